@@ -1,0 +1,1 @@
+//! Geometry and timing shared by the benchmarks and experiments.

@@ -1,0 +1,1 @@
+//! Polyhedral meshes as index sets, with cell and face geometry.

@@ -1,0 +1,1 @@
+//! Triangle surfaces: welding, repair, closest points and signed distances.

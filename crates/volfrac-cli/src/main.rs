@@ -1,0 +1,3 @@
+//! The `volfrac` command.
+
+fn main() {}

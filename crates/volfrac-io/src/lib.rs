@@ -1,0 +1,1 @@
+//! Reads meshes and surfaces, and writes volume fractions, for volfrac.

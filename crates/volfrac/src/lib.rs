@@ -1,0 +1,1 @@
+//! Exact volume fractions of polyhedral cells inside triangle surfaces and shapes.
