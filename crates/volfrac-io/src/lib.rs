@@ -1,1 +1,10 @@
 //! Reads meshes and surfaces, and writes volume fractions, for volfrac.
+#![allow(dead_code)]
+
+mod atomic;
+mod cursor;
+mod error;
+mod foreign;
+mod source;
+
+pub use error::{Error, ErrorKind, Warning};

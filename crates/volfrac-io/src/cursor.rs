@@ -1,0 +1,213 @@
+//! Words and numbers from text, and raw bytes between them.
+
+use crate::error::{ErrorKind, Fault, Parsed, quoted};
+
+/// A position in a file. It counts no lines: a fault carries the offset, and they are counted then.
+#[derive(Clone, Copy)]
+pub(crate) struct Cursor<'a> {
+    bytes: &'a [u8],
+    position: usize,
+}
+
+/// Blanks, line ends and the other control characters, such as the Ctrl-Z that ends a DOS file.
+#[inline]
+pub(crate) fn is_space(byte: u8) -> bool {
+    byte <= b' '
+}
+
+impl<'a> Cursor<'a> {
+    /// Starts at the beginning, after any byte-order mark.
+    pub(crate) fn new(bytes: &'a [u8]) -> Self {
+        Self::at(
+            bytes,
+            if bytes.starts_with(b"\xef\xbb\xbf") {
+                3
+            } else {
+                0
+            },
+        )
+    }
+
+    pub(crate) fn at(bytes: &'a [u8], position: usize) -> Self {
+        Self {
+            bytes,
+            position: position.min(bytes.len()),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn position(&self) -> usize {
+        self.position
+    }
+
+    #[inline]
+    pub(crate) fn rest(&self) -> &'a [u8] {
+        &self.bytes[self.position..]
+    }
+
+    #[inline]
+    pub(crate) fn peek(&self) -> Option<u8> {
+        self.bytes.get(self.position).copied()
+    }
+
+    #[inline]
+    pub(crate) fn advance(&mut self, count: usize) {
+        self.position = self.position.saturating_add(count).min(self.bytes.len());
+    }
+
+    #[inline]
+    pub(crate) fn skip_space(&mut self) {
+        while self.peek().is_some_and(is_space) {
+            self.position += 1;
+        }
+    }
+
+    /// Skips space, and tells whether the text ends there.
+    #[inline]
+    pub(crate) fn at_end(&mut self) -> bool {
+        self.skip_space();
+        self.position == self.bytes.len()
+    }
+
+    /// The next word, which is empty only at the end.
+    #[inline]
+    pub(crate) fn word(&mut self) -> &'a [u8] {
+        self.skip_space();
+        let rest = self.rest();
+        let length = rest
+            .iter()
+            .position(|&byte| is_space(byte))
+            .unwrap_or(rest.len());
+        self.position += length;
+        &rest[..length]
+    }
+
+    /// Takes the next word if it is `keyword`, in any letter case.
+    #[inline]
+    pub(crate) fn accept(&mut self, keyword: &str) -> bool {
+        self.skip_space();
+        let found = self.rest().get(..keyword.len()).is_some_and(|word| {
+            word == keyword.as_bytes() || word.eq_ignore_ascii_case(keyword.as_bytes())
+        });
+        found && self.finish_word(keyword.len())
+    }
+
+    #[inline]
+    pub(crate) fn expect(&mut self, keyword: &str) -> Parsed<()> {
+        if self.accept(keyword) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{keyword}`")))
+        }
+    }
+
+    /// Moves on by `length` bytes if a word ends there.
+    #[inline]
+    fn finish_word(&mut self, length: usize) -> bool {
+        let ends = self
+            .bytes
+            .get(self.position + length)
+            .is_none_or(|&byte| is_space(byte));
+        if ends {
+            self.position += length;
+        }
+        ends
+    }
+
+    /// The rest of the line, as a cursor with the same offsets. A line ends in LF, CRLF or CR.
+    #[inline]
+    pub(crate) fn line(&mut self) -> Self {
+        let start = self.position;
+        let length = memchr::memchr2(b'\n', b'\r', self.rest()).unwrap_or(self.rest().len());
+        self.position += length;
+        self.advance(if self.rest().starts_with(b"\r\n") {
+            2
+        } else {
+            1
+        });
+        Self::at(&self.bytes[..start + length], start)
+    }
+
+    /// The next word as a number, which may be NaN or infinite.
+    #[inline]
+    pub(crate) fn float(&mut self, what: &str) -> Parsed<f64> {
+        self.skip_space();
+        match fast_float2::parse_partial(self.rest()) {
+            Ok((value, length)) if self.finish_word(length) => Ok(value),
+            _ => Err(self.expected(what)),
+        }
+    }
+
+    /// The next word as a whole number.
+    #[inline]
+    pub(crate) fn integer(&mut self, what: &str) -> Parsed<i64> {
+        self.skip_space();
+        match leading_integer(self.rest()) {
+            Some((value, length)) if self.finish_word(length) => Ok(value),
+            _ => Err(self.expected(what)),
+        }
+    }
+
+    /// The next word as a whole number that is not negative.
+    #[inline]
+    pub(crate) fn unsigned(&mut self, what: &str) -> Parsed<usize> {
+        let before = *self;
+        usize::try_from(self.integer(what)?).map_err(|_| before.expected(what))
+    }
+
+    /// Refuses a count of items, each of at least `size` bytes, that the rest cannot hold.
+    pub(crate) fn check_room(&self, count: usize, size: usize, items: &str) -> Parsed<()> {
+        if count.saturating_mul(size) <= self.rest().len() {
+            return Ok(());
+        }
+        let message = format!(
+            "{count} {items} are announced, but only {} bytes follow; the file was probably cut short while being copied, or the count is damaged",
+            self.rest().len()
+        );
+        Err(self.place(Fault::new(ErrorKind::Truncated, message)))
+    }
+
+    /// The next `length` bytes, as they are.
+    #[inline]
+    pub(crate) fn take(&mut self, length: usize, what: &str) -> Parsed<&'a [u8]> {
+        let Some(taken) = self.rest().get(..length) else {
+            return Err(Fault::truncated(what).at_byte(self.bytes.len()));
+        };
+        self.position += length;
+        Ok(taken)
+    }
+
+    /// Puts a fault on the current line.
+    pub(crate) fn place(&self, fault: Fault) -> Fault {
+        fault.at_text(self.position)
+    }
+
+    /// The fault of finding the next word, or the end, in place of `what`.
+    #[cold]
+    pub(crate) fn expected(mut self, what: &str) -> Fault {
+        let word = self.word();
+        self.place(if word.is_empty() {
+            Fault::truncated(what)
+        } else {
+            Fault::malformed(format!(
+                "found {} where {what} should be; correct the file or export it again",
+                quoted(word)
+            ))
+        })
+    }
+}
+
+/// The whole number at the start of `text` and its length, unless there is none or it overflows.
+#[inline]
+pub(crate) fn leading_integer(text: &[u8]) -> Option<(i64, usize)> {
+    let negative = text.first() == Some(&b'-');
+    let start = usize::from(negative || text.first() == Some(&b'+'));
+    let (mut value, mut end) = (0_i64, start);
+    while let Some(digit) = text.get(end).filter(|byte| byte.is_ascii_digit()) {
+        value = value
+            .checked_mul(10)?
+            .checked_add(i64::from(digit - b'0'))?;
+        end += 1;
+    }
+    (end > start).then_some((if negative { -value } else { value }, end))
+}

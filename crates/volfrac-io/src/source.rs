@@ -1,0 +1,129 @@
+//! A file's bytes, decompressed if need be.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use flate2::bufread::MultiGzDecoder;
+
+use crate::error::{Error, ErrorKind, Fault, Parsed};
+use crate::foreign::refuse_foreign;
+
+/// No file is read beyond this size, compressed or not.
+const LARGEST_FILE: u64 = 64 << 30;
+
+/// Compressed data may always grow to this size, and a pipe or device may deliver this much.
+const FREE_EXPANSION: u64 = if cfg!(any(test, fuzzing)) {
+    16 << 20
+} else {
+    1 << 30
+};
+
+/// Beyond [`FREE_EXPANSION`], compressed data may grow by this factor. Meshes reach about 10.
+const LARGEST_RATIO: u64 = 100;
+
+/// How large `compressed` bytes may become.
+pub(crate) fn expansion_limit(compressed: usize) -> u64 {
+    (compressed as u64)
+        .saturating_mul(LARGEST_RATIO)
+        .clamp(FREE_EXPANSION, LARGEST_FILE)
+}
+
+/// The content of a file that is neither empty nor of a kind that is never read.
+pub(crate) struct Source {
+    pub(crate) path: PathBuf,
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) gzipped: bool,
+}
+
+impl Source {
+    pub(crate) fn read(path: &Path) -> Result<Self, Error> {
+        let failed = |error| Error::io(path, "read", &error);
+        let file = File::open(path).map_err(failed)?;
+        let metadata = file.metadata().map_err(failed)?;
+        if metadata.is_dir() {
+            return Err(Error::new(
+                path,
+                ErrorKind::Io,
+                "this is a folder, where a file is needed",
+            ));
+        }
+        let limit = if metadata.is_file() {
+            LARGEST_FILE
+        } else {
+            FREE_EXPANSION
+        };
+        let bytes = if metadata.len() > limit {
+            None
+        } else {
+            read_up_to(file, metadata.len(), limit).map_err(failed)?
+        };
+        let bytes = bytes.ok_or_else(|| {
+            let message = format!(
+                "it is larger than the limit of {} MiB; check the path",
+                limit >> 20
+            );
+            Error::new(path, ErrorKind::TooLarge, message)
+        })?;
+        Self::from_bytes(path, bytes)
+    }
+
+    /// As [`Source::read`], for content that is already in memory.
+    pub(crate) fn from_bytes(path: &Path, mut bytes: Vec<u8>) -> Result<Self, Error> {
+        let whole = |fault: Fault| fault.in_file(path, &[]);
+        let gzipped = bytes.starts_with(b"\x1f\x8b\x08");
+        if gzipped {
+            bytes = gunzip(&bytes).map_err(whole)?;
+        }
+        refuse_foreign(&bytes).map_err(whole)?;
+        Ok(Self {
+            path: path.to_owned(),
+            bytes,
+            gzipped,
+        })
+    }
+
+    /// Gives a parser's fault its file and line.
+    pub(crate) fn error(&self, fault: Fault) -> Error {
+        fault.in_file(&self.path, &self.bytes)
+    }
+}
+
+/// Reads to the end, or returns `None` as soon as there is more than `limit`.
+fn read_up_to(reader: impl Read, expected: u64, limit: u64) -> io::Result<Option<Vec<u8>>> {
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(usize::try_from(expected).unwrap_or(usize::MAX))?;
+    let mut reader = reader.take(limit);
+    reader.read_to_end(&mut bytes)?;
+    let at_end = reader.limit() > 0 || reader.into_inner().read(&mut [0])? == 0;
+    Ok(at_end.then_some(bytes))
+}
+
+fn gunzip(compressed: &[u8]) -> Parsed<Vec<u8>> {
+    let limit = expansion_limit(compressed.len());
+    // The trailer's size is only a hint: it wraps at 4 GiB, and is noise in a file cut short.
+    let stated = compressed
+        .last_chunk()
+        .map_or(0, |size| u32::from_le_bytes(*size));
+    let expected = u64::from(stated).min(16 * compressed.len() as u64);
+    match read_up_to(MultiGzDecoder::new(compressed), expected, limit) {
+        Ok(Some(bytes)) => Ok(bytes),
+        Ok(None) => Err(Fault::new(
+            ErrorKind::TooLarge,
+            format!(
+                "it decompresses to more than the limit of {} MiB for a file of its size; if it is genuine, gunzip it first",
+                limit >> 20
+            ),
+        )),
+        Err(error) => Err(match error.kind() {
+            io::ErrorKind::UnexpectedEof => Fault::truncated("more gzip data"),
+            io::ErrorKind::OutOfMemory => Fault::new(
+                ErrorKind::TooLarge,
+                "there is not enough memory to decompress it",
+            ),
+            _ => Fault::malformed(format!(
+                "the gzip data is damaged ({error}); copy the file again"
+            )),
+        }),
+    }
+}
