@@ -1,0 +1,74 @@
+//! A box of hexahedra.
+
+use crate::{MeshError, PolyMesh};
+
+impl PolyMesh {
+    /// The box from `min` to `max`, divided into `cells` equal hexahedra along each axis.
+    ///
+    /// Cells and points are numbered with x running fastest, then y.
+    ///
+    /// # Errors
+    /// If the box is empty or not finite, or a count is zero or too large.
+    pub fn cuboid(min: [f64; 3], max: [f64; 3], cells: [usize; 3]) -> Result<Self, MeshError> {
+        if !(0..3).all(|axis| {
+            cells[axis] > 0 && min[axis] < max[axis] && (max[axis] - min[axis]).is_finite()
+        }) {
+            return Err(MeshError::BadBox {});
+        }
+        // Three faces of four corners start at each point, and offsets have 32 bits.
+        let corner_bound = cells
+            .iter()
+            .fold(12usize, |product, count| product.saturating_mul(count.saturating_add(1)));
+        if corner_bound > u32::MAX as usize {
+            return Err(MeshError::TooLarge {});
+        }
+        let coordinate = |axis: usize, step: usize| {
+            let along = step as f64 / cells[axis] as f64;
+            if step == cells[axis] {
+                max[axis]
+            } else {
+                min[axis] + (max[axis] - min[axis]) * along
+            }
+        };
+        let points = lattice(cells.map(|count| count + 1))
+            .map(|at| [0, 1, 2].map(|axis| coordinate(axis, at[axis])))
+            .collect();
+
+        let point_stride = [1, cells[0] + 1, (cells[0] + 1) * (cells[1] + 1)];
+        let cell_stride = [1, cells[0], cells[0] * cells[1]];
+        let mut face_points = Vec::with_capacity(corner_bound);
+        let (mut owner, mut neighbour) =
+            (Vec::with_capacity(corner_bound / 4), Vec::with_capacity(corner_bound / 4));
+        let mut add_face = |cell: usize, at: [usize; 3], axis: usize, upper: bool| {
+            let (u, v) = (point_stride[(axis + 1) % 3], point_stride[(axis + 2) % 3]);
+            let base = at[0] + at[1] * point_stride[1] + at[2] * point_stride[2];
+            let (first, u, v) =
+                if upper { (base + point_stride[axis], u, v) } else { (base, v, u) };
+            face_points
+                .extend([first, first + u, first + u + v, first + v].map(|point| point as u32));
+            owner.push(cell as u32);
+        };
+        for (cell, at) in lattice(cells).enumerate() {
+            for axis in (0..3).filter(|&axis| at[axis] + 1 < cells[axis]) {
+                add_face(cell, at, axis, true);
+                neighbour.push((cell + cell_stride[axis]) as u32);
+            }
+        }
+        for (cell, at) in lattice(cells).enumerate() {
+            for axis in 0..3 {
+                if at[axis] == 0 {
+                    add_face(cell, at, axis, false);
+                }
+                if at[axis] + 1 == cells[axis] {
+                    add_face(cell, at, axis, true);
+                }
+            }
+        }
+        let face_offsets = (0..=owner.len() as u32).map(|face| 4 * face).collect();
+        Self::new(points, face_offsets, face_points, owner, neighbour)
+    }
+}
+
+fn lattice([nx, ny, nz]: [usize; 3]) -> impl Iterator<Item = [usize; 3]> {
+    (0..nz).flat_map(move |k| (0..ny).flat_map(move |j| (0..nx).map(move |i| [i, j, k])))
+}

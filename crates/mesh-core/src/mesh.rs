@@ -1,0 +1,48 @@
+//! The trait through which a solver lends its own arrays.
+
+use crate::{CellFaces, CellId, FaceId, PointId};
+
+/// A polyhedral mesh in owner/neighbour form.
+///
+/// Faces may come in any order, internal and boundary faces mixed. The methods are only called
+/// with indices below the counts, and must give the same answer every time. One mesh (one rank's
+/// part, in a parallel run) holds fewer than 2³¹ points, faces and cells, whatever the type of
+/// the indices behind it.
+pub trait Mesh: Sync {
+    /// The number of points.
+    fn point_count(&self) -> usize;
+
+    /// The number of faces, boundary faces included.
+    fn face_count(&self) -> usize;
+
+    /// The number of cells.
+    fn cell_count(&self) -> usize;
+
+    /// A point's coordinates.
+    fn point(&self, point: PointId) -> [f64; 3];
+
+    /// A face's points, anticlockwise as seen from outside its owner.
+    fn face_points(&self, face: FaceId) -> impl ExactSizeIterator<Item = PointId>;
+
+    /// The cell that the face's normal points out of.
+    fn owner(&self, face: FaceId) -> CellId;
+
+    /// The cell that the face's normal points into; `None` on the boundary.
+    fn neighbour(&self, face: FaceId) -> Option<CellId>;
+
+    /// The solver's own volume of a cell, to weigh fractions by in place of the computed one.
+    fn cell_volume(&self, _cell: CellId) -> Option<f64> {
+        None
+    }
+
+    /// The solver's own centre of a cell, to take distances at in place of the centroid.
+    fn cell_centre(&self, _cell: CellId) -> Option<[f64; 3]> {
+        None
+    }
+
+    /// The result of [`CellFaces::new`] on this very mesh, if it is kept. Returning it spares
+    /// every user of the mesh from validating and indexing it again.
+    fn validated(&self) -> Option<&CellFaces> {
+        None
+    }
+}

@@ -1,0 +1,169 @@
+//! The mesh that owns its arrays.
+
+use rayon::prelude::*;
+
+use crate::polyhedron::{Polyhedron, cell_volume};
+use crate::{CellFaces, CellId, FaceId, Mesh, MeshError, PointId, validate};
+
+/// A validated polyhedral mesh with 32-bit indices. Internal faces come first.
+#[derive(Clone, Debug)]
+pub struct PolyMesh {
+    points: Vec<[f64; 3]>,
+    face_offsets: Vec<u32>,
+    face_points: Vec<u32>,
+    owner: Vec<u32>,
+    neighbour: Vec<u32>,
+    cell_count: usize,
+    cell_faces: CellFaces,
+}
+
+impl PolyMesh {
+    /// Takes over owner/neighbour arrays, without a copy.
+    ///
+    /// Face `f` has the points `face_points[face_offsets[f]..face_offsets[f + 1]]`, anticlockwise
+    /// as seen from outside `owner[f]`. The first `neighbour.len()` faces are internal. A mesh of
+    /// no cells is valid, as one rank's part may be.
+    ///
+    /// # Errors
+    /// If the arrays do not fit together, a coordinate is not finite or a cell is not closed.
+    pub fn new(
+        points: Vec<[f64; 3]>,
+        face_offsets: Vec<u32>,
+        face_points: Vec<u32>,
+        owner: Vec<u32>,
+        neighbour: Vec<u32>,
+    ) -> Result<Self, MeshError> {
+        let faces = face_offsets.len().saturating_sub(1);
+        if owner.len() != faces || neighbour.len() > faces {
+            return Err(MeshError::LengthMismatch {
+                faces,
+                owners: owner.len(),
+                neighbours: neighbour.len(),
+            });
+        }
+        check_offsets(&face_offsets, face_points.len())?;
+        // Each face brings at most two cells, so a wild index is refused before it sizes anything.
+        let cell_count =
+            index_bound(&owner).max(index_bound(&neighbour)).min(faces + neighbour.len());
+        let cell_faces = CellFaces::default();
+        let mut mesh =
+            Self { points, face_offsets, face_points, owner, neighbour, cell_count, cell_faces };
+        mesh.cell_faces = CellFaces::new(&mesh)?;
+        Ok(mesh)
+    }
+
+    /// The same mesh with each point moved to `f(point)`: a box can be warped, graded or turned.
+    ///
+    /// # Errors
+    /// If a new coordinate is not finite.
+    pub fn map_points(
+        mut self,
+        mut f: impl FnMut([f64; 3]) -> [f64; 3],
+    ) -> Result<Self, MeshError> {
+        for (index, point) in self.points.iter_mut().enumerate() {
+            *point = f(*point);
+            validate::coordinates(index, *point)?;
+        }
+        Ok(self)
+    }
+
+    /// All points.
+    pub fn points(&self) -> &[[f64; 3]] {
+        &self.points
+    }
+
+    /// The faces of `cell`, in ascending order.
+    ///
+    /// # Panics
+    /// If the mesh has no such cell.
+    #[inline]
+    pub fn cell_faces(
+        &self,
+        cell: CellId,
+    ) -> impl ExactSizeIterator<Item = FaceId> + Clone + use<'_> {
+        self.cell_faces.of(cell)
+    }
+
+    /// Computes every cell's volume.
+    pub fn cell_volumes(&self) -> Vec<f64> {
+        self.cells()
+            .map_init(Vec::new, |buffer, cell| cell_volume(self, &self.cell_faces, cell, buffer))
+            .collect()
+    }
+
+    /// Computes every cell's centroid.
+    pub fn cell_centres(&self) -> Vec<[f64; 3]> {
+        let centre = |polyhedron: &mut Polyhedron, cell| {
+            polyhedron.load(self, &self.cell_faces, cell);
+            (polyhedron.origin() + polyhedron.centroid()).into()
+        };
+        self.cells().map_init(Polyhedron::default, centre).collect()
+    }
+
+    fn cells(&self) -> impl IndexedParallelIterator<Item = CellId> {
+        (0..self.cell_count).into_par_iter().with_min_len(256).map(CellId::new)
+    }
+}
+
+fn index_bound(indices: &[u32]) -> usize {
+    let greatest =
+        indices.par_chunks(1 << 16).map(|chunk| chunk.iter().fold(0, |a, &b| b.max(a))).max();
+    greatest.map_or(0, |index| index as usize + 1)
+}
+
+fn check_offsets(offsets: &[u32], end: usize) -> Result<(), MeshError> {
+    let fault = |face| Err(MeshError::BadOffsets { face: FaceId::new(face) });
+    let faces = offsets.len().saturating_sub(1);
+    if offsets.first().is_some_and(|&first| first != 0) {
+        return fault(0);
+    }
+    if offsets.last().map_or(0, |&last| last as usize) != end {
+        return fault(faces.saturating_sub(1));
+    }
+    validate::first_fault(faces, |face| {
+        if offsets[face] <= offsets[face + 1] { Ok(()) } else { fault(face) }
+    })
+}
+
+impl Mesh for PolyMesh {
+    #[inline]
+    fn point_count(&self) -> usize {
+        self.points.len()
+    }
+
+    #[inline]
+    fn face_count(&self) -> usize {
+        self.owner.len()
+    }
+
+    #[inline]
+    fn cell_count(&self) -> usize {
+        self.cell_count
+    }
+
+    #[inline]
+    fn point(&self, point: PointId) -> [f64; 3] {
+        self.points[point.index()]
+    }
+
+    #[inline]
+    fn face_points(&self, face: FaceId) -> impl ExactSizeIterator<Item = PointId> {
+        let range =
+            self.face_offsets[face.index()] as usize..self.face_offsets[face.index() + 1] as usize;
+        self.face_points[range].iter().map(|&point| PointId::new(point as usize))
+    }
+
+    #[inline]
+    fn owner(&self, face: FaceId) -> CellId {
+        CellId::new(self.owner[face.index()] as usize)
+    }
+
+    #[inline]
+    fn neighbour(&self, face: FaceId) -> Option<CellId> {
+        self.neighbour.get(face.index()).map(|&cell| CellId::new(cell as usize))
+    }
+
+    fn validated(&self) -> Option<&CellFaces> {
+        Some(&self.cell_faces)
+    }
+}

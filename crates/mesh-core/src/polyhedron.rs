@@ -1,0 +1,182 @@
+//! One cell's geometry, gathered into reusable buffers.
+
+use glam::DVec3;
+
+use crate::face::{area_vector, fan_centre, warp};
+use crate::{CellFaces, CellId, FaceId, Mesh};
+
+/// One outward face of a [`Polyhedron`].
+#[derive(Clone, Copy, Debug)]
+pub struct Facet {
+    start: u32,
+    end: u32,
+    /// The outward area vector.
+    pub area: DVec3,
+    /// The hub of the face's fan: its centre, or its first corner if it is exactly flat.
+    pub hub: DVec3,
+    /// A bound on the volume between any two triangulations of the face.
+    pub warp: f64,
+}
+
+/// A closed boundary of outward faces, relative to a nearby origin so that map coordinates cost
+/// no digits.
+#[derive(Clone, Debug, Default)]
+pub struct Polyhedron {
+    origin: DVec3,
+    corners: Vec<DVec3>,
+    facets: Vec<Facet>,
+}
+
+impl Polyhedron {
+    /// Becomes `cell`, with its facets in the order of [`CellFaces::of`].
+    #[inline]
+    pub fn load(&mut self, mesh: &impl Mesh, faces: &CellFaces, cell: CellId) {
+        self.clear(first_corner(mesh, faces, cell));
+        let origin = self.origin;
+        for (face, owned) in faces.sides(cell) {
+            let start = self.corners.len();
+            self.corners.extend(
+                mesh.face_points(face).map(|point| DVec3::from(mesh.point(point)) - origin),
+            );
+            if !owned {
+                self.corners[start + 1..].reverse();
+            }
+            self.close_facet(start);
+        }
+    }
+
+    /// Starts again, about `origin`.
+    #[inline]
+    pub fn clear(&mut self, origin: DVec3) {
+        self.origin = origin;
+        self.corners.clear();
+        self.facets.clear();
+    }
+
+    /// Adds an outward face of at least three corners, given relative to the origin.
+    #[inline]
+    pub fn push(&mut self, corners: impl IntoIterator<Item = DVec3>) {
+        let start = self.corners.len();
+        self.corners.extend(corners);
+        self.close_facet(start);
+    }
+
+    #[inline(always)]
+    fn close_facet(&mut self, start: usize) {
+        let (area, hub, warp) = measure(&self.corners[start..]);
+        self.facets.push(Facet {
+            start: start as u32,
+            end: self.corners.len() as u32,
+            area,
+            hub,
+            warp,
+        });
+    }
+
+    /// The point that all coordinates are relative to.
+    #[inline]
+    pub fn origin(&self) -> DVec3 {
+        self.origin
+    }
+
+    /// The faces.
+    #[inline]
+    pub fn facets(&self) -> &[Facet] {
+        &self.facets
+    }
+
+    /// The corners of all faces; a point appears once for each face that it is on.
+    #[inline]
+    pub fn corners(&self) -> &[DVec3] {
+        &self.corners
+    }
+
+    /// One face's corners, anticlockwise from outside.
+    #[inline]
+    pub fn corners_of(&self, facet: &Facet) -> &[DVec3] {
+        &self.corners[facet.start as usize..facet.end as usize]
+    }
+
+    /// One face's outward triangles. Those of a non-convex face count with their signs.
+    #[inline]
+    pub fn triangles_of(&self, facet: &Facet) -> impl Iterator<Item = [DVec3; 3]> {
+        let (corners, hub) = (self.corners_of(facet), facet.hub);
+        let last = corners.len() - 1;
+        let edges = if facet.warp == 0.0 { 1..last } else { 0..last + 1 };
+        edges
+            .map(move |edge| [hub, corners[edge], corners[if edge == last { 0 } else { edge + 1 }]])
+    }
+
+    /// The outward triangles of all faces.
+    #[inline]
+    pub fn triangles(&self) -> impl Iterator<Item = [DVec3; 3]> {
+        self.facets.iter().flat_map(|facet| self.triangles_of(facet))
+    }
+
+    /// The signed volume.
+    #[inline]
+    pub fn volume(&self) -> f64 {
+        self.facets.iter().map(|facet| facet.area.dot(facet.hub)).sum::<f64>() / 3.0
+    }
+
+    /// The centroid, relative to the origin.
+    pub fn centroid(&self) -> DVec3 {
+        let (mut moment, mut weight) = (DVec3::ZERO, 0.0);
+        self.triangles().for_each(|[a, b, c]| {
+            let determinant = a.dot(b.cross(c));
+            moment += determinant * (a + b + c);
+            weight += determinant;
+        });
+        if weight == 0.0 { DVec3::ZERO } else { moment / (4.0 * weight) }
+    }
+
+    /// The corners of the bounding box, relative to the origin.
+    #[inline]
+    pub fn bounds(&self) -> [DVec3; 2] {
+        let empty = [DVec3::INFINITY, DVec3::NEG_INFINITY];
+        self.corners.iter().fold(empty, |[low, high], &corner| [low.min(corner), high.max(corner)])
+    }
+}
+
+/// The same bits as [`Polyhedron::volume`], without gathering the cell.
+#[inline]
+pub fn cell_volume(
+    mesh: &impl Mesh,
+    faces: &CellFaces,
+    cell: CellId,
+    buffer: &mut Vec<DVec3>,
+) -> f64 {
+    let origin = first_corner(mesh, faces, cell);
+    let pyramid = |(face, owned): (FaceId, bool)| {
+        let mut corners =
+            mesh.face_points(face).map(|point| DVec3::from(mesh.point(point)) - origin);
+        let (area, hub, _) = if corners.len() == 4 {
+            let mut next = || corners.next().unwrap_or_default();
+            let [a, b, c, d] = [next(), next(), next(), next()];
+            measure(&if owned { [a, b, c, d] } else { [a, d, c, b] })
+        } else {
+            buffer.clear();
+            buffer.extend(corners);
+            if !owned {
+                buffer[1..].reverse();
+            }
+            measure(buffer)
+        };
+        area.dot(hub)
+    };
+    faces.sides(cell).map(pyramid).sum::<f64>() / 3.0
+}
+
+#[inline]
+fn first_corner(mesh: &impl Mesh, faces: &CellFaces, cell: CellId) -> DVec3 {
+    let point = faces.of(cell).next().and_then(|face| mesh.face_points(face).next());
+    point.map_or(DVec3::ZERO, |point| mesh.point(point).into())
+}
+
+/// A face's area vector, hub and warp.
+#[inline(always)]
+fn measure(corners: &[DVec3]) -> (DVec3, DVec3, f64) {
+    let area = area_vector(corners);
+    let warp = warp(corners, area);
+    (area, if warp == 0.0 { corners[0] } else { fan_centre(corners) }, warp)
+}

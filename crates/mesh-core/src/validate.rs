@@ -1,0 +1,103 @@
+//! The checks behind every mesh.
+
+use glam::{DMat3, DVec3};
+use rayon::prelude::*;
+
+use crate::polyhedron::Polyhedron;
+use crate::{CellFaces, CellId, FaceId, Mesh, MeshError, PointId};
+
+pub(crate) const MOST_ITEMS: usize = (1 << 31) - 1;
+/// Squared areas of larger cells would overflow.
+const LARGEST_COORDINATE: f64 = 1e60;
+const BLOCK: usize = 4096;
+
+/// The first fault among `count` items, whatever the number of threads.
+pub(crate) fn first_fault(
+    count: usize,
+    check: impl Fn(usize) -> Result<(), MeshError> + Sync,
+) -> Result<(), MeshError> {
+    let in_block =
+        |block| (block * BLOCK..count.min((block + 1) * BLOCK)).try_for_each(&check).err();
+    (0..count.div_ceil(BLOCK)).into_par_iter().find_map_first(in_block).map_or(Ok(()), Err)
+}
+
+#[inline]
+pub(crate) fn coordinates(index: usize, point: [f64; 3]) -> Result<(), MeshError> {
+    if point.iter().all(|x| x.abs() <= LARGEST_COORDINATE) {
+        Ok(())
+    } else {
+        Err(MeshError::NonFinitePoint { point: PointId::new(index) })
+    }
+}
+
+/// Checks each point and face by itself.
+pub(crate) fn items(mesh: &impl Mesh) -> Result<(), MeshError> {
+    let (points, faces, cells) = (mesh.point_count(), mesh.face_count(), mesh.cell_count());
+    if points.max(faces).max(cells) > MOST_ITEMS {
+        return Err(MeshError::TooLarge {});
+    }
+    first_fault(points, |index| coordinates(index, mesh.point(PointId::new(index))))?;
+    first_fault(faces, |index| {
+        let face = FaceId::new(index);
+        let mut corners = mesh.face_points(face);
+        if corners.len() < 3 {
+            return Err(MeshError::DegenerateFace { face });
+        }
+        if let Some(point) = corners.find(|point| point.index() >= points) {
+            return Err(MeshError::PointOutOfRange { face, point, count: points });
+        }
+        let (owner, neighbour) = (mesh.owner(face), mesh.neighbour(face));
+        let cell = owner.max(neighbour.unwrap_or(owner));
+        if cell.index() >= cells {
+            return Err(MeshError::CellOutOfRange { face, cell, count: cells });
+        }
+        if neighbour == Some(owner) { Err(MeshError::OwnNeighbour { face, cell }) } else { Ok(()) }
+    })
+}
+
+/// A sum over the face's edges of a hash that changes sign with the edge's direction. Over a
+/// closed cell, which runs along each edge once each way, signatures sum to zero.
+#[inline]
+pub(crate) fn signature(mesh: &impl Mesh, face: FaceId) -> u32 {
+    let mut corners = mesh.face_points(face).map(|point| {
+        let index = point.index() as u32;
+        let product = u64::from(index ^ 0x5bd1_e995).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        // Folding the halves makes the hash far from linear, or regular faces would cancel.
+        (index, (product >> 32) as u32 ^ product as u32)
+    });
+    let edge =
+        |a: (u32, u32), b: (u32, u32)| a.0.wrapping_mul(b.1).wrapping_sub(a.1.wrapping_mul(b.0));
+    let first = corners.next().unwrap_or_default();
+    let (sum, last) =
+        corners.fold((0u32, first), |(sum, from), to| (sum.wrapping_add(edge(from, to)), to));
+    sum.wrapping_add(edge(last, first))
+}
+
+/// Checks cells whose edges do not pair up by index. They may still be closed in space, with a
+/// hanging or repeated point; then the divergence theorem holds for constant and linear fields.
+pub(crate) fn closed_in_space(
+    mesh: &impl Mesh,
+    faces: &CellFaces,
+    cells: &[CellId],
+) -> Result<(), MeshError> {
+    let is_open = |polyhedron: &mut Polyhedron, &cell: &CellId| {
+        polyhedron.load(mesh, faces, cell);
+        let (mut constant, mut linear) = (DVec3::ZERO, DMat3::ZERO);
+        for [a, b, c] in polyhedron.triangles() {
+            let (area, centre) = ((b - a).cross(c - a) / 2.0, (a + b + c) / 3.0);
+            constant += area;
+            linear += DMat3::from_cols(area * centre.x, area * centre.y, area * centre.z);
+        }
+        let [low, high] = polyhedron.bounds();
+        let size = (high - low).max_element();
+        let gap = 64.0 * f64::EPSILON * (size + polyhedron.origin().abs().max_element());
+        let closed = constant.abs().max_element() <= gap * size
+            && linear.abs_diff_eq(DMat3::IDENTITY * polyhedron.volume(), gap * size * size);
+        (polyhedron.facets().is_empty() || !closed).then_some(MeshError::OpenCell { cell })
+    };
+    cells
+        .par_iter()
+        .map_init(Polyhedron::default, is_open)
+        .find_map_first(|fault| fault)
+        .map_or(Ok(()), Err)
+}
