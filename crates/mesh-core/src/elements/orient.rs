@@ -19,7 +19,7 @@ pub(super) fn wind_alike(elements: &mut Elements, element: usize) {
             .map(|(&a, &b)| ((a.min(b), a.max(b)), a < b))
     };
     // For each edge: how many faces use it, and the first two with their directions.
-    let mut users: FxHashMap<(u32, u32), (usize, [(usize, bool); 2])> = FxHashMap::default();
+    let mut users: FxHashMap<_, (usize, [(usize, bool); 2])> = FxHashMap::default();
     for face in faces.clone() {
         for (edge, rising) in edges(face) {
             let (count, first_two) = users.entry(edge).or_default();
