@@ -30,10 +30,7 @@ pub(crate) fn stage(
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<Staged, Error> {
     let rename = write_beside(path, write).map_err(|error| Error::io(path, "write", &error))?;
-    Ok(Staged {
-        path: path.to_owned(),
-        rename,
-    })
+    Ok(Staged { path: path.to_owned(), rename })
 }
 
 impl Staged {
@@ -41,9 +38,7 @@ impl Staged {
         let Some((temporary, target)) = self.rename else {
             return Ok(());
         };
-        temporary
-            .persist(target)
-            .map_err(|failure| Error::io(&self.path, "write", &failure.error))
+        temporary.persist(target).map_err(|failure| Error::io(&self.path, "write", &failure.error))
     }
 }
 
@@ -64,10 +59,7 @@ fn write_beside(
     };
     if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
         // A rename would get round the protection.
-        return Err(io::Error::new(
-            io::ErrorKind::PermissionDenied,
-            "the file is read-only",
-        ));
+        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
     }
     // Opened as any new file is, so that the umask decides its mode.
     let temporary = tempfile::Builder::new()
@@ -89,9 +81,7 @@ fn fill(file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io
 }
 
 fn folder_of(path: &Path) -> &Path {
-    path.parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."))
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// Where a chain of symbolic links ends, whether or not a file is there yet. `None` if it leads

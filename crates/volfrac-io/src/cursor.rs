@@ -18,21 +18,11 @@ pub(crate) fn is_space(byte: u8) -> bool {
 impl<'a> Cursor<'a> {
     /// Starts at the beginning, after any byte-order mark.
     pub(crate) fn new(bytes: &'a [u8]) -> Self {
-        Self::at(
-            bytes,
-            if bytes.starts_with(b"\xef\xbb\xbf") {
-                3
-            } else {
-                0
-            },
-        )
+        Self::at(bytes, if bytes.starts_with(b"\xef\xbb\xbf") { 3 } else { 0 })
     }
 
     pub(crate) fn at(bytes: &'a [u8], position: usize) -> Self {
-        Self {
-            bytes,
-            position: position.min(bytes.len()),
-        }
+        Self { bytes, position: position.min(bytes.len()) }
     }
 
     #[inline]
@@ -74,10 +64,7 @@ impl<'a> Cursor<'a> {
     pub(crate) fn word(&mut self) -> &'a [u8] {
         self.skip_space();
         let rest = self.rest();
-        let length = rest
-            .iter()
-            .position(|&byte| is_space(byte))
-            .unwrap_or(rest.len());
+        let length = rest.iter().position(|&byte| is_space(byte)).unwrap_or(rest.len());
         self.position += length;
         &rest[..length]
     }
@@ -94,20 +81,13 @@ impl<'a> Cursor<'a> {
 
     #[inline]
     pub(crate) fn expect(&mut self, keyword: &str) -> Parsed<()> {
-        if self.accept(keyword) {
-            Ok(())
-        } else {
-            Err(self.expected(&format!("`{keyword}`")))
-        }
+        if self.accept(keyword) { Ok(()) } else { Err(self.expected(&format!("`{keyword}`"))) }
     }
 
     /// Moves on by `length` bytes if a word ends there.
     #[inline]
     fn finish_word(&mut self, length: usize) -> bool {
-        let ends = self
-            .bytes
-            .get(self.position + length)
-            .is_none_or(|&byte| is_space(byte));
+        let ends = self.bytes.get(self.position + length).is_none_or(|&byte| is_space(byte));
         if ends {
             self.position += length;
         }
@@ -120,11 +100,7 @@ impl<'a> Cursor<'a> {
         let start = self.position;
         let length = memchr::memchr2(b'\n', b'\r', self.rest()).unwrap_or(self.rest().len());
         self.position += length;
-        self.advance(if self.rest().starts_with(b"\r\n") {
-            2
-        } else {
-            1
-        });
+        self.advance(if self.rest().starts_with(b"\r\n") { 2 } else { 1 });
         Self::at(&self.bytes[..start + length], start)
     }
 
@@ -204,9 +180,7 @@ pub(crate) fn leading_integer(text: &[u8]) -> Option<(i64, usize)> {
     let start = usize::from(negative || text.first() == Some(&b'+'));
     let (mut value, mut end) = (0_i64, start);
     while let Some(digit) = text.get(end).filter(|byte| byte.is_ascii_digit()) {
-        value = value
-            .checked_mul(10)?
-            .checked_add(i64::from(digit - b'0'))?;
+        value = value.checked_mul(10)?.checked_add(i64::from(digit - b'0'))?;
         end += 1;
     }
     (end > start).then_some((if negative { -value } else { value }, end))

@@ -130,11 +130,7 @@ pub(crate) type Parsed<T> = Result<T, Fault>;
 impl Fault {
     #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Self(Box::new(Cause {
-            kind,
-            offset: Offset::Unknown,
-            message: message.to_string(),
-        }))
+        Self(Box::new(Cause { kind, offset: Offset::Unknown, message: message.to_string() }))
     }
 
     #[cold]
@@ -213,10 +209,7 @@ pub struct Warning {
 
 impl Warning {
     pub(crate) fn new(path: &Path, message: impl fmt::Display) -> Self {
-        Self {
-            path: path.to_owned(),
-            message: message.to_string(),
-        }
+        Self { path: path.to_owned(), message: message.to_string() }
     }
 
     /// The file that the warning is about.

@@ -37,15 +37,9 @@ const SIGNATURES: &[(&[u8], &str, &str)] = &[
 
 /// Refuses content that no reader takes.
 pub(crate) fn refuse_foreign(bytes: &[u8]) -> Result<(), Fault> {
-    let text = bytes
-        .strip_prefix(b"\xef\xbb\xbf")
-        .unwrap_or(bytes)
-        .trim_ascii_start();
+    let text = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii_start();
     if text.is_empty() {
-        return Err(Fault::new(
-            ErrorKind::Empty,
-            "the file is empty; export or copy it again",
-        ));
+        return Err(Fault::new(ErrorKind::Empty, "the file is empty; export or copy it again"));
     }
     match describe(bytes, &text[..text.len().min(512)]) {
         Some(description) => Err(Fault::unsupported(format!("this is {description}"))),

@@ -4,6 +4,7 @@
 mod atomic;
 mod cursor;
 mod error;
+pub mod foam;
 mod foreign;
 mod source;
 

@@ -13,20 +13,14 @@ use crate::foreign::refuse_foreign;
 const LARGEST_FILE: u64 = 64 << 30;
 
 /// Compressed data may always grow to this size, and a pipe or device may deliver this much.
-const FREE_EXPANSION: u64 = if cfg!(any(test, fuzzing)) {
-    16 << 20
-} else {
-    1 << 30
-};
+const FREE_EXPANSION: u64 = if cfg!(any(test, fuzzing)) { 16 << 20 } else { 1 << 30 };
 
 /// Beyond [`FREE_EXPANSION`], compressed data may grow by this factor. Meshes reach about 10.
 const LARGEST_RATIO: u64 = 100;
 
 /// How large `compressed` bytes may become.
 pub(crate) fn expansion_limit(compressed: usize) -> u64 {
-    (compressed as u64)
-        .saturating_mul(LARGEST_RATIO)
-        .clamp(FREE_EXPANSION, LARGEST_FILE)
+    (compressed as u64).saturating_mul(LARGEST_RATIO).clamp(FREE_EXPANSION, LARGEST_FILE)
 }
 
 /// The content of a file that is neither empty nor of a kind that is never read.
@@ -48,21 +42,15 @@ impl Source {
                 "this is a folder, where a file is needed",
             ));
         }
-        let limit = if metadata.is_file() {
-            LARGEST_FILE
-        } else {
-            FREE_EXPANSION
-        };
+        let limit = if metadata.is_file() { LARGEST_FILE } else { FREE_EXPANSION };
         let bytes = if metadata.len() > limit {
             None
         } else {
             read_up_to(file, metadata.len(), limit).map_err(failed)?
         };
         let bytes = bytes.ok_or_else(|| {
-            let message = format!(
-                "it is larger than the limit of {} MiB; check the path",
-                limit >> 20
-            );
+            let message =
+                format!("it is larger than the limit of {} MiB; check the path", limit >> 20);
             Error::new(path, ErrorKind::TooLarge, message)
         })?;
         Self::from_bytes(path, bytes)
@@ -76,11 +64,7 @@ impl Source {
             bytes = gunzip(&bytes).map_err(whole)?;
         }
         refuse_foreign(&bytes).map_err(whole)?;
-        Ok(Self {
-            path: path.to_owned(),
-            bytes,
-            gzipped,
-        })
+        Ok(Self { path: path.to_owned(), bytes, gzipped })
     }
 
     /// Gives a parser's fault its file and line.
@@ -102,9 +86,7 @@ fn read_up_to(reader: impl Read, expected: u64, limit: u64) -> io::Result<Option
 fn gunzip(compressed: &[u8]) -> Parsed<Vec<u8>> {
     let limit = expansion_limit(compressed.len());
     // The trailer's size is only a hint: it wraps at 4 GiB, and is noise in a file cut short.
-    let stated = compressed
-        .last_chunk()
-        .map_or(0, |size| u32::from_le_bytes(*size));
+    let stated = compressed.last_chunk().map_or(0, |size| u32::from_le_bytes(*size));
     let expected = u64::from(stated).min(16 * compressed.len() as u64);
     match read_up_to(MultiGzDecoder::new(compressed), expected, limit) {
         Ok(Some(bytes)) => Ok(bytes),
@@ -117,13 +99,12 @@ fn gunzip(compressed: &[u8]) -> Parsed<Vec<u8>> {
         )),
         Err(error) => Err(match error.kind() {
             io::ErrorKind::UnexpectedEof => Fault::truncated("more gzip data"),
-            io::ErrorKind::OutOfMemory => Fault::new(
-                ErrorKind::TooLarge,
-                "there is not enough memory to decompress it",
-            ),
-            _ => Fault::malformed(format!(
-                "the gzip data is damaged ({error}); copy the file again"
-            )),
+            io::ErrorKind::OutOfMemory => {
+                Fault::new(ErrorKind::TooLarge, "there is not enough memory to decompress it")
+            }
+            _ => {
+                Fault::malformed(format!("the gzip data is damaged ({error}); copy the file again"))
+            }
         }),
     }
 }

@@ -1,0 +1,129 @@
+//! A case, or one region or processor folder of it.
+
+use std::path::{Path, PathBuf};
+
+use super::file;
+use super::locate::{self, subfolders};
+use super::time::{folder_name, time_of, times};
+use crate::error::{Error, ErrorKind};
+
+/// An OpenFOAM case, or one region or processor folder of it.
+///
+/// It holds paths only; each method reads what it needs.
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub(super) folder: PathBuf,
+    pub(super) region: Option<String>,
+    pub(super) time: Option<String>,
+    /// The polyMesh folder, if the path named one.
+    pub(super) named_mesh: Option<PathBuf>,
+}
+
+impl Case {
+    /// Finds the case from its folder, a `.foam` file in it, a `polyMesh` folder, a time folder,
+    /// or a region's folder such as `constant/fluid`.
+    ///
+    /// # Errors
+    /// If the path does not exist, or is a file that is not OpenFOAM's.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        locate::locate(path.as_ref())
+    }
+
+    /// The same case at another time than the one that the solver starts from.
+    ///
+    /// # Errors
+    /// If the time is not finite.
+    pub fn at_time(mut self, time: f64) -> Result<Self, Error> {
+        if !time.is_finite() {
+            return Err(Error::new(
+                &self.folder,
+                ErrorKind::Invalid,
+                format!("{time} is not a time"),
+            ));
+        }
+        self.time = Some(folder_name(&self.folder, time));
+        Ok(self)
+    }
+
+    /// The folder that holds `constant` and the time folders.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// The region's name, unless it is the default region.
+    pub fn region(&self) -> Option<&str> {
+        self.region.as_deref()
+    }
+
+    /// The region's folder within `constant` or a time folder.
+    pub(super) fn region_folder(&self, case: &Path, instance: &str) -> PathBuf {
+        let mut folder = case.join(instance);
+        folder.extend(&self.region);
+        folder
+    }
+
+    /// The polyMesh folders that a file is sought in, as the solver would: from the case's time
+    /// back to `constant`, since moved points and refined meshes are written among the fields.
+    pub(super) fn mesh_folders(&self) -> Result<Vec<PathBuf>, Error> {
+        if let Some(folder) = &self.named_mesh {
+            return Ok(vec![folder.clone()]);
+        }
+        let folder = |instance: &str| self.region_folder(&self.folder, instance).join("polyMesh");
+        let mut instances = times(&self.folder);
+        instances.retain(|(_, name)| folder(name).is_dir());
+        if !instances.is_empty() {
+            let now = time_of(&self.time()?).unwrap_or_default();
+            instances.retain(|(time, _)| *time <= now);
+        }
+        let names = instances.iter().rev().map(|(_, name)| name.as_str()).chain(["constant"]);
+        Ok(names.map(folder).collect())
+    }
+
+    pub(super) fn find_mesh_file(&self, name: &str) -> Result<Option<PathBuf>, Error> {
+        Ok(self.mesh_folders()?.iter().find_map(|folder| file::find(folder, name)))
+    }
+
+    pub(super) fn mesh_file(&self, name: &str) -> Result<PathBuf, Error> {
+        if let Some(path) = self.find_mesh_file(name)? {
+            return Ok(path);
+        }
+        let folders = self.mesh_folders()?;
+        let has_mesh = |folder: &&PathBuf| {
+            locate::MESH_FILES.iter().any(|name| file::find(folder, name).is_some())
+        };
+        Err(match folders.iter().rfind(has_mesh) {
+            Some(folder) => Error::new(
+                &folder.join(name),
+                ErrorKind::NotFound,
+                "this file of the mesh is missing; copy the whole polyMesh folder, or make the mesh again",
+            ),
+            None => self.no_mesh(),
+        })
+    }
+
+    fn no_mesh(&self) -> Error {
+        let constant = self.folder.join("constant");
+        let mut regions = subfolders(&constant);
+        regions.retain(|name| constant.join(name).join("polyMesh").is_dir());
+        let remedy = if let Some(first) = regions.first() {
+            format!(
+                "name one of its regions ({}), such as {}",
+                regions.join(", "),
+                constant.join(first).display()
+            )
+        } else if subfolders(&self.folder).iter().any(|name| name.starts_with("processor")) {
+            "it is decomposed, so work on its processor folders (the command's --decomposed)"
+                .to_owned()
+        } else if constant.is_dir() || self.folder.join("system").is_dir() {
+            "make the mesh first, with blockMesh for example".to_owned()
+        } else {
+            "name an OpenFOAM case or a mesh file".to_owned()
+        };
+        let sought = self.region_folder(Path::new(""), "constant").join("polyMesh");
+        Error::new(
+            &self.folder,
+            ErrorKind::NotFound,
+            format!("there is no mesh in {}; {remedy}", sought.display()),
+        )
+    }
+}

@@ -1,0 +1,106 @@
+//! The fast way to read a binary list: from the file straight into its final vector, on all threads.
+//!
+//! It takes only what is already laid out as in memory. On anything else, faults included, it
+//! gives up, and the general parser reads the file or says what is wrong with it.
+
+use std::fs::File;
+use std::io;
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::syntax::{Element, Faces, Follower, Scanner};
+
+/// Holds any usual header, and whatever stands between or after lists.
+const WINDOW_BYTES: u64 = 8 << 10;
+
+/// One huge page, so that two threads seldom wait for the same one.
+const CHUNK_BYTES: usize = 2 << 20;
+
+pub(super) fn read_list<T: Element>(path: &Path) -> Option<Vec<T>> {
+    let mut reader = Reader::open(path)?;
+    let block = reader.block::<T>(Follower::EndOfFile)?;
+    reader.fill(block)
+}
+
+pub(super) fn read_faces(path: &Path) -> Option<Faces> {
+    let mut reader = Reader::open(path).filter(|reader| reader.class.contains("Compact"))?;
+    let offsets = reader.block::<u32>(Follower::List)?;
+    let points = reader.block::<u32>(Follower::EndOfFile)?;
+    Some(Faces { offsets: reader.fill(offsets)?, points: reader.fill(points)? })
+}
+
+struct Reader {
+    file: File,
+    length: u64,
+    offset: u64,
+    class: String,
+    encoding: super::syntax::Encoding,
+}
+
+struct Block {
+    start: u64,
+    count: usize,
+}
+
+impl Reader {
+    fn open(path: &Path) -> Option<Self> {
+        let file = File::open(path).ok()?;
+        let length = file.metadata().ok()?.len();
+        let mut reader =
+            Self { file, length, offset: 0, class: String::new(), encoding: Default::default() };
+        let window = reader.window()?;
+        let mut scanner = Scanner::new(&window);
+        reader.class = scanner.header().ok()?.class;
+        reader.encoding = scanner.encoding;
+        reader.offset = scanner.offset as u64;
+        let native = reader.encoding.big_endian == cfg!(target_endian = "big");
+        (reader.encoding.binary && native).then_some(reader)
+    }
+
+    fn window(&self) -> Option<Vec<u8>> {
+        let mut window = vec![0; self.length.checked_sub(self.offset)?.min(WINDOW_BYTES) as usize];
+        read_at(&self.file, &mut window, self.offset).ok()?;
+        Some(window)
+    }
+
+    /// Steps over the next list, and checks that it ends where its count says.
+    fn block<T: Element>(&mut self, follower: Follower) -> Option<Block> {
+        if T::widths(self.encoding)[0] * T::PARTS != size_of::<T>() {
+            return None;
+        }
+        let window = self.window()?;
+        let mut scanner = Scanner::new(&window);
+        let count = scanner.list_count().ok()?;
+        scanner.expect(b'(').ok()?;
+        let start = self.offset + scanner.offset as u64;
+        self.offset = start + count as u64 * size_of::<T>() as u64;
+        let after = self.window()?;
+        self.offset += 1;
+        let sees_all = matches!(follower, Follower::List) || (after.len() as u64) < WINDOW_BYTES;
+        (sees_all && follower.opens(after.strip_prefix(b")")?)).then_some(Block { start, count })
+    }
+
+    fn fill<T: Element>(&self, block: Block) -> Option<Vec<T>> {
+        // Zeroed memory comes untouched from the system, so each thread takes its own page faults.
+        let mut values = vec![T::zeroed(); block.count];
+        bytemuck::cast_slice_mut::<T, u8>(&mut values)
+            .par_chunks_mut(CHUNK_BYTES)
+            .enumerate()
+            .try_for_each(|(index, chunk)| {
+                read_at(&self.file, chunk, block.start + (index * CHUNK_BYTES) as u64)
+            })
+            .ok()?;
+        Some(values)
+    }
+}
+
+#[cfg(unix)]
+fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+    std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
+}
+
+#[cfg(not(unix))]
+fn read_at(_: &File, _: &mut [u8], _: u64) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
+}

@@ -1,0 +1,22 @@
+//! Finds and opens the files of a case, any of which may be gzipped.
+
+use std::path::{Path, PathBuf};
+
+use super::syntax::{Header, Scanner};
+use crate::error::{Error, Parsed};
+use crate::source::Source;
+
+/// `folder/name`, or else `folder/name.gz`, in the order in which OpenFOAM looks.
+pub(super) fn find(folder: &Path, name: &str) -> Option<PathBuf> {
+    [folder.join(name), folder.join(format!("{name}.gz"))].into_iter().find(|path| path.is_file())
+}
+
+/// Parses what follows the header.
+pub(super) fn parse<'a, T>(
+    source: &'a Source,
+    body: impl FnOnce(&mut Scanner<'a>, &Header) -> Parsed<T>,
+) -> Result<T, Error> {
+    let mut scanner = Scanner::new(&source.bytes);
+    let parsed = scanner.header().and_then(|header| body(&mut scanner, &header));
+    parsed.map_err(|fault| source.error(fault))
+}

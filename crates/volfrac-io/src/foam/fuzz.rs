@@ -1,0 +1,64 @@
+//! The parsers, on bytes instead of files.
+
+use std::path::Path;
+
+use mesh_core::PolyMesh;
+
+use super::field::{FieldFile, edit};
+use super::mesh::{assemble, parse_faces, parse_list};
+use super::{Field, Patch, patch, zone};
+use crate::error::Error;
+use crate::source::Source;
+
+fn source(name: &str, bytes: &[u8]) -> Result<Source, Error> {
+    Source::from_bytes(Path::new(name), bytes.to_vec())
+}
+
+/// Reads a mesh from the contents of its four files.
+pub fn read_mesh(
+    points: &[u8],
+    faces: &[u8],
+    owner: &[u8],
+    neighbour: &[u8],
+) -> Result<PolyMesh, Error> {
+    // All four are parsed, so that a fault in one does not hide the others from the fuzzer.
+    let points = source("points", points).and_then(|source| parse_list(&source));
+    let faces = source("faces", faces).and_then(|source| parse_faces(&source));
+    let owner = source("owner", owner).and_then(|source| parse_list(&source));
+    let neighbour = source("neighbour", neighbour).and_then(|source| parse_list(&source));
+    assemble(Path::new("polyMesh"), points?, faces?, owner?, neighbour?)
+}
+
+/// Reads a `boundary` file.
+pub fn read_patches(bytes: &[u8]) -> Result<Vec<Patch>, Error> {
+    patch::parse_patches(&source("boundary", bytes)?)
+}
+
+/// Reads the zone `name` of a `cellZones` file, and counts its cells.
+pub fn read_cell_zone(bytes: &[u8], name: &str, cell_count: usize) -> Result<usize, Error> {
+    Ok(zone::parse_zone(&source("cellZones", bytes)?, name, cell_count)?.len())
+}
+
+/// Reads a field's values.
+pub fn read_field(bytes: &[u8], cell_count: usize) -> Result<Vec<f64>, Error> {
+    let source = source("field", bytes)?;
+    FieldFile::parse(&source)?.values(cell_count).map_err(|fault| source.error(fault))
+}
+
+/// Gives a field new values, which must be finite, on a mesh with the patches `wall`, `ami` and
+/// the one-face processor patch `between`, whose value becomes 0.5 if `decomposed`.
+pub fn edit_field(bytes: &[u8], values: &[f64], decomposed: bool) -> Result<Vec<u8>, Error> {
+    let patches = read_patches(
+        b"(wall {type wall; startFace 0; nFaces 1;} ami {type cyclicAMI; startFace 1; nFaces 1;}
+           between {type processor; startFace 2; nFaces 1; myProcNo 0; neighbProcNo 1;})",
+    )?;
+    let mut field = Field::new("alpha", values);
+    if decomposed {
+        field = field.patch_values("between", &[0.5]);
+    }
+    let source = source("field", bytes)?;
+    let mut edited = Vec::new();
+    edit(&mut edited, &FieldFile::parse(&source)?, &field, &patches)
+        .map_err(|error| Error::io(&source.path, "write", &error))?;
+    Ok(edited)
+}

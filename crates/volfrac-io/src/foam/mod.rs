@@ -1,0 +1,32 @@
+//! OpenFOAM cases: their meshes, patches, cell zones and scalar fields.
+//!
+//! ```no_run
+//! use volfrac_io::foam::{Case, Field};
+//!
+//! let case = Case::open("damBreak")?;
+//! let mesh = case.read_mesh()?;
+//! let alpha: Vec<f64> = mesh.cell_centres().iter().map(|centre| f64::from(centre[1] < 0.1)).collect();
+//! case.write_field(&mesh, &Field::new("alpha.water", &alpha))?;
+//! # Ok::<(), volfrac_io::Error>(())
+//! ```
+
+mod case;
+mod direct;
+mod field;
+mod file;
+#[cfg(any(fuzzing, test))]
+#[doc(hidden)]
+pub mod fuzz;
+mod locate;
+mod mesh;
+mod patch;
+mod processors;
+mod syntax;
+mod time;
+mod zone;
+
+pub use case::Case;
+pub use field::{Field, StagedField};
+pub(crate) use locate::is_foam_path;
+pub use mesh::read_mesh;
+pub use patch::Patch;

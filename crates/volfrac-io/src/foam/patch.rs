@@ -1,0 +1,121 @@
+//! The `boundary` file.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::syntax::{Dictionary, Scanner};
+use super::{Case, file};
+use crate::error::{Error, Parsed, quoted};
+use crate::source::Source;
+
+/// A named run of boundary faces.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Patch {
+    name: String,
+    kind: String,
+    faces: Range<usize>,
+    /// This rank and the one across the patch.
+    ranks: Option<[usize; 2]>,
+    /// For a cyclic patch its other half; for a processorCyclic patch the cyclic it was cut from.
+    partner: Option<String>,
+}
+
+impl Patch {
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its `type`: `wall`, `empty`, `processor` and so on.
+    pub fn kind(&self) -> &str {
+        &self.kind
+    }
+
+    /// The indices of its faces in the mesh.
+    pub fn faces(&self) -> Range<usize> {
+        self.faces.clone()
+    }
+
+    /// The rank across a `processor` or `processorCyclic` patch.
+    pub fn neighbour_rank(&self) -> Option<usize> {
+        self.ranks.map(|[_, neighbour]| neighbour)
+    }
+
+    /// Whether the cells across the patch are elsewhere in space, as across a `processorCyclic`
+    /// patch, which to geometry is a boundary like any other.
+    pub fn is_cyclic(&self) -> bool {
+        self.kind.to_ascii_lowercase().contains("cyclic")
+    }
+
+    fn parse(scanner: &Scanner, name: String, entries: &Dictionary) -> Parsed<Self> {
+        let text = |keyword| scanner.text_of(entries, keyword);
+        let lacks = |keyword| {
+            let name = quoted(name.as_bytes());
+            scanner.fault(format!("the patch {name} has no valid `{keyword}`; make the mesh again"))
+        };
+        let number = |keyword| {
+            let number = text(keyword).and_then(|text| text.parse::<u32>().ok());
+            number.map(|number| number as usize).ok_or_else(|| lacks(keyword))
+        };
+        let kind = text("type").ok_or_else(|| lacks("type"))?;
+        let start = number("startFace")?;
+        let faces = start..start.saturating_add(number("nFaces")?);
+        let ranks = match kind.as_str() {
+            "processor" | "processorCyclic" => Some([number("myProcNo")?, number("neighbProcNo")?]),
+            _ => None,
+        };
+        let partner = text("referPatch").or_else(|| text("neighbourPatch"));
+        Ok(Self { name, kind, faces, ranks, partner })
+    }
+}
+
+pub(super) fn parse_patches(source: &Source) -> Result<Vec<Patch>, Error> {
+    let mut patches = Vec::new();
+    file::parse(source, |scanner, _| {
+        scanner.named_dictionaries(|scanner, name, entries| {
+            patches.push(Patch::parse(scanner, name, &entries)?);
+            Ok(())
+        })
+    })?;
+    Ok(patches)
+}
+
+impl Case {
+    /// Reads the patches, in the order of their faces.
+    ///
+    /// # Errors
+    /// If the `boundary` file is missing or damaged.
+    pub fn read_patches(&self) -> Result<Vec<Patch>, Error> {
+        parse_patches(&Source::read(&self.mesh_file("boundary")?)?)
+    }
+
+    /// Reads the patches that border other ranks, sorted by [`Patch::neighbour_rank`].
+    ///
+    /// Two ranks list the patches between them in the same order, and matching patches list their
+    /// faces in the same order.
+    ///
+    /// # Errors
+    /// If the `boundary` file is missing or damaged.
+    pub fn read_processor_patches(&self) -> Result<Vec<Patch>, Error> {
+        let patches = self.read_patches()?;
+        let halves: FxHashMap<&str, &str> = patches
+            .iter()
+            .filter_map(|patch| Some((patch.name(), patch.partner.as_deref()?)))
+            .collect();
+        let mut between: Vec<Patch> =
+            patches.iter().filter(|patch| patch.ranks.is_some()).cloned().collect();
+        // Both sides sort a cyclic pair by the name of its half on the lower rank.
+        between.sort_by_cached_key(|patch| {
+            let [rank, neighbour] = patch.ranks.unwrap_or_default();
+            let half = patch.partner.as_deref();
+            let lower = if rank < neighbour {
+                half
+            } else {
+                half.map(|half| *halves.get(half).unwrap_or(&half))
+            };
+            (neighbour, lower.map(str::to_owned))
+        });
+        Ok(between)
+    }
+}

@@ -1,0 +1,61 @@
+//! The `processor0`, `processor1`, … folders of a decomposed case.
+
+use std::path::PathBuf;
+
+use super::Case;
+use super::locate::{name, parent, subfolders};
+use crate::error::{Error, ErrorKind};
+
+fn rank_of(name: &str) -> Option<usize> {
+    let digits = name.strip_prefix("processor")?;
+    digits.parse().ok().filter(|rank: &usize| rank.to_string() == digits)
+}
+
+impl Case {
+    /// The parts of a decomposed case, in the order of their ranks.
+    ///
+    /// # Errors
+    /// If there are none, one is missing, or they are in the collated format.
+    pub fn processors(&self) -> Result<Vec<Case>, Error> {
+        let names = subfolders(&self.folder);
+        let mut ranks: Vec<usize> = names.iter().filter_map(|name| rank_of(name)).collect();
+        ranks.sort_unstable();
+        if ranks.is_empty() {
+            return Err(match names.iter().find(|name| name.starts_with("processors")) {
+                Some(collated) => Error::new(
+                    &self.folder.join(collated),
+                    ErrorKind::Unsupported,
+                    "the collated format is not supported; decompose the case with \
+                     `decomposePar -fileHandler uncollated`",
+                ),
+                None => Error::new(
+                    &self.folder,
+                    ErrorKind::NotFound,
+                    "there are no processor folders; run decomposePar first",
+                ),
+            });
+        }
+        let part = |(expected, rank): (usize, usize)| {
+            let folder = self.folder.join(format!("processor{expected}"));
+            if rank != expected {
+                let message = format!(
+                    "this folder is missing, though processor{rank} exists; decompose the case again"
+                );
+                return Err(Error::new(&folder, ErrorKind::NotFound, message));
+            }
+            let part = Case { folder, region: self.region.clone(), time: None, named_mesh: None };
+            match self.time.as_deref().and_then(super::time::time_of) {
+                Some(time) => part.at_time(time),
+                None => Ok(part),
+            }
+        };
+        ranks.into_iter().enumerate().map(part).collect()
+    }
+
+    /// The folder of the whole case, which holds `system`.
+    pub(super) fn undivided_folder(&self) -> PathBuf {
+        let is_part = rank_of(&name(&self.folder)).is_some()
+            && !self.folder.join("system/controlDict").exists();
+        if is_part { parent(&self.folder) } else { self.folder.clone() }
+    }
+}

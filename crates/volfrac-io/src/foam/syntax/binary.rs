@@ -1,0 +1,89 @@
+//! Finds the end of a block of raw numbers, and with it their width.
+
+use super::{Encoding, Scanner};
+use crate::error::{ErrorKind, Parsed};
+
+/// What comes after a binary list. It tells the closing bracket from a data byte of the same value.
+#[derive(Clone, Copy)]
+pub(crate) enum Follower {
+    EndOfFile,
+    /// Another list, or the end of the list that holds this one.
+    List,
+    /// The rest of a dictionary entry.
+    Entry,
+}
+
+impl Encoding {
+    /// The widths that a label may have, the likelier first.
+    pub fn label_widths(self) -> &'static [usize] {
+        match self.label_bytes {
+            None => &[4, 8],
+            Some(4) => &[4],
+            Some(_) => &[8],
+        }
+    }
+
+    pub fn scalar_widths(self) -> &'static [usize] {
+        match self.scalar_bytes {
+            None => &[8, 4],
+            Some(4) => &[4],
+            Some(_) => &[8],
+        }
+    }
+}
+
+impl<'a> Scanner<'a> {
+    /// Takes `numbers` raw numbers and the bracket after them. Returns their bytes and width.
+    pub fn binary_block(
+        &mut self,
+        numbers: usize,
+        widths: &[usize],
+        follower: Follower,
+    ) -> Parsed<(&'a [u8], usize)> {
+        let rest = self.rest();
+        for &width in widths {
+            let length = numbers.saturating_mul(width);
+            if rest.get(length) == Some(&b')')
+                && (widths.len() == 1 || follower.opens(&rest[length + 1..]))
+            {
+                self.offset += length + 1;
+                return Ok((&rest[..length], width));
+            }
+        }
+        Err(if numbers.saturating_mul(widths[0]) >= rest.len() {
+            self.refuse(
+                ErrorKind::Truncated,
+                format!(
+                    "a binary list of {numbers} numbers is announced but only {} bytes follow; the \
+                 file was probably cut short while being written or copied",
+                    rest.len()
+                ),
+            )
+        } else {
+            self.fault(format!(
+                "a binary list does not end after its {numbers} numbers; the file is damaged \
+                 (was it edited or copied as text?), so write it again"
+            ))
+        })
+    }
+}
+
+impl Follower {
+    pub fn opens(self, bytes: &[u8]) -> bool {
+        let mut scanner = Scanner::new(bytes);
+        let is_text = |rest: &[u8]| {
+            rest.iter().take(8).all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
+        };
+        match self {
+            Self::EndOfFile => scanner.expect_end().is_ok(),
+            Self::Entry => matches!(scanner.peek(), Some(b';' | b')')) && is_text(scanner.rest()),
+            Self::List if scanner.accept(b')') => scanner.peek().is_none(),
+            Self::List => {
+                // One 64-bit label can spell `)4(`, but then its upper half is zero.
+                scanner.whole_number("a count").is_ok()
+                    && matches!(scanner.peek(), None | Some(b'(' | b'{'))
+                    && (scanner.offset > 2 || !scanner.rest().starts_with(b"(\0\0\0\0"))
+            }
+        }
+    }
+}
