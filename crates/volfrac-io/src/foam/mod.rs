@@ -22,6 +22,8 @@ mod mesh;
 mod patch;
 mod processors;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod time;
 mod zone;
 
