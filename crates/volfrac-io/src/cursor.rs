@@ -7,6 +7,8 @@ use crate::error::{ErrorKind, Fault, Parsed, quoted};
 pub(crate) struct Cursor<'a> {
     bytes: &'a [u8],
     position: usize,
+    /// Whether `bytes` stops at the end of a line, short of the end of the file.
+    is_line: bool,
 }
 
 /// Blanks, line ends and the other control characters, such as the Ctrl-Z that ends a DOS file.
@@ -22,7 +24,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub(crate) fn at(bytes: &'a [u8], position: usize) -> Self {
-        Self { bytes, position: position.min(bytes.len()) }
+        Self { bytes, position: position.min(bytes.len()), is_line: false }
     }
 
     #[inline]
@@ -101,7 +103,11 @@ impl<'a> Cursor<'a> {
         let length = memchr::memchr2(b'\n', b'\r', self.rest()).unwrap_or(self.rest().len());
         self.position += length;
         self.advance(if self.rest().starts_with(b"\r\n") { 2 } else { 1 });
-        Self::at(&self.bytes[..start + length], start)
+        Self {
+            bytes: &self.bytes[..start + length],
+            position: start,
+            is_line: start + length < self.bytes.len(),
+        }
     }
 
     /// The next word as a number, which may be NaN or infinite.
@@ -111,6 +117,35 @@ impl<'a> Cursor<'a> {
         match fast_float2::parse_partial(self.rest()) {
             Ok((value, length)) if self.finish_word(length) => Ok(value),
             _ => Err(self.expected(what)),
+        }
+    }
+
+    /// The next three words as finite coordinates.
+    #[inline]
+    pub(crate) fn point(&mut self) -> Parsed<[f64; 3]> {
+        Ok([self.coordinate()?, self.coordinate()?, self.coordinate()?])
+    }
+
+    #[inline]
+    fn coordinate(&mut self) -> Parsed<f64> {
+        self.skip_space();
+        match fast_float2::parse_partial::<f64, _>(self.rest()) {
+            Ok((value, length)) if value.is_finite() && self.finish_word(length) => Ok(value),
+            _ => self.unusual_coordinate(),
+        }
+    }
+
+    #[inline(never)]
+    fn unusual_coordinate(&mut self) -> Parsed<f64> {
+        let before = *self;
+        let word = self.word();
+        match lenient_number(word) {
+            Some(value) if value.is_finite() => Ok(value),
+            Some(_) => Err(self.place(Fault::invalid(format!(
+                "the coordinate {} is not a finite number; repair the geometry and export it again",
+                quoted(word)
+            )))),
+            None => Err(before.expected("a coordinate")),
         }
     }
 
@@ -162,15 +197,52 @@ impl<'a> Cursor<'a> {
     #[cold]
     pub(crate) fn expected(mut self, what: &str) -> Fault {
         let word = self.word();
-        self.place(if word.is_empty() {
+        self.place(if !self.is_line && self.rest().is_empty() {
             Fault::truncated(what)
         } else {
+            let found = if word.is_empty() { "the end of the line".into() } else { quoted(word) };
             Fault::malformed(format!(
-                "found {} where {what} should be; correct the file or export it again",
-                quoted(word)
+                "found {found} where {what} should be; correct the file or export it again"
             ))
         })
     }
+}
+
+/// A number that may have a decimal comma, or Fortran's `D` before its exponent.
+pub(crate) fn lenient_number(word: &[u8]) -> Option<f64> {
+    let mut buffer = [0; 128];
+    let plain = buffer.get_mut(..word.len())?;
+    for (plain, &byte) in plain.iter_mut().zip(word) {
+        *plain = match byte {
+            b',' => b'.',
+            b'd' | b'D' => b'e',
+            _ => byte,
+        };
+    }
+    fast_float2::parse(plain).ok()
+}
+
+/// Cuts text into runs of whole lines for threads to parse, each with the offsets of the whole.
+/// A run ends only after a line that `may_end` accepts.
+pub(crate) fn runs_of_lines<'a>(
+    text: Cursor<'a>,
+    may_end: impl Fn(Cursor<'a>) -> bool,
+) -> Vec<Cursor<'a>> {
+    const RUN: usize = if cfg!(any(test, fuzzing)) { 1 << 8 } else { 1 << 19 };
+    let mut runs = Vec::new();
+    let mut rest = text;
+    while !rest.rest().is_empty() {
+        let start = rest.position;
+        rest.advance(RUN);
+        rest.line();
+        while !rest.rest().is_empty() && !may_end(rest.line()) {}
+        runs.push(Cursor {
+            bytes: &text.bytes[..rest.position],
+            position: start,
+            is_line: !rest.rest().is_empty(),
+        });
+    }
+    runs
 }
 
 /// The whole number at the start of `text` and its length, unless there is none or it overflows.

@@ -159,6 +159,12 @@ impl Fault {
         )
     }
 
+    /// Names the item that the fault lies in.
+    pub(crate) fn within(mut self, item: impl fmt::Display) -> Self {
+        self.0.message = format!("{item}: {}", self.0.message);
+        self
+    }
+
     /// Places the fault at an offset into text, which is reported as a line.
     pub(crate) fn at_text(mut self, offset: usize) -> Self {
         self.0.offset = Offset::Text(offset);

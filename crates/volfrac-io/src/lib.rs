@@ -1,11 +1,51 @@
 //! Reads meshes and surfaces, and writes volume fractions, for volfrac.
-#![allow(dead_code)]
+//!
+//! A file is recognised by its content and may be gzipped. Whatever is written replaces its target
+//! whole or not at all.
+//!
+//! | | |
+//! |---|---|
+//! | Meshes | [`read_mesh`]: OpenFOAM, Gmsh, VTU, legacy VTK |
+//! | Surfaces | [`read_surface`], [`read_soup`]: STL, OBJ, PLY, OFF, VTK, VTP, Gmsh |
+//! | Lists of spheres | [`read_spheres`]: tables, LAMMPS and LIGGGHTS dumps |
+//! | Results | [`write_csv`], [`write_vtu`], [`write_edges`], and OpenFOAM fields in [`foam`] |
+//!
+//! ```
+//! use mesh_core::{Mesh, PolyMesh};
+//! use volfrac_io::{Column, read_mesh, write_vtu};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("box.vtu");
+//! let mesh = PolyMesh::cuboid([0.0; 3], [1.0; 3], [2, 1, 1])?;
+//!
+//! write_vtu(&path, &mesh, &[Column::scalar("alpha", &[1.0, 0.25])])?;
+//! assert_eq!(read_mesh(&path)?.cell_count(), 2);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod atomic;
 mod cursor;
+mod encoding;
 mod error;
 pub mod foam;
 mod foreign;
+mod format;
+#[cfg(fuzzing)]
+pub mod fuzz;
+mod geometry;
+mod gmsh;
+mod obj;
+mod off;
+mod ply;
+mod polygon;
+mod read;
+mod scalar;
 mod source;
+mod spheres;
+mod stl;
+mod vtk;
+mod write;
 
 pub use error::{Error, ErrorKind, Warning};
+pub use read::{read_mesh, read_mesh_with_warnings, read_soup, read_spheres, read_surface};
+pub use write::{Column, write_csv, write_edges, write_vtu};

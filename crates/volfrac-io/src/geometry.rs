@@ -1,0 +1,195 @@
+//! What a file holds, whatever its format, and the mesh or the triangles made of it.
+
+use mesh_core::{Elements, PolyMesh};
+use rayon::prelude::*;
+use surface_octree::Soup;
+
+use crate::error::{ErrorKind, Fault, Parsed};
+use crate::polygon::triangulate;
+
+pub(crate) const SWAPPED: &str =
+    "the arguments may be swapped: the mesh comes first, then the surface";
+
+/// The shape of an element, whose corners lead its nodes in the order of VTK and Gmsh.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Shape {
+    /// Points and lines, which neither a mesh nor a surface has a use for.
+    Ignored,
+    Triangle,
+    Quadrangle,
+    Tetrahedron,
+    Pyramid,
+    Wedge,
+    Hexahedron,
+}
+
+impl Shape {
+    pub(crate) fn corner_count(self) -> usize {
+        match self {
+            Self::Ignored => 0,
+            Self::Triangle => 3,
+            Self::Quadrangle | Self::Tetrahedron => 4,
+            Self::Pyramid => 5,
+            Self::Wedge => 6,
+            Self::Hexahedron => 8,
+        }
+    }
+}
+
+/// Faces of a surface, as indices of points.
+#[derive(Default)]
+pub(crate) struct Faces {
+    pub(crate) triangles: Vec<[u32; 3]>,
+    /// The faces with more corners, which can be split only when all points are known.
+    polygon_corners: Vec<u32>,
+    polygon_ends: Vec<usize>,
+}
+
+impl Faces {
+    /// Fewer than three corners enclose nothing, and are left out.
+    #[inline]
+    pub(crate) fn push(&mut self, corners: &[u32]) {
+        match *corners {
+            [] | [_] | [_, _] => {}
+            [a, b, c] => self.triangles.push([a, b, c]),
+            _ => {
+                self.polygon_corners.extend_from_slice(corners);
+                self.polygon_ends.push(self.polygon_corners.len());
+            }
+        }
+    }
+
+    pub(crate) fn push_strip(&mut self, strip: &[u32]) {
+        for (index, &[a, b, c]) in strip.array_windows().enumerate() {
+            // Strips turn corners by repeating a point.
+            if a != b && b != c && c != a {
+                self.triangles.push(if index % 2 == 0 { [a, b, c] } else { [b, a, c] });
+            }
+        }
+    }
+
+    pub(crate) fn append(&mut self, other: Self) {
+        let base = self.polygon_corners.len();
+        self.triangles.extend(other.triangles);
+        self.polygon_corners.extend(other.polygon_corners);
+        self.polygon_ends.extend(other.polygon_ends.iter().map(|end| base + end));
+    }
+
+    fn len(&self) -> usize {
+        self.triangles.len() + self.polygon_ends.len()
+    }
+
+    fn into_triangles(mut self, points: &[[f64; 3]]) -> Parsed<Vec<[u32; 3]>> {
+        const BATCH: usize = 1 << 12;
+        let ends = &self.polygon_ends;
+        let batches: Vec<Parsed<_>> = ends
+            .par_chunks(BATCH)
+            .enumerate()
+            .map(|(batch, batch_ends)| {
+                let mut start = (batch * BATCH).checked_sub(1).map_or(0, |last| ends[last]);
+                let mut triangles = Vec::new();
+                for &end in batch_ends {
+                    triangulate(&self.polygon_corners[start..end], points, &mut triangles)?;
+                    start = end;
+                }
+                Ok(triangles)
+            })
+            .collect();
+        for batch in batches {
+            self.triangles.extend(batch?);
+        }
+        Ok(self.triangles)
+    }
+}
+
+/// Points, faces and cells. Parsers check every index against the points, with [`point_index`].
+#[derive(Default)]
+pub(crate) struct Geometry {
+    pub(crate) points: Vec<[f64; 3]>,
+    pub(crate) faces: Faces,
+    cells: Elements,
+    /// How many cells had more nodes than corners.
+    pub(crate) curved_cells: usize,
+}
+
+impl Geometry {
+    /// Adds an element by its corners; `curved` tells that the file has more nodes for it.
+    #[inline]
+    pub(crate) fn push(&mut self, shape: Shape, corners: &[u32], curved: bool) {
+        fn first<const N: usize>(corners: &[u32]) -> [u32; N] {
+            *corners.first_chunk().expect("parsers check the number of corners")
+        }
+        match shape {
+            Shape::Ignored => return,
+            Shape::Triangle | Shape::Quadrangle => {
+                return self.faces.push(&corners[..shape.corner_count()]);
+            }
+            Shape::Tetrahedron => self.cells.push_tetrahedron(first(corners)),
+            Shape::Pyramid => self.cells.push_pyramid(first(corners)),
+            Shape::Wedge => self.cells.push_wedge(first(corners)),
+            Shape::Hexahedron => self.cells.push_hexahedron(first(corners)),
+        }
+        self.curved_cells += usize::from(curved);
+    }
+
+    pub(crate) fn push_polyhedron(&mut self, faces: &[&[u32]]) {
+        self.cells.push_polyhedron(faces);
+    }
+
+    pub(crate) fn has_cells(&self) -> bool {
+        !self.cells.is_empty()
+    }
+
+    /// `remedy` tells how to get volume cells from the program that writes this format.
+    pub(crate) fn into_mesh(self, remedy: &str) -> Parsed<PolyMesh> {
+        if !self.has_cells() {
+            return Err(match self.faces.len() {
+                0 => {
+                    Fault::new(ErrorKind::Empty, format!("it holds no volume (3D) cells; {remedy}"))
+                }
+                faces => Fault::new(
+                    ErrorKind::WrongRole,
+                    format!(
+                        "it holds a surface of {faces} faces, but no volume (3D) cells; {remedy}; or {SWAPPED}"
+                    ),
+                ),
+            });
+        }
+        PolyMesh::from_elements(self.points, &self.cells).map_err(Fault::invalid)
+    }
+
+    pub(crate) fn into_soup(self) -> Parsed<Soup> {
+        if self.has_cells() {
+            return Err(mesh_as_surface(&format!("a volume mesh of {} cells", self.cells.len())));
+        }
+        let triangles = self.faces.into_triangles(&self.points)?;
+        if triangles.is_empty() {
+            let message = "it holds no triangles or polygons; export it again with the body selected, as a surface and not as points or lines";
+            return Err(Fault::new(ErrorKind::Empty, message));
+        }
+        Soup::new(self.points, triangles).map_err(Fault::invalid)
+    }
+}
+
+pub(crate) fn mesh_as_surface(what: &str) -> Fault {
+    Fault::new(
+        ErrorKind::WrongRole,
+        format!("this is {what}, where a surface is needed; {SWAPPED}"),
+    )
+}
+
+/// Checks an index, counted from 0, against the number of points.
+#[inline]
+pub(crate) fn point_index(index: usize, point_count: usize) -> Parsed<u32> {
+    match u32::try_from(index) {
+        Ok(narrow) if index < point_count => Ok(narrow),
+        _ => Err(stray_index(index, point_count)),
+    }
+}
+
+#[cold]
+pub(crate) fn stray_index(index: impl std::fmt::Display, point_count: usize) -> Fault {
+    Fault::invalid(format!(
+        "the index {index} is out of range, since there are {point_count} points; the file is damaged, so export it again"
+    ))
+}

@@ -1,0 +1,105 @@
+//! Wavefront OBJ, parsed in parallel between lines.
+
+use rayon::prelude::*;
+
+use crate::cursor::{Cursor, leading_integer, runs_of_lines};
+use crate::error::{Fault, Parsed};
+use crate::geometry::{Geometry, stray_index};
+
+pub(crate) fn parse(bytes: &[u8]) -> Parsed<Geometry> {
+    let runs = runs_of_lines(Cursor::new(bytes), |line| !is_continued(line));
+    // Negative indices count back from the last point, so each run must know how many precede it.
+    let mut starts: Vec<usize> = runs.par_iter().map(|&run| count_points(run)).collect();
+    let mut total = 0;
+    for start in &mut starts {
+        total += std::mem::replace(start, total);
+    }
+    let parts: Vec<_> =
+        runs.into_par_iter().zip(starts).map(|(run, start)| parse_run(run, start, total)).collect();
+    let mut geometry = Geometry::default();
+    geometry.points.reserve_exact(total);
+    for part in parts {
+        let part = part?;
+        geometry.points.extend(part.points);
+        geometry.faces.append(part.faces);
+    }
+    Ok(geometry)
+}
+
+fn is_continued(line: Cursor<'_>) -> bool {
+    line.rest().trim_ascii_end().ends_with(b"\\")
+}
+
+fn count_points(mut run: Cursor<'_>) -> usize {
+    let mut count = 0;
+    while !run.at_end() {
+        count += usize::from(run.line().accept("v"));
+    }
+    count
+}
+
+fn parse_run(mut run: Cursor<'_>, points_before: usize, total: usize) -> Parsed<Geometry> {
+    let mut part = Geometry::default();
+    let mut corners = Vec::new();
+    while !run.at_end() {
+        let mut line = run.line();
+        if line.accept("v") {
+            // A weight or a colour may follow.
+            part.points.push(line.point()?);
+        } else if line.accept("f") || line.accept("fo") {
+            corners.clear();
+            while !line.at_end() && line.peek() != Some(b'#') {
+                if line.accept("\\") {
+                    line = run.line();
+                } else {
+                    corners.push(corner(&mut line, points_before + part.points.len(), total)?);
+                }
+            }
+            if corners.len() < 3 && run.rest().is_empty() {
+                return Err(line.expected("a face's next corner"));
+            }
+            part.faces.push(&corners);
+        } else if line.accept("surf") {
+            let message = "it holds free-form (NURBS) surfaces; export them as a polygon mesh";
+            return Err(line.place(Fault::unsupported(message)));
+        } else if is_damaged_statement(line) {
+            return Err(line.expected("a statement such as `v` or `f`"));
+        } else if !line.rest().starts_with(b"#") && is_continued(line) {
+            skip_continued_numbers(&mut run);
+        }
+    }
+    Ok(part)
+}
+
+/// Statements that do not matter are many, but all start with a word. Skipping `v1,2,3` or
+/// `"v 1 2 3"` would shift every index after it.
+fn is_damaged_statement(mut line: Cursor<'_>) -> bool {
+    match line.word() {
+        [b'#' | b'$' | b'!', ..] | [0xef, 0xbb, 0xbf, b'#', ..] => false,
+        [b'v' | b'f', second, ..] => !second.is_ascii_alphabetic(),
+        word => !word.first().is_some_and(u8::is_ascii_alphabetic),
+    }
+}
+
+fn skip_continued_numbers(run: &mut Cursor<'_>) {
+    while !run.at_end() && run.peek().is_some_and(|byte| byte.is_ascii_digit() || byte == b'-') {
+        run.line();
+    }
+}
+
+/// The point of `v`, `v/vt`, `v//vn` or `v/vt/vn`.
+#[inline]
+fn corner(line: &mut Cursor<'_>, points_so_far: usize, total: usize) -> Parsed<u32> {
+    let before = *line;
+    let word = line.word();
+    let Some((index, _)) = leading_integer(word)
+        .filter(|&(_, length)| word.get(length).is_none_or(|&next| next == b'/'))
+    else {
+        return Err(before.expected("the index of a point"));
+    };
+    let point = if index < 0 { points_so_far as i64 + index } else { index - 1 };
+    u32::try_from(point)
+        .ok()
+        .filter(|&point| (point as usize) < total)
+        .ok_or_else(|| line.place(stray_index(index, total)))
+}

@@ -1,0 +1,192 @@
+//! Tables of spheres, as programs, spreadsheets and people save them.
+
+use super::fields::{Marks, SEPARATORS, comment, number, split};
+use super::header::Header;
+use super::{Sphere, checked, several_frames};
+use crate::cursor::Cursor;
+use crate::error::{Fault, Parsed, quoted};
+
+/// A line that is not blank, nor a spreadsheet's empty row.
+#[derive(Clone, Copy)]
+struct Line<'a> {
+    text: &'a [u8],
+    offset: usize,
+}
+
+fn lines(mut text: Cursor<'_>) -> impl Iterator<Item = Line<'_>> + Clone {
+    std::iter::from_fn(move || (!text.rest().is_empty()).then(|| text.line()))
+        .map(|line| Line { text: line.rest(), offset: line.position() })
+        .filter(|line| line.text.iter().any(|byte| *byte > b' ' && !b",;|\"".contains(byte)))
+}
+
+impl<'a> Line<'a> {
+    fn comment(self) -> Option<&'a [u8]> {
+        comment(self.text.trim_ascii_start())
+    }
+
+    fn fields(self, separator: u8) -> Vec<&'a [u8]> {
+        let mut fields = Vec::new();
+        split(self.text, separator, &mut fields);
+        fields
+    }
+
+    /// Tells a row, even a mistyped one, from a title: no sphere may be skipped as text.
+    fn is_data(self) -> bool {
+        self.comment().is_none()
+            && SEPARATORS.into_iter().any(|separator| {
+                let fields = self.fields(separator);
+                let numbers = fields.iter().filter(|field| number(field).is_some()).count();
+                numbers >= 3 && 2 * numbers > fields.len()
+                    || numbers == 2 && number(fields[0]).is_some()
+            })
+    }
+}
+
+pub(super) fn parse(text: Cursor<'_>) -> Parsed<Vec<Sphere>> {
+    let preamble: Vec<Line<'_>> =
+        lines(text).take_while(|line| !line.is_data()).take(1000).collect();
+    let Some((mut header, title)) = find_header(&preamble)? else {
+        let Some(first) = lines(text).nth(preamble.len()) else {
+            return Ok(Vec::new());
+        };
+        let separator = separator_of(first, &Header::implied());
+        check_headerless(&preamble, first, separator)?;
+        return rows(lines(text).skip(preamble.len()), &Header::implied(), separator, [1.0; 4]);
+    };
+    let body = lines(text).skip_while(|line| line.offset <= title.offset);
+    let has_units = body
+        .clone()
+        .next()
+        .is_some_and(|line| header.take_units(line.comment().unwrap_or(line.text)));
+    let factors = header.factors().map_err(|fault| fault.at_text(title.offset))?;
+    // Pages and joined files repeat the header, and people draw a rule under it.
+    let body = body.skip(usize::from(has_units)).filter(|line| {
+        line.text != title.text && !line.text.iter().all(|byte| b"-=|+: \t".contains(byte))
+    });
+    let Some(first) = body.clone().find(|line| line.comment().is_none()) else {
+        return Ok(Vec::new());
+    };
+    rows(body, &header, separator_of(first, &header), factors)
+}
+
+/// The last line above the data that names the columns. One that is no comment comes first.
+fn find_header<'a>(preamble: &[Line<'a>]) -> Parsed<Option<(Header, Line<'a>)>> {
+    let plain =
+        preamble.iter().rev().filter(|line| line.comment().is_none()).map(|line| (line.text, line));
+    let commented = preamble.iter().rev().filter_map(|line| {
+        let text = line.comment()?;
+        // As in `# columns: x y z r`, but not in `# Points:0`.
+        let label = memchr::memmem::find(text, b": ").map_or(0, |colon| colon + 2);
+        Some((&text[label..], line))
+    });
+    let found = plain.chain(commented).find_map(|(text, &line)| {
+        Some(
+            Header::find(text)?
+                .map(|header| (header, line))
+                .map_err(|fault| fault.at_text(line.offset)),
+        )
+    });
+    found.transpose()
+}
+
+/// The separator under which `first` has numbers where the header wants them; failing that, the
+/// one that gives the most numbers, for the sake of the message.
+fn separator_of(first: Line<'_>, header: &Header) -> u8 {
+    let score = |&separator: &u8| {
+        let fields = first.fields(separator);
+        let numbers = header
+            .columns
+            .iter()
+            .filter(|&&column| fields.get(column).is_some_and(|field| number(field).is_some()))
+            .count();
+        (numbers, fields.len() == header.width)
+    };
+    SEPARATORS.into_iter().rev().max_by_key(score).unwrap_or(b',')
+}
+
+/// Without names, only four columns that nothing suggests another meaning for are x, y, z, radius.
+fn check_headerless(preamble: &[Line<'_>], first: Line<'_>, separator: u8) -> Parsed<()> {
+    const REMEDY: &str =
+        "name the columns `x`, `y`, `z` and `radius` or `diameter` in a line above the first row";
+    let width = first.fields(separator).len();
+    let is_unknown_header =
+        |line: &&Line<'_>| line.comment().is_none() && line.fields(separator).len() >= width;
+    let mentions_diameter =
+        |line: &&Line<'_>| memchr::memmem::find(&line.text.to_ascii_lowercase(), b"diam").is_some();
+    if let Some(line) = preamble
+        .last()
+        .filter(is_unknown_header)
+        .or_else(|| preamble.iter().find(mentions_diameter))
+    {
+        return Err(Fault::invalid(format!(
+            "it is unclear from {} what the columns are; {REMEDY}",
+            quoted(line.text)
+        ))
+        .at_text(line.offset));
+    }
+    if width != 4 {
+        return Err(Fault::invalid(format!(
+            "there are {width} columns and no header, so it is unclear what they are; {REMEDY}"
+        ))
+        .at_text(first.offset));
+    }
+    Ok(())
+}
+
+fn rows<'a>(
+    lines: impl Iterator<Item = Line<'a>>,
+    header: &Header,
+    separator: u8,
+    factors: [f64; 4],
+) -> Parsed<Vec<Sphere>> {
+    let mut spheres = Vec::new();
+    let mut fields = Vec::new();
+    let mut marks = Marks::default();
+    let mut first_time = None;
+    for line in lines.filter(|line| line.comment().is_none()) {
+        split(line.text, separator, &mut fields);
+        let sphere =
+            row(&fields, header, separator, factors).map_err(|fault| fault.at_text(line.offset))?;
+        header.columns.iter().for_each(|&column| marks.note(fields[column], line.offset));
+        let time = header.time.and_then(|column| number(fields.get(column)?)).map(f64::to_bits);
+        if *first_time.get_or_insert(time) != time {
+            return Err(several_frames().at_text(line.offset));
+        }
+        spheres.push(sphere);
+    }
+    marks.check(separator)?;
+    Ok(spheres)
+}
+
+fn row(fields: &[&[u8]], header: &Header, separator: u8, factors: [f64; 4]) -> Parsed<Sphere> {
+    // A note may follow a row, but a further number means that the columns have shifted.
+    let too_many = fields.len() > header.width
+        && fields[header.width..].iter().any(|field| number(field).is_some());
+    if too_many || separator == b' ' && fields.len() < header.width {
+        return Err(Fault::malformed(format!(
+            "this row has {} values for {} columns; give every column one name and one value, with no separator inside a number",
+            fields.len(),
+            header.width
+        )));
+    }
+    let mut values = factors;
+    for ((value, &column), title) in
+        values.iter_mut().zip(&header.columns).zip(["x", "y", "z", "the size"])
+    {
+        let field = fields.get(column).copied().unwrap_or_default();
+        *value *= number(field).ok_or_else(|| {
+            let found = if field.is_empty() { "nothing".into() } else { quoted(field) };
+            Fault::malformed(format!("found {found} in column {}, where a number for {title} should be; correct or remove the row", column + 1))
+        })?;
+    }
+    let [x, y, z, radius] = values;
+    // Both may have been rounded for display.
+    if let Some(diameter) = header.diameter.and_then(|column| number(fields.get(column)?))
+        && (diameter * factors[3] - 2.0 * radius).abs() > 0.1 * radius
+    {
+        return Err(Fault::invalid(
+            "the diameter is not twice the radius; rename the column that is not the size",
+        ));
+    }
+    checked(([x, y, z], radius))
+}

@@ -1,0 +1,154 @@
+//! VTK's cell types, and the arrays that hold their points.
+
+use crate::error::{Fault, Parsed};
+use crate::geometry::{Geometry, Shape, point_index};
+
+pub(super) const STRIP: u32 = 6;
+pub(super) const POLYGON: u32 = 7;
+pub(super) const POLYHEDRON: u32 = 42;
+
+/// Lists of indices, one after another.
+#[derive(Default)]
+pub(super) struct Lists {
+    pub(super) items: Vec<u32>,
+    pub(super) ends: Vec<u32>,
+}
+
+impl Lists {
+    pub(super) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    #[inline]
+    pub(super) fn get(&self, index: usize) -> Parsed<&[u32]> {
+        let list = self.ends.get(index).and_then(|&end| {
+            let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous]);
+            self.items.get(start as usize..end as usize)
+        });
+        list.ok_or_else(damaged_offsets)
+    }
+
+    /// From lists that each start with their length.
+    pub(super) fn from_counted(mut stream: &[u32], count: usize) -> Parsed<Self> {
+        let mut lists = Self::default();
+        for _ in 0..count {
+            lists.items.extend_from_slice(take_counted(&mut stream)?);
+            lists.ends.push(lists.items.len() as u32);
+        }
+        if stream.is_empty() { Ok(lists) } else { Err(damaged_offsets()) }
+    }
+}
+
+pub(super) fn damaged_offsets() -> Fault {
+    Fault::malformed(
+        "the offsets or sizes of the cells do not fit their points; the file is damaged, so save it again",
+    )
+}
+
+fn take_counted<'a>(stream: &mut &'a [u32]) -> Parsed<&'a [u32]> {
+    let length = *stream.split_off_first().ok_or_else(damaged_offsets)?;
+    stream.split_off(..length as usize).ok_or_else(damaged_offsets)
+}
+
+/// The faces in a polyhedron's stream: their number, then each with its length.
+pub(super) fn faces_of_stream(mut stream: &[u32]) -> Parsed<Vec<&[u32]>> {
+    let count = *stream.split_off_first().ok_or_else(damaged_offsets)?;
+    (0..count).map(|_| take_counted(&mut stream)).collect()
+}
+
+/// Adds the cells of one piece of a file to the geometry.
+pub(super) struct Piece<'a> {
+    pub(super) geometry: &'a mut Geometry,
+    /// The geometry's index for each of the piece's points.
+    pub(super) points: Vec<u32>,
+    pub(super) scratch: Vec<u32>,
+}
+
+impl Piece<'_> {
+    #[inline]
+    fn append(&mut self, nodes: &[u32]) -> Parsed<()> {
+        for &node in nodes {
+            self.scratch.push(self.points[point_index(node as usize, self.points.len())? as usize]);
+        }
+        Ok(())
+    }
+
+    pub(super) fn push_polyhedron(&mut self, faces: &[&[u32]]) -> Parsed<()> {
+        self.scratch.clear();
+        faces.iter().try_for_each(|face| self.append(face))?;
+        let mut rest = &self.scratch[..];
+        let faces: Vec<&[u32]> =
+            faces.iter().filter_map(|face| rest.split_off(..face.len())).collect();
+        self.geometry.push_polyhedron(&faces);
+        Ok(())
+    }
+
+    /// Adds a cell of any type but a polyhedron.
+    pub(super) fn push(&mut self, kind: u32, nodes: &[u32]) -> Parsed<()> {
+        self.scratch.clear();
+        self.append(nodes)?;
+        let (geometry, nodes) = (&mut *self.geometry, &self.scratch[..]);
+        match (kind, nodes) {
+            (STRIP, _) => geometry.faces.push_strip(nodes),
+            (POLYGON, _) => geometry.faces.push(nodes),
+            // A quadratic polygon.
+            (36, _) => geometry.faces.push(&nodes[..nodes.len() / 2]),
+            // Pixels and voxels number their corners along the axes, not round the face.
+            (8, &[a, b, c, d]) => geometry.faces.push(&[a, b, d, c]),
+            (11, &[a, b, c, d, e, f, g, h]) => {
+                geometry.push(Shape::Hexahedron, &[a, b, d, c, e, f, h, g], false)
+            }
+            (15, _) if nodes.len() == 10 => push_prism(geometry, nodes),
+            (16, _) if nodes.len() == 12 => push_prism(geometry, nodes),
+            (8 | 11 | 15 | 16, _) => return Err(wrong_size(kind, nodes.len())),
+            _ => {
+                let shape = shape_of(kind)?;
+                let is_curved = kind > 14;
+                let corners = shape.corner_count();
+                if shape != Shape::Ignored
+                    && (nodes.len() < corners || nodes.len() > corners && !is_curved)
+                {
+                    return Err(wrong_size(kind, nodes.len()));
+                }
+                geometry.push(shape, nodes, nodes.len() > corners);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Each shape's linear type, then its quadratic, Lagrange and Bézier types.
+fn shape_of(kind: u32) -> Parsed<Shape> {
+    Ok(match kind {
+        0..=4 | 21 | 35 | 68 | 75 => Shape::Ignored,
+        5 | 22 | 34 | 69 | 76 => Shape::Triangle,
+        9 | 23 | 28 | 30 | 70 | 77 => Shape::Quadrangle,
+        10 | 24 | 71 | 78 => Shape::Tetrahedron,
+        12 | 25 | 29 | 33 | 72 | 79 => Shape::Hexahedron,
+        13 | 26 | 31 | 32 | 73 | 80 => Shape::Wedge,
+        14 | 27 | 37 | 74 | 81 => Shape::Pyramid,
+        _ => {
+            return Err(Fault::unsupported(format!(
+                "cells of VTK type {kind} are not read; apply Tetrahedralize in ParaView and save the result"
+            )));
+        }
+    })
+}
+
+fn wrong_size(kind: u32, size: usize) -> Fault {
+    Fault::malformed(format!(
+        "a cell of VTK type {kind} cannot have {size} points; the file is damaged, so save it again"
+    ))
+}
+
+fn push_prism(geometry: &mut Geometry, nodes: &[u32]) {
+    let (bottom, top) = nodes.split_at(nodes.len() / 2);
+    let reversed: Vec<u32> = bottom.iter().rev().copied().collect();
+    let sides: Vec<[u32; 4]> = (0..top.len())
+        .map(|corner| (corner, (corner + 1) % top.len()))
+        .map(|(corner, next)| [bottom[corner], bottom[next], top[next], top[corner]])
+        .collect();
+    let faces: Vec<&[u32]> =
+        sides.iter().map(|side| &side[..]).chain([&reversed[..], top]).collect();
+    geometry.push_polyhedron(&faces);
+}

@@ -1,0 +1,70 @@
+//! One row for each cell.
+
+use std::ops::Range;
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::column::{Column, check_columns};
+use crate::error::Error;
+
+/// The rows that a thread formats at a time.
+const BATCH: usize = 1 << 12;
+
+/// Writes a table with a header and a row for each cell: its number from 0, then `columns`.
+///
+/// A vector takes three columns, `name_x,name_y,name_z`. Numbers have the fewest digits that read
+/// back exactly. The file is replaced whole or not at all, and gzipped if its name ends in `.gz`.
+///
+/// # Errors
+/// If the columns differ in length or share a name, or the file cannot be written.
+pub fn write_csv(path: impl AsRef<Path>, columns: &[Column<'_>]) -> Result<(), Error> {
+    let path = path.as_ref();
+    let count = columns.first().map_or(0, Column::len);
+    check_columns(path, columns, count)?;
+    super::write_file(path, |file| {
+        file.write_all(header(columns).as_bytes())?;
+        let mut buffers = vec![Vec::new(); 8 * rayon::current_num_threads()];
+        for first in (0..count).step_by(BATCH * buffers.len()) {
+            buffers.par_iter_mut().enumerate().for_each(|(batch, buffer)| {
+                let start = first + batch * BATCH;
+                format_rows(columns, start..count.min(start + BATCH), buffer);
+            });
+            buffers.iter().try_for_each(|buffer| file.write_all(buffer))?;
+        }
+        Ok(())
+    })
+}
+
+fn header(columns: &[Column<'_>]) -> String {
+    let mut header = String::from("cell");
+    for column in columns {
+        let suffixes: &[&str] = if column.components == 1 { &[""] } else { &["_x", "_y", "_z"] };
+        for suffix in suffixes {
+            // A spreadsheet would run a name that starts like a formula.
+            let guard =
+                if column.name.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
+            let quote =
+                if column.name.contains([',', ';', '"', '\t', '\n', '\r']) { "\"" } else { "" };
+            header +=
+                &format!(",{quote}{guard}{}{suffix}{quote}", column.name.replace('"', "\"\""));
+        }
+    }
+    header + "\n"
+}
+
+fn format_rows(columns: &[Column<'_>], cells: Range<usize>, text: &mut Vec<u8>) {
+    text.clear();
+    let (mut integer, mut float) = (itoa::Buffer::new(), zmij::Buffer::new());
+    for cell in cells {
+        text.extend_from_slice(integer.format(cell).as_bytes());
+        for column in columns {
+            for &value in &column.values[cell * column.components..][..column.components] {
+                text.push(b',');
+                let digits = float.format(value);
+                text.extend_from_slice(digits.strip_suffix(".0").unwrap_or(digits).as_bytes());
+            }
+        }
+        text.push(b'\n');
+    }
+}

@@ -1,0 +1,37 @@
+//! Results as tables and as files for ParaView.
+
+mod column;
+mod csv;
+mod edges;
+mod standard_cell;
+mod vtu;
+mod xml;
+
+pub use column::Column;
+pub use csv::write_csv;
+pub use edges::write_edges;
+pub use vtu::write_vtu;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use crate::atomic::write_atomically;
+use crate::error::Error;
+
+/// Writes atomically, and through gzip if the name ends in `.gz`.
+fn write_file(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Error> {
+    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
+        return write_atomically(path, write);
+    }
+    write_atomically(path, |file| {
+        let mut encoder = GzEncoder::new(file, Compression::fast());
+        write(&mut encoder)?;
+        encoder.finish().map(drop)
+    })
+}

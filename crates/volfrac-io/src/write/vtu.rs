@@ -1,0 +1,127 @@
+//! A mesh and its cells' values, for ParaView.
+
+use std::ops::Range;
+use std::path::Path;
+
+use mesh_core::{CellId, Mesh, PolyMesh};
+use rayon::prelude::*;
+
+use super::column::{Column, check_columns};
+use super::standard_cell::Outline;
+use super::xml::{Document, escape};
+use crate::error::Error;
+
+const POLYHEDRON: u8 = 42;
+
+/// The cells that a thread converts at a time.
+const BATCH: usize = 1 << 13;
+
+/// Writes `mesh` as a VTU file, with `columns` as its cell data.
+///
+/// Tetrahedra, pyramids, wedges and hexahedra stay what they are; other cells are polyhedra. The
+/// file is replaced whole or not at all.
+///
+/// # Errors
+/// If a column's length is not the number of cells, two share a name, or the file cannot be written.
+pub fn write_vtu(
+    path: impl AsRef<Path>,
+    mesh: &PolyMesh,
+    columns: &[Column<'_>],
+) -> Result<(), Error> {
+    let path = path.as_ref();
+    let count = mesh.cell_count();
+    check_columns(path, columns, count)?;
+    let mut batches: Vec<Cells> = (0..count.div_ceil(BATCH))
+        .into_par_iter()
+        .map(|batch| Cells::new(mesh, batch * BATCH..count.min((batch + 1) * BATCH)))
+        .collect();
+    let (mut points_before, mut faces_before) = (0, 0);
+    for batch in &mut batches {
+        batch.offsets.iter_mut().for_each(|offset| *offset += points_before);
+        batch
+            .face_offsets
+            .iter_mut()
+            .filter(|offset| **offset >= 0)
+            .for_each(|offset| *offset += faces_before);
+        points_before += batch.connectivity.len() as i64;
+        faces_before += batch.faces.len() as i64;
+    }
+
+    let mut document = Document::new("UnstructuredGrid");
+    document.line(&format!(
+        r#"<Piece NumberOfPoints="{}" NumberOfCells="{count}">"#,
+        mesh.point_count()
+    ));
+    document.line("<Points>");
+    document.array("Points", 3, [mesh.points().as_flattened()]);
+    document.line("</Points>\n<Cells>");
+    document.array("connectivity", 1, batches.iter().map(|batch| &batch.connectivity[..]));
+    document.array("offsets", 1, batches.iter().map(|batch| &batch.offsets[..]));
+    document.array("types", 1, batches.iter().map(|batch| &batch.types[..]));
+    if faces_before > 0 {
+        // The layout from before VTK 9.4, which every version reads.
+        document.array("faces", 1, batches.iter().map(|batch| &batch.faces[..]));
+        document.array("faceoffsets", 1, batches.iter().map(|batch| &batch.face_offsets[..]));
+    }
+    // ParaView colours by the active scalars on opening.
+    let scalars = columns.iter().filter(|column| column.components == 1);
+    let active = scalars.clone().find(|column| column.name == "alpha").or(scalars.clone().next());
+    let active = active.map(|column| format!(r#" Scalars="{}""#, escape(column.name)));
+    document.line(&format!("</Cells>\n<CellData{}>", active.unwrap_or_default()));
+    for column in columns {
+        document.array(column.name, column.components, [column.values]);
+    }
+    document.line("</CellData>\n</Piece>");
+    super::write_file(path, |file| document.write(file))
+}
+
+/// VTK's arrays for a run of cells.
+#[derive(Default)]
+struct Cells {
+    connectivity: Vec<i64>,
+    offsets: Vec<i64>,
+    types: Vec<u8>,
+    faces: Vec<i64>,
+    face_offsets: Vec<i64>,
+}
+
+impl Cells {
+    fn new(mesh: &PolyMesh, range: Range<usize>) -> Self {
+        let mut cells = Self::default();
+        let mut outline = Outline::default();
+        for cell in range.map(CellId::new) {
+            outline.corners.clear();
+            outline.ends.clear();
+            for face in mesh.cell_faces(cell) {
+                let start = outline.corners.len();
+                outline.corners.extend(mesh.face_points(face).map(|point| point.index() as i64));
+                if mesh.owner(face) != cell {
+                    // The first point stays, so that VTK splits a warped face alike in both cells.
+                    outline.corners[start + 1..].reverse();
+                }
+                outline.ends.push(outline.corners.len());
+            }
+            cells.push(&mut outline);
+        }
+        cells
+    }
+
+    fn push(&mut self, outline: &mut Outline) {
+        if let Some(kind) = outline.append_standard(&mut self.connectivity) {
+            self.types.push(kind);
+            self.face_offsets.push(-1);
+        } else {
+            self.types.push(POLYHEDRON);
+            self.faces.push(outline.ends.len() as i64);
+            for face in outline.faces() {
+                self.faces.push(face.len() as i64);
+                self.faces.extend_from_slice(face);
+            }
+            self.face_offsets.push(self.faces.len() as i64);
+            outline.corners.sort_unstable();
+            outline.corners.dedup();
+            self.connectivity.extend_from_slice(&outline.corners);
+        }
+        self.offsets.push(self.connectivity.len() as i64);
+    }
+}
