@@ -1,10 +1,10 @@
 //! Closest points and signed distances.
 
 use glam::DVec3;
-use rayon::prelude::*;
 
 use crate::Surface;
-use crate::projection::{Part, project};
+use crate::projection::Part;
+use crate::search::{Search, is_in_range};
 
 /// The part of the surface on which a closest point lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,7 +12,7 @@ use crate::projection::{Part, project};
 pub enum Feature {
     /// The interior of the triangle.
     Face,
-    /// The edge between these two of [`Surface::vertices`].
+    /// The edge between these two of [`Surface::vertices`], the lower index first.
     Edge([u32; 2]),
     /// This one of [`Surface::vertices`].
     Vertex(u32),
@@ -56,69 +56,57 @@ impl ClosestPoint {
 }
 
 impl Surface {
-    /// The point of the surface that is closest to `point`.
+    /// The point of the surface that is closest to `point`; of several, the one on the triangle
+    /// with the lowest index.
+    ///
+    /// The point and the distance are NaN if a coordinate is NaN or beyond ±1e100.
     pub fn closest_point(&self, point: impl Into<DVec3>) -> ClosestPoint {
         let point = point.into();
-        let (mut least, mut triangle) = (f64::INFINITY, 0);
-        let mut stack = vec![self.bvh()];
-        while let Some(node) = stack.pop() {
-            if node.bounds.distance_squared(point) >= least {
-                continue;
-            }
-            if let Some([a, b]) = node.children.as_deref() {
-                stack.extend(
-                    if a.bounds.distance_squared(point) < b.bounds.distance_squared(point) {
-                        [b, a]
-                    } else {
-                        [a, b]
-                    },
-                );
-            } else {
-                let squared = project(self.corners(node.triangle), point)
-                    .0
-                    .length_squared();
-                if squared < least {
-                    (least, triangle) = (squared, node.triangle);
-                }
-            }
+        if !is_in_range(point) {
+            return ClosestPoint {
+                point: [f64::NAN; 3],
+                signed_distance: f64::NAN,
+                triangle: 0,
+                feature: Feature::Face,
+                on_rim: false,
+            };
         }
-        let (way, part) = project(self.corners(triangle), point);
-        let indices = self.triangles[triangle as usize];
-        let feature = match part {
-            Part::Face => Feature::Face,
-            Part::Edge(k) => Feature::Edge([indices[k], indices[(k + 1) % 3]]),
-            Part::Corner(k) => Feature::Vertex(indices[k]),
-        };
-        let on_rim = self
-            .rims
-            .iter()
-            .flat_map(|rim| rim.vertex_pairs())
-            .any(|&[a, b]| [Feature::Edge([a, b]), Feature::Vertex(a)].contains(&feature));
-        let inside = self.is_behind(point, way, triangle, part);
-        ClosestPoint {
-            point: (point + way).into(),
-            signed_distance: if inside { -way.length() } else { way.length() },
-            triangle,
-            feature,
-            on_rim,
-        }
+        Search::with(|search| {
+            let ties = search.everywhere(self, point);
+            let closest = &ties[0];
+            let position = match closest.part {
+                Part::Corner(k) => self.corners(closest.triangle)[k],
+                _ => point + closest.way,
+            };
+            ClosestPoint {
+                point: position.into(),
+                signed_distance: self.signed(point, ties),
+                triangle: closest.triangle,
+                feature: self.feature(closest),
+                on_rim: self.is_on_rim(ties),
+            }
+        })
     }
 
     /// The distance from `point` to the surface, negative inside the phase.
+    ///
+    /// Around a closed surface the sign is right whatever its slivers, T-junctions and points of
+    /// contact. Around an open one it is the side of the closest face, edge or vertex, by the
+    /// angle-weighted pseudonormal. The result is NaN if a coordinate is NaN or beyond ±1e100.
     pub fn signed_distance(&self, point: impl Into<DVec3>) -> f64 {
-        self.closest_point(point).signed_distance
-    }
-
-    /// The signed distance of each point, in parallel.
-    pub fn signed_distances(&self, points: &[[f64; 3]]) -> Vec<f64> {
-        points
-            .par_iter()
-            .map(|&point| self.signed_distance(point))
-            .collect()
+        Search::with(|search| self.signed_distance_by(search, point.into()))
     }
 
     /// Whether `point` is inside the phase. A point on the surface is not.
     pub fn contains(&self, point: impl Into<DVec3>) -> bool {
         self.signed_distance(point) < 0.0
+    }
+
+    pub(crate) fn signed_distance_by(&self, search: &mut Search, point: DVec3) -> f64 {
+        if is_in_range(point) {
+            self.signed(point, search.everywhere(self, point))
+        } else {
+            f64::NAN
+        }
     }
 }

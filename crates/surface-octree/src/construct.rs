@@ -22,11 +22,8 @@ impl Surface {
             .filter(|&half_edge| adjacency.across(half_edge) == Across::Nothing)
             .map(|half_edge| ends(&triangles, half_edge))
             .collect();
-        let rims = if unmatched.is_empty() {
-            Vec::new()
-        } else {
-            vec![Rim::new(unmatched, &vertices)]
-        };
+        let rims =
+            if unmatched.is_empty() { Vec::new() } else { vec![Rim::new(unmatched, &vertices)] };
         Ok(Self::from_parts(Parts {
             vertices,
             triangles,

@@ -3,8 +3,11 @@
 mod adjacency;
 mod bounds;
 mod bvh;
+#[cfg(test)]
+mod checks;
 mod closest;
 mod construct;
+mod distances;
 mod error;
 mod motion;
 mod nearby;
@@ -12,8 +15,14 @@ mod options;
 mod projection;
 mod report;
 mod rim;
+#[cfg(test)]
+mod samples;
+mod search;
+mod shards;
+mod sieve;
 mod sign;
 mod soup;
+mod sum;
 mod surface;
 mod weld;
 mod winding;

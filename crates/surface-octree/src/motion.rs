@@ -1,10 +1,16 @@
 //! Moving the vertices of a finished surface.
 
-use crate::soup::check_positions;
+use rayon::prelude::*;
+
+use crate::soup::{GRAIN, check_positions};
 use crate::{Surface, SurfaceError};
 
 impl Surface {
-    /// Moves each vertex to `position(index, old position)`, keeping the triangles.
+    /// Moves each vertex to `position(index, old position)`, in parallel, keeping the triangles.
+    ///
+    /// The index is into [`vertices`](Self::vertices). Bounds, volume and rims follow. Nothing is
+    /// repaired again: the motion must not push the surface through itself, and a reflection turns
+    /// it inside out.
     ///
     /// # Errors
     /// If a new coordinate is NaN or beyond ±1e50. The surface is then unchanged.
@@ -14,14 +20,17 @@ impl Surface {
     ) -> Result<(), SurfaceError> {
         let moved: Vec<_> = self
             .vertices
-            .iter()
+            .par_iter()
             .enumerate()
+            .with_min_len(GRAIN / 8)
             .map(|(index, &old)| position(index, old))
             .collect();
-        self.set_vertices(&moved)
+        check_positions(&moved)?;
+        self.replace_vertices(moved);
+        Ok(())
     }
 
-    /// Replaces the positions of [`vertices`](Self::vertices), keeping the triangles.
+    /// Moves the vertices to `positions`, as [`move_vertices`](Self::move_vertices) does.
     ///
     /// # Errors
     /// If the count differs, or a coordinate is NaN or beyond ±1e50. The surface is then unchanged.
@@ -32,12 +41,6 @@ impl Surface {
                 given: positions.len(),
             });
         }
-        check_positions(positions)?;
-        self.vertices.copy_from_slice(positions);
-        self.bvh.take();
-        for rim in &mut self.rims {
-            rim.follow(&self.vertices);
-        }
-        Ok(())
+        self.move_vertices(|index, _| positions[index])
     }
 }

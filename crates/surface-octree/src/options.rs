@@ -22,10 +22,7 @@ impl SurfaceOptions {
     /// Sets which side the phase is on.
     #[must_use]
     pub fn orientation(self, orientation: Orientation) -> Self {
-        Self {
-            orientation,
-            ..self
-        }
+        Self { orientation, ..self }
     }
 
     /// Makes any repair an error.

@@ -9,10 +9,7 @@ pub struct Rim {
 
 impl Rim {
     pub(crate) fn new(vertex_pairs: Vec<[u32; 2]>, vertices: &[[f64; 3]]) -> Self {
-        let mut rim = Self {
-            vertex_pairs,
-            edges: Vec::new(),
-        };
+        let mut rim = Self { vertex_pairs, edges: Vec::new() };
         rim.follow(vertices);
         rim
     }

@@ -1,38 +1,162 @@
 //! Which side of the surface a point is on.
+//!
+//! The angle-weighted pseudonormal of the closest feature (Bærentzen and Aanæs) is a sum over the
+//! triangles that hold the closest point, and those are the ties of the search. So it needs no
+//! stored normals, and no sum at all if the point is on the same side of every one of them.
+
+use std::f64::consts::PI;
 
 use glam::DVec3;
 
-use crate::Surface;
-use crate::projection::Part;
+use crate::projection::{Part, ROUNDING, longest_edge_squared};
+use crate::search::Contact;
+use crate::winding::{Winding, side};
+use crate::{Feature, Surface};
 
 impl Surface {
-    pub(crate) fn is_behind(&self, _point: DVec3, way: DVec3, triangle: u32, part: Part) -> bool {
-        let normal = |triangle| {
-            let [a, b, c] = self.corners(triangle);
-            (b - a).cross(c - a).normalize_or_zero()
-        };
-        let twin = |half_edge| self.adjacency().twin(&self.triangles, half_edge);
-        let pseudonormal = match part {
-            Part::Face => normal(triangle),
-            Part::Edge(k) => {
-                normal(triangle)
-                    + twin(3 * triangle + k as u32).map_or(DVec3::ZERO, |other| normal(other / 3))
-            }
-            Part::Corner(k) => {
-                let first = 3 * triangle + k as u32;
-                let (mut corner, mut sum) = (first, DVec3::ZERO);
-                loop {
-                    let (points, k) = (self.corners(corner / 3), corner as usize % 3);
-                    sum += normal(corner / 3)
-                        * (points[(k + 1) % 3] - points[k])
-                            .angle_between(points[(k + 2) % 3] - points[k]);
-                    match twin(corner - corner % 3 + (corner + 2) % 3) {
-                        Some(next) if next != first => corner = next,
-                        _ => break sum,
-                    }
+    /// The signed distance of `point`, given its ties.
+    #[inline]
+    pub(crate) fn signed(&self, point: DVec3, ties: &[Contact]) -> f64 {
+        let closest = &ties[0];
+        let (mut behind, mut in_front) = (false, false);
+        for tie in ties {
+            let side = side(self.corners(tie.triangle), point);
+            behind |= side > 0.0;
+            in_front |= side < 0.0;
+        }
+        if closest.distance == 0.0 || (!behind && !in_front && closest.distance <= closest.error) {
+            return 0.0;
+        }
+        let inside =
+            if behind != in_front && (!self.is_closed() || self.is_surrounded(closest, ties)) {
+                behind
+            } else if !self.is_closed() {
+                behind && self.is_behind_sheet(ties)
+            } else if let Some(behind) = self.is_clearly_behind(ties) {
+                behind
+            } else {
+                match self.count_crossings(point) {
+                    Winding::OnSurface => return 0.0,
+                    // Around a surface that points inward, the phase is where the count is zero.
+                    Winding::Number(number) => number + i64::from(self.volume < 0.0) > 0,
                 }
+            };
+        if inside { -closest.distance } else { closest.distance }
+    }
+
+    pub(crate) fn feature(&self, contact: &Contact) -> Feature {
+        let vertices = self.triangles[contact.triangle as usize];
+        match contact.part {
+            Part::Face => Feature::Face,
+            Part::Edge(k) => {
+                let (a, b) = (vertices[k], vertices[(k + 1) % 3]);
+                Feature::Edge([a.min(b), a.max(b)])
             }
+            Part::Corner(k) => Feature::Vertex(vertices[k]),
+        }
+    }
+
+    /// Whether the ties close around the feature of `contact`, as they do not at a rim or a crack.
+    #[inline]
+    pub(crate) fn is_surrounded(&self, contact: &Contact, ties: &[Contact]) -> bool {
+        // Each edge at the feature must be left as often as it is entered. Scrambled indices let
+        // one sum check that for all of them.
+        let scramble = |vertex: u32| {
+            let mixed = (u64::from(vertex) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            (mixed ^ (mixed >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9)
         };
-        pseudonormal.dot(way) > 0.0
+        let (centre, only) = match self.feature(contact) {
+            Feature::Face => return true,
+            Feature::Edge([a, b]) => (a, Some(b)),
+            Feature::Vertex(vertex) => (vertex, None),
+        };
+        let weight =
+            |vertex| if only.is_none_or(|only| only == vertex) { scramble(vertex) } else { 0 };
+        let mut balance = 0_u64;
+        for tie in ties {
+            let [a, b, c] = self.triangles[tie.triangle as usize];
+            let (next, previous) = match centre {
+                _ if centre == a => (b, c),
+                _ if centre == b => (c, a),
+                _ if centre == c => (a, b),
+                _ => continue,
+            };
+            balance = balance.wrapping_add(weight(next)).wrapping_sub(weight(previous));
+        }
+        balance == 0
+    }
+
+    /// The pseudonormal's verdict, if all ties share one closed feature and rounding cannot sway it.
+    fn is_clearly_behind(&self, ties: &[Contact]) -> Option<bool> {
+        let feature = self.feature(&ties[0]);
+        if feature == Feature::Face
+            || ties.iter().any(|tie| self.feature(tie) != feature)
+            || !self.is_surrounded(&ties[0], ties)
+        {
+            return None;
+        }
+        let (mut sum, mut error) = (0.0, 0.0);
+        for tie in ties {
+            let (depth, thinness) = self.depth(tie)?;
+            let angle = self.angle(tie);
+            sum += angle * depth;
+            error += angle * tie.error + ROUNDING * thinness * tie.distance;
+        }
+        (sum.abs() > error).then_some(sum > 0.0)
+    }
+
+    /// The pseudonormal's verdict where there is no other, however the ties are joined.
+    fn is_behind_sheet(&self, ties: &[Contact]) -> bool {
+        let sound = || ties.iter().filter_map(|tie| Some((tie, self.depth(tie)?.0)));
+        // On the border between the regions of two features, both are right, but not a mixture.
+        let widest = sound().map(|(tie, _)| tie).min_by_key(|tie| match tie.part {
+            Part::Face => 0,
+            Part::Edge(_) => 1,
+            Part::Corner(_) => 2,
+        });
+        let Some(widest) = widest else { return false };
+        let (feature, surrounded) = (self.feature(widest), self.is_surrounded(widest, ties));
+        let weight = |tie: &Contact| match feature {
+            Feature::Face => f64::from(tie.part == Part::Face),
+            Feature::Edge(ends) if surrounded => f64::from(
+                ends.iter().all(|end| self.triangles[tie.triangle as usize].contains(end)),
+            ),
+            _ => self.angle(tie),
+        };
+        sound().map(|(tie, depth)| weight(tie) * depth).sum::<f64>() > 0.0
+    }
+
+    /// How far the point is behind the triangle's plane, and the triangle's length over its width;
+    /// `None` if it is too thin to have a plane.
+    pub(crate) fn depth(&self, contact: &Contact) -> Option<(f64, f64)> {
+        let corners @ [a, b, c] = self.corners(contact.triangle);
+        let normal = (b - a).cross(c - a);
+        let (area, length) = (normal.length(), longest_edge_squared(corners).sqrt());
+        let noise = ROUNDING * length + 4.0 * f64::EPSILON * a.abs().max_element();
+        (area > noise * length).then(|| (normal.dot(contact.way) / area, length * length / area))
+    }
+
+    /// The angle that the triangle fills around its closest point.
+    fn angle(&self, contact: &Contact) -> f64 {
+        match contact.part {
+            Part::Face => 2.0 * PI,
+            Part::Edge(_) => PI,
+            Part::Corner(k) => {
+                let corners = self.corners(contact.triangle);
+                let (u, v) = (corners[(k + 1) % 3] - corners[k], corners[(k + 2) % 3] - corners[k]);
+                u.cross(v).length().atan2(u.dot(v))
+            }
+        }
+    }
+
+    /// Whether the closest point lies on a rim.
+    #[inline]
+    pub(crate) fn is_on_rim(&self, ties: &[Contact]) -> bool {
+        !self.is_closed()
+            && match self.feature(&ties[0]) {
+                Feature::Face => false,
+                Feature::Edge(ends) => self.rim_features().contains(&ends),
+                Feature::Vertex(vertex) => self.rim_features().contains(&[vertex; 2]),
+            }
     }
 }

@@ -43,10 +43,7 @@ impl Soup {
                 vertex_count: vertices.len(),
             });
         }
-        Ok(Self {
-            vertices,
-            triangles,
-        })
+        Ok(Self { vertices, triangles })
     }
 
     /// The positions that the triangles index.
@@ -71,12 +68,8 @@ impl Soup {
         .expect("the joined soup must fit 32-bit indices");
         let offset = self.vertices.len() as u32;
         self.vertices.extend(other.vertices);
-        self.triangles.extend(
-            other
-                .triangles
-                .iter()
-                .map(|triangle| triangle.map(|vertex| vertex + offset)),
-        );
+        self.triangles
+            .extend(other.triangles.iter().map(|triangle| triangle.map(|vertex| vertex + offset)));
     }
 
     /// Moves every vertex to `map` of its position. A reflection turns the triangles inside out.
@@ -87,10 +80,7 @@ impl Soup {
         mut self,
         map: impl Fn([f64; 3]) -> [f64; 3] + Sync,
     ) -> Result<Self, SurfaceError> {
-        self.vertices
-            .par_iter_mut()
-            .with_min_len(GRAIN)
-            .for_each(|vertex| *vertex = map(*vertex));
+        self.vertices.par_iter_mut().with_min_len(GRAIN).for_each(|vertex| *vertex = map(*vertex));
         check_positions(&self.vertices)?;
         Ok(self)
     }
@@ -102,10 +92,7 @@ impl Soup {
 
 fn check_counts(vertices: usize, triangles: usize) -> Result<(), SurfaceError> {
     if vertices > COUNT_LIMIT || triangles > COUNT_LIMIT / 3 {
-        return Err(SurfaceError::TooLarge {
-            vertices,
-            triangles,
-        });
+        return Err(SurfaceError::TooLarge { vertices, triangles });
     }
     Ok(())
 }
@@ -113,24 +100,16 @@ fn check_counts(vertices: usize, triangles: usize) -> Result<(), SurfaceError> {
 /// Refuses the first position that is NaN or out of range.
 pub(crate) fn check_positions(vertices: &[[f64; 3]]) -> Result<(), SurfaceError> {
     let usable = |position: &[f64; 3]| {
-        position
-            .iter()
-            .fold(true, |all, x| all & (x.abs() <= COORDINATE_LIMIT))
+        position.iter().fold(true, |all, x| all & (x.abs() <= COORDINATE_LIMIT))
     };
-    let Some(vertex) = vertices
-        .par_iter()
-        .with_min_len(GRAIN)
-        .position_first(|position| !usable(position))
+    let Some(vertex) =
+        vertices.par_iter().with_min_len(GRAIN).position_first(|position| !usable(position))
     else {
         return Ok(());
     };
     let position = vertices[vertex];
     Err(if position.iter().all(|x| x.is_finite()) {
-        SurfaceError::TooFar {
-            vertex,
-            position,
-            limit: COORDINATE_LIMIT,
-        }
+        SurfaceError::TooFar { vertex, position, limit: COORDINATE_LIMIT }
     } else {
         SurfaceError::NotFinite { vertex, position }
     })

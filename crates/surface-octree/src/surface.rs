@@ -1,22 +1,40 @@
 //! The finished surface and its accessors.
 
+use std::fmt;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use glam::DVec3;
+use rustc_hash::FxHashSet;
 
 use crate::adjacency::Adjacency;
 use crate::bvh::Bvh;
+use crate::projection::shortest_edge_squared;
+use crate::sieve::Sieve;
+use crate::sum::ordered_sum;
 use crate::{Report, Rim};
 
 /// The boundary of a phase: welded triangles whose normals point out of it.
-#[derive(Clone, Debug)]
+///
+/// Queries take `&self` and may run on many threads at once. What only they need is built as they
+/// reach it, so a surface that is asked little stays cheap to build and to move.
+#[derive(Clone)]
 pub struct Surface {
     pub(crate) vertices: Vec<[f64; 3]>,
     pub(crate) triangles: Vec<[u32; 3]>,
     pub(crate) rims: Vec<Rim>,
     pub(crate) report: Report,
-    adjacency: OnceLock<Adjacency>,
-    pub(crate) bvh: OnceLock<Bvh>,
+    /// Meaningless if the surface is open.
+    pub(crate) volume: f64,
+    /// Differs between any two surfaces, or states of one, whose distances may differ.
+    pub(crate) stamp: u64,
+    bvh: Bvh,
+    scale: f64,
+    /// One for each node. Each is built by one thread without rayon, which could otherwise hand
+    /// that thread a query that waits for the same sieve.
+    sieves: Vec<OnceLock<Box<Sieve>>>,
+    shortest_edges: OnceLock<Vec<f64>>,
+    rim_features: OnceLock<FxHashSet<[u32; 2]>>,
 }
 
 /// What construction hands over. The surface is closed if and only if there is no rim.
@@ -33,22 +51,55 @@ pub(crate) struct Parts {
 
 #[inline]
 pub(crate) fn corners(vertices: &[[f64; 3]], [a, b, c]: [u32; 3]) -> [DVec3; 3] {
-    [
-        vertices[a as usize].into(),
-        vertices[b as usize].into(),
-        vertices[c as usize].into(),
-    ]
+    [vertices[a as usize].into(), vertices[b as usize].into(), vertices[c as usize].into()]
 }
 
 impl Surface {
     pub(crate) fn from_parts(parts: Parts) -> Self {
-        Self {
+        let mut surface = Self {
+            bvh: parts.bvh.unwrap_or_else(|| Bvh::new(&parts.vertices, &parts.triangles)),
             vertices: parts.vertices,
             triangles: parts.triangles,
             rims: parts.rims,
             report: parts.report,
-            adjacency: parts.adjacency.map(OnceLock::from).unwrap_or_default(),
-            bvh: parts.bvh.map(OnceLock::from).unwrap_or_default(),
+            volume: 0.0,
+            stamp: 0,
+            scale: 1.0,
+            sieves: Vec::new(),
+            shortest_edges: OnceLock::new(),
+            rim_features: OnceLock::new(),
+        };
+        surface.measure();
+        surface
+    }
+
+    /// Takes new positions, which are valid and one for each vertex.
+    pub(crate) fn replace_vertices(&mut self, vertices: Vec<[f64; 3]>) {
+        self.vertices = vertices;
+        self.bvh.follow(&self.vertices, &self.triangles);
+        for rim in &mut self.rims {
+            rim.follow(&self.vertices);
+        }
+        self.measure();
+    }
+
+    /// Renews all that follows from the positions and the tree.
+    fn measure(&mut self) {
+        static STAMPS: AtomicU64 = AtomicU64::new(1);
+        self.stamp = STAMPS.fetch_add(1, Ordering::Relaxed);
+        let bounds = self.bvh.bounds();
+        let size = bounds.size().max_element();
+        self.scale = if size.is_normal() { size.recip() } else { 1.0 };
+        self.shortest_edges.take();
+        self.sieves.clear();
+        self.sieves.resize_with(self.bvh.node_count(), OnceLock::new);
+        if self.is_closed() {
+            let apex = bounds.min.midpoint(bounds.max);
+            let cone = |&triangle: &[u32; 3]| {
+                let [a, b, c] = corners(&self.vertices, triangle);
+                (a - apex).dot((b - a).cross(c - a))
+            };
+            self.volume = ordered_sum(&self.triangles, cone) / 6.0;
         }
     }
 
@@ -75,12 +126,7 @@ impl Surface {
 
     /// The enclosed volume, or `None` if the surface is open. It is negative if the phase is the outside.
     pub fn volume(&self) -> Option<f64> {
-        let origin = self.corners(0)[0];
-        let cones = (0..self.triangles.len() as u32).map(|triangle| {
-            let [a, b, c] = self.corners(triangle);
-            (a - origin).dot((b - a).cross(c - a))
-        });
-        self.is_closed().then(|| cones.sum::<f64>() / 6.0)
+        self.is_closed().then_some(self.volume)
     }
 
     #[inline]
@@ -88,19 +134,47 @@ impl Surface {
         corners(&self.vertices, self.triangles[triangle as usize])
     }
 
-    pub(crate) fn adjacency(&self) -> &Adjacency {
-        if self.adjacency.get().is_none() {
-            let _ = self
-                .adjacency
-                .set(Adjacency::new(self.vertices.len(), &self.triangles));
-        }
-        self.adjacency.wait()
+    #[inline]
+    pub(crate) fn bvh(&self) -> &Bvh {
+        &self.bvh
     }
 
-    pub(crate) fn bvh(&self) -> &Bvh {
-        if self.bvh.get().is_none() {
-            let _ = self.bvh.set(Bvh::new(&self.vertices, &self.triangles));
-        }
-        self.bvh.wait()
+    /// The factor that brings the surface to unit size, as the sieves hold it.
+    #[inline]
+    pub(crate) fn scale(&self) -> f64 {
+        self.scale
+    }
+
+    #[inline(always)]
+    pub(crate) fn sieve(&self, node: u32) -> &Sieve {
+        self.sieves[node as usize].get_or_init(|| Box::new(Sieve::new(self, node)))
+    }
+
+    /// For each node, the square of the shortest edge below it.
+    pub(crate) fn shortest_edges(&self) -> &[f64] {
+        self.shortest_edges.get_or_init(|| {
+            self.bvh.least_below(|triangle| shortest_edge_squared(self.corners(triangle)))
+        })
+    }
+
+    /// The edges of all rims, the lower vertex first, and their vertices, each paired with itself.
+    pub(crate) fn rim_features(&self) -> &FxHashSet<[u32; 2]> {
+        self.rim_features.get_or_init(|| {
+            let edges = self.rims.iter().flat_map(Rim::vertex_pairs);
+            edges.flat_map(|&[a, b]| [[a.min(b), a.max(b)], [a, a], [b, b]]).collect()
+        })
+    }
+}
+
+impl fmt::Debug for Surface {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Surface")
+            .field("vertices", &self.vertices.len())
+            .field("triangles", &self.triangles.len())
+            .field("rims", &self.rims.len())
+            .field("bounds", &self.bounds())
+            .field("volume", &self.volume())
+            .finish_non_exhaustive()
     }
 }

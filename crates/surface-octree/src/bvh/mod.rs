@@ -1,0 +1,161 @@
+//! The bounding volume hierarchy over a surface's triangles: up to eight children to a node, as in
+//! an octree, but each triangle in one leaf only.
+
+mod build;
+mod oriented;
+mod pairs;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::bounds::Bounds;
+use crate::soup::GRAIN;
+use crate::surface::corners;
+
+pub(crate) use oriented::{OrientedBox, triangle_axes};
+
+/// The most children of a node, and the most triangles of a leaf.
+pub(crate) const WIDTH: usize = 8;
+pub(crate) const ROOT: u32 = 0;
+
+/// A tree of boxes. It holds triangle indices only, so rewinding triangles keeps it valid.
+#[derive(Clone, Debug)]
+pub(crate) struct Bvh {
+    /// Children follow their parent, side by side.
+    nodes: Vec<Node>,
+    /// The triangles, so ordered that those below any node are contiguous.
+    order: Vec<u32>,
+    /// [`Self::looseness`] as built.
+    built_looseness: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub(crate) bounds: Bounds,
+    /// Empty for a leaf.
+    pub(crate) children: Range<u32>,
+    /// The part of the order that lies below.
+    span: Range<u32>,
+}
+
+impl Node {
+    #[inline]
+    pub(crate) fn is_leaf(&self) -> bool {
+        self.children.is_empty()
+    }
+}
+
+impl Bvh {
+    /// There must be at least one triangle.
+    pub(crate) fn new(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> Self {
+        let (nodes, order) = build::build(vertices, triangles);
+        let mut bvh = Self { nodes, order, built_looseness: 0.0 };
+        bvh.refit(vertices, triangles);
+        bvh.built_looseness = bvh.looseness();
+        bvh
+    }
+
+    /// Follows moved vertices: refits the boxes, and builds anew once neighbours have drifted apart.
+    pub(crate) fn follow(&mut self, vertices: &[[f64; 3]], triangles: &[[u32; 3]]) {
+        self.refit(vertices, triangles);
+        if self.looseness() > 3.0 * self.built_looseness {
+            *self = Self::new(vertices, triangles);
+        }
+    }
+
+    fn refit(&mut self, vertices: &[[f64; 3]], triangles: &[[u32; 3]]) {
+        self.nodes.par_iter_mut().with_min_len(GRAIN / WIDTH).for_each(|node| {
+            if node.is_leaf() {
+                node.bounds = self.order[node.span.start as usize..node.span.end as usize]
+                    .iter()
+                    .fold(Bounds::EMPTY, |bounds, &triangle| {
+                        bounds.union(Bounds::of(corners(vertices, triangles[triangle as usize])))
+                    });
+            }
+        });
+        for index in (0..self.nodes.len()).rev() {
+            let children = self.nodes[index].children.clone();
+            if let Some(bounds) =
+                children.map(|child| self.node(child).bounds).reduce(Bounds::union)
+            {
+                self.nodes[index].bounds = bounds;
+            }
+        }
+    }
+
+    /// The size of all boxes over that of the root, which rigid motion and scaling barely change.
+    fn looseness(&self) -> f64 {
+        let size = |node: &Node| node.bounds.size().length_squared();
+        self.nodes.iter().map(size).sum::<f64>() / size(self.node(ROOT)).max(f64::MIN_POSITIVE)
+    }
+
+    pub(crate) fn bounds(&self) -> Bounds {
+        self.node(ROOT).bounds
+    }
+
+    pub(crate) fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    #[inline]
+    pub(crate) fn node(&self, index: u32) -> &Node {
+        &self.nodes[index as usize]
+    }
+
+    /// All the triangles below a node.
+    #[inline]
+    pub(crate) fn below(&self, node: &Node) -> &[u32] {
+        &self.order[node.span.start as usize..node.span.end as usize]
+    }
+
+    /// For each node, the least `value` of the triangles below it.
+    pub(crate) fn least_below(&self, value: impl Fn(u32) -> f64) -> Vec<f64> {
+        let mut least = vec![f64::INFINITY; self.nodes.len()];
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            least[index] = if node.is_leaf() {
+                self.below(node)
+                    .iter()
+                    .map(|&triangle| value(triangle))
+                    .fold(f64::INFINITY, f64::min)
+            } else {
+                node.children
+                    .clone()
+                    .map(|child| least[child as usize])
+                    .fold(f64::INFINITY, f64::min)
+            };
+        }
+        least
+    }
+
+    /// Visits each triangle whose box overlaps or touches `bounds`, in a fixed order.
+    pub(crate) fn for_each_in_box(
+        &self,
+        vertices: &[[f64; 3]],
+        triangles: &[[u32; 3]],
+        bounds: Bounds,
+        mut visit: impl FnMut(u32),
+    ) {
+        self.for_each_leaf(ROOT, &bounds, &mut |leaf| {
+            for &triangle in self.below(leaf) {
+                if Bounds::of(corners(vertices, triangles[triangle as usize])).overlaps(&bounds) {
+                    visit(triangle);
+                }
+            }
+        });
+    }
+
+    fn for_each_leaf(&self, index: u32, bounds: &Bounds, visit: &mut impl FnMut(&Node)) {
+        let node = self.node(index);
+        if node.is_leaf() {
+            visit(node);
+        }
+        for child in node.children.clone() {
+            if self.node(child).bounds.overlaps(bounds) {
+                self.for_each_leaf(child, bounds, visit);
+            }
+        }
+    }
+}

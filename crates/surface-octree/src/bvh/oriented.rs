@@ -1,0 +1,109 @@
+//! Boxes turned to lie flat on a patch of triangles, and along its slivers.
+
+use glam::DVec3;
+
+use super::{Bvh, Node};
+use crate::bounds::Bounds;
+use crate::surface::corners;
+
+/// The triangles that stand for a patch when its axes are chosen.
+const SAMPLES: usize = 48;
+
+/// The points `x` with `|axes[k] · (x − anchor) − centre[k]| ≤ half[k]`, to rounding.
+#[derive(Clone, Debug)]
+pub(crate) struct OrientedBox {
+    pub(crate) anchor: DVec3,
+    pub(crate) axes: [DVec3; 3],
+    pub(crate) centre: DVec3,
+    pub(crate) half: DVec3,
+}
+
+/// The components of `vector` along the axes.
+#[inline]
+fn along(axes: &[DVec3; 3], vector: DVec3) -> DVec3 {
+    DVec3::new(axes[0].dot(vector), axes[1].dot(vector), axes[2].dot(vector))
+}
+
+impl OrientedBox {
+    /// A box around the triangles below `node`.
+    pub(crate) fn new(
+        bvh: &Bvh,
+        node: &Node,
+        vertices: &[[f64; 3]],
+        triangles: &[[u32; 3]],
+    ) -> Self {
+        let (below, anchor, size) = (bvh.below(node), node.bounds.min, node.bounds.size());
+        let corners = |&triangle: &u32| corners(vertices, triangles[triangle as usize]);
+        let axes =
+            choose_axes(below.iter().step_by(below.len().div_ceil(SAMPLES)).map(corners), size);
+        let turned = below.iter().map(corners).fold(Bounds::EMPTY, |bounds, [a, b, c]| {
+            bounds.union(Bounds::of([
+                along(&axes, a - anchor),
+                along(&axes, b - anchor),
+                along(&axes, c - anchor),
+            ]))
+        });
+        let area = |size: DVec3| size.x * size.y + size.y * size.z + size.z * size.x;
+        if area(size) < area(turned.size())
+            && size.element_product() <= turned.size().element_product()
+        {
+            return Self { anchor, axes: DVec3::AXES, centre: 0.5 * size, half: 0.5 * size };
+        }
+        Self { anchor, axes, centre: turned.min.midpoint(turned.max), half: 0.5 * turned.size() }
+    }
+
+    /// Whether an axis of this box shows that `other` stays clear if each coordinate moves by `margin`.
+    pub(super) fn separates(&self, other: &Self, margin: f64) -> bool {
+        let mut offset = other.anchor - self.anchor;
+        let rounding = 1e-12 * (offset.length() + self.half.length() + other.half.length());
+        let mut reach = self.half + 2.0 * margin + rounding;
+        for (k, &axis) in other.axes.iter().enumerate() {
+            offset += axis * other.centre[k];
+            reach += along(&self.axes, axis).abs() * other.half[k];
+        }
+        (along(&self.axes, offset) - self.centre).abs().cmpgt(reach).any()
+    }
+}
+
+/// Orthonormal axes: the patch's normal, and its longest edge if that spans much of it.
+fn choose_axes(patch: impl Iterator<Item = [DVec3; 3]>, size: DVec3) -> [DVec3; 3] {
+    let (mut normal, mut longest) = (DVec3::ZERO, DVec3::ZERO);
+    for [a, b, c] in patch {
+        // The two sides of a thin plate must add up, not cancel.
+        let area = (b - a).cross(c - a);
+        normal += area * area.dot(normal).signum();
+        for edge in [b - a, c - b, a - c] {
+            if edge.length_squared() > longest.length_squared() {
+                longest = edge;
+            }
+        }
+    }
+    if longest.length_squared() > 0.4 * size.length_squared() {
+        let [along, normal, across] = frame(longest, normal);
+        return [normal, along, across];
+    }
+    // The patch was cut out by planes across the coordinate axes, so it is square to them.
+    frame(normal, DVec3::AXES[normal.abs().min_position()])
+}
+
+/// Orthonormal axes for one triangle: its longest edge, the way to its third corner, its normal.
+///
+/// Unlike a cross product's, their errors move no corner of a sliver by more than rounding.
+pub(crate) fn triangle_axes([a, b, c]: [DVec3; 3]) -> [DVec3; 3] {
+    let edges = [b - a, c - b, a - c];
+    let longest = DVec3::from(edges.map(DVec3::length_squared)).max_position();
+    frame(edges[longest], edges[(longest + 1) % 3])
+}
+
+/// Right-handed axes along `first` and towards `second`, orthonormal to rounding for any input.
+fn frame(first: DVec3, second: DVec3) -> [DVec3; 3] {
+    // Dividing first keeps the squares of tiny vectors from losing digits.
+    let unit = |vector: DVec3| (vector / vector.abs().max_element()).try_normalize();
+    let x = unit(first).unwrap_or(DVec3::X);
+    // What is left of a nearly parallel vector is mostly rounding, and needs a second pass.
+    let y = unit(second - x * x.dot(second))
+        .map(|y| y - x * x.dot(y))
+        .filter(|y| y.length_squared() > 0.01)
+        .map_or_else(|| x.any_orthonormal_vector(), DVec3::normalize);
+    [x, y, x.cross(y)]
+}

@@ -1,0 +1,160 @@
+//! The pairs of triangles that may touch.
+
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+
+use super::{Bvh, Node, OrientedBox, ROOT, WIDTH};
+use crate::bounds::Bounds;
+use crate::soup::GRAIN;
+use crate::surface::corners;
+
+/// A node with more neighbours than this is among slivers, which only oriented boxes tell apart.
+const CROWD: usize = 24;
+
+struct Pairs<'a, F> {
+    bvh: &'a Bvh,
+    vertices: &'a [[f64; 3]],
+    triangles: &'a [[u32; 3]],
+    margin: f64,
+    test: F,
+    oriented: Vec<OnceLock<Box<OrientedBox>>>,
+}
+
+impl Bvh {
+    /// Calls `test(a, b)`, with `a < b` and in parallel, for each pair of triangles that may touch,
+    /// and collects what it returns in an order that does not depend on the thread count.
+    ///
+    /// Every pair that comes within `margin` is offered, neighbours included.
+    pub(crate) fn overlapping_pairs<T: Send>(
+        &self,
+        vertices: &[[f64; 3]],
+        triangles: &[[u32; 3]],
+        margin: f64,
+        test: impl Fn(u32, u32) -> Option<T> + Sync,
+    ) -> Vec<T> {
+        let oriented = self.nodes.iter().map(|_| OnceLock::new()).collect();
+        let mut found = Vec::new();
+        Pairs { bvh: self, vertices, triangles, margin, test, oriented }.descend(
+            ROOT,
+            &mut vec![ROOT],
+            0,
+            &mut found,
+        );
+        found
+    }
+}
+
+impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
+    /// Pairs the triangles of a node with later ones below its neighbours, which are `lists[first..]`.
+    fn descend(&self, index: u32, lists: &mut Vec<u32>, first: usize, found: &mut Vec<T>) {
+        let node = self.bvh.node(index);
+        if node.is_leaf() {
+            return self.pair_leaf(index, lists, first, found);
+        }
+        let opened = lists.len();
+        for place in first..opened {
+            let neighbour = self.bvh.node(lists[place]);
+            if neighbour.is_leaf() {
+                lists.push(lists[place]);
+            } else {
+                self.keep_near(node, neighbour.children.clone(), lists);
+            }
+        }
+        let end = lists.len();
+        if node.span.len() > GRAIN / 8 {
+            let parts: Vec<_> = node
+                .children
+                .clone()
+                .into_par_iter()
+                .map(|child| {
+                    let (mut own, mut found) = (Vec::new(), Vec::new());
+                    self.keep_near(self.bvh.node(child), lists[opened..].iter().copied(), &mut own);
+                    self.thin_out(child, &mut own, 0);
+                    self.descend(child, &mut own, 0, &mut found);
+                    found
+                })
+                .collect();
+            found.extend(parts.into_iter().flatten());
+            return;
+        }
+        for child in node.children.clone() {
+            for place in opened..end {
+                self.keep_near(self.bvh.node(child), [lists[place]].into_iter(), lists);
+            }
+            self.thin_out(child, lists, end);
+            self.descend(child, lists, end, found);
+            lists.truncate(end);
+        }
+    }
+
+    /// Adds those of `others` that are near `node` and not wholly before it in the order.
+    #[inline]
+    fn keep_near(&self, node: &Node, others: impl Iterator<Item = u32>, list: &mut Vec<u32>) {
+        let reach = node.bounds.grown(self.margin);
+        for index in others {
+            let other = self.bvh.node(index);
+            let near = (other.span.end > node.span.start) & other.bounds.overlaps(&reach);
+            list.push(index);
+            list.truncate(list.len() - usize::from(!near));
+        }
+    }
+
+    /// Drops from a crowded `list[first..]` the nodes that oriented boxes separate from this one.
+    fn thin_out(&self, index: u32, list: &mut Vec<u32>, first: usize) {
+        if list.len() - first > CROWD {
+            let oriented = |index: u32| {
+                self.oriented[index as usize].get_or_init(|| {
+                    Box::new(OrientedBox::new(
+                        self.bvh,
+                        self.bvh.node(index),
+                        self.vertices,
+                        self.triangles,
+                    ))
+                })
+            };
+            let own = oriented(index);
+            let apart = |other: &OrientedBox| {
+                own.separates(other, self.margin) || other.separates(own, self.margin)
+            };
+            list.extract_if(first.., |other| apart(oriented(*other))).for_each(drop);
+        }
+    }
+
+    fn pair_leaf(&self, index: u32, lists: &mut Vec<u32>, first: usize, found: &mut Vec<T>) {
+        let leaf = self.bvh.node(index);
+        let (own, reach) = (self.bvh.below(leaf), leaf.bounds.grown(self.margin));
+        let bounds =
+            |triangle: u32| Bounds::of(corners(self.vertices, self.triangles[triangle as usize]));
+        let mut boxes = [Bounds::EMPTY; WIDTH];
+        for (slot, &triangle) in boxes.iter_mut().zip(own) {
+            *slot = bounds(triangle).grown(self.margin);
+        }
+        while lists.len() > first {
+            let Some(other_index) = lists.pop() else { break };
+            let other = self.bvh.node(other_index);
+            self.keep_near(leaf, other.children.clone(), lists);
+            if !other.is_leaf() {
+                continue;
+            }
+            for (place, &b) in self.bvh.below(other).iter().enumerate() {
+                let theirs = bounds(b);
+                if !theirs.overlaps(&reach) {
+                    continue;
+                }
+                let count = if other_index == index { place } else { own.len() };
+                let mut lanes = boxes[..count]
+                    .iter()
+                    .rev()
+                    .fold(0_u32, |lanes, ours| 2 * lanes + u32::from(ours.overlaps(&theirs)));
+                while lanes != 0 {
+                    let a = own[lanes.trailing_zeros() as usize];
+                    lanes &= lanes - 1;
+                    if let Some(result) = (self.test)(a.min(b), a.max(b)) {
+                        found.push(result);
+                    }
+                }
+            }
+        }
+    }
+}

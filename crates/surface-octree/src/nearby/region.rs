@@ -1,0 +1,130 @@
+//! A ball, and the subtrees that reach into it.
+
+use fearless_simd::{Level, Simd, dispatch, prelude::*};
+use glam::DVec3;
+
+use crate::Surface;
+use crate::bvh::ROOT;
+use crate::projection::{ROUNDING, shortest_edge_squared};
+use crate::search::{Contact, is_in_range};
+use crate::sieve::{Sieve, key_limit, within_range};
+
+/// Every query looks at every node of a list, so beyond this many their parent is quicker.
+const LIST_LENGTH: usize = 4;
+
+#[derive(Clone, Debug)]
+pub(super) struct Region {
+    centre: DVec3,
+    radius: f64,
+    nodes: [u32; LIST_LENGTH],
+    count: usize,
+}
+
+/// The children of a node that may reach into a ball.
+#[inline(always)]
+fn children_within<S: Simd>(
+    simd: S,
+    surface: &Surface,
+    sieve: &Sieve,
+    centre: DVec3,
+    radius: f64,
+) -> Lanes {
+    let keys = sieve.keys(simd, within_range(surface, centre), surface.scale());
+    Lanes(keys.simd_le(key_limit(radius, surface.scale())).to_bitmask())
+}
+
+/// A set of lanes.
+struct Lanes(u64);
+
+impl Iterator for Lanes {
+    type Item = usize;
+
+    #[inline]
+    fn next(&mut self) -> Option<usize> {
+        let lane = self.0.trailing_zeros() as usize;
+        self.0 &= self.0.checked_sub(1)?;
+        Some(lane)
+    }
+}
+
+impl Region {
+    #[inline]
+    pub(super) fn new(centre: DVec3, radius: f64) -> Self {
+        Self { centre, radius, nodes: [ROOT; LIST_LENGTH], count: 1 }
+    }
+
+    #[inline]
+    pub(super) fn nodes(&self) -> &[u32] {
+        &self.nodes[..self.count]
+    }
+
+    /// The radius of a ball around `point` that lies within this one.
+    #[inline]
+    pub(super) fn room_around(&self, point: DVec3) -> f64 {
+        self.radius * (1.0 - ROUNDING) - self.centre.distance(point)
+    }
+
+    /// Takes the list of the region around this one, and opens its nodes while they fit.
+    pub(super) fn list(&mut self, surface: &Surface, outer: Option<&Self>) {
+        (self.nodes, self.count) =
+            outer.map_or(([ROOT; LIST_LENGTH], 1), |outer| (outer.nodes, outer.count));
+        if is_in_range(self.centre) {
+            dispatch!(Level::new(), simd => self.narrow(simd, surface));
+        }
+    }
+
+    #[inline(always)]
+    fn narrow<S: Simd>(&mut self, simd: S, surface: &Surface) {
+        let mut place = 0;
+        while place < self.count {
+            let sieve = surface.sieve(self.nodes[place]);
+            let lanes = children_within(simd, surface, sieve, self.centre, self.radius);
+            let count = lanes.0.count_ones() as usize;
+            if count > 0 && (sieve.is_leaf || self.count - 1 + count > LIST_LENGTH) {
+                place += 1;
+                continue;
+            }
+            self.count -= 1;
+            self.nodes[place] = self.nodes[self.count];
+            for lane in lanes {
+                self.nodes[self.count] = sieve.children[lane];
+                self.count += 1;
+            }
+        }
+    }
+}
+
+impl Surface {
+    /// The shortest edge with a length among the triangles that come within `radius` of `centre`.
+    pub(super) fn shortest_edge_near(&self, centre: DVec3, radius: f64) -> f64 {
+        let mut shortest = f64::INFINITY;
+        self.shorten(ROOT, centre, radius, &mut shortest);
+        shortest.sqrt()
+    }
+
+    fn shorten(&self, index: u32, centre: DVec3, radius: f64, shortest: &mut f64) {
+        let least = self.shortest_edges()[index as usize];
+        if least >= *shortest {
+            return;
+        }
+        let bounds = self.bvh().node(index).bounds;
+        if (bounds.max - centre).max(centre - bounds.min).length_squared() <= radius * radius {
+            *shortest = least;
+            return;
+        }
+        let sieve = self.sieve(index);
+        for lane in
+            dispatch!(Level::new(), simd => children_within(simd, self, sieve, centre, radius))
+        {
+            let child = sieve.children[lane];
+            if !sieve.is_leaf {
+                self.shorten(child, centre, radius, shortest);
+                continue;
+            }
+            let squared = shortest_edge_squared(self.corners(child));
+            if squared < *shortest && Contact::new(self, child, centre).distance <= radius {
+                *shortest = squared;
+            }
+        }
+    }
+}
