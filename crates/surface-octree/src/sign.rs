@@ -117,7 +117,8 @@ impl Surface {
         let Some(widest) = widest else { return false };
         let (feature, surrounded) = (self.feature(widest), self.is_surrounded(widest, ties));
         let weight = |tie: &Contact| match feature {
-            Feature::Face => f64::from(tie.part == Part::Face),
+            // A second face is the far side of a knife edge.
+            Feature::Face => f64::from(tie.triangle == widest.triangle),
             Feature::Edge(ends) if surrounded => f64::from(
                 ends.iter().all(|end| self.triangles[tie.triangle as usize].contains(end)),
             ),
