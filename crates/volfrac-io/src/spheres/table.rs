@@ -30,22 +30,30 @@ impl<'a> Line<'a> {
         fields
     }
 
-    /// Tells a row, even a mistyped one, from a title: no sphere may be skipped as text.
-    fn is_data(self) -> bool {
+    /// Whether some separator splits it into fields that pass `test`, which is told how many are
+    /// numbers and whether the first is one.
+    fn has_numbers(self, test: impl Fn(usize, bool) -> bool) -> bool {
         self.comment().is_none()
             && SEPARATORS.into_iter().any(|separator| {
                 let fields = self.fields(separator);
                 let numbers = fields.iter().filter(|field| number(field).is_some()).count();
-                numbers >= 3 && 2 * numbers > fields.len()
-                    || numbers == 2 && number(fields[0]).is_some()
+                numbers > 0 && test(numbers, number(fields[0]).is_some())
             })
+    }
+
+    fn is_surely_data(self) -> bool {
+        self.has_numbers(|numbers, leads| numbers >= 4 && leads)
+    }
+
+    /// True of a mistyped row too: no sphere may be skipped as a title.
+    fn may_be_data(self) -> bool {
+        self.has_numbers(|numbers, leads| numbers + usize::from(leads) >= 3)
     }
 }
 
 pub(super) fn parse(text: Cursor<'_>) -> Parsed<Vec<Sphere>> {
-    let preamble: Vec<Line<'_>> =
-        lines(text).take_while(|line| !line.is_data()).take(1000).collect();
-    let Some((mut header, title)) = find_header(&preamble)? else {
+    let preamble: Vec<Line<'_>> = lines(text).take_while(|line| !line.may_be_data()).collect();
+    let Some((mut header, title)) = find_header(text, &preamble)? else {
         let Some(first) = lines(text).nth(preamble.len()) else {
             return Ok(Vec::new());
         };
@@ -69,24 +77,30 @@ pub(super) fn parse(text: Cursor<'_>) -> Parsed<Vec<Sphere>> {
     rows(body, &header, separator_of(first, &header), factors)
 }
 
-/// The last line above the data that names the columns. One that is no comment comes first.
-fn find_header<'a>(preamble: &[Line<'a>]) -> Parsed<Option<(Header, Line<'a>)>> {
-    let plain =
-        preamble.iter().rev().filter(|line| line.comment().is_none()).map(|line| (line.text, line));
-    let commented = preamble.iter().rev().filter_map(|line| {
+/// The line that names the columns; failing that, the last comment in `preamble` that does.
+fn find_header<'a>(text: Cursor<'a>, preamble: &[Line<'a>]) -> Parsed<Option<(Header, Line<'a>)>> {
+    const LONGEST_PREAMBLE: usize = 1000;
+    let plain = lines(text)
+        .take(LONGEST_PREAMBLE)
+        .take_while(|line| !line.is_surely_data())
+        .filter(|line| line.comment().is_none())
+        .map(|line| (line.text, line));
+    let commented = preamble.iter().rev().filter_map(|&line| {
         let text = line.comment()?;
         // As in `# columns: x y z r`, but not in `# Points:0`.
         let label = memchr::memmem::find(text, b": ").map_or(0, |colon| colon + 2);
         Some((&text[label..], line))
     });
-    let found = plain.chain(commented).find_map(|(text, &line)| {
-        Some(
-            Header::find(text)?
-                .map(|header| (header, line))
-                .map_err(|fault| fault.at_text(line.offset)),
-        )
-    });
-    found.transpose()
+    // A title may mention x, y and z, so a fault counts only if no other line will do.
+    let mut fault = None;
+    for (text, line) in plain.chain(commented) {
+        match Header::find(text) {
+            Some(Ok(header)) => return Ok(Some((header, line))),
+            Some(Err(found)) => fault = fault.or(Some(found.at_text(line.offset))),
+            None => {}
+        }
+    }
+    fault.map_or(Ok(None), Err)
 }
 
 /// The separator under which `first` has numbers where the header wants them; failing that, the
@@ -142,9 +156,23 @@ fn rows<'a>(
     let mut spheres = Vec::new();
     let mut fields = Vec::new();
     let mut marks = Marks::default();
-    let mut first_time = None;
+    let (mut first_time, mut is_numbered) = (None, None);
     for line in lines.filter(|line| line.comment().is_none()) {
         split(line.text, separator, &mut fields);
+        // A note beside or below the table.
+        if separator != b' '
+            && fields.len() > header.width
+            && header.columns.iter().all(|&column| fields[column].is_empty())
+        {
+            continue;
+        }
+        let has_number = fields.first().is_some_and(|field| number(field).is_some());
+        let lost_its_number =
+            *is_numbered.get_or_insert(has_number) && !has_number && !header.columns.contains(&0);
+        if lost_its_number || fields.iter().any(|field| is_summary(field)) {
+            let message = "this row looks like a total or an average, not a sphere; remove it, or label it as the others are";
+            return Err(Fault::invalid(message).at_text(line.offset));
+        }
         let sphere =
             row(&fields, header, separator, factors).map_err(|fault| fault.at_text(line.offset))?;
         header.columns.iter().for_each(|&column| marks.note(fields[column], line.offset));
@@ -156,6 +184,24 @@ fn rows<'a>(
     }
     marks.check(separator)?;
     Ok(spheres)
+}
+
+fn is_summary(field: &[u8]) -> bool {
+    const LABELS: [&str; 11] = [
+        "total",
+        "totals",
+        "grand total",
+        "sum",
+        "summe",
+        "mean",
+        "average",
+        "avg",
+        "median",
+        "min",
+        "max",
+    ];
+    let label = field.strip_suffix(b":").unwrap_or(field);
+    LABELS.iter().any(|known| label.eq_ignore_ascii_case(known.as_bytes()))
 }
 
 fn row(fields: &[&[u8]], header: &Header, separator: u8, factors: [f64; 4]) -> Parsed<Sphere> {

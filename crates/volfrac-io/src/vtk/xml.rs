@@ -21,7 +21,7 @@ pub(crate) fn parse_xml(bytes: &[u8]) -> Parsed<Geometry> {
     let is_split = document.pieces.len() > 1;
     let mut earlier = FxHashMap::default();
     for (tag, arrays) in &document.pieces {
-        let mut reader = Reader { decoder: &mut decoder, tag, arrays };
+        let mut reader = Reader { decoder: &mut decoder, tag, arrays, ghosts: Vec::new() };
         let points = reader.points()?;
         let points = if is_split {
             join_points(&mut geometry.points, &points, &mut earlier)
@@ -30,14 +30,10 @@ pub(crate) fn parse_xml(bytes: &[u8]) -> Parsed<Geometry> {
             (0..geometry.points.len() as u32).collect()
         };
         let mut piece = Piece { geometry: &mut geometry, points, scratch: Vec::new() };
-        if is_grid {
-            reader.cells(&mut piece, is_split)?;
-            continue;
+        if is_split && reader.find("CellData", "vtkGhostType").is_some() {
+            reader.ghosts = reader.array("CellData", "vtkGhostType")?;
         }
-        for (kind, parent) in [(POLYGON, "Polys"), (STRIP, "Strips")] {
-            let lists = reader.cell_points(parent)?;
-            (0..lists.len()).try_for_each(|face| piece.push(kind, lists.get(face)?))?;
-        }
+        if is_grid { reader.cells(&mut piece) } else { reader.faces(&mut piece) }?;
     }
     Ok(geometry)
 }
@@ -70,6 +66,7 @@ struct Reader<'a, 'b> {
     decoder: &'a mut Decoder<'b>,
     tag: &'a Tag,
     arrays: &'a [Array],
+    ghosts: Vec<u32>,
 }
 
 impl<'a> Reader<'a, '_> {
@@ -120,26 +117,37 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn cells(&mut self, piece: &mut Piece<'_>, is_split: bool) -> Parsed<()> {
+    /// Whether a cell is the copy of one that another piece owns.
+    fn is_ghost(&self, cell: usize) -> bool {
+        self.ghosts.get(cell).is_some_and(|flags| flags & 1 == 1)
+    }
+
+    fn faces(&mut self, piece: &mut Piece<'_>) -> Parsed<()> {
+        let mut first =
+            self.tag.number("NumberOfVerts")?.saturating_add(self.tag.number("NumberOfLines")?);
+        for (kind, parent) in [(POLYGON, "Polys"), (STRIP, "Strips")] {
+            let lists = self.cell_points(parent)?;
+            for face in (0..lists.len()).filter(|&face| !self.is_ghost(first.saturating_add(face)))
+            {
+                piece.push(kind, lists.get(face)?)?;
+            }
+            first = first.saturating_add(lists.len());
+        }
+        Ok(())
+    }
+
+    fn cells(&mut self, piece: &mut Piece<'_>) -> Parsed<()> {
         let cells = self.cell_points("Cells")?;
         if cells.len() == 0 {
             return Ok(());
         }
         let types = self.per_cell("Cells", "types", cells.len())?;
-        let ghosts = match self.find("CellData", "vtkGhostType") {
-            Some(_) if is_split => self.per_cell("CellData", "vtkGhostType", cells.len())?,
-            _ => Vec::new(),
-        };
         let polyhedra = if types.contains(&POLYHEDRON) {
             self.polyhedra(&types)?
         } else {
             Polyhedra::Streams(Lists::default())
         };
-        for (cell, &kind) in types.iter().enumerate() {
-            // The lowest bit marks the copy of a cell that another piece owns.
-            if ghosts.get(cell).is_some_and(|flags| flags & 1 == 1) {
-                continue;
-            }
+        for (cell, &kind) in types.iter().enumerate().filter(|&(cell, _)| !self.is_ghost(cell)) {
             let pushed = match kind {
                 POLYHEDRON => polyhedra.faces(cell).and_then(|faces| piece.push_polyhedron(&faces)),
                 _ => cells.get(cell).and_then(|nodes| piece.push(kind, nodes)),
