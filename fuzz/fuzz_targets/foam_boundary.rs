@@ -1,0 +1,9 @@
+//! The lists of dictionaries in a mesh: `boundary` and `cellZones`.
+#![no_main]
+
+use volfrac_io::foam::fuzz::{read_cell_zone, read_patches};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let _ = read_patches(bytes);
+    let _ = read_cell_zone(bytes, "tank", 100);
+});

@@ -1,0 +1,17 @@
+//! Whatever field the editor accepts must read back with the new values, and stay as it is when
+//! edited again.
+#![no_main]
+
+use volfrac_io::foam::fuzz::{edit_field, read_field};
+
+const VALUES: [f64; 3] = [0.0, 0.25, 1.0];
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let _ = read_field(bytes, VALUES.len());
+    for decomposed in [false, true] {
+        if let Ok(edited) = edit_field(bytes, &VALUES, decomposed) {
+            assert_eq!(read_field(&edited, VALUES.len()).unwrap(), VALUES);
+            assert_eq!(edit_field(&edited, &VALUES, decomposed).unwrap(), edited);
+        }
+    }
+});
