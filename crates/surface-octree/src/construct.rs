@@ -2,36 +2,29 @@
 
 use std::borrow::Cow;
 
-use crate::adjacency::{Across, Adjacency, ends};
-use crate::surface::Parts;
 use crate::weld::weld;
-use crate::{Report, Rim, Soup, Surface, SurfaceError, SurfaceOptions};
+use crate::{Report, Rim, Soup, Surface, SurfaceError, SurfaceOptions, repair};
 
 impl Surface {
     /// Builds a surface with the default options.
+    ///
+    /// # Errors
+    /// As [`Soup::new`] and [`Surface::from_soup`].
     pub fn new(vertices: Vec<[f64; 3]>, triangles: Vec<[u32; 3]>) -> Result<Self, SurfaceError> {
         Self::from_soup(Soup::new(vertices, triangles)?, SurfaceOptions::default())
     }
 
-    /// Welds a soup into a surface.
-    pub fn from_soup(soup: Soup, _options: SurfaceOptions) -> Result<Self, SurfaceError> {
+    /// Welds and repairs a soup: closes cracks, orients the triangles and unites the bodies.
+    ///
+    /// [`report`](Self::report) says what was done. Holes stay open until
+    /// [`with_holes`](Self::with_holes) is told which rims they are.
+    ///
+    /// # Errors
+    /// If no triangle has an area, or if the options are strict and a repair is needed.
+    pub fn from_soup(soup: Soup, options: SurfaceOptions) -> Result<Self, SurfaceError> {
         let (vertices, triangles) = soup.into_parts();
         let (vertices, triangles) = weld(vertices, triangles);
-        let adjacency = Adjacency::new(vertices.len(), &triangles);
-        let unmatched: Vec<_> = (0..3 * triangles.len() as u32)
-            .filter(|&half_edge| adjacency.across(half_edge) == Across::Nothing)
-            .map(|half_edge| ends(&triangles, half_edge))
-            .collect();
-        let rims =
-            if unmatched.is_empty() { Vec::new() } else { vec![Rim::new(unmatched, &vertices)] };
-        Ok(Self::from_parts(Parts {
-            vertices,
-            triangles,
-            rims,
-            report: Report::default(),
-            adjacency: Some(adjacency),
-            bvh: None,
-        }))
+        repair::repair(vertices, triangles, options)?.allowed_by(options)
     }
 
     /// What was found and repaired.
@@ -39,13 +32,49 @@ impl Surface {
         &self.report
     }
 
-    /// Where the surface ends.
+    /// The loops at which the surface ends.
     pub fn rims(&self) -> &[Rim] {
         &self.rims
     }
 
-    /// The surface with the named rims capped.
-    pub fn with_holes(&self, _holes: &[usize]) -> Result<Cow<'_, Surface>, SurfaceError> {
-        Ok(Cow::Borrowed(self))
+    /// The surface with the named [`rims`](Self::rims) capped, then oriented and united afresh.
+    ///
+    /// Only the caller knows whether a rim is a hole or lies on the boundary of its domain.
+    /// A sheet that encloses nothing once capped is dropped and reported, so the result may have
+    /// no triangles. Its report replaces this one's. With no rim named, it is `self`.
+    ///
+    /// ```
+    /// # use surface_octree::Surface;
+    /// let corners = vec![[0.0, 0.0, 0.0], [3.0, 0.0, 0.0], [0.0, 2.0, 0.0], [0.0, 0.0, 1.0]];
+    /// let three_faces = Surface::new(corners, vec![[0, 2, 1], [0, 1, 3], [0, 3, 2]])?;
+    /// assert_eq!(three_faces.volume(), None);
+    /// assert_eq!(three_faces.with_holes(&[0])?.volume(), Some(1.0));
+    /// # Ok::<(), surface_octree::SurfaceError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If an index names no rim, or if the surface was built in strict mode and a rim is named.
+    pub fn with_holes(&self, holes: &[usize]) -> Result<Cow<'_, Surface>, SurfaceError> {
+        let rim_count = self.rims.len();
+        let mut is_hole = vec![false; rim_count];
+        for &rim in holes {
+            *is_hole.get_mut(rim).ok_or(SurfaceError::NoSuchRim { rim, rim_count })? = true;
+        }
+        match &self.source {
+            Some(source) if !holes.is_empty() => source
+                .capped(&self.vertices, &self.rims, &is_hole)
+                .allowed_by(source.options)
+                .map(Cow::Owned),
+            _ => Ok(Cow::Borrowed(self)),
+        }
+    }
+
+    fn allowed_by(self, options: SurfaceOptions) -> Result<Self, SurfaceError> {
+        match self.report.findings().first() {
+            Some(finding) if options.strict => {
+                Err(SurfaceError::NeedsRepair { finding: Box::new(finding.clone()) })
+            }
+            _ => Ok(self),
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! Why a surface was refused.
 
+use crate::Finding;
+
 /// Why a surface could not be built or changed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -68,4 +70,31 @@ pub enum SurfaceError {
         /// How many positions were given.
         given: usize,
     },
+    /// The surface needs a repair, and strict mode forbids it.
+    #[error(
+        "the surface has {}; mend it, or turn strict mode off to have it repaired",
+        finding.fault()
+    )]
+    #[non_exhaustive]
+    NeedsRepair {
+        /// The first kind of fault that was found.
+        finding: Box<Finding>,
+    },
+    /// A rim that does not exist was named as a hole.
+    #[error(
+        "rim {rim} was named as a hole, but there are only {rim_count} rims; indices count from 0"
+    )]
+    #[non_exhaustive]
+    NoSuchRim {
+        /// The index that was given.
+        rim: usize,
+        /// How many rims there are.
+        rim_count: usize,
+    },
+    /// An operand of a union, difference or intersection is open.
+    #[error("only closed surfaces can be combined; cap the rims with `with_holes` first")]
+    NotClosed,
+    /// The result of a union, difference or intersection is all of space, which no surface bounds.
+    #[error("the combined phase fills all of space; intersect each operand with a box first")]
+    Unbounded,
 }

@@ -1,6 +1,7 @@
 //! Triangle surfaces: welding, repair, closest points and signed distances.
 
 mod adjacency;
+mod boolean;
 mod bounds;
 mod bvh;
 #[cfg(test)]
@@ -13,6 +14,7 @@ mod motion;
 mod nearby;
 mod options;
 mod projection;
+mod repair;
 mod report;
 mod rim;
 #[cfg(test)]
@@ -31,7 +33,7 @@ pub use closest::{ClosestPoint, Feature};
 pub use error::SurfaceError;
 pub use nearby::Nearby;
 pub use options::{Orientation, SurfaceOptions};
-pub use report::Report;
+pub use report::{Finding, FindingKind, Report};
 pub use rim::Rim;
 pub use soup::Soup;
 pub use surface::Surface;

@@ -7,7 +7,8 @@ pub enum Orientation {
     /// A closed surface means the volume it encloses, however its triangles wind.
     #[default]
     Auto,
-    /// The phase is behind the normals.
+    /// The phase is behind the normals, so an inward shell gives its outside.
+    /// Triangles that disagree with the rest of their shell are still flipped.
     AsGiven,
 }
 
@@ -25,7 +26,7 @@ impl SurfaceOptions {
         Self { orientation, ..self }
     }
 
-    /// Makes any repair an error.
+    /// Makes any [`Finding`](crate::Finding) an error, also in [`Surface::with_holes`](crate::Surface::with_holes).
     #[must_use]
     pub fn strict(self, strict: bool) -> Self {
         Self { strict, ..self }

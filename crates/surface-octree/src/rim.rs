@@ -1,6 +1,8 @@
 //! Where an open surface ends.
 
-/// A connected set of edges at which the surface ends.
+use crate::bounds::Bounds;
+
+/// A loop of edges at which the surface ends. Loops that touch in a vertex are separate rims.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Rim {
     vertex_pairs: Vec<[u32; 2]>,
@@ -14,9 +16,25 @@ impl Rim {
         rim
     }
 
-    /// The two ends of each edge, in the direction of its triangle.
+    /// The two ends of each edge, in order round the loop and in the direction of its triangle.
     pub fn edges(&self) -> &[[[f64; 3]; 2]] {
         &self.edges
+    }
+
+    /// The centre of the box around the rim.
+    pub fn centre(&self) -> [f64; 3] {
+        let bounds = self.bounds();
+        bounds.min.midpoint(bounds.max).into()
+    }
+
+    /// The diagonal of the box around the rim.
+    pub fn size(&self) -> f64 {
+        let bounds = self.bounds();
+        bounds.min.distance(bounds.max)
+    }
+
+    pub(crate) fn bounds(&self) -> Bounds {
+        Bounds::of(self.edges.iter().map(|edge| edge[0].into()))
     }
 
     /// The same edges as indices into the surface's vertices. The queries tell rims by these.

@@ -61,7 +61,6 @@ pub(crate) fn unrepaired(facets: &Facets) -> Surface {
         triangles,
         rims: Vec::new(),
         report: Report::default(),
-        adjacency: None,
         bvh: None,
     })
 }

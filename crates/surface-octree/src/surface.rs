@@ -1,15 +1,15 @@
 //! The finished surface and its accessors.
 
 use std::fmt;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use glam::DVec3;
 use rustc_hash::FxHashSet;
 
-use crate::adjacency::Adjacency;
 use crate::bvh::Bvh;
 use crate::projection::shortest_edge_squared;
+use crate::repair::Source;
 use crate::sieve::Sieve;
 use crate::sum::ordered_sum;
 use crate::{Report, Rim};
@@ -24,6 +24,8 @@ pub struct Surface {
     pub(crate) triangles: Vec<[u32; 3]>,
     pub(crate) rims: Vec<Rim>,
     pub(crate) report: Report,
+    /// What an open surface was resolved from, should its holes be capped later.
+    pub(crate) source: Option<Arc<Source>>,
     /// Meaningless if the surface is open.
     pub(crate) volume: f64,
     /// Differs between any two surfaces, or states of one, whose distances may differ.
@@ -43,9 +45,7 @@ pub(crate) struct Parts {
     pub(crate) triangles: Vec<[u32; 3]>,
     pub(crate) rims: Vec<Rim>,
     pub(crate) report: Report,
-    /// Of exactly these triangles, if at hand; otherwise it is built when first needed.
-    pub(crate) adjacency: Option<Adjacency>,
-    /// Likewise.
+    /// Of exactly these triangles, if at hand.
     pub(crate) bvh: Option<Bvh>,
 }
 
@@ -62,6 +62,7 @@ impl Surface {
             triangles: parts.triangles,
             rims: parts.rims,
             report: parts.report,
+            source: None,
             volume: 0.0,
             stamp: 0,
             scale: 1.0,

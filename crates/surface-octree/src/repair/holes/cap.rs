@@ -1,0 +1,105 @@
+//! Capping holes, and dropping the sheets that would enclose nothing.
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::outline::{Outline, nest};
+use super::span::{span, span_in_plane};
+use crate::repair::geometry::{Scale, normal};
+use crate::repair::groups::Partition;
+use crate::repair::topology::Faces;
+use crate::surface::corners;
+use crate::{FindingKind, Report, Rim};
+
+/// What a connected part of the surface would enclose with its caps.
+#[derive(Clone, Copy, Default)]
+struct Capped {
+    volume: f64,
+    area: f64,
+    cap_area: f64,
+    stays_open: bool,
+}
+
+impl Capped {
+    /// Whether the caps just cover the sheet again, at a mean distance of at most `crack`.
+    fn is_hollow(self, crack: f64) -> bool {
+        !self.stays_open
+            && self.cap_area > 0.5 * self.area
+            && self.volume.abs() <= crack.min(1e-4 * self.area.sqrt()) * self.area
+    }
+}
+
+/// Adds a cap for each marked rim.
+pub(in crate::repair) fn cap_holes(
+    vertices: &[[f64; 3]],
+    faces: &mut Faces,
+    rims: &[Rim],
+    is_hole: &[bool],
+    report: &mut Report,
+) {
+    let crack = Scale::of(vertices, &faces.triangles).widest_crack();
+    let holes: Vec<(&Rim, Outline, Vec<[u32; 3]>)> = (rims.par_iter().zip(is_hole))
+        .filter(|&(_, &is_hole)| is_hole)
+        .map(|(rim, _)| {
+            let outline = Outline::new(rim);
+            let triangles = span(&outline);
+            (rim, outline, triangles)
+        })
+        .collect();
+
+    // Parts are connected through vertices, and named by one of them.
+    let mut parts = Partition::new(vertices.len());
+    for &[a, b, c] in &faces.triangles {
+        parts.join(a, b);
+        parts.join(a, c);
+    }
+    let mut capped = vec![Capped::default(); vertices.len()];
+    for (rim, _) in rims.iter().zip(is_hole).filter(|&(_, &is_hole)| !is_hole) {
+        capped[parts.find(rim.vertex_pairs()[0][0]) as usize].stays_open = true;
+    }
+    let given = faces.triangles.iter().map(|triangle| (triangle, false));
+    let added = holes.iter().flat_map(|hole| &hole.2).map(|cap| (cap, true));
+    for (&triangle, is_cap) in given.chain(added) {
+        let (part, points) = (parts.find(triangle[0]) as usize, corners(vertices, triangle));
+        let (sums, normal) = (&mut capped[part], normal(points));
+        sums.volume += (points[0] - DVec3::from(vertices[part])).dot(normal) / 6.0;
+        if is_cap {
+            sums.cap_area += normal.length() / 2.0;
+        } else {
+            sums.area += normal.length() / 2.0;
+        }
+    }
+    let mut hollow_part = |vertex: u32| {
+        Some(parts.find(vertex) as usize).filter(|&part| capped[part].is_hollow(crack))
+    };
+
+    let (mut outlines, mut spans) = (Vec::new(), Vec::new());
+    let (mut dropped, mut marks) = (Vec::new(), Vec::new());
+    for (rim, outline, triangles) in holes {
+        if let Some(part) = hollow_part(outline.corners[0]) {
+            dropped.push(part);
+            marks.extend_from_slice(rim.edges());
+        } else {
+            report.add_at(FindingKind::Holes, 1, rim.edges().to_vec(), rim.bounds());
+            outlines.push(outline);
+            spans.push(triangles);
+        }
+    }
+    dropped.sort_unstable();
+    dropped.dedup();
+    report.add(FindingKind::EnclosesNothing, dropped.len(), marks);
+    let marked: Vec<bool> =
+        (faces.triangles.iter()).map(|triangle| hollow_part(triangle[0]).is_some()).collect();
+    faces.remove(&marked);
+
+    let caps = nest(vertices, &outlines, crack).into_par_iter();
+    let caps = caps.flat_map_iter(|members| {
+        let loops: Vec<&Outline> = members.iter().map(|&index| &outlines[index]).collect();
+        // Failing that, the islands' own caps cancel what the outer one covers of them.
+        (loops.len() > 1)
+            .then(|| span_in_plane(&loops))
+            .flatten()
+            .unwrap_or_else(|| members.iter().flat_map(|&i| &spans[i]).copied().collect())
+    });
+    faces.add_caps(caps.collect());
+}

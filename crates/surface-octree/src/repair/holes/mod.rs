@@ -1,0 +1,7 @@
+//! Capping the rims that are holes.
+
+mod cap;
+mod outline;
+mod span;
+
+pub(super) use cap::cap_holes;

@@ -1,0 +1,127 @@
+//! Triangles that span a loop, with no new vertex.
+
+use glam::DVec3;
+use rustc_hash::{FxHashMap, FxHashSet};
+use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation, mitigate_underflow};
+
+use super::outline::Outline;
+use crate::repair::geometry::normal;
+
+/// The search for the least area is cubic in the corners, so it takes no more than these.
+const FEW_CORNERS: usize = 160;
+/// A loop that leaves its plane by less than this part of its size is treated as flat.
+const FLAT: f64 = 1e-4;
+
+/// Spans one loop: within its plane if it has one, and else with as little area as can be found.
+pub(super) fn span(outline: &Outline) -> Vec<[u32; 3]> {
+    let count = outline.corners.len();
+    let is_flat = outline.warp <= FLAT * outline.size;
+    if count > 3
+        && (is_flat || count > FEW_CORNERS)
+        && let Some(triangles) = span_in_plane(&[outline])
+    {
+        return triangles;
+    }
+    let mut triangles = Vec::new();
+    let mut loops: Vec<Vec<usize>> = vec![(0..count).collect()];
+    while let Some(mut ring) = loops.pop() {
+        if ring.len() > FEW_CORNERS {
+            let (start, length) = waist(&ring, &outline.points);
+            ring.rotate_left(start);
+            loops.push([&ring[length..], &ring[..1]].concat());
+            loops.push(ring[..=length].to_vec());
+        } else {
+            let points: Vec<DVec3> = ring.iter().map(|&index| outline.points[index]).collect();
+            let spanned = least_area(&points).into_iter();
+            triangles.extend(spanned.map(|triangle| triangle.map(|k| outline.corners[ring[k]])));
+        }
+    }
+    triangles
+}
+
+/// A short chord that leaves at least a quarter of the ring on each side: its start and its span.
+fn waist(ring: &[usize], points: &[DVec3]) -> (usize, usize) {
+    let count = ring.len();
+    let step = count / FEW_CORNERS;
+    let length = |&(start, span): &(usize, usize)| {
+        points[ring[start]].distance_squared(points[ring[(start + span) % count]])
+    };
+    (0..count)
+        .step_by(step)
+        .flat_map(|start| (count / 4..=count / 2).step_by(step).map(move |span| (start, span)))
+        .min_by(|a, b| length(a).total_cmp(&length(b)))
+        .unwrap_or((0, count / 2))
+}
+
+/// The triangulation of least area, by dynamic programming over the stretches of the loop.
+fn least_area(points: &[DVec3]) -> Vec<[usize; 3]> {
+    let count = points.len();
+    let mut best = vec![(0.0, 0); count * count];
+    for length in 2..count {
+        for (first, last) in (length..count).enumerate() {
+            let chord = points[first].distance_squared(points[last]);
+            best[first * count + last] = (first + 1..last)
+                .map(|apex| {
+                    let area = normal([points[first], points[apex], points[last]]).length();
+                    // Flat stretches tie on area; a triangle without any must not win there.
+                    let penalty = if area <= 1e-9 * chord { 1e-6 } else { 1e-9 } * chord;
+                    let rest = best[first * count + apex].0 + best[apex * count + last].0;
+                    (area + penalty + rest, apex)
+                })
+                .min_by(|a, b| a.0.total_cmp(&b.0))
+                .unwrap_or_default();
+        }
+    }
+    let (mut triangles, mut stretches) = (Vec::new(), vec![(0, count - 1)]);
+    while let Some((first, last)) = stretches.pop() {
+        if last > first + 1 {
+            let apex = best[first * count + last].1;
+            triangles.push([first, apex, last]);
+            stretches.extend([(first, apex), (apex, last)]);
+        }
+    }
+    triangles
+}
+
+/// The constrained Delaunay triangulation of the first loop less the others, as seen from its
+/// front. `None` if the loops cross in that view.
+pub(super) fn span_in_plane(outlines: &[&Outline]) -> Option<Vec<[u32; 3]>> {
+    let view = outlines[0].view();
+    let mut plane = ConstrainedDelaunayTriangulation::<Point2<f64>>::new();
+    let mut handles = FxHashMap::default();
+    let mut corners: Vec<(u32, DVec3)> = (outlines.iter())
+        .flat_map(|o| o.corners.iter().copied().zip(o.points.iter().copied()))
+        .collect();
+    // Insertion in the order of a loop takes quadratic time; in scattered order it does not.
+    corners.sort_unstable_by_key(|corner| corner.0.reverse_bits());
+    corners.dedup_by_key(|corner| corner.0);
+    for (index, &(vertex, point)) in corners.iter().enumerate() {
+        let flat = view(point);
+        let handle = plane.insert(mitigate_underflow(Point2::new(flat.x, flat.y)));
+        handles.insert(vertex, handle.ok().filter(|h| h.index() == index)?);
+    }
+    let edges: Vec<_> = (outlines.iter())
+        .flat_map(|o| o.corners.iter().zip(o.corners.iter().cycle().skip(1)))
+        .map(|(from, to)| (handles[from], handles[to]))
+        .collect();
+    for &(from, to) in &edges {
+        if plane.try_add_constraint(from, to).len() != 1 {
+            return None;
+        }
+    }
+    let sides = (edges.iter())
+        .map(|&(from, to)| plane.get_edge_from_neighbors(from, to))
+        .collect::<Option<Vec<_>>>()?;
+    let (mut triangles, mut inside) = (Vec::new(), FxHashSet::default());
+    let mut front = sides.clone();
+    while let Some(edge) = front.pop() {
+        let face = edge.face().as_inner()?;
+        if inside.insert(face.index()) {
+            triangles.push(face.vertices().map(|vertex| corners[vertex.index()].0));
+            let open = face.adjacent_edges().into_iter();
+            front.extend(open.filter(|e| !e.is_constraint_edge()).map(|e| e.rev()));
+        }
+    }
+    let leaks = sides.iter().any(|e| inside.contains(&e.rev().face().index()));
+    (!leaks).then_some(triangles)
+}

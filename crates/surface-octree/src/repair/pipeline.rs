@@ -1,0 +1,130 @@
+//! The stages of the repair, in order.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::geometry::{Geometry, Scale, has_no_area, located, sides};
+use super::holes::cap_holes;
+use super::solid::unite;
+use super::topology::{Faces, Shells, orient, stitch, trace_rims};
+use crate::adjacency::Adjacency;
+use crate::bvh::Bvh;
+use crate::soup::GRAIN;
+use crate::surface::{Parts, corners};
+use crate::{FindingKind, Report, Rim, Surface, SurfaceError, SurfaceOptions};
+
+/// An open surface after stitching and before any triangle was cut.
+///
+/// It holds no positions: it indexes the leading vertices of its surface, and so follows them.
+#[derive(Debug)]
+pub(crate) struct Source {
+    faces: Faces,
+    vertex_count: usize,
+    report: Report,
+    pub(crate) options: SurfaceOptions,
+}
+
+impl Source {
+    /// The surface that results once the marked rims are capped.
+    pub(crate) fn capped(&self, vertices: &[[f64; 3]], rims: &[Rim], is_hole: &[bool]) -> Surface {
+        let vertices = vertices[..self.vertex_count].to_vec();
+        let (mut faces, mut report) = (self.faces.clone(), self.report.clone());
+        cap_holes(&vertices, &mut faces, rims, is_hole, &mut report);
+        let adjacency = Adjacency::new(vertices.len(), &faces.triangles);
+        let scale = Scale::of(&vertices, &faces.triangles);
+        resolve(vertices, faces, adjacency, scale, report, self.options)
+    }
+}
+
+/// Repairs welded triangles.
+pub(crate) fn repair(
+    vertices: Vec<[f64; 3]>,
+    triangles: Vec<[u32; 3]>,
+    options: SurfaceOptions,
+) -> Result<Surface, SurfaceError> {
+    let mut report = Report::default();
+    let mut faces = Faces::new(triangles);
+    let mut adjacency = faces.tidy(&vertices, &mut report);
+    let scale = Scale::of(&vertices, &faces.triangles);
+    let widths = [scale.single_precision_crack(), scale.widest_crack()];
+    stitch(&vertices, &mut faces, &mut adjacency, &widths, &mut report);
+    if (faces.triangles.iter()).all(|&triangle| has_no_area(corners(&vertices, triangle))) {
+        return Err(SurfaceError::Empty);
+    }
+    Ok(resolve(vertices, faces, adjacency, scale, report, options))
+}
+
+/// Orients stitched faces, finds their shells and rims, and unites them.
+fn resolve(
+    mut vertices: Vec<[f64; 3]>,
+    mut faces: Faces,
+    mut adjacency: Adjacency,
+    scale: Scale,
+    mut report: Report,
+    options: SurfaceOptions,
+) -> Surface {
+    if faces.triangles.is_empty() {
+        return Surface::of_pieces(vertices, Vec::new(), Vec::new(), report);
+    }
+    let patches = orient(&vertices, &mut faces, &mut adjacency);
+    let geometry = Geometry { vertices: &vertices, triangles: &faces.triangles, scale };
+    let stitching = report.clone();
+    let (shells, bvh) = rayon::join(
+        || Shells::new(geometry, &faces.copies, &adjacency, patches, &mut report),
+        || Bvh::new(&vertices, &faces.triangles),
+    );
+    let rims = trace_rims(geometry, &shells);
+    let change = unite(
+        geometry,
+        &faces.copies,
+        (&adjacency, &bvh),
+        &shells,
+        options.orientation,
+        &mut report,
+    );
+    let source = (!rims.is_empty()).then(|| {
+        Arc::new(Source {
+            faces: faces.clone(),
+            vertex_count: vertices.len(),
+            report: stitching,
+            options,
+        })
+    });
+
+    let without_area: Vec<[u32; 3]> = (faces.triangles.par_iter().zip(&faces.copies))
+        .with_min_len(GRAIN)
+        .filter(|&(&triangle, _)| has_no_area(corners(&vertices, triangle)))
+        .map(|(&triangle, _)| triangle)
+        .collect();
+    let mut surface = if change.is_none() && without_area.is_empty() {
+        Surface::from_parts(Parts {
+            vertices,
+            triangles: faces.triangles,
+            rims,
+            report,
+            bvh: Some(bvh),
+        })
+    } else {
+        let marks = located(&vertices, without_area.iter().copied().flat_map(sides));
+        report.add(FindingKind::ZeroArea, without_area.len(), marks);
+        let (added, mut triangles) = change.unwrap_or((Vec::new(), faces.triangles));
+        vertices.extend(added);
+        triangles.retain(|&triangle| !has_no_area(corners(&vertices, triangle)));
+        Surface::of_pieces(vertices, triangles, rims, report)
+    };
+    surface.source = source;
+    surface
+}
+
+impl Surface {
+    /// A surface of triangles that need no more repair.
+    pub(super) fn of_pieces(
+        vertices: Vec<[f64; 3]>,
+        triangles: Vec<[u32; 3]>,
+        rims: Vec<Rim>,
+        report: Report,
+    ) -> Self {
+        Self::from_parts(Parts { vertices, triangles, rims, report, bvh: None })
+    }
+}

@@ -1,0 +1,132 @@
+//! Large sets of triangles that provably do not cross each other, and so need no tests in pairs.
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::ray::pierce;
+use super::sweep::covers_once;
+use crate::adjacency::{Adjacency, ends};
+use crate::bounds::Bounds;
+use crate::repair::geometry::{Geometry, flatten, is_narrower, normal};
+use crate::repair::groups::{Groups, NONE};
+use crate::repair::topology::{Kind, Shells};
+use crate::soup::GRAIN;
+
+/// For each triangle, a label that it shares only with triangles that it cannot cross.
+pub(super) fn labels(geometry: Geometry, adjacency: &Adjacency, shells: &Shells) -> Vec<u32> {
+    let patches = &shells.patches;
+    let is_star: Vec<bool> = (0..patches.len())
+        .into_par_iter()
+        .map(|patch| match shells.list.get(shells.of_patch[patch] as usize) {
+            Some(shell) if shell.kind == Kind::Simple => {
+                is_star_shaped(geometry, patches.members(patch), shell.volume.signum())
+            }
+            _ => false,
+        })
+        .collect();
+    if !is_star.contains(&false) {
+        return patches.of.clone();
+    }
+
+    // A chart is a connected set of triangles that all face along one axis.
+    let facings: Vec<Option<Facing>> = (patches.of.par_iter().enumerate().with_min_len(GRAIN))
+        .map(|(triangle, &patch)| {
+            (!is_star[patch as usize]).then(|| Facing::of(geometry, triangle as u32))?
+        })
+        .collect();
+    let charts = Groups::flood(
+        facings.len(),
+        adjacency,
+        |triangle| facings[triangle as usize].is_some(),
+        |half_edge, other| facings[half_edge as usize / 3] == facings[other as usize / 3],
+    );
+    let is_graph: Vec<bool> = (0..charts.len())
+        .into_par_iter()
+        .map(|chart| {
+            let members = charts.members(chart);
+            facings[members[0] as usize].is_some_and(|facing| {
+                members.len() > 2 && is_graph(geometry, adjacency, &charts, members, facing)
+            })
+        })
+        .collect();
+    // Each set goes by the index of its first triangle.
+    (patches.of.par_iter().zip(&charts.of).enumerate())
+        .with_min_len(GRAIN)
+        .map(|(triangle, (&patch, &chart))| {
+            if is_star[patch as usize] {
+                patches.members(patch as usize)[0]
+            } else if chart != NONE && is_graph[chart as usize] {
+                charts.members(chart as usize)[0]
+            } else {
+                triangle as u32
+            }
+        })
+        .collect()
+}
+
+/// Whether all triangles of a closed patch face away from its centre (or all towards it), and a
+/// line through the centre meets just two. Every ray from there then meets exactly one.
+fn is_star_shaped(geometry: Geometry, members: &[u32], sign: f64) -> bool {
+    // Any centre is valid, so a sample of the triangles is enough to choose one.
+    let sample = members.iter().step_by(1 + members.len() / 1024);
+    let bounds = Bounds::of(sample.flat_map(|&triangle| geometry.corners(triangle)));
+    let centre = bounds.min.midpoint(bounds.max);
+    let reach = geometry.scale.reach();
+    let hits = |chunk: &[u32]| {
+        chunk.iter().try_fold(0_usize, |hits, &triangle| {
+            let [a, b, c] = geometry.corners(triangle);
+            let margin = reach * (b - a).abs().element_sum() * (c - a).abs().element_sum();
+            let is_hit = pierce([a, b, c], flatten(centre, 2), 2).is_some();
+            (sign * normal([a, b, c]).dot(a - centre) > margin)
+                .then_some(hits + usize::from(is_hit))
+        })
+    };
+    Some(2)
+        == if members.len() <= GRAIN {
+            hits(members)
+        } else {
+            (members.par_chunks(GRAIN).map(hits)).try_reduce(|| 0, |a, b| Some(a + b))
+        }
+}
+
+/// The direction of the axis that is nearest to a normal.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Facing {
+    axis: u8,
+    is_positive: bool,
+}
+
+impl Facing {
+    fn of(geometry: Geometry, triangle: u32) -> Option<Self> {
+        let corners = geometry.corners(triangle);
+        let normal = normal(corners);
+        // Unequal weights, so that rounding does not speckle a face at 45 degrees.
+        let axis = (normal.abs() * DVec3::new(0.93, 1.0, 1.09)).max_position();
+        (!is_narrower(corners, geometry.scale.reach()))
+            .then_some(Self { axis: axis as u8, is_positive: normal[axis] > 0.0 })
+    }
+}
+
+/// Whether no two triangles of a chart overlap as seen along its axis. Since all face the same
+/// way, the number over a point is the winding number of the chart's outline.
+fn is_graph(
+    geometry: Geometry,
+    adjacency: &Adjacency,
+    charts: &Groups,
+    members: &[u32],
+    facing: Facing,
+) -> bool {
+    let chart = charts.of[members[0] as usize];
+    let outline = (members.iter())
+        .flat_map(|&triangle| 3 * triangle..3 * triangle + 3)
+        .filter(|&half_edge| {
+            let twin = adjacency.twin(geometry.triangles, half_edge);
+            twin.is_none_or(|twin| charts.of[twin as usize / 3] != chart)
+        })
+        .map(|half_edge| {
+            let [a, b] = ends(geometry.triangles, half_edge)
+                .map(|v| (flatten(geometry.point(v), facing.axis.into()), v));
+            if facing.is_positive { [a, b] } else { [b, a] }
+        });
+    covers_once(outline.collect())
+}

@@ -1,0 +1,151 @@
+//! Which shells hold each probe, and so which shells are bodies and which are cavities.
+
+use super::pieces::Verdict;
+use super::ray::Probe;
+use super::sheets::{Sheets, Sides};
+use crate::Orientation;
+use crate::bvh::Bvh;
+use crate::repair::geometry::Geometry;
+use crate::repair::groups::NONE;
+use crate::repair::topology::{Kind, PRIME, Shells};
+
+/// What lies on the two sides of a probe, and of all triangles that coincide with it there.
+pub(super) struct Sample {
+    /// That of the probe's triangle, or `NONE`.
+    pub shell: u32,
+    /// The closed shells that hold either side.
+    bodies: Vec<(u32, Sides)>,
+    sheets: Sides,
+    /// Of the triangles that coincide here, only the first may stay.
+    is_first: bool,
+    /// Another triangle is only rounding away, so the probe proves nothing about what was meant.
+    is_grazed: bool,
+}
+
+impl Sample {
+    pub fn new(
+        probe: Probe,
+        geometry: Geometry,
+        bvh: &Bvh,
+        shells: &Shells,
+        sheets: &Sheets,
+    ) -> Self {
+        let own = shells.of(probe.triangle);
+        let mut sample = Self {
+            shell: own,
+            bodies: Vec::new(),
+            sheets: [false; 2],
+            is_first: own != NONE,
+            is_grazed: false,
+        };
+        if own == NONE {
+            return sample;
+        }
+        let kind = |shell: u32| shells.list[shell as usize].kind;
+        let own_sheet = Some(own).filter(|&own| kind(own) == Kind::Sheet);
+        let mut crossings: Vec<(u32, [i64; 2])> = Vec::new();
+        let mut touching: Vec<(u32, Sides)> =
+            own_sheet.map(|own| (own, [false, true])).into_iter().collect();
+        probe.cast(geometry, bvh, |hit| {
+            let shell = shells.of(hit.triangle);
+            if shell == NONE {
+                return;
+            }
+            let is_near = hit.distance.abs() <= geometry.scale.reach();
+            sample.is_grazed |= is_near && hit.distance != 0.0;
+            sample.is_first &= hit.distance != 0.0 || hit.triangle >= probe.triangle;
+            let hit_is_ahead = [hit.distance > 0.0, hit.distance >= 0.0];
+            if kind(shell) != Kind::Sheet {
+                let change = hit.facing * shells.weight(hit.triangle);
+                crossings.push((shell, hit_is_ahead.map(|is| i64::from(is) * change)));
+            } else if is_near && hit.triangle != probe.triangle {
+                touching.push((shell, hit_is_ahead.map(|is| is == (hit.facing > 0))));
+            }
+        });
+        crossings.sort_unstable();
+        for same in crossings.chunk_by(|a, b| a.0 == b.0) {
+            let shell = &shells.list[same[0].0 as usize];
+            let sides = [0, 1].map(|side| {
+                let winding: i64 = same.iter().map(|crossing| crossing.1[side]).sum();
+                match shell.kind {
+                    Kind::Simple => winding as f64 * shell.volume.signum() > 0.0,
+                    _ => winding % PRIME != 0,
+                }
+            });
+            if sides != [false; 2] {
+                sample.bodies.push((same[0].0, sides));
+            }
+        }
+        sample.sheets = sheets.sides(probe.point, own_sheet, &touching);
+        sample
+    }
+
+    /// Where the probe's own shell is, if that is closed.
+    pub fn own_sides(&self) -> Sides {
+        let own = self.bodies.iter().find(|body| body.0 == self.shell);
+        own.map_or([false; 2], |body| body.1)
+    }
+
+    /// The shells that hold one side.
+    fn holders(&self, side: usize) -> impl Iterator<Item = usize> {
+        let holding = self.bodies.iter().filter(move |body| body.1[side]);
+        holding.map(|body| body.0 as usize)
+    }
+
+    pub fn verdict(&self, far_away: i64, roles: &[i64]) -> Verdict {
+        let [front, back] = [0, 1].map(|side| {
+            let bodies: i64 = self.holders(side).map(|shell| roles[shell]).sum();
+            self.is_first && far_away + i64::from(self.sheets[side]) + bodies > 0
+        });
+        Verdict::between(front, back)
+    }
+}
+
+/// A point is in the phase if a sum is positive. This gives its constant term, and the term of each
+/// shell that holds the point: 1 for a body and −1 for a cavity.
+pub(super) fn roles(
+    shells: &Shells,
+    samples: &[Sample],
+    sheets: &Sheets,
+    orientation: Orientation,
+) -> (i64, Vec<i64>) {
+    let list = &shells.list;
+    let is_inward = |shell: usize| list[shell].volume < 0.0 && !list[shell].is_two_sided;
+    let closed = || (0..list.len()).filter(|&shell| list[shell].kind != Kind::Sheet);
+    let larger_first =
+        |&a: &usize, &b: &usize| list[b].volume.abs().total_cmp(&list[a].volume.abs());
+    if orientation == Orientation::AsGiven || !closed().any(is_inward) {
+        let is_outside =
+            !sheets.exist_beside_bodies() && closed().min_by(larger_first).is_some_and(is_inward);
+        let role = |shell| if is_inward(shell) { -1 } else { 1 };
+        return (is_outside.into(), (0..list.len()).map(role).collect());
+    }
+
+    // Each probe on the boundary of a closed shell, with the side that is inside it.
+    let mut boundaries: Vec<Vec<(&Sample, usize)>> = vec![Vec::new(); list.len()];
+    for sample in samples.iter().filter(|sample| !sample.is_grazed) {
+        let [front, back] = sample.own_sides();
+        if front != back {
+            boundaries[sample.shell as usize].push((sample, back.into()));
+        }
+    }
+    let mut by_size: Vec<usize> = closed().collect();
+    by_size.sort_by(larger_first);
+    let mut roles = vec![0; list.len()];
+    for shell in by_size {
+        let is_held = |sample: &Sample, side: usize| {
+            sample.sheets[side] || sample.holders(side).any(|other| roles[other] > 0)
+        };
+        // A cavity lies wholly within larger bodies, which are wound the other way.
+        let boundary = &boundaries[shell];
+        let is_cavity = !list[shell].is_two_sided
+            && boundary.iter().any(|&(sample, side)| is_held(sample, 1 - side))
+            && boundary.iter().all(|&(sample, side)| {
+                (sample.sheets[side] && is_inward(shell))
+                    || (sample.holders(side))
+                        .any(|other| roles[other] > 0 && is_inward(other) != is_inward(shell))
+            });
+        roles[shell] = if is_cavity { -1 } else { 1 };
+    }
+    (0, roles)
+}

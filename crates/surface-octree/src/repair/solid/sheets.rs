@@ -1,0 +1,101 @@
+//! Which side of the open sheets a point is on.
+
+use glam::DVec3;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use crate::adjacency::{Adjacency, ends};
+use crate::repair::geometry::Geometry;
+use crate::repair::groups::NONE;
+use crate::repair::topology::{Kind, Shells};
+use crate::{Report, Rim, Surface};
+
+/// Whether a shell's phase is in front of a probe, and behind it.
+pub(super) type Sides = [bool; 2];
+
+/// A sheet has no winding number, so a point takes the side of the nearest one. Sheets that cross
+/// are united: a point is then in the phase if it is behind any of them.
+pub(super) struct Sheets {
+    /// All sheets, with the shell of each triangle. Only closed bodies need it.
+    all: Option<(Surface, Vec<u32>)>,
+    /// Each sheet that crosses others, with those.
+    crossing: FxHashMap<u32, (Surface, Vec<u32>)>,
+}
+
+impl Sheets {
+    /// `pairs` are the shells of the sheets that cross.
+    pub fn new(geometry: Geometry, shells: &Shells, mut pairs: Vec<[u32; 2]>) -> Self {
+        let mut patches: FxHashMap<u32, Vec<usize>> = FxHashMap::default();
+        let is_sheet = |&patch: &usize| shells.kind_of_patch(patch as u32) == Some(Kind::Sheet);
+        let open: Vec<usize> = (0..shells.patches.len()).filter(is_sheet).collect();
+        for &patch in &open {
+            let shell = shells.of_patch[patch];
+            patches.entry(shell).or_default().push(patch);
+        }
+        let triangles = |patches: &[usize]| -> Vec<u32> {
+            let members = patches.iter().flat_map(|&p| shells.patches.members(p));
+            members.copied().collect()
+        };
+        let has_bodies = shells.list.iter().any(|shell| shell.kind != Kind::Sheet);
+        let all = (has_bodies && !open.is_empty()).then(|| {
+            let triangles = triangles(&open);
+            let owners = triangles.iter().map(|&t| shells.of(t)).collect();
+            (extract(geometry, &triangles), owners)
+        });
+        pairs.extend(pairs.clone().into_iter().map(|[a, b]| [b, a]));
+        pairs.sort_unstable();
+        pairs.dedup();
+        let crossing = (pairs.par_chunk_by(|a, b| a[0] == b[0]))
+            .map(|own| {
+                let surface = extract(geometry, &triangles(&patches[&own[0][0]]));
+                (own[0][0], (surface, own.iter().map(|p| p[1]).collect()))
+            })
+            .collect();
+        Self { all, crossing }
+    }
+
+    pub fn exist_beside_bodies(&self) -> bool {
+        self.all.is_some()
+    }
+
+    /// The sides of a probe at `point`. `touching` are the sheets within reach of it, whose sides
+    /// its ray has told exactly; `own` is its sheet, if it lies on one.
+    pub fn sides(&self, point: DVec3, own: Option<u32>, touching: &[(u32, Sides)]) -> Sides {
+        let either = |a: Sides, b: &(u32, Sides)| [a[0] || b.1[0], a[1] || b.1[1]];
+        let (nearest, sides) = match (own.or(touching.first().map(|t| t.0)), &self.all) {
+            (Some(sheet), _) => (sheet, touching.iter().fold([false; 2], either)),
+            (None, Some((surface, owners))) => {
+                let closest = surface.closest_point(point);
+                let is_behind = closest.signed_distance() < 0.0;
+                (owners[closest.triangle()], [is_behind; 2])
+            }
+            (None, None) => (NONE, [false; 2]),
+        };
+        let partners = self.crossing.get(&nearest).map_or(&[][..], |own| &own.1);
+        let is_covered = partners.iter().any(|partner| {
+            touching.iter().all(|other| other.0 != *partner)
+                && self.crossing[partner].0.signed_distance(point) < 0.0
+        });
+        sides.map(|side| side || is_covered)
+    }
+}
+
+/// Some triangles as an open surface of their own, ready for queries.
+fn extract(geometry: Geometry, members: &[u32]) -> Surface {
+    let (mut numbers, mut vertices) = (FxHashMap::default(), Vec::new());
+    let mut number = |vertex: u32| {
+        *numbers.entry(vertex).or_insert_with(|| {
+            vertices.push(geometry.vertices[vertex as usize]);
+            vertices.len() as u32 - 1
+        })
+    };
+    let triangles: Vec<[u32; 3]> = (members.iter())
+        .map(|&triangle| geometry.triangles[triangle as usize].map(&mut number))
+        .collect();
+    let adjacency = Adjacency::new(vertices.len(), &triangles);
+    let border = (0..3 * triangles.len() as u32)
+        .filter(|&half_edge| adjacency.twin(&triangles, half_edge).is_none())
+        .map(|half_edge| ends(&triangles, half_edge));
+    let rims = vec![Rim::new(border.collect(), &vertices)];
+    Surface::of_pieces(vertices, triangles, rims, Report::default())
+}

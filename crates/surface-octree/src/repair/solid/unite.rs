@@ -1,0 +1,106 @@
+//! The boundary of the union of all bodies and sheets, less the cavities.
+
+use rayon::prelude::*;
+
+use super::arrangement::{Arrangement, Change};
+use super::embedded::labels;
+use super::nesting::{Sample, roles};
+use super::pieces::Verdict;
+use super::sheets::Sheets;
+use crate::adjacency::{Adjacency, ends};
+use crate::bounds::Bounds;
+use crate::bvh::Bvh;
+use crate::repair::geometry::{Geometry, located, sides};
+use crate::repair::groups::NONE;
+use crate::repair::topology::{Copies, Kind, Shells};
+use crate::{FindingKind, Orientation, Report};
+
+/// `None` if every triangle stays as it is.
+pub(in crate::repair) fn unite(
+    geometry: Geometry,
+    copies: &[Copies],
+    (adjacency, bvh): (&Adjacency, &Bvh),
+    shells: &Shells,
+    orientation: Orientation,
+    report: &mut Report,
+) -> Option<Change> {
+    let labels = labels(geometry, adjacency, shells);
+    let mut arrangement = Arrangement::new(geometry, (adjacency, bvh), &shells.patches, &labels);
+    let mut note = |kind, triangles: Vec<u32>, count: Option<usize>| {
+        if !triangles.is_empty() {
+            let place = Bounds::of(triangles.iter().flat_map(|&t| geometry.corners(t)));
+            let edges = outline(geometry, adjacency, &triangles);
+            report.add_at(kind, count.unwrap_or(triangles.len()), edges, place);
+        }
+    };
+
+    let is_open =
+        |&t: &u32| shells.kind_of_patch(shells.patches.of[t as usize]) == Some(Kind::Sheet);
+    let (within, between): (Vec<_>, Vec<_>) = (arrangement.crossings())
+        .filter(|pair| pair.iter().all(is_open))
+        .partition(|&[a, b]| shells.of(a) == shells.of(b));
+    let pairs = between.iter().map(|pair| pair.map(|t| shells.of(t)));
+    let sheets = Sheets::new(geometry, shells, pairs.collect());
+    for (kind, pairs) in
+        [(FindingKind::SelfCrossingSheet, within), (FindingKind::CrossingSheets, between)]
+    {
+        let mut triangles: Vec<u32> = pairs.iter().map(|pair| pair[0]).collect();
+        triangles.dedup();
+        note(kind, triangles, None);
+    }
+
+    let samples: Vec<Sample> = (arrangement.probes.par_iter())
+        .map(|&probe| Sample::new(probe, geometry, bvh, shells, &sheets))
+        .collect();
+    let (far_away, roles) = roles(shells, &samples, &sheets, orientation);
+    let verdicts: Vec<Verdict> =
+        (samples.iter()).map(|sample| sample.verdict(far_away, &roles)).collect();
+    let fates = arrangement.settle(&verdicts);
+    let is_whole = fates.iter().all(|&fate| fate == Verdict::Keep);
+    if is_whole && copies.iter().all(|copies| copies.against == 0) {
+        return None;
+    }
+
+    // A closed shell is hollow if no probe finds its inside: its triangles cancel.
+    let mut is_hollow: Vec<bool> =
+        (shells.list.iter()).map(|shell| shell.kind != Kind::Sheet).collect();
+    for sample in samples.iter().filter(|sample| sample.own_sides() != [false; 2]) {
+        is_hollow[sample.shell as usize] = false;
+    }
+    let (mut flipped, mut trimmed, mut hollow) = (Vec::new(), Vec::new(), Vec::new());
+    for ((fate, copies), triangle) in fates.iter().zip(copies).zip(0..) {
+        let shell = shells.of(triangle);
+        match (fate, copies.along, copies.against) {
+            _ if shell == NONE => {}
+            _ if is_hollow[shell as usize] => hollow.push(triangle),
+            (Verdict::Keep, 0, 1..) | (Verdict::Flip, 1.., 0) => flipped.push(triangle),
+            (Verdict::Drop | Verdict::Mixed, ..) => trimmed.push(triangle),
+            _ => {}
+        }
+    }
+    let hollow_count = is_hollow.iter().filter(|&&is_hollow| is_hollow).count();
+    note(FindingKind::EnclosesNothing, hollow, Some(hollow_count));
+    note(FindingKind::Flipped, flipped, None);
+    note(FindingKind::Overlaps, trimmed, None);
+    (!is_whole).then(|| arrangement.assemble(&fates))
+}
+
+/// The border of a set of triangles; or, if it has none, its first triangle.
+fn outline(geometry: Geometry, adjacency: &Adjacency, members: &[u32]) -> Vec<[[f64; 3]; 2]> {
+    let mut is_member = vec![false; geometry.triangles.len()];
+    for &triangle in members {
+        is_member[triangle as usize] = true;
+    }
+    let mut edges: Vec<[u32; 2]> = (members.iter())
+        .flat_map(|&triangle| 3 * triangle..3 * triangle + 3)
+        .filter(|&half_edge| {
+            let twin = adjacency.twin(geometry.triangles, half_edge);
+            twin.is_none_or(|twin| !is_member[twin as usize / 3])
+        })
+        .map(|half_edge| ends(geometry.triangles, half_edge))
+        .collect();
+    if edges.is_empty() {
+        edges.extend(sides(geometry.triangles[members[0] as usize]));
+    }
+    located(geometry.vertices, edges)
+}

@@ -1,0 +1,145 @@
+//! Distinct triangles that remember how often they were given.
+
+use rayon::prelude::*;
+
+use crate::adjacency::{Across, Adjacency};
+use crate::repair::geometry::{located, sides};
+use crate::soup::GRAIN;
+use crate::{FindingKind, Report};
+
+/// How often a triangle was given in its present winding, and in the other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::repair) struct Copies {
+    pub along: u16,
+    pub against: u16,
+}
+
+impl Copies {
+    pub const ONCE: Self = Self { along: 1, against: 0 };
+    /// Those of a cap, which has no say in the orientation.
+    pub const NEVER: Self = Self { along: 0, against: 0 };
+
+    pub fn net(self) -> i64 {
+        i64::from(self.along) - i64::from(self.against)
+    }
+
+    pub fn reversed(self) -> Self {
+        Self { along: self.against, against: self.along }
+    }
+}
+
+/// Triangles with their copies.
+#[derive(Clone, Debug, Default)]
+pub(in crate::repair) struct Faces {
+    pub triangles: Vec<[u32; 3]>,
+    pub copies: Vec<Copies>,
+}
+
+impl Faces {
+    pub fn new(triangles: Vec<[u32; 3]>) -> Self {
+        Self { copies: vec![Copies::ONCE; triangles.len()], triangles }
+    }
+
+    pub fn push(&mut self, triangle: [u32; 3], copies: Copies) {
+        self.triangles.push(triangle);
+        self.copies.push(copies);
+    }
+
+    /// Removes the marked triangles and returns them.
+    pub fn remove(&mut self, marked: &[bool]) -> Vec<[u32; 3]> {
+        let (mut kept, mut removed) = (Self::default(), Vec::new());
+        for ((&triangle, &copies), &goes) in self.triangles.iter().zip(&self.copies).zip(marked) {
+            if goes {
+                removed.push(triangle);
+            } else {
+                kept.push(triangle, copies);
+            }
+        }
+        *self = kept;
+        removed
+    }
+
+    /// Removes the marked triangles as faults of one kind.
+    pub fn discard(
+        &mut self,
+        marked: &[bool],
+        kind: FindingKind,
+        vertices: &[[f64; 3]],
+        report: &mut Report,
+    ) {
+        let removed = self.remove(marked);
+        let count = removed.len();
+        let marks = located(vertices, removed.into_iter().flat_map(sides));
+        report.add(kind, count, marks);
+    }
+
+    /// Drops triangles that name a vertex twice, and folds repeats into their first copy.
+    pub fn tidy(&mut self, vertices: &[[f64; 3]], report: &mut Report) -> Adjacency {
+        let is_collapsed = |&[a, b, c]: &[u32; 3]| a == b || b == c || c == a;
+        if (self.triangles.par_iter().with_min_len(GRAIN)).any(is_collapsed) {
+            let marked: Vec<bool> = self.triangles.iter().map(is_collapsed).collect();
+            self.discard(&marked, FindingKind::ZeroArea, vertices, report);
+        }
+        let adjacency = Adjacency::new(vertices.len(), &self.triangles);
+        let may_repeat = |&triangle: &u32| match adjacency.across(3 * triangle) {
+            Across::Nothing => false,
+            Across::Many => true,
+            Across::One(other) => {
+                let apex = self.triangles[other as usize / 3][(other as usize + 2) % 3];
+                apex == self.triangles[triangle as usize][2]
+            }
+        };
+        let mut suspects: Vec<([u32; 3], u32)> = (0..self.triangles.len() as u32)
+            .into_par_iter()
+            .with_min_len(GRAIN)
+            .filter(may_repeat)
+            .map(|triangle| (sorted(self.triangles[triangle as usize]), triangle))
+            .collect();
+        suspects.par_sort_unstable();
+        if suspects.windows(2).all(|pair| pair[0].0 != pair[1].0) {
+            return adjacency;
+        }
+        let mut marked = vec![false; self.triangles.len()];
+        for same in suspects.chunk_by(|a, b| a.0 == b.0) {
+            let first = same[0].1 as usize;
+            for repeat in same[1..].iter().map(|suspect| suspect.1 as usize) {
+                let mut more = self.copies[repeat];
+                if ascends(self.triangles[repeat]) != ascends(self.triangles[first]) {
+                    more = more.reversed();
+                }
+                let copies = &mut self.copies[first];
+                copies.along = copies.along.saturating_add(more.along);
+                copies.against = copies.against.saturating_add(more.against);
+                marked[repeat] = true;
+            }
+        }
+        self.discard(&marked, FindingKind::Repeated, vertices, report);
+        Adjacency::new(vertices.len(), &self.triangles)
+    }
+
+    /// Adds caps. One that falls on another triangle encloses nothing with it, so both go.
+    pub fn add_caps(&mut self, caps: Vec<[u32; 3]>) {
+        for cap in caps {
+            self.push(cap, Copies::NEVER);
+        }
+        let mut keys: Vec<_> = self.triangles.iter().map(|&t| sorted(t)).zip(0..).collect();
+        keys.par_sort_unstable();
+        let mut marked = vec![false; keys.len()];
+        for same in keys.chunk_by(|a, b| a.0 == b.0) {
+            for &(_, triangle) in &same[same.len() % 2..] {
+                marked[triangle] = true;
+            }
+        }
+        self.remove(&marked);
+    }
+}
+
+fn sorted(mut triangle: [u32; 3]) -> [u32; 3] {
+    triangle.sort_unstable();
+    triangle
+}
+
+/// Whether some rotation of the triangle is in ascending order.
+fn ascends([a, b, c]: [u32; 3]) -> bool {
+    u8::from(a < b) + u8::from(b < c) + u8::from(c < a) == 2
+}

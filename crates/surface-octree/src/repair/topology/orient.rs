@@ -1,0 +1,66 @@
+//! Making neighbours agree on their winding.
+
+use rayon::prelude::*;
+
+use super::Faces;
+use crate::adjacency::{Across, Adjacency};
+use crate::repair::geometry::normal;
+use crate::repair::groups::Groups;
+use crate::soup::GRAIN;
+use crate::surface::corners;
+
+/// Finds the patches, which end at edges without exactly two triangles, and winds each the way
+/// that most of its area was given.
+pub(in crate::repair) fn orient(
+    vertices: &[[f64; 3]],
+    faces: &mut Faces,
+    adjacency: &mut Adjacency,
+) -> Groups {
+    let count = faces.triangles.len();
+    let starts = faces.triangles.as_flattened();
+    let clash = |half_edge: u32| match adjacency.across(half_edge) {
+        Across::One(other) => {
+            Some((other as usize / 3, starts[other as usize] == starts[half_edge as usize]))
+        }
+        _ => None,
+    };
+    let (patches, disagrees) = rayon::join(
+        || Groups::flood(count, adjacency, |_| true, |_, _| true),
+        || {
+            (0..count as u32).into_par_iter().with_min_len(GRAIN).any(|triangle| {
+                faces.copies[triangle as usize].net() < 0
+                    || (3 * triangle..3 * triangle + 3)
+                        .any(|half_edge| matches!(clash(half_edge), Some((_, true))))
+            })
+        },
+    );
+    if !disagrees {
+        return patches;
+    }
+
+    let mut flips: Vec<Option<bool>> = vec![None; count];
+    for members in (0..patches.len()).map(|patch| patches.members(patch)) {
+        let mut vote = 0.0;
+        for &triangle in members {
+            let index = triangle as usize;
+            let flip = *flips[index].get_or_insert(false);
+            for (neighbour, clashes) in (3 * triangle..3 * triangle + 3).filter_map(clash) {
+                flips[neighbour].get_or_insert(flip != clashes);
+            }
+            let area = normal(corners(vertices, faces.triangles[index])).length();
+            vote +=
+                area * faces.copies[index].net().signum() as f64 * if flip { -1.0 } else { 1.0 };
+        }
+        if vote < 0.0 {
+            for &triangle in members {
+                flips[triangle as usize] = flips[triangle as usize].map(|flip| !flip);
+            }
+        }
+    }
+    for index in (0..count).filter(|&index| flips[index] == Some(true)) {
+        faces.triangles[index].swap(1, 2);
+        faces.copies[index] = faces.copies[index].reversed();
+    }
+    *adjacency = Adjacency::new(vertices.len(), &faces.triangles);
+    patches
+}

@@ -1,0 +1,94 @@
+//! Tracing the boundary of the sheets into loops.
+
+use std::f64::consts::TAU;
+
+use glam::DVec3;
+use rustc_hash::FxHashMap;
+
+use super::{Kind, Shells};
+use crate::Rim;
+use crate::repair::geometry::Geometry;
+
+/// A boundary edge, in the direction of its triangle.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Edge {
+    from: u32,
+    to: u32,
+    triangle: u32,
+}
+
+/// The boundary of the sheets, in loops that visit no vertex twice.
+pub(in crate::repair) fn trace_rims(geometry: Geometry, shells: &Shells) -> Vec<Rim> {
+    let edges = boundary(shells);
+    let mut is_used = vec![false; edges.len()];
+    let mut rims = Vec::new();
+    let mut path: Vec<[u32; 2]> = Vec::new();
+    let mut places = FxHashMap::default();
+    for first in 0..edges.len() {
+        let mut next = Some(first).filter(|&first| !is_used[first]);
+        while let Some(index) = next {
+            let Edge { from, to, .. } = edges[index];
+            is_used[index] = true;
+            places.insert(from, path.len());
+            path.push([from, to]);
+            if let Some(&start) = places.get(&to) {
+                let closed = path.split_off(start);
+                for [vertex, _] in &closed {
+                    places.remove(vertex);
+                }
+                rims.push(Rim::new(closed, geometry.vertices));
+            }
+            // As many edges leave a vertex as reach it, so the path ends only by closing.
+            next = if path.is_empty() {
+                None
+            } else {
+                successor(geometry, &edges, &is_used, edges[index])
+            };
+        }
+    }
+    rims
+}
+
+/// Sorted by their start.
+fn boundary(shells: &Shells) -> Vec<Edge> {
+    let weight = |patch: u32| match shells.kind_of_patch(patch) {
+        Some(Kind::Sheet) => shells.weights[patch as usize],
+        _ => 0,
+    };
+    let mut edges = Vec::new();
+    for seam in &shells.seams {
+        let runs = seam.imbalance(weight);
+        let Some(&(triangle, _)) = seam.triangles.iter().find(|&&(triangle, direction)| {
+            direction * runs * weight(shells.patches.of[triangle as usize]) > 0
+        }) else {
+            continue;
+        };
+        let [low, high] = seam.ends;
+        let (from, to) = if runs > 0 { (low, high) } else { (high, low) };
+        edges.extend((0..runs.abs()).map(|_| Edge { from, to, triangle }));
+    }
+    edges.sort_unstable();
+    edges
+}
+
+/// Where several holes touch, the unused edge that borders the same hole as `edge`.
+fn successor(geometry: Geometry, edges: &[Edge], is_used: &[bool], edge: Edge) -> Option<usize> {
+    let leaving = edges.partition_point(|other| other.from < edge.to)
+        ..edges.partition_point(|other| other.from <= edge.to);
+    let mut unused = leaving.clone().filter(|&index| !is_used[index]);
+    if leaving.len() == 1 {
+        return unused.next();
+    }
+    let facing = |edge: &Edge| geometry.normal(edge.triangle).normalize_or_zero();
+    let up = facing(&edge) + edges[leaving].iter().map(facing).sum::<DVec3>();
+    let up = up.normalize_or_zero();
+    let way =
+        |vertex| (geometry.point(vertex) - geometry.point(edge.to)).reject_from_normalized(up);
+    let back = way(edge.from);
+    // The surface is on the left, so the hole opens anticlockwise from the way back.
+    let angle = |index: usize| {
+        let on = way(edges[index].to);
+        back.cross(on).dot(up).atan2(back.dot(on)).rem_euclid(TAU)
+    };
+    unused.min_by(|&a, &b| angle(a).total_cmp(&angle(b)))
+}

@@ -1,0 +1,265 @@
+//! Grouping patches into closed bodies and open sheets.
+
+use glam::DVec3;
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::Copies;
+use super::cycle::generic_solution;
+use super::seams::{Seam, find_seams};
+use crate::adjacency::Adjacency;
+use crate::repair::geometry::{Geometry, located, normal};
+use crate::repair::groups::{Groups, NONE, Partition};
+use crate::soup::GRAIN;
+use crate::{FindingKind, Report};
+
+/// A patch is flat if its normals add up to this part of its area.
+const FLAT: f64 = 0.999;
+
+/// How a shell's winding number tells its inside.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::repair) enum Kind {
+    /// One closed patch. Inside, the winding number has the sign of the volume.
+    Simple,
+    /// Patches that are closed together. Inside, the weighted winding number is not zero.
+    Compound,
+    /// It has a rim, and so only a front and a back.
+    Sheet,
+}
+
+pub(in crate::repair) struct Shell {
+    pub kind: Kind,
+    /// Signed by the winding that most of the triangles were given.
+    pub volume: f64,
+    /// Given in both windings alike, so that it cannot be meant as a cavity.
+    pub is_two_sided: bool,
+}
+
+/// The patches, and the shells that they form.
+pub(in crate::repair) struct Shells {
+    pub list: Vec<Shell>,
+    pub patches: Groups,
+    /// The shell of each patch, or `NONE` if it is left out.
+    pub of_patch: Vec<u32>,
+    /// How often each patch counts in its shell's winding number.
+    pub weights: Vec<i64>,
+    pub(super) seams: Vec<Seam>,
+}
+
+impl Shells {
+    pub fn new(
+        geometry: Geometry,
+        copies: &[Copies],
+        adjacency: &Adjacency,
+        patches: Groups,
+        report: &mut Report,
+    ) -> Self {
+        let seams = find_seams(geometry.triangles, adjacency, &patches);
+        let crowded = seams.iter().filter(|seam| seam.triangles.len() > 2);
+        let crowded = located(geometry.vertices, crowded.map(|seam| seam.ends));
+        report.add(FindingKind::NonManifold, crowded.len(), crowded);
+
+        let count = patches.len();
+        let votes: Vec<i64> = (0..count)
+            .into_par_iter()
+            .map(|patch| usual_multiplicity(patches.members(patch), copies))
+            .collect();
+        let mut shells = Self {
+            list: Vec::new(),
+            patches,
+            of_patch: vec![NONE; count],
+            weights: vec![0; count],
+            seams: Vec::new(),
+        };
+        for (members, seams) in components(count, &seams) {
+            shells.add_component(&members, &seams, &votes);
+        }
+        shells.seams = seams;
+        shells.drop_fins(geometry, report);
+        shells.measure(geometry, &votes);
+        shells
+    }
+
+    /// The shell of a triangle, or `NONE`.
+    pub fn of(&self, triangle: u32) -> u32 {
+        self.of_patch[self.patches.of[triangle as usize] as usize]
+    }
+
+    pub fn weight(&self, triangle: u32) -> i64 {
+        self.weights[self.patches.of[triangle as usize] as usize]
+    }
+
+    pub fn kind_of_patch(&self, patch: u32) -> Option<Kind> {
+        let shell = self.list.get(self.of_patch[patch as usize] as usize)?;
+        Some(shell.kind)
+    }
+
+    fn add(&mut self, kind: Kind, patches: impl IntoIterator<Item = (u32, i64)>) {
+        for (patch, weight) in patches {
+            // A wall between two bodies has no weight. Between two sheets it can go at once.
+            if weight != 0 || kind != Kind::Sheet {
+                self.of_patch[patch as usize] = self.list.len() as u32;
+                self.weights[patch as usize] = weight;
+            }
+        }
+        self.list.push(Shell { kind, volume: 0.0, is_two_sided: false });
+    }
+
+    /// Takes the windings as they were given if they make sense, and else what the patches enclose.
+    fn add_component(&mut self, members: &[u32], seams: &[&Seam], votes: &[i64]) {
+        if let [patch] = *members {
+            let kind = if seams.is_empty() { Kind::Simple } else { Kind::Sheet };
+            return self.add(kind, [(patch, 1)]);
+        }
+        let vote = |patch: u32| votes[patch as usize];
+        let open = || seams.iter().filter(|seam| seam.is_open());
+        let leaking: FxHashSet<u32> = open().map(|seam| seam.patches[0].0).collect();
+        let loose: FxHashSet<u32> = open().flat_map(|seam| seam.ends).collect();
+        let tight: Vec<u32> =
+            (members.iter().copied()).filter(|patch| !leaking.contains(patch)).collect();
+        let tight_vote = |patch: u32| vote(patch) * i64::from(!leaking.contains(&patch));
+
+        if tight.iter().any(|&patch| vote(patch) != 0)
+            && seams.iter().all(|seam| seam.imbalance(tight_vote) == 0)
+        {
+            self.add(Kind::Compound, tight.iter().map(|&p| (p, vote(p))));
+        } else if !leaking.is_empty()
+            && leaking.iter().all(|&patch| vote(patch) != 0)
+            && seams.iter().all(|seam| {
+                seam.imbalance(vote) == 0 || seam.ends.iter().all(|end| loose.contains(end))
+            })
+        {
+            // Sound but for its holes.
+            let divisor = members.iter().fold(0, |d, &patch| gcd(d, vote(patch)));
+            return self.add(Kind::Sheet, members.iter().map(|&p| (p, vote(p) / divisor)));
+        } else {
+            let equations = seams.iter().map(|seam| {
+                let terms = seam.patches.iter().copied();
+                terms.filter(|term| !leaking.contains(&term.0)).collect()
+            });
+            let weights = generic_solution(&tight, equations.collect()).unwrap_or_default();
+            if weights.iter().any(|&weight| weight != 0) {
+                let weighted = tight.iter().copied().zip(weights);
+                self.add(Kind::Compound, weighted.filter(|term| term.1 != 0));
+            }
+        }
+        for &patch in members {
+            if self.of_patch[patch as usize] == NONE {
+                self.add(Kind::Sheet, [(patch, 1)]);
+            }
+        }
+    }
+
+    /// Drops the sheets that hang on a closed body: walls across it, and flat fins smaller than it.
+    fn drop_fins(&mut self, geometry: Geometry, report: &mut Report) {
+        let count = self.patches.len();
+        let (mut hosts, mut is_free) = (vec![NONE; count], vec![false; count]);
+        for seam in &self.seams {
+            let host = (seam.triangles.iter())
+                .map(|&(triangle, _)| self.of(triangle))
+                .find(|&shell| shell != NONE && self.list[shell as usize].kind != Kind::Sheet);
+            for &(patch, _) in &seam.patches {
+                match host {
+                    _ if self.kind_of_patch(patch) != Some(Kind::Sheet) => {}
+                    Some(host) => hosts[patch as usize] = host,
+                    None => is_free[patch as usize] = true,
+                }
+            }
+        }
+        if hosts.iter().all(|&host| host == NONE) {
+            return;
+        }
+        let normals = |patch| (self.patches.members(patch).iter()).map(|&t| geometry.normal(t));
+        let area = |patch| normals(patch).map(DVec3::length).sum::<f64>();
+        let mut areas = vec![0.0; self.list.len()];
+        for patch in (0..count).filter(|&patch| self.of_patch[patch] != NONE) {
+            areas[self.of_patch[patch] as usize] += area(patch);
+        }
+        let mut is_fin = vec![false; count];
+        for patch in (0..count).filter(|&patch| hosts[patch] != NONE) {
+            let is_flat = normals(patch).sum::<DVec3>().length() >= FLAT * area(patch);
+            is_fin[patch] =
+                !is_free[patch] || (is_flat && area(patch) < areas[hosts[patch] as usize]);
+        }
+        let outlines = (self.seams.iter())
+            .filter(|seam| seam.patches.iter().any(|term| is_fin[term.0 as usize]));
+        let marks = located(geometry.vertices, outlines.map(|seam| seam.ends));
+        let fins = || (0..count).filter(|&patch| is_fin[patch]);
+        report.add(FindingKind::EnclosesNothing, fins().count(), marks);
+        for patch in fins() {
+            self.of_patch[patch] = NONE;
+        }
+    }
+
+    fn measure(&mut self, geometry: Geometry, votes: &[i64]) {
+        let mut origins = vec![DVec3::ZERO; self.list.len()];
+        for (patch, &shell) in self.of_patch.iter().enumerate() {
+            if shell != NONE {
+                origins[shell as usize] = geometry.corners(self.patches.members(patch)[0])[0];
+            }
+        }
+        let cones: Vec<f64> = (self.of_patch.par_iter().enumerate())
+            .map(|(patch, &shell)| {
+                let Some(&origin) = origins.get(shell as usize) else {
+                    return 0.0;
+                };
+                let cone = |&triangle: &u32| {
+                    let corners = geometry.corners(triangle);
+                    (corners[0] - origin).dot(normal(corners))
+                };
+                let sum = |chunk: &[u32]| chunk.iter().map(cone).sum::<f64>();
+                let members = self.patches.members(patch);
+                if members.len() <= GRAIN {
+                    return sum(members) / 6.0;
+                }
+                let sums: Vec<f64> = members.par_chunks(GRAIN).map(sum).collect();
+                sums.iter().sum::<f64>() / 6.0
+            })
+            .collect();
+        for (patch, &shell) in self.of_patch.iter().enumerate() {
+            match self.list.get_mut(shell as usize) {
+                Some(shell) if shell.kind == Kind::Simple => {
+                    shell.volume = cones[patch];
+                    shell.is_two_sided = votes[patch] == 0;
+                }
+                Some(shell) => shell.volume += cones[patch] * votes[patch] as f64,
+                None => {}
+            }
+        }
+    }
+}
+
+/// The median of how often the triangles of a patch count, copies of opposite winding cancelling.
+fn usual_multiplicity(members: &[u32], copies: &[Copies]) -> i64 {
+    let given = members.iter().map(|&triangle| copies[triangle as usize]);
+    let nets = (given.filter(|&copies| copies != Copies::NEVER)).map(|c| c.net().abs());
+    if nets.clone().all(|net| net == 1) {
+        return 1;
+    }
+    let mut nets: Vec<i64> = nets.collect();
+    let middle = nets.len() / 2;
+    *nets.select_nth_unstable(middle).1
+}
+
+/// The patches that end on common seams, in ascending order, each set with those seams.
+fn components(patch_count: usize, seams: &[Seam]) -> Vec<(Vec<u32>, Vec<&Seam>)> {
+    let mut partition = Partition::new(patch_count);
+    for pair in seams.iter().flat_map(|seam| seam.patches.windows(2)) {
+        partition.join(pair[0].0, pair[1].0);
+    }
+    let mut components = vec![(Vec::new(), Vec::new()); patch_count];
+    for patch in 0..patch_count as u32 {
+        components[partition.find(patch) as usize].0.push(patch);
+    }
+    for seam in seams {
+        if let Some(&(patch, _)) = seam.patches.first() {
+            components[partition.find(patch) as usize].1.push(seam);
+        }
+    }
+    components.retain(|component| !component.0.is_empty());
+    components
+}
+
+fn gcd(a: i64, b: i64) -> i64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}

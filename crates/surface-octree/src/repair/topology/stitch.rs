@@ -1,0 +1,266 @@
+//! Closing cracks and T-junctions. Only vertices of open edges move or split anything.
+
+use glam::DVec3;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::Faces;
+use crate::adjacency::{Across, Adjacency, ends};
+use crate::bounds::Bounds;
+use crate::bvh::Bvh;
+use crate::repair::geometry::{is_narrower, located, sides};
+use crate::repair::groups::{NONE, Partition};
+use crate::soup::GRAIN;
+use crate::surface::corners;
+use crate::{FindingKind, Report};
+
+/// A gap wider than this part of the edges beside it is a feature, however small it is.
+const PART_OF_AN_EDGE: f64 = 0.1;
+/// A loose triangle counts as a line only if it is also this narrow for its length.
+const LINE_ASPECT: f64 = 1e-4;
+
+/// Stitches gaps up to each of the ascending `widths` in turn, so that the nearest match wins.
+pub(in crate::repair) fn stitch(
+    vertices: &[[f64; 3]],
+    faces: &mut Faces,
+    adjacency: &mut Adjacency,
+    widths: &[f64],
+    report: &mut Report,
+) {
+    let widest = widths[widths.len() - 1];
+    let mut current = Border::new(vertices, &faces.triangles, adjacency);
+    for &width in widths {
+        for step in [Step::Merge, Step::DropLines, Step::Split] {
+            let Some(border) = &current else { return };
+            let changed = match step {
+                Step::Merge => border.merge(faces, width, report),
+                Step::DropLines => border.drop_lines(faces, adjacency, width, report),
+                Step::Split => border.split(faces, width, widest, report),
+            };
+            if changed {
+                *adjacency = faces.tidy(vertices, report);
+                current = Border::new(vertices, &faces.triangles, adjacency);
+            }
+        }
+    }
+}
+
+enum Step {
+    Merge,
+    DropLines,
+    Split,
+}
+
+/// The edges that do not have exactly two triangles, and the ends of those that have one.
+struct Border<'a> {
+    vertices: &'a [[f64; 3]],
+    open: Vec<u32>,
+    crowded: Vec<u32>,
+    /// Each loose vertex three times: a triangle that the tree can hold.
+    loose: Vec<[u32; 3]>,
+    /// The shortest open edge at each loose vertex.
+    shortest: Vec<f64>,
+    tree: Bvh,
+}
+
+impl<'a> Border<'a> {
+    fn new(
+        vertices: &'a [[f64; 3]],
+        triangles: &[[u32; 3]],
+        adjacency: &Adjacency,
+    ) -> Option<Self> {
+        let (open, crowded): (Vec<u32>, Vec<u32>) = (0..3 * triangles.len() as u32)
+            .into_par_iter()
+            .with_min_len(GRAIN)
+            .filter(|&half_edge| !matches!(adjacency.across(half_edge), Across::One(_)))
+            .partition(|&half_edge| adjacency.across(half_edge) == Across::Nothing);
+        if open.is_empty() {
+            return None;
+        }
+        let mut slots = vec![NONE; vertices.len()];
+        let (mut loose, mut shortest) = (Vec::new(), Vec::<f64>::new());
+        for edge in open.iter().map(|&half_edge| ends(triangles, half_edge)) {
+            let [a, b] = edge.map(|vertex| DVec3::from(vertices[vertex as usize]));
+            for vertex in edge {
+                let slot = &mut slots[vertex as usize];
+                if *slot == NONE {
+                    *slot = loose.len() as u32;
+                    loose.push([vertex; 3]);
+                    shortest.push(f64::INFINITY);
+                }
+                shortest[*slot as usize] = shortest[*slot as usize].min(a.distance(b));
+            }
+        }
+        Some(Self { tree: Bvh::new(vertices, &loose), vertices, open, crowded, loose, shortest })
+    }
+
+    fn point(&self, vertex: u32) -> DVec3 {
+        self.vertices[vertex as usize].into()
+    }
+
+    fn vertex(&self, slot: u32) -> u32 {
+        self.loose[slot as usize][0]
+    }
+
+    fn for_each_near(&self, bounds: Bounds, margin: f64, visit: impl FnMut(u32)) {
+        let bounds = bounds.grown(margin);
+        (self.tree).for_each_in_box(self.vertices, &self.loose, bounds, visit);
+    }
+
+    /// Merges loose vertices that are close, into the one that most triangles use.
+    fn merge(&self, faces: &mut Faces, width: f64, report: &mut Report) -> bool {
+        let close: Vec<[u32; 2]> = (0..self.loose.len() as u32)
+            .into_par_iter()
+            .flat_map_iter(|slot| {
+                let point = self.point(self.vertex(slot));
+                let radius = width.min(PART_OF_AN_EDGE * self.shortest[slot as usize]);
+                let mut found = Vec::new();
+                self.for_each_near(Bounds::of([point]), radius, |other| {
+                    if other != slot && self.point(self.vertex(other)).distance(point) <= radius {
+                        found.push([slot, other]);
+                    }
+                });
+                found
+            })
+            .collect();
+        if close.is_empty() {
+            return false;
+        }
+        let mut clusters = Partition::new(self.loose.len());
+        for [a, b] in close {
+            clusters.join(a, b);
+        }
+        let mut uses = vec![0_u32; self.vertices.len()];
+        for &vertex in faces.triangles.as_flattened() {
+            uses[vertex as usize] += 1;
+        }
+        let rank = |vertex: u32| (uses[vertex as usize], self.vertices[vertex as usize]);
+        let mut best: Vec<u32> = self.loose.iter().map(|loose| loose[0]).collect();
+        for slot in 0..self.loose.len() as u32 {
+            let best = &mut best[clusters.find(slot) as usize];
+            if rank(self.vertex(slot)) > rank(*best) {
+                *best = self.vertex(slot);
+            }
+        }
+        let mut target: Vec<u32> = (0..self.vertices.len() as u32).collect();
+        for slot in 0..self.loose.len() as u32 {
+            target[self.vertex(slot) as usize] = best[clusters.find(slot) as usize];
+        }
+        let moves = |vertex: u32| target[vertex as usize] != vertex;
+        let cracks = (self.open.iter())
+            .map(|&half_edge| ends(&faces.triangles, half_edge))
+            .filter(|&[a, b]| moves(a) || moves(b));
+        let count = self.loose.iter().filter(|loose| moves(loose[0])).count();
+        report.add(FindingKind::Cracks, count, located(self.vertices, cracks));
+        for vertex in faces.triangles.as_flattened_mut() {
+            *vertex = target[*vertex as usize];
+        }
+        true
+    }
+
+    /// Drops triangles that are mere lines, and hang on an edge that is whole without them or on
+    /// none. Others stay for now, because they may be what closes a T-junction.
+    fn drop_lines(
+        &self,
+        faces: &mut Faces,
+        adjacency: &Adjacency,
+        width: f64,
+        report: &mut Report,
+    ) -> bool {
+        let mut marked = vec![false; faces.triangles.len()];
+        for triangle in self.open.iter().map(|half_edge| half_edge / 3) {
+            let across = [0, 1, 2].map(|side| adjacency.across(3 * triangle + side));
+            let [a, b, c] = corners(self.vertices, faces.triangles[triangle as usize]);
+            let length = a.distance(b).max(a.distance(c));
+            marked[triangle as usize] = (across.contains(&Across::Many)
+                || across == [Across::Nothing; 3])
+                && is_narrower([a, b, c], width.min(LINE_ASPECT * length));
+        }
+        let found = marked.contains(&true);
+        if found {
+            faces.discard(&marked, FindingKind::ZeroArea, self.vertices, report);
+        }
+        found
+    }
+
+    /// Splits edges at the loose vertices that lie on them.
+    fn split(&self, faces: &mut Faces, width: f64, widest: f64, report: &mut Report) -> bool {
+        let triangles = &faces.triangles;
+        let mut apexes: Vec<([u32; 2], u32)> = (self.open.iter().chain(&self.crowded))
+            .map(|&half_edge| {
+                let [a, b] = ends(triangles, half_edge);
+                let apex = triangles[half_edge as usize / 3][(half_edge as usize + 2) % 3];
+                ([a.min(b), a.max(b)], apex)
+            })
+            .collect();
+        apexes.par_sort_unstable();
+        let splits: Vec<([u32; 2], Vec<u32>)> = apexes
+            .par_chunk_by(|a, b| a.0 == b.0)
+            .filter_map(|same| {
+                let mut on_edge = self.vertices_on(same[0].0, width, widest);
+                on_edge.retain(|&vertex| same.iter().all(|&(_, apex)| apex != vertex));
+                (!on_edge.is_empty()).then_some((same[0].0, on_edge))
+            })
+            .collect();
+        if splits.is_empty() {
+            return false;
+        }
+        let count = splits.iter().map(|split| split.1.len()).sum();
+        let marks = located(self.vertices, splits.iter().map(|split| split.0));
+        report.add(FindingKind::TJunctions, count, marks);
+        let splits: FxHashMap<_, _> = splits.into_iter().collect();
+        let old = std::mem::take(faces);
+        for (triangle, copies) in old.triangles.into_iter().zip(old.copies) {
+            let mut parts = vec![triangle];
+            for [a, b] in sides(triangle) {
+                if let Some(inner) = splits.get(&[a.min(b), a.max(b)]) {
+                    split_side(&mut parts, [a, b], inner);
+                }
+            }
+            for part in parts {
+                faces.push(part, copies);
+            }
+        }
+        true
+    }
+
+    /// The loose vertices on an edge, in order. Those that a wider merge may yet join to an end
+    /// are left out.
+    fn vertices_on(&self, edge: [u32; 2], width: f64, widest: f64) -> Vec<u32> {
+        let [a, b] = edge.map(|vertex| self.point(vertex));
+        let (direction, length) = (b - a).normalize_and_length();
+        let mut found = Vec::new();
+        let margin = width.min(PART_OF_AN_EDGE * length);
+        self.for_each_near(Bounds::of([a, b]), margin, |slot| {
+            let offset = self.point(self.vertex(slot)) - a;
+            let along = offset.dot(direction);
+            let local = PART_OF_AN_EDGE * length.min(self.shortest[slot as usize]);
+            let (aside, from_end) = (offset.cross(direction).length(), along.min(length - along));
+            if !edge.contains(&self.vertex(slot))
+                && from_end > widest.min(local)
+                && aside <= width.min(local).min(PART_OF_AN_EDGE * from_end)
+            {
+                found.push((along, self.vertex(slot)));
+            }
+        });
+        found.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        found.into_iter().map(|(_, vertex)| vertex).collect()
+    }
+}
+
+/// Replaces the part that has the side from `a` to `b` by a fan over `inner`, which is ordered from
+/// the lower index to the higher.
+fn split_side(parts: &mut Vec<[u32; 3]>, [a, b]: [u32; 2], inner: &[u32]) {
+    let side_of = |part: [u32; 3]| sides(part).iter().position(|&side| side == [a, b]);
+    let Some((index, side)) =
+        (parts.iter().enumerate()).find_map(|(index, &part)| Some((index, side_of(part)?)))
+    else {
+        return;
+    };
+    let apex = parts.swap_remove(index)[(side + 2) % 3];
+    let mut chain = [&[a.min(b)], inner, &[a.max(b)]].concat();
+    if a > b {
+        chain.reverse();
+    }
+    parts.extend(chain.windows(2).map(|pair| [pair[0], pair[1], apex]));
+}
