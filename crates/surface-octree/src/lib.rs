@@ -15,6 +15,7 @@ mod nearby;
 mod options;
 mod projection;
 mod repair;
+mod queue;
 mod report;
 mod rim;
 #[cfg(test)]

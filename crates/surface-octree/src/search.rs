@@ -2,13 +2,14 @@
 
 use std::cell::RefCell;
 
-use fearless_simd::{Level, Simd, dispatch, prelude::*, u32x8};
+use fearless_simd::{Level, Simd, dispatch};
 use glam::DVec3;
 
 use crate::Surface;
-use crate::bvh::{ROOT, WIDTH};
+use crate::bvh::ROOT;
 use crate::projection::{Part, ROUNDING, longest_edge_squared, project};
-use crate::sieve::{key_limit, lane, within_range};
+use crate::queue::{Queue, Visits};
+use crate::sieve::{key_limit, within_range};
 
 /// A triangle and its closest point.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,17 +34,10 @@ impl Contact {
     }
 }
 
-/// A node on the way down, with the keys of the children that are still to be visited.
-#[derive(Clone, Copy, Debug)]
-struct Visit {
-    keys: [u32; WIDTH],
-    node: u32,
-}
-
 /// The buffers of a search, and what it found.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Search {
-    visits: Vec<Visit>,
+    visits: Visits,
     /// The triangles that rounding cannot tell from the closest, by distance and then index. They
     /// depend on the surface and the point alone, not on the tree or the way through it.
     pub(crate) ties: Vec<Contact>,
@@ -86,7 +80,7 @@ impl Search {
         upper < reach
     }
 
-    /// Depth first, nearest child first. Returns an upper bound on the distance, or `reach`.
+    /// Nearest bound first. Returns an upper bound on the distance, or `reach`.
     #[inline(always)]
     fn descend<S: Simd>(
         &mut self,
@@ -101,36 +95,13 @@ impl Search {
         let gap = 4.0 * f64::EPSILON * point.abs().max_element();
         let (mut upper, mut limit) = (reach, key_limit(reach, scale));
         self.ties.clear();
-        self.visits.clear();
-
-        let (mut node, mut keys, mut least) = (ROOT, u32x8::splat(simd, u32::MAX), u32::MAX);
-        for &start in nodes {
-            let mut other = (start, surface.sieve(start).keys(simd, stand_in, scale));
-            let key = other.1.reduce_min();
-            if key < least {
-                (other, node, keys) = ((node, keys), other.0, other.1);
-            }
-            if key.max(least) <= limit {
-                self.visits.push(Visit { keys: other.1.to_array(), node: other.0 });
-            }
-            least = least.min(key);
+        let mut queue = Queue::new(simd, &mut self.visits);
+        for &node in nodes {
+            queue.add(node, surface.sieve(node).keys(simd, stand_in, scale), limit);
         }
-        let mut sieve = surface.sieve(node);
-        loop {
-            let key = keys.reduce_min();
-            if key > limit {
-                loop {
-                    let Some(visit) = self.visits.pop() else { return upper };
-                    keys = u32x8::load_array(simd, visit.keys);
-                    if keys.simd_le(limit).any_true() {
-                        (node, sieve) = (visit.node, surface.sieve(visit.node));
-                        break;
-                    }
-                }
-                continue;
-            }
-            keys = keys.simd_eq(key).select(u32x8::splat(simd, u32::MAX), keys);
-            let child = sieve.children[lane(key)];
+        while let Some((node, lane)) = queue.take(limit) {
+            let sieve = surface.sieve(node);
+            let child = sieve.children[lane];
             if sieve.is_leaf {
                 let contact = Contact::new(surface, child, point);
                 if contact.distance - contact.error <= upper {
@@ -139,10 +110,9 @@ impl Search {
                     self.ties.push(contact);
                 }
             } else {
-                self.visits.push(Visit { keys: keys.to_array(), node });
-                (node, sieve) = (child, surface.sieve(child));
-                keys = sieve.keys(simd, stand_in, scale);
+                queue.add(child, surface.sieve(child).keys(simd, stand_in, scale), limit);
             }
         }
+        upper
     }
 }

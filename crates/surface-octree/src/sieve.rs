@@ -1,41 +1,56 @@
 //! Lower bounds on the distance to the eight children of a node, all at once.
 //!
 //! Axis-aligned boxes fit a curved patch badly: from afar, many of them are nearer than the
-//! surface is. A sieve holds an oriented box for each child node, or a flat prism for each triangle
-//! of a leaf. It is in single precision, relative to its node, and padded to cover the rounding, so
+//! surface is. A sieve holds an oriented box for each child node, or each triangle of a leaf in a
+//! frame of its own. It is in single precision, relative to its node, and padded to cover the rounding, so
 //! it only ever decides what need not be looked at; every result is computed in double precision.
 
 use fearless_simd::{Simd, f32x8, prelude::*, u32x8};
-use glam::{DVec3, Vec3};
+use glam::{DVec2, DVec3, Vec3};
 
 use crate::Surface;
-use crate::bvh::{OrientedBox, WIDTH, triangle_axes};
+use crate::bvh::{OrientedBox, WIDTH, longest_edge_first, triangle_axes};
+use crate::projection::ROUNDING;
 
 /// Covers the rounding of a bound, relative to the node's size plus the distance: 32 half-ulps.
 const PADDING: f64 = 16.0 * f32::EPSILON as f64;
 /// The low bits of a key hold its lane.
 const LANE_BITS: u32 = WIDTH as u32 - 1;
 
-/// One plane `normal · x = offset` per lane.
+/// One number per lane.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(32))]
-struct Planes {
-    normal: [[f32; WIDTH]; 3],
-    offset: [f32; WIDTH],
+struct Row([f32; WIDTH]);
+
+/// One coordinate of each lane's frame: `direction · x − offset`.
+#[derive(Clone, Copy, Debug, Default)]
+struct Axis {
+    direction: [Row; 3],
+    offset: Row,
+}
+
+/// Triangles in their planes: the apex at the origin, above the longest edge, which runs along u.
+#[derive(Clone, Debug, Default)]
+struct Outline {
+    height: Row,
+    base_middle: Row,
+    /// The unit directions in (u, v) from the apex to the base's two ends.
+    legs: [[Row; 2]; 2],
 }
 
 #[derive(Clone, Debug)]
+#[repr(C)]
 pub(crate) struct Sieve {
-    /// The middle planes of each box, or the sides of each prism.
-    planes: [Planes; 3],
-    /// The half-widths of each box, in place of a normal, or the plane of each triangle.
-    last: Planes,
     origin: DVec3,
     padding: f32,
     pub(crate) is_leaf: bool,
-    pub(crate) count: u8,
     /// Nodes, or the triangles of a leaf.
     pub(crate) children: [u32; WIDTH],
+    axes: [Axis; 3],
+    /// Half the widths of each box, or half the lengths of each triangle's two legs and base.
+    halves: [Row; 3],
+    /// Of a leaf only.
+    outline: Outline,
 }
 
 /// The key below which a child may be within `distance`, in a surface of this scale.
@@ -51,28 +66,43 @@ pub(crate) fn lane(key: u32) -> usize {
     (key & LANE_BITS) as usize
 }
 
-impl Planes {
-    fn set(&mut self, lane: usize, normal: DVec3, offset: f64) {
-        for (row, component) in self.normal.iter_mut().zip(normal.to_array()) {
-            row[lane] = component as f32;
-        }
-        self.offset[lane] = offset as f32;
-    }
+/// Turns each value into a key that names its lane.
+#[inline(always)]
+pub(crate) fn with_lanes<S: Simd>(values: u32x8<S>) -> u32x8<S> {
+    (values & !LANE_BITS) | u32x8::load_array(values.simd, [0, 1, 2, 3, 4, 5, 6, 7])
+}
 
-    fn normal(&self, lane: usize) -> DVec3 {
-        Vec3::from(self.normal.map(|row| row[lane])).as_dvec3()
-    }
-
+impl Row {
     #[inline(always)]
-    fn heights<S: Simd>(&self, simd: S, [x, y, z]: [f32x8<S>; 3]) -> f32x8<S> {
-        let [nx, ny, nz] = &self.normal;
-        (x * row(simd, nx) + y * row(simd, ny)) + (z * row(simd, nz) - row(simd, &self.offset))
+    fn load<S: Simd>(&self, simd: S) -> f32x8<S> {
+        f32x8::load_array_ref(simd, &self.0)
     }
 }
 
+fn set<const N: usize>(rows: &mut [Row; N], lane: usize, values: [f64; N]) {
+    for (row, value) in rows.iter_mut().zip(values) {
+        row.0[lane] = value as f32;
+    }
+}
+
+impl Axis {
+    fn set(&mut self, lane: usize, direction: DVec3, offset: f64) {
+        set(&mut self.direction, lane, direction.into());
+        self.offset.0[lane] = offset as f32;
+    }
+
+    #[inline(always)]
+    fn coordinate<S: Simd>(&self, simd: S, [x, y, z]: [f32x8<S>; 3]) -> f32x8<S> {
+        let [a, b, c] = &self.direction;
+        (x * a.load(simd) + y * b.load(simd)) + (z * c.load(simd) - self.offset.load(simd))
+    }
+}
+
+/// The square of how far `value` lies outside `−half..half`.
 #[inline(always)]
-fn row<S: Simd>(simd: S, values: &[f32; WIDTH]) -> f32x8<S> {
-    f32x8::load_array_ref(simd, values)
+fn excess_squared<S: Simd>(value: f32x8<S>, half: f32x8<S>) -> f32x8<S> {
+    let excess = (value.abs() - half).max(0.0);
+    excess * excess
 }
 
 impl Sieve {
@@ -80,55 +110,52 @@ impl Sieve {
         let (bvh, scale) = (surface.bvh(), surface.scale());
         let node = bvh.node(index);
         let padding = PADDING * scale * node.bounds.size().length();
-        let unused = Planes { offset: [f32::INFINITY; WIDTH], ..Planes::default() };
         let mut sieve = Self {
-            planes: [unused; 3],
-            last: if node.is_leaf() { unused } else { Planes::default() },
             origin: node.bounds.min,
             padding: padding as f32,
             is_leaf: node.is_leaf(),
-            count: 0,
             children: [0; WIDTH],
+            axes: Default::default(),
+            halves: Default::default(),
+            outline: Outline::default(),
         };
+        sieve.axes[2].offset = Row([f32::INFINITY; WIDTH]);
         if node.is_leaf() {
-            for &triangle in bvh.below(node) {
-                let corners =
-                    surface.corners(triangle).map(|corner| (corner - sieve.origin) * scale);
-                let lane = sieve.add(triangle);
-                sieve.set_prism(lane, corners, padding);
+            for (lane, &triangle) in bvh.below(node).iter().enumerate() {
+                let [a, b, c] = surface.corners(triangle);
+                let local = |corner: DVec3| (corner - node.bounds.min) * scale;
+                sieve.children[lane] = triangle;
+                sieve.set_triangle(lane, [local(a), local(b), local(c)]);
             }
         }
-        for child in node.children.clone() {
+        for (lane, child) in node.children.clone().enumerate() {
             let fit = OrientedBox::new(bvh, bvh.node(child), &surface.vertices, &surface.triangles);
-            let lane = sieve.add(child);
+            sieve.children[lane] = child;
             for (k, axis) in fit.axes.into_iter().enumerate() {
                 let offset = axis.dot(fit.anchor - sieve.origin) + fit.centre[k];
-                sieve.planes[k].set(lane, axis, offset * scale);
+                sieve.axes[k].set(lane, axis, offset * scale);
             }
-            sieve.last.set(lane, fit.half * scale + padding, 0.0);
+            set(&mut sieve.halves, lane, (fit.half * scale + padding).into());
         }
         sieve
     }
 
-    fn add(&mut self, child: u32) -> usize {
-        let lane = usize::from(self.count);
-        self.children[lane] = child;
-        self.count += 1;
-        lane
-    }
-
-    fn set_prism(&mut self, lane: usize, corners: [DVec3; 3], padding: f64) {
-        let [along, across, normal] = triangle_axes(corners);
-        self.last.set(lane, normal, normal.dot(corners[0]));
-        for k in 0..3 {
-            // Any direction in the plane gives a valid bound, so degenerate edges do no harm.
-            let edge = corners[(k + 1) % 3] - corners[k];
-            let outward = along * edge.dot(across) - across * edge.dot(along);
-            let outward =
-                if outward.length_squared().is_normal() { outward.normalize() } else { along };
-            let offset = DVec3::from(corners.map(|corner| corner.dot(outward))).max_element();
-            self.planes[k].set(lane, outward, offset + padding);
+    fn set_triangle(&mut self, lane: usize, corners: [DVec3; 3]) {
+        let [start, end, apex] = longest_edge_first(corners);
+        let frame = triangle_axes(corners);
+        for (axis, direction) in self.axes.iter_mut().zip(frame) {
+            axis.set(lane, direction, direction.dot(apex));
         }
+        let height = frame[1].dot(apex - start);
+        let feet = [frame[0].dot(start - apex), frame[0].dot(end - apex)];
+        for (k, foot) in feet.into_iter().enumerate() {
+            let (leg, length) = DVec2::new(foot, -height).normalize_and_length();
+            set(&mut self.outline.legs[k], lane, leg.into());
+            self.halves[k].0[lane] = (0.5 * length) as f32;
+        }
+        self.halves[2].0[lane] = (0.5 * (feet[1] - feet[0])) as f32;
+        self.outline.base_middle.0[lane] = (0.5 * (feet[0] + feet[1])) as f32;
+        self.outline.height.0[lane] = height as f32;
     }
 
     /// For each child, a key that orders as its squared distance from `point` and names its lane.
@@ -136,20 +163,37 @@ impl Sieve {
     pub(crate) fn keys<S: Simd>(&self, simd: S, point: DVec3, scale: f64) -> u32x8<S> {
         let Vec3 { x, y, z } = ((point - self.origin) * scale).as_vec3();
         let local = [f32x8::splat(simd, x), f32x8::splat(simd, y), f32x8::splat(simd, z)];
-        let a = self.planes[0].heights(simd, local);
-        let b = self.planes[1].heights(simd, local);
-        let c = self.planes[2].heights(simd, local);
+        let u = self.axes[0].coordinate(simd, local);
+        let v = self.axes[1].coordinate(simd, local);
+        let w = self.axes[2].coordinate(simd, local);
+        let [a, b, c] = &self.halves;
         let squared = if self.is_leaf {
-            let beside = a.max(b).max(c.max(0.0));
-            let above = (self.last.heights(simd, local).abs() - self.padding).max(0.0);
-            beside * beside + above * above
+            self.beside_squared(simd, u, v) + excess_squared(w, f32x8::splat(simd, self.padding))
         } else {
-            let a = (a.abs() - row(simd, &self.last.normal[0])).max(0.0);
-            let b = (b.abs() - row(simd, &self.last.normal[1])).max(0.0);
-            let c = (c.abs() - row(simd, &self.last.normal[2])).max(0.0);
-            a * a + b * b + c * c
+            excess_squared(u, a.load(simd))
+                + excess_squared(v, b.load(simd))
+                + excess_squared(w, c.load(simd))
         };
-        (squared.to_bits() & !LANE_BITS) | u32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7])
+        with_lanes(squared.to_bits())
+    }
+
+    /// The squared distance from (u, v) to each triangle, within its plane.
+    #[inline(always)]
+    fn beside_squared<S: Simd>(&self, simd: S, u: f32x8<S>, v: f32x8<S>) -> f32x8<S> {
+        let padding = f32x8::splat(simd, self.padding);
+        let above_base = v + self.outline.height.load(simd);
+        let along_base = u - self.outline.base_middle.load(simd);
+        let mut squared = excess_squared(above_base, padding)
+            + excess_squared(along_base, self.halves[2].load(simd) + padding);
+        let mut within = above_base.simd_gt(0.0);
+        for (k, [du, dv]) in self.outline.legs.iter().enumerate() {
+            let (du, dv, half) = (du.load(simd), dv.load(simd), self.halves[k].load(simd));
+            let (along, left) = (u * du + v * dv, v * du - u * dv);
+            within &= if k == 0 { left.simd_gt(0.0) } else { left.simd_lt(0.0) };
+            squared = squared
+                .min(excess_squared(left, padding) + excess_squared(along - half, half + padding));
+        }
+        within.select(f32x8::splat(simd, 0.0), squared)
     }
 
     /// Whether the ray from `point` along the unit `direction` may enter the box of a child node.
@@ -161,14 +205,14 @@ impl Sieve {
         scale: f64,
     ) -> bool {
         let local = (point - self.origin) * scale;
-        let half = self.last.normal(lane);
         let (mut enter, mut leave) = (0.0_f64, f64::INFINITY);
-        for (k, planes) in self.planes.iter().enumerate() {
+        for (axis, half) in self.axes.iter().zip(&self.halves) {
             // The point and the ray go through the same rounded axes, so the padding is enough.
-            let axis = planes.normal(lane);
-            let (height, slowness) =
-                (axis.dot(local) - f64::from(planes.offset[lane]), axis.dot(direction).recip());
-            let reach = half[k] + 1e-12;
+            let [x, y, z] = &axis.direction;
+            let along = Vec3::new(x.0[lane], y.0[lane], z.0[lane]).as_dvec3();
+            let height = along.dot(local) - f64::from(axis.offset.0[lane]);
+            let slowness = along.dot(direction).recip();
+            let reach = f64::from(half.0[lane]) + ROUNDING;
             let (a, b) = ((-reach - height) * slowness, (reach - height) * slowness);
             (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
         }

@@ -15,7 +15,7 @@ use crate::bounds::Bounds;
 use crate::soup::GRAIN;
 use crate::surface::corners;
 
-pub(crate) use oriented::{OrientedBox, triangle_axes};
+pub(crate) use oriented::{OrientedBox, longest_edge_first, triangle_axes};
 
 /// The most children of a node, and the most triangles of a leaf.
 pub(crate) const WIDTH: usize = 8;

@@ -89,10 +89,21 @@ fn choose_axes(patch: impl Iterator<Item = [DVec3; 3]>, size: DVec3) -> [DVec3; 
 /// Orthonormal axes for one triangle: its longest edge, the way to its third corner, its normal.
 ///
 /// Unlike a cross product's, their errors move no corner of a sliver by more than rounding.
-pub(crate) fn triangle_axes([a, b, c]: [DVec3; 3]) -> [DVec3; 3] {
-    let edges = [b - a, c - b, a - c];
-    let longest = DVec3::from(edges.map(DVec3::length_squared)).max_position();
-    frame(edges[longest], edges[(longest + 1) % 3])
+pub(crate) fn triangle_axes(corners: [DVec3; 3]) -> [DVec3; 3] {
+    let [a, b, c] = longest_edge_first(corners);
+    frame(b - a, c - b)
+}
+
+/// The same triangle, wound the same way, with its longest edge from corner 0 to corner 1.
+#[inline]
+pub(crate) fn longest_edge_first([a, b, c]: [DVec3; 3]) -> [DVec3; 3] {
+    match DVec3::new(a.distance_squared(b), b.distance_squared(c), c.distance_squared(a))
+        .max_position()
+    {
+        0 => [a, b, c],
+        1 => [b, c, a],
+        _ => [c, a, b],
+    }
 }
 
 /// Right-handed axes along `first` and towards `second`, orthonormal to rounding for any input.
