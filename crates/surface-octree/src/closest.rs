@@ -56,8 +56,8 @@ impl ClosestPoint {
 }
 
 impl Surface {
-    /// The point of the surface that is closest to `point`; of several, the one on the triangle
-    /// with the lowest index.
+    /// The point of the surface that is closest to `point`. Where several are, the choice depends
+    /// only on the surface and the point.
     ///
     /// The point and the distance are NaN if a coordinate is NaN or beyond ±1e100.
     pub fn closest_point(&self, point: impl Into<DVec3>) -> ClosestPoint {
@@ -94,7 +94,8 @@ impl Surface {
     /// contact. Around an open one it is the side of the closest face, edge or vertex, by the
     /// angle-weighted pseudonormal. The result is NaN if a coordinate is NaN or beyond ±1e100.
     pub fn signed_distance(&self, point: impl Into<DVec3>) -> f64 {
-        Search::with(|search| self.signed_distance_by(search, point.into()))
+        let point = point.into();
+        Search::with(|search| self.signed_distance_by(search, point))
     }
 
     /// Whether `point` is inside the phase. A point on the surface is not.

@@ -6,10 +6,10 @@ use fearless_simd::{Level, Simd, dispatch};
 use glam::DVec3;
 
 use crate::Surface;
-use crate::bvh::ROOT;
+use crate::bvh::{ROOT, WIDTH};
 use crate::projection::{Part, ROUNDING, longest_edge_squared, project};
 use crate::queue::{Queue, Visits};
-use crate::sieve::{key_limit, within_range};
+use crate::sieve::key_limit;
 
 /// A triangle and its closest point.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -71,48 +71,93 @@ impl Search {
         point: DVec3,
         reach: f64,
     ) -> bool {
-        let upper =
-            dispatch!(Level::new(), simd => self.descend(simd, surface, nodes, point, reach));
+        self.ties.clear();
+        let mut query = Query {
+            surface,
+            point,
+            ties: &mut self.ties,
+            upper: reach,
+            limit: key_limit(reach, surface.scale()),
+        };
+        dispatch!(Level::new(), simd => query.descend(simd, nodes, &mut self.visits));
+        let upper = query.upper;
         if self.ties.len() > 1 {
             self.ties.retain(|tie| tie.distance - tie.error <= upper);
             self.ties.sort_unstable_by_key(|tie| (tie.distance.to_bits(), tie.triangle));
         }
         upper < reach
     }
+}
 
-    /// Nearest bound first. Returns an upper bound on the distance, or `reach`.
+/// One search in progress.
+struct Query<'a> {
+    surface: &'a Surface,
+    point: DVec3,
+    ties: &'a mut Vec<Contact>,
+    /// No triangle farther than this matters.
+    upper: f64,
+    /// The same, as a key.
+    limit: u32,
+}
+
+impl Query<'_> {
     #[inline(always)]
-    fn descend<S: Simd>(
-        &mut self,
-        simd: S,
-        surface: &Surface,
-        nodes: &[u32],
-        point: DVec3,
-        reach: f64,
-    ) -> f64 {
-        let (scale, stand_in) = (surface.scale(), within_range(surface, point));
-        // Where triangles meet at a T-junction, rounding its vertex has left a gap this wide.
-        let gap = 4.0 * f64::EPSILON * point.abs().max_element();
-        let (mut upper, mut limit) = (reach, key_limit(reach, scale));
-        self.ties.clear();
-        let mut queue = Queue::new(simd, &mut self.visits);
+    fn descend<S: Simd>(&mut self, simd: S, nodes: &[u32], visits: &mut Visits) {
+        let mut queue = Queue::new(simd, visits);
         for &node in nodes {
-            queue.add(node, surface.sieve(node).keys(simd, stand_in, scale), limit);
+            self.open(simd, node, &mut queue);
         }
-        while let Some((node, lane)) = queue.take(limit) {
-            let sieve = surface.sieve(node);
-            let child = sieve.children[lane];
+        while let Some((node, lane)) = queue.take(self.limit) {
+            let sieve = self.surface.sieve(node);
             if sieve.is_leaf {
-                let contact = Contact::new(surface, child, point);
-                if contact.distance - contact.error <= upper {
-                    upper = upper.min(contact.distance + contact.error + gap);
-                    limit = key_limit(upper, scale);
-                    self.ties.push(contact);
-                }
+                self.consider(sieve.children[lane]);
             } else {
-                queue.add(child, surface.sieve(child).keys(simd, stand_in, scale), limit);
+                self.open(simd, sieve.children[lane], &mut queue);
             }
         }
-        upper
+    }
+
+    #[inline(always)]
+    fn open<S: Simd>(&mut self, simd: S, node: u32, queue: &mut Queue<'_, S>) {
+        let sieve = self.surface.sieve(node);
+        match sieve.localise(self.point, self.surface.scale()) {
+            Some(local) => queue.add(node, sieve.keys(simd, local), self.limit),
+            None => self.descend_from_afar(node),
+        }
+    }
+
+    /// Depth first through the plain boxes, for a node that single precision sees as one speck.
+    #[cold]
+    fn descend_from_afar(&mut self, index: u32) {
+        let bvh = self.surface.bvh();
+        let node = bvh.node(index);
+        if node.is_leaf() {
+            bvh.below(node).iter().for_each(|&triangle| self.consider(triangle));
+        }
+        let mut children = [(0.0, 0); WIDTH];
+        let children = &mut children[..node.children.len()];
+        for (slot, child) in children.iter_mut().zip(node.children.clone()) {
+            let bounds = bvh.node(child).bounds;
+            let distance = bounds.distance_squared(self.point).sqrt();
+            *slot = (distance - 2.0 * ROUNDING * (distance + bounds.size().element_sum()), child);
+        }
+        children.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        for &(lower, child) in &*children {
+            if lower <= self.upper {
+                self.descend_from_afar(child);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn consider(&mut self, triangle: u32) {
+        let contact = Contact::new(self.surface, triangle, self.point);
+        if contact.distance - contact.error <= self.upper {
+            // Where triangles meet at a T-junction, rounding its vertex has left a gap this wide.
+            let gap = 4.0 * f64::EPSILON * self.point.abs().max_element();
+            self.upper = self.upper.min(contact.distance + contact.error + gap);
+            self.limit = key_limit(self.upper, self.surface.scale());
+            self.ties.push(contact);
+        }
     }
 }

@@ -14,6 +14,8 @@ use crate::projection::ROUNDING;
 
 /// Covers the rounding of a bound, relative to the node's size plus the distance: 32 half-ulps.
 const PADDING: f64 = 16.0 * f32::EPSILON as f64;
+/// How far a sieve is of use, in sizes of its node: beyond, the padding hides much of the node.
+const RANGE: f64 = 4000.0;
 /// The low bits of a key hold its lane.
 const LANE_BITS: u32 = WIDTH as u32 - 1;
 
@@ -158,10 +160,16 @@ impl Sieve {
         self.outline.height.0[lane] = height as f32;
     }
 
-    /// For each child, a key that orders as its squared distance from `point` and names its lane.
+    /// The point in the sieve's own coordinates, unless it is too far for it to tell children apart.
     #[inline(always)]
-    pub(crate) fn keys<S: Simd>(&self, simd: S, point: DVec3, scale: f64) -> u32x8<S> {
-        let Vec3 { x, y, z } = ((point - self.origin) * scale).as_vec3();
+    pub(crate) fn localise(&self, point: DVec3, scale: f64) -> Option<Vec3> {
+        let local = ((point - self.origin) * scale).as_vec3();
+        (local.abs().element_sum() < self.padding * (RANGE / PADDING) as f32).then_some(local)
+    }
+
+    /// For each child, a key that orders as its squared distance from a point and names its lane.
+    #[inline(always)]
+    pub(crate) fn keys<S: Simd>(&self, simd: S, Vec3 { x, y, z }: Vec3) -> u32x8<S> {
         let local = [f32x8::splat(simd, x), f32x8::splat(simd, y), f32x8::splat(simd, z)];
         let u = self.axes[0].coordinate(simd, local);
         let v = self.axes[1].coordinate(simd, local);
@@ -218,11 +226,4 @@ impl Sieve {
         }
         enter <= leave
     }
-}
-
-/// A stand-in for `point` that is no farther from any triangle, and within reach of `f32`.
-#[inline(always)]
-pub(crate) fn within_range(surface: &Surface, point: DVec3) -> DVec3 {
-    let range = surface.bvh().bounds().grown(1e15 / surface.scale());
-    point.clamp(range.min, range.max)
 }

@@ -7,7 +7,7 @@ use crate::bounds::Bounds;
 use crate::surface::corners;
 
 /// The triangles that stand for a patch when its axes are chosen.
-const SAMPLES: usize = 48;
+const SAMPLES: usize = 16;
 
 /// The points `x` with `|axes[k] · (x − anchor) − centre[k]| ≤ half[k]`, to rounding.
 #[derive(Clone, Debug)]
@@ -108,13 +108,17 @@ pub(crate) fn longest_edge_first([a, b, c]: [DVec3; 3]) -> [DVec3; 3] {
 
 /// Right-handed axes along `first` and towards `second`, orthonormal to rounding for any input.
 fn frame(first: DVec3, second: DVec3) -> [DVec3; 3] {
-    // Dividing first keeps the squares of tiny vectors from losing digits.
-    let unit = |vector: DVec3| (vector / vector.abs().max_element()).try_normalize();
+    let unit = |vector: DVec3| {
+        let squared = vector.length_squared();
+        squared.is_normal().then(|| vector * squared.sqrt().recip())
+    };
     let x = unit(first).unwrap_or(DVec3::X);
+    let rejected = second - x * x.dot(second);
+    let mut y = unit(rejected);
     // What is left of a nearly parallel vector is mostly rounding, and needs a second pass.
-    let y = unit(second - x * x.dot(second))
-        .map(|y| y - x * x.dot(y))
-        .filter(|y| y.length_squared() > 0.01)
-        .map_or_else(|| x.any_orthonormal_vector(), DVec3::normalize);
+    if rejected.length_squared() < 0.01 * second.length_squared() {
+        y = y.map(|y| y - x * x.dot(y)).filter(|y| y.length_squared() > 0.01).and_then(unit);
+    }
+    let y = y.unwrap_or_else(|| x.any_orthonormal_vector());
     [x, y, x.cross(y)]
 }

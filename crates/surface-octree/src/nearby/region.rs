@@ -7,7 +7,7 @@ use crate::Surface;
 use crate::bvh::ROOT;
 use crate::projection::{ROUNDING, shortest_edge_squared};
 use crate::search::{Contact, is_in_range};
-use crate::sieve::{Sieve, key_limit, within_range};
+use crate::sieve::key_limit;
 
 /// Every query looks at every node of a list, so beyond this many their parent is quicker.
 const LIST_LENGTH: usize = 4;
@@ -25,12 +25,19 @@ pub(super) struct Region {
 fn children_within<S: Simd>(
     simd: S,
     surface: &Surface,
-    sieve: &Sieve,
+    index: u32,
     centre: DVec3,
     radius: f64,
 ) -> Lanes {
-    let keys = sieve.keys(simd, within_range(surface, centre), surface.scale());
-    Lanes(keys.simd_le(key_limit(radius, surface.scale())).to_bitmask())
+    let sieve = surface.sieve(index);
+    if let Some(local) = sieve.localise(centre, surface.scale()) {
+        let limit = key_limit(radius, surface.scale());
+        return Lanes(sieve.keys(simd, local).simd_le(limit).to_bitmask());
+    }
+    let node = surface.bvh().node(index);
+    let count = if node.is_leaf() { surface.bvh().below(node).len() } else { node.children.len() };
+    let is_near = node.bounds.distance_squared(centre).sqrt() * (1.0 - ROUNDING) <= radius;
+    Lanes(if is_near { (1 << count) - 1 } else { 0 })
 }
 
 /// A set of lanes.
@@ -78,7 +85,7 @@ impl Region {
         let mut place = 0;
         while place < self.count {
             let sieve = surface.sieve(self.nodes[place]);
-            let lanes = children_within(simd, surface, sieve, self.centre, self.radius);
+            let lanes = children_within(simd, surface, self.nodes[place], self.centre, self.radius);
             let count = lanes.0.count_ones() as usize;
             if count > 0 && (sieve.is_leaf || self.count - 1 + count > LIST_LENGTH) {
                 place += 1;
@@ -114,7 +121,7 @@ impl Surface {
         }
         let sieve = self.sieve(index);
         for lane in
-            dispatch!(Level::new(), simd => children_within(simd, self, sieve, centre, radius))
+            dispatch!(Level::new(), simd => children_within(simd, self, index, centre, radius))
         {
             let child = sieve.children[lane];
             if !sieve.is_leaf {
