@@ -52,8 +52,8 @@ mod motion;
 mod nearby;
 mod options;
 mod projection;
-mod repair;
 mod queue;
+mod repair;
 mod report;
 mod rim;
 #[cfg(test)]

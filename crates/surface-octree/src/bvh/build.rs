@@ -64,12 +64,14 @@ fn subtree(items: &mut [Item], start: u32, depth: u32) -> Vec<Node> {
     for (child, subtree) in children.zip(subtrees) {
         // The subtree's root takes the child's place, and the rest goes to the end.
         let shift = nodes.len() as u32 - 1;
-        let shifted = |node: &Node| Node {
+        let mut shifted = subtree.into_iter().map(|node| Node {
             children: node.children.start + shift..node.children.end + shift,
-            ..node.clone()
-        };
-        nodes[child] = shifted(&subtree[0]);
-        nodes.extend(subtree[1..].iter().map(shifted));
+            ..node
+        });
+        if let Some(root) = shifted.next() {
+            nodes[child] = root;
+        }
+        nodes.extend(shifted);
     }
     nodes
 }

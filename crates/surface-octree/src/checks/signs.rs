@@ -111,6 +111,38 @@ fn bodies_may_touch_in_points_edges_and_faces() {
 }
 
 #[test]
+fn a_repaired_union_holds_the_points_of_its_bodies() {
+    let mut random = Random::new(5);
+    for round in 0..40 {
+        // Boxes on a lattice, which are all ties, or each turned its own way.
+        let shared = if round % 4 == 0 { DQuat::IDENTITY } else { random.rotation() };
+        let bodies = [(); 4].map(|()| {
+            let min = (2.0 * random.point()).round() / 4.0 - 0.5;
+            let size = (2.0 * random.point()).round() / 4.0 + 0.75;
+            (if round % 2 == 0 { shared } else { random.rotation() }, min, min + size)
+        });
+        let facets =
+            bodies.map(|(turn, min, max)| mapped(&cuboid(min, max), |point| turn * point)).concat();
+        let union = surface(&facets);
+        let pieces: Facets =
+            (0..union.triangles().len() as u32).map(|triangle| union.corners(triangle)).collect();
+        let near = (0..1000).map(|_| point_near(&pieces, &mut random));
+        for point in lattice().map(|point| shared * point).chain(near) {
+            let each =
+                bodies.map(|(turn, min, max)| cuboid_distance(min, max, turn.inverse() * point));
+            let (least, found) =
+                (each.into_iter().fold(f64::INFINITY, f64::min), union.signed_distance(point));
+            // Outside, the nearest body gives the distance; inside, the deepest gives a bound.
+            if least > 0.0 {
+                assert!((found - least).abs() < 1e-12, "{round}: {found} for {least}");
+            } else {
+                assert!(found < least + 1e-12, "{round}: {found} for {least}");
+            }
+        }
+    }
+}
+
+#[test]
 fn a_sheet_has_the_signs_of_the_solid_it_was_cut_from() {
     let mut random = Random::new(4);
     let mut compared = 0;
