@@ -9,6 +9,8 @@ mod groups;
 mod holes;
 mod pipeline;
 mod solid;
+#[cfg(test)]
+mod tests;
 mod topology;
 
 pub(crate) use pipeline::{Source, repair};
