@@ -62,10 +62,10 @@ impl Surface {
     /// The point and the distance are NaN if a coordinate is NaN or beyond ±1e100.
     pub fn closest_point(&self, point: impl Into<DVec3>) -> ClosestPoint {
         let point = point.into();
-        if !is_in_range(point) {
+        if !is_in_range(point) || self.triangles.is_empty() {
             return ClosestPoint {
                 point: [f64::NAN; 3],
-                signed_distance: f64::NAN,
+                signed_distance: self.signed_distance(point),
                 triangle: 0,
                 feature: Feature::Face,
                 on_rim: false,
@@ -104,7 +104,9 @@ impl Surface {
     }
 
     pub(crate) fn signed_distance_by(&self, search: &mut Search, point: DVec3) -> f64 {
-        if is_in_range(point) {
+        if self.triangles.is_empty() {
+            f64::INFINITY
+        } else if is_in_range(point) {
             self.signed(point, search.everywhere(self, point))
         } else {
             f64::NAN

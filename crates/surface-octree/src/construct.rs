@@ -27,6 +27,14 @@ impl Surface {
         repair::repair(vertices, triangles, options)?.allowed_by(options)
     }
 
+    /// Only welds a soup and builds its tree: the baseline of the benchmark of the checks.
+    #[doc(hidden)]
+    pub fn unchecked(soup: Soup) -> Self {
+        let (vertices, triangles) = soup.into_parts();
+        let (vertices, triangles) = weld(vertices, triangles);
+        Self::of_pieces(vertices, triangles, Vec::new(), Report::default())
+    }
+
     /// What was found and repaired.
     pub fn report(&self) -> &Report {
         &self.report

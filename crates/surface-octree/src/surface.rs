@@ -110,6 +110,9 @@ impl Surface {
     }
 
     /// The repaired boundary, wound anticlockwise as seen from outside the phase.
+    ///
+    /// There are none if nothing is enclosed. Every signed distance is then infinite, and there is
+    /// no closest point.
     pub fn triangles(&self) -> &[[u32; 3]] {
         &self.triangles
     }

@@ -49,7 +49,6 @@ impl Node {
 }
 
 impl Bvh {
-    /// There must be at least one triangle.
     pub(crate) fn new(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> Self {
         let (nodes, order) = build::build(vertices, triangles);
         let mut bvh = Self { nodes, order, built_looseness: 0.0 };

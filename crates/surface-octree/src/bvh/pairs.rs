@@ -4,19 +4,23 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::{Bvh, Node, OrientedBox, ROOT, WIDTH};
+use super::{Bvh, OrientedBox, ROOT, WIDTH};
 use crate::bounds::Bounds;
 use crate::soup::GRAIN;
 use crate::surface::corners;
 
 /// A node with more neighbours than this is among slivers, which only oriented boxes tell apart.
 const CROWD: usize = 24;
+const MIXED: u32 = u32::MAX;
 
 struct Pairs<'a, F> {
     bvh: &'a Bvh,
     vertices: &'a [[f64; 3]],
     triangles: &'a [[u32; 3]],
     margin: f64,
+    labels: &'a [u32],
+    /// For each node, the label of all its triangles, or `MIXED`.
+    node_labels: Vec<u32>,
     test: F,
     oriented: Vec<OnceLock<Box<OrientedBox>>>,
 }
@@ -25,23 +29,40 @@ impl Bvh {
     /// Calls `test(a, b)`, with `a < b` and in parallel, for each pair of triangles that may touch,
     /// and collects what it returns in an order that does not depend on the thread count.
     ///
-    /// Every pair that comes within `margin` is offered, neighbours included.
+    /// Every pair that comes within `margin` is offered, neighbours included, unless its triangles
+    /// have the same label.
     pub(crate) fn overlapping_pairs<T: Send>(
         &self,
         vertices: &[[f64; 3]],
         triangles: &[[u32; 3]],
         margin: f64,
+        labels: &[u32],
         test: impl Fn(u32, u32) -> Option<T> + Sync,
     ) -> Vec<T> {
+        let node_labels = self.node_labels(labels);
+        if node_labels[ROOT as usize] != MIXED {
+            return Vec::new();
+        }
         let oriented = self.nodes.iter().map(|_| OnceLock::new()).collect();
         let mut found = Vec::new();
-        Pairs { bvh: self, vertices, triangles, margin, test, oriented }.descend(
-            ROOT,
-            &mut vec![ROOT],
-            0,
-            &mut found,
-        );
+        Pairs { bvh: self, vertices, triangles, margin, labels, node_labels, test, oriented }
+            .descend(ROOT, &mut vec![ROOT], 0, &mut found);
         found
+    }
+
+    fn node_labels(&self, labels: &[u32]) -> Vec<u32> {
+        let common = |a, b| if a == b { a } else { MIXED };
+        let mut of_nodes: Vec<u32> = (self.nodes.par_iter().with_min_len(GRAIN / WIDTH))
+            .map(|node| {
+                let own = if node.is_leaf() { self.below(node) } else { &[] };
+                own.iter().map(|&t| labels[t as usize]).reduce(common).unwrap_or(MIXED)
+            })
+            .collect();
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            let children = node.children.clone().map(|child| of_nodes[child as usize]);
+            of_nodes[index] = children.reduce(common).unwrap_or(of_nodes[index]);
+        }
+        of_nodes
     }
 }
 
@@ -49,6 +70,9 @@ impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
     /// Pairs the triangles of a node with later ones below its neighbours, which are `lists[first..]`.
     fn descend(&self, index: u32, lists: &mut Vec<u32>, first: usize, found: &mut Vec<T>) {
         let node = self.bvh.node(index);
+        if lists.len() == first {
+            return;
+        }
         if node.is_leaf() {
             return self.pair_leaf(index, lists, first, found);
         }
@@ -58,7 +82,7 @@ impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
             if neighbour.is_leaf() {
                 lists.push(lists[place]);
             } else {
-                self.keep_near(node, neighbour.children.clone(), lists);
+                self.keep_near(index, neighbour.children.clone(), lists);
             }
         }
         let end = lists.len();
@@ -69,7 +93,7 @@ impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
                 .into_par_iter()
                 .map(|child| {
                     let (mut own, mut found) = (Vec::new(), Vec::new());
-                    self.keep_near(self.bvh.node(child), lists[opened..].iter().copied(), &mut own);
+                    self.keep_near(child, lists[opened..].iter().copied(), &mut own);
                     self.thin_out(child, &mut own, 0);
                     self.descend(child, &mut own, 0, &mut found);
                     found
@@ -80,7 +104,7 @@ impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
         }
         for child in node.children.clone() {
             for place in opened..end {
-                self.keep_near(self.bvh.node(child), [lists[place]].into_iter(), lists);
+                self.keep_near(child, [lists[place]].into_iter(), lists);
             }
             self.thin_out(child, lists, end);
             self.descend(child, lists, end, found);
@@ -88,13 +112,17 @@ impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
         }
     }
 
-    /// Adds those of `others` that are near `node` and not wholly before it in the order.
+    /// Adds those of `others` that are near node `own`, not wholly before it in the order, and not
+    /// wholly of its label.
     #[inline]
-    fn keep_near(&self, node: &Node, others: impl Iterator<Item = u32>, list: &mut Vec<u32>) {
+    fn keep_near(&self, own: u32, others: impl Iterator<Item = u32>, list: &mut Vec<u32>) {
+        let (node, label) = (self.bvh.node(own), self.node_labels[own as usize]);
         let reach = node.bounds.grown(self.margin);
         for index in others {
             let other = self.bvh.node(index);
-            let near = (other.span.end > node.span.start) & other.bounds.overlaps(&reach);
+            let near = (other.span.end > node.span.start)
+                & other.bounds.overlaps(&reach)
+                & ((label == MIXED) | (label != self.node_labels[index as usize]));
             list.push(index);
             list.truncate(list.len() - usize::from(!near));
         }
@@ -133,7 +161,7 @@ impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
         while lists.len() > first {
             let Some(other_index) = lists.pop() else { break };
             let other = self.bvh.node(other_index);
-            self.keep_near(leaf, other.children.clone(), lists);
+            self.keep_near(index, other.children.clone(), lists);
             if !other.is_leaf() {
                 continue;
             }
@@ -150,7 +178,9 @@ impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
                 while lanes != 0 {
                     let a = own[lanes.trailing_zeros() as usize];
                     lanes &= lanes - 1;
-                    if let Some(result) = (self.test)(a.min(b), a.max(b)) {
+                    if self.labels[a as usize] != self.labels[b as usize]
+                        && let Some(result) = (self.test)(a.min(b), a.max(b))
+                    {
                         found.push(result);
                     }
                 }

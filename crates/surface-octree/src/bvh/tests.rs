@@ -40,6 +40,7 @@ fn every_close_pair_is_offered_once() {
             &vertices,
             &triangles,
             margin,
+            &(0..triangles.len() as u32).collect::<Vec<_>>(),
             |a, b| Some([a as usize, b as usize]),
         );
         let offered: HashSet<_> = pairs.iter().copied().collect();
@@ -60,9 +61,13 @@ fn slanted_slivers_have_few_pairs_each() {
     let turn = Random::new(2).rotation();
     let wall: Vec<_> = cylinder(5000).chunks(4).flat_map(|side| [side[0], side[1]]).collect();
     let (vertices, triangles) = indexed(&mapped(&wall, |point| turn * point));
-    let pairs =
-        Bvh::new(&vertices, &triangles)
-            .overlapping_pairs(&vertices, &triangles, 0.0, |_, _| Some(()));
+    let pairs = Bvh::new(&vertices, &triangles).overlapping_pairs(
+        &vertices,
+        &triangles,
+        0.0,
+        &(0..triangles.len() as u32).collect::<Vec<_>>(),
+        |_, _| Some(()),
+    );
     assert!(pairs.len() < 100 * wall.len(), "{} pairs", pairs.len());
 }
 

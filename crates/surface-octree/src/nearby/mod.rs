@@ -67,7 +67,7 @@ impl Nearby {
         self.shortest_edge = None;
         let centre =
             points.iter().map(|&point| DVec3::from(point)).sum::<DVec3>() / points.len() as f64;
-        if !is_in_range(centre) {
+        if !is_in_range(centre) || surface.triangles.is_empty() {
             return;
         }
         let radius = points
@@ -110,6 +110,9 @@ impl Nearby {
     /// If `points` and `out` differ in length.
     pub fn signed_distances(&mut self, surface: &Surface, points: &[[f64; 3]], out: &mut [f64]) {
         assert_eq!(points.len(), out.len(), "each point needs one place for its distance");
+        if surface.triangles.is_empty() {
+            return out.fill(f64::INFINITY);
+        }
         self.attach(surface);
         for (&point, out) in points.iter().zip(out) {
             let slot = Memory::slot(point);

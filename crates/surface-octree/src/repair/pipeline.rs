@@ -119,7 +119,7 @@ fn resolve(
 
 impl Surface {
     /// A surface of triangles that need no more repair.
-    pub(super) fn of_pieces(
+    pub(crate) fn of_pieces(
         vertices: Vec<[f64; 3]>,
         triangles: Vec<[u32; 3]>,
         rims: Vec<Rim>,

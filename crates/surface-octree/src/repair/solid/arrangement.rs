@@ -51,9 +51,10 @@ impl<'a> Arrangement<'a> {
         labels: &[u32],
     ) -> Self {
         let Geometry { vertices, triangles, scale } = geometry;
-        let mut contacts = bvh.overlapping_pairs(vertices, triangles, scale.reach(), |a, b| {
-            (labels[a as usize] != labels[b as usize] && touch(geometry, a, b)).then_some([a, b])
-        });
+        let mut contacts =
+            bvh.overlapping_pairs(vertices, triangles, scale.reach(), labels, |a, b| {
+                touch(geometry, a, b).then_some([a, b])
+            });
         contacts.extend(contacts.clone().into_iter().map(|[a, b]| [b, a]));
         contacts.par_sort_unstable();
         let touched: Vec<Touched> = (contacts.par_chunk_by(|a, b| a[0] == b[0]))

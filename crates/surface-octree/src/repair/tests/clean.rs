@@ -37,8 +37,13 @@ fn strict_mode_refuses_repairs_and_caps() {
     );
     let open = build(&cube[2..].to_vec(), strict).unwrap();
     let refusal = open.with_holes(&[0]).unwrap_err();
-    assert!(refusal.to_string().starts_with("the surface has 1 hole (around 1, 1, 0; 2.83 across)"));
-    assert_eq!(open.with_holes(&[1]).unwrap_err(), SurfaceError::NoSuchRim { rim: 1, rim_count: 1 });
+    assert!(
+        refusal.to_string().starts_with("the surface has 1 hole (around 1, 1, 0; 2.83 across)")
+    );
+    assert_eq!(
+        open.with_holes(&[1]).unwrap_err(),
+        SurfaceError::NoSuchRim { rim: 1, rim_count: 1 }
+    );
 }
 
 #[test]
@@ -52,7 +57,8 @@ fn a_surface_of_lines_is_empty() {
 #[test]
 fn the_result_does_not_depend_on_the_threads() {
     let fine = sphere(5);
-    let facets = [mapped(&fine, |p| p + 0.3), reversed(&fine), torus(90, 40)[3..].to_vec()].concat();
+    let facets =
+        [mapped(&fine, |p| p + 0.3), reversed(&fine), torus(90, 40)[3..].to_vec()].concat();
     let [one, four] = [1, 4].map(|count| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(count).build().unwrap();
         pool.install(|| capped(&surface(&facets)))

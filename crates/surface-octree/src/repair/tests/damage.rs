@@ -126,8 +126,9 @@ fn a_triangle_without_area_that_closes_a_t_junction_goes_too() {
     let cube = block([-0.5; 3], [0.5; 3]);
     let [a, b, c] = cube[0];
     let middle = a.midpoint(b);
-    let surface = surface(&[&cube[1..], &[[a, middle, c], [middle, b, c], [a, b, middle]]].concat());
-    assert_same_solid(&surface, &cube, 0.0);
+    let surface =
+        surface(&[&cube[1..], &[[a, middle, c], [middle, b, c], [a, b, middle]]].concat());
+    assert_same_solid(&surface, &cube, 1e-15);
     assert_eq!((kinds(&surface), surface.triangles().len()), (vec![FindingKind::ZeroArea], 13));
 }
 

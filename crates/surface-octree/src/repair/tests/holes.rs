@@ -62,7 +62,8 @@ fn a_hole_over_two_faces_of_a_box_is_capped_along_them() {
 #[test]
 fn a_long_warped_rim_is_capped() {
     let warp = |p: DVec3| p + DVec3::Z * 0.2 * (p.x * p.x - p.y * p.y) * p.z.max(0.0);
-    let cup: Facets = cylinder(900).chunks(4).flat_map(|side| [side[0], side[1], side[3]]).collect();
+    let cup: Facets =
+        cylinder(900).chunks(4).flat_map(|side| [side[0], side[1], side[3]]).collect();
     let surface = capped(&surface(&mapped(&cup, warp)));
     assert_close(surface.volume().unwrap(), 2.0 * PI, 0.3);
 }
@@ -96,7 +97,12 @@ fn a_flat_sheet_encloses_nothing() {
         let nothing = capped(&surface(&sheet));
         assert_eq!(kinds(&nothing), [FindingKind::EnclosesNothing]);
         assert_eq!((nothing.triangles().len(), nothing.volume()), (0, Some(0.0)));
-        assert!(!nothing.contains([0.0; 3]));
+        assert!(!nothing.contains([0.0; 3]) && nothing.winding_number([0.0; 3]) == 0.0);
+        assert_eq!(nothing.closest_point([0.0; 3]).signed_distance(), f64::INFINITY);
+        let (mut nearby, mut distance) = (crate::Nearby::new(), [0.0]);
+        nearby.focus(&nothing, &[[0.0; 3]]);
+        nearby.signed_distances(&nothing, &[[0.0; 3]], &mut distance);
+        assert_eq!(distance, [f64::INFINITY]);
         assert_eq!(nothing.signed_distance([0.0; 3]), f64::INFINITY);
         assert_same_solid(&capped(&surface(&[sheet, cube.clone()].concat())), &cube, 1e-15);
     }

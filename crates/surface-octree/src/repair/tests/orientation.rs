@@ -58,7 +58,8 @@ fn as_given_an_inward_shell_is_its_outside() {
 
 #[test]
 fn a_sheet_keeps_the_side_of_most_of_its_area() {
-    let mut facets = grid([3, 1], |i, j| DVec3::new([0.0, 1.0, 2.0, 9.0][i as usize], j.into(), 0.0));
+    let mut facets =
+        grid([3, 1], |i, j| DVec3::new([0.0, 1.0, 2.0, 9.0][i as usize], j.into(), 0.0));
     facets[..4].iter_mut().for_each(|facet| facet.reverse());
     let sheet = surface(&facets);
     assert!(sheet.contains([0.5, 0.4, -1.0]) && !sheet.contains([0.5, 0.4, 1.0]));

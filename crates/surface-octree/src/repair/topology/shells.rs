@@ -72,7 +72,7 @@ impl Shells {
             seams: Vec::new(),
         };
         for (members, seams) in components(count, &seams) {
-            shells.add_component(&members, &seams, &votes);
+            shells.add_component(geometry, &members, &seams, &votes);
         }
         shells.seams = seams;
         shells.drop_fins(geometry, report);
@@ -106,7 +106,13 @@ impl Shells {
     }
 
     /// Takes the windings as they were given if they make sense, and else what the patches enclose.
-    fn add_component(&mut self, members: &[u32], seams: &[&Seam], votes: &[i64]) {
+    fn add_component(
+        &mut self,
+        geometry: Geometry,
+        members: &[u32],
+        seams: &[&Seam],
+        votes: &[i64],
+    ) {
         if let [patch] = *members {
             let kind = if seams.is_empty() { Kind::Simple } else { Kind::Sheet };
             return self.add(kind, [(patch, 1)]);
@@ -119,8 +125,8 @@ impl Shells {
             (members.iter().copied()).filter(|patch| !leaking.contains(patch)).collect();
         let tight_vote = |patch: u32| vote(patch) * i64::from(!leaking.contains(&patch));
 
-        if tight.iter().any(|&patch| vote(patch) != 0)
-            && seams.iter().all(|seam| seam.imbalance(tight_vote) == 0)
+        if seams.iter().all(|seam| seam.imbalance(tight_vote) == 0)
+            && self.has_volume(geometry, &tight, votes)
         {
             self.add(Kind::Compound, tight.iter().map(|&p| (p, vote(p))));
         } else if !leaking.is_empty()
@@ -148,6 +154,20 @@ impl Shells {
                 self.add(Kind::Sheet, [(patch, 1)]);
             }
         }
+    }
+
+    /// Whether closed patches enclose anything as given. A body and its inverted copy do not.
+    fn has_volume(&self, geometry: Geometry, patches: &[u32], votes: &[i64]) -> bool {
+        let (mut origin, mut volume, mut magnitude) = (None, 0.0, 0.0);
+        for &patch in patches {
+            for &triangle in self.patches.members(patch as usize) {
+                let corners = geometry.corners(triangle);
+                let cone = (corners[0] - *origin.get_or_insert(corners[0])).dot(normal(corners));
+                volume += cone * votes[patch as usize] as f64;
+                magnitude += cone.abs();
+            }
+        }
+        volume.abs() > 1e-6 * magnitude
     }
 
     /// Drops the sheets that hang on a closed body: walls across it, and flat fins smaller than it.
