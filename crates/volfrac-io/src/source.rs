@@ -108,3 +108,40 @@ fn gunzip(compressed: &[u8]) -> Parsed<Vec<u8>> {
         }),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use flate2::{Compression, write::GzEncoder};
+
+    use super::*;
+
+    fn read(bytes: Vec<u8>) -> Result<Vec<u8>, ErrorKind> {
+        Source::from_bytes(Path::new("a"), bytes)
+            .map(|source| source.bytes)
+            .map_err(|error| error.kind())
+    }
+
+    fn gzip(bytes: &[u8]) -> Vec<u8> {
+        let mut encoder = GzEncoder::new(Vec::new(), Compression::best());
+        encoder.write_all(bytes).unwrap();
+        encoder.finish().unwrap()
+    }
+
+    #[test]
+    fn decompression_stops_at_the_limit() {
+        let mebibyte = gzip(&[b'x'; 1 << 20]);
+        let most = (FREE_EXPANSION >> 20) as usize;
+        assert_eq!(read(mebibyte.repeat(most)).map(|bytes| bytes.len()), Ok(most << 20));
+        assert_eq!(read(mebibyte.repeat(most + 1)), Err(ErrorKind::TooLarge));
+    }
+
+    #[test]
+    fn a_wrong_checksum_is_noticed() {
+        let mut bytes = gzip(b"solid");
+        let checksum = bytes.len() - 8;
+        bytes[checksum] ^= 1;
+        assert_eq!(read(bytes), Err(ErrorKind::Malformed));
+    }
+}

@@ -113,7 +113,9 @@ fn separator_of(first: Line<'_>, header: &Header) -> u8 {
             .iter()
             .filter(|&&column| fields.get(column).is_some_and(|field| number(field).is_some()))
             .count();
-        (numbers, fields.len() == header.width)
+        let fits = fields.len() == header.width;
+        // Between tabs, a blank is an empty field; read as space, it would shift the columns.
+        (fits && numbers >= 3 && separator != b' ', numbers, fits)
     };
     SEPARATORS.into_iter().rev().max_by_key(score).unwrap_or(b',')
 }

@@ -101,3 +101,6 @@ fn follow_links(path: &Path) -> io::Result<Option<PathBuf>> {
     }
     Err(io::Error::other("too many levels of symbolic links"))
 }
+
+#[cfg(test)]
+mod tests;

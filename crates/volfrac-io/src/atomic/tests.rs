@@ -1,0 +1,102 @@
+use std::fs;
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::{stage, write_atomically};
+
+fn new(file: &mut dyn Write) -> io::Result<()> {
+    file.write_all(b"new")
+}
+
+fn entries(folder: &Path) -> usize {
+    fs::read_dir(folder).unwrap().count()
+}
+
+#[test]
+fn a_full_disk_leaves_the_old_file_and_nothing_else() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("field");
+    fs::write(&path, "old").unwrap();
+    for target in [&path, &folder.path().join("absent")] {
+        let error = write_atomically(target, |file| {
+            file.write_all(&[b'x'; 1 << 20])?;
+            // This is what a kill at this moment would leave.
+            assert_eq!(fs::read(&path)?, b"old");
+            Err(io::ErrorKind::StorageFull.into())
+        });
+        assert_eq!(error.unwrap_err().path(), target);
+        assert_eq!((fs::read(&path).unwrap(), entries(folder.path())), (b"old".to_vec(), 1));
+    }
+}
+
+#[test]
+fn a_staged_file_appears_only_when_committed() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("field");
+    drop(stage(&path, new).unwrap());
+    assert_eq!(entries(folder.path()), 0);
+    let staged = stage(&path, new).unwrap();
+    assert!(!path.exists());
+    staged.commit().unwrap();
+    assert_eq!((fs::read(&path).unwrap(), entries(folder.path())), (b"new".to_vec(), 1));
+}
+
+#[cfg(unix)]
+mod unix {
+    use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
+
+    use super::*;
+
+    #[test]
+    fn modes_are_kept_and_respected() {
+        let folder = tempfile::tempdir().unwrap();
+        let [path, usual] = ["field", "usual"].map(|name| folder.path().join(name));
+        let mode = |path| fs::metadata(path).unwrap().permissions().mode() & 0o777;
+        fs::write(&usual, "").unwrap();
+        write_atomically(&path, new).unwrap();
+        assert_eq!(mode(&path), mode(&usual));
+        fs::set_permissions(&path, PermissionsExt::from_mode(0o606)).unwrap();
+        write_atomically(&path, new).unwrap();
+        assert_eq!(mode(&path), 0o606);
+        fs::set_permissions(&usual, PermissionsExt::from_mode(0o444)).unwrap();
+        assert!(write_atomically(&usual, new).unwrap_err().to_string().contains("read-only"));
+    }
+
+    #[test]
+    fn links_stay_links_even_if_they_dangle() {
+        let folder = tempfile::tempdir().unwrap();
+        let [link, target] = ["link", "target"].map(|name| folder.path().join(name));
+        symlink("target", &link).unwrap();
+        for _ in 0..2 {
+            write_atomically(&link, new).unwrap();
+            assert!(link.is_symlink());
+            assert_eq!(fs::read(&target).unwrap(), b"new");
+            fs::write(&target, "old").unwrap();
+        }
+    }
+
+    #[test]
+    fn a_pipe_is_written_to_and_not_replaced() {
+        let folder = tempfile::tempdir().unwrap();
+        let pipe = folder.path().join("pipe");
+        assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+        let reader = std::thread::spawn({
+            let pipe = pipe.clone();
+            move || fs::read(pipe).unwrap()
+        });
+        write_atomically(&pipe, new).unwrap();
+        assert!(fs::metadata(&pipe).unwrap().file_type().is_fifo());
+        assert_eq!(reader.join().unwrap(), b"new");
+    }
+
+    #[test]
+    fn a_redirected_descriptor_is_appended_to() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("log");
+        let mut log = fs::File::create(&path).unwrap();
+        log.write_all(b"old ").unwrap();
+        let descriptor = format!("/dev/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&log));
+        write_atomically(Path::new(&descriptor), new).unwrap();
+        assert_eq!(fs::read(&path).unwrap(), b"old new");
+    }
+}

@@ -1,0 +1,118 @@
+//! Every sample fills the unit cube.
+
+use std::fs;
+
+use glam::DVec3;
+use mesh_core::{FaceId, Mesh, PolyMesh, face_area};
+use volfrac_io::{read_mesh, read_mesh_with_warnings};
+
+use crate::{sample, samples, text_of, with_file};
+
+/// Faces that were not joined would add to the area of the walls, and repeated cells to the volume.
+#[track_caller]
+fn assert_fills_the_cube(mesh: &PolyMesh) {
+    let walls =
+        (0..mesh.face_count()).map(FaceId::new).filter(|&face| mesh.neighbour(face).is_none());
+    let area: f64 = walls.map(|face| DVec3::from(face_area(mesh, face)).length()).sum();
+    let volume: f64 = mesh.cell_volumes().iter().sum();
+    assert!(
+        (area - 6.0).abs() < 1e-13 && (volume - 1.0).abs() < 1e-14,
+        "area {area}, volume {volume}"
+    );
+}
+
+#[track_caller]
+fn assert_same_cells(mesh: &PolyMesh, reference: &PolyMesh) {
+    assert_eq!(mesh.cell_count(), reference.cell_count());
+    for (a, b) in mesh.cell_centres().into_iter().zip(reference.cell_centres()) {
+        assert!(DVec3::from(a).distance(b.into()) < 1e-14);
+    }
+}
+
+#[test]
+fn mixed_cells_keep_their_order_in_every_format() {
+    let reference = read_mesh(sample("meshes/mixed/ascii.vtu")).unwrap();
+    let in_48ths = [1.0, 1.0, 12.0, 12.0, 6.0, 6.0, 2.0, 2.0, 2.0, 2.0, 2.0];
+    for path in samples("meshes/mixed") {
+        println!("{}", path.display());
+        let (mesh, warnings) =
+            with_file("no extension", fs::read(path).unwrap(), read_mesh_with_warnings).unwrap();
+        assert_eq!(warnings, []);
+        assert_fills_the_cube(&mesh);
+        assert_same_cells(&mesh, &reference);
+        assert!(
+            mesh.cell_volumes()
+                .iter()
+                .zip(in_48ths)
+                .all(|(volume, share)| (48.0 * volume - share).abs() < 1e-13)
+        );
+    }
+}
+
+#[test]
+fn gmsh_cells_come_once_each_and_in_order() {
+    let reference = read_mesh(sample("meshes/tetrahedra/plain-2.2.msh")).unwrap();
+    for path in samples("meshes/tetrahedra") {
+        println!("{}", path.display());
+        let mesh = read_mesh(&path).unwrap();
+        assert_fills_the_cube(&mesh);
+        assert_eq!(mesh.cell_count(), 24);
+        // Periodic faces were meshed differently.
+        if !path.file_name().unwrap().to_string_lossy().starts_with("groups") {
+            assert_same_cells(&mesh, &reference);
+        }
+    }
+}
+
+#[test]
+fn pieces_polyhedra_and_curved_cells_fill_the_cube() {
+    for path in samples("meshes/cubes") {
+        println!("{}", path.display());
+        let (mesh, warnings) = read_mesh_with_warnings(&path).unwrap();
+        assert_fills_the_cube(&mesh);
+        let name = path.file_name().unwrap().to_string_lossy();
+        let is_curved = ["quadratic", "cubic", "lagrange", "serendipity"]
+            .iter()
+            .any(|word| name.contains(word));
+        assert_eq!(warnings.len(), usize::from(is_curved));
+        assert!(
+            warnings
+                .iter()
+                .all(|warning| warning.path() == path && warning.to_string().contains("order"))
+        );
+    }
+}
+
+#[test]
+fn text_meshes_survive_windows() {
+    for name in
+        ["ascii.vtu", "base64-zlib.vtu", "legacy-5.1.vtk", "fields-42.vtk", "gmsh-mixed.msh"]
+    {
+        let text = text_of(&format!("meshes/mixed/{name}")).replace('\n', "\r\n");
+        assert_fills_the_cube(
+            &with_file("a", format!("\u{feff}{}", text.trim_end()), read_mesh).unwrap(),
+        );
+    }
+    let text = text_of("meshes/mixed/ascii.vtu");
+    let (before, after) = text.split_once("<Piece").unwrap();
+    let latin1 = [before.as_bytes(), b"<!-- D\xfcse --><Piece", after.as_bytes()].concat();
+    assert_fills_the_cube(&with_file("a", latin1, read_mesh).unwrap());
+}
+
+#[test]
+fn gmsh_tags_may_be_sparse_and_the_bytes_big_endian() {
+    let tags = [2_000_000_000_i32, 7, 1, 300];
+    let points = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 2.0, 0.0], [0.0, 0.0, 3.0_f64]];
+    let mut bytes = b"$MeshFormat\n2.2 1 8\n\0\0\0\x01\n$EndMeshFormat\n$Nodes\n4\n".to_vec();
+    for (tag, point) in tags.iter().zip(points) {
+        bytes.extend(
+            tag.to_be_bytes().into_iter().chain(point.into_iter().flat_map(f64::to_be_bytes)),
+        );
+    }
+    bytes.extend(b"\n$EndNodes\n$Elements\n1\n");
+    bytes.extend([4, 1, 0, 99].into_iter().chain(tags).flat_map(i32::to_be_bytes));
+    bytes.extend(b"\n$EndElements\n");
+    let mesh = with_file("a", bytes, read_mesh).unwrap();
+    assert_eq!(mesh.points(), points);
+    assert!((mesh.cell_volumes()[0] - 1.0).abs() < 1e-15);
+}
