@@ -45,6 +45,8 @@ impl Source {
         let limit = if metadata.is_file() { LARGEST_FILE } else { FREE_EXPANSION };
         let bytes = if metadata.len() > limit {
             None
+        } else if let Some(bytes) = read_in_parallel(&file, metadata.len()) {
+            Some(bytes)
         } else {
             read_up_to(file, metadata.len(), limit).map_err(failed)?
         };
@@ -71,6 +73,27 @@ impl Source {
     pub(crate) fn error(&self, fault: Fault) -> Error {
         fault.in_file(&self.path, &self.bytes)
     }
+}
+
+/// Reading a cached file is mostly page faults, which threads can share. `None` leaves a small file,
+/// or any failure, to the plain way.
+#[cfg(unix)]
+fn read_in_parallel(file: &File, length: u64) -> Option<Vec<u8>> {
+    use std::os::unix::fs::FileExt;
+
+    use rayon::prelude::*;
+
+    const PART: usize = 2 << 20;
+    let length = usize::try_from(length).ok().filter(|&length| length > PART)?;
+    let mut bytes = bytemuck::try_zeroed_vec(length).ok()?;
+    let parts = bytes.par_chunks_mut(PART).enumerate();
+    parts.try_for_each(|(index, part)| file.read_exact_at(part, (index * PART) as u64)).ok()?;
+    Some(bytes)
+}
+
+#[cfg(not(unix))]
+fn read_in_parallel(_: &File, _: u64) -> Option<Vec<u8>> {
+    None
 }
 
 /// Reads to the end, or returns `None` as soon as there is more than `limit`.

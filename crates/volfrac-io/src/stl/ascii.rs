@@ -14,7 +14,11 @@ pub(crate) fn parse_ascii(bytes: &[u8]) -> Parsed<Geometry> {
     // Collected in order, so that the first fault is the one reported.
     let runs: Vec<Parsed<Vec<Facet>>> = runs.into_par_iter().map(facets).collect();
     let runs: Vec<Vec<Facet>> = runs.into_iter().collect::<Parsed<_>>()?;
-    Ok(super::from_facets(runs.concat()))
+    let mut all = vec![Facet::default(); runs.iter().map(Vec::len).sum()];
+    let mut rest = &mut all[..];
+    let places: Vec<_> = runs.iter().filter_map(|run| rest.split_off_mut(..run.len())).collect();
+    places.into_par_iter().zip(runs).for_each(|(place, run)| place.copy_from_slice(&run));
+    Ok(super::from_facets(all))
 }
 
 fn facets(mut text: Cursor<'_>) -> Parsed<Vec<Facet>> {

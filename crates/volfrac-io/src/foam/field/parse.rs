@@ -22,13 +22,21 @@ impl<'a> FieldFile<'a> {
                     format!("{found}, where a volScalarField is needed; name another field");
                 return Err(Fault::new(ErrorKind::WrongRole, message));
             }
+            let start = scanner.clone();
             let top = scanner.top_dictionary()?;
             let complete = scanner.find(&top, "boundaryField").is_some()
                 || top.entries.iter().any(|entry| scanner.is_directive(entry));
             if !complete {
                 return Err(scanner.place(Fault::truncated("`boundaryField`")));
             }
-            Ok(Self { scanner: scanner.clone(), top })
+            let file = Self { scanner: scanner.clone(), top };
+            let boundary = scanner.find(&file.top, "boundaryField");
+            let may_grow = file.internal_field().is_none()
+                || boundary.is_none_or(|entry| entry.dictionary.is_none());
+            if may_grow && !takes_another_entry(&start) {
+                return Err(scanner.place(Fault::truncated("the end of a comment or a directive")));
+            }
+            Ok(file)
         })
     }
 
@@ -88,6 +96,18 @@ impl<'a> FieldFile<'a> {
             None => Ok(values),
         }
     }
+}
+
+/// Whether an entry appended to the file would count. An unfinished comment or directive, which is
+/// otherwise harmless, would swallow it.
+fn takes_another_entry(start: &Scanner) -> bool {
+    let bytes = [start.bytes, b"\nprobe 0;"].concat();
+    let top = Scanner { bytes: &bytes, ..*start }.top_dictionary();
+    top.is_ok_and(|top| {
+        top.entries.last().is_some_and(|entry| {
+            entry.keyword.start > start.bytes.len() && entry.keyword.len() == "probe".len()
+        })
+    })
 }
 
 /// The entries of a dictionary and of all those within it.

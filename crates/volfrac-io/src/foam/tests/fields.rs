@@ -192,6 +192,15 @@ fn a_new_field_suits_the_patches_and_the_controls() {
 }
 
 #[test]
+fn values_are_not_appended_to_an_unfinished_comment_or_directive() {
+    for ending in ["#include", "#calc (", "#calc ${a", "#include \"a\" /* b"] {
+        let text = format!("{HEADER}{ending}");
+        let error = fuzz::edit_field(text.as_bytes(), &VALUES, false).unwrap_err();
+        assert!(error.to_string().contains("cut short"), "{error}");
+    }
+}
+
+#[test]
 fn a_refused_or_abandoned_field_leaves_no_trace() {
     let (folder, mesh) = two_cells();
     write(&folder.path().join("0.orig/U"), "FoamFile { class volVectorField; }");
