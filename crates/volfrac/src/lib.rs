@@ -1,1 +1,77 @@
-//! Exact volume fractions of polyhedral cells inside triangle surfaces and shapes.
+//! The fraction of each cell of a polyhedral mesh that lies inside a surface, to rounding error.
+//!
+//! ```
+//! use volfrac::{Method, PolyMesh, Shape, immerse};
+//!
+//! let mesh = PolyMesh::cuboid([0.0; 3], [1.0; 3], [16; 3])?;
+//! let drop = Shape::sphere([0.5; 3], 0.3)?;
+//!
+//! let exact = immerse(&mesh, &drop, Method::Smci)?;
+//! let alpha: &[f64] = exact.alpha();
+//! assert_eq!((alpha[0], alpha[8 + 8 * 16 + 8 * 256]), (0.0, 1.0));
+//! assert!((exact.volume() - 0.036 * std::f64::consts::PI).abs() < 1e-15);
+//!
+//! let approximate = immerse(&mesh, &drop, Method::Smca::<3>)?;
+//! assert!((approximate.volume() / exact.volume() - 1.0).abs() < 1e-3);
+//! # Ok::<(), volfrac::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | pass a mesh | [`PolyMesh`], or [`Mesh`] on a solver's own arrays |
+//! | describe the phase | [`Surface`], [`Shape`], [`Implicit`], and [`Phase`] to combine them |
+//! | read and write files | `io`, with the default feature `io` |
+//! | get distances and moments, follow a moving surface, fill to a volume | [`Immerser`] |
+//! | run on a decomposed mesh | [`Immerser::with_ranks`] and [`ranks`] |
+//!
+//! Normals point out of the phase, and signed distances are negative inside it. A cell that the
+//! surface does not enter is exactly 0 or 1. Work runs on the current [rayon] pool, and results
+//! have the same bits on any number of threads.
+
+mod convex;
+mod distance;
+mod error;
+mod expression;
+mod fill;
+mod geometry;
+mod immerser;
+mod immersion;
+mod implicit;
+mod job;
+mod mesh;
+pub mod method;
+mod moments;
+mod overlap;
+mod periodic;
+mod phase;
+pub mod ranks;
+mod run;
+mod scene;
+mod shape;
+mod smca;
+mod smci;
+mod solid;
+mod sum;
+mod surface;
+mod warning;
+
+pub use method as Method;
+
+pub use distance::Extent;
+pub use error::Error;
+pub use fill::{Amount, Filling};
+pub use immerser::{Immerser, immerse};
+pub use immersion::Immersion;
+pub use implicit::{Implicit, SignedDistance};
+pub use moments::Moments;
+pub use phase::Phase;
+pub use shape::Shape;
+pub use warning::Warning;
+
+pub use mesh_core::{CellId, Elements, FaceId, Mesh, MeshError, PointId, PolyMesh};
+pub use surface_octree::{Finding, Orientation, Soup, Surface, SurfaceError, SurfaceOptions};
+
+pub use {mesh_core, sign_diffusion, surface_octree};
+
+#[cfg(feature = "io")]
+pub use volfrac_io as io;

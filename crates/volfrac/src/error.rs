@@ -1,0 +1,84 @@
+//! Why an immersion failed.
+
+use mesh_core::{CellId, MeshError};
+use sign_diffusion::SignError;
+use surface_octree::SurfaceError;
+
+use crate::Warning;
+use crate::method::DEEPEST_LEVEL;
+
+/// Why an immersion, or the making of one of its inputs, failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message explains its fields")]
+pub enum Error {
+    #[error(transparent)]
+    Mesh(#[from] MeshError),
+
+    #[error(transparent)]
+    Surface(#[from] SurfaceError),
+
+    #[error(transparent)]
+    Sign(#[from] SignError),
+
+    #[error("{shape}: {reason}")]
+    #[non_exhaustive]
+    BadShape { shape: String, reason: String },
+
+    #[error(
+        "the refinement level (lmax) {level} is too deep: each level is four times the work; use at most {DEEPEST_LEVEL}, or SMCI, which is exact"
+    )]
+    #[non_exhaustive]
+    LevelTooDeep { level: u32 },
+
+    #[error("SMCI cannot cut a surface that is known only by its distances; use SMCA")]
+    #[non_exhaustive]
+    NeedsSmca {},
+
+    #[error(
+        "the implicit surface gives {value} at {point:?}; it must be finite throughout the mesh"
+    )]
+    #[non_exhaustive]
+    NonFiniteDistance { point: [f64; 3], value: f64 },
+
+    #[error(
+        "the implicit surface is at least {factor:.3} times as steep near {point:?} as its Lipschitz bound allows; raise the bound"
+    )]
+    #[non_exhaustive]
+    TooSteep { point: [f64; 3], factor: f64 },
+
+    #[error("moments are not available {reason}; they need SMCI, and triangles, planes or boxes")]
+    #[non_exhaustive]
+    NoMoments { reason: &'static str },
+
+    #[error("bad periods: {reason}")]
+    #[non_exhaustive]
+    BadPeriods { reason: &'static str },
+
+    #[error(
+        "cannot fill to a volume of {volume}: it must be between 0 and the {capacity} that there is room for"
+    )]
+    #[non_exhaustive]
+    CannotFill { volume: f64, capacity: f64 },
+
+    #[error("cell {cell} was asked for, but the mesh has only {count} cells")]
+    #[non_exhaustive]
+    NoSuchCell { cell: CellId, count: usize },
+
+    #[error(
+        "the faces shared with rank {rank} {reason}; both ranks must list the same boundary faces in the same order"
+    )]
+    #[non_exhaustive]
+    BadSharedFaces { rank: usize, reason: String },
+
+    #[error("rank {rank} failed: {message}")]
+    #[non_exhaustive]
+    OtherRank { rank: usize, message: String },
+
+    #[error("refused in strict mode: {0}")]
+    Strict(Box<Warning>),
+
+    #[error("the immersion was cancelled")]
+    #[non_exhaustive]
+    Cancelled {},
+}

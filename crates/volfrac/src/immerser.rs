@@ -1,0 +1,277 @@
+//! The entry points.
+
+use std::fmt;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+use mesh_core::{CellId, FaceId, Mesh};
+use sign_diffusion::SignPropagation;
+
+use crate::job::Progress;
+use crate::mesh::Prepared;
+use crate::method::Choice;
+use crate::periodic::Periods;
+use crate::ranks::{Communicator, Link, Serial, SharedFaces};
+use crate::run::Session;
+use crate::{Amount, Error, Extent, Filling, Immersion, Moments, Phase};
+
+/// The fraction of each cell of `mesh` that lies in `phase`.
+///
+/// `phase` is a reference to a [`Surface`](crate::Surface), [`Shape`](crate::Shape) or
+/// [`Implicit`](crate::Implicit), or a [`Phase`] that combines them; `method` is one of
+/// [`Method`](crate::method). For options, or to immerse again, use an [`Immerser`].
+///
+/// # Errors
+/// If the mesh is not valid, or the method does not suit the phase.
+pub fn immerse<'p>(
+    mesh: &impl Mesh,
+    phase: impl Into<Phase<'p>>,
+    method: impl Into<Choice>,
+) -> Result<Immersion, Error> {
+    Immerser::new(mesh)?.immerse(phase, method)
+}
+
+/// Immerses any number of phases in one mesh. It holds the options, and all that depends on the
+/// mesh alone.
+///
+/// ```
+/// use volfrac::{CellId, Extent, Immerser, Method, PolyMesh, Shape};
+///
+/// let mesh = PolyMesh::cuboid([0.0; 3], [1.0; 3], [1, 1, 4])?;
+/// let immerser = Immerser::new(&mesh)?.with_moments().with_cell_distances(Extent::Everywhere);
+/// let pool = immerser.immerse(Shape::plane([0.0, 0.0, 0.375], [0.0, 0.0, 1.0])?, Method::Smci)?;
+///
+/// assert_eq!(pool.alpha(), [1.0, 0.5, 0.0, 0.0]);
+/// assert_eq!(pool.cell_distances(), Some(&[-0.25, 0.0, 0.25, 0.5][..]));
+/// assert!((immerser.moments(&pool)?.interface_area(CellId::new(1)) - 1.0).abs() < 1e-14);
+/// # Ok::<(), volfrac::Error>(())
+/// ```
+pub struct Immerser<'a, C = Serial> {
+    core: Core<'a>,
+    communicator: C,
+}
+
+/// All of an immerser that does not depend on the type of its communicator.
+pub(crate) struct Core<'a> {
+    pub(crate) id: u64,
+    pub(crate) mesh: Prepared<'a>,
+    pub(crate) shared: SharedFaces,
+    pub(crate) options: Options<'a>,
+}
+
+#[derive(Default)]
+pub(crate) struct Options<'a> {
+    pub(crate) cell_distances: Option<Extent>,
+    pub(crate) point_distances: Option<Extent>,
+    pub(crate) moments: bool,
+    pub(crate) strict: bool,
+    pub(crate) plain_kernels: bool,
+    pub(crate) periods: Periods,
+    pub(crate) propagation: Option<Box<dyn SignPropagation + Send + 'a>>,
+    pub(crate) progress: Option<Box<Progress<'a>>>,
+    pub(crate) cancelled: Option<&'a AtomicBool>,
+}
+
+impl<'a> Immerser<'a> {
+    /// Borrows a mesh, and validates it unless it is a [`PolyMesh`](crate::PolyMesh).
+    ///
+    /// # Errors
+    /// If a coordinate is not finite, an index is out of range, or a cell is not closed.
+    pub fn new(mesh: &'a impl Mesh) -> Result<Self, Error> {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        let core = Core {
+            id: COUNT.fetch_add(1, Relaxed),
+            mesh: Prepared::new(mesh)?,
+            shared: SharedFaces::default(),
+            options: Options::default(),
+        };
+        Ok(Self { core, communicator: Serial })
+    }
+
+    /// Makes the mesh one rank's part of a larger one.
+    ///
+    /// `shared_faces` gives each boundary face that is shared with another rank, after that rank.
+    /// Two ranks must list the faces between them in the same order; faces of periodic patches are
+    /// not shared. From here on all ranks must make the same calls, with the same options and
+    /// phases. An error on one rank is an error on all; see [`agree`](crate::ranks::agree) for
+    /// the steps before.
+    ///
+    /// # Errors
+    /// If the lists of two ranks do not match.
+    pub fn with_ranks<C: Communicator>(
+        mut self,
+        communicator: C,
+        shared_faces: impl IntoIterator<Item = (usize, FaceId)>,
+    ) -> Result<Immerser<'a, C>, Error> {
+        self.core.shared =
+            SharedFaces::new(self.core.mesh.cells(), &communicator, shared_faces.into_iter())?;
+        Ok(Immerser { core: self.core, communicator })
+    }
+}
+
+impl<'a, C: Communicator> Immerser<'a, C> {
+    /// Also computes the signed distance at the cells' centres.
+    #[must_use]
+    pub fn with_cell_distances(mut self, extent: Extent) -> Self {
+        self.core.options.cell_distances = Some(extent);
+        self
+    }
+
+    /// Also computes the signed distance at the mesh's points.
+    #[must_use]
+    pub fn with_point_distances(mut self, extent: Extent) -> Self {
+        self.core.options.point_distances = Some(extent);
+        self
+    }
+
+    /// Also computes the [`Moments`]. They need SMCI, and a phase of triangles, planes and boxes.
+    #[must_use]
+    pub fn with_moments(mut self) -> Self {
+        self.core.options.moments = true;
+        self
+    }
+
+    /// Turns every [`Warning`](crate::Warning) into [`Error::Strict`].
+    #[must_use]
+    pub fn strict(mut self) -> Self {
+        self.core.options.strict = true;
+        self
+    }
+
+    /// Makes the domain periodic along up to three vectors: a body that leaves through one side
+    /// comes in at the other. Planes, implicit surfaces, and open surfaces wider than a period are
+    /// taken to be periodic already.
+    ///
+    /// # Errors
+    /// If a period is zero or not finite, or they are not independent.
+    pub fn with_periods(mut self, periods: &[[f64; 3]]) -> Result<Self, Error> {
+        self.core.options.periods = Periods::new(periods)?;
+        Ok(self)
+    }
+
+    /// Carries signs from the band of a triangle surface to the bulk in another way, such as
+    /// [`Laplace`](sign_diffusion::Laplace). Cells that it leaves unknown ask the surface.
+    #[must_use]
+    pub fn with_sign_propagation(mut self, propagation: impl SignPropagation + Send + 'a) -> Self {
+        self.core.options.propagation = Some(Box::new(propagation));
+        self
+    }
+
+    /// Calls `progress(done, total)`, from any thread, as the cells of the band are cut. A phase
+    /// of several bodies goes through several such counts.
+    #[must_use]
+    pub fn with_progress(mut self, progress: impl Fn(usize, usize) + Send + Sync + 'a) -> Self {
+        self.core.options.progress = Some(Box::new(progress));
+        self
+    }
+
+    /// Ends the work with [`Error::Cancelled`] soon after `flag` is set.
+    #[must_use]
+    pub fn with_cancellation(mut self, flag: &'a AtomicBool) -> Self {
+        self.core.options.cancelled = Some(flag);
+        self
+    }
+
+    /// Selects the kernels without vector instructions, for this project's tests and benchmarks.
+    /// It is not part of the public API.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_plain_kernels(mut self) -> Self {
+        self.core.options.plain_kernels = true;
+        self
+    }
+
+    /// The fraction of each cell that lies in `phase`; see [`immerse`].
+    ///
+    /// # Errors
+    /// If a cell in the phase has no volume, or the method or an option does not suit the phase.
+    pub fn immerse<'p>(
+        &self,
+        phase: impl Into<Phase<'p>>,
+        method: impl Into<Choice>,
+    ) -> Result<Immersion, Error> {
+        self.session(method.into())?.immerse(&phase.into())
+    }
+
+    /// Changes `immersion` in place to what [`immerse`](Self::immerse) would return.
+    ///
+    /// If the phase is one [`Surface`](crate::Surface), and was so before, the cost follows its band
+    /// and the cells that changed, not the mesh; it may have moved any distance. Distances, and an
+    /// open surface on a decomposed mesh, still cost a pass over all cells.
+    ///
+    /// # Errors
+    /// As for `immerse`. Then `immersion` holds nothing of use until it is updated again.
+    pub fn update<'p>(
+        &self,
+        immersion: &mut Immersion,
+        phase: impl Into<Phase<'p>>,
+        method: impl Into<Choice>,
+    ) -> Result<(), Error> {
+        self.session(method.into())?.update(immersion, &phase.into())
+    }
+
+    /// The fractions of `cells` alone, in their order: those that a solver has just moved or
+    /// refined, say. Other cells cost nothing, unless the phase has an open surface, whose sides
+    /// only the whole mesh can tell.
+    ///
+    /// # Errors
+    /// As for [`immerse`](Self::immerse), or if the mesh has no such cell.
+    pub fn alpha_of_cells<'p>(
+        &self,
+        cells: &[CellId],
+        phase: impl Into<Phase<'p>>,
+        method: impl Into<Choice>,
+    ) -> Result<Vec<f64>, Error> {
+        self.session(method.into())?.alpha_of_cells(cells, &phase.into())
+    }
+
+    /// The level to which the mesh must be filled to hold `amount`; `up` points out of the phase.
+    ///
+    /// # Errors
+    /// If `up` is zero, or the amount is negative or does not fit.
+    pub fn fill(&self, up: [f64; 3], amount: Amount) -> Result<Filling, Error> {
+        self.fill_within(Phase::empty().complement(), up, amount)
+    }
+
+    /// The level to which the part of `container` that is in the mesh must be filled to hold
+    /// `amount`. The phase is then the intersection of the container and [`Filling::plane`].
+    ///
+    /// # Errors
+    /// As for [`fill`](Self::fill) and [`immerse`](Self::immerse) with SMCI.
+    pub fn fill_within<'p>(
+        &self,
+        container: impl Into<Phase<'p>>,
+        up: [f64; 3],
+        amount: Amount,
+    ) -> Result<Filling, Error> {
+        crate::fill::fill(&self.session(Choice::default())?, &container.into(), up, amount)
+    }
+
+    /// The moments of an immersion that this immerser made [`with_moments`](Self::with_moments).
+    ///
+    /// # Errors
+    /// If it was made without them, or by another immerser.
+    pub fn moments<'i>(&'i self, immersion: &'i Immersion) -> Result<Moments<'i>, Error> {
+        let table = immersion.moments.as_ref().filter(|_| immersion.maker == self.core.id);
+        let table = table.ok_or(Error::NoMoments {
+            reason: "unless this immerser made the immersion, with_moments",
+        })?;
+        Ok(Moments::new(self.core.mesh.cells(), immersion.alpha(), table))
+    }
+
+    fn session(&self, method: Choice) -> Result<Session<'_>, Error> {
+        Ok(Session::new(
+            &self.core,
+            Link::new(&self.communicator, &self.core.shared),
+            method.level()?,
+        ))
+    }
+}
+
+impl<C> fmt::Debug for Immerser<'_, C> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Immerser")
+            .field("cells", &self.core.mesh.cells().cell_count())
+            .finish_non_exhaustive()
+    }
+}

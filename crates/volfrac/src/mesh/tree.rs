@@ -1,0 +1,204 @@
+//! A hierarchy of boxes over the cells.
+//!
+//! Each node spans eight consecutive nodes of the level below. Meshes are nearly always numbered
+//! so that neighbours are close, and then the tree needs no sorting and no links.
+
+use glam::DVec3;
+use mesh_core::CellId;
+use mesh_core::internal::Polyhedron;
+use rayon::prelude::*;
+
+use super::Cells;
+use crate::geometry::Bounds;
+
+pub(crate) const FAN: usize = 8;
+
+/// A box in a [`Frame`], in single precision. It only selects cells for the exact kernels, and
+/// rounding keeps order, so boxes that overlap still do when both are shrunk to this.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SmallBox {
+    /// The low corner, then the negated high corner: a union is one minimum.
+    pub(crate) limits: [f32; 6],
+}
+
+impl SmallBox {
+    pub(crate) const EMPTY: Self = Self { limits: [f32::INFINITY; 6] };
+
+    #[inline]
+    pub(crate) fn union(&self, other: &Self) -> Self {
+        Self {
+            limits: std::array::from_fn(|i| {
+                if self.limits[i] < other.limits[i] { self.limits[i] } else { other.limits[i] }
+            }),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
+        (0..6).all(|i| self.limits[i] <= -other.limits[(i + 3) % 6])
+    }
+
+    #[inline]
+    pub(crate) fn size(&self) -> [f32; 3] {
+        std::array::from_fn(|axis| -self.limits[axis + 3] - self.limits[axis])
+    }
+
+    fn half_area(&self) -> f32 {
+        let [x, y, z] = self.size();
+        x * y + y * z + z * x
+    }
+}
+
+/// Coordinates in which the mesh spans at most −1 to 1.
+#[derive(Clone, Copy)]
+pub(crate) struct Frame {
+    centre: DVec3,
+    scale: f64,
+    unit: f64,
+    /// What a box may lose by being shrunk and restored.
+    slack: f64,
+}
+
+impl Frame {
+    fn new(bounds: Bounds) -> Self {
+        let unit = (0.5 * bounds.size().max_element()).max(f64::MIN_POSITIVE);
+        let slack = unit * f64::from(f32::EPSILON) + 4.0 * f64::EPSILON * bounds.magnitude();
+        Self { centre: bounds.centre(), scale: unit.recip(), unit, slack }
+    }
+
+    #[inline]
+    pub(crate) fn shrink(&self, bounds: Bounds) -> SmallBox {
+        let (low, high) =
+            ((bounds.low - self.centre) * self.scale, (self.centre - bounds.high) * self.scale);
+        SmallBox { limits: [low.x, low.y, low.z, high.x, high.y, high.z].map(|limit| limit as f32) }
+    }
+
+    /// A box that holds the one that `small` was made from.
+    #[inline]
+    pub(crate) fn restore(&self, small: &SmallBox) -> Bounds {
+        let [a, b, c, d, e, f] = small.limits.map(f64::from);
+        Bounds {
+            low: self.centre + DVec3::new(a, b, c) * self.unit,
+            high: self.centre - DVec3::new(d, e, f) * self.unit,
+        }
+        .grown(self.slack)
+    }
+}
+
+pub(crate) struct CellTree {
+    bounds: Bounds,
+    pub(crate) frame: Frame,
+    /// The cells' boxes, then each level above, up to one of at most [`FAN`] nodes.
+    pub(super) levels: Vec<Vec<SmallBox>>,
+    /// The cell at each position, if the mesh's own order was too scattered.
+    order: Option<Vec<u32>>,
+}
+
+impl CellTree {
+    pub(super) fn new(bounds: Bounds, boxes: impl FnOnce(&Frame) -> Vec<SmallBox>) -> Self {
+        let frame = Frame::new(bounds);
+        let mut levels = stack(boxes(&frame));
+        let order = is_scattered(&levels).then(|| {
+            let order = morton_order(&levels[0]);
+            levels = stack(order.par_iter().map(|&cell| levels[0][cell as usize]).collect());
+            order
+        });
+        Self { bounds, frame, levels, order }
+    }
+
+    pub(crate) fn of_subset(cells: &dyn Cells, subset: &[CellId]) -> Self {
+        let bounds_of = |polyhedron: &mut Polyhedron, &cell| {
+            cells.load(cell, polyhedron);
+            let bounds = Bounds::of_cell(polyhedron);
+            bounds.grown(2.0 * f64::EPSILON * bounds.magnitude())
+        };
+        let boxes: Vec<Bounds> =
+            subset.par_iter().map_init(Polyhedron::default, bounds_of).collect();
+        let bounds = boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union);
+        Self::new(bounds, |frame| boxes.iter().map(|&bounds| frame.shrink(bounds)).collect())
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.levels[0].len()
+    }
+
+    pub(crate) fn bounds(&self) -> Bounds {
+        self.bounds
+    }
+
+    #[inline]
+    pub(crate) fn cell_at(&self, position: usize) -> usize {
+        self.order.as_ref().map_or(position, |order| order[position] as usize)
+    }
+
+    /// The boxes below `node` of `level`. The root is node 0 of the level above the last.
+    #[inline]
+    pub(super) fn children(&self, level: usize, node: usize) -> &[SmallBox] {
+        let below = &self.levels[level - 1];
+        &below[node * FAN..below.len().min((node + 1) * FAN)]
+    }
+
+    /// Visits every cell whose box overlaps `bounds`, and few others.
+    pub(crate) fn for_each_near(&self, bounds: Bounds, mut visit: impl FnMut(usize)) {
+        let (query, mut pending) = (self.frame.shrink(bounds), vec![(self.levels.len(), 0)]);
+        while let Some((level, node)) = pending.pop() {
+            for (child, _) in (node * FAN..)
+                .zip(self.children(level, node))
+                .filter(|(_, small)| small.overlaps(&query))
+            {
+                if level == 1 {
+                    visit(self.cell_at(child))
+                } else {
+                    pending.push((level - 1, child))
+                }
+            }
+        }
+    }
+}
+
+fn stack(boxes: Vec<SmallBox>) -> Vec<Vec<SmallBox>> {
+    let mut levels = vec![boxes];
+    while let Some(top) = levels.last().filter(|top| top.len() > FAN) {
+        let join = |children: &[SmallBox]| {
+            children.iter().fold(SmallBox::EMPTY, |all, child| all.union(child))
+        };
+        levels.push(top.par_chunks(FAN).with_min_len(1024).map(join).collect());
+    }
+    levels
+}
+
+/// Whether some level has far more surface than the cells themselves, as it cannot if runs of
+/// cells hang together.
+fn is_scattered(levels: &[Vec<SmallBox>]) -> bool {
+    let area = |level: &Vec<SmallBox>| {
+        // An odd stride does not fall in step with the rows of a block of cells.
+        let sample = level.iter().step_by((level.len() / 2048) | 1);
+        let count = sample.len() as f64;
+        sample.map(|small| f64::from(small.half_area())).sum::<f64>() * level.len() as f64 / count
+    };
+    let cells = area(&levels[0]);
+    levels[1..].iter().any(|level| area(level) > 3.0 * cells)
+}
+
+fn morton_order(boxes: &[SmallBox]) -> Vec<u32> {
+    let spread = |bits: u64| {
+        let masks = [
+            (32, 0x1f_0000_0000_ffff),
+            (16, 0x1f_0000_ff00_00ff),
+            (8, 0x100f_00f0_0f00_f00f),
+            (4, 0x10c3_0c30_c30c_30c3),
+            (2, 0x1249_2492_4924_9249),
+        ];
+        masks.iter().fold(bits, |bits, (shift, mask)| (bits | bits << shift) & mask)
+    };
+    let code = |small: &SmallBox| {
+        let step = |axis: usize| {
+            ((small.limits[axis] - small.limits[axis + 3] + 2.0) * (1 << 19) as f32) as u64
+        };
+        (0..3).map(|axis| spread(step(axis).min((1 << 21) - 1)) << axis).sum::<u64>()
+    };
+    let mut keyed: Vec<(u64, u32)> =
+        boxes.par_iter().enumerate().map(|(cell, small)| (code(small), cell as u32)).collect();
+    keyed.par_sort_unstable();
+    keyed.par_iter().map(|&(_, cell)| cell).collect()
+}

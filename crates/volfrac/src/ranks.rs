@@ -1,0 +1,95 @@
+//! Decomposed meshes: how the ranks speak to each other.
+//!
+//! Each rank passes its own part of the mesh and the whole phase to an [`Immerser`] made
+//! [`with_ranks`]. Its fractions are those of the undivided mesh, to rounding, for any partition.
+//!
+//! [`Immerser`]: crate::Immerser
+//! [`with_ranks`]: crate::Immerser::with_ranks
+
+mod link;
+#[cfg(feature = "mpi")]
+mod mpi;
+mod shared_faces;
+mod threads;
+
+use std::fmt::Display;
+
+#[cfg(feature = "mpi")]
+pub use self::mpi::Mpi;
+pub(crate) use link::Link;
+pub(crate) use shared_faces::SharedFaces;
+pub use threads::Threads;
+
+use crate::Error;
+
+/// A group of ranks that can send each other bytes.
+///
+/// It is only used on the thread that calls the library, so `MPI_THREAD_FUNNELED` is enough.
+pub trait Communicator {
+    /// This rank, from zero.
+    fn rank(&self) -> usize;
+
+    /// The number of ranks.
+    fn size(&self) -> usize;
+
+    /// Sends `outgoing[r]` to each rank `r`, this one included, and returns what each sent here.
+    /// All ranks call it together, like `MPI_Alltoallv`.
+    fn exchange(&self, outgoing: Vec<Vec<u8>>) -> Vec<Vec<u8>>;
+}
+
+impl<C: Communicator + ?Sized> Communicator for &C {
+    fn rank(&self) -> usize {
+        (**self).rank()
+    }
+
+    fn size(&self) -> usize {
+        (**self).size()
+    }
+
+    fn exchange(&self, outgoing: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
+        (**self).exchange(outgoing)
+    }
+}
+
+/// The only rank of a mesh that is not decomposed.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Serial;
+
+impl Communicator for Serial {
+    fn rank(&self) -> usize {
+        0
+    }
+
+    fn size(&self) -> usize {
+        1
+    }
+
+    fn exchange(&self, outgoing: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
+        outgoing
+    }
+}
+
+/// Makes a failure on one rank a failure on all, so that none is left waiting. All ranks call it
+/// together, after a step of their own such as reading their mesh.
+///
+/// # Errors
+/// This rank's own error if it has one, else [`Error::OtherRank`] for the first rank that has.
+pub fn agree<T, E: Display + From<Error>>(
+    communicator: &(impl Communicator + ?Sized),
+    result: Result<T, E>,
+) -> Result<T, E> {
+    if communicator.size() == 1 {
+        return result;
+    }
+    let own = result.as_ref().map_or_else(|error| format!("!{error}"), |_| ".".into());
+    let reports = communicator.exchange(vec![own.into_bytes(); communicator.size()]);
+    let value = result?;
+    let Some((rank, report)) = reports.iter().enumerate().find(|(_, report)| report[..] != *b".")
+    else {
+        return Ok(value);
+    };
+    let message = report
+        .get(1..)
+        .map_or("it stopped answering".into(), |text| String::from_utf8_lossy(text).into_owned());
+    Err(Error::OtherRank { rank, message }.into())
+}

@@ -1,0 +1,105 @@
+//! The collective steps that the algorithms need, built on one exchange.
+
+use glam::DVec3;
+use mesh_core::CellId;
+use sign_diffusion::Halo;
+
+use super::{Communicator, Serial, SharedFaces};
+use crate::Error;
+use crate::geometry::Bounds;
+use crate::sum::Compensated;
+
+/// Every method that speaks to other ranks must be called by all of them.
+pub(crate) struct Link<'a> {
+    communicator: &'a dyn Communicator,
+    faces: &'a SharedFaces,
+}
+
+impl<'a> Link<'a> {
+    pub(crate) fn new(communicator: &'a dyn Communicator, faces: &'a SharedFaces) -> Self {
+        Self { communicator, faces }
+    }
+
+    pub(crate) fn alone() -> Self {
+        Self::new(&Serial, SharedFaces::NONE)
+    }
+
+    pub(crate) fn is_alone(&self) -> bool {
+        self.communicator.size() == 1
+    }
+
+    pub(crate) fn faces(&self) -> &'a SharedFaces {
+        self.faces
+    }
+
+    pub(crate) fn agree<T>(&self, result: Result<T, Error>) -> Result<T, Error> {
+        super::agree(self.communicator, result)
+    }
+
+    pub(crate) fn exchange(&self, outgoing: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+        let encode =
+            |numbers: &Vec<f64>| numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
+        let decode = |bytes: &Vec<u8>| {
+            bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect()
+        };
+        self.communicator
+            .exchange(outgoing.iter().map(encode).collect())
+            .iter()
+            .map(decode)
+            .collect()
+    }
+
+    /// Each rank's numbers.
+    pub(crate) fn gather(&self, own: &[f64]) -> Vec<Vec<f64>> {
+        self.exchange(vec![own.to_vec(); self.communicator.size()])
+    }
+
+    pub(crate) fn union_of_bits(&self, mut own: Vec<u8>) -> Vec<u8> {
+        for other in self.communicator.exchange(vec![own.clone(); self.communicator.size()]) {
+            own.iter_mut().zip(other).for_each(|(own, other)| *own |= other);
+        }
+        own
+    }
+
+    pub(crate) fn union_of_bounds(&self, own: Bounds) -> Bounds {
+        let all = self.gather(&[own.low.to_array(), own.high.to_array()].concat());
+        let boxes = all.iter().flat_map(|numbers| numbers.chunks_exact(6));
+        boxes.fold(own, |all, other| {
+            all.union(Bounds {
+                low: DVec3::from_slice(other),
+                high: DVec3::from_slice(&other[3..]),
+            })
+        })
+    }
+
+    pub(crate) fn count(&self, own: usize) -> usize {
+        self.sum(own as f64) as usize
+    }
+}
+
+impl Halo for Link<'_> {
+    fn cells(&self) -> &[CellId] {
+        &self.faces.cells
+    }
+
+    fn swap(&self, values: &[f64]) -> Vec<f64> {
+        if self.is_alone() {
+            return Vec::new();
+        }
+        let mut incoming = self.exchange(
+            self.faces.places.iter().map(|places| values[places.clone()].to_vec()).collect(),
+        );
+        // A rank that has gone sends nothing; the next agreement reports it.
+        incoming
+            .iter_mut()
+            .zip(&self.faces.places)
+            .for_each(|(values, places)| values.resize(places.len(), 0.0));
+        incoming.concat()
+    }
+
+    fn sum(&self, value: f64) -> f64 {
+        let mut sum = Compensated::default();
+        self.gather(&[value]).into_iter().flatten().for_each(|value| sum.add(value));
+        sum.value()
+    }
+}

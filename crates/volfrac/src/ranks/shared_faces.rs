@@ -1,0 +1,122 @@
+//! The faces that this rank shares with each of the others.
+
+use std::ops::Range;
+
+use glam::DVec3;
+use mesh_core::{CellId, FaceId};
+
+use super::{Communicator, Link};
+use crate::Error;
+use crate::geometry::Bounds;
+use crate::mesh::Cells;
+
+#[derive(Debug, Default)]
+pub(crate) struct SharedFaces {
+    /// The cell at each shared face, rank by rank.
+    pub(super) cells: Vec<CellId>,
+    /// Each rank's places in that list.
+    pub(super) places: Vec<Range<usize>>,
+    /// Each face with its place, in order.
+    sorted: Vec<(FaceId, usize)>,
+}
+
+impl SharedFaces {
+    pub(super) const NONE: &'static Self =
+        &Self { cells: Vec::new(), places: Vec::new(), sorted: Vec::new() };
+
+    /// Collective.
+    pub(crate) fn new(
+        mesh: &dyn Cells,
+        communicator: &dyn Communicator,
+        faces: impl Iterator<Item = (usize, FaceId)>,
+    ) -> Result<Self, Error> {
+        let mut faces: Vec<_> = faces.collect();
+        faces.sort_by_key(|&(rank, _)| rank);
+        let shared = super::agree(communicator, Self::list(mesh, communicator, &faces))?;
+        let link = Link::new(communicator, &shared);
+        link.agree(shared.compare(mesh, &link, &faces))?;
+        Ok(shared)
+    }
+
+    fn list(
+        mesh: &dyn Cells,
+        communicator: &dyn Communicator,
+        faces: &[(usize, FaceId)],
+    ) -> Result<Self, Error> {
+        let cell_at = |&(rank, face): &(usize, FaceId)| {
+            let reason = if rank >= communicator.size() || rank == communicator.rank() {
+                format!(
+                    "cannot be: this is rank {} of {}",
+                    communicator.rank(),
+                    communicator.size()
+                )
+            } else if let Some((owner, None)) =
+                (face.index() < mesh.face_count()).then(|| mesh.face_cells(face))
+            {
+                return Ok(owner);
+            } else {
+                format!("include {face}, which is not a boundary face")
+            };
+            Err(Error::BadSharedFaces { rank, reason })
+        };
+        let start_of = |rank| faces.partition_point(|face| face.0 < rank);
+        let mut sorted: Vec<_> =
+            faces.iter().enumerate().map(|(place, &(_, face))| (face, place)).collect();
+        sorted.sort_unstable();
+        let places =
+            (0..communicator.size()).map(|rank| start_of(rank)..start_of(rank + 1)).collect();
+        Ok(Self { cells: faces.iter().map(cell_at).collect::<Result<_, _>>()?, places, sorted })
+    }
+
+    /// Checks that the faces lie where the other ranks' do. In the wrong order they would carry
+    /// signs to the wrong cells without a trace.
+    fn compare(
+        &self,
+        mesh: &dyn Cells,
+        link: &Link<'_>,
+        faces: &[(usize, FaceId)],
+    ) -> Result<(), Error> {
+        let mut corners = Vec::new();
+        let bounds_of = |&(_, face): &(usize, FaceId)| {
+            mesh.face_corners(face, &mut corners);
+            Bounds::of(corners.drain(..))
+        };
+        let bounds: Vec<_> = faces.iter().map(bounds_of).collect();
+        let centres = |places: &Range<usize>| {
+            bounds[places.clone()].iter().flat_map(|bounds| bounds.centre().to_array()).collect()
+        };
+        for (rank, (remote, places)) in link
+            .exchange(self.places.iter().map(centres).collect())
+            .iter()
+            .zip(&self.places)
+            .enumerate()
+        {
+            if remote.len() != 3 * places.len() {
+                return Err(Error::BadSharedFaces {
+                    rank,
+                    reason: format!("number {} here and {} there", places.len(), remote.len() / 3),
+                });
+            }
+            let is_elsewhere = |&(place, centre): &(usize, &[f64])| {
+                bounds[place].centre().distance(DVec3::from_slice(centre))
+                    > 0.1 * bounds[place].radius()
+            };
+            if let Some((place, _)) = places.clone().zip(remote.chunks_exact(3)).find(is_elsewhere)
+            {
+                return Err(Error::BadSharedFaces {
+                    rank,
+                    reason: format!("do not match: face {} lies elsewhere there", faces[place].1),
+                });
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn place_of(&self, face: FaceId) -> Option<usize> {
+        self.sorted
+            .binary_search_by_key(&face, |entry| entry.0)
+            .ok()
+            .map(|index| self.sorted[index].1)
+    }
+}

@@ -1,0 +1,324 @@
+//! One call of an immerser, from the phase to the result.
+//!
+//! On a decomposed mesh every rank takes the same path through here: branches depend only on the
+//! phase, the options and agreed values, and each step that can fail on one rank ends in an agreement.
+
+mod combined;
+
+use std::borrow::Cow;
+
+use mesh_core::CellId;
+use sign_diffusion::{Halo, SignPropagation};
+
+use crate::geometry::Bounds;
+use crate::immerser::Options;
+use crate::immersion::{Fractions, cut_cells};
+use crate::job::Job;
+use crate::mesh::{CellTree, Grid, Prepared};
+use crate::method::Level;
+use crate::phase::Body;
+use crate::ranks::Link;
+use crate::scene::{Recipe, Scene, Settled};
+use crate::surface::{self, Cuts, Signs};
+use crate::{Error, Immersion, Phase, Warning, distance, moments};
+
+pub(crate) struct Session<'a> {
+    id: u64,
+    pub(crate) mesh: &'a Prepared<'a>,
+    options: &'a Options<'a>,
+    pub(crate) link: Link<'a>,
+    level: Option<Level>,
+}
+
+/// A session on certain cells.
+struct Run<'a> {
+    job: Job<'a>,
+    link: &'a Link<'a>,
+    options: &'a Options<'a>,
+    /// Around the cells of all ranks.
+    bounds: Bounds,
+    warnings: Vec<Warning>,
+}
+
+impl<'a> Session<'a> {
+    pub(crate) fn new(
+        core: &'a crate::immerser::Core<'a>,
+        link: Link<'a>,
+        level: Option<Level>,
+    ) -> Self {
+        Self { id: core.id, mesh: &core.mesh, options: &core.options, link, level }
+    }
+
+    fn run<'r>(&'r self, grid: Grid<'r>, link: &'r Link<'r>) -> Run<'r> {
+        let options = self.options;
+        let progress = options.progress.as_deref().map(|progress| progress as _);
+        let job = Job {
+            grid,
+            level: self.level,
+            vectorised: !options.plain_kernels,
+            progress,
+            cancelled: options.cancelled,
+        };
+        Run {
+            job,
+            link,
+            options,
+            bounds: link.union_of_bounds(grid.bounds()),
+            warnings: Vec::new(),
+        }
+    }
+
+    pub(crate) fn immerse(&self, phase: &Phase<'_>) -> Result<Immersion, Error> {
+        self.complete(phase, None)
+    }
+
+    pub(crate) fn update(&self, immersion: &mut Immersion, phase: &Phase<'_>) -> Result<(), Error> {
+        let nothing =
+            Fractions::new(self.mesh.grid(), &[], std::iter::empty(), Default::default())?;
+        let earlier = Some(std::mem::replace(&mut immersion.fractions, nothing));
+        let earlier =
+            earlier.filter(|earlier| immersion.maker == self.id && !earlier.signs.is_empty());
+        immersion.moments = None;
+        *immersion = self.complete(phase, earlier)?;
+        Ok(())
+    }
+
+    fn complete(&self, phase: &Phase<'_>, earlier: Option<Fractions>) -> Result<Immersion, Error> {
+        let (mut run, options) = (self.run(self.mesh.grid(), &self.link), self.options);
+        let surfaces = run.settle(phase)?;
+        let recipe = run.recipe(&surfaces);
+        let scene = Scene::new(phase, recipe)?;
+        if options.moments {
+            moments::check(&scene, self.level)?;
+        }
+        let fractions =
+            run.fractions(&scene, earlier.map(|earlier| (earlier, self.mesh.components())))?;
+        run.warn_of(phase, &fractions);
+        if let Some(warning) = run.warnings.first().filter(|_| options.strict) {
+            return Err(Error::Strict(Box::new(warning.clone())));
+        }
+
+        let Run { job, link, .. } = run;
+        let moments = link.agree(
+            options
+                .moments
+                .then(|| moments::table(&job, &scene, run.bounds, &fractions.alpha))
+                .transpose(),
+        )?;
+        let [cell_distances, point_distances] =
+            match [options.cell_distances, options.point_distances] {
+                [None, None] => [None, None],
+                extents => distance::fields(
+                    &job,
+                    link,
+                    &Scene::new(phase, Recipe { by_distance: true, ..recipe })?,
+                    &fractions.alpha,
+                    extents,
+                )?,
+            };
+        let total_volume = link.sum(fractions.volume.value());
+        Ok(Immersion {
+            maker: self.id,
+            fractions,
+            total_volume,
+            warnings: run.warnings,
+            cell_distances,
+            point_distances,
+            moments,
+        })
+    }
+
+    /// The fractions of all cells and nothing else.
+    pub(crate) fn alpha(&self, phase: &Phase<'_>) -> Result<Vec<f64>, Error> {
+        self.run(self.mesh.grid(), &self.link).alpha(phase)
+    }
+
+    pub(crate) fn alpha_of_cells(
+        &self,
+        cells: &[CellId],
+        phase: &Phase<'_>,
+    ) -> Result<Vec<f64>, Error> {
+        let count = self.mesh.cells().cell_count();
+        self.link.agree(
+            cells
+                .iter()
+                .find(|cell| cell.index() >= count)
+                .map_or(Ok(()), |&cell| Err(Error::NoSuchCell { cell, count })),
+        )?;
+        if phase
+            .bodies()
+            .iter()
+            .any(|body| matches!(body, Body::Surface(surface) if !surface.is_closed()))
+        {
+            let alpha = self.alpha(phase)?;
+            return Ok(cells.iter().map(|cell| alpha[cell.index()]).collect());
+        }
+        let tree = CellTree::of_subset(self.mesh.cells(), cells);
+        self.link.agree(
+            self.run(Grid::of_subset(self.mesh.cells(), cells, &tree), &Link::alone()).alpha(phase),
+        )
+    }
+}
+
+impl<'a> Run<'a> {
+    fn alpha(mut self, phase: &Phase<'_>) -> Result<Vec<f64>, Error> {
+        let surfaces = self.settle(phase)?;
+        let scene = Scene::new(phase, self.recipe(&surfaces))?;
+        Ok(self.fractions(&scene, None)?.alpha)
+    }
+
+    /// Where periodic copies matter. Those outside the mesh cut no cell, but may be the nearest.
+    fn periodic_domain(&self) -> Bounds {
+        let Options { periods, cell_distances, point_distances, .. } = self.options;
+        self.bounds.grown(if cell_distances.or(*point_distances).is_some() {
+            periods.reach()
+        } else {
+            0.0
+        })
+    }
+
+    fn recipe<'s>(&self, surfaces: &'s [Settled<'s>]) -> Recipe<'s>
+    where
+        'a: 's,
+    {
+        Recipe {
+            surfaces,
+            periods: &self.options.periods,
+            domain: self.periodic_domain(),
+            by_distance: self.job.level.is_some(),
+        }
+    }
+
+    fn settle<'p>(&mut self, phase: &Phase<'p>) -> Result<Vec<Settled<'p>>, Error> {
+        let mut settled = Vec::new();
+        for (body, part) in phase.bodies().into_iter().enumerate() {
+            let &Body::Surface(surface) = part else { continue };
+            self.warnings.extend(
+                surface
+                    .report()
+                    .findings()
+                    .iter()
+                    .map(|finding| Warning::Surface { body, finding: finding.clone() }),
+            );
+            let copies = self.options.periods.repeat(surface, self.periodic_domain())?;
+            settled.push(surface::settle(
+                self.job.grid,
+                self.link,
+                body,
+                copies.map_or(Cow::Borrowed(surface), Cow::Owned),
+                &mut self.warnings,
+            )?);
+        }
+        Ok(settled)
+    }
+
+    /// `earlier` comes with one cell of each part of the mesh.
+    fn fractions(
+        &mut self,
+        scene: &Scene<'_>,
+        earlier: Option<(Fractions, &[usize])>,
+    ) -> Result<Fractions, Error> {
+        let Some((settled, negated)) = scene.lone_surface(&scene.expression) else {
+            let exact = Job { level: None, ..self.job };
+            let located = scene.surfaces.iter().map(|settled| {
+                let cuts = self.cut(&exact, settled, false, false)?;
+                let signs = self.signs(settled, false, &cuts);
+                Ok((self.link.agree(signs)?, cuts))
+            });
+            let located = located.collect::<Result<Vec<_>, Error>>()?;
+            return self.link.agree(combined::fractions(&self.job, scene, located));
+        };
+        let (job, is_closed) = (self.job, settled.surface.is_closed());
+        let earlier = earlier.filter(|_| {
+            self.options.propagation.is_none()
+                && (is_closed || (self.link.is_alone() && !settled.ends_inside))
+        });
+        let cuts = self.cut(&job, settled, negated, earlier.is_some())?;
+        let fractions_of = || cuts.blocked.iter().map(|blocked| (blocked.cell, blocked.alpha));
+        if let Some((mut fractions, components)) = earlier {
+            let stepped =
+                surface::step(&job, components, settled.boundary(negated), &cuts, &mut fractions);
+            if !matches!(stepped, Ok(false)) {
+                return self.link.agree(stepped.map(|_| Fractions {
+                    cut: cut_cells(fractions_of()),
+                    tally: cuts.tally,
+                    ..fractions
+                }));
+            }
+        }
+        // With a closed surface each rank chose its path above by itself, so both paths agree once.
+        let fractions = self.signs(settled, negated, &cuts).and_then(|signs| {
+            let blocked =
+                cuts.blocked.iter().map(|blocked| (blocked.cell, blocked.alpha, blocked.volume));
+            let fractions = Fractions::new(job.grid, &signs, blocked, cuts.tally)?;
+            Ok(Fractions { signs, blocked: cuts.blocked, ..fractions })
+        });
+        self.link.agree(fractions)
+    }
+
+    fn cut(
+        &mut self,
+        job: &Job<'_>,
+        settled: &Settled<'_>,
+        negated: bool,
+        is_step: bool,
+    ) -> Result<Cuts, Error> {
+        let (boundary, surface) = (settled.boundary(negated), &settled.surface);
+        let cuts = self.link.agree(Cuts::new(
+            job,
+            boundary,
+            is_step || !surface.is_closed() || self.options.propagation.is_some(),
+        ))?;
+        if self.link.count(cuts.blocked.len()) == 0 && !boundary.bounds().is_empty() {
+            self.warnings.push(Warning::misses_mesh(settled.body, boundary.bounds(), self.bounds));
+        }
+        Ok(cuts)
+    }
+
+    /// May fail on this rank alone.
+    fn signs(
+        &mut self,
+        settled: &Settled<'_>,
+        negated: bool,
+        cuts: &Cuts,
+    ) -> Result<Vec<sign_diffusion::Sign>, Error> {
+        let propagation = self
+            .options
+            .propagation
+            .as_deref()
+            .map(|propagation| propagation as &dyn SignPropagation);
+        let Signs { signs, contradictions } = surface::bulk_signs(
+            &self.job,
+            self.link,
+            propagation,
+            settled.boundary(negated),
+            cuts,
+        )?;
+        if contradictions > 0 && !settled.ends_inside {
+            self.warnings
+                .push(Warning::Contradiction { body: settled.body, faces: contradictions });
+        }
+        Ok(signs)
+    }
+
+    fn warn_of(&mut self, phase: &Phase<'_>, fractions: &Fractions) {
+        for (body, part) in
+            phase.bodies().into_iter().enumerate().filter(|_| self.options.periods.is_empty())
+        {
+            let Body::Shape(shape) = part else { continue };
+            let boxes = || shape.solids().iter().filter_map(|solid| solid.bounds());
+            if boxes().next().is_some() && !boxes().any(|bounds| bounds.overlaps(self.bounds)) {
+                self.warnings.push(Warning::misses_mesh(
+                    body,
+                    boxes().fold(Bounds::EMPTY, Bounds::union),
+                    self.bounds,
+                ));
+            }
+        }
+        let [capped, unresolved] = [fractions.tally.capped, fractions.tally.unresolved]
+            .map(|cells| self.link.count(cells));
+        self.warnings.extend((capped > 0).then_some(Warning::LevelCapped { cells: capped }));
+        self.warnings
+            .extend((unresolved > 0).then_some(Warning::OverlapUnresolved { cells: unresolved }));
+    }
+}

@@ -1,0 +1,136 @@
+//! Which triangles may meet which cells.
+//!
+//! The test is overlap, not a change of sign at the cells' points, which would lose plates, spikes
+//! and drops smaller than a cell.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x8};
+use glam::DVec3;
+use rayon::prelude::*;
+
+use crate::geometry::{Bounds, normal, range};
+use crate::mesh::{Band, CellTree, Children, FAN, Sieve, SmallBox, Verdict};
+
+/// A surface this many roundings from a face counts as lying on it.
+pub(super) const GRAZE: f64 = 4096.0;
+
+/// For each cell that one of `count` triangles may meet or graze, all that may, in order.
+pub(crate) fn narrow_band(
+    tree: &CellTree,
+    count: usize,
+    triangle: impl Fn(u32) -> [DVec3; 3] + Sync,
+) -> Band<u32> {
+    let magnitude = tree.bounds().magnitude();
+    let small_box = |index| {
+        let bounds = Bounds::of(triangle(index));
+        let small = tree.frame.shrink(bounds.grown(margin(magnitude, bounds)));
+        let [x, y, z] = small.size();
+        Item { limits: small.limits, breadth: x.min(y).max(x.max(y).min(z)) }
+    };
+    let boxes = (0..count as u32).into_par_iter().with_min_len(2048).map(small_box).collect();
+    let sieve = Triangles { tree, triangle: &triangle, boxes, magnitude, level: Level::new() };
+    tree.sift(&sieve, &(0..count as u32).collect::<Vec<_>>())
+}
+
+#[inline]
+fn margin(magnitude: f64, triangle: Bounds) -> f64 {
+    2.0 * GRAZE * f64::EPSILON * (magnitude + triangle.magnitude())
+}
+
+struct Item {
+    limits: [f32; 6],
+    /// The middle one of the box's sizes. A box much broader than a node says little about it.
+    breadth: f32,
+}
+
+struct Triangles<'a> {
+    tree: &'a CellTree,
+    triangle: &'a (dyn Fn(u32) -> [DVec3; 3] + Sync),
+    boxes: Vec<Item>,
+    magnitude: f64,
+    level: Level,
+}
+
+impl Sieve for Triangles<'_> {
+    type Item = u32;
+
+    fn split(
+        &self,
+        items: &[u32],
+        children: &Children<'_>,
+        lists: &mut [Vec<u32>; FAN],
+    ) -> [Verdict; FAN] {
+        dispatch!(self.level, simd => self.split_with(simd, items, children.boxes, lists));
+        std::array::from_fn(
+            |child| if lists[child].is_empty() { Verdict::Empty } else { Verdict::Mixed },
+        )
+    }
+}
+
+impl Triangles<'_> {
+    /// Tests each triangle's box against the eight children at once.
+    #[inline(always)]
+    fn split_with<S: Simd>(
+        &self,
+        simd: S,
+        items: &[u32],
+        children: &[SmallBox],
+        lists: &mut [Vec<u32>; FAN],
+    ) {
+        let mut limits = [f32x8::splat(simd, f32::NEG_INFINITY); 6];
+        let mut thickness = f32::INFINITY;
+        for (lane, child) in children.iter().enumerate() {
+            for (index, limit) in limits.iter_mut().enumerate() {
+                limit.as_mut_slice()[lane] = -child.limits[(index + 3) % 6];
+            }
+            let [x, y, z] = child.size();
+            thickness = thickness.min(x.min(y).min(z));
+        }
+        for &index in items {
+            let item = &self.boxes[index as usize];
+            let mut overlaps = limits[0].simd_ge(item.limits[0]);
+            for (limit, &own) in limits.iter().zip(&item.limits).skip(1) {
+                overlaps &= limit.simd_ge(own);
+            }
+            let mut hits = overlaps.to_bitmask() & ((1 << children.len()) - 1);
+            if item.breadth > 4.0 * thickness {
+                hits = self.true_hits(index, children, hits);
+            }
+            while hits != 0 {
+                lists[hits.trailing_zeros() as usize % FAN].push(index);
+                hits &= hits - 1;
+            }
+        }
+    }
+
+    /// Drops the children that a separating axis parts from the triangle.
+    fn true_hits(&self, index: u32, children: &[SmallBox], mut hits: u64) -> u64 {
+        let triangle = (self.triangle)(index);
+        let [a, b, c] = triangle;
+        let margin = margin(self.magnitude, Bounds::of(triangle));
+        let mut boxes = [Bounds::EMPTY; FAN];
+        for (child, small) in
+            children.iter().enumerate().filter(|(child, _)| hits >> child & 1 == 1)
+        {
+            boxes[child] = self.tree.frame.restore(small).grown(margin).moved(-a);
+        }
+        let across_edges = [b - a, c - b, a - c]
+            .into_iter()
+            .flat_map(|edge| DVec3::AXES.map(|axis| edge.cross(axis)));
+        for direction in [normal(triangle)].into_iter().chain(across_edges) {
+            let [least, greatest] =
+                range([0.0, direction.dot(b - a), direction.dot(c - a)].into_iter());
+            let mut open = hits;
+            while open != 0 {
+                let child = open.trailing_zeros() as usize % FAN;
+                let [low, high] = boxes[child].along(direction);
+                hits &= !(u64::from(low > greatest || high < least) << child);
+                open &= open - 1;
+            }
+            if hits == 0 {
+                break;
+            }
+        }
+        hits
+    }
+}

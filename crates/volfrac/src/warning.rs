@@ -1,0 +1,130 @@
+//! What was repaired, or looks suspicious.
+
+use std::fmt;
+
+use glam::DVec3;
+use surface_octree::Finding;
+
+use crate::geometry::Bounds;
+use crate::method::DEEPEST_AUTOMATIC_LEVEL;
+
+/// Something that the user should know about a result.
+///
+/// `body` counts the surfaces, shapes and implicit surfaces of the [`Phase`](crate::Phase) from
+/// zero, in the order in which they were written.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant explains its fields")]
+pub enum Warning {
+    /// A surface was repaired, or could not be.
+    #[non_exhaustive]
+    Surface { body: usize, finding: Finding },
+
+    /// An open surface ends inside the mesh, along `edges`.
+    #[non_exhaustive]
+    EndsInside { body: usize, edges: Vec<[[f64; 3]; 2]> },
+
+    /// The normals of an open surface put one region of the mesh both inside and outside. The two
+    /// meet at `faces` faces that are not on the surface.
+    #[non_exhaustive]
+    Contradiction { body: usize, faces: usize },
+
+    /// A body touches no cell. `bounds` and `mesh` are the corners of the two bounding boxes, and
+    /// `scale` is a change of units that would bring them together.
+    #[non_exhaustive]
+    MissesMesh { body: usize, bounds: [[f64; 3]; 2], mesh: [[f64; 3]; 2], scale: Option<f64> },
+
+    /// The automatic level of SMCA was capped in `cells` cells.
+    #[non_exhaustive]
+    LevelCapped { cells: usize },
+
+    /// Curved bodies run so close together that in `cells` cells the error in α may exceed 1e-6.
+    #[non_exhaustive]
+    OverlapUnresolved { cells: usize },
+}
+
+impl Warning {
+    /// The body that this is about, if it is about one.
+    pub fn body(&self) -> Option<usize> {
+        match *self {
+            Self::Surface { body, .. }
+            | Self::EndsInside { body, .. }
+            | Self::Contradiction { body, .. }
+            | Self::MissesMesh { body, .. } => Some(body),
+            Self::LevelCapped { .. } | Self::OverlapUnresolved { .. } => None,
+        }
+    }
+
+    pub(crate) fn misses_mesh(body: usize, bounds: Bounds, mesh: Bounds) -> Self {
+        let scaled = |scale: f64| Bounds { low: scale * bounds.low, high: scale * bounds.high };
+        // A body at a third of the mesh's size is typical.
+        let misfit = |scale: f64| (3.0 * scaled(scale).radius() / mesh.radius()).ln().abs();
+        let helps = |&scale: &f64| scaled(scale).overlaps(mesh) && misfit(scale) < misfit(1.0);
+        let by_misfit = |a: &f64, b: &f64| misfit(*a).total_cmp(&misfit(*b));
+        let scale = UNITS.iter().map(|&(scale, _)| scale).filter(helps).min_by(by_misfit);
+        Self::MissesMesh { body, bounds: bounds.into(), mesh: mesh.into(), scale }
+    }
+}
+
+const UNITS: [(f64, &str); 5] = [
+    (1e-3, "it is in millimetres"),
+    (1e-2, "it is in centimetres"),
+    (0.0254, "it is in inches"),
+    (1e-6, "it is in micrometres"),
+    (1e3, "it is in metres and the mesh in millimetres"),
+];
+
+impl fmt::Display for Warning {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Surface { finding, .. } => finding.fmt(out),
+            Self::EndsInside { edges, .. } => {
+                let bounds = Bounds::of(edges.iter().flatten().map(|&end| DVec3::from(end)));
+                write!(
+                    out,
+                    "the surface is open and ends inside the mesh, along {} edges within {}; the phase is taken to be behind its normals, and beyond the rim that is a guess; extend it to the walls or close it",
+                    edges.len(),
+                    Extents(bounds.into())
+                )
+            }
+            Self::Contradiction { faces, .. } => write!(
+                out,
+                "the open surface has one region of the mesh both in front of it and behind it, so the phase ends at {faces} cell faces that are not on the surface; check which way the normals of its sheets point"
+            ),
+            Self::MissesMesh { bounds, mesh, scale, .. } => {
+                write!(
+                    out,
+                    "the surface ({}) touches no cell of the mesh ({}); ",
+                    Extents(*bounds),
+                    Extents(*mesh)
+                )?;
+                match UNITS.iter().find(|(factor, _)| Some(*factor) == *scale) {
+                    Some((scale, guess)) => write!(out, "if {guess}, scale it by {scale}"),
+                    None => write!(out, "check its position, and scale it if the units differ"),
+                }
+            }
+            Self::LevelCapped { cells } => write!(
+                out,
+                "the automatic level was capped at {DEEPEST_AUTOMATIC_LEVEL} in {cells} cells, whose triangles have very short edges; give a level, or use SMCI"
+            ),
+            Self::OverlapUnresolved { cells } => write!(
+                out,
+                "in {cells} cells two curved bodies run so close together that the fraction may be off by more than 1e-6; refine the mesh there, or give one of them as triangles"
+            ),
+        }
+    }
+}
+
+/// A box, to about five digits of its size wherever it lies.
+struct Extents([[f64; 3]; 2]);
+
+impl fmt::Display for Extents {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let decimals =
+            (4.0 - (2.0 * Bounds::from(self.0).radius()).log10()).clamp(0.0, 17.0) as usize;
+        let rounded = |x: f64| format!("{x:.decimals$}").parse().map_or(x, |x: f64| x + 0.0);
+        let [x, y, z] = [0, 1, 2]
+            .map(|axis| format!("{}…{}", rounded(self.0[0][axis]), rounded(self.0[1][axis])));
+        write!(out, "{x} × {y} × {z}")
+    }
+}
