@@ -13,6 +13,7 @@ const SIGNATURES: &[(&[u8], &str, &str)] = &[
         "a zip archive (3MF, XLSX and ODS files are too)",
         "unpack it, or export a surface as STL and a table as CSV",
     ),
+    (b"\x1f\x8b\x08", "a file that was gzipped twice", "gunzip it once"),
     (b"\xfd7zXZ\0", "an xz archive", UNPACK),
     (b"\x28\xb5\x2f\xfd", "a Zstandard archive", UNPACK),
     (b"7z\xbc\xaf\x27\x1c", "a 7-Zip archive", UNPACK),
@@ -50,9 +51,6 @@ pub(crate) fn refuse_foreign(bytes: &[u8]) -> Result<(), Fault> {
 fn describe(bytes: &[u8], head: &[u8]) -> Option<String> {
     if let Some((_, name, remedy)) = SIGNATURES.iter().find(|entry| bytes.starts_with(entry.0)) {
         return Some(format!("{name}; {remedy}"));
-    }
-    if bytes.get(257..262) == Some(b"ustar") && matches!(bytes.get(262), Some(0 | b' ')) {
-        return Some(format!("a tar archive; {UNPACK}"));
     }
     // The header of a binary STL is free text, and could look like anything below.
     if head.contains(&0) {

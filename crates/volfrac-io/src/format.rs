@@ -47,6 +47,9 @@ impl Format {
         let is_text = looks_like_text(bytes);
         if off::is_keyword(&first) && (is_text || holds(b"binary")) {
             Some(Self::Off)
+        } else if first.starts_with(b"solid") && holds(b"endloop") {
+            // Even if zeros pad the name.
+            Some(Self::AsciiStl)
         } else if !is_text {
             stl::fits_loosely(bytes).then_some(Self::BinaryStl)
         } else if first.starts_with(b"solid") || first == b"facet" {

@@ -43,6 +43,7 @@ mod scalar;
 mod source;
 mod spheres;
 mod stl;
+mod tar;
 mod vtk;
 mod write;
 

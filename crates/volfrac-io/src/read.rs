@@ -10,7 +10,7 @@ use crate::error::{Error, ErrorKind, Fault, Parsed, Warning};
 use crate::format::Format;
 use crate::geometry::{SWAPPED, mesh_as_surface};
 use crate::source::Source;
-use crate::{foam, spheres};
+use crate::{foam, spheres, stl, tar};
 
 /// Reads a volume mesh: an OpenFOAM case, or a Gmsh, VTU or legacy VTK file, gzipped or not.
 ///
@@ -114,9 +114,13 @@ pub(crate) fn spheres_from(source: Source) -> Result<Vec<spheres::Sphere>, Error
     parse(source, spheres::parse)
 }
 
-/// Runs a parser, and frees the file's bytes.
+/// Runs a parser on the file's plain content, and frees it.
 fn parse<T>(mut source: Source, parser: impl FnOnce(&[u8]) -> Parsed<T>) -> Result<T, Error> {
-    if !crate::stl::fits_exactly(&source.bytes)
+    if tar::is_archive(&source.bytes) {
+        let file = tar::only_file(&source.bytes).map_err(|fault| source.error(fault))?;
+        source = Source::from_bytes(&source.path, source.bytes[file].to_vec())?;
+    }
+    if !stl::fits_exactly(&source.bytes)
         && let Some(text) = from_utf16(&source.bytes)
     {
         source.bytes = text;

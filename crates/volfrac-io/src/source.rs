@@ -161,6 +161,11 @@ mod tests {
     }
 
     #[test]
+    fn a_second_layer_of_gzip_is_refused() {
+        assert_eq!(read(gzip(&gzip(b"solid"))), Err(ErrorKind::Unsupported));
+    }
+
+    #[test]
     fn a_wrong_checksum_is_noticed() {
         let mut bytes = gzip(b"solid");
         let checksum = bytes.len() - 8;

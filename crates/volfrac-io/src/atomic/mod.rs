@@ -70,8 +70,21 @@ fn write_beside(
         // Some file systems have no modes, which is no reason to lose the result.
         let _ = temporary.as_file().set_permissions(old.permissions());
     }
-    fill(temporary.as_file(), write)?;
-    Ok(Some((temporary.into_temp_path(), target)))
+    let (file, temporary) = temporary.into_parts();
+    fill(&file, write)?;
+    close(file)?;
+    Ok(Some((temporary, target)))
+}
+
+/// A network file system may report a full disk only now, and dropping the file would hide that.
+#[cfg(unix)]
+fn close(file: File) -> io::Result<()> {
+    Ok(nix::unistd::close(file)?)
+}
+
+#[cfg(not(unix))]
+fn close(file: File) -> io::Result<()> {
+    file.sync_data()
 }
 
 fn fill(file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {

@@ -18,6 +18,7 @@ fn files_that_are_no_surface() {
         ("part.stp", Unsupported, None, "STEP"),
         ("no-facets.stl", Empty, None, "no triangles"),
         ("cut-short.stl.gz", Truncated, None, "cut short"),
+        ("two-files.tar.gz", Unsupported, None, "2 files"),
         ("wild-count.stl", Truncated, None, "4294967280"),
         ("bad-index.obj", Invalid, Some(131), "9999"),
     ] {

@@ -72,6 +72,7 @@ fn ascii_stl_dialects() {
         text.replace('.', ","),
         text.replace('\n', " "),
         text.replace("solid part", "solid"),
+        text.replace("solid part", "solid part\0\0\0"),
         text.replace("solid part", "solid a facet of endsolid vertex 1 2 3"),
         text.replace("endsolid part", ""),
         text.replace("end", "end "),
