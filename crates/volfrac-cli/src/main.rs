@@ -1,3 +1,41 @@
-//! The `volfrac` command.
+//! The `volfrac` command: arguments, progress and messages around the library.
 
-fn main() {}
+#[cfg(target_os = "linux")]
+mod allocator;
+mod arguments;
+mod blend;
+mod bodies;
+mod body;
+mod collective;
+mod failure;
+mod fields;
+mod guard;
+mod launcher;
+mod part;
+mod placement;
+mod progress;
+mod run;
+mod summary;
+mod tables;
+mod usage;
+mod values;
+mod work;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use crate::arguments::Arguments;
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    if let Some(shell) = arguments.completions {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut Arguments::command(), "volfrac", &mut script);
+        return run::status(summary::print(&script), true);
+    }
+    if let Err(message) = usage::check(&arguments) {
+        Arguments::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit();
+    }
+    run::run(&arguments)
+}

@@ -49,4 +49,4 @@ mod write;
 
 pub use error::{Error, ErrorKind, Warning};
 pub use read::{read_mesh, read_mesh_with_warnings, read_soup, read_spheres, read_surface};
-pub use write::{Column, write_csv, write_edges, write_vtu};
+pub use write::{Column, write_csv, write_edges, write_face_csv, write_vtu};

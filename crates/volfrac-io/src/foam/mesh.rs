@@ -37,7 +37,7 @@ impl Case {
     }
 }
 
-fn read_list<T: Element>(path: &Path) -> Result<List<T>, Error> {
+pub(super) fn read_list<T: Element>(path: &Path) -> Result<List<T>, Error> {
     match direct::read_list(path) {
         Some(values) => Ok(List::Values(values)),
         None => parse_list(&Source::read(path)?),

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::Case;
 use super::locate::{name, parent, subfolders};
+use super::mesh::read_list;
 use crate::error::{Error, ErrorKind};
 
 fn rank_of(name: &str) -> Option<usize> {
@@ -50,6 +51,17 @@ impl Case {
             }
         };
         ranks.into_iter().enumerate().map(part).collect()
+    }
+
+    /// For a processor folder, each cell's index in the undivided mesh, if `decomposePar` has left
+    /// its `cellProcAddressing`.
+    ///
+    /// # Errors
+    /// If that file is damaged.
+    pub fn read_undivided_cells(&self) -> Result<Option<Vec<usize>>, Error> {
+        let Some(path) = self.find_mesh_file("cellProcAddressing")? else { return Ok(None) };
+        let cells = read_list::<u32>(&path)?.expand(1);
+        Ok(cells.map(|cells| cells.into_iter().map(|cell| cell as usize).collect()))
     }
 
     /// The folder of the whole case, which holds `system`.

@@ -19,11 +19,22 @@ const BATCH: usize = 1 << 12;
 /// # Errors
 /// If the columns differ in length or share a name, or the file cannot be written.
 pub fn write_csv(path: impl AsRef<Path>, columns: &[Column<'_>]) -> Result<(), Error> {
-    let path = path.as_ref();
+    write_table(path.as_ref(), "cell", columns)
+}
+
+/// As [`write_csv`], with a row for each face.
+///
+/// # Errors
+/// As [`write_csv`].
+pub fn write_face_csv(path: impl AsRef<Path>, columns: &[Column<'_>]) -> Result<(), Error> {
+    write_table(path.as_ref(), "face", columns)
+}
+
+fn write_table(path: &Path, item: &str, columns: &[Column<'_>]) -> Result<(), Error> {
     let count = columns.first().map_or(0, Column::len);
     check_columns(path, columns, count)?;
     super::write_file(path, |file| {
-        file.write_all(header(columns).as_bytes())?;
+        file.write_all(header(item, columns).as_bytes())?;
         let mut buffers = vec![Vec::new(); 8 * rayon::current_num_threads()];
         for first in (0..count).step_by(BATCH * buffers.len()) {
             buffers.par_iter_mut().enumerate().for_each(|(batch, buffer)| {
@@ -36,8 +47,8 @@ pub fn write_csv(path: impl AsRef<Path>, columns: &[Column<'_>]) -> Result<(), E
     })
 }
 
-fn header(columns: &[Column<'_>]) -> String {
-    let mut header = String::from("cell");
+fn header(item: &str, columns: &[Column<'_>]) -> String {
+    let mut header = String::from(item);
     for column in columns {
         let suffixes: &[&str] = if column.components == 1 { &[""] } else { &["_x", "_y", "_z"] };
         for suffix in suffixes {

@@ -8,7 +8,7 @@ mod vtu;
 mod xml;
 
 pub use column::Column;
-pub use csv::write_csv;
+pub use csv::{write_csv, write_face_csv};
 pub use edges::write_edges;
 pub use vtu::write_vtu;
 

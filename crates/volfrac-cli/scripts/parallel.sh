@@ -1,0 +1,105 @@
+#!/usr/bin/env bash
+# Fills a case split four ways by decomposePar, under mpirun and without it. reconstructPar must give
+# the serial field to 1e-13, interFoam -parallel must run from it, and an error on one rank must end
+# all of them with no field changed.
+#
+# Usage, in an OpenFOAM environment: parallel.sh PATH/TO/volfrac
+# The binary needs the feature `mpi`. VOLFRAC_MPIRUN starts it (default: Debian's Open MPI), and
+# FOAM_MPIRUN starts the solver (default: mpirun), since OpenFOAM may bring another MPI.
+
+# shellcheck source=common.sh
+source "$(dirname "$0")/common.sh"
+
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+export PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+read -ra our_mpirun <<<"timeout 60 ${VOLFRAC_MPIRUN:-mpirun.openmpi}"
+read -ra foam_mpirun <<<"timeout 60 ${FOAM_MPIRUN:-mpirun}"
+
+# numbers FILE ENTRY: one to a line, with lists of equal values written out as OpenFOAM may not.
+numbers() {
+    foamDictionary -precision 17 -entry "$2" -value "$1" | tr '(){};' '     ' | awk '
+        { for (i = 1; i <= NF; i++) word[++count] = $i }
+        END { for (i = word[1] == "uniform" ? 2 : 4; i <= count; i++) print word[i] }'
+}
+
+# same FILE FILE ENTRY
+same() {
+    paste <(numbers "$1" "$3") <(numbers "$2" "$3") | awk '
+        NF == 2 { reference = $2 }
+        ($1 - reference) ^ 2 > 1e-26 { bad = 1 }
+        NR == 1 && NF != 2 { bad = 1 }
+        END { exit bad || !NR }' || fail "$3 differs between $1 and $2"
+}
+
+checksum() {
+    find "$1"/processor*/0 -type f | sort | xargs cksum
+}
+
+# check NAME BASE ARGUMENT...
+check() {
+    local name=$1 base=$2 serial=$1-serial how case volume rank patch field
+    shift 2
+    set -- "$@" --field alpha.water --distance-field psi --json
+    cp -r "$base" "$serial"
+    volume=$("$volfrac" "$serial" "$@" | json_volume)
+    quietly decomposePar -case "$serial" -fields
+
+    for how in ranks process; do
+        case=$name-$how
+        cp -r "$base" "$case"
+        if [[ $how == ranks ]]; then
+            "${our_mpirun[@]}" -n 4 "$volfrac" "$case" "$@" --decomposed >summary
+        else
+            "$volfrac" "$case" "$@" --decomposed >summary
+        fi
+        agree "$(json_volume <summary)" "$volume" 1e-13 || fail "$case: the volume is not the serial $volume"
+        quietly reconstructPar -case "$case" -withZero -fields '(alpha.water psi)'
+        for field in alpha.water psi; do
+            same "$case/0/$field" "$serial/0/$field" internalField
+        done
+        # decomposePar gives a processor patch the values of the cells across it, as we must.
+        for rank in 0 1 2 3; do
+            for patch in $(grep -a -o 'procBoundary[0-9A-Za-z]*' "$case/processor$rank/constant/polyMesh/boundary"); do
+                same {"$case","$serial"}"/processor$rank/0/alpha.water" "boundaryField/$patch/value"
+            done
+        done
+    done
+    quietly "${foam_mpirun[@]}" -n 4 interFoam -parallel -case "$name-ranks"
+    [[ -d $name-ranks/processor3/0.0025 ]] || fail "$name: interFoam did not reach its end time"
+    echo "$name: volume $volume on 4 ranks, in one process and in serial; interFoam ran"
+}
+
+# refused NAME WORDS RANKS: the run ends with status 1, says why once, and changes no field.
+refused() {
+    local before status=0
+    before=$(checksum "$1")
+    "${our_mpirun[@]}" -n "$3" "$volfrac" "$1" ring.stl --field alpha.water --decomposed >log 2>&1 || status=$?
+    if [[ $status != 1 || $(grep -c "^error: .*$2" log) != 1 ]]; then
+        cat log >&2
+        fail "$1: expected status 1 and one error about '$2', got status $status"
+    fi
+    [[ $(checksum "$1") == "$before" ]] || fail "$1: a field changed"
+    echo "$1: $(grep '^error' log)"
+}
+
+for base in walls periodic; do
+    dam_break $base binary
+    [[ $base == walls ]] || join_sides $base cyclic
+    quietly decomposePar -case $base
+done
+
+check closed walls ring.stl
+# The upper ranks hold none of the wave.
+check open walls wave.stl
+check cyclic periodic sphere:0.55,0.3,0,0.1 wave.stl --period 0.584,0,0
+check level walls --fill-fraction 0.3 --up 0.2,1,0
+
+cp -r walls bad-mesh
+truncate -s 2000 bad-mesh/processor2/constant/polyMesh/points
+refused bad-mesh processor2/constant/polyMesh/points 4
+
+cp -r walls read-only
+chmod a-w read-only/processor3/0/alpha.water
+refused read-only processor3/0/alpha.water 4
+
+refused walls "4 processor folders" 3

@@ -1,0 +1,225 @@
+//! The command line.
+
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+
+use clap::builder::{OsStringValueParser, TypedValueParser};
+use clap::{ArgGroup, Parser, ValueEnum, ValueHint};
+use volfrac::Method::{Choice, SmcaAuto, Smci};
+
+use crate::body::Body;
+use crate::values::{self, Level, Output};
+
+const AFTER_HELP: &str = "\
+Shapes, in the mesh's coordinates:
+  sphere:X,Y,Z,R                 ellipsoid:X,Y,Z,A,B,C
+  box:X0,Y0,Z0,X1,Y1,Z1          cylinder:X0,Y0,Z0,X1,Y1,Z1,R  (the ends of its axis)
+  plane:PX,PY,PZ,NX,NY,NZ        (the phase is behind the normal)
+  spheres:FILE                   (a list of centres and radii)
+
+Examples:
+  Set the water in an OpenFOAM case from a surface in millimetres
+    volfrac damBreak drop.stl --scale 0.001 --field alpha.water
+  A bubble in a pool, to look at in ParaView
+    volfrac tank.msh plane:0,0,0.7,0,0,1 --minus sphere:0.5,0.5,0.25,0.2 -o alpha.vtu
+  Fill a tank to 40 %
+    volfrac tank --fill-fraction 0.4 --up 0,0,1 --field alpha.water
+  Air wherever there is neither water nor oil
+    volfrac tank --everywhere --exclude-field alpha.water,alpha.oil --field alpha.air
+  A decomposed case, one rank for each processor folder
+    mpirun -n 4 volfrac damBreak drop.stl --field alpha.water --decomposed
+
+The exit status is 1 for bad input and 2 for bad usage.";
+
+const PHASE: &str = "The phase";
+const FILES: &str = "Surface files (scaled, then rotated, then translated)";
+const METHOD: &str = "Method";
+const FOAM: &str = "OpenFOAM";
+const OUTPUT: &str = "Output";
+
+/// Finds, for every cell of a mesh, the fraction of its volume that lies inside a surface.
+#[derive(Debug, Parser)]
+#[command(name = "volfrac", version, after_help = AFTER_HELP, arg_required_else_help = true)]
+#[command(override_usage = "volfrac MESH SURFACE... [--minus SURFACE...] [OPTIONS]")]
+#[command(group = ArgGroup::new("fill").args(["fill_volume", "fill_fraction"]).requires("up").conflicts_with_all(["zone", "exclude_field"]))]
+pub struct Arguments {
+    /// An OpenFOAM case or region, or a Gmsh, VTU or VTK file
+    #[arg(required_unless_present = "completions", value_hint = ValueHint::AnyPath)]
+    mesh: Option<PathBuf>,
+
+    /// An STL, OBJ, PLY, OFF, VTK or VTP file, or a shape; several are one phase
+    #[arg(value_name = "SURFACE", value_hint = ValueHint::FilePath)]
+    #[arg(value_parser = OsStringValueParser::new().try_map(Body::parse))]
+    #[arg(required_unless_present_any = ["completions", "everywhere", "fill"])]
+    pub surfaces: Vec<Body>,
+
+    /// Take these surfaces out of the phase
+    #[arg(long, num_args = 1.., value_name = "SURFACE", value_hint = ValueHint::FilePath, help_heading = PHASE)]
+    #[arg(value_parser = OsStringValueParser::new().try_map(Body::parse))]
+    pub minus: Vec<Body>,
+
+    /// Swap the phase and the rest
+    #[arg(long, help_heading = PHASE)]
+    pub invert: bool,
+
+    /// Start from the whole mesh instead of a SURFACE
+    #[arg(long, conflicts_with_all = ["surfaces", "invert", "fill"], help_heading = PHASE)]
+    pub everywhere: bool,
+
+    /// Fill the surfaces, or without any the mesh, to the level that gives this volume
+    #[arg(long, value_name = "VOLUME", value_parser = values::volume, allow_negative_numbers = true, help_heading = PHASE)]
+    pub fill_volume: Option<f64>,
+
+    /// The same, to this fraction of what they can hold
+    #[arg(long, value_name = "FRACTION", value_parser = values::fraction, allow_negative_numbers = true, help_heading = PHASE)]
+    pub fill_fraction: Option<f64>,
+
+    /// The direction in which the level of a fill rises
+    #[arg(long, value_name = "X,Y,Z", value_parser = values::direction, allow_hyphen_values = true, requires = "fill", help_heading = PHASE)]
+    pub up: Option<[f64; 3]>,
+
+    /// Repeat the phase at this offset; once for each periodic direction
+    #[arg(long, value_name = "X,Y,Z", value_parser = values::direction, allow_hyphen_values = true, help_heading = PHASE)]
+    pub period: Vec<[f64; 3]>,
+
+    /// Multiply the coordinates, by 0.001 from millimetres to metres for example
+    #[arg(long, value_name = "FACTOR", value_parser = values::scale, allow_negative_numbers = true, help_heading = FILES)]
+    pub scale: Option<f64>,
+
+    /// Turn about an axis through the origin, by the right-hand rule; may be repeated
+    #[arg(long, value_name = "X,Y,Z,DEGREES", value_parser = values::rotation, allow_hyphen_values = true, help_heading = FILES)]
+    pub rotate: Vec<([f64; 3], f64)>,
+
+    /// Move, in the mesh's units
+    #[arg(long, value_name = "X,Y,Z", value_parser = values::numbers::<3>, allow_hyphen_values = true, help_heading = FILES)]
+    pub translate: Option<[f64; 3]>,
+
+    /// Whether the phase is what a closed surface encloses, or what is behind its normals
+    #[arg(long, value_enum, default_value_t, help_heading = FILES)]
+    pub orientation: Orientation,
+
+    /// Turn every repair and other warning into an error
+    #[arg(long, help_heading = FILES)]
+    pub strict: bool,
+
+    /// Exact intersection, or approximation by adaptive refinement
+    #[arg(long, value_enum, default_value_t, help_heading = METHOD)]
+    pub method: Method,
+
+    /// The levels of refinement of smca [default: auto]
+    #[arg(long, value_name = "N|auto", value_parser = values::level, allow_negative_numbers = true, help_heading = METHOD)]
+    pub lmax: Option<Level>,
+
+    /// The number of threads [default: all cores]
+    #[arg(long, value_name = "N", value_parser = values::threads, help_heading = METHOD)]
+    pub threads: Option<NonZero<usize>>,
+
+    /// Write the fraction into this field of the case, keeping its boundary conditions
+    #[arg(long, value_name = "NAME", help_heading = FOAM)]
+    pub field: Option<String>,
+
+    /// Add the phase to what the field holds, instead of replacing that
+    #[arg(long, requires = "field", conflicts_with = "moments", help_heading = FOAM)]
+    pub add: bool,
+
+    /// Keep out of the space that these fields fill
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', conflicts_with = "moments", help_heading = FOAM)]
+    pub exclude_field: Vec<String>,
+
+    /// Write the signed distance, negative inside, into this field
+    #[arg(long, value_name = "NAME", help_heading = FOAM)]
+    pub distance_field: Option<String>,
+
+    /// Fill only the cells of this cell zone
+    #[arg(long, value_name = "NAME", conflicts_with = "moments", help_heading = FOAM)]
+    pub zone: Option<String>,
+
+    /// Use this time instead of the one that the solver starts from
+    #[arg(long, value_parser = values::number, allow_negative_numbers = true, help_heading = FOAM)]
+    pub time: Option<f64>,
+
+    /// Work on the processor folders: one for each rank under mpirun, else all of them
+    #[arg(long, help_heading = FOAM)]
+    pub decomposed: bool,
+
+    /// Write every cell's values to a .csv or .vtu file; may be repeated
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = OUTPUT)]
+    #[arg(value_parser = OsStringValueParser::new().try_map(values::output))]
+    pub output: Vec<Output>,
+
+    /// Add the signed distance at cell centres, exact near the surface or everywhere
+    #[arg(long, value_enum, value_name = "WHERE", help_heading = OUTPUT)]
+    pub distance: Option<Distance>,
+
+    /// Add the phase's centroid and the interface's area
+    #[arg(long, help_heading = OUTPUT)]
+    pub moments: bool,
+
+    /// With --moments, write the fraction of each face that is in the phase
+    #[arg(long, value_name = "FILE.csv", value_hint = ValueHint::FilePath, help_heading = OUTPUT)]
+    #[arg(requires = "moments", conflicts_with = "decomposed")]
+    #[arg(value_parser = OsStringValueParser::new().try_map(|path| values::file_ending(path, ".csv")))]
+    pub wet_faces: Option<PathBuf>,
+
+    /// Write the edges at which surface files are open or were repaired, for ParaView
+    #[arg(long, value_name = "FILE.vtp", value_hint = ValueHint::FilePath, help_heading = OUTPUT)]
+    #[arg(value_parser = OsStringValueParser::new().try_map(|path| values::file_ending(path, ".vtp")))]
+    pub edges: Option<PathBuf>,
+
+    /// Print the summary as one JSON object
+    #[arg(long, help_heading = OUTPUT)]
+    pub json: bool,
+
+    /// Print only warnings and errors
+    #[arg(short, long, conflicts_with = "json", help_heading = OUTPUT)]
+    pub quiet: bool,
+
+    /// Print a completion script for this shell
+    #[arg(long, value_name = "SHELL", exclusive = true)]
+    pub completions: Option<clap_complete::Shell>,
+}
+
+impl Arguments {
+    /// Only `--completions` goes without one.
+    pub fn mesh(&self) -> &Path {
+        self.mesh.as_deref().unwrap_or(Path::new(""))
+    }
+
+    pub fn written_fields(&self) -> impl Iterator<Item = &String> {
+        self.field.iter().chain(&self.distance_field)
+    }
+
+    /// Whether an option makes sense only for an OpenFOAM case.
+    pub fn needs_case(&self) -> bool {
+        let names_a_field = self.written_fields().chain(&self.exclude_field).next().is_some();
+        names_a_field || self.zone.is_some() || self.time.is_some()
+    }
+
+    pub fn choice(&self) -> Choice {
+        match (self.method, self.lmax) {
+            (Method::Smci, _) => Smci.into(),
+            (Method::Smca, Some(Level::Fixed(level))) => Choice::smca(level.into()),
+            (Method::Smca, Some(Level::Automatic) | None) => SmcaAuto.into(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, ValueEnum)]
+pub enum Method {
+    #[default]
+    Smci,
+    Smca,
+}
+
+#[derive(Clone, Copy, Debug, Default, ValueEnum)]
+pub enum Orientation {
+    #[default]
+    Auto,
+    AsGiven,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Distance {
+    Band,
+    Full,
+}

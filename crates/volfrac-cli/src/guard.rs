@@ -1,0 +1,79 @@
+//! Keeps outputs from replacing inputs or each other.
+
+use std::path::{Path, PathBuf};
+
+use crate::arguments::Arguments;
+use crate::body::Body;
+use crate::failure::Failure;
+use crate::part::Part;
+
+fn outputs(arguments: &Arguments) -> impl Iterator<Item = &Path> {
+    let tables = arguments.output.iter().map(|output| &output.path);
+    tables.chain(&arguments.wet_faces).chain(&arguments.edges).map(PathBuf::as_path)
+}
+
+/// The path without links. Its folder must exist, but the file need not.
+fn resolve(path: &Path) -> Option<PathBuf> {
+    let by_folder = || {
+        let absolute = std::path::absolute(path).ok()?;
+        Some(absolute.parent()?.canonicalize().ok()?.join(absolute.file_name()?))
+    };
+    path.canonicalize().ok().or_else(by_folder)
+}
+
+fn overwrites(output: &Path, input: &Path) -> Failure {
+    let reason =
+        format!("writing here would replace the input {}; choose another name", input.display());
+    Failure::about(output.display(), reason)
+}
+
+/// The checks that need no file to be read.
+pub fn check_paths(arguments: &Arguments) -> Result<(), Failure> {
+    let bodies = arguments.surfaces.iter().chain(&arguments.minus).filter_map(Body::file);
+    let inputs: Vec<&Path> = bodies.chain([arguments.mesh()]).collect();
+    let mut targets = Vec::new();
+    for output in outputs(arguments) {
+        let Some(target) = resolve(output) else {
+            return Err(Failure::about(
+                output.display(),
+                "its folder does not exist; create that first",
+            ));
+        };
+        if let Some(input) =
+            inputs.iter().find(|input| input.canonicalize().is_ok_and(|input| input == target))
+        {
+            return Err(overwrites(output, input));
+        }
+        // Only a link can lead here, since a mesh's files have none of the outputs' extensions.
+        let is_link = output.is_symlink() && target.exists();
+        if is_link && target.parent().is_some_and(|folder| folder.ends_with("polyMesh")) {
+            return Err(overwrites(output, &target));
+        }
+        if targets.contains(&target) {
+            return Err(Failure::about(
+                output.display(),
+                "two outputs would go to this file; name another for one",
+            ));
+        }
+        targets.push(target);
+    }
+    Ok(())
+}
+
+/// The checks on the fields that the options name.
+pub fn check_case(arguments: &Arguments, part: &Part) -> Result<(), Failure> {
+    let Some(case) = &part.case else { return Ok(()) };
+    let mut taken: Vec<(PathBuf, Option<PathBuf>)> =
+        outputs(arguments).map(|path| (path.to_owned(), resolve(path))).collect();
+    for name in arguments.written_fields().chain(&arguments.exclude_field) {
+        let Some(path) = case.find_field(name)? else { continue };
+        let real = resolve(&path);
+        if let Some((output, _)) = taken.iter().find(|(_, other)| *other == real) {
+            return Err(overwrites(output, &path));
+        }
+        if arguments.written_fields().any(|written| written == name) {
+            taken.push((path, real));
+        }
+    }
+    Ok(())
+}

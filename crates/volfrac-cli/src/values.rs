@@ -1,0 +1,124 @@
+//! Parsers for the values of options.
+
+use std::ffi::{OsStr, OsString};
+use std::num::NonZero;
+use std::path::PathBuf;
+
+/// Far above any machine's cores; more would only exhaust the system.
+const MOST_THREADS: usize = 4096;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Level {
+    Automatic,
+    Fixed(u8),
+}
+
+#[derive(Clone, Debug)]
+pub struct Output {
+    pub path: PathBuf,
+    pub format: Format,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Format {
+    Csv,
+    Vtu,
+}
+
+pub fn number(text: &str) -> Result<f64, String> {
+    // Documents and web pages have a minus sign of their own.
+    let parsed = text.trim().replace('−', "-").parse().ok();
+    parsed
+        .filter(|value: &f64| value.is_finite())
+        .ok_or_else(|| format!("{text:?} is not a finite number"))
+}
+
+/// Numbers separated by commas, or as in OpenFOAM by spaces within brackets.
+pub fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
+    let text = text.trim();
+    let text = text.strip_prefix('(').and_then(|text| text.strip_suffix(')')).unwrap_or(text);
+    let parts: Vec<&str> = if text.contains(',') {
+        text.split(',').collect()
+    } else {
+        text.split_whitespace().collect()
+    };
+    let values: Vec<f64> = parts.into_iter().map(number).collect::<Result<_, _>>()?;
+    let count = values.len();
+    values
+        .try_into()
+        .map_err(|_| format!("{N} numbers separated by commas are needed, not {count}"))
+}
+
+pub fn direction(text: &str) -> Result<[f64; 3], String> {
+    Some(numbers(text)?)
+        .filter(|vector| *vector != [0.0; 3])
+        .ok_or_else(|| "the vector must not be zero".to_owned())
+}
+
+pub fn rotation(text: &str) -> Result<([f64; 3], f64), String> {
+    match numbers(text)? {
+        [0.0, 0.0, 0.0, _] => Err("the axis must not be zero".to_owned()),
+        [x, y, z, degrees] => Ok(([x, y, z], degrees)),
+    }
+}
+
+fn number_where(text: &str, holds: impl Fn(f64) -> bool, demand: &str) -> Result<f64, String> {
+    Some(number(text)?).filter(|&value| holds(value)).ok_or_else(|| demand.to_owned())
+}
+
+pub fn scale(text: &str) -> Result<f64, String> {
+    number_where(text, |scale| scale > 0.0, "the scale must be above zero")
+}
+
+pub fn volume(text: &str) -> Result<f64, String> {
+    number_where(text, |volume| volume >= 0.0, "a volume cannot be negative")
+}
+
+pub fn fraction(text: &str) -> Result<f64, String> {
+    number_where(
+        text,
+        |fraction| (0.0..=1.0).contains(&fraction),
+        "a fraction is between 0 and 1, so 40 % is 0.4",
+    )
+}
+
+pub fn level(text: &str) -> Result<Level, String> {
+    match text {
+        "auto" => Ok(Level::Automatic),
+        _ => text
+            .parse()
+            .map(Level::Fixed)
+            .map_err(|_| "the level is `auto` or a small whole number, such as 3".to_owned()),
+    }
+}
+
+pub fn threads(text: &str) -> Result<NonZero<usize>, String> {
+    let count = text.parse().ok().filter(|count: &NonZero<usize>| count.get() <= MOST_THREADS);
+    count.ok_or_else(|| format!("the number of threads is between 1 and {MOST_THREADS}"))
+}
+
+fn ends_with(path: &OsStr, ending: &str) -> bool {
+    path.as_encoded_bytes().to_ascii_lowercase().ends_with(ending.as_bytes())
+}
+
+pub fn file_ending(path: OsString, ending: &str) -> Result<PathBuf, String> {
+    if ends_with(&path, ending) {
+        Ok(path.into())
+    } else {
+        Err(format!("the name must end in {ending}"))
+    }
+}
+
+pub fn output(path: OsString) -> Result<Output, String> {
+    let format = if ends_with(&path, ".vtu") {
+        Format::Vtu
+    } else if ends_with(&path, ".csv") || ends_with(&path, ".csv.gz") || path == "/dev/stdout" {
+        Format::Csv
+    } else {
+        return Err(
+            "the name must end in .csv, .csv.gz or .vtu; for an OpenFOAM field use --field"
+                .to_owned(),
+        );
+    };
+    Ok(Output { path: path.into(), format })
+}
