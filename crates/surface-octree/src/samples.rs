@@ -6,7 +6,7 @@ use glam::{DQuat, DVec3};
 
 use crate::surface::Parts;
 use crate::weld::weld;
-use crate::{Report, Surface};
+use crate::{Report, Rim, Surface};
 
 /// A seeded generator (SplitMix64).
 pub(crate) struct Random(u64);
@@ -55,14 +55,18 @@ pub(crate) fn indexed(facets: &Facets) -> (Vec<[f64; 3]>, Vec<[u32; 3]>) {
 
 /// A surface that counts as closed and has exactly these triangles, whatever repair would make of them.
 pub(crate) fn unrepaired(facets: &Facets) -> Surface {
+    with_rim(facets, &[])
+}
+
+/// As [`unrepaired`], but open if there is a rim, which goes round these vertices.
+pub(crate) fn with_rim(facets: &Facets, rim: &[DVec3]) -> Surface {
     let (vertices, triangles) = indexed(facets);
-    Surface::from_parts(Parts {
-        vertices,
-        triangles,
-        rims: Vec::new(),
-        report: Report::default(),
-        bvh: None,
-    })
+    let index = |k: usize| {
+        vertices.iter().position(|&vertex| vertex == rim[k % rim.len()].to_array()).unwrap() as u32
+    };
+    let pairs: Vec<_> = (0..rim.len()).map(|k| [index(k), index(k + 1)]).collect();
+    let rims = if rim.is_empty() { Vec::new() } else { vec![Rim::new(pairs, &vertices)] };
+    Surface::from_parts(Parts { vertices, triangles, rims, report: Report::default(), bvh: None })
 }
 
 pub(crate) fn surface(facets: &Facets) -> Surface {

@@ -13,6 +13,9 @@ use crate::search::Contact;
 use crate::winding::{Winding, side};
 use crate::{Feature, Surface};
 
+/// Comparing ties with each other is quadratic, so larger fans go by the pseudonormal alone.
+const MOST_COMPARED: usize = 16;
+
 impl Surface {
     /// The signed distance of `point`, given its ties.
     #[inline]
@@ -31,7 +34,7 @@ impl Surface {
             if behind != in_front && (!self.is_closed() || self.is_surrounded(closest, ties)) {
                 behind
             } else if !self.is_closed() {
-                behind && self.is_behind_sheet(ties)
+                behind && self.is_in_groove(ties).unwrap_or_else(|| self.is_behind_sheet(ties))
             } else if let Some(behind) = self.is_clearly_behind(ties) {
                 behind
             } else {
@@ -103,6 +106,25 @@ impl Surface {
             error += angle * tie.error + ROUNDING * thinness * tie.distance;
         }
         (sum.abs() > error).then_some(sum > 0.0)
+    }
+
+    /// For a point behind some ties and in front of others: it is outside a ridge, where each tie
+    /// lies behind all the rest, and inside a groove. This is exact even on a knife edge, where the
+    /// normals cancel. `None` for a saddle, or too many ties to compare.
+    fn is_in_groove(&self, ties: &[Contact]) -> Option<bool> {
+        if ties.len() > MOST_COMPARED {
+            return None;
+        }
+        let (mut ridge, mut groove) = (true, true);
+        for plane in ties.iter().map(|tie| self.corners(tie.triangle)) {
+            let others = ties.iter().flat_map(|tie| self.corners(tie.triangle));
+            for corner in others.filter(|corner| !plane.contains(corner)) {
+                let side = side(plane, corner);
+                ridge &= side >= 0.0;
+                groove &= side <= 0.0;
+            }
+        }
+        (ridge || groove).then_some(!ridge)
     }
 
     /// The pseudonormal's verdict where there is no other, however the ties are joined.

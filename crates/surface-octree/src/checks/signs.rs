@@ -3,6 +3,7 @@ use std::f64::consts::PI;
 use glam::{DQuat, DVec3};
 
 use super::point_near;
+use crate::projection::project;
 use crate::samples::*;
 use crate::winding::solid_angle;
 
@@ -142,29 +143,35 @@ fn a_repaired_union_holds_the_points_of_its_bodies() {
     }
 }
 
+/// Compares the solid with the sheet that is left without its first triangle, away from that one.
+fn check_sheet(solid: &Facets, random: &mut Random) -> usize {
+    let sheet = solid[1..].to_vec();
+    let (closed, open) = (unrepaired(solid), with_rim(&sheet, &solid[0]));
+    let mut compared = 0;
+    for _ in 0..200 {
+        let point = point_near(&sheet, random);
+        let expected = closed.signed_distance(point);
+        if expected.abs() > 1e-11 && project(solid[0], point).0.length() > expected.abs() + 1e-11 {
+            assert_eq!(open.signed_distance(point), expected, "{:?}", open.closest_point(point));
+            compared += 1;
+        }
+    }
+    compared
+}
+
 #[test]
 fn a_sheet_has_the_signs_of_the_solid_it_was_cut_from() {
     let mut random = Random::new(4);
     let mut compared = 0;
-    for _ in 0..300 {
-        let solid = splinter(&mut random);
-        let sheet = solid[1..].to_vec();
-        let closed = unrepaired(&solid);
-        let open = surface(&sheet);
-        for _ in 0..100 {
-            let point = point_near(&sheet, &mut random);
-            let (expected, found) = (closed.signed_distance(point), open.closest_point(point));
-            let lid = crate::projection::project(solid[0], point).0.length();
-            if expected.abs() > 1e-11 && lid > expected.abs() + 1e-11 {
-                assert!(
-                    (found.signed_distance() - expected).abs() < 1e-12,
-                    "{found:?} for {expected}"
-                );
-                compared += 1;
-            }
+    for _ in 0..500 {
+        // A rough ball has saddles, and a splinter has knife edges.
+        let phase = 50.0 * random.point();
+        let rough = mapped(&sphere(1), |point| point * (1.0 + 0.9 * phase.dot(point).sin()));
+        for solid in [splinter(&mut random), reversed(&splinter(&mut random)), rough] {
+            compared += check_sheet(&solid, &mut random);
         }
     }
-    assert!(compared > 5000, "{compared}");
+    assert!(compared > 100_000, "{compared}");
 }
 
 #[test]
