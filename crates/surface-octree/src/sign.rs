@@ -61,7 +61,11 @@ impl Surface {
 
     /// Whether the ties close around the feature of `contact`, as they do not at a rim or a crack.
     #[inline]
-    pub(crate) fn is_surrounded(&self, contact: &Contact, ties: &[Contact]) -> bool {
+    fn is_surrounded<'a>(
+        &self,
+        contact: &Contact,
+        ties: impl IntoIterator<Item = &'a Contact>,
+    ) -> bool {
         // Each edge at the feature must be left as often as it is entered. Scrambled indices let
         // one sum check that for all of them.
         let scramble = |vertex: u32| {
@@ -101,7 +105,7 @@ impl Surface {
         let (mut sum, mut error) = (0.0, 0.0);
         for tie in ties {
             let (depth, thinness) = self.depth(tie)?;
-            let angle = self.angle(tie);
+            let angle = self.angle(tie.triangle, tie.part);
             sum += angle * depth;
             error += angle * tie.error + ROUNDING * thinness * tie.distance;
         }
@@ -115,36 +119,46 @@ impl Surface {
         if ties.len() > MOST_COMPARED {
             return None;
         }
-        let (mut ridge, mut groove) = (true, true);
-        for plane in ties.iter().map(|tie| self.corners(tie.triangle)) {
-            let others = ties.iter().flat_map(|tie| self.corners(tie.triangle));
-            for corner in others.filter(|corner| !plane.contains(corner)) {
-                let side = side(plane, corner);
-                ridge &= side >= 0.0;
-                groove &= side <= 0.0;
+        // Rounding lifts the vertex of a T-junction off its planes, so a second try forgives that.
+        [0.0, 16.0 * f64::EPSILON].into_iter().find_map(|blur| {
+            let (mut ridge, mut groove) = (true, true);
+            for plane in ties.iter().map(|tie| self.corners(tie.triangle)) {
+                let length = longest_edge_squared(plane).sqrt();
+                let others = ties.iter().flat_map(|tie| self.corners(tie.triangle));
+                for corner in others.filter(|corner| !plane.contains(corner)) {
+                    let span = length + corner.distance(plane[0]);
+                    let noise = blur * (span + corner.abs().max_element()) * length * span;
+                    let side = side(plane, corner);
+                    ridge &= side >= -noise;
+                    groove &= side <= noise;
+                }
             }
-        }
-        (ridge || groove).then_some(!ridge)
+            (ridge || groove).then_some(!ridge)
+        })
     }
 
     /// The pseudonormal's verdict where there is no other, however the ties are joined.
     fn is_behind_sheet(&self, ties: &[Contact]) -> bool {
         let sound = || ties.iter().filter_map(|tie| Some((tie, self.depth(tie)?.0)));
-        // On the border between the regions of two features, both are right, but not a mixture.
-        let widest = sound().map(|(tie, _)| tie).min_by_key(|tie| match tie.part {
-            Part::Face => 0,
-            Part::Edge(_) => 1,
-            Part::Corner(_) => 2,
-        });
-        let Some(widest) = widest else { return false };
-        let (feature, surrounded) = (self.feature(widest), self.is_surrounded(widest, ties));
-        let weight = |tie: &Contact| match feature {
-            // A second face is the far side of a knife edge.
-            Feature::Face => f64::from(tie.triangle == widest.triangle),
-            Feature::Edge(ends) if surrounded => f64::from(
-                ends.iter().all(|end| self.triangles[tie.triangle as usize].contains(end)),
-            ),
-            _ => self.angle(tie),
+        let Some((closest, _)) = sound().next() else { return false };
+        // Near the border between the regions of two features, the ties may name either. Both are
+        // right, but a mixture is not, so all are weighed at the feature of the closest.
+        let feature = self.feature(closest);
+        let surrounded = self.is_surrounded(closest, sound().map(|(tie, _)| tie));
+        let weight = |tie: &Contact| {
+            let vertices = self.triangles[tie.triangle as usize];
+            let part = match feature {
+                Feature::Face => (tie.triangle == closest.triangle).then_some(Part::Face),
+                Feature::Edge(ends) => {
+                    ends.iter().all(|end| vertices.contains(end)).then_some(Part::Edge(0))
+                }
+                Feature::Vertex(vertex) => {
+                    vertices.iter().position(|&own| own == vertex).map(Part::Corner)
+                }
+            };
+            // Across a T-junction a triangle holds the point without sharing the feature.
+            part.or((!surrounded).then_some(tie.part))
+                .map_or(0.0, |part| self.angle(tie.triangle, part))
         };
         sound().map(|(tie, depth)| weight(tie) * depth).sum::<f64>() > 0.0
     }
@@ -159,13 +173,13 @@ impl Surface {
         (area > noise * length).then(|| (normal.dot(contact.way) / area, length * length / area))
     }
 
-    /// The angle that the triangle fills around its closest point.
-    fn angle(&self, contact: &Contact) -> f64 {
-        match contact.part {
+    /// The angle that the triangle fills around a point on this part of it.
+    fn angle(&self, triangle: u32, part: Part) -> f64 {
+        match part {
             Part::Face => 2.0 * PI,
             Part::Edge(_) => PI,
             Part::Corner(k) => {
-                let corners = self.corners(contact.triangle);
+                let corners = self.corners(triangle);
                 let (u, v) = (corners[(k + 1) % 3] - corners[k], corners[(k + 2) % 3] - corners[k]);
                 u.cross(v).length().atan2(u.dot(v))
             }

@@ -175,6 +175,18 @@ fn a_sheet_has_the_signs_of_the_solid_it_was_cut_from() {
 }
 
 #[test]
+fn a_sheet_keeps_its_signs_when_frayed() {
+    let mut random = Random::new(6);
+    let mut compared = 0;
+    for _ in 0..200 {
+        let solid = tetrahedron([(); 4].map(|()| random.point()));
+        let facets = [vec![solid[0]], frayed(&solid[1..].to_vec(), &mut random)].concat();
+        compared += check_sheet(&facets, &mut random);
+    }
+    assert!(compared > 10_000, "{compared}");
+}
+
+#[test]
 fn five_faces_of_a_cube_wind_five_sixths_around_its_centre() {
     let cup = surface(&cuboid(DVec3::NEG_ONE, DVec3::ONE)[2..].to_vec());
     assert!((cup.winding_number([0.0; 3]) - 5.0 / 6.0).abs() < 1e-15);
