@@ -34,7 +34,7 @@ impl Surface {
             if behind != in_front && (!self.is_closed() || self.is_surrounded(closest, ties)) {
                 behind
             } else if !self.is_closed() {
-                behind && self.is_in_groove(ties).unwrap_or_else(|| self.is_behind_sheet(ties))
+                behind && self.is_behind_sheet(point, ties)
             } else if let Some(behind) = self.is_clearly_behind(ties) {
                 behind
             } else {
@@ -112,19 +112,31 @@ impl Surface {
         (sum.abs() > error).then_some(sum > 0.0)
     }
 
+    /// The side of an open surface whose ties disagree, where no ray can help.
+    fn is_behind_sheet(&self, point: DVec3, ties: &[Contact]) -> bool {
+        // A triangle too thin to have a plane has no say.
+        let sound = ties.iter().filter(|tie| self.depth(tie).is_some());
+        let mut sides = sound.clone().map(|tie| side(self.corners(tie.triangle), point));
+        let behind = sides.clone().any(|side| side > 0.0);
+        if !behind || sides.all(|side| side >= 0.0) {
+            return behind;
+        }
+        self.is_in_groove(sound.clone()).unwrap_or_else(|| self.is_behind_pseudonormal(sound))
+    }
+
     /// For a point behind some ties and in front of others: it is outside a ridge, where each tie
     /// lies behind all the rest, and inside a groove. This is exact even on a knife edge, where the
     /// normals cancel. `None` for a saddle, or too many ties to compare.
-    fn is_in_groove(&self, ties: &[Contact]) -> Option<bool> {
-        if ties.len() > MOST_COMPARED {
+    fn is_in_groove<'a>(&self, ties: impl Iterator<Item = &'a Contact> + Clone) -> Option<bool> {
+        if ties.clone().count() > MOST_COMPARED {
             return None;
         }
         // Rounding lifts the vertex of a T-junction off its planes, so a second try forgives that.
         [0.0, 16.0 * f64::EPSILON].into_iter().find_map(|blur| {
             let (mut ridge, mut groove) = (true, true);
-            for plane in ties.iter().map(|tie| self.corners(tie.triangle)) {
+            for plane in ties.clone().map(|tie| self.corners(tie.triangle)) {
                 let length = longest_edge_squared(plane).sqrt();
-                let others = ties.iter().flat_map(|tie| self.corners(tie.triangle));
+                let others = ties.clone().flat_map(|tie| self.corners(tie.triangle));
                 for corner in others.filter(|corner| !plane.contains(corner)) {
                     let span = length + corner.distance(plane[0]);
                     let noise = blur * (span + corner.abs().max_element()) * length * span;
@@ -138,13 +150,12 @@ impl Surface {
     }
 
     /// The pseudonormal's verdict where there is no other, however the ties are joined.
-    fn is_behind_sheet(&self, ties: &[Contact]) -> bool {
-        let sound = || ties.iter().filter_map(|tie| Some((tie, self.depth(tie)?.0)));
-        let Some((closest, _)) = sound().next() else { return false };
+    fn is_behind_pseudonormal<'a>(&self, ties: impl Iterator<Item = &'a Contact> + Clone) -> bool {
+        let Some(closest) = ties.clone().next() else { return false };
         // Near the border between the regions of two features, the ties may name either. Both are
         // right, but a mixture is not, so all are weighed at the feature of the closest.
         let feature = self.feature(closest);
-        let surrounded = self.is_surrounded(closest, sound().map(|(tie, _)| tie));
+        let surrounded = self.is_surrounded(closest, ties.clone());
         let weight = |tie: &Contact| {
             let vertices = self.triangles[tie.triangle as usize];
             let part = match feature {
@@ -160,7 +171,7 @@ impl Surface {
             part.or((!surrounded).then_some(tie.part))
                 .map_or(0.0, |part| self.angle(tie.triangle, part))
         };
-        sound().map(|(tie, depth)| weight(tie) * depth).sum::<f64>() > 0.0
+        ties.filter_map(|tie| Some(weight(tie) * self.depth(tie)?.0)).sum::<f64>() > 0.0
     }
 
     /// How far the point is behind the triangle's plane, and the triangle's length over its width;
