@@ -162,9 +162,10 @@ fn rows<'a>(
     for line in lines.filter(|line| line.comment().is_none()) {
         split(line.text, separator, &mut fields);
         // A note beside or below the table.
-        if separator != b' '
-            && fields.len() > header.width
-            && header.columns.iter().all(|&column| fields[column].is_empty())
+        if header
+            .columns
+            .iter()
+            .all(|&column| fields.get(column).is_some_and(|field| field.is_empty()))
         {
             continue;
         }

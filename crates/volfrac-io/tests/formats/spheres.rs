@@ -33,6 +33,7 @@ fn tables_in_many_hands() {
         "sep=;\nx;y;z;r;\n1;2;-3;0,5;\n4,5;5;6;0,25;\n;;;;checked\n",
         "\"x\",\"y\",\"z\",\"r\"\n\"1\",\"2\",\"-3\",\"0,5\"\n\"4,5\",\"5\",\"6\",\"0,25\"\n",
         "\"Radius\",\"Points:0\",\"Points:1\",\"Points:2\",\"Time\"\n0.5,1,2,-3,7\n0.25,4.5,5,6,7\n",
+        "x;y;z;r;note\n1;2;-3;0,5;a\n;;;;b\n4,5;5;6;0,25\n",
         "# d, x, y, z\n1 1 2 -3\n# second\n0.5 4.5 5 6\n",
         "% columns: id x y z diameter\n1 1 2 -3 1\n2 4.5 5 6 0.5\n",
         "x [mm] y [mm] z [mm] d [µm]\n1 2 -3 1000\n4.5 5 6 500\n",
