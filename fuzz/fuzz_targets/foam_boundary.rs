@@ -3,7 +3,7 @@
 
 use volfrac_io::foam::fuzz::{read_cell_zone, read_patches};
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+libfuzzer_sys::fuzz_target!(init: volfrac_fuzz::use_one_thread(), |bytes: &[u8]| {
     let _ = read_patches(bytes);
     let _ = read_cell_zone(bytes, "tank", 100);
 });

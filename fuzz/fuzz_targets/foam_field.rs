@@ -6,7 +6,7 @@ use volfrac_io::foam::fuzz::{edit_field, read_field};
 
 const VALUES: [f64; 3] = [0.0, 0.25, 1.0];
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+libfuzzer_sys::fuzz_target!(init: volfrac_fuzz::use_one_thread(), |bytes: &[u8]| {
     let _ = read_field(bytes, VALUES.len());
     for decomposed in [false, true] {
         if let Ok(edited) = edit_field(bytes, &VALUES, decomposed) {

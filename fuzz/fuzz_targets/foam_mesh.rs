@@ -1,7 +1,7 @@
 //! The input is `points`, `faces`, `owner` and `neighbour`, each after four `@` signs.
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+libfuzzer_sys::fuzz_target!(init: volfrac_fuzz::use_one_thread(), |bytes: &[u8]| {
     let mut rest = bytes;
     let [_, points, faces, owner, neighbour] = std::array::from_fn(|_| {
         let end = rest.windows(4).position(|window| window == b"@@@@").unwrap_or(rest.len());
