@@ -80,7 +80,7 @@ fn triangulate(convex: &Convex) -> Result<Body<'static>, Error> {
 fn non_empty(surface: Result<Surface, SurfaceError>) -> Result<Body<'static>, Error> {
     match surface {
         Ok(surface) => Ok((!surface.triangles().is_empty()).then_some(Cow::Owned(surface))),
-        Err(SurfaceError::Empty { .. }) => Ok(None),
+        Err(SurfaceError::Empty) => Ok(None),
         Err(error) => Err(error.into()),
     }
 }

@@ -1,0 +1,104 @@
+//! Unions, differences and intersections.
+
+use std::f64::consts::PI;
+
+use glam::DVec3;
+use proptest::prelude::*;
+use volfrac::{Method, Phase, Shape, immerse};
+
+use crate::dirty::{counted, holds, lattice_boxes};
+use crate::open::sheet;
+use crate::oracle::{fractions, half_spaces};
+use crate::samples::*;
+
+fn ball_volume(radius: f64) -> f64 {
+    4.0 / 3.0 * PI * radius.powi(3)
+}
+
+fn sum(a: &[f64], b: &[f64]) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a + b).collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(8))]
+
+    #[test]
+    fn two_spheres_share_a_lens(r in 0.1..0.2f64, s in 0.1..0.2f64, direction in point(-1.0..1.0), d in 0.1..0.2f64) {
+        let lens = PI * (r + s - d).powi(2) * (d * d + 2.0 * d * (r + s) - 3.0 * (r - s).powi(2)) / (12.0 * d);
+        let (a, b) = (([0.5; 3], r), ((0.5 + d * direction.normalize()).into(), s));
+        let [first, second] = [a, b].map(|(centre, radius)| Phase::from(Shape::sphere(centre, radius).unwrap()));
+        for mesh in meshes() {
+            assert_volume(&mesh, Shape::spheres([a, b, a]).unwrap(), ball_volume(r) + ball_volume(s) - lens, 1e-12);
+            assert_volume(&mesh, first.clone().intersection(&second), lens, 1e-11);
+            assert_volume(&mesh, first.clone().difference(&second).union(second.clone().difference(&first)), ball_volume(r) + ball_volume(s) - 2.0 * lens, 1e-12);
+        }
+    }
+
+    #[test]
+    fn surfaces_and_planes_intersect_exactly(a in placed(Triangles::octahedron()), b in placed(Triangles::octahedron()), normal in point(-1.0..1.0)) {
+        let [a, b] = [a, b].map(|body| body.map(|vertex| 0.5 + 2.0 * (vertex - 0.5)));
+        let (first, second, plane) = (a.surface(), b.surface(), Shape::plane([0.5; 3], normal.into()).unwrap());
+        for mesh in [cubes(1), cubes(4), warped(3, 0.3), horseshoes(0.0)] {
+            let sides = [half_spaces(&a), vec![(DVec3::splat(0.5), normal)], half_spaces(&b)].concat();
+            assert_close(&exact(&mesh, Phase::from(&first).intersection(&plane)), &fractions(&mesh, &sides[..9]), 1e-12);
+            assert_close(&exact(&mesh, Phase::from(&first).intersection(&plane).intersection(&second)), &fractions(&mesh, &sides), 1e-12);
+        }
+    }
+
+    #[test]
+    fn a_union_and_an_intersection_sum_to_both_bodies(body in placed(Triangles::torus(8)), centre in point(0.3..0.7), size in point(0.15..0.3)) {
+        let (mesh, surface, ellipsoid) = (warped(3, 0.2), body.surface(), Shape::ellipsoid(centre.into(), size.into()).unwrap());
+        let both = sum(&exact(&mesh, Phase::from(&surface).union(&ellipsoid)), &exact(&mesh, Phase::from(&surface).intersection(&ellipsoid)));
+        assert_close(&both, &sum(&exact(&mesh, &surface), &exact(&mesh, &ellipsoid)), 1e-12);
+    }
+
+    #[test]
+    fn boxes_on_a_lattice_match_counting(boxes in lattice_boxes()) {
+        let shapes = boxes.iter().map(|&[low, high]| Shape::cuboid(low, high).unwrap()).enumerate();
+        let phase = shapes.fold(Phase::empty(), |phase, (index, shape)| if index % 3 == 2 { phase.difference(shape) } else { phase.union(shape) });
+        let contains = |point| boxes.iter().enumerate().rfind(|(_, corners)| holds(**corners, point)).is_some_and(|(index, _)| index % 3 != 2);
+        assert_close(&exact(&cubes(4), phase), &counted(contains), 1e-14);
+    }
+}
+
+#[test]
+fn crossing_cylinders_give_the_steinmetz_solid() {
+    let along = |axis: DVec3| Shape::cylinder((0.48 - axis).into(), (0.48 + axis).into(), 0.3).unwrap();
+    let mesh = cubes(5);
+    let solid = Phase::from(along(DVec3::X)).intersection(along(DVec3::Y));
+    assert_volume(&mesh, &solid, 16.0 / 3.0 * 0.3f64.powi(3), 1e-7);
+    assert_eq!(immerse(&mesh, &solid, Method::Smci).unwrap().warnings(), []);
+}
+
+#[test]
+fn a_capsule_has_its_volume_though_its_parts_are_tangent() {
+    let ends = [[0.3, 0.4, 0.45], [0.7, 0.6, 0.45]];
+    let capsule = Phase::from(Shape::spheres(ends.map(|end| (end, 0.2))).unwrap()).union(Shape::cylinder(ends[0], ends[1], 0.2).unwrap());
+    assert_volume(&cubes(3), capsule, ball_volume(0.2) + PI * 0.04 * 0.2f64.sqrt(), 1e-6);
+}
+
+#[test]
+fn a_lattice_of_overlapping_spheres_is_exact_even_in_one_cell() {
+    let (pitch, radius) = (0.15, 0.09);
+    let centres = (0..125).map(|i| [i % 5, i / 5 % 5, i / 25].map(|step| 0.2 + pitch * f64::from(step)));
+    let bed = Shape::spheres(centres.map(|centre| (centre, radius))).unwrap();
+    let lens = PI * (4.0 * radius + pitch) * (2.0 * radius - pitch).powi(2) / 12.0;
+    for mesh in [cubes(1), warped(6, 0.3), cubes(20)] {
+        assert_volume(&mesh, &bed, 125.0 * ball_volume(radius) - 300.0 * lens, 1e-12);
+    }
+}
+
+#[test]
+fn a_drop_enters_a_pool_given_as_a_sheet() {
+    let (pool, drop) = (sheet(0.0, 1.0, 0.0, |_, _| 0.45).surface(), Shape::sphere([0.22, 0.5, 0.55], 0.2).unwrap());
+    let cap = PI * 0.1 * 0.1 * (0.6 - 0.1) / 3.0;
+    for mesh in [cubes(4), warped(5, 0.3)] {
+        assert_volume(&mesh, Phase::from(&pool).union(&drop), 0.45 + ball_volume(0.2) - cap, 1e-13);
+        assert_volume(&mesh, Phase::from(&pool).difference(&drop), 0.45 - cap, 1e-13);
+    }
+}
+
+#[test]
+fn the_empty_phase_and_its_complement_are_constant() {
+    assert_eq!([exact(&cubes(3), Phase::empty()), exact(&cubes(3), Phase::empty().complement())], [[0.0; 27], [1.0; 27]]);
+}

@@ -1,0 +1,15 @@
+//! The library through its public API, against closed forms, brute force and invariants.
+
+mod bad_input;
+mod combinations;
+mod dirty;
+mod distances;
+mod moments;
+mod open;
+mod oracle;
+mod ranks;
+mod samples;
+mod shapes;
+mod smca;
+mod smci;
+mod solver;
