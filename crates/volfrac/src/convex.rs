@@ -33,7 +33,8 @@ impl Convex {
         let corner =
             |index: usize| DVec3::select([1, 2, 4].map(|bit| index & bit != 0).into(), high, low);
         let around = |index: usize| {
-            if index.count_ones().is_multiple_of(2) { [1, 2, 4] } else { [1, 4, 2] }.map(|bit| index ^ bit)
+            if index.count_ones().is_multiple_of(2) { [1, 2, 4] } else { [1, 4, 2] }
+                .map(|bit| index ^ bit)
         };
         Self::from_neighbours::<8>(std::array::from_fn(corner), std::array::from_fn(around))
     }
@@ -173,7 +174,7 @@ impl Convex {
     pub(crate) fn for_each_face(&self, mut visit: impl FnMut(&[usize])) {
         let (mut is_done, mut face) = (vec![false; self.twins.len()], Vec::with_capacity(8));
         for first in 0..self.twins.len() {
-let mut edge = first;
+            let mut edge = first;
             face.clear();
             while !std::mem::replace(&mut is_done[edge], true) {
                 face.push(edge / 3);

@@ -50,12 +50,13 @@ impl Job<'_> {
     ) -> Result<(Vec<T>, Tally), Error> {
         let (done, block) =
             (AtomicUsize::new(0), (count / (32 * rayon::current_num_threads())).clamp(1, 256));
+        let first_failure = AtomicUsize::new(usize::MAX);
         let run_block = |buffers: &mut B, index: usize| {
             let items = index * block..count.min((index + 1) * block);
             let (mut kept, mut tally) = (Vec::with_capacity(items.len()), Tally::default());
-            for item in items.clone() {
-                self.check_cancelled()?;
-                kept.extend(work(buffers, item, &mut tally)?);
+            for item in items.clone().take_while(|&item| item < first_failure.load(Relaxed)) {
+                let result = self.check_cancelled().and_then(|()| work(buffers, item, &mut tally));
+                kept.extend(result.inspect_err(|_| _ = first_failure.fetch_min(item, Relaxed))?);
             }
             self.progress.inspect(|progress| {
                 progress(done.fetch_add(items.len(), Relaxed) + items.len(), count)

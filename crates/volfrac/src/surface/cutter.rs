@@ -223,11 +223,17 @@ fn vote(
         .enumerate()
         .filter(|(index, corner)| !corners[..*index].contains(corner))
         .map(|(_, &corner)| corner);
-    let mut views: Vec<_> = distinct
-        .chain(interior_apexes(cell).take(7))
-        .map(|apex| kernel.view(cell, volume, triangles, apex))
-        .collect();
-    views.retain(|view| view.sees_all && view.clearance > 1e-3);
+    // Where the views differ, the result must not depend on the order of the corners. These do not.
+    let middle = mean(corners);
+    let apexes = distinct.flat_map(|corner| [corner, middle.lerp(corner, 0.43)]).chain([middle]);
+    let mut look = |apex| {
+        Some(kernel.view(cell, volume, triangles, apex))
+            .filter(|view| view.sees_all && view.clearance > 1e-3)
+    };
+    let mut views: Vec<_> = apexes.filter_map(&mut look).collect();
+    if views.is_empty() {
+        views.extend(interior_apexes(cell).filter_map(look));
+    }
     let clearest = views.iter().copied().max_by(|a, b| a.clearance.total_cmp(&b.clearance))?;
     let fractions = |least: f64| {
         let fraction = |cut| if let Cut::Fraction(alpha) = cut { Some(alpha) } else { None };

@@ -63,7 +63,8 @@ proptest! {
 
 #[test]
 fn crossing_cylinders_give_the_steinmetz_solid() {
-    let along = |axis: DVec3| Shape::cylinder((0.48 - axis).into(), (0.48 + axis).into(), 0.3).unwrap();
+    let along =
+        |axis: DVec3| Shape::cylinder((0.48 - axis).into(), (0.48 + axis).into(), 0.3).unwrap();
     let mesh = cubes(5);
     let solid = Phase::from(along(DVec3::X)).intersection(along(DVec3::Y));
     assert_volume(&mesh, &solid, 16.0 / 3.0 * 0.3f64.powi(3), 1e-7);
@@ -73,14 +74,16 @@ fn crossing_cylinders_give_the_steinmetz_solid() {
 #[test]
 fn a_capsule_has_its_volume_though_its_parts_are_tangent() {
     let ends = [[0.3, 0.4, 0.45], [0.7, 0.6, 0.45]];
-    let capsule = Phase::from(Shape::spheres(ends.map(|end| (end, 0.2))).unwrap()).union(Shape::cylinder(ends[0], ends[1], 0.2).unwrap());
+    let capsule = Phase::from(Shape::spheres(ends.map(|end| (end, 0.2))).unwrap())
+        .union(Shape::cylinder(ends[0], ends[1], 0.2).unwrap());
     assert_volume(&cubes(3), capsule, ball_volume(0.2) + PI * 0.04 * 0.2f64.sqrt(), 1e-6);
 }
 
 #[test]
 fn a_lattice_of_overlapping_spheres_is_exact_even_in_one_cell() {
     let (pitch, radius) = (0.15, 0.09);
-    let centres = (0..125).map(|i| [i % 5, i / 5 % 5, i / 25].map(|step| 0.2 + pitch * f64::from(step)));
+    let centres =
+        (0..125).map(|i| [i % 5, i / 5 % 5, i / 25].map(|step| 0.2 + pitch * f64::from(step)));
     let bed = Shape::spheres(centres.map(|centre| (centre, radius))).unwrap();
     let lens = PI * (4.0 * radius + pitch) * (2.0 * radius - pitch).powi(2) / 12.0;
     for mesh in [cubes(1), warped(6, 0.3), cubes(20)] {
@@ -90,7 +93,10 @@ fn a_lattice_of_overlapping_spheres_is_exact_even_in_one_cell() {
 
 #[test]
 fn a_drop_enters_a_pool_given_as_a_sheet() {
-    let (pool, drop) = (sheet(0.0, 1.0, 0.0, |_, _| 0.45).surface(), Shape::sphere([0.22, 0.5, 0.55], 0.2).unwrap());
+    let (pool, drop) = (
+        sheet(0.0, 1.0, 0.0, |_, _| 0.45).surface(),
+        Shape::sphere([0.22, 0.5, 0.55], 0.2).unwrap(),
+    );
     let cap = PI * 0.1 * 0.1 * (0.6 - 0.1) / 3.0;
     for mesh in [cubes(4), warped(5, 0.3)] {
         assert_volume(&mesh, Phase::from(&pool).union(&drop), 0.45 + ball_volume(0.2) - cap, 1e-13);
@@ -100,5 +106,8 @@ fn a_drop_enters_a_pool_given_as_a_sheet() {
 
 #[test]
 fn the_empty_phase_and_its_complement_are_constant() {
-    assert_eq!([exact(&cubes(3), Phase::empty()), exact(&cubes(3), Phase::empty().complement())], [[0.0; 27], [1.0; 27]]);
+    assert_eq!(
+        [exact(&cubes(3), Phase::empty()), exact(&cubes(3), Phase::empty().complement())],
+        [[0.0; 27], [1.0; 27]]
+    );
 }

@@ -10,8 +10,10 @@ use crate::samples::*;
 fn damaged(body: &Triangles, damage: u8) -> Triangles {
     let mut result = Triangles::default();
     for (index, [a, b, c]) in body.corners().enumerate() {
-        let has = |bit: u8, every: usize| damage >> bit & 1 == 1 && index % every == usize::from(bit);
-        let mut piece = Triangles { vertices: vec![a, b, c, 0.5 * (a + b)], triangles: vec![[0, 1, 2]] };
+        let has =
+            |bit: u8, every: usize| damage >> bit & 1 == 1 && index % every == usize::from(bit);
+        let mut piece =
+            Triangles { vertices: vec![a, b, c, 0.5 * (a + b)], triangles: vec![[0, 1, 2]] };
         if has(0, 37) {
             piece.triangles = vec![[0, 3, 2], [3, 1, 2]];
         }
@@ -57,8 +59,14 @@ proptest! {
 
 /// Boxes with corners at eighths.
 pub fn lattice_boxes() -> impl Strategy<Value = Vec<[[f64; 3]; 2]>> {
-    let corners = |(low, size): ([u8; 3], [u8; 3])| [low, [0, 1, 2].map(|axis| low[axis] + size[axis])].map(|corner| corner.map(|x| f64::from(x) / 8.0));
-    prop::collection::vec((prop::array::uniform3(0..6u8), prop::array::uniform3(1..6u8)).prop_map(corners), 2..8)
+    let corners = |(low, size): ([u8; 3], [u8; 3])| {
+        [low, [0, 1, 2].map(|axis| low[axis] + size[axis])]
+            .map(|corner| corner.map(|x| f64::from(x) / 8.0))
+    };
+    prop::collection::vec(
+        (prop::array::uniform3(0..6u8), prop::array::uniform3(1..6u8)).prop_map(corners),
+        2..8,
+    )
 }
 
 pub fn holds([low, high]: [[f64; 3]; 2], point: [f64; 3]) -> bool {
@@ -67,7 +75,15 @@ pub fn holds([low, high]: [[f64; 3]; 2], point: [f64; 3]) -> bool {
 
 /// The fractions on 4³ cubes of a body made of eighths.
 pub fn counted(contains: impl Fn([f64; 3]) -> bool) -> Vec<f64> {
-    let eighths = |centre: [f64; 3]| (0..8).filter(|i| contains([0, 1, 2].map(|axis| centre[axis] + (f64::from(i >> axis & 1) - 0.5) / 8.0))).count();
+    let eighths = |centre: [f64; 3]| {
+        (0..8)
+            .filter(|i| {
+                contains(
+                    [0, 1, 2].map(|axis| centre[axis] + (f64::from(i >> axis & 1) - 0.5) / 8.0),
+                )
+            })
+            .count()
+    };
     cubes(4).cell_centres().into_iter().map(|centre| eighths(centre) as f64 / 8.0).collect()
 }
 
@@ -79,12 +95,16 @@ fn a_small_hole_near_a_wall_is_capped() {
     let immersion = immerse(&cubes(2), &leaking.surface(), Method::Smci).unwrap();
     assert!(matches!(immersion.warnings(), [Warning::Surface { .. }]));
     assert_close(immersion.alpha(), &exact(&cubes(2), &whole.surface()), 1e-14);
-    assert!(matches!(Immerser::new(&cubes(2)).unwrap().strict().immerse(&leaking.surface(), Method::Smci), Err(Error::Strict(_))));
+    assert!(matches!(
+        Immerser::new(&cubes(2)).unwrap().strict().immerse(&leaking.surface(), Method::Smci),
+        Err(Error::Strict(_))
+    ));
 }
 
 #[test]
 fn a_surface_in_millimetres_gets_a_hint() {
-    let surface = Triangles::ball(8).map(|vertex| 1000.0 * (DVec3::splat(0.5) + 0.2 * vertex)).surface();
+    let surface =
+        Triangles::ball(8).map(|vertex| 1000.0 * (DVec3::splat(0.5) + 0.2 * vertex)).surface();
     let immersion = immerse(&cubes(4), &surface, Method::Smci).unwrap();
     assert_eq!(immersion.volume(), 0.0);
     assert_eq!(

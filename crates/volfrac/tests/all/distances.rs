@@ -9,7 +9,8 @@ use crate::samples::*;
 
 /// At the centres, then at the points.
 fn distances<'a>(mesh: &PolyMesh, phase: impl Into<Phase<'a>>, extent: Extent) -> Vec<f64> {
-    let immerser = Immerser::new(mesh).unwrap().with_cell_distances(extent).with_point_distances(extent);
+    let immerser =
+        Immerser::new(mesh).unwrap().with_cell_distances(extent).with_point_distances(extent);
     let immersion = immerser.immerse(phase, Method::Smci).unwrap();
     [immersion.cell_distances().unwrap(), immersion.point_distances().unwrap()].concat()
 }
@@ -21,7 +22,8 @@ fn sites(mesh: &PolyMesh) -> Vec<[f64; 3]> {
 #[test]
 fn a_box_has_the_same_distances_as_triangles_and_as_a_shape() {
     let (low, high) = ([0.1, 0.2, 0.15], [0.3, 0.37, 0.4]);
-    let (mesh, surface, shape) = (cubes(20), Triangles::cuboid(low, high).surface(), Shape::cuboid(low, high).unwrap());
+    let (mesh, surface, shape) =
+        (cubes(20), Triangles::cuboid(low, high).surface(), Shape::cuboid(low, high).unwrap());
     let everywhere = distances(&mesh, &shape, Extent::Everywhere);
     assert_close(&distances(&mesh, &surface, Extent::Everywhere), &everywhere, 1e-15);
     // The search radius is four edges.
@@ -31,24 +33,50 @@ fn a_box_has_the_same_distances_as_triangles_and_as_a_shape() {
 
 #[test]
 fn the_nearest_of_many_spheres_is_found() {
-    let spheres: Vec<_> = (0..300).map(|i| ([1.0, 2.0, 3.0].map(|k| 0.5 + 0.5 * noise(f64::from(i) + k / 7.0)), 0.03 + 0.02 * noise(f64::from(i)))).collect();
-    let nearest = |site: &[f64; 3]| spheres.iter().map(|&(centre, radius)| DVec3::from(centre).distance((*site).into()) - radius).fold(f64::INFINITY, f64::min);
+    let spheres: Vec<_> = (0..300)
+        .map(|i| {
+            (
+                [1.0, 2.0, 3.0].map(|k| 0.5 + 0.5 * noise(f64::from(i) + k / 7.0)),
+                0.03 + 0.02 * noise(f64::from(i)),
+            )
+        })
+        .collect();
+    let nearest = |site: &[f64; 3]| {
+        spheres
+            .iter()
+            .map(|&(centre, radius)| DVec3::from(centre).distance((*site).into()) - radius)
+            .fold(f64::INFINITY, f64::min)
+    };
     let mesh = warped(10, 0.2);
-    assert_close(&distances(&mesh, Shape::spheres(spheres.clone()).unwrap(), Extent::Everywhere), &sites(&mesh).iter().map(nearest).collect::<Vec<_>>(), 1e-15);
+    assert_close(
+        &distances(&mesh, Shape::spheres(spheres.clone()).unwrap(), Extent::Everywhere),
+        &sites(&mesh).iter().map(nearest).collect::<Vec<_>>(),
+        1e-15,
+    );
 }
 
 #[test]
 fn signs_in_a_u_tube_come_from_each_leg() {
     let mesh = u_tube();
     let found = distances(&mesh, &two_levels(0.33, 0.87).surface(), Extent::Everywhere);
-    assert!(sites(&mesh).iter().zip(found).all(|(&[x, _, z], distance)| (distance < 0.0) == (z < if x < 0.45 { 0.33 } else { 0.87 })));
+    assert!(
+        sites(&mesh)
+            .iter()
+            .zip(found)
+            .all(|(&[x, _, z], distance)| (distance < 0.0)
+                == (z < if x < 0.45 { 0.33 } else { 0.87 }))
+    );
 }
 
 #[test]
 fn on_its_axes_an_ellipsoid_is_nearest_off_the_axis() {
     let ellipsoid = Shape::ellipsoid([0.0; 3], [5.0, 4.0, 3.0]).unwrap();
     // Within the evolute, the distance from (x, 0, 0) is c √(1 − x² / (a² − c²)).
-    assert_close(&[0.0, 2.0, 4.0, 7.0].map(|x| ellipsoid.signed_distance([x, 0.0, 0.0])), &[-3.0, -3.0 * 0.75f64.sqrt(), -1.0, 2.0], 1e-14);
+    assert_close(
+        &[0.0, 2.0, 4.0, 7.0].map(|x| ellipsoid.signed_distance([x, 0.0, 0.0])),
+        &[-3.0, -3.0 * 0.75f64.sqrt(), -1.0, 2.0],
+        1e-14,
+    );
 }
 
 proptest! {

@@ -17,10 +17,13 @@ pub fn fractions(mesh: &PolyMesh, half_spaces: &[HalfSpace]) -> Vec<f64> {
     let fraction = |(cell, centre): (_, [f64; 3])| {
         let (centre, mut inside, mut total) = (DVec3::from(centre), 0.0, 0.0);
         for face in mesh.cell_faces(cell) {
-            let corners: Vec<DVec3> = mesh.face_points(face).map(|point| mesh.point(point).into()).collect();
+            let corners: Vec<DVec3> =
+                mesh.face_points(face).map(|point| mesh.point(point).into()).collect();
             for (i, &a) in corners.iter().enumerate() {
-                let tetrahedron = [centre, face_centre(mesh, face).into(), a, corners[(i + 1) % corners.len()]];
-                let volume = volume(tetrahedron) * if mesh.owner(face) == cell { 1.0 } else { -1.0 };
+                let tetrahedron =
+                    [centre, face_centre(mesh, face).into(), a, corners[(i + 1) % corners.len()]];
+                let volume =
+                    volume(tetrahedron) * if mesh.owner(face) == cell { 1.0 } else { -1.0 };
                 inside += clipped(tetrahedron, half_spaces).copysign(volume);
                 total += volume;
             }
@@ -39,8 +42,11 @@ fn clipped(mut corners: [DVec3; 4], half_spaces: &[HalfSpace]) -> f64 {
     let height = |corner: DVec3| normal.dot(corner - point);
     corners.sort_by(|a, b| height(*a).total_cmp(&height(*b)));
     let [a, b, c, d] = corners;
-    let cut = |from: DVec3, to: DVec3| from + height(from) / (height(from) - height(to)) * (to - from);
-    let prism = |[a, b, c, d, e, f]: [DVec3; 6]| [[a, b, c, d], [b, c, d, e], [c, d, e, f]].map(|piece| clipped(piece, rest)).iter().sum();
+    let cut =
+        |from: DVec3, to: DVec3| from + height(from) / (height(from) - height(to)) * (to - from);
+    let prism = |[a, b, c, d, e, f]: [DVec3; 6]| {
+        [[a, b, c, d], [b, c, d, e], [c, d, e, f]].map(|piece| clipped(piece, rest)).iter().sum()
+    };
     match corners.iter().filter(|&&corner| height(corner) < 0.0).count() {
         0 => 0.0,
         1 => clipped([a, cut(a, b), cut(a, c), cut(a, d)], rest),

@@ -13,31 +13,47 @@ use crate::samples::*;
 const RANKS: usize = 5;
 
 /// Runs `work` on each rank, with the numbers that its cells have in the whole mesh.
-fn on_ranks<T: Send>(mesh: &PolyMesh, rank_of: &[usize], work: impl Fn(Immerser<'_, &Threads>, usize, &[usize]) -> T + Sync) -> Vec<T> {
+fn on_ranks<T: Send>(
+    mesh: &PolyMesh,
+    rank_of: &[usize],
+    work: impl Fn(Immerser<'_, &Threads>, usize, &[usize]) -> T + Sync,
+) -> Vec<T> {
     let run = |threads: Threads| {
-        let cells: Vec<usize> = (0..mesh.cell_count()).filter(|&cell| rank_of[cell] == threads.rank()).collect();
+        let cells: Vec<usize> =
+            (0..mesh.cell_count()).filter(|&cell| rank_of[cell] == threads.rank()).collect();
         let (part, sources) = regrouped(mesh, |cell| cells.binary_search(&cell).ok());
         let shared = sources.iter().enumerate().filter_map(|(face, &source)| {
-            let ranks = [mesh.owner(FaceId::new(source)), mesh.neighbour(FaceId::new(source))?].map(|cell| rank_of[cell.index()]);
-            (ranks[0] != ranks[1]).then(|| (ranks[0] + ranks[1] - threads.rank(), FaceId::new(face)))
+            let ranks = [mesh.owner(FaceId::new(source)), mesh.neighbour(FaceId::new(source))?]
+                .map(|cell| rank_of[cell.index()]);
+            (ranks[0] != ranks[1])
+                .then(|| (ranks[0] + ranks[1] - threads.rank(), FaceId::new(face)))
         });
-        work(Immerser::new(&part).unwrap().with_ranks(&threads, shared).unwrap(), threads.rank(), &cells)
+        work(
+            Immerser::new(&part).unwrap().with_ranks(&threads, shared).unwrap(),
+            threads.rank(),
+            &cells,
+        )
     };
     std::thread::scope(|scope| {
-        let handles: Vec<_> = Threads::group(RANKS).into_iter().map(|threads| scope.spawn(|| run(threads))).collect();
+        let handles: Vec<_> =
+            Threads::group(RANKS).into_iter().map(|threads| scope.spawn(|| run(threads))).collect();
         handles.into_iter().map(|handle| handle.join().unwrap()).collect()
     })
 }
 
 /// Slabs along an axis, so that some ranks see no surface, or cells dealt out at random.
 fn partition(mesh: &PolyMesh, kind: usize) -> Vec<usize> {
-    let rank = |(cell, centre): (usize, [f64; 3])| (4.0 * centre.get(kind).copied().unwrap_or(0.5 + 0.5 * noise((cell + kind) as f64))) as usize;
+    let rank = |(cell, centre): (usize, [f64; 3])| {
+        (4.0 * centre.get(kind).copied().unwrap_or(0.5 + 0.5 * noise((cell + kind) as f64)))
+            as usize
+    };
     mesh.cell_centres().into_iter().enumerate().map(rank).collect()
 }
 
 fn assert_as_serial(mesh: &PolyMesh, kind: usize, phases: &[Phase<'_>]) {
     let immerser = Immerser::new(mesh).unwrap().with_cell_distances(Extent::Band);
-    let serial: Vec<_> = phases.iter().map(|phase| immerser.immerse(phase, Method::Smci).unwrap()).collect();
+    let serial: Vec<_> =
+        phases.iter().map(|phase| immerser.immerse(phase, Method::Smci).unwrap()).collect();
     on_ranks(mesh, &partition(mesh, kind), |immerser, _, cells| {
         let immerser = immerser.with_cell_distances(Extent::Band);
         let mut part = immerser.immerse(Phase::empty(), Method::Smci).unwrap();
@@ -45,7 +61,11 @@ fn assert_as_serial(mesh: &PolyMesh, kind: usize, phases: &[Phase<'_>]) {
             immerser.update(&mut part, phase, Method::Smci).unwrap();
             let own = |field: &[f64]| cells.iter().map(|&cell| field[cell]).collect::<Vec<_>>();
             assert_close(part.alpha(), &own(serial.alpha()), 1e-13);
-            assert_close(part.cell_distances().unwrap(), &own(serial.cell_distances().unwrap()), 1e-13);
+            assert_close(
+                part.cell_distances().unwrap(),
+                &own(serial.cell_distances().unwrap()),
+                1e-13,
+            );
             assert_close(&[part.volume()], &[serial.volume()], 1e-14);
             assert_eq!(part.warnings(), serial.warnings());
         }
@@ -79,7 +99,9 @@ proptest! {
 #[test]
 fn ranks_fill_to_one_level() {
     let mesh = warped(6, 0.2);
-    let levels = on_ranks(&mesh, &partition(&mesh, 2), |immerser, _, _| immerser.fill([0.0, 0.0, 1.0], Amount::Volume(0.3)).unwrap().level());
+    let levels = on_ranks(&mesh, &partition(&mesh, 2), |immerser, _, _| {
+        immerser.fill([0.0, 0.0, 1.0], Amount::Volume(0.3)).unwrap().level()
+    });
     assert_close(&levels, &[0.3; RANKS], 1e-14);
 }
 
@@ -88,11 +110,18 @@ fn an_error_on_one_rank_ends_all() {
     static CANCELLED: AtomicBool = AtomicBool::new(true);
     let (mesh, surface) = (cubes(4), sheet(0.0, 1.0, 0.0, |_, _| 0.4).surface());
     let errors = on_ranks(&mesh, &partition(&mesh, 0), |immerser, rank, _| {
-        if rank == 2 { immerser.with_cancellation(&CANCELLED) } else { immerser }.immerse(&surface, Method::Smci).unwrap_err()
+        if rank == 2 { immerser.with_cancellation(&CANCELLED) } else { immerser }
+            .immerse(&surface, Method::Smci)
+            .unwrap_err()
     });
-    assert!(errors.iter().enumerate().all(|(rank, error)| matches!((rank, error), (2, Error::Cancelled { .. }) | (0 | 1 | 3 | 4, Error::OtherRank { rank: 2, .. }))));
+    assert!(errors.iter().enumerate().all(|(rank, error)| matches!(
+        (rank, error),
+        (2, Error::Cancelled { .. }) | (0 | 1 | 3 | 4, Error::OtherRank { rank: 2, .. })
+    )));
 
-    let errors = on_ranks(&mesh, &partition(&mesh, 0), |immerser, rank, _| (rank != 1).then(|| immerser.immerse(&surface, Method::Smci).unwrap_err()));
+    let errors = on_ranks(&mesh, &partition(&mesh, 0), |immerser, rank, _| {
+        (rank != 1).then(|| immerser.immerse(&surface, Method::Smci).unwrap_err())
+    });
     assert!(errors.iter().flatten().all(|error| matches!(error, Error::OtherRank { rank: 1, .. })));
 }
 
@@ -102,9 +131,15 @@ fn shared_faces_that_do_not_match_are_refused() {
     for faces in [[vec![0], vec![1]], [vec![0], vec![]], [vec![9], vec![0]]] {
         std::thread::scope(|scope| {
             for (threads, faces) in Threads::group(2).into_iter().zip(&faces) {
-                let shared: Vec<_> = faces.iter().map(|&face| (1 - threads.rank(), FaceId::new(face))).collect();
+                let shared: Vec<_> =
+                    faces.iter().map(|&face| (1 - threads.rank(), FaceId::new(face))).collect();
                 let immerser = Immerser::new(&mesh).unwrap();
-                scope.spawn(move || assert!(matches!(immerser.with_ranks(threads, shared), Err(Error::BadSharedFaces { .. } | Error::OtherRank { .. }))));
+                scope.spawn(move || {
+                    assert!(matches!(
+                        immerser.with_ranks(threads, shared),
+                        Err(Error::BadSharedFaces { .. } | Error::OtherRank { .. })
+                    ))
+                });
             }
         });
     }

@@ -37,44 +37,77 @@ proptest! {
     #[test]
     fn planes_and_boxes_match_clipping(a in point(-0.2..1.2), b in point(-0.2..1.2)) {
         for mesh in meshes() {
-            assert_close(&exact(&mesh, Shape::plane(a.into(), (b - 0.5).into()).unwrap()), &fractions(&mesh, &[(a, b - 0.5)]), 2e-12);
+            assert_close(&exact(&mesh, Shape::plane(a.into(), (b - 0.5).into()).unwrap()), &fractions(&mesh, &[(a, b - 0.5)]), 1e-13 + 4.0 * rounding(&mesh));
             let sides = half_spaces(&Triangles::cuboid(a.min(b).into(), a.max(b).into()));
-            assert_close(&exact(&mesh, Shape::cuboid(a.into(), b.into()).unwrap()), &fractions(&mesh, &sides), 2e-12);
+            assert_close(&exact(&mesh, Shape::cuboid(a.into(), b.into()).unwrap()), &fractions(&mesh, &sides), 1e-13 + 4.0 * rounding(&mesh));
         }
     }
 }
 
 #[test]
 fn round_shapes_slide_onto_points_edges_and_faces() {
-    for (mesh, slide) in [cubes(8), cubes(2), horseshoes(0.0)].iter().flat_map(|mesh| slides().map(move |slide| (mesh, slide))) {
-        for (centre, radius) in [([0.5 + slide, 0.5, 0.5], 0.25), ([0.5; 3], 0.375 + slide), ([0.5, 0.4375, 0.5], 0.3125 + slide * 0.1)] {
-            assert_volume(mesh, Shape::sphere(centre, radius).unwrap(), 4.0 / 3.0 * PI * radius.powi(3), 1e-13);
+    for (mesh, slide) in [cubes(8), cubes(2), horseshoes(0.0)]
+        .iter()
+        .flat_map(|mesh| slides().map(move |slide| (mesh, slide)))
+    {
+        for (centre, radius) in [
+            ([0.5 + slide, 0.5, 0.5], 0.25),
+            ([0.5; 3], 0.375 + slide),
+            ([0.5, 0.4375, 0.5], 0.3125 + slide * 0.1),
+        ] {
+            assert_volume(
+                mesh,
+                Shape::sphere(centre, radius).unwrap(),
+                4.0 / 3.0 * PI * radius.powi(3),
+                1e-13,
+            );
             let ends = [[centre[0] - slide * 0.1, centre[1], 0.25], [centre[0], centre[1], 0.75]];
             let cylinder = Shape::cylinder(ends[0], ends[1], radius).unwrap();
-            assert_volume(mesh, &cylinder, PI * radius * radius * DVec3::from(ends[0]).distance(ends[1].into()), 1e-13);
+            assert_volume(
+                mesh,
+                &cylinder,
+                PI * radius * radius * DVec3::from(ends[0]).distance(ends[1].into()),
+                1e-13,
+            );
         }
     }
 }
 
 #[test]
 fn a_sphere_at_a_corner_gives_an_octant() {
-    meshes().iter().for_each(|mesh| assert_volume(mesh, Shape::sphere([0.0; 3], 0.5).unwrap(), PI / 48.0, 1e-13));
+    meshes().iter().for_each(|mesh| {
+        assert_volume(mesh, Shape::sphere([0.0; 3], 0.5).unwrap(), PI / 48.0, 1e-13)
+    });
 }
 
 #[test]
 fn a_huge_sphere_is_accurate_in_tiny_cells() {
     // Under the pole of a sphere of radius R, the mean depth over the square is (1/6) / (2R) + O(R⁻³).
     let (mesh, radius) = (warped(6, 0.3), 1e4);
-    assert_volume(&mesh, Shape::sphere([0.5, 0.5, 0.5 - radius], radius).unwrap(), 0.5 - 1.0 / (12.0 * radius), 1e-11);
+    assert_volume(
+        &mesh,
+        Shape::sphere([0.5, 0.5, 0.5 - radius], radius).unwrap(),
+        0.5 - 1.0 / (12.0 * radius),
+        1e-11,
+    );
 }
 
 #[test]
 fn shapes_that_only_touch_a_cell_leave_it_whole() {
     let mesh = PolyMesh::cuboid([0.0; 3], [0.9; 3], [3; 3]).unwrap();
-    let shapes = [Shape::sphere([0.45; 3], 0.15), Shape::cylinder([0.45, 0.45, 0.3], [0.45, 0.45, 0.6], 0.15), Shape::cuboid([0.3; 3], [0.6; 3])];
-    for (shape, method) in shapes.iter().flat_map(|shape| [Method::Choice::default(), Method::Choice::smca(2)].map(|method| (shape, method))) {
+    let shapes = [
+        Shape::sphere([0.45; 3], 0.15),
+        Shape::cylinder([0.45, 0.45, 0.3], [0.45, 0.45, 0.6], 0.15),
+        Shape::cuboid([0.3; 3], [0.6; 3]),
+    ];
+    for (shape, method) in shapes.iter().flat_map(|shape| {
+        [Method::Choice::default(), Method::Choice::smca(2)].map(|method| (shape, method))
+    }) {
         let alpha = immerse(&mesh, shape.as_ref().unwrap(), method).unwrap().into_alpha();
-        assert!(alpha.iter().enumerate().all(|(cell, &alpha)| (alpha != 0.0) == (cell == 13)), "{alpha:?}");
+        assert!(
+            alpha.iter().enumerate().all(|(cell, &alpha)| (alpha != 0.0) == (cell == 13)),
+            "{alpha:?}"
+        );
     }
     assert_eq!(exact(&mesh, shapes[2].as_ref().unwrap())[13], 1.0);
 }

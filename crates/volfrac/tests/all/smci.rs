@@ -3,7 +3,9 @@
 use glam::{DQuat, DVec3};
 use proptest::prelude::*;
 use volfrac::sign_diffusion::Laplace;
-use volfrac::{Immerser, Mesh, Method, Orientation, Phase, PolyMesh, Soup, Surface, SurfaceOptions, immerse};
+use volfrac::{
+    Immerser, Mesh, Method, Orientation, Phase, PolyMesh, Soup, Surface, SurfaceOptions, immerse,
+};
 
 use crate::oracle::{fractions, half_spaces};
 use crate::samples::*;
@@ -15,7 +17,7 @@ proptest! {
     fn every_cell_matches_clipping_by_half_spaces(body in placed(Triangles::octahedron()), grow in 1.0..4.0) {
         let body = body.map(|vertex| 0.5 + grow * (vertex - 0.5));
         for mesh in meshes() {
-            assert_close(&exact(&mesh, &body.surface()), &fractions(&mesh, &half_spaces(&body)), 2e-12);
+            assert_close(&exact(&mesh, &body.surface()), &fractions(&mesh, &half_spaces(&body)), 1e-13 + 4.0 * rounding(&mesh));
         }
     }
 
@@ -60,7 +62,7 @@ proptest! {
             all.and(Triangles { vertices: vec![a, b, c, 0.2 * a + 0.3 * b + 0.5 * c], triangles: vec![[0, 1, 3], [1, 2, 3], [2, 0, 3]] })
         });
         for mesh in meshes() {
-            assert_close(&exact(&mesh, &split.surface()), &exact(&mesh, &body.surface()), 2e-12);
+            assert_close(&exact(&mesh, &split.surface()), &exact(&mesh, &body.surface()), 1e-13 + 4.0 * rounding(&mesh));
         }
     }
 
@@ -87,23 +89,41 @@ proptest! {
 
 #[test]
 fn surfaces_slide_onto_points_edges_and_faces() {
-    let bodies = [Triangles::cuboid([0.25; 3], [0.75, 0.5, 1.0]), Triangles::octahedron().map(|vertex| 0.5 + 0.5 * vertex), Triangles::cuboid([0.125; 3], [0.625; 3])];
+    let bodies = [
+        Triangles::cuboid([0.25; 3], [0.75, 0.5, 1.0]),
+        Triangles::octahedron().map(|vertex| 0.5 + 0.5 * vertex),
+        Triangles::cuboid([0.125; 3], [0.625; 3]),
+    ];
     let mesh = cubes(4);
     for (body, slide) in bodies.iter().flat_map(|body| slides().map(move |slide| (body, slide))) {
         let turn = DQuat::from_scaled_axis(slide * DVec3::new(0.3, 1.0, 0.0));
-        for moved in [body.clone().map(|vertex| vertex + slide * DVec3::new(1.0, 0.0, 0.7)), body.clone().map(|vertex| 0.5 + turn * (vertex - 0.5))] {
-            assert_close(&exact(&mesh, &moved.surface()), &fractions(&mesh, &half_spaces(&moved)), 1e-13);
+        for moved in [
+            body.clone().map(|vertex| vertex + slide * DVec3::new(1.0, 0.0, 0.7)),
+            body.clone().map(|vertex| 0.5 + turn * (vertex - 0.5)),
+        ] {
+            assert_close(
+                &exact(&mesh, &moved.surface()),
+                &fractions(&mesh, &half_spaces(&moved)),
+                1e-13,
+            );
         }
     }
 }
 
 #[test]
 fn cells_that_are_only_touched_are_exactly_full_or_empty() {
-    let (turn, body) = (DQuat::from_scaled_axis(DVec3::new(0.4, -0.9, 0.3)), Triangles::cuboid([0.1, 0.3, 0.0], [0.7, 0.6, 0.9]));
-    let inside = |[x, y, z]: [f64; 3]| f64::from((0.1..0.7).contains(&x) && (0.3..0.6).contains(&y) && z < 0.9);
+    let (turn, body) = (
+        DQuat::from_scaled_axis(DVec3::new(0.4, -0.9, 0.3)),
+        Triangles::cuboid([0.1, 0.3, 0.0], [0.7, 0.6, 0.9]),
+    );
+    let inside = |[x, y, z]: [f64; 3]| {
+        f64::from((0.1..0.7).contains(&x) && (0.3..0.6).contains(&y) && z < 0.9)
+    };
     let expected: Vec<f64> = cubes(10).cell_centres().into_iter().map(inside).collect();
-    for (turn, shift) in [(DQuat::IDENTITY, 0.0), (turn, 0.0), (turn, 1e3), (DQuat::IDENTITY, 4e6)] {
-        let mesh = cubes(10).map_points(|point| (turn * DVec3::from(point) + shift).into()).unwrap();
+    for (turn, shift) in [(DQuat::IDENTITY, 0.0), (turn, 0.0), (turn, 1e3), (DQuat::IDENTITY, 4e6)]
+    {
+        let mesh =
+            cubes(10).map_points(|point| (turn * DVec3::from(point) + shift).into()).unwrap();
         let surface = body.clone().map(|vertex| turn * vertex + shift).surface();
         assert_eq!(exact(&mesh, &surface), expected);
         assert_eq!(immerse(&mesh, &surface, Method::Smca::<1>).unwrap().alpha(), expected);
@@ -124,15 +144,22 @@ fn plates_and_drops_smaller_than_a_cell_are_kept() {
 fn long_slivers_keep_their_accuracy() {
     let count = 2000;
     let rim = |i: u32| (f64::from(i) * std::f64::consts::TAU / f64::from(count)).sin_cos();
-    let mut vertices: Vec<DVec3> = (0..count).map(|i| DVec3::new(0.05, 0.5 + 0.2 * rim(i).1, 0.5 + 0.2 * rim(i).0)).collect();
+    let mut vertices: Vec<DVec3> =
+        (0..count).map(|i| DVec3::new(0.05, 0.5 + 0.2 * rim(i).1, 0.5 + 0.2 * rim(i).0)).collect();
     vertices.extend([DVec3::new(0.97, 0.9, 0.2), DVec3::new(0.01, 0.5, 0.5)]);
-    let cone = Triangles { vertices, triangles: (0..count).flat_map(|i| [[i, (i + 1) % count, count], [(i + 1) % count, i, count + 1]]).collect() };
+    let cone = Triangles {
+        vertices,
+        triangles: (0..count)
+            .flat_map(|i| [[i, (i + 1) % count, count], [(i + 1) % count, i, count + 1]])
+            .collect(),
+    };
     assert_volume(&cubes(24), &cone.surface(), cone.volume(), 1e-13);
 }
 
 #[test]
 fn islands_ask_the_surface() {
-    let mesh = carved(&cubes(9), |centre| centre.iter().all(|x| ((x * 9.0) as usize).is_multiple_of(2)));
+    let mesh =
+        carved(&cubes(9), |centre| centre.iter().all(|x| ((x * 9.0) as usize).is_multiple_of(2)));
     let body = Triangles::octahedron().map(|vertex| 0.48 + 0.6 * vertex);
     assert_close(&exact(&mesh, &body.surface()), &fractions(&mesh, &half_spaces(&body)), 1e-13);
 }

@@ -84,7 +84,8 @@ fn a_box_steps_from_face_to_face() {
 
 #[test]
 fn moved_vertices_are_followed() {
-    let (mesh, mut surface) = (cubes(10), Triangles::ball(12).map(|vertex| 0.4 + 0.2 * vertex).surface());
+    let (mesh, mut surface) =
+        (cubes(10), Triangles::ball(12).map(|vertex| 0.4 + 0.2 * vertex).surface());
     let immerser = Immerser::new(&mesh).unwrap();
     let mut immersion = immerser.immerse(&surface, Method::Smci).unwrap();
     let before = immersion.volume();
@@ -100,17 +101,34 @@ fn a_drop_on_a_wall_and_a_long_rod_are_periodic_too() {
     let whole = Triangles::octahedron().map(|vertex| DVec3::new(0.9, 0.5, 0.0) + 0.3 * vertex);
     let drop = Triangles { triangles: whole.triangles[..4].to_vec(), ..whole }.surface();
     let rod = Shape::cylinder([-1.3, 0.5, 0.5], [2.1, 0.5, 0.5], 0.2).unwrap();
-    assert_close(&[Phase::from(&drop), rod.into()].map(|phase| immerser.immerse(phase, Method::Smci).unwrap().volume()), &[0.018, 0.04 * PI], 1e-14);
+    assert_close(
+        &[Phase::from(&drop), rod.into()]
+            .map(|phase| immerser.immerse(phase, Method::Smci).unwrap().volume()),
+        &[0.018, 0.04 * PI],
+        1e-14,
+    );
 }
 
 #[test]
 fn the_level_in_a_round_tank_is_that_of_a_spherical_cap() {
     let (mesh, tank) = (tetrahedra(4), Shape::sphere([0.5; 3], 0.4).unwrap());
     let immerser = Immerser::new(&mesh).unwrap();
-    let level = |amount| immerser.fill_within(&tank, [0.0, 2.0, 0.0], amount).map(|filling| filling.level());
-    assert_close(&[level(Amount::Volume(PI * 0.09 * (1.2 - 0.3) / 3.0)).unwrap(), level(Amount::Fraction(0.5)).unwrap()], &[0.4, 0.5], 1e-14);
+    let level = |amount| {
+        immerser.fill_within(&tank, [0.0, 2.0, 0.0], amount).map(|filling| filling.level())
+    };
+    assert_close(
+        &[
+            level(Amount::Volume(PI * 0.09 * (1.2 - 0.3) / 3.0)).unwrap(),
+            level(Amount::Fraction(0.5)).unwrap(),
+        ],
+        &[0.4, 0.5],
+        1e-14,
+    );
     for amount in [Amount::Volume(0.3), Amount::Fraction(-0.1), Amount::Fraction(f64::NAN)] {
         assert!(matches!(level(amount), Err(Error::CannotFill { .. })));
     }
-    assert!(matches!(immerser.alpha_of_cells(&[CellId::new(mesh.cell_count())], &tank, Method::Smci), Err(Error::NoSuchCell { .. })));
+    assert!(matches!(
+        immerser.alpha_of_cells(&[CellId::new(mesh.cell_count())], &tank, Method::Smci),
+        Err(Error::NoSuchCell { .. })
+    ));
 }

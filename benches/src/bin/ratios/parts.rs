@@ -1,0 +1,148 @@
+//! The ratios on ordinary input.
+
+use std::process::Command;
+use std::sync::Mutex;
+use std::time::Instant;
+
+use volfrac::method::Choice;
+use volfrac::{Immerser, Method, PolyMesh, Shape, Surface, immerse};
+use volfrac_benches::{geometry_pass, peak_memory, unit_cube};
+
+use crate::{naive, row, seconds, sphere};
+
+/// The argument by which `growth` measures one size in a process of its own.
+pub const CHILD: &str = "--one-size";
+
+pub fn smci() {
+    let (mesh, surface, shape) =
+        (unit_cube(100), sphere(32), Shape::sphere([0.5; 3], 0.3).unwrap());
+    let pass = seconds(1, || geometry_pass(&mesh));
+    let [one, two] =
+        [1, 2].map(|threads| seconds(threads, || immerse(&mesh, &surface, Method::Smci).unwrap()));
+    row("SMCI, 100³ cells, 20,480 triangles, one thread", one, "serial geometry pass", pass);
+    row("The same on two threads", two, "one thread", one);
+    row(
+        "SMCI, 100³ cells, exact sphere, one thread",
+        seconds(1, || immerse(&mesh, &shape, Method::Smci).unwrap()),
+        "serial geometry pass",
+        pass,
+    );
+}
+
+pub fn step() {
+    let step_on = |mesh: &PolyMesh| {
+        let (immerser, mut surface) = (Immerser::new(mesh).unwrap(), sphere(32));
+        let (mut immersion, mut count) = (immerser.immerse(&surface, Method::Smci).unwrap(), 0);
+        seconds(2, || {
+            // Half a cell at a time, back and forth.
+            count += 1;
+            let length = if count / 10 % 2 == 0 { 0.005 } else { -0.005 };
+            surface
+                .move_vertices(|_, [x, y, z]| {
+                    [x + 0.8 * length, y + 0.48 * length, z + 0.36 * length]
+                })
+                .unwrap();
+            immerser.update(&mut immersion, &surface, Method::Smci).unwrap();
+        })
+    };
+    let (mesh, surface) = (unit_cube(100), sphere(32));
+    let (first, step) =
+        (seconds(2, || immerse(&mesh, &surface, Method::Smci).unwrap()), step_on(&mesh));
+    row("One step of that sphere, two threads", step, "a first `immerse`", first);
+    row(
+        "The same step among 200³ cells of the same size",
+        step_on(&PolyMesh::cuboid([0.0; 3], [2.0; 3], [200; 3]).unwrap()),
+        "among 100³",
+        step,
+    );
+}
+
+pub fn kernels() {
+    for (side, divisions) in [(100, 32), (32, 64)] {
+        let (mesh, surface) = (unit_cube(side), sphere(divisions));
+        let [vector, plain] = [false, true].map(|plain| cutting_seconds(&mesh, &surface, plain));
+        row(
+            &format!(
+                "Cutting the band, {side}³ cells, {} triangles, vector kernels",
+                surface.triangles().len()
+            ),
+            vector,
+            "plain",
+            plain,
+        );
+    }
+}
+
+/// The time on one thread between the first and the last report of progress, scaled to all cells.
+fn cutting_seconds(mesh: &PolyMesh, surface: &Surface, plain: bool) -> f64 {
+    let reports = Mutex::new(Vec::new());
+    let immerser = Immerser::new(mesh)
+        .unwrap()
+        .with_progress(|done, _| reports.lock().unwrap().push((done, Instant::now())));
+    let (immerser, mut least) =
+        (if plain { immerser.with_plain_kernels() } else { immerser }, f64::INFINITY);
+    seconds(1, || {
+        immerser.immerse(surface, Choice::default()).unwrap();
+        let reports = std::mem::take(&mut *reports.lock().unwrap());
+        let (first, last) = (reports[0], reports[reports.len() - 1]);
+        least =
+            least.min((last.1 - first.1).as_secs_f64() * last.0 as f64 / (last.0 - first.0) as f64);
+    });
+    least
+}
+
+pub fn smca() {
+    let mesh = unit_cube(16);
+    for surface in [16, 92].map(sphere) {
+        let tuned = immerse(&mesh, &surface, Method::Smca::<3>).unwrap();
+        let mut volume = 0.0;
+        let from_the_root = seconds(1, || volume = naive::smca_volume(&mesh, &surface, 3));
+        assert!(
+            (volume / tuned.volume() - 1.0).abs() < 1e-6,
+            "the two do different work: {volume} and {}",
+            tuned.volume()
+        );
+        let work =
+            format!("SMCA level 3, 16³ cells, {} triangles, one thread", surface.triangles().len());
+        row(
+            &work,
+            seconds(1, || immerse(&mesh, &surface, Method::Smca::<3>).unwrap()),
+            "from the root at every vertex",
+            from_the_root,
+        );
+    }
+}
+
+pub fn growth() {
+    let measure = |side: usize, divisions: u32| -> Vec<f64> {
+        let output = Command::new(std::env::current_exe().unwrap())
+            .args([CHILD.into(), side.to_string(), divisions.to_string()])
+            .output()
+            .unwrap();
+        String::from_utf8_lossy(&output.stdout)
+            .split_whitespace()
+            .map(|number| number.parse().unwrap())
+            .collect()
+    };
+    for (work, small, large) in
+        [("216³ cells", (100, 32), (216, 32)), ("1,003,520 triangles", (32, 71), (32, 224))]
+    {
+        let beside = if small.0 == large.0 { "100,820" } else { "100³" };
+        let (small, large) = (measure(small.0, small.1), measure(large.0, large.1));
+        row(&format!("Building both and immersing, {work}"), large[0], beside, small[0]);
+        println!(
+            "| Peak memory of that | {:.0} MB | {beside}: {:.0} MB | {:.3} |",
+            large[1] / 1e6,
+            small[1] / 1e6,
+            large[1] / small[1]
+        );
+    }
+}
+
+/// Prints the seconds and the peak bytes.
+pub fn one_size(side: usize, divisions: u32) {
+    let seconds = seconds(2, || {
+        immerse(&unit_cube(side), &sphere(divisions), Method::Smci).unwrap().volume()
+    });
+    println!("{seconds} {}", peak_memory().unwrap_or(0));
+}
