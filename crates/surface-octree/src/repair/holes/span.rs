@@ -2,7 +2,10 @@
 
 use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
-use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation, mitigate_underflow};
+use spade::{
+    ConstrainedDelaunayTriangulation, HierarchyHintGenerator, Point2, Triangulation,
+    mitigate_underflow,
+};
 
 use super::outline::Outline;
 use crate::repair::geometry::normal;
@@ -11,6 +14,9 @@ use crate::repair::geometry::normal;
 const FEW_CORNERS: usize = 160;
 /// A loop that leaves its plane by less than this part of its size is treated as flat.
 const FLAT: f64 = 1e-4;
+
+/// The hierarchy finds points among the long rows of triangles that a slender loop makes.
+type Plane = ConstrainedDelaunayTriangulation<Point2<f64>, (), (), (), HierarchyHintGenerator<f64>>;
 
 /// Spans one loop: within its plane if it has one, and else with as little area as can be found.
 pub(super) fn span(outline: &Outline) -> Vec<[u32; 3]> {
@@ -87,7 +93,7 @@ fn least_area(points: &[DVec3]) -> Vec<[usize; 3]> {
 /// front. `None` if the loops cross in that view.
 pub(super) fn span_in_plane(outlines: &[&Outline]) -> Option<Vec<[u32; 3]>> {
     let view = outlines[0].view();
-    let mut plane = ConstrainedDelaunayTriangulation::<Point2<f64>>::new();
+    let mut plane = Plane::new();
     let mut handles = FxHashMap::default();
     let mut corners: Vec<(u32, DVec3)> = (outlines.iter())
         .flat_map(|o| o.corners.iter().copied().zip(o.points.iter().copied()))

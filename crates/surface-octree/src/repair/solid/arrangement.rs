@@ -58,7 +58,7 @@ impl<'a> Arrangement<'a> {
         contacts.extend(contacts.clone().into_iter().map(|[a, b]| [b, a]));
         contacts.par_sort_unstable();
         let touched: Vec<Touched> = (contacts.par_chunk_by(|a, b| a[0] == b[0]))
-            .map(|pairs| Touched::new(geometry, pairs))
+            .map(|pairs| Touched::new(geometry, adjacency, patches, pairs))
             .collect();
         let regions = (!touched.is_empty()).then(|| {
             let mut is_plain: Vec<bool> = (0..triangles.len() as u32)
@@ -190,7 +190,12 @@ impl<'a> Arrangement<'a> {
 
 impl Touched {
     /// From the contacts of one triangle.
-    fn new(geometry: Geometry, pairs: &[[u32; 2]]) -> Self {
+    fn new(
+        geometry: Geometry,
+        adjacency: &Adjacency,
+        patches: &Groups,
+        pairs: &[[u32; 2]],
+    ) -> Self {
         let triangle = pairs[0][0];
         let corners = geometry.corners(triangle);
         let axis = geometry.normal(triangle).abs().max_position();
@@ -198,7 +203,14 @@ impl Touched {
         for &[_, other] in pairs {
             let before = cuts.len();
             let theirs = geometry.corners(other);
-            add_cuts(corners, theirs, axis, geometry.scale, &mut cuts);
+            // Ties within one patch go by the triangle, so there every edge matters.
+            let is_foreign = patches.of[other as usize] != patches.of[triangle as usize];
+            let beyond = |side: u32| {
+                let twin = adjacency.twin(geometry.triangles, 3 * other + side)?;
+                (is_foreign && !geometry.is_thin(twin / 3))
+                    .then(|| geometry.corners(twin / 3)[(twin as usize + 2) % 3])
+            };
+            add_cuts(corners, theirs, beyond, axis, geometry.scale, &mut cuts);
             if cuts.len() > before {
                 cutters.push(other);
             }

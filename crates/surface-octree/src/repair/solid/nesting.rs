@@ -42,6 +42,7 @@ impl Sample {
             return sample;
         }
         let kind = |shell: u32| shells.list[shell as usize].kind;
+        let rank = |triangle: u32| (shells.patches.of[triangle as usize], triangle);
         let own_sheet = Some(own).filter(|&own| kind(own) == Kind::Sheet);
         let mut crossings: Vec<(u32, [i64; 2])> = Vec::new();
         let mut touching: Vec<(u32, Sides)> =
@@ -53,7 +54,7 @@ impl Sample {
             }
             let is_near = hit.distance.abs() <= geometry.scale.reach();
             sample.is_grazed |= is_near && hit.distance != 0.0;
-            sample.is_first &= hit.distance != 0.0 || hit.triangle >= probe.triangle;
+            sample.is_first &= hit.distance != 0.0 || rank(hit.triangle) >= rank(probe.triangle);
             let hit_is_ahead = [hit.distance > 0.0, hit.distance >= 0.0];
             if kind(shell) != Kind::Sheet {
                 let change = hit.facing * shells.weight(hit.triangle);

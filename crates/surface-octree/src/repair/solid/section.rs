@@ -6,6 +6,9 @@ use super::height::height;
 use super::polygon::{Line, Segment, crossing};
 use crate::repair::geometry::{Scale, flatten, normal, sides};
 
+/// An edge runs along a plane if it stays within reach of it for this many times that distance.
+const GRAZING: f64 = 1e3;
+
 /// A segment along which to cut.
 #[derive(Clone, Copy)]
 pub(super) struct Cut {
@@ -15,9 +18,12 @@ pub(super) struct Cut {
 }
 
 /// Adds the cuts that `other` makes in the interior of `own`, which is seen along `axis`.
+///
+/// `beyond` gives the far corner of the triangle that continues `other` across a side, if one does.
 pub(super) fn add_cuts(
     own: [DVec3; 3],
     other: [DVec3; 3],
+    beyond: impl Fn(u32) -> Option<DVec3>,
     axis: usize,
     scale: Scale,
     cuts: &mut Vec<Cut>,
@@ -46,10 +52,21 @@ pub(super) fn add_cuts(
     // An edge that runs along the plane ends a coplanar overlap, or may be one side of a crack of
     // rounding width through which a crossing would otherwise slip.
     let level = scale.reach() * normal(own).length();
-    for [(a, p), (b, q)] in sides(raised) {
+    let is_coplanar = raised.iter().all(|corner| corner.1 == 0.0);
+    for ([(a, p), (b, q)], side) in sides(raised).into_iter().zip(0..) {
+        if p.min(q) > level || p.max(q) < -level {
+            continue;
+        }
+        // Within one flat face nothing ends, and where a neighbour continues there is no crack.
+        let lies_flat = |far: DVec3| {
+            is_coplanar && height(own, far) == 0.0 && normal([b, a, far]).dot(normal(other)) > 0.0
+        };
+        if beyond(side).is_some_and(|far| p != 0.0 || q != 0.0 || lies_flat(far)) {
+            continue;
+        }
         if p.abs().max(q.abs()) <= level {
             add([a, b]);
-        } else if p.min(q) < level && p.max(q) > -level {
+        } else {
             let at = |height: f64| ((p - height) / (p - q)).clamp(0.0, 1.0);
             let (from, to) = (a + (b - a) * at(-level), a + (b - a) * at(level));
             if from.distance(to) > GRAZING * scale.reach() {
@@ -58,6 +75,3 @@ pub(super) fn add_cuts(
         }
     }
 }
-
-/// An edge runs along a plane if it stays within reach of it for this many times that distance.
-const GRAZING: f64 = 1e3;

@@ -150,3 +150,16 @@ fn a_slit_wider_than_rounding_stays_open() {
     assert_eq!(surface(&[strip(0.0), strip(1.0 + 1e-6)].concat()).rims().len(), 1);
     assert_eq!(surface(&[strip(0.0), strip(1.0 + 1e-3)].concat()).rims().len(), 2);
 }
+
+#[test]
+fn a_strip_laid_over_a_row_of_holes_is_not_split_at_them() {
+    let point = |i: u32, j: u32| DVec3::new(i.into(), j.into(), 0.0);
+    let in_row = |facet: &[DVec3; 3]| {
+        let centre = facet.iter().sum::<DVec3>() / 3.0;
+        centre.y.floor() == 1.0 && centre.x.floor() % 2.0 == 1.0
+    };
+    let mut deck = grid([21, 3], point);
+    deck.retain(|facet| !in_row(facet));
+    deck.extend(grid([1, 1], |i, j| point(1 + 19 * i, 1 + j)));
+    assert!(!kinds(&surface(&deck)).contains(&FindingKind::TJunctions));
+}

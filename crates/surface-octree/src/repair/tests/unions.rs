@@ -2,7 +2,7 @@ use glam::{DQuat, IVec3};
 use proptest::prelude::*;
 
 use super::*;
-use crate::samples::{reversed, surface};
+use crate::samples::{cylinder, reversed, surface};
 
 const SIDE: i32 = 4;
 
@@ -182,6 +182,15 @@ fn a_large_face_is_cut_by_thousands_of_small_triangles() {
     let united = surface(&[slab, balls].concat());
     assert_close(united.volume().unwrap(), 800.0 + 18.0 * volume(&fine), 1e-10);
     assert!(united.triangles().len() < 36 * fine.len());
+}
+
+#[test]
+fn flush_fans_do_not_cut_each_other_to_crumbs() {
+    let (wide, sides) = (cylinder(200), 200);
+    let narrow = mapped(&wide, |p| DVec3::new(0.5 * p.x + 0.3, 0.5 * p.y + 0.1, p.z + 2.0));
+    let stacked = surface(&[wide.clone(), narrow].concat());
+    assert_close(stacked.volume().unwrap(), 1.25 * volume(&wide), 1e-12);
+    assert!(stacked.triangles().len() < 20 * sides);
 }
 
 #[test]

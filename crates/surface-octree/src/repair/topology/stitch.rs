@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Faces;
 use crate::adjacency::{Across, Adjacency, ends};
@@ -35,7 +35,7 @@ pub(in crate::repair) fn stitch(
             let changed = match step {
                 Step::Merge => border.merge(faces, width, report),
                 Step::DropLines => border.drop_lines(faces, adjacency, width, report),
-                Step::Split => border.split(faces, width, widest, report),
+                Step::Split => border.split(faces, adjacency, width, widest, report),
             };
             if changed {
                 *adjacency = faces.tidy(vertices, report);
@@ -184,7 +184,14 @@ impl<'a> Border<'a> {
     }
 
     /// Splits edges at the loose vertices that lie on them.
-    fn split(&self, faces: &mut Faces, width: f64, widest: f64, report: &mut Report) -> bool {
+    fn split(
+        &self,
+        faces: &mut Faces,
+        adjacency: &Adjacency,
+        width: f64,
+        widest: f64,
+        report: &mut Report,
+    ) -> bool {
         let triangles = &faces.triangles;
         let mut apexes: Vec<([u32; 2], u32)> = (self.open.iter().chain(&self.crowded))
             .map(|&half_edge| {
@@ -194,7 +201,7 @@ impl<'a> Border<'a> {
             })
             .collect();
         apexes.par_sort_unstable();
-        let splits: Vec<([u32; 2], Vec<u32>)> = apexes
+        let mut splits: Vec<([u32; 2], Vec<u32>)> = apexes
             .par_chunk_by(|a, b| a.0 == b.0)
             .filter_map(|same| {
                 let mut on_edge = self.vertices_on(same[0].0, width, widest);
@@ -202,6 +209,14 @@ impl<'a> Border<'a> {
                 (!on_edge.is_empty()).then_some((same[0].0, on_edge))
             })
             .collect();
+        if !splits.is_empty() {
+            // An edge that runs along edges that are whole lies on the surface; it is no part of it.
+            let whole = self.whole_edges(triangles, adjacency);
+            splits.retain(|([low, high], inner)| {
+                let chain = [&[*low], &inner[..], &[*high]].concat();
+                !chain.windows(2).any(|pair| whole.contains(pair))
+            });
+        }
         if splits.is_empty() {
             return false;
         }
@@ -222,6 +237,20 @@ impl<'a> Border<'a> {
             }
         }
         true
+    }
+
+    /// The edges of two triangles that join loose vertices, in both directions.
+    fn whole_edges(&self, triangles: &[[u32; 3]], adjacency: &Adjacency) -> FxHashSet<[u32; 2]> {
+        let mut is_loose = vec![false; self.vertices.len()];
+        for loose in &self.loose {
+            is_loose[loose[0] as usize] = true;
+        }
+        (0..3 * triangles.len() as u32)
+            .filter(|&half_edge| matches!(adjacency.across(half_edge), Across::One(_)))
+            .map(|half_edge| ends(triangles, half_edge))
+            .filter(|edge| edge.iter().all(|&vertex| is_loose[vertex as usize]))
+            .flat_map(|[a, b]| [[a, b], [b, a]])
+            .collect()
     }
 
     /// The loose vertices on an edge, in order. Those that a wider merge may yet join to an end
