@@ -41,14 +41,17 @@ impl<'a> Scanner<'a> {
         follower: Follower,
     ) -> Parsed<(&'a [u8], usize)> {
         let rest = self.rest();
-        for &width in widths {
-            let length = numbers.saturating_mul(width);
-            if rest.get(length) == Some(&b')')
-                && (widths.len() == 1 || follower.opens(&rest[length + 1..]))
-            {
-                self.offset += length + 1;
-                return Ok((&rest[..length], width));
-            }
+        let after = |width| rest.get(numbers.saturating_mul(width)..)?.strip_prefix(b")");
+        let opens = |after| widths.len() == 1 || follower.opens(after);
+        // What follows an entry need not be ASCII: a comment may have accents.
+        let ends_entry =
+            |after: &[u8]| matches!(follower, Follower::Entry) && after.starts_with(b";");
+        let likely = widths.iter().find(|&&width| after(width).is_some_and(opens));
+        if let Some(&width) =
+            likely.or_else(|| widths.iter().find(|&&width| after(width).is_some_and(ends_entry)))
+        {
+            self.offset += numbers * width + 1;
+            return Ok((&rest[..numbers * width], width));
         }
         Err(if numbers.saturating_mul(widths[0]) >= rest.len() {
             self.refuse(

@@ -150,7 +150,8 @@ impl<'a> Scanner<'a> {
             let start = self.offset;
             entry.dictionary = Some(self.braced(depth + 1, total)?);
             entry.value = start..self.offset;
-        } else if !(self.keyword(&entry).starts_with(b"$") && self.peek() == Some(b'}')) {
+        } else if !self.keyword(&entry).starts_with(b"$") {
+            // `$other` copies entries in, and is whole without a semicolon.
             self.value(&mut entry, total)?;
         }
         Ok(entry)

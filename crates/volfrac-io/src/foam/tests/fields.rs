@@ -201,6 +201,20 @@ fn values_are_not_appended_to_an_unfinished_comment_or_directive() {
 }
 
 #[test]
+fn a_macro_needs_no_semicolon_before_what_is_inserted() {
+    let text = format!("{HEADER}internalField uniform 0; boundaryField {{ $common }}");
+    let edited = fuzz::edit_field(text.as_bytes(), &VALUES, true).unwrap();
+    assert_eq!(fuzz::edit_field(&edited, &VALUES, true).unwrap(), edited);
+}
+
+#[test]
+fn accents_may_follow_a_binary_list_of_unstated_width() {
+    let text = "FoamFile { format binary; class volScalarField; } internalField uniform 0; // Öl\nboundaryField {}";
+    let edited = fuzz::edit_field(text.as_bytes(), &VALUES, false).unwrap();
+    assert_eq!(fuzz::read_field(&edited, 2).unwrap(), VALUES);
+}
+
+#[test]
 fn a_refused_or_abandoned_field_leaves_no_trace() {
     let (folder, mesh) = two_cells();
     write(&folder.path().join("0.orig/U"), "FoamFile { class volVectorField; }");
