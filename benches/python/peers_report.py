@@ -1,0 +1,83 @@
+"""The comparison's tables and its plot."""
+
+from itertools import groupby
+from pathlib import Path
+
+from contest import Entry
+from figures import panels, save
+from project import markdown
+
+TITLES = {
+    "setFields": "Whole processes, on triangles",
+    "setAlphaField": "Whole processes, on an exact sphere",
+    "libigl": "Signed distances, building included",
+    "overlap": "Library calls, on an exact sphere",
+    "manifold3d": "Library calls, on triangles",
+}
+# An error below one rounding, or of zero, is drawn at this height.
+ROUNDING = 1e-16
+
+
+def works(entries: list[Entry]) -> list[list[Entry]]:
+    by_work = groupby(entries, lambda entry: (entry.mesh, entry.body))
+    return [list(work) for _, work in by_work]
+
+
+def table(part: str, entries: list[Entry]) -> str:
+    of_signs, has_memory = part == "libigl", entries[0].bytes_per_cell is not None
+    header = ["Mesh", "Surface", "Tool", "Seconds", "Time over ours"]
+    if of_signs:
+        header += ["Wrong signs", "Largest difference in magnitude"]
+    else:
+        header += ["Relative volume error", "Largest difference in α"]
+    rows = []
+    for work in works(entries):
+        for entry in work:
+            ours = entry is work[0]
+            row = [entry.mesh, entry.body] if ours else ["", ""]
+            row += [entry.tool, f"{entry.seconds:.3g}"]
+            row += ["" if ours else f"{entry.seconds / work[0].seconds:.1f}"]
+            row += [f"{entry.error:,.0f}" if of_signs else f"{entry.error:.1e}"]
+            row += ["" if ours else f"{entry.difference:.1e}"]
+            rows.append(row + ([f"{entry.bytes_per_cell:.0f}"] if has_memory else []))
+    header += ["Peak bytes a cell"] if has_memory else []
+    return f"\n## {TITLES[part]}\n\n{markdown(header, rows)}"
+
+
+def plot(results: dict[str, list[Entry]], path: Path) -> None:
+    """Error against time, for the first work of each part that gives fractions."""
+    layout = {
+        "Whole processes": ("setFields", "setAlphaField"),
+        "Library calls": ("manifold3d", "overlap"),
+    }
+    layout = {key: parts for key, parts in layout.items() if results.keys() & parts}
+    if not layout:
+        return
+    figure, axes = panels(len(layout), height=4.2)
+    for panel, (title, parts) in zip(axes, layout.items(), strict=True):
+        for part, marker in zip(parts, "^o", strict=True):
+            if part not in results:
+                continue
+            work = works(results[part])[0]
+            label = f"{work[0].body}, on {work[0].mesh}"
+            panel.plot([], [], marker, color="0.4", label=label)
+            for entry in work:
+                if entry.tool == "volfrac, one thread":
+                    continue
+                colour = "C0" if entry.tool.startswith("volfrac") else "C3"
+                place = entry.seconds, max(entry.error, ROUNDING)
+                panel.loglog(*place, marker, color=colour)
+                panel.annotate(
+                    entry.tool.removeprefix("volfrac, "),
+                    place,
+                    xytext=(0, 6 if marker == "^" else -12),
+                    textcoords="offset points",
+                    ha="center",
+                    color=colour,
+                    fontsize=8,
+                )
+        panel.margins(x=0.2)
+        panel.set(title=title, xlabel="seconds", ylabel="relative volume error")
+        panel.set_ylim(ROUNDING / 30, 3)
+        panel.legend(fontsize=7.5, loc="center", frameon=False)
+    save(figure, path)
