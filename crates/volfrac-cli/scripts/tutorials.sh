@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Writes every phase field of OpenFOAM's multiphase tutorials whose mesh blockMesh alone makes.
-# OpenFOAM must read each result, and its volume integral must equal ours to 1e-12.
+# OpenFOAM must read each result, and its volume integral must equal ours: to 1e-12, or on large
+# meshes to the rounding bound of its uncompensated sum, 2^-53 for each cell.
 #
 # Usage, in an OpenFOAM environment: tutorials.sh PATH/TO/volfrac [PART-OF-A-TUTORIAL'S-PATH]
 
@@ -39,6 +40,7 @@ while read -r tutorial; do
     [[ -e case/constant/geometry ]] || ln -s "$tutorials/resources/geometry" case/constant/geometry
     printf '\nwritePrecision 17;\n#remove functions\n' >>case/system/controlDict
     blockMesh -case case >log 2>&1 || { skip "blockMesh fails"; continue; }
+    tolerance=$(awk '$1 == "nCells:" { bound = $2 / 2 ^ 53 } END { print (bound > 1e-12 ? bound : 1e-12) }' log)
     # The phase fields are left for volfrac to copy; files that they include must be beside them.
     mkdir -p case/0
     for file in case/0.orig/*; do
@@ -53,7 +55,7 @@ while read -r tutorial; do
     mapfile -t theirs < <(integrate case "${phases[@]}")
     for index in "${!phases[@]}"; do
         fields=$((fields + 1))
-        if ! agree "${ours[index]}" "${theirs[index]:-0}" 1e-12; then
+        if ! agree "${ours[index]}" "${theirs[index]:-0}" "$tolerance"; then
             echo "FAILED $name ${phases[index]}: our volume is '${ours[index]}' and OpenFOAM's '${theirs[index]:-}'"
             grep -A 6 FATAL log || true
             failed=$((failed + 1))

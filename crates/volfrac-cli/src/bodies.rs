@@ -60,7 +60,7 @@ impl Bodies {
                 Some(Named { name, is_file: true, .. }),
                 Warning::MissesMesh { scale: Some(scale), .. },
             ) => {
-                format!("{name}: {warning}: pass --scale {}", (scale * self.scale) as f32)
+                format!("{name}: {warning} (--scale {})", (scale * self.scale) as f32)
             }
             (Some(Named { name, .. }), _) => format!("{name}: {warning}"),
             (None, _) => warning.to_string(),

@@ -168,6 +168,12 @@ impl<'a, C: Communicator> Work<'a, C> {
             summary.fields.push(field.path().to_owned());
             staged.push(field);
         }
+        let is_decomposed = part.case.as_ref().is_some_and(|case| case.processors().is_ok());
+        if is_decomposed && !staged.is_empty() {
+            let note = "the processor folders keep their old fields; pass --decomposed to set \
+                        those, or run `decomposePar -fields`";
+            summary.notes.push(note.to_owned());
+        }
         for output in &arguments.output {
             table.write(output, part, ranks)?;
             summary.files.push(output.path.clone());

@@ -59,6 +59,14 @@ fn the_parts_hold_the_serial_result() {
 }
 
 #[test]
+fn setting_the_whole_case_points_out_its_stale_parts() {
+    let folder = Folder::new();
+    decompose(&folder);
+    assert!(stderr(&folder.run("case --everywhere --field alpha")).contains("--decomposed"));
+    assert_eq!(stderr(&folder.run("case --everywhere")), "");
+}
+
+#[test]
 fn a_fault_in_one_part_changes_none() {
     let folder = Folder::new();
     let arguments = "case sphere:0.5,0.5,0.5,0.3 --field alpha --decomposed";

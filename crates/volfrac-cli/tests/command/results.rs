@@ -113,7 +113,7 @@ fn orientation_and_units() {
     assert_close(folder.volume("case inward.obj"), 0.125);
     assert_close(folder.volume("case inward.obj --orientation as-given"), 0.875);
     folder.write("large.obj", box_faces([200.0; 3], [700.0; 3], 0..6));
-    assert!(stderr(&folder.run("case large.obj")).trim_end().ends_with("--scale 0.001"));
+    assert!(stderr(&folder.run("case large.obj")).trim_end().ends_with("(--scale 0.001)"));
 }
 
 #[test]
