@@ -28,7 +28,7 @@ def contests(part: str, options: argparse.Namespace) -> Iterator[Iterator[Entry]
     out, side = options.out, options.side
     case = partial(openfoam.case, out)
     large = [("hexahedra", side), ("tetrahedra", side // 3), ("polyhedra", side // 3)]
-    small = [("hexahedra", 20), ("tetrahedra", 10), ("polyhedra", 10)]
+    small = [("hexahedra", 21), ("tetrahedra", 10), ("polyhedra", 10)]
 
     def real() -> Iterator[bodies.Body]:
         if options.drop:
@@ -52,7 +52,9 @@ def contests(part: str, options: argparse.Namespace) -> Iterator[Iterator[Entry]
         # libigl needs minutes for all the points.
         yield beside_libraries.distances(out, side // 3, sphere(out, 224))
     elif part == "overlap":
-        for mesh in (small[0], ("hexahedra", side // 2), small[1], large[1]):
+        # Only the last has points on the sphere, which overlap can get wrong.
+        fine, touching = ("hexahedra", 51), ("hexahedra", 20)
+        for mesh in (small[0], fine, small[1], large[1], touching):
             yield beside_libraries.sphere_overlaps(case(*mesh))
     else:
         for mesh in small:

@@ -5,13 +5,14 @@ use std::error::Error;
 use std::fs;
 
 use glam::DVec3;
-use volfrac::Method::Choice;
+use volfrac::Method::Smci;
 use volfrac::{Shape, Soup, Surface, SurfaceOptions, immerse, io};
-use volfrac_benches::{least_seconds, sphere_soup, unit_cube};
+use volfrac_benches::{enclosed_volume, least_seconds, sphere_soup, unit_cube};
 
 const USAGE: &str = "usage: peers sphere RADIUS DIVISIONS OUT.stl
        peers volumes MESH OUT
-       peers alpha MESH FILE|RADIUS smci|LEVEL BUDGET OUT
+       peers enclosed FILE
+       peers alpha MESH FILE|RADIUS BUDGET OUT
        peers distances SIDE FILE BUDGET OUT";
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -23,16 +24,19 @@ fn main() -> Result<()> {
             Ok(fs::write(out, binary_stl(&sphere_soup(radius.parse()?, divisions.parse()?)))?)
         }
         ["volumes", mesh, out] => write(out, &io::read_mesh(mesh)?.cell_volumes()),
-        ["alpha", mesh, body, method, budget, out] => {
+        ["enclosed", file] => {
+            let surface = io::read_surface(file)?;
+            println!("{}", enclosed_volume(surface.vertices(), surface.triangles()));
+            Ok(())
+        }
+        ["alpha", mesh, body, budget, out] => {
             let (mesh, budget) = (io::read_mesh(mesh)?, budget.parse()?);
-            let method =
-                if method == "smci" { Choice::default() } else { Choice::smca(method.parse()?) };
             let timed = if let Ok(radius) = body.parse() {
                 let sphere = Shape::sphere([0.5; 3], radius)?;
-                least_seconds(budget, || Ok(immerse(&mesh, &sphere, method)?.into_alpha()))
+                least_seconds(budget, || Ok(immerse(&mesh, &sphere, Smci)?.into_alpha()))
             } else {
                 let soup = io::read_soup(body)?;
-                least_seconds(budget, || Ok(immerse(&mesh, &build(&soup)?, method)?.into_alpha()))
+                least_seconds(budget, || Ok(immerse(&mesh, &build(&soup)?, Smci)?.into_alpha()))
             };
             report(out, timed)
         }

@@ -14,7 +14,7 @@ pub const DIVISIONS: [u32; 5] = [6, 12, 23, 46, 92];
 
 pub fn against_triangles(name: &str, method: Choice) -> Result<Vec<Table>> {
     let mut errors = Table::new(name, "body,mesh,side,triangles,error,error against the triangles");
-    let mut orders = Table::new(format!("{name}-orders"), "body,mesh,side,order");
+    let mut orders = Table::new(format!("{name}-orders"), "body,mesh,side,order,of the last three");
     for body in [Body::SPHERE, Body::ELLIPSOID] {
         let surfaces = DIVISIONS.map(|divisions| body.surface(divisions));
         for (kind, shift) in [("cubic", 0.0), ("perturbed", 0.25)] {
@@ -32,7 +32,9 @@ pub fn against_triangles(name: &str, method: Choice) -> Result<Vec<Table>> {
                     errors.push(format!("{case},{triangles},{error:.3e},{own_error:.3e}"));
                     samples.push(((triangles as f64).sqrt(), error));
                 }
-                orders.push(format!("{case},{:.3}", fitted_order(&samples)));
+                // Coarse triangles on fine cells leave SMCA at level 0, which is finer than they ask.
+                let [all, fine] = [0, 2].map(|first| fitted_order(&samples[first..]));
+                orders.push(format!("{case},{all:.3},{fine:.3}"));
             }
         }
     }

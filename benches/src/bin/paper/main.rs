@@ -16,7 +16,7 @@ use volfrac::Method;
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 const USAGE: &str = "usage: paper FOLDER smci | smca | levels | times | drop FILE | cad FILE
-       paper FOLDER octant MESH... | octant-triangles MESH SURFACE...";
+       paper FOLDER implicit MESH... | triangulated MESH SURFACE...";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -33,8 +33,8 @@ fn run(arguments: &[&str]) -> Result<()> {
         ["smca"] => ellipsoids::against_triangles("smca", Method::SmcaAuto.into()),
         ["levels"] => ellipsoids::against_levels(),
         ["times"] => times::against_triangles(),
-        ["octant", meshes @ ..] => octant::implicit(meshes),
-        ["octant-triangles", mesh, surfaces @ ..] => octant::triangulated(mesh, surfaces),
+        ["implicit", meshes @ ..] => octant::implicit(meshes),
+        ["triangulated", mesh, surfaces @ ..] => octant::triangulated(mesh, surfaces),
         ["drop", file] => real::drop(file),
         ["cad", file] => real::cad_model(file),
         _ => Err(USAGE.into()),

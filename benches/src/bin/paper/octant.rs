@@ -10,8 +10,8 @@ use crate::table::Table;
 /// Each mesh should have half the edge of the one before. The first two are refined 10 times and
 /// each further one twice less, since the cost follows the size of the leaves alone.
 pub fn implicit(meshes: &[&str]) -> Result<Vec<Table>> {
-    let mut errors = Table::new("octant", "points,level,error,tetrahedra,seconds,peak MB");
-    let mut orders = Table::new("octant-orders", "points,cells,order,error of SMCI");
+    let mut errors = Table::new("implicit", "points,level,error,tetrahedra,seconds,peak MB");
+    let mut orders = Table::new("implicit-orders", "points,cells,order,error of SMCI");
     for (path, deepest) in meshes.iter().zip([10, 10, 8, 6]) {
         let mesh = io::read_mesh(path)?;
         let (immerser, points) = (Immerser::new(&mesh)?, mesh.point_count());
@@ -40,8 +40,8 @@ pub fn triangulated(mesh: &str, surfaces: &[&str]) -> Result<Vec<Table>> {
     let immerser = Immerser::new(&mesh)?;
     let surfaces =
         surfaces.iter().map(io::read_surface).collect::<std::result::Result<Vec<_>, _>>()?;
-    let mut errors = Table::new("octant-triangles", "method,triangles,error");
-    let mut orders = Table::new("octant-triangles-orders", "method,order");
+    let mut errors = Table::new("triangulated", "method,triangles,error");
+    let mut orders = Table::new("triangulated-orders", "method,order");
     for (name, method) in [("SMCI", Choice::from(Method::Smci)), ("SMCA", Method::SmcaAuto.into())]
     {
         let mut samples = Vec::new();
