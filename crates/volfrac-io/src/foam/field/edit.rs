@@ -64,6 +64,17 @@ impl<'a> Editor<'a> {
         self.splice(at..at, before, values, after);
     }
 
+    /// A directive takes the rest of its line, and would take an entry added before the brace.
+    fn end_directive(&mut self, dictionary: &Dictionary) {
+        let (scanner, end) = (&self.file.scanner, dictionary.inside.end);
+        if let Some(last) = dictionary.entries.last()
+            && scanner.is_directive(last)
+            && !scanner.bytes[last.value.end..end].contains(&b'\n')
+        {
+            self.insert(end, "\n", None, "");
+        }
+    }
+
     fn replace_value(&mut self, entry: &Entry, values: &'a [f64]) {
         // The value's range may start with the white space after the keyword.
         let mut scanner = self.file.scanner.value_of(entry);
@@ -179,9 +190,11 @@ impl<'a> Editor<'a> {
             {
                 Some((_, Some(value))) => self.replace_value(value, values),
                 Some((entries, None)) => {
+                    self.end_directive(entries);
                     self.insert(entries.inside.end, "    value           ", Some(values), ";\n    ")
                 }
                 None => {
+                    boundary.into_iter().for_each(|boundary| self.end_directive(boundary));
                     let kind =
                         if patch.neighbour_rank().is_some() { patch.kind() } else { "calculated" };
                     let head = format!(

@@ -187,6 +187,9 @@ impl<'a> Scanner<'a> {
             entry.value.end = self.offset;
             count += usize::from(depth == 0);
         }
+        if most == 1 && count == 0 {
+            return Err(self.unexpected("the directive's argument"));
+        }
         Ok(())
     }
 

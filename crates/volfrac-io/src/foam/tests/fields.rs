@@ -201,10 +201,14 @@ fn values_are_not_appended_to_an_unfinished_comment_or_directive() {
 }
 
 #[test]
-fn a_macro_needs_no_semicolon_before_what_is_inserted() {
-    let text = format!("{HEADER}internalField uniform 0; boundaryField {{ $common }}");
-    let edited = fuzz::edit_field(text.as_bytes(), &VALUES, true).unwrap();
-    assert_eq!(fuzz::edit_field(&edited, &VALUES, true).unwrap(), edited);
+fn a_macro_or_directive_does_not_swallow_what_is_inserted() {
+    let edit = |bytes: &[u8]| fuzz::edit_field(bytes, &VALUES, true);
+    let text = |body| format!("{HEADER}internalField uniform 0; boundaryField {{ {body} }}");
+    for body in ["$common", "#includeFunc a", "between { #includeFunc a }"] {
+        let edited = edit(text(body).as_bytes()).unwrap();
+        assert_eq!(edit(&edited).unwrap(), edited);
+    }
+    assert!(edit(text("#include").as_bytes()).unwrap_err().to_string().contains("argument"));
 }
 
 #[test]
