@@ -11,23 +11,27 @@
 source "$(dirname "$0")/common.sh"
 
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
-export PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+export PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe MPIR_CVAR_ENABLE_HEAVY_YIELD=1
 read -ra our_mpirun <<<"timeout 60 ${VOLFRAC_MPIRUN:-mpirun.openmpi}"
 read -ra foam_mpirun <<<"timeout 60 ${FOAM_MPIRUN:-mpirun}"
+# conda-forge's solvers look for their MPI layer in the wrong folder, and find only the serial one.
+for library in "$WM_PROJECT_DIR"/lib/mpich-*/libPstream.so; do
+    [[ -e $library ]] && pstream=$library
+done
 
-# numbers FILE ENTRY: one to a line, with lists of equal values written out as OpenFOAM may not.
+# numbers FILE KEYWORD: the values after a keyword of a binary field, which foamDictionary cannot read.
 numbers() {
-    foamDictionary -precision 17 -entry "$2" -value "$1" | tr '(){};' '     ' | awk '
-        { for (i = 1; i <= NF; i++) word[++count] = $i }
-        END { for (i = word[1] == "uniform" ? 2 : 4; i <= count; i++) print word[i] }'
+    KEYWORD=$2 perl -0777 -ne '
+        /\b$ENV{KEYWORD}\s.*?\b(?:uniform\s+(\S+);|nonuniform\s+List<scalar>\s*(\d+)\s*\()/sg or exit 1;
+        printf "%.17g\n", $_ for defined $1 ? $1 : unpack "d$2", substr $_, pos' "$1"
 }
 
-# same FILE FILE ENTRY
+# same FILE REFERENCE KEYWORD [ITS-KEYWORD]. OpenFOAM writes a list of equal values as one.
 same() {
-    paste <(numbers "$1" "$3") <(numbers "$2" "$3") | awk '
+    paste <(numbers "$1" "$3") <(numbers "$2" "${4:-$3}") | awk '
         NF == 2 { reference = $2 }
         ($1 - reference) ^ 2 > 1e-26 { bad = 1 }
-        NR == 1 && NF != 2 { bad = 1 }
+        /^\t|nan|inf/ || (NR == 1 && NF != 2) { bad = 1 }
         END { exit bad || !NR }' || fail "$3 differs between $1 and $2"
 }
 
@@ -41,8 +45,9 @@ check() {
     shift 2
     set -- "$@" --field alpha.water --distance-field psi --json
     cp -r "$base" "$serial"
+    rm -r "$serial"/processor*
     volume=$("$volfrac" "$serial" "$@" | json_volume)
-    quietly decomposePar -case "$serial" -fields
+    quietly decomposePar -case "$serial"
 
     for how in ranks process; do
         case=$name-$how
@@ -57,15 +62,21 @@ check() {
         for field in alpha.water psi; do
             same "$case/0/$field" "$serial/0/$field" internalField
         done
-        # decomposePar gives a processor patch the values of the cells across it, as we must.
+        # decomposePar gives a processor patch the values of the cells across it, as we must. A
+        # processorCyclic patch gets its own cells' values, which are those across from the other half.
         for rank in 0 1 2 3; do
             for patch in $(grep -a -o 'procBoundary[0-9A-Za-z]*' "$case/processor$rank/constant/polyMesh/boundary"); do
-                same {"$case","$serial"}"/processor$rank/0/alpha.water" "boundaryField/$patch/value"
+                local other=$rank opposite=$patch
+                if [[ $patch =~ to([0-9]+)through(left|right) ]]; then
+                    other=${BASH_REMATCH[1]}
+                    opposite=procBoundary${other}to${rank}through$([[ $patch == *left* ]] && echo right || echo left)Wall
+                fi
+                same "$case/processor$rank/0/alpha.water" "$serial/processor$other/0/alpha.water" "$patch" "$opposite"
             done
         done
     done
-    quietly "${foam_mpirun[@]}" -n 4 interFoam -parallel -case "$name-ranks"
-    [[ -d $name-ranks/processor3/0.0025 ]] || fail "$name: interFoam did not reach its end time"
+    quietly "${foam_mpirun[@]}" -n 4 env ${pstream:+"LD_PRELOAD=$pstream"} interFoam -parallel -case "$name-ranks"
+    [[ -d $name-ranks/processor3/0.0005 ]] || fail "$name: interFoam did not reach its end time"
     echo "$name: volume $volume on 4 ranks, in one process and in serial; interFoam ran"
 }
 
@@ -85,6 +96,10 @@ refused() {
 for base in walls periodic; do
     dam_break $base binary
     [[ $base == walls ]] || join_sides $base cyclic
+    # Four ranks that share fewer cores wait long at each iteration, so the solver takes one short step.
+    echo 'endTime 0.0005; writeInterval 1;' >>$base/system/controlDict
+    echo 'solvers { "pcorr.*" { maxIter 5; } p_rgh { maxIter 5; } p_rghFinal { maxIter 5; } }' >>$base/system/fvSolution
+    quietly foamFormatConvert -case $base
     quietly decomposePar -case $base
 done
 
