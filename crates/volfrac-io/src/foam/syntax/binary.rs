@@ -44,8 +44,9 @@ impl<'a> Scanner<'a> {
         let after = |width| rest.get(numbers.saturating_mul(width)..)?.strip_prefix(b")");
         let opens = |after| widths.len() == 1 || follower.opens(after);
         // What follows an entry need not be ASCII: a comment may have accents.
-        let ends_entry =
-            |after: &[u8]| matches!(follower, Follower::Entry) && after.starts_with(b";");
+        let ends_entry = |after: &[u8]| {
+            matches!(follower, Follower::Entry) && Scanner::new(after).peek() == Some(b';')
+        };
         let likely = widths.iter().find(|&&width| after(width).is_some_and(opens));
         if let Some(&width) =
             likely.or_else(|| widths.iter().find(|&&width| after(width).is_some_and(ends_entry)))

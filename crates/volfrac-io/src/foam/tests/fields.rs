@@ -213,7 +213,7 @@ fn a_macro_or_directive_does_not_swallow_what_is_inserted() {
 
 #[test]
 fn accents_may_follow_a_binary_list_of_unstated_width() {
-    let text = "FoamFile { format binary; class volScalarField; } internalField uniform 0; // Öl\nboundaryField {}";
+    let text = "FoamFile { format binary; class volScalarField; } internalField uniform 0 ; // Öl\nboundaryField {}";
     let edited = fuzz::edit_field(text.as_bytes(), &VALUES, false).unwrap();
     assert_eq!(fuzz::read_field(&edited, 2).unwrap(), VALUES);
 }
