@@ -5,6 +5,7 @@ from pathlib import Path
 
 from contest import Entry
 from figures import panels, save
+from matplotlib.ticker import LogLocator, NullLocator
 from project import markdown
 
 TITLES = {
@@ -79,5 +80,9 @@ def plot(results: dict[str, list[Entry]], path: Path) -> None:
         panel.margins(x=0.2)
         panel.set(title=title, xlabel="seconds", ylabel="relative volume error")
         panel.set_ylim(ROUNDING / 30, 3)
-        panel.legend(fontsize=7.5, loc="center", frameon=False)
+        panel.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        panel.xaxis.set_major_formatter("{x:g}")
+        panel.xaxis.set_minor_locator(NullLocator())
+        panel.tick_params(axis="x", labelsize=8)
+        panel.legend(fontsize=7.5, loc="center", title="Work", title_fontsize=8)
     save(figure, path)

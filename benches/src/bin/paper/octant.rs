@@ -7,12 +7,12 @@ use volfrac_benches::{Octant, fitted_order, least_cpu_seconds, peak_memory};
 use crate::Result;
 use crate::table::Table;
 
-/// Each mesh should have half the edge of the one before. The first two are refined 10 times and
-/// each further one twice less, since the cost follows the size of the leaves alone.
+/// Each mesh should have half the edge of the one before, and is refined two levels less: the cost
+/// follows the size of the leaves, and the first mesh alone ends with a billion.
 pub fn implicit(meshes: &[&str]) -> Result<Vec<Table>> {
     let mut errors = Table::new("implicit", "points,level,error,tetrahedra,seconds,peak MB");
     let mut orders = Table::new("implicit-orders", "points,cells,order,error of SMCI");
-    for (path, deepest) in meshes.iter().zip([10, 10, 8, 6]) {
+    for (path, deepest) in meshes.iter().zip([10, 8, 6]) {
         let mesh = io::read_mesh(path)?;
         let (immerser, points) = (Immerser::new(&mesh)?, mesh.point_count());
         let mut samples = Vec::new();
