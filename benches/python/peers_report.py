@@ -68,12 +68,14 @@ def plot(results: dict[str, list[Entry]], path: Path) -> None:
                 colour = "C0" if entry.tool.startswith("volfrac") else "C3"
                 place = entry.seconds, max(entry.error, ROUNDING)
                 panel.loglog(*place, marker, color=colour)
+                # SMCA's points lie close together, and close to the peers'.
+                beside = "SMCA" in entry.tool
                 panel.annotate(
                     entry.tool.removeprefix("volfrac, "),
                     place,
-                    xytext=(0, 6 if marker == "^" else -12),
+                    xytext=(-6, -8) if beside else (0, 6),
                     textcoords="offset points",
-                    ha="center",
+                    ha="right" if beside else "center",
                     color=colour,
                     fontsize=8,
                 )
