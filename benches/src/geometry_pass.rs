@@ -12,7 +12,8 @@ pub fn geometry_pass(mesh: &PolyMesh) -> Vec<(f64, DVec3)> {
         corners.clear();
         corners.extend(mesh.face_points(face).map(|point| DVec3::from(mesh.point(point))));
         let mean = corners.iter().sum::<DVec3>() / corners.len() as f64;
-        let (mut area, mut moment, mut weight, mut from) = (DVec3::ZERO, DVec3::ZERO, 0.0, corners[corners.len() - 1]);
+        let (mut area, mut moment, mut weight, mut from) =
+            (DVec3::ZERO, DVec3::ZERO, 0.0, corners[corners.len() - 1]);
         for &to in &corners {
             let normal = (to - from).cross(mean - from);
             area += normal;

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::fold::Partition;
+use crate::fold::{Reach, cells_per_thread};
 use crate::{CellId, FaceId, Mesh, MeshError, validate};
 
 /// The faces of each cell of a mesh that has passed validation.
@@ -11,6 +11,7 @@ pub struct CellFaces {
     offsets: Vec<u32>,
     /// Twice the face's index, plus one if the cell owns it.
     sides: Vec<u32>,
+    pub(crate) reach: Reach,
 }
 
 impl CellFaces {
@@ -19,14 +20,14 @@ impl CellFaces {
     /// # Errors
     /// If a coordinate is not finite, an index is out of range, or a cell is not closed.
     pub fn new(mesh: &impl Mesh) -> Result<Self, MeshError> {
-        validate::items(mesh)?;
-        let partition = Partition::new(mesh);
+        let reach = validate::items(mesh)?;
 
         // For each cell: its number of faces, and the sum of their signatures.
         let mut tallies = vec![[0u32; 2]; mesh.cell_count()];
-        partition.fold(
+        reach.fold(
             mesh,
             &mut tallies,
+            #[inline(always)]
             |face| validate::signature(mesh, face),
             |[count, sum], &signature, owned| {
                 *count += 1;
@@ -45,8 +46,8 @@ impl CellFaces {
         }));
         drop(tallies);
 
-        let sides = list_sides(mesh, &partition, &mut offsets[1..], total as usize);
-        let faces = Self { offsets, sides };
+        let sides = list_sides(mesh, &reach, &mut offsets[1..], total as usize);
+        let faces = Self { offsets, sides, reach };
         validate::closed_in_space(mesh, &faces, &doubtful)?;
         Ok(faces)
     }
@@ -72,23 +73,18 @@ impl CellFaces {
 }
 
 /// Fills the lists, moving each cell's cursor from the start of its list to the end.
-fn list_sides(
-    mesh: &impl Mesh,
-    partition: &Partition,
-    cursors: &mut [u32],
-    total: usize,
-) -> Vec<u32> {
+fn list_sides(mesh: &impl Mesh, reach: &Reach, cursors: &mut [u32], total: usize) -> Vec<u32> {
     let mut sides = vec![0; total];
     let mut rest = sides.as_mut_slice();
-    let mut parts = Vec::new();
-    for (part, cursors) in cursors.chunks_mut(partition.cells_per_part).enumerate().rev() {
+    let (mut parts, share) = (Vec::new(), cells_per_thread(mesh));
+    for (part, cursors) in cursors.chunks_mut(share).enumerate().rev() {
         let (before, own) = rest.split_at_mut(cursors[0] as usize);
         rest = before;
-        parts.push((part * partition.cells_per_part, cursors, own));
+        parts.push((part * share, cursors, own));
     }
     parts.into_par_iter().for_each(|(first, cursors, sides)| {
         let base = cursors[0];
-        partition.visit(
+        reach.visit(
             mesh,
             first..first + cursors.len(),
             |face| 2 * face.index() as u32,

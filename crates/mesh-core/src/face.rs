@@ -40,7 +40,7 @@ pub fn fan_centre(corners: &[DVec3]) -> DVec3 {
 }
 
 /// The same for every fan over the polygon, warped or not.
-#[inline]
+#[inline(always)]
 pub(crate) fn area_vector(corners: &[DVec3]) -> DVec3 {
     0.5 * match corners {
         &[a, b, c, d] => (c - a).cross(d - b),
@@ -51,7 +51,7 @@ pub(crate) fn area_vector(corners: &[DVec3]) -> DVec3 {
 
 /// The face's area times the greatest height of a corner above the first: a bound on the volume
 /// between any two triangulations of it.
-#[inline]
+#[inline(always)]
 pub(crate) fn warp(corners: &[DVec3], area: DVec3) -> f64 {
     match corners {
         // Both diagonals are normal to the area vector.

@@ -41,5 +41,6 @@ pub use poly_mesh::PolyMesh;
 pub mod internal {
     pub use crate::face::fan_centre;
     pub use crate::fold::fold_faces;
+    pub use crate::mesh::quadrilateral;
     pub use crate::polyhedron::{Facet, Polyhedron, cell_volume};
 }

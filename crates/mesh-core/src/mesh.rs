@@ -46,3 +46,14 @@ pub trait Mesh: Sync {
         None
     }
 }
+
+/// The face's points if it has four. Most do, and a loop of known length is twice as fast.
+#[inline(always)]
+pub fn quadrilateral(mesh: &impl Mesh, face: FaceId) -> Option<[PointId; 4]> {
+    let mut points = mesh.face_points(face);
+    if points.len() == 4 {
+        Some([points.next()?, points.next()?, points.next()?, points.next()?])
+    } else {
+        None
+    }
+}

@@ -3,6 +3,7 @@
 use glam::DVec3;
 
 use crate::face::{area_vector, fan_centre, warp};
+use crate::mesh::quadrilateral;
 use crate::{CellFaces, CellId, FaceId, Mesh};
 
 /// One outward face of a [`Polyhedron`].
@@ -35,6 +36,18 @@ impl Polyhedron {
         let origin = self.origin;
         for (face, owned) in faces.sides(cell) {
             let start = self.corners.len();
+            if let Some(corners) = outward_quadrilateral(mesh, face, owned, origin) {
+                self.corners.extend_from_slice(&corners);
+                let (area, hub, warp) = measure(&corners);
+                self.facets.push(Facet {
+                    start: start as u32,
+                    end: start as u32 + 4,
+                    area,
+                    hub,
+                    warp,
+                });
+                continue;
+            }
             self.corners.extend(
                 mesh.face_points(face).map(|point| DVec3::from(mesh.point(point)) - origin),
             );
@@ -147,27 +160,40 @@ pub fn cell_volume(
     buffer: &mut Vec<DVec3>,
 ) -> f64 {
     let origin = first_corner(mesh, faces, cell);
-    let pyramid = |(face, owned): (FaceId, bool)| {
-        let mut corners =
-            mesh.face_points(face).map(|point| DVec3::from(mesh.point(point)) - origin);
-        let (area, hub, _) = if corners.len() == 4 {
-            let mut next = || corners.next().unwrap_or_default();
-            let [a, b, c, d] = [next(), next(), next(), next()];
-            measure(&if owned { [a, b, c, d] } else { [a, d, c, b] })
+    let mut sum = 0.0;
+    for (face, owned) in faces.sides(cell) {
+        let (area, hub, _) = if let Some(corners) = outward_quadrilateral(mesh, face, owned, origin)
+        {
+            measure(&corners)
         } else {
             buffer.clear();
-            buffer.extend(corners);
+            buffer.extend(
+                mesh.face_points(face).map(|point| DVec3::from(mesh.point(point)) - origin),
+            );
             if !owned {
                 buffer[1..].reverse();
             }
             measure(buffer)
         };
-        area.dot(hub)
-    };
-    faces.sides(cell).map(pyramid).sum::<f64>() / 3.0
+        sum += area.dot(hub);
+    }
+    sum / 3.0
 }
 
-#[inline]
+#[inline(always)]
+fn outward_quadrilateral(
+    mesh: &impl Mesh,
+    face: FaceId,
+    owned: bool,
+    origin: DVec3,
+) -> Option<[DVec3; 4]> {
+    let [a, b, c, d] = quadrilateral(mesh, face)?;
+    let (b, d) = if owned { (b, d) } else { (d, b) };
+    let at = |point| DVec3::from(mesh.point(point)) - origin;
+    Some([at(a), at(b), at(c), at(d)])
+}
+
+#[inline(always)]
 fn first_corner(mesh: &impl Mesh, faces: &CellFaces, cell: CellId) -> DVec3 {
     let point = faces.of(cell).next().and_then(|face| mesh.face_points(face).next());
     point.map_or(DVec3::ZERO, |point| mesh.point(point).into())

@@ -3,6 +3,8 @@
 use glam::{DMat3, DVec3};
 use rayon::prelude::*;
 
+use crate::fold::{FACES_PER_BLOCK, Reach, faces_of};
+use crate::mesh::quadrilateral;
 use crate::polyhedron::Polyhedron;
 use crate::{CellFaces, CellId, FaceId, Mesh, MeshError, PointId};
 
@@ -14,10 +16,10 @@ const BLOCK: usize = 4096;
 /// The first fault among `count` items, whatever the number of threads.
 pub(crate) fn first_fault(
     count: usize,
-    check: impl Fn(usize) -> Result<(), MeshError> + Sync,
+    check: impl Fn(usize) -> Result<(), MeshError> + Sync + Copy,
 ) -> Result<(), MeshError> {
     let in_block =
-        |block| (block * BLOCK..count.min((block + 1) * BLOCK)).try_for_each(&check).err();
+        |block| (block * BLOCK..count.min((block + 1) * BLOCK)).try_for_each(check).err();
     (0..count.div_ceil(BLOCK)).into_par_iter().find_map_first(in_block).map_or(Ok(()), Err)
 }
 
@@ -31,42 +33,73 @@ pub(crate) fn coordinates(index: usize, point: [f64; 3]) -> Result<(), MeshError
 }
 
 /// Checks each point and face by itself.
-pub(crate) fn items(mesh: &impl Mesh) -> Result<(), MeshError> {
+pub(crate) fn items(mesh: &impl Mesh) -> Result<Reach, MeshError> {
     let (points, faces, cells) = (mesh.point_count(), mesh.face_count(), mesh.cell_count());
     if points.max(faces).max(cells) > MOST_ITEMS {
         return Err(MeshError::TooLarge {});
     }
     first_fault(points, |index| coordinates(index, mesh.point(PointId::new(index))))?;
-    first_fault(faces, |index| {
-        let face = FaceId::new(index);
-        let mut corners = mesh.face_points(face);
-        if corners.len() < 3 {
-            return Err(MeshError::DegenerateFace { face });
+    let of_block = |block| {
+        let [mut least, mut greatest] = [usize::MAX, 0];
+        for face in faces_of(mesh, block) {
+            let [a, b] = cells_of(mesh, face, points, cells)?;
+            [least, greatest] = [least.min(a), greatest.max(b)];
         }
-        if let Some(point) = corners.find(|point| point.index() >= points) {
-            return Err(MeshError::PointOutOfRange { face, point, count: points });
-        }
-        let (owner, neighbour) = (mesh.owner(face), mesh.neighbour(face));
-        let cell = owner.max(neighbour.unwrap_or(owner));
-        if cell.index() >= cells {
-            return Err(MeshError::CellOutOfRange { face, cell, count: cells });
-        }
-        if neighbour == Some(owner) { Err(MeshError::OwnNeighbour { face, cell }) } else { Ok(()) }
-    })
+        Ok([least, greatest])
+    };
+    let blocks: Vec<_> =
+        (0..faces.div_ceil(FACES_PER_BLOCK)).into_par_iter().map(of_block).collect();
+    blocks.into_iter().collect::<Result<_, _>>().map(Reach)
+}
+
+/// The lesser and the greater cell of a face, if it is sound.
+#[inline(always)]
+fn cells_of(
+    mesh: &impl Mesh,
+    face: FaceId,
+    points: usize,
+    cells: usize,
+) -> Result<[usize; 2], MeshError> {
+    let point = match quadrilateral(mesh, face) {
+        Some([a, b, c, d]) => a.max(b).max(c.max(d)),
+        None if mesh.face_points(face).len() < 3 => return Err(MeshError::DegenerateFace { face }),
+        None => mesh.face_points(face).fold(PointId::new(0), PointId::max),
+    };
+    if point.index() >= points {
+        return Err(MeshError::PointOutOfRange { face, point, count: points });
+    }
+    let (owner, neighbour) = (mesh.owner(face), mesh.neighbour(face));
+    let other = neighbour.unwrap_or(owner);
+    let cell = owner.max(other);
+    if cell.index() >= cells {
+        return Err(MeshError::CellOutOfRange { face, cell, count: cells });
+    }
+    if neighbour == Some(owner) {
+        return Err(MeshError::OwnNeighbour { face, cell });
+    }
+    Ok([owner.min(other).index(), cell.index()])
 }
 
 /// A sum over the face's edges of a hash that changes sign with the edge's direction. Over a
 /// closed cell, which runs along each edge once each way, signatures sum to zero.
-#[inline]
+#[inline(always)]
 pub(crate) fn signature(mesh: &impl Mesh, face: FaceId) -> u32 {
-    let mut corners = mesh.face_points(face).map(|point| {
+    let hashed = |point: PointId| {
         let index = point.index() as u32;
         let product = u64::from(index ^ 0x5bd1_e995).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         // Folding the halves makes the hash far from linear, or regular faces would cancel.
         (index, (product >> 32) as u32 ^ product as u32)
-    });
+    };
     let edge =
         |a: (u32, u32), b: (u32, u32)| a.0.wrapping_mul(b.1).wrapping_sub(a.1.wrapping_mul(b.0));
+    if let Some([a, b, c, d]) = quadrilateral(mesh, face) {
+        // The same sum, as the product of the diagonals.
+        let diagonal = |from: (u32, u32), to: (u32, u32)| {
+            (to.0.wrapping_sub(from.0), to.1.wrapping_sub(from.1))
+        };
+        return edge(diagonal(hashed(a), hashed(c)), diagonal(hashed(b), hashed(d)));
+    }
+    let mut corners = mesh.face_points(face).map(hashed);
     let first = corners.next().unwrap_or_default();
     let (sum, last) =
         corners.fold((0u32, first), |(sum, from), to| (sum.wrapping_add(edge(from, to)), to));

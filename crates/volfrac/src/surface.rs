@@ -3,6 +3,7 @@
 mod band;
 mod bulk;
 mod cutter;
+mod planes;
 mod rims;
 mod seeds;
 mod step;

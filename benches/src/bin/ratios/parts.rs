@@ -33,6 +33,8 @@ pub fn step() {
     let step_on = |mesh: &PolyMesh| {
         let (immerser, mut surface) = (Immerser::new(mesh).unwrap(), sphere(32));
         let (mut immersion, mut count) = (immerser.immerse(&surface, Method::Smci).unwrap(), 0);
+        // The first update labels the parts of the mesh, once.
+        immerser.update(&mut immersion, &surface, Method::Smci).unwrap();
         seconds(2, || {
             // Half a cell at a time, back and forth.
             count += 1;

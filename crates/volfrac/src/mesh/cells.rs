@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 
 use glam::DVec3;
-use mesh_core::internal::{Polyhedron, cell_volume, fold_faces};
+use mesh_core::internal::{Polyhedron, cell_volume, fold_faces, quadrilateral};
 use mesh_core::{CellFaces, CellId, FaceId, Mesh, MeshError, PointId};
 use rayon::prelude::*;
 
@@ -94,8 +94,15 @@ impl<M: Mesh> Cells for Lent<'_, M> {
     fn boxes(&self, frame: &Frame) -> Vec<SmallBox> {
         let mut boxes: Vec<_> =
             rayon::iter::repeat_n(SmallBox::EMPTY, self.cell_count()).with_min_len(4096).collect();
-        let of_face = |face| frame.shrink(Bounds::of(self.corners(face)));
-        fold_faces(self.mesh, &mut boxes, of_face, |cell, face, _| *cell = cell.union(face));
+        let (mesh, frame) = (self.mesh, *frame);
+        fold_faces(
+            mesh,
+            &self.faces,
+            &mut boxes,
+            #[inline(always)]
+            move |face| frame.shrink(face_bounds(mesh, face)),
+            |cell, face, _| *cell = cell.union(face),
+        );
         boxes
     }
 
@@ -126,7 +133,11 @@ impl<M: Mesh> Cells for Lent<'_, M> {
     }
 
     fn neighbours(&self, cell: CellId, neighbours: &mut Vec<CellId>) {
-        neighbours.extend(self.faces.of(cell).filter_map(|face| self.side(cell, face).across));
+        for face in self.faces.of(cell) {
+            if let Some(other) = self.side(cell, face).across {
+                neighbours.push(other);
+            }
+        }
     }
 
     fn cell_points(&self, cell: CellId, points: &mut Vec<PointId>) {
@@ -144,4 +155,14 @@ impl<M: Mesh> Cells for Lent<'_, M> {
     fn face_cells(&self, face: FaceId) -> (CellId, Option<CellId>) {
         (self.mesh.owner(face), self.mesh.neighbour(face))
     }
+}
+
+#[inline(always)]
+fn face_bounds(mesh: &impl Mesh, face: FaceId) -> Bounds {
+    let at = |point| DVec3::from(mesh.point(point));
+    let Some([a, b, c, d]) = quadrilateral(mesh, face) else {
+        return Bounds::of(mesh.face_points(face).map(at));
+    };
+    let (a, b, c, d) = (at(a), at(b), at(c), at(d));
+    Bounds { low: a.min(b).min(c.min(d)), high: a.max(b).max(c.max(d)) }
 }

@@ -140,17 +140,28 @@ impl CellTree {
 
     /// Visits every cell whose box overlaps `bounds`, and few others.
     pub(crate) fn for_each_near(&self, bounds: Bounds, mut visit: impl FnMut(usize)) {
+        self.for_each_node_near(bounds, 0, |position| visit(self.cell_at(position)));
+    }
+
+    /// The same in whole groups of cells, which is quicker for large bounds.
+    pub(crate) fn for_each_roughly_near(&self, bounds: Bounds, mut visit: impl FnMut(usize)) {
+        if self.levels.len() == 1 {
+            return self.for_each_near(bounds, visit);
+        }
+        self.for_each_node_near(bounds, 1, |node| {
+            (node * FAN..self.len().min((node + 1) * FAN))
+                .for_each(|position| visit(self.cell_at(position)))
+        });
+    }
+
+    fn for_each_node_near(&self, bounds: Bounds, lowest: usize, mut visit: impl FnMut(usize)) {
         let (query, mut pending) = (self.frame.shrink(bounds), vec![(self.levels.len(), 0)]);
         while let Some((level, node)) = pending.pop() {
             for (child, _) in (node * FAN..)
                 .zip(self.children(level, node))
                 .filter(|(_, small)| small.overlaps(&query))
             {
-                if level == 1 {
-                    visit(self.cell_at(child))
-                } else {
-                    pending.push((level - 1, child))
-                }
+                if level == lowest + 1 { visit(child) } else { pending.push((level - 1, child)) }
             }
         }
     }

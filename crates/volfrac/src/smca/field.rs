@@ -30,39 +30,22 @@ pub(crate) trait Field {
     }
 }
 
-const MEMORY: usize = 1 << 11;
-
-/// The distance to triangles. Up to six tetrahedra share each edge, so recent values are kept.
+/// The distance to triangles. `Nearby` remembers the points that tetrahedra share.
 #[derive(Default)]
 pub(crate) struct SurfaceField<'a> {
     boundary: Option<Boundary<'a>>,
     nearby: Nearby,
-    /// A point, its distance and the cell that it was computed for. Values of other cells are not
-    /// used: their last bits could depend on which cells a thread happened to get.
-    memory: Vec<([f64; 3], f64, u64)>,
-    cell: u64,
 }
 
 impl<'a> SurfaceField<'a> {
     pub(crate) fn of(&mut self, boundary: Boundary<'a>) -> &mut Self {
-        self.memory.resize(MEMORY, Default::default());
         self.boundary = Some(boundary);
         self
-    }
-
-    #[inline]
-    fn slot([x, y, z]: [f64; 3]) -> usize {
-        let mix = |hash: u64, x: f64| {
-            (hash.rotate_left(29) ^ x.to_bits() ^ (x.to_bits() >> 32))
-                .wrapping_mul(0x9e37_79b9_7f4a_7c15)
-        };
-        (mix(mix(mix(0, x), y), z) >> (64 - MEMORY.ilog2())) as usize
     }
 }
 
 impl Field for SurfaceField<'_> {
     fn focus(&mut self, points: &[[f64; 3]]) {
-        self.cell += 1;
         self.boundary.inspect(|boundary| self.nearby.focus(boundary.surface, points));
     }
 
@@ -88,34 +71,8 @@ impl Field for SurfaceField<'_> {
     #[inline]
     fn distances(&mut self, points: &[[f64; 3]], out: &mut [f64]) {
         let Some(boundary) = self.boundary else { return };
-        for (points, out) in points.chunks(8).zip(out.chunks_mut(8)) {
-            let (mut missing, mut places, mut count) = ([[0.0; 3]; 8], [(0, 0); 8], 0);
-            for (index, &point) in points.iter().enumerate() {
-                let slot = Self::slot(point);
-                let (known, distance, cell) = self.memory[slot];
-                (out[index], missing[count], places[count]) = (distance, point, (index, slot));
-                count += usize::from(
-                    (known[0] != point[0])
-                        | (known[1] != point[1])
-                        | (known[2] != point[2])
-                        | (cell != self.cell),
-                );
-            }
-            if count > 0 {
-                let mut found = [0.0; 8];
-                self.nearby.signed_distances(
-                    boundary.surface,
-                    &missing[..count],
-                    &mut found[..count],
-                );
-                for ((&(index, slot), point), distance) in
-                    places[..count].iter().zip(missing).zip(found)
-                {
-                    out[index] = boundary.sign() * distance;
-                    self.memory[slot] = (point, out[index], self.cell);
-                }
-            }
-        }
+        self.nearby.signed_distances(boundary.surface, points, out);
+        out.iter_mut().for_each(|distance| *distance *= boundary.sign());
     }
 
     fn shortest_edge(&self) -> Option<f64> {

@@ -4,7 +4,7 @@
 //! and drops smaller than a cell.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x8};
+use fearless_simd::{Level, dispatch, f32x8, u32x8};
 use glam::DVec3;
 use rayon::prelude::*;
 
@@ -13,6 +13,8 @@ use crate::mesh::{Band, CellTree, Children, FAN, Sieve, SmallBox, Verdict};
 
 /// A surface this many roundings from a face counts as lying on it.
 pub(super) const GRAZE: f64 = 4096.0;
+
+const BLOCK: usize = 32;
 
 /// For each cell that one of `count` triangles may meet or graze, all that may, in order.
 pub(crate) fn narrow_band(
@@ -86,19 +88,36 @@ impl Triangles<'_> {
             let [x, y, z] = child.size();
             thickness = thickness.min(x.min(y).min(z));
         }
-        for &index in items {
-            let item = &self.boxes[index as usize];
-            let mut overlaps = limits[0].simd_ge(item.limits[0]);
-            for (limit, &own) in limits.iter().zip(&item.limits).skip(1) {
-                overlaps &= limit.simd_ge(own);
+        let present = (1 << children.len()) - 1;
+        for block in items.chunks(BLOCK) {
+            let (mut masks, mut indices, mut any) = ([0; BLOCK], [0; BLOCK], 0);
+            for ((&index, mask), copy) in block.iter().zip(&mut masks).zip(&mut indices) {
+                let item = &self.boxes[index as usize];
+                let mut overlaps = limits[0].simd_ge(item.limits[0]);
+                for (limit, &own) in limits[1..].iter().zip(&item.limits[1..]) {
+                    overlaps &= limit.simd_ge(own);
+                }
+                let mut hits = overlaps.to_bitmask() & present;
+                if item.breadth > 4.0 * thickness {
+                    hits = self.true_hits(index, children, hits);
+                }
+                (*mask, *copy, any) = (hits as u32, index, any | hits);
             }
-            let mut hits = overlaps.to_bitmask() & ((1 << children.len()) - 1);
-            if item.breadth > 4.0 * thickness {
-                hits = self.true_hits(index, children, hits);
-            }
-            while hits != 0 {
-                lists[hits.trailing_zeros() as usize % FAN].push(index);
-                hits &= hits - 1;
+            // Packing each child's triangles by vectors spares a branch that cannot be predicted.
+            while any != 0 {
+                let child = any.trailing_zeros() as usize % FAN;
+                let (mut packed, mut count) = ([0; BLOCK + 8], 0);
+                for start in (0..block.len()).step_by(8) {
+                    let is_hit = (u32x8::from_slice(simd, &masks[start..start + 8])
+                        & (1u32 << child))
+                        .simd_gt(0);
+                    u32x8::from_slice(simd, &indices[start..start + 8])
+                        .compress(is_hit)
+                        .store_slice(&mut packed[count..count + 8]);
+                    count += is_hit.to_bitmask().count_ones() as usize;
+                }
+                lists[child].extend_from_slice(&packed[..count]);
+                any &= any - 1;
             }
         }
     }

@@ -65,7 +65,7 @@ fn signs_beyond_bounds(job: &Job<'_>, boundary: Boundary<'_>) -> Vec<Sign> {
     let bounds = boundary.bounds();
     let far = bounds.centre() + DVec3::new(2.0, 2.3, 2.9) * bounds.radius();
     let mut signs = vec![Sign::of_distance(boundary.signed_distance(far)); job.grid.len()];
-    job.grid.tree.for_each_near(bounds, |cell| signs[cell] = Sign::Unknown);
+    job.grid.tree.for_each_roughly_near(bounds, |cell| signs[cell] = Sign::Unknown);
     signs
 }
 

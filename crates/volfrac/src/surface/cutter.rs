@@ -1,13 +1,15 @@
 //! What the surface does to each cell of the band.
 
+use fearless_simd::Level;
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 
 use super::band::{GRAZE, narrow_band};
+use super::planes::sides_of_planes;
 use super::{Boundary, rims};
 use crate::Error;
 use crate::convex::Convex;
-use crate::geometry::{Bounds, distance_to, face_probe, mean, normal, rounding};
+use crate::geometry::{Bounds, distance_to, face_probe, mean, rounding};
 use crate::job::{Job, Tally};
 use crate::mesh::{Band, inner_point};
 use crate::smca::{Smca, SurfaceField};
@@ -84,6 +86,9 @@ pub(super) struct Cutter<'a> {
     pub(super) volume: f64,
     /// Relative to the cell's origin.
     pub(super) triangles: Vec<[DVec3; 3]>,
+    /// A bound on the graze distance of any cell.
+    greatest_graze: f64,
+    level: Level,
 }
 
 impl<'a> Cutter<'a> {
@@ -94,6 +99,11 @@ impl<'a> Cutter<'a> {
             cell: Polyhedron::default(),
             volume: 0.0,
             triangles: Vec::new(),
+            greatest_graze: 4.0
+                * GRAZE
+                * f64::EPSILON
+                * (job.grid.bounds().magnitude() + boundary.bounds().magnitude()),
+            level: Level::new(),
         }
     }
 
@@ -175,34 +185,32 @@ impl<'a> Cutter<'a> {
     }
 
     /// Two uncut cells differ in sign only if the surface covers the face between them, so one
-    /// point of each face tells.
+    /// point of each face tells. A covered face has its hub in the plane of some triangle.
     fn is_grazed(&self) -> bool {
-        let distance = self.graze_distance();
-        let near = Bounds::of(self.triangles.iter().flatten().copied()).grown(distance);
-        let mut facets = self.cell.facets().iter().filter(|facet| {
-            Bounds::around(mean(self.cell.corners_of(facet)), DVec3::ZERO).overlaps(near)
-        });
-        facets.any(|facet| self.is_grazed_at(face_probe(&self.cell, facet), distance))
+        let ([_, _, in_a_plane], mut distance) = (self.hub_sides(), None);
+        let mut facets = self
+            .cell
+            .facets()
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| index >= 32 || in_a_plane >> index & 1 == 1);
+        facets.any(|(_, facet)| {
+            self.is_grazed_at(
+                face_probe(&self.cell, facet),
+                *distance.get_or_insert_with(|| self.graze_distance()),
+            )
+        })
     }
 
     /// A point behind all the triangles is inside, and one in front of all is outside: whichever
     /// triangle a ray from it meets first says so.
     fn plain_sides(&self) -> [u32; 2] {
-        let facets = &self.cell.facets()[..self.cell.facets().len().min(32)];
-        let (distance, mut sides) = (self.graze_distance(), [u32::MAX >> (32 - facets.len()); 2]);
-        for &triangle in &self.triangles {
-            let normal = normal(triangle);
-            let margin = distance
-                * ((triangle[1] - triangle[0]).length_squared()
-                    + (triangle[2] - triangle[0]).length_squared());
-            let level = normal.dot(triangle[0]);
-            for (index, facet) in facets.iter().enumerate() {
-                let height = normal.dot(facet.hub) - level;
-                sides[0] &= !(u32::from(height >= -margin) << index);
-                sides[1] &= !(u32::from(height <= margin) << index);
-            }
-        }
-        sides
+        let [behind_one, before_one, in_a_plane] = self.hub_sides();
+        [behind_one & !before_one & !in_a_plane, before_one & !behind_one & !in_a_plane]
+    }
+
+    fn hub_sides(&self) -> [u32; 3] {
+        sides_of_planes(self.level, self.cell.facets(), &self.triangles, self.greatest_graze)
     }
 }
 
