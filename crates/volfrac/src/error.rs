@@ -21,6 +21,10 @@ pub enum Error {
     #[error(transparent)]
     Sign(#[from] SignError),
 
+    #[cfg(feature = "io")]
+    #[error(transparent)]
+    Io(#[from] volfrac_io::Error),
+
     #[error("{shape}: {reason}")]
     #[non_exhaustive]
     BadShape { shape: String, reason: String },

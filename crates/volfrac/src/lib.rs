@@ -69,7 +69,9 @@ pub use shape::Shape;
 pub use warning::Warning;
 
 pub use mesh_core::{CellId, Elements, FaceId, Mesh, MeshError, PointId, PolyMesh};
-pub use surface_octree::{Finding, Orientation, Soup, Surface, SurfaceError, SurfaceOptions};
+pub use surface_octree::{
+    Finding, FindingKind, Orientation, Soup, Surface, SurfaceError, SurfaceOptions,
+};
 
 pub use {mesh_core, sign_diffusion, surface_octree};
 

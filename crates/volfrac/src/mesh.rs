@@ -13,7 +13,7 @@ use sign_diffusion::{Domain, Graph, Regions, Sign, SignPropagation};
 
 pub(crate) use cells::{Cells, Side};
 pub(crate) use sieve::{Band, Children, Sieve, Verdict};
-pub(crate) use tree::{CellTree, FAN, SmallBox};
+pub(crate) use tree::{CellTree, FAN, Frame, SmallBox};
 
 use crate::geometry::{Bounds, face_probe, total_area};
 use crate::sum::VolumeSum;

@@ -1,7 +1,7 @@
 //! The copies of a body that reach into a periodic domain.
 
 use glam::{DMat3, DVec3};
-use surface_octree::{Soup, Surface, SurfaceOptions};
+use surface_octree::{Orientation, Soup, Surface, SurfaceOptions};
 
 use crate::Error;
 use crate::geometry::Bounds;
@@ -111,7 +111,10 @@ impl Periods {
                 .iter()
                 .map(move |corners| corners.map(|corner| corner + copy * count))
         });
-        let options = SurfaceOptions::default().orientation(surface_octree::Orientation::AsGiven);
+        // A closed surface has its sides already; one with holes gets them when it is capped.
+        let orientation =
+            if surface.is_closed() { Orientation::AsGiven } else { Orientation::Auto };
+        let options = SurfaceOptions::default().orientation(orientation);
         Ok(Some(Surface::from_soup(Soup::new(vertices.collect(), triangles.collect())?, options)?))
     }
 }

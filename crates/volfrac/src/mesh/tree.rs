@@ -53,7 +53,7 @@ impl SmallBox {
 #[derive(Clone, Copy)]
 pub(crate) struct Frame {
     centre: DVec3,
-    scale: f64,
+    pub(crate) scale: f64,
     unit: f64,
     /// What a box may lose by being shrunk and restored.
     slack: f64,
@@ -64,6 +64,11 @@ impl Frame {
         let unit = (0.5 * bounds.size().max_element()).max(f64::MIN_POSITIVE);
         let slack = unit * f64::from(f32::EPSILON) + 4.0 * f64::EPSILON * bounds.magnitude();
         Self { centre: bounds.centre(), scale: unit.recip(), unit, slack }
+    }
+
+    #[inline]
+    pub(crate) fn locate(&self, point: DVec3) -> DVec3 {
+        (point - self.centre) * self.scale
     }
 
     #[inline]

@@ -9,7 +9,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use crate::geometry::{Bounds, normal, range};
-use crate::mesh::{Band, CellTree, Children, FAN, Sieve, SmallBox, Verdict};
+use crate::mesh::{Band, CellTree, Children, FAN, Frame, Sieve, SmallBox, Verdict};
 
 /// A surface this many roundings from a face counts as lying on it.
 pub(super) const GRAZE: f64 = 4096.0;
@@ -23,12 +23,7 @@ pub(crate) fn narrow_band(
     triangle: impl Fn(u32) -> [DVec3; 3] + Sync,
 ) -> Band<u32> {
     let magnitude = tree.bounds().magnitude();
-    let small_box = |index| {
-        let bounds = Bounds::of(triangle(index));
-        let small = tree.frame.shrink(bounds.grown(margin(magnitude, bounds)));
-        let [x, y, z] = small.size();
-        Item { limits: small.limits, breadth: x.min(y).max(x.max(y).min(z)) }
-    };
+    let small_box = |index| Item::new(&tree.frame, triangle(index), magnitude);
     let boxes = (0..count as u32).into_par_iter().with_min_len(2048).map(small_box).collect();
     let sieve = Triangles { tree, triangle: &triangle, boxes, magnitude, level: Level::new() };
     tree.sift(&sieve, &(0..count as u32).collect::<Vec<_>>())
@@ -43,6 +38,32 @@ struct Item {
     limits: [f32; 6],
     /// The middle one of the box's sizes. A box much broader than a node says little about it.
     breadth: f32,
+    /// About the triangle's normal, and the range of its product with points at the triangle.
+    normal: [f32; 3],
+    heights: [f32; 2],
+}
+
+impl Item {
+    #[inline]
+    fn new(frame: &Frame, triangle: [DVec3; 3], magnitude: f64) -> Self {
+        let bounds = Bounds::of(triangle);
+        let margin = margin(magnitude, bounds);
+        let small = frame.shrink(bounds.grown(margin));
+        let [x, y, z] = small.size();
+        // Any direction can separate, so the rounding of the normal does no harm.
+        let normal = normal(triangle);
+        let normal = (normal / normal.abs().element_sum().max(f64::MIN_POSITIVE)).as_vec3();
+        let [least, greatest] =
+            range(triangle.iter().map(|&corner| normal.as_dvec3().dot(frame.locate(corner))));
+        let slack = 16.0 * f64::from(f32::EPSILON) + 2.0 * margin * frame.scale;
+        let heights = [(least - slack) as f32, (greatest + slack) as f32];
+        Self {
+            limits: small.limits,
+            breadth: x.min(y).max(x.max(y).min(z)),
+            normal: normal.into(),
+            heights,
+        }
+    }
 }
 
 struct Triangles<'a> {
@@ -62,7 +83,7 @@ impl Sieve for Triangles<'_> {
         children: &Children<'_>,
         lists: &mut [Vec<u32>; FAN],
     ) -> [Verdict; FAN] {
-        dispatch!(self.level, simd => self.split_with(simd, items, children.boxes, lists));
+        dispatch!(self.level, simd => self.split_with(simd, items, children, lists));
         std::array::from_fn(
             |child| if lists[child].is_empty() { Verdict::Empty } else { Verdict::Mixed },
         )
@@ -76,9 +97,10 @@ impl Triangles<'_> {
         &self,
         simd: S,
         items: &[u32],
-        children: &[SmallBox],
+        children: &Children<'_>,
         lists: &mut [Vec<u32>; FAN],
     ) {
+        let (are_cells, children) = (children.first_cell.is_some(), children.boxes);
         let mut limits = [f32x8::splat(simd, f32::NEG_INFINITY); 6];
         let mut thickness = f32::INFINITY;
         for (lane, child) in children.iter().enumerate() {
@@ -96,6 +118,16 @@ impl Triangles<'_> {
                 let mut overlaps = limits[0].simd_ge(item.limits[0]);
                 for (limit, &own) in limits[1..].iter().zip(&item.limits[1..]) {
                     overlaps &= limit.simd_ge(own);
+                }
+                if are_cells {
+                    // A quarter of the cells whose boxes a triangle's box meets are clear of its plane.
+                    let (mut least, mut greatest) =
+                        (f32x8::splat(simd, 0.0), f32x8::splat(simd, 0.0));
+                    for (axis, &component) in item.normal.iter().enumerate() {
+                        let (high, low) = (limits[axis] * component, limits[axis + 3] * -component);
+                        (least, greatest) = (least + low.min(high), greatest + low.max(high));
+                    }
+                    overlaps &= least.simd_le(item.heights[1]) & greatest.simd_ge(item.heights[0]);
                 }
                 let mut hits = overlaps.to_bitmask() & present;
                 if item.breadth > 4.0 * thickness {

@@ -57,7 +57,8 @@ pub(crate) fn step(
             flood.spread(cell, ask(cell))?;
         }
     }
-    for &cell in components {
+    // A mesh of one part that the band is in has been dealt with.
+    for &cell in components.iter().filter(|_| components.len() > 1 || cuts.blocked.is_empty()) {
         flood.spread(cell, ask(cell))?;
     }
     Ok(true)

@@ -132,3 +132,19 @@ fn the_level_in_a_round_tank_is_that_of_a_spherical_cap() {
         Err(Error::NoSuchCell { .. })
     ));
 }
+
+#[test]
+fn a_leaking_inward_body_is_repaired_across_a_periodic_side() {
+    let whole = Triangles::ball(8).map(|vertex| DVec3::new(0.95, 0.5, 0.5) + 0.3 * vertex);
+    let mut damaged = whole.clone().flipped();
+    let beyond_the_side =
+        whole.corners().position(|corners| corners.iter().all(|corner| corner.x > 1.1));
+    damaged.triangles.swap_remove(beyond_the_side.unwrap());
+    let mesh = cubes(8);
+    let immerser = Immerser::new(&mesh).unwrap().with_periods(&[[1.0, 0.0, 0.0]]).unwrap();
+    assert_close(
+        &[immerser.immerse(&damaged.surface(), Method::Smci).unwrap().volume()],
+        &[whole.volume()],
+        1e-14,
+    );
+}
