@@ -7,6 +7,9 @@ mod naive;
 mod parts;
 
 use std::process::ExitCode;
+use std::time::Instant;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use volfrac::{Surface, SurfaceOptions};
 use volfrac_benches::{least_seconds, sphere_soup};
@@ -49,8 +52,24 @@ fn sphere(divisions: u32) -> Surface {
 }
 
 fn seconds<T: Send>(threads: usize, work: impl FnMut() -> T + Send) -> f64 {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads start");
-    pool.install(|| least_seconds(1.0, work).1)
+    pool(threads).install(|| least_seconds(1.0, work).1)
+}
+
+/// The least time of each piece of work on its number of threads. They take turns, so that a change
+/// in the machine's speed falls on all alike.
+fn in_turns<const N: usize>(mut works: [(usize, &mut (dyn FnMut() + Send)); N]) -> [f64; N] {
+    let pools = works.each_ref().map(|work| pool(work.0));
+    let (mut least, start) = ([f64::INFINITY; N], Instant::now());
+    while start.elapsed().as_secs() < 6 {
+        for ((least, pool), (_, work)) in least.iter_mut().zip(&pools).zip(&mut works) {
+            *least = least.min(pool.install(|| least_seconds(0.1, work).1));
+        }
+    }
+    least
+}
+
+fn pool(threads: usize) -> ThreadPool {
+    ThreadPoolBuilder::new().num_threads(threads).build().expect("threads start")
 }
 
 fn row(work: &str, measured: f64, beside: &str, reference: f64) {

@@ -1,5 +1,6 @@
 //! The ratios on ordinary input.
 
+use std::hint::black_box;
 use std::process::Command;
 use std::sync::Mutex;
 use std::time::Instant;
@@ -8,7 +9,7 @@ use volfrac::method::Choice;
 use volfrac::{Immerser, Method, PolyMesh, Shape, Surface, immerse};
 use volfrac_benches::{geometry_pass, peak_memory, unit_cube};
 
-use crate::{naive, row, seconds, sphere};
+use crate::{in_turns, naive, row, seconds, sphere};
 
 /// The argument by which `growth` measures one size in a process of its own.
 pub const CHILD: &str = "--one-size";
@@ -16,47 +17,42 @@ pub const CHILD: &str = "--one-size";
 pub fn smci() {
     let (mesh, surface, shape) =
         (unit_cube(100), sphere(32), Shape::sphere([0.5; 3], 0.3).unwrap());
-    let pass = seconds(1, || geometry_pass(&mesh));
-    let [one, two] =
-        [1, 2].map(|threads| seconds(threads, || immerse(&mesh, &surface, Method::Smci).unwrap()));
+    let triangles = || drop(immerse(&mesh, &surface, Method::Smci).unwrap());
+    let [pass, one, two, exact] = in_turns([
+        (1, &mut || drop(black_box(geometry_pass(&mesh)))),
+        (1, &mut { triangles }),
+        (2, &mut { triangles }),
+        (1, &mut || drop(immerse(&mesh, &shape, Method::Smci).unwrap())),
+    ]);
     row("SMCI, 100³ cells, 20,480 triangles, one thread", one, "serial geometry pass", pass);
     row("The same on two threads", two, "one thread", one);
-    row(
-        "SMCI, 100³ cells, exact sphere, one thread",
-        seconds(1, || immerse(&mesh, &shape, Method::Smci).unwrap()),
-        "serial geometry pass",
-        pass,
-    );
+    row("SMCI, 100³ cells, exact sphere, one thread", exact, "serial geometry pass", pass);
 }
 
 pub fn step() {
-    let step_on = |mesh: &PolyMesh| {
-        let (immerser, mut surface) = (Immerser::new(mesh).unwrap(), sphere(32));
-        let (mut immersion, mut count) = (immerser.immerse(&surface, Method::Smci).unwrap(), 0);
-        // The first update labels the parts of the mesh, once.
-        immerser.update(&mut immersion, &surface, Method::Smci).unwrap();
-        seconds(2, || {
-            // Half a cell at a time, back and forth.
-            count += 1;
-            let length = if count / 10 % 2 == 0 { 0.005 } else { -0.005 };
-            surface
-                .move_vertices(|_, [x, y, z]| {
-                    [x + 0.8 * length, y + 0.48 * length, z + 0.36 * length]
-                })
-                .unwrap();
-            immerser.update(&mut immersion, &surface, Method::Smci).unwrap();
-        })
-    };
-    let (mesh, surface) = (unit_cube(100), sphere(32));
-    let (first, step) =
-        (seconds(2, || immerse(&mesh, &surface, Method::Smci).unwrap()), step_on(&mesh));
+    let (small, large) = (unit_cube(100), PolyMesh::cuboid([0.0; 3], [2.0; 3], [200; 3]).unwrap());
+    let surface = sphere(32);
+    let [first, step, in_large] = in_turns([
+        (2, &mut || drop(immerse(&small, &surface, Method::Smci).unwrap())),
+        (2, &mut stepper(&small)),
+        (2, &mut stepper(&large)),
+    ]);
     row("One step of that sphere, two threads", step, "a first `immerse`", first);
-    row(
-        "The same step among 200³ cells of the same size",
-        step_on(&PolyMesh::cuboid([0.0; 3], [2.0; 3], [200; 3]).unwrap()),
-        "among 100³",
-        step,
-    );
+    row("The same step among 200³ cells of the same size", in_large, "among 100³", step);
+}
+
+/// Each call moves the sphere's vertices by half a cell, back and forth, and updates α.
+fn stepper(mesh: &PolyMesh) -> impl FnMut() + Send {
+    let (immerser, mut surface) = (Immerser::new(mesh).unwrap(), sphere(32));
+    let (mut immersion, mut count) = (immerser.immerse(&surface, Method::Smci).unwrap(), 0);
+    move || {
+        count += 1;
+        let length = if count / 10 % 2 == 0 { 0.005 } else { -0.005 };
+        surface
+            .move_vertices(|_, [x, y, z]| [x + 0.8 * length, y + 0.48 * length, z + 0.36 * length])
+            .unwrap();
+        immerser.update(&mut immersion, &surface, Method::Smci).unwrap();
+    }
 }
 
 pub fn kernels() {
