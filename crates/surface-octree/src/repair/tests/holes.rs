@@ -30,8 +30,9 @@ proptest! {
         let surface = capped(&surface(&facets));
         let tolerance = if rounded { 1e-6 } else { 1e-13 };
         assert_close(surface.volume().unwrap(), prism(&walls), tolerance);
-        let ends = area(&facets_of(&surface)) - area(&walls);
-        assert_close(ends, 2.0 * prism(&walls), 100.0 * tolerance);
+        let mut ends = facets_of(&surface);
+        ends.retain(|&[a, b, c]| (b - a).cross(c - a).normalize().dot(turn * DVec3::Z).abs() > 0.5);
+        assert_close(area(&ends), 2.0 * prism(&walls), 100.0 * tolerance);
         prop_assert_eq!(surface.report().findings()[0].count(), 6);
     }
 
