@@ -9,6 +9,7 @@ use glam::{DQuat, DVec3};
 use surface_octree::{Soup, Surface, SurfaceOptions};
 
 type Facets = Vec<[DVec3; 3]>;
+type Shape = fn() -> Facets;
 
 fn soup(facets: &Facets) -> Soup {
     let corners = facets.as_flattened().iter().map(DVec3::to_array).collect();
@@ -80,7 +81,7 @@ fn build(soup: Soup) -> Surface {
 fn checking(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("repair/clean");
     group.sample_size(10).warm_up_time(Duration::from_millis(500));
-    let shapes: [(&str, fn() -> Facets); 5] = [
+    let shapes: [(&str, Shape); 5] = [
         ("sphere-82668", || sphere(83, DVec3::ZERO, 1.0)),
         ("sphere-1002252", || sphere(289, DVec3::ZERO, 1.0)),
         ("torus-1000000", torus),

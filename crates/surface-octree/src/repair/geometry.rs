@@ -115,10 +115,14 @@ pub(super) fn turn(a: DVec2, b: DVec2, c: DVec2) -> f64 {
 
 /// Whether the corners lie exactly on a line.
 pub(super) fn has_no_area(corners: [DVec3; 3]) -> bool {
-    (0..3).all(|axis| {
-        let [a, b, c] = corners.map(|corner| flatten(corner, axis));
-        turn(a, b, c) == 0.0
-    })
+    let (u, v) = (corners[1] - corners[0], corners[2] - corners[0]);
+    // Far more than rounding could make of a line.
+    let is_broad = u.cross(v).length_squared() > 1e-20 * u.length_squared() * v.length_squared();
+    !is_broad
+        && (0..3).all(|axis| {
+            let [a, b, c] = corners.map(|corner| flatten(corner, axis));
+            turn(a, b, c) == 0.0
+        })
 }
 
 /// The three directed edges of a triangle.

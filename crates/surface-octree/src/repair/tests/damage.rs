@@ -3,6 +3,8 @@ use proptest::prelude::*;
 use super::*;
 use crate::samples::{quartered, reversed, surface};
 
+type Harm = fn(&mut Facets, &mut Random);
+
 fn solid(index: usize) -> Facets {
     let fine_box = block([-0.8, -0.6, -0.4], [0.7, 0.9, 0.5]).into_iter().flat_map(quartered);
     match index {
@@ -72,7 +74,7 @@ proptest! {
         let expected = mapped(&solid(index), |point| if turned { turn * point } else { point });
         let mut facets = expected.clone();
         shuffle(&mut facets, random);
-        let damage: [(bool, fn(&mut Facets, &mut Random)); 5] = [
+        let damage: [(bool, Harm); 5] = [
             (holed, puncture),
             (split, add_t_junctions),
             (repeated, add_repeats),

@@ -85,8 +85,8 @@ impl Faces {
             Across::Nothing => false,
             Across::Many => true,
             Across::One(other) => {
-                let apex = self.triangles[other as usize / 3][(other as usize + 2) % 3];
-                apex == self.triangles[triangle as usize][2]
+                let next = adjacency.across(3 * triangle + 1);
+                next == Across::Many || matches!(next, Across::One(next) if next / 3 == other / 3)
             }
         };
         let mut suspects: Vec<([u32; 3], u32)> = (0..self.triangles.len() as u32)
