@@ -1,51 +1,72 @@
-//! scratch
-use std::time::Instant;
-use surface_octree::*;
-fn main() {
-    for path in std::env::args().skip(1) {
-        let soup = match volfrac_io::read_soup(&path) {
-            Ok(s) => s,
-            Err(e) => {
-                println!("{path}: {e}");
-                continue;
-            }
-        };
-        let n = soup.triangles().len();
-        let t = Instant::now();
-        let s = Surface::from_soup(soup, SurfaceOptions::default()).unwrap();
-        let t1 = t.elapsed().as_secs_f64();
-        let all: Vec<usize> = (0..s.rims().len()).collect();
-        let c = s.with_holes(&all).unwrap();
-        let f = |s: &Surface| {
-            s.report()
-                .findings()
-                .iter()
-                .map(|f| format!("{}:{}", f.kind().name(), f.count()))
-                .collect::<Vec<_>>()
-                .join(" ")
-        };
-        let name: Vec<_> = path.rsplit('/').take(4).collect();
-        println!(
-            "{} {} n={n}->{} {t1:.2}+{:.2}s rims={}->{} V={:?} [{}] {}",
-            name.get(3).unwrap_or(&""),
-            name[0],
-            c.triangles().len(),
-            t.elapsed().as_secs_f64() - t1,
-            all.len(),
-            c.rims().len(),
-            c.volume(),
-            f(&s),
-            if all.is_empty() { String::new() } else { format!("=> [{}]", f(&c)) }
-        );
-        if let Ok(out) = std::env::var("DUMP") {
-            let mut text = String::new();
-            for v in c.vertices() {
-                text += &format!("v {:?} {:?} {:?}\n", v[0], v[1], v[2]);
-            }
-            for v in c.triangles() {
-                text += &format!("f {} {} {}\n", v[0] + 1, v[1] + 1, v[2] + 1);
-            }
-            std::fs::write(out, text).unwrap();
+//! Prints what the readers find in files: `inspect mesh|surface|spheres FILE...`.
+//!
+//! `inspect convert MESH OUT.vtu` writes a mesh, with its cells' volumes and centres, for ParaView.
+
+use std::process::ExitCode;
+
+use glam::DVec3;
+use mesh_core::{FaceId, Mesh};
+use volfrac_io::{
+    Column, Error, read_mesh, read_mesh_with_warnings, read_soup, read_spheres, write_vtu,
+};
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
+    let results: Vec<_> = match arguments[..] {
+        ["mesh", ref paths @ ..] => paths.iter().copied().map(mesh).collect(),
+        ["surface", ref paths @ ..] => paths.iter().copied().map(surface).collect(),
+        ["spheres", ref paths @ ..] => paths.iter().copied().map(spheres).collect(),
+        ["convert", from, to] => vec![convert(from, to)],
+        _ => {
+            eprintln!("usage: inspect mesh|surface|spheres FILE... | inspect convert MESH OUT.vtu");
+            return ExitCode::from(2);
+        }
+    };
+    for result in &results {
+        match result {
+            Ok(summary) => println!("{summary}"),
+            Err(error) => eprintln!("error: {error}"),
         }
     }
+    if results.iter().all(Result::is_ok) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+fn mesh(path: &str) -> Result<String, Error> {
+    let (mesh, warnings) = read_mesh_with_warnings(path)?;
+    warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    let walls = (0..mesh.face_count()).filter(|&face| mesh.neighbour(FaceId::new(face)).is_none());
+    let volume: f64 = mesh.cell_volumes().iter().sum();
+    Ok(format!(
+        "{} cells, {} boundary faces, volume {volume:.12e}",
+        mesh.cell_count(),
+        walls.count()
+    ))
+}
+
+fn surface(path: &str) -> Result<String, Error> {
+    let soup = read_soup(path)?;
+    let (mut area, mut volume) = (0.0, 0.0);
+    for triangle in soup.triangles() {
+        let [a, b, c] = triangle.map(|vertex| DVec3::from(soup.vertices()[vertex as usize]));
+        area += (b - a).cross(c - a).length() / 2.0;
+        volume += a.dot(b.cross(c)) / 6.0;
+    }
+    Ok(format!("{} triangles, area {area:.12e}, volume {volume:.12e}", soup.triangles().len()))
+}
+
+fn spheres(path: &str) -> Result<String, Error> {
+    let row = |([x, y, z], radius): &([f64; 3], f64)| format!("{x} {y} {z} {radius}");
+    Ok(read_spheres(path)?.iter().map(row).collect::<Vec<_>>().join("\n"))
+}
+
+fn convert(from: &str, to: &str) -> Result<String, Error> {
+    let mesh = read_mesh(from)?;
+    let (volumes, centres) = (mesh.cell_volumes(), mesh.cell_centres());
+    write_vtu(
+        to,
+        &mesh,
+        &[Column::scalar("volume", &volumes), Column::vector("centre", &centres)],
+    )?;
+    Ok(format!("wrote {} cells", mesh.cell_count()))
 }
