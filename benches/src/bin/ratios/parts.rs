@@ -123,25 +123,30 @@ pub fn growth() {
             .map(|number| number.parse().unwrap())
             .collect()
     };
-    for (work, small, large) in
-        [("216³ cells", (100, 32), (216, 32)), ("1,003,520 triangles", (32, 71), (32, 224))]
-    {
-        let beside = if small.0 == large.0 { "100,820" } else { "100³" };
+    let sizes = [
+        ("216³ cells", "100³", (100, 32), (216, 32)),
+        ("1,003,520 triangles in 32³ cells", "100,820", (32, 71), (32, 224)),
+    ];
+    for (work, beside, small, large) in sizes {
         let (small, large) = (measure(small.0, small.1), measure(large.0, large.1));
-        row(&format!("Building both and immersing, {work}"), large[0], beside, small[0]);
+        row(&format!("`immerse`, {work}, two threads"), large[0], beside, small[0]);
+        row("Building that mesh and surface", large[1], beside, small[1]);
         println!(
-            "| Peak memory of that | {:.0} MB | {beside}: {:.0} MB | {:.3} |",
-            large[1] / 1e6,
-            small[1] / 1e6,
-            large[1] / small[1]
+            "| Peak memory of both | {:.0} MB | {beside}: {:.0} MB | {:.3} |",
+            large[2] / 1e6,
+            small[2] / 1e6,
+            large[2] / small[2]
         );
     }
 }
 
-/// Prints the seconds and the peak bytes.
+/// Prints the seconds to immerse and to build, and the peak bytes.
 pub fn one_size(side: usize, divisions: u32) {
-    let seconds = seconds(2, || {
-        immerse(&unit_cube(side), &sphere(divisions), Method::Smci).unwrap().volume()
-    });
-    println!("{seconds} {}", peak_memory().unwrap_or(0));
+    let least_of_three = |work: &mut (dyn FnMut() + Send)| {
+        (0..3).map(|_| seconds(2, &mut *work)).fold(f64::INFINITY, f64::min)
+    };
+    let building = least_of_three(&mut || drop((unit_cube(side), sphere(divisions))));
+    let (mesh, surface) = (unit_cube(side), sphere(divisions));
+    let immersing = least_of_three(&mut || drop(immerse(&mesh, &surface, Method::Smci).unwrap()));
+    println!("{immersing} {building} {}", peak_memory().unwrap_or(0));
 }
