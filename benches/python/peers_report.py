@@ -70,10 +70,12 @@ def plot(results: dict[str, list[Entry]], path: Path) -> None:
                 panel.loglog(*place, marker, color=colour)
                 # SMCA's points lie close together, and close to the peers'.
                 beside = "SMCA" in entry.tool
+                # The two exact results lie together too, so one has its label below.
+                rise = -12 if (part, entry.tool) == ("setAlphaField", "volfrac") else 6
                 panel.annotate(
                     entry.tool.removeprefix("volfrac, "),
                     place,
-                    xytext=(-6, -8) if beside else (0, 6),
+                    xytext=(-6, -8) if beside else (0, rise),
                     textcoords="offset points",
                     ha="right" if beside else "center",
                     color=colour,

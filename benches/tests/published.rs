@@ -105,7 +105,7 @@ fn cad_model() -> (Soup, f64) {
             .unwrap()
     };
     let mut soup = cuboid([[0.0; 3], [2.0, 1.0, 0.5]]);
-    soup.append(cuboid([[0.25, 0.25, 0.3], [0.75, 0.75, 1.5]]));
+    soup.append(cuboid([[0.25, 0.25, 0.3], [0.75, 0.75, 1.5]])).unwrap();
     (soup, 1.0 + 0.3 - 0.05)
 }
 

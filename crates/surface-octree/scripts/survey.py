@@ -39,14 +39,20 @@ def read(path: Path) -> tuple[Array, NDArray[np.int64]]:
     rows = [line.split() for line in data.splitlines() if line.strip()]
     if ".obj" in path.suffixes:
         faces = [
-            [int(word.split(b"/")[0]) - 1 for word in row[1:]] for row in rows if row[0] == b"f"
+            [int(word.split(b"/")[0]) - 1 for word in row[1:]]
+            for row in rows
+            if row[0] == b"f"
         ]
         fans = [[face[0], b, c] for face in faces for b, c in pairwise(face[1:])]
-        return np.array([row[1:4] for row in rows if row[0] == b"v"], float), np.array(fans)
+        return np.array([row[1:4] for row in rows if row[0] == b"v"], float), np.array(
+            fans
+        )
     corners = np.array([row[1:4] for row in rows if row[0] == b"vertex"], float)
     if not len(corners):
         record = np.dtype([("normal", "3f4"), ("corners", "9f4"), ("flags", "u2")])
-        corners = np.frombuffer(data[84:], record)["corners"].reshape(-1, 3).astype(float)
+        corners = (
+            np.frombuffer(data[84:], record)["corners"].reshape(-1, 3).astype(float)
+        )
     return corners, np.arange(len(corners)).reshape(-1, 3)
 
 
@@ -60,8 +66,13 @@ def write_box(path: Path, vertices: Array, axes: Array) -> Array:
     first = np.flatnonzero((steps < 1).all(axis=1))
     cells = first[:, None] + np.array([0, x, x + y, y, 1, x + 1, x + y + 1, y + 1])
     with path.open("w") as file:
-        file.write("# vtk DataFile Version 3.0\nbox\nASCII\nDATASET UNSTRUCTURED_GRID\n")
-        file.write(f"POINTS {len(points)} double\n" + " ".join(map(repr, points.ravel().tolist())))
+        file.write(
+            "# vtk DataFile Version 3.0\nbox\nASCII\nDATASET UNSTRUCTURED_GRID\n"
+        )
+        file.write(
+            f"POINTS {len(points)} double\n"
+            + " ".join(map(repr, points.ravel().tolist()))
+        )
         rows = np.insert(cells, 0, 8, axis=1).ravel().tolist()
         file.write(f"\nCELLS {len(cells)} {len(rows)}\n" + " ".join(map(str, rows)))
         file.write(f"\nCELL_TYPES {len(cells)}\n" + "12\n" * len(cells))

@@ -58,18 +58,18 @@ impl Soup {
 
     /// Adds the vertices and triangles of `other` after those of `self`.
     ///
-    /// # Panics
+    /// # Errors
     /// If together they have more vertices or corners than a `u32` can number.
-    pub fn append(&mut self, other: Soup) {
+    pub fn append(&mut self, other: Soup) -> Result<(), SurfaceError> {
         check_counts(
             self.vertices.len() + other.vertices.len(),
             self.triangles.len() + other.triangles.len(),
-        )
-        .expect("the joined soup must fit 32-bit indices");
+        )?;
         let offset = self.vertices.len() as u32;
         self.vertices.extend(other.vertices);
         self.triangles
             .extend(other.triangles.iter().map(|triangle| triangle.map(|vertex| vertex + offset)));
+        Ok(())
     }
 
     /// Moves every vertex to `map` of its position. A reflection turns the triangles inside out.

@@ -99,14 +99,13 @@ fn read_group(bodies: &[Body], arguments: &Arguments) -> Result<Vec<Named>, Fail
     };
     // One body may span several files, so they are repaired as one.
     let soups: Vec<_> = files.par_iter().map(|path| read_soup(path, placement.as_ref())).collect();
-    let soups = soups.into_iter().collect::<Result<Vec<_>, _>>()?;
-    let joined = soups.into_iter().reduce(|mut all, soup| {
-        all.append(soup);
-        all
-    });
-    if let Some(soup) = joined {
+    let mut soups = soups.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter();
+    if let Some(mut soup) = soups.next() {
         let name = list(&files);
-        let surface = Surface::from_soup(soup, SurfaceOptions::default().orientation(orientation));
+        let options = SurfaceOptions::default().orientation(orientation);
+        let surface = soups
+            .try_for_each(|other| soup.append(other))
+            .and_then(|()| Surface::from_soup(soup, options));
         let surface = surface.map_err(|error| Failure::about(&name, error))?;
         group.push(Named { name, is_file: true, solid: Solid::Surface(Box::new(surface)) });
     }

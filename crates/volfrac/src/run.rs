@@ -1,34 +1,26 @@
-//! One call of an immerser, from the phase to the result.
+//! One pass from a phase to its fractions.
 //!
 //! On a decomposed mesh every rank takes the same path through here: branches depend only on the
 //! phase, the options and agreed values, and each step that can fail on one rank ends in an agreement.
 
 mod combined;
+mod session;
 
 use std::borrow::Cow;
 
-use mesh_core::CellId;
-use sign_diffusion::{Halo, SignPropagation};
+use sign_diffusion::{Sign, SignPropagation};
+
+pub(crate) use session::Session;
 
 use crate::geometry::Bounds;
 use crate::immerser::Options;
 use crate::immersion::{Fractions, cut_cells};
 use crate::job::Job;
-use crate::mesh::{CellTree, Grid, Prepared};
-use crate::method::Level;
 use crate::phase::Body;
 use crate::ranks::Link;
 use crate::scene::{Recipe, Scene, Settled};
 use crate::surface::{self, Cuts, Signs};
-use crate::{Error, Immersion, Phase, Warning, distance, moments};
-
-pub(crate) struct Session<'a> {
-    id: u64,
-    pub(crate) mesh: &'a Prepared<'a>,
-    options: &'a Options<'a>,
-    pub(crate) link: Link<'a>,
-    level: Option<Level>,
-}
+use crate::{Error, Phase, Warning};
 
 /// A session on certain cells.
 struct Run<'a> {
@@ -38,126 +30,6 @@ struct Run<'a> {
     /// Around the cells of all ranks.
     bounds: Bounds,
     warnings: Vec<Warning>,
-}
-
-impl<'a> Session<'a> {
-    pub(crate) fn new(
-        core: &'a crate::immerser::Core<'a>,
-        link: Link<'a>,
-        level: Option<Level>,
-    ) -> Self {
-        Self { id: core.id, mesh: &core.mesh, options: &core.options, link, level }
-    }
-
-    fn run<'r>(&'r self, grid: Grid<'r>, link: &'r Link<'r>) -> Run<'r> {
-        let options = self.options;
-        let progress = options.progress.as_deref().map(|progress| progress as _);
-        let job = Job {
-            grid,
-            level: self.level,
-            vectorised: !options.plain_kernels,
-            progress,
-            cancelled: options.cancelled,
-        };
-        Run {
-            job,
-            link,
-            options,
-            bounds: link.union_of_bounds(grid.bounds()),
-            warnings: Vec::new(),
-        }
-    }
-
-    pub(crate) fn immerse(&self, phase: &Phase<'_>) -> Result<Immersion, Error> {
-        self.complete(phase, None)
-    }
-
-    pub(crate) fn update(&self, immersion: &mut Immersion, phase: &Phase<'_>) -> Result<(), Error> {
-        let nothing =
-            Fractions::new(self.mesh.grid(), &[], std::iter::empty(), Default::default())?;
-        let earlier = Some(std::mem::replace(&mut immersion.fractions, nothing));
-        let earlier =
-            earlier.filter(|earlier| immersion.maker == self.id && !earlier.signs.is_empty());
-        immersion.moments = None;
-        *immersion = self.complete(phase, earlier)?;
-        Ok(())
-    }
-
-    fn complete(&self, phase: &Phase<'_>, earlier: Option<Fractions>) -> Result<Immersion, Error> {
-        let (mut run, options) = (self.run(self.mesh.grid(), &self.link), self.options);
-        let surfaces = run.settle(phase)?;
-        let recipe = run.recipe(&surfaces);
-        let scene = Scene::new(phase, recipe)?;
-        if options.moments {
-            moments::check(&scene, self.level)?;
-        }
-        let fractions =
-            run.fractions(&scene, earlier.map(|earlier| (earlier, self.mesh.components())))?;
-        run.warn_of(phase, &fractions);
-        if let Some(warning) = run.warnings.first().filter(|_| options.strict) {
-            return Err(Error::Strict(Box::new(warning.clone())));
-        }
-
-        let Run { job, link, .. } = run;
-        let moments = link.agree(
-            options
-                .moments
-                .then(|| moments::table(&job, &scene, run.bounds, &fractions.alpha))
-                .transpose(),
-        )?;
-        let [cell_distances, point_distances] =
-            match [options.cell_distances, options.point_distances] {
-                [None, None] => [None, None],
-                extents => distance::fields(
-                    &job,
-                    link,
-                    &Scene::new(phase, Recipe { by_distance: true, ..recipe })?,
-                    &fractions.alpha,
-                    extents,
-                )?,
-            };
-        let total_volume = link.sum(fractions.volume.value());
-        Ok(Immersion {
-            maker: self.id,
-            fractions,
-            total_volume,
-            warnings: run.warnings,
-            cell_distances,
-            point_distances,
-            moments,
-        })
-    }
-
-    /// The fractions of all cells and nothing else.
-    pub(crate) fn alpha(&self, phase: &Phase<'_>) -> Result<Vec<f64>, Error> {
-        self.run(self.mesh.grid(), &self.link).alpha(phase)
-    }
-
-    pub(crate) fn alpha_of_cells(
-        &self,
-        cells: &[CellId],
-        phase: &Phase<'_>,
-    ) -> Result<Vec<f64>, Error> {
-        let count = self.mesh.cells().cell_count();
-        self.link.agree(
-            cells
-                .iter()
-                .find(|cell| cell.index() >= count)
-                .map_or(Ok(()), |&cell| Err(Error::NoSuchCell { cell, count })),
-        )?;
-        if phase
-            .bodies()
-            .iter()
-            .any(|body| matches!(body, Body::Surface(surface) if !surface.is_closed()))
-        {
-            let alpha = self.alpha(phase)?;
-            return Ok(cells.iter().map(|cell| alpha[cell.index()]).collect());
-        }
-        let tree = CellTree::of_subset(self.mesh.cells(), cells);
-        self.link.agree(
-            self.run(Grid::of_subset(self.mesh.cells(), cells, &tree), &Link::alone()).alpha(phase),
-        )
-    }
 }
 
 impl<'a> Run<'a> {
@@ -281,7 +153,7 @@ impl<'a> Run<'a> {
         settled: &Settled<'_>,
         negated: bool,
         cuts: &Cuts,
-    ) -> Result<Vec<sign_diffusion::Sign>, Error> {
+    ) -> Result<Vec<Sign>, Error> {
         let propagation = self
             .options
             .propagation

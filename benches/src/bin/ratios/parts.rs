@@ -5,7 +5,6 @@ use std::process::Command;
 use std::sync::Mutex;
 use std::time::Instant;
 
-use volfrac::method::Choice;
 use volfrac::{Immerser, Method, PolyMesh, Shape, Surface, immerse};
 use volfrac_benches::{geometry_pass, peak_memory, unit_cube};
 
@@ -58,7 +57,11 @@ fn stepper(mesh: &PolyMesh) -> impl FnMut() + Send {
 pub fn kernels() {
     for (side, divisions) in [(100, 32), (32, 64)] {
         let (mesh, surface) = (unit_cube(side), sphere(divisions));
-        let [vector, plain] = [false, true].map(|plain| cutting_seconds(&mesh, &surface, plain));
+        let [mut vector, mut plain] = [f64::INFINITY; 2];
+        in_turns([
+            (1, &mut || vector = vector.min(cutting_seconds(&mesh, &surface, false))),
+            (1, &mut || plain = plain.min(cutting_seconds(&mesh, &surface, true))),
+        ]);
         row(
             &format!(
                 "Cutting the band, {side}³ cells, {} triangles, vector kernels",
@@ -77,16 +80,11 @@ fn cutting_seconds(mesh: &PolyMesh, surface: &Surface, plain: bool) -> f64 {
     let immerser = Immerser::new(mesh)
         .unwrap()
         .with_progress(|done, _| reports.lock().unwrap().push((done, Instant::now())));
-    let (immerser, mut least) =
-        (if plain { immerser.with_plain_kernels() } else { immerser }, f64::INFINITY);
-    seconds(1, || {
-        immerser.immerse(surface, Choice::default()).unwrap();
-        let reports = std::mem::take(&mut *reports.lock().unwrap());
-        let (first, last) = (reports[0], reports[reports.len() - 1]);
-        least =
-            least.min((last.1 - first.1).as_secs_f64() * last.0 as f64 / (last.0 - first.0) as f64);
-    });
-    least
+    let immerser = if plain { immerser.with_plain_kernels() } else { immerser };
+    immerser.immerse(surface, Method::Smci).unwrap();
+    let reports = reports.lock().unwrap();
+    let (first, last) = (reports[0], reports[reports.len() - 1]);
+    (last.1 - first.1).as_secs_f64() * last.0 as f64 / (last.0 - first.0) as f64
 }
 
 pub fn smca() {

@@ -72,7 +72,7 @@ fn a_soup_names_what_is_wrong_with_it() {
         Err(SurfaceError::IndexOutOfRange { triangle: 1, vertex: 3, vertex_count: 3 })
     );
     let mut soup = Soup::new(corners, vec![[0, 1, 2]]).unwrap();
-    soup.append(soup.clone());
+    soup.append(soup.clone()).unwrap();
     assert_eq!(soup.triangles(), [[0, 1, 2], [3, 4, 5]]);
     let scaled = |factor: f64| soup.clone().map_vertices(|point| point.map(|x| x * factor));
     assert_eq!(scaled(2.0).unwrap().vertices()[4], [2.0, 0.0, 0.0]);
