@@ -80,13 +80,13 @@ impl Cones {
             return;
         }
         let sign = determinant.signum();
-        let sides = [sign * a.cross(b), sign * b.cross(c), sign * c.cross(a), DVec3::ZERO];
+        let sides = [sign * side(a, b), sign * side(b, c), sign * side(c, a), DVec3::ZERO];
         self.cones.push(Cone { sides, cap: normal * determinant.recip(), sign });
     }
 
     #[inline]
     fn over_quadrilateral(&mut self, [a, b, c, d]: [DVec3; 4], cap: DVec3) {
-        let sides = [a.cross(b), b.cross(c), c.cross(d), d.cross(a)];
+        let sides = [side(a, b), side(b, c), side(c, d), side(d, a)];
         let turns = [sides[0].dot(c), sides[1].dot(d), sides[2].dot(a), sides[3].dot(b)];
         if turns.iter().all(|&turn| turn > self.negligible) {
             self.cones.push(Cone { sides, cap, sign: 1.0 });
@@ -95,4 +95,11 @@ impl Cones {
             self.over_triangle([a, c, d]);
         }
     }
+}
+
+/// Twice a × b. In this form the plane holds both points however short the edge is, and the cone
+/// across the edge gets exactly its negative.
+#[inline]
+fn side(a: DVec3, b: DVec3) -> DVec3 {
+    (a + b).cross(b - a)
 }

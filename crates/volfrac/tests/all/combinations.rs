@@ -111,3 +111,35 @@ fn the_empty_phase_and_its_complement_are_constant() {
         [[0.0; 27], [1.0; 27]]
     );
 }
+
+#[test]
+fn pieces_with_edges_at_rounding_level_are_cut_exactly() {
+    let warp = |[x, y, z]: [f64; 3]| {
+        [x + if (0.0..1.0).contains(&x) { 0.1 * (7.0 * y + 5.0 * z).sin() } else { 0.0 }, y, z]
+    };
+    let mesh =
+        volfrac::PolyMesh::cuboid([-0.5; 3], [1.5; 3], [4; 3]).unwrap().map_points(warp).unwrap();
+    for e in slides() {
+        let vertices = [
+            [e, 0.0, 0.5 + e],
+            [0.625, 0.375 + e, 0.125],
+            [0.75 + e, 0.0, 0.0],
+            [0.0, 0.375 + e, 0.25 + e],
+        ]
+        .map(DVec3::from);
+        let body = Triangles {
+            vertices: vertices.into(),
+            triangles: vec![[0, 1, 2], [0, 3, 1], [1, 3, 2], [2, 3, 0]],
+        };
+        let body = if body.volume() < 0.0 { body.flipped() } else { body };
+        for normal in [vertices[3], -vertices[3]] {
+            let plane = Shape::plane(vertices[0].into(), normal.into()).unwrap();
+            let sides = [half_spaces(&body), vec![(vertices[0], normal)]].concat();
+            assert_close(
+                &exact(&mesh, Phase::from(&body.surface()).intersection(plane)),
+                &fractions(&mesh, &sides),
+                1e-13,
+            );
+        }
+    }
+}
