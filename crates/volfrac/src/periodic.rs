@@ -93,7 +93,7 @@ impl Periods {
         domain: Bounds,
     ) -> Result<Option<Surface>, Error> {
         let shifts = self.shifts(surface.bounds().into(), !surface.is_closed(), domain)?;
-        if shifts == [DVec3::ZERO] {
+        if shifts == [DVec3::ZERO] || surface.triangles().is_empty() {
             return Ok(None);
         }
         let count = surface.vertices().len() as u32;
@@ -111,10 +111,7 @@ impl Periods {
                 .iter()
                 .map(move |corners| corners.map(|corner| corner + copy * count))
         });
-        // A closed surface has its sides already; one with holes gets them when it is capped.
-        let orientation =
-            if surface.is_closed() { Orientation::AsGiven } else { Orientation::Auto };
-        let options = SurfaceOptions::default().orientation(orientation);
+        let options = SurfaceOptions::default().orientation(Orientation::AsGiven);
         Ok(Some(Surface::from_soup(Soup::new(vertices.collect(), triangles.collect())?, options)?))
     }
 }

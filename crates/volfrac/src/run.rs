@@ -8,6 +8,7 @@ mod session;
 
 use std::borrow::Cow;
 
+use glam::DVec3;
 use sign_diffusion::{Sign, SignPropagation};
 
 pub(crate) use session::Session;
@@ -20,7 +21,7 @@ use crate::phase::Body;
 use crate::ranks::Link;
 use crate::scene::{Recipe, Scene, Settled};
 use crate::surface::{self, Cuts, Signs};
-use crate::{Error, Phase, Warning};
+use crate::{Error, Finding, Phase, Surface, Warning};
 
 /// A session on certain cells.
 struct Run<'a> {
@@ -62,26 +63,36 @@ impl<'a> Run<'a> {
     }
 
     fn settle<'p>(&mut self, phase: &Phase<'p>) -> Result<Vec<Settled<'p>>, Error> {
-        let mut settled = Vec::new();
-        for (body, part) in phase.bodies().into_iter().enumerate() {
-            let &Body::Surface(surface) = part else { continue };
-            self.warnings.extend(
-                surface
-                    .report()
-                    .findings()
-                    .iter()
-                    .map(|finding| Warning::Surface { body, finding: finding.clone() }),
-            );
-            let copies = self.options.periods.repeat(surface, self.periodic_domain())?;
-            settled.push(surface::settle(
-                self.job.grid,
-                self.link,
-                body,
-                copies.map_or(Cow::Borrowed(surface), Cow::Owned),
-                &mut self.warnings,
-            )?);
+        let surfaces =
+            phase.bodies().into_iter().enumerate().filter_map(|(body, part)| match part {
+                &Body::Surface(surface) => Some(self.settle_one(body, surface)),
+                _ => None,
+            });
+        surfaces.collect()
+    }
+
+    fn settle_one<'p>(&mut self, body: usize, surface: &'p Surface) -> Result<Settled<'p>, Error> {
+        let (grid, periods, domain) =
+            (self.job.grid, &self.options.periods, self.periodic_domain());
+        // A hole in any periodic copy is a hole in the body. The report of a capped surface
+        // replaces the original's.
+        let shifts = periods.shifts(surface.bounds().into(), !surface.is_closed(), domain)?;
+        let (capped, mut loose) = surface::cap_holes(grid, self.link, surface, &shifts)?;
+        let mut surface = capped.map_or(Cow::Borrowed(surface), Cow::Owned);
+        let warning = |finding: &Finding| Warning::Surface { body, finding: finding.clone() };
+        self.warnings.extend(surface.report().findings().iter().map(warning));
+
+        if let Some(copies) = periods.repeat(&surface, domain)? {
+            // Copies of a sheet may join where one alone ends.
+            let capped;
+            (capped, loose) = surface::cap_holes(grid, self.link, &copies, &[DVec3::ZERO])?;
+            self.warnings
+                .extend(capped.iter().flat_map(|capped| capped.report().findings()).map(warning));
+            surface = Cow::Owned(capped.unwrap_or(copies));
         }
-        Ok(settled)
+        let ends_inside = !loose.is_empty();
+        self.warnings.extend(ends_inside.then_some(Warning::EndsInside { body, edges: loose }));
+        Ok(Settled { body, surface, ends_inside })
     }
 
     /// `earlier` comes with one cell of each part of the mesh.

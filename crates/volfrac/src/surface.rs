@@ -14,7 +14,7 @@ use surface_octree::Surface;
 pub(crate) use band::narrow_band;
 pub(crate) use bulk::{Signs, bulk_signs};
 pub(crate) use cutter::{Blocked, Cuts};
-pub(crate) use rims::settle;
+pub(crate) use rims::cap_holes;
 pub(crate) use step::step;
 
 use crate::geometry::Bounds;

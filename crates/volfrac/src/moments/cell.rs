@@ -9,7 +9,7 @@ use mesh_core::internal::{Polyhedron, fan_centre};
 use mesh_core::{CellId, FaceId};
 
 use crate::Error;
-use crate::geometry::{Bounds, edges, normal};
+use crate::geometry::{Bounds, edges, normal, total_area};
 use crate::mesh::{Grid, Side};
 use crate::smci::{CLEAR, Polygon, interior_apexes};
 
@@ -85,6 +85,10 @@ impl Integrator {
         self.triangles.clear();
         self.triangles.extend(triangles);
 
+        // In a cell far thinner than its triangles are long, their rounding is large already, so all
+        // apexes are tried for the one that magnifies it least.
+        let reach = Bounds::of(self.triangles.iter().flatten().copied()).radius();
+        let enough = if reach * total_area(&self.cell) > 500.0 * volume { 0.75 } else { CLEAR };
         let Self { cell: polyhedron, sides, blades, triangles, best, trial, .. } = self;
         best.clearance = f64::NEG_INFINITY;
         for apex in interior_apexes(polyhedron) {
@@ -92,7 +96,7 @@ impl Integrator {
             if trial.clearance > best.clearance {
                 std::mem::swap(best, trial);
             }
-            if best.clearance >= CLEAR {
+            if best.clearance >= enough {
                 break;
             }
         }

@@ -8,30 +8,39 @@ use rayon::prelude::*;
 use surface_octree::{Rim, Surface};
 
 use super::band::narrow_band;
+use crate::Error;
 use crate::geometry::{Bounds, distance_to, encloses, rounding};
 use crate::mesh::{Band, Grid, Side};
 use crate::ranks::{Link, SharedFaces};
-use crate::scene::Settled;
-use crate::{Error, Warning};
+
+type Edge = [[f64; 3]; 2];
 
 /// A rim may fall short of a wall by this part of the cell at the wall,
 const GAP_IN_CELLS: f64 = 0.2;
 /// and by this part of its own size, so that a small hole near a wall is still a hole.
 const GAP_IN_RIMS: f64 = 0.05;
 
-/// Caps the surface's holes and reports what is wrong with it. Collective if it is open.
-pub(crate) fn settle<'a>(
+/// Caps the rims that are holes at some of `shifts`, and returns the edges that end in the open.
+/// Collective if the surface is open.
+pub(crate) fn cap_holes(
     grid: Grid<'_>,
     link: &Link<'_>,
-    body: usize,
-    surface: Cow<'a, Surface>,
-    warnings: &mut Vec<Warning>,
-) -> Result<Settled<'a>, Error> {
+    surface: &Surface,
+    shifts: &[DVec3],
+) -> Result<(Option<Surface>, Vec<Edge>), Error> {
     if surface.is_closed() {
-        return Ok(Settled { body, surface, ends_inside: false });
+        return Ok((None, Vec::new()));
     }
-    let edges = rim_edges(&surface);
-    let places = survey(grid, link, &surface, &edges);
+    let edges = rim_edges(surface);
+    let mut places = vec![0; edges.len()];
+    for &shift in shifts {
+        let shifted: Vec<_> =
+            edges.iter().map(|&(ends, rim)| (ends.map(|end| end + shift), rim)).collect();
+        places
+            .iter_mut()
+            .zip(survey(grid, link, surface, &shifted))
+            .for_each(|(all, place)| *all |= place);
+    }
     let (mut holes, mut loose, mut first) = (Vec::new(), Vec::new(), 0);
     for (index, rim) in surface.rims().iter().enumerate() {
         let places = &places[first..first + rim.edges().len()];
@@ -55,20 +64,7 @@ pub(crate) fn settle<'a>(
         Cow::Owned(capped) => Some(capped),
         Cow::Borrowed(_) => None,
     };
-    if let Some(capped) = &capped {
-        // The new report replaces the old, unless that was of the original of these periodic copies.
-        warnings.retain(|warning| warning.body() != Some(body) || matches!(surface, Cow::Owned(_)));
-        warnings.extend(
-            capped
-                .report()
-                .findings()
-                .iter()
-                .map(|finding| Warning::Surface { body, finding: finding.clone() }),
-        );
-    }
-    let ends_inside = !loose.is_empty();
-    warnings.extend(ends_inside.then_some(Warning::EndsInside { body, edges: loose }));
-    Ok(Settled { body, surface: capped.map_or(surface, Cow::Owned), ends_inside })
+    Ok((capped, loose))
 }
 
 /// The cells whose boxes hold a piece of rim, in order.

@@ -148,3 +148,13 @@ fn a_leaking_inward_body_is_repaired_across_a_periodic_side() {
         1e-14,
     );
 }
+
+#[test]
+fn a_sheet_of_one_period_joins_its_copies() {
+    let mesh = warped(6, 0.2);
+    let immerser = Immerser::new(&mesh).unwrap().with_periods(&[[1.0, 0.0, 0.0]]).unwrap();
+    let drifted = sheet(0.375, 1.375, 0.0, |_, y| 0.3 + 0.2 * y).surface();
+    let immersion = immerser.immerse(&drifted, Method::Smci).unwrap();
+    assert_eq!(immersion.warnings(), []);
+    assert_close(&[immersion.volume()], &[0.4], 1e-14);
+}
