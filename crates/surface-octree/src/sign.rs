@@ -16,6 +16,9 @@ use crate::{Feature, Surface};
 /// Comparing ties with each other is quadratic, so larger fans go by the pseudonormal alone.
 const MOST_COMPARED: usize = 16;
 
+/// At an edge sharper than this, a union's rounding may have folded the sides, so rays decide.
+const KNIFE: f64 = 1e-5;
+
 impl Surface {
     /// The signed distance of `point`, given its ties.
     #[inline]
@@ -30,20 +33,21 @@ impl Surface {
         if closest.distance == 0.0 || (!behind && !in_front && closest.distance <= closest.error) {
             return 0.0;
         }
-        let inside =
-            if behind != in_front && (!self.is_closed() || self.is_surrounded(closest, ties)) {
-                behind
-            } else if !self.is_closed() {
-                behind && self.is_behind_sheet(point, ties)
-            } else if let Some(behind) = self.is_clearly_behind(ties) {
-                behind
-            } else {
-                match self.count_crossings(point) {
-                    Winding::OnSurface => return 0.0,
-                    // Around a surface that points inward, the phase is where the count is zero.
-                    Winding::Number(number) => number + i64::from(self.volume < 0.0) > 0,
-                }
-            };
+        let inside = if behind != in_front
+            && (!self.is_closed() || (self.is_surrounded(closest, ties) && !self.is_edge_on(ties)))
+        {
+            behind
+        } else if !self.is_closed() {
+            behind && self.is_behind_sheet(point, ties)
+        } else if let Some(behind) = self.is_clearly_behind(ties) {
+            behind
+        } else {
+            match self.count_crossings(point) {
+                Winding::OnSurface => return 0.0,
+                // Around a surface that points inward, the phase is where the count is zero.
+                Winding::Number(number) => number + i64::from(self.volume < 0.0) > 0,
+            }
+        };
         if inside { -closest.distance } else { closest.distance }
     }
 
@@ -93,6 +97,15 @@ impl Surface {
         balance == 0
     }
 
+    /// Whether the point lies nearly in the planes of all its ties, as it does ahead of a knife edge.
+    #[inline]
+    fn is_edge_on(&self, ties: &[Contact]) -> bool {
+        ties[0].part != Part::Face
+            && ties.iter().all(|tie| {
+                self.depth(tie).is_none_or(|(depth, _)| depth.abs() <= KNIFE * tie.distance)
+            })
+    }
+
     /// The pseudonormal's verdict, if all ties share one closed feature and rounding cannot sway it.
     fn is_clearly_behind(&self, ties: &[Contact]) -> Option<bool> {
         let feature = self.feature(&ties[0]);
@@ -107,7 +120,7 @@ impl Surface {
             let (depth, thinness) = self.depth(tie)?;
             let angle = self.angle(tie.triangle, tie.part);
             sum += angle * depth;
-            error += angle * tie.error + ROUNDING * thinness * tie.distance;
+            error += angle * tie.error + (KNIFE + ROUNDING * thinness) * tie.distance;
         }
         (sum.abs() > error).then_some(sum > 0.0)
     }

@@ -2,6 +2,7 @@
 
 mod cell;
 mod polyhedral;
+mod trim;
 
 use std::fmt;
 

@@ -8,8 +8,9 @@ use glam::DVec3;
 use mesh_core::internal::{Polyhedron, fan_centre};
 use mesh_core::{CellId, FaceId};
 
+use super::trim;
 use crate::Error;
-use crate::geometry::{Bounds, edges, normal, total_area};
+use crate::geometry::{Bounds, edges, normal};
 use crate::mesh::{Grid, Side};
 use crate::smci::{CLEAR, Polygon, interior_apexes};
 
@@ -85,10 +86,12 @@ impl Integrator {
         self.triangles.clear();
         self.triangles.extend(triangles);
 
-        // In a cell far thinner than its triangles are long, their rounding is large already, so all
-        // apexes are tried for the one that magnifies it least.
-        let reach = Bounds::of(self.triangles.iter().flatten().copied()).radius();
-        let enough = if reach * total_area(&self.cell) > 500.0 * volume { 0.75 } else { CLEAR };
+        let is_thin = trim::is_thin(&self.cell, volume, &self.triangles);
+        if is_thin {
+            trim::to_slab(&self.cell, &mut self.triangles);
+        }
+        // Shallow triangles stay long, so a thin cell also looks harder for a clear apex.
+        let enough = if is_thin { 0.75 } else { CLEAR };
         let Self { cell: polyhedron, sides, blades, triangles, best, trial, .. } = self;
         best.clearance = f64::NEG_INFINITY;
         for apex in interior_apexes(polyhedron) {

@@ -91,3 +91,29 @@ proptest! {
         assert_close(&[distance], &[step], 1e-14);
     }
 }
+
+#[test]
+fn signs_are_right_around_a_blade_that_another_body_crosses() {
+    let e = 0.1f64.powi(8);
+    let blade = [
+        [0.375 + e, 0.75 + e, 0.625],
+        [0.625, 0.75 + e, e],
+        [0.75 + e, 0.75, 0.75 + e],
+        [0.375, 0.75 + e, 0.75 + e],
+    ];
+    let other = [
+        [0.75 + e; 3],
+        [0.75 + e, 0.375, 1.0 + e],
+        [0.25, 0.25 + e, 1.0 + e],
+        [0.125 + e, 0.375 + e, 0.125],
+    ];
+    let body = |corners: [[f64; 3]; 4]| Triangles {
+        vertices: corners.map(DVec3::from).into(),
+        triangles: vec![[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]],
+    };
+    let (union, solid) = (body(blade).and(body(other)).surface(), body(other).surface());
+    for &point in cubes(16).points() {
+        let distance = union.signed_distance(point);
+        assert!(distance.abs() < 1e-6 || (distance < 0.0) == solid.contains(point), "{point:?}");
+    }
+}
