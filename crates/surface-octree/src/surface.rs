@@ -101,6 +101,17 @@ impl Surface {
                 (a - apex).dot((b - a).cross(c - a))
             };
             self.volume = ordered_sum(&self.triangles, cone) / 6.0;
+            // A needle that rounding has folded must not make all the rest of space the phase.
+            if self.volume < 0.0 {
+                let doubled_area = |&triangle: &[u32; 3]| {
+                    let [a, b, c] = corners(&self.vertices, triangle);
+                    (b - a).cross(c - a).length()
+                };
+                let rounding = f64::EPSILON * bounds.min.abs().max(bounds.max.abs()).max_element();
+                if -self.volume <= 4.0 * rounding * ordered_sum(&self.triangles, doubled_area) {
+                    self.volume = 0.0;
+                }
+            }
         }
     }
 

@@ -112,3 +112,16 @@ fn a_surface_in_millimetres_gets_a_hint() {
         "the surface (300…700 × 300…700 × 300…700) touches no cell of the mesh (0…1 × 0…1 × 0…1); if it is in millimetres, scale it by 0.001"
     );
 }
+
+#[test]
+fn a_needle_of_no_volume_fills_nothing() {
+    let e = 0.1f64.powi(14);
+    let corners =
+        [[1.0 + e, 0.625, 0.5 + e], [0.75 + e, 0.25 + e, 0.25], [0.75 + e, 0.25, 0.25], [0.25; 3]];
+    let needle = Triangles {
+        vertices: corners.map(DVec3::from).into(),
+        triangles: vec![[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]],
+    };
+    let mesh = volfrac::PolyMesh::cuboid([-0.5; 3], [1.5; 3], [4; 3]).unwrap();
+    assert_close(&exact(&mesh, &needle.surface()), &[0.0; 64], 1e-13);
+}
