@@ -108,7 +108,10 @@ impl Surface {
                     (b - a).cross(c - a).length()
                 };
                 let rounding = f64::EPSILON * bounds.min.abs().max(bounds.max.abs()).max_element();
-                if -self.volume <= 4.0 * rounding * ordered_sum(&self.triangles, doubled_area) {
+                // A sliver's cone rounds with the square of its length, not with its area.
+                if -self.volume
+                    <= 4.0 * rounding * (ordered_sum(&self.triangles, doubled_area) + size * size)
+                {
                     self.volume = 0.0;
                 }
             }

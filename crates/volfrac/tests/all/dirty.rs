@@ -115,13 +115,16 @@ fn a_surface_in_millimetres_gets_a_hint() {
 
 #[test]
 fn a_needle_of_no_volume_fills_nothing() {
-    let e = 0.1f64.powi(14);
-    let corners =
+    let (e, wide) = (0.1f64.powi(14), 0.125 + 0.1f64.powi(9));
+    let folded =
         [[1.0 + e, 0.625, 0.5 + e], [0.75 + e, 0.25 + e, 0.25], [0.75 + e, 0.25, 0.25], [0.25; 3]];
-    let needle = Triangles {
-        vertices: corners.map(DVec3::from).into(),
-        triangles: vec![[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]],
-    };
+    let pointed = [[0.75, 0.625, 0.375], [0.125, wide, wide], [wide; 3], [wide, wide, 0.125]];
     let mesh = volfrac::PolyMesh::cuboid([-0.5; 3], [1.5; 3], [4; 3]).unwrap();
-    assert_close(&exact(&mesh, &needle.surface()), &[0.0; 64], 1e-13);
+    for corners in [folded, pointed] {
+        let needle = Triangles {
+            vertices: corners.map(DVec3::from).into(),
+            triangles: vec![[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]],
+        };
+        assert_close(&exact(&mesh, &needle.surface()), &[0.0; 64], 1e-13);
+    }
 }
