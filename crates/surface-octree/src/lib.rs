@@ -38,41 +38,38 @@
 //! closed surface, where that is in doubt (at a T-junction, a knife edge or a point where bodies
 //! touch), rays are counted with exact predicates instead.
 
-mod adjacency;
-mod boolean;
-mod bounds;
-mod bvh;
-#[cfg(test)]
-mod checks;
-mod closest;
-mod construct;
-mod distances;
-mod error;
-mod motion;
-mod nearby;
-mod options;
-mod projection;
-mod queue;
+// Each module imports only from those after it.
 mod repair;
-mod report;
-mod rim;
-#[cfg(test)]
-mod samples;
-mod search;
-mod shards;
-mod sieve;
-mod sign;
-mod soup;
-mod sum;
-mod surface;
-mod weld;
-mod winding;
 
-pub use closest::{ClosestPoint, Feature};
-pub use error::SurfaceError;
-pub use nearby::Nearby;
-pub use options::{Orientation, SurfaceOptions};
-pub use report::{Finding, FindingKind, Report};
-pub use rim::Rim;
-pub use soup::Soup;
-pub use surface::Surface;
+mod arrangement;
+
+mod query;
+
+mod surface;
+
+mod bvh;
+
+mod connectivity;
+
+#[doc(hidden)]
+mod geometry;
+
+pub use query::{ClosestPoint, Feature, Nearby};
+pub use surface::{
+    Finding, FindingKind, Orientation, Report, Rim, Soup, Surface, SurfaceError, SurfaceOptions,
+};
+
+/// Shared with the other crates of this workspace. It is not part of the public API.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::geometry::tolerance::DISTANCE_ROUNDING;
+    pub use crate::geometry::{Bounds, Compensated, normal, project, solid_angle};
+}
+
+// The tests of private parts use the same sample surfaces as those of the public API.
+#[cfg(test)]
+extern crate self as surface_octree;
+#[cfg(test)]
+#[allow(dead_code)]
+#[path = "../tests/all/samples.rs"]
+mod samples;

@@ -6,9 +6,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::{Node, WIDTH};
-use crate::bounds::Bounds;
-use crate::soup::GRAIN;
-use crate::surface::corners;
+use crate::geometry::{Bounds, GRAIN, corners};
 
 /// Below this depth the triangles are halved by count, so that no grading makes the tree deep.
 const SPATIAL_DEPTH: u32 = 16;
@@ -29,7 +27,7 @@ pub(super) fn build(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> (Vec<Node>
         .with_min_len(GRAIN)
         .map(|(index, &triangle)| {
             let bounds = Bounds::of(corners(vertices, triangle));
-            Item { centre: (bounds.min + bounds.max).into(), triangle: index as u32 }
+            Item { centre: (bounds.low + bounds.high).into(), triangle: index as u32 }
         })
         .collect();
     let nodes = subtree(&mut items, 0, 0);
@@ -124,7 +122,7 @@ fn halve(items: &mut [Item], depth: u32) -> usize {
     let spread = Bounds::of(items.iter().step_by(stride).map(|item| DVec3::from(item.centre)));
     let axis = spread.size().max_position();
     if depth < SPATIAL_DEPTH {
-        let middle = 0.5 * (spread.min[axis] + spread.max[axis]);
+        let middle = 0.5 * (spread.low[axis] + spread.high[axis]);
         let mut low = 0;
         // Swapping every item costs less than a branch that cannot be predicted.
         for index in 0..items.len() {

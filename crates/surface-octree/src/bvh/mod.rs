@@ -2,6 +2,7 @@
 //! an octree, but each triangle in one leaf only.
 
 mod build;
+mod child_boxes;
 mod oriented;
 mod pairs;
 #[cfg(test)]
@@ -11,11 +12,10 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::bounds::Bounds;
-use crate::soup::GRAIN;
-use crate::surface::corners;
+use crate::geometry::{Bounds, GRAIN, corners};
 
-pub(crate) use oriented::{OrientedBox, longest_edge_first, triangle_axes};
+pub(crate) use child_boxes::{ChildBoxes, key_limit, lane, with_lanes};
+use oriented::OrientedBox;
 
 /// The most children of a node, and the most triangles of a leaf.
 pub(crate) const WIDTH: usize = 8;
@@ -137,16 +137,16 @@ impl Bvh {
         bounds: Bounds,
         mut visit: impl FnMut(u32),
     ) {
-        self.for_each_leaf(ROOT, &bounds, &mut |leaf| {
+        self.for_each_leaf(ROOT, bounds, &mut |leaf| {
             for &triangle in self.below(leaf) {
-                if Bounds::of(corners(vertices, triangles[triangle as usize])).overlaps(&bounds) {
+                if Bounds::of(corners(vertices, triangles[triangle as usize])).overlaps(bounds) {
                     visit(triangle);
                 }
             }
         });
     }
 
-    fn for_each_leaf(&self, index: u32, bounds: &Bounds, visit: &mut impl FnMut(&Node)) {
+    fn for_each_leaf(&self, index: u32, bounds: Bounds, visit: &mut impl FnMut(&Node)) {
         let node = self.node(index);
         if node.is_leaf() {
             visit(node);

@@ -3,8 +3,8 @@
 use glam::DVec3;
 
 use super::{Bvh, Node};
-use crate::bounds::Bounds;
-use crate::surface::corners;
+use crate::geometry::tolerance::ORIENTED_ROUNDING;
+use crate::geometry::{Bounds, corners, frame, normal};
 
 /// The triangles that stand for a patch when its axes are chosen.
 const SAMPLES: usize = 16;
@@ -32,7 +32,7 @@ impl OrientedBox {
         vertices: &[[f64; 3]],
         triangles: &[[u32; 3]],
     ) -> Self {
-        let (below, anchor, size) = (bvh.below(node), node.bounds.min, node.bounds.size());
+        let (below, anchor, size) = (bvh.below(node), node.bounds.low, node.bounds.size());
         let corners = |&triangle: &u32| corners(vertices, triangles[triangle as usize]);
         let axes =
             choose_axes(below.iter().step_by(below.len().div_ceil(SAMPLES)).map(corners), size);
@@ -49,13 +49,14 @@ impl OrientedBox {
         {
             return Self { anchor, axes: DVec3::AXES, centre: 0.5 * size, half: 0.5 * size };
         }
-        Self { anchor, axes, centre: turned.min.midpoint(turned.max), half: 0.5 * turned.size() }
+        Self { anchor, axes, centre: turned.centre(), half: 0.5 * turned.size() }
     }
 
     /// Whether an axis of this box shows that `other` stays clear if each coordinate moves by `margin`.
     pub(super) fn separates(&self, other: &Self, margin: f64) -> bool {
         let mut offset = other.anchor - self.anchor;
-        let rounding = 1e-12 * (offset.length() + self.half.length() + other.half.length());
+        let rounding =
+            ORIENTED_ROUNDING * (offset.length() + self.half.length() + other.half.length());
         let mut reach = self.half + 2.0 * margin + rounding;
         for (k, &axis) in other.axes.iter().enumerate() {
             offset += axis * other.centre[k];
@@ -67,11 +68,11 @@ impl OrientedBox {
 
 /// Orthonormal axes: the patch's normal, and its longest edge if that spans much of it.
 fn choose_axes(patch: impl Iterator<Item = [DVec3; 3]>, size: DVec3) -> [DVec3; 3] {
-    let (mut normal, mut longest) = (DVec3::ZERO, DVec3::ZERO);
+    let (mut facing, mut longest) = (DVec3::ZERO, DVec3::ZERO);
     for [a, b, c] in patch {
         // The two sides of a thin plate must add up, not cancel.
-        let area = (b - a).cross(c - a);
-        normal += area * area.dot(normal).signum();
+        let area = normal([a, b, c]);
+        facing += area * area.dot(facing).signum();
         for edge in [b - a, c - b, a - c] {
             if edge.length_squared() > longest.length_squared() {
                 longest = edge;
@@ -79,46 +80,9 @@ fn choose_axes(patch: impl Iterator<Item = [DVec3; 3]>, size: DVec3) -> [DVec3; 
         }
     }
     if longest.length_squared() > 0.4 * size.length_squared() {
-        let [along, normal, across] = frame(longest, normal);
+        let [along, normal, across] = frame(longest, facing);
         return [normal, along, across];
     }
     // The patch was cut out by planes across the coordinate axes, so it is square to them.
-    frame(normal, DVec3::AXES[normal.abs().min_position()])
-}
-
-/// Orthonormal axes for one triangle: its longest edge, the way to its third corner, its normal.
-///
-/// Unlike a cross product's, their errors move no corner of a sliver by more than rounding.
-pub(crate) fn triangle_axes(corners: [DVec3; 3]) -> [DVec3; 3] {
-    let [a, b, c] = longest_edge_first(corners);
-    frame(b - a, c - b)
-}
-
-/// The same triangle, wound the same way, with its longest edge from corner 0 to corner 1.
-#[inline]
-pub(crate) fn longest_edge_first([a, b, c]: [DVec3; 3]) -> [DVec3; 3] {
-    match DVec3::new(a.distance_squared(b), b.distance_squared(c), c.distance_squared(a))
-        .max_position()
-    {
-        0 => [a, b, c],
-        1 => [b, c, a],
-        _ => [c, a, b],
-    }
-}
-
-/// Right-handed axes along `first` and towards `second`, orthonormal to rounding for any input.
-fn frame(first: DVec3, second: DVec3) -> [DVec3; 3] {
-    let unit = |vector: DVec3| {
-        let squared = vector.length_squared();
-        squared.is_normal().then(|| vector * squared.sqrt().recip())
-    };
-    let x = unit(first).unwrap_or(DVec3::X);
-    let rejected = second - x * x.dot(second);
-    let mut y = unit(rejected);
-    // What is left of a nearly parallel vector is mostly rounding, and needs a second pass.
-    if rejected.length_squared() < 0.01 * second.length_squared() {
-        y = y.map(|y| y - x * x.dot(y)).filter(|y| y.length_squared() > 0.01).and_then(unit);
-    }
-    let y = y.unwrap_or_else(|| x.any_orthonormal_vector());
-    [x, y, x.cross(y)]
+    frame(facing, DVec3::AXES[facing.abs().min_position()])
 }

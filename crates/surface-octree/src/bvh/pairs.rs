@@ -5,9 +5,7 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 use super::{Bvh, OrientedBox, ROOT, WIDTH};
-use crate::bounds::Bounds;
-use crate::soup::GRAIN;
-use crate::surface::corners;
+use crate::geometry::{Bounds, GRAIN, corners};
 
 /// A node with more neighbours than this is among slivers, which only oriented boxes tell apart.
 const CROWD: usize = 24;
@@ -121,7 +119,7 @@ impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
         for index in others {
             let other = self.bvh.node(index);
             let near = (other.span.end > node.span.start)
-                & other.bounds.overlaps(&reach)
+                & other.bounds.overlaps(reach)
                 & ((label == MIXED) | (label != self.node_labels[index as usize]));
             list.push(index);
             list.truncate(list.len() - usize::from(!near));
@@ -167,14 +165,14 @@ impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
             }
             for (place, &b) in self.bvh.below(other).iter().enumerate() {
                 let theirs = bounds(b);
-                if !theirs.overlaps(&reach) {
+                if !theirs.overlaps(reach) {
                     continue;
                 }
                 let count = if other_index == index { place } else { own.len() };
                 let mut lanes = boxes[..count]
                     .iter()
                     .rev()
-                    .fold(0_u32, |lanes, ours| 2 * lanes + u32::from(ours.overlaps(&theirs)));
+                    .fold(0_u32, |lanes, ours| 2 * lanes + u32::from(ours.overlaps(theirs)));
                 while lanes != 0 {
                     let a = own[lanes.trailing_zeros() as usize];
                     lanes &= lanes - 1;

@@ -3,7 +3,7 @@ use std::collections::HashSet;
 use glam::DVec3;
 
 use super::*;
-use crate::projection::project;
+use crate::geometry::project;
 use crate::samples::{Random, assortment, cylinder, indexed, mapped, sphere};
 
 fn depth(bvh: &Bvh, index: u32) -> usize {
@@ -25,7 +25,7 @@ fn box_queries_find_what_a_scan_finds() {
             });
             found.sort_unstable();
             let scanned =
-                (0..facets.len()).filter(|&triangle| Bounds::of(facets[triangle]).overlaps(&query));
+                (0..facets.len()).filter(|&triangle| Bounds::of(facets[triangle]).overlaps(query));
             assert_eq!(found, scanned.collect::<Vec<_>>());
         }
     }

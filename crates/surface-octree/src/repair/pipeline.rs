@@ -4,28 +4,17 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::geometry::{Geometry, Scale, has_no_area, located, sides};
 use super::holes::cap_holes;
 use super::solid::unite;
-use super::topology::{Faces, Shells, orient, stitch, trace_rims};
-use crate::adjacency::Adjacency;
+use super::topology::{Shells, orient, stitch, trace_rims};
 use crate::bvh::Bvh;
-use crate::soup::GRAIN;
-use crate::surface::{Parts, corners};
-use crate::{FindingKind, Report, Rim, Surface, SurfaceError, SurfaceOptions};
+use crate::connectivity::Adjacency;
+use crate::geometry::{GRAIN, Geometry, Scale, corners, has_no_area, located, sides};
+use crate::surface::{
+    Faces, FindingKind, Report, Rim, Stitched, Surface, SurfaceError, SurfaceOptions,
+};
 
-/// An open surface after stitching and before any triangle was cut.
-///
-/// It holds no positions: it indexes the leading vertices of its surface, and so follows them.
-#[derive(Debug)]
-pub(crate) struct Source {
-    faces: Faces,
-    vertex_count: usize,
-    report: Report,
-    pub(crate) options: SurfaceOptions,
-}
-
-impl Source {
+impl Stitched {
     /// The surface that results once the marked rims are capped.
     pub(crate) fn capped(&self, vertices: &[[f64; 3]], rims: &[Rim], is_hole: &[bool]) -> Surface {
         let vertices = vertices[..self.vertex_count].to_vec();
@@ -83,8 +72,8 @@ fn resolve(
         options.orientation,
         &mut report,
     );
-    let source = (!rims.is_empty()).then(|| {
-        Arc::new(Source {
+    let stitched = (!rims.is_empty()).then(|| {
+        Arc::new(Stitched {
             faces: faces.clone(),
             vertex_count: vertices.len(),
             report: stitching,
@@ -98,13 +87,7 @@ fn resolve(
         .map(|(&triangle, _)| triangle)
         .collect();
     let mut surface = if change.is_none() && without_area.is_empty() {
-        Surface::from_parts(Parts {
-            vertices,
-            triangles: faces.triangles,
-            rims,
-            report,
-            bvh: Some(bvh),
-        })
+        Surface::with_tree(bvh, vertices, faces.triangles, rims, report)
     } else {
         let marks = located(&vertices, without_area.iter().copied().flat_map(sides));
         report.add(FindingKind::ZeroArea, without_area.len(), marks);
@@ -113,18 +96,6 @@ fn resolve(
         triangles.retain(|&triangle| !has_no_area(corners(&vertices, triangle)));
         Surface::of_pieces(vertices, triangles, rims, report)
     };
-    surface.source = source;
+    surface.stitched = stitched;
     surface
-}
-
-impl Surface {
-    /// A surface of triangles that need no more repair.
-    pub(crate) fn of_pieces(
-        vertices: Vec<[f64; 3]>,
-        triangles: Vec<[u32; 3]>,
-        rims: Vec<Rim>,
-        report: Report,
-    ) -> Self {
-        Self::from_parts(Parts { vertices, triangles, rims, report, bvh: None })
-    }
 }

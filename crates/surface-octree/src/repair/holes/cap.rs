@@ -5,11 +5,10 @@ use rayon::prelude::*;
 
 use super::outline::{Outline, nest};
 use super::span::{span, span_in_plane};
-use crate::repair::geometry::{Scale, normal};
-use crate::repair::groups::Partition;
-use crate::repair::topology::Faces;
-use crate::surface::corners;
-use crate::{FindingKind, Report, Rim};
+use crate::connectivity::Partition;
+use crate::geometry::tolerance::FLAT_LOOP;
+use crate::geometry::{Scale, corners, normal};
+use crate::surface::{Faces, FindingKind, Report, Rim};
 
 /// What a connected part of the surface would enclose with its caps.
 #[derive(Clone, Copy, Default)]
@@ -25,7 +24,7 @@ impl Capped {
     fn is_hollow(self, crack: f64) -> bool {
         !self.stays_open
             && self.cap_area > 0.5 * self.area
-            && self.volume.abs() <= crack.min(1e-4 * self.area.sqrt()) * self.area
+            && self.volume.abs() <= crack.min(FLAT_LOOP * self.area.sqrt()) * self.area
     }
 }
 

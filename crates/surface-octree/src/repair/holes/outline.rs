@@ -2,12 +2,10 @@
 
 use glam::{DVec2, DVec3};
 
-use crate::Rim;
-use crate::bounds::Bounds;
 use crate::bvh::Bvh;
-
-/// A loop may have islands if it leaves its plane by no more than this part of its size.
-const NEARLY_FLAT: f64 = 0.05;
+use crate::geometry::Bounds;
+use crate::geometry::tolerance::FLAT_AROUND_ISLANDS;
+use crate::surface::Rim;
 
 /// A rim, reversed, so that it runs the way its cap will.
 pub(super) struct Outline {
@@ -89,7 +87,7 @@ pub(super) fn nest(vertices: &[[f64; 3]], outlines: &[Outline], crack: f64) -> V
             !caps[parent].is_empty() && outlines[parent].normal.dot(outline.normal) < 0.0
         });
         caps[host.unwrap_or(index)].push(index);
-        if outline.warp <= NEARLY_FLAT * outline.size {
+        if outline.warp <= FLAT_AROUND_ISLANDS * outline.size {
             let thickness = 2.0 * outline.warp + crack;
             let around = Bounds::of(outline.points.iter().copied()).grown(thickness);
             tree.for_each_in_box(vertices, &marks, around, |other| {

@@ -8,20 +8,20 @@ use spade::{
 };
 
 use super::outline::Outline;
-use crate::repair::geometry::normal;
+use crate::geometry::normal;
+use crate::geometry::tolerance::{AREA_TIE, FLAT_LOOP};
 
 /// The search for the least area is cubic in the corners, so it takes no more than these.
 const FEW_CORNERS: usize = 160;
-/// A loop that leaves its plane by less than this part of its size is treated as flat.
-const FLAT: f64 = 1e-4;
 
 /// The hierarchy finds points among the long rows of triangles that a slender loop makes.
-type Plane = ConstrainedDelaunayTriangulation<Point2<f64>, (), (), (), HierarchyHintGenerator<f64>>;
+type Delaunay =
+    ConstrainedDelaunayTriangulation<Point2<f64>, (), (), (), HierarchyHintGenerator<f64>>;
 
 /// Spans one loop: within its plane if it has one, and else with as little area as can be found.
 pub(super) fn span(outline: &Outline) -> Vec<[u32; 3]> {
     let count = outline.corners.len();
-    let is_flat = outline.warp <= FLAT * outline.size;
+    let is_flat = outline.warp <= FLAT_LOOP * outline.size;
     if count > 3
         && (is_flat || count > FEW_CORNERS)
         && let Some(triangles) = span_in_plane(&[outline])
@@ -70,7 +70,8 @@ fn least_area(points: &[DVec3]) -> Vec<[usize; 3]> {
                 .map(|apex| {
                     let area = normal([points[first], points[apex], points[last]]).length();
                     // Flat stretches tie on area; a triangle without any must not win there.
-                    let penalty = if area <= 1e-9 * chord { 1e-6 } else { 1e-9 } * chord;
+                    let penalty =
+                        if area <= AREA_TIE * chord { 1e3 } else { 1.0 } * AREA_TIE * chord;
                     let rest = best[first * count + apex].0 + best[apex * count + last].0;
                     (area + penalty + rest, apex)
                 })
@@ -93,7 +94,7 @@ fn least_area(points: &[DVec3]) -> Vec<[usize; 3]> {
 /// front. `None` if the loops cross in that view.
 pub(super) fn span_in_plane(outlines: &[&Outline]) -> Option<Vec<[u32; 3]>> {
     let view = outlines[0].view();
-    let mut plane = Plane::new();
+    let mut plane = Delaunay::new();
     let mut handles = FxHashMap::default();
     let mut corners: Vec<(u32, DVec3)> = (outlines.iter())
         .flat_map(|o| o.corners.iter().copied().zip(o.points.iter().copied()))

@@ -3,14 +3,11 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::ray::pierce;
 use super::sweep::covers_once;
-use crate::adjacency::{Adjacency, ends};
-use crate::bounds::Bounds;
-use crate::repair::geometry::{Geometry, flatten, is_narrower, normal};
-use crate::repair::groups::{Groups, NONE};
+use crate::arrangement::pierce;
+use crate::connectivity::{Adjacency, Groups, NONE, ends};
+use crate::geometry::{Bounds, GRAIN, Geometry, flatten, is_narrower, normal};
 use crate::repair::topology::{Kind, Shells};
-use crate::soup::GRAIN;
 
 /// For each triangle, a label that it shares only with triangles that it cannot cross.
 pub(super) fn labels(geometry: Geometry, adjacency: &Adjacency, shells: &Shells) -> Vec<u32> {
@@ -70,7 +67,7 @@ fn is_star_shaped(geometry: Geometry, members: &[u32], sign: f64) -> bool {
     // Any centre is valid, so a sample of the triangles is enough to choose one.
     let sample = members.iter().step_by(1 + members.len() / 1024);
     let bounds = Bounds::of(sample.flat_map(|&triangle| geometry.corners(triangle)));
-    let centre = bounds.min.midpoint(bounds.max);
+    let centre = bounds.centre();
     let reach = geometry.scale.reach();
     let hits = |chunk: &[u32]| {
         chunk.iter().try_fold(0_usize, |hits, &triangle| {

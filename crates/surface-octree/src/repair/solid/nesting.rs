@@ -1,16 +1,15 @@
 //! Which shells hold each probe, and so which shells are bodies and which are cavities.
 
-use super::pieces::Verdict;
-use super::ray::Probe;
 use super::sheets::{Sheets, Sides};
-use crate::Orientation;
+use crate::arrangement::{Probe, Verdict};
 use crate::bvh::Bvh;
-use crate::repair::geometry::Geometry;
-use crate::repair::groups::NONE;
+use crate::connectivity::NONE;
+use crate::geometry::Geometry;
 use crate::repair::topology::{Kind, PRIME, Shells};
+use crate::surface::Orientation;
 
 /// What lies on the two sides of a probe, and of all triangles that coincide with it there.
-pub(super) struct Sample {
+pub(super) struct Surroundings {
     /// That of the probe's triangle, or `NONE`.
     pub shell: u32,
     /// The closed shells that hold either side.
@@ -22,7 +21,7 @@ pub(super) struct Sample {
     is_grazed: bool,
 }
 
-impl Sample {
+impl Surroundings {
     pub fn new(
         probe: Probe,
         geometry: Geometry,
@@ -106,7 +105,7 @@ impl Sample {
 /// shell that holds the point: 1 for a body and −1 for a cavity.
 pub(super) fn roles(
     shells: &Shells,
-    samples: &[Sample],
+    samples: &[Surroundings],
     sheets: &Sheets,
     orientation: Orientation,
 ) -> (i64, Vec<i64>) {
@@ -123,7 +122,7 @@ pub(super) fn roles(
     }
 
     // Each probe on the boundary of a closed shell, with the side that is inside it.
-    let mut boundaries: Vec<Vec<(&Sample, usize)>> = vec![Vec::new(); list.len()];
+    let mut boundaries: Vec<Vec<(&Surroundings, usize)>> = vec![Vec::new(); list.len()];
     for sample in samples.iter().filter(|sample| !sample.is_grazed) {
         let [front, back] = sample.own_sides();
         if front != back {
@@ -134,7 +133,7 @@ pub(super) fn roles(
     by_size.sort_by(larger_first);
     let mut roles = vec![0; list.len()];
     for shell in by_size {
-        let is_held = |sample: &Sample, side: usize| {
+        let is_held = |sample: &Surroundings, side: usize| {
             sample.sheets[side] || sample.holders(side).any(|other| roles[other] > 0)
         };
         // A cavity lies wholly within larger bodies, which are wound the other way.

@@ -4,11 +4,10 @@ use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::adjacency::{Adjacency, ends};
-use crate::repair::geometry::Geometry;
-use crate::repair::groups::NONE;
+use crate::connectivity::{Adjacency, NONE, ends};
+use crate::geometry::Geometry;
 use crate::repair::topology::{Kind, Shells};
-use crate::{Report, Rim, Surface};
+use crate::surface::{Report, Rim, Surface};
 
 /// Whether a shell's phase is in front of a probe, and behind it.
 pub(super) type Sides = [bool; 2];

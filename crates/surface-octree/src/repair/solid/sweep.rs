@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use glam::DVec2;
 
-use crate::repair::geometry::turn;
+use crate::geometry::turn;
 
 /// A position and the index of its vertex.
 type End = (DVec2, u32);

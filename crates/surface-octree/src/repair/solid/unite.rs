@@ -2,18 +2,15 @@
 
 use rayon::prelude::*;
 
-use super::arrangement::{Arrangement, Change};
 use super::embedded::labels;
-use super::nesting::{Sample, roles};
-use super::pieces::Verdict;
+use super::nesting::{Surroundings, roles};
 use super::sheets::Sheets;
-use crate::adjacency::{Adjacency, ends};
-use crate::bounds::Bounds;
+use crate::arrangement::{Arrangement, Change, Verdict};
 use crate::bvh::Bvh;
-use crate::repair::geometry::{Geometry, located, sides};
-use crate::repair::groups::NONE;
-use crate::repair::topology::{Copies, Kind, Shells};
-use crate::{FindingKind, Orientation, Report};
+use crate::connectivity::{Adjacency, NONE, ends};
+use crate::geometry::{Bounds, Geometry, located, sides};
+use crate::repair::topology::{Kind, Shells};
+use crate::surface::{Copies, FindingKind, Orientation, Report};
 
 /// `None` if every triangle stays as it is.
 pub(in crate::repair) fn unite(
@@ -49,8 +46,8 @@ pub(in crate::repair) fn unite(
         note(kind, triangles, None);
     }
 
-    let samples: Vec<Sample> = (arrangement.probes.par_iter())
-        .map(|&probe| Sample::new(probe, geometry, bvh, shells, &sheets))
+    let samples: Vec<Surroundings> = (arrangement.probes.par_iter())
+        .map(|&probe| Surroundings::new(probe, geometry, bvh, shells, &sheets))
         .collect();
     let (far_away, roles) = roles(shells, &samples, &sheets, orientation);
     let verdicts: Vec<Verdict> =

@@ -13,7 +13,8 @@ const WORK_LIMIT: usize = 100_000_000;
 /// Terms as (unknown, coefficient), in ascending order.
 type Row = Vec<(u32, i64)>;
 
-/// A generic solution of the homogeneous equations, for each of the ascending `unknowns`.
+/// A generic solution of the homogeneous equations, for each of the ascending `unknowns`;
+/// `None` at the work limit.
 pub(super) fn generic_solution(unknowns: &[u32], mut equations: Vec<Row>) -> Option<Vec<i64>> {
     equations.sort_unstable_by(|a, b| a.len().cmp(&b.len()).then_with(|| a.cmp(b)));
     equations.dedup();

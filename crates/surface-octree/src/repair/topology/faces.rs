@@ -2,38 +2,9 @@
 
 use rayon::prelude::*;
 
-use crate::adjacency::{Across, Adjacency};
-use crate::repair::geometry::{located, sides};
-use crate::soup::GRAIN;
-use crate::{FindingKind, Report};
-
-/// How often a triangle was given in its present winding, and in the other.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::repair) struct Copies {
-    pub along: u16,
-    pub against: u16,
-}
-
-impl Copies {
-    pub const ONCE: Self = Self { along: 1, against: 0 };
-    /// Those of a cap, which has no say in the orientation.
-    pub const NEVER: Self = Self { along: 0, against: 0 };
-
-    pub fn net(self) -> i64 {
-        i64::from(self.along) - i64::from(self.against)
-    }
-
-    pub fn reversed(self) -> Self {
-        Self { along: self.against, against: self.along }
-    }
-}
-
-/// Triangles with their copies.
-#[derive(Clone, Debug, Default)]
-pub(in crate::repair) struct Faces {
-    pub triangles: Vec<[u32; 3]>,
-    pub copies: Vec<Copies>,
-}
+use crate::connectivity::{Across, Adjacency};
+use crate::geometry::{GRAIN, located, sides};
+use crate::surface::{Copies, Faces, FindingKind, Report};
 
 impl Faces {
     pub fn new(triangles: Vec<[u32; 3]>) -> Self {

@@ -8,7 +8,6 @@ mod seams;
 mod shells;
 mod stitch;
 
-pub(super) use faces::{Copies, Faces};
 pub(super) use orient::orient;
 pub(super) use rims::trace_rims;
 pub(super) use shells::{Kind, Shells};

@@ -2,12 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::Faces;
-use crate::adjacency::{Across, Adjacency};
-use crate::repair::geometry::normal;
-use crate::repair::groups::Groups;
-use crate::soup::GRAIN;
-use crate::surface::corners;
+use crate::connectivity::{Across, Adjacency, Groups};
+use crate::geometry::{GRAIN, corners, normal};
+use crate::surface::Faces;
 
 /// Finds the patches, which end at edges without exactly two triangles, and winds each the way
 /// that most of its area was given.

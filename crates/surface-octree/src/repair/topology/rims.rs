@@ -6,8 +6,8 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::{Kind, Shells};
-use crate::Rim;
-use crate::repair::geometry::Geometry;
+use crate::geometry::Geometry;
+use crate::surface::Rim;
 
 /// A boundary edge, in the direction of its triangle.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

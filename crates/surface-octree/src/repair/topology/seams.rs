@@ -2,9 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::adjacency::{Adjacency, ends};
-use crate::repair::groups::Groups;
-use crate::soup::GRAIN;
+use crate::connectivity::{Adjacency, Groups, ends};
+use crate::geometry::GRAIN;
 
 /// An edge that is not simply between two triangles that agree.
 pub(super) struct Seam {

@@ -4,17 +4,12 @@ use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::Copies;
 use super::cycle::generic_solution;
 use super::seams::{Seam, find_seams};
-use crate::adjacency::Adjacency;
-use crate::repair::geometry::{Geometry, located, normal};
-use crate::repair::groups::{Groups, NONE, Partition};
-use crate::soup::GRAIN;
-use crate::{FindingKind, Report};
-
-/// A patch is flat if its normals add up to this part of its area.
-const FLAT: f64 = 0.999;
+use crate::connectivity::{Adjacency, Groups, NONE, Partition};
+use crate::geometry::tolerance::{CANCELLED_VOLUME, FLAT_FIN};
+use crate::geometry::{GRAIN, Geometry, located, normal};
+use crate::surface::{Copies, FindingKind, Report};
 
 /// How a shell's winding number tells its inside.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,7 +67,7 @@ impl Shells {
             seams: Vec::new(),
         };
         for (members, seams) in components(count, &seams) {
-            shells.add_component(geometry, &members, &seams, &votes);
+            shells.add_component(geometry, &members, &seams, &votes, report);
         }
         shells.seams = seams;
         shells.drop_fins(geometry, report);
@@ -112,6 +107,7 @@ impl Shells {
         members: &[u32],
         seams: &[&Seam],
         votes: &[i64],
+        report: &mut Report,
     ) {
         if let [patch] = *members {
             let kind = if seams.is_empty() { Kind::Simple } else { Kind::Sheet };
@@ -143,7 +139,11 @@ impl Shells {
                 let terms = seam.patches.iter().copied();
                 terms.filter(|term| !leaking.contains(&term.0)).collect()
             });
-            let weights = generic_solution(&tight, equations.collect()).unwrap_or_default();
+            let weights = generic_solution(&tight, equations.collect()).unwrap_or_else(|| {
+                let marks = located(geometry.vertices, seams.iter().map(|seam| seam.ends));
+                report.add(FindingKind::Tangled, tight.len(), marks);
+                Vec::new()
+            });
             if weights.iter().any(|&weight| weight != 0) {
                 let weighted = tight.iter().copied().zip(weights);
                 self.add(Kind::Compound, weighted.filter(|term| term.1 != 0));
@@ -167,7 +167,7 @@ impl Shells {
                 magnitude += cone.abs();
             }
         }
-        volume.abs() > 1e-6 * magnitude
+        volume.abs() > CANCELLED_VOLUME * magnitude
     }
 
     /// Drops the sheets that hang on a closed body: walls across it, and flat fins smaller than it.
@@ -197,7 +197,7 @@ impl Shells {
         }
         let mut is_fin = vec![false; count];
         for patch in (0..count).filter(|&patch| hosts[patch] != NONE) {
-            let is_flat = normals(patch).sum::<DVec3>().length() >= FLAT * area(patch);
+            let is_flat = normals(patch).sum::<DVec3>().length() >= FLAT_FIN * area(patch);
             is_fin[patch] =
                 !is_free[patch] || (is_flat && area(patch) < areas[hosts[patch] as usize]);
         }

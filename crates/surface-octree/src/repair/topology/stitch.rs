@@ -4,20 +4,11 @@ use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Faces;
-use crate::adjacency::{Across, Adjacency, ends};
-use crate::bounds::Bounds;
 use crate::bvh::Bvh;
-use crate::repair::geometry::{is_narrower, located, sides};
-use crate::repair::groups::{NONE, Partition};
-use crate::soup::GRAIN;
-use crate::surface::corners;
-use crate::{FindingKind, Report};
-
-/// A gap wider than this part of the edges beside it is a feature, however small it is.
-const PART_OF_AN_EDGE: f64 = 0.1;
-/// A loose triangle counts as a line only if it is also this narrow for its length.
-const LINE_ASPECT: f64 = 1e-4;
+use crate::connectivity::{Across, Adjacency, NONE, Partition, ends};
+use crate::geometry::tolerance::{LINE_ASPECT, PART_OF_AN_EDGE};
+use crate::geometry::{Bounds, GRAIN, corners, is_narrower, located, sides};
+use crate::surface::{Faces, FindingKind, Report};
 
 /// Stitches gaps up to each of the ascending `widths` in turn, so that the nearest match wins.
 pub(in crate::repair) fn stitch(

@@ -1,0 +1,113 @@
+//! Union, difference and intersection of two finished surfaces.
+
+use rayon::prelude::*;
+
+use super::{Arrangement, Verdict};
+use crate::bvh::Bvh;
+use crate::connectivity::{Adjacency, Groups, NONE, weld};
+use crate::geometry::{Geometry, Scale};
+use crate::surface::{Report, Soup, Surface, SurfaceError};
+
+impl Surface {
+    /// The boundary of what is in either phase.
+    ///
+    /// The result has an empty report. Its triangles may meet in T-junctions where they were cut.
+    ///
+    /// # Errors
+    /// If a surface is open, or if the result is all of space.
+    pub fn union(&self, other: &Surface) -> Result<Surface, SurfaceError> {
+        combine([self, other], |[a, b]| a || b)
+    }
+
+    /// The boundary of what is in this phase and not in the other. It may have no triangles.
+    ///
+    /// # Errors
+    /// If a surface is open.
+    pub fn difference(&self, other: &Surface) -> Result<Surface, SurfaceError> {
+        combine([self, other], |[a, b]| a && !b)
+    }
+
+    /// The boundary of what is in both phases. It may have no triangles.
+    ///
+    /// # Errors
+    /// If a surface is open.
+    pub fn intersection(&self, other: &Surface) -> Result<Surface, SurfaceError> {
+        combine([self, other], |[a, b]| a && b)
+    }
+}
+
+/// The boundary of the points for which `rule` holds, given whether each operand holds them.
+fn combine(operands: [&Surface; 2], rule: fn([bool; 2]) -> bool) -> Result<Surface, SurfaceError> {
+    let [Some(first), Some(second)] = operands.map(Surface::volume) else {
+        return Err(SurfaceError::NotClosed);
+    };
+    // The phase of an inward surface reaches to infinity, where the winding number is zero.
+    let far_away = [first < 0.0, second < 0.0];
+    let vertices = operands.map(Surface::vertices).concat();
+    let offset = operands[0].vertices().len() as u32;
+    let mut triangles = operands[0].triangles().to_vec();
+    let first_count = triangles.len() as u32;
+    let shifted = |triangle: &[u32; 3]| triangle.map(|vertex| vertex.saturating_add(offset));
+    triangles.extend(operands[1].triangles().iter().map(shifted));
+    let nothing = || Surface::of_pieces(Vec::new(), Vec::new(), Vec::new(), Report::default());
+    if triangles.is_empty() {
+        return Ok(nothing());
+    }
+    let (mut vertices, triangles) = Soup::new(vertices, triangles)?.into_parts();
+
+    let geometry = Geometry {
+        vertices: &vertices,
+        triangles: &triangles,
+        scale: Scale::of(&vertices, &triangles),
+    };
+    let (adjacency, bvh) = rayon::join(
+        || Adjacency::new(vertices.len(), &triangles),
+        || Bvh::new(&vertices, &triangles),
+    );
+    let patches = Groups::flood(triangles.len(), &adjacency, |_| true, |_, _| true);
+    let labels: Vec<u32> =
+        (0..triangles.len() as u32).map(|triangle| u32::from(triangle >= first_count)).collect();
+    let mut arrangement = Arrangement::new(geometry, (&adjacency, &bvh), &patches, &labels);
+    let verdicts: Vec<Verdict> = (arrangement.probes.par_iter())
+        .map(|probe| {
+            let own = labels[probe.triangle as usize] as usize;
+            let mut front = far_away.map(i64::from);
+            let (mut back, mut is_first) = (front, true);
+            probe.cast(geometry, &bvh, |hit| {
+                let operand = labels[hit.triangle as usize] as usize;
+                if operand != own && hit.distance >= 0.0 {
+                    back[operand] += hit.facing;
+                    front[operand] += hit.facing * i64::from(hit.distance > 0.0);
+                    is_first &= hit.distance > 0.0 || own < operand;
+                }
+            });
+            (front[own], back[own]) = (0, 1);
+            let [front, back] = [front, back].map(|side| rule(side.map(|winding| winding > 0)));
+            Verdict::between(front && is_first, back && is_first)
+        })
+        .collect();
+    let fates = arrangement.settle(&verdicts);
+    let (added, triangles) = arrangement.assemble(&fates);
+    if triangles.is_empty() {
+        return (!rule(far_away)).then(nothing).ok_or(SurfaceError::Unbounded);
+    }
+    vertices.extend(added);
+    let (vertices, triangles) = compact(&vertices, triangles);
+    let (vertices, triangles) = weld(vertices, triangles);
+    let (rims, report) = (Vec::new(), Report::default());
+    Ok(Surface::of_pieces(vertices, triangles, rims, report))
+}
+
+/// The same triangles over only the vertices that they use.
+fn compact(vertices: &[[f64; 3]], mut triangles: Vec<[u32; 3]>) -> (Vec<[f64; 3]>, Vec<[u32; 3]>) {
+    let (mut numbers, mut used) = (vec![NONE; vertices.len()], Vec::new());
+    for vertex in triangles.as_flattened_mut() {
+        let number = &mut numbers[*vertex as usize];
+        if *number == NONE {
+            *number = used.len() as u32;
+            used.push(vertices[*vertex as usize]);
+        }
+        *vertex = *number;
+    }
+    (used, triangles)
+}

@@ -1,0 +1,243 @@
+//! Cutting triangles where they meet, and keeping the pieces that bound the phase.
+//!
+//! Each triangle is treated by itself. The side of its plane on which a vertex lies is decided
+//! exactly, and the height is accurate however small it is, so the lines along which other
+//! triangles cross the plane are right to rounding, even at a grazing angle. The triangle is split
+//! along them into convex pieces. Each piece is judged by a ray from a point well inside it, which
+//! is cast against the original triangles from the original plane: no rounded piece has a say.
+//! Rounding can thus misjudge only strips as narrow as itself.
+
+mod boolean;
+mod contact;
+mod pieces;
+mod polygon;
+mod ray;
+mod section;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use crate::bvh::Bvh;
+use crate::connectivity::{Adjacency, Groups, NONE};
+use crate::geometry::Geometry;
+use contact::{are_flush, touch};
+use pieces::Pieces;
+pub(crate) use pieces::Verdict;
+pub(crate) use ray::{Probe, pierce};
+use section::add_cuts;
+
+/// New vertices, which follow the old ones, and the triangles that replace the old ones.
+pub(crate) type Change = (Vec<[f64; 3]>, Vec<[u32; 3]>);
+
+/// A triangle that touches others.
+struct Touched {
+    triangle: u32,
+    pieces: Pieces,
+    /// Those that pass through its interior.
+    cutters: Vec<u32>,
+}
+
+/// The part for which a probe stands.
+enum Probed {
+    Region(usize),
+    Piece(usize, usize),
+}
+
+/// The pieces of the triangles that touch others, and the connected regions of the rest.
+pub(crate) struct Arrangement<'a> {
+    geometry: Geometry<'a>,
+    patches: &'a Groups,
+    /// `None` if nothing touches, so that the regions are the patches.
+    regions: Option<Groups>,
+    contacts: Vec<[u32; 2]>,
+    touched: Vec<Touched>,
+    parts: Vec<Probed>,
+    /// One for each part.
+    pub probes: Vec<Probe>,
+}
+
+impl<'a> Arrangement<'a> {
+    /// Triangles with the same label are known not to cross.
+    pub fn new(
+        geometry: Geometry<'a>,
+        (adjacency, bvh): (&Adjacency, &Bvh),
+        patches: &'a Groups,
+        labels: &[u32],
+    ) -> Self {
+        let Geometry { vertices, triangles, scale } = geometry;
+        let mut contacts =
+            bvh.overlapping_pairs(vertices, triangles, scale.reach(), labels, |a, b| {
+                touch(geometry, a, b).then_some([a, b])
+            });
+        contacts.extend(contacts.clone().into_iter().map(|[a, b]| [b, a]));
+        contacts.par_sort_unstable();
+        let touched: Vec<Touched> = (contacts.par_chunk_by(|a, b| a[0] == b[0]))
+            .map(|pairs| Touched::new(geometry, adjacency, patches, pairs))
+            .collect();
+        let regions = (!touched.is_empty()).then(|| {
+            let mut is_plain: Vec<bool> = (0..triangles.len() as u32)
+                .into_par_iter()
+                .map(|triangle| !geometry.is_thin(triangle))
+                .collect();
+            for touched in &touched {
+                is_plain[touched.triangle as usize] = false;
+            }
+            let joins = |half_edge, _| adjacency.twin(triangles, half_edge).is_some();
+            Groups::flood(triangles.len(), adjacency, |t| is_plain[t as usize], joins)
+        });
+
+        let groups = regions.as_ref().unwrap_or(patches);
+        let of_regions = (0..groups.len()).into_par_iter().filter_map(|region| {
+            let triangle = broad_member(geometry, groups.members(region))?;
+            let probe = Probe::within(triangle, geometry.corners(triangle));
+            Some((Probed::Region(region), probe))
+        });
+        let of_pieces = touched.par_iter().enumerate().flat_map_iter(|(slot, own)| {
+            (own.pieces.cores())
+                .map(move |(i, core)| (Probed::Piece(slot, i), Probe::within(own.triangle, core)))
+        });
+        let (parts, probes) = of_regions.chain(of_pieces).unzip();
+        Self { geometry, patches, regions, contacts, touched, parts, probes }
+    }
+
+    /// Each triangle with each that passes through its interior.
+    pub fn crossings(&self) -> impl Iterator<Item = [u32; 2]> {
+        (self.touched.iter()).flat_map(|own| own.cutters.iter().map(|&other| [own.triangle, other]))
+    }
+
+    /// Takes a verdict for each probe, and gives one for each triangle.
+    pub fn settle(&mut self, verdicts: &[Verdict]) -> Vec<Verdict> {
+        let groups = self.regions.as_ref().unwrap_or(self.patches);
+        let mut of_regions = vec![Verdict::Any; groups.len()];
+        for (part, &verdict) in self.parts.iter().zip(verdicts) {
+            match *part {
+                Probed::Region(region) => of_regions[region] = verdict,
+                Probed::Piece(slot, piece) => self.touched[slot].pieces.judge(piece, verdict),
+            }
+        }
+        let mut fates: Vec<Verdict> = (groups.of.iter())
+            .map(|&region| match region {
+                NONE => Verdict::Any,
+                _ => of_regions[region as usize],
+            })
+            .collect();
+        self.cancel_flush_pairs();
+        for touched in &mut self.touched {
+            fates[touched.triangle as usize] = touched.pieces.rejoin();
+        }
+        if fates.contains(&Verdict::Any) {
+            // Thin triangles stay only where they hold an uncut patch together.
+            for members in (0..self.patches.len()).map(|patch| self.patches.members(patch)) {
+                let own = members.iter().map(|&triangle| fates[triangle as usize]);
+                let whole = own.fold(Verdict::Any, Verdict::and);
+                if matches!(whole, Verdict::Keep | Verdict::Flip) {
+                    for &triangle in members {
+                        fates[triangle as usize] = whole;
+                    }
+                }
+            }
+        }
+        fates
+    }
+
+    /// Faces that were flush before rounding leave a gap or a film of no thickness. This drops its
+    /// two sides, a pair of triangles at a time, so that nothing is ever cancelled twice.
+    fn cancel_flush_pairs(&mut self) {
+        let geometry = self.geometry;
+        let flush: Vec<[u32; 2]> = (self.contacts.par_iter().copied())
+            .filter(|&[a, b]| {
+                a < b && are_flush(geometry.corners(a), geometry.corners(b), geometry.scale.reach())
+            })
+            .collect();
+        for pair in flush {
+            let slots = pair.map(|t| self.touched.partition_point(|own| own.triangle < t));
+            let Ok([first, second]) = self.touched.get_disjoint_mut(slots) else {
+                continue;
+            };
+            let agree = geometry.normal(pair[0]).dot(geometry.normal(pair[1])) > 0.0;
+            for (own, reverse) in [(Verdict::Keep, Verdict::Flip), (Verdict::Flip, Verdict::Keep)] {
+                let opposite = if agree { reverse } else { own };
+                let theirs = second.pieces.facing(&first.pieces, opposite);
+                if theirs.is_empty() {
+                    continue;
+                }
+                for triangle in first.pieces.facing(&second.pieces, own) {
+                    second.pieces.carve(triangle, opposite);
+                }
+                for triangle in theirs {
+                    first.pieces.carve(triangle, own);
+                }
+            }
+        }
+    }
+
+    /// The triangles that these fates leave, in their old order.
+    pub fn assemble(&self, fates: &[Verdict]) -> Change {
+        let Geometry { vertices, triangles, .. } = self.geometry;
+        let key = |point: [f64; 3]| point.map(|x| (x + 0.0).to_bits());
+        let mut numbers: FxHashMap<[u64; 3], u32> = (self.touched.iter())
+            .flat_map(|touched| triangles[touched.triangle as usize])
+            .map(|vertex| (key(vertices[vertex as usize]), vertex))
+            .collect();
+        let (mut added, mut kept) = (Vec::new(), Vec::with_capacity(triangles.len()));
+        for ((&[a, b, c], fate), index) in triangles.iter().zip(fates).zip(0..) {
+            match fate {
+                Verdict::Keep => kept.push([a, b, c]),
+                Verdict::Flip => kept.push([a, c, b]),
+                Verdict::Drop | Verdict::Any => {}
+                Verdict::Mixed => {
+                    let slot = self.touched.partition_point(|own| own.triangle < index);
+                    for piece in self.touched[slot].pieces.triangles() {
+                        kept.push(piece.map(|point| {
+                            *numbers.entry(key(point.into())).or_insert_with(|| {
+                                added.push(point.into());
+                                (vertices.len() + added.len() - 1) as u32
+                            })
+                        }));
+                    }
+                }
+            }
+        }
+        (added, kept)
+    }
+}
+
+impl Touched {
+    /// From the contacts of one triangle.
+    fn new(
+        geometry: Geometry,
+        adjacency: &Adjacency,
+        patches: &Groups,
+        pairs: &[[u32; 2]],
+    ) -> Self {
+        let triangle = pairs[0][0];
+        let corners = geometry.corners(triangle);
+        let axis = geometry.normal(triangle).abs().max_position();
+        let (mut cuts, mut cutters) = (Vec::new(), Vec::new());
+        for &[_, other] in pairs {
+            let before = cuts.len();
+            let theirs = geometry.corners(other);
+            // Ties within one patch go by the triangle, so there every edge matters.
+            let is_foreign = patches.of[other as usize] != patches.of[triangle as usize];
+            let beyond = |side: u32| {
+                let twin = adjacency.twin(geometry.triangles, 3 * other + side)?;
+                (is_foreign && !geometry.is_thin(twin / 3))
+                    .then(|| geometry.corners(twin / 3)[(twin as usize + 2) % 3])
+            };
+            add_cuts(corners, theirs, beyond, axis, geometry.scale, &mut cuts);
+            if cuts.len() > before {
+                cutters.push(other);
+            }
+        }
+        Self { triangle, pieces: Pieces::new(corners, axis, cuts, geometry.scale.blur()), cutters }
+    }
+}
+
+/// The largest of the first few members that are not thin.
+fn broad_member(geometry: Geometry, members: &[u32]) -> Option<u32> {
+    let area = |&triangle: &u32| geometry.normal(triangle).length_squared();
+    (members.iter().copied())
+        .filter(|&triangle| !geometry.is_thin(triangle))
+        .take(8)
+        .max_by(|a, b| area(a).total_cmp(&area(b)))
+}

@@ -1,0 +1,74 @@
+//! The lines along which one triangle can change what lies on either side of another.
+
+use glam::DVec3;
+
+use super::polygon::{Line, Segment, crossing};
+use crate::geometry::tolerance::GRAZING;
+use crate::geometry::{Scale, flatten, height, normal, sides};
+
+/// A segment along which to cut.
+#[derive(Clone, Copy)]
+pub(crate) struct CutLine {
+    /// Taken from the whole segment, so that clipping it does not turn it.
+    pub line: Line,
+    pub segment: Segment,
+}
+
+/// Adds the cuts that `other` makes in the interior of `own`, which is seen along `axis`.
+///
+/// `beyond` gives the far corner of the triangle that continues `other` across a side, if one does.
+pub(crate) fn add_cuts(
+    own: [DVec3; 3],
+    other: [DVec3; 3],
+    beyond: impl Fn(u32) -> Option<DVec3>,
+    axis: usize,
+    scale: Scale,
+    cuts: &mut Vec<CutLine>,
+) {
+    let borders = Line::around(own, axis, scale.blur());
+    let mut add = |ends: [DVec3; 2]| {
+        let [a, b] = ends.map(|end| flatten(end, axis));
+        let inside = (borders.iter()).try_fold([a, b], |part, line| line.split_segment(part)[0]);
+        if let Some(segment) = inside.filter(|_| a.distance(b) > scale.blur()) {
+            let line = Line::new(a, b - a, scale.blur());
+            cuts.push(CutLine { line, segment });
+        }
+    };
+    let raised = other.map(|corner| (corner, height(own, corner)));
+    let parts = |p: f64, q: f64| p.min(q) < 0.0 && p.max(q) > 0.0;
+
+    let mut on_plane = sides(raised).into_iter().filter_map(|[(a, p), (b, q)]| {
+        (p == 0.0).then_some(a).or_else(|| parts(p, q).then(|| crossing([a, b], [p, q])))
+    });
+    if sides(raised).iter().any(|[a, b]| parts(a.1, b.1))
+        && let (Some(a), Some(b)) = (on_plane.next(), on_plane.next())
+    {
+        add([a, b]);
+    }
+
+    // An edge that runs along the plane ends a coplanar overlap, or may be one side of a crack of
+    // rounding width through which a crossing would otherwise slip.
+    let level = scale.reach() * normal(own).length();
+    let is_coplanar = raised.iter().all(|corner| corner.1 == 0.0);
+    for ([(a, p), (b, q)], side) in sides(raised).into_iter().zip(0..) {
+        if p.min(q) > level || p.max(q) < -level {
+            continue;
+        }
+        // Within one flat face nothing ends, and where a neighbour continues there is no crack.
+        let lies_flat = |far: DVec3| {
+            is_coplanar && height(own, far) == 0.0 && normal([b, a, far]).dot(normal(other)) > 0.0
+        };
+        if beyond(side).is_some_and(|far| p != 0.0 || q != 0.0 || lies_flat(far)) {
+            continue;
+        }
+        if p.abs().max(q.abs()) <= level {
+            add([a, b]);
+        } else {
+            let at = |height: f64| ((p - height) / (p - q)).clamp(0.0, 1.0);
+            let (from, to) = (a + (b - a) * at(-level), a + (b - a) * at(level));
+            if from.distance(to) > GRAZING * scale.reach() {
+                add([from, to]);
+            }
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Two ways to find connected sets.
+
+use super::{Across, Adjacency};
+
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// Sets of triangles that are connected across edges of exactly two triangles.
+pub(crate) struct Groups {
+    /// The group of each triangle, or `NONE`.
+    pub of: Vec<u32>,
+    order: Vec<u32>,
+    starts: Vec<u32>,
+}
+
+impl Groups {
+    /// Groups the triangles that `takes` accepts, crossing the half-edges that `joins` accepts.
+    pub fn flood(
+        triangle_count: usize,
+        adjacency: &Adjacency,
+        takes: impl Fn(u32) -> bool,
+        joins: impl Fn(u32, u32) -> bool,
+    ) -> Self {
+        let mut of = vec![NONE; triangle_count];
+        let mut order = Vec::with_capacity(triangle_count);
+        let mut starts = vec![0];
+        let mut stack = Vec::new();
+        for seed in 0..triangle_count as u32 {
+            if of[seed as usize] != NONE || !takes(seed) {
+                continue;
+            }
+            let group = starts.len() as u32 - 1;
+            of[seed as usize] = group;
+            stack.push(seed);
+            while let Some(triangle) = stack.pop() {
+                order.push(triangle);
+                for half_edge in 3 * triangle..3 * triangle + 3 {
+                    if let Across::One(other) = adjacency.across(half_edge)
+                        && of[other as usize / 3] == NONE
+                        && takes(other / 3)
+                        && joins(half_edge, other)
+                    {
+                        of[other as usize / 3] = group;
+                        stack.push(other / 3);
+                    }
+                }
+            }
+            starts.push(order.len() as u32);
+        }
+        Self { of, order, starts }
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// Each member but the first has a neighbour before it.
+    pub fn members(&self, group: usize) -> &[u32] {
+        &self.order[self.starts[group] as usize..self.starts[group + 1] as usize]
+    }
+}
+
+/// Disjoint sets, each named by its least member.
+pub(crate) struct Partition {
+    parents: Vec<u32>,
+}
+
+impl Partition {
+    pub fn new(count: usize) -> Self {
+        Self { parents: (0..count as u32).collect() }
+    }
+
+    pub fn find(&mut self, mut member: u32) -> u32 {
+        while self.parents[member as usize] != member {
+            let grandparent = self.parents[self.parents[member as usize] as usize];
+            self.parents[member as usize] = grandparent;
+            member = grandparent;
+        }
+        member
+    }
+
+    pub fn join(&mut self, a: u32, b: u32) {
+        let (a, b) = (self.find(a), self.find(b));
+        self.parents[a.max(b) as usize] = a.min(b);
+    }
+}

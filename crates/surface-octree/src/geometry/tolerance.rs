@@ -1,0 +1,98 @@
+//! Every tolerance of the crate, with its reason. None is an absolute length.
+
+use rayon::prelude::*;
+
+use super::{Bounds, GRAIN};
+
+// The range of coordinates.
+
+/// Of a vertex: the exact predicates multiply three and squared areas four, which must not overflow.
+pub(crate) const COORDINATE_LIMIT: f64 = 1e50;
+/// Of a point that is asked about, whose squared distance must not overflow.
+pub(crate) const QUERY_LIMIT: f64 = 1e100;
+
+// Queries.
+
+/// The rounding error of a distance, relative to that distance plus the triangle's size.
+pub const DISTANCE_ROUNDING: f64 = 512.0 * f64::EPSILON;
+/// A cross product loses as many digits as the triangle is thin; this is the square of the width
+/// over the length at which that would use up [`DISTANCE_ROUNDING`].
+pub(crate) const SLIVER: f64 = 1e-4;
+/// How far rounding may have moved a vertex, relative to its largest coordinate.
+pub(crate) const VERTEX_ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// The same for a point that was constructed, such as that of a T-junction.
+pub(crate) const BLUR: f64 = 16.0 * f64::EPSILON;
+/// At an edge sharper than this angle, a union's rounding may have folded the sides, so rays decide.
+pub(crate) const KNIFE: f64 = 1e-5;
+/// Covers the rounding of a bound in single precision, relative to the node's size plus the distance.
+pub(crate) const PADDING: f64 = 16.0 * f32::EPSILON as f64;
+/// Up to how many sizes of a node away such bounds serve: beyond, the padding hides much of it.
+pub(crate) const PADDED_RANGE: f64 = 4000.0;
+/// Far more than the rounding of one oriented box in the axes of another, relative to their sizes.
+pub(crate) const ORIENTED_ROUNDING: f64 = 1e-12;
+/// Below this squared sine, making two vectors orthogonal loses a digit and needs a second pass.
+pub(crate) const NEARLY_PARALLEL: f64 = 0.01;
+/// A squared sine of a corner that is far more than rounding could make of a line.
+pub(crate) const SURELY_BROAD: f64 = 1e-20;
+
+// Repair: judgements of what was meant, which rounding alone cannot settle.
+
+/// A gap wider than this part of the edges beside it is a feature, however small it is.
+pub(crate) const PART_OF_AN_EDGE: f64 = 0.1;
+/// A loose triangle counts as a line only if it is also this narrow for its length.
+pub(crate) const LINE_ASPECT: f64 = 1e-4;
+/// A patch that hangs on a body may be a fin if its normals add up to this part of its area.
+pub(crate) const FLAT_FIN: f64 = 0.999;
+/// Patches enclose nothing if their cones cancel to this part, as they may in single precision.
+pub(crate) const CANCELLED_VOLUME: f64 = 1e-6;
+/// A loop or a capped sheet that leaves its plane by less than this part of its size is flat.
+pub(crate) const FLAT_LOOP: f64 = 1e-4;
+/// A loop may have islands if it leaves its plane by no more than this part of its size.
+pub(crate) const FLAT_AROUND_ISLANDS: f64 = 0.05;
+/// Areas of a cap tie within this part of a chord's square, and then short chords win.
+pub(crate) const AREA_TIE: f64 = 1e-9;
+/// An edge runs along a plane if it stays within reach of it for this many times that distance.
+pub(crate) const GRAZING: f64 = 1e3;
+
+/// The sizes against which rounding is measured.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Scale {
+    /// The largest coordinate.
+    magnitude: f64,
+    /// The diagonal of the bounding box.
+    extent: f64,
+}
+
+impl Scale {
+    pub fn of(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> Self {
+        let bounds = triangles
+            .par_chunks(GRAIN)
+            .map(|chunk| {
+                let used = chunk.as_flattened().iter();
+                Bounds::of(used.map(|&vertex| vertices[vertex as usize].into()))
+            })
+            .reduce(|| Bounds::EMPTY, Bounds::union);
+        Self { magnitude: bounds.magnitude(), extent: bounds.diagonal() }
+    }
+
+    /// A few times the error of a constructed point. Nothing narrower is made or classified.
+    pub fn blur(self) -> f64 {
+        BLUR * self.magnitude
+    }
+
+    /// Triangles within this distance touch. It spans any gap that `blur` leaves.
+    pub fn reach(self) -> f64 {
+        4.0 * self.blur()
+    }
+
+    /// How far apart two copies of a vertex can be after some arithmetic in single precision.
+    pub fn single_precision_crack(self) -> f64 {
+        self.widest_crack() / 20.0
+    }
+
+    /// How far apart they can be when printed to six digits. Far from the origin, six digits would
+    /// not resolve the body at all, so the data must have more.
+    pub fn widest_crack(self) -> f64 {
+        (2e-5 * self.magnitude).min(2e-3 * self.extent)
+    }
+}

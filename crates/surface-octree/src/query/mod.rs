@@ -1,0 +1,12 @@
+//! Closest points, signed distances and winding numbers of a finished surface.
+
+mod closest;
+mod distances;
+mod nearby;
+mod queue;
+mod search;
+mod sign;
+mod winding;
+
+pub use closest::{ClosestPoint, Feature};
+pub use nearby::Nearby;

@@ -1,0 +1,166 @@
+//! Finding every triangle that is closest to a point, to rounding.
+
+use std::cell::RefCell;
+
+use fearless_simd::{Level, Simd, dispatch};
+use glam::DVec3;
+
+use super::queue::{Queue, Visits};
+use crate::bvh::{ROOT, WIDTH, key_limit};
+use crate::geometry::tolerance::{DISTANCE_ROUNDING, QUERY_LIMIT, VERTEX_ROUNDING};
+use crate::geometry::{Part, longest_edge_squared, project};
+use crate::surface::Surface;
+
+/// A triangle and its closest point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Contact {
+    pub(crate) triangle: u32,
+    pub(crate) part: Part,
+    /// From the query point to the closest point.
+    pub(crate) way: DVec3,
+    pub(crate) distance: f64,
+    /// A bound on the rounding error of the distance.
+    pub(crate) error: f64,
+}
+
+impl Contact {
+    #[inline]
+    pub(crate) fn new(surface: &Surface, triangle: u32, point: DVec3) -> Self {
+        let corners = surface.corners(triangle);
+        let (way, part) = project(corners, point);
+        let distance = way.length();
+        let error = DISTANCE_ROUNDING * (distance + longest_edge_squared(corners).sqrt());
+        Self { triangle, part, way, distance, error }
+    }
+}
+
+/// The buffers of a search, and what it found.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Search {
+    visits: Visits,
+    /// The triangles that rounding cannot tell from the closest, by distance and then index. They
+    /// depend on the surface and the point alone, not on the tree or the way through it.
+    pub(crate) ties: Vec<Contact>,
+}
+
+thread_local!(static SEARCH: RefCell<Search> = RefCell::default());
+
+/// Whether a point can be asked about: it is not NaN, and its squared distance cannot overflow.
+#[inline]
+pub(crate) fn is_in_range(point: DVec3) -> bool {
+    point.abs().cmple(DVec3::splat(QUERY_LIMIT)).all()
+}
+
+impl Search {
+    /// Lends this thread's buffers.
+    pub(crate) fn with<T>(work: impl FnOnce(&mut Self) -> T) -> T {
+        SEARCH.with_borrow_mut(work)
+    }
+
+    /// Finds the ties of a point that is in range. There is always at least one.
+    pub(crate) fn everywhere(&mut self, surface: &Surface, point: DVec3) -> &[Contact] {
+        self.below(surface, &[ROOT], point, f64::INFINITY);
+        &self.ties
+    }
+
+    /// Searches below `nodes`, no farther than `reach`, and says whether all ties lie within that.
+    pub(crate) fn below(
+        &mut self,
+        surface: &Surface,
+        nodes: &[u32],
+        point: DVec3,
+        reach: f64,
+    ) -> bool {
+        self.ties.clear();
+        let mut query = Query {
+            surface,
+            point,
+            ties: &mut self.ties,
+            upper: reach,
+            limit: key_limit(reach, surface.scale()),
+        };
+        dispatch!(Level::new(), simd => query.descend(simd, nodes, &mut self.visits));
+        let upper = query.upper;
+        if self.ties.len() > 1 {
+            self.ties.retain(|tie| tie.distance - tie.error <= upper);
+            self.ties.sort_unstable_by_key(|tie| (tie.distance.to_bits(), tie.triangle));
+        }
+        upper < reach
+    }
+}
+
+/// One search in progress.
+struct Query<'a> {
+    surface: &'a Surface,
+    point: DVec3,
+    ties: &'a mut Vec<Contact>,
+    /// No triangle farther than this matters.
+    upper: f64,
+    /// The same, as a key.
+    limit: u32,
+}
+
+impl Query<'_> {
+    #[inline(always)]
+    fn descend<S: Simd>(&mut self, simd: S, nodes: &[u32], visits: &mut Visits) {
+        let mut queue = Queue::new(simd, visits);
+        for &node in nodes {
+            self.open(simd, node, &mut queue);
+        }
+        while let Some((node, lane)) = queue.take(self.limit) {
+            let boxes = self.surface.child_boxes(node);
+            if boxes.is_leaf {
+                self.consider(boxes.children[lane]);
+            } else {
+                self.open(simd, boxes.children[lane], &mut queue);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn open<S: Simd>(&mut self, simd: S, node: u32, queue: &mut Queue<'_, S>) {
+        let boxes = self.surface.child_boxes(node);
+        match boxes.localise(self.point, self.surface.scale()) {
+            Some(local) => queue.add(node, boxes.keys(simd, local), self.limit),
+            None => self.descend_from_afar(node),
+        }
+    }
+
+    /// Depth first through the plain boxes, for a node that single precision sees as one speck.
+    #[cold]
+    fn descend_from_afar(&mut self, index: u32) {
+        let bvh = self.surface.bvh();
+        let node = bvh.node(index);
+        if node.is_leaf() {
+            bvh.below(node).iter().for_each(|&triangle| self.consider(triangle));
+        }
+        let mut children = [(0.0, 0); WIDTH];
+        let children = &mut children[..node.children.len()];
+        for (slot, child) in children.iter_mut().zip(node.children.clone()) {
+            let bounds = bvh.node(child).bounds;
+            let distance = bounds.distance_squared(self.point).sqrt();
+            *slot = (
+                distance - 2.0 * DISTANCE_ROUNDING * (distance + bounds.size().element_sum()),
+                child,
+            );
+        }
+        children.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        for &(lower, child) in &*children {
+            if lower <= self.upper {
+                self.descend_from_afar(child);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn consider(&mut self, triangle: u32) {
+        let contact = Contact::new(self.surface, triangle, self.point);
+        if contact.distance - contact.error <= self.upper {
+            // Where triangles meet at a T-junction, rounding its vertex has left a gap this wide.
+            let gap = VERTEX_ROUNDING * self.point.abs().max_element();
+            self.upper = self.upper.min(contact.distance + contact.error + gap);
+            self.limit = key_limit(self.upper, self.surface.scale());
+            self.ties.push(contact);
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! From a soup to a surface.
+
+use std::borrow::Cow;
+
+use super::pipeline::repair;
+use crate::connectivity::weld;
+use crate::surface::{Report, Rim, Soup, Surface, SurfaceError, SurfaceOptions};
+
+impl Surface {
+    /// Builds a surface with the default options.
+    ///
+    /// # Errors
+    /// As [`Soup::new`] and [`Surface::from_soup`].
+    pub fn new(vertices: Vec<[f64; 3]>, triangles: Vec<[u32; 3]>) -> Result<Self, SurfaceError> {
+        Self::from_soup(Soup::new(vertices, triangles)?, SurfaceOptions::default())
+    }
+
+    /// Welds and repairs a soup: closes cracks, orients the triangles and unites the bodies.
+    ///
+    /// [`report`](Self::report) says what was done. Holes stay open until
+    /// [`with_holes`](Self::with_holes) is told which rims they are.
+    ///
+    /// # Errors
+    /// If no triangle has an area, or if the options are strict and a repair is needed.
+    pub fn from_soup(soup: Soup, options: SurfaceOptions) -> Result<Self, SurfaceError> {
+        let (vertices, triangles) = soup.into_parts();
+        let (vertices, triangles) = weld(vertices, triangles);
+        repair(vertices, triangles, options)?.allowed_by(options)
+    }
+
+    /// Only welds a soup and builds its tree: the baseline of the benchmark of the checks.
+    #[doc(hidden)]
+    pub fn unchecked(soup: Soup) -> Self {
+        let (vertices, triangles) = soup.into_parts();
+        let (vertices, triangles) = weld(vertices, triangles);
+        Self::of_pieces(vertices, triangles, Vec::new(), Report::default())
+    }
+
+    /// Declares an [`unchecked`](Self::unchecked) surface open along these edges, for the tests.
+    #[doc(hidden)]
+    pub fn with_rim(mut self, edges: Vec<[u32; 2]>) -> Self {
+        self.rims.push(Rim::new(edges, &self.vertices));
+        self
+    }
+
+    /// What was found and repaired.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// The loops at which the surface ends.
+    pub fn rims(&self) -> &[Rim] {
+        &self.rims
+    }
+
+    /// The surface with the named [`rims`](Self::rims) capped, then oriented and united afresh.
+    ///
+    /// Only the caller knows whether a rim is a hole or lies on the boundary of its domain.
+    /// A sheet that encloses nothing once capped is dropped and reported, so the result may have
+    /// no triangles. Its report replaces this one's. With no rim named, it is `self`.
+    ///
+    /// ```
+    /// # use surface_octree::Surface;
+    /// let corners = vec![[0.0, 0.0, 0.0], [3.0, 0.0, 0.0], [0.0, 2.0, 0.0], [0.0, 0.0, 1.0]];
+    /// let three_faces = Surface::new(corners, vec![[0, 2, 1], [0, 1, 3], [0, 3, 2]])?;
+    /// assert_eq!(three_faces.volume(), None);
+    /// assert_eq!(three_faces.with_holes(&[0])?.volume(), Some(1.0));
+    /// # Ok::<(), surface_octree::SurfaceError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If an index names no rim, or if the surface was built in strict mode and a rim is named.
+    pub fn with_holes(&self, holes: &[usize]) -> Result<Cow<'_, Surface>, SurfaceError> {
+        let rim_count = self.rims.len();
+        let mut is_hole = vec![false; rim_count];
+        for &rim in holes {
+            *is_hole.get_mut(rim).ok_or(SurfaceError::NoSuchRim { rim, rim_count })? = true;
+        }
+        match &self.stitched {
+            Some(stitched) if !holes.is_empty() => stitched
+                .capped(&self.vertices, &self.rims, &is_hole)
+                .allowed_by(stitched.options)
+                .map(Cow::Owned),
+            _ => Ok(Cow::Borrowed(self)),
+        }
+    }
+
+    fn allowed_by(self, options: SurfaceOptions) -> Result<Self, SurfaceError> {
+        match self.report.findings().first() {
+            Some(finding) if options.strict => {
+                Err(SurfaceError::NeedsRepair { finding: Box::new(finding.clone()) })
+            }
+            _ => Ok(self),
+        }
+    }
+}

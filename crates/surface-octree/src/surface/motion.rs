@@ -1,0 +1,47 @@
+//! Moving the vertices of a finished surface.
+
+use rayon::prelude::*;
+
+use super::soup::check_positions;
+use super::{Surface, SurfaceError};
+use crate::geometry::GRAIN;
+
+impl Surface {
+    /// Moves each vertex to `position(index, old position)`, in parallel, keeping the triangles.
+    ///
+    /// The index is into [`vertices`](Self::vertices). Bounds, volume and rims follow. Nothing is
+    /// repaired again: the motion must not push the surface through itself, and a reflection turns
+    /// it inside out.
+    ///
+    /// # Errors
+    /// If a new coordinate is NaN or beyond ±1e50. The surface is then unchanged.
+    pub fn move_vertices(
+        &mut self,
+        position: impl Fn(usize, [f64; 3]) -> [f64; 3] + Sync,
+    ) -> Result<(), SurfaceError> {
+        let moved: Vec<_> = self
+            .vertices
+            .par_iter()
+            .enumerate()
+            .with_min_len(GRAIN / 8)
+            .map(|(index, &old)| position(index, old))
+            .collect();
+        check_positions(&moved)?;
+        self.replace_vertices(moved);
+        Ok(())
+    }
+
+    /// Moves the vertices to `positions`, as [`move_vertices`](Self::move_vertices) does.
+    ///
+    /// # Errors
+    /// If the count differs, or a coordinate is NaN or beyond ±1e50. The surface is then unchanged.
+    pub fn set_vertices(&mut self, positions: &[[f64; 3]]) -> Result<(), SurfaceError> {
+        if positions.len() != self.vertices.len() {
+            return Err(SurfaceError::VertexCount {
+                expected: self.vertices.len(),
+                given: positions.len(),
+            });
+        }
+        self.move_vertices(|index, _| positions[index])
+    }
+}

@@ -1,0 +1,51 @@
+//! Where an open surface ends.
+
+use crate::geometry::Bounds;
+
+/// A loop of edges at which the surface ends. Loops that touch in a vertex are separate rims.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Rim {
+    vertex_pairs: Vec<[u32; 2]>,
+    edges: Vec<[[f64; 3]; 2]>,
+}
+
+impl Rim {
+    pub(crate) fn new(vertex_pairs: Vec<[u32; 2]>, vertices: &[[f64; 3]]) -> Self {
+        let mut rim = Self { vertex_pairs, edges: Vec::new() };
+        rim.follow(vertices);
+        rim
+    }
+
+    /// The two ends of each edge, in order round the loop and in the direction of its triangle.
+    pub fn edges(&self) -> &[[[f64; 3]; 2]] {
+        &self.edges
+    }
+
+    /// The centre of the box around the rim.
+    pub fn centre(&self) -> [f64; 3] {
+        self.bounds().centre().into()
+    }
+
+    /// The diagonal of the box around the rim.
+    pub fn size(&self) -> f64 {
+        self.bounds().diagonal()
+    }
+
+    pub(crate) fn bounds(&self) -> Bounds {
+        Bounds::of(self.edges.iter().map(|edge| edge[0].into()))
+    }
+
+    /// The same edges as indices into the surface's vertices. The queries tell rims by these.
+    pub(crate) fn vertex_pairs(&self) -> &[[u32; 2]] {
+        &self.vertex_pairs
+    }
+
+    /// Takes up the positions of vertices that have moved.
+    pub(crate) fn follow(&mut self, vertices: &[[f64; 3]]) {
+        self.edges = self
+            .vertex_pairs
+            .iter()
+            .map(|pair| pair.map(|vertex| vertices[vertex as usize]))
+            .collect();
+    }
+}
