@@ -85,4 +85,8 @@ pub enum Error {
     #[error("the immersion was cancelled")]
     #[non_exhaustive]
     Cancelled {},
+
+    #[error("the surfaces of the phase have more than 2^32 triangles together; coarsen them")]
+    #[non_exhaustive]
+    TooManyTriangles {},
 }

@@ -6,13 +6,17 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use mesh_core::{CellId, FaceId, Mesh};
 use sign_diffusion::SignPropagation;
 
-use crate::job::Progress;
-use crate::mesh::Prepared;
+use crate::context::Context;
+use crate::geometry::Periods;
+use crate::immersion::Immersion;
+use crate::mesh::IndexedMesh;
 use crate::method::Choice;
-use crate::periodic::Periods;
+use crate::options::{Extent, Kernels, Options};
+use crate::outputs::{Moments, Outputs};
+use crate::phase::Phase;
+use crate::pipeline::{Amount, Filling};
 use crate::ranks::{Communicator, Link, Serial, SharedFaces};
-use crate::run::Session;
-use crate::{Amount, Error, Extent, Filling, Immersion, Moments, Phase};
+use crate::{Error, Warning, pipeline};
 
 /// The fraction of each cell of `mesh` that lies in `phase`.
 ///
@@ -46,29 +50,12 @@ pub fn immerse<'p>(
 /// # Ok::<(), volfrac::Error>(())
 /// ```
 pub struct Immerser<'a, C = Serial> {
-    core: Core<'a>,
+    /// Tells the immersions that it made from those of other meshes.
+    id: u64,
+    mesh: IndexedMesh<'a>,
+    shared: SharedFaces,
+    options: Options<'a>,
     communicator: C,
-}
-
-/// All of an immerser that does not depend on the type of its communicator.
-pub(crate) struct Core<'a> {
-    pub(crate) id: u64,
-    pub(crate) mesh: Prepared<'a>,
-    pub(crate) shared: SharedFaces,
-    pub(crate) options: Options<'a>,
-}
-
-#[derive(Default)]
-pub(crate) struct Options<'a> {
-    pub(crate) cell_distances: Option<Extent>,
-    pub(crate) point_distances: Option<Extent>,
-    pub(crate) moments: bool,
-    pub(crate) strict: bool,
-    pub(crate) plain_kernels: bool,
-    pub(crate) periods: Periods,
-    pub(crate) propagation: Option<Box<dyn SignPropagation + Send + 'a>>,
-    pub(crate) progress: Option<Box<Progress<'a>>>,
-    pub(crate) cancelled: Option<&'a AtomicBool>,
 }
 
 impl<'a> Immerser<'a> {
@@ -78,13 +65,8 @@ impl<'a> Immerser<'a> {
     /// If a coordinate is not finite, an index is out of range, or a cell is not closed.
     pub fn new(mesh: &'a impl Mesh) -> Result<Self, Error> {
         static COUNT: AtomicU64 = AtomicU64::new(0);
-        let core = Core {
-            id: COUNT.fetch_add(1, Relaxed),
-            mesh: Prepared::new(mesh)?,
-            shared: SharedFaces::default(),
-            options: Options::default(),
-        };
-        Ok(Self { core, communicator: Serial })
+        let (id, (shared, options)) = (COUNT.fetch_add(1, Relaxed), Default::default());
+        Ok(Self { id, mesh: IndexedMesh::new(mesh)?, shared, options, communicator: Serial })
     }
 
     /// Makes the mesh one rank's part of a larger one.
@@ -98,13 +80,13 @@ impl<'a> Immerser<'a> {
     /// # Errors
     /// If the lists of two ranks do not match.
     pub fn with_ranks<C: Communicator>(
-        mut self,
+        self,
         communicator: C,
         shared_faces: impl IntoIterator<Item = (usize, FaceId)>,
     ) -> Result<Immerser<'a, C>, Error> {
-        self.core.shared =
-            SharedFaces::new(self.core.mesh.cells(), &communicator, shared_faces.into_iter())?;
-        Ok(Immerser { core: self.core, communicator })
+        let shared =
+            SharedFaces::new(self.mesh.cells().mesh, &communicator, shared_faces.into_iter())?;
+        Ok(Immerser { id: self.id, mesh: self.mesh, shared, options: self.options, communicator })
     }
 }
 
@@ -112,28 +94,28 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// Also computes the signed distance at the cells' centres.
     #[must_use]
     pub fn with_cell_distances(mut self, extent: Extent) -> Self {
-        self.core.options.cell_distances = Some(extent);
+        self.options.extras.distances[0] = Some(extent);
         self
     }
 
     /// Also computes the signed distance at the mesh's points.
     #[must_use]
     pub fn with_point_distances(mut self, extent: Extent) -> Self {
-        self.core.options.point_distances = Some(extent);
+        self.options.extras.distances[1] = Some(extent);
         self
     }
 
     /// Also computes the [`Moments`]. They need SMCI, and a phase of triangles, planes and boxes.
     #[must_use]
     pub fn with_moments(mut self) -> Self {
-        self.core.options.moments = true;
+        self.options.extras.moments = true;
         self
     }
 
-    /// Turns every [`Warning`](crate::Warning) into [`Error::Strict`].
+    /// Turns every [`Warning`] into [`Error::Strict`].
     #[must_use]
     pub fn strict(mut self) -> Self {
-        self.core.options.strict = true;
+        self.options.strict = true;
         self
     }
 
@@ -144,30 +126,30 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// # Errors
     /// If a period is zero or not finite, or they are not independent.
     pub fn with_periods(mut self, periods: &[[f64; 3]]) -> Result<Self, Error> {
-        self.core.options.periods = Periods::new(periods)?;
+        self.options.periods = Periods::new(periods)?;
         Ok(self)
     }
 
     /// Carries signs from the band of a triangle surface to the bulk in another way, such as
-    /// [`Laplace`](sign_diffusion::Laplace). Cells that it leaves unknown ask the surface.
+    /// [`Laplace`](sign_diffusion::Laplace). AnyMesh that it leaves unknown ask the surface.
     #[must_use]
     pub fn with_sign_propagation(mut self, propagation: impl SignPropagation + Send + 'a) -> Self {
-        self.core.options.propagation = Some(Box::new(propagation));
+        self.options.propagation = Some(Box::new(propagation));
         self
     }
 
-    /// Calls `progress(done, total)`, from any thread, as the cells of the band are cut. A phase
-    /// of several bodies goes through several such counts.
+    /// Calls `progress(done, total)`, from any thread, as the cells of the band are cut. Each
+    /// open surface that is combined with other bodies has a count of its own before.
     #[must_use]
     pub fn with_progress(mut self, progress: impl Fn(usize, usize) + Send + Sync + 'a) -> Self {
-        self.core.options.progress = Some(Box::new(progress));
+        self.options.progress = Some(Box::new(progress));
         self
     }
 
     /// Ends the work with [`Error::Cancelled`] soon after `flag` is set.
     #[must_use]
     pub fn with_cancellation(mut self, flag: &'a AtomicBool) -> Self {
-        self.core.options.cancelled = Some(flag);
+        self.options.cancelled = Some(flag);
         self
     }
 
@@ -176,7 +158,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     #[doc(hidden)]
     #[must_use]
     pub fn with_plain_kernels(mut self) -> Self {
-        self.core.options.plain_kernels = true;
+        self.options.kernels = Kernels::Plain;
         self
     }
 
@@ -189,24 +171,30 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         phase: impl Into<Phase<'p>>,
         method: impl Into<Choice>,
     ) -> Result<Immersion, Error> {
-        self.session(method.into())?.immerse(&phase.into())
+        let mut immersion = Immersion { maker: self.id, outputs: Outputs::default() };
+        self.update(&mut immersion, phase, method)?;
+        Ok(immersion)
     }
 
     /// Changes `immersion` in place to what [`immerse`](Self::immerse) would return.
     ///
-    /// If the phase is one [`Surface`](crate::Surface), and was so before, the cost follows its band
-    /// and the cells that changed, not the mesh; it may have moved any distance. Distances, and an
-    /// open surface on a decomposed mesh, still cost a pass over all cells.
+    /// If the phase is one [`Surface`](crate::Surface), the cost follows its band and the cells
+    /// that changed, not the mesh; it may have moved any distance. Distances, and an open surface
+    /// on a decomposed mesh, still cost a pass over all cells.
     ///
     /// # Errors
-    /// As for `immerse`. Then `immersion` holds nothing of use until it is updated again.
+    /// As for `immerse`. Then `immersion` is as it was.
     pub fn update<'p>(
         &self,
         immersion: &mut Immersion,
         phase: impl Into<Phase<'p>>,
         method: impl Into<Choice>,
     ) -> Result<(), Error> {
-        self.session(method.into())?.update(immersion, &phase.into())
+        let (context, link) = self.call(method.into())?;
+        immersion.outputs.fractions.signs.take_if(|_| immersion.maker != self.id);
+        pipeline::run(&context, &link, &phase.into(), &mut immersion.outputs)?;
+        immersion.maker = self.id;
+        Ok(())
     }
 
     /// The fractions of `cells` alone, in their order: those that a solver has just moved or
@@ -221,7 +209,22 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         phase: impl Into<Phase<'p>>,
         method: impl Into<Choice>,
     ) -> Result<Vec<f64>, Error> {
-        self.session(method.into())?.alpha_of_cells(cells, &phase.into())
+        Ok(self.alpha_of_cells_with_warnings(cells, phase, method)?.0)
+    }
+
+    /// As [`alpha_of_cells`](Self::alpha_of_cells), with what was repaired or looks suspicious.
+    /// A closed surface counts as missing the mesh only if it misses its bounding box.
+    ///
+    /// # Errors
+    /// The same.
+    pub fn alpha_of_cells_with_warnings<'p>(
+        &self,
+        cells: &[CellId],
+        phase: impl Into<Phase<'p>>,
+        method: impl Into<Choice>,
+    ) -> Result<(Vec<f64>, Vec<Warning>), Error> {
+        let (context, link) = self.call(method.into())?;
+        pipeline::fractions_of(&context, &link, &phase.into(), cells)
     }
 
     /// The level to which the mesh must be filled to hold `amount`; `up` points out of the phase.
@@ -243,7 +246,8 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         up: [f64; 3],
         amount: Amount,
     ) -> Result<Filling, Error> {
-        crate::fill::fill(&self.session(Choice::default())?, &container.into(), up, amount)
+        let (context, link) = self.call(Choice::default())?;
+        pipeline::fill(&context, &link, &container.into(), up, amount)
     }
 
     /// The moments of an immersion that this immerser made [`with_moments`](Self::with_moments).
@@ -251,19 +255,21 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// # Errors
     /// If it was made without them, or by another immerser.
     pub fn moments<'i>(&'i self, immersion: &'i Immersion) -> Result<Moments<'i>, Error> {
-        let table = immersion.moments.as_ref().filter(|_| immersion.maker == self.core.id);
+        let table = immersion.outputs.moments.as_ref().filter(|_| immersion.maker == self.id);
         let table = table.ok_or(Error::NoMoments {
             reason: "unless this immerser made the immersion, with_moments",
         })?;
-        Ok(Moments::new(self.core.mesh.cells(), immersion.alpha(), table))
+        Ok(Moments::new(self.mesh.cells().mesh, immersion.alpha(), table))
     }
 
-    fn session(&self, method: Choice) -> Result<Session<'_>, Error> {
-        Ok(Session::new(
-            &self.core,
-            Link::new(&self.communicator, &self.core.shared),
-            method.level()?,
-        ))
+    fn call(&self, method: Choice) -> Result<(Context<'_>, Link<'_>), Error> {
+        let (algorithm, options, cells) = (method.algorithm()?, &self.options, self.mesh.cells());
+        let link = Link::new(&self.communicator, &self.shared);
+        let (bounds, progress) = (
+            link.union_of_bounds(cells.bounds()),
+            options.progress.as_deref().map(|progress| progress as _),
+        );
+        Ok((Context { cells, bounds, algorithm, options, extras: options.extras, progress }, link))
     }
 }
 
@@ -271,7 +277,7 @@ impl<C> fmt::Debug for Immerser<'_, C> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter
             .debug_struct("Immerser")
-            .field("cells", &self.core.mesh.cells().cell_count())
+            .field("cells", &self.mesh.cells().len())
             .finish_non_exhaustive()
     }
 }

@@ -28,44 +28,49 @@
 //! surface does not enter is exactly 0 or 1. Work runs on the current [rayon] pool, and results
 //! have the same bits on any number of threads.
 
-mod convex;
-mod distance;
-mod error;
-mod expression;
-mod fill;
-mod geometry;
+// Each module imports only from those after it.
 mod immerser;
+
 mod immersion;
-mod implicit;
-mod job;
-mod mesh;
-pub mod method;
-mod moments;
-mod overlap;
-mod periodic;
-mod phase;
-pub mod ranks;
-mod run;
+
+mod pipeline;
+
+mod outputs;
+
+mod signs;
+
+mod band;
+
+mod cut;
+
 mod scene;
-mod shape;
-mod smca;
-mod smci;
-mod solid;
-mod sum;
-mod surface;
+
+mod phase;
+
+mod context;
+
+pub mod ranks;
+
+mod mesh;
+
+mod options;
+
+mod geometry;
+
+// These three name each other.
+mod error;
+pub mod method;
 mod warning;
 
 pub use method as Method;
 
-pub use distance::Extent;
 pub use error::Error;
-pub use fill::{Amount, Filling};
 pub use immerser::{Immerser, immerse};
 pub use immersion::Immersion;
-pub use implicit::{Implicit, SignedDistance};
-pub use moments::Moments;
-pub use phase::Phase;
-pub use shape::Shape;
+pub use options::Extent;
+pub use outputs::Moments;
+pub use phase::{Implicit, Phase, Shape, SignedDistance};
+pub use pipeline::{Amount, Filling};
 pub use warning::Warning;
 
 pub use mesh_core::{CellId, Elements, FaceId, Mesh, MeshError, PointId, PolyMesh};

@@ -38,10 +38,17 @@ pub struct SmcaAuto;
 
 /// Any method, chosen at run time. The others convert into it, and the default is [`Smci`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Choice(pub(crate) Option<Level>);
+pub struct Choice(Algorithm);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Algorithm {
+    #[default]
+    Smci,
+    Smca(Refinement),
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Level {
+pub(crate) enum Refinement {
     Fixed(u32),
     Automatic,
 }
@@ -49,23 +56,22 @@ pub(crate) enum Level {
 impl Choice {
     /// [`Smca`] with a level chosen at run time.
     pub const fn smca(level: u32) -> Self {
-        Self(Some(Level::Fixed(level)))
+        Self(Algorithm::Smca(Refinement::Fixed(level)))
     }
 
-    /// The level of SMCA, or `None` for SMCI.
-    pub(crate) fn level(self) -> Result<Option<Level>, Error> {
+    pub(crate) fn algorithm(self) -> Result<Algorithm, Error> {
         match self.0 {
-            Some(Level::Fixed(level)) if level > DEEPEST_LEVEL => {
+            Algorithm::Smca(Refinement::Fixed(level)) if level > DEEPEST_LEVEL => {
                 Err(Error::LevelTooDeep { level })
             }
-            level => Ok(level),
+            algorithm => Ok(algorithm),
         }
     }
 }
 
 impl From<Smci> for Choice {
     fn from(_: Smci) -> Self {
-        Self(None)
+        Self(Algorithm::Smci)
     }
 }
 
@@ -77,6 +83,6 @@ impl<const LMAX: u8> From<Smca<LMAX>> for Choice {
 
 impl From<SmcaAuto> for Choice {
     fn from(_: SmcaAuto) -> Self {
-        Self(Some(Level::Automatic))
+        Self(Algorithm::Smca(Refinement::Automatic))
     }
 }

@@ -4,8 +4,8 @@ use std::fmt;
 
 use glam::DVec3;
 use surface_octree::Finding;
+use surface_octree::internal::Bounds;
 
-use crate::geometry::Bounds;
 use crate::method::DEEPEST_AUTOMATIC_LEVEL;
 
 /// Something that the user should know about a result.
@@ -120,8 +120,7 @@ struct Extents([[f64; 3]; 2]);
 
 impl fmt::Display for Extents {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let decimals =
-            (4.0 - (2.0 * Bounds::from(self.0).radius()).log10()).clamp(0.0, 17.0) as usize;
+        let decimals = (4.0 - Bounds::from(self.0).diagonal().log10()).clamp(0.0, 17.0) as usize;
         let rounded = |x: f64| format!("{x:.decimals$}").parse().map_or(x, |x: f64| x + 0.0);
         let [x, y, z] = [0, 1, 2]
             .map(|axis| format!("{}…{}", rounded(self.0[0][axis]), rounded(self.0[1][axis])));

@@ -8,8 +8,9 @@ use mesh_core::CellId;
 use mesh_core::internal::Polyhedron;
 use rayon::prelude::*;
 
-use super::Cells;
-use crate::geometry::Bounds;
+use super::AnyMesh;
+use crate::geometry::tolerance::{GRAZE, ROUNDING, TOUCH};
+use crate::geometry::{Bounds, absolute_bounds};
 
 pub(crate) const FAN: usize = 8;
 
@@ -62,7 +63,7 @@ pub(crate) struct Frame {
 impl Frame {
     fn new(bounds: Bounds) -> Self {
         let unit = (0.5 * bounds.size().max_element()).max(f64::MIN_POSITIVE);
-        let slack = unit * f64::from(f32::EPSILON) + 4.0 * f64::EPSILON * bounds.magnitude();
+        let slack = unit * f64::from(f32::EPSILON) + ROUNDING * bounds.magnitude();
         Self { centre: bounds.centre(), scale: unit.recip(), unit, slack }
     }
 
@@ -91,10 +92,10 @@ impl Frame {
 }
 
 pub(crate) struct CellTree {
-    bounds: Bounds,
+    magnitude: f64,
     pub(crate) frame: Frame,
     /// The cells' boxes, then each level above, up to one of at most [`FAN`] nodes.
-    pub(super) levels: Vec<Vec<SmallBox>>,
+    levels: Vec<Vec<SmallBox>>,
     /// The cell at each position, if the mesh's own order was too scattered.
     order: Option<Vec<u32>>,
 }
@@ -108,14 +109,14 @@ impl CellTree {
             levels = stack(order.par_iter().map(|&cell| levels[0][cell as usize]).collect());
             order
         });
-        Self { bounds, frame, levels, order }
+        Self { magnitude: bounds.magnitude(), frame, levels, order }
     }
 
-    pub(crate) fn of_subset(cells: &dyn Cells, subset: &[CellId]) -> Self {
+    pub(crate) fn of_subset(mesh: &dyn AnyMesh, subset: &[CellId]) -> Self {
         let bounds_of = |polyhedron: &mut Polyhedron, &cell| {
-            cells.load(cell, polyhedron);
-            let bounds = Bounds::of_cell(polyhedron);
-            bounds.grown(2.0 * f64::EPSILON * bounds.magnitude())
+            mesh.load(cell, polyhedron);
+            let bounds = absolute_bounds(polyhedron);
+            bounds.grown(TOUCH * bounds.magnitude())
         };
         let boxes: Vec<Bounds> =
             subset.par_iter().map_init(Polyhedron::default, bounds_of).collect();
@@ -127,46 +128,69 @@ impl CellTree {
         self.levels[0].len()
     }
 
-    pub(crate) fn bounds(&self) -> Bounds {
-        self.bounds
-    }
-
     #[inline]
     pub(crate) fn cell_at(&self, position: usize) -> usize {
         self.order.as_ref().map_or(position, |order| order[position] as usize)
     }
 
-    /// The boxes below `node` of `level`. The root is node 0 of the level above the last.
+    /// The boxes below `node` of `level`, which are cells if that is 1. The root is node 0.
     #[inline]
-    pub(super) fn children(&self, level: usize, node: usize) -> &[SmallBox] {
+    pub(crate) fn children(&self, level: usize, node: usize) -> &[SmallBox] {
         let below = &self.levels[level - 1];
         &below[node * FAN..below.len().min((node + 1) * FAN)]
     }
 
+    /// The level of the root.
+    pub(crate) fn height(&self) -> usize {
+        self.levels.len()
+    }
+
+    /// The position of the cell that holds `point`.
+    pub(crate) fn position_of(&self, cell: usize, point: DVec3) -> usize {
+        let (query, mut found) = (self.frame.shrink(Bounds::of([point])), cell);
+        self.for_each_position(
+            |small| small.overlaps(&query),
+            |position| found = if self.cell_at(position) == cell { position } else { found },
+        );
+        found
+    }
+
     /// Visits every cell whose box overlaps `bounds`, and few others.
     pub(crate) fn for_each_near(&self, bounds: Bounds, mut visit: impl FnMut(usize)) {
-        self.for_each_node_near(bounds, 0, |position| visit(self.cell_at(position)));
+        let query = self.frame.shrink(bounds);
+        self.for_each_position(
+            |small| small.overlaps(&query),
+            |position| visit(self.cell_at(position)),
+        );
     }
 
-    /// The same in whole groups of cells, which is quicker for large bounds.
-    pub(crate) fn for_each_roughly_near(&self, bounds: Bounds, mut visit: impl FnMut(usize)) {
-        if self.levels.len() == 1 {
-            return self.for_each_near(bounds, visit);
-        }
-        self.for_each_node_near(bounds, 1, |node| {
-            (node * FAN..self.len().min((node + 1) * FAN))
-                .for_each(|position| visit(self.cell_at(position)))
-        });
+    /// Visits every cell whose box a segment meets or grazes, and few others.
+    pub(crate) fn for_each_along(&self, ends @ [a, b]: [DVec3; 2], mut visit: impl FnMut(usize)) {
+        let margin = self.graze(Bounds::of(ends));
+        let query = self.frame.shrink(Bounds::of(ends).grown(margin));
+        let is_met = |small: &SmallBox| {
+            small.overlaps(&query)
+                && DVec3::AXES.iter().all(|&axis| {
+                    let [low, high] =
+                        self.frame.restore(small).grown(margin).moved(-a).along(axis.cross(b - a));
+                    low <= 0.0 && 0.0 <= high
+                })
+        };
+        self.for_each_position(is_met, |position| visit(self.cell_at(position)));
     }
 
-    fn for_each_node_near(&self, bounds: Bounds, lowest: usize, mut visit: impl FnMut(usize)) {
-        let (query, mut pending) = (self.frame.shrink(bounds), vec![(self.levels.len(), 0)]);
+    /// A bound on the distance at which something within `bounds` grazes any of the cells.
+    #[inline]
+    pub(crate) fn graze(&self, bounds: Bounds) -> f64 {
+        2.0 * GRAZE * (self.magnitude + bounds.magnitude())
+    }
+
+    fn for_each_position(&self, enters: impl Fn(&SmallBox) -> bool, mut visit: impl FnMut(usize)) {
+        let mut pending = vec![(self.height(), 0)];
         while let Some((level, node)) = pending.pop() {
-            for (child, _) in (node * FAN..)
-                .zip(self.children(level, node))
-                .filter(|(_, small)| small.overlaps(&query))
-            {
-                if level == lowest + 1 { visit(child) } else { pending.push((level - 1, child)) }
+            let children = (node * FAN..).zip(self.children(level, node));
+            for (child, _) in children.filter(|(_, small)| enters(small)) {
+                if level == 1 { visit(child) } else { pending.push((level - 1, child)) }
             }
         }
     }

@@ -6,8 +6,7 @@ use sign_diffusion::Halo;
 
 use super::{Communicator, Serial, SharedFaces};
 use crate::Error;
-use crate::geometry::Bounds;
-use crate::sum::Compensated;
+use crate::geometry::{Bounds, Compensated};
 
 /// Every method that speaks to other ranks must be called by all of them.
 pub(crate) struct Link<'a> {
@@ -98,8 +97,6 @@ impl Halo for Link<'_> {
     }
 
     fn sum(&self, value: f64) -> f64 {
-        let mut sum = Compensated::default();
-        self.gather(&[value]).into_iter().flatten().for_each(|value| sum.add(value));
-        sum.value()
+        Compensated::of(self.gather(&[value]).concat()).value()
     }
 }

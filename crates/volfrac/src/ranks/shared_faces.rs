@@ -8,7 +8,8 @@ use mesh_core::{CellId, FaceId};
 use super::{Communicator, Link};
 use crate::Error;
 use crate::geometry::Bounds;
-use crate::mesh::Cells;
+use crate::geometry::tolerance::SAME_FACE;
+use crate::mesh::AnyMesh;
 
 #[derive(Debug, Default)]
 pub(crate) struct SharedFaces {
@@ -26,7 +27,7 @@ impl SharedFaces {
 
     /// Collective.
     pub(crate) fn new(
-        mesh: &dyn Cells,
+        mesh: &dyn AnyMesh,
         communicator: &dyn Communicator,
         faces: impl Iterator<Item = (usize, FaceId)>,
     ) -> Result<Self, Error> {
@@ -39,7 +40,7 @@ impl SharedFaces {
     }
 
     fn list(
-        mesh: &dyn Cells,
+        mesh: &dyn AnyMesh,
         communicator: &dyn Communicator,
         faces: &[(usize, FaceId)],
     ) -> Result<Self, Error> {
@@ -72,7 +73,7 @@ impl SharedFaces {
     /// signs to the wrong cells without a trace.
     fn compare(
         &self,
-        mesh: &dyn Cells,
+        mesh: &dyn AnyMesh,
         link: &Link<'_>,
         faces: &[(usize, FaceId)],
     ) -> Result<(), Error> {
@@ -99,7 +100,7 @@ impl SharedFaces {
             }
             let is_elsewhere = |&(place, centre): &(usize, &[f64])| {
                 bounds[place].centre().distance(DVec3::from_slice(centre))
-                    > 0.1 * bounds[place].radius()
+                    > SAME_FACE * bounds[place].radius()
             };
             if let Some((place, _)) = places.clone().zip(remote.chunks_exact(3)).find(is_elsewhere)
             {

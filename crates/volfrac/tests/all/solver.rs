@@ -1,10 +1,13 @@
 //! What a solver does every step: moving surfaces, subsets, periodic domains and filling.
 
 use std::f64::consts::PI;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use glam::DVec3;
 use proptest::prelude::*;
-use volfrac::{Amount, CellId, Error, Immerser, Mesh, Method, Phase, PolyMesh, Shape, Surface};
+use volfrac::{
+    Amount, CellId, Error, FaceId, Immerser, Mesh, Method, Phase, PointId, PolyMesh, Shape, Surface,
+};
 
 use crate::open::{sheet, two_levels, u_tube};
 use crate::samples::*;
@@ -157,4 +160,94 @@ fn a_sheet_of_one_period_joins_its_copies() {
     let immersion = immerser.immerse(&drifted, Method::Smci).unwrap();
     assert_eq!(immersion.warnings(), []);
     assert_close(&[immersion.volume()], &[0.4], 1e-14);
+}
+
+/// A solver's mesh with volumes of its own, which notes the cells whose faces or volume are read.
+struct Watched {
+    mesh: PolyMesh,
+    volumes: Vec<f64>,
+    is_read: Vec<AtomicBool>,
+}
+
+impl Watched {
+    fn new(mesh: PolyMesh, volumes: Vec<f64>) -> Self {
+        Self { is_read: volumes.iter().map(|_| AtomicBool::new(false)).collect(), mesh, volumes }
+    }
+
+    fn read(&self, cell: CellId) -> CellId {
+        self.is_read[cell.index()].store(true, Relaxed);
+        cell
+    }
+
+    fn take_count(&self) -> usize {
+        self.is_read.iter().filter(|is_read| is_read.swap(false, Relaxed)).count()
+    }
+}
+
+impl Mesh for Watched {
+    fn point_count(&self) -> usize {
+        self.mesh.point_count()
+    }
+
+    fn face_count(&self) -> usize {
+        self.mesh.face_count()
+    }
+
+    fn cell_count(&self) -> usize {
+        self.mesh.cell_count()
+    }
+
+    fn point(&self, point: PointId) -> [f64; 3] {
+        self.mesh.point(point)
+    }
+
+    fn face_points(&self, face: FaceId) -> impl ExactSizeIterator<Item = PointId> {
+        self.read(self.mesh.owner(face));
+        self.mesh.face_points(face)
+    }
+
+    fn owner(&self, face: FaceId) -> CellId {
+        self.read(self.mesh.owner(face))
+    }
+
+    fn neighbour(&self, face: FaceId) -> Option<CellId> {
+        self.mesh.neighbour(face)
+    }
+
+    fn cell_volume(&self, cell: CellId) -> Option<f64> {
+        Some(self.volumes[self.read(cell).index()])
+    }
+}
+
+#[test]
+fn a_step_reads_only_the_cells_near_the_interface() {
+    let mesh = Watched::new(cubes(48), cubes(48).cell_volumes());
+    let immerser = Immerser::new(&mesh).unwrap();
+    let ball = |step: f64| Triangles::ball(24).map(|vertex| 0.5 + 0.004 * step + 0.45 * vertex);
+    let level = |step: f64| sheet(0.0, 1.0, 0.0, |x, _| 0.6 + 0.004 * step + 0.1 * x);
+    for surfaces in [[0.0, 1.0, 2.0].map(ball), [0.0, 1.0, 2.0].map(level)] {
+        let [start, first, second] = surfaces.map(|triangles| triangles.surface());
+        let mut immersion = immerser.immerse(&start, Method::Smci).unwrap();
+        // The first update also finds the connected parts of the mesh.
+        immerser.update(&mut immersion, &first, Method::Smci).unwrap();
+        mesh.take_count();
+        immerser.update(&mut immersion, &second, Method::Smci).unwrap();
+        let (by_update, cut) = (mesh.take_count(), immersion.cut_cells().len());
+        assert_eq!(immersion.alpha(), immerser.immerse(&second, Method::Smci).unwrap().alpha());
+        // The band, and the owners of its faces: about two layers. A fresh start reads far more.
+        assert!(by_update < 3 * cut && mesh.take_count() > 5 * cut, "{by_update} for {cut}");
+    }
+}
+
+#[test]
+fn the_volume_of_rings_may_be_far_more_than_the_bounding_box() {
+    let thin = PolyMesh::cuboid([0.0; 3], [1.0, 1.0, 1e-6], [8, 8, 1]).unwrap();
+    let rings = thin.cell_centres().iter().map(|[radius, ..]| 2.0 * PI * radius / 64.0).collect();
+    let mesh = Watched::new(thin, rings);
+    let immerser = Immerser::new(&mesh).unwrap();
+    let pool = |depth: f64| Triangles::cuboid([-1.0; 3], [2.0, depth, 1.0]).surface();
+    let mut immersion = immerser.immerse(&pool(0.3), Method::Smci).unwrap();
+    assert_close(&[immersion.volume()], &[0.3 * PI], 1e-9);
+    immerser.update(&mut immersion, &pool(0.7), Method::Smci).unwrap();
+    assert_close(&[immersion.volume()], &[0.7 * PI], 1e-9);
 }

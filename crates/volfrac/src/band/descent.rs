@@ -1,0 +1,152 @@
+//! Passing the expression and the triangles down the tree of cells.
+//!
+//! Each node loses the leaves whose boundary is not in its box. So a cell deals only with the
+//! bodies that may cut it, however many there are.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use sign_diffusion::Sign;
+
+use super::Band;
+use super::triangles::TriangleFilter;
+use crate::geometry::Bounds;
+use crate::mesh::{CellTree, FAN};
+use crate::scene::{Node, Scene, Side, expression};
+
+pub(super) struct Descent<'a> {
+    pub(super) tree: &'a CellTree,
+    pub(super) scene: &'a Scene<'a>,
+    pub(super) filter: TriangleFilter<'a>,
+}
+
+/// What each child of one node is left with.
+#[derive(Clone, Default)]
+struct Lists {
+    expressions: [Vec<Node>; FAN],
+    triangles: [Vec<u32>; FAN],
+}
+
+/// A node of the tree, and what may cut it.
+#[derive(Clone, Copy)]
+pub(super) struct Subtree<'a> {
+    pub(super) level: usize,
+    pub(super) node: usize,
+    pub(super) expression: &'a [Node],
+    pub(super) triangles: &'a [u32],
+}
+
+impl Subtree<'_> {
+    fn child(self, child: usize, lists: &Lists) -> Subtree<'_> {
+        let (expression, triangles) = (&lists.expressions[child], &lists.triangles[child]);
+        Subtree { level: self.level - 1, node: self.node * FAN + child, expression, triangles }
+    }
+}
+
+impl Descent<'_> {
+    pub(super) fn in_parallel(&self, subtree: Subtree<'_>) -> Vec<Band> {
+        let mut band = Band::default();
+        if subtree.level == 1
+            || (subtree.level <= 4 && subtree.expression.len() + subtree.triangles.len() < 2048)
+        {
+            self.alone(subtree, &mut vec![Lists::default(); subtree.level], &mut band);
+            return vec![band];
+        }
+        let mut lists = Lists::default();
+        let mixed: Vec<_> = self.split(subtree, &mut lists, &mut band).collect();
+        let below = |child| self.in_parallel(subtree.child(child, &lists));
+        let mut parts: Vec<_> =
+            mixed.into_par_iter().with_max_len(1).flat_map_iter(below).collect();
+        parts.push(band);
+        parts
+    }
+
+    fn alone(&self, subtree: Subtree<'_>, stack: &mut [Lists], band: &mut Band) {
+        let [stack @ .., lists] = stack else { return };
+        for child in self.split(subtree, lists, band) {
+            match subtree.child(child, lists) {
+                Subtree { level: 0, node, expression, triangles } => {
+                    band.push(node, expression, triangles)
+                }
+                child => self.alone(child, stack, band),
+            }
+        }
+    }
+
+    /// Notes the children that nothing cuts, and returns the others.
+    fn split(
+        &self,
+        subtree: Subtree<'_>,
+        lists: &mut Lists,
+        band: &mut Band,
+    ) -> impl Iterator<Item = usize> + use<> {
+        let Subtree { level, node, expression, triangles } = subtree;
+        lists.triangles.iter_mut().for_each(Vec::clear);
+        if !triangles.is_empty() {
+            self.filter.split(triangles, level, node, &mut lists.triangles);
+        }
+        let (span, mut is_mixed) = (FAN.pow(level as u32 - 1), [false; FAN]);
+        let lone = self.scene.lone_surface(expression).filter(|lone| lone.0.sides.is_none());
+        for (child, small) in self.tree.children(level, node).iter().enumerate() {
+            let start = (node * FAN + child) * span;
+            let positions = start..self.tree.len().min(start + span);
+            let (triangles, out) = (&lists.triangles[child], &mut lists.expressions[child]);
+            out.clear();
+            let sign = match lone {
+                // The triangles say all that there is to know of one surface.
+                Some((surface, _)) if !surface.own(triangles).is_empty() => {
+                    out.push(expression[0]);
+                    Sign::Cut
+                }
+                Some(_) if level == 1 => Sign::Unknown,
+                _ => self.classify(
+                    expression,
+                    triangles,
+                    self.tree.frame.restore(small),
+                    &positions,
+                    out,
+                ),
+            };
+            is_mixed[child] = sign == Sign::Cut;
+            band.note(positions, sign);
+        }
+        (0..FAN).filter(move |&child| is_mixed[child])
+    }
+
+    /// The sign of a node: `Unknown` if nothing cuts it but only a query could tell its side, and
+    /// `Cut` if what is left in `out` may cut it.
+    #[inline]
+    fn classify(
+        &self,
+        expression: &[Node],
+        triangles: &[u32],
+        bounds: Bounds,
+        positions: &Range<usize>,
+        out: &mut Vec<Node>,
+    ) -> Sign {
+        let scene = self.scene;
+        let absent = |leaf| scene.surface(leaf).filter(|surface| surface.own(triangles).is_empty());
+        let mut whole = expression::narrow(expression, out, &mut |leaf| {
+            scene.leaf(leaf).holds_box(bounds).or_else(|| {
+                let Side::Bulk(inside) = absent(leaf)?.sides.as_ref()?.over(positions.clone())?
+                else {
+                    return None;
+                };
+                Some(inside)
+            })
+        });
+        // A surface with no triangle here has one side in all the box. One query tells which, but
+        // where nothing else cuts either, one for a whole region of such boxes will do.
+        let is_uniform = |leaf| absent(leaf).is_some_and(|surface| surface.sides.is_none());
+        if whole.is_none() && !scene.surfaces.is_empty() && expression::leaves(out).any(is_uniform)
+        {
+            if expression::leaves(out).all(is_uniform) {
+                return Sign::Unknown;
+            }
+            whole = expression::narrow(&std::mem::take(out), out, &mut |leaf| {
+                is_uniform(leaf).then(|| scene.leaf(leaf).distance(bounds.centre()) < 0.0)
+            });
+        }
+        whole.map_or(Sign::Cut, |inside| if inside { Sign::Inside } else { Sign::Outside })
+    }
+}

@@ -1,0 +1,109 @@
+//! The narrow band: which cells may be cut, and by what.
+
+mod descent;
+mod triangles;
+
+use std::ops::Range;
+
+use sign_diffusion::Sign;
+
+use descent::{Descent, Subtree};
+use triangles::TriangleFilter;
+
+use crate::Error;
+use crate::context::Context;
+use crate::cut::{Candidate, Cuts, Cutter, Seeds};
+use crate::mesh::CellTree;
+use crate::scene::{Node, Scene};
+
+#[derive(Default)]
+pub(crate) struct Band {
+    /// Each cell's position in the tree, and where its nodes and its triangles end.
+    ends: Vec<[usize; 3]>,
+    nodes: Vec<Node>,
+    triangles: Vec<u32>,
+    /// The runs of other positions that are inside, or of unknown side. The rest is outside.
+    pub(crate) bulk: Vec<(Range<usize>, Sign)>,
+}
+
+impl Band {
+    pub(crate) fn new(context: &Context<'_>, scene: &Scene<'_>) -> Self {
+        let (tree, expression) = (context.cells.tree(), &scene.expression[..]);
+        let triangles = match scene.lone_surface(expression) {
+            Some((surface, _)) => surface.triangles.clone(),
+            None => 0..scene.surfaces.last().map_or(0, |last| last.triangles.end),
+        };
+        let descent =
+            Descent { tree, scene, filter: TriangleFilter::new(tree, scene, triangles.clone()) };
+        let triangles = &triangles.collect::<Vec<_>>();
+        Self::joined(descent.in_parallel(Subtree {
+            level: tree.height(),
+            node: 0,
+            expression,
+            triangles,
+        }))
+    }
+
+    /// Cuts every cell of the band.
+    pub(crate) fn cut(
+        &self,
+        context: &Context<'_>,
+        scene: &Scene<'_>,
+        seeds: Seeds,
+    ) -> Result<Cuts, Error> {
+        let (tree, cutter) = (context.cells.tree(), || Cutter::new(context, scene, seeds));
+        let cut = |cutter: &mut Cutter<'_>, entry, cuts: &mut Cuts| {
+            cutter.cut(self.candidate(tree, entry), cuts)
+        };
+        Ok(Cuts::joined(context.each(self.len(), cutter, cut)?))
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    #[inline]
+    pub(crate) fn candidate(&self, tree: &CellTree, entry: usize) -> Candidate<'_> {
+        let [_, first_node, first_triangle] =
+            entry.checked_sub(1).map_or([0; 3], |before| self.ends[before]);
+        let [position, nodes, triangles] = self.ends[entry];
+        let (expression, triangles) =
+            (&self.nodes[first_node..nodes], &self.triangles[first_triangle..triangles]);
+        Candidate { entry, position, cell: tree.cell_at(position), expression, triangles }
+    }
+
+    #[inline]
+    fn push(&mut self, position: usize, expression: &[Node], triangles: &[u32]) {
+        debug_assert!(triangles.is_sorted());
+        self.nodes.extend(expression.iter().copied());
+        self.triangles.extend_from_slice(triangles);
+        self.ends.push([position, self.nodes.len(), self.triangles.len()]);
+    }
+
+    #[inline]
+    fn note(&mut self, positions: Range<usize>, sign: Sign) {
+        match self.bulk.last_mut() {
+            _ if matches!(sign, Sign::Outside | Sign::Cut) => {}
+            Some((run, own)) if run.end == positions.start && *own == sign => {
+                run.end = positions.end
+            }
+            _ => self.bulk.push((positions, sign)),
+        }
+    }
+
+    fn joined(parts: Vec<Self>) -> Self {
+        let mut band = Self::default();
+        band.ends.reserve(parts.iter().map(Self::len).sum());
+        band.nodes.reserve(parts.iter().map(|part| part.nodes.len()).sum());
+        band.triangles.reserve(parts.iter().map(|part| part.triangles.len()).sum());
+        for part in parts {
+            let (nodes, triangles) = (band.nodes.len(), band.triangles.len());
+            band.ends
+                .extend(part.ends.iter().map(|end| [end[0], nodes + end[1], triangles + end[2]]));
+            band.nodes.extend(part.nodes);
+            band.triangles.extend(part.triangles);
+            band.bulk.extend(part.bulk);
+        }
+        band
+    }
+}

@@ -1,0 +1,173 @@
+//! Which triangles may meet which cells.
+//!
+//! The test is overlap, not a change of sign at the cells' points, which would lose plates, spikes
+//! and drops smaller than a cell.
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x8, u32x8};
+use glam::DVec3;
+use rayon::prelude::*;
+
+use crate::geometry::tolerance::SINGLE_ROUNDING;
+use crate::geometry::{Bounds, normal, range};
+use crate::mesh::{CellTree, FAN, SmallBox};
+use crate::scene::Scene;
+
+const BLOCK: usize = 32;
+
+struct TriangleBox {
+    limits: [f32; 6],
+    /// The middle one of the box's sizes. A box much broader than a node says little about it.
+    breadth: f32,
+    /// About the triangle's normal, and the range of its product with points at the triangle.
+    normal: [f32; 3],
+    heights: [f32; 2],
+}
+
+impl TriangleBox {
+    #[inline]
+    fn new(tree: &CellTree, triangle: [DVec3; 3]) -> Self {
+        let bounds = Bounds::of(triangle);
+        let (frame, margin) = (&tree.frame, tree.graze(bounds));
+        let small = frame.shrink(bounds.grown(margin));
+        let [x, y, z] = small.size();
+        // Any direction can separate, so the rounding of the normal does no harm.
+        let normal = normal(triangle);
+        let normal = (normal / normal.abs().element_sum().max(f64::MIN_POSITIVE)).as_vec3();
+        let [least, greatest] =
+            range(triangle.iter().map(|&corner| normal.as_dvec3().dot(frame.locate(corner))));
+        let slack = SINGLE_ROUNDING + 2.0 * margin * frame.scale;
+        let heights = [(least - slack) as f32, (greatest + slack) as f32];
+        Self {
+            limits: small.limits,
+            breadth: x.min(y).max(x.max(y).min(z)),
+            normal: normal.into(),
+            heights,
+        }
+    }
+}
+
+/// Some of the scene's triangles, ready to be tested against the nodes of the tree of cells.
+pub(super) struct TriangleFilter<'a> {
+    tree: &'a CellTree,
+    scene: &'a Scene<'a>,
+    first: u32,
+    boxes: Vec<TriangleBox>,
+    instructions: Level,
+}
+
+impl<'a> TriangleFilter<'a> {
+    pub(super) fn new(tree: &'a CellTree, scene: &'a Scene<'a>, triangles: Range<u32>) -> Self {
+        let (first, triangles) = (triangles.start, triangles.into_par_iter().with_min_len(2048));
+        let boxes = triangles.map(|index| TriangleBox::new(tree, scene.triangle(index))).collect();
+        Self { tree, scene, first, boxes, instructions: Level::new() }
+    }
+
+    /// Appends to the list of each child of a node the triangles that may meet or graze its box.
+    pub(super) fn split(
+        &self,
+        triangles: &[u32],
+        level: usize,
+        node: usize,
+        lists: &mut [Vec<u32>; FAN],
+    ) {
+        dispatch!(self.instructions, simd => self.split_with(simd, triangles, level, node, lists));
+    }
+
+    /// Tests each triangle's box against the eight children at once.
+    #[inline(always)]
+    fn split_with<S: Simd>(
+        &self,
+        simd: S,
+        items: &[u32],
+        level: usize,
+        node: usize,
+        lists: &mut [Vec<u32>; FAN],
+    ) {
+        let (are_cells, children) = (level == 1, self.tree.children(level, node));
+        let mut limits = [f32x8::splat(simd, f32::NEG_INFINITY); 6];
+        let mut thickness = f32::INFINITY;
+        for (lane, child) in children.iter().enumerate() {
+            for (index, limit) in limits.iter_mut().enumerate() {
+                limit.as_mut_slice()[lane] = -child.limits[(index + 3) % 6];
+            }
+            let [x, y, z] = child.size();
+            thickness = thickness.min(x.min(y).min(z));
+        }
+        let present = (1 << children.len()) - 1;
+        for block in items.chunks(BLOCK) {
+            let (mut masks, mut indices, mut any) = ([0; BLOCK], [0; BLOCK], 0);
+            for ((&index, mask), copy) in block.iter().zip(&mut masks).zip(&mut indices) {
+                let item = &self.boxes[(index - self.first) as usize];
+                let mut overlaps = limits[0].simd_ge(item.limits[0]);
+                for (limit, &own) in limits[1..].iter().zip(&item.limits[1..]) {
+                    overlaps &= limit.simd_ge(own);
+                }
+                if are_cells {
+                    // A quarter of the cells whose boxes a triangle's box meets are clear of its plane.
+                    let (mut least, mut greatest) =
+                        (f32x8::splat(simd, 0.0), f32x8::splat(simd, 0.0));
+                    for (axis, &component) in item.normal.iter().enumerate() {
+                        let (high, low) = (limits[axis] * component, limits[axis + 3] * -component);
+                        (least, greatest) = (least + low.min(high), greatest + low.max(high));
+                    }
+                    overlaps &= least.simd_le(item.heights[1]) & greatest.simd_ge(item.heights[0]);
+                }
+                let mut hits = overlaps.to_bitmask() & present;
+                if item.breadth > 4.0 * thickness {
+                    hits = self.true_hits(index, children, hits);
+                }
+                (*mask, *copy, any) = (hits as u32, index, any | hits);
+            }
+            // Packing each child's triangles by vectors spares a branch that cannot be predicted.
+            while any != 0 {
+                let child = any.trailing_zeros() as usize % FAN;
+                let (mut packed, mut count) = ([0; BLOCK + 8], 0);
+                for start in (0..block.len()).step_by(8) {
+                    let is_hit = (u32x8::from_slice(simd, &masks[start..start + 8])
+                        & (1u32 << child))
+                        .simd_gt(0);
+                    u32x8::from_slice(simd, &indices[start..start + 8])
+                        .compress(is_hit)
+                        .store_slice(&mut packed[count..count + 8]);
+                    count += is_hit.to_bitmask().count_ones() as usize;
+                }
+                lists[child].extend_from_slice(&packed[..count]);
+                any &= any - 1;
+            }
+        }
+    }
+
+    /// Drops the children that a separating axis parts from the triangle.
+    fn true_hits(&self, index: u32, children: &[SmallBox], mut hits: u64) -> u64 {
+        let triangle = self.scene.triangle(index);
+        let [a, b, c] = triangle;
+        let margin = self.tree.graze(Bounds::of(triangle));
+        let mut boxes = [Bounds::EMPTY; FAN];
+        for (child, small) in
+            children.iter().enumerate().filter(|(child, _)| hits >> child & 1 == 1)
+        {
+            boxes[child] = self.tree.frame.restore(small).grown(margin).moved(-a);
+        }
+        let across_edges = [b - a, c - b, a - c]
+            .into_iter()
+            .flat_map(|edge| DVec3::AXES.map(|axis| edge.cross(axis)));
+        for direction in [normal(triangle)].into_iter().chain(across_edges) {
+            let [least, greatest] =
+                range([0.0, direction.dot(b - a), direction.dot(c - a)].into_iter());
+            let mut open = hits;
+            while open != 0 {
+                let child = open.trailing_zeros() as usize % FAN;
+                let [low, high] = boxes[child].along(direction);
+                hits &= !(u64::from(low > greatest || high < least) << child);
+                open &= open - 1;
+            }
+            if hits == 0 {
+                break;
+            }
+        }
+        hits
+    }
+}

@@ -1,0 +1,40 @@
+//! A user's function as a leaf.
+
+use glam::DVec3;
+
+use super::leaf::Leaf;
+use crate::Error;
+use crate::geometry::Bounds;
+use crate::geometry::tolerance::{LONG_ROUNDING, TOO_STEEP};
+use crate::phase::Scaled;
+
+impl Leaf for Scaled<'_> {
+    /// The bound is only the user's word, and one far too low would leave no cell to be checked.
+    /// So a box in which the function is seen to be steeper must be clear by twice that slope.
+    fn holds_box(&self, bounds: Bounds) -> Option<bool> {
+        // The corners themselves may lie just outside the mesh.
+        const INWARD: f64 = 0.9;
+        let (centre, radius) = (bounds.centre(), bounds.radius());
+        let value = self.distance(centre);
+        let is_clear_towards = |corner| {
+            let rise =
+                (self.distance(centre.lerp(bounds.corner(corner), INWARD)) - value).abs() / INWARD;
+            rise <= TOO_STEEP * radius || 2.0 * rise < value.abs()
+        };
+        (value.abs() > radius && (0..8).all(is_clear_towards)).then_some(value < 0.0)
+    }
+
+    #[inline]
+    fn distance(&self, point: DVec3) -> f64 {
+        self.function.signed_distance(point.into()) / self.bound
+    }
+
+    fn check(&self, points: &[[f64; 3]]) -> Result<(), Error> {
+        let (centre, middle) = (DVec3::from(points[0]), self.distance(points[0].into()));
+        points[1..].iter().try_for_each(|&point| {
+            let step = centre.distance(point.into()) + 4.0 * LONG_ROUNDING * centre.length();
+            let factor = (self.distance(point.into()) - middle).abs() / step;
+            if factor > TOO_STEEP { Err(Error::TooSteep { point, factor }) } else { Ok(()) }
+        })
+    }
+}

@@ -1,0 +1,197 @@
+//! What the phase makes of one cell of the band.
+
+mod implicit;
+mod leaf;
+mod overlap;
+mod rim;
+mod shapes;
+mod smca;
+mod smci;
+mod surface;
+
+use overlap::Overlap;
+use smca::Approximator;
+use smci::Integrator;
+pub(crate) use smci::{CellMoments, WetFace};
+pub(crate) use surface::LoadedCell;
+
+use crate::Error;
+use crate::context::Context;
+use crate::geometry::magnitude;
+use crate::geometry::tolerance::TOUCH;
+use crate::method::Algorithm;
+use crate::scene::{Node, Scene, expression};
+
+/// A cell of the band, with all that may cut it.
+#[derive(Clone, Copy)]
+pub(crate) struct Candidate<'a> {
+    /// Its place in the band.
+    pub(crate) entry: usize,
+    /// Its place in the tree of cells.
+    pub(crate) position: usize,
+    pub(crate) cell: usize,
+    pub(crate) expression: &'a [Node],
+    pub(crate) triangles: &'a [u32],
+}
+
+/// A cell that no sign may pass through, since the interface may cut it or lie on one of its faces.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct InterfaceCell {
+    pub(crate) cell: u32,
+    /// Its place in the band.
+    pub(crate) entry: u32,
+    pub(crate) alpha: f64,
+    /// The volume to weigh its fraction by.
+    pub(crate) volume: f64,
+    /// If it is cut: the faces that are plainly inside and outside its surface, where seeds are
+    /// wanted. Their neighbours get a sign without a query.
+    pub(crate) plain_faces: Option<[u32; 2]>,
+}
+
+/// Whether the cut cells will have to give their neighbours a sign.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Seeds {
+    Wanted,
+    Unwanted,
+}
+
+/// What the kernels accumulate over the band.
+#[derive(Default)]
+pub(crate) struct Cuts {
+    pub(crate) cells: Vec<InterfaceCell>,
+    /// If they are wanted. A cell whose side is not yet known has them twice, as full and as empty.
+    pub(crate) moments: Vec<CellMoments>,
+    /// The surfaces that were seen to meet a cell, some more than once.
+    pub(crate) met: Vec<u32>,
+    pub(crate) tetrahedra: u64,
+    /// Cells whose automatic level was capped.
+    pub(crate) capped: usize,
+    /// Cells whose overlap exceeded its budget.
+    pub(crate) unresolved: usize,
+}
+
+impl Cuts {
+    pub(crate) fn joined(parts: Vec<Self>) -> Self {
+        let mut all = Self::default();
+        all.cells.reserve(parts.iter().map(|part| part.cells.len()).sum());
+        for part in parts {
+            all.cells.extend(part.cells);
+            all.moments.extend(part.moments);
+            all.met.extend(part.met);
+            all.tetrahedra += part.tetrahedra;
+            all.capped += part.capped;
+            all.unresolved += part.unresolved;
+        }
+        all
+    }
+}
+
+/// One thread's buffers.
+pub(crate) struct Cutter<'a> {
+    context: &'a Context<'a>,
+    scene: &'a Scene<'a>,
+    seeds: Seeds,
+    loaded: LoadedCell,
+    /// What is left of the cell's expression.
+    rest: Vec<Node>,
+    overlap: Overlap<'a>,
+    smca: Approximator<'a>,
+    integrator: Integrator,
+}
+
+impl<'a> Cutter<'a> {
+    pub(crate) fn new(context: &'a Context<'a>, scene: &'a Scene<'a>, seeds: Seeds) -> Self {
+        let (loaded, (rest, integrator)) = (LoadedCell::new(context, scene), Default::default());
+        let (overlap, smca) =
+            (Overlap::new(scene, context.options.kernels), Approximator::new(context, scene));
+        Self { context, scene, seeds, loaded, rest, overlap, smca, integrator }
+    }
+
+    pub(crate) fn cut(&mut self, candidate: Candidate<'_>, cuts: &mut Cuts) -> Result<(), Error> {
+        let (cells, cell) = (self.context.cells, candidate.cell);
+        self.loaded.load(cells, cell)?;
+        let alpha = self.fraction(candidate, cuts)?;
+        if let Some(alpha) = alpha {
+            debug_assert!((0.0..=1.0).contains(&alpha), "cell {cell} has the fraction {alpha}");
+            let plain_faces = (!self.rest.is_empty()).then(|| match self.seeds {
+                Seeds::Wanted => self.loaded.plain_faces(),
+                Seeds::Unwanted => [0; 2],
+            });
+            let (entry, volume) = (candidate.entry as u32, cells.weight(cell, self.loaded.volume)?);
+            cuts.cells.push(InterfaceCell { cell: cell as u32, entry, alpha, volume, plain_faces });
+        }
+        if let Some((surface, negated)) = self.scene.interface {
+            let (surface, shape) = (&self.scene.surfaces[surface], &self.loaded.shape);
+            let triangles = surface.own(candidate.triangles).iter().map(|&triangle| {
+                let [a, b, c] = surface.triangle(triangle);
+                if negated { [a, c, b] } else { [a, b, c] }
+            });
+            if self.integrator.integrate(cells, cell, shape, triangles) {
+                let fractions = alpha.as_ref().map_or(&[0.0, 1.0][..], std::slice::from_ref);
+                cuts.moments.extend(
+                    fractions
+                        .iter()
+                        .map(|&alpha| self.integrator.moments(cells.id(cell), shape, alpha)),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// Drops the leaves that leave the cell whole, and hands the rest to a kernel. `None` if one
+    /// surface is all there is and it misses the cell, which then takes its neighbours' sign.
+    fn fraction(
+        &mut self,
+        candidate: Candidate<'_>,
+        cuts: &mut Cuts,
+    ) -> Result<Option<f64>, Error> {
+        let Self { scene, loaded, rest, .. } = self;
+        let (mut tolerance, mut exact, mut is_missed) = (None, None, false);
+        rest.clear();
+        let whole = expression::narrow(candidate.expression, rest, &mut |leaf| {
+            let Some(surface) = scene.surface(leaf) else {
+                let tolerance = *tolerance.get_or_insert_with(|| TOUCH * magnitude(&loaded.shape));
+                return scene.leaf(leaf).holds_hull(
+                    loaded.shape.origin(),
+                    loaded.shape.corners(),
+                    tolerance,
+                );
+            };
+            if let Some(inside) =
+                surface.sides.as_ref().and_then(|sides| sides.holds(candidate.position))
+            {
+                return Some(inside);
+            }
+            loaded.load_triangles(surface, candidate.triangles);
+            let fraction = loaded.fraction(surface, candidate.cell);
+            if fraction.is_some() || loaded.is_grazed() {
+                cuts.met.extend((cuts.met.last() != Some(&leaf)).then_some(leaf));
+            } else if candidate.expression.len() == 1 {
+                is_missed = true;
+                return None;
+            }
+            exact = fraction.map(|alpha| (leaf, alpha)).or(exact);
+            fraction.is_none().then(|| loaded.is_inside(surface))
+        });
+        if is_missed || whole.is_some() {
+            return Ok(whole.map(f64::from));
+        }
+        Ok(Some(match (self.context.algorithm, &rest[..], exact) {
+            (Algorithm::Smci, &[Node::Leaf { leaf, negated }], Some((cut, alpha)))
+                if leaf == cut =>
+            {
+                if negated {
+                    1.0 - alpha
+                } else {
+                    alpha
+                }
+            }
+            (Algorithm::Smci, ..) => {
+                self.overlap.fraction(loaded, Candidate { expression: rest, ..candidate }, cuts)
+            }
+            (Algorithm::Smca(refinement), ..) => {
+                self.smca.fraction(&loaded.shape, rest, refinement, cuts)?
+            }
+        }))
+    }
+}

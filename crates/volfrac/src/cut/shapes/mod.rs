@@ -1,0 +1,84 @@
+//! Half-spaces and round solids as leaves.
+
+mod ball;
+mod disc;
+mod half_space;
+mod tube;
+
+use glam::DVec3;
+
+use super::leaf::{Buffers, Leaf, Piece, Portion};
+use crate::geometry::tolerance::{PART_OF_A_RADIUS, TOUCH};
+use crate::geometry::{Bounds, Plane};
+use crate::phase::{Metric, Round, Solid};
+
+impl Leaf for Solid {
+    #[inline]
+    fn holds_box(&self, bounds: Bounds) -> Option<bool> {
+        match *self {
+            Self::HalfSpace { point, normal } => {
+                let [least, greatest] = bounds.moved(-point).along(normal);
+                (greatest < 0.0 || least > 0.0).then_some(greatest < 0.0)
+            }
+            Self::Round(round) => round.holds_box(bounds),
+            Self::Cuboid { .. } | Self::Cylinder { .. } => {
+                intersect(*self, |factor| factor.holds_box(bounds))
+            }
+        }
+    }
+
+    fn holds_hull(&self, origin: DVec3, points: &[DVec3], tolerance: f64) -> Option<bool> {
+        match self.moved(-origin) {
+            Self::HalfSpace { point, normal } => Plane::through(point, normal)
+                .holds(points, tolerance + 0.5 * TOUCH * (point * normal).abs().element_sum()),
+            Self::Round(round) => round
+                .holds_hull(points, tolerance)
+                .or_else(|| round.holds_box(Bounds::of(points.iter().copied()))),
+            _ => intersect(*self, |factor| factor.holds_hull(origin, points, tolerance)),
+        }
+    }
+
+    #[inline]
+    fn distance(&self, point: DVec3) -> f64 {
+        self.signed_distance(point)
+    }
+
+    fn integrate(&self, piece: &Piece<'_>, buffers: &mut Buffers) -> Option<Portion> {
+        let inside = match self.moved(-piece.shape.origin()) {
+            Self::HalfSpace { point, normal } => {
+                half_space::volume_behind(piece.shape, Plane::through(point, normal))
+            }
+            Self::Round(Round { centre, radius, metric }) => {
+                let piece =
+                    &Piece { tolerance: piece.tolerance.min(PART_OF_A_RADIUS * radius), ..*piece };
+                match metric {
+                    Metric::Stretch(stretch) => {
+                        ball::volume_in(
+                            piece,
+                            stretch,
+                            centre * stretch,
+                            radius,
+                            &mut buffers.chords,
+                        ) / stretch.element_product()
+                    }
+                    Metric::Across(axis) => {
+                        tube::volume_in(piece, axis, centre, radius, &mut buffers.chords)
+                    }
+                }
+            }
+            Self::Cuboid { .. } | Self::Cylinder { .. } => return None,
+        };
+        Some(Portion::Fraction(inside / piece.volume))
+    }
+}
+
+/// Combines what is known of each factor.
+fn intersect(solid: Solid, holds: impl Fn(Solid) -> Option<bool>) -> Option<bool> {
+    let mut all = Some(true);
+    solid.for_each_factor(|factor| {
+        if all != Some(false) {
+            all = holds(factor).and_then(|inside| if inside { all } else { Some(false) });
+        }
+    });
+    all
+}

@@ -1,0 +1,129 @@
+//! SMCA: a cell's fraction from signed distances on adaptively refined tetrahedra.
+
+mod field;
+mod fraction;
+mod refine;
+
+use glam::DVec3;
+use mesh_core::internal::{Polyhedron, fan_centre};
+
+use field::DistanceField;
+use refine::Refiner;
+
+use super::Cuts;
+use crate::Error;
+use crate::context::Context;
+use crate::geometry::tolerance::TOUCH;
+use crate::geometry::{magnitude, normal};
+use crate::method::{DEEPEST_AUTOMATIC_LEVEL, LEVEL_WITHOUT_TRIANGLES, Refinement};
+use crate::scene::{Node, Scene, expression};
+
+/// One thread's buffers.
+pub(super) struct Approximator<'a> {
+    context: &'a Context<'a>,
+    scene: &'a Scene<'a>,
+    field: DistanceField<'a>,
+    /// The cell's centre, the faces' centres and each corner once, in absolute coordinates.
+    points: Vec<[f64; 3]>,
+    distances: Vec<f64>,
+    /// Indices into `points`, and six times the signed volume.
+    tetrahedra: Vec<([usize; 4], f64)>,
+}
+
+impl<'a> Approximator<'a> {
+    pub(super) fn new(context: &'a Context<'a>, scene: &'a Scene<'a>) -> Self {
+        let (points, distances, tetrahedra) = Default::default();
+        Self { context, scene, field: DistanceField::new(scene), points, distances, tetrahedra }
+    }
+
+    pub(super) fn fraction(
+        &mut self,
+        cell: &Polyhedron,
+        expression: &[Node],
+        refinement: Refinement,
+        cuts: &mut Cuts,
+    ) -> Result<f64, Error> {
+        self.divide(cell);
+        self.field.focus(expression, &self.points);
+        self.distances.resize(self.points.len(), 0.0);
+        self.field.distances(&self.points, &mut self.distances);
+        self.field.fault.take().map_or(Ok(()), Err)?;
+        expression::leaves(expression)
+            .try_for_each(|leaf| self.scene.leaf(leaf).check(&self.points))?;
+        let level = match (refinement, self.field.shortest_edge()) {
+            (Refinement::Fixed(level), _) => level,
+            (Refinement::Automatic, Some(edge)) => self.automatic_level(edge, cuts),
+            (Refinement::Automatic, None) => LEVEL_WITHOUT_TRIANGLES,
+        };
+        let mut refiner = Refiner {
+            field: &mut self.field,
+            context: self.context,
+            instructions: self.context.options.kernels.instructions(),
+            tolerance: TOUCH * magnitude(cell),
+            tetrahedra: 0,
+        };
+        refiner.snap(&mut self.distances);
+        let (mut inside, mut total) = (0.0, 0.0);
+        for &(corners, volume) in &self.tetrahedra {
+            inside += volume
+                * refiner.fraction(
+                    corners.map(|corner| self.points[corner].into()),
+                    corners.map(|corner| self.distances[corner]),
+                    level,
+                );
+            total += volume;
+        }
+        cuts.tetrahedra += refiner.tetrahedra;
+        self.field.fault.take().map_or(Ok(()), Err)?;
+        self.context.check_cancelled()?;
+        Ok((inside / total).clamp(0.0, 1.0))
+    }
+
+    /// Splits the cell into tetrahedra of its centre, a face's centre and an edge.
+    fn divide(&mut self, cell: &Polyhedron) {
+        let centre = cell.centroid();
+        self.points.clear();
+        self.tetrahedra.clear();
+        self.points.push((cell.origin() + centre).into());
+        for facet in cell.facets() {
+            let corners = cell.corners_of(facet);
+            let hub = fan_centre(corners);
+            let mut index_of = |point: DVec3| {
+                let point: [f64; 3] = (cell.origin() + point).into();
+                self.points.iter().rposition(|&known| known == point).unwrap_or_else(|| {
+                    self.points.push(point);
+                    self.points.len() - 1
+                })
+            };
+            let (hub_index, mut from) = (index_of(hub), corners[corners.len() - 1]);
+            let mut from_index = index_of(from);
+            for &to in corners {
+                let to_index = index_of(to);
+                self.tetrahedra.push((
+                    [0, hub_index, from_index, to_index],
+                    normal([hub, from, to]).dot(hub - centre),
+                ));
+                (from, from_index) = (to, to_index);
+            }
+        }
+    }
+
+    /// The least level at which the tetrahedra's mean edge is below the triangles' shortest.
+    fn automatic_level(&self, shortest_edge: f64, cuts: &mut Cuts) -> u32 {
+        let length = |corners: [usize; 4], [a, b]: [usize; 2]| {
+            DVec3::from(self.points[corners[a]]).distance(self.points[corners[b]].into())
+        };
+        let total: f64 = self
+            .tetrahedra
+            .iter()
+            .flat_map(|&(corners, _)| refine::EDGES.map(|edge| length(corners, edge)))
+            .sum();
+        let ratio = total / (6 * self.tetrahedra.len()) as f64 / shortest_edge;
+        (0..=DEEPEST_AUTOMATIC_LEVEL).find(|&level| ratio < f64::from(1 << level)).unwrap_or_else(
+            || {
+                cuts.capped += 1;
+                DEEPEST_AUTOMATIC_LEVEL
+            },
+        )
+    }
+}

@@ -1,0 +1,130 @@
+//! Splitting a tetrahedron into eight, depth first, wherever the surface may pass.
+
+use fearless_simd::Level;
+use glam::DVec3;
+
+use super::field::DistanceField;
+use super::fraction;
+use crate::context::Context;
+use crate::geometry::tolerance::TIE;
+
+/// Points 4 to 9 are the middles of these.
+pub(super) const EDGES: [[usize; 2]; 6] = [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]];
+
+/// The children for each diagonal of the inner octahedron: 4–9, 5–8 or 6–7. All have the same volume.
+pub(super) const CHILDREN: [[[usize; 4]; 8]; 3] = {
+    let [a, b, c, d] = [[0, 4, 5, 6], [4, 1, 7, 8], [5, 7, 2, 9], [6, 8, 9, 3]];
+    [
+        [a, b, c, d, [4, 9, 5, 6], [4, 9, 6, 8], [4, 9, 8, 7], [4, 9, 7, 5]],
+        [a, b, c, d, [5, 8, 4, 6], [5, 8, 6, 9], [5, 8, 9, 7], [5, 8, 7, 4]],
+        [a, b, c, d, [6, 7, 4, 5], [6, 7, 5, 9], [6, 7, 9, 8], [6, 7, 8, 4]],
+    ]
+};
+
+pub(super) struct Refiner<'r, 'a> {
+    pub(super) field: &'r mut DistanceField<'a>,
+    pub(super) context: &'r Context<'a>,
+    pub(super) instructions: Option<Level>,
+    /// Distances up to this are rounding, and count as zero, so that a cell only touched stays whole.
+    pub(super) tolerance: f64,
+    /// The tetrahedra that were not split.
+    pub(super) tetrahedra: u64,
+}
+
+impl Refiner<'_, '_> {
+    #[inline]
+    pub(super) fn snap(&self, distances: &mut [f64]) {
+        distances.iter_mut().for_each(|distance| {
+            *distance = if distance.abs() <= self.tolerance { 0.0 } else { *distance }
+        });
+    }
+
+    /// The part of a tetrahedron that is inside, with `levels` more splits allowed.
+    pub(super) fn fraction(
+        &mut self,
+        corners: [DVec3; 4],
+        distances: [f64; 4],
+        levels: u32,
+    ) -> f64 {
+        if levels == 0 || is_uniform(&corners, distances) {
+            self.tetrahedra += 1;
+            return self.leaf(corners, distances);
+        }
+        if levels >= 5 && self.context.check_cancelled().is_err() {
+            return 0.0;
+        }
+        let (mut points, mut values) = ([[0.0; 3]; 10], [0.0; 10]);
+        let outer = corners.map(<[f64; 3]>::from);
+        points[..4].copy_from_slice(&outer);
+        values[..4].copy_from_slice(&distances);
+        for (point, [a, b]) in points[4..].iter_mut().zip(EDGES) {
+            *point = (0.5 * (corners[a] + corners[b])).into();
+        }
+        self.field.enter(&outer, distances, levels);
+        self.field.distances(&points[4..], &mut values[4..]);
+        self.snap(&mut values[4..]);
+
+        let diagonal = shortest_diagonal(&corners);
+        let sum = match self.instructions {
+            Some(instructions) if levels == 1 && values.iter().all(|&value| value != 0.0) => {
+                self.tetrahedra += 8;
+                fraction::of_children(instructions, &values, diagonal)
+            }
+            _ => {
+                let child = |child: &[usize; 4]| {
+                    self.fraction(
+                        child.map(|point| points[point].into()),
+                        child.map(|point| values[point]),
+                        levels - 1,
+                    )
+                };
+                CHILDREN[diagonal].iter().map(child).sum()
+            }
+        };
+        self.field.leave(levels);
+        sum / 8.0
+    }
+
+    fn leaf(&mut self, corners: [DVec3; 4], distances: [f64; 4]) -> f64 {
+        if distances != [0.0; 4] {
+            return fraction::of_one(distances);
+        }
+        // In a corner of the surface all four points may be on it, on either side.
+        let mut middle = [0.0];
+        self.field.distances(&[(0.25 * corners.iter().sum::<DVec3>()).into()], &mut middle);
+        f64::from(middle[0] <= 0.0)
+    }
+}
+
+/// Whether the balls that the distances keep free of surface cover the tetrahedron.
+///
+/// The published test asks whether one ball does. The other asks, edge by edge, whether
+/// Σ λᵢ (φᵢ² − |x − xᵢ|²) is positive at every x = Σ λᵢ xᵢ; it saves work and changes no result.
+#[inline]
+fn is_uniform(corners: &[DVec3; 4], distances: [f64; 4]) -> bool {
+    if !(distances.iter().all(|&distance| distance > 0.0)
+        || distances.iter().all(|&distance| distance < 0.0))
+    {
+        return false;
+    }
+    let lengths = EDGES.map(|[a, b]| corners[a].distance_squared(corners[b]));
+    let squares = distances.map(|distance| distance * distance);
+    let is_covered = |edge: usize| {
+        let [a, b] = EDGES[edge];
+        lengths[edge] < squares[a] + squares[b] + 2.0 / 3.0 * distances[a] * distances[b]
+    };
+    let holds_all =
+        |(square, edges): (&f64, [usize; 3])| edges.iter().all(|&edge| lengths[edge] < *square);
+    (0..6).all(is_covered)
+        || squares.iter().zip([[0, 1, 2], [0, 3, 4], [1, 3, 5], [2, 4, 5]]).any(holds_all)
+}
+
+/// Diagonals of equal length are common, and rounding must not choose between them.
+#[inline]
+fn shortest_diagonal([a, b, c, d]: &[DVec3; 4]) -> usize {
+    let (b, c, d) = (b - a, c - a, d - a);
+    let lengths =
+        [(b - c - d).length_squared(), (c - b - d).length_squared(), (d - b - c).length_squared()];
+    let best = usize::from(lengths[1] < (1.0 - TIE) * lengths[0]);
+    if lengths[2] < (1.0 - TIE) * lengths[best] { 2 } else { best }
+}

@@ -1,0 +1,71 @@
+//! What is left of a triangle after clipping, in the triangle's own coordinates.
+//!
+//! There a plane is three heights, one for each corner. However nearly the triangle lies in the
+//! plane, the line where the height is zero is well defined, and the same for whoever has the
+//! same heights.
+
+use glam::DVec2;
+
+/// Rounding may make a polygon cross a line more than twice. Even so, five planes leave at most
+/// 4, 6, 9, 13 and 19 corners.
+const CAPACITY: usize = 20;
+
+#[derive(Clone, Copy)]
+pub(super) struct Clipped {
+    corners: [DVec2; CAPACITY],
+    len: usize,
+}
+
+impl Clipped {
+    #[inline]
+    pub(super) fn triangle() -> Self {
+        let mut corners = [DVec2::ZERO; CAPACITY];
+        (corners[1], corners[2]) = (DVec2::X, DVec2::Y);
+        Self { corners, len: 3 }
+    }
+
+    /// The value at `point` of the linear function with `values` at the triangle's corners.
+    #[inline]
+    pub(super) fn interpolate([a, b, c]: [f64; 3], point: DVec2) -> f64 {
+        a + point.x * (b - a) + point.y * (c - a)
+    }
+
+    /// Keeps the part where the height is not negative. At most five calls are allowed.
+    #[inline]
+    pub(super) fn clip(&mut self, heights: [f64; 3]) {
+        if self.len == 0 || heights.iter().all(|&height| height >= 0.0) {
+            return;
+        }
+        let (before, len) = (self.corners, std::mem::take(&mut self.len));
+        let mut push = |corner| {
+            self.corners[self.len] = corner;
+            self.len += 1;
+        };
+        let (mut from, mut from_height) =
+            (before[len - 1], Self::interpolate(heights, before[len - 1]));
+        for &to in &before[..len] {
+            let height = Self::interpolate(heights, to);
+            if (from_height >= 0.0) != (height >= 0.0) {
+                push(from + from_height / (from_height - height) * (to - from));
+            }
+            if height >= 0.0 {
+                push(to);
+            }
+            (from, from_height) = (to, height);
+        }
+    }
+
+    #[inline]
+    pub(super) fn corners(&self) -> &[DVec2] {
+        &self.corners[..self.len]
+    }
+
+    /// The fan's triangles, each with the part of the whole triangle that it covers.
+    #[inline]
+    pub(super) fn fan(&self) -> impl Iterator<Item = ([DVec2; 3], f64)> {
+        let [first, rest @ ..] = &self.corners;
+        rest[..self.len.saturating_sub(1)].windows(2).map(move |edge| {
+            ([*first, edge[0], edge[1]], (edge[0] - first).perp_dot(edge[1] - first))
+        })
+    }
+}

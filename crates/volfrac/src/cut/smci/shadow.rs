@@ -1,0 +1,91 @@
+//! The shadows of triangles in cones, one pair at a time.
+//!
+//! Let s = cap · x be the part of the way from the apex to a cone's face. A triangle (x₀, x₁, x₂)
+//! in the cone projects onto the face as (x₀/s₀, x₁/s₁, x₂/s₂), so the volume between the two is
+//! det(x₀, x₁, x₂) (1 / (s₀ s₁ s₂) − 1) / 6. A triangle in a clipping plane casts no shadow, so the
+//! sum is continuous in every input and needs no rule for ties.
+
+use glam::DVec3;
+
+use super::cones::Cone;
+use super::polygon::Clipped;
+use crate::geometry::tolerance::TOUCH;
+use crate::geometry::{Compensated, normal};
+
+/// A triangle against a cone, as linear functions given at the triangle's corners.
+pub(super) struct Pair {
+    /// The four sides, then 1 − s.
+    pub(super) heights: [[f64; 3]; 5],
+    /// The cone's sign times normal · x. It is constant but for the rounding of the normal, which
+    /// on a long sliver matters unless it is taken where the sliver passes the cell.
+    pub(super) determinant: [f64; 3],
+    /// The triangle's doubled area times its largest coordinate.
+    pub(super) sensitivity: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Shadows {
+    /// Six times the volume in the shadow of triangles that face away from the apex, less that of
+    /// those that face it.
+    pub(super) lost: Compensated,
+    pub(super) sensitivity: f64,
+    /// The least s on any triangle.
+    pub(super) clearance: f64,
+}
+
+impl Shadows {
+    pub(super) fn new() -> Self {
+        Self { lost: Compensated::default(), sensitivity: 0.0, clearance: 1.0 }
+    }
+
+    /// The plain form of [`LaneKernel::cast`](super::lanes::LaneKernel::cast). `magnitude` bounds the apex's
+    /// absolute coordinates.
+    pub(super) fn cast(
+        cones: &[Cone],
+        triangles: &[[DVec3; 3]],
+        apex: DVec3,
+        magnitude: f64,
+    ) -> Self {
+        let mut shadows = Self::new();
+        for triangle in triangles {
+            let corners = triangle.map(|corner| corner - apex);
+            for cone in cones {
+                let along = |direction: DVec3| corners.map(|corner| direction.dot(corner));
+                let [a, b, c, d] = cone.sides.map(along);
+                let heights = [a, b, c, d, along(cone.cap).map(|s| 1.0 - s)];
+                if heights.iter().any(|plane| plane.iter().all(|&height| height < 0.0)) {
+                    continue;
+                }
+                let normal = normal(corners);
+                let reach =
+                    corners.iter().map(|corner| corner.abs().max_element()).fold(0.0, f64::max);
+                let sensitivity = normal.abs().element_sum() * (magnitude + reach);
+                shadows.add(&Pair { heights, determinant: along(cone.sign * normal), sensitivity });
+            }
+        }
+        shadows
+    }
+
+    pub(super) fn add(&mut self, pair: &Pair) {
+        let mut polygon = Clipped::triangle();
+        pair.heights.iter().for_each(|&heights| polygon.clip(heights));
+        let s = |corner| 1.0 - Clipped::interpolate(pair.heights[4], corner);
+        self.clearance =
+            polygon.corners().iter().map(|&corner| s(corner)).fold(self.clearance, f64::min);
+        for ([a, b, c], part) in polygon.fan() {
+            let magnification = (s(a) * s(b) * s(c)).recip();
+            self.lost.add(part * Clipped::interpolate(pair.determinant, a) * (magnification - 1.0));
+            self.sensitivity += (part * pair.sensitivity * magnification).abs();
+        }
+    }
+
+    /// S: the phase's volume, less the cell's if the apex is inside.
+    pub(super) fn volume(&self) -> f64 {
+        -self.lost.value() / 6.0
+    }
+
+    /// How much S may change when each coordinate moves by two units in its last place.
+    pub(super) fn noise(&self) -> f64 {
+        0.5 * TOUCH * self.sensitivity
+    }
+}

@@ -1,0 +1,42 @@
+//! Long triangles in thin cells.
+//!
+//! Clipping rounds in proportion to a triangle's length. Across a thin cell that is a large part of
+//! the way, and projecting onto the broad faces turns it into an error of area.
+
+use glam::DVec3;
+use mesh_core::internal::Polyhedron;
+
+use super::polygon::Clipped;
+use crate::geometry::tolerance::THIN_CELL;
+use crate::geometry::{Bounds, range, total_area};
+
+pub(super) fn is_thin(cell: &Polyhedron, triangles: &[[DVec3; 3]]) -> bool {
+    Bounds::of(triangles.iter().flatten().copied()).radius() * total_area(cell)
+        > THIN_CELL * cell.volume()
+}
+
+/// Cuts the triangles that reach far above or below the cell down to three times its thickness.
+pub(super) fn to_slab(cell: &Polyhedron, triangles: &mut Vec<[DVec3; 3]>) {
+    let areas = cell.facets().iter().map(|facet| facet.area);
+    let Some(up) = areas.max_by(|a, b| a.length_squared().total_cmp(&b.length_squared())) else {
+        return;
+    };
+    let [bottom, top] = range(cell.corners().iter().map(|corner| up.dot(*corner)));
+    let thickness = top - bottom;
+    for triangle @ [a, b, c] in std::mem::take(triangles) {
+        let heights = triangle.map(|corner| up.dot(corner - cell.origin()));
+        let [least, greatest] = range(heights.into_iter());
+        if greatest - least <= 16.0 * thickness {
+            triangles.push(triangle);
+            continue;
+        }
+        let mut polygon = Clipped::triangle();
+        polygon.clip(heights.map(|height| height - (bottom - thickness)));
+        polygon.clip(heights.map(|height| top + thickness - height));
+        triangles.extend(
+            polygon
+                .fan()
+                .map(|(piece, _)| piece.map(|corner| a + corner.x * (b - a) + corner.y * (c - a))),
+        );
+    }
+}

@@ -1,0 +1,62 @@
+//! Small queries on one cell, in its own coordinates unless they say otherwise.
+
+use glam::DVec3;
+use mesh_core::internal::{Facet, Polyhedron};
+
+use super::{Bounds, edges, mean, normal, solid_angle};
+
+pub(crate) fn absolute_bounds(cell: &Polyhedron) -> Bounds {
+    Bounds::from(cell.bounds()).moved(cell.origin())
+}
+
+/// A bound on the cell's absolute coordinates, which sets the size of rounding errors.
+#[inline]
+pub(crate) fn magnitude(cell: &Polyhedron) -> f64 {
+    let reach = cell.corners().iter().fold(DVec3::ZERO, |reach, corner| reach.max(corner.abs()));
+    (cell.origin().abs() + reach).max_element()
+}
+
+pub(crate) fn total_area(cell: &Polyhedron) -> f64 {
+    cell.facets().iter().map(|facet| facet.area.length()).sum()
+}
+
+/// A point well within a face, and off its lines of symmetry.
+pub(crate) fn face_probe(cell: &Polyhedron, facet: &Facet) -> DVec3 {
+    let corners = cell.corners_of(facet);
+    let hub = if facet.warp == 0.0 { mean(corners) } else { facet.hub };
+    let (mut best, mut largest, mut is_star) = ([hub; 2], 0.0, true);
+    for [a, b] in edges(corners) {
+        let area = normal([hub, a, b]).dot(facet.area);
+        is_star &= area >= 0.0;
+        if area > largest {
+            (best, largest) = ([a, b], area);
+        }
+    }
+    // If the hub does not see the whole face, only the strip along an edge is surely within it.
+    let inward = if is_star { 0.573 } else { 0.013 };
+    best[0].lerp(best[1], 0.437).lerp(hub, inward)
+}
+
+/// A point behind the largest face, where the centroid of a non-convex cell may lie outside.
+pub(crate) fn inner_point(cell: &Polyhedron) -> DVec3 {
+    let largest = cell
+        .facets()
+        .iter()
+        .max_by(|a, b| a.area.length_squared().total_cmp(&b.area.length_squared()));
+    largest.map_or(DVec3::ZERO, |facet| {
+        let depth = 0.25 * cell.volume() / total_area(cell);
+        face_probe(cell, facet)
+            - (depth * facet.area.normalize_or_zero()).map(|x| if x.is_finite() { x } else { 0.0 })
+    })
+}
+
+/// Whether `point` is inside the cell; on its boundary either answer may come.
+pub(crate) fn encloses(cell: &Polyhedron, point: DVec3) -> bool {
+    let angle = |triangle: [DVec3; 3]| {
+        solid_angle(
+            triangle.map(|corner| corner - point),
+            normal(triangle).dot(triangle[0] - point),
+        )
+    };
+    cell.triangles().map(angle).sum::<f64>() > std::f64::consts::TAU
+}

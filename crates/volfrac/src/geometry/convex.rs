@@ -1,0 +1,222 @@
+//! Convex polyhedra that can be split by planes any number of times.
+//!
+//! Every vertex has exactly three edges, and a split only asks on which side each vertex lies.
+//! So the result is a closed polyhedron however rounding falls, with no tolerance.
+
+use glam::DVec3;
+use mesh_core::internal::Polyhedron;
+
+use super::tolerance::{FLAT_FACE, NO_AREA, TOUCH};
+use super::{Bounds, Plane, encloses, magnitude, mean, normal, range};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Convex {
+    points: Vec<DVec3>,
+    /// Half-edge `3 v + k` leaves vertex `v`; this is the one that comes back along the same edge.
+    twins: Vec<usize>,
+}
+
+/// The half-edge that follows, round its face, the one whose twin is given.
+fn turn(twin: usize) -> usize {
+    if twin % 3 == 2 { twin - 2 } else { twin + 1 }
+}
+
+impl Convex {
+    fn from_neighbours<const N: usize>(points: [DVec3; N], neighbours: [[usize; 3]; N]) -> Self {
+        let twin = |edge: usize| {
+            let other = neighbours[edge / 3][edge % 3];
+            3 * other + neighbours[other].iter().take_while(|&&back| back != edge / 3).count()
+        };
+        Self { points: points.to_vec(), twins: (0..3 * N).map(twin).collect() }
+    }
+
+    pub(crate) fn cuboid(bounds: Bounds) -> Self {
+        let around = |index: usize| {
+            if index.count_ones().is_multiple_of(2) { [1, 2, 4] } else { [1, 4, 2] }
+                .map(|bit| index ^ bit)
+        };
+        Self::from_neighbours::<8>(
+            std::array::from_fn(|index| bounds.corner(index)),
+            std::array::from_fn(around),
+        )
+    }
+
+    /// The corners must have a positive determinant.
+    fn tetrahedron(corners: [DVec3; 4]) -> Self {
+        Self::from_neighbours(corners, [[1, 2, 3], [0, 3, 2], [0, 1, 3], [0, 2, 1]])
+    }
+
+    /// The cell as a sum of convex pieces, each with its sign: one if it is convex, else tetrahedra.
+    pub(crate) fn signed_pieces(cell: &Polyhedron, volume: f64) -> Vec<(Self, f64)> {
+        let (corners, slack) = (cell.corners(), FLAT_FACE * volume);
+        let planes = || cell.facets().iter().map(|facet| Plane::through(facet.hub, facet.area));
+        let is_flat = cell.facets().iter().all(|facet| facet.warp <= slack);
+        if is_flat
+            && planes().all(|plane| corners.iter().all(|&corner| plane.height(corner) <= slack))
+        {
+            let cuts = planes().filter(|plane| {
+                corners.iter().any(|&corner| plane.height(corner) < -NO_AREA * volume)
+            });
+            let whole =
+                cuts.fold(Self::cuboid(cell.bounds().into()), |piece, plane| piece.behind(plane));
+            let mut check = Polyhedron::default();
+            whole.write_to(cell.origin(), &mut check);
+            if (check.volume() - volume).abs() <= slack {
+                return vec![(whole, 1.0)];
+            }
+        }
+        let apex = mean(corners);
+        let tetrahedron = |[a, b, c]: [DVec3; 3]| match normal([a, b, c]).dot(a - apex) {
+            0.0 => None,
+            0.0.. => Some((Self::tetrahedron([apex, a, b, c]), 1.0)),
+            _ => Some((Self::tetrahedron([apex, a, c, b]), -1.0)),
+        };
+        cell.triangles().filter_map(tetrahedron).collect()
+    }
+
+    /// The cell as a union of convex pieces, none of which reaches outside it.
+    pub(crate) fn true_pieces(cell: &Polyhedron) -> Vec<Self> {
+        let (whole, tolerance) = (Self::cuboid(cell.bounds().into()), TOUCH * magnitude(cell));
+        let (mut pieces, mut pending) =
+            (Vec::new(), vec![(whole, cell.triangles().collect::<Vec<_>>())]);
+        let mut shape = Polyhedron::default();
+        while let Some((piece, mut triangles)) = pending.pop() {
+            piece.write_to(cell.origin(), &mut shape);
+            triangles.retain(|&triangle| piece.may_be_cut_by(&shape, triangle, tolerance));
+            if let Some(triangle) = triangles.pop() {
+                pending.extend(
+                    piece
+                        .halves(Plane::through(triangle[0], normal(triangle)))
+                        .map(|half| (half, triangles.clone())),
+                );
+            } else if !piece.points.is_empty() && encloses(cell, mean(&piece.points)) {
+                pieces.push(piece);
+            }
+        }
+        pieces
+    }
+
+    pub(crate) fn points(&self) -> &[DVec3] {
+        &self.points
+    }
+
+    /// False only if the triangle cannot divide this polyhedron, whose faces are `shape`.
+    pub(crate) fn may_be_cut_by(
+        &self,
+        shape: &Polyhedron,
+        triangle: [DVec3; 3],
+        tolerance: f64,
+    ) -> bool {
+        // Each face's normal is only used as a direction, so it does no harm if it is noise.
+        let separates = |direction: DVec3| {
+            let (own, other) = (
+                range(self.points.iter().map(|x| direction.dot(*x))),
+                range(triangle.iter().map(|x| direction.dot(*x))),
+            );
+            let slack = tolerance * direction.abs().element_sum();
+            direction != DVec3::ZERO && (other[0] >= own[1] - slack || other[1] <= own[0] + slack)
+        };
+        let [a, b, c] = triangle;
+        let normal = normal(triangle);
+        let mut directions = [normal]
+            .into_iter()
+            .chain([b - a, c - b, a - c].map(|edge| edge.cross(normal)))
+            .chain(shape.facets().iter().map(|facet| facet.area));
+        normal != DVec3::ZERO && !directions.any(separates)
+    }
+
+    /// The parts behind and in front of the plane.
+    pub(crate) fn halves(&self, plane: Plane) -> [Self; 2] {
+        [self.behind(plane), self.behind(plane.reversed())]
+    }
+
+    pub(crate) fn behind(&self, plane: Plane) -> Self {
+        let heights: Vec<f64> = self.points.iter().map(|&point| plane.height(point)).collect();
+        if heights.iter().all(|&height| height <= 0.0) {
+            return self.clone();
+        }
+        let is_kept = |edge: usize| heights[edge / 3] < 0.0;
+        let (mut points, mut renumbered) =
+            (Vec::with_capacity(heights.len() + 4), vec![0; heights.len()]);
+        for vertex in (0..heights.len()).filter(|vertex| is_kept(3 * vertex)) {
+            renumbered[vertex] = points.len();
+            points.push(self.points[vertex]);
+        }
+        let moved = |edge: usize| 3 * renumbered[edge / 3] + edge % 3;
+        let kept_edges = || (0..self.twins.len()).filter(|&edge| is_kept(edge));
+        let cut_edges = || kept_edges().filter(|&edge| !is_kept(self.twins[edge]));
+
+        let mut twins: Vec<usize> = kept_edges().map(|edge| moved(self.twins[edge])).collect();
+        for edge in cut_edges() {
+            let (from, to) = (edge / 3, self.twins[edge] / 3);
+            let point = self.points[from]
+                + heights[from] / (heights[from] - heights[to])
+                    * (self.points[to] - self.points[from]);
+            // This puts the point exactly on a plane that is normal to an axis.
+            points
+                .push(point - plane.normal * (plane.height(point) / plane.normal.length_squared()));
+            twins[moved(edge)] = twins.len();
+            twins.extend([moved(edge), 0, 0]);
+        }
+        // Each cut face gets a new edge, from where it leaves the kept part to where it comes back.
+        for edge in cut_edges() {
+            let mut back = self.twins[edge];
+            while !is_kept(back) {
+                back = self.twins[turn(back)];
+            }
+            let (leaves, returns) = (twins[moved(edge)], twins[moved(back)]);
+            (twins[leaves + 1], twins[returns + 2]) = (returns + 2, leaves + 1);
+        }
+        debug_assert!(twins.iter().enumerate().all(|(edge, &twin)| twins[twin] == edge));
+        Self { points, twins }
+    }
+
+    /// Visits each face's vertices, anticlockwise from outside.
+    pub(crate) fn for_each_face(&self, mut visit: impl FnMut(&[usize])) {
+        let (mut is_done, mut face) = (vec![false; self.twins.len()], Vec::with_capacity(8));
+        for first in 0..self.twins.len() {
+            let mut edge = first;
+            face.clear();
+            while !std::mem::replace(&mut is_done[edge], true) {
+                face.push(edge / 3);
+                edge = turn(self.twins[edge]);
+            }
+            if face.len() >= 3 {
+                visit(&face);
+            }
+        }
+    }
+
+    pub(crate) fn write_to(&self, origin: DVec3, polyhedron: &mut Polyhedron) {
+        polyhedron.clear(origin);
+        self.for_each_face(|face| polyhedron.push(face.iter().map(|&vertex| self.points[vertex])));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn volume(convex: &Convex) -> f64 {
+        let mut polyhedron = Polyhedron::default();
+        convex.write_to(DVec3::ZERO, &mut polyhedron);
+        polyhedron.volume()
+    }
+
+    #[test]
+    fn splits_through_corners_and_edges_lose_nothing() {
+        let cube = Convex::cuboid(Bounds { low: DVec3::ZERO, high: DVec3::ONE });
+        for (offset, expected) in
+            [(0.0, 0.0), (1.0, 1.0 / 6.0), (1.5, 0.5), (2.0, 5.0 / 6.0), (3.0, 1.0)]
+        {
+            let [behind, before] = cube.halves(Plane { normal: DVec3::ONE, offset });
+            assert!(
+                (volume(&behind) - expected).abs() < 1e-15
+                    && (volume(&before) + expected - 1.0).abs() < 1e-15
+            );
+        }
+        let corner = Convex::tetrahedron([DVec3::ZERO, DVec3::X, DVec3::Y, DVec3::Z]);
+        let half = corner.behind(Plane { normal: DVec3::X - DVec3::Y, offset: 0.0 });
+        assert!((volume(&half) - 1.0 / 12.0).abs() < 1e-16);
+    }
+}

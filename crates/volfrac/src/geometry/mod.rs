@@ -1,0 +1,39 @@
+//! Boxes, planes, convex pieces, sums and tolerances.
+
+mod cell;
+mod convex;
+mod periods;
+mod plane;
+mod sum;
+pub(crate) mod tolerance;
+
+use glam::DVec3;
+
+pub(crate) use cell::*;
+pub(crate) use convex::Convex;
+pub(crate) use periods::{Closure, Periods};
+pub(crate) use plane::Plane;
+pub(crate) use sum::VolumeSum;
+pub(crate) use surface_octree::internal::{Bounds, Compensated, normal, solid_angle};
+
+#[inline]
+pub(crate) fn range(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    values.fold([f64::INFINITY, f64::NEG_INFINITY], |[least, greatest], value| {
+        [if value < least { value } else { least }, if value > greatest { value } else { greatest }]
+    })
+}
+
+#[inline]
+pub(crate) fn mean(points: &[DVec3]) -> DVec3 {
+    points.iter().sum::<DVec3>() / points.len() as f64
+}
+
+/// A polygon's edges.
+#[inline]
+pub(crate) fn edges(corners: &[DVec3]) -> impl Iterator<Item = [DVec3; 2]> + Clone {
+    (0..corners.len()).map(|i| [corners[i], *corners.get(i + 1).unwrap_or(&corners[0])])
+}
+
+pub(crate) fn distance_to(triangle: [DVec3; 3], point: DVec3) -> f64 {
+    surface_octree::internal::project(triangle, point).0.length()
+}

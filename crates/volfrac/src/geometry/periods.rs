@@ -1,0 +1,95 @@
+//! The copies of a body that reach into a periodic domain.
+
+use glam::{DMat3, DVec3};
+
+use super::Bounds;
+use super::tolerance::{ROUNDING, TIE};
+use crate::Error;
+
+const MOST_COPIES: f64 = 4096.0;
+
+/// Whether a body has rims.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Closure {
+    Closed,
+    Open,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Periods {
+    /// Each period with its dual, which measures a vector in multiples of that period.
+    axes: Vec<(DVec3, DVec3)>,
+}
+
+impl Periods {
+    pub(crate) fn new(periods: &[[f64; 3]]) -> Result<Self, Error> {
+        let vectors: Vec<DVec3> = periods.iter().map(|&period| period.into()).collect();
+        let units: Vec<DVec3> = vectors.iter().map(|period| period.normalize_or_zero()).collect();
+        let basis = match units[..] {
+            [] => DMat3::IDENTITY,
+            [a] if a != DVec3::ZERO => {
+                DMat3::from_cols(a, a.any_orthonormal_pair().0, a.any_orthonormal_pair().1)
+            }
+            [a, b] => DMat3::from_cols(a, b, a.cross(b).normalize_or_zero()),
+            [a, b, c] => DMat3::from_cols(a, b, c),
+            _ => DMat3::ZERO,
+        };
+        if basis.determinant().abs() < TIE {
+            return Err(Error::BadPeriods {
+                reason: "give at most three, finite, not zero, and in independent directions",
+            });
+        }
+        let duals = basis.inverse();
+        Ok(Self {
+            axes: vectors
+                .iter()
+                .enumerate()
+                .map(|(axis, &period)| (period, duals.row(axis) / period.length()))
+                .collect(),
+        })
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.axes.is_empty()
+    }
+
+    /// The farthest that a point can be from its nearest copy of anything.
+    pub(crate) fn reach(&self) -> f64 {
+        self.axes.iter().map(|(period, _)| 0.5 * period.length()).sum()
+    }
+
+    /// The shifts that bring `body` into `domain`; no shift at all if there are none. A sheet that
+    /// is wider than a period already spans the domain, and is not repeated that way.
+    pub(crate) fn shifts(
+        &self,
+        body: Bounds,
+        closure: Closure,
+        domain: Bounds,
+    ) -> Result<Vec<DVec3>, Error> {
+        let mut shifts = vec![DVec3::ZERO];
+        if body.is_empty() || domain.is_empty() {
+            return Ok(shifts);
+        }
+        for &(period, dual) in &self.axes {
+            let ([low, high], [start, end]) = (body.along(dual), domain.along(dual));
+            if closure == Closure::Open && high - low > 1.0 + TIE {
+                continue;
+            }
+            // A copy that only touches the domain adds nothing to it.
+            let touch = 2.0 * ROUNDING * (low.abs() + high.abs() + start.abs() + end.abs());
+            let (first, last) = ((start - high + touch).ceil(), (end - low - touch).floor());
+            if (last - first + 1.0) * shifts.len() as f64 > MOST_COPIES {
+                return Err(Error::BadPeriods {
+                    reason: "more than 4096 copies of one body reach the mesh; check the units of the periods",
+                });
+            }
+            let multiples =
+                (0..(last - first + 1.0) as usize).map(|step| (first + step as f64) * period);
+            shifts = multiples
+                .flat_map(|multiple| shifts.iter().map(move |shift| shift + multiple))
+                .collect();
+        }
+        shifts.retain(|&shift| body.moved(shift).overlaps(domain));
+        Ok(if shifts.is_empty() { vec![DVec3::ZERO] } else { shifts })
+    }
+}

@@ -1,0 +1,35 @@
+//! Half-spaces.
+
+use glam::DVec3;
+
+use super::range;
+
+/// The half-space `normal · x ≤ offset`, in the coordinates of one cell.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Plane {
+    pub(crate) normal: DVec3,
+    pub(crate) offset: f64,
+}
+
+impl Plane {
+    #[inline]
+    pub(crate) fn through(point: DVec3, normal: DVec3) -> Self {
+        Self { normal, offset: normal.dot(point) }
+    }
+
+    #[inline]
+    pub(crate) fn height(self, point: DVec3) -> f64 {
+        self.normal.dot(point) - self.offset
+    }
+
+    pub(crate) fn reversed(self) -> Self {
+        Self { normal: -self.normal, offset: -self.offset }
+    }
+
+    /// Whether all points are behind the plane or all in front, if they are within `tolerance`.
+    #[inline]
+    pub(crate) fn holds(self, points: &[DVec3], tolerance: f64) -> Option<bool> {
+        let [least, greatest] = range(points.iter().map(|&point| self.height(point)));
+        (greatest <= tolerance || least >= -tolerance).then_some(least + greatest <= 0.0)
+    }
+}

@@ -1,0 +1,70 @@
+//! Every tolerance of the crate, with its reason. None is an absolute length or volume.
+
+const EPSILON: f64 = f64::EPSILON;
+
+// Lengths, as parts of the largest coordinate involved.
+
+/// What rounding the input costs. A body that enters a cell no deeper only touches it.
+pub(crate) const TOUCH: f64 = 2.0 * EPSILON;
+/// The error of a few operations, such as a height over a plane. Also used of volumes and angles.
+pub(crate) const ROUNDING: f64 = 4.0 * EPSILON;
+/// The error of a longer chain, such as a distance to a triangle or a sum of solid angles.
+pub(crate) const LONG_ROUNDING: f64 = 16.0 * EPSILON;
+/// A surface this near to a face counts as lying on it. Too wide costs only a query, while too
+/// narrow lets a sign leak through, so it is far above rounding.
+pub(crate) const GRAZE: f64 = 4096.0 * EPSILON;
+/// Covers a dot product in single precision, in the frame of the tree of cells.
+pub(crate) const SINGLE_ROUNDING: f64 = 16.0 * f32::EPSILON as f64;
+/// Beyond this, products of lengths overflow.
+pub(crate) const LARGEST: f64 = 1e60;
+
+// Parts of a cell's volume.
+
+/// A face with no more warp is flat. Turning a mesh warps its faces about so much by rounding.
+pub(crate) const FLAT_FACE: f64 = 256.0 * EPSILON;
+/// A face whose cone over the cell is no larger has no area, and its plane is noise.
+pub(crate) const NO_AREA: f64 = 1e6 * FLAT_FACE;
+/// A convex piece no larger is a sliver of the splitting, and has no say in whether a cell is cut.
+pub(crate) const SLIVER_PIECE: f64 = 1e-12;
+/// The most by which α may be wrong where curved bodies cross.
+pub(crate) const OVERLAP_ERROR: f64 = 1e-6;
+/// A volume to fill may exceed the capacity by the accuracy of the fractions.
+pub(crate) const OVERFILL: f64 = 1e-12;
+
+// SMCI. A clearance is the least part of the way from an apex to a face at which a triangle lies.
+
+/// A clearance at which shadows magnify rounding too little to matter.
+pub(crate) const CLEAR: f64 = 1.0 / 16.0;
+/// The same for moments in a thin cell, whose broad faces magnify it further.
+pub(crate) const CLEAR_IF_THIN: f64 = 0.75;
+/// A cell is thin if its triangles are this many times as long as it is thick.
+pub(crate) const THIN_CELL: f64 = 500.0;
+/// The noise of the shadows is an estimate, so their sign is trusted only this far above it.
+pub(crate) const ABOVE_NOISE: f64 = 1000.0;
+/// Normals that cancel to this part of their area, as those of a whole drop do, have no direction.
+pub(crate) const CANCELLED_NORMALS: f64 = 1e-10;
+
+// Open surfaces: judgements of what was meant.
+
+/// A rim may fall short of a wall by this part of the cell at the wall,
+pub(crate) const GAP_IN_CELLS: f64 = 0.2;
+/// and by this part of its own size, so that a small hole near a wall is still a hole.
+pub(crate) const GAP_IN_RIMS: f64 = 0.05;
+/// A view of a cell at a rim counts if it has this clearance.
+pub(crate) const BARELY_CLEAR: f64 = 1e-3;
+/// Views that differ by more than this in α contradict each other: the sheet only pokes in.
+pub(crate) const CONTRADICTION: f64 = 0.75;
+
+// The rest.
+
+/// Ratios that exact arithmetic would tie are compared with this margin, which is above single
+/// precision, so that rounding cannot choose.
+pub(crate) const TIE: f64 = 1e-6;
+/// Touching may swell a round solid by no more than this part of its radius, however tiny it is.
+pub(crate) const PART_OF_A_RADIUS: f64 = 1e-3;
+/// A move off an ellipsoid's planes of symmetry, in its semi-axes, that no distance can show.
+pub(crate) const OFF_SYMMETRY: f64 = 1e-20;
+/// A slope over the Lipschitz bound that is more than the user's rounding of that bound.
+pub(crate) const TOO_STEEP: f64 = 1.01;
+/// Two ranks' copies of a face may lie this part of its size apart, as in a file of few digits.
+pub(crate) const SAME_FACE: f64 = 0.1;

@@ -1,0 +1,175 @@
+//! The only code that is compiled for each mesh type. Its steps are a cell or a whole pass, so
+//! the calls cost nothing, and the rest of the crate is compiled once.
+
+use std::borrow::Cow;
+
+use glam::DVec3;
+use mesh_core::internal::{Polyhedron, cell_volume, fold_faces, quadrilateral};
+use mesh_core::{CellFaces, CellId, FaceId, Mesh, MeshError, PointId};
+use rayon::prelude::*;
+
+use super::{Frame, SmallBox};
+use crate::geometry::Bounds;
+
+/// A face, seen from one of its cells.
+#[derive(Clone, Copy)]
+pub(crate) struct CellFace {
+    pub(crate) face: FaceId,
+    pub(crate) owned: bool,
+    pub(crate) across: Option<CellId>,
+}
+
+pub(crate) trait AnyMesh: Send + Sync {
+    fn cell_count(&self) -> usize;
+    fn face_count(&self) -> usize;
+    fn points(&self) -> Vec<[f64; 3]>;
+    fn bounds(&self) -> Bounds;
+    fn boxes(&self, frame: &Frame) -> Vec<SmallBox>;
+    fn load(&self, cell: CellId, polyhedron: &mut Polyhedron);
+    fn given_volume(&self, cell: CellId) -> Option<f64>;
+    /// The largest volume that the mesh gives itself; zero if it gives none.
+    fn largest_given_volume(&self) -> f64;
+    /// The volume to weigh the cell's fraction by.
+    fn volume(&self, cell: CellId, buffer: &mut Vec<DVec3>) -> Result<f64, MeshError>;
+    fn centre(&self, cell: CellId, buffer: &mut Polyhedron) -> DVec3;
+    fn faces(&self, cell: CellId, faces: &mut Vec<CellFace>);
+    fn neighbours(&self, cell: CellId, neighbours: &mut Vec<CellId>);
+    /// The cell's points, some of them several times.
+    fn cell_points(&self, cell: CellId, points: &mut Vec<PointId>);
+    fn face_corners(&self, face: FaceId, corners: &mut Vec<DVec3>);
+    fn face_area(&self, face: FaceId) -> [f64; 3];
+    fn face_cells(&self, face: FaceId) -> (CellId, Option<CellId>);
+}
+
+pub(super) fn borrow<'a>(mesh: &'a impl Mesh) -> Result<Box<dyn AnyMesh + 'a>, MeshError> {
+    let faces = match mesh.validated() {
+        Some(faces) => Cow::Borrowed(faces),
+        None => Cow::Owned(CellFaces::new(mesh)?),
+    };
+    Ok(Box::new(Borrowed { mesh, faces }))
+}
+
+struct Borrowed<'a, M> {
+    mesh: &'a M,
+    faces: Cow<'a, CellFaces>,
+}
+
+impl<M: Mesh> Borrowed<'_, M> {
+    #[inline]
+    fn cell_face(&self, cell: CellId, face: FaceId) -> CellFace {
+        let owner = self.mesh.owner(face);
+        CellFace {
+            face,
+            owned: owner == cell,
+            across: if owner == cell { self.mesh.neighbour(face) } else { Some(owner) },
+        }
+    }
+
+    #[inline]
+    fn corners(&self, face: FaceId) -> impl Iterator<Item = DVec3> {
+        self.mesh.face_points(face).map(|point| DVec3::from(self.mesh.point(point)))
+    }
+}
+
+impl<M: Mesh> AnyMesh for Borrowed<'_, M> {
+    fn cell_count(&self) -> usize {
+        self.mesh.cell_count()
+    }
+
+    fn face_count(&self) -> usize {
+        self.mesh.face_count()
+    }
+
+    fn points(&self) -> Vec<[f64; 3]> {
+        (0..self.mesh.point_count())
+            .into_par_iter()
+            .map(|point| self.mesh.point(PointId::new(point)))
+            .collect()
+    }
+
+    fn bounds(&self) -> Bounds {
+        let points = (0..self.mesh.point_count()).into_par_iter().with_min_len(4096);
+        let grow = |bounds: Bounds, point| bounds.with(self.mesh.point(PointId::new(point)).into());
+        points.fold(|| Bounds::EMPTY, grow).reduce(|| Bounds::EMPTY, Bounds::union)
+    }
+
+    fn boxes(&self, frame: &Frame) -> Vec<SmallBox> {
+        let mut boxes: Vec<_> =
+            rayon::iter::repeat_n(SmallBox::EMPTY, self.cell_count()).with_min_len(4096).collect();
+        let (mesh, frame) = (self.mesh, *frame);
+        fold_faces(
+            mesh,
+            &self.faces,
+            &mut boxes,
+            #[inline(always)]
+            move |face| frame.shrink(face_bounds(mesh, face)),
+            |cell, face, _| *cell = cell.union(face),
+        );
+        boxes
+    }
+
+    fn load(&self, cell: CellId, polyhedron: &mut Polyhedron) {
+        polyhedron.load(self.mesh, &self.faces, cell);
+    }
+
+    fn given_volume(&self, cell: CellId) -> Option<f64> {
+        self.mesh.cell_volume(cell)
+    }
+
+    fn largest_given_volume(&self) -> f64 {
+        let given = (0..self.cell_count()).filter_map(|cell| self.given_volume(CellId::new(cell)));
+        given.filter(|volume| volume.is_finite()).fold(0.0, f64::max)
+    }
+
+    fn volume(&self, cell: CellId, buffer: &mut Vec<DVec3>) -> Result<f64, MeshError> {
+        let volume = self
+            .given_volume(cell)
+            .unwrap_or_else(|| cell_volume(self.mesh, &self.faces, cell, buffer));
+        MeshError::check_volume(cell, volume)
+    }
+
+    fn centre(&self, cell: CellId, buffer: &mut Polyhedron) -> DVec3 {
+        self.mesh.cell_centre(cell).map(DVec3::from).unwrap_or_else(|| {
+            self.load(cell, buffer);
+            buffer.origin() + buffer.centroid()
+        })
+    }
+
+    fn faces(&self, cell: CellId, faces: &mut Vec<CellFace>) {
+        faces.extend(self.faces.of(cell).map(|face| self.cell_face(cell, face)));
+    }
+
+    fn neighbours(&self, cell: CellId, neighbours: &mut Vec<CellId>) {
+        for face in self.faces.of(cell) {
+            if let Some(other) = self.cell_face(cell, face).across {
+                neighbours.push(other);
+            }
+        }
+    }
+
+    fn cell_points(&self, cell: CellId, points: &mut Vec<PointId>) {
+        self.faces.of(cell).for_each(|face| points.extend(self.mesh.face_points(face)));
+    }
+
+    fn face_corners(&self, face: FaceId, corners: &mut Vec<DVec3>) {
+        corners.extend(self.corners(face));
+    }
+
+    fn face_area(&self, face: FaceId) -> [f64; 3] {
+        mesh_core::face_area(self.mesh, face)
+    }
+
+    fn face_cells(&self, face: FaceId) -> (CellId, Option<CellId>) {
+        (self.mesh.owner(face), self.mesh.neighbour(face))
+    }
+}
+
+#[inline(always)]
+fn face_bounds(mesh: &impl Mesh, face: FaceId) -> Bounds {
+    let at = |point| DVec3::from(mesh.point(point));
+    let Some([a, b, c, d]) = quadrilateral(mesh, face) else {
+        return Bounds::of(mesh.face_points(face).map(at));
+    };
+    let (a, b, c, d) = (at(a), at(b), at(c), at(d));
+    Bounds { low: a.min(b).min(c.min(d)), high: a.max(b).max(c.max(d)) }
+}

@@ -1,0 +1,157 @@
+//! The user's mesh as the algorithms see it.
+
+mod any_mesh;
+mod tree;
+
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use glam::DVec3;
+use mesh_core::internal::Polyhedron;
+use mesh_core::{CellId, Mesh, MeshError};
+use sign_diffusion::{Domain, Graph, Regions, Sign, SignPropagation};
+
+pub(crate) use any_mesh::{AnyMesh, CellFace};
+pub(crate) use tree::{CellTree, FAN, Frame, SmallBox};
+
+use crate::geometry::{Bounds, VolumeSum, inner_point};
+
+/// A validated mesh, and what is derived from it on first use.
+pub(crate) struct IndexedMesh<'a> {
+    mesh: Box<dyn AnyMesh + 'a>,
+    bounds: OnceLock<Bounds>,
+    largest_volume: OnceLock<f64>,
+    tree: OnceLock<CellTree>,
+    components: OnceLock<Vec<usize>>,
+}
+
+impl<'a> IndexedMesh<'a> {
+    pub(crate) fn new(mesh: &'a impl Mesh) -> Result<Self, MeshError> {
+        let (bounds, largest_volume, tree, components) = Default::default();
+        Ok(Self { mesh: any_mesh::borrow(mesh)?, bounds, largest_volume, tree, components })
+    }
+
+    pub(crate) fn cells(&self) -> Cells<'_> {
+        Cells { mesh: &*self.mesh, indexed: self, subset: None }
+    }
+}
+
+/// Unlike `get_or_init` this holds no lock while `make` runs: a thread that waits inside rayon
+/// may pick up another immersion on the same mesh, and would then wait for itself.
+fn initialised<T>(slot: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
+    slot.get().unwrap_or_else(|| {
+        let value = make();
+        slot.get_or_init(|| value)
+    })
+}
+
+/// The cells of one immersion, numbered from zero: a whole mesh, or some of its cells.
+#[derive(Clone, Copy)]
+pub(crate) struct Cells<'a> {
+    pub(crate) mesh: &'a dyn AnyMesh,
+    indexed: &'a IndexedMesh<'a>,
+    subset: Option<(&'a [CellId], &'a CellTree)>,
+}
+
+impl<'a> Cells<'a> {
+    /// `tree` must be [`CellTree::of_subset`] of the same cells. They count as unconnected.
+    pub(crate) fn subset(self, subset: &'a [CellId], tree: &'a CellTree) -> Self {
+        debug_assert_eq!(subset.len(), tree.len());
+        Self { subset: Some((subset, tree)), ..self }
+    }
+
+    pub(crate) fn is_subset(&self) -> bool {
+        self.subset.is_some()
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.subset.map_or(self.mesh.cell_count(), |(subset, _)| subset.len())
+    }
+
+    #[inline]
+    pub(crate) fn id(&self, cell: usize) -> CellId {
+        self.subset.map_or(CellId::new(cell), |(subset, _)| subset[cell])
+    }
+
+    /// Around the whole mesh.
+    pub(crate) fn bounds(&self) -> Bounds {
+        *initialised(&self.indexed.bounds, || self.mesh.bounds())
+    }
+
+    pub(crate) fn tree(&self) -> &'a CellTree {
+        let build = || CellTree::new(self.bounds(), |frame| self.mesh.boxes(frame));
+        self.subset.map_or_else(|| initialised(&self.indexed.tree, build), |(_, tree)| tree)
+    }
+
+    /// One cell of each connected part of the whole mesh.
+    pub(crate) fn components(&self) -> &'a [usize] {
+        initialised::<Vec<_>>(&self.indexed.components, || {
+            let (cells, asked) = (self.indexed.cells(), Mutex::new(Vec::new()));
+            let note = |cell: CellId| {
+                asked.lock().unwrap_or_else(PoisonError::into_inner).push(cell.index());
+                0.0
+            };
+            // With no seeds there is nothing to solve, so this cannot fail.
+            let _ = Regions::new().propagate(
+                &Domain::new(&cells).ask_any_cell(&note),
+                &mut vec![Sign::Unknown; cells.len()],
+            );
+            asked.into_inner().unwrap_or_else(PoisonError::into_inner)
+        })
+    }
+
+    /// A sum with room for these cells. A solver's own volumes, such as those of the rings of an
+    /// axisymmetric mesh, may add up to far more than its bounding box.
+    pub(crate) fn empty_sum(&self) -> VolumeSum {
+        let largest =
+            *initialised(&self.indexed.largest_volume, || self.mesh.largest_given_volume());
+        let whole = self.bounds().size().element_product();
+        // A subset may name a cell any number of times.
+        let copies = self.subset.map_or(1.0, |(subset, _)| subset.len() as f64);
+        VolumeSum::new((copies * whole).max(largest * self.len() as f64))
+    }
+
+    /// Gathers a cell that is about to be cut, and returns its volume.
+    #[inline]
+    pub(crate) fn load(&self, cell: usize, polyhedron: &mut Polyhedron) -> Result<f64, MeshError> {
+        self.mesh.load(self.id(cell), polyhedron);
+        MeshError::check_volume(self.id(cell), polyhedron.volume())
+    }
+
+    /// The volume to weigh a cell's fraction by, given the one that `load` returned.
+    #[inline]
+    pub(crate) fn weight(&self, cell: usize, volume: f64) -> Result<f64, MeshError> {
+        self.mesh
+            .given_volume(self.id(cell))
+            .map_or(Ok(volume), |given| MeshError::check_volume(self.id(cell), given))
+    }
+
+    /// The cell's faces, in the order of its facets.
+    #[inline]
+    pub(crate) fn faces(&self, cell: usize, faces: &mut Vec<CellFace>) {
+        faces.clear();
+        self.mesh.faces(self.id(cell), faces);
+        if self.subset.is_some() {
+            faces.iter_mut().for_each(|face| face.across = None);
+        }
+    }
+
+    /// A point inside the cell, whatever its shape.
+    pub(crate) fn inner_point(&self, cell: usize) -> DVec3 {
+        let mut polyhedron = Polyhedron::default();
+        self.mesh.load(self.id(cell), &mut polyhedron);
+        polyhedron.origin() + inner_point(&polyhedron)
+    }
+}
+
+impl Graph for Cells<'_> {
+    fn cell_count(&self) -> usize {
+        self.len()
+    }
+
+    #[inline]
+    fn neighbours(&self, cell: CellId, neighbours: &mut Vec<CellId>) {
+        if self.subset.is_none() {
+            self.mesh.neighbours(cell, neighbours);
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! What an immerser was asked to do.
+
+use std::sync::atomic::AtomicBool;
+
+use fearless_simd::Level;
+use sign_diffusion::SignPropagation;
+
+use crate::geometry::Periods;
+
+/// Where signed distances are exact.
+///
+/// For several bodies the distance is the least in a union and the greatest in an intersection,
+/// which where they overlap is a lower bound with the right sign. An
+/// [`Implicit`](crate::Implicit) gives its value over its Lipschitz bound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Extent {
+    /// Within each cell's search radius: four times the least distance to a face neighbour's
+    /// centre, and at least the distance to its own farthest corner. A point has the least radius
+    /// of its cells. Farther out the value is that radius, with the right sign.
+    Band,
+    /// In the whole mesh.
+    Everywhere,
+}
+
+pub(crate) type Progress<'a> = dyn Fn(usize, usize) + Send + Sync + 'a;
+
+#[derive(Default)]
+pub(crate) struct Options<'a> {
+    pub(crate) extras: Extras,
+    pub(crate) strict: bool,
+    pub(crate) kernels: Kernels,
+    pub(crate) periods: Periods,
+    pub(crate) propagation: Option<Box<dyn SignPropagation + Send + 'a>>,
+    pub(crate) progress: Option<Box<Progress<'a>>>,
+    pub(crate) cancelled: Option<&'a AtomicBool>,
+}
+
+/// The outputs that are wanted beside the fractions.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Extras {
+    /// At the cells' centres, and at the points.
+    pub(crate) distances: [Option<Extent>; 2],
+    pub(crate) moments: bool,
+}
+
+impl Extras {
+    pub(crate) fn has_distances(self) -> bool {
+        self.distances != [None; 2]
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Kernels {
+    #[default]
+    Vector,
+    /// The oracles of the others.
+    Plain,
+}
+
+impl Kernels {
+    pub(crate) fn instructions(self) -> Option<Level> {
+        (self == Self::Vector).then(Level::new)
+    }
+}

@@ -1,0 +1,26 @@
+//! What a caller gets.
+
+mod distances;
+mod fractions;
+mod moments;
+mod warnings;
+
+pub(crate) use distances::distance_fields;
+pub(crate) use fractions::Fractions;
+pub(crate) use moments::MomentTable;
+pub use moments::Moments;
+pub(crate) use warnings::warnings;
+
+use crate::Warning;
+
+#[derive(Clone, Default)]
+pub(crate) struct Outputs {
+    pub(crate) fractions: Fractions,
+    /// Over all ranks.
+    pub(crate) volume: f64,
+    pub(crate) tetrahedra: u64,
+    pub(crate) warnings: Vec<Warning>,
+    /// At the cells' centres, and at the points.
+    pub(crate) distances: [Option<Vec<f64>>; 2],
+    pub(crate) moments: Option<MomentTable>,
+}

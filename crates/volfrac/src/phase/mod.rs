@@ -1,0 +1,157 @@
+//! Bodies combined into one phase.
+
+mod implicit;
+mod round;
+mod shape;
+mod solid;
+
+use std::fmt;
+
+use surface_octree::Surface;
+
+pub(crate) use implicit::Scaled;
+pub use implicit::{Implicit, SignedDistance};
+pub(crate) use round::{Metric, Round};
+pub use shape::Shape;
+pub(crate) use shape::unit_normal;
+pub(crate) use solid::Solid;
+
+/// The region to fill: any mix of surfaces and shapes, by union, difference and intersection.
+///
+/// Functions that take `impl Into<Phase>` also take a reference to a [`Surface`], a [`Shape`] or an
+/// [`Implicit`] as it is. Under SMCI the result is exact to rounding, but for cells in which two
+/// curved shapes cross that are not alike (two spheres, two parallel cylinders, or two ellipsoids
+/// of the same proportions); there α is right to 1e-6.
+///
+/// ```
+/// use volfrac::{Method, Phase, PolyMesh, Shape, immerse};
+///
+/// let mesh = PolyMesh::cuboid([0.0; 3], [1.0; 3], [8; 3])?;
+/// let pool = Shape::plane([0.0, 0.0, 0.5], [0.0, 0.0, 1.0])?;
+/// let bubble = Shape::sphere([0.5; 3], 0.3)?;
+/// let water = immerse(&mesh, Phase::from(&pool).difference(&bubble), Method::Smci)?;
+/// assert!((water.volume() - (0.5 - 0.018 * std::f64::consts::PI)).abs() < 1e-15);
+/// # Ok::<(), volfrac::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Phase<'a> {
+    pub(crate) term: Term<'a>,
+    pub(crate) negated: bool,
+}
+
+#[derive(Clone)]
+pub(crate) enum Term<'a> {
+    Body(Body<'a>),
+    Group { operator: Operator, parts: Vec<Phase<'a>> },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Operator {
+    Union,
+    Intersection,
+}
+
+#[derive(Clone)]
+pub(crate) enum Body<'a> {
+    Shape(Shape),
+    Surface(&'a Surface),
+    Distance(&'a dyn SignedDistance),
+}
+
+impl<'a> Phase<'a> {
+    /// Nothing: a start for a union of many.
+    pub fn empty() -> Self {
+        Self { term: Term::Group { operator: Operator::Union, parts: Vec::new() }, negated: false }
+    }
+
+    /// The region in which a user's own distance is negative, for SMCA.
+    pub fn from_distance(distance: &'a dyn SignedDistance) -> Self {
+        Self::of(Body::Distance(distance))
+    }
+
+    /// What is in either.
+    #[must_use]
+    pub fn union(self, other: impl Into<Self>) -> Self {
+        self.join(Operator::Union, other.into())
+    }
+
+    /// What is in both.
+    #[must_use]
+    pub fn intersection(self, other: impl Into<Self>) -> Self {
+        self.join(Operator::Intersection, other.into())
+    }
+
+    /// What is in this and not in `other`.
+    #[must_use]
+    pub fn difference(self, other: impl Into<Self>) -> Self {
+        self.join(Operator::Intersection, other.into().complement())
+    }
+
+    /// Everything else.
+    #[must_use]
+    pub fn complement(self) -> Self {
+        Self { negated: !self.negated, ..self }
+    }
+
+    fn of(body: Body<'a>) -> Self {
+        Self { term: Term::Body(body), negated: false }
+    }
+
+    fn join(self, operator: Operator, other: Self) -> Self {
+        // A long chain of unions stays flat, so it cannot overflow the stack.
+        let spread = |phase: Self| match phase.term {
+            Term::Group { operator: own, parts } if own == operator && !phase.negated => parts,
+            _ => vec![phase],
+        };
+        let mut parts = spread(self);
+        parts.extend(spread(other));
+        Self { term: Term::Group { operator, parts }, negated: false }
+    }
+
+    /// The bodies, in the order in which they were written.
+    pub(crate) fn bodies(&self) -> Vec<&Body<'a>> {
+        match &self.term {
+            Term::Body(body) => vec![body],
+            Term::Group { parts, .. } => parts.iter().flat_map(Self::bodies).collect(),
+        }
+    }
+}
+
+impl<'a> From<&'a Surface> for Phase<'a> {
+    fn from(surface: &'a Surface) -> Self {
+        Self::of(Body::Surface(surface))
+    }
+}
+
+impl From<Shape> for Phase<'_> {
+    fn from(shape: Shape) -> Self {
+        Self::of(Body::Shape(shape))
+    }
+}
+
+impl From<&Shape> for Phase<'_> {
+    fn from(shape: &Shape) -> Self {
+        shape.clone().into()
+    }
+}
+
+impl<'a, F: Fn([f64; 3]) -> f64 + Sync> From<&'a Implicit<F>> for Phase<'a> {
+    fn from(implicit: &'a Implicit<F>) -> Self {
+        Self::from_distance(implicit)
+    }
+}
+
+impl<'a> From<&Phase<'a>> for Phase<'a> {
+    fn from(phase: &Self) -> Self {
+        phase.clone()
+    }
+}
+
+impl fmt::Debug for Phase<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Phase")
+            .field("bodies", &self.bodies().len())
+            .finish_non_exhaustive()
+    }
+}

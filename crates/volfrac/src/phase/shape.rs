@@ -1,0 +1,127 @@
+//! Bodies that need no triangles.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::{Round, Solid};
+use crate::Error;
+use crate::geometry::tolerance::LARGEST;
+
+/// An analytic body: exact to rounding under SMCI on any cell, and a signed distance under SMCA.
+///
+/// Every constructor returns [`Error::BadShape`] if a number is not finite or the body would have
+/// no volume. Cloning is cheap.
+#[derive(Clone, Debug)]
+#[allow(clippy::missing_errors_doc)]
+pub struct Shape {
+    solids: Arc<[Solid]>,
+}
+
+impl Shape {
+    /// A ball.
+    pub fn sphere(centre: [f64; 3], radius: f64) -> Result<Self, Error> {
+        Ok(Self::of(ball("sphere", centre, radius)?))
+    }
+
+    /// The union of many balls, each a centre and a radius: a powder bed or a swarm of bubbles.
+    /// It is exact also where they overlap.
+    pub fn spheres(spheres: impl IntoIterator<Item = ([f64; 3], f64)>) -> Result<Self, Error> {
+        let solid = |(index, (centre, radius))| {
+            ball("", centre, radius)
+                .or_else(|_| ball(&format!("sphere {index} of the list"), centre, radius))
+        };
+        Ok(Self { solids: spheres.into_iter().enumerate().map(solid).collect::<Result<_, _>>()? })
+    }
+
+    /// An ellipsoid with its semi-axes along x, y and z.
+    pub fn ellipsoid(centre: [f64; 3], semi_axes: [f64; 3]) -> Result<Self, Error> {
+        for semi_axis in semi_axes {
+            positive("ellipsoid", "radius along each axis", semi_axis)?;
+        }
+        Ok(Self::of(Solid::Round(Round::ellipsoid(
+            finite("ellipsoid", "centre", centre)?,
+            semi_axes.into(),
+        ))))
+    }
+
+    /// Everything behind the plane through `point`; `normal` points out of the phase.
+    pub fn plane(point: [f64; 3], normal: [f64; 3]) -> Result<Self, Error> {
+        Ok(Self::of(Solid::HalfSpace {
+            point: finite("plane", "point", point)?,
+            normal: unit_normal(normal)?,
+        }))
+    }
+
+    /// The box between two opposite corners, with its edges along the axes.
+    #[doc(alias = "box")]
+    pub fn cuboid(corner: [f64; 3], opposite: [f64; 3]) -> Result<Self, Error> {
+        let (a, b) = (finite("box", "corner", corner)?, finite("box", "corner", opposite)?);
+        positive("box", "size along each axis", (a - b).abs().min_element())?;
+        Ok(Self::of(Solid::Cuboid { low: a.min(b), high: a.max(b) }))
+    }
+
+    /// The cylinder with flat ends whose axis runs from `start` to `end`.
+    pub fn cylinder(start: [f64; 3], end: [f64; 3], radius: f64) -> Result<Self, Error> {
+        let (start, end) = (finite("cylinder", "start", start)?, finite("cylinder", "end", end)?);
+        positive("cylinder", "length of the axis", start.distance(end))?;
+        Ok(Self::of(Solid::Cylinder {
+            start,
+            end,
+            radius: positive("cylinder", "radius", radius)?,
+        }))
+    }
+
+    /// The volume in closed form: `None` for a plane, and for several spheres, which may overlap.
+    pub fn volume(&self) -> Option<f64> {
+        match *self.solids {
+            [Solid::Round(round)] => Some(4.0 / 3.0 * PI * round.reach().element_product()),
+            [Solid::Cuboid { low, high }] => Some((high - low).element_product()),
+            [Solid::Cylinder { start, end, radius }] => {
+                Some(PI * radius * radius * start.distance(end))
+            }
+            _ => None,
+        }
+    }
+
+    pub(crate) fn solids(&self) -> &[Solid] {
+        &self.solids
+    }
+
+    fn of(solid: Solid) -> Self {
+        Self { solids: Arc::new([solid]) }
+    }
+}
+
+fn ball(shape: &str, centre: [f64; 3], radius: f64) -> Result<Solid, Error> {
+    Ok(Solid::Round(Round::ball(
+        finite(shape, "centre", centre)?,
+        positive(shape, "radius", radius)?,
+    )))
+}
+
+pub(crate) fn unit_normal(normal: [f64; 3]) -> Result<DVec3, Error> {
+    let normal = finite("plane", "normal", normal)?;
+    Ok((normal / positive("plane", "length of the normal", normal.abs().max_element())?)
+        .normalize())
+}
+
+fn finite(shape: &str, name: &str, point: [f64; 3]) -> Result<DVec3, Error> {
+    if point.iter().all(|x| x.abs() <= LARGEST) {
+        return Ok(point.into());
+    }
+    Err(Error::BadShape {
+        shape: shape.into(),
+        reason: format!("the {name} is {point:?}, but must be finite and within {LARGEST:e}"),
+    })
+}
+
+pub(super) fn positive(shape: &str, name: &str, value: f64) -> Result<f64, Error> {
+    if (LARGEST.recip()..=LARGEST).contains(&value) {
+        return Ok(value);
+    }
+    let reason =
+        format!("the {name} is {value:?}, but must be positive (from {:e} to {LARGEST:e})", 1e-60);
+    Err(Error::BadShape { shape: shape.into(), reason })
+}

@@ -1,0 +1,186 @@
+//! The level at which a phase has a given volume.
+
+use glam::DVec3;
+use mesh_core::CellId;
+use mesh_core::internal::Polyhedron;
+use rayon::prelude::*;
+use sign_diffusion::Halo;
+
+use super::{fractions, fractions_of};
+use crate::context::Context;
+use crate::geometry::tolerance::{OVERFILL, ROUNDING};
+use crate::geometry::{Compensated, range};
+use crate::mesh::Cells;
+use crate::phase::{Phase, Shape, unit_normal};
+use crate::ranks::Link;
+use crate::{Error, Warning};
+
+/// How much to [`fill`](crate::Immerser::fill).
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Amount {
+    /// A volume, in the mesh's units.
+    Volume(f64),
+    /// A part of all that there is room for, from 0 to 1.
+    Fraction(f64),
+}
+
+/// A level, found to the last digit that the coordinates allow.
+#[derive(Clone, Debug)]
+pub struct Filling {
+    level: f64,
+    plane: Shape,
+    capacity: f64,
+    warnings: Vec<Warning>,
+}
+
+impl Filling {
+    /// The height of the level above the origin, along the upward direction.
+    pub fn level(&self) -> f64 {
+        self.level
+    }
+
+    /// Everything below the level.
+    pub fn plane(&self) -> &Shape {
+        &self.plane
+    }
+
+    /// The volume that there is room for.
+    pub fn capacity(&self) -> f64 {
+        self.capacity
+    }
+
+    /// What was repaired or looks suspicious in the container; the same on all ranks.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}
+
+/// A cell that the container reaches.
+struct Slab {
+    cell: CellId,
+    heights: [f64; 2],
+    volume: f64,
+    /// The part of it in the container.
+    room: f64,
+}
+
+pub(crate) fn fill(
+    context: &Context<'_>,
+    link: &Link<'_>,
+    container: &Phase<'_>,
+    up: [f64; 3],
+    amount: Amount,
+) -> Result<Filling, Error> {
+    let unit = unit_normal(up)?;
+    let (room, warnings) = fractions(context, link, container)?;
+    let slabs = link.agree(slabs(context.cells, &room, unit))?;
+    let capacity =
+        link.sum(Compensated::of(slabs.iter().map(|slab| slab.room * slab.volume)).value());
+    let volume = match amount {
+        Amount::Volume(volume) => volume,
+        Amount::Fraction(fraction) => fraction * capacity,
+    };
+    if !(capacity > 0.0 && (0.0..=capacity * (1.0 + OVERFILL)).contains(&volume)) {
+        return Err(Error::CannotFill { volume, capacity });
+    }
+    let own = range(slabs.iter().flat_map(|slab| slab.heights));
+    let [low, high] =
+        range(link.gather(&own).into_iter().flatten().filter(|height| height.is_finite()));
+    let mut search =
+        LevelSearch { context, link, container, up, unit, slabs, below: Compensated::default() };
+    let level = search.level(volume, [(low, 0.0), (high, capacity)])?;
+    Ok(Filling { level, plane: search.plane(level)?, capacity, warnings })
+}
+
+fn slabs(cells: Cells<'_>, room: &[f64], up: DVec3) -> Result<Vec<Slab>, Error> {
+    let slab = |polyhedron: &mut Polyhedron, cell: usize| {
+        let volume = cells.weight(cell, cells.load(cell, polyhedron)?)?;
+        let heights =
+            range(polyhedron.corners().iter().map(|corner| up.dot(polyhedron.origin() + corner)));
+        Ok(Slab { cell: CellId::new(cell), heights, volume, room: room[cell] })
+    };
+    (0..room.len())
+        .into_par_iter()
+        .filter(|&cell| room[cell] > 0.0)
+        .map_init(Polyhedron::default, slab)
+        .collect()
+}
+
+struct LevelSearch<'a> {
+    context: &'a Context<'a>,
+    link: &'a Link<'a>,
+    container: &'a Phase<'a>,
+    up: [f64; 3],
+    unit: DVec3,
+    /// The cells that the level may still pass through, and the room in those below them.
+    slabs: Vec<Slab>,
+    below: Compensated,
+}
+
+impl LevelSearch<'_> {
+    fn plane(&self, level: f64) -> Result<Shape, Error> {
+        Shape::plane((level * self.unit).into(), self.up)
+    }
+
+    /// The Illinois method, with a bisection whenever three steps have not halved the bracket.
+    /// `ends` are two levels and their volumes.
+    fn level(&mut self, target: f64, mut ends: [(f64, f64); 2]) -> Result<f64, Error> {
+        let (mut weights, mut last_moved, mut widths) = ([1.0; 2], None, [f64::INFINITY; 3]);
+        let resolution = ROUNDING / 16.0 * (ends[1].0 - ends[0].0);
+        loop {
+            let [(low, _), (high, _)] = ends;
+            let misses = [target - ends[0].1, ends[1].1 - target];
+            let middle = 0.5 * (low + high);
+            if misses[0].min(misses[1]) <= ROUNDING * target
+                || high - low <= resolution
+                || middle == low
+                || middle == high
+            {
+                return Ok(if misses[0] <= misses[1] { low } else { high });
+            }
+            let secant = low
+                + (high - low) * weights[0] * misses[0]
+                    / (weights[0] * misses[0] + weights[1] * misses[1]);
+            let level = if low < secant && secant < high && high - low < 0.5 * widths[0] {
+                secant
+            } else {
+                middle
+            };
+            widths = [widths[1], widths[2], high - low];
+
+            let volume = self.volume_below(level)?;
+            let moved = usize::from(volume > target);
+            (ends[moved], weights[moved]) = ((level, volume), 1.0);
+            if last_moved.replace(moved) == Some(moved) {
+                weights[1 - moved] *= 0.5;
+            }
+            self.slabs.retain(|slab| {
+                if slab.heights[1] <= ends[0].0 {
+                    self.below.add(slab.room * slab.volume);
+                }
+                slab.heights[1] > ends[0].0 && slab.heights[0] < ends[1].0
+            });
+        }
+    }
+
+    fn volume_below(&self, level: f64) -> Result<f64, Error> {
+        let plane = self.plane(level)?;
+        let mut volume = self.below;
+        self.slabs
+            .iter()
+            .filter(|slab| slab.heights[1] <= level)
+            .for_each(|slab| volume.add(slab.room * slab.volume));
+        let crossed: Vec<&Slab> = self
+            .slabs
+            .iter()
+            .filter(|slab| slab.heights[0] < level && level < slab.heights[1])
+            .collect();
+        let cells: Vec<CellId> = crossed.iter().map(|slab| slab.cell).collect();
+        let phase = self.container.clone().intersection(plane);
+        // The container has given its warnings already.
+        let (alpha, _) = fractions_of(self.context, self.link, &phase, &cells)?;
+        crossed.iter().zip(alpha).for_each(|(slab, alpha)| volume.add(alpha * slab.volume));
+        Ok(self.link.sum(volume.value()))
+    }
+}

@@ -1,0 +1,89 @@
+//! The stages, in order. Every call of an immerser goes through [`run`].
+//!
+//! A function that takes a `Link` speaks to the other ranks, so all must call it: branches around
+//! one depend only on the phase, the options and agreed values, and each step that can fail on one
+//! rank alone ends in an agreement.
+
+mod fill;
+
+use mesh_core::CellId;
+use sign_diffusion::Halo;
+
+pub(crate) use fill::fill;
+pub use fill::{Amount, Filling};
+
+use crate::band::Band;
+use crate::context::Context;
+use crate::mesh::CellTree;
+use crate::options::Extras;
+use crate::outputs::{MomentTable, Outputs, distance_fields, warnings};
+use crate::phase::{Body, Phase};
+use crate::ranks::Link;
+use crate::scene::Scene;
+use crate::signs::Signer;
+use crate::{Error, Warning, signs};
+
+/// Replaces `outputs` with those of `phase`, starting from their signs where that is quicker.
+/// A failure leaves their values as they were.
+pub(crate) fn run(
+    context: &Context<'_>,
+    link: &Link<'_>,
+    phase: &Phase<'_>,
+    outputs: &mut Outputs,
+) -> Result<(), Error> {
+    let mut scene = Scene::new(context, link, phase)?;
+    signs::find_sides(context, link, &mut scene)?;
+    let mut earlier = outputs.fractions.signs.take();
+    let seeds = signs::plan(context, link, &scene, &mut earlier);
+
+    let band = Band::new(context, &scene);
+    let cuts = link.agree(band.cut(context, &scene, seeds))?;
+    let mut signs =
+        Signer { context, scene: &scene, band: &band, cuts: &cuts }.signs(link, earlier)?;
+    scene.warnings.extend(signs.warning.take());
+
+    let weighed = link.agree(outputs.fractions.weigh(context.cells, &signs))?;
+    let warnings = warnings(context, link, phase, &mut scene, &cuts)?;
+    let distances = distance_fields(context, link, &scene, &signs.cells, &cuts.cells)?;
+
+    // Nothing fails from here on.
+    outputs.moments = context.extras.moments.then(|| MomentTable::new(cuts.moments, &signs.cells));
+    outputs.fractions.replace(weighed, signs, &cuts.cells);
+    outputs.volume = link.sum(outputs.fractions.volume);
+    (outputs.warnings, outputs.distances, outputs.tetrahedra) =
+        (warnings, distances, cuts.tetrahedra);
+    Ok(())
+}
+
+/// The fractions alone, of all the context's cells.
+fn fractions(
+    context: &Context<'_>,
+    link: &Link<'_>,
+    phase: &Phase<'_>,
+) -> Result<(Vec<f64>, Vec<Warning>), Error> {
+    let mut outputs = Outputs::default();
+    run(&Context { extras: Extras::default(), ..*context }, link, phase, &mut outputs)?;
+    Ok((outputs.fractions.alpha, outputs.warnings))
+}
+
+/// The fractions of some cells, in their order.
+pub(crate) fn fractions_of(
+    context: &Context<'_>,
+    link: &Link<'_>,
+    phase: &Phase<'_>,
+    subset: &[CellId],
+) -> Result<(Vec<f64>, Vec<Warning>), Error> {
+    let count = context.cells.len();
+    let stray = subset.iter().find(|cell| cell.index() >= count);
+    link.agree(stray.map_or(Ok(()), |&cell| Err(Error::NoSuchCell { cell, count })))?;
+    if phase
+        .bodies()
+        .iter()
+        .any(|body| matches!(body, Body::Surface(surface) if !surface.is_closed()))
+    {
+        let (alpha, warnings) = fractions(context, link, phase)?;
+        return Ok((subset.iter().map(|cell| alpha[cell.index()]).collect(), warnings));
+    }
+    let tree = CellTree::of_subset(context.cells.mesh, subset);
+    fractions(&Context { cells: context.cells.subset(subset, &tree), ..*context }, link, phase)
+}

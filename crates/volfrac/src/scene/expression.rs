@@ -1,0 +1,157 @@
+//! Unions and intersections of leaves, as flat lists that are cheap to narrow down.
+
+use crate::geometry::tolerance::TIE;
+use crate::phase::Operator;
+
+/// An expression is a node followed by its descendants. Only leaves are negated.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Node {
+    Leaf {
+        leaf: u32,
+        negated: bool,
+    },
+    /// Of the expressions in the next `len` nodes.
+    Group {
+        operator: Operator,
+        len: u32,
+    },
+}
+
+impl Node {
+    pub(crate) const NOTHING: Self = Self::Group { operator: Operator::Union, len: 0 };
+    pub(crate) const EVERYTHING: Self = Self::Group { operator: Operator::Intersection, len: 0 };
+}
+
+/// Turns an expression into its complement, by De Morgan's laws.
+pub(super) fn complement(expression: &mut [Node]) {
+    for node in expression {
+        match node {
+            Node::Leaf { negated, .. } => *negated = !*negated,
+            Node::Group { operator: own @ Operator::Union, .. } => *own = Operator::Intersection,
+            Node::Group { operator, .. } => *operator = Operator::Union,
+        }
+    }
+}
+
+/// The expressions that a group is made of.
+#[inline]
+pub(crate) fn parts(group: &[Node]) -> impl Iterator<Item = &[Node]> {
+    let mut rest = &group[1..];
+    std::iter::from_fn(move || {
+        let len = match rest.first()? {
+            Node::Leaf { .. } => 1,
+            Node::Group { len, .. } => 1 + *len as usize,
+        };
+        rest.split_off(..len)
+    })
+}
+
+pub(crate) fn leaves(expression: &[Node]) -> impl Iterator<Item = u32> + Clone {
+    expression.iter().filter_map(|node| match *node {
+        Node::Leaf { leaf, .. } => Some(leaf),
+        Node::Group { .. } => None,
+    })
+}
+
+/// Ends the group that starts at `out[start]`, which has `count` parts; a single part stands alone.
+#[inline]
+pub(super) fn close_group(out: &mut Vec<Node>, start: usize, operator: Operator, count: usize) {
+    if count == 1 {
+        out.remove(start);
+    } else {
+        out[start] = Node::Group { operator, len: (out.len() - start - 1) as u32 };
+    }
+}
+
+/// Puts in the leaves that are `known`. Returns the value if that decides it; otherwise appends
+/// what is left to `out`.
+#[inline]
+pub(crate) fn narrow(
+    expression: &[Node],
+    out: &mut Vec<Node>,
+    known: &mut impl FnMut(u32) -> Option<bool>,
+) -> Option<bool> {
+    match expression[0] {
+        Node::Leaf { leaf, negated } => known(leaf).map(|inside| inside != negated).or_else(|| {
+            out.push(expression[0]);
+            None
+        }),
+        Node::Group { operator, .. } => narrow_group(expression, operator, out, known),
+    }
+}
+
+fn narrow_group(
+    group: &[Node],
+    operator: Operator,
+    out: &mut Vec<Node>,
+    known: &mut impl FnMut(u32) -> Option<bool>,
+) -> Option<bool> {
+    let (start, mut count) = (out.len(), 0);
+    out.push(group[0]);
+    // One part that is inside decides a union, and one that is outside an intersection.
+    let (decisive, mut is_decided) = (operator == Operator::Union, false);
+    for part in parts(group) {
+        match narrow(part, out, known) {
+            None => count += 1,
+            Some(value) if value == decisive => {
+                is_decided = true;
+                break;
+            }
+            Some(_) => {}
+        }
+    }
+    if is_decided || count == 0 {
+        out.truncate(start);
+        return Some(is_decided == decisive);
+    }
+    close_group(out, start, operator, count);
+    None
+}
+
+/// The expression with some leaves given.
+pub(crate) fn assigned(expression: &[Node], values: &[(u32, bool)]) -> Vec<Node> {
+    let mut out = Vec::with_capacity(expression.len());
+    let value = narrow(expression, &mut out, &mut |leaf| {
+        values.iter().find(|value| value.0 == leaf).map(|value| value.1)
+    });
+    out.extend(value.map(|inside| if inside { Node::EVERYTHING } else { Node::NOTHING }));
+    out
+}
+
+/// The least distance in a union and the greatest in an intersection: a true distance outside the
+/// one and inside the other, and elsewhere a bound with the right sign.
+#[inline]
+pub(crate) fn distance(expression: &[Node], of_leaf: &mut impl FnMut(u32) -> f64) -> f64 {
+    match expression[0] {
+        Node::Leaf { leaf, negated } => of_leaf(leaf) * if negated { -1.0 } else { 1.0 },
+        Node::Group { operator, .. } => group_distance(expression, operator, of_leaf),
+    }
+}
+
+fn group_distance(group: &[Node], operator: Operator, of_leaf: &mut impl FnMut(u32) -> f64) -> f64 {
+    let sign = if operator == Operator::Union { 1.0 } else { -1.0 };
+    sign * parts(group).map(|part| sign * distance(part, of_leaf)).fold(f64::INFINITY, f64::min)
+}
+
+/// Appends the expression without the parts that cannot give its [`distance`] anywhere within
+/// `radius` of the point at which `of_leaf` measures.
+pub(crate) fn keep_nearest(
+    expression: &[Node],
+    radius: f64,
+    out: &mut Vec<Node>,
+    of_leaf: &mut impl FnMut(u32) -> f64,
+) {
+    let Node::Group { operator, .. } = expression[0] else { return out.push(expression[0]) };
+    let sign = if operator == Operator::Union { 1.0 } else { -1.0 };
+    let values: Vec<f64> = parts(expression).map(|part| sign * distance(part, of_leaf)).collect();
+    let limit = values.iter().copied().fold(f64::INFINITY, f64::min) + (2.0 + TIE) * radius;
+    let (start, mut count) = (out.len(), 0);
+    out.push(expression[0]);
+    for (part, _) in
+        parts(expression).zip(values).filter(|&(_, value)| value <= limit || value.is_nan())
+    {
+        keep_nearest(part, radius, out, of_leaf);
+        count += 1;
+    }
+    close_group(out, start, operator, count);
+}

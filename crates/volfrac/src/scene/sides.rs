@@ -1,0 +1,39 @@
+//! The side of one surface that each cell is on, where only the whole mesh can tell.
+
+use std::ops::Range;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Side {
+    /// Whether the cell is inside, as its uncut neighbours then are.
+    Bulk(bool),
+    /// Whether it is inside, though a neighbour may not be.
+    Border(bool),
+    Cut,
+}
+
+/// Runs of positions in the tree of cells, each with its start.
+pub(crate) struct Sides(Vec<(usize, Side)>);
+
+impl Sides {
+    pub(crate) fn new(sides: impl Iterator<Item = Side>) -> Self {
+        let mut runs = Vec::<(usize, Side)>::new();
+        for (position, side) in sides.enumerate() {
+            runs.extend(runs.last().is_none_or(|run| run.1 != side).then_some((position, side)));
+        }
+        Self(runs)
+    }
+
+    /// The side that all these positions share, if they do.
+    pub(crate) fn over(&self, positions: Range<usize>) -> Option<Side> {
+        let next = self.0.partition_point(|run| run.0 <= positions.start);
+        self.0.get(next).is_none_or(|run| positions.end <= run.0).then(|| self.0[next - 1].1)
+    }
+
+    /// Whether the cell at `position` is inside, unless it is cut.
+    pub(crate) fn holds(&self, position: usize) -> Option<bool> {
+        match self.over(position..position + 1)? {
+            Side::Bulk(inside) | Side::Border(inside) => Some(inside),
+            Side::Cut => None,
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Moving the signs to a new surface, at the cost of the band and the cells that change.
+//!
+//! A connected set of cells whose stored sign is now wrong borders the new band, holds a cell of
+//! the old one, or is a whole part of the mesh. So signs are found at those three kinds of place,
+//! and spread from there only through cells that disagree.
+
+use mesh_core::CellId;
+use sign_diffusion::{Graph, Sign};
+
+use super::seeds::Seed;
+use super::{Signer, Signs};
+use crate::Error;
+use crate::mesh::{CellFace, Cells};
+
+impl Signer<'_> {
+    /// `None` if an open surface has moved in a way that only labelling the whole mesh can settle.
+    pub(super) fn flood(self, earlier: Signs) -> Result<Option<Signs>, Error> {
+        let (cells, interface) = (self.context.cells, self.interface());
+        let is_closed =
+            self.scene.lone_surface(&self.scene.expression).is_some_and(|lone| lone.0.is_closed());
+        let mut flood =
+            Flood { cells, signs: earlier.cells, changes: Vec::new(), pending: Vec::new() };
+        let mut vacated = earlier.interface;
+        vacated.iter().for_each(|&cell| flood.signs[cell as usize] = Sign::Unknown);
+        interface.iter().for_each(|&cell| flood.set(cell as usize, Sign::Cut));
+        vacated.retain(|&cell| flood.signs[cell as usize] == Sign::Unknown);
+
+        let wanted = |face: &CellFace| {
+            face.across.is_some_and(|cell| flood.signs[cell.index()] != Sign::Cut)
+        };
+        // Those of an open surface are all kept, to see afterwards that none was overruled.
+        let seeds = self.seeds(wanted, |seed| !is_closed || !flood.agrees_with(seed))?;
+        for seed in &seeds {
+            seed.at.across.inspect(|cell| flood.spread(cell.index(), seed.sign));
+            if flood.changes.len() > cells.len() {
+                return Ok(None);
+            }
+        }
+        let components = cells.components();
+        if is_closed {
+            for cell in vacated.into_iter().map(|cell| cell as usize) {
+                if flood.signs[cell] == Sign::Unknown {
+                    flood.spread(cell, Sign::of_distance(self.ask(cell)));
+                }
+            }
+            // A mesh of one part that the band is in has been dealt with.
+            for &cell in components.iter().filter(|_| components.len() > 1 || interface.is_empty())
+            {
+                flood.spread(cell, Sign::of_distance(self.ask(cell)));
+            }
+        } else if components.len() != 1
+            || seeds.is_empty()
+            || !seeds.iter().all(|seed| flood.agrees_with(seed))
+            || vacated.iter().any(|&cell| flood.signs[cell as usize] == Sign::Unknown)
+        {
+            return Ok(None);
+        }
+        let changes = Some(flood.changes);
+        Ok(Some(Signs {
+            cells: flood.signs,
+            interface,
+            changes,
+            contradicted: Vec::new(),
+            warning: None,
+        }))
+    }
+}
+
+struct Flood<'a> {
+    cells: Cells<'a>,
+    signs: Vec<Sign>,
+    changes: Vec<(u32, i8)>,
+    pending: Vec<CellId>,
+}
+
+impl Flood<'_> {
+    fn agrees_with(&self, seed: &Seed) -> bool {
+        seed.at.across.is_none_or(|cell| self.signs[cell.index()] == seed.sign)
+    }
+
+    fn set(&mut self, cell: usize, sign: Sign) {
+        let old = std::mem::replace(&mut self.signs[cell], sign);
+        let change = i8::from(sign == Sign::Inside) - i8::from(old == Sign::Inside);
+        self.changes.extend((change != 0 || sign != Sign::Cut).then_some((cell as u32, change)));
+    }
+
+    /// Gives `sign` to `start`, and to all the whole cells connected to it that do not have it.
+    fn spread(&mut self, start: usize, sign: Sign) {
+        self.pending.push(CellId::new(start));
+        while let Some(cell) = self.pending.pop() {
+            if self.signs[cell.index()] != sign && self.signs[cell.index()] != Sign::Cut {
+                self.set(cell.index(), sign);
+                self.cells.neighbours(cell, &mut self.pending);
+            }
+        }
+    }
+}
