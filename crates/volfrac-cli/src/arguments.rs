@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{ArgGroup, Parser, ValueEnum, ValueHint};
 use volfrac::Method::{Choice, SmcaAuto, Smci};
+use volfrac::files::{Fields, Source};
+use volfrac::{Placement, SurfaceOptions};
 
-use crate::body::Body;
-use crate::values::{self, Level, Output};
+use crate::values::{self, Lmax, Output};
 
 const AFTER_HELP: &str = "\
 Shapes, in the mesh's coordinates:
@@ -49,14 +50,14 @@ pub struct Arguments {
 
     /// An STL, OBJ, PLY, OFF, VTK or VTP file, or a shape; several are one phase
     #[arg(value_name = "SURFACE", value_hint = ValueHint::FilePath)]
-    #[arg(value_parser = OsStringValueParser::new().try_map(Body::parse))]
+    #[arg(value_parser = OsStringValueParser::new().try_map(Source::parse))]
     #[arg(required_unless_present_any = ["completions", "everywhere", "fill"])]
-    pub surfaces: Vec<Body>,
+    pub surfaces: Vec<Source>,
 
     /// Take these surfaces out of the phase
     #[arg(long, num_args = 1.., value_name = "SURFACE", value_hint = ValueHint::FilePath, help_heading = PHASE)]
-    #[arg(value_parser = OsStringValueParser::new().try_map(Body::parse))]
-    pub minus: Vec<Body>,
+    #[arg(value_parser = OsStringValueParser::new().try_map(Source::parse))]
+    pub minus: Vec<Source>,
 
     /// Swap the phase and the rest
     #[arg(long, help_heading = PHASE)]
@@ -108,7 +109,7 @@ pub struct Arguments {
 
     /// The levels of refinement of smca [default: auto]
     #[arg(long, value_name = "N|auto", value_parser = values::level, allow_negative_numbers = true, help_heading = METHOD)]
-    pub lmax: Option<Level>,
+    pub lmax: Option<Lmax>,
 
     /// The number of threads [default: all cores]
     #[arg(long, value_name = "N", value_parser = values::threads, help_heading = METHOD)]
@@ -195,11 +196,32 @@ impl Arguments {
         names_a_field || self.zone.is_some() || self.time.is_some()
     }
 
+    pub fn fields(&self) -> Fields {
+        let mut fields = self.exclude_field.iter().fold(Fields::default(), Fields::excluding);
+        fields = self.field.iter().fold(fields, Fields::fraction);
+        fields = self.distance_field.iter().fold(fields, Fields::distance);
+        fields = self.zone.iter().fold(fields, Fields::zone);
+        if self.add { fields.adding() } else { fields }
+    }
+
+    pub fn placement(&self) -> Result<Placement, volfrac::Error> {
+        let scaled = Placement::default().scaled(self.scale.unwrap_or(1.0))?;
+        let turn = |placement: Placement, &(axis, degrees)| placement.rotated(axis, degrees);
+        self.rotate.iter().try_fold(scaled, turn)?.translated(self.translate.unwrap_or_default())
+    }
+
+    pub fn surface_options(&self) -> SurfaceOptions {
+        SurfaceOptions::default().orientation(match self.orientation {
+            Orientation::Auto => volfrac::Orientation::Auto,
+            Orientation::AsGiven => volfrac::Orientation::AsGiven,
+        })
+    }
+
     pub fn choice(&self) -> Choice {
         match (self.method, self.lmax) {
             (Method::Smci, _) => Smci.into(),
-            (Method::Smca, Some(Level::Fixed(level))) => Choice::smca(level.into()),
-            (Method::Smca, Some(Level::Automatic) | None) => SmcaAuto.into(),
+            (Method::Smca, Some(Lmax::Fixed(level))) => Choice::smca(level.into()),
+            (Method::Smca, Some(Lmax::Automatic) | None) => SmcaAuto.into(),
         }
     }
 }

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use volfrac::files::Source;
+
 use crate::arguments::Arguments;
-use crate::body::Body;
 use crate::failure::Failure;
-use crate::part::Part;
+use crate::input::Input;
 
 fn outputs(arguments: &Arguments) -> impl Iterator<Item = &Path> {
     let tables = arguments.output.iter().map(|output| &output.path);
@@ -29,7 +30,7 @@ fn overwrites(output: &Path, input: &Path) -> Failure {
 
 /// The checks that need no file to be read.
 pub fn check_paths(arguments: &Arguments) -> Result<(), Failure> {
-    let bodies = arguments.surfaces.iter().chain(&arguments.minus).filter_map(Body::file);
+    let bodies = arguments.surfaces.iter().chain(&arguments.minus).filter_map(Source::file);
     let inputs: Vec<&Path> = bodies.chain([arguments.mesh()]).collect();
     let mut targets = Vec::new();
     for output in outputs(arguments) {
@@ -61,8 +62,8 @@ pub fn check_paths(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 /// The checks on the fields that the options name.
-pub fn check_case(arguments: &Arguments, part: &Part) -> Result<(), Failure> {
-    let Some(case) = &part.case else { return Ok(()) };
+pub fn check_case(arguments: &Arguments, input: Input<'_>) -> Result<(), Failure> {
+    let Some(case) = input.case() else { return Ok(()) };
     let mut taken: Vec<(PathBuf, Option<PathBuf>)> =
         outputs(arguments).map(|path| (path.to_owned(), resolve(path))).collect();
     for name in arguments.written_fields().chain(&arguments.exclude_field) {

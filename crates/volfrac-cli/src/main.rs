@@ -3,19 +3,14 @@
 #[cfg(target_os = "linux")]
 mod allocator;
 mod arguments;
-mod blend;
-mod bodies;
-mod body;
-mod collective;
 mod failure;
-mod fields;
 mod guard;
+mod input;
 mod launcher;
-mod part;
-mod placement;
 mod progress;
 mod run;
 mod summary;
+mod surfaces;
 mod tables;
 mod usage;
 mod values;

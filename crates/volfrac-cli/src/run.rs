@@ -1,19 +1,20 @@
 //! The three ways to run: on one mesh, on all processor folders, or on one of them under MPI.
 
 use std::process::ExitCode;
-use std::thread;
 use std::time::Instant;
 
-use volfrac::ranks::{Serial, Threads, agree};
+use volfrac::files::CasePart;
+use volfrac::io;
+use volfrac::ranks::{Communicator, Serial};
 
 use crate::arguments::Arguments;
-use crate::bodies::Bodies;
 use crate::failure::Failure;
 use crate::guard;
+use crate::input::{Input, open_case};
 use crate::launcher::Launch;
-use crate::part::{Part, open_case};
 use crate::progress::Progress;
 use crate::summary::{Summary, say};
+use crate::surfaces::Surfaces;
 use crate::work::Work;
 
 pub fn run(arguments: &Arguments) -> ExitCode {
@@ -60,34 +61,31 @@ fn prepare(arguments: &Arguments, default_threads: Option<usize>) -> Result<(), 
 
 fn whole(arguments: &Arguments, progress: &Progress) -> Result<Summary, Failure> {
     let start = Instant::now();
-    let (part, bodies) = rayon::join(|| Part::read_whole(arguments), || Bodies::read(arguments));
-    Work { arguments, part: &part?, bodies: &bodies?, ranks: &Serial, progress }.run(start)
+    let read_surfaces = || Surfaces::read(arguments);
+    let run = |input: Input<'_>, surfaces: Result<_, Failure>| {
+        Work { arguments, input, surfaces: &surfaces?, ranks: &Serial, progress }.run(start)
+    };
+    if arguments.needs_case() {
+        let read = || Ok::<_, Failure>(CasePart::read(open_case(arguments)?, &arguments.fields())?);
+        let (part, surfaces) = rayon::join(read, read_surfaces);
+        return run(Input::Case(&part?), surfaces);
+    }
+    let path = arguments.mesh();
+    let (mesh, surfaces) = rayon::join(|| io::read_mesh_with_warnings(path), read_surfaces);
+    let (mesh, warnings) = &mesh?;
+    run(Input::Mesh { path, mesh, warnings }, surfaces)
 }
 
-/// Each processor folder gets a thread that stands for its rank; they share the pool's workers.
 fn all_parts(arguments: &Arguments, progress: &Progress) -> Result<Summary, Failure> {
-    let start = Instant::now();
-    let cases = open_case(arguments)?.processors()?;
-    let bodies = &Bodies::read(arguments)?;
-    let group = Threads::group(cases.len());
-    thread::scope(|scope| {
-        let mut threads = Vec::new();
-        for (rank, (case, ranks)) in cases.into_iter().zip(group).enumerate() {
-            let progress = if rank == 0 { progress } else { Progress::hidden() };
-            let thread = thread::Builder::new().spawn_scoped(scope, move || {
-                let part = &agree(&ranks, Part::read_case(case, arguments))?;
-                Work { arguments, part, bodies, ranks: &ranks, progress }.run(start)
-            });
-            threads.push(thread.map_err(|error| {
-                Failure::about("cannot start a thread for each processor folder", error)
-            })?);
-        }
-        let join = |thread: thread::ScopedJoinHandle<_>| {
-            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        };
-        let summaries: Vec<Result<Summary, Failure>> = threads.into_iter().map(join).collect();
-        Ok(summaries.into_iter().collect::<Result<Vec<_>, _>>()?.swap_remove(0))
-    })
+    let (start, case) = (Instant::now(), open_case(arguments)?);
+    // A case that is not decomposed is refused before the surfaces are read.
+    case.processors()?;
+    let surfaces = &Surfaces::read(arguments)?;
+    let mut summaries = CasePart::for_each_processor(&case, &arguments.fields(), |part, ranks| {
+        let progress = if ranks.rank() == 0 { progress } else { Progress::hidden() };
+        Work { arguments, input: Input::Case(part), surfaces, ranks, progress }.run(start)
+    })?;
+    Ok(summaries.swap_remove(0))
 }
 
 #[cfg(not(feature = "mpi"))]
@@ -100,7 +98,7 @@ fn under_mpi(_: &Arguments, _: Launch) -> ExitCode {
 
 #[cfg(feature = "mpi")]
 fn under_mpi(arguments: &Arguments, launch: Launch) -> ExitCode {
-    use volfrac::ranks::{Communicator, Mpi};
+    use volfrac::ranks::{Mpi, agree};
 
     let Some((universe, _)) = mpi::initialize_with_threading(mpi::Threading::Funneled) else {
         return status(Err(Failure::Other("cannot start MPI".to_owned())), true);
@@ -130,13 +128,21 @@ fn under_mpi(arguments: &Arguments, launch: Launch) -> ExitCode {
             return Err(Failure::about(arguments.mesh().display(), reason));
         }
         let case = cases.swap_remove(ranks.rank());
-        let (part, bodies) =
-            rayon::join(|| Part::read_case(case, arguments), || Bodies::read(arguments));
-        Ok((part?, bodies?))
+        let (part, surfaces) = rayon::join(
+            || CasePart::read_processor(case, &arguments.fields()),
+            || Surfaces::read(arguments),
+        );
+        Ok((part?, surfaces?))
     };
-    let summary = agree(ranks, read()).and_then(|(part, bodies)| {
-        Work { arguments, part: &part, bodies: &bodies, ranks, progress: Progress::hidden() }
-            .run(start)
+    let summary = agree(ranks, read()).and_then(|(part, surfaces)| {
+        Work {
+            arguments,
+            input: Input::Case(&part),
+            surfaces: &surfaces,
+            ranks,
+            progress: Progress::hidden(),
+        }
+        .run(start)
     });
     // MPI ends only after this, so no rank leaves before the first has spoken.
     let speaks = ranks.rank() == 0;

@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use rayon::prelude::*;
+use volfrac::internal::exchange_numbers;
 use volfrac::io::{self, Column};
 use volfrac::ranks::{Communicator, agree};
 use volfrac::{CellId, FaceId, Mesh, Moments, Warning};
 
-use crate::collective::gather;
 use crate::failure::Failure;
-use crate::part::Part;
+use crate::input::Input;
 use crate::values::{Format, Output};
 
 /// What is known of each cell.
@@ -34,7 +34,7 @@ impl Table<'_> {
     pub fn write(
         &self,
         output: &Output,
-        part: &Part,
+        input: Input<'_>,
         ranks: &impl Communicator,
     ) -> Result<(), Failure> {
         let centroids = self.per_cell(|moments, cell| moments.phase_centroid(cell));
@@ -62,7 +62,7 @@ impl Table<'_> {
                 .map(|(name, values)| Column::scalar(name, values))
                 .chain(vectors)
                 .collect();
-            return Ok(io::write_vtu(&output.path, &part.mesh, &columns)?);
+            return Ok(io::write_vtu(&output.path, input.mesh(), &columns)?);
         }
         let components: Vec<Vec<f64>> = centroids
             .iter()
@@ -79,7 +79,7 @@ impl Table<'_> {
         if ranks.size() == 1 {
             return write_csv(&output.path, scalars);
         }
-        write_gathered(&output.path, &scalars, part, ranks)
+        write_gathered(&output.path, &scalars, input, ranks)
     }
 }
 
@@ -92,14 +92,21 @@ fn write_csv<'a>(
     Ok(io::write_csv(path, &columns)?)
 }
 
+/// On rank 0, the values of all ranks in their order; elsewhere nothing.
+fn gather(ranks: &impl Communicator, values: Vec<f64>) -> Vec<f64> {
+    let mut outgoing = vec![Vec::new(); ranks.size()];
+    outgoing[0] = values;
+    exchange_numbers(ranks, &outgoing).concat()
+}
+
 /// Rank 0 writes the rows of all, in the undivided mesh's order if the case records that.
 fn write_gathered(
     path: &Path,
     scalars: &[(&str, &[f64])],
-    part: &Part,
+    input: Input<'_>,
     ranks: &impl Communicator,
 ) -> Result<(), Failure> {
-    let rows = part.case.as_ref().map(|case| case.read_undivided_cells()).transpose();
+    let rows = input.case().map(|case| case.read_undivided_cells()).transpose();
     let rows = agree(ranks, rows.map_err(Failure::from))?.flatten().unwrap_or_default();
     let rows = gather(ranks, rows.into_iter().map(|row| row as f64).collect());
     let mut columns: Vec<Vec<f64>> =
@@ -117,8 +124,8 @@ fn write_gathered(
     agree(ranks, if ranks.rank() == 0 { write_csv(path, named) } else { Ok(()) })
 }
 
-pub fn write_wet_faces(path: &Path, part: &Part, moments: &Moments) -> Result<(), Failure> {
-    let faces = (0..part.mesh.face_count()).into_par_iter().map(FaceId::new);
+pub fn write_wet_faces(path: &Path, input: Input<'_>, moments: &Moments) -> Result<(), Failure> {
+    let faces = (0..input.mesh().face_count()).into_par_iter().map(FaceId::new);
     let wet: Vec<f64> = faces.map(|face| moments.wet_fraction(face)).collect();
     Ok(io::write_face_csv(path, &[Column::scalar("wet_fraction", &wet)])?)
 }

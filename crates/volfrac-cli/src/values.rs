@@ -4,11 +4,13 @@ use std::ffi::{OsStr, OsString};
 use std::num::NonZero;
 use std::path::PathBuf;
 
+pub use volfrac::internal::{number, numbers};
+
 /// Far above any machine's cores; more would only exhaust the system.
 const MOST_THREADS: usize = 4096;
 
 #[derive(Clone, Copy, Debug)]
-pub enum Level {
+pub enum Lmax {
     Automatic,
     Fixed(u8),
 }
@@ -23,30 +25,6 @@ pub struct Output {
 pub enum Format {
     Csv,
     Vtu,
-}
-
-pub fn number(text: &str) -> Result<f64, String> {
-    // Documents and web pages have a minus sign of their own.
-    let parsed = text.trim().replace('−', "-").parse().ok();
-    parsed
-        .filter(|value: &f64| value.is_finite())
-        .ok_or_else(|| format!("{text:?} is not a finite number"))
-}
-
-/// Numbers separated by commas, or as in OpenFOAM by spaces within brackets.
-pub fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
-    let text = text.trim();
-    let text = text.strip_prefix('(').and_then(|text| text.strip_suffix(')')).unwrap_or(text);
-    let parts: Vec<&str> = if text.contains(',') {
-        text.split(',').collect()
-    } else {
-        text.split_whitespace().collect()
-    };
-    let values: Vec<f64> = parts.into_iter().map(number).collect::<Result<_, _>>()?;
-    let count = values.len();
-    values
-        .try_into()
-        .map_err(|_| format!("{N} numbers separated by commas are needed, not {count}"))
 }
 
 pub fn direction(text: &str) -> Result<[f64; 3], String> {
@@ -82,12 +60,12 @@ pub fn fraction(text: &str) -> Result<f64, String> {
     )
 }
 
-pub fn level(text: &str) -> Result<Level, String> {
+pub fn level(text: &str) -> Result<Lmax, String> {
     match text {
-        "auto" => Ok(Level::Automatic),
+        "auto" => Ok(Lmax::Automatic),
         _ => text
             .parse()
-            .map(Level::Fixed)
+            .map(Lmax::Fixed)
             .map_err(|_| "the level is `auto` or a small whole number, such as 3".to_owned()),
     }
 }

@@ -2,27 +2,27 @@
 //!
 //! Every step that can fail on one rank alone ends in `agree`, so that none is left waiting.
 
+use std::path::Path;
 use std::time::Instant;
 
-use volfrac::io::foam::StagedField;
+use volfrac::internal::exchange_numbers;
+use volfrac::io::foam::Case;
 use volfrac::ranks::{Communicator, agree};
-use volfrac::{Amount, Extent, Immerser, Immersion, Mesh, Moments};
+use volfrac::{Amount, Blend, Extent, Immerser, Immersion};
 
 use crate::arguments::{Arguments, Distance};
-use crate::blend::{blend, phase_volume};
-use crate::bodies::Bodies;
-use crate::collective::sum_over_ranks;
 use crate::failure::Failure;
-use crate::part::Part;
+use crate::guard;
+use crate::input::Input;
 use crate::progress::Progress;
 use crate::summary::Summary;
+use crate::surfaces::Surfaces;
 use crate::tables::{self, Table};
-use crate::{fields, guard};
 
 pub struct Work<'a, C> {
     pub arguments: &'a Arguments,
-    pub bodies: &'a Bodies,
-    pub part: &'a Part,
+    pub surfaces: &'a Surfaces,
+    pub input: Input<'a>,
     pub ranks: &'a C,
     pub progress: &'a Progress,
 }
@@ -30,37 +30,35 @@ pub struct Work<'a, C> {
 impl<'a, C: Communicator> Work<'a, C> {
     /// `start` is when the reading began.
     pub fn run(&self, start: Instant) -> Result<Summary, Failure> {
-        let Self { arguments, part, ranks, .. } = *self;
-        agree(
-            ranks,
-            part.check_patches(ranks.size()).and_then(|()| guard::check_case(arguments, part)),
-        )?;
+        let Self { arguments, input, ranks, .. } = *self;
+        agree(ranks, guard::check_case(arguments, input))?;
         let mut summary =
-            Summary { surface_volume: self.bodies.enclosed_volume(), ..Summary::default() };
+            Summary { surface_volume: self.surfaces.enclosed_volume(), ..Summary::default() };
         let read = Instant::now();
 
         self.progress.stage("immersing");
         let immerser = self.immerser()?;
         let immersion = self.immerse(&immerser, &mut summary)?;
         self.report_warnings(&immersion, &mut summary)?;
-        let blend = blend(immersion.alpha(), part, ranks, arguments.add);
+        let blended = match input {
+            Input::Case(part) => immerser.blend(&immersion, part.blend())?,
+            Input::Mesh { .. } => immerser.blend(&immersion, &Blend::default())?,
+        };
         let immersed = Instant::now();
 
         self.progress.stage("writing");
-        let needs_volumes = blend.is_some() || !arguments.output.is_empty();
-        let volumes = if needs_volumes { part.mesh.cell_volumes() } else { Vec::new() };
-        let alpha = blend.as_ref().map_or(immersion.alpha(), |blend| &blend.alpha);
-        let cut_cells;
-        (summary.volume, cut_cells) = match blend {
-            Some(_) => (
-                sum_over_ranks(ranks, phase_volume(alpha, &volumes)),
-                alpha.iter().filter(|&&alpha| 0.0 < alpha && alpha < 1.0).count(),
-            ),
-            None => (immersion.volume(), immersion.cut_cells().len()),
-        };
-        [summary.cells, summary.cut_cells] = [part.mesh.cell_count(), cut_cells]
-            .map(|count| sum_over_ranks(ranks, count as f64) as u64);
-        if blend.as_ref().is_some_and(|blend| blend.already_held) {
+        let volumes =
+            if arguments.output.is_empty() { Vec::new() } else { input.mesh().cell_volumes() };
+        let alpha = blended.alpha();
+        let cut_cells = alpha.iter().filter(|&&alpha| 0.0 < alpha && alpha < 1.0).count();
+        summary.volume = blended.volume();
+        [summary.cells, summary.cut_cells] = [alpha.len(), cut_cells].map(|count| {
+            exchange_numbers(ranks, &vec![vec![count as f64]; ranks.size()])
+                .concat()
+                .iter()
+                .sum::<f64>() as u64
+        });
+        if blended.was_already_held() {
             summary.notes.push(
                 "every cell of the field already holds this much, so nothing was added".to_owned(),
             );
@@ -73,21 +71,23 @@ impl<'a, C: Communicator> Work<'a, C> {
             distances: immersion.cell_distances(),
             moments: moments.as_ref(),
         };
-        self.write(&table, moments.as_ref(), &mut summary)?;
+        self.write(&immerser, &table, &mut summary)?;
         summary.seconds =
             [read - start, immersed - read, immersed.elapsed()].map(|time| time.as_secs_f64());
         Ok(summary)
     }
 
     fn immerser(&self) -> Result<Immerser<'a, &'a C>, Failure> {
-        let Self { arguments, part, ranks, progress, .. } = *self;
-        let immerser =
-            agree(ranks, Immerser::new(&part.mesh))?.with_ranks(ranks, part.shared_faces())?;
+        let Self { arguments, input, ranks, progress, .. } = *self;
+        let immerser = match input {
+            Input::Case(part) => part.immerser(ranks)?,
+            Input::Mesh { mesh, .. } => Immerser::new(mesh)?.with_ranks(ranks, [])?,
+        };
         let mut immerser = immerser.with_periods(&arguments.period)?;
-        if arguments.distance.is_some() || arguments.distance_field.is_some() {
-            immerser = immerser.with_cell_distances(match arguments.distance {
-                Some(Distance::Band) => Extent::Band,
-                Some(Distance::Full) | None => Extent::Everywhere,
+        if let Some(distance) = arguments.distance {
+            immerser = immerser.with_cell_distances(match distance {
+                Distance::Band => Extent::Band,
+                Distance::Full => Extent::Everywhere,
             });
         }
         if arguments.moments {
@@ -106,10 +106,10 @@ impl<'a, C: Communicator> Work<'a, C> {
     ) -> Result<Immersion, Failure> {
         let arguments = self.arguments;
         let named = |error| match error {
-            volfrac::Error::Mesh(error) => Failure::about(self.part.path.display(), error),
+            volfrac::Error::Mesh(error) => Failure::about(self.input.path().display(), error),
             error => error.into(),
         };
-        let mut phase = self.bodies.phase();
+        let mut phase = self.surfaces.phase();
         let amount = arguments
             .fill_volume
             .map(Amount::Volume)
@@ -136,8 +136,9 @@ impl<'a, C: Communicator> Work<'a, C> {
             agree(self.ranks, written)?;
             summary.files.push(path.clone());
         }
-        let warnings = immersion.warnings().iter().map(|warning| self.bodies.describe(warning));
-        summary.warnings = self.part.warnings.iter().cloned().chain(warnings).collect();
+        let warnings = immersion.warnings().iter().map(|warning| self.surfaces.describe(warning));
+        summary.warnings =
+            self.input.warnings().iter().map(ToString::to_string).chain(warnings).collect();
         if self.arguments.strict && !summary.warnings.is_empty() {
             return Err(Failure::Other(format!(
                 "--strict refuses what would otherwise be a warning: {}",
@@ -150,39 +151,46 @@ impl<'a, C: Communicator> Work<'a, C> {
     /// No field is replaced before all else has been written, on all ranks.
     fn write(
         &self,
+        immerser: &Immerser<&C>,
         table: &Table,
-        moments: Option<&Moments>,
         summary: &mut Summary,
     ) -> Result<(), Failure> {
-        let Self { arguments, part, ranks, .. } = *self;
-        let mut staged = Vec::new();
-        for (name, values, dimensions) in [
-            (&arguments.field, Some(table.alpha), fields::FRACTION),
-            (&arguments.distance_field, table.distances, fields::LENGTH),
-        ] {
-            let (Some(name), Some(values), Some(case)) = (name, values, &part.case) else {
-                continue;
-            };
-            let field = fields::stage(ranks, part, case, name, values, dimensions)?;
-            summary.notes.extend(fields::lone_copy_note(case, name, field.path()));
-            summary.fields.push(field.path().to_owned());
-            staged.push(field);
-        }
-        let is_decomposed = part.case.as_ref().is_some_and(|case| case.processors().is_ok());
-        if is_decomposed && !staged.is_empty() {
-            let note = "the processor folders keep their old fields; pass --decomposed to set \
-                        those, or run `decomposePar -fields`";
-            summary.notes.push(note.to_owned());
+        let Self { arguments, input, ranks, .. } = *self;
+        let mut staged = None;
+        if let Input::Case(part) = input {
+            let fields = staged.insert(part.stage(immerser, table.alpha, table.distances)?);
+            for (name, path) in arguments.written_fields().zip(fields.paths()) {
+                summary.notes.extend(lone_copy_note(part.case(), name, path));
+                summary.fields.push(path.to_owned());
+            }
+            if !summary.fields.is_empty() && part.case().processors().is_ok() {
+                let note = "the processor folders keep their old fields; pass --decomposed to set \
+                            those, or run `decomposePar -fields`";
+                summary.notes.push(note.to_owned());
+            }
         }
         for output in &arguments.output {
-            table.write(output, part, ranks)?;
+            table.write(output, input, ranks)?;
             summary.files.push(output.path.clone());
         }
-        if let Some((path, moments)) = arguments.wet_faces.as_ref().zip(moments) {
-            tables::write_wet_faces(path, part, moments)?;
+        if let Some((path, moments)) = arguments.wet_faces.as_ref().zip(table.moments) {
+            tables::write_wet_faces(path, input, moments)?;
             summary.files.push(path.clone());
         }
         summary.ranks = ranks.size();
-        agree(ranks, staged.into_iter().try_for_each(StagedField::commit).map_err(Failure::from))
+        Ok(staged.map_or(Ok(()), |staged| staged.commit(immerser))?)
     }
+}
+
+/// A reminder, if the field will be the first of a template folder's files to reach the time folder.
+fn lone_copy_note(case: &Case, name: &str, target: &Path) -> Option<String> {
+    let source = case.find_field(name).ok()??;
+    let (from, to) = (source.parent()?, target.parent()?);
+    let is_visible =
+        |entry: std::fs::DirEntry| !entry.file_name().as_encoded_bytes().starts_with(b".");
+    let is_empty = !std::fs::read_dir(to).ok()?.flatten().any(is_visible);
+    (from != to && is_empty).then(|| {
+        let (from, to) = (from.display(), to.display());
+        format!("{to} had no fields; a solver needs the others too: `cp -rn {from}/. {to}` copies them and keeps this one")
+    })
 }

@@ -89,4 +89,24 @@ pub enum Error {
     #[error("the surfaces of the phase have more than 2^32 triangles together; coarsen them")]
     #[non_exhaustive]
     TooManyTriangles {},
+
+    #[error("{reason}")]
+    #[non_exhaustive]
+    BadText { reason: String },
+
+    #[error("bad placement: {reason}")]
+    #[non_exhaustive]
+    BadPlacement { reason: &'static str },
+
+    #[error("the fractions to blend with {reason}; give one from 0 to 1 for each cell of the mesh")]
+    #[non_exhaustive]
+    BadBlend { reason: String },
+
+    #[error("{name}: {cause}")]
+    #[non_exhaustive]
+    InBody { name: String, cause: Box<Error> },
+
+    #[error("{}: {reason}", folder.display())]
+    #[non_exhaustive]
+    BadCase { folder: std::path::PathBuf, reason: String },
 }

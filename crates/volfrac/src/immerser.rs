@@ -12,6 +12,7 @@ use crate::immersion::Immersion;
 use crate::mesh::IndexedMesh;
 use crate::method::Choice;
 use crate::options::{Extent, Kernels, Options};
+use crate::outputs::blend::{Blend, Blended};
 use crate::outputs::{Moments, Outputs};
 use crate::phase::Phase;
 use crate::pipeline::{Amount, Filling};
@@ -262,9 +263,21 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         Ok(Moments::new(self.mesh.cells().mesh, immersion.alpha(), table))
     }
 
+    /// Fits an immersion of this mesh into the fields that `blend` holds.
+    ///
+    /// # Errors
+    /// If they are not one fraction for each cell, or the zone names a cell that the mesh lacks.
+    pub fn blend<'i>(&self, immersion: &'i Immersion, blend: &Blend) -> Result<Blended<'i>, Error> {
+        blend.apply(self.mesh.cells(), &self.link(), &immersion.outputs)
+    }
+
+    pub(crate) fn link(&self) -> Link<'_> {
+        Link::new(&self.communicator, &self.shared)
+    }
+
     fn call(&self, method: Choice) -> Result<(Context<'_>, Link<'_>), Error> {
         let (algorithm, options, cells) = (method.algorithm()?, &self.options, self.mesh.cells());
-        let link = Link::new(&self.communicator, &self.shared);
+        let link = self.link();
         let (bounds, progress) = (
             link.union_of_bounds(cells.bounds()),
             options.progress.as_deref().map(|progress| progress as _),

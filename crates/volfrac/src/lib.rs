@@ -21,6 +21,7 @@
 //! | pass a mesh | [`PolyMesh`], or [`Mesh`] on a solver's own arrays |
 //! | describe the phase | [`Surface`], [`Shape`], [`Implicit`], and [`Phase`] to combine them |
 //! | read and write files | `io`, with the default feature `io` |
+//! | place and join files, and fill the fields of an OpenFOAM case | `files`, with the same feature |
 //! | get distances and moments, follow a moving surface, fill to a volume | [`Immerser`] |
 //! | run on a decomposed mesh | [`Immerser::with_ranks`] and [`ranks`] |
 //!
@@ -29,6 +30,9 @@
 //! have the same bits on any number of threads.
 
 // Each module imports only from those after it.
+#[cfg(feature = "io")]
+pub mod files;
+
 mod immerser;
 
 mod immersion;
@@ -69,7 +73,8 @@ pub use immerser::{Immerser, immerse};
 pub use immersion::Immersion;
 pub use options::Extent;
 pub use outputs::Moments;
-pub use phase::{Implicit, Phase, Shape, SignedDistance};
+pub use outputs::blend::{Blend, Blended};
+pub use phase::{Implicit, Phase, Placement, Shape, SignedDistance};
 pub use pipeline::{Amount, Filling};
 pub use warning::Warning;
 
@@ -82,3 +87,10 @@ pub use {mesh_core, sign_diffusion, surface_octree};
 
 #[cfg(feature = "io")]
 pub use volfrac_io as io;
+
+/// Shared with the other crates of this workspace. It is not part of the public API.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::phase::text::{number, numbers};
+    pub use crate::ranks::link::exchange_numbers;
+}

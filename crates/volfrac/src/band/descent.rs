@@ -10,6 +10,7 @@ use sign_diffusion::Sign;
 
 use super::Band;
 use super::triangles::TriangleFilter;
+use crate::cut::Leaf;
 use crate::geometry::Bounds;
 use crate::mesh::{CellTree, FAN};
 use crate::scene::{Node, Scene, Side, expression};
@@ -99,7 +100,13 @@ impl Descent<'_> {
                     Sign::Cut
                 }
                 Some(_) if level == 1 => Sign::Unknown,
-                _ => self.classify(
+                Some((surface, negated)) => sign_of(
+                    surface
+                        .holds_box(self.tree.frame.restore(small))
+                        .map(|inside| inside != negated),
+                )
+                .unwrap_or(Sign::Unknown),
+                None => self.classify(
                     expression,
                     triangles,
                     self.tree.frame.restore(small),
@@ -147,6 +154,10 @@ impl Descent<'_> {
                 is_uniform(leaf).then(|| scene.leaf(leaf).distance(bounds.centre()) < 0.0)
             });
         }
-        whole.map_or(Sign::Cut, |inside| if inside { Sign::Inside } else { Sign::Outside })
+        sign_of(whole).unwrap_or(Sign::Cut)
     }
+}
+
+fn sign_of(whole: Option<bool>) -> Option<Sign> {
+    whole.map(|inside| if inside { Sign::Inside } else { Sign::Outside })
 }

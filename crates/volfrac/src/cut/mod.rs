@@ -9,6 +9,7 @@ mod smca;
 mod smci;
 mod surface;
 
+pub(crate) use leaf::Leaf;
 use overlap::Overlap;
 use smca::Approximator;
 use smci::Integrator;

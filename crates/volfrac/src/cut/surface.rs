@@ -169,9 +169,7 @@ impl LoadedCell {
                 .map(|normal| is_inside(probe + 1.5 * distance * normal));
         }
         let by_shadows = || {
-            let view = (!surface.is_closed()).then(|| {
-                self.buffers.kernel.view(&self.shape, self.volume, &self.triangles, probe)
-            })?;
+            let view = self.buffers.kernel.view(&self.shape, self.volume, &self.triangles, probe);
             view.apex_side().filter(|_| view.sees_all)
         };
         Some(whole.or_else(by_shadows).unwrap_or_else(|| is_inside(probe)))

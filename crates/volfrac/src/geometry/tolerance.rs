@@ -68,3 +68,7 @@ pub(crate) const OFF_SYMMETRY: f64 = 1e-20;
 pub(crate) const TOO_STEEP: f64 = 1.01;
 /// Two ranks' copies of a face may lie this part of its size apart, as in a file of few digits.
 pub(crate) const SAME_FACE: f64 = 0.1;
+/// A field that OpenFOAM wrote again may have only six digits.
+pub(crate) const SIX_DIGITS: f64 = 1e-5;
+/// Solvers overshoot 0 and 1 a little; a pressure or a distance does so by far more.
+pub(crate) const OVERSHOOT: f64 = 0.01;

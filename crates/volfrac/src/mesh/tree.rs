@@ -3,6 +3,8 @@
 //! Each node spans eight consecutive nodes of the level below. Meshes are nearly always numbered
 //! so that neighbours are close, and then the tree needs no sorting and no links.
 
+use std::ops::Range;
+
 use glam::DVec3;
 use mesh_core::CellId;
 use mesh_core::internal::Polyhedron;
@@ -131,6 +133,14 @@ impl CellTree {
     #[inline]
     pub(crate) fn cell_at(&self, position: usize) -> usize {
         self.order.as_ref().map_or(position, |order| order[position] as usize)
+    }
+
+    /// Gives `value` to the cells at these positions.
+    pub(crate) fn fill<T: Copy>(&self, positions: Range<usize>, cells: &mut [T], value: T) {
+        match &self.order {
+            Some(order) => order[positions].iter().for_each(|&cell| cells[cell as usize] = value),
+            None => cells[positions].fill(value),
+        }
     }
 
     /// The boxes below `node` of `level`, which are cells if that is 1. The root is node 0.

@@ -7,7 +7,7 @@ use crate::Error;
 use crate::cut::InterfaceCell;
 use crate::geometry::VolumeSum;
 use crate::mesh::Cells;
-use crate::signs::Signs;
+use crate::signs::{SignChange, Signs};
 
 #[derive(Clone, Default)]
 pub(crate) struct Fractions {
@@ -35,10 +35,12 @@ impl Fractions {
             (cells.empty_sum(), |cell, buffer: &mut _| cells.mesh.volume(cells.id(cell), buffer));
         let (alpha, start, sums): (_, _, Vec<Result<_, Error>>);
         if let Some(changes) = &signs.changes {
-            let weigh = |buffer: &mut _, changes: &[(u32, i8)]| {
+            let weigh = |buffer: &mut _, changes: &[SignChange]| {
                 let mut sum = empty;
-                for &(cell, change) in changes.iter().filter(|change| change.1 != 0) {
-                    sum.add(f64::from(change) * volume(cell as usize, buffer)?);
+                for change in changes.iter().filter(|change| change.gain != 0) {
+                    let own =
+                        change.volume.map_or_else(|| volume(change.cell as usize, buffer), Ok)?;
+                    sum.add(f64::from(change.gain) * own);
                 }
                 Ok(sum)
             };
@@ -72,7 +74,7 @@ impl Fractions {
         interface: &[InterfaceCell],
     ) {
         let mut alpha = weighed.alpha.unwrap_or_else(|| std::mem::take(&mut self.alpha));
-        for (cell, _) in signs.changes.take().unwrap_or_default() {
+        for SignChange { cell, .. } in signs.changes.take().unwrap_or_default() {
             alpha[cell as usize] = f64::from(signs.cells[cell as usize] == Sign::Inside);
         }
         let (mut volume, mut cut) = (weighed.bulk_volume, Vec::with_capacity(interface.len()));

@@ -1,5 +1,6 @@
 //! What a caller gets.
 
+pub(crate) mod blend;
 mod distances;
 mod fractions;
 mod moments;

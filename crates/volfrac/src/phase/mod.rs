@@ -1,9 +1,11 @@
 //! Bodies combined into one phase.
 
 mod implicit;
+mod placement;
 mod round;
 mod shape;
 mod solid;
+pub(crate) mod text;
 
 use std::fmt;
 
@@ -11,6 +13,7 @@ use surface_octree::Surface;
 
 pub(crate) use implicit::Scaled;
 pub use implicit::{Implicit, SignedDistance};
+pub use placement::Placement;
 pub(crate) use round::{Metric, Round};
 pub use shape::Shape;
 pub(crate) use shape::unit_normal;

@@ -23,8 +23,12 @@ impl<'a> Link<'a> {
         Self::new(&Serial, SharedFaces::NONE)
     }
 
+    pub(crate) fn size(&self) -> usize {
+        self.communicator.size()
+    }
+
     pub(crate) fn is_alone(&self) -> bool {
-        self.communicator.size() == 1
+        self.size() == 1
     }
 
     pub(crate) fn faces(&self) -> &'a SharedFaces {
@@ -36,25 +40,16 @@ impl<'a> Link<'a> {
     }
 
     pub(crate) fn exchange(&self, outgoing: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
-        let encode =
-            |numbers: &Vec<f64>| numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
-        let decode = |bytes: &Vec<u8>| {
-            bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect()
-        };
-        self.communicator
-            .exchange(outgoing.iter().map(encode).collect())
-            .iter()
-            .map(decode)
-            .collect()
+        exchange_numbers(self.communicator, &outgoing)
     }
 
     /// Each rank's numbers.
     pub(crate) fn gather(&self, own: &[f64]) -> Vec<Vec<f64>> {
-        self.exchange(vec![own.to_vec(); self.communicator.size()])
+        self.exchange(vec![own.to_vec(); self.size()])
     }
 
     pub(crate) fn union_of_bits(&self, mut own: Vec<u8>) -> Vec<u8> {
-        for other in self.communicator.exchange(vec![own.clone(); self.communicator.size()]) {
+        for other in self.communicator.exchange(vec![own.clone(); self.size()]) {
             own.iter_mut().zip(other).for_each(|(own, other)| *own |= other);
         }
         own
@@ -99,4 +94,14 @@ impl Halo for Link<'_> {
     fn sum(&self, value: f64) -> f64 {
         Compensated::of(self.gather(&[value]).concat()).value()
     }
+}
+
+/// Sends `outgoing[r]` to each rank `r`, and returns what each sent here.
+pub fn exchange_numbers(ranks: &dyn Communicator, outgoing: &[Vec<f64>]) -> Vec<Vec<f64>> {
+    let encode =
+        |numbers: &Vec<f64>| numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
+    let decode = |bytes: Vec<u8>| {
+        bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect()
+    };
+    ranks.exchange(outgoing.iter().map(encode).collect()).into_iter().map(decode).collect()
 }

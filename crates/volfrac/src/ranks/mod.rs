@@ -6,7 +6,7 @@
 //! [`Immerser`]: crate::Immerser
 //! [`with_ranks`]: crate::Immerser::with_ranks
 
-mod link;
+pub(crate) mod link;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod shared_faces;

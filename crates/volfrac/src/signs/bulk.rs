@@ -22,7 +22,7 @@ impl Signer<'_> {
         let mut signs =
             vec![if seeded.is_some() { Sign::Unknown } else { Sign::Outside }; cells.len()];
         for (positions, sign) in band.bulk.iter().filter(|_| seeded.is_none()) {
-            positions.clone().for_each(|position| signs[tree.cell_at(position)] = *sign);
+            tree.fill(positions.clone(), &mut signs, *sign);
         }
         (0..band.len()).for_each(|entry| signs[band.candidate(tree, entry).cell] = Sign::Unknown);
         let block = |signs: &mut [Sign]| {

@@ -8,7 +8,7 @@ use mesh_core::CellId;
 use sign_diffusion::{Graph, Sign};
 
 use super::seeds::Seed;
-use super::{Signer, Signs};
+use super::{SignChange, Signer, Signs};
 use crate::Error;
 use crate::mesh::{CellFace, Cells};
 
@@ -22,7 +22,7 @@ impl Signer<'_> {
             Flood { cells, signs: earlier.cells, changes: Vec::new(), pending: Vec::new() };
         let mut vacated = earlier.interface;
         vacated.iter().for_each(|&cell| flood.signs[cell as usize] = Sign::Unknown);
-        interface.iter().for_each(|&cell| flood.set(cell as usize, Sign::Cut));
+        self.cuts.cells.iter().for_each(|cut| flood.set(cut.cell, Sign::Cut, Some(cut.volume)));
         vacated.retain(|&cell| flood.signs[cell as usize] == Sign::Unknown);
 
         let wanted = |face: &CellFace| {
@@ -69,7 +69,7 @@ impl Signer<'_> {
 struct Flood<'a> {
     cells: Cells<'a>,
     signs: Vec<Sign>,
-    changes: Vec<(u32, i8)>,
+    changes: Vec<SignChange>,
     pending: Vec<CellId>,
 }
 
@@ -78,10 +78,14 @@ impl Flood<'_> {
         seed.at.across.is_none_or(|cell| self.signs[cell.index()] == seed.sign)
     }
 
-    fn set(&mut self, cell: usize, sign: Sign) {
-        let old = std::mem::replace(&mut self.signs[cell], sign);
-        let change = i8::from(sign == Sign::Inside) - i8::from(old == Sign::Inside);
-        self.changes.extend((change != 0 || sign != Sign::Cut).then_some((cell as u32, change)));
+    fn set(&mut self, cell: u32, sign: Sign, volume: Option<f64>) {
+        let old = std::mem::replace(&mut self.signs[cell as usize], sign);
+        let gain = i8::from(sign == Sign::Inside) - i8::from(old == Sign::Inside);
+        self.changes.extend((gain != 0 || sign != Sign::Cut).then_some(SignChange {
+            cell,
+            gain,
+            volume,
+        }));
     }
 
     /// Gives `sign` to `start`, and to all the whole cells connected to it that do not have it.
@@ -89,7 +93,7 @@ impl Flood<'_> {
         self.pending.push(CellId::new(start));
         while let Some(cell) = self.pending.pop() {
             if self.signs[cell.index()] != sign && self.signs[cell.index()] != Sign::Cut {
-                self.set(cell.index(), sign);
+                self.set(cell.index() as u32, sign, None);
                 self.cells.neighbours(cell, &mut self.pending);
             }
         }

@@ -24,11 +24,20 @@ pub(crate) struct Signs {
     /// [`Sign::Cut`] for the interface cells.
     pub(crate) cells: Vec<Sign>,
     interface: Vec<u32>,
-    /// After a flood: each change of a cell, with 1 if it came to be inside, −1 if it ceased to, else 0.
-    pub(crate) changes: Option<Vec<(u32, i8)>>,
+    /// What a flood changed, in order.
+    pub(crate) changes: Option<Vec<SignChange>>,
     /// The cells that are inside and have a neighbour outside, once for each.
     contradicted: Vec<usize>,
     pub(crate) warning: Option<Warning>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct SignChange {
+    pub(crate) cell: u32,
+    /// 1 if it came to be inside, −1 if it ceased to be, and else 0.
+    pub(crate) gain: i8,
+    /// Its volume, if that is at hand.
+    pub(crate) volume: Option<f64>,
 }
 
 /// What the signs are found from: the band, once it is cut.

@@ -4,6 +4,8 @@ mod bad_input;
 mod combinations;
 mod dirty;
 mod distances;
+#[cfg(feature = "io")]
+mod files;
 mod layout;
 mod moments;
 mod one_way;

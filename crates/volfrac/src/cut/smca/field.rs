@@ -77,6 +77,11 @@ impl<'a> DistanceField<'a> {
     #[inline]
     pub(super) fn distances(&mut self, points: &[[f64; 3]], out: &mut [f64]) {
         let expression = &self.stack[self.starts[self.starts.len() - 1]..];
+        if let (&[Node::Leaf { negated: false, .. }], &[(_, surface)]) =
+            (&self.stack[..], &self.surfaces[..])
+        {
+            return self.nearby[0].signed_distances(surface, points, out);
+        }
         for (&point, distance) in points.iter().zip(out) {
             *distance = expression::distance(expression, &mut |leaf| {
                 let mut value = [0.0];

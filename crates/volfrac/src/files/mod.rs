@@ -1,0 +1,25 @@
+//! Whole jobs on files: bodies from their names, and the fields of an OpenFOAM case. It needs the
+//! feature `io`, which is the default.
+//!
+//! ```no_run
+//! use volfrac::files::{Bodies, CasePart, Fields, Source};
+//! use volfrac::io::foam::Case;
+//! use volfrac::{Method, Placement, SurfaceOptions};
+//!
+//! let sources = [Source::parse("drop.stl")?, Source::parse("plane:0,0,0.1,0,0,1")?];
+//! let water = Bodies::read(&sources, &Placement::default().scaled(1e-3)?, SurfaceOptions::default())?;
+//! let fields = Fields::default().fraction("alpha.water");
+//! CasePart::for_each_processor(&Case::open("damBreak")?, &fields, |part, ranks| {
+//!     let immerser = part.immerser(ranks)?;
+//!     part.write(&immerser, &immerser.immerse(water.phase(), Method::Smci)?)
+//! })?;
+//! # Ok::<(), volfrac::Error>(())
+//! ```
+
+mod bodies;
+mod case;
+mod source;
+
+pub use bodies::{Bodies, NamedBody};
+pub use case::{CasePart, Fields, StagedFields};
+pub use source::Source;

@@ -1,0 +1,139 @@
+//! Arithmetic on the fractions: zones, space that is taken, and what a field already holds.
+
+use std::borrow::Cow;
+
+use mesh_core::CellId;
+use rayon::prelude::*;
+use sign_diffusion::Halo;
+
+use super::Outputs;
+use crate::Error;
+use crate::geometry::Compensated;
+use crate::geometry::tolerance::{OVERSHOOT, ROUNDING, SIX_DIGITS};
+use crate::mesh::Cells;
+use crate::ranks::Link;
+
+/// How to fit an immersion into fields that exist, for [`Immerser::blend`](crate::Immerser::blend).
+/// The default changes nothing.
+///
+/// It sees fractions and no geometry, so in a cell that both cut, it takes the phase to overlap the
+/// others as little as it can. A [`Phase`](crate::Phase) of all the bodies is exact.
+#[derive(Clone, Debug, Default)]
+pub struct Blend {
+    zone: Option<Vec<CellId>>,
+    excluded: Vec<Vec<f64>>,
+    held: Option<Vec<f64>>,
+}
+
+impl Blend {
+    /// Keeps the phase to these cells.
+    #[must_use]
+    pub fn within(self, zone: Vec<CellId>) -> Self {
+        Self { zone: Some(zone), ..self }
+    }
+
+    /// Keeps it out of the part of each cell that another phase fills. It may be repeated.
+    #[must_use]
+    pub fn excluding(mut self, filled: Vec<f64>) -> Self {
+        self.excluded.push(filled);
+        self
+    }
+
+    /// Adds it to the fractions that are `held`, unless every cell holds as much already.
+    #[must_use]
+    pub fn adding_to(self, held: Vec<f64>) -> Self {
+        Self { held: Some(held), ..self }
+    }
+
+    pub(crate) fn apply<'a>(
+        &self,
+        cells: Cells<'_>,
+        link: &Link<'_>,
+        outputs: &'a Outputs,
+    ) -> Result<Blended<'a>, Error> {
+        let given = &outputs.fractions.alpha;
+        link.agree(self.check(given, cells.len()))?;
+        if self.zone.is_none() && self.excluded.is_empty() && self.held.is_none() {
+            return Ok(Blended { alpha: given.into(), volume: outputs.volume, was_held: false });
+        }
+        let mut alpha =
+            self.zone.as_ref().map_or_else(|| given.clone(), |_| vec![0.0; given.len()]);
+        self.zone.iter().flatten().for_each(|cell| alpha[cell.index()] = given[cell.index()]);
+        let room = |cell: usize| {
+            let room =
+                self.excluded.iter().fold(1.0, |room, filled| room - filled[cell].clamp(0.0, 1.0));
+            if room > ROUNDING { room } else { 0.0 }
+        };
+        alpha.iter_mut().enumerate().for_each(|(cell, alpha)| *alpha = alpha.min(room(cell)));
+
+        let mut was_held = false;
+        if let Some(held) = &self.held {
+            // Sums are right for bodies that share a cell without overlapping, but would grow with each
+            // run. After one run no cell holds less than the phase, which is how the next one knows.
+            let held = |cell: usize| held[cell].clamp(0.0, 1.0);
+            let lacking =
+                (0..alpha.len()).filter(|&cell| held(cell) < (1.0 - SIX_DIGITS) * alpha[cell]);
+            was_held = link.count(lacking.count()) == 0;
+            for (cell, alpha) in alpha.iter_mut().enumerate() {
+                let sum = if was_held { 0.0 } else { held(cell) + *alpha };
+                let sum = if sum >= 1.0 - ROUNDING { 1.0 } else { sum };
+                *alpha = sum.min(room(cell)).max(held(cell));
+            }
+        }
+        let wet = alpha.par_iter().enumerate().filter(|(_, alpha)| **alpha > 0.0);
+        let volumes = wet.map_init(Vec::new, |buffer, (cell, alpha)| {
+            Ok(alpha * cells.mesh.volume(cells.id(cell), buffer)?)
+        });
+        let volumes: Vec<f64> = link.agree(volumes.collect())?;
+        Ok(Blended {
+            alpha: alpha.into(),
+            volume: link.sum(Compensated::of(volumes).value()),
+            was_held,
+        })
+    }
+
+    fn check(&self, alpha: &[f64], count: usize) -> Result<(), Error> {
+        if let Some(&cell) = self.zone.iter().flatten().find(|cell| cell.index() >= count) {
+            return Err(Error::NoSuchCell { cell, count });
+        }
+        let fields = self.excluded.iter().chain(&self.held).map(Vec::as_slice);
+        let fault = |values: &[f64]| match first_stray(values) {
+            _ if values.len() != count => Some(format!("number {}, not {count}", values.len())),
+            stray => stray.map(|cell| format!("are {} in cell {cell}", values[cell])),
+        };
+        fields
+            .chain([alpha])
+            .find_map(fault)
+            .map_or(Ok(()), |reason| Err(Error::BadBlend { reason }))
+    }
+}
+
+/// The first cell whose value is no volume fraction.
+pub(crate) fn first_stray(values: &[f64]) -> Option<usize> {
+    values.iter().position(|value| !(-OVERSHOOT..=1.0 + OVERSHOOT).contains(value))
+}
+
+/// The fractions after a [`Blend`].
+#[derive(Clone, Debug)]
+pub struct Blended<'a> {
+    alpha: Cow<'a, [f64]>,
+    volume: f64,
+    was_held: bool,
+}
+
+impl Blended<'_> {
+    /// The fraction of each cell, from 0 to 1.
+    pub fn alpha(&self) -> &[f64] {
+        &self.alpha
+    }
+
+    /// Σ α · cell volume, over all ranks.
+    pub fn volume(&self) -> f64 {
+        self.volume
+    }
+
+    /// Whether nothing was added, since every cell of every rank held as much already.
+    pub fn was_already_held(&self) -> bool {
+        self.was_held
+    }
+}

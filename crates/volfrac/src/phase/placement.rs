@@ -1,0 +1,81 @@
+//! Scaling, turning and moving as one map.
+
+use glam::{DMat3, DVec3};
+
+use crate::Error;
+
+/// Where to put a body: steps that apply in the order in which they are added. The default leaves
+/// it where it is.
+///
+/// ```
+/// use volfrac::Placement;
+///
+/// let placement = Placement::default().scaled(0.5)?.rotated([0.0, 0.0, 1.0], 90.0)?;
+/// assert_eq!(placement.translated([1.0, 0.0, 0.0])?.apply([4.0, 0.0, 0.0]), [1.0, 2.0, 0.0]);
+/// # Ok::<(), volfrac::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Placement {
+    scale: f64,
+    rotation: DMat3,
+    translation: DVec3,
+}
+
+impl Default for Placement {
+    fn default() -> Self {
+        Self { scale: 1.0, rotation: DMat3::IDENTITY, translation: DVec3::ZERO }
+    }
+}
+
+impl Placement {
+    /// Then multiplies the coordinates.
+    ///
+    /// # Errors
+    /// If the factor is not positive and finite.
+    pub fn scaled(self, factor: f64) -> Result<Self, Error> {
+        require(factor > 0.0 && factor.is_finite(), "the scale must be finite and above zero")?;
+        Ok(Self { scale: factor * self.scale, translation: factor * self.translation, ..self })
+    }
+
+    /// Then turns about an axis through the origin, by the right-hand rule.
+    ///
+    /// # Errors
+    /// If the axis is zero, or a number is not finite.
+    pub fn rotated(self, axis: [f64; 3], degrees: f64) -> Result<Self, Error> {
+        let axis = DVec3::from(axis);
+        require(
+            axis.is_finite() && axis != DVec3::ZERO && degrees.is_finite(),
+            "a rotation needs a finite angle, and an axis that is finite and not zero",
+        )?;
+        let axis = (axis / axis.abs().max_element()).normalize();
+        let mut turn = DMat3::from_axis_angle(axis, (degrees % 360.0).to_radians());
+        // Quarter turns about a coordinate axis are exact, so that faces on cell faces stay on them.
+        if degrees % 90.0 == 0.0 && axis.abs().element_sum() == 1.0 {
+            turn = DMat3::from_cols_array(&turn.to_cols_array().map(f64::round));
+        }
+        Ok(Self { rotation: turn * self.rotation, translation: turn * self.translation, ..self })
+    }
+
+    /// Then moves.
+    ///
+    /// # Errors
+    /// If the offset is not finite.
+    pub fn translated(self, offset: [f64; 3]) -> Result<Self, Error> {
+        require(DVec3::from(offset).is_finite(), "the translation must be finite")?;
+        Ok(Self { translation: self.translation + DVec3::from(offset), ..self })
+    }
+
+    /// The factor by which lengths grow.
+    pub fn scale(&self) -> f64 {
+        self.scale
+    }
+
+    /// Where a point ends up.
+    pub fn apply(&self, point: [f64; 3]) -> [f64; 3] {
+        (self.rotation * (self.scale * DVec3::from(point)) + self.translation).into()
+    }
+}
+
+fn require(holds: bool, reason: &'static str) -> Result<(), Error> {
+    holds.then_some(()).ok_or(Error::BadPlacement { reason })
+}
