@@ -41,7 +41,7 @@ impl Verdict {
     }
 }
 
-struct Node {
+struct PieceNode {
     polygon: Vec<DVec3>,
     bounds: Bounds,
     /// The left part. The right one follows it.
@@ -51,7 +51,7 @@ struct Node {
 
 /// A binary space partition of a triangle. Children come after their parent.
 pub(crate) struct Pieces {
-    nodes: Vec<Node>,
+    nodes: Vec<PieceNode>,
     axis: usize,
     blur: f64,
 }
@@ -85,7 +85,7 @@ impl Pieces {
     }
 
     fn push(&mut self, polygon: Vec<DVec3>, verdict: Verdict) {
-        self.nodes.push(Node {
+        self.nodes.push(PieceNode {
             bounds: Bounds::of(polygon.iter().copied()),
             polygon,
             children: None,

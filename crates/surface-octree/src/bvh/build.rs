@@ -14,7 +14,7 @@ const SPATIAL_DEPTH: u32 = 16;
 const SAMPLES: usize = 16;
 
 #[derive(Clone, Copy)]
-struct Item {
+struct Centred {
     centre: [f64; 3],
     triangle: u32,
 }
@@ -27,7 +27,7 @@ pub(super) fn build(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> (Vec<Node>
         .with_min_len(GRAIN)
         .map(|(index, &triangle)| {
             let bounds = Bounds::of(corners(vertices, triangle));
-            Item { centre: (bounds.low + bounds.high).into(), triangle: index as u32 }
+            Centred { centre: (bounds.low + bounds.high).into(), triangle: index as u32 }
         })
         .collect();
     let nodes = subtree(&mut items, 0, 0);
@@ -39,7 +39,7 @@ fn childless(start: u32, count: usize) -> Node {
 }
 
 /// A tree of its own for the items that begin at `start` in the order.
-fn subtree(items: &mut [Item], start: u32, depth: u32) -> Vec<Node> {
+fn subtree(items: &mut [Centred], start: u32, depth: u32) -> Vec<Node> {
     let mut nodes = vec![childless(start, items.len())];
     if items.len() <= GRAIN {
         nodes.reserve(items.len() / 3);
@@ -74,7 +74,7 @@ fn subtree(items: &mut [Item], start: u32, depth: u32) -> Vec<Node> {
     nodes
 }
 
-fn grow(nodes: &mut Vec<Node>, parent: usize, items: &mut [Item], depth: u32) {
+fn grow(nodes: &mut Vec<Node>, parent: usize, items: &mut [Centred], depth: u32) {
     if items.len() > WIDTH {
         let mut done = 0;
         for child in add_children(nodes, parent, items, depth) {
@@ -89,7 +89,7 @@ fn grow(nodes: &mut Vec<Node>, parent: usize, items: &mut [Item], depth: u32) {
 fn add_children(
     nodes: &mut Vec<Node>,
     parent: usize,
-    items: &mut [Item],
+    items: &mut [Centred],
     depth: u32,
 ) -> Range<usize> {
     let mut cuts = [0; WIDTH + 1];
@@ -117,7 +117,7 @@ fn add_children(
 }
 
 /// Splits the items across their longest axis, and says how many, never none or all, come first.
-fn halve(items: &mut [Item], depth: u32) -> usize {
+fn halve(items: &mut [Centred], depth: u32) -> usize {
     let stride = (items.len() / SAMPLES).isqrt().max(1);
     let spread = Bounds::of(items.iter().step_by(stride).map(|item| DVec3::from(item.centre)));
     let axis = spread.size().max_position();

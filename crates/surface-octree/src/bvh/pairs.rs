@@ -8,7 +8,7 @@ use super::{Bvh, OrientedBox, ROOT, WIDTH};
 use crate::geometry::{Bounds, GRAIN, corners};
 
 /// A node with more neighbours than this is among slivers, which only oriented boxes tell apart.
-const CROWD: usize = 24;
+const MANY_NEIGHBOURS: usize = 24;
 const MIXED: u32 = u32::MAX;
 
 struct Pairs<'a, F> {
@@ -128,7 +128,7 @@ impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
 
     /// Drops from a crowded `list[first..]` the nodes that oriented boxes separate from this one.
     fn thin_out(&self, index: u32, list: &mut Vec<u32>, first: usize) {
-        if list.len() - first > CROWD {
+        if list.len() - first > MANY_NEIGHBOURS {
             let oriented = |index: u32| {
                 self.oriented[index as usize].get_or_init(|| {
                     Box::new(OrientedBox::new(

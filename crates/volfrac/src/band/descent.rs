@@ -13,7 +13,7 @@ use super::triangles::TriangleFilter;
 use crate::cut::Leaf;
 use crate::geometry::Bounds;
 use crate::mesh::{CellTree, FAN};
-use crate::scene::{Node, Scene, Side, expression};
+use crate::scene::{CellSide, Node, Scene, expression};
 
 pub(super) struct Descent<'a> {
     pub(super) tree: &'a CellTree,
@@ -23,7 +23,7 @@ pub(super) struct Descent<'a> {
 
 /// What each child of one node is left with.
 #[derive(Clone, Default)]
-struct Lists {
+struct ChildLists {
     expressions: [Vec<Node>; FAN],
     triangles: [Vec<u32>; FAN],
 }
@@ -38,7 +38,7 @@ pub(super) struct Subtree<'a> {
 }
 
 impl Subtree<'_> {
-    fn child(self, child: usize, lists: &Lists) -> Subtree<'_> {
+    fn child(self, child: usize, lists: &ChildLists) -> Subtree<'_> {
         let (expression, triangles) = (&lists.expressions[child], &lists.triangles[child]);
         Subtree { level: self.level - 1, node: self.node * FAN + child, expression, triangles }
     }
@@ -50,10 +50,10 @@ impl Descent<'_> {
         if subtree.level == 1
             || (subtree.level <= 4 && subtree.expression.len() + subtree.triangles.len() < 2048)
         {
-            self.alone(subtree, &mut vec![Lists::default(); subtree.level], &mut band);
+            self.alone(subtree, &mut vec![ChildLists::default(); subtree.level], &mut band);
             return vec![band];
         }
-        let mut lists = Lists::default();
+        let mut lists = ChildLists::default();
         let mixed: Vec<_> = self.split(subtree, &mut lists, &mut band).collect();
         let below = |child| self.in_parallel(subtree.child(child, &lists));
         let mut parts: Vec<_> =
@@ -62,7 +62,7 @@ impl Descent<'_> {
         parts
     }
 
-    fn alone(&self, subtree: Subtree<'_>, stack: &mut [Lists], band: &mut Band) {
+    fn alone(&self, subtree: Subtree<'_>, stack: &mut [ChildLists], band: &mut Band) {
         let [stack @ .., lists] = stack else { return };
         for child in self.split(subtree, lists, band) {
             match subtree.child(child, lists) {
@@ -78,7 +78,7 @@ impl Descent<'_> {
     fn split(
         &self,
         subtree: Subtree<'_>,
-        lists: &mut Lists,
+        lists: &mut ChildLists,
         band: &mut Band,
     ) -> impl Iterator<Item = usize> + use<> {
         let Subtree { level, node, expression, triangles } = subtree;
@@ -135,7 +135,8 @@ impl Descent<'_> {
         let absent = |leaf| scene.surface(leaf).filter(|surface| surface.own(triangles).is_empty());
         let mut whole = expression::narrow(expression, out, &mut |leaf| {
             scene.leaf(leaf).holds_box(bounds).or_else(|| {
-                let Side::Bulk(inside) = absent(leaf)?.sides.as_ref()?.over(positions.clone())?
+                let CellSide::Bulk(inside) =
+                    absent(leaf)?.sides.as_ref()?.over(positions.clone())?
                 else {
                     return None;
                 };

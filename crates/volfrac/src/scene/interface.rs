@@ -13,7 +13,7 @@ use crate::method::Algorithm;
 use crate::phase::{Operator, Solid};
 
 /// `None` is the empty body.
-type Region<'a> = Option<Cow<'a, Surface>>;
+type Enclosure<'a> = Option<Cow<'a, Surface>>;
 
 impl Scene<'_> {
     /// Planes, boxes and closed surfaces are combined within a box around the mesh.
@@ -52,7 +52,7 @@ fn build<'a>(
     scene: &'a Scene<'_>,
     expression: &[Node],
     room: &Convex,
-) -> Result<Region<'a>, Error> {
+) -> Result<Enclosure<'a>, Error> {
     let plane_of = |part: &[Node]| match *part {
         [Node::Leaf { leaf, negated }] => match *scene.solid(leaf)? {
             Solid::HalfSpace { point, normal } => {
@@ -74,7 +74,7 @@ fn build<'a>(
         };
     }
     if let Node::Group { operator: Operator::Union, .. } = expression[0] {
-        return expression::parts(expression).try_fold(None, |all: Region<'a>, part| {
+        return expression::parts(expression).try_fold(None, |all: Enclosure<'a>, part| {
             match (all, build(scene, part, room)?) {
                 (Some(all), Some(part)) => non_empty(all.union(&part)),
                 (all, part) => Ok(all.or(part)),
@@ -91,7 +91,7 @@ fn build<'a>(
     })
 }
 
-fn triangulate(convex: &Convex) -> Result<Region<'static>, Error> {
+fn triangulate(convex: &Convex) -> Result<Enclosure<'static>, Error> {
     let mut triangles = Vec::new();
     convex.for_each_face(|face| {
         triangles.extend(
@@ -103,7 +103,7 @@ fn triangulate(convex: &Convex) -> Result<Region<'static>, Error> {
     non_empty(Surface::new(convex.points().iter().map(|&point| point.into()).collect(), triangles))
 }
 
-fn non_empty(surface: Result<Surface, SurfaceError>) -> Result<Region<'static>, Error> {
+fn non_empty(surface: Result<Surface, SurfaceError>) -> Result<Enclosure<'static>, Error> {
     match surface {
         Ok(surface) => Ok((!surface.triangles().is_empty()).then_some(Cow::Owned(surface))),
         Err(SurfaceError::Empty) => Ok(None),

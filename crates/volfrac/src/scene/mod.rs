@@ -9,7 +9,7 @@ mod surface;
 use glam::DVec3;
 
 pub(crate) use expression::Node;
-pub(crate) use sides::{Side, Sides};
+pub(crate) use sides::{CellSide, CellSides};
 pub(crate) use surface::SceneSurface;
 
 use crate::context::Context;

@@ -13,7 +13,7 @@ use crate::geometry::{Bounds, absolute_bounds, distance_to, encloses, magnitude}
 use crate::mesh::{CellFace, Cells};
 use crate::ranks::{Link, SharedFaces};
 
-type Segment = [[f64; 3]; 2];
+type RimEdge = [[f64; 3]; 2];
 
 /// Caps the rims that are holes at some of `shifts`, and returns the edges that end in the open.
 /// Collective if the surface is open.
@@ -22,7 +22,7 @@ pub(super) fn cap_holes(
     link: &Link<'_>,
     surface: &Surface,
     shifts: &[DVec3],
-) -> Result<(Option<Surface>, Vec<Segment>), Error> {
+) -> Result<(Option<Surface>, Vec<RimEdge>), Error> {
     if surface.is_closed() {
         return Ok((None, Vec::new()));
     }

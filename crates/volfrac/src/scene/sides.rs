@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Side {
+pub(crate) enum CellSide {
     /// Whether the cell is inside, as its uncut neighbours then are.
     Bulk(bool),
     /// Whether it is inside, though a neighbour may not be.
@@ -12,11 +12,11 @@ pub(crate) enum Side {
 }
 
 /// Runs of positions in the tree of cells, each with its start.
-pub(crate) struct Sides(Vec<(usize, Side)>);
+pub(crate) struct CellSides(Vec<(usize, CellSide)>);
 
-impl Sides {
-    pub(crate) fn new(sides: impl Iterator<Item = Side>) -> Self {
-        let mut runs = Vec::<(usize, Side)>::new();
+impl CellSides {
+    pub(crate) fn new(sides: impl Iterator<Item = CellSide>) -> Self {
+        let mut runs = Vec::<(usize, CellSide)>::new();
         for (position, side) in sides.enumerate() {
             runs.extend(runs.last().is_none_or(|run| run.1 != side).then_some((position, side)));
         }
@@ -24,7 +24,7 @@ impl Sides {
     }
 
     /// The side that all these positions share, if they do.
-    pub(crate) fn over(&self, positions: Range<usize>) -> Option<Side> {
+    pub(crate) fn over(&self, positions: Range<usize>) -> Option<CellSide> {
         let next = self.0.partition_point(|run| run.0 <= positions.start);
         self.0.get(next).is_none_or(|run| positions.end <= run.0).then(|| self.0[next - 1].1)
     }
@@ -32,8 +32,8 @@ impl Sides {
     /// Whether the cell at `position` is inside, unless it is cut.
     pub(crate) fn holds(&self, position: usize) -> Option<bool> {
         match self.over(position..position + 1)? {
-            Side::Bulk(inside) | Side::Border(inside) => Some(inside),
-            Side::Cut => None,
+            CellSide::Bulk(inside) | CellSide::Border(inside) => Some(inside),
+            CellSide::Cut => None,
         }
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use glam::DVec3;
 use surface_octree::{Finding, Orientation, Soup, Surface, SurfaceOptions};
 
-use super::Sides;
+use super::CellSides;
 use super::rims::{cap_holes, cells_along, rim_edges};
 use crate::context::Context;
 use crate::geometry::{Bounds, Closure};
@@ -25,7 +25,7 @@ pub(crate) struct SceneSurface<'a> {
     /// Each cell whose box holds a piece of rim, with the edge, in order.
     rim_cells: Vec<(usize, [DVec3; 2])>,
     /// Filled in for a surface that takes its sides from seeds, if the phase has other bodies.
-    pub(crate) sides: Option<Sides>,
+    pub(crate) sides: Option<CellSides>,
     /// Whether finding those showed it to meet a cell.
     pub(crate) is_met: bool,
 }

@@ -1,4 +1,4 @@
-//! The signs of all cells, from nothing.
+//! The signs of all cells, without an earlier result.
 
 use mesh_core::CellId;
 use rayon::prelude::*;

@@ -16,7 +16,7 @@ use crate::cut::{Cuts, Seeds};
 use crate::geometry::Bounds;
 use crate::method::Algorithm;
 use crate::ranks::Link;
-use crate::scene::{Scene, SceneSurface, Side, Sides, expression};
+use crate::scene::{CellSide, CellSides, Scene, SceneSurface, expression};
 use crate::{Error, Warning};
 
 #[derive(Clone)]
@@ -121,15 +121,18 @@ pub(crate) fn find_sides(
             Ok::<_, Error>((Signer { context, scene, band, cuts: &cuts }.signs(link, None)?, cuts))
         })?;
         let mut sides: Vec<_> =
-            signs.cells.iter().map(|&sign| Side::Bulk(sign == Sign::Inside)).collect();
-        signs.contradicted.iter().for_each(|&cell| sides[cell] = Side::Border(true));
+            signs.cells.iter().map(|&sign| CellSide::Bulk(sign == Sign::Inside)).collect();
+        signs.contradicted.iter().for_each(|&cell| sides[cell] = CellSide::Border(true));
         for cut in &cuts.cells {
-            sides[cut.cell as usize] =
-                if cut.alpha.fract() == 0.0 { Side::Border(cut.alpha == 1.0) } else { Side::Cut };
+            sides[cut.cell as usize] = if cut.alpha.fract() == 0.0 {
+                CellSide::Border(cut.alpha == 1.0)
+            } else {
+                CellSide::Cut
+            };
         }
         let tree = context.cells.tree();
         scene.surfaces[index].sides =
-            Some(Sides::new((0..sides.len()).map(|position| sides[tree.cell_at(position)])));
+            Some(CellSides::new((0..sides.len()).map(|position| sides[tree.cell_at(position)])));
         scene.surfaces[index].is_met = !cuts.cells.is_empty();
         scene.warnings.extend(signs.warning);
     }

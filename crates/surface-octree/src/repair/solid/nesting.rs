@@ -1,6 +1,6 @@
 //! Which shells hold each probe, and so which shells are bodies and which are cavities.
 
-use super::sheets::{Sheets, Sides};
+use super::sheets::{FrontAndBack, Sheets};
 use crate::arrangement::{Probe, Verdict};
 use crate::bvh::Bvh;
 use crate::connectivity::NONE;
@@ -13,8 +13,8 @@ pub(super) struct Surroundings {
     /// That of the probe's triangle, or `NONE`.
     pub shell: u32,
     /// The closed shells that hold either side.
-    bodies: Vec<(u32, Sides)>,
-    sheets: Sides,
+    bodies: Vec<(u32, FrontAndBack)>,
+    sheets: FrontAndBack,
     /// Of the triangles that coincide here, only the first may stay.
     is_first: bool,
     /// Another triangle is only rounding away, so the probe proves nothing about what was meant.
@@ -44,7 +44,7 @@ impl Surroundings {
         let rank = |triangle: u32| (shells.patches.of[triangle as usize], triangle);
         let own_sheet = Some(own).filter(|&own| kind(own) == Kind::Sheet);
         let mut crossings: Vec<(u32, [i64; 2])> = Vec::new();
-        let mut touching: Vec<(u32, Sides)> =
+        let mut touching: Vec<(u32, FrontAndBack)> =
             own_sheet.map(|own| (own, [false, true])).into_iter().collect();
         probe.cast(geometry, bvh, |hit| {
             let shell = shells.of(hit.triangle);
@@ -81,7 +81,7 @@ impl Surroundings {
     }
 
     /// Where the probe's own shell is, if that is closed.
-    pub fn own_sides(&self) -> Sides {
+    pub fn own_sides(&self) -> FrontAndBack {
         let own = self.bodies.iter().find(|body| body.0 == self.shell);
         own.map_or([false; 2], |body| body.1)
     }

@@ -10,7 +10,7 @@ use crate::repair::topology::{Kind, Shells};
 use crate::surface::{Report, Rim, Surface};
 
 /// Whether a shell's phase is in front of a probe, and behind it.
-pub(super) type Sides = [bool; 2];
+pub(super) type FrontAndBack = [bool; 2];
 
 /// A sheet has no winding number, so a point takes the side of the nearest one. Sheets that cross
 /// are united: a point is then in the phase if it is behind any of them.
@@ -59,8 +59,13 @@ impl Sheets {
 
     /// The sides of a probe at `point`. `touching` are the sheets within reach of it, whose sides
     /// its ray has told exactly; `own` is its sheet, if it lies on one.
-    pub fn sides(&self, point: DVec3, own: Option<u32>, touching: &[(u32, Sides)]) -> Sides {
-        let either = |a: Sides, b: &(u32, Sides)| [a[0] || b.1[0], a[1] || b.1[1]];
+    pub fn sides(
+        &self,
+        point: DVec3,
+        own: Option<u32>,
+        touching: &[(u32, FrontAndBack)],
+    ) -> FrontAndBack {
+        let either = |a: FrontAndBack, b: &(u32, FrontAndBack)| [a[0] || b.1[0], a[1] || b.1[1]];
         let (nearest, sides) = match (own.or(touching.first().map(|t| t.0)), &self.all) {
             (Some(sheet), _) => (sheet, touching.iter().fold([false; 2], either)),
             (None, Some((surface, owners))) => {

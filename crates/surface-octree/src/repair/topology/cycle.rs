@@ -11,15 +11,15 @@ use super::PRIME;
 const WORK_LIMIT: usize = 100_000_000;
 
 /// Terms as (unknown, coefficient), in ascending order.
-type Row = Vec<(u32, i64)>;
+type Equation = Vec<(u32, i64)>;
 
 /// A generic solution of the homogeneous equations, for each of the ascending `unknowns`;
 /// `None` at the work limit.
-pub(super) fn generic_solution(unknowns: &[u32], mut equations: Vec<Row>) -> Option<Vec<i64>> {
+pub(super) fn generic_solution(unknowns: &[u32], mut equations: Vec<Equation>) -> Option<Vec<i64>> {
     equations.sort_unstable_by(|a, b| a.len().cmp(&b.len()).then_with(|| a.cmp(b)));
     equations.dedup();
     // Each pivot row gives its last unknown in terms of earlier ones.
-    let mut pivots: FxHashMap<u32, Row> = FxHashMap::default();
+    let mut pivots: FxHashMap<u32, Equation> = FxHashMap::default();
     let mut work = 0;
     for mut row in equations {
         while let Some((last, coefficient)) = row.pop() {
@@ -51,8 +51,8 @@ pub(super) fn generic_solution(unknowns: &[u32], mut equations: Vec<Row>) -> Opt
 }
 
 /// `row + factor · other`, without the terms that cancel.
-fn add_multiple(row: &[(u32, i64)], other: &[(u32, i64)], factor: i64) -> Row {
-    let mut sum = Row::with_capacity(row.len() + other.len());
+fn add_multiple(row: &[(u32, i64)], other: &[(u32, i64)], factor: i64) -> Equation {
+    let mut sum = Equation::with_capacity(row.len() + other.len());
     let mut rest = row.iter().copied().peekable();
     for &(unknown, coefficient) in other {
         sum.extend(std::iter::from_fn(|| rest.next_if(|term| term.0 < unknown)));
