@@ -56,7 +56,8 @@ mod geometry;
 
 pub use query::{ClosestPoint, Feature, Nearby};
 pub use surface::{
-    Finding, FindingKind, Orientation, Report, Rim, Soup, Surface, SurfaceError, SurfaceOptions,
+    Finding, FindingKind, Open, Orientation, Report, Rim, Soup, Surface, SurfaceError,
+    SurfaceOptions,
 };
 
 /// Shared with the other crates of this workspace. It is not part of the public API.
@@ -64,6 +65,7 @@ pub use surface::{
 pub mod internal {
     pub use crate::geometry::tolerance::DISTANCE_ROUNDING;
     pub use crate::geometry::{Bounds, Compensated, normal, project, solid_angle};
+    pub use crate::repair::{Component, Components, Turn, joined};
 }
 
 // The tests of private parts use the same sample surfaces as those of the public API.

@@ -99,6 +99,10 @@ pub struct Arguments {
     #[arg(long, value_enum, default_value_t, help_heading = FILES)]
     pub orientation: Orientation,
 
+    /// Whether an open shell is a solid with holes, or a sheet that goes on to the walls
+    #[arg(long, value_enum, default_value_t, help_heading = FILES)]
+    pub open: Open,
+
     /// Turn every repair and other warning into an error
     #[arg(long, help_heading = FILES)]
     pub strict: bool,
@@ -211,7 +215,12 @@ impl Arguments {
     }
 
     pub fn surface_options(&self) -> SurfaceOptions {
-        SurfaceOptions::default().orientation(match self.orientation {
+        let open = match self.open {
+            Open::Auto => volfrac::Open::Auto,
+            Open::Solid => volfrac::Open::Solid,
+            Open::Sheet => volfrac::Open::Sheet,
+        };
+        SurfaceOptions::default().open(open).orientation(match self.orientation {
             Orientation::Auto => volfrac::Orientation::Auto,
             Orientation::AsGiven => volfrac::Orientation::AsGiven,
         })
@@ -238,6 +247,14 @@ pub enum Orientation {
     #[default]
     Auto,
     AsGiven,
+}
+
+#[derive(Clone, Copy, Debug, Default, ValueEnum)]
+pub enum Open {
+    #[default]
+    Auto,
+    Solid,
+    Sheet,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]

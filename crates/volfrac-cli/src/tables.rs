@@ -134,6 +134,7 @@ pub fn write_edges(path: &Path, warnings: &[Warning]) -> Result<(), Failure> {
     let groups = warnings.iter().filter_map(|warning| match warning {
         Warning::Surface { finding, .. } => Some((finding.kind().name(), finding.edges())),
         Warning::EndsInside { edges, .. } => Some(("ends-inside", edges.as_slice())),
+        Warning::EndsShort { edges, .. } => Some(("ends-short", edges.as_slice())),
         _ => None,
     });
     Ok(io::write_edges(path, &groups.collect::<Vec<_>>())?)

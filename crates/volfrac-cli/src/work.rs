@@ -136,7 +136,10 @@ impl<'a, C: Communicator> Work<'a, C> {
             agree(self.ranks, written)?;
             summary.files.push(path.clone());
         }
-        let warnings = immersion.warnings().iter().map(|warning| self.surfaces.describe(warning));
+        let (notes, warnings): (Vec<_>, Vec<_>) =
+            immersion.warnings().iter().partition(|warning| warning.is_note());
+        summary.notes.extend(notes.into_iter().map(|note| self.surfaces.describe(note)));
+        let warnings = warnings.into_iter().map(|warning| self.surfaces.describe(warning));
         summary.warnings =
             self.input.warnings().iter().map(ToString::to_string).chain(warnings).collect();
         if self.arguments.strict && !summary.warnings.is_empty() {

@@ -6,15 +6,17 @@ use rayon::prelude::*;
 
 use crate::Error;
 use crate::geometry::Bounds;
-use crate::mesh::Cells;
+use crate::mesh::{CellFace, Cells};
 use crate::method::Algorithm;
 use crate::options::{Extras, Options, Progress};
+use crate::ranks::SharedFaces;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
     pub(crate) cells: Cells<'a>,
     /// Around the meshes of all ranks.
     pub(crate) bounds: Bounds,
+    pub(crate) shared: &'a SharedFaces,
     pub(crate) algorithm: Algorithm,
     pub(crate) options: &'a Options<'a>,
     /// These two start as in the options; a call or a stage that has no use for them drops them.
@@ -23,6 +25,16 @@ pub(crate) struct Context<'a> {
 }
 
 impl Context<'_> {
+    pub(crate) fn is_wall(&self, face: &CellFace) -> bool {
+        self.cells.mesh.face_cells(face.face).1.is_none()
+            && self.shared.place_of(face.face).is_none()
+    }
+
+    /// For a stage that only wants to know which cells are cut.
+    pub(crate) fn for_sides(&self) -> Self {
+        Self { algorithm: Algorithm::Smci, extras: Extras::default(), ..*self }
+    }
+
     /// Where periodic copies matter. Those outside the mesh cut no cell, but may be the nearest.
     pub(crate) fn periodic_domain(&self) -> Bounds {
         self.bounds.grown(if self.extras.has_distances() {

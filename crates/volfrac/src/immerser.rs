@@ -282,7 +282,18 @@ impl<'a, C: Communicator> Immerser<'a, C> {
             link.union_of_bounds(cells.bounds()),
             options.progress.as_deref().map(|progress| progress as _),
         );
-        Ok((Context { cells, bounds, algorithm, options, extras: options.extras, progress }, link))
+        Ok((
+            Context {
+                cells,
+                bounds,
+                shared: &self.shared,
+                algorithm,
+                options,
+                extras: options.extras,
+                progress,
+            },
+            link,
+        ))
     }
 }
 

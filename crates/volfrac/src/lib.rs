@@ -80,7 +80,7 @@ pub use warning::Warning;
 
 pub use mesh_core::{CellId, Elements, FaceId, Mesh, MeshError, PointId, PolyMesh};
 pub use surface_octree::{
-    Finding, FindingKind, Orientation, Soup, Surface, SurfaceError, SurfaceOptions,
+    Finding, FindingKind, Open, Orientation, Soup, Surface, SurfaceError, SurfaceOptions,
 };
 
 pub use {mesh_core, sign_diffusion, surface_octree};

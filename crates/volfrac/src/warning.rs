@@ -3,8 +3,8 @@
 use std::fmt;
 
 use glam::DVec3;
-use surface_octree::Finding;
 use surface_octree::internal::Bounds;
+use surface_octree::{Finding, FindingKind};
 
 use crate::method::DEEPEST_AUTOMATIC_LEVEL;
 
@@ -25,9 +25,9 @@ pub enum Warning {
     EndsInside { body: usize, edges: Vec<[[f64; 3]; 2]> },
 
     /// The normals of an open surface put one region of the mesh both inside and outside. The two
-    /// meet at `faces` faces that are not on the surface.
+    /// meet at `faces` faces that are not on the surface, within the box `place`.
     #[non_exhaustive]
-    Contradiction { body: usize, faces: usize },
+    Contradiction { body: usize, faces: usize, place: [[f64; 3]; 2] },
 
     /// A body touches no cell. `bounds` and `mesh` are the corners of the two bounding boxes, and
     /// `scale` is a change of units that would bring them together.
@@ -41,6 +41,18 @@ pub enum Warning {
     /// Curved bodies run so close together that in `cells` cells the error in α may exceed 1e-6.
     #[non_exhaustive]
     OverlapUnresolved { cells: usize },
+
+    /// A sheet ends up to a cell short of the walls, along `edges`, and was carried on to them.
+    #[non_exhaustive]
+    EndsShort { body: usize, edges: Vec<[[f64; 3]; 2]> },
+
+    /// Most of a surface is sheets that neither enclose anything nor reach the walls.
+    #[non_exhaustive]
+    MostlyLeftOut { body: usize },
+
+    /// An open shell is wound inward, so the phase is all around it. This is only a note.
+    #[non_exhaustive]
+    Bubble { body: usize },
 }
 
 impl Warning {
@@ -50,8 +62,31 @@ impl Warning {
             Self::Surface { body, .. }
             | Self::EndsInside { body, .. }
             | Self::Contradiction { body, .. }
+            | Self::EndsShort { body, .. }
+            | Self::MostlyLeftOut { body }
+            | Self::Bubble { body }
             | Self::MissesMesh { body, .. } => Some(body),
             Self::LevelCapped { .. } | Self::OverlapUnresolved { .. } => None,
+        }
+    }
+
+    /// Whether it only remarks on a result that is not in doubt. Strict mode lets such notes pass.
+    pub fn is_note(&self) -> bool {
+        matches!(self, Self::Bubble { .. })
+    }
+
+    /// Warnings are sorted by this: first those that put the whole result in doubt.
+    pub(crate) fn rank(&self) -> u8 {
+        match self {
+            Self::Contradiction { .. } | Self::MostlyLeftOut { .. } => 0,
+            Self::EndsInside { .. } | Self::MissesMesh { .. } => 1,
+            Self::Surface { finding, .. } => match finding.kind() {
+                FindingKind::Tangled => 0,
+                FindingKind::SelfCrossingSheet | FindingKind::EnclosesNothing => 2,
+                _ => 3,
+            },
+            Self::Bubble { .. } => 4,
+            _ => 3,
         }
     }
 
@@ -82,14 +117,15 @@ impl fmt::Display for Warning {
                 let bounds = Bounds::of(edges.iter().flatten().map(|&end| DVec3::from(end)));
                 write!(
                     out,
-                    "the surface is open and ends inside the mesh, along {} edges within {}; the phase is taken to be behind its normals, and beyond the rim that is a guess; extend it to the walls or close it",
+                    "the surface is open and ends inside the mesh, along {} edges within {}; the phase is taken to be behind its normals, and beyond the rim that is a guess; extend it to the walls or close it, or say which is meant (--open sheet, --open solid)",
                     edges.len(),
                     Extents(bounds.into())
                 )
             }
-            Self::Contradiction { faces, .. } => write!(
+            Self::Contradiction { faces, place, .. } => write!(
                 out,
-                "the open surface has one region of the mesh both in front of it and behind it, so the phase ends at {faces} cell faces that are not on the surface; check which way the normals of its sheets point"
+                "the result is probably wrong: the open surface has one region of the mesh both in front of it and behind it, so the phase ends at {faces} cell faces within {} that are not on the surface; if it is a body with holes, say so (--open solid), and else extend it to the walls",
+                Extents(*place)
             ),
             Self::MissesMesh { bounds, mesh, scale, .. } => {
                 write!(
@@ -103,6 +139,19 @@ impl fmt::Display for Warning {
                     None => write!(out, "check its position, and scale it if the units differ"),
                 }
             }
+            Self::EndsShort { edges, .. } => write!(
+                out,
+                "the open surface ends up to a cell short of the walls, along {} edges, and was carried on to them; extend it, or say that this is meant (--open sheet)",
+                edges.len()
+            ),
+            Self::MostlyLeftOut { .. } => write!(
+                out,
+                "the result is probably wrong: most of the surface is open sheets that enclose nothing and do not reach the walls, and was left out; close them, or have them carried on to the walls (--open sheet)"
+            ),
+            Self::Bubble { .. } => write!(
+                out,
+                "the surface is open at the walls and its normals point inward, so it is a bubble and the phase is all around it; if it is a body, say so (--open solid)"
+            ),
             Self::LevelCapped { cells } => write!(
                 out,
                 "the automatic level was capped at {DEEPEST_AUTOMATIC_LEVEL} in {cells} cells, whose triangles have very short edges; give a level, or use SMCI"

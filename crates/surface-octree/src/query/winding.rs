@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::search::is_in_range;
 use crate::bvh::ROOT;
-use crate::geometry::{corners, normal, ordered_sum, side, solid_angle};
+use crate::geometry::{Bounds, corners, normal, ordered_sum, side, solid_angle};
 use crate::surface::Surface;
 
 /// A ray fails only by meeting an edge exactly, so this many are never used up by chance.
@@ -46,6 +46,19 @@ impl Surface {
             solid_angle(relative, relative[0].dot(normal(relative)))
         };
         ordered_sum(&self.triangles, angle) / (4.0 * PI)
+    }
+
+    /// Whether a ray along the unit `direction` leaves through the front of the surface.
+    #[doc(hidden)]
+    pub fn covers(&self, point: DVec3, direction: DVec3) -> bool {
+        let end = point + 2.0 * self.bvh().bounds().with(point).diagonal() * direction;
+        !matches!(self.crossings_below(ROOT, point, end, direction), Ok(..=0))
+    }
+
+    /// Visits each triangle whose box overlaps `bounds`.
+    #[doc(hidden)]
+    pub fn for_each_in_box(&self, bounds: Bounds, visit: impl FnMut(u32)) {
+        self.bvh().for_each_in_box(&self.vertices, &self.triangles, bounds, visit);
     }
 
     /// Casts rays until two agree: each is exact, but one might slip through a crack of rounding.

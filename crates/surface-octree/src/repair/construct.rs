@@ -85,7 +85,7 @@ impl Surface {
         }
     }
 
-    fn allowed_by(self, options: SurfaceOptions) -> Result<Self, SurfaceError> {
+    pub(super) fn allowed_by(self, options: SurfaceOptions) -> Result<Self, SurfaceError> {
         match self.report.findings().first() {
             Some(finding) if options.strict => {
                 Err(SurfaceError::NeedsRepair { finding: Box::new(finding.clone()) })

@@ -4,8 +4,12 @@
 //! `solid` works on positions: it keeps the pieces of their arrangement that part the phase from
 //! the rest. `holes` caps rims, after which both run again.
 
+#[doc(hidden)]
+mod components;
 mod construct;
 mod holes;
 mod pipeline;
 mod solid;
 mod topology;
+
+pub use components::{Component, Components, Turn, joined};

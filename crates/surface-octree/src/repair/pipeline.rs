@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::holes::cap_holes;
 use super::solid::unite;
-use super::topology::{Shells, orient, stitch, trace_rims};
+use super::topology::{Kind, Shells, orient, stitch, trace_rims};
 use crate::bvh::Bvh;
 use crate::connectivity::Adjacency;
 use crate::geometry::{GRAIN, Geometry, Scale, corners, has_no_area, located, sides};
@@ -45,7 +45,7 @@ pub(crate) fn repair(
 }
 
 /// Orients stitched faces, finds their shells and rims, and unites them.
-fn resolve(
+pub(super) fn resolve(
     mut vertices: Vec<[f64; 3]>,
     mut faces: Faces,
     mut adjacency: Adjacency,
@@ -75,6 +75,9 @@ fn resolve(
     let stitched = (!rims.is_empty()).then(|| {
         Arc::new(Stitched {
             faces: faces.clone(),
+            is_open: (shells.patches.of.iter())
+                .map(|&patch| Some(shells.kind_of_patch(patch)? == Kind::Sheet))
+                .collect(),
             vertex_count: vertices.len(),
             report: stitching,
             options,

@@ -16,7 +16,7 @@ use glam::DVec3;
 use rustc_hash::FxHashSet;
 
 pub use error::SurfaceError;
-pub use options::{Orientation, SurfaceOptions};
+pub use options::{Open, Orientation, SurfaceOptions};
 pub use report::{Finding, FindingKind, Report};
 pub use rim::Rim;
 pub use soup::Soup;

@@ -12,10 +12,24 @@ pub enum Orientation {
     AsGiven,
 }
 
+/// What an open shell means. Only a caller that knows the walls of its domain acts on it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Open {
+    /// Judged shell by shell, from its shape and from where its rims lie.
+    #[default]
+    Auto,
+    /// A solid with holes: all its rims are capped.
+    Solid,
+    /// A sheet with the phase behind it, carried on to the walls however far they are.
+    Sheet,
+}
+
 /// The choices of [`Surface::from_soup`](crate::Surface::from_soup).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct SurfaceOptions {
     pub(crate) orientation: Orientation,
+    pub(crate) open: Open,
     pub(crate) strict: bool,
 }
 
@@ -24,6 +38,12 @@ impl SurfaceOptions {
     #[must_use]
     pub fn orientation(self, orientation: Orientation) -> Self {
         Self { orientation, ..self }
+    }
+
+    /// Sets what open shells mean.
+    #[must_use]
+    pub fn open(self, open: Open) -> Self {
+        Self { open, ..self }
     }
 
     /// Makes any [`Finding`](crate::Finding) an error, also in [`Surface::with_holes`](crate::Surface::with_holes).

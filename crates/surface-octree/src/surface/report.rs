@@ -28,6 +28,14 @@ impl Report {
         self.findings.iter().find(|finding| finding.kind == kind).map_or(&[], Finding::edges)
     }
 
+    /// Adds the findings of another part of the same surface.
+    #[doc(hidden)]
+    pub fn merge(&mut self, other: &Self) {
+        for Finding { kind, count, place, edges } in other.findings.iter().cloned() {
+            self.add_at(kind, count, edges, place);
+        }
+    }
+
     /// Adds `count` faults, which `edges` mark.
     pub(crate) fn add(&mut self, kind: FindingKind, count: usize, edges: Vec<[[f64; 3]; 2]>) {
         let place = Bounds::of(edges.as_flattened().iter().map(|&end| end.into()));

@@ -7,11 +7,13 @@ use crate::geometry::Bounds;
 pub struct Rim {
     vertex_pairs: Vec<[u32; 2]>,
     edges: Vec<[[f64; 3]; 2]>,
+    /// The third vertex of each edge's triangle, if the repair traced it.
+    pub(crate) apexes: Vec<u32>,
 }
 
 impl Rim {
     pub(crate) fn new(vertex_pairs: Vec<[u32; 2]>, vertices: &[[f64; 3]]) -> Self {
-        let mut rim = Self { vertex_pairs, edges: Vec::new() };
+        let mut rim = Self { vertex_pairs, edges: Vec::new(), apexes: Vec::new() };
         rim.follow(vertices);
         rim
     }

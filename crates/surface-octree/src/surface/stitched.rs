@@ -8,6 +8,8 @@ use super::{Report, SurfaceOptions};
 #[derive(Debug)]
 pub(crate) struct Stitched {
     pub faces: Faces,
+    /// Whether each face is on an open shell; `None` if it is on no shell.
+    pub is_open: Vec<Option<bool>>,
     pub vertex_count: usize,
     pub report: Report,
     pub options: SurfaceOptions,

@@ -11,7 +11,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use crate::geometry::tolerance::SINGLE_ROUNDING;
-use crate::geometry::{Bounds, normal, range};
+use crate::geometry::{Bounds, normal, range, separating_axes};
 use crate::mesh::{CellTree, FAN, SmallBox};
 use crate::scene::Scene;
 
@@ -143,20 +143,14 @@ impl<'a> TriangleFilter<'a> {
     /// Drops the children that a separating axis parts from the triangle.
     fn true_hits(&self, index: u32, children: &[SmallBox], mut hits: u64) -> u64 {
         let triangle = self.scene.triangle(index);
-        let [a, b, c] = triangle;
         let margin = self.tree.graze(Bounds::of(triangle));
         let mut boxes = [Bounds::EMPTY; FAN];
         for (child, small) in
             children.iter().enumerate().filter(|(child, _)| hits >> child & 1 == 1)
         {
-            boxes[child] = self.tree.frame.restore(small).grown(margin).moved(-a);
+            boxes[child] = self.tree.frame.restore(small).grown(margin).moved(-triangle[0]);
         }
-        let across_edges = [b - a, c - b, a - c]
-            .into_iter()
-            .flat_map(|edge| DVec3::AXES.map(|axis| edge.cross(axis)));
-        for direction in [normal(triangle)].into_iter().chain(across_edges) {
-            let [least, greatest] =
-                range([0.0, direction.dot(b - a), direction.dot(c - a)].into_iter());
+        for (direction, [least, greatest]) in separating_axes(triangle) {
             let mut open = hits;
             while open != 0 {
                 let child = open.trailing_zeros() as usize % FAN;

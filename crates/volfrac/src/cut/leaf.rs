@@ -68,6 +68,12 @@ pub(crate) enum Portion {
     Fraction(f64),
     /// A fraction so near to 0 or 1 that rounding may have swapped the two.
     Doubtful(f64),
+    /// The fraction is `shadow` if `apex` is outside, and one more if it is inside. Where a corner
+    /// is inverted, volume counts negatively, and the sign of so small a shadow does not tell which.
+    Unsigned {
+        apex: DVec3,
+        shadow: f64,
+    },
 }
 
 /// What the kernels of one thread reuse.

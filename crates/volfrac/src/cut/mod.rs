@@ -1,6 +1,7 @@
 //! What the phase makes of one cell of the band.
 
 mod implicit;
+mod interface;
 mod leaf;
 mod overlap;
 mod rim;
@@ -121,19 +122,14 @@ impl<'a> Cutter<'a> {
             let (entry, volume) = (candidate.entry as u32, cells.weight(cell, self.loaded.volume)?);
             cuts.cells.push(InterfaceCell { cell: cell as u32, entry, alpha, volume, plain_faces });
         }
-        if let Some((surface, negated)) = self.scene.interface {
-            let (surface, shape) = (&self.scene.surfaces[surface], &self.loaded.shape);
-            let triangles = surface.own(candidate.triangles).iter().map(|&triangle| {
-                let [a, b, c] = surface.triangle(triangle);
-                if negated { [a, c, b] } else { [a, b, c] }
-            });
-            if self.integrator.integrate(cells, cell, shape, triangles) {
+        if self.context.extras.moments {
+            let triangles =
+                interface::triangles(self.context, self.scene, &mut self.loaded, candidate);
+            let shape = &self.loaded.shape;
+            if self.integrator.integrate(self.context, cell, shape, triangles) {
                 let fractions = alpha.as_ref().map_or(&[0.0, 1.0][..], std::slice::from_ref);
-                cuts.moments.extend(
-                    fractions
-                        .iter()
-                        .map(|&alpha| self.integrator.moments(cells.id(cell), shape, alpha)),
-                );
+                let moments = |&alpha| self.integrator.moments(cells.id(cell), shape, alpha);
+                cuts.moments.extend(fractions.iter().map(moments));
             }
         }
         Ok(())
@@ -163,7 +159,7 @@ impl<'a> Cutter<'a> {
             {
                 return Some(inside);
             }
-            loaded.load_triangles(surface, candidate.triangles);
+            loaded.load_triangles(surface, candidate);
             let fraction = loaded.fraction(surface, candidate.cell);
             if fraction.is_some() || loaded.is_grazed() {
                 cuts.met.extend((cuts.met.last() != Some(&leaf)).then_some(leaf));

@@ -2,15 +2,15 @@
 
 use fearless_simd::Level;
 use glam::DVec3;
-use mesh_core::internal::Polyhedron;
+use mesh_core::internal::{Facet, Polyhedron};
 
 use super::leaf::{Buffers, Leaf, Piece, Portion};
-use super::rim;
 use super::smci::sides_of_planes;
+use super::{Candidate, rim};
 use crate::Error;
 use crate::context::Context;
 use crate::geometry::tolerance::GRAZE;
-use crate::geometry::{Bounds, distance_to, face_probe, inner_point, magnitude};
+use crate::geometry::{Bounds, distance_to, face_probe, inner_point, magnitude, normal};
 use crate::mesh::Cells;
 use crate::scene::{Scene, SceneSurface};
 
@@ -42,7 +42,7 @@ pub(crate) struct LoadedCell {
     pub(super) volume: f64,
     /// Relative to the cell's origin.
     pub(super) triangles: Vec<[DVec3; 3]>,
-    buffers: Buffers,
+    pub(super) buffers: Buffers,
     /// A bound on the graze distance of any cell.
     greatest_graze: f64,
     instructions: Level,
@@ -68,28 +68,42 @@ impl LoadedCell {
         Ok(())
     }
 
-    /// Takes the surface's own among the scene's `triangles`.
+    /// Takes those of the surface's triangles that the cell sees.
     #[inline]
-    pub(crate) fn load_triangles(&mut self, surface: &SceneSurface<'_>, triangles: &[u32]) {
+    pub(crate) fn load_triangles(&mut self, surface: &SceneSurface<'_>, candidate: Candidate<'_>) {
         let origin = self.shape.origin();
-        self.triangles.clear();
-        self.triangles.extend(surface.own(triangles).iter().map(|&triangle| {
-            let [a, b, c] = surface.triangle(triangle);
+        surface.gather(candidate.cell, candidate.triangles, &mut self.triangles, |[a, b, c]| {
             [a - origin, b - origin, c - origin]
-        }));
+        });
     }
 
-    /// The side of a cell that the surface does not cut.
+    /// The side of a cell that the surface does not cut. The closest point of an open one may be
+    /// beyond a wall, so one that lies on a face tells by the way that it faces there.
     pub(super) fn is_inside(&self, surface: &SceneSurface<'_>) -> bool {
-        surface.distance(self.shape.origin() + inner_point(&self.shape)) < 0.0
+        let distance = self.graze_distance();
+        let mut facets = self.shape.facets().iter().filter(|_| !surface.is_closed());
+        let by_face = facets.find_map(|facet| self.faces_outward(facet, distance));
+        by_face.unwrap_or_else(|| {
+            surface.distance(self.shape.origin() + inner_point(&self.shape)) < 0.0
+        })
+    }
+
+    /// Whether the triangles that lie on a face point out of the cell, unless they cancel.
+    fn faces_outward(&self, facet: &Facet, distance: f64) -> Option<bool> {
+        let grazing = self.grazing(face_probe(&self.shape, facet), distance);
+        let votes = grazing.map(|triangle| {
+            normal(triangle).normalize_or_zero().dot(facet.area.normalize_or_zero()).round()
+        });
+        Some(votes.sum::<f64>()).filter(|&sum| sum != 0.0).map(|sum| sum > 0.0)
     }
 
     /// The exact fraction, unless the cell is wholly on one side.
     #[inline]
     pub(super) fn fraction(&mut self, surface: &SceneSurface<'_>, cell: usize) -> Option<f64> {
         let Self { shape, volume, triangles, buffers, .. } = self;
-        debug_assert!(!triangles.is_empty(), "the band decides a surface that is not near");
-        let portion = if surface.rim_near(cell).next().is_some() {
+        let portion = if triangles.is_empty() {
+            Portion::Uniform
+        } else if surface.is_at_rim(cell) {
             let is_inside = |point| surface.distance(shape.origin() + point) < 0.0;
             rim::portion(&mut buffers.kernel, shape, *volume, triangles, is_inside)
         } else {
@@ -98,7 +112,13 @@ impl LoadedCell {
         };
         match portion {
             Portion::Fraction(alpha) => Some(alpha),
-            Portion::Doubtful(alpha) => (self.is_inside(surface) == (alpha > 0.5)).then_some(alpha),
+            Portion::Doubtful(alpha) => {
+                (surface.is_closed() && self.is_inside(surface) == (alpha > 0.5)).then_some(alpha)
+            }
+            Portion::Unsigned { apex, shadow } => {
+                let is_inside = surface.distance(self.shape.origin() + apex) < 0.0;
+                Some((f64::from(is_inside) + shadow).clamp(0.0, 1.0))
+            }
             Portion::Uniform => None,
         }
     }
@@ -109,18 +129,21 @@ impl LoadedCell {
         GRAZE * (magnitude(&self.shape) + reach)
     }
 
-    fn is_grazed_at(&self, probe: DVec3, distance: f64) -> bool {
+    fn grazing(&self, probe: DVec3, distance: f64) -> impl Iterator<Item = [DVec3; 3]> {
         let near = Bounds::around(probe, DVec3::splat(distance));
-        let grazes = |&triangle: &[DVec3; 3]| {
+        self.triangles.iter().copied().filter(move |&triangle| {
             Bounds::of(triangle).overlaps(near) && distance_to(triangle, probe) <= distance
-        };
-        self.triangles.iter().any(grazes)
+        })
+    }
+
+    fn is_grazed_at(&self, probe: DVec3, distance: f64) -> bool {
+        self.grazing(probe, distance).next().is_some()
     }
 
     /// Two uncut cells differ in sign only if the surface covers the face between them, so one
     /// point of each face tells. A covered face has its hub in the plane of some triangle.
     pub(super) fn is_grazed(&self) -> bool {
-        let ([_, _, in_a_plane], mut distance) = (self.hub_sides(), None);
+        let ([_, _, in_a_plane], mut distance) = (self.hub_sides(self.greatest_graze), None);
         let facets = self.shape.facets().iter().enumerate();
         facets.filter(|&(index, _)| index >= 32 || in_a_plane >> index & 1 == 1).any(
             |(_, facet)| {
@@ -136,17 +159,16 @@ impl LoadedCell {
     /// point behind all the triangles is inside, and one in front of all is outside: whichever
     /// triangle a ray from it meets first says so.
     pub(super) fn plain_faces(&self) -> [u32; 2] {
-        let [behind_one, before_one, in_a_plane] = self.hub_sides();
+        // A hub may be a corner. It speaks for the neighbour only if the tip that the surface could
+        // cut off there is too large to pass for noise.
+        let tip = (self.greatest_graze * self.volume.cbrt().powi(2)).cbrt();
+        let margin = self.greatest_graze.max(4.0 * tip);
+        let [behind_one, before_one, in_a_plane] = self.hub_sides(margin);
         [behind_one & !before_one & !in_a_plane, before_one & !behind_one & !in_a_plane]
     }
 
-    fn hub_sides(&self) -> [u32; 3] {
-        sides_of_planes(
-            self.instructions,
-            self.shape.facets(),
-            &self.triangles,
-            self.greatest_graze,
-        )
+    fn hub_sides(&self, margin: f64) -> [u32; 3] {
+        sides_of_planes(self.instructions, self.shape.facets(), &self.triangles, margin)
     }
 
     /// Whether the surface holds what lies just beyond a face; `whole` is the side of an uncut cell.
@@ -163,6 +185,11 @@ impl LoadedCell {
         let (probe, distance) = (face_probe(&self.shape, &facet), self.graze_distance());
         let is_inside = |point| surface.distance(origin + point) < 0.0;
         if self.is_grazed_at(probe, distance) {
+            if let Some(outward) =
+                self.faces_outward(&facet, distance).filter(|_| !surface.is_closed())
+            {
+                return Some(!outward);
+            }
             return facet
                 .area
                 .try_normalize()

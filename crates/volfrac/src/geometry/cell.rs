@@ -3,7 +3,7 @@
 use glam::DVec3;
 use mesh_core::internal::{Facet, Polyhedron};
 
-use super::{Bounds, edges, mean, normal, solid_angle};
+use super::{Bounds, Plane, edges, mean, normal, range, solid_angle};
 
 pub(crate) fn absolute_bounds(cell: &Polyhedron) -> Bounds {
     Bounds::from(cell.bounds()).moved(cell.origin())
@@ -14,6 +14,14 @@ pub(crate) fn absolute_bounds(cell: &Polyhedron) -> Bounds {
 pub(crate) fn magnitude(cell: &Polyhedron) -> f64 {
     let reach = cell.corners().iter().fold(DVec3::ZERO, |reach, corner| reach.max(corner.abs()));
     (cell.origin().abs() + reach).max_element()
+}
+
+/// For each face, the nearest half-space parallel to it that holds the cell, with a unit normal.
+pub(crate) fn supporting_planes(cell: &Polyhedron) -> impl Iterator<Item = Plane> {
+    cell.facets().iter().map(|facet| {
+        let normal = facet.area.normalize_or_zero();
+        Plane { normal, offset: range(cell.corners().iter().map(|&corner| normal.dot(corner)))[1] }
+    })
 }
 
 pub(crate) fn total_area(cell: &Polyhedron) -> f64 {

@@ -34,6 +34,23 @@ pub(crate) fn edges(corners: &[DVec3]) -> impl Iterator<Item = [DVec3; 2]> + Clo
     (0..corners.len()).map(|i| [corners[i], *corners.get(i + 1).unwrap_or(&corners[0])])
 }
 
+/// The triangles of a convex polygon.
+pub(crate) fn fan(polygon: &[DVec3]) -> impl Iterator<Item = [DVec3; 3]> {
+    polygon.windows(2).skip(1).map(|edge| [polygon[0], edge[0], edge[1]])
+}
+
 pub(crate) fn distance_to(triangle: [DVec3; 3], point: DVec3) -> f64 {
     surface_octree::internal::project(triangle, point).0.length()
+}
+
+/// The directions, other than the axes, that may part a triangle from a box, each with the range
+/// of its product with the triangle's points less the first.
+#[inline]
+pub(crate) fn separating_axes([a, b, c]: [DVec3; 3]) -> impl Iterator<Item = (DVec3, [f64; 2])> {
+    let across_edges =
+        [b - a, c - b, a - c].into_iter().flat_map(|edge| DVec3::AXES.map(|axis| edge.cross(axis)));
+    let directions = [normal([a, b, c])].into_iter().chain(across_edges);
+    directions.map(move |direction| {
+        (direction, range([0.0, direction.dot(b - a), direction.dot(c - a)].into_iter()))
+    })
 }

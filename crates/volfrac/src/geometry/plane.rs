@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::range;
+use super::{edges, range};
 
 /// The half-space `normal · x ≤ offset`, in the coordinates of one cell.
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +24,20 @@ impl Plane {
 
     pub(crate) fn reversed(self) -> Self {
         Self { normal: -self.normal, offset: -self.offset }
+    }
+
+    /// The part of a convex polygon that is behind the plane.
+    pub(crate) fn clip(self, polygon: &[DVec3]) -> Vec<DVec3> {
+        let mut kept = Vec::with_capacity(polygon.len() + 1);
+        for [a, b] in edges(polygon) {
+            let (from, to) = (self.height(a), self.height(b));
+            kept.extend((from <= 0.0).then_some(a));
+            kept.extend(
+                (from.min(to) < 0.0 && from.max(to) > 0.0)
+                    .then(|| a + from / (from - to) * (b - a)),
+            );
+        }
+        kept
     }
 
     /// Whether all points are behind the plane or all in front, if they are within `tolerance`.

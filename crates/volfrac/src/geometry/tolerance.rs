@@ -46,14 +46,32 @@ pub(crate) const CANCELLED_NORMALS: f64 = 1e-10;
 
 // Open surfaces: judgements of what was meant.
 
+/// A rim this near to a wall, as a part of the largest coordinate, is on it to single precision,
+pub(crate) const ON_WALL: f64 = 4.0 * f32::EPSILON as f64;
+/// but never farther than this part of the cell's thickness, however far the mesh is from the origin.
+pub(crate) const ON_WALL_IN_CELLS: f64 = 1e-2;
 /// A rim may fall short of a wall by this part of the cell at the wall,
 pub(crate) const GAP_IN_CELLS: f64 = 0.2;
 /// and by this part of its own size, so that a small hole near a wall is still a hole.
 pub(crate) const GAP_IN_RIMS: f64 = 0.05;
-/// A view of a cell at a rim counts if it has this clearance.
-pub(crate) const BARELY_CLEAR: f64 = 1e-3;
-/// Views that differ by more than this in α contradict each other: the sheet only pokes in.
-pub(crate) const CONTRADICTION: f64 = 0.75;
+/// That of a flat sheet may fall short by a whole cell, and by this part of its size.
+pub(crate) const SHEET_GAP_IN_RIMS: f64 = 0.5;
+/// A shell whose caps would have less than this part of its area is a solid with holes,
+pub(crate) const NEARLY_CLOSED: f64 = 0.1;
+/// and one whose caps would have this part or more is a flat sheet.
+pub(crate) const NEARLY_FLAT: f64 = 0.75;
+/// A rim within this part of its size from one plane may be the outline of a drop on a wall.
+pub(crate) const FLAT_RIM: f64 = 1e-3;
+/// A rim below this part of its shell's largest is a hole in it, unless it reaches the walls.
+pub(crate) const LESSER_RIM: f64 = 0.5;
+/// A shell below this part of the mesh's size, within the box of the solids, is a part of them.
+pub(crate) const SMALL_PART: f64 = 0.25;
+/// A skirt is this many times a rim's distance from a wall, for a sheet that meets it at a slant.
+pub(crate) const SLANT: f64 = 64.0;
+/// A corner of a skirt reaches at most this many times as far as its sides.
+pub(crate) const MITRE: f64 = 64.0;
+/// The interface is gathered this part of a cell beyond it, so that no piece ends on a face.
+pub(crate) const BEYOND_FACES: f64 = 1e-3;
 
 // The rest.
 

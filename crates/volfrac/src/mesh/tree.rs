@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use super::AnyMesh;
 use crate::geometry::tolerance::{GRAZE, ROUNDING, TOUCH};
-use crate::geometry::{Bounds, absolute_bounds};
+use crate::geometry::{Bounds, absolute_bounds, separating_axes};
 
 pub(crate) const FAN: usize = 8;
 
@@ -174,16 +174,20 @@ impl CellTree {
         );
     }
 
-    /// Visits every cell whose box a segment meets or grazes, and few others.
-    pub(crate) fn for_each_along(&self, ends @ [a, b]: [DVec3; 2], mut visit: impl FnMut(usize)) {
-        let margin = self.graze(Bounds::of(ends));
-        let query = self.frame.shrink(Bounds::of(ends).grown(margin));
+    /// Visits every cell whose box a triangle meets or grazes, and few others. It may be a segment.
+    pub(crate) fn for_each_meeting(&self, triangle: [DVec3; 3], mut visit: impl FnMut(usize)) {
+        let margin = self.graze(Bounds::of(triangle));
+        let query = self.frame.shrink(Bounds::of(triangle).grown(margin));
         let is_met = |small: &SmallBox| {
             small.overlaps(&query)
-                && DVec3::AXES.iter().all(|&axis| {
-                    let [low, high] =
-                        self.frame.restore(small).grown(margin).moved(-a).along(axis.cross(b - a));
-                    low <= 0.0 && 0.0 <= high
+                && separating_axes(triangle).all(|(direction, [least, greatest])| {
+                    let [low, high] = self
+                        .frame
+                        .restore(small)
+                        .grown(margin)
+                        .moved(-triangle[0])
+                        .along(direction);
+                    low <= greatest && least <= high
                 })
         };
         self.for_each_position(is_met, |position| visit(self.cell_at(position)));

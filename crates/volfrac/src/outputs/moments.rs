@@ -39,8 +39,9 @@ impl MomentTable {
 /// pieces. Get it from [`Immerser::moments`](crate::Immerser::moments).
 ///
 /// Where the interface lies on a face, it counts as shrunk into the phase by an infinitesimal: the
-/// face is dry there, and the area belongs to the cell inside, even if that is full. So in every
-/// cell the outward wet area vectors of the faces and the interface's area vector sum to zero.
+/// face is dry there, and the area belongs to the cell inside, even if that is full. On the
+/// mesh's boundary there is no interface, and the wall is wet. So in every cell
+/// the outward wet area vectors of the faces and the interface's area vector sum to zero.
 ///
 /// The methods panic if the mesh has no such cell or face.
 #[derive(Clone, Copy)]

@@ -4,13 +4,12 @@ use crate::band::Band;
 use crate::context::Context;
 use crate::cut::{Cuts, Seeds};
 use crate::geometry::Bounds;
-use crate::method::Algorithm;
 use crate::phase::{Body, Phase};
 use crate::ranks::Link;
-use crate::scene::Scene;
+use crate::scene::{Node, Scene, SceneSurface};
 use crate::{Error, Warning};
 
-/// The same on all ranks. In strict mode the first is an error.
+/// The same on all ranks. In strict mode the first that is no note is an error.
 pub(crate) fn warnings(
     context: &Context<'_>,
     link: &Link<'_>,
@@ -20,10 +19,11 @@ pub(crate) fn warnings(
 ) -> Result<Vec<Warning>, Error> {
     let mut warnings = std::mem::take(&mut scene.warnings);
     let misses = |body, bounds| Warning::misses_mesh(body, bounds, context.bounds);
-    for index in missing_surfaces(context, link, scene, cuts)? {
+    for body in missing_bodies(context, link, scene, cuts)? {
+        let own = scene.surfaces.iter().filter(|surface| surface.body == body);
         warnings.push(misses(
-            scene.surfaces[index].body,
-            scene.surfaces[index].surface.bounds().into(),
+            body,
+            own.fold(Bounds::EMPTY, |all, own| all.union(own.surface.bounds().into())),
         ));
     }
     for (body, part) in
@@ -38,43 +38,47 @@ pub(crate) fn warnings(
     let [capped, unresolved] = [cuts.capped, cuts.unresolved].map(|cells| link.count(cells));
     warnings.extend((capped > 0).then_some(Warning::LevelCapped { cells: capped }));
     warnings.extend((unresolved > 0).then_some(Warning::OverlapUnresolved { cells: unresolved }));
-    match warnings.first() {
+    warnings.sort_by_key(Warning::rank);
+    match warnings.iter().find(|warning| !warning.is_note()) {
         Some(warning) if context.options.strict => Err(Error::Strict(Box::new(warning.clone()))),
         _ => Ok(warnings),
     }
 }
 
-/// The surfaces that meet no cell of any rank.
-fn missing_surfaces(
+/// The bodies that have triangles, and meet no cell of any rank.
+fn missing_bodies(
     context: &Context<'_>,
     link: &Link<'_>,
     scene: &mut Scene<'_>,
     cuts: &Cuts,
 ) -> Result<Vec<usize>, Error> {
-    let surfaces = &scene.surfaces[..scene.surface_count()];
-    let mut is_met: Vec<_> = surfaces
-        .iter()
-        .map(|surface| u8::from(surface.is_met || surface.triangles.is_empty()))
-        .collect();
-    cuts.met.iter().for_each(|&leaf| is_met[leaf as usize] = 1);
-    let (context, mut missing) =
-        (&Context { algorithm: Algorithm::Smci, progress: None, ..*context }, Vec::new());
-    for (index, _) in link.union_of_bits(is_met).into_iter().enumerate().filter(|met| met.1 == 0) {
+    let mut is_met = vec![0; scene.surfaces.last().map_or(0, |last| last.body + 1)];
+    scene.surfaces.iter().for_each(|surface| is_met[surface.body] |= u8::from(surface.is_met));
+    cuts.met.iter().for_each(|&leaf| is_met[scene.surfaces[leaf as usize].body] = 1);
+    let (mut is_met, mut missing) = (link.union_of_bits(is_met), Vec::new());
+    let context = &Context { progress: None, ..context.for_sides() };
+    for index in 0..scene.surfaces.len() {
+        let SceneSurface { body, ref triangles, ref sides, .. } = scene.surfaces[index];
+        if is_met[body] == 1 || triangles.is_empty() {
+            continue;
+        }
         let meets = if context.cells.is_subset() {
             // The other cells are not looked at, so the box around them stands in.
-            let mut triangles = scene.surfaces[index].triangles.clone();
-            triangles.any(|triangle| Bounds::of(scene.triangle(triangle)).overlaps(context.bounds))
+            triangles
+                .clone()
+                .any(|triangle| Bounds::of(scene.triangle(triangle)).overlaps(context.bounds))
         } else {
             // Other bodies may have hidden it.
+            let is_all =
+                matches!(scene.expression[..], [Node::Leaf { leaf, .. }] if leaf as usize == index);
             let cut =
                 |scene: &Scene<'_>| Band::new(context, scene).cut(context, scene, Seeds::Unwanted);
-            scene
-                .lone_surface(&scene.expression)
-                .is_none_or(|lone| lone.0.body != scene.surfaces[index].body)
-                && scene.surfaces[index].sides.is_none()
-                && !link.agree(scene.with_only(index, cut))?.met.is_empty()
+            !is_all && sides.is_none() && !link.agree(scene.with_only(index, cut))?.met.is_empty()
         };
-        missing.extend((link.count(meets.into()) == 0).then_some(index));
+        is_met[body] = u8::from(link.count(meets.into()) > 0);
+        missing.push(body);
     }
+    missing.dedup();
+    missing.retain(|&body| is_met[body] == 0);
     Ok(missing)
 }

@@ -52,6 +52,8 @@ pub(crate) enum Term<'a> {
 pub(crate) enum Operator {
     Union,
     Intersection,
+    /// What is in so many of the parts or more: from two, to one less than all.
+    AtLeast(u32),
 }
 
 #[derive(Clone)]

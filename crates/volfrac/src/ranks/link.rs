@@ -55,6 +55,32 @@ impl<'a> Link<'a> {
         own
     }
 
+    /// The least of each number over all ranks.
+    pub(crate) fn least(&self, mut own: Vec<f64>) -> Vec<f64> {
+        for other in self.gather(&own) {
+            own.iter_mut().zip(other).for_each(|(own, other)| *own = own.min(other));
+        }
+        own
+    }
+
+    /// Sends numbers across the shared faces at these places, and returns those that arrive, each
+    /// with the cell that it reaches.
+    pub(crate) fn send_across(&self, messages: &[(usize, usize)]) -> Vec<(CellId, usize)> {
+        let mut outgoing = vec![Vec::new(); self.size()];
+        for &(place, number) in messages {
+            let rank = self.faces.places.partition_point(|places| places.end <= place);
+            outgoing[rank]
+                .extend([place - self.faces.places[rank].start, number].map(|value| value as f64));
+        }
+        let incoming = self.exchange(outgoing);
+        let by_rank = incoming.iter().zip(&self.faces.places).flat_map(|(numbers, places)| {
+            numbers
+                .chunks_exact(2)
+                .map(|pair| (self.faces.cells[places.start + pair[0] as usize], pair[1] as usize))
+        });
+        by_rank.collect()
+    }
+
     pub(crate) fn union_of_bounds(&self, own: Bounds) -> Bounds {
         let all = self.gather(&[own.low.to_array(), own.high.to_array()].concat());
         let boxes = all.iter().flat_map(|numbers| numbers.chunks_exact(6));

@@ -1,5 +1,7 @@
 //! Unions and intersections of leaves, as flat lists that are cheap to narrow down.
 
+use std::ops::Range;
+
 use crate::geometry::tolerance::TIE;
 use crate::phase::Operator;
 
@@ -24,13 +26,27 @@ impl Node {
 
 /// Turns an expression into its complement, by De Morgan's laws.
 pub(super) fn complement(expression: &mut [Node]) {
-    for node in expression {
-        match node {
-            Node::Leaf { negated, .. } => *negated = !*negated,
-            Node::Group { operator: own @ Operator::Union, .. } => *own = Operator::Intersection,
-            Node::Group { operator, .. } => *operator = Operator::Union,
-        }
+    for index in 0..expression.len() {
+        expression[index] = match expression[index] {
+            Node::Leaf { leaf, negated } => Node::Leaf { leaf, negated: !negated },
+            Node::Group { operator, len } => Node::Group {
+                operator: match operator {
+                    Operator::Union => Operator::Intersection,
+                    Operator::Intersection => Operator::Union,
+                    // Its parts are all leaves.
+                    Operator::AtLeast(need) => Operator::AtLeast(len + 1 - need),
+                },
+                len,
+            },
+        };
     }
+}
+
+/// What is in `need` of these leaves or more.
+pub(crate) fn at_least(need: u32, leaves: Range<u32>) -> Vec<Node> {
+    let head = Node::Group { operator: Operator::AtLeast(need), len: leaves.len() as u32 };
+    let nodes = leaves.map(|leaf| Node::Leaf { leaf, negated: false });
+    assigned(&[head].into_iter().chain(nodes).collect::<Vec<_>>(), &[])
 }
 
 /// The expressions that a group is made of.
@@ -76,6 +92,9 @@ pub(crate) fn narrow(
             out.push(expression[0]);
             None
         }),
+        Node::Group { operator: Operator::AtLeast(need), .. } => {
+            narrow_count(expression, need, out, known)
+        }
         Node::Group { operator, .. } => narrow_group(expression, operator, out, known),
     }
 }
@@ -108,6 +127,33 @@ fn narrow_group(
     None
 }
 
+fn narrow_count(
+    group: &[Node],
+    mut need: u32,
+    out: &mut Vec<Node>,
+    known: &mut impl FnMut(u32) -> Option<bool>,
+) -> Option<bool> {
+    let (start, mut count) = (out.len(), 0);
+    out.push(group[0]);
+    for part in parts(group) {
+        match narrow(part, out, known) {
+            None => count += 1,
+            Some(inside) => need = need.saturating_sub(inside.into()),
+        }
+    }
+    let operator = match need {
+        _ if need == 0 || need > count => {
+            out.truncate(start);
+            return Some(need == 0);
+        }
+        1 => Operator::Union,
+        _ if need == count => Operator::Intersection,
+        _ => Operator::AtLeast(need),
+    };
+    close_group(out, start, operator, count as usize);
+    None
+}
+
 /// The expression with some leaves given.
 pub(crate) fn assigned(expression: &[Node], values: &[(u32, bool)]) -> Vec<Node> {
     let mut out = Vec::with_capacity(expression.len());
@@ -129,6 +175,10 @@ pub(crate) fn distance(expression: &[Node], of_leaf: &mut impl FnMut(u32) -> f64
 }
 
 fn group_distance(group: &[Node], operator: Operator, of_leaf: &mut impl FnMut(u32) -> f64) -> f64 {
+    if let Operator::AtLeast(need) = operator {
+        let mut values: Vec<f64> = parts(group).map(|part| distance(part, of_leaf)).collect();
+        return *values.select_nth_unstable_by(need as usize - 1, f64::total_cmp).1;
+    }
     let sign = if operator == Operator::Union { 1.0 } else { -1.0 };
     sign * parts(group).map(|part| sign * distance(part, of_leaf)).fold(f64::INFINITY, f64::min)
 }
@@ -141,7 +191,11 @@ pub(crate) fn keep_nearest(
     out: &mut Vec<Node>,
     of_leaf: &mut impl FnMut(u32) -> f64,
 ) {
-    let Node::Group { operator, .. } = expression[0] else { return out.push(expression[0]) };
+    let Node::Group { operator: operator @ (Operator::Union | Operator::Intersection), .. } =
+        expression[0]
+    else {
+        return out.extend(expression);
+    };
     let sign = if operator == Operator::Union { 1.0 } else { -1.0 };
     let values: Vec<f64> = parts(expression).map(|part| sign * distance(part, of_leaf)).collect();
     let limit = values.iter().copied().fold(f64::INFINITY, f64::min) + (2.0 + TIE) * radius;

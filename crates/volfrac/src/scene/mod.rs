@@ -1,14 +1,19 @@
 //! The phase resolved against the mesh: an expression of leaves that the kernels can cut.
 
+mod copies;
 pub(crate) mod expression;
-mod interface;
+mod parts;
 mod rims;
+mod shells;
 mod sides;
+mod skirt;
 mod surface;
 
 use glam::DVec3;
 
 pub(crate) use expression::Node;
+pub(crate) use parts::Stack;
+use parts::SurfaceExpression;
 pub(crate) use sides::{CellSide, CellSides};
 pub(crate) use surface::SceneSurface;
 
@@ -35,10 +40,8 @@ pub(crate) struct Scene<'a> {
     pub(crate) expression: Vec<Node>,
     /// The same region for the distance fields, if they are wanted.
     pub(crate) distance_expression: Vec<Node>,
-    /// Those of the phase, and then the interface if it is none of them.
     pub(crate) surfaces: Vec<SceneSurface<'a>>,
-    /// If moments are wanted: the surface that bounds the phase, and whether it is negated.
-    pub(crate) interface: Option<(usize, bool)>,
+    pub(crate) stacks: Vec<Stack>,
     pub(crate) warnings: Vec<Warning>,
 }
 
@@ -46,8 +49,9 @@ pub(crate) struct Scene<'a> {
 #[derive(Clone, Copy, PartialEq)]
 enum Purpose {
     /// Boxes and cylinders become intersections of planes and tubes, which SMCI can cut.
-    Volumes,
+    Smci,
     /// They stay whole, for their true distances.
+    Smca,
     Distances,
 }
 
@@ -57,48 +61,36 @@ impl<'a> Scene<'a> {
         link: &Link<'_>,
         phase: &Phase<'a>,
     ) -> Result<Self, Error> {
-        let mut scene = Self::default();
+        let (mut scene, mut surfaces) = (Self::default(), Vec::new());
         for (body, part) in phase.bodies().into_iter().enumerate() {
             if let Body::Surface(surface) = part {
-                let surface = SceneSurface::new(context, link, body, surface, &mut scene.warnings)?;
-                scene.push_surface(surface)?;
-                scene.leaves.push(Primitive::Surface);
+                surfaces.push(scene.add_surface(context, link, body, surface)?);
             }
         }
-        let purpose = match context.algorithm {
-            Algorithm::Smci => Purpose::Volumes,
-            Algorithm::Smca(_) => Purpose::Distances,
+        let mut express = |purpose| -> Result<_, Error> {
+            let (leaves, surfaces) = (&mut scene.leaves, surfaces.iter());
+            let mut builder = Builder { context, purpose, leaves, nodes: Vec::new(), surfaces };
+            builder.add(phase)?;
+            // This drops empty groups and unwraps single parts.
+            Ok(expression::assigned(&builder.nodes, &[]))
         };
-        scene.expression = scene.express(context, phase, purpose)?;
-        if context.extras.moments {
-            scene.find_interface(context)?;
-        }
+        scene.expression = express(if context.algorithm == Algorithm::Smci {
+            Purpose::Smci
+        } else {
+            Purpose::Smca
+        })?;
         if context.extras.has_distances() {
-            scene.distance_expression = scene.express(context, phase, Purpose::Distances)?;
+            scene.distance_expression = express(Purpose::Distances)?;
         }
-        Ok(scene)
-    }
-
-    /// The triangles of all surfaces are numbered together, so that one list holds them.
-    fn push_surface(&mut self, mut surface: SceneSurface<'a>) -> Result<(), Error> {
-        let first = self.surfaces.last().map_or(0, |last| last.triangles.end);
-        let end = first.checked_add(surface.triangles.end).ok_or(Error::TooManyTriangles {})?;
-        surface.triangles = first..end;
-        self.surfaces.push(surface);
-        Ok(())
-    }
-
-    fn express(
-        &mut self,
-        context: &Context<'_>,
-        phase: &Phase<'a>,
-        purpose: Purpose,
-    ) -> Result<Vec<Node>, Error> {
-        let leaves = &mut self.leaves;
-        let mut builder = Builder { context, purpose, leaves, nodes: Vec::new(), surfaces: 0 };
-        builder.add(phase)?;
-        // This drops empty groups and unwraps single parts.
-        Ok(expression::assigned(&builder.nodes, &[]))
+        let is_round = |leaf| matches!(scene.solid(leaf), Some(Solid::Round(_)));
+        match context.algorithm {
+            _ if !context.extras.moments => Ok(scene),
+            Algorithm::Smca(_) => Err(Error::NoMoments { reason: "under SMCA" }),
+            _ if expression::leaves(&scene.expression).any(is_round) => {
+                Err(Error::NoMoments { reason: "for spheres, ellipsoids and cylinders" })
+            }
+            _ => Ok(scene),
+        }
     }
 
     #[inline]
@@ -120,24 +112,23 @@ impl<'a> Scene<'a> {
         Some((self.surface(leaf)?, negated))
     }
 
-    /// The number of surfaces in the phase.
-    pub(crate) fn surface_count(&self) -> usize {
-        self.leaves.partition_point(|leaf| matches!(leaf, Primitive::Surface))
-    }
-
     #[inline]
     pub(crate) fn triangle(&self, triangle: u32) -> [DVec3; 3] {
         let surface = self.surfaces.partition_point(|surface| surface.triangles.end <= triangle);
         self.surfaces[surface].triangle(triangle)
     }
 
-    /// Runs `work` as if one of the surfaces were the whole phase.
-    pub(crate) fn with_only<T>(&mut self, surface: usize, work: impl FnOnce(&Self) -> T) -> T {
-        let alone = vec![Node::Leaf { leaf: surface as u32, negated: false }];
-        let whole = (std::mem::replace(&mut self.expression, alone), self.interface.take());
+    /// Runs `work` as if `expression` were the whole phase.
+    pub(crate) fn with<T>(&mut self, expression: Vec<Node>, work: impl FnOnce(&Self) -> T) -> T {
+        let whole = std::mem::replace(&mut self.expression, expression);
         let result = work(self);
-        (self.expression, self.interface) = whole;
+        self.expression = whole;
         result
+    }
+
+    /// The same for one of the surfaces.
+    pub(crate) fn with_only<T>(&mut self, surface: usize, work: impl FnOnce(&Self) -> T) -> T {
+        self.with(vec![Node::Leaf { leaf: surface as u32, negated: false }], work)
     }
 }
 
@@ -146,8 +137,8 @@ struct Builder<'b, 'a> {
     purpose: Purpose,
     leaves: &'b mut Vec<Primitive<'a>>,
     nodes: Vec<Node>,
-    /// How many have been met.
-    surfaces: u32,
+    /// Those that have not been met yet.
+    surfaces: std::slice::Iter<'b, SurfaceExpression>,
 }
 
 impl<'a> Builder<'_, 'a> {
@@ -165,10 +156,14 @@ impl<'a> Builder<'_, 'a> {
                 self.close(start, Operator::Union);
             }
             Term::Body(Body::Surface(_)) => {
-                self.nodes.push(Node::Leaf { leaf: self.surfaces, negated: false });
-                self.surfaces += 1;
+                self.nodes.extend(self.surfaces.next().into_iter().flat_map(
+                    |own| match self.purpose {
+                        Purpose::Distances => &own.for_distances,
+                        _ => &own.for_volumes,
+                    },
+                ));
             }
-            Term::Body(Body::Distance(_)) if self.purpose == Purpose::Volumes => {
+            Term::Body(Body::Distance(_)) if self.purpose == Purpose::Smci => {
                 return Err(Error::NeedsSmca {});
             }
             Term::Body(Body::Distance(function)) => {
@@ -195,7 +190,7 @@ impl<'a> Builder<'_, 'a> {
     }
 
     fn add_solid(&mut self, solid: Solid) {
-        if self.purpose == Purpose::Distances
+        if self.purpose != Purpose::Smci
             || !matches!(solid, Solid::Cuboid { .. } | Solid::Cylinder { .. })
         {
             return self.add_leaf(Primitive::Solid(solid));

@@ -1,184 +1,146 @@
-//! Where an open surface ends, as the mesh sees it: at a wall, in a hole, or in the open.
-
-use std::borrow::Cow;
+//! Where the rims of a surface lie, as the mesh sees it.
 
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 use rayon::prelude::*;
-use surface_octree::{Rim, Surface};
 
-use crate::Error;
-use crate::geometry::tolerance::{GAP_IN_CELLS, GAP_IN_RIMS, LONG_ROUNDING};
-use crate::geometry::{Bounds, absolute_bounds, distance_to, encloses, magnitude};
-use crate::mesh::{CellFace, Cells};
-use crate::ranks::{Link, SharedFaces};
+use crate::context::Context;
+use crate::geometry::tolerance::{
+    GAP_IN_CELLS, GAP_IN_RIMS, LONG_ROUNDING, ON_WALL, ON_WALL_IN_CELLS, SLANT, TIE,
+};
+use crate::geometry::{
+    Bounds, absolute_bounds, distance_to, encloses, magnitude, normal, range, total_area,
+};
+use crate::mesh::{CellFace, CellTree};
+use crate::ranks::Link;
 
-type RimEdge = [[f64; 3]; 2];
-
-/// Caps the rims that are holes at some of `shifts`, and returns the edges that end in the open.
-/// Collective if the surface is open.
-pub(super) fn cap_holes(
-    cells: Cells<'_>,
-    link: &Link<'_>,
-    surface: &Surface,
-    shifts: &[DVec3],
-) -> Result<(Option<Surface>, Vec<RimEdge>), Error> {
-    if surface.is_closed() {
-        return Ok((None, Vec::new()));
-    }
-    let edges = rim_edges(surface);
-    let mut places = vec![0; edges.len()];
-    for &shift in shifts {
-        let shifted: Vec<_> =
-            edges.iter().map(|&(ends, rim)| (ends.map(|end| end + shift), rim)).collect();
-        places
-            .iter_mut()
-            .zip(survey(cells, link, surface, &shifted))
-            .for_each(|(all, place)| *all |= place);
-    }
-    let (mut holes, mut loose, mut first) = (Vec::new(), Vec::new(), 0);
-    for (index, rim) in surface.rims().iter().enumerate() {
-        let places = &places[first..first + rim.edges().len()];
-        first += places.len();
-        // A rim that follows a wall across a few thin layers is meant to end there, not to be capped.
-        if places.iter().all(|&place| place & (STARTS_IN_MESH | AT_WALL) == STARTS_IN_MESH)
-            && places.iter().any(|&place| place & FAR_FROM_WALLS != 0)
-        {
-            holes.push(index);
-        } else {
-            loose.extend(
-                rim.edges()
-                    .iter()
-                    .zip(places)
-                    .filter(|(_, place)| *place & OFF_WALLS != 0)
-                    .map(|(edge, _)| *edge),
-            );
-        }
-    }
-    let capped = match surface.with_holes(&holes)? {
-        Cow::Owned(capped) => Some(capped),
-        Cow::Borrowed(_) => None,
-    };
-    Ok((capped, loose))
+/// An edge of a rim, or a single point to be placed.
+#[derive(Clone, Copy)]
+pub(super) struct RimEdge {
+    pub(super) ends: [DVec3; 2],
+    /// The unit direction in which the sheet would go on.
+    pub(super) tangent: DVec3,
+    /// The size of its rim.
+    pub(super) size: f64,
+    /// How far to look for a wall along the tangent; infinite for any distance.
+    pub(super) reach: f64,
 }
 
-/// Each edge, with its rim.
-pub(super) fn rim_edges(surface: &Surface) -> Vec<([DVec3; 2], usize)> {
-    let rims = surface.rims().iter().enumerate();
-    rims.flat_map(|(index, rim)| rim.edges().iter().map(move |edge| (edge.map(DVec3::from), index)))
-        .collect()
+/// What is known of an edge, from its start and from a point in each cell that it passes through.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Placing {
+    pub(super) starts_in_mesh: bool,
+    /// Its start is on a wall, to single precision.
+    pub(super) starts_on_wall: bool,
+    /// Some point is at a wall, in any direction.
+    pub(super) touches_wall: bool,
+    /// Of the points in the mesh that are not at a wall, the greatest distance to one along the
+    /// tangent, in cells. It is infinite if none is within reach.
+    pub(super) gap: f64,
+    /// How far a skirt must reach to pass the walls from every point.
+    pub(super) skirt: f64,
+    /// The largest of the cells that it passes through.
+    pub(super) cell_size: f64,
 }
 
-/// Each cell whose box an edge passes through, with that edge, in order.
-pub(super) fn cells_along(cells: Cells<'_>, edges: &[([DVec3; 2], usize)]) -> Vec<(usize, usize)> {
-    let tree = cells.tree();
-    let along = |edge: usize| {
-        let mut found = Vec::new();
-        tree.for_each_along(edges[edge].0, |cell| found.push((cell, edge)));
-        found
-    };
-    let mut pairs: Vec<_> = (0..edges.len()).into_par_iter().flat_map_iter(along).collect();
-    pairs.par_sort_unstable();
-    pairs
-}
-
-/// What is known of an edge: its first point is in the mesh; some point of it is at a wall; some
-/// point of it is in the mesh and not at a wall; and not even within the breadth of a wall's face.
-const STARTS_IN_MESH: u8 = 1;
-const AT_WALL: u8 = 2;
-const OFF_WALLS: u8 = 4;
-const FAR_FROM_WALLS: u8 = 8;
-
-/// A point of a rim that lies in a cell.
+/// A point of an edge, with the size of the cell that it is in, or zero.
 #[derive(Clone, Copy)]
 struct RimPoint {
     edge: usize,
     point: DVec3,
-    /// The most by which it may miss a wall.
-    reach: f64,
-    /// The least gap to a wall, in the thickness and in the breadth of the cell there.
-    gaps: [f64; 2],
+    cell_size: f64,
 }
 
-fn survey(
-    cells: Cells<'_>,
-    link: &Link<'_>,
-    surface: &Surface,
-    edges: &[([DVec3; 2], usize)],
-) -> Vec<u8> {
-    let sizes: Vec<f64> = surface.rims().iter().map(Rim::size).collect();
-    let (pairs, shared) = (cells_along(cells, edges), link.faces());
-    let samples_in = |walls: &mut Walls, near: &[(usize, usize)]| {
-        cells.mesh.load(cells.id(near[0].0), &mut walls.cell);
-        let size = absolute_bounds(&walls.cell).diagonal();
-        let mut samples = Vec::new();
-        for &(_, edge) in near {
-            let (ends, rim) = edges[edge];
-            let reach = (GAP_IN_CELLS * size).min(GAP_IN_RIMS * sizes[rim]);
-            samples.extend(points_in(&walls.cell, ends).map(|point| RimPoint {
-                edge,
-                point,
-                reach,
-                gaps: [f64::INFINITY; 2],
-            }));
-        }
-        samples.iter_mut().for_each(|sample| walls.measure(cells, shared, sample));
-        samples
-    };
-    let mut samples: Vec<RimPoint> = pairs
-        .par_chunk_by(|a, b| a.0 == b.0)
-        .map_init(Walls::default, samples_in)
-        .flatten_iter()
-        .collect();
-    measure_on_other_ranks(cells, link, &mut samples);
-
-    let mut places = vec![0; edges.len()];
-    for sample in samples {
-        let [off_walls, far] = sample.gaps.map(|gap| gap > GAP_IN_CELLS);
-        places[sample.edge] |= if off_walls { OFF_WALLS } else { AT_WALL };
-        places[sample.edge] |= (u8::from(far) * FAR_FROM_WALLS)
-            | (u8::from(sample.point == edges[sample.edge].0[0]) * STARTS_IN_MESH);
-    }
-    link.union_of_bits(places)
+/// The walls as seen from a point. Each number is a least value, so ranks can pool them.
+#[derive(Clone, Copy)]
+struct Sighting {
+    nearest: f64,
+    /// The same, in what single precision allows, and in the thickness or breadth of the cell there.
+    in_roundings: f64,
+    in_cells: f64,
+    /// Along the tangent.
+    ahead: f64,
+    ahead_in_cells: f64,
 }
 
-/// The nearest wall may belong to another rank.
-fn measure_on_other_ranks(cells: Cells<'_>, link: &Link<'_>, samples: &mut [RimPoint]) {
-    if link.is_alone() {
-        return;
-    }
-    let shared = link.faces();
-    let open: Vec<&mut RimPoint> =
-        samples.iter_mut().filter(|sample| sample.gaps[0] > GAP_IN_CELLS).collect();
-    let questions = link.gather(
-        &open
-            .iter()
-            .flat_map(|sample| sample.point.extend(sample.reach).to_array())
-            .collect::<Vec<_>>(),
-    );
-    let answer = |walls: &mut Walls, numbers: &[f64]| {
-        let mut sample = RimPoint {
-            edge: 0,
-            point: DVec3::from_slice(numbers),
-            reach: numbers[3],
-            gaps: [f64::INFINITY; 2],
-        };
-        walls.measure(cells, shared, &mut sample);
-        sample.gaps
+/// The same on all ranks.
+pub(super) fn place(context: &Context<'_>, link: &Link<'_>, edges: &[RimEdge]) -> Vec<Placing> {
+    let cells = context.cells;
+    let pairs =
+        cells_meeting(cells.tree(), edges.len(), |edge| [0, 1, 1].map(|end| edges[edge].ends[end]));
+    let points_in = |shape: &mut Polyhedron, near: &[(usize, usize)]| {
+        cells.mesh.load(cells.id(near[0].0), shape);
+        let size = absolute_bounds(shape).diagonal();
+        let numbers = |edge, point: DVec3| [edge as f64, point.x, point.y, point.z, size];
+        let points = near.iter().flat_map(|&(_, edge)| {
+            points_in(shape, edges[edge].ends).map(move |point| numbers(edge, point))
+        });
+        points.flatten().collect::<Vec<_>>()
     };
-    let answers = link.exchange(
-        questions
-            .iter()
-            .map(|asked| {
-                asked.par_chunks_exact(4).map_init(Walls::default, answer).flatten_iter().collect()
-            })
-            .collect(),
-    );
-    for (index, sample) in open.into_iter().enumerate() {
-        for gaps in answers.iter().filter_map(|answers| answers.get(2 * index..2 * index + 2)) {
-            sample.gaps = [sample.gaps[0].min(gaps[0]), sample.gaps[1].min(gaps[1])];
+    let own = pairs.par_chunk_by(|a, b| a.0 == b.0).map_init(Polyhedron::default, points_in);
+    // The nearest wall may belong to another rank, so all ranks look from all points.
+    let all = link.gather(&own.flatten_iter().collect::<Vec<_>>()).concat();
+    let in_cells = all.chunks_exact(5).map(|numbers| RimPoint {
+        edge: numbers[0] as usize,
+        point: DVec3::from_slice(&numbers[1..]),
+        cell_size: numbers[4],
+    });
+    let starts =
+        (0..edges.len()).map(|edge| RimPoint { edge, point: edges[edge].ends[0], cell_size: 0.0 });
+    let points: Vec<_> = in_cells.chain(starts).collect();
+    let look = |walls: &mut Walls, point: &RimPoint| {
+        let Sighting { nearest, in_roundings, in_cells, ahead, ahead_in_cells } =
+            walls.look(context, point, &edges[point.edge]);
+        [nearest, in_roundings, in_cells, ahead, ahead_in_cells]
+    };
+    let sightings =
+        link.least(points.par_iter().map_init(Walls::default, look).flatten_iter().collect());
+
+    let mut placings = vec![Placing::default(); edges.len()];
+    for (point, &[nearest, in_roundings, in_cells, ahead, ahead_in_cells]) in
+        points.iter().zip(sightings.as_chunks().0)
+    {
+        let (placing, is_start) =
+            (&mut placings[point.edge], point.point == edges[point.edge].ends[0]);
+        placing.starts_on_wall |= is_start && in_roundings <= 1.0;
+        if point.cell_size == 0.0 {
+            continue;
         }
+        let is_at_wall = in_roundings <= 1.0 || in_cells <= GAP_IN_CELLS;
+        placing.starts_in_mesh |= is_start;
+        placing.touches_wall |= is_at_wall;
+        placing.gap = placing.gap.max(if is_at_wall { 0.0 } else { ahead_in_cells });
+        placing.cell_size = placing.cell_size.max(point.cell_size);
+        // On a wall the tangent of a sliver may be noise, so it is not followed far.
+        let slanted = (SLANT * nearest).min(point.cell_size);
+        placing.skirt = placing.skirt.max(if ahead.is_finite() && in_roundings > 1.0 {
+            2.0 * ahead
+        } else {
+            slanted
+        });
     }
+    placings
+}
+
+/// Each cell whose box one of `count` triangles meets, with that triangle, in order.
+pub(super) fn cells_meeting(
+    tree: &CellTree,
+    count: usize,
+    triangle: impl Fn(usize) -> [DVec3; 3] + Sync,
+) -> Vec<(usize, usize)> {
+    let meeting = |index: usize| {
+        let mut found = Vec::new();
+        tree.for_each_meeting(triangle(index), |cell| found.push((cell, index)));
+        found
+    };
+    let mut pairs: Vec<_> = (0..count).into_par_iter().flat_map_iter(meeting).collect();
+    pairs.par_sort_unstable();
+    pairs
+}
+
+/// How far from a wall of this cell a point still counts as on it.
+pub(super) fn wall_margin(cell: &Polyhedron) -> f64 {
+    (ON_WALL * magnitude(cell)).min(ON_WALL_IN_CELLS * 2.0 * cell.volume().abs() / total_area(cell))
 }
 
 /// Of the edge's start and the middle of its way through the cell's box, those in the closed cell.
@@ -198,48 +160,86 @@ fn points_in(cell: &Polyhedron, [start, end]: [DVec3; 2]) -> impl Iterator<Item 
     [start, start.lerp(end, 0.5 * (enters + leaves))].into_iter().filter(is_in_cell)
 }
 
+/// One thread's buffers.
 #[derive(Default)]
 struct Walls {
     cell: Polyhedron,
     faces: Vec<CellFace>,
+    near: Vec<usize>,
 }
 
 impl Walls {
-    fn measure(&mut self, cells: Cells<'_>, shared: &SharedFaces, sample: &mut RimPoint) {
-        let Self { cell, faces } = self;
-        let is_wall =
-            |face: &CellFace| face.across.is_none() && shared.place_of(face.face).is_none();
-        cells.tree().for_each_near(
-            Bounds::around(sample.point, DVec3::splat(sample.reach)),
-            |index| {
-                cells.faces(index, faces);
-                if sample.gaps[0] <= GAP_IN_CELLS || !faces.iter().any(is_wall) {
-                    return;
+    fn look(&mut self, context: &Context<'_>, from: &RimPoint, edge: &RimEdge) -> Sighting {
+        let (Self { cell, faces, near }, tree) = (self, context.cells.tree());
+        let radius = (GAP_IN_CELLS * from.cell_size).min(GAP_IN_RIMS * edge.size);
+        let around =
+            Bounds::of([from.point]).grown(radius.max(ON_WALL * context.bounds.magnitude()));
+        tree.for_each_near(around, |cell| near.push(cell));
+        let reach = match edge.reach {
+            _ if from.cell_size == 0.0 => 0.0,
+            f64::INFINITY => context.bounds.diagonal(),
+            reach => reach.min((1.0 + TIE) * from.cell_size),
+        };
+        if reach > 0.0 {
+            let end = from.point + reach * edge.tangent;
+            tree.for_each_meeting([from.point, end, end], |cell| near.push(cell));
+            near.sort_unstable();
+            near.dedup();
+        }
+
+        let [nearest, in_roundings, in_cells, ahead, ahead_in_cells] = [f64::INFINITY; 5];
+        let mut seen = Sighting { nearest, in_roundings, in_cells, ahead, ahead_in_cells };
+        for index in near.drain(..) {
+            context.cells.faces(index, faces);
+            if !faces.iter().any(|face| context.is_wall(face)) {
+                continue;
+            }
+            context.cells.mesh.load(context.cells.id(index), cell);
+            let point = from.point - cell.origin();
+            let extent = |direction: DVec3| {
+                let [least, greatest] =
+                    range(cell.corners().iter().map(|&corner| direction.dot(corner)));
+                greatest - least
+            };
+            for (facet, _) in
+                cell.facets().iter().zip(&*faces).filter(|(_, face)| context.is_wall(face))
+            {
+                let gap = cell
+                    .triangles_of(facet)
+                    .map(|triangle| distance_to(triangle, point))
+                    .fold(f64::INFINITY, f64::min);
+                let length =
+                    Bounds::of(cell.corners_of(facet).iter().copied()).size().max_element();
+                let breadth = facet.area.length() / length;
+                seen.in_roundings = seen.in_roundings.min(gap / wall_margin(cell));
+                if gap <= radius.max(wall_margin(cell)) {
+                    seen.nearest = seen.nearest.min(gap);
+                    seen.in_cells = seen
+                        .in_cells
+                        .min(gap / extent(facet.area.normalize_or_zero()).min(breadth));
                 }
-                cells.mesh.load(cells.id(index), cell);
-                let point = sample.point - cell.origin();
-                for (facet, _) in
-                    cell.facets().iter().zip(&*faces).filter(|(_, face)| is_wall(face))
-                {
-                    let gap = cell
-                        .triangles_of(facet)
-                        .map(|triangle| distance_to(triangle, point))
-                        .fold(f64::INFINITY, f64::min);
-                    let normal = facet.area.normalize_or_zero();
-                    let thickness = cell
-                        .corners()
-                        .iter()
-                        .map(|corner| normal.dot(facet.hub - corner))
-                        .fold(0.0, f64::max);
-                    let breadth = facet.area.length().sqrt();
-                    if gap <= sample.reach {
-                        sample.gaps = [
-                            sample.gaps[0].min(gap / thickness.min(breadth)),
-                            sample.gaps[1].min(gap / breadth),
-                        ];
-                    }
+                let hits = cell
+                    .triangles_of(facet)
+                    .filter_map(|triangle| exit(triangle, point, edge.tangent));
+                for ahead in hits.filter(|&ahead| ahead <= reach) {
+                    seen.ahead = seen.ahead.min(ahead);
+                    // Layers that are thin against the wall do not make a gap any wider.
+                    seen.ahead_in_cells =
+                        seen.ahead_in_cells.min(ahead / extent(edge.tangent).max(breadth));
                 }
-            },
-        );
+            }
+        }
+        seen
     }
+}
+
+/// How far a ray goes before it leaves through the front of a triangle, or grazes its edge.
+fn exit(triangle: [DVec3; 3], start: DVec3, direction: DVec3) -> Option<f64> {
+    let normal = normal(triangle);
+    let distance = normal.dot(triangle[0] - start) / normal.dot(direction);
+    let is_ahead = normal.dot(direction) > 0.0 && distance >= 0.0;
+    (is_ahead
+        && distance_to(triangle, start + distance * direction)
+            <= TIE * Bounds::of(triangle).diagonal())
+    .then_some(distance)
 }

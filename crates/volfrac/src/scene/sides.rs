@@ -11,16 +11,26 @@ pub(crate) enum CellSide {
     Cut,
 }
 
-/// Runs of positions in the tree of cells, each with its start.
-pub(crate) struct CellSides(Vec<(usize, CellSide)>);
+/// Runs of positions in the tree of cells, each with its start, and where the last one ends.
+pub(crate) struct CellSides(Vec<(usize, CellSide)>, usize);
 
 impl CellSides {
-    pub(crate) fn new(sides: impl Iterator<Item = CellSide>) -> Self {
-        let mut runs = Vec::<(usize, CellSide)>::new();
+    pub(crate) fn new(sides: impl ExactSizeIterator<Item = CellSide>) -> Self {
+        let (mut runs, count) = (Vec::<(usize, CellSide)>::new(), sides.len());
         for (position, side) in sides.enumerate() {
             runs.extend(runs.last().is_none_or(|run| run.1 != side).then_some((position, side)));
         }
-        Self(runs)
+        Self(runs, count)
+    }
+
+    /// The positions that are not in the bulk.
+    pub(crate) fn borders(&self) -> impl Iterator<Item = usize> {
+        let ends = self.0.iter().skip(1).map(|run| run.0).chain([self.1]);
+        self.0
+            .iter()
+            .zip(ends)
+            .filter(|(run, _)| !matches!(run.1, CellSide::Bulk(_)))
+            .flat_map(|(run, end)| run.0..end)
     }
 
     /// The side that all these positions share, if they do.

@@ -1,85 +1,82 @@
-//! A triangle surface as the mesh sees it: repeated if periodic, and with its holes capped.
+//! A triangle surface as a leaf of the scene: closed, or dividers with their skirts.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
 use glam::DVec3;
-use surface_octree::{Finding, Orientation, Soup, Surface, SurfaceOptions};
+use surface_octree::Surface;
+use surface_octree::internal::joined;
 
 use super::CellSides;
-use super::rims::{cap_holes, cells_along, rim_edges};
+use super::skirt::{Divider, Skirts};
 use crate::context::Context;
-use crate::geometry::{Bounds, Closure};
+use crate::geometry::Bounds;
 use crate::ranks::Link;
-use crate::{Error, Warning};
 
 pub(crate) struct SceneSurface<'a> {
     /// Its place among the bodies of the phase.
     pub(crate) body: usize,
     pub(crate) surface: Cow<'a, Surface>,
-    /// The numbers of its triangles in the scene.
+    /// The numbers of its triangles in the scene, those of its skirts last.
     pub(crate) triangles: Range<u32>,
     /// If it is closed: a box beyond which it grazes no cell, and whether all that is inside.
     pub(crate) beyond: Option<(Bounds, bool)>,
+    /// If it is open: its mean normal, unless it is only drops.
+    pub(crate) facing: Option<DVec3>,
     pub(crate) ends_inside: bool,
-    /// Each cell whose box holds a piece of rim, with the edge, in order.
-    rim_cells: Vec<(usize, [DVec3; 2])>,
-    /// Filled in for a surface that takes its sides from seeds, if the phase has other bodies.
+    pub(super) skirts: Skirts,
+    /// Filled in for a surface that takes its sides from seeds, if the phase has other leaves.
     pub(crate) sides: Option<CellSides>,
     /// Whether finding those showed it to meet a cell.
     pub(crate) is_met: bool,
 }
 
 impl<'a> SceneSurface<'a> {
-    pub(super) fn new(
-        context: &Context<'_>,
-        link: &Link<'_>,
-        body: usize,
-        given: &'a Surface,
-        warnings: &mut Vec<Warning>,
-    ) -> Result<Self, Error> {
-        let shifts = |surface: &Surface| {
-            let closure = if surface.is_closed() { Closure::Closed } else { Closure::Open };
-            context.options.periods.shifts(
-                surface.bounds().into(),
-                closure,
-                context.periodic_domain(),
-            )
-        };
-        let warning = |finding: &Finding| Warning::Surface { body, finding: finding.clone() };
-        // A hole in any periodic copy is a hole in the body. The report of a capped surface
-        // replaces the original's.
-        let (capped, mut loose) = cap_holes(context.cells, link, given, &shifts(given)?)?;
-        let mut surface = capped.map_or(Cow::Borrowed(given), Cow::Owned);
-        warnings.extend(surface.report().findings().iter().map(warning));
-
-        if let Some(copies) = repeat(&surface, &shifts(&surface)?)? {
-            // Copies of a sheet may join where one alone ends.
-            let capped;
-            (capped, loose) = cap_holes(context.cells, link, &copies, &[DVec3::ZERO])?;
-            warnings
-                .extend(capped.iter().flat_map(|capped| capped.report().findings()).map(warning));
-            surface = Cow::Owned(capped.unwrap_or(copies));
-        }
-        let ends_inside = !loose.is_empty();
-        warnings.extend(ends_inside.then_some(Warning::EndsInside { body, edges: loose }));
-        Ok(Self { body, ends_inside, ..Self::of(context, surface) })
-    }
-
-    pub(super) fn of(context: &Context<'_>, surface: Cow<'a, Surface>) -> Self {
-        let (bounds, edges) = (Bounds::from(surface.bounds()), rim_edges(&surface));
+    pub(super) fn new(context: &Context<'_>, body: usize, surface: Cow<'a, Surface>) -> Self {
+        let bounds = Bounds::from(surface.bounds());
         let reach = bounds.grown(context.cells.tree().graze(bounds));
-        let near = cells_along(context.cells, &edges).into_iter();
         Self {
-            body: 0,
+            body,
             triangles: 0..surface.triangles().len() as u32,
             beyond: surface.volume().map(|volume| (reach, volume < 0.0)),
+            facing: None,
             ends_inside: false,
-            rim_cells: near.map(|(cell, edge)| (cell, edges[edge].0)).collect(),
+            skirts: Skirts::default(),
             sides: None,
             is_met: false,
             surface,
         }
+    }
+
+    /// Dividers that together have the phase behind them.
+    pub(super) fn of_dividers(
+        context: &Context<'_>,
+        link: &Link<'_>,
+        body: usize,
+        dividers: Vec<Divider<'a>>,
+    ) -> Self {
+        let (mut parts, endings): (Vec<_>, Vec<_>) =
+            dividers.into_iter().map(|divider| (divider.surface, divider.ending)).unzip();
+        let counts: Vec<_> = parts.iter().map(|part| part.triangles().len()).collect();
+        let surface = if parts.len() == 1 {
+            parts.remove(0)
+        } else {
+            Cow::Owned(joined(parts.iter().map(|part| &**part)))
+        };
+        let skirts = Skirts::new(context, link, &surface, &counts, &endings);
+        let sheets = endings.iter().filter(|ending| ending.drop.is_none());
+        Self {
+            triangles: 0..(surface.triangles().len() + skirts.triangles.len()) as u32,
+            facing: sheets.map(|ending| ending.area_vector).sum::<DVec3>().try_normalize(),
+            ends_inside: endings.iter().any(|ending| ending.ends_inside),
+            skirts,
+            ..Self::new(context, body, surface)
+        }
+    }
+
+    /// A leaf with no triangles, whose sides will be given.
+    pub(super) fn placeholder(context: &Context<'_>, body: usize) -> Self {
+        Self { beyond: None, ..Self::new(context, body, Cow::Owned(joined(std::iter::empty()))) }
     }
 
     pub(crate) fn is_closed(&self) -> bool {
@@ -100,35 +97,54 @@ impl<'a> SceneSurface<'a> {
 
     #[inline]
     pub(crate) fn triangle(&self, triangle: u32) -> [DVec3; 3] {
-        let [a, b, c] = self.surface.triangles()[(triangle - self.triangles.start) as usize];
-        let vertices = self.surface.vertices();
-        [vertices[a as usize].into(), vertices[b as usize].into(), vertices[c as usize].into()]
+        let (index, own, vertices) = (
+            (triangle - self.triangles.start) as usize,
+            self.surface.triangles(),
+            self.surface.vertices(),
+        );
+        match own.get(index) {
+            Some(&[a, b, c]) => [
+                vertices[a as usize].into(),
+                vertices[b as usize].into(),
+                vertices[c as usize].into(),
+            ],
+            None => self.skirts.triangles[index - own.len()],
+        }
     }
 
-    /// The edges of rims that pass through a cell's box.
-    pub(crate) fn rim_near(&self, cell: usize) -> impl Iterator<Item = [DVec3; 2]> {
-        let later = &self.rim_cells[self.rim_cells.partition_point(|near| near.0 < cell)..];
-        later.iter().take_while(move |near| near.0 == cell).map(|near| near.1)
+    /// Replaces `out` with `map` of those of the scene's `triangles` that are its own and that a
+    /// cell sees.
+    #[inline]
+    pub(crate) fn gather(
+        &self,
+        cell: usize,
+        triangles: &[u32],
+        out: &mut Vec<[DVec3; 3]>,
+        map: impl Fn([DVec3; 3]) -> [DVec3; 3],
+    ) {
+        let (own, corners) =
+            (self.own(triangles).iter(), |&triangle: &u32| map(self.triangle(triangle)));
+        out.clear();
+        if self.is_closed() {
+            out.extend(own.map(corners));
+        } else {
+            let is_at_rim = self.is_at_rim(cell);
+            let is_seen = |index: u32| {
+                if is_at_rim {
+                    self.skirts.shows(cell, index)
+                } else {
+                    (index as usize) < self.surface.triangles().len()
+                }
+            };
+            out.extend(
+                own.filter(|&triangle| is_seen(triangle - self.triangles.start)).map(corners),
+            );
+        }
     }
-}
 
-/// The union of the surface's copies, unless the surface itself is the only one.
-fn repeat(surface: &Surface, shifts: &[DVec3]) -> Result<Option<Surface>, Error> {
-    if shifts == [DVec3::ZERO] || surface.triangles().is_empty() {
-        return Ok(None);
+    /// Whether a rim or a skirt passes through the cell's box.
+    #[inline]
+    pub(crate) fn is_at_rim(&self, cell: usize) -> bool {
+        self.skirts.is_at_rim(cell)
     }
-    let count = surface.vertices().len() as u32;
-    if u64::from(count) * shifts.len() as u64 > u64::from(u32::MAX) {
-        return Err(Error::BadPeriods {
-            reason: "the copies of a surface have more than 2^32 vertices; check the units of the periods",
-        });
-    }
-    let vertices = shifts.iter().flat_map(|shift| {
-        surface.vertices().iter().map(move |&vertex| (DVec3::from(vertex) + shift).into())
-    });
-    let triangles = (0..shifts.len() as u32).flat_map(|copy| {
-        surface.triangles().iter().map(move |corners| corners.map(|corner| corner + copy * count))
-    });
-    let options = SurfaceOptions::default().orientation(Orientation::AsGiven);
-    Ok(Some(Surface::from_soup(Soup::new(vertices.collect(), triangles.collect())?, options)?))
 }

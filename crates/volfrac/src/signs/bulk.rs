@@ -5,8 +5,10 @@ use rayon::prelude::*;
 use sign_diffusion::{Domain, Graph, Halo, Regions, Sign, SignPropagation};
 
 use super::{Signer, Signs, needs_seeds};
+use crate::geometry::Bounds;
 use crate::mesh::{CellFace, Cells};
 use crate::ranks::Link;
+use crate::scene::SceneSurface;
 use crate::{Error, Warning};
 
 impl Signer<'_> {
@@ -35,7 +37,16 @@ impl Signer<'_> {
             plant_seeds(self, link, sense, &mut signs)?;
         }
 
-        let distance = |cell: CellId| sense * self.ask(cell.index());
+        // A part of the mesh that a divider does not enter is behind it only if all its cells are
+        // covered: the least magnitude decides, so one that is not has the last word.
+        let distance = |cell: CellId| match open {
+            Some(SceneSurface { surface, facing, .. }) => {
+                let is_covered = facing
+                    .is_some_and(|facing| surface.covers(cells.inner_point(cell.index()), facing));
+                if is_covered { -2.0 } else { 1.0 }
+            }
+            None => sense * self.ask(cell.index()),
+        };
         let domain = Domain::new(&cells).with_halo(link);
         let domain = if open.is_some() {
             domain.ask_nearest_cell(&distance)
@@ -49,7 +60,7 @@ impl Signer<'_> {
                 .par_iter_mut()
                 .enumerate()
                 .filter(|(_, sign)| !matches!(sign, Sign::Inside | Sign::Outside));
-            unknown.for_each(|(cell, sign)| *sign = Sign::of_distance(distance(CellId::new(cell))));
+            unknown.for_each(|(cell, sign)| *sign = Sign::of_distance(sense * self.ask(cell)));
             block(&mut signs);
         } else if open.is_some() || signs.contains(&Sign::Unknown) {
             link.agree(Regions::new().propagate(&domain, &mut signs).map_err(Error::from))?;
@@ -62,9 +73,12 @@ impl Signer<'_> {
 
         let contradicted = open.map_or(Vec::new(), |_| contradicted(cells, link, &signs));
         let faces = link.count(contradicted.len());
+        let place = link
+            .union_of_bounds(Bounds::of(contradicted.iter().map(|&cell| cells.inner_point(cell))))
+            .into();
         let warning = open
             .filter(|surface| faces > 0 && !surface.ends_inside)
-            .map(|surface| Warning::Contradiction { body: surface.body, faces });
+            .map(|surface| Warning::Contradiction { body: surface.body, faces, place });
         Ok(Signs {
             cells: signs,
             interface: self.interface(),

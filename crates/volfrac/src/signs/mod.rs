@@ -5,6 +5,7 @@
 //! give their neighbours.
 
 mod bulk;
+mod depth;
 mod flood;
 mod seeds;
 
@@ -14,7 +15,6 @@ use crate::band::Band;
 use crate::context::Context;
 use crate::cut::{Cuts, Seeds};
 use crate::geometry::Bounds;
-use crate::method::Algorithm;
 use crate::ranks::Link;
 use crate::scene::{CellSide, CellSides, Scene, SceneSurface, expression};
 use crate::{Error, Warning};
@@ -77,7 +77,9 @@ impl Signer<'_> {
 }
 
 fn needs_seeds(context: &Context<'_>, surface: &SceneSurface<'_>) -> bool {
-    surface.sides.is_none() && (!surface.is_closed() || context.options.propagation.is_some())
+    surface.sides.is_none()
+        && !surface.triangles.is_empty()
+        && (!surface.is_closed() || context.options.propagation.is_some())
 }
 
 /// Decides whether the `earlier` signs can be flooded, which drops them if not, and so whether
@@ -108,9 +110,9 @@ pub(crate) fn find_sides(
     link: &Link<'_>,
     scene: &mut Scene<'_>,
 ) -> Result<(), Error> {
-    let context = &Context { algorithm: Algorithm::Smci, ..*context };
+    let context = &context.for_sides();
     let count =
-        if scene.lone_surface(&scene.expression).is_some() { 0 } else { scene.surface_count() };
+        if scene.lone_surface(&scene.expression).is_some() { 0 } else { scene.surfaces.len() };
     for index in 0..count {
         if !needs_seeds(context, &scene.surfaces[index]) {
             continue;
@@ -136,5 +138,5 @@ pub(crate) fn find_sides(
         scene.surfaces[index].is_met = !cuts.cells.is_empty();
         scene.warnings.extend(signs.warning);
     }
-    Ok(())
+    scene.stacks.clone().into_iter().try_for_each(|stack| depth::level(context, link, scene, stack))
 }

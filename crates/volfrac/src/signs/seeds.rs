@@ -43,7 +43,7 @@ impl Signer<'_> {
                                 loaded.load(cells, cut.cell as usize)?;
                                 loaded.load_triangles(
                                     surface,
-                                    band.candidate(cells.tree(), cut.entry as usize).triangles,
+                                    band.candidate(cells.tree(), cut.entry as usize),
                                 );
                             }
                             let whole =

@@ -22,7 +22,7 @@ pub(in crate::repair) fn trace_rims(geometry: Geometry, shells: &Shells) -> Vec<
     let edges = boundary(shells);
     let mut is_used = vec![false; edges.len()];
     let mut rims = Vec::new();
-    let mut path: Vec<[u32; 2]> = Vec::new();
+    let mut path: Vec<Edge> = Vec::new();
     let mut places = FxHashMap::default();
     for first in 0..edges.len() {
         let mut next = Some(first).filter(|&first| !is_used[first]);
@@ -30,13 +30,23 @@ pub(in crate::repair) fn trace_rims(geometry: Geometry, shells: &Shells) -> Vec<
             let Edge { from, to, .. } = edges[index];
             is_used[index] = true;
             places.insert(from, path.len());
-            path.push([from, to]);
+            path.push(edges[index]);
             if let Some(&start) = places.get(&to) {
                 let closed = path.split_off(start);
-                for [vertex, _] in &closed {
-                    places.remove(vertex);
+                for edge in &closed {
+                    places.remove(&edge.from);
                 }
-                rims.push(Rim::new(closed, geometry.vertices));
+                let mut rim = Rim::new(
+                    closed.iter().map(|edge| [edge.from, edge.to]).collect(),
+                    geometry.vertices,
+                );
+                let apex = |edge: &Edge| {
+                    geometry.triangles[edge.triangle as usize]
+                        .iter()
+                        .fold(edge.from ^ edge.to, |all, vertex| all ^ vertex)
+                };
+                rim.apexes = closed.iter().map(apex).collect();
+                rims.push(rim);
             }
             // As many edges leave a vertex as reach it, so the path ends only by closing.
             next = if path.is_empty() {

@@ -10,7 +10,7 @@ use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 
 use super::leaf::{Buffers, Leaf, Piece, Portion};
-use super::{Candidate, Cuts, LoadedCell, rim};
+use super::{Candidate, Cuts, LoadedCell};
 use crate::geometry::tolerance::{OVERLAP_ERROR, ROUNDING, TOUCH};
 use crate::geometry::{Bounds, Convex, magnitude, total_area};
 use crate::options::Kernels;
@@ -24,7 +24,6 @@ const CROWD: usize = 8;
 
 /// A triangle in the cell's coordinates, and the leaf that it bounds.
 pub(super) type LeafTriangle = (u32, [DVec3; 3]);
-type ConvexRegion = (Vec<(Convex, f64)>, Vec<LeafTriangle>);
 
 /// One thread's buffers.
 pub(super) struct Overlap<'a> {
@@ -74,14 +73,14 @@ impl<'a> Overlap<'a> {
         {
             return alpha.clamp(0.0, 1.0);
         }
-        let (regions, cell) = (self.regions(loaded, candidate), &loaded.shape);
+        let (pieces, cell) = (self.pieces(loaded, candidate), &loaded.shape);
         let (size, expression) = (Bounds::from(cell.bounds()).radius(), candidate.expression);
         let halvings = (expression.len() + candidate.triangles.len()).ilog2() + 5;
-        let volume = self.sum(&regions, &[Node::EVERYTHING], 0);
+        let volume = self.sum(&pieces, &[Node::EVERYTHING], 0);
         self.resolution = 0.25 * size;
         loop {
             (self.error, self.flattened) = (0.0, 0);
-            let inside = self.sum(&regions, expression, halvings);
+            let inside = self.sum(&pieces, expression, halvings);
             let excess = self.error / (OVERLAP_ERROR * volume);
             if excess <= 1.0 || self.flattened > MOST_FLATTENED / 4 {
                 let noise = ROUNDING * size * total_area(cell);
@@ -101,40 +100,34 @@ impl<'a> Overlap<'a> {
         }
     }
 
-    /// The cell in convex pieces with their signs, grouped with triangles that have no rim there.
-    fn regions(&mut self, loaded: &mut LoadedCell, candidate: Candidate<'_>) -> Vec<ConvexRegion> {
-        let (mut triangles, mut rims) = (Vec::new(), Vec::new());
+    /// Gathers the triangles, and gives the cell in convex pieces with their signs.
+    fn pieces(&mut self, loaded: &mut LoadedCell, candidate: Candidate<'_>) -> Vec<(Convex, f64)> {
+        let mut is_at_rim = false;
+        self.triangles.clear();
         for leaf in expression::leaves(candidate.expression) {
             let Some(surface) = self.scene.surface(leaf) else { continue };
-            loaded.load_triangles(surface, candidate.triangles);
-            triangles.extend(loaded.triangles.iter().map(|&triangle| (leaf, triangle)));
-            rims.extend(
-                surface
-                    .rim_near(candidate.cell)
-                    .map(|edge| (leaf, edge.map(|end| end - self.origin))),
-            );
+            loaded.load_triangles(surface, candidate);
+            self.triangles.extend(loaded.triangles.iter().map(|&triangle| (leaf, triangle)));
+            is_at_rim |= surface.is_at_rim(candidate.cell);
             self.cell.clone_from(&loaded.shape);
         }
-        let (kernel, cell) = (&mut self.buffers.kernel, &loaded.shape);
-        if let (completed, true) = rim::completed(kernel, cell, &triangles, &rims) {
-            return vec![(Convex::signed_pieces(cell, loaded.volume), completed)];
+        let pieces = Convex::signed_pieces(&loaded.shape, loaded.volume);
+        // Pieces that cancel reach out of the cell, where a skirt may have ended.
+        if is_at_rim && pieces.iter().any(|piece| piece.1 < 0.0) {
+            return Convex::true_pieces(&loaded.shape)
+                .into_iter()
+                .map(|piece| (piece, 1.0))
+                .collect();
         }
-        let region = |piece: Convex| {
-            piece.write_to(self.origin, &mut self.shape);
-            (vec![(piece, 1.0)], rim::completed(kernel, &self.shape, &triangles, &rims).0)
-        };
-        Convex::true_pieces(cell).into_iter().map(region).collect()
+        pieces
     }
 
-    fn sum(&mut self, regions: &[ConvexRegion], expression: &[Node], halvings: u32) -> f64 {
-        let mut sum = 0.0;
-        for (pieces, triangles) in regions {
-            self.triangles.clone_from(triangles);
-            for (piece, sign) in pieces {
-                sum += sign * self.inside(piece, expression, triangles, halvings);
-            }
-        }
-        sum
+    fn sum(&mut self, pieces: &[(Convex, f64)], expression: &[Node], halvings: u32) -> f64 {
+        let triangles = self.triangles.clone();
+        pieces
+            .iter()
+            .map(|(piece, sign)| sign * self.inside(piece, expression, &triangles, halvings))
+            .sum()
     }
 
     fn solid(&self, leaf: u32) -> Option<Solid> {

@@ -84,7 +84,7 @@ impl Overlap<'_> {
         let fraction = match self.scene.leaf(leaf).integrate(&whole, &mut self.buffers)? {
             Portion::Fraction(fraction) => fraction,
             Portion::Uniform => f64::from(self.holds_middle(leaf, piece)),
-            Portion::Doubtful(_) => return None,
+            Portion::Doubtful(_) | Portion::Unsigned { .. } => return None,
         };
         Some(if negated { 1.0 - fraction } else { fraction })
     }

@@ -22,12 +22,14 @@ pub(super) struct Cones {
     /// The volume of a cone too flat to have a direction.
     negligible: f64,
     sees_all: bool,
+    inverted: f64,
 }
 
 impl Cones {
     #[inline]
     pub(super) fn build(&mut self, cell: &Polyhedron, volume: f64, apex: DVec3) {
         self.cones.clear();
+        self.inverted = 0.0;
         (self.neglected, self.negligible, self.sees_all) = (0.0, FLAT_FACE * volume.abs(), true);
         for facet in cell.facets() {
             if facet.warp > self.negligible {
@@ -66,6 +68,11 @@ impl Cones {
         self.sees_all
     }
 
+    /// The volume of the cones that count negatively.
+    pub(super) fn inverted(&self) -> f64 {
+        self.inverted
+    }
+
     /// A bound on the volume by which the cones differ from the cell.
     pub(super) fn neglected(&self) -> f64 {
         self.neglected
@@ -80,6 +87,7 @@ impl Cones {
             return;
         }
         let sign = determinant.signum();
+        self.inverted -= determinant.min(0.0) / 6.0;
         let sides = [sign * side(a, b), sign * side(b, c), sign * side(c, a), DVec3::ZERO];
         self.cones.push(Cone { sides, cap: normal * determinant.recip(), sign });
     }

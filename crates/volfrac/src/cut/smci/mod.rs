@@ -18,7 +18,7 @@ use fearless_simd::Level;
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 
-pub(super) use apex::interior_apexes;
+use apex::interior_apexes;
 pub(super) use moments::Integrator;
 pub(crate) use moments::{CellMoments, WetFace};
 pub(super) use planes::sides_of_planes;
@@ -35,8 +35,7 @@ use crate::options::Kernels;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct View {
     pub(crate) portion: Portion,
-    pub(crate) apex: DVec3,
-    pub(crate) apex_is_inside: bool,
+    apex_is_inside: bool,
     /// The least part of the way from the apex to the cell's boundary at which a triangle is met.
     pub(crate) clearance: f64,
     /// Whether no ray from the apex leaves the cell and comes back.
@@ -46,7 +45,8 @@ pub(crate) struct View {
 impl View {
     /// Whether the apex is inside, if the shadows tell for sure.
     pub(crate) fn apex_side(&self) -> Option<bool> {
-        (matches!(self.portion, Portion::Fraction(_)) && self.clearance > 0.0)
+        (matches!(self.portion, Portion::Fraction(_) | Portion::Unsigned { .. })
+            && self.clearance > 0.0)
             .then_some(self.apex_is_inside)
     }
 }
@@ -76,19 +76,35 @@ impl Kernel {
         volume: f64,
         triangles: &[[DVec3; 3]],
     ) -> Portion {
-        let mut best = self.view(cell, volume, triangles, apex::farthest_corner(cell, triangles));
-        if best.clearance < CLEAR {
+        self.best_view(cell, volume, triangles, |_| true)
+            .map_or(Portion::Uniform, |view| view.portion)
+    }
+
+    /// The first of the views that `suits` to be clear, or else the clearest of them.
+    #[inline]
+    pub(crate) fn best_view(
+        &mut self,
+        cell: &Polyhedron,
+        volume: f64,
+        triangles: &[[DVec3; 3]],
+        suits: impl Fn(&View) -> bool,
+    ) -> Option<View> {
+        let mut best =
+            Some(self.view(cell, volume, triangles, apex::farthest_corner(cell, triangles)))
+                .filter(&suits);
+        let is_clear = |best: Option<View>| best.is_some_and(|best| best.clearance >= CLEAR);
+        if !is_clear(best) {
             for apex in interior_apexes(cell) {
                 let view = self.view(cell, volume, triangles, apex);
-                if view.clearance > best.clearance {
-                    best = view;
+                if suits(&view) && best.is_none_or(|best| view.clearance > best.clearance) {
+                    best = Some(view);
                 }
-                if best.clearance >= CLEAR {
+                if is_clear(best) {
                     break;
                 }
             }
         }
-        best.portion
+        best
     }
 
     pub(crate) fn view(
@@ -110,17 +126,14 @@ impl Kernel {
             (shadows.volume(), shadows.noise() + self.cones.neglected() + ROUNDING * volume);
         let fraction = (f64::from(shadow < 0.0) + shadow / volume).clamp(0.0, 1.0);
         let portion = match shadow.abs() / noise {
+            ABOVE_NOISE.. if shadow.abs() <= self.cones.inverted() => {
+                Portion::Unsigned { apex, shadow: shadow / volume }
+            }
             ABOVE_NOISE.. => Portion::Fraction(fraction),
             1.0.. => Portion::Doubtful(fraction),
             _ => Portion::Uniform,
         };
         let clearance = if shadow.is_finite() { shadows.clearance.max(0.0) } else { 0.0 };
-        View {
-            portion,
-            apex,
-            apex_is_inside: shadow < 0.0,
-            clearance,
-            sees_all: self.cones.sees_all(),
-        }
+        View { portion, apex_is_inside: shadow < 0.0, clearance, sees_all: self.cones.sees_all() }
     }
 }

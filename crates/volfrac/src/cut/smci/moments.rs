@@ -10,9 +10,10 @@ use mesh_core::{CellId, FaceId};
 
 use super::polygon::Clipped;
 use super::{interior_apexes, trim};
+use crate::context::Context;
 use crate::geometry::tolerance::{CLEAR, CLEAR_IF_THIN, ROUNDING};
 use crate::geometry::{Bounds, edges, normal};
-use crate::mesh::{CellFace, Cells};
+use crate::mesh::CellFace;
 
 #[derive(Clone)]
 pub(crate) struct CellMoments {
@@ -38,6 +39,7 @@ pub(crate) struct WetFace {
 struct Blade {
     /// That of its face among the cell's.
     place: usize,
+    is_wall: bool,
     /// The face's first point, and the corners relative to it.
     origin: DVec3,
     corners: [DVec3; 3],
@@ -76,14 +78,13 @@ impl Integrator {
     /// Integrates over the interface in a cell, and says whether there is any.
     pub(crate) fn integrate(
         &mut self,
-        cells: Cells<'_>,
+        context: &Context<'_>,
         cell: usize,
         shape: &Polyhedron,
-        triangles: impl Iterator<Item = [DVec3; 3]>,
+        triangles: Vec<[DVec3; 3]>,
     ) -> bool {
-        self.load_blades(cells, cell);
-        self.triangles.clear();
-        self.triangles.extend(triangles);
+        self.load_blades(context, cell);
+        self.triangles = triangles;
 
         let is_thin = trim::is_thin(shape, &self.triangles);
         if is_thin {
@@ -105,15 +106,18 @@ impl Integrator {
         best.pieces > 0
     }
 
-    fn load_blades(&mut self, cells: Cells<'_>, cell: usize) {
+    fn load_blades(&mut self, context: &Context<'_>, cell: usize) {
+        let cells = context.cells;
         cells.faces(cell, &mut self.faces);
         self.blades.clear();
-        for (place, &CellFace { face, .. }) in self.faces.iter().enumerate() {
+        for (place, own) in self.faces.iter().enumerate() {
+            let (face, is_wall) = (own.face, context.is_wall(own));
             self.corners.clear();
             cells.mesh.face_corners(face, &mut self.corners);
             let origin = self.corners[0];
             self.corners.iter_mut().for_each(|corner| *corner -= origin);
-            let blade = |corners| Blade { place, origin, corners, normal: normal(corners) };
+            let blade =
+                |corners| Blade { place, is_wall, origin, corners, normal: normal(corners) };
             if let [a, b, c] = self.corners[..] {
                 self.blades.push(blade([a, b, c]));
             } else {
@@ -239,7 +243,9 @@ impl Integrals {
                 }
                 let cap = blade.heights(triangle).map(|height| -height / determinant);
                 // A triangle on the face is on the apex's side only if it turns its back to it.
-                let ties_out = cap == [0.0; 3] && normal(corners).dot(blade.normal) * facing <= 0.0;
+                // On a wall it is no interface, and the wall is wet as the cell beside it is.
+                let ties_out = cap == [0.0; 3]
+                    && (blade.is_wall || normal(corners).dot(blade.normal) * facing <= 0.0);
                 if ties_out || (cap != [0.0; 3] && cap.iter().all(|&height| height <= 0.0)) {
                     continue;
                 }

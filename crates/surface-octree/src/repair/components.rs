@@ -1,0 +1,201 @@
+//! An open surface taken apart, so that a caller who knows the walls can judge each shell by itself.
+
+use glam::DVec3;
+use rustc_hash::FxHashMap;
+
+use super::holes::cap_holes;
+use super::pipeline::resolve;
+use crate::connectivity::{Adjacency, NONE, Partition};
+use crate::geometry::{Bounds, Scale, corners, normal};
+use crate::surface::{
+    Faces, FindingKind, Open, Orientation, Report, Rim, Stitched, Surface, SurfaceError,
+    SurfaceOptions,
+};
+
+/// Triangles that hang together, all on open shells or all on closed ones, before any was cut.
+pub struct Component {
+    /// Indices of the surface's rims.
+    pub rims: Vec<usize>,
+    pub bounds: Bounds,
+    pub area: f64,
+    /// The integral of the normal.
+    pub area_vector: DVec3,
+    /// What it encloses with a fan over each rim; negative if it is wound inward.
+    pub volume: f64,
+    faces: Vec<u32>,
+}
+
+/// Whether a part keeps its winding.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Turn {
+    Keep,
+    /// It is reversed for the caller's own purposes.
+    Reverse,
+    /// It is reversed as a repair, with a finding.
+    Mend,
+}
+
+pub struct Components<'a> {
+    pub list: Vec<Component>,
+    surface: &'a Surface,
+    stitched: &'a Stitched,
+}
+
+impl<'a> Components<'a> {
+    /// `None` if the surface is closed.
+    pub fn new(surface: &'a Surface) -> Option<Self> {
+        let stitched = surface.stitched.as_deref()?;
+        let faces = || stitched.faces.triangles.iter().zip(&stitched.is_open);
+        // Each vertex is a member twice, so that a sheet does not join a body that it touches.
+        let (mut sets, mut is_on_sheet) =
+            (Partition::new(2 * stitched.vertex_count), vec![false; stitched.vertex_count]);
+        for (triangle, is_open) in
+            faces().filter_map(|(triangle, is_open)| Some((triangle, (*is_open)?)))
+        {
+            for &vertex in triangle {
+                sets.join(2 * triangle[0] + u32::from(is_open), 2 * vertex + u32::from(is_open));
+                is_on_sheet[vertex as usize] |= is_open;
+            }
+        }
+        let (mut list, mut origins) = (Vec::<Component>::new(), Vec::new());
+        let mut places = vec![NONE; 2 * stitched.vertex_count];
+        for ((&triangle, is_open), face) in faces().zip(0..) {
+            // A wall or a fin goes with what it hangs on, and is dropped again there.
+            let is_open = is_open.unwrap_or(is_on_sheet[triangle[0] as usize]);
+            let (place, points) = (
+                &mut places[sets.find(2 * triangle[0] + u32::from(is_open)) as usize],
+                corners(&surface.vertices, triangle),
+            );
+            if *place == NONE {
+                *place = list.len() as u32;
+                let (rims, area, area_vector, volume, faces) = Default::default();
+                list.push(Component {
+                    rims,
+                    bounds: Bounds::EMPTY,
+                    area,
+                    area_vector,
+                    volume,
+                    faces,
+                });
+                origins.push(points[0]);
+            }
+            let (own, normal) = (&mut list[*place as usize], normal(points));
+            own.bounds = own.bounds.union(Bounds::of(points));
+            (own.area, own.area_vector) =
+                (own.area + 0.5 * normal.length(), own.area_vector + 0.5 * normal);
+            own.volume += normal.dot(points[0] - origins[*place as usize]) / 6.0;
+            own.faces.push(face);
+        }
+        for (index, rim) in surface.rims.iter().enumerate() {
+            let place = places[sets.find(2 * rim.vertex_pairs()[0][0] + 1) as usize] as usize;
+            list[place].rims.push(index);
+            list[place].volume -=
+                (DVec3::from(rim.centre()) - origins[place]).dot(Self::area_vector(rim)) / 3.0;
+        }
+        Some(Self { list, surface, stitched })
+    }
+
+    /// That of any surface that ends at the rim as this one does.
+    pub fn area_vector(rim: &Rim) -> DVec3 {
+        let first = DVec3::from(rim.edges()[0][0]);
+        rim.edges().iter().map(|&[a, b]| 0.5 * normal([first, a.into(), b.into()])).sum()
+    }
+
+    pub fn options(&self) -> SurfaceOptions {
+        self.stitched.options
+    }
+
+    pub fn choices(&self) -> (Orientation, Open) {
+        (self.stitched.options.orientation, self.stitched.options.open)
+    }
+
+    /// What was repaired before the shells were known.
+    pub fn report(&self) -> &'a Report {
+        &self.stitched.report
+    }
+
+    pub fn triangles(&self, component: usize) -> impl Iterator<Item = [DVec3; 3]> {
+        let faces = self.list[component].faces.iter();
+        faces.map(|&face| {
+            corners(&self.surface.vertices, self.stitched.faces.triangles[face as usize])
+        })
+    }
+
+    /// The triangle at each edge of a rim, starting with that edge.
+    pub fn rim_triangles(&self, rim: usize) -> impl Iterator<Item = [DVec3; 3]> {
+        let rim = &self.surface.rims[rim];
+        let edges = rim.vertex_pairs().iter().zip(&rim.apexes);
+        edges.map(|(&[a, b], &apex)| corners(&self.surface.vertices, [a, b, apex]))
+    }
+
+    /// Some components as a surface of their own, with the rims that are holes capped.
+    pub fn part(
+        &self,
+        members: &[usize],
+        is_hole: impl Fn(usize) -> bool,
+        turn: Turn,
+    ) -> Result<Surface, SurfaceError> {
+        let (mut numbers, mut vertices) = (FxHashMap::default(), Vec::new());
+        let mut number = |vertex: u32| {
+            *numbers.entry(vertex).or_insert_with(|| {
+                vertices.push(self.surface.vertices[vertex as usize]);
+                vertices.len() as u32 - 1
+            })
+        };
+        let (mut faces, members) =
+            (Faces::default(), || members.iter().map(|&member| &self.list[member]));
+        for face in members().flat_map(|member| &member.faces).map(|&face| face as usize) {
+            faces.push(
+                self.stitched.faces.triangles[face].map(&mut number),
+                self.stitched.faces.copies[face],
+            );
+        }
+        let renumbered = |&rim: &usize| {
+            let pairs = self.surface.rims[rim]
+                .vertex_pairs()
+                .iter()
+                .map(|pair| pair.map(|vertex| numbers[&vertex]));
+            (Rim::new(pairs.collect(), &vertices), is_hole(rim))
+        };
+        let (rims, are_holes): (Vec<_>, Vec<_>) =
+            members().flat_map(|member| &member.rims).map(renumbered).unzip();
+        let mut report = Report::default();
+        if turn == Turn::Mend {
+            let (edges, place) = (
+                rims.iter().flat_map(Rim::edges).copied().collect(),
+                Bounds::of(vertices.iter().map(|&vertex| vertex.into())),
+            );
+            report.add_at(FindingKind::Flipped, faces.triangles.len(), edges, place);
+        }
+        if are_holes.contains(&true) {
+            cap_holes(&vertices, &mut faces, &rims, &are_holes, &mut report);
+        }
+        faces
+            .triangles
+            .iter_mut()
+            .filter(|_| turn != Turn::Keep)
+            .for_each(|triangle| triangle.swap(1, 2));
+        let (adjacency, scale) = (
+            Adjacency::new(vertices.len(), &faces.triangles),
+            Scale::of(&vertices, &faces.triangles),
+        );
+        resolve(vertices, faces, adjacency, scale, report, self.options())
+            .allowed_by(self.options())
+    }
+}
+
+/// The triangles of several surfaces, in their order, with nothing welded or united.
+pub fn joined<'a>(parts: impl Iterator<Item = &'a Surface>) -> Surface {
+    let (mut vertices, mut triangles, mut rims) = (Vec::new(), Vec::new(), Vec::new());
+    for part in parts {
+        let first = vertices.len() as u32;
+        vertices.extend(&part.vertices);
+        triangles
+            .extend(part.triangles.iter().map(|triangle| triangle.map(|vertex| first + vertex)));
+        let pairs = |rim: &Rim| {
+            rim.vertex_pairs().iter().map(|pair| pair.map(|vertex| first + vertex)).collect()
+        };
+        rims.extend(part.rims.iter().map(|rim| Rim::new(pairs(rim), &vertices)));
+    }
+    Surface::of_pieces(vertices, triangles, rims, Report::default())
+}

@@ -1,0 +1,101 @@
+//! The copies of a surface that reach into a periodic domain.
+
+use std::borrow::Cow;
+
+use glam::DVec3;
+use surface_octree::internal::Components;
+use surface_octree::{Orientation, Soup, Surface, SurfaceOptions};
+
+use super::shells::openness;
+use crate::Error;
+use crate::context::Context;
+use crate::geometry::tolerance::NEARLY_CLOSED;
+use crate::geometry::{Bounds, Closure};
+
+/// Up to this many copies are united. More overlap so often that cells combine them faster.
+const MOST_UNITED: usize = 125;
+/// The most triangles in all the copies of one surface: some gigabytes.
+const MOST_TRIANGLES: usize = 1 << 25;
+
+/// Surfaces that together are the copies of a closed one.
+pub(super) fn of_solid<'a>(
+    context: &Context<'_>,
+    surface: Cow<'a, Surface>,
+) -> Result<Vec<Cow<'a, Surface>>, Error> {
+    let shifts = shifts(context, surface.bounds().into(), Closure::Closed)?;
+    if shifts == [DVec3::ZERO] {
+        return Ok(vec![surface]);
+    }
+    check_size(shifts.len() * surface.triangles().len())?;
+    if shifts.len() > MOST_UNITED {
+        let copy = |shift: DVec3| {
+            let mut copy = Surface::clone(&surface);
+            copy.move_vertices(|_, vertex| (DVec3::from(vertex) + shift).into())?;
+            Ok(Cow::Owned(copy))
+        };
+        return shifts.into_iter().map(copy).collect();
+    }
+    let corners = |triangle: &[u32; 3]| {
+        triangle.map(|vertex| DVec3::from(surface.vertices()[vertex as usize]))
+    };
+    let triangles = shifts.iter().flat_map(|shift| {
+        surface
+            .triangles()
+            .iter()
+            .map(move |triangle| corners(triangle).map(|corner| corner + shift))
+    });
+    Ok(vec![Cow::Owned(build(
+        triangles,
+        SurfaceOptions::default().orientation(Orientation::AsGiven),
+    )?)])
+}
+
+/// The copies of all shells, if a sheet among them has any: they may join where one alone ends.
+pub(super) fn of_shells(
+    context: &Context<'_>,
+    surface: &Surface,
+) -> Result<Option<Surface>, Error> {
+    let Some(components) =
+        (!context.options.periods.is_empty()).then(|| Components::new(surface)).flatten()
+    else {
+        return Ok(None);
+    };
+    let (mut all, mut count, mut repeats_sheet) = (Vec::new(), 0, false);
+    for (index, shell) in components.list.iter().enumerate() {
+        let is_sheet = openness(surface, shell, |_| true) >= NEARLY_CLOSED;
+        let own =
+            shifts(context, shell.bounds, if is_sheet { Closure::Open } else { Closure::Closed })?;
+        repeats_sheet |= is_sheet && own != [DVec3::ZERO];
+        count += own.len() * components.triangles(index).count();
+        all.extend(own.into_iter().map(|shift| (index, shift)));
+    }
+    if !repeats_sheet {
+        return Ok(None);
+    }
+    check_size(count)?;
+    let triangles = all.iter().flat_map(|&(index, shift)| {
+        components.triangles(index).map(move |triangle| triangle.map(|corner| corner + shift))
+    });
+    build(triangles, components.options().strict(false)).map(Some)
+}
+
+fn shifts(context: &Context<'_>, bounds: Bounds, closure: Closure) -> Result<Vec<DVec3>, Error> {
+    context.options.periods.shifts(bounds, closure, context.periodic_domain())
+}
+
+fn check_size(triangles: usize) -> Result<(), Error> {
+    let reason =
+        "the copies of a surface have more than 2^25 triangles; check the units of the periods";
+    (triangles <= MOST_TRIANGLES).then_some(()).ok_or(Error::BadPeriods { reason })
+}
+
+fn build(
+    triangles: impl Iterator<Item = [DVec3; 3]>,
+    options: SurfaceOptions,
+) -> Result<Surface, Error> {
+    let vertices: Vec<[f64; 3]> = triangles.flatten().map(Into::into).collect();
+    let triangles = (0..vertices.len() as u32 / 3)
+        .map(|triangle| [0, 1, 2].map(|corner| 3 * triangle + corner))
+        .collect();
+    Ok(Surface::from_soup(Soup::new(vertices, triangles)?, options)?)
+}

@@ -1,0 +1,154 @@
+//! One of the phase's surfaces as leaves of the scene.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use surface_octree::internal::joined;
+use surface_octree::{Finding, FindingKind, Surface};
+
+use super::expression::{at_least, complement};
+use super::shells::SortedShells;
+use super::skirt::Divider;
+use super::{Node, Primitive, Scene, SceneSurface, copies};
+use crate::context::Context;
+use crate::phase::Operator;
+use crate::ranks::Link;
+use crate::{Error, Warning};
+
+/// A surface as an expression.
+pub(super) struct SurfaceExpression {
+    pub(super) for_volumes: Vec<Node>,
+    /// The depth behind dividers is known only cell by cell, so here the nearest one stands in.
+    pub(super) for_distances: Vec<Node>,
+}
+
+/// The dividers of one surface, if there are several. Passing behind one raises the depth by one,
+/// and the phase is where the depth is above its least in that part of the mesh.
+#[derive(Clone)]
+pub(crate) struct Stack {
+    pub(crate) dividers: Range<u32>,
+    /// One leaf fewer. They make the least depth the same in all parts, once they have sides.
+    pub(crate) ballast: Range<u32>,
+}
+
+impl<'a> Scene<'a> {
+    pub(super) fn add_surface(
+        &mut self,
+        context: &Context<'_>,
+        link: &Link<'_>,
+        body: usize,
+        surface: &'a Surface,
+    ) -> Result<SurfaceExpression, Error> {
+        let repeated = copies::of_shells(context, surface)?;
+        let sorted = match &repeated {
+            Some(repeated) => SortedShells::new(context, link, body, repeated)?.into_owned(),
+            None => SortedShells::new(context, link, body, surface)?,
+        };
+        // What it took to join the copies is no fault of the user's.
+        let is_own = |finding: &&Finding| {
+            repeated.is_none()
+                || matches!(finding.kind(), FindingKind::Holes | FindingKind::EnclosesNothing)
+                || !surface.report().edges(finding.kind()).is_empty()
+        };
+        let findings = sorted.report.findings().iter().filter(is_own).cloned();
+        self.warnings.extend(
+            findings.map(|finding| Warning::Surface { body, finding }).chain(sorted.warnings),
+        );
+
+        let mut add_closed = |surface: Option<Cow<'a, Surface>>| -> Result<Vec<Node>, Error> {
+            let Some(surface) = surface else { return Ok(vec![Node::NOTHING]) };
+            // Copies of a phase that is outside its surface leave what all of them leave.
+            let operator =
+                if surface.volume() < Some(0.0) { Operator::Intersection } else { Operator::Union };
+            let parts = if repeated.is_some() {
+                vec![surface]
+            } else {
+                copies::of_solid(context, surface)?
+            };
+            let leaves = parts.into_iter().map(|part| {
+                self.push(SceneSurface::new(context, body, part)).map(|leaf| vec![leaf])
+            });
+            Ok(group(operator, &leaves.collect::<Result<Vec<_>, _>>()?))
+        };
+        let (solids, mut not_bubbles) = (add_closed(sorted.solids)?, add_closed(sorted.bubbles)?);
+        complement(&mut not_bubbles);
+        let [for_volumes, for_distances] =
+            self.add_dividers(context, link, body, sorted.dividers)?.map(|behind| {
+                group(
+                    Operator::Union,
+                    &[
+                        group(Operator::Intersection, &[behind, not_bubbles.clone()]),
+                        solids.clone(),
+                    ],
+                )
+            });
+        Ok(SurfaceExpression { for_volumes, for_distances })
+    }
+
+    /// What is behind them, for volumes and for distances.
+    fn add_dividers(
+        &mut self,
+        context: &Context<'_>,
+        link: &Link<'_>,
+        body: usize,
+        dividers: Vec<Divider<'a>>,
+    ) -> Result<[Vec<Node>; 2], Error> {
+        let (groups, first) = (side_by_side(dividers), self.leaves.len() as u32);
+        let all = (groups.len() > 1 && context.extras.has_distances())
+            .then(|| joined(groups.iter().flatten().map(|divider| &*divider.surface)));
+        let count = groups.len() as u32;
+        for group in groups {
+            self.push(SceneSurface::of_dividers(context, link, body, group))?;
+        }
+        for _ in 1..count {
+            self.push(SceneSurface::placeholder(context, body))?;
+        }
+        let end = self.leaves.len() as u32;
+        self.stacks.extend(
+            (count > 1)
+                .then_some(Stack { dividers: first..first + count, ballast: first + count..end }),
+        );
+        let behind = at_least(count.max(1), first..end);
+        let nearest = match all {
+            // It cuts no cell, so none of its triangles is numbered.
+            Some(all) => vec![self.push(SceneSurface {
+                triangles: 0..0,
+                ..SceneSurface::new(context, body, Cow::Owned(all))
+            })?],
+            None => behind.clone(),
+        };
+        Ok([behind, nearest])
+    }
+
+    /// The triangles of all surfaces are numbered together, so that one list holds them.
+    fn push(&mut self, mut surface: SceneSurface<'a>) -> Result<Node, Error> {
+        let first = self.surfaces.last().map_or(0, |last| last.triangles.end);
+        let end = first.checked_add(surface.triangles.end).ok_or(Error::TooManyTriangles {})?;
+        surface.triangles = first..end;
+        self.surfaces.push(surface);
+        self.leaves.push(Primitive::Surface);
+        Ok(Node::Leaf { leaf: self.leaves.len() as u32 - 1, negated: false })
+    }
+}
+
+fn group(operator: Operator, parts: &[Vec<Node>]) -> Vec<Node> {
+    let parts = parts.concat();
+    [Node::Group { operator, len: parts.len() as u32 }].into_iter().chain(parts).collect()
+}
+
+/// Drops of one winding whose boxes are apart never add to each other's depth, so any number of
+/// them can be one leaf. Every other divider is a group by itself.
+fn side_by_side(dividers: Vec<Divider<'_>>) -> Vec<Vec<Divider<'_>>> {
+    let mut groups = Vec::<Vec<Divider<'_>>>::new();
+    for divider in dividers {
+        let is_beside = |other: &Divider<'_>| {
+            (divider.ending.drop.zip(other.ending.drop))
+                .is_some_and(|(own, other)| own.1 == other.1 && !own.0.overlaps(other.0))
+        };
+        match groups.iter_mut().find(|group| group.iter().all(is_beside)) {
+            Some(group) => group.push(divider),
+            None => groups.push(vec![divider]),
+        }
+    }
+    groups
+}

@@ -1,0 +1,186 @@
+//! Carrying a divider past the walls, so that a cell at its rim is an ordinary cut cell.
+//!
+//! The skirt goes on along the tangent. It, and whatever of the divider pokes through a wall, is
+//! seen only by the cells that can be reached from the divider without passing a wall.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use glam::DVec3;
+use mesh_core::internal::Polyhedron;
+use rayon::prelude::*;
+use surface_octree::Surface;
+
+use super::rims::{RimEdge, cells_meeting, wall_margin};
+use crate::context::Context;
+use crate::geometry::tolerance::{GRAZE, MITRE};
+use crate::geometry::{Bounds, Plane, absolute_bounds, fan, magnitude, normal, supporting_planes};
+use crate::mesh::CellFace;
+use crate::ranks::Link;
+
+/// A shell that has the phase behind it.
+pub(super) struct Divider<'a> {
+    pub(super) surface: Cow<'a, Surface>,
+    pub(super) ending: Ending,
+}
+
+/// Where a divider ends.
+#[derive(Default)]
+pub(super) struct Ending {
+    pub(super) edges: Vec<[DVec3; 2]>,
+    pub(super) skirt: Vec<[DVec3; 3]>,
+    pub(super) ends_inside: bool,
+    pub(super) area_vector: DVec3,
+    /// If one flat wall closes it: its box, and whether it is wound outward.
+    pub(super) drop: Option<(Bounds, bool)>,
+}
+
+/// A watertight strip of this width along a rim. At a concave corner its parts cancel by their signs.
+pub(super) fn skirt(rim: &[RimEdge], width: f64) -> Vec<[DVec3; 3]> {
+    let mut triangles = Vec::new();
+    for (edge, next) in rim.iter().zip(rim.iter().cycle().skip(1)).filter(|_| width > 0.0) {
+        let ([a, b], [own, later]) = (edge.ends, [edge.tangent, next.tangent]);
+        triangles.extend([[b, a, a + width * own], [b, a + width * own, b + width * own]]);
+        if own != later {
+            let mitre = ((own + later) / (1.0 + own.dot(later))).clamp_length_max(MITRE);
+            let corner =
+                b + width * if mitre.is_finite() { mitre } else { (b - a).normalize_or_zero() };
+            triangles.extend([[b, b + width * own, corner], [b, corner, b + width * later]]);
+        }
+    }
+    triangles
+}
+
+/// The area of the triangles in a cell or on its inner faces, but not on its walls. A cell that is
+/// not convex counts as a little larger.
+pub(super) fn area_within(
+    context: &Context<'_>,
+    cell: &Polyhedron,
+    faces: &[CellFace],
+    triangles: impl Iterator<Item = [DVec3; 3]>,
+) -> f64 {
+    let margins = faces.iter().map(|face| {
+        if context.is_wall(face) { -wall_margin(cell) } else { GRAZE * magnitude(cell) }
+    });
+    let planes: Vec<_> = supporting_planes(cell)
+        .zip(margins)
+        .map(|(plane, margin)| Plane { offset: plane.offset + margin, ..plane })
+        .collect();
+    let area = |triangle: [DVec3; 3]| {
+        let whole = triangle.map(|corner| corner - cell.origin()).to_vec();
+        let polygon = planes.iter().fold(whole, |polygon, plane| plane.clip(&polygon));
+        0.5 * fan(&polygon).map(normal).sum::<DVec3>().length()
+    };
+    triangles.map(area).sum()
+}
+
+/// The skirts of some dividers that were joined into one surface, and who sees them.
+#[derive(Default)]
+pub(super) struct Skirts {
+    pub(super) triangles: Vec<[DVec3; 3]>,
+    /// Where the triangles of each divider end, and then those of each skirt.
+    ends: Vec<u32>,
+    /// Each cell at a rim, with the divider and whether it sees that, in order.
+    cells: Vec<(usize, usize, bool)>,
+}
+
+impl Skirts {
+    /// `counts` are the dividers' numbers of triangles in `surface`.
+    pub(super) fn new(
+        context: &Context<'_>,
+        link: &Link<'_>,
+        surface: &Surface,
+        counts: &[usize],
+        endings: &[Ending],
+    ) -> Self {
+        let counts = counts.iter().copied().chain(endings.iter().map(|ending| ending.skirt.len()));
+        let ends = counts
+            .scan(0, |end, count| {
+                *end += count as u32;
+                Some(*end)
+            })
+            .collect();
+        let triangles = endings.iter().flat_map(|ending| &ending.skirt).copied().collect();
+        let mut skirts = Self { triangles, ends, cells: Vec::new() };
+
+        let mut near = Vec::new();
+        for (divider, ending) in endings.iter().enumerate() {
+            let edges = ending.edges.iter().map(|&[a, b]| [a, b, b]);
+            near.extend(
+                edges.chain(ending.skirt.iter().copied()).map(|triangle| (divider, triangle)),
+            );
+        }
+        let pairs = cells_meeting(context.cells.tree(), near.len(), |index| near[index].1);
+        let mut pairs: Vec<_> =
+            pairs.into_iter().map(|(cell, index)| (cell, near[index].0)).collect();
+        pairs.dedup();
+        let is_entered = |(shape, faces): &mut (Polyhedron, Vec<CellFace>),
+                          (cell, divider): (usize, usize)| {
+            context.cells.mesh.load(context.cells.id(cell), shape);
+            context.cells.faces(cell, faces);
+            let (bounds, own, mut triangles) =
+                (absolute_bounds(shape), skirts.triangles_of(divider), Vec::new());
+            surface.for_each_in_box(bounds.grown(GRAZE * bounds.magnitude()), |triangle| {
+                let corners = surface.triangles()[triangle as usize]
+                    .map(|vertex| surface.vertices()[vertex as usize].into());
+                triangles.extend(own.contains(&triangle).then_some(corners));
+            });
+            // A sheet that pokes through a wall leaves a strip along an edge of such a cell.
+            let least = wall_margin(shape)
+                * bounds.diagonal().min(Bounds::of(triangles.iter().flatten().copied()).diagonal());
+            (cell, divider, area_within(context, shape, faces, triangles.into_iter()) > 2.0 * least)
+        };
+        skirts.cells = pairs.into_par_iter().map_init(Default::default, is_entered).collect();
+        skirts.spread(context, link, |divider| !endings[divider].ends_inside);
+        skirts
+    }
+
+    /// Lets the cells at a rim see what their neighbours at that rim see.
+    fn spread(&mut self, context: &Context<'_>, link: &Link<'_>, spreads: impl Fn(usize) -> bool) {
+        let seen = self.cells.iter().filter(|near| near.2 && spreads(near.1));
+        let (mut pending, mut faces): (Vec<_>, _) =
+            (seen.map(|near| (near.0, near.1)).collect(), Vec::new());
+        loop {
+            let mut outgoing = Vec::new();
+            while let Some((cell, divider)) = pending.pop() {
+                context.cells.faces(cell, &mut faces);
+                for face in &faces {
+                    pending.extend(face.across.and_then(|other| self.show(other.index(), divider)));
+                    outgoing.extend(link.faces().place_of(face.face).map(|place| (place, divider)));
+                }
+            }
+            pending.extend(
+                link.send_across(&outgoing)
+                    .into_iter()
+                    .filter_map(|(cell, divider)| self.show(cell.index(), divider)),
+            );
+            if link.count(pending.len()) == 0 {
+                return;
+            }
+        }
+    }
+
+    /// Returns the pair if this is news.
+    fn show(&mut self, cell: usize, divider: usize) -> Option<(usize, usize)> {
+        let index = self.cells.binary_search(&(cell, divider, false)).ok()?;
+        self.cells[index].2 = true;
+        Some((cell, divider))
+    }
+
+    fn triangles_of(&self, divider: usize) -> Range<u32> {
+        divider.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[divider]
+    }
+
+    #[inline]
+    pub(super) fn is_at_rim(&self, cell: usize) -> bool {
+        self.cells.binary_search_by_key(&cell, |near| near.0).is_ok()
+    }
+
+    /// Whether a cell sees a triangle, counted through the dividers and then through their skirts.
+    pub(super) fn shows(&self, cell: usize, triangle: u32) -> bool {
+        let (part, count) =
+            (self.ends.partition_point(|&end| end <= triangle), self.ends.len() / 2);
+        let near = self.cells.binary_search_by_key(&(cell, part % count), |near| (near.0, near.1));
+        near.map_or(part < count, |index| self.cells[index].2)
+    }
+}
