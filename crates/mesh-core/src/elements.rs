@@ -1,6 +1,7 @@
 //! Meshes given as lists of elements.
 
 mod connect;
+mod hanging;
 mod orient;
 
 use std::ops::Range;
@@ -101,6 +102,13 @@ impl Elements {
         self.element_ends.push(self.face_ends.len());
     }
 
+    fn check_size(&self) -> Result<(), MeshError> {
+        if self.corners.len() > u32::MAX as usize || self.len() > validate::MOST_ITEMS {
+            return Err(MeshError::TooLarge {});
+        }
+        Ok(())
+    }
+
     fn faces_of(&self, element: usize) -> Range<usize> {
         span(&self.element_ends, element)
     }
@@ -118,13 +126,15 @@ impl PolyMesh {
     /// Builds a mesh whose cells are `elements`, in their order. Faces with the same points
     /// become internal faces.
     ///
+    /// Points may hang. A face that is tiled by faces of finer elements, which use its corners, is
+    /// replaced by them, and the hanging points join every face on whose edges they lie. Faces
+    /// that coincide but have points of their own stay on the boundary.
+    ///
     /// # Errors
     /// If an index is out of range, a coordinate is not finite, or an element is flat, open or
     /// repeated.
     pub fn from_elements(points: Vec<[f64; 3]>, elements: &Elements) -> Result<Self, MeshError> {
-        if elements.corners.len() > u32::MAX as usize || elements.len() > validate::MOST_ITEMS {
-            return Err(MeshError::TooLarge {});
-        }
+        elements.check_size()?;
         validate::first_fault(points.len(), |index| validate::coordinates(index, points[index]))?;
         validate::first_fault(elements.len(), |element| {
             let mut corners = elements.faces_of(element).flat_map(|face| elements.face(face));
@@ -140,6 +150,13 @@ impl PolyMesh {
         for (element, volume) in volumes.iter().enumerate() {
             MeshError::check_volume(CellId::new(element), volume.abs())?;
         }
-        connect::connect(points, elements, |element| volumes[element] < 0.0)
+        let inverted = |element: usize| volumes[element] < 0.0;
+        let across = connect::pair(elements, inverted)?;
+        let is_paired = |face: usize| across[face] != connect::NONE;
+        let Some(elements) = &hanging::conform(&points, elements, &volumes, is_paired) else {
+            return connect::connect(points, elements, &across, inverted);
+        };
+        elements.check_size()?;
+        connect::connect(points, elements, &connect::pair(elements, inverted)?, inverted)
     }
 }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::Elements;
 use crate::{CellId, MeshError, PolyMesh};
 
-const NONE: u32 = u32::MAX;
+pub(super) const NONE: u32 = u32::MAX;
 
 /// A face of one element, sorted so that faces with the same points come together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,9 +19,9 @@ struct Side {
 pub(super) fn connect(
     points: Vec<[f64; 3]>,
     elements: &Elements,
+    across: &[u32],
     inverted: impl Fn(usize) -> bool,
 ) -> Result<PolyMesh, MeshError> {
-    let across = pair(elements, &inverted)?;
     let (mut face_offsets, mut face_points) = (vec![0], Vec::new());
     let (mut owner, mut neighbour) = (Vec::new(), Vec::new());
     for internal in [true, false] {
@@ -44,8 +44,11 @@ pub(super) fn connect(
     PolyMesh::new(points, face_offsets, face_points, owner, neighbour)
 }
 
-/// The element across each face.
-fn pair(elements: &Elements, inverted: impl Fn(usize) -> bool) -> Result<Vec<u32>, MeshError> {
+/// The element across each face, or [`NONE`].
+pub(super) fn pair(
+    elements: &Elements,
+    inverted: impl Fn(usize) -> bool,
+) -> Result<Vec<u32>, MeshError> {
     let sides_of = |element| {
         elements.faces_of(element).map(move |face| Side {
             key: key(elements.face(face)),
