@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use glam::DVec3;
 use proptest::prelude::*;
-use volfrac::{Method, Phase, Shape, immerse};
+use volfrac::{Mesh, Method, Phase, PolyMesh, Shape, immerse};
 
 use crate::dirty::{counted, holds, lattice_boxes};
 use crate::open::sheet;
@@ -17,6 +17,14 @@ fn ball_volume(radius: f64) -> f64 {
 
 fn sum(a: &[f64], b: &[f64]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| a + b).collect()
+}
+
+/// Cells of half a unit about the unit cube, warped along x.
+fn rippled() -> PolyMesh {
+    let warp = |[x, y, z]: [f64; 3]| {
+        [x + if (0.0..1.0).contains(&x) { 0.1 * (7.0 * y + 5.0 * z).sin() } else { 0.0 }, y, z]
+    };
+    PolyMesh::cuboid([-0.5; 3], [1.5; 3], [4; 3]).unwrap().map_points(warp).unwrap()
 }
 
 proptest! {
@@ -114,11 +122,7 @@ fn the_empty_phase_and_its_complement_are_constant() {
 
 #[test]
 fn pieces_with_edges_at_rounding_level_are_cut_exactly() {
-    let warp = |[x, y, z]: [f64; 3]| {
-        [x + if (0.0..1.0).contains(&x) { 0.1 * (7.0 * y + 5.0 * z).sin() } else { 0.0 }, y, z]
-    };
-    let mesh =
-        volfrac::PolyMesh::cuboid([-0.5; 3], [1.5; 3], [4; 3]).unwrap().map_points(warp).unwrap();
+    let mesh = rippled();
     for e in slides() {
         let vertices = [
             [e, 0.0, 0.5 + e],
@@ -141,5 +145,56 @@ fn pieces_with_edges_at_rounding_level_are_cut_exactly() {
                 1e-13,
             );
         }
+    }
+}
+
+/// Its corners are given in eighths, and each 1 after the point moves one by `slide`.
+fn tetrahedron(corners: [[f64; 3]; 4], slide: f64) -> Triangles {
+    let coordinate = |x: f64| x.floor() / 8.0 + x.fract().ceil() * slide;
+    let body = Triangles {
+        vertices: corners.map(|corner| corner.map(coordinate).into()).into(),
+        triangles: vec![[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]],
+    };
+    if body.volume() < 0.0 { body.flipped() } else { body }
+}
+
+#[test]
+fn a_sliver_between_crossing_bodies_is_not_swapped_for_its_complement() {
+    let slide = 0.1f64.powi(4);
+    let bodies = [
+        [[0.0, 4.0, 8.1], [6.1, 6.1, 8.0], [6.1, 3.0, 0.1], [0.0, 0.0, 0.1]],
+        [[1.0, 8.1, 6.1], [6.1, 8.0, 6.1], [3.0, 0.1, 0.0], [0.0, 0.1, 1.0]],
+        [[3.1, 2.0, 2.0], [0.0, 0.0, 4.1], [8.1, 5.0, 5.1], [2.1, 6.1, 6.1]],
+    ]
+    .map(|corners| tetrahedron(corners, slide));
+    let (mesh, [a, b, c]) = (rippled(), bodies.clone());
+    let ball = Shape::sphere(a.vertices[0].into(), 0.75 + slide).unwrap();
+    let surface = a.and(b).and(c).surface();
+
+    // The union by inclusion and exclusion.
+    let mut whole = vec![0.0; mesh.cell_count()];
+    for subset in 1..8u32 {
+        let members = (0..3).filter(|body| subset >> body & 1 == 1);
+        let sides: Vec<_> = members.flat_map(|body| half_spaces(&bodies[body])).collect();
+        let sign = if subset.count_ones() == 2 { -1.0 } else { 1.0 };
+        whole.iter_mut().zip(fractions(&mesh, &sides)).for_each(|(sum, own)| *sum += sign * own);
+    }
+    let parts =
+        [Phase::from(&surface).difference(&ball), Phase::from(&surface).intersection(&ball)];
+    let [outside, inside] = parts.map(|part| exact(&mesh, part));
+    assert_close(&sum(&outside, &inside), &whole, 1e-13);
+}
+
+#[test]
+fn a_plate_of_any_thickness_cuts_a_needle_exactly() {
+    let (mesh, corners) =
+        (cubes(2), [[3.0, 5.1, 6.1], [4.0, 5.0, 2.0], [4.0, 5.0, 2.1], [2.1, 6.0, 3.1]]);
+    for slide in (1..=12).map(|power| 0.1f64.powi(power)) {
+        let needle = tetrahedron(corners, slide);
+        let [low, high] = [[0.375, 0.625, 0.25 + slide], [0.5, 0.625 + slide, 0.75 + slide]];
+        let sides = [half_spaces(&needle), half_spaces(&Triangles::cuboid(low, high))].concat();
+        let (surface, plate) = (needle.surface(), Shape::cuboid(low, high).unwrap());
+        let both = exact(&mesh, Phase::from(&surface).intersection(plate));
+        assert_close(&both, &fractions(&mesh, &sides), 1e-13);
     }
 }

@@ -5,7 +5,8 @@ use mesh_core::internal::Polyhedron;
 
 use super::{CROWD, LeafTriangle, Overlap};
 use crate::cut::leaf::{Piece, Portion};
-use crate::geometry::{Bounds, Convex, Plane, mean, normal};
+use crate::geometry::tolerance::ABOVE_NOISE;
+use crate::geometry::{Bounds, Convex, Plane, mean, normal, total_area};
 use crate::phase::{Operator, Round, Solid};
 use crate::scene::expression::assigned;
 use crate::scene::{Node, expression};
@@ -82,6 +83,7 @@ impl Overlap<'_> {
         let triangles = &triangles.iter().map(|owned| owned.1).collect::<Vec<_>>();
         let whole = Piece { shape, volume: shape.volume(), tolerance: self.tolerance, triangles };
         let fraction = match self.scene.leaf(leaf).integrate(&whole, &mut self.buffers)? {
+            Portion::Fraction(fraction) if may_be_swapped(fraction, &whole) => return None,
             Portion::Fraction(fraction) => fraction,
             Portion::Uniform => f64::from(self.holds_middle(leaf, piece)),
             Portion::Doubtful(_) | Portion::Unsigned { .. } => return None,
@@ -227,4 +229,12 @@ impl Overlap<'_> {
         self.flattened += 1;
         self.split_as(leaf, plane, piece, expression, &[], 0)
     }
+}
+
+/// Whether rounding may have given the shadows in a piece the wrong sign, which swaps full and
+/// empty. The kernel's noise is that of the triangles, however little of them is in the piece. But
+/// a sliver's faces round too, and they are large for its volume.
+fn may_be_swapped(fraction: f64, piece: &Piece<'_>) -> bool {
+    let noise = piece.tolerance * total_area(piece.shape);
+    !piece.triangles.is_empty() && fraction.min(1.0 - fraction) * piece.volume < ABOVE_NOISE * noise
 }
