@@ -198,3 +198,16 @@ fn a_plate_of_any_thickness_cuts_a_needle_exactly() {
         assert_close(&both, &fractions(&mesh, &sides), 1e-13);
     }
 }
+
+#[test]
+fn a_tip_in_the_middle_of_a_plate_does_not_fill_it() {
+    let corners = [[4.0, 6.0, 6.0], [6.1, 5.0, 5.0], [6.1, 5.1, 6.0], [5.0, 8.0, 6.1]];
+    for slide in (1..=12).map(|power| 0.1f64.powi(power)) {
+        let (mesh, spike) = (cubes(2), tetrahedron(corners, slide));
+        let [low, high] = [[0.5; 3], [0.5 + slide, 1.0, 1.0]];
+        let sides = [half_spaces(&spike), vec![(high.into(), DVec3::X)]].concat();
+        let (surface, plate) = (spike.surface(), Shape::cuboid(low, high).unwrap());
+        let both = exact(&mesh, Phase::from(&surface).intersection(plate));
+        assert_close(&both, &fractions(&mesh, &sides), 1e-13);
+    }
+}

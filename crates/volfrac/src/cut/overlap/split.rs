@@ -48,7 +48,7 @@ impl Overlap<'_> {
             Some(inside) => Some(f64::from(inside) * volume),
             None => self
                 .in_closed_form(&shape, volume, &rest)
-                .or_else(|| self.in_one_leaf(piece, &shape, &rest, &triangles))
+                .or_else(|| self.in_one_leaf(&shape, &rest, &triangles))
                 .map(|fraction| fraction * volume),
         };
         self.shape = shape;
@@ -74,7 +74,6 @@ impl Overlap<'_> {
     /// The fraction of a piece, if one leaf is left and its kernel is sure of it.
     fn in_one_leaf(
         &mut self,
-        piece: &Convex,
         shape: &Polyhedron,
         expression: &[Node],
         triangles: &[LeafTriangle],
@@ -83,10 +82,9 @@ impl Overlap<'_> {
         let triangles = &triangles.iter().map(|owned| owned.1).collect::<Vec<_>>();
         let whole = Piece { shape, volume: shape.volume(), tolerance: self.tolerance, triangles };
         let fraction = match self.scene.leaf(leaf).integrate(&whole, &mut self.buffers)? {
-            Portion::Fraction(fraction) if may_be_swapped(fraction, &whole) => return None,
-            Portion::Fraction(fraction) => fraction,
-            Portion::Uniform => f64::from(self.holds_middle(leaf, piece)),
-            Portion::Doubtful(_) | Portion::Unsigned { .. } => return None,
+            Portion::Fraction(fraction) if !may_be_swapped(fraction, &whole) => fraction,
+            // No point can speak for a piece that seems uniform: it may lie in the tip of a spike.
+            _ => return None,
         };
         Some(if negated { 1.0 - fraction } else { fraction })
     }
