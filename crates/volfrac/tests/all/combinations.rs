@@ -8,7 +8,7 @@ use volfrac::{Mesh, Method, Phase, PolyMesh, Shape, immerse};
 
 use crate::dirty::{counted, holds, lattice_boxes};
 use crate::open::sheet;
-use crate::oracle::{fractions, half_spaces};
+use crate::oracle::{HalfSpace, fractions, half_spaces};
 use crate::samples::*;
 
 fn ball_volume(radius: f64) -> f64 {
@@ -151,11 +151,14 @@ fn pieces_with_edges_at_rounding_level_are_cut_exactly() {
 /// Its corners are given in eighths, and each 1 after the point moves one by `slide`.
 fn tetrahedron(corners: [[f64; 3]; 4], slide: f64) -> Triangles {
     let coordinate = |x: f64| x.floor() / 8.0 + x.fract().ceil() * slide;
-    let body = Triangles {
+    Triangles {
         vertices: corners.map(|corner| corner.map(coordinate).into()).into(),
         triangles: vec![[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]],
-    };
-    if body.volume() < 0.0 { body.flipped() } else { body }
+    }
+}
+
+fn outward_sides(body: &Triangles) -> Vec<HalfSpace> {
+    half_spaces(&if body.volume() < 0.0 { body.clone().flipped() } else { body.clone() })
 }
 
 #[test]
@@ -175,7 +178,7 @@ fn a_sliver_between_crossing_bodies_is_not_swapped_for_its_complement() {
     let mut whole = vec![0.0; mesh.cell_count()];
     for subset in 1..8u32 {
         let members = (0..3).filter(|body| subset >> body & 1 == 1);
-        let sides: Vec<_> = members.flat_map(|body| half_spaces(&bodies[body])).collect();
+        let sides: Vec<_> = members.flat_map(|body| outward_sides(&bodies[body])).collect();
         let sign = if subset.count_ones() == 2 { -1.0 } else { 1.0 };
         whole.iter_mut().zip(fractions(&mesh, &sides)).for_each(|(sum, own)| *sum += sign * own);
     }
@@ -192,7 +195,7 @@ fn a_plate_of_any_thickness_cuts_a_needle_exactly() {
     for slide in (1..=12).map(|power| 0.1f64.powi(power)) {
         let needle = tetrahedron(corners, slide);
         let [low, high] = [[0.375, 0.625, 0.25 + slide], [0.5, 0.625 + slide, 0.75 + slide]];
-        let sides = [half_spaces(&needle), half_spaces(&Triangles::cuboid(low, high))].concat();
+        let sides = [outward_sides(&needle), half_spaces(&Triangles::cuboid(low, high))].concat();
         let (surface, plate) = (needle.surface(), Shape::cuboid(low, high).unwrap());
         let both = exact(&mesh, Phase::from(&surface).intersection(plate));
         assert_close(&both, &fractions(&mesh, &sides), 1e-13);
@@ -205,7 +208,7 @@ fn a_tip_in_the_middle_of_a_plate_does_not_fill_it() {
     for slide in (1..=12).map(|power| 0.1f64.powi(power)) {
         let (mesh, spike) = (cubes(2), tetrahedron(corners, slide));
         let [low, high] = [[0.5; 3], [0.5 + slide, 1.0, 1.0]];
-        let sides = [half_spaces(&spike), vec![(high.into(), DVec3::X)]].concat();
+        let sides = [outward_sides(&spike), vec![(high.into(), DVec3::X)]].concat();
         let (surface, plate) = (spike.surface(), Shape::cuboid(low, high).unwrap());
         let both = exact(&mesh, Phase::from(&surface).intersection(plate));
         assert_close(&both, &fractions(&mesh, &sides), 1e-13);
