@@ -2,7 +2,10 @@
 
     python survey.py target/release/volfrac "$FOAM_TUTORIALS"
 
-Each surface is immersed in a box mesh around it and in a rotated one. Needs numpy, scipy and libigl.
+Each surface is immersed in a box mesh around it and in a rotated one. Then the mesh is cropped to the
+surface's tight box, and to each of its halves, which must not change the cells that are left. With a
+third argument, a folder, each surface that they do change is drawn there.
+Needs numpy, scipy, libigl and matplotlib.
 """
 
 import gzip
@@ -19,12 +22,16 @@ from pathlib import Path
 
 import igl  # type: ignore[import-untyped]
 import numpy as np
+from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation  # type: ignore[import-untyped]
 
 Array = NDArray[np.float64]
 SIDE = 20
 CPU_LIMIT = 10.0
+# Layers of cells around the tight box, and the part of the volume that cropping may change.
+PAD = 3
+CROP_LIMIT = 0.01
 
 
 def read(path: Path) -> tuple[Array, NDArray[np.int64]]:
@@ -60,10 +67,16 @@ def write_box(path: Path, vertices: Array, axes: Array) -> Array:
     """Writes a mesh along `axes` with a margin around the vertices, and gives its cell centres."""
     low, high = (vertices @ axes).min(axis=0), (vertices @ axes).max(axis=0)
     margin = 0.13 * (high - low) + 0.01 * (high - low).max()
-    steps = np.indices([SIDE + 1] * 3).reshape(3, -1).T / SIDE
-    points = (low - margin + steps * (high - low + 2.1 * margin)) @ axes.T
-    x, y = (SIDE + 1) ** 2, SIDE + 1
-    first = np.flatnonzero((steps < 1).all(axis=1))
+    levels = np.linspace(low - margin, high + 1.1 * margin, SIDE + 1).T
+    return write_lattice(path, list(levels), axes)
+
+
+def write_lattice(path: Path, levels: list[Array], axes: Array) -> Array:
+    """Writes the hexahedra between these coordinates along `axes`, and gives their centres."""
+    points = np.stack(np.meshgrid(*levels, indexing="ij"), -1).reshape(-1, 3) @ axes.T
+    x, y = len(levels[1]) * len(levels[2]), len(levels[2])
+    numbers = np.arange(len(points)).reshape([len(level) for level in levels])
+    first = numbers[:-1, :-1, :-1].ravel()
     cells = first[:, None] + np.array([0, x, x + y, y, 1, x + 1, x + y + 1, y + 1])
     with path.open("w") as file:
         file.write(
@@ -114,6 +127,80 @@ def survey(command: str, surface: Path, folder: Path) -> tuple[str, str]:
     return state + ("" if change <= 1e-10 else ", volume differs"), figures
 
 
+def crop(
+    command: str, surface: Path, folder: Path, picture: Path | None
+) -> tuple[str, str]:
+    """Whether cropping the mesh keeps the fractions, and if not, whether there is a word of it."""
+    vertices, _ = read(surface)
+    low, high = vertices.min(axis=0), vertices.max(axis=0)
+    if (high - low).min() < 1e-6 * (high - low).max():
+        return "flat", "it has no tight box"
+    levels = low[:, None] + np.outer(high - low, np.arange(-PAD, SIDE + PAD + 1) / SIDE)
+    mesh, table = folder / "crop.vtk", folder / "alpha.csv"
+
+    def run(block: list[slice]) -> tuple[Array, str]:
+        kept = [
+            level[part.start : part.stop + 1]
+            for level, part in zip(levels, block, strict=True)
+        ]
+        write_lattice(mesh, kept, np.eye(3))
+        arguments = [command, str(mesh), str(surface), "-o", str(table)]
+        said = subprocess.run(
+            arguments, capture_output=True, text=True, check=True
+        ).stderr
+        alpha = np.loadtxt(table, delimiter=",", skiprows=1, usecols=2)
+        return alpha.reshape([len(level) - 1 for level in kept]), said.replace(
+            f"{surface}: ", ""
+        )
+
+    count = SIDE + 2 * PAD
+    everything = slice(0, count)
+    whole, said_of_whole = run([everything] * 3)
+    blocks = {"tight": [slice(PAD, PAD + SIDE)] * 3}
+    for axis in range(3):
+        for sign, half in ("-", slice(0, count // 2)), ("+", slice(count // 2, count)):
+            blocks[sign + "xyz"[axis]] = [
+                half if own == axis else everything for own in range(3)
+            ]
+    changed = {}
+    for name, block in blocks.items():
+        alpha, said = run(block)
+        change = abs(alpha - whole[tuple(block)]).sum() / max(whole.sum(), 1.0)
+        if change > CROP_LIMIT:
+            changed[name] = np.full_like(whole, np.nan), change, said
+            changed[name][0][tuple(block)] = alpha
+    if not changed:
+        return "kept", "cropping changes less than 1%"
+    if picture:
+        draw(
+            picture,
+            vertices,
+            {"whole": whole} | {name: own[0] for name, own in changed.items()},
+        )
+    is_told = all(said or said_of_whole for _, _, said in changed.values())
+    lines = [f"whole: {said_of_whole[:160]!r}"]
+    lines += [
+        f"{name} by {change:.2g}: {said[:160]!r}"
+        for name, (_, change, said) in changed.items()
+    ]
+    return "changed" if is_told else "FAILED", "\n    ".join(lines)
+
+
+def draw(path: Path, vertices: Array, fields: dict[str, Array]) -> None:
+    """The vertices, and each field's mean along an axis, seen along all three."""
+    figure = Figure(figsize=(1.5 * len(fields) + 1.5, 4.5))
+    for axis, row in enumerate(figure.subplots(3, len(fields) + 1)):
+        row[0].plot(*np.delete(vertices, axis, axis=1).T, ".", markersize=1)
+        for plot, (name, field) in zip(row[1:], fields.items(), strict=True):
+            mean = np.ma.masked_invalid(field).mean(axis=axis)
+            plot.imshow(mean.T, origin="lower", vmin=0, vmax=1)
+            plot.set_title(name)
+        for plot in row:
+            plot.set_axis_off()
+    figure.suptitle(path.stem)
+    figure.savefig(path, dpi=60)
+
+
 def main() -> int:
     command, root = sys.argv[1], Path(sys.argv[2])
     tally: Counter[str] = Counter()
@@ -125,6 +212,11 @@ def main() -> int:
                 outcome, figures = survey(command, surface, Path(folder))
                 tally[outcome] += 1
                 print(f"{outcome}: {surface.relative_to(root)}: {figures}", flush=True)
+                name = f"{tally.total()}-{surface.name}.png"
+                picture = Path(sys.argv[3], name) if len(sys.argv) > 3 else None
+                outcome, figures = crop(command, surface, Path(folder), picture)
+                tally[outcome] += 1
+                print(f"  {outcome}: {figures}", flush=True)
     print(dict(tally))
     return int("FAILED" in tally)
 

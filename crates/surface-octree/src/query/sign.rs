@@ -99,7 +99,7 @@ impl Surface {
     /// Whether the point lies nearly in the planes of all its ties, as it does ahead of a knife edge.
     #[inline]
     fn is_edge_on(&self, ties: &[Contact]) -> bool {
-        ties[0].part != Part::Face
+        (ties[0].part != Part::Face || self.depth(&ties[0]).is_none())
             && ties.iter().all(|tie| {
                 self.depth(tie).is_none_or(|(depth, _)| depth.abs() <= KNIFE * tie.distance)
             })

@@ -23,7 +23,7 @@ pub use soup::Soup;
 pub(crate) use stitched::{Copies, Faces, Stitched};
 
 use crate::bvh::{Bvh, ChildBoxes};
-use crate::geometry::tolerance::VERTEX_ROUNDING;
+use crate::geometry::tolerance::BLUR;
 use crate::geometry::{corners, normal, ordered_sum, shortest_edge_squared};
 
 /// The boundary of a phase: welded triangles whose normals point out of it.
@@ -121,7 +121,7 @@ impl Surface {
             if self.volume < 0.0 {
                 let doubled_area =
                     |&triangle: &[u32; 3]| normal(corners(&self.vertices, triangle)).length();
-                let rounding = VERTEX_ROUNDING * bounds.magnitude();
+                let rounding = 4.0 * BLUR * bounds.magnitude();
                 // A sliver's cone rounds with the square of its length, not with its area.
                 if -self.volume
                     <= rounding * (ordered_sum(&self.triangles, doubled_area) + size * size)

@@ -117,6 +117,19 @@ fn orientation_and_units() {
 }
 
 #[test]
+fn open_shells() {
+    let folder = Folder::new();
+    folder.write("inward.obj", box_faces([0.7, 0.2, 0.0], [0.2, 0.7, 0.5], 1..6));
+    assert_close(folder.volume("case inward.obj --strict"), 0.875);
+    assert!(
+        stderr(&folder.run("case inward.obj")).contains("note: inward.obj: the surface is open")
+    );
+    assert_close(folder.volume("case inward.obj --open solid"), 0.125);
+    folder.write("patch.obj", box_faces([0.45; 3], [0.55, 0.55, 0.6], 1..2));
+    assert_close(folder.volume("case patch.obj --open sheet --strict"), 0.6);
+}
+
+#[test]
 fn filling() {
     let folder = Folder::new();
     let summary = folder.json("case --fill-volume 0.3 --up 0,-2,0");

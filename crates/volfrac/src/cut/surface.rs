@@ -80,12 +80,19 @@ impl LoadedCell {
     /// The side of a cell that the surface does not cut. The closest point of an open one may be
     /// beyond a wall, so one that lies on a face tells by the way that it faces there.
     pub(super) fn is_inside(&self, surface: &SceneSurface<'_>) -> bool {
+        self.sure_side(surface).unwrap_or_else(|| self.holds_middle(surface))
+    }
+
+    fn sure_side(&self, surface: &SceneSurface<'_>) -> Option<bool> {
+        if surface.is_closed() {
+            return Some(self.holds_middle(surface));
+        }
         let distance = self.graze_distance();
-        let mut facets = self.shape.facets().iter().filter(|_| !surface.is_closed());
-        let by_face = facets.find_map(|facet| self.faces_outward(facet, distance));
-        by_face.unwrap_or_else(|| {
-            surface.distance(self.shape.origin() + inner_point(&self.shape)) < 0.0
-        })
+        self.shape.facets().iter().find_map(|facet| self.faces_outward(facet, distance))
+    }
+
+    fn holds_middle(&self, surface: &SceneSurface<'_>) -> bool {
+        surface.distance(self.shape.origin() + inner_point(&self.shape)) < 0.0
     }
 
     /// Whether the triangles that lie on a face point out of the cell, unless they cancel.
@@ -113,7 +120,7 @@ impl LoadedCell {
         match portion {
             Portion::Fraction(alpha) => Some(alpha),
             Portion::Doubtful(alpha) => {
-                (surface.is_closed() && self.is_inside(surface) == (alpha > 0.5)).then_some(alpha)
+                (self.sure_side(surface) == Some(alpha > 0.5)).then_some(alpha)
             }
             Portion::Unsigned { apex, shadow } => {
                 let is_inside = surface.distance(self.shape.origin() + apex) < 0.0;

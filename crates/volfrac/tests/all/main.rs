@@ -6,6 +6,7 @@ mod dirty;
 mod distances;
 #[cfg(feature = "io")]
 mod files;
+mod laws;
 mod layout;
 mod moments;
 mod one_way;
@@ -14,6 +15,8 @@ mod oracle;
 mod ranks;
 mod samples;
 mod shapes;
+mod slivers;
 mod smca;
 mod smci;
 mod solver;
+mod walls;

@@ -11,7 +11,7 @@ use crate::samples::*;
 /// The phase's first moment, the interface's area and its first moment, having checked that the
 /// wet faces and the interface close up in every cell.
 #[track_caller]
-fn totals<'a>(mesh: &PolyMesh, phase: impl Into<Phase<'a>>) -> (DVec3, f64, DVec3) {
+pub fn totals<'a>(mesh: &PolyMesh, phase: impl Into<Phase<'a>>) -> (DVec3, f64, DVec3) {
     let immerser = Immerser::new(mesh).unwrap().with_moments();
     let immersion = immerser.immerse(phase, Method::Smci).unwrap();
     let (moments, mut totals) =

@@ -133,12 +133,18 @@ fn a_sheet_that_ends_in_the_open_is_reported() {
 }
 
 #[test]
-fn sheets_that_contradict_each_other_are_reported() {
+fn sheets_that_face_the_same_way_give_their_union() {
     let both_up = sheet(0.0, 1.0, 0.0, |_, _| 0.2).and(sheet(0.0, 1.0, 0.0, |_, _| 0.8));
-    assert!(matches!(
-        immerse(&cubes(8), &both_up.surface(), Method::Smci).unwrap().warnings(),
-        [Warning::Contradiction { .. }]
-    ));
+    assert_volume(&cubes(8), &both_up.surface(), 0.8, 1e-14);
     let slab = sheet(0.0, 1.0, 0.0, |_, _| 0.2).flipped().and(sheet(0.0, 1.0, 0.0, |_, _| 0.8));
     assert_volume(&cubes(8), &slab.surface(), 0.6, 1e-14);
+}
+
+#[test]
+fn a_sheet_that_the_mesh_leads_round_is_reported() {
+    let ring =
+        carved(&cubes(8), |[x, _, z]| !(0.25..0.75).contains(&x) || !(0.25..0.75).contains(&z));
+    let immersion =
+        immerse(&ring, &sheet(0.0, 0.25, 0.0, |_, _| 0.47).surface(), Method::Smci).unwrap();
+    assert!(matches!(immersion.warnings(), [Warning::Contradiction { .. }]), "{immersion:?}");
 }

@@ -50,7 +50,7 @@ fn partition(mesh: &PolyMesh, kind: usize) -> Vec<usize> {
     mesh.cell_centres().into_iter().enumerate().map(rank).collect()
 }
 
-fn assert_as_serial(mesh: &PolyMesh, kind: usize, phases: &[Phase<'_>]) {
+pub fn assert_as_serial(mesh: &PolyMesh, kind: usize, phases: &[Phase<'_>]) {
     let immerser = Immerser::new(mesh).unwrap().with_cell_distances(Extent::Band);
     let serial: Vec<_> =
         phases.iter().map(|phase| immerser.immerse(phase, Method::Smci).unwrap()).collect();

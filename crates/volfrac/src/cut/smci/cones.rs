@@ -1,9 +1,9 @@
 //! A cell as the signed sum of cones from an apex over its faces.
 
-use glam::DVec3;
+use glam::{DVec3, Vec3Swizzles};
 use mesh_core::internal::Polyhedron;
 
-use crate::geometry::tolerance::FLAT_FACE;
+use crate::geometry::tolerance::{FLAT_FACE, ROUNDING};
 
 /// The points x, relative to the apex, with `side · x ≥ 0` for each side and `cap · x ≤ 1`.
 #[derive(Clone, Copy, Debug)]
@@ -82,7 +82,10 @@ impl Cones {
     fn over_triangle(&mut self, [a, b, c]: [DVec3; 3]) {
         let normal = (b - a).cross(c - a);
         let determinant = normal.dot(a);
-        if determinant.abs() <= self.negligible {
+        // In a sliver, the determinant's own rounding may be more than a negligible volume.
+        let (u, v) = ((b - a).abs(), (c - a).abs());
+        let terms = (u.yzx() * v.zxy() + u.zxy() * v.yzx()).dot(a.abs().max(b.abs()).max(c.abs()));
+        if determinant.abs() <= self.negligible.max(ROUNDING * terms) {
             self.neglected += determinant.abs();
             return;
         }

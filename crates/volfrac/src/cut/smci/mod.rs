@@ -28,7 +28,8 @@ use lanes::LaneKernel;
 use shadow::Shadows;
 
 use super::leaf::Portion;
-use crate::geometry::tolerance::{ABOVE_NOISE, CLEAR, ROUNDING};
+use crate::geometry::tolerance::{ABOVE_NOISE, CLEAR, LONG_ROUNDING, ROUNDING};
+use crate::geometry::{Bounds, total_area};
 use crate::options::Kernels;
 
 /// The cell as seen from one apex.
@@ -129,11 +130,26 @@ impl Kernel {
             ABOVE_NOISE.. if shadow.abs() <= self.cones.inverted() => {
                 Portion::Unsigned { apex, shadow: shadow / volume }
             }
-            ABOVE_NOISE.. => Portion::Fraction(fraction),
+            ABOVE_NOISE.. if is_above_clipping(shadow.abs(), cell, volume, triangles) => {
+                Portion::Fraction(fraction)
+            }
             1.0.. => Portion::Doubtful(fraction),
             _ => Portion::Uniform,
         };
         let clearance = if shadow.is_finite() { shadows.clearance.max(0.0) } else { 0.0 };
         View { portion, apex_is_inside: shadow < 0.0, clearance, sees_all: self.cones.sees_all() }
     }
+}
+
+/// Clipping rounds in proportion to a triangle's length, and the shadows spread that over the
+/// faces. In a thin cell this is far more than moving the triangles would change.
+#[inline]
+fn is_above_clipping(
+    shadow: f64,
+    cell: &Polyhedron,
+    volume: f64,
+    triangles: &[[DVec3; 3]],
+) -> bool {
+    let reach = || Bounds::of(triangles.as_flattened().iter().copied()).magnitude();
+    ABOVE_NOISE * shadow > volume || shadow > LONG_ROUNDING * reach() * total_area(cell)
 }
