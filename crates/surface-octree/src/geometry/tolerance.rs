@@ -39,6 +39,9 @@ pub(crate) const SURELY_BROAD: f64 = 1e-20;
 
 /// A gap wider than this part of the edges beside it is a feature, however small it is.
 pub(crate) const PART_OF_AN_EDGE: f64 = 0.1;
+/// Two places are on one strip of surface, not across a gap, if a way over the triangles joins them
+/// within this many times their distance. The way round the tip of a crack is five times as far.
+pub(crate) const DETOUR: f64 = 2.0;
 /// A loose triangle counts as a line only if it is also this narrow for its length.
 pub(crate) const LINE_ASPECT: f64 = 1e-4;
 /// A patch that hangs on a body may be a fin if its normals add up to this part of its area.

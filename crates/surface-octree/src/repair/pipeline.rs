@@ -74,8 +74,9 @@ pub(super) fn resolve(
     );
     let stitched = (!rims.is_empty()).then(|| {
         Arc::new(Stitched {
-            faces: faces.clone(),
+            faces: shells.without_party_walls(&faces),
             is_open: (shells.patches.of.iter())
+                .filter(|&patch| !shells.party_walls.contains(patch))
                 .map(|&patch| Some(shells.kind_of_patch(patch)? == Kind::Sheet))
                 .collect(),
             vertex_count: vertices.len(),

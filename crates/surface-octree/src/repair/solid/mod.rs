@@ -5,5 +5,6 @@ mod nesting;
 mod sheets;
 mod sweep;
 mod unite;
+mod windings;
 
 pub(super) use unite::unite;

@@ -1,6 +1,7 @@
 //! Which shells hold each probe, and so which shells are bodies and which are cavities.
 
 use super::sheets::{FrontAndBack, Sheets};
+use super::windings::senses;
 use crate::arrangement::{Probe, Verdict};
 use crate::bvh::Bvh;
 use crate::connectivity::NONE;
@@ -8,17 +9,25 @@ use crate::geometry::Geometry;
 use crate::repair::topology::{Kind, PRIME, Shells};
 use crate::surface::Orientation;
 
+/// A closed shell that holds one side of a probe, or both.
+pub(super) struct Holder {
+    pub shell: u32,
+    sides: FrontAndBack,
+    /// Its winding number on each side, with every triangle counted as it was given.
+    pub given: [i32; 2],
+}
+
 /// What lies on the two sides of a probe, and of all triangles that coincide with it there.
 pub(super) struct Surroundings {
     /// That of the probe's triangle, or `NONE`.
     pub shell: u32,
     /// The closed shells that hold either side.
-    bodies: Vec<(u32, FrontAndBack)>,
-    sheets: FrontAndBack,
+    pub bodies: Vec<Holder>,
+    pub sheets: FrontAndBack,
     /// Of the triangles that coincide here, only the first may stay.
     is_first: bool,
     /// Another triangle is only rounding away, so the probe proves nothing about what was meant.
-    is_grazed: bool,
+    pub is_grazed: bool,
 }
 
 impl Surroundings {
@@ -43,7 +52,7 @@ impl Surroundings {
         let kind = |shell: u32| shells.list[shell as usize].kind;
         let rank = |triangle: u32| (shells.patches.of[triangle as usize], triangle);
         let own_sheet = Some(own).filter(|&own| kind(own) == Kind::Sheet);
-        let mut crossings: Vec<(u32, [i64; 2])> = Vec::new();
+        let mut crossings: Vec<(u32, FrontAndBack, [i64; 2])> = Vec::new();
         let mut touching: Vec<(u32, FrontAndBack)> =
             own_sheet.map(|own| (own, [false, true])).into_iter().collect();
         probe.cast(geometry, bvh, |hit| {
@@ -56,24 +65,31 @@ impl Surroundings {
             sample.is_first &= hit.distance != 0.0 || rank(hit.triangle) >= rank(probe.triangle);
             let hit_is_ahead = [hit.distance > 0.0, hit.distance >= 0.0];
             if kind(shell) != Kind::Sheet {
-                let change = hit.facing * shells.weight(hit.triangle);
-                crossings.push((shell, hit_is_ahead.map(|is| i64::from(is) * change)));
+                let counts = [shells.weight(hit.triangle), shells.vote(hit.triangle)];
+                crossings.push((shell, hit_is_ahead, counts.map(|count| hit.facing * count)));
             } else if is_near && hit.triangle != probe.triangle {
                 touching.push((shell, hit_is_ahead.map(|is| is == (hit.facing > 0))));
             }
         });
-        crossings.sort_unstable();
+        crossings.sort_unstable_by_key(|crossing| crossing.0);
         for same in crossings.chunk_by(|a, b| a.0 == b.0) {
             let shell = &shells.list[same[0].0 as usize];
-            let sides = [0, 1].map(|side| {
-                let winding: i64 = same.iter().map(|crossing| crossing.1[side]).sum();
+            let [front, back] = [0, 1].map(|side| {
+                let ahead = same.iter().filter(|crossing| crossing.1[side]);
+                let [winding, given] =
+                    [0, 1].map(|k| ahead.clone().map(|crossing| crossing.2[k]).sum::<i64>());
                 match shell.kind {
-                    Kind::Simple => winding as f64 * shell.volume.signum() > 0.0,
-                    _ => winding % PRIME != 0,
+                    // What one patch covers twice counts once.
+                    Kind::Simple if winding as f64 * shell.volume.signum() > 0.0 => {
+                        (true, given / winding.abs())
+                    }
+                    Kind::Simple => (false, 0),
+                    _ => (winding % PRIME != 0, given),
                 }
             });
+            let (sides, given) = ([front.0, back.0], [front.1 as i32, back.1 as i32]);
             if sides != [false; 2] {
-                sample.bodies.push((same[0].0, sides));
+                sample.bodies.push(Holder { shell: same[0].0, sides, given });
             }
         }
         sample.sheets = sheets.sides(probe.point, own_sheet, &touching);
@@ -82,28 +98,55 @@ impl Surroundings {
 
     /// Where the probe's own shell is, if that is closed.
     pub fn own_sides(&self) -> FrontAndBack {
-        let own = self.bodies.iter().find(|body| body.0 == self.shell);
-        own.map_or([false; 2], |body| body.1)
+        let own = self.bodies.iter().find(|body| body.shell == self.shell);
+        own.map_or([false; 2], |body| body.sides)
     }
 
     /// The shells that hold one side.
     fn holders(&self, side: usize) -> impl Iterator<Item = usize> {
-        let holding = self.bodies.iter().filter(move |body| body.1[side]);
-        holding.map(|body| body.0 as usize)
+        let holding = self.bodies.iter().filter(move |body| body.sides[side]);
+        holding.map(|body| body.shell as usize)
     }
 
-    pub fn verdict(&self, far_away: i64, roles: &[i64]) -> Verdict {
+    pub fn verdict(&self, terms: &Terms) -> Verdict {
         let [front, back] = [0, 1].map(|side| {
-            let bodies: i64 = self.holders(side).map(|shell| roles[shell]).sum();
-            self.is_first && far_away + i64::from(self.sheets[side]) + bodies > 0
+            let bodies: i64 = self.bodies.iter().map(|body| terms.of(body, side)).sum();
+            self.is_first && terms.far_away + i64::from(self.sheets[side]) + bodies > 0
         });
         Verdict::between(front, back)
     }
 }
 
-/// A point is in the phase if a sum is positive. This gives its constant term, and the term of each
-/// shell that holds the point: 1 for a body and −1 for a cavity.
-pub(super) fn roles(
+/// A point is in the phase if a sum over the shells that hold it is positive.
+pub(super) struct Terms {
+    far_away: i64,
+    /// The factor of each shell's winding number as given, or 0 if that cannot be trusted.
+    senses: Vec<i64>,
+    /// What such a shell adds instead.
+    roles: Vec<i64>,
+}
+
+impl Terms {
+    pub fn new(
+        shells: &Shells,
+        samples: &[Surroundings],
+        sheets: &Sheets,
+        orientation: Orientation,
+    ) -> Self {
+        let (far_away, roles) = roles(shells, samples, sheets, orientation);
+        Self { far_away, senses: senses(shells, samples, far_away, orientation), roles }
+    }
+
+    fn of(&self, body: &Holder, side: usize) -> i64 {
+        match self.senses[body.shell as usize] {
+            0 => self.roles[body.shell as usize] * i64::from(body.sides[side]),
+            sense => sense * i64::from(body.given[side]),
+        }
+    }
+}
+
+/// The constant term of the sum, and for each shell 1 if it is a body and −1 if it is a cavity.
+fn roles(
     shells: &Shells,
     samples: &[Surroundings],
     sheets: &Sheets,

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::embedded::labels;
-use super::nesting::{Surroundings, roles};
+use super::nesting::{Surroundings, Terms};
 use super::sheets::Sheets;
 use crate::arrangement::{Arrangement, Change, Verdict};
 use crate::bvh::Bvh;
@@ -49,9 +49,8 @@ pub(in crate::repair) fn unite(
     let samples: Vec<Surroundings> = (arrangement.probes.par_iter())
         .map(|&probe| Surroundings::new(probe, geometry, bvh, shells, &sheets))
         .collect();
-    let (far_away, roles) = roles(shells, &samples, &sheets, orientation);
-    let verdicts: Vec<Verdict> =
-        (samples.iter()).map(|sample| sample.verdict(far_away, &roles)).collect();
+    let terms = Terms::new(shells, &samples, &sheets, orientation);
+    let verdicts: Vec<Verdict> = (samples.iter()).map(|sample| sample.verdict(&terms)).collect();
     let fates = arrangement.settle(&verdicts);
     let is_whole = fates.iter().all(|&fate| fate == Verdict::Keep);
     if is_whole && copies.iter().all(|copies| copies.against == 0) {

@@ -2,11 +2,13 @@
 
 mod cycle;
 mod faces;
+mod gap;
 mod orient;
 mod rims;
 mod seams;
 mod shells;
 mod stitch;
+mod walls;
 
 pub(super) use orient::orient;
 pub(super) use rims::trace_rims;

@@ -6,10 +6,11 @@ use rustc_hash::FxHashSet;
 
 use super::cycle::generic_solution;
 use super::seams::{Seam, find_seams};
+use super::walls::OpenBodies;
 use crate::connectivity::{Adjacency, Groups, NONE, Partition};
 use crate::geometry::tolerance::{CANCELLED_VOLUME, FLAT_FIN};
 use crate::geometry::{GRAIN, Geometry, located, normal};
-use crate::surface::{Copies, FindingKind, Report};
+use crate::surface::{Copies, Faces, FindingKind, Report};
 
 /// How a shell's winding number tells its inside.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +29,8 @@ pub(in crate::repair) struct Shell {
     pub volume: f64,
     /// Given in both windings alike, so that it cannot be meant as a cavity.
     pub is_two_sided: bool,
+    /// Its patches close up in the windings and numbers in which they were given.
+    pub is_balanced: bool,
 }
 
 /// The patches, and the shells that they form.
@@ -38,6 +41,10 @@ pub(in crate::repair) struct Shells {
     pub of_patch: Vec<u32>,
     /// How often each patch counts in its shell's winding number.
     pub weights: Vec<i64>,
+    /// How often each patch was given, copies of opposite winding cancelling.
+    votes: Vec<i64>,
+    /// The patches that were left out because they lie between two open bodies.
+    party_walls: FxHashSet<u32>,
     pub(super) seams: Vec<Seam>,
 }
 
@@ -64,6 +71,8 @@ impl Shells {
             patches,
             of_patch: vec![NONE; count],
             weights: vec![0; count],
+            votes: Vec::new(),
+            party_walls: FxHashSet::default(),
             seams: Vec::new(),
         };
         for (members, seams) in components(count, &seams) {
@@ -72,6 +81,7 @@ impl Shells {
         shells.seams = seams;
         shells.drop_fins(geometry, report);
         shells.measure(geometry, &votes);
+        shells.votes = votes;
         shells
     }
 
@@ -82,6 +92,21 @@ impl Shells {
 
     pub fn weight(&self, triangle: u32) -> i64 {
         self.weights[self.patches.of[triangle as usize] as usize]
+    }
+
+    /// How often the triangle's patch was given.
+    pub fn vote(&self, triangle: u32) -> i64 {
+        self.votes[self.patches.of[triangle as usize] as usize]
+    }
+
+    /// The faces without the party walls, whose open edges no cap of a rim would close.
+    pub fn without_party_walls(&self, faces: &Faces) -> Faces {
+        let mut faces = faces.clone();
+        if !self.party_walls.is_empty() {
+            let is_wall = |patch| self.party_walls.contains(patch);
+            faces.remove(&self.patches.of.iter().map(is_wall).collect::<Vec<_>>());
+        }
+        faces
     }
 
     pub fn kind_of_patch(&self, patch: u32) -> Option<Kind> {
@@ -97,7 +122,7 @@ impl Shells {
                 self.weights[patch as usize] = weight;
             }
         }
-        self.list.push(Shell { kind, volume: 0.0, is_two_sided: false });
+        self.list.push(Shell { kind, volume: 0.0, is_two_sided: false, is_balanced: true });
     }
 
     /// Takes the windings as they were given if they make sense, and else what the patches enclose.
@@ -121,10 +146,27 @@ impl Shells {
             (members.iter().copied()).filter(|patch| !leaking.contains(patch)).collect();
         let tight_vote = |patch: u32| vote(patch) * i64::from(!leaking.contains(&patch));
 
-        if seams.iter().all(|seam| seam.imbalance(tight_vote) == 0)
-            && self.has_volume(geometry, &tight, votes)
-        {
+        let is_balanced = seams.iter().all(|seam| seam.imbalance(tight_vote) == 0);
+        let bodies = OpenBodies {
+            geometry,
+            patches: &self.patches,
+            members,
+            seams,
+            votes,
+            leaking: &leaking,
+        };
+
+        if is_balanced && self.has_volume(geometry, &tight, votes) {
             self.add(Kind::Compound, tight.iter().map(|&p| (p, vote(p))));
+        } else if let Some(walls) = bodies.party_walls() {
+            let outlines = (seams.iter())
+                .filter(|seam| seam.patches.iter().any(|term| walls.contains(&term.0)));
+            let marks = located(geometry.vertices, outlines.map(|seam| seam.ends));
+            report.add(FindingKind::EnclosesNothing, walls.len(), marks);
+            let rest = members.iter().copied().filter(|patch| !walls.contains(patch));
+            let divisor = rest.clone().fold(0, |d, patch| gcd(d, vote(patch)));
+            self.add(Kind::Sheet, rest.map(|p| (p, vote(p) / divisor)));
+            return self.party_walls.extend(walls);
         } else if !leaking.is_empty()
             && leaking.iter().all(|&patch| vote(patch) != 0)
             && seams.iter().all(|seam| {
@@ -147,6 +189,8 @@ impl Shells {
             if weights.iter().any(|&weight| weight != 0) {
                 let weighted = tight.iter().copied().zip(weights);
                 self.add(Kind::Compound, weighted.filter(|term| term.1 != 0));
+                let last = self.list.len() - 1;
+                self.list[last].is_balanced = is_balanced;
             }
         }
         for &patch in members {

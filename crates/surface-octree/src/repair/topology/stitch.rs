@@ -4,6 +4,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::gap::is_bridged;
 use crate::bvh::Bvh;
 use crate::connectivity::{Across, Adjacency, NONE, Partition, ends};
 use crate::geometry::tolerance::{LINE_ASPECT, PART_OF_AN_EDGE};
@@ -24,7 +25,7 @@ pub(in crate::repair) fn stitch(
         for step in [Step::Merge, Step::DropLines, Step::Split] {
             let Some(border) = &current else { return };
             let changed = match step {
-                Step::Merge => border.merge(faces, width, report),
+                Step::Merge => border.merge(faces, adjacency, width, report),
                 Step::DropLines => border.drop_lines(faces, adjacency, width, report),
                 Step::Split => border.split(faces, adjacency, width, widest, report),
             };
@@ -51,6 +52,8 @@ struct Border<'a> {
     loose: Vec<[u32; 3]>,
     /// The shortest open edge at each loose vertex.
     shortest: Vec<f64>,
+    /// The slot of each end of each open edge, with the edge's triangle; sorted.
+    owners: Vec<[u32; 2]>,
     tree: Bvh,
 }
 
@@ -70,7 +73,9 @@ impl<'a> Border<'a> {
         }
         let mut slots = vec![NONE; vertices.len()];
         let (mut loose, mut shortest) = (Vec::new(), Vec::<f64>::new());
-        for edge in open.iter().map(|&half_edge| ends(triangles, half_edge)) {
+        let mut owners = Vec::with_capacity(2 * open.len());
+        for &half_edge in &open {
+            let edge = ends(triangles, half_edge);
             let [a, b] = edge.map(|vertex| DVec3::from(vertices[vertex as usize]));
             for vertex in edge {
                 let slot = &mut slots[vertex as usize];
@@ -80,9 +85,12 @@ impl<'a> Border<'a> {
                     shortest.push(f64::INFINITY);
                 }
                 shortest[*slot as usize] = shortest[*slot as usize].min(a.distance(b));
+                owners.push([*slot, half_edge / 3]);
             }
         }
-        Some(Self { tree: Bvh::new(vertices, &loose), vertices, open, crowded, loose, shortest })
+        owners.par_sort_unstable();
+        let tree = Bvh::new(vertices, &loose);
+        Some(Self { vertices, open, crowded, loose, shortest, owners, tree })
     }
 
     fn point(&self, vertex: u32) -> DVec3 {
@@ -98,9 +106,25 @@ impl<'a> Border<'a> {
         (self.tree).for_each_in_box(self.vertices, &self.loose, bounds, visit);
     }
 
-    /// Merges loose vertices that are close, into the one that most triangles use.
-    fn merge(&self, faces: &mut Faces, width: f64, report: &mut Report) -> bool {
-        let close: Vec<[u32; 2]> = (0..self.loose.len() as u32)
+    /// Whether surface, not a gap, lies between a loose vertex and a vertex or an edge near it.
+    fn is_bridged(
+        &self,
+        (triangles, adjacency): (&[[u32; 3]], &Adjacency),
+        slot: u32,
+        goal: &[u32],
+        distance: f64,
+    ) -> bool {
+        let first = self.owners.partition_point(|owner| owner[0] < slot);
+        let own = self.owners[first..].iter().take_while(|owner| owner[0] == slot);
+        let start = (self.point(self.vertex(slot)), own.map(|owner| owner[1]));
+        is_bridged((self.vertices, triangles), adjacency, start, distance, |triangle| {
+            goal.iter().all(|vertex| triangle.contains(vertex))
+        })
+    }
+
+    /// The pairs of slots that lie across a crack from each other.
+    fn cracks(&self, surface: (&[[u32; 3]], &Adjacency), width: f64) -> Vec<[u32; 2]> {
+        let mut close: Vec<[u32; 2]> = (0..self.loose.len() as u32)
             .into_par_iter()
             .flat_map_iter(|slot| {
                 let point = self.point(self.vertex(slot));
@@ -114,6 +138,31 @@ impl<'a> Border<'a> {
                 found
             })
             .collect();
+        let gap =
+            |[a, b]: [u32; 2]| self.point(self.vertex(a)).distance(self.point(self.vertex(b)));
+        let strips: Vec<[u32; 2]> = (close.par_iter().copied())
+            .filter(|&[a, b]| self.is_bridged(surface, a, &[self.vertex(b)], gap([a, b])))
+            .collect();
+        // Nor may a third vertex join the two sides of a strip, so each keeps to its own half.
+        let mut room = vec![f64::INFINITY; self.loose.len()];
+        for pair in strips {
+            for slot in pair {
+                room[slot as usize] = room[slot as usize].min(0.5 * gap(pair));
+            }
+        }
+        close.retain(|&pair| pair.iter().all(|&slot| gap(pair) < room[slot as usize]));
+        close
+    }
+
+    /// Merges loose vertices that are close, into the one that most triangles use.
+    fn merge(
+        &self,
+        faces: &mut Faces,
+        adjacency: &Adjacency,
+        width: f64,
+        report: &mut Report,
+    ) -> bool {
+        let close = self.cracks((&faces.triangles, adjacency), width);
         if close.is_empty() {
             return false;
         }
@@ -195,7 +244,8 @@ impl<'a> Border<'a> {
         let mut splits: Vec<([u32; 2], Vec<u32>)> = apexes
             .par_chunk_by(|a, b| a.0 == b.0)
             .filter_map(|same| {
-                let mut on_edge = self.vertices_on(same[0].0, width, widest);
+                let mut on_edge =
+                    self.vertices_on((triangles, adjacency), same[0].0, width, widest);
                 on_edge.retain(|&vertex| same.iter().all(|&(_, apex)| apex != vertex));
                 (!on_edge.is_empty()).then_some((same[0].0, on_edge))
             })
@@ -246,7 +296,13 @@ impl<'a> Border<'a> {
 
     /// The loose vertices on an edge, in order. Those that a wider merge may yet join to an end
     /// are left out.
-    fn vertices_on(&self, edge: [u32; 2], width: f64, widest: f64) -> Vec<u32> {
+    fn vertices_on(
+        &self,
+        surface: (&[[u32; 3]], &Adjacency),
+        edge: [u32; 2],
+        width: f64,
+        widest: f64,
+    ) -> Vec<u32> {
         let [a, b] = edge.map(|vertex| self.point(vertex));
         let (direction, length) = (b - a).normalize_and_length();
         let mut found = Vec::new();
@@ -259,6 +315,7 @@ impl<'a> Border<'a> {
             if !edge.contains(&self.vertex(slot))
                 && from_end > widest.min(local)
                 && aside <= width.min(local).min(PART_OF_AN_EDGE * from_end)
+                && !self.is_bridged(surface, slot, &edge, aside)
             {
                 found.push((along, self.vertex(slot)));
             }

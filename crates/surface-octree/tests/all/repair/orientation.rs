@@ -21,7 +21,8 @@ fn bodies_face_outward_and_cavities_inward() {
     let within = [outer.clone(), cavity].concat();
     assert_same_solid(&surface(&within), &outer, 1e-13);
     assert_same_solid(&surface(&reversed(&within)), &outer, 1e-13);
-    assert_same_solid(&surface(&[hollow.clone(), outer].concat()), &hollow, 1e-13);
+    assert_same_solid(&surface(&[hollow.clone(), hollow.clone()].concat()), &hollow, 1e-13);
+    assert_same_solid(&surface(&[hollow, outer.clone()].concat()), &outer, 1e-13);
 }
 
 #[test]

@@ -74,3 +74,44 @@ fn a_sheet_that_crosses_itself_is_reported() {
     });
     assert_eq!(kinds(&surface(&ramp)), [FindingKind::SelfCrossingSheet]);
 }
+
+#[test]
+fn walls_between_open_bodies_are_left_out() {
+    let random = &mut Random::new(7);
+    for (columns, rows) in [(2, 1), (3, 1), (2, 2), (3, 3)] {
+        for (is_twice, is_inward) in [(false, false), (true, false), (false, true), (true, true)] {
+            let mut facets = Facets::new();
+            for (i, j) in (0..columns).flat_map(|i| (0..rows).map(move |j| (i, j))) {
+                let (x, y) = (f64::from(i), f64::from(j));
+                let room = dome([x, y], [x + 1.0, y + 1.0, 2.0]);
+                let stays = [true, is_twice || j == 0, true, is_twice || i == 0, true];
+                facets.extend(room.chunks(2).zip(stays).filter(|f| f.1).flat_map(|f| f.0));
+            }
+            let turn = random.rotation();
+            let mut facets = mapped(&facets, |point| turn * point);
+            shuffle(&mut facets, random);
+            let rooms = surface(&if is_inward { reversed(&facets) } else { facets });
+            let (floor, outline) = (f64::from(columns * rows), f64::from(2 * (columns + rows)));
+            assert_eq!(rooms.rims().len(), 1);
+            assert_close(measures(&rooms)[0], if is_inward { -2.0 } else { 2.0 } * floor, 1e-12);
+            assert_close(measures(&rooms)[1], floor + 2.0 * outline, 1e-12);
+            assert_close(capped(&rooms).volume().unwrap(), 2.0 * floor, 1e-12);
+        }
+    }
+}
+
+#[test]
+fn a_ribbon_far_from_the_origin_is_no_crack() {
+    for (rows, twist) in [(1, 0), (3, 0), (1, 1), (3, 1)] {
+        let ribbon = grid([64, rows], |i, j| {
+            let height = 0.01 * f64::from(j) / f64::from(rows);
+            // The twist puts the vertices of one rim over the edges of the other.
+            let [a, b] = [i, i + 1].map(|step| 50.0 * circle(step, 64));
+            let flat = a.lerp(b, f64::from(twist * j) / f64::from(8 * rows) * 0.05);
+            flat + DVec3::new(1000.0, 1000.0, height)
+        });
+        let found = surface(&ribbon);
+        assert_eq!((kinds(&found), found.rims().len()), (vec![], 2));
+        assert_eq!(facets_of(&found), ribbon);
+    }
+}

@@ -76,6 +76,31 @@ proptest! {
     }
 
     #[test]
+    fn hollow_boxes_keep_their_inner_walls(seed: u64, count in 2..5_usize, is_turned: bool, inverted: bool) {
+        let random = &mut Random::new(seed);
+        let turn = some_turn(is_turned, random);
+        let (mut facets, mut bodies) = (Facets::new(), Vec::new());
+        for _ in 0..count {
+            let mut bit = || IVec3::from([(); 3].map(|()| random.below(2) as i32));
+            let low = bit();
+            let high = (low + 3 + bit()).min(IVec3::splat(SIDE));
+            let inner = (low + 1 + bit()).min(high - 2);
+            let [outer, cavity] = [[low, high], [inner, (inner + 1 + bit()).min(high - 1)]]
+                .map(|corners| Boxes(vec![corners]));
+            facets.extend(outer.facets(turn, random));
+            facets.extend(reversed(&cavity.facets(turn, random)));
+            bodies.push([outer, cavity]);
+        }
+        // It may share edges and faces with a cavity.
+        let solid = Boxes::new(1, random);
+        facets.extend(solid.facets(turn, random));
+        let surface = surface(&if inverted { reversed(&facets) } else { facets });
+        assert_fills(&surface, turn, |cell| {
+            solid.holds(cell) || bodies.iter().any(|[outer, cavity]| outer.holds(cell) && !cavity.holds(cell))
+        });
+    }
+
+    #[test]
     fn set_operations_on_unions_match_counting(seed: u64, is_turned: bool) {
         let random = &mut Random::new(seed);
         let turn = some_turn(is_turned, random);
