@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Arrangement, Verdict};
+use super::{Arrangement, Solids, Verdict};
 use crate::bvh::Bvh;
 use crate::connectivity::{Adjacency, Groups, NONE, weld};
 use crate::geometry::{Geometry, Scale};
@@ -14,7 +14,7 @@ impl Surface {
     /// The result has an empty report. Its triangles may meet in T-junctions where they were cut.
     ///
     /// # Errors
-    /// If a surface is open, or if the result is all of space.
+    /// If a surface is open, if the result is all of space, or if it needs too many pieces.
     pub fn union(&self, other: &Surface) -> Result<Surface, SurfaceError> {
         combine([self, other], |[a, b]| a || b)
     }
@@ -22,7 +22,7 @@ impl Surface {
     /// The boundary of what is in this phase and not in the other. It may have no triangles.
     ///
     /// # Errors
-    /// If a surface is open.
+    /// If a surface is open, or if the result needs too many pieces.
     pub fn difference(&self, other: &Surface) -> Result<Surface, SurfaceError> {
         combine([self, other], |[a, b]| a && !b)
     }
@@ -30,7 +30,7 @@ impl Surface {
     /// The boundary of what is in both phases. It may have no triangles.
     ///
     /// # Errors
-    /// If a surface is open.
+    /// If a surface is open, or if the result needs too many pieces.
     pub fn intersection(&self, other: &Surface) -> Result<Surface, SurfaceError> {
         combine([self, other], |[a, b]| a && b)
     }
@@ -67,7 +67,8 @@ fn combine(operands: [&Surface; 2], rule: fn([bool; 2]) -> bool) -> Result<Surfa
     let patches = Groups::flood(triangles.len(), &adjacency, |_| true, |_, _| true);
     let labels: Vec<u32> =
         (0..triangles.len() as u32).map(|triangle| u32::from(triangle >= first_count)).collect();
-    let mut arrangement = Arrangement::new(geometry, (&adjacency, &bvh), &patches, &labels);
+    let mut arrangement =
+        Arrangement::new(geometry, (&adjacency, &bvh), &patches, &labels, Solids::default)?;
     let verdicts: Vec<Verdict> = (arrangement.probes.par_iter())
         .map(|probe| {
             let own = labels[probe.triangle as usize] as usize;
@@ -86,7 +87,7 @@ fn combine(operands: [&Surface; 2], rule: fn([bool; 2]) -> bool) -> Result<Surfa
             Verdict::between(front && is_first, back && is_first)
         })
         .collect();
-    let fates = arrangement.settle(&verdicts);
+    let fates = arrangement.settle(&verdicts)?;
     let (added, triangles) = arrangement.assemble(&fates);
     if triangles.is_empty() {
         return (!rule(far_away)).then(nothing).ok_or(SurfaceError::Unbounded);

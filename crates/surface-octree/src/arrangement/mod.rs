@@ -8,6 +8,8 @@
 //! Rounding can thus misjudge only strips as narrow as itself.
 
 mod boolean;
+mod budget;
+mod burial;
 mod contact;
 mod pieces;
 mod polygon;
@@ -20,6 +22,11 @@ use rustc_hash::FxHashMap;
 use crate::bvh::Bvh;
 use crate::connectivity::{Adjacency, Groups, NONE};
 use crate::geometry::Geometry;
+use crate::surface::SurfaceError;
+use budget::Budget;
+pub(crate) use budget::Cost;
+use burial::Burial;
+pub(crate) use burial::Solids;
 use contact::{are_flush, touch};
 use pieces::Pieces;
 pub(crate) use pieces::Verdict;
@@ -54,6 +61,7 @@ pub(crate) struct Arrangement<'a> {
     parts: Vec<Probed>,
     /// One for each part.
     pub probes: Vec<Probe>,
+    pub budget: Budget,
 }
 
 impl<'a> Arrangement<'a> {
@@ -63,17 +71,26 @@ impl<'a> Arrangement<'a> {
         (adjacency, bvh): (&Adjacency, &Bvh),
         patches: &'a Groups,
         labels: &[u32],
-    ) -> Self {
+        solids: impl FnOnce() -> Solids,
+    ) -> Result<Self, SurfaceError> {
         let Geometry { vertices, triangles, scale } = geometry;
-        let mut contacts =
-            bvh.overlapping_pairs(vertices, triangles, scale.reach(), labels, |a, b| {
+        let budget = Budget::new(triangles.len());
+        let most = budget.most(Cost::Contact);
+        let mut contacts = bvh
+            .overlapping_pairs(vertices, triangles, scale.reach(), labels, most, |a, b| {
                 touch(geometry, a, b).then_some([a, b])
-            });
+            })
+            .ok_or_else(|| budget.refusal())?;
+        budget.spend(Cost::Contact, contacts.len())?;
         contacts.extend(contacts.clone().into_iter().map(|[a, b]| [b, a]));
         contacts.par_sort_unstable();
+        let solids = if contacts.is_empty() { Solids::default() } else { solids() };
+        let burial = Burial::new(geometry, patches, &contacts, &solids);
         let touched: Vec<Touched> = (contacts.par_chunk_by(|a, b| a[0] == b[0]))
-            .map(|pairs| Touched::new(geometry, adjacency, patches, pairs))
-            .collect();
+            .map(|pairs| {
+                Touched::new(geometry, adjacency, patches, pairs, burial.as_ref(), &budget)
+            })
+            .collect::<Result<_, _>>()?;
         let regions = (!touched.is_empty()).then(|| {
             let mut is_plain: Vec<bool> = (0..triangles.len() as u32)
                 .into_par_iter()
@@ -97,7 +114,12 @@ impl<'a> Arrangement<'a> {
                 .map(move |(i, core)| (Probed::Piece(slot, i), Probe::within(own.triangle, core)))
         });
         let (parts, probes) = of_regions.chain(of_pieces).unzip();
-        Self { geometry, patches, regions, contacts, touched, parts, probes }
+        Ok(Self { geometry, patches, regions, contacts, touched, parts, probes, budget })
+    }
+
+    /// Until they are settled: the triangles with parts that have no probe, since a solid hides them.
+    pub fn partly_hidden(&self) -> impl Iterator<Item = u32> {
+        self.touched.iter().filter(|own| own.pieces.is_partly_hidden()).map(|own| own.triangle)
     }
 
     /// Each triangle with each that passes through its interior.
@@ -106,7 +128,7 @@ impl<'a> Arrangement<'a> {
     }
 
     /// Takes a verdict for each probe, and gives one for each triangle.
-    pub fn settle(&mut self, verdicts: &[Verdict]) -> Vec<Verdict> {
+    pub fn settle(&mut self, verdicts: &[Verdict]) -> Result<Vec<Verdict>, SurfaceError> {
         let groups = self.regions.as_ref().unwrap_or(self.patches);
         let mut of_regions = vec![Verdict::Any; groups.len()];
         for (part, &verdict) in self.parts.iter().zip(verdicts) {
@@ -121,7 +143,7 @@ impl<'a> Arrangement<'a> {
                 _ => of_regions[region as usize],
             })
             .collect();
-        self.cancel_flush_pairs();
+        self.cancel_flush_pairs()?;
         for touched in &mut self.touched {
             fates[touched.triangle as usize] = touched.pieces.rejoin();
         }
@@ -137,12 +159,12 @@ impl<'a> Arrangement<'a> {
                 }
             }
         }
-        fates
+        Ok(fates)
     }
 
     /// Faces that were flush before rounding leave a gap or a film of no thickness. This drops its
     /// two sides, a pair of triangles at a time, so that nothing is ever cancelled twice.
-    fn cancel_flush_pairs(&mut self) {
+    fn cancel_flush_pairs(&mut self) -> Result<(), SurfaceError> {
         let geometry = self.geometry;
         let flush: Vec<[u32; 2]> = (self.contacts.par_iter().copied())
             .filter(|&[a, b]| {
@@ -154,6 +176,7 @@ impl<'a> Arrangement<'a> {
             let Ok([first, second]) = self.touched.get_disjoint_mut(slots) else {
                 continue;
             };
+            let before = first.pieces.count() + second.pieces.count();
             let agree = geometry.normal(pair[0]).dot(geometry.normal(pair[1])) > 0.0;
             for (own, reverse) in [(Verdict::Keep, Verdict::Flip), (Verdict::Flip, Verdict::Keep)] {
                 let opposite = if agree { reverse } else { own };
@@ -168,7 +191,10 @@ impl<'a> Arrangement<'a> {
                     first.pieces.carve(triangle, own);
                 }
             }
+            self.budget
+                .spend(Cost::Piece, first.pieces.count() + second.pieces.count() - before)?;
         }
+        Ok(())
     }
 
     /// The triangles that these fates leave, in their old order.
@@ -209,7 +235,9 @@ impl Touched {
         adjacency: &Adjacency,
         patches: &Groups,
         pairs: &[[u32; 2]],
-    ) -> Self {
+        burial: Option<&Burial>,
+        budget: &Budget,
+    ) -> Result<Self, SurfaceError> {
         let triangle = pairs[0][0];
         let corners = geometry.corners(triangle);
         let axis = geometry.normal(triangle).abs().max_position();
@@ -224,12 +252,17 @@ impl Touched {
                 (is_foreign && !geometry.is_thin(twin / 3))
                     .then(|| geometry.corners(twin / 3)[(twin as usize + 2) % 3])
             };
-            add_cuts(corners, theirs, beyond, axis, geometry.scale, &mut cuts);
+            let solid = burial.map_or(NONE, |burial| burial.solid_of(other));
+            add_cuts(corners, (theirs, solid), beyond, axis, geometry.scale, &mut cuts);
             if cuts.len() > before {
                 cutters.push(other);
             }
         }
-        Self { triangle, pieces: Pieces::new(corners, axis, cuts, geometry.scale.blur()), cutters }
+        cuts.sort_by_key(|cut| cut.solid);
+        let near = burial.map_or(Vec::new(), |burial| burial.near(triangle));
+        let view = (axis, geometry.scale.blur());
+        let pieces = Pieces::new(corners, view, cuts, (burial, near), budget)?;
+        Ok(Self { triangle, pieces, cutters })
     }
 }
 

@@ -2,9 +2,12 @@
 
 use glam::{DVec2, DVec3};
 
+use super::budget::{Budget, Cost};
+use super::burial::Burial;
 use super::polygon::{Line, Split, core, fan};
 use super::section::CutLine;
 use crate::geometry::Bounds;
+use crate::surface::SurfaceError;
 
 /// With more cuts than this, a piece is halved first, so that no cut is extended far.
 const FEW_CUTS: usize = 8;
@@ -57,31 +60,62 @@ pub(crate) struct Pieces {
 }
 
 impl Pieces {
-    pub fn new(corners: [DVec3; 3], axis: usize, cuts: Vec<CutLine>, blur: f64) -> Self {
+    /// The cuts are sorted by their solids. `near` are the solids that may hold some of the
+    /// triangle. A part that one of them hides is dropped instead of being split further.
+    pub fn new(
+        corners: [DVec3; 3],
+        (axis, blur): (usize, f64),
+        cuts: Vec<CutLine>,
+        (burial, near): (Option<&Burial>, Vec<u32>),
+        budget: &Budget,
+    ) -> Result<Self, SurfaceError> {
         let mut pieces = Self { nodes: Vec::new(), axis, blur };
         pieces.push(corners.to_vec(), Verdict::Any);
-        let mut work = vec![(0, cuts)];
-        while let Some((node, mut cuts)) = work.pop() {
+        let mut work = vec![(0, cuts, near)];
+        while let Some((node, mut cuts, mut near)) = work.pop() {
+            let mut cutting = cuts.iter().map(|cut| cut.solid).peekable();
+            let passed: Vec<u32> = near
+                .extract_if(.., |&mut solid| {
+                    while cutting.next_if(|&other| other < solid).is_some() {}
+                    cutting.peek() != Some(&solid)
+                })
+                .collect();
+            let polygon = &pieces.nodes[node].polygon;
+            if !passed.is_empty() && burial.is_some_and(|all| all.hides(polygon, axis, &passed)) {
+                pieces.nodes[node].verdict = Verdict::Drop;
+                continue;
+            }
             if cuts.is_empty() {
                 continue;
             }
             let halved = halving(&cuts, blur)
                 .and_then(|(line, parts)| pieces.split(node, line).is_ok().then_some(parts));
-            let parts = match halved {
+            let [left, right] = match halved {
                 Some(parts) => parts,
                 None => {
                     // A scattered choice keeps the tree shallow when the cuts come in order.
-                    let line = cuts.swap_remove(cuts.len() * 5 / 13).line;
+                    let line = cuts.remove(cuts.len() * 5 / 13).line;
                     if pieces.split(node, line).is_err() {
-                        work.push((node, cuts));
+                        work.push((node, cuts, near));
                         continue;
                     }
                     distribute(&cuts, line)
                 }
             };
-            work.extend((pieces.nodes.len() - 2..).zip(parts));
+            budget.spend(Cost::Piece, 1)?;
+            let first = pieces.nodes.len() - 2;
+            work.extend([(first, left, near.clone()), (first + 1, right, near)]);
         }
-        pieces
+        Ok(pieces)
+    }
+
+    pub fn count(&self) -> usize {
+        self.nodes.len().div_ceil(2)
+    }
+
+    /// Before any piece is judged: whether some were dropped as hidden.
+    pub fn is_partly_hidden(&self) -> bool {
+        self.nodes.iter().any(|node| node.verdict == Verdict::Drop)
     }
 
     fn push(&mut self, polygon: Vec<DVec3>, verdict: Verdict) {
@@ -108,10 +142,10 @@ impl Pieces {
         }
     }
 
-    /// Each piece that is wide enough to judge, with a large triangle inside it.
+    /// Each piece that is not hidden and is wide enough to judge, with a large triangle inside it.
     pub fn cores(&self) -> impl Iterator<Item = (usize, [DVec3; 3])> {
         (self.nodes.iter().enumerate())
-            .filter(|(_, node)| node.children.is_none())
+            .filter(|(_, node)| node.children.is_none() && node.verdict == Verdict::Any)
             .filter_map(|(index, node)| Some((index, core(&node.polygon, self.blur)?)))
     }
 

@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use crate::bvh::Bvh;
-use crate::geometry::{Bounds, Geometry, flatten, height, normal, turn};
+use crate::geometry::{Bounds, Geometry, flatten, height, normal, side, turn};
 
 /// The point of a triangle's exact plane that is seen at `point` along the triangle's main axis.
 #[derive(Clone, Copy)]
@@ -22,11 +22,9 @@ pub(crate) struct Hit {
 }
 
 impl Probe {
-    /// A probe well inside `corners`. Its weights are irrational, so that it does not fall on the
-    /// lines that regular input is cut along.
-    pub fn within(triangle: u32, [a, b, c]: [DVec3; 3]) -> Self {
-        let point = a + (b - a) * std::f64::consts::FRAC_1_PI + (c - a) / std::f64::consts::E;
-        Self { triangle, point }
+    /// A probe well inside `corners`.
+    pub fn within(triangle: u32, corners: [DVec3; 3]) -> Self {
+        Self { triangle, point: inner_point(corners) }
     }
 
     /// Visits all that lies in front of the probe or within reach behind it, its own triangle too.
@@ -35,7 +33,7 @@ impl Probe {
         let up = normal(own);
         let axis = up.abs().max_position();
         let forward = up[axis].signum();
-        let slack = 4.0 * geometry.scale.reach();
+        let slack = geometry.scale.slack();
         let (mut start, mut end) = (self.point, self.point);
         start[axis] -= forward * slack;
         let all = bvh.bounds();
@@ -47,11 +45,10 @@ impl Probe {
             let Some((sign, weights)) = pierce(corners, spot, axis) else {
                 return;
             };
-            let is_far = |corner: &DVec3| (corner[axis] - self.point[axis]) * forward > slack;
             let distance = if triangle == self.triangle {
                 0.0
-            } else if corners.iter().all(is_far) {
-                f64::INFINITY
+            } else if let Some(way) = way_to(corners, sign, self.point, axis, slack) {
+                way * forward * f64::INFINITY
             } else {
                 let heights = DVec3::from(corners.map(|corner| height(own, corner)));
                 (weights / weights.element_sum()).dot(heights) / up.length()
@@ -61,6 +58,47 @@ impl Probe {
             }
         });
     }
+}
+
+/// Its weights are irrational, so that it does not fall on the lines that regular input is cut along.
+pub(super) fn inner_point([a, b, c]: [DVec3; 3]) -> DVec3 {
+    a + (b - a) * std::f64::consts::FRAC_1_PI + (c - a) / std::f64::consts::E
+}
+
+/// The winding number of closed triangles at a point, unless one of them is near it along `axis`.
+pub(super) fn winding_around(
+    geometry: Geometry,
+    bvh: &Bvh,
+    point: DVec3,
+    axis: usize,
+) -> Option<i64> {
+    let slack = geometry.scale.slack();
+    let (mut start, mut end) = (point, point);
+    (start[axis], end[axis]) = (point[axis] - slack, bvh.bounds().high[axis] + slack);
+    let mut winding = Some(0);
+    bvh.for_each_in_box(
+        geometry.vertices,
+        geometry.triangles,
+        Bounds::of([start, end]),
+        |triangle| {
+            let corners = geometry.corners(triangle);
+            if let Some((sign, _)) = pierce(corners, flatten(point, axis), axis) {
+                let way = way_to(corners, sign, point, axis, slack);
+                winding = winding.zip(way).map(|(sum, way)| sum + sign * i64::from(way > 0.0));
+            }
+        },
+    );
+    winding
+}
+
+/// 1 if a triangle that [`pierce`] gave this `sign` is more than `slack` beyond the point along the
+/// axis, and −1 if it is as far before it.
+fn way_to(corners: [DVec3; 3], sign: i64, point: DVec3, axis: usize, slack: f64) -> Option<f64> {
+    [1.0, -1.0].into_iter().find(|&way| {
+        let mut moved = point;
+        moved[axis] += way * slack;
+        side(corners, moved) * way * sign as f64 > 0.0
+    })
 }
 
 /// If the line along `axis` through `spot` meets the triangle: the sign of its normal along the

@@ -12,6 +12,8 @@ pub(crate) struct CutLine {
     /// Taken from the whole segment, so that clipping it does not turn it.
     pub line: Line,
     pub segment: Segment,
+    /// The solid whose boundary it is, or `NONE`.
+    pub solid: u32,
 }
 
 /// Adds the cuts that `other` makes in the interior of `own`, which is seen along `axis`.
@@ -19,7 +21,7 @@ pub(crate) struct CutLine {
 /// `beyond` gives the far corner of the triangle that continues `other` across a side, if one does.
 pub(crate) fn add_cuts(
     own: [DVec3; 3],
-    other: [DVec3; 3],
+    (other, solid): ([DVec3; 3], u32),
     beyond: impl Fn(u32) -> Option<DVec3>,
     axis: usize,
     scale: Scale,
@@ -31,7 +33,7 @@ pub(crate) fn add_cuts(
         let inside = (borders.iter()).try_fold([a, b], |part, line| line.split_segment(part)[0]);
         if let Some(segment) = inside.filter(|_| a.distance(b) > scale.blur()) {
             let line = Line::new(a, b - a, scale.blur());
-            cuts.push(CutLine { line, segment });
+            cuts.push(CutLine { line, segment, solid });
         }
     };
     let raised = other.map(|corner| (corner, height(own, corner)));

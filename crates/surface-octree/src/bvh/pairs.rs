@@ -1,6 +1,7 @@
 //! The pairs of triangles that may touch.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
@@ -20,6 +21,8 @@ struct Pairs<'a, F> {
     /// For each node, the label of all its triangles, or `MIXED`.
     node_labels: Vec<u32>,
     test: F,
+    limit: usize,
+    count: AtomicUsize,
     oriented: Vec<OnceLock<Box<OrientedBox>>>,
 }
 
@@ -28,24 +31,37 @@ impl Bvh {
     /// and collects what it returns in an order that does not depend on the thread count.
     ///
     /// Every pair that comes within `margin` is offered, neighbours included, unless its triangles
-    /// have the same label.
+    /// have the same label. Once there are more than `limit` results, it gives up.
     pub(crate) fn overlapping_pairs<T: Send>(
         &self,
         vertices: &[[f64; 3]],
         triangles: &[[u32; 3]],
         margin: f64,
         labels: &[u32],
+        limit: usize,
         test: impl Fn(u32, u32) -> Option<T> + Sync,
-    ) -> Vec<T> {
+    ) -> Option<Vec<T>> {
         let node_labels = self.node_labels(labels);
         if node_labels[ROOT as usize] != MIXED {
-            return Vec::new();
+            return Some(Vec::new());
         }
         let oriented = self.nodes.iter().map(|_| OnceLock::new()).collect();
         let mut found = Vec::new();
-        Pairs { bvh: self, vertices, triangles, margin, labels, node_labels, test, oriented }
-            .descend(ROOT, &mut vec![ROOT], 0, &mut found);
-        found
+        let count = AtomicUsize::new(0);
+        Pairs {
+            bvh: self,
+            vertices,
+            triangles,
+            margin,
+            labels,
+            node_labels,
+            test,
+            limit,
+            count,
+            oriented,
+        }
+        .descend(ROOT, &mut vec![ROOT], 0, &mut found);
+        (found.len() <= limit).then_some(found)
     }
 
     fn node_labels(&self, labels: &[u32]) -> Vec<u32> {
@@ -68,11 +84,16 @@ impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
     /// Pairs the triangles of a node with later ones below its neighbours, which are `lists[first..]`.
     fn descend(&self, index: u32, lists: &mut Vec<u32>, first: usize, found: &mut Vec<T>) {
         let node = self.bvh.node(index);
-        if lists.len() == first {
+        if lists.len() == first || self.count.load(Relaxed) > self.limit {
             return;
         }
         if node.is_leaf() {
-            return self.pair_leaf(index, lists, first, found);
+            let before = found.len();
+            self.pair_leaf(index, lists, first, found);
+            if found.len() > before {
+                self.count.fetch_add(found.len() - before, Relaxed);
+            }
+            return;
         }
         let opened = lists.len();
         for place in first..opened {

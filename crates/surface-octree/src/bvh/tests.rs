@@ -36,13 +36,16 @@ fn every_close_pair_is_offered_once() {
     for facets in assortment() {
         let (vertices, triangles) = indexed(&facets);
         let margin = 0.01;
-        let pairs = Bvh::new(&vertices, &triangles).overlapping_pairs(
-            &vertices,
-            &triangles,
-            margin,
-            &(0..triangles.len() as u32).collect::<Vec<_>>(),
-            |a, b| Some([a as usize, b as usize]),
-        );
+        let pairs = Bvh::new(&vertices, &triangles)
+            .overlapping_pairs(
+                &vertices,
+                &triangles,
+                margin,
+                &(0..triangles.len() as u32).collect::<Vec<_>>(),
+                usize::MAX,
+                |a, b| Some([a as usize, b as usize]),
+            )
+            .unwrap();
         let offered: HashSet<_> = pairs.iter().copied().collect();
         assert_eq!(offered.len(), pairs.len());
         assert!(pairs.iter().all(|[a, b]| a < b));
@@ -61,13 +64,16 @@ fn slanted_slivers_have_few_pairs_each() {
     let turn = Random::new(2).rotation();
     let wall: Vec<_> = cylinder(5000).chunks(4).flat_map(|side| [side[0], side[1]]).collect();
     let (vertices, triangles) = indexed(&mapped(&wall, |point| turn * point));
-    let pairs = Bvh::new(&vertices, &triangles).overlapping_pairs(
-        &vertices,
-        &triangles,
-        0.0,
-        &(0..triangles.len() as u32).collect::<Vec<_>>(),
-        |_, _| Some(()),
-    );
+    let pairs = Bvh::new(&vertices, &triangles)
+        .overlapping_pairs(
+            &vertices,
+            &triangles,
+            0.0,
+            &(0..triangles.len() as u32).collect::<Vec<_>>(),
+            usize::MAX,
+            |_, _| Some(()),
+        )
+        .unwrap();
     assert!(pairs.len() < 100 * wall.len(), "{} pairs", pairs.len());
 }
 

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 use robust::{Coord3D, orient3d};
 
 use super::sum::two_sum;
-use super::tolerance::SURELY_BROAD;
+use super::tolerance::{SURELY_BROAD, TWICE_PRECISE};
 
 /// The view along an axis, from its positive end.
 #[inline]
@@ -60,12 +60,33 @@ pub(crate) fn height([a, b, c]: [DVec3; 3], point: DVec3) -> f64 {
         return 0.0;
     }
     let [u, v, w] = [b, c, point].map(|end| [0, 1, 2].map(|k| two_sum(end[k], -a[k])));
+    let closer = triple_product(u, v, w);
+    if closer.abs() > TWICE_PRECISE * terms {
+        return closer;
+    }
     let mut sum = Expansion(Vec::with_capacity(16));
     for (i, j, k) in [(0, 1, 2), (1, 2, 0), (2, 0, 1)] {
         sum.add_product(u[i], v[j], w[k]);
         sum.add_product(u[j].map(|x| -x), v[i], w[k]);
     }
     sum.0.iter().sum()
+}
+
+/// `(u × v) · w` in twice the precision. Each coordinate is a value and what rounding took from it.
+fn triple_product(u: [[f64; 2]; 3], v: [[f64; 2]; 3], w: [[f64; 2]; 3]) -> f64 {
+    let times = |x: [f64; 2], y: [f64; 2]| {
+        let [product, lost] = two_product(x[0], y[0]);
+        [product, lost + (x[0] * y[1] + x[1] * y[0])]
+    };
+    let plus = |x: [f64; 2], y: [f64; 2]| {
+        let [sum, lost] = two_sum(x[0], y[0]);
+        [sum, lost + (x[1] + y[1])]
+    };
+    let term = |i: usize, j: usize, k: usize| {
+        times(plus(times(u[i], v[j]), times(u[j], v[i]).map(|x| -x)), w[k])
+    };
+    let [sum, lost] = plus(plus(term(0, 1, 2), term(1, 2, 0)), term(2, 0, 1));
+    sum + lost
 }
 
 /// An exact sum, as terms that do not overlap, the smallest first (Shewchuk 1997).

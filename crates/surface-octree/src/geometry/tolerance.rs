@@ -34,6 +34,9 @@ pub(crate) const ORIENTED_ROUNDING: f64 = 1e-12;
 pub(crate) const NEARLY_PARALLEL: f64 = 0.01;
 /// A squared sine of a corner that is far more than rounding could make of a line.
 pub(crate) const SURELY_BROAD: f64 = 1e-20;
+/// A sum in twice the precision errs by some tens of ε² of its terms, which is less than an ulp of
+/// a result that is at least this part of them.
+pub(crate) const TWICE_PRECISE: f64 = 4096.0 * f64::EPSILON;
 
 // Repair: judgements of what was meant, which rounding alone cannot settle.
 
@@ -86,6 +89,11 @@ impl Scale {
     /// Triangles within this distance touch. It spans any gap that `blur` leaves.
     pub fn reach(self) -> f64 {
         4.0 * self.blur()
+    }
+
+    /// What is further than this from a triangle along its main axis is out of its reach.
+    pub fn slack(self) -> f64 {
+        4.0 * self.reach()
     }
 
     /// How far apart two copies of a vertex can be after some arithmetic in single precision.

@@ -21,7 +21,8 @@ impl Surface {
     /// [`with_holes`](Self::with_holes) is told which rims they are.
     ///
     /// # Errors
-    /// If no triangle has an area, or if the options are strict and a repair is needed.
+    /// If no triangle has an area, if the options are strict and a repair is needed, or if the
+    /// triangles would cut each other into too many pieces.
     pub fn from_soup(soup: Soup, options: SurfaceOptions) -> Result<Self, SurfaceError> {
         let (vertices, triangles) = soup.into_parts();
         let (vertices, triangles) = weld(vertices, triangles);
@@ -69,7 +70,8 @@ impl Surface {
     /// ```
     ///
     /// # Errors
-    /// If an index names no rim, or if the surface was built in strict mode and a rim is named.
+    /// If an index names no rim, or if the surface was built in strict mode and a rim is named;
+    /// and as [`from_soup`](Self::from_soup).
     pub fn with_holes(&self, holes: &[usize]) -> Result<Cow<'_, Surface>, SurfaceError> {
         let rim_count = self.rims.len();
         let mut is_hole = vec![false; rim_count];
@@ -78,7 +80,7 @@ impl Surface {
         }
         match &self.stitched {
             Some(stitched) if !holes.is_empty() => stitched
-                .capped(&self.vertices, &self.rims, &is_hole)
+                .capped(&self.vertices, &self.rims, &is_hole)?
                 .allowed_by(stitched.options)
                 .map(Cow::Owned),
             _ => Ok(Cow::Borrowed(self)),

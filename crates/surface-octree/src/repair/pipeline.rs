@@ -16,7 +16,12 @@ use crate::surface::{
 
 impl Stitched {
     /// The surface that results once the marked rims are capped.
-    pub(crate) fn capped(&self, vertices: &[[f64; 3]], rims: &[Rim], is_hole: &[bool]) -> Surface {
+    pub(crate) fn capped(
+        &self,
+        vertices: &[[f64; 3]],
+        rims: &[Rim],
+        is_hole: &[bool],
+    ) -> Result<Surface, SurfaceError> {
         let vertices = vertices[..self.vertex_count].to_vec();
         let (mut faces, mut report) = (self.faces.clone(), self.report.clone());
         cap_holes(&vertices, &mut faces, rims, is_hole, &mut report);
@@ -41,7 +46,7 @@ pub(crate) fn repair(
     if (faces.triangles.iter()).all(|&triangle| has_no_area(corners(&vertices, triangle))) {
         return Err(SurfaceError::Empty);
     }
-    Ok(resolve(vertices, faces, adjacency, scale, report, options))
+    resolve(vertices, faces, adjacency, scale, report, options)
 }
 
 /// Orients stitched faces, finds their shells and rims, and unites them.
@@ -52,9 +57,9 @@ pub(super) fn resolve(
     scale: Scale,
     mut report: Report,
     options: SurfaceOptions,
-) -> Surface {
+) -> Result<Surface, SurfaceError> {
     if faces.triangles.is_empty() {
-        return Surface::of_pieces(vertices, Vec::new(), Vec::new(), report);
+        return Ok(Surface::of_pieces(vertices, Vec::new(), Vec::new(), report));
     }
     let patches = orient(&vertices, &mut faces, &mut adjacency);
     let geometry = Geometry { vertices: &vertices, triangles: &faces.triangles, scale };
@@ -71,7 +76,7 @@ pub(super) fn resolve(
         &shells,
         options.orientation,
         &mut report,
-    );
+    )?;
     let stitched = (!rims.is_empty()).then(|| {
         Arc::new(Stitched {
             faces: shells.without_party_walls(&faces),
@@ -101,5 +106,5 @@ pub(super) fn resolve(
         Surface::of_pieces(vertices, triangles, rims, report)
     };
     surface.stitched = stitched;
-    surface
+    Ok(surface)
 }

@@ -97,4 +97,14 @@ pub enum SurfaceError {
     /// The result of a union, difference or intersection is all of space, which no surface bounds.
     #[error("the combined phase fills all of space; intersect each operand with a box first")]
     Unbounded,
+    /// So many triangles cross each other that their pieces would exhaust the memory.
+    #[error(
+        "the triangles cross each other so often that they would be cut into more than {limit} pieces; unite the bodies a few at a time, or remove those that are hidden"
+    )]
+    #[non_exhaustive]
+    TooManyPieces {
+        /// The most pieces that a surface of this size may have. Pairs of triangles that touch,
+        /// and bodies around a piece, count as parts of one.
+        limit: usize,
+    },
 }

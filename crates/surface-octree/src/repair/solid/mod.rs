@@ -1,5 +1,6 @@
 //! Which side of each piece the phase is on, as the shells around it tell.
 
+mod certain;
 mod embedded;
 mod nesting;
 mod sheets;

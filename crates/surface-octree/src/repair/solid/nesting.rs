@@ -92,6 +92,7 @@ impl Surroundings {
                 sample.bodies.push(Holder { shell: same[0].0, sides, given });
             }
         }
+        sample.bodies.shrink_to_fit();
         sample.sheets = sheets.sides(probe.point, own_sheet, &touching);
         sample
     }

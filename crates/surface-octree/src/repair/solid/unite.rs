@@ -2,15 +2,16 @@
 
 use rayon::prelude::*;
 
+use super::certain::solids;
 use super::embedded::labels;
 use super::nesting::{Surroundings, Terms};
 use super::sheets::Sheets;
-use crate::arrangement::{Arrangement, Change, Verdict};
+use crate::arrangement::{Arrangement, Change, Cost, Verdict};
 use crate::bvh::Bvh;
 use crate::connectivity::{Adjacency, NONE, ends};
 use crate::geometry::{Bounds, Geometry, located, sides};
 use crate::repair::topology::{Kind, Shells};
-use crate::surface::{Copies, FindingKind, Orientation, Report};
+use crate::surface::{Copies, FindingKind, Orientation, Report, SurfaceError};
 
 /// `None` if every triangle stays as it is.
 pub(in crate::repair) fn unite(
@@ -20,9 +21,13 @@ pub(in crate::repair) fn unite(
     shells: &Shells,
     orientation: Orientation,
     report: &mut Report,
-) -> Option<Change> {
+) -> Result<Option<Change>, SurfaceError> {
     let labels = labels(geometry, adjacency, shells);
-    let mut arrangement = Arrangement::new(geometry, (adjacency, bvh), &shells.patches, &labels);
+    let mut arrangement =
+        Arrangement::new(geometry, (adjacency, bvh), &shells.patches, &labels, || {
+            solids(geometry, shells)
+        })?;
+    let partly_hidden: Vec<u32> = arrangement.partly_hidden().collect();
     let mut note = |kind, triangles: Vec<u32>, count: Option<usize>| {
         if !triangles.is_empty() {
             let place = Bounds::of(triangles.iter().flat_map(|&t| geometry.corners(t)));
@@ -47,14 +52,17 @@ pub(in crate::repair) fn unite(
     }
 
     let samples: Vec<Surroundings> = (arrangement.probes.par_iter())
-        .map(|&probe| Surroundings::new(probe, geometry, bvh, shells, &sheets))
-        .collect();
+        .map(|&probe| {
+            let sample = Surroundings::new(probe, geometry, bvh, shells, &sheets);
+            arrangement.budget.spend(Cost::Holder, sample.bodies.len()).map(|()| sample)
+        })
+        .collect::<Result<_, _>>()?;
     let terms = Terms::new(shells, &samples, &sheets, orientation);
     let verdicts: Vec<Verdict> = (samples.iter()).map(|sample| sample.verdict(&terms)).collect();
-    let fates = arrangement.settle(&verdicts);
+    let fates = arrangement.settle(&verdicts)?;
     let is_whole = fates.iter().all(|&fate| fate == Verdict::Keep);
     if is_whole && copies.iter().all(|copies| copies.against == 0) {
-        return None;
+        return Ok(None);
     }
 
     // A closed shell is hollow if no probe finds its inside: its triangles cancel.
@@ -62,6 +70,9 @@ pub(in crate::repair) fn unite(
         (shells.list.iter()).map(|shell| shell.kind != Kind::Sheet).collect();
     for sample in samples.iter().filter(|sample| sample.own_sides() != [false; 2]) {
         is_hollow[sample.shell as usize] = false;
+    }
+    for shell in partly_hidden.into_iter().map(|t| shells.of(t)).filter(|&shell| shell != NONE) {
+        is_hollow[shell as usize] = false;
     }
     let (mut flipped, mut trimmed, mut hollow) = (Vec::new(), Vec::new(), Vec::new());
     for ((fate, copies), triangle) in fates.iter().zip(copies).zip(0..) {
@@ -78,7 +89,7 @@ pub(in crate::repair) fn unite(
     note(FindingKind::EnclosesNothing, hollow, Some(hollow_count));
     note(FindingKind::Flipped, flipped, None);
     note(FindingKind::Overlaps, trimmed, None);
-    (!is_whole).then(|| arrangement.assemble(&fates))
+    Ok((!is_whole).then(|| arrangement.assemble(&fates)))
 }
 
 /// The border of a set of triangles; or, if it has none, its first triangle.

@@ -12,7 +12,7 @@ mod walls;
 
 pub(super) use orient::orient;
 pub(super) use rims::trace_rims;
-pub(super) use shells::{Kind, Shells};
+pub(super) use shells::{Kind, Shell, Shells};
 pub(super) use stitch::stitch;
 
 /// The modulus of the weights of patches: a prime whose square fits an `i64`.

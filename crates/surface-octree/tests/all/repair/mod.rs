@@ -1,6 +1,7 @@
 //! The repair against solids that are known by construction.
 
 mod clean;
+mod crowds;
 mod damage;
 mod holes;
 mod orientation;

@@ -1,0 +1,129 @@
+//! Finding the parts of triangles that lie deep in another body, and so need no more cutting.
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::polygon::core;
+use super::ray::winding_around;
+use crate::bvh::Bvh;
+use crate::connectivity::{Groups, NONE};
+use crate::geometry::{Bounds, Geometry};
+
+/// A triangle that touches fewer solids than this has few pieces anyway.
+const CROWD: usize = 4;
+
+/// What is known of the phase before any piece is judged.
+#[derive(Default)]
+pub(crate) struct Solids {
+    /// For each patch, whether it is closed and no boundary of the phase lies within it.
+    pub is_solid: Vec<bool>,
+    /// The sign of the winding number within those.
+    pub sense: i64,
+    /// Where that does not hold, since there may be a cavity.
+    pub exceptions: Vec<Bounds>,
+}
+
+/// A tree over boxes, each held as a triangle between two of its corners.
+struct Boxes {
+    corners: Vec<[f64; 3]>,
+    triangles: Vec<[u32; 3]>,
+    tree: Bvh,
+}
+
+impl Boxes {
+    fn new(boxes: impl Iterator<Item = Bounds>) -> Self {
+        let corners: Vec<[f64; 3]> = boxes.flat_map(<[[f64; 3]; 2]>::from).collect();
+        let triangles: Vec<[u32; 3]> =
+            (0..corners.len() as u32).step_by(2).map(|low| [low, low + 1, low + 1]).collect();
+        Self { tree: Bvh::new(&corners, &triangles), corners, triangles }
+    }
+
+    fn overlapping(&self, bounds: Bounds) -> Vec<u32> {
+        let mut found = Vec::new();
+        self.tree.for_each_in_box(&self.corners, &self.triangles, bounds, |own| found.push(own));
+        found
+    }
+}
+
+/// The solids that take part in a crowd, each with a tree of its own.
+pub(super) struct Burial<'a> {
+    geometry: Geometry<'a>,
+    patches: &'a Groups,
+    sense: i64,
+    /// The solid of each patch, or `NONE`.
+    of_patch: Vec<u32>,
+    solids: Vec<(Vec<[u32; 3]>, Bvh)>,
+    boxes: Boxes,
+    exceptions: Boxes,
+}
+
+impl<'a> Burial<'a> {
+    /// From the sorted contacts. `None` if there is no crowd.
+    pub fn new(
+        geometry: Geometry<'a>,
+        patches: &'a Groups,
+        contacts: &[[u32; 2]],
+        known: &Solids,
+    ) -> Option<Self> {
+        let mut crowded: Vec<u32> = (contacts.par_chunk_by(|a, b| a[0] == b[0]))
+            .flat_map_iter(|pairs| {
+                let mut touched: Vec<u32> = (pairs.iter())
+                    .map(|pair| patches.of[pair[1] as usize])
+                    .filter(|&patch| known.is_solid.get(patch as usize) == Some(&true))
+                    .collect();
+                touched.sort_unstable();
+                touched.dedup();
+                if touched.len() < CROWD { Vec::new() } else { touched }
+            })
+            .collect();
+        crowded.par_sort_unstable();
+        crowded.dedup();
+        if crowded.is_empty() {
+            return None;
+        }
+        let mut of_patch = vec![NONE; patches.len()];
+        for (&patch, solid) in crowded.iter().zip(0..) {
+            of_patch[patch as usize] = solid;
+        }
+        let solids: Vec<(Vec<[u32; 3]>, Bvh)> = (crowded.par_iter())
+            .map(|&patch| {
+                let members = patches.members(patch as usize).iter();
+                let own: Vec<_> = members.map(|&t| geometry.triangles[t as usize]).collect();
+                let tree = Bvh::new(geometry.vertices, &own);
+                (own, tree)
+            })
+            .collect();
+        let boxes = Boxes::new(solids.iter().map(|solid| solid.1.bounds()));
+        let exceptions = Boxes::new(known.exceptions.iter().copied());
+        Some(Self { geometry, patches, sense: known.sense, of_patch, solids, boxes, exceptions })
+    }
+
+    /// The solid of a triangle, or `NONE`.
+    pub fn solid_of(&self, triangle: u32) -> u32 {
+        self.of_patch[self.patches.of[triangle as usize] as usize]
+    }
+
+    /// The other solids that may hold some of a triangle, in ascending order.
+    pub fn near(&self, triangle: u32) -> Vec<u32> {
+        let mut near = self.boxes.overlapping(Bounds::of(self.geometry.corners(triangle)));
+        near.retain(|&solid| solid != self.solid_of(triangle));
+        near.sort_unstable();
+        near
+    }
+
+    /// Whether a polygon is within one of some solids, none of which cuts it.
+    pub fn hides(&self, polygon: &[DVec3], axis: usize, solids: &[u32]) -> bool {
+        let scale = self.geometry.scale;
+        let Some(point) = core(polygon, scale.blur()).map(super::ray::inner_point) else {
+            return false;
+        };
+        let holds = |&solid: &u32| {
+            let (triangles, tree) = &self.solids[solid as usize];
+            tree.bounds().overlaps(Bounds::of([point]))
+                && winding_around(Geometry { triangles, ..self.geometry }, tree, point, axis)
+                    .is_some_and(|winding| winding * self.sense > 0)
+        };
+        let bounds = Bounds::of(polygon.iter().copied()).grown(scale.reach());
+        self.exceptions.overlapping(bounds).is_empty() && solids.iter().any(holds)
+    }
+}

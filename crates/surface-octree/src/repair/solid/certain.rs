@@ -1,0 +1,31 @@
+//! The shells that are known to be bodies before any probe is cast.
+
+use crate::arrangement::Solids;
+use crate::connectivity::NONE;
+use crate::geometry::{Bounds, Geometry};
+use crate::repair::topology::{Kind, Shell, Shells};
+
+/// A cavity is wound against the body around it. So shells of one winding all play the same part,
+/// except within the boxes of the others.
+pub(super) fn solids(geometry: Geometry, shells: &Shells) -> Solids {
+    let list = &shells.list;
+    // Behind a sheet, an inward shell is a bubble.
+    let is_inward = list.iter().all(|shell| shell.kind != Kind::Sheet)
+        && (list.iter().max_by(|a, b| a.volume.abs().total_cmp(&b.volume.abs())))
+            .is_some_and(|largest| largest.volume < 0.0);
+    let sense = if is_inward { -1 } else { 1 };
+    let is_solid = |shell: &Shell| {
+        shell.kind == Kind::Simple && !shell.is_two_sided && shell.volume * sense as f64 > 0.0
+    };
+    let mut exceptions = vec![Bounds::EMPTY; list.len()];
+    for (patch, &index) in shells.of_patch.iter().enumerate().filter(|own| *own.1 != NONE) {
+        let (shell, bounds) = (&list[index as usize], &mut exceptions[index as usize]);
+        if shell.kind != Kind::Sheet && !is_solid(shell) {
+            let corners = shells.patches.members(patch).iter().flat_map(|&t| geometry.corners(t));
+            *bounds = bounds.union(Bounds::of(corners));
+        }
+    }
+    exceptions.retain(|bounds| !bounds.is_empty());
+    let of_patch = |&shell: &u32| list.get(shell as usize).is_some_and(is_solid);
+    Solids { is_solid: shells.of_patch.iter().map(of_patch).collect(), sense, exceptions }
+}
