@@ -26,7 +26,7 @@
 //! | see what was repaired | [`Surface::report`], [`Surface::rims`] |
 //! | ask about one point | [`Surface::closest_point`], [`Surface::signed_distance`], [`Surface::contains`], [`Surface::winding_number`] |
 //! | ask about many | [`Surface::signed_distances`], or [`Nearby`] while refining a cell |
-//! | move or deform | [`Surface::move_vertices`], [`Surface::set_vertices`] |
+//! | move or deform | [`Surface::move_vertices`], [`Surface::set_vertices`], [`Surface::vertex_index`], [`Surface::crosses_itself`] |
 //!
 //! # Accuracy
 //!

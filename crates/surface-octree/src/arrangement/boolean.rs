@@ -2,16 +2,16 @@
 
 use rayon::prelude::*;
 
-use super::{Arrangement, Solids, Verdict};
+use super::{Arrangement, Solids, Verdict, conform};
 use crate::bvh::Bvh;
-use crate::connectivity::{Adjacency, Groups, NONE, weld};
+use crate::connectivity::{Adjacency, Groups, NONE, weld_numbered};
 use crate::geometry::{Geometry, Scale};
 use crate::surface::{Report, Soup, Surface, SurfaceError};
 
 impl Surface {
     /// The boundary of what is in either phase.
     ///
-    /// The result has an empty report. Its triangles may meet in T-junctions where they were cut.
+    /// The result has an empty report.
     ///
     /// # Errors
     /// If a surface is open, if the result is all of space, or if it needs too many pieces.
@@ -88,13 +88,15 @@ fn combine(operands: [&Surface; 2], rule: fn([bool; 2]) -> bool) -> Result<Surfa
         })
         .collect();
     let fates = arrangement.settle(&verdicts)?;
-    let (added, triangles) = arrangement.assemble(&fates);
+    let (added, mut triangles) = arrangement.assemble(&fates);
+    let scale = geometry.scale;
+    vertices.extend(added);
+    let (vertices, _) = weld_numbered(vertices, &mut triangles);
+    conform((&vertices, 0), &mut triangles, &[], scale);
     if triangles.is_empty() {
         return (!rule(far_away)).then(nothing).ok_or(SurfaceError::Unbounded);
     }
-    vertices.extend(added);
     let (vertices, triangles) = compact(&vertices, triangles);
-    let (vertices, triangles) = weld(vertices, triangles);
     let (rims, report) = (Vec::new(), Report::default());
     Ok(Surface::of_pieces(vertices, triangles, rims, report))
 }

@@ -10,8 +10,10 @@
 mod boolean;
 mod budget;
 mod burial;
+mod conform;
 mod contact;
 mod pieces;
+mod piercing;
 mod polygon;
 mod ray;
 mod section;
@@ -27,9 +29,12 @@ use budget::Budget;
 pub(crate) use budget::Cost;
 use burial::Burial;
 pub(crate) use burial::Solids;
-use contact::{are_flush, touch};
+pub(crate) use conform::conform;
+use contact::are_flush;
+pub(crate) use contact::touch;
 use pieces::Pieces;
 pub(crate) use pieces::Verdict;
+pub(crate) use piercing::passes_through;
 pub(crate) use ray::{Probe, pierce};
 use section::add_cuts;
 

@@ -31,6 +31,10 @@ impl Line {
         if offset.abs() <= self.blur { 0.0 } else { offset }
     }
 
+    pub fn has_on_left(&self, point: DVec2) -> bool {
+        self.offset(point) > 0.0
+    }
+
     /// The parts of a segment on the left and on the right. One along the line has neither.
     pub fn split_segment(&self, [a, b]: Segment) -> [Option<Segment>; 2] {
         let (from, to) = (self.offset(a), self.offset(b));

@@ -21,10 +21,18 @@ pub(crate) fn weld(
     vertices: Vec<[f64; 3]>,
     mut triangles: Vec<[u32; 3]>,
 ) -> (Vec<[f64; 3]>, Vec<[u32; 3]>) {
+    (weld_numbered(vertices, &mut triangles).0, triangles)
+}
+
+/// The same, with the new number of each vertex unless all keep theirs.
+pub(crate) fn weld_numbered(
+    vertices: Vec<[f64; 3]>,
+    triangles: &mut [[u32; 3]],
+) -> (Vec<[f64; 3]>, Option<Vec<u32>>) {
     let mut numbers = earlier_copies(&vertices);
     let kept = numbers.iter().zip(0..).filter(|&(&copy, vertex)| copy == vertex).count();
     if kept == vertices.len() {
-        return (vertices, triangles);
+        return (vertices, None);
     }
     // A copy comes earlier, so it has its number by the time that is asked for.
     let mut firsts = vec![0; kept + 1];
@@ -45,7 +53,7 @@ pub(crate) fn weld(
         .with_min_len(GRAIN)
         .map(|&vertex| vertices[vertex as usize])
         .collect();
-    (welded, triangles)
+    (welded, Some(numbers))
 }
 
 /// For each vertex an earlier one at the same position, or itself if it is the first there.

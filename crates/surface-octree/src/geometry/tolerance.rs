@@ -57,6 +57,9 @@ pub(crate) const FLAT_LOOP: f64 = 1e-4;
 pub(crate) const FLAT_AROUND_ISLANDS: f64 = 0.05;
 /// Areas of a cap tie within this part of a chord's square, and then short chords win.
 pub(crate) const AREA_TIE: f64 = 1e-9;
+/// Up to how many reaches apart the edges of pieces are joined, in turn. Most differ by one rounding,
+/// but strips too thin to judge may lie side by side, and each join can bring up another.
+pub(crate) const SEAM_WIDTHS: [f64; 8] = [0.25, 0.5, 1.0, 1.0, 2.0, 4.0, 8.0, 16.0];
 /// An edge runs along a plane if it stays within reach of it for this many times that distance.
 pub(crate) const GRAZING: f64 = 1e3;
 

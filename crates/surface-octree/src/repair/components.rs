@@ -179,7 +179,7 @@ impl<'a> Components<'a> {
             Adjacency::new(vertices.len(), &faces.triangles),
             Scale::of(&vertices, &faces.triangles),
         );
-        resolve(vertices, faces, adjacency, scale, report, self.options())
+        resolve(vertices, faces, adjacency, scale, report, self.options())?
             .allowed_by(self.options())
     }
 }

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::pipeline::repair;
-use crate::connectivity::weld;
-use crate::surface::{Report, Rim, Soup, Surface, SurfaceError, SurfaceOptions};
+use crate::connectivity::{weld, weld_numbered};
+use crate::surface::{Numbering, Report, Rim, Soup, Surface, SurfaceError, SurfaceOptions};
 
 impl Surface {
     /// Builds a surface with the default options.
@@ -24,9 +24,11 @@ impl Surface {
     /// If no triangle has an area, if the options are strict and a repair is needed, or if the
     /// triangles would cut each other into too many pieces.
     pub fn from_soup(soup: Soup, options: SurfaceOptions) -> Result<Self, SurfaceError> {
-        let (vertices, triangles) = soup.into_parts();
-        let (vertices, triangles) = weld(vertices, triangles);
-        repair(vertices, triangles, options)?.allowed_by(options)
+        let (vertices, mut triangles) = soup.into_parts();
+        let (vertices, numbers) = weld_numbered(vertices, &mut triangles);
+        let numbering =
+            numbers.map_or(Numbering::Kept(vertices.len()), |n| Numbering::Welded(n.into()));
+        repair(vertices, triangles, options)?.numbered(numbering).allowed_by(options)
     }
 
     /// Only welds a soup and builds its tree: the baseline of the benchmark of the checks.
@@ -81,10 +83,16 @@ impl Surface {
         match &self.stitched {
             Some(stitched) if !holes.is_empty() => stitched
                 .capped(&self.vertices, &self.rims, &is_hole)?
+                .numbered(self.numbering.clone())
                 .allowed_by(stitched.options)
                 .map(Cow::Owned),
             _ => Ok(Cow::Borrowed(self)),
         }
+    }
+
+    fn numbered(mut self, numbering: Numbering) -> Self {
+        self.numbering = numbering;
+        self
     }
 
     pub(super) fn allowed_by(self, options: SurfaceOptions) -> Result<Self, SurfaceError> {

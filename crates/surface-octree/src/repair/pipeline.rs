@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::holes::cap_holes;
 use super::solid::unite;
 use super::topology::{Kind, Shells, orient, stitch, trace_rims};
+use crate::arrangement::conform;
 use crate::bvh::Bvh;
 use crate::connectivity::Adjacency;
 use crate::geometry::{GRAIN, Geometry, Scale, corners, has_no_area, located, sides};
@@ -81,7 +82,7 @@ pub(super) fn resolve(
         Arc::new(Stitched {
             faces: shells.without_party_walls(&faces),
             is_open: (shells.patches.of.iter())
-                .filter(|&patch| !shells.party_walls.contains(patch))
+                .filter(|&&patch| !shells.is_party_wall(patch))
                 .map(|&patch| Some(shells.kind_of_patch(patch)? == Kind::Sheet))
                 .collect(),
             vertex_count: vertices.len(),
@@ -101,8 +102,9 @@ pub(super) fn resolve(
         let marks = located(&vertices, without_area.iter().copied().flat_map(sides));
         report.add(FindingKind::ZeroArea, without_area.len(), marks);
         let (added, mut triangles) = change.unwrap_or((Vec::new(), faces.triangles));
+        let given = vertices.len();
         vertices.extend(added);
-        triangles.retain(|&triangle| !has_no_area(corners(&vertices, triangle)));
+        conform((&vertices, given), &mut triangles, &rims, scale);
         Surface::of_pieces(vertices, triangles, rims, report)
     };
     surface.stitched = stitched;

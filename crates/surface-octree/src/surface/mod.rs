@@ -2,6 +2,7 @@
 
 mod error;
 mod motion;
+mod numbering;
 mod options;
 mod report;
 mod rim;
@@ -16,6 +17,7 @@ use glam::DVec3;
 use rustc_hash::FxHashSet;
 
 pub use error::SurfaceError;
+pub(crate) use numbering::Numbering;
 pub use options::{Open, Orientation, SurfaceOptions};
 pub use report::{Finding, FindingKind, Report};
 pub use rim::Rim;
@@ -37,6 +39,7 @@ pub struct Surface {
     pub(crate) rims: Vec<Rim>,
     pub(crate) report: Report,
     pub(crate) stitched: Option<Arc<Stitched>>,
+    pub(crate) numbering: Numbering,
     /// Meaningless if the surface is open.
     pub(crate) volume: f64,
     /// Differs between any two surfaces, or states of one, whose distances may differ.
@@ -79,6 +82,7 @@ impl Surface {
             rims,
             report,
             stitched: None,
+            numbering: Numbering::Kept(0),
             volume: 0.0,
             stamp: 0,
             scale: 1.0,

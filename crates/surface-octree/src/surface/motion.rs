@@ -10,8 +10,9 @@ impl Surface {
     /// Moves each vertex to `position(index, old position)`, in parallel, keeping the triangles.
     ///
     /// The index is into [`vertices`](Self::vertices). Bounds, volume and rims follow. Nothing is
-    /// repaired again: the motion must not push the surface through itself, and a reflection turns
-    /// it inside out.
+    /// repaired again: the motion must not push the surface through itself, which
+    /// [`crosses_itself`](Self::crosses_itself) tells, and a reflection turns it inside out.
+    /// [`vertex_index`](Self::vertex_index) gives the index of a vertex that the caller supplied.
     ///
     /// # Errors
     /// If a new coordinate is NaN or beyond ±1e50. The surface is then unchanged.

@@ -7,18 +7,20 @@ use super::sweep::covers_once;
 use crate::arrangement::pierce;
 use crate::connectivity::{Adjacency, Groups, NONE, ends};
 use crate::geometry::{Bounds, GRAIN, Geometry, flatten, is_narrower, normal};
-use crate::repair::topology::{Kind, Shells};
 
 /// For each triangle, a label that it shares only with triangles that it cannot cross.
-pub(super) fn labels(geometry: Geometry, adjacency: &Adjacency, shells: &Shells) -> Vec<u32> {
-    let patches = &shells.patches;
+///
+/// `closed` gives the sign of the volume of each patch that is closed by itself.
+pub(super) fn labels(
+    geometry: Geometry,
+    adjacency: &Adjacency,
+    patches: &Groups,
+    closed: impl Fn(usize) -> Option<f64> + Sync,
+) -> Vec<u32> {
     let is_star: Vec<bool> = (0..patches.len())
         .into_par_iter()
-        .map(|patch| match shells.list.get(shells.of_patch[patch] as usize) {
-            Some(shell) if shell.kind == Kind::Simple => {
-                is_star_shaped(geometry, patches.members(patch), shell.volume.signum())
-            }
-            _ => false,
+        .map(|patch| {
+            closed(patch).is_some_and(|sign| is_star_shaped(geometry, patches.members(patch), sign))
         })
         .collect();
     if !is_star.contains(&false) {

@@ -22,7 +22,10 @@ pub(in crate::repair) fn unite(
     orientation: Orientation,
     report: &mut Report,
 ) -> Result<Option<Change>, SurfaceError> {
-    let labels = labels(geometry, adjacency, shells);
+    let labels = labels(geometry, adjacency, &shells.patches, |patch| {
+        let shell = shells.list.get(shells.of_patch[patch] as usize)?;
+        (shell.kind == Kind::Simple).then(|| shell.volume.signum())
+    });
     let mut arrangement =
         Arrangement::new(geometry, (adjacency, bvh), &shells.patches, &labels, || {
             solids(geometry, shells)

@@ -99,11 +99,15 @@ impl Shells {
         self.votes[self.patches.of[triangle as usize] as usize]
     }
 
+    pub fn is_party_wall(&self, patch: u32) -> bool {
+        self.party_walls.contains(&patch)
+    }
+
     /// The faces without the party walls, whose open edges no cap of a rim would close.
     pub fn without_party_walls(&self, faces: &Faces) -> Faces {
         let mut faces = faces.clone();
         if !self.party_walls.is_empty() {
-            let is_wall = |patch| self.party_walls.contains(patch);
+            let is_wall = |&patch: &u32| self.is_party_wall(patch);
             faces.remove(&self.patches.of.iter().map(is_wall).collect::<Vec<_>>());
         }
         faces

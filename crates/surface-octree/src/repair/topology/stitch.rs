@@ -6,9 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::gap::is_bridged;
 use crate::bvh::Bvh;
-use crate::connectivity::{Across, Adjacency, NONE, Partition, ends};
+use crate::connectivity::{Across, Adjacency, NONE, Partition, ends, split_sides};
 use crate::geometry::tolerance::{LINE_ASPECT, PART_OF_AN_EDGE};
-use crate::geometry::{Bounds, GRAIN, corners, is_narrower, located, sides};
+use crate::geometry::{Bounds, GRAIN, corners, is_narrower, located};
 use crate::surface::{Faces, FindingKind, Report};
 
 /// Stitches gaps up to each of the ascending `widths` in turn, so that the nearest match wins.
@@ -267,13 +267,7 @@ impl<'a> Border<'a> {
         let splits: FxHashMap<_, _> = splits.into_iter().collect();
         let old = std::mem::take(faces);
         for (triangle, copies) in old.triangles.into_iter().zip(old.copies) {
-            let mut parts = vec![triangle];
-            for [a, b] in sides(triangle) {
-                if let Some(inner) = splits.get(&[a.min(b), a.max(b)]) {
-                    split_side(&mut parts, [a, b], inner);
-                }
-            }
-            for part in parts {
+            for part in split_sides(triangle, &splits) {
                 faces.push(part, copies);
             }
         }
@@ -323,21 +317,4 @@ impl<'a> Border<'a> {
         found.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         found.into_iter().map(|(_, vertex)| vertex).collect()
     }
-}
-
-/// Replaces the part that has the side from `a` to `b` by a fan over `inner`, which is ordered from
-/// the lower index to the higher.
-fn split_side(parts: &mut Vec<[u32; 3]>, [a, b]: [u32; 2], inner: &[u32]) {
-    let side_of = |part: [u32; 3]| sides(part).iter().position(|&side| side == [a, b]);
-    let Some((index, side)) =
-        (parts.iter().enumerate()).find_map(|(index, &part)| Some((index, side_of(part)?)))
-    else {
-        return;
-    };
-    let apex = parts.swap_remove(index)[(side + 2) % 3];
-    let mut chain = [&[a.min(b)], inner, &[a.max(b)]].concat();
-    if a > b {
-        chain.reverse();
-    }
-    parts.extend(chain.windows(2).map(|pair| [pair[0], pair[1], apex]));
 }

@@ -34,6 +34,8 @@ fn a_hundred_cubes_about_one_centre_are_united() {
     let cubes: Facets = turns.iter().flat_map(|&turn| mapped(&cube, |p| turn * p)).collect();
     let united = surface(&cubes);
     assert_eq!(kinds(&united), [FindingKind::Overlaps]);
+    assert_conforming(&united);
+    assert!(!united.crosses_itself());
     let facets = facets_of(&united);
     for way in (0..50).map(|_| random.point()) {
         let exit = |turn: &DQuat| 1.0 / (turn.inverse() * way).abs().max_element();

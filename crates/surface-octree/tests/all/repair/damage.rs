@@ -131,7 +131,7 @@ fn a_triangle_without_area_that_closes_a_t_junction_goes_too() {
     let surface =
         surface(&[&cube[1..], &[[a, middle, c], [middle, b, c], [a, b, middle]]].concat());
     assert_same_solid(&surface, &cube, 1e-15);
-    assert_eq!((kinds(&surface), surface.triangles().len()), (vec![FindingKind::ZeroArea], 13));
+    assert_eq!((kinds(&surface), surface.triangles().len()), (vec![FindingKind::ZeroArea], 14));
 }
 
 #[test]

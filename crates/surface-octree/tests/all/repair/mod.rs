@@ -1,5 +1,6 @@
 //! The repair against solids that are known by construction.
 
+mod bending;
 mod clean;
 mod crowds;
 mod damage;
@@ -15,6 +16,7 @@ use proptest::prelude::ProptestConfig;
 use proptest::test_runner::RngSeed;
 
 use crate::samples::{Facets, Random, cuboid, facets_of, indexed, mapped, sphere};
+use bending::assert_conforming;
 use surface_octree::{FindingKind, Orientation, Soup, Surface, SurfaceError, SurfaceOptions};
 
 fn seeded(cases: u32) -> ProptestConfig {
@@ -106,6 +108,7 @@ fn assert_close(found: f64, expected: f64, tolerance: f64) {
 #[track_caller]
 fn assert_same_solid(surface: &Surface, expected: &Facets, tolerance: f64) {
     assert!(surface.is_closed(), "{:?}", kinds(surface));
+    assert_conforming(surface);
     let found = facets_of(surface);
     assert_close(volume(&found), volume(expected), tolerance);
     assert_close(moment(&found).distance(moment(expected)), 0.0, tolerance);

@@ -46,7 +46,8 @@ fn some_turn(is_turned: bool, random: &mut Random) -> DQuat {
 /// Compares volume, area and the winding number in every cell with a count.
 #[track_caller]
 fn assert_fills(surface: &Surface, turn: DQuat, holds: impl Fn(IVec3) -> bool) {
-    assert!(surface.is_closed());
+    assert!(surface.is_closed() && !surface.crosses_itself());
+    assert_conforming(surface);
     let facets = facets_of(surface);
     let (mut cells, mut faces) = (0.0, 0.0);
     for cell in (0..SIDE.pow(3)).map(|i| IVec3::new(i, i / SIDE, i / SIDE / SIDE) % SIDE) {
@@ -138,7 +139,9 @@ proptest! {
                 mapped(&Boxes(vec![own]).facets(turn, random), |p| p + tilt.cross(p) + shift)
             })
             .collect();
-        let found = facets_of(&surface(&facets));
+        let united = surface(&facets);
+        assert_conforming(&united);
+        let found = facets_of(&united);
         let mut cells = 0.0;
         for cell in (0..SIDE.pow(3)).map(|i| IVec3::new(i, i / SIDE, i / SIDE / SIDE) % SIDE) {
             let centre = place(turn, cell.as_dvec3() + 0.5);

@@ -1,0 +1,28 @@
+//! Where the caller's vertices went.
+
+use std::sync::Arc;
+
+use super::Surface;
+
+/// The index in a surface of each vertex of its soup.
+#[derive(Clone, Debug)]
+pub(crate) enum Numbering {
+    /// This many vertices keep their indices.
+    Kept(usize),
+    Welded(Arc<Vec<u32>>),
+}
+
+impl Surface {
+    /// The index in [`vertices`](Self::vertices) of a vertex of the [`Soup`](crate::Soup), or of
+    /// those given to [`Surface::new`]. Vertices at one position share an index.
+    ///
+    /// It is `None` if there was no such vertex, and for the result of a set operation. A vertex
+    /// that the repair merged or trimmed away keeps its index, though no triangle uses it. Those
+    /// that the repair made, where triangles cross, come after all that were given.
+    pub fn vertex_index(&self, given: usize) -> Option<usize> {
+        match &self.numbering {
+            Numbering::Kept(count) => (given < *count).then_some(given),
+            Numbering::Welded(numbers) => numbers.get(given).map(|&number| number as usize),
+        }
+    }
+}
