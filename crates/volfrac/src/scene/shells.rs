@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 use surface_octree::internal::{Component, Components, Turn};
-use surface_octree::{Open, Orientation, Report, Surface};
+use surface_octree::{Finding, FindingKind, Open, Orientation, Report, Surface};
 
 use super::rims::{Placing, RimEdge, place};
 use super::skirt::{Divider, Ending, area_within, skirt};
@@ -275,8 +275,12 @@ impl<'j> Judge<'j> {
                     Meaning::Solid
                 }
                 Open::Sheet => Meaning::Divider,
+                _ if openness < NEARLY_CLOSED
+                    && !(is_on_walls(shell) && self.may_be_drop(shell)) =>
+                {
+                    Meaning::Solid
+                }
                 _ if is_on_walls(shell) => Meaning::Divider,
-                _ if openness < NEARLY_CLOSED => Meaning::Solid,
                 _ if self.outer_rims(shell).all(|rim| rim.gap() <= gap_limit(openness)) => {
                     Meaning::Divider
                 }
@@ -337,6 +341,18 @@ impl<'j> Judge<'j> {
 
     fn is_inward(&self, shell: usize) -> bool {
         self.components.list[shell].volume < 0.0 && self.openness(shell) < NEARLY_FLAT
+    }
+
+    /// Whether a nearly closed shell was made to end on the walls. One that crosses itself is a
+    /// damaged body, and so is a long inward tube, such as a wing between its end walls.
+    fn may_be_drop(&self, shell: usize) -> bool {
+        let crosses = |surface: &Surface| {
+            let mut kinds = surface.report().findings().iter().map(Finding::kind);
+            kinds.any(|kind| kind == FindingKind::SelfCrossingSheet)
+        };
+        let alone = || self.components.part(&[shell], |_| false, Turn::Keep);
+        let is_tube = self.is_inward(shell) && self.outer_rims(shell).count() > 1;
+        !is_tube && (!crosses(self.surface) || alone().is_ok_and(|part| !crosses(&part)))
     }
 
     /// Whether it is closed by one flat wall, so that all behind it or all before it is in its box.

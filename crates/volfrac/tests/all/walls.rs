@@ -124,3 +124,40 @@ fn too_many_periodic_copies_are_refused() {
     let immerser = Immerser::new(&mesh).unwrap().with_periods(&periods).unwrap();
     assert!(matches!(immerser.immerse(&ball, Method::Smci), Err(Error::BadPeriods { .. })));
 }
+
+/// A tube along z from wall to wall, whose section goes round these corners.
+fn tube(corners: &[[f64; 2]]) -> Triangles {
+    let count = corners.len() as u32;
+    let ends = |&[x, y]: &[f64; 2]| [DVec3::new(x, y, 0.0), DVec3::new(x, y, 1.0)];
+    let side = |index: u32| {
+        let (own, next) = (2 * index, 2 * ((index + 1) % count));
+        [[own, next, next + 1], [own, next + 1, own + 1]]
+    };
+    Triangles {
+        vertices: corners.iter().flat_map(ends).collect(),
+        triangles: (0..count).flat_map(side).collect(),
+    }
+}
+
+#[test]
+fn a_slender_inward_tube_between_two_walls_is_a_body() {
+    let wing = tube(&[[0.2, 0.45], [0.2, 0.55], [0.8, 0.55], [0.8, 0.45]]);
+    assert_volume(&warped(6, 0.2), &wing.surface(), 0.06, 1e-14);
+}
+
+#[test]
+fn a_nearly_closed_shell_that_crosses_itself_is_a_solid_on_the_walls_too() {
+    // The section goes twice round the square from 0.45 to 0.55.
+    let corners = [
+        [4.5, 4.5],
+        [7.0, 4.5],
+        [7.0, 6.0],
+        [4.0, 6.0],
+        [4.0, 3.0],
+        [5.5, 3.0],
+        [5.5, 5.5],
+        [4.5, 5.5],
+    ];
+    let looped = tube(&corners.map(|corner| corner.map(|x| 0.1 * x)));
+    assert_volume(&warped(6, 0.2), &looped.surface(), 0.0675, 1e-14);
+}
