@@ -24,6 +24,8 @@ pub(crate) const VERTEX_ROUNDING: f64 = 4.0 * f64::EPSILON;
 pub(crate) const BLUR: f64 = 16.0 * f64::EPSILON;
 /// At an edge sharper than this angle, a union's rounding may have folded the sides, so rays decide.
 pub(crate) const KNIFE: f64 = 1e-5;
+/// The same beside the thinnest triangle that still has a plane.
+pub(crate) const BLUNT: f64 = BLUR / DISTANCE_ROUNDING;
 /// Covers the rounding of a bound in single precision, relative to the node's size plus the distance.
 pub(crate) const PADDING: f64 = 16.0 * f32::EPSILON as f64;
 /// Up to how many sizes of a node away such bounds serve: beyond, the padding hides much of it.

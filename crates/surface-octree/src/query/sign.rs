@@ -11,7 +11,7 @@ use glam::DVec3;
 use super::Feature;
 use super::search::Contact;
 use super::winding::Winding;
-use crate::geometry::tolerance::{BLUR, DISTANCE_ROUNDING, KNIFE, VERTEX_ROUNDING};
+use crate::geometry::tolerance::{BLUNT, BLUR, DISTANCE_ROUNDING, KNIFE, VERTEX_ROUNDING};
 use crate::geometry::{Part, longest_edge_squared, normal, side};
 use crate::surface::Surface;
 
@@ -99,10 +99,18 @@ impl Surface {
     /// Whether the point lies nearly in the planes of all its ties, as it does ahead of a knife edge.
     #[inline]
     fn is_edge_on(&self, ties: &[Contact]) -> bool {
+        let is_within = |angle: f64| {
+            let is_near = |tie: &Contact| {
+                self.depth(tie).is_none_or(|(depth, _)| depth.abs() <= angle * tie.distance)
+            };
+            ties.iter().all(is_near)
+        };
+        // Rounding turns a sliver, and so may fold a blunter edge.
+        let thinness =
+            || ties.iter().filter_map(|tie| Some(self.depth(tie)?.1)).fold(0.0, f64::max);
         (ties[0].part != Part::Face || self.depth(&ties[0]).is_none())
-            && ties.iter().all(|tie| {
-                self.depth(tie).is_none_or(|(depth, _)| depth.abs() <= KNIFE * tie.distance)
-            })
+            && is_within(BLUNT)
+            && is_within(KNIFE + BLUR * thinness())
     }
 
     /// The pseudonormal's verdict, if all ties share one closed feature and rounding cannot sway it.
