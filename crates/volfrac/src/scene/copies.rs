@@ -6,7 +6,7 @@ use glam::DVec3;
 use surface_octree::internal::Components;
 use surface_octree::{Orientation, Soup, Surface, SurfaceOptions};
 
-use super::shells::openness;
+use super::judge::openness;
 use crate::Error;
 use crate::context::Context;
 use crate::geometry::tolerance::NEARLY_CLOSED;

@@ -26,8 +26,8 @@ impl Node {
 
 /// Turns an expression into its complement, by De Morgan's laws.
 pub(super) fn complement(expression: &mut [Node]) {
-    for index in 0..expression.len() {
-        expression[index] = match expression[index] {
+    for node in expression {
+        *node = match *node {
             Node::Leaf { leaf, negated } => Node::Leaf { leaf, negated: !negated },
             Node::Group { operator, len } => Node::Group {
                 operator: match operator {

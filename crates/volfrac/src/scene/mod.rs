@@ -2,6 +2,7 @@
 
 mod copies;
 pub(crate) mod expression;
+mod judge;
 mod parts;
 mod rims;
 mod shells;

@@ -1,0 +1,360 @@
+//! What each shell of an open surface means. `docs/surfaces.md` has the rules as a table.
+
+use std::borrow::Cow;
+
+use glam::DVec3;
+use mesh_core::internal::Polyhedron;
+use surface_octree::internal::{Component, Components, Turn};
+use surface_octree::{Finding, FindingKind, Open, Orientation, Surface};
+
+use super::rims::{Placing, RimEdge, place};
+use super::skirt::{Divider, Ending, area_within, skirt};
+use crate::context::Context;
+use crate::geometry::tolerance::{
+    FLAT_RIM, GAP_IN_CELLS, GAP_IN_RIMS, LESSER_RIM, NEARLY_CLOSED, NEARLY_FLAT, ON_WALL,
+    SHEET_GAP_IN_RIMS, SMALL_PART, TIE,
+};
+use crate::geometry::{Bounds, normal};
+use crate::ranks::Link;
+use crate::{Error, Warning};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Meaning {
+    Solid,
+    Divider,
+    /// A divider that ends in the open.
+    Loose,
+    /// It enters no cell. As a solid it is nothing, unless it encloses cells.
+    Outside,
+}
+
+struct PlacedRim {
+    edges: Vec<RimEdge>,
+    placings: Vec<Placing>,
+    /// Whether it is flat and has a wall in its middle.
+    spans_wall: bool,
+    is_hole: bool,
+}
+
+impl PlacedRim {
+    fn gap(&self) -> f64 {
+        self.placings.iter().map(|placing| placing.gap).fold(0.0, f64::max)
+    }
+}
+
+/// Measures the shells of one surface against the walls.
+pub(super) struct Judge<'j> {
+    context: &'j Context<'j>,
+    surface: &'j Surface,
+    components: &'j Components<'j>,
+    rims: Vec<PlacedRim>,
+}
+
+/// The area of the caps over some of its rims, as a part of a shell's own.
+pub(super) fn openness(
+    surface: &Surface,
+    shell: &Component,
+    counts: impl Fn(usize) -> bool,
+) -> f64 {
+    let caps = shell.rims.iter().filter(|&&rim| counts(rim));
+    caps.map(|&rim| Components::area_vector(&surface.rims()[rim]).length()).sum::<f64>()
+        / shell.area
+}
+
+impl<'j> Judge<'j> {
+    pub(super) fn new(
+        context: &'j Context<'j>,
+        link: &Link<'_>,
+        surface: &'j Surface,
+        components: &'j Components<'j>,
+    ) -> Self {
+        let mut rims: Vec<Vec<RimEdge>> = vec![Vec::new(); surface.rims().len()];
+        for (index, shell) in
+            components.list.iter().enumerate().filter(|(_, shell)| !shell.rims.is_empty())
+        {
+            // The normal of a sliver is noise, which a flat sheet need not follow.
+            let (facing, middle) = (
+                shell.area_vector.normalize_or_zero(),
+                surface.rims()[shell.rims[0]].edges()[0][0],
+            );
+            let in_plane = |point: DVec3| {
+                facing.dot(point - DVec3::from(middle)).abs() <= ON_WALL * shell.bounds.magnitude()
+            };
+            let is_plane = shell.area_vector.length() >= (1.0 - TIE) * shell.area
+                && components.triangles(index).flatten().all(in_plane);
+            let is_flat = openness(surface, shell, |_| true) >= NEARLY_FLAT;
+            for &rim in &shell.rims {
+                let size = surface.rims()[rim].size();
+                let reach = match components.choices().1 {
+                    Open::Sheet => f64::INFINITY,
+                    _ => size * if is_flat { SHEET_GAP_IN_RIMS } else { GAP_IN_RIMS },
+                };
+                let edge = |triangle @ [a, b, _]: [DVec3; 3]| {
+                    let tangent = (b - a)
+                        .cross(if is_plane { facing } else { normal(triangle) })
+                        .normalize_or_zero();
+                    RimEdge { ends: [a, b], tangent, size, reach }
+                };
+                let centre = RimEdge {
+                    ends: [surface.rims()[rim].centre().into(); 2],
+                    tangent: DVec3::ZERO,
+                    size,
+                    reach: 0.0,
+                };
+                rims[rim] = components.rim_triangles(rim).map(edge).chain([centre]).collect();
+            }
+        }
+        let mut placings = place(context, link, &rims.concat()).into_iter();
+        let placed = |(mut edges, rim): (Vec<RimEdge>, _)| {
+            let mut placings: Vec<_> = placings.by_ref().take(edges.len()).collect();
+            let (centre, up) =
+                (edges.pop().zip(placings.pop()), Components::area_vector(rim).normalize_or_zero());
+            let is_level = |edge: &RimEdge| {
+                up.dot(edge.ends[0] - edges[0].ends[0]).abs() <= FLAT_RIM * edge.size
+            };
+            let spans_wall = centre.is_some_and(|(_, placing)| placing.starts_on_wall)
+                && edges.iter().all(is_level);
+            PlacedRim { edges, placings, spans_wall, is_hole: false }
+        };
+        let rims = rims.into_iter().zip(surface.rims()).map(placed).collect();
+        let mut judge = Self { context, surface, components, rims };
+        (0..components.list.len()).for_each(|shell| judge.find_holes(shell));
+        judge
+    }
+
+    fn find_holes(&mut self, shell: usize) {
+        let (shell, all) = (&self.components.list[shell], self.surface.rims());
+        let largest = shell.rims.iter().map(|&rim| all[rim].size()).fold(0.0, f64::max);
+        let limit = gap_limit(openness(self.surface, shell, |_| true));
+        for &index in &shell.rims {
+            let (rim, is_lesser) =
+                (&mut self.rims[index], all[index].size() < LESSER_RIM * largest);
+            let is_clear =
+                rim.placings.iter().all(|placing| placing.starts_in_mesh && !placing.touches_wall);
+            rim.is_hole = match self.components.choices().1 {
+                Open::Sheet => is_lesser && is_clear,
+                _ => rim.gap() > limit && (is_lesser || is_clear),
+            };
+        }
+    }
+
+    /// The rims of a shell that are no holes.
+    fn outer_rims(&self, shell: usize) -> impl Iterator<Item = &PlacedRim> + Clone {
+        self.components.list[shell]
+            .rims
+            .iter()
+            .map(|&rim| &self.rims[rim])
+            .filter(|rim| !rim.is_hole)
+    }
+
+    /// Of a divider its holes count as capped, and of any other shell they do not.
+    pub(super) fn openness(&self, shell: usize) -> f64 {
+        let has_outer = self.outer_rims(shell).next().is_some();
+        openness(self.surface, &self.components.list[shell], |rim| {
+            !(has_outer && self.rims[rim].is_hole)
+        })
+    }
+
+    pub(super) fn meanings(&self, link: &Link<'_>) -> Vec<Meaning> {
+        let (list, open) = (&self.components.list, self.components.choices().1);
+        let largest = list.iter().map(|shell| shell.area).fold(0.0, f64::max);
+        let is_on_walls = |shell| {
+            self.outer_rims(shell).all(|rim| {
+                rim.gap() == 0.0 && rim.placings.iter().all(|placing| placing.starts_on_wall)
+            })
+        };
+        let meaning = |shell: usize| {
+            let openness = self.openness(shell);
+            match open {
+                _ if open == Open::Solid || self.outer_rims(shell).next().is_none() => {
+                    Meaning::Solid
+                }
+                Open::Sheet => Meaning::Divider,
+                _ if openness < NEARLY_CLOSED
+                    && !(is_on_walls(shell) && self.may_be_drop(shell)) =>
+                {
+                    Meaning::Solid
+                }
+                _ if is_on_walls(shell) => Meaning::Divider,
+                _ if self.outer_rims(shell).all(|rim| rim.gap() <= gap_limit(openness)) => {
+                    Meaning::Divider
+                }
+                _ if openness >= NEARLY_FLAT && list[shell].area == largest => Meaning::Loose,
+                _ => Meaning::Solid,
+            }
+        };
+        let mut meanings: Vec<_> = (0..list.len()).map(meaning).collect();
+
+        // A small part of a leaking body does not become a divider because the mesh ends near it.
+        let solids = (0..list.len()).filter(|&shell| {
+            meanings[shell] == Meaning::Solid && self.openness(shell) < NEARLY_FLAT
+        });
+        let solids = solids.fold(Bounds::EMPTY, |all, shell| all.union(list[shell].bounds));
+        for (shell, meaning) in meanings.iter_mut().enumerate().filter(|_| open == Open::Auto) {
+            let bounds = list[shell].bounds;
+            if bounds.diagonal()
+                < SMALL_PART * solids.diagonal().min(self.context.bounds.diagonal())
+                && bounds.overlaps(solids)
+                && !is_on_walls(shell)
+            {
+                *meaning = Meaning::Solid;
+            }
+        }
+
+        let is_sheet = |meaning: Meaning| meaning != Meaning::Solid;
+        let enters =
+            (0..list.len()).map(|shell| u8::from(is_sheet(meanings[shell]) && self.enters(shell)));
+        let enters = link.union_of_bits(enters.collect());
+        let is_all = (0..list.len()).all(|shell| is_sheet(meanings[shell]) && enters[shell] == 0);
+        for (shell, meaning) in meanings.iter_mut().enumerate() {
+            let may_cover = is_all && (open == Open::Sheet || self.openness(shell) >= NEARLY_FLAT);
+            if is_sheet(*meaning) && enters[shell] == 0 && !may_cover {
+                *meaning = Meaning::Outside;
+            }
+        }
+        meanings
+    }
+
+    /// Whether a shell does more than lie on the walls of this rank's cells.
+    fn enters(&self, shell: usize) -> bool {
+        let (cells, mut shape, mut faces) = (self.context.cells, Polyhedron::default(), Vec::new());
+        let mut found = false;
+        for triangle in self.components.triangles(shell) {
+            cells.tree().for_each_meeting(triangle, |cell| {
+                if !found {
+                    cells.mesh.load(cells.id(cell), &mut shape);
+                    cells.faces(cell, &mut faces);
+                    found = area_within(self.context, &shape, &faces, [triangle].into_iter()) > 0.0;
+                }
+            });
+            if found {
+                break;
+            }
+        }
+        found
+    }
+
+    pub(super) fn is_inward(&self, shell: usize) -> bool {
+        self.components.list[shell].volume < 0.0 && self.openness(shell) < NEARLY_FLAT
+    }
+
+    /// Whether a nearly closed shell was made to end on the walls. One that crosses itself is a
+    /// damaged body, and so is a long inward tube, such as a wing between its end walls.
+    fn may_be_drop(&self, shell: usize) -> bool {
+        let crosses = |surface: &Surface| {
+            let mut kinds = surface.report().findings().iter().map(Finding::kind);
+            kinds.any(|kind| kind == FindingKind::SelfCrossingSheet)
+        };
+        let alone = || self.components.part(&[shell], |_| false, Turn::Keep);
+        let is_tube = self.is_inward(shell) && self.outer_rims(shell).count() > 1;
+        !is_tube && (!crosses(self.surface) || alone().is_ok_and(|part| !crosses(&part)))
+    }
+
+    /// Whether it is closed by one flat wall, so that all behind it or all before it is in its box.
+    fn is_drop(&self, shell: usize) -> bool {
+        self.outer_rims(shell).count() == 1 && self.outer_rims(shell).all(|rim| rim.spans_wall)
+    }
+
+    /// An inward divider is a bubble, unless outward bodies beside it say that it is dry there.
+    pub(super) fn turn(&self, shell: usize, dividers: &[usize], solids: &[usize]) -> Turn {
+        let list = &self.components.list;
+        if !self.is_inward(shell) || self.components.choices().0 == Orientation::AsGiven {
+            return Turn::Keep;
+        }
+        let holds = |outer: usize, inner: usize| {
+            list[outer].bounds.union(list[inner].bounds) == list[outer].bounds
+        };
+        let outward = || dividers.iter().copied().filter(|&other| !self.is_inward(other));
+        let may_be_wet = outward().any(|other| !self.is_drop(other) || holds(other, shell));
+        let mut beside = solids.iter().copied().chain(outward().filter(|_| self.is_drop(shell)));
+        if !may_be_wet && beside.any(|other| list[other].volume > 0.0 && !holds(shell, other)) {
+            Turn::Mend
+        } else {
+            Turn::Keep
+        }
+    }
+
+    pub(super) fn divider<'a>(
+        &self,
+        whole: &'a Surface,
+        shell: usize,
+        meaning: Meaning,
+        turn: Turn,
+    ) -> Result<Divider<'a>, Error> {
+        let is_whole = self.components.list.len() == 1 && self.rims.iter().all(|rim| !rim.is_hole);
+        let surface = match turn {
+            Turn::Keep if is_whole => Cow::Borrowed(whole),
+            _ => Cow::Owned(self.components.part(&[shell], |rim| self.rims[rim].is_hole, turn)?),
+        };
+        let mut ending = Ending { ends_inside: meaning == Meaning::Loose, ..Default::default() };
+        for rim in self.outer_rims(shell) {
+            let reach = |placing: &Placing| {
+                if placing.gap.is_finite() { placing.skirt } else { 2.0 * placing.cell_size }
+            };
+            ending
+                .skirt
+                .extend(skirt(&rim.edges, rim.placings.iter().map(reach).fold(0.0, f64::max)));
+            ending.edges.extend(rim.edges.iter().map(|edge| edge.ends));
+        }
+        let (own, sense) =
+            (&self.components.list[shell], if turn == Turn::Keep { 1.0 } else { -1.0 });
+        ending.skirt.iter_mut().filter(|_| sense < 0.0).for_each(|triangle| triangle.swap(1, 2));
+        ending.area_vector = sense * own.area_vector;
+        ending.drop = self.is_drop(shell).then_some((own.bounds, sense * own.volume > 0.0));
+        Ok(Divider { surface, ending })
+    }
+
+    pub(super) fn warnings(
+        &self,
+        body: usize,
+        dividers: &[usize],
+        meanings: &[Meaning],
+    ) -> impl Iterator<Item = Warning> {
+        let edges = |meaning, limit: f64| -> Vec<[[f64; 3]; 2]> {
+            let rims = dividers
+                .iter()
+                .filter(|&&shell| meanings[shell] == meaning)
+                .flat_map(|&shell| self.outer_rims(shell));
+            let edges = rims.flat_map(|rim| rim.edges.iter().zip(&rim.placings));
+            edges
+                .filter(|(_, placing)| placing.gap > limit)
+                .map(|(edge, _)| edge.ends.map(Into::into))
+                .collect()
+        };
+        let (loose, short) =
+            (edges(Meaning::Loose, 1.0 + TIE), edges(Meaning::Divider, GAP_IN_CELLS));
+        let is_short = !short.is_empty() && self.components.choices().1 == Open::Auto;
+        let loose = (!loose.is_empty()).then_some(Warning::EndsInside { body, edges: loose });
+        loose.into_iter().chain(is_short.then_some(Warning::EndsShort { body, edges: short }))
+    }
+
+    /// An inward shell that lies wholly behind the dividers. As given, any but a solid's cavity.
+    pub(super) fn is_bubble(
+        &self,
+        shell: usize,
+        solids: &[usize],
+        dividers: &[Divider<'_>],
+    ) -> bool {
+        let list = &self.components.list;
+        if dividers.is_empty() || !self.is_inward(shell) {
+            return false;
+        }
+        let is_behind = |point: DVec3| {
+            let distances = dividers.iter().map(|divider| divider.surface.signed_distance(point));
+            distances
+                .min_by(|a, b| a.abs().total_cmp(&b.abs()))
+                .is_some_and(|distance| distance <= 0.0)
+        };
+        let holds = |&other: &usize| {
+            list[other].volume > 0.0
+                && list[other].bounds.union(list[shell].bounds) == list[other].bounds
+        };
+        (self.components.choices().0 == Orientation::AsGiven && !solids.iter().any(holds))
+            || self.components.triangles(shell).all(|triangle| is_behind(triangle[0]))
+    }
+}
+
+/// The gap to the walls, in cells, that the rim of a divider may have.
+fn gap_limit(openness: f64) -> f64 {
+    if openness >= NEARLY_FLAT { 1.0 + TIE } else { GAP_IN_CELLS }
+}
