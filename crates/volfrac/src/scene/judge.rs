@@ -125,7 +125,7 @@ impl<'j> Judge<'j> {
     fn find_holes(&mut self, shell: usize) {
         let (shell, all) = (&self.components.list[shell], self.surface.rims());
         let largest = shell.rims.iter().map(|&rim| all[rim].size()).fold(0.0, f64::max);
-        let limit = gap_limit(openness(self.surface, shell, |_| true));
+        let limit = gap_limit(shell);
         for &index in &shell.rims {
             let (rim, is_lesser) =
                 (&mut self.rims[index], all[index].size() < LESSER_RIM * largest);
@@ -176,7 +176,7 @@ impl<'j> Judge<'j> {
                     Meaning::Solid
                 }
                 _ if is_on_walls(shell) => Meaning::Divider,
-                _ if self.outer_rims(shell).all(|rim| rim.gap() <= gap_limit(openness)) => {
+                _ if self.outer_rims(shell).all(|rim| rim.gap() <= gap_limit(&list[shell])) => {
                     Meaning::Divider
                 }
                 _ if openness >= NEARLY_FLAT && list[shell].area == largest => Meaning::Loose,
@@ -355,6 +355,7 @@ impl<'j> Judge<'j> {
 }
 
 /// The gap to the walls, in cells, that the rim of a divider may have.
-fn gap_limit(openness: f64) -> f64 {
-    if openness >= NEARLY_FLAT { 1.0 + TIE } else { GAP_IN_CELLS }
+fn gap_limit(shell: &Component) -> f64 {
+    // A short ring is wide open too, but its normals cancel.
+    if shell.area_vector.length() >= NEARLY_FLAT * shell.area { 1.0 + TIE } else { GAP_IN_CELLS }
 }

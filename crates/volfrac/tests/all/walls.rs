@@ -161,3 +161,11 @@ fn a_nearly_closed_shell_that_crosses_itself_is_a_solid_on_the_walls_too() {
     let looped = tube(&corners.map(|corner| corner.map(|x| 0.1 * x)));
     assert_volume(&warped(6, 0.2), &looped.surface(), 0.0675, 1e-14);
 }
+
+#[test]
+fn a_short_ring_near_the_walls_is_no_flat_sheet() {
+    let ring = tube(&[[0.2, 0.2], [0.8, 0.2], [0.8, 0.8], [0.2, 0.8]]);
+    let ring = ring.map(|vertex| vertex.with_z(0.02 + 0.06 * vertex.z));
+    let mesh = PolyMesh::cuboid([0.0; 3], [1.0, 1.0, 0.1], [16, 16, 4]).unwrap();
+    assert_volume(&mesh, &ring.surface(), 0.36 * 0.06, 1e-14);
+}
