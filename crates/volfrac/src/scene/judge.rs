@@ -179,7 +179,7 @@ impl<'j> Judge<'j> {
                 _ if self.outer_rims(shell).all(|rim| rim.gap() <= gap_limit(&list[shell])) => {
                     Meaning::Divider
                 }
-                _ if openness >= NEARLY_FLAT && list[shell].area == largest => Meaning::Loose,
+                _ if faces_one_way(&list[shell]) && list[shell].area == largest => Meaning::Loose,
                 _ => Meaning::Solid,
             }
         };
@@ -356,6 +356,10 @@ impl<'j> Judge<'j> {
 
 /// The gap to the walls, in cells, that the rim of a divider may have.
 fn gap_limit(shell: &Component) -> f64 {
-    // A short ring is wide open too, but its normals cancel.
-    if shell.area_vector.length() >= NEARLY_FLAT * shell.area { 1.0 + TIE } else { GAP_IN_CELLS }
+    if faces_one_way(shell) { 1.0 + TIE } else { GAP_IN_CELLS }
+}
+
+/// A short ring is as wide open as a flat sheet, but its normals cancel.
+fn faces_one_way(shell: &Component) -> bool {
+    shell.area_vector.length() >= NEARLY_FLAT * shell.area
 }

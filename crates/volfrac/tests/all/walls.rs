@@ -168,4 +168,5 @@ fn a_short_ring_near_the_walls_is_no_flat_sheet() {
     let ring = ring.map(|vertex| vertex.with_z(0.02 + 0.06 * vertex.z));
     let mesh = PolyMesh::cuboid([0.0; 3], [1.0, 1.0, 0.1], [16, 16, 4]).unwrap();
     assert_volume(&mesh, &ring.surface(), 0.36 * 0.06, 1e-14);
+    assert_volume(&carved(&mesh, |[x, ..]| x < 0.5), &ring.surface(), 0.18 * 0.06, 1e-14);
 }
