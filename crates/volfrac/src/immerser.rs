@@ -132,7 +132,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     }
 
     /// Carries signs from the band of a triangle surface to the bulk in another way, such as
-    /// [`Laplace`](sign_diffusion::Laplace). AnyMesh that it leaves unknown ask the surface.
+    /// [`Laplace`](sign_diffusion::Laplace). Cells that it leaves unknown ask the surface.
     #[must_use]
     pub fn with_sign_propagation(mut self, propagation: impl SignPropagation + Send + 'a) -> Self {
         self.options.propagation = Some(Box::new(propagation));
