@@ -15,14 +15,20 @@ const AFTER_HELP: &str = "\
 Shapes, in the mesh's coordinates:
   sphere:X,Y,Z,R                 ellipsoid:X,Y,Z,A,B,C
   box:X0,Y0,Z0,X1,Y1,Z1          cylinder:X0,Y0,Z0,X1,Y1,Z1,R  (the ends of its axis)
+  torus:X,Y,Z,AX,AY,AZ,R,r       cone:X0,Y0,Z0,X1,Y1,Z1,R0,R1  (and the radius at each)
   plane:PX,PY,PZ,NX,NY,NZ        (the phase is behind the normal)
   spheres:FILE                   (a list of centres and radii)
+  formula:TEXT                   (comparisons in x, y and z, joined by and, or, not)
+After any one shape or file, in the order written:
+  @scale=S  @rotate=X,Y,Z,DEGREES  @translate=X,Y,Z
 
 Examples:
   Set the water in an OpenFOAM case from a surface in millimetres
     volfrac damBreak drop.stl --scale 0.001 --field alpha.water
   A bubble in a pool, to look at in ParaView
     volfrac tank.msh plane:0,0,0.7,0,0,1 --minus sphere:0.5,0.5,0.25,0.2 -o alpha.vtu
+  A wave around a turned pile
+    volfrac tank 'formula:z < 0.5 + 0.1*sin(2*pi*x)' --minus pile.stl@rotate=0,0,1,30 -o alpha.vtu
   Fill a tank to 40 %
     volfrac tank --fill-fraction 0.4 --up 0,0,1 --field alpha.water
   Air wherever there is neither water nor oil
@@ -48,7 +54,7 @@ pub struct Arguments {
     #[arg(required_unless_present = "completions", value_hint = ValueHint::AnyPath)]
     mesh: Option<PathBuf>,
 
-    /// An STL, OBJ, PLY, OFF, VTK or VTP file, or a shape; several are one phase
+    /// An STL, OBJ, PLY, OFF, VTK or VTP file, a shape or a formula; several are one phase
     #[arg(value_name = "SURFACE", value_hint = ValueHint::FilePath)]
     #[arg(value_parser = OsStringValueParser::new().try_map(Source::parse))]
     #[arg(required_unless_present_any = ["completions", "everywhere", "fill"])]
@@ -58,6 +64,11 @@ pub struct Arguments {
     #[arg(long, num_args = 1.., value_name = "SURFACE", value_hint = ValueHint::FilePath, help_heading = PHASE)]
     #[arg(value_parser = OsStringValueParser::new().try_map(Source::parse))]
     pub minus: Vec<Source>,
+
+    /// Keep the phase to the union of these surfaces, also when it is inverted
+    #[arg(long, num_args = 1.., value_name = "SURFACE", value_hint = ValueHint::FilePath, help_heading = PHASE)]
+    #[arg(value_parser = OsStringValueParser::new().try_map(Source::parse))]
+    pub within: Vec<Source>,
 
     /// Swap the phase and the rest
     #[arg(long, help_heading = PHASE)]
@@ -166,6 +177,10 @@ pub struct Arguments {
     #[arg(value_parser = OsStringValueParser::new().try_map(|path| values::file_ending(path, ".csv")))]
     pub wet_faces: Option<PathBuf>,
 
+    /// With --wet-faces, also write the centroid of each face's wet part
+    #[arg(long, requires = "wet_faces", help_heading = OUTPUT)]
+    pub wet_centroids: bool,
+
     /// Write the edges at which surface files are open or were repaired, for ParaView
     #[arg(long, value_name = "FILE.vtp", value_hint = ValueHint::FilePath, help_heading = OUTPUT)]
     #[arg(value_parser = OsStringValueParser::new().try_map(|path| values::file_ending(path, ".vtp")))]
@@ -188,6 +203,10 @@ impl Arguments {
     /// Only `--completions` goes without one.
     pub fn mesh(&self) -> &Path {
         self.mesh.as_deref().unwrap_or(Path::new(""))
+    }
+
+    pub fn sources(&self) -> impl Iterator<Item = &Source> {
+        self.surfaces.iter().chain(&self.minus).chain(&self.within)
     }
 
     pub fn written_fields(&self) -> impl Iterator<Item = &String> {

@@ -30,7 +30,7 @@ fn overwrites(output: &Path, input: &Path) -> Failure {
 
 /// The checks that need no file to be read.
 pub fn check_paths(arguments: &Arguments) -> Result<(), Failure> {
-    let bodies = arguments.surfaces.iter().chain(&arguments.minus).filter_map(Source::file);
+    let bodies = arguments.sources().filter_map(Source::file);
     let inputs: Vec<&Path> = bodies.chain([arguments.mesh()]).collect();
     let mut targets = Vec::new();
     for output in outputs(arguments) {

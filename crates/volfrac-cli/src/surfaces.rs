@@ -7,6 +7,7 @@ use crate::arguments::Arguments;
 use crate::failure::Failure;
 
 pub struct Surfaces {
+    within: Bodies,
     added: Bodies,
     removed: Bodies,
     scale: f64,
@@ -17,7 +18,7 @@ impl Surfaces {
         let placement = arguments.placement()?;
         let read = |sources| Bodies::read(sources, &placement, arguments.surface_options());
         let (added, removed) = (read(&arguments.surfaces)?, read(&arguments.minus)?);
-        Ok(Self { added, removed, scale: placement.scale() })
+        Ok(Self { within: read(&arguments.within)?, added, removed, scale: placement.scale() })
     }
 
     /// The surfaces, or without any everything, less those after `--minus`.
@@ -29,15 +30,28 @@ impl Surfaces {
         self.removed.as_slice().iter().map(NamedBody::phase).fold(added, Phase::difference)
     }
 
+    /// The part of a phase that is in the surfaces after `--within`.
+    pub fn confined<'a>(&'a self, phase: Phase<'a>) -> Phase<'a> {
+        match self.within.as_slice() {
+            [] => phase,
+            _ => self.within.phase().intersection(phase),
+        }
+    }
+
     /// What the surface encloses, if there is one and it is closed.
     pub fn enclosed_volume(&self) -> Option<f64> {
-        let ([body], []) = (self.added.as_slice(), self.removed.as_slice()) else { return None };
+        let [[], [body], []] = self.lists() else { return None };
         body.volume()
     }
 
-    /// A warning about [`Self::phase`], with the name of what it is about.
+    /// In the order in which the phase has them.
+    fn lists(&self) -> [&[NamedBody]; 3] {
+        [&self.within, &self.added, &self.removed].map(Bodies::as_slice)
+    }
+
+    /// A warning about the [confined](Self::confined) phase, with the name of what it is about.
     pub fn describe(&self, warning: &Warning) -> String {
-        let mut bodies = self.added.as_slice().iter().chain(self.removed.as_slice());
+        let mut bodies = self.lists().into_iter().flatten();
         match (warning.body().and_then(|body| bodies.nth(body)), warning) {
             (Some(body), Warning::MissesMesh { scale: Some(scale), .. }) if body.is_from_file() => {
                 format!("{}: {warning} (--scale {})", body.name(), (scale * self.scale) as f32)

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use volfrac::internal::exchange_numbers;
 use volfrac::io::{self, Column};
 use volfrac::ranks::{Communicator, agree};
-use volfrac::{CellId, FaceId, Mesh, Moments, Warning};
+use volfrac::{Moments, Warning};
 
 use crate::failure::Failure;
 use crate::input::Input;
@@ -21,61 +21,35 @@ pub struct Table<'a> {
 }
 
 impl Table<'_> {
-    fn per_cell<T: Send>(&self, value: impl Fn(&Moments, CellId) -> T + Sync) -> Option<Vec<T>> {
-        let moments = self.moments?;
-        Some(
-            (0..self.alpha.len())
-                .into_par_iter()
-                .map(|cell| value(moments, CellId::new(cell)))
-                .collect(),
-        )
-    }
-
     pub fn write(
         &self,
         output: &Output,
         input: Input<'_>,
         ranks: &impl Communicator,
     ) -> Result<(), Failure> {
-        let centroids = self.per_cell(|moments, cell| moments.phase_centroid(cell));
-        let areas = self.per_cell(|moments, cell| moments.interface_area(cell));
         let mut scalars = vec![("volume", self.volumes), ("alpha", self.alpha)];
         scalars.extend(self.distances.map(|distances| ("distance", distances)));
+        let areas = self.moments.map(|moments| ("area", moments.interface_areas()));
 
         if let Format::Vtu = output.format {
-            let normals =
-                self.per_cell(|moments, cell| moments.interface_normal(cell).unwrap_or_default());
-            let centres = self.per_cell(|moments, cell| {
-                moments.interface_centroid(cell).unwrap_or_else(|| moments.phase_centroid(cell))
+            let vectors = self.moments.into_iter().flat_map(|moments| {
+                [
+                    Column::vector("centroid", moments.phase_centroids()),
+                    Column::vector("interface_centroid", moments.interface_centroids()),
+                    Column::vector("interface_normal", moments.interface_normals()),
+                ]
             });
-            scalars.extend(areas.as_deref().map(|areas| ("area", areas)));
-            let vectors = [
-                ("centroid", &centroids),
-                ("interface_centroid", &centres),
-                ("interface_normal", &normals),
-            ];
-            let vectors = vectors
-                .into_iter()
-                .filter_map(|(name, values)| Some(Column::vector(name, values.as_ref()?)));
-            let columns: Vec<_> = scalars
-                .iter()
-                .map(|(name, values)| Column::scalar(name, values))
-                .chain(vectors)
-                .collect();
-            return Ok(io::write_vtu(&output.path, input.mesh(), &columns)?);
+            let scalars =
+                scalars.into_iter().chain(areas).map(|(name, values)| Column::scalar(name, values));
+            return Ok(io::write_vtu(
+                &output.path,
+                input.mesh(),
+                &Vec::from_iter(scalars.chain(vectors)),
+            )?);
         }
-        let components: Vec<Vec<f64>> = centroids
-            .iter()
-            .flat_map(|centroids| {
-                [0, 1, 2].map(|axis| centroids.iter().map(|point| point[axis]).collect())
-            })
-            .collect();
-        scalars.extend(
-            ["centroid_x", "centroid_y", "centroid_z"]
-                .into_iter()
-                .zip(components.iter().map(Vec::as_slice)),
-        );
-        scalars.extend(areas.as_deref().map(|areas| ("area", areas)));
+        let centroids = self.moments.map(|moments| centroid_columns(moments.phase_centroids()));
+        scalars.extend(centroids.iter().flatten().map(|(name, values)| (*name, values.as_slice())));
+        scalars.extend(areas);
         if ranks.size() == 1 {
             return write_csv(&output.path, scalars);
         }
@@ -124,10 +98,20 @@ fn write_gathered(
     agree(ranks, if ranks.rank() == 0 { write_csv(path, named) } else { Ok(()) })
 }
 
-pub fn write_wet_faces(path: &Path, input: Input<'_>, moments: &Moments) -> Result<(), Failure> {
-    let faces = (0..input.mesh().face_count()).into_par_iter().map(FaceId::new);
-    let wet: Vec<f64> = faces.map(|face| moments.wet_fraction(face)).collect();
-    Ok(io::write_face_csv(path, &[Column::scalar("wet_fraction", &wet)])?)
+pub fn write_wet_faces(
+    path: &Path,
+    moments: &Moments,
+    with_centroids: bool,
+) -> Result<(), Failure> {
+    let centroids = with_centroids.then(|| centroid_columns(moments.wet_centroids()));
+    let mut columns = vec![Column::scalar("wet_fraction", moments.wet_fractions())];
+    columns.extend(centroids.iter().flatten().map(|(name, values)| Column::scalar(name, values)));
+    Ok(io::write_face_csv(path, &columns)?)
+}
+
+fn centroid_columns(points: &[[f64; 3]]) -> [(&'static str, Vec<f64>); 3] {
+    let names = ["centroid_x", "centroid_y", "centroid_z"];
+    std::array::from_fn(|axis| (names[axis], points.iter().map(|point| point[axis]).collect()))
 }
 
 pub fn write_edges(path: &Path, warnings: &[Warning]) -> Result<(), Failure> {

@@ -6,9 +6,8 @@ use crate::values::Format;
 pub fn check(arguments: &Arguments) -> Result<(), &'static str> {
     let Arguments { field, distance_field, .. } = arguments;
     let wants_distance = arguments.distance.is_some() || distance_field.is_some();
-    let has_boundary = !arguments.everywhere || !arguments.minus.is_empty();
-    let has_file =
-        arguments.surfaces.iter().chain(&arguments.minus).any(|body| body.file().is_some());
+    let has_boundary = !arguments.everywhere || arguments.sources().next().is_some();
+    let has_file = arguments.sources().any(|body| body.file().is_some());
     let is_placed =
         arguments.scale.is_some() || arguments.translate.is_some() || !arguments.rotate.is_empty();
     let wants_vtu = arguments.output.iter().any(|output| matches!(output.format, Format::Vtu));
@@ -36,7 +35,7 @@ pub fn check(arguments: &Arguments) -> Result<(), &'static str> {
         (wants_distance && !has_boundary, "--everywhere has no surface to measure a distance from"),
         (
             is_placed && !has_file,
-            "--scale, --rotate and --translate move files only; give a shape in the mesh's coordinates",
+            "--scale, --rotate and --translate move files only; place a shape with @scale=, @rotate= and @translate= after it",
         ),
         (
             arguments.decomposed && wants_vtu,

@@ -115,14 +115,15 @@ impl<'a, C: Communicator> Work<'a, C> {
             .map(Amount::Volume)
             .or(arguments.fill_fraction.map(Amount::Fraction));
         if let Some((amount, up)) = amount.zip(arguments.up) {
-            let filling = immerser.fill_within(&phase, up, amount).map_err(named)?;
+            let container = self.surfaces.confined(phase.clone());
+            let filling = immerser.fill_within(container, up, amount).map_err(named)?;
             summary.fill = Some([filling.level(), filling.capacity()]);
             phase = phase.intersection(filling.plane());
         }
         if arguments.invert {
             phase = phase.complement();
         }
-        immerser.immerse(phase, arguments.choice()).map_err(named)
+        immerser.immerse(self.surfaces.confined(phase), arguments.choice()).map_err(named)
     }
 
     /// The edges are written first, since they show why `--strict` refuses.
@@ -177,7 +178,7 @@ impl<'a, C: Communicator> Work<'a, C> {
             summary.files.push(output.path.clone());
         }
         if let Some((path, moments)) = arguments.wet_faces.as_ref().zip(table.moments) {
-            tables::write_wet_faces(path, input, moments)?;
+            tables::write_wet_faces(path, moments, arguments.wet_centroids)?;
             summary.files.push(path.clone());
         }
         summary.ranks = ranks.size();

@@ -40,7 +40,7 @@ pub enum Error {
     NeedsSmca {},
 
     #[error(
-        "the implicit surface gives {value} at {point:?}; it must be finite throughout the mesh"
+        "a formula or an implicit surface gives {value} at {point:?}; it must be finite throughout the mesh"
     )]
     #[non_exhaustive]
     NonFiniteDistance { point: [f64; 3], value: f64 },
@@ -51,7 +51,7 @@ pub enum Error {
     #[non_exhaustive]
     TooSteep { point: [f64; 3], factor: f64 },
 
-    #[error("moments are not available {reason}; they need SMCI, and triangles, planes or boxes")]
+    #[error("moments are not available {reason}; they need SMCI")]
     #[non_exhaustive]
     NoMoments { reason: &'static str },
 
@@ -109,4 +109,14 @@ pub enum Error {
     #[error("{}: {reason}", folder.display())]
     #[non_exhaustive]
     BadCase { folder: std::path::PathBuf, reason: String },
+
+    #[error("formula, column {column}: {reason}")]
+    #[non_exhaustive]
+    BadFormula { column: usize, reason: String },
+
+    #[error(
+        "formula, column {column}: {function} is not defined at {point:?}, where it is given {argument:e}; bound its argument with max or min, or rule that place out with \"and\""
+    )]
+    #[non_exhaustive]
+    Undefined { function: &'static str, column: usize, argument: f64, point: [f64; 3] },
 }

@@ -21,8 +21,8 @@ use crate::{Error, Warning, pipeline};
 
 /// The fraction of each cell of `mesh` that lies in `phase`.
 ///
-/// `phase` is a reference to a [`Surface`](crate::Surface), [`Shape`](crate::Shape) or
-/// [`Implicit`](crate::Implicit), or a [`Phase`] that combines them; `method` is one of
+/// `phase` is a reference to a [`Surface`](crate::Surface), [`Shape`](crate::Shape),
+/// [`Formula`](crate::Formula) or [`Implicit`](crate::Implicit), or a [`Phase`] that combines them; `method` is one of
 /// [`Method`](crate::method). For options, or to immerse again, use an [`Immerser`].
 ///
 /// # Errors
@@ -106,7 +106,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         self
     }
 
-    /// Also computes the [`Moments`]. They need SMCI, and a phase of triangles, planes and boxes.
+    /// Also computes the [`Moments`]. They need SMCI.
     #[must_use]
     pub fn with_moments(mut self) -> Self {
         self.options.extras.moments = true;
@@ -121,8 +121,8 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     }
 
     /// Makes the domain periodic along up to three vectors: a body that leaves through one side
-    /// comes in at the other. Planes, implicit surfaces, and open surfaces wider than a period are
-    /// taken to be periodic already.
+    /// comes in at the other. Planes, formulas, functions, and open surfaces wider than a period
+    /// are taken to be periodic already.
     ///
     /// # Errors
     /// If a period is zero or not finite, or they are not independent.

@@ -19,7 +19,7 @@
 //! | To | Use |
 //! |---|---|
 //! | pass a mesh | [`PolyMesh`], or [`Mesh`] on a solver's own arrays |
-//! | describe the phase | [`Surface`], [`Shape`], [`Implicit`], and [`Phase`] to combine them |
+//! | describe the phase | [`Surface`], [`Shape`], [`Formula`], [`LevelSet`], [`Implicit`], and [`Phase`] to combine them |
 //! | read and write files | `io`, with the default feature `io` |
 //! | place and join files, and fill the fields of an OpenFOAM case | `files`, with the same feature |
 //! | get distances and moments, follow a moving surface, fill to a volume | [`Immerser`] |
@@ -74,7 +74,7 @@ pub use immersion::Immersion;
 pub use options::Extent;
 pub use outputs::Moments;
 pub use outputs::blend::{Blend, Blended};
-pub use phase::{Implicit, Phase, Placement, Shape, SignedDistance};
+pub use phase::{Formula, Implicit, LevelSet, Phase, Placement, Shape, SignedDistance};
 pub use pipeline::{Amount, Filling};
 pub use warning::Warning;
 

@@ -10,7 +10,7 @@ use crate::method::DEEPEST_AUTOMATIC_LEVEL;
 
 /// Something that the user should know about a result.
 ///
-/// `body` counts the surfaces, shapes and implicit surfaces of the [`Phase`](crate::Phase) from
+/// `body` counts the surfaces, shapes and other bodies of the [`Phase`](crate::Phase) from
 /// zero, in the order in which they were written.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -53,6 +53,11 @@ pub enum Warning {
     /// An open shell is wound inward, so the phase is all around it. This is only a note.
     #[non_exhaustive]
     Bubble { body: usize },
+
+    /// A smooth surface took too much work in `cells` cells, within the box `place`. Their α may be
+    /// off by more than 1e-10, and by an estimated `error` at most.
+    #[non_exhaustive]
+    WorkLimit { cells: usize, error: f64, place: [[f64; 3]; 2] },
 }
 
 impl Warning {
@@ -66,7 +71,9 @@ impl Warning {
             | Self::MostlyLeftOut { body }
             | Self::Bubble { body }
             | Self::MissesMesh { body, .. } => Some(body),
-            Self::LevelCapped { .. } | Self::OverlapUnresolved { .. } => None,
+            Self::LevelCapped { .. } | Self::OverlapUnresolved { .. } | Self::WorkLimit { .. } => {
+                None
+            }
         }
     }
 
@@ -155,6 +162,11 @@ impl fmt::Display for Warning {
             Self::LevelCapped { cells } => write!(
                 out,
                 "the automatic level was capped at {DEEPEST_AUTOMATIC_LEVEL} in {cells} cells, whose triangles have very short edges; give a level, or use SMCI"
+            ),
+            Self::WorkLimit { cells, error, place } => write!(
+                out,
+                "in {cells} cells within {} a formula or curved surface reached the limit of work, and the fraction may be off by up to {error:.0e}; it has detail far finer than those cells, or its gradient vanishes on the surface; refine the mesh there, or write it as several smooth parts",
+                Extents(*place)
             ),
             Self::OverlapUnresolved { cells } => write!(
                 out,

@@ -8,6 +8,7 @@ use super::smci::Kernel;
 use crate::Error;
 use crate::geometry::Bounds;
 use crate::options::Kernels;
+use crate::phase::smooth::Smooth;
 use crate::scene::{Primitive, Scene};
 
 /// A leaf of the scene's expression. A `holds` method says whether a region is wholly inside or
@@ -27,8 +28,13 @@ pub(crate) trait Leaf: Sync {
         points.par_iter().map(|&point| self.distance(point.into())).collect()
     }
 
-    /// How much of a cell or a convex piece is inside, if the leaf has an exact kernel.
+    /// How much of a cell or a convex piece is inside, if the leaf has a closed form.
     fn integrate(&self, _piece: &Piece<'_>, _buffers: &mut Buffers) -> Option<Portion> {
+        None
+    }
+
+    /// The function that is zero on its boundary, if that is one curved surface.
+    fn smooth(&self) -> Option<&dyn Smooth> {
         None
     }
 
@@ -38,14 +44,24 @@ pub(crate) trait Leaf: Sync {
     }
 }
 
+impl Primitive<'_> {
+    /// `None` for a surface, which the scene holds.
+    #[inline]
+    pub(super) fn leaf(&self) -> Option<&dyn Leaf> {
+        match self {
+            Self::Solid(solid) => Some(solid),
+            Self::Surface => None,
+            Self::Implicit(function) => Some(function),
+            Self::Curved(curved) => Some(&**curved),
+            Self::Formula(formula) => Some(&**formula),
+        }
+    }
+}
+
 impl Scene<'_> {
     #[inline]
     pub(crate) fn leaf(&self, leaf: u32) -> &dyn Leaf {
-        match &self.leaves[leaf as usize] {
-            Primitive::Solid(solid) => solid,
-            Primitive::Surface => &self.surfaces[leaf as usize],
-            Primitive::Implicit(function) => function,
-        }
+        self.leaves[leaf as usize].leaf().unwrap_or_else(|| &self.surfaces[leaf as usize])
     }
 }
 

@@ -1,28 +1,32 @@
 //! What the phase makes of one cell of the band.
 
+mod domain;
+mod formula;
 mod implicit;
-mod interface;
 mod leaf;
+mod moments;
 mod overlap;
 mod rim;
 mod shapes;
 mod smca;
 mod smci;
+mod sums;
 mod surface;
 
+pub(crate) use domain::check_domains;
 pub(crate) use leaf::Leaf;
+use moments::Integrator;
+pub(crate) use moments::{CellMoments, WetFace};
 use overlap::Overlap;
 use smca::Approximator;
-use smci::Integrator;
-pub(crate) use smci::{CellMoments, WetFace};
 pub(crate) use surface::LoadedCell;
 
 use crate::Error;
 use crate::context::Context;
-use crate::geometry::magnitude;
 use crate::geometry::tolerance::TOUCH;
+use crate::geometry::{Bounds, magnitude};
 use crate::method::Algorithm;
-use crate::scene::{Node, Scene, expression};
+use crate::scene::{Node, Primitive, Scene, expression};
 
 /// A cell of the band, with all that may cut it.
 #[derive(Clone, Copy)]
@@ -70,6 +74,8 @@ pub(crate) struct Cuts {
     pub(crate) capped: usize,
     /// Cells whose overlap exceeded its budget.
     pub(crate) unresolved: usize,
+    /// Cells in which a smooth surface reached the limit of work: each with its box and error.
+    pub(crate) overworked: Vec<(Bounds, f64)>,
 }
 
 impl Cuts {
@@ -82,6 +88,7 @@ impl Cuts {
             all.met.extend(part.met);
             all.tetrahedra += part.tetrahedra;
             all.capped += part.capped;
+            all.overworked.extend(part.overworked);
             all.unresolved += part.unresolved;
         }
         all
@@ -98,12 +105,13 @@ pub(crate) struct Cutter<'a> {
     rest: Vec<Node>,
     overlap: Overlap<'a>,
     smca: Approximator<'a>,
-    integrator: Integrator,
+    integrator: Integrator<'a>,
 }
 
 impl<'a> Cutter<'a> {
     pub(crate) fn new(context: &'a Context<'a>, scene: &'a Scene<'a>, seeds: Seeds) -> Self {
-        let (loaded, (rest, integrator)) = (LoadedCell::new(context, scene), Default::default());
+        let (loaded, rest, integrator) =
+            (LoadedCell::new(context, scene), Vec::new(), Integrator::new(context, scene));
         let (overlap, smca) =
             (Overlap::new(scene, context.options.kernels), Approximator::new(context, scene));
         Self { context, scene, seeds, loaded, rest, overlap, smca, integrator }
@@ -123,14 +131,13 @@ impl<'a> Cutter<'a> {
             cuts.cells.push(InterfaceCell { cell: cell as u32, entry, alpha, volume, plain_faces });
         }
         if self.context.extras.moments {
-            let triangles =
-                interface::triangles(self.context, self.scene, &mut self.loaded, candidate);
-            let shape = &self.loaded.shape;
-            if self.integrator.integrate(self.context, cell, shape, triangles) {
-                let fractions = alpha.as_ref().map_or(&[0.0, 1.0][..], std::slice::from_ref);
-                let moments = |&alpha| self.integrator.moments(cells.id(cell), shape, alpha);
-                cuts.moments.extend(fractions.iter().map(moments));
-            }
+            self.integrator.integrate(
+                &mut self.loaded,
+                candidate,
+                alpha,
+                &mut self.overlap,
+                cuts,
+            )?;
         }
         Ok(())
     }
@@ -144,8 +151,14 @@ impl<'a> Cutter<'a> {
     ) -> Result<Option<f64>, Error> {
         let Self { scene, loaded, rest, .. } = self;
         let (mut tolerance, mut exact, mut is_missed) = (None, None, false);
+        let is_lone_formula = matches!(*candidate.expression, [Node::Leaf { leaf, .. }] if matches!(scene.leaves[leaf as usize], Primitive::Curved(_)))
+            && self.context.algorithm == Algorithm::Smci;
         rest.clear();
         let whole = expression::narrow(candidate.expression, rest, &mut |leaf| {
+            // The column rule asks this of a lone formula itself.
+            if is_lone_formula {
+                return None;
+            }
             let Some(surface) = scene.surface(leaf) else {
                 let tolerance = *tolerance.get_or_insert_with(|| TOUCH * magnitude(&loaded.shape));
                 return scene.leaf(leaf).holds_hull(
@@ -170,6 +183,7 @@ impl<'a> Cutter<'a> {
             exact = fraction.map(|alpha| (leaf, alpha)).or(exact);
             fraction.is_none().then(|| loaded.is_inside(surface))
         });
+        let whole = whole.or_else(|| expression::collapse(rest));
         if is_missed || whole.is_some() {
             return Ok(whole.map(f64::from));
         }
@@ -184,7 +198,7 @@ impl<'a> Cutter<'a> {
                 }
             }
             (Algorithm::Smci, ..) => {
-                self.overlap.fraction(loaded, Candidate { expression: rest, ..candidate }, cuts)
+                self.overlap.fraction(loaded, Candidate { expression: rest, ..candidate }, cuts)?
             }
             (Algorithm::Smca(refinement), ..) => {
                 self.smca.fraction(&loaded.shape, rest, refinement, cuts)?

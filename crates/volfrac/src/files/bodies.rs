@@ -1,16 +1,15 @@
 //! Sources, read and joined.
 
-use std::path::Path;
-
 use rayon::prelude::*;
 use surface_octree::{Soup, Surface, SurfaceOptions};
 
-use super::source::{Origin, Source};
+use super::source::{Origin, PlacedFile, Source};
 use crate::Error;
-use crate::phase::{Phase, Placement, Shape};
+use crate::phase::{Formula, Phase, Placement, Shape};
 
-/// The bodies of some [`Source`]s: each shape and list of spheres, and then one surface for all the
-/// triangle files. One body may span several files, so those are repaired together.
+/// The bodies of some [`Source`]s: each shape, formula and list of spheres, and then one surface
+/// for all the triangle files with the same steps. One body may span several files, so those are
+/// repaired together.
 #[derive(Clone, Debug)]
 pub struct Bodies(Vec<NamedBody>);
 
@@ -26,10 +25,11 @@ enum Content {
     Surface(Box<Surface>),
     Spheres(Shape),
     Shape(Shape),
+    Formula(Formula),
 }
 
 impl Bodies {
-    /// `placement` moves what is in files. Shapes given as text stay where they are.
+    /// `placement` moves what is in files, before their own steps. Shapes and formulas stay.
     ///
     /// # Errors
     /// If a file cannot be read, or holds no valid body.
@@ -38,24 +38,29 @@ impl Bodies {
         placement: &Placement,
         options: SurfaceOptions,
     ) -> Result<Self, Error> {
-        let (mut bodies, mut files) = (Vec::new(), Vec::new());
+        let (mut bodies, mut groups) = (Vec::new(), Vec::<Vec<&PlacedFile>>::new());
         for Source(origin) in sources {
+            let named = |text: &String, content| NamedBody { name: text.clone(), content };
             match origin {
-                Origin::Triangles(path) => files.push(path.as_path()),
-                Origin::Spheres(path) => bodies.push(read_spheres(path, placement)?),
-                Origin::Shape { text, shape } => bodies
-                    .push(NamedBody { name: text.clone(), content: Content::Shape(shape.clone()) }),
+                Origin::Triangles(file) => {
+                    match groups.iter_mut().find(|group| group[0].placement == file.placement) {
+                        Some(group) => group.push(file),
+                        None => groups.push(vec![file]),
+                    }
+                }
+                Origin::Spheres(file) => bodies.push(read_spheres(file, placement)?),
+                Origin::Shape { text, shape } => {
+                    bodies.push(named(text, Content::Shape(shape.clone())))
+                }
+                Origin::Formula { text, formula } => {
+                    bodies.push(named(text, Content::Formula(formula.clone())))
+                }
             }
         }
-        let soups: Vec<_> = files.par_iter().map(|path| read_soup(path, placement)).collect();
-        let mut soups = soups.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter();
-        if let Some(mut soup) = soups.next() {
-            let name = list(&files);
-            let surface = soups
-                .try_for_each(|other| soup.append(other))
-                .and_then(|()| Surface::from_soup(soup, options));
-            let surface = surface.map_err(|cause| in_body(&name, cause))?;
-            bodies.push(NamedBody { name, content: Content::Surface(Box::new(surface)) });
+        let surfaces: Vec<_> =
+            groups.par_iter().map(|files| read_surface(files, placement, options)).collect();
+        for surface in surfaces {
+            bodies.extend(surface?);
         }
         Ok(Self(bodies))
     }
@@ -79,7 +84,7 @@ impl NamedBody {
 
     /// Whether it was read from files, and so placed.
     pub fn is_from_file(&self) -> bool {
-        !matches!(self.content, Content::Shape(_))
+        !matches!(self.content, Content::Shape(_) | Content::Formula(_))
     }
 
     /// The body as a phase.
@@ -87,6 +92,7 @@ impl NamedBody {
         match &self.content {
             Content::Surface(surface) => surface.as_ref().into(),
             Content::Spheres(shape) | Content::Shape(shape) => shape.into(),
+            Content::Formula(formula) => formula.into(),
         }
     }
 
@@ -95,6 +101,7 @@ impl NamedBody {
         match &self.content {
             Content::Surface(surface) => surface.volume(),
             Content::Spheres(shape) | Content::Shape(shape) => shape.volume(),
+            Content::Formula(_) => None,
         }
     }
 }
@@ -103,26 +110,40 @@ fn in_body(name: impl ToString, cause: impl Into<Error>) -> Error {
     Error::InBody { name: name.to_string(), cause: Box::new(cause.into()) }
 }
 
-fn read_soup(path: &Path, placement: &Placement) -> Result<Soup, Error> {
-    let soup = volfrac_io::read_soup(path)?;
-    if *placement == Placement::default() {
+fn read_surface(
+    files: &[&PlacedFile],
+    placement: &Placement,
+    options: SurfaceOptions,
+) -> Result<Option<NamedBody>, Error> {
+    let soups: Vec<_> = files.par_iter().map(|file| read_soup(file, placement)).collect();
+    let mut soups = soups.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter();
+    let (Some(mut soup), name) = (soups.next(), list(files)) else { return Ok(None) };
+    let surface = soups
+        .try_for_each(|other| soup.append(other))
+        .and_then(|()| Surface::from_soup(soup, options));
+    let surface = surface.map_err(|cause| in_body(&name, cause))?;
+    Ok(Some(NamedBody { name, content: Content::Surface(Box::new(surface)) }))
+}
+
+fn read_soup(file: &PlacedFile, placement: &Placement) -> Result<Soup, Error> {
+    let (soup, placement) = (volfrac_io::read_soup(&file.path)?, placement.then(&file.placement));
+    if placement == Placement::default() {
         return Ok(soup);
     }
-    soup.map_vertices(|vertex| placement.apply(vertex))
-        .map_err(|cause| in_body(path.display(), cause))
+    soup.map_vertices(|vertex| placement.apply(vertex)).map_err(|cause| in_body(&file.name, cause))
 }
 
-fn read_spheres(path: &Path, placement: &Placement) -> Result<NamedBody, Error> {
+fn read_spheres(file: &PlacedFile, placement: &Placement) -> Result<NamedBody, Error> {
+    let placement = placement.then(&file.placement);
     let place = |(centre, radius)| (placement.apply(centre), placement.scale() * radius);
-    let shape = Shape::spheres(volfrac_io::read_spheres(path)?.into_iter().map(place));
-    let shape = shape.map_err(|cause| in_body(path.display(), cause))?;
-    Ok(NamedBody { name: path.display().to_string(), content: Content::Spheres(shape) })
+    let shape = Shape::spheres(volfrac_io::read_spheres(&file.path)?.into_iter().map(place));
+    let shape = shape.map_err(|cause| in_body(&file.name, cause))?;
+    Ok(NamedBody { name: file.name.clone(), content: Content::Spheres(shape) })
 }
 
-fn list(files: &[&Path]) -> String {
+fn list(files: &[&PlacedFile]) -> String {
     const SHOWN: usize = 4;
-    let names: Vec<String> =
-        files.iter().take(SHOWN).map(|path| path.display().to_string()).collect();
+    let names: Vec<&str> = files.iter().take(SHOWN).map(|file| file.name.as_str()).collect();
     match files.len() - names.len() {
         0 => names.join(" + "),
         more => format!("{} + {more} more", names.join(" + ")),

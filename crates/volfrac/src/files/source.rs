@@ -1,11 +1,11 @@
-//! A body as a user names it: a file or a shape.
+//! A body as a user names it: a file, a shape or a formula.
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use crate::Error;
-use crate::phase::Shape;
-use crate::phase::text::KINDS;
+use crate::phase::text::{KINDS, placement};
+use crate::phase::{Formula, Placement, Shape};
 
 /// Where a body comes from. Nothing is read until it is passed to [`Bodies::read`](super::Bodies::read).
 #[derive(Clone, Debug)]
@@ -13,42 +13,80 @@ pub struct Source(pub(super) Origin);
 
 #[derive(Clone, Debug)]
 pub(super) enum Origin {
-    Triangles(PathBuf),
-    Spheres(PathBuf),
+    Triangles(PlacedFile),
+    Spheres(PlacedFile),
     Shape { text: String, shape: Shape },
+    Formula { text: String, formula: Formula },
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct PlacedFile {
+    pub(super) path: PathBuf,
+    /// As it was written, with its steps.
+    pub(super) name: String,
+    pub(super) placement: Placement,
 }
 
 impl Source {
-    /// A surface file, `spheres:FILE`, or the text of a [`Shape`]. A file that exists comes first.
+    /// A surface file, `spheres:FILE`, `formula:TEXT`, or the text of a [`Shape`]. Each may end in
+    /// the steps that place a shape, such as `@scale=2`. A file that exists comes first.
     ///
     /// # Errors
-    /// If the text looks like a shape, and is not a valid one.
+    /// If the text looks like a shape or a formula, and is not a valid one.
     pub fn parse(text: impl AsRef<OsStr>) -> Result<Self, Error> {
-        let path = PathBuf::from(text.as_ref());
-        let text = path.to_string_lossy().into_owned();
+        let (path, text) = (Path::new(text.as_ref()), text.as_ref().to_string_lossy().into_owned());
         let Some((kind, rest)) = text.split_once(':').filter(|_| !path.exists()) else {
-            return Ok(Self(Origin::Triangles(path)));
+            return Ok(Self(Origin::Triangles(PlacedFile::parse(path)?)));
         };
         Ok(Self(match kind.to_ascii_lowercase().as_str() {
-            "spheres" => Origin::Spheres(rest.into()),
+            "spheres" => Origin::Spheres(PlacedFile::parse(Path::new(rest))?),
+            "formula" => {
+                let formula = match rest.split_once('@') {
+                    Some((formula, steps)) => Formula::new(formula)?.placed(&placement(steps)?)?,
+                    None => Formula::new(rest)?,
+                };
+                Origin::Formula { formula, text }
+            }
             kind if KINDS.contains(&kind) => Origin::Shape { shape: text.parse()?, text },
-            _ if rest.contains(',') && !text.contains(['/', '\\']) => {
-                let [others @ .., last] = KINDS;
+            _ if rest.contains([',', '<', '>'])
+                && !text.contains(['/', '\\'])
+                && before_steps(&text).is_none() =>
+            {
                 let reason = format!(
-                    "there is no such file or shape; the shapes are {} and {last}",
-                    others.join(", ")
+                    "there is no such file or shape; the shapes are {} and formula",
+                    KINDS.join(", ")
                 );
                 return Err(Error::BadText { reason });
             }
-            _ => Origin::Triangles(path),
+            _ => Origin::Triangles(PlacedFile::parse(path)?),
         }))
     }
 
     /// The file that it will read, if any.
     pub fn file(&self) -> Option<&Path> {
         match &self.0 {
-            Origin::Triangles(path) | Origin::Spheres(path) => Some(path),
-            Origin::Shape { .. } => None,
+            Origin::Triangles(file) | Origin::Spheres(file) => Some(&file.path),
+            Origin::Shape { .. } | Origin::Formula { .. } => None,
         }
     }
+}
+
+impl PlacedFile {
+    fn parse(path: &Path) -> Result<Self, Error> {
+        let name = path.display().to_string();
+        let (path, placement) = match before_steps(&name).filter(|_| !path.exists()) {
+            Some((file, steps)) => (file.into(), placement(steps)?),
+            None => (path.into(), Placement::default()),
+        };
+        Ok(Self { path, name, placement })
+    }
+}
+
+/// A file and its steps. The file's own name may have an @, so the longest that exists is taken.
+fn before_steps(text: &str) -> Option<(&str, &str)> {
+    let splits = || text.match_indices('@').map(|(at, _)| (&text[..at], &text[at + 1..]));
+    let existing = splits().rfind(|(file, _)| Path::new(file).is_file());
+    existing.or_else(|| {
+        splits().find(|(_, steps)| placement(steps).is_ok()).filter(|(file, _)| !file.contains(','))
+    })
 }

@@ -14,6 +14,8 @@ pub(crate) struct Convex {
     points: Vec<DVec3>,
     /// Half-edge `3 v + k` leaves vertex `v`; this is the one that comes back along the same edge.
     twins: Vec<usize>,
+    /// That of each half-edge's face; empty if no face has one.
+    labels: Vec<u32>,
 }
 
 /// The half-edge that follows, round its face, the one whose twin is given.
@@ -22,12 +24,14 @@ fn turn(twin: usize) -> usize {
 }
 
 impl Convex {
+    const UNLABELLED: u32 = u32::MAX;
+
     fn from_neighbours<const N: usize>(points: [DVec3; N], neighbours: [[usize; 3]; N]) -> Self {
         let twin = |edge: usize| {
             let other = neighbours[edge / 3][edge % 3];
             3 * other + neighbours[other].iter().take_while(|&&back| back != edge / 3).count()
         };
-        Self { points: points.to_vec(), twins: (0..3 * N).map(twin).collect() }
+        Self { points: points.to_vec(), twins: (0..3 * N).map(twin).collect(), labels: Vec::new() }
     }
 
     pub(crate) fn cuboid(bounds: Bounds) -> Self {
@@ -44,6 +48,29 @@ impl Convex {
     /// The corners must have a positive determinant.
     fn tetrahedron(corners: [DVec3; 4]) -> Self {
         Self::from_neighbours(corners, [[1, 2, 3], [0, 3, 2], [0, 1, 3], [0, 2, 1]])
+    }
+
+    /// The tetrahedron over a triangle, which gets the label, and its sign; `None` if it is flat.
+    pub(crate) fn cone(
+        apex: DVec3,
+        [a, b, c]: [DVec3; 3],
+        label: Option<u32>,
+    ) -> Option<(Self, f64)> {
+        let (mut cone, sign) = match normal([a, b, c]).dot(a - apex) {
+            0.0 => return None,
+            0.0.. => (Self::tetrahedron([apex, a, b, c]), 1.0),
+            _ => (Self::tetrahedron([apex, a, c, b]), -1.0),
+        };
+        if let Some(label) = label {
+            let is_on_base = |edge: usize| {
+                let next = turn(cone.twins[edge]);
+                edge >= 3 && next >= 3 && cone.twins[next] >= 3
+            };
+            cone.labels = (0..12)
+                .map(|edge| if is_on_base(edge) { label } else { Self::UNLABELLED })
+                .collect();
+        }
+        Some((cone, sign))
     }
 
     /// The cell as a sum of convex pieces, each with its sign: one if it is convex, else tetrahedra.
@@ -66,12 +93,7 @@ impl Convex {
             }
         }
         let apex = mean(corners);
-        let tetrahedron = |[a, b, c]: [DVec3; 3]| match normal([a, b, c]).dot(a - apex) {
-            0.0 => None,
-            0.0.. => Some((Self::tetrahedron([apex, a, b, c]), 1.0)),
-            _ => Some((Self::tetrahedron([apex, a, c, b]), -1.0)),
-        };
-        cell.triangles().filter_map(tetrahedron).collect()
+        cell.triangles().filter_map(|triangle| Self::cone(apex, triangle, None)).collect()
     }
 
     /// The cell as a union of convex pieces, none of which reaches outside it.
@@ -168,11 +190,19 @@ impl Convex {
             (twins[leaves + 1], twins[returns + 2]) = (returns + 2, leaves + 1);
         }
         debug_assert!(twins.iter().enumerate().all(|(edge, &twin)| twins[twin] == edge));
-        Self { points, twins }
+        let mut labels = Vec::new();
+        if !self.labels.is_empty() {
+            let around =
+                |edge: usize| [self.labels[self.twins[edge]], self.labels[edge], Self::UNLABELLED];
+            labels.extend(
+                kept_edges().map(|edge| self.labels[edge]).chain(cut_edges().flat_map(around)),
+            );
+        }
+        Self { points, twins, labels }
     }
 
-    /// Visits each face's vertices, anticlockwise from outside.
-    pub(crate) fn for_each_face(&self, mut visit: impl FnMut(&[usize])) {
+    /// Visits each face's vertices, anticlockwise from outside, with its label.
+    fn for_each_face(&self, mut visit: impl FnMut(&[usize], u32)) {
         let (mut is_done, mut face) = (vec![false; self.twins.len()], Vec::with_capacity(8));
         for first in 0..self.twins.len() {
             let mut edge = first;
@@ -182,14 +212,23 @@ impl Convex {
                 edge = turn(self.twins[edge]);
             }
             if face.len() >= 3 {
-                visit(&face);
+                visit(&face, self.labels.get(first).copied().unwrap_or(Self::UNLABELLED));
             }
         }
     }
 
+    /// Those of the faces, in the order in which they are written.
+    pub(crate) fn labels(&self) -> Vec<u32> {
+        let mut labels = Vec::new();
+        self.for_each_face(|_, label| labels.push(label));
+        labels
+    }
+
     pub(crate) fn write_to(&self, origin: DVec3, polyhedron: &mut Polyhedron) {
         polyhedron.clear(origin);
-        self.for_each_face(|face| polyhedron.push(face.iter().map(|&vertex| self.points[vertex])));
+        self.for_each_face(|face, _| {
+            polyhedron.push(face.iter().map(|&vertex| self.points[vertex]))
+        });
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod cell;
 mod convex;
+mod interval;
 mod periods;
 mod plane;
 mod sum;
@@ -11,6 +12,7 @@ use glam::DVec3;
 
 pub(crate) use cell::*;
 pub(crate) use convex::Convex;
+pub(crate) use interval::Interval;
 pub(crate) use periods::{Closure, Periods};
 pub(crate) use plane::Plane;
 pub(crate) use sum::VolumeSum;

@@ -44,6 +44,35 @@ pub(crate) const ABOVE_NOISE: f64 = 1000.0;
 /// Normals that cancel to this part of their area, as those of a whole drop do, have no direction.
 pub(crate) const CANCELLED_NORMALS: f64 = 1e-10;
 
+// Smooth surfaces.
+
+/// The most by which a formula's α may be wrong without a warning.
+pub(crate) const FORMULA_ERROR: f64 = 1e-10;
+/// The part of a cell that one fit of its surface may get wrong, and the same for moments, whose
+/// areas feel it more where the surface meets a face at a slant.
+pub(crate) const FIT_ERROR: [f64; 2] = [2e-12, 2e-14];
+/// However small a piece is, it may have this part of that error, so that singular points end.
+pub(crate) const LEAST_SHARE: f64 = 1e-2;
+/// The part of a fit's error that each part of a face may add.
+pub(crate) const PART_OF_A_FIT: f64 = 0.1;
+/// The terms beyond a fit are taken to be at least this part of its last, however fast those fell.
+pub(crate) const TRUSTED_DECAY: f64 = 1.0 / 30.0;
+/// A gradient that turns by less in a box, in radians, leaves a single sheet there,
+pub(crate) const GENTLE: f64 = 0.7;
+/// and by less than this, one with a single point nearest to most others.
+pub(crate) const FLAT_SHEET: f64 = 0.25;
+/// A slope that changes by less than this part of itself is steady enough for Newton's method.
+pub(crate) const STEADY_SLOPE: f64 = 0.7;
+/// After a step of Newton's method this short, in sizes of the piece, the error is rounding.
+pub(crate) const ROOT_STEP: f64 = 1e-8;
+/// A sine or an exponential whose argument spans more may hide from ten samples.
+pub(crate) const UNSEEN_ARGUMENT: f64 = 12.0;
+/// Second derivatives, and the slopes of a user's function, may exceed their samples by these factors.
+pub(crate) const SAMPLED_BEND: f64 = 1.5;
+pub(crate) const SAMPLED_SPREAD: f64 = 3.0;
+/// The samples of a user's function are believed in a box of at most this part of the mesh's size.
+pub(crate) const SAMPLED_BOX: f64 = 1.0 / 15.0;
+
 // Open surfaces: judgements of what was meant.
 
 /// A rim this near to a wall, as a part of the largest coordinate, is on it to single precision,

@@ -38,6 +38,7 @@ pub(crate) trait AnyMesh: Send + Sync {
     fn cell_points(&self, cell: CellId, points: &mut Vec<PointId>);
     fn face_corners(&self, face: FaceId, corners: &mut Vec<DVec3>);
     fn face_area(&self, face: FaceId) -> [f64; 3];
+    fn face_centre(&self, face: FaceId) -> [f64; 3];
     fn face_cells(&self, face: FaceId) -> (CellId, Option<CellId>);
 }
 
@@ -157,6 +158,10 @@ impl<M: Mesh> AnyMesh for Borrowed<'_, M> {
 
     fn face_area(&self, face: FaceId) -> [f64; 3] {
         mesh_core::face_area(self.mesh, face)
+    }
+
+    fn face_centre(&self, face: FaceId) -> [f64; 3] {
+        mesh_core::face_centre(self.mesh, face)
     }
 
     fn face_cells(&self, face: FaceId) -> (CellId, Option<CellId>) {

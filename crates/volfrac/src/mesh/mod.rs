@@ -37,7 +37,7 @@ impl<'a> IndexedMesh<'a> {
 
 /// Unlike `get_or_init` this holds no lock while `make` runs: a thread that waits inside rayon
 /// may pick up another immersion on the same mesh, and would then wait for itself.
-fn initialised<T>(slot: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
+pub(crate) fn initialised<T>(slot: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
     slot.get().unwrap_or_else(|| {
         let value = make();
         slot.get_or_init(|| value)

@@ -174,6 +174,18 @@ impl CellTree {
         );
     }
 
+    /// Visits every cell whose box passes a test, as those of the nodes above it must.
+    pub(crate) fn for_each_where(
+        &self,
+        passes: impl Fn(Bounds) -> bool,
+        mut visit: impl FnMut(usize),
+    ) {
+        self.for_each_position(
+            |small| passes(self.frame.restore(small)),
+            |position| visit(self.cell_at(position)),
+        );
+    }
+
     /// Visits every cell whose box a triangle meets or grazes, and few others. It may be a segment.
     pub(crate) fn for_each_meeting(&self, triangle: [DVec3; 3], mut visit: impl FnMut(usize)) {
         let margin = self.graze(Bounds::of(triangle));

@@ -1,6 +1,7 @@
 //! The phase's centroid, the interface, and the wet part of each face.
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
@@ -10,13 +11,27 @@ use sign_diffusion::Sign;
 
 use crate::cut::{CellMoments, WetFace};
 use crate::geometry::tolerance::CANCELLED_NORMALS;
-use crate::mesh::AnyMesh;
+use crate::mesh::{AnyMesh, initialised};
 
 /// The moments of the cells and faces that the interface meets, in order.
 #[derive(Clone, Default)]
 pub(crate) struct MomentTable {
     cells: Vec<CellMoments>,
     faces: Vec<WetFace>,
+    slices: Slices,
+}
+
+/// The values of all cells or all faces, each made when it is first asked for.
+#[derive(Clone, Default)]
+struct Slices {
+    phase_centroids: OnceLock<Vec<[f64; 3]>>,
+    interface_areas: OnceLock<Vec<f64>>,
+    interface_area_vectors: OnceLock<Vec<[f64; 3]>>,
+    interface_normals: OnceLock<Vec<[f64; 3]>>,
+    interface_centroids: OnceLock<Vec<[f64; 3]>>,
+    wet_fractions: OnceLock<Vec<f64>>,
+    wet_area_vectors: OnceLock<Vec<[f64; 3]>>,
+    wet_centroids: OnceLock<Vec<[f64; 3]>>,
 }
 
 impl MomentTable {
@@ -31,7 +46,7 @@ impl MomentTable {
         // Both cells of a face agree on it to rounding; the owner's word is kept.
         faces.par_sort_unstable_by_key(|wet| (wet.face, !wet.by_owner));
         faces.dedup_by_key(|wet| wet.face);
-        Self { cells, faces }
+        Self { cells, faces, slices: Slices::default() }
     }
 }
 
@@ -43,7 +58,8 @@ impl MomentTable {
 /// mesh's boundary there is no interface, and the wall is wet. So in every cell
 /// the outward wet area vectors of the faces and the interface's area vector sum to zero.
 ///
-/// The methods panic if the mesh has no such cell or face.
+/// The methods for one cell or face panic if the mesh has no such one. Those in the plural give a
+/// slice over all, which is made on first use and kept with the immersion.
 #[derive(Clone, Copy)]
 pub struct Moments<'a> {
     mesh: &'a dyn AnyMesh,
@@ -110,6 +126,74 @@ impl<'a> Moments<'a> {
     pub fn wet_area_vector(&self, face: FaceId) -> [f64; 3] {
         let whole = || self.wet_fraction(face) * DVec3::from(self.mesh.face_area(face));
         self.of_face(face).map_or_else(whole, |wet| wet.area_vector).into()
+    }
+
+    /// The centroid of the wet part of the face; that of the face itself if it is all wet or dry.
+    pub fn wet_centroid(&self, face: FaceId) -> [f64; 3] {
+        let cut = self.of_face(face).filter(|wet| wet.fraction.fract() != 0.0);
+        cut.map_or_else(|| self.mesh.face_centre(face), |wet| wet.centroid.into())
+    }
+
+    /// The [`phase_centroid`](Self::phase_centroid) of each cell.
+    pub fn phase_centroids(&self) -> &'a [[f64; 3]] {
+        self.per_cell(&self.table.slices.phase_centroids, Self::phase_centroid)
+    }
+
+    /// The [`interface_area`](Self::interface_area) of each cell.
+    pub fn interface_areas(&self) -> &'a [f64] {
+        self.per_cell(&self.table.slices.interface_areas, Self::interface_area)
+    }
+
+    /// The [`interface_area_vector`](Self::interface_area_vector) of each cell.
+    pub fn interface_area_vectors(&self) -> &'a [[f64; 3]] {
+        self.per_cell(&self.table.slices.interface_area_vectors, Self::interface_area_vector)
+    }
+
+    /// The [`interface_normal`](Self::interface_normal) of each cell, or zero.
+    pub fn interface_normals(&self) -> &'a [[f64; 3]] {
+        self.per_cell(&self.table.slices.interface_normals, |own, cell| {
+            own.interface_normal(cell).unwrap_or_default()
+        })
+    }
+
+    /// The [`interface_centroid`](Self::interface_centroid) of each cell, or else the phase's.
+    pub fn interface_centroids(&self) -> &'a [[f64; 3]] {
+        self.per_cell(&self.table.slices.interface_centroids, |own, cell| {
+            own.interface_centroid(cell).unwrap_or_else(|| own.phase_centroid(cell))
+        })
+    }
+
+    /// The [`wet_fraction`](Self::wet_fraction) of each face.
+    pub fn wet_fractions(&self) -> &'a [f64] {
+        self.per_face(&self.table.slices.wet_fractions, Self::wet_fraction)
+    }
+
+    /// The [`wet_area_vector`](Self::wet_area_vector) of each face.
+    pub fn wet_area_vectors(&self) -> &'a [[f64; 3]] {
+        self.per_face(&self.table.slices.wet_area_vectors, Self::wet_area_vector)
+    }
+
+    /// The [`wet_centroid`](Self::wet_centroid) of each face.
+    pub fn wet_centroids(&self) -> &'a [[f64; 3]] {
+        self.per_face(&self.table.slices.wet_centroids, Self::wet_centroid)
+    }
+
+    fn per_cell<T: Send>(
+        &self,
+        slot: &'a OnceLock<Vec<T>>,
+        value: fn(&Self, CellId) -> T,
+    ) -> &'a [T] {
+        let cells = (0..self.alpha.len()).into_par_iter().map(CellId::new);
+        initialised::<Vec<T>>(slot, || cells.map(|cell| value(self, cell)).collect())
+    }
+
+    fn per_face<T: Send>(
+        &self,
+        slot: &'a OnceLock<Vec<T>>,
+        value: fn(&Self, FaceId) -> T,
+    ) -> &'a [T] {
+        let faces = (0..self.mesh.face_count()).into_par_iter().map(FaceId::new);
+        initialised::<Vec<T>>(slot, || faces.map(|face| value(self, face)).collect())
     }
 
     fn of_cell(&self, cell: CellId) -> Option<&CellMoments> {

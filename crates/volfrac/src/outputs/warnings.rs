@@ -38,6 +38,19 @@ pub(crate) fn warnings(
     let [capped, unresolved] = [cuts.capped, cuts.unresolved].map(|cells| link.count(cells));
     warnings.extend((capped > 0).then_some(Warning::LevelCapped { cells: capped }));
     warnings.extend((unresolved > 0).then_some(Warning::OverlapUnresolved { cells: unresolved }));
+    let cells = link.count(cuts.overworked.len());
+    if cells > 0 {
+        let join = |(all, most): (Bounds, f64), &(bounds, error): &(Bounds, f64)| {
+            (all.union(bounds), most.max(error))
+        };
+        let (place, error) = cuts.overworked.iter().fold((Bounds::EMPTY, 0.0), join);
+        let error = link.gather(&[error]).into_iter().flatten().fold(0.0, f64::max);
+        warnings.push(Warning::WorkLimit {
+            cells,
+            error,
+            place: link.union_of_bounds(place).into(),
+        });
+    }
     warnings.sort_by_key(Warning::rank);
     match warnings.iter().find(|warning| !warning.is_note()) {
         Some(warning) if context.options.strict => Err(Error::Strict(Box::new(warning.clone()))),

@@ -1,9 +1,12 @@
 //! Bodies combined into one phase.
 
+mod formula;
 mod implicit;
 mod placement;
+mod revolved;
 mod round;
 mod shape;
+pub(crate) mod smooth;
 mod solid;
 pub(crate) mod text;
 
@@ -11,20 +14,24 @@ use std::fmt;
 
 use surface_octree::Surface;
 
+pub use formula::Formula;
+pub(crate) use formula::{Boundary, Region};
 pub(crate) use implicit::Scaled;
 pub use implicit::{Implicit, SignedDistance};
 pub use placement::Placement;
+pub(crate) use revolved::{Cone, Torus};
 pub(crate) use round::{Metric, Round};
 pub use shape::Shape;
 pub(crate) use shape::unit_normal;
-pub(crate) use solid::Solid;
+pub use smooth::LevelSet;
+pub(crate) use solid::{Quadric, Solid, Turned};
 
-/// The region to fill: any mix of surfaces and shapes, by union, difference and intersection.
+/// The region to fill: any mix of bodies, by union, difference and intersection.
 ///
-/// Functions that take `impl Into<Phase>` also take a reference to a [`Surface`], a [`Shape`] or an
-/// [`Implicit`] as it is. Under SMCI the result is exact to rounding, but for cells in which two
-/// curved shapes cross that are not alike (two spheres, two parallel cylinders, or two ellipsoids
-/// of the same proportions); there α is right to 1e-6.
+/// Functions that take `impl Into<Phase>` also take a reference to a [`Surface`], a [`Shape`], a
+/// [`Formula`] or an [`Implicit`] as it is. Under SMCI the result is as exact as the bodies are, but
+/// for cells in which a curved shape crosses a curved body that is not like it (as two spheres, two
+/// parallel cylinders, or two ellipsoids of the same proportions are); there α is right to 1e-6.
 ///
 /// ```
 /// use volfrac::{Method, Phase, PolyMesh, Shape, immerse};
@@ -61,6 +68,8 @@ pub(crate) enum Body<'a> {
     Shape(Shape),
     Surface(&'a Surface),
     Distance(&'a dyn SignedDistance),
+    Formula(Formula),
+    LevelSet(&'a dyn LevelSet),
 }
 
 impl<'a> Phase<'a> {
@@ -72,6 +81,11 @@ impl<'a> Phase<'a> {
     /// The region in which a user's own distance is negative, for SMCA.
     pub fn from_distance(distance: &'a dyn SignedDistance) -> Self {
         Self::of(Body::Distance(distance))
+    }
+
+    /// The region in which a user's own smooth function is negative, for any method.
+    pub fn from_level_set(function: &'a dyn LevelSet) -> Self {
+        Self::of(Body::LevelSet(function))
     }
 
     /// What is in either.
@@ -137,6 +151,18 @@ impl From<Shape> for Phase<'_> {
 impl From<&Shape> for Phase<'_> {
     fn from(shape: &Shape) -> Self {
         shape.clone().into()
+    }
+}
+
+impl From<Formula> for Phase<'_> {
+    fn from(formula: Formula) -> Self {
+        Self::of(Body::Formula(formula))
+    }
+}
+
+impl From<&Formula> for Phase<'_> {
+    fn from(formula: &Formula) -> Self {
+        formula.clone().into()
     }
 }
 

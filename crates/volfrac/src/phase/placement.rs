@@ -65,6 +65,27 @@ impl Placement {
         Ok(Self { translation: self.translation + DVec3::from(offset), ..self })
     }
 
+    /// Then places as `next` does.
+    #[must_use]
+    pub fn then(self, next: &Self) -> Self {
+        let translation = next.apply(self.translation.into()).into();
+        Self {
+            scale: next.scale * self.scale,
+            rotation: next.rotation * self.rotation,
+            translation,
+        }
+    }
+
+    pub(super) fn rotation(&self) -> DMat3 {
+        self.rotation
+    }
+
+    /// Each coordinate of the point that ends up at x, as gradient · x + offset.
+    pub(super) fn inverse_rows(&self) -> [(DVec3, f64); 3] {
+        let rows = [0, 1, 2].map(|axis| self.rotation.col(axis) / self.scale);
+        rows.map(|gradient| (gradient, -gradient.dot(self.translation)))
+    }
+
     /// The factor by which lengths grow.
     pub fn scale(&self) -> f64 {
         self.scale

@@ -35,12 +35,8 @@ impl Round {
         Self { centre, radius, metric: Metric::Across(axis) }
     }
 
-    pub(crate) fn moved(self, offset: DVec3) -> Self {
-        Self { centre: self.centre + offset, ..self }
-    }
-
     #[inline]
-    fn map(&self, vector: DVec3) -> DVec3 {
+    pub(super) fn map(&self, vector: DVec3) -> DVec3 {
         match self.metric {
             Metric::Stretch(stretch) => vector * stretch,
             Metric::Across(axis) => vector - axis * axis.dot(vector),
@@ -107,6 +103,12 @@ impl Round {
         }
     }
 
+    /// For a solid that [`is_like`](Self::is_like) this one.
+    pub(crate) fn coincides_with(&self, other: &Self, tolerance: f64) -> bool {
+        self.map(self.centre - other.centre).length() + (self.radius - other.radius).abs()
+            <= tolerance
+    }
+
     pub(crate) fn is_apart_from(&self, other: &Self) -> bool {
         self.is_like(other)
             && self.map(self.centre - other.centre).length() >= self.radius + other.radius
@@ -119,31 +121,6 @@ impl Round {
         let offset = between.dot(self.map(self.centre + other.centre))
             + (self.radius - other.radius) * (self.radius + other.radius);
         Plane { normal: 2.0 * self.map(between), offset }
-    }
-
-    /// A plane that stands for the surface within the hull of `points` about `middle`, and a bound
-    /// on the distance between the two there.
-    pub(crate) fn flattened(&self, points: &[DVec3], middle: DVec3) -> (Plane, f64) {
-        let direction = self
-            .map(middle - self.centre)
-            .normalize_or(self.map(DVec3::ONE + DVec3::X * 0.3).normalize_or_zero());
-        let sideways = |point: &DVec3| {
-            self.map(point - self.centre).reject_from_normalized(direction).length_squared()
-        };
-        let square = points.iter().map(sideways).fold(0.0, f64::max);
-        let sagitta = square / (self.radius + (self.radius * self.radius - square).max(0.0).sqrt());
-        // On average the surface lies about a quarter of the sagitta behind its tangent plane.
-        let normal = self.map(direction);
-        let plane =
-            Plane { normal, offset: normal.dot(self.centre) + self.radius - 0.25 * sagitta };
-        (
-            plane,
-            if square < self.radius * self.radius {
-                0.75 * sagitta / normal.length()
-            } else {
-                f64::INFINITY
-            },
-        )
     }
 }
 

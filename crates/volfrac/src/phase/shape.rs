@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::{Round, Solid};
+use super::{Cone, Placement, Round, Solid, Torus};
 use crate::Error;
+use crate::geometry::Bounds;
 use crate::geometry::tolerance::LARGEST;
 
-/// An analytic body: exact to rounding under SMCI on any cell, and a signed distance under SMCA.
+/// An analytic body: exact to rounding under SMCI on any cell (a cone or a torus to 1e-10), and a
+/// signed distance under SMCA.
 ///
 /// Every constructor returns [`Error::BadShape`] if a number is not finite or the body would have
 /// no volume. Cloning is cheap.
@@ -73,6 +75,61 @@ impl Shape {
         }))
     }
 
+    /// The cone with flat ends whose axis runs from `start` to `end`, with the radius at each.
+    /// One of the radii may be zero.
+    pub fn cone(
+        start: [f64; 3],
+        end: [f64; 3],
+        start_radius: f64,
+        end_radius: f64,
+    ) -> Result<Self, Error> {
+        let ends = [finite("cone", "start", start)?, finite("cone", "end", end)?];
+        let radii = [start_radius, end_radius];
+        positive("cone", "length of the axis", ends[0].distance(ends[1]))?;
+        for radius in radii.into_iter().filter(|&radius| radius != 0.0 || radii == [0.0; 2]) {
+            positive("cone", "radius at one end or both", radius)?;
+        }
+        Ok(Self::of(if start_radius == end_radius {
+            Solid::Cylinder { start: ends[0], end: ends[1], radius: end_radius }
+        } else {
+            Solid::Cone(Cone { ends, radii })
+        }))
+    }
+
+    /// The ring of the points within `minor` of a circle of radius `major` about `axis`. `minor`
+    /// must not be the larger.
+    pub fn torus(centre: [f64; 3], axis: [f64; 3], major: f64, minor: f64) -> Result<Self, Error> {
+        let (centre, axis) = (finite("torus", "centre", centre)?, unit("torus", "axis", axis)?);
+        if positive("torus", "ring's radius", major)? < positive("torus", "tube's radius", minor)? {
+            let reason = format!(
+                "the tube's radius {minor} exceeds the ring's {major}; give the ring's first"
+            );
+            return Err(Error::BadShape { shape: "torus".into(), reason });
+        }
+        Ok(Self::of(Solid::Torus(Torus { centre, axis, major, minor })))
+    }
+
+    /// The same body, put somewhere else. This is how boxes and ellipsoids are turned.
+    pub fn placed(&self, placement: &Placement) -> Result<Self, Error> {
+        let place = |solid: &Solid| {
+            let (name, placed) = ("placed shape", solid.placed(placement));
+            let bounds = placed
+                .bounds()
+                .unwrap_or(Bounds::of([DVec3::splat(placed.signed_distance(DVec3::ZERO))]));
+            finite(name, "extent", bounds.low.into()).and(finite(
+                name,
+                "extent",
+                bounds.high.into(),
+            ))?;
+            placed
+                .bounds()
+                .map(|bounds| positive(name, "size along each axis", bounds.size().min_element()))
+                .transpose()?;
+            Ok(placed)
+        };
+        Ok(Self { solids: self.solids.iter().map(place).collect::<Result<_, Error>>()? })
+    }
+
     /// The volume in closed form: `None` for a plane, and for several spheres, which may overlap.
     pub fn volume(&self) -> Option<f64> {
         match *self.solids {
@@ -80,6 +137,16 @@ impl Shape {
             [Solid::Cuboid { low, high }] => Some((high - low).element_product()),
             [Solid::Cylinder { start, end, radius }] => {
                 Some(PI * radius * radius * start.distance(end))
+            }
+            [Solid::Cone(cone @ Cone { radii: [a, b], .. })] => {
+                Some(PI / 3.0 * (a * a + a * b + b * b) * cone.axis_and_length().1)
+            }
+            [Solid::Torus(Torus { major, minor, .. })] => {
+                Some(2.0 * PI * PI * major * minor * minor)
+            }
+            [Solid::TurnedCuboid(turned)] => Some(8.0 * turned.half.element_product()),
+            [Solid::TurnedEllipsoid(turned)] => {
+                Some(4.0 / 3.0 * PI * turned.half.element_product())
             }
             _ => None,
         }
@@ -102,9 +169,13 @@ fn ball(shape: &str, centre: [f64; 3], radius: f64) -> Result<Solid, Error> {
 }
 
 pub(crate) fn unit_normal(normal: [f64; 3]) -> Result<DVec3, Error> {
-    let normal = finite("plane", "normal", normal)?;
-    Ok((normal / positive("plane", "length of the normal", normal.abs().max_element())?)
-        .normalize())
+    unit("plane", "normal", normal)
+}
+
+fn unit(shape: &str, name: &str, direction: [f64; 3]) -> Result<DVec3, Error> {
+    let direction = finite(shape, name, direction)?;
+    let largest = positive(shape, &format!("length of the {name}"), direction.abs().max_element())?;
+    Ok((direction / largest).normalize())
 }
 
 fn finite(shape: &str, name: &str, point: [f64; 3]) -> Result<DVec3, Error> {

@@ -2,14 +2,17 @@
 
 use std::str::FromStr;
 
-use super::Shape;
+use super::{Placement, Shape};
 use crate::Error;
 
 /// The names before the colon.
-pub(crate) const KINDS: [&str; 5] = ["sphere", "ellipsoid", "plane", "box", "cylinder"];
+pub(crate) const KINDS: [&str; 7] =
+    ["sphere", "ellipsoid", "plane", "box", "cylinder", "cone", "torus"];
 
 /// Reads `sphere:X,Y,Z,R`, `ellipsoid:X,Y,Z,A,B,C`, `plane:PX,PY,PZ,NX,NY,NZ`,
-/// `box:X0,Y0,Z0,X1,Y1,Z1` or `cylinder:X0,Y0,Z0,X1,Y1,Z1,R`.
+/// `box:X0,Y0,Z0,X1,Y1,Z1`, `cylinder:X0,Y0,Z0,X1,Y1,Z1,R`, `cone:X0,Y0,Z0,X1,Y1,Z1,R0,R1` or
+/// `torus:X,Y,Z,AX,AY,AZ,R,r`, and after it any of `@scale=S`, `@rotate=X,Y,Z,DEGREES` and
+/// `@translate=X,Y,Z`, which apply in their order.
 ///
 /// ```
 /// let block: volfrac::Shape = "box:0,0,0,1,2,3".parse()?;
@@ -20,10 +23,10 @@ impl FromStr for Shape {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
+        if let Some((shape, steps)) = text.split_once('@') {
+            return shape.parse::<Self>()?.placed(&placement(steps)?);
+        }
         let (kind, rest) = text.split_once(':').unwrap_or((text, ""));
-        let form = |form: &'static str| {
-            move |reason| Error::BadText { reason: format!("{reason}; write {form}") }
-        };
         match kind.to_ascii_lowercase().as_str() {
             "sphere" => {
                 let [x, y, z, radius] = numbers(rest).map_err(form("sphere:X,Y,Z,R"))?;
@@ -48,11 +51,44 @@ impl FromStr for Shape {
                     numbers::<7>(rest).map_err(form("cylinder:X0,Y0,Z0,X1,Y1,Z1,R"))?;
                 Self::cylinder([x, y, z], end, radius)
             }
+            "cone" => {
+                let [x, y, z, end @ .., first, last] =
+                    numbers::<8>(rest).map_err(form("cone:X0,Y0,Z0,X1,Y1,Z1,R0,R1"))?;
+                Self::cone([x, y, z], end, first, last)
+            }
+            "torus" => {
+                let [x, y, z, axis @ .., major, minor] =
+                    numbers::<8>(rest).map_err(form("torus:X,Y,Z,AX,AY,AZ,R,r"))?;
+                Self::torus([x, y, z], axis, major, minor)
+            }
             _ => Err(Error::BadText {
                 reason: format!("there is no shape {kind:?}; the shapes are {}", KINDS.join(", ")),
             }),
         }
     }
+}
+
+fn form(form: &'static str) -> impl Fn(String) -> Error {
+    move |reason| Error::BadText { reason: format!("{reason}; write {form}") }
+}
+
+/// Steps such as `scale=2@translate=1,0,0`.
+pub(crate) fn placement(steps: &str) -> Result<Placement, Error> {
+    steps.split('@').try_fold(Placement::default(), |placement, step| {
+        let (name, rest) = step.split_once('=').unwrap_or((step, ""));
+        match name.trim().to_ascii_lowercase().as_str() {
+            "scale" => placement.scaled(number(rest).map_err(form("@scale=S"))?),
+            "rotate" => {
+                let [axis @ .., degrees] =
+                    numbers::<4>(rest).map_err(form("@rotate=X,Y,Z,DEGREES"))?;
+                placement.rotated(axis, degrees)
+            }
+            "translate" => placement.translated(numbers(rest).map_err(form("@translate=X,Y,Z"))?),
+            _ => Err(form("@scale=S, @rotate=X,Y,Z,DEGREES or @translate=X,Y,Z")(format!(
+                "there is no step @{name}"
+            ))),
+        }
+    })
 }
 
 /// A finite number.

@@ -14,6 +14,7 @@ pub use fill::{Amount, Filling};
 
 use crate::band::Band;
 use crate::context::Context;
+use crate::cut::check_domains;
 use crate::mesh::CellTree;
 use crate::options::Extras;
 use crate::outputs::{MomentTable, Outputs, distance_fields, warnings};
@@ -32,6 +33,7 @@ pub(crate) fn run(
     outputs: &mut Outputs,
 ) -> Result<(), Error> {
     let mut scene = Scene::new(context, link, phase)?;
+    link.agree(check_domains(context, &scene))?;
     signs::find_sides(context, link, &mut scene)?;
     let mut earlier = outputs.fractions.signs.take();
     let seeds = signs::plan(context, link, &scene, &mut earlier);

@@ -164,6 +164,36 @@ pub(crate) fn assigned(expression: &[Node], values: &[(u32, bool)]) -> Vec<Node>
     out
 }
 
+/// The expression with `leaf` replaced by `other`, or if `is_opposite` by its complement.
+pub(crate) fn renamed(expression: &[Node], leaf: u32, other: u32, is_opposite: bool) -> Vec<Node> {
+    let rename = |node: &Node| match *node {
+        Node::Leaf { leaf: own, negated } if own == leaf => {
+            Node::Leaf { leaf: other, negated: negated != is_opposite }
+        }
+        node => node,
+    };
+    expression.iter().map(rename).collect()
+}
+
+/// What is in both.
+pub(crate) fn intersection(a: &[Node], b: &[Node]) -> Vec<Node> {
+    let head = Node::Group { operator: Operator::Intersection, len: (a.len() + b.len()) as u32 };
+    assigned(&[&[head], a, b].concat(), &[])
+}
+
+/// Writes an expression that names one leaf several times as that leaf, or gives its value.
+pub(crate) fn collapse(expression: &mut Vec<Node>) -> Option<bool> {
+    let leaf = leaves(expression).next()?;
+    if expression.len() == 1 || leaves(expression).any(|other| other != leaf) {
+        return None;
+    }
+    let [within, beyond] =
+        [true, false].map(|inside| assigned(expression, &[(leaf, inside)]) == [Node::EVERYTHING]);
+    expression.clear();
+    expression.extend((within != beyond).then_some(Node::Leaf { leaf, negated: beyond }));
+    (within == beyond).then_some(within)
+}
+
 /// The least distance in a union and the greatest in an intersection: a true distance outside the
 /// one and inside the other, and elsewhere a bound with the right sign.
 #[inline]

@@ -2,6 +2,7 @@
 
 mod copies;
 pub(crate) mod expression;
+mod formula;
 mod judge;
 mod parts;
 mod rims;
@@ -13,6 +14,7 @@ mod surface;
 use glam::DVec3;
 
 pub(crate) use expression::Node;
+pub(crate) use formula::{Curved, WholeFormula};
 pub(crate) use parts::Stack;
 use parts::SurfaceExpression;
 pub(crate) use sides::{CellSide, CellSides};
@@ -21,17 +23,19 @@ pub(crate) use surface::SceneSurface;
 use crate::context::Context;
 use crate::geometry::Closure;
 use crate::method::Algorithm;
+use crate::phase::smooth::Sampled;
 use crate::phase::{Body, Operator, Phase, Scaled, Solid, Term};
 use crate::ranks::Link;
 use crate::{Error, Warning};
 
 /// What a leaf of the expression stands for.
-#[derive(Clone, Copy)]
 pub(crate) enum Primitive<'a> {
     Solid(Solid),
     /// The scene's surface of the same index as the leaf.
     Surface,
     Implicit(Scaled<'a>),
+    Curved(Box<Curved<'a>>),
+    Formula(Box<WholeFormula<'a>>),
 }
 
 #[derive(Default)]
@@ -39,7 +43,7 @@ pub(crate) struct Scene<'a> {
     /// The surfaces come first.
     pub(crate) leaves: Vec<Primitive<'a>>,
     pub(crate) expression: Vec<Node>,
-    /// The same region for the distance fields, if they are wanted.
+    /// The same region with each body whole, if distances are wanted or a formula may be undefined.
     pub(crate) distance_expression: Vec<Node>,
     pub(crate) surfaces: Vec<SceneSurface<'a>>,
     pub(crate) stacks: Vec<Stack>,
@@ -49,7 +53,7 @@ pub(crate) struct Scene<'a> {
 /// What the leaves of an expression are for.
 #[derive(Clone, Copy, PartialEq)]
 enum Purpose {
-    /// Boxes and cylinders become intersections of planes and tubes, which SMCI can cut.
+    /// Boxes, cylinders, cones and formulas become planes and smooth surfaces, which SMCI can cut.
     Smci,
     /// They stay whole, for their true distances.
     Smca,
@@ -60,7 +64,7 @@ impl<'a> Scene<'a> {
     pub(crate) fn new(
         context: &Context<'_>,
         link: &Link<'_>,
-        phase: &Phase<'a>,
+        phase: &'a Phase<'a>,
     ) -> Result<Self, Error> {
         let (mut scene, mut surfaces) = (Self::default(), Vec::new());
         for (body, part) in phase.bodies().into_iter().enumerate() {
@@ -80,18 +84,14 @@ impl<'a> Scene<'a> {
         } else {
             Purpose::Smca
         })?;
-        if context.extras.has_distances() {
+        let is_partial = |body: &&Body<'_>| matches!(body, Body::Formula(formula) if !formula.is_defined_everywhere());
+        if context.extras.has_distances() || phase.bodies().iter().any(is_partial) {
             scene.distance_expression = express(Purpose::Distances)?;
         }
-        let is_round = |leaf| matches!(scene.solid(leaf), Some(Solid::Round(_)));
-        match context.algorithm {
-            _ if !context.extras.moments => Ok(scene),
-            Algorithm::Smca(_) => Err(Error::NoMoments { reason: "under SMCA" }),
-            _ if expression::leaves(&scene.expression).any(is_round) => {
-                Err(Error::NoMoments { reason: "for spheres, ellipsoids and cylinders" })
-            }
-            _ => Ok(scene),
+        if context.extras.moments && context.algorithm != Algorithm::Smci {
+            return Err(Error::NoMoments { reason: "under SMCA" });
         }
+        Ok(scene)
     }
 
     #[inline]
@@ -143,7 +143,7 @@ struct Builder<'b, 'a> {
 }
 
 impl<'a> Builder<'_, 'a> {
-    fn add(&mut self, phase: &Phase<'a>) -> Result<(), Error> {
+    fn add(&mut self, phase: &'a Phase<'a>) -> Result<(), Error> {
         let start = self.nodes.len();
         match &phase.term {
             Term::Group { operator, parts } => {
@@ -163,6 +163,14 @@ impl<'a> Builder<'_, 'a> {
                         _ => &own.for_volumes,
                     },
                 ));
+            }
+            Term::Body(Body::Formula(formula)) => self.add_formula(formula),
+            Term::Body(Body::LevelSet(function)) => {
+                let mesh = self.context.bounds;
+                self.add_leaf(Primitive::Curved(Curved::of_user(
+                    Sampled::new(*function, mesh)?,
+                    mesh,
+                )));
             }
             Term::Body(Body::Distance(_)) if self.purpose == Purpose::Smci => {
                 return Err(Error::NeedsSmca {});
@@ -191,9 +199,7 @@ impl<'a> Builder<'_, 'a> {
     }
 
     fn add_solid(&mut self, solid: Solid) {
-        if self.purpose != Purpose::Smci
-            || !matches!(solid, Solid::Cuboid { .. } | Solid::Cylinder { .. })
-        {
+        if self.purpose != Purpose::Smci || !solid.is_compound() {
             return self.add_leaf(Primitive::Solid(solid));
         }
         let start = self.nodes.len();

@@ -142,14 +142,9 @@ fn combinations_of_flat_bodies_have_moments() {
 
 #[test]
 fn what_cannot_give_moments_says_so() {
-    let (mesh, sphere, plane) = (
-        cubes(2),
-        Shape::sphere([0.5; 3], 0.3).unwrap(),
-        Shape::plane([0.4; 3], [1.0; 3]).unwrap(),
-    );
+    let (mesh, plane) = (cubes(2), Shape::plane([0.4; 3], [1.0; 3]).unwrap());
     let (with, without) =
         (Immerser::new(&mesh).unwrap().with_moments(), Immerser::new(&mesh).unwrap());
-    assert!(matches!(with.immerse(&sphere, Method::Smci), Err(Error::NoMoments { .. })));
     assert!(matches!(with.immerse(&plane, Method::Smca::<1>), Err(Error::NoMoments { .. })));
     assert!(matches!(
         with.moments(&without.immerse(&plane, Method::Smci).unwrap()),

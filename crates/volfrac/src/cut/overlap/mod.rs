@@ -1,29 +1,44 @@
-//! The exact volume of a cell within an expression of shapes and surfaces.
+//! The volume of a cell within an expression of bodies, and the moments within curved ones.
 //!
 //! A cell that several bodies cut is split by planes until only one cuts each piece. A flat
 //! boundary is such a plane itself, and between two like curved bodies their radical plane serves.
-//! Only where unlike curved bodies cross are pieces halved, until one body can be taken as flat.
+//! Pieces are halved until unlike ones cross along a plane, and until the column rule fits.
 
+mod crossing;
+mod curved;
 mod split;
 
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 
+use super::formula::Columns;
 use super::leaf::{Buffers, Leaf, Piece, Portion};
+use super::sums::Sums;
 use super::{Candidate, Cuts, LoadedCell};
-use crate::geometry::tolerance::{OVERLAP_ERROR, ROUNDING, TOUCH};
-use crate::geometry::{Bounds, Convex, magnitude, total_area};
+use crate::Error;
+use crate::geometry::tolerance::{FORMULA_ERROR, OVERLAP_ERROR, ROUNDING, TOUCH};
+use crate::geometry::{Bounds, Convex, absolute_bounds, magnitude, normal, total_area};
 use crate::options::Kernels;
 use crate::phase::{Operator, Round, Solid};
 use crate::scene::{Node, Scene, expression};
 
-/// The most pieces in one cell in which a curved body is taken as flat.
-const MOST_FLATTENED: usize = 1 << 17;
+/// How often curved surfaces may have the pieces of one cell halved: in all, and one after another.
+const MOST_REFINEMENTS: usize = 1 << 14;
+const DEEPEST: u32 = 150;
 /// With more planes than this, halving a piece first saves work.
 const CROWD: usize = 8;
 
 /// A triangle in the cell's coordinates, and the leaf that it bounds.
 pub(super) type LeafTriangle = (u32, [DVec3; 3]);
+
+/// What may cut a piece.
+#[derive(Clone, Copy)]
+struct Task<'a> {
+    expression: &'a [Node],
+    triangles: &'a [LeafTriangle],
+    /// How often it may still be halved because it is crowded.
+    halvings: u32,
+}
 
 /// One thread's buffers.
 pub(super) struct Overlap<'a> {
@@ -35,29 +50,42 @@ pub(super) struct Overlap<'a> {
     shape: Polyhedron,
     origin: DVec3,
     tolerance: f64,
-    /// The radius of a piece in which a curved body may be taken as flat.
-    resolution: f64,
-    /// A bound on the volume that this got wrong, and in how many pieces.
-    error: f64,
-    flattened: usize,
+    /// Those of the cell.
+    volume: f64,
+    radius: f64,
+    columns: Columns,
+    /// If moments are being taken: what the pieces are added to.
+    sums: Option<Sums>,
+    /// An estimate of the volume that crossings of shapes got wrong.
+    crossing_error: f64,
+    /// The halvings for curved surfaces: in all, down to this piece, and the limits of both.
+    refinements: usize,
+    depth: u32,
+    most_refinements: usize,
+    deepest: u32,
 }
 
 impl<'a> Overlap<'a> {
     pub(super) fn new(scene: &'a Scene<'a>, kernels: Kernels) -> Self {
-        let (cell, triangles, shape, origin, tolerance, resolution, error, flattened) =
-            Default::default();
-        let buffers = Buffers::new(kernels);
         Self {
             scene,
-            buffers,
-            cell,
-            triangles,
-            shape,
-            origin,
-            tolerance,
-            resolution,
-            error,
-            flattened,
+            buffers: Buffers::new(kernels),
+            cell: Polyhedron::default(),
+            triangles: Vec::new(),
+            shape: Polyhedron::default(),
+            origin: DVec3::ZERO,
+            tolerance: 0.0,
+            volume: 0.0,
+            radius: 0.0,
+            columns: Columns::new(
+                kernels.instructions().unwrap_or(fearless_simd::Level::baseline()),
+            ),
+            sums: None,
+            crossing_error: 0.0,
+            refinements: 0,
+            depth: 0,
+            most_refinements: 0,
+            deepest: 0,
         }
     }
 
@@ -67,41 +95,117 @@ impl<'a> Overlap<'a> {
         loaded: &mut LoadedCell,
         candidate: Candidate<'_>,
         cuts: &mut Cuts,
-    ) -> f64 {
+    ) -> Result<f64, Error> {
+        let expression = candidate.expression;
         (self.origin, self.tolerance) = (loaded.shape.origin(), TOUCH * magnitude(&loaded.shape));
-        if let Some(alpha) = self.in_closed_form(&loaded.shape, loaded.volume, candidate.expression)
-        {
-            return alpha.clamp(0.0, 1.0);
+        if let Some(alpha) = self.in_closed_form(&loaded.shape, loaded.volume, expression) {
+            return Ok(alpha.clamp(0.0, 1.0));
         }
-        let (pieces, cell) = (self.pieces(loaded, candidate), &loaded.shape);
-        let (size, expression) = (Bounds::from(cell.bounds()).radius(), candidate.expression);
+        let (is_at_rim, mut pieces) = (self.gather(loaded, candidate), None);
         let halvings = (expression.len() + candidate.triangles.len()).ilog2() + 5;
-        let volume = self.sum(&pieces, &[Node::EVERYTHING], 0);
-        self.resolution = 0.25 * size;
-        loop {
-            (self.error, self.flattened) = (0.0, 0);
-            let inside = self.sum(&pieces, expression, halvings);
-            let excess = self.error / (OVERLAP_ERROR * volume);
-            if excess <= 1.0 || self.flattened > MOST_FLATTENED / 4 {
-                let noise = ROUNDING * size * total_area(cell);
-                cuts.unresolved += usize::from(excess > 1.0);
-                return if inside <= noise {
-                    0.0
-                } else if inside >= volume - noise {
-                    1.0
-                } else {
-                    inside / volume
-                };
+        self.within_limit(loaded, cuts, |own| {
+            if let Some(Ok(inside)) = own.by_columns(&loaded.shape, loaded.volume, &[], expression)
+            {
+                return inside / loaded.volume;
             }
-            // Along a curve of crossing the error falls with the cube of the pieces' size. Where
-            // the bodies run together, their number grows with its inverse square.
-            let affordable = (self.flattened as f64 / MOST_FLATTENED as f64).sqrt();
-            self.resolution *= (0.9 / excess.cbrt()).max(0.125).max(affordable).min(0.75);
-        }
+            let pieces = pieces.get_or_insert_with(|| convex_pieces(loaded, is_at_rim));
+            let volume = own.sum(pieces, &[Node::EVERYTHING], 0);
+            let noise = ROUNDING * own.radius * total_area(&loaded.shape);
+            match own.sum(pieces, expression, halvings) {
+                inside if inside <= noise => 0.0,
+                inside if inside >= volume - noise => 1.0,
+                inside => inside / volume,
+            }
+        })
     }
 
-    /// Gathers the triangles, and gives the cell in convex pieces with their signs.
-    fn pieces(&mut self, loaded: &mut LoadedCell, candidate: Candidate<'_>) -> Vec<(Convex, f64)> {
+    /// Does some work on a cell, and notes what it left in doubt. Work that halves too many pieces
+    /// is done again to ever greater depths, so that the last that fits has no coarse corner.
+    pub(super) fn within_limit<T>(
+        &mut self,
+        loaded: &LoadedCell,
+        cuts: &mut Cuts,
+        mut work: impl FnMut(&mut Self) -> T,
+    ) -> Result<T, Error> {
+        let bounds = absolute_bounds(&loaded.shape);
+        (self.origin, self.tolerance) = (loaded.shape.origin(), TOUCH * bounds.magnitude());
+        (self.volume, self.radius) = (loaded.volume, Bounds::from(loaded.shape.bounds()).radius());
+        (self.most_refinements, self.deepest) = (MOST_REFINEMENTS, DEEPEST);
+        let result = loop {
+            (self.refinements, self.columns.error, self.crossing_error) = (0, 0.0, 0.0);
+            let result = work(self);
+            if let Some((point, value)) = self.columns.fault.take() {
+                return Err(Error::NonFiniteDistance { point: point.into(), value });
+            }
+            if self.is_stopped() {
+                (self.most_refinements, self.deepest) = (usize::MAX, 6);
+            } else if self.deepest < DEEPEST && self.refinements <= MOST_REFINEMENTS / 4 {
+                self.deepest += 3;
+            } else {
+                break result;
+            }
+        };
+        cuts.unresolved += usize::from(self.crossing_error > OVERLAP_ERROR * self.volume);
+        let error = (self.columns.error / self.volume).min(1.0);
+        // The fraction and the moments of one cell count once.
+        if error > FORMULA_ERROR && cuts.overworked.last().is_none_or(|last| last.0 != bounds) {
+            cuts.overworked.push((bounds, error));
+        }
+        Ok(result)
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.refinements > self.most_refinements || self.columns.fault.is_some()
+    }
+
+    /// Adds the cell within curved leaves to `sums`, whose labels are the places of its faces.
+    pub(super) fn of_cell(
+        &mut self,
+        loaded: &LoadedCell,
+        apex: DVec3,
+        expression: &[Node],
+        mut sums: Sums,
+    ) -> Sums {
+        let (shape, labels) = (&loaded.shape, Vec::from_iter(0..sums.faces.len() as u32));
+        sums.weight = 1.0;
+        if *expression == [Node::EVERYTHING] {
+            sums.add_whole(shape, &labels);
+            return sums;
+        }
+        self.sums = Some(sums);
+        let is_done =
+            matches!(self.by_columns(shape, loaded.volume, &labels, expression), Some(Ok(_)));
+        let mut sums = self.sums.take().unwrap_or_default();
+        for (facet, label) in shape.facets().iter().zip(labels).filter(|_| !is_done) {
+            for triangle in shape.triangles_of(facet) {
+                sums.weight = normal(triangle).dot(triangle[0] - apex).signum();
+                sums = self.of_cone(apex, triangle, label, expression, sums);
+            }
+        }
+        sums
+    }
+
+    /// The same for the tetrahedron over a triangle, which has the label.
+    pub(super) fn of_cone(
+        &mut self,
+        apex: DVec3,
+        base: [DVec3; 3],
+        label: u32,
+        expression: &[Node],
+        sums: Sums,
+    ) -> Sums {
+        self.sums = Some(sums);
+        if let Some((cone, _)) = Convex::cone(apex, base, Some(label)) {
+            self.inside(
+                &cone,
+                Task { expression, triangles: &[], halvings: expression.len().ilog2() + 5 },
+            );
+        }
+        self.sums.take().unwrap_or_default()
+    }
+
+    /// Gathers the triangles, and says whether the cell is at a rim.
+    fn gather(&mut self, loaded: &mut LoadedCell, candidate: Candidate<'_>) -> bool {
         let mut is_at_rim = false;
         self.triangles.clear();
         for leaf in expression::leaves(candidate.expression) {
@@ -111,22 +215,16 @@ impl<'a> Overlap<'a> {
             is_at_rim |= surface.is_at_rim(candidate.cell);
             self.cell.clone_from(&loaded.shape);
         }
-        let pieces = Convex::signed_pieces(&loaded.shape, loaded.volume);
-        // Pieces that cancel reach out of the cell, where a skirt may have ended.
-        if is_at_rim && pieces.iter().any(|piece| piece.1 < 0.0) {
-            return Convex::true_pieces(&loaded.shape)
-                .into_iter()
-                .map(|piece| (piece, 1.0))
-                .collect();
-        }
-        pieces
+        is_at_rim
     }
 
     fn sum(&mut self, pieces: &[(Convex, f64)], expression: &[Node], halvings: u32) -> f64 {
         let triangles = self.triangles.clone();
         pieces
             .iter()
-            .map(|(piece, sign)| sign * self.inside(piece, expression, &triangles, halvings))
+            .map(|(piece, sign)| {
+                sign * self.inside(piece, Task { expression, triangles: &triangles, halvings })
+            })
             .sum()
     }
 
@@ -147,6 +245,7 @@ impl<'a> Overlap<'a> {
         expression: &[Node],
     ) -> Option<f64> {
         let (negated, nodes) = match *expression {
+            _ if self.sums.is_some() => return None,
             [Node::Leaf { negated, .. }] => (negated, expression),
             [Node::Group { operator, .. }, ref nodes @ ..] if nodes.len() <= 2 * CROWD => {
                 (operator == Operator::Intersection, nodes)
@@ -176,4 +275,14 @@ impl<'a> Overlap<'a> {
         }
         Some(if negated { 1.0 - alpha } else { alpha })
     }
+}
+
+/// The cell in convex pieces, with their signs.
+fn convex_pieces(loaded: &LoadedCell, is_at_rim: bool) -> Vec<(Convex, f64)> {
+    let pieces = Convex::signed_pieces(&loaded.shape, loaded.volume);
+    // Pieces that cancel reach out of the cell, where a skirt may have ended.
+    if is_at_rim && pieces.iter().any(|piece| piece.1 < 0.0) {
+        return Convex::true_pieces(&loaded.shape).into_iter().map(|piece| (piece, 1.0)).collect();
+    }
+    pieces
 }

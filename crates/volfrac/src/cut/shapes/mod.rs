@@ -1,4 +1,4 @@
-//! Half-spaces and round solids as leaves.
+//! Solids as leaves.
 
 mod ball;
 mod disc;
@@ -6,11 +6,14 @@ mod half_space;
 mod tube;
 
 use glam::DVec3;
+use mesh_core::internal::Polyhedron;
 
+use super::formula::enclose_hull;
 use super::leaf::{Buffers, Leaf, Piece, Portion};
 use crate::geometry::tolerance::{PART_OF_A_RADIUS, TOUCH};
 use crate::geometry::{Bounds, Plane};
-use crate::phase::{Metric, Round, Solid};
+use crate::phase::smooth::Smooth;
+use crate::phase::{Metric, Round, Solid, Turned};
 
 impl Leaf for Solid {
     #[inline]
@@ -21,9 +24,8 @@ impl Leaf for Solid {
                 (greatest < 0.0 || least > 0.0).then_some(greatest < 0.0)
             }
             Self::Round(round) => round.holds_box(bounds),
-            Self::Cuboid { .. } | Self::Cylinder { .. } => {
-                intersect(*self, |factor| factor.holds_box(bounds))
-            }
+            _ if self.is_compound() => intersect(*self, |factor| factor.holds_box(bounds)),
+            _ => self.range(bounds).is_negative(0.0),
         }
     }
 
@@ -34,6 +36,11 @@ impl Leaf for Solid {
             Self::Round(round) => round
                 .holds_hull(points, tolerance)
                 .or_else(|| round.holds_box(Bounds::of(points.iter().copied()))),
+            Self::TurnedEllipsoid(own) => {
+                let points: Vec<_> = points.iter().map(|&point| own.local(point)).collect();
+                unturned(own).holds_hull(DVec3::ZERO, &points, tolerance)
+            }
+            _ if self.is_curved() => enclose_hull(self, origin, points).holds(points),
             _ => intersect(*self, |factor| factor.holds_hull(origin, points, tolerance)),
         }
     }
@@ -66,10 +73,33 @@ impl Leaf for Solid {
                     }
                 }
             }
-            Self::Cuboid { .. } | Self::Cylinder { .. } => return None,
+            Self::TurnedEllipsoid(own) => {
+                let mut shape = Polyhedron::default();
+                shape.clear(own.local(DVec3::ZERO));
+                for facet in piece.shape.facets() {
+                    shape.push(
+                        piece
+                            .shape
+                            .corners_of(facet)
+                            .iter()
+                            .map(|corner| own.turn.conjugate() * corner),
+                    );
+                }
+                return unturned(own).integrate(&Piece { shape: &shape, ..*piece }, buffers);
+            }
+            _ => return None,
         };
         Some(Portion::Fraction(inside / piece.volume))
     }
+
+    fn smooth(&self) -> Option<&dyn Smooth> {
+        self.is_curved().then_some(self)
+    }
+}
+
+/// A turned ellipsoid in its own axes.
+fn unturned(ellipsoid: Turned) -> Solid {
+    Solid::Round(Round::ellipsoid(DVec3::ZERO, ellipsoid.half))
 }
 
 /// Combines what is known of each factor.

@@ -25,7 +25,7 @@ pub(super) fn farthest_corner(cell: &Polyhedron, triangles: &[[DVec3; 3]]) -> DV
 }
 
 /// Points of the cell's hull that lie on none of its planes of symmetry, the first near its middle.
-pub(super) fn interior_apexes(cell: &Polyhedron) -> impl Iterator<Item = DVec3> {
+pub(crate) fn interior_apexes(cell: &Polyhedron) -> impl Iterator<Item = DVec3> {
     let (corners, mut state) = (cell.corners(), 0x2545_f491_4f6c_dd1d_u64);
     let middle = mean(corners);
     let mut random = move || {

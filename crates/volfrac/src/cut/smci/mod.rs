@@ -8,20 +8,17 @@
 mod apex;
 mod cones;
 mod lanes;
-mod moments;
 mod planes;
 mod polygon;
 mod shadow;
-mod trim;
 
 use fearless_simd::Level;
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 
-use apex::interior_apexes;
-pub(super) use moments::Integrator;
-pub(crate) use moments::{CellMoments, WetFace};
+pub(super) use apex::interior_apexes;
 pub(super) use planes::sides_of_planes;
+pub(super) use polygon::Clipped;
 
 use cones::Cones;
 use lanes::LaneKernel;

@@ -11,28 +11,35 @@ use glam::DVec2;
 const CAPACITY: usize = 20;
 
 #[derive(Clone, Copy)]
-pub(super) struct Clipped {
+pub(crate) struct Clipped {
     corners: [DVec2; CAPACITY],
     len: usize,
 }
 
 impl Clipped {
     #[inline]
-    pub(super) fn triangle() -> Self {
+    pub(crate) fn triangle() -> Self {
         let mut corners = [DVec2::ZERO; CAPACITY];
         (corners[1], corners[2]) = (DVec2::X, DVec2::Y);
         Self { corners, len: 3 }
     }
 
+    /// Becomes the whole triangle again.
+    #[inline]
+    pub(crate) fn reset(&mut self) {
+        self.corners[..3].copy_from_slice(&[DVec2::ZERO, DVec2::X, DVec2::Y]);
+        self.len = 3;
+    }
+
     /// The value at `point` of the linear function with `values` at the triangle's corners.
     #[inline]
-    pub(super) fn interpolate([a, b, c]: [f64; 3], point: DVec2) -> f64 {
+    pub(crate) fn interpolate([a, b, c]: [f64; 3], point: DVec2) -> f64 {
         a + point.x * (b - a) + point.y * (c - a)
     }
 
     /// Keeps the part where the height is not negative. At most five calls are allowed.
     #[inline]
-    pub(super) fn clip(&mut self, heights: [f64; 3]) {
+    pub(crate) fn clip(&mut self, heights: [f64; 3]) {
         if self.len == 0 || heights.iter().all(|&height| height >= 0.0) {
             return;
         }
@@ -56,13 +63,13 @@ impl Clipped {
     }
 
     #[inline]
-    pub(super) fn corners(&self) -> &[DVec2] {
+    pub(crate) fn corners(&self) -> &[DVec2] {
         &self.corners[..self.len]
     }
 
     /// The fan's triangles, each with the part of the whole triangle that it covers.
     #[inline]
-    pub(super) fn fan(&self) -> impl Iterator<Item = ([DVec2; 3], f64)> {
+    pub(crate) fn fan(&self) -> impl Iterator<Item = ([DVec2; 3], f64)> {
         let [first, rest @ ..] = &self.corners;
         rest[..self.len.saturating_sub(1)].windows(2).map(move |edge| {
             ([*first, edge[0], edge[1]], (edge[0] - first).perp_dot(edge[1] - first))

@@ -1,13 +1,13 @@
-//! The interface near one cell as triangles, which is what moments are taken of.
+//! The flat part of the interface near one cell, as triangles.
 //!
 //! Where several leaves meet, the boundary of each is split by the planes of the others, and a
-//! piece stays if the phase is on just one side of it.
+//! piece stays if the phase differs between its two sides.
 
 use glam::DVec3;
 
-use super::leaf::Leaf;
-use super::{Candidate, LoadedCell};
 use crate::context::Context;
+use crate::cut::leaf::Leaf;
+use crate::cut::{Candidate, LoadedCell};
 use crate::geometry::tolerance::{BEYOND_FACES, GRAZE};
 use crate::geometry::{
     Bounds, Plane, distance_to, fan, magnitude, mean, normal, supporting_planes,
@@ -15,22 +15,103 @@ use crate::geometry::{
 use crate::phase::Solid;
 use crate::scene::{Node, Scene, expression};
 
-/// In absolute coordinates, with normals that point out of the phase. All leaves must be flat.
-pub(super) fn triangles(
+/// One thread's buffers.
+#[derive(Default)]
+pub(super) struct Interface {
+    /// In absolute coordinates. Unless they are two-sided, their normals point out of the phase.
+    pub(super) triangles: Vec<[DVec3; 3]>,
+    /// Among curved leaves: what is left of the expression in front of each triangle, and behind it.
+    sides: Vec<[Vec<Node>; 2]>,
+}
+
+impl Interface {
+    pub(super) fn gather(
+        &mut self,
+        context: &Context<'_>,
+        scene: &Scene<'_>,
+        loaded: &mut LoadedCell,
+        candidate: Candidate<'_>,
+        is_curved: bool,
+    ) {
+        self.sides.clear();
+        if let &[Node::Leaf { leaf, negated }] = candidate.expression {
+            boundary(context, scene, leaf, candidate, &mut self.triangles);
+            self.triangles.iter_mut().filter(|_| negated).for_each(|triangle| triangle.swap(1, 2));
+            return;
+        }
+        self.triangles.clear();
+        for_each_piece(context, scene, loaded, candidate, |polygon, sides| {
+            let is_reversed = !is_curved && sides[0] == [Node::EVERYTHING];
+            self.triangles.extend(
+                fan(polygon).map(|[a, b, c]| if is_reversed { [a, c, b] } else { [a, b, c] }),
+            );
+            if is_curved {
+                self.sides.resize(self.triangles.len(), sides);
+            }
+        });
+    }
+
+    pub(super) fn is_two_sided(&self) -> bool {
+        !self.sides.is_empty()
+    }
+
+    pub(super) fn sides(&self, triangle: usize) -> [&[Node]; 2] {
+        self.sides[triangle].each_ref().map(Vec::as_slice)
+    }
+
+    /// `parts` appends what is to stand for a triangle.
+    pub(super) fn replace_each(&mut self, parts: impl Fn([DVec3; 3], &mut Vec<[DVec3; 3]>)) {
+        let mut sides = std::mem::take(&mut self.sides).into_iter();
+        for triangle in std::mem::take(&mut self.triangles) {
+            parts(triangle, &mut self.triangles);
+            if let Some(own) = sides.next() {
+                self.sides.resize(self.triangles.len(), own);
+            }
+        }
+    }
+}
+
+/// What is left of the expression at a point of the cell that is clear of the interface.
+pub(super) fn at(
+    scene: &Scene<'_>,
+    loaded: &mut LoadedCell,
+    candidate: Candidate<'_>,
+    point: DVec3,
+) -> Vec<Node> {
+    let mut judge = PieceJudge { scene, loaded, candidate, leaves: &[], blur: 0.0 };
+    let values: Vec<_> = flat_leaves(scene, candidate)
+        .into_iter()
+        .map(|leaf| (leaf, judge.holds(leaf, &[], point)))
+        .collect();
+    expression::assigned(candidate.expression, &values)
+}
+
+/// Each once.
+fn flat_leaves(scene: &Scene<'_>, candidate: Candidate<'_>) -> Vec<u32> {
+    let mut leaves: Vec<_> = expression::leaves(candidate.expression)
+        .filter(|&leaf| scene.leaf(leaf).smooth().is_none())
+        .collect();
+    leaves.sort_unstable();
+    leaves.dedup();
+    leaves
+}
+
+/// Visits the polygons of the interface, with the expression in front of each and behind it.
+fn for_each_piece(
     context: &Context<'_>,
     scene: &Scene<'_>,
     loaded: &mut LoadedCell,
     candidate: Candidate<'_>,
-) -> Vec<[DVec3; 3]> {
-    let of_leaf = |leaf| (leaf, boundary(context, scene, leaf, candidate));
-    if let &[Node::Leaf { leaf, negated }] = candidate.expression {
-        let (_, mut triangles) = of_leaf(leaf);
-        triangles.iter_mut().filter(|_| negated).for_each(|triangle| triangle.swap(1, 2));
-        return triangles;
-    }
+    mut visit: impl FnMut(&[DVec3], [Vec<Node>; 2]),
+) {
+    let of_leaf = |leaf| {
+        let mut triangles = Vec::new();
+        boundary(context, scene, leaf, candidate, &mut triangles);
+        (leaf, triangles)
+    };
     let (origin, leaves) = (
         loaded.shape.origin(),
-        expression::leaves(candidate.expression).map(of_leaf).collect::<Vec<_>>(),
+        Vec::from_iter(flat_leaves(scene, candidate).into_iter().map(of_leaf)),
     );
     let (blur, size) = (
         GRAZE * magnitude(&loaded.shape),
@@ -40,7 +121,7 @@ pub(super) fn triangles(
         offset: plane.offset + plane.normal.dot(origin) + BEYOND_FACES * size + blur,
         ..plane
     });
-    let (around, mut kept): (Vec<_>, _) = (around.collect(), Vec::new());
+    let around: Vec<_> = around.collect();
     let mut judge = PieceJudge { scene, loaded, candidate, leaves: &leaves, blur };
     for (own, (_, triangles)) in leaves.iter().enumerate() {
         let others =
@@ -71,15 +152,14 @@ pub(super) fn triangles(
                     );
                     continue;
                 }
-                match judge.sides(own, mean(&polygon), normal(triangle).normalize_or_zero()) {
-                    [false, true] => kept.extend(fan(&polygon)),
-                    [true, false] => kept.extend(fan(&polygon).map(|[a, b, c]| [a, c, b])),
-                    _ => {}
-                }
+                let sides = judge.sides(own, mean(&polygon), normal(triangle).normalize_or_zero());
+                sides
+                    .filter(|[front, back]| front != back)
+                    .into_iter()
+                    .for_each(|sides| visit(&polygon, sides));
             }
         }
     }
-    kept
 }
 
 /// That of a half-space is one triangle for the whole mesh, so that all cells judge its ties alike.
@@ -88,10 +168,11 @@ fn boundary(
     scene: &Scene<'_>,
     leaf: u32,
     candidate: Candidate<'_>,
-) -> Vec<[DVec3; 3]> {
-    let mut triangles = Vec::new();
+    triangles: &mut Vec<[DVec3; 3]>,
+) {
+    triangles.clear();
     if let Some(surface) = scene.surface(leaf) {
-        surface.gather(candidate.cell, candidate.triangles, &mut triangles, |triangle| triangle);
+        surface.gather(candidate.cell, candidate.triangles, triangles, |triangle| triangle);
     } else if let Some(&Solid::HalfSpace { point, normal }) = scene.solid(leaf) {
         let centre = point + (context.bounds.centre() - point).reject_from_normalized(normal);
         let (u, radius) = (normal.any_orthonormal_vector(), context.bounds.radius());
@@ -100,7 +181,6 @@ fn boundary(
                 .map(|[x, y]| centre + radius * (x * u + y * normal.cross(u))),
         );
     }
-    triangles
 }
 
 struct PieceJudge<'a> {
@@ -113,9 +193,9 @@ struct PieceJudge<'a> {
 }
 
 impl PieceJudge<'_> {
-    /// Whether the phase is in front of a point of one leaf's boundary, and behind it. Where the
+    /// The expression in front of a point of one leaf's boundary, and behind it. Where the
     /// boundaries of several coincide, the first speaks for all.
-    fn sides(&mut self, own: usize, point: DVec3, normal: DVec3) -> [bool; 2] {
+    fn sides(&mut self, own: usize, point: DVec3, normal: DVec3) -> Option<[Vec<Node>; 2]> {
         let mut values = [Vec::new(), Vec::new()];
         for (index, (leaf, triangles)) in self.leaves.iter().enumerate() {
             let sides = if index == own {
@@ -125,13 +205,11 @@ impl PieceJudge<'_> {
                     .map(|sign| self.holds(*leaf, triangles, point + sign * self.blur * normal))
             };
             if index < own && sides[0] != sides[1] {
-                return [false; 2];
+                return None;
             }
             values.iter_mut().zip(sides).for_each(|(values, side)| values.push((*leaf, side)));
         }
-        values.map(|values| {
-            expression::assigned(self.candidate.expression, &values) == [Node::EVERYTHING]
-        })
+        Some(values.map(|values| expression::assigned(self.candidate.expression, &values)))
     }
 
     /// The closest point of an open surface may be beyond a wall, so it is the last resort.

@@ -6,7 +6,8 @@
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 
-use super::polygon::Clipped;
+use super::interface::Interface;
+use crate::cut::smci::Clipped;
 use crate::geometry::tolerance::THIN_CELL;
 use crate::geometry::{Bounds, range, total_area};
 
@@ -16,19 +17,18 @@ pub(super) fn is_thin(cell: &Polyhedron, triangles: &[[DVec3; 3]]) -> bool {
 }
 
 /// Cuts the triangles that reach far above or below the cell down to three times its thickness.
-pub(super) fn to_slab(cell: &Polyhedron, triangles: &mut Vec<[DVec3; 3]>) {
+pub(super) fn to_slab(cell: &Polyhedron, interface: &mut Interface) {
     let areas = cell.facets().iter().map(|facet| facet.area);
     let Some(up) = areas.max_by(|a, b| a.length_squared().total_cmp(&b.length_squared())) else {
         return;
     };
     let [bottom, top] = range(cell.corners().iter().map(|corner| up.dot(*corner)));
     let thickness = top - bottom;
-    for triangle @ [a, b, c] in std::mem::take(triangles) {
+    interface.replace_each(|triangle @ [a, b, c], triangles| {
         let heights = triangle.map(|corner| up.dot(corner - cell.origin()));
         let [least, greatest] = range(heights.into_iter());
         if greatest - least <= 16.0 * thickness {
-            triangles.push(triangle);
-            continue;
+            return triangles.push(triangle);
         }
         let mut polygon = Clipped::triangle();
         polygon.clip(heights.map(|height| height - (bottom - thickness)));
@@ -38,5 +38,5 @@ pub(super) fn to_slab(cell: &Polyhedron, triangles: &mut Vec<[DVec3; 3]>) {
                 .fan()
                 .map(|(piece, _)| piece.map(|corner| a + corner.x * (b - a) + corner.y * (c - a))),
         );
-    }
+    });
 }

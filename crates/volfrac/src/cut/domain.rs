@@ -1,0 +1,67 @@
+//! Whether the phase depends on a formula where that is not defined.
+
+use glam::DVec3;
+use mesh_core::internal::Polyhedron;
+
+use crate::Error;
+use crate::context::Context;
+use crate::geometry::tolerance::TIE;
+use crate::geometry::{Bounds, encloses, magnitude};
+use crate::scene::{Primitive, Scene, expression};
+
+/// How often a cell's box is halved along each axis in the search for such a point.
+const LEVELS: u32 = 3;
+
+/// Looks at points of the cells in which intervals cannot rule that out.
+pub(crate) fn check_domains(context: &Context<'_>, scene: &Scene<'_>) -> Result<(), Error> {
+    for leaf in expression::leaves(&scene.distance_expression) {
+        let Primitive::Formula(whole) = &scene.leaves[leaf as usize] else { continue };
+        if whole.formula.is_defined_everywhere() {
+            continue;
+        }
+        let is_doubtful = |bounds: Bounds| {
+            whole.formula.may_be_undefined(bounds)
+                && matters(scene, leaf, |other| scene.leaf(other).holds_box(bounds))
+        };
+        let (tree, mut cells) = (context.cells.tree(), Vec::new());
+        tree.for_each_where(is_doubtful, |cell| cells.push(cell));
+        cells.sort_unstable();
+        let search = |shape: &mut Polyhedron, index: usize, _: &mut ()| {
+            context.cells.load(cells[index], shape)?;
+            let fault_at = |point: DVec3| {
+                let side = |other| Some(scene.leaf(other).distance(point) < 0.0);
+                let fault = whole.formula.fault_at(point)?;
+                (encloses(shape, point - shape.origin()) && matters(scene, leaf, side))
+                    .then_some(fault)
+            };
+            // What reaches in no farther than the digits of a mesh file is meant to end on a face.
+            let bounds = Bounds::from(shape.bounds()).moved(shape.origin());
+            let margin = (TIE * magnitude(shape)).min(bounds.size().min_element() / 64.0);
+            let mut pending = vec![(bounds.grown(-margin), 0)];
+            while let Some((bounds, level)) = pending.pop() {
+                if !is_doubtful(bounds) {
+                    continue;
+                }
+                let corners = (0..8).map(|corner| bounds.corner(corner));
+                let mut points =
+                    [bounds.centre()].into_iter().chain(corners.clone().filter(|_| level == 0));
+                points.find_map(fault_at).map_or(Ok(()), Err)?;
+                let parts =
+                    corners.map(|corner| (Bounds::of([corner, bounds.centre()]), level + 1));
+                pending.extend(parts.filter(|_| level < LEVELS));
+            }
+            Ok(())
+        };
+        Context { progress: None, ..*context }.each(cells.len(), Polyhedron::default, search)?;
+    }
+    Ok(())
+}
+
+/// Whether the other leaves, as far as they are `known`, leave the phase to depend on this one.
+fn matters(scene: &Scene<'_>, leaf: u32, known: impl Fn(u32) -> Option<bool>) -> bool {
+    let mut rest = Vec::new();
+    expression::narrow(&scene.distance_expression, &mut rest, &mut |other| {
+        (other != leaf).then(|| known(other)).flatten()
+    });
+    expression::leaves(&rest).any(|other| other == leaf)
+}

@@ -1,0 +1,183 @@
+//! The column rule on one cell or piece.
+
+use fearless_simd::Level;
+use glam::DVec3;
+use mesh_core::internal::{Facet, Polyhedron};
+
+use super::enclose_hull;
+use super::face::{Face, Part};
+use super::patch::{Frame, Patch};
+use super::polynomial::{Integrals, Measure};
+use crate::cut::leaf::Piece;
+use crate::cut::sums::Sums;
+use crate::geometry::tolerance::{FLAT_FACE, PART_OF_A_FIT, ROUNDING, TIE};
+use crate::geometry::{edges, fan, normal};
+use crate::phase::smooth::{Enclosure, Smooth};
+
+/// How well a piece must be measured.
+#[derive(Clone, Copy)]
+pub(crate) struct Precision {
+    /// The error that its volume may have.
+    pub(crate) volume: f64,
+    /// For moments: that of the surface's place, as a part of the piece's size.
+    pub(crate) place: f64,
+    /// Whether it will not be halved again, so that a plane must do if nothing better does.
+    pub(crate) is_last: bool,
+}
+
+impl Precision {
+    /// In units of w.
+    pub(crate) fn of_height(self, frame: &Frame) -> f64 {
+        (0.25 * self.volume / frame.volume).min(self.place).min(TIE)
+    }
+}
+
+/// One thread's buffers.
+pub(crate) struct Columns {
+    pub(crate) patch: Box<Patch>,
+    corners: Vec<DVec3>,
+    part: Part,
+    /// An estimate of the volume that it has got wrong, beyond rounding.
+    pub(crate) error: f64,
+    /// A point at which the function had no finite value, and that value.
+    pub(crate) fault: Option<(DVec3, f64)>,
+}
+
+impl Columns {
+    pub(crate) fn new(instructions: Level) -> Self {
+        let (corners, part) = Default::default();
+        Self { patch: Patch::new(instructions), corners, part, error: 0.0, fault: None }
+    }
+
+    /// Fits the patch to the sheet in a piece. Failing that, gives the axis to halve it across.
+    pub(crate) fn fit(
+        &mut self,
+        (function, negated): (&dyn Smooth, bool),
+        enclosure: &Enclosure,
+        shape: &Polyhedron,
+        precision: Precision,
+    ) -> Result<(), usize> {
+        let frame = enclosure.is_gentle().then(|| Frame::new(enclosure, negated, shape.corners()));
+        let frame = frame.flatten().ok_or_else(|| enclosure.worst_axis())?;
+        self.patch.fit(function, shape.origin(), (enclosure, frame), precision.of_height(&frame))
+    }
+
+    /// The volume of a piece in which a function is negative, or if `negated` positive. Its
+    /// moments are added to `sums`, by the labels of its faces. Fails as [`Self::fit`] does.
+    pub(crate) fn integrate(
+        &mut self,
+        (function, negated): (&dyn Smooth, bool),
+        piece: &Piece<'_>,
+        precision: Precision,
+        sums: Option<(&mut Sums, &[u32])>,
+    ) -> Result<f64, usize> {
+        let (shape, origin) = (piece.shape, piece.shape.origin());
+        let enclosure = enclose_hull(function, origin, shape.corners());
+        let mut whole = enclosure.holds(shape.corners());
+        if enclosure.value.is_nan() {
+            self.fault = Some((origin + enclosure.bounds.centre(), enclosure.value));
+            whole = Some(false);
+        }
+        if whole.is_none() {
+            match self.fit((function, negated), &enclosure, shape, precision) {
+                Ok(()) => {
+                    self.error +=
+                        (self.patch.error - self.patch.noise).max(0.0) * self.patch.frame.volume
+                }
+                Err(axis) if !precision.is_last => return Err(axis),
+                Err(_) => {
+                    self.error += piece.volume.abs() * enclosure.turn().min(1.0);
+                    match Frame::new(&enclosure, negated, shape.corners())
+                        .filter(|_| enclosure.is_gentle())
+                    {
+                        Some(frame) => self.patch.flatten(frame),
+                        None => whole = Some(enclosure.value < 0.0),
+                    }
+                }
+            }
+        }
+        Ok(match whole {
+            Some(inside) if inside == negated => 0.0,
+            Some(_) => {
+                sums.into_iter().for_each(|(sums, labels)| sums.add_whole(shape, labels));
+                piece.volume
+            }
+            None => self.sum_faces(piece, precision, sums),
+        })
+    }
+
+    fn sum_faces(
+        &mut self,
+        piece: &Piece<'_>,
+        precision: Precision,
+        mut sums: Option<(&mut Sums, &[u32])>,
+    ) -> f64 {
+        let (shape, frame) = (piece.shape, self.patch.frame);
+        let allowance = PART_OF_A_FIT * precision.of_height(&frame).max(self.patch.noise);
+        let (mut volume, mut sides) = (0.0, [false; 2]);
+        for (index, facet) in shape.facets().iter().enumerate() {
+            let mut add = |corners: &[DVec3]| {
+                self.corners.clear();
+                self.corners.extend(corners.iter().map(|&corner| frame.locate(corner)));
+                let area = 0.5 * fan(&self.corners).map(normal).sum::<DVec3>();
+                let (size, has_moments) = (area.length(), sums.is_some());
+                if size <= ROUNDING * ROUNDING || (area.z == 0.0 && !has_moments) {
+                    return;
+                }
+                let mut face = Face {
+                    patch: &self.patch,
+                    normal: area / size,
+                    measure: Measure { dual: area / (size * size), has_moments },
+                    allowance: allowance / if has_moments { size } else { area.z.abs() },
+                    sums: Integrals::default(),
+                    sides,
+                };
+                // A surface on a wall is no interface, and the wall is wet as the cell beside it is.
+                let is_wall = sums.as_ref().is_some_and(|(sums, labels)| {
+                    sums.faces.get(labels[index] as usize).is_some_and(|face| face.is_wall)
+                });
+                face.add(&self.corners, is_wall && area.z > 0.0, &mut self.part);
+                (volume, sides) = (volume + area.z * face.sums.column, face.sides);
+                if let Some((sums, labels)) = &mut sums {
+                    add_moments(sums, labels[index], &frame, area, &face.sums);
+                }
+            };
+            if is_flat_and_convex(shape, facet, piece.volume) {
+                add(shape.corners_of(facet));
+            } else {
+                shape.triangles_of(facet).for_each(|triangle| add(&triangle));
+            }
+        }
+        let (volume, noise) = (volume * frame.volume, 4.0 * self.patch.noise * frame.volume);
+        match sides {
+            [true, false] => piece.volume,
+            _ if volume <= noise.min(0.5 * piece.volume) => 0.0,
+            _ if volume >= piece.volume - noise => piece.volume,
+            _ => volume,
+        }
+    }
+}
+
+fn is_flat_and_convex(shape: &Polyhedron, facet: &Facet, volume: f64) -> bool {
+    let corners = shape.corners_of(facet);
+    let (mut before, margin) =
+        (corners[0] - corners[corners.len() - 1], -ROUNDING * facet.area.length_squared());
+    let turns_left = |[a, b]: [DVec3; 2]| {
+        std::mem::replace(&mut before, b - a).cross(b - a).dot(facet.area) >= margin
+    };
+    facet.warp <= FLAT_FACE * volume.abs() && edges(corners).all(turns_left)
+}
+
+/// `area` is the polygon's area vector in the frame.
+fn add_moments(sums: &mut Sums, label: u32, frame: &Frame, area: DVec3, own: &Integrals) {
+    let placed = |amount: f64, moment: DVec3| amount * frame.origin + frame.axes * moment;
+    let shadow = sums.weight * area.z;
+    sums.volume += shadow * frame.volume * own.column;
+    sums.moment += shadow * frame.volume * placed(own.column, own.column_moment);
+    sums.area -= shadow * own.area;
+    sums.area_moment -= shadow * placed(own.area, own.area_moment);
+    if let Some(face) = sums.faces.get_mut(label as usize) {
+        let area = frame.inverse.transpose() * area * (frame.volume * sums.weight);
+        face.add(area, own.wet, placed(own.wet, own.wet_moment));
+    }
+}

@@ -1,0 +1,70 @@
+//! Formulas and other smooth functions as leaves, and the column rule that integrates them.
+//!
+//! Where a function rises along one direction, its surface is a height h(u, v) over a plane, which
+//! is fitted by a polynomial. Each wet point (u, v, w) of the piece's boundary carries a column up
+//! to it, so with the faces' outward orientation the volume is Σ ∫wet (w − h) du dv.
+
+mod columns;
+mod face;
+mod fit;
+mod patch;
+mod polynomial;
+mod survey;
+
+use glam::DVec3;
+
+pub(super) use columns::{Columns, Precision};
+pub(super) use patch::Patch;
+
+use super::leaf::Leaf;
+use crate::geometry::Bounds;
+use crate::phase::smooth::{Enclosure, Smooth};
+use crate::scene::{Curved, WholeFormula};
+
+/// What a function may do around some points. A box too thin to have an inside is thickened.
+pub(super) fn enclose_hull(function: &dyn Smooth, origin: DVec3, points: &[DVec3]) -> Enclosure {
+    let bounds = Bounds::of(points.iter().copied());
+    let least =
+        crate::geometry::tolerance::ROUNDING * bounds.magnitude().max(f64::MIN_POSITIVE.sqrt());
+    let margin = (least - bounds.size()).max(DVec3::ZERO);
+    function.enclose(origin, Bounds { low: bounds.low - margin, high: bounds.high + margin })
+}
+
+impl Leaf for Curved<'_> {
+    #[inline]
+    fn holds_box(&self, bounds: Bounds) -> Option<bool> {
+        self.function().range(bounds).is_negative(0.0)
+    }
+
+    fn holds_hull(&self, origin: DVec3, points: &[DVec3], _tolerance: f64) -> Option<bool> {
+        enclose_hull(self.function(), origin, points).holds(points)
+    }
+
+    fn distance(&self, point: DVec3) -> f64 {
+        self.nearest.signed_distance(self.function(), point)
+    }
+
+    fn smooth(&self) -> Option<&dyn Smooth> {
+        Some(self.function())
+    }
+}
+
+impl Leaf for WholeFormula<'_> {
+    fn holds_box(&self, bounds: Bounds) -> Option<bool> {
+        self.formula.region().holds(&|side| self.sides[side as usize].leaf()?.holds_box(bounds))
+    }
+
+    fn holds_hull(&self, origin: DVec3, points: &[DVec3], tolerance: f64) -> Option<bool> {
+        let of_side =
+            |side: u32| self.sides[side as usize].leaf()?.holds_hull(origin, points, tolerance);
+        self.formula.region().holds(&of_side)
+    }
+
+    fn distance(&self, point: DVec3) -> f64 {
+        let of_side = |side: u32| {
+            self.sides[side as usize].leaf().map_or(f64::NAN, |leaf| leaf.distance(point))
+        };
+        let distance = self.formula.region().distance(&of_side);
+        if distance.abs() == f64::MAX { self.far.copysign(distance) } else { distance }
+    }
+}

@@ -1,0 +1,164 @@
+//! The moments of one cell.
+//!
+//! Flat parts of the interface are seen from an apex, as in SMCI. Curved bodies are then integrated
+//! over the cell as the apex has it, and over each shadow, in which that changes.
+
+mod blades;
+mod curved;
+mod interface;
+mod shadows;
+mod trim;
+
+use glam::DVec3;
+use mesh_core::internal::Polyhedron;
+use mesh_core::{CellId, FaceId};
+
+use blades::Blades;
+use interface::Interface;
+use shadows::Shadows;
+
+use super::overlap::Overlap;
+use super::sums::{Sums, Wet};
+use super::{Candidate, Cuts, LoadedCell};
+use crate::Error;
+use crate::context::Context;
+use crate::geometry::tolerance::{ROUNDING, TOUCH};
+use crate::geometry::{Bounds, magnitude};
+use crate::mesh::CellFace;
+use crate::scene::{Node, Scene, expression};
+
+#[derive(Clone)]
+pub(crate) struct CellMoments {
+    pub(crate) cell: CellId,
+    /// The fraction that these hold for.
+    pub(crate) alpha: f64,
+    pub(crate) faces: Vec<WetFace>,
+    pub(crate) phase_centroid: DVec3,
+    pub(crate) area: f64,
+    pub(crate) area_vector: DVec3,
+    pub(crate) interface_centroid: DVec3,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct WetFace {
+    pub(crate) face: FaceId,
+    pub(crate) by_owner: bool,
+    pub(crate) fraction: f64,
+    /// Out of its owner.
+    pub(crate) area_vector: DVec3,
+    pub(crate) centroid: DVec3,
+}
+
+/// One thread's buffers.
+pub(super) struct Integrator<'a> {
+    context: &'a Context<'a>,
+    scene: &'a Scene<'a>,
+    /// The cell's expression, without the curved leaves that miss it.
+    rest: Vec<Node>,
+    interface: Interface,
+    blades: Blades,
+    shadows: Shadows,
+    sums: Sums,
+}
+
+impl<'a> Integrator<'a> {
+    pub(super) fn new(context: &'a Context<'a>, scene: &'a Scene<'a>) -> Self {
+        let (rest, interface, blades, shadows, sums) = Default::default();
+        Self { context, scene, rest, interface, blades, shadows, sums }
+    }
+
+    /// Adds the moments of a cell that has any interface; as full and as empty if it has no `alpha`.
+    pub(super) fn integrate(
+        &mut self,
+        loaded: &mut LoadedCell,
+        candidate: Candidate<'_>,
+        alpha: Option<f64>,
+        overlap: &mut Overlap<'_>,
+        cuts: &mut Cuts,
+    ) -> Result<(), Error> {
+        let Self { context, scene, rest, interface, blades, shadows, sums } = self;
+        rest.clear();
+        let whole = expression::narrow(candidate.expression, rest, &mut |leaf| {
+            let (leaf, shape) = (scene.leaf(leaf), &loaded.shape);
+            leaf.smooth().and_then(|_| {
+                leaf.holds_hull(shape.origin(), shape.corners(), TOUCH * magnitude(shape))
+            })
+        });
+        if whole.is_some() {
+            return Ok(());
+        }
+        let is_curved = expression::leaves(rest).any(|leaf| scene.leaf(leaf).smooth().is_some());
+        let (candidate, cell) =
+            (Candidate { expression: rest, ..candidate }, context.cells.id(candidate.cell));
+        interface.gather(context, scene, loaded, candidate, is_curved);
+        blades.load(context, candidate.cell, loaded.shape.origin());
+        shadows.cast(&loaded.shape, blades, interface);
+        if is_curved {
+            let at_apex =
+                interface::at(scene, loaded, candidate, loaded.shape.origin() + shadows.apex());
+            let task = curved::Task { loaded, blades, shadows, interface, at_apex: &at_apex };
+            *sums = overlap.within_limit(loaded, cuts, |overlap| task.sums(overlap))?;
+            let area_vector = -sums.faces.iter().map(|face| face.area_vector).sum::<DVec3>();
+            let moments =
+                finish(cell, &loaded.shape, alpha.unwrap_or_default(), sums, area_vector, blades);
+            cuts.moments.extend((moments.area > 0.0).then_some(moments));
+        } else if shadows.has_pieces() {
+            for &alpha in alpha.as_ref().map_or(&[0.0, 1.0][..], std::slice::from_ref) {
+                let area_vector = shadows.sum(loaded, blades, alpha, sums);
+                cuts.moments.push(finish(cell, &loaded.shape, alpha, sums, area_vector, blades));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn finish(
+    cell: CellId,
+    shape: &Polyhedron,
+    alpha: f64,
+    sums: &Sums,
+    area_vector: DVec3,
+    blades: &Blades,
+) -> CellMoments {
+    let (origin, bounds) = (shape.origin(), Bounds::from(shape.bounds()));
+    // The centroid of a speck is a quotient of two roundings; it must at least be at the cell.
+    let place = |point: DVec3| {
+        origin
+            + if point.is_finite() {
+                point.clamp(bounds.low, bounds.high)
+            } else {
+                shape.centroid()
+            }
+    };
+    let (is_whole, reach) = (alpha.fract() == 0.0, bounds.moved(origin).magnitude());
+    // A surface that only runs along an edge leaves slivers as wide as the rounding.
+    let is_sliver = is_whole && sums.area <= 4.0 * ROUNDING * bounds.radius() * reach;
+    let of_face = |(wet, (&CellFace { face, owned, .. }, whole)): (&Wet, (_, &Wet))| {
+        let fraction =
+            if whole.area > 0.0 { (wet.area / whole.area).clamp(0.0, 1.0) } else { alpha.round() };
+        let noise = ROUNDING * (16.0 + reach / whole.area.sqrt());
+        let is_uniform = (fraction - fraction.round()).abs() <= noise;
+        let own = if is_uniform { whole } else { wet };
+        WetFace {
+            face,
+            by_owner: owned,
+            fraction: if is_uniform { fraction.round() } else { fraction },
+            area_vector: if owned { wet.area_vector } else { -wet.area_vector },
+            centroid: place(own.moment / own.area),
+        }
+    };
+    CellMoments {
+        cell,
+        alpha,
+        faces: sums
+            .faces
+            .iter()
+            .zip(blades.faces.iter().zip(&blades.wholes))
+            .map(of_face)
+            .collect(),
+        phase_centroid: place(if is_whole { DVec3::NAN } else { sums.moment / sums.volume }),
+        area: if is_sliver { 0.0 } else { sums.area.max(0.0) },
+        area_vector: if is_sliver { DVec3::ZERO } else { area_vector },
+        interface_centroid: place(sums.area_moment / sums.area),
+    }
+}

@@ -1,0 +1,86 @@
+//! The moments of the phase, summed over the pieces of a cell.
+
+use glam::DVec3;
+use mesh_core::internal::Polyhedron;
+
+use crate::geometry::normal;
+
+/// Relative to the cell's origin.
+#[derive(Clone, Default)]
+pub(crate) struct Sums {
+    pub(crate) volume: f64,
+    pub(crate) moment: DVec3,
+    /// Of the interface.
+    pub(crate) area: f64,
+    pub(crate) area_moment: DVec3,
+    /// For each label that a face of a piece may have.
+    pub(crate) faces: Vec<Wet>,
+    /// What the next piece counts for: 1 or −1.
+    pub(crate) weight: f64,
+}
+
+/// The wet part of the faces with one label.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Wet {
+    /// Areas that face against this count negatively.
+    pub(crate) outward: DVec3,
+    pub(crate) is_wall: bool,
+    pub(crate) area_vector: DVec3,
+    pub(crate) area: f64,
+    pub(crate) moment: DVec3,
+}
+
+impl Wet {
+    /// The same face with nothing wet.
+    pub(crate) fn dry(face: &Self) -> Self {
+        face.scaled(0.0)
+    }
+
+    pub(crate) fn scaled(&self, factor: f64) -> Self {
+        Self {
+            area_vector: factor * self.area_vector,
+            area: factor * self.area,
+            moment: factor * self.moment,
+            ..*self
+        }
+    }
+
+    pub(crate) fn merge(&mut self, other: &Self) {
+        self.area_vector += other.area_vector;
+        self.area += other.area;
+        self.moment += other.moment;
+    }
+
+    /// Adds `part` of a flat area. `moment` is that part times its centroid.
+    #[inline]
+    pub(crate) fn add(&mut self, area_vector: DVec3, part: f64, moment: DVec3) {
+        let area = area_vector.length().copysign(area_vector.dot(self.outward));
+        self.area_vector += part * area_vector;
+        self.area += part * area;
+        self.moment += area * moment;
+    }
+}
+
+impl Sums {
+    pub(crate) fn merge_without_faces(&mut self, other: &Self) {
+        self.volume += other.volume;
+        self.moment += other.moment;
+        self.area += other.area;
+        self.area_moment += other.area_moment;
+    }
+
+    /// Adds a piece that is wholly in the phase.
+    pub(crate) fn add_whole(&mut self, shape: &Polyhedron, labels: &[u32]) {
+        for (facet, &label) in shape.facets().iter().zip(labels) {
+            for triangle @ [a, b, c] in shape.triangles_of(facet) {
+                let (area, apex) = (0.5 * self.weight * normal(triangle), shape.corners()[0]);
+                let volume = area.dot(a - apex) / 3.0;
+                self.volume += volume;
+                self.moment += 0.25 * volume * (apex + a + b + c);
+                if let Some(face) = self.faces.get_mut(label as usize) {
+                    face.add(area, 1.0, (a + b + c) / 3.0);
+                }
+            }
+        }
+    }
+}

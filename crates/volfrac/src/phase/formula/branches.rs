@@ -1,0 +1,251 @@
+//! From comparisons to planes and smooth functions.
+//!
+//! Corners, poles and jumps become branches of the region. Functions that only rise are undone,
+//! and products factored, since they would flatten the gradient or make it vanish.
+
+use std::collections::HashMap;
+
+use glam::DVec3;
+
+use super::graph::Graph;
+use super::operation::{Function, Operation};
+use super::parse::Comparison;
+use super::region::Region;
+use super::tape::Tape;
+use super::{Boundary, DEEPEST, MOST_BRANCHES};
+use crate::phase::{Operator, Solid};
+
+/// Each factor of a product doubles its region, so only so many are taken apart.
+const MOST_FACTORS: usize = 6;
+/// Bounds the memory, and with the number of steps the time, for a formula that is refused.
+const MOST_TERMS: usize = 1 << 20;
+
+pub(super) struct TooManyBranches;
+
+pub(super) struct Brancher<'a> {
+    graph: &'a mut Graph,
+    pub(super) boundaries: Vec<Boundary>,
+    sides: HashMap<u32, u32>,
+    steps: usize,
+    depth: usize,
+    factors: usize,
+}
+
+impl<'a> Brancher<'a> {
+    pub(super) fn new(graph: &'a mut Graph) -> Self {
+        let (boundaries, sides) = Default::default();
+        Self { graph, boundaries, sides, steps: 0, depth: 0, factors: 0 }
+    }
+
+    /// The same region with the boundaries as its sides.
+    pub(super) fn resolve(
+        &mut self,
+        logic: &Region,
+        comparisons: &[Comparison],
+    ) -> Result<Region, TooManyBranches> {
+        let region = match logic {
+            &Region::Side { side, negated } => {
+                let Comparison { term, is_strict, .. } = comparisons[side as usize];
+                let region = self.below(term, 0.0, is_strict)?;
+                if negated { region.complement() } else { region }
+            }
+            Region::Group(operator, parts) => {
+                let parts = parts.iter().map(|part| self.resolve(part, comparisons));
+                Region::group(*operator, parts.collect::<Result<Vec<_>, _>>()?)
+            }
+            other => other.clone(),
+        };
+        if region.size() > MOST_BRANCHES { Err(TooManyBranches) } else { Ok(region) }
+    }
+
+    fn above(&mut self, term: u32, level: f64, is_strict: bool) -> Result<Region, TooManyBranches> {
+        Ok(self.below(term, level, !is_strict)?.complement())
+    }
+
+    fn below(&mut self, term: u32, level: f64, is_strict: bool) -> Result<Region, TooManyBranches> {
+        (self.steps, self.depth) = (self.steps + 1, self.depth + 1);
+        if self.steps > 8 * MOST_BRANCHES
+            || self.depth > 4 * DEEPEST
+            || self.graph.len() > MOST_TERMS
+        {
+            return Err(TooManyBranches);
+        }
+        let range = self.graph.range(term);
+        let region = if is_strict && range.low >= level || range.low > level {
+            Region::Constant(false)
+        } else if !is_strict && range.high <= level || range.high < level {
+            Region::Constant(true)
+        } else if let Some(region) = self.undone(term, level, is_strict)? {
+            region
+        } else if let Some(region) = self.by_summands(term, level, is_strict)? {
+            region
+        } else {
+            self.by_switches(term, level, is_strict)?
+        };
+        self.depth -= 1;
+        if region.size() > MOST_BRANCHES { Err(TooManyBranches) } else { Ok(region) }
+    }
+
+    /// Takes the outermost operation to the other side of the comparison.
+    fn undone(
+        &mut self,
+        term: u32,
+        level: f64,
+        is_strict: bool,
+    ) -> Result<Option<Region>, TooManyBranches> {
+        Ok(Some(match self.graph.operation(term) {
+            Operation::Scale(a, factor @ 0.0.., offset) => {
+                self.below(a, (level - offset) / factor, is_strict)?
+            }
+            Operation::Scale(a, factor, offset) => {
+                self.above(a, (level - offset) / factor, is_strict)?
+            }
+            Operation::Call(function, a) => match function.inverse(level) {
+                Some(level) if function.is_even() => Region::group(
+                    Operator::Intersection,
+                    [self.below(a, level, is_strict)?, self.above(a, -level, is_strict)?],
+                ),
+                Some(level) if !level.is_nan() => self.below(a, level, is_strict)?,
+                _ if function == Function::Reciprocal => self.above(a, level.recip(), is_strict)?,
+                _ => return Ok(None),
+            },
+            Operation::Multiply(a, b)
+                if level == 0.0
+                    && self.factors < MOST_FACTORS
+                    && self.switch_in(term).is_none() =>
+            {
+                self.factors += 1;
+                // Smooth factors vanish nowhere but on surfaces, so strictness is of no account.
+                let [a, b] = [self.below(a, 0.0, true)?, self.below(b, 0.0, true)?];
+                self.factors -= 1;
+                Region::switch(a, b.clone().complement(), b)
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    /// A sum is below the level if it is with each operand of a maximum in it. A root in it that
+    /// reaches zero is squared away, since it is infinitely steep there.
+    fn by_summands(
+        &mut self,
+        term: u32,
+        level: f64,
+        is_strict: bool,
+    ) -> Result<Option<Region>, TooManyBranches> {
+        for (summand, factor) in self.graph.summands(term) {
+            let operation = self.graph.operation(summand);
+            let is_suited = match operation {
+                // The plane at which the magnitude of a linear term turns is an exact split.
+                Operation::Max(..) => !(self.graph.under_abs(summand))
+                    .is_some_and(|a| matches!(self.graph.operation(a), Operation::Linear(..))),
+                Operation::Call(Function::Sqrt, a) => {
+                    self.graph.range(a).low < 0.0
+                        || matches!(self.graph.operation(a), Operation::Max(..))
+                }
+                _ => false,
+            };
+            if !is_suited || factor == 0.0 || !self.is_only_summand(term, summand) {
+                continue;
+            }
+            let mut with =
+                |new: u32| self.graph.replace(term, |part, _| (part == summand).then_some(new));
+            return Ok(Some(match operation {
+                Operation::Max(a, b) => {
+                    let (a, b) = (with(a), with(b));
+                    let operator =
+                        if factor > 0.0 { Operator::Intersection } else { Operator::Union };
+                    Region::group(
+                        operator,
+                        [self.below(a, level, is_strict)?, self.below(b, level, is_strict)?],
+                    )
+                }
+                Operation::Call(_, square) => {
+                    let zero = self.graph.constant(0.0);
+                    let rest =
+                        self.graph.replace(term, |part, _| (part == summand).then_some(zero));
+                    let bound = self.graph.scale(rest, -factor.recip(), level / factor);
+                    let squared = self.graph.call(Function::WholePower(2), bound);
+                    let (excess, is_strict) =
+                        (self.graph.subtract(square, squared), is_strict == (factor > 0.0));
+                    let parts =
+                        [self.above(bound, 0.0, is_strict)?, self.below(excess, 0.0, is_strict)?];
+                    let root_is_less = Region::group(Operator::Intersection, parts);
+                    if factor > 0.0 { root_is_less } else { root_is_less.complement() }
+                }
+                _ => continue,
+            }));
+        }
+        Ok(None)
+    }
+
+    /// Whether `summand` is in none of the other summands of `term`.
+    fn is_only_summand(&self, term: u32, summand: u32) -> bool {
+        let others = self.graph.summands(term).into_iter().map(|other| other.0);
+        !self.graph.parts(others.filter(|&other| other != summand)).contains(&summand)
+    }
+
+    /// The innermost part that is not smooth.
+    fn switch_in(&self, term: u32) -> Option<u32> {
+        let is_switch = |&part: &u32| {
+            matches!(self.graph.operation(part), Operation::Max(..) | Operation::Select(..))
+        };
+        self.graph.parts([term]).into_iter().find(is_switch)
+    }
+
+    fn by_switches(
+        &mut self,
+        term: u32,
+        level: f64,
+        is_strict: bool,
+    ) -> Result<Region, TooManyBranches> {
+        let (switch, test) =
+            match self.switch_in(term).map(|part| (part, self.graph.operation(part))) {
+                Some((switch, Operation::Max(a, b))) => (switch, self.graph.subtract(a, b)),
+                Some((switch, Operation::Select(test, ..))) => (switch, test),
+                _ => {
+                    let shifted = self.graph.scale(term, 1.0, -level);
+                    return Ok(self.side(shifted));
+                }
+            };
+        let [within, beyond] = [true, false].map(|is_negative| {
+            self.graph.replace(term, |part, operation| match operation {
+                Operation::Max(a, b) if part == switch => Some(if is_negative { b } else { a }),
+                Operation::Select(own, a, b) if own == test => {
+                    Some(if is_negative { a } else { b })
+                }
+                _ => None,
+            })
+        });
+        let test = self.below(test, 0.0, true)?;
+        Ok(Region::switch(
+            test,
+            self.below(within, level, is_strict)?,
+            self.below(beyond, level, is_strict)?,
+        ))
+    }
+
+    /// Where a smooth term is negative. It shares its boundary with its negation.
+    fn side(&mut self, term: u32) -> Region {
+        let negation = self.graph.negate(term);
+        if let Some(&side) = self.sides.get(&negation) {
+            return Region::Side { side, negated: true };
+        }
+        let side = *self.sides.entry(term).or_insert_with(|| {
+            self.boundaries.push(match self.graph.operation(term) {
+                Operation::Linear(gradient, offset)
+                    if gradient.is_finite() && gradient != DVec3::ZERO =>
+                {
+                    let largest = gradient.abs().max_element();
+                    let (normal, length) = (gradient / largest).normalize_and_length();
+                    Boundary::Plane(Solid::HalfSpace {
+                        point: -offset / largest / length * normal,
+                        normal,
+                    })
+                }
+                _ => Boundary::Curved(Tape::new(self.graph.list(&self.graph.parts([term])))),
+            });
+            self.boundaries.len() as u32 - 1
+        });
+        Region::Side { side, negated: false }
+    }
+}

@@ -1,0 +1,129 @@
+//! Bounds on a formula and its gradient in a box.
+
+use glam::DVec3;
+
+use super::operation::{Operation, near};
+use crate::geometry::tolerance::UNSEEN_ARGUMENT;
+use crate::geometry::{Bounds, Interval};
+use crate::phase::smooth::Enclosure;
+
+const HALF_ULP: f64 = 0.5 * f64::EPSILON;
+
+/// The part of an [`Enclosure`] that each term has.
+#[derive(Clone, Copy)]
+pub(super) struct Jet {
+    value: f64,
+    range: Interval,
+    rates: Rates,
+}
+
+/// What the chain rule carries from the operands to the result.
+#[derive(Clone, Copy, Default)]
+struct Rates {
+    gradient: DVec3,
+    spread: DVec3,
+    noise: f64,
+    roughness: f64,
+}
+
+impl Rates {
+    /// The slope is kept finite, so that a term stays independent of an axis that it is.
+    #[inline(always)]
+    fn times(&self, slope: Interval) -> Self {
+        let slope = slope.within(Interval::around(0.0, 1e100));
+        let (middle, radius) = (slope.middle(), slope.radius());
+        let most = middle.abs() + radius;
+        Self {
+            gradient: middle * self.gradient,
+            spread: most * self.spread + radius * self.gradient.abs(),
+            noise: most * self.noise,
+            roughness: most * self.roughness,
+        }
+    }
+
+    #[inline(always)]
+    fn scaled(&self, factor: f64) -> Self {
+        Self {
+            gradient: factor * self.gradient,
+            spread: factor.abs() * self.spread,
+            noise: factor.abs() * self.noise,
+            roughness: factor.abs() * self.roughness,
+        }
+    }
+
+    #[inline(always)]
+    fn plus(&self, other: &Self) -> Self {
+        Self {
+            gradient: self.gradient + other.gradient,
+            spread: self.spread + other.spread,
+            noise: self.noise + other.noise,
+            roughness: self.roughness + other.roughness,
+        }
+    }
+}
+
+pub(super) fn enclose(
+    operations: &[Operation],
+    origin: DVec3,
+    bounds: Bounds,
+    jets: &mut Vec<Jet>,
+) -> Enclosure {
+    let (centre, half) = (bounds.centre(), 0.5 * bounds.size());
+    let reach = origin.abs() + centre.abs() + half;
+    jets.clear();
+    for &operation in operations {
+        let of = |term: u32| &jets[term as usize];
+        // A linear term is taken at the origin first, as the probes take it.
+        let operation = match operation {
+            Operation::Linear(gradient, offset) => {
+                Operation::Linear(gradient, gradient.dot(origin) + offset)
+            }
+            other => other,
+        };
+        let mut value = operation.value(centre, |term| of(term).value);
+        let mut range = operation.range(&bounds, |term| of(term).range);
+        let (mut rates, is_exact) = match operation {
+            Operation::Linear(gradient, _) => {
+                let noise = f64::EPSILON * gradient.abs().dot(reach);
+                (Rates { gradient, noise, ..Rates::default() }, true)
+            }
+            Operation::Scale(a, factor, _) => (of(a).rates.scaled(factor), true),
+            Operation::Add(a, b, factor) => (of(a).rates.plus(&of(b).rates.scaled(factor)), false),
+            Operation::Multiply(a, b) => {
+                (of(a).rates.times(of(b).range).plus(&of(b).rates.times(of(a).range)), false)
+            }
+            Operation::Call(function, a) => {
+                let mut rates = of(a).rates.times(function.slopes(of(a).range));
+                if function.has_unit_scale() && 2.0 * of(a).range.radius() > UNSEEN_ARGUMENT {
+                    rates.roughness = f64::INFINITY;
+                }
+                (rates, false)
+            }
+            Operation::Angle(y, x) => {
+                let (y, x) = (of(y), of(x));
+                let square = |jet: &Jet| jet.range.abs().monotone(|x| x * x);
+                let inverse = (square(y) + square(x)).monotone(f64::recip);
+                value = near(value, range.middle());
+                let across = (y.range * inverse).scaled(-1.0, 0.0);
+                (y.rates.times(x.range * inverse).plus(&x.rates.times(across)), false)
+            }
+            Operation::Max(..) | Operation::Select(..) => return Enclosure::unknown(bounds, value),
+        };
+        if !is_exact {
+            // Where a term appears twice, the mean value theorem is far tighter in a small box.
+            range = range
+                .within(Interval::around(value, (rates.gradient.abs() + rates.spread).dot(half)));
+        }
+        rates.noise += HALF_ULP * range.magnitude();
+        rates.roughness = rates.roughness.min(2.0 * range.radius());
+        jets.push(Jet { value, range, rates });
+    }
+    let Jet { value, range, rates: Rates { gradient, spread, noise, roughness } } =
+        jets[jets.len() - 1];
+    if (gradient.abs() + spread).is_finite() {
+        return Enclosure { bounds, value, range, gradient, spread, noise, roughness };
+    }
+    let is_free = (gradient.abs() + spread).cmpeq(DVec3::ZERO);
+    let spread = DVec3::select(is_free, DVec3::ZERO, DVec3::INFINITY);
+    Enclosure { range, spread, ..Enclosure::unknown(bounds, value) }
+}

@@ -1,0 +1,182 @@
+//! Bodies given as inequalities in x, y and z.
+
+mod branches;
+mod enclose;
+mod graph;
+mod lanes;
+mod operation;
+mod parse;
+mod region;
+mod tape;
+mod tokens;
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use branches::Brancher;
+use operation::Operation;
+use parse::Comparison;
+pub(crate) use region::Region;
+use tape::Tape;
+
+use super::{Placement, Solid};
+use crate::Error;
+use crate::geometry::tolerance::GRAZE;
+use crate::geometry::{Bounds, Interval};
+
+/// In characters.
+const LONGEST: usize = 20_000;
+const DEEPEST: usize = 100;
+const MOST_BRANCHES: usize = 4096;
+
+/// The region in which a formula in `x`, `y` and `z` holds.
+///
+/// It is made of comparisons joined by `and`, `or` and `not`; a bare expression means `< 0`. It may
+/// use `+ - * / ^`, `pi`, and `sin cos tan asin acos atan atan2 sinh cosh tanh exp log sqrt abs min
+/// max pow`. Under SMCI each cell's fraction is right to 1e-10, or a [`Warning`](crate::Warning)
+/// says that it is not. Cloning is cheap.
+///
+/// ```
+/// use volfrac::{Formula, Method, PolyMesh, immerse};
+///
+/// let mesh = PolyMesh::cuboid([0.0; 3], [1.0; 3], [8; 3])?;
+/// let wave = Formula::new("z < 0.4 + 0.1*sin(2*pi*x)")?;
+/// assert!((immerse(&mesh, &wave, Method::Smci)?.volume() - 0.4).abs() < 1e-12);
+/// # Ok::<(), volfrac::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Formula(Arc<Compiled>);
+
+struct Compiled {
+    text: String,
+    placement: Placement,
+    region: Region,
+    boundaries: Vec<Boundary>,
+    written: Written,
+}
+
+/// One side of a formula's region.
+pub(crate) enum Boundary {
+    Plane(Solid),
+    Curved(Tape),
+}
+
+/// The formula before it was resolved, which knows where it is defined.
+struct Written {
+    operations: Vec<Operation>,
+    logic: Region,
+    comparisons: Vec<Comparison>,
+    guards: Vec<Guard>,
+}
+
+/// A call whose argument may leave the function's domain.
+struct Guard {
+    argument: u32,
+    domain: Interval,
+    name: &'static str,
+    column: usize,
+}
+
+impl Formula {
+    /// # Errors
+    /// [`Error::BadFormula`], with the column, if the text has a mistake, is longer than 20,000
+    /// characters or nested more than 100 deep, or has more than 4096 smooth branches.
+    pub fn new(text: &str) -> Result<Self, Error> {
+        Self::compile(text, Placement::default())
+    }
+
+    /// The same body, put somewhere else.
+    ///
+    /// # Errors
+    /// If a constant overflows there.
+    pub fn placed(&self, placement: &Placement) -> Result<Self, Error> {
+        Self::compile(&self.0.text, self.0.placement.then(placement))
+    }
+
+    fn compile(text: &str, placement: Placement) -> Result<Self, Error> {
+        let parse::Parsed { mut graph, logic, mut comparisons, mut guards } =
+            parse::parse(text, placement.inverse_rows())?;
+        let mut brancher = Brancher::new(&mut graph);
+        let region = brancher.resolve(&logic, &comparisons).map_err(|_| {
+            let reason = format!(
+                "abs, min, max, poles and logic give it more than {MOST_BRANCHES} branches; give it as several bodies"
+            );
+            tokens::fault(1, reason)
+        })?;
+        let boundaries = brancher.boundaries;
+
+        let terms = comparisons.iter().map(|comparison| comparison.term);
+        let parts = graph.parts(terms.chain(guards.iter().map(|guard| guard.argument)));
+        let renumber = |term: &mut u32| *term = parts.partition_point(|part| part < term) as u32;
+        comparisons.iter_mut().for_each(|comparison| renumber(&mut comparison.term));
+        guards.iter_mut().for_each(|guard| renumber(&mut guard.argument));
+        let written = Written { operations: graph.list(&parts), logic, comparisons, guards };
+        Ok(Self(Arc::new(Compiled { text: text.into(), placement, region, boundaries, written })))
+    }
+
+    pub(crate) fn region(&self) -> &Region {
+        &self.0.region
+    }
+
+    pub(crate) fn boundaries(&self) -> &[Boundary] {
+        &self.0.boundaries
+    }
+
+    pub(crate) fn is_defined_everywhere(&self) -> bool {
+        self.0.written.guards.is_empty()
+    }
+
+    /// False only if its value is known throughout the box.
+    pub(crate) fn may_be_undefined(&self, bounds: Bounds) -> bool {
+        self.0.written.judge(bounds).is_some()
+    }
+
+    /// The error to give if its value at a point depends on a call that is not defined there.
+    pub(crate) fn fault_at(&self, point: DVec3) -> Option<Error> {
+        let (guard, argument) = self.0.written.judge(Bounds::of([point]))?;
+        let (function, column, argument) = (guard.name, guard.column, argument.middle());
+        Some(Error::Undefined { function, column, argument, point: point.into() })
+    }
+}
+
+impl Written {
+    /// A guard that may fail in a box, with its arguments there, unless the rest decides.
+    fn judge(&self, bounds: Bounds) -> Option<(&Guard, Interval)> {
+        let mut ranges = Vec::with_capacity(self.operations.len());
+        tape::ranges(&self.operations, &bounds, &mut ranges);
+        let argument = |guard: &Guard| ranges[guard.argument as usize];
+        // A cosine that was computed may exceed one by rounding.
+        let fails = |guard: &&Guard| {
+            let domain = guard.domain.scaled(1.0 + GRAZE, 0.0);
+            argument(guard).hull(domain) != domain
+        };
+        let failed: Vec<_> = self.guards.iter().filter(fails).collect();
+        let first = *failed.first()?;
+        let known = |side: u32| {
+            let Comparison { term, is_strict, ref columns } = self.comparisons[side as usize];
+            let (range, is_own) =
+                (ranges[term as usize], |guard: &&Guard| columns.contains(&guard.column));
+            let at_zero = (range.magnitude() == 0.0).then_some(!is_strict);
+            range.is_negative(0.0).or(at_zero).filter(|_| !failed.iter().any(is_own))
+        };
+        self.logic.holds(&known).is_none().then(|| (first, argument(first)))
+    }
+}
+
+/// As [`Formula::new`].
+impl FromStr for Formula {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        Self::new(text)
+    }
+}
+
+impl fmt::Debug for Formula {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Formula").field("text", &self.0.text).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,236 @@
+//! The operations that formulas are made of, on numbers and on intervals.
+//!
+//! Each is defined everywhere: an argument beyond its domain counts as the nearest within it.
+//! Whether the phase depends on such a value is checked apart.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use glam::DVec3;
+
+use crate::geometry::{Bounds, Interval};
+
+/// The least argument of a function with a pole at zero. Its reciprocal can still be squared.
+const POLE: f64 = 1e-150;
+
+/// Operands are earlier operations of the same list.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Operation {
+    /// gradient · x + offset
+    Linear(DVec3, f64),
+    /// a · factor + offset
+    Scale(u32, f64, f64),
+    /// a + b · factor
+    Add(u32, u32, f64),
+    Multiply(u32, u32),
+    Call(Function, u32),
+    /// The angle of (x, y), given as y and x. Nothing may depend on its jump.
+    Angle(u32, u32),
+    /// These two are not smooth, and are resolved into branches.
+    Max(u32, u32),
+    /// The second where the first is negative, and else the third.
+    Select(u32, u32, u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Function {
+    Sin,
+    Cos,
+    Asin,
+    Atan,
+    Sinh,
+    Cosh,
+    Tanh,
+    Exp,
+    Log,
+    Sqrt,
+    /// Of a positive number.
+    Reciprocal,
+    /// To a power of two or more.
+    WholePower(i32),
+    /// Of a positive number.
+    Power(f64),
+}
+
+impl Operation {
+    /// With each operand replaced.
+    #[inline]
+    pub(super) fn map(self, mut new: impl FnMut(u32) -> u32) -> Self {
+        match self {
+            Self::Linear(..) => self,
+            Self::Scale(a, factor, offset) => Self::Scale(new(a), factor, offset),
+            Self::Add(a, b, factor) => Self::Add(new(a), new(b), factor),
+            Self::Multiply(a, b) => Self::Multiply(new(a), new(b)),
+            Self::Call(function, a) => Self::Call(function, new(a)),
+            Self::Angle(y, x) => Self::Angle(new(y), new(x)),
+            Self::Max(a, b) => Self::Max(new(a), new(b)),
+            Self::Select(test, a, b) => Self::Select(new(test), new(a), new(b)),
+        }
+    }
+
+    pub(super) fn for_each_operand(self, mut visit: impl FnMut(u32)) {
+        self.map(|operand| {
+            visit(operand);
+            operand
+        });
+    }
+
+    #[inline]
+    pub(super) fn value(self, point: DVec3, of: impl Fn(u32) -> f64) -> f64 {
+        match self {
+            Self::Linear(gradient, offset) => gradient.dot(point) + offset,
+            Self::Scale(a, factor, offset) => of(a) * factor + offset,
+            Self::Add(a, b, factor) => of(a) + of(b) * factor,
+            Self::Multiply(a, b) => of(a) * of(b),
+            Self::Call(function, a) => function.value(of(a)),
+            Self::Angle(y, x) => of(y).atan2(of(x)),
+            Self::Max(a, b) => of(a).max(of(b)),
+            Self::Select(test, a, b) => of(if of(test) < 0.0 { a } else { b }),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn range(self, bounds: &Bounds, of: impl Fn(u32) -> Interval) -> Interval {
+        match self {
+            Self::Linear(gradient, offset) => {
+                let [low, high] = bounds.along(gradient);
+                Interval::new(low + offset, high + offset)
+            }
+            Self::Scale(a, factor, offset) => of(a).scaled(factor, offset),
+            Self::Add(a, b, factor) => of(a) + of(b).scaled(factor, 0.0),
+            Self::Multiply(a, b) => of(a) * of(b),
+            Self::Call(function, a) => function.range(of(a)),
+            Self::Angle(y, x) => angles(of(y), of(x)),
+            Self::Max(a, b) => {
+                Interval { low: of(a).low.max(of(b).low), high: of(a).high.max(of(b).high) }
+            }
+            Self::Select(test, a, b) => match of(test).is_negative(0.0) {
+                Some(is_negative) => of(if is_negative { a } else { b }),
+                None => of(a).hull(of(b)),
+            },
+        }
+    }
+}
+
+/// The angles of a rectangle, carried on across the jump from those at its centre.
+fn angles(y: Interval, x: Interval) -> Interval {
+    let middle = y.middle().atan2(x.middle());
+    if y.abs().low + x.abs().low == 0.0 || !(y.radius() + x.radius()).is_finite() {
+        return Interval { low: -PI, high: PI };
+    }
+    let corners = [(y.low, x.low), (y.low, x.high), (y.high, x.low), (y.high, x.high)];
+    let angles = corners.into_iter().map(|(y, x)| near(y.atan2(x), middle));
+    let [low, high] = crate::geometry::range(angles);
+    Interval::new(low, high)
+}
+
+/// The angle, give or take a whole turn.
+pub(super) fn near(angle: f64, other: f64) -> f64 {
+    angle + TAU * ((other - angle) / TAU).round()
+}
+
+impl Function {
+    /// The arguments for which it is defined.
+    pub(super) fn domain(self) -> Interval {
+        match self {
+            Self::Asin => Interval { low: -1.0, high: 1.0 },
+            Self::Log | Self::Sqrt | Self::Power(_) => Interval { low: 0.0, high: f64::INFINITY },
+            _ => Interval::ALL,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn value(self, x: f64) -> f64 {
+        let at_least = |least: f64| if x < least { least } else { x };
+        match self {
+            Self::Sin => x.sin(),
+            Self::Cos => x.cos(),
+            Self::Asin => x.clamp(-1.0, 1.0).asin(),
+            Self::Atan => x.atan(),
+            Self::Sinh => x.sinh(),
+            Self::Cosh => x.cosh(),
+            Self::Tanh => x.tanh(),
+            Self::Exp => x.exp(),
+            Self::Log => at_least(f64::MIN_POSITIVE).ln(),
+            Self::Sqrt => at_least(0.0).sqrt(),
+            Self::Reciprocal => at_least(POLE).recip(),
+            Self::WholePower(2) => x * x,
+            Self::WholePower(power) => x.powi(power),
+            Self::Power(power) => at_least(if power < 0.0 { POLE } else { 0.0 }).powf(power),
+        }
+    }
+
+    /// Finite at the end of the domain too.
+    #[inline(always)]
+    pub(super) fn slope(self, x: f64) -> f64 {
+        match self {
+            Self::Sin => x.cos(),
+            Self::Cos => -x.sin(),
+            Self::Asin => ((1.0 - x) * (1.0 + x)).max(POLE).sqrt().recip(),
+            Self::Atan => (1.0 + x * x).recip(),
+            Self::Sinh => x.cosh(),
+            Self::Cosh => x.sinh(),
+            Self::Tanh => x.cosh().powi(2).recip(),
+            Self::Exp => x.exp(),
+            Self::Log => x.max(POLE).recip(),
+            Self::Sqrt => 0.5 / x.max(POLE).sqrt(),
+            Self::Reciprocal => -x.max(POLE).powi(2).recip(),
+            Self::WholePower(2) => 2.0 * x,
+            Self::WholePower(power) => f64::from(power) * x.powi(power - 1),
+            Self::Power(power) => power * x.max(POLE).powf(power - 1.0),
+        }
+    }
+
+    pub(super) fn is_even(self) -> bool {
+        matches!(self, Self::Cosh) || matches!(self, Self::WholePower(power) if power % 2 == 0)
+    }
+
+    #[inline(always)]
+    pub(super) fn range(self, x: Interval) -> Interval {
+        match self {
+            Self::Sin => x.wave(f64::sin, FRAC_PI_2),
+            Self::Cos => x.wave(f64::cos, 0.0),
+            Self::WholePower(2) => x.abs().monotone(|x| x * x),
+            _ => if self.is_even() { x.abs() } else { x }.monotone(|x| self.value(x)),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn slopes(self, x: Interval) -> Interval {
+        let slope = |x| self.slope(x);
+        let slopes = match self {
+            Self::Sin => Self::Cos.range(x),
+            Self::Cos => Self::Sin.range(x).scaled(-1.0, 0.0),
+            Self::Asin | Self::Atan | Self::Sinh | Self::Tanh => x.abs().monotone(slope),
+            Self::WholePower(power) if power % 2 == 1 => x.abs().monotone(slope),
+            _ => x.monotone(slope),
+        };
+        let domain = if self == Self::Reciprocal { Self::Sqrt.domain() } else { self.domain() };
+        let is_level = x.low < domain.low || x.high > domain.high;
+        if is_level { slopes.hull(Interval::around(0.0, 0.0)) } else { slopes }
+    }
+
+    /// Whether it changes on a scale of one in its argument, however large that is.
+    pub(super) fn has_unit_scale(self) -> bool {
+        matches!(self, Self::Sin | Self::Cos | Self::Cosh | Self::Tanh | Self::Exp)
+    }
+
+    /// If it rises, or for an even one rises with the magnitude: the argument that gives `y`,
+    /// which must be among its values.
+    pub(super) fn inverse(self, y: f64) -> Option<f64> {
+        Some(match self {
+            Self::Asin => y.sin(),
+            Self::Atan => y.tan(),
+            Self::Sinh => y.asinh(),
+            Self::Cosh => y.acosh(),
+            Self::Tanh => y.atanh(),
+            Self::Exp => y.ln(),
+            Self::Log => y.exp(),
+            Self::Sqrt => y * y,
+            Self::WholePower(2) => y.sqrt(),
+            Self::WholePower(3) => y.cbrt(),
+            Self::WholePower(power) => y.abs().powf(f64::from(power).recip()).copysign(y),
+            Self::Power(power) if power > 0.0 => y.powf(power.recip()),
+            Self::Sin | Self::Cos | Self::Reciprocal | Self::Power(_) => return None,
+        })
+    }
+}

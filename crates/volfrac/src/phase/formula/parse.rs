@@ -1,0 +1,385 @@
+//! From text to terms and comparisons.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+use std::ops::Range;
+
+use glam::DVec3;
+
+use super::graph::Graph;
+use super::operation::{Function, Operation};
+use super::region::Region;
+use super::tokens::{Token, fault, nearest_name, tokens};
+use super::{DEEPEST, Guard};
+use crate::Error;
+use crate::phase::Operator;
+
+pub(super) const VALUES: [&str; 4] = ["x", "y", "z", "pi"];
+pub(super) const FUNCTIONS: [&str; 17] = [
+    "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "exp", "log",
+    "sqrt", "abs", "min", "max", "pow",
+];
+
+/// A formula as it was written.
+pub(super) struct Parsed {
+    pub(super) graph: Graph,
+    /// Its sides are the comparisons.
+    pub(super) logic: Region,
+    pub(super) comparisons: Vec<Comparison>,
+    pub(super) guards: Vec<Guard>,
+}
+
+/// `term < 0`, or `term <= 0`. The two differ only where the term is constant.
+pub(super) struct Comparison {
+    pub(super) term: u32,
+    pub(super) is_strict: bool,
+    /// Where it was written.
+    pub(super) columns: Range<usize>,
+}
+
+enum Value {
+    Number(u32),
+    Truth(Region),
+}
+
+/// `axes` are the terms that x, y and z stand for.
+pub(super) fn parse(text: &str, axes: [(DVec3, f64); 3]) -> Result<Parsed, Error> {
+    let (graph, comparisons, guards) = Default::default();
+    let parsed = Parsed { graph, logic: Region::Constant(false), comparisons, guards };
+    let mut parser = Parser { tokens: tokens(text)?, next: 0, depth: 0, axes, parsed };
+    let value = parser.either()?;
+    match parser.peek() {
+        Token::End => Ok(Parsed { logic: parser.truth(value, 1), ..parser.parsed }),
+        Token::Symbol(")") => Err(parser.fault("this ) closes no bracket; remove it, or add a (")),
+        _ => Err(parser.lacks_operator()),
+    }
+}
+
+struct Parser<'a> {
+    /// Each with its column. The last is the end.
+    tokens: Vec<(Token<'a>, usize)>,
+    next: usize,
+    depth: usize,
+    axes: [(DVec3, f64); 3],
+    parsed: Parsed,
+}
+
+impl<'a> Parser<'a> {
+    fn peek(&self) -> Token<'a> {
+        self.tokens[self.next].0
+    }
+
+    fn column(&self) -> usize {
+        self.tokens[self.next].1
+    }
+
+    fn fault(&self, reason: impl Into<String>) -> Error {
+        fault(self.column(), reason)
+    }
+
+    fn lacks_operator(&self) -> Error {
+        self.fault(match self.peek() {
+            Token::Symbol(",") => {
+                "a comma only parts a function's arguments; a decimal has a point".into()
+            }
+            token => format!("an operator is missing before {token}; a product needs its *"),
+        })
+    }
+
+    fn take(&mut self, symbols: &[&str]) -> Option<&'static str> {
+        let Token::Symbol(symbol) = self.peek() else { return None };
+        symbols.contains(&symbol).then(|| {
+            self.next += 1;
+            symbol
+        })
+    }
+
+    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
+        if self.depth == DEEPEST {
+            return Err(
+                self.fault(format!("it is nested more than {DEEPEST} deep; write it flatter"))
+            );
+        }
+        self.depth += 1;
+        let result = parse(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// Of what was written from the column `start` up to here.
+    fn truth(&mut self, value: Value, start: usize) -> Region {
+        match value {
+            Value::Number(term) => self.compare(term, true, start),
+            Value::Truth(region) => region,
+        }
+    }
+
+    fn compare(&mut self, term: u32, is_strict: bool, start: usize) -> Region {
+        self.parsed.comparisons.push(Comparison { term, is_strict, columns: start..self.column() });
+        Region::Side { side: self.parsed.comparisons.len() as u32 - 1, negated: false }
+    }
+
+    fn number(&mut self, parse: fn(&mut Self) -> Result<Value, Error>) -> Result<u32, Error> {
+        let column = self.column();
+        Self::as_number(parse(self)?, column)
+    }
+
+    fn as_number(value: Value, column: usize) -> Result<u32, Error> {
+        let Value::Number(term) = value else {
+            return Err(fault(
+                column,
+                "a comparison is no number; join comparisons by and, or, not",
+            ));
+        };
+        Ok(term)
+    }
+
+    /// Refuses a term that was made at `column`, if folding its constants overflowed.
+    fn finite(&self, term: u32, column: usize) -> Result<Value, Error> {
+        let sum = match self.parsed.graph.operation(term) {
+            Operation::Linear(gradient, offset) => gradient.abs().element_sum() + offset.abs(),
+            Operation::Scale(_, factor, offset) => factor.abs() + offset.abs(),
+            Operation::Add(_, _, factor) => factor,
+            _ => 0.0,
+        };
+        let reason = "this divides by zero or overflows, so it is not defined; check its constants";
+        if sum.is_finite() { Ok(Value::Number(term)) } else { Err(fault(column, reason)) }
+    }
+
+    fn either(&mut self) -> Result<Value, Error> {
+        self.joined("or", Operator::Union, |parser| {
+            parser.joined("and", Operator::Intersection, Self::negation)
+        })
+    }
+
+    fn joined(
+        &mut self,
+        word: &str,
+        operator: Operator,
+        part: fn(&mut Self) -> Result<Value, Error>,
+    ) -> Result<Value, Error> {
+        let (mut start, mut value, mut parts) = (self.column(), part(self)?, Vec::new());
+        while self.take(&[word]).is_some() {
+            parts.push(self.truth(value, start));
+            (start, value) = (self.column(), part(self)?);
+        }
+        if parts.is_empty() {
+            return Ok(value);
+        }
+        parts.push(self.truth(value, start));
+        Ok(Value::Truth(Region::group(operator, parts)))
+    }
+
+    fn negation(&mut self) -> Result<Value, Error> {
+        if self.take(&["not"]).is_none() {
+            return self.comparison();
+        }
+        let (start, value) = (self.column(), self.nested(Self::negation)?);
+        Ok(Value::Truth(self.truth(value, start).complement()))
+    }
+
+    /// A chain such as `0.2 < z < 0.4` holds where each link does.
+    fn comparison(&mut self) -> Result<Value, Error> {
+        let (mut column, mut links) = (self.column(), Vec::new());
+        let mut left = self.sum()?;
+        while let Some(symbol) = self.take(&["<", "<=", ">", ">="]) {
+            let (a, next, b) =
+                (Self::as_number(left, column)?, self.column(), self.number(Self::sum)?);
+            let (less, more) = if symbol.starts_with('<') { (a, b) } else { (b, a) };
+            let term = self.parsed.graph.subtract(less, more);
+            self.finite(term, column)?;
+            links.push(self.compare(term, symbol.len() == 1, column));
+            (left, column) = (Value::Number(b), next);
+        }
+        let all = (!links.is_empty()).then(|| Region::group(Operator::Intersection, links));
+        Ok(all.map_or(left, Value::Truth))
+    }
+
+    fn sum(&mut self) -> Result<Value, Error> {
+        self.chain(["+", "-"], |parser| parser.chain(["*", "/"], Self::signed))
+    }
+
+    fn chain(
+        &mut self,
+        symbols: [&str; 2],
+        operand: fn(&mut Self) -> Result<Value, Error>,
+    ) -> Result<Value, Error> {
+        let (start, mut value) = (self.column(), operand(self)?);
+        while let (column, Some(symbol)) = (self.column(), self.take(&symbols)) {
+            let (a, b) = (Self::as_number(value, start)?, self.number(operand)?);
+            let graph = &mut self.parsed.graph;
+            let term = match symbol {
+                "+" => graph.push(Operation::Add(a, b, 1.0)),
+                "-" => graph.subtract(a, b),
+                "*" => graph.push(Operation::Multiply(a, b)),
+                _ => graph.divide(a, b),
+            };
+            value = self.finite(term, column)?;
+        }
+        Ok(value)
+    }
+
+    /// A power binds more tightly than the sign before it, and to the right.
+    fn signed(&mut self) -> Result<Value, Error> {
+        if let Some(sign) = self.take(&["+", "-"]) {
+            let term = self.nested(|parser| parser.number(Self::signed))?;
+            return Ok(Value::Number(if sign == "-" {
+                self.parsed.graph.negate(term)
+            } else {
+                term
+            }));
+        }
+        let (start, base) = (self.column(), self.atom()?);
+        let (column, Some(_)) = (self.column(), self.take(&["^"])) else { return Ok(base) };
+        let base = Self::as_number(base, start)?;
+        let exponent = self.nested(|parser| parser.number(Self::signed))?;
+        let term = self.power(base, exponent, "the power", column)?;
+        self.finite(term, column)
+    }
+
+    fn atom(&mut self) -> Result<Value, Error> {
+        let (token, column) = self.tokens[self.next];
+        if !matches!(token, Token::Number(_) | Token::Name(_) | Token::Symbol("(")) {
+            return Err(self.fault(format!("a number, a name or ( is needed before {token}")));
+        }
+        self.next += 1;
+        let linear = match token {
+            Token::Number(value) => (DVec3::ZERO, value),
+            Token::Name(name) => match VALUES.iter().position(|&known| known == name) {
+                Some(axis) => self.axes.get(axis).copied().unwrap_or((DVec3::ZERO, PI)),
+                None => return self.call(name, column),
+            },
+            _ => {
+                let value = self.nested(Self::either)?;
+                return self.close(column).map(|()| value);
+            }
+        };
+        Ok(Value::Number(self.parsed.graph.push(Operation::Linear(linear.0, linear.1))))
+    }
+
+    fn close(&mut self, opened: usize) -> Result<(), Error> {
+        match self.take(&[")"]) {
+            Some(_) => Ok(()),
+            None if self.peek() == Token::End => {
+                Err(fault(opened, "this bracket is never closed; add a )"))
+            }
+            None => Err(self.lacks_operator()),
+        }
+    }
+
+    fn call(&mut self, name: &str, column: usize) -> Result<Value, Error> {
+        let Some(&name) = FUNCTIONS.iter().find(|&&known| known == name) else {
+            return Err(fault(column, nearest_name(name, self.peek() == Token::Symbol("("))));
+        };
+        let (opened, Some(_)) = (self.column(), self.take(&["("])) else {
+            return Err(fault(column, format!("{name} is a function; write {name}(...)")));
+        };
+        let mut terms = Vec::new();
+        while terms.is_empty() || self.take(&[","]).is_some() {
+            terms.push(self.nested(|parser| parser.number(Self::either))?);
+        }
+        self.close(opened)?;
+        let graph = &mut self.parsed.graph;
+        let term = match (name, &terms[..]) {
+            ("min" | "max", [_, _, ..]) => extreme(graph, name, &terms),
+            ("pow", &[base, exponent]) => self.power(base, exponent, name, column)?,
+            ("atan2", &[y, x]) => graph.atan2(y, x),
+            ("min" | "max" | "pow" | "atan2", _) | (_, [_, _, ..]) => {
+                let count = match name {
+                    "min" | "max" => "two or more arguments",
+                    "pow" | "atan2" => "two arguments",
+                    _ => "one argument",
+                };
+                return Err(fault(column, format!("{name} takes {count}, not {}", terms.len())));
+            }
+            _ => self.call_with_one(name, terms[0], column)?,
+        };
+        self.finite(term, column)
+    }
+
+    fn call_with_one(&mut self, name: &'static str, a: u32, column: usize) -> Result<u32, Error> {
+        let graph = &mut self.parsed.graph;
+        let function = match name {
+            "sin" => Function::Sin,
+            "cos" => Function::Cos,
+            "asin" | "acos" => Function::Asin,
+            "sinh" => Function::Sinh,
+            "cosh" => Function::Cosh,
+            "tanh" => Function::Tanh,
+            "exp" => Function::Exp,
+            "log" => Function::Log,
+            "sqrt" => Function::Sqrt,
+            "atan" => return Ok(graph.atan(a)),
+            "tan" => {
+                let (sin, cos) = (graph.call(Function::Sin, a), graph.call(Function::Cos, a));
+                return Ok(graph.divide(sin, cos));
+            }
+            _ => {
+                let both = Operation::Max(a, graph.negate(a));
+                return Ok(graph.push(both));
+            }
+        };
+        let term = self.guarded(function, a, name, column)?;
+        Ok(if name == "acos" { self.parsed.graph.scale(term, -1.0, FRAC_PI_2) } else { term })
+    }
+
+    fn power(
+        &mut self,
+        base: u32,
+        exponent: u32,
+        name: &'static str,
+        column: usize,
+    ) -> Result<u32, Error> {
+        let graph = &mut self.parsed.graph;
+        match (graph.as_constant(base), graph.as_constant(exponent)) {
+            (Some(base), Some(exponent)) if base >= 0.0 || exponent.fract() == 0.0 => {
+                Ok(graph.constant(base.powf(exponent)))
+            }
+            (_, Some(power)) if power.fract() == 0.0 && power.abs() < f64::from(i32::MAX) => {
+                let one = graph.constant(1.0);
+                let term = match power.abs() as i32 {
+                    0 => one,
+                    1 => base,
+                    power => graph.call(Function::WholePower(power), base),
+                };
+                Ok(if power < 0.0 { graph.divide(one, term) } else { term })
+            }
+            (_, Some(0.5)) => self.guarded(Function::Sqrt, base, name, column),
+            (_, Some(power)) => self.guarded(Function::Power(power), base, name, column),
+            _ => {
+                let log = self.guarded(Function::Log, base, name, column)?;
+                let product = self.parsed.graph.push(Operation::Multiply(exponent, log));
+                Ok(self.parsed.graph.call(Function::Exp, product))
+            }
+        }
+    }
+
+    /// Calls a function, and notes it if its argument may leave its domain.
+    fn guarded(
+        &mut self,
+        function: Function,
+        argument: u32,
+        name: &'static str,
+        column: usize,
+    ) -> Result<u32, Error> {
+        let (graph, domain) = (&mut self.parsed.graph, function.domain());
+        let is_beyond = graph.range(argument).hull(domain) != domain;
+        match graph.as_constant(argument) {
+            Some(value) if is_beyond || (function, value) == (Function::Log, 0.0) => {
+                return Err(fault(column, format!("{name} is not defined for {value}")));
+            }
+            _ if is_beyond => self.parsed.guards.push(Guard { argument, domain, name, column }),
+            _ => {}
+        }
+        Ok(graph.call(function, argument))
+    }
+}
+
+/// By halves, so that a long list does not nest deeply.
+fn extreme(graph: &mut Graph, name: &str, terms: &[u32]) -> u32 {
+    if let &[term] = terms {
+        return term;
+    }
+    let (first, second) = terms.split_at(terms.len() / 2);
+    let (a, b) = (extreme(graph, name, first), extreme(graph, name, second));
+    if name == "min" { graph.min(a, b) } else { graph.push(Operation::Max(a, b)) }
+}

@@ -1,0 +1,132 @@
+//! The logic of a formula.
+
+use crate::phase::Operator;
+
+/// A region made of numbered sides.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Region {
+    Constant(bool),
+    Side {
+        side: u32,
+        negated: bool,
+    },
+    /// A union or an intersection.
+    Group(Operator, Vec<Region>),
+    /// The second within the first, and elsewhere the third.
+    Switch(Box<[Region; 3]>),
+}
+
+impl Region {
+    pub(super) fn group(operator: Operator, parts: impl IntoIterator<Item = Self>) -> Self {
+        let (decisive, mut kept) = (operator == Operator::Union, Vec::new());
+        for part in parts {
+            match part {
+                Self::Constant(value) if value == decisive => return part,
+                Self::Constant(_) => {}
+                Self::Group(own, parts) if own == operator => kept.extend(parts),
+                part => kept.push(part),
+            }
+        }
+        match kept.len() {
+            0 => Self::Constant(!decisive),
+            1 => kept.remove(0),
+            _ => Self::Group(operator, kept),
+        }
+    }
+
+    pub(super) fn switch(test: Self, within: Self, beyond: Self) -> Self {
+        match (test, within, beyond) {
+            (_, within, beyond) if within == beyond => within,
+            (Self::Constant(true), own, _) | (Self::Constant(false), _, own) => own,
+            (test, Self::Constant(value), own) => Self::masked(test, value, own),
+            (test, own, Self::Constant(value)) => Self::masked(test.complement(), value, own),
+            parts => Self::Switch(Box::new(parts.into())),
+        }
+    }
+
+    fn masked(mask: Self, value: bool, rest: Self) -> Self {
+        if value {
+            Self::group(Operator::Union, [mask, rest])
+        } else {
+            Self::group(Operator::Intersection, [mask.complement(), rest])
+        }
+    }
+
+    pub(super) fn complement(self) -> Self {
+        match self {
+            Self::Constant(value) => Self::Constant(!value),
+            Self::Side { side, negated } => Self::Side { side, negated: !negated },
+            Self::Group(operator, parts) => Self::Group(
+                if operator == Operator::Union { Operator::Intersection } else { Operator::Union },
+                parts.into_iter().map(Self::complement).collect(),
+            ),
+            Self::Switch(parts) => {
+                let [test, within, beyond] = *parts;
+                Self::Switch(Box::new([test, within.complement(), beyond.complement()]))
+            }
+        }
+    }
+
+    /// The number of sides once each switch is written out, with its test twice.
+    pub(super) fn size(&self) -> usize {
+        match self {
+            Self::Constant(_) | Self::Side { .. } => 1,
+            Self::Group(_, parts) => parts.iter().map(Self::size).sum(),
+            Self::Switch(parts) => 2 * parts[0].size() + parts[1].size() + parts[2].size(),
+        }
+    }
+
+    /// Its value, if the sides that are known decide it.
+    pub(crate) fn holds(&self, known: &impl Fn(u32) -> Option<bool>) -> Option<bool> {
+        match self {
+            Self::Constant(value) => Some(*value),
+            Self::Side { side, negated } => known(*side).map(|inside| inside != *negated),
+            Self::Group(operator, parts) => {
+                let (decisive, mut is_open) = (*operator == Operator::Union, false);
+                for part in parts {
+                    match part.holds(known) {
+                        Some(value) if value == decisive => return Some(value),
+                        value => is_open |= value.is_none(),
+                    }
+                }
+                (!is_open).then_some(!decisive)
+            }
+            Self::Switch(parts) => match parts[0].holds(known) {
+                Some(inside) => parts[2 - usize::from(inside)].holds(known),
+                None => parts[1].holds(known).filter(|&own| parts[2].holds(known) == Some(own)),
+            },
+        }
+    }
+
+    /// As for a phase of several bodies: a true distance, or a bound with the right sign.
+    pub(crate) fn distance(&self, of_side: &impl Fn(u32) -> f64) -> f64 {
+        match self {
+            Self::Constant(value) => {
+                if *value {
+                    f64::MIN
+                } else {
+                    f64::MAX
+                }
+            }
+            Self::Side { side, negated } => of_side(*side) * if *negated { -1.0 } else { 1.0 },
+            Self::Group(operator, parts) => {
+                let sign = if *operator == Operator::Union { 1.0 } else { -1.0 };
+                sign * parts
+                    .iter()
+                    .map(|part| sign * part.distance(of_side))
+                    .fold(f64::MAX, f64::min)
+            }
+            Self::Switch(parts) => {
+                let test = parts[0].distance(of_side);
+                let [own, other] = if test < 0.0 { [1, 2] } else { [2, 1] };
+                let own = parts[own].distance(of_side);
+                if own.abs() <= test.abs() {
+                    return own;
+                }
+                // Beyond the switch the side changes no sooner than the other branch says.
+                let other = parts[other].distance(of_side) * own.signum();
+                own.abs().min(other.max(test.abs())).copysign(own)
+            }
+        }
+    }
+}

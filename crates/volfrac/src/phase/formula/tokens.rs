@@ -1,0 +1,134 @@
+//! The words of a formula.
+
+use std::fmt;
+
+use super::LONGEST;
+use super::parse::{FUNCTIONS, VALUES};
+use crate::Error;
+
+/// How each symbol may be written, longer forms first. Documents have signs of their own.
+const SYMBOLS: [(&str, &str); 24] = [
+    ("<=", "<="),
+    (">=", ">="),
+    ("**", "^"),
+    ("&&", "and"),
+    ("||", "or"),
+    ("<", "<"),
+    (">", ">"),
+    ("+", "+"),
+    ("-", "-"),
+    ("*", "*"),
+    ("/", "/"),
+    ("^", "^"),
+    ("(", "("),
+    (")", ")"),
+    (",", ","),
+    ("−", "-"),
+    ("–", "-"),
+    ("×", "*"),
+    ("·", "*"),
+    ("≤", "<="),
+    ("≥", ">="),
+    ("and", "and"),
+    ("or", "or"),
+    ("not", "not"),
+];
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Token<'a> {
+    Number(f64),
+    Name(&'a str),
+    Symbol(&'static str),
+    End,
+}
+
+impl fmt::Display for Token<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(value) => value.fmt(out),
+            Self::Name(text) | Self::Symbol(text) => write!(out, "\"{text}\""),
+            Self::End => write!(out, "the end"),
+        }
+    }
+}
+
+pub(super) fn fault(column: usize, reason: impl Into<String>) -> Error {
+    Error::BadFormula { column, reason: reason.into() }
+}
+
+/// Each with its column, counted in characters from 1.
+pub(super) fn tokens(text: &str) -> Result<Vec<(Token<'_>, usize)>, Error> {
+    if text.chars().nth(LONGEST).is_some() {
+        let reason = format!("it is longer than {LONGEST} characters; give it as several bodies");
+        return Err(fault(LONGEST + 1, reason));
+    }
+    let (mut rest, mut column, mut tokens) = (text, 1, Vec::new());
+    while let Some(first) = rest.chars().next() {
+        let (token, length) = if first.is_whitespace() || first == '\u{feff}' {
+            (None, first.len_utf8())
+        } else {
+            let (token, length) = token(rest, first).map_err(|reason| fault(column, reason))?;
+            (Some(token), length)
+        };
+        tokens.extend(token.map(|token| (token, column)));
+        column += rest[..length].chars().count();
+        rest = &rest[length..];
+    }
+    tokens.push((Token::End, column));
+    Ok(tokens)
+}
+
+/// The token that `text` starts with, and its length in bytes.
+fn token(text: &str, first: char) -> Result<(Token<'_>, usize), String> {
+    let run = |from: usize, belongs: fn(char) -> bool| {
+        text[from..].find(|c| !belongs(c)).map_or(text.len(), |length| from + length)
+    };
+    if first.is_ascii_digit() || first == '.' {
+        let mut end = run(0, |c| c.is_ascii_digit() || c == '.');
+        if let Some(exponent) = text[end..].strip_prefix(['e', 'E']) {
+            let start =
+                text.len() - exponent.strip_prefix(['+', '-', '−']).unwrap_or(exponent).len();
+            end =
+                Some(run(start, |c| c.is_ascii_digit())).filter(|&own| own > start).unwrap_or(end);
+        }
+        return Ok((Token::Number(crate::phase::text::number(&text[..end])?), end));
+    }
+    if first.is_alphabetic() {
+        let name = &text[..run(0, |c| c.is_alphabetic() || c.is_ascii_digit() || c == '_')];
+        let symbol = SYMBOLS.iter().find(|symbol| symbol.0 == name);
+        let token = Token::Name(if name == "π" { "pi" } else { name });
+        return Ok((symbol.map_or(token, |symbol| Token::Symbol(symbol.1)), name.len()));
+    }
+    match SYMBOLS.iter().find(|symbol| text.starts_with(symbol.0)) {
+        Some(&(written, symbol)) => Ok((Token::Symbol(symbol), written.len())),
+        None if first == '=' => Err("an equation has no volume; write < or > for a side".into()),
+        None => Err(format!(
+            "{first:?} means nothing here; the operators are + - * / ^ < > and, or, not"
+        )),
+    }
+}
+
+/// What to say of a name that is not known.
+pub(super) fn nearest_name(name: &str, is_called: bool) -> String {
+    let names: &[&str] = if is_called { &FUNCTIONS } else { &VALUES };
+    let lower = name.to_lowercase().replace("arc", "a").replace("ln", "log");
+    // Of two that are as near, the shorter is the likelier: "sine" is sin, not sinh.
+    let cost = |known: &&&str| (edits(&lower, known), known.len());
+    let nearest = names.iter().chain(&["and", "or", "not"]).min_by_key(cost).unwrap_or(&"");
+    let shown: String = name.chars().take(40).collect();
+    format!("there is no \"{shown}\"; the nearest name is {nearest}, of {}", names.join(", "))
+}
+
+/// Levenshtein's distance.
+fn edits(a: &str, b: &str) -> usize {
+    let mut row: Vec<usize> = (0..=b.len()).collect();
+    for (count, own) in a.chars().enumerate() {
+        let mut diagonal = std::mem::replace(&mut row[0], count + 1);
+        for (index, other) in b.chars().enumerate() {
+            let least =
+                (diagonal + usize::from(own != other)).min(row[index].min(row[index + 1]) + 1);
+            diagonal = std::mem::replace(&mut row[index + 1], least);
+        }
+    }
+    row[b.len()]
+}

@@ -1,0 +1,136 @@
+//! Bodies that are where a smooth function is negative: what the kernels ask of the function.
+
+mod nearest;
+mod sampled;
+mod solids;
+
+use glam::DVec3;
+
+pub(crate) use nearest::Nearest;
+pub use sampled::LevelSet;
+pub(crate) use sampled::Sampled;
+
+use crate::geometry::tolerance::GENTLE;
+use crate::geometry::{Bounds, Interval};
+
+pub(crate) const LANES: usize = 8;
+pub(crate) type Lanes = [f64; LANES];
+
+/// Points and bounds are relative to an `origin` near them.
+pub(crate) trait Smooth: Sync {
+    /// Fills in the values, and the slopes along the directions.
+    fn probe(&self, origin: DVec3, probes: &mut [Probes]);
+
+    fn enclose(&self, origin: DVec3, bounds: Bounds) -> Enclosure;
+
+    /// A quick and wide range of the values in a box.
+    fn range(&self, bounds: Bounds) -> Interval {
+        self.enclose(DVec3::ZERO, bounds).range
+    }
+
+    fn value(&self, origin: DVec3, point: DVec3) -> f64 {
+        let mut probes = [Probes::from_fn(|_| [point, DVec3::ZERO])];
+        self.probe(origin, &mut probes);
+        probes[0].value[0]
+    }
+}
+
+/// A point in each lane. The length of its direction is the scale on which the function is smooth.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub(crate) struct Probes {
+    pub(crate) point: [Lanes; 3],
+    pub(crate) direction: [Lanes; 3],
+    pub(crate) value: Lanes,
+    pub(crate) slope: Lanes,
+}
+
+impl Probes {
+    /// From the point and the direction of each lane.
+    #[inline]
+    pub(crate) fn from_fn(mut of_lane: impl FnMut(usize) -> [DVec3; 2]) -> Self {
+        let mut probes = Self::default();
+        for lane in 0..LANES {
+            let [point, direction] = of_lane(lane);
+            for axis in 0..3 {
+                probes.point[axis][lane] = point[axis];
+                probes.direction[axis][lane] = direction[axis];
+            }
+        }
+        probes
+    }
+
+    #[inline]
+    fn lane(&self, lane: usize) -> [DVec3; 2] {
+        [&self.point, &self.direction].map(|[x, y, z]| DVec3::new(x[lane], y[lane], z[lane]))
+    }
+}
+
+/// What a function may do in a box.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Enclosure {
+    pub(crate) bounds: Bounds,
+    /// At the box's centre.
+    pub(crate) value: f64,
+    pub(crate) range: Interval,
+    /// Each component of the gradient is within `spread` of this.
+    pub(crate) gradient: DVec3,
+    pub(crate) spread: DVec3,
+    /// What rounding may add to a value.
+    pub(crate) noise: f64,
+    /// What terms may add that change too fast for samples of the box to see.
+    pub(crate) roughness: f64,
+}
+
+impl Enclosure {
+    pub(crate) fn unknown(bounds: Bounds, value: f64) -> Self {
+        let (gradient, spread) = (DVec3::ZERO, DVec3::INFINITY);
+        Self { bounds, value, range: Interval::ALL, gradient, spread, noise: 0.0, roughness: 0.0 }
+    }
+
+    /// With the range that the mean value theorem gives.
+    fn new(bounds: Bounds, value: f64, gradient: DVec3, spread: DVec3, noise: f64) -> Self {
+        let range = Interval::around(value, 0.5 * (gradient.abs() + spread).dot(bounds.size()));
+        Self { bounds, value, range, gradient, spread, noise, roughness: 0.0 }
+    }
+
+    /// About the largest angle by which the gradient turns, once the box is stretched to a cube.
+    pub(crate) fn turn(&self) -> f64 {
+        let size = self.bounds.size();
+        let rise = (self.gradient * size).abs().max_element();
+        (self.spread * size / rise).length() / (self.gradient * size / rise).length()
+    }
+
+    /// Whether the function rises along one direction throughout, so that its zeros are one sheet.
+    pub(crate) fn is_gentle(&self) -> bool {
+        self.turn() <= GENTLE
+    }
+
+    /// Whether the hull of some points in the box is inside. A sheet that is within rounding of it
+    /// may lie on a face, and leaves that open.
+    pub(crate) fn holds(&self, points: &[DVec3]) -> Option<bool> {
+        let (centre, bend) = (self.bounds.centre(), 0.5 * self.spread.dot(self.bounds.size()));
+        let rises = points.iter().map(|point| self.gradient.dot(point - centre));
+        let [least, greatest] = crate::geometry::range(rises);
+        let linear = Interval::new(self.value + least - bend, self.value + greatest + bend);
+        let range = self.range.within(linear);
+        if self.is_gentle() {
+            range.is_negative(2.0 * self.noise)
+        } else {
+            (range.low >= 0.0 || range.high <= 0.0).then_some(range.low < 0.0)
+        }
+    }
+
+    /// The axis across which halving the box does most to flatten the function. One that it does
+    /// not depend on is never chosen, so a singular line along it costs no more than a point.
+    pub(crate) fn worst_axis(&self) -> usize {
+        let (size, bend) = (self.bounds.size(), self.spread * self.bounds.size());
+        // Such a bound comes from a pole in the box, and says nothing of the direction.
+        let is_wild = bend.cmpgt(DVec3::splat(4.0 * self.range.radius().min(1e30)));
+        match bend.max_element() {
+            _ if is_wild.any() => DVec3::select(is_wild, size, DVec3::ZERO).max_position(),
+            0.0 => size.max_position(),
+            _ => bend.max_position(),
+        }
+    }
+}

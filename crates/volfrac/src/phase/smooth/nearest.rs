@@ -1,0 +1,162 @@
+//! The distance to the zeros of a smooth function.
+//!
+//! A box is halved until each part holds no zero or one nearly flat sheet; the parts are made as
+//! queries come to need them. A query visits them nearest first, and slides along each sheet.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::OnceLock;
+
+use glam::{DMat2, DVec2, DVec3};
+
+use super::{Enclosure, Probes, Smooth};
+use crate::geometry::Bounds;
+use crate::geometry::tolerance::{FLAT_SHEET, ROOT_STEP, ROUNDING, TIE};
+
+/// After so many parts a query settles for a lower bound.
+const MOST_VISITS: usize = 1 << 14;
+
+pub(crate) struct Nearest {
+    root: Part,
+    /// A part this small that is still no sheet is around a singular point, and is left out.
+    least: f64,
+}
+
+struct Part {
+    bounds: Bounds,
+    content: OnceLock<Content>,
+}
+
+enum Content {
+    Empty,
+    /// With the box's size along the axes that the function depends on.
+    Sheet(Box<Enclosure>, f64),
+    Halves(Box<[Part; 2]>),
+}
+
+impl Nearest {
+    /// Zeros beyond `bounds` are found only by sliding.
+    pub(crate) fn new(bounds: Bounds) -> Self {
+        Self { root: Part { bounds, content: OnceLock::new() }, least: TIE * bounds.radius() }
+    }
+
+    /// Negative inside. With no zero at all it is the size of the box.
+    pub(crate) fn signed_distance(&self, function: &dyn Smooth, point: DVec3) -> f64 {
+        let value = function.value(point, DVec3::ZERO);
+        if value.is_nan() || value == 0.0 {
+            return value;
+        }
+        let (mut best, mut feet) = (self.root.bounds.diagonal(), Vec::new());
+        // The bits of a number that is not negative are ordered as it is.
+        let (mut parts, mut queue) = (vec![&self.root], BinaryHeap::from([Reverse((0, 0))]));
+        while let Some(Reverse((bits, index))) = queue.pop() {
+            let (part, least) = (parts[index], f64::from_bits(bits));
+            if least >= best || parts.len() > MOST_VISITS {
+                best = best.min(least.max(f64::MIN_POSITIVE));
+                break;
+            }
+            match part.content.get_or_init(|| self.content(function, part.bounds)) {
+                Content::Empty => {}
+                Content::Halves(halves) => {
+                    for half in halves.iter() {
+                        let least = half.bounds.distance_squared(point).sqrt();
+                        if least < best && !matches!(half.content.get(), Some(Content::Empty)) {
+                            queue.push(Reverse((least.to_bits(), parts.len())));
+                            parts.push(half);
+                        }
+                    }
+                }
+                &Content::Sheet(ref sheet, size) => {
+                    let Enclosure { bounds, value, gradient, spread, .. } = **sheet;
+                    let height = (value + gradient.dot(point - bounds.centre())).abs();
+                    let is_far =
+                        height - 0.5 * spread.dot(bounds.size()) >= best * gradient.length();
+                    let is_known = |&(foot, normal): &(DVec3, DVec3)| {
+                        bounds.distance_squared(point + foot) <= 0.25 * size * size
+                            && normal.dot(gradient) > 0.0
+                    };
+                    if !is_far && !feet.iter().any(is_known) {
+                        let start = point.clamp(bounds.low, bounds.high) - point;
+                        best = best.min(slide(function, point, start, size, &mut feet));
+                    }
+                }
+            }
+        }
+        best.copysign(value)
+    }
+
+    fn content(&self, function: &dyn Smooth, bounds: Bounds) -> Content {
+        let enclosure = function.enclose(DVec3::ZERO, bounds);
+        let Enclosure { range, gradient, spread, roughness, .. } = enclosure;
+        let matters = (gradient.abs() + spread).cmpne(DVec3::ZERO);
+        let sizes = DVec3::select(matters, bounds.size(), DVec3::ZERO);
+        let (size, axis, slope) = (sizes.max_element(), sizes.max_position(), gradient.length());
+        if range.is_negative(0.0).is_some() || size <= self.least {
+            return Content::Empty;
+        }
+        if spread.length() <= FLAT_SHEET * slope && roughness <= ROOT_STEP * slope * size {
+            return Content::Sheet(Box::new(enclosure), size);
+        }
+        let mut halves = [bounds; 2];
+        (halves[0].high[axis], halves[1].low[axis]) =
+            (bounds.centre()[axis], bounds.centre()[axis]);
+        Content::Halves(Box::new(halves.map(|bounds| Part { bounds, content: OnceLock::new() })))
+    }
+}
+
+/// Newton's method along the surface, from `at` to a point nearest to `origin`, which is added to
+/// `feet` with its normal. Returns the least distance of the zeros that it passed.
+fn slide(
+    function: &dyn Smooth,
+    origin: DVec3,
+    mut at: DVec3,
+    size: f64,
+    feet: &mut Vec<(DVec3, DVec3)>,
+) -> f64 {
+    const NUDGE: f64 = 1e-4;
+    let (mut best, mut reach) = (f64::INFINITY, size);
+    let settled = ROOT_STEP * size + ROUNDING * origin.length();
+    for _ in 0..48 {
+        // The gradient, and three more slopes at each of three points beside it, but for one.
+        let lane = |lane: usize| {
+            let (beside, along) =
+                [(3, 0), (3, 1), (3, 2), (0, 0), (0, 1), (0, 2), (1, 1), (1, 2)][lane];
+            let nudge = DVec3::AXES.get(beside).map_or(DVec3::ZERO, |axis| NUDGE * size * axis);
+            [at + nudge, size * DVec3::AXES[along]]
+        };
+        let last = |_| [at + NUDGE * size * DVec3::Z, size * DVec3::Z];
+        let mut probes = [Probes::from_fn(lane), Probes::from_fn(last)];
+        function.probe(origin, &mut probes);
+        let [x, y, z, xx, xy, xz, yy, yz] = probes[0].slope;
+        let slope = DVec3::new(x, y, z).length();
+        let (normal, depth) = (DVec3::new(x, y, z) / slope, size * probes[0].value[0] / slope);
+        if !(normal.is_finite() && depth.is_finite()) {
+            break;
+        }
+        let foot = at - depth.clamp(-size, size) * normal;
+        let (xy, xz, yz, zz) = (xy - y, xz - z, yz - z, probes[1].slope[0] - z);
+        let hessian = glam::DMat3::from_cols_array(&[xx - x, xy, xz, xy, yy - y, yz, xz, yz, zz]);
+        let (u, v) = normal.any_orthonormal_pair();
+        let [uu, uv, vv] =
+            [(u, u), (u, v), (v, v)].map(|(a, b)| a.dot(hessian * b) / (NUDGE * size * slope));
+        let curvature = DMat2::from_cols_array(&[uu, uv, uv, vv]);
+
+        // The Hessian of half the squared distance, made positive beyond a centre of curvature.
+        let bowl = DMat2::IDENTITY - normal.dot(foot) * curvature;
+        let mean = 0.5 * (bowl.x_axis.x + bowl.y_axis.y);
+        let least = mean - (bowl.x_axis.x - mean).hypot(bowl.x_axis.y);
+        let bowl = bowl + (TIE - least).max(0.0) * DMat2::IDENTITY;
+        let step = (bowl.inverse() * -DVec2::new(u.dot(foot), v.dot(foot))).clamp_length_max(reach);
+        if depth.abs() <= settled {
+            best = best.min(foot.length());
+            if step.length() <= settled {
+                feet.extend((least > 0.0).then_some((foot, normal)));
+                break;
+            }
+        }
+        // Steps that stay long are circling a tip, and must die down to reach the surface.
+        reach *= 0.7;
+        at = foot + step.x * u + step.y * v - 0.5 * step.dot(curvature * step) * normal;
+    }
+    best
+}

@@ -1,0 +1,149 @@
+//! A user's own smooth function, which can only be sampled.
+
+use glam::DVec3;
+
+use super::{Enclosure, LANES, Probes, Smooth};
+use crate::geometry::tolerance::{ROUNDING, SAMPLED_BOX, SAMPLED_SPREAD};
+use crate::geometry::{Bounds, Interval, range};
+
+/// A smooth function that is negative inside a body. It need not be a distance.
+///
+/// SMCI integrates it as it does a [`Formula`](crate::Formula), to 1e-10 in each cell. But it can
+/// only take samples: 27 in each cell, at most 1/30 of the mesh's size apart, and more wherever
+/// they bend towards zero. A feature that leaves no trace in those is missed. Corners and jumps
+/// cost time, and may end in a [`Warning`](crate::Warning); give their sides as bodies of a
+/// [`Phase`](crate::Phase). The function is also asked a little beyond the mesh.
+///
+/// A closure from a point to a value is one.
+///
+/// ```
+/// use volfrac::{LevelSet, Method, Phase, PolyMesh, immerse};
+///
+/// struct Wave {
+///     height: f64,
+/// }
+///
+/// impl LevelSet for Wave {
+///     fn values(&self, points: &[[f64; 3]], values: &mut [f64]) {
+///         for ([x, _, z], value) in points.iter().zip(values) {
+///             *value = z - 0.4 - self.height * (std::f64::consts::TAU * x).sin();
+///         }
+///     }
+/// }
+///
+/// let mesh = PolyMesh::cuboid([0.0; 3], [1.0; 3], [8; 3])?;
+/// let water = immerse(&mesh, Phase::from_level_set(&Wave { height: 0.1 }), Method::Smci)?;
+/// assert!((water.volume() - 0.4).abs() < 1e-12);
+/// # Ok::<(), volfrac::Error>(())
+/// ```
+pub trait LevelSet: Sync {
+    /// Writes the value at each point. The two slices are equally long.
+    fn values(&self, points: &[[f64; 3]], values: &mut [f64]);
+
+    /// Writes the gradient at each point and returns `true`. Without this, differences of the
+    /// values serve, which doubles their number.
+    fn gradients(&self, _points: &[[f64; 3]], _gradients: &mut [[f64; 3]]) -> bool {
+        false
+    }
+
+    /// A bound on the length of the gradient in the mesh's box, if one is known. It spares the
+    /// samples in cells far from the surface; one that is too low loses cells.
+    fn lipschitz_bound(&self) -> Option<f64> {
+        None
+    }
+}
+
+impl<F: Fn([f64; 3]) -> f64 + Sync> LevelSet for F {
+    fn values(&self, points: &[[f64; 3]], values: &mut [f64]) {
+        points.iter().zip(values).for_each(|(&point, value)| *value = self(point));
+    }
+}
+
+/// Where a box is sampled along each axis, in halves of its size. No symmetry can hide from them.
+const STATIONS: [f64; 3] = [-0.93, 0.0, 0.87];
+
+#[derive(Clone, Copy)]
+pub(crate) struct Sampled<'a> {
+    function: &'a dyn LevelSet,
+    bound: Option<f64>,
+    /// The size of the largest box whose samples are believed.
+    largest: f64,
+}
+
+impl<'a> Sampled<'a> {
+    pub(crate) fn new(function: &'a dyn LevelSet, mesh: Bounds) -> Result<Self, crate::Error> {
+        let check = |bound| crate::phase::shape::positive("level set", "Lipschitz bound", bound);
+        let bound = function.lipschitz_bound().map(check).transpose()?;
+        Ok(Self { function, bound, largest: SAMPLED_BOX * mesh.size().max_element() })
+    }
+}
+
+impl Smooth for Sampled<'_> {
+    fn probe(&self, origin: DVec3, probes: &mut [Probes]) {
+        let lanes = probes.iter().flat_map(|probes| (0..LANES).map(|lane| probes.lane(lane)));
+        let (mut points, directions): (Vec<[f64; 3]>, Vec<DVec3>) =
+            lanes.map(|[point, direction]| ((origin + point).to_array(), direction)).unzip();
+        let (count, mut gradients) = (points.len(), vec![[0.0; 3]; points.len()]);
+        let mut steps = Vec::new();
+        if !self.function.gradients(&points, &mut gradients) {
+            for (index, direction) in directions.iter().enumerate() {
+                // This balances the rounding of the point against the bend of the function.
+                let point = DVec3::from(points[index]);
+                let step = (ROUNDING * (1.0 + point.length() / direction.length())).sqrt().min(1.0);
+                points.push((point + step * direction).into());
+                steps.push(step);
+            }
+        }
+        let mut values = vec![0.0; points.len()];
+        self.function.values(&points, &mut values);
+        for index in 0..count {
+            let (probes, lane) = (&mut probes[index / LANES], index % LANES);
+            probes.value[lane] = values[index];
+            probes.slope[lane] = match steps.get(index) {
+                Some(step) => (values[count + index] - values[index]) / step,
+                None => directions[index].dot(gradients[index].into()),
+            };
+        }
+    }
+
+    fn enclose(&self, origin: DVec3, bounds: Bounds) -> Enclosure {
+        let (centre, half) = (origin + bounds.centre(), 0.5 * bounds.size());
+        if bounds.size().max_element() > self.largest {
+            return Enclosure::unknown(bounds, self.value(origin, bounds.centre()));
+        }
+        let station = |index: usize| DVec3::from([1, 3, 9].map(|step| STATIONS[index / step % 3]));
+        let points: [[f64; 3]; 27] =
+            std::array::from_fn(|index| (centre + half * station(index)).into());
+        let mut values = [0.0; 27];
+        self.function.values(&points, &mut values);
+        if !values.iter().all(|value| value.is_finite()) {
+            return Enclosure::unknown(bounds, values[13]);
+        }
+        let slopes = [0, 1, 2].map(|axis| {
+            let step = [1, 3, 9][axis];
+            let slope = |index: usize| {
+                let run = points[index + step][axis] - points[index][axis];
+                if run > 0.0 { (values[index + step] - values[index]) / run } else { 0.0 }
+            };
+            let [low, high] = range((0..27).filter(|index| index / step % 3 < 2).map(slope));
+            Interval { low, high }
+        });
+        let gradient = DVec3::from(slopes.map(Interval::middle));
+        let spread = SAMPLED_SPREAD * DVec3::from(slopes.map(Interval::radius));
+        let noise = ROUNDING * (gradient.abs() + spread).dot(centre.abs() + half);
+        Enclosure::new(bounds, values[13], gradient, spread, noise)
+    }
+
+    fn range(&self, bounds: Bounds) -> Interval {
+        let reach = self.bound.or((bounds.radius() == 0.0).then_some(0.0));
+        reach.map_or(Interval::ALL, |bound| {
+            Interval::around(self.value(DVec3::ZERO, bounds.centre()), bound * bounds.radius())
+        })
+    }
+
+    fn value(&self, origin: DVec3, point: DVec3) -> f64 {
+        let mut value = [0.0];
+        self.function.values(&[(origin + point).into()], &mut value);
+        value[0]
+    }
+}

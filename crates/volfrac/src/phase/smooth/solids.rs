@@ -1,0 +1,84 @@
+//! The curved solids as smooth functions.
+
+use glam::{DMat3, DVec3};
+
+use super::{Enclosure, LANES, Probes, Smooth};
+use crate::geometry::Bounds;
+use crate::geometry::tolerance::TOUCH;
+use crate::phase::{Quadric, Solid, Torus};
+
+/// Only for those that [`Solid::is_curved`] names.
+impl Smooth for Solid {
+    fn probe(&self, origin: DVec3, probes: &mut [Probes]) {
+        match self.moved(-origin) {
+            Self::Torus(torus) => probe_each(probes, |point| torus.at(point)),
+            solid => {
+                let quadric = solid.quadric();
+                probe_each(probes, |point| quadric.at(point));
+            }
+        }
+    }
+
+    fn enclose(&self, origin: DVec3, bounds: Bounds) -> Enclosure {
+        let (point, half) = (bounds.centre(), 0.5 * bounds.size());
+        let (centre, (value, gradient), spread) = match self.moved(-origin) {
+            Self::Torus(torus) => (torus.centre, torus.at(point), torus.spread(point, half)),
+            solid => {
+                let quadric = solid.quadric();
+                (quadric.centre, quadric.at(point), quadric.spread(half))
+            }
+        };
+        let reach = origin.abs() + point.abs() + half + centre.abs();
+        Enclosure::new(
+            bounds,
+            value,
+            gradient,
+            spread,
+            TOUCH * (gradient.abs() + spread).dot(reach),
+        )
+    }
+}
+
+#[inline]
+fn probe_each(probes: &mut [Probes], at: impl Fn(DVec3) -> (f64, DVec3)) {
+    for probes in probes {
+        for lane in 0..LANES {
+            let [point, direction] = probes.lane(lane);
+            let (value, gradient) = at(point);
+            (probes.value[lane], probes.slope[lane]) = (value, gradient.dot(direction));
+        }
+    }
+}
+
+impl Quadric {
+    #[inline]
+    fn at(&self, point: DVec3) -> (f64, DVec3) {
+        let offset = point - self.centre;
+        let (mapped, radius) = (self.map * offset, self.radius + self.taper.dot(offset));
+        let gradient = 2.0 * (self.map.transpose() * mapped - radius * self.taper);
+        (mapped.length_squared() - radius * radius, gradient)
+    }
+
+    fn spread(&self, half: DVec3) -> DVec3 {
+        let [x, y, z] = self.taper.to_array().map(|component| component * self.taper);
+        2.0 * (self.map.transpose() * self.map - DMat3::from_cols(x, y, z)).abs() * half
+    }
+}
+
+impl Torus {
+    /// The squared distance from the core, less that of the surface.
+    #[inline]
+    fn at(&self, point: DVec3) -> (f64, DVec3) {
+        let offset = self.away_from_core(point);
+        (offset.length_squared() - self.minor * self.minor, 2.0 * offset)
+    }
+
+    fn spread(&self, point: DVec3, half: DVec3) -> DVec3 {
+        let sideways = DVec3::from(DVec3::AXES.map(|unit| self.axis.cross(unit).length()));
+        let reach = (half * sideways.ceil()).length();
+        let nearest = (point - self.centre).reject_from_normalized(self.axis).length() - reach;
+        // The nearest point of the core turns about the axis by at most this.
+        let turn = if nearest > 0.5 * reach { reach / nearest } else { 2.0 };
+        2.0 * (half + self.major * turn * sideways)
+    }
+}

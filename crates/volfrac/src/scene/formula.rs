@@ -1,0 +1,95 @@
+//! Formulas and users' smooth functions as leaves of the scene.
+
+use super::{Builder, Node, Primitive, Purpose, expression};
+use crate::geometry::Bounds;
+use crate::phase::smooth::{Nearest, Sampled, Smooth};
+use crate::phase::{Boundary, Formula, Operator, Region};
+
+/// Where one smooth function is negative.
+pub(crate) struct Curved<'a> {
+    function: Function<'a>,
+    pub(crate) nearest: Nearest,
+}
+
+enum Function<'a> {
+    Branch(&'a dyn Smooth),
+    User(Sampled<'a>),
+}
+
+impl<'a> Curved<'a> {
+    /// A user's function is not searched for zeros beyond the mesh, where it may mean nothing.
+    pub(super) fn of_user(function: Sampled<'a>, mesh: Bounds) -> Box<Self> {
+        Box::new(Self { function: Function::User(function), nearest: Nearest::new(mesh) })
+    }
+
+    #[inline]
+    pub(crate) fn function(&self) -> &dyn Smooth {
+        match &self.function {
+            Function::Branch(function) => *function,
+            Function::User(function) => function,
+        }
+    }
+}
+
+/// A formula as one leaf, for its distances. Those of its branches would vanish where they meet.
+pub(crate) struct WholeFormula<'a> {
+    pub(crate) formula: &'a Formula,
+    pub(crate) sides: Vec<Primitive<'a>>,
+    /// The distance of a formula that holds everywhere or nowhere.
+    pub(crate) far: f64,
+}
+
+impl<'a> Builder<'_, 'a> {
+    pub(super) fn add_formula(&mut self, formula: &'a Formula) {
+        let mesh = self.context.bounds;
+        let sides = formula.boundaries().iter().map(|boundary| match boundary {
+            Boundary::Plane(plane) => Primitive::Solid(*plane),
+            Boundary::Curved(tape) => Primitive::Curved(Box::new(Curved {
+                function: Function::Branch(tape),
+                nearest: Nearest::new(mesh.grown(mesh.diagonal())),
+            })),
+        });
+        if self.purpose != Purpose::Smci {
+            let whole = WholeFormula {
+                formula,
+                sides: sides.collect(),
+                far: mesh.grown(mesh.diagonal()).diagonal(),
+            };
+            return self.add_leaf(Primitive::Formula(Box::new(whole)));
+        }
+        let first = self.leaves.len() as u32;
+        self.leaves.extend(sides);
+        self.add_region(formula.region(), first);
+    }
+
+    /// Its sides are the leaves from `first` on.
+    fn add_region(&mut self, region: &Region, first: u32) {
+        let start = self.nodes.len();
+        match region {
+            Region::Constant(true) => self.nodes.push(Node::EVERYTHING),
+            Region::Constant(false) => self.nodes.push(Node::NOTHING),
+            &Region::Side { side, negated } => {
+                self.nodes.push(Node::Leaf { leaf: first + side, negated })
+            }
+            Region::Group(operator, parts) => {
+                self.nodes.push(Node::NOTHING);
+                parts.iter().for_each(|part| self.add_region(part, first));
+                self.close(start, *operator);
+            }
+            Region::Switch(parts) => {
+                self.nodes.push(Node::NOTHING);
+                for branch in [1, 2] {
+                    let own = self.nodes.len();
+                    self.nodes.push(Node::NOTHING);
+                    self.add_region(&parts[0], first);
+                    if branch == 2 {
+                        expression::complement(&mut self.nodes[own + 1..]);
+                    }
+                    self.add_region(&parts[branch], first);
+                    self.close(own, Operator::Intersection);
+                }
+                self.close(start, Operator::Union);
+            }
+        }
+    }
+}
