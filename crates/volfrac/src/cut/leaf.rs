@@ -49,7 +49,7 @@ impl Primitive<'_> {
     #[inline]
     pub(super) fn leaf(&self) -> Option<&dyn Leaf> {
         match self {
-            Self::Solid(solid) => Some(solid),
+            Self::Solid(solid) | Self::Seam(solid, _) => Some(solid),
             Self::Surface => None,
             Self::Implicit(function) => Some(function),
             Self::Curved(curved) => Some(&**curved),

@@ -45,12 +45,6 @@ impl Wet {
         }
     }
 
-    pub(crate) fn merge(&mut self, other: &Self) {
-        self.area_vector += other.area_vector;
-        self.area += other.area;
-        self.moment += other.moment;
-    }
-
     /// Adds `part` of a flat area. `moment` is that part times its centroid.
     #[inline]
     pub(crate) fn add(&mut self, area_vector: DVec3, part: f64, moment: DVec3) {
@@ -62,13 +56,6 @@ impl Wet {
 }
 
 impl Sums {
-    pub(crate) fn merge_without_faces(&mut self, other: &Self) {
-        self.volume += other.volume;
-        self.moment += other.moment;
-        self.area += other.area;
-        self.area_moment += other.area_moment;
-    }
-
     /// Adds a piece that is wholly in the phase.
     pub(crate) fn add_whole(&mut self, shape: &Polyhedron, labels: &[u32]) {
         for (facet, &label) in shape.facets().iter().zip(labels) {

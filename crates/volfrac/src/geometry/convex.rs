@@ -168,15 +168,18 @@ impl Convex {
         let kept_edges = || (0..self.twins.len()).filter(|&edge| is_kept(edge));
         let cut_edges = || kept_edges().filter(|&edge| !is_kept(self.twins[edge]));
 
+        // New points are put exactly on a plane that is normal to an axis. On any other, that
+        // would move them off such a plane that they are on.
+        let is_aligned = plane.normal.cmpne(DVec3::ZERO).bitmask().count_ones() == 1;
+        let snap =
+            if is_aligned { plane.normal / plane.normal.length_squared() } else { DVec3::ZERO };
         let mut twins: Vec<usize> = kept_edges().map(|edge| moved(self.twins[edge])).collect();
         for edge in cut_edges() {
             let (from, to) = (edge / 3, self.twins[edge] / 3);
             let point = self.points[from]
                 + heights[from] / (heights[from] - heights[to])
                     * (self.points[to] - self.points[from]);
-            // This puts the point exactly on a plane that is normal to an axis.
-            points
-                .push(point - plane.normal * (plane.height(point) / plane.normal.length_squared()));
+            points.push(point - snap * plane.height(point));
             twins[moved(edge)] = twins.len();
             twins.extend([moved(edge), 0, 0]);
         }

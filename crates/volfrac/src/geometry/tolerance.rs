@@ -67,6 +67,14 @@ pub(crate) const STEADY_SLOPE: f64 = 0.7;
 pub(crate) const ROOT_STEP: f64 = 1e-8;
 /// A sine or an exponential whose argument spans more may hide from ten samples.
 pub(crate) const UNSEEN_ARGUMENT: f64 = 12.0;
+/// For its area, the normal of a fit may change by this part of its length.
+pub(crate) const SMOOTH_NORMAL: f64 = 0.5;
+/// A plane that parts two surfaces keeps this far from each, in radians, so as to leave no sliver.
+pub(crate) const LEAST_ANGLE: f64 = 0.05;
+/// Two surfaces coincide if they are within this many times the errors of their fits.
+pub(crate) const SAME_SHEET: f64 = 32.0;
+/// The two cells of a face agree on its wet fraction if they differ by no more.
+pub(crate) const SAME_WETNESS: f64 = 1e-13;
 /// Second derivatives, and the slopes of a user's function, may exceed their samples by these factors.
 pub(crate) const SAMPLED_BEND: f64 = 1.5;
 pub(crate) const SAMPLED_SPREAD: f64 = 3.0;

@@ -5,6 +5,7 @@ mod distances;
 mod fractions;
 mod moments;
 mod warnings;
+mod wet_faces;
 
 pub(crate) use distances::distance_fields;
 pub(crate) use fractions::Fractions;

@@ -7,8 +7,8 @@ use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 use mesh_core::{CellId, FaceId};
 use rayon::prelude::*;
-use sign_diffusion::Sign;
 
+use super::wet_faces::settle;
 use crate::cut::{CellMoments, WetFace};
 use crate::geometry::tolerance::CANCELLED_NORMALS;
 use crate::mesh::{AnyMesh, initialised};
@@ -35,17 +35,14 @@ struct Slices {
 }
 
 impl MomentTable {
-    pub(crate) fn new(mut cells: Vec<CellMoments>, signs: &[Sign]) -> Self {
-        cells.retain(|moments| {
-            let sign = signs[moments.cell.index()];
-            sign == Sign::Cut || moments.alpha == f64::from(sign == Sign::Inside)
-        });
+    pub(crate) fn new(mesh: &dyn AnyMesh, mut cells: Vec<CellMoments>, alpha: &[f64]) -> Self {
+        cells.retain(|moments| moments.alpha == alpha[moments.cell.index()]);
         let mut faces: Vec<_> =
             cells.iter_mut().flat_map(|moments| std::mem::take(&mut moments.faces)).collect();
         cells.par_sort_unstable_by_key(|moments| moments.cell);
-        // Both cells of a face agree on it to rounding; the owner's word is kept.
         faces.par_sort_unstable_by_key(|wet| (wet.face, !wet.by_owner));
-        faces.dedup_by_key(|wet| wet.face);
+        let views = faces.chunk_by(|a, b| a.face == b.face);
+        let faces = views.map(|views| settle(mesh, alpha, &mut cells, views)).collect();
         Self { cells, faces, slices: Slices::default() }
     }
 }

@@ -15,7 +15,7 @@ use std::fmt;
 use surface_octree::Surface;
 
 pub use formula::Formula;
-pub(crate) use formula::{Boundary, Region};
+pub(crate) use formula::{Boundary, Region, Seam};
 pub(crate) use implicit::Scaled;
 pub use implicit::{Implicit, SignedDistance};
 pub use placement::Placement;

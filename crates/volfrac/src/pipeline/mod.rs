@@ -49,8 +49,9 @@ pub(crate) fn run(
     let distances = distance_fields(context, link, &scene, &signs.cells, &cuts.cells)?;
 
     // Nothing fails from here on.
-    outputs.moments = context.extras.moments.then(|| MomentTable::new(cuts.moments, &signs.cells));
     outputs.fractions.replace(weighed, signs, &cuts.cells);
+    let moments = || MomentTable::new(context.cells.mesh, cuts.moments, &outputs.fractions.alpha);
+    outputs.moments = context.extras.moments.then(moments);
     outputs.volume = link.sum(outputs.fractions.volume);
     (outputs.warnings, outputs.distances, outputs.tetrahedra) =
         (warnings, distances, cuts.tetrahedra);

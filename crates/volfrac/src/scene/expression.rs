@@ -175,10 +175,12 @@ pub(crate) fn renamed(expression: &[Node], leaf: u32, other: u32, is_opposite: b
     expression.iter().map(rename).collect()
 }
 
-/// What is in both.
-pub(crate) fn intersection(a: &[Node], b: &[Node]) -> Vec<Node> {
+/// What is in `a` and not in `b`.
+pub(crate) fn difference(a: &[Node], b: &[Node]) -> Vec<Node> {
     let head = Node::Group { operator: Operator::Intersection, len: (a.len() + b.len()) as u32 };
-    assigned(&[&[head], a, b].concat(), &[])
+    let mut both = [&[head], a, b].concat();
+    complement(&mut both[1 + a.len()..]);
+    assigned(&both, &[])
 }
 
 /// Writes an expression that names one leaf several times as that leaf, or gives its value.

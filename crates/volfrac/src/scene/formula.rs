@@ -43,7 +43,8 @@ impl<'a> Builder<'_, 'a> {
     pub(super) fn add_formula(&mut self, formula: &'a Formula) {
         let mesh = self.context.bounds;
         let sides = formula.boundaries().iter().map(|boundary| match boundary {
-            Boundary::Plane(plane) => Primitive::Solid(*plane),
+            Boundary::Plane(plane, None) => Primitive::Solid(*plane),
+            Boundary::Plane(plane, Some(seam)) => Primitive::Seam(*plane, *seam),
             Boundary::Curved(tape) => Primitive::Curved(Box::new(Curved {
                 function: Function::Branch(tape),
                 nearest: Nearest::new(mesh.grown(mesh.diagonal())),

@@ -24,13 +24,15 @@ use crate::context::Context;
 use crate::geometry::Closure;
 use crate::method::Algorithm;
 use crate::phase::smooth::Sampled;
-use crate::phase::{Body, Operator, Phase, Scaled, Solid, Term};
+use crate::phase::{Body, Operator, Phase, Scaled, Seam, Solid, Term};
 use crate::ranks::Link;
 use crate::{Error, Warning};
 
 /// What a leaf of the expression stands for.
 pub(crate) enum Primitive<'a> {
     Solid(Solid),
+    /// A half-space to which a branch of a formula keeps.
+    Seam(Solid, Seam),
     /// The scene's surface of the same index as the leaf.
     Surface,
     Implicit(Scaled<'a>),
@@ -102,8 +104,15 @@ impl<'a> Scene<'a> {
 
     #[inline]
     pub(crate) fn solid(&self, leaf: u32) -> Option<&Solid> {
-        let Primitive::Solid(solid) = &self.leaves[leaf as usize] else { return None };
+        let (Primitive::Solid(solid) | Primitive::Seam(solid, _)) = &self.leaves[leaf as usize]
+        else {
+            return None;
+        };
         Some(solid)
+    }
+
+    pub(crate) fn is_seam(&self, leaf: u32) -> bool {
+        matches!(self.leaves[leaf as usize], Primitive::Seam(..))
     }
 
     /// The surface that `expression` consists of, and whether it is negated.

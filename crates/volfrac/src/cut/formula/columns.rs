@@ -23,6 +23,8 @@ pub(crate) struct Precision {
     pub(crate) place: f64,
     /// Whether it will not be halved again, so that a plane must do if nothing better does.
     pub(crate) is_last: bool,
+    /// The error that it counts for if it is wholly wrong.
+    pub(crate) stake: f64,
 }
 
 impl Precision {
@@ -79,14 +81,18 @@ impl Columns {
             whole = Some(false);
         }
         if whole.is_none() {
-            match self.fit((function, negated), &enclosure, shape, precision) {
+            let needs_area = sums.is_some() && !precision.is_last;
+            let fitted = self.fit((function, negated), &enclosure, shape, precision);
+            match fitted
+                .and_then(|()| if needs_area { self.patch.check_area(&enclosure) } else { Ok(()) })
+            {
                 Ok(()) => {
                     self.error +=
                         (self.patch.error - self.patch.noise).max(0.0) * self.patch.frame.volume
                 }
                 Err(axis) if !precision.is_last => return Err(axis),
                 Err(_) => {
-                    self.error += piece.volume.abs() * enclosure.turn().min(1.0);
+                    self.error += precision.stake * enclosure.turn().min(1.0);
                     match Frame::new(&enclosure, negated, shape.corners())
                         .filter(|_| enclosure.is_gentle())
                     {

@@ -119,7 +119,7 @@ impl Sheet<'_> {
     ) -> Option<DVec2> {
         let mut heights = Table::default();
         let heights = heights.0.as_flattened_mut();
-        self.find_heights(simd, basis, probes, heights)?;
+        let step = self.find_heights(simd, basis, probes, heights)?;
         let mut series = Table::default();
         transform::<S, N>(simd, &basis.to_chebyshev, heights, N, &mut series);
 
@@ -148,7 +148,7 @@ impl Sheet<'_> {
         let last = DVec2::new(rows[1].reduce_max(), columns[N - 2].max(columns[N - 1]));
         let decay =
             (last / (before + f64::MIN_POSITIVE)).clamp(DVec2::splat(TRUSTED_DECAY), DVec2::ONE);
-        let mut errors = last * decay;
+        let mut errors = last * decay + step * step;
         errors[last.max_position()] = errors[last.max_position()].max(dropped.reduce_max());
         if errors.max_element() <= self.tolerance {
             transform::<S, N>(simd, &basis.to_powers, series.0.as_flattened(), MOST, coefficients);
@@ -156,6 +156,7 @@ impl Sheet<'_> {
         Some(errors)
     }
 
+    /// Returns the last step, whose square is about the error that is left.
     #[inline(always)]
     fn find_heights<S: Simd>(
         &self,
@@ -163,11 +164,10 @@ impl Sheet<'_> {
         basis: &Basis,
         probes: &mut [Probes],
         heights: &mut [f64],
-    ) -> Option<()> {
+    ) -> Option<f64> {
         let Frame { origin, axes, rise, .. } = *self.frame;
         let (u_axis, v_axis, w_axis) =
             (axes.x_axis.to_array(), axes.y_axis.to_array(), axes.z_axis.to_array());
-        // The error after a step is about its square.
         let settled = (0.1 * self.tolerance.sqrt()).min(100.0 * ROOT_STEP) + 2.0 * self.noise;
         for _ in 0..12 {
             for (group, (probes, [u, v])) in probes.iter_mut().zip(&basis.points).enumerate() {
@@ -195,7 +195,7 @@ impl Sheet<'_> {
                 (f64x8::from_slice(simd, w) - step).store_slice(w);
             }
             if !is_sound || longest.reduce_max() <= settled {
-                return is_sound.then_some(());
+                return is_sound.then_some(longest.reduce_max());
             }
         }
         None

@@ -10,6 +10,7 @@ mod fit;
 mod patch;
 mod polynomial;
 mod survey;
+pub(super) mod valley;
 
 use glam::DVec3;
 
@@ -18,14 +19,14 @@ pub(super) use patch::Patch;
 
 use super::leaf::Leaf;
 use crate::geometry::Bounds;
+use crate::geometry::tolerance::ROUNDING;
 use crate::phase::smooth::{Enclosure, Smooth};
 use crate::scene::{Curved, WholeFormula};
 
 /// What a function may do around some points. A box too thin to have an inside is thickened.
 pub(super) fn enclose_hull(function: &dyn Smooth, origin: DVec3, points: &[DVec3]) -> Enclosure {
     let bounds = Bounds::of(points.iter().copied());
-    let least =
-        crate::geometry::tolerance::ROUNDING * bounds.magnitude().max(f64::MIN_POSITIVE.sqrt());
+    let least = ROUNDING * bounds.magnitude().max(f64::MIN_POSITIVE.sqrt());
     let margin = (least - bounds.size()).max(DVec3::ZERO);
     function.enclose(origin, Bounds { low: bounds.low - margin, high: bounds.high + margin })
 }

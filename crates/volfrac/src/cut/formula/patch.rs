@@ -5,6 +5,7 @@ use glam::{DMat3, DVec2, DVec3};
 
 use super::fit::{self, ORDERS, Table};
 use crate::geometry::range;
+use crate::geometry::tolerance::{ROUNDING, SMOOTH_NORMAL};
 use crate::phase::smooth::{Enclosure, Probes, Smooth};
 
 /// Coordinates (u, v, w) in which a piece lies within −1 ≤ u, v ≤ 1, the phase is below the
@@ -101,8 +102,7 @@ impl Patch {
         (enclosure, frame): (&Enclosure, Frame),
         tolerance: f64,
     ) -> Result<(), usize> {
-        (self.frame, self.noise) =
-            (frame, enclosure.noise / frame.rise.abs() + crate::geometry::tolerance::ROUNDING);
+        (self.frame, self.noise) = (frame, enclosure.noise / frame.rise.abs() + ROUNDING);
         let tolerance = tolerance.max(self.noise);
         if enclosure.roughness > tolerance * frame.rise.abs() {
             return Err(enclosure.worst_axis());
@@ -128,8 +128,24 @@ impl Patch {
                 break;
             }
         }
-        let along = frame.axes.col(errors.max_position()) / enclosure.bounds.size();
-        Err(along.abs().max_position())
+        Err(self.axis_along(errors.max_position(), enclosure))
+    }
+
+    /// The axis that is nearest to u or to v in the stretched box.
+    fn axis_along(&self, direction: usize, enclosure: &Enclosure) -> usize {
+        (self.frame.axes.col(direction) / enclosure.bounds.size()).abs().max_position()
+    }
+
+    /// In a long box a fit may be good, while its true normal turns too far for the quadrature of
+    /// its area. Then this gives the axis to halve across.
+    pub(super) fn check_area(&self, enclosure: &Enclosure) -> Result<(), usize> {
+        let (rows, [uu, uv, vv]) = (self.frame.inverse.transpose(), self.bends);
+        let normal = rows * DVec3::new(-self.coefficients.0[1][0], -self.coefficients.0[0][1], 1.0);
+        let lengths = DVec2::new(rows.x_axis.length(), rows.y_axis.length());
+        let turns = DVec2::new(lengths.dot(DVec2::new(uu, uv)), lengths.dot(DVec2::new(uv, vv)));
+        let is_smooth = turns.max_element() <= SMOOTH_NORMAL * normal.length()
+            || self.bends.iter().all(|&bend| bend <= self.noise);
+        if is_smooth { Ok(()) } else { Err(self.axis_along(turns.max_position(), enclosure)) }
     }
 
     /// Becomes the plane w = 0.

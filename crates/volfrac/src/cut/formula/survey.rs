@@ -5,6 +5,7 @@ use glam::{DVec2, DVec3};
 use super::face::{Bracket, Judge};
 use super::patch::Patch;
 use super::polynomial::Sample;
+use super::valley;
 use crate::geometry::range;
 use crate::geometry::tolerance::SAMPLED_BEND;
 use crate::phase::smooth::LANES;
@@ -162,38 +163,19 @@ impl Survey<'_> {
         found.or(Some([a, b]))
     }
 
-    /// Whether a crest comes no farther than to the polygon's plane. However it curves, that
-    /// takes only a search across it at a few stations, where halving would follow it to rounding.
+    /// Whether a crest comes no farther than to the polygon's plane.
     pub(super) fn only_touches(&self, bend: &Bend) -> bool {
         let Bend { axes: [along, across], low, high, .. } = *bend;
-        let (size, sign) = (high - low, if self.judge.zero_is_wet { -1.0 } else { 1.0 });
-        let at = |places: [f64; LANES]| -> [Sample; LANES] {
-            let station = |index: usize| low.x + size.x * index as f64 / (LANES - 1) as f64;
-            self.sample(|index| self.middle + station(index) * along + places[index] * across)
+        let (sign, slack) = (if self.judge.zero_is_wet { -1.0 } else { 1.0 }, self.judge.slack);
+        let station = |index: usize| low.x + (high.x - low.x) * index as f64 / (LANES - 1) as f64;
+        let at = |places: [f64; LANES]| {
+            let samples: [_; LANES] =
+                self.sample(|index| self.middle + station(index) * along + places[index] * across);
+            [
+                samples.map(|own| sign * own.value),
+                samples.map(|own| sign * own.gradient.dot(across)),
+            ]
         };
-        let slopes =
-            |samples: [Sample; LANES]| samples.map(|sample| sign * sample.gradient.dot(across));
-        let [first, middle, last] =
-            [low.y, 0.5 * (low.y + high.y), high.y].map(|place| slopes(at([place; LANES])));
-        let curvature: [f64; LANES] = std::array::from_fn(|i| (last[i] - first[i]) / size.y);
-        // Only a valley that is nearly a parabola is sure to have one bottom.
-        if !(0..LANES)
-            .all(|i| (first[i] - 2.0 * middle[i] + last[i]).abs() < 0.25 * curvature[i] * size.y)
-        {
-            return false;
-        }
-        let (mut places, mut slope) = ([0.5 * (low.y + high.y); LANES], middle);
-        for _ in 0..16 {
-            places = std::array::from_fn(|i| places[i] - slope[i] / curvature[i]);
-            let samples = at(places);
-            slope = slopes(samples);
-            if (0..LANES).all(|i| slope[i] * slope[i] <= 0.25 * self.judge.slack * curvature[i]) {
-                let bottoms = samples.map(|sample| sign * sample.value);
-                let sags = bottoms.windows(3).map(|three| three[0] - 2.0 * three[1] + three[2]);
-                return range(bottoms.into_iter())[0] - 0.25 * range(sags)[1].max(0.0)
-                    >= -self.judge.slack;
-            }
-        }
-        false
+        valley::bottom([low.y, high.y], slack, at).is_some_and(|bottom| bottom >= -slack)
     }
 }

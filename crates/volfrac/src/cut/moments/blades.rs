@@ -19,8 +19,8 @@ pub(super) struct Blade {
     /// Twice its area vector.
     pub(super) normal: DVec3,
     /// Its length, and a bound on the absolute coordinates.
-    length: f64,
-    magnitude: f64,
+    pub(super) length: f64,
+    pub(super) magnitude: f64,
 }
 
 #[derive(Default)]

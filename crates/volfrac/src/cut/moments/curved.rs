@@ -3,12 +3,12 @@
 use glam::DVec3;
 
 use super::blades::Blades;
-use super::interface::Interface;
+use super::interface::{Interface, Sides};
 use super::shadows::{Shadow, Shadows};
 use crate::cut::LoadedCell;
 use crate::cut::overlap::Overlap;
 use crate::cut::sums::{Sums, Wet};
-use crate::geometry::normal;
+use crate::geometry::{Convex, mean, normal};
 use crate::scene::{Node, expression};
 
 pub(super) struct Task<'a> {
@@ -16,7 +16,7 @@ pub(super) struct Task<'a> {
     pub(super) blades: &'a Blades,
     pub(super) shadows: &'a Shadows,
     pub(super) interface: &'a Interface,
-    /// What is left of the cell's expression at the apex: curved leaves alone.
+    /// What is left of the cell's expression at the apex: curved leaves and seams.
     pub(super) at_apex: &'a [Node],
 }
 
@@ -27,45 +27,73 @@ impl Task<'_> {
             (self.shadows.apex(), self.blades.wholes.iter().map(Wet::dry).collect());
         let mut sums =
             overlap.of_cell(self.loaded, apex, self.at_apex, Sums { faces, ..Sums::default() });
-        for &Shadow { triangle, place, near, far, sign, is_tie } in self.shadows.pieces() {
-            let facing = normal(self.interface.triangles[triangle]).dot(near[0]);
-            let [front, back] = self.interface.sides(triangle);
-            let [own, beyond] = if facing > 0.0 { [back, front] } else { [front, back] };
-            // On a face the interface counts as shrunk into the phase, so what is wet only beyond
-            // the face belongs to the next cell.
-            let both = expression::intersection(own, beyond);
-            let beyond = if is_tie { &both } else { beyond };
-
-            let [near, far] = [near, far].map(|corners| corners.map(|corner| apex + corner));
-            let base = Wet {
-                outward: normal(near) * normal(near).dot(near[0] - apex).signum(),
-                ..Wet::default()
-            };
-            let mut within = |corners: [DVec3; 3], face: &Wet, expression: &[Node], weight: f64| {
-                let cone = Sums { faces: vec![Wet::dry(face)], weight, ..Sums::default() };
-                overlap.of_cone(apex, corners, 0, expression, cone)
-            };
-            // The shadow is the cone over its far end, less that over its near one.
-            let mut wet = [Wet::default(); 2];
-            for (side, (expression, weight)) in
-                [(own, -sign), (beyond, sign)].into_iter().enumerate()
-            {
-                let far = within(far, &self.blades.wholes[place], expression, weight);
-                let near = within(near, &base, expression, -weight);
-                sums.faces[place].merge(&far.faces[0]);
-                [&far, &near].into_iter().for_each(|cone| sums.merge_without_faces(cone));
-                wet[side] = near.faces[0];
+        for piece in self.shadows.pieces() {
+            let Sides { beside, afar } = self.interface.sides(piece.triangle);
+            let is_behind =
+                normal(self.interface.triangles[piece.triangle]).dot(piece.near[0]) > 0.0;
+            let (own, beyond) = (usize::from(is_behind), usize::from(!is_behind));
+            self.add_area(overlap, piece, [&beside[own], &beside[beyond]], &mut sums);
+            if !piece.is_tie && afar[own] != afar[beyond] {
+                self.add_shadow(overlap, piece, &afar[own], -piece.sign, &mut sums);
+                self.add_shadow(overlap, piece, &afar[beyond], piece.sign, &mut sums);
             }
-            // The flat interface is what is wet on one side, and not on both.
-            let common = match (own, beyond) {
-                ([Node::EVERYTHING], _) => wet[1].scaled(-1.0),
-                _ if *beyond == both => wet[1].scaled(-1.0),
-                (_, [Node::EVERYTHING]) => wet[0],
-                _ => within(near, &base, &both, sign).faces[0],
-            };
-            sums.area += wet[0].area - wet[1].area - 2.0 * common.area;
-            sums.area_moment += wet[0].moment - wet[1].moment - 2.0 * common.moment;
         }
         sums
+    }
+
+    /// A shadow is the cone over its far end, less that over its near one.
+    fn add_shadow(
+        &self,
+        overlap: &mut Overlap<'_>,
+        piece: &Shadow,
+        expression: &[Node],
+        weight: f64,
+        sums: &mut Sums,
+    ) {
+        let apex = self.shadows.apex();
+        for (base, label, weight) in
+            [(piece.far, Some(piece.place as u32), weight), (piece.near, None, -weight)]
+        {
+            let cone = Convex::cone(apex, base.map(|corner| apex + corner), label);
+            *sums = overlap.of_cone(cone, expression, Sums { weight, ..std::mem::take(sums) });
+        }
+    }
+
+    /// The flat interface is what is wet on just one side. On a face it counts as shrunk into the
+    /// phase: the face is dry there, and what is wet only beyond belongs to the next cell.
+    fn add_area(
+        &self,
+        overlap: &mut Overlap<'_>,
+        piece: &Shadow,
+        [own, beyond]: [&[Node]; 2],
+        sums: &mut Sums,
+    ) {
+        /// Only the base of the cone is wanted, so it is this shallow.
+        const HEIGHT: f64 = 1.0 / 1024.0;
+        let base = piece.near.map(|corner| self.shadows.apex() + corner);
+        let outward = normal(base) * normal(base).dot(piece.near[0]).signum();
+        for [wet, dry] in
+            [[own, beyond], [beyond, own]].into_iter().take(2 - usize::from(piece.is_tie))
+        {
+            let cone = Convex::cone(mean(&base).lerp(self.shadows.apex(), HEIGHT), base, Some(0));
+            let face = Sums {
+                faces: vec![Wet { outward, ..Wet::default() }],
+                weight: 1.0,
+                ..Sums::default()
+            };
+            let only = overlap.of_cone(cone, &expression::difference(wet, dry), face).faces[0]
+                .scaled(piece.sign);
+            sums.area += only.area;
+            sums.area_moment += only.moment;
+            if piece.is_tie {
+                // As a part of the face, it counts by the way that the face does.
+                let face = &mut sums.faces[piece.place];
+                face.add(
+                    -only.area_vector,
+                    1.0,
+                    if only.area == 0.0 { DVec3::ZERO } else { only.moment / only.area },
+                );
+            }
+        }
     }
 }

@@ -12,16 +12,24 @@ use crate::geometry::tolerance::{BEYOND_FACES, GRAZE};
 use crate::geometry::{
     Bounds, Plane, distance_to, fan, magnitude, mean, normal, supporting_planes,
 };
-use crate::phase::Solid;
-use crate::scene::{Node, Scene, expression};
+use crate::phase::{Seam, Solid};
+use crate::scene::{Node, Primitive, Scene, expression};
 
 /// One thread's buffers.
 #[derive(Default)]
 pub(super) struct Interface {
     /// In absolute coordinates. Unless they are two-sided, their normals point out of the phase.
     pub(super) triangles: Vec<[DVec3; 3]>,
-    /// Among curved leaves: what is left of the expression in front of each triangle, and behind it.
-    sides: Vec<[Vec<Node>; 2]>,
+    /// Those of each triangle, if there are curved leaves.
+    sides: Vec<Sides>,
+}
+
+/// What is left of the expression in front of a triangle, and behind it.
+#[derive(Clone)]
+pub(super) struct Sides {
+    pub(super) beside: [Vec<Node>; 2],
+    /// With the seams of formulas left in, so that no branch is carried beyond its own.
+    pub(super) afar: [Vec<Node>; 2],
 }
 
 impl Interface {
@@ -40,8 +48,8 @@ impl Interface {
             return;
         }
         self.triangles.clear();
-        for_each_piece(context, scene, loaded, candidate, |polygon, sides| {
-            let is_reversed = !is_curved && sides[0] == [Node::EVERYTHING];
+        for_each_piece(context, scene, loaded, candidate, is_curved, |polygon, sides| {
+            let is_reversed = !is_curved && sides.beside[0] == [Node::EVERYTHING];
             self.triangles.extend(
                 fan(polygon).map(|[a, b, c]| if is_reversed { [a, c, b] } else { [a, b, c] }),
             );
@@ -55,8 +63,8 @@ impl Interface {
         !self.sides.is_empty()
     }
 
-    pub(super) fn sides(&self, triangle: usize) -> [&[Node]; 2] {
-        self.sides[triangle].each_ref().map(Vec::as_slice)
+    pub(super) fn sides(&self, triangle: usize) -> &Sides {
+        &self.sides[triangle]
     }
 
     /// `parts` appends what is to stand for a triangle.
@@ -83,7 +91,17 @@ pub(super) fn at(
         .into_iter()
         .map(|leaf| (leaf, judge.holds(leaf, &[], point)))
         .collect();
-    expression::assigned(candidate.expression, &values)
+    without_seams(scene, candidate.expression, values)
+}
+
+/// The expression with those of the values put in that are not of seams.
+fn without_seams(
+    scene: &Scene<'_>,
+    expression: &[Node],
+    mut values: Vec<(u32, bool)>,
+) -> Vec<Node> {
+    values.retain(|value| !scene.is_seam(value.0));
+    expression::assigned(expression, &values)
 }
 
 /// Each once.
@@ -96,13 +114,14 @@ fn flat_leaves(scene: &Scene<'_>, candidate: Candidate<'_>) -> Vec<u32> {
     leaves
 }
 
-/// Visits the polygons of the interface, with the expression in front of each and behind it.
+/// Visits the polygons of the interface, with their sides.
 fn for_each_piece(
     context: &Context<'_>,
     scene: &Scene<'_>,
     loaded: &mut LoadedCell,
     candidate: Candidate<'_>,
-    mut visit: impl FnMut(&[DVec3], [Vec<Node>; 2]),
+    is_curved: bool,
+    mut visit: impl FnMut(&[DVec3], Sides),
 ) {
     let of_leaf = |leaf| {
         let mut triangles = Vec::new();
@@ -153,10 +172,11 @@ fn for_each_piece(
                     continue;
                 }
                 let sides = judge.sides(own, mean(&polygon), normal(triangle).normalize_or_zero());
-                sides
-                    .filter(|[front, back]| front != back)
-                    .into_iter()
-                    .for_each(|sides| visit(&polygon, sides));
+                if let Some(sides) = sides.filter(|own| {
+                    own.beside[0] != own.beside[1] || (is_curved && own.afar[0] != own.afar[1])
+                }) {
+                    visit(&polygon, sides);
+                }
             }
         }
     }
@@ -195,7 +215,7 @@ struct PieceJudge<'a> {
 impl PieceJudge<'_> {
     /// The expression in front of a point of one leaf's boundary, and behind it. Where the
     /// boundaries of several coincide, the first speaks for all.
-    fn sides(&mut self, own: usize, point: DVec3, normal: DVec3) -> Option<[Vec<Node>; 2]> {
+    fn sides(&mut self, own: usize, point: DVec3, normal: DVec3) -> Option<Sides> {
         let mut values = [Vec::new(), Vec::new()];
         for (index, (leaf, triangles)) in self.leaves.iter().enumerate() {
             let sides = if index == own {
@@ -209,7 +229,22 @@ impl PieceJudge<'_> {
             }
             values.iter_mut().zip(sides).for_each(|(values, side)| values.push((*leaf, side)));
         }
-        Some(values.map(|values| expression::assigned(self.candidate.expression, &values)))
+        let expression = self.candidate.expression;
+        let beside = values.each_ref().map(|values| expression::assigned(expression, values));
+        // The curved branches at a kink meet, which it would be slow to find out.
+        let is_kink = |(front, back): (&(u32, bool), _)| {
+            front == back
+                || matches!(self.scene.leaves[front.0 as usize], Primitive::Seam(_, Seam::Kink))
+        };
+        if beside.iter().all(|own| expression::leaves(own).next().is_some())
+            && values[0].iter().zip(&values[1]).all(is_kink)
+        {
+            return None;
+        }
+        Some(Sides {
+            beside,
+            afar: values.map(|values| without_seams(self.scene, expression, values)),
+        })
     }
 
     /// The closest point of an open surface may be beyond a wall, so it is the last resort.

@@ -6,6 +6,7 @@
 mod blades;
 mod curved;
 mod interface;
+mod lanes;
 mod shadows;
 mod trim;
 
@@ -43,6 +44,8 @@ pub(crate) struct CellMoments {
 pub(crate) struct WetFace {
     pub(crate) face: FaceId,
     pub(crate) by_owner: bool,
+    /// Whether a curved surface had a part in it.
+    pub(crate) is_curved: bool,
     pub(crate) fraction: f64,
     /// Out of its owner.
     pub(crate) area_vector: DVec3,
@@ -63,11 +66,12 @@ pub(super) struct Integrator<'a> {
 
 impl<'a> Integrator<'a> {
     pub(super) fn new(context: &'a Context<'a>, scene: &'a Scene<'a>) -> Self {
-        let (rest, interface, blades, shadows, sums) = Default::default();
+        let ((rest, interface, blades, sums), shadows) =
+            (Default::default(), Shadows::new(context.options.kernels));
         Self { context, scene, rest, interface, blades, shadows, sums }
     }
 
-    /// Adds the moments of a cell that has any interface; as full and as empty if it has no `alpha`.
+    /// Adds the moments of a cell that may have interface; as full and as empty if it has no `alpha`.
     pub(super) fn integrate(
         &mut self,
         loaded: &mut LoadedCell,
@@ -99,9 +103,10 @@ impl<'a> Integrator<'a> {
             let task = curved::Task { loaded, blades, shadows, interface, at_apex: &at_apex };
             *sums = overlap.within_limit(loaded, cuts, |overlap| task.sums(overlap))?;
             let area_vector = -sums.faces.iter().map(|face| face.area_vector).sum::<DVec3>();
-            let moments =
+            let mut moments =
                 finish(cell, &loaded.shape, alpha.unwrap_or_default(), sums, area_vector, blades);
-            cuts.moments.extend((moments.area > 0.0).then_some(moments));
+            moments.faces.iter_mut().for_each(|face| face.is_curved = true);
+            cuts.moments.push(moments);
         } else if shadows.has_pieces() {
             for &alpha in alpha.as_ref().map_or(&[0.0, 1.0][..], std::slice::from_ref) {
                 let area_vector = shadows.sum(loaded, blades, alpha, sums);
@@ -142,6 +147,7 @@ fn finish(
         WetFace {
             face,
             by_owner: owned,
+            is_curved: false,
             fraction: if is_uniform { fraction.round() } else { fraction },
             area_vector: if owned { wet.area_vector } else { -wet.area_vector },
             centroid: place(own.moment / own.area),

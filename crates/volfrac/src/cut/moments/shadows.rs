@@ -4,23 +4,52 @@
 //! alike. The heights of a triangle over a face are therefore computed from the face alone, and the
 //! apex is a point in general position, so that no triangle lies in a plane through it.
 
-use glam::DVec3;
+use fearless_simd::Level;
+use glam::{DVec2, DVec3};
 use mesh_core::internal::Polyhedron;
 
 use super::blades::Blades;
 use super::interface::Interface;
+use super::lanes::{Clipper, Input};
 use super::trim;
 use crate::cut::LoadedCell;
 use crate::cut::smci::{Clipped, interior_apexes};
 use crate::cut::sums::{Sums, Wet};
 use crate::geometry::normal;
 use crate::geometry::tolerance::{CLEAR, CLEAR_IF_THIN};
+use crate::options::Kernels;
 
 /// One thread's buffers.
-#[derive(Default)]
 pub(super) struct Shadows {
     best: View,
     trial: View,
+    /// The vector instructions to use; none for the plain kernel.
+    instructions: Option<Level>,
+    clipper: Clipper,
+}
+
+/// That over one blade, from the apex.
+pub(super) struct Cone {
+    /// Positive inside. Over a triangle one of them is zero.
+    pub(super) walls: [DVec3; 4],
+    /// Turns a height over the blade into the part of the way back to the apex; zero if it is flat.
+    pub(super) scale: f64,
+    /// −1 if the blade turns its outside to the apex.
+    sign: f64,
+}
+
+/// Sums over the fan of what is left of a triangle in a cone, in the triangle's own coordinates.
+/// Points are offsets from the first, followed by their weight.
+#[derive(Default)]
+pub(super) struct Piece {
+    pub(super) first: DVec2,
+    /// The part of the triangle, and that times the sum of the corners.
+    pub(super) part: f64,
+    pub(super) near: DVec3,
+    /// The same once it is projected onto the blade.
+    pub(super) magnified: f64,
+    pub(super) far: DVec3,
+    pub(super) clearance: f64,
 }
 
 /// A part of a triangle in one cone.
@@ -47,7 +76,8 @@ struct View {
     /// Kept only if curved bodies need them.
     pieces: Vec<Shadow>,
     /// Each triangle from the apex, and its normal.
-    triangles: Vec<([DVec3; 3], DVec3)>,
+    seen: Vec<([DVec3; 3], DVec3)>,
+    cones: Vec<Cone>,
 }
 
 #[derive(Default)]
@@ -63,6 +93,11 @@ struct Totals {
 }
 
 impl Shadows {
+    pub(super) fn new(kernels: Kernels) -> Self {
+        let (best, trial, clipper) = Default::default();
+        Self { best, trial, instructions: kernels.instructions(), clipper }
+    }
+
     pub(super) fn cast(&mut self, shape: &Polyhedron, blades: &Blades, interface: &mut Interface) {
         let is_thin = trim::is_thin(shape, &interface.triangles);
         if is_thin {
@@ -72,7 +107,12 @@ impl Shadows {
         let enough = if is_thin { CLEAR_IF_THIN } else { CLEAR };
         self.best.totals.clearance = f64::NEG_INFINITY;
         for apex in interior_apexes(shape) {
-            self.trial.gather(shape.origin(), apex, blades, interface);
+            self.trial.look(shape.origin(), apex, blades, interface);
+            self.trial.gather(
+                blades,
+                interface,
+                self.instructions.map(|own| (own, &mut self.clipper)),
+            );
             if self.trial.totals.clearance > self.best.totals.clearance {
                 std::mem::swap(&mut self.best, &mut self.trial);
             }
@@ -126,90 +166,123 @@ impl Shadows {
 }
 
 impl View {
-    fn gather(&mut self, origin: DVec3, apex: DVec3, blades: &Blades, interface: &Interface) {
-        let Self { totals, wet, pieces, triangles, .. } = self;
-        (self.apex, *totals) = (apex, Totals { clearance: 1.0, ..Totals::default() });
-        wet.clear();
-        pieces.clear();
-        triangles.clear();
-        let from_apex = |corner: DVec3| (corner - origin) - apex;
-        triangles.extend(
-            interface
-                .triangles
-                .iter()
-                .map(|&[a, b, c]| ([from_apex(a), from_apex(b), from_apex(c)], normal([a, b, c]))),
-        );
-        let mut polygon = Clipped::triangle();
-        for blade in &blades.list {
+    fn look(&mut self, origin: DVec3, apex: DVec3, blades: &Blades, interface: &Interface) {
+        (self.apex, self.totals) = (apex, Totals { clearance: 1.0, ..Totals::default() });
+        self.pieces.clear();
+        self.wet.clear();
+        self.wet.resize(blades.list.len(), (0.0, DVec3::ZERO));
+        let seen = |&[a, b, c]: &[DVec3; 3]| {
+            ([(a - origin) - apex, (b - origin) - apex, (c - origin) - apex], normal([a, b, c]))
+        };
+        self.seen.clear();
+        self.seen.extend(interface.triangles.iter().map(seen));
+        self.cones.clear();
+        self.cones.extend(blades.list.iter().map(|blade| {
             let [a, b, c, d] = blade.corners.map(|corner| (blade.origin - origin) + corner - apex);
             let determinant = blade.normal.dot(a);
             let facing = determinant.signum();
-            let last = if c == d { DVec3::ZERO } else { c.cross(d) };
-            let walls = [a.cross(b), b.cross(c), last, d.cross(a)].map(|wall| facing * wall);
-            let sign = if blades.faces[blade.place].owned { facing } else { -facing };
-            let (mut shadow, mut moment, scale) = (0.0, DVec3::ZERO, -determinant.recip());
-            for (index, &([p, q, r], normal)) in
-                triangles.iter().enumerate().filter(|_| determinant != 0.0)
-            {
-                let along = |wall: DVec3| [wall.dot(p), wall.dot(q), wall.dot(r)];
-                let walls = [along(walls[0]), along(walls[1]), along(walls[2]), along(walls[3])];
-                if walls.iter().fold(false, |is_out, [a, b, c]| is_out | (a.max(*b).max(*c) < 0.0))
-                {
-                    continue;
-                }
-                let cap =
-                    blade.heights(&interface.triangles[index], normal).map(|height| height * scale);
-                // A triangle on the face is on the apex's side only if it turns its back to it.
-                // On a wall it is no interface, and the wall is wet as the cell beside it is.
-                let is_tie = cap == [0.0; 3];
-                let is_out = if is_tie {
-                    blades.wholes[blade.place].is_wall
-                        || (!interface.is_two_sided() && normal.dot(blade.normal) * facing <= 0.0)
-                } else {
-                    cap.iter().all(|&height| height <= 0.0)
-                };
-                if is_out {
-                    continue;
-                }
-                polygon.reset();
-                walls.into_iter().chain([cap]).for_each(|heights| polygon.clip(heights));
-                let length = normal.length();
-                for (piece, part) in polygon.fan() {
-                    let near = piece.map(|corner| p + corner.x * (q - p) + corner.y * (r - p));
-                    let s = piece.map(|corner| 1.0 - Clipped::interpolate(cap, corner));
-                    let inverse = (s[0] * s[1] * s[2]).recip();
-                    let far = [
-                        near[0] * (s[1] * s[2] * inverse),
-                        near[1] * (s[0] * s[2] * inverse),
-                        near[2] * (s[0] * s[1] * inverse),
-                    ];
-                    let (sum, far_sum) = (near[0] + near[1] + near[2], far[0] + far[1] + far[2]);
-                    let (area, determinant) = (0.5 * sign * part, part * normal.dot(near[0]));
-                    let magnified = determinant * inverse;
-                    totals.volume -= sign * (magnified - determinant) * (1.0 / 6.0);
-                    totals.moment -=
-                        sign * (1.0 / 24.0) * (magnified * far_sum - determinant * sum);
-                    totals.area += area * length;
-                    totals.area_vector += area * normal;
-                    totals.area_moment += area * length * (1.0 / 3.0) * sum;
-                    totals.clearance = totals.clearance.min(s[0]).min(s[1].min(s[2]));
-                    totals.pieces += 1;
-                    (shadow, moment) = (shadow + magnified, moment + magnified * far_sum);
-                    if interface.is_two_sided() {
-                        pieces.push(Shadow {
-                            triangle: index,
-                            place: blade.place,
-                            near,
-                            far,
-                            sign,
-                            is_tie,
-                        });
-                    }
-                }
+            Cone {
+                walls: [a.cross(b), b.cross(c), c.cross(d), d.cross(a)].map(|wall| facing * wall),
+                scale: if determinant == 0.0 { 0.0 } else { -determinant.recip() },
+                sign: if blades.faces[blade.place].owned { facing } else { -facing },
             }
-            let scale = if determinant == 0.0 { 0.0 } else { -scale.abs() };
-            wet.push((scale * shadow, scale / 3.0 * moment));
+        }));
+    }
+
+    fn gather(
+        &mut self,
+        blades: &Blades,
+        interface: &Interface,
+        lanes: Option<(Level, &mut Clipper)>,
+    ) {
+        if let Some((instructions, clipper)) = lanes.filter(|_| !interface.is_two_sided()) {
+            let (triangles, Self { seen, cones, .. }) = (&interface.triangles, &*self);
+            clipper.clip(instructions, &Input { triangles, seen, blades: &blades.list, cones });
+            clipper.pieces.iter().for_each(|(pair, piece)| self.add(*pair, piece));
+            clipper.others.iter().for_each(|&pair| self.clip(pair, blades, interface));
+        } else {
+            for cone in 0..self.cones.len() {
+                (0..self.seen.len())
+                    .for_each(|triangle| self.clip([triangle, cone], blades, interface));
+            }
         }
-        totals.clearance = if totals.volume.is_finite() { totals.clearance } else { -1.0 };
+        self.totals.clearance =
+            if self.totals.volume.is_finite() { self.totals.clearance } else { -1.0 };
+    }
+
+    fn clip(
+        &mut self,
+        pair @ [triangle, cone]: [usize; 2],
+        blades: &Blades,
+        interface: &Interface,
+    ) {
+        let ((corners @ [p, q, r], normal), blade, cone) =
+            (self.seen[triangle], &blades.list[cone], &self.cones[cone]);
+        let walls = cone.walls.map(|wall| corners.map(|corner| wall.dot(corner)));
+        if cone.scale == 0.0
+            || walls.iter().any(|heights| heights.iter().all(|&height| height < 0.0))
+        {
+            return;
+        }
+        let cap =
+            blade.heights(&interface.triangles[triangle], normal).map(|height| height * cone.scale);
+        // A triangle on the face is on the apex's side only if it turns its back to it.
+        // On a wall it is no interface, and the wall is wet as the cell beside it is.
+        let is_tie = cap == [0.0; 3];
+        let is_out = if is_tie {
+            blades.wholes[blade.place].is_wall
+                || (!interface.is_two_sided() && normal.dot(blade.normal) * cone.scale >= 0.0)
+        } else {
+            cap.iter().all(|&height| height <= 0.0)
+        };
+        let mut polygon = Clipped::triangle();
+        walls
+            .into_iter()
+            .chain([cap])
+            .take_while(|_| !is_out)
+            .for_each(|heights| polygon.clip(heights));
+        let Some(&first) = polygon.corners().first().filter(|_| !is_out) else { return };
+        let mut piece = Piece { first, clearance: 1.0, ..Piece::default() };
+        for (points, part) in polygon.fan() {
+            let s = points.map(|point| 1.0 - Clipped::interpolate(cap, point));
+            let ([a, b, c], magnified) =
+                (points.map(|point| (point - first).extend(1.0)), part / (s[0] * s[1] * s[2]));
+            (piece.part, piece.near) = (piece.part + part, piece.near + part * (a + b + c));
+            piece.magnified += magnified;
+            piece.far += magnified * (a / s[0] + b / s[1] + c / s[2]);
+            piece.clearance = s.into_iter().fold(piece.clearance, f64::min);
+            if interface.is_two_sided() {
+                let near = points.map(|point| p + point.x * (q - p) + point.y * (r - p));
+                let far = [0, 1, 2].map(|corner| near[corner] / s[corner]);
+                self.pieces.push(Shadow {
+                    triangle,
+                    place: blade.place,
+                    near,
+                    far,
+                    sign: cone.sign,
+                    is_tie,
+                });
+            }
+        }
+        self.add(pair, &piece);
+    }
+
+    #[inline]
+    fn add(&mut self, [triangle, cone]: [usize; 2], piece: &Piece) {
+        let (([p, q, r], normal), Cone { sign, scale, .. }) =
+            (self.seen[triangle], &self.cones[cone]);
+        let first = p + piece.first.x * (q - p) + piece.first.y * (r - p);
+        let placed = |sum: DVec3| sum.x * (q - p) + sum.y * (r - p) + sum.z * first;
+        let (near, far, determinant) = (placed(piece.near), placed(piece.far), normal.dot(first));
+        let (totals, half, length) = (&mut self.totals, 0.5 * sign, normal.length());
+        totals.volume -= sign * determinant * (piece.magnified - piece.part) * (1.0 / 6.0);
+        totals.moment -= sign * determinant * (1.0 / 24.0) * (far - near);
+        totals.area += half * length * piece.part;
+        totals.area_vector += half * piece.part * normal;
+        totals.area_moment += half * length * (1.0 / 3.0) * near;
+        totals.clearance = totals.clearance.min(piece.clearance);
+        totals.pieces += 1;
+        let (wet, weight) = (&mut self.wet[cone], -determinant * scale.abs());
+        *wet = (wet.0 + weight * piece.magnified, wet.1 + weight * (1.0 / 3.0) * far);
     }
 }

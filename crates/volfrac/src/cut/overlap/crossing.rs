@@ -7,8 +7,8 @@
 
 use glam::{DVec2, DVec3};
 
-use crate::cut::formula::Patch;
-use crate::geometry::tolerance::{ROOT_STEP, STEADY_SLOPE};
+use crate::cut::formula::{Patch, valley};
+use crate::geometry::tolerance::{LEAST_ANGLE, ROOT_STEP, SAME_SHEET, STEADY_SLOPE};
 use crate::geometry::{Plane, range};
 use crate::phase::smooth::{Enclosure, LANES, Probes, Smooth};
 
@@ -55,26 +55,24 @@ impl Pair<'_> {
         }
         let [least, greatest] = range(grid.as_flattened().iter().copied());
         let margins = self.enclosures.map(|enclosure| {
-            (frame.axes.abs().transpose() * enclosure.spread).length()
-                / (frame.axes.transpose() * enclosure.gradient).length()
+            LEAST_ANGLE
+                + (frame.axes.abs().transpose() * enclosure.spread).length()
+                    / (frame.axes.transpose() * enclosure.gradient).length()
         });
 
         let noise = 2.0 * (self.patch.noise + self.patch.error + self.enclosures[1].noise / rise);
         let mut apart = None;
         if normal.z.abs() > margins[1] {
-            if greatest.max(-least) <= noise {
+            if greatest.max(-least) <= SAME_SHEET * noise {
                 return Some((Crossing::Same { is_opposite: normal.z < 0.0 }, 0.0));
             }
-            // How far the values may go beyond the side that most are on, between the samples too.
             let sign = (least + greatest).signum();
-            let sag = |three: [f64; 3]| sign * (three[0] - 2.0 * three[1] + three[2]);
-            let inner = || (1..LANES - 1).flat_map(|i| (0..LANES).map(move |j| (i, j)));
-            let sags = [
-                range(inner().map(|(i, j)| sag([grid[i - 1][j], grid[i][j], grid[i + 1][j]])))[1],
-                range(inner().map(|(i, j)| sag([grid[j][i - 1], grid[j][i], grid[j][i + 1]])))[1],
-            ];
-            let beyond =
-                0.25 * (sags[0].max(0.0) + sags[1].max(0.0)) - (sign * least).min(sign * greatest);
+            let beyond = -self.lower_bound(
+                &grid.map(|row| row.map(|value| sign * value)),
+                sign / rise,
+                corners,
+                noise,
+            );
             // Where the second function only moves away from zero, the second body does not begin.
             let empty = [sign * normal.z < 0.0, sign > 0.0];
             let error =
@@ -90,6 +88,49 @@ impl Pair<'_> {
             (Crossing::Along { plane, empty }, error * frame.volume)
         });
         [apart, along].into_iter().flatten().min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// On the values between those of the grid too, which are `factor` times the function's.
+    fn lower_bound(
+        &self,
+        grid: &[[f64; LANES]; LANES],
+        factor: f64,
+        corners: &[DVec3],
+        noise: f64,
+    ) -> f64 {
+        let inner = || (1..LANES - 1).flat_map(|i| (0..LANES).map(move |j| (i, j)));
+        let sags = [
+            range(inner().map(|(i, j)| grid[i - 1][j] - 2.0 * grid[i][j] + grid[i + 1][j]))[1]
+                .max(0.0),
+            range(inner().map(|(i, j)| grid[j][i - 1] - 2.0 * grid[j][i] + grid[j][i + 1]))[1]
+                .max(0.0),
+        ];
+        let least = range(grid.as_flattened().iter().copied())[0];
+        let plain = least - 0.25 * (sags[0] + sags[1]);
+        if plain >= -noise || least < -noise {
+            return plain;
+        }
+        // The bodies may touch along a line, as the parts of a capsule do.
+        let twist =
+            grid[0][0] - grid[0][LANES - 1] - grid[LANES - 1][0] + grid[LANES - 1][LANES - 1];
+        let across =
+            DVec2::new(sags[0].sqrt(), sags[1].sqrt().copysign(twist)).normalize_or(DVec2::X);
+        let station = self.stations(corners, across);
+        let at = |places: [f64; LANES]| {
+            let gaps = self.gaps(|lane| station(lane) + places[lane] * across, across);
+            [gaps.map(|gap| factor * gap.value), gaps.map(|gap| factor * gap.slope)]
+        };
+        valley::bottom([-1.0, 1.0], noise, at).map_or(plain, |bottom| bottom.max(plain))
+    }
+
+    /// Evenly spaced lines along a direction that cover the corners, each by its point nearest the middle.
+    fn stations(&self, corners: &[DVec3], direction: DVec2) -> impl Fn(usize) -> DVec2 {
+        let [first, last] = range(
+            corners
+                .iter()
+                .map(|&corner| direction.perp_dot(self.patch.frame.locate(corner).truncate())),
+        );
+        move |lane| (first + (last - first) * lane as f64 / (LANES - 1) as f64) * direction.perp()
     }
 
     /// The plane nearest to the curve, if there is just one curve. `cos` is that of the angle
@@ -110,14 +151,7 @@ impl Pair<'_> {
         if !cells().all(|cell| slope(cell).dot(uphill) > (1.0 - STEADY_SLOPE) * sin) {
             return None;
         }
-        let [first, last] = range(
-            corners
-                .iter()
-                .map(|&corner| uphill.perp_dot(self.patch.frame.locate(corner).truncate())),
-        );
-        let station = |lane: usize| {
-            (first + (last - first) * lane as f64 / (LANES - 1) as f64) * uphill.perp()
-        };
+        let station = self.stations(corners, uphill);
         let (mut places, mut curve) = ([0.0; LANES], None);
         for _ in 0..12 {
             let gaps = self.gaps(|lane| station(lane) + places[lane] * uphill, uphill);

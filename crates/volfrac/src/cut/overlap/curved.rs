@@ -1,6 +1,6 @@
 //! A piece that only curved bodies cut.
 
-use glam::DVec3;
+use glam::{DVec3, Vec3Swizzles};
 use mesh_core::internal::Polyhedron;
 
 use super::crossing::{Crossing, Pair};
@@ -15,16 +15,22 @@ use crate::scene::{Node, expression};
 impl Overlap<'_> {
     fn precision(&self, shape: &Polyhedron, volume: f64) -> Precision {
         let is_deepest = self.depth >= self.deepest;
-        if self.sums.is_some() {
-            let place =
-                FIT_ERROR[1] * (self.radius / Bounds::from(shape.bounds()).radius()).powi(2);
-            return Precision { volume: f64::INFINITY, place, is_last: is_deepest || place >= 1.0 };
+        if self.sums.is_none() {
+            let allowed = FIT_ERROR[0] * volume.max(LEAST_SHARE * self.volume);
+            let is_last = is_deepest || volume <= allowed;
+            return Precision { volume: allowed, place: f64::INFINITY, is_last, stake: volume };
         }
-        let allowed = FIT_ERROR[0] * volume.max(LEAST_SHARE * self.volume);
+        // However thin a piece is, it may have as much interface as its box has room for.
+        let size = Bounds::from(shape.bounds()).size() / (2.0 * self.radius);
+        let share = (size * size.yzx()).max_element();
+        let is_last = is_deepest
+            || share <= FIT_ERROR[1]
+            || 2.0 * self.radius * size.min_element() <= self.tolerance;
         Precision {
-            volume: allowed,
-            place: f64::INFINITY,
-            is_last: is_deepest || volume <= allowed,
+            volume: f64::INFINITY,
+            place: FIT_ERROR[1] / share.max(size.length_squared() / 64.0),
+            is_last,
+            stake: share * self.volume,
         }
     }
 

@@ -179,23 +179,21 @@ impl<'a> Overlap<'a> {
         for (facet, label) in shape.facets().iter().zip(labels).filter(|_| !is_done) {
             for triangle in shape.triangles_of(facet) {
                 sums.weight = normal(triangle).dot(triangle[0] - apex).signum();
-                sums = self.of_cone(apex, triangle, label, expression, sums);
+                sums = self.of_cone(Convex::cone(apex, triangle, Some(label)), expression, sums);
             }
         }
         sums
     }
 
-    /// The same for the tetrahedron over a triangle, which has the label.
+    /// The same for a [`Convex::cone`], whatever its sign.
     pub(super) fn of_cone(
         &mut self,
-        apex: DVec3,
-        base: [DVec3; 3],
-        label: u32,
+        cone: Option<(Convex, f64)>,
         expression: &[Node],
         sums: Sums,
     ) -> Sums {
         self.sums = Some(sums);
-        if let Some((cone, _)) = Convex::cone(apex, base, Some(label)) {
+        if let Some((cone, _)) = cone {
             self.inside(
                 &cone,
                 Task { expression, triangles: &[], halvings: expression.len().ilog2() + 5 },

@@ -98,10 +98,12 @@ impl Overlap<'_> {
             || expression::leaves(expression),
             Task { halvings: halvings.saturating_sub(1), ..task },
         );
-        if leaves().count() > CROWD && halvings > 0 {
+        // A seam halves the branches of its formula, however many there are.
+        let seam = leaves().find(|&leaf| self.scene.is_seam(leaf));
+        if seam.is_none() && leaves().count() > CROWD && halvings > 0 {
             return self.halve(piece, None, halved);
         }
-        for leaf in leaves() {
+        for leaf in seam.into_iter().chain(leaves()) {
             if let Some(Solid::HalfSpace { point, normal }) = self.solid(leaf) {
                 let plane = Plane::through(point, normal);
                 let side =
@@ -131,12 +133,10 @@ impl Overlap<'_> {
     /// Across the given axis, or else the longest.
     pub(super) fn halve(&mut self, piece: &Convex, axis: Option<usize>, task: Task<'_>) -> f64 {
         let bounds = Bounds::of(piece.points().iter().copied());
+        // A little off the middle, where the surface of a symmetric body would lie or touch.
+        let middle = bounds.low.lerp(bounds.high, if axis.is_some() { 0.4871 } else { 0.5 });
         let axis = DVec3::AXES[axis.unwrap_or_else(|| bounds.size().max_position())];
-        piece
-            .halves(Plane::through(bounds.centre(), axis))
-            .iter()
-            .map(|half| self.inside(half, task))
-            .sum()
+        piece.halves(Plane::through(middle, axis)).iter().map(|half| self.inside(half, task)).sum()
     }
 }
 

@@ -10,6 +10,7 @@ mod cones;
 mod lanes;
 mod planes;
 mod polygon;
+mod polygons;
 mod shadow;
 
 use fearless_simd::Level;
@@ -19,6 +20,7 @@ use mesh_core::internal::Polyhedron;
 pub(super) use apex::interior_apexes;
 pub(super) use planes::sides_of_planes;
 pub(super) use polygon::Clipped;
+pub(super) use polygons::Polygons;
 
 use cones::Cones;
 use lanes::LaneKernel;

@@ -24,13 +24,6 @@ impl Clipped {
         Self { corners, len: 3 }
     }
 
-    /// Becomes the whole triangle again.
-    #[inline]
-    pub(crate) fn reset(&mut self) {
-        self.corners[..3].copy_from_slice(&[DVec2::ZERO, DVec2::X, DVec2::Y]);
-        self.len = 3;
-    }
-
     /// The value at `point` of the linear function with `values` at the triangle's corners.
     #[inline]
     pub(crate) fn interpolate([a, b, c]: [f64; 3], point: DVec2) -> f64 {

@@ -12,7 +12,7 @@ use super::operation::{Function, Operation};
 use super::parse::Comparison;
 use super::region::Region;
 use super::tape::Tape;
-use super::{Boundary, DEEPEST, MOST_BRANCHES};
+use super::{Boundary, DEEPEST, MOST_BRANCHES, Seam};
 use crate::phase::{Operator, Solid};
 
 /// Each factor of a product doubles its region, so only so many are taken apart.
@@ -25,7 +25,9 @@ pub(super) struct TooManyBranches;
 pub(super) struct Brancher<'a> {
     graph: &'a mut Graph,
     pub(super) boundaries: Vec<Boundary>,
-    sides: HashMap<u32, u32>,
+    sides: HashMap<(u32, Option<Seam>), u32>,
+    /// That of the switch whose test is being resolved.
+    seam: Option<Seam>,
     steps: usize,
     depth: usize,
     factors: usize,
@@ -34,7 +36,7 @@ pub(super) struct Brancher<'a> {
 impl<'a> Brancher<'a> {
     pub(super) fn new(graph: &'a mut Graph) -> Self {
         let (boundaries, sides) = Default::default();
-        Self { graph, boundaries, sides, steps: 0, depth: 0, factors: 0 }
+        Self { graph, boundaries, sides, seam: None, steps: 0, depth: 0, factors: 0 }
     }
 
     /// The same region with the boundaries as its sides.
@@ -198,15 +200,17 @@ impl<'a> Brancher<'a> {
         level: f64,
         is_strict: bool,
     ) -> Result<Region, TooManyBranches> {
-        let (switch, test) =
-            match self.switch_in(term).map(|part| (part, self.graph.operation(part))) {
-                Some((switch, Operation::Max(a, b))) => (switch, self.graph.subtract(a, b)),
-                Some((switch, Operation::Select(test, ..))) => (switch, test),
-                _ => {
-                    let shifted = self.graph.scale(term, 1.0, -level);
-                    return Ok(self.side(shifted));
-                }
-            };
+        let (switch, test, seam) = match self
+            .switch_in(term)
+            .map(|part| (part, self.graph.operation(part)))
+        {
+            Some((switch, Operation::Max(a, b))) => (switch, self.graph.subtract(a, b), Seam::Kink),
+            Some((switch, Operation::Select(test, ..))) => (switch, test, Seam::Jump),
+            _ => {
+                let shifted = self.graph.scale(term, 1.0, -level);
+                return Ok(self.side(shifted));
+            }
+        };
         let [within, beyond] = [true, false].map(|is_negative| {
             self.graph.replace(term, |part, operation| match operation {
                 Operation::Max(a, b) if part == switch => Some(if is_negative { b } else { a }),
@@ -216,7 +220,18 @@ impl<'a> Brancher<'a> {
                 _ => None,
             })
         });
+        // Most branches go on smoothly beyond a kink, which is then a plane like any other.
+        let is_singular = |part: u32| {
+            use Function::{Asin, Log, Power, Reciprocal};
+            matches!(
+                self.graph.operation(part),
+                Operation::Call(Asin | Log | Power(_) | Reciprocal, _)
+            )
+        };
+        let is_seam = seam == Seam::Jump || self.graph.parts([term]).into_iter().any(is_singular);
+        let outer = std::mem::replace(&mut self.seam, is_seam.then_some(seam));
         let test = self.below(test, 0.0, true)?;
+        self.seam = outer;
         Ok(Region::switch(
             test,
             self.below(within, level, is_strict)?,
@@ -227,20 +242,21 @@ impl<'a> Brancher<'a> {
     /// Where a smooth term is negative. It shares its boundary with its negation.
     fn side(&mut self, term: u32) -> Region {
         let negation = self.graph.negate(term);
-        if let Some(&side) = self.sides.get(&negation) {
+        let seam =
+            self.seam.filter(|_| matches!(self.graph.operation(term), Operation::Linear(..)));
+        if let Some(&side) = self.sides.get(&(negation, seam)) {
             return Region::Side { side, negated: true };
         }
-        let side = *self.sides.entry(term).or_insert_with(|| {
+        let side = *self.sides.entry((term, seam)).or_insert_with(|| {
             self.boundaries.push(match self.graph.operation(term) {
                 Operation::Linear(gradient, offset)
                     if gradient.is_finite() && gradient != DVec3::ZERO =>
                 {
                     let largest = gradient.abs().max_element();
                     let (normal, length) = (gradient / largest).normalize_and_length();
-                    Boundary::Plane(Solid::HalfSpace {
-                        point: -offset / largest / length * normal,
-                        normal,
-                    })
+                    let plane =
+                        Solid::HalfSpace { point: -offset / largest / length * normal, normal };
+                    Boundary::Plane(plane, seam)
                 }
                 _ => Boundary::Curved(Tape::new(self.graph.list(&self.graph.parts([term])))),
             });

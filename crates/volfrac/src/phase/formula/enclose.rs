@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::operation::{Operation, near};
-use crate::geometry::tolerance::UNSEEN_ARGUMENT;
+use crate::geometry::tolerance::{LARGEST, LONG_ROUNDING, UNSEEN_ARGUMENT};
 use crate::geometry::{Bounds, Interval};
 use crate::phase::smooth::Enclosure;
 
@@ -27,11 +27,13 @@ struct Rates {
 }
 
 impl Rates {
-    /// The slope is kept finite, so that a term stays independent of an axis that it is.
     #[inline(always)]
     fn times(&self, slope: Interval) -> Self {
-        let slope = slope.within(Interval::around(0.0, 1e100));
-        let (middle, radius) = (slope.middle(), slope.radius());
+        if slope.magnitude() >= LARGEST {
+            return self.unbounded();
+        }
+        // The middle of a wide range rounds by more than its small end.
+        let (middle, radius) = (slope.middle(), (1.0 + LONG_ROUNDING) * slope.radius());
         let most = middle.abs() + radius;
         Self {
             gradient: middle * self.gradient,
@@ -39,6 +41,14 @@ impl Rates {
             noise: most * self.noise,
             roughness: most * self.roughness,
         }
+    }
+
+    /// It stays independent of the axes that it is.
+    #[cold]
+    fn unbounded(&self) -> Self {
+        let is_free = (self.gradient.abs() + self.spread).cmpeq(DVec3::ZERO);
+        let spread = DVec3::select(is_free, DVec3::ZERO, DVec3::INFINITY);
+        Self { spread, noise: f64::INFINITY, ..Self::default() }
     }
 
     #[inline(always)]
@@ -120,10 +130,10 @@ pub(super) fn enclose(
     }
     let Jet { value, range, rates: Rates { gradient, spread, noise, roughness } } =
         jets[jets.len() - 1];
-    if (gradient.abs() + spread).is_finite() {
-        return Enclosure { bounds, value, range, gradient, spread, noise, roughness };
-    }
-    let is_free = (gradient.abs() + spread).cmpeq(DVec3::ZERO);
-    let spread = DVec3::select(is_free, DVec3::ZERO, DVec3::INFINITY);
-    Enclosure { range, spread, ..Enclosure::unknown(bounds, value) }
+    let is_finite = (gradient.abs() + spread).is_finite_mask();
+    let (gradient, spread) = (
+        DVec3::select(is_finite, gradient, DVec3::ZERO),
+        DVec3::select(is_finite, spread, DVec3::INFINITY),
+    );
+    Enclosure { bounds, value, range, gradient, spread, noise, roughness }
 }

@@ -60,8 +60,15 @@ struct Compiled {
 
 /// One side of a formula's region.
 pub(crate) enum Boundary {
-    Plane(Solid),
+    Plane(Solid, Option<Seam>),
     Curved(Tape),
+}
+
+/// What a formula does at a plane between branches, each of which may mean nothing beyond it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Seam {
+    Kink,
+    Jump,
 }
 
 /// The formula before it was resolved, which knows where it is defined.

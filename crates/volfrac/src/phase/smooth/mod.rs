@@ -10,8 +10,8 @@ pub(crate) use nearest::Nearest;
 pub use sampled::LevelSet;
 pub(crate) use sampled::Sampled;
 
-use crate::geometry::tolerance::GENTLE;
-use crate::geometry::{Bounds, Interval};
+use crate::geometry::tolerance::{GENTLE, LARGEST, TIE};
+use crate::geometry::{Bounds, Interval, range};
 
 pub(crate) const LANES: usize = 8;
 pub(crate) type Lanes = [f64; LANES];
@@ -111,14 +111,11 @@ impl Enclosure {
     pub(crate) fn holds(&self, points: &[DVec3]) -> Option<bool> {
         let (centre, bend) = (self.bounds.centre(), 0.5 * self.spread.dot(self.bounds.size()));
         let rises = points.iter().map(|point| self.gradient.dot(point - centre));
-        let [least, greatest] = crate::geometry::range(rises);
+        let [least, greatest] = range(rises);
         let linear = Interval::new(self.value + least - bend, self.value + greatest + bend);
-        let range = self.range.within(linear);
-        if self.is_gentle() {
-            range.is_negative(2.0 * self.noise)
-        } else {
-            (range.low >= 0.0 || range.high <= 0.0).then_some(range.low < 0.0)
-        }
+        // Beside a pole, the noise is that of values far from zero.
+        let most = if self.is_gentle() { f64::INFINITY } else { TIE * self.value.abs() };
+        self.range.within(linear).is_negative(most.min(2.0 * self.noise))
     }
 
     /// The axis across which halving the box does most to flatten the function. One that it does
@@ -126,7 +123,7 @@ impl Enclosure {
     pub(crate) fn worst_axis(&self) -> usize {
         let (size, bend) = (self.bounds.size(), self.spread * self.bounds.size());
         // Such a bound comes from a pole in the box, and says nothing of the direction.
-        let is_wild = bend.cmpgt(DVec3::splat(4.0 * self.range.radius().min(1e30)));
+        let is_wild = bend.cmpgt(DVec3::splat(4.0 * self.range.radius().min(LARGEST)));
         match bend.max_element() {
             _ if is_wild.any() => DVec3::select(is_wild, size, DVec3::ZERO).max_position(),
             0.0 => size.max_position(),
