@@ -199,3 +199,43 @@ fn formats_and_threads_do_not_change_the_result() {
     assert_eq!(table("ascii.vtu", "3"), alpha);
     assert_all_close(&table("legacy-5.1-binary.vtk", "2"), &alpha);
 }
+
+#[test]
+fn formulas_placed_bodies_and_within() {
+    let folder = Folder::new();
+    folder.write("cube.obj", box_faces([0.0; 3], [200.0; 3], 0..6));
+    folder.write("a@b.obj", box_faces([0.0; 3], [0.1; 3], 0..6));
+    folder.write("balls.csv", "x,y,z,radius\n0,0,0,1\n");
+    for (arguments, volume) in [
+        ("formula:z<0.4+0.1*sin(2*pi*x)", 0.4),
+        ("formula:x^2+y^2+z^2<9@scale=0.1@translate=0.5,0.5,0.5", ball(0.3)),
+        ("cube.obj cube.obj@translate=0.1,0,0 --scale 0.001", 0.012),
+        ("cube.obj@scale=0.001@rotate=1,2,3,40@translate=0.5,0.5,0.5", 0.008),
+        ("a@b.obj a@b.obj@translate=0.5,0,0@scale=1.5", 0.004375),
+        ("spheres:balls.csv@scale=0.2@translate=0.5,0.5,0.5", ball(0.2)),
+        ("sphere:0.5,0.5,0.5,0.3 --within box:0.5,0.5,0,1,1,1 formula:x<0.5", 0.75 * ball(0.3)),
+        ("sphere:0.5,0.5,0.5,0.3 --invert --within formula:x<0.5", 0.5 - 0.5 * ball(0.3)),
+        (
+            "--fill-fraction 0.5 --up 0,0,1 --within torus:0.5,0.5,0.5,0,0,1,0.3,0.1",
+            0.003 * PI * PI,
+        ),
+        ("cone:0,0,0.2,0,0,0.8,0.3,0.1 --period 1,0,0 --period 0,1,0", 0.026 * PI),
+    ] {
+        let summary = folder.json(&format!("case {arguments}"));
+        assert_close(summary["volume"].as_f64().unwrap(), volume);
+        assert_eq!(summary["warnings"], Value::Array(Vec::new()), "{arguments}");
+    }
+    let warnings = &folder.json("case formula:z<0.5 --within a@b.obj@translate=5,0,0")["warnings"];
+    assert!(warnings[0].as_str().unwrap().starts_with("a@b.obj@translate=5,0,0: "), "{warnings}");
+    assert!(stderr(&folder.run("case a@b.obj@move=1,0,0")).contains("there is no step @move"));
+
+    folder.json("case sphere:0,0,0,0.1 --moments --wet-faces wet.csv --wet-centroids");
+    assert!(
+        folder.text("wet.csv").starts_with("face,wet_fraction,centroid_x,centroid_y,centroid_z\n")
+    );
+    let wet = folder
+        .column("wet.csv", "wet_fraction")
+        .into_iter()
+        .zip(folder.column("wet.csv", "centroid_x"));
+    assert_close(wet.map(|(fraction, x)| fraction * x / 64.0).sum(), 2e-3 / 3.0);
+}

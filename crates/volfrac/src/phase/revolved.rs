@@ -67,7 +67,8 @@ impl Torus {
     #[inline]
     pub(crate) fn away_from_core(&self, point: DVec3) -> DVec3 {
         let offset = point - self.centre;
-        let outward = offset.reject_from_normalized(self.axis).try_normalize();
+        // Near the axis this is noise, but unlike a difference it is still normal to the axis.
+        let outward = self.axis.cross(offset).cross(self.axis).try_normalize();
         offset - self.major * outward.unwrap_or_else(|| self.axis.any_orthonormal_vector())
     }
 }

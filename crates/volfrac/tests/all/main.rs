@@ -2,10 +2,12 @@
 
 mod bad_input;
 mod combinations;
+mod curved_moments;
 mod dirty;
 mod distances;
 #[cfg(feature = "io")]
 mod files;
+mod formulas;
 mod laws;
 mod layout;
 mod moments;

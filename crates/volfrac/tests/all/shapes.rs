@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use glam::DVec3;
 use proptest::prelude::*;
-use volfrac::{Method, PolyMesh, Shape, immerse};
+use volfrac::{Method, Placement, PolyMesh, Shape, SignedDistance, immerse};
 
 use crate::oracle::{fractions, half_spaces};
 use crate::samples::*;
@@ -110,4 +110,46 @@ fn shapes_that_only_touch_a_cell_leave_it_whole() {
         );
     }
     assert_eq!(exact(&mesh, shapes[2].as_ref().unwrap())[13], 1.0);
+}
+
+#[test]
+fn cones_tori_and_turned_shapes_have_their_volumes_and_distances() {
+    let turn = "@scale=0.1@rotate=1,2,3,40@translate=0.5,0.5,0.5";
+    let placement = Placement::default()
+        .scaled(0.1)
+        .unwrap()
+        .rotated([1.0, 2.0, 3.0], 40.0)
+        .unwrap()
+        .translated([0.5; 3])
+        .unwrap();
+    // Each with a point and its distance, before they are placed.
+    for (text, volume, point, distance) in [
+        ("cone:0,0,-2,0,0,2,3,0", 12.0 * PI, [0.0, 0.0, 0.5], -0.9),
+        ("cone:0,0,-2,0,0,2,1,2", 28.0 / 3.0 * PI, [0.0, 5.0, 6.0], 5.0),
+        ("torus:0,0,0,0,0,7,3,1", 6.0 * PI * PI, [0.0, 0.0, 4.0], 4.0),
+        ("torus:0,0,0,1,0,0,2,2", 16.0 * PI * PI, [0.0, 0.0, 3.0], -1.0),
+        ("ellipsoid:0,0,0,4,2,1@rotate=0,0,1,90", 32.0 / 3.0 * PI, [0.0, 5.0, 0.0], 1.0),
+        ("box:-1,-2,-3,1,2,3@rotate=0,0,1,30@rotate=0,0,1,60", 48.0, [5.0, 5.0, 0.0], 5.0),
+    ] {
+        let shape: Shape = format!("{text}{turn}").parse().unwrap();
+        assert_close(
+            &[shape.volume().unwrap(), shape.signed_distance(placement.apply(point))],
+            &[1e-3 * volume, 0.1 * distance],
+            1e-15,
+        );
+        [cubes(1), warped(6, 0.3)]
+            .iter()
+            .for_each(|mesh| assert_volume(mesh, &shape, 1e-3 * volume, 1e-11));
+        let approximate = immerse(&cubes(8), &shape, Method::Smca::<3>).unwrap().volume();
+        assert_close(&[1e3 * approximate / volume], &[1.0], 5e-3);
+    }
+    for bad in [
+        "cone:0,0,0,0,0,1,0,0",
+        "cone:0,0,0,0,0,1,1,-1",
+        "torus:0,0,0,0,0,1,1,2",
+        "sphere:0,0,0,1@scale=1e99",
+        "sphere:0,0,0,1@turn=1",
+    ] {
+        assert!(bad.parse::<Shape>().is_err(), "{bad}");
+    }
 }
