@@ -54,8 +54,8 @@ pub enum Warning {
     #[non_exhaustive]
     Bubble { body: usize },
 
-    /// A smooth surface took too much work in `cells` cells, within the box `place`. Their α may be
-    /// off by more than 1e-10, and by an estimated `error` at most.
+    /// A smooth surface took too much work in `cells` cells, within the box `place`. Their α, or their
+    /// moments, may be off by more than 1e-10 of a cell; `error` estimates the worst.
     #[non_exhaustive]
     WorkLimit { cells: usize, error: f64, place: [[f64; 3]; 2] },
 }
@@ -165,7 +165,7 @@ impl fmt::Display for Warning {
             ),
             Self::WorkLimit { cells, error, place } => write!(
                 out,
-                "in {cells} cells within {} a formula or curved surface reached the limit of work, and the fraction may be off by up to {error:.0e}; it has detail far finer than those cells, or its gradient vanishes on the surface; refine the mesh there, or write it as several smooth parts",
+                "in {cells} cells within {} a formula or curved surface reached the limit of work, and the fraction or the moments may be off by {error:.0e} of a cell; it has detail far finer than those cells, or its gradient vanishes on the surface; refine the mesh there, or write it as several smooth parts",
                 Extents(*place)
             ),
             Self::OverlapUnresolved { cells } => write!(

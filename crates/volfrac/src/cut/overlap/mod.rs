@@ -103,7 +103,7 @@ impl<'a> Overlap<'a> {
         }
         let (is_at_rim, mut pieces) = (self.gather(loaded, candidate), None);
         let halvings = (expression.len() + candidate.triangles.len()).ilog2() + 5;
-        self.within_limit(loaded, cuts, |own| {
+        self.within_limit(loaded, 1, cuts, |own| {
             if let Some(Ok(inside)) = own.by_columns(&loaded.shape, loaded.volume, &[], expression)
             {
                 return inside / loaded.volume;
@@ -119,18 +119,20 @@ impl<'a> Overlap<'a> {
         })
     }
 
-    /// Does some work on a cell, and notes what it left in doubt. Work that halves too many pieces
-    /// is done again to ever greater depths, so that the last that fits has no coarse corner.
+    /// Does work that passes over a cell about so many times, and notes what it left in doubt. If
+    /// it halves too many pieces, it is done again to ever greater depths, so that the last that
+    /// fits has no coarse corner.
     pub(super) fn within_limit<T>(
         &mut self,
         loaded: &LoadedCell,
+        passes: usize,
         cuts: &mut Cuts,
         mut work: impl FnMut(&mut Self) -> T,
     ) -> Result<T, Error> {
         let bounds = absolute_bounds(&loaded.shape);
         (self.origin, self.tolerance) = (loaded.shape.origin(), TOUCH * bounds.magnitude());
         (self.volume, self.radius) = (loaded.volume, Bounds::from(loaded.shape.bounds()).radius());
-        (self.most_refinements, self.deepest) = (MOST_REFINEMENTS, DEEPEST);
+        (self.most_refinements, self.deepest) = (passes * MOST_REFINEMENTS, DEEPEST);
         let result = loop {
             (self.refinements, self.columns.error, self.crossing_error) = (0, 0.0, 0.0);
             let result = work(self);
@@ -139,7 +141,7 @@ impl<'a> Overlap<'a> {
             }
             if self.is_stopped() {
                 (self.most_refinements, self.deepest) = (usize::MAX, 6);
-            } else if self.deepest < DEEPEST && self.refinements <= MOST_REFINEMENTS / 4 {
+            } else if self.deepest < DEEPEST && self.refinements <= passes * MOST_REFINEMENTS / 4 {
                 self.deepest += 3;
             } else {
                 break result;

@@ -118,7 +118,10 @@ fn angles(y: Interval, x: Interval) -> Interval {
         return Interval { low: -PI, high: PI };
     }
     let corners = [(y.low, x.low), (y.low, x.high), (y.high, x.low), (y.high, x.high)];
-    let angles = corners.into_iter().map(|(y, x)| near(y.atan2(x), middle));
+    // Elsewhere a long rectangle may span half a turn, and rounding must not add a whole one.
+    let may_jump = x.high < 0.0 && y.abs().low == 0.0;
+    let carried = |angle: f64| if may_jump { near(angle, PI.copysign(middle)) } else { angle };
+    let angles = corners.into_iter().map(|(y, x)| carried(y.atan2(x)));
     let [low, high] = crate::geometry::range(angles);
     Interval::new(low, high)
 }

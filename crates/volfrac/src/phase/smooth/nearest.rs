@@ -42,10 +42,17 @@ impl Nearest {
 
     /// Negative inside. With no zero at all it is the size of the box.
     pub(crate) fn signed_distance(&self, function: &dyn Smooth, point: DVec3) -> f64 {
-        let value = function.value(point, DVec3::ZERO);
+        // A length on which the function is likely to be smooth.
+        let size = self.root.bounds.radius() / 64.0;
+        let (value, gradient) = value_and_gradient(function, point, DVec3::ZERO, size);
         if value.is_nan() || value == 0.0 {
             return value;
         }
+        let near = beside_a_sheet(function, point, (value, gradient), size);
+        near.unwrap_or_else(|| self.search(function, point)).copysign(value)
+    }
+
+    fn search(&self, function: &dyn Smooth, point: DVec3) -> f64 {
         let (mut best, mut feet) = (self.root.bounds.diagonal(), Vec::new());
         // The bits of a number that is not negative are ordered as it is.
         let (mut parts, mut queue) = (vec![&self.root], BinaryHeap::from([Reverse((0, 0))]));
@@ -82,7 +89,7 @@ impl Nearest {
                 }
             }
         }
-        best.copysign(value)
+        best
     }
 
     fn content(&self, function: &dyn Smooth, bounds: Bounds) -> Content {
@@ -102,6 +109,40 @@ impl Nearest {
             (bounds.centre()[axis], bounds.centre()[axis]);
         Content::Halves(Box::new(halves.map(|bounds| Part { bounds, content: OnceLock::new() })))
     }
+}
+
+fn value_and_gradient(function: &dyn Smooth, origin: DVec3, at: DVec3, size: f64) -> (f64, DVec3) {
+    let mut probes = [Probes::from_fn(|lane| [at, size * DVec3::AXES[lane.min(2)]])];
+    function.probe(origin, &mut probes);
+    (probes[0].value[0], DVec3::from_slice(&probes[0].slope) / size)
+}
+
+/// The distance without a search, if one flat sheet is all that the point has near it. Then the
+/// foot on one tangent plane after another converges.
+fn beside_a_sheet(
+    function: &dyn Smooth,
+    point: DVec3,
+    (mut value, mut gradient): (f64, DVec3),
+    size: f64,
+) -> Option<f64> {
+    let reach = 1.5 * value.abs() / gradient.length();
+    let around = reach
+        .is_finite()
+        .then(|| function.enclose(point, Bounds::around(DVec3::ZERO, DVec3::splat(reach))))?;
+    let is_flat =
+        around.spread.length() <= FLAT_SHEET * around.gradient.length() && around.roughness == 0.0;
+    let (mut at, mut last_step) = (DVec3::ZERO, 0.0);
+    for _ in (0..12).take_while(|_| is_flat) {
+        let foot = (gradient.dot(at) - value) / gradient.length_squared() * gradient;
+        // The distance is off by about this step times the next, over itself.
+        let step = foot.distance(at);
+        if step.powi(3) <= ROUNDING * size * reach * last_step {
+            return Some(foot.length());
+        }
+        (at, last_step, (value, gradient)) =
+            (foot, step, value_and_gradient(function, point, foot, size));
+    }
+    None
 }
 
 /// Newton's method along the surface, from `at` to a point nearest to `origin`, which is added to
