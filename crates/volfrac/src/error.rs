@@ -35,7 +35,9 @@ pub enum Error {
     #[non_exhaustive]
     LevelTooDeep { level: u32 },
 
-    #[error("SMCI cannot cut a surface that is known only by its distances; use SMCA")]
+    #[error(
+        "SMCI cannot cut a surface that is known only by its distances; use SMCA, or give a smooth function as a LevelSet"
+    )]
     #[non_exhaustive]
     NeedsSmca {},
 

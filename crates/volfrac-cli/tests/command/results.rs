@@ -239,3 +239,20 @@ fn formulas_placed_bodies_and_within() {
         .zip(folder.column("wet.csv", "centroid_x"));
     assert_close(wet.map(|(fraction, x)| fraction * x / 64.0).sum(), 2e-3 / 3.0);
 }
+
+#[test]
+fn the_recipes_of_the_docs_have_their_volumes() {
+    let page =
+        fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/formulas.md"))
+            .unwrap();
+    let (folder, rows) = (Folder::new(), page.lines().filter(|line| line.starts_with("| A ")));
+    assert_eq!(rows.clone().count(), 5);
+    for row in rows {
+        let [_, formula, volume] = row.split('`').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        let measured = folder.volume(&format!("case formula:{}", formula.replace(' ', "")));
+        assert!(
+            (measured - volume.trim_matches(['|', ' ']).parse::<f64>().unwrap()).abs() < 1e-12,
+            "{row}: {measured}"
+        );
+    }
+}

@@ -9,6 +9,8 @@ fn bad_usage_has_status_2() {
         ("sphere:1,2,3", "write sphere:X,Y,Z,R"),
         ("sphere:0,0,0,-1", "radius"),
         ("sphere:0,0,0,nan", "finite"),
+        ("z<0.5", "formula:z<0.5"),
+        ("formula:z<sine(x)", "column 3"),
         ("prism:0,0,0,1", "the shapes are"),
         ("a.stl --scale -1", "above zero"),
         ("a.stl --rotate 0,0,0,90", "axis"),

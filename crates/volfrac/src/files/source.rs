@@ -36,6 +36,11 @@ impl Source {
     pub fn parse(text: impl AsRef<OsStr>) -> Result<Self, Error> {
         let (path, text) = (Path::new(text.as_ref()), text.as_ref().to_string_lossy().into_owned());
         let Some((kind, rest)) = text.split_once(':').filter(|_| !path.exists()) else {
+            if text.contains(['<', '>']) && !path.exists() {
+                return Err(Error::BadText {
+                    reason: format!("there is no such file; a formula is written 'formula:{text}'"),
+                });
+            }
             return Ok(Self(Origin::Triangles(PlacedFile::parse(path)?)));
         };
         Ok(Self(match kind.to_ascii_lowercase().as_str() {

@@ -36,7 +36,8 @@ impl SignedDistance for Shape {
     }
 }
 
-/// The body in which a closure is negative, for SMCA.
+/// The body in which a closure is negative, for SMCA. A smooth one is better given as a
+/// [`LevelSet`](crate::LevelSet), which SMCI can cut.
 ///
 /// ```
 /// use volfrac::{Implicit, Method, PolyMesh, immerse};

@@ -62,6 +62,19 @@ proptest! {
     }
 
     #[test]
+    fn vector_lanes_give_what_the_plain_kernel_does(body in placed(Triangles::torus(40))) {
+        let (mesh, surface) = (warped(5, 0.3), body.surface());
+        let immerser = || Immerser::new(&mesh).unwrap().with_moments();
+        let [lanes, plain] = [immerser(), immerser().with_plain_kernels()].map(|immerser| {
+            let immersion = immerser.immerse(&surface, Method::Smci).unwrap();
+            let moments = immerser.moments(&immersion).unwrap();
+            let wet = moments.wet_fractions().iter().zip(moments.wet_centroids()).flat_map(|(wet, centroid)| centroid.map(|x| wet * x));
+            moments.interface_areas().iter().copied().chain(wet).collect::<Vec<_>>()
+        });
+        assert_close(&lanes, &plain, 1e-13);
+    }
+
+    #[test]
     fn boxes_have_the_moments_of_their_triangles(low in point(0.05..0.45), high in point(0.55..0.95)) {
         let body = Triangles::cuboid(low.into(), high.into());
         meshes().iter().for_each(|mesh| assert_totals(mesh, Shape::cuboid(low.into(), high.into()).unwrap(), &body));

@@ -6,7 +6,7 @@ use mesh_core::internal::{Facet, Polyhedron};
 
 use super::enclose_hull;
 use super::face::{Face, Part};
-use super::patch::{Frame, Patch};
+use super::fit::{Fit, Frame};
 use super::polynomial::{Integrals, Measure};
 use crate::cut::leaf::Piece;
 use crate::cut::sums::Sums;
@@ -36,7 +36,7 @@ impl Precision {
 
 /// One thread's buffers.
 pub(crate) struct Columns {
-    pub(crate) patch: Box<Patch>,
+    pub(crate) fit: Box<Fit>,
     corners: Vec<DVec3>,
     part: Part,
     /// An estimate of the volume that it has got wrong, beyond rounding.
@@ -48,11 +48,11 @@ pub(crate) struct Columns {
 impl Columns {
     pub(crate) fn new(instructions: Level) -> Self {
         let (corners, part) = Default::default();
-        Self { patch: Patch::new(instructions), corners, part, error: 0.0, fault: None }
+        Self { fit: Fit::new(instructions), corners, part, error: 0.0, fault: None }
     }
 
-    /// Fits the patch to the sheet in a piece. Failing that, gives the axis to halve it across.
-    pub(crate) fn fit(
+    /// Fits the sheet in a piece. Failing that, gives the axis to halve it across.
+    pub(crate) fn fit_sheet(
         &mut self,
         (function, negated): (&dyn Smooth, bool),
         enclosure: &Enclosure,
@@ -61,11 +61,11 @@ impl Columns {
     ) -> Result<(), usize> {
         let frame = enclosure.is_gentle().then(|| Frame::new(enclosure, negated, shape.corners()));
         let frame = frame.flatten().ok_or_else(|| enclosure.worst_axis())?;
-        self.patch.fit(function, shape.origin(), (enclosure, frame), precision.of_height(&frame))
+        self.fit.follow(function, shape.origin(), (enclosure, frame), precision.of_height(&frame))
     }
 
     /// The volume of a piece in which a function is negative, or if `negated` positive. Its
-    /// moments are added to `sums`, by the labels of its faces. Fails as [`Self::fit`] does.
+    /// moments are added to `sums`, by the labels of its faces. Fails as [`Self::fit_sheet`] does.
     pub(crate) fn integrate(
         &mut self,
         (function, negated): (&dyn Smooth, bool),
@@ -82,13 +82,12 @@ impl Columns {
         }
         if whole.is_none() {
             let needs_area = sums.is_some() && !precision.is_last;
-            let fitted = self.fit((function, negated), &enclosure, shape, precision);
+            let fitted = self.fit_sheet((function, negated), &enclosure, shape, precision);
             match fitted
-                .and_then(|()| if needs_area { self.patch.check_area(&enclosure) } else { Ok(()) })
+                .and_then(|()| if needs_area { self.fit.check_area(&enclosure) } else { Ok(()) })
             {
                 Ok(()) => {
-                    self.error +=
-                        (self.patch.error - self.patch.noise).max(0.0) * self.patch.frame.volume
+                    self.error += (self.fit.error - self.fit.noise).max(0.0) * self.fit.frame.volume
                 }
                 Err(axis) if !precision.is_last => return Err(axis),
                 Err(_) => {
@@ -96,7 +95,7 @@ impl Columns {
                     match Frame::new(&enclosure, negated, shape.corners())
                         .filter(|_| enclosure.is_gentle())
                     {
-                        Some(frame) => self.patch.flatten(frame),
+                        Some(frame) => self.fit.flatten(frame),
                         None => whole = Some(enclosure.value < 0.0),
                     }
                 }
@@ -118,8 +117,8 @@ impl Columns {
         precision: Precision,
         mut sums: Option<(&mut Sums, &[u32])>,
     ) -> f64 {
-        let (shape, frame) = (piece.shape, self.patch.frame);
-        let allowance = PART_OF_A_FIT * precision.of_height(&frame).max(self.patch.noise);
+        let (shape, frame) = (piece.shape, self.fit.frame);
+        let allowance = PART_OF_A_FIT * precision.of_height(&frame).max(self.fit.noise);
         let (mut volume, mut sides) = (0.0, [false; 2]);
         for (index, facet) in shape.facets().iter().enumerate() {
             let mut add = |corners: &[DVec3]| {
@@ -131,7 +130,7 @@ impl Columns {
                     return;
                 }
                 let mut face = Face {
-                    patch: &self.patch,
+                    fit: &self.fit,
                     normal: area / size,
                     measure: Measure { dual: area / (size * size), has_moments },
                     allowance: allowance / if has_moments { size } else { area.z.abs() },
@@ -154,7 +153,7 @@ impl Columns {
                 shape.triangles_of(facet).for_each(|triangle| add(&triangle));
             }
         }
-        let (volume, noise) = (volume * frame.volume, 4.0 * self.patch.noise * frame.volume);
+        let (volume, noise) = (volume * frame.volume, 4.0 * self.fit.noise * frame.volume);
         match sides {
             [true, false] => piece.volume,
             _ if volume <= noise.min(0.5 * piece.volume) => 0.0,

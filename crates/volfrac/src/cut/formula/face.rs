@@ -1,4 +1,4 @@
-//! The wet part of one convex polygon under a patch, in the patch's frame.
+//! The wet part of one convex polygon under a fit, in the fit's frame.
 //!
 //! The polygon is halved until the surface leaves each part whole, or crosses it in one smooth
 //! arc. Every part is measured by itself, so a wrong guess costs no more than its own area.
@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use glam::DVec3;
 
-use super::patch::Patch;
+use super::fit::Fit;
 use super::polynomial::{Integrals, Measure, Sample};
 use super::survey::{Bend, Survey};
 use crate::geometry::tolerance::{ROUNDING, STEADY_SLOPE};
@@ -17,7 +17,7 @@ use crate::geometry::{Plane, fan, mean, normal, range};
 const MOST_PARTS: usize = 1 << 12;
 
 pub(super) struct Face<'a> {
-    pub(super) patch: &'a Patch,
+    pub(super) fit: &'a Fit,
     /// Of unit length.
     pub(super) normal: DVec3,
     pub(super) measure: Measure,
@@ -75,7 +75,7 @@ impl Judge {
 impl Face<'_> {
     /// A polygon that lies in the surface is wet if `tie_is_wet`.
     pub(super) fn add(&mut self, polygon: &[DVec3], tie_is_wet: bool, part: &mut Part) {
-        if let Some(is_wet) = self.patch.holds(polygon) {
+        if let Some(is_wet) = self.fit.holds(polygon) {
             return self.add_whole(polygon, is_wet);
         }
         let Err(split) = self.add_part(polygon, 1.0, tie_is_wet, false, part) else { return };
@@ -98,7 +98,7 @@ impl Face<'_> {
     fn add_whole(&mut self, polygon: &[DVec3], is_wet: bool) {
         self.sides[usize::from(!is_wet)] = true;
         if is_wet {
-            self.patch.integrate(polygon, None, self.measure, &mut self.sums);
+            self.fit.integrate(polygon, None, self.measure, &mut self.sums);
         }
     }
 
@@ -116,11 +116,11 @@ impl Face<'_> {
         polygon.clone_into(points);
         points.push(middle);
         samples.resize(count + 1, Sample::default());
-        self.patch.sample(points, samples);
+        self.fit.sample(points, samples);
         let (corners, centre) = (&samples[..count], samples[count]);
 
-        let noise = 2.0
-            * (self.patch.noise + if self.measure.has_moments { self.patch.error } else { 0.0 });
+        let noise =
+            2.0 * (self.fit.noise + if self.measure.has_moments { self.fit.error } else { 0.0 });
         let slack = if self.measure.has_moments { noise } else { noise.max(self.allowance / area) };
         let [least, greatest] = range(corners.iter().map(|corner| corner.value));
         let judge =
@@ -128,18 +128,11 @@ impl Face<'_> {
         let side = (greatest <= slack || least >= -slack).then_some(judge.zero_is_wet);
         let clearance = if judge.zero_is_wet { -greatest } else { least } + slack;
         let across = centre.gradient.reject_from_normalized(self.normal);
-        let survey = Survey {
-            patch: self.patch,
-            polygon,
-            corners,
-            middle,
-            centre,
-            normal: self.normal,
-            judge,
-        };
+        let survey =
+            Survey { fit: self.fit, polygon, corners, middle, centre, normal: self.normal, judge };
 
-        // The patch's own bound is free. Where it settles nothing, one is sampled for this part.
-        let (mut bend, mut is_sampled) = (Bend::of_patch(self.patch, polygon, middle), false);
+        // The fit's own bound is free. Where it settles nothing, one is sampled for this part.
+        let (mut bend, mut is_sampled) = (Bend::of_fit(self.fit, polygon, middle), false);
         let halving = loop {
             if let Some(is_wet) = side.filter(|_| is_last || bend.dip() <= clearance) {
                 self.add_whole(polygon, is_wet);
@@ -188,12 +181,12 @@ impl Face<'_> {
         wet: &mut Vec<DVec3>,
     ) -> Result<(), DVec3> {
         let [(leaves, exit), (returns, entry)] = brackets;
-        let [exit, entry] = self.patch.crossings(&[exit, entry]);
-        let (arc, chord) = (self.patch.arc([exit, entry], across), entry - exit);
+        let [exit, entry] = self.fit.crossings(&[exit, entry]);
+        let (arc, chord) = (self.fit.arc([exit, entry], across), entry - exit);
         let is_good = arc.as_ref().is_some_and(|arc| {
             let error = arc.error * chord.length() * self.measure.dual.length();
             // An arc that is within rounding of its chord is as good as it can be.
-            arc.depth <= self.patch.noise
+            arc.depth <= self.fit.noise
                 || error * if self.measure.has_moments { 1.0 } else { arc.depth } <= self.allowance
         });
         if !(is_good || is_last) {
@@ -205,7 +198,7 @@ impl Face<'_> {
         wet.extend(polygon.iter().cycle().skip(returns + 1).take(count));
         wet.push(exit);
         self.sides = [true; 2];
-        self.patch.integrate(wet, arc.as_ref().filter(|_| is_good), self.measure, &mut self.sums);
+        self.fit.integrate(wet, arc.as_ref().filter(|_| is_good), self.measure, &mut self.sums);
         Ok(())
     }
 }

@@ -4,10 +4,10 @@
 //! is fitted by a polynomial. Each wet point (u, v, w) of the piece's boundary carries a column up
 //! to it, so with the faces' outward orientation the volume is Σ ∫wet (w − h) du dv.
 
+mod chebyshev;
 mod columns;
 mod face;
 mod fit;
-mod patch;
 mod polynomial;
 mod survey;
 pub(super) mod valley;
@@ -15,7 +15,7 @@ pub(super) mod valley;
 use glam::DVec3;
 
 pub(super) use columns::{Columns, Precision};
-pub(super) use patch::Patch;
+pub(super) use fit::Fit;
 
 use super::leaf::Leaf;
 use crate::geometry::Bounds;

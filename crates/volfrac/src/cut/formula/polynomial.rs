@@ -1,4 +1,4 @@
-//! Evaluating and integrating a patch, a point in each vector lane. All is in the patch's frame,
+//! Evaluating and integrating a fit, a point in each vector lane. All is in the fit's frame,
 //! where ψ = w − h(u, v) is negative in the phase.
 #![allow(
     clippy::needless_range_loop,
@@ -12,8 +12,8 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f64x8};
 use glam::DVec3;
 
-use super::fit::{ORDERS, Table};
-use super::patch::Patch;
+use super::chebyshev::{ORDERS, Table};
+use super::fit::Fit;
 use crate::geometry::tolerance::ROOT_STEP;
 use crate::phase::smooth::{LANES, Lanes};
 
@@ -80,18 +80,18 @@ pub(super) struct Arc {
     pub(super) depth: f64,
 }
 
-/// Calls a method for the processor's vectors and the patch's order.
+/// Calls a method for the processor's vectors and the fit's order.
 macro_rules! specialised {
-    ($patch:ident.$method:ident($($argument:expr),*)) => {
-        dispatch!($patch.instructions, simd => if $patch.order == ORDERS[0] {
-            $patch.$method::<_, { ORDERS[0] }>(simd, $($argument),*)
+    ($fit:ident.$method:ident($($argument:expr),*)) => {
+        dispatch!($fit.instructions, simd => if $fit.order == ORDERS[0] {
+            $fit.$method::<_, { ORDERS[0] }>(simd, $($argument),*)
         } else {
-            $patch.$method::<_, { ORDERS[1] }>(simd, $($argument),*)
+            $fit.$method::<_, { ORDERS[1] }>(simd, $($argument),*)
         })
     };
 }
 
-impl Patch {
+impl Fit {
     /// The two slices are equally long.
     pub(crate) fn sample(&self, points: &[DVec3], samples: &mut [Sample]) {
         specialised!(self.sample_with(points, samples));

@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::face::{Bracket, Judge};
-use super::patch::Patch;
+use super::fit::Fit;
 use super::polynomial::Sample;
 use super::valley;
 use crate::geometry::range;
@@ -32,8 +32,8 @@ impl Bend {
     }
 
     #[inline]
-    pub(super) fn of_patch(patch: &Patch, polygon: &[DVec3], middle: DVec3) -> Self {
-        Self::new([DVec3::X, DVec3::Y], patch.bends, polygon, middle)
+    pub(super) fn of_fit(fit: &Fit, polygon: &[DVec3], middle: DVec3) -> Self {
+        Self::new([DVec3::X, DVec3::Y], fit.bends, polygon, middle)
     }
 
     #[inline]
@@ -67,7 +67,7 @@ impl Bend {
 }
 
 pub(super) struct Survey<'a> {
-    pub(super) patch: &'a Patch,
+    pub(super) fit: &'a Fit,
     pub(super) polygon: &'a [DVec3],
     pub(super) corners: &'a [Sample],
     pub(super) middle: DVec3,
@@ -79,7 +79,7 @@ pub(super) struct Survey<'a> {
 impl Survey<'_> {
     fn sample<const N: usize>(&self, point: impl Fn(usize) -> DVec3) -> [Sample; N] {
         let mut samples = [Sample::default(); N];
-        self.patch.sample(&std::array::from_fn::<_, N, _>(point), &mut samples);
+        self.fit.sample(&std::array::from_fn::<_, N, _>(point), &mut samples);
         samples
     }
 

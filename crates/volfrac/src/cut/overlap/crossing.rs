@@ -7,7 +7,7 @@
 
 use glam::{DVec2, DVec3};
 
-use crate::cut::formula::{Patch, valley};
+use crate::cut::formula::{Fit, valley};
 use crate::geometry::tolerance::{LEAST_ANGLE, ROOT_STEP, SAME_SHEET, STEADY_SLOPE};
 use crate::geometry::{Plane, range};
 use crate::phase::smooth::{Enclosure, LANES, Probes, Smooth};
@@ -23,16 +23,16 @@ pub(super) enum Crossing {
     Along { plane: Plane, empty: [bool; 2] },
 }
 
-/// The second function on the patch of the first, in the patch's frame.
+/// The second function on the fit of the first, in the fit's frame.
 pub(super) struct Pair<'a> {
-    pub(super) patch: &'a Patch,
+    pub(super) fit: &'a Fit,
     pub(super) second: &'a dyn Smooth,
     pub(super) origin: DVec3,
     /// Both are gentle.
     pub(super) enclosures: &'a [Enclosure; 2],
 }
 
-/// A point of the patch, the second function there, and its slope along the patch.
+/// A point of the fit, the second function there, and its slope along the fit.
 #[derive(Clone, Copy)]
 struct Gap {
     point: DVec3,
@@ -43,7 +43,7 @@ struct Gap {
 impl Pair<'_> {
     /// How the bodies meet within the hull of `corners`, and the volume that this may misjudge.
     pub(super) fn crossing(&self, corners: &[DVec3]) -> Option<(Crossing, f64)> {
-        let (frame, step) = (&self.patch.frame, 2.0 / (LANES - 1) as f64);
+        let (frame, step) = (&self.fit.frame, 2.0 / (LANES - 1) as f64);
         let (normal, rise) =
             (frame.axes.transpose() * self.enclosures[1].gradient).normalize_and_length();
         let place = |i: usize, j: usize| DVec2::new(i as f64, j as f64) * step - 1.0;
@@ -60,7 +60,7 @@ impl Pair<'_> {
                     / (frame.axes.transpose() * enclosure.gradient).length()
         });
 
-        let noise = 2.0 * (self.patch.noise + self.patch.error + self.enclosures[1].noise / rise);
+        let noise = 2.0 * (self.fit.noise + self.fit.error + self.enclosures[1].noise / rise);
         let mut apart = None;
         if normal.z.abs() > margins[1] {
             if greatest.max(-least) <= SAME_SHEET * noise {
@@ -128,7 +128,7 @@ impl Pair<'_> {
         let [first, last] = range(
             corners
                 .iter()
-                .map(|&corner| direction.perp_dot(self.patch.frame.locate(corner).truncate())),
+                .map(|&corner| direction.perp_dot(self.fit.frame.locate(corner).truncate())),
         );
         move |lane| (first + (last - first) * lane as f64 / (LANES - 1) as f64) * direction.perp()
     }
@@ -166,7 +166,7 @@ impl Pair<'_> {
         }
         let curve = curve?;
 
-        // Across the chord: `up` is about the first normal, and `out` is uphill along the patch.
+        // Across the chord: `up` is about the first normal, and `out` is uphill along the fit.
         let (chord, length) = (curve[LANES - 1] - curve[0]).normalize_and_length();
         let up = DVec3::Z.reject_from_normalized(chord).try_normalize()?;
         let section = |point: &DVec3| {
@@ -205,9 +205,9 @@ impl Pair<'_> {
             std::array::from_fn::<_, LANES, _>(|lane| place(lane).extend(0.0)),
             [Default::default(); LANES],
         );
-        self.patch.sample(&flat, &mut samples);
+        self.fit.sample(&flat, &mut samples);
         let (frame, point) =
-            (&self.patch.frame, |lane: usize| flat[lane].with_z(-samples[lane].value));
+            (&self.fit.frame, |lane: usize| flat[lane].with_z(-samples[lane].value));
         let mut probes = [Probes::from_fn(|lane| {
             let tangent = direction.extend(-samples[lane].gradient.truncate().dot(direction));
             [frame.origin + frame.axes * point(lane), frame.axes * tangent]

@@ -108,10 +108,10 @@ impl Overlap<'_> {
         let fitted =
             match enclosures.iter().find(|own| !own.is_gentle() || own.roughness > own.noise) {
                 Some(enclosure) => Err(enclosure.worst_axis()),
-                None => self.columns.fit((first, false), &enclosures[0], &shape, precision),
+                None => self.columns.fit_sheet((first, false), &enclosures[0], &shape, precision),
             };
         self.shape = shape;
-        let pair = Pair { patch: &self.columns.patch, second, origin, enclosures: &enclosures };
+        let pair = Pair { fit: &self.columns.fit, second, origin, enclosures: &enclosures };
         let (crossing, error) = match fitted.ok().and_then(|()| pair.crossing(points)) {
             Some((crossing, error)) if error <= allowed || own.is_last => {
                 (crossing, error.min(volume))

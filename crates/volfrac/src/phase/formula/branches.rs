@@ -17,8 +17,8 @@ use crate::phase::{Operator, Solid};
 
 /// Each factor of a product doubles its region, so only so many are taken apart.
 const MOST_FACTORS: usize = 6;
-/// Bounds the memory, and with the number of steps the time, for a formula that is refused.
-const MOST_TERMS: usize = 1 << 20;
+/// The most terms in all the steps together, which bounds time and memory.
+const MOST_TERMS: usize = 1 << 21;
 
 pub(super) struct TooManyBranches;
 
@@ -28,7 +28,7 @@ pub(super) struct Brancher<'a> {
     sides: HashMap<(u32, Option<Seam>), u32>,
     /// That of the switch whose test is being resolved.
     seam: Option<Seam>,
-    steps: usize,
+    terms: usize,
     depth: usize,
     factors: usize,
 }
@@ -36,7 +36,7 @@ pub(super) struct Brancher<'a> {
 impl<'a> Brancher<'a> {
     pub(super) fn new(graph: &'a mut Graph) -> Self {
         let (boundaries, sides) = Default::default();
-        Self { graph, boundaries, sides, seam: None, steps: 0, depth: 0, factors: 0 }
+        Self { graph, boundaries, sides, seam: None, terms: 0, depth: 0, factors: 0 }
     }
 
     /// The same region with the boundaries as its sides.
@@ -65,11 +65,8 @@ impl<'a> Brancher<'a> {
     }
 
     fn below(&mut self, term: u32, level: f64, is_strict: bool) -> Result<Region, TooManyBranches> {
-        (self.steps, self.depth) = (self.steps + 1, self.depth + 1);
-        if self.steps > 8 * MOST_BRANCHES
-            || self.depth > 4 * DEEPEST
-            || self.graph.len() > MOST_TERMS
-        {
+        (self.terms, self.depth) = (self.terms + self.graph.parts([term]).len(), self.depth + 1);
+        if self.terms > MOST_TERMS || self.depth > 4 * DEEPEST {
             return Err(TooManyBranches);
         }
         let range = self.graph.range(term);

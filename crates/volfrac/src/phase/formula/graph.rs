@@ -21,10 +21,6 @@ pub(super) struct Graph {
 }
 
 impl Graph {
-    pub(super) fn len(&self) -> usize {
-        self.operations.len()
-    }
-
     pub(super) fn operation(&self, term: u32) -> Operation {
         self.operations[term as usize]
     }
@@ -150,6 +146,12 @@ impl Graph {
             },
             Max(a, b) if a == b || self.range(a).low >= self.range(b).high => return a,
             Max(a, b) if self.range(b).low >= self.range(a).high => return b,
+            Max(a, b) => {
+                let (is_abs, term) = (self.negate(a) == b, self.store(operation));
+                let range = &mut self.ranges[term as usize];
+                range.low = if is_abs { range.low.max(0.0) } else { range.low };
+                return term;
+            }
             Select(test, _, b) if self.range(test).low >= 0.0 => return b,
             Select(test, a, _) if self.range(test).high <= 0.0 => return a,
             _ => return self.store(operation),

@@ -109,7 +109,7 @@ impl Formula {
         let mut brancher = Brancher::new(&mut graph);
         let region = brancher.resolve(&logic, &comparisons).map_err(|_| {
             let reason = format!(
-                "abs, min, max, poles and logic give it more than {MOST_BRANCHES} branches; give it as several bodies"
+                "abs, min, max, poles and logic give it more than {MOST_BRANCHES} branches, or too many for its length; give it as several bodies"
             );
             tokens::fault(1, reason)
         })?;

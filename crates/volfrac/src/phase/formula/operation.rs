@@ -7,7 +7,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use glam::DVec3;
 
-use crate::geometry::{Bounds, Interval};
+use crate::geometry::{Bounds, Interval, range};
 
 /// The least argument of a function with a pole at zero. Its reciprocal can still be squared.
 const POLE: f64 = 1e-150;
@@ -122,7 +122,7 @@ fn angles(y: Interval, x: Interval) -> Interval {
     let may_jump = x.high < 0.0 && y.abs().low == 0.0;
     let carried = |angle: f64| if may_jump { near(angle, PI.copysign(middle)) } else { angle };
     let angles = corners.into_iter().map(|(y, x)| carried(y.atan2(x)));
-    let [low, high] = crate::geometry::range(angles);
+    let [low, high] = range(angles);
     Interval::new(low, high)
 }
 

@@ -5,6 +5,7 @@ use std::fmt;
 use super::LONGEST;
 use super::parse::{FUNCTIONS, VALUES};
 use crate::Error;
+use crate::phase::text::number;
 
 /// How each symbol may be written, longer forms first. Documents have signs of their own.
 const SYMBOLS: [(&str, &str); 24] = [
@@ -91,7 +92,7 @@ fn token(text: &str, first: char) -> Result<(Token<'_>, usize), String> {
             end =
                 Some(run(start, |c| c.is_ascii_digit())).filter(|&own| own > start).unwrap_or(end);
         }
-        return Ok((Token::Number(crate::phase::text::number(&text[..end])?), end));
+        return Ok((Token::Number(number(&text[..end])?), end));
     }
     if first.is_alphabetic() {
         let name = &text[..run(0, |c| c.is_alphabetic() || c.is_ascii_digit() || c == '_')];

@@ -7,11 +7,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::OnceLock;
 
-use glam::{DMat2, DVec2, DVec3};
+use glam::{DMat2, DMat3, DVec2, DVec3};
 
 use super::{Enclosure, Probes, Smooth};
 use crate::geometry::Bounds;
 use crate::geometry::tolerance::{FLAT_SHEET, ROOT_STEP, ROUNDING, TIE};
+use crate::mesh::initialised;
 
 /// After so many parts a query settles for a lower bound.
 const MOST_VISITS: usize = 1 << 14;
@@ -62,7 +63,7 @@ impl Nearest {
                 best = best.min(least.max(f64::MIN_POSITIVE));
                 break;
             }
-            match part.content.get_or_init(|| self.content(function, part.bounds)) {
+            match initialised(&part.content, || self.content(function, part.bounds)) {
                 Content::Empty => {}
                 Content::Halves(halves) => {
                     for half in halves.iter() {
@@ -176,7 +177,7 @@ fn slide(
         }
         let foot = at - depth.clamp(-size, size) * normal;
         let (xy, xz, yz, zz) = (xy - y, xz - z, yz - z, probes[1].slope[0] - z);
-        let hessian = glam::DMat3::from_cols_array(&[xx - x, xy, xz, xy, yy - y, yz, xz, yz, zz]);
+        let hessian = DMat3::from_cols_array(&[xx - x, xy, xz, xy, yy - y, yz, xz, yz, zz]);
         let (u, v) = normal.any_orthonormal_pair();
         let [uu, uv, vv] =
             [(u, u), (u, v), (v, v)].map(|(a, b)| a.dot(hessian * b) / (NUDGE * size * slope));

@@ -3,8 +3,10 @@
 use glam::DVec3;
 
 use super::{Enclosure, LANES, Probes, Smooth};
+use crate::Error;
 use crate::geometry::tolerance::{ROUNDING, SAMPLED_BOX, SAMPLED_SPREAD};
 use crate::geometry::{Bounds, Interval, range};
+use crate::phase::shape::positive;
 
 /// A smooth function that is negative inside a body. It need not be a distance.
 ///
@@ -71,8 +73,8 @@ pub(crate) struct Sampled<'a> {
 }
 
 impl<'a> Sampled<'a> {
-    pub(crate) fn new(function: &'a dyn LevelSet, mesh: Bounds) -> Result<Self, crate::Error> {
-        let check = |bound| crate::phase::shape::positive("level set", "Lipschitz bound", bound);
+    pub(crate) fn new(function: &'a dyn LevelSet, mesh: Bounds) -> Result<Self, Error> {
+        let check = |bound| positive("level set", "Lipschitz bound", bound);
         let bound = function.lipschitz_bound().map(check).transpose()?;
         Ok(Self { function, bound, largest: SAMPLED_BOX * mesh.size().max_element() })
     }
