@@ -112,6 +112,7 @@ fn the_area_of_a_formula_does_not_depend_on_the_mesh() {
         "Z < 0.1*exp(-300*(X^2 + Y^2))",
         "z < 0.45 + 0.002*sin(100*pi*x)",
         "sqrt(X^2 + Y^2) < 0.25 + 0.02*atan2(Y, X)",
+        "atan2(3*x - 1, x - y) < cosh(X)",
         "Z < 0.01/(x - 0.45)",
     ] {
         let areas = [cubes(8), cubes(1), warped(3, 0.2)].map(|mesh| totals(&mesh, formula(text)).1);

@@ -143,6 +143,8 @@ fn hard_formulas_have_their_volumes() {
         ("sqrt(X^2 + Y^2) < 0.3*(1 + 0.1*cos(4*atan(Y/X)))", 0.09045 * PI),
         ("sqrt(X^2 + Y^2) < 0.25 + 0.02*atan2(Y, X)", PI / 16.0 + 0.0004 * PI.powi(3) / 3.0),
         ("y < atan2(2, z/z)/2", 2f64.atan() / 2.0),
+        ("atan2(x - 0.45, 0)", 0.45),
+        ("(X + Z)/(Y + Z) < 1", 2.0 / 3.0),
         ("z < x^0.3", 1.0 / 1.3),
         ("z < 0.01/x", 0.01 + 0.01 * 100f64.ln()),
         ("Z < 0.01/(x - 0.45)", 0.5 + 0.01 * (0.55f64 / 0.45).ln()),
@@ -307,6 +309,23 @@ fn the_distance_to_a_wave_is_the_least_of_all() {
         1e-7,
     );
 
+    // A sector ends where the angle jumps, and a ring goes on there.
+    let sector = |[x, y, _]: [f64; 3]| x < 0.3 && (0.5..0.6).contains(&y);
+    let body = immerser.immerse(formula("atan2(Y, X) < 0.3"), Method::Smci).unwrap();
+    let ring = immerser
+        .immerse(formula("sqrt(X^2 + Y^2) < 0.3 + 1e-14*cos(2*atan2(Y, X))"), Method::Smci)
+        .unwrap();
+    for (cell, centre @ [x, y, _]) in mesh.cell_centres().into_iter().enumerate() {
+        assert!(
+            !sector(centre) || (body.cell_distances().unwrap()[cell] - (y - 0.5)).abs() < 1e-14
+        );
+        assert_close(
+            &ring.cell_distances().unwrap()[cell..=cell],
+            &[(x - 0.5).hypot(y - 0.5) - 0.3],
+            1e-12,
+        );
+    }
+
     // Within an octahedron the planes at which its formula branches are no surface.
     let inside =
         |point: [f64; 3]| ((DVec3::from(point) - 0.5).abs().element_sum() - 2.0) / 3f64.sqrt();
@@ -384,5 +403,5 @@ fn a_cell_with_too_much_detail_is_warned_about() {
     let &[Warning::WorkLimit { cells: 1, error, .. }] = immersion.warnings() else {
         panic!("{immersion:?}")
     };
-    assert!((immersion.volume() - 0.5).abs() < error && error < 0.1, "{immersion:?}");
+    assert!((immersion.volume() - 0.5).abs() < error.min(1e-3), "{immersion:?}");
 }

@@ -11,6 +11,7 @@ mod fit;
 mod polynomial;
 mod survey;
 pub(super) mod valley;
+mod whole;
 
 use glam::DVec3;
 
@@ -21,7 +22,7 @@ use super::leaf::Leaf;
 use crate::geometry::Bounds;
 use crate::geometry::tolerance::ROUNDING;
 use crate::phase::smooth::{Enclosure, Smooth};
-use crate::scene::{Curved, WholeFormula};
+use crate::scene::Curved;
 
 /// What a function may do around some points. A box too thin to have an inside is thickened.
 pub(super) fn enclose_hull(function: &dyn Smooth, origin: DVec3, points: &[DVec3]) -> Enclosure {
@@ -47,25 +48,5 @@ impl Leaf for Curved<'_> {
 
     fn smooth(&self) -> Option<&dyn Smooth> {
         Some(self.function())
-    }
-}
-
-impl Leaf for WholeFormula<'_> {
-    fn holds_box(&self, bounds: Bounds) -> Option<bool> {
-        self.formula.region().holds(&|side| self.sides[side as usize].leaf()?.holds_box(bounds))
-    }
-
-    fn holds_hull(&self, origin: DVec3, points: &[DVec3], tolerance: f64) -> Option<bool> {
-        let of_side =
-            |side: u32| self.sides[side as usize].leaf()?.holds_hull(origin, points, tolerance);
-        self.formula.region().holds(&of_side)
-    }
-
-    fn distance(&self, point: DVec3) -> f64 {
-        let of_side = |side: u32| {
-            self.sides[side as usize].leaf().map_or(f64::NAN, |leaf| leaf.distance(point))
-        };
-        let distance = self.formula.region().distance(&of_side);
-        if distance.abs() == f64::MAX { self.far.copysign(distance) } else { distance }
     }
 }

@@ -108,6 +108,13 @@ impl<'a> Brancher<'a> {
                 _ if function == Function::Reciprocal => self.above(a, level.recip(), is_strict)?,
                 _ => return Ok(None),
             },
+            // A sector such as y/x < 2 is a plane on each side of its pole.
+            Operation::Multiply(a, b)
+                if let Some([a, b]) = self.linear_quotient(a, b).or(self.linear_quotient(b, a)) =>
+            {
+                let cleared = self.graph.push(Operation::Add(a, b, -level));
+                self.below(cleared, 0.0, is_strict)?
+            }
             Operation::Multiply(a, b)
                 if level == 0.0
                     && self.factors < MOST_FACTORS
@@ -123,6 +130,14 @@ impl<'a> Brancher<'a> {
         }))
     }
 
+    /// The numerator and the denominator of a product, if it is a quotient of linear terms.
+    fn linear_quotient(&self, a: u32, reciprocal: u32) -> Option<[u32; 2]> {
+        let Operation::Call(Function::Reciprocal, b) = self.graph.operation(reciprocal) else {
+            return None;
+        };
+        (self.graph.is_linear(a) && self.graph.is_linear(b)).then_some([a, b])
+    }
+
     /// A sum is below the level if it is with each operand of a maximum in it. A root in it that
     /// reaches zero is squared away, since it is infinitely steep there.
     fn by_summands(
@@ -135,8 +150,9 @@ impl<'a> Brancher<'a> {
             let operation = self.graph.operation(summand);
             let is_suited = match operation {
                 // The plane at which the magnitude of a linear term turns is an exact split.
-                Operation::Max(..) => !(self.graph.under_abs(summand))
-                    .is_some_and(|a| matches!(self.graph.operation(a), Operation::Linear(..))),
+                Operation::Max(..) => {
+                    !(self.graph.under_abs(summand)).is_some_and(|a| self.graph.is_linear(a))
+                }
                 Operation::Call(Function::Sqrt, a) => {
                     self.graph.range(a).low < 0.0
                         || matches!(self.graph.operation(a), Operation::Max(..))
@@ -239,8 +255,7 @@ impl<'a> Brancher<'a> {
     /// Where a smooth term is negative. It shares its boundary with its negation.
     fn side(&mut self, term: u32) -> Region {
         let negation = self.graph.negate(term);
-        let seam =
-            self.seam.filter(|_| matches!(self.graph.operation(term), Operation::Linear(..)));
+        let seam = self.seam.filter(|_| self.graph.is_linear(term));
         if let Some(&side) = self.sides.get(&(negation, seam)) {
             return Region::Side { side, negated: true };
         }

@@ -1,5 +1,7 @@
 //! Bounds on a formula and its gradient in a box.
 
+use std::f64::consts::PI;
+
 use glam::DVec3;
 
 use super::operation::{Operation, near};
@@ -111,11 +113,22 @@ pub(super) fn enclose(
             }
             Operation::Angle(y, x) => {
                 let (y, x) = (of(y), of(x));
-                let square = |jet: &Jet| jet.range.abs().monotone(|x| x * x);
+                let square = |jet: &Jet| {
+                    (jet.range + Interval::around(0.0, 4.0 * jet.rates.noise))
+                        .abs()
+                        .monotone(|x| x * x)
+                };
                 let inverse = (square(y) + square(x)).monotone(f64::recip);
                 value = near(value, range.middle());
                 let across = (y.range * inverse).scaled(-1.0, 0.0);
-                (y.rates.times(x.range * inverse).plus(&x.rates.times(across)), false)
+                // Through the origin the angle jumps, even along an axis on which it has no slope.
+                let slopes = if inverse.high < f64::INFINITY {
+                    [x.range * inverse, across]
+                } else {
+                    range = range.hull(Interval::around(0.0, PI));
+                    [Interval::ALL; 2]
+                };
+                (y.rates.times(slopes[0]).plus(&x.rates.times(slopes[1])), false)
             }
             Operation::Max(..) | Operation::Select(..) => return Enclosure::unknown(bounds, value),
         };

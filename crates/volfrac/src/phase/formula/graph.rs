@@ -29,6 +29,10 @@ impl Graph {
         self.ranges[term as usize]
     }
 
+    pub(super) fn is_linear(&self, term: u32) -> bool {
+        matches!(self.operation(term), Operation::Linear(..))
+    }
+
     pub(super) fn as_constant(&self, term: u32) -> Option<f64> {
         let Operation::Linear(DVec3::ZERO, value) = self.operation(term) else { return None };
         Some(value)
@@ -131,6 +135,7 @@ impl Graph {
                 (Linear(DVec3::ZERO, a), _) => Scale(b, a, 0.0),
                 (_, Linear(DVec3::ZERO, b)) => Scale(a, b, 0.0),
                 _ if a == b => Call(Function::WholePower(2), a),
+                (_, Scale(b, factor, 0.0)) => Scale(self.push(Multiply(a, b)), factor, 0.0),
                 _ => return self.store(operation),
             },
             // The magnitude of a term adds nothing under an even function, and would branch.

@@ -97,36 +97,4 @@ impl Region {
             },
         }
     }
-
-    /// As for a phase of several bodies: a true distance, or a bound with the right sign.
-    pub(crate) fn distance(&self, of_side: &impl Fn(u32) -> f64) -> f64 {
-        match self {
-            Self::Constant(value) => {
-                if *value {
-                    f64::MIN
-                } else {
-                    f64::MAX
-                }
-            }
-            Self::Side { side, negated } => of_side(*side) * if *negated { -1.0 } else { 1.0 },
-            Self::Group(operator, parts) => {
-                let sign = if *operator == Operator::Union { 1.0 } else { -1.0 };
-                sign * parts
-                    .iter()
-                    .map(|part| sign * part.distance(of_side))
-                    .fold(f64::MAX, f64::min)
-            }
-            Self::Switch(parts) => {
-                let test = parts[0].distance(of_side);
-                let [own, other] = if test < 0.0 { [1, 2] } else { [2, 1] };
-                let own = parts[own].distance(of_side);
-                if own.abs() <= test.abs() {
-                    return own;
-                }
-                // Beyond the switch the side changes no sooner than the other branch says.
-                let other = parts[other].distance(of_side) * own.signum();
-                own.abs().min(other.max(test.abs())).copysign(own)
-            }
-        }
-    }
 }
