@@ -19,11 +19,11 @@ macro_rules! spheres {
         let surface = Surface::new(soup.vertices().to_vec(), soup.triangles().to_vec()).unwrap();
         let (mesh, surface) = &*Box::leak(Box::new((mesh, surface)));
         let works: [Work; 3] = [
-            Box::new(|| {
+            Box::new(move || {
                 immerse(mesh, Shape::sphere([0.5; 3], 0.3).unwrap(), Method::Smci).unwrap().volume()
             }),
-            Box::new(|| immerse(mesh, surface, Method::Smci).unwrap().volume()),
-            Box::new(|| {
+            Box::new(move || immerse(mesh, surface, Method::Smci).unwrap().volume()),
+            Box::new(move || {
                 Immerser::new(mesh)
                     .unwrap()
                     .with_moments()

@@ -7,7 +7,7 @@ use mesh_core::internal::{Facet, Polyhedron};
 use super::enclose_hull;
 use super::face::{Face, Part};
 use super::fit::{Fit, Frame};
-use super::polynomial::{Integrals, Measure};
+use super::quadrature::{Integrals, Measure};
 use crate::cut::leaf::Piece;
 use crate::cut::sums::Sums;
 use crate::geometry::tolerance::{FLAT_FACE, PART_OF_A_FIT, ROUNDING, TIE};

@@ -8,7 +8,8 @@ use std::collections::VecDeque;
 use glam::DVec3;
 
 use super::fit::Fit;
-use super::polynomial::{Integrals, Measure, Sample};
+use super::polynomial::Sample;
+use super::quadrature::{Integrals, Measure};
 use super::survey::{Bend, Survey};
 use crate::geometry::tolerance::{ROUNDING, STEADY_SLOPE};
 use crate::geometry::{Plane, fan, mean, normal, range};

@@ -9,6 +9,7 @@ mod columns;
 mod face;
 mod fit;
 mod polynomial;
+mod quadrature;
 mod survey;
 pub(super) mod valley;
 mod whole;

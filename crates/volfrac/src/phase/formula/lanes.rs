@@ -9,7 +9,7 @@ use fearless_simd::{Level, dispatch, f64x8};
 use glam::DVec3;
 
 use super::operation::{Function, Operation};
-use crate::phase::smooth::{LANES, Lanes, Probes};
+use crate::phase::smooth::{Lanes, Probes};
 
 /// Values, and their slopes.
 #[derive(Clone, Copy, Default)]
@@ -120,8 +120,8 @@ fn whole_power<S: Simd>(base: f64x8<S>, power: i32) -> f64x8<S> {
 #[inline(never)]
 fn lane_by_lane(function: Function, arguments: Lanes) -> Dual {
     let mut dual = Dual::default();
-    for lane in 0..LANES {
-        let (x, value) = (arguments[lane], function.value(arguments[lane]));
+    for (lane, x) in arguments.into_iter().enumerate() {
+        let value = function.value(x);
         dual.0[0][lane] = value;
         dual.0[1][lane] = if function == Function::Exp { value } else { function.slope(x) };
     }

@@ -1,6 +1,7 @@
 //! Bodies given as inequalities in x, y and z.
 
 mod branches;
+mod calls;
 mod enclose;
 mod graph;
 mod lanes;

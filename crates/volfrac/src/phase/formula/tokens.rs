@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::LONGEST;
-use super::parse::{FUNCTIONS, VALUES};
+use super::calls::{FUNCTIONS, VALUES};
 use crate::Error;
 use crate::phase::text::number;
 
