@@ -101,8 +101,8 @@ impl<'a> Integrator<'a> {
             let at_apex =
                 interface::at(scene, loaded, candidate, loaded.shape.origin() + shadows.apex());
             let task = curved::Task { loaded, blades, shadows, interface, at_apex: &at_apex };
-            // A point may be in the cell as the apex has it, in both cones of a shadow, and beside its piece.
-            *sums = overlap.within_limit(loaded, 4, cuts, |overlap| task.sums(overlap))?;
+            // Shadows cover parts of the cell again.
+            *sums = overlap.within_limit(loaded, 2, cuts, |overlap| task.sums(overlap))?;
             let area_vector = -sums.faces.iter().map(|face| face.area_vector).sum::<DVec3>();
             let mut moments =
                 finish(cell, &loaded.shape, alpha.unwrap_or_default(), sums, area_vector, blades);

@@ -24,7 +24,7 @@ use crate::phase::{Operator, Round, Solid};
 use crate::scene::{Node, Scene, expression};
 
 /// How often curved surfaces may have the pieces of one cell halved: in all, and one after another.
-const MOST_REFINEMENTS: usize = 1 << 14;
+const MOST_REFINEMENTS: usize = 1 << 16;
 const DEEPEST: u32 = 150;
 /// With more planes than this, halving a piece first saves work.
 const CROWD: usize = 8;
@@ -119,8 +119,8 @@ impl<'a> Overlap<'a> {
     }
 
     /// Does work that passes over a cell about so many times, and notes what it left in doubt. If
-    /// it halves too many pieces, it is done again to ever greater depths, so that the last that
-    /// fits has no coarse corner.
+    /// it halves too many pieces, it is done again to ever greater depths, within a part of
+    /// the limit, so that the result has no coarse corner.
     pub(super) fn within_limit<T>(
         &mut self,
         loaded: &LoadedCell,
@@ -140,7 +140,7 @@ impl<'a> Overlap<'a> {
             }
             if self.is_stopped() {
                 (self.most_refinements, self.deepest) = (usize::MAX, 6);
-            } else if self.deepest < DEEPEST && self.refinements <= passes * MOST_REFINEMENTS / 4 {
+            } else if self.deepest < DEEPEST && self.refinements <= passes * MOST_REFINEMENTS / 16 {
                 self.deepest += 3;
             } else {
                 break result;
