@@ -93,6 +93,12 @@ impl Error {
         Fault::new(kind, message).in_file(path, &[])
     }
 
+    /// Adds another remedy to the one that the message ends with.
+    pub(crate) fn with_alternative(mut self, remedy: &str) -> Self {
+        self.0.message += &format!("; or {remedy}");
+        self
+    }
+
     /// A failure of the operating system; `action` completes "cannot … it".
     pub(crate) fn io(path: &Path, action: &str, error: &io::Error) -> Self {
         match error.kind() {

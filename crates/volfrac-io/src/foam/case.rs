@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::file;
 use super::locate::{self, subfolders};
-use super::time::{folder_name, time_of, times};
+use super::time::{time_of, times};
 use crate::error::{Error, ErrorKind};
 
 /// An OpenFOAM case, or one region or processor folder of it.
@@ -15,6 +15,8 @@ pub struct Case {
     pub(super) folder: PathBuf,
     pub(super) region: Option<String>,
     pub(super) time: Option<String>,
+    /// Whether the time is the latest of each folder, if `time` names none.
+    pub(super) is_at_latest_time: bool,
     /// The polyMesh folder, if the path named one.
     pub(super) named_mesh: Option<PathBuf>,
 }
@@ -41,8 +43,19 @@ impl Case {
                 format!("{time} is not a time"),
             ));
         }
-        self.time = Some(folder_name(&self.folder, time));
+        self.time = Some(self.folder_name(time));
+        self.is_at_latest_time = false;
         Ok(self)
+    }
+
+    /// The same case at its latest time, or at 0 if it has no time folder. Its
+    /// [`processors`](Case::processors) are at the latest time of the processor folders.
+    ///
+    /// # Errors
+    /// If the case's folder cannot be listed.
+    pub fn at_latest_time(self) -> Result<Self, Error> {
+        self.folder.read_dir().map_err(|error| Error::io(&self.folder, "list", &error))?;
+        Ok(Self { time: None, is_at_latest_time: true, ..self })
     }
 
     /// The folder that holds `constant` and the time folders.

@@ -1,7 +1,9 @@
 //! Finds and opens the files of a case, any of which may be gzipped.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::dictionary::{self, Expanded, Surroundings};
 use super::syntax::{Header, Scanner};
 use crate::error::{Error, Parsed};
 use crate::source::Source;
@@ -19,4 +21,9 @@ pub(super) fn parse<'a, T>(
     let mut scanner = Scanner::new(&source.bytes);
     let parsed = scanner.header().and_then(|header| body(&mut scanner, &header));
     parsed.map_err(|fault| source.error(fault))
+}
+
+/// Reads a dictionary with all that it includes.
+pub(super) fn expand(path: &Path, surroundings: &Surroundings) -> Result<Expanded, Error> {
+    dictionary::expand(Arc::new(Source::read(path)?), surroundings)
 }

@@ -24,7 +24,13 @@ pub(super) fn locate(path: &Path) -> Result<Case, Error> {
         return Err(Error::new(path, ErrorKind::WrongRole, message));
     }
     let folder = if path.is_dir() { path.to_owned() } else { parent(path) };
-    let whole = Case { folder: folder.clone(), region: None, time: None, named_mesh: None };
+    let whole = Case {
+        folder: folder.clone(),
+        region: None,
+        time: None,
+        is_at_latest_time: false,
+        named_mesh: None,
+    };
     if folder.join("constant").is_dir() {
         return Ok(whole);
     }
@@ -48,7 +54,7 @@ pub(super) fn locate(path: &Path) -> Result<Case, Error> {
     let time = Some(name(&instance)).filter(|name| name != "constant");
     // A time's polyMesh may hold moved points alone, so the other files are sought before it.
     let named_mesh = (is_mesh && (time.is_none() || name(&mesh) != "polyMesh")).then_some(mesh);
-    Ok(Case { folder: parent(&instance), region, time, named_mesh })
+    Ok(Case { folder: parent(&instance), region, time, named_mesh, ..whole })
 }
 
 /// The folder above as the user wrote it: a linked `polyMesh` belongs to the case that links it.

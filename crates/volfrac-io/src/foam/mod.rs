@@ -11,12 +11,15 @@
 //! ```
 
 mod case;
+#[allow(dead_code, unused_imports)]
+mod dictionary;
 mod direct;
 mod field;
 mod file;
 #[cfg(any(fuzzing, test))]
 #[doc(hidden)]
 pub mod fuzz;
+mod gravity;
 mod locate;
 mod mesh;
 mod patch;

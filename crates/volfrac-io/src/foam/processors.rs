@@ -44,11 +44,7 @@ impl Case {
                 );
                 return Err(Error::new(&folder, ErrorKind::NotFound, message));
             }
-            let part = Case { folder, region: self.region.clone(), time: None, named_mesh: None };
-            match self.time.as_deref().and_then(super::time::time_of) {
-                Some(time) => part.at_time(time),
-                None => Ok(part),
-            }
+            self.pass_time_to(Case { folder, time: None, named_mesh: None, ..self.clone() })
         };
         ranks.into_iter().enumerate().map(part).collect()
     }

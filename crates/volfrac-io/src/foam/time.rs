@@ -1,12 +1,11 @@
 //! Time folders, and what `controlDict` says about them.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
+use super::dictionary::{Dictionary, Entry};
 use super::locate::subfolders;
-use super::syntax::{Dictionary, Scanner};
 use super::{Case, file};
-use crate::error::{Error, ErrorKind};
-use crate::source::Source;
+use crate::error::{Error, ErrorKind, quoted};
 
 pub(super) fn time_of(name: &str) -> Option<f64> {
     name.parse().ok().filter(|time: &f64| time.is_finite())
@@ -20,64 +19,131 @@ pub(super) fn times(folder: &Path) -> Vec<(f64, String)> {
     times
 }
 
-/// The name of the folder for a time: that of one that exists, however it spells the number.
-pub(super) fn folder_name(folder: &Path, time: f64) -> String {
-    let same = |other: f64| (other - time).abs() <= 1e-12 * time.abs();
-    times(folder)
-        .into_iter()
-        .find(|(other, _)| same(*other))
-        .map_or_else(|| time.to_string(), |(_, name)| name)
+/// The folder of a time, however it spells the number.
+fn folder_of(times: &[(f64, String)], time: f64) -> Option<String> {
+    let found = times.iter().find(|(other, _)| (other - time).abs() <= 1e-12 * time.abs());
+    found.map(|(_, name)| name.clone())
 }
 
-/// The entries of `controlDict` that say where fields go and in what form.
+fn name_or_zero(time: Option<&(f64, String)>) -> String {
+    time.map_or("0", |(_, name)| name).to_owned()
+}
+
+/// How a solver names the folder of a time: `timeFormat` and `timePrecision`.
+#[derive(Clone, Copy)]
+struct Naming<'a> {
+    format: &'a str,
+    precision: usize,
+}
+
+impl<'a> Naming<'a> {
+    const USUAL: Self = Self { format: "general", precision: 6 };
+    const HIGHEST_PRECISION: usize = 18;
+
+    fn read(controls: &'a Dictionary) -> Result<Self, Error> {
+        let format = controls.get("timeFormat")?.map(Entry::text).transpose()?;
+        let precision = controls.get("timePrecision")?.map(Entry::number).transpose()?;
+        Ok(Self {
+            format: format.unwrap_or(Self::USUAL.format),
+            precision: precision.map_or(Self::USUAL.precision, |digits| digits.min(100.0) as usize),
+        })
+    }
+
+    /// As C's `%f`, `%e` and `%g` write it.
+    fn name(self, time: f64) -> String {
+        let scientific = |decimals: usize| {
+            let text = format!("{time:.decimals$e}");
+            let (digits, exponent) = text.split_once('e').unwrap_or_default();
+            (digits.to_owned(), exponent.parse::<isize>().unwrap_or_default())
+        };
+        let trimmed = |text: &str| match text.contains('.') {
+            true => text.trim_end_matches('0').trim_end_matches('.').to_owned(),
+            false => text.to_owned(),
+        };
+        let decimals = self.precision.saturating_sub(1);
+        match (self.format, scientific(self.precision), scientific(decimals)) {
+            ("fixed", ..) => format!("{time:.*}", self.precision),
+            ("scientific", (digits, exponent), _) => format!("{digits}e{exponent:+03}"),
+            (.., (digits, exponent)) => match decimals.checked_add_signed(-exponent) {
+                Some(decimals) if exponent >= -4 => trimmed(&format!("{time:.decimals$}")),
+                _ => format!("{}e{exponent:+03}", trimmed(&digits)),
+            },
+        }
+    }
+
+    /// The folder that a solver starts from: that of the rounded time, else one with more digits,
+    /// else one that spells either number otherwise.
+    fn find(self, times: &[(f64, String)], time: f64) -> Option<String> {
+        (self.precision..=self.precision.max(Self::HIGHEST_PRECISION))
+            .map(|precision| Self { precision, ..self }.name(time))
+            .find(|name| times.iter().any(|(_, other)| other == name))
+            .or_else(|| folder_of(times, time_of(&self.name(time))?))
+            .or_else(|| folder_of(times, time))
+    }
+}
+
+/// The entries of `controlDict` that say in what form fields are written.
 #[derive(Default)]
 pub(super) struct Controls {
-    start_from: Option<String>,
-    start_time: Option<f64>,
     pub binary: bool,
     pub compressed: bool,
 }
 
-impl Controls {
-    fn parse(scanner: &Scanner, entries: &Dictionary) -> Self {
-        let get = |keyword| scanner.resolved_text(entries, keyword);
-        let complete = !entries.entries.iter().any(|entry| scanner.is_directive(entry));
-        let omitted = complete && scanner.find(entries, "startFrom").is_none();
-        let binary = get("writeFormat").is_some_and(|format| format == "binary");
-        let compression = get("writeCompression").unwrap_or_default();
-        Self {
-            start_from: get("startFrom").or_else(|| omitted.then(|| "latestTime".to_owned())),
-            start_time: get("startTime").and_then(|time| time_of(&time)),
-            binary,
-            // OpenFOAM itself never compresses binary files.
-            compressed: !binary
-                && matches!(compression.as_str(), "on" | "yes" | "true" | "compressed"),
-        }
-    }
-}
-
 impl Case {
-    fn control_path(&self) -> Option<PathBuf> {
-        file::find(&self.undivided_folder().join("system"), "controlDict")
+    fn control_dictionary(&self) -> Result<Option<Dictionary>, Error> {
+        let path = file::find(&self.undivided_folder().join("system"), "controlDict");
+        let surroundings = self.surroundings().skipping_templates();
+        path.map(|path| Ok(file::expand(&path, &surroundings)?.top)).transpose()
     }
 
     pub(super) fn controls(&self) -> Result<Controls, Error> {
-        let Some(path) = self.control_path() else {
-            return Ok(Controls {
-                start_from: Some("firstTime".to_owned()),
-                ..Controls::default()
-            });
+        let Some(controls) = self.control_dictionary()? else { return Ok(Controls::default()) };
+        // A solver reads either form, so an unknown entry does no harm.
+        let text = |keyword| controls.get(keyword).ok()??.text().ok();
+        let binary = text("writeFormat") == Some("binary");
+        let compressed =
+            matches!(text("writeCompression"), Some("on" | "yes" | "true" | "compressed"));
+        // OpenFOAM itself never compresses binary files.
+        Ok(Controls { binary, compressed: compressed && !binary })
+    }
+
+    /// The name of the folder for a time that the user gave, perhaps with more digits than it has.
+    pub(super) fn folder_name(&self, time: f64) -> String {
+        let times = times(&self.folder);
+        let rounded = || {
+            let controls = self.control_dictionary().ok().flatten();
+            let naming = controls.as_ref().and_then(|controls| Naming::read(controls).ok());
+            let name = naming.unwrap_or(Naming::USUAL).find(&times, time)?;
+            // A coarse `timePrecision` must not turn it into quite another time.
+            ((time_of(&name)? - time).abs() <= 1e-3 * time.abs()).then_some(name)
         };
-        file::parse(&Source::read(&path)?, |scanner, _| {
-            let entries = scanner.top_dictionary()?;
-            Ok(Controls::parse(scanner, &entries))
-        })
+        folder_of(&times, time).or_else(rounded).unwrap_or_else(|| time.to_string())
+    }
+
+    /// Gives a processor folder the time that was chosen for the whole case.
+    pub(super) fn pass_time_to(&self, part: Case) -> Result<Case, Error> {
+        if !self.is_at_latest_time {
+            return match self.time.as_deref().and_then(time_of) {
+                Some(time) => part.at_time(time),
+                None => Ok(part),
+            };
+        }
+        let part = part.at_latest_time()?;
+        let (own, first) =
+            (part.time()?, name_or_zero(times(&self.folder.join("processor0")).last()));
+        if time_of(&own) != time_of(&first) {
+            let message = format!(
+                "its latest time is {own} but that of processor0 is {first}; choose a time that all have (the command's --time)"
+            );
+            return Err(Error::new(&part.folder, ErrorKind::Invalid, message));
+        }
+        Ok(part)
     }
 
     /// The name of the time folder that fields are read from and written to.
     ///
-    /// Unless [`Case::at_time`] or the path chose one, it is the time that the solver starts
-    /// from, by `startFrom` and `startTime` in `controlDict`.
+    /// Unless [`Case::at_time`], [`Case::at_latest_time`] or the path chose one, it is the time that
+    /// the solver starts from, by `startFrom` and `startTime` in `controlDict`.
     ///
     /// # Errors
     /// If there are several time folders and `controlDict` does not plainly choose among them.
@@ -86,20 +152,39 @@ impl Case {
             return Ok(time.clone());
         }
         let times = times(&self.folder);
-        let name = |time: Option<&(f64, String)>| time.map_or("0", |(_, name)| name).to_owned();
-        let controls = match self.controls() {
-            Err(_) if times.len() <= 1 => Controls::default(),
-            controls => controls?,
+        if self.is_at_latest_time {
+            return Ok(name_or_zero(times.last()));
+        }
+        match self.start_time(&times) {
+            Err(_) if times.len() <= 1 => Ok(name_or_zero(times.first())),
+            time => time
+                .map_err(|error| error.with_alternative("choose the time (the command's --time)")),
+        }
+    }
+
+    fn start_time(&self, times: &[(f64, String)]) -> Result<String, Error> {
+        let Some(controls) = self.control_dictionary()? else {
+            return Ok(name_or_zero(times.first()));
         };
-        match (controls.start_from.as_deref(), controls.start_time) {
-            (Some("startTime"), Some(time)) => Ok(folder_name(&self.folder, time)),
-            (Some("firstTime"), _) => Ok(name(times.first())),
-            (Some("latestTime"), _) => Ok(name(times.last())),
-            _ if times.len() <= 1 => Ok(name(times.first())),
-            _ => Err(Error::new(
-                &self.control_path().unwrap_or_default(),
-                ErrorKind::Unsupported,
-                "`startFrom` and `startTime` do not plainly give the start time; choose it (the command's --time)",
+        let Some(start_from) = controls.get("startFrom")? else {
+            return Ok(name_or_zero(times.last()));
+        };
+        match start_from.text()? {
+            "firstTime" => Ok(name_or_zero(times.first())),
+            "latestTime" => Ok(name_or_zero(times.last())),
+            "startTime" => {
+                let time = controls.require("startTime")?.number()?;
+                match Naming::read(&controls) {
+                    Ok(naming) => Ok(naming.find(times, time).unwrap_or_else(|| naming.name(time))),
+                    Err(error) => folder_of(times, time).ok_or(error),
+                }
+            }
+            other => Err(start_from.place.error(
+                ErrorKind::Invalid,
+                format!(
+                    "`startFrom` is {}; make it startTime, firstTime or latestTime",
+                    quoted(other.as_bytes())
+                ),
             )),
         }
     }

@@ -51,11 +51,7 @@ impl<'a> Scanner<'a> {
         Some(String::from_utf8_lossy(unquoted(&self.bytes[value])).into_owned())
     }
 
-    /// As [`Self::text_of`], following `$name` to entries of the same dictionary.
-    pub fn resolved_text(&self, dictionary: &Dictionary, keyword: &str) -> Option<String> {
-        self.resolve(dictionary, self.text_of(dictionary, keyword)?)
-    }
-
+    /// Follows `$name` to entries of the same dictionary.
     pub fn resolve(&self, dictionary: &Dictionary, mut text: String) -> Option<String> {
         const LONGEST_CHAIN: usize = 16;
         for _ in 0..LONGEST_CHAIN {
@@ -220,7 +216,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Steps over the contents of a typed list: binary ones are not tokens, and text ones are long.
-    fn skip_list(&mut self, element: &[u8]) -> Parsed<()> {
+    pub fn skip_list(&mut self, element: &[u8]) -> Parsed<()> {
         let mut ahead = self.clone();
         let Ok(count) = ahead.whole_number("a count") else { return Ok(()) };
         if count == 0 || !ahead.accept(b'(') {

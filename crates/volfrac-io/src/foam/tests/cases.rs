@@ -59,7 +59,7 @@ fn the_start_time_follows_the_controls() {
         ("startFrom latestTime; startTime 0;", Some("10")),
         ("startFrom firstTime; startTime 2;", Some("0")),
         ("#include \"elsewhere\"", None),
-        ("startFrom startTime; startTime #eval{ 1 + 1 };", None),
+        ("startFrom startTime; startTime #eval{ 1 + 1 };", Some("2")),
     ] {
         write(&folder.path().join("system/controlDict"), controls);
         assert_eq!(case.time().ok().as_deref(), time, "{controls}");

@@ -1,6 +1,7 @@
 //! Cases written by a plain writer of the tests' own, in each form that OpenFOAM has.
 
 mod cases;
+mod controls;
 mod fields;
 mod meshes;
 

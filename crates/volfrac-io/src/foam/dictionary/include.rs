@@ -1,0 +1,101 @@
+//! Finds and opens the file of `#include` and its kin.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::Place;
+use super::place::Stop;
+use super::reader::Reader;
+use super::token::Lexer;
+use crate::error::ErrorKind;
+use crate::foam::locate::parent;
+use crate::source::Source;
+
+const CONSTRAINT_TYPES: &str = "caseDicts/setConstraintTypes";
+
+/// What [`CONSTRAINT_TYPES`] means: a patch of a constraint type takes the condition of that name.
+fn constraint_types() -> Source {
+    let plain = "empty wedge symmetry symmetryPlane cyclic cyclicSlip cyclicRepeatAMI \
+        nonuniformTransformCyclic overset internal nonConformalError";
+    let valued = "cyclicAMI cyclicACMI processor processorCyclic nonConformalCyclic \
+        nonConformalProcessorCyclic";
+    let entries = |kinds: &str, value: &str| -> String {
+        kinds.split(' ').map(|kind| format!("{kind} {{ type {kind}; {value}}}\n")).collect()
+    };
+    let text = entries(plain, "") + &entries(valued, "value $internalField; ");
+    Source { path: Path::new("<etc>").join(CONSTRAINT_TYPES), bytes: text.into(), gzipped: false }
+}
+
+impl Reader<'_> {
+    pub fn is_include(word: &str) -> bool {
+        matches!(
+            word,
+            "#include" | "#includeIfPresent" | "#sinclude" | "#includeEtc" | "#sincludeEtc"
+        )
+    }
+
+    /// Reads the directive's argument and opens that file. None if there is nothing to include.
+    pub fn open_include(
+        &mut self,
+        word: &str,
+        place: &Place,
+        lexer: &mut Lexer,
+    ) -> Result<Option<Arc<Source>>, Stop> {
+        let written = lexer.require("a file's name")?;
+        let name = self.interpolate(&written.text(), place, true)?;
+        // Looking for a file is slow beside reading a token.
+        self.spend(50, place)?;
+        let is_optional = matches!(word, "#includeIfPresent" | "#sinclude" | "#sincludeEtc");
+        let surroundings = self.surroundings;
+        let in_etc = if word.ends_with("Etc") && !name.starts_with(['/', '<']) {
+            Some(name.as_str())
+        } else {
+            etc_name(&name)
+        };
+        let candidates = match in_etc {
+            Some(name) => {
+                surroundings.etc_folders().iter().map(|folder| folder.join(name)).collect()
+            }
+            None => surroundings.paths(&name, &parent(&place.file.path)),
+        };
+        if let Some(path) = candidates.iter().find_map(|path| surroundings.find(path)) {
+            return self.open(path, place).map(Some);
+        }
+        let shown = |path: &Path| path.display().to_string().replace(char::is_control, "?");
+        let message = match in_etc {
+            Some(CONSTRAINT_TYPES) => return Ok(Some(Arc::new(constraint_types()))),
+            Some(name) if surroundings.skips_templates && name.starts_with("caseDicts/") => {
+                return Ok(None);
+            }
+            Some(name) if !surroundings.has_installation() => format!(
+                "{} is needed from OpenFOAM's etc folder; activate an OpenFOAM installation, or copy the file's entries here",
+                shown(Path::new(name))
+            ),
+            _ if is_optional => return Ok(None),
+            _ => format!(
+                "the included {} is missing, or is not a regular file; correct the path",
+                shown(candidates.last().map_or(Path::new(&name), PathBuf::as_path))
+            ),
+        };
+        Err(place.unknown(ErrorKind::NotFound, message).into())
+    }
+
+    fn open(&mut self, path: PathBuf, place: &Place) -> Result<Arc<Source>, Stop> {
+        // A file's own includes are relative to the path that led to it, so a link is another file.
+        let identity = self.surroundings.identity(&path);
+        if let Some(file) = self.included.get(&identity) {
+            self.spend(file.bytes.len() / 32, place)?;
+            return Ok(file.clone());
+        }
+        let file = Arc::new(self.surroundings.read(&path)?);
+        self.included.insert(identity, file.clone());
+        self.files.push(path);
+        Ok(file)
+    }
+}
+
+/// The rest of `<etc>/…`, `<etc:ugo>/…` or `~OpenFOAM/…`.
+fn etc_name(name: &str) -> Option<&str> {
+    let (first, rest) = name.split_once('/')?;
+    (matches!(first, "<etc>" | "~OpenFOAM") || first.starts_with("<etc:")).then_some(rest)
+}

@@ -1,0 +1,250 @@
+//! Reads entries into dictionaries, within limits.
+
+use std::cell::Cell;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::condition::Conditions;
+use super::place::{Stop, Unknown, deferred};
+use super::token::Lexer;
+use super::tree::Value;
+use super::{Dictionary, Entry, Expanded, InputMode, Kind, Name, Place, Surroundings, Token};
+use crate::error::{Error, ErrorKind, quoted};
+use crate::source::Source;
+
+pub(super) const DEEPEST_NESTING: usize = 100;
+
+/// In tokens of about 60 bytes, or work to match. A field with 100,000 patches takes half of it.
+const LARGEST_EXPANSION: usize = if cfg!(any(test, fuzzing)) { 200_000 } else { 8_000_000 };
+
+/// What a compiled regular expression counts for.
+const PATTERN_WEIGHT: usize = 200;
+
+pub(super) fn too_deep(place: &Place) -> Error {
+    let message = format!(
+        "dictionaries, includes or macros nest more than {DEEPEST_NESTING} deep; see whether a file includes itself"
+    );
+    place.error(ErrorKind::TooLarge, message)
+}
+
+pub(super) struct Reader<'a> {
+    pub surroundings: &'a Surroundings,
+    /// The dictionaries around `current`, outermost first. None of them holds the next one yet.
+    pub parents: Vec<Dictionary>,
+    pub current: Dictionary,
+    pub mode: InputMode,
+    /// Why it is unknown whether the entries now being read count.
+    pub doubt: Option<Unknown>,
+    pub files: Vec<PathBuf>,
+    pub included: FxHashMap<PathBuf, Arc<Source>>,
+    depth: usize,
+    spent: Cell<usize>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(file: &Arc<Source>, surroundings: &'a Surroundings) -> Self {
+        Self {
+            surroundings,
+            parents: Vec::new(),
+            current: Dictionary::new(Place { file: file.clone(), range: 0..0 }),
+            mode: InputMode::Merge,
+            doubt: None,
+            files: vec![file.path.clone()],
+            included: FxHashMap::default(),
+            depth: 0,
+            spent: Cell::new(0),
+        }
+    }
+
+    pub fn read(mut self, file: Arc<Source>) -> Result<Expanded, Error> {
+        let class = self.file_entries(&file)?;
+        Ok(Expanded { top: self.current, class, files: self.files, mode: self.mode })
+    }
+
+    pub fn spend(&self, weight: usize, place: &Place) -> Result<(), Error> {
+        self.spent.set(self.spent.get().saturating_add(weight));
+        if self.spent.get() <= LARGEST_EXPANSION {
+            return Ok(());
+        }
+        let message = format!(
+            "the dictionary expands to more than {LARGEST_EXPANSION} words; see whether its macros or includes multiply each other"
+        );
+        Err(place.error(ErrorKind::TooLarge, message))
+    }
+
+    /// Runs `read` one level of nesting further down.
+    pub fn deeper<T, E: From<Error>>(
+        &mut self,
+        place: &Place,
+        read: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
+        if self.depth >= DEEPEST_NESTING {
+            return Err(too_deep(place).into());
+        }
+        self.depth += 1;
+        let result = read(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// Adds a file's entries to the current dictionary, and returns the file's class.
+    pub fn file_entries(&mut self, file: &Arc<Source>) -> Result<String, Error> {
+        let mut lexer = Lexer::new(file);
+        let header = lexer.scanner.header().map_err(|fault| file.error(fault))?;
+        let is_braced = lexer.scanner.accept(b'{');
+        self.entries(&mut lexer)?;
+        if is_braced && !lexer.scanner.accept(b'}') {
+            return Err(lexer.unexpected("`}`"));
+        }
+        lexer.scanner.expect_end().map_err(|fault| file.error(fault))?;
+        Ok(header.class)
+    }
+
+    /// Up to a closing brace or the end of the file.
+    fn entries(&mut self, lexer: &mut Lexer) -> Result<(), Error> {
+        let mut conditions = Conditions::default();
+        loop {
+            match lexer.scanner.peek() {
+                None | Some(b'}') => return conditions.expect_closed(),
+                Some(b';') => lexer.scanner.offset += 1,
+                Some(b')' | b']') => return Err(lexer.unexpected("a keyword")),
+                Some(_) => {
+                    let first = lexer.require("a keyword")?;
+                    if !self.condition(&first, lexer, &mut conditions)? {
+                        self.entry(first, lexer, self.mode)?;
+                    }
+                }
+            }
+        }
+    }
+
+    pub fn entry(&mut self, first: Token, lexer: &mut Lexer, mode: InputMode) -> Result<(), Error> {
+        self.spend(3 + first.weight(), &first.place)?;
+        match &first.kind {
+            Kind::Word(word) if word.starts_with('#') => self.directive(word, &first.place, lexer),
+            Kind::Word(word) if word.starts_with('$') && lexer.scanner.peek() != Some(b'{') => {
+                let copied = deferred(self.copy_entries(word, &first.place, mode))?;
+                copied.or_else(|unknown| self.open_gap(&unknown, &first.place))
+            }
+            Kind::Word(word) if word.starts_with('$') => {
+                let keyword = deferred(self.macro_keyword(word, &first.place))?;
+                self.define(keyword, first.place, lexer, InputMode::Protect)
+            }
+            // A list without a keyword, which nothing can refer to.
+            Kind::Mark(_) => {
+                lexer.scanner.offset = first.place.range.start;
+                lexer.skip_group()
+            }
+            Kind::Number(_) if lexer.scanner.peek() == Some(b'(') => lexer.skip_group(),
+            _ => {
+                let keyword = deferred(self.name(&first))?;
+                self.define(keyword, first.place, lexer, mode)
+            }
+        }
+    }
+
+    pub fn name(&self, token: &Token) -> Result<Name, Stop> {
+        let Kind::String(text) = &token.kind else { return Ok(Name::literal(token.text())) };
+        if !text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
+            self.spend(PATTERN_WEIGHT, &token.place)?;
+        }
+        Ok(Name::pattern(text).map_err(|text| token.place.unknown(ErrorKind::Malformed, text))?)
+    }
+
+    /// Reads the value that follows a keyword, and stores the entry.
+    pub fn define(
+        &mut self,
+        keyword: Result<Name, Unknown>,
+        place: Place,
+        lexer: &mut Lexer,
+        mode: InputMode,
+    ) -> Result<(), Error> {
+        let is_dictionary = lexer.scanner.peek() == Some(b'{');
+        let (start, outer_mode) = (lexer.scanner.offset, self.mode);
+        let (value, end) = if is_dictionary {
+            let dictionary = self.deeper(&place, |reader| reader.braced(&place, lexer))?;
+            (Value::Dictionary(Box::new(dictionary)), lexer.scanner.offset)
+        } else {
+            let (tokens, end) = self.value(lexer)?;
+            if !lexer.scanner.accept(b';') {
+                return Err(lexer.unexpected("`;`"));
+            }
+            (tokens.map_or_else(Value::Unknown, Value::Tokens), end)
+        };
+        let keyword = match keyword {
+            Ok(keyword) => keyword,
+            Err(unknown) => return self.open_gap(&unknown, &place),
+        };
+        // The directives in a dropped entry have no effect.
+        if mode == InputMode::Protect && self.current.stated(keyword.as_str()).is_some() {
+            self.mode = outer_mode;
+        }
+        let entry = Entry { keyword, place, value_place: lexer.place(start..end), value };
+        let doubt = self.doubt.clone();
+        let place = entry.place.clone();
+        let (weight, depth) = entry.size();
+        self.spend(weight / 16, &place)?;
+        let path = entry.keyword.as_str().to_owned();
+        if depth + self.parents.len() + path.matches('/').count() > DEEPEST_NESTING {
+            return Err(too_deep(&place));
+        }
+        match path.rsplit_once('/').filter(|(_, last)| !last.is_empty()) {
+            None => store(&mut self.current, entry, mode, doubt),
+            Some((_, last)) => match deferred(self.holder(&path, &place, true))? {
+                Ok(Some(holder)) => {
+                    store(holder, Entry { keyword: Name::literal(last), ..entry }, mode, doubt)
+                }
+                // The unknown dictionary on the path stays unknown.
+                Ok(None) => Ok(()),
+                Err(unknown) => self.open_gap(&unknown, &place),
+            },
+        }
+    }
+
+    fn braced(&mut self, place: &Place, lexer: &mut Lexer) -> Result<Dictionary, Error> {
+        lexer.scanner.accept(b'{');
+        let parent = std::mem::replace(&mut self.current, Dictionary::new(place.clone()));
+        self.parents.push(parent);
+        self.entries(lexer)?;
+        if !lexer.scanner.accept(b'}') {
+            return Err(lexer.unexpected("`}`"));
+        }
+        let parent = self.parents.pop().expect("it was pushed above");
+        Ok(std::mem::replace(&mut self.current, parent))
+    }
+
+    pub fn open_gap(&mut self, gap: &Unknown, place: &Place) -> Result<(), Error> {
+        self.spend(self.current.stated_entries().len(), place)?;
+        self.current.open_gap(gap);
+        Ok(())
+    }
+}
+
+pub(super) fn store(
+    dictionary: &mut Dictionary,
+    mut entry: Entry,
+    mode: InputMode,
+    mut doubt: Option<Unknown>,
+) -> Result<(), Error> {
+    match (dictionary.stated(entry.keyword.as_str()), mode) {
+        (Some(_), InputMode::Protect) => return Ok(()),
+        (Some(_), InputMode::Error) if doubt.is_none() => {
+            let keyword = quoted(entry.keyword.as_str().as_bytes());
+            let message =
+                format!("{keyword} is given twice, which `#inputMode error` forbids; remove one");
+            return Err(entry.place.error(ErrorKind::Malformed, message));
+        }
+        (None, InputMode::Protect) => doubt = doubt.or_else(|| dictionary.gap.clone()),
+        _ => {}
+    }
+    if let Some(doubt) = doubt {
+        entry.value = Value::Unknown(doubt);
+    }
+    match mode {
+        InputMode::Merge => dictionary.merge(entry),
+        _ => dictionary.set(entry),
+    }
+    Ok(())
+}

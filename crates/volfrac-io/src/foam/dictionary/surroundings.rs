@@ -1,0 +1,164 @@
+//! What a dictionary can refer to: the case's files, an installation and the environment.
+
+use std::path::{Path, PathBuf};
+
+use super::Place;
+use super::place::Unknown;
+use crate::error::{Error, ErrorKind, quoted};
+use crate::foam::Case;
+use crate::foam::locate::{name, parent};
+use crate::source::Source;
+
+pub(crate) struct Surroundings {
+    /// The undivided case.
+    case: PathBuf,
+    /// Files and variables in place of the disk and the environment.
+    sealed: Option<Sealed>,
+    /// Whether to pass over a missing file of `etc/caseDicts`, because none sets what is sought.
+    pub(super) skips_templates: bool,
+}
+
+struct Sealed {
+    files: Vec<(PathBuf, Vec<u8>)>,
+    variables: Vec<(String, String)>,
+}
+
+impl Case {
+    pub(in crate::foam) fn surroundings(&self) -> Surroundings {
+        let folder = self.undivided_folder();
+        let case = std::path::absolute(&folder).unwrap_or(folder);
+        Surroundings { case, sealed: None, skips_templates: false }
+    }
+}
+
+impl Surroundings {
+    /// A case in `/case` that has these files alone, with no environment.
+    #[cfg(any(fuzzing, test))]
+    pub fn sealed(files: &[(&str, &[u8])]) -> Self {
+        let files = files.iter().map(|(path, bytes)| (path.into(), bytes.to_vec())).collect();
+        let sealed = Some(Sealed { files, variables: Vec::new() });
+        Self { case: "/case".into(), sealed, skips_templates: false }
+    }
+
+    #[cfg(any(fuzzing, test))]
+    pub fn with_variable(mut self, name: &str, value: &str) -> Self {
+        self.sealed
+            .iter_mut()
+            .for_each(|sealed| sealed.variables.push((name.into(), value.into())));
+        self
+    }
+
+    pub fn skipping_templates(self) -> Self {
+        Self { skips_templates: true, ..self }
+    }
+
+    fn environment(&self, name: &str) -> Option<String> {
+        let value = match &self.sealed {
+            Some(sealed) => {
+                sealed.variables.iter().find(|(key, _)| key == name).map(|(_, value)| value.clone())
+            }
+            None => std::env::var(name).ok(),
+        };
+        value.filter(|value| !value.is_empty())
+    }
+
+    pub(super) fn has_installation(&self) -> bool {
+        self.environment("WM_PROJECT_DIR").or_else(|| self.environment("FOAM_ETC")).is_some()
+    }
+
+    /// A variable as an OpenFOAM program would see it.
+    pub(super) fn variable(
+        &self,
+        variable: &str,
+        place: &Place,
+    ) -> Result<Option<String>, Unknown> {
+        let unknown = |cause: &str| {
+            let variable = quoted(format!("${variable}").as_bytes());
+            Err(place.unknown(
+                ErrorKind::Unsupported,
+                format!("{variable} {cause}, or set the variable"),
+            ))
+        };
+        let is_openfoams = variable.starts_with("FOAM_") || variable.starts_with("WM_");
+        match (variable, self.environment(variable)) {
+            ("FOAM_CASE", _) => Ok(Some(self.case.to_string_lossy().into_owned())),
+            ("FOAM_CASENAME", _) => Ok(Some(name(&self.case))),
+            ("FOAM_EXECUTABLE" | "FOAM_APPLICATION", None) => {
+                unknown("depends on the program that reads the file; write the value here")
+            }
+            // With this the files of the installation are sought, and reported, as with `<etc>`.
+            ("FOAM_ETC", None) => Ok(Some("<etc>".to_owned())),
+            (_, None) if is_openfoams && !self.has_installation() => {
+                unknown("comes from OpenFOAM; activate an installation")
+            }
+            (_, value) => Ok(value),
+        }
+    }
+
+    /// Where `#includeEtc` looks: the user's folders, the site's, then the installation's.
+    pub(super) fn etc_folders(&self) -> Vec<PathBuf> {
+        let folder =
+            |variable, within: &str| Some(Path::new(&self.environment(variable)?).join(within));
+        let api = self.environment("FOAM_API");
+        // OpenFOAM.com keeps the versions of a site beside `etc`, and OpenFOAM.org within it.
+        let version = api.or_else(|| self.environment("WM_PROJECT_VERSION")).unwrap_or_default();
+        let site = folder("WM_PROJECT_SITE", "").or_else(|| folder("WM_PROJECT_DIR", "site"));
+        let folders = [
+            folder("HOME", &format!(".OpenFOAM/{version}")),
+            folder("HOME", ".OpenFOAM"),
+            site.as_ref().map(|site| site.join(&version).join("etc")),
+            site.as_ref().map(|site| site.join("etc").join(&version)),
+            site.as_ref().map(|site| site.join("etc")),
+            folder("WM_PROJECT_DIR", "etc"),
+            folder("FOAM_ETC", ""),
+        ];
+        folders.into_iter().flatten().collect()
+    }
+
+    /// What a file's name may mean, the likelier first, if a relative one starts from `folder`.
+    pub fn paths(&self, name: &str, folder: &Path) -> Vec<PathBuf> {
+        let (first, rest) = name.split_once('/').unwrap_or((name, ""));
+        let rest = rest.trim_start_matches('/');
+        match first {
+            "<case>" => vec![self.case.join(rest)],
+            "<system>" => vec![self.case.join("system").join(rest)],
+            "<constant>" => vec![self.case.join("constant").join(rest)],
+            "~" => vec![Path::new(&self.environment("HOME").unwrap_or_default()).join(rest)],
+            // OpenFOAM starts this from its working folder, which is as a rule the case.
+            "." => vec![self.case.join(rest), folder.join(rest)],
+            _ => vec![folder.join(name)],
+        }
+    }
+
+    /// The regular file at `path`, or else its gzipped form. A pipe or device could block for ever.
+    pub(super) fn find(&self, path: &Path) -> Option<PathBuf> {
+        match &self.sealed {
+            Some(sealed) => {
+                sealed.files.iter().any(|(known, _)| known == path).then(|| path.to_owned())
+            }
+            None => crate::foam::file::find(&parent(path), path.file_name()?.to_str()?),
+        }
+    }
+
+    /// The same for all spellings of a path.
+    pub(super) fn identity(&self, path: &Path) -> PathBuf {
+        let folder = self.sealed.is_none().then(|| parent(path).canonicalize().ok()).flatten();
+        folder.map_or_else(|| path.to_owned(), |folder| folder.join(name(path)))
+    }
+
+    pub(super) fn read(&self, path: &Path) -> Result<Source, Error> {
+        let empty = || Source { path: path.to_owned(), bytes: Vec::new(), gzipped: false };
+        let source = match &self.sealed {
+            Some(sealed) => {
+                let file = sealed.files.iter().find(|(known, _)| known == path);
+                Source::from_bytes(path, file.map(|(_, bytes)| bytes.clone()).unwrap_or_default())
+            }
+            // The kernel's files pass for regular ones of no length, and some of them block.
+            None if path.metadata().is_ok_and(|metadata| metadata.len() == 0) => Ok(empty()),
+            None => Source::read(path),
+        };
+        source.or_else(
+            |error| if error.kind() == ErrorKind::Empty { Ok(empty()) } else { Err(error) },
+        )
+    }
+}

@@ -1,0 +1,190 @@
+//! Reads numbers, names, lists and dictionaries from an entry's value.
+
+use super::reader::{DEEPEST_NESTING, too_deep};
+use super::tree::Value;
+use super::{Dictionary, Entry, Kind, Name, Place, Token};
+use crate::error::{Error, ErrorKind, quoted};
+use crate::foam::syntax::Scanner;
+
+#[derive(Clone)]
+pub(crate) struct Tokens<'a> {
+    entry: &'a Entry,
+    /// Those not yet taken.
+    pub rest: &'a [Token],
+}
+
+impl<'a> Tokens<'a> {
+    pub(super) fn new(entry: &'a Entry, rest: &'a [Token]) -> Self {
+        Self { entry, rest }
+    }
+
+    /// That of the next token, or at the end that of the entry.
+    pub fn place(&self) -> &'a Place {
+        self.rest.first().map_or(&self.entry.place, |token| &token.place)
+    }
+
+    pub fn unexpected(&self, expected: &str) -> Error {
+        let found = self.rest.first().map(|token| quoted(token.text().as_bytes()));
+        let message = format!(
+            "expected {expected} in {} but found {}; correct the entry",
+            self.entry.quoted_keyword(),
+            found.as_deref().unwrap_or("its end"),
+        );
+        self.place().error(ErrorKind::Malformed, message)
+    }
+
+    fn take<T>(&mut self, read: impl FnOnce(&'a Token) -> Option<T>) -> Option<T> {
+        let (first, rest) = self.rest.split_first()?;
+        read(first).inspect(|_| self.rest = rest)
+    }
+
+    pub fn is_at(&self, mark: u8) -> bool {
+        self.rest.first().is_some_and(|token| token.is_mark(mark))
+    }
+
+    pub fn accept(&mut self, mark: u8) -> bool {
+        self.take(|token| token.is_mark(mark).then_some(())).is_some()
+    }
+
+    pub fn accept_word(&mut self, word: &str) -> bool {
+        self.take(|token| token.word().filter(|found| *found == word)).is_some()
+    }
+
+    pub fn expect(&mut self, mark: u8) -> Result<(), Error> {
+        if self.accept(mark) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{}`", mark as char)))
+        }
+    }
+
+    pub fn expect_end(&self) -> Result<(), Error> {
+        if self.rest.is_empty() { Ok(()) } else { Err(self.unexpected("`;`")) }
+    }
+
+    /// A word or a string.
+    pub fn text(&mut self) -> Result<&'a str, Error> {
+        let text = self.take(|token| match &token.kind {
+            Kind::Word(text) | Kind::String(text) => Some(&**text),
+            _ => None,
+        });
+        text.ok_or_else(|| self.unexpected("a name"))
+    }
+
+    /// A word, or a string as a regular expression.
+    pub fn name(&mut self) -> Result<Name, Error> {
+        let place = self.place();
+        let is_string = matches!(self.rest, [Token { kind: Kind::String(_), .. }, ..]);
+        let text = self.text()?;
+        let name = if is_string { Name::pattern(text) } else { Ok(Name::literal(text)) };
+        name.map_err(|message| place.error(ErrorKind::Malformed, message))
+    }
+
+    /// A finite number.
+    pub fn number(&mut self) -> Result<f64, Error> {
+        let sign = if self.accept_word("-") { -1.0 } else { 1.0 };
+        let number = self.take(|token| match token.kind {
+            Kind::Number(number) => Some(sign * number),
+            _ => None,
+        });
+        number.ok_or_else(|| self.unexpected("a number"))
+    }
+
+    pub fn vector(&mut self) -> Result<[f64; 3], Error> {
+        self.expect(b'(')?;
+        let vector = [self.number()?, self.number()?, self.number()?];
+        self.expect(b')')?;
+        Ok(vector)
+    }
+
+    pub fn switch(&mut self) -> Result<bool, Error> {
+        self.take(truth).ok_or_else(|| self.unexpected("`true` or `false`"))
+    }
+
+    /// The type of a long list's elements, if it is given, and a scanner at the list's count. The
+    /// scanner's faults belong to the file of [`Self::place`] before the call.
+    pub fn list(&mut self) -> Result<(&'static str, Scanner<'a>), Error> {
+        let list = self.take(|Token { kind, place }| match *kind {
+            Kind::List { element, encoding } => Some((
+                element,
+                Scanner { bytes: &place.file.bytes, offset: place.range.start, encoding },
+            )),
+            _ => None,
+        });
+        list.ok_or_else(|| self.unexpected("a list of numbers"))
+    }
+
+    /// The items of `(a b)` or `2(a b)`.
+    pub fn items<T>(
+        &mut self,
+        mut item: impl FnMut(&mut Self) -> Result<T, Error>,
+    ) -> Result<Vec<T>, Error> {
+        self.take(|token| token.word().filter(|word| word.starts_with("List<")));
+        let place = self.place();
+        let count = self.take(|token| match token.kind {
+            Kind::Number(count) => Some(count),
+            _ => None,
+        });
+        self.expect(b'(')?;
+        let mut items = Vec::new();
+        while !self.accept(b')') {
+            items.push(item(self)?);
+        }
+        match count.filter(|&count| count != items.len() as f64) {
+            None => Ok(items),
+            Some(count) => Err(place.error(
+                ErrorKind::Malformed,
+                format!(
+                    "this list announces {count} items but has {}; correct the count",
+                    items.len()
+                ),
+            )),
+        }
+    }
+
+    /// `{ … }` within a value, as the item of a list. Its errors point to `place`.
+    pub fn dictionary(&mut self, place: &Place) -> Result<Dictionary, Error> {
+        self.nested_dictionary(place, 0)
+    }
+
+    fn nested_dictionary(&mut self, place: &Place, depth: usize) -> Result<Dictionary, Error> {
+        if depth > DEEPEST_NESTING {
+            return Err(too_deep(place));
+        }
+        self.expect(b'{')?;
+        let mut dictionary = Dictionary::new(place.clone());
+        while !self.accept(b'}') {
+            if self.accept(b';') {
+                continue;
+            }
+            let place = self.place().clone();
+            let keyword = self.name()?;
+            let value_place = self.place().clone();
+            let value = if self.is_at(b'{') {
+                Value::Dictionary(Box::new(self.nested_dictionary(&place, depth + 1)?))
+            } else {
+                let mut open = 0;
+                let end = self.rest.iter().position(|token| {
+                    open += token.nesting();
+                    open < 0 || (open == 0 && token.is_mark(b';'))
+                });
+                let (value, rest) = self.rest.split_at(end.unwrap_or(self.rest.len()));
+                self.rest = rest;
+                self.expect(b';')?;
+                Value::Tokens(value.to_vec())
+            };
+            dictionary.merge(Entry { keyword, place, value_place, value });
+        }
+        Ok(dictionary)
+    }
+}
+
+/// A token as a switch.
+pub(super) fn truth(token: &Token) -> Option<bool> {
+    match (&token.kind, &*token.text()) {
+        (Kind::Number(number), _) => Some(number.abs() > 0.5),
+        (_, "true" | "on" | "yes" | "any" | "y" | "t") => Some(true),
+        (_, "false" | "off" | "no" | "none" | "n" | "f") => Some(false),
+        _ => None,
+    }
+}

@@ -1,0 +1,239 @@
+//! Entries and dictionaries after expansion.
+
+use rustc_hash::FxHashMap;
+
+use super::place::Unknown;
+use super::{Name, Place, Token, Tokens};
+use crate::error::{Error, ErrorKind, quoted};
+
+#[derive(Clone)]
+pub(crate) struct Entry {
+    pub keyword: Name,
+    pub place: Place,
+    pub value_place: Place,
+    pub(super) value: Value,
+}
+
+#[derive(Clone)]
+pub(super) enum Value {
+    Tokens(Vec<Token>),
+    Dictionary(Box<Dictionary>),
+    Unknown(Unknown),
+}
+
+#[derive(Clone)]
+pub(crate) struct Dictionary {
+    /// Its keyword, or the start of its file.
+    pub place: Place,
+    entries: Vec<Entry>,
+    index: FxHashMap<Box<str>, usize>,
+    /// The entries that are patterns, in the order of their definition.
+    patterns: Vec<usize>,
+    /// Why it may have more entries than these.
+    pub(super) gap: Option<Unknown>,
+}
+
+impl Entry {
+    pub fn is_dictionary(&self) -> bool {
+        matches!(self.value, Value::Dictionary(_))
+    }
+
+    pub fn dictionary(&self) -> Result<&Dictionary, Error> {
+        match &self.value {
+            Value::Dictionary(dictionary) => Ok(dictionary),
+            Value::Tokens(_) => Err(self.misshapen("a dictionary in braces")),
+            Value::Unknown(unknown) => Err(unknown.error()),
+        }
+    }
+
+    pub fn tokens(&self) -> Result<Tokens<'_>, Error> {
+        match &self.value {
+            Value::Tokens(tokens) => Ok(Tokens::new(self, tokens)),
+            Value::Dictionary(_) => Err(self.misshapen("a value without braces")),
+            Value::Unknown(unknown) => Err(unknown.error()),
+        }
+    }
+
+    /// Reads the value, of which nothing may be left.
+    pub fn whole<'a, T>(
+        &'a self,
+        read: impl FnOnce(&mut Tokens<'a>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let mut tokens = self.tokens()?;
+        let value = read(&mut tokens)?;
+        tokens.expect_end()?;
+        Ok(value)
+    }
+
+    /// A word or a string.
+    pub fn text(&self) -> Result<&str, Error> {
+        self.whole(Tokens::text)
+    }
+
+    pub fn number(&self) -> Result<f64, Error> {
+        self.whole(Tokens::number)
+    }
+
+    pub fn vector(&self) -> Result<[f64; 3], Error> {
+        self.whole(Tokens::vector)
+    }
+
+    pub fn switch(&self) -> Result<bool, Error> {
+        self.whole(Tokens::switch)
+    }
+
+    pub(super) fn quoted_keyword(&self) -> String {
+        quoted(self.keyword.as_str().as_bytes())
+    }
+
+    fn misshapen(&self, expected: &str) -> Error {
+        let message = format!("{} must be {expected}; correct it", self.quoted_keyword());
+        self.place.error(ErrorKind::Malformed, message)
+    }
+
+    /// Its share of the limit on an expansion, and how deep it nests.
+    pub(super) fn size(&self) -> (usize, usize) {
+        let own = 4 + self.keyword.as_str().len() / 32;
+        match &self.value {
+            Value::Tokens(tokens) => (own + tokens.iter().map(Token::weight).sum::<usize>(), 0),
+            Value::Dictionary(dictionary) => {
+                let (weight, depth) = dictionary.size();
+                (own + weight, depth + 1)
+            }
+            Value::Unknown(_) => (own, 0),
+        }
+    }
+
+    /// Notes that the entry may have merged with an unknown one before it.
+    fn inherit_gap(&mut self, gap: &Unknown) {
+        if let Value::Dictionary(dictionary) = &mut self.value {
+            dictionary.gap.get_or_insert_with(|| gap.clone());
+            dictionary.entries.iter_mut().for_each(|entry| entry.inherit_gap(gap));
+        }
+    }
+}
+
+impl Dictionary {
+    pub(super) fn new(place: Place) -> Self {
+        let index = FxHashMap::default();
+        Self { place, entries: Vec::new(), index, patterns: Vec::new(), gap: None }
+    }
+
+    /// The entry of this name, or else the last pattern that matches it.
+    pub fn get(&self, keyword: &str) -> Result<Option<&Entry>, Error> {
+        self.find(keyword, true).map_err(|unknown| unknown.error())
+    }
+
+    /// The entry of this name, whatever the patterns.
+    pub fn literal(&self, keyword: &str) -> Result<Option<&Entry>, Error> {
+        self.find(keyword, false).map_err(|unknown| unknown.error())
+    }
+
+    pub fn require(&self, keyword: &str) -> Result<&Entry, Error> {
+        self.get(keyword)?.ok_or_else(|| {
+            let message = format!("the entry {} is missing; add it", quoted(keyword.as_bytes()));
+            self.place.error(ErrorKind::Malformed, message)
+        })
+    }
+
+    /// All entries, in the order in which their keywords first appear.
+    pub fn entries(&self) -> Result<&[Entry], Error> {
+        self.gap.as_ref().map_or(Ok(&self.entries), |gap| Err(gap.error()))
+    }
+
+    /// As [`Self::entries`], though there may be more.
+    pub fn stated_entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    pub(super) fn stated(&self, keyword: &str) -> Option<&Entry> {
+        self.index.get(keyword).map(|&at| &self.entries[at])
+    }
+
+    pub(super) fn stated_mut(&mut self, keyword: &str) -> Option<&mut Entry> {
+        self.index.get(keyword).map(|&at| &mut self.entries[at])
+    }
+
+    pub(super) fn find(&self, keyword: &str, by_pattern: bool) -> Result<Option<&Entry>, Unknown> {
+        match (self.stated(keyword), &self.gap) {
+            (None, Some(gap)) => Err(gap.clone()),
+            (None, None) if by_pattern => {
+                let mut patterns = self.patterns.iter().rev().map(|&at| &self.entries[at]);
+                Ok(patterns.find(|entry| entry.keyword.matches(keyword)))
+            }
+            (found, _) => Ok(found),
+        }
+    }
+
+    pub(super) fn pattern_count(&self) -> usize {
+        self.patterns.len()
+    }
+
+    pub(super) fn size(&self) -> (usize, usize) {
+        let sizes = self.entries.iter().map(Entry::size);
+        sizes.fold((0, 0), |(weight, depth), size| (weight + size.0, depth.max(size.1)))
+    }
+
+    /// Adds the entry, in place of any of its name.
+    pub(super) fn set(&mut self, entry: Entry) {
+        let next = self.entries.len();
+        let at = *self.index.entry(entry.keyword.as_str().into()).or_insert(next);
+        // A pattern that replaces its like takes precedence again; dictionaries keep their rank.
+        let keeps_rank = entry.is_dictionary()
+            && self
+                .entries
+                .get(at)
+                .is_some_and(|old| old.is_dictionary() && old.keyword.is_pattern());
+        if entry.keyword.is_pattern() && !keeps_rank {
+            self.patterns.push(at);
+        }
+        match self.entries.get_mut(at) {
+            Some(old) => *old = entry,
+            None => self.entries.push(entry),
+        }
+    }
+
+    /// As [`Self::set`], but two dictionaries merge.
+    pub(super) fn merge(&mut self, mut entry: Entry) {
+        let gap = self.gap.clone();
+        match self.stated_mut(entry.keyword.as_str()) {
+            Some(Entry { value: Value::Dictionary(old), place, value_place, .. }) => {
+                if let Value::Dictionary(new) = entry.value {
+                    (*place, *value_place) = (entry.place, entry.value_place);
+                    if let Some(gap) = &new.gap {
+                        old.open_gap(gap);
+                    }
+                    return new.entries.into_iter().for_each(|entry| old.merge(entry));
+                }
+            }
+            Some(Entry { value: Value::Unknown(unknown), .. }) => entry.inherit_gap(unknown),
+            Some(_) => {}
+            None => gap.iter().for_each(|gap| entry.inherit_gap(gap)),
+        }
+        self.set(entry);
+    }
+
+    /// Notes that unknown entries follow those so far.
+    pub(super) fn open_gap(&mut self, gap: &Unknown) {
+        self.entries.iter_mut().for_each(|entry| entry.value = Value::Unknown(gap.clone()));
+        self.gap = Some(gap.clone());
+    }
+
+    /// Removes entries or, if it is in doubt whether that happens, makes them unknown.
+    pub(super) fn remove(&mut self, name: &Name, doubt: Option<&Unknown>) {
+        let is_named = |entry: &Entry| name.matches(entry.keyword.as_str());
+        if let Some(doubt) = doubt {
+            let named = self.entries.iter_mut().filter(|entry| is_named(entry));
+            return named.for_each(|entry| entry.value = Value::Unknown(doubt.clone()));
+        }
+        let mut kept = 0;
+        let moved: Vec<Option<usize>> = (self.entries.iter())
+            .map(|entry| (!is_named(entry)).then(|| (kept, kept += 1).0))
+            .collect();
+        let relocate = |at: &mut usize| moved[*at].map(|to| *at = to).is_some();
+        self.index.retain(|_, at| relocate(at));
+        self.patterns.retain_mut(relocate);
+        let mut fates = moved.iter();
+        self.entries.retain(|_| fates.next().is_some_and(Option::is_some));
+    }
+}

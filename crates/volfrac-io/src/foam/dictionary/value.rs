@@ -1,0 +1,139 @@
+//! Expands the macros and directives within a value.
+
+use std::sync::Arc;
+
+use super::eval::evaluate;
+use super::place::{Stop, Unknown, deferred};
+use super::reader::Reader;
+use super::token::Lexer;
+use super::{Kind, Place, Token};
+use crate::error::{Error, ErrorKind, quoted};
+use crate::source::Source;
+
+pub(super) fn not_evaluated(directive: &str, place: &Place) -> Unknown {
+    let remedy = match directive {
+        "#calc" => "write the number or `#eval{ … }` in its place, or expand",
+        _ => "write its result in its place, or expand",
+    };
+    let message = format!(
+        "{} is needed but only OpenFOAM can evaluate it; {remedy} the file with `foamDictionary -expand`",
+        quoted(directive.as_bytes())
+    );
+    place.unknown(ErrorKind::Unsupported, message)
+}
+
+impl Reader<'_> {
+    /// The tokens up to a semicolon, a bracket that closes nothing, or the end; and where the last ends.
+    pub fn value(
+        &mut self,
+        lexer: &mut Lexer,
+    ) -> Result<(Result<Vec<Token>, Unknown>, usize), Error> {
+        let (mut tokens, mut unknown) = (Vec::new(), None);
+        let (mut depth, mut end) = (0, lexer.scanner.offset);
+        while let Some(next) = lexer.scanner.peek()
+            && (depth > 0 || !b";)]}".contains(&next))
+        {
+            let token = lexer.require("a value")?;
+            self.spend(token.weight(), &token.place)?;
+            depth += token.nesting();
+            if let Err(reason) = deferred(self.expand_token(token, lexer, &mut tokens))? {
+                unknown.get_or_insert(reason);
+            }
+            end = lexer.scanner.offset;
+        }
+        if depth > 0 {
+            return Err(lexer.unexpected("a closing bracket"));
+        }
+        Ok((unknown.map_or(Ok(tokens), Err), end))
+    }
+
+    fn expand_token(
+        &mut self,
+        token: Token,
+        lexer: &mut Lexer,
+        out: &mut Vec<Token>,
+    ) -> Result<(), Stop> {
+        let place = &token.place;
+        match token.word().unwrap_or_default() {
+            word if word.starts_with("${{") && word.ends_with("}}") => {
+                out.extend(self.evaluate(&word[3..word.len() - 2], place)?);
+            }
+            word if word.starts_with('$') && word.len() > 1 => {
+                out.extend(self.macro_tokens(word, place)?)
+            }
+            "#eval" => {
+                if lexer.scanner.peek().is_some_and(|next| next.is_ascii_digit()) {
+                    return Err(not_evaluated("#eval of a field", place).into());
+                }
+                out.extend(self.evaluate(&lexer.argument_text()?, place)?);
+            }
+            "#word" => out.extend(self.word(lexer, place)?),
+            "#message" => _ = lexer.argument_text()?,
+            "#neg" => out.push(Token { kind: Kind::Word("-".into()), ..token }),
+            word if word.starts_with('#') && word.len() > 1 => {
+                if !Self::is_include(word) {
+                    return Err(not_evaluated(word, place).into());
+                }
+                if let Some(file) = self.open_include(word, place, lexer)? {
+                    let mut lexer = Lexer::new(&file);
+                    lexer.scanner.header().map_err(|fault| file.error(fault))?;
+                    out.extend(self.deeper(place, |reader| reader.value(&mut lexer))?.0?);
+                    if lexer.scanner.peek().is_some_and(|next| next != b';') {
+                        return Err(lexer.unexpected("`;`").into());
+                    }
+                }
+            }
+            _ => out.push(token),
+        }
+        Ok(())
+    }
+
+    pub fn evaluate(&mut self, expression: &str, place: &Place) -> Result<Vec<Token>, Stop> {
+        let expression = self.interpolate(expression, place, false)?;
+        let kinds = evaluate(&expression).map_err(|cause| {
+            let message = format!(
+                "cannot evaluate {}: {cause}; write the result in its place",
+                quoted(expression.trim().as_bytes())
+            );
+            place.unknown(ErrorKind::Unsupported, message)
+        })?;
+        Ok(kinds.into_iter().map(|kind| Token { kind, place: place.clone() }).collect())
+    }
+
+    /// The argument of `#word`, without what a word cannot hold.
+    pub fn word(&mut self, lexer: &mut Lexer, place: &Place) -> Result<Option<Token>, Stop> {
+        let mut text = self.interpolate(&lexer.argument_text()?, place, false)?;
+        text.retain(|sign| !sign.is_whitespace() && !"\"'/;{}".contains(sign));
+        Ok((!text.is_empty())
+            .then(|| Token { kind: Kind::Word(text.into()), place: place.clone() }))
+    }
+
+    /// The tokens of text that is in no file, such as a variable of the environment.
+    pub fn text_tokens(&self, text: String, place: &Place) -> Result<Vec<Token>, Stop> {
+        let file =
+            Arc::new(Source { path: place.file.path.clone(), bytes: text.into(), gzipped: false });
+        let mut lexer = Lexer::new(&file);
+        let mut tokens = Vec::new();
+        loop {
+            match lexer.next() {
+                Ok(None) => return Ok(tokens),
+                Ok(Some(token)) => {
+                    self.spend(token.weight(), place)?;
+                    let is_list = matches!(token.kind, Kind::List { .. });
+                    tokens.push(if is_list {
+                        token
+                    } else {
+                        Token { place: place.clone(), ..token }
+                    });
+                }
+                Err(_) => {
+                    let message = format!(
+                        "{} expands to an unclosed string or bracket; correct the variable",
+                        quoted(place.bytes())
+                    );
+                    return Err(place.unknown(ErrorKind::Malformed, message).into());
+                }
+            }
+        }
+    }
+}
