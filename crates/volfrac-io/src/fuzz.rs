@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::format::Format;
-use crate::read::{mesh_from, soup_from, spheres_from};
+use crate::read::{mesh_from, profile_from, soup_from, spheres_from};
 use crate::source::Source;
 
 /// Runs one parser whatever the bytes look like, and builds what it found.
@@ -50,6 +50,17 @@ pub fn spheres(bytes: &[u8]) {
         Ok(spheres) => assert!(spheres.iter().all(|&(centre, radius)| radius > 0.0
             && radius.is_finite()
             && centre.iter().all(|x| x.is_finite()))),
+        Err(error) => assert_one_line(&error),
+    }
+}
+
+/// Tables of a polygon's corners.
+pub fn profile(bytes: &[u8]) {
+    match Source::from_bytes(Path::new("input"), bytes.to_vec()).and_then(profile_from) {
+        Ok(profile) => assert!(
+            profile.points().len() >= 3
+                && profile.points().as_flattened().iter().all(|x| x.is_finite())
+        ),
         Err(error) => assert_one_line(&error),
     }
 }

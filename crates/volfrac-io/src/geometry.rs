@@ -6,6 +6,7 @@ use surface_octree::Soup;
 
 use crate::error::{ErrorKind, Fault, Parsed};
 use crate::polygon::triangulate;
+use crate::prisms::{Plane, common_plane, extrude, push_prism};
 
 pub(crate) const SWAPPED: &str =
     "the arguments may be swapped: the mesh comes first, then the surface";
@@ -43,6 +44,8 @@ pub(crate) struct Faces {
     /// The faces with more corners, which can be split only when all points are known.
     polygon_corners: Vec<u32>,
     polygon_ends: Vec<usize>,
+    /// How many triangles precede each polygon in the file.
+    triangles_before: Vec<usize>,
 }
 
 impl Faces {
@@ -55,6 +58,7 @@ impl Faces {
             _ => {
                 self.polygon_corners.extend_from_slice(corners);
                 self.polygon_ends.push(self.polygon_corners.len());
+                self.triangles_before.push(self.triangles.len());
             }
         }
     }
@@ -70,6 +74,8 @@ impl Faces {
 
     pub(crate) fn append(&mut self, other: Self) {
         let base = self.polygon_corners.len();
+        let before = other.triangles_before.iter().map(|count| self.triangles.len() + count);
+        self.triangles_before.extend(before);
         self.triangles.extend(other.triangles);
         self.polygon_corners.extend(other.polygon_corners);
         self.polygon_ends.extend(other.polygon_ends.iter().map(|end| base + end));
@@ -77,6 +83,18 @@ impl Faces {
 
     fn len(&self) -> usize {
         self.triangles.len() + self.polygon_ends.len()
+    }
+
+    fn in_order(&self) -> Vec<&[u32]> {
+        let mut faces = Vec::with_capacity(self.len());
+        let (mut start, mut taken) = (0, 0);
+        for (&end, &before) in self.polygon_ends.iter().zip(&self.triangles_before) {
+            faces.extend(self.triangles[taken..before].iter().map(|triangle| &triangle[..]));
+            faces.push(&self.polygon_corners[start..end]);
+            (start, taken) = (end, before);
+        }
+        faces.extend(self.triangles[taken..].iter().map(|triangle| &triangle[..]));
+        faces
     }
 
     fn into_triangles(mut self, points: &[[f64; 3]]) -> Parsed<Vec<[u32; 3]>> {
@@ -108,8 +126,9 @@ pub(crate) struct Geometry {
     pub(crate) points: Vec<[f64; 3]>,
     pub(crate) faces: Faces,
     cells: Elements,
-    /// How many cells had more nodes than corners.
-    pub(crate) curved_cells: usize,
+    /// How many cells, and how many faces, had more nodes than corners.
+    curved_cells: usize,
+    pub(crate) curved_faces: usize,
 }
 
 impl Geometry {
@@ -122,6 +141,7 @@ impl Geometry {
         match shape {
             Shape::Ignored => return,
             Shape::Triangle | Shape::Quadrangle => {
+                self.curved_faces += usize::from(curved);
                 return self.faces.push(&corners[..shape.corner_count()]);
             }
             Shape::Tetrahedron => self.cells.push_tetrahedron(first(corners)),
@@ -140,22 +160,35 @@ impl Geometry {
         !self.cells.is_empty()
     }
 
-    /// `remedy` tells how to get volume cells from the program that writes this format.
-    pub(crate) fn into_mesh(self, remedy: &str) -> Parsed<PolyMesh> {
-        if !self.has_cells() {
-            return Err(match self.faces.len() {
-                0 => {
-                    Fault::new(ErrorKind::Empty, format!("it holds no volume (3D) cells; {remedy}"))
-                }
-                faces => Fault::new(
-                    ErrorKind::WrongRole,
-                    format!(
-                        "it holds a surface of {faces} faces, but no volume (3D) cells; {remedy}; or {SWAPPED}"
-                    ),
-                ),
-            });
+    pub(crate) fn push_prism(&mut self, bottom: &[u32], top: &[u32]) {
+        push_prism(&mut self.cells, bottom, top);
+    }
+
+    /// How many cells of the mesh have more nodes than corners.
+    pub(crate) fn curved_count(&self) -> usize {
+        if self.has_cells() { self.curved_cells } else { self.curved_faces }
+    }
+
+    /// The mesh, and its plane if it is made of polygons. `remedy` tells how to get volume cells
+    /// from the program that writes this format.
+    pub(crate) fn into_mesh(self, remedy: &str) -> Parsed<(PolyMesh, Option<Plane>)> {
+        if self.has_cells() {
+            let mesh = PolyMesh::from_elements(self.points, &self.cells).map_err(Fault::invalid)?;
+            return Ok((mesh, None));
         }
-        PolyMesh::from_elements(self.points, &self.cells).map_err(Fault::invalid)
+        let polygons = self.faces.in_order();
+        if polygons.is_empty() {
+            let message = format!("it holds neither volume (3D) cells nor polygons; {remedy}");
+            return Err(Fault::new(ErrorKind::Empty, message));
+        }
+        let plane = common_plane(&self.points, &polygons).ok_or_else(|| {
+            let message = format!(
+                "it holds no volume (3D) cells, and its {} faces do not lie in one plane as those of a two-dimensional mesh do; {remedy}; or {SWAPPED}",
+                polygons.len()
+            );
+            Fault::new(ErrorKind::WrongRole, message)
+        })?;
+        Ok((extrude(&self.points, &polygons, plane)?, Some(plane)))
     }
 
     pub(crate) fn into_soup(self) -> Parsed<Soup> {

@@ -8,6 +8,7 @@
 //! | Meshes | [`read_mesh`]: OpenFOAM, Gmsh, VTU, legacy VTK |
 //! | Surfaces | [`read_surface`], [`read_soup`]: STL, OBJ, PLY, OFF, VTK, VTP, Gmsh |
 //! | Lists of spheres | [`read_spheres`]: tables, LAMMPS and LIGGGHTS dumps |
+//! | Polygons | [`read_profile`]: tables of points, airfoil files |
 //! | Results | [`write_csv`], [`write_vtu`], [`write_edges`], and OpenFOAM fields in [`foam`] |
 //!
 //! ```
@@ -38,15 +39,23 @@ mod obj;
 mod off;
 mod ply;
 mod polygon;
+mod prisms;
+mod profile;
 mod read;
 mod scalar;
 mod source;
 mod spheres;
 mod stl;
+mod table;
 mod tar;
 mod vtk;
 mod write;
 
 pub use error::{Error, ErrorKind, Warning};
-pub use read::{read_mesh, read_mesh_with_warnings, read_soup, read_spheres, read_surface};
+pub use profile::Profile;
+#[doc(hidden)]
+pub use read::{MeshFile, read_mesh_file};
+pub use read::{
+    read_mesh, read_mesh_with_warnings, read_profile, read_soup, read_spheres, read_surface,
+};
 pub use write::{Column, write_csv, write_edges, write_face_csv, write_vtu};

@@ -9,13 +9,15 @@ use crate::encoding::from_utf16;
 use crate::error::{Error, ErrorKind, Fault, Parsed, Warning};
 use crate::format::Format;
 use crate::geometry::{SWAPPED, mesh_as_surface};
+use crate::profile::{self, Profile};
 use crate::source::Source;
 use crate::{foam, spheres, stl, tar};
 
 /// Reads a volume mesh: an OpenFOAM case, or a Gmsh, VTU or legacy VTK file, gzipped or not.
 ///
 /// Cells keep the file's order; points, lines and faces among them are left out. Curved elements
-/// are read by their corners, which [`read_mesh_with_warnings`] reports.
+/// are read by their corners, which [`read_mesh_with_warnings`] reports. A file without volume
+/// cells, whose polygons lie in one plane, gives prisms of thickness 1 centred on that plane.
 ///
 /// # Errors
 /// If the file cannot be read, is damaged, or holds no valid volume mesh.
@@ -28,9 +30,25 @@ pub fn read_mesh(path: impl AsRef<Path>) -> Result<PolyMesh, Error> {
 /// # Errors
 /// As [`read_mesh`].
 pub fn read_mesh_with_warnings(path: impl AsRef<Path>) -> Result<(PolyMesh, Vec<Warning>), Error> {
+    read_mesh_file(path).map(|file| (file.mesh, file.warnings))
+}
+
+/// A mesh, and what else its file tells.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct MeshFile {
+    pub mesh: PolyMesh,
+    pub warnings: Vec<Warning>,
+    /// For a mesh of polygons, a point of their plane and its unit normal.
+    pub plane: Option<([f64; 3], [f64; 3])>,
+}
+
+/// As [`read_mesh`], with all that the file tells.
+#[doc(hidden)]
+pub fn read_mesh_file(path: impl AsRef<Path>) -> Result<MeshFile, Error> {
     let path = path.as_ref();
     if foam::is_foam_path(path) {
-        return Ok((foam::read_mesh(path)?, Vec::new()));
+        return Ok(MeshFile { mesh: foam::read_mesh(path)?, warnings: Vec::new(), plane: None });
     }
     mesh_from(Source::read(path)?)
 }
@@ -75,7 +93,22 @@ pub fn read_spheres(path: impl AsRef<Path>) -> Result<Vec<([f64; 3], f64)>, Erro
     spheres_from(Source::read(path.as_ref())?)
 }
 
-pub(crate) fn mesh_from(source: Source) -> Result<(PolyMesh, Vec<Warning>), Error> {
+/// Reads a polygon from a table with a row for each corner, or from an airfoil's `.dat` file.
+///
+/// The table has two or three columns, or names those that hold `x`, `y` and `z`. Named columns
+/// come in that order, and in the unit of the first.
+///
+/// # Errors
+/// If the file cannot be read, has fewer than three points, or could be read in more than one way.
+pub fn read_profile(path: impl AsRef<Path>) -> Result<Profile, Error> {
+    profile_from(Source::read(path.as_ref())?)
+}
+
+pub(crate) fn profile_from(source: Source) -> Result<Profile, Error> {
+    parse(source, profile::parse)
+}
+
+pub(crate) fn mesh_from(source: Source) -> Result<MeshFile, Error> {
     let path = source.path.clone();
     let (geometry, remedy) = parse(source, |bytes| {
         let format = Format::of(&path, bytes).ok_or_else(|| {
@@ -94,12 +127,12 @@ pub(crate) fn mesh_from(source: Source) -> Result<(PolyMesh, Vec<Warning>), Erro
         };
         Ok((format.parse(bytes)?, remedy))
     })?;
-    let curved = geometry.curved_cells;
+    let curved = geometry.curved_count();
     let warning = (curved > 0).then(|| {
         Warning::new(&path, format!("{curved} cells are of second or higher order; only their corners are used, so curved edges become straight"))
     });
-    let mesh = geometry.into_mesh(remedy).map_err(|fault| fault.in_file(&path, &[]))?;
-    Ok((mesh, warning.into_iter().collect()))
+    let (mesh, plane) = geometry.into_mesh(remedy).map_err(|fault| fault.in_file(&path, &[]))?;
+    Ok(MeshFile { mesh, warnings: warning.into_iter().collect(), plane })
 }
 
 pub(crate) fn soup_from(source: Source) -> Result<Soup, Error> {

@@ -1,7 +1,6 @@
 //! Lists of spheres: tables, and the dumps of LAMMPS and LIGGGHTS.
 
 mod dump;
-mod fields;
 mod header;
 mod table;
 

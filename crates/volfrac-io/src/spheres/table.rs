@@ -1,58 +1,25 @@
 //! Tables of spheres, as programs, spreadsheets and people save them.
 
-use super::fields::{Marks, SEPARATORS, comment, number, split};
 use super::header::Header;
 use super::{Sphere, checked, several_frames};
 use crate::cursor::Cursor;
 use crate::error::{Fault, Parsed, quoted};
+use crate::table::{
+    LONGEST_PREAMBLE, Line, Marks, SEPARATORS, check_width, is_summary, lines, number, number_in,
+    split,
+};
 
-/// A line that is not blank, nor a spreadsheet's empty row.
-#[derive(Clone, Copy)]
-struct Line<'a> {
-    text: &'a [u8],
-    offset: usize,
+fn is_surely_data(line: Line<'_>) -> bool {
+    line.has_numbers(|numbers, leads| numbers >= 4 && leads)
 }
 
-fn lines(mut text: Cursor<'_>) -> impl Iterator<Item = Line<'_>> + Clone {
-    std::iter::from_fn(move || (!text.rest().is_empty()).then(|| text.line()))
-        .map(|line| Line { text: line.rest(), offset: line.position() })
-        .filter(|line| line.text.iter().any(|byte| *byte > b' ' && !b",;|\"".contains(byte)))
-}
-
-impl<'a> Line<'a> {
-    fn comment(self) -> Option<&'a [u8]> {
-        comment(self.text.trim_ascii_start())
-    }
-
-    fn fields(self, separator: u8) -> Vec<&'a [u8]> {
-        let mut fields = Vec::new();
-        split(self.text, separator, &mut fields);
-        fields
-    }
-
-    /// Whether some separator splits it into fields that pass `test`, which is told how many are
-    /// numbers and whether the first is one.
-    fn has_numbers(self, test: impl Fn(usize, bool) -> bool) -> bool {
-        self.comment().is_none()
-            && SEPARATORS.into_iter().any(|separator| {
-                let fields = self.fields(separator);
-                let numbers = fields.iter().filter(|field| number(field).is_some()).count();
-                numbers > 0 && test(numbers, number(fields[0]).is_some())
-            })
-    }
-
-    fn is_surely_data(self) -> bool {
-        self.has_numbers(|numbers, leads| numbers >= 4 && leads)
-    }
-
-    /// True of a mistyped row too: no sphere may be skipped as a title.
-    fn may_be_data(self) -> bool {
-        self.has_numbers(|numbers, leads| numbers + usize::from(leads) >= 3)
-    }
+/// True of a mistyped row too: no sphere may be skipped as a title.
+fn may_be_data(line: Line<'_>) -> bool {
+    line.has_numbers(|numbers, leads| numbers + usize::from(leads) >= 3)
 }
 
 pub(super) fn parse(text: Cursor<'_>) -> Parsed<Vec<Sphere>> {
-    let preamble: Vec<Line<'_>> = lines(text).take_while(|line| !line.may_be_data()).collect();
+    let preamble: Vec<Line<'_>> = lines(text).take_while(|&line| !may_be_data(line)).collect();
     let Some((mut header, title)) = find_header(text, &preamble)? else {
         let Some(first) = lines(text).nth(preamble.len()) else {
             return Ok(Vec::new());
@@ -68,9 +35,8 @@ pub(super) fn parse(text: Cursor<'_>) -> Parsed<Vec<Sphere>> {
         .is_some_and(|line| header.take_units(line.comment().unwrap_or(line.text)));
     let factors = header.factors().map_err(|fault| fault.at_text(title.offset))?;
     // Pages and joined files repeat the header, and people draw a rule under it.
-    let body = body.skip(usize::from(has_units)).filter(|line| {
-        line.text != title.text && !line.text.iter().all(|byte| b"-=|+: \t".contains(byte))
-    });
+    let body =
+        body.skip(usize::from(has_units)).filter(|line| line.text != title.text && !line.is_rule());
     let Some(first) = body.clone().find(|line| line.comment().is_none()) else {
         return Ok(Vec::new());
     };
@@ -79,18 +45,12 @@ pub(super) fn parse(text: Cursor<'_>) -> Parsed<Vec<Sphere>> {
 
 /// The line that names the columns; failing that, the last comment in `preamble` that does.
 fn find_header<'a>(text: Cursor<'a>, preamble: &[Line<'a>]) -> Parsed<Option<(Header, Line<'a>)>> {
-    const LONGEST_PREAMBLE: usize = 1000;
     let plain = lines(text)
         .take(LONGEST_PREAMBLE)
-        .take_while(|line| !line.is_surely_data())
+        .take_while(|&line| !is_surely_data(line))
         .filter(|line| line.comment().is_none())
         .map(|line| (line.text, line));
-    let commented = preamble.iter().rev().filter_map(|&line| {
-        let text = line.comment()?;
-        // As in `# columns: x y z r`, but not in `# Points:0`.
-        let label = memchr::memmem::find(text, b": ").map_or(0, |colon| colon + 2);
-        Some((&text[label..], line))
-    });
+    let commented = preamble.iter().rev().filter_map(|&line| Some((line.commented_names()?, line)));
     // A title may mention x, y and z, so a fault counts only if no other line will do.
     let mut fault = None;
     for (text, line) in plain.chain(commented) {
@@ -150,7 +110,7 @@ fn check_headerless(preamble: &[Line<'_>], first: Line<'_>, separator: u8) -> Pa
 }
 
 fn rows<'a>(
-    lines: impl Iterator<Item = Line<'a>>,
+    lines: impl Iterator<Item = Line<'a>> + Clone,
     header: &Header,
     separator: u8,
     factors: [f64; 4],
@@ -159,7 +119,15 @@ fn rows<'a>(
     let mut fields = Vec::new();
     let mut marks = Marks::default();
     let (mut first_time, mut is_numbered) = (None, None);
-    for line in lines.filter(|line| line.comment().is_none()) {
+    let mut lines = lines.filter(|line| line.comment().is_none());
+    while let Some(line) = lines.next() {
+        // Between rows, words may part two time steps; below the last they are only notes.
+        if !spheres.is_empty()
+            && line.is_prose(separator)
+            && lines.clone().all(|line| line.is_prose(separator))
+        {
+            break;
+        }
         split(line.text, separator, &mut fields);
         // A note beside or below the table.
         if header
@@ -189,44 +157,13 @@ fn rows<'a>(
     Ok(spheres)
 }
 
-fn is_summary(field: &[u8]) -> bool {
-    const LABELS: [&str; 11] = [
-        "total",
-        "totals",
-        "grand total",
-        "sum",
-        "summe",
-        "mean",
-        "average",
-        "avg",
-        "median",
-        "min",
-        "max",
-    ];
-    let label = field.strip_suffix(b":").unwrap_or(field);
-    LABELS.iter().any(|known| label.eq_ignore_ascii_case(known.as_bytes()))
-}
-
 fn row(fields: &[&[u8]], header: &Header, separator: u8, factors: [f64; 4]) -> Parsed<Sphere> {
-    // A note may follow a row, but a further number means that the columns have shifted.
-    let too_many = fields.len() > header.width
-        && fields[header.width..].iter().any(|field| number(field).is_some());
-    if too_many || separator == b' ' && fields.len() < header.width {
-        return Err(Fault::malformed(format!(
-            "this row has {} values for {} columns; give every column one name and one value, with no separator inside a number",
-            fields.len(),
-            header.width
-        )));
-    }
+    check_width(fields, header.width, separator)?;
     let mut values = factors;
     for ((value, &column), title) in
         values.iter_mut().zip(&header.columns).zip(["x", "y", "z", "the size"])
     {
-        let field = fields.get(column).copied().unwrap_or_default();
-        *value *= number(field).ok_or_else(|| {
-            let found = if field.is_empty() { "nothing".into() } else { quoted(field) };
-            Fault::malformed(format!("found {found} in column {}, where a number for {title} should be; correct or remove the row", column + 1))
-        })?;
+        *value *= number_in(fields, column, title)?;
     }
     let [x, y, z, radius] = values;
     // Both may have been rounded for display.

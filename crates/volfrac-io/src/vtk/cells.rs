@@ -92,14 +92,17 @@ impl Piece<'_> {
             (STRIP, _) => geometry.faces.push_strip(nodes),
             (POLYGON, _) => geometry.faces.push(nodes),
             // A quadratic polygon.
-            (36, _) => geometry.faces.push(&nodes[..nodes.len() / 2]),
+            (36, _) => {
+                geometry.curved_faces += 1;
+                geometry.faces.push(&nodes[..nodes.len() / 2]);
+            }
             // Pixels and voxels number their corners along the axes, not round the face.
             (8, &[a, b, c, d]) => geometry.faces.push(&[a, b, d, c]),
             (11, &[a, b, c, d, e, f, g, h]) => {
                 geometry.push(Shape::Hexahedron, &[a, b, d, c, e, f, h, g], false)
             }
-            (15, _) if nodes.len() == 10 => push_prism(geometry, nodes),
-            (16, _) if nodes.len() == 12 => push_prism(geometry, nodes),
+            (15, _) if nodes.len() == 10 => geometry.push_prism(&nodes[..5], &nodes[5..]),
+            (16, _) if nodes.len() == 12 => geometry.push_prism(&nodes[..6], &nodes[6..]),
             (8 | 11 | 15 | 16, _) => return Err(wrong_size(kind, nodes.len())),
             _ => {
                 let shape = shape_of(kind)?;
@@ -139,16 +142,4 @@ fn wrong_size(kind: u32, size: usize) -> Fault {
     Fault::malformed(format!(
         "a cell of VTK type {kind} cannot have {size} points; the file is damaged, so save it again"
     ))
-}
-
-fn push_prism(geometry: &mut Geometry, nodes: &[u32]) {
-    let (bottom, top) = nodes.split_at(nodes.len() / 2);
-    let reversed: Vec<u32> = bottom.iter().rev().copied().collect();
-    let sides: Vec<[u32; 4]> = (0..top.len())
-        .map(|corner| (corner, (corner + 1) % top.len()))
-        .map(|(corner, next)| [bottom[corner], bottom[next], top[next], top[corner]])
-        .collect();
-    let faces: Vec<&[u32]> =
-        sides.iter().map(|side| &side[..]).chain([&reversed[..], top]).collect();
-    geometry.push_polyhedron(&faces);
 }

@@ -1,8 +1,10 @@
 //! The readers and writers, through the public API. The samples were written by VTK 9.7, Gmsh 4.15,
 //! OpenFOAM 2412 and small scripts.
 
+mod flat_meshes;
 mod meshes;
 mod polygons;
+mod profiles;
 mod refusals;
 mod spheres;
 mod surfaces;

@@ -44,6 +44,10 @@ fn tables_in_many_hands() {
         "x,y,z,radius,diameter,vx\n1,2,-3,0.5,1,9\n4.5,5,6,0.25,0.5,\n",
         ",name,x,y,z,r\n0,\"a, \"\"b\"\"\",1,2,-3,0.5\n1,,4.5,5,6,0.25\n",
         "The x y z of run 3\nDomain;1;1;1\n\nx;y;z;r\n1;2;-3;0.5\nx;y;z;r\n4.5;5;6;0.25\n",
+        "note,x,y,z,r\n,-,-,-,-\n\"first\nlayer\",1,2,-3,0.5\n,4.5,5,6,0.25\n",
+        "x,y,z,r,note\n[px],[px],[px],[px],[-]\n1,2,-3,0.5,\"a\n\n\"\"b\"\"\"\n4.5,5,6,0.25\n",
+        "\"x\n[mm]\",\"y\n[mm]\",\"z\n[mm]\",\"r\n[cm]\"\n1,2,-3,0.05\n4.5,5,6,0.025\n",
+        "x,y,z,r,note\n1,2,-3,0.5,\"\n4.5,5,6,0.25,\"\nMeasured on 3 May\nSource: lab book\n",
         "| x | y | z | r |\n|---|---|---|---|\n| 1 | 2 | -3 | 0.5 |\n| 4.5 | 5 | 6 | 0.25 |\n",
     ] {
         println!("{text}");
@@ -77,6 +81,7 @@ fn what_is_ambiguous_is_refused() {
         ("x,y,z,r\n1,nan,3,4\n", Invalid, 2, "finite"),
         ("name,x,y,z,r\na,1,2,3,4\nTotal,1,2,3,4\n", Invalid, 3, "total"),
         ("id,x,y,z,r\n1,1,2,3,4\n,1,2,3,4\n", Invalid, 3, "total"),
+        ("x,y,z,r\n1,2,3,4\nLater\n1,2,3,4\n", Malformed, 3, "`Later`"),
         ("TimeStep,x,y,z,r\n0,1,2,3,4\n1,1,2,3,4\n", Invalid, 3, "time step"),
     ] {
         println!("{text}");

@@ -4,10 +4,10 @@ use crate::cursor::{is_space, lenient_number};
 use crate::error::{Fault, Parsed, quoted};
 
 /// What may separate fields, in the order tried. A space stands for any run of blanks.
-pub(super) const SEPARATORS: [u8; 5] = [b';', b'\t', b'|', b',', b' '];
+pub(crate) const SEPARATORS: [u8; 5] = [b';', b'\t', b'|', b',', b' '];
 
 /// The text of a comment, if the line is one.
-pub(super) fn comment(line: &[u8]) -> Option<&[u8]> {
+pub(crate) fn comment(line: &[u8]) -> Option<&[u8]> {
     // A spreadsheet puts quotes round a comment that holds its separator.
     let line = line.strip_prefix(b"\"").unwrap_or(line);
     let marks = line.iter().take_while(|byte| b"#%!/".contains(byte)).count();
@@ -19,7 +19,7 @@ pub(super) fn comment(line: &[u8]) -> Option<&[u8]> {
 
 /// Splits a line, without the quotes and blanks round each field, empty fields at the end, or a
 /// comment after the last one.
-pub(super) fn split<'a>(line: &'a [u8], separator: u8, fields: &mut Vec<&'a [u8]>) {
+pub(crate) fn split<'a>(line: &'a [u8], separator: u8, fields: &mut Vec<&'a [u8]>) {
     fields.clear();
     let (mut start, mut end) = (0, line.len());
     let mut is_quoted = false;
@@ -60,16 +60,43 @@ fn trim(mut field: &[u8]) -> &[u8] {
 }
 
 /// A number with a decimal point or comma, and a hyphen or a true minus sign.
-pub(super) fn number(field: &[u8]) -> Option<f64> {
+pub(crate) fn number(field: &[u8]) -> Option<f64> {
     fast_float2::parse(field).ok().or_else(|| match field.strip_prefix("−".as_bytes()) {
         Some(magnitude) => lenient_number(magnitude).map(|magnitude| -magnitude),
         None => lenient_number(field),
     })
 }
 
+/// The number for `title` in a column.
+pub(crate) fn number_in(fields: &[&[u8]], column: usize, title: &str) -> Parsed<f64> {
+    let field = fields.get(column).copied().unwrap_or_default();
+    number(field).ok_or_else(|| {
+        let found = if field.is_empty() { "nothing".into() } else { quoted(field) };
+        Fault::malformed(format!(
+            "found {found} in column {}, where a number for {title} should be; correct or remove the row",
+            column + 1
+        ))
+    })
+}
+
+/// Refuses a row whose values may not be under their names.
+pub(crate) fn check_width(fields: &[&[u8]], width: usize, separator: u8) -> Parsed<()> {
+    // A note may follow a row, but a further number means that the columns have shifted.
+    let too_many =
+        fields.len() > width && fields[width..].iter().any(|field| number(field).is_some());
+    if too_many || separator == b' ' && fields.len() < width {
+        return Err(Fault::malformed(format!(
+            "this row has {} values for {} columns; give every column one name and one value, with no separator inside a number",
+            fields.len(),
+            width
+        )));
+    }
+    Ok(())
+}
+
 /// Watches that points and commas in numbers are decimal marks, and do not group thousands.
 #[derive(Default)]
-pub(super) struct Marks<'a> {
+pub(crate) struct Marks<'a> {
     /// The first number with each mark, and its line's offset.
     point: Option<(&'a [u8], usize)>,
     comma: Option<(&'a [u8], usize)>,
@@ -78,7 +105,7 @@ pub(super) struct Marks<'a> {
 }
 
 impl<'a> Marks<'a> {
-    pub(super) fn note(&mut self, field: &'a [u8], offset: usize) {
+    pub(crate) fn note(&mut self, field: &'a [u8], offset: usize) {
         if field.contains(&b'.') {
             self.point.get_or_insert((field, offset));
         } else if let Some(comma) = field.iter().position(|&byte| byte == b',') {
@@ -93,7 +120,7 @@ impl<'a> Marks<'a> {
         }
     }
 
-    pub(super) fn check(&self, separator: u8) -> Parsed<()> {
+    pub(crate) fn check(&self, separator: u8) -> Parsed<()> {
         const REMEDY: &str = "save the numbers with one decimal mark and no thousands separator";
         match (self.point, self.comma) {
             (Some(point), Some(comma)) => {
@@ -115,4 +142,23 @@ impl<'a> Marks<'a> {
             _ => Ok(()),
         }
     }
+}
+
+/// Whether a field labels a row of totals or averages.
+pub(crate) fn is_summary(field: &[u8]) -> bool {
+    const LABELS: [&str; 11] = [
+        "total",
+        "totals",
+        "grand total",
+        "sum",
+        "summe",
+        "mean",
+        "average",
+        "avg",
+        "median",
+        "min",
+        "max",
+    ];
+    let label = field.strip_suffix(b":").unwrap_or(field);
+    LABELS.iter().any(|known| label.eq_ignore_ascii_case(known.as_bytes()))
 }

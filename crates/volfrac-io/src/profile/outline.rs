@@ -1,0 +1,47 @@
+//! From the rows of a table to the corners of one polygon.
+
+use super::Row;
+use crate::error::{Fault, Parsed};
+
+/// What parts the elements of an airfoil in the files of MSES and XFOIL.
+const NEXT_ELEMENT: [f64; 3] = [999.0, 999.0, 0.0];
+
+/// `end` is the offset at which more rows would be.
+pub(super) fn corners(mut rows: Vec<Row>, end: usize) -> Parsed<Vec<[f64; 3]>> {
+    join_sides(&mut rows);
+    rows.dedup_by_key(|row| row.0);
+    if rows.len() > 1 && rows[0].0 == rows[rows.len() - 1].0 {
+        rows.pop();
+    }
+    if rows.len() < 3 {
+        return Err(Fault::invalid(format!(
+            "a polygon needs three or more different points, and there are {}; list each corner in a row of its own",
+            rows.len()
+        ))
+        .at_text(rows.last().map_or(end, |row| row.1)));
+    }
+    let is_airfoil = || rows.iter().all(|row| row.0 == NEXT_ELEMENT || row.0[0].abs() < 10.0);
+    let parting = rows.iter().find(|row| row.0 == NEXT_ELEMENT).filter(|_| is_airfoil());
+    if let Some(row) = rows[1..].iter().find(|row| row.0 == rows[0].0).or(parting) {
+        let message = "the outline ends here, and more points follow; give each outline a file of its own, and a hole after --minus";
+        return Err(Fault::invalid(message).at_text(row.1));
+    }
+    Ok(rows.into_iter().map(|row| row.0).collect())
+}
+
+/// Lednicer's airfoil files give the numbers of points on the two sides, and then each side from
+/// the nose to the tail.
+fn join_sides(rows: &mut Vec<Row>) {
+    let [([upper, lower, _], _), ref sides @ ..] = rows[..] else { return };
+    let count = upper as usize;
+    if count as f64 != upper || upper.min(lower) < 2.0 || upper + lower != sides.len() as f64 {
+        return;
+    }
+    let runs_aft = |side: &[Row]| side.is_sorted_by(|from, to| from.0[0] <= to.0[0]);
+    let (upper, lower) = sides.split_at(count);
+    let starts_again = lower[0].0[0] < upper[count - 1].0[0];
+    if upper[0].0 == lower[0].0 || starts_again && runs_aft(upper) && runs_aft(lower) && count > 2 {
+        rows.remove(0);
+        rows[..count].reverse();
+    }
+}
