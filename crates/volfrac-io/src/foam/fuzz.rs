@@ -1,11 +1,14 @@
 //! The parsers, on bytes instead of files.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use mesh_core::PolyMesh;
 
+use super::dictionary::{Surroundings, expand};
 use super::field::{FieldFile, edit};
 use super::mesh::{assemble, parse_faces, parse_list};
+use super::set_fields::{self, SetFields};
 use super::{Field, Patch, patch, zone};
 use crate::error::Error;
 use crate::source::Source;
@@ -61,4 +64,14 @@ pub fn edit_field(bytes: &[u8], values: &[f64], decomposed: bool) -> Result<Vec<
     edit(&mut edited, &FieldFile::parse(&source)?, &field, &patches)
         .map_err(|error| Error::io(&source.path, "write", &error))?;
     Ok(edited)
+}
+
+/// Expands a dictionary and reads it as a `setFieldsDict`. Form feeds part `bytes` into the
+/// dictionary, `dict`, and the files `a` and `b` beside it. Nothing is read from the disk.
+pub fn read_set_fields(bytes: &[u8]) -> Result<SetFields, Error> {
+    let names = ["/case/dict", "/case/a", "/case/b"];
+    let files: Vec<_> = names.into_iter().zip(bytes.splitn(3, |&byte| byte == b'\x0c')).collect();
+    let surroundings = Surroundings::sealed(&files).with_variable("V", "(1 2 3)");
+    let file = expand(Arc::new(source(files[0].0, files[0].1)?), &surroundings)?;
+    set_fields::interpret(&file, &surroundings, false)
 }

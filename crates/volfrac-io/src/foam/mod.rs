@@ -24,6 +24,8 @@ mod locate;
 mod mesh;
 mod patch;
 mod processors;
+#[doc(hidden)]
+pub mod set_fields;
 mod syntax;
 #[cfg(test)]
 mod tests;

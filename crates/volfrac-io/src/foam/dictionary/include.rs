@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::Place;
-use super::place::Stop;
+use super::place::{Stop, deferred};
 use super::reader::Reader;
 use super::token::Lexer;
-use crate::error::ErrorKind;
+use super::{Entry, Place, Surroundings};
+use crate::error::{Error, ErrorKind};
 use crate::foam::locate::parent;
 use crate::source::Source;
 
@@ -61,7 +61,6 @@ impl Reader<'_> {
         if let Some(path) = candidates.iter().find_map(|path| surroundings.find(path)) {
             return self.open(path, place).map(Some);
         }
-        let shown = |path: &Path| path.display().to_string().replace(char::is_control, "?");
         let message = match in_etc {
             Some(CONSTRAINT_TYPES) => return Ok(Some(Arc::new(constraint_types()))),
             Some(name) if surroundings.skips_templates && name.starts_with("caseDicts/") => {
@@ -92,6 +91,26 @@ impl Reader<'_> {
         self.files.push(path);
         Ok(file)
     }
+}
+
+impl Surroundings {
+    /// The file that an entry names, which if it is relative lies in one of these folders of the case.
+    pub fn named_file(&self, entry: &Entry, folders: &[&str]) -> Result<PathBuf, Error> {
+        let place = &entry.place;
+        let name = Reader::new(&place.file, self).interpolate(entry.text()?, place, false);
+        let name = deferred(name)?.map_err(|unknown| unknown.error())?;
+        let paths = |folder: &&str| self.paths(&name, &self.case.join(folder));
+        let candidates: Vec<_> = folders.iter().flat_map(paths).collect();
+        candidates.iter().find_map(|path| self.find(path)).ok_or_else(|| {
+            let path = shown(candidates.last().map_or(Path::new(&name), PathBuf::as_path));
+            let message = format!("{path} is missing, or is not a regular file; correct the path");
+            place.error(ErrorKind::NotFound, message)
+        })
+    }
+}
+
+fn shown(path: &Path) -> String {
+    path.display().to_string().replace(char::is_control, "?")
 }
 
 /// The rest of `<etc>/…`, `<etc:ugo>/…` or `~OpenFOAM/…`.

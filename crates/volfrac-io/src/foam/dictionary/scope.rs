@@ -14,7 +14,7 @@ struct Search<'r> {
 }
 
 impl Reader<'_> {
-    /// OpenFOAM.com and OpenFOAM.org each refuse some of these forms; none means two things.
+    /// OpenFOAM.com and OpenFOAM.org each refuse some of these forms. We refuse the one that they read differently.
     pub fn lookup<'r>(
         &'r self,
         name: &str,
@@ -35,6 +35,18 @@ impl Reader<'_> {
         if let Some(levels) = (name.len() - undotted.len()).checked_sub(1) {
             let scope = scopes.iter().rev().nth(levels);
             return scope.map_or(Ok(None), |scope| search.dotted(scope, undotted));
+        }
+        if let Some((first, _)) = name.split_once('.')
+            && scopes
+                .last()
+                .and_then(|scope| scope.stated(first))
+                .is_some_and(|entry| matches!(entry.value, Value::Tokens(_)))
+        {
+            let [name, first] = [name, first].map(|text| quoted(text.as_bytes()));
+            let message = format!(
+                "OpenFOAM.com takes the macro {name} for {first}, and OpenFOAM.org does not; rename one of the two"
+            );
+            return Err(place.unknown(ErrorKind::Invalid, message).into());
         }
         for scope in scopes.iter().rev() {
             if let Some(entry) = search.dotted(scope, name)? {

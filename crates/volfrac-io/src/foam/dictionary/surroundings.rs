@@ -11,7 +11,7 @@ use crate::source::Source;
 
 pub(crate) struct Surroundings {
     /// The undivided case.
-    case: PathBuf,
+    pub(super) case: PathBuf,
     /// Files and variables in place of the disk and the environment.
     sealed: Option<Sealed>,
     /// Whether to pass over a missing file of `etc/caseDicts`, because none sets what is sought.
@@ -116,7 +116,7 @@ impl Surroundings {
     }
 
     /// What a file's name may mean, the likelier first, if a relative one starts from `folder`.
-    pub fn paths(&self, name: &str, folder: &Path) -> Vec<PathBuf> {
+    pub(super) fn paths(&self, name: &str, folder: &Path) -> Vec<PathBuf> {
         let (first, rest) = name.split_once('/').unwrap_or((name, ""));
         let rest = rest.trim_start_matches('/');
         match first {

@@ -181,6 +181,7 @@ fn what_cannot_be_evaluated_spoils_only_what_depends_on_it() {
         ("a 1; b 1;\n#if #calc \"1\"\na 2;\n#else\nc 2;\n#endif\nd 3;", "a ?; b 1; c ?; d 3;"),
         ("a 1; b 1;\n#ifeq $WM_PROJECT_VERSION 9\n#remove a\n#endif", "a ?; b 1;"),
         ("a ${FOAM_API:-0};", "a ?;"),
+        ("U 1; U.air 2; a $U.air;", "a ?;"),
     ]);
     let top = read("a 1;\nb #calc \"$a\";\nc $b;").unwrap().top;
     let error = top.require("c").unwrap().number().unwrap_err();

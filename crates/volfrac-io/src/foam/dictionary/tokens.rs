@@ -42,6 +42,10 @@ impl<'a> Tokens<'a> {
         self.rest.first().is_some_and(|token| token.is_mark(mark))
     }
 
+    pub fn is_at_list(&self) -> bool {
+        matches!(self.rest, [Token { kind: Kind::List { .. }, .. }, ..])
+    }
+
     pub fn accept(&mut self, mark: u8) -> bool {
         self.take(|token| token.is_mark(mark).then_some(())).is_some()
     }

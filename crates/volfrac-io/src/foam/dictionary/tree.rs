@@ -82,7 +82,7 @@ impl Entry {
         self.whole(Tokens::switch)
     }
 
-    pub(super) fn quoted_keyword(&self) -> String {
+    pub fn quoted_keyword(&self) -> String {
         quoted(self.keyword.as_str().as_bytes())
     }
 

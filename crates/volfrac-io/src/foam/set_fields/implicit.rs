@@ -1,0 +1,185 @@
+//! The implicit functions of `setAlphaFieldDict`. The phase is where they are positive.
+
+use glam::DVec3;
+
+use super::shapes::{direction, in_front, invalid, point, radius, semi_axes};
+use super::{Reading, Source, Target, Value, flag, optional_number};
+use crate::error::{Error, ErrorKind, quoted};
+use crate::foam::dictionary::Dictionary;
+
+struct Function {
+    /// Where it is positive.
+    body: Source,
+    /// Its value as a formula, unless it has jumps.
+    value: Option<String>,
+}
+
+/// A number that can stand anywhere in a formula.
+fn number(value: f64) -> String {
+    if value.is_sign_negative() { format!("({value:?})") } else { format!("{value:?}") }
+}
+
+/// The formula of (p − origin) · direction.
+fn along(direction: DVec3, origin: DVec3) -> String {
+    let term = |axis: usize| {
+        format!(
+            "{}*({} - {})",
+            number(direction[axis]),
+            ["x", "y", "z"][axis],
+            number(origin[axis])
+        )
+    };
+    let terms: Vec<_> = (0..3).filter(|&axis| direction[axis] != 0.0).map(term).collect();
+    format!("({})", terms.join(" + "))
+}
+
+/// The formula of the sum of the squares of (p − origin) · axis.
+fn squares(axes: &[DVec3], origin: DVec3) -> String {
+    axes.iter().map(|&axis| along(axis, origin) + "^2").collect::<Vec<_>>().join(" + ")
+}
+
+impl Function {
+    fn of_formula(value: String) -> Self {
+        Self { body: Source::Formula(format!("{value} > 0")), value: Some(value) }
+    }
+}
+
+impl Reading<'_> {
+    pub(super) fn set_alpha_field(&mut self, top: &Dictionary) -> Result<(), Error> {
+        let (field, kind) = (top.require("field")?, top.require("type")?);
+        let value =
+            |value| Ok::<_, Error>(vec![Value::new(field.text()?, &field.place, vec![value])?]);
+        let body = self.function(top)?.body;
+        let source = if flag(top, "invert")? { body.not() } else { body };
+        self.add(kind.text()?, &kind.place, Target::Cells, source, value(1.0)?);
+        self.result.defaults = value(0.0)?;
+        self.result.is_fraction = true;
+        Ok(())
+    }
+
+    fn function(&mut self, entries: &Dictionary) -> Result<Function, Error> {
+        let kind = entries.require("type")?;
+        if let "ellipsoid" | "paraboloid" = kind.text()?
+            && let Some(origin) = entries.get("origin")?
+            && origin.vector()? != [0.0; 3]
+        {
+            self.warn(
+                &origin.place,
+                "this function lies at (0 0 0), since setAlphaField ignores its `origin`",
+            );
+        }
+        match kind.text()? {
+            "plane" => {
+                let value = along(direction(entries, "normal")?, point(entries, &["origin"])?);
+                Ok(Function { body: in_front(entries, "origin")?, value: Some(value) })
+            }
+            "sphere" => round(entries, None),
+            "cylinder" => round(entries, Some(direction(entries, "direction")?)),
+            "ellipsoid" => {
+                let semi_axes = semi_axes(entries.require("semiAxis")?)?;
+                let [a, b, c] = semi_axes.map(number);
+                let value = format!("1 - sqrt((x/{a})^2 + (y/{b})^2 + (z/{c})^2)");
+                Ok(Function { body: Source::Ellipsoid { centre: [0.0; 3], semi_axes }, value: Some(value) })
+            }
+            "paraboloid" => {
+                let [a, b, c] = entries.require("coeffs")?.vector()?.map(number);
+                Ok(Function::of_formula(format!("{a}*x^2 + {b}*x*y + {c}*y^2 - z")))
+            }
+            "sin" => wave(entries),
+            "composedFunction" => self.composed(entries),
+            other => Err(kind.place.error(
+                ErrorKind::Unsupported,
+                format!(
+                    "the function {} is not supported; use plane, sphere, cylinder, ellipsoid, paraboloid, sin or composedFunction",
+                    quoted(other.as_bytes())
+                ),
+            )),
+        }
+    }
+
+    fn composed(&mut self, entries: &Dictionary) -> Result<Function, Error> {
+        let (mode, list) = (entries.require("mode")?, entries.require("composedFunction")?);
+        let (mut bodies, mut values) = (Vec::new(), Vec::new());
+        for entry in list.dictionary()?.entries()? {
+            let Function { body, value } = self.function(entry.dictionary()?)?;
+            bodies.push(body);
+            values.push(value);
+        }
+        if bodies.is_empty() {
+            return Err(invalid(list, "holds no function"));
+        }
+        let values: Option<Vec<String>> = values.into_iter().collect();
+        let extreme = |name: &str| {
+            values.as_ref().map(|values| match &values[..] {
+                [only] => only.clone(),
+                _ => format!("{name}({})", values.join(", ")),
+            })
+        };
+        Ok(match mode.text()? {
+            "add" => Function { body: Source::union(bodies), value: extreme("max") },
+            "intersect" => Function { body: Source::Intersection(bodies), value: extreme("min") },
+            // Despite its name it keeps what all share: users turn the others inside out by `scale -1`.
+            "subtract" => Function { body: Source::Intersection(bodies), value: None },
+            "minDist" => {
+                let body = values.as_deref().and_then(nearest).ok_or_else(|| {
+                    let message = "`minDist` is not supported over `subtract` or `minDist`, or over so many \
+                        functions; use `add` and `intersect`";
+                    mode.place.error(ErrorKind::Unsupported, message)
+                })?;
+                Function { body, value: None }
+            }
+            _ => return Err(invalid(mode, "must be add, subtract, intersect or minDist")),
+        })
+    }
+}
+
+/// A sphere, or with an axis an endless cylinder. A negative `scale` turns it inside out.
+fn round(entries: &Dictionary, axis: Option<DVec3>) -> Result<Function, Error> {
+    let (origin, radius) = (point(entries, &["origin", "centre"])?, radius(entries, &["radius"])?);
+    let scale = optional_number(entries, "scale")?.unwrap_or(1.0);
+    if radius == 0.0 || scale == 0.0 {
+        return Err(invalid(
+            entries.require(if radius == 0.0 { "radius" } else { "scale" })?,
+            "is zero",
+        ));
+    }
+    let (squares, body) = match axis {
+        None => (squares(&DVec3::AXES, origin), Source::Sphere { centre: origin.into(), radius }),
+        Some(axis) => {
+            let squares = squares(&<[DVec3; 2]>::from(axis.any_orthonormal_pair()), origin);
+            let body = Source::Formula(format!("{squares} < {}^2", number(radius)));
+            (squares, body)
+        }
+    };
+    let value = format!("{}*({} - sqrt({squares}))", number(scale), number(radius));
+    Ok(Function { body: if scale < 0.0 { body.not() } else { body }, value: Some(value) })
+}
+
+/// The phase lies below a surface that first *falls* along `direction`.
+fn wave(entries: &Dictionary) -> Result<Function, Error> {
+    let (origin, period) = (point(entries, &["origin"])?, entries.require("period")?);
+    if period.number()? == 0.0 {
+        return Err(invalid(period, "is zero"));
+    }
+    Ok(Function::of_formula(format!(
+        "-{} - {}*sin(2*pi*{}/{} + {})",
+        along(direction(entries, "up")?, origin),
+        number(entries.require("amplitude")?.number()?),
+        along(direction(entries, "direction")?, origin),
+        number(period.number()?),
+        number(optional_number(entries, "phase")?.unwrap_or(0.0)),
+    )))
+}
+
+/// Where the function of least magnitude is positive.
+fn nearest(values: &[String]) -> Option<Source> {
+    const MOST_FUNCTIONS: usize = 8;
+    let wins = |(index, own): (usize, &String)| {
+        let others = values.iter().enumerate().filter(|(other, _)| *other != index);
+        let beats: String = others.map(|(_, other)| format!(" and {own} < abs({other})")).collect();
+        format!("{own} > 0{beats}")
+    };
+    (values.len() <= MOST_FUNCTIONS).then(|| {
+        Source::Formula(values.iter().enumerate().map(wins).collect::<Vec<_>>().join(" or "))
+    })
+}

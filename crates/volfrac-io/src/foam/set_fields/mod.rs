@@ -1,0 +1,303 @@
+//! `setFieldsDict` and `setAlphaFieldDict` as plain data. Not public API.
+//!
+//! # What `setFields` does with it
+//!
+//! It takes the defaults, then each region in order, and for each value reads the field, changes it
+//! and writes it. A field that the time folder lacks is sought in `constant`; if it is not there
+//! either, or is of another type than the value, it is skipped with a warning.
+//!
+//! | Step | Cells | Patches |
+//! |---|---|---|
+//! | A default, or a source of cells | Those whose centre is selected take the value | *Every* face of every patch that accepts assignment takes the value of its cell, even if the source selects nothing. That undoes earlier sources of faces on those patches |
+//! | A source of faces | Unchanged | Boundary faces whose centre is selected take the value, whatever the condition. Internal faces are ignored, and `empty` patches have no faces |
+//!
+//! - Conditions built on `fixedValue` (`totalPressure`, `noSlip`, most inlets), on `mixed`
+//!   (`inletOutlet`, `variableHeightFlowRate`) or on `directionMixed`, and `slip`, `partialSlip` and
+//!   `fixedNormalSlip`, ignore assignment. The rest accept it: `calculated`, and those built on
+//!   `fixedGradient` (`fixedFluxPressure`, contact angles) or `zeroGradient`.
+//! - Only `value` changes, never `inletValue` or `refValue`. A condition that writes no `value`, such
+//!   as `zeroGradient`, or computes it when it is read, keeps no trace of either step.
+//! - There is no `correctBoundaryConditions`. OpenFOAM.com evaluates the coupled patches alone after
+//!   each step, so a processor patch holds the values across it and a source of faces cannot set it.
+//!   OpenFOAM.org ignores faces on processor patches.
+//! - OpenFOAM.org forces the cells' values on the patches of [`SetFields::extrapolates`], in each
+//!   step on cells.
+//! - A box includes its boundary. Spheres, cylinders and half spaces do not.
+//! - A name that matches no zone or patch draws a warning. A missing set is an error.
+//!
+//! # What `setAlphaField` does
+//!
+//! The field must exist. Each cell gets its fraction, and each face of every patch, whatever its
+//! condition, its wetted fraction. `invert` then assigns 1 − α, which `fixedValue` patches miss:
+//! they keep the fraction of the body that was not inverted. `inletOutlet` patches are inverted.
+
+mod implicit;
+mod regions;
+mod shapes;
+mod surface;
+#[cfg(test)]
+mod tests;
+mod zones;
+
+use std::path::{Path, PathBuf};
+
+pub use super::dictionary::Name;
+use super::dictionary::{Dictionary, Expanded, Place, Surroundings};
+use super::{Case, file};
+use crate::error::{Error, ErrorKind, Warning, quoted};
+
+/// What a dictionary asks for.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct SetFields {
+    /// The dictionary.
+    pub path: PathBuf,
+    /// It and the files that it includes.
+    pub files: Vec<PathBuf>,
+    /// For all cells, before the regions.
+    pub defaults: Vec<Value>,
+    /// Later ones cover earlier ones.
+    pub regions: Vec<Region>,
+    /// Whether it is a `setAlphaFieldDict`: a default of 0 and one region of 1, with `invert` applied.
+    pub is_fraction: bool,
+    /// OpenFOAM.org's `extrapolatePatches`: patches, and their fields.
+    pub extrapolated: Vec<(Name, Vec<Name>)>,
+    /// What the dictionary says in vain.
+    pub warnings: Vec<Warning>,
+}
+
+/// A field's value.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Value {
+    /// The field's name, which has no `/`.
+    pub field: String,
+    /// 1, 3, 6 or 9 finite numbers.
+    pub components: Vec<f64>,
+}
+
+/// Some cells or faces, and their values.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Region {
+    /// For messages: `boxToCell (system/setFieldsDict, line 25)`.
+    pub name: String,
+    /// What `source` selects.
+    pub target: Target,
+    /// Which of them.
+    pub source: Source,
+    /// What they are set to.
+    pub values: Vec<Value>,
+}
+
+/// What a source selects.
+#[allow(missing_docs)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    Cells,
+    Faces,
+}
+
+/// A body, or a selection by name or index. Zones, sets and labels are those of the region's target.
+#[allow(missing_docs)]
+#[derive(Clone, Debug, PartialEq)]
+pub enum Source {
+    All,
+    /// The lowest and the highest corner. It may be flat if it selects faces, and as wide as 1e300.
+    Box([f64; 3], [f64; 3]),
+    /// The edges are right-handed.
+    Parallelepiped {
+        origin: [f64; 3],
+        edges: [[f64; 3]; 3],
+    },
+    Sphere {
+        centre: [f64; 3],
+        radius: f64,
+    },
+    Ellipsoid {
+        centre: [f64; 3],
+        semi_axes: [f64; 3],
+    },
+    /// Also a cylinder. One radius may be zero.
+    Cone {
+        ends: [[f64; 3]; 2],
+        radii: [f64; 2],
+    },
+    /// What lies behind the normal, which is of unit length.
+    HalfSpace {
+        point: [f64; 3],
+        normal: [f64; 3],
+    },
+    /// In the language of `docs/formulas.md`.
+    Formula(String),
+    /// Whatever any of the flags or `near_distance` selects.
+    Surface {
+        /// A regular file, perhaps gzipped.
+        path: PathBuf,
+        scale: f64,
+        /// If there are none, the surface is closed and a centre is either inside or outside it.
+        /// Otherwise a cell is cut if the surface crosses it, outside if it is reached from one of
+        /// these points without passing a cut cell, and else inside.
+        outside_points: Vec<[f64; 3]>,
+        include_cut: bool,
+        include_inside: bool,
+        include_outside: bool,
+        /// Centres nearer than this to the surface, on either side.
+        near_distance: Option<f64>,
+    },
+    /// Zones or groups of zones.
+    Zones(Vec<Name>),
+    Sets(Vec<Name>),
+    /// Patches or groups of patches.
+    Patches(Vec<Name>),
+    Labels(Vec<usize>),
+    /// Of none, it is nothing: what a box with its corners swapped selects.
+    Union(Vec<Source>),
+    Intersection(Vec<Source>),
+    Not(Box<Source>),
+}
+
+impl Source {
+    fn not(self) -> Self {
+        match self {
+            Self::Not(source) => *source,
+            source => Self::Not(Box::new(source)),
+        }
+    }
+
+    fn without(self, hole: Self) -> Self {
+        Self::Intersection(vec![self, hole.not()])
+    }
+
+    fn union(parts: Vec<Self>) -> Self {
+        <[Self; 1]>::try_from(parts).map_or_else(Self::Union, |[only]| only)
+    }
+}
+
+impl SetFields {
+    /// Whether a patch takes its cells' values of a field even if its condition ignores assignment.
+    pub fn extrapolates(&self, patch: &str, field: &str) -> bool {
+        let named = self.extrapolated.iter().find(|(name, _)| name.as_str() == patch);
+        let entry =
+            named.or_else(|| self.extrapolated.iter().rfind(|(name, _)| name.matches(patch)));
+        entry.is_some_and(|(_, fields)| fields.iter().any(|name| name.matches(field)))
+    }
+}
+
+impl Case {
+    /// Reads the dictionary at `path`, or else the case's `setFieldsDict` or `setAlphaFieldDict`.
+    #[doc(hidden)]
+    pub fn read_set_fields(&self, path: Option<&Path>) -> Result<SetFields, Error> {
+        let case = self.undivided_folder();
+        let system = self.region_folder(&case, "system");
+        let own = || {
+            ["setFieldsDict", "setAlphaFieldDict"].iter().find_map(|name| file::find(&system, name))
+        };
+        let Some(path) = path.map(Path::to_owned).or_else(own) else {
+            let message =
+                "it has neither a setFieldsDict nor a setAlphaFieldDict; name the dictionary";
+            return Err(Error::new(&system, ErrorKind::NotFound, message));
+        };
+        let has_area_mesh = ["constant/faMesh", "constant/finite-area/faMesh"]
+            .iter()
+            .any(|mesh| self.folder.join(mesh).is_dir());
+        let surroundings = self.surroundings();
+        interpret(&file::expand(&path, &surroundings)?, &surroundings, has_area_mesh)
+    }
+}
+
+pub(super) fn interpret(
+    file: &Expanded,
+    surroundings: &Surroundings,
+    has_area_mesh: bool,
+) -> Result<SetFields, Error> {
+    let (top, path) = (&file.top, file.files[0].clone());
+    let result = SetFields { path, files: file.files.clone(), ..SetFields::default() };
+    let mut reading = Reading {
+        surroundings,
+        has_area_mesh,
+        result,
+        last_line: (top.place.clone(), 1),
+        area_value: None,
+    };
+    let has =
+        |keyword: &str| top.stated_entries().iter().any(|entry| entry.keyword.as_str() == keyword);
+    if ["regions", "zones", "defaultFieldValues", "defaultValues"].into_iter().any(has) {
+        reading.set_fields(top)?;
+    } else if top.literal("field")?.is_some() {
+        reading.set_alpha_field(top)?;
+    } else {
+        let message = "this is neither a setFieldsDict, which has `regions` or `zones`, nor a \
+            setAlphaFieldDict, which has `field`; name one of those";
+        return Err(Error::new(&reading.result.path, ErrorKind::WrongRole, message));
+    }
+    Ok(reading.result)
+}
+
+/// A dictionary on its way to becoming [`SetFields`].
+struct Reading<'a> {
+    surroundings: &'a Surroundings,
+    has_area_mesh: bool,
+    result: SetFields,
+    /// Counting on from here keeps a list of many thousand drops from taking quadratic time.
+    last_line: (Place, usize),
+    /// The first value of a finite-area field that was skipped.
+    area_value: Option<Place>,
+}
+
+impl Reading<'_> {
+    fn line(&mut self, place: &Place) -> usize {
+        let (last, line) = &self.last_line;
+        let (from, line) = if last.is_in(&place.file) { (last.range.start, *line) } else { (0, 1) };
+        let count = |range| memchr::memchr_iter(b'\n', &place.file.bytes[range]).count();
+        let to = place.range.start;
+        let line = if from <= to { line + count(from..to) } else { line - count(to..from) };
+        self.last_line = (place.clone(), line);
+        line
+    }
+
+    fn warn(&mut self, place: &Place, message: &str) {
+        let message = format!("line {}: {message}", self.line(place));
+        self.result.warnings.push(Warning::new(&place.file.path, message));
+    }
+
+    fn add(
+        &mut self,
+        kind: &str,
+        place: &Place,
+        target: Target,
+        source: Source,
+        values: Vec<Value>,
+    ) {
+        let kind = kind.replace(char::is_control, "?");
+        let name = format!("{kind} ({}, line {})", place.file.path.display(), self.line(place));
+        self.result.regions.push(Region { name, target, source, values });
+    }
+}
+
+impl Value {
+    fn new(field: &str, place: &Place, components: Vec<f64>) -> Result<Self, Error> {
+        if matches!(field, "" | "." | "..")
+            || field.contains(|sign: char| "/\\".contains(sign) || sign.is_control())
+        {
+            let message =
+                format!("{} is not the name of a field; correct it", quoted(field.as_bytes()));
+            return Err(place.error(ErrorKind::Invalid, message));
+        }
+        Ok(Self { field: field.to_owned(), components })
+    }
+}
+
+/// Refuses a source, or a part of one, by name.
+fn lacking(what: &str, name: &str, place: &Place) -> Error {
+    let message = format!(
+        "the {what} {} is not supported; make a set of it with topoSet and name that (cellToCell or faceToFace)",
+        quoted(name.as_bytes())
+    );
+    place.error(ErrorKind::Unsupported, message)
+}
+
+fn optional_number(entries: &Dictionary, keyword: &str) -> Result<Option<f64>, Error> {
+    entries.get(keyword)?.map(|entry| entry.number()).transpose()
+}
+
+fn flag(entries: &Dictionary, keyword: &str) -> Result<bool, Error> {
+    entries.get(keyword)?.map_or(Ok(false), |entry| entry.switch())
+}

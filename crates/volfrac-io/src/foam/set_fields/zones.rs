@@ -1,0 +1,159 @@
+//! OpenFOAM.org's `defaultValues { … }` and `zones { name { type box; … values { … } } }`.
+
+use super::regions::names;
+use super::shapes::{first_of, invalid};
+use super::{Name, Reading, Source, Target, Value, lacking};
+use crate::error::Error;
+use crate::foam::dictionary::{Dictionary, Entry, Tokens};
+
+/// `{ T 300; U (1 0 0); }`.
+pub(super) fn values(entry: &Entry) -> Result<Vec<Value>, Error> {
+    let value = |entry: &Entry| {
+        let components = entry.whole(|tokens| {
+            tokens.accept_word("uniform");
+            if tokens.is_at(b'(') {
+                tokens.items(Tokens::number)
+            } else {
+                Ok(vec![tokens.number()?])
+            }
+        })?;
+        if ![1, 3, 6, 9].contains(&components.len()) {
+            return Err(invalid(entry, "must have 1, 3, 6 or 9 components"));
+        }
+        Value::new(entry.keyword.as_str(), &entry.place, components)
+    };
+    entry.dictionary()?.entries()?.iter().map(value).collect()
+}
+
+/// A zone without a type is one that the mesh has.
+fn kind(entries: &Dictionary) -> Result<&str, Error> {
+    entries.get("type")?.map_or(Ok("lookup"), Entry::text)
+}
+
+fn stated_target(entries: &Dictionary) -> Result<Option<Target>, Error> {
+    let Some(entry) = entries.get("zoneType")? else {
+        return Ok((kind(entries)? == "patch").then_some(Target::Faces));
+    };
+    match entry.text()? {
+        "cell" => Ok(Some(Target::Cells)),
+        "face" => Ok(Some(Target::Faces)),
+        _ => Err(invalid(entry, "must be cell or face")),
+    }
+}
+
+/// Whether it is a body in space, which selects faces as well as cells.
+fn is_geometric(source: &Source) -> bool {
+    match source {
+        Source::Zones(_) | Source::Sets(_) | Source::Patches(_) | Source::Labels(_) => false,
+        Source::Union(parts) | Source::Intersection(parts) => parts.iter().all(is_geometric),
+        Source::Not(part) => is_geometric(part),
+        _ => true,
+    }
+}
+
+impl Reading<'_> {
+    pub(super) fn zones(&mut self, top: &Dictionary) -> Result<(), Error> {
+        if let Some(patches) = top.literal("extrapolatePatches")? {
+            for entry in patches.dictionary()?.entries()? {
+                self.result.extrapolated.push((entry.keyword.clone(), names(entry)?));
+            }
+        }
+        let Some(zones) = top.literal("zones")? else { return Ok(()) };
+        for zone in zones.dictionary()?.entries()? {
+            let entries = zone.dictionary()?;
+            let target = stated_target(entries)?.unwrap_or(Target::Cells);
+            let source = self.zone(zone, target)?;
+            let name = format!("{} {}", kind(entries)?, zone.keyword);
+            first_of(entries, &["values", "boundaryValues"])?;
+            if let Some(entry) = entries.literal("values")? {
+                self.add(&name, &zone.place, target, source.clone(), values(entry)?);
+            }
+            if let Some(entry) = entries.literal("boundaryValues")? {
+                if target == Target::Cells && !is_geometric(&source) {
+                    return Err(invalid(entry, "needs a shape, or a zone of faces"));
+                }
+                self.add(&name, &zone.place, Target::Faces, source, values(entry)?);
+            }
+        }
+        Ok(())
+    }
+
+    fn zone(&mut self, zone: &Entry, target: Target) -> Result<Source, Error> {
+        let entries = zone.dictionary()?;
+        if stated_target(entries)?.is_some_and(|stated| stated != target) {
+            return Err(invalid(zone, "mixes cells and faces"));
+        }
+        let name = |keywords: &[&str]| -> Result<Vec<Name>, Error> {
+            let entry = keywords.iter().find_map(|keyword| entries.get(keyword).transpose());
+            Ok(vec![Name::literal(entry.map_or(Ok(zone.keyword.as_str()), |entry| entry?.text())?)])
+        };
+        let body = match kind(entries)? {
+            "box" => self.boxes(entries, target)?,
+            "sphere" => self.sphere(entries)?,
+            "cylinder" | "annulus" => self.cylinder(entries)?,
+            "truncatedCone" => self.cone(entries)?,
+            "insideSurface" => self.inside_surface(entries, target)?,
+            "all" => return Ok(Source::All),
+            "lookup" => return Ok(Source::Zones(name(&["name"])?)),
+            "set" => return Ok(Source::Sets(name(&["setName", "name"])?)),
+            "patch" if target == Target::Faces => {
+                return Ok(Source::Patches(names(first_of(entries, &["patches", "patch"])?)?));
+            }
+            "union" => return Ok(Source::union(self.parts(entries, target)?)),
+            "invert" => return Ok(Source::union(self.parts(entries, target)?).not()),
+            "intersection" => return Ok(Source::Intersection(self.parts(entries, target)?)),
+            "difference" => {
+                let mut parts = self.parts(entries, target)?;
+                return Ok(parts.remove(0).without(Source::union(parts)));
+            }
+            other => return Err(lacking("type of zone", other, &zone.place)),
+        };
+        self.restricted(body, entries, target)
+    }
+
+    /// A body after `select outside`, and within its `zone` or `zones`.
+    fn restricted(
+        &mut self,
+        body: Source,
+        entries: &Dictionary,
+        target: Target,
+    ) -> Result<Source, Error> {
+        let body = match entries.get("select")? {
+            Some(select) if select.text()? == "outside" => body.not(),
+            Some(select) if select.text()? != "inside" => {
+                return Err(invalid(select, "must be inside or outside"));
+            }
+            _ => body,
+        };
+        let within = match (entries.literal("zone")?, entries.literal("zones")?) {
+            (None, None) => return Ok(body),
+            (Some(_), Some(zones)) => return Err(invalid(zones, "does not go with `zone`")),
+            (Some(zone), _) if zone.is_dictionary() => self.zone(zone, target)?,
+            (_, Some(zones)) if zones.is_dictionary() => {
+                Source::union(self.parts(zones.dictionary()?, target)?)
+            }
+            (Some(entry), _) | (_, Some(entry)) => Source::Zones(names(entry)?),
+        };
+        Ok(Source::Intersection(vec![body, within]))
+    }
+
+    /// The zones within a dictionary, at least one: each a dictionary, or the bare name of the mesh's.
+    fn parts(&mut self, entries: &Dictionary, target: Target) -> Result<Vec<Source>, Error> {
+        let mut parts = Vec::new();
+        for entry in entries.entries()? {
+            if matches!(entry.keyword.as_str(), "values" | "boundaryValues") {
+                continue;
+            } else if entry.is_dictionary() {
+                parts.push(self.zone(entry, target)?);
+            } else if entry.tokens()?.rest.is_empty() {
+                parts.push(Source::Zones(vec![entry.keyword.clone()]));
+            }
+        }
+        if parts.is_empty() {
+            return Err(entries
+                .place
+                .error(crate::ErrorKind::Malformed, "this combines no zones; add some"));
+        }
+        Ok(parts)
+    }
+}
