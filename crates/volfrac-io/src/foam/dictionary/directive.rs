@@ -79,7 +79,7 @@ impl Reader<'_> {
         }
         let value = Value::Unknown(not_evaluated(word, place));
         let entry = Entry { keyword, place: place.clone(), value_place: place.clone(), value };
-        store(&mut self.current, entry, InputMode::Merge, None)
+        store(&mut self.current, entry, InputMode::Merge, None).map(drop)
     }
 
     fn remove(&mut self, lexer: &mut Lexer) -> Result<(), Stop> {

@@ -42,10 +42,23 @@ impl Reader<'_> {
         }
     }
 
+    /// A variable of the environment. The program that reads `controlDict` is its `application`.
+    fn variable(&self, name: &str, place: &Place) -> Result<Option<String>, Unknown> {
+        let top = self.parents.first().unwrap_or(&self.current);
+        match (name, top.stated("application").map(|entry| &entry.value)) {
+            ("FOAM_EXECUTABLE" | "FOAM_APPLICATION", Some(Value::Tokens(tokens)))
+                if tokens.len() == 1 =>
+            {
+                Ok(Some(tokens[0].text().into_owned()))
+            }
+            _ => self.surroundings.variable(name, place),
+        }
+    }
+
     /// The tokens of an entry, or else of a variable of the environment.
     fn variable_tokens(&self, name: &str, place: &Place) -> Result<Option<Vec<Token>>, Stop> {
         let Some(entry) = self.lookup(name, false, place)? else {
-            let text = self.surroundings.variable(name, place)?;
+            let text = self.variable(name, place)?;
             return text.map(|text| self.text_tokens(text, place)).transpose();
         };
         self.spend(entry.size().0, place)?;
@@ -123,7 +136,8 @@ impl Reader<'_> {
             InputMode::Protect | InputMode::Error => InputMode::Protect,
         };
         for entry in entries {
-            store(&mut self.current, entry, mode, self.doubt.clone())?;
+            let work = store(&mut self.current, entry, mode, self.doubt.clone())?;
+            self.spend(work, place)?;
         }
         Ok(())
     }
@@ -185,7 +199,7 @@ impl Reader<'_> {
         let (name, alternative) = alternative(&text);
         let value = match self.lookup(name, false, place)? {
             Some(_) => joined(&self.variable_tokens(name, place)?.unwrap_or_default(), " "),
-            None => self.surroundings.variable(name, place)?.unwrap_or_default(),
+            None => self.variable(name, place)?.unwrap_or_default(),
         };
         self.spend(value.len() / 8, place)?;
         match alternative {

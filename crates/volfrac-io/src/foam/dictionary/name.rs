@@ -18,6 +18,19 @@ pub struct Name {
 /// The prefix with which OpenFOAM.com inverts a match.
 const NOT: &str = "(?!)";
 
+fn is_plain(text: &str) -> bool {
+    !text.bytes().any(|byte| br".*+?()[]{}|^$\".contains(&byte))
+}
+
+/// A string's share of the limit on an expansion, should it be compiled. A count such as `a{1000}`
+/// makes a short expression large.
+pub(super) fn pattern_weight(text: &str) -> usize {
+    match is_plain(text) {
+        true => 1 + text.len() / 32,
+        false => 20 + text.len() + 2000 * usize::from(text.contains('{')),
+    }
+}
+
 impl Name {
     pub(crate) fn literal(text: impl Into<Arc<str>>) -> Self {
         Self { text: text.into(), is_quoted: false, regex: None }
@@ -33,8 +46,8 @@ impl Name {
                 format!("the regular expression {text} cannot be used ({error}); correct it")
             })
         };
-        let is_plain = !text.contains(|sign| r".*+?()[]{}|^$\".contains(sign));
-        let regex = if is_plain { None } else { Some(Arc::new(compile()?)) };
+
+        let regex = if is_plain(text) { None } else { Some(Arc::new(compile()?)) };
         Ok(Self { text: text.into(), is_quoted: true, regex })
     }
 

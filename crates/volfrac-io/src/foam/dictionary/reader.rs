@@ -19,9 +19,6 @@ pub(super) const DEEPEST_NESTING: usize = 100;
 /// In tokens of about 60 bytes, or work to match. A field with 100,000 patches takes half of it.
 const LARGEST_EXPANSION: usize = if cfg!(any(test, fuzzing)) { 200_000 } else { 8_000_000 };
 
-/// What a compiled regular expression counts for.
-const PATTERN_WEIGHT: usize = 200;
-
 pub(super) fn too_deep(place: &Place) -> Error {
     let message = format!(
         "dictionaries, includes or macros nest more than {DEEPEST_NESTING} deep; see whether a file includes itself"
@@ -147,9 +144,7 @@ impl<'a> Reader<'a> {
 
     pub fn name(&self, token: &Token) -> Result<Name, Stop> {
         let Kind::String(text) = &token.kind else { return Ok(Name::literal(token.text())) };
-        if !text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
-            self.spend(PATTERN_WEIGHT, &token.place)?;
-        }
+        self.spend(token.weight(), &token.place)?;
         Ok(Name::pattern(text).map_err(|text| token.place.unknown(ErrorKind::Malformed, text))?)
     }
 
@@ -190,17 +185,18 @@ impl<'a> Reader<'a> {
         if depth + self.parents.len() + path.matches('/').count() > DEEPEST_NESTING {
             return Err(too_deep(&place));
         }
-        match path.rsplit_once('/').filter(|(_, last)| !last.is_empty()) {
+        let work = match path.rsplit_once('/').filter(|(_, last)| !last.is_empty()) {
             None => store(&mut self.current, entry, mode, doubt),
             Some((_, last)) => match deferred(self.holder(&path, &place, true))? {
                 Ok(Some(holder)) => {
                     store(holder, Entry { keyword: Name::literal(last), ..entry }, mode, doubt)
                 }
                 // The unknown dictionary on the path stays unknown.
-                Ok(None) => Ok(()),
-                Err(unknown) => self.open_gap(&unknown, &place),
+                Ok(None) => Ok(0),
+                Err(unknown) => return self.open_gap(&unknown, &place),
             },
-        }
+        };
+        self.spend(work?, &place)
     }
 
     fn braced(&mut self, place: &Place, lexer: &mut Lexer) -> Result<Dictionary, Error> {
@@ -216,20 +212,20 @@ impl<'a> Reader<'a> {
     }
 
     pub fn open_gap(&mut self, gap: &Unknown, place: &Place) -> Result<(), Error> {
-        self.spend(self.current.stated_entries().len(), place)?;
-        self.current.open_gap(gap);
-        Ok(())
+        let spoiled = self.current.open_gap(gap);
+        self.spend(spoiled, place)
     }
 }
 
+/// Returns the work that it took beyond the size of the entry.
 pub(super) fn store(
     dictionary: &mut Dictionary,
     mut entry: Entry,
     mode: InputMode,
     mut doubt: Option<Unknown>,
-) -> Result<(), Error> {
+) -> Result<usize, Error> {
     match (dictionary.stated(entry.keyword.as_str()), mode) {
-        (Some(_), InputMode::Protect) => return Ok(()),
+        (Some(_), InputMode::Protect) => return Ok(0),
         (Some(_), InputMode::Error) if doubt.is_none() => {
             let keyword = quoted(entry.keyword.as_str().as_bytes());
             let message =
@@ -242,9 +238,9 @@ pub(super) fn store(
     if let Some(doubt) = doubt {
         entry.value = Value::Unknown(doubt);
     }
-    match mode {
-        InputMode::Merge => dictionary.merge(entry),
-        _ => dictionary.set(entry),
+    if mode == InputMode::Merge {
+        return Ok(dictionary.merge(entry));
     }
-    Ok(())
+    dictionary.set(entry);
+    Ok(0)
 }

@@ -216,6 +216,9 @@ fn expansion_is_bounded() {
         "#merge ".repeat(1000),
         format!("a {}b{};", "${".repeat(1000), "}".repeat(1000)),
         format!("{}b 1;", "a/".repeat(1000)),
+        r#"a0 "a{999}";"#.to_owned() + &" a0 $a0 $a0;".repeat(8),
+        format!("d {{ {} }}", (0..999).map(|n| format!("a{n} 1;")).collect::<String>())
+            + &" d { #unknown }".repeat(999),
         "a0 1;".to_owned() + &doubling(|n, m| format!("a{n} $a{m} $a{m};")),
         "a0 x;".to_owned() + &doubling(|n, m| format!("a{n} #word \"${{a{m}}}${{a{m}}}\";")),
         "a0 {}".to_owned() + &doubling(|n, m| format!("a{n} {{ x {{ $a{m}; }} y {{ $a{m}; }} }}")),

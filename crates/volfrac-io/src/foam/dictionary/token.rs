@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Place;
+use super::name::pattern_weight;
 use crate::error::{Error, Fault, Parsed};
 use crate::foam::syntax::{Encoding, Scanner};
 use crate::source::Source;
@@ -69,7 +70,8 @@ impl Token {
     /// Its share of the limit on an expansion.
     pub(super) fn weight(&self) -> usize {
         match &self.kind {
-            Kind::Word(text) | Kind::String(text) => 1 + text.len() / 32,
+            Kind::Word(text) => 1 + text.len() / 32,
+            Kind::String(text) => pattern_weight(text),
             _ => 1,
         }
     }
@@ -202,8 +204,8 @@ impl<'a> Lexer<'a> {
             };
             let after_count = ahead.offset;
             match ahead.peek() {
-                Some(b'(') if skip_numbers(&mut ahead, b'(', b')')? => {}
-                Some(b'{') if skip_numbers(&mut ahead, b'{', b'}')? => {}
+                Some(b'(') if skip_numbers(&mut ahead, *b"()", !element.is_empty())? => {}
+                Some(b'{') if skip_numbers(&mut ahead, *b"{}", !element.is_empty())? => {}
                 Some(b';') if count == Some(0) => ahead.offset = after_count,
                 _ => return Ok(None),
             }
@@ -214,34 +216,35 @@ impl<'a> Lexer<'a> {
     }
 }
 
-/// Goes from a bracket to after its partner, unless there is more than numbers between them.
-fn skip_numbers(scanner: &mut Scanner, open: u8, close: u8) -> Parsed<bool> {
+/// Goes from a bracket to after its partner. A list without a type may hold macros or words, and is
+/// then left to be read token by token.
+fn skip_numbers(scanner: &mut Scanner, [open, close]: [u8; 2], is_typed: bool) -> Parsed<bool> {
     let mut depth = 0_usize;
     loop {
         let rest = scanner.rest();
-        // Stopping at the `<` of another list keeps nested ones from being scanned again and again.
-        let special = |&byte: &u8| {
-            byte == open || byte == close || matches!(byte, b'/' | b'$' | b'#' | b';' | b'<' | b'u')
+        let next = match is_typed {
+            true => memchr::memchr3(open, close, b'/', rest),
+            false => rest.iter().position(
+                |byte| !matches!(byte, 0..=b' ' | b'0'..=b'9' | b'.' | b'+' | b'-' | b'e' | b'E'),
+            ),
         };
-        let Some(at) = rest.iter().position(special) else {
+        let Some(at) = next else {
             scanner.offset = scanner.bytes.len();
             return Err(scanner.place(Fault::truncated("the end of a list")));
         };
-        scanner.offset += at;
-        if rest[at] == b'/' {
-            let before = scanner.offset;
-            scanner.peek();
-            if scanner.offset == before {
-                return Ok(false);
+        let before = scanner.offset + at;
+        scanner.offset = before;
+        scanner.peek();
+        // Unless that passed a comment.
+        if scanner.offset == before {
+            scanner.offset += 1;
+            match rest[at] {
+                byte if byte == open => depth += 1,
+                byte if byte == close && depth == 1 => return Ok(true),
+                byte if byte == close => depth -= 1,
+                _ if is_typed => {}
+                _ => return Ok(false),
             }
-            continue;
-        }
-        scanner.offset += 1;
-        match rest[at] {
-            byte if byte == open => depth += 1,
-            byte if byte == close && depth == 1 => return Ok(true),
-            byte if byte == close => depth -= 1,
-            _ => return Ok(false),
         }
     }
 }

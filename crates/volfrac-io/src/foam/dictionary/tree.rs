@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::name::pattern_weight;
 use super::place::Unknown;
 use super::{Name, Place, Token, Tokens};
 use crate::error::{Error, ErrorKind, quoted};
@@ -93,7 +94,12 @@ impl Entry {
 
     /// Its share of the limit on an expansion, and how deep it nests.
     pub(super) fn size(&self) -> (usize, usize) {
-        let own = 4 + self.keyword.as_str().len() / 32;
+        let keyword = self.keyword.as_str();
+        let own = 4 + if self.keyword.is_pattern() {
+            pattern_weight(keyword)
+        } else {
+            keyword.len() / 32
+        };
         match &self.value {
             Value::Tokens(tokens) => (own + tokens.iter().map(Token::weight).sum::<usize>(), 0),
             Value::Dictionary(dictionary) => {
@@ -193,17 +199,18 @@ impl Dictionary {
         }
     }
 
-    /// As [`Self::set`], but two dictionaries merge.
-    pub(super) fn merge(&mut self, mut entry: Entry) {
+    /// As [`Self::set`], but two dictionaries merge. Returns how many old entries became unknown.
+    pub(super) fn merge(&mut self, mut entry: Entry) -> usize {
         let gap = self.gap.clone();
         match self.stated_mut(entry.keyword.as_str()) {
             Some(Entry { value: Value::Dictionary(old), place, value_place, .. }) => {
                 if let Value::Dictionary(new) = entry.value {
                     (*place, *value_place) = (entry.place, entry.value_place);
-                    if let Some(gap) = &new.gap {
-                        old.open_gap(gap);
-                    }
-                    return new.entries.into_iter().for_each(|entry| old.merge(entry));
+                    let spoiled = new.gap.as_ref().map_or(0, |gap| old.open_gap(gap));
+                    return new
+                        .entries
+                        .into_iter()
+                        .fold(spoiled, |sum, entry| sum + old.merge(entry));
                 }
             }
             Some(Entry { value: Value::Unknown(unknown), .. }) => entry.inherit_gap(unknown),
@@ -211,12 +218,14 @@ impl Dictionary {
             None => gap.iter().for_each(|gap| entry.inherit_gap(gap)),
         }
         self.set(entry);
+        0
     }
 
-    /// Notes that unknown entries follow those so far.
-    pub(super) fn open_gap(&mut self, gap: &Unknown) {
+    /// Notes that unknown entries follow those so far, and returns how many these are.
+    pub(super) fn open_gap(&mut self, gap: &Unknown) -> usize {
         self.entries.iter_mut().for_each(|entry| entry.value = Value::Unknown(gap.clone()));
         self.gap = Some(gap.clone());
+        self.entries.len()
     }
 
     /// Removes entries or, if it is in doubt whether that happens, makes them unknown.

@@ -59,7 +59,7 @@ impl Reading<'_> {
 
     fn function(&mut self, entries: &Dictionary) -> Result<Function, Error> {
         let kind = entries.require("type")?;
-        if let "ellipsoid" | "paraboloid" = kind.text()?
+        if let "ellipsoid" | "ellipsoidImplicitFunction" | "paraboloid" = kind.text()?
             && let Some(origin) = entries.get("origin")?
             && origin.vector()? != [0.0; 3]
         {
@@ -75,7 +75,7 @@ impl Reading<'_> {
             }
             "sphere" => round(entries, None),
             "cylinder" => round(entries, Some(direction(entries, "direction")?)),
-            "ellipsoid" => {
+            "ellipsoid" | "ellipsoidImplicitFunction" => {
                 let semi_axes = semi_axes(entries.require("semiAxis")?)?;
                 let [a, b, c] = semi_axes.map(number);
                 let value = format!("1 - sqrt((x/{a})^2 + (y/{b})^2 + (z/{c})^2)");
@@ -173,13 +173,14 @@ fn wave(entries: &Dictionary) -> Result<Function, Error> {
 
 /// Where the function of least magnitude is positive.
 fn nearest(values: &[String]) -> Option<Source> {
-    const MOST_FUNCTIONS: usize = 8;
+    const LONGEST_FORMULA: usize = 20_000;
+    let length = values.iter().map(|value| value.len() + 8).sum::<usize>();
     let wins = |(index, own): (usize, &String)| {
         let others = values.iter().enumerate().filter(|(other, _)| *other != index);
         let beats: String = others.map(|(_, other)| format!(" and {own} < abs({other})")).collect();
         format!("{own} > 0{beats}")
     };
-    (values.len() <= MOST_FUNCTIONS).then(|| {
+    (length.saturating_mul(2 * values.len()) <= LONGEST_FORMULA).then(|| {
         Source::Formula(values.iter().enumerate().map(wins).collect::<Vec<_>>().join(" or "))
     })
 }

@@ -41,6 +41,8 @@ mod zones;
 
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashMap;
+
 pub use super::dictionary::Name;
 use super::dictionary::{Dictionary, Expanded, Place, Surroundings};
 use super::{Case, file};
@@ -214,7 +216,7 @@ pub(super) fn interpret(
         surroundings,
         has_area_mesh,
         result,
-        last_line: (top.place.clone(), 1),
+        line_ends: FxHashMap::default(),
         area_value: None,
     };
     let has =
@@ -236,21 +238,17 @@ struct Reading<'a> {
     surroundings: &'a Surroundings,
     has_area_mesh: bool,
     result: SetFields,
-    /// Counting on from here keeps a list of many thousand drops from taking quadratic time.
-    last_line: (Place, usize),
+    /// Where each file's lines end, since counting them for each of many thousand drops is slow.
+    line_ends: FxHashMap<PathBuf, Vec<usize>>,
     /// The first value of a finite-area field that was skipped.
     area_value: Option<Place>,
 }
 
 impl Reading<'_> {
     fn line(&mut self, place: &Place) -> usize {
-        let (last, line) = &self.last_line;
-        let (from, line) = if last.is_in(&place.file) { (last.range.start, *line) } else { (0, 1) };
-        let count = |range| memchr::memchr_iter(b'\n', &place.file.bytes[range]).count();
-        let to = place.range.start;
-        let line = if from <= to { line + count(from..to) } else { line - count(to..from) };
-        self.last_line = (place.clone(), line);
-        line
+        let ends = self.line_ends.entry(place.file.path.clone());
+        let ends = ends.or_insert_with(|| memchr::memchr_iter(b'\n', &place.file.bytes).collect());
+        1 + ends.partition_point(|&end| end < place.range.start)
     }
 
     fn warn(&mut self, place: &Place, message: &str) {

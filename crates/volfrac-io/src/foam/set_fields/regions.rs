@@ -27,6 +27,11 @@ impl Reading<'_> {
         self.zones(top)?;
         if let Some(regions) = top.literal("regions")? {
             regions.whole(|tokens| tokens.items(|tokens| self.region(tokens)))?;
+        } else if top.literal("zones")?.is_none() {
+            self.warn(
+                &top.place,
+                "there are neither `regions` nor `zones`, so only the defaults are set",
+            );
         }
         let Some(place) = self.area_value.take() else { return Ok(()) };
         let result = &self.result;

@@ -200,9 +200,16 @@ fn faults_name_their_line_and_cause() {
 }
 
 #[test]
+fn regions_lost_to_a_missing_semicolon_draw_a_warning() {
+    let read = read("defaultFieldValues (); level 1 regions ();").unwrap();
+    assert!(read.warnings[0].to_string().contains("only the defaults"));
+}
+
+#[test]
 fn area_fields_are_skipped_beside_others() {
     let read =
-        read("defaultFieldValues (areaScalarFieldValue h 1 volScalarFieldValue a 2);").unwrap();
+        read("defaultFieldValues (areaScalarFieldValue h 1 volScalarFieldValue a 2); regions ();")
+            .unwrap();
     assert_eq!((read.defaults, read.warnings.len()), (vec![value("a", &[2.0])], 1));
 }
 
@@ -292,7 +299,7 @@ fn a_case_finds_its_own_dictionary() {
     assert_eq!(air.read_set_fields(None).unwrap_err().kind(), ErrorKind::NotFound);
     let write =
         |name: &str, text: &str| fs::write(folder.path().join("system").join(name), text).unwrap();
-    write("air/setAlphaFieldDict", "field a; type ellipsoid; semiAxis (1 2 3);");
+    write("air/setAlphaFieldDict", "field a; type ellipsoidImplicitFunction; semiAxis (1 2 3);");
     assert!(air.read_set_fields(None).unwrap().is_fraction);
     write("sizes", "t 300;");
     write("air/setFieldsDict", "#include \"../sizes\"\ndefaultValues { T $t; }");

@@ -3,7 +3,7 @@
 use super::regions::names;
 use super::shapes::{first_of, invalid};
 use super::{Name, Reading, Source, Target, Value, lacking};
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::foam::dictionary::{Dictionary, Entry, Tokens};
 
 /// `{ T 300; U (1 0 0); }`.
@@ -152,7 +152,7 @@ impl Reading<'_> {
         if parts.is_empty() {
             return Err(entries
                 .place
-                .error(crate::ErrorKind::Malformed, "this combines no zones; add some"));
+                .error(ErrorKind::Malformed, "this combines no zones; add some"));
         }
         Ok(parts)
     }

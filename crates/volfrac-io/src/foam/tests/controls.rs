@@ -26,6 +26,7 @@ fn the_controls_are_expanded() {
     for (controls, time) in [
         ("startTime 0; #include \"times\"", "2"),
         ("run first;\n#ifeq $run first\nstartTime 1;\n#else\nstartTime 2;\n#endif", "1"),
+        ("application run; startTime 0; _run { startTime 2; } ${_${FOAM_EXECUTABLE}};", "2"),
         ("#inputMode protect\nstartTime 1; startTime 2;", "1"),
         ("startTime 1; endTime #calc \"2\"; functions { #include \"missing\" }", "1"),
         ("startTime 1; #includeEtc \"caseDicts/ofAnotherInstallation\"", "1"),
