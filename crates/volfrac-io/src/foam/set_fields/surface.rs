@@ -13,7 +13,7 @@ fn scale(entries: &Dictionary) -> Result<f64, Error> {
 impl Reading<'_> {
     pub(super) fn classified_by_surface(&mut self, entries: &Dictionary) -> Result<Source, Error> {
         let near_distance =
-            optional_number(entries, "nearDistance")?.filter(|&distance| distance > 0.0);
+            Some(entries.require("nearDistance")?.number()?).filter(|&distance| distance > 0.0);
         if let Some(curvature) = entries.get("curvature")?
             && near_distance.is_some()
             && curvature.number()? >= -1.0

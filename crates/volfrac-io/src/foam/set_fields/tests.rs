@@ -177,6 +177,7 @@ fn faults_name_their_line_and_cause() {
         (in_regions("sphereToCell", "origin (0 0 0); radius 0,5;"), "found `0,5`"),
         (in_regions("sphereToCell", "origin (0 0 0); radius #calc \"1\";"), "`#calc`"),
         (in_regions("boxToCell", "solidBodyMotionFunction x;"), "solidBodyMotionFunction"),
+        (in_regions("surfaceToCell", "neardistance 1;"), "`nearDistance` is missing"),
         (in_regions("labelToCell", "value (1.5);"), "expected an index"),
         (in_regions("surfaceToCell", "nearDistance 1; curvature 0;"), "`curvature`"),
         (
