@@ -74,8 +74,18 @@ impl<'a> Naming<'a> {
     /// The folder that a solver starts from: that of the rounded time, else one with more digits,
     /// else one that spells either number otherwise.
     fn find(self, times: &[(f64, String)], time: f64) -> Option<String> {
-        (self.precision..=self.precision.max(Self::HIGHEST_PRECISION))
-            .map(|precision| Self { precision, ..self }.name(time))
+        // A solver drops digits from the most that it has until that changes nothing.
+        let mut names = vec![self.name(time)];
+        for precision in (self.precision + 1..=Self::HIGHEST_PRECISION).rev() {
+            let name = Self { precision, ..self }.name(time);
+            if names.last() == Some(&name) {
+                break;
+            }
+            names.push(name);
+        }
+        names[1..].reverse();
+        names
+            .into_iter()
             .find(|name| times.iter().any(|(_, other)| other == name))
             .or_else(|| folder_of(times, time_of(&self.name(time))?))
             .or_else(|| folder_of(times, time))

@@ -16,7 +16,7 @@ use crate::source::Source;
 
 pub(super) const DEEPEST_NESTING: usize = 100;
 
-/// In tokens of about 60 bytes, or work to match. A field with 100,000 patches takes half of it.
+/// In tokens of about 60 bytes, or work to match. A field with 100,000 patches takes about a quarter.
 const LARGEST_EXPANSION: usize = if cfg!(any(test, fuzzing)) { 200_000 } else { 8_000_000 };
 
 pub(super) fn too_deep(place: &Place) -> Error {

@@ -46,7 +46,9 @@ fn the_start_time_is_rounded_as_its_folder_was() {
     for (folders, controls, time) in [
         (&["0", "0.333333"][..], "startTime 0.33333333;", "0.333333"),
         (&["0.333333", "0.33333333"], "startTime 0.33333333;", "0.333333"),
-        (&["0", "0.3333333"], "startTime 0.33333333;", "0.3333333"),
+        (&["0", "0.33333333"], "startTime 0.33333333;", "0.33333333"),
+        (&["0", "0.3333333"], "startTime 0.33333333;", "0.333333"),
+        (&["0", "0.1234567891"], "startTime 0.12345678912345678;", "0.1234567891"),
         (&["0.33", "0.333333"], "startTime 0.33333333; timePrecision 2;", "0.33"),
         (&["0", "12.35"], "startTime 12.3456; timeFormat fixed; timePrecision 2;", "12.35"),
         (&["0"], "startTime 0; timeFormat fixed;", "0"),
