@@ -1,79 +1,128 @@
 //! Writing that leaves either the old file or the new one, never a part of either.
 
-use std::fs::{self, File, OpenOptions};
+mod folders;
+mod revocable;
+
+use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
+use tempfile::{NamedTempFile, TempPath};
 
 use crate::error::Error;
 
-/// Writes a file beside `path` and renames it into place.
+pub(crate) use folders::NewFolders;
+pub(crate) use revocable::Revocable;
+
+/// Writes a file beside `path`, or beside where its links lead, and renames it into place.
 pub(crate) fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Error> {
-    stage(path, write)?.commit()
+    let written = || {
+        let old = if_present(fs::metadata(path))?;
+        // A device, a pipe or an open descriptor has no old content to keep, and must stay what it is.
+        match follow_links(path)?.filter(|_| old.as_ref().is_none_or(Metadata::is_file)) {
+            Some(target) => Ok(write_beside(&target, write)?.persist(target)?),
+            None => fill(&OpenOptions::new().append(true).open(path)?, write),
+        }
+    };
+    written().map_err(|error| Error::io(path, "write", &error))
 }
 
 /// A complete file that is not yet in place. Dropping it removes it.
 #[must_use]
 pub(crate) struct Staged {
     path: PathBuf,
-    /// The new file and what it replaces; nothing if the target was a stream.
-    rename: Option<(TempPath, PathBuf)>,
+    temporary: TempPath,
 }
 
-/// The first half of [`write_atomically`], so that several files can be replaced together.
+/// Writes a file that is to take the name `path`. A link of that name will be replaced, since what
+/// it points to may belong to another case.
 pub(crate) fn stage(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<Staged, Error> {
-    let rename = write_beside(path, write).map_err(|error| Error::io(path, "write", &error))?;
-    Ok(Staged { path: path.to_owned(), rename })
+    let temporary = write_beside(path, write).map_err(|error| Error::io(path, "write", &error))?;
+    Ok(Staged { path: path.to_owned(), temporary })
 }
 
 impl Staged {
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
     pub(crate) fn commit(self) -> Result<(), Error> {
-        let Some((temporary, target)) = self.rename else {
-            return Ok(());
-        };
-        temporary.persist(target).map_err(|failure| Error::io(&self.path, "write", &failure.error))
+        let Self { path, temporary } = self;
+        temporary.persist(&path).map_err(|failure| Error::io(&path, "write", &failure.error))
     }
 }
 
 fn write_beside(
-    path: &Path,
+    target: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> io::Result<Option<(TempPath, PathBuf)>> {
-    let old = match fs::metadata(path) {
-        Ok(metadata) => Some(metadata),
-        Err(error) if error.kind() == io::ErrorKind::NotFound => None,
-        Err(error) => return Err(error),
-    };
-    // A device, a pipe or an open descriptor has no old content to keep, and must stay what it is.
-    let Some(target) = follow_links(path)?.filter(|_| old.as_ref().is_none_or(|old| old.is_file()))
-    else {
-        fill(&OpenOptions::new().append(true).open(path)?, write)?;
-        return Ok(None);
-    };
-    if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
+) -> io::Result<TempPath> {
+    let old = if_present(fs::symlink_metadata(target))?;
+    if target.is_dir() || old.as_ref().is_some_and(|old| !old.is_file() && !old.is_symlink()) {
+        return Err(io::Error::other("a folder or a device has this name; move it away"));
+    }
+    if old.as_ref().is_some_and(|old| old.is_file() && old.permissions().readonly()) {
         // A rename would get round the protection.
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
     }
     // Opened as any new file is, so that the umask decides its mode.
-    let temporary = tempfile::Builder::new()
-        .prefix(".volfrac-")
-        .suffix(".tmp")
-        .make_in(folder_of(&target), |path| File::create_new(path))?;
+    let (file, temporary) =
+        make_beside(target, ".tmp", |path| File::create_new(path))?.into_parts();
     if let Some(old) = old {
-        // Some file systems have no modes, which is no reason to lose the result.
-        let _ = temporary.as_file().set_permissions(old.permissions());
+        inherit(&file, target, &old);
     }
-    let (file, temporary) = temporary.into_parts();
     fill(&file, write)?;
+    sync(&file)?;
     close(file)?;
-    Ok(Some((temporary, target)))
+    Ok(temporary)
+}
+
+/// Calls `make` with a hidden name that is free in the folder of `target`.
+fn make_beside<T>(
+    target: &Path,
+    suffix: &str,
+    make: impl FnMut(&Path) -> io::Result<T>,
+) -> io::Result<NamedTempFile<T>> {
+    tempfile::Builder::new().prefix(".volfrac-").suffix(suffix).make_in(folder_of(target), make)
+}
+
+fn if_present<T>(result: io::Result<T>) -> io::Result<Option<T>> {
+    match result {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+        result => result.map(Some),
+    }
+}
+
+/// Only root may give a file away, and some file systems have no modes: neither is a reason to
+/// lose the result.
+#[cfg(unix)]
+fn inherit(file: &File, target: &Path, old: &Metadata) {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+
+    let _ = fchown(file, Some(old.uid()), Some(old.gid()))
+        .or_else(|_| fchown(file, None, Some(old.gid())));
+    // A link has no mode. Its file's privacy carries over to the copy; its write protection does not.
+    if let Some(content) = fs::metadata(target).ok().filter(Metadata::is_file) {
+        let mode = if old.is_symlink() { content.mode() & 0o777 | 0o200 } else { content.mode() };
+        let _ = file.set_permissions(PermissionsExt::from_mode(mode));
+    }
+}
+
+#[cfg(not(unix))]
+fn inherit(_: &File, _: &Path, _: &Metadata) {}
+
+/// Without this, a power cut may leave the new name on a file whose content never reached the disk.
+fn sync(file: &File) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, Unsupported};
+    match file.sync_all() {
+        Err(error) if matches!(error.kind(), InvalidInput | Unsupported) => Ok(()),
+        result => result,
+    }
 }
 
 /// A network file system may report a full disk only now, and dropping the file would hide that.
@@ -83,8 +132,8 @@ fn close(file: File) -> io::Result<()> {
 }
 
 #[cfg(not(unix))]
-fn close(file: File) -> io::Result<()> {
-    file.sync_data()
+fn close(_: File) -> io::Result<()> {
+    Ok(())
 }
 
 fn fill(file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {

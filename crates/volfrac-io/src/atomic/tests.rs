@@ -43,7 +43,7 @@ fn a_staged_file_appears_only_when_committed() {
 
 #[cfg(unix)]
 mod unix {
-    use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
+    use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, chown, symlink};
 
     use super::*;
 
@@ -60,6 +60,19 @@ mod unix {
         assert_eq!(mode(&path), 0o606);
         fs::set_permissions(&usual, PermissionsExt::from_mode(0o444)).unwrap();
         assert!(write_atomically(&usual, new).unwrap_err().to_string().contains("read-only"));
+    }
+
+    #[test]
+    fn the_owner_and_the_group_are_kept() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("field");
+        let owner = || fs::metadata(&path).map(|file| (file.uid(), file.gid())).unwrap();
+        fs::write(&path, "old").unwrap();
+        // Only root can do this; anyone else stays the owner.
+        let _ = chown(&path, Some(1234), Some(5678));
+        let before = owner();
+        stage(&path, new).unwrap().commit().unwrap();
+        assert_eq!(owner(), before);
     }
 
     #[test]

@@ -27,3 +27,18 @@ pub(super) fn parse<'a, T>(
 pub(super) fn expand(path: &Path, surroundings: &Surroundings) -> Result<Expanded, Error> {
     dictionary::expand(Arc::new(Source::read(path)?), surroundings)
 }
+
+/// Whether OpenFOAM reads this as one plain word, which also makes it safe as a file's name.
+pub(super) fn is_word(name: &str) -> bool {
+    let mut depth = 0;
+    let allowed = |letter: char| {
+        depth += i32::from(letter == '(') - i32::from(letter == ')');
+        depth >= 0
+            && !letter.is_whitespace()
+            && !letter.is_control()
+            && !"\"'/\\;{}[]$".contains(letter)
+    };
+    name.starts_with(|first: char| first.is_alphabetic() || first == '_')
+        && name.chars().all(allowed)
+        && depth == 0
+}

@@ -26,6 +26,8 @@ mod patch;
 mod processors;
 #[doc(hidden)]
 pub mod set_fields;
+mod set;
+mod staged;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -33,7 +35,9 @@ mod time;
 mod zone;
 
 pub use case::Case;
-pub use field::{Field, StagedField};
+pub use field::Field;
 pub(crate) use locate::is_foam_path;
 pub use mesh::read_mesh;
 pub use patch::Patch;
+pub use staged::{Committed, StagedField};
+pub use zone::Items;

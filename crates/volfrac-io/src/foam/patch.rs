@@ -19,6 +19,48 @@ pub struct Patch {
     ranks: Option<[usize; 2]>,
     /// For a cyclic patch its other half; for a processorCyclic patch the cyclic it was cut from.
     partner: Option<String>,
+    groups: Vec<String>,
+}
+
+/// The types of patch that dictate the condition of every field on them.
+fn is_constraint(kind: &str) -> bool {
+    matches!(
+        kind,
+        "empty"
+            | "wedge"
+            | "symmetry"
+            | "symmetryPlane"
+            | "cyclic"
+            | "cyclicSlip"
+            | "cyclicAMI"
+            | "cyclicACMI"
+            | "cyclicPeriodicAMI"
+            | "cyclicRepeatAMI"
+            | "nonuniformTransformCyclic"
+            | "nonConformalCyclic"
+            | "nonConformalError"
+            | "nonConformalProcessorCyclic"
+            | "processor"
+            | "processorCyclic"
+            | "overset"
+            | "internal"
+    )
+}
+
+/// The `inGroups` of a patch or a zone.
+pub(super) fn listed_groups(scanner: &Scanner, entries: &Dictionary) -> Parsed<Vec<String>> {
+    let Some(entry) = scanner.find(entries, "inGroups") else { return Ok(Vec::new()) };
+    let mut value = scanner.within(entry.value.clone());
+    let (mut groups, mut inside) = (Vec::new(), false);
+    while let Some(token) = value.token()? {
+        match &scanner.bytes[token] {
+            b"(" | b"{" => inside = true,
+            b")" | b"}" => inside = false,
+            word if inside => groups.push(String::from_utf8_lossy(word).replace('"', "")),
+            _ => {}
+        }
+    }
+    Ok(groups)
 }
 
 impl Patch {
@@ -48,6 +90,24 @@ impl Patch {
         self.kind.to_ascii_lowercase().contains("cyclic")
     }
 
+    /// Its `inGroups`, and the group that a wall or a constraint patch is in by its type.
+    #[doc(hidden)]
+    pub fn groups(&self) -> &[String] {
+        &self.groups
+    }
+
+    /// Whether its type dictates the condition of every field: `empty`, `cyclic` and so on.
+    #[doc(hidden)]
+    pub fn is_constraint(&self) -> bool {
+        is_constraint(&self.kind)
+    }
+
+    /// For a cyclic patch its other half; for a `processorCyclic` one the cyclic it was cut from.
+    #[doc(hidden)]
+    pub fn partner(&self) -> Option<&str> {
+        self.partner.as_deref()
+    }
+
     fn parse(scanner: &Scanner, name: String, entries: &Dictionary) -> Parsed<Self> {
         let text = |keyword| scanner.text_of(entries, keyword);
         let lacks = |keyword| {
@@ -66,7 +126,15 @@ impl Patch {
             _ => None,
         };
         let partner = text("referPatch").or_else(|| text("neighbourPatch"));
-        Ok(Self { name, kind, faces, ranks, partner })
+        let mut groups = listed_groups(scanner, entries)?;
+        let implied = match kind.as_str() {
+            wall if wall == "wall" || wall.ends_with("Wall") => Some("wall"),
+            other => is_constraint(other).then_some(other),
+        };
+        if let Some(implied) = implied.filter(|name| !groups.iter().any(|group| group == name)) {
+            groups.push(implied.to_owned());
+        }
+        Ok(Self { name, kind, faces, ranks, partner, groups })
     }
 }
 

@@ -12,29 +12,36 @@ fn rank_of(name: &str) -> Option<usize> {
     digits.parse().ok().filter(|rank: &usize| rank.to_string() == digits)
 }
 
+/// `processors4`, or `processors4_0-1` for a share of the ranks.
+fn is_collated(name: &str) -> bool {
+    let is_number = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    // The first versions to collate gave no number.
+    name.strip_prefix("processors")
+        .is_some_and(|rest| rest.is_empty() || rest.split(['_', '-']).all(is_number))
+}
+
+/// `controlDict` overrides the option, and the option the environment.
+const COLLATED: &str = "the collated format is not supported; set the fields in the whole case and \
+    then run `decomposePar -force`, or remove any `fileHandler` from controlDict and run \
+    `decomposePar -force -fileHandler uncollated`; both delete the decomposed results, so run \
+    reconstructPar first if you need them";
+
 impl Case {
     /// The parts of a decomposed case, in the order of their ranks.
     ///
     /// # Errors
-    /// If there are none, one is missing, or they are in the collated format.
+    /// If there are none, one is missing, or the case has folders in the collated format.
     pub fn processors(&self) -> Result<Vec<Case>, Error> {
         let names = subfolders(&self.folder);
         let mut ranks: Vec<usize> = names.iter().filter_map(|name| rank_of(name)).collect();
         ranks.sort_unstable();
+        // A solver that collates reads processor folders too, but only where it finds no such folder.
+        if let Some(collated) = names.iter().find(|name| is_collated(name)) {
+            return Err(Error::new(&self.folder.join(collated), ErrorKind::Unsupported, COLLATED));
+        }
         if ranks.is_empty() {
-            return Err(match names.iter().find(|name| name.starts_with("processors")) {
-                Some(collated) => Error::new(
-                    &self.folder.join(collated),
-                    ErrorKind::Unsupported,
-                    "the collated format is not supported; decompose the case with \
-                     `decomposePar -fileHandler uncollated`",
-                ),
-                None => Error::new(
-                    &self.folder,
-                    ErrorKind::NotFound,
-                    "there are no processor folders; run decomposePar first",
-                ),
-            });
+            let message = "there are no processor folders; run decomposePar first";
+            return Err(Error::new(&self.folder, ErrorKind::NotFound, message));
         }
         let part = |(expected, rank): (usize, usize)| {
             let folder = self.folder.join(format!("processor{expected}"));

@@ -4,10 +4,12 @@ use std::fmt::Write;
 
 use super::Field;
 use crate::foam::Patch;
+use crate::foam::file::is_word;
 
 /// The condition that a patch must have, or may have, and whether that needs a `value`.
 fn condition(patch: &Patch) -> (&str, bool) {
     match patch.kind() {
+        _ if !patch.is_constraint() => ("zeroGradient", false),
         kind @ ("empty"
         | "wedge"
         | "symmetry"
@@ -17,16 +19,8 @@ fn condition(patch: &Patch) -> (&str, bool) {
         | "internal"
         | "nonuniformTransformCyclic"
         | "nonConformalError") => (kind, false),
-        kind @ ("processor"
-        | "processorCyclic"
-        | "cyclicAMI"
-        | "cyclicACMI"
-        | "cyclicRepeatAMI"
-        | "overset"
-        | "nonConformalCyclic"
-        | "nonConformalProcessorCyclic") => (kind, true),
         "cyclicPeriodicAMI" => ("cyclicAMI", true),
-        _ => ("zeroGradient", false),
+        kind => (kind, true),
     }
 }
 
@@ -66,19 +60,4 @@ boundaryField
             write!(text, "    {name}\n    {{\n        type            {kind};\n{value}    }}\n");
     }
     text + "}\n"
-}
-
-/// Whether OpenFOAM reads this as one plain word, which also makes it safe as a file's name.
-pub(super) fn is_word(name: &str) -> bool {
-    let mut depth = 0;
-    let allowed = |letter: char| {
-        depth += i32::from(letter == '(') - i32::from(letter == ')');
-        depth >= 0
-            && !letter.is_whitespace()
-            && !letter.is_control()
-            && !"\"'/\\;{}[]$".contains(letter)
-    };
-    name.starts_with(|first: char| first.is_alphabetic() || first == '_')
-        && name.chars().all(allowed)
-        && depth == 0
 }

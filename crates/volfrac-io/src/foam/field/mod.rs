@@ -8,7 +8,6 @@ mod store;
 
 pub(super) use edit::edit;
 pub(super) use parse::FieldFile;
-pub use store::StagedField;
 
 /// Values to write into a `volScalarField`.
 #[derive(Clone, Debug)]

@@ -1,76 +1,15 @@
 //! Where a field is read from and written to.
 
-use std::fmt;
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use flate2::Compression;
-use flate2::write::GzEncoder;
 use mesh_core::Mesh;
 
-use super::create::{blank_field, is_word};
+use super::create::blank_field;
 use super::{Field, FieldFile, edit};
-use crate::atomic::{Staged, stage};
 use crate::error::{Error, ErrorKind, quoted};
-use crate::foam::{Case, Patch, file};
+use crate::foam::file::is_word;
+use crate::foam::{Case, Patch, StagedField, file};
 use crate::source::Source;
-
-/// A field that is completely written beside its target, but has not yet replaced it.
-///
-/// Stage several and then commit them to change all or none. Dropping it leaves the case as it was.
-#[must_use]
-pub struct StagedField {
-    path: PathBuf,
-    // Dropped in this order, so that the folders are empty by their turn.
-    file: Staged,
-    folders: NewFolders,
-}
-
-impl StagedField {
-    /// The file that it will replace or become.
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
-    /// Puts the field in place, by renaming it.
-    ///
-    /// # Errors
-    /// If the operating system refuses.
-    pub fn commit(self) -> Result<(), Error> {
-        let Self { file, folders, .. } = self;
-        let committed = file.commit();
-        drop(folders);
-        committed
-    }
-}
-
-impl fmt::Debug for StagedField {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("StagedField").field("path", &self.path).finish_non_exhaustive()
-    }
-}
-
-/// Folders made for a field, innermost first. Those that are still empty go again when it is dropped.
-struct NewFolders(Vec<PathBuf>);
-
-impl NewFolders {
-    fn create(folder: &Path) -> Result<Self, Error> {
-        let missing = folder
-            .ancestors()
-            .take_while(|folder| !folder.as_os_str().is_empty() && !folder.exists());
-        let folders = Self(missing.map(Path::to_owned).collect());
-        fs::create_dir_all(folder).map_err(|error| Error::io(folder, "create", &error))?;
-        Ok(folders)
-    }
-}
-
-impl Drop for NewFolders {
-    fn drop(&mut self) {
-        for folder in &self.0 {
-            let _ = fs::remove_dir(folder);
-        }
-    }
-}
 
 impl Case {
     /// The file that a field is read from: `NAME` in the folder of [`Case::time`], else `NAME.orig`
@@ -127,7 +66,7 @@ impl Case {
     /// `volScalarField`, or the new one cannot be written.
     pub fn write_field(&self, mesh: &impl Mesh, field: &Field) -> Result<PathBuf, Error> {
         let staged = self.stage_field(mesh, field)?;
-        let path = staged.path.clone();
+        let path = staged.path().to_owned();
         staged.commit().map(|()| path)
     }
 
@@ -156,20 +95,9 @@ impl Case {
             let message = "its patches hold lists for the whole mesh; decompose it first with `decomposePar -fields`";
             return Err(Error::new(&source.path, ErrorKind::Unsupported, message));
         }
-        let suffix = if source.gzipped { ".gz" } else { "" };
-        let path = file::find(&folder, field.name)
-            .unwrap_or_else(|| folder.join(format!("{}{suffix}", field.name)));
-
-        let folders = NewFolders::create(&folder)?;
-        let file = stage(&path, |out| {
-            if !source.gzipped {
-                return edit(out, &parsed, field, &patches);
-            }
-            let mut encoder = GzEncoder::new(out, Compression::new(3));
-            edit(&mut encoder, &parsed, field, &patches)?;
-            encoder.finish().map(drop)
-        })?;
-        Ok(StagedField { path, file, folders })
+        StagedField::write(&folder, field.name, source.gzipped, |out| {
+            edit(out, &parsed, field, &patches)
+        })
     }
 
     /// A polyMesh folder named by itself may not be the one that the solver reads the field with.

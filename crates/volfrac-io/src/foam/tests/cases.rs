@@ -137,7 +137,7 @@ fn processor_folders_must_be_complete_and_uncollated() {
     let case = Case::open(folder.path()).unwrap();
     for (name, words) in [
         ("constant", "decomposePar first"),
-        ("processors4", "collated"),
+        ("processors.old", "decomposePar first"),
         ("processor1", "processor0: this folder is missing"),
     ] {
         fs::create_dir(folder.path().join(name)).unwrap();
@@ -147,6 +147,13 @@ fn processor_folders_must_be_complete_and_uncollated() {
         fs::create_dir_all(folder.path().join(format!("processor{rank}"))).unwrap()
     });
     assert!(case.processors().unwrap()[10].folder().ends_with("processor10"));
+    for name in ["processors", "processors4", "processors4_0-1"] {
+        let collated = folder.path().join(name);
+        fs::create_dir(&collated).unwrap();
+        let error = case.processors().unwrap_err();
+        assert_eq!((error.path(), error.kind()), (&*collated, crate::ErrorKind::Unsupported));
+        fs::remove_dir(collated).unwrap();
+    }
 }
 
 #[test]

@@ -4,6 +4,8 @@ mod cases;
 mod controls;
 mod fields;
 mod meshes;
+mod selections;
+mod staging;
 
 use std::fs;
 use std::io::Write;

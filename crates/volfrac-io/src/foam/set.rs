@@ -1,0 +1,89 @@
+//! The cell and face sets in `polyMesh/sets`.
+
+use std::path::PathBuf;
+
+use mesh_core::Mesh;
+
+use super::syntax::Follower;
+use super::{Case, Items, StagedField, file};
+use crate::error::{Error, ErrorKind, Fault, quoted};
+use crate::source::Source;
+
+impl Case {
+    /// The members of a set, in rising order.
+    #[doc(hidden)]
+    pub fn read_set(&self, mesh: &impl Mesh, of: Items, name: &str) -> Result<Vec<usize>, Error> {
+        let folder = self.set_folder(name)?;
+        let Some(path) = file::find(&folder, name) else {
+            let message = "there is no such set; make it first, with topoSet for example";
+            return Err(Error::new(&folder.join(name), ErrorKind::NotFound, message));
+        };
+        parse_set(&Source::read(&path)?, of, of.count_in(mesh))
+    }
+
+    /// Writes a `cellSet` where OpenFOAM's tools look for it.
+    #[doc(hidden)]
+    pub fn stage_cell_set(&self, name: &str, cells: &[usize]) -> Result<StagedField, Error> {
+        let mut cells = cells.to_vec();
+        cells.sort_unstable();
+        cells.dedup();
+        StagedField::write(&self.set_folder(name)?, name, false, |out| {
+            write!(
+                out,
+                "FoamFile\n{{\n    version     2.0;\n    format      ascii;\n    \
+                 class       cellSet;\n    object      {name};\n}}\n\n{}\n(\n",
+                cells.len()
+            )?;
+            cells.iter().try_for_each(|cell| writeln!(out, "{cell}"))?;
+            out.write_all(b")\n")
+        })
+    }
+
+    /// The polyMesh folders from the case's time back to the one with the faces. What lies before
+    /// that numbers the cells of another mesh.
+    pub(super) fn current_mesh_folders(&self) -> Result<Vec<PathBuf>, Error> {
+        let mut folders = self.mesh_folders()?;
+        if let Some(last) = folders.iter().position(|folder| file::find(folder, "faces").is_some())
+        {
+            folders.truncate(last + 1);
+        }
+        Ok(folders)
+    }
+
+    /// OpenFOAM looks only in the latest `sets` folder, whether or not that has the name.
+    fn set_folder(&self, name: &str) -> Result<PathBuf, Error> {
+        if !file::is_word(name) || name.ends_with(".gz") {
+            let message = format!(
+                "{} is not a set's name; give one word, such as cutCells",
+                quoted(name.as_bytes())
+            );
+            return Err(Error::new(&self.folder, ErrorKind::Invalid, message));
+        }
+        let latest =
+            self.current_mesh_folders()?.into_iter().find(|mesh| mesh.join("sets").is_dir());
+        Ok(match latest {
+            Some(mesh) => mesh.join("sets"),
+            None => self.mesh_file("faces")?.with_file_name("sets"),
+        })
+    }
+}
+
+pub(super) fn parse_set(source: &Source, of: Items, count: usize) -> Result<Vec<usize>, Error> {
+    file::parse(source, |scanner, header| {
+        let word = of.word();
+        if !matches!(header.class.strip_prefix(word), Some("Set" | "ZoneSet")) {
+            let found = quoted(header.class.as_bytes());
+            let message =
+                format!("its class is {found}, where a {word}Set is needed; name another set");
+            return Err(Fault::new(ErrorKind::WrongRole, message));
+        }
+        // OpenFOAM writes a set's labels as text, even under a header that says binary.
+        scanner.encoding.binary = false;
+        let labels = scanner.list(Follower::EndOfFile)?;
+        let mut members = of.indices(scanner, labels, count)?;
+        scanner.expect_end()?;
+        members.sort_unstable();
+        members.dedup();
+        Ok(members)
+    })
+}

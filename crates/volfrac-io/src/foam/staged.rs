@@ -1,0 +1,94 @@
+//! A file of a case, on its way into place.
+
+use std::fmt;
+use std::io::{self, Write};
+use std::path::Path;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use super::file;
+use crate::atomic::{NewFolders, Revocable, Staged, stage};
+use crate::error::Error;
+
+/// A field that is completely written beside its target, but has not yet replaced it.
+///
+/// Stage several and then commit them to change all or none. Dropping it leaves the case as it was.
+#[must_use]
+pub struct StagedField {
+    // Dropped in this order, so that the folders are empty by their turn.
+    file: Staged,
+    folders: NewFolders,
+}
+
+/// A field that is in place. Dropping it puts back the old file, link or absence.
+#[doc(hidden)]
+#[must_use]
+pub struct Committed {
+    file: Revocable,
+    _folders: NewFolders,
+}
+
+impl StagedField {
+    /// Takes the place of the file that OpenFOAM would read as `name`, whose ending then decides
+    /// on compression.
+    pub(super) fn write(
+        folder: &Path,
+        name: &str,
+        gzip_if_new: bool,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<Self, Error> {
+        let plain = folder.join(name);
+        let path = file::find(folder, name).unwrap_or_else(|| {
+            if gzip_if_new { folder.join(format!("{name}.gz")) } else { plain.clone() }
+        });
+        let folders = NewFolders::create(folder)?;
+        let file = stage(&path, |out| {
+            if path == plain {
+                return write(out);
+            }
+            let mut encoder = GzEncoder::new(out, Compression::new(3));
+            write(&mut encoder)?;
+            encoder.finish().map(drop)
+        })?;
+        Ok(Self { file, folders })
+    }
+
+    /// The file that it will replace or become.
+    pub fn path(&self) -> &Path {
+        self.file.path()
+    }
+
+    /// Puts the field in place, by renaming it.
+    ///
+    /// # Errors
+    /// If the operating system refuses.
+    pub fn commit(self) -> Result<(), Error> {
+        self.file.commit()
+    }
+
+    /// As [`Self::commit`], but not final before [`Committed::keep`].
+    #[doc(hidden)]
+    pub fn commit_revocably(self) -> Result<Committed, Error> {
+        Ok(Committed { file: self.file.commit_revocably()?, _folders: self.folders })
+    }
+}
+
+impl Committed {
+    /// Gives up the old file.
+    pub fn keep(self) {
+        self.file.keep();
+    }
+}
+
+impl fmt::Debug for StagedField {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("StagedField").field("path", &self.path()).finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Committed {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Committed").field("path", &self.file.path()).finish_non_exhaustive()
+    }
+}
