@@ -6,7 +6,7 @@ use std::sync::Arc;
 use mesh_core::PolyMesh;
 
 use super::dictionary::{Surroundings, expand};
-use super::field::{FieldFile, edit};
+use super::field::{StoredField, edit};
 use super::mesh::{assemble, parse_faces, parse_list};
 use super::set_fields::{self, SetFields};
 use super::{Field, Patch, patch, zone};
@@ -44,8 +44,7 @@ pub fn read_cell_zone(bytes: &[u8], name: &str, cell_count: usize) -> Result<usi
 
 /// Reads a field's values.
 pub fn read_field(bytes: &[u8], cell_count: usize) -> Result<Vec<f64>, Error> {
-    let source = source("field", bytes)?;
-    FieldFile::parse(&source)?.values(cell_count).map_err(|fault| source.error(fault))
+    StoredField::parse(source("field", bytes)?, &Surroundings::sealed(&[]), cell_count)?.values()
 }
 
 /// Gives a field new values, which must be finite, on a mesh with the patches `wall`, `ami` and
@@ -59,10 +58,12 @@ pub fn edit_field(bytes: &[u8], values: &[f64], decomposed: bool) -> Result<Vec<
     if decomposed {
         field = field.patch_values("between", &[0.5]);
     }
-    let source = source("field", bytes)?;
+    let surroundings = Surroundings::sealed(&[]);
+    let old = StoredField::parse(source("field", bytes)?, &surroundings, values.len())?;
+    old.check_is(super::field::Rank::SCALAR)?;
     let mut edited = Vec::new();
-    edit(&mut edited, &FieldFile::parse(&source)?, &field, &patches)
-        .map_err(|error| Error::io(&source.path, "write", &error))?;
+    (edit(&old, &field, &patches, &surroundings)?.write(&mut edited))
+        .map_err(|error| Error::io(old.path(), "write", &error))?;
     Ok(edited)
 }
 

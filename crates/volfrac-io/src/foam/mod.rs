@@ -24,9 +24,9 @@ mod locate;
 mod mesh;
 mod patch;
 mod processors;
+mod set;
 #[doc(hidden)]
 pub mod set_fields;
-mod set;
 mod staged;
 mod syntax;
 #[cfg(test)]
@@ -35,7 +35,7 @@ mod time;
 mod zone;
 
 pub use case::Case;
-pub use field::Field;
+pub use field::{Field, StoredField};
 pub(crate) use locate::is_foam_path;
 pub use mesh::read_mesh;
 pub use patch::Patch;

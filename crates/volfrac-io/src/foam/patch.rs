@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::syntax::{Dictionary, Scanner};
 use super::{Case, file};
@@ -146,6 +146,9 @@ pub(super) fn parse_patches(source: &Source) -> Result<Vec<Patch>, Error> {
             Ok(())
         })
     })?;
+    // OpenFOAM drops a group that has a patch's name.
+    let names: FxHashSet<String> = patches.iter().map(|patch| patch.name.clone()).collect();
+    patches.iter_mut().for_each(|patch| patch.groups.retain(|group| !names.contains(group)));
     Ok(patches)
 }
 

@@ -152,7 +152,8 @@ impl Dictionary {
         &self.entries
     }
 
-    pub(super) fn stated(&self, keyword: &str) -> Option<&Entry> {
+    /// The entry of this name, though unknown entries may have changed it.
+    pub fn stated(&self, keyword: &str) -> Option<&Entry> {
         self.index.get(keyword).map(|&at| &self.entries[at])
     }
 

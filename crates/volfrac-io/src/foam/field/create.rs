@@ -3,11 +3,12 @@
 use std::fmt::Write;
 
 use super::Field;
+use super::rank::Rank;
 use crate::foam::Patch;
 use crate::foam::file::is_word;
 
 /// The condition that a patch must have, or may have, and whether that needs a `value`.
-fn condition(patch: &Patch) -> (&str, bool) {
+pub(super) fn condition(patch: &Patch) -> (&str, bool) {
     match patch.kind() {
         _ if !patch.is_constraint() => ("zeroGradient", false),
         kind @ ("empty"
@@ -24,25 +25,33 @@ fn condition(patch: &Patch) -> (&str, bool) {
     }
 }
 
+/// The patch's name as a keyword in `boundaryField`.
+pub(super) fn keyword_of(patch: &Patch) -> String {
+    if is_word(patch.name()) { patch.name().to_owned() } else { format!("\"{}\"", patch.name()) }
+}
+
 /// A field that is zero everywhere, ready to be edited like any other.
-pub(super) fn blank_field(field: &Field, patches: &[Patch], binary: bool) -> String {
+pub(super) fn blank_field(field: &Field, rank: Rank, patches: &[Patch], binary: bool) -> String {
     let format = if binary { "binary" } else { "ascii" };
     let order = if cfg!(target_endian = "big") { "MSB" } else { "LSB" };
     let dimensions = field.dimensions.map(|exponent| exponent.to_string()).join(" ");
-    let name = field.name;
+    let (name, class) = (field.name, rank.class);
+    let zeros = vec!["0"; rank.components].join(" ");
+    let zero = if rank.is_bracketed() { format!("({zeros})") } else { zeros };
+    let value = format!("        value           uniform {zero};\n");
     let mut text = format!(
         "FoamFile
 {{
     version     2.0;
     format      {format};
     arch        \"{order};label=32;scalar=64\";
-    class       volScalarField;
+    class       {class};
     object      {name};
 }}
 
 dimensions      [{dimensions}];
 
-internalField   uniform 0;
+internalField   uniform {zero};
 
 boundaryField
 {{
@@ -50,12 +59,7 @@ boundaryField
     );
     for patch in patches {
         let (kind, has_value) = condition(patch);
-        let name = if is_word(patch.name()) {
-            patch.name().to_owned()
-        } else {
-            format!("\"{}\"", patch.name())
-        };
-        let value = if has_value { "        value           uniform 0;\n" } else { "" };
+        let (name, value) = (keyword_of(patch), if has_value { &value } else { "" });
         let _ =
             write!(text, "    {name}\n    {{\n        type            {kind};\n{value}    }}\n");
     }

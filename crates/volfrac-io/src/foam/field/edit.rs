@@ -1,238 +1,240 @@
 //! The fewest changes to a field's bytes that give it new values.
-
-use std::io::{self, Write};
-use std::ops::Range;
+//!
+//! Macros, includes and input modes can tie any entry to any other. So the edits are tried from the
+//! neatest to the surest, and the first that reads back as meant is taken.
 
 use rustc_hash::FxHashMap;
 
-use super::numbers::write_list;
-use super::parse::descendants;
-use super::{Field, FieldFile};
+use super::condition::{descendants, inner};
+use super::create::{condition, keyword_of};
+use super::numbers::Style;
+use super::old_value::{OldValue, is_list};
+use super::spell::spell;
+use super::splice::{Owner, Splices, Values};
+use super::verify::{is_within, verify};
+use super::{Field, StoredField};
+use crate::error::{Error, ErrorKind, quoted};
 use crate::foam::Patch;
-use crate::foam::syntax::{Dictionary, Entry, macro_name};
+use crate::foam::dictionary::{Entry, InputMode, Surroundings};
 
-/// Text, perhaps a list of values, and more text, in place of a range of the old file.
-struct Splice<'a> {
-    range: Range<usize>,
-    before: Vec<u8>,
-    values: Option<&'a [f64]>,
-    after: String,
+/// Where the cells' values go.
+#[derive(Clone, Copy, PartialEq)]
+enum Cells {
+    InPlace,
+    /// In place, with the old value kept for included files.
+    Shadowed,
+    /// The last entry of a name wins, and the macros before it have already been expanded.
+    AtEnd,
+}
+
+/// Where the patches' values go.
+#[derive(Clone, Copy, PartialEq)]
+enum Faces {
+    InPlace,
+    /// In a second `boundaryField`, which merges with the first.
+    AtEnd,
+}
+
+/// A patch that gets new values.
+struct Change<'a> {
+    index: usize,
+    patch: &'a Patch,
+    values: Values<'a>,
+    /// Its entry, if that serves no other patch.
+    own: Option<&'a Entry>,
+    /// Else the text of what a new entry needs beside `value`.
+    keys: Vec<u8>,
 }
 
 struct Editor<'a> {
-    file: &'a FieldFile<'a>,
-    newline: &'static str,
-    splices: Vec<Splice<'a>>,
+    old: &'a StoredField,
+    style: Style,
+    cells: &'a [f64],
+    changes: Vec<Change<'a>>,
+    /// The `internalField` that counts, if it is in the field's own file.
+    internal: Option<&'a Entry>,
+    old_value: Option<OldValue>,
 }
 
-/// Writes `file` with the values of `field`.
-pub(crate) fn edit(
-    out: &mut dyn Write,
-    file: &FieldFile,
-    field: &Field,
-    patches: &[Patch],
-) -> io::Result<()> {
-    let bytes = file.scanner.bytes;
-    let crlf = memchr::memchr(b'\n', bytes).is_some_and(|at| bytes[..at].ends_with(b"\r"));
-    let mut editor =
-        Editor { file, newline: if crlf { "\r\n" } else { "\n" }, splices: Vec::new() };
-    match file.internal_field() {
-        Some(entry) => {
-            editor.replace_value(entry, field.values);
-            editor.keep_old_value(entry, patches);
+/// What turns `old` into a file with the values of `field`.
+pub(crate) fn edit<'a>(
+    old: &'a StoredField,
+    field: &Field<'a>,
+    patches: &'a [Patch],
+    surroundings: &Surroundings,
+) -> Result<Splices<'a>, Error> {
+    let editor = Editor::new(old, field, patches)?;
+    let mut obstacle = "internalField";
+    for cells in editor.ways_for_cells() {
+        for faces in [Faces::InPlace, Faces::AtEnd] {
+            let Some(splices) = editor.splices(cells, faces) else { continue };
+            let owners = 1 + editor.changes.len();
+            match verify(old, splices.outline(), owners, patches, surroundings) {
+                Ok(()) => return Ok(splices),
+                Err(name) => obstacle = name,
+            }
         }
-        // The last entry of a name wins, and macros before it have already been expanded.
-        None => editor.insert(bytes.len(), "\ninternalField   ", Some(field.values), ";\n"),
     }
-    editor.set_patch_values(field, patches);
-    editor.write(out)
+    let message = format!(
+        "no edit of the file leaves {} as it should be; see whether the file was cut short in a \
+         comment or a directive, or else expand it with `foamDictionary -expand`",
+        quoted(obstacle.as_bytes())
+    );
+    Err(Error::new(old.path(), ErrorKind::Unsupported, message))
 }
 
 impl<'a> Editor<'a> {
-    fn splice(
-        &mut self,
-        range: Range<usize>,
-        before: &str,
-        values: Option<&'a [f64]>,
-        after: &str,
-    ) {
-        let [before, after] = [before, after].map(|text| text.replace('\n', self.newline));
-        self.splices.push(Splice { range, before: before.into_bytes(), values, after });
-    }
-
-    fn insert(&mut self, at: usize, before: &str, values: Option<&'a [f64]>, after: &str) {
-        self.splice(at..at, before, values, after);
-    }
-
-    /// A directive takes the rest of its line, and would take an entry added before the brace.
-    fn end_directive(&mut self, dictionary: &Dictionary) {
-        let (scanner, end) = (&self.file.scanner, dictionary.inside.end);
-        if let Some(last) = dictionary.entries.last()
-            && scanner.is_directive(last)
-            && !scanner.bytes[last.value.end..end].contains(&b'\n')
-        {
-            self.insert(end, "\n", None, "");
-        }
-    }
-
-    fn replace_value(&mut self, entry: &Entry, values: &'a [f64]) {
-        // The value's range may start with the white space after the keyword.
-        let mut scanner = self.file.scanner.value_of(entry);
-        scanner.peek();
-        let start = scanner.offset.min(entry.value.end);
-        let before = if start == entry.keyword.end { " " } else { "" };
-        let after = if entry.dictionary.is_some() { ";" } else { "" };
-        self.splice(start..entry.value.end, before, Some(values), after);
-    }
-
-    /// What `$internalField` stood for, if that fits a patch of any size.
-    fn uniform_value(&self, entry: &Entry) -> Option<Vec<u8>> {
-        let scanner = &self.file.scanner;
-        if let Some(zonal) = &entry.dictionary {
-            let default =
-                scanner.text_of(zonal, "defaultValue").filter(|text| text.parse::<f64>().is_ok());
-            return Some(format!("uniform {}", default.as_deref().unwrap_or("0")).into_bytes());
-        }
-        let value = scanner.bytes[entry.value.clone()].trim_ascii();
-        // The bound keeps a file of many uses from growing with the square of its size.
-        let fits = !value.starts_with(b"nonuniform")
-            && !entry.has_list
-            && (1..=1024).contains(&value.len());
-        let refers_to_itself = entry.macros.iter().any(|token| self.is_internal_field(token));
-        (fits && !refers_to_itself).then(|| value.to_vec())
-    }
-
-    fn is_internal_field(&self, token: &Range<usize>) -> bool {
-        str::from_utf8(&self.file.scanner.bytes[token.clone()]).ok().and_then(macro_name)
-            == Some("internalField")
-    }
-
-    /// Keeps `$internalField` from handing the cells' list to patches.
-    fn keep_old_value(&mut self, internal: &Entry, patches: &[Patch]) {
-        let Some(old) = self.uniform_value(internal) else { return };
-        let file = self.file;
-        let is_later = |entry: &&Entry| entry.keyword.start > internal.keyword.start;
-        for entry in descendants(&file.top).into_iter().filter(is_later) {
-            for token in &entry.macros {
-                if self.is_internal_field(token) {
-                    let range = token.clone();
-                    self.splices.push(Splice {
-                        range,
-                        before: old.clone(),
-                        values: None,
-                        after: String::new(),
-                    });
-                }
+    fn new(old: &'a StoredField, field: &Field<'a>, patches: &'a [Patch]) -> Result<Self, Error> {
+        let style = Style::of(old);
+        let given: FxHashMap<_, _> = field.patch_values.iter().copied().collect();
+        let mut changes = Vec::new();
+        for (index, patch) in patches.iter().enumerate() {
+            // To a solver an empty patch has no faces.
+            if let Some(values) = given.get(patch.name()).filter(|_| patch.kind() != "empty") {
+                changes.push(Change::new(old, index, patch, values, style)?);
             }
         }
-        // Included files are not ours to edit. A macro takes the nearest entry of its name, so one
-        // at the head of `boundaryField` gives them the old value; solvers ignore it otherwise.
-        for dictionary in
-            file.top.entries.iter().filter(is_later).filter_map(|entry| entry.dictionary.as_ref())
-        {
-            if self.includes_a_user(dictionary, patches)
-                && file.scanner.find(dictionary, "internalField").is_none()
-            {
-                let at = dictionary.inside.start;
-                let before = [self.newline.as_bytes(), b"    internalField   ", &old].concat();
-                let after = format!("; // for $internalField in included files{}", self.newline);
-                self.splices.push(Splice { range: at..at, before, values: None, after });
-            }
-        }
+        let internal = old.expanded.top.stated("internalField");
+        let internal = internal.filter(|entry| entry.value_place.is_in(&old.source));
+        let old_value = internal.and_then(|entry| OldValue::of(old, entry));
+        Ok(Self { old, style, cells: field.values, changes, internal, old_value })
     }
 
-    /// Whether a file included in this dictionary may give `$internalField` to one of the patches.
-    fn includes_a_user(&self, dictionary: &Dictionary, patches: &[Patch]) -> bool {
-        let scanner = &self.file.scanner;
-        // No version of setConstraintTypes gives these a value.
-        let has_no_value = |patch: &Patch| {
-            matches!(
-                patch.kind(),
-                "patch" | "wall" | "empty" | "wedge" | "symmetry" | "symmetryPlane" | "cyclic"
-            )
+    /// Entries that cannot be read may use `$internalField` too, which no check would notice.
+    fn ways_for_cells(&self) -> Vec<Cells> {
+        let Some(internal) = self.internal else { return vec![Cells::AtEnd] };
+        let has_gap = |entry: &Entry| inner(entry).is_some_and(|inner| inner.entries().is_err());
+        let hides_entries = |entry: &&Entry| {
+            has_gap(entry)
+                || inner(entry).is_some_and(|all| descendants(all).into_iter().any(has_gap))
         };
-        let harmless = patches.iter().all(has_no_value);
-        descendants(dictionary).into_iter().any(|entry| {
-            let keyword = scanner.keyword(entry);
-            let constraints = keyword.ends_with(b"Etc")
-                && scanner.bytes[entry.value.clone()].ends_with(b"caseDicts/setConstraintTypes\"");
-            (keyword.starts_with(b"#include") || keyword.starts_with(b"#sinclude"))
-                && !(constraints && harmless)
-        })
+        let top = self.old.expanded.top.stated_entries();
+        let hiding: Vec<_> =
+            top.iter().filter(hides_entries).map(|entry| entry.keyword.as_str()).collect();
+        match (&hiding[..], &self.old_value) {
+            _ if is_list(internal) => vec![Cells::InPlace, Cells::AtEnd],
+            ([], Some(_)) => vec![Cells::InPlace, Cells::Shadowed, Cells::AtEnd],
+            (["boundaryField"], Some(_)) => vec![Cells::Shadowed, Cells::AtEnd],
+            _ => vec![Cells::AtEnd],
+        }
     }
 
-    fn set_patch_values(&mut self, field: &Field<'a>, patches: &[Patch]) {
-        if field.patch_values.is_empty() {
-            return;
+    /// None if this way is not open.
+    fn splices(&self, cells: Cells, faces: Faces) -> Option<Splices<'a>> {
+        let StoredField { source, expanded, .. } = self.old;
+        if faces == Faces::AtEnd && self.changes.is_empty() {
+            return None;
         }
-        let scanner = &self.file.scanner;
-        let boundary = scanner
-            .find(&self.file.top, "boundaryField")
-            .and_then(|entry| entry.dictionary.as_ref());
-        // Dictionaries of one name merge, so this serves a `boundaryField` from an included file.
-        let end = boundary.map_or(scanner.bytes.len(), |boundary| boundary.inside.end);
-        if boundary.is_none() {
-            self.insert(end, "\nboundaryField\n{\n", None, "");
+        let (mut splices, end) = (Splices::new(&source.bytes, self.style), source.bytes.len());
+        let may_not_merge = expanded.mode != InputMode::Merge || expanded.top.entries().is_err();
+        if may_not_merge && (cells == Cells::AtEnd || faces == Faces::AtEnd) {
+            splices.insert(end, "\n#inputMode merge\n");
         }
-        let entries = boundary.iter().flat_map(|boundary| &boundary.entries);
-        let conditions: FxHashMap<&[u8], &Dictionary> = entries
-            .filter_map(|entry| Some((scanner.keyword(entry), entry.dictionary.as_ref()?)))
-            .collect();
-        for patch in patches {
-            let Some(&(name, values)) =
-                field.patch_values.iter().find(|(name, _)| *name == patch.name())
-            else {
+        let values = Values::List(self.cells);
+        if cells == Cells::AtEnd {
+            splices.put_values(end..end, ["\ninternalField   ", ";\n"], values, None);
+        } else {
+            replace(&mut splices, self.internal?, values, None);
+            self.old_value.iter().for_each(|old| old.replace_macros(&mut splices));
+        }
+        if cells == Cells::Shadowed {
+            self.old_value.as_ref()?.shadow(&mut splices);
+        }
+        if faces == Faces::AtEnd {
+            splices.insert(end, "\nboundaryField\n{\n");
+            self.changes.iter().for_each(|change| change.add_entry(&mut splices, end));
+            splices.insert(end, "}\n");
+        } else {
+            self.change_in_place(&mut splices)?;
+        }
+        Some(splices)
+    }
+
+    fn change_in_place(&self, splices: &mut Splices<'a>) -> Option<()> {
+        let is_ours =
+            |entry: &&Entry| entry.is_dictionary() && entry.value_place.is_in(&self.old.source);
+        let mut end_of_boundary = None;
+        for change in &self.changes {
+            let Some(own) = change.own.filter(is_ours) else {
+                let boundary = self.old.expanded.top.stated("boundaryField").filter(is_ours)?;
+                let end = *end_of_boundary.get_or_insert_with(|| open_end(splices, boundary));
+                change.add_entry(splices, end);
                 continue;
             };
-            match conditions
-                .get(name.as_bytes())
-                .map(|entries| (entries, scanner.find(entries, "value")))
+            // One that lies elsewhere came through a macro or an include, and may serve others.
+            match inner(own)?
+                .stated("value")
+                .filter(|value| is_within(&value.place, &own.value_place))
             {
-                Some((_, Some(value))) => self.replace_value(value, values),
-                Some((entries, None)) => {
-                    self.end_directive(entries);
-                    self.insert(entries.inside.end, "    value           ", Some(values), ";\n    ")
-                }
+                Some(value) => replace(splices, value, change.values, Some(change.index)),
                 None => {
-                    boundary.into_iter().for_each(|boundary| self.end_directive(boundary));
-                    let kind =
-                        if patch.neighbour_rank().is_some() { patch.kind() } else { "calculated" };
-                    let head = format!(
-                        "    {name}\n    {{\n        type            {kind};\n        value           "
-                    );
-                    self.insert(end, &head, Some(values), ";\n    }\n");
+                    let (end, around) =
+                        (open_end(splices, own), ["    value           ", ";\n    "]);
+                    splices.put_values(end..end, around, change.values, Some(change.index));
                 }
             }
         }
-        if boundary.is_none() {
-            self.insert(end, "}\n", None, "");
+        Some(())
+    }
+}
+
+impl<'a> Change<'a> {
+    fn new(
+        old: &'a StoredField,
+        index: usize,
+        patch: &'a Patch,
+        values: &'a [f64],
+        style: Style,
+    ) -> Result<Self, Error> {
+        let mut items = values.chunks_exact(style.rank.components);
+        let uniform = items.next().filter(|first| items.all(|item| item == *first));
+        let values = uniform.map_or(Values::List(values), Values::Uniform);
+        let is_own = |entry: &&Entry| entry.keyword.as_str() == patch.name();
+        let entry = match old.entry_of(patch) {
+            // Its type says all there is to say, so nothing that is shared or unknown is needed.
+            found if patch.neighbour_rank().is_some() => {
+                found.ok().flatten().filter(is_own).filter(|entry| entry.is_dictionary())
+            }
+            found => found?,
+        };
+        let mut keys = Vec::new();
+        match entry.map(Entry::dictionary).transpose()? {
+            Some(_) if entry.filter(is_own).is_some() => {}
+            Some(shared) => {
+                for key in shared.entries()?.iter().filter(|key| key.keyword.as_str() != "value") {
+                    spell(&mut keys, key, 2, style)?;
+                }
+            }
+            None => {
+                let kind = if patch.is_constraint() { condition(patch).0 } else { "calculated" };
+                keys = format!("        type            {kind};{}", style.newline).into_bytes();
+            }
         }
+        Ok(Self { index, patch, values, own: entry.filter(is_own), keys })
     }
 
-    fn write(mut self, out: &mut dyn Write) -> io::Result<()> {
-        let scanner = &self.file.scanner;
-        // Of two splices that start together, an insertion goes first, then the wider.
-        self.splices.sort_by_key(|splice| {
-            (
-                splice.range.start,
-                !splice.range.is_empty(),
-                splice.values.is_none() && !splice.range.is_empty(),
-            )
-        });
-        let mut done = 0;
-        for splice in &self.splices {
-            // A macro in a value that was replaced whole.
-            if splice.range.start < done {
-                continue;
-            }
-            out.write_all(&scanner.bytes[done..splice.range.start])?;
-            out.write_all(&splice.before)?;
-            if let Some(values) = splice.values {
-                write_list(out, values, scanner.encoding, self.newline)?;
-            }
-            out.write_all(splice.after.as_bytes())?;
-            done = splice.range.end;
-        }
-        out.write_all(&scanner.bytes[done..])
+    fn add_entry(&self, splices: &mut Splices<'a>, at: usize) {
+        splices.insert(at, &format!("    {}\n    {{\n", keyword_of(self.patch)));
+        splices.put_bytes(at..at, self.keys.clone());
+        let around = ["        value           ", ";\n    }\n"];
+        splices.put_values(at..at, around, self.values, Some(self.index));
     }
+}
+
+fn replace<'a>(splices: &mut Splices<'a>, entry: &Entry, values: Values<'a>, owner: Owner) {
+    let range = entry.value_place.range.clone();
+    let before = if range.start == entry.place.range.end { " " } else { "" };
+    let after = if entry.value_place.bytes().starts_with(b"{") { ";" } else { "" };
+    splices.put_values(range, [before, after], values, owner);
+}
+
+/// Where an entry can be added before a dictionary's closing brace. A directive on that line would
+/// take it for an argument.
+fn open_end(splices: &mut Splices, dictionary: &Entry) -> usize {
+    let end = dictionary.value_place.range.end - 1;
+    let mut line = dictionary.value_place.bytes().iter().rev().take_while(|&&byte| byte != b'\n');
+    if line.any(|&byte| byte == b'#') {
+        splices.insert(end, "\n");
+    }
+    end
 }

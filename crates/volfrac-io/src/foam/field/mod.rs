@@ -1,19 +1,31 @@
-//! Scalar fields on cells.
+//! Fields on cells.
 
+mod condition;
 mod create;
+mod dimensions;
 mod edit;
+mod find;
 mod numbers;
-mod parse;
+mod old_value;
+mod rank;
+mod spell;
+mod splice;
 mod store;
+mod stored;
+mod values;
+mod verify;
 
 pub(super) use edit::edit;
-pub(super) use parse::FieldFile;
+pub(super) use rank::Rank;
+pub use stored::StoredField;
 
 /// Values to write into a `volScalarField`.
 #[derive(Clone, Debug)]
 pub struct Field<'a> {
     name: &'a str,
     values: &'a [f64],
+    /// None asks for a scalar, where 1 would also suit a spherical tensor.
+    components: Option<usize>,
     dimensions: [i8; 7],
     patch_values: Vec<(&'a str, &'a [f64])>,
 }
@@ -21,7 +33,15 @@ pub struct Field<'a> {
 impl<'a> Field<'a> {
     /// A field without dimensions that has one value for each cell.
     pub fn new(name: &'a str, values: &'a [f64]) -> Self {
-        Self { name, values, dimensions: [0; 7], patch_values: Vec::new() }
+        Self { name, values, components: None, dimensions: [0; 7], patch_values: Vec::new() }
+    }
+
+    /// Makes it a field of vectors or tensors, with this many numbers in a row for each cell or face.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn components(mut self, count: usize) -> Self {
+        self.components = Some(count);
+        self
     }
 
     /// The exponents of kg, m, s, K, mol, A and cd, used if the field has to be created.

@@ -1,34 +1,72 @@
-//! A list of values in a file's own encoding.
+//! Values in a file's own encoding.
 
 use std::io::{self, Write};
 
 use rayon::prelude::*;
 
+use super::StoredField;
+use super::condition::descendants;
+use super::rank::Rank;
+use crate::foam::dictionary::Kind;
+use crate::foam::file;
 use crate::foam::syntax::Encoding;
 
-const CHUNK_VALUES: usize = 1 << 14;
+const CHUNK_ITEMS: usize = 1 << 14;
 
-/// Writes `nonuniform List<scalar> N (…)`.
-pub(super) fn write_list(
-    out: &mut dyn Write,
-    values: &[f64],
-    encoding: Encoding,
-    newline: &str,
-) -> io::Result<()> {
-    out.write_all(b"nonuniform List<scalar>")?;
+/// How a file writes its values.
+#[derive(Clone, Copy)]
+pub(super) struct Style {
+    pub rank: Rank,
+    pub encoding: Encoding,
+    pub newline: &'static str,
+}
+
+impl Style {
+    pub fn of(field: &StoredField) -> Self {
+        let bytes = &field.source.bytes;
+        let crlf = memchr::memchr(b'\n', bytes).is_some_and(|at| bytes[..at].ends_with(b"\r"));
+        let header = file::parse(&field.source, |scanner, _| Ok(scanner.encoding));
+        let mut encoding = header.unwrap_or_default();
+        if encoding.binary && encoding.scalar_bytes.is_none() {
+            // OpenFOAM.org states no width, but the lists that the file has reveal it.
+            let entries = descendants(&field.expanded.top).into_iter();
+            let values =
+                entries.filter(|entry| !entry.is_dictionary()).flat_map(|entry| entry.tokens());
+            encoding.scalar_bytes =
+                values.flat_map(|tokens| tokens.rest).find_map(|token| match token.kind {
+                    Kind::List { encoding, .. } if token.place.is_in(&field.source) => {
+                        encoding.scalar_bytes
+                    }
+                    _ => None,
+                });
+        }
+        Self { rank: field.rank, encoding, newline: if crlf { "\r\n" } else { "\n" } }
+    }
+}
+
+/// Writes `uniform …`, which is text in any file.
+pub(super) fn write_uniform(out: &mut dyn Write, value: &[f64], rank: Rank) -> io::Result<()> {
+    out.write_all(b"uniform ")?;
+    out.write_all(&text(value, rank, ""))
+}
+
+/// Writes `nonuniform List<…> N (…)`.
+pub(super) fn write_list(out: &mut dyn Write, values: &[f64], style: Style) -> io::Result<()> {
+    let Style { rank, encoding, newline } = style;
+    write!(out, "nonuniform List<{}>", rank.element)?;
     if values.is_empty() {
         return out.write_all(if encoding.binary { b" 0" } else { b" 0()" });
     }
-    write!(out, "{newline}{}{newline}(", values.len())?;
+    write!(out, "{newline}{}{newline}(", values.len() / rank.components)?;
     let native =
         encoding.big_endian == cfg!(target_endian = "big") && encoding.scalar_widths()[0] == 8;
     if !encoding.binary {
         out.write_all(newline.as_bytes())?;
-        write_chunks(out, values, |chunk| text(chunk, newline))?;
+        write_chunks(out, values, rank, |chunk| text(chunk, rank, newline))?;
     } else if native {
         out.write_all(bytemuck::cast_slice(values))?;
     } else {
-        write_chunks(out, values, |chunk| converted(chunk, encoding))?;
+        write_chunks(out, values, rank, |chunk| converted(chunk, encoding))?;
     }
     out.write_all(b")")
 }
@@ -36,20 +74,22 @@ pub(super) fn write_list(
 fn write_chunks(
     out: &mut dyn Write,
     values: &[f64],
+    rank: Rank,
     encode: impl Fn(&[f64]) -> Vec<u8> + Sync,
 ) -> io::Result<()> {
-    for wave in values.chunks(8 * rayon::current_num_threads() * CHUNK_VALUES) {
-        let chunks: Vec<Vec<u8>> = wave.par_chunks(CHUNK_VALUES).map(&encode).collect();
+    let length = CHUNK_ITEMS * rank.components;
+    for wave in values.chunks(8 * rayon::current_num_threads() * length) {
+        let chunks: Vec<Vec<u8>> = wave.par_chunks(length).map(&encode).collect();
         chunks.iter().try_for_each(|chunk| out.write_all(chunk))?;
     }
     Ok(())
 }
 
-/// The shortest digits that read back as the same numbers.
-fn text(values: &[f64], newline: &str) -> Vec<u8> {
+/// The shortest digits that read back as the same numbers, with `end` after each item.
+fn text(values: &[f64], rank: Rank, end: &str) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(3 * values.len());
     let mut digits = zmij::Buffer::new();
-    for &value in values {
+    let mut push = |bytes: &mut Vec<u8>, value: f64| {
         if value == 0.0 {
             bytes.push(b'0');
         } else if value == 1.0 {
@@ -57,10 +97,21 @@ fn text(values: &[f64], newline: &str) -> Vec<u8> {
         } else {
             bytes.extend_from_slice(digits.format_finite(value).as_bytes());
         }
-        if newline.len() > 1 {
-            bytes.push(b'\r');
+    };
+    if !rank.is_bracketed() {
+        for &value in values {
+            push(&mut bytes, value);
+            end.bytes().for_each(|byte| bytes.push(byte));
         }
-        bytes.push(b'\n');
+        return bytes;
+    }
+    for item in values.chunks_exact(rank.components) {
+        for (index, &value) in item.iter().enumerate() {
+            bytes.push(if index == 0 { b'(' } else { b' ' });
+            push(&mut bytes, value);
+        }
+        bytes.push(b')');
+        end.bytes().for_each(|byte| bytes.push(byte));
     }
     bytes
 }

@@ -5,39 +5,22 @@ use std::path::PathBuf;
 use mesh_core::Mesh;
 
 use super::create::blank_field;
-use super::{Field, FieldFile, edit};
+use super::find::has_patch_lists;
+use super::{Field, Rank, StoredField, edit};
 use crate::error::{Error, ErrorKind, quoted};
-use crate::foam::file::is_word;
 use crate::foam::{Case, Patch, StagedField, file};
 use crate::source::Source;
 
 impl Case {
-    /// The file that a field is read from: `NAME` in the folder of [`Case::time`], else `NAME.orig`
-    /// there, else `0.orig/NAME`, each perhaps gzipped. A processor folder falls back on the whole
-    /// case's files.
-    ///
-    /// # Errors
-    /// If `name` cannot be a field's name, or the time is not known.
-    pub fn find_field(&self, name: &str) -> Result<Option<PathBuf>, Error> {
-        if !is_word(name) || name.ends_with(".gz") || name.ends_with(".orig") {
-            let message = format!(
-                "{} is not a field's name; give the bare name, such as alpha.water",
-                quoted(name.as_bytes())
-            );
-            return Err(Error::new(&self.folder, ErrorKind::Invalid, message));
-        }
-        let time = self.time()?;
-        let places = [
-            (time.clone(), name.to_owned()),
-            (time.clone(), format!("{name}.orig")),
-            (format!("{time}.orig"), name.to_owned()),
-            ("0.orig".to_owned(), name.to_owned()),
-        ];
-        Ok([self.folder.clone(), self.undivided_folder()].iter().find_map(|case| {
-            places
-                .iter()
-                .find_map(|(instance, name)| file::find(&self.region_folder(case, instance), name))
-        }))
+    /// Reads the file that [`Case::find_field`] finds, for `mesh`, which is this case's mesh.
+    #[doc(hidden)]
+    pub fn read_stored_field(
+        &self,
+        mesh: &impl Mesh,
+        name: &str,
+    ) -> Result<Option<StoredField>, Error> {
+        let Some(path) = self.find_field(name)? else { return Ok(None) };
+        StoredField::parse(Source::read(&path)?, &self.surroundings(), mesh.cell_count()).map(Some)
     }
 
     /// Reads a scalar field's value in each cell of `mesh`, which is this case's mesh.
@@ -46,12 +29,9 @@ impl Case {
     /// # Errors
     /// If the file is damaged, is no `volScalarField`, or has another number of values.
     pub fn read_field(&self, mesh: &impl Mesh, name: &str) -> Result<Option<Vec<f64>>, Error> {
-        let Some(path) = self.find_field(name)? else { return Ok(None) };
-        let source = Source::read(&path)?;
-        FieldFile::parse(&source)?
-            .values(mesh.cell_count())
-            .map(Some)
-            .map_err(|fault| source.error(fault))
+        let Some(field) = self.read_stored_field(mesh, name)? else { return Ok(None) };
+        field.check_is(Rank::SCALAR)?;
+        field.values().map(Some)
     }
 
     /// Writes a field on `mesh`, which is this case's mesh, and returns the file's path.
@@ -76,28 +56,29 @@ impl Case {
     /// As [`Case::write_field`].
     pub fn stage_field(&self, mesh: &impl Mesh, field: &Field) -> Result<StagedField, Error> {
         self.check_mesh_is_current()?;
-        let old = self.find_field(field.name)?;
+        let old = self.read_stored_field(mesh, field.name)?;
         let folder = self.region_folder(&self.folder, &self.time()?);
-        let patches = self.read_patches()?;
-        check_values(field, mesh.cell_count(), &patches)
+        let (patches, surroundings) = (self.read_patches()?, self.surroundings());
+        let rank = check_values(field, mesh.cell_count(), &patches)
             .map_err(|message| Error::new(&folder.join(field.name), ErrorKind::Invalid, message))?;
 
-        let source = match old {
-            Some(path) => Source::read(&path)?,
+        let old = match old {
+            Some(old) => old,
             None => {
                 let controls = self.controls().unwrap_or_default();
-                let bytes = blank_field(field, &patches, controls.binary).into_bytes();
-                Source { path: folder.join(field.name), bytes, gzipped: controls.compressed }
+                let bytes = blank_field(field, rank, &patches, controls.binary).into_bytes();
+                let path = folder.join(field.name);
+                let blank = Source { path, bytes, gzipped: controls.compressed };
+                StoredField::parse(blank, &surroundings, mesh.cell_count())?
             }
         };
-        let parsed = FieldFile::parse(&source)?;
-        if !source.path.starts_with(&self.folder) && parsed.has_patch_lists() {
+        old.check_is(if field.components == Some(old.components()) { old.rank } else { rank })?;
+        if !old.path().starts_with(&self.folder) && has_patch_lists(&old) {
             let message = "its patches hold lists for the whole mesh; decompose it first with `decomposePar -fields`";
-            return Err(Error::new(&source.path, ErrorKind::Unsupported, message));
+            return Err(Error::new(old.path(), ErrorKind::Unsupported, message));
         }
-        StagedField::write(&folder, field.name, source.gzipped, |out| {
-            edit(out, &parsed, field, &patches)
-        })
+        let splices = edit(&old, field, &patches, &surroundings)?;
+        StagedField::write(&folder, field.name, old.source.gzipped, |out| splices.write(out))
     }
 
     /// A polyMesh folder named by itself may not be the one that the solver reads the field with.
@@ -113,10 +94,15 @@ impl Case {
     }
 }
 
-fn check_values(field: &Field, cell_count: usize, patches: &[Patch]) -> Result<(), String> {
+fn check_values(field: &Field, cell_count: usize, patches: &[Patch]) -> Result<Rank, String> {
+    let components = field.components.unwrap_or(1);
+    let rank = Rank::with_components(components)
+        .ok_or_else(|| format!("no field has {components} components; give 1, 3, 6 or 9"))?;
     let check = |values: &[f64], count: usize, items: &str| {
-        if values.len() != count {
-            return Err(format!("{} values were given for {count} {items}", values.len()));
+        if values.len() != count * components {
+            let each =
+                if components > 1 { format!(" of {components} components") } else { String::new() };
+            return Err(format!("{} values were given for {count} {items}{each}", values.len()));
         }
         // Without an early exit the test runs in vector lanes.
         if values.iter().fold(true, |finite, value| finite & value.is_finite()) {
@@ -133,5 +119,6 @@ fn check_values(field: &Field, cell_count: usize, patches: &[Patch]) -> Result<(
             .find(|patch| patch.name() == *name)
             .ok_or(format!("the mesh has no patch {shown}"))?;
         check(values, patch.faces().len(), &format!("faces of the patch {shown}"))
-    })
+    })?;
+    Ok(rank)
 }

@@ -77,8 +77,12 @@ impl Element for f64 {
     }
 }
 
-impl Element for [f64; 3] {
-    const PARTS: usize = 3;
+/// A point, a vector or a tensor.
+impl<const N: usize> Element for [f64; N]
+where
+    Self: Pod,
+{
+    const PARTS: usize = N;
 
     fn widths(encoding: Encoding) -> &'static [usize] {
         encoding.scalar_widths()
@@ -87,14 +91,19 @@ impl Element for [f64; 3] {
     #[inline]
     fn from_text(scanner: &mut Scanner) -> Parsed<Self> {
         scanner.expect(b'(')?;
-        let point = [scanner.number()?, scanner.number()?, scanner.number()?];
+        let mut parts = [0.0; N];
+        for part in &mut parts {
+            *part = scanner.number()?;
+        }
         scanner.expect(b')')?;
-        Ok(point)
+        Ok(parts)
     }
 
     fn from_binary(bytes: &[u8], big_endian: bool) -> Option<Self> {
-        let mut parts = bytes.chunks_exact(bytes.len() / 3);
-        let mut next = || f64::from_binary(parts.next()?, big_endian);
-        Some([next()?, next()?, next()?])
+        let mut parts = [0.0; N];
+        for (part, bytes) in parts.iter_mut().zip(bytes.chunks_exact(bytes.len() / N)) {
+            *part = f64::from_binary(bytes, big_endian)?;
+        }
+        Some(parts)
     }
 }

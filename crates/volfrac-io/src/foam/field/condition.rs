@@ -1,0 +1,44 @@
+//! Which entry of `boundaryField` governs a patch.
+
+use crate::error::Error;
+use crate::foam::Patch;
+use crate::foam::dictionary::{Dictionary, Entry};
+
+/// The entry of the patch's name, else the last of its groups, else the last pattern that matches.
+pub(super) fn condition_of<'a>(
+    boundary: &'a Dictionary,
+    patch: &Patch,
+) -> Result<Option<&'a Entry>, Error> {
+    // An unknown entry may be a dictionary, and so counts.
+    let is_condition = |entry: &&Entry| entry.tokens().is_err();
+    let unquoted = |name: &str| {
+        let entry = boundary.literal(name)?;
+        Ok::<_, Error>(entry.filter(|entry| !entry.keyword.is_pattern()).filter(is_condition))
+    };
+    if let Some(own) = unquoted(patch.name())? {
+        return Ok(Some(own));
+    }
+    let groups: Result<Vec<_>, _> = patch.groups().iter().map(|group| unquoted(group)).collect();
+    // The entries lie in one slice, in the file's order.
+    match groups?.into_iter().flatten().max_by_key(|&entry| std::ptr::from_ref(entry)) {
+        Some(group) => Ok(Some(group)),
+        None if patch.kind() == "empty" => Ok(None),
+        None => Ok(boundary.get(patch.name())?.filter(is_condition)),
+    }
+}
+
+/// The entries of a dictionary and of all those within it, as far as they are known.
+pub(super) fn descendants(dictionary: &Dictionary) -> Vec<&Entry> {
+    let mut entries: Vec<&Entry> = dictionary.stated_entries().iter().collect();
+    let mut next = 0;
+    while let Some(&entry) = entries.get(next) {
+        entries.extend(inner(entry).into_iter().flat_map(Dictionary::stated_entries));
+        next += 1;
+    }
+    entries
+}
+
+/// As `entry.dictionary().ok()`, without the cost of finding an error's line.
+pub(super) fn inner(entry: &Entry) -> Option<&Dictionary> {
+    entry.is_dictionary().then(|| entry.dictionary().ok()).flatten()
+}

@@ -1,0 +1,143 @@
+//! Which file a field starts from.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::StoredField;
+use super::condition::{descendants, inner};
+use super::values::list_length;
+use crate::error::{Error, ErrorKind, quoted};
+use crate::foam::dictionary::{Entry, Surroundings};
+use crate::foam::time::{time_of, times};
+use crate::foam::{Case, Patch, file};
+use crate::source::Source;
+
+/// What is wrong with a field's name, as the end of a sentence.
+fn name_fault(name: &str) -> Option<&'static str> {
+    if name.contains('=') {
+        Some("give the bare name, or assign a value with the command's --set NAME=VALUE")
+    } else if name.contains(',') {
+        Some("name one field at a time, without a comma")
+    } else if !file::is_word(name) || name.ends_with(".gz") || name.ends_with(".orig") {
+        Some("give the bare name, such as alpha.water")
+    } else {
+        None
+    }
+}
+
+impl Case {
+    /// The file that a field is read from: `NAME` in the folder of [`Case::time`], else `NAME.orig`
+    /// there, else that of the latest earlier time if its boundary conditions still apply, else
+    /// `0.orig/NAME`, each perhaps gzipped. A processor folder falls back on the whole case's files.
+    ///
+    /// # Errors
+    /// If `name` cannot be a field's name, or the time is not known.
+    pub fn find_field(&self, name: &str) -> Result<Option<PathBuf>, Error> {
+        self.check_name(name)?;
+        let (time, cases) = (self.time()?, self.field_cases());
+        let find = |case: &Path, instance: &str, name: &str| {
+            file::find(&self.region_folder(case, instance), name)
+        };
+        let present = cases.iter().find_map(|case| {
+            find(case, &time, name)
+                .or_else(|| find(case, &time, &format!("{name}.orig")))
+                .or_else(|| find(case, &format!("{time}.orig"), name))
+        });
+        if present.is_some() {
+            return Ok(present);
+        }
+        let template = || cases.iter().find_map(|case| find(case, "0.orig", name));
+        Ok(self.find_earlier_field(name)?.or_else(template))
+    }
+
+    /// The field's file at the latest earlier time that has it, if its boundary conditions still
+    /// fit the mesh and its includes can be found from the case's time.
+    #[doc(hidden)]
+    pub fn find_earlier_field(&self, name: &str) -> Result<Option<PathBuf>, Error> {
+        self.check_name(name)?;
+        let time = self.time()?;
+        let latest = self.earlier_folders(&time).iter().find_map(|folder| file::find(folder, name));
+        let target = self.region_folder(&self.folder, &time).join(name);
+        Ok(latest.filter(|path| {
+            // A damaged file is not passed over: whoever reads it says what is wrong.
+            let patches = self.read_patches().unwrap_or_default();
+            still_applies(path, target, &patches, &self.surroundings()).unwrap_or(true)
+        }))
+    }
+
+    /// The names for which [`Case::find_field`] finds a file, sorted.
+    #[doc(hidden)]
+    pub fn field_names(&self) -> Result<Vec<String>, Error> {
+        let time = self.time()?;
+        let mut folders = self.earlier_folders(&time);
+        for case in self.field_cases() {
+            let instances = [&time, &format!("{time}.orig"), "0.orig"];
+            folders.extend(instances.map(|instance| self.region_folder(&case, instance)));
+        }
+        let files = folders.iter().flat_map(fs::read_dir).flatten().flatten();
+        let bare = |name: String| name.trim_end_matches(".gz").trim_end_matches(".orig").to_owned();
+        let names: BTreeSet<_> =
+            files.flat_map(|file| file.file_name().into_string()).map(bare).collect();
+        Ok(names.into_iter().filter(|name| matches!(self.find_field(name), Ok(Some(_)))).collect())
+    }
+
+    fn check_name(&self, name: &str) -> Result<(), Error> {
+        let Some(remedy) = name_fault(name) else { return Ok(()) };
+        let message = format!("{} is not a field's name; {remedy}", quoted(name.as_bytes()));
+        Err(Error::new(&self.folder, ErrorKind::Invalid, message))
+    }
+
+    /// This folder, and for a processor folder then the whole case's.
+    fn field_cases(&self) -> Vec<PathBuf> {
+        let mut cases = vec![self.folder.clone(), self.undivided_folder()];
+        cases.dedup();
+        cases
+    }
+
+    /// Within each of [`Self::field_cases`], the latest first.
+    fn earlier_folders(&self, time: &str) -> Vec<PathBuf> {
+        let now = time_of(time).unwrap_or_default();
+        let mut folders = Vec::new();
+        for case in self.field_cases() {
+            let earlier = times(&case).into_iter().rev().filter(|(time, _)| *time < now);
+            folders.extend(earlier.map(|(_, name)| self.region_folder(&case, &name)));
+        }
+        folders
+    }
+}
+
+/// Whether the file at `path`, copied to `target`, would give each patch the condition that it does now.
+fn still_applies(
+    path: &Path,
+    target: PathBuf,
+    patches: &[Patch],
+    surroundings: &Surroundings,
+) -> Result<bool, Error> {
+    let source = Source::read(path)?;
+    let copy = Source { path: target, bytes: source.bytes.clone(), gzipped: false };
+    let original = StoredField::parse(source, surroundings, 0)?;
+    let copy = StoredField::parse(copy, surroundings, 0)?;
+    let fits = |patch: &Patch| match copy.entry_of(patch) {
+        Ok(Some(condition)) if patch.kind() != "empty" => {
+            let mut lengths =
+                inner(condition).into_iter().flat_map(descendants).filter_map(list_length);
+            lengths.all(|length| length == patch.faces().len())
+        }
+        Ok(None) => patch.kind() == "empty" || patch.neighbour_rank().is_some(),
+        // What only OpenFOAM can evaluate is as good in the copy as in the original.
+        _ => true,
+    };
+    Ok(copy.expanded.files.len() >= original.expanded.files.len() && patches.iter().all(fits))
+}
+
+/// Whether any patch has a list of values, which ties the file to one mesh.
+pub(super) fn has_patch_lists(field: &StoredField) -> bool {
+    let internal = field.expanded.top.stated("internalField");
+    let start = |entry: &Entry| Some(entry.tokens().ok()?.place().range.start);
+    let is_list = |entry: &Entry| {
+        list_length(entry).is_some_and(|length| length > 0)
+            && start(entry) != internal.and_then(start)
+    };
+    field.boundary().is_ok_and(|boundary| descendants(boundary).into_iter().any(is_list))
+}

@@ -1,0 +1,117 @@
+//! Changes to a file's bytes, which leave the rest as it is.
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use super::numbers::{Style, write_list, write_uniform};
+
+/// A field's new values.
+#[derive(Clone, Copy)]
+pub(super) enum Values<'a> {
+    Uniform(&'a [f64]),
+    List(&'a [f64]),
+}
+
+/// Text, perhaps values, and more text, in place of a range of the old file.
+struct Splice<'a> {
+    range: Range<usize>,
+    before: Vec<u8>,
+    values: Option<(Values<'a>, Owner)>,
+    after: String,
+}
+
+/// Whose values they are: none for the cells, else the index of a patch.
+pub(super) type Owner = Option<usize>;
+
+pub(crate) struct Splices<'a> {
+    old: &'a [u8],
+    style: Style,
+    splices: Vec<Splice<'a>>,
+}
+
+/// The new file with its lists left empty, which is quick to read whatever the mesh's size.
+pub(super) struct Outline {
+    pub bytes: Vec<u8>,
+    /// Where each owner's values start.
+    pub starts: Vec<(Owner, usize)>,
+}
+
+impl<'a> Splices<'a> {
+    pub(super) fn new(old: &'a [u8], style: Style) -> Self {
+        Self { old, style, splices: Vec::new() }
+    }
+
+    /// Bytes that are taken as they are, and may be binary.
+    pub(super) fn put_bytes(&mut self, range: Range<usize>, before: Vec<u8>) {
+        self.splices.push(Splice { range, before, values: None, after: String::new() });
+    }
+
+    pub(super) fn insert(&mut self, at: usize, text: &str) {
+        self.put_bytes(at..at, text.replace('\n', self.style.newline).into_bytes());
+    }
+
+    pub(super) fn put_values(
+        &mut self,
+        range: Range<usize>,
+        [before, after]: [&str; 2],
+        values: Values<'a>,
+        owner: Owner,
+    ) {
+        let [before, after] = [before, after].map(|text| text.replace('\n', self.style.newline));
+        let values = Some((values, owner));
+        self.splices.push(Splice { range, before: before.into_bytes(), values, after });
+    }
+
+    /// Those that count, in the file's order. One within a value that is replaced whole does not.
+    fn in_order(&self) -> impl Iterator<Item = (&'a [u8], &Splice<'a>)> {
+        let mut sorted: Vec<_> = self.splices.iter().collect();
+        // Of two that start together, an insertion goes first, then the one with values.
+        sorted.sort_by_key(|Splice { range, values, .. }| {
+            (range.start, !range.is_empty(), values.is_none() && !range.is_empty())
+        });
+        let mut done = 0;
+        sorted.into_iter().filter_map(move |splice| {
+            let kept = self.old.get(done..splice.range.start)?;
+            done = splice.range.end;
+            Some((kept, splice))
+        })
+    }
+
+    fn write_with<W: Write + ?Sized>(
+        &self,
+        out: &mut W,
+        mut write_values: impl FnMut(&mut W, Values, Owner) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let mut done = 0;
+        for (kept, splice) in self.in_order() {
+            out.write_all(kept)?;
+            out.write_all(&splice.before)?;
+            if let Some((values, owner)) = splice.values {
+                write_values(out, values, owner)?;
+            }
+            out.write_all(splice.after.as_bytes())?;
+            done = splice.range.end;
+        }
+        out.write_all(&self.old[done..])
+    }
+
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.write_with(out, |out, values, _| match values {
+            Values::Uniform(value) => write_uniform(out, value, self.style.rank),
+            Values::List(values) => write_list(out, values, self.style),
+        })
+    }
+
+    pub(super) fn outline(&self) -> Outline {
+        let (mut bytes, mut starts) = (Vec::new(), Vec::new());
+        let written = self.write_with(&mut bytes, |out, values, owner| {
+            starts.push((owner, out.len()));
+            match values {
+                Values::Uniform(value) => write_uniform(out, value, self.style.rank),
+                Values::List(_) => write_list(out, &[], self.style),
+            }
+        });
+        debug_assert!(written.is_ok(), "a vector takes any bytes");
+        Outline { bytes, starts }
+    }
+}
