@@ -37,6 +37,11 @@ pub fn read_patches(bytes: &[u8]) -> Result<Vec<Patch>, Error> {
     patch::parse_patches(&source("boundary", bytes)?)
 }
 
+/// Reads a cell set.
+pub fn read_cell_set(bytes: &[u8], cell_count: usize) -> Result<Vec<usize>, Error> {
+    super::set::parse_set(&source("set", bytes)?, super::Items::Cells, cell_count)
+}
+
 /// Reads the zone `name` of a `cellZones` file, and counts its cells.
 pub fn read_cell_zone(bytes: &[u8], name: &str, cell_count: usize) -> Result<usize, Error> {
     Ok(zone::parse_zone(&source("cellZones", bytes)?, name, cell_count)?.len())

@@ -55,6 +55,16 @@ impl Entry {
         }
     }
 
+    /// As [`Self::dictionary`], without the cost of finding an error's line.
+    pub fn known_dictionary(&self) -> Option<&Dictionary> {
+        if let Value::Dictionary(dictionary) = &self.value { Some(dictionary) } else { None }
+    }
+
+    /// As [`Self::tokens`], without the cost of finding an error's line.
+    pub fn known_tokens(&self) -> Option<Tokens<'_>> {
+        if let Value::Tokens(tokens) = &self.value { Some(Tokens::new(self, tokens)) } else { None }
+    }
+
     /// Reads the value, of which nothing may be left.
     pub fn whole<'a, T>(
         &'a self,
@@ -145,6 +155,10 @@ impl Dictionary {
     /// All entries, in the order in which their keywords first appear.
     pub fn entries(&self) -> Result<&[Entry], Error> {
         self.gap.as_ref().map_or(Ok(&self.entries), |gap| Err(gap.error()))
+    }
+
+    pub fn has_gap(&self) -> bool {
+        self.gap.is_some()
     }
 
     /// As [`Self::entries`], though there may be more.

@@ -10,7 +10,7 @@ pub(super) fn condition_of<'a>(
     patch: &Patch,
 ) -> Result<Option<&'a Entry>, Error> {
     // An unknown entry may be a dictionary, and so counts.
-    let is_condition = |entry: &&Entry| entry.tokens().is_err();
+    let is_condition = |entry: &&Entry| entry.known_tokens().is_none();
     let unquoted = |name: &str| {
         let entry = boundary.literal(name)?;
         Ok::<_, Error>(entry.filter(|entry| !entry.keyword.is_pattern()).filter(is_condition))
@@ -27,18 +27,21 @@ pub(super) fn condition_of<'a>(
     }
 }
 
+/// As [`condition_of`], but none where it is unknown.
+pub(super) fn known_condition<'a>(boundary: &'a Dictionary, patch: &Patch) -> Option<&'a Entry> {
+    if boundary.has_gap() {
+        boundary.stated(patch.name())?;
+    }
+    condition_of(boundary, patch).ok()?.filter(|entry| entry.is_dictionary())
+}
+
 /// The entries of a dictionary and of all those within it, as far as they are known.
 pub(super) fn descendants(dictionary: &Dictionary) -> Vec<&Entry> {
     let mut entries: Vec<&Entry> = dictionary.stated_entries().iter().collect();
     let mut next = 0;
     while let Some(&entry) = entries.get(next) {
-        entries.extend(inner(entry).into_iter().flat_map(Dictionary::stated_entries));
+        entries.extend(entry.known_dictionary().into_iter().flat_map(Dictionary::stated_entries));
         next += 1;
     }
     entries
-}
-
-/// As `entry.dictionary().ok()`, without the cost of finding an error's line.
-pub(super) fn inner(entry: &Entry) -> Option<&Dictionary> {
-    entry.is_dictionary().then(|| entry.dictionary().ok()).flatten()
 }

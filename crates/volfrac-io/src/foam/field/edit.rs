@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::condition::{descendants, inner};
+use super::condition::{descendants, known_condition};
 use super::create::{condition, keyword_of};
 use super::numbers::Style;
 use super::old_value::{OldValue, is_list};
@@ -15,7 +15,7 @@ use super::verify::{is_within, verify};
 use super::{Field, StoredField};
 use crate::error::{Error, ErrorKind, quoted};
 use crate::foam::Patch;
-use crate::foam::dictionary::{Entry, InputMode, Surroundings};
+use crate::foam::dictionary::{Dictionary, Entry, InputMode, Surroundings};
 
 /// Where the cells' values go.
 #[derive(Clone, Copy, PartialEq)]
@@ -103,10 +103,12 @@ impl<'a> Editor<'a> {
     /// Entries that cannot be read may use `$internalField` too, which no check would notice.
     fn ways_for_cells(&self) -> Vec<Cells> {
         let Some(internal) = self.internal else { return vec![Cells::AtEnd] };
-        let has_gap = |entry: &Entry| inner(entry).is_some_and(|inner| inner.entries().is_err());
+        let has_gap = |entry: &Entry| entry.known_dictionary().is_some_and(Dictionary::has_gap);
         let hides_entries = |entry: &&Entry| {
             has_gap(entry)
-                || inner(entry).is_some_and(|all| descendants(all).into_iter().any(has_gap))
+                || entry
+                    .known_dictionary()
+                    .is_some_and(|all| descendants(all).into_iter().any(has_gap))
         };
         let top = self.old.expanded.top.stated_entries();
         let hiding: Vec<_> =
@@ -126,7 +128,7 @@ impl<'a> Editor<'a> {
             return None;
         }
         let (mut splices, end) = (Splices::new(&source.bytes, self.style), source.bytes.len());
-        let may_not_merge = expanded.mode != InputMode::Merge || expanded.top.entries().is_err();
+        let may_not_merge = expanded.mode != InputMode::Merge || expanded.top.has_gap();
         if may_not_merge && (cells == Cells::AtEnd || faces == Faces::AtEnd) {
             splices.insert(end, "\n#inputMode merge\n");
         }
@@ -162,7 +164,8 @@ impl<'a> Editor<'a> {
                 continue;
             };
             // One that lies elsewhere came through a macro or an include, and may serve others.
-            match inner(own)?
+            match own
+                .known_dictionary()?
                 .stated("value")
                 .filter(|value| is_within(&value.place, &own.value_place))
             {
@@ -190,12 +193,13 @@ impl<'a> Change<'a> {
         let uniform = items.next().filter(|first| items.all(|item| item == *first));
         let values = uniform.map_or(Values::List(values), Values::Uniform);
         let is_own = |entry: &&Entry| entry.keyword.as_str() == patch.name();
-        let entry = match old.entry_of(patch) {
+        let entry = if patch.neighbour_rank().is_some() {
             // Its type says all there is to say, so nothing that is shared or unknown is needed.
-            found if patch.neighbour_rank().is_some() => {
-                found.ok().flatten().filter(is_own).filter(|entry| entry.is_dictionary())
-            }
-            found => found?,
+            let boundary =
+                old.expanded.top.stated("boundaryField").and_then(Entry::known_dictionary);
+            boundary.and_then(|boundary| known_condition(boundary, patch)).filter(is_own)
+        } else {
+            old.entry_of(patch)?
         };
         let mut keys = Vec::new();
         match entry.map(Entry::dictionary).transpose()? {

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::StoredField;
-use super::condition::{descendants, inner};
+use super::condition::descendants;
 use super::values::list_length;
 use crate::error::{Error, ErrorKind, quoted};
 use crate::foam::dictionary::{Entry, Surroundings};
@@ -58,7 +58,9 @@ impl Case {
         self.check_name(name)?;
         let time = self.time()?;
         let latest = self.earlier_folders(&time).iter().find_map(|folder| file::find(folder, name));
-        let target = self.region_folder(&self.folder, &time).join(name);
+        // An include such as `../system/a` leads nowhere from a folder that is yet to be made.
+        let instance = if self.region_folder(&self.folder, &time).is_dir() { &time } else { "constant" };
+        let target = self.region_folder(&self.folder, instance).join(name);
         Ok(latest.filter(|path| {
             // A damaged file is not passed over: whoever reads it says what is wrong.
             let patches = self.read_patches().unwrap_or_default();
@@ -120,8 +122,11 @@ fn still_applies(
     let copy = StoredField::parse(copy, surroundings, 0)?;
     let fits = |patch: &Patch| match copy.entry_of(patch) {
         Ok(Some(condition)) if patch.kind() != "empty" => {
-            let mut lengths =
-                inner(condition).into_iter().flat_map(descendants).filter_map(list_length);
+            let mut lengths = condition
+                .known_dictionary()
+                .into_iter()
+                .flat_map(descendants)
+                .filter_map(list_length);
             lengths.all(|length| length == patch.faces().len())
         }
         Ok(None) => patch.kind() == "empty" || patch.neighbour_rank().is_some(),
@@ -134,7 +139,7 @@ fn still_applies(
 /// Whether any patch has a list of values, which ties the file to one mesh.
 pub(super) fn has_patch_lists(field: &StoredField) -> bool {
     let internal = field.expanded.top.stated("internalField");
-    let start = |entry: &Entry| Some(entry.tokens().ok()?.place().range.start);
+    let start = |entry: &Entry| Some(entry.known_tokens()?.place().range.start);
     let is_list = |entry: &Entry| {
         list_length(entry).is_some_and(|length| length > 0)
             && start(entry) != internal.and_then(start)

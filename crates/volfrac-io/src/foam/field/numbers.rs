@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::StoredField;
 use super::condition::descendants;
 use super::rank::Rank;
-use crate::foam::dictionary::Kind;
+use crate::foam::dictionary::{Entry, Kind};
 use crate::foam::file;
 use crate::foam::syntax::Encoding;
 
@@ -30,8 +30,7 @@ impl Style {
         if encoding.binary && encoding.scalar_bytes.is_none() {
             // OpenFOAM.org states no width, but the lists that the file has reveal it.
             let entries = descendants(&field.expanded.top).into_iter();
-            let values =
-                entries.filter(|entry| !entry.is_dictionary()).flat_map(|entry| entry.tokens());
+            let values = entries.filter_map(Entry::known_tokens);
             encoding.scalar_bytes =
                 values.flat_map(|tokens| tokens.rest).find_map(|token| match token.kind {
                     Kind::List { encoding, .. } if token.place.is_in(&field.source) => {

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::StoredField;
-use super::condition::inner;
 use super::splice::Splices;
 use crate::foam::dictionary::Entry;
 use crate::foam::file;
@@ -20,15 +19,18 @@ pub(super) struct OldValue {
 impl OldValue {
     /// None unless `internal`, an entry in the field's own file, fits a patch of any size.
     pub fn of(field: &StoredField, internal: &Entry) -> Option<Self> {
-        let text = match inner(internal) {
+        let text = match internal.known_dictionary() {
             Some(zonal) => {
                 let default = zonal.stated("defaultValue").map(|entry| entry.value_place.bytes());
                 [b"uniform ", default.unwrap_or(b"0")].concat()
             }
-            // The bound keeps a file of many uses from growing with the square of its size.
-            None if is_list(internal) || internal.value_place.range.len() > 1024 => return None,
+            None if is_list(internal) => return None,
             None => internal.value_place.bytes().to_vec(),
         };
+        // The bound keeps a file of many uses from growing with the square of its size.
+        if text.len() > 1024 {
+            return None;
+        }
         let top = file::parse(&field.source, |scanner, _| scanner.top_dictionary()).ok()?;
         let bytes = &field.source.bytes;
         let is_later = |entry: &&syntax::Entry| entry.keyword.start > internal.place.range.start;
@@ -67,5 +69,5 @@ impl OldValue {
 }
 
 pub(super) fn is_list(entry: &Entry) -> bool {
-    entry.tokens().is_ok_and(|mut tokens| tokens.accept_word("nonuniform"))
+    entry.known_tokens().is_some_and(|mut tokens| tokens.accept_word("nonuniform"))
 }

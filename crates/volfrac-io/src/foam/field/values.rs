@@ -87,7 +87,7 @@ fn long_list<T: Element>(
 
 /// The length of a `nonuniform` list, without reading it.
 pub(super) fn list_length(entry: &Entry) -> Option<usize> {
-    let mut tokens = (!entry.is_dictionary()).then(|| entry.tokens().ok())??;
+    let mut tokens = entry.known_tokens()?;
     if !tokens.accept_word("nonuniform") {
         return None;
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::StoredField;
-use super::condition::{condition_of, inner};
+use super::condition::known_condition;
 use super::splice::{Outline, Owner};
 use crate::foam::Patch;
 use crate::foam::dictionary::{Dictionary, Entry, Kind, Place, Surroundings, Token, expand};
@@ -25,8 +25,8 @@ pub(super) fn verify<'a>(
     let new = expand(source.clone(), surroundings).map_err(|_| "internalField")?.top;
     let starts: FxHashMap<Owner, usize> = outline.starts.into_iter().collect();
     let counts = |dictionary: &Dictionary, keyword, owner| {
-        let entry = dictionary.literal(keyword).ok().flatten();
-        let first = entry.and_then(|entry| entry.tokens().ok()).map(|tokens| tokens.place());
+        let entry = dictionary.stated(keyword);
+        let first = entry.and_then(Entry::known_tokens).map(|tokens| tokens.place());
         first.is_some_and(|at| at.is_in(&source) && starts.get(&owner) == Some(&at.range.start))
     };
     if starts.len() != owners || !counts(&new, "internalField", None) {
@@ -39,10 +39,11 @@ pub(super) fn verify<'a>(
             return Err(keyword);
         }
     }
-    let [old, new] = [&old.expanded.top, &new].map(|top| inner(top.stated("boundaryField")?));
+    let [old, new] =
+        [&old.expanded.top, &new].map(|top| top.stated("boundaryField")?.known_dictionary());
     for (index, patch) in patches.iter().enumerate() {
         let [old, new] =
-            [old, new].map(|boundary| inner(condition_of(boundary?, patch).ok().flatten()?));
+            [old, new].map(|boundary| known_condition(boundary?, patch)?.known_dictionary());
         let is_right = match (old, new) {
             (_, Some(new)) if starts.contains_key(&Some(index)) => {
                 counts(new, "value", Some(index))
@@ -71,7 +72,7 @@ impl<'a> Comparison<'a> {
     fn new(old: &'a StoredField) -> Self {
         let internal = old.expanded.top.stated("internalField");
         let zonal = internal.filter(|entry| entry.is_dictionary()).map(|entry| &entry.value_place);
-        let first = internal.and_then(|entry| entry.tokens().ok()?.rest.first());
+        let first = internal.and_then(|entry| entry.known_tokens()?.rest.first());
         let list = first.filter(|token| token.word() == Some("nonuniform"));
         Self { list: list.map(|token| &token.place), zonal }
     }
@@ -84,11 +85,11 @@ impl<'a> Comparison<'a> {
 
     fn same(&self, old: Option<&Entry>, new: Option<&Entry>) -> bool {
         let (Some(old), Some(new)) = (old, new) else { return old.is_none() && new.is_none() };
-        match (inner(old), inner(new)) {
+        match (old.known_dictionary(), new.known_dictionary()) {
             (Some(old), Some(new)) => self.same_entries(old, new, None),
-            (None, None) => match (old.tokens(), new.tokens()) {
-                (Ok(old), Ok(new)) => self.same_tokens(old.rest, new.rest),
-                (old, new) => old.is_err() && new.is_err(),
+            (None, None) => match (old.known_tokens(), new.known_tokens()) {
+                (Some(old), Some(new)) => self.same_tokens(old.rest, new.rest),
+                (old, new) => old.is_none() && new.is_none(),
             },
             _ => false,
         }

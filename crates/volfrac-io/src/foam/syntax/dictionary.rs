@@ -52,17 +52,6 @@ impl<'a> Scanner<'a> {
     }
 
     /// Follows `$name` to entries of the same dictionary.
-    pub fn resolve(&self, dictionary: &Dictionary, mut text: String) -> Option<String> {
-        const LONGEST_CHAIN: usize = 16;
-        for _ in 0..LONGEST_CHAIN {
-            match macro_name(&text) {
-                Some(name) => text = self.text_of(dictionary, name)?,
-                None => return Some(text),
-            }
-        }
-        None
-    }
-
     /// The entries from here to the end of the file.
     pub fn top_dictionary(&mut self) -> Parsed<Dictionary> {
         let dictionary = self.entries(0, &mut 0)?;

@@ -11,7 +11,7 @@ const VALUES: [f64; 2] = [0.25, 1.0];
 fn assert_edit(old: &str, new: &str, decomposed: bool) {
     for newline in ["\n", "\r\n"] {
         let text = |body: &str| {
-            let between = "nonuniform List<scalar>\n1\n(\n0.5\n)";
+            let between = "uniform 0.5";
             format!("{HEADER}{body}")
                 .replace("LIST", LIST)
                 .replace("BETWEEN", between)
@@ -57,9 +57,9 @@ fn users_of_the_internal_field_keep_its_old_value() {
     ] {
         assert_edit(
             &format!(
-                "internalField uniform $a; boundaryField {{ wall {{ value {user}; other $internalFields; }} }}"
+                "a 1; internalField uniform $a; boundaryField {{ wall {{ value {user}; other $internalFields; }} }}"
             ),
-            "internalField LIST; boundaryField { wall { value uniform $a; other $internalFields; } }",
+            "a 1; internalField LIST; boundaryField { wall { value uniform $a; other $internalFields; } }",
             false,
         );
     }
@@ -83,7 +83,7 @@ fn included_users_see_the_old_value() {
 fn a_field_set_or_used_by_an_include_is_overridden_at_the_end() {
     for old in ["#include \"all\"", "internalField uniform 0;\n#include \"boundary\" // no newline"]
     {
-        assert_edit(old, &format!("{old}\ninternalField   LIST;\n"), false);
+        assert_edit(old, &format!("{old}\n#inputMode merge\n\ninternalField   LIST;\n"), false);
     }
 }
 
@@ -193,10 +193,10 @@ fn a_new_field_suits_the_patches_and_the_controls() {
 
 #[test]
 fn values_are_not_appended_to_an_unfinished_comment_or_directive() {
-    for ending in ["#include", "#calc (", "#calc ${a", "#include \"a\" /* b"] {
+    for (ending, words) in [("#include", "cut short"), ("#calc (", "cut short"), ("#calc ${a", "never closed"), ("#include \"a\" /* b", "cut short")] {
         let text = format!("{HEADER}{ending}");
         let error = fuzz::edit_field(text.as_bytes(), &VALUES, false).unwrap_err();
-        assert!(error.to_string().contains("cut short"), "{error}");
+        assert!(error.to_string().contains(words), "{error}");
     }
 }
 
@@ -208,7 +208,7 @@ fn a_macro_or_directive_does_not_swallow_what_is_inserted() {
         let edited = edit(text(body).as_bytes()).unwrap();
         assert_eq!(edit(&edited).unwrap(), edited);
     }
-    assert!(edit(text("#include").as_bytes()).unwrap_err().to_string().contains("argument"));
+    assert_eq!(edit(text("#include").as_bytes()).unwrap_err().line(), Some(2));
 }
 
 #[test]

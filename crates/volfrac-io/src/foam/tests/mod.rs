@@ -1,9 +1,12 @@
 //! Cases written by a plain writer of the tests' own, in each form that OpenFOAM has.
 
 mod cases;
+mod conditions;
 mod controls;
+mod earlier;
 mod fields;
 mod meshes;
+mod ranks;
 mod selections;
 mod staging;
 
@@ -149,5 +152,19 @@ fn write_mesh(folder: &Path, mesh: &PolyMesh, form: Form) {
 fn two_cells() -> (TempDir, PolyMesh) {
     let (folder, mesh) = (TempDir::new().unwrap(), cuboid([2, 1, 1]));
     write_mesh(&folder.path().join("constant/polyMesh"), &mesh, ASCII);
+    (folder, mesh)
+}
+
+/// As [`two_cells`], with the patches `inlet` and `outlet` of two faces, the walls `floor` and `roof`
+/// in the group `solid`, and the `cyclicAMI` patch `ami`.
+fn channel() -> (TempDir, PolyMesh) {
+    let (folder, mesh) = two_cells();
+    write(
+        &folder.path().join("constant/polyMesh/boundary"),
+        "(inlet { type patch; startFace 1; nFaces 2; } outlet { type patch; startFace 3; nFaces 2; }
+          floor { type wall; inGroups (solid); startFace 5; nFaces 2; }
+          roof { type wall; inGroups (solid); startFace 7; nFaces 2; }
+          ami { type cyclicAMI; startFace 9; nFaces 2; })",
+    );
     (folder, mesh)
 }
