@@ -2,12 +2,13 @@
 //! edited again.
 #![no_main]
 
-use volfrac_io::foam::fuzz::{edit_field, read_field};
+use volfrac_io::foam::fuzz::{edit_field, read_field, set_patches};
 
 const VALUES: [f64; 3] = [0.0, 0.25, 1.0];
 
 libfuzzer_sys::fuzz_target!(init: volfrac_fuzz::use_one_thread(), |bytes: &[u8]| {
     let _ = read_field(bytes, VALUES.len());
+    let _ = set_patches(bytes);
     for decomposed in [false, true] {
         if let Ok(edited) = edit_field(bytes, &VALUES, decomposed) {
             assert_eq!(read_field(&edited, VALUES.len()).unwrap(), VALUES);

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use mesh_core::PolyMesh;
 
 use super::dictionary::{Surroundings, expand};
-use super::field::{StoredField, edit};
+use super::field::{Rank, StoredField, edit};
 use super::mesh::{assemble, parse_faces, parse_list};
 use super::set_fields::{self, SetFields};
-use super::{Field, Patch, patch, zone};
+use super::{Field, Items, Patch, patch, set, zone};
 use crate::error::Error;
 use crate::source::Source;
 
@@ -39,7 +39,7 @@ pub fn read_patches(bytes: &[u8]) -> Result<Vec<Patch>, Error> {
 
 /// Reads a cell set.
 pub fn read_cell_set(bytes: &[u8], cell_count: usize) -> Result<Vec<usize>, Error> {
-    super::set::parse_set(&source("set", bytes)?, super::Items::Cells, cell_count)
+    set::parse_set(&source("set", bytes)?, Items::Cells, cell_count)
 }
 
 /// Reads the zone `name` of a `cellZones` file, and counts its cells.
@@ -65,18 +65,59 @@ pub fn edit_field(bytes: &[u8], values: &[f64], decomposed: bool) -> Result<Vec<
     }
     let surroundings = Surroundings::sealed(&[]);
     let old = StoredField::parse(source("field", bytes)?, &surroundings, values.len())?;
-    old.check_is(super::field::Rank::SCALAR)?;
-    let mut edited = Vec::new();
-    (edit(&old, &field, &patches, &surroundings)?.write(&mut edited))
-        .map_err(|error| Error::io(old.path(), "write", &error))?;
-    Ok(edited)
+    old.check_is(Rank::SCALAR)?;
+    edited(&old, &field, &patches, &surroundings)
+}
+
+/// Sets the cells and two patches of a field of any rank. Form feeds part `bytes` into the field and
+/// the files `a` and `b` beside it.
+///
+/// # Panics
+/// If the new field does not read back as given, or changes when it is set again.
+pub fn set_patches(bytes: &[u8]) -> Result<(), Error> {
+    let patches = read_patches(
+        b"(inlet {type patch; startFace 0; nFaces 2;} outlet {type patch; startFace 2; nFaces 2;}
+           floor {type wall; startFace 4; nFaces 2;} ami {type cyclicAMI; startFace 6; nFaces 1;})",
+    )?;
+    let files = parted(bytes, "/case/field");
+    let surroundings = Surroundings::sealed(&files);
+    let parse = |bytes: &[u8]| StoredField::parse(source(files[0].0, bytes)?, &surroundings, 2);
+    let old = parse(files[0].1)?;
+    let varied: Vec<f64> = (0..2 * old.components()).map(|index| index as f64 / 4.0).collect();
+    let even = vec![0.125; varied.len()];
+    let field =
+        Field::new("a", &varied).patch_values("inlet", &varied).patch_values("floor", &even);
+    let bytes = edited(&old, &field, &patches, &surroundings)?;
+    let new = parse(&bytes).unwrap();
+    assert_eq!(new.values().unwrap(), varied);
+    assert_eq!(new.patch_entry(&patches[0], "value").unwrap().unwrap(), varied);
+    assert_eq!(new.patch_entry(&patches[2], "value").unwrap().unwrap(), even);
+    assert_eq!(edited(&new, &field, &patches, &surroundings).unwrap(), bytes);
+    new.is_dimensionless().map(drop)
+}
+
+fn edited(
+    old: &StoredField,
+    field: &Field,
+    patches: &[Patch],
+    surroundings: &Surroundings,
+) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    let written = edit(old, field, patches, surroundings)?.write(&mut bytes);
+    written.map(|()| bytes).map_err(|error| Error::io(old.path(), "write", &error))
+}
+
+fn parted<'a>(bytes: &'a [u8], first: &'a str) -> Vec<(&'a str, &'a [u8])> {
+    [first, "/case/a", "/case/b"]
+        .into_iter()
+        .zip(bytes.splitn(3, |&byte| byte == b'\x0c'))
+        .collect()
 }
 
 /// Expands a dictionary and reads it as a `setFieldsDict`. Form feeds part `bytes` into the
 /// dictionary, `dict`, and the files `a` and `b` beside it. Nothing is read from the disk.
 pub fn read_set_fields(bytes: &[u8]) -> Result<SetFields, Error> {
-    let names = ["/case/dict", "/case/a", "/case/b"];
-    let files: Vec<_> = names.into_iter().zip(bytes.splitn(3, |&byte| byte == b'\x0c')).collect();
+    let files = parted(bytes, "/case/dict");
     let surroundings = Surroundings::sealed(&files).with_variable("V", "(1 2 3)");
     let file = expand(Arc::new(source(files[0].0, files[0].1)?), &surroundings)?;
     set_fields::interpret(&file, &surroundings, false)

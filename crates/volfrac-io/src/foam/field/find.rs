@@ -59,7 +59,8 @@ impl Case {
         let time = self.time()?;
         let latest = self.earlier_folders(&time).iter().find_map(|folder| file::find(folder, name));
         // An include such as `../system/a` leads nowhere from a folder that is yet to be made.
-        let instance = if self.region_folder(&self.folder, &time).is_dir() { &time } else { "constant" };
+        let instance =
+            if self.region_folder(&self.folder, &time).is_dir() { &time } else { "constant" };
         let target = self.region_folder(&self.folder, instance).join(name);
         Ok(latest.filter(|path| {
             // A damaged file is not passed over: whoever reads it says what is wrong.

@@ -39,7 +39,8 @@ impl Case {
     /// The file that [`Case::find_field`] finds keeps its format, its compression and every byte
     /// that need not change; patches that use `$internalField` keep the old uniform value. If there
     /// is none, the field is created in the form that `controlDict` asks for, with `zeroGradient`
-    /// on all but constraint patches. A failure leaves the old file whole.
+    /// on all but constraint patches. A failure leaves the old file whole. A link is replaced, and
+    /// the file that it points to is left alone.
     ///
     /// # Errors
     /// If the values do not fit the mesh or are not finite, the old file is damaged or no

@@ -1,8 +1,10 @@
 //! Values on patches, however their conditions are given.
 
+use proptest::prelude::*;
+
 use super::*;
 use crate::ErrorKind;
-use crate::foam::{Case, Field};
+use crate::foam::{Case, Field, fuzz};
 
 const HEADER: &str = "FoamFile { class volScalarField; }\ndimensions [];\n";
 const CELLS: [f64; 2] = [0.25, 1.0];
@@ -17,8 +19,10 @@ fn case_with(body: &str, other: &str) -> (TempDir, PolyMesh, Case) {
     (folder, mesh, case)
 }
 
-/// Each patch's type, `value` and `inletValue`.
-fn conditions(case: &Case, mesh: &PolyMesh) -> Vec<(Option<String>, [Option<Vec<f64>>; 2])> {
+/// A patch's type, `value` and `inletValue`.
+type Condition = (Option<String>, [Option<Vec<f64>>; 2]);
+
+fn conditions(case: &Case, mesh: &PolyMesh) -> Vec<Condition> {
     let field = case.read_stored_field(mesh, "a").unwrap().unwrap();
     let read = |patch| {
         let entries = ["value", "inletValue"].map(|key| field.patch_entry(patch, key).unwrap());
@@ -178,5 +182,36 @@ fn dimensions_by_exponents_and_by_name() {
         let (_folder, mesh, case) = case_with(&format!("none []; dimensions {dimensions};"), "");
         let field = case.read_stored_field(&mesh, "a").unwrap().unwrap();
         assert_eq!(field.is_dimensionless().unwrap(), pure.contains(dimensions), "{dimensions}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 2000,
+        failure_persistence: None,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn any_mixture_of_entries_is_set(
+        top in prop::collection::vec(prop::sample::select(&[
+            "internalField uniform 2;", "#inputMode protect", "#inputMode overwrite", "#inputMode merge",
+            "#include \"b\"", "common { type c; value $internalField; }", "BOUNDARY", "BOUNDARY",
+            "#ifeq 1 2\ninternalField uniform 3;\n#endif", "boundaryField/inlet/value uniform 4;",
+        ][..]), 0..5),
+        entries in prop::collection::vec(prop::sample::select(&[
+            "inlet { type a; value uniform 1; }", "inlet { type a; }", "floor { $inlet; }", "outlet { $inlet }",
+            "\".*\" { type b; value $internalField; }", "wall { type b; other $:internalField; }",
+            "#include \"a\"", "#remove inlet", "floor { $common; }", "#overwrite floor { type d; }",
+            "#includeEtc \"caseDicts/setConstraintTypes\"", "inlet { value uniform 5; other $value; }",
+        ][..]), 0..6),
+    ) {
+        let boundary = format!("boundaryField {{\n{}\n}}", entries.join("\n"));
+        let text = format!(
+            "{HEADER}internalField uniform 1;\n{}\n\x0c{SHARED}\x0cinternalField uniform 6;",
+            top.join("\n").replace("BOUNDARY", &boundary) + "\n" + &boundary
+        );
+        prop_assert_eq!(fuzz::set_patches(text.as_bytes()).map_err(|error| error.to_string()), Ok(()));
     }
 }

@@ -193,7 +193,12 @@ fn a_new_field_suits_the_patches_and_the_controls() {
 
 #[test]
 fn values_are_not_appended_to_an_unfinished_comment_or_directive() {
-    for (ending, words) in [("#include", "cut short"), ("#calc (", "cut short"), ("#calc ${a", "never closed"), ("#include \"a\" /* b", "cut short")] {
+    for (ending, words) in [
+        ("#include", "cut short"),
+        ("#calc (", "cut short"),
+        ("#calc ${a", "never closed"),
+        ("#include \"a\" /* b", "cut short"),
+    ] {
         let text = format!("{HEADER}{ending}");
         let error = fuzz::edit_field(text.as_bytes(), &VALUES, false).unwrap_err();
         assert!(error.to_string().contains(words), "{error}");

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::ErrorKind;
-use crate::foam::{Case, Items};
+use crate::foam::{Case, Items, fuzz};
 
 #[test]
 fn zones_are_united_by_name_or_group() {
@@ -51,6 +51,7 @@ fn sets_are_text_under_any_header() {
         write(&path, [form.header(class), list.into()].concat());
         assert_eq!(case.read_set(&mesh, Items::Faces, "a").map_err(|error| error.kind()), expected);
     }
+    assert_eq!(fuzz::read_cell_set(b"FoamFile { class cellSet; } 2{1}", 2).unwrap(), [1]);
     let kind = |name| case.read_set(&mesh, Items::Faces, name).unwrap_err().kind();
     assert_eq!([kind("b"), kind("../points")], [ErrorKind::NotFound, ErrorKind::Invalid]);
 }
