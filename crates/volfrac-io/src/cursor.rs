@@ -127,7 +127,7 @@ impl<'a> Cursor<'a> {
     }
 
     #[inline]
-    fn coordinate(&mut self) -> Parsed<f64> {
+    pub(crate) fn coordinate(&mut self) -> Parsed<f64> {
         self.skip_space();
         match fast_float2::parse_partial::<f64, _>(self.rest()) {
             Ok((value, length)) if value.is_finite() && self.finish_word(length) => Ok(value),

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use crate::cursor::Cursor;
 use crate::encoding::looks_like_text;
-use crate::error::{Fault, Parsed};
-use crate::geometry::Geometry;
+use crate::error::Parsed;
+use crate::geometry::{Geometry, check_point_count};
 use crate::{gmsh, obj, off, ply, stl, vtk};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,7 +25,7 @@ impl Format {
         Self::by_content(bytes).or_else(|| Self::by_name(path, bytes))
     }
 
-    fn by_content(bytes: &[u8]) -> Option<Self> {
+    pub(crate) fn by_content(bytes: &[u8]) -> Option<Self> {
         // The header of a binary STL is free text, so its size is asked first.
         if stl::fits_exactly(bytes) {
             return Some(Self::BinaryStl);
@@ -71,7 +71,7 @@ impl Format {
             ("ply", _) => Self::Ply,
             ("msh", _) => Self::Gmsh,
             ("vtk", _) => Self::LegacyVtk,
-            ("vtu" | "vtp", _) => Self::XmlVtk,
+            ("vtu" | "vtp" | "pvtu" | "pvtp", _) => Self::XmlVtk,
             _ => return None,
         })
     }
@@ -98,10 +98,7 @@ impl Format {
             Self::LegacyVtk => vtk::parse_legacy(bytes),
             Self::XmlVtk => vtk::parse_xml(bytes),
         }?;
-        if u32::try_from(geometry.points.len()).is_err() {
-            let message = "it has more points than 32 bits can number; split it";
-            return Err(Fault::new(crate::ErrorKind::TooLarge, message));
-        }
+        check_point_count(geometry.points.len())?;
         Ok(geometry)
     }
 }

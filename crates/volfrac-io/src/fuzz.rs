@@ -47,7 +47,7 @@ parsers! {
 /// Tables and dumps of spheres.
 pub fn spheres(bytes: &[u8]) {
     match Source::from_bytes(Path::new("input"), bytes.to_vec()).and_then(spheres_from) {
-        Ok(spheres) => assert!(spheres.iter().all(|&(centre, radius)| radius > 0.0
+        Ok(file) => assert!(file.spheres.iter().all(|&(centre, radius)| radius > 0.0
             && radius.is_finite()
             && centre.iter().all(|x| x.is_finite()))),
         Err(error) => assert_one_line(&error),

@@ -164,6 +164,10 @@ impl Geometry {
         push_prism(&mut self.cells, bottom, top);
     }
 
+    pub(crate) fn has_faces(&self) -> bool {
+        self.faces.len() > 0
+    }
+
     /// How many cells of the mesh have more nodes than corners.
     pub(crate) fn curved_count(&self) -> usize {
         if self.has_cells() { self.curved_cells } else { self.curved_faces }
@@ -197,7 +201,7 @@ impl Geometry {
         }
         let triangles = self.faces.into_triangles(&self.points)?;
         if triangles.is_empty() {
-            let message = "it holds no triangles or polygons; export it again with the body selected, as a surface and not as points or lines";
+            let message = "it holds no triangles or polygons; export it again with the body selected, as a surface and not as points or lines; name particles that have a radius as spheres:FILE";
             return Err(Fault::new(ErrorKind::Empty, message));
         }
         Soup::new(self.points, triangles).map_err(Fault::invalid)
@@ -207,8 +211,16 @@ impl Geometry {
 pub(crate) fn mesh_as_surface(what: &str) -> Fault {
     Fault::new(
         ErrorKind::WrongRole,
-        format!("this is {what}, where a surface is needed; {SWAPPED}"),
+        format!(
+            "this is {what}, where a surface is needed; {SWAPPED}; to make a body of it, apply Extract Surface or Contour in ParaView and save a .vtp file"
+        ),
     )
+}
+
+pub(crate) fn check_point_count(count: usize) -> Parsed<()> {
+    u32::try_from(count).map(drop).map_err(|_| {
+        Fault::new(ErrorKind::TooLarge, "it has more points than 32 bits can number; split it")
+    })
 }
 
 /// Checks an index, counted from 0, against the number of points.

@@ -5,9 +5,9 @@
 //!
 //! | | |
 //! |---|---|
-//! | Meshes | [`read_mesh`]: OpenFOAM, Gmsh, VTU, legacy VTK |
+//! | Meshes | [`read_mesh`]: OpenFOAM, Gmsh, VTU, PVTU, legacy VTK |
 //! | Surfaces | [`read_surface`], [`read_soup`]: STL, OBJ, PLY, OFF, VTK, VTP, Gmsh |
-//! | Lists of spheres | [`read_spheres`]: tables, LAMMPS and LIGGGHTS dumps |
+//! | Lists of spheres | [`read_spheres`]: tables, LAMMPS and LIGGGHTS dumps, VTK particles |
 //! | Polygons | [`read_profile`]: tables of points, airfoil files |
 //! | Results | [`write_csv`], [`write_vtu`], [`write_edges`], and OpenFOAM fields in [`foam`] |
 //!
@@ -24,6 +24,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod advice;
 mod atomic;
 mod cursor;
 mod encoding;
@@ -54,8 +55,10 @@ mod write;
 pub use error::{Error, ErrorKind, Warning};
 pub use profile::Profile;
 #[doc(hidden)]
-pub use read::{MeshFile, read_mesh_file};
+pub use read::{MeshFile, read_mesh_file, read_sphere_file};
 pub use read::{
     read_mesh, read_mesh_with_warnings, read_profile, read_soup, read_spheres, read_surface,
 };
+#[doc(hidden)]
+pub use spheres::SphereFile;
 pub use write::{Column, write_csv, write_edges, write_face_csv, write_vtu};

@@ -1,5 +1,7 @@
 //! Wavefront OBJ, parsed in parallel between lines.
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 
 use crate::cursor::{Cursor, leading_integer, runs_of_lines};
@@ -7,7 +9,8 @@ use crate::error::{Fault, Parsed};
 use crate::geometry::{Geometry, stray_index};
 
 pub(crate) fn parse(bytes: &[u8]) -> Parsed<Geometry> {
-    let runs = runs_of_lines(Cursor::new(bytes), |line| !is_continued(line));
+    let bytes = &*join_continued(bytes);
+    let runs = runs_of_lines(Cursor::new(bytes), |_| true);
     // Negative indices count back from the last point, so each run must know how many precede it.
     let mut starts: Vec<usize> = runs.par_iter().map(|&run| count_points(run)).collect();
     let mut total = 0;
@@ -26,8 +29,25 @@ pub(crate) fn parse(bytes: &[u8]) -> Parsed<Geometry> {
     Ok(geometry)
 }
 
-fn is_continued(line: Cursor<'_>) -> bool {
-    line.rest().trim_ascii_end().ends_with(b"\\")
+/// Blanks out each backslash that ends a line, with the line end. Offsets stay the file's.
+fn join_continued(bytes: &[u8]) -> Cow<'_, [u8]> {
+    const STATEMENTS: [&str; 14] =
+        ["v", "vt", "vn", "vp", "f", "fo", "l", "p", "g", "o", "s", "usemtl", "mtllib", "surf"];
+    let mut joined = Cow::Borrowed(bytes);
+    for backslash in memchr::memchr_iter(b'\\', bytes) {
+        let mut next = Cursor::at(bytes, backslash + 1);
+        next.advance(next.rest().iter().take_while(|byte| b" \t".contains(byte)).count());
+        if !matches!(next.peek(), None | Some(b'\r' | b'\n')) {
+            continue;
+        }
+        next.line();
+        // A comment or a folder's name may end in a backslash, and must not swallow a statement.
+        let mut line = { next }.line();
+        let is_statement = STATEMENTS.iter().any(|statement| line.accept(statement));
+        let end = if is_statement { backslash + 1 } else { next.position() };
+        joined.to_mut()[backslash..end].fill(b' ');
+    }
+    joined
 }
 
 fn count_points(mut run: Cursor<'_>) -> usize {
@@ -49,11 +69,7 @@ fn parse_run(mut run: Cursor<'_>, points_before: usize, total: usize) -> Parsed<
         } else if line.accept("f") || line.accept("fo") {
             corners.clear();
             while !line.at_end() && line.peek() != Some(b'#') {
-                if line.accept("\\") {
-                    line = run.line();
-                } else {
-                    corners.push(corner(&mut line, points_before + part.points.len(), total)?);
-                }
+                corners.push(corner(&mut line, points_before + part.points.len(), total)?);
             }
             if corners.len() < 3 && run.rest().is_empty() {
                 return Err(line.expected("a face's next corner"));
@@ -64,8 +80,6 @@ fn parse_run(mut run: Cursor<'_>, points_before: usize, total: usize) -> Parsed<
             return Err(line.place(Fault::unsupported(message)));
         } else if is_damaged_statement(line) {
             return Err(line.expected("a statement such as `v` or `f`"));
-        } else if !line.rest().starts_with(b"#") && is_continued(line) {
-            skip_continued_numbers(&mut run);
         }
     }
     Ok(part)
@@ -78,12 +92,6 @@ fn is_damaged_statement(mut line: Cursor<'_>) -> bool {
         [b'#' | b'$' | b'!', ..] | [0xef, 0xbb, 0xbf, b'#', ..] => false,
         [b'v' | b'f', second, ..] => !second.is_ascii_alphabetic(),
         word => !word.first().is_some_and(u8::is_ascii_alphabetic),
-    }
-}
-
-fn skip_continued_numbers(run: &mut Cursor<'_>) {
-    while !run.at_end() && run.peek().is_some_and(|byte| byte.is_ascii_digit() || byte == b'-') {
-        run.line();
     }
 }
 

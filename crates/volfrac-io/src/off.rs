@@ -7,13 +7,7 @@ use crate::scalar::{ByteOrder, Scalar, Values};
 
 /// The next line that is neither blank nor a comment; an empty one at the end.
 pub(crate) fn content_line<'a>(text: &mut Cursor<'a>) -> Cursor<'a> {
-    loop {
-        text.skip_space();
-        let line = text.line();
-        if line.peek() != Some(b'#') {
-            return line;
-        }
-    }
+    skip_comments(text).line()
 }
 
 /// Splits `stcnoff` into the letters before `off` and whatever is run together with it.
@@ -28,24 +22,84 @@ pub(crate) fn is_keyword(lower: &[u8]) -> bool {
 
 pub(crate) fn parse(bytes: &[u8]) -> Parsed<Geometry> {
     let mut text = Cursor::new(bytes);
-    let mut line = content_line(&mut text);
-    let first = { line }.word().to_ascii_lowercase();
+    skip_comments(&mut text);
+    let first = { text }.word();
+    let mut extra = 0;
     // The keyword is optional, and the counts may follow it without so much as a space.
-    if let Some((prefix, _)) = split_keyword(&first) {
-        if prefix.contains(&b'4') {
-            return Err(line.place(Fault::unsupported(
-                "its points have four dimensions; export it as plain OFF",
-            )));
+    if let Some((prefix, _)) = split_keyword(&first.to_ascii_lowercase()) {
+        // `nOFF` states its dimension, and `NOFF` has normals.
+        let has_dimension = first[..prefix.len() + 3].ends_with(b"nOFF");
+        let letters = &prefix[..prefix.len() - usize::from(has_dimension)];
+        let size = |letter, count| if letters.contains(&letter) { count } else { 0 };
+        extra = size(b't', 2) + size(b'c', 4) + size(b'n', 3);
+        if letters.contains(&b'4') {
+            return Err(text.place(not_three_dimensions()));
         }
-        line.advance(prefix.len() + 3);
-        if line.accept("binary") {
-            let extra = |letter, count| if prefix.contains(&letter) { count } else { 0 };
-            return parse_binary(text, extra(b't', 2) + extra(b'c', 4) + extra(b'n', 3));
+        text.advance(prefix.len() + 3);
+        if text.accept("binary") {
+            text.line();
+            if has_dimension
+                && !matches!(text.take(4, "the dimension")?, [0, 0, 0, 3] | [3, 0, 0, 0])
+            {
+                return Err(not_three_dimensions());
+            }
+            return parse_binary(text, extra);
         }
-        if line.at_end() || line.peek() == Some(b'#') {
-            line = content_line(&mut text);
+        if has_dimension && skip_comments(&mut text).unsigned("the dimension")? != 3 {
+            return Err(text.place(not_three_dimensions()));
         }
     }
+    // Line ends mean nothing in the format, but for ending a face's colour. Yet many files have a
+    // point to a line, with other values after it than their keyword says.
+    parse_free(text, extra, false)
+        .or_else(|_| parse_free(text, extra, true))
+        .or_else(|_| parse_lines(text))
+}
+
+fn not_three_dimensions() -> Fault {
+    Fault::unsupported("its points do not have three dimensions; export it as plain OFF")
+}
+
+fn skip_comments<'a, 'b>(text: &'b mut Cursor<'a>) -> &'b mut Cursor<'a> {
+    while !text.at_end() && text.peek() == Some(b'#') {
+        text.line();
+    }
+    text
+}
+
+/// Reads numbers whatever lines they are on, and fails unless that accounts for every one.
+fn parse_free(mut text: Cursor<'_>, extra: usize, has_colours: bool) -> Parsed<Geometry> {
+    let text = &mut text;
+    let point_count = skip_comments(text).unsigned("the number of points")?;
+    let face_count = skip_comments(text).unsigned("the number of faces")?;
+    skip_comments(text).unsigned("the number of edges")?;
+    let mut geometry = Geometry::default();
+    for _ in 0..point_count {
+        let mut coordinate = || skip_comments(text).coordinate();
+        geometry.points.push([coordinate()?, coordinate()?, coordinate()?]);
+        (0..extra).try_for_each(|_| skip_comments(text).coordinate().map(drop))?;
+    }
+    let mut corners = Vec::new();
+    for _ in 0..face_count {
+        corners.clear();
+        for _ in 0..skip_comments(text).unsigned("a face's number of corners")? {
+            corners.push(point_index(skip_comments(text).unsigned("an index")?, point_count)?);
+        }
+        // A sign that the numbers are out of step.
+        if corners.len() < 3 {
+            return Err(text.expected("a face"));
+        }
+        geometry.faces.push(&corners);
+        if has_colours {
+            text.line();
+        }
+    }
+    if skip_comments(text).at_end() { Ok(geometry) } else { Err(text.expected("the end")) }
+}
+
+/// Reads a point or a face from the start of each line.
+fn parse_lines(mut text: Cursor<'_>) -> Parsed<Geometry> {
+    let mut line = content_line(&mut text);
     let point_count = line.unsigned("the number of points")?;
     let face_count = line.unsigned("the number of faces")?;
     let mut geometry = Geometry::default();

@@ -3,7 +3,8 @@
 use glam::DVec3;
 use mesh_core::{Elements, PolyMesh};
 
-use crate::error::{ErrorKind, Fault, Parsed};
+use crate::error::{Fault, Parsed};
+use crate::geometry::check_point_count;
 
 /// A point and a unit normal.
 pub(crate) type Plane = ([f64; 3], [f64; 3]);
@@ -33,10 +34,8 @@ pub(crate) fn common_plane(points: &[[f64; 3]], polygons: &[&[u32]]) -> Option<P
 
 /// A prism for each polygon, from half a unit below the plane to half a unit above it.
 pub(crate) fn extrude(points: &[[f64; 3]], polygons: &[&[u32]], plane: Plane) -> Parsed<PolyMesh> {
-    let Ok(count) = i32::try_from(points.len()).map(i32::cast_unsigned) else {
-        let message = "its prisms have more points than 32 bits can number; split it";
-        return Err(Fault::new(ErrorKind::TooLarge, message));
-    };
+    check_point_count(2 * points.len())?;
+    let count = points.len() as u32;
     let (origin, normal) = (DVec3::from(plane.0), DVec3::from(plane.1));
     let layer = |height: f64| {
         let points = points.iter().map(|&point| DVec3::from(point));

@@ -1,17 +1,19 @@
 //! Reading meshes, surfaces and lists of spheres by their path.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use mesh_core::PolyMesh;
 use surface_octree::{Soup, Surface, SurfaceOptions};
 
+use crate::advice::{no_table, unknown};
 use crate::encoding::from_utf16;
-use crate::error::{Error, ErrorKind, Fault, Parsed, Warning};
+use crate::error::{Error, ErrorKind, Warning};
 use crate::format::Format;
-use crate::geometry::{SWAPPED, mesh_as_surface};
+use crate::geometry::{Geometry, SWAPPED, mesh_as_surface};
 use crate::profile::{self, Profile};
 use crate::source::Source;
-use crate::{foam, spheres, stl, tar};
+use crate::spheres::{self, SphereFile};
+use crate::{foam, stl, tar, vtk};
 
 /// Reads a volume mesh: an OpenFOAM case, or a Gmsh, VTU or legacy VTK file, gzipped or not.
 ///
@@ -82,7 +84,8 @@ pub fn read_soup(path: impl AsRef<Path>) -> Result<Soup, Error> {
     soup_from(Source::read(path)?)
 }
 
-/// Reads the centre and radius of each sphere in a table or a LAMMPS or LIGGGHTS dump.
+/// Reads the centre and radius of each sphere in a table, a LAMMPS or LIGGGHTS dump, or a VTK file
+/// of particles.
 ///
 /// A table names its columns `x`, `y`, `z` and `radius` or `diameter`, in any order; without a
 /// header it has exactly the four columns x, y, z and radius. Lengths keep the unit of `x`.
@@ -90,6 +93,12 @@ pub fn read_soup(path: impl AsRef<Path>) -> Result<Soup, Error> {
 /// # Errors
 /// If the file cannot be read, holds no sphere, or could be read in more than one way.
 pub fn read_spheres(path: impl AsRef<Path>) -> Result<Vec<([f64; 3], f64)>, Error> {
+    read_sphere_file(path).map(|file| file.spheres)
+}
+
+/// As [`read_spheres`], with all that the file tells.
+#[doc(hidden)]
+pub fn read_sphere_file(path: impl AsRef<Path>) -> Result<SphereFile, Error> {
     spheres_from(Source::read(path.as_ref())?)
 }
 
@@ -105,28 +114,28 @@ pub fn read_profile(path: impl AsRef<Path>) -> Result<Profile, Error> {
 }
 
 pub(crate) fn profile_from(source: Source) -> Result<Profile, Error> {
-    parse(source, profile::parse)
+    let source = plain(source)?;
+    profile::parse(&source.bytes)
+        .map_err(|fault| source.error(no_table(&source.bytes, "profile:").unwrap_or(fault)))
 }
 
 pub(crate) fn mesh_from(source: Source) -> Result<MeshFile, Error> {
+    let source = plain(source)?;
     let path = source.path.clone();
-    let (geometry, remedy) = parse(source, |bytes| {
-        let format = Format::of(&path, bytes).ok_or_else(|| {
-            unknown(bytes, "a mesh is an OpenFOAM case, or a Gmsh, VTU or legacy VTK file")
-        })?;
-        if let Some(name) = format.surface_name() {
-            let message =
-                format!("this is a surface ({name}), where a volume mesh is needed; {SWAPPED}");
-            return Err(Fault::new(ErrorKind::WrongRole, message));
+    let format =
+        format_of(&source, "a mesh is an OpenFOAM case, or a Gmsh, VTU or legacy VTK file")?;
+    if let Some(name) = format.surface_name() {
+        let message =
+            format!("this is a surface ({name}), where a volume mesh is needed; {SWAPPED}");
+        return Err(Error::new(&path, ErrorKind::WrongRole, message));
+    }
+    let remedy = match format {
+        Format::Gmsh => {
+            "mesh it with `gmsh -3`, with a Physical Volume if there are physical groups"
         }
-        let remedy = match format {
-            Format::Gmsh => {
-                "mesh it with `gmsh -3`, with a Physical Volume if there are physical groups"
-            }
-            _ => "export the volume mesh",
-        };
-        Ok((format.parse(bytes)?, remedy))
-    })?;
+        _ => "export the volume mesh",
+    };
+    let geometry = geometry_of(source, format)?;
     let curved = geometry.curved_count();
     let warning = (curved > 0).then(|| {
         Warning::new(&path, format!("{curved} cells are of second or higher order; only their corners are used, so curved edges become straight"))
@@ -136,19 +145,37 @@ pub(crate) fn mesh_from(source: Source) -> Result<MeshFile, Error> {
 }
 
 pub(crate) fn soup_from(source: Source) -> Result<Soup, Error> {
+    let source = plain(source)?;
     let path = source.path.clone();
-    parse(source, |bytes| {
-        let format = Format::of(&path, bytes).ok_or_else(|| unknown(bytes, "export the surface as STL, OBJ, PLY, OFF, VTK or VTP, and name a list of spheres as spheres:FILE"))?;
-        format.parse(bytes)?.into_soup()
-    })
+    let remedy = "export the surface as STL, OBJ, PLY, OFF, VTK or VTP; name a list of spheres as spheres:FILE, a polygon's points as profile:FILE, and a setFieldsDict after --dict";
+    let format = format_of(&source, remedy)?;
+    geometry_of(source, format)?.into_soup().map_err(|fault| fault.in_file(&path, &[]))
 }
 
-pub(crate) fn spheres_from(source: Source) -> Result<Vec<spheres::Sphere>, Error> {
-    parse(source, spheres::parse)
+pub(crate) fn spheres_from(source: Source) -> Result<SphereFile, Error> {
+    let source = plain(source)?;
+    let parse = |source: &Source| {
+        spheres::parse(&source.bytes)
+            .map_err(|fault| source.error(no_table(&source.bytes, "spheres:").unwrap_or(fault)))
+    };
+    let mut file = SphereFile::default();
+    match piece_files(&source, Format::by_content(&source.bytes))? {
+        None => file = parse(&source)?,
+        Some(pieces) => {
+            for piece in pieces {
+                file.spheres.extend(parse(&plain(Source::read(&piece)?)?)?.spheres);
+            }
+        }
+    }
+    if file.spheres.is_empty() {
+        let fault = no_table(&source.bytes, "spheres:").unwrap_or_else(spheres::no_spheres);
+        return Err(source.error(fault));
+    }
+    Ok(file)
 }
 
-/// Runs a parser on the file's plain content, and frees it.
-fn parse<T>(mut source: Source, parser: impl FnOnce(&[u8]) -> Parsed<T>) -> Result<T, Error> {
+/// The file without its tar archive, and in UTF-8 if it was UTF-16.
+fn plain(mut source: Source) -> Result<Source, Error> {
     if tar::is_archive(&source.bytes) {
         let file = tar::only_file(&source.bytes).map_err(|fault| source.error(fault))?;
         source = Source::from_bytes(&source.path, source.bytes[file].to_vec())?;
@@ -158,14 +185,30 @@ fn parse<T>(mut source: Source, parser: impl FnOnce(&[u8]) -> Parsed<T>) -> Resu
     {
         source.bytes = text;
     }
-    parser(&source.bytes).map_err(|fault| source.error(fault))
+    Ok(source)
 }
 
-fn unknown(bytes: &[u8], remedy: &str) -> Fault {
-    if memchr::memmem::find(&bytes[..bytes.len().min(4096)], b"FoamFile").is_some() {
-        return Fault::unsupported(
-            "this is one file of an OpenFOAM case; as the mesh, pass the case's folder",
-        );
+fn format_of(source: &Source, remedy: &str) -> Result<Format, Error> {
+    Format::of(&source.path, &source.bytes)
+        .ok_or_else(|| source.error(unknown(&source.bytes, remedy)))
+}
+
+fn piece_files(source: &Source, format: Option<Format>) -> Result<Option<Vec<PathBuf>>, Error> {
+    if format != Some(Format::XmlVtk) {
+        return Ok(None);
     }
-    Fault::unsupported(format!("its format is not recognised; {remedy}"))
+    vtk::piece_files(&source.path, &source.bytes).map_err(|fault| source.error(fault))
+}
+
+/// Parses the file, or the pieces that it names, and frees it.
+fn geometry_of(source: Source, format: Format) -> Result<Geometry, Error> {
+    let Some(files) = piece_files(&source, Some(format))? else {
+        return format.parse(&source.bytes).map_err(|fault| source.error(fault));
+    };
+    let mut pieces = vtk::Pieces::default();
+    for file in files {
+        let piece = plain(Source::read(&file)?)?;
+        pieces.add(&piece.bytes, true).map_err(|fault| piece.error(fault))?;
+    }
+    Ok(pieces.geometry)
 }

@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use mesh_core::PolyMesh;
+use rustc_hash::FxHashSet;
 
 use super::syntax::{Element, Faces, Follower, List};
-use super::{Case, direct, file};
+use super::{Case, Patch, direct, file};
 use crate::error::{Error, ErrorKind};
 use crate::source::Source;
 
@@ -20,6 +21,9 @@ pub fn read_mesh(path: impl AsRef<Path>) -> Result<PolyMesh, Error> {
 impl Case {
     /// Reads the mesh as it is at [`Case::time`].
     ///
+    /// Faces keep their numbers. Those of a `cyclicACMI` patch, which repeat the faces of its
+    /// `nonOverlapPatch`, have no area.
+    ///
     /// # Errors
     /// If a file is missing or damaged, or the mesh is not valid.
     pub fn read_mesh(&self) -> Result<PolyMesh, Error> {
@@ -33,7 +37,9 @@ impl Case {
             || direct::read_faces(&faces).map_or_else(|| parse_faces(&Source::read(&faces)?), Ok),
             || (read_list(&points), read_list(&owner), read_list(&neighbour)),
         );
-        assemble(folder, points?, faces?, owner?, neighbour?)
+        // Only unusual meshes need the patches, so their faults are left to those who ask for them.
+        let patches = self.read_patches().unwrap_or_default();
+        assemble_with(folder, points?, faces?, owner?, neighbour?, &patches)
     }
 }
 
@@ -58,12 +64,24 @@ pub(super) fn parse_faces(source: &Source) -> Result<Faces, Error> {
     })
 }
 
+#[cfg(any(fuzzing, test))]
 pub(super) fn assemble(
     folder: &Path,
     points: List<[f64; 3]>,
     faces: Faces,
     owner: List<u32>,
     neighbour: List<u32>,
+) -> Result<PolyMesh, Error> {
+    assemble_with(folder, points, faces, owner, neighbour, &[])
+}
+
+fn assemble_with(
+    folder: &Path,
+    points: List<[f64; 3]>,
+    mut faces: Faces,
+    owner: List<u32>,
+    neighbour: List<u32>,
+    patches: &[Patch],
 ) -> Result<PolyMesh, Error> {
     let invalid =
         |name: &str, message: String| Error::new(&folder.join(name), ErrorKind::Invalid, message);
@@ -75,13 +93,60 @@ pub(super) fn assemble(
             invalid(name, format!("it lists {count} cells for {face_count} faces; {remedy}"))
         })
     };
-    let owner = labels("owner", owner, face_count)?;
+    // foam-extend keeps faces that no cell uses after the last patch, with no owner or with −1.
+    let used = patches.iter().map(|patch| patch.faces().end).max().unwrap_or(face_count);
+    let least = if owner.len() == used { used } else { face_count };
+    let mut owner = labels("owner", owner, least)?;
+    while owner.len() > used && owner.pop_if(|cell| *cell == u32::MAX).is_some() {}
     let mut neighbour = labels("neighbour", neighbour, 0)?;
     // Old meshes list −1 for each boundary face.
     while neighbour.pop_if(|cell| *cell == u32::MAX).is_some() {}
-    let points = points.expand(1).ok_or_else(|| {
+    let mut points = points.expand(1).ok_or_else(|| {
         invalid("points", "all points are the same; make the mesh again".to_owned())
     })?;
+    if owner.len() < face_count {
+        drop_unused(&mut faces, owner.len(), &mut points);
+    }
+    collapse_repeated(&mut faces, &owner, patches);
     PolyMesh::new(points, faces.offsets, faces.points, owner, neighbour)
         .map_err(|error| Error::new(folder, ErrorKind::Invalid, error))
+}
+
+/// Keeps `count` faces, and drops the points after the last that they use.
+fn drop_unused(faces: &mut Faces, count: usize, points: &mut Vec<[f64; 3]>) {
+    faces.offsets.truncate(count + 1);
+    faces.points.truncate(faces.offsets[count] as usize);
+    points.truncate(faces.points.iter().max().map_or(0, |&last| last as usize + 1));
+}
+
+/// Each face of a `cyclicACMI` patch is listed again in its `nonOverlapPatch`, and would bound its
+/// cell twice. It shrinks to a point, so that all faces keep their numbers.
+fn collapse_repeated(faces: &mut Faces, owner: &[u32], patches: &[Patch]) {
+    let (coupled, others): (Vec<&Patch>, Vec<&Patch>) =
+        patches.iter().partition(|patch| patch.kind().contains("ACMI"));
+    if coupled.is_empty() {
+        return;
+    }
+    let faces_of = |patches: Vec<&Patch>| {
+        let mut is_member = vec![false; owner.len()];
+        patches
+            .iter()
+            .for_each(|patch| is_member.get_mut(patch.faces()).unwrap_or_default().fill(true));
+        (0..owner.len()).filter(move |&face| is_member[face])
+    };
+    let span = |face: usize| faces.offsets[face] as usize..faces.offsets[face + 1] as usize;
+    let key = |face: usize, points: &[u32]| {
+        let mut corners = points.get(span(face))?.to_vec();
+        corners.sort_unstable();
+        Some((owner[face], corners))
+    };
+    let walls: FxHashSet<_> =
+        faces_of(others).filter_map(|face| key(face, &faces.points)).collect();
+    for face in faces_of(coupled) {
+        if key(face, &faces.points).is_some_and(|key| walls.contains(&key))
+            && let [first, rest @ ..] = &mut faces.points[span(face)]
+        {
+            rest.fill(*first);
+        }
+    }
 }

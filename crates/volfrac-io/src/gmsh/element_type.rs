@@ -56,3 +56,8 @@ impl ElementType {
         self.node_count > self.shape.corner_count()
     }
 }
+
+/// Whether Gmsh has an element of this shape with so many nodes.
+pub(crate) fn is_node_count(shape: Shape, count: usize) -> bool {
+    TYPES.iter().any(|entry| entry.0 == shape && entry.1.iter().any(|kind| kind.1 == count))
+}

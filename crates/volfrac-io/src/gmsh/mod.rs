@@ -6,6 +6,8 @@ mod version2;
 mod version4;
 
 use element_type::ElementType;
+pub(crate) use element_type::is_node_count;
+use rustc_hash::FxHashSet;
 use tags::Tags;
 
 use crate::cursor::Cursor;
@@ -18,6 +20,8 @@ struct Reader<'a> {
     /// The binary type of tags.
     tag_type: Scalar,
     tags: Tags,
+    /// The dimension and tag of each entity that holds copies of other partitions' elements.
+    ghosts: FxHashSet<(usize, usize)>,
     geometry: Geometry,
 }
 
@@ -41,6 +45,11 @@ pub(crate) fn parse(bytes: &[u8]) -> Parsed<Geometry> {
             (b"$Elements", true) => reader.elements_v2()?,
             (b"$Nodes", false) => reader.nodes_v4()?,
             (b"$Elements", false) => reader.elements_v4()?,
+            (b"$PartitionedEntities", false) => {
+                reader.ghost_entities()?;
+                skip_section(&mut reader.values.cursor, section)?;
+                continue;
+            }
             ([b'$', ..], _) => {
                 skip_section(&mut reader.values.cursor, section)?;
                 continue;
@@ -101,6 +110,7 @@ impl<'a> Reader<'a> {
             values: Values { cursor, order },
             tag_type,
             tags: Tags::for_file_of(file_size),
+            ghosts: FxHashSet::default(),
             geometry: Geometry::default(),
         };
         Ok((is_version2, reader))

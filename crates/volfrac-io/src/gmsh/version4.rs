@@ -11,6 +11,21 @@ impl Reader<'_> {
         Ok(count)
     }
 
+    /// Reads the start of `$PartitionedEntities`.
+    pub(super) fn ghost_entities(&mut self) -> Parsed<()> {
+        self.tag("the number of partitions")?;
+        let mut tags = Vec::new();
+        for _ in 0..self.tag("the number of ghost entities")? {
+            tags.push(self.values.unsigned(Scalar::I32, "a ghost entity")?);
+            self.values.skip(1, Scalar::I32, "a ghost entity's partition")?;
+        }
+        // Ghosts have the highest dimension, and each dimension has tags of its own.
+        self.values.skip(3, self.tag_type, "the numbers of entities")?;
+        let dimension = if self.tag("the number of volumes")? > 0 { 3 } else { 2 };
+        self.ghosts.extend(tags.into_iter().map(|tag| (dimension, tag)));
+        Ok(())
+    }
+
     pub(super) fn nodes_v4(&mut self) -> Parsed<()> {
         for _ in 0..self.block_count()? {
             let dimension = self.values.unsigned(Scalar::I32, "the dimension of a block")?;
@@ -31,12 +46,18 @@ impl Reader<'_> {
 
     pub(super) fn elements_v4(&mut self) -> Parsed<()> {
         for _ in 0..self.block_count()? {
-            self.values.skip(2, Scalar::I32, "a block's entity")?;
+            let dimension = self.values.unsigned(Scalar::I32, "the dimension of a block")?;
+            let entity = self.values.number(Scalar::I32, "a block's entity")?;
+            let is_ghost = self.ghosts.contains(&(dimension, entity as usize));
             let kind = self.element_type()?;
             for _ in 0..self.tag("the number of elements")? {
                 self.tag("an element's tag")?;
-                let corners = self.corners(kind)?;
-                self.geometry.push(kind.shape, &corners, kind.is_curved());
+                if is_ghost {
+                    self.values.skip(kind.node_count, self.tag_type, "an element's node")?;
+                } else {
+                    let corners = self.corners(kind)?;
+                    self.geometry.push(kind.shape, &corners, kind.is_curved());
+                }
             }
         }
         Ok(())

@@ -38,7 +38,7 @@ impl Header {
         })
     }
 
-    fn new(names: &[Option<Name>]) -> Parsed<Self> {
+    pub(super) fn new(names: &[Option<Name>]) -> Parsed<Self> {
         let best = |role| column_for(names, role);
         let mut header = Self {
             width: names.len(),

@@ -1,29 +1,56 @@
-//! Lists of spheres: tables, and the dumps of LAMMPS and LIGGGHTS.
+//! Lists of spheres: tables, the dumps of LAMMPS and LIGGGHTS, and particles in VTK files.
 
 mod dump;
 mod header;
+mod particles;
 mod table;
 
 use crate::cursor::Cursor;
 use crate::encoding::looks_like_text;
 use crate::error::{ErrorKind, Fault, Parsed};
+use crate::format::Format;
 
 /// A centre and a radius.
 pub(crate) type Sphere = ([f64; 3], f64);
 
-pub(crate) fn parse(bytes: &[u8]) -> Parsed<Vec<Sphere>> {
-    if !looks_like_text(bytes) {
-        return Err(Fault::unsupported(
+/// Spheres, and what else their file tells.
+#[doc(hidden)]
+#[derive(Clone, Debug, Default)]
+pub struct SphereFile {
+    pub spheres: Vec<([f64; 3], f64)>,
+    /// The edges of a dump's box along which it is periodic and some sphere leaves it.
+    pub periods: Vec<[f64; 3]>,
+}
+
+/// One piece of several may have no spheres, so that is no fault here.
+pub(crate) fn parse(bytes: &[u8]) -> Parsed<SphereFile> {
+    let text = Cursor::new(bytes);
+    let spheres = match Format::by_content(bytes) {
+        Some(format @ (Format::LegacyVtk | Format::XmlVtk)) => particles::parse(format, bytes),
+        _ if !looks_like_text(bytes) => Err(Fault::unsupported(
             "this is binary data, where a list of spheres is needed; save the list as CSV",
+        )),
+        _ if { text }.accept("ITEM:") => return dump::parse(text),
+        _ => table::parse(text),
+    }?;
+    Ok(SphereFile { spheres, periods: Vec::new() })
+}
+
+pub(crate) fn no_spheres() -> Fault {
+    Fault::new(
+        ErrorKind::Empty,
+        "it lists no spheres; each needs a row with its x, y, z and radius",
+    )
+}
+
+fn check_diameter(radius: f64, diameter: Option<f64>) -> Parsed<()> {
+    // Both may have been rounded for display.
+    if diameter.is_some_and(|diameter| (diameter - 2.0 * radius).abs() > 0.1 * radius) {
+        return Err(Fault::invalid(
+            "the diameter is not twice the radius; rename the column that is not the size",
         ));
     }
-    let text = Cursor::new(bytes);
-    let spheres = if { text }.accept("ITEM:") { dump::parse(text) } else { table::parse(text) }?;
-    if spheres.is_empty() {
-        let message = "it lists no spheres; each needs a row with its x, y, z and radius";
-        return Err(Fault::new(ErrorKind::Empty, message));
-    }
-    Ok(spheres)
+    Ok(())
 }
 
 fn checked((centre, radius): Sphere) -> Parsed<Sphere> {

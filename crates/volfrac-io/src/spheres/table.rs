@@ -1,7 +1,7 @@
 //! Tables of spheres, as programs, spreadsheets and people save them.
 
 use super::header::Header;
-use super::{Sphere, checked, several_frames};
+use super::{Sphere, check_diameter, checked, several_frames};
 use crate::cursor::Cursor;
 use crate::error::{Fault, Parsed, quoted};
 use crate::table::{
@@ -166,13 +166,7 @@ fn row(fields: &[&[u8]], header: &Header, separator: u8, factors: [f64; 4]) -> P
         *value *= number_in(fields, column, title)?;
     }
     let [x, y, z, radius] = values;
-    // Both may have been rounded for display.
-    if let Some(diameter) = header.diameter.and_then(|column| number(fields.get(column)?))
-        && (diameter * factors[3] - 2.0 * radius).abs() > 0.1 * radius
-    {
-        return Err(Fault::invalid(
-            "the diameter is not twice the radius; rename the column that is not the size",
-        ));
-    }
+    let diameter = header.diameter.and_then(|column| number(fields.get(column)?));
+    check_diameter(radius, diameter.map(|diameter| diameter * factors[3]))?;
     checked(([x, y, z], radius))
 }

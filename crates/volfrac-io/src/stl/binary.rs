@@ -34,7 +34,7 @@ pub(crate) fn parse_binary(bytes: &[u8]) -> Parsed<Geometry> {
     let mut facets = Vec::new();
     let mut start = 0;
     loop {
-        let (records, another_follows) =
+        let (records, gap) =
             records(&bytes[start..]).map_err(|fault| fault.at_byte(bytes.len()))?;
         let first = facets.len();
         facets.par_extend(records.par_iter().with_min_len(1 << 13).map(corners));
@@ -46,15 +46,14 @@ pub(crate) fn parse_binary(bytes: &[u8]) -> Parsed<Geometry> {
             );
             return Err(Fault::invalid(message).at_byte(start + HEADER + RECORD * bad));
         }
-        if !another_follows {
-            return Ok(super::from_facets(facets));
-        }
-        start += HEADER + RECORD * records.len();
+        let Some(gap) = gap else { return Ok(super::from_facets(facets)) };
+        start += HEADER + RECORD * records.len() + gap;
     }
 }
 
-/// The facets of the STL that `bytes` starts with, and whether another was joined to it.
-fn records(bytes: &[u8]) -> Parsed<(&[Record], bool)> {
+/// The facets of the STL that `bytes` starts with, and if another was joined to it, how many bytes
+/// lie between the two.
+fn records(bytes: &[u8]) -> Parsed<(&[Record], Option<usize>)> {
     let (count, records, rest) =
         split(bytes).ok_or_else(|| Fault::truncated("the header of a binary STL"))?;
     if count > records.len() {
@@ -66,21 +65,35 @@ fn records(bytes: &[u8]) -> Parsed<(&[Record], bool)> {
     }
     // A writer that streams leaves the count at 0.
     if count == 0 && rest.is_empty() {
-        return Ok((records, false));
+        return Ok((records, None));
     }
     let trailing = &bytes[HEADER + RECORD * count..];
-    let joined = split(trailing).is_some_and(|(count, records, _)| {
-        (1..=records.len()).contains(&count)
-            && is_plausible(&records[0])
-            && is_plausible(&records[count - 1])
-    });
-    if !joined && records.get(count).is_some_and(is_plausible) {
+    let is_joined = fits_exactly(trailing) || starts_plausibly(trailing);
+    if !is_joined && records.get(count).is_some_and(is_plausible) {
         return Err(Fault::malformed(format!(
             "the header announces {count} triangles, but more follow, about {} in all; the file is damaged or cut short, so export it again",
             records.len()
         )));
     }
-    Ok((&records[..count], joined))
+    // Whatever the normals are, text and padding spell no count that fits. A count of 0, or one
+    // that is too large, is taken up if a facet follows it.
+    let may_be_joined = split(trailing).is_some_and(|(count, records, _)| {
+        (1..=records.len()).contains(&count) && records[..count].iter().any(has_extent)
+            || records.first().is_some_and(is_plausible)
+    });
+    // A file that ends in a line end or `endsolid` leaves a gap before the next.
+    let after_gap = |&gap: &usize| trailing.get(gap..).is_some_and(starts_plausibly);
+    let gap = (0..HEADER).find(after_gap).filter(|_| !is_joined);
+    Ok((&records[..count], gap.or((is_joined || may_be_joined).then_some(0))))
+}
+
+/// Whether `bytes` starts with an STL whose count fits, and whose first and last facets are such.
+fn starts_plausibly(bytes: &[u8]) -> bool {
+    split(bytes).is_some_and(|(count, records, _)| {
+        (1..=records.len()).contains(&count)
+            && is_plausible(&records[0])
+            && is_plausible(&records[count - 1])
+    })
 }
 
 #[inline]
@@ -94,9 +107,17 @@ fn corners(record: &Record) -> [[f64; 3]; 3] {
     [vector(record, 1), vector(record, 2), vector(record, 3)]
 }
 
-/// Tells a facet from padding and text: it has a normal of length 0 or 1, and an extent.
-fn is_plausible(record: &Record) -> bool {
-    let normal = DVec3::from(vector(record, 0)).length();
+fn has_extent(record: &Record) -> bool {
     let [a, b, c] = corners(record).map(DVec3::from);
-    (normal == 0.0 || (normal - 1.0).abs() < 0.01) && (a + b + c).is_finite() && (a != b || b != c)
+    (a + b + c).is_finite() && (a != b || b != c)
+}
+
+/// Tells a facet from padding and text: it has an extent, and a normal that has length 0 or 1, is
+/// NaN, or stands on it.
+fn is_plausible(record: &Record) -> bool {
+    let (normal, [a, b, c]) = (DVec3::from(vector(record, 0)), corners(record).map(DVec3::from));
+    let (length, area) = (normal.length(), (b - a).cross(c - a));
+    let stands = normal.dot(area).abs() > 0.9999 * length * area.length();
+    has_extent(record)
+        && (length == 0.0 || (length - 1.0).abs() < 0.01 || normal.is_nan_mask().all() || stands)
 }

@@ -140,7 +140,8 @@ fn lower_case(field: &[u8]) -> String {
     text.to_lowercase().replace(['µ', 'μ'], "u")
 }
 
-fn name(title: &str) -> Option<Name> {
+/// The meaning of a title in lower case.
+pub(crate) fn name(title: &str) -> Option<Name> {
     let (title, unit) = split_unit(title);
     let mut core: String = title.chars().filter(|character| character.is_alphanumeric()).collect();
     let length = core.len();

@@ -50,3 +50,9 @@ pub(super) fn mismatch(items: &str, found: usize, announced: usize) -> Fault {
         "there are {found} {items} where {announced} are announced; the file is damaged, so save it again"
     ))
 }
+
+/// An array with one number for each point or cell.
+pub(crate) struct Named {
+    pub(crate) name: String,
+    pub(crate) values: Vec<f64>,
+}

@@ -1,10 +1,12 @@
 //! VTK's cell types, and the arrays that hold their points.
 
+use super::ghosts::Ghosts;
 use crate::error::{Fault, Parsed};
 use crate::geometry::{Geometry, Shape, point_index};
+use crate::gmsh::is_node_count;
 
-pub(super) const STRIP: u32 = 6;
-pub(super) const POLYGON: u32 = 7;
+const STRIP: u32 = 6;
+const POLYGON: u32 = 7;
 pub(super) const POLYHEDRON: u32 = 42;
 
 /// Lists of indices, one after another.
@@ -26,6 +28,13 @@ impl Lists {
             self.items.get(start as usize..end as usize)
         });
         list.ok_or_else(damaged_offsets)
+    }
+
+    pub(super) fn append(&mut self, other: Self) {
+        let base = self.ends.last().copied().unwrap_or(0);
+        self.items.truncate(base as usize);
+        self.items.extend(other.items);
+        self.ends.extend(other.ends.iter().map(|end| end.saturating_add(base)));
     }
 
     /// From lists that each start with their length.
@@ -83,6 +92,26 @@ impl Piece<'_> {
         Ok(())
     }
 
+    /// Adds the faces of polygonal data, whose cells start with `first` vertices and lines.
+    pub(super) fn push_faces(
+        &mut self,
+        polygons: &Lists,
+        strips: &Lists,
+        ghosts: &Ghosts,
+        first: usize,
+    ) -> Parsed<()> {
+        let face = |index: usize| match index.checked_sub(polygons.len()) {
+            None => polygons.get(index).map(|nodes| (POLYGON, nodes)),
+            Some(strip) => strips.get(strip).map(|nodes| (STRIP, nodes)),
+        };
+        let seam = ghosts.duplicates().filter_map(|cell| cell.checked_sub(first));
+        let seam = seam.map(|index| Ok(face(index)?.1));
+        self.join_at(&seam.collect::<Parsed<Vec<_>>>()?.concat());
+        (0..polygons.len() + strips.len())
+            .filter(|&index| !ghosts.has_cell(first.saturating_add(index)))
+            .try_for_each(|index| face(index).and_then(|(kind, nodes)| self.push(kind, nodes)))
+    }
+
     /// Adds a cell of any type but a polyhedron.
     pub(super) fn push(&mut self, kind: u32, nodes: &[u32]) -> Parsed<()> {
         self.scratch.clear();
@@ -106,10 +135,11 @@ impl Piece<'_> {
             (8 | 11 | 15 | 16, _) => return Err(wrong_size(kind, nodes.len())),
             _ => {
                 let shape = shape_of(kind)?;
-                let is_curved = kind > 14;
+                // Gmsh gives the linear type to an element for whose order VTK had none.
+                let is_curved = || kind > 14 || is_node_count(shape, nodes.len());
                 let corners = shape.corner_count();
                 if shape != Shape::Ignored
-                    && (nodes.len() < corners || nodes.len() > corners && !is_curved)
+                    && (nodes.len() < corners || nodes.len() > corners && !is_curved())
                 {
                     return Err(wrong_size(kind, nodes.len()));
                 }
@@ -120,16 +150,16 @@ impl Piece<'_> {
     }
 }
 
-/// Each shape's linear type, then its quadratic, Lagrange and Bézier types.
+/// Each shape's linear type, then its quadratic, higher-order, Lagrange and Bézier types.
 fn shape_of(kind: u32) -> Parsed<Shape> {
     Ok(match kind {
-        0..=4 | 21 | 35 | 68 | 75 => Shape::Ignored,
-        5 | 22 | 34 | 69 | 76 => Shape::Triangle,
-        9 | 23 | 28 | 30 | 70 | 77 => Shape::Quadrangle,
-        10 | 24 | 71 | 78 => Shape::Tetrahedron,
-        12 | 25 | 29 | 33 | 72 | 79 => Shape::Hexahedron,
-        13 | 26 | 31 | 32 | 73 | 80 => Shape::Wedge,
-        14 | 27 | 37 | 74 | 81 => Shape::Pyramid,
+        0..=4 | 21 | 35 | 60 | 68 | 75 => Shape::Ignored,
+        5 | 22 | 34 | 61 | 69 | 76 => Shape::Triangle,
+        9 | 23 | 28 | 30 | 62 | 70 | 77 => Shape::Quadrangle,
+        10 | 24 | 64 | 71 | 78 => Shape::Tetrahedron,
+        12 | 25 | 29 | 33 | 67 | 72 | 79 => Shape::Hexahedron,
+        13 | 26 | 31 | 32 | 65 | 73 | 80 => Shape::Wedge,
+        14 | 27 | 37 | 66 | 74 | 81 => Shape::Pyramid,
         _ => {
             return Err(Fault::unsupported(format!(
                 "cells of VTK type {kind} are not read; apply Tetrahedralize in ParaView and save the result"

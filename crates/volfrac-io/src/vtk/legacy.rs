@@ -1,7 +1,10 @@
 //! Legacy VTK, versions 2 to 5.1, in ASCII and big-endian binary.
 
 use super::array::{Item, into_points, mismatch};
-use super::cells::{Lists, POLYGON, POLYHEDRON, Piece, STRIP, damaged_offsets, faces_of_stream};
+use super::attributes::Attributes;
+use super::cells::{Lists, POLYHEDRON, Piece, damaged_offsets, faces_of_stream};
+use super::ghosts::{Ghosts, is_ghost_array};
+use super::particles::Particles;
 use crate::cursor::Cursor;
 use crate::error::{Fault, Parsed};
 use crate::geometry::Geometry;
@@ -9,52 +12,55 @@ use crate::scalar::{ByteOrder, Scalar, Values};
 
 pub(crate) fn parse_legacy(bytes: &[u8]) -> Parsed<Geometry> {
     let mut reader = Reader(header(bytes)?);
+    let Sections { points, cells, types, polygons, strips, others } = reader.sections()?;
+    // The data is most of a file, and is read only for the sake of ghosts.
+    let attributes = match memchr::memmem::find(reader.0.cursor.rest(), b"vtkGhost") {
+        Some(_) => reader.attributes(&is_ghost_array)?,
+        None => Attributes::default(),
+    };
+    let count = types.len() + others + polygons.len() + strips.len();
+    let ghosts = Ghosts::among(&attributes.of_cells, count)?;
     let mut geometry = Geometry::default();
-    let (mut cells, mut types, mut faces) = (Lists::default(), None, Vec::new());
-    while !reader.0.cursor.at_end() {
-        let before = reader.0.cursor;
-        match &*reader.0.cursor.word().to_ascii_uppercase() {
-            b"POINTS" => {
-                let count = reader.0.cursor.unsigned("the number of points")?;
-                let scalar = reader.scalar()?;
-                geometry.points = into_points(
-                    reader.array(count.saturating_mul(3), scalar, "coordinates of points")?,
-                    count,
-                )?;
-            }
-            b"CELLS" => cells = reader.lists()?,
-            b"CELL_TYPES" => {
-                let count = reader.0.cursor.unsigned("the number of cells")?;
-                types = Some(reader.array::<u32>(count, Scalar::I32, "cell types")?);
-            }
-            b"POLYGONS" => faces.push((POLYGON, reader.lists()?)),
-            b"TRIANGLE_STRIPS" => faces.push((STRIP, reader.lists()?)),
-            b"VERTICES" | b"LINES" => drop(reader.lists()?),
-            b"FIELD" => reader.skip_field()?,
-            b"POINT_DATA" | b"CELL_DATA" => break,
-            _ => return Err(before.expected("a section such as `POINTS` or `CELLS`")),
+    let indices = (0..points.len() as u32).collect();
+    geometry.points = points;
+    let mut piece = Piece { geometry: &mut geometry, points: indices, scratch: Vec::new() };
+    let mut seam = Vec::new();
+    for cell in ghosts.duplicates().take_while(|&cell| cell < types.len()) {
+        match types[cell] {
+            POLYHEDRON => seam.extend(faces_of_stream(cells.get(cell)?)?),
+            _ => seam.push(cells.get(cell)?),
         }
     }
-    if cells.len() > 0 && types.is_none() {
-        return Err(reader.0.place(Fault::truncated("`CELL_TYPES`")));
-    }
-    let types = types.unwrap_or_default();
-    if types.len() != cells.len() {
-        return Err(mismatch("cell types", types.len(), cells.len()));
-    }
-    let points = (0..geometry.points.len() as u32).collect();
-    let mut piece = Piece { geometry: &mut geometry, points, scratch: Vec::new() };
-    for (cell, &kind) in types.iter().enumerate() {
+    piece.join_at(&seam.concat());
+    for (cell, &kind) in types.iter().enumerate().filter(|&(cell, _)| !ghosts.has_cell(cell)) {
         let pushed = cells.get(cell).and_then(|nodes| match kind {
             POLYHEDRON => piece.push_polyhedron(&faces_of_stream(nodes)?),
             _ => piece.push(kind, nodes),
         });
         pushed.map_err(|fault| fault.within(format!("cell {cell}")))?;
     }
-    for (kind, lists) in faces {
-        (0..lists.len()).try_for_each(|face| piece.push(kind, lists.get(face)?))?;
-    }
+    piece.push_faces(&polygons, &strips, &ghosts, types.len() + others)?;
     Ok(geometry)
+}
+
+/// The points, with the arrays whose names are `wanted`.
+pub(crate) fn legacy_particles(bytes: &[u8], wanted: fn(&str) -> bool) -> Parsed<Particles> {
+    let mut reader = Reader(header(bytes)?);
+    let points = reader.sections()?.points;
+    let attributes = reader.attributes(&|name| wanted(name) || is_ghost_array(name))?;
+    Particles::new(points, attributes.of_points)
+}
+
+/// What precedes the data of points and cells.
+#[derive(Default)]
+struct Sections {
+    points: Vec<[f64; 3]>,
+    cells: Lists,
+    types: Vec<u32>,
+    polygons: Lists,
+    strips: Lists,
+    /// The number of vertices and lines.
+    others: usize,
 }
 
 fn header(bytes: &[u8]) -> Parsed<Values<'_>> {
@@ -90,30 +96,80 @@ fn header(bytes: &[u8]) -> Parsed<Values<'_>> {
     Ok(Values { cursor, order })
 }
 
-struct Reader<'a>(Values<'a>);
+pub(super) struct Reader<'a>(pub(super) Values<'a>);
 
 impl Reader<'_> {
-    fn scalar(&mut self) -> Parsed<Scalar> {
+    fn sections(&mut self) -> Parsed<Sections> {
+        let (mut found, mut has_types) = (Sections::default(), false);
+        while !self.0.cursor.at_end() {
+            let before = self.0.cursor;
+            match &*self.0.cursor.word().to_ascii_uppercase() {
+                b"POINTS" => {
+                    let count = self.0.cursor.unsigned("the number of points")?;
+                    let scalar = self.scalar()?;
+                    let size = count.saturating_mul(3);
+                    found.points =
+                        into_points(self.array(size, scalar, "coordinates of points")?, count)?;
+                }
+                b"CELLS" => found.cells = self.lists()?,
+                b"CELL_TYPES" => {
+                    let count = self.0.cursor.unsigned("the number of cells")?;
+                    found.types = self.array(count, Scalar::I32, "cell types")?;
+                    has_types = true;
+                }
+                b"POLYGONS" => found.polygons.append(self.lists()?),
+                b"TRIANGLE_STRIPS" => found.strips.append(self.lists()?),
+                b"VERTICES" | b"LINES" => found.others += self.lists()?.len(),
+                b"FIELD" => drop(self.field(&|_| false)?),
+                b"POINT_DATA" | b"CELL_DATA" => {
+                    self.0.cursor = before;
+                    break;
+                }
+                _ => return Err(before.expected("a section such as `POINTS` or `CELLS`")),
+            }
+        }
+        if found.cells.len() > 0 && !has_types {
+            return Err(self.0.place(Fault::truncated("`CELL_TYPES`")));
+        }
+        if found.types.len() != found.cells.len() {
+            return Err(mismatch("cell types", found.types.len(), found.cells.len()));
+        }
+        Ok(found)
+    }
+
+    pub(super) fn scalar(&mut self) -> Parsed<Scalar> {
         let before = self.0.cursor;
         Scalar::named(self.0.cursor.word())
             .ok_or_else(|| before.expected("a type such as `double`"))
     }
 
     fn array<T: Item>(&mut self, count: usize, scalar: Scalar, items: &str) -> Parsed<Vec<T>> {
-        let cursor = &mut self.0.cursor;
-        let array = if let Some(order) = self.0.order {
-            cursor.line();
-            scalar.decode_all(
-                cursor.take(count.saturating_mul(scalar.size()), items)?,
-                order,
-                T::from_number,
-            )
-        } else {
-            cursor.check_room(count, 2, items)?;
-            (0..count).map(|_| T::from_text(cursor, scalar)).collect::<Parsed<_>>()?
-        };
+        self.start_values();
+        let array = self.values(count, scalar, items)?;
         self.skip_metadata(3);
         Ok(array)
+    }
+
+    /// Binary values start on the next line.
+    pub(super) fn start_values(&mut self) {
+        if self.0.order.is_some() {
+            self.0.cursor.line();
+        }
+    }
+
+    pub(super) fn values<T: Item>(
+        &mut self,
+        count: usize,
+        scalar: Scalar,
+        items: &str,
+    ) -> Parsed<Vec<T>> {
+        let cursor = &mut self.0.cursor;
+        if let Some(order) = self.0.order {
+            let bytes = cursor.take(count.saturating_mul(scalar.size()), items)?;
+            return Ok(scalar.decode_all(bytes, order, T::from_number));
+        }
+        cursor.check_room(count, 2, items)?;
+        (0..count).map(|_| T::from_text(cursor, scalar)).collect()
     }
 
     fn lists(&mut self) -> Parsed<Lists> {
@@ -138,7 +194,7 @@ impl Reader<'_> {
     }
 
     /// Metadata may follow any array. It ends at a blank line, but a nameless component is one too.
-    fn skip_metadata(&mut self, components: usize) {
+    pub(super) fn skip_metadata(&mut self, components: usize) {
         let mut cursor = self.0.cursor;
         if !cursor.accept("METADATA") {
             return;
@@ -156,50 +212,5 @@ impl Reader<'_> {
             }
         }
         self.0.cursor = cursor;
-    }
-
-    /// Skips data that belongs to the whole set, such as its time.
-    fn skip_field(&mut self) -> Parsed<()> {
-        self.0.cursor.word();
-        for _ in 0..self.0.cursor.unsigned("the number of arrays")? {
-            if self.0.cursor.word() == b"NULL_ARRAY" {
-                continue;
-            }
-            let components = self.0.cursor.unsigned("the number of components")?;
-            let count = components.saturating_mul(self.0.cursor.unsigned("the number of tuples")?);
-            if self.0.cursor.accept("string") || self.0.cursor.accept("utf8_string") {
-                self.0.cursor.line();
-                (0..count).try_for_each(|_| self.skip_string())?;
-            } else {
-                let is_bits = self.0.cursor.accept("bit");
-                let scalar = if is_bits { Scalar::U8 } else { self.scalar()? };
-                let is_binary = self.0.order.is_some();
-                if is_binary {
-                    self.0.cursor.line();
-                }
-                self.0.skip(
-                    if is_bits && is_binary { count.div_ceil(8) } else { count },
-                    scalar,
-                    "field data",
-                )?;
-            }
-            self.skip_metadata(components);
-        }
-        Ok(())
-    }
-
-    fn skip_string(&mut self) -> Parsed<()> {
-        let cursor = &mut self.0.cursor;
-        let first = cursor.peek().ok_or_else(|| cursor.expected("a string"))?;
-        if self.0.order.is_none() {
-            cursor.line();
-            return Ok(());
-        }
-        // The two highest bits tell whether the length takes 8, 4, 2 or 1 bytes.
-        let field = cursor.take(8 >> (first >> 6), "the length of a string")?;
-        let length = field[1..]
-            .iter()
-            .fold(u64::from(first & 0x3f), |length, &byte| length << 8 | u64::from(byte));
-        cursor.take(usize::try_from(length).unwrap_or(usize::MAX), "a string").map(drop)
     }
 }

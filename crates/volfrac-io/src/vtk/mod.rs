@@ -1,20 +1,35 @@
 //! VTK's legacy and XML formats: unstructured grids and polygonal data.
 
 mod array;
+mod attributes;
 mod cells;
 mod document;
+mod ghosts;
 mod legacy;
+mod parallel;
+mod particles;
 mod payload;
 mod xml;
 
-pub(crate) use legacy::parse_legacy;
-pub(crate) use xml::parse_xml;
+pub(crate) use legacy::{legacy_particles, parse_legacy};
+pub(crate) use parallel::piece_files;
+pub(crate) use particles::Particles;
+pub(crate) use xml::{Pieces, parse_xml, xml_particles};
 
 use crate::error::{Fault, quoted};
 
+/// The advice serves either role, since what makes a mesh is no use for a surface.
 fn unsupported_dataset(name: &[u8]) -> Fault {
-    Fault::unsupported(format!(
-        "a VTK data set of type {} is not read; in ParaView, apply Append Datasets or Merge Blocks and save one .vtu file",
-        quoted(name)
-    ))
+    let remedy = match name {
+        b"Collection" | b"PUnstructuredGrid" | b"PPolyData" => {
+            "name one of the files that it lists"
+        }
+        [b'v', b't', b'k', ..] => {
+            "in ParaView, apply Merge Blocks, and save a .vtu file for a mesh, or apply Extract Surface too and save a .vtp file for a surface"
+        }
+        _ => {
+            "in ParaView, for a surface apply Contour to the field that marks the body and save a .vtp file; for a mesh apply Append Datasets and save a .vtu file"
+        }
+    };
+    Fault::unsupported(format!("a VTK data set of type {} is not read; {remedy}", quoted(name)))
 }

@@ -2,40 +2,71 @@
 
 use rustc_hash::FxHashMap;
 
-use super::array::{Item, into_points, mismatch};
-use super::cells::{Lists, POLYGON, POLYHEDRON, Piece, STRIP, damaged_offsets, faces_of_stream};
+use super::array::{Item, Named, into_points, mismatch};
+use super::cells::{Lists, POLYHEDRON, Piece, damaged_offsets, faces_of_stream};
 use super::document::{Array, Document, Tag};
+use super::ghosts::{Ghosts, is_ghost_array, position_key};
+use super::particles::Particles;
 use super::payload::Decoder;
 use crate::error::{Fault, Parsed};
-use crate::geometry::Geometry;
+use crate::geometry::{Geometry, check_point_count};
 
 pub(crate) fn parse_xml(bytes: &[u8]) -> Parsed<Geometry> {
-    let document = Document::parse(bytes)?;
-    let is_grid = match document.root.get("type").unwrap_or_default() {
-        "UnstructuredGrid" => true,
-        "PolyData" => false,
-        other => return Err(super::unsupported_dataset(other.as_bytes())),
-    };
-    let mut decoder = Decoder::new(bytes, &document);
-    let mut geometry = Geometry::default();
-    let is_split = document.pieces.len() > 1;
-    let mut earlier = FxHashMap::default();
-    for (tag, arrays) in &document.pieces {
-        let mut reader = Reader { decoder: &mut decoder, tag, arrays, ghosts: Vec::new() };
-        let points = reader.points()?;
-        let points = if is_split {
-            join_points(&mut geometry.points, &points, &mut earlier)
-        } else {
-            geometry.points = points;
-            (0..geometry.points.len() as u32).collect()
-        };
-        let mut piece = Piece { geometry: &mut geometry, points, scratch: Vec::new() };
-        if is_split && reader.find("CellData", "vtkGhostType").is_some() {
-            reader.ghosts = reader.array("CellData", "vtkGhostType")?;
+    let mut pieces = Pieces::default();
+    pieces.add(bytes, false)?;
+    Ok(pieces.geometry)
+}
+
+/// The pieces of one or more files, joined.
+#[derive(Default)]
+pub(crate) struct Pieces {
+    pub(crate) geometry: Geometry,
+    earlier: FxHashMap<[u64; 3], u32>,
+}
+
+impl Pieces {
+    /// Adds the pieces of a file, which may be `one_of_several`.
+    pub(crate) fn add(&mut self, bytes: &[u8], one_of_several: bool) -> Parsed<()> {
+        let document = Document::parse(bytes)?;
+        let is_grid = is_grid(&document)?;
+        let mut decoder = Decoder::new(bytes, &document);
+        let geometry = &mut self.geometry;
+        for (tag, arrays) in &document.pieces {
+            let mut reader = Reader { decoder: &mut decoder, tag, arrays };
+            let points = reader.points()?;
+            let points = if one_of_several || document.pieces.len() > 1 {
+                check_point_count(geometry.points.len() + points.len())?;
+                join_points(&mut geometry.points, &points, &mut self.earlier)
+            } else {
+                geometry.points = points;
+                (0..geometry.points.len() as u32).collect()
+            };
+            let mut piece = Piece { geometry, points, scratch: Vec::new() };
+            if is_grid { reader.cells(&mut piece) } else { reader.faces(&mut piece) }?;
         }
-        if is_grid { reader.cells(&mut piece) } else { reader.faces(&mut piece) }?;
+        Ok(())
     }
-    Ok(geometry)
+}
+
+/// The points of each piece, with the arrays whose names are `wanted`.
+pub(crate) fn xml_particles(bytes: &[u8], wanted: fn(&str) -> bool) -> Parsed<Vec<Particles>> {
+    let document = Document::parse(bytes)?;
+    is_grid(&document)?;
+    let mut decoder = Decoder::new(bytes, &document);
+    let pieces = document.pieces.iter().map(|(tag, arrays)| {
+        let mut reader = Reader { decoder: &mut decoder, tag, arrays };
+        let arrays = reader.named("PointData", |name| wanted(name) || is_ghost_array(name))?;
+        Particles::new(reader.points()?, arrays).map_err(|fault| fault.at_text(tag.offset))
+    });
+    pieces.collect()
+}
+
+fn is_grid(document: &Document) -> Parsed<bool> {
+    match document.root.get("type").unwrap_or_default() {
+        "UnstructuredGrid" => Ok(true),
+        "PolyData" => Ok(false),
+        other => Err(super::unsupported_dataset(other.as_bytes())),
+    }
 }
 
 /// Adds a piece's points and returns their indices. Pieces repeat the points where they meet;
@@ -45,19 +76,17 @@ fn join_points(
     piece: &[[f64; 3]],
     earlier: &mut FxHashMap<[u64; 3], u32>,
 ) -> Vec<u32> {
-    // Adding zero turns -0 into 0.
-    let key = |point: &[f64; 3]| point.map(|coordinate| (coordinate + 0.0).to_bits());
     let first = all.len();
     let indices = piece
         .iter()
         .map(|point| {
-            earlier.get(&key(point)).copied().unwrap_or_else(|| {
+            earlier.get(&position_key(point)).copied().unwrap_or_else(|| {
                 all.push(*point);
                 all.len() as u32 - 1
             })
         })
         .collect();
-    earlier.extend(all[first..].iter().map(key).zip(first as u32..));
+    earlier.extend(all[first..].iter().map(position_key).zip(first as u32..));
     indices
 }
 
@@ -66,7 +95,6 @@ struct Reader<'a, 'b> {
     decoder: &'a mut Decoder<'b>,
     tag: &'a Tag,
     arrays: &'a [Array],
-    ghosts: Vec<u32>,
 }
 
 impl<'a> Reader<'a, '_> {
@@ -117,23 +145,30 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    /// Whether a cell is the copy of one that another piece owns.
-    fn is_ghost(&self, cell: usize) -> bool {
-        self.ghosts.get(cell).is_some_and(|flags| flags & 1 == 1)
+    /// The arrays of one component in `parent` whose names are `wanted`.
+    fn named(&mut self, parent: &str, wanted: impl Fn(&str) -> bool) -> Parsed<Vec<Named>> {
+        let mut named = Vec::new();
+        for array in self.arrays.iter().filter(|array| array.parent == parent) {
+            if let Some(name) = array.tag.get("Name").filter(|name| wanted(name))
+                && matches!(array.tag.get("NumberOfComponents"), None | Some("" | "1"))
+            {
+                named.push(Named { name: name.to_owned(), values: self.decoder.decode(array)? });
+            }
+        }
+        Ok(named)
+    }
+
+    fn ghosts(&mut self, count: usize) -> Parsed<Ghosts> {
+        Ghosts::among(&self.named("CellData", is_ghost_array)?, count)
+            .map_err(|fault| fault.at_text(self.tag.offset))
     }
 
     fn faces(&mut self, piece: &mut Piece<'_>) -> Parsed<()> {
-        let mut first =
+        let first =
             self.tag.number("NumberOfVerts")?.saturating_add(self.tag.number("NumberOfLines")?);
-        for (kind, parent) in [(POLYGON, "Polys"), (STRIP, "Strips")] {
-            let lists = self.cell_points(parent)?;
-            for face in (0..lists.len()).filter(|&face| !self.is_ghost(first.saturating_add(face)))
-            {
-                piece.push(kind, lists.get(face)?)?;
-            }
-            first = first.saturating_add(lists.len());
-        }
-        Ok(())
+        let (polygons, strips) = (self.cell_points("Polys")?, self.cell_points("Strips")?);
+        let ghosts = self.ghosts(first.saturating_add(polygons.len() + strips.len()))?;
+        piece.push_faces(&polygons, &strips, &ghosts, first)
     }
 
     fn cells(&mut self, piece: &mut Piece<'_>) -> Parsed<()> {
@@ -147,7 +182,10 @@ impl<'a> Reader<'a, '_> {
         } else {
             Polyhedra::Streams(Lists::default())
         };
-        for (cell, &kind) in types.iter().enumerate().filter(|&(cell, _)| !self.is_ghost(cell)) {
+        let ghosts = self.ghosts(types.len())?;
+        let seam = ghosts.duplicates().map(|cell| cells.get(cell));
+        piece.join_at(&seam.collect::<Parsed<Vec<_>>>()?.concat());
+        for (cell, &kind) in types.iter().enumerate().filter(|&(cell, _)| !ghosts.has_cell(cell)) {
             let pushed = match kind {
                 POLYHEDRON => polyhedra.faces(cell).and_then(|faces| piece.push_polyhedron(&faces)),
                 _ => cells.get(cell).and_then(|nodes| piece.push(kind, nodes)),

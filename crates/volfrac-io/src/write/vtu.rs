@@ -11,14 +11,26 @@ use super::standard_cell::Outline;
 use super::xml::{Document, escape};
 use crate::error::Error;
 
+const HEXAHEDRON: u8 = 12;
+const WEDGE: u8 = 13;
 const POLYHEDRON: u8 = 42;
+
+/// What wedges are written as. VTK 9.7 winds its own type the other way than 9.5, so that either
+/// order has a negative volume in one of them.
+#[derive(Clone, Copy, PartialEq)]
+enum Wedges {
+    Polyhedra,
+    /// With one side collapsed to an edge.
+    Hexahedra,
+}
 
 /// The cells that a thread converts at a time.
 const BATCH: usize = 1 << 13;
 
 /// Writes `mesh` as a VTU file, with `columns` as its cell data.
 ///
-/// Tetrahedra, pyramids, wedges and hexahedra stay what they are; other cells are polyhedra. The
+/// Tetrahedra, pyramids and hexahedra stay what they are; other cells are polyhedra. So are wedges,
+/// but where they alone would bring polyhedra among other cells they are collapsed hexahedra. The
 /// file is replaced whole or not at all.
 ///
 /// # Errors
@@ -31,10 +43,18 @@ pub fn write_vtu(
     let path = path.as_ref();
     let count = mesh.cell_count();
     check_columns(path, columns, count)?;
-    let mut batches: Vec<Cells> = (0..count.div_ceil(BATCH))
-        .into_par_iter()
-        .map(|batch| Cells::new(mesh, batch * BATCH..count.min((batch + 1) * BATCH)))
-        .collect();
+    let convert = |wedges| -> Vec<Cells> {
+        (0..count.div_ceil(BATCH))
+            .into_par_iter()
+            .map(|batch| Cells::new(mesh, batch * BATCH..count.min((batch + 1) * BATCH), wedges))
+            .collect()
+    };
+    // meshio cannot read polyhedra beside other cells.
+    let mut batches = convert(Wedges::Hexahedra);
+    let wedges: usize = batches.iter().map(|batch| batch.wedge_count).sum();
+    if wedges > 0 && (wedges == count || batches.iter().any(|batch| !batch.faces.is_empty())) {
+        batches = convert(Wedges::Polyhedra);
+    }
     let (mut points_before, mut faces_before) = (0, 0);
     for batch in &mut batches {
         batch.offsets.iter_mut().for_each(|offset| *offset += points_before);
@@ -83,10 +103,11 @@ struct Cells {
     types: Vec<u8>,
     faces: Vec<i64>,
     face_offsets: Vec<i64>,
+    wedge_count: usize,
 }
 
 impl Cells {
-    fn new(mesh: &PolyMesh, range: Range<usize>) -> Self {
+    fn new(mesh: &PolyMesh, range: Range<usize>, wedges: Wedges) -> Self {
         let mut cells = Self::default();
         let mut outline = Outline::default();
         for cell in range.map(CellId::new) {
@@ -101,13 +122,23 @@ impl Cells {
                 }
                 outline.ends.push(outline.corners.len());
             }
-            cells.push(&mut outline);
+            cells.push(&mut outline, wedges);
         }
         cells
     }
 
-    fn push(&mut self, outline: &mut Outline) {
-        if let Some(kind) = outline.append_standard(&mut self.connectivity) {
+    fn push(&mut self, outline: &mut Outline, wedges: Wedges) {
+        let start = self.connectivity.len();
+        let mut kind = outline.append_standard(&mut self.connectivity);
+        if kind == Some(WEDGE) {
+            self.wedge_count += 1;
+            kind = (wedges == Wedges::Hexahedra).then_some(HEXAHEDRON);
+            let corners = self.connectivity.split_off(start);
+            if kind.is_some() {
+                self.connectivity.extend([0, 1, 2, 2, 3, 4, 5, 5].map(|corner| corners[corner]));
+            }
+        }
+        if let Some(kind) = kind {
             self.types.push(kind);
             self.face_offsets.push(-1);
         } else {

@@ -51,8 +51,14 @@ impl<'a> Document<'a> {
         components: usize,
         parts: impl IntoIterator<Item = &'a [T]>,
     ) {
+        // Told that there is one component, meshio makes a matrix of the array and fails on it.
+        let components = if components == 1 {
+            String::new()
+        } else {
+            format!(r#" NumberOfComponents="{components}""#)
+        };
         self.line(&format!(
-            r#"<DataArray type="{}" Name="{}" NumberOfComponents="{components}" format="appended" offset="{}"/>"#,
+            r#"<DataArray type="{}" Name="{}"{components} format="appended" offset="{}"/>"#,
             T::NAME,
             escape(name),
             self.offset

@@ -73,7 +73,7 @@ fn standard_cells_stay_standard_with_their_base_facing_inward() {
     let centres = mesh.cell_centres();
     let file = vtu_of(&mesh, &[Column::vector("centre", &centres)]);
     let types = array(&file, "types", u8::from_ne_bytes);
-    assert_eq!(types, [10, 10, 12, 12, 13, 13, 14, 14, 14, 14, 14]);
+    assert_eq!(types, [10, 10, 12, 12, 12, 12, 14, 14, 14, 14, 14]);
     assert_eq!(array(&file, "centre", f64::from_ne_bytes), centres.as_flattened());
     let connectivity = array(&file, "connectivity", i64::from_ne_bytes);
     let starts = [0].into_iter().chain(array(&file, "offsets", i64::from_ne_bytes));

@@ -1,0 +1,49 @@
+//! The points of a VTK file, with an array of their sizes.
+
+use super::header::Header;
+use super::{Sphere, check_diameter, checked};
+use crate::error::{ErrorKind, Fault, Parsed};
+use crate::format::Format;
+use crate::table::{Role, name};
+use crate::vtk::{Particles, legacy_particles, xml_particles};
+
+pub(super) fn parse(format: Format, bytes: &[u8]) -> Parsed<Vec<Sphere>> {
+    // Glyphs carry their particle's radius on each of their points.
+    let geometry = format.parse(bytes)?;
+    if geometry.has_cells() || geometry.has_faces() {
+        let message = "it holds faces or cells, where particles are needed; pass a surface without `spheres:`, or save the particles themselves and not their glyphs";
+        return Err(Fault::new(ErrorKind::WrongRole, message));
+    }
+    let pieces = match format {
+        Format::LegacyVtk => vec![legacy_particles(bytes, is_size)?],
+        _ => xml_particles(bytes, is_size)?,
+    };
+    let pieces = pieces.iter().filter(|piece| !piece.points.is_empty());
+    Ok(pieces.map(spheres).collect::<Parsed<Vec<_>>>()?.concat())
+}
+
+fn is_size(title: &str) -> bool {
+    name(&title.to_lowercase())
+        .is_some_and(|name| matches!(name.role, Role::Radius | Role::Diameter))
+}
+
+fn spheres(particles: &Particles) -> Parsed<Vec<Sphere>> {
+    if particles.arrays.is_empty() {
+        return Err(Fault::invalid(
+            "its points have no array named `radius` or `diameter` (or `r` or `d`); add or rename one in the point data, with ParaView's Calculator for example",
+        ));
+    }
+    // As a table whose first three columns are the points.
+    let titles = particles.arrays.iter().map(|array| array.name.as_str());
+    let titles = ["x", "y", "z"].into_iter().chain(titles);
+    let header = Header::new(&titles.map(|title| name(&title.to_lowercase())).collect::<Vec<_>>())?;
+    let factor = header.factors()?[3];
+    let sphere = |point: usize| {
+        let size = |column: usize| factor * particles.arrays[column - 3].values[point];
+        let radius = size(header.columns[3]);
+        check_diameter(radius, header.diameter.map(size))
+            .and_then(|()| checked((particles.points[point], radius)))
+            .map_err(|fault| fault.within(format!("point {point}")))
+    };
+    particles.owned().map(sphere).collect()
+}
