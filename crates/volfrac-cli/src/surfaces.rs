@@ -49,6 +49,23 @@ impl Surfaces {
         [&self.within, &self.added, &self.removed].map(Bodies::as_slice)
     }
 
+    /// A warning for each dump whose spheres cross a periodic side, unless `periods` are given.
+    pub fn missing_periods(&self, periods: &[[f64; 3]]) -> Vec<String> {
+        let lists = [&self.within, &self.added, &self.removed];
+        let dumps =
+            lists.into_iter().flat_map(Bodies::periodic_dumps).filter(|_| periods.is_empty());
+        let warning = |(name, periods): &(String, Vec<[f64; 3]>)| {
+            // Adding zero turns -0 into 0.
+            let option =
+                |[x, y, z]: &[f64; 3]| format!(" --period {},{},{}", x + 0.0, y + 0.0, z + 0.0);
+            let options: String = periods.iter().map(option).collect();
+            format!(
+                "{name}: spheres cross or lie beyond a periodic side of the dump's box; to bring them in at the other side, pass{options}"
+            )
+        };
+        dumps.map(warning).collect()
+    }
+
     /// A warning about the [confined](Self::confined) phase, with the name of what it is about.
     pub fn describe(&self, warning: &Warning) -> String {
         let mut bodies = self.lists().into_iter().flatten();

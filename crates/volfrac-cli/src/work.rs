@@ -143,6 +143,7 @@ impl<'a, C: Communicator> Work<'a, C> {
         let warnings = warnings.into_iter().map(|warning| self.surfaces.describe(warning));
         summary.warnings =
             self.input.warnings().iter().map(ToString::to_string).chain(warnings).collect();
+        summary.warnings.extend(self.surfaces.missing_periods(&self.arguments.period));
         if self.arguments.strict && !summary.warnings.is_empty() {
             return Err(Failure::Other(format!(
                 "--strict refuses what would otherwise be a warning: {}",

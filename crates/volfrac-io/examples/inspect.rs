@@ -1,4 +1,4 @@
-//! Prints what the readers find in files: `inspect mesh|surface|spheres FILE...`.
+//! Prints what the readers find in files: `inspect mesh|surface|spheres|profile FILE...`.
 //!
 //! `inspect convert MESH OUT.vtu` writes a mesh, with its cells' volumes and centres, for ParaView.
 
@@ -7,7 +7,8 @@ use std::process::ExitCode;
 use glam::DVec3;
 use mesh_core::{FaceId, Mesh};
 use volfrac_io::{
-    Column, Error, read_mesh, read_mesh_with_warnings, read_soup, read_spheres, write_vtu,
+    Column, Error, read_mesh, read_mesh_with_warnings, read_profile, read_soup, read_spheres,
+    write_vtu,
 };
 
 fn main() -> ExitCode {
@@ -17,9 +18,12 @@ fn main() -> ExitCode {
         ["mesh", ref paths @ ..] => paths.iter().copied().map(mesh).collect(),
         ["surface", ref paths @ ..] => paths.iter().copied().map(surface).collect(),
         ["spheres", ref paths @ ..] => paths.iter().copied().map(spheres).collect(),
+        ["profile", ref paths @ ..] => paths.iter().copied().map(profile).collect(),
         ["convert", from, to] => vec![convert(from, to)],
         _ => {
-            eprintln!("usage: inspect mesh|surface|spheres FILE... | inspect convert MESH OUT.vtu");
+            eprintln!(
+                "usage: inspect mesh|surface|spheres|profile FILE... | inspect convert MESH OUT.vtu"
+            );
             return ExitCode::from(2);
         }
     };
@@ -42,6 +46,13 @@ fn mesh(path: &str) -> Result<String, Error> {
         mesh.cell_count(),
         walls.count()
     ))
+}
+
+fn profile(path: &str) -> Result<String, Error> {
+    let profile = read_profile(path)?;
+    let corners = || profile.points().iter().copied().map(DVec3::from);
+    let area: DVec3 = corners().zip(corners().cycle().skip(1)).map(|(a, b)| a.cross(b) / 2.0).sum();
+    Ok(format!("{} corners, area {:.12e}", corners().count(), area.length()))
 }
 
 fn surface(path: &str) -> Result<String, Error> {

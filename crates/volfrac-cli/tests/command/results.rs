@@ -256,3 +256,19 @@ fn the_recipes_of_the_docs_have_their_volumes() {
         );
     }
 }
+
+#[test]
+fn a_periodic_dump_names_the_periods_that_it_needs() {
+    let folder = Folder::new();
+    folder.write(
+        "a.dump",
+        "ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n1\nITEM: BOX BOUNDS pp pp pp\n0 2\n0 2\n0 2\n\
+         ITEM: ATOMS xu yu zu radius\n7 0.1 1 0.4\n",
+    );
+    let arguments = "case spheres:a.dump --scale 0.5";
+    let warnings = folder.json(arguments)["warnings"].to_string();
+    assert!(warnings.contains("pass --period 1,0,0 --period 0,1,0\""), "{warnings}");
+    let summary = folder.json(&format!("{arguments} --period 1,0,0 --period 0,1,0"));
+    assert_close(summary["volume"].as_f64().unwrap(), ball(0.2));
+    assert_eq!(summary["warnings"], Value::Array(Vec::new()));
+}

@@ -4,9 +4,9 @@ use std::fs;
 
 use glam::DVec3;
 use mesh_core::{FaceId, Mesh, PolyMesh, face_area};
-use volfrac_io::{read_mesh, read_mesh_with_warnings};
+use volfrac_io::{ErrorKind, read_mesh, read_mesh_with_warnings};
 
-use crate::{sample, samples, text_of, with_file};
+use crate::{assert_refused, sample, samples, text_of, with_file};
 
 /// Faces that were not joined would add to the area of the walls, and repeated cells to the volume.
 #[track_caller]
@@ -115,4 +115,60 @@ fn gmsh_tags_may_be_sparse_and_the_bytes_big_endian() {
     let mesh = with_file("a", bytes, read_mesh).unwrap();
     assert_eq!(mesh.points(), points);
     assert!((mesh.cell_volumes()[0] - 1.0).abs() < 1e-15);
+}
+
+#[test]
+fn ghosts_are_known_by_their_levels_and_when_hidden() {
+    let text = text_of("meshes/cubes/appended-with-ghosts.vtk");
+    let (grid, _) = text.split_once("CELL_DATA").unwrap();
+    for data in [
+        "SCALARS vtkGhostLevels unsigned_char\nLOOKUP_TABLE default\n0 2 1 0",
+        "COLOR_SCALARS vtkGhostType 1\n0 0.00392157 0.00392157 0",
+        "SCALARS vtkGhostType int 1\n0 16 32 8",
+    ] {
+        let mesh = with_file("a", format!("{grid}CELL_DATA 4\n{data}\n"), read_mesh).unwrap();
+        assert_fills_the_cube(&mesh);
+        assert_eq!(mesh.cell_count(), 2);
+    }
+}
+
+#[test]
+fn the_pieces_of_a_parallel_file_are_joined() {
+    assert_fills_the_cube(&read_mesh(sample("meshes/partitions/ghosts.pvtu")).unwrap());
+    let piece = sample("meshes/partitions/ghosts_0.vtu");
+    let text =
+        text_of("meshes/partitions/ghosts.pvtu").replace("ghosts_0.vtu", piece.to_str().unwrap());
+    assert_refused(
+        with_file("a", &text, read_mesh),
+        ErrorKind::NotFound,
+        Some(14),
+        "`ghosts_1.vtu`",
+    );
+    let twice = text.replace("ghosts_1.vtu", piece.to_str().unwrap());
+    assert_refused(with_file("a", twice, read_mesh), ErrorKind::Invalid, Some(14), "twice");
+    let circle = text.replace("ghosts_1.vtu", "a");
+    assert_refused(
+        with_file("a", circle, read_mesh),
+        ErrorKind::Unsupported,
+        None,
+        "that it lists",
+    );
+}
+
+#[test]
+fn a_partition_has_only_its_own_cells() {
+    let volume = |name: &str| -> f64 {
+        read_mesh(sample("meshes/partitions").join(name)).unwrap().cell_volumes().iter().sum()
+    };
+    assert!((volume("ghosts_0.vtu") + volume("ghosts_1.vtu") - 1.0).abs() < 1e-14);
+    assert!((volume("square_1.msh") + volume("square_2.msh") - 1.0).abs() < 1e-14);
+    assert!((volume("cube-binary_1.msh") - 0.5).abs() < 1e-14);
+}
+
+#[test]
+fn the_repeated_faces_of_a_sliding_interface_count_once() {
+    let mesh = read_mesh(sample("meshes/foam-acmi")).unwrap();
+    assert!((mesh.cell_volumes().iter().sum::<f64>() - 2.0).abs() < 1e-14);
+    let is_flat = |&face: &usize| face_area(&mesh, FaceId::new(face)) == [0.0; 3];
+    assert_eq!((0..54).filter(is_flat).collect::<Vec<_>>(), [44, 45, 48, 49, 50]);
 }

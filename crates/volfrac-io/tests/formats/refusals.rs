@@ -5,7 +5,7 @@ use std::fs;
 use volfrac_io::ErrorKind::{
     Empty, Invalid, Malformed, NotFound, TooLarge, Truncated, Unsupported, WrongRole,
 };
-use volfrac_io::{read_mesh, read_soup};
+use volfrac_io::{read_mesh, read_soup, read_spheres};
 
 use crate::{assert_refused, corners, sample, samples, text_of, with_file};
 
@@ -67,14 +67,7 @@ fn damaged_meshes() {
         ("legacy-4.2.vtk", "\n13\n13\n", "\n13\n12\n", Malformed, None, "cell 5"),
         ("legacy-4.2.vtk", "UNSTRUCTURED_GRID", "STRUCTURED_POINTS", Unsupported, None, "ParaView"),
         ("ascii.vtu", "Cells=\"11\"", "Cells=\"12\"", Malformed, Some(4), "12 are announced"),
-        (
-            "ascii.vtu",
-            "\"UnstructuredGrid\"",
-            "\"PUnstructuredGrid\"",
-            Unsupported,
-            None,
-            "ParaView",
-        ),
+        ("ascii.vtu", "\"UnstructuredGrid\"", "\"ImageData\"", Unsupported, None, "ParaView"),
         ("ascii.vtu", "<PointData>", &"<a>".repeat(100), TooLarge, Some(5), "nest"),
     ] {
         let text = text_of(&format!("meshes/mixed/{name}")).replace(old, new);
@@ -116,4 +109,26 @@ fn a_file_cut_anywhere_is_refused_or_has_lost_nothing() {
     let text = text_of("surfaces/ball.stl");
     let cut = &text[..text.match_indices("vertex").nth(3).unwrap().0 + 4];
     assert_refused(with_file("a", cut, read_soup), Truncated, Some(11), "cut short");
+}
+
+#[test]
+fn advice_for_the_wrong_kind_leads_somewhere() {
+    let dictionary = |name| format!("FoamFile {{ class dictionary; object {name}; }}\nscale 1;\n");
+    for (text, words) in [
+        (dictionary("setFieldsDict"), "`volfrac CASE --dict FILE`"),
+        (dictionary("setAlphaFieldDict"), "`volfrac CASE --dict FILE`"),
+        ("defaultFieldValues ( volScalarFieldValue a 0 );\n".to_owned(), "--dict FILE"),
+        (dictionary("topoSetDict"), "--dict [FILE]"),
+        ("FoamFile { class volScalarField; }\ninternalField uniform 0;\n".to_owned(), "--field"),
+        ("<VTKFile type=\"ImageData\"></VTKFile>".to_owned(), "for a surface apply Contour"),
+    ] {
+        assert_refused(with_file("a", &text, read_soup), Unsupported, None, words);
+        assert_refused(with_file("a", &text, read_mesh), Unsupported, None, words);
+        assert_refused(with_file("a", &text, read_spheres), Unsupported, None, words);
+    }
+    assert_refused(read_soup(sample("particles/particles.vtp")), Empty, None, "spheres:FILE");
+    assert_refused(read_soup(sample("meshes/mixed/ascii.vtu")), WrongRole, None, "Extract Surface");
+    for name in ["surfaces/ball.stl", "surfaces/colours.stlb", "surfaces/surface.vtp"] {
+        assert_refused(read_spheres(sample(name)), WrongRole, None, "without `spheres:`");
+    }
 }

@@ -1,9 +1,9 @@
 //! Lists of spheres as programs, spreadsheets and people save them.
 
 use volfrac_io::ErrorKind::{Empty, Invalid, Malformed, Truncated};
-use volfrac_io::read_spheres;
+use volfrac_io::{read_sphere_file, read_spheres};
 
-use crate::{assert_refused, samples, text_of, utf16, with_file};
+use crate::{assert_refused, sample, samples, text_of, utf16, with_file};
 
 const TWO: [([f64; 3], f64); 2] = [([1.0, 2.0, -3.0], 0.5), ([4.5, 5.0, 6.0], 0.25)];
 
@@ -120,4 +120,52 @@ fn dumps_that_are_unclear_or_incomplete() {
     ] {
         assert_refused(with_file("a", text, read_spheres), kind, Some(line), words);
     }
+}
+
+#[test]
+fn variables_stand_in_for_columns_that_a_dump_lacks() {
+    let dump = |atoms| dump("mm mm mm\n0 1\n0 1\n0 1", atoms);
+    for atoms in [
+        "v_x1 v_y1 v_z1 v_rad1\n1 2 -3 0.5",
+        "c_diameter v_zu v_yu v_xu\n1 -3 2 1",
+        "v_x v_y v_z x y z v_radius radius\n9 9 9 1 2 -3 9 0.5",
+    ] {
+        assert_eq!(with_file("a", dump(atoms), read_spheres).unwrap(), TWO[..1]);
+    }
+    for (atoms, words) in [
+        ("v_x1 v_x2 v_y v_z radius\n1 1 1 1 1", "columns 1 and 2"),
+        ("x y z v_r\n1 1 1 1", "no size"),
+    ] {
+        assert_refused(with_file("a", dump(atoms), read_spheres), Invalid, Some(9), words);
+    }
+}
+
+#[test]
+fn only_periods_that_spheres_cross_are_named() {
+    let tilted = "xy xz yz pp pp pp\n0 6 2\n0 4 0\n0 4 0";
+    for (bounds, atom, periods) in [
+        ("pp pp pp\n0 4\n0 4\n0 4", "1 3 2 1", &[][..]),
+        ("pp ff pp\n0 4\n0 4\n-1 4", "9 0 -0.5 1", &[[4.0, 0.0, 0.0], [0.0, 0.0, 5.0]]),
+        (tilted, "4 3.5 2 1", &[[2.0, 4.0, 0.0]]),
+        // A radius from the slanted side along x, but nearer along its normal.
+        (tilted, "2 2 2 1", &[[4.0, 0.0, 0.0]]),
+    ] {
+        let text = dump(bounds, &format!("x y z radius\n{atom}"));
+        assert_eq!(with_file("a", text, read_sphere_file).unwrap().periods, periods);
+    }
+}
+
+#[test]
+fn particles_in_vtk_files_are_spheres() {
+    for path in samples("particles") {
+        assert_eq!(read_spheres(path).unwrap(), TWO);
+    }
+    let piece = sample("particles/particles.vtp");
+    let list = format!(
+        r#"<VTKFile type="PPolyData"><PPolyData><Piece/><Piece Source="{}"/></PPolyData></VTKFile>"#,
+        piece.display()
+    );
+    assert_eq!(with_file("a", list, read_spheres).unwrap(), TWO);
+    let text = text_of("particles/particles.vtk").replace("Diameter", "mass");
+    assert_refused(with_file("a", text, read_spheres), Invalid, None, "no array named `radius`");
 }

@@ -199,3 +199,58 @@ fn files_large_enough_for_several_threads_keep_their_order_and_lines() {
         );
     }
 }
+
+#[test]
+fn joined_binary_stls_are_whole_whatever_their_normals() {
+    let plain = binary_ball();
+    let with_normals = |change: fn(f32) -> f32| {
+        let mut bytes = plain.clone();
+        for record in bytes[84..].chunks_mut(50) {
+            for value in record[..12].as_chunks_mut().0 {
+                *value = change(f32::from_le_bytes(*value)).to_le_bytes();
+            }
+        }
+        bytes
+    };
+    let count =
+        |bytes: Vec<u8>| with_file("a.stl", bytes, read_soup).map(|soup| soup.triangles().len());
+    let scaled = with_normals(|value| 0.01 * value);
+    for bytes in [&scaled, &with_normals(|_| f32::NAN), &with_normals(|_| 7.0)] {
+        assert_eq!(count(bytes.repeat(3)).unwrap(), 240);
+    }
+    assert_eq!(count([&scaled[..], b"\r\n"].concat().repeat(3)).unwrap(), 240);
+    assert_refused(
+        count(scaled.repeat(2)[..6000].to_vec()),
+        ErrorKind::Truncated,
+        None,
+        "cut short",
+    );
+    let understated = [&scaled[..80], &[40], &scaled[81..]].concat();
+    assert_refused(count(understated), ErrorKind::Malformed, None, "more follow");
+}
+
+#[test]
+fn off_and_obj_may_break_their_lines_anywhere() {
+    let off = text_of("surfaces/ball.off").replace("# ball\n", "");
+    let words: Vec<&str> = off.split_whitespace().collect();
+    for width in [1, 2, 4, 7, 1000] {
+        assert_is_ball(
+            "a",
+            words.chunks(width).map(|line| line.join(" ") + " # c\n").collect::<String>(),
+        );
+    }
+    assert_is_ball("a", off.replace("OFF", "nOFF\n3"));
+    assert_refused(
+        with_file("a", off.replace("OFF", "nOFF 2"), read_soup),
+        ErrorKind::Unsupported,
+        Some(1),
+        "three dimensions",
+    );
+    let coloured = "NOFF 3 2 0 0 0 0 0 0 1 1 0 0 0 0 1 0 1 0 0 0 1\n3 0\n1 2 255 0 0\n3 2 1 0 7\n";
+    assert_eq!(with_file("a", coloured, read_soup).unwrap().triangles(), [[0, 1, 2], [2, 1, 0]]);
+
+    let obj = text_of("surfaces/textured.obj");
+    for continued in [" \\\n", "\\\r\n ", " \\ \n\\\n"] {
+        assert_is_ball("a.obj", obj.replace(' ', continued));
+    }
+}

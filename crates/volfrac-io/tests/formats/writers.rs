@@ -165,3 +165,15 @@ fn columns_that_do_not_fit_leave_the_old_file() {
         assert_eq!(fs::read(path).unwrap(), b"old");
     });
 }
+
+#[test]
+fn wedges_alone_or_among_polyhedra_are_polyhedra() {
+    let wedges = read_mesh(sample("meshes/triangles.msh")).unwrap();
+    let file = vtu_of(&wedges, &[]);
+    assert_eq!(array(&file, "types", u8::from_ne_bytes), vec![42; wedges.cell_count()]);
+    assert!(!String::from_utf8_lossy(&file).contains("NumberOfComponents=\"1\""));
+    let text = "# vtk DataFile Version 3.0\n\nASCII\nDATASET POLYDATA\nPOINTS 6 float\n\
+        0 0 0 1 0 0 0 1 0 2 0 0 2 2 0 0 2 0\nPOLYGONS 2 10\n3 0 1 2\n5 1 3 4 5 2\n";
+    let file = vtu_of(&with_file("a", text, read_mesh).unwrap(), &[]);
+    assert_eq!(array(&file, "types", u8::from_ne_bytes), [42; 2]);
+}

@@ -11,7 +11,10 @@ use crate::phase::{Formula, Phase, Placement, Shape};
 /// for all the triangle files with the same steps. One body may span several files, so those are
 /// repaired together.
 #[derive(Clone, Debug)]
-pub struct Bodies(Vec<NamedBody>);
+pub struct Bodies {
+    bodies: Vec<NamedBody>,
+    periodic: Vec<(String, Vec<[f64; 3]>)>,
+}
 
 /// A body, with the name to give it in a message.
 #[derive(Clone, Debug)]
@@ -39,6 +42,7 @@ impl Bodies {
         options: SurfaceOptions,
     ) -> Result<Self, Error> {
         let (mut bodies, mut groups) = (Vec::new(), Vec::<Vec<&PlacedFile>>::new());
+        let mut periodic = Vec::new();
         for Source(origin) in sources {
             let named = |text: &String, content| NamedBody { name: text.clone(), content };
             match origin {
@@ -48,7 +52,7 @@ impl Bodies {
                         None => groups.push(vec![file]),
                     }
                 }
-                Origin::Spheres(file) => bodies.push(read_spheres(file, placement)?),
+                Origin::Spheres(file) => bodies.push(read_spheres(file, placement, &mut periodic)?),
                 Origin::Shape { text, shape } => {
                     bodies.push(named(text, Content::Shape(shape.clone())))
                 }
@@ -62,17 +66,23 @@ impl Bodies {
         for surface in surfaces {
             bodies.extend(surface?);
         }
-        Ok(Self(bodies))
+        Ok(Self { bodies, periodic })
     }
 
     /// Their union.
     pub fn phase(&self) -> Phase<'_> {
-        self.0.iter().map(NamedBody::phase).fold(Phase::empty(), Phase::union)
+        self.bodies.iter().map(NamedBody::phase).fold(Phase::empty(), Phase::union)
     }
 
     /// In the order in which a [`Warning`](crate::Warning) about the [`phase`](Self::phase) counts them.
     pub fn as_slice(&self) -> &[NamedBody] {
-        &self.0
+        &self.bodies
+    }
+
+    /// The name of each dump whose spheres leave its periodic box, with the periods, as placed.
+    #[doc(hidden)]
+    pub fn periodic_dumps(&self) -> &[(String, Vec<[f64; 3]>)] {
+        &self.periodic
     }
 }
 
@@ -133,10 +143,21 @@ fn read_soup(file: &PlacedFile, placement: &Placement) -> Result<Soup, Error> {
     soup.map_vertices(|vertex| placement.apply(vertex)).map_err(|cause| in_body(&file.name, cause))
 }
 
-fn read_spheres(file: &PlacedFile, placement: &Placement) -> Result<NamedBody, Error> {
+fn read_spheres(
+    file: &PlacedFile,
+    placement: &Placement,
+    periodic: &mut Vec<(String, Vec<[f64; 3]>)>,
+) -> Result<NamedBody, Error> {
     let placement = placement.then(&file.placement);
+    let list = volfrac_io::read_sphere_file(&file.path)?;
+    if !list.periods.is_empty() {
+        // A period turns and grows with the spheres, but does not move.
+        let unmoved = placement.translated(placement.apply([0.0; 3]).map(|offset| -offset))?;
+        let periods = list.periods.iter().map(|&period| unmoved.apply(period));
+        periodic.push((file.name.clone(), periods.collect()));
+    }
     let place = |(centre, radius)| (placement.apply(centre), placement.scale() * radius);
-    let shape = Shape::spheres(volfrac_io::read_spheres(&file.path)?.into_iter().map(place));
+    let shape = Shape::spheres(list.spheres.into_iter().map(place));
     let shape = shape.map_err(|cause| in_body(&file.name, cause))?;
     Ok(NamedBody { name: file.name.clone(), content: Content::Spheres(shape) })
 }

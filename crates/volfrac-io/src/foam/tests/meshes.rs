@@ -173,3 +173,22 @@ proptest! {
         prop_assert_eq!(in_chunks, parse(&files).map(|mesh| arrays(&mesh)).map_err(|error| error.kind()));
     }
 }
+
+#[test]
+fn unused_faces_and_points_after_the_last_patch_are_dropped() {
+    let (folder, mesh) = two_cells();
+    let path = |name: &str| folder.path().join("constant/polyMesh").join(name);
+    let edit =
+        |name, old, new| write(&path(name), replaced(&fs::read(path(name)).unwrap(), old, new));
+    edit("points", "\n12\n(", "\n13\n(");
+    edit("points", ")\n)\n", ")\n(9 9 9))\n");
+    edit("faces", "\n11(", "\n12(");
+    edit("faces", ")\n)", ")\n3(0 1 12))");
+    assert_eq!(arrays(&read_mesh(folder.path()).unwrap()), arrays(&mesh));
+    edit("owner", "\n11\n(", "\n12\n(");
+    edit("owner", "\n)\n", "\n-1)\n");
+    assert_eq!(arrays(&read_mesh(folder.path()).unwrap()), arrays(&mesh));
+    // A face of a patch is not unused.
+    edit("boundary", "nFaces 10", "nFaces 11");
+    assert_eq!(read_mesh(folder.path()).unwrap_err().kind(), ErrorKind::Invalid);
+}
