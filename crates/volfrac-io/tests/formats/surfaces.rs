@@ -231,7 +231,7 @@ fn joined_binary_stls_are_whole_whatever_their_normals() {
 
 #[test]
 fn off_and_obj_may_break_their_lines_anywhere() {
-    let off = text_of("surfaces/ball.off").replace("# ball\n", "");
+    let off = text_of("surfaces/ball.off").replace("# ball\n", "").replace(" 255 0 0", "");
     let words: Vec<&str> = off.split_whitespace().collect();
     for width in [1, 2, 4, 7, 1000] {
         assert_is_ball(
