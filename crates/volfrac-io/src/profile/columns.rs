@@ -36,7 +36,23 @@ impl<'a> Columns<'a> {
                 }
             }
         }
-        lines(text).find(|&line| may_be_data(line)).map(Self::unnamed).transpose()
+        let Some(first) = lines(text).find(|&line| may_be_data(line)) else { return Ok(None) };
+        let mut columns = Self::unnamed(first)?;
+        if let Some(above) = preamble.last().filter(|&&line| columns.is_damaged_row(line)) {
+            columns.start = above.offset;
+        }
+        Ok(Some(columns))
+    }
+
+    /// Whether a line is laid out as the rows are, with words in place of some number.
+    fn is_damaged_row(&self, line: Line<'_>) -> bool {
+        let fields = line.fields(self.separator);
+        // After a space, a whole number is part of a name such as `NACA 0012`.
+        let is_coordinate = |field: &&[u8]| {
+            number(field).is_some()
+                && (self.separator != b' ' || !field.iter().all(u8::is_ascii_digit))
+        };
+        line.comment().is_none() && fields.len() == self.width && fields.iter().any(is_coordinate)
     }
 
     /// `None` unless `names` has two axes, and is no title that merely mentions them.

@@ -64,6 +64,8 @@ fn what_is_no_polygon_or_unclear_is_refused() {
         ("x,y\n", Empty, 1, "no points"),
         ("x,y\n0,0\n1,0\n0,0\n", Invalid, 3, "three or more"),
         ("O.1,0\n1,0\n1,1\n0,1\n", Malformed, 1, "`O.1`"),
+        ("n/a,0\n1,0\n1,1\n0,1\n", Malformed, 1, "`n/a`"),
+        ("n/a 0.5\n1 0\n1 1\n0 1\n", Malformed, 1, "`n/a`"),
         ("0.5,\n1,0\n1,1\n0,1\n", Malformed, 1, "nothing in column 2"),
         ("0,0\n1,0\n1,nan\n", Invalid, 3, "finite"),
         ("0,0\n1,0,5\n1,1\n", Malformed, 2, "3 values"),
