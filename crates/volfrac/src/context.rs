@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use crate::Error;
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, Section};
 use crate::mesh::{CellFace, Cells};
 use crate::method::Algorithm;
 use crate::options::{Extras, Options, Progress};
@@ -19,7 +19,9 @@ pub(crate) struct Context<'a> {
     pub(crate) shared: &'a SharedFaces,
     pub(crate) algorithm: Algorithm,
     pub(crate) options: &'a Options<'a>,
-    /// These two start as in the options; a call or a stage that has no use for them drops them.
+    /// These start as in the options; a call or a stage that has no use for them drops them.
+    pub(crate) section: Option<Section>,
+    pub(crate) whole_cells: bool,
     pub(crate) extras: Extras,
     pub(crate) progress: Option<&'a Progress<'a>>,
 }

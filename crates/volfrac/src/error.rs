@@ -53,7 +53,7 @@ pub enum Error {
     #[non_exhaustive]
     TooSteep { point: [f64; 3], factor: f64 },
 
-    #[error("moments are not available {reason}; they need SMCI")]
+    #[error("moments are not available {reason}; they need SMCI, and cells that are not rounded")]
     #[non_exhaustive]
     NoMoments { reason: &'static str },
 
@@ -121,4 +121,8 @@ pub enum Error {
     )]
     #[non_exhaustive]
     Undefined { function: &'static str, column: usize, argument: f64, point: [f64; 3] },
+
+    #[error("{reason}")]
+    #[non_exhaustive]
+    NotPlanar { reason: &'static str },
 }

@@ -7,23 +7,24 @@ use mesh_core::{CellId, FaceId, Mesh};
 use sign_diffusion::SignPropagation;
 
 use crate::context::Context;
-use crate::geometry::Periods;
+use crate::geometry::{Periods, Section};
 use crate::immersion::Immersion;
 use crate::mesh::IndexedMesh;
 use crate::method::Choice;
 use crate::options::{Extent, Kernels, Options};
 use crate::outputs::blend::{Blend, Blended};
 use crate::outputs::{Moments, Outputs};
-use crate::phase::Phase;
-use crate::pipeline::{Amount, Filling};
+use crate::phase::{Phase, finite, unit_normal};
+use crate::pipeline::{Amount, Departure, Filling, Layers};
 use crate::ranks::{Communicator, Link, Serial, SharedFaces};
 use crate::{Error, Warning, pipeline};
 
 /// The fraction of each cell of `mesh` that lies in `phase`.
 ///
 /// `phase` is a reference to a [`Surface`](crate::Surface), [`Shape`](crate::Shape),
-/// [`Formula`](crate::Formula) or [`Implicit`](crate::Implicit), or a [`Phase`] that combines them; `method` is one of
-/// [`Method`](crate::method). For options, or to immerse again, use an [`Immerser`].
+/// [`Formula`](crate::Formula) or [`Implicit`](crate::Implicit), or a [`Phase`] that combines them;
+/// `method` is one of [`Method`](crate::method). For options, or to immerse again, use an
+/// [`Immerser`].
 ///
 /// # Errors
 /// If the mesh is not valid, or the method does not suit the phase.
@@ -131,6 +132,25 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         Ok(self)
     }
 
+    /// Takes every phase to be its section in the plane through `point`, carried on along `normal`
+    /// through the whole mesh: a sphere becomes a disc. Distances and areas are those of that
+    /// prism. A [`Profile`](crate::Profile), or a flat surface parallel to the plane, is the region
+    /// that it covers. It is meant for the [`middle_plane`](Self::middle_plane).
+    ///
+    /// # Errors
+    /// If the normal is zero, or a number is not finite.
+    pub fn with_section(mut self, point: [f64; 3], normal: [f64; 3]) -> Result<Self, Error> {
+        self.options.section = Some(section(point, normal)?);
+        Ok(self)
+    }
+
+    /// Gives each cell 0 or 1, by the side that its centre is on. There are then no moments.
+    #[must_use]
+    pub fn with_whole_cells(mut self) -> Self {
+        self.options.whole_cells = true;
+        self
+    }
+
     /// Carries signs from the band of a triangle surface to the bulk in another way, such as
     /// [`Laplace`](sign_diffusion::Laplace). Cells that it leaves unknown ask the surface.
     #[must_use]
@@ -228,6 +248,67 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         pipeline::fractions_of(&context, &link, &phase.into(), cells)
     }
 
+    /// What shows of each of `phases` if the later cover the earlier. It is as exact as
+    /// [`immerse`](Self::immerse), also in a cell that several cut.
+    ///
+    /// ```
+    /// use volfrac::{Immerser, Method, PolyMesh, Shape};
+    ///
+    /// let mesh = PolyMesh::cuboid([0.0; 3], [1.0; 3], [1; 3])?;
+    /// let oil = Shape::plane([0.0, 0.0, 0.75], [0.0, 0.0, 1.0])?;
+    /// let water = Shape::plane([0.5, 0.0, 0.0], [1.0, 0.0, 0.0])?;
+    /// let layers = Immerser::new(&mesh)?.layers([&oil, &water], Method::Smci)?;
+    /// let found = [layers.alpha(0)[0], layers.alpha(1)[0], layers.rest()[0]];
+    /// assert!(found.iter().zip([0.375, 0.5, 0.125]).all(|(a, b)| (a - b).abs() < 1e-15));
+    /// # Ok::<(), volfrac::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for `immerse`.
+    pub fn layers<'p>(
+        &self,
+        phases: impl IntoIterator<Item: Into<Phase<'p>>>,
+        method: impl Into<Choice>,
+    ) -> Result<Layers, Error> {
+        let (context, link) = self.call(method.into())?;
+        pipeline::layers::layers(
+            &context,
+            &link,
+            &phases.into_iter().map(Into::into).collect::<Vec<_>>(),
+        )
+    }
+
+    /// A point and the normal of the middle plane, if the mesh is one cell thick or a wedge. For a
+    /// single row of cells it is the plane across which that is thinnest.
+    pub fn middle_plane(&self) -> Option<[[f64; 3]; 2]> {
+        self.middle_plane_between(&|_| true)
+    }
+
+    /// The same, where only some faces may be the front and the back. It is not part of the public API.
+    #[doc(hidden)]
+    pub fn middle_plane_between(
+        &self,
+        is_side: &(dyn Fn(FaceId) -> bool + Sync),
+    ) -> Option<[[f64; 3]; 2]> {
+        let (context, link) = self.call(Choice::default()).ok()?;
+        let Section { normal, offset } = pipeline::middle_plane(&context, &link, is_side)?;
+        Some([(offset * normal).into(), normal.into()])
+    }
+
+    /// How far a phase is from its section; `exact` are its fractions by SMCI, if they are at hand.
+    /// It is not part of the public API.
+    #[doc(hidden)]
+    pub fn departure(
+        &self,
+        [point, normal]: [[f64; 3]; 2],
+        phase: &Phase<'_>,
+        exact: Option<&[f64]>,
+    ) -> Result<Departure, Error> {
+        let (context, link) = self.call(Choice::default())?;
+        let context = Context { whole_cells: false, ..context };
+        pipeline::departure(&context, &link, section(point, normal)?, phase, exact)
+    }
+
     /// The level to which the mesh must be filled to hold `amount`; `up` points out of the phase.
     ///
     /// # Errors
@@ -275,7 +356,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         Link::new(&self.communicator, &self.shared)
     }
 
-    fn call(&self, method: Choice) -> Result<(Context<'_>, Link<'_>), Error> {
+    pub(crate) fn call(&self, method: Choice) -> Result<(Context<'_>, Link<'_>), Error> {
         let (algorithm, options, cells) = (method.algorithm()?, &self.options, self.mesh.cells());
         let link = self.link();
         let (bounds, progress) = (
@@ -289,12 +370,19 @@ impl<'a, C: Communicator> Immerser<'a, C> {
                 shared: &self.shared,
                 algorithm,
                 options,
+                section: options.section,
+                whole_cells: options.whole_cells,
                 extras: options.extras,
                 progress,
             },
             link,
         ))
     }
+}
+
+fn section(point: [f64; 3], normal: [f64; 3]) -> Result<Section, Error> {
+    let normal = unit_normal(normal)?;
+    Ok(Section { normal, offset: normal.dot(finite("plane", "point", point)?) })
 }
 
 impl<C> fmt::Debug for Immerser<'_, C> {

@@ -23,6 +23,8 @@
 //! | read and write files | `io`, with the default feature `io` |
 //! | place and join files, and fill the fields of an OpenFOAM case | `files`, with the same feature |
 //! | get distances and moments, follow a moving surface, fill to a volume | [`Immerser`] |
+//! | stack phases that sum to one | [`Immerser::layers`] |
+//! | work in two dimensions | [`Immerser::with_section`], and [`Profile`] |
 //! | run on a decomposed mesh | [`Immerser::with_ranks`] and [`ranks`] |
 //!
 //! Normals point out of the phase, and signed distances are negative inside it. A cell that the
@@ -74,8 +76,8 @@ pub use immersion::Immersion;
 pub use options::Extent;
 pub use outputs::Moments;
 pub use outputs::blend::{Blend, Blended};
-pub use phase::{Formula, Implicit, LevelSet, Phase, Placement, Shape, SignedDistance};
-pub use pipeline::{Amount, Filling};
+pub use phase::{Formula, Implicit, LevelSet, Phase, Placement, Profile, Shape, SignedDistance};
+pub use pipeline::{Amount, Filling, Layers};
 pub use warning::Warning;
 
 pub use mesh_core::{CellId, Elements, FaceId, Mesh, MeshError, PointId, PolyMesh};
@@ -92,5 +94,6 @@ pub use volfrac_io as io;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::phase::text::{number, numbers};
+    pub use crate::pipeline::Departure;
     pub use crate::ranks::link::exchange_numbers;
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use fearless_simd::Level;
 use sign_diffusion::SignPropagation;
 
-use crate::geometry::Periods;
+use crate::geometry::{Periods, Section};
 
 /// Where signed distances are exact.
 ///
@@ -31,6 +31,8 @@ pub(crate) struct Options<'a> {
     pub(crate) strict: bool,
     pub(crate) kernels: Kernels,
     pub(crate) periods: Periods,
+    pub(crate) section: Option<Section>,
+    pub(crate) whole_cells: bool,
     pub(crate) propagation: Option<Box<dyn SignPropagation + Send + 'a>>,
     pub(crate) progress: Option<Box<Progress<'a>>>,
     pub(crate) cancelled: Option<&'a AtomicBool>,

@@ -58,6 +58,11 @@ pub enum Warning {
     /// moments, may be off by more than 1e-10 of a cell; `error` estimates the worst.
     #[non_exhaustive]
     WorkLimit { cells: usize, error: f64, place: [[f64; 3]; 2] },
+
+    /// A body does not reach the plane of a [section](crate::Immerser::with_section). `heights` are
+    /// its least and greatest above that plane.
+    #[non_exhaustive]
+    MissesPlane { body: usize, heights: [f64; 2] },
 }
 
 impl Warning {
@@ -70,6 +75,7 @@ impl Warning {
             | Self::EndsShort { body, .. }
             | Self::MostlyLeftOut { body }
             | Self::Bubble { body }
+            | Self::MissesPlane { body, .. }
             | Self::MissesMesh { body, .. } => Some(body),
             Self::LevelCapped { .. } | Self::OverlapUnresolved { .. } | Self::WorkLimit { .. } => {
                 None
@@ -86,7 +92,7 @@ impl Warning {
     pub(crate) fn rank(&self) -> u8 {
         match self {
             Self::Contradiction { .. } | Self::MostlyLeftOut { .. } => 0,
-            Self::EndsInside { .. } | Self::MissesMesh { .. } => 1,
+            Self::EndsInside { .. } | Self::MissesMesh { .. } | Self::MissesPlane { .. } => 1,
             Self::Surface { finding, .. } => match finding.kind() {
                 FindingKind::Tangled => 0,
                 FindingKind::SelfCrossingSheet | FindingKind::EnclosesNothing => 2,
@@ -146,6 +152,11 @@ impl fmt::Display for Warning {
                     None => write!(out, "check its position, and scale it if the units differ"),
                 }
             }
+            Self::MissesPlane { heights: [low, high], .. } => write!(
+                out,
+                "the body has no section in the middle plane of the mesh, since it lies from {} to {} along that plane's normal; move it onto the plane",
+                *low as f32, *high as f32
+            ),
             Self::EndsShort { edges, .. } => write!(
                 out,
                 "the open surface ends up to a cell short of the walls, along {} edges, and was carried on to them; extend it, or say that this is meant (--open sheet)",

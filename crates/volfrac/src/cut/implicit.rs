@@ -26,6 +26,7 @@ impl Leaf for Scaled<'_> {
 
     #[inline]
     fn distance(&self, point: DVec3) -> f64 {
+        let point = self.section.map_or(point, |section| section.project(point));
         self.function.signed_distance(point.into()) / self.bound
     }
 

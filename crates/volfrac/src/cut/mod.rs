@@ -151,7 +151,8 @@ impl<'a> Cutter<'a> {
     ) -> Result<Option<f64>, Error> {
         let Self { scene, loaded, rest, .. } = self;
         let (mut tolerance, mut exact, mut is_missed) = (None, None, false);
-        let is_lone_formula = matches!(*candidate.expression, [Node::Leaf { leaf, .. }] if matches!(scene.leaves[leaf as usize], Primitive::Curved(_)))
+        let is_curved = |leaf: u32| matches!(scene.leaves[leaf as usize], Primitive::Curved(_));
+        let is_lone_formula = matches!(*candidate.expression, [Node::Leaf { leaf, .. }] if is_curved(leaf))
             && self.context.algorithm == Algorithm::Smci;
         rest.clear();
         let whole = expression::narrow(candidate.expression, rest, &mut |leaf| {

@@ -5,6 +5,7 @@ mod convex;
 mod interval;
 mod periods;
 mod plane;
+mod section;
 mod sum;
 pub(crate) mod tolerance;
 
@@ -15,6 +16,7 @@ pub(crate) use convex::Convex;
 pub(crate) use interval::Interval;
 pub(crate) use periods::{Closure, Periods};
 pub(crate) use plane::Plane;
+pub(crate) use section::Section;
 pub(crate) use sum::VolumeSum;
 pub(crate) use surface_octree::internal::{Bounds, Compensated, normal, solid_angle};
 

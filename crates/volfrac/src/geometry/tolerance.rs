@@ -110,6 +110,16 @@ pub(crate) const MITRE: f64 = 64.0;
 /// The interface is gathered this part of a cell beyond it, so that no piece ends on a face.
 pub(crate) const BEYOND_FACES: f64 = 1e-3;
 
+// Two dimensions.
+
+/// The least cosine between the front of a cell and its back reversed; wedges are far narrower.
+pub(crate) const FACING: f64 = 0.8;
+/// A shell whose normals have no more of their length across the plane was extruded from a line.
+pub(crate) const EXTRUDED: f64 = 1e-3;
+/// A body on a wedge may differ by this part from its section, as one about the wedge's axis does.
+#[cfg(feature = "io")]
+pub(crate) const ROUND_ON_A_WEDGE: f64 = 0.02;
+
 // The rest.
 
 /// Ratios that exact arithmetic would tie are compared with this margin, which is above single

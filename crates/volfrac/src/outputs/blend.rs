@@ -17,7 +17,7 @@ use crate::ranks::Link;
 /// The default changes nothing.
 ///
 /// It sees fractions and no geometry, so in a cell that both cut, it takes the phase to overlap the
-/// others as little as it can. A [`Phase`](crate::Phase) of all the bodies is exact.
+/// others as little as it can. [`Layers`](crate::Layers) are exact.
 #[derive(Clone, Debug, Default)]
 pub struct Blend {
     zone: Option<Vec<CellId>>,
@@ -54,7 +54,12 @@ impl Blend {
         let given = &outputs.fractions.alpha;
         link.agree(self.check(given, cells.len()))?;
         if self.zone.is_none() && self.excluded.is_empty() && self.held.is_none() {
-            return Ok(Blended { alpha: given.into(), volume: outputs.volume, was_held: false });
+            return Ok(Blended {
+                alpha: given.into(),
+                volume: outputs.volume,
+                was_held: false,
+                guessed_cells: 0,
+            });
         }
         let mut alpha =
             self.zone.as_ref().map_or_else(|| given.clone(), |_| vec![0.0; given.len()]);
@@ -64,6 +69,8 @@ impl Blend {
                 self.excluded.iter().fold(1.0, |room, filled| room - filled[cell].clamp(0.0, 1.0));
             if room > ROUNDING { room } else { 0.0 }
         };
+        let is_guessed = |&cell: &usize| alpha[cell].fract() != 0.0 && room(cell).fract() != 0.0;
+        let guessed_cells = link.count((0..alpha.len()).filter(is_guessed).count());
         alpha.iter_mut().enumerate().for_each(|(cell, alpha)| *alpha = alpha.min(room(cell)));
 
         let mut was_held = false;
@@ -80,16 +87,8 @@ impl Blend {
                 *alpha = sum.min(room(cell)).max(held(cell));
             }
         }
-        let wet = alpha.par_iter().enumerate().filter(|(_, alpha)| **alpha > 0.0);
-        let volumes = wet.map_init(Vec::new, |buffer, (cell, alpha)| {
-            Ok(alpha * cells.mesh.volume(cells.id(cell), buffer)?)
-        });
-        let volumes: Vec<f64> = link.agree(volumes.collect())?;
-        Ok(Blended {
-            alpha: alpha.into(),
-            volume: link.sum(Compensated::of(volumes).value()),
-            was_held,
-        })
+        let volume = volume_of(cells, link, &alpha)?;
+        Ok(Blended { alpha: alpha.into(), volume, was_held, guessed_cells })
     }
 
     fn check(&self, alpha: &[f64], count: usize) -> Result<(), Error> {
@@ -108,6 +107,16 @@ impl Blend {
     }
 }
 
+/// Σ α · cell volume, over all ranks.
+pub(crate) fn volume_of(cells: Cells<'_>, link: &Link<'_>, alpha: &[f64]) -> Result<f64, Error> {
+    let wet = alpha.par_iter().enumerate().filter(|(_, alpha)| **alpha != 0.0);
+    let volumes = wet.map_init(Vec::new, |buffer, (cell, alpha)| {
+        Ok(alpha * cells.mesh.volume(cells.id(cell), buffer)?)
+    });
+    let volumes: Vec<f64> = link.agree(volumes.collect())?;
+    Ok(link.sum(Compensated::of(volumes).value()))
+}
+
 /// The first cell whose value is no volume fraction.
 pub(crate) fn first_stray(values: &[f64]) -> Option<usize> {
     values.iter().position(|value| !(-OVERSHOOT..=1.0 + OVERSHOOT).contains(value))
@@ -119,6 +128,7 @@ pub struct Blended<'a> {
     alpha: Cow<'a, [f64]>,
     volume: f64,
     was_held: bool,
+    guessed_cells: usize,
 }
 
 impl Blended<'_> {
@@ -130,6 +140,12 @@ impl Blended<'_> {
     /// Σ α · cell volume, over all ranks.
     pub fn volume(&self) -> f64 {
         self.volume
+    }
+
+    /// The cells, of all ranks, that both the phase and an excluded one cut. Their overlap there is
+    /// a guess.
+    pub fn guessed_cells(&self) -> usize {
+        self.guessed_cells
     }
 
     /// Whether nothing was added, since every cell of every rank held as much already.

@@ -1,6 +1,7 @@
 //! What a caller gets.
 
 pub(crate) mod blend;
+pub(crate) mod centres;
 mod distances;
 mod fractions;
 mod moments;

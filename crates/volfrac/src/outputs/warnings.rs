@@ -3,7 +3,8 @@
 use crate::band::Band;
 use crate::context::Context;
 use crate::cut::{Cuts, Seeds};
-use crate::geometry::Bounds;
+use crate::geometry::tolerance::GRAZE;
+use crate::geometry::{Bounds, range};
 use crate::phase::{Body, Phase};
 use crate::ranks::Link;
 use crate::scene::{Node, Scene, SceneSurface};
@@ -33,6 +34,13 @@ pub(crate) fn warnings(
         let boxes = || shape.solids().iter().filter_map(|solid| solid.bounds());
         if boxes().next().is_some() && !boxes().any(|bounds| bounds.overlaps(context.bounds)) {
             warnings.push(misses(body, boxes().fold(Bounds::EMPTY, Bounds::union)));
+        } else if let Some(section) = context.section.filter(|_| boxes().next().is_some()) {
+            let heights =
+                || boxes().map(|own| own.along(section.normal).map(|end| end - section.offset));
+            let tie = GRAZE * context.bounds.magnitude();
+            if heights().all(|[low, high]| low > tie || high < -tie) {
+                warnings.push(Warning::MissesPlane { body, heights: range(heights().flatten()) });
+            }
         }
     }
     let [capped, unresolved] = [cuts.capped, cuts.unresolved].map(|cells| link.count(cells));

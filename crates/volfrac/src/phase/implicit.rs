@@ -7,6 +7,7 @@ use surface_octree::Surface;
 use super::Shape;
 use super::shape::positive;
 use crate::Error;
+use crate::geometry::Section;
 
 /// A function that is negative inside a body, and changes no faster than a known bound.
 ///
@@ -75,11 +76,15 @@ fn checked_bound(bound: f64) -> Result<f64, Error> {
 pub(crate) struct Scaled<'a> {
     pub(crate) function: &'a dyn SignedDistance,
     pub(crate) bound: f64,
+    pub(crate) section: Option<Section>,
 }
 
 impl<'a> Scaled<'a> {
-    pub(crate) fn new(function: &'a dyn SignedDistance) -> Result<Self, Error> {
-        Ok(Self { function, bound: checked_bound(function.lipschitz_bound())? })
+    pub(crate) fn new(
+        function: &'a dyn SignedDistance,
+        section: Option<Section>,
+    ) -> Result<Self, Error> {
+        Ok(Self { function, bound: checked_bound(function.lipschitz_bound())?, section })
     }
 }
 

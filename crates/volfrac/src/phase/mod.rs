@@ -3,8 +3,10 @@
 mod formula;
 mod implicit;
 mod placement;
+mod profile;
 mod revolved;
 mod round;
+mod section;
 mod shape;
 pub(crate) mod smooth;
 mod solid;
@@ -15,14 +17,18 @@ use std::fmt;
 use surface_octree::Surface;
 
 pub use formula::Formula;
-pub(crate) use formula::{Boundary, Region, Seam};
+#[cfg(feature = "io")]
+pub(crate) use formula::edits;
+pub(crate) use formula::{Boundary, Region, Seam, Tape};
 pub(crate) use implicit::Scaled;
 pub use implicit::{Implicit, SignedDistance};
 pub use placement::Placement;
+pub use profile::Profile;
 pub(crate) use revolved::{Cone, Torus};
 pub(crate) use round::{Metric, Round};
+pub(crate) use section::Factor;
 pub use shape::Shape;
-pub(crate) use shape::unit_normal;
+pub(crate) use shape::{finite, unit_normal};
 pub use smooth::LevelSet;
 pub(crate) use solid::{Quadric, Solid, Turned};
 
@@ -70,6 +76,7 @@ pub(crate) enum Body<'a> {
     Distance(&'a dyn SignedDistance),
     Formula(Formula),
     LevelSet(&'a dyn LevelSet),
+    Profile(Profile),
 }
 
 impl<'a> Phase<'a> {
@@ -163,6 +170,18 @@ impl From<Formula> for Phase<'_> {
 impl From<&Formula> for Phase<'_> {
     fn from(formula: &Formula) -> Self {
         formula.clone().into()
+    }
+}
+
+impl From<Profile> for Phase<'_> {
+    fn from(profile: Profile) -> Self {
+        Self::of(Body::Profile(profile))
+    }
+}
+
+impl From<&Profile> for Phase<'_> {
+    fn from(profile: &Profile) -> Self {
+        profile.clone().into()
     }
 }
 

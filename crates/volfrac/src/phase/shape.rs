@@ -113,18 +113,14 @@ impl Shape {
     pub fn placed(&self, placement: &Placement) -> Result<Self, Error> {
         let place = |solid: &Solid| {
             let (name, placed) = ("placed shape", solid.placed(placement));
-            let bounds = placed
-                .bounds()
-                .unwrap_or(Bounds::of([DVec3::splat(placed.signed_distance(DVec3::ZERO))]));
-            finite(name, "extent", bounds.low.into()).and(finite(
-                name,
-                "extent",
-                bounds.high.into(),
-            ))?;
-            placed
-                .bounds()
-                .map(|bounds| positive(name, "size along each axis", bounds.size().min_element()))
-                .transpose()?;
+            match (placed, placed.bounds()) {
+                (_, Some(Bounds { low, high })) => {
+                    finite(name, "extent", low.abs().max(high.abs()).into())?;
+                    positive(name, "size along each axis", (high - low).min_element())?;
+                }
+                (Solid::HalfSpace { point, .. }, _) => _ = finite(name, "point", point.into())?,
+                _ => {}
+            }
             Ok(placed)
         };
         Ok(Self { solids: self.solids.iter().map(place).collect::<Result<_, Error>>()? })
@@ -178,7 +174,7 @@ fn unit(shape: &str, name: &str, direction: [f64; 3]) -> Result<DVec3, Error> {
     Ok((direction / largest).normalize())
 }
 
-fn finite(shape: &str, name: &str, point: [f64; 3]) -> Result<DVec3, Error> {
+pub(crate) fn finite(shape: &str, name: &str, point: [f64; 3]) -> Result<DVec3, Error> {
     if point.iter().all(|x| x.abs() <= LARGEST) {
         return Ok(point.into());
     }

@@ -72,7 +72,11 @@ pub(crate) fn fill(
     up: [f64; 3],
     amount: Amount,
 ) -> Result<Filling, Error> {
-    let unit = unit_normal(up)?;
+    let (unit, context) = (unit_normal(up)?, &Context { whole_cells: false, ..*context });
+    if context.section.is_some_and(|section| section.is_normal_to(unit)) {
+        let reason = "a level cannot rise through the thickness of a section; give an upward direction within its plane";
+        return Err(Error::NotPlanar { reason });
+    }
     let (room, warnings) = fractions(context, link, container)?;
     let slabs = link.agree(slabs(context.cells, &room, unit))?;
     let capacity =

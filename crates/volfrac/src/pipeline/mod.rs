@@ -4,19 +4,27 @@
 //! one depend only on the phase, the options and agreed values, and each step that can fail on one
 //! rank alone ends in an agreement.
 
+#[cfg(feature = "io")]
+pub(crate) mod faces;
 mod fill;
+pub(crate) mod layers;
+mod middle;
 
 use mesh_core::CellId;
 use sign_diffusion::Halo;
 
 pub(crate) use fill::fill;
 pub use fill::{Amount, Filling};
+pub use layers::Layers;
+pub use middle::Departure;
+pub(crate) use middle::{departure, middle_plane};
 
 use crate::band::Band;
 use crate::context::Context;
 use crate::cut::check_domains;
 use crate::mesh::CellTree;
 use crate::options::Extras;
+use crate::outputs::centres::round_by_centres;
 use crate::outputs::{MomentTable, Outputs, distance_fields, warnings};
 use crate::phase::{Body, Phase};
 use crate::ranks::Link;
@@ -39,7 +47,7 @@ pub(crate) fn run(
     let seeds = signs::plan(context, link, &scene, &mut earlier);
 
     let band = Band::new(context, &scene);
-    let cuts = link.agree(band.cut(context, &scene, seeds))?;
+    let mut cuts = link.agree(band.cut(context, &scene, seeds))?;
     let mut signs =
         Signer { context, scene: &scene, band: &band, cuts: &cuts }.signs(link, earlier)?;
     scene.warnings.extend(signs.warning.take());
@@ -47,6 +55,9 @@ pub(crate) fn run(
     let weighed = link.agree(outputs.fractions.weigh(context.cells, &signs))?;
     let warnings = warnings(context, link, phase, &mut scene, &cuts)?;
     let distances = distance_fields(context, link, &scene, &signs.cells, &cuts.cells)?;
+    if context.whole_cells {
+        link.agree(round_by_centres(context, &scene, &mut cuts.cells))?;
+    }
 
     // Nothing fails from here on.
     outputs.fractions.replace(weighed, signs, &cuts.cells);

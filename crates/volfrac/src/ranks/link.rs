@@ -55,6 +55,17 @@ impl<'a> Link<'a> {
         own
     }
 
+    /// Each once, in the order of the ranks. None has a line break.
+    #[cfg(feature = "io")]
+    pub(crate) fn union_of_names(&self, own: &[String]) -> Vec<String> {
+        let (mut all, mut seen) = (Vec::new(), std::collections::HashSet::new());
+        for names in self.communicator.exchange(vec![own.join("\n").into_bytes(); self.size()]) {
+            let names = String::from_utf8_lossy(&names);
+            all.extend(names.lines().map(str::to_owned).filter(|name| seen.insert(name.clone())));
+        }
+        all
+    }
+
     /// The least of each number over all ranks.
     pub(crate) fn least(&self, mut own: Vec<f64>) -> Vec<f64> {
         for other in self.gather(&own) {

@@ -1,9 +1,11 @@
 //! Formulas and users' smooth functions as leaves of the scene.
 
+use std::sync::Arc;
+
 use super::{Builder, Node, Primitive, Purpose, expression};
 use crate::geometry::Bounds;
 use crate::phase::smooth::{Nearest, Sampled, Smooth};
-use crate::phase::{Boundary, Formula, Operator, Region};
+use crate::phase::{Boundary, Formula, Operator, Region, Tape};
 
 /// Where one smooth function is negative.
 pub(crate) struct Curved<'a> {
@@ -12,7 +14,7 @@ pub(crate) struct Curved<'a> {
 }
 
 enum Function<'a> {
-    Branch(&'a dyn Smooth),
+    Branch(Arc<Tape>),
     User(Sampled<'a>),
 }
 
@@ -25,7 +27,7 @@ impl<'a> Curved<'a> {
     #[inline]
     pub(crate) fn function(&self) -> &dyn Smooth {
         match &self.function {
-            Function::Branch(function) => *function,
+            Function::Branch(tape) => &**tape,
             Function::User(function) => function,
         }
     }
@@ -33,26 +35,26 @@ impl<'a> Curved<'a> {
 
 /// A formula as one leaf, for its distances. Those of its branches would vanish where they meet.
 pub(crate) struct WholeFormula<'a> {
-    pub(crate) formula: &'a Formula,
+    pub(crate) formula: Formula,
     pub(crate) sides: Vec<Primitive<'a>>,
     /// The distance of a formula that holds everywhere or nowhere.
     pub(crate) far: f64,
 }
 
-impl<'a> Builder<'_, 'a> {
-    pub(super) fn add_formula(&mut self, formula: &'a Formula) {
+impl Builder<'_, '_> {
+    pub(super) fn add_formula(&mut self, formula: &Formula) {
         let mesh = self.context.bounds;
         let sides = formula.boundaries().iter().map(|boundary| match boundary {
             Boundary::Plane(plane, None) => Primitive::Solid(*plane),
             Boundary::Plane(plane, Some(seam)) => Primitive::Seam(*plane, *seam),
             Boundary::Curved(tape) => Primitive::Curved(Box::new(Curved {
-                function: Function::Branch(tape),
+                function: Function::Branch(Arc::clone(tape)),
                 nearest: Nearest::new(mesh.grown(mesh.diagonal())),
             })),
         });
         if self.purpose != Purpose::Smci {
             let whole = WholeFormula {
-                formula,
+                formula: formula.clone(),
                 sides: sides.collect(),
                 far: mesh.grown(mesh.diagonal()).diagonal(),
             };

@@ -11,10 +11,10 @@ use super::rims::{Placing, RimEdge, place};
 use super::skirt::{Divider, Ending, area_within, skirt};
 use crate::context::Context;
 use crate::geometry::tolerance::{
-    FLAT_RIM, GAP_IN_CELLS, GAP_IN_RIMS, LESSER_RIM, NEARLY_CLOSED, NEARLY_FLAT, ON_WALL,
+    EXTRUDED, FLAT_RIM, GAP_IN_CELLS, GAP_IN_RIMS, LESSER_RIM, NEARLY_CLOSED, NEARLY_FLAT, ON_WALL,
     SHEET_GAP_IN_RIMS, SMALL_PART, TIE,
 };
-use crate::geometry::{Bounds, normal};
+use crate::geometry::{Bounds, Section, normal};
 use crate::ranks::Link;
 use crate::{Error, Warning};
 
@@ -213,6 +213,21 @@ impl<'j> Judge<'j> {
             }
         }
         meanings
+    }
+
+    /// The rims to cap before a section is taken. A sheet or an extruded line may look like a solid
+    /// only because it is narrower than the mesh is thick, so its section is judged instead.
+    pub(super) fn holes(&self, link: &Link<'_>, section: Section) -> Vec<usize> {
+        let (meanings, mut holes) = (self.meanings(link), Vec::new());
+        for (index, shell) in self.components.list.iter().enumerate() {
+            let across = |triangle| 0.5 * normal(triangle).dot(section.normal).abs();
+            let is_solid = meanings[index] == Meaning::Solid
+                && !faces_one_way(shell)
+                && self.components.triangles(index).map(across).sum::<f64>()
+                    > EXTRUDED * shell.area;
+            holes.extend(shell.rims.iter().filter(|&&rim| is_solid || self.rims[rim].is_hole));
+        }
+        holes
     }
 
     /// Whether a shell does more than lie on the walls of this rank's cells.

@@ -5,6 +5,7 @@ pub(crate) mod expression;
 mod formula;
 mod judge;
 mod parts;
+pub(crate) mod prism;
 mod rims;
 mod shells;
 mod sides;
@@ -24,7 +25,7 @@ use crate::context::Context;
 use crate::geometry::Closure;
 use crate::method::Algorithm;
 use crate::phase::smooth::Sampled;
-use crate::phase::{Body, Operator, Phase, Scaled, Seam, Solid, Term};
+use crate::phase::{Body, Factor, Operator, Phase, Scaled, Seam, Solid, Term};
 use crate::ranks::Link;
 use crate::{Error, Warning};
 
@@ -70,9 +71,7 @@ impl<'a> Scene<'a> {
     ) -> Result<Self, Error> {
         let (mut scene, mut surfaces) = (Self::default(), Vec::new());
         for (body, part) in phase.bodies().into_iter().enumerate() {
-            if let Body::Surface(surface) = part {
-                surfaces.push(scene.add_surface(context, link, body, surface)?);
-            }
+            surfaces.extend(scene.add_triangles(context, link, body, part)?);
         }
         let mut express = |purpose| -> Result<_, Error> {
             let (leaves, surfaces) = (&mut scene.leaves, surfaces.iter());
@@ -86,12 +85,18 @@ impl<'a> Scene<'a> {
         } else {
             Purpose::Smca
         })?;
-        let is_partial = |body: &&Body<'_>| matches!(body, Body::Formula(formula) if !formula.is_defined_everywhere());
+        let is_partial = |body: &&Body<'_>| match body {
+            Body::Formula(formula) => !formula.is_defined_everywhere(),
+            _ => false,
+        };
         if context.extras.has_distances() || phase.bodies().iter().any(is_partial) {
             scene.distance_expression = express(Purpose::Distances)?;
         }
         if context.extras.moments && context.algorithm != Algorithm::Smci {
             return Err(Error::NoMoments { reason: "under SMCA" });
+        }
+        if context.extras.moments && context.whole_cells {
+            return Err(Error::NoMoments { reason: "of whole cells" });
         }
         Ok(scene)
     }
@@ -165,7 +170,7 @@ impl<'a> Builder<'_, 'a> {
                 shape.solids().iter().try_for_each(|&solid| self.add_copies(solid))?;
                 self.close(start, Operator::Union);
             }
-            Term::Body(Body::Surface(_)) => {
+            Term::Body(Body::Surface(_) | Body::Profile(_)) => {
                 self.nodes.extend(self.surfaces.next().into_iter().flat_map(
                     |own| match self.purpose {
                         Purpose::Distances => &own.for_distances,
@@ -173,11 +178,14 @@ impl<'a> Builder<'_, 'a> {
                     },
                 ));
             }
-            Term::Body(Body::Formula(formula)) => self.add_formula(formula),
+            Term::Body(Body::Formula(formula)) => match self.context.section {
+                Some(section) => self.add_formula(&formula.section(section)?),
+                None => self.add_formula(formula),
+            },
             Term::Body(Body::LevelSet(function)) => {
                 let mesh = self.context.bounds;
                 self.add_leaf(Primitive::Curved(Curved::of_user(
-                    Sampled::new(*function, mesh)?,
+                    Sampled::new(*function, mesh, self.context.section)?,
                     mesh,
                 )));
             }
@@ -185,7 +193,7 @@ impl<'a> Builder<'_, 'a> {
                 return Err(Error::NeedsSmca {});
             }
             Term::Body(Body::Distance(function)) => {
-                self.add_leaf(Primitive::Implicit(Scaled::new(*function)?))
+                self.add_leaf(Primitive::Implicit(Scaled::new(*function, self.context.section)?))
             }
         }
         if phase.negated {
@@ -200,10 +208,35 @@ impl<'a> Builder<'_, 'a> {
             Some(bounds) => {
                 let shifts =
                     periods.shifts(bounds, Closure::Closed, self.context.periodic_domain())?;
-                shifts.into_iter().for_each(|shift| self.add_solid(solid.moved(shift)));
+                shifts.into_iter().try_for_each(|shift| self.add_section(solid.moved(shift)))
             }
-            None => self.add_solid(solid),
+            None => self.add_section(solid),
         }
+    }
+
+    /// The solid itself, unless there is a section to take.
+    fn add_section(&mut self, solid: Solid) -> Result<(), Error> {
+        let (start, mesh) = (self.nodes.len(), self.context.bounds);
+        let Some(section) = self.context.section else {
+            self.add_solid(solid);
+            return Ok(());
+        };
+        let mut factors = solid.section(section, mesh.magnitude())?;
+        if self.purpose != Purpose::Smci
+            && !factors.iter().any(|factor| matches!(factor, Factor::Nothing))
+            && let Some(block) = solid.rectangular_section(section, mesh.diagonal())
+        {
+            factors = vec![Factor::Solid(block)];
+        }
+        self.nodes.push(Node::NOTHING);
+        for factor in factors {
+            match factor {
+                Factor::Nothing => self.nodes.push(Node::NOTHING),
+                Factor::Solid(solid) => self.add_solid(solid),
+                Factor::Formula(formula) => self.add_formula(&formula),
+            }
+        }
+        self.close(start, Operator::Intersection);
         Ok(())
     }
 

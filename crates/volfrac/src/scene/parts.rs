@@ -7,11 +7,13 @@ use surface_octree::internal::joined;
 use surface_octree::{Finding, FindingKind, Surface};
 
 use super::expression::{at_least, complement};
+use super::prism::Prism;
 use super::shells::SortedShells;
 use super::skirt::Divider;
 use super::{Node, Primitive, Scene, SceneSurface, copies};
 use crate::context::Context;
-use crate::phase::Operator;
+use crate::geometry::Bounds;
+use crate::phase::{Body, Operator};
 use crate::ranks::Link;
 use crate::{Error, Warning};
 
@@ -32,23 +34,76 @@ pub(crate) struct Stack {
 }
 
 impl<'a> Scene<'a> {
-    pub(super) fn add_surface(
+    /// `None` if the body is not made of triangles.
+    pub(super) fn add_triangles(
         &mut self,
         context: &Context<'_>,
         link: &Link<'_>,
         body: usize,
-        surface: &'a Surface,
-    ) -> Result<SurfaceExpression, Error> {
-        let repeated = copies::of_shells(context, surface)?;
-        let sorted = match &repeated {
-            Some(repeated) => SortedShells::new(context, link, body, repeated)?.into_owned(),
-            None => SortedShells::new(context, link, body, surface)?,
+        part: &'a Body<'a>,
+    ) -> Result<Option<SurfaceExpression>, Error> {
+        let prism = match (part, context.section) {
+            (Body::Surface(surface), None) => {
+                return self.add_surface(context, link, body, Cow::Borrowed(surface)).map(Some);
+            }
+            (Body::Surface(surface), Some(section)) => {
+                Prism::of_surface(context, link, section, surface)?
+            }
+            (Body::Profile(profile), Some(section)) => {
+                Prism::of_profile(context, section, profile)?
+            }
+            (Body::Profile(_), None) => {
+                let reason = "a profile needs a mesh that is one cell thick, and an immerser with its section";
+                return Err(Error::NotPlanar { reason });
+            }
+            _ => return Ok(None),
         };
-        // What it took to join the copies is no fault of the user's.
+        self.warnings
+            .extend(prism.findings.into_iter().map(|finding| Warning::Surface { body, finding }));
+        if let Some(surface) = prism.surface {
+            return self.add_surface(context, link, body, Cow::Owned(surface)).map(Some);
+        }
+        let mut side = Node::NOTHING;
+        if let (Body::Surface(surface), Some(section)) = (part, context.section) {
+            let bounds = Bounds::from(surface.bounds());
+            let heights = bounds.along(section.normal).map(|end| end - section.offset);
+            self.warnings.extend((!bounds.is_empty()).then(
+                || match bounds.overlaps(context.bounds) {
+                    true => Warning::MissesPlane { body, heights },
+                    false => Warning::misses_mesh(body, bounds, context.bounds),
+                },
+            ));
+            if surface.volume().is_some_and(|volume| volume < 0.0) {
+                side = Node::EVERYTHING;
+            }
+        }
+        Ok(Some(SurfaceExpression { for_volumes: vec![side], for_distances: vec![side] }))
+    }
+
+    /// `surface` is owned if it is the prism of a section.
+    fn add_surface(
+        &mut self,
+        context: &Context<'_>,
+        link: &Link<'_>,
+        body: usize,
+        surface: Cow<'a, Surface>,
+    ) -> Result<SurfaceExpression, Error> {
+        let repeated = copies::of_shells(context, &surface)?;
+        let sorted = match (&repeated, &surface) {
+            (Some(own), _) | (None, Cow::Owned(own)) => {
+                SortedShells::new(context, link, body, own)?.into_owned()
+            }
+            (None, Cow::Borrowed(surface)) => SortedShells::new(context, link, body, surface)?,
+        };
+        // What it took to close a prism or to join the copies is no fault of the user's.
         let is_own = |finding: &&Finding| {
-            repeated.is_none()
-                || matches!(finding.kind(), FindingKind::Holes | FindingKind::EnclosesNothing)
-                || !surface.report().edges(finding.kind()).is_empty()
+            let is_cap =
+                matches!(finding.kind(), FindingKind::Holes | FindingKind::EnclosesNothing);
+            let before = surface.report().edges(finding.kind()).len();
+            match surface {
+                Cow::Owned(_) => is_cap && finding.edges().len() > before,
+                Cow::Borrowed(_) => repeated.is_none() || is_cap || before > 0,
+            }
         };
         let findings = sorted.report.findings().iter().filter(is_own).cloned();
         self.warnings.extend(

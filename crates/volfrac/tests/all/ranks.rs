@@ -144,3 +144,25 @@ fn shared_faces_that_do_not_match_are_refused() {
         });
     }
 }
+
+#[test]
+fn sections_and_layers_are_as_in_serial() {
+    let mesh = crate::planar::slab();
+    let block = Triangles::cuboid([0.1, 0.2, 0.45], [0.6, 0.7, 0.9]).surface();
+    let phases = [Phase::from(Shape::sphere([0.6, 0.6, 0.4], 0.3).unwrap()), Phase::from(&block)];
+    let serial = Immerser::new(&mesh).unwrap().with_section([0.5; 3], [0.0, 0.0, 1.0]).unwrap();
+    let serial = serial.layers(&phases, Method::Smci).unwrap();
+    for kind in [0, 3] {
+        on_ranks(&mesh, &partition(&mesh, kind), |immerser, _, cells| {
+            let [point, normal] = immerser.middle_plane().unwrap();
+            let layers = immerser
+                .with_section(point, normal)
+                .unwrap()
+                .layers(&phases, Method::Smci)
+                .unwrap();
+            let expected: Vec<_> = cells.iter().map(|&cell| serial.alpha(0)[cell]).collect();
+            assert_close(layers.alpha(0), &expected, 1e-13);
+            assert_close(&[layers.volume(1)], &[0.05], 1e-14);
+        });
+    }
+}

@@ -166,7 +166,7 @@ impl Pair<'_> {
         }
         let curve = curve?;
 
-        // Across the chord: `up` is about the first normal, and `out` is uphill along the fit.
+        // Across the chord: `up` is about the first normal, and the other axis runs along the fit.
         let (chord, length) = (curve[LANES - 1] - curve[0]).normalize_and_length();
         let up = DVec3::Z.reject_from_normalized(chord).try_normalize()?;
         let section = |point: &DVec3| {

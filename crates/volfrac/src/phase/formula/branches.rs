@@ -270,7 +270,7 @@ impl<'a> Brancher<'a> {
                         Solid::HalfSpace { point: -offset / largest / length * normal, normal };
                     Boundary::Plane(plane, seam)
                 }
-                _ => Boundary::Curved(Tape::new(self.graph.list(&self.graph.parts([term])))),
+                _ => Boundary::Curved(Tape::new(self.graph.list(&self.graph.parts([term]))).into()),
             });
             self.boundaries.len() as u32 - 1
         });

@@ -21,12 +21,14 @@ use branches::Brancher;
 use operation::Operation;
 use parse::Comparison;
 pub(crate) use region::Region;
-use tape::Tape;
+pub(crate) use tape::Tape;
+#[cfg(feature = "io")]
+pub(crate) use tokens::edits;
 
 use super::{Placement, Solid};
 use crate::Error;
 use crate::geometry::tolerance::GRAZE;
-use crate::geometry::{Bounds, Interval};
+use crate::geometry::{Bounds, Interval, Section};
 
 /// In characters.
 const LONGEST: usize = 20_000;
@@ -62,7 +64,7 @@ struct Compiled {
 /// One side of a formula's region.
 pub(crate) enum Boundary {
     Plane(Solid, Option<Seam>),
-    Curved(Tape),
+    Curved(Arc<Tape>),
 }
 
 /// What a formula does at a plane between branches, each of which may mean nothing beyond it.
@@ -93,7 +95,7 @@ impl Formula {
     /// [`Error::BadFormula`], with the column, if the text has a mistake, is longer than 20,000
     /// characters or nested more than 100 deep, or has more than 4096 smooth branches.
     pub fn new(text: &str) -> Result<Self, Error> {
-        Self::compile(text, Placement::default())
+        Self::compile(text, Placement::default(), None)
     }
 
     /// The same body, put somewhere else.
@@ -101,12 +103,21 @@ impl Formula {
     /// # Errors
     /// If a constant overflows there.
     pub fn placed(&self, placement: &Placement) -> Result<Self, Error> {
-        Self::compile(&self.0.text, self.0.placement.then(placement))
+        Self::compile(&self.0.text, self.0.placement.then(placement), None)
     }
 
-    fn compile(text: &str, placement: Placement) -> Result<Self, Error> {
+    /// The formula that asks this one at the nearest point of a plane.
+    pub(crate) fn section(&self, section: Section) -> Result<Self, Error> {
+        Self::compile(&self.0.text, self.0.placement, Some(section))
+    }
+
+    fn compile(text: &str, placement: Placement, section: Option<Section>) -> Result<Self, Error> {
+        let axes = placement.inverse_rows().map(|(gradient, offset)| match section {
+            Some(own) => (own.flatten(gradient), offset + own.offset * own.normal.dot(gradient)),
+            None => (gradient, offset),
+        });
         let parse::Parsed { mut graph, logic, mut comparisons, mut guards } =
-            parse::parse(text, placement.inverse_rows())?;
+            parse::parse(text, axes)?;
         let mut brancher = Brancher::new(&mut graph);
         let region = brancher.resolve(&logic, &comparisons).map_err(|_| {
             let reason = format!(

@@ -121,7 +121,7 @@ pub(super) fn nearest_name(name: &str, is_called: bool) -> String {
 }
 
 /// Levenshtein's distance.
-fn edits(a: &str, b: &str) -> usize {
+pub(crate) fn edits(a: &str, b: &str) -> usize {
     let mut row: Vec<usize> = (0..=b.len()).collect();
     for (count, own) in a.chars().enumerate() {
         let mut diagonal = std::mem::replace(&mut row[0], count + 1);

@@ -1,11 +1,13 @@
 //! A user's own smooth function, which can only be sampled.
 
+use std::borrow::Cow;
+
 use glam::DVec3;
 
 use super::{Enclosure, LANES, Probes, Smooth};
 use crate::Error;
 use crate::geometry::tolerance::{ROUNDING, SAMPLED_BOX, SAMPLED_SPREAD};
-use crate::geometry::{Bounds, Interval, range};
+use crate::geometry::{Bounds, Interval, Section, range};
 use crate::phase::shape::positive;
 
 /// A smooth function that is negative inside a body. It need not be a distance.
@@ -70,13 +72,39 @@ pub(crate) struct Sampled<'a> {
     bound: Option<f64>,
     /// The size of the largest box whose samples are believed.
     largest: f64,
+    section: Option<Section>,
 }
 
 impl<'a> Sampled<'a> {
-    pub(crate) fn new(function: &'a dyn LevelSet, mesh: Bounds) -> Result<Self, Error> {
+    pub(crate) fn new(
+        function: &'a dyn LevelSet,
+        mesh: Bounds,
+        section: Option<Section>,
+    ) -> Result<Self, Error> {
         let check = |bound| positive("level set", "Lipschitz bound", bound);
         let bound = function.lipschitz_bound().map(check).transpose()?;
-        Ok(Self { function, bound, largest: SAMPLED_BOX * mesh.size().max_element() })
+        Ok(Self { function, bound, largest: SAMPLED_BOX * mesh.size().max_element(), section })
+    }
+
+    fn projected<'p>(&self, points: &'p [[f64; 3]]) -> Cow<'p, [[f64; 3]]> {
+        match self.section {
+            Some(section) => {
+                points.iter().map(|&point| section.project(point.into()).into()).collect()
+            }
+            None => points.into(),
+        }
+    }
+
+    fn values(&self, points: &[[f64; 3]], values: &mut [f64]) {
+        self.function.values(&self.projected(points), values);
+    }
+
+    fn gradients(&self, points: &[[f64; 3]], gradients: &mut [[f64; 3]]) -> bool {
+        let are_given = self.function.gradients(&self.projected(points), gradients);
+        if let Some(section) = self.section {
+            gradients.iter_mut().for_each(|own| *own = section.flatten((*own).into()).into());
+        }
+        are_given
     }
 }
 
@@ -87,7 +115,7 @@ impl Smooth for Sampled<'_> {
             lanes.map(|[point, direction]| ((origin + point).to_array(), direction)).unzip();
         let (count, mut gradients) = (points.len(), vec![[0.0; 3]; points.len()]);
         let mut steps = Vec::new();
-        if !self.function.gradients(&points, &mut gradients) {
+        if !self.gradients(&points, &mut gradients) {
             for (index, direction) in directions.iter().enumerate() {
                 // This balances the rounding of the point against the bend of the function.
                 let point = DVec3::from(points[index]);
@@ -97,7 +125,7 @@ impl Smooth for Sampled<'_> {
             }
         }
         let mut values = vec![0.0; points.len()];
-        self.function.values(&points, &mut values);
+        self.values(&points, &mut values);
         for index in 0..count {
             let (probes, lane) = (&mut probes[index / LANES], index % LANES);
             probes.value[lane] = values[index];
@@ -117,7 +145,7 @@ impl Smooth for Sampled<'_> {
         let points: [[f64; 3]; 27] =
             std::array::from_fn(|index| (centre + half * station(index)).into());
         let mut values = [0.0; 27];
-        self.function.values(&points, &mut values);
+        self.values(&points, &mut values);
         if !values.iter().all(|value| value.is_finite()) {
             return Enclosure::unknown(bounds, values[13]);
         }
@@ -145,7 +173,7 @@ impl Smooth for Sampled<'_> {
 
     fn value(&self, origin: DVec3, point: DVec3) -> f64 {
         let mut value = [0.0];
-        self.function.values(&[(origin + point).into()], &mut value);
+        self.values(&[(origin + point).into()], &mut value);
         value[0]
     }
 }

@@ -1,0 +1,38 @@
+//! The plane whose section of the phase stands for all of it.
+
+use glam::DVec3;
+
+use super::tolerance::TIE;
+
+/// With a unit normal.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Section {
+    pub(crate) normal: DVec3,
+    pub(crate) offset: f64,
+}
+
+impl Section {
+    #[inline]
+    pub(crate) fn height(self, point: DVec3) -> f64 {
+        self.normal.dot(point) - self.offset
+    }
+
+    /// In two steps, so that a plane across an axis gives every point the same coordinate.
+    #[inline]
+    pub(crate) fn project(self, point: DVec3) -> DVec3 {
+        self.flatten(point) + self.offset * self.normal
+    }
+
+    #[inline]
+    pub(crate) fn flatten(self, vector: DVec3) -> DVec3 {
+        vector.reject_from_normalized(self.normal)
+    }
+
+    pub(crate) fn is_normal_to(self, unit: DVec3) -> bool {
+        self.flatten(unit).length() <= TIE
+    }
+
+    pub(crate) fn is_along(self, unit: DVec3) -> bool {
+        self.normal.dot(unit).abs() <= TIE
+    }
+}

@@ -1,0 +1,128 @@
+//! The section of a solid, carried on along the plane's normal.
+
+use glam::{DMat3, DQuat, DVec3};
+
+use super::{Formula, Metric, Quadric, Round, Solid, Torus, Turned};
+use crate::Error;
+use crate::geometry::Section;
+use crate::geometry::tolerance::GRAZE;
+
+/// One of the bodies whose intersection a section is.
+pub(crate) enum Factor {
+    Nothing,
+    Solid(Solid),
+    Formula(Formula),
+}
+
+impl Solid {
+    /// No factor at all is the whole plane. A flat face in the plane belongs to the section.
+    /// `magnitude` bounds the mesh's coordinates.
+    pub(crate) fn section(self, section: Section, magnitude: f64) -> Result<Vec<Factor>, Error> {
+        let (mut factors, mut texts) = (Vec::new(), Vec::new());
+        self.for_each_factor(|factor| match factor {
+            Self::HalfSpace { point, normal } if section.is_normal_to(normal) => {
+                let depth = section.height(point) * section.normal.dot(normal);
+                factors.extend((depth < -GRAZE * magnitude).then_some(Factor::Nothing));
+            }
+            Self::HalfSpace { point, normal } => {
+                let flat = section.flatten(normal);
+                let shift = section.height(point) * section.normal.dot(normal);
+                let point = section.project(point) + shift / flat.length_squared() * flat;
+                factors.push(Factor::Solid(Self::HalfSpace { point, normal: flat.normalize() }));
+            }
+            Self::Round(round @ Round { metric: Metric::Stretch(DVec3::ONE), .. }) => {
+                let tube =
+                    |radius| Round::tube(section.project(round.centre), section.normal, radius);
+                let radius = half_chord(round, section);
+                factors
+                    .push(radius.map_or(Factor::Nothing, |radius| {
+                        Factor::Solid(Self::Round(tube(radius)))
+                    }));
+            }
+            Self::Round(Round { centre, radius, metric: Metric::Across(axis) })
+                if section.is_normal_to(axis) =>
+            {
+                let centre = centre - section.height(centre) / section.normal.dot(axis) * axis;
+                factors.push(Factor::Solid(Self::Round(Round::tube(
+                    centre,
+                    section.normal,
+                    radius,
+                ))));
+            }
+            Self::Round(round @ Round { metric: Metric::Across(axis), .. })
+                if section.is_along(axis) =>
+            {
+                let side = axis.cross(section.normal).normalize();
+                factors.extend([side, -side].map(|normal| match half_chord(round, section) {
+                    Some(half) => Factor::Solid(Self::HalfSpace {
+                        point: round.centre + half * normal,
+                        normal,
+                    }),
+                    None => Factor::Nothing,
+                }));
+            }
+            Self::Torus(torus) => texts.push(torus_text(torus)),
+            _ => texts.push(quadric_text(&factor.quadric())),
+        });
+        for text in texts {
+            factors.push(Factor::Formula(Formula::new(&text)?.section(section)?));
+        }
+        Ok(factors)
+    }
+
+    /// A section that is a rectangle, as a box that has its true distances up to `reach` from the
+    /// plane. Those of its factors are only a bound beyond a corner.
+    pub(crate) fn rectangular_section(self, section: Section, reach: f64) -> Option<Self> {
+        let Turned { centre, half, turn } = match self {
+            Self::Cuboid { low, high } => Turned {
+                centre: 0.5 * (low + high),
+                half: 0.5 * (high - low),
+                turn: DQuat::IDENTITY,
+            },
+            Self::TurnedCuboid(turned) => turned,
+            Self::Cylinder { start, end, radius } => {
+                let (axis, length) = (end - start).normalize_and_length();
+                let width = half_chord(Round::tube(start, axis, radius), section)
+                    .filter(|_| section.is_along(axis))?;
+                let side = section.normal.cross(axis).normalize();
+                let turn = DQuat::from_mat3(&DMat3::from_cols(axis, side, axis.cross(side)));
+                Turned {
+                    centre: 0.5 * (start + end),
+                    half: DVec3::new(0.5 * length, width, radius),
+                    turn,
+                }
+            }
+            _ => return None,
+        };
+        let across = DVec3::AXES.into_iter().find(|&axis| section.is_normal_to(turn * axis))?;
+        let half = half + (half.max_element() + reach) * across;
+        Some(Self::TurnedCuboid(Turned { centre: section.project(centre), half, turn }))
+    }
+}
+
+/// Of a ball, or of a tube that runs along the plane.
+fn half_chord(round: Round, section: Section) -> Option<f64> {
+    let height = section.height(round.centre).abs();
+    (height < round.radius).then(|| ((round.radius - height) * (round.radius + height)).sqrt())
+}
+
+/// `gradient · (x − centre)`, in digits that read back exactly.
+fn linear(gradient: DVec3, centre: DVec3) -> String {
+    let term = |(axis, name): (usize, char)| {
+        format!("({:?})*({name}-({:?}))", gradient[axis], centre[axis])
+    };
+    let terms: Vec<_> =
+        "xyz".chars().enumerate().filter(|(axis, _)| gradient[*axis] != 0.0).map(term).collect();
+    if terms.is_empty() { "0".to_owned() } else { format!("({})", terms.join("+")) }
+}
+
+fn quadric_text(&Quadric { centre, map, radius, taper }: &Quadric) -> String {
+    let [x, y, z] = [0, 1, 2].map(|row| linear(map.row(row), centre));
+    format!("{x}^2+{y}^2+{z}^2 < ({radius:?}+{})^2", linear(taper, centre))
+}
+
+fn torus_text(Torus { centre, axis, major, minor }: Torus) -> String {
+    let (first, second) = axis.any_orthonormal_pair();
+    let [x, y, z] = [first, second, axis].map(|gradient| linear(gradient, centre));
+    format!("(sqrt({x}^2+{y}^2)-{major:?})^2+{z}^2 < {minor:?}^2")
+}

@@ -1,0 +1,63 @@
+//! What a phase makes of some of the mesh's faces.
+
+use mesh_core::FaceId;
+
+use super::run;
+use crate::context::Context;
+use crate::options::Extras;
+use crate::outputs::centres::holds_point;
+use crate::outputs::{Moments, Outputs};
+use crate::phase::Phase;
+use crate::ranks::Link;
+use crate::scene::Scene;
+use crate::{Error, signs};
+
+/// The part of each face that is in the phase, always by SMCI; of whole cells, 0 or 1.
+pub(crate) fn wet_fractions(
+    context: &Context<'_>,
+    link: &Link<'_>,
+    phase: &Phase<'_>,
+    faces: &[FaceId],
+) -> Result<Vec<f64>, Error> {
+    let (extras, mut outputs) = (Extras { moments: true, ..Extras::default() }, Outputs::default());
+    run(
+        &Context { extras, whole_cells: false, progress: None, ..context.for_sides() },
+        link,
+        phase,
+        &mut outputs,
+    )?;
+    let table = outputs.moments.unwrap_or_default();
+    let moments = Moments::new(context.cells.mesh, &outputs.fractions.alpha, &table);
+    let mut wet: Vec<f64> = faces.iter().map(|&face| moments.wet_fraction(face)).collect();
+    if context.whole_cells {
+        let cut = faces.iter().zip(&wet).filter(|(_, wet)| wet.fract() != 0.0);
+        let sides = holds_face_centres(
+            context,
+            link,
+            phase,
+            &cut.map(|(face, _)| *face).collect::<Vec<_>>(),
+        )?;
+        wet.iter_mut()
+            .filter(|wet| wet.fract() != 0.0)
+            .zip(sides)
+            .for_each(|(wet, side)| *wet = side.into());
+    }
+    Ok(wet)
+}
+
+pub(crate) fn holds_face_centres(
+    context: &Context<'_>,
+    link: &Link<'_>,
+    phase: &Phase<'_>,
+    faces: &[FaceId],
+) -> Result<Vec<bool>, Error> {
+    let (context, mesh) = (&Context { progress: None, ..context.for_sides() }, context.cells.mesh);
+    let mut scene = Scene::new(context, link, phase)?;
+    signs::find_sides(context, link, &mut scene)?;
+    let ask = |_: &mut (), index: usize, sides: &mut Vec<bool>| {
+        let (owner, centre) = (mesh.face_cells(faces[index]).0, mesh.face_centre(faces[index]));
+        sides.push(holds_point(context, &scene, owner.index(), centre.into()));
+        Ok(())
+    };
+    Ok(link.agree(context.each(faces.len(), || (), ask))?.concat())
+}
