@@ -17,6 +17,17 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 
+# VOLFRAC_MPIRUN starts our ranks (default: Debian's Open MPI), and FOAM_MPIRUN a solver's (default:
+# mpirun), since OpenFOAM may bring another MPI.
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+export PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe MPIR_CVAR_ENABLE_HEAVY_YIELD=1
+read -ra our_mpirun <<<"timeout 60 ${VOLFRAC_MPIRUN:-mpirun.openmpi}"
+read -ra foam_mpirun <<<"timeout 60 ${FOAM_MPIRUN:-mpirun}"
+# conda-forge's solvers look for their MPI layer in the wrong folder, and find only the serial one.
+for library in "$WM_PROJECT_DIR"/lib/mpich-*/libPstream.so; do
+    [[ -e $library ]] && pstream=$library
+done
+
 # Runs a command into $scratch/log, and shows the end of that if it fails.
 quietly() {
     "$@" >"$scratch/log" 2>&1 || {
@@ -30,10 +41,15 @@ set_entry() {
     quietly foamDictionary -precision 17 -entry "$2" -set "$3" "$1"
 }
 
+# copy_tutorial MULTIPHASE-TUTORIAL CASE
+copy_tutorial() {
+    cp -r "$tutorials/multiphase/$1" "$2"
+    chmod -R u+w "$2"
+}
+
 # dam_break CASE FORMAT: the damBreak tutorial, meshed, set to run five steps.
 dam_break() {
-    cp -r "$tutorials/multiphase/interFoam/laminar/damBreak/damBreak" "$1"
-    chmod -R u+w "$1"
+    copy_tutorial interFoam/laminar/damBreak/damBreak "$1"
     cp -r "$1/0.orig" "$1/0"
     cat >>"$1/system/controlDict" <<END
 writeFormat $2; writePrecision 17; adjustTimeStep no; deltaT 0.0005; endTime 0.0025;

@@ -4,20 +4,10 @@
 # all of them with no field changed.
 #
 # Usage, in an OpenFOAM environment: parallel.sh PATH/TO/volfrac
-# The binary needs the feature `mpi`. VOLFRAC_MPIRUN starts it (default: Debian's Open MPI), and
-# FOAM_MPIRUN starts the solver (default: mpirun), since OpenFOAM may bring another MPI.
+# The binary needs the feature `mpi`.
 
 # shellcheck source=common.sh
 source "$(dirname "$0")/common.sh"
-
-export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
-export PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe MPIR_CVAR_ENABLE_HEAVY_YIELD=1
-read -ra our_mpirun <<<"timeout 60 ${VOLFRAC_MPIRUN:-mpirun.openmpi}"
-read -ra foam_mpirun <<<"timeout 60 ${FOAM_MPIRUN:-mpirun}"
-# conda-forge's solvers look for their MPI layer in the wrong folder, and find only the serial one.
-for library in "$WM_PROJECT_DIR"/lib/mpich-*/libPstream.so; do
-    [[ -e $library ]] && pstream=$library
-done
 
 # numbers FILE KEYWORD: the values after a keyword of a binary field, which foamDictionary cannot read.
 numbers() {

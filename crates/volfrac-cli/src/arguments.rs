@@ -9,7 +9,7 @@ use volfrac::Method::{Choice, SmcaAuto, Smci};
 use volfrac::files::{Fields, Source};
 use volfrac::{Placement, SurfaceOptions};
 
-use crate::values::{self, Lmax, Output};
+use crate::values::{self, Lmax, Output, Setting, Time};
 
 const AFTER_HELP: &str = "\
 Shapes, in the mesh's coordinates:
@@ -18,11 +18,14 @@ Shapes, in the mesh's coordinates:
   torus:X,Y,Z,AX,AY,AZ,R,r       cone:X0,Y0,Z0,X1,Y1,Z1,R0,R1  (and the radius at each)
   plane:PX,PY,PZ,NX,NY,NZ        (the phase is behind the normal)
   spheres:FILE                   (a list of centres and radii)
+  profile:FILE                   (a polygon in the plane of a two-dimensional mesh)
   formula:TEXT                   (comparisons in x, y and z, joined by and, or, not)
 After any one shape or file, in the order written:
   @scale=S  @rotate=X,Y,Z,DEGREES  @translate=X,Y,Z
 
 Examples:
+  Do what the case's setFieldsDict says, exactly
+    volfrac . --dict
   Set the water in an OpenFOAM case from a surface in millimetres
     volfrac damBreak drop.stl --scale 0.001 --field alpha.water
   A bubble in a pool, to look at in ParaView
@@ -31,12 +34,33 @@ Examples:
     volfrac tank 'formula:z < 0.5 + 0.1*sin(2*pi*x)' --minus pile.stl@rotate=0,0,1,30 -o alpha.vtu
   Fill a tank to 40 %
     volfrac tank --fill-fraction 0.4 --up 0,0,1 --field alpha.water
-  Air wherever there is neither water nor oil
-    volfrac tank --everywhere --exclude-field alpha.water,alpha.oil --field alpha.air
+  A hot, moving disc in a two-dimensional case
+    volfrac . sphere:0.5,0.5,0,0.1 --planar --field alpha.water --set T=350 --set 'U=(0 -1 0)'
   A decomposed case, one rank for each processor folder
     mpirun -n 4 volfrac damBreak drop.stl --field alpha.water --decomposed
 
 The exit status is 1 for bad input and 2 for bad usage.";
+
+/// A dictionary names its own regions, fields and patches.
+const NOT_WITH_DICT: [&str; 17] = [
+    "surfaces",
+    "minus",
+    "within",
+    "invert",
+    "everywhere",
+    "fill",
+    "period",
+    "field",
+    "set",
+    "patches",
+    "add",
+    "exclude_field",
+    "distance_field",
+    "zone",
+    "distance",
+    "moments",
+    "edges",
+];
 
 const PHASE: &str = "The phase";
 const FILES: &str = "Surface files (scaled, then rotated, then translated)";
@@ -47,8 +71,10 @@ const OUTPUT: &str = "Output";
 /// Finds, for every cell of a mesh, the fraction of its volume that lies inside a surface.
 #[derive(Debug, Parser)]
 #[command(name = "volfrac", version, after_help = AFTER_HELP, arg_required_else_help = true)]
-#[command(override_usage = "volfrac MESH SURFACE... [--minus SURFACE...] [OPTIONS]")]
-#[command(group = ArgGroup::new("fill").args(["fill_volume", "fill_fraction"]).requires("up").conflicts_with_all(["zone", "exclude_field"]))]
+#[command(
+    override_usage = "volfrac MESH SURFACE... [--minus SURFACE...] [OPTIONS]\n       volfrac CASE --dict [FILE] [OPTIONS]"
+)]
+#[command(group = ArgGroup::new("fill").args(["fill_volume", "fill_fraction"]).conflicts_with_all(["zone", "exclude_field"]))]
 pub struct Arguments {
     /// An OpenFOAM case or region, or a Gmsh, VTU or VTK file
     #[arg(required_unless_present = "completions", value_hint = ValueHint::AnyPath)]
@@ -57,7 +83,7 @@ pub struct Arguments {
     /// An STL, OBJ, PLY, OFF, VTK or VTP file, a shape or a formula; several are one phase
     #[arg(value_name = "SURFACE", value_hint = ValueHint::FilePath)]
     #[arg(value_parser = OsStringValueParser::new().try_map(Source::parse))]
-    #[arg(required_unless_present_any = ["completions", "everywhere", "fill"])]
+    #[arg(required_unless_present_any = ["completions", "everywhere", "fill", "dict"])]
     pub surfaces: Vec<Source>,
 
     /// Take these surfaces out of the phase
@@ -86,13 +112,17 @@ pub struct Arguments {
     #[arg(long, value_name = "FRACTION", value_parser = values::fraction, allow_negative_numbers = true, help_heading = PHASE)]
     pub fill_fraction: Option<f64>,
 
-    /// The direction in which the level of a fill rises
+    /// The direction in which the level of a fill rises [default: against the case's constant/g]
     #[arg(long, value_name = "X,Y,Z", value_parser = values::direction, allow_hyphen_values = true, requires = "fill", help_heading = PHASE)]
     pub up: Option<[f64; 3]>,
 
     /// Repeat the phase at this offset; once for each periodic direction
     #[arg(long, value_name = "X,Y,Z", value_parser = values::direction, allow_hyphen_values = true, help_heading = PHASE)]
     pub period: Vec<[f64; 3]>,
+
+    /// On a mesh one cell thick, take the phase's section in the middle plane through all of it
+    #[arg(long, help_heading = PHASE)]
+    pub planar: bool,
 
     /// Multiply the coordinates, by 0.001 from millimetres to metres for example
     #[arg(long, value_name = "FACTOR", value_parser = values::scale, allow_negative_numbers = true, help_heading = FILES)]
@@ -126,13 +156,34 @@ pub struct Arguments {
     #[arg(long, value_name = "N|auto", value_parser = values::level, allow_negative_numbers = true, help_heading = METHOD)]
     pub lmax: Option<Lmax>,
 
+    /// Give each cell 0 or 1 by its centre, as setFields does
+    #[arg(long, conflicts_with_all = ["moments", "cell_set"], help_heading = METHOD)]
+    pub whole_cells: bool,
+
     /// The number of threads [default: all cores]
     #[arg(long, value_name = "N", value_parser = values::threads, help_heading = METHOD)]
     pub threads: Option<NonZero<usize>>,
 
+    /// Do what a setFieldsDict or setAlphaFieldDict says [default: the case's own]
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = FOAM)]
+    #[arg(conflicts_with_all = NOT_WITH_DICT)]
+    pub dict: Option<Option<PathBuf>>,
+
     /// Write the fraction into this field of the case, keeping its boundary conditions
     #[arg(long, value_name = "NAME", help_heading = FOAM)]
     pub field: Option<String>,
+
+    /// Write INSIDE in the phase, and OUTSIDE or what the field holds elsewhere; may be repeated
+    #[arg(long, value_name = "NAME=INSIDE[:OUTSIDE]", value_parser = values::setting, conflicts_with = "add", help_heading = FOAM)]
+    pub set: Vec<Setting>,
+
+    /// Also write the values of these patches, from their wet fractions
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', help_heading = FOAM)]
+    pub patches: Vec<String>,
+
+    /// Write the cut cells as a cellSet of this name, for refineMesh or refineHexMesh
+    #[arg(long, value_name = "NAME", help_heading = FOAM)]
+    pub cell_set: Option<String>,
 
     /// Add the phase to what the field holds, instead of replacing that
     #[arg(long, requires = "field", conflicts_with = "moments", help_heading = FOAM)]
@@ -150,9 +201,9 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME", conflicts_with = "moments", help_heading = FOAM)]
     pub zone: Option<String>,
 
-    /// Use this time instead of the one that the solver starts from
-    #[arg(long, value_parser = values::number, allow_negative_numbers = true, help_heading = FOAM)]
-    pub time: Option<f64>,
+    /// Use this time, or latestTime, instead of the one that the solver starts from
+    #[arg(long, value_parser = values::time, allow_negative_numbers = true, help_heading = FOAM)]
+    pub time: Option<Time>,
 
     /// Work on the processor folders: one for each rank under mpirun, else all of them
     #[arg(long, help_heading = FOAM)]
@@ -210,13 +261,20 @@ impl Arguments {
     }
 
     pub fn written_fields(&self) -> impl Iterator<Item = &String> {
-        self.field.iter().chain(&self.distance_field)
+        self.field
+            .iter()
+            .chain(&self.distance_field)
+            .chain(self.set.iter().map(|setting| &setting.name))
     }
 
     /// Whether an option makes sense only for an OpenFOAM case.
     pub fn needs_case(&self) -> bool {
         let names_a_field = self.written_fields().chain(&self.exclude_field).next().is_some();
-        names_a_field || self.zone.is_some() || self.time.is_some()
+        names_a_field
+            || self.dict.is_some()
+            || self.cell_set.is_some()
+            || self.zone.is_some()
+            || self.time.is_some()
     }
 
     pub fn fields(&self) -> Fields {
@@ -224,6 +282,11 @@ impl Arguments {
         fields = self.field.iter().fold(fields, Fields::fraction);
         fields = self.distance_field.iter().fold(fields, Fields::distance);
         fields = self.zone.iter().fold(fields, Fields::zone);
+        fields = self.patches.iter().fold(fields, Fields::patch);
+        fields = self.cell_set.iter().fold(fields, Fields::cell_set);
+        for Setting { name, inside, outside } in &self.set {
+            fields = fields.setting(name, inside, outside.as_deref());
+        }
         if self.add { fields.adding() } else { fields }
     }
 

@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use volfrac::files::Source;
+use volfrac::files::{SetFields, Source};
 
 use crate::arguments::Arguments;
 use crate::failure::Failure;
 use crate::input::Input;
+use crate::surfaces::Surfaces;
 
 fn outputs(arguments: &Arguments) -> impl Iterator<Item = &Path> {
     let tables = arguments.output.iter().map(|output| &output.path);
@@ -62,18 +63,24 @@ pub fn check_paths(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 /// The checks on the fields that the options name.
-pub fn check_case(arguments: &Arguments, input: Input<'_>) -> Result<(), Failure> {
+pub fn check_case(
+    arguments: &Arguments,
+    input: Input<'_>,
+    surfaces: &Surfaces,
+) -> Result<(), Failure> {
     let Some(case) = input.case() else { return Ok(()) };
-    let mut taken: Vec<(PathBuf, Option<PathBuf>)> =
+    let taken: Vec<(PathBuf, Option<PathBuf>)> =
         outputs(arguments).map(|path| (path.to_owned(), resolve(path))).collect();
+    for path in surfaces.dictionary.iter().flat_map(SetFields::files) {
+        if let Some((output, _)) = taken.iter().find(|(_, other)| *other == resolve(path)) {
+            return Err(overwrites(output, path));
+        }
+    }
     for name in arguments.written_fields().chain(&arguments.exclude_field) {
         let Some(path) = case.find_field(name)? else { continue };
         let real = resolve(&path);
         if let Some((output, _)) = taken.iter().find(|(_, other)| *other == real) {
             return Err(overwrites(output, &path));
-        }
-        if arguments.written_fields().any(|written| written == name) {
-            taken.push((path, real));
         }
     }
     Ok(())

@@ -8,17 +8,19 @@ use volfrac::{PolyMesh, io};
 
 use crate::arguments::Arguments;
 use crate::failure::Failure;
+use crate::values::Time;
 
 #[derive(Clone, Copy)]
 pub enum Input<'a> {
     Case(&'a CasePart),
-    Mesh { path: &'a Path, mesh: &'a PolyMesh, warnings: &'a [io::Warning] },
+    Mesh { path: &'a Path, file: &'a io::MeshFile },
 }
 
 pub fn open_case(arguments: &Arguments) -> Result<Case, Failure> {
     let case = Case::open(arguments.mesh())?;
     Ok(match arguments.time {
-        Some(time) => case.at_time(time)?,
+        Some(Time::At(time)) => case.at_time(time)?,
+        Some(Time::Latest) => case.at_latest_time()?,
         None => case,
     })
 }
@@ -27,6 +29,11 @@ impl<'a> Input<'a> {
     pub fn case(self) -> Option<&'a Case> {
         let Self::Case(part) = self else { return None };
         Some(part.case())
+    }
+
+    /// The case that the mesh is from, also if no option needs it.
+    pub fn foam_case(self) -> Option<Case> {
+        self.case().cloned().or_else(|| Case::open(self.path()).ok())
     }
 
     pub fn path(self) -> &'a Path {
@@ -39,14 +46,14 @@ impl<'a> Input<'a> {
     pub fn mesh(self) -> &'a PolyMesh {
         match self {
             Self::Case(part) => part.mesh(),
-            Self::Mesh { mesh, .. } => mesh,
+            Self::Mesh { file, .. } => &file.mesh,
         }
     }
 
     pub fn warnings(self) -> &'a [io::Warning] {
         match self {
             Self::Case(_) => &[],
-            Self::Mesh { warnings, .. } => warnings,
+            Self::Mesh { file, .. } => &file.warnings,
         }
     }
 }

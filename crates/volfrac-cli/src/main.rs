@@ -7,6 +7,7 @@ mod failure;
 mod guard;
 mod input;
 mod launcher;
+mod planar;
 mod progress;
 mod run;
 mod summary;
@@ -23,13 +24,14 @@ use clap::{CommandFactory, Parser};
 use crate::arguments::Arguments;
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let mut arguments = Arguments::parse();
     if let Some(shell) = arguments.completions {
         let mut script = Vec::new();
         clap_complete::generate(shell, &mut Arguments::command(), "volfrac", &mut script);
         return run::status(summary::print(&script), true);
     }
-    if let Err(message) = usage::check(&arguments) {
+    if let Err(message) = usage::check(&arguments).and_then(|()| usage::default_up(&mut arguments))
+    {
         Arguments::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit();
     }
     run::run(&arguments)

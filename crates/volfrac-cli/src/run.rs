@@ -71,9 +71,8 @@ fn whole(arguments: &Arguments, progress: &Progress) -> Result<Summary, Failure>
         return run(Input::Case(&part?), surfaces);
     }
     let path = arguments.mesh();
-    let (mesh, surfaces) = rayon::join(|| io::read_mesh_with_warnings(path), read_surfaces);
-    let (mesh, warnings) = &mesh?;
-    run(Input::Mesh { path, mesh, warnings }, surfaces)
+    let (mesh, surfaces) = rayon::join(|| io::read_mesh_file(path), read_surfaces);
+    run(Input::Mesh { path, file: &mesh? }, surfaces)
 }
 
 fn all_parts(arguments: &Arguments, progress: &Progress) -> Result<Summary, Failure> {

@@ -16,6 +16,8 @@ pub struct Summary {
     pub surface_volume: Option<f64>,
     /// The level and the capacity.
     pub fill: Option<[f64; 2]>,
+    /// What `--dict` wrote: each field with its integral over the volume.
+    pub integrals: Vec<(String, Vec<f64>)>,
     pub warnings: Vec<String>,
     /// Remarks on a result that is not in doubt.
     pub notes: Vec<String>,
@@ -79,6 +81,10 @@ impl Summary {
         if let Some([level, capacity]) = self.fill {
             object["fill"] = json!({ "level": level, "capacity": capacity });
         }
+        for (name, integral) in &self.integrals {
+            object["integrals"][name] =
+                if let [scalar] = integral[..] { json!(scalar) } else { json!(integral) };
+        }
         format!("{object}\n")
     }
 
@@ -90,6 +96,10 @@ impl Summary {
         lines.extend(self.surface_volume.map(|volume| ("surface volume", number(volume))));
         if let Some([level, capacity]) = self.fill {
             lines.extend([("level", number(level)), ("capacity", number(capacity))]);
+        }
+        for (name, integral) in &self.integrals {
+            let numbers: Vec<_> = integral.iter().copied().map(number).collect();
+            lines.push(("integral", format!("{} of {name}", numbers.join(" "))));
         }
         let others = if self.ranks > 1 {
             format!(" and its like in all {} processor folders", self.ranks)

@@ -1,16 +1,18 @@
-//! The SURFACE arguments as a phase, and warnings in their terms.
+//! The SURFACE arguments as a phase, or the dictionary in their place, and warnings in their terms.
 
-use volfrac::files::{Bodies, NamedBody};
+use volfrac::files::{Bodies, NamedBody, SetFields};
 use volfrac::{Phase, Warning};
 
 use crate::arguments::Arguments;
 use crate::failure::Failure;
+use crate::input::open_case;
 
 pub struct Surfaces {
     within: Bodies,
     added: Bodies,
     removed: Bodies,
     scale: f64,
+    pub dictionary: Option<SetFields>,
 }
 
 impl Surfaces {
@@ -18,7 +20,17 @@ impl Surfaces {
         let placement = arguments.placement()?;
         let read = |sources| Bodies::read(sources, &placement, arguments.surface_options());
         let (added, removed) = (read(&arguments.surfaces)?, read(&arguments.minus)?);
-        Ok(Self { within: read(&arguments.within)?, added, removed, scale: placement.scale() })
+        let dictionary = match &arguments.dict {
+            Some(path) => Some(SetFields::read(&open_case(arguments)?, path.as_deref())?),
+            None => None,
+        };
+        Ok(Self {
+            dictionary,
+            within: read(&arguments.within)?,
+            added,
+            removed,
+            scale: placement.scale(),
+        })
     }
 
     /// The surfaces, or without any everything, less those after `--minus`.

@@ -1,9 +1,10 @@
-//! Rules between options that depend on their values, which clap cannot state.
+//! Rules between options that depend on their values or on the case, which clap cannot state.
 
 use crate::arguments::{Arguments, Method};
+use crate::input::open_case;
 use crate::values::Format;
 
-pub fn check(arguments: &Arguments) -> Result<(), &'static str> {
+pub fn check(arguments: &Arguments) -> Result<(), String> {
     let Arguments { field, distance_field, .. } = arguments;
     let wants_distance = arguments.distance.is_some() || distance_field.is_some();
     let has_boundary = !arguments.everywhere || arguments.sources().next().is_some();
@@ -32,6 +33,10 @@ pub fn check(arguments: &Arguments) -> Result<(), &'static str> {
                 .any(|(index, name)| arguments.exclude_field[..index].contains(name)),
             "--exclude-field names a field twice",
         ),
+        (
+            !arguments.patches.is_empty() && field.is_none() && arguments.set.is_empty(),
+            "--patches writes the patches of --field or --set; give one of those",
+        ),
         (wants_distance && !has_boundary, "--everywhere has no surface to measure a distance from"),
         (
             is_placed && !has_file,
@@ -42,5 +47,24 @@ pub fn check(arguments: &Arguments) -> Result<(), &'static str> {
             "--decomposed writes no VTU; use --field, and open the decomposed case in ParaView",
         ),
     ];
-    rules.into_iter().find(|(broken, _)| *broken).map_or(Ok(()), |(_, message)| Err(message))
+    rules
+        .into_iter()
+        .find(|(broken, _)| *broken)
+        .map_or(Ok(()), |(_, message)| Err(message.to_owned()))
+}
+
+/// A level rises against the case's gravity, unless `--up` is given.
+pub fn default_up(arguments: &mut Arguments) -> Result<(), String> {
+    if arguments.up.is_some() || arguments.fill_volume.or(arguments.fill_fraction).is_none() {
+        return Ok(());
+    }
+    let demand = "a fill needs --up X,Y,Z, the direction in which its level rises";
+    let gravity = open_case(arguments).map_or(Ok(None), |case| case.read_gravity());
+    let gravity =
+        gravity.map_err(|error| format!("{demand}, since gravity cannot be read: {error}"))?;
+    let gravity = gravity
+        .filter(|gravity| *gravity != [0.0; 3])
+        .ok_or(format!("{demand}, unless the mesh is a case with gravity in constant/g"))?;
+    arguments.up = Some(gravity.map(|component| 0.0 - component));
+    Ok(())
 }

@@ -27,6 +27,48 @@ pub enum Format {
     Vtu,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub enum Time {
+    Latest,
+    At(f64),
+}
+
+#[derive(Clone, Debug)]
+pub struct Setting {
+    pub name: String,
+    pub inside: Vec<f64>,
+    pub outside: Option<Vec<f64>>,
+}
+
+pub fn time(text: &str) -> Result<Time, String> {
+    if text.eq_ignore_ascii_case("latestTime") {
+        return Ok(Time::Latest);
+    }
+    number(text).map(Time::At).map_err(|reason| format!("{reason}, nor latestTime"))
+}
+
+pub fn setting(text: &str) -> Result<Setting, String> {
+    const FORM: &str = "write NAME=INSIDE or NAME=INSIDE:OUTSIDE, such as T=350:300 or 'U=(1 0 0)'";
+    let value = |text: &str| {
+        let bare = text.trim().trim_start_matches('(').trim_end_matches(')').trim();
+        let value = match bare.split([',', ' ', '\t']).filter(|part| !part.is_empty()).count() {
+            0 | 1 => number(bare).map(|number| vec![number]),
+            6 => numbers::<6>(text).map(Vec::from),
+            9 => numbers::<9>(text).map(Vec::from),
+            _ => numbers::<3>(text).map(Vec::from),
+        };
+        value.map_err(|reason| format!("{reason}; {FORM}"))
+    };
+    let (name, values) = text.split_once('=').ok_or(FORM)?;
+    let (inside, outside) =
+        values.split_once(':').map_or((values, None), |(inside, outside)| (inside, Some(outside)));
+    Ok(Setting {
+        name: name.trim().to_owned(),
+        inside: value(inside)?,
+        outside: outside.map(value).transpose()?,
+    })
+}
+
 pub fn direction(text: &str) -> Result<[f64; 3], String> {
     Some(numbers(text)?)
         .filter(|vector| *vector != [0.0; 3])

@@ -5,15 +5,17 @@
 use std::path::Path;
 use std::time::Instant;
 
+use volfrac::files::{CasePart, SetFields, StagedFields};
 use volfrac::internal::exchange_numbers;
 use volfrac::io::foam::Case;
 use volfrac::ranks::{Communicator, agree};
-use volfrac::{Amount, Blend, Extent, Immerser, Immersion};
+use volfrac::{Amount, Blend, Extent, Immerser, Immersion, Phase};
 
-use crate::arguments::{Arguments, Distance};
+use crate::arguments::{Arguments, Distance, Method};
 use crate::failure::Failure;
 use crate::guard;
 use crate::input::Input;
+use crate::planar::Dimensions;
 use crate::progress::Progress;
 use crate::summary::Summary;
 use crate::surfaces::Surfaces;
@@ -30,16 +32,70 @@ pub struct Work<'a, C> {
 impl<'a, C: Communicator> Work<'a, C> {
     /// `start` is when the reading began.
     pub fn run(&self, start: Instant) -> Result<Summary, Failure> {
-        let Self { arguments, input, ranks, .. } = *self;
-        agree(ranks, guard::check_case(arguments, input))?;
-        let mut summary =
-            Summary { surface_volume: self.surfaces.enclosed_volume(), ..Summary::default() };
+        let Self { arguments, input, ranks, surfaces, .. } = *self;
+        agree(ranks, guard::check_case(arguments, input, surfaces))?;
+        let mut summary = Summary { ranks: ranks.size(), ..Summary::default() };
+        summary.warnings.extend(input.warnings().iter().map(ToString::to_string));
         let read = Instant::now();
 
         self.progress.stage("immersing");
-        let immerser = self.immerser()?;
-        let immersion = self.immerse(&immerser, &mut summary)?;
-        self.report_warnings(&immersion, &mut summary)?;
+        let mut immerser = self.immerser()?;
+        let dimensions =
+            Dimensions::new(arguments, input, &immerser, &surfaces.confined(surfaces.phase()))?;
+        match dimensions {
+            Dimensions::Two([point, normal]) => immerser = immerser.with_section(point, normal)?,
+            _ => summary.surface_volume = surfaces.enclosed_volume(),
+        }
+        let immersed = match (input, &surfaces.dictionary) {
+            (Input::Case(part), Some(dictionary)) => {
+                self.apply(&immerser, part, dictionary, &mut summary)?
+            }
+            _ => self.fill(&immerser, dimensions, &mut summary)?,
+        };
+        summary.seconds =
+            [read - start, immersed - read, immersed.elapsed()].map(|time| time.as_secs_f64());
+        Ok(summary)
+    }
+
+    /// Does what the dictionary says, and returns when the writing began.
+    fn apply(
+        &self,
+        immerser: &Immerser<&C>,
+        part: &CasePart,
+        dictionary: &SetFields,
+        summary: &mut Summary,
+    ) -> Result<Instant, Failure> {
+        let applied = dictionary.apply(part, immerser, self.arguments.choice())?;
+        summary.warnings.extend_from_slice(applied.warnings());
+        self.check_strict(summary)?;
+        summary.volume = applied.volume();
+        summary.integrals =
+            applied.integrals().map(|(name, sum)| (name.to_owned(), sum.to_vec())).collect();
+        let (immersed, alpha) = (Instant::now(), applied.alpha().to_vec());
+
+        self.progress.stage("writing");
+        let table =
+            Table { volumes: &self.volumes(), alpha: &alpha, distances: None, moments: None };
+        self.write(immerser, &table, applied.stage(immerser)?, summary)?;
+        Ok(immersed)
+    }
+
+    /// The same for the phase that the arguments describe.
+    fn fill(
+        &self,
+        immerser: &Immerser<&C>,
+        dimensions: Dimensions,
+        summary: &mut Summary,
+    ) -> Result<Instant, Failure> {
+        let Self { arguments, input, .. } = *self;
+        let (phase, immersion) = self.immerse(immerser, summary)?;
+        self.report_warnings(&immersion, summary)?;
+        let is_exact = arguments.method == Method::Smci && !arguments.whole_cells;
+        summary.warnings.extend(dimensions.warning(
+            immerser,
+            &phase,
+            is_exact.then(|| immersion.alpha()),
+        ));
         let blended = match input {
             Input::Case(part) => immerser.blend(&immersion, part.blend())?,
             Input::Mesh { .. } => immerser.blend(&immersion, &Blend::default())?,
@@ -47,41 +103,41 @@ impl<'a, C: Communicator> Work<'a, C> {
         let immersed = Instant::now();
 
         self.progress.stage("writing");
-        let volumes =
-            if arguments.output.is_empty() { Vec::new() } else { input.mesh().cell_volumes() };
-        let alpha = blended.alpha();
-        let cut_cells = alpha.iter().filter(|&&alpha| 0.0 < alpha && alpha < 1.0).count();
         summary.volume = blended.volume();
-        [summary.cells, summary.cut_cells] = [alpha.len(), cut_cells].map(|count| {
-            exchange_numbers(ranks, &vec![vec![count as f64]; ranks.size()])
-                .concat()
-                .iter()
-                .sum::<f64>() as u64
-        });
         if blended.was_already_held() {
             summary.notes.push(
                 "every cell of the field already holds this much, so nothing was added".to_owned(),
             );
         }
-
+        if let cells @ 1.. = blended.guessed_cells() {
+            summary.warnings.push(format!(
+                "--exclude-field had to guess in {cells} cells that both the phase and an excluded field cut; for the exact result take the other bodies away with --minus, or list all as regions for --dict"
+            ));
+        }
         let moments = arguments.moments.then(|| immerser.moments(&immersion)).transpose()?;
         let table = Table {
-            volumes: &volumes,
-            alpha,
+            volumes: &self.volumes(),
+            alpha: blended.alpha(),
             distances: immersion.cell_distances(),
             moments: moments.as_ref(),
         };
-        self.write(&immerser, &table, &mut summary)?;
-        summary.seconds =
-            [read - start, immersed - read, immersed.elapsed()].map(|time| time.as_secs_f64());
-        Ok(summary)
+        let staged = match input {
+            Input::Case(part) => part.stage_phase(immerser, &phase, &immersion, &blended)?,
+            Input::Mesh { .. } => StagedFields::default(),
+        };
+        self.write(immerser, &table, staged, summary)?;
+        Ok(immersed)
+    }
+
+    fn volumes(&self) -> Vec<f64> {
+        if self.arguments.output.is_empty() { Vec::new() } else { self.input.mesh().cell_volumes() }
     }
 
     fn immerser(&self) -> Result<Immerser<'a, &'a C>, Failure> {
         let Self { arguments, input, ranks, progress, .. } = *self;
         let immerser = match input {
             Input::Case(part) => part.immerser(ranks)?,
-            Input::Mesh { mesh, .. } => Immerser::new(mesh)?.with_ranks(ranks, [])?,
+            Input::Mesh { file, .. } => Immerser::new(&file.mesh)?.with_ranks(ranks, [])?,
         };
         let mut immerser = immerser.with_periods(&arguments.period)?;
         if let Some(distance) = arguments.distance {
@@ -93,6 +149,9 @@ impl<'a, C: Communicator> Work<'a, C> {
         if arguments.moments {
             immerser = immerser.with_moments();
         }
+        if arguments.whole_cells {
+            immerser = immerser.with_whole_cells();
+        }
         if progress.is_shown() {
             immerser = immerser.with_progress(|done, total| progress.count(done, total));
         }
@@ -103,7 +162,7 @@ impl<'a, C: Communicator> Work<'a, C> {
         &self,
         immerser: &Immerser<&C>,
         summary: &mut Summary,
-    ) -> Result<Immersion, Failure> {
+    ) -> Result<(Phase<'a>, Immersion), Failure> {
         let arguments = self.arguments;
         let named = |error| match error {
             volfrac::Error::Mesh(error) => Failure::about(self.input.path().display(), error),
@@ -123,7 +182,9 @@ impl<'a, C: Communicator> Work<'a, C> {
         if arguments.invert {
             phase = phase.complement();
         }
-        immerser.immerse(self.surfaces.confined(phase), arguments.choice()).map_err(named)
+        let phase = self.surfaces.confined(phase);
+        let immersion = immerser.immerse(&phase, arguments.choice()).map_err(named)?;
+        Ok((phase, immersion))
     }
 
     /// The edges are written first, since they show why `--strict` refuses.
@@ -141,9 +202,14 @@ impl<'a, C: Communicator> Work<'a, C> {
             immersion.warnings().iter().partition(|warning| warning.is_note());
         summary.notes.extend(notes.into_iter().map(|note| self.surfaces.describe(note)));
         let warnings = warnings.into_iter().map(|warning| self.surfaces.describe(warning));
-        summary.warnings =
-            self.input.warnings().iter().map(ToString::to_string).chain(warnings).collect();
-        summary.warnings.extend(self.surfaces.missing_periods(&self.arguments.period));
+        summary
+            .warnings
+            .extend(warnings.chain(self.surfaces.missing_periods(&self.arguments.period)));
+        self.check_strict(summary)
+    }
+
+    /// Warnings about how the options suit the case come later, and pass.
+    fn check_strict(&self, summary: &Summary) -> Result<(), Failure> {
         if self.arguments.strict && !summary.warnings.is_empty() {
             return Err(Failure::Other(format!(
                 "--strict refuses what would otherwise be a warning: {}",
@@ -158,17 +224,23 @@ impl<'a, C: Communicator> Work<'a, C> {
         &self,
         immerser: &Immerser<&C>,
         table: &Table,
+        staged: StagedFields,
         summary: &mut Summary,
     ) -> Result<(), Failure> {
         let Self { arguments, input, ranks, .. } = *self;
-        let mut staged = None;
-        if let Input::Case(part) = input {
-            let fields = staged.insert(part.stage(immerser, table.alpha, table.distances)?);
-            for (name, path) in arguments.written_fields().zip(fields.paths()) {
-                summary.notes.extend(lone_copy_note(part.case(), name, path));
-                summary.fields.push(path.to_owned());
-            }
-            if !summary.fields.is_empty() && part.case().processors().is_ok() {
+        let cut_cells = table.alpha.iter().filter(|&&alpha| 0.0 < alpha && alpha < 1.0).count();
+        [summary.cells, summary.cut_cells] = [table.alpha.len(), cut_cells].map(|count| {
+            exchange_numbers(ranks, &vec![vec![count as f64]; ranks.size()])
+                .concat()
+                .iter()
+                .sum::<f64>() as u64
+        });
+        summary.warnings.extend_from_slice(staged.warnings());
+        summary.notes.extend_from_slice(staged.notes());
+        summary.fields.extend(staged.paths().map(Path::to_owned));
+        if let Some(case) = input.case().filter(|_| !summary.fields.is_empty()) {
+            summary.notes.extend(summary.fields.iter().find_map(|path| lone_copy_note(case, path)));
+            if case.processors().is_ok() {
                 let note = "the processor folders keep their old fields; pass --decomposed to set \
                             those, or run `decomposePar -fields`";
                 summary.notes.push(note.to_owned());
@@ -182,13 +254,13 @@ impl<'a, C: Communicator> Work<'a, C> {
             tables::write_wet_faces(path, moments, arguments.wet_centroids)?;
             summary.files.push(path.clone());
         }
-        summary.ranks = ranks.size();
-        Ok(staged.map_or(Ok(()), |staged| staged.commit(immerser))?)
+        Ok(staged.commit(immerser)?)
     }
 }
 
 /// A reminder, if the field will be the first of a template folder's files to reach the time folder.
-fn lone_copy_note(case: &Case, name: &str, target: &Path) -> Option<String> {
+fn lone_copy_note(case: &Case, target: &Path) -> Option<String> {
+    let name = target.file_name()?.to_str()?.trim_end_matches(".gz");
     let source = case.find_field(name).ok()??;
     let (from, to) = (source.parent()?, target.parent()?);
     let is_visible =

@@ -41,18 +41,16 @@ fn the_parts_hold_the_serial_result() {
         let of = |cells: &[usize]| cells.iter().map(|&cell| alpha[cell]).collect::<Vec<_>>();
         for (rank, (cells, patches)) in parts.iter().enumerate() {
             assert_all_close(&folder.field(&format!("case/processor{rank}"), "alpha"), &of(cells));
-            let text = folder.text(&format!("case/processor{rank}/0/alpha"));
-            for (other, across) in patches {
-                let list = text
-                    .split(&format!("to{other}"))
-                    .nth(1)
-                    .unwrap()
-                    .split(['(', ')'])
-                    .nth(1)
-                    .unwrap();
-                let values: Vec<f64> =
-                    list.split_whitespace().map(|value| value.parse().unwrap()).collect();
-                assert_all_close(&values, &of(across));
+            let case = Case::open(folder.path(&format!("case/processor{rank}"))).unwrap();
+            let stored =
+                case.read_stored_field(&case.read_mesh().unwrap(), "alpha").unwrap().unwrap();
+            let between = case.read_processor_patches().unwrap();
+            assert_eq!(between.len(), patches.len());
+            for (patch, (_, across)) in between.iter().zip(patches) {
+                assert_all_close(
+                    &stored.patch_entry(patch, "value").unwrap().unwrap(),
+                    &of(across),
+                );
             }
         }
     }

@@ -11,7 +11,6 @@
 //! ```
 
 mod case;
-#[allow(dead_code, unused_imports)]
 mod dictionary;
 mod direct;
 mod field;

@@ -5,7 +5,7 @@ use surface_octree::{Soup, Surface, SurfaceOptions};
 
 use super::source::{Origin, PlacedFile, Source};
 use crate::Error;
-use crate::phase::{Formula, Phase, Placement, Shape};
+use crate::phase::{Formula, Phase, Placement, Profile, Shape};
 
 /// The bodies of some [`Source`]s: each shape, formula and list of spheres, and then one surface
 /// for all the triangle files with the same steps. One body may span several files, so those are
@@ -29,6 +29,7 @@ enum Content {
     Spheres(Shape),
     Shape(Shape),
     Formula(Formula),
+    Profile(Profile),
 }
 
 impl Bodies {
@@ -53,6 +54,7 @@ impl Bodies {
                     }
                 }
                 Origin::Spheres(file) => bodies.push(read_spheres(file, placement, &mut periodic)?),
+                Origin::Profile(file) => bodies.push(read_profile(file, placement)?),
                 Origin::Shape { text, shape } => {
                     bodies.push(named(text, Content::Shape(shape.clone())))
                 }
@@ -103,6 +105,7 @@ impl NamedBody {
             Content::Surface(surface) => surface.as_ref().into(),
             Content::Spheres(shape) | Content::Shape(shape) => shape.into(),
             Content::Formula(formula) => formula.into(),
+            Content::Profile(profile) => profile.into(),
         }
     }
 
@@ -111,12 +114,12 @@ impl NamedBody {
         match &self.content {
             Content::Surface(surface) => surface.volume(),
             Content::Spheres(shape) | Content::Shape(shape) => shape.volume(),
-            Content::Formula(_) => None,
+            Content::Formula(_) | Content::Profile(_) => None,
         }
     }
 }
 
-fn in_body(name: impl ToString, cause: impl Into<Error>) -> Error {
+pub(super) fn in_body(name: impl ToString, cause: impl Into<Error>) -> Error {
     Error::InBody { name: name.to_string(), cause: Box::new(cause.into()) }
 }
 
@@ -160,6 +163,18 @@ fn read_spheres(
     let shape = Shape::spheres(list.spheres.into_iter().map(place));
     let shape = shape.map_err(|cause| in_body(&file.name, cause))?;
     Ok(NamedBody { name: file.name.clone(), content: Content::Spheres(shape) })
+}
+
+fn read_profile(file: &PlacedFile, placement: &Placement) -> Result<NamedBody, Error> {
+    let table = volfrac_io::read_profile(&file.path)?;
+    let profile = match table.dimension() {
+        2 => Profile::new(&Vec::from_iter(table.points().iter().map(|&[x, y, _]| [x, y]))),
+        _ => Profile::in_space(table.points()),
+    };
+    let profile = profile
+        .map_err(|cause| in_body(&file.name, cause))?
+        .placed(&placement.then(&file.placement));
+    Ok(NamedBody { name: file.name.clone(), content: Content::Profile(profile) })
 }
 
 fn list(files: &[&PlacedFile]) -> String {

@@ -1,61 +1,17 @@
-//! Filling the fields of an OpenFOAM case, or of one of its processor folders.
+//! An OpenFOAM case, or one of its processor folders, read for filling its fields.
 
 use std::fmt::Display;
-use std::path::Path;
 use std::thread;
 
 use mesh_core::{FaceId, Mesh, PolyMesh};
-use volfrac_io::foam::{Case, Field, Patch, StagedField};
+use volfrac_io::foam::{Case, Patch};
 
+use super::Fields;
 use crate::Error;
 use crate::immerser::Immerser;
-use crate::immersion::Immersion;
 use crate::options::Extent;
 use crate::outputs::blend::{Blend, first_stray};
 use crate::ranks::{Communicator, Link, Threads, agree};
-
-/// Which fields of a case to write, and how. The default writes none.
-#[derive(Clone, Debug, Default)]
-pub struct Fields {
-    fraction: Option<String>,
-    distance: Option<String>,
-    zone: Option<String>,
-    excluded: Vec<String>,
-    adds: bool,
-}
-
-impl Fields {
-    /// Writes the fractions into this field, keeping its boundary conditions.
-    #[must_use]
-    pub fn fraction(self, name: impl Into<String>) -> Self {
-        Self { fraction: Some(name.into()), ..self }
-    }
-
-    /// Writes the signed distances at the cells' centres into this field.
-    #[must_use]
-    pub fn distance(self, name: impl Into<String>) -> Self {
-        Self { distance: Some(name.into()), ..self }
-    }
-
-    /// Fills only the cells of this cell zone.
-    #[must_use]
-    pub fn zone(self, name: impl Into<String>) -> Self {
-        Self { zone: Some(name.into()), ..self }
-    }
-
-    /// Keeps out of the space that this field fills. It may be repeated.
-    #[must_use]
-    pub fn excluding(mut self, name: impl Into<String>) -> Self {
-        self.excluded.push(name.into());
-        self
-    }
-
-    /// Adds the phase to what the field of fractions holds, instead of replacing that.
-    #[must_use]
-    pub fn adding(self) -> Self {
-        Self { adds: true, ..self }
-    }
-}
 
 /// One rank's part of a case, with all that its [`Fields`] need read. A case that is not
 /// decomposed is one part.
@@ -63,8 +19,8 @@ impl Fields {
 pub struct CasePart {
     case: Case,
     mesh: PolyMesh,
-    processor_patches: Vec<Patch>,
-    fields: Fields,
+    pub(super) processor_patches: Vec<Patch>,
+    pub(super) fields: Fields,
     blend: Blend,
 }
 
@@ -75,10 +31,10 @@ impl CasePart {
     /// If the mesh, the zone or a field to blend with cannot be read, or a name is not valid.
     pub fn read(case: Case, fields: &Fields) -> Result<Self, Error> {
         // A bad name is refused before the long work.
-        for name in fields.fraction.iter().chain(&fields.distance) {
+        for name in fields.written() {
             case.find_field(name)?;
         }
-        let names = || fields.fraction.iter().chain(&fields.distance).chain(&fields.excluded);
+        let names = || fields.written().chain(&fields.excluded);
         if let Some((_, name)) = names()
             .enumerate()
             .find(|(index, name)| names().take(*index).any(|other| other == *name))
@@ -179,45 +135,7 @@ impl CasePart {
         })
     }
 
-    /// Blends an immersion and writes the fields. `immerser` must be this part's.
-    ///
-    /// # Errors
-    /// If a field cannot be written. No field of any rank is replaced before all are ready.
-    pub fn write<C: Communicator>(
-        &self,
-        immerser: &Immerser<'_, C>,
-        immersion: &Immersion,
-    ) -> Result<(), Error> {
-        let blended = immerser.blend(immersion, &self.blend)?;
-        self.stage(immerser, blended.alpha(), immersion.cell_distances())?.commit(immerser)
-    }
-
-    /// Writes the fields beside their targets, for a caller with more to do before they count.
-    ///
-    /// # Errors
-    /// If the values are not one for each cell, or a field cannot be written.
-    pub fn stage<C: Communicator>(
-        &self,
-        immerser: &Immerser<'_, C>,
-        alpha: &[f64],
-        distances: Option<&[f64]>,
-    ) -> Result<StagedFields, Error> {
-        let fields = [
-            (&self.fields.fraction, alpha, 0),
-            (&self.fields.distance, distances.unwrap_or_default(), 1),
-        ];
-        let stage = |(name, values, metres): (&Option<String>, _, _)| {
-            Some(self.stage_field(
-                &immerser.link(),
-                name.as_ref()?,
-                values,
-                [0, metres, 0, 0, 0, 0, 0],
-            ))
-        };
-        fields.into_iter().filter_map(stage).collect::<Result<_, _>>().map(StagedFields)
-    }
-
-    fn check_patches(&self, ranks: usize) -> Result<(), Error> {
+    pub(super) fn check_patches(&self, ranks: usize) -> Result<(), Error> {
         let fits = |patch: &&Patch| {
             (patch.faces().is_empty() || patch.faces().end <= self.mesh.face_count())
                 && patch.neighbour_rank().is_some_and(|rank| rank < ranks)
@@ -228,74 +146,42 @@ impl CasePart {
         })
     }
 
-    /// A processor patch holds the values of the cells across it.
-    fn stage_field(
+    /// The patches that are not between ranks.
+    pub(super) fn own_patches(&self, link: &Link<'_>) -> Result<Vec<Patch>, Error> {
+        let mut patches = link.agree(self.case.read_patches().map_err(Error::from))?;
+        patches.retain(|patch| patch.neighbour_rank().is_none());
+        let misfit = patches
+            .iter()
+            .find(|patch| !patch.faces().is_empty() && patch.faces().end > self.mesh.face_count());
+        link.agree(misfit.map_or(Ok(()), |patch| {
+            Err(self.fault(format!(
+                "the patch {} does not fit the mesh; make the mesh again",
+                patch.name()
+            )))
+        }))?;
+        Ok(patches)
+    }
+
+    /// For work that all ranks do patch by patch. `decomposePar` gives each folder every patch.
+    pub(super) fn check_same_patches(
         &self,
         link: &Link<'_>,
-        name: &str,
-        values: &[f64],
-        dimensions: [i8; 7],
-    ) -> Result<StagedField, Error> {
-        let (given, count) = (values.len(), self.mesh.cell_count());
-        let reason = format!(
-            "the field {name} got {given} values for {count} cells; use an immersion by this part's own immerser"
-        );
-        let fits = (given == count).then_some(()).ok_or(bad_case(&self.case, reason));
-        link.agree(fits.and_then(|()| self.check_patches(link.size())))?;
+        patches: &[Patch],
+    ) -> Result<(), Error> {
+        let own: Vec<_> = patches.iter().map(|patch| patch.name().to_owned()).collect();
+        let reason =
+            "its patches are not those of the other processor folders; decompose the case again";
+        link.agree(
+            (link.union_of_names(&own) == own).then_some(()).ok_or_else(|| self.fault(reason)),
+        )
+    }
 
-        let mut outgoing = vec![Vec::new(); link.size()];
-        for patch in &self.processor_patches {
-            let beside =
-                patch.faces().map(|face| values[self.mesh.owner(FaceId::new(face)).index()]);
-            outgoing[neighbour(patch)].extend(beside);
-        }
-        let incoming = link.exchange(outgoing.clone());
-        let staged = || {
-            if let Some(rank) =
-                (0..link.size()).find(|&rank| incoming[rank].len() != outgoing[rank].len())
-            {
-                return Err(bad_case(
-                    &self.case,
-                    format!(
-                        "its patches do not match those of processor{rank}; decompose the case again"
-                    ),
-                ));
-            }
-            let mut unread: Vec<&[f64]> = incoming.iter().map(Vec::as_slice).collect();
-            let mut field = Field::new(name, values).dimensions(dimensions);
-            for patch in &self.processor_patches {
-                let across = unread[neighbour(patch)].split_off(..patch.faces().len());
-                field = field.patch_values(patch.name(), across.unwrap_or_default());
-            }
-            Ok(self.case.stage_field(&self.mesh, &field)?)
-        };
-        link.agree(staged())
+    pub(super) fn fault(&self, reason: impl Into<String>) -> Error {
+        bad_case(&self.case, reason.into())
     }
 }
 
-/// Fields that are written but not yet in place. Dropping this discards them.
-#[derive(Debug)]
-#[must_use]
-pub struct StagedFields(Vec<StagedField>);
-
-impl StagedFields {
-    /// Where they will be: the fractions first, then the distances.
-    pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.0.iter().map(StagedField::path)
-    }
-
-    /// Puts them in place.
-    ///
-    /// # Errors
-    /// If that fails on any rank.
-    pub fn commit<C: Communicator>(self, immerser: &Immerser<'_, C>) -> Result<(), Error> {
-        immerser
-            .link()
-            .agree(self.0.into_iter().try_for_each(StagedField::commit).map_err(Error::from))
-    }
-}
-
-fn neighbour(patch: &Patch) -> usize {
+pub(super) fn neighbour(patch: &Patch) -> usize {
     patch.neighbour_rank().unwrap_or_default()
 }
 

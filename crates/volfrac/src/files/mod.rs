@@ -16,10 +16,23 @@
 //! # Ok::<(), volfrac::Error>(())
 //! ```
 
+mod assignment;
 mod bodies;
 mod case;
+mod dictionary;
+mod fields;
+mod filling;
+mod overlay;
+mod regions;
 mod source;
+mod staged;
+mod thin;
 
 pub use bodies::{Bodies, NamedBody};
-pub use case::{CasePart, Fields, StagedFields};
+pub use case::CasePart;
+pub use dictionary::{Applied, SetFields};
+pub use fields::Fields;
 pub use source::Source;
+pub use staged::StagedFields;
+#[doc(hidden)]
+pub use thin::ThinMesh;

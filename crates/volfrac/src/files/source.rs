@@ -15,6 +15,7 @@ pub struct Source(pub(super) Origin);
 pub(super) enum Origin {
     Triangles(PlacedFile),
     Spheres(PlacedFile),
+    Profile(PlacedFile),
     Shape { text: String, shape: Shape },
     Formula { text: String, formula: Formula },
 }
@@ -28,8 +29,9 @@ pub(super) struct PlacedFile {
 }
 
 impl Source {
-    /// A surface file, `spheres:FILE`, `formula:TEXT`, or the text of a [`Shape`]. Each may end in
-    /// the steps that place a shape, such as `@scale=2`. A file that exists comes first.
+    /// A surface file, `spheres:FILE`, `profile:FILE`, `formula:TEXT`, or the text of a [`Shape`].
+    /// Each may end in the steps that place a shape, such as `@scale=2`. A file that exists comes
+    /// first.
     ///
     /// # Errors
     /// If the text looks like a shape or a formula, and is not a valid one.
@@ -45,6 +47,7 @@ impl Source {
         };
         Ok(Self(match kind.to_ascii_lowercase().as_str() {
             "spheres" => Origin::Spheres(PlacedFile::parse(Path::new(rest))?),
+            "profile" => Origin::Profile(PlacedFile::parse(Path::new(rest))?),
             "formula" => {
                 let formula = match rest.split_once('@') {
                     Some((formula, steps)) => Formula::new(formula)?.placed(&placement(steps)?)?,
@@ -67,10 +70,17 @@ impl Source {
         }))
     }
 
+    /// Whether it is a `profile:`, which needs an immerser with a section.
+    pub fn is_profile(&self) -> bool {
+        matches!(self.0, Origin::Profile(_))
+    }
+
     /// The file that it will read, if any.
     pub fn file(&self) -> Option<&Path> {
         match &self.0 {
-            Origin::Triangles(file) | Origin::Spheres(file) => Some(&file.path),
+            Origin::Triangles(file) | Origin::Spheres(file) | Origin::Profile(file) => {
+                Some(&file.path)
+            }
             Origin::Shape { .. } | Origin::Formula { .. } => None,
         }
     }

@@ -6,7 +6,7 @@ use super::token::Lexer;
 use super::tree::Value;
 use super::value::not_evaluated;
 use super::{Entry, InputMode, Name, Place};
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 
 impl Reader<'_> {
     pub fn directive(&mut self, word: &str, place: &Place, lexer: &mut Lexer) -> Result<(), Error> {

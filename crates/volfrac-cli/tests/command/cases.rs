@@ -1,0 +1,247 @@
+//! `--dict`, `--set`, `--patches` and two dimensions.
+
+use std::f64::consts::PI;
+
+use volfrac::io::foam::Patch;
+use volfrac::{FaceId, Mesh, PolyMesh};
+
+use super::fixtures::{FIELD, cube, list, write_part};
+use super::*;
+
+fn field(class: &str, dimensions: &str, value: &str, condition: &str) -> String {
+    format!(
+        "FoamFile {{ class vol{class}Field; }}\ndimensions [{dimensions} 0 0 0];\ninternalField uniform {value};
+        boundaryField {{ \".*\" {{ type {condition}; value $internalField; }} }}\n"
+    )
+}
+
+fn dictionary(defaults: &str, regions: &[(&str, &str)]) -> String {
+    let values = |values: &str| {
+        let value = |value: &str| {
+            format!(
+                "vol{}FieldValue {value}",
+                if value.contains('(') { "Vector" } else { "Scalar" }
+            )
+        };
+        values.split_terminator(',').map(value).collect::<Vec<_>>().join(" ")
+    };
+    let regions =
+        regions.iter().map(|(source, own)| format!("{source} fieldValues ({}); }}\n", values(own)));
+    format!(
+        "defaultFieldValues ({});\nregions (\n{});\n",
+        values(defaults),
+        regions.collect::<String>()
+    )
+}
+
+impl Folder {
+    /// The numbers of all cells, and those of the first patch.
+    fn stored(&self, case: &str, name: &str) -> [Vec<f64>; 2] {
+        let case = Case::open(self.path(case)).unwrap();
+        let stored = case.read_stored_field(&case.read_mesh().unwrap(), name).unwrap().unwrap();
+        let patch: &Patch = &case.read_patches().unwrap()[0];
+        [stored.values().unwrap(), stored.patch_entry(patch, "value").unwrap().unwrap_or_default()]
+    }
+
+    /// The unit square as the case `flat`, from z = 0 to 0.2.
+    fn write_flat(&self) {
+        let mesh = PolyMesh::cuboid([0.0; 3], [1.0, 1.0, 0.2], [8, 8, 1]).unwrap();
+        let kind = |face: &FaceId| match mesh.neighbour(*face) {
+            Some(_) => 0,
+            None => 1 + usize::from(volfrac::mesh_core::face_area(&mesh, *face)[2] != 0.0),
+        };
+        let mut faces: Vec<_> = (0..mesh.face_count()).map(FaceId::new).collect();
+        faces.sort_by_key(kind);
+        let patches = "2(walls { type wall; startFace 112; nFaces 32; } sides { type empty; startFace 144; nFaces 128; })";
+        for (name, text) in [
+            ("points", list(mesh.points().iter().map(|[x, y, z]| format!("({x} {y} {z})")))),
+            ("faces", list(faces.iter().map(|&face| list(mesh.face_points(face))))),
+            ("owner", list(faces.iter().map(|&face| mesh.owner(face)))),
+            ("neighbour", list(faces.iter().filter_map(|&face| mesh.neighbour(face)))),
+            ("boundary", patches.to_owned()),
+        ] {
+            self.write(&format!("flat/constant/polyMesh/{name}"), text);
+        }
+    }
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+#[test]
+fn later_regions_cover_earlier_ones_in_serial_and_decomposed() {
+    let folder = Folder::new();
+    for name in ["water", "oil", "air"] {
+        folder.write(&format!("case/0/{name}"), FIELD);
+    }
+    folder.write("case/0/U", field("Vector", "0 1 -1 0", "(0 0 2)", "fixedValue"));
+    let regions = [
+        ("sphereToCell { centre (0.5 0.5 0.5); radius 0.31;", "oil 1,air 0,U (1 0 0)"),
+        ("sphereToCell { origin (0.5 0.5 0.5); radius 0.3;", "water 1,oil 0,air 0,steam 1"),
+        ("boxToCell { box (-1e300 -1e300 0.5) (1e300 1e300 1e300);", "water 0,oil 0,air 1"),
+    ];
+    folder.write("case/system/setFieldsDict", dictionary("water 0,oil 0,air 1", &regions));
+    for rank in 0..3 {
+        write_part(&folder.path(&format!("case/processor{rank}")), &cube(8), rank, |cell| {
+            cell % 7 % 3
+        });
+    }
+    for options in ["--decomposed", ""] {
+        let summary = folder.json(&format!("case --dict {options}"));
+        let integral = |name: &str| summary["integrals"][name].clone();
+        assert_close(integral("water").as_f64().unwrap(), ball(0.3) / 2.0);
+        assert_close(integral("oil").as_f64().unwrap(), (ball(0.31) - ball(0.3)) / 2.0);
+        let velocity: Vec<f64> = serde_json::from_value(integral("U")).unwrap();
+        assert_all_close(&velocity, &[ball(0.31), 0.0, 2.0 - 2.0 * ball(0.31)]);
+        assert!(
+            matches!(&summary["warnings"].as_array().unwrap()[..], [only] if only.as_str().unwrap().contains("no field steam"))
+        );
+    }
+    for case in ["case", "case/processor1"] {
+        let [water, oil, air] = ["water", "oil", "air"].map(|name| folder.field(case, name));
+        assert!(
+            (0..water.len()).all(|cell| (water[cell] + oil[cell] + air[cell] - 1.0).abs() < 1e-15)
+        );
+    }
+    assert_close(mean(&folder.field("case", "oil")), (ball(0.31) - ball(0.3)) / 2.0);
+
+    folder.json("case --dict --whole-cells");
+    let is_water = |[x, y, z]: [f64; 3]| z < 0.5 && (x - 0.5).hypot(y - 0.5).hypot(z - 0.5) < 0.3;
+    assert_eq!(
+        folder.field("case", "water"),
+        Vec::from_iter(
+            cube(8).cell_centres().into_iter().map(|centre| f64::from(is_water(centre)))
+        )
+    );
+}
+
+#[test]
+fn sources_of_faces_and_zones_and_a_source_that_is_lacking() {
+    let folder = Folder::new();
+    folder.write("case/0/alpha", field("Scalar", "0 0 0 0", "0", "fixedValue"));
+    folder.write(
+        "case/constant/polyMesh/cellZones",
+        format!("1(floor {{ cellLabels List<label> {}; }})", list(0..64)),
+    );
+    let pool = "{ box (-1 -1 -1) (2 2 0.3);";
+    let mut regions = vec![
+        (format!("boxToCell {pool}"), "alpha 1"),
+        ("zoneToCell { zone floor;".to_owned(), "alpha 0.75"),
+    ];
+    let run = |regions: &[(String, &str)]| {
+        let regions: Vec<_> =
+            regions.iter().map(|(source, values)| (source.as_str(), *values)).collect();
+        folder.write("own", dictionary("alpha 0", &regions));
+        stderr(&folder.run("case --dict own"))
+    };
+    assert!(run(&regions).contains("fixed value on the patch walls"));
+    assert_close(mean(&folder.field("case", "alpha")), 0.3 - 0.25 / 8.0);
+
+    regions.push((format!("boxToFace {pool}"), "alpha 1"));
+    regions.push(("boxToFace { box (-1 -1 0.28) (0.3 2 2);".to_owned(), "alpha 0"));
+    assert_eq!(run(&regions), "");
+    assert_close(6.0 * mean(&folder.stored("case", "alpha")[1]), 1.0 + 4.0 * 0.3 - 0.02 * 1.6);
+
+    regions.push(("sphereToCell { centre (5 5 5); radius 1;".to_owned(), "alpha 1"));
+    assert!(run(&regions).contains("covers no cell"));
+    folder.write("own", dictionary("alpha 1", &[("shapeToCell { type hex;", "alpha 1")]));
+    folder.assert_refused("case --dict own", 1, "shapeToCell");
+    folder.write("own", dictionary("alpha 1", &[("zoneToCell { zone roof;", "alpha 1")]));
+    folder.assert_refused("case --dict own --strict", 1, "covers no cell");
+    folder.assert_refused("case --dict", 1, "setFieldsDict");
+    folder.assert_refused("case sphere:0,0,0,1 --dict", 2, "--dict");
+}
+
+#[test]
+fn values_and_patches_are_mixed_by_the_phase() {
+    let folder = Folder::new();
+    folder.write("case/0/alpha", field("Scalar", "0 0 0 0", "0", "fixedValue"));
+    folder.write("case/0/T", field("Scalar", "0 0 0 1", "300", "calculated"));
+    folder.write("case/0/U", field("Vector", "0 1 -1 0", "(0 0 1)", "fixedValue"));
+    let pool = "case plane:0,0,0.3,0,0,1";
+    folder.assert_refused(&format!("{pool} --field T"), 1, "--set T=");
+    folder.assert_refused(&format!("{pool} --set T=350 --set U=1"), 1, "(1 0 0)");
+    folder.assert_refused(&format!("{pool} --set T=350 --set u=1"), 1, "was U meant");
+    folder.assert_refused(&format!("{pool} --field alpha --patches inlet"), 1, "walls");
+    folder.assert_refused(&format!("{pool} --field T=350"), 1, "=");
+    folder.assert_refused(&format!("{pool} --set T"), 2, "NAME=INSIDE");
+
+    let said = stderr(&folder.run(&format!("{pool} --field alpha --set T=350")));
+    assert!(said.contains("fixed value on the patch walls"), "{said}");
+    let [cells, walls] = folder.stored("case", "T");
+    assert_close(mean(&cells) / 315.0, 1.0);
+    assert_close(mean(&walls) / 300.0, 1.0 + 2.2 / 36.0);
+
+    for method in ["--method smci", "--method smca"] {
+        let said = stderr(&folder.run(&format!(
+            "{pool} --field alpha --set U=(2,0,0):(0,0,0) --patches walls {method}"
+        )));
+        assert_eq!(said, "");
+        assert_close(6.0 * mean(&folder.stored("case", "alpha")[1]), 2.2);
+        assert_all_close(
+            &folder.stored("case", "U").map(|values| 3.0 * mean(&values)),
+            &[0.6, 4.4 / 6.0],
+        );
+    }
+    folder.json(&format!("{pool} --field alpha --patches walls --whole-cells"));
+    assert_all_close(
+        &folder.stored("case", "alpha").map(|values| mean(&values)),
+        &[0.25, 2.0 / 6.0],
+    );
+}
+
+#[test]
+fn the_case_gives_defaults_and_hears_of_guesses() {
+    let folder = Folder::new();
+    folder.write("case/0/alpha.water", FIELD);
+    folder.assert_refused("case --fill-fraction 0.3", 2, "--up");
+    folder.write("case/constant/g", "dimensions [0 1 -2 0 0 0 0]; value (0 9.81 0);");
+    assert_close(folder.json("case --fill-fraction 0.3")["fill"]["level"].as_f64().unwrap(), -0.7);
+
+    let said = stderr(&folder.run("case plane:0,0,0.3,0,0,1 --field alpha.Water --cell-set cut"));
+    assert!(said.contains("created") && said.contains("was alpha.water meant"), "{said}");
+    let set = folder.text("case/constant/polyMesh/sets/cut");
+    assert!(
+        set.split_whitespace()
+            .rev()
+            .skip(1)
+            .take(64)
+            .eq((128..192).rev().map(|cell| cell.to_string()))
+    );
+    let said =
+        stderr(&folder.run("case plane:0,0,0.35,0,0,1 --exclude-field alpha.Water --strict"));
+    assert!(said.starts_with("warning") && said.contains("in 64 cells"), "{said}");
+
+    folder.write("case/2.5/p", FIELD);
+    let said = stderr(&folder.run("case --everywhere --field alpha.water --time latestTime"));
+    assert!(said.contains("boundary conditions of"), "{said}");
+    assert!(folder.text("case/2.5/alpha.water").contains("inletOutlet"));
+}
+
+#[test]
+fn a_two_dimensional_case_takes_sections() {
+    let folder = Folder::new();
+    folder.write_flat();
+    let (sphere, disc) = ("sphere:0.5,0.5,0.1,0.25", 0.2 * PI / 16.0);
+    let literal = folder.json(&format!("flat {sphere} --strict"));
+    assert_close(literal["volume"].as_f64().unwrap(), disc - PI * 0.002 / 3.0);
+    assert!(literal["warnings"][0].as_str().unwrap().contains("--planar"));
+    assert_close(folder.volume(&format!("flat {sphere} --planar --strict")), disc);
+    assert_eq!(stderr(&folder.run("flat cylinder:0.5,0.5,-1,0.5,0.5,1,0.25 --method smca")), "");
+
+    folder.write("ramp.csv", "x,y\n100,100\n900,100\n900,600\n");
+    folder.write("ramp.obj", "v 0.1 0.1 0\nv 0.9 0.6 0\nv 0.9 0.1 0\nf 1 2 3\n");
+    assert_close(folder.volume("flat profile:ramp.csv --scale 0.001"), 0.04);
+    assert_close(folder.volume("flat --everywhere --minus ramp.obj"), 0.16);
+    folder.assert_refused("case profile:ramp.csv", 1, "one cell thick");
+    folder.assert_refused(&format!("case {sphere} --planar"), 1, "one cell thick");
+
+    folder.write("flat/0/alpha", FIELD);
+    folder.write(
+        "flat/system/setAlphaFieldDict",
+        "field alpha; type sphere; origin (0.5 0.5 0.1); radius 0.25;",
+    );
+    assert_close(folder.volume("flat --dict"), disc);
+    assert_close(0.2 * mean(&folder.field("flat", "alpha")), disc);
+}

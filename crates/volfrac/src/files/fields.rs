@@ -1,0 +1,92 @@
+//! What to write into a case.
+
+/// Which fields of a case to write, and how. The default writes none.
+#[derive(Clone, Debug, Default)]
+pub struct Fields {
+    pub(super) fraction: Option<String>,
+    pub(super) distance: Option<String>,
+    pub(super) zone: Option<String>,
+    pub(super) excluded: Vec<String>,
+    pub(super) adds: bool,
+    pub(super) settings: Vec<Setting>,
+    pub(super) patches: Vec<String>,
+    pub(super) cell_set: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Setting {
+    pub(super) name: String,
+    pub(super) inside: Vec<f64>,
+    pub(super) outside: Option<Vec<f64>>,
+}
+
+impl Fields {
+    /// Writes the fractions into this field, keeping its boundary conditions.
+    #[must_use]
+    pub fn fraction(self, name: impl Into<String>) -> Self {
+        Self { fraction: Some(name.into()), ..self }
+    }
+
+    /// Writes the signed distances at the cells' centres into this field.
+    #[must_use]
+    pub fn distance(self, name: impl Into<String>) -> Self {
+        Self { distance: Some(name.into()), ..self }
+    }
+
+    /// Fills only the cells of this cell zone.
+    #[must_use]
+    pub fn zone(self, name: impl Into<String>) -> Self {
+        Self { zone: Some(name.into()), ..self }
+    }
+
+    /// Keeps out of the space that this field fills. It may be repeated.
+    #[must_use]
+    pub fn excluding(mut self, name: impl Into<String>) -> Self {
+        self.excluded.push(name.into());
+        self
+    }
+
+    /// Adds the phase to what the field of fractions holds, instead of replacing that.
+    #[must_use]
+    pub fn adding(self) -> Self {
+        Self { adds: true, ..self }
+    }
+
+    /// Writes α · `inside` + (1 − α) · `outside` into this field; without `outside`, what it holds
+    /// stands for that. A scalar is one number and a vector three. It may be repeated.
+    #[must_use]
+    pub fn setting(
+        mut self,
+        name: impl Into<String>,
+        inside: &[f64],
+        outside: Option<&[f64]>,
+    ) -> Self {
+        self.settings.push(Setting {
+            name: name.into(),
+            inside: inside.to_vec(),
+            outside: outside.map(<[f64]>::to_vec),
+        });
+        self
+    }
+
+    /// Also writes the values of this patch, or group of patches, from the wet fractions of its
+    /// faces. It may be repeated, and needs [`CasePart::stage_phase`](super::CasePart::stage_phase).
+    #[must_use]
+    pub fn patch(mut self, name: impl Into<String>) -> Self {
+        self.patches.push(name.into());
+        self
+    }
+
+    /// Also writes the cells that are cut, as a `cellSet` of this name.
+    #[must_use]
+    pub fn cell_set(self, name: impl Into<String>) -> Self {
+        Self { cell_set: Some(name.into()), ..self }
+    }
+
+    pub(super) fn written(&self) -> impl Iterator<Item = &String> + Clone {
+        self.fraction
+            .iter()
+            .chain(&self.distance)
+            .chain(self.settings.iter().map(|setting| &setting.name))
+    }
+}
