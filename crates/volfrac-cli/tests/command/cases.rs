@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use volfrac::io::foam::Patch;
 use volfrac::{FaceId, Mesh, PolyMesh};
 
-use super::fixtures::{FIELD, cube, list, write_part};
+use super::fixtures::{FIELD, box_faces, cube, list, write_part};
 use super::*;
 
 fn field(class: &str, dimensions: &str, value: &str, condition: &str) -> String {
@@ -244,4 +244,60 @@ fn a_two_dimensional_case_takes_sections() {
     );
     assert_close(folder.volume("flat --dict"), disc);
     assert_close(0.2 * mean(&folder.field("flat", "alpha")), disc);
+}
+
+#[test]
+fn outside_is_what_its_points_reach() {
+    let folder = Folder::new();
+    folder.write("case/0/alpha", FIELD);
+    for rank in 0..3 {
+        write_part(&folder.path(&format!("case/processor{rank}")), &cube(8), rank, |cell| {
+            cell % 7 % 3
+        });
+    }
+    folder.write("case/slab.obj", box_faces([-1.0, -1.0, 0.3], [2.0, 2.0, 0.63], 0..6));
+    folder.write("case/open.obj", box_faces([0.2; 3], [0.7; 3], 0..5));
+    let surface = |file: &str, points: &str| {
+        format!(
+            "surfaceToCell {{ file \"<case>/{file}.obj\"; outsidePoints ({points}); includeCut true; includeInside true; includeOutside false; nearDistance -1; curvature -100;"
+        )
+    };
+    let integral = |regions: &[(&str, &str)], options: &str| {
+        folder.write("own", dictionary("alpha 0", regions));
+        folder.json(&format!("case --dict own {options}"))["integrals"]["alpha"].as_f64().unwrap()
+    };
+    for (file, points, exact, whole) in [
+        ("slab", "(0.5 0.5 0.9)", 0.63, 0.75),
+        ("slab", "(0.5 0.5 0.9) (0.4 0.4 0.1)", 0.33, 0.5),
+        ("slab", "(0.5 0.5 0.45)", 0.67, 0.75),
+        ("open", "(0.9 0.45 0.45)", 0.125, 0.625_f64.powi(3)),
+    ] {
+        let regions = [(&*surface(file, points), "alpha 1")];
+        assert_close(integral(&regions, "--decomposed"), exact);
+        assert_close(integral(&regions, ""), exact);
+        assert_close(integral(&regions, "--whole-cells"), whole);
+    }
+    // The slab's top is between two outsides, so it covers nothing of the regions that meet there.
+    let (first, second) =
+        ("boxToCell { box (0 0 0) (0.3 1 1);", "boxToCell { box (0 0 0) (1 0.3 1);");
+    let lower = surface("slab", "(0.5 0.5 0.9) (0.5 0.5 0.45)");
+    assert_close(
+        integral(&[(first, "alpha 1"), (second, "alpha 0"), (&lower, "alpha 0")], ""),
+        0.3 * 0.7 * 0.7,
+    );
+}
+
+#[test]
+fn a_region_may_touch_a_patch_and_a_field_may_be_constant() {
+    let folder = Folder::new();
+    folder.write("case/constant/porosity", field("Scalar", "0 0 0 0", "0", "uniformFixedValue"));
+    for low in [-1, 0] {
+        let touching = format!("boxToFace {{ box ({low} -1 -1) (0 0.33 2);");
+        folder.write("own", dictionary("porosity 0", &[(&touching, "porosity 1")]));
+        assert!(stderr(&folder.run("case --dict own")).contains("make it fixedValue"));
+        assert!(!folder.path("case/0").exists());
+        folder.write("case/1/porosity", folder.text("case/constant/porosity"));
+        assert!((6.0 * mean(&folder.stored("case/1", "porosity")[1]) - 0.33).abs() < 1e-9);
+        fs::remove_dir_all(folder.path("case/1")).unwrap();
+    }
 }

@@ -17,6 +17,7 @@ pub struct Case {
     pub(super) time: Option<String>,
     /// Whether the time is the latest of each folder, if `time` names none.
     pub(super) is_at_latest_time: bool,
+    pub(super) are_fields_constant: bool,
     /// The polyMesh folder, if the path named one.
     pub(super) named_mesh: Option<PathBuf>,
 }
@@ -56,6 +57,18 @@ impl Case {
     pub fn at_latest_time(self) -> Result<Self, Error> {
         self.folder.read_dir().map_err(|error| Error::io(&self.folder, "list", &error))?;
         Ok(Self { time: None, is_at_latest_time: true, ..self })
+    }
+
+    /// The same case, with its fields in `constant`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn in_constant(&self) -> Self {
+        Self { are_fields_constant: true, ..self.clone() }
+    }
+
+    /// The folder that its fields are read from and written to.
+    pub(super) fn field_instance(&self) -> Result<String, Error> {
+        if self.are_fields_constant { Ok("constant".to_owned()) } else { self.time() }
     }
 
     /// The folder that holds `constant` and the time folders.

@@ -29,6 +29,7 @@ pub(super) fn locate(path: &Path) -> Result<Case, Error> {
         region: None,
         time: None,
         is_at_latest_time: false,
+        are_fields_constant: false,
         named_mesh: None,
     };
     if folder.join("constant").is_dir() {

@@ -23,6 +23,8 @@ pub(super) struct Assignment<'a> {
     pub(super) metres: i8,
     /// Whether 1 means the phase and 0 the rest.
     pub(super) is_fraction: bool,
+    /// Whether it lives in `constant`, not in a time folder.
+    pub(super) is_constant: bool,
 }
 
 impl<'a> Assignment<'a> {
@@ -32,7 +34,16 @@ impl<'a> Assignment<'a> {
         components: usize,
         cells: Cow<'a, [f64]>,
     ) -> Self {
-        Self { name, stored, components, cells, patches: Vec::new(), metres: 0, is_fraction: false }
+        Self {
+            name,
+            stored,
+            components,
+            cells,
+            patches: Vec::new(),
+            metres: 0,
+            is_fraction: false,
+            is_constant: false,
+        }
     }
 
     /// The value in the cell at each face.
@@ -128,6 +139,17 @@ impl CasePart {
                 "{name} has a fixed value on the patch {patch} that contradicts the phase beside it; unless that is meant, write the patch too (--patches {patch}, or a source of faces in the dictionary)"
             ));
         }
+        let written = field.patches.iter().map(|(index, _)| &patches[*index]).filter(|patch| {
+            !patch.faces().is_empty()
+                && field.condition(patch).as_deref() == Some("uniformFixedValue")
+        });
+        for patch in
+            link.union_of_names(&Vec::from_iter(written.map(|patch| patch.name().to_owned())))
+        {
+            staged.warnings.push(format!(
+                "{name} is uniformFixedValue on the patch {patch}, so a solver will replace the values that were written there; make it fixedValue"
+            ));
+        }
         for (index, patch) in
             patches.iter().enumerate().filter(|(_, patch)| !patch.faces().is_empty())
         {
@@ -159,7 +181,8 @@ impl CasePart {
         let new = own
             .chain(self.processor_patches.iter().zip(&across))
             .fold(new, |new, (patch, values)| new.patch_values(patch.name(), values));
-        let file = link.agree(self.case().stage_field(mesh, &new).map_err(Error::from))?;
+        let case = if field.is_constant { &self.case().in_constant() } else { self.case() };
+        let file = link.agree(case.stage_field(mesh, &new).map_err(Error::from))?;
 
         match &field.stored {
             None => staged.notes.push(format!(

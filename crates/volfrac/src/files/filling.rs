@@ -202,7 +202,11 @@ impl CasePart {
                 .for_each(|(value, &alpha)| mix(value, alpha, inside));
             values
         };
-        let mut field = Assignment::new(name, stored, components, cells.into());
+        let is_fraction = inside[..] == [1.0]
+            && outside.as_deref() == Some(&[0.0])
+            && stored.as_ref().is_some_and(|stored| stored.is_dimensionless().unwrap_or(false));
+        let mut field =
+            Assignment { is_fraction, ..Assignment::new(name, stored, components, cells.into()) };
         for (index, wet) in wet {
             let held = match outside {
                 Some(outside) => outside.repeat(wet.len()),

@@ -19,10 +19,12 @@
 mod assignment;
 mod bodies;
 mod case;
+mod cover;
 mod dictionary;
 mod fields;
 mod filling;
 mod overlay;
+mod reachable;
 mod regions;
 mod source;
 mod staged;

@@ -6,11 +6,13 @@ use volfrac_io::foam::{Patch, StoredField};
 
 use super::CasePart;
 use super::assignment::{Assignment, has_no_value, mix};
-use super::regions::{Cover, Resolver, Surfaces};
+use super::cover::Cover;
+use super::regions::{Resolver, Surfaces};
 use crate::context::Context;
+use crate::geometry::tolerance::{SWELL, TIE};
 use crate::phase::Phase;
 use crate::pipeline::faces::{holds_face_centres, wet_fractions};
-use crate::pipeline::layers::{Shares, cell_shares, shares, stack, uncovered_cells};
+use crate::pipeline::layers::{Alone, Shares, cell_shares, dense, shares, stack, uncovered_cells};
 use crate::ranks::Link;
 use crate::{Error, Warning};
 
@@ -19,6 +21,7 @@ pub(super) struct Layer<'a> {
     values: &'a [Value],
     /// It is asked only about cells or faces of which the region has a part.
     phase: Phase<'a>,
+    is_confined: bool,
     reach: Reach,
 }
 
@@ -48,12 +51,19 @@ impl<'a> Overlay<'_, 'a> {
         surfaces: &'a Surfaces,
     ) -> Result<(), Error> {
         let Self { part, context, link, ref patches, .. } = *self;
-        let cover = Resolver { part, context, link, patches, surfaces, target: region.target }
-            .cover(&region.source)?;
-        let mut reaches = vec![match region.target {
-            Target::Cells => Reach::Cells(self.cells(region, &cover)?),
-            Target::Faces => Reach::Faces(self.faces(&cover)?),
-        }];
+        let resolver =
+            Resolver { part, context, link, patches, surfaces, target: region.target, swell: 0.0 };
+        let mut cover = resolver.cover(&region.source)?;
+        let mut reaches =
+            vec![match region.target {
+                Target::Cells => Reach::Cells(self.cells(region, &cover)?),
+                Target::Faces => {
+                    let swell = SWELL * context.bounds.magnitude();
+                    Reach::Faces(self.faces(&mut cover, || {
+                        Resolver { swell, ..resolver }.cover(&region.source)
+                    })?)
+                }
+            }];
         let empty = match &reaches[0] {
             Reach::Cells(shares) => (link.count(shares.len()) == 0).then_some("cell"),
             Reach::Faces(patches) => {
@@ -75,6 +85,7 @@ impl<'a> Overlay<'_, 'a> {
         self.layers.extend(reaches.into_iter().map(|reach| Layer {
             values: &region.values,
             phase: phase.clone(),
+            is_confined: cover.dropped.is_some(),
             reach,
         }));
         Ok(())
@@ -91,36 +102,44 @@ impl<'a> Overlay<'_, 'a> {
             )
         });
         self.warnings.extend(warnings.map(|warning| format!("{}: {warning}", region.name)));
-        let Some(selected) = &cover.selected else { return Ok(own) };
-        let mut all: Vec<f64> = selected.iter().map(|&selected| selected.into()).collect();
-        own.into_iter()
-            .filter(|share| !selected[share.0])
-            .for_each(|(cell, share)| all[cell] = share);
-        Ok(shares(all))
+        if cover.selected.is_none() && cover.dropped.is_none() {
+            return Ok(own);
+        }
+        let own = dense(&own, self.cut.len()).into_iter().enumerate();
+        Ok(shares(own.map(|(cell, share)| cover.share(cell, share))))
     }
 
     /// A patch is set only if the region holds the centre of one of its faces: a box around an inlet
     /// also has a strip of the walls beside it, which are not meant.
-    fn faces(&self, cover: &Cover<'_>) -> Result<Vec<Option<Shares>>, Error> {
-        let faces = self.open_faces();
+    fn faces(
+        &self,
+        cover: &mut Cover<'a>,
+        swollen: impl FnOnce() -> Result<Cover<'a>, Error>,
+    ) -> Result<Vec<Option<Shares>>, Error> {
+        let (faces, context, link) = (self.open_faces(), self.context, self.link);
         let (mut holds, mut wet) = (vec![false; faces.len()], vec![0.0; faces.len()]);
         if let Some(phase) = &cover.phase {
-            holds = holds_face_centres(self.context, self.link, phase, &faces)?;
-            if !self.context.whole_cells {
-                wet = wet_fractions(self.context, self.link, phase, &faces)?;
+            holds = holds_face_centres(context, link, phase, &faces)?;
+            if !context.whole_cells {
+                wet = wet_fractions(context, link, phase, &faces)?;
+                // A region that only touches a patch from outside wets none of it.
+                let touched = holds.iter().zip(&wet).filter(|&(&holds, &wet)| holds && wet == 0.0);
+                if link.count(touched.count()) > 0 {
+                    let swollen = cover.phase.insert(swollen()?.phase.unwrap_or_else(Phase::empty));
+                    wet = wet_fractions(context, link, swollen, &faces)?;
+                    wet.iter_mut()
+                        .filter(|wet| (**wet - wet.round()).abs() < TIE)
+                        .for_each(|wet| *wet = wet.round());
+                }
             }
         }
         for ((face, holds), wet) in faces.iter().zip(&mut holds).zip(&mut wet) {
-            // A region that only touches a face from outside wets none of it.
-            if cover.selected.as_ref().is_some_and(|selected| selected[face.index()])
-                || (*holds && *wet == 0.0)
-            {
-                (*holds, *wet) = (true, 1.0);
-            }
+            *wet = cover.share(face.index(), if *holds && *wet == 0.0 { 1.0 } else { *wet });
+            *holds = cover.share(face.index(), (*holds).into()) == 1.0;
         }
         let are_set =
             self.by_patch(holds).iter().map(|holds| u8::from(holds.contains(&true))).collect();
-        let patches = self.link.union_of_bits(are_set).into_iter().zip(self.by_patch(wet));
+        let patches = link.union_of_bits(are_set).into_iter().zip(self.by_patch(wet));
         Ok(patches.map(|(is_set, wet)| (is_set == 1).then(|| shares(wet))).collect())
     }
 
@@ -153,7 +172,13 @@ impl<'a> Overlay<'_, 'a> {
     /// `None` if the case lacks it.
     pub(super) fn field(&mut self, name: &'a str) -> Result<Option<Assignment<'a>>, Error> {
         let Self { entries, part, context, link, .. } = *self;
-        let stored = part.read_stored(link, name)?;
+        let mut stored = part.read_stored(link, name)?;
+        let is_constant = link.count(stored.is_some().into()) == 0;
+        if is_constant {
+            stored = link.agree(
+                part.case().in_constant().read_stored_field(part.mesh(), name).map_err(Error::from),
+            )?;
+        }
         if link.count(stored.is_some().into()) == 0 {
             self.warnings.push(format!(
                 "the case has no field {name}, so it was skipped{}",
@@ -204,6 +229,7 @@ impl<'a> Overlay<'_, 'a> {
             && is_dimensionless(&stored);
         let mut field = Assignment {
             is_fraction,
+            is_constant,
             ..Assignment::new(name, Some(stored), components, cells.into())
         };
         for patch in 0..self.patches.len() {
@@ -246,7 +272,7 @@ impl<'a> Overlay<'_, 'a> {
                 Reach::Faces(patches) => {
                     if let Some(shares) = patches[index].as_ref().filter(|_| !patch.is_constraint())
                     {
-                        layers.push((&layer.phase, shares));
+                        layers.push(layer.with(shares));
                         values.push(value);
                     }
                 }
@@ -265,15 +291,28 @@ impl<'a> Overlay<'_, 'a> {
             false if room.iter().any(|&room| room > 0.0) => field.held(mesh, patch),
             _ => Ok(field.beside(mesh, patch)),
         })?;
+        // If the rest of the patch holds the default, so did the faces that an earlier run has mixed.
+        if let Some(default) = value_of(&self.entries.defaults, field.name).filter(|_| !follows) {
+            let uncovered =
+                faces.chunks(default.len()).zip(&room).filter(|(_, room)| **room == 1.0);
+            let others = uncovered.clone().filter(|(held, _)| *held != default).count();
+            if [link.count(others), link.count(uncovered.count()).min(1)] == [0, 1] {
+                faces = default.repeat(room.len());
+            }
+        }
         lay(&mut faces, &shown, &room, &values);
         Ok(Some(faces))
     }
 }
 
-impl<'a> Layer<'a> {
-    fn of_cells(&self) -> Option<(&Phase<'a>, &Shares)> {
+impl Layer<'_> {
+    fn with<'s>(&'s self, shares: &'s Shares) -> Alone<'s> {
+        Alone { phase: &self.phase, shares, is_confined: self.is_confined }
+    }
+
+    fn of_cells(&self) -> Option<Alone<'_>> {
         let Reach::Cells(shares) = &self.reach else { return None };
-        Some((&self.phase, shares))
+        Some(self.with(shares))
     }
 }
 

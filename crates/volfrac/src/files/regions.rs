@@ -10,11 +10,13 @@ use volfrac_io::foam::{Items, Patch};
 
 use super::CasePart;
 use super::bodies::in_body;
+use super::cover::Cover;
+use super::reachable::reachable;
 use crate::Error;
 use crate::context::Context;
 use crate::geometry::tolerance::LARGEST;
 use crate::phase::{Formula, Phase, Shape};
-use crate::pipeline::layers::cell_shares;
+use crate::pipeline::layers::{cell_shares, dense};
 use crate::ranks::Link;
 
 /// The surfaces that a dictionary names, each with its file and scale.
@@ -49,39 +51,6 @@ impl Surfaces {
     }
 }
 
-/// What is in a phase, and some cells or faces that are selected whole. All ranks have the same of
-/// the two.
-#[derive(Default)]
-pub(super) struct Cover<'a> {
-    pub(super) phase: Option<Phase<'a>>,
-    pub(super) selected: Option<Vec<bool>>,
-}
-
-impl<'a> Cover<'a> {
-    fn of(phase: impl Into<Phase<'a>>) -> Self {
-        Self { phase: Some(phase.into()), selected: None }
-    }
-
-    fn union(self, other: Self) -> Self {
-        let either =
-            |a: Vec<bool>, b: Vec<bool>| a.into_iter().zip(b).map(|(a, b)| a | b).collect();
-        Self {
-            phase: self.phase.into_iter().chain(other.phase).reduce(Phase::union),
-            selected: self.selected.into_iter().chain(other.selected).reduce(either),
-        }
-    }
-
-    fn complement(self) -> Result<Self, Error> {
-        match (self.phase, self.selected) {
-            (phase, None) => Ok(Self::of(phase.unwrap_or_else(Phase::empty).complement())),
-            (None, Some(selected)) => Ok(Self { phase: None, selected: Some(selected.into_iter().map(|own| !own).collect()) }),
-            _ => Err(Error::BadText {
-                reason: "a body cannot be intersected with a zone, a set or another choice of whole cells; give them as regions one after the other".into(),
-            }),
-        }
-    }
-}
-
 /// Its methods speak to the other ranks.
 pub(super) struct Resolver<'r, 'a> {
     pub(super) part: &'r CasePart,
@@ -90,13 +59,18 @@ pub(super) struct Resolver<'r, 'a> {
     pub(super) patches: &'r [Patch],
     pub(super) surfaces: &'a Surfaces,
     pub(super) target: Target,
+    /// How far flat faces are moved outward.
+    pub(super) swell: f64,
 }
 
 impl<'a> Resolver<'_, 'a> {
     pub(super) fn cover(&self, source: &Source) -> Result<Cover<'a>, Error> {
         let everything = || Phase::empty().complement();
         let behind = |all: Phase<'a>, (point, normal): (DVec3, DVec3)| {
-            Ok::<_, Error>(all.intersection(Shape::plane(point.into(), normal.into())?))
+            Ok::<_, Error>(all.intersection(Shape::plane(
+                (point + self.swell * normal.normalize_or_zero()).into(),
+                normal.into(),
+            )?))
         };
         Ok(match *source {
             Source::All => Cover::of(everything()),
@@ -123,10 +97,14 @@ impl<'a> Resolver<'_, 'a> {
             Source::Ellipsoid { centre, semi_axes } => {
                 Cover::of(Shape::ellipsoid(centre, semi_axes)?)
             }
-            Source::Cone { ends: [start, end], radii: [first, last] } => {
-                Cover::of(Shape::cone(start, end, first, last)?)
+            Source::Cone { ends, radii: [first, last] } => {
+                let [start, end] = ends.map(DVec3::from);
+                let swell = self.swell * (end - start).normalize_or_zero();
+                Cover::of(Shape::cone((start - swell).into(), (end + swell).into(), first, last)?)
             }
-            Source::HalfSpace { point, normal } => Cover::of(Shape::plane(point, normal)?),
+            Source::HalfSpace { point, normal } => {
+                Cover::of(behind(everything(), (point.into(), normal.into()))?)
+            }
             Source::Formula(ref text) => Cover::of(Formula::new(text)?),
             Source::Surface { .. } => self.surface(source)?,
             Source::Zones(ref names) => self.select(self.zones(names))?,
@@ -149,13 +127,11 @@ impl<'a> Resolver<'_, 'a> {
                 return Err(Error::BadText { reason: reason.into() });
             }
             Source::Labels(ref labels) => self.select(Ok(labels.clone()))?,
-            Source::Union(ref parts) => parts.iter().try_fold(Cover::default(), |all, part| {
-                Ok::<_, Error>(all.union(self.cover(part)?))
-            })?,
+            Source::Union(ref parts) => {
+                parts.iter().try_fold(Cover::default(), |all, part| all.union(self.cover(part)?))?
+            }
             Source::Intersection(ref parts) => {
-                let outside = |all: Cover<'a>, part| {
-                    Ok::<_, Error>(all.union(self.cover(part)?.complement()?))
-                };
+                let outside = |all: Cover<'a>, part| all.union(self.cover(part)?.complement()?);
                 parts
                     .iter()
                     .filter(|part| **part != Source::All)
@@ -186,7 +162,7 @@ impl<'a> Resolver<'_, 'a> {
             }
             Ok(selected)
         };
-        Ok(Cover { phase: None, selected: Some(self.link.agree(items.and_then(mark))?) })
+        Ok(Cover::of_marks(self.link.agree(items.and_then(mark))?))
     }
 
     fn zones(&self, names: &[Name]) -> Result<Vec<usize>, Error> {
@@ -213,7 +189,7 @@ impl<'a> Resolver<'_, 'a> {
             .collect()
     }
 
-    /// One side of a surface is a body. Its cut cells alone, and those near it, are a choice of cells.
+    /// Its cut cells alone, and those near it, are a choice of cells; so is all of it for whole cells.
     fn surface(&self, source: &Source) -> Result<Cover<'a>, Error> {
         let &Source::Surface {
             ref path,
@@ -228,36 +204,51 @@ impl<'a> Resolver<'_, 'a> {
             return Ok(Cover::default());
         };
         let Some(surface) = self.surfaces.find(path, scale) else { return Ok(Cover::default()) };
-        let is_outside = |side: bool| {
-            if outside_points.is_empty() {
-                !side
-            } else {
-                outside_points.iter().any(|&point| surface.contains(point) == side)
-            }
-        };
-        let wants = |side: bool| if is_outside(side) { include_outside } else { include_inside };
-        let mut cover = match [wants(true), wants(false)] {
+        let of_sides = |sides: [bool; 2]| match sides {
             [true, true] => Cover::of(Phase::empty().complement()),
             [true, false] => Cover::of(surface),
             [false, true] => Cover::of(Phase::from(surface).complement()),
             [false, false] => Cover::default(),
         };
-        let goes_by_cells = self.context.whole_cells || wants(true) == wants(false);
-        if !outside_points.is_empty() && goes_by_cells && self.target == Target::Cells {
-            let mut selected = vec![wants(false); self.context.cells.len()];
-            let exact = &Context { whole_cells: false, section: None, ..self.context.for_sides() };
-            for (cell, share) in cell_shares(exact, self.link, &surface.into())?.0 {
-                selected[cell] = if share < 1.0 { include_cut } else { wants(true) };
+        let mut cover = of_sides([include_inside, include_outside]);
+        if self.target == Target::Faces {
+            return Ok(cover);
+        }
+        if !outside_points.is_empty() {
+            let exact = &Context { whole_cells: false, ..self.context.for_sides() };
+            let alpha =
+                dense(&cell_shares(exact, self.link, &surface.into())?.0, exact.cells.len());
+            let reached = reachable(exact, self.link, &alpha, outside_points);
+            let goes_by_cells = self.context.whole_cells || include_inside == include_outside;
+            // Whether the cell's part behind the surface is wanted, and the part before it.
+            let wants = |cell: usize| {
+                let wants = [0, 1]
+                    .map(|side| if reached[side][cell] { include_outside } else { include_inside });
+                match alpha[cell] {
+                    1.0 => [wants[0]; 2],
+                    0.0 => [wants[1]; 2],
+                    _ if goes_by_cells => [include_cut; 2],
+                    _ => wants,
+                }
+            };
+            let marks = |sides: [bool; 2]| {
+                Vec::from_iter((0..alpha.len()).map(|cell| wants(cell) == sides))
+            };
+            let sides = [[true, false], [false, true]]
+                .map(|sides| self.link.count(marks(sides).contains(&true).into()) > 0);
+            if sides == [true; 2] {
+                let reason = "its outsidePoints lie behind one part of the surface and before another; give each part a region of its own";
+                return Err(Error::BadText { reason: reason.into() });
             }
-            cover = Cover { phase: None, selected: Some(selected) };
+            // The phase stays even if it cuts nothing, for its warnings.
+            let phase = of_sides([!sides[1], sides[1]]).phase;
+            cover =
+                Cover { phase, dropped: Some(marks([false; 2])), selected: Some(marks([true; 2])) };
         }
-        if let Some(near) = near_distance.filter(|_| self.target == Target::Cells) {
-            let distances = surface.signed_distances(&self.part.mesh().cell_centres());
-            cover = cover.union(Cover {
-                phase: None,
-                selected: Some(distances.iter().map(|distance| distance.abs() < near).collect()),
-            });
-        }
-        Ok(cover)
+        let Some(near) = near_distance else { return Ok(cover) };
+        let distances = surface.signed_distances(&self.part.mesh().cell_centres());
+        cover.union(Cover::of_marks(
+            distances.iter().map(|distance| distance.abs() < near).collect(),
+        ))
     }
 }

@@ -1,13 +1,14 @@
 //! Meshes that stand for two dimensions.
 
 use mesh_core::FaceId;
+use surface_octree::internal::Components;
 use volfrac_io::foam::{Case, Patch};
 
 use crate::geometry::tolerance::{ROUND_ON_A_WEDGE, TIE};
 use crate::immerser::Immerser;
 use crate::phase::{Body, Phase};
 use crate::ranks::Communicator;
-use crate::scene::prism::lies_flat;
+use crate::scene::outline::drawings;
 
 /// A mesh with `empty` or `wedge` patches at its front and back. It is not part of the public API.
 #[derive(Clone, Copy, Debug)]
@@ -37,7 +38,8 @@ impl ThinMesh {
     /// Whether a phase has a body that means nothing but in this plane.
     pub fn is_drawn_on(&self, phase: &Phase<'_>) -> bool {
         phase.bodies().into_iter().any(|body| match body {
-            Body::Surface(surface) => lies_flat(surface, self.plane[1].into()),
+            Body::Surface(surface) => Components::new(surface)
+                .is_some_and(|shells| !drawings(&shells, self.plane[1].into()).is_empty()),
             other => matches!(other, Body::Profile(_)),
         })
     }

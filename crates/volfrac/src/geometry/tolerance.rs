@@ -13,6 +13,9 @@ pub(crate) const LONG_ROUNDING: f64 = 16.0 * EPSILON;
 /// A surface this near to a face counts as lying on it. Too wide costs only a query, while too
 /// narrow lets a sign leak through, so it is far above rounding.
 pub(crate) const GRAZE: f64 = 4096.0 * EPSILON;
+/// A body that touches a wall from outside is grown by this, so that it surely wets it.
+#[cfg(feature = "io")]
+pub(crate) const SWELL: f64 = 16.0 * GRAZE;
 /// Covers a dot product in single precision, in the frame of the tree of cells.
 pub(crate) const SINGLE_ROUNDING: f64 = 16.0 * f32::EPSILON as f64;
 /// Beyond this, products of lengths overflow.
@@ -114,7 +117,7 @@ pub(crate) const BEYOND_FACES: f64 = 1e-3;
 
 /// The least cosine between the front of a cell and its back reversed; wedges are far narrower.
 pub(crate) const FACING: f64 = 0.8;
-/// A shell whose normals have no more of their length across the plane was extruded from a line.
+/// Normals with no more than this part across the plane are in it, and with all but this, across it.
 pub(crate) const EXTRUDED: f64 = 1e-3;
 /// A body on a wedge may differ by this part from its section, as one about the wedge's axis does.
 #[cfg(feature = "io")]

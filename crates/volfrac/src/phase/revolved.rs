@@ -3,6 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::Round;
+use super::solid::direction;
 use crate::geometry::Bounds;
 
 /// With flat ends. One of the radii may be zero.
@@ -14,7 +15,7 @@ pub(crate) struct Cone {
 
 impl Cone {
     pub(crate) fn axis_and_length(&self) -> (DVec3, f64) {
-        (self.ends[1] - self.ends[0]).normalize_and_length()
+        (direction(self.ends[0], self.ends[1]), self.ends[0].distance(self.ends[1]))
     }
 
     pub(super) fn bounds(&self) -> Bounds {

@@ -30,6 +30,11 @@ pub(crate) enum Solid {
     TurnedEllipsoid(Turned),
 }
 
+/// Exact along an axis, where a last bit would move the far end of a very long body aside.
+pub(super) fn direction(start: DVec3, end: DVec3) -> DVec3 {
+    (end - start) / start.distance(end)
+}
+
 /// A centre and half sizes, along axes of their own.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Turned {
@@ -88,7 +93,7 @@ impl Solid {
                 }
             }
             Self::Cylinder { start, end, radius } => {
-                let axis = (end - start).normalize();
+                let axis = direction(start, end);
                 slab([start, end], axis);
                 visit(Self::Round(Round::tube(start, axis, radius)));
             }
@@ -226,7 +231,7 @@ impl Solid {
             Self::Round(round) => round.signed_distance(x),
             Self::Cuboid { low, high } => of_box((low - x).max(x - high)),
             Self::Cylinder { start, end, radius } => {
-                let axis = (end - start).normalize();
+                let axis = direction(start, end);
                 let beyond = DVec2::new(
                     Round::tube(start, axis, radius).signed_distance(x),
                     axis.dot(start - x).max(axis.dot(x - end)),

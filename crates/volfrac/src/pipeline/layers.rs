@@ -19,6 +19,12 @@ pub(crate) fn shares(fractions: impl IntoIterator<Item = f64>) -> Shares {
     fractions.into_iter().enumerate().filter(|share| share.1 > 0.0).collect()
 }
 
+pub(crate) fn dense(shares: &Shares, count: usize) -> Vec<f64> {
+    let mut fractions = vec![0.0; count];
+    shares.iter().for_each(|&(item, share)| fractions[item] = share);
+    fractions
+}
+
 /// What shows of each of several phases, from [`Immerser::layers`](crate::Immerser::layers). In
 /// every cell their fractions and the [`rest`](Self::rest) sum to one.
 ///
@@ -60,16 +66,16 @@ pub(crate) fn layers(
 ) -> Result<Layers, Error> {
     let alone = phases.iter().map(|phase| cell_shares(context, link, phase));
     let (alone, mut warnings): (Vec<_>, Vec<_>) = alone.collect::<Result<_, _>>()?;
-    let (count, layers) = (context.cells.len(), Vec::from_iter(phases.iter().zip(&alone)));
+    let layers = phases.iter().zip(&alone).map(|(phase, shares)| Alone {
+        phase,
+        shares,
+        is_confined: false,
+    });
+    let (count, layers) = (context.cells.len(), Vec::from_iter(layers));
     let (shown, rest) = stack(link, count, &layers, |layer, uncovered, cells| {
         uncovered_cells(context, link, uncovered, cells, &mut warnings[layer])
     })?;
-    let dense = |shares: Shares| {
-        let mut alpha = vec![0.0; count];
-        shares.into_iter().for_each(|(cell, share)| alpha[cell] = share);
-        alpha
-    };
-    let mut alpha: Vec<_> = shown.into_iter().map(dense).collect();
+    let mut alpha: Vec<_> = shown.iter().map(|shares| dense(shares, count)).collect();
     let volumes = alpha
         .iter()
         .map(|alpha| volume_of(context.cells, link, alpha))
@@ -106,39 +112,44 @@ pub(crate) fn uncovered_cells(
     Ok(alpha)
 }
 
+/// A layer by itself.
+#[derive(Clone, Copy)]
+pub(crate) struct Alone<'a> {
+    pub(crate) phase: &'a Phase<'a>,
+    pub(crate) shares: &'a Shares,
+    /// Whether the phase goes on into items of which the layer has no share.
+    pub(crate) is_confined: bool,
+}
+
+impl Alone<'_> {
+    fn has(&self, item: usize) -> bool {
+        self.shares.binary_search_by_key(&item, |share| share.0).is_ok()
+    }
+}
+
 /// What shows of each layer, and the room that is left, in `count` cells or faces.
 ///
-/// Each layer comes with its shares by itself, and those decide wherever at most one layer ends in
-/// an item. For the other items, `measure` is asked about a layer less those that cover it there.
+/// The layers' own shares decide wherever at most one ends in an item. For the other items,
+/// `measure` is asked about a layer less those that cover it there.
 pub(crate) fn stack(
     link: &Link<'_>,
     count: usize,
-    layers: &[(&Phase<'_>, &Shares)],
+    layers: &[Alone<'_>],
     mut measure: impl FnMut(usize, &Phase<'_>, &[usize]) -> Result<Vec<f64>, Error>,
 ) -> Result<(Vec<Shares>, Vec<f64>), Error> {
     let (mut shown, mut room) = (vec![Shares::new(); layers.len()], vec![1.0; count]);
-    for (layer, &(phase, alone)) in layers.iter().enumerate().rev() {
+    for (layer, alone) in layers.iter().enumerate().rev() {
         let is_contested =
             |&&(item, share): &&(usize, f64)| share < 1.0 && 0.0 < room[item] && room[item] < 1.0;
-        let contested: Vec<usize> =
-            alone.iter().filter(is_contested).map(|share| share.0).collect();
-        let meets = |(_, later): &(_, &Shares)| {
-            u8::from(
-                contested
-                    .iter()
-                    .any(|item| later.binary_search_by_key(item, |share| share.0).is_ok()),
-            )
-        };
-        let covers = link.union_of_bits(layers[layer + 1..].iter().map(meets).collect());
-        let mut measured = Vec::new();
-        if covers.contains(&1) {
-            let later = layers[layer + 1..].iter().zip(covers).filter(|(_, covers)| *covers == 1);
-            let uncovered = later.fold(phase.clone(), |rest, (later, _)| rest.difference(later.0));
-            measured = measure(layer, &uncovered, &contested)?;
+        let contested = alone.shares.iter().filter(is_contested).map(|share| share.0).collect();
+        let mut measured = Shares::new();
+        for (uncovered, items) in uncovered(link, alone.phase, &layers[layer + 1..], contested) {
+            measured.extend(items.iter().copied().zip(measure(layer, &uncovered, &items)?));
         }
-        for &(item, share) in alone {
-            let own =
-                contested.binary_search(&item).map_or(share, |place| measured[place].min(share));
+        measured.sort_unstable_by_key(|share| share.0);
+        for &(item, share) in alone.shares {
+            let place = measured.binary_search_by_key(&item, |share| share.0);
+            let own = place.map_or(share, |place| measured[place].1.min(share));
             // Layers that fill an item between them leave none of it to rounding.
             let own = if room[item] - own <= LONG_ROUNDING && own > 0.0 { room[item] } else { own };
             room[item] -= own;
@@ -146,4 +157,29 @@ pub(crate) fn stack(
         }
     }
     Ok((shown, room))
+}
+
+/// The items in groups, each with what the `later` layers leave of a phase there. All ranks get the
+/// same phases.
+fn uncovered<'a>(
+    link: &Link<'_>,
+    phase: &Phase<'a>,
+    later: &[Alone<'a>],
+    items: Vec<usize>,
+) -> Vec<(Phase<'a>, Vec<usize>)> {
+    let meets = |layer: &Alone<'_>| u8::from(items.iter().any(|&item| layer.has(item)));
+    let covers = link.union_of_bits(later.iter().map(meets).collect());
+    let mut groups = vec![(phase.clone(), items)];
+    for (layer, _) in later.iter().zip(covers).filter(|(_, covers)| *covers == 1) {
+        let split = |(phase, items): (Phase<'a>, Vec<usize>)| {
+            let (within, beyond) =
+                items.into_iter().partition(|&item| !layer.is_confined || layer.has(item));
+            let beyond = layer.is_confined.then(|| (phase.clone(), beyond));
+            [(phase.difference(layer.phase), within)].into_iter().chain(beyond)
+        };
+        groups = groups.into_iter().flat_map(split).collect();
+        groups.retain(|(_, items)| !layer.is_confined || link.count(items.len()) > 0);
+    }
+    groups.retain(|(_, items)| link.count(items.len()) > 0);
+    groups
 }

@@ -60,8 +60,16 @@ impl<'a> Scene<'a> {
         };
         self.warnings
             .extend(prism.findings.into_iter().map(|finding| Warning::Surface { body, finding }));
-        if let Some(surface) = prism.surface {
-            return self.add_surface(context, link, body, Cow::Owned(surface)).map(Some);
+        if !prism.surfaces.is_empty() {
+            let parts = prism
+                .surfaces
+                .into_iter()
+                .map(|own| self.add_surface(context, link, body, Cow::Owned(own)));
+            let parts = parts.map(|part| part.map(|part| (part.for_volumes, part.for_distances)));
+            let (volumes, distances): (Vec<_>, Vec<_>) = parts.collect::<Result<_, _>>()?;
+            let [for_volumes, for_distances] =
+                [volumes, distances].map(|parts| group(Operator::Union, &parts));
+            return Ok(Some(SurfaceExpression { for_volumes, for_distances }));
         }
         let mut side = Node::NOTHING;
         if let (Body::Surface(surface), Some(section)) = (part, context.section) {

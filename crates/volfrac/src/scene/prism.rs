@@ -3,23 +3,20 @@
 use std::collections::HashSet;
 
 use glam::DVec3;
-use surface_octree::internal::Components;
-use surface_octree::{Finding, FindingKind, Orientation, Rim, Soup, Surface, SurfaceOptions};
+use surface_octree::internal::{Components, Turn};
+use surface_octree::{Finding, FindingKind, Open, Orientation, Rim, Soup, Surface, SurfaceOptions};
 
 use super::judge::Judge;
+use super::outline::{Segment, cut, drawings, outline};
 use crate::Error;
 use crate::context::Context;
-use crate::geometry::tolerance::{GRAZE, ON_WALL};
 use crate::geometry::{Bounds, Section, edges, normal, range};
 use crate::phase::Profile;
 use crate::ranks::Link;
 
-/// It has the phase on its left, seen from the front of the plane.
-type Segment = [DVec3; 2];
-
 pub(super) struct Prism {
-    /// `None` if the plane misses the body.
-    pub(super) surface: Option<Surface>,
+    /// Their union is the body; there are none if the plane misses it.
+    pub(super) surfaces: Vec<Surface>,
     /// What is wrong with the body itself.
     pub(super) findings: Vec<Finding>,
 }
@@ -40,7 +37,7 @@ impl Prism {
             let reason = "its outline crosses itself or encloses nothing in the mesh's plane; list the points in their order round it";
             return Err(Error::BadShape { shape: "profile".into(), reason: reason.into() });
         }
-        Ok(Self { surface, findings: Vec::new() })
+        Ok(Self { surfaces: surface.into_iter().collect(), findings: Vec::new() })
     }
 
     pub(super) fn of_surface(
@@ -50,84 +47,42 @@ impl Prism {
         surface: &Surface,
     ) -> Result<Self, Error> {
         let as_given = SurfaceOptions::default().orientation(Orientation::AsGiven);
-        let (segments, options, report) = match &Components::new(surface) {
-            None => (cut(surface, section), as_given, surface.report().clone()),
-            Some(shells) if lies_flat(surface, section.normal) => {
-                (outline(surface, shells, section), as_given, shells.report().clone())
-            }
-            Some(shells) => {
-                // Holes are capped in space, where it is known which ends of the section belong together.
-                let mut holes = Judge::new(context, link, surface, shells).holes(link, section);
-                holes.retain(|&rim| {
-                    let ends = surface.rims()[rim]
-                        .edges()
-                        .iter()
-                        .map(|edge| section.height(edge[0].into()));
-                    matches!(range(ends), [low, high] if low <= 0.0 && 0.0 <= high)
-                });
-                let capped = surface.with_holes(&holes)?;
-                let options = if capped.is_closed() { as_given } else { shells.options() };
-                (cut(&capped, section), options, capped.report().clone())
-            }
+        let build = |segments, options: SurfaceOptions| {
+            let walls = walls(section, segments, options.strict(false))?;
+            walls.map(|walls| finish(context, section, walls)).transpose()
         };
-        let walls = walls(section, segments, options.strict(false))?;
-        let surface = walls.map(|walls| finish(context, section, walls)).transpose()?;
-        Ok(Self { surface, findings: report.findings().to_vec() })
-    }
-}
-
-/// Whether a surface is a drawing in a plane across `direction`, to single precision.
-pub(crate) fn lies_flat(surface: &Surface, direction: DVec3) -> bool {
-    let corners = surface.triangles().as_flattened().iter();
-    let [low, high] =
-        range(corners.map(|&vertex| direction.dot(surface.vertices()[vertex as usize].into())));
-    !surface.is_closed() && high - low <= ON_WALL * Bounds::from(surface.bounds()).magnitude()
-}
-
-/// The rims of a flat surface, whichever way each of its shells faces.
-fn outline(surface: &Surface, shells: &Components<'_>, section: Section) -> Vec<Segment> {
-    let mut segments = Vec::new();
-    for shell in &shells.list {
-        let is_reversed = shell.area_vector.dot(section.normal) < 0.0;
-        for &[start, end] in shell.rims.iter().flat_map(|&rim| surface.rims()[rim].edges()) {
-            let ends = if is_reversed { [end, start] } else { [start, end] };
-            segments.push(ends.map(|end| section.project(end.into())));
+        let Some(shells) = &Components::new(surface) else {
+            let surfaces = build(cut(surface, section), as_given)?.into_iter().collect();
+            return Ok(Self { surfaces, findings: surface.report().findings().to_vec() });
+        };
+        let (flat, mut report) = (drawings(shells, section.normal), shells.report().clone());
+        let mut surfaces =
+            Vec::from_iter(build(outline(surface, shells, &flat, section)?, as_given)?);
+        let others: Vec<_> =
+            (0..shells.list.len()).filter(|shell| flat.binary_search(shell).is_err()).collect();
+        if !others.is_empty() {
+            // Holes are capped in space, where it is known which ends of the section belong together.
+            let holes: HashSet<_> = Judge::new(context, link, surface, shells)
+                .holes(link, section)
+                .into_iter()
+                .collect();
+            let is_hole = |rim: usize| {
+                let ends =
+                    surface.rims()[rim].edges().iter().map(|edge| section.height(edge[0].into()));
+                holes.contains(&rim)
+                    && matches!(range(ends), [low, high] if low <= 0.0 && 0.0 <= high)
+            };
+            let capped = shells.part(&others, is_hole, Turn::Keep)?;
+            report.merge(capped.report());
+            let options = match shells.choices().1 {
+                _ if capped.is_closed() => as_given,
+                Open::Sheet => as_given.open(Open::Sheet),
+                _ => shells.options(),
+            };
+            surfaces.extend(build(cut(&capped, section), options)?);
         }
+        Ok(Self { surfaces, findings: report.findings().to_vec() })
     }
-    segments
-}
-
-/// Where the triangles cross the plane. A body that only stands on it gives its footprint.
-fn cut(surface: &Surface, section: Section) -> Vec<Segment> {
-    let at = |vertex: u32| DVec3::from(surface.vertices()[vertex as usize]);
-    let [low, high] =
-        range(surface.triangles().as_flattened().iter().map(|&vertex| section.height(at(vertex))));
-    let magnitude = Bounds::from(surface.bounds()).magnitude();
-    let (level, tie) = (0.0f64.max(low).min(high), GRAZE * magnitude);
-    if low > high || level.abs() > ON_WALL * magnitude {
-        return Vec::new();
-    }
-    let height = |vertex: u32| {
-        Some(section.height(at(vertex)) - level).filter(|height| height.abs() > tie).unwrap_or(0.0)
-    };
-    let ties_are_above = level - low > tie;
-    let is_above = |vertex: u32| height(vertex) > 0.0 || (height(vertex) == 0.0 && ties_are_above);
-    // Both triangles of an edge find the same point, since it is always taken from below.
-    let crossing = |below: u32, above: u32| {
-        let (from, to) = (height(below), height(above));
-        section.project(if to == 0.0 {
-            at(above)
-        } else {
-            at(below) + from / (from - to) * (at(above) - at(below))
-        })
-    };
-    let segment = |&[a, b, c]: &[u32; 3]| {
-        let sides = [[a, b], [b, c], [c, a]];
-        let down = sides.iter().find(|side| is_above(side[0]) && !is_above(side[1]))?;
-        let up = sides.iter().find(|side| !is_above(side[0]) && is_above(side[1]))?;
-        Some([crossing(down[1], down[0]), crossing(up[0], up[1])])
-    };
-    surface.triangles().iter().filter_map(segment).collect()
 }
 
 /// With how far they rise to either side. Repair judges cracks by the size of the whole, so that

@@ -5,8 +5,8 @@ use std::f64::consts::PI;
 use glam::{DQuat, DVec3};
 use proptest::prelude::*;
 use volfrac::{
-    Amount, Error, Extent, Formula, Immerser, Immersion, Implicit, Method, Phase, Placement,
-    PolyMesh, Profile, Shape, Warning,
+    Amount, Error, Extent, Formula, Immerser, Immersion, Implicit, Method, Open, Phase, Placement,
+    PolyMesh, Profile, Shape, Soup, Surface, SurfaceOptions, Warning,
 };
 
 use crate::samples::*;
@@ -266,4 +266,57 @@ fn what_has_no_section_is_reported() {
     let ramp = Profile::new(&[[0.1, 0.1], [0.9, 0.1], [0.9, 0.6]]).unwrap();
     assert!(matches!(volfrac::immerse(&mesh, ramp, Method::Smci), Err(Error::NotPlanar { .. })));
     assert_eq!(Immerser::new(&cubes(2)).unwrap().middle_plane(), None);
+}
+
+#[test]
+fn each_shell_is_taken_by_itself() {
+    let block =
+        |x: f64, [back, front]: [f64; 2]| Triangles::cuboid([x, 0.1, back], [x + 0.1, 0.5, front]);
+    let standing = block(0.1, [0.5, 0.9])
+        .and(block(0.3, [0.5 + 1e-8, 0.9]))
+        .and(block(0.5, [0.1, 0.5 - 1e-8]));
+    assert_area(&standing.and(block(0.7, [0.1, 0.9])).surface(), 0.16);
+
+    let flat =
+        |x: f64, z: f64| Triangles::grid(2, |u, v| DVec3::new(x + 0.2 * u, 0.3 + 0.4 * v, z));
+    assert_area(&flat(0.1, 0.4).and(flat(0.6, 0.6)).surface(), 0.16);
+    for (x, area) in [(0.1, 0.08), (0.2, 0.12), (0.3, 0.16)] {
+        assert_area(&flat(0.1, 0.4).and(flat(x, 0.6)).surface(), area);
+    }
+    assert_area(&flat(0.1, 0.0).and(block(0.25, [0.1, 0.9])).surface(), 0.11);
+
+    let corners =
+        [[0.1, 0.1], [0.9, 0.1], [0.2, 0.9], [0.8, 0.9]].map(|[x, y]| DVec3::new(x, y, 0.0));
+    let folded = Triangles { vertices: corners.to_vec(), triangles: vec![[0, 1, 2], [1, 0, 3]] };
+    let found = planar(&slab()).immerse(&folded.surface(), Method::Smci);
+    assert!(matches!(found, Err(Error::BadShape { .. })), "{found:?}");
+}
+
+#[test]
+fn an_upright_sheet_far_from_the_origin_is_no_drawing() {
+    let origin = DVec3::new(5e5, 4e6, 0.0);
+    let mesh =
+        PolyMesh::cuboid(origin.into(), (origin + DVec3::new(100.0, 20.0, 1.0)).into(), [10, 4, 1])
+            .unwrap();
+    let level = Triangles::grid(2, |u, v| origin + DVec3::new(100.0 * u, 6.5, 1.0 - v)).surface();
+    assert_close(&[planar(&mesh).immerse(&level, Method::Smci).unwrap().volume()], &[650.0], 1e-7);
+}
+
+#[test]
+fn a_tube_that_is_called_a_sheet_keeps_its_winding() {
+    let corner = |u: f64| {
+        DVec3::new(
+            0.5 + 0.3 * (2.0 * PI * u.fract()).cos(),
+            0.5 + 0.3 * (2.0 * PI * u.fract()).sin(),
+            0.0,
+        )
+    };
+    let inward = Triangles::grid(4, |u, v| corner(u).with_z(0.6 - 0.2 * v));
+    let soup =
+        Soup::new(inward.vertices.iter().map(|&vertex| vertex.into()).collect(), inward.triangles)
+            .unwrap();
+    assert_area(
+        &Surface::from_soup(soup, SurfaceOptions::default().open(Open::Sheet)).unwrap(),
+        0.82,
+    );
 }

@@ -153,3 +153,11 @@ fn cones_tori_and_turned_shapes_have_their_volumes_and_distances() {
         assert!(bad.parse::<Shape>().is_err(), "{bad}");
     }
 }
+
+#[test]
+fn a_cylinder_along_an_axis_may_be_endless() {
+    for length in [1e15, 4.9e15, 1e30] {
+        let rod = Shape::cylinder([0.5, 0.5, -length], [0.5, 0.5, length], 0.3).unwrap();
+        assert_volume(&cubes(5), rod, 0.09 * std::f64::consts::PI, 1e-14);
+    }
+}

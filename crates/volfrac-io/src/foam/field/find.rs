@@ -35,7 +35,7 @@ impl Case {
     /// If `name` cannot be a field's name, or the time is not known.
     pub fn find_field(&self, name: &str) -> Result<Option<PathBuf>, Error> {
         self.check_name(name)?;
-        let (time, cases) = (self.time()?, self.field_cases());
+        let (time, cases) = (self.field_instance()?, self.field_cases());
         let find = |case: &Path, instance: &str, name: &str| {
             file::find(&self.region_folder(case, instance), name)
         };
@@ -44,7 +44,7 @@ impl Case {
                 .or_else(|| find(case, &time, &format!("{name}.orig")))
                 .or_else(|| find(case, &format!("{time}.orig"), name))
         });
-        if present.is_some() {
+        if present.is_some() || self.are_fields_constant {
             return Ok(present);
         }
         let template = || cases.iter().find_map(|case| find(case, "0.orig", name));

@@ -58,7 +58,7 @@ impl Case {
     pub fn stage_field(&self, mesh: &impl Mesh, field: &Field) -> Result<StagedField, Error> {
         self.check_mesh_is_current()?;
         let old = self.read_stored_field(mesh, field.name)?;
-        let folder = self.region_folder(&self.folder, &self.time()?);
+        let folder = self.region_folder(&self.folder, &self.field_instance()?);
         let (patches, surroundings) = (self.read_patches()?, self.surroundings());
         let rank = check_values(field, mesh.cell_count(), &patches)
             .map_err(|message| Error::new(&folder.join(field.name), ErrorKind::Invalid, message))?;
