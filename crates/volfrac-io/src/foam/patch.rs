@@ -102,12 +102,6 @@ impl Patch {
         is_constraint(&self.kind)
     }
 
-    /// For a cyclic patch its other half; for a `processorCyclic` one the cyclic it was cut from.
-    #[doc(hidden)]
-    pub fn partner(&self) -> Option<&str> {
-        self.partner.as_deref()
-    }
-
     fn parse(scanner: &Scanner, name: String, entries: &Dictionary) -> Parsed<Self> {
         let text = |keyword| scanner.text_of(entries, keyword);
         let lacks = |keyword| {

@@ -86,19 +86,6 @@ impl Case {
         Ok(members.map(|members| (0..count).filter(|&index| members[index]).collect()))
     }
 
-    /// The names of the zones, in the file's order.
-    #[doc(hidden)]
-    pub fn zone_names(&self, of: Items) -> Result<Vec<String>, Error> {
-        let mut names = Vec::new();
-        if let Some(source) = self.zone_file(of)? {
-            for_each_zone(&source, |_, name, _| {
-                names.push(name);
-                Ok(())
-            })?;
-        }
-        Ok(names)
-    }
-
     fn zone_file(&self, of: Items) -> Result<Option<Source>, Error> {
         let name = format!("{}Zones", of.word());
         let path = self.current_mesh_folders()?.iter().find_map(|folder| file::find(folder, &name));

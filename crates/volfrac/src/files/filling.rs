@@ -227,7 +227,7 @@ impl CasePart {
     fn check_takes_fractions(&self, name: &str, stored: Option<&StoredField>) -> Result<(), Error> {
         let Some(stored) = stored else { return Ok(()) };
         let fault = match stored.components() {
-            1 if stored.is_dimensionless()? => return Ok(()),
+            1 if stored.is_dimensionless().unwrap_or(true) => return Ok(()),
             1 => "has dimensions",
             _ => "is no volScalarField",
         };

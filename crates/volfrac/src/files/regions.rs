@@ -214,7 +214,7 @@ impl<'a> Resolver<'_, 'a> {
         if self.target == Target::Faces {
             return Ok(cover);
         }
-        if !outside_points.is_empty() {
+        if include_cut || !outside_points.is_empty() {
             let exact = &Context { whole_cells: false, ..self.context.for_sides() };
             let alpha =
                 dense(&cell_shares(exact, self.link, &surface.into())?.0, exact.cells.len());

@@ -51,7 +51,6 @@ impl<'a> Scanner<'a> {
         Some(String::from_utf8_lossy(unquoted(&self.bytes[value])).into_owned())
     }
 
-    /// Follows `$name` to entries of the same dictionary.
     /// The entries from here to the end of the file.
     pub fn top_dictionary(&mut self) -> Parsed<Dictionary> {
         let dictionary = self.entries(0, &mut 0)?;

@@ -30,8 +30,6 @@ fn zones_are_united_by_name_or_group() {
         assert_eq!(read(Items::Faces, "other").unwrap(), None);
         assert_eq!(read(Items::Cells, "gate").unwrap(), None);
         assert!(read(Items::Faces, "stale").unwrap_err().to_string().contains("faces beyond"));
-        assert_eq!(case.zone_names(Items::Faces).unwrap(), ["gate", "sill", "none", "stale"]);
-        assert!(case.zone_names(Items::Cells).unwrap().is_empty());
     }
 }
 
@@ -65,7 +63,7 @@ fn sets_and_zones_belong_to_the_latest_faces() {
     write_mesh(&root.join("2/polyMesh"), &mesh, ASCII);
     for (time, instance, zones) in [(1.0, "constant", 1), (2.0, "2", 0)] {
         let case = Case::open(root).unwrap().at_time(time).unwrap();
-        assert_eq!(case.zone_names(Items::Cells).unwrap().len(), zones);
+        assert_eq!(case.read_zones(&mesh, Items::Cells, &|_| true).unwrap().iter().count(), zones);
         assert!(case.read_set(&mesh, Items::Cells, "cut").is_err());
         let staged = case.stage_cell_set("cut", &[1, 0, 1]).unwrap();
         assert_eq!(staged.path(), root.join(instance).join("polyMesh/sets/cut"));
@@ -89,5 +87,4 @@ fn walls_and_constraints_are_in_the_group_of_their_type() {
     let groups = patches.iter().map(|patch| patch.groups().join(" "));
     assert!(groups.eq(["", "hull wall", "mappedPatch wall", "sides cyclic"]));
     assert!(patches.iter().map(|patch| patch.is_constraint()).eq([false, false, false, true]));
-    assert!(patches.iter().map(|patch| patch.partner()).eq([None, None, None, Some("b")]));
 }
