@@ -91,11 +91,12 @@ impl<'a, C: Communicator> Work<'a, C> {
         let (phase, immersion) = self.immerse(immerser, summary)?;
         self.report_warnings(&immersion, summary)?;
         let is_exact = arguments.method == Method::Smci && !arguments.whole_cells;
-        summary.warnings.extend(dimensions.warning(
-            immerser,
-            &phase,
-            is_exact.then(|| immersion.alpha()),
-        ));
+        let variation = dimensions.warning(immerser, &phase, is_exact.then(|| immersion.alpha()));
+        // A shape may be shorthand for its section, but a file was drawn in three dimensions.
+        match arguments.sources().map(|source| source.file().is_some()).min() {
+            Some(true) => summary.notes.extend(variation),
+            _ => summary.warnings.extend(variation),
+        }
         let blended = match input {
             Input::Case(part) => immerser.blend(&immersion, part.blend())?,
             Input::Mesh { .. } => immerser.blend(&immersion, &Blend::default())?,

@@ -230,6 +230,12 @@ fn a_two_dimensional_case_takes_sections() {
     assert_close(folder.volume(&format!("flat {sphere} --planar --strict")), disc);
     assert_eq!(stderr(&folder.run("flat cylinder:0.5,0.5,-1,0.5,0.5,1,0.25 --method smca")), "");
 
+    folder.write("shallow.obj", box_faces([0.1, 0.1, 0.05], [0.6, 0.6, 0.15], 0..6));
+    let drawn = folder.json("flat shallow.obj");
+    assert!(
+        drawn["notes"][0].as_str().unwrap().contains("--planar") && drawn["warnings"][0].is_null()
+    );
+
     folder.write("ramp.csv", "x,y\n100,100\n900,100\n900,600\n");
     folder.write("ramp.obj", "v 0.1 0.1 0\nv 0.9 0.6 0\nv 0.9 0.1 0\nf 1 2 3\n");
     assert_close(folder.volume("flat profile:ramp.csv --scale 0.001"), 0.04);
