@@ -104,7 +104,9 @@ while read -r tutorial; do
         chmod -R u+w "$start"
     fi
     [[ -e $start/Allrun ]] || echo 'blockMesh; [ -d 0 ] || cp -r 0.orig 0; setFields' >"$start/Allrun"
-    sed -i '/^canCompile/d' "$start"/Allrun*
+    # No solver is wanted, and a tutorial that has a dictionary but never uses it does so instead.
+    find "$start" -name 'Allrun*' -exec sed -i -e '/^canCompile/d' -e 's/[$](getApplication)/setFields/' {} +
+    echo setFields >>"$start/Allrun"
     began=$SECONDS
     (cd "$start" && PATH=$scratch/bin:$PATH setsid -w timeout 60 bash ./Allrun || true) </dev/null >run 2>&1
     reason="its Allrun fails or does not call setFields"

@@ -76,7 +76,6 @@ impl Summary {
             "volume": self.volume,
             "surface_volume": self.surface_volume,
             "warnings": self.warnings,
-            "notes": self.notes,
             "seconds": { "read": read, "immerse": immerse, "write": write },
         });
         if let Some([level, capacity]) = self.fill {

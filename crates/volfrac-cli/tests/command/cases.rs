@@ -231,10 +231,8 @@ fn a_two_dimensional_case_takes_sections() {
     assert_eq!(stderr(&folder.run("flat cylinder:0.5,0.5,-1,0.5,0.5,1,0.25 --method smca")), "");
 
     folder.write("shallow.obj", box_faces([0.1, 0.1, 0.05], [0.6, 0.6, 0.15], 0..6));
-    let drawn = folder.json("flat shallow.obj");
-    assert!(
-        drawn["notes"][0].as_str().unwrap().contains("--planar") && drawn["warnings"][0].is_null()
-    );
+    let said = stderr(&folder.run("flat shallow.obj"));
+    assert!(said.starts_with("note") && said.contains("--planar"), "{said}");
 
     folder.write("ramp.csv", "x,y\n100,100\n900,100\n900,600\n");
     folder.write("ramp.obj", "v 0.1 0.1 0\nv 0.9 0.6 0\nv 0.9 0.1 0\nf 1 2 3\n");
