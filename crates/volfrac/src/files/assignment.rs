@@ -189,7 +189,7 @@ impl CasePart {
                 "the case had no field {name}, so it was created, with zeroGradient on its patches{}",
                 self.near_name(name)
             )),
-            Some(stored) if self.case().find_earlier_field(name).ok().flatten().as_deref() == Some(stored.path()) && !file.path().exists() => {
+            Some(stored) if !file.path().exists() && self.case().find_earlier_field(name).ok().flatten().as_deref() == Some(stored.path()) => {
                 staged.notes.push(format!("the field {name} was created at this time, with the boundary conditions of {}", stored.path().display()));
             }
             Some(_) => {}

@@ -2,11 +2,9 @@
 
 use mesh_core::CellId;
 
-use super::{fractions_of, run};
+use super::{fractions, fractions_of};
 use crate::context::Context;
 use crate::geometry::tolerance::LONG_ROUNDING;
-use crate::options::Extras;
-use crate::outputs::Outputs;
 use crate::outputs::blend::volume_of;
 use crate::phase::Phase;
 use crate::ranks::Link;
@@ -90,9 +88,8 @@ pub(crate) fn cell_shares(
     link: &Link<'_>,
     phase: &Phase<'_>,
 ) -> Result<(Shares, Vec<Warning>), Error> {
-    let mut outputs = Outputs::default();
-    run(&Context { extras: Extras::default(), ..*context }, link, phase, &mut outputs)?;
-    Ok((shares(outputs.fractions.alpha), outputs.warnings))
+    let (alpha, warnings) = fractions(context, link, phase)?;
+    Ok((shares(alpha), warnings))
 }
 
 /// Each body has given its warnings already, so only those about their crossing are added.
