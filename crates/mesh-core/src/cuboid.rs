@@ -1,5 +1,6 @@
 //! A box of hexahedra.
 
+use crate::grid::{between, check_box};
 use crate::{MeshError, PolyMesh};
 
 impl PolyMesh {
@@ -10,11 +11,15 @@ impl PolyMesh {
     /// # Errors
     /// If the box is empty or not finite, or a count is zero or too large.
     pub fn cuboid(min: [f64; 3], max: [f64; 3], cells: [usize; 3]) -> Result<Self, MeshError> {
-        if !(0..3).all(|axis| {
-            cells[axis] > 0 && min[axis] < max[axis] && (max[axis] - min[axis]).is_finite()
-        }) {
-            return Err(MeshError::BadBox {});
-        }
+        check_box(min, max, cells)?;
+        Self::of_lattice(cells, |axis, step| between(min[axis], max[axis], step, cells[axis]))
+    }
+
+    /// `coordinate(axis, step)` is where that many cells end along an axis.
+    pub(crate) fn of_lattice(
+        cells: [usize; 3],
+        coordinate: impl Fn(usize, usize) -> f64,
+    ) -> Result<Self, MeshError> {
         // Three faces of four corners start at each point, and offsets have 32 bits.
         let corner_bound = cells
             .iter()
@@ -22,14 +27,6 @@ impl PolyMesh {
         if corner_bound > u32::MAX as usize {
             return Err(MeshError::TooLarge {});
         }
-        let coordinate = |axis: usize, step: usize| {
-            let along = step as f64 / cells[axis] as f64;
-            if step == cells[axis] {
-                max[axis]
-            } else {
-                min[axis] + (max[axis] - min[axis]) * along
-            }
-        };
         let points = lattice(cells.map(|count| count + 1))
             .map(|at| [0, 1, 2].map(|axis| coordinate(axis, at[axis])))
             .collect();

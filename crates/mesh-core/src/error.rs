@@ -72,7 +72,7 @@ pub enum MeshError {
     BadOffsets { face: FaceId },
 
     #[error(
-        "a box mesh needs finite corners with min below max, and at least one cell along each axis"
+        "a box mesh needs finite corners with min below max, and one or more cells along each axis"
     )]
     #[non_exhaustive]
     BadBox {},
@@ -82,6 +82,25 @@ pub enum MeshError {
     )]
     #[non_exhaustive]
     TooLarge {},
+
+    #[error(
+        "a grid of {} × {} × {} cells is too large: one has fewer than 2^32 cells, and at most 2^26 along an axis; use fewer cells, or take it in blocks",
+        cells[0], cells[1], cells[2]
+    )]
+    #[non_exhaustive]
+    GridTooLarge { cells: [usize; 3] },
+
+    #[error(
+        "coordinate {index} of the grid along {axis} is missing, not finite, or not above the one before; give two or more that rise, for cells wider than their rounding"
+    )]
+    #[non_exhaustive]
+    BadCoordinates { axis: char, index: usize },
+
+    #[error(
+        "a block of {cells} cells from index {start} along {axis} is empty, or not within the {count} that the grid has at that refinement"
+    )]
+    #[non_exhaustive]
+    BadBlock { axis: char, start: usize, cells: usize, count: usize },
 }
 
 impl MeshError {

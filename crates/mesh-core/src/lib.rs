@@ -2,6 +2,7 @@
 //!
 //! A mesh is its points, each face's points, and each face's owner and neighbour. A solver
 //! implements [`Mesh`] over its own arrays; [`PolyMesh`] owns such arrays and validates them.
+//! A [`Grid`] is Cartesian, and works them out from indices.
 //!
 //! A face with more than three points is the fan of triangles about its area-weighted centre.
 //! Both cells of a face see the same fan, so warped cells tile the domain, and their volumes are
@@ -21,6 +22,7 @@ mod elements;
 mod error;
 mod face;
 mod fold;
+mod grid;
 mod id;
 mod mesh;
 mod poly_mesh;
@@ -31,6 +33,7 @@ pub use cell_faces::CellFaces;
 pub use elements::Elements;
 pub use error::MeshError;
 pub use face::{face_area, face_centre};
+pub use grid::Grid;
 pub use id::{CellId, FaceId, PointId};
 pub use mesh::Mesh;
 pub use poly_mesh::PolyMesh;

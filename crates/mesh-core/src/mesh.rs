@@ -1,6 +1,6 @@
 //! The trait through which a solver lends its own arrays.
 
-use crate::{CellFaces, CellId, FaceId, PointId};
+use crate::{CellFaces, CellId, FaceId, Grid, PointId};
 
 /// A polyhedral mesh in owner/neighbour form.
 ///
@@ -43,6 +43,11 @@ pub trait Mesh: Sync {
     /// The result of [`CellFaces::new`] on this very mesh, if it is kept. Returning it spares
     /// every user of the mesh from validating and indexing it again.
     fn validated(&self) -> Option<&CellFaces> {
+        None
+    }
+
+    /// The grid that this mesh is, with the same numbering. It is then used in place of the mesh.
+    fn as_grid(&self) -> Option<&Grid> {
         None
     }
 }

@@ -67,6 +67,21 @@ impl PolyMesh {
         Ok(self)
     }
 
+    /// Moves each point to `position(index, old position)`, in parallel, and keeps the faces.
+    ///
+    /// # Errors
+    /// If a new coordinate is not finite. The mesh is then unchanged.
+    pub fn move_points(
+        &mut self,
+        position: impl Fn(usize, [f64; 3]) -> [f64; 3] + Sync,
+    ) -> Result<(), MeshError> {
+        let old = self.points.par_iter().enumerate();
+        let moved: Vec<_> = old.map(|(index, &old)| position(index, old)).collect();
+        validate::first_fault(moved.len(), |index| validate::coordinates(index, moved[index]))?;
+        self.points = moved;
+        Ok(())
+    }
+
     /// All points.
     pub fn points(&self) -> &[[f64; 3]] {
         &self.points

@@ -26,6 +26,7 @@ pub struct Polyhedron {
     origin: DVec3,
     corners: Vec<DVec3>,
     facets: Vec<Facet>,
+    box_size: Option<DVec3>,
 }
 
 impl Polyhedron {
@@ -64,6 +65,52 @@ impl Polyhedron {
         self.origin = origin;
         self.corners.clear();
         self.facets.clear();
+        self.box_size = None;
+    }
+
+    /// Becomes the box that starts at `origin`. Its facets are the low and the high one across x,
+    /// then across y and z.
+    #[inline]
+    pub fn load_box(&mut self, origin: DVec3, size: DVec3) {
+        self.clear(origin);
+        let DVec3 { x, y, z } = size;
+        let [o, a, b, ab] =
+            [[0.0, 0.0], [x, 0.0], [0.0, y], [x, y]].map(|[x, y]| DVec3::new(x, y, 0.0));
+        let [c, ac, bc] = [o, a, b].map(|corner| corner.with_z(z));
+        self.corners.extend_from_slice(
+            [
+                [o, c, bc, b],
+                [a, ab, size, ac],
+                [o, a, ac, c],
+                [b, bc, size, ab],
+                [o, b, ab, a],
+                [c, ac, size, bc],
+            ]
+            .as_flattened(),
+        );
+        let facet = |index: u32, area: DVec3, hub| Facet {
+            start: 4 * index,
+            end: 4 * index + 4,
+            area,
+            hub,
+            warp: 0.0,
+        };
+        let [across_x, across_y, across_z] = [y * z * DVec3::X, z * x * DVec3::Y, x * y * DVec3::Z];
+        self.facets.extend_from_slice(&[
+            facet(0, -across_x, o),
+            facet(1, across_x, a),
+            facet(2, -across_y, o),
+            facet(3, across_y, b),
+            facet(4, -across_z, o),
+            facet(5, across_z, c),
+        ]);
+        self.box_size = Some(size);
+    }
+
+    /// Its size, if it was [loaded as a box](Self::load_box).
+    #[inline]
+    pub fn box_size(&self) -> Option<DVec3> {
+        self.box_size
     }
 
     /// Adds an outward face of at least three corners, given relative to the origin.
@@ -129,11 +176,17 @@ impl Polyhedron {
     /// The signed volume.
     #[inline]
     pub fn volume(&self) -> f64 {
+        if let Some(size) = self.box_size {
+            return size.element_product();
+        }
         self.facets.iter().map(|facet| facet.area.dot(facet.hub)).sum::<f64>() / 3.0
     }
 
     /// The centroid, relative to the origin.
     pub fn centroid(&self) -> DVec3 {
+        if let Some(size) = self.box_size {
+            return 0.5 * size;
+        }
         let (mut moment, mut weight) = (DVec3::ZERO, 0.0);
         self.triangles().for_each(|[a, b, c]| {
             let determinant = a.dot(b.cross(c));
@@ -146,6 +199,9 @@ impl Polyhedron {
     /// The corners of the bounding box, relative to the origin.
     #[inline]
     pub fn bounds(&self) -> [DVec3; 2] {
+        if let Some(size) = self.box_size {
+            return [DVec3::ZERO, size];
+        }
         let empty = [DVec3::INFINITY, DVec3::NEG_INFINITY];
         self.corners.iter().fold(empty, |[low, high], &corner| [low.min(corner), high.max(corner)])
     }

@@ -10,7 +10,7 @@ use crate::{CellFaces, CellId, FaceId, Mesh, MeshError, PointId};
 
 pub(crate) const MOST_ITEMS: usize = (1 << 31) - 1;
 /// Squared areas of larger cells would overflow.
-const LARGEST_COORDINATE: f64 = 1e60;
+pub(crate) const LARGEST_COORDINATE: f64 = 1e60;
 const BLOCK: usize = 4096;
 
 /// The first fault among `count` items, whatever the number of threads.

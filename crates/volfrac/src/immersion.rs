@@ -1,6 +1,7 @@
 //! The result.
 
 use std::fmt;
+use std::ops::Range;
 
 use mesh_core::CellId;
 
@@ -39,6 +40,17 @@ impl Immersion {
     /// The cells of this rank with 0 < α < 1, in ascending order.
     pub fn cut_cells(&self) -> impl ExactSizeIterator<Item = CellId> + Clone + use<'_> {
         self.outputs.fractions.cut.iter().map(|&cell| CellId::new(cell as usize))
+    }
+
+    /// The [`cut_cells`](Self::cut_cells), each with its fraction.
+    pub fn cut_fractions(&self) -> impl ExactSizeIterator<Item = (CellId, f64)> + Clone + use<'_> {
+        self.cut_cells().map(|cell| (cell, self.alpha()[cell.index()]))
+    }
+
+    /// The longest runs of cells with α = 1, as ranges of their indices in ascending order.
+    pub fn full_runs(&self) -> impl Iterator<Item = Range<usize>> + Clone + use<'_> {
+        let full = self.alpha().iter().enumerate().filter(|(_, alpha)| **alpha == 1.0);
+        full.map(|(cell, _)| cell..cell + 1)
     }
 
     /// What was repaired or looks suspicious; the same on all ranks.

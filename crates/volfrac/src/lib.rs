@@ -80,7 +80,7 @@ pub use phase::{Formula, Implicit, LevelSet, Phase, Placement, Profile, Shape, S
 pub use pipeline::{Amount, Filling, Layers};
 pub use warning::Warning;
 
-pub use mesh_core::{CellId, Elements, FaceId, Mesh, MeshError, PointId, PolyMesh};
+pub use mesh_core::{CellId, Elements, FaceId, Grid, Mesh, MeshError, PointId, PolyMesh};
 pub use surface_octree::{
     Finding, FindingKind, Open, Orientation, Soup, Surface, SurfaceError, SurfaceOptions,
 };
