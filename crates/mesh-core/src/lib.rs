@@ -25,6 +25,7 @@ mod fold;
 mod grid;
 mod id;
 mod mesh;
+mod moved;
 mod poly_mesh;
 mod polyhedron;
 mod validate;
@@ -45,5 +46,6 @@ pub mod internal {
     pub use crate::face::fan_centre;
     pub use crate::fold::fold_faces;
     pub use crate::mesh::quadrilateral;
+    pub use crate::moved::check_moved;
     pub use crate::polyhedron::{Facet, Polyhedron, cell_volume};
 }

@@ -2,19 +2,35 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use glam::DVec3;
+use mesh_core::Grid;
 use rayon::prelude::*;
 
 use crate::Error;
+use crate::geometry::tolerance::GRAZE;
 use crate::geometry::{Bounds, Section};
 use crate::mesh::{CellFace, Cells};
 use crate::method::Algorithm;
 use crate::options::{Extras, Options, Progress};
 use crate::ranks::SharedFaces;
 
+/// What a call is to its caller.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    Whole,
+    /// One of many bodies, which may spend nothing on the cells far from it.
+    Body,
+    /// The preparation for blocks, which cuts only by open surfaces.
+    Domain,
+    /// A block of a prepared domain.
+    Block,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
+    pub(crate) role: Role,
     pub(crate) cells: Cells<'a>,
-    /// Around the meshes of all ranks.
+    /// Around the meshes of all ranks, or the domain of a block.
     pub(crate) bounds: Bounds,
     pub(crate) shared: &'a SharedFaces,
     pub(crate) algorithm: Algorithm,
@@ -26,10 +42,59 @@ pub(crate) struct Context<'a> {
     pub(crate) progress: Option<&'a Progress<'a>>,
 }
 
-impl Context<'_> {
+impl<'a> Context<'a> {
+    pub(crate) fn new(
+        cells: Cells<'a>,
+        bounds: Bounds,
+        shared: &'a SharedFaces,
+        algorithm: Algorithm,
+        options: &'a Options<'a>,
+    ) -> Self {
+        let Options { section, whole_cells, extras, .. } = *options;
+        let is_planar = cells.grid().is_some_and(Grid::is_planar);
+        let section = section.or(is_planar.then_some(Section { normal: DVec3::Z, offset: 0.0 }));
+        let (role, progress) = (Role::Whole, options.progress.as_deref().map(|own| own as _));
+        Self {
+            role,
+            cells,
+            bounds,
+            shared,
+            algorithm,
+            options,
+            section,
+            whole_cells,
+            extras,
+            progress,
+        }
+    }
+
     pub(crate) fn is_wall(&self, face: &CellFace) -> bool {
+        let is_on_domain = |grid: &Grid| {
+            let (axis, index) = grid.face_index(face.face);
+            let end = if index[axis] == 0 { self.bounds.low } else { self.bounds.high };
+            (grid.coordinates(axis)[index[axis]] - end[axis]).abs() <= self.block_margin()
+        };
         self.cells.mesh.face_cells(face.face).1.is_none()
             && self.shared.place_of(face.face).is_none()
+            && (self.role != Role::Block || self.cells.grid().is_some_and(is_on_domain))
+    }
+
+    /// How far from the side of its domain a block may end, and still be meant to end there.
+    pub(crate) fn block_margin(&self) -> f64 {
+        GRAZE * self.bounds.magnitude()
+    }
+
+    /// Refuses work that takes so many bytes for each cell, if the system would not grant them.
+    pub(crate) fn check_room(&self, work: &'static str, per_cell: usize) -> Result<(), Error> {
+        let (cells, bytes) = (self.cells.len(), self.cells.len().saturating_mul(per_cell));
+        // A mesh with stored faces is larger than anything that is made for it.
+        let mut probe = Vec::<u8>::new();
+        if self.cells.grid().is_none() || bytes < 1 << 28 || probe.try_reserve_exact(bytes).is_ok()
+        {
+            std::hint::black_box(probe);
+            return Ok(());
+        }
+        Err(Error::TooManyCells { work, cells, bytes })
     }
 
     /// For a stage that only wants to know which cells are cut.
@@ -48,7 +113,7 @@ impl Context<'_> {
 
     #[inline]
     pub(crate) fn check_cancelled(&self) -> Result<(), Error> {
-        match self.options.cancelled {
+        match &self.options.cancelled {
             Some(flag) if flag.load(Relaxed) => Err(Error::Cancelled {}),
             _ => Ok(()),
         }
@@ -62,7 +127,9 @@ impl Context<'_> {
         buffers: impl Fn() -> B + Sync + Send,
         work: impl Fn(&mut B, usize, &mut A) -> Result<(), Error> + Sync + Send,
     ) -> Result<Vec<A>, Error> {
-        let block = (count / (32 * rayon::current_num_threads())).clamp(1, 256);
+        let threads = rayon::current_num_threads();
+        let shares = if threads == 1 && self.progress.is_none() { 1 } else { 32 * threads };
+        let block = (count / shares).clamp(1, 256);
         let (done, first_failure) = (AtomicUsize::new(0), AtomicUsize::new(usize::MAX));
         let run_block = |buffers: &mut B, index: usize| {
             let (items, mut accumulator) =
@@ -77,7 +144,18 @@ impl Context<'_> {
             });
             Ok(accumulator)
         };
-        let blocks = (0..count.div_ceil(block)).into_par_iter().with_max_len(4);
-        blocks.map_init(buffers, run_block).collect::<Vec<_>>().into_iter().collect()
+        let (blocks, next) = (count.div_ceil(block), AtomicUsize::new(0));
+        let work_on = |_| {
+            let (mut own, mut results) = (None, Vec::new());
+            while let Some(index) = Some(next.fetch_add(1, Relaxed)).filter(|&index| index < blocks)
+            {
+                results.push((index, run_block(own.get_or_insert_with(&buffers), index)));
+            }
+            results
+        };
+        let workers = (0..threads.min(blocks)).into_par_iter().with_max_len(1);
+        let mut results: Vec<_> = workers.flat_map_iter(work_on).collect();
+        results.sort_unstable_by_key(|result| result.0);
+        results.into_iter().map(|result| result.1).collect()
     }
 }

@@ -125,4 +125,23 @@ pub enum Error {
     #[error("{reason}")]
     #[non_exhaustive]
     NotPlanar { reason: &'static str },
+
+    #[error(
+        "{work} would take {:.1} GB for the {cells} cells of this grid, which is more memory than there is; use fewer cells, or take the grid in blocks",
+        *bytes as f64 / 1e9
+    )]
+    #[non_exhaustive]
+    TooManyCells { work: &'static str, cells: usize, bytes: usize },
+
+    #[error("bad block: {reason}")]
+    #[non_exhaustive]
+    BadBlock { reason: String },
+
+    #[error("the array for the fractions {reason}")]
+    #[non_exhaustive]
+    BadArray { reason: String },
+
+    #[error("the mesh could not be moved: {reason}")]
+    #[non_exhaustive]
+    BadMove { reason: &'static str },
 }

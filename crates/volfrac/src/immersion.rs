@@ -5,26 +5,103 @@ use std::ops::Range;
 
 use mesh_core::CellId;
 
-use crate::Warning;
-use crate::outputs::Outputs;
+use crate::mesh::{AnyMesh, GridMesh};
+use crate::outputs::array::{self, Real};
+use crate::outputs::{Moments, Outputs, cells_of};
+use crate::{Error, Warning};
 
 /// A phase on a mesh: the fraction of each cell, and whatever else was asked for.
+///
+/// On a [`Grid`](crate::Grid), and for [one of many bodies](crate::Immerser::immerse_each), it is
+/// sparse: it holds the cut cells and the runs of full ones.
 #[derive(Clone)]
 pub struct Immersion {
     /// Which [`Immerser`](crate::Immerser) made it.
     pub(crate) maker: u64,
     pub(crate) outputs: Outputs,
+    /// The block that it is of, if it is of one.
+    pub(crate) block: Option<GridMesh>,
 }
 
 impl Immersion {
+    pub(crate) fn new(maker: u64, outputs: Outputs) -> Self {
+        Self { maker, outputs, block: None }
+    }
+
+    /// `mesh` is that of the `maker`.
+    pub(crate) fn moments<'i>(
+        &'i self,
+        maker: u64,
+        mesh: Option<&'i dyn AnyMesh>,
+    ) -> Result<Moments<'i>, Error> {
+        let table = self.outputs.moments.as_ref().filter(|_| self.maker == maker);
+        let (table, mesh) = table.zip(mesh).ok_or(Error::NoMoments {
+            reason: "unless this immerser made the immersion, with_moments",
+        })?;
+        Ok(Moments::new(mesh, &self.outputs.fractions, table))
+    }
+
     /// The fraction of each cell's volume that is in the phase, from 0 to 1.
+    ///
+    /// A sparse immersion makes this array on first use, and keeps it: eight bytes for each cell.
     pub fn alpha(&self) -> &[f64] {
-        &self.outputs.fractions.alpha
+        self.outputs.fractions.dense()
+    }
+
+    /// The fraction of one cell, without an array of all.
+    ///
+    /// # Panics
+    /// If the mesh has no such cell.
+    pub fn alpha_of(&self, cell: CellId) -> f64 {
+        self.outputs.fractions.of(cell.index())
+    }
+
+    /// Writes the fraction of each cell into your own array of `f64` or `f32`, in their order.
+    ///
+    /// # Errors
+    /// If it does not have one element for each cell.
+    pub fn write_alpha<T: Real>(&self, array: &mut [T]) -> Result<(), Error> {
+        let (fractions, [nx, ny, _]) = (&self.outputs.fractions, self.outputs.fractions.shape);
+        if array.len() != fractions.len() {
+            let reason = format!(
+                "has {} elements for {} cells; give one for each, or give strides",
+                array.len(),
+                fractions.len()
+            );
+            return Err(Error::BadArray { reason });
+        }
+        array::write(fractions, array, 0, [1, nx, nx * ny].map(|stride| stride as isize))
+    }
+
+    /// Writes the fraction of a grid's cell (i, j, k) to the element `first + i * strides[0] +
+    /// j * strides[1] + k * strides[2]`, and leaves the other elements, such as ghost cells, alone.
+    /// The cells of any other mesh count as one row along i.
+    ///
+    /// ```
+    /// use volfrac::{Grid, Method, Shape, immerse};
+    ///
+    /// let grid = Grid::planar([0.0; 2], [1.0; 2], [2, 2])?;
+    /// let pool = immerse(&grid, Shape::plane([0.0, 0.75, 0.0], [0.0, 1.0, 0.0])?, Method::Smci)?;
+    /// let mut with_ghosts = [[-1.0f32; 4]; 4];
+    /// pool.write_alpha_strided(with_ghosts.as_flattened_mut(), 5, [4, 1, 0])?;
+    /// assert_eq!(with_ghosts[1], [-1.0, 1.0, 0.5, -1.0]);
+    /// # Ok::<(), volfrac::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a cell would be beyond the array, or rows would run into each other. Nothing is written.
+    pub fn write_alpha_strided<T: Real>(
+        &self,
+        array: &mut [T],
+        first: usize,
+        strides: [isize; 3],
+    ) -> Result<(), Error> {
+        array::write(&self.outputs.fractions, array, first, strides)
     }
 
     /// The fractions, without a copy.
     pub fn into_alpha(self) -> Vec<f64> {
-        self.outputs.fractions.alpha
+        self.outputs.fractions.into_dense()
     }
 
     /// The phase's volume in the mesh, Σ α · cell volume, over all ranks.
@@ -39,18 +116,17 @@ impl Immersion {
 
     /// The cells of this rank with 0 < α < 1, in ascending order.
     pub fn cut_cells(&self) -> impl ExactSizeIterator<Item = CellId> + Clone + use<'_> {
-        self.outputs.fractions.cut.iter().map(|&cell| CellId::new(cell as usize))
+        self.outputs.fractions.cut.iter().map(|cut| CellId::new(cut.0 as usize))
     }
 
     /// The [`cut_cells`](Self::cut_cells), each with its fraction.
     pub fn cut_fractions(&self) -> impl ExactSizeIterator<Item = (CellId, f64)> + Clone + use<'_> {
-        self.cut_cells().map(|cell| (cell, self.alpha()[cell.index()]))
+        self.outputs.fractions.cut.iter().map(|&(cell, alpha)| (CellId::new(cell as usize), alpha))
     }
 
     /// The longest runs of cells with α = 1, as ranges of their indices in ascending order.
     pub fn full_runs(&self) -> impl Iterator<Item = Range<usize>> + Clone + use<'_> {
-        let full = self.alpha().iter().enumerate().filter(|(_, alpha)| **alpha == 1.0);
-        full.map(|(cell, _)| cell..cell + 1)
+        self.outputs.fractions.full().iter().map(cells_of)
     }
 
     /// What was repaired or looks suspicious; the same on all ranks.
@@ -78,9 +154,30 @@ impl fmt::Debug for Immersion {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Immersion");
         fields
-            .field("cells", &self.alpha().len())
+            .field("cells", &self.outputs.fractions.len())
             .field("cut_cells", &self.cut_cells().len())
             .field("volume", &self.volume());
         fields.field("warnings", &self.outputs.warnings).finish_non_exhaustive()
+    }
+}
+
+/// Each of many bodies on one mesh, from [`Immerser::immerse_each`](crate::Immerser::immerse_each).
+#[derive(Clone, Debug)]
+pub struct BodyFractions(pub(crate) Vec<Immersion>);
+
+impl BodyFractions {
+    /// A cell, a body, and the fraction of that cell in that body, wherever that is above zero.
+    /// They come body by body, and the cells of each in ascending order.
+    pub fn rows(&self) -> impl Iterator<Item = (CellId, usize, f64)> + Clone + use<'_> {
+        self.0.iter().enumerate().flat_map(|(body, own)| {
+            let runs = own.outputs.fractions.runs();
+            runs.flat_map(move |(run, alpha)| run.map(move |cell| (CellId::new(cell), body, alpha)))
+        })
+    }
+
+    /// The sparse immersion of each body: its volume and warnings, and for
+    /// [`Immerser::moments`](crate::Immerser::moments) its moments.
+    pub fn bodies(&self) -> &[Immersion] {
+        &self.0
     }
 }

@@ -18,11 +18,15 @@
 //!
 //! | To | Use |
 //! |---|---|
-//! | pass a mesh | [`PolyMesh`], or [`Mesh`] on a solver's own arrays |
+//! | pass a mesh | [`PolyMesh`], a Cartesian [`Grid`], or [`Mesh`] on a solver's own arrays |
 //! | describe the phase | [`Surface`], [`Shape`], [`Formula`], [`LevelSet`], [`Implicit`], and [`Phase`] to combine them |
 //! | read and write files | `io`, with the default feature `io` |
 //! | place and join files, and fill the fields of an OpenFOAM case | `files`, with the same feature |
 //! | get distances and moments, follow a moving surface, fill to a volume | [`Immerser`] |
+//! | fill your own array, or stay sparse | [`Immersion::write_alpha`], [`Immersion::cut_fractions`] |
+//! | fill the blocks of an adaptive grid | [`Immerser::prepare`] |
+//! | get the fractions of each of many particles | [`Phase::placed`] and [`Immerser::immerse_each`] |
+//! | keep it all in a solver, and move the mesh | [`Immerser::shared`] and [`Immerser::move_mesh`] |
 //! | stack phases that sum to one | [`Immerser::layers`] |
 //! | work in two dimensions | [`Immerser::with_section`], and [`Profile`] |
 //! | run on a decomposed mesh | [`Immerser::with_ranks`] and [`ranks`] |
@@ -36,6 +40,8 @@
 pub mod files;
 
 mod immerser;
+
+mod prepared;
 
 mod immersion;
 
@@ -61,6 +67,8 @@ mod mesh;
 
 mod options;
 
+mod held;
+
 mod geometry;
 
 // These three name each other.
@@ -72,12 +80,14 @@ pub use method as Method;
 
 pub use error::Error;
 pub use immerser::{Immerser, immerse};
-pub use immersion::Immersion;
+pub use immersion::{BodyFractions, Immersion};
 pub use options::Extent;
 pub use outputs::Moments;
+pub use outputs::array::Real;
 pub use outputs::blend::{Blend, Blended};
 pub use phase::{Formula, Implicit, LevelSet, Phase, Placement, Profile, Shape, SignedDistance};
 pub use pipeline::{Amount, Filling, Layers};
+pub use prepared::Prepared;
 pub use warning::Warning;
 
 pub use mesh_core::{CellId, Elements, FaceId, Grid, Mesh, MeshError, PointId, PolyMesh};
@@ -93,6 +103,7 @@ pub use volfrac_io as io;
 /// Shared with the other crates of this workspace. It is not part of the public API.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::options::vector_levels;
     pub use crate::phase::text::{number, numbers};
     pub use crate::pipeline::Departure;
     pub use crate::ranks::link::exchange_numbers;

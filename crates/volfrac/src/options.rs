@@ -1,11 +1,13 @@
 //! What an immerser was asked to do.
 
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use fearless_simd::Level;
 use sign_diffusion::SignPropagation;
 
 use crate::geometry::{Periods, Section};
+use crate::held::Held;
 
 /// Where signed distances are exact.
 ///
@@ -25,7 +27,7 @@ pub enum Extent {
 
 pub(crate) type Progress<'a> = dyn Fn(usize, usize) + Send + Sync + 'a;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Options<'a> {
     pub(crate) extras: Extras,
     pub(crate) strict: bool,
@@ -33,9 +35,9 @@ pub(crate) struct Options<'a> {
     pub(crate) periods: Periods,
     pub(crate) section: Option<Section>,
     pub(crate) whole_cells: bool,
-    pub(crate) propagation: Option<Box<dyn SignPropagation + Send + 'a>>,
-    pub(crate) progress: Option<Box<Progress<'a>>>,
-    pub(crate) cancelled: Option<&'a AtomicBool>,
+    pub(crate) propagation: Option<Arc<dyn SignPropagation + Send + 'a>>,
+    pub(crate) progress: Option<Arc<Progress<'a>>>,
+    pub(crate) cancelled: Option<Held<'a, AtomicBool>>,
 }
 
 /// The outputs that are wanted beside the fractions.
@@ -52,16 +54,42 @@ impl Extras {
     }
 }
 
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Default)]
 pub(crate) enum Kernels {
     #[default]
     Vector,
+    /// Instructions that need not be the widest.
+    With(Level),
     /// The oracles of the others.
     Plain,
 }
 
 impl Kernels {
     pub(crate) fn instructions(self) -> Option<Level> {
-        (self == Self::Vector).then(Level::new)
+        match self {
+            Self::Vector => Some(Level::new()),
+            Self::With(level) => Some(level),
+            Self::Plain => None,
+        }
     }
+
+    /// For the steps that have no plain form.
+    pub(crate) fn instructions_or_least(self) -> Level {
+        self.instructions().unwrap_or(Level::baseline())
+    }
+}
+
+/// Each set of vector instructions that this processor has.
+pub fn vector_levels() -> Vec<Level> {
+    let widest = Level::new();
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    let levels = [
+        widest.as_sse2().map(Level::Sse2),
+        widest.as_sse4_2().map(Level::Sse4_2),
+        widest.as_avx2().map(Level::Avx2),
+        widest.as_avx512().map(Level::Avx512),
+    ];
+    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+    let levels = [Some(widest)];
+    levels.into_iter().flatten().collect()
 }

@@ -13,7 +13,7 @@ use super::triangles::TriangleFilter;
 use crate::cut::Leaf;
 use crate::geometry::Bounds;
 use crate::mesh::{CellTree, FAN};
-use crate::scene::{CellSide, Node, Scene, expression};
+use crate::scene::{Node, Scene, expression};
 
 pub(super) struct Descent<'a> {
     pub(super) tree: &'a CellTree,
@@ -42,30 +42,43 @@ impl Subtree<'_> {
         let (expression, triangles) = (&lists.expressions[child], &lists.triangles[child]);
         Subtree { level: self.level - 1, node: self.node * FAN + child, expression, triangles }
     }
+
+    #[inline]
+    fn positions_of(self, child: usize) -> Range<usize> {
+        let (node, bits) = (self.node * FAN + child, FAN.ilog2() as usize * (self.level - 1));
+        node << bits..(node + 1) << bits
+    }
 }
 
 impl Descent<'_> {
+    /// The parts of the band, in the order of their positions.
     pub(super) fn in_parallel(&self, subtree: Subtree<'_>) -> Vec<Band> {
-        let mut band = Band::default();
         if subtree.level == 1
+            || rayon::current_num_threads() == 1
             || (subtree.level <= 4 && subtree.expression.len() + subtree.triangles.len() < 2048)
         {
+            let mut band = Band::default();
             self.alone(subtree, &mut vec![ChildLists::default(); subtree.level], &mut band);
             return vec![band];
         }
         let mut lists = ChildLists::default();
-        let mixed: Vec<_> = self.split(subtree, &mut lists, &mut band).collect();
-        let below = |child| self.in_parallel(subtree.child(child, &lists));
-        let mut parts: Vec<_> =
-            mixed.into_par_iter().with_max_len(1).flat_map_iter(below).collect();
-        parts.push(band);
-        parts
+        let signs = self.split(subtree, &mut lists);
+        let below = |(child, sign)| {
+            if sign == Sign::Cut {
+                return self.in_parallel(subtree.child(child, &lists));
+            }
+            let mut band = Band::default();
+            band.note(subtree.positions_of(child), sign);
+            vec![band]
+        };
+        signs.into_par_iter().enumerate().with_max_len(1).flat_map_iter(below).collect()
     }
 
     fn alone(&self, subtree: Subtree<'_>, stack: &mut [ChildLists], band: &mut Band) {
         let [stack @ .., lists] = stack else { return };
-        for child in self.split(subtree, lists, band) {
+        for (child, sign) in self.split(subtree, lists).into_iter().enumerate() {
             match subtree.child(child, lists) {
+                _ if sign != Sign::Cut => band.note(subtree.positions_of(child), sign),
                 Subtree { level: 0, node, expression, triangles } => {
                     band.push(node, expression, triangles)
                 }
@@ -74,26 +87,19 @@ impl Descent<'_> {
         }
     }
 
-    /// Notes the children that nothing cuts, and returns the others.
-    fn split(
-        &self,
-        subtree: Subtree<'_>,
-        lists: &mut ChildLists,
-        band: &mut Band,
-    ) -> impl Iterator<Item = usize> + use<> {
+    /// The sign of each child, and in `lists` what may cut those that are `Cut`.
+    fn split(&self, subtree: Subtree<'_>, lists: &mut ChildLists) -> [Sign; FAN] {
         let Subtree { level, node, expression, triangles } = subtree;
+        let (children, mut signs) = (self.tree.children(level, node), [Sign::Outside; FAN]);
         lists.triangles.iter_mut().for_each(Vec::clear);
         if !triangles.is_empty() {
-            self.filter.split(triangles, level, node, &mut lists.triangles);
+            self.filter.split(triangles, &children, level == 1, &mut lists.triangles);
         }
-        let (span, mut is_mixed) = (FAN.pow(level as u32 - 1), [false; FAN]);
         let lone = self.scene.lone_surface(expression).filter(|lone| lone.0.sides.is_none());
-        for (child, small) in self.tree.children(level, node).iter().enumerate() {
-            let start = (node * FAN + child) * span;
-            let positions = start..self.tree.len().min(start + span);
+        for (child, small) in children.iter().enumerate().filter(|(_, small)| !small.is_empty()) {
             let (triangles, out) = (&lists.triangles[child], &mut lists.expressions[child]);
             out.clear();
-            let sign = match lone {
+            signs[child] = match lone {
                 // The triangles say all that there is to know of one surface.
                 Some((surface, _)) if !surface.own(triangles).is_empty() => {
                     out.push(expression[0]);
@@ -110,14 +116,12 @@ impl Descent<'_> {
                     expression,
                     triangles,
                     self.tree.frame.restore(small),
-                    &positions,
+                    &subtree.positions_of(child),
                     out,
                 ),
             };
-            is_mixed[child] = sign == Sign::Cut;
-            band.note(positions, sign);
         }
-        (0..FAN).filter(move |&child| is_mixed[child])
+        signs
     }
 
     /// The sign of a node: `Unknown` if nothing cuts it but only a query could tell its side, and
@@ -135,12 +139,8 @@ impl Descent<'_> {
         let absent = |leaf| scene.surface(leaf).filter(|surface| surface.own(triangles).is_empty());
         let mut whole = expression::narrow(expression, out, &mut |leaf| {
             scene.leaf(leaf).holds_box(bounds).or_else(|| {
-                let CellSide::Bulk(inside) =
-                    absent(leaf)?.sides.as_ref()?.over(positions.clone())?
-                else {
-                    return None;
-                };
-                Some(inside)
+                let sides = scene.surface(leaf)?.sides.as_ref()?;
+                absent(leaf).and_then(|_| sides.over(self.tree, positions.clone()))
             })
         });
         // A surface with no triangle here has one side in all the box. One query tells which, but

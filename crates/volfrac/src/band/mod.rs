@@ -1,6 +1,7 @@
 //! The narrow band: which cells may be cut, and by what.
 
 mod descent;
+mod locator;
 mod triangles;
 
 use std::ops::Range;
@@ -8,6 +9,7 @@ use std::ops::Range;
 use sign_diffusion::Sign;
 
 use descent::{Descent, Subtree};
+pub(crate) use locator::{Locator, narrowed};
 use triangles::TriangleFilter;
 
 use crate::Error;
@@ -22,7 +24,8 @@ pub(crate) struct Band {
     ends: Vec<[usize; 3]>,
     nodes: Vec<Node>,
     triangles: Vec<u32>,
-    /// The runs of other positions that are inside, or of unknown side. The rest is outside.
+    /// The runs of positions that are inside or of unknown side, as its own are, in order. The rest
+    /// is outside.
     pub(crate) bulk: Vec<(Range<usize>, Sign)>,
 }
 
@@ -33,8 +36,9 @@ impl Band {
             Some((surface, _)) => surface.triangles.clone(),
             None => 0..scene.surfaces.last().map_or(0, |last| last.triangles.end),
         };
-        let descent =
-            Descent { tree, scene, filter: TriangleFilter::new(tree, scene, triangles.clone()) };
+        let instructions = context.options.kernels.instructions_or_least();
+        let filter = TriangleFilter::new(tree, scene, triangles.clone(), instructions);
+        let descent = Descent { tree, scene, filter };
         let triangles = &triangles.collect::<Vec<_>>();
         Self::joined(descent.in_parallel(Subtree {
             level: tree.height(),
@@ -69,7 +73,13 @@ impl Band {
         let [position, nodes, triangles] = self.ends[entry];
         let (expression, triangles) =
             (&self.nodes[first_node..nodes], &self.triangles[first_triangle..triangles]);
-        Candidate { entry, position, cell: tree.cell_at(position), expression, triangles }
+        Candidate { entry, cell: tree.cell_at(position), expression, triangles }
+    }
+
+    /// What the descent made of a position.
+    pub(crate) fn sign_at(&self, position: usize) -> Sign {
+        let run = self.bulk.get(self.bulk.partition_point(|run| run.0.end <= position));
+        run.filter(|run| run.0.start <= position).map_or(Sign::Outside, |run| run.1)
     }
 
     #[inline]
@@ -78,12 +88,13 @@ impl Band {
         self.nodes.extend(expression.iter().copied());
         self.triangles.extend_from_slice(triangles);
         self.ends.push([position, self.nodes.len(), self.triangles.len()]);
+        self.note(position..position + 1, Sign::Unknown);
     }
 
     #[inline]
     fn note(&mut self, positions: Range<usize>, sign: Sign) {
         match self.bulk.last_mut() {
-            _ if matches!(sign, Sign::Outside | Sign::Cut) => {}
+            _ if sign == Sign::Outside => {}
             Some((run, own)) if run.end == positions.start && *own == sign => {
                 run.end = positions.end
             }
@@ -91,7 +102,10 @@ impl Band {
         }
     }
 
-    fn joined(parts: Vec<Self>) -> Self {
+    fn joined(mut parts: Vec<Self>) -> Self {
+        if parts.len() == 1 {
+            return parts.remove(0);
+        }
         let mut band = Self::default();
         band.ends.reserve(parts.iter().map(Self::len).sum());
         band.nodes.reserve(parts.iter().map(|part| part.nodes.len()).sum());

@@ -59,21 +59,26 @@ pub(super) struct TriangleFilter<'a> {
 }
 
 impl<'a> TriangleFilter<'a> {
-    pub(super) fn new(tree: &'a CellTree, scene: &'a Scene<'a>, triangles: Range<u32>) -> Self {
+    pub(super) fn new(
+        tree: &'a CellTree,
+        scene: &'a Scene<'a>,
+        triangles: Range<u32>,
+        instructions: Level,
+    ) -> Self {
         let (first, triangles) = (triangles.start, triangles.into_par_iter().with_min_len(2048));
         let boxes = triangles.map(|index| TriangleBox::new(tree, scene.triangle(index))).collect();
-        Self { tree, scene, first, boxes, instructions: Level::new() }
+        Self { tree, scene, first, boxes, instructions }
     }
 
     /// Appends to the list of each child of a node the triangles that may meet or graze its box.
     pub(super) fn split(
         &self,
         triangles: &[u32],
-        level: usize,
-        node: usize,
+        children: &[SmallBox; FAN],
+        are_cells: bool,
         lists: &mut [Vec<u32>; FAN],
     ) {
-        dispatch!(self.instructions, simd => self.split_with(simd, triangles, level, node, lists));
+        dispatch!(self.instructions, simd => self.split_with(simd, triangles, children, are_cells, lists));
     }
 
     /// Tests each triangle's box against the eight children at once.
@@ -82,21 +87,20 @@ impl<'a> TriangleFilter<'a> {
         &self,
         simd: S,
         items: &[u32],
-        level: usize,
-        node: usize,
+        children: &[SmallBox; FAN],
+        are_cells: bool,
         lists: &mut [Vec<u32>; FAN],
     ) {
-        let (are_cells, children) = (level == 1, self.tree.children(level, node));
         let mut limits = [f32x8::splat(simd, f32::NEG_INFINITY); 6];
-        let mut thickness = f32::INFINITY;
-        for (lane, child) in children.iter().enumerate() {
+        let (mut thickness, mut present) = (f32::INFINITY, 0);
+        for (lane, child) in children.iter().enumerate().filter(|(_, child)| !child.is_empty()) {
+            present |= 1 << lane;
             for (index, limit) in limits.iter_mut().enumerate() {
                 limit.as_mut_slice()[lane] = -child.limits[(index + 3) % 6];
             }
             let [x, y, z] = child.size();
             thickness = thickness.min(x.min(y).min(z));
         }
-        let present = (1 << children.len()) - 1;
         for block in items.chunks(BLOCK) {
             let (mut masks, mut indices, mut any) = ([0; BLOCK], [0; BLOCK], 0);
             for ((&index, mask), copy) in block.iter().zip(&mut masks).zip(&mut indices) {

@@ -33,8 +33,6 @@ use crate::scene::{Node, Primitive, Scene, expression};
 pub(crate) struct Candidate<'a> {
     /// Its place in the band.
     pub(crate) entry: usize,
-    /// Its place in the tree of cells.
-    pub(crate) position: usize,
     pub(crate) cell: usize,
     pub(crate) expression: &'a [Node],
     pub(crate) triangles: &'a [u32],
@@ -169,7 +167,7 @@ impl<'a> Cutter<'a> {
                 );
             };
             if let Some(inside) =
-                surface.sides.as_ref().and_then(|sides| sides.holds(candidate.position))
+                surface.sides.as_ref().and_then(|sides| sides.holds(candidate.cell))
             {
                 return Some(inside);
             }

@@ -10,7 +10,9 @@ use super::{Candidate, rim};
 use crate::Error;
 use crate::context::Context;
 use crate::geometry::tolerance::GRAZE;
-use crate::geometry::{Bounds, distance_to, face_probe, inner_point, magnitude, normal};
+use crate::geometry::{
+    Bounds, absolute_bounds, distance_to, face_probe, inner_point, magnitude, normal,
+};
 use crate::mesh::Cells;
 use crate::scene::{Scene, SceneSurface};
 
@@ -22,12 +24,20 @@ impl Leaf for SceneSurface<'_> {
 
     /// A sheet that encloses nothing may be left with no triangles, and is then infinitely far.
     fn distance(&self, point: DVec3) -> f64 {
-        self.surface.signed_distance(point).clamp(f64::MIN, f64::MAX)
+        let distance = match &self.placement {
+            Some(own) => own.scale() * self.surface.signed_distance(own.undo(point)),
+            None => self.surface.signed_distance(point),
+        };
+        distance.clamp(f64::MIN, f64::MAX)
     }
 
     fn distances(&self, points: &[[f64; 3]]) -> Vec<f64> {
-        let distances = self.surface.signed_distances(points).into_iter();
-        distances.map(|distance| distance.clamp(f64::MIN, f64::MAX)).collect()
+        let unplaced: Option<Vec<_>> = self
+            .placement
+            .map(|own| points.iter().map(|&point| own.undo(point.into()).into()).collect());
+        let scale = self.placement.map_or(1.0, |own| own.scale());
+        let distances = self.surface.signed_distances(unplaced.as_deref().unwrap_or(points));
+        distances.into_iter().map(|distance| (scale * distance).clamp(f64::MIN, f64::MAX)).collect()
     }
 
     #[inline]
@@ -50,7 +60,7 @@ pub(crate) struct LoadedCell {
 
 impl LoadedCell {
     pub(crate) fn new(context: &Context<'_>, scene: &Scene<'_>) -> Self {
-        let boxes = scene.surfaces.iter().map(|surface| surface.surface.bounds().into());
+        let boxes = scene.surfaces.iter().map(|surface| surface.bounds);
         Self {
             shape: Polyhedron::default(),
             volume: 0.0,
@@ -58,7 +68,7 @@ impl LoadedCell {
             buffers: Buffers::new(context.options.kernels),
             greatest_graze: 2.0
                 * context.cells.tree().graze(boxes.fold(Bounds::EMPTY, Bounds::union)),
-            instructions: Level::new(),
+            instructions: context.options.kernels.instructions_or_least(),
         }
     }
 
@@ -176,6 +186,25 @@ impl LoadedCell {
 
     fn hub_sides(&self, margin: f64) -> [u32; 3] {
         sides_of_planes(self.instructions, self.shape.facets(), &self.triangles, margin)
+    }
+
+    /// Whether an open surface holds a point of a cell that it cuts.
+    pub(crate) fn holds(
+        &mut self,
+        surface: &SceneSurface<'_>,
+        cells: Cells<'_>,
+        cell: usize,
+        point: DVec3,
+    ) -> bool {
+        let by_shadows = self.load(cells, cell).ok().and_then(|()| {
+            let mut triangles = surface.near(absolute_bounds(&self.shape));
+            triangles.iter_mut().for_each(|index| *index += surface.triangles.start);
+            let candidate = Candidate { entry: 0, cell, expression: &[], triangles: &triangles };
+            self.load_triangles(surface, candidate);
+            let apex = point - self.shape.origin();
+            self.buffers.kernel.view(&self.shape, self.volume, &self.triangles, apex).apex_side()
+        });
+        by_shadows.unwrap_or_else(|| surface.distance(point) < 0.0)
     }
 
     /// Whether the surface holds what lies just beyond a face; `whole` is the side of an uncut cell.

@@ -38,8 +38,10 @@ impl ThinMesh {
     /// Whether a phase has a body that means nothing but in this plane.
     pub fn is_drawn_on(&self, phase: &Phase<'_>) -> bool {
         phase.bodies().into_iter().any(|body| match body {
-            Body::Surface(surface) => Components::new(surface)
-                .is_some_and(|shells| !drawings(&shells, self.plane[1].into()).is_empty()),
+            Body::Surface(surface) => surface.moved().is_ok_and(|surface| {
+                Components::new(&surface)
+                    .is_some_and(|shells| !drawings(&shells, self.plane[1].into()).is_empty())
+            }),
             other => matches!(other, Body::Profile(_)),
         })
     }

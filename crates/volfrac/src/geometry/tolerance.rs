@@ -20,6 +20,8 @@ pub(crate) const SWELL: f64 = 16.0 * GRAZE;
 pub(crate) const SINGLE_ROUNDING: f64 = 16.0 * f32::EPSILON as f64;
 /// Beyond this, products of lengths overflow.
 pub(crate) const LARGEST: f64 = 1e60;
+/// The same for a surface, which multiplies more of them.
+pub(crate) const LARGEST_VERTEX: f64 = 1e50;
 
 // Parts of a cell's volume.
 
@@ -46,6 +48,19 @@ pub(crate) const THIN_CELL: f64 = 500.0;
 pub(crate) const ABOVE_NOISE: f64 = 1000.0;
 /// Normals that cancel to this part of their area, as those of a whole drop do, have no direction.
 pub(crate) const CANCELLED_NORMALS: f64 = 1e-10;
+
+// The kernel for boxes, in sizes of the box.
+
+/// A triangle with no greater slopes magnifies rounding too little to matter.
+pub(crate) const BOX_STEEP: f64 = 8.0;
+/// An edge that crosses the top face at a lesser slope would widen a crack too much.
+pub(crate) const BOX_SHALLOW: f64 = 1.0 / 64.0;
+/// No crack of rounding is this wide.
+pub(crate) const BOX_TIE: f64 = 1e-6;
+/// A fraction nearer to 0 or 1, in the largest coordinate, may be one that the shadows doubt.
+pub(crate) const BOX_NOISE: f64 = 16384.0 * EPSILON;
+/// A shorter length adds nothing, and dividing by it may overflow.
+pub(crate) const NO_LENGTH: f64 = 1e-100;
 
 // Smooth surfaces.
 

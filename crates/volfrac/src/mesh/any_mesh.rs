@@ -1,14 +1,14 @@
 //! The only code that is compiled for each mesh type. Its steps are a cell or a whole pass, so
 //! the calls cost nothing, and the rest of the crate is compiled once.
 
-use std::borrow::Cow;
+use std::ops::Deref;
 
 use glam::DVec3;
-use mesh_core::internal::{Polyhedron, cell_volume, fold_faces, quadrilateral};
-use mesh_core::{CellFaces, CellId, FaceId, Mesh, MeshError, PointId};
+use mesh_core::internal::{Polyhedron, cell_volume, check_moved, fold_faces, quadrilateral};
+use mesh_core::{CellFaces, CellId, FaceId, Grid, Mesh, MeshError, PointId};
 use rayon::prelude::*;
 
-use super::{Frame, SmallBox};
+use super::{Frame, GridMesh, SmallBox};
 use crate::geometry::Bounds;
 
 /// A face, seen from one of its cells.
@@ -20,6 +20,11 @@ pub(crate) struct CellFace {
 }
 
 pub(crate) trait AnyMesh: Send + Sync {
+    fn grid(&self) -> Option<&Grid>;
+    /// A hash of all but the coordinates.
+    fn topology(&self) -> u64;
+    /// Gives up the index of its faces, if that is its own. It is then of no more use.
+    fn take_faces(&mut self) -> Option<CellFaces>;
     fn cell_count(&self) -> usize;
     fn face_count(&self) -> usize;
     fn points(&self) -> Vec<[f64; 3]>;
@@ -42,20 +47,53 @@ pub(crate) trait AnyMesh: Send + Sync {
     fn face_cells(&self, face: FaceId) -> (CellId, Option<CellId>);
 }
 
-pub(super) fn borrow<'a>(mesh: &'a impl Mesh) -> Result<Box<dyn AnyMesh + 'a>, MeshError> {
-    let faces = match mesh.validated() {
-        Some(faces) => Cow::Borrowed(faces),
-        None => Cow::Owned(CellFaces::new(mesh)?),
+/// `faces` are those of the same mesh before its points moved.
+pub(super) fn lend<'a, M: Mesh + 'a>(
+    mesh: impl Deref<Target = M> + Send + Sync + 'a,
+    faces: Option<CellFaces>,
+) -> Result<Box<dyn AnyMesh + 'a>, MeshError> {
+    if let Some(grid) = mesh.as_grid() {
+        return Ok(Box::new(GridMesh(grid.clone())));
+    }
+    let faces = match faces {
+        _ if mesh.validated().is_some() => CellFaces::default(),
+        Some(faces) => check_moved(&*mesh, &faces).map(|()| faces)?,
+        None => CellFaces::new(&*mesh)?,
     };
-    Ok(Box::new(Borrowed { mesh, faces }))
+    Ok(Box::new(Lent { mesh, faces }))
 }
 
-struct Borrowed<'a, M> {
-    mesh: &'a M,
-    faces: Cow<'a, CellFaces>,
+fn mixed(hash: u64, value: usize) -> u64 {
+    (hash.rotate_left(29) ^ value as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
-impl<M: Mesh> Borrowed<'_, M> {
+pub(super) fn topology(mesh: &impl Mesh) -> u64 {
+    if let Some(grid) = mesh.as_grid() {
+        return grid.shape().into_iter().fold(0, mixed);
+    }
+    let of_face = |face: usize| {
+        let id = FaceId::new(face);
+        let cells = [mesh.owner(id).index(), mesh.neighbour(id).map_or(usize::MAX, CellId::index)];
+        let start = cells.into_iter().fold(mixed(1, face), mixed);
+        mixed(mesh.face_points(id).fold(start, |hash, point| mixed(hash, point.index())), 0)
+    };
+    let faces = (0..mesh.face_count()).into_par_iter().with_min_len(4096).map(of_face);
+    let counts = [mesh.point_count(), mesh.face_count(), mesh.cell_count()];
+    counts.into_iter().fold(faces.reduce(|| 0, u64::wrapping_add), mixed)
+}
+
+struct Lent<R> {
+    mesh: R,
+    /// Empty if the mesh has its own.
+    faces: CellFaces,
+}
+
+impl<R: Deref<Target: Mesh + Sized>> Lent<R> {
+    #[inline]
+    fn cell_faces(&self) -> &CellFaces {
+        self.mesh.validated().unwrap_or(&self.faces)
+    }
+
     #[inline]
     fn cell_face(&self, cell: CellId, face: FaceId) -> CellFace {
         let owner = self.mesh.owner(face);
@@ -72,7 +110,19 @@ impl<M: Mesh> Borrowed<'_, M> {
     }
 }
 
-impl<M: Mesh> AnyMesh for Borrowed<'_, M> {
+impl<R: Deref<Target: Mesh + Sized> + Send + Sync> AnyMesh for Lent<R> {
+    fn grid(&self) -> Option<&Grid> {
+        None
+    }
+
+    fn topology(&self) -> u64 {
+        topology(&*self.mesh)
+    }
+
+    fn take_faces(&mut self) -> Option<CellFaces> {
+        self.mesh.validated().is_none().then(|| std::mem::take(&mut self.faces))
+    }
+
     fn cell_count(&self) -> usize {
         self.mesh.cell_count()
     }
@@ -97,10 +147,10 @@ impl<M: Mesh> AnyMesh for Borrowed<'_, M> {
     fn boxes(&self, frame: &Frame) -> Vec<SmallBox> {
         let mut boxes: Vec<_> =
             rayon::iter::repeat_n(SmallBox::EMPTY, self.cell_count()).with_min_len(4096).collect();
-        let (mesh, frame) = (self.mesh, *frame);
+        let (mesh, frame) = (&*self.mesh, *frame);
         fold_faces(
             mesh,
-            &self.faces,
+            self.cell_faces(),
             &mut boxes,
             #[inline(always)]
             move |face| frame.shrink(face_bounds(mesh, face)),
@@ -110,7 +160,7 @@ impl<M: Mesh> AnyMesh for Borrowed<'_, M> {
     }
 
     fn load(&self, cell: CellId, polyhedron: &mut Polyhedron) {
-        polyhedron.load(self.mesh, &self.faces, cell);
+        polyhedron.load(&*self.mesh, self.cell_faces(), cell);
     }
 
     fn given_volume(&self, cell: CellId) -> Option<f64> {
@@ -125,7 +175,7 @@ impl<M: Mesh> AnyMesh for Borrowed<'_, M> {
     fn volume(&self, cell: CellId, buffer: &mut Vec<DVec3>) -> Result<f64, MeshError> {
         let volume = self
             .given_volume(cell)
-            .unwrap_or_else(|| cell_volume(self.mesh, &self.faces, cell, buffer));
+            .unwrap_or_else(|| cell_volume(&*self.mesh, self.cell_faces(), cell, buffer));
         MeshError::check_volume(cell, volume)
     }
 
@@ -137,11 +187,11 @@ impl<M: Mesh> AnyMesh for Borrowed<'_, M> {
     }
 
     fn faces(&self, cell: CellId, faces: &mut Vec<CellFace>) {
-        faces.extend(self.faces.of(cell).map(|face| self.cell_face(cell, face)));
+        faces.extend(self.cell_faces().of(cell).map(|face| self.cell_face(cell, face)));
     }
 
     fn neighbours(&self, cell: CellId, neighbours: &mut Vec<CellId>) {
-        for face in self.faces.of(cell) {
+        for face in self.cell_faces().of(cell) {
             if let Some(other) = self.cell_face(cell, face).across {
                 neighbours.push(other);
             }
@@ -149,7 +199,7 @@ impl<M: Mesh> AnyMesh for Borrowed<'_, M> {
     }
 
     fn cell_points(&self, cell: CellId, points: &mut Vec<PointId>) {
-        self.faces.of(cell).for_each(|face| points.extend(self.mesh.face_points(face)));
+        self.cell_faces().of(cell).for_each(|face| points.extend(self.mesh.face_points(face)));
     }
 
     fn face_corners(&self, face: FaceId, corners: &mut Vec<DVec3>) {
@@ -157,11 +207,11 @@ impl<M: Mesh> AnyMesh for Borrowed<'_, M> {
     }
 
     fn face_area(&self, face: FaceId) -> [f64; 3] {
-        mesh_core::face_area(self.mesh, face)
+        mesh_core::face_area(&*self.mesh, face)
     }
 
     fn face_centre(&self, face: FaceId) -> [f64; 3] {
-        mesh_core::face_centre(self.mesh, face)
+        mesh_core::face_centre(&*self.mesh, face)
     }
 
     fn face_cells(&self, face: FaceId) -> (CellId, Option<CellId>) {

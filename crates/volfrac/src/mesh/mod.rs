@@ -1,16 +1,22 @@
 //! The user's mesh as the algorithms see it.
 
 mod any_mesh;
+pub(crate) mod grid;
+mod lattice;
+mod parcels;
 mod tree;
 
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::ops::{Deref, Range};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
-use mesh_core::{CellId, Mesh, MeshError};
+use mesh_core::{CellFaces, CellId, Grid, Mesh, MeshError};
 use sign_diffusion::{Domain, Graph, Regions, Sign, SignPropagation};
 
 pub(crate) use any_mesh::{AnyMesh, CellFace};
+pub(crate) use grid::GridMesh;
+pub(crate) use parcels::{Parcels, row_shape};
 pub(crate) use tree::{CellTree, FAN, Frame, SmallBox};
 
 use crate::geometry::{Bounds, VolumeSum, inner_point};
@@ -22,12 +28,50 @@ pub(crate) struct IndexedMesh<'a> {
     largest_volume: OnceLock<f64>,
     tree: OnceLock<CellTree>,
     components: OnceLock<Vec<usize>>,
+    topology: Option<u64>,
+}
+
+/// What a mesh keeps while its points move.
+pub(crate) struct Topology {
+    hash: u64,
+    faces: Option<CellFaces>,
+    components: OnceLock<Vec<usize>>,
 }
 
 impl<'a> IndexedMesh<'a> {
-    pub(crate) fn new(mesh: &'a impl Mesh) -> Result<Self, MeshError> {
+    pub(crate) fn new<M: Mesh + 'a>(
+        mesh: impl Deref<Target = M> + Send + Sync + 'a,
+    ) -> Result<Self, MeshError> {
+        any_mesh::lend(mesh, None).map(Self::of)
+    }
+
+    pub(crate) fn of_grid(grid: &Grid) -> Self {
+        Self::of(Box::new(GridMesh(grid.clone())))
+    }
+
+    fn of(mesh: Box<dyn AnyMesh + 'a>) -> Self {
         let (bounds, largest_volume, tree, components) = Default::default();
-        Ok(Self { mesh: any_mesh::borrow(mesh)?, bounds, largest_volume, tree, components })
+        Self { mesh, bounds, largest_volume, tree, components, topology: None }
+    }
+
+    /// Lets go of the mesh.
+    pub(crate) fn into_topology(mut self) -> Topology {
+        let hash = self.topology.unwrap_or_else(|| self.mesh.topology());
+        Topology { hash, faces: self.mesh.take_faces(), components: self.components }
+    }
+
+    /// With whether the topology is still that of the mesh; if not, it is of no use.
+    pub(crate) fn moved<M: Mesh + Send + 'a>(
+        mesh: Arc<M>,
+        topology: Option<&mut Topology>,
+    ) -> Result<(Self, bool), MeshError> {
+        let hash = any_mesh::topology(&*mesh);
+        let kept = topology.filter(|topology| topology.hash == hash);
+        let is_kept = kept.is_some();
+        let kept = kept.map(|kept| (kept.faces.take(), std::mem::take(&mut kept.components)));
+        let (faces, components) = kept.unwrap_or_default();
+        let mesh = any_mesh::lend(mesh, faces)?;
+        Ok((Self { components, topology: Some(hash), ..Self::of(mesh) }, is_kept))
     }
 
     pub(crate) fn cells(&self) -> Cells<'_> {
@@ -55,12 +99,22 @@ pub(crate) struct Cells<'a> {
 impl<'a> Cells<'a> {
     /// `tree` must be [`CellTree::of_subset`] of the same cells. They count as unconnected.
     pub(crate) fn subset(self, subset: &'a [CellId], tree: &'a CellTree) -> Self {
-        debug_assert_eq!(subset.len(), tree.len());
         Self { subset: Some((subset, tree)), ..self }
     }
 
     pub(crate) fn is_subset(&self) -> bool {
         self.subset.is_some()
+    }
+
+    /// The grid, if these are all its cells.
+    #[inline]
+    pub(crate) fn grid(&self) -> Option<&'a Grid> {
+        self.mesh.grid().filter(|_| self.subset.is_none())
+    }
+
+    /// The cells along each axis of a grid; those of another mesh are one row.
+    pub(crate) fn shape(&self) -> [usize; 3] {
+        self.grid().map_or([self.len(), 1, 1], Grid::shape)
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -78,7 +132,10 @@ impl<'a> Cells<'a> {
     }
 
     pub(crate) fn tree(&self) -> &'a CellTree {
-        let build = || CellTree::new(self.bounds(), |frame| self.mesh.boxes(frame));
+        let build = || match self.mesh.grid() {
+            Some(grid) => CellTree::of_grid(self.bounds(), grid),
+            None => CellTree::new(self.bounds(), |frame| self.mesh.boxes(frame)),
+        };
         self.subset.map_or_else(|| initialised(&self.indexed.tree, build), |(_, tree)| tree)
     }
 
@@ -108,6 +165,26 @@ impl<'a> Cells<'a> {
         // A subset may name a cell any number of times.
         let copies = self.subset.map_or(1.0, |(subset, _)| subset.len() as f64);
         VolumeSum::new((copies * whole).max(largest * self.len() as f64))
+    }
+
+    /// Adds the volume of a run of cells, which on a grid is within a row.
+    #[inline]
+    pub(crate) fn weigh(
+        &self,
+        run: Range<usize>,
+        sum: &mut VolumeSum,
+        buffer: &mut Vec<DVec3>,
+    ) -> Result<(), MeshError> {
+        if let Some(own) = self.grid() {
+            let [first, last] =
+                [run.start, run.end - 1].map(|cell| own.cell_index(CellId::new(cell)));
+            sum.add(grid::span(own, first, last).size().element_product());
+            return Ok(());
+        }
+        for cell in run {
+            sum.add(self.mesh.volume(self.id(cell), buffer)?);
+        }
+        Ok(())
     }
 
     /// Gathers a cell that is about to be cut, and returns its volume.

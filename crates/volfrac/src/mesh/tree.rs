@@ -1,16 +1,18 @@
 //! A hierarchy of boxes over the cells.
 //!
 //! Each node spans eight consecutive nodes of the level below. Meshes are nearly always numbered
-//! so that neighbours are close, and then the tree needs no sorting and no links.
+//! so that neighbours are close, and then the tree needs no sorting and no links. A grid needs
+//! no boxes either.
 
 use std::ops::Range;
 
 use glam::DVec3;
-use mesh_core::CellId;
 use mesh_core::internal::Polyhedron;
+use mesh_core::{CellId, Grid};
 use rayon::prelude::*;
 
 use super::AnyMesh;
+use super::lattice::Lattice;
 use crate::geometry::tolerance::{GRAZE, ROUNDING, TOUCH};
 use crate::geometry::{Bounds, absolute_bounds, separating_axes};
 
@@ -26,6 +28,11 @@ pub(crate) struct SmallBox {
 
 impl SmallBox {
     pub(crate) const EMPTY: Self = Self { limits: [f32::INFINITY; 6] };
+
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.limits[0] == f32::INFINITY
+    }
 
     #[inline]
     pub(crate) fn union(&self, other: &Self) -> Self {
@@ -81,6 +88,10 @@ impl Frame {
         SmallBox { limits: [low.x, low.y, low.z, high.x, high.y, high.z].map(|limit| limit as f32) }
     }
 
+    pub(super) fn shrink_along(&self, axis: usize, coordinate: f64) -> f32 {
+        ((coordinate - self.centre[axis]) * self.scale) as f32
+    }
+
     /// A box that holds the one that `small` was made from.
     #[inline]
     pub(crate) fn restore(&self, small: &SmallBox) -> Bounds {
@@ -96,10 +107,17 @@ impl Frame {
 pub(crate) struct CellTree {
     magnitude: f64,
     pub(crate) frame: Frame,
-    /// The cells' boxes, then each level above, up to one of at most [`FAN`] nodes.
-    levels: Vec<Vec<SmallBox>>,
-    /// The cell at each position, if the mesh's own order was too scattered.
-    order: Option<Vec<u32>>,
+    nodes: Nodes,
+}
+
+enum Nodes {
+    Stored {
+        /// The cells' boxes, then each level above, up to one of at most [`FAN`] nodes.
+        levels: Vec<Vec<SmallBox>>,
+        /// The cell at each position, if the mesh's own order was too scattered.
+        order: Option<Vec<u32>>,
+    },
+    Lattice(Lattice),
 }
 
 impl CellTree {
@@ -111,7 +129,13 @@ impl CellTree {
             levels = stack(order.par_iter().map(|&cell| levels[0][cell as usize]).collect());
             order
         });
-        Self { magnitude: bounds.magnitude(), frame, levels, order }
+        Self { magnitude: bounds.magnitude(), frame, nodes: Nodes::Stored { levels, order } }
+    }
+
+    pub(super) fn of_grid(bounds: Bounds, grid: &Grid) -> Self {
+        let frame = Frame::new(bounds);
+        let nodes = Nodes::Lattice(Lattice::new(grid, &frame));
+        Self { magnitude: bounds.magnitude(), frame, nodes }
     }
 
     pub(crate) fn of_subset(mesh: &dyn AnyMesh, subset: &[CellId]) -> Self {
@@ -126,43 +150,60 @@ impl CellTree {
         Self::new(bounds, |frame| boxes.iter().map(|&bounds| frame.shrink(bounds)).collect())
     }
 
-    pub(crate) fn len(&self) -> usize {
-        self.levels[0].len()
-    }
-
     #[inline]
     pub(crate) fn cell_at(&self, position: usize) -> usize {
-        self.order.as_ref().map_or(position, |order| order[position] as usize)
-    }
-
-    /// Gives `value` to the cells at these positions.
-    pub(crate) fn fill<T: Copy>(&self, positions: Range<usize>, cells: &mut [T], value: T) {
-        match &self.order {
-            Some(order) => order[positions].iter().for_each(|&cell| cells[cell as usize] = value),
-            None => cells[positions].fill(value),
+        match &self.nodes {
+            Nodes::Stored { order: Some(order), .. } => order[position] as usize,
+            Nodes::Stored { .. } => position,
+            Nodes::Lattice(lattice) => lattice.cell_at(position),
         }
     }
 
-    /// The boxes below `node` of `level`, which are cells if that is 1. The root is node 0.
+    /// The position of a cell, if that takes no search. Then the cells of each node hang together.
+    pub(crate) fn position_of(&self, cell: usize) -> Option<usize> {
+        let Nodes::Lattice(lattice) = &self.nodes else { return None };
+        Some(lattice.position_of(cell))
+    }
+
+    /// Visits the cells at these positions, in runs.
+    pub(crate) fn for_each_run(
+        &self,
+        positions: Range<usize>,
+        mut visit: impl FnMut(Range<usize>),
+    ) {
+        match &self.nodes {
+            Nodes::Stored { levels, order } => {
+                let positions = positions.start..positions.end.min(levels[0].len());
+                match order {
+                    Some(order) => order[positions]
+                        .iter()
+                        .for_each(|&cell| visit(cell as usize..cell as usize + 1)),
+                    None => visit(positions),
+                }
+            }
+            Nodes::Lattice(lattice) => lattice.for_each_run(positions, visit),
+        }
+    }
+
+    /// The boxes below `node` of `level`, which are cells if that is 1, and empty if they have no
+    /// cells. The root is node 0.
     #[inline]
-    pub(crate) fn children(&self, level: usize, node: usize) -> &[SmallBox] {
-        let below = &self.levels[level - 1];
-        &below[node * FAN..below.len().min((node + 1) * FAN)]
+    pub(crate) fn children(&self, level: usize, node: usize) -> [SmallBox; FAN] {
+        match &self.nodes {
+            Nodes::Stored { levels, .. } => {
+                let below = &levels[level - 1][node * FAN..];
+                std::array::from_fn(|child| *below.get(child).unwrap_or(&SmallBox::EMPTY))
+            }
+            Nodes::Lattice(lattice) => lattice.children(level, node),
+        }
     }
 
     /// The level of the root.
     pub(crate) fn height(&self) -> usize {
-        self.levels.len()
-    }
-
-    /// The position of the cell that holds `point`.
-    pub(crate) fn position_of(&self, cell: usize, point: DVec3) -> usize {
-        let (query, mut found) = (self.frame.shrink(Bounds::of([point])), cell);
-        self.for_each_position(
-            |small| small.overlaps(&query),
-            |position| found = if self.cell_at(position) == cell { position } else { found },
-        );
-        found
+        match &self.nodes {
+            Nodes::Stored { levels, .. } => levels.len(),
+            Nodes::Lattice(lattice) => lattice.height(),
+        }
     }
 
     /// Visits every cell whose box overlaps `bounds`, and few others.
@@ -215,7 +256,7 @@ impl CellTree {
         let mut pending = vec![(self.height(), 0)];
         while let Some((level, node)) = pending.pop() {
             let children = (node * FAN..).zip(self.children(level, node));
-            for (child, _) in children.filter(|(_, small)| enters(small)) {
+            for (child, _) in children.filter(|(_, small)| !small.is_empty() && enters(small)) {
                 if level == 1 { visit(child) } else { pending.push((level - 1, child)) }
             }
         }

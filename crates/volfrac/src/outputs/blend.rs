@@ -51,7 +51,7 @@ impl Blend {
         link: &Link<'_>,
         outputs: &'a Outputs,
     ) -> Result<Blended<'a>, Error> {
-        let given = &outputs.fractions.alpha;
+        let given = outputs.fractions.dense();
         link.agree(self.check(given, cells.len()))?;
         if self.zone.is_none() && self.excluded.is_empty() && self.held.is_none() {
             return Ok(Blended {
@@ -62,7 +62,7 @@ impl Blend {
             });
         }
         let mut alpha =
-            self.zone.as_ref().map_or_else(|| given.clone(), |_| vec![0.0; given.len()]);
+            self.zone.as_ref().map_or_else(|| given.to_vec(), |_| vec![0.0; given.len()]);
         self.zone.iter().flatten().for_each(|cell| alpha[cell.index()] = given[cell.index()]);
         let room = |cell: usize| {
             let room =

@@ -4,6 +4,7 @@ use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 
 use crate::Error;
+use crate::band::Locator;
 use crate::context::Context;
 use crate::cut::InterfaceCell;
 use crate::geometry::Bounds;
@@ -14,14 +15,15 @@ use crate::scene::{Scene, expression};
 pub(crate) fn holds_point(
     context: &Context<'_>,
     scene: &Scene<'_>,
+    locator: &Locator,
     cell: usize,
     point: DVec3,
 ) -> bool {
-    let position = || context.cells.tree().position_of(cell, context.cells.inner_point(cell));
     let tie = GRAZE * context.bounds.magnitude();
-    let side = expression::narrow(&scene.expression, &mut Vec::new(), &mut |leaf| {
+    let near = locator.near(scene, Bounds::of([point]).grown(tie));
+    let side = expression::narrow(near, &mut Vec::new(), &mut |leaf| {
         let known = match scene.surface(leaf).and_then(|surface| surface.sides.as_ref()) {
-            Some(sides) => sides.holds(position()),
+            Some(sides) => sides.holds(cell),
             None => scene.leaf(leaf).holds_box(Bounds::of([point]).grown(tie)),
         };
         known.or_else(|| Some(scene.leaf(leaf).distance(point) <= tie))
@@ -35,12 +37,14 @@ pub(crate) fn round_by_centres(
     scene: &Scene<'_>,
     interface: &mut [InterfaceCell],
 ) -> Result<(), Error> {
+    let locator = &Locator::new(context.cells.bounds());
     let round = |buffer: &mut Polyhedron, index: usize, sides: &mut Vec<f64>| {
         let (cell, alpha) = (interface[index].cell as usize, interface[index].alpha);
         let mut holds = || {
             holds_point(
                 context,
                 scene,
+                locator,
                 cell,
                 context.cells.mesh.centre(context.cells.id(cell), buffer),
             )

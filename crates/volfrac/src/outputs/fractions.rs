@@ -1,19 +1,28 @@
 //! The fraction of every cell, and the phase's volume.
 
+use std::ops::Range;
+use std::sync::OnceLock;
+
 use rayon::prelude::*;
 use sign_diffusion::Sign;
 
 use crate::Error;
+use crate::context::{Context, Role};
 use crate::cut::InterfaceCell;
 use crate::geometry::VolumeSum;
-use crate::mesh::Cells;
+use crate::mesh::Parcels;
 use crate::signs::{SignChange, Signs};
 
+/// At least one of `dense` and `full` is there, and the other is made from it when it is wanted.
 #[derive(Clone, Default)]
 pub(crate) struct Fractions {
-    pub(crate) alpha: Vec<f64>,
+    /// The cells along each axis; those of a mesh that is no grid are one row.
+    pub(crate) shape: [usize; 3],
+    dense: OnceLock<Vec<f64>>,
+    /// The longest runs of cells with α = 1, in ascending order.
+    full: OnceLock<Vec<Range<u32>>>,
     /// The cells with 0 < α < 1, in ascending order.
-    pub(crate) cut: Vec<u32>,
+    pub(crate) cut: Vec<(u32, f64)>,
     pub(crate) volume: f64,
     /// The volume of the cells whose sign is inside.
     bulk_volume: VolumeSum,
@@ -22,75 +31,169 @@ pub(crate) struct Fractions {
 }
 
 /// All of the new fractions that can fail to be found. The old ones have not been touched yet.
-pub(crate) struct Weighed {
-    /// Of the bulk; `None` after a flood, whose changes are made in place.
-    alpha: Option<Vec<f64>>,
-    bulk_volume: VolumeSum,
-}
+pub(crate) struct Weighed(VolumeSum);
+
+const BLOCK: usize = 4096;
 
 impl Fractions {
-    pub(crate) fn weigh(&self, cells: Cells<'_>, signs: &Signs) -> Result<Weighed, Error> {
-        const BLOCK: usize = 4096;
-        let (empty, volume) =
-            (cells.empty_sum(), |cell, buffer: &mut _| cells.mesh.volume(cells.id(cell), buffer));
-        let (alpha, start, sums): (_, _, Vec<Result<_, Error>>);
-        if let Some(changes) = &signs.changes {
+    pub(crate) fn len(&self) -> usize {
+        self.shape.iter().product()
+    }
+
+    pub(crate) fn dense(&self) -> &[f64] {
+        self.dense.get_or_init(|| {
+            let mut alpha = vec![0.0; self.len()];
+            self.full.get().into_iter().flatten().for_each(|run| alpha[cells_of(run)].fill(1.0));
+            self.cut.iter().for_each(|&(cell, own)| alpha[cell as usize] = own);
+            alpha
+        })
+    }
+
+    pub(crate) fn into_dense(mut self) -> Vec<f64> {
+        self.dense();
+        self.dense.take().unwrap_or_default()
+    }
+
+    pub(crate) fn full(&self) -> &[Range<u32>] {
+        self.full.get_or_init(|| {
+            let cells = (0..).zip(self.dense.get().into_iter().flatten());
+            joined(cells.filter(|(_, alpha)| **alpha == 1.0).map(|(cell, _)| cell..cell + 1))
+        })
+    }
+
+    pub(crate) fn of(&self, cell: usize) -> f64 {
+        assert!(cell < self.len(), "the mesh has no cell {cell}");
+        if let Some(alpha) = self.dense.get() {
+            return alpha[cell];
+        }
+        let (cell, full) = (cell as u32, self.full());
+        let run = || full.get(full.partition_point(|run| run.end <= cell));
+        match self.cut.binary_search_by_key(&cell, |cut| cut.0) {
+            Ok(place) => self.cut[place].1,
+            Err(_) => run().is_some_and(|run| run.contains(&cell)).into(),
+        }
+    }
+
+    /// The runs of full cells and the cut cells, in ascending order, each with its fraction.
+    pub(crate) fn runs(&self) -> impl Iterator<Item = (Range<usize>, f64)> + Clone {
+        let (mut full, mut cut) = (self.full().iter().peekable(), self.cut.iter().peekable());
+        std::iter::from_fn(move || {
+            let next = cut.peek().map_or(u32::MAX, |cut| cut.0);
+            match full.next_if(|run| run.start < next) {
+                Some(run) => Some((cells_of(run), 1.0)),
+                None => cut.next().map(|&(cell, alpha)| (cell as usize..cell as usize + 1, alpha)),
+            }
+        })
+    }
+
+    pub(crate) fn weigh(&self, context: &Context<'_>, signs: &Signs) -> Result<Weighed, Error> {
+        let (cells, empty) = (context.cells, context.cells.empty_sum());
+        let (start, sums): (_, Vec<Result<_, Error>>) = if let Some(changes) = &signs.changes {
             let weigh = |buffer: &mut _, changes: &[SignChange]| {
                 let mut sum = empty;
                 for change in changes.iter().filter(|change| change.gain != 0) {
-                    let own =
-                        change.volume.map_or_else(|| volume(change.cell as usize, buffer), Ok)?;
-                    sum.add(f64::from(change.gain) * own);
+                    let volume = || cells.mesh.volume(cells.id(change.cell as usize), buffer);
+                    sum.add(f64::from(change.gain) * change.volume.map_or_else(volume, Ok)?);
                 }
                 Ok(sum)
             };
-            (alpha, start) = (None, self.bulk_volume);
-            sums = changes.par_chunks(BLOCK).map_init(Vec::new, weigh).collect();
+            (self.bulk_volume, changes.par_chunks(BLOCK).map_init(Vec::new, weigh).collect())
         } else {
-            let mut whole = vec![0.0; cells.len()];
-            let fill = |buffer: &mut _, (block, (alpha, signs)): (usize, (&mut [f64], &[Sign]))| {
-                let mut sum = empty;
-                for (index, _) in
-                    signs.iter().enumerate().filter(|(_, sign)| **sign == Sign::Inside)
-                {
-                    alpha[index] = 1.0;
-                    sum.add(volume(block * BLOCK + index, buffer)?);
+            let weigh = |buffer: &mut _, (block, own): (usize, &[Sign])| {
+                let (mut sum, parcels) = (empty, (block * BLOCK..).zip(own));
+                for (parcel, _) in parcels.filter(|(_, sign)| **sign == Sign::Inside) {
+                    cells.weigh(signs.parcels.cells(parcel), &mut sum, buffer)?;
                 }
                 Ok(sum)
             };
-            let blocks = whole.par_chunks_mut(BLOCK).zip(signs.cells.par_chunks(BLOCK));
-            sums = blocks.enumerate().with_max_len(4).map_init(Vec::new, fill).collect();
-            (alpha, start) = (Some(whole), empty);
-        }
-        let bulk_volume =
-            sums.into_iter().try_fold(start, |sum, part| part.map(|part| sum.merged(part)))?;
-        Ok(Weighed { alpha, bulk_volume })
+            let blocks = signs.values.par_chunks(BLOCK).enumerate().with_max_len(4);
+            (empty, blocks.map_init(Vec::new, weigh).collect())
+        };
+        let sum = sums.into_iter().try_fold(start, |sum, part| part.map(|part| sum.merged(part)));
+        sum.map(Weighed)
     }
 
+    /// They are sparse on a grid and for one of many bodies.
     pub(crate) fn replace(
         &mut self,
-        weighed: Weighed,
+        context: &Context<'_>,
+        Weighed(bulk_volume): Weighed,
         mut signs: Signs,
         interface: &[InterfaceCell],
     ) {
-        let mut alpha = weighed.alpha.unwrap_or_else(|| std::mem::take(&mut self.alpha));
-        for SignChange { cell, .. } in signs.changes.take().unwrap_or_default() {
-            alpha[cell as usize] = f64::from(signs.cells[cell as usize] == Sign::Inside);
-        }
-        let (mut volume, mut cut) = (weighed.bulk_volume, Vec::with_capacity(interface.len()));
+        let (mut volume, mut cut) = (bulk_volume, Vec::with_capacity(interface.len()));
         for cell in interface {
-            debug_assert_eq!(signs.cells[cell.cell as usize], Sign::Cut);
-            alpha[cell.cell as usize] = cell.alpha;
             volume.add(cell.alpha * cell.volume);
-            cut.extend((0.0 < cell.alpha && cell.alpha < 1.0).then_some(cell.cell));
+            cut.extend((0.0 < cell.alpha && cell.alpha < 1.0).then_some((cell.cell, cell.alpha)));
         }
-        cut.sort_unstable();
-        *self = Self {
-            alpha,
-            cut,
-            volume: volume.value(),
-            bulk_volume: weighed.bulk_volume,
-            signs: Some(signs),
+        cut.sort_unstable_by_key(|cut| cut.0);
+        let (shape, volume) = (context.cells.shape(), volume.value());
+        let old =
+            std::mem::replace(self, Self { shape, cut, volume, bulk_volume, ..Self::default() });
+        if context.cells.grid().is_some() || context.role == Role::Body {
+            for cell in interface.iter().filter(|cell| cell.alpha == 1.0) {
+                signs.values[signs.parcels.of(cell.cell as usize)] = Sign::Inside;
+            }
+            let inside = (0..signs.values.len()).filter(|&own| signs.values[own] == Sign::Inside);
+            let runs = inside.map(|parcel| signs.parcels.cells(parcel));
+            self.full = joined(runs.map(|run| run.start as u32..run.end as u32)).into();
+            return self.take_over(old);
+        }
+        debug_assert!(matches!(signs.parcels, Parcels::Cells(_)));
+        let mut alpha = match signs.changes.take() {
+            Some(changes) => {
+                let mut alpha = old.into_dense();
+                for cell in changes.into_iter().map(|change| change.cell as usize) {
+                    alpha[cell] = f64::from(signs.values[cell] == Sign::Inside);
+                }
+                alpha
+            }
+            None => whole_cells(&signs.values),
         };
+        interface.iter().for_each(|cell| alpha[cell.cell as usize] = cell.alpha);
+        (self.dense, self.signs) = (alpha.into(), Some(signs));
     }
+
+    /// Takes the array of the `old` fractions, if they have one, and writes only what differs.
+    fn take_over(&mut self, mut old: Self) {
+        let (Some(mut alpha), Some(full)) = (old.dense.take(), old.full.take()) else { return };
+        if alpha.len() != self.len() {
+            return;
+        }
+        old.cut.iter().for_each(|cut| alpha[cut.0 as usize] = 0.0);
+        let mut ends: Vec<_> =
+            full.iter().chain(self.full()).flat_map(|run| [run.start, run.end]).collect();
+        ends.sort();
+        for &[start, end] in ends.as_chunks().0 {
+            alpha[start as usize..end as usize].iter_mut().for_each(|own| *own = 1.0 - *own);
+        }
+        self.cut.iter().for_each(|&(cell, own)| alpha[cell as usize] = own);
+        self.dense = alpha.into();
+    }
+}
+
+/// It leaves the pages of empty cells untouched.
+fn whole_cells(signs: &[Sign]) -> Vec<f64> {
+    let mut alpha = vec![0.0; signs.len()];
+    alpha.par_chunks_mut(BLOCK).zip(signs.par_chunks(BLOCK)).for_each(|(alpha, signs)| {
+        let inside = alpha.iter_mut().zip(signs).filter(|(_, sign)| **sign == Sign::Inside);
+        inside.for_each(|(alpha, _)| *alpha = 1.0);
+    });
+    alpha
+}
+
+pub(crate) fn cells_of(run: &Range<u32>) -> Range<usize> {
+    run.start as usize..run.end as usize
+}
+
+/// Ascending runs, with those that touch made one.
+fn joined(runs: impl Iterator<Item = Range<u32>>) -> Vec<Range<u32>> {
+    let mut all = Vec::<Range<u32>>::new();
+    for run in runs {
+        match all.last_mut() {
+            Some(last) if last.end == run.start => last.end = run.end,
+            _ => all.push(run),
+        }
+    }
+    all
 }

@@ -1,5 +1,6 @@
 //! What a caller gets.
 
+pub(crate) mod array;
 pub(crate) mod blend;
 pub(crate) mod centres;
 mod distances;
@@ -9,7 +10,7 @@ mod warnings;
 mod wet_faces;
 
 pub(crate) use distances::distance_fields;
-pub(crate) use fractions::Fractions;
+pub(crate) use fractions::{Fractions, cells_of};
 pub(crate) use moments::MomentTable;
 pub use moments::Moments;
 pub(crate) use warnings::warnings;

@@ -8,6 +8,7 @@ use mesh_core::internal::Polyhedron;
 use mesh_core::{CellId, FaceId};
 use rayon::prelude::*;
 
+use super::Fractions;
 use super::wet_faces::settle;
 use crate::cut::{CellMoments, WetFace};
 use crate::geometry::tolerance::CANCELLED_NORMALS;
@@ -35,8 +36,8 @@ struct Slices {
 }
 
 impl MomentTable {
-    pub(crate) fn new(mesh: &dyn AnyMesh, mut cells: Vec<CellMoments>, alpha: &[f64]) -> Self {
-        cells.retain(|moments| moments.alpha == alpha[moments.cell.index()]);
+    pub(crate) fn new(mesh: &dyn AnyMesh, mut cells: Vec<CellMoments>, alpha: &Fractions) -> Self {
+        cells.retain(|moments| moments.alpha == alpha.of(moments.cell.index()));
         let mut faces: Vec<_> =
             cells.iter_mut().flat_map(|moments| std::mem::take(&mut moments.faces)).collect();
         cells.par_sort_unstable_by_key(|moments| moments.cell);
@@ -60,12 +61,12 @@ impl MomentTable {
 #[derive(Clone, Copy)]
 pub struct Moments<'a> {
     mesh: &'a dyn AnyMesh,
-    alpha: &'a [f64],
+    alpha: &'a Fractions,
     table: &'a MomentTable,
 }
 
 impl<'a> Moments<'a> {
-    pub(crate) fn new(mesh: &'a dyn AnyMesh, alpha: &'a [f64], table: &'a MomentTable) -> Self {
+    pub(crate) fn new(mesh: &'a dyn AnyMesh, alpha: &'a Fractions, table: &'a MomentTable) -> Self {
         Self { mesh, alpha, table }
     }
 
@@ -113,7 +114,7 @@ impl<'a> Moments<'a> {
     /// The part of the face's area that is in the phase, from 0 to 1.
     pub fn wet_fraction(&self, face: FaceId) -> f64 {
         self.of_face(face).map_or_else(
-            || self.alpha[self.mesh.face_cells(face).0.index()].round(),
+            || self.alpha.of(self.mesh.face_cells(face).0.index()).round(),
             |wet| wet.fraction,
         )
     }

@@ -1,11 +1,11 @@
 //! What the user should know about a result.
 
 use crate::band::Band;
-use crate::context::Context;
+use crate::context::{Context, Role};
 use crate::cut::{Cuts, Seeds};
 use crate::geometry::tolerance::GRAZE;
 use crate::geometry::{Bounds, range};
-use crate::phase::{Body, Phase};
+use crate::phase::Body;
 use crate::ranks::Link;
 use crate::scene::{Node, Scene, SceneSurface};
 use crate::{Error, Warning};
@@ -14,7 +14,7 @@ use crate::{Error, Warning};
 pub(crate) fn warnings(
     context: &Context<'_>,
     link: &Link<'_>,
-    phase: &Phase<'_>,
+    bodies: &[&Body<'_>],
     scene: &mut Scene<'_>,
     cuts: &Cuts,
 ) -> Result<Vec<Warning>, Error> {
@@ -22,14 +22,9 @@ pub(crate) fn warnings(
     let misses = |body, bounds| Warning::misses_mesh(body, bounds, context.bounds);
     for body in missing_bodies(context, link, scene, cuts)? {
         let own = scene.surfaces.iter().filter(|surface| surface.body == body);
-        warnings.push(misses(
-            body,
-            own.fold(Bounds::EMPTY, |all, own| all.union(own.surface.bounds().into())),
-        ));
+        warnings.push(misses(body, own.fold(Bounds::EMPTY, |all, own| all.union(own.bounds))));
     }
-    for (body, part) in
-        phase.bodies().into_iter().enumerate().filter(|_| context.options.periods.is_empty())
-    {
+    for (body, part) in bodies.iter().enumerate().filter(|_| context.options.periods.is_empty()) {
         let Body::Shape(shape) = part else { continue };
         let boxes = || shape.solids().iter().filter_map(|solid| solid.bounds());
         if boxes().next().is_some() && !boxes().any(|bounds| bounds.overlaps(context.bounds)) {
@@ -73,6 +68,9 @@ fn missing_bodies(
     scene: &mut Scene<'_>,
     cuts: &Cuts,
 ) -> Result<Vec<usize>, Error> {
+    if context.role == Role::Block {
+        return Ok(Vec::new());
+    }
     let mut is_met = vec![0; scene.surfaces.last().map_or(0, |last| last.body + 1)];
     scene.surfaces.iter().for_each(|surface| is_met[surface.body] |= u8::from(surface.is_met));
     cuts.met.iter().for_each(|&leaf| is_met[scene.surfaces[leaf as usize].body] = 1);
@@ -83,7 +81,8 @@ fn missing_bodies(
         if is_met[body] == 1 || triangles.is_empty() {
             continue;
         }
-        let meets = if context.cells.is_subset() {
+        let meets = if sides.is_none() && (context.cells.is_subset() || context.role != Role::Whole)
+        {
             // The other cells are not looked at, so the box around them stands in.
             triangles
                 .clone()

@@ -7,6 +7,7 @@
 use glam::DVec3;
 use mesh_core::CellId;
 
+use super::Fractions;
 use crate::cut::{CellMoments, WetFace};
 use crate::geometry::tolerance::SAME_WETNESS;
 use crate::mesh::AnyMesh;
@@ -14,7 +15,7 @@ use crate::mesh::AnyMesh;
 /// `views` are those of one face, its owner's first. `cells` are in ascending order.
 pub(super) fn settle(
     mesh: &dyn AnyMesh,
-    alpha: &[f64],
+    alpha: &Fractions,
     cells: &mut [CellMoments],
     views: &[WetFace],
 ) -> WetFace {
@@ -27,7 +28,7 @@ pub(super) fn settle(
         |view: &WetFace| if view.by_owner { [owner, neighbour] } else { [neighbour, owner] };
     let other = views.get(1).copied().unwrap_or_else(|| {
         // A cell that nothing comes near is sure of its faces.
-        let fraction = alpha[sides(&first)[1].index()].round();
+        let fraction = alpha.of(sides(&first)[1].index()).round();
         let area_vector = if fraction == first.fraction {
             first.area_vector
         } else {

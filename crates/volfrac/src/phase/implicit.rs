@@ -1,13 +1,15 @@
 //! Surfaces that are known only by their distances.
 
 use std::fmt;
+use std::ops::Deref;
 
 use surface_octree::Surface;
 
-use super::Shape;
 use super::shape::positive;
+use super::{HeldDistance, Shape};
 use crate::Error;
 use crate::geometry::Section;
+use crate::held::Held;
 
 /// A function that is negative inside a body, and changes no faster than a known bound.
 ///
@@ -67,24 +69,33 @@ impl<F: Fn([f64; 3]) -> f64 + Sync> Implicit<F> {
     }
 }
 
+impl<'a> Deref for HeldDistance<'a> {
+    type Target = dyn SignedDistance + 'a;
+
+    #[inline]
+    fn deref(&self) -> &Self::Target {
+        match self {
+            Held::Borrowed(own) => *own,
+            Held::Shared(own) => &**own,
+        }
+    }
+}
+
 fn checked_bound(bound: f64) -> Result<f64, Error> {
     positive("implicit surface", "Lipschitz bound", bound)
 }
 
 /// A user's function over its Lipschitz bound, so that it is no steeper than a distance.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct Scaled<'a> {
-    pub(crate) function: &'a dyn SignedDistance,
+    pub(crate) function: HeldDistance<'a>,
     pub(crate) bound: f64,
     pub(crate) section: Option<Section>,
 }
 
 impl<'a> Scaled<'a> {
-    pub(crate) fn new(
-        function: &'a dyn SignedDistance,
-        section: Option<Section>,
-    ) -> Result<Self, Error> {
-        Ok(Self { function, bound: checked_bound(function.lipschitz_bound())?, section })
+    pub(crate) fn new(function: HeldDistance<'a>, section: Option<Section>) -> Result<Self, Error> {
+        Ok(Self { bound: checked_bound(function.lipschitz_bound())?, function, section })
     }
 }
 

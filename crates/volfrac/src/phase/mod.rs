@@ -2,6 +2,7 @@
 
 mod formula;
 mod implicit;
+mod placed;
 mod placement;
 mod profile;
 mod revolved;
@@ -13,6 +14,7 @@ mod solid;
 pub(crate) mod text;
 
 use std::fmt;
+use std::sync::Arc;
 
 use surface_octree::Surface;
 
@@ -22,6 +24,7 @@ pub(crate) use formula::edits;
 pub(crate) use formula::{Boundary, Region, Seam, Tape};
 pub(crate) use implicit::Scaled;
 pub use implicit::{Implicit, SignedDistance};
+pub(crate) use placed::PlacedSurface;
 pub use placement::Placement;
 pub use profile::Profile;
 pub(crate) use revolved::{Cone, Torus};
@@ -32,12 +35,21 @@ pub(crate) use shape::{finite, unit_normal};
 pub use smooth::LevelSet;
 pub(crate) use solid::{Quadric, Solid, Turned};
 
+use crate::Error;
+use crate::held::Held;
+
+pub(crate) type HeldDistance<'a> = Held<'a, dyn SignedDistance + 'a, dyn SignedDistance + Send>;
+pub(crate) type HeldLevelSet<'a> = Held<'a, dyn LevelSet + 'a, dyn LevelSet + Send>;
+
 /// The region to fill: any mix of bodies, by union, difference and intersection.
 ///
 /// Functions that take `impl Into<Phase>` also take a reference to a [`Surface`], a [`Shape`], a
 /// [`Formula`] or an [`Implicit`] as it is. Under SMCI the result is as exact as the bodies are, but
 /// for cells in which a curved shape crosses a curved body that is not like it (as two spheres, two
 /// parallel cylinders, or two ellipsoids of the same proportions are); there α is right to 1e-6.
+///
+/// A phase that is given its surfaces by value or in an [`Arc`] borrows nothing, and can be kept
+/// as a `Phase<'static>`. Cloning it copies no body.
 ///
 /// ```
 /// use volfrac::{Method, Phase, PolyMesh, Shape, immerse};
@@ -72,10 +84,10 @@ pub(crate) enum Operator {
 #[derive(Clone)]
 pub(crate) enum Body<'a> {
     Shape(Shape),
-    Surface(&'a Surface),
-    Distance(&'a dyn SignedDistance),
+    Surface(PlacedSurface<'a>),
+    Distance(HeldDistance<'a>),
     Formula(Formula),
-    LevelSet(&'a dyn LevelSet),
+    LevelSet(HeldLevelSet<'a>),
     Profile(Profile),
 }
 
@@ -87,12 +99,48 @@ impl<'a> Phase<'a> {
 
     /// The region in which a user's own distance is negative, for SMCA.
     pub fn from_distance(distance: &'a dyn SignedDistance) -> Self {
-        Self::of(Body::Distance(distance))
+        Self::of(Body::Distance(Held::Borrowed(distance)))
+    }
+
+    /// As [`from_distance`](Self::from_distance), but it keeps the function.
+    pub fn from_shared_distance(distance: Arc<dyn SignedDistance + Send>) -> Self {
+        Self::of(Body::Distance(Held::Shared(distance)))
     }
 
     /// The region in which a user's own smooth function is negative, for any method.
     pub fn from_level_set(function: &'a dyn LevelSet) -> Self {
-        Self::of(Body::LevelSet(function))
+        Self::of(Body::LevelSet(Held::Borrowed(function)))
+    }
+
+    /// As [`from_level_set`](Self::from_level_set), but it keeps the function.
+    pub fn from_shared_level_set(function: Arc<dyn LevelSet + Send>) -> Self {
+        Self::of(Body::LevelSet(Held::Shared(function)))
+    }
+
+    /// The same region, put somewhere else. Its surfaces are not copied, so one may stand for
+    /// thousands of particles.
+    ///
+    /// # Errors
+    /// If it has a [`LevelSet`] or a [`SignedDistance`], or a body's coordinates overflow there.
+    pub fn placed(&self, placement: &Placement) -> Result<Self, Error> {
+        let term = match &self.term {
+            Term::Group { operator, parts } => {
+                let parts = parts.iter().map(|part| part.placed(placement));
+                Term::Group { operator: *operator, parts: parts.collect::<Result<_, _>>()? }
+            }
+            Term::Body(body) => Term::Body(match body {
+                Body::Shape(shape) => Body::Shape(shape.placed(placement)?),
+                Body::Surface(surface) => Body::Surface(surface.placed(placement)?),
+                Body::Formula(formula) => Body::Formula(formula.placed(placement)?),
+                Body::Profile(profile) => Body::Profile(profile.placed(placement)),
+                Body::Distance(_) | Body::LevelSet(_) => {
+                    let reason =
+                        "a function of your own cannot be placed; move its points within it";
+                    return Err(Error::BadPlacement { reason });
+                }
+            }),
+        };
+        Ok(Self { term, negated: self.negated })
     }
 
     /// What is in either.
@@ -134,6 +182,14 @@ impl<'a> Phase<'a> {
         Self { term: Term::Group { operator, parts }, negated: false }
     }
 
+    /// Whether it has a surface whose sides only the whole mesh can tell.
+    pub(crate) fn has_open_surface(&self) -> bool {
+        match &self.term {
+            Term::Body(body) => matches!(body, Body::Surface(own) if !own.surface.is_closed()),
+            Term::Group { parts, .. } => parts.iter().any(Self::has_open_surface),
+        }
+    }
+
     /// The bodies, in the order in which they were written.
     pub(crate) fn bodies(&self) -> Vec<&Body<'a>> {
         match &self.term {
@@ -145,7 +201,19 @@ impl<'a> Phase<'a> {
 
 impl<'a> From<&'a Surface> for Phase<'a> {
     fn from(surface: &'a Surface) -> Self {
-        Self::of(Body::Surface(surface))
+        Self::of(Body::Surface(Held::Borrowed(surface).into()))
+    }
+}
+
+impl From<Arc<Surface>> for Phase<'_> {
+    fn from(surface: Arc<Surface>) -> Self {
+        Self::of(Body::Surface(Held::Shared(surface).into()))
+    }
+}
+
+impl From<Surface> for Phase<'_> {
+    fn from(surface: Surface) -> Self {
+        Arc::new(surface).into()
     }
 }
 

@@ -91,7 +91,14 @@ impl Placement {
         self.scale
     }
 
+    /// The point that ends up here.
+    #[inline]
+    pub(crate) fn undo(&self, point: DVec3) -> DVec3 {
+        self.rotation.transpose() * (point - self.translation) / self.scale
+    }
+
     /// Where a point ends up.
+    #[inline]
     pub fn apply(&self, point: [f64; 3]) -> [f64; 3] {
         (self.rotation * (self.scale * DVec3::from(point)) + self.translation).into()
     }

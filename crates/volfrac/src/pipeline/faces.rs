@@ -3,6 +3,7 @@
 use mesh_core::FaceId;
 
 use super::run;
+use crate::band::Locator;
 use crate::context::Context;
 use crate::options::Extras;
 use crate::outputs::centres::holds_point;
@@ -27,7 +28,7 @@ pub(crate) fn wet_fractions(
         &mut outputs,
     )?;
     let table = outputs.moments.unwrap_or_default();
-    let moments = Moments::new(context.cells.mesh, &outputs.fractions.alpha, &table);
+    let moments = Moments::new(context.cells.mesh, &outputs.fractions, &table);
     let mut wet: Vec<f64> = faces.iter().map(|&face| moments.wet_fraction(face)).collect();
     if context.whole_cells {
         let cut = faces.iter().zip(&wet).filter(|(_, wet)| wet.fract() != 0.0);
@@ -54,9 +55,10 @@ pub(crate) fn holds_face_centres(
     let (context, mesh) = (&Context { progress: None, ..context.for_sides() }, context.cells.mesh);
     let mut scene = Scene::new(context, link, phase)?;
     signs::find_sides(context, link, &mut scene)?;
+    let locator = &Locator::new(context.cells.bounds());
     let ask = |_: &mut (), index: usize, sides: &mut Vec<bool>| {
         let (owner, centre) = (mesh.face_cells(faces[index]).0, mesh.face_centre(faces[index]));
-        sides.push(holds_point(context, &scene, owner.index(), centre.into()));
+        sides.push(holds_point(context, &scene, locator, owner.index(), centre.into()));
         Ok(())
     };
     Ok(link.agree(context.each(faces.len(), || (), ask))?.concat())

@@ -4,6 +4,8 @@
 //! one depend only on the phase, the options and agreed values, and each step that can fail on one
 //! rank alone ends in an agreement.
 
+pub(crate) mod blocks;
+pub(crate) mod bodies;
 #[cfg(feature = "io")]
 pub(crate) mod faces;
 mod fill;
@@ -29,8 +31,10 @@ use crate::outputs::{MomentTable, Outputs, distance_fields, warnings};
 use crate::phase::{Body, Phase};
 use crate::ranks::Link;
 use crate::scene::Scene;
-use crate::signs::Signer;
 use crate::{Error, Warning, signs};
+
+/// About what distances take for each cell, while they are found.
+const DISTANCE_BYTES: usize = 64;
 
 /// Replaces `outputs` with those of `phase`, starting from their signs where that is quicker.
 /// A failure leaves their values as they were.
@@ -40,33 +44,53 @@ pub(crate) fn run(
     phase: &Phase<'_>,
     outputs: &mut Outputs,
 ) -> Result<(), Error> {
-    let mut scene = Scene::new(context, link, phase)?;
-    link.agree(check_domains(context, &scene))?;
+    run_scene(context, link, Scene::new(context, link, phase)?, &phase.bodies(), outputs)
+}
+
+/// `bodies` are those to warn about.
+fn run_scene(
+    context: &Context<'_>,
+    link: &Link<'_>,
+    mut scene: Scene<'_>,
+    bodies: &[&Body<'_>],
+    outputs: &mut Outputs,
+) -> Result<(), Error> {
+    let has_distances = context.extras.has_distances();
+    let room = context.check_room("distances", if has_distances { DISTANCE_BYTES } else { 0 });
+    link.agree(room.and_then(|()| check_domains(context, &scene)))?;
     signs::find_sides(context, link, &mut scene)?;
     let mut earlier = outputs.fractions.signs.take();
     let seeds = signs::plan(context, link, &scene, &mut earlier);
 
     let band = Band::new(context, &scene);
     let mut cuts = link.agree(band.cut(context, &scene, seeds))?;
-    let mut signs =
-        Signer { context, scene: &scene, band: &band, cuts: &cuts }.signs(link, earlier)?;
+    let mut signs = signs::signs(context, link, (&scene, &band, &cuts), earlier)?;
+    drop(band);
     scene.warnings.extend(signs.warning.take());
 
-    let weighed = link.agree(outputs.fractions.weigh(context.cells, &signs))?;
-    let warnings = warnings(context, link, phase, &mut scene, &cuts)?;
-    let distances = distance_fields(context, link, &scene, &signs.cells, &cuts.cells)?;
+    let weighed = link.agree(outputs.fractions.weigh(context, &signs))?;
+    let warnings = warnings(context, link, bodies, &mut scene, &cuts)?;
+    let cell_signs = has_distances.then(|| signs.of_cells(context.cells.len())).unwrap_or_default();
+    let distances = distance_fields(context, link, &scene, &cell_signs, &cuts.cells)?;
     if context.whole_cells {
         link.agree(round_by_centres(context, &scene, &mut cuts.cells))?;
     }
 
     // Nothing fails from here on.
-    outputs.fractions.replace(weighed, signs, &cuts.cells);
-    let moments = || MomentTable::new(context.cells.mesh, cuts.moments, &outputs.fractions.alpha);
+    outputs.fractions.replace(context, weighed, signs, &cuts.cells);
+    let moments = || MomentTable::new(context.cells.mesh, cuts.moments, &outputs.fractions);
     outputs.moments = context.extras.moments.then(moments);
     outputs.volume = link.sum(outputs.fractions.volume);
     (outputs.warnings, outputs.distances, outputs.tetrahedra) =
         (warnings, distances, cuts.tetrahedra);
     Ok(())
+}
+
+/// The outputs that need no options.
+fn plain(context: &Context<'_>, link: &Link<'_>, phase: &Phase<'_>) -> Result<Outputs, Error> {
+    let mut outputs = Outputs::default();
+    run(&Context { extras: Extras::default(), ..*context }, link, phase, &mut outputs)?;
+    Ok(outputs)
 }
 
 /// The fractions alone, of all the context's cells.
@@ -75,9 +99,9 @@ fn fractions(
     link: &Link<'_>,
     phase: &Phase<'_>,
 ) -> Result<(Vec<f64>, Vec<Warning>), Error> {
-    let mut outputs = Outputs::default();
-    run(&Context { extras: Extras::default(), ..*context }, link, phase, &mut outputs)?;
-    Ok((outputs.fractions.alpha, outputs.warnings))
+    link.agree(context.check_room("a fraction for each cell", size_of::<f64>()))?;
+    let outputs = plain(context, link, phase)?;
+    Ok((outputs.fractions.into_dense(), outputs.warnings))
 }
 
 /// The fractions of some cells, in their order.
@@ -90,13 +114,9 @@ pub(crate) fn fractions_of(
     let count = context.cells.len();
     let stray = subset.iter().find(|cell| cell.index() >= count);
     link.agree(stray.map_or(Ok(()), |&cell| Err(Error::NoSuchCell { cell, count })))?;
-    if phase
-        .bodies()
-        .iter()
-        .any(|body| matches!(body, Body::Surface(surface) if !surface.is_closed()))
-    {
-        let (alpha, warnings) = fractions(context, link, phase)?;
-        return Ok((subset.iter().map(|cell| alpha[cell.index()]).collect(), warnings));
+    if phase.has_open_surface() {
+        let Outputs { fractions, warnings, .. } = plain(context, link, phase)?;
+        return Ok((subset.iter().map(|cell| fractions.of(cell.index())).collect(), warnings));
     }
     let tree = CellTree::of_subset(context.cells.mesh, subset);
     fractions(&Context { cells: context.cells.subset(subset, &tree), ..*context }, link, phase)

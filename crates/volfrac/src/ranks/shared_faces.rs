@@ -22,7 +22,7 @@ pub(crate) struct SharedFaces {
 }
 
 impl SharedFaces {
-    pub(super) const NONE: &'static Self =
+    pub(crate) const NONE: &'static Self =
         &Self { cells: Vec::new(), places: Vec::new(), sorted: Vec::new() };
 
     /// Collective.

@@ -1,7 +1,5 @@
 //! The copies of a surface that reach into a periodic domain.
 
-use std::borrow::Cow;
-
 use glam::DVec3;
 use surface_octree::internal::Components;
 use surface_octree::{Orientation, Soup, Surface, SurfaceOptions};
@@ -11,6 +9,8 @@ use crate::Error;
 use crate::context::Context;
 use crate::geometry::tolerance::NEARLY_CLOSED;
 use crate::geometry::{Bounds, Closure};
+use crate::held::Held;
+use crate::phase::PlacedSurface;
 
 /// Up to this many copies are united. More overlap so often that cells combine them faster.
 const MOST_UNITED: usize = 125;
@@ -20,18 +20,22 @@ const MOST_TRIANGLES: usize = 1 << 25;
 /// Surfaces that together are the copies of a closed one.
 pub(super) fn of_solid<'a>(
     context: &Context<'_>,
-    surface: Cow<'a, Surface>,
-) -> Result<Vec<Cow<'a, Surface>>, Error> {
-    let shifts = shifts(context, surface.bounds().into(), Closure::Closed)?;
-    if shifts == [DVec3::ZERO] {
-        return Ok(vec![surface]);
+    solid: PlacedSurface<'a>,
+) -> Result<Vec<PlacedSurface<'a>>, Error> {
+    if context.options.periods.is_empty() {
+        return Ok(vec![solid]);
     }
+    let shifts = shifts(context, solid.bounds(), Closure::Closed)?;
+    if shifts == [DVec3::ZERO] {
+        return Ok(vec![solid]);
+    }
+    let surface = solid.moved()?;
     check_size(shifts.len() * surface.triangles().len())?;
     if shifts.len() > MOST_UNITED {
         let copy = |shift: DVec3| {
             let mut copy = Surface::clone(&surface);
             copy.move_vertices(|_, vertex| (DVec3::from(vertex) + shift).into())?;
-            Ok(Cow::Owned(copy))
+            Ok(Held::own(copy).into())
         };
         return shifts.into_iter().map(copy).collect();
     }
@@ -44,10 +48,8 @@ pub(super) fn of_solid<'a>(
             .iter()
             .map(move |triangle| corners(triangle).map(|corner| corner + shift))
     });
-    Ok(vec![Cow::Owned(build(
-        triangles,
-        SurfaceOptions::default().orientation(Orientation::AsGiven),
-    )?)])
+    let united = build(triangles, SurfaceOptions::default().orientation(Orientation::AsGiven))?;
+    Ok(vec![Held::own(united).into()])
 }
 
 /// The copies of all shells, if a sheet among them has any: they may join where one alone ends.

@@ -156,10 +156,16 @@ fn narrow_count(
 
 /// The expression with some leaves given.
 pub(crate) fn assigned(expression: &[Node], values: &[(u32, bool)]) -> Vec<Node> {
-    let mut out = Vec::with_capacity(expression.len());
-    let value = narrow(expression, &mut out, &mut |leaf| {
-        values.iter().find(|value| value.0 == leaf).map(|value| value.1)
-    });
+    narrowed(expression, &mut |leaf| values.iter().find(|own| own.0 == leaf).map(|own| own.1))
+}
+
+/// The expression with the `known` leaves put in.
+pub(crate) fn narrowed(
+    expression: &[Node],
+    known: &mut impl FnMut(u32) -> Option<bool>,
+) -> Vec<Node> {
+    let mut out = Vec::with_capacity(expression.len().min(64));
+    let value = narrow(expression, &mut out, known);
     out.extend(value.map(|inside| if inside { Node::EVERYTHING } else { Node::NOTHING }));
     out
 }

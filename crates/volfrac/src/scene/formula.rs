@@ -20,8 +20,8 @@ enum Function<'a> {
 
 impl<'a> Curved<'a> {
     /// A user's function is not searched for zeros beyond the mesh, where it may mean nothing.
-    pub(super) fn of_user(function: Sampled<'a>, mesh: Bounds) -> Box<Self> {
-        Box::new(Self { function: Function::User(function), nearest: Nearest::new(mesh) })
+    pub(super) fn of_user(function: Sampled<'a>, mesh: Bounds) -> Arc<Self> {
+        Arc::new(Self { function: Function::User(function), nearest: Nearest::new(mesh) })
     }
 
     #[inline]
@@ -47,7 +47,7 @@ impl Builder<'_, '_> {
         let sides = formula.boundaries().iter().map(|boundary| match boundary {
             Boundary::Plane(plane, None) => Primitive::Solid(*plane),
             Boundary::Plane(plane, Some(seam)) => Primitive::Seam(*plane, *seam),
-            Boundary::Curved(tape) => Primitive::Curved(Box::new(Curved {
+            Boundary::Curved(tape) => Primitive::Curved(Arc::new(Curved {
                 function: Function::Branch(Arc::clone(tape)),
                 nearest: Nearest::new(mesh.grown(mesh.diagonal())),
             })),
@@ -58,7 +58,7 @@ impl Builder<'_, '_> {
                 sides: sides.collect(),
                 far: mesh.grown(mesh.diagonal()).diagonal(),
             };
-            return self.add_leaf(Primitive::Formula(Box::new(whole)));
+            return self.add_leaf(Primitive::Formula(Arc::new(whole)));
         }
         let first = self.leaves.len() as u32;
         self.leaves.extend(sides);

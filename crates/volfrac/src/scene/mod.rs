@@ -1,5 +1,6 @@
 //! The phase resolved against the mesh: an expression of leaves that the kernels can cut.
 
+mod block;
 mod copies;
 pub(crate) mod expression;
 mod formula;
@@ -13,6 +14,8 @@ mod sides;
 mod skirt;
 mod surface;
 
+use std::sync::Arc;
+
 use glam::DVec3;
 
 pub(crate) use expression::Node;
@@ -20,6 +23,7 @@ pub(crate) use formula::{Curved, WholeFormula};
 pub(crate) use parts::Stack;
 use parts::SurfaceExpression;
 pub(crate) use sides::{CellSide, CellSides};
+use skirt::Skirts;
 pub(crate) use surface::SceneSurface;
 
 use crate::context::Context;
@@ -31,6 +35,7 @@ use crate::ranks::Link;
 use crate::{Error, Warning};
 
 /// What a leaf of the expression stands for.
+#[derive(Clone)]
 pub(crate) enum Primitive<'a> {
     Solid(Solid),
     /// A half-space to which a branch of a formula keeps.
@@ -38,8 +43,8 @@ pub(crate) enum Primitive<'a> {
     /// The scene's surface of the same index as the leaf.
     Surface,
     Implicit(Scaled<'a>),
-    Curved(Box<Curved<'a>>),
-    Formula(Box<WholeFormula<'a>>),
+    Curved(Arc<Curved<'a>>),
+    Formula(Arc<WholeFormula<'a>>),
 }
 
 #[derive(Default)]
@@ -68,7 +73,7 @@ impl<'a> Scene<'a> {
     pub(crate) fn new(
         context: &Context<'_>,
         link: &Link<'_>,
-        phase: &'a Phase<'a>,
+        phase: &Phase<'a>,
     ) -> Result<Self, Error> {
         let (mut scene, mut surfaces) = (Self::default(), Vec::new());
         for (body, part) in phase.bodies().into_iter().enumerate() {
@@ -158,7 +163,7 @@ struct Builder<'b, 'a> {
 }
 
 impl<'a> Builder<'_, 'a> {
-    fn add(&mut self, phase: &'a Phase<'a>) -> Result<(), Error> {
+    fn add(&mut self, phase: &Phase<'a>) -> Result<(), Error> {
         let start = self.nodes.len();
         match &phase.term {
             Term::Group { operator, parts } => {
@@ -186,16 +191,16 @@ impl<'a> Builder<'_, 'a> {
             Term::Body(Body::LevelSet(function)) => {
                 let mesh = self.context.bounds;
                 self.add_leaf(Primitive::Curved(Curved::of_user(
-                    Sampled::new(*function, mesh, self.context.section)?,
+                    Sampled::new(function.clone(), mesh, self.context.section)?,
                     mesh,
                 )));
             }
             Term::Body(Body::Distance(_)) if self.purpose == Purpose::Smci => {
                 return Err(Error::NeedsSmca {});
             }
-            Term::Body(Body::Distance(function)) => {
-                self.add_leaf(Primitive::Implicit(Scaled::new(*function, self.context.section)?))
-            }
+            Term::Body(Body::Distance(function)) => self.add_leaf(Primitive::Implicit(
+                Scaled::new(function.clone(), self.context.section)?,
+            )),
         }
         if phase.negated {
             expression::complement(&mut self.nodes[start..]);

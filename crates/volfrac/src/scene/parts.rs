@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use surface_octree::internal::joined;
+use surface_octree::internal::{Components, joined};
 use surface_octree::{Finding, FindingKind, Surface};
 
 use super::expression::{at_least, complement};
@@ -12,8 +12,9 @@ use super::shells::SortedShells;
 use super::skirt::Divider;
 use super::{Node, Primitive, Scene, SceneSurface, copies};
 use crate::context::Context;
-use crate::geometry::Bounds;
-use crate::phase::{Body, Operator};
+use crate::held::Held;
+use crate::method::Algorithm;
+use crate::phase::{Body, Operator, PlacedSurface};
 use crate::ranks::Link;
 use crate::{Error, Warning};
 
@@ -33,6 +34,13 @@ pub(crate) struct Stack {
     pub(crate) ballast: Range<u32>,
 }
 
+/// Who made a surface.
+#[derive(Clone, Copy)]
+enum Source {
+    User,
+    Section,
+}
+
 impl<'a> Scene<'a> {
     /// `None` if the body is not made of triangles.
     pub(super) fn add_triangles(
@@ -40,14 +48,14 @@ impl<'a> Scene<'a> {
         context: &Context<'_>,
         link: &Link<'_>,
         body: usize,
-        part: &'a Body<'a>,
+        part: &Body<'a>,
     ) -> Result<Option<SurfaceExpression>, Error> {
         let prism = match (part, context.section) {
             (Body::Surface(surface), None) => {
-                return self.add_surface(context, link, body, Cow::Borrowed(surface)).map(Some);
+                return self.add_surface(context, link, body, surface, Source::User).map(Some);
             }
             (Body::Surface(surface), Some(section)) => {
-                Prism::of_surface(context, link, section, surface)?
+                Prism::of_surface(context, link, section, &*surface.moved()?)?
             }
             (Body::Profile(profile), Some(section)) => {
                 Prism::of_profile(context, section, profile)?
@@ -61,10 +69,9 @@ impl<'a> Scene<'a> {
         self.warnings
             .extend(prism.findings.into_iter().map(|finding| Warning::Surface { body, finding }));
         if !prism.surfaces.is_empty() {
-            let parts = prism
-                .surfaces
-                .into_iter()
-                .map(|own| self.add_surface(context, link, body, Cow::Owned(own)));
+            let parts = prism.surfaces.into_iter().map(|own| {
+                self.add_surface(context, link, body, &Held::own(own).into(), Source::Section)
+            });
             let parts = parts.map(|part| part.map(|part| (part.for_volumes, part.for_distances)));
             let (volumes, distances): (Vec<_>, Vec<_>) = parts.collect::<Result<_, _>>()?;
             let [for_volumes, for_distances] =
@@ -73,7 +80,7 @@ impl<'a> Scene<'a> {
         }
         let mut side = Node::NOTHING;
         if let (Body::Surface(surface), Some(section)) = (part, context.section) {
-            let bounds = Bounds::from(surface.bounds());
+            let bounds = surface.bounds();
             let heights = bounds.along(section.normal).map(|end| end - section.offset);
             self.warnings.extend((!bounds.is_empty()).then(
                 || match bounds.overlaps(context.bounds) {
@@ -81,36 +88,37 @@ impl<'a> Scene<'a> {
                     false => Warning::misses_mesh(body, bounds, context.bounds),
                 },
             ));
-            if surface.volume().is_some_and(|volume| volume < 0.0) {
+            if surface.surface.volume().is_some_and(|volume| volume < 0.0) {
                 side = Node::EVERYTHING;
             }
         }
         Ok(Some(SurfaceExpression { for_volumes: vec![side], for_distances: vec![side] }))
     }
 
-    /// `surface` is owned if it is the prism of a section.
     fn add_surface(
         &mut self,
         context: &Context<'_>,
         link: &Link<'_>,
         body: usize,
-        surface: Cow<'a, Surface>,
+        given: &PlacedSurface<'a>,
+        source: Source,
     ) -> Result<SurfaceExpression, Error> {
-        let repeated = copies::of_shells(context, &surface)?;
-        let sorted = match (&repeated, &surface) {
-            (Some(own), _) | (None, Cow::Owned(own)) => {
-                SortedShells::new(context, link, body, own)?.into_owned()
-            }
-            (None, Cow::Borrowed(surface)) => SortedShells::new(context, link, body, surface)?,
-        };
+        // Rims are judged against the walls, so a surface that has any must really be in its place.
+        let stays = given.placement.is_none()
+            || (context.algorithm == Algorithm::Smci && Components::new(&given.surface).is_none());
+        let given = if stays { given.clone() } else { given.moved()?.into() };
+        let surface = &*given.surface;
+        let repeated = copies::of_shells(context, surface)?.map(|all| Held::own(all).into());
+        let whole: &PlacedSurface<'a> = repeated.as_ref().unwrap_or(&given);
+        let sorted = SortedShells::new(context, link, body, &whole.surface)?;
         // What it took to close a prism or to join the copies is no fault of the user's.
         let is_own = |finding: &&Finding| {
             let is_cap =
                 matches!(finding.kind(), FindingKind::Holes | FindingKind::EnclosesNothing);
             let before = surface.report().edges(finding.kind()).len();
-            match surface {
-                Cow::Owned(_) => is_cap && finding.edges().len() > before,
-                Cow::Borrowed(_) => repeated.is_none() || is_cap || before > 0,
+            match source {
+                Source::Section => is_cap && finding.edges().len() > before,
+                Source::User => repeated.is_none() || is_cap || before > 0,
             }
         };
         let findings = sorted.report.findings().iter().filter(is_own).cloned();
@@ -118,11 +126,12 @@ impl<'a> Scene<'a> {
             findings.map(|finding| Warning::Surface { body, finding }).chain(sorted.warnings),
         );
 
-        let mut add_closed = |surface: Option<Cow<'a, Surface>>| -> Result<Vec<Node>, Error> {
+        let mut add_closed = |surface: Option<Cow<'_, Surface>>| -> Result<Vec<Node>, Error> {
             let Some(surface) = surface else { return Ok(vec![Node::NOTHING]) };
             // Copies of a phase that is outside its surface leave what all of them leave.
             let operator =
                 if surface.volume() < Some(0.0) { Operator::Intersection } else { Operator::Union };
+            let surface = whole.or_part(surface);
             let parts = if repeated.is_some() {
                 vec![surface]
             } else {
@@ -136,7 +145,7 @@ impl<'a> Scene<'a> {
         let (solids, mut not_bubbles) = (add_closed(sorted.solids)?, add_closed(sorted.bubbles)?);
         complement(&mut not_bubbles);
         let [for_volumes, for_distances] =
-            self.add_dividers(context, link, body, sorted.dividers)?.map(|behind| {
+            self.add_dividers(context, link, body, whole, sorted.dividers)?.map(|behind| {
                 group(
                     Operator::Union,
                     &[
@@ -154,14 +163,15 @@ impl<'a> Scene<'a> {
         context: &Context<'_>,
         link: &Link<'_>,
         body: usize,
-        dividers: Vec<Divider<'a>>,
+        whole: &PlacedSurface<'a>,
+        dividers: Vec<Divider<'_>>,
     ) -> Result<[Vec<Node>; 2], Error> {
         let (groups, first) = (side_by_side(dividers), self.leaves.len() as u32);
         let all = (groups.len() > 1 && context.extras.has_distances())
             .then(|| joined(groups.iter().flatten().map(|divider| &*divider.surface)));
         let count = groups.len() as u32;
         for group in groups {
-            self.push(SceneSurface::of_dividers(context, link, body, group))?;
+            self.push(SceneSurface::of_dividers(context, link, body, whole, group))?;
         }
         for _ in 1..count {
             self.push(SceneSurface::placeholder(context, body))?;
@@ -176,7 +186,7 @@ impl<'a> Scene<'a> {
             // It cuts no cell, so none of its triangles is numbered.
             Some(all) => vec![self.push(SceneSurface {
                 triangles: 0..0,
-                ..SceneSurface::new(context, body, Cow::Owned(all))
+                ..SceneSurface::new(context, body, Held::own(all).into())
             })?],
             None => behind.clone(),
         };
@@ -184,7 +194,7 @@ impl<'a> Scene<'a> {
     }
 
     /// The triangles of all surfaces are numbered together, so that one list holds them.
-    fn push(&mut self, mut surface: SceneSurface<'a>) -> Result<Node, Error> {
+    pub(super) fn push(&mut self, mut surface: SceneSurface<'a>) -> Result<Node, Error> {
         let first = self.surfaces.last().map_or(0, |last| last.triangles.end);
         let end = first.checked_add(surface.triangles.end).ok_or(Error::TooManyTriangles {})?;
         surface.triangles = first..end;

@@ -102,19 +102,4 @@ impl<'a> SortedShells<'a> {
         }
         Ok(sorted)
     }
-
-    pub(super) fn into_owned(self) -> SortedShells<'static> {
-        let own = |surface: Cow<'_, Surface>| Cow::Owned(surface.into_owned());
-        let dividers = self
-            .dividers
-            .into_iter()
-            .map(|divider| Divider { surface: own(divider.surface), ending: divider.ending });
-        SortedShells {
-            dividers: dividers.collect(),
-            bubbles: self.bubbles.map(own),
-            solids: self.solids.map(own),
-            report: self.report,
-            warnings: self.warnings,
-        }
-    }
 }

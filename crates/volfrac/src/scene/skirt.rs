@@ -5,9 +5,11 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
+use mesh_core::{CellId, Grid};
 use rayon::prelude::*;
 use surface_octree::Surface;
 
@@ -16,6 +18,7 @@ use crate::context::Context;
 use crate::geometry::tolerance::{GRAZE, MITRE};
 use crate::geometry::{Bounds, Plane, absolute_bounds, fan, magnitude, normal, supporting_planes};
 use crate::mesh::CellFace;
+use crate::mesh::grid::{cell_bounds, overlapping, rows};
 use crate::ranks::Link;
 
 /// A shell that has the phase behind it.
@@ -77,9 +80,9 @@ pub(super) fn area_within(
 /// The skirts of some dividers that were joined into one surface, and who sees them.
 #[derive(Default)]
 pub(super) struct Skirts {
-    pub(super) triangles: Vec<[DVec3; 3]>,
+    pub(super) triangles: Arc<[[DVec3; 3]]>,
     /// Where the triangles of each divider end, and then those of each skirt.
-    ends: Vec<u32>,
+    ends: Arc<[u32]>,
     /// Each cell at a rim, with the divider and whether it sees that, in order.
     cells: Vec<(usize, usize, bool)>,
 }
@@ -133,6 +136,21 @@ impl Skirts {
         skirts.cells = pairs.into_par_iter().map_init(Default::default, is_entered).collect();
         skirts.spread(context, link, |divider| !endings[divider].ends_inside);
         skirts
+    }
+
+    /// Each cell of a block sees what the cells of the domain that it overlaps see.
+    pub(super) fn of_block(&self, domain: &Grid, block: &Grid, bounds: Bounds) -> Self {
+        let ([first, last], mut cells) = (overlapping(domain, bounds), Vec::new());
+        for row in rows(domain, first, last).take_while(|_| !self.cells.is_empty()) {
+            let before = |end: usize| self.cells.partition_point(|near| near.0 < end);
+            for &(cell, divider, sees) in &self.cells[before(row.start)..before(row.end)] {
+                let [first, last] = overlapping(block, cell_bounds(domain, CellId::new(cell)));
+                cells.extend(rows(block, first, last).flatten().map(|own| (own, divider, sees)));
+            }
+        }
+        cells.sort_unstable_by_key(|&(cell, divider, sees)| (cell, divider, !sees));
+        cells.dedup_by_key(|near| (near.0, near.1));
+        Self { triangles: Arc::clone(&self.triangles), ends: Arc::clone(&self.ends), cells }
     }
 
     /// Lets the cells at a rim see what their neighbours at that rim see.

@@ -1,6 +1,5 @@
 //! A triangle surface as a leaf of the scene: closed, or dividers with their skirts.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use glam::DVec3;
@@ -11,12 +10,23 @@ use super::CellSides;
 use super::skirt::{Divider, Skirts};
 use crate::context::Context;
 use crate::geometry::Bounds;
+use crate::geometry::tolerance::GRAZE;
+use crate::held::Held;
+use crate::mesh::Cells;
+use crate::phase::{PlacedSurface, Placement};
 use crate::ranks::Link;
 
 pub(crate) struct SceneSurface<'a> {
     /// Its place among the bodies of the phase.
     pub(crate) body: usize,
-    pub(crate) surface: Cow<'a, Surface>,
+    pub(crate) surface: Held<'a, Surface>,
+    /// Where that stands, if not where its vertices say. Only a closed one has this.
+    pub(crate) placement: Option<Placement>,
+    pub(crate) bounds: Bounds,
+    /// In a block: those of its triangles and then its skirts' that are near. No others are numbered.
+    pub(super) selection: Option<Vec<u32>>,
+    /// In a block, if it is open: itself in the domain, which knows its sides, and the cells there.
+    pub(crate) in_domain: Option<(&'a SceneSurface<'a>, Cells<'a>)>,
     /// The numbers of its triangles in the scene, those of its skirts last.
     pub(crate) triangles: Range<u32>,
     /// If it is closed: a box beyond which it grazes no cell, and whether all that is inside.
@@ -29,11 +39,13 @@ pub(crate) struct SceneSurface<'a> {
     pub(crate) sides: Option<CellSides>,
     /// Whether finding those showed it to meet a cell.
     pub(crate) is_met: bool,
+    /// Whether it showed its side to change where there is no surface.
+    pub(crate) is_contradicted: bool,
 }
 
 impl<'a> SceneSurface<'a> {
-    pub(super) fn new(context: &Context<'_>, body: usize, surface: Cow<'a, Surface>) -> Self {
-        let bounds = Bounds::from(surface.bounds());
+    pub(super) fn new(context: &Context<'_>, body: usize, placed: PlacedSurface<'a>) -> Self {
+        let (bounds, PlacedSurface { surface, placement }) = (placed.bounds(), placed);
         let reach = bounds.grown(context.cells.tree().graze(bounds));
         Self {
             body,
@@ -44,7 +56,12 @@ impl<'a> SceneSurface<'a> {
             skirts: Skirts::default(),
             sides: None,
             is_met: false,
+            is_contradicted: false,
+            selection: None,
+            in_domain: None,
             surface,
+            placement,
+            bounds,
         }
     }
 
@@ -53,20 +70,21 @@ impl<'a> SceneSurface<'a> {
         context: &Context<'_>,
         link: &Link<'_>,
         body: usize,
-        dividers: Vec<Divider<'a>>,
+        whole: &PlacedSurface<'a>,
+        dividers: Vec<Divider<'_>>,
     ) -> Self {
         let (mut parts, endings): (Vec<_>, Vec<_>) =
             dividers.into_iter().map(|divider| (divider.surface, divider.ending)).unzip();
         let counts: Vec<_> = parts.iter().map(|part| part.triangles().len()).collect();
         let surface = if parts.len() == 1 {
-            parts.remove(0)
+            whole.or_part(parts.remove(0))
         } else {
-            Cow::Owned(joined(parts.iter().map(|part| &**part)))
+            Held::own(joined(parts.iter().map(|part| &**part))).into()
         };
-        let skirts = Skirts::new(context, link, &surface, &counts, &endings);
+        let skirts = Skirts::new(context, link, &surface.surface, &counts, &endings);
         let sheets = endings.iter().filter(|ending| ending.drop.is_none());
         Self {
-            triangles: 0..(surface.triangles().len() + skirts.triangles.len()) as u32,
+            triangles: 0..(surface.surface.triangles().len() + skirts.triangles.len()) as u32,
             facing: sheets.map(|ending| ending.area_vector).sum::<DVec3>().try_normalize(),
             ends_inside: endings.iter().any(|ending| ending.ends_inside),
             skirts,
@@ -76,7 +94,8 @@ impl<'a> SceneSurface<'a> {
 
     /// A leaf with no triangles, whose sides will be given.
     pub(super) fn placeholder(context: &Context<'_>, body: usize) -> Self {
-        Self { beyond: None, ..Self::new(context, body, Cow::Owned(joined(std::iter::empty()))) }
+        let nothing = Held::own(joined(std::iter::empty()));
+        Self { beyond: None, ..Self::new(context, body, nothing.into()) }
     }
 
     pub(crate) fn is_closed(&self) -> bool {
@@ -95,21 +114,39 @@ impl<'a> SceneSurface<'a> {
         }
     }
 
+    /// The place of one of the scene's triangles among its own and then its skirts'.
+    #[inline]
+    fn index_of(&self, triangle: u32) -> u32 {
+        let number = triangle - self.triangles.start;
+        self.selection.as_ref().map_or(number, |selection| selection[number as usize])
+    }
+
     #[inline]
     pub(crate) fn triangle(&self, triangle: u32) -> [DVec3; 3] {
-        let (index, own, vertices) = (
-            (triangle - self.triangles.start) as usize,
-            self.surface.triangles(),
-            self.surface.vertices(),
-        );
-        match own.get(index) {
-            Some(&[a, b, c]) => [
-                vertices[a as usize].into(),
-                vertices[b as usize].into(),
-                vertices[c as usize].into(),
-            ],
-            None => self.skirts.triangles[index - own.len()],
+        let index = self.index_of(triangle) as usize;
+        let (own, vertices) = (self.surface.triangles(), self.surface.vertices());
+        let Some(&[a, b, c]) = own.get(index) else {
+            return self.skirts.triangles[index - own.len()];
+        };
+        let [a, b, c] = [vertices[a as usize], vertices[b as usize], vertices[c as usize]];
+        match &self.placement {
+            Some(own) => [own.apply(a).into(), own.apply(b).into(), own.apply(c).into()],
+            None => [a.into(), b.into(), c.into()],
         }
+    }
+
+    /// The places of all triangles that may meet or graze a box, as in `selection`, in order.
+    pub(crate) fn near(&self, bounds: Bounds) -> Vec<u32> {
+        let (mut near, count) = (Vec::new(), self.surface.triangles().len() as u32);
+        let reach = bounds.grown(4.0 * GRAZE * (bounds.magnitude() + self.bounds.magnitude()));
+        let unplaced = self.placement.map_or(reach, |placement| {
+            Bounds::of((0..8).map(|corner| placement.undo(reach.corner(corner))))
+        });
+        self.surface.for_each_in_box(unplaced, |index| near.push(index));
+        near.sort_unstable();
+        let skirts = (count..).zip(self.skirts.triangles.iter());
+        near.extend(skirts.filter(|(_, own)| Bounds::of(**own).overlaps(reach)).map(|own| own.0));
+        near
     }
 
     /// Replaces `out` with `map` of those of the scene's `triangles` that are its own and that a
@@ -136,9 +173,7 @@ impl<'a> SceneSurface<'a> {
                     (index as usize) < self.surface.triangles().len()
                 }
             };
-            out.extend(
-                own.filter(|&triangle| is_seen(triangle - self.triangles.start)).map(corners),
-            );
+            out.extend(own.filter(|&triangle| is_seen(self.index_of(*triangle))).map(corners));
         }
     }
 

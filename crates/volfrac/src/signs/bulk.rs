@@ -4,88 +4,182 @@ use mesh_core::CellId;
 use rayon::prelude::*;
 use sign_diffusion::{Domain, Graph, Halo, Regions, Sign, SignPropagation};
 
+use super::parcels::ParcelHalo;
+use super::sides::holds_in_domain;
 use super::{Signer, Signs, needs_seeds};
 use crate::geometry::Bounds;
-use crate::mesh::{CellFace, Cells};
+use crate::mesh::{CellFace, Cells, Parcels};
 use crate::ranks::Link;
 use crate::scene::SceneSurface;
 use crate::{Error, Warning};
 
+/// On a larger grid, a side that is only a guess is guessed for runs of cells, not for each.
+const MOST_GUESSED: usize = 1 << 24;
+
 impl Signer<'_> {
     /// Collective if the phase is an open surface. A closed one can be asked anywhere.
     pub(super) fn bulk(self, link: &Link<'_>) -> Result<Signs, Error> {
-        let Self { context, scene, band, cuts } = self;
-        let (cells, tree) = (context.cells, context.cells.tree());
-        let seeded =
-            scene.lone_surface(&scene.expression).filter(|lone| needs_seeds(context, lone.0));
-        let open = seeded.map(|lone| lone.0).filter(|surface| !surface.is_closed());
-        let link = if open.is_some() { link } else { &Link::alone() };
-
-        let mut signs =
-            vec![if seeded.is_some() { Sign::Unknown } else { Sign::Outside }; cells.len()];
-        for (positions, sign) in band.bulk.iter().filter(|_| seeded.is_none()) {
-            tree.fill(positions.clone(), &mut signs, *sign);
+        let Self { context, scene, .. } = self;
+        let lone = scene.lone_surface(&scene.expression);
+        if let Some((surface, negated)) = lone.filter(|lone| lone.0.in_domain.is_some()) {
+            return self.by_domain(surface, negated);
         }
-        (0..band.len()).for_each(|entry| signs[band.candidate(tree, entry).cell] = Sign::Unknown);
-        let block = |signs: &mut [Sign]| {
-            cuts.cells.iter().for_each(|cut| signs[cut.cell as usize] = Sign::Cut)
+        let Some((surface, negated)) = lone.filter(|lone| needs_seeds(context, lone.0)) else {
+            return self.by_asking();
         };
-        block(&mut signs);
-        // Ties go to the outside of the surface, not of the phase, so that its complement is exact.
-        let sense = if seeded.is_some_and(|lone| lone.1) { -1.0 } else { 1.0 };
-        if seeded.is_some() {
-            plant_seeds(self, link, sense, &mut signs)?;
+        let link = if surface.is_closed() { &Link::alone() } else { link };
+        let is_small = link.count(context.cells.len()) <= MOST_GUESSED;
+        let by_seeds = |parcels| self.by_seeds(link, surface, negated, link.agree(parcels)?);
+        if context.options.propagation.is_some() || (is_small && surface.ends_inside) {
+            return by_seeds(self.single_cells());
         }
+        let signs = by_seeds(self.parcels(link, true))?;
+        let has_runs = link.count(usize::from(!matches!(signs.parcels, Parcels::Cells(_)))) > 0;
+        if is_small && has_runs && link.count(signs.contradicted.len()) > 0 {
+            return by_seeds(self.single_cells());
+        }
+        Ok(signs)
+    }
+
+    /// Unknown signs, but for the interface.
+    fn unsigned(self, parcels: Parcels) -> Signs {
+        let (values, interface) = (vec![Sign::Unknown; parcels.len()], self.interface());
+        let (changes, contradicted, warning) = Default::default();
+        let mut signs = Signs { parcels, values, interface, changes, contradicted, warning };
+        signs.block();
+        signs
+    }
+
+    /// The descent has signed what it could, and each region of the rest asks once.
+    fn by_asking(self) -> Result<Signs, Error> {
+        let (band, tree) = (self.band, self.context.cells.tree());
+        let mut signs = self.unsigned(self.parcels(&Link::alone(), false)?);
+        let Signs { parcels, values, .. } = &mut signs;
+        if !matches!(parcels, Parcels::Rows(_)) {
+            values.fill(Sign::Outside);
+            for (positions, sign) in &band.bulk {
+                tree.for_each_run(positions.clone(), |run| {
+                    values[parcels.of(run.start)..][..run.len()].fill(*sign)
+                });
+            }
+            signs.block();
+        }
+        let ask = |cell| match tree.position_of(cell).map(|position| band.sign_at(position)) {
+            Some(Sign::Inside) => -1.0,
+            Some(Sign::Outside) => 1.0,
+            _ => self.ask(cell),
+        };
+        signs.ask_regions(self.context.cells, &ask)?;
+        Ok(signs)
+    }
+
+    /// In a block, an open surface has the sides that it has in the domain.
+    fn by_domain(self, surface: &SceneSurface<'_>, negated: bool) -> Result<Signs, Error> {
+        let (cells, alone) = (self.context.cells, &Link::alone());
+        let ask = |cell| match holds_in_domain(self.context, self.scene, surface, cell) {
+            Some(inside) if inside != negated => -1.0,
+            _ => 1.0,
+        };
+        if !surface.is_contradicted {
+            let mut signs = self.unsigned(self.parcels(alone, false)?);
+            signs.ask_regions(cells, &ask)?;
+            return Ok(signs);
+        }
+        let mut signs = self.unsigned(self.single_cells()?);
+        let whole = signs.values.par_iter_mut().enumerate().filter(|(_, sign)| **sign != Sign::Cut);
+        whole.for_each(|(cell, sign)| *sign = Sign::of_distance(ask(cell)));
+        signs.contradicted = contradicted(cells, alone, &signs);
+        Ok(signs)
+    }
+
+    fn by_seeds(
+        self,
+        link: &Link<'_>,
+        surface: &SceneSurface<'_>,
+        negated: bool,
+        parcels: Parcels,
+    ) -> Result<Signs, Error> {
+        let (context, cells, mut signs) =
+            (self.context, self.context.cells, self.unsigned(parcels));
+        // Ties go to the outside of the surface, not of the phase, so that its complement is exact.
+        let sense = if negated { -1.0 } else { 1.0 };
+        plant_seeds(self, link, sense, &mut signs)?;
 
         // A part of the mesh that a divider does not enter is behind it only if all its cells are
         // covered: the least magnitude decides, so one that is not has the last word.
-        let distance = |cell: CellId| match open {
-            Some(SceneSurface { surface, facing, .. }) => {
-                let is_covered = facing
-                    .is_some_and(|facing| surface.covers(cells.inner_point(cell.index()), facing));
-                if is_covered { -2.0 } else { 1.0 }
+        let Signs { parcels, values, .. } = &mut signs;
+        let is_covered = |cell| {
+            let point = || cells.inner_point(cell);
+            surface.facing.is_some_and(|facing| surface.surface.covers(point(), facing))
+        };
+        let distance = |parcel: CellId| {
+            let run = parcels.cells(parcel.index());
+            if surface.is_closed() {
+                return sense * self.ask(run.start);
             }
-            None => sense * self.ask(cell.index()),
+            let step = if cells.len() <= MOST_GUESSED { 1 } else { run.len().max(2) - 1 };
+            if run.step_by(step).all(is_covered) { -2.0 } else { 1.0 }
         };
-        let domain = Domain::new(&cells).with_halo(link);
-        let domain = if open.is_some() {
-            domain.ask_nearest_cell(&distance)
-        } else {
+        let (graph, halo) = (parcels.graph(cells), ParcelHalo::new(link, parcels));
+        let domain = Domain::new(&graph).with_halo(&halo);
+        let domain = if surface.is_closed() {
             domain.ask_any_cell(&distance)
+        } else {
+            domain.ask_nearest_cell(&distance)
         };
-        if let Some(propagation) = context.options.propagation.as_ref().filter(|_| seeded.is_some())
-        {
-            link.agree(propagation.propagate(&domain, &mut signs).map_err(Error::from))?;
-            let unknown = signs
+        if let Some(propagation) = &context.options.propagation {
+            link.agree(propagation.propagate(&domain, values).map_err(Error::from))?;
+            let unknown = values
                 .par_iter_mut()
                 .enumerate()
                 .filter(|(_, sign)| !matches!(sign, Sign::Inside | Sign::Outside));
             unknown.for_each(|(cell, sign)| *sign = Sign::of_distance(sense * self.ask(cell)));
-            block(&mut signs);
-        } else if open.is_some() || signs.contains(&Sign::Unknown) {
-            link.agree(Regions::new().propagate(&domain, &mut signs).map_err(Error::from))?;
+        } else {
+            link.agree(Regions::new().propagate(&domain, values).map_err(Error::from))?;
         }
-
-        for sign in signs.iter_mut().take_while(|_| sense < 0.0).filter(|sign| **sign != Sign::Cut)
-        {
+        drop(graph);
+        for sign in values.iter_mut().take_while(|_| negated) {
             *sign = if *sign == Sign::Inside { Sign::Outside } else { Sign::Inside };
         }
+        signs.block();
+        if surface.is_closed() {
+            return Ok(signs);
+        }
 
-        let contradicted = open.map_or(Vec::new(), |_| contradicted(cells, link, &signs));
-        let faces = link.count(contradicted.len());
-        let place = link
-            .union_of_bounds(Bounds::of(contradicted.iter().map(|&cell| cells.inner_point(cell))))
-            .into();
-        let warning = open
-            .filter(|surface| faces > 0 && !surface.ends_inside)
-            .map(|surface| Warning::Contradiction { body: surface.body, faces, place });
-        Ok(Signs {
-            cells: signs,
-            interface: self.interface(),
-            changes: None,
-            contradicted,
-            warning,
-        })
+        signs.contradicted = contradicted(cells, link, &signs);
+        let faces = link.count(signs.contradicted.len());
+        let points = signs.contradicted.iter().map(|&cell| cells.inner_point(cell));
+        let place = link.union_of_bounds(Bounds::of(points)).into();
+        signs.warning = (faces > 0 && !surface.ends_inside).then_some(Warning::Contradiction {
+            body: surface.body,
+            faces,
+            place,
+        });
+        Ok(signs)
+    }
+}
+
+impl Signs {
+    /// Marks the interface.
+    fn block(&mut self) {
+        for &cell in &self.interface {
+            self.values[self.parcels.of(cell as usize)] = Sign::Cut;
+        }
+    }
+
+    /// Gives each region of unknown sign that of its border, or else of `ask` at one of its cells.
+    fn ask_regions(
+        &mut self,
+        cells: Cells<'_>,
+        ask: &(dyn Fn(usize) -> f64 + Sync),
+    ) -> Result<(), Error> {
+        if self.values.contains(&Sign::Unknown) {
+            let distance = |parcel: CellId| ask(self.parcels.cells(parcel.index()).start);
+            let graph = self.parcels.graph(cells);
+            Regions::new()
+                .propagate(&Domain::new(&graph).ask_any_cell(&distance), &mut self.values)?;
+        }
+        Ok(())
     }
 }
 
@@ -93,13 +187,13 @@ fn plant_seeds(
     signer: Signer<'_>,
     link: &Link<'_>,
     sense: f64,
-    signs: &mut [Sign],
+    Signs { parcels, values: signs, .. }: &mut Signs,
 ) -> Result<(), Error> {
     let shared = link.faces();
     let wanted = |face: &CellFace| {
         face.across.map_or_else(
             || shared.place_of(face.face).is_some(),
-            |cell| signs[cell.index()] != Sign::Cut,
+            |cell| signs[parcels.of(cell.index())] != Sign::Cut,
         )
     };
     let seeds = link.agree(signer.seeds(wanted, |_| true))?;
@@ -119,31 +213,40 @@ fn plant_seeds(
             .iter()
             .copied()
             .zip(link.swap(&outgoing))
-            .filter(|&(cell, vote)| vote != 0.0 && signs[cell.index()] != Sign::Cut),
+            .filter(|&(cell, vote)| vote != 0.0 && signs[parcels.of(cell.index())] != Sign::Cut),
     );
     votes.par_sort_unstable_by_key(|vote| vote.0);
     for votes in votes.chunk_by(|a, b| a.0 == b.0) {
-        signs[votes[0].0.index()] = Sign::of_distance(votes.iter().map(|vote| vote.1).sum());
+        signs[parcels.of(votes[0].0.index())] =
+            Sign::of_distance(votes.iter().map(|vote| vote.1).sum());
     }
     Ok(())
 }
 
 /// The cell on the inner side of each face at which opposite signs meet with no surface between.
-fn contradicted(cells: Cells<'_>, link: &Link<'_>, signs: &[Sign]) -> Vec<usize> {
-    let repeated = |neighbours: &mut Vec<CellId>, cell| {
-        cells.neighbours(CellId::new(cell), neighbours);
-        let outside = neighbours.drain(..).filter(|other| signs[other.index()] == Sign::Outside);
-        std::iter::repeat_n(cell, outside.count())
+fn contradicted(cells: Cells<'_>, link: &Link<'_>, signs: &Signs) -> Vec<usize> {
+    let Signs { parcels, values, .. } = signs;
+    let (graph, sign_of) = (parcels.graph(cells), |cell: usize| values[parcels.of(cell)]);
+    let repeated = |neighbours: &mut Vec<CellId>, parcel| {
+        graph.neighbours(CellId::new(parcel), neighbours);
+        let meets = neighbours.drain(..).any(|other| values[other.index()] == Sign::Outside);
+        let mut found = Vec::new();
+        for cell in parcels.cells(parcel).take_while(|_| meets) {
+            cells.neighbours(CellId::new(cell), neighbours);
+            let outside = neighbours.drain(..).filter(|own| sign_of(own.index()) == Sign::Outside);
+            found.extend(outside.map(|_| cell));
+        }
+        found
     };
-    let inside = (0..signs.len()).into_par_iter().filter(|&cell| signs[cell] == Sign::Inside);
+    let inside = (0..values.len()).into_par_iter().filter(|&own| values[own] == Sign::Inside);
     let mut found: Vec<usize> = inside.map_init(Vec::new, repeated).flatten_iter().collect();
     let shared = || link.cells().iter().map(|cell| cell.index());
     let is_outside: Vec<f64> =
-        shared().map(|cell| f64::from(signs[cell] == Sign::Outside)).collect();
+        shared().map(|cell| f64::from(sign_of(cell) == Sign::Outside)).collect();
     let across = shared().zip(link.swap(&is_outside));
     found.extend(
         across
-            .filter(|&(cell, outside)| outside == 1.0 && signs[cell] == Sign::Inside)
+            .filter(|&(cell, outside)| outside == 1.0 && sign_of(cell) == Sign::Inside)
             .map(|face| face.0),
     );
     found

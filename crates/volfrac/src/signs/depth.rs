@@ -1,12 +1,16 @@
 //! The least depth behind several dividers, in each connected part of the mesh.
 
+use std::ops::Range;
+
 use sign_diffusion::{Domain, Regions, Sign, SignPropagation};
 
+use super::parcels::ParcelHalo;
 use crate::Error;
 use crate::band::Band;
 use crate::context::Context;
 use crate::cut::Seeds;
 use crate::geometry::tolerance::SLIVER_PIECE;
+use crate::mesh::Parcels;
 use crate::ranks::Link;
 use crate::scene::{CellSide, CellSides, Scene, Stack, expression};
 
@@ -21,21 +25,21 @@ pub(super) fn level(
     stack: Stack,
 ) -> Result<(), Error> {
     let (cells, tree, count) = (context.cells, context.cells.tree(), stack.dividers.len() as u32);
+    // A grid is all one part.
+    let parcels = &cells.grid().map_or(Parcels::Cells(cells.len()), |_| Parcels::One(cells.len()));
+    let (graph, halo) = (parcels.graph(cells), ParcelHalo::new(link, parcels));
     // Spreads `Outside` to the whole of each part that has any.
     let spread = |signs: &mut [Sign]| {
-        link.agree(
-            Regions::new()
-                .propagate(&Domain::new(&cells).with_halo(link), signs)
-                .map_err(Error::from),
-        )
+        let domain = Domain::new(&graph).with_halo(&halo);
+        link.agree(Regions::new().propagate(&domain, signs).map_err(Error::from))
     };
 
-    let mut entered = vec![Sign::Unknown; cells.len()];
+    let mut entered = vec![Sign::Unknown; parcels.len()];
     for divider in stack.dividers.clone() {
         let sides = scene.surfaces[divider as usize].sides.iter();
         sides
             .flat_map(CellSides::borders)
-            .for_each(|position| entered[tree.cell_at(position)] = Sign::Outside);
+            .for_each(|cell| entered[parcels.of(cell)] = Sign::Outside);
     }
     spread(&mut entered)?;
     // A part that no divider enters is in the phase if it is behind any.
@@ -45,26 +49,35 @@ pub(super) fn level(
         if link.count(least.iter().filter(|&&least| least >= depth).count()) == 0 {
             break;
         }
-        let mut dry = vec![Sign::Outside; cells.len()];
+        let mut wet = vec![0u32; parcels.len()];
+        let mut count_in = |run: Range<usize>| match parcels {
+            Parcels::One(_) => wet[0] += run.len() as u32,
+            _ => wet[run].fill(1),
+        };
         let cuts = scene.with(expression::at_least(depth, stack.dividers.clone()), |scene| {
             let band = Band::new(context, scene);
-            band.bulk
-                .iter()
-                .for_each(|(positions, _)| tree.fill(positions.clone(), &mut dry, Sign::Unknown));
+            for (positions, _) in band.bulk.iter().filter(|run| run.1 == Sign::Inside) {
+                tree.for_each_run(positions.clone(), &mut count_in);
+            }
             band.cut(context, scene, Seeds::Unwanted)
         });
         for full in link.agree(cuts)?.cells.iter().filter(|cut| cut.alpha >= 1.0 - SLIVER_PIECE) {
-            dry[full.cell as usize] = Sign::Unknown;
+            count_in(full.cell as usize..full.cell as usize + 1);
         }
+        let sign = |(parcel, wet): (usize, u32)| {
+            if wet as usize == parcels.cells(parcel).len() { Sign::Unknown } else { Sign::Outside }
+        };
+        let mut dry: Vec<_> = wet.into_iter().enumerate().map(sign).collect();
         spread(&mut dry)?;
         for (least, _) in least.iter_mut().zip(dry).filter(|(_, sign)| *sign == Sign::Outside) {
             *least = (depth - 1).min(*least);
         }
     }
     for (leaf, height) in stack.ballast.zip(0..) {
-        let sides = (0..cells.len())
-            .map(|position| CellSide::Bulk(least[tree.cell_at(position)] <= height));
-        scene.surfaces[leaf as usize].sides = Some(CellSides::new(sides));
+        let runs = least.iter().enumerate();
+        let runs =
+            runs.map(|(parcel, &least)| (parcels.cells(parcel), CellSide::Bulk(least <= height)));
+        scene.surfaces[leaf as usize].sides = Some(CellSides::new(tree, runs));
     }
     Ok(())
 }

@@ -19,7 +19,7 @@ impl Signer<'_> {
         let is_closed =
             self.scene.lone_surface(&self.scene.expression).is_some_and(|lone| lone.0.is_closed());
         let mut flood =
-            Flood { cells, signs: earlier.cells, changes: Vec::new(), pending: Vec::new() };
+            Flood { cells, signs: earlier.values, changes: Vec::new(), pending: Vec::new() };
         let mut vacated = earlier.interface;
         vacated.iter().for_each(|&cell| flood.signs[cell as usize] = Sign::Unknown);
         self.cuts.cells.iter().for_each(|cut| flood.set(cut.cell, Sign::Cut, Some(cut.volume)));
@@ -57,7 +57,8 @@ impl Signer<'_> {
         }
         let changes = Some(flood.changes);
         Ok(Some(Signs {
-            cells: flood.signs,
+            parcels: earlier.parcels,
+            values: flood.signs,
             interface,
             changes,
             contradicted: Vec::new(),

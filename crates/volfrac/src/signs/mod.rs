@@ -7,28 +7,51 @@
 mod bulk;
 mod depth;
 mod flood;
+mod parcels;
 mod seeds;
+mod sides;
+
+use std::borrow::Cow;
 
 use sign_diffusion::Sign;
 
-use crate::band::Band;
-use crate::context::Context;
+pub(crate) use sides::find_sides;
+
+use crate::band::{Band, Locator};
+use crate::context::{Context, Role};
 use crate::cut::{Cuts, Seeds};
 use crate::geometry::Bounds;
+use crate::mesh::Parcels;
 use crate::ranks::Link;
-use crate::scene::{CellSide, CellSides, Scene, SceneSurface, expression};
+use crate::scene::{Scene, SceneSurface, expression};
 use crate::{Error, Warning};
 
 #[derive(Clone)]
 pub(crate) struct Signs {
-    /// [`Sign::Cut`] for the interface cells.
-    pub(crate) cells: Vec<Sign>,
+    /// Each interface cell is one. A cell that is in none is outside.
+    pub(crate) parcels: Parcels,
+    /// One for each parcel; [`Sign::Cut`] for the interface cells.
+    pub(crate) values: Vec<Sign>,
     interface: Vec<u32>,
     /// What a flood changed, in order.
     pub(crate) changes: Option<Vec<SignChange>>,
     /// The cells that are inside and have a neighbour outside, once for each.
     contradicted: Vec<usize>,
     pub(crate) warning: Option<Warning>,
+}
+
+impl Signs {
+    /// One for each of so many cells.
+    pub(crate) fn of_cells(&self, count: usize) -> Cow<'_, [Sign]> {
+        if matches!(self.parcels, Parcels::Cells(_)) {
+            return Cow::Borrowed(&self.values);
+        }
+        let mut signs = vec![Sign::Outside; count];
+        for (parcel, &sign) in self.values.iter().enumerate() {
+            signs[self.parcels.cells(parcel)].fill(sign);
+        }
+        Cow::Owned(signs)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -42,22 +65,29 @@ pub(crate) struct SignChange {
 
 /// What the signs are found from: the band, once it is cut.
 #[derive(Clone, Copy)]
-pub(crate) struct Signer<'a> {
-    pub(crate) context: &'a Context<'a>,
-    pub(crate) scene: &'a Scene<'a>,
-    pub(crate) band: &'a Band,
-    pub(crate) cuts: &'a Cuts,
+struct Signer<'a> {
+    context: &'a Context<'a>,
+    scene: &'a Scene<'a>,
+    band: &'a Band,
+    cuts: &'a Cuts,
+    locator: &'a Locator,
+}
+
+/// The signs of the cells that `cuts` leave whole, from the `earlier` ones if those can be flooded.
+pub(crate) fn signs(
+    context: &Context<'_>,
+    link: &Link<'_>,
+    (scene, band, cuts): (&Scene<'_>, &Band, &Cuts),
+    earlier: Option<Signs>,
+) -> Result<Signs, Error> {
+    let locator = &Locator::new(context.cells.bounds());
+    let signer = Signer { context, scene, band, cuts, locator };
+    // With a closed surface each rank works alone, and may flood or not. So both ways agree once.
+    let flooded = earlier.map(|earlier| signer.flood(earlier)).transpose();
+    link.agree(flooded.and_then(|flooded| flooded.flatten().map_or_else(|| signer.bulk(link), Ok)))
 }
 
 impl Signer<'_> {
-    /// With a closed surface each rank works alone, and may flood or not. So both ways agree once.
-    pub(crate) fn signs(self, link: &Link<'_>, earlier: Option<Signs>) -> Result<Signs, Error> {
-        let flooded = earlier.map(|earlier| self.flood(earlier)).transpose();
-        link.agree(
-            flooded.and_then(|flooded| flooded.flatten().map_or_else(|| self.bulk(link), Ok)),
-        )
-    }
-
     fn interface(self) -> Vec<u32> {
         self.cuts.cells.iter().map(|cut| cut.cell).collect()
     }
@@ -66,9 +96,9 @@ impl Signer<'_> {
     fn ask(self, cell: usize) -> f64 {
         let (cells, scene) = (self.context.cells, self.scene);
         let point = cells.inner_point(cell);
-        expression::distance(&scene.expression, &mut |leaf| {
+        expression::distance(self.locator.near(scene, Bounds::of([point])), &mut |leaf| {
             let known = match scene.surface(leaf).and_then(|surface| surface.sides.as_ref()) {
-                Some(sides) => sides.holds(cells.tree().position_of(cell, point)),
+                Some(sides) => sides.holds(cell),
                 None => scene.leaf(leaf).holds_box(Bounds::of([point])),
             };
             known.map_or_else(|| scene.leaf(leaf).distance(point), |inside| 0.5 - f64::from(inside))
@@ -77,9 +107,11 @@ impl Signer<'_> {
 }
 
 fn needs_seeds(context: &Context<'_>, surface: &SceneSurface<'_>) -> bool {
+    let is_chosen = context.options.propagation.is_some() && context.role == Role::Whole;
     surface.sides.is_none()
+        && context.role != Role::Block
         && !surface.triangles.is_empty()
-        && (!surface.is_closed() || context.options.propagation.is_some())
+        && (!surface.is_closed() || is_chosen)
 }
 
 /// Decides whether the `earlier` signs can be flooded, which drops them if not, and so whether
@@ -93,6 +125,7 @@ pub(crate) fn plan(
     let lone = scene.lone_surface(&scene.expression).map(|lone| lone.0);
     let can_flood = |surface: &SceneSurface<'_>| {
         context.options.propagation.is_none()
+            && context.cells.grid().is_none()
             && (surface.is_closed() || (link.is_alone() && !surface.ends_inside))
     };
     earlier.take_if(|_| !lone.is_some_and(can_flood));
@@ -101,42 +134,4 @@ pub(crate) fn plan(
     } else {
         Seeds::Unwanted
     }
-}
-
-/// A surface that needs seeds cannot be asked its side in a cell that other bodies cut. So unless
-/// it is the whole phase, its sides are found beforehand, as if it were.
-pub(crate) fn find_sides(
-    context: &Context<'_>,
-    link: &Link<'_>,
-    scene: &mut Scene<'_>,
-) -> Result<(), Error> {
-    let context = &context.for_sides();
-    let count =
-        if scene.lone_surface(&scene.expression).is_some() { 0 } else { scene.surfaces.len() };
-    for index in 0..count {
-        if !needs_seeds(context, &scene.surfaces[index]) {
-            continue;
-        }
-        let (signs, cuts) = scene.with_only(index, |scene| {
-            let band = &Band::new(context, scene);
-            let cuts = link.agree(band.cut(context, scene, Seeds::Wanted))?;
-            Ok::<_, Error>((Signer { context, scene, band, cuts: &cuts }.signs(link, None)?, cuts))
-        })?;
-        let mut sides: Vec<_> =
-            signs.cells.iter().map(|&sign| CellSide::Bulk(sign == Sign::Inside)).collect();
-        signs.contradicted.iter().for_each(|&cell| sides[cell] = CellSide::Border(true));
-        for cut in &cuts.cells {
-            sides[cut.cell as usize] = if cut.alpha.fract() == 0.0 {
-                CellSide::Border(cut.alpha == 1.0)
-            } else {
-                CellSide::Cut
-            };
-        }
-        let tree = context.cells.tree();
-        scene.surfaces[index].sides =
-            Some(CellSides::new((0..sides.len()).map(|position| sides[tree.cell_at(position)])));
-        scene.surfaces[index].is_met = !cuts.cells.is_empty();
-        scene.warnings.extend(signs.warning);
-    }
-    scene.stacks.clone().into_iter().try_for_each(|stack| depth::level(context, link, scene, stack))
 }

@@ -23,7 +23,7 @@ impl Signer<'_> {
         wanted: impl Fn(&CellFace) -> bool + Sync,
         is_news: impl Fn(&Seed) -> bool + Sync,
     ) -> Result<Vec<Seed>, Error> {
-        let Self { context, scene, band, cuts } = self;
+        let Self { context, scene, band, cuts, .. } = self;
         let Some((surface, negated)) = scene.lone_surface(&scene.expression) else {
             return Ok(Vec::new());
         };

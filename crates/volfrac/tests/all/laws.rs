@@ -67,7 +67,7 @@ impl Outputs {
     }
 }
 
-fn slope(level: f64, tilt: DVec3, gap: f64) -> (Triangles, Shape) {
+pub fn slope(level: f64, tilt: DVec3, gap: f64) -> (Triangles, Shape) {
     let height = |x: f64, y: f64| level + tilt.x * (x - 0.5) + tilt.y * (y - 0.5);
     let plane = Shape::plane([0.5, 0.5, level], [-tilt.x, -tilt.y, 1.0]).unwrap();
     (sheet(gap, 1.0 - gap, -gap, height), plane)

@@ -1,6 +1,8 @@
 //! The library through its public API, against closed forms, brute force and invariants.
 
 mod bad_input;
+mod blocks;
+mod bodies;
 mod combinations;
 mod curved_moments;
 mod dirty;
@@ -8,12 +10,14 @@ mod distances;
 #[cfg(feature = "io")]
 mod files;
 mod formulas;
+mod grids;
 mod laws;
 mod layout;
 mod moments;
 mod one_way;
 mod open;
 mod oracle;
+mod owning;
 mod planar;
 mod ranks;
 mod samples;

@@ -13,7 +13,7 @@ use crate::samples::*;
 const RANKS: usize = 5;
 
 /// Runs `work` on each rank, with the numbers that its cells have in the whole mesh.
-fn on_ranks<T: Send>(
+pub fn on_ranks<T: Send>(
     mesh: &PolyMesh,
     rank_of: &[usize],
     work: impl Fn(Immerser<'_, &Threads>, usize, &[usize]) -> T + Sync,
@@ -42,7 +42,7 @@ fn on_ranks<T: Send>(
 }
 
 /// Slabs along an axis, so that some ranks see no surface, or cells dealt out at random.
-fn partition(mesh: &PolyMesh, kind: usize) -> Vec<usize> {
+pub fn partition(mesh: &PolyMesh, kind: usize) -> Vec<usize> {
     let rank = |(cell, centre): (usize, [f64; 3])| {
         (4.0 * centre.get(kind).copied().unwrap_or(0.5 + 0.5 * noise((cell + kind) as f64)))
             as usize

@@ -267,7 +267,7 @@ impl PieceJudge<'_> {
         };
         let known = (height != 0.0)
             .then_some(height < 0.0)
-            .or_else(|| surface.sides.as_ref()?.holds(self.candidate.position));
+            .or_else(|| surface.sides.as_ref()?.holds(self.candidate.cell));
         known.or_else(by_shadows).unwrap_or_else(|| surface.distance(point) < 0.0)
     }
 }

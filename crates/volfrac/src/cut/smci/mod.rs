@@ -6,6 +6,7 @@
 //! of S gives w: a cut cell needs no query of the surface at all.
 
 mod apex;
+mod boxes;
 mod cones;
 mod lanes;
 mod planes;
@@ -76,8 +77,12 @@ impl Kernel {
         volume: f64,
         triangles: &[[DVec3; 3]],
     ) -> Portion {
-        self.best_view(cell, volume, triangles, |_| true)
-            .map_or(Portion::Uniform, |view| view.portion)
+        let as_box = self.instructions.zip(cell.box_size()).and_then(|(instructions, size)| {
+            boxes::portion(instructions, size, cell.origin().abs().max_element(), triangles)
+        });
+        as_box
+            .or_else(|| Some(self.best_view(cell, volume, triangles, |_| true)?.portion))
+            .unwrap_or(Portion::Uniform)
     }
 
     /// The first of the views that `suits` to be clear, or else the clearest of them.

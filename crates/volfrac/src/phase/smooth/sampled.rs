@@ -1,6 +1,7 @@
 //! A user's own smooth function, which can only be sampled.
 
 use std::borrow::Cow;
+use std::ops::Deref;
 
 use glam::DVec3;
 
@@ -8,6 +9,8 @@ use super::{Enclosure, LANES, Probes, Smooth};
 use crate::Error;
 use crate::geometry::tolerance::{ROUNDING, SAMPLED_BOX, SAMPLED_SPREAD};
 use crate::geometry::{Bounds, Interval, Section, range};
+use crate::held::Held;
+use crate::phase::HeldLevelSet;
 use crate::phase::shape::positive;
 
 /// A smooth function that is negative inside a body. It need not be a distance.
@@ -63,12 +66,23 @@ impl<F: Fn([f64; 3]) -> f64 + Sync> LevelSet for F {
     }
 }
 
+impl<'a> Deref for HeldLevelSet<'a> {
+    type Target = dyn LevelSet + 'a;
+
+    #[inline]
+    fn deref(&self) -> &Self::Target {
+        match self {
+            Held::Borrowed(own) => *own,
+            Held::Shared(own) => &**own,
+        }
+    }
+}
+
 /// Where a box is sampled along each axis, in halves of its size. No symmetry can hide from them.
 const STATIONS: [f64; 3] = [-0.93, 0.0, 0.87];
 
-#[derive(Clone, Copy)]
 pub(crate) struct Sampled<'a> {
-    function: &'a dyn LevelSet,
+    function: HeldLevelSet<'a>,
     bound: Option<f64>,
     /// The size of the largest box whose samples are believed.
     largest: f64,
@@ -77,7 +91,7 @@ pub(crate) struct Sampled<'a> {
 
 impl<'a> Sampled<'a> {
     pub(crate) fn new(
-        function: &'a dyn LevelSet,
+        function: HeldLevelSet<'a>,
         mesh: Bounds,
         section: Option<Section>,
     ) -> Result<Self, Error> {

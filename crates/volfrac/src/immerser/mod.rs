@@ -1,21 +1,28 @@
 //! The entry points.
 
+mod motion;
+mod settings;
+
 use std::fmt;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use mesh_core::{CellId, FaceId, Mesh};
-use sign_diffusion::SignPropagation;
+
+use settings::section;
 
 use crate::context::Context;
-use crate::geometry::{Periods, Section};
-use crate::immersion::Immersion;
-use crate::mesh::IndexedMesh;
+use crate::geometry::Section;
+use crate::immersion::{BodyFractions, Immersion};
+use crate::mesh::{Cells, IndexedMesh, Topology};
 use crate::method::Choice;
-use crate::options::{Extent, Kernels, Options};
+use crate::options::Options;
 use crate::outputs::blend::{Blend, Blended};
 use crate::outputs::{Moments, Outputs};
-use crate::phase::{Phase, finite, unit_normal};
+use crate::phase::Phase;
+use crate::pipeline::blocks::DomainScene;
 use crate::pipeline::{Amount, Departure, Filling, Layers};
+use crate::prepared::Prepared;
 use crate::ranks::{Communicator, Link, Serial, SharedFaces};
 use crate::{Error, Warning, pipeline};
 
@@ -54,7 +61,10 @@ pub fn immerse<'p>(
 pub struct Immerser<'a, C = Serial> {
     /// Tells the immersions that it made from those of other meshes.
     id: u64,
-    mesh: IndexedMesh<'a>,
+    /// `None` after a move that failed.
+    mesh: Option<IndexedMesh<'a>>,
+    /// What is then left of it.
+    topology: Option<Topology>,
     shared: SharedFaces,
     options: Options<'a>,
     communicator: C,
@@ -66,9 +76,55 @@ impl<'a> Immerser<'a> {
     /// # Errors
     /// If a coordinate is not finite, an index is out of range, or a cell is not closed.
     pub fn new(mesh: &'a impl Mesh) -> Result<Self, Error> {
-        static COUNT: AtomicU64 = AtomicU64::new(0);
-        let (id, (shared, options)) = (COUNT.fetch_add(1, Relaxed), Default::default());
-        Ok(Self { id, mesh: IndexedMesh::new(mesh)?, shared, options, communicator: Serial })
+        Ok(Self::of(IndexedMesh::new(mesh)?))
+    }
+
+    /// Shares a mesh and borrows nothing, so that a solver can keep the two side by side, as an
+    /// `Immerser<'static>`, and [move](Self::move_mesh) the mesh.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn shared(mesh: Arc<impl Mesh + Send + 'a>) -> Result<Self, Error> {
+        Ok(Self::of(IndexedMesh::new(mesh)?))
+    }
+
+    fn of(mesh: IndexedMesh<'a>) -> Self {
+        let (shared, options) = Default::default();
+        Self {
+            id: new_id(),
+            mesh: Some(mesh),
+            topology: None,
+            shared,
+            options,
+            communicator: Serial,
+        }
+    }
+
+    /// Makes `phase` ready for the blocks of this immerser's [`Grid`](crate::Grid), with the
+    /// options that it has now. Holes and rims are judged here, once, against that grid's walls and
+    /// cells; only an open surface is cut on it. Each rank of a solver can do so by itself.
+    ///
+    /// # Errors
+    /// As for [`immerse`](Self::immerse), or if the mesh is not a grid.
+    pub fn prepare<'p>(
+        &self,
+        phase: impl Into<Phase<'p>>,
+        method: impl Into<Choice>,
+    ) -> Result<Prepared<'p>, Error>
+    where
+        'a: 'p,
+    {
+        let (context, _) = self.call(method.into())?;
+        let grid = context.cells.grid().ok_or_else(|| Error::BadBlock {
+            reason: "only a Grid has blocks; for some cells of this mesh use alpha_of_cells".into(),
+        })?;
+        Ok(Prepared {
+            id: new_id(),
+            domain: IndexedMesh::of_grid(grid),
+            options: self.options.clone(),
+            algorithm: context.algorithm,
+            scene: DomainScene::new(&context, &phase.into())?,
+        })
     }
 
     /// Makes the mesh one rank's part of a larger one.
@@ -86,103 +142,13 @@ impl<'a> Immerser<'a> {
         communicator: C,
         shared_faces: impl IntoIterator<Item = (usize, FaceId)>,
     ) -> Result<Immerser<'a, C>, Error> {
-        let shared =
-            SharedFaces::new(self.mesh.cells().mesh, &communicator, shared_faces.into_iter())?;
-        Ok(Immerser { id: self.id, mesh: self.mesh, shared, options: self.options, communicator })
+        let shared = SharedFaces::new(self.cells()?.mesh, &communicator, shared_faces.into_iter())?;
+        let Self { id, mesh, topology, options, .. } = self;
+        Ok(Immerser { id, mesh, topology, shared, options, communicator })
     }
 }
 
 impl<'a, C: Communicator> Immerser<'a, C> {
-    /// Also computes the signed distance at the cells' centres.
-    #[must_use]
-    pub fn with_cell_distances(mut self, extent: Extent) -> Self {
-        self.options.extras.distances[0] = Some(extent);
-        self
-    }
-
-    /// Also computes the signed distance at the mesh's points.
-    #[must_use]
-    pub fn with_point_distances(mut self, extent: Extent) -> Self {
-        self.options.extras.distances[1] = Some(extent);
-        self
-    }
-
-    /// Also computes the [`Moments`]. They need SMCI.
-    #[must_use]
-    pub fn with_moments(mut self) -> Self {
-        self.options.extras.moments = true;
-        self
-    }
-
-    /// Turns every [`Warning`] into [`Error::Strict`].
-    #[must_use]
-    pub fn strict(mut self) -> Self {
-        self.options.strict = true;
-        self
-    }
-
-    /// Makes the domain periodic along up to three vectors: a body that leaves through one side
-    /// comes in at the other. Planes, formulas, functions, and open surfaces wider than a period
-    /// are taken to be periodic already.
-    ///
-    /// # Errors
-    /// If a period is zero or not finite, or they are not independent.
-    pub fn with_periods(mut self, periods: &[[f64; 3]]) -> Result<Self, Error> {
-        self.options.periods = Periods::new(periods)?;
-        Ok(self)
-    }
-
-    /// Takes every phase to be its section in the plane through `point`, carried on along `normal`
-    /// through the whole mesh: a sphere becomes a disc. Distances and areas are those of that
-    /// prism. A [`Profile`](crate::Profile), or a flat surface parallel to the plane, is the region
-    /// that it covers. It is meant for the [`middle_plane`](Self::middle_plane).
-    ///
-    /// # Errors
-    /// If the normal is zero, or a number is not finite.
-    pub fn with_section(mut self, point: [f64; 3], normal: [f64; 3]) -> Result<Self, Error> {
-        self.options.section = Some(section(point, normal)?);
-        Ok(self)
-    }
-
-    /// Gives each cell 0 or 1, by the side that its centre is on. There are then no moments.
-    #[must_use]
-    pub fn with_whole_cells(mut self) -> Self {
-        self.options.whole_cells = true;
-        self
-    }
-
-    /// Carries signs from the band of a triangle surface to the bulk in another way, such as
-    /// [`Laplace`](sign_diffusion::Laplace). Cells that it leaves unknown ask the surface.
-    #[must_use]
-    pub fn with_sign_propagation(mut self, propagation: impl SignPropagation + Send + 'a) -> Self {
-        self.options.propagation = Some(Box::new(propagation));
-        self
-    }
-
-    /// Calls `progress(done, total)`, from any thread, as the cells of the band are cut. Each
-    /// open surface that is combined with other bodies has a count of its own before.
-    #[must_use]
-    pub fn with_progress(mut self, progress: impl Fn(usize, usize) + Send + Sync + 'a) -> Self {
-        self.options.progress = Some(Box::new(progress));
-        self
-    }
-
-    /// Ends the work with [`Error::Cancelled`] soon after `flag` is set.
-    #[must_use]
-    pub fn with_cancellation(mut self, flag: &'a AtomicBool) -> Self {
-        self.options.cancelled = Some(flag);
-        self
-    }
-
-    /// Selects the kernels without vector instructions, for this project's tests and benchmarks.
-    /// It is not part of the public API.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn with_plain_kernels(mut self) -> Self {
-        self.options.kernels = Kernels::Plain;
-        self
-    }
-
     /// The fraction of each cell that lies in `phase`; see [`immerse`].
     ///
     /// # Errors
@@ -192,7 +158,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         phase: impl Into<Phase<'p>>,
         method: impl Into<Choice>,
     ) -> Result<Immersion, Error> {
-        let mut immersion = Immersion { maker: self.id, outputs: Outputs::default() };
+        let mut immersion = Immersion::new(self.id, Outputs::default());
         self.update(&mut immersion, phase, method)?;
         Ok(immersion)
     }
@@ -214,8 +180,38 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         let (context, link) = self.call(method.into())?;
         immersion.outputs.fractions.signs.take_if(|_| immersion.maker != self.id);
         pipeline::run(&context, &link, &phase.into(), &mut immersion.outputs)?;
-        immersion.maker = self.id;
+        (immersion.maker, immersion.block) = (self.id, None);
         Ok(())
+    }
+
+    /// The fractions of each of many `bodies` by itself, as for the particles of a CFD-DEM solver.
+    /// A body's cost follows its own box. Moments come [`with_moments`](Self::with_moments), and
+    /// distances never. A closed surface counts as missing the mesh only if it misses its bounding
+    /// box, and a warning that counts cells counts those of this rank.
+    ///
+    /// ```
+    /// use volfrac::{Grid, Immerser, Method, Phase, Placement, Shape};
+    ///
+    /// let grid = Grid::new([0.0; 3], [4.0, 1.0, 1.0], [4, 1, 1])?;
+    /// let grain = Phase::from(Shape::cuboid([0.0; 3], [1.0; 3])?);
+    /// let at = |x| grain.placed(&Placement::default().translated([x, 0.0, 0.0])?);
+    /// let grains = Immerser::new(&grid)?.immerse_each([at(0.5)?, at(3.0)?], Method::Smci)?;
+    /// let rows = grains.rows().map(|(cell, body, alpha)| (cell.index(), body, alpha as f32));
+    /// assert!(rows.eq([(0, 0, 0.5), (1, 0, 0.5), (3, 1, 1.0)]));
+    /// # Ok::<(), volfrac::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`immerse`](Self::immerse), within an [`Error::InBody`] that gives the body's index.
+    pub fn immerse_each<'p>(
+        &self,
+        bodies: impl IntoIterator<Item: Into<Phase<'p>>>,
+        method: impl Into<Choice>,
+    ) -> Result<BodyFractions, Error> {
+        let (context, link) = self.call(method.into())?;
+        let bodies: Vec<_> = bodies.into_iter().map(Into::into).collect();
+        let each = pipeline::bodies::each(&context, &link, &bodies)?.into_iter();
+        Ok(BodyFractions(each.map(|outputs| Immersion::new(self.id, outputs)).collect()))
     }
 
     /// The fractions of `cells` alone, in their order: those that a solver has just moved or
@@ -337,11 +333,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// # Errors
     /// If it was made without them, or by another immerser.
     pub fn moments<'i>(&'i self, immersion: &'i Immersion) -> Result<Moments<'i>, Error> {
-        let table = immersion.outputs.moments.as_ref().filter(|_| immersion.maker == self.id);
-        let table = table.ok_or(Error::NoMoments {
-            reason: "unless this immerser made the immersion, with_moments",
-        })?;
-        Ok(Moments::new(self.mesh.cells().mesh, immersion.alpha(), table))
+        immersion.moments(self.id, Some(self.cells()?.mesh))
     }
 
     /// Fits an immersion of this mesh into the fields that `blend` holds.
@@ -349,7 +341,9 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// # Errors
     /// If they are not one fraction for each cell, or the zone names a cell that the mesh lacks.
     pub fn blend<'i>(&self, immersion: &'i Immersion, blend: &Blend) -> Result<Blended<'i>, Error> {
-        blend.apply(self.mesh.cells(), &self.link(), &immersion.outputs)
+        let (context, link) = self.call(Choice::default())?;
+        link.agree(context.check_room("a fraction for each cell", size_of::<f64>()))?;
+        blend.apply(context.cells, &link, &immersion.outputs)
     }
 
     pub(crate) fn link(&self) -> Link<'_> {
@@ -357,39 +351,27 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     }
 
     pub(crate) fn call(&self, method: Choice) -> Result<(Context<'_>, Link<'_>), Error> {
-        let (algorithm, options, cells) = (method.algorithm()?, &self.options, self.mesh.cells());
-        let link = self.link();
-        let (bounds, progress) = (
-            link.union_of_bounds(cells.bounds()),
-            options.progress.as_deref().map(|progress| progress as _),
-        );
-        Ok((
-            Context {
-                cells,
-                bounds,
-                shared: &self.shared,
-                algorithm,
-                options,
-                section: options.section,
-                whole_cells: options.whole_cells,
-                extras: options.extras,
-                progress,
-            },
-            link,
-        ))
+        let (algorithm, cells, link) = (method.algorithm()?, self.cells()?, self.link());
+        let bounds = link.union_of_bounds(cells.bounds());
+        Ok((Context::new(cells, bounds, &self.shared, algorithm, &self.options), link))
+    }
+
+    fn cells(&self) -> Result<Cells<'_>, Error> {
+        let reason = "the last move_mesh failed; mend the mesh in another, or make a new immerser";
+        self.mesh.as_ref().map(IndexedMesh::cells).ok_or(Error::BadMove { reason })
     }
 }
 
-fn section(point: [f64; 3], normal: [f64; 3]) -> Result<Section, Error> {
-    let normal = unit_normal(normal)?;
-    Ok(Section { normal, offset: normal.dot(finite("plane", "point", point)?) })
+fn new_id() -> u64 {
+    static COUNT: AtomicU64 = AtomicU64::new(0);
+    COUNT.fetch_add(1, Relaxed)
 }
 
 impl<C> fmt::Debug for Immerser<'_, C> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter
             .debug_struct("Immerser")
-            .field("cells", &self.mesh.cells().len())
+            .field("cells", &self.mesh.as_ref().map_or(0, |mesh| mesh.cells().len()))
             .finish_non_exhaustive()
     }
 }

@@ -1,0 +1,61 @@
+//! A mesh that moves under its immerser.
+
+use std::sync::Arc;
+
+use mesh_core::Mesh;
+
+use super::{Immerser, new_id};
+use crate::Error;
+use crate::mesh::IndexedMesh;
+use crate::ranks::Communicator;
+
+impl<'a, C: Communicator> Immerser<'a, C> {
+    /// Lets `motion` change the mesh that this immerser [shares](Self::shared), in place, and
+    /// returns what that does. The options stay. If only points moved, so does all that depends on
+    /// the topology alone: the cells' faces, the connected parts, and the faces shared with other
+    /// ranks. If more changed, the mesh is validated anew. All ranks must call it together.
+    ///
+    /// Earlier immersions have no moments any more, and their next update starts afresh.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    /// use volfrac::{Immerser, Method, PolyMesh, Shape};
+    ///
+    /// let mut mesh = Arc::new(PolyMesh::cuboid([0.0; 3], [1.0; 3], [4; 3])?);
+    /// let mut immerser = Immerser::shared(Arc::clone(&mesh))?;
+    /// immerser.move_mesh(&mut mesh, |mesh| mesh.move_points(|_, [x, y, z]| [x, y, z - 0.25]))??;
+    /// let pool = immerser.immerse(Shape::plane([0.0; 3], [0.0, 0.0, 1.0])?, Method::Smci)?;
+    /// assert_eq!(pool.volume(), 0.25);
+    /// # Ok::<(), volfrac::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If another [`Arc`] holds the mesh too; then `motion` is not called. If the mesh is no longer
+    /// valid, or the faces of a decomposed one changed; then every call fails until a move succeeds.
+    pub fn move_mesh<M: Mesh + Send + 'a, T>(
+        &mut self,
+        mesh: &mut Arc<M>,
+        motion: impl FnOnce(&mut M) -> T,
+    ) -> Result<T, Error> {
+        // It is kept through a failure, so that a decomposed mesh can still be known again.
+        let mut topology =
+            self.mesh.take().map(IndexedMesh::into_topology).or(self.topology.take());
+        let result = Arc::get_mut(mesh).map(motion);
+        self.id = new_id();
+        let moved = IndexedMesh::moved(Arc::clone(mesh), topology.as_mut()).map_err(Error::from);
+        let moved = moved.and_then(|(moved, is_kept)| {
+            let reason =
+                "its faces changed, and with them those that the ranks share; make a new immerser";
+            (is_kept || self.link().is_alone()).then_some(moved).ok_or(Error::BadMove { reason })
+        });
+        match self.link().agree(moved) {
+            Ok(moved) => self.mesh = Some(moved),
+            Err(error) => {
+                self.topology = topology;
+                return Err(error);
+            }
+        }
+        let reason = "something else holds it too; drop the other clones of its Arc first";
+        self.link().agree(result.ok_or(Error::BadMove { reason }))
+    }
+}

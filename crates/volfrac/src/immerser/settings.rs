@@ -1,0 +1,169 @@
+//! An immerser's options: `with_` as it is built, and `set_` between calls.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use fearless_simd::Level;
+use sign_diffusion::SignPropagation;
+
+use super::Immerser;
+use crate::Error;
+use crate::geometry::{Periods, Section};
+use crate::held::Held;
+use crate::options::{Extent, Kernels};
+use crate::phase::{finite, unit_normal};
+use crate::ranks::Communicator;
+
+impl<'a, C: Communicator> Immerser<'a, C> {
+    /// Also computes the signed distance at the cells' centres.
+    #[must_use]
+    pub fn with_cell_distances(mut self, extent: Extent) -> Self {
+        self.options.extras.distances[0] = Some(extent);
+        self
+    }
+
+    /// Also computes the signed distance at the mesh's points.
+    #[must_use]
+    pub fn with_point_distances(mut self, extent: Extent) -> Self {
+        self.options.extras.distances[1] = Some(extent);
+        self
+    }
+
+    /// Also computes the [`Moments`](crate::Moments). They need SMCI.
+    #[must_use]
+    pub fn with_moments(mut self) -> Self {
+        self.options.extras.moments = true;
+        self
+    }
+
+    /// Turns every [`Warning`](crate::Warning) into [`Error::Strict`].
+    #[must_use]
+    pub fn strict(mut self) -> Self {
+        self.options.strict = true;
+        self
+    }
+
+    /// Makes the domain periodic along up to three vectors: a body that leaves through one side
+    /// comes in at the other. Planes, formulas, functions, and open surfaces wider than a period
+    /// are taken to be periodic already.
+    ///
+    /// # Errors
+    /// If a period is zero or not finite, or they are not independent.
+    pub fn with_periods(mut self, periods: &[[f64; 3]]) -> Result<Self, Error> {
+        self.options.periods = Periods::new(periods)?;
+        Ok(self)
+    }
+
+    /// Takes every phase to be its section in the plane through `point`, carried on along `normal`
+    /// through the whole mesh: a sphere becomes a disc. Distances and areas are those of that
+    /// prism. A [`Profile`](crate::Profile), or a flat surface parallel to the plane, is the region
+    /// that it covers. It is meant for the [`middle_plane`](Self::middle_plane).
+    ///
+    /// # Errors
+    /// If the normal is zero, or a number is not finite.
+    pub fn with_section(mut self, point: [f64; 3], normal: [f64; 3]) -> Result<Self, Error> {
+        self.options.section = Some(section(point, normal)?);
+        Ok(self)
+    }
+
+    /// Gives each cell 0 or 1, by the side that its centre is on. There are then no moments.
+    #[must_use]
+    pub fn with_whole_cells(mut self) -> Self {
+        self.options.whole_cells = true;
+        self
+    }
+
+    /// Carries signs from the band of a triangle surface to the bulk in another way, such as
+    /// [`Laplace`](sign_diffusion::Laplace). Cells that it leaves unknown ask the surface.
+    #[must_use]
+    pub fn with_sign_propagation(mut self, propagation: impl SignPropagation + Send + 'a) -> Self {
+        self.options.propagation = Some(Arc::new(propagation));
+        self
+    }
+
+    /// Calls `progress(done, total)`, from any thread, as the cells of the band are cut. Each
+    /// open surface that is combined with other bodies has a count of its own before.
+    #[must_use]
+    pub fn with_progress(mut self, progress: impl Fn(usize, usize) + Send + Sync + 'a) -> Self {
+        self.options.progress = Some(Arc::new(progress));
+        self
+    }
+
+    /// Ends the work with [`Error::Cancelled`] soon after `flag` is set.
+    #[must_use]
+    pub fn with_cancellation(mut self, flag: &'a AtomicBool) -> Self {
+        self.options.cancelled = Some(Held::Borrowed(flag));
+        self
+    }
+
+    /// Selects the kernels without vector instructions, for this project's tests and benchmarks.
+    /// It is not part of the public API.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_plain_kernels(mut self) -> Self {
+        self.options.kernels = Kernels::Plain;
+        self
+    }
+
+    /// Selects vector instructions, for this project's tests. It is not part of the public API.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_instructions(mut self, level: Level) -> Self {
+        self.options.kernels = Kernels::With(level);
+        self
+    }
+
+    /// Changes [`with_cell_distances`](Self::with_cell_distances), or turns it off.
+    pub fn set_cell_distances(&mut self, extent: Option<Extent>) {
+        self.options.extras.distances[0] = extent;
+    }
+
+    /// Changes [`with_point_distances`](Self::with_point_distances), or turns it off.
+    pub fn set_point_distances(&mut self, extent: Option<Extent>) {
+        self.options.extras.distances[1] = extent;
+    }
+
+    /// Turns [`with_moments`](Self::with_moments) on or off.
+    pub fn set_moments(&mut self, is_on: bool) {
+        self.options.extras.moments = is_on;
+    }
+
+    /// Turns [`strict`](Self::strict) on or off.
+    pub fn set_strict(&mut self, is_on: bool) {
+        self.options.strict = is_on;
+    }
+
+    /// Turns [`with_whole_cells`](Self::with_whole_cells) on or off.
+    pub fn set_whole_cells(&mut self, is_on: bool) {
+        self.options.whole_cells = is_on;
+    }
+
+    /// Changes [`with_periods`](Self::with_periods); there may be none.
+    ///
+    /// # Errors
+    /// The same. The periods are then as they were.
+    pub fn set_periods(&mut self, periods: &[[f64; 3]]) -> Result<(), Error> {
+        self.options.periods = Periods::new(periods)?;
+        Ok(())
+    }
+
+    /// Changes [`with_section`](Self::with_section) to a point and a normal, or turns it off. A
+    /// planar grid then has its own again.
+    ///
+    /// # Errors
+    /// The same. The section is then as it was.
+    pub fn set_section(&mut self, plane: Option<[[f64; 3]; 2]>) -> Result<(), Error> {
+        self.options.section = plane.map(|[point, normal]| section(point, normal)).transpose()?;
+        Ok(())
+    }
+
+    /// As [`with_cancellation`](Self::with_cancellation), but it keeps the flag, or drops it.
+    pub fn set_cancellation(&mut self, flag: Option<Arc<AtomicBool>>) {
+        self.options.cancelled = flag.map(Held::Shared);
+    }
+}
+
+pub(super) fn section(point: [f64; 3], normal: [f64; 3]) -> Result<Section, Error> {
+    let normal = unit_normal(normal)?;
+    Ok(Section { normal, offset: normal.dot(finite("plane", "point", point)?) })
+}

@@ -1,0 +1,180 @@
+//! A grid's cells and faces, from their indices.
+
+use std::ops::Range;
+
+use glam::DVec3;
+use mesh_core::internal::Polyhedron;
+use mesh_core::{CellFaces, CellId, FaceId, Grid, Mesh, MeshError, PointId};
+use rayon::prelude::*;
+
+use super::any_mesh::topology;
+use super::{AnyMesh, CellFace, Frame, SmallBox};
+use crate::geometry::Bounds;
+use crate::geometry::tolerance::GRAZE;
+
+#[derive(Clone)]
+pub(crate) struct GridMesh(pub(crate) Grid);
+
+/// The box from the low corner of one cell to the high corner of another.
+#[inline]
+pub(crate) fn span(grid: &Grid, first: [usize; 3], last: [usize; 3]) -> Bounds {
+    let at = |[i, j, k]: [usize; 3]| {
+        DVec3::new(grid.coordinates(0)[i], grid.coordinates(1)[j], grid.coordinates(2)[k])
+    };
+    Bounds { low: at(first), high: at([last[0] + 1, last[1] + 1, last[2] + 1]) }
+}
+
+#[inline]
+pub(crate) fn cell_bounds(grid: &Grid, cell: CellId) -> Bounds {
+    let index = grid.cell_index(cell);
+    span(grid, index, index)
+}
+
+/// The cell that holds a point, or the nearest.
+pub(crate) fn locate(grid: &Grid, point: DVec3) -> [usize; 3] {
+    let shape = grid.shape();
+    [0, 1, 2].map(|axis| {
+        grid.coordinates(axis)[1..shape[axis]].partition_point(|&plane| plane <= point[axis])
+    })
+}
+
+/// The first and the last of the cells that a box does more than touch, or else the nearest.
+pub(crate) fn overlapping(grid: &Grid, bounds: Bounds) -> [[usize; 3]; 2] {
+    let margin = (GRAZE * bounds.magnitude()).min(0.25 * bounds.size().min_element());
+    [locate(grid, bounds.low + margin), locate(grid, bounds.high - margin)]
+}
+
+/// The cells from `first` to `last`, row by row.
+pub(crate) fn rows(
+    grid: &Grid,
+    first: [usize; 3],
+    last: [usize; 3],
+) -> impl Iterator<Item = Range<usize>> {
+    let [nx, ny, _] = grid.shape();
+    let starts = (first[2]..=last[2])
+        .flat_map(move |k| (first[1]..=last[1]).map(move |j| nx * (j + ny * k)));
+    starts.map(move |start| start + first[0]..start + last[0] + 1)
+}
+
+impl AnyMesh for GridMesh {
+    fn grid(&self) -> Option<&Grid> {
+        Some(&self.0)
+    }
+
+    fn topology(&self) -> u64 {
+        topology(&self.0)
+    }
+
+    fn take_faces(&mut self) -> Option<CellFaces> {
+        None
+    }
+
+    fn cell_count(&self) -> usize {
+        self.0.cell_count()
+    }
+
+    fn face_count(&self) -> usize {
+        self.0.face_count()
+    }
+
+    fn points(&self) -> Vec<[f64; 3]> {
+        let points = (0..self.0.point_count()).into_par_iter().with_min_len(4096);
+        points.map(|point| self.0.point(PointId::new(point))).collect()
+    }
+
+    fn bounds(&self) -> Bounds {
+        span(&self.0, [0; 3], self.0.shape().map(|count| count - 1))
+    }
+
+    fn boxes(&self, frame: &Frame) -> Vec<SmallBox> {
+        let cells = (0..self.0.cell_count()).map(CellId::new);
+        cells.map(|cell| frame.shrink(cell_bounds(&self.0, cell))).collect()
+    }
+
+    fn load(&self, cell: CellId, polyhedron: &mut Polyhedron) {
+        let Bounds { low, high } = cell_bounds(&self.0, cell);
+        polyhedron.load_box(low, high - low);
+    }
+
+    fn given_volume(&self, _: CellId) -> Option<f64> {
+        None
+    }
+
+    fn largest_given_volume(&self) -> f64 {
+        0.0
+    }
+
+    fn volume(&self, cell: CellId, _: &mut Vec<DVec3>) -> Result<f64, MeshError> {
+        Ok(cell_bounds(&self.0, cell).size().element_product())
+    }
+
+    fn centre(&self, cell: CellId, _: &mut Polyhedron) -> DVec3 {
+        cell_bounds(&self.0, cell).centre()
+    }
+
+    fn faces(&self, cell: CellId, faces: &mut Vec<CellFace>) {
+        let (grid, index) = (&self.0, self.0.cell_index(cell));
+        for (axis, count) in grid.shape().into_iter().enumerate() {
+            let at = |step: usize| {
+                let mut other = index;
+                other[axis] = step;
+                other
+            };
+            let (before, after) = (index[axis].checked_sub(1), index[axis] + 1);
+            faces.push(CellFace {
+                face: grid.face(axis, index),
+                owned: before.is_none(),
+                across: before.map(|before| grid.cell(at(before))),
+            });
+            faces.push(CellFace {
+                face: grid.face(axis, at(after)),
+                owned: true,
+                across: (after < count).then(|| grid.cell(at(after))),
+            });
+        }
+    }
+
+    fn neighbours(&self, cell: CellId, neighbours: &mut Vec<CellId>) {
+        let mut stride = 1;
+        for (step, count) in self.0.cell_index(cell).into_iter().zip(self.0.shape()) {
+            if step > 0 {
+                neighbours.push(CellId::new(cell.index() - stride));
+            }
+            if step + 1 < count {
+                neighbours.push(CellId::new(cell.index() + stride));
+            }
+            stride *= count;
+        }
+    }
+
+    fn cell_points(&self, cell: CellId, points: &mut Vec<PointId>) {
+        let [i, j, k] = self.0.cell_index(cell);
+        for face in [i, i + 1].map(|i| self.0.face(0, [i, j, k])) {
+            points.extend(self.0.face_points(face));
+        }
+    }
+
+    fn face_corners(&self, face: FaceId, corners: &mut Vec<DVec3>) {
+        let (axis, index) = self.0.face_index(face);
+        let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
+        let (u, v) = if index[axis] == 0 { (v, u) } else { (u, v) };
+        corners.extend([[0, 0], [1, 0], [1, 1], [0, 1]].map(|steps| {
+            let mut corner = index;
+            corner[u] += steps[0];
+            corner[v] += steps[1];
+            DVec3::from([0, 1, 2].map(|axis| self.0.coordinates(axis)[corner[axis]]))
+        }));
+    }
+
+    fn face_area(&self, face: FaceId) -> [f64; 3] {
+        mesh_core::face_area(&self.0, face)
+    }
+
+    fn face_centre(&self, face: FaceId) -> [f64; 3] {
+        mesh_core::face_centre(&self.0, face)
+    }
+
+    fn face_cells(&self, face: FaceId) -> (CellId, Option<CellId>) {
+        (self.0.owner(face), self.0.neighbour(face))
+    }
+}

@@ -1,0 +1,162 @@
+//! Cells in runs that will have one sign, so that signs cost less than the cells.
+
+use std::ops::Range;
+
+use mesh_core::{CellId, Grid};
+use sign_diffusion::Graph;
+
+use super::Cells;
+
+/// Runs of cells, numbered in ascending order.
+#[derive(Clone)]
+pub(crate) enum Parcels {
+    /// Each of so many cells by itself.
+    Cells(usize),
+    /// Only these cells, each by itself.
+    Listed(Vec<u32>),
+    /// So many cells, which are all that there are.
+    One(usize),
+    Rows(Rows),
+}
+
+/// The rows of a grid, broken at some cells.
+#[derive(Clone)]
+pub(crate) struct Rows {
+    shape: [usize; 3],
+    /// The first cell of each parcel, and then the number of cells.
+    firsts: Vec<u32>,
+    /// The same for the parcels of each row.
+    starts: Vec<u32>,
+}
+
+/// The grid's shape, with the axes of one cell last. That numbers the cells alike.
+pub(crate) fn row_shape(grid: &Grid) -> [usize; 3] {
+    let mut shape = grid.shape();
+    shape.sort_by_key(|&count| count == 1);
+    shape
+}
+
+impl Parcels {
+    /// Each of the `singles` is a parcel by itself.
+    pub(crate) fn of_rows(grid: &Grid, mut singles: Vec<u32>) -> Self {
+        singles.sort_unstable();
+        singles.dedup();
+        let shape = row_shape(grid);
+        let (length, count) = (shape[0] as u32, shape[1] * shape[2]);
+        let mut firsts = Vec::with_capacity(count + 2 * singles.len() + 1);
+        let (mut starts, mut singles) = (Vec::with_capacity(count + 1), singles.iter().peekable());
+        for row in 0..count as u32 {
+            starts.push(firsts.len() as u32);
+            let (mut next, end) = (row * length, (row + 1) * length);
+            while let Some(&cell) = singles.next_if(|&&cell| cell < end) {
+                firsts.extend((next < cell).then_some(next));
+                firsts.push(cell);
+                next = cell + 1;
+            }
+            firsts.extend((next < end).then_some(next));
+        }
+        starts.push(firsts.len() as u32);
+        firsts.push(count as u32 * length);
+        Self::Rows(Rows { shape, firsts, starts })
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::Cells(count) => *count,
+            Self::Listed(cells) => cells.len(),
+            Self::One(_) => 1,
+            Self::Rows(rows) => rows.firsts.len() - 1,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn cells(&self, parcel: usize) -> Range<usize> {
+        match self {
+            Self::Cells(_) => parcel..parcel + 1,
+            Self::Listed(cells) => cells[parcel] as usize..cells[parcel] as usize + 1,
+            Self::One(count) => 0..*count,
+            Self::Rows(rows) => rows.firsts[parcel] as usize..rows.firsts[parcel + 1] as usize,
+        }
+    }
+
+    /// The parcel of a cell. If it has none, that is some other parcel, or one past the last.
+    #[inline]
+    pub(crate) fn of(&self, cell: usize) -> usize {
+        match self {
+            Self::Cells(_) => cell,
+            Self::Listed(cells) => cells.partition_point(|&own| (own as usize) < cell),
+            Self::One(_) => 0,
+            Self::Rows(rows) => rows.find((cell as u32 / rows.shape[0] as u32) as usize, cell),
+        }
+    }
+
+    /// Which parcels share a face.
+    pub(crate) fn graph<'a>(&'a self, cells: Cells<'a>) -> impl Graph + use<'a> {
+        Touching { parcels: self, cells }
+    }
+}
+
+impl Rows {
+    #[inline]
+    fn find(&self, row: usize, cell: usize) -> usize {
+        let (start, end) = (self.starts[row] as usize, self.starts[row + 1] as usize);
+        start + self.firsts[start + 1..end].partition_point(|&first| first as usize <= cell)
+    }
+
+    #[inline]
+    fn neighbours(&self, parcel: usize, neighbours: &mut Vec<CellId>) {
+        let [nx, ny, nz] = self.shape;
+        let (first, end) = (self.firsts[parcel] as usize, self.firsts[parcel + 1] as usize);
+        let row = first as u32 / nx as u32;
+        let (row, j, k) = (row as usize, (row % ny as u32) as usize, (row / ny as u32) as usize);
+        neighbours.extend((first > row * nx).then(|| CellId::new(parcel - 1)));
+        neighbours.extend((end < (row + 1) * nx).then(|| CellId::new(parcel + 1)));
+        let mut add = |other: usize| {
+            let moved = |cell: usize| cell + other * nx - row * nx;
+            let mut next = self.find(other, moved(first));
+            while (self.firsts[next] as usize) < moved(end) {
+                neighbours.push(CellId::new(next));
+                next += 1;
+            }
+        };
+        for (step, count, stride) in [(j, ny, 1), (k, nz, ny)] {
+            if step > 0 {
+                add(row - stride);
+            }
+            if step + 1 < count {
+                add(row + stride);
+            }
+        }
+    }
+}
+
+struct Touching<'a> {
+    parcels: &'a Parcels,
+    cells: Cells<'a>,
+}
+
+impl Graph for Touching<'_> {
+    fn cell_count(&self) -> usize {
+        self.parcels.len()
+    }
+
+    #[inline]
+    fn neighbours(&self, parcel: CellId, neighbours: &mut Vec<CellId>) {
+        match self.parcels {
+            Parcels::Cells(_) => self.cells.neighbours(parcel, neighbours),
+            Parcels::Listed(listed) => {
+                let mut kept = neighbours.len();
+                self.cells.neighbours(CellId::new(listed[parcel.index()] as usize), neighbours);
+                for index in kept..neighbours.len() {
+                    if let Ok(other) = listed.binary_search(&(neighbours[index].index() as u32)) {
+                        neighbours[kept] = CellId::new(other);
+                        kept += 1;
+                    }
+                }
+                neighbours.truncate(kept);
+            }
+            Parcels::One(_) => {}
+            Parcels::Rows(rows) => rows.neighbours(parcel.index(), neighbours),
+        }
+    }
+}

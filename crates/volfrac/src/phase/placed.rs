@@ -1,0 +1,64 @@
+//! A surface that stands somewhere else than its vertices say.
+
+use std::borrow::Cow;
+
+use glam::DVec3;
+use surface_octree::Surface;
+
+use super::Placement;
+use crate::Error;
+use crate::geometry::Bounds;
+use crate::geometry::tolerance::LARGEST_VERTEX;
+use crate::held::Held;
+
+#[derive(Clone)]
+pub(crate) struct PlacedSurface<'a> {
+    pub(crate) surface: Held<'a, Surface>,
+    pub(crate) placement: Option<Placement>,
+}
+
+impl<'a> From<Held<'a, Surface>> for PlacedSurface<'a> {
+    fn from(surface: Held<'a, Surface>) -> Self {
+        Self { surface, placement: None }
+    }
+}
+
+impl<'a> PlacedSurface<'a> {
+    pub(super) fn placed(&self, next: &Placement) -> Result<Self, Error> {
+        let placement = self.placement.map_or(*next, |own| own.then(next));
+        let bounds = Bounds::from(self.surface.bounds());
+        let fits = |corner| {
+            placement.apply(bounds.corner(corner).into()).iter().all(|x| x.abs() <= LARGEST_VERTEX)
+        };
+        if !bounds.is_empty() && !((0..8).all(fits) && placement.scale().is_normal()) {
+            let reason = "the surface's coordinates would overflow; check the scale";
+            return Err(Error::BadPlacement { reason });
+        }
+        Ok(Self { surface: self.surface.clone(), placement: Some(placement) })
+    }
+
+    /// The surface with its vertices in their places, which is a copy if it has been placed.
+    pub(crate) fn moved(&self) -> Result<Held<'a, Surface>, Error> {
+        let Some(placement) = self.placement else { return Ok(self.surface.clone()) };
+        let mut copy = Surface::clone(&self.surface);
+        copy.move_vertices(|_, vertex| placement.apply(vertex))?;
+        Ok(Held::own(copy))
+    }
+
+    /// Itself if `part` is borrowed, as only the whole surface is.
+    pub(crate) fn or_part(&self, part: Cow<'_, Surface>) -> Self {
+        match part {
+            Cow::Borrowed(_) => self.clone(),
+            Cow::Owned(part) => Held::own(part).into(),
+        }
+    }
+
+    pub(crate) fn bounds(&self) -> Bounds {
+        match self.placement.filter(|_| !self.surface.triangles().is_empty()) {
+            Some(placement) => Bounds::of(
+                self.surface.vertices().iter().map(|&vertex| DVec3::from(placement.apply(vertex))),
+            ),
+            None => self.surface.bounds().into(),
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! A phase that is ready for any block of a domain.
+
+use std::fmt;
+
+use mesh_core::Grid;
+
+use crate::context::Context;
+use crate::immersion::Immersion;
+use crate::mesh::{GridMesh, IndexedMesh};
+use crate::method::Algorithm;
+use crate::options::Options;
+use crate::outputs::Moments;
+use crate::pipeline::blocks::DomainScene;
+use crate::ranks::SharedFaces;
+use crate::{Error, Warning};
+
+/// A phase that has been judged against a whole domain, from
+/// [`Immerser::prepare`](crate::Immerser::prepare). It fills any block of that domain, at any level,
+/// at a cost that follows the block. Many threads may ask at once.
+///
+/// ```
+/// use volfrac::{Grid, Immerser, Method, Shape};
+///
+/// let domain = Grid::new([0.0; 3], [1.0; 3], [4; 3])?;
+/// let drop = Immerser::new(&domain)?.prepare(Shape::sphere([0.5; 3], 0.3)?, Method::Smci)?;
+/// let octant = drop.immerse(&domain.block(8, [16; 3], [16; 3])?)?;
+/// assert!((8.0 * octant.volume() - 0.036 * std::f64::consts::PI).abs() < 1e-15);
+/// # Ok::<(), volfrac::Error>(())
+/// ```
+pub struct Prepared<'a> {
+    pub(crate) id: u64,
+    pub(crate) domain: IndexedMesh<'static>,
+    pub(crate) options: Options<'a>,
+    pub(crate) algorithm: Algorithm,
+    pub(crate) scene: DomainScene<'a>,
+}
+
+impl Prepared<'_> {
+    /// The phase in a block, which is any grid within the domain: one from [`Grid::block`], or your
+    /// own. Its sides are walls only where they are those of the domain.
+    ///
+    /// # Errors
+    /// As for [`Immerser::immerse`](crate::Immerser::immerse), or if it reaches out of the domain.
+    pub fn immerse(&self, block: &Grid) -> Result<Immersion, Error> {
+        let (mesh, domain) = (IndexedMesh::of_grid(block), self.domain.cells());
+        let context = Context::new(
+            mesh.cells(),
+            domain.bounds(),
+            SharedFaces::NONE,
+            self.algorithm,
+            &self.options,
+        );
+        let (own, room) = (mesh.cells().bounds(), context.bounds.grown(context.block_margin()));
+        if room.union(own) != room {
+            let corners = <[[f64; 3]; 2]>::from;
+            let reason = format!(
+                "it spans {:?}, which is not within the domain {:?}; leave out the cells beyond it, or prepare for a larger domain",
+                corners(own),
+                corners(domain.bounds())
+            );
+            return Err(Error::BadBlock { reason });
+        }
+        let outputs = self.scene.cut(&context, domain)?;
+        Ok(Immersion { block: Some(GridMesh(block.clone())), ..Immersion::new(self.id, outputs) })
+    }
+
+    /// What was repaired or looks suspicious in the phase. A block warns only about its own cells.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.scene.warnings
+    }
+
+    /// The moments in a block, if the immerser was [`with_moments`](crate::Immerser::with_moments).
+    ///
+    /// # Errors
+    /// If it was not, or the immersion is not from here.
+    pub fn moments<'i>(&self, immersion: &'i Immersion) -> Result<Moments<'i>, Error> {
+        let block = immersion.block.as_ref().map(|block| block as _);
+        immersion.moments(self.id, block)
+    }
+}
+
+impl fmt::Debug for Prepared<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Prepared");
+        fields.field("domain", &self.domain.cells().shape()).finish_non_exhaustive()
+    }
+}

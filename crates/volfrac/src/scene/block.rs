@@ -1,0 +1,62 @@
+//! The part of a domain's scene that one block needs.
+
+use super::{Node, Scene, SceneSurface, Skirts, expression};
+use crate::Error;
+use crate::context::Context;
+use crate::held::Held;
+use crate::mesh::Cells;
+
+impl<'a> Scene<'a> {
+    /// `near` is what is left of the expression around the block, and `domain` the cells that this
+    /// scene was made for. Nothing is judged again.
+    pub(crate) fn of_block(
+        &'a self,
+        context: &Context<'_>,
+        domain: Cells<'a>,
+        near: &[Node],
+    ) -> Result<Self, Error> {
+        let mut kept: Vec<_> =
+            expression::leaves(near).chain(expression::leaves(&self.distance_expression)).collect();
+        kept.sort_unstable();
+        kept.dedup();
+        let renumbered = |nodes: &[Node]| {
+            let renumber = |node: &Node| match *node {
+                Node::Leaf { leaf, negated } => {
+                    Node::Leaf { leaf: kept.partition_point(|&own| own < leaf) as u32, negated }
+                }
+                group => group,
+            };
+            nodes.iter().map(renumber).collect()
+        };
+        let mut scene = Self {
+            expression: renumbered(near),
+            distance_expression: renumbered(&self.distance_expression),
+            ..Self::default()
+        };
+        for &leaf in &kept {
+            match self.surface(leaf) {
+                Some(surface) => _ = scene.push(surface.of_block(context, domain))?,
+                None => scene.leaves.push(self.leaves[leaf as usize].clone()),
+            }
+        }
+        Ok(scene)
+    }
+}
+
+impl<'a> SceneSurface<'a> {
+    fn of_block(&'a self, context: &Context<'_>, domain: Cells<'a>) -> Self {
+        let bounds = context.cells.bounds();
+        let selection = if self.triangles.is_empty() { Vec::new() } else { self.near(bounds) };
+        let grids = domain.grid().zip(context.cells.grid()).filter(|_| !self.is_closed());
+        Self {
+            surface: Held::Borrowed(&self.surface),
+            triangles: 0..selection.len() as u32,
+            selection: Some(selection),
+            in_domain: self.sides.is_some().then_some((self, domain)),
+            skirts: grids
+                .map_or_else(Skirts::default, |(all, own)| self.skirts.of_block(all, own, bounds)),
+            sides: None,
+            ..*self
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! Which cells are signed together, and how those runs meet the other ranks.
+
+use std::ops::Range;
+
+use mesh_core::CellId;
+use sign_diffusion::{Graph, Halo};
+
+use super::Signer;
+use crate::Error;
+use crate::context::Role;
+use crate::mesh::{Parcels, row_shape};
+use crate::ranks::Link;
+
+/// What a parcel costs while regions are labelled.
+const BYTES: usize = 16;
+
+impl Signer<'_> {
+    /// As few as can be. With seeds, the cells that may get one or give one are by themselves.
+    pub(super) fn parcels(self, link: &Link<'_>, is_seeded: bool) -> Result<Parcels, Error> {
+        let (cells, tree) = (self.context.cells, self.context.cells.tree());
+        let rows = cells.grid().map(|grid| cells.len() / row_shape(grid)[0]);
+        if self.context.role == Role::Body && !is_seeded && self.has_no_open_surface() {
+            let count: usize = self.band.bulk.iter().map(|run| run.0.len()).sum();
+            if count < rows.map_or(cells.len() / 8, |rows| 2 * rows) {
+                let mut listed = Vec::with_capacity(count);
+                for (positions, _) in &self.band.bulk {
+                    let list = |run: Range<usize>| listed.extend(run.start as u32..run.end as u32);
+                    tree.for_each_run(positions.clone(), list);
+                }
+                listed.sort_unstable();
+                return Ok(Parcels::Listed(listed));
+            }
+        }
+        let Some(grid) = cells.grid() else { return Ok(Parcels::Cells(cells.len())) };
+        self.context.check_room("the rows of cells", BYTES.div_ceil(row_shape(grid)[0]))?;
+        let mut singles = self.interface();
+        if is_seeded {
+            let mut beside = link.cells().to_vec();
+            for &cell in &singles {
+                cells.neighbours(CellId::new(cell as usize), &mut beside);
+            }
+            singles.extend(beside.iter().map(|cell| cell.index() as u32));
+        }
+        Ok(Parcels::of_rows(grid, singles))
+    }
+
+    /// Each cell by itself.
+    pub(super) fn single_cells(self) -> Result<Parcels, Error> {
+        self.context.check_room("a sign for each cell", BYTES)?;
+        Ok(Parcels::Cells(self.context.cells.len()))
+    }
+
+    /// The sides of an open surface need a parcel for every cell.
+    fn has_no_open_surface(self) -> bool {
+        self.scene.surfaces.iter().all(|surface| surface.is_closed())
+    }
+}
+
+/// The shared faces, each with its parcel.
+pub(super) struct ParcelHalo<'a> {
+    link: &'a Link<'a>,
+    parcels: Vec<CellId>,
+}
+
+impl<'a> ParcelHalo<'a> {
+    pub(super) fn new(link: &'a Link<'a>, parcels: &Parcels) -> Self {
+        let own = link.cells().iter().map(|cell| CellId::new(parcels.of(cell.index())));
+        Self { link, parcels: own.collect() }
+    }
+}
+
+impl Halo for ParcelHalo<'_> {
+    fn cells(&self) -> &[CellId] {
+        &self.parcels
+    }
+
+    fn swap(&self, values: &[f64]) -> Vec<f64> {
+        self.link.swap(values)
+    }
+
+    fn sum(&self, value: f64) -> f64 {
+        self.link.sum(value)
+    }
+}

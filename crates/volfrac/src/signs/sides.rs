@@ -1,0 +1,84 @@
+//! The sides of each open surface by itself.
+
+use sign_diffusion::Sign;
+
+use super::{Signs, depth, needs_seeds, signs};
+use crate::Error;
+use crate::band::Band;
+use crate::context::{Context, Role};
+use crate::cut::{Cuts, LoadedCell, Seeds};
+use crate::mesh::grid::locate;
+use crate::ranks::Link;
+use crate::scene::{CellSide, CellSides, Scene, SceneSurface};
+
+/// An open surface cannot be asked its side in a cell that other bodies cut, or in a block. So
+/// unless it is the whole phase, its sides are found beforehand, as if it were.
+pub(crate) fn find_sides(
+    context: &Context<'_>,
+    link: &Link<'_>,
+    scene: &mut Scene<'_>,
+) -> Result<(), Error> {
+    let context = &context.for_sides();
+    let is_all = scene.lone_surface(&scene.expression).is_some() && context.role != Role::Domain;
+    for index in 0..if is_all { 0 } else { scene.surfaces.len() } {
+        let seeds = match &scene.surfaces[index] {
+            surface if needs_seeds(context, surface) => Seeds::Wanted,
+            surface if surface.in_domain.is_some() => Seeds::Unwanted,
+            _ => continue,
+        };
+        let (mut signs, cuts) = scene.with_only(index, |scene| {
+            let band = &Band::new(context, scene);
+            let cuts = link.agree(band.cut(context, scene, seeds))?;
+            Ok::<_, Error>((signs(context, link, (scene, band, &cuts), None)?, cuts))
+        })?;
+        scene.warnings.extend(signs.warning.take());
+        let surface = &mut scene.surfaces[index];
+        surface.is_met = !cuts.cells.is_empty();
+        surface.is_contradicted = !signs.contradicted.is_empty();
+        surface.sides = Some(cell_sides(context, signs, &cuts));
+    }
+    scene.stacks.clone().into_iter().try_for_each(|stack| depth::level(context, link, scene, stack))
+}
+
+fn cell_sides(context: &Context<'_>, signs: Signs, cuts: &Cuts) -> CellSides {
+    let Signs { parcels, values, contradicted, .. } = signs;
+    let side = |alpha: f64| match alpha.fract() {
+        0.0 => CellSide::Border(alpha == 1.0),
+        _ => CellSide::Cut,
+    };
+    let borders = contradicted.into_iter().map(|cell| (cell, CellSide::Border(true)));
+    let mut borders: Vec<_> =
+        borders.chain(cuts.cells.iter().map(|cut| (cut.cell as usize, side(cut.alpha)))).collect();
+    borders.sort_unstable_by_key(|border| border.0);
+    borders.dedup_by_key(|border| border.0);
+
+    // Each run is the rest of a parcel up to the next border, or that border.
+    let (mut borders, mut cell) = (borders.into_iter().peekable(), 0);
+    let runs = std::iter::from_fn(|| {
+        let parcel = (cell < context.cells.len()).then(|| parcels.of(cell))?;
+        let (end, side) = match borders.next_if(|border| border.0 == cell) {
+            Some((_, side)) => (cell + 1, side),
+            None => {
+                let end = parcels.cells(parcel).end;
+                let end = borders.peek().map_or(end, |border| end.min(border.0));
+                (end, CellSide::Bulk(values[parcel] == Sign::Inside))
+            }
+        };
+        Some((std::mem::replace(&mut cell, end)..end, side))
+    });
+    CellSides::new(context.cells.tree(), runs)
+}
+
+/// Whether a cell of a block is behind an open surface that leaves it whole, as the domain has it.
+pub(super) fn holds_in_domain(
+    context: &Context<'_>,
+    scene: &Scene<'_>,
+    surface: &SceneSurface<'_>,
+    cell: usize,
+) -> Option<bool> {
+    let ((whole, domain), point) = (surface.in_domain?, context.cells.inner_point(cell));
+    let grid = domain.grid()?;
+    let outer = grid.cell(locate(grid, point)).index();
+    let within = || LoadedCell::new(context, scene).holds(whole, domain, outer, point);
+    Some(whole.sides.as_ref()?.holds(outer).unwrap_or_else(within))
+}
