@@ -59,6 +59,12 @@ pub(crate) fn key_limit(distance: f64, scale: f64) -> u32 {
     ((scaled * scaled) as f32).to_bits().min(f32::MAX.to_bits()) | LANE_BITS
 }
 
+/// No child with this key or a greater one is nearer.
+#[inline(always)]
+pub(crate) fn key_distance(key: u32, scale: f64) -> f64 {
+    f64::from(f32::from_bits(key & !LANE_BITS).sqrt()) / (scale * (1.0 + 2.0 * PADDING))
+}
+
 #[inline(always)]
 pub(crate) fn lane(key: u32) -> usize {
     (key & LANE_BITS) as usize

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 use crate::geometry::{Bounds, GRAIN, corners};
 
-pub(crate) use child_boxes::{ChildBoxes, key_limit, lane, with_lanes};
+pub(crate) use child_boxes::{ChildBoxes, key_distance, key_limit, lane, with_lanes};
 use oriented::OrientedBox;
 
 /// The most children of a node, and the most triangles of a leaf.

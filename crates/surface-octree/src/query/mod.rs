@@ -3,6 +3,7 @@
 mod closest;
 mod distances;
 mod nearby;
+mod patch;
 mod queue;
 mod search;
 mod sign;
@@ -10,3 +11,4 @@ mod winding;
 
 pub use closest::{ClosestPoint, Feature};
 pub use nearby::Nearby;
+pub use patch::Patch;

@@ -71,26 +71,27 @@ impl Search {
         point: DVec3,
         reach: f64,
     ) -> bool {
-        self.ties.clear();
-        let mut query = Query {
-            surface,
-            point,
-            ties: &mut self.ties,
-            upper: reach,
-            limit: key_limit(reach, surface.scale()),
-        };
-        dispatch!(Level::new(), simd => query.descend(simd, nodes, &mut self.visits));
-        let upper = query.upper;
-        if self.ties.len() > 1 {
-            self.ties.retain(|tie| tie.distance - tie.error <= upper);
-            self.ties.sort_unstable_by_key(|tie| (tie.distance.to_bits(), tie.triangle));
-        }
-        upper < reach
+        let Self { visits, ties } = self;
+        Query::run(surface, point, reach, ties, |query| {
+            dispatch!(Level::new(), simd => query.descend(simd, nodes, visits));
+        })
+    }
+
+    /// The same among the triangles that `offer` has the query consider, each at most once.
+    #[inline]
+    pub(crate) fn among(
+        &mut self,
+        surface: &Surface,
+        point: DVec3,
+        reach: f64,
+        offer: impl FnOnce(&mut Query<'_>),
+    ) -> bool {
+        Query::run(surface, point, reach, &mut self.ties, offer)
     }
 }
 
 /// One search in progress.
-struct Query<'a> {
+pub(crate) struct Query<'a> {
     surface: &'a Surface,
     point: DVec3,
     ties: &'a mut Vec<Contact>,
@@ -101,6 +102,31 @@ struct Query<'a> {
 }
 
 impl Query<'_> {
+    #[inline(always)]
+    fn run(
+        surface: &Surface,
+        point: DVec3,
+        reach: f64,
+        ties: &mut Vec<Contact>,
+        work: impl FnOnce(&mut Query<'_>),
+    ) -> bool {
+        ties.clear();
+        let limit = key_limit(reach, surface.scale());
+        let mut query = Query { surface, point, ties, upper: reach, limit };
+        work(&mut query);
+        let upper = query.upper;
+        if ties.len() > 1 {
+            ties.retain(|tie| tie.distance - tie.error <= upper);
+            ties.sort_unstable_by_key(|tie| (tie.distance.to_bits(), tie.triangle));
+        }
+        upper < reach
+    }
+
+    #[inline(always)]
+    pub(crate) fn upper(&self) -> f64 {
+        self.upper
+    }
+
     #[inline(always)]
     fn descend<S: Simd>(&mut self, simd: S, nodes: &[u32], visits: &mut Visits) {
         let mut queue = Queue::new(simd, visits);
@@ -153,7 +179,7 @@ impl Query<'_> {
     }
 
     #[inline(always)]
-    fn consider(&mut self, triangle: u32) {
+    pub(crate) fn consider(&mut self, triangle: u32) {
         let contact = Contact::new(self.surface, triangle, self.point);
         if contact.distance - contact.error <= self.upper {
             // Where triangles meet at a T-junction, rounding its vertex has left a gap this wide.

@@ -50,6 +50,19 @@ impl Surface {
         if inside { -closest.distance } else { closest.distance }
     }
 
+    /// The same, except beyond a rim, where a sheet goes on in the plane of its closest triangle.
+    #[inline]
+    pub(crate) fn signed_beyond_rims(&self, point: DVec3, ties: &[Contact]) -> f64 {
+        if self.is_on_rim(ties) {
+            // Of the planes that meet at a vertex take the farthest, which no numbering changes.
+            let heights = ties.iter().filter_map(|tie| Some(-self.depth(tie)?.0));
+            if let Some(height) = heights.max_by(|a, b| a.abs().total_cmp(&b.abs())) {
+                return height;
+            }
+        }
+        self.signed(point, ties)
+    }
+
     pub(crate) fn feature(&self, contact: &Contact) -> Feature {
         let vertices = self.triangles[contact.triangle as usize];
         match contact.part {

@@ -160,13 +160,6 @@ impl Nearby {
             reach > 0.0 && self.search.below(surface, region.nodes(), point, reach)
         });
         let ties = if found { &self.search.ties } else { self.search.everywhere(surface, point) };
-        if surface.is_on_rim(ties) {
-            // Of the planes that meet at a vertex take the farthest, which no numbering changes.
-            let heights = ties.iter().filter_map(|tie| Some(-surface.depth(tie)?.0));
-            if let Some(height) = heights.max_by(|a, b| a.abs().total_cmp(&b.abs())) {
-                return height;
-            }
-        }
-        surface.signed(point, ties)
+        surface.signed_beyond_rims(point, ties)
     }
 }

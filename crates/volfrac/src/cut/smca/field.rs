@@ -1,11 +1,19 @@
 //! Where SMCA gets its distances.
 
+use fearless_simd::Level;
 use glam::DVec3;
+use surface_octree::internal::Patch;
 use surface_octree::{Nearby, Surface};
 
 use crate::Error;
 use crate::geometry::Bounds;
 use crate::scene::{Node, Scene, expression};
+
+/// An expression of more nodes than this is worth narrowing down.
+const SHORT: usize = 8;
+/// The triangles that a patch may have at each level, and at all beyond. With more, listing and
+/// scanning them takes longer than a search for each point.
+const MOST_IN_A_PATCH: [usize; 4] = [48, 160, 400, 800];
 
 /// The distance of a cell's expression. It follows the refinement down, and forgets the leaves and
 /// triangles that are far away.
@@ -17,34 +25,71 @@ pub(super) struct DistanceField<'a> {
     /// The surfaces among the leaves. Each has a `Nearby`, which remembers shared points.
     surfaces: Vec<(u32, &'a Surface)>,
     nearby: Vec<Nearby>,
+    /// What stands in for those if the cell is asked in batches, and the instructions for that.
+    patches: Vec<Patch>,
+    batches: Option<Level>,
+    /// The distances of the points last asked, surface by surface.
+    columns: Vec<f64>,
     /// The first value of a user's function that was not finite.
     pub(super) fault: Option<Error>,
 }
 
 impl<'a> DistanceField<'a> {
     pub(super) fn new(scene: &'a Scene<'a>) -> Self {
-        let (stack, starts, surfaces, nearby, fault) = Default::default();
-        Self { scene, stack, starts, surfaces, nearby, fault }
+        let (stack, starts, surfaces, nearby, patches, columns) = Default::default();
+        Self {
+            scene,
+            stack,
+            starts,
+            surfaces,
+            nearby,
+            patches,
+            batches: None,
+            columns,
+            fault: None,
+        }
     }
 
-    /// Starts on the cell that is within the hull of `points`.
-    pub(super) fn focus(&mut self, expression: &[Node], points: &[[f64; 3]]) {
+    /// Starts on a cell.
+    pub(super) fn start(&mut self, expression: &[Node]) {
         expression.clone_into(&mut self.stack);
         [0][..].clone_into(&mut self.starts);
         let surface = |leaf| Some((leaf, &*self.scene.surface(leaf)?.surface));
         self.surfaces.clear();
         self.surfaces.extend(expression::leaves(expression).filter_map(surface));
+        self.batches = None;
+    }
+
+    /// Gets ready to follow a refinement within the hull of `points`.
+    pub(super) fn focus(&mut self, points: &[[f64; 3]]) {
         self.nearby.resize_with(self.surfaces.len().max(self.nearby.len()), Nearby::new);
         for ((_, surface), nearby) in self.surfaces.iter().zip(&mut self.nearby) {
             nearby.focus(surface, points);
         }
     }
 
+    /// Gets ready for batches of points anywhere in that hull, if little enough is near it.
+    pub(super) fn focus_for_batches(
+        &mut self,
+        instructions: Level,
+        points: &[[f64; 3]],
+        level: u32,
+    ) -> bool {
+        let most = MOST_IN_A_PATCH[(level as usize).min(MOST_IN_A_PATCH.len() - 1)];
+        self.patches.resize_with(self.surfaces.len().max(self.patches.len()), Patch::default);
+        let mut patches = self.surfaces.iter().zip(&mut self.patches);
+        let is_ready = self.stack.len() <= SHORT
+            && patches
+                .all(|((_, surface), patch)| patch.focus(instructions, surface, points, most));
+        self.batches = is_ready.then_some(instructions);
+        is_ready
+    }
+
     /// Goes into a tetrahedron that will be split `levels` times.
     #[inline]
     pub(super) fn enter(&mut self, corners: &[[f64; 3]; 4], distances: [f64; 4], levels: u32) {
         let mut start = self.starts[self.starts.len() - 1];
-        if self.stack.len() - start > 8 {
+        if self.stack.len() - start > SHORT {
             let (bounds, mut narrowed) = (Bounds::of(corners.map(DVec3::from)), Vec::new());
             expression::keep_nearest(
                 &self.stack[start..],
@@ -77,18 +122,36 @@ impl<'a> DistanceField<'a> {
     #[inline]
     pub(super) fn distances(&mut self, points: &[[f64; 3]], out: &mut [f64]) {
         let expression = &self.stack[self.starts[self.starts.len() - 1]..];
-        if let (&[Node::Leaf { negated: false, .. }], &[(_, surface)]) =
+        if let (&[Node::Leaf { negated, .. }], &[(_, surface)]) =
             (&self.stack[..], &self.surfaces[..])
         {
-            return self.nearby[0].signed_distances(surface, points, out);
+            match self.batches {
+                Some(level) => self.patches[0].signed_distances(level, surface, points, out),
+                None => self.nearby[0].signed_distances(surface, points, out),
+            }
+            return out.iter_mut().filter(|_| negated).for_each(|value| *value = -*value);
         }
-        for (&point, distance) in points.iter().zip(out) {
+        if let Some(level) = self.batches {
+            self.columns.resize(self.surfaces.len() * points.len(), 0.0);
+            let columns = self.columns.chunks_mut(points.len().max(1));
+            for (((_, surface), patch), out) in
+                self.surfaces.iter().zip(&mut self.patches).zip(columns)
+            {
+                patch.signed_distances(level, surface, points, out);
+            }
+        }
+        for (row, (&point, distance)) in points.iter().zip(out).enumerate() {
             *distance = expression::distance(expression, &mut |leaf| {
                 let mut value = [0.0];
-                match self.surfaces.iter().zip(&mut self.nearby).find(|(own, _)| own.0 == leaf) {
-                    Some(((_, surface), nearby)) => {
-                        nearby.signed_distances(surface, &[point], &mut value)
+                match self.surfaces.iter().position(|own| own.0 == leaf) {
+                    Some(own) if self.batches.is_some() => {
+                        value[0] = self.columns[own * points.len() + row]
                     }
+                    Some(own) => self.nearby[own].signed_distances(
+                        self.surfaces[own].1,
+                        &[point],
+                        &mut value,
+                    ),
                     None => value[0] = self.scene.leaf(leaf).distance(point.into()),
                 }
                 if !value[0].is_finite() {
@@ -101,7 +164,7 @@ impl<'a> DistanceField<'a> {
         }
     }
 
-    /// The shortest edge of the triangles near the cell, if it has any.
+    /// The shortest edge of the triangles in [focus](Self::focus), if there is a surface.
     pub(super) fn shortest_edge(&self) -> Option<f64> {
         self.nearby[..self.surfaces.len()].iter().map(Nearby::shortest_edge).reduce(f64::min)
     }

@@ -38,7 +38,7 @@ pub(super) fn of_children(instructions: Level, values: &[f64; 10], diagonal: usi
 }
 
 #[inline(always)]
-fn in_lanes<S: Simd>(simd: S, values: &[f64; 10], children: &[[usize; 4]; 8]) -> f64 {
+pub(super) fn in_lanes<S: Simd>(simd: S, values: &[f64; 10], children: &[[usize; 4]; 8]) -> f64 {
     let (zero, one) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 1.0));
     let mut sum = zero;
     for group in children.chunks_exact(S::f64s::LEN) {

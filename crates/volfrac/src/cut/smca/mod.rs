@@ -1,12 +1,15 @@
 //! SMCA: a cell's fraction from signed distances on adaptively refined tetrahedra.
 
+mod breadth;
 mod field;
 mod fraction;
 mod refine;
+mod uniform;
 
 use glam::DVec3;
 use mesh_core::internal::{Polyhedron, fan_centre};
 
+use breadth::Batches;
 use field::DistanceField;
 use refine::Refiner;
 
@@ -28,12 +31,14 @@ pub(super) struct Approximator<'a> {
     distances: Vec<f64>,
     /// Indices into `points`, and six times the signed volume.
     tetrahedra: Vec<([usize; 4], f64)>,
+    batches: Batches,
 }
 
 impl<'a> Approximator<'a> {
     pub(super) fn new(context: &'a Context<'a>, scene: &'a Scene<'a>) -> Self {
-        let (points, distances, tetrahedra) = Default::default();
-        Self { context, scene, field: DistanceField::new(scene), points, distances, tetrahedra }
+        let (points, distances, tetrahedra, batches) = Default::default();
+        let field = DistanceField::new(scene);
+        Self { context, scene, field, points, distances, tetrahedra, batches }
     }
 
     pub(super) fn fraction(
@@ -44,33 +49,46 @@ impl<'a> Approximator<'a> {
         cuts: &mut Cuts,
     ) -> Result<f64, Error> {
         self.divide(cell);
-        self.field.focus(expression, &self.points);
+        self.field.start(expression);
+        let level = match refinement {
+            Refinement::Fixed(level) => level,
+            Refinement::Automatic => {
+                self.field.focus(&self.points);
+                let edge = self.field.shortest_edge();
+                edge.map_or(LEVEL_WITHOUT_TRIANGLES, |edge| self.automatic_level(edge, cuts))
+            }
+        };
+        let instructions = self.context.options.kernels.instructions();
+        let in_batches =
+            instructions.filter(|&own| self.field.focus_for_batches(own, &self.points, level));
+        if in_batches.is_none() && matches!(refinement, Refinement::Fixed(_)) {
+            self.field.focus(&self.points);
+        }
         self.distances.resize(self.points.len(), 0.0);
         self.field.distances(&self.points, &mut self.distances);
         self.field.fault.take().map_or(Ok(()), Err)?;
         expression::leaves(expression)
             .try_for_each(|leaf| self.scene.leaf(leaf).check(&self.points))?;
-        let level = match (refinement, self.field.shortest_edge()) {
-            (Refinement::Fixed(level), _) => level,
-            (Refinement::Automatic, Some(edge)) => self.automatic_level(edge, cuts),
-            (Refinement::Automatic, None) => LEVEL_WITHOUT_TRIANGLES,
-        };
         let mut refiner = Refiner {
             field: &mut self.field,
             context: self.context,
-            instructions: self.context.options.kernels.instructions(),
+            instructions,
             tolerance: TOUCH * magnitude(cell),
             tetrahedra: 0,
         };
         refiner.snap(&mut self.distances);
+        let fractions = in_batches.map(|instructions| {
+            let roots = self.tetrahedra.iter().map(|tetrahedron| tetrahedron.0);
+            self.batches.start(&self.points, &self.distances, roots);
+            self.batches.fractions(instructions, &mut refiner, level)
+        });
         let (mut inside, mut total) = (0.0, 0.0);
-        for &(corners, volume) in &self.tetrahedra {
-            inside += volume
-                * refiner.fraction(
-                    corners.map(|corner| self.points[corner].into()),
-                    corners.map(|corner| self.distances[corner]),
-                    level,
-                );
+        for (root, &(corners, volume)) in self.tetrahedra.iter().enumerate() {
+            let depth_first = || {
+                let points = corners.map(|corner| self.points[corner].into());
+                refiner.fraction(points, corners.map(|corner| self.distances[corner]), level)
+            };
+            inside += volume * fractions.map_or_else(depth_first, |fractions| fractions[root]);
             total += volume;
         }
         cuts.tetrahedra += refiner.tetrahedra;

@@ -5,6 +5,7 @@ use glam::DVec3;
 
 use super::field::DistanceField;
 use super::fraction;
+use super::uniform::is_uniform;
 use crate::context::Context;
 use crate::geometry::tolerance::TIE;
 
@@ -85,7 +86,7 @@ impl Refiner<'_, '_> {
         sum / 8.0
     }
 
-    fn leaf(&mut self, corners: [DVec3; 4], distances: [f64; 4]) -> f64 {
+    pub(super) fn leaf(&mut self, corners: [DVec3; 4], distances: [f64; 4]) -> f64 {
         if distances != [0.0; 4] {
             return fraction::of_one(distances);
         }
@@ -96,32 +97,9 @@ impl Refiner<'_, '_> {
     }
 }
 
-/// Whether the balls that the distances keep free of surface cover the tetrahedron.
-///
-/// The published test asks whether one ball does. The other asks, edge by edge, whether
-/// Σ λᵢ (φᵢ² − |x − xᵢ|²) is positive at every x = Σ λᵢ xᵢ; it saves work and changes no result.
-#[inline]
-fn is_uniform(corners: &[DVec3; 4], distances: [f64; 4]) -> bool {
-    if !(distances.iter().all(|&distance| distance > 0.0)
-        || distances.iter().all(|&distance| distance < 0.0))
-    {
-        return false;
-    }
-    let lengths = EDGES.map(|[a, b]| corners[a].distance_squared(corners[b]));
-    let squares = distances.map(|distance| distance * distance);
-    let is_covered = |edge: usize| {
-        let [a, b] = EDGES[edge];
-        lengths[edge] < squares[a] + squares[b] + 2.0 / 3.0 * distances[a] * distances[b]
-    };
-    let holds_all =
-        |(square, edges): (&f64, [usize; 3])| edges.iter().all(|&edge| lengths[edge] < *square);
-    (0..6).all(is_covered)
-        || squares.iter().zip([[0, 1, 2], [0, 3, 4], [1, 3, 5], [2, 4, 5]]).any(holds_all)
-}
-
 /// Diagonals of equal length are common, and rounding must not choose between them.
 #[inline]
-fn shortest_diagonal([a, b, c, d]: &[DVec3; 4]) -> usize {
+pub(super) fn shortest_diagonal([a, b, c, d]: &[DVec3; 4]) -> usize {
     let (b, c, d) = (b - a, c - a, d - a);
     let lengths =
         [(b - c - d).length_squared(), (c - b - d).length_squared(), (d - b - c).length_squared()];

@@ -1,0 +1,54 @@
+//! A triangle as four planes: its own, and one upright on each edge.
+
+use glam::{DVec3, DVec4};
+
+use crate::geometry::{longest_edge_first, triangle_axes};
+
+#[derive(Clone, Debug)]
+pub(super) struct Prism {
+    /// The factors of x, y and z and the constant, relative to the patch's centre. Each holds the
+    /// three edges, facing outward, and then the triangle's plane.
+    columns: [DVec4; 4],
+    /// The same plane by plane, in radii of the patch.
+    pub(super) rows: [[f32; 4]; 4],
+    /// No later triangle is nearer to the centre.
+    pub(super) beyond: f64,
+}
+
+impl Prism {
+    pub(super) fn new(corners: [DVec3; 3], centre: DVec3, radius: f64, beyond: f64) -> Self {
+        let [along, across, normal] = triangle_axes(corners);
+        let [a, b, c] = longest_edge_first(corners);
+        // An edge without length gets no direction, and then no point is over the triangle.
+        let outward =
+            |edge: DVec3| (along * across.dot(edge) - across * along.dot(edge)).normalize_or_zero();
+        let plane = |normal: DVec3, on: DVec3| normal.extend(normal.dot(centre - on));
+        let [p, q, r, s] = [
+            plane(-across, a),
+            plane(outward(c - b), b),
+            plane(outward(a - c), a),
+            plane(normal, a),
+        ];
+        let unit = DVec3::ONE.extend(radius.recip());
+        let row = |plane: DVec4| (plane * unit).as_vec4().to_array();
+        let column = |k: usize| DVec4::new(p[k], q[k], r[k], s[k]);
+        let columns = [column(0), column(1), column(2), column(3)];
+        Self { columns, rows: [row(p), row(q), row(r), row(s)], beyond }
+    }
+
+    /// How far a point is beyond the farthest edge, and its height over the triangle.
+    #[inline(always)]
+    pub(super) fn place(&self, local: DVec3) -> (f64, f64) {
+        let [x, y, z, constant] = self.columns;
+        let heights = (x * local.x + y * local.y) + (z * local.z + constant);
+        (heights.truncate().max_element(), heights.w)
+    }
+
+    /// A lower bound on the squared distance, which is exact over the triangle.
+    #[inline(always)]
+    pub(super) fn least_squared(&self, local: DVec3) -> f64 {
+        let (beside, height) = self.place(local);
+        let beside = if beside > 0.0 { beside } else { 0.0 };
+        beside * beside + height * height
+    }
+}
