@@ -75,6 +75,13 @@ pub(crate) const LEAST_SHARE: f64 = 1e-2;
 pub(crate) const PART_OF_A_FIT: f64 = 0.1;
 /// The terms beyond a fit are taken to be at least this part of its last, however fast those fell.
 pub(crate) const TRUSTED_DECAY: f64 = 1.0 / 30.0;
+/// The same for what Gauss's rule of eight points misses, which begins ten degrees further on.
+pub(crate) const GAUSS_DECAY: f64 = 1e-5;
+/// That holds of a function that is analytic in a box made this many times as large,
+pub(crate) const ANALYTIC_REACH: f64 = 4.0;
+/// and changes there by at most this many times its rise across the box. By Cauchy's bound, what
+/// the rule misses of such a function is below 3e-13 of that rise.
+pub(crate) const TAME_SWING: f64 = 64.0;
 /// A gradient that turns by less in a box, in radians, leaves a single sheet there,
 pub(crate) const GENTLE: f64 = 0.7;
 /// and by less than this, one with a single point nearest to most others.

@@ -4,14 +4,18 @@ use fearless_simd::Level;
 use glam::DVec3;
 use mesh_core::internal::{Facet, Polyhedron};
 
-use super::enclose_hull;
+use super::boxes::Boxes;
+use super::enclose_bounds;
 use super::face::{Face, Part};
 use super::fit::{Fit, Frame};
 use super::quadrature::{Integrals, Measure};
 use crate::cut::leaf::Piece;
 use crate::cut::sums::Sums;
-use crate::geometry::tolerance::{FLAT_FACE, PART_OF_A_FIT, ROUNDING, TIE};
-use crate::geometry::{edges, fan, normal};
+use crate::geometry::tolerance::{
+    FIT_ERROR, FLAT_FACE, LONG_ROUNDING, PART_OF_A_FIT, ROUNDING, TIE,
+};
+use crate::geometry::{Bounds, edges, fan, normal};
+use crate::options::Kernels;
 use crate::phase::smooth::{Enclosure, Smooth};
 
 /// How well a piece must be measured.
@@ -37,6 +41,7 @@ impl Precision {
 /// One thread's buffers.
 pub(crate) struct Columns {
     pub(crate) fit: Box<Fit>,
+    boxes: Option<Boxes>,
     corners: Vec<DVec3>,
     part: Part,
     /// An estimate of the volume that it has got wrong, beyond rounding.
@@ -46,9 +51,11 @@ pub(crate) struct Columns {
 }
 
 impl Columns {
-    pub(crate) fn new(instructions: Level) -> Self {
+    pub(crate) fn new(kernels: Kernels) -> Self {
         let (corners, part) = Default::default();
-        Self { fit: Fit::new(instructions), corners, part, error: 0.0, fault: None }
+        let fit = Fit::new(kernels.instructions().unwrap_or(Level::baseline()));
+        let boxes = kernels.instructions().map(Boxes::new);
+        Self { fit, boxes, corners, part, error: 0.0, fault: None }
     }
 
     /// Fits the sheet in a piece. Failing that, gives the axis to halve it across.
@@ -74,13 +81,23 @@ impl Columns {
         sums: Option<(&mut Sums, &[u32])>,
     ) -> Result<f64, usize> {
         let (shape, origin) = (piece.shape, piece.shape.origin());
-        let enclosure = enclose_hull(function, origin, shape.corners());
-        let mut whole = enclosure.holds(shape.corners());
+        let bounds = Bounds::from(shape.bounds());
+        let enclosure = enclose_bounds(function, origin, bounds);
+        let is_box = fills_bounds(piece, bounds) && enclosure.bounds == bounds;
+        let mut whole =
+            if is_box { enclosure.holds_box() } else { enclosure.holds(shape.corners()) };
         if enclosure.value.is_nan() {
             self.fault = Some((origin + enclosure.bounds.centre(), enclosure.value));
             whole = Some(false);
         }
         if whole.is_none() {
+            if let Some(boxes) = self.boxes.as_mut().filter(|_| is_box && sums.is_none())
+                && let tolerance = (precision.volume / piece.volume).min(FIT_ERROR[0])
+                && let Some(alpha) =
+                    boxes.fraction((function, negated), origin, &enclosure, tolerance)
+            {
+                return Ok(alpha * piece.volume);
+            }
             let needs_area = sums.is_some() && !precision.is_last;
             let fitted = self.fit_sheet((function, negated), &enclosure, shape, precision);
             match fitted
@@ -161,6 +178,14 @@ impl Columns {
             _ => volume,
         }
     }
+}
+
+/// Whether a piece is a box along the axes, as many cells of a polyhedral mesh are too.
+fn fills_bounds(piece: &Piece<'_>, bounds: Bounds) -> bool {
+    let is_corner = |point: &DVec3| (point.cmpeq(bounds.low) | point.cmpeq(bounds.high)).all();
+    piece.shape.box_size().is_some()
+        || ((bounds.size().element_product() - piece.volume).abs() <= LONG_ROUNDING * piece.volume
+            && piece.shape.corners().iter().all(is_corner))
 }
 
 fn is_flat_and_convex(shape: &Polyhedron, facet: &Facet, volume: f64) -> bool {

@@ -4,6 +4,7 @@
 //! is fitted by a polynomial. Each wet point (u, v, w) of the piece's boundary carries a column up
 //! to it, so with the faces' outward orientation the volume is Σ ∫wet (w − h) du dv.
 
+mod boxes;
 mod chebyshev;
 mod columns;
 mod face;
@@ -27,7 +28,10 @@ use crate::scene::Curved;
 
 /// What a function may do around some points. A box too thin to have an inside is thickened.
 pub(super) fn enclose_hull(function: &dyn Smooth, origin: DVec3, points: &[DVec3]) -> Enclosure {
-    let bounds = Bounds::of(points.iter().copied());
+    enclose_bounds(function, origin, Bounds::of(points.iter().copied()))
+}
+
+fn enclose_bounds(function: &dyn Smooth, origin: DVec3, bounds: Bounds) -> Enclosure {
     let least = ROUNDING * bounds.magnitude().max(f64::MIN_POSITIVE.sqrt());
     let margin = (least - bounds.size()).max(DVec3::ZERO);
     function.enclose(origin, Bounds { low: bounds.low - margin, high: bounds.high + margin })

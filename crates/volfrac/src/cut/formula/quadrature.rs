@@ -25,16 +25,20 @@ fn gauss(count: usize) -> [Lanes; 2] {
     for index in 0..count {
         let (mut x, mut slope) = ((PI * (index as f64 + 0.75) / (n + 0.5)).cos(), 0.0);
         for _ in 0..8 {
-            let legendre = |(value, lower): (f64, f64), k: f64| {
-                (((2.0 * k + 1.0) * x * value - k * lower) / (k + 1.0), value)
-            };
-            let (value, lower) = (0..count).map(|k| k as f64).fold((1.0, 0.0), legendre);
+            let (value, lower) = legendre(count, x);
             slope = n * (lower - x * value) / (1.0 - x * x);
             x -= value / slope;
         }
         (rule[0][index], rule[1][index]) = (0.5 - 0.5 * x, 1.0 / ((1.0 - x * x) * slope * slope));
     }
     rule
+}
+
+/// Legendre's polynomial of a degree, and that of the degree below.
+pub(super) fn legendre(degree: usize, x: f64) -> (f64, f64) {
+    (0..degree).map(|k| k as f64).fold((1.0, 0.0), |(value, lower), k| {
+        (((2.0 * k + 1.0) * x * value - k * lower) / (k + 1.0), value)
+    })
 }
 
 /// Integrals over the wet part of one polygon, with its whole area as 1.

@@ -8,7 +8,6 @@ mod crossing;
 mod curved;
 mod split;
 
-use fearless_simd::Level;
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 
@@ -78,7 +77,7 @@ impl<'a> Overlap<'a> {
             tolerance: 0.0,
             volume: 0.0,
             radius: 0.0,
-            columns: Columns::new(kernels.instructions().unwrap_or(Level::baseline())),
+            columns: Columns::new(kernels),
             sums: None,
             crossing_error: 0.0,
             refinements: 0,

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use glam::DVec3;
 
 use super::operation::{Operation, near};
-use crate::geometry::tolerance::{LARGEST, LONG_ROUNDING, UNSEEN_ARGUMENT};
+use crate::geometry::tolerance::{ANALYTIC_REACH, LARGEST, LONG_ROUNDING, UNSEEN_ARGUMENT};
 use crate::geometry::{Bounds, Interval};
 use crate::phase::smooth::Enclosure;
 
@@ -16,6 +16,7 @@ const HALF_ULP: f64 = 0.5 * f64::EPSILON;
 pub(super) struct Jet {
     value: f64,
     range: Interval,
+    swing: f64,
     rates: Rates,
 }
 
@@ -94,18 +95,30 @@ pub(super) fn enclose(
         };
         let mut value = operation.value(centre, |term| of(term).value);
         let mut range = operation.range(&bounds, |term| of(term).range);
+        let swing;
         let (mut rates, is_exact) = match operation {
             Operation::Linear(gradient, _) => {
                 let noise = f64::EPSILON * gradient.abs().dot(reach);
+                swing = ANALYTIC_REACH * gradient.abs().dot(half);
                 (Rates { gradient, noise, ..Rates::default() }, true)
             }
-            Operation::Scale(a, factor, _) => (of(a).rates.scaled(factor), true),
-            Operation::Add(a, b, factor) => (of(a).rates.plus(&of(b).rates.scaled(factor)), false),
+            Operation::Scale(a, factor, _) => {
+                swing = factor.abs() * of(a).swing;
+                (of(a).rates.scaled(factor), true)
+            }
+            Operation::Add(a, b, factor) => {
+                swing = of(a).swing + factor.abs() * of(b).swing;
+                (of(a).rates.plus(&of(b).rates.scaled(factor)), false)
+            }
             Operation::Multiply(a, b) => {
-                (of(a).rates.times(of(b).range).plus(&of(b).rates.times(of(a).range)), false)
+                let (a, b) = (of(a), of(b));
+                swing = a.swing * (b.value.abs() + b.swing) + b.swing * a.value.abs();
+                (a.rates.times(b.range).plus(&b.rates.times(a.range)), false)
             }
             Operation::Call(function, a) => {
-                let mut rates = of(a).rates.times(function.slopes(of(a).range));
+                let slopes = function.slopes(of(a).range);
+                let mut rates = of(a).rates.times(slopes);
+                swing = function.swing([of(a).value, value, slopes.magnitude()], of(a).swing);
                 if function.has_unit_scale() && 2.0 * of(a).range.radius() > UNSEEN_ARGUMENT {
                     rates.roughness = f64::INFINITY;
                 }
@@ -113,6 +126,9 @@ pub(super) fn enclose(
             }
             Operation::Angle(y, x) => {
                 let (y, x) = (of(y), of(x));
+                // It is a difference of the logarithms of x + iy and x − iy.
+                let part = (y.swing + x.swing) / y.value.abs().max(x.value.abs());
+                swing = if part <= 0.5 { 2.0 * part } else { f64::INFINITY };
                 let square = |jet: &Jet| {
                     (jet.range + Interval::around(0.0, 4.0 * jet.rates.noise))
                         .abs()
@@ -139,14 +155,14 @@ pub(super) fn enclose(
         }
         rates.noise += HALF_ULP * range.magnitude();
         rates.roughness = rates.roughness.min(2.0 * range.radius());
-        jets.push(Jet { value, range, rates });
+        jets.push(Jet { value, range, swing, rates });
     }
-    let Jet { value, range, rates: Rates { gradient, spread, noise, roughness } } =
+    let Jet { value, range, swing, rates: Rates { gradient, spread, noise, roughness } } =
         jets[jets.len() - 1];
     let is_finite = (gradient.abs() + spread).is_finite_mask();
     let (gradient, spread) = (
         DVec3::select(is_finite, gradient, DVec3::ZERO),
         DVec3::select(is_finite, spread, DVec3::INFINITY),
     );
-    Enclosure { bounds, value, range, gradient, spread, noise, roughness }
+    Enclosure { bounds, value, range, gradient, spread, noise, roughness, swing }
 }

@@ -16,10 +16,19 @@ use crate::phase::smooth::{Lanes, Probes};
 #[repr(align(64))]
 pub(super) struct Dual([Lanes; 2]);
 
+/// An operation on registers, and the one that it fills.
+#[derive(Clone, Copy)]
+pub(super) struct Step {
+    pub(super) operation: Operation,
+    pub(super) target: u32,
+    /// That for the cosine beside a sine, or the sine beside a cosine.
+    pub(super) twin: Option<u32>,
+}
+
 /// Each register has one entry of `registers` for each of the probes.
 pub(super) fn run(
     instructions: Level,
-    steps: &[(u32, Operation)],
+    steps: &[Step],
     origin: DVec3,
     probes: &mut [Probes],
     registers: &mut [Dual],
@@ -30,13 +39,13 @@ pub(super) fn run(
 #[inline(always)]
 fn run_with<S: Simd>(
     simd: S,
-    steps: &[(u32, Operation)],
+    steps: &[Step],
     origin: DVec3,
     probes: &mut [Probes],
     registers: &mut [Dual],
 ) {
     let count = probes.len();
-    for &(target, operation) in steps {
+    for &Step { operation, target, twin } in steps {
         macro_rules! each {
             ($index:ident; $($name:pat = $operand:expr),* => $result:expr) => {
                 for $index in 0..count {
@@ -75,7 +84,12 @@ fn run_with<S: Simd>(
             Operation::Call(function @ (Function::Sin | Function::Cos), a) => {
                 each!(i; [a, da] = a => {
                     let [sin, cos] = sin_cos(simd, a);
-                    if function == Function::Sin { [sin, cos * da] } else { [cos, -sin * da] }
+                    let (sin, cos) = ([sin, cos * da], [cos, -sin * da]);
+                    let [own, other] = if function == Function::Sin { [sin, cos] } else { [cos, sin] };
+                    if let Some(twin) = twin {
+                        registers[twin as usize * count + i] = Dual([other[0].to_array(), other[1].to_array()]);
+                    }
+                    own
                 })
             }
             Operation::Call(function, a) => each!(i; [a, da] = a => {
@@ -91,7 +105,7 @@ fn run_with<S: Simd>(
             }
         }
     }
-    let result = steps[steps.len() - 1].0 as usize * count;
+    let result = steps[steps.len() - 1].target as usize * count;
     for (probes, dual) in probes.iter_mut().zip(&registers[result..]) {
         [probes.value, probes.slope] = dual.0;
     }

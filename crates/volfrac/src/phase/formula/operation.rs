@@ -212,6 +212,28 @@ impl Function {
         if is_level { slopes.hull(Interval::around(0.0, 0.0)) } else { slopes }
     }
 
+    /// How far it may be from its `value` at `x` in the complex disc of a radius around that, where
+    /// `slope` bounds its slope at `x`. Infinite if the disc is not well clear of its singularities.
+    #[inline(always)]
+    pub(super) fn swing(self, [x, value, slope]: [f64; 3], radius: f64) -> f64 {
+        // The largest disc, and a bound on the mean slope along its radii.
+        let (largest, steepest) = match self {
+            // No derivative exceeds the first two, and eʳ − 1 < r + r² there.
+            Self::Sin | Self::Cos | Self::Sinh | Self::Cosh | Self::Exp => {
+                (1.5, (1.0 + radius) * slope.max(value.abs()))
+            }
+            Self::Tanh => (0.75, 8.0 * slope),
+            Self::Asin => (0.5 * (1.0 - x.abs()), 2.0 * slope),
+            Self::Atan => (0.5 * x.abs().max(1.0), 4.0 * slope),
+            Self::Log | Self::Sqrt => (0.5 * x, 2.0 * slope),
+            Self::Reciprocal => (0.5 * x, 4.0 * slope),
+            Self::Power(power) => (0.5 * x, (power - 1.0).abs().exp2() * slope),
+            Self::WholePower(2) => (f64::INFINITY, 2.0 * x.abs() + radius),
+            Self::WholePower(_) => (f64::INFINITY, self.slope(x.abs() + radius)),
+        };
+        if radius <= largest { radius * steepest } else { f64::INFINITY }
+    }
+
     /// Whether it changes on a scale of one in its argument, however large that is.
     pub(super) fn has_unit_scale(self) -> bool {
         matches!(self, Self::Sin | Self::Cos | Self::Cosh | Self::Tanh | Self::Exp)

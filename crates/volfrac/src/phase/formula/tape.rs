@@ -1,11 +1,13 @@
 //! A smooth branch of a formula, ready to be evaluated.
 
 use std::cell::RefCell;
+use std::collections::HashMap;
 
 use fearless_simd::Level;
 use glam::DVec3;
 
-use super::operation::Operation;
+use super::lanes::Step;
+use super::operation::{Function, Operation};
 use super::{enclose, lanes};
 use crate::geometry::{Bounds, Interval};
 use crate::phase::smooth::{Enclosure, Probes, Smooth};
@@ -13,9 +15,9 @@ use crate::phase::smooth::{Enclosure, Probes, Smooth};
 pub(crate) struct Tape {
     /// The last gives the function.
     operations: Vec<Operation>,
-    /// The same with registers as operands, each after the register that it fills. A register is
-    /// reused once its term is spent, so that long formulas stay in the cache.
-    steps: Vec<(u32, Operation)>,
+    /// The same on registers. One is reused once its term is spent, so that long formulas stay in
+    /// the cache.
+    steps: Vec<Step>,
     registers: usize,
     instructions: Level,
 }
@@ -35,20 +37,36 @@ thread_local! {
 impl Tape {
     pub(super) fn new(operations: Vec<Operation>) -> Self {
         let mut last_use = vec![usize::MAX; operations.len()];
+        // The sine and the cosine of one angle are taken together, in the place of the earlier.
+        let (mut waves, mut twins) = (HashMap::new(), vec![None; operations.len()]);
+        let mut order = Vec::new();
         for (index, operation) in operations.iter().enumerate() {
+            if let Operation::Call(Function::Sin | Function::Cos, angle) = *operation
+                && let Some(earlier) = waves.insert(angle, index)
+            {
+                twins[earlier] = Some(index);
+                continue;
+            }
             operation.for_each_operand(|operand| last_use[operand as usize] = index);
+            order.push(index);
         }
-        let (mut steps, mut free, mut registers) = (Vec::<(u32, _)>::new(), Vec::new(), 0);
-        for (index, operation) in operations.iter().enumerate() {
+        let (mut steps, mut free, mut registers) = (Vec::new(), Vec::new(), 0);
+        let mut places = vec![0; operations.len()];
+        for index in order {
+            let operation = operations[index];
             operation.for_each_operand(|operand| {
                 if last_use[operand as usize] == index {
                     last_use[operand as usize] = usize::MAX;
-                    free.push(steps[operand as usize].0);
+                    free.push(places[operand as usize]);
                 }
             });
-            let register = free.pop().unwrap_or(registers as u32);
-            registers = registers.max(register as usize + 1);
-            steps.push((register, operation.map(|operand| steps[operand as usize].0)));
+            let operation = operation.map(|operand| places[operand as usize]);
+            let mut place = |term: usize| {
+                places[term] = free.pop().unwrap_or(registers as u32);
+                registers = registers.max(places[term] as usize + 1);
+                places[term]
+            };
+            steps.push(Step { target: place(index), twin: twins[index].map(place), operation });
         }
         Self { operations, steps, registers, instructions: Level::new() }
     }

@@ -80,18 +80,23 @@ pub(crate) struct Enclosure {
     pub(crate) noise: f64,
     /// What terms may add that change too fast for samples of the box to see.
     pub(crate) roughness: f64,
+    /// How far it may be from `value` at complex points up to [`ANALYTIC_REACH`] times as far from
+    /// the centre as the box's own. It is not finite unless the function is known to be analytic there.
+    ///
+    /// [`ANALYTIC_REACH`]: crate::geometry::tolerance::ANALYTIC_REACH
+    pub(crate) swing: f64,
 }
 
 impl Enclosure {
     pub(crate) fn unknown(bounds: Bounds, value: f64) -> Self {
         let (gradient, spread) = (DVec3::ZERO, DVec3::INFINITY);
-        Self { bounds, value, range: Interval::ALL, gradient, spread, noise: 0.0, roughness: 0.0 }
+        Self { range: Interval::ALL, ..Self::new(bounds, value, gradient, spread, 0.0) }
     }
 
     /// With the range that the mean value theorem gives.
     fn new(bounds: Bounds, value: f64, gradient: DVec3, spread: DVec3, noise: f64) -> Self {
         let range = Interval::around(value, 0.5 * (gradient.abs() + spread).dot(bounds.size()));
-        Self { bounds, value, range, gradient, spread, noise, roughness: 0.0 }
+        Self { bounds, value, range, gradient, spread, noise, roughness: 0.0, swing: f64::INFINITY }
     }
 
     /// About the largest angle by which the gradient turns, once the box is stretched to a cube.
@@ -109,13 +114,27 @@ impl Enclosure {
     /// Whether the hull of some points in the box is inside. A sheet that is within rounding of it
     /// may lie on a face, and leaves that open.
     pub(crate) fn holds(&self, points: &[DVec3]) -> Option<bool> {
-        let (centre, bend) = (self.bounds.centre(), 0.5 * self.spread.dot(self.bounds.size()));
-        let rises = points.iter().map(|point| self.gradient.dot(point - centre));
-        let [least, greatest] = range(rises);
+        let centre = self.bounds.centre();
+        self.holds_rises(range(points.iter().map(|point| self.gradient.dot(point - centre))))
+    }
+
+    /// The same for all the box.
+    #[inline]
+    pub(crate) fn holds_box(&self) -> Option<bool> {
+        let rise = 0.5 * self.gradient.abs().dot(self.bounds.size());
+        self.holds_rises([-rise, rise])
+    }
+
+    /// For points at which the middle gradient adds between so much and so much to the value.
+    #[inline]
+    fn holds_rises(&self, [least, greatest]: [f64; 2]) -> Option<bool> {
+        let bend = 0.5 * self.spread.dot(self.bounds.size());
         let linear = Interval::new(self.value + least - bend, self.value + greatest + bend);
+        let values = self.range.within(linear);
         // Beside a pole, the noise is that of values far from zero.
-        let most = if self.is_gentle() { f64::INFINITY } else { TIE * self.value.abs() };
-        self.range.within(linear).is_negative(most.min(2.0 * self.noise))
+        values
+            .is_negative(2.0 * self.noise)
+            .or_else(|| values.is_negative(TIE * self.value.abs()).filter(|_| !self.is_gentle()))
     }
 
     /// The axis across which halving the box does most to flatten the function. One that it does

@@ -4,7 +4,7 @@ use glam::{DMat3, DVec3};
 
 use super::{Enclosure, LANES, Probes, Smooth};
 use crate::geometry::Bounds;
-use crate::geometry::tolerance::TOUCH;
+use crate::geometry::tolerance::{ANALYTIC_REACH, TOUCH};
 use crate::phase::{Quadric, Solid, Torus};
 
 /// Only for those that [`Solid::is_curved`] names.
@@ -21,21 +21,22 @@ impl Smooth for Solid {
 
     fn enclose(&self, origin: DVec3, bounds: Bounds) -> Enclosure {
         let (point, half) = (bounds.centre(), 0.5 * bounds.size());
-        let (centre, (value, gradient), spread) = match self.moved(-origin) {
-            Self::Torus(torus) => (torus.centre, torus.at(point), torus.spread(point, half)),
+        let far = ANALYTIC_REACH * half;
+        let (centre, (value, gradient), [spread, far_spread]) = match self.moved(-origin) {
+            Self::Torus(torus) => {
+                let spreads = [torus.spread(point, half), torus.complex_spread(point, far)];
+                (torus.centre, torus.at(point), spreads)
+            }
             solid => {
                 let quadric = solid.quadric();
-                (quadric.centre, quadric.at(point), quadric.spread(half))
+                let spread = quadric.spread(half);
+                (quadric.centre, quadric.at(point), [spread, ANALYTIC_REACH * spread])
             }
         };
         let reach = origin.abs() + point.abs() + half + centre.abs();
-        Enclosure::new(
-            bounds,
-            value,
-            gradient,
-            spread,
-            TOUCH * (gradient.abs() + spread).dot(reach),
-        )
+        let noise = TOUCH * (gradient.abs() + spread).dot(reach);
+        let swing = (gradient.abs() + far_spread).dot(far);
+        Enclosure { swing, ..Enclosure::new(bounds, value, gradient, spread, noise) }
     }
 }
 
@@ -71,6 +72,14 @@ impl Torus {
     fn at(&self, point: DVec3) -> (f64, DVec3) {
         let offset = self.away_from_core(point);
         (offset.length_squared() - self.minor * self.minor, 2.0 * offset)
+    }
+
+    /// At complex points, which must keep well clear of the axis.
+    fn complex_spread(&self, point: DVec3, half: DVec3) -> DVec3 {
+        let distance = (point - self.centre).reject_from_normalized(self.axis).length();
+        let reach = half.length();
+        let turn = if distance > 3.0 * reach { 4.0 * reach / distance } else { f64::INFINITY };
+        2.0 * (half + self.major * turn)
     }
 
     fn spread(&self, point: DVec3, half: DVec3) -> DVec3 {

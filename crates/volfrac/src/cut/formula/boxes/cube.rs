@@ -1,0 +1,108 @@
+//! A box as the unit cube, turned so that the phase is at the corner (0, 0, 0).
+
+use glam::DVec3;
+
+use crate::geometry::tolerance::{ROUNDING, STEADY_SLOPE, TAME_SWING};
+use crate::phase::smooth::{Enclosure, LANES, Lanes, Probes, Smooth};
+
+/// The slope of ψ along an axis is within `spread` of `middle`, which is not negative.
+#[derive(Clone, Copy)]
+pub(super) struct Slope {
+    pub(super) middle: f64,
+    pub(super) spread: f64,
+}
+
+impl Slope {
+    #[inline]
+    pub(super) fn is_steady(self) -> bool {
+        self.spread < STEADY_SLOPE * self.middle
+    }
+
+    #[inline]
+    pub(super) fn least(self) -> f64 {
+        self.middle - self.spread
+    }
+}
+
+/// ψ is the function, scaled to be negative in the phase and to rise by about one along w.
+pub(super) struct Cube<'a> {
+    function: &'a dyn Smooth,
+    origin: DVec3,
+    /// ψ over the function.
+    pub(super) scale: f64,
+    /// For u, v and w: the axis of space, the coordinate at zero, and its change for a unit.
+    pub(super) axes: [(usize, f64, f64); 3],
+    pub(super) slopes: [Slope; 3],
+    /// What rounding may add to ψ, and the error that the fraction may have.
+    pub(super) noise: f64,
+    pub(super) tolerance: f64,
+}
+
+impl<'a> Cube<'a> {
+    /// `None` unless the function rises steadily along some axis, and has no finer detail than
+    /// samples would show.
+    #[inline]
+    pub(super) fn new(
+        (function, negated): (&'a dyn Smooth, bool),
+        origin: DVec3,
+        enclosure: &Enclosure,
+        tolerance: f64,
+    ) -> Option<Self> {
+        let (bounds, size) = (enclosure.bounds, enclosure.bounds.size());
+        let w = (enclosure.gradient * size).abs().max_position();
+        let unit = (enclosure.gradient[w] * size[w]).abs().recip();
+        let scale = if negated { -unit } else { unit };
+        let (rises, spreads) = (enclosure.gradient * size * scale, enclosure.spread * size * unit);
+        let slope = |axis: usize| Slope { middle: rises[axis].abs(), spread: spreads[axis] };
+        if !(unit.is_normal() && slope(w).is_steady() && enclosure.swing * unit <= TAME_SWING) {
+            return None;
+        }
+        // Failing a steady slope, v runs across the crest.
+        let merit = |own: Slope| match own.is_steady() {
+            true => (true, own.least()),
+            false => (false, own.middle + own.spread),
+        };
+        let (u, v) = ((w + 1) % 3, (w + 2) % 3);
+        let order = if merit(slope(u)) > merit(slope(v)) { [v, u, w] } else { [u, v, w] };
+        let axes = order.map(|axis| match rises[axis] < 0.0 {
+            true => (axis, bounds.high[axis], -size[axis]),
+            false => (axis, bounds.low[axis], size[axis]),
+        });
+        let noise = enclosure.noise * unit + ROUNDING;
+        let (slopes, tolerance) = (order.map(slope), tolerance.max(noise));
+        noise.is_finite().then_some(Self {
+            function,
+            origin,
+            scale,
+            axes,
+            slopes,
+            noise,
+            tolerance,
+        })
+    }
+
+    /// Sets one of the coordinates u, v and w.
+    #[inline(always)]
+    pub(super) fn place(&self, probes: &mut Probes, coordinate: usize, places: Lanes) {
+        let (axis, start, step) = self.axes[coordinate];
+        for (point, place) in probes.point[axis].iter_mut().zip(places) {
+            *point = start + step * place;
+        }
+    }
+
+    /// Sets all three, and asks for the slopes along one.
+    #[inline(always)]
+    pub(super) fn aim(&self, probes: &mut Probes, [u, v, w]: [Lanes; 3], along: usize) {
+        self.place(probes, 0, u);
+        self.place(probes, 1, v);
+        self.place(probes, 2, w);
+        probes.direction = [[0.0; LANES]; 3];
+        probes.direction[self.axes[along].0] = [self.axes[along].2; LANES];
+    }
+
+    /// The results are those of the function, not of ψ.
+    #[inline(always)]
+    pub(super) fn probe(&self, probes: &mut [Probes]) {
+        self.function.probe(self.origin, probes);
+    }
+}
