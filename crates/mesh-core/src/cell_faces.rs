@@ -3,15 +3,21 @@
 use rayon::prelude::*;
 
 use crate::fold::{Reach, cells_per_thread};
-use crate::{CellId, FaceId, Mesh, MeshError, validate};
+use crate::mesh::quadrilateral;
+use crate::spans::Spans;
+use crate::{CellId, FaceId, Mesh, MeshError, PointId, validate};
+
+/// A cell's number of faces, and the sum of their signatures.
+pub(crate) type Tally = [u32; 2];
 
 /// The faces of each cell of a mesh that has passed validation.
 #[derive(Clone, Debug, Default)]
 pub struct CellFaces {
-    offsets: Vec<u32>,
+    spans: Spans,
     /// Twice the face's index, plus one if the cell owns it.
     sides: Vec<u32>,
     pub(crate) reach: Reach,
+    are_hexahedra: bool,
 }
 
 impl CellFaces {
@@ -21,9 +27,7 @@ impl CellFaces {
     /// If a coordinate is not finite, an index is out of range, or a cell is not closed.
     pub fn new(mesh: &impl Mesh) -> Result<Self, MeshError> {
         let reach = validate::items(mesh)?;
-
-        // For each cell: its number of faces, and the sum of their signatures.
-        let mut tallies = vec![[0u32; 2]; mesh.cell_count()];
+        let mut tallies: Vec<Tally> = vec![[0; 2]; mesh.cell_count()];
         reach.fold(
             mesh,
             &mut tallies,
@@ -34,6 +38,26 @@ impl CellFaces {
                 *sum = sum.wrapping_add(if owned { signature } else { signature.wrapping_neg() });
             },
         );
+        Self::of_tallies(mesh, reach, tallies)
+    }
+
+    /// For cells with `each` of the `sides`, whose edges pair up. `faces` are the spans of corners.
+    pub(crate) fn of_equal_cells(
+        faces: &Spans,
+        each: usize,
+        sides: Vec<u32>,
+        reach: Reach,
+    ) -> Self {
+        let are_hexahedra = each == 6 && matches!(faces, Spans::Equal(4));
+        Self { spans: Spans::Equal(each), sides, reach, are_hexahedra }
+    }
+
+    /// For a mesh whose points and faces are sound, but whose cells may be open.
+    pub(crate) fn of_tallies(
+        mesh: &impl Mesh,
+        reach: Reach,
+        tallies: Vec<Tally>,
+    ) -> Result<Self, MeshError> {
         let (mut total, mut doubtful) = (0, Vec::new());
         let mut offsets = Vec::with_capacity(tallies.len() + 2);
         offsets.push(0);
@@ -47,7 +71,7 @@ impl CellFaces {
         drop(tallies);
 
         let sides = list_sides(mesh, &reach, &mut offsets[1..], total as usize);
-        let faces = Self { offsets, sides, reach };
+        let faces = Self { spans: Spans::Offsets(offsets), sides, reach, are_hexahedra: false };
         validate::closed_in_space(mesh, &faces, &doubtful)?;
         Ok(faces)
     }
@@ -61,14 +85,42 @@ impl CellFaces {
         self.sides(cell).map(|(face, _)| face)
     }
 
+    /// Whether every cell is known to be six quadrilaterals whose edges pair up. It is not part of
+    /// the public API.
+    #[doc(hidden)]
+    pub fn are_hexahedra(&self) -> bool {
+        self.are_hexahedra
+    }
+
+    /// The points of one of those cells, if two of its faces are opposite. It is not part of the
+    /// public API.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn hexahedron(&self, mesh: &impl Mesh, cell: CellId) -> Option<[PointId; 8]> {
+        debug_assert!(self.are_hexahedra);
+        let corners = |side: u32| quadrilateral(mesh, FaceId::new(side as usize / 2));
+        let (&first, others) = self.sides[6 * cell.index()..][..6].split_first()?;
+        let [a, b, c, d] = corners(first)?;
+        let is_apart = |own: PointId| (own != a) & (own != b) & (own != c) & (own != d);
+        // Six quadrilaterals that close have eight points, so two that share none have them all.
+        for &side in others.iter().rev() {
+            let [e, f, g, h] = corners(side)?;
+            if is_apart(e) & is_apart(f) & is_apart(g) & is_apart(h) {
+                return Some([a, b, c, d, e, f, g, h]);
+            }
+        }
+        None
+    }
+
     /// The faces of `cell`, each with whether the cell owns it.
     #[inline]
     pub(crate) fn sides(
         &self,
         cell: CellId,
     ) -> impl ExactSizeIterator<Item = (FaceId, bool)> + Clone + use<'_> {
-        let range = self.offsets[cell.index()] as usize..self.offsets[cell.index() + 1] as usize;
-        self.sides[range].iter().map(|&side| (FaceId::new(side as usize / 2), side % 2 == 1))
+        self.sides[self.spans.of(cell.index())]
+            .iter()
+            .map(|&side| (FaceId::new(side as usize / 2), side % 2 == 1))
     }
 }
 

@@ -24,6 +24,15 @@ pub(crate) fn faces_of(mesh: &impl Mesh, block: usize) -> impl Iterator<Item = F
 }
 
 impl Reach {
+    /// The blocks that may have faces of `cells`, in their order.
+    #[inline(always)]
+    pub(crate) fn blocks_of(&self, cells: Range<usize>) -> impl Iterator<Item = usize> {
+        let blocks = self.0.iter().enumerate();
+        blocks.filter_map(move |(block, &[least, greatest])| {
+            (least < cells.end && greatest >= cells.start).then_some(block)
+        })
+    }
+
     /// Calls `add` with the index within `cells`, the face's `value` and whether the cell owns
     /// the face, in the order of the faces.
     #[inline(always)]
@@ -35,10 +44,7 @@ impl Reach {
         mut add: impl FnMut(usize, &V, bool),
     ) {
         let (first, count) = (cells.start, cells.len());
-        for (block, &[least, greatest]) in self.0.iter().enumerate() {
-            if least >= cells.end || greatest < first {
-                continue;
-            }
+        for block in self.blocks_of(cells) {
             for face in faces_of(mesh, block) {
                 let owner = mesh.owner(face).index().wrapping_sub(first);
                 let neighbour = mesh

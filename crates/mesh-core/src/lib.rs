@@ -28,6 +28,7 @@ mod mesh;
 mod moved;
 mod poly_mesh;
 mod polyhedron;
+mod spans;
 mod validate;
 
 pub use cell_faces::CellFaces;

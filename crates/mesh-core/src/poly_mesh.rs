@@ -1,15 +1,18 @@
 //! The mesh that owns its arrays.
 
+mod survey;
+
 use rayon::prelude::*;
 
 use crate::polyhedron::{Polyhedron, cell_volume};
+use crate::spans::Spans;
 use crate::{CellFaces, CellId, FaceId, Mesh, MeshError, PointId, validate};
 
 /// A validated polyhedral mesh with 32-bit indices. Internal faces come first.
 #[derive(Clone, Debug)]
 pub struct PolyMesh {
     points: Vec<[f64; 3]>,
-    face_offsets: Vec<u32>,
+    face_spans: Spans,
     face_points: Vec<u32>,
     owner: Vec<u32>,
     neighbour: Vec<u32>,
@@ -33,23 +36,35 @@ impl PolyMesh {
         owner: Vec<u32>,
         neighbour: Vec<u32>,
     ) -> Result<Self, MeshError> {
-        let faces = face_offsets.len().saturating_sub(1);
-        if owner.len() != faces || neighbour.len() > faces {
-            return Err(MeshError::LengthMismatch {
-                faces,
-                owners: owner.len(),
-                neighbours: neighbour.len(),
-            });
-        }
-        check_offsets(&face_offsets, face_points.len())?;
-        // Each face brings at most two cells, so a wild index is refused before it sizes anything.
-        let cell_count =
-            index_bound(&owner).max(index_bound(&neighbour)).min(faces + neighbour.len());
-        let cell_faces = CellFaces::default();
-        let mut mesh =
-            Self { points, face_offsets, face_points, owner, neighbour, cell_count, cell_faces };
-        mesh.cell_faces = CellFaces::new(&mesh)?;
-        Ok(mesh)
+        check_lengths(face_offsets.len().saturating_sub(1), &owner, &neighbour)?;
+        let face_spans = checked_spans(face_offsets, face_points.len())?;
+        Self::of_spans(points, face_spans, face_points, owner, neighbour)
+    }
+
+    /// As [`new`](Self::new), for faces that all have so many `corners`. It is not part of the
+    /// public API.
+    #[doc(hidden)]
+    pub fn of_equal_faces(
+        points: Vec<[f64; 3]>,
+        corners: usize,
+        face_points: Vec<u32>,
+        owner: Vec<u32>,
+        neighbour: Vec<u32>,
+    ) -> Result<Self, MeshError> {
+        check_lengths(face_points.len().checked_div(corners).unwrap_or(0), &owner, &neighbour)?;
+        Self::of_spans(points, Spans::Equal(corners), face_points, owner, neighbour)
+    }
+
+    fn of_spans(
+        points: Vec<[f64; 3]>,
+        face_spans: Spans,
+        face_points: Vec<u32>,
+        owner: Vec<u32>,
+        neighbour: Vec<u32>,
+    ) -> Result<Self, MeshError> {
+        let (cell_count, cell_faces) = Default::default();
+        Self { points, face_spans, face_points, owner, neighbour, cell_count, cell_faces }
+            .surveyed()
     }
 
     /// The same mesh with each point moved to `f(point)`: a box can be warped, graded or turned.
@@ -120,24 +135,30 @@ impl PolyMesh {
     }
 }
 
-fn index_bound(indices: &[u32]) -> usize {
-    let greatest =
-        indices.par_chunks(1 << 16).map(|chunk| chunk.iter().fold(0, |a, &b| b.max(a))).max();
-    greatest.map_or(0, |index| index as usize + 1)
+fn check_lengths(faces: usize, owner: &[u32], neighbour: &[u32]) -> Result<(), MeshError> {
+    let (owners, neighbours) = (owner.len(), neighbour.len());
+    if owners != faces || neighbours > faces {
+        return Err(MeshError::LengthMismatch { faces, owners, neighbours });
+    }
+    Ok(())
 }
 
-fn check_offsets(offsets: &[u32], end: usize) -> Result<(), MeshError> {
-    let fault = |face| Err(MeshError::BadOffsets { face: FaceId::new(face) });
+fn checked_spans(offsets: Vec<u32>, end: usize) -> Result<Spans, MeshError> {
+    let fault = |face| MeshError::BadOffsets { face: FaceId::new(face) };
     let faces = offsets.len().saturating_sub(1);
     if offsets.first().is_some_and(|&first| first != 0) {
-        return fault(0);
+        return Err(fault(0));
     }
     if offsets.last().map_or(0, |&last| last as usize) != end {
-        return fault(faces.saturating_sub(1));
+        return Err(fault(faces.saturating_sub(1)));
+    }
+    if let Some(corners) = Spans::common_length(&offsets) {
+        return Ok(Spans::Equal(corners));
     }
     validate::first_fault(faces, |face| {
-        if offsets[face] <= offsets[face + 1] { Ok(()) } else { fault(face) }
-    })
+        if offsets[face] <= offsets[face + 1] { Ok(()) } else { Err(fault(face)) }
+    })?;
+    Ok(Spans::Offsets(offsets))
 }
 
 impl Mesh for PolyMesh {
@@ -163,9 +184,9 @@ impl Mesh for PolyMesh {
 
     #[inline]
     fn face_points(&self, face: FaceId) -> impl ExactSizeIterator<Item = PointId> {
-        let range =
-            self.face_offsets[face.index()] as usize..self.face_offsets[face.index() + 1] as usize;
-        self.face_points[range].iter().map(|&point| PointId::new(point as usize))
+        self.face_points[self.face_spans.of(face.index())]
+            .iter()
+            .map(|&point| PointId::new(point as usize))
     }
 
     #[inline]

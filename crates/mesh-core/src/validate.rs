@@ -84,26 +84,38 @@ fn cells_of(
 /// closed cell, which runs along each edge once each way, signatures sum to zero.
 #[inline(always)]
 pub(crate) fn signature(mesh: &impl Mesh, face: FaceId) -> u32 {
-    let hashed = |point: PointId| {
-        let index = point.index() as u32;
-        let product = u64::from(index ^ 0x5bd1_e995).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        // Folding the halves makes the hash far from linear, or regular faces would cancel.
-        (index, (product >> 32) as u32 ^ product as u32)
-    };
-    let edge =
-        |a: (u32, u32), b: (u32, u32)| a.0.wrapping_mul(b.1).wrapping_sub(a.1.wrapping_mul(b.0));
-    if let Some([a, b, c, d]) = quadrilateral(mesh, face) {
-        // The same sum, as the product of the diagonals.
-        let diagonal = |from: (u32, u32), to: (u32, u32)| {
-            (to.0.wrapping_sub(from.0), to.1.wrapping_sub(from.1))
-        };
-        return edge(diagonal(hashed(a), hashed(c)), diagonal(hashed(b), hashed(d)));
+    let index = |point: PointId| point.index() as u32;
+    if let Some(corners) = quadrilateral(mesh, face) {
+        return signature_of_four(corners.map(index));
     }
-    let mut corners = mesh.face_points(face).map(hashed);
+    let mut corners = mesh.face_points(face).map(index).map(hashed);
     let first = corners.next().unwrap_or_default();
     let (sum, last) =
         corners.fold((0u32, first), |(sum, from), to| (sum.wrapping_add(edge(from, to)), to));
     sum.wrapping_add(edge(last, first))
+}
+
+/// The same sum for a quadrilateral, as the product of its diagonals. A triangle repeats a corner.
+#[inline(always)]
+pub(crate) fn signature_of_four([a, b, c, d]: [u32; 4]) -> u32 {
+    let diagonal =
+        |from: (u32, u32), to: (u32, u32)| (to.0.wrapping_sub(from.0), to.1.wrapping_sub(from.1));
+    edge(diagonal(hashed(a), hashed(c)), diagonal(hashed(b), hashed(d)))
+}
+
+#[inline(always)]
+fn hashed(index: u32) -> (u32, u32) {
+    // Folding the halves makes the hash far from linear, or regular faces would cancel.
+    let round = |value: u32, factor: u32| {
+        let product = value.wrapping_mul(factor);
+        product ^ product >> 16
+    };
+    (index, round(round(index ^ 0x5bd1_e995, 0x9e37_79b9), 0x7f4a_7c15))
+}
+
+#[inline(always)]
+fn edge(from: (u32, u32), to: (u32, u32)) -> u32 {
+    from.0.wrapping_mul(to.1).wrapping_sub(from.1.wrapping_mul(to.0))
 }
 
 /// Checks cells whose edges do not pair up by index. They may still be closed in space, with a

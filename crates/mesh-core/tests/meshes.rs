@@ -1,6 +1,10 @@
 //! Geometry against closed forms, and the refusal of bad meshes.
 
-use mesh_core::{CellId, Elements, FaceId, Mesh, MeshError, PolyMesh, face_area, face_centre};
+use std::collections::BTreeSet;
+
+use mesh_core::{
+    CellFaces, CellId, Elements, FaceId, Mesh, MeshError, PointId, PolyMesh, face_area, face_centre,
+};
 
 const CUBE: [[f64; 3]; 8] = [
     [0., 0., 0.],
@@ -175,4 +179,103 @@ fn errors_name_the_item() {
 #[test]
 fn a_mesh_may_be_empty() {
     assert_eq!(PolyMesh::new(vec![], vec![0], vec![], vec![], vec![]).unwrap().cell_count(), 0);
+}
+
+/// Points, offsets, corners, owners and neighbours.
+struct Arrays(Vec<[f64; 3]>, [Vec<u32>; 4]);
+
+impl Mesh for Arrays {
+    fn point_count(&self) -> usize {
+        self.0.len()
+    }
+
+    fn face_count(&self) -> usize {
+        self.1[2].len()
+    }
+
+    fn cell_count(&self) -> usize {
+        self.1[2..].iter().flatten().max().map_or(0, |&cell| cell as usize + 1)
+    }
+
+    fn point(&self, point: PointId) -> [f64; 3] {
+        self.0[point.index()]
+    }
+
+    fn face_points(&self, face: FaceId) -> impl ExactSizeIterator<Item = PointId> {
+        let [start, end] = [0, 1].map(|step| self.1[0][face.index() + step] as usize);
+        self.1[1][start..end].iter().map(|&point| PointId::new(point as usize))
+    }
+
+    fn owner(&self, face: FaceId) -> CellId {
+        CellId::new(self.1[2][face.index()] as usize)
+    }
+
+    fn neighbour(&self, face: FaceId) -> Option<CellId> {
+        self.1[3].get(face.index()).map(|&cell| CellId::new(cell as usize))
+    }
+}
+
+impl Arrays {
+    /// A block of cubes, of which those that are `split` have two triangles for each face they own.
+    fn block(split: fn(usize) -> bool) -> Self {
+        let mesh = PolyMesh::cuboid([0.0; 3], [1.0; 3], [13; 3]).unwrap();
+        let mut lists = [vec![0], vec![], vec![], vec![]];
+        for face in (0..mesh.face_count()).map(FaceId::new) {
+            let corners = Vec::from_iter(mesh.face_points(face).map(|point| point.index() as u32));
+            let parts: &[&[usize]] = if split(mesh.owner(face).index()) {
+                &[&[0, 1, 2], &[0, 2, 3]]
+            } else {
+                &[&[0, 1, 2, 3]]
+            };
+            for part in parts {
+                lists[1].extend(part.iter().map(|&corner| corners[corner]));
+                let end = lists[1].len() as u32;
+                lists[0].push(end);
+                lists[2].push(mesh.owner(face).index() as u32);
+                lists[3].extend(mesh.neighbour(face).map(|cell| cell.index() as u32));
+            }
+        }
+        Self(mesh.points().to_vec(), lists)
+    }
+}
+
+#[test]
+fn owned_arrays_are_judged_and_indexed_as_any_mesh_is() {
+    let splits: [fn(usize) -> bool; 3] = [|_| false, |_| true, |cell| cell % 500 == 7];
+    let damages: [fn(&mut Arrays, usize); 8] = [
+        |_, _| {},
+        |mesh, at| mesh.0[at % 2744][at % 3] = f64::NAN,
+        |mesh, at| mesh.1[0][at + 1] = mesh.1[0][at] + 2,
+        |mesh, at| mesh.1[1][3 * at] = 2744,
+        |mesh, at| mesh.1[1].swap(3 * at, 3 * at + 1),
+        |mesh, at| mesh.1[2][at] = 2000,
+        |mesh, at| mesh.1[3][at % 6000] = mesh.1[2][at % 6000],
+        |mesh, at| mesh.1[2].swap(at, 0),
+    ];
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+    for (split, damage) in splits.into_iter().flat_map(|split| damages.map(|own| (split, own))) {
+        for at in [5, 1024, 3333, 7090] {
+            let mut arrays = Arrays::block(split);
+            damage(&mut arrays, at);
+            let [offsets, corners, owner, neighbour] = arrays.1.clone();
+            let owned = pool
+                .install(|| PolyMesh::new(arrays.0.clone(), offsets, corners, owner, neighbour));
+            let lists = |faces: &CellFaces| {
+                Vec::from_iter((0..2197).map(|cell| Vec::from_iter(faces.of(CellId::new(cell)))))
+            };
+            let plain = CellFaces::new(&arrays).map(|faces| lists(&faces));
+            assert!(owned.map(|mesh| lists(mesh.validated().unwrap())) == plain, "{at}");
+        }
+    }
+}
+
+#[test]
+fn two_faces_give_the_points_of_a_hexahedron() {
+    let mesh = PolyMesh::cuboid([0.0; 3], [1.0; 3], [3; 3]).unwrap();
+    let faces = mesh.validated().unwrap();
+    assert!(faces.are_hexahedra());
+    for cell in (0..27).map(CellId::new) {
+        let all = faces.of(cell).flat_map(|face| mesh.face_points(face));
+        assert_eq!(BTreeSet::from(faces.hexahedron(&mesh, cell).unwrap()), all.collect());
+    }
 }

@@ -7,11 +7,15 @@ use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{ArgGroup, Parser, ValueEnum, ValueHint};
 use volfrac::Method::{Choice, SmcaAuto, Smci};
 use volfrac::files::{Fields, Source};
-use volfrac::{Placement, SurfaceOptions};
+use volfrac::{Grid, Placement, SurfaceOptions};
 
-use crate::values::{self, Lmax, Output, Setting, Time};
+use crate::grid::{MeshName, mesh_name};
+use crate::values::{self, Format, Lmax, Output, Setting, Time};
 
 const AFTER_HELP: &str = "\
+A MESH without a file:
+  grid:X0,Y0,Z0,X1,Y1,Z1,NX,NY,NZ  (a box of equal cells, numbered with x running fastest)
+
 Shapes, in the mesh's coordinates:
   sphere:X,Y,Z,R                 ellipsoid:X,Y,Z,A,B,C
   box:X0,Y0,Z0,X1,Y1,Z1          cylinder:X0,Y0,Z0,X1,Y1,Z1,R  (the ends of its axis)
@@ -32,6 +36,8 @@ Examples:
     volfrac tank.msh plane:0,0,0.7,0,0,1 --minus sphere:0.5,0.5,0.25,0.2 -o alpha.vtu
   A wave around a turned pile
     volfrac tank 'formula:z < 0.5 + 0.1*sin(2*pi*x)' --minus pile.stl@rotate=0,0,1,30 -o alpha.vtu
+  A part on a Cartesian grid, as an array for NumPy
+    volfrac grid:0,0,0,2,1,1,512,256,256 part.stl -o alpha.npy
   Fill a tank to 40 %
     volfrac tank --fill-fraction 0.4 --up 0,0,1 --field alpha.water
   A hot, moving disc in a two-dimensional case
@@ -76,9 +82,10 @@ const OUTPUT: &str = "Output";
 )]
 #[command(group = ArgGroup::new("fill").args(["fill_volume", "fill_fraction"]).conflicts_with_all(["zone", "exclude_field"]))]
 pub struct Arguments {
-    /// An OpenFOAM case or region, or a Gmsh, VTU or VTK file
+    /// An OpenFOAM case or region, a Gmsh or VTK file, or a grid:
     #[arg(required_unless_present = "completions", value_hint = ValueHint::AnyPath)]
-    mesh: Option<PathBuf>,
+    #[arg(value_parser = OsStringValueParser::new().try_map(mesh_name))]
+    mesh: Option<MeshName>,
 
     /// An STL, OBJ, PLY, OFF, VTK or VTP file, a shape or a formula; several are one phase
     #[arg(value_name = "SURFACE", value_hint = ValueHint::FilePath)]
@@ -209,7 +216,7 @@ pub struct Arguments {
     #[arg(long, help_heading = FOAM)]
     pub decomposed: bool,
 
-    /// Write every cell's values to a .csv or .vtu file; may be repeated
+    /// Write every cell's values to a .csv, .vtu, or for a grid .vti or .vtr file, or its fraction to a .npy file; may be repeated
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = OUTPUT)]
     #[arg(value_parser = OsStringValueParser::new().try_map(values::output))]
     pub output: Vec<Output>,
@@ -253,7 +260,16 @@ pub struct Arguments {
 impl Arguments {
     /// Only `--completions` goes without one.
     pub fn mesh(&self) -> &Path {
-        self.mesh.as_deref().unwrap_or(Path::new(""))
+        self.mesh.as_ref().map_or(Path::new(""), |mesh| &mesh.path)
+    }
+
+    /// The mesh, if it is given as `grid:`.
+    pub fn grid(&self) -> Option<&Grid> {
+        self.mesh.as_ref()?.grid.as_ref()
+    }
+
+    pub fn writes(&self, format: Format) -> bool {
+        self.output.iter().any(|output| output.format == format)
     }
 
     pub fn sources(&self) -> impl Iterator<Item = &Source> {
@@ -267,14 +283,20 @@ impl Arguments {
             .chain(self.set.iter().map(|setting| &setting.name))
     }
 
-    /// Whether an option makes sense only for an OpenFOAM case.
-    pub fn needs_case(&self) -> bool {
-        let names_a_field = self.written_fields().chain(&self.exclude_field).next().is_some();
-        names_a_field
-            || self.dict.is_some()
-            || self.cell_set.is_some()
-            || self.zone.is_some()
-            || self.time.is_some()
+    /// The first option that makes sense only for an OpenFOAM case.
+    pub fn option_for_case(&self) -> Option<&'static str> {
+        let options = [
+            (self.decomposed, "--decomposed"),
+            (self.dict.is_some(), "--dict"),
+            (self.field.is_some(), "--field"),
+            (self.distance_field.is_some(), "--distance-field"),
+            (!self.set.is_empty(), "--set"),
+            (!self.exclude_field.is_empty(), "--exclude-field"),
+            (self.cell_set.is_some(), "--cell-set"),
+            (self.zone.is_some(), "--zone"),
+            (self.time.is_some(), "--time"),
+        ];
+        options.into_iter().find_map(|(is_given, name)| is_given.then_some(name))
     }
 
     pub fn fields(&self) -> Fields {

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use volfrac::files::CasePart;
 use volfrac::io::foam::Case;
-use volfrac::{PolyMesh, io};
+use volfrac::io::{self, Cells, MeshFile};
+use volfrac::{Grid, PolyMesh};
 
 use crate::arguments::Arguments;
 use crate::failure::Failure;
@@ -13,7 +14,7 @@ use crate::values::Time;
 #[derive(Clone, Copy)]
 pub enum Input<'a> {
     Case(&'a CasePart),
-    Mesh { path: &'a Path, file: &'a io::MeshFile },
+    Mesh { path: &'a Path, file: &'a MeshFile<Cells> },
 }
 
 pub fn open_case(arguments: &Arguments) -> Result<Case, Failure> {
@@ -23,6 +24,17 @@ pub fn open_case(arguments: &Arguments) -> Result<Case, Failure> {
         Some(Time::Latest) => case.at_latest_time()?,
         None => case,
     })
+}
+
+#[derive(Clone, Copy)]
+pub enum AnyMesh<'a> {
+    Grid(&'a Grid),
+    Listed(&'a PolyMesh),
+}
+
+pub fn read_mesh(arguments: &Arguments) -> Result<MeshFile<Cells>, io::Error> {
+    let Some(grid) = arguments.grid() else { return io::read_cells(arguments.mesh()) };
+    Ok(MeshFile { mesh: Cells::Grid(grid.clone()), warnings: Vec::new(), plane: None })
 }
 
 impl<'a> Input<'a> {
@@ -43,11 +55,19 @@ impl<'a> Input<'a> {
         }
     }
 
-    pub fn mesh(self) -> &'a PolyMesh {
+    pub fn mesh(self) -> AnyMesh<'a> {
         match self {
-            Self::Case(part) => part.mesh(),
-            Self::Mesh { file, .. } => &file.mesh,
+            Self::Case(part) => AnyMesh::Listed(part.mesh()),
+            Self::Mesh { file, .. } => match &file.mesh {
+                Cells::Grid(grid) => AnyMesh::Grid(grid),
+                Cells::Listed(mesh) => AnyMesh::Listed(mesh),
+            },
         }
+    }
+
+    pub fn grid(self) -> Option<&'a Grid> {
+        let AnyMesh::Grid(grid) = self.mesh() else { return None };
+        Some(grid)
     }
 
     pub fn warnings(self) -> &'a [io::Warning] {

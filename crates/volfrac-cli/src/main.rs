@@ -3,10 +3,13 @@
 #[cfg(target_os = "linux")]
 mod allocator;
 mod arguments;
+mod columns;
 mod failure;
+mod grid;
 mod guard;
 mod input;
 mod launcher;
+mod memory;
 mod planar;
 mod progress;
 mod run;

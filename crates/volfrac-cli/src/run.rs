@@ -4,13 +4,12 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use volfrac::files::CasePart;
-use volfrac::io;
 use volfrac::ranks::{Communicator, Serial};
 
 use crate::arguments::Arguments;
 use crate::failure::Failure;
 use crate::guard;
-use crate::input::{Input, open_case};
+use crate::input::{Input, open_case, read_mesh};
 use crate::launcher::Launch;
 use crate::progress::Progress;
 use crate::summary::{Summary, say};
@@ -54,6 +53,9 @@ fn prepare(arguments: &Arguments, default_threads: Option<usize>) -> Result<(), 
     guard::check_paths(arguments)?;
     let threads = arguments.threads.map(usize::from).or(default_threads);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0));
+    // As one of the workers, this thread need not sleep and be woken at every parallel step. With
+    // several ranks it waits for the others instead.
+    let pool = if arguments.decomposed { pool } else { pool.use_current_thread() };
     pool.build_global().map_err(|error| {
         Failure::about("cannot start the threads; ask for fewer with --threads", error)
     })
@@ -65,14 +67,13 @@ fn whole(arguments: &Arguments, progress: &Progress) -> Result<Summary, Failure>
     let run = |input: Input<'_>, surfaces: Result<_, Failure>| {
         Work { arguments, input, surfaces: &surfaces?, ranks: &Serial, progress }.run(start)
     };
-    if arguments.needs_case() {
+    if arguments.option_for_case().is_some() {
         let read = || Ok::<_, Failure>(CasePart::read(open_case(arguments)?, &arguments.fields())?);
         let (part, surfaces) = rayon::join(read, read_surfaces);
         return run(Input::Case(&part?), surfaces);
     }
-    let path = arguments.mesh();
-    let (mesh, surfaces) = rayon::join(|| io::read_mesh_file(path), read_surfaces);
-    run(Input::Mesh { path, file: &mesh? }, surfaces)
+    let (mesh, surfaces) = rayon::join(|| read_mesh(arguments), read_surfaces);
+    run(Input::Mesh { path: arguments.mesh(), file: &mesh? }, surfaces)
 }
 
 fn all_parts(arguments: &Arguments, progress: &Progress) -> Result<Summary, Failure> {

@@ -1,69 +1,148 @@
 //! `--output`, `--wet-faces` and `--edges`.
 
+use std::cell::LazyCell;
 use std::path::Path;
 
 use rayon::prelude::*;
 use volfrac::internal::exchange_numbers;
 use volfrac::io::{self, Column};
 use volfrac::ranks::{Communicator, agree};
-use volfrac::{Moments, Warning};
+use volfrac::{Grid, Mesh, Moments, Warning};
 
+use crate::arguments::Arguments;
+use crate::columns::Values;
 use crate::failure::Failure;
-use crate::input::Input;
+use crate::input::{AnyMesh, Input};
+use crate::memory;
 use crate::values::{Format, Output};
+
+/// Refuses, before the work, what could not be written for this mesh.
+pub fn check(arguments: &Arguments, input: Input<'_>) -> Result<(), Failure> {
+    for Output { path, format } in &arguments.output {
+        match format {
+            Format::Vti => _ = io::vti_spacing(path, grid_for(path, input)?)?,
+            Format::Vtr => _ = grid_for(path, input)?,
+            Format::Csv | Format::Npy | Format::Vtu => {}
+        }
+    }
+    input.grid().map_or(Ok(()), |grid| memory::check(arguments, input.path(), grid))
+}
+
+fn grid_for<'a>(output: &Path, input: Input<'a>) -> Result<&'a Grid, Failure> {
+    input.grid().ok_or_else(|| {
+        let reason = format!(
+            "this format holds a grid whose coordinates rise along x, y and z, and {} is not read as one; write a .vtu file, or give the mesh as grid:",
+            input.path().display()
+        );
+        Failure::about(output.display(), reason)
+    })
+}
 
 /// What is known of each cell.
 pub struct Table<'a> {
-    pub volumes: &'a [f64],
-    pub alpha: &'a [f64],
+    pub alpha: Values<'a>,
+    pub cut_cells: usize,
     pub distances: Option<&'a [f64]>,
     pub moments: Option<&'a Moments<'a>>,
 }
 
-impl Table<'_> {
+impl<'a> Table<'a> {
+    /// Of the fractions alone.
+    pub fn new(alpha: &'a [f64]) -> Self {
+        let cut_cells = alpha.iter().filter(|&&alpha| 0.0 < alpha && alpha < 1.0).count();
+        Self { alpha: Values::Stored(alpha.into()), cut_cells, distances: None, moments: None }
+    }
+
     pub fn write(
         &self,
-        output: &Output,
+        outputs: &[Output],
         input: Input<'_>,
         ranks: &impl Communicator,
     ) -> Result<(), Failure> {
-        let mut scalars = vec![("volume", self.volumes), ("alpha", self.alpha)];
-        scalars.extend(self.distances.map(|distances| ("distance", distances)));
-        let areas = self.moments.map(|moments| ("area", moments.interface_areas()));
-
-        if let Format::Vtu = output.format {
-            let vectors = self.moments.into_iter().flat_map(|moments| {
-                [
-                    Column::vector("centroid", moments.phase_centroids()),
-                    Column::vector("interface_centroid", moments.interface_centroids()),
-                    Column::vector("interface_normal", moments.interface_normals()),
-                ]
-            });
-            let scalars =
-                scalars.into_iter().chain(areas).map(|(name, values)| Column::scalar(name, values));
-            return Ok(io::write_vtu(
-                &output.path,
-                input.mesh(),
-                &Vec::from_iter(scalars.chain(vectors)),
-            )?);
+        let volumes = LazyCell::new(|| match input.mesh() {
+            AnyMesh::Grid(grid) => Values::volumes(grid),
+            AnyMesh::Listed(mesh) => Values::Stored(mesh.cell_volumes().into()),
+        });
+        let with_volumes = |rest| [vec![volumes.column("volume")], rest].concat();
+        for output @ Output { path, format } in outputs {
+            match (format, input.mesh()) {
+                _ if ranks.size() > 1 => {
+                    write_gathered(output, self.parts(*format, &volumes), input, ranks)?
+                }
+                (Format::Csv, _) => io::write_csv(path, &with_volumes(self.columns_of_csv()))?,
+                (Format::Npy, AnyMesh::Grid(grid)) => {
+                    io::write_npy(path, &grid.shape(), self.alpha())?
+                }
+                (Format::Npy, AnyMesh::Listed(mesh)) => {
+                    io::write_npy(path, &[mesh.cell_count()], self.alpha())?
+                }
+                (Format::Vti, _) => {
+                    io::write_vti(path, grid_for(path, input)?, &self.columns_of_vtk())?
+                }
+                (Format::Vtr, _) => {
+                    io::write_vtr(path, grid_for(path, input)?, &self.columns_of_vtk())?
+                }
+                (Format::Vtu, AnyMesh::Grid(grid)) => {
+                    let mesh = grid
+                        .to_poly_mesh()
+                        .map_err(|error| Failure::about(path.display(), error))?;
+                    io::write_vtu(path, &mesh, &with_volumes(self.columns_of_vtk()))?;
+                }
+                (Format::Vtu, AnyMesh::Listed(mesh)) => {
+                    io::write_vtu(path, mesh, &with_volumes(self.columns_of_vtk()))?
+                }
+            }
         }
-        let centroids = self.moments.map(|moments| centroid_columns(moments.phase_centroids()));
-        scalars.extend(centroids.iter().flatten().map(|(name, values)| (*name, values.as_slice())));
-        scalars.extend(areas);
-        if ranks.size() == 1 {
-            return write_csv(&output.path, scalars);
-        }
-        write_gathered(&output.path, &scalars, input, ranks)
+        Ok(())
     }
-}
 
-fn write_csv<'a>(
-    path: &Path,
-    scalars: impl IntoIterator<Item = (&'a str, &'a [f64])>,
-) -> Result<(), Failure> {
-    let columns: Vec<_> =
-        scalars.into_iter().map(|(name, values)| Column::scalar(name, values)).collect();
-    Ok(io::write_csv(path, &columns)?)
+    fn alpha(&self) -> Column<'_> {
+        self.alpha.column("alpha")
+    }
+
+    fn scalars(&self) -> impl Iterator<Item = Column<'_>> {
+        let distances = self.distances.map(|distances| Column::scalar("distance", distances));
+        [self.alpha()].into_iter().chain(distances)
+    }
+
+    fn columns_of_csv(&self) -> Vec<Column<'_>> {
+        let moments = self.moments.into_iter().flat_map(|moments| {
+            [
+                Column::vector("centroid", moments.phase_centroids()),
+                Column::scalar("area", moments.interface_areas()),
+            ]
+        });
+        self.scalars().chain(moments).collect()
+    }
+
+    fn columns_of_vtk(&self) -> Vec<Column<'_>> {
+        let moments = self.moments.into_iter().flat_map(|moments| {
+            [
+                Column::scalar("area", moments.interface_areas()),
+                Column::vector("centroid", moments.phase_centroids()),
+                Column::vector("interface_centroid", moments.interface_centroids()),
+                Column::vector("interface_normal", moments.interface_normals()),
+            ]
+        });
+        self.scalars().chain(moments).collect()
+    }
+
+    /// This rank's part of each column of a CSV or NumPy file.
+    fn parts(&self, format: Format, volumes: &Values<'_>) -> Vec<(&'static str, Vec<f64>)> {
+        let alpha = ("alpha", self.alpha.to_vec());
+        if format == Format::Npy {
+            return vec![alpha];
+        }
+        let mut parts = vec![("volume", volumes.to_vec()), alpha];
+        parts.extend(self.distances.map(|distances| ("distance", distances.to_vec())));
+        if let Some(moments) = self.moments {
+            for (axis, name) in ["centroid_x", "centroid_y", "centroid_z"].into_iter().enumerate() {
+                parts.push((name, moments.phase_centroids().iter().map(|own| own[axis]).collect()));
+            }
+            parts.push(("area", moments.interface_areas().to_vec()));
+        }
+        parts
+    }
 }
 
 /// On rank 0, the values of all ranks in their order; elsewhere nothing.
@@ -75,16 +154,16 @@ fn gather(ranks: &impl Communicator, values: Vec<f64>) -> Vec<f64> {
 
 /// Rank 0 writes the rows of all, in the undivided mesh's order if the case records that.
 fn write_gathered(
-    path: &Path,
-    scalars: &[(&str, &[f64])],
+    Output { path, format }: &Output,
+    parts: Vec<(&str, Vec<f64>)>,
     input: Input<'_>,
     ranks: &impl Communicator,
 ) -> Result<(), Failure> {
     let rows = input.case().map(|case| case.read_undivided_cells()).transpose();
     let rows = agree(ranks, rows.map_err(Failure::from))?.flatten().unwrap_or_default();
     let rows = gather(ranks, rows.into_iter().map(|row| row as f64).collect());
-    let mut columns: Vec<Vec<f64>> =
-        scalars.iter().map(|(_, values)| gather(ranks, values.to_vec())).collect();
+    let (names, mut columns): (Vec<_>, Vec<_>) =
+        parts.into_iter().map(|(name, values)| (name, gather(ranks, values))).unzip();
 
     let mut order: Vec<usize> = (0..rows.len()).collect();
     order.par_sort_unstable_by_key(|&cell| rows[cell] as usize);
@@ -94,8 +173,14 @@ fn write_gathered(
             .iter_mut()
             .for_each(|column| *column = order.iter().map(|&cell| column[cell]).collect());
     }
-    let named = scalars.iter().zip(&columns).map(|((name, _), values)| (*name, values.as_slice()));
-    agree(ranks, if ranks.rank() == 0 { write_csv(path, named) } else { Ok(()) })
+    let named = names.iter().zip(&columns).map(|(name, values)| Column::scalar(name, values));
+    let named: Vec<_> = named.collect();
+    let written = match format {
+        _ if ranks.rank() > 0 => Ok(()),
+        Format::Npy => io::write_npy(path, &[columns[0].len()], named[0]),
+        _ => io::write_csv(path, &named),
+    };
+    agree(ranks, written.map_err(Failure::from))
 }
 
 pub fn write_wet_faces(
@@ -103,15 +188,9 @@ pub fn write_wet_faces(
     moments: &Moments,
     with_centroids: bool,
 ) -> Result<(), Failure> {
-    let centroids = with_centroids.then(|| centroid_columns(moments.wet_centroids()));
     let mut columns = vec![Column::scalar("wet_fraction", moments.wet_fractions())];
-    columns.extend(centroids.iter().flatten().map(|(name, values)| Column::scalar(name, values)));
+    columns.extend(with_centroids.then(|| Column::vector("centroid", moments.wet_centroids())));
     Ok(io::write_face_csv(path, &columns)?)
-}
-
-fn centroid_columns(points: &[[f64; 3]]) -> [(&'static str, Vec<f64>); 3] {
-    let names = ["centroid_x", "centroid_y", "centroid_z"];
-    std::array::from_fn(|axis| (names[axis], points.iter().map(|point| point[axis]).collect()))
 }
 
 pub fn write_edges(path: &Path, warnings: &[Warning]) -> Result<(), Failure> {

@@ -11,7 +11,15 @@ pub fn check(arguments: &Arguments) -> Result<(), String> {
     let has_file = arguments.sources().any(|body| body.file().is_some());
     let is_placed =
         arguments.scale.is_some() || arguments.translate.is_some() || !arguments.rotate.is_empty();
-    let wants_vtu = arguments.output.iter().any(|output| matches!(output.format, Format::Vtu));
+    let wants_vtk =
+        [Format::Vtu, Format::Vti, Format::Vtr].iter().any(|&own| arguments.writes(own));
+    let only_arrays = arguments.writes(Format::Npy)
+        && arguments.output.iter().all(|own| own.format == Format::Npy);
+    if let Some(option) = arguments.grid().and(arguments.option_for_case()) {
+        return Err(format!(
+            "{option} needs an OpenFOAM case, which a grid: is not; name the case as MESH, or write the grid's values with -o"
+        ));
+    }
     let rules = [
         (
             arguments.lmax.is_some() && arguments.method != Method::Smca,
@@ -43,8 +51,14 @@ pub fn check(arguments: &Arguments) -> Result<(), String> {
             "--scale, --rotate and --translate move files only; place a shape with @scale=, @rotate= and @translate= after it",
         ),
         (
-            arguments.decomposed && wants_vtu,
-            "--decomposed writes no VTU; use --field, and open the decomposed case in ParaView",
+            arguments.decomposed && wants_vtk,
+            "--decomposed writes no VTK file; use --field, and open the decomposed case in ParaView",
+        ),
+        (
+            only_arrays
+                && (arguments.distance.is_some()
+                    || arguments.moments && arguments.wet_faces.is_none()),
+            "a .npy file holds the fractions alone; for the columns of --distance and --moments add another -o, with a .csv, .vtu, .vti or .vtr file",
         ),
     ];
     rules

@@ -21,9 +21,12 @@ pub struct Output {
     pub format: Format,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
     Csv,
+    Npy,
+    Vti,
+    Vtr,
     Vtu,
 }
 
@@ -130,15 +133,17 @@ pub fn file_ending(path: OsString, ending: &str) -> Result<PathBuf, String> {
 }
 
 pub fn output(path: OsString) -> Result<Output, String> {
-    let format = if ends_with(&path, ".vtu") {
-        Format::Vtu
-    } else if ends_with(&path, ".csv") || ends_with(&path, ".csv.gz") || path == "/dev/stdout" {
-        Format::Csv
-    } else {
-        return Err(
-            "the name must end in .csv, .csv.gz or .vtu; for an OpenFOAM field use --field"
-                .to_owned(),
-        );
-    };
+    let endings = [
+        (".csv", Format::Csv),
+        (".csv.gz", Format::Csv),
+        (".npy", Format::Npy),
+        (".vti", Format::Vti),
+        (".vtr", Format::Vtr),
+        (".vtu", Format::Vtu),
+    ];
+    let named = endings.into_iter().find(|(ending, _)| ends_with(&path, ending)).map(|own| own.1);
+    let format = named.or((path == "/dev/stdout").then_some(Format::Csv)).ok_or(
+        "the name must end in .csv, .csv.gz, .npy or .vtu, or for a grid in .vti or .vtr; for an OpenFOAM field use --field",
+    )?;
     Ok(Output { path: path.into(), format })
 }

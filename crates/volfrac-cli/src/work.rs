@@ -9,17 +9,19 @@ use volfrac::files::{CasePart, SetFields, StagedFields};
 use volfrac::internal::exchange_numbers;
 use volfrac::io::foam::Case;
 use volfrac::ranks::{Communicator, agree};
-use volfrac::{Amount, Blend, Extent, Immerser, Immersion, Phase};
+use volfrac::{Amount, Blended, Extent, Immerser, Immersion, Mesh, Phase};
 
 use crate::arguments::{Arguments, Distance, Method};
+use crate::columns::Values;
 use crate::failure::Failure;
 use crate::guard;
-use crate::input::Input;
+use crate::input::{AnyMesh, Input};
 use crate::planar::Dimensions;
 use crate::progress::Progress;
 use crate::summary::Summary;
 use crate::surfaces::Surfaces;
 use crate::tables::{self, Table};
+use crate::values::Format;
 
 pub struct Work<'a, C> {
     pub arguments: &'a Arguments,
@@ -33,7 +35,11 @@ impl<'a, C: Communicator> Work<'a, C> {
     /// `start` is when the reading began.
     pub fn run(&self, start: Instant) -> Result<Summary, Failure> {
         let Self { arguments, input, ranks, surfaces, .. } = *self;
-        agree(ranks, guard::check_case(arguments, input, surfaces))?;
+        agree(
+            ranks,
+            guard::check_case(arguments, input, surfaces)
+                .and_then(|()| tables::check(arguments, input)),
+        )?;
         let mut summary = Summary { ranks: ranks.size(), ..Summary::default() };
         summary.warnings.extend(input.warnings().iter().map(ToString::to_string));
         let read = Instant::now();
@@ -74,9 +80,7 @@ impl<'a, C: Communicator> Work<'a, C> {
         let (immersed, alpha) = (Instant::now(), applied.alpha().to_vec());
 
         self.progress.stage("writing");
-        let table =
-            Table { volumes: &self.volumes(), alpha: &alpha, distances: None, moments: None };
-        self.write(immerser, &table, applied.stage(immerser)?, summary)?;
+        self.write(immerser, &Table::new(&alpha), applied.stage(immerser)?, summary)?;
         Ok(immersed)
     }
 
@@ -91,54 +95,53 @@ impl<'a, C: Communicator> Work<'a, C> {
         let (phase, immersion) = self.immerse(immerser, summary)?;
         self.report_warnings(&immersion, summary)?;
         let is_exact = arguments.method == Method::Smci && !arguments.whole_cells;
-        let variation = dimensions.warning(immerser, &phase, is_exact.then(|| immersion.alpha()));
+        let variation = dimensions.warning(immerser, &phase, is_exact.then_some(&immersion));
         // A shape may be shorthand for its section, but a file was drawn in three dimensions.
         match arguments.sources().map(|source| source.file().is_some()).min() {
             Some(true) => summary.notes.extend(variation),
             _ => summary.warnings.extend(variation),
         }
         let blended = match input {
-            Input::Case(part) => immerser.blend(&immersion, part.blend())?,
-            Input::Mesh { .. } => immerser.blend(&immersion, &Blend::default())?,
+            Input::Case(part) => Some((part, immerser.blend(&immersion, part.blend())?)),
+            Input::Mesh { .. } => None,
         };
         let immersed = Instant::now();
 
         self.progress.stage("writing");
-        summary.volume = blended.volume();
-        if blended.was_already_held() {
-            summary.notes.push(
-                "every cell of the field already holds this much, so nothing was added".to_owned(),
-            );
-        }
-        if let cells @ 1.. = blended.guessed_cells() {
-            summary.warnings.push(format!(
-                "--exclude-field had to guess in {cells} cells that both the phase and an excluded field cut; for the exact result take the other bodies away with --minus, or list all as regions for --dict"
-            ));
-        }
         let moments = arguments.moments.then(|| immerser.moments(&immersion)).transpose()?;
-        let table = Table {
-            volumes: &self.volumes(),
-            alpha: blended.alpha(),
-            distances: immersion.cell_distances(),
-            moments: moments.as_ref(),
+        let (table, staged) = match &blended {
+            Some((part, blended)) => {
+                report_blend(blended, summary);
+                let staged = part.stage_phase(immerser, &phase, &immersion, blended)?;
+                (Table::new(blended.alpha()), staged)
+            }
+            None => {
+                summary.volume = immersion.volume();
+                (self.table_of(&immersion), StagedFields::default())
+            }
         };
-        let staged = match input {
-            Input::Case(part) => part.stage_phase(immerser, &phase, &immersion, &blended)?,
-            Input::Mesh { .. } => StagedFields::default(),
-        };
+        let table =
+            Table { distances: immersion.cell_distances(), moments: moments.as_ref(), ..table };
         self.write(immerser, &table, staged, summary)?;
         Ok(immersed)
     }
 
-    fn volumes(&self) -> Vec<f64> {
-        if self.arguments.output.is_empty() { Vec::new() } else { self.input.mesh().cell_volumes() }
+    /// On a grid it has no array of all cells.
+    fn table_of<'i>(&self, immersion: &'i Immersion) -> Table<'i> {
+        let alpha = match self.input.grid() {
+            Some(_) if self.arguments.output.is_empty() => Values::Stored(Vec::new().into()),
+            Some(grid) => Values::fractions(grid, immersion),
+            None => Values::Stored(immersion.alpha().into()),
+        };
+        Table { alpha, cut_cells: immersion.cut_cells().len(), distances: None, moments: None }
     }
 
     fn immerser(&self) -> Result<Immerser<'a, &'a C>, Failure> {
         let Self { arguments, input, ranks, progress, .. } = *self;
-        let immerser = match input {
-            Input::Case(part) => part.immerser(ranks)?,
-            Input::Mesh { file, .. } => Immerser::new(&file.mesh)?.with_ranks(ranks, [])?,
+        let immerser = match (input, input.mesh()) {
+            (Input::Case(part), _) => part.immerser(ranks)?,
+            (_, AnyMesh::Grid(grid)) => Immerser::new(grid)?.with_ranks(ranks, [])?,
+            (_, AnyMesh::Listed(mesh)) => Immerser::new(mesh)?.with_ranks(ranks, [])?,
         };
         let mut immerser = immerser.with_periods(&arguments.period)?;
         if let Some(distance) = arguments.distance {
@@ -229,8 +232,11 @@ impl<'a, C: Communicator> Work<'a, C> {
         summary: &mut Summary,
     ) -> Result<(), Failure> {
         let Self { arguments, input, ranks, .. } = *self;
-        let cut_cells = table.alpha.iter().filter(|&&alpha| 0.0 < alpha && alpha < 1.0).count();
-        [summary.cells, summary.cut_cells] = [table.alpha.len(), cut_cells].map(|count| {
+        let cells = match input.mesh() {
+            AnyMesh::Grid(grid) => grid.cell_count(),
+            AnyMesh::Listed(mesh) => mesh.cell_count(),
+        };
+        [summary.cells, summary.cut_cells] = [cells, table.cut_cells].map(|count| {
             exchange_numbers(ranks, &vec![vec![count as f64]; ranks.size()])
                 .concat()
                 .iter()
@@ -247,15 +253,31 @@ impl<'a, C: Communicator> Work<'a, C> {
                 summary.notes.push(note.to_owned());
             }
         }
-        for output in &arguments.output {
-            table.write(output, input, ranks)?;
-            summary.files.push(output.path.clone());
+        table.write(&arguments.output, input, ranks)?;
+        summary.files.extend(arguments.output.iter().map(|output| output.path.clone()));
+        if arguments.writes(Format::Npy) && (arguments.distance.is_some() || arguments.moments) {
+            let note = "a .npy file holds the fractions alone, without distances or moments";
+            summary.notes.push(note.to_owned());
         }
         if let Some((path, moments)) = arguments.wet_faces.as_ref().zip(table.moments) {
             tables::write_wet_faces(path, moments, arguments.wet_centroids)?;
             summary.files.push(path.clone());
         }
         Ok(staged.commit(immerser)?)
+    }
+}
+
+fn report_blend(blended: &Blended<'_>, summary: &mut Summary) {
+    summary.volume = blended.volume();
+    if blended.was_already_held() {
+        summary.notes.push(
+            "every cell of the field already holds this much, so nothing was added".to_owned(),
+        );
+    }
+    if let cells @ 1.. = blended.guessed_cells() {
+        summary.warnings.push(format!(
+            "--exclude-field had to guess in {cells} cells that both the phase and an excluded field cut; for the exact result take the other bodies away with --minus, or list all as regions for --dict"
+        ));
     }
 }
 

@@ -72,6 +72,7 @@ impl Format {
             ("msh", _) => Self::Gmsh,
             ("vtk", _) => Self::LegacyVtk,
             ("vtu" | "vtp" | "pvtu" | "pvtp", _) => Self::XmlVtk,
+            ("vti" | "vtr" | "vts" | "pvti" | "pvtr" | "pvts", _) => Self::XmlVtk,
             _ => return None,
         })
     }

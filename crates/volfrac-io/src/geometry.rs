@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use surface_octree::Soup;
 
 use crate::error::{ErrorKind, Fault, Parsed};
+use crate::lattice::Lattice;
 use crate::polygon::triangulate;
 use crate::prisms::{Plane, common_plane, extrude, push_prism};
 
@@ -129,6 +130,14 @@ pub(crate) struct Geometry {
     /// How many cells, and how many faces, had more nodes than corners.
     curved_cells: usize,
     pub(crate) curved_faces: usize,
+    /// In place of all the rest. Its cells are listed only if they have to be.
+    pub(crate) lattice: Option<Lattice>,
+}
+
+impl From<Lattice> for Geometry {
+    fn from(lattice: Lattice) -> Self {
+        Self { lattice: Some(lattice), ..Self::default() }
+    }
 }
 
 impl Geometry {
@@ -176,6 +185,12 @@ impl Geometry {
     /// The mesh, and its plane if it is made of polygons. `remedy` tells how to get volume cells
     /// from the program that writes this format.
     pub(crate) fn into_mesh(self, remedy: &str) -> Parsed<(PolyMesh, Option<Plane>)> {
+        if let Some(lattice) = self.lattice {
+            return match lattice.as_grid()? {
+                Some((grid, plane)) => Ok((lattice.stored(&grid)?, plane)),
+                None => lattice.listed()?.into_mesh(remedy),
+            };
+        }
         if self.has_cells() {
             let mesh = PolyMesh::from_elements(self.points, &self.cells).map_err(Fault::invalid)?;
             return Ok((mesh, None));
@@ -196,6 +211,13 @@ impl Geometry {
     }
 
     pub(crate) fn into_soup(self) -> Parsed<Soup> {
+        match self.lattice {
+            Some(lattice) if lattice.is_sheet() => return lattice.listed()?.into_soup(),
+            Some(lattice) => {
+                return Err(mesh_as_surface(&format!("a grid of {} cells", lattice.extent)));
+            }
+            None => {}
+        }
         if self.has_cells() {
             return Err(mesh_as_surface(&format!("a volume mesh of {} cells", self.cells.len())));
         }

@@ -5,11 +5,11 @@
 //!
 //! | | |
 //! |---|---|
-//! | Meshes | [`read_mesh`]: OpenFOAM, Gmsh, VTU, PVTU, legacy VTK |
+//! | Meshes | [`read_mesh`]: OpenFOAM, Gmsh, VTK; [`read_grid`]: structured VTK along the axes |
 //! | Surfaces | [`read_surface`], [`read_soup`]: STL, OBJ, PLY, OFF, VTK, VTP, Gmsh |
 //! | Lists of spheres | [`read_spheres`]: tables, LAMMPS and LIGGGHTS dumps, VTK particles |
 //! | Polygons | [`read_profile`]: tables of points, airfoil files |
-//! | Results | [`write_csv`], [`write_vtu`], [`write_edges`], and OpenFOAM fields in [`foam`] |
+//! | Results | [`write_csv`], [`write_vtu`], [`write_vti`], [`write_vtr`], [`write_npy`], [`write_edges`], and OpenFOAM fields in [`foam`] |
 //!
 //! ```
 //! use mesh_core::{Mesh, PolyMesh};
@@ -36,6 +36,7 @@ mod format;
 pub mod fuzz;
 mod geometry;
 mod gmsh;
+mod lattice;
 mod obj;
 mod off;
 mod ply;
@@ -55,10 +56,15 @@ mod write;
 pub use error::{Error, ErrorKind, Warning};
 pub use profile::Profile;
 #[doc(hidden)]
-pub use read::{MeshFile, read_mesh_file, read_sphere_file};
+pub use read::{Cells, MeshFile, read_cells, read_mesh_file, read_sphere_file};
 pub use read::{
-    read_mesh, read_mesh_with_warnings, read_profile, read_soup, read_spheres, read_surface,
+    read_grid, read_mesh, read_mesh_with_warnings, read_profile, read_soup, read_spheres,
+    read_surface,
 };
 #[doc(hidden)]
 pub use spheres::SphereFile;
-pub use write::{Column, write_csv, write_edges, write_face_csv, write_vtu};
+#[doc(hidden)]
+pub use write::vti_spacing;
+pub use write::{
+    Column, write_csv, write_edges, write_face_csv, write_npy, write_vti, write_vtr, write_vtu,
+};

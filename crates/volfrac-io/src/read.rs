@@ -2,24 +2,26 @@
 
 use std::path::{Path, PathBuf};
 
-use mesh_core::PolyMesh;
+use mesh_core::{Grid, PolyMesh};
 use surface_octree::{Soup, Surface, SurfaceOptions};
 
 use crate::advice::{no_table, unknown};
 use crate::encoding::from_utf16;
-use crate::error::{Error, ErrorKind, Warning};
+use crate::error::{Error, ErrorKind, Parsed, Warning};
 use crate::format::Format;
 use crate::geometry::{Geometry, SWAPPED, mesh_as_surface};
+use crate::prisms::Plane;
 use crate::profile::{self, Profile};
 use crate::source::Source;
 use crate::spheres::{self, SphereFile};
 use crate::{foam, stl, tar, vtk};
 
-/// Reads a volume mesh: an OpenFOAM case, or a Gmsh, VTU or legacy VTK file, gzipped or not.
+/// Reads a volume mesh: an OpenFOAM case, or a Gmsh or VTK file, gzipped or not.
 ///
 /// Cells keep the file's order; points, lines and faces among them are left out. Curved elements
 /// are read by their corners, which [`read_mesh_with_warnings`] reports. A file without volume
-/// cells, whose polygons lie in one plane, gives prisms of thickness 1 centred on that plane.
+/// cells, whose polygons lie in one plane, gives prisms of thickness 1 centred on that plane. A
+/// structured grid along the axes takes far less memory through [`read_grid`].
 ///
 /// # Errors
 /// If the file cannot be read, is damaged, or holds no valid volume mesh.
@@ -38,8 +40,8 @@ pub fn read_mesh_with_warnings(path: impl AsRef<Path>) -> Result<(PolyMesh, Vec<
 /// A mesh, and what else its file tells.
 #[doc(hidden)]
 #[derive(Clone, Debug)]
-pub struct MeshFile {
-    pub mesh: PolyMesh,
+pub struct MeshFile<M = PolyMesh> {
+    pub mesh: M,
     pub warnings: Vec<Warning>,
     /// For a mesh of polygons, a point of their plane and its unit normal.
     pub plane: Option<([f64; 3], [f64; 3])>,
@@ -53,6 +55,42 @@ pub fn read_mesh_file(path: impl AsRef<Path>) -> Result<MeshFile, Error> {
         return Ok(MeshFile { mesh: foam::read_mesh(path)?, warnings: Vec::new(), plane: None });
     }
     mesh_from(Source::read(path)?)
+}
+
+/// A mesh in the least form that keeps the order of its cells.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub enum Cells {
+    Grid(Grid),
+    Listed(Box<PolyMesh>),
+}
+
+/// As [`read_mesh_file`], without listing the faces of a grid.
+#[doc(hidden)]
+pub fn read_cells(path: impl AsRef<Path>) -> Result<MeshFile<Cells>, Error> {
+    let path = path.as_ref();
+    if foam::is_foam_path(path) {
+        let mesh = Cells::Listed(foam::read_mesh(path)?.into());
+        return Ok(MeshFile { mesh, warnings: Vec::new(), plane: None });
+    }
+    cells_from(Source::read(path)?)
+}
+
+/// Reads a structured VTK file whose coordinates rise along x, y and z, and stores nothing for each
+/// cell. The cells are those that [`read_mesh`] gives, in the same order.
+///
+/// A file in two dimensions gives one layer of thickness 1, which is [planar](Grid::planar) if it
+/// lies in the plane z = 0.
+///
+/// # Errors
+/// If the file cannot be read, is damaged, or holds any other mesh.
+pub fn read_grid(path: impl AsRef<Path>) -> Result<Grid, Error> {
+    let path = path.as_ref();
+    let Cells::Grid(grid) = read_cells(path)?.mesh else {
+        let message = "this mesh is no structured grid whose coordinates rise along x, y and z, or it has hidden cells; read it with `read_mesh`";
+        return Err(Error::new(path, ErrorKind::WrongRole, message));
+    };
+    Ok(grid)
 }
 
 /// Reads a surface and repairs it with the default [`SurfaceOptions`].
@@ -120,10 +158,28 @@ pub(crate) fn profile_from(source: Source) -> Result<Profile, Error> {
 }
 
 pub(crate) fn mesh_from(source: Source) -> Result<MeshFile, Error> {
+    built_from(source, Geometry::into_mesh)
+}
+
+pub(crate) fn cells_from(source: Source) -> Result<MeshFile<Cells>, Error> {
+    built_from(source, |geometry, remedy| {
+        if let Some(lattice) = &geometry.lattice
+            && let Some((grid, plane)) = lattice.as_grid()?
+        {
+            return Ok((Cells::Grid(grid), plane));
+        }
+        geometry.into_mesh(remedy).map(|(mesh, plane)| (Cells::Listed(mesh.into()), plane))
+    })
+}
+
+/// `build` is as [`Geometry::into_mesh`].
+fn built_from<M>(
+    source: Source,
+    build: fn(Geometry, &str) -> Parsed<(M, Option<Plane>)>,
+) -> Result<MeshFile<M>, Error> {
     let source = plain(source)?;
     let path = source.path.clone();
-    let format =
-        format_of(&source, "a mesh is an OpenFOAM case, or a Gmsh, VTU or legacy VTK file")?;
+    let format = format_of(&source, "a mesh is an OpenFOAM case, or a Gmsh or VTK file")?;
     if let Some(name) = format.surface_name() {
         let message =
             format!("this is a surface ({name}), where a volume mesh is needed; {SWAPPED}");
@@ -140,7 +196,7 @@ pub(crate) fn mesh_from(source: Source) -> Result<MeshFile, Error> {
     let warning = (curved > 0).then(|| {
         Warning::new(&path, format!("{curved} cells are of second or higher order; only their corners are used, so curved edges become straight"))
     });
-    let (mesh, plane) = geometry.into_mesh(remedy).map_err(|fault| fault.in_file(&path, &[]))?;
+    let (mesh, plane) = build(geometry, remedy).map_err(|fault| fault.in_file(&path, &[]))?;
     Ok(MeshFile { mesh, warnings: warning.into_iter().collect(), plane })
 }
 
@@ -210,5 +266,5 @@ fn geometry_of(source: Source, format: Format) -> Result<Geometry, Error> {
         let piece = plain(Source::read(&file)?)?;
         pieces.add(&piece.bytes, true).map_err(|fault| piece.error(fault))?;
     }
-    Ok(pieces.geometry)
+    pieces.joined().map_err(|fault| source.error(fault))
 }

@@ -93,3 +93,11 @@ fn a_build_without_mpi_says_so_under_mpirun() {
     assert!(stderr(&output).contains("built without MPI"));
     assert!(!folder.path("case/processor0/0").exists());
 }
+
+#[test]
+fn an_array_has_the_rows_of_the_table() {
+    let folder = Folder::new();
+    decompose(&folder);
+    folder.json("case sphere:0.4,0.5,0.6,0.3 --decomposed -o a.csv -o a.npy");
+    assert_eq!(super::grids::npy(&folder, "a.npy").1, folder.column("a.csv", "alpha"));
+}

@@ -4,6 +4,7 @@ mod cases;
 mod decomposed;
 mod fields;
 mod fixtures;
+mod grids;
 #[cfg(unix)]
 mod interruption;
 mod results;

@@ -1,6 +1,7 @@
 //! Writing that leaves either the old file or the new one, never a part of either.
 
 mod folders;
+mod holes;
 mod revocable;
 
 use std::fs::{self, File, Metadata, OpenOptions};
@@ -9,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{NamedTempFile, TempPath};
 
+use self::holes::WithHoles;
 use crate::error::Error;
 
 pub(crate) use folders::NewFolders;
@@ -76,7 +78,7 @@ fn write_beside(
     if let Some(old) = old {
         inherit(&file, target, &old);
     }
-    fill(&file, write)?;
+    fill(WithHoles::new(&file), write)?;
     sync(&file)?;
     close(file)?;
     Ok(temporary)
@@ -136,7 +138,7 @@ fn close(_: File) -> io::Result<()> {
     Ok(())
 }
 
-fn fill(file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+fn fill(file: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let mut writer = BufWriter::with_capacity(1 << 16, file);
     write(&mut writer)?;
     writer.flush()

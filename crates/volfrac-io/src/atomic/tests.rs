@@ -113,3 +113,16 @@ mod unix {
         assert_eq!(fs::read(&path).unwrap(), b"old new");
     }
 }
+
+#[test]
+fn zeros_read_back_wherever_they_lie() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("field");
+    let lengths = [0, 1, 8191, 8192, 70_001, 1 << 17];
+    for (first, second) in lengths.iter().flat_map(|&a| lengths.map(|b| (a, b))) {
+        let parts = [vec![0; first], vec![7; second], vec![0; second], vec![9], vec![0; first]];
+        write_atomically(&path, |file| parts.iter().try_for_each(|part| file.write_all(part)))
+            .unwrap();
+        assert!(fs::read(&path).unwrap() == parts.concat(), "{first}, {second}");
+    }
+}

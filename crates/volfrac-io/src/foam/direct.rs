@@ -9,6 +9,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
+use super::mesh::FaceList;
 use super::syntax::{Element, Faces, Follower, Scanner};
 
 /// Holds any usual header, and whatever stands between or after lists.
@@ -23,11 +24,16 @@ pub(super) fn read_list<T: Element>(path: &Path) -> Option<Vec<T>> {
     reader.fill(block)
 }
 
-pub(super) fn read_faces(path: &Path) -> Option<Faces> {
+pub(super) fn read_faces(path: &Path) -> Option<FaceList> {
     let mut reader = Reader::open(path).filter(|reader| reader.class.contains("Compact"))?;
     let offsets = reader.block::<u32>(Follower::List)?;
     let points = reader.block::<u32>(Follower::EndOfFile)?;
-    Some(Faces { offsets: reader.fill(offsets)?, points: reader.fill(points)? })
+    Some(match reader.common_step(&offsets, points.count) {
+        Some(corners) => FaceList::Equal { corners, points: reader.fill(points)? },
+        None => {
+            FaceList::Any(Faces { offsets: reader.fill(offsets)?, points: reader.fill(points)? })
+        }
+    })
 }
 
 struct Reader {
@@ -79,6 +85,23 @@ impl Reader {
         self.offset += 1;
         let sees_all = matches!(follower, Follower::List) || (after.len() as u64) < WINDOW_BYTES;
         (sees_all && follower.opens(after.strip_prefix(b")")?)).then_some(Block { start, count })
+    }
+
+    /// The step by which the `offsets` rise from 0 to `end`, if it is always the same. They then
+    /// need no memory.
+    fn common_step(&self, offsets: &Block, end: usize) -> Option<usize> {
+        const CHUNK: usize = 1 << 14;
+        let steps = offsets.count.checked_sub(1)?;
+        let step = end.checked_div(steps).filter(|&step| step > 0 && step * steps == end)?;
+        let is_regular = |buffer: &mut Vec<u32>, first: usize| {
+            let chunk = &mut buffer[..CHUNK.min(offsets.count - first)];
+            let start = offsets.start + (first * size_of::<u32>()) as u64;
+            let expected = (first..).map(|face| (face * step) as u32);
+            read_at(&self.file, bytemuck::cast_slice_mut(chunk), start).is_ok()
+                && chunk.iter().zip(expected).fold(true, |all, (&found, own)| all & (found == own))
+        };
+        let firsts = (0..offsets.count).into_par_iter().step_by(CHUNK);
+        firsts.map_init(|| vec![0; CHUNK], is_regular).all(|is_regular| is_regular).then_some(step)
     }
 
     fn fill<T: Element>(&self, block: Block) -> Option<Vec<T>> {

@@ -34,12 +34,46 @@ impl Case {
         let folder = faces.parent().unwrap_or(&faces);
         // The faces are about half the bytes, so this keeps two threads busy even on gzip.
         let (faces, (points, owner, neighbour)) = rayon::join(
-            || direct::read_faces(&faces).map_or_else(|| parse_faces(&Source::read(&faces)?), Ok),
+            || read_faces(&faces),
             || (read_list(&points), read_list(&owner), read_list(&neighbour)),
         );
         // Only unusual meshes need the patches, so their faults are left to those who ask for them.
         let patches = self.read_patches().unwrap_or_default();
         assemble_with(folder, points?, faces?, owner?, neighbour?, &patches)
+    }
+}
+
+pub(super) enum FaceList {
+    /// All have so many `corners`, which are the `points` in turn.
+    Equal {
+        corners: usize,
+        points: Vec<u32>,
+    },
+    Any(Faces),
+}
+
+impl FaceList {
+    fn len(&self) -> usize {
+        match self {
+            Self::Equal { corners, points } => points.len() / corners,
+            Self::Any(faces) => faces.len(),
+        }
+    }
+
+    pub(super) fn with_offsets(self) -> Faces {
+        match self {
+            Self::Equal { corners, points } => {
+                Faces { offsets: (0..=points.len() as u32).step_by(corners).collect(), points }
+            }
+            Self::Any(faces) => faces,
+        }
+    }
+}
+
+fn read_faces(path: &Path) -> Result<FaceList, Error> {
+    match direct::read_faces(path) {
+        Some(faces) => Ok(faces),
+        None => parse_faces(&Source::read(path)?).map(FaceList::Any),
     }
 }
 
@@ -72,13 +106,13 @@ pub(super) fn assemble(
     owner: List<u32>,
     neighbour: List<u32>,
 ) -> Result<PolyMesh, Error> {
-    assemble_with(folder, points, faces, owner, neighbour, &[])
+    assemble_with(folder, points, FaceList::Any(faces), owner, neighbour, &[])
 }
 
 fn assemble_with(
     folder: &Path,
     points: List<[f64; 3]>,
-    mut faces: Faces,
+    faces: FaceList,
     owner: List<u32>,
     neighbour: List<u32>,
     patches: &[Patch],
@@ -104,12 +138,25 @@ fn assemble_with(
     let mut points = points.expand(1).ok_or_else(|| {
         invalid("points", "all points are the same; make the mesh again".to_owned())
     })?;
-    if owner.len() < face_count {
-        drop_unused(&mut faces, owner.len(), &mut points);
-    }
-    collapse_repeated(&mut faces, &owner, patches);
-    PolyMesh::new(points, faces.offsets, faces.points, owner, neighbour)
-        .map_err(|error| Error::new(folder, ErrorKind::Invalid, error))
+    let is_usual = owner.len() == face_count && !patches.iter().any(is_repeated);
+    let mesh = match faces {
+        FaceList::Equal { corners, points: face_points } if is_usual => {
+            PolyMesh::of_equal_faces(points, corners, face_points, owner, neighbour)
+        }
+        _ => {
+            let mut faces = faces.with_offsets();
+            if owner.len() < face_count {
+                drop_unused(&mut faces, owner.len(), &mut points);
+            }
+            collapse_repeated(&mut faces, &owner, patches);
+            PolyMesh::new(points, faces.offsets, faces.points, owner, neighbour)
+        }
+    };
+    mesh.map_err(|error| Error::new(folder, ErrorKind::Invalid, error))
+}
+
+fn is_repeated(patch: &Patch) -> bool {
+    patch.kind().contains("ACMI")
 }
 
 /// Keeps `count` faces, and drops the points after the last that they use.
@@ -123,7 +170,7 @@ fn drop_unused(faces: &mut Faces, count: usize, points: &mut Vec<[f64; 3]>) {
 /// cell twice. It shrinks to a point, so that all faces keep their numbers.
 fn collapse_repeated(faces: &mut Faces, owner: &[u32], patches: &[Patch]) {
     let (coupled, others): (Vec<&Patch>, Vec<&Patch>) =
-        patches.iter().partition(|patch| patch.kind().contains("ACMI"));
+        patches.iter().partition(|patch| is_repeated(patch));
     if coupled.is_empty() {
         return;
     }

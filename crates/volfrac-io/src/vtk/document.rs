@@ -52,6 +52,8 @@ pub(super) struct Array {
 #[derive(Default)]
 pub(super) struct Document {
     pub(super) root: Tag,
+    /// The element that holds the pieces.
+    pub(super) set: Tag,
     pub(super) pieces: Vec<(Tag, Vec<Array>)>,
     /// The `AppendedData` element, and the offset of its data.
     pub(super) appended: Option<(Tag, usize)>,
@@ -117,6 +119,7 @@ impl Document {
     fn open(&mut self, parents: &[String], name: &str, tag: Tag) -> Parsed<()> {
         match (parents, name) {
             ([], _) => self.root = tag,
+            ([_], _) if self.root.get("type") == Some(name) => self.set = tag,
             ([_, _], "Piece") => self.pieces.push((tag, Vec::new())),
             ([_, _, piece, parent], "DataArray") if piece == "Piece" => {
                 if let Some((_, arrays)) = self.pieces.last_mut() {

@@ -12,6 +12,7 @@ const LEVELS: &str = "vtkGhostLevels";
 
 /// The bit of a cell or point that another piece owns.
 const DUPLICATE: u8 = 1;
+const HIDDEN_POINT: u8 = 2;
 
 pub(super) fn is_ghost_array(name: &str) -> bool {
     name.eq_ignore_ascii_case(TYPES) || name.eq_ignore_ascii_case(LEVELS)
@@ -34,6 +35,15 @@ impl Ghosts {
         Ok(Self(flags))
     }
 
+    /// The points at which `shown` is zero are hidden.
+    pub(super) fn of_blanking(shown: &[f64]) -> Self {
+        Self(shown.iter().map(|&shown| if shown == 0.0 { HIDDEN_POINT } else { 0 }).collect())
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     fn has(&self, index: usize, bits: u8) -> bool {
         self.0.get(index).is_some_and(|flags| flags & bits != 0)
     }
@@ -45,7 +55,11 @@ impl Ghosts {
 
     /// Whether it is a duplicate or hidden.
     pub(super) fn has_point(&self, point: usize) -> bool {
-        self.has(point, DUPLICATE | 2)
+        self.has(point, DUPLICATE | HIDDEN_POINT)
+    }
+
+    pub(super) fn hides_point(&self, point: usize) -> bool {
+        self.has(point, HIDDEN_POINT)
     }
 
     pub(super) fn duplicates(&self) -> impl Iterator<Item = usize> {

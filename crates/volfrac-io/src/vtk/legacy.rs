@@ -5,19 +5,19 @@ use super::attributes::Attributes;
 use super::cells::{Lists, POLYHEDRON, Piece, damaged_offsets, faces_of_stream};
 use super::ghosts::{Ghosts, is_ghost_array};
 use super::particles::Particles;
+use super::structured::Structure;
 use crate::cursor::Cursor;
 use crate::error::{Fault, Parsed};
 use crate::geometry::Geometry;
 use crate::scalar::{ByteOrder, Scalar, Values};
 
 pub(crate) fn parse_legacy(bytes: &[u8]) -> Parsed<Geometry> {
-    let mut reader = Reader(header(bytes)?);
+    let (mut reader, structure) = header(bytes)?;
+    if let Some(structure) = structure {
+        return reader.lattice(structure, bytes.len()).map(Into::into);
+    }
     let Sections { points, cells, types, polygons, strips, others } = reader.sections()?;
-    // The data is most of a file, and is read only for the sake of ghosts.
-    let attributes = match memchr::memmem::find(reader.0.cursor.rest(), b"vtkGhost") {
-        Some(_) => reader.attributes(&is_ghost_array)?,
-        None => Attributes::default(),
-    };
+    let attributes = reader.ghost_arrays()?;
     let count = types.len() + others + polygons.len() + strips.len();
     let ghosts = Ghosts::among(&attributes.of_cells, count)?;
     let mut geometry = Geometry::default();
@@ -45,7 +45,7 @@ pub(crate) fn parse_legacy(bytes: &[u8]) -> Parsed<Geometry> {
 
 /// The points, with the arrays whose names are `wanted`.
 pub(crate) fn legacy_particles(bytes: &[u8], wanted: fn(&str) -> bool) -> Parsed<Particles> {
-    let mut reader = Reader(header(bytes)?);
+    let (mut reader, None) = header(bytes)? else { return Err(super::grid_as_particles()) };
     let points = reader.sections()?.points;
     let attributes = reader.attributes(&|name| wanted(name) || is_ghost_array(name))?;
     Particles::new(points, attributes.of_points)
@@ -63,7 +63,7 @@ struct Sections {
     others: usize,
 }
 
-fn header(bytes: &[u8]) -> Parsed<Values<'_>> {
+fn header(bytes: &[u8]) -> Parsed<(Reader<'_>, Option<Structure>)> {
     let mut cursor = Cursor::new(bytes);
     if !(cursor.accept("#") && cursor.accept("vtk")) {
         return Err(cursor.expected("`# vtk DataFile`"));
@@ -85,15 +85,15 @@ fn header(bytes: &[u8]) -> Parsed<Values<'_>> {
             return Err(cursor.expected("`ASCII` or `BINARY`, and `DATASET`"));
         }
     };
+    let mut structure = None;
     if !cursor.accept("UNSTRUCTURED_GRID") && !cursor.accept("POLYDATA") {
         let name = cursor.word();
-        return Err(if cursor.at_end() {
-            cursor.expected("the data set")
-        } else {
-            super::unsupported_dataset(name)
-        });
+        if cursor.at_end() {
+            return Err(cursor.expected("the data set"));
+        }
+        structure = Some(Structure::named(name).ok_or_else(|| super::unsupported_dataset(name))?);
     }
-    Ok(Values { cursor, order })
+    Ok((Reader(Values { cursor, order }), structure))
 }
 
 pub(super) struct Reader<'a>(pub(super) Values<'a>);
@@ -104,13 +104,7 @@ impl Reader<'_> {
         while !self.0.cursor.at_end() {
             let before = self.0.cursor;
             match &*self.0.cursor.word().to_ascii_uppercase() {
-                b"POINTS" => {
-                    let count = self.0.cursor.unsigned("the number of points")?;
-                    let scalar = self.scalar()?;
-                    let size = count.saturating_mul(3);
-                    found.points =
-                        into_points(self.array(size, scalar, "coordinates of points")?, count)?;
-                }
+                b"POINTS" => found.points = self.points()?,
                 b"CELLS" => found.cells = self.lists()?,
                 b"CELL_TYPES" => {
                     let count = self.0.cursor.unsigned("the number of cells")?;
@@ -135,6 +129,21 @@ impl Reader<'_> {
             return Err(mismatch("cell types", found.types.len(), found.cells.len()));
         }
         Ok(found)
+    }
+
+    /// Reads what follows `POINTS`.
+    pub(super) fn points(&mut self) -> Parsed<Vec<[f64; 3]>> {
+        let count = self.0.cursor.unsigned("the number of points")?;
+        let scalar = self.scalar()?;
+        into_points(self.array(count.saturating_mul(3), scalar, "coordinates of points")?, count)
+    }
+
+    /// The data is most of a file, and is read only for the sake of ghosts.
+    pub(super) fn ghost_arrays(&mut self) -> Parsed<Attributes> {
+        match memchr::memmem::find(self.0.cursor.rest(), b"vtkGhost") {
+            Some(_) => self.attributes(&is_ghost_array),
+            None => Ok(Attributes::default()),
+        }
     }
 
     pub(super) fn scalar(&mut self) -> Parsed<Scalar> {

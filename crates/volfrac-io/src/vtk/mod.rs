@@ -1,4 +1,4 @@
-//! VTK's legacy and XML formats: unstructured grids and polygonal data.
+//! VTK's legacy and XML formats: grids, structured or not, and polygonal data.
 
 mod array;
 mod attributes;
@@ -9,6 +9,7 @@ mod legacy;
 mod parallel;
 mod particles;
 mod payload;
+mod structured;
 mod xml;
 
 pub(crate) use legacy::{legacy_particles, parse_legacy};
@@ -16,14 +17,17 @@ pub(crate) use parallel::piece_files;
 pub(crate) use particles::Particles;
 pub(crate) use xml::{Pieces, parse_xml, xml_particles};
 
-use crate::error::{Fault, quoted};
+use crate::error::{ErrorKind, Fault, quoted};
+
+fn grid_as_particles() -> Fault {
+    let message = "this is a structured grid, not a list of particles; as the mesh it comes first, without `spheres:`";
+    Fault::new(ErrorKind::WrongRole, message)
+}
 
 /// The advice serves either role, since what makes a mesh is no use for a surface.
 fn unsupported_dataset(name: &[u8]) -> Fault {
     let remedy = match name {
-        b"Collection" | b"PUnstructuredGrid" | b"PPolyData" => {
-            "name one of the files that it lists"
-        }
+        b"Collection" | [b'P', b'A'..=b'Z', ..] => "name one of the files that it lists",
         [b'v', b't', b'k', ..] => {
             "in ParaView, apply Merge Blocks, and save a .vtu file for a mesh, or apply Extract Surface too and save a .vtp file for a surface"
         }

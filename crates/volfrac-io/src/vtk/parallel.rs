@@ -1,4 +1,4 @@
-//! PVTU and PVTP files, which name a file for each piece.
+//! PVTU files and their like, which name a file for each piece.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -10,7 +10,8 @@ use crate::error::{ErrorKind, Fault, Parsed, quoted};
 
 /// The files of the pieces, if the file at `path` is a list of them.
 pub(crate) fn piece_files(path: &Path, bytes: &[u8]) -> Parsed<Option<Vec<PathBuf>>> {
-    const TYPES: [&str; 2] = ["PUnstructuredGrid", "PPolyData"];
+    const TYPES: [&str; 5] =
+        ["PUnstructuredGrid", "PPolyData", "PImageData", "PRectilinearGrid", "PStructuredGrid"];
     // Other files are large, and are spared a second pass.
     let head = &bytes[..bytes.len().min(4096)];
     if !TYPES.iter().any(|name| memchr::memmem::find(head, name.as_bytes()).is_some()) {

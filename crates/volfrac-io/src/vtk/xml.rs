@@ -1,4 +1,4 @@
-//! VTU and VTP files, of one piece or several.
+//! XML files, of one piece or several.
 
 use rustc_hash::FxHashMap;
 
@@ -8,28 +8,40 @@ use super::document::{Array, Document, Tag};
 use super::ghosts::{Ghosts, is_ghost_array, position_key};
 use super::particles::Particles;
 use super::payload::Decoder;
+use super::structured::Structure;
 use crate::error::{Fault, Parsed};
 use crate::geometry::{Geometry, check_point_count};
+use crate::lattice::Lattice;
 
 pub(crate) fn parse_xml(bytes: &[u8]) -> Parsed<Geometry> {
     let mut pieces = Pieces::default();
     pieces.add(bytes, false)?;
-    Ok(pieces.geometry)
+    pieces.joined()
 }
 
 /// The pieces of one or more files, joined.
 #[derive(Default)]
 pub(crate) struct Pieces {
-    pub(crate) geometry: Geometry,
+    geometry: Geometry,
     earlier: FxHashMap<[u64; 3], u32>,
+    /// `None` until a structured file is added.
+    lattices: Option<Vec<Lattice>>,
 }
 
 impl Pieces {
     /// Adds the pieces of a file, which may be `one_of_several`.
     pub(crate) fn add(&mut self, bytes: &[u8], one_of_several: bool) -> Parsed<()> {
         let document = Document::parse(bytes)?;
-        let is_grid = is_grid(&document)?;
         let mut decoder = Decoder::new(bytes, &document);
+        if let Some(structure) = structure_of(&document) {
+            let lattices = self.lattices.get_or_insert_default();
+            for (tag, arrays) in &document.pieces {
+                let mut reader = Reader { decoder: &mut decoder, tag, arrays };
+                lattices.extend(reader.lattice(structure, &document.set, bytes.len())?);
+            }
+            return Ok(());
+        }
+        let is_grid = is_grid(&document)?;
         let geometry = &mut self.geometry;
         for (tag, arrays) in &document.pieces {
             let mut reader = Reader { decoder: &mut decoder, tag, arrays };
@@ -46,11 +58,26 @@ impl Pieces {
         }
         Ok(())
     }
+
+    pub(crate) fn joined(self) -> Parsed<Geometry> {
+        match self.lattices {
+            None => Ok(self.geometry),
+            Some(pieces) if self.geometry.points.is_empty() => {
+                Lattice::joined(pieces).map(Into::into)
+            }
+            Some(_) => Err(Fault::invalid(
+                "some of its pieces are structured and some are not; save the set again",
+            )),
+        }
+    }
 }
 
 /// The points of each piece, with the arrays whose names are `wanted`.
 pub(crate) fn xml_particles(bytes: &[u8], wanted: fn(&str) -> bool) -> Parsed<Vec<Particles>> {
     let document = Document::parse(bytes)?;
+    if structure_of(&document).is_some() {
+        return Err(super::grid_as_particles());
+    }
     is_grid(&document)?;
     let mut decoder = Decoder::new(bytes, &document);
     let pieces = document.pieces.iter().map(|(tag, arrays)| {
@@ -59,6 +86,10 @@ pub(crate) fn xml_particles(bytes: &[u8], wanted: fn(&str) -> bool) -> Parsed<Ve
         Particles::new(reader.points()?, arrays).map_err(|fault| fault.at_text(tag.offset))
     });
     pieces.collect()
+}
+
+fn structure_of(document: &Document) -> Option<Structure> {
+    Structure::named(document.root.get("type")?.as_bytes())
 }
 
 fn is_grid(document: &Document) -> Parsed<bool> {
@@ -91,10 +122,10 @@ fn join_points(
 }
 
 /// Reads the arrays of one piece.
-struct Reader<'a, 'b> {
-    decoder: &'a mut Decoder<'b>,
-    tag: &'a Tag,
-    arrays: &'a [Array],
+pub(super) struct Reader<'a, 'b> {
+    pub(super) decoder: &'a mut Decoder<'b>,
+    pub(super) tag: &'a Tag,
+    pub(super) arrays: &'a [Array],
 }
 
 impl<'a> Reader<'a, '_> {
@@ -107,7 +138,7 @@ impl<'a> Reader<'a, '_> {
         })
     }
 
-    fn array<T: Item>(&mut self, parent: &str, name: &str) -> Parsed<Vec<T>> {
+    pub(super) fn array<T: Item>(&mut self, parent: &str, name: &str) -> Parsed<Vec<T>> {
         let array = self.find(parent, name).ok_or_else(|| {
             Fault::malformed(format!(
                 "this piece has no array `{name}` in `{parent}`; save the file again"
@@ -146,7 +177,11 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// The arrays of one component in `parent` whose names are `wanted`.
-    fn named(&mut self, parent: &str, wanted: impl Fn(&str) -> bool) -> Parsed<Vec<Named>> {
+    pub(super) fn named(
+        &mut self,
+        parent: &str,
+        wanted: impl Fn(&str) -> bool,
+    ) -> Parsed<Vec<Named>> {
         let mut named = Vec::new();
         for array in self.arrays.iter().filter(|array| array.parent == parent) {
             if let Some(name) = array.tag.get("Name").filter(|name| wanted(name))
@@ -158,7 +193,7 @@ impl<'a> Reader<'a, '_> {
         Ok(named)
     }
 
-    fn ghosts(&mut self, count: usize) -> Parsed<Ghosts> {
+    pub(super) fn ghosts(&mut self, count: usize) -> Parsed<Ghosts> {
         Ghosts::among(&self.named("CellData", is_ghost_array)?, count)
             .map_err(|fault| fault.at_text(self.tag.offset))
     }

@@ -39,7 +39,7 @@ fn write_table(path: &Path, item: &str, columns: &[Column<'_>]) -> Result<(), Er
         for first in (0..count).step_by(BATCH * buffers.len()) {
             buffers.par_iter_mut().enumerate().for_each(|(batch, buffer)| {
                 let start = first + batch * BATCH;
-                format_rows(columns, start..count.min(start + BATCH), buffer);
+                format_rows(columns, count.min(start)..count.min(start + BATCH), buffer);
             });
             buffers.iter().try_for_each(|buffer| file.write_all(buffer))?;
         }
@@ -67,10 +67,14 @@ fn header(item: &str, columns: &[Column<'_>]) -> String {
 fn format_rows(columns: &[Column<'_>], cells: Range<usize>, text: &mut Vec<u8>) {
     text.clear();
     let (mut integer, mut float) = (itoa::Buffer::new(), zmij::Buffer::new());
-    for cell in cells {
+    let mut buffers = vec![Vec::new(); columns.len()];
+    let parts = columns.iter().zip(&mut buffers);
+    let parts: Vec<_> =
+        parts.map(|(own, buffer)| (own.part(cells.clone(), buffer), own.components)).collect();
+    for (row, cell) in cells.enumerate() {
         text.extend_from_slice(integer.format(cell).as_bytes());
-        for column in columns {
-            for &value in &column.values[cell * column.components..][..column.components] {
+        for &(values, components) in &parts {
+            for &value in &values[row * components..][..components] {
                 text.push(b',');
                 let digits = float.format(value);
                 text.extend_from_slice(digits.strip_suffix(".0").unwrap_or(digits).as_bytes());

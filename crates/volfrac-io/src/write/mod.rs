@@ -3,6 +3,8 @@
 mod column;
 mod csv;
 mod edges;
+mod grid;
+mod npy;
 mod standard_cell;
 mod vtu;
 mod xml;
@@ -10,6 +12,8 @@ mod xml;
 pub use column::Column;
 pub use csv::{write_csv, write_face_csv};
 pub use edges::write_edges;
+pub use grid::{vti_spacing, write_vti, write_vtr};
+pub use npy::write_npy;
 pub use vtu::write_vtu;
 
 use std::io::{self, Write};

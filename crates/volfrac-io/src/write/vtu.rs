@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::column::{Column, check_columns};
 use super::standard_cell::Outline;
-use super::xml::{Document, escape};
+use super::xml::Document;
 use crate::error::Error;
 
 const HEXAHEDRON: u8 = 12;
@@ -83,15 +83,9 @@ pub fn write_vtu(
         document.array("faces", 1, batches.iter().map(|batch| &batch.faces[..]));
         document.array("faceoffsets", 1, batches.iter().map(|batch| &batch.face_offsets[..]));
     }
-    // ParaView colours by the active scalars on opening.
-    let scalars = columns.iter().filter(|column| column.components == 1);
-    let active = scalars.clone().find(|column| column.name == "alpha").or(scalars.clone().next());
-    let active = active.map(|column| format!(r#" Scalars="{}""#, escape(column.name)));
-    document.line(&format!("</Cells>\n<CellData{}>", active.unwrap_or_default()));
-    for column in columns {
-        document.array(column.name, column.components, [column.values]);
-    }
-    document.line("</CellData>\n</Piece>");
+    document.line("</Cells>");
+    document.cell_data(columns);
+    document.line("</Piece>");
     super::write_file(path, |file| document.write(file))
 }
 

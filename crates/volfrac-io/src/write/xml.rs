@@ -5,6 +5,8 @@ use std::io::{self, Write};
 
 use bytemuck::NoUninit;
 
+use super::Column;
+
 /// A type that VTK has a name for.
 pub(super) trait Stored: NoUninit {
     const NAME: &str;
@@ -29,15 +31,37 @@ impl Stored for f64 {
 /// A file being put together. It borrows its arrays until it is written.
 pub(super) struct Document<'a> {
     kind: &'static str,
+    /// Those of the element that holds the pieces.
+    attributes: String,
     markup: String,
-    /// Each array, in the parts that threads made of it.
-    arrays: Vec<Vec<&'a [u8]>>,
+    arrays: Vec<Array<'a>>,
     offset: usize,
+}
+
+enum Array<'a> {
+    /// As threads made them.
+    Parts(Vec<&'a [u8]>),
+    Column(Column<'a>),
+}
+
+impl Array<'_> {
+    fn bytes(&self) -> usize {
+        match self {
+            Self::Parts(parts) => parts.iter().map(|part| part.len()).sum(),
+            Self::Column(column) => column.len() * column.components * size_of::<f64>(),
+        }
+    }
 }
 
 impl<'a> Document<'a> {
     pub(super) fn new(kind: &'static str) -> Self {
-        Self { kind, markup: String::new(), arrays: Vec::new(), offset: 0 }
+        let (attributes, markup, arrays, offset) = Default::default();
+        Self { kind, attributes, markup, arrays, offset }
+    }
+
+    pub(super) fn with_attributes(mut self, attributes: &str) -> Self {
+        self.attributes += attributes;
+        self
     }
 
     pub(super) fn line(&mut self, markup: &str) {
@@ -51,6 +75,24 @@ impl<'a> Document<'a> {
         components: usize,
         parts: impl IntoIterator<Item = &'a [T]>,
     ) {
+        let parts = parts.into_iter().map(bytemuck::cast_slice).collect();
+        self.push::<T>(name, components, Array::Parts(parts));
+    }
+
+    pub(super) fn cell_data(&mut self, columns: &[Column<'a>]) {
+        // ParaView colours by the active scalars on opening.
+        let scalars = columns.iter().filter(|column| column.components == 1);
+        let active =
+            scalars.clone().find(|column| column.name == "alpha").or(scalars.clone().next());
+        let active = active.map(|column| format!(r#" Scalars="{}""#, escape(column.name)));
+        self.line(&format!("<CellData{}>", active.unwrap_or_default()));
+        for &column in columns {
+            self.push::<f64>(column.name, column.components, Array::Column(column));
+        }
+        self.line("</CellData>");
+    }
+
+    fn push<T: Stored>(&mut self, name: &str, components: usize, array: Array<'a>) {
         // Told that there is one component, meshio makes a matrix of the array and fails on it.
         let components = if components == 1 {
             String::new()
@@ -63,34 +105,35 @@ impl<'a> Document<'a> {
             escape(name),
             self.offset
         ));
-        let parts: Vec<&[u8]> = parts.into_iter().map(bytemuck::cast_slice).collect();
-        self.offset += size_of::<u64>() + length(&parts);
-        self.arrays.push(parts);
+        self.offset += size_of::<u64>() + array.bytes();
+        self.arrays.push(array);
     }
 
     pub(super) fn write(&self, file: &mut dyn Write) -> io::Result<()> {
-        let Self { kind, markup, .. } = self;
+        let Self { kind, attributes, markup, .. } = self;
         let order = if cfg!(target_endian = "big") { "BigEndian" } else { "LittleEndian" };
         writeln!(file, r#"<?xml version="1.0"?>"#)?;
         writeln!(
             file,
             r#"<VTKFile type="{kind}" version="1.0" byte_order="{order}" header_type="UInt64">"#
         )?;
-        write!(file, "<{kind}>\n{markup}</{kind}>\n<AppendedData encoding=\"raw\">\n_")?;
-        for parts in &self.arrays {
-            file.write_all(&(length(parts) as u64).to_ne_bytes())?;
-            parts.iter().try_for_each(|part| file.write_all(part))?;
+        write!(
+            file,
+            "<{kind}{attributes}>\n{markup}</{kind}>\n<AppendedData encoding=\"raw\">\n_"
+        )?;
+        for array in &self.arrays {
+            file.write_all(&(array.bytes() as u64).to_ne_bytes())?;
+            match array {
+                Array::Parts(parts) => parts.iter().try_for_each(|part| file.write_all(part))?,
+                Array::Column(column) => column.write_raw(file)?,
+            }
         }
         file.write_all(b"\n</AppendedData>\n</VTKFile>\n")
     }
 }
 
-fn length(parts: &[&[u8]]) -> usize {
-    parts.iter().map(|part| part.len()).sum()
-}
-
 /// The value of an attribute. XML has no way to write most control characters.
-pub(super) fn escape(text: &str) -> Cow<'_, str> {
+fn escape(text: &str) -> Cow<'_, str> {
     quick_xml::escape::escape(text.replace(
         |character: char| character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}'),
         " ",

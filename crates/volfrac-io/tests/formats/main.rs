@@ -7,6 +7,7 @@ mod polygons;
 mod profiles;
 mod refusals;
 mod spheres;
+mod structured;
 mod surfaces;
 mod writers;
 

@@ -65,9 +65,9 @@ fn damaged_meshes() {
         ("legacy-4.2.vtk", "POINTS 19", "POINTS 9999999999999", Truncated, Some(5), "announced"),
         ("legacy-4.2.vtk", "4 16 17 14 18", "4 16 17 14 19", Invalid, None, "cell 0: the index 19"),
         ("legacy-4.2.vtk", "\n13\n13\n", "\n13\n12\n", Malformed, None, "cell 5"),
-        ("legacy-4.2.vtk", "UNSTRUCTURED_GRID", "STRUCTURED_POINTS", Unsupported, None, "ParaView"),
+        ("legacy-4.2.vtk", "UNSTRUCTURED_GRID", "UNDIRECTED_GRAPH", Unsupported, None, "ParaView"),
         ("ascii.vtu", "Cells=\"11\"", "Cells=\"12\"", Malformed, Some(4), "12 are announced"),
-        ("ascii.vtu", "\"UnstructuredGrid\"", "\"ImageData\"", Unsupported, None, "ParaView"),
+        ("ascii.vtu", "\"UnstructuredGrid\"", "\"HyperTreeGrid\"", Unsupported, None, "ParaView"),
         ("ascii.vtu", "<PointData>", &"<a>".repeat(100), TooLarge, Some(5), "nest"),
     ] {
         let text = text_of(&format!("meshes/mixed/{name}")).replace(old, new);
@@ -120,7 +120,7 @@ fn advice_for_the_wrong_kind_leads_somewhere() {
         ("defaultFieldValues ( volScalarFieldValue a 0 );\n".to_owned(), "--dict FILE"),
         (dictionary("topoSetDict"), "--dict [FILE]"),
         ("FoamFile { class volScalarField; }\ninternalField uniform 0;\n".to_owned(), "--field"),
-        ("<VTKFile type=\"ImageData\"></VTKFile>".to_owned(), "for a surface apply Contour"),
+        ("<VTKFile type=\"HyperTreeGrid\"></VTKFile>".to_owned(), "for a surface apply Contour"),
     ] {
         assert_refused(with_file("a", &text, read_soup), Unsupported, None, words);
         assert_refused(with_file("a", &text, read_mesh), Unsupported, None, words);

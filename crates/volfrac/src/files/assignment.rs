@@ -182,7 +182,8 @@ impl CasePart {
             .chain(self.processor_patches.iter().zip(&across))
             .fold(new, |new, (patch, values)| new.patch_values(patch.name(), values));
         let case = if field.is_constant { &self.case().in_constant() } else { self.case() };
-        let file = link.agree(case.stage_field(mesh, &new).map_err(Error::from))?;
+        let file = case.stage_field_over(mesh, &new, field.stored.as_ref());
+        let file = link.agree(file.map_err(Error::from))?;
 
         match &field.stored {
             None => staged.notes.push(format!(

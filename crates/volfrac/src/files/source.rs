@@ -55,6 +55,10 @@ impl Source {
                 };
                 Origin::Formula { formula, text }
             }
+            "grid" => {
+                let reason = "a grid is a mesh, not a body; the mesh comes first, then the surface";
+                return Err(Error::BadText { reason: reason.to_owned() });
+            }
             kind if KINDS.contains(&kind) => Origin::Shape { shape: text.parse()?, text },
             _ if rest.contains([',', '<', '>'])
                 && !text.contains(['/', '\\'])

@@ -23,7 +23,7 @@ fn tiles(grid: &Grid, refinement: usize, size: usize) -> Vec<([usize; 3], Grid)>
 
 fn assert_as_whole(grid: &Grid, size: usize, phases: &[Phase<'_>]) {
     let (immerser, plain) = (with_all(grid), Immerser::new(grid).unwrap());
-    for (index, phase) in phases.iter().enumerate() {
+    for phase in phases {
         let whole = immerser.immerse(phase, Method::Smci).unwrap();
         let (moments, prepared) =
             (immerser.moments(&whole).unwrap(), immerser.prepare(phase, Method::Smci).unwrap());

@@ -118,7 +118,7 @@ fn assert_as_polyhedra(grid: &Grid, phases: &[Phase<'_>]) {
     let twins: Vec<_> = faces().map(twin).collect();
     assert!(faces().zip(&twins).all(|(own, &twin)| face_area(grid, own) == face_area(&mesh, twin)));
     let mut found = immersers[0].immerse(Phase::empty(), Method::Smci).unwrap();
-    for (index, phase) in phases.iter().enumerate() {
+    for phase in phases {
         immersers[0].update(&mut found, phase, Method::Smci).unwrap();
         let expected = immersers[1].immerse(phase, Method::Smci).unwrap();
         assert_eq!(expanded(&found, grid.cell_count()), found.alpha());

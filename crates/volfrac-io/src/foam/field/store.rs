@@ -56,29 +56,42 @@ impl Case {
     /// # Errors
     /// As [`Case::write_field`].
     pub fn stage_field(&self, mesh: &impl Mesh, field: &Field) -> Result<StagedField, Error> {
+        self.stage_field_over(mesh, field, None)
+    }
+
+    /// The same, without reading the old file again if it is the one that is `known`.
+    #[doc(hidden)]
+    pub fn stage_field_over(
+        &self,
+        mesh: &impl Mesh,
+        field: &Field,
+        known: Option<&StoredField>,
+    ) -> Result<StagedField, Error> {
         self.check_mesh_is_current()?;
-        let old = self.read_stored_field(mesh, field.name)?;
+        let path = self.find_field(field.name)?;
+        let known = known.filter(|known| Some(known.path()) == path.as_deref());
+        let read = if known.is_none() { self.read_stored_field(mesh, field.name)? } else { None };
         let folder = self.region_folder(&self.folder, &self.field_instance()?);
         let (patches, surroundings) = (self.read_patches()?, self.surroundings());
         let rank = check_values(field, mesh.cell_count(), &patches)
             .map_err(|message| Error::new(&folder.join(field.name), ErrorKind::Invalid, message))?;
 
-        let old = match old {
+        let old = match known.or(read.as_ref()) {
             Some(old) => old,
             None => {
                 let controls = self.controls().unwrap_or_default();
                 let bytes = blank_field(field, rank, &patches, controls.binary).into_bytes();
                 let path = folder.join(field.name);
                 let blank = Source { path, bytes, gzipped: controls.compressed };
-                StoredField::parse(blank, &surroundings, mesh.cell_count())?
+                &StoredField::parse(blank, &surroundings, mesh.cell_count())?
             }
         };
         old.check_is(if field.components == Some(old.components()) { old.rank } else { rank })?;
-        if !old.path().starts_with(&self.folder) && has_patch_lists(&old) {
+        if !old.path().starts_with(&self.folder) && has_patch_lists(old) {
             let message = "its patches hold lists for the whole mesh; decompose it first with `decomposePar -fields`";
             return Err(Error::new(old.path(), ErrorKind::Unsupported, message));
         }
-        let splices = edit(&old, field, &patches, &surroundings)?;
+        let splices = edit(old, field, &patches, &surroundings)?;
         StagedField::write(&folder, field.name, old.source.gzipped, |out| splices.write(out))
     }
 

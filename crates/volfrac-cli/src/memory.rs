@@ -1,0 +1,78 @@
+//! Refuses, before the work, what would not fit the memory on a grid.
+//!
+//! A grid stores nothing for each cell, so having read it proves nothing about the room for more.
+
+use std::fs;
+use std::path::Path;
+
+use volfrac::{Grid, Mesh};
+
+use crate::arguments::Arguments;
+use crate::failure::Failure;
+use crate::values::Format;
+
+/// The options that keep something for every cell, each with about how many bytes.
+fn demands(arguments: &Arguments) -> impl Iterator<Item = (&'static str, u64)> {
+    let has_columns = arguments.output.iter().any(|output| output.format != Format::Npy);
+    [
+        (arguments.fill_volume.or(arguments.fill_fraction).is_some(), "a fill", 80),
+        (arguments.distance.is_some(), "--distance", 64),
+        (arguments.moments && has_columns, "--moments", 80),
+        (arguments.wet_faces.is_some(), "--wet-faces", 24),
+        (arguments.wet_centroids, "--wet-centroids", 72),
+        (arguments.writes(Format::Vtu), "a .vtu file", 256),
+    ]
+    .into_iter()
+    .filter_map(|(is_given, name, bytes)| is_given.then_some((name, bytes)))
+}
+
+/// `name` is that of the grid.
+pub fn check(arguments: &Arguments, name: &Path, grid: &Grid) -> Result<(), Failure> {
+    let (names, each): (Vec<_>, Vec<u64>) = demands(arguments).unzip();
+    let cells = grid.cell_count();
+    let bytes = each.iter().sum::<u64>() * cells as u64;
+    if available().is_none_or(|available| bytes <= available) && can_reserve(bytes) {
+        return Ok(());
+    }
+    let reason = format!(
+        "{} would take about {:.1} GB for these {cells} cells, which is more memory than there is; use fewer cells, or only the summary and the fractions in a .vti, .vtr, .npy or .csv file",
+        names.join(" and "),
+        bytes as f64 / 1e9
+    );
+    Err(Failure::about(name.display(), reason))
+}
+
+/// This sees a limit on the address space. The pages are never touched.
+fn can_reserve(bytes: u64) -> bool {
+    let mut probe = Vec::<u8>::new();
+    let is_reserved =
+        usize::try_from(bytes).is_ok_and(|bytes| probe.try_reserve_exact(bytes).is_ok());
+    std::hint::black_box(probe);
+    is_reserved
+}
+
+/// Linux promises more than it has, and kills the process that takes it. Elsewhere this is `None`.
+fn available() -> Option<u64> {
+    let table = fs::read_to_string("/proc/meminfo").ok()?;
+    let entry = |name: &str| {
+        let value = table.lines().find_map(|line| line.strip_prefix(name))?;
+        Some(value.split_whitespace().next()?.parse::<u64>().ok()? << 10)
+    };
+    let free = entry("MemAvailable:")? + entry("SwapFree:").unwrap_or(0);
+    Some(group_limit().map_or(free, |limit| limit.min(free)))
+}
+
+/// The least limit of the control groups, in either version, that a container or a batch job is in.
+fn group_limit() -> Option<u64> {
+    let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
+    let of_line = |line: &str| {
+        let (root, file, group) = match line.split_once(':')?.1.split_once(":/")? {
+            ("", group) => ("/sys/fs/cgroup", "memory.max", group),
+            ("memory", group) => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", group),
+            _ => return None,
+        };
+        let limit = |group| fs::read_to_string(Path::new(root).join(group).join(file)).ok();
+        Path::new(group).ancestors().filter_map(|group| limit(group)?.trim().parse().ok()).min()
+    };
+    groups.lines().filter_map(of_line).min()
+}

@@ -1,0 +1,73 @@
+//! Recognises a lattice whose cells are those of a [`Grid`], in the same order.
+
+use mesh_core::{Grid, Mesh, PolyMesh};
+
+use super::{Extent, Lattice, Places};
+use crate::error::{Fault, Parsed};
+use crate::prisms::Plane;
+
+/// A list of them, and the grid's copy.
+const BYTES_OF_A_COORDINATE: usize = 16;
+const BYTES_OF_A_STORED_CELL: usize = 160;
+
+impl Lattice {
+    /// The grid, and its plane if it has two dimensions. It is then one cell of thickness 1 across.
+    pub(crate) fn as_grid(&self) -> Parsed<Option<(Grid, Option<Plane>)>> {
+        let Some(shown) = self.shown_box() else { return Ok(None) };
+        self.check_room(shown.point_shape().iter().sum(), BYTES_OF_A_COORDINATE)?;
+        let Some(mut planes) = self.planes(shown) else { return Ok(None) };
+        let (first, flat) = (self.point(shown.low), planes.iter().position(|own| own.len() == 1));
+        if let Some(axis) = flat {
+            planes[axis] = vec![first[axis] - 0.5, first[axis] + 0.5];
+        }
+        let [x, y, z] = &planes;
+        let grid = if flat == Some(2) && first[2] == 0.0 {
+            Grid::planar_from_coordinates(x, y)
+        } else {
+            Grid::from_coordinates(x, y, z)
+        };
+        let plane = flat.map(|flat| (first, [0, 1, 2].map(|axis| f64::from(axis == flat))));
+        Ok(Some((grid.map_err(Fault::invalid)?, plane)))
+    }
+
+    /// Its own `grid`, with all the faces.
+    pub(crate) fn stored(&self, grid: &Grid) -> Parsed<PolyMesh> {
+        self.check_room(grid.cell_count(), BYTES_OF_A_STORED_CELL)?;
+        grid.to_poly_mesh().map_err(Fault::invalid)
+    }
+
+    /// The cells that are not left out, if they fill a box, as they do within layers of ghosts.
+    fn shown_box(&self) -> Option<Extent> {
+        if self.hidden.is_empty() {
+            return Some(self.extent);
+        }
+        let cells = self.shown_cells().map(|cell| self.extent.of_cell(cell));
+        cells.reduce(Extent::union).filter(|own| own.cell_count() == self.shown_cells().count())
+    }
+
+    /// The coordinates along x, y and z, if the indices run along those in turn, and upwards.
+    fn planes(&self, shown: Extent) -> Option<[Vec<f64>; 3]> {
+        let first = self.point(shown.low);
+        let mut planes = first.map(|coordinate| vec![coordinate]);
+        let (mut index_of, mut next) = ([None; 3], 0);
+        for along in shown.axes() {
+            let at = |step| {
+                let mut index = shown.low;
+                index[along] = step;
+                self.point(index)
+            };
+            let last = at(shown.high[along]);
+            let mut changing = (0..3).filter(|&axis| last[axis] != first[axis]);
+            let axis = changing.next().filter(|&axis| axis >= next && changing.next().is_none())?;
+            planes[axis] = (shown.low[along]..=shown.high[along]).map(|i| at(i)[axis]).collect();
+            (index_of[axis], next) = (Some(along), axis + 1);
+        }
+        let is_on_planes = |index: [i64; 3]| {
+            let step = |along: usize| (index[along] - shown.low[along]) as usize;
+            self.point(index) == [0, 1, 2].map(|axis| planes[axis][index_of[axis].map_or(0, step)])
+        };
+        let is_aligned = planes.iter().all(|planes| planes.is_sorted())
+            && (!matches!(self.places, Places::Points(_)) || shown.points().all(is_on_planes));
+        is_aligned.then_some(planes)
+    }
+}

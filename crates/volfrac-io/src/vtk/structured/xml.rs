@@ -1,0 +1,77 @@
+//! A piece of a VTI, VTR or VTS file.
+
+use glam::DMat3;
+
+use super::{Structure, extent_of, image, piece};
+use crate::cursor::Cursor;
+use crate::error::{Fault, Parsed, quoted};
+use crate::lattice::{Lattice, Places};
+use crate::vtk::array::into_points;
+use crate::vtk::document::Tag;
+use crate::vtk::ghosts::{Ghosts, is_ghost_array};
+use crate::vtk::xml::Reader;
+
+impl Reader<'_, '_> {
+    /// `None` if it has no points. `set` is the element that holds the pieces, in a file of `size` bytes.
+    pub(in crate::vtk) fn lattice(
+        &mut self,
+        structure: Structure,
+        set: &Tag,
+        size: usize,
+    ) -> Parsed<Option<Lattice>> {
+        let offset = self.tag.offset;
+        let here = |fault: Fault| fault.at_text(offset);
+        let extent = numbers(self.tag, "Extent", |text| text.integer(""))?.ok_or_else(|| {
+            here(Fault::malformed("this piece has no `Extent`; save the file again"))
+        })?;
+        let Some(extent) = extent_of(extent).map_err(here)? else { return Ok(None) };
+        let places = match structure {
+            Structure::Image => {
+                let rows = numbers(set, "Direction", Cursor::coordinate)?;
+                image(
+                    numbers(set, "Origin", Cursor::coordinate)?.unwrap_or([0.0; 3]),
+                    numbers(set, "Spacing", Cursor::coordinate)?.unwrap_or([1.0; 3]),
+                    rows.map_or(DMat3::IDENTITY, |rows| DMat3::from_cols_array(&rows).transpose()),
+                )
+            }
+            Structure::Rectilinear => {
+                // The arrays go by any name.
+                let mut arrays = self.arrays.iter().filter(|array| array.parent == "Coordinates");
+                let mut next = || match arrays.next() {
+                    Some(array) => self.decoder.decode(array),
+                    None => Err(here(Fault::malformed(
+                        "this piece lacks one of the three arrays in `Coordinates`; save the file again",
+                    ))),
+                };
+                Places::Axes([next()?, next()?, next()?])
+            }
+            Structure::Curvilinear => {
+                let coordinates = self.array("Points", "Points")?;
+                Places::Points(into_points(coordinates, extent.point_count()).map_err(here)?)
+            }
+        };
+        let of_points = self.named("PointData", is_ghost_array)?;
+        let of_points = Ghosts::among(&of_points, extent.point_count()).map_err(here)?;
+        let ghosts = [self.ghosts(extent.cell_count())?, of_points];
+        piece(extent, places, ghosts, size).map(Some).map_err(here)
+    }
+}
+
+/// The numbers of an attribute, if the element has it.
+fn numbers<'a, T, const N: usize>(
+    tag: &'a Tag,
+    key: &str,
+    read: impl Fn(&mut Cursor<'a>) -> Parsed<T>,
+) -> Parsed<Option<[T; N]>> {
+    let Some(value) = tag.get(key) else { return Ok(None) };
+    let mut text = Cursor::new(value.as_bytes());
+    let found: Vec<T> = (0..N).map_while(|_| read(&mut text).ok()).collect();
+    found.try_into().ok().filter(|_| text.at_end()).map(Some).ok_or_else(|| {
+        let kind = if key == "Extent" { "whole" } else { "finite" };
+        let message = format!(
+            "`{key}` is {}, where {N} {kind} numbers separated by spaces are needed; correct it or save the file again",
+            quoted(value.as_bytes())
+        );
+        Fault::malformed(message).at_text(tag.offset)
+    })
+}
