@@ -18,6 +18,8 @@ pub struct CellFaces {
     sides: Vec<u32>,
     pub(crate) reach: Reach,
     are_hexahedra: bool,
+    /// The cells that are closed only while their points stay where they are.
+    pub(crate) unpaired: Vec<CellId>,
 }
 
 impl CellFaces {
@@ -49,7 +51,7 @@ impl CellFaces {
         reach: Reach,
     ) -> Self {
         let are_hexahedra = each == 6 && matches!(faces, Spans::Equal(4));
-        Self { spans: Spans::Equal(each), sides, reach, are_hexahedra }
+        Self { spans: Spans::Equal(each), sides, reach, are_hexahedra, unpaired: Vec::new() }
     }
 
     /// For a mesh whose points and faces are sound, but whose cells may be open.
@@ -58,12 +60,12 @@ impl CellFaces {
         reach: Reach,
         tallies: Vec<Tally>,
     ) -> Result<Self, MeshError> {
-        let (mut total, mut doubtful) = (0, Vec::new());
+        let (mut total, mut unpaired) = (0, Vec::new());
         let mut offsets = Vec::with_capacity(tallies.len() + 2);
         offsets.push(0);
         offsets.extend(tallies.iter().enumerate().map(|(cell, &[count, sum])| {
             if sum != 0 || count == 0 {
-                doubtful.push(CellId::new(cell));
+                unpaired.push(CellId::new(cell));
             }
             total += count;
             total - count
@@ -71,8 +73,8 @@ impl CellFaces {
         drop(tallies);
 
         let sides = list_sides(mesh, &reach, &mut offsets[1..], total as usize);
-        let faces = Self { spans: Spans::Offsets(offsets), sides, reach, are_hexahedra: false };
-        validate::closed_in_space(mesh, &faces, &doubtful)?;
+        let faces = Self { spans: Spans::Offsets(offsets), sides, reach, are_hexahedra: false, unpaired };
+        validate::closed_in_space(mesh, &faces)?;
         Ok(faces)
     }
 

@@ -16,6 +16,7 @@
 //! # Ok::<(), mesh_core::MeshError>(())
 //! ```
 
+mod ball;
 mod cell_faces;
 mod cuboid;
 mod elements;
@@ -44,6 +45,7 @@ pub use poly_mesh::PolyMesh;
 /// part of the public API.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::ball::cell_ball;
     pub use crate::face::fan_centre;
     pub use crate::fold::fold_faces;
     pub use crate::mesh::quadrilateral;

@@ -3,7 +3,8 @@
 use crate::{CellFaces, Mesh, MeshError, PointId, validate};
 
 /// `faces` are from before the move.
-pub fn check_moved(mesh: &impl Mesh, _faces: &CellFaces) -> Result<(), MeshError> {
+pub fn check_moved(mesh: &impl Mesh, faces: &CellFaces) -> Result<(), MeshError> {
     let check = |index| validate::coordinates(index, mesh.point(PointId::new(index)));
-    validate::first_fault(mesh.point_count(), check)
+    validate::first_fault(mesh.point_count(), check)?;
+    validate::closed_in_space(mesh, faces)
 }

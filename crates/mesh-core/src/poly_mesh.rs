@@ -4,6 +4,7 @@ mod survey;
 
 use rayon::prelude::*;
 
+use crate::moved::check_moved;
 use crate::polyhedron::{Polyhedron, cell_volume};
 use crate::spans::Spans;
 use crate::{CellFaces, CellId, FaceId, Mesh, MeshError, PointId, validate};
@@ -85,16 +86,15 @@ impl PolyMesh {
     /// Moves each point to `position(index, old position)`, in parallel, and keeps the faces.
     ///
     /// # Errors
-    /// If a new coordinate is not finite. The mesh is then unchanged.
+    /// If a new coordinate is not finite, or a hanging point leaves its edge. The mesh is then unchanged.
     pub fn move_points(
         &mut self,
         position: impl Fn(usize, [f64; 3]) -> [f64; 3] + Sync,
     ) -> Result<(), MeshError> {
         let old = self.points.par_iter().enumerate();
         let moved: Vec<_> = old.map(|(index, &old)| position(index, old)).collect();
-        validate::first_fault(moved.len(), |index| validate::coordinates(index, moved[index]))?;
-        self.points = moved;
-        Ok(())
+        let before = std::mem::replace(&mut self.points, moved);
+        check_moved(self, &self.cell_faces).inspect_err(|_| self.points = before)
     }
 
     /// All points.

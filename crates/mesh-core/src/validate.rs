@@ -123,7 +123,6 @@ fn edge(from: (u32, u32), to: (u32, u32)) -> u32 {
 pub(crate) fn closed_in_space(
     mesh: &impl Mesh,
     faces: &CellFaces,
-    cells: &[CellId],
 ) -> Result<(), MeshError> {
     let is_open = |polyhedron: &mut Polyhedron, &cell: &CellId| {
         polyhedron.load(mesh, faces, cell);
@@ -140,7 +139,7 @@ pub(crate) fn closed_in_space(
             && linear.abs_diff_eq(DMat3::IDENTITY * polyhedron.volume(), gap * size * size);
         (polyhedron.facets().is_empty() || !closed).then_some(MeshError::OpenCell { cell })
     };
-    cells
+    faces.unpaired
         .par_iter()
         .map_init(Polyhedron::default, is_open)
         .find_map_first(|fault| fault)

@@ -86,7 +86,11 @@ impl<'a> Context<'a> {
 
     /// Refuses work that takes so many bytes for each cell, if the system would not grant them.
     pub(crate) fn check_room(&self, work: &'static str, per_cell: usize) -> Result<(), Error> {
-        let (cells, bytes) = (self.cells.len(), self.cells.len().saturating_mul(per_cell));
+        self.check_bytes(work, self.cells.len().saturating_mul(per_cell))
+    }
+
+    /// The same for so many in all.
+    pub(crate) fn check_bytes(&self, work: &'static str, bytes: usize) -> Result<(), Error> {
         // A mesh with stored faces is larger than anything that is made for it.
         let mut probe = Vec::<u8>::new();
         if self.cells.grid().is_none() || bytes < 1 << 28 || probe.try_reserve_exact(bytes).is_ok()
@@ -94,7 +98,7 @@ impl<'a> Context<'a> {
             std::hint::black_box(probe);
             return Ok(());
         }
-        Err(Error::TooManyCells { work, cells, bytes })
+        Err(Error::TooManyCells { work, cells: self.cells.len(), bytes })
     }
 
     /// For a stage that only wants to know which cells are cut.

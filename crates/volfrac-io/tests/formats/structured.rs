@@ -148,7 +148,7 @@ fn damaged_grids() {
         ("image.vti", "Piece Extent", "Piece Size", Malformed, Some(4), "`Extent`"),
         ("rectilinear.vtr", "0 2 4", "0 2", Malformed, Some(4), "2 coordinates along z"),
         ("rectilinear.vtr", "0 2 4", "0 2 2", Invalid, None, "along z"),
-        ("rectilinear.vtk", "0 2 4", "0 inf 4", Invalid, Some(10), "finite"),
+        ("rectilinear.vtk", "0 2 4", "0 inf 4", Invalid, Some(16), "finite"),
         ("rectilinear.vtk", "0 2 4", "0 2 1", Invalid, None, "overlaps"),
         ("curvilinear.vtk", "5 3 3", "4 2 2", Malformed, None, "45 points"),
         ("image-extent.vtk", "ORIGIN -1 1 -10", "", Truncated, Some(7), "`ORIGIN`"),

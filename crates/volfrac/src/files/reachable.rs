@@ -56,7 +56,7 @@ fn start(context: &Context<'_>, link: &Link<'_>, alpha: &[f64], point: DVec3) ->
     });
     let is_held = link.count(best.1.iter().count()) > 0;
     for cell in (0..alpha.len()).filter(|&cell| !is_held && alpha[cell].fract() == 0.0) {
-        let distance = cells.mesh.centre(cells.id(cell), &mut shape).distance(point);
+        let distance = cells.mesh.ball(cells.id(cell), &mut shape).0.distance(point);
         if distance < best.0 {
             best = (distance, Some(cell));
         }

@@ -4,7 +4,7 @@
 use std::ops::Deref;
 
 use glam::DVec3;
-use mesh_core::internal::{Polyhedron, cell_volume, check_moved, fold_faces, quadrilateral};
+use mesh_core::internal::{Polyhedron, cell_ball, cell_volume, check_moved, fold_faces, quadrilateral};
 use mesh_core::{CellFaces, CellId, FaceId, Grid, Mesh, MeshError, PointId};
 use rayon::prelude::*;
 
@@ -36,7 +36,10 @@ pub(crate) trait AnyMesh: Send + Sync {
     fn largest_given_volume(&self) -> f64;
     /// The volume to weigh the cell's fraction by.
     fn volume(&self, cell: CellId, buffer: &mut Vec<DVec3>) -> Result<f64, MeshError>;
-    fn centre(&self, cell: CellId, buffer: &mut Polyhedron) -> DVec3;
+    /// The cell's centre, and the distance from there to its farthest corner.
+    fn ball(&self, cell: CellId, buffer: &mut Polyhedron) -> (DVec3, f64);
+    /// The square of the least distance from each cell's centre to a neighbour's.
+    fn least_steps(&self, centres: &[[f64; 3]]) -> Vec<f64>;
     fn faces(&self, cell: CellId, faces: &mut Vec<CellFace>);
     fn neighbours(&self, cell: CellId, neighbours: &mut Vec<CellId>);
     /// The cell's points, some of them several times.
@@ -182,11 +185,26 @@ impl<R: Deref<Target: Mesh + Sized> + Send + Sync> AnyMesh for Lent<R> {
         MeshError::check_volume(cell, volume)
     }
 
-    fn centre(&self, cell: CellId, buffer: &mut Polyhedron) -> DVec3 {
-        self.mesh.cell_centre(cell).map(DVec3::from).unwrap_or_else(|| {
-            self.load(cell, buffer);
-            buffer.origin() + buffer.centroid()
-        })
+    fn ball(&self, cell: CellId, buffer: &mut Polyhedron) -> (DVec3, f64) {
+        cell_ball(&*self.mesh, self.cell_faces(), cell, buffer)
+    }
+
+    fn least_steps(&self, centres: &[[f64; 3]]) -> Vec<f64> {
+        let mut steps: Vec<_> =
+            rayon::iter::repeat_n(f64::INFINITY, centres.len()).with_min_len(4096).collect();
+        let (mesh, at) = (&*self.mesh, |cell: CellId| DVec3::from(centres[cell.index()]));
+        fold_faces(
+            mesh,
+            self.cell_faces(),
+            &mut steps,
+            #[inline(always)]
+            move |face| match mesh.neighbour(face) {
+                Some(other) => at(other).distance_squared(at(mesh.owner(face))),
+                None => f64::INFINITY,
+            },
+            |least, &step, _| *least = if step < *least { step } else { *least },
+        );
+        steps
     }
 
     fn faces(&self, cell: CellId, faces: &mut Vec<CellFace>) {

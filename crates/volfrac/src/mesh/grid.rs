@@ -108,8 +108,27 @@ impl AnyMesh for GridMesh {
         Ok(cell_bounds(&self.0, cell).size().element_product())
     }
 
-    fn centre(&self, cell: CellId, _: &mut Polyhedron) -> DVec3 {
-        cell_bounds(&self.0, cell).centre()
+    fn ball(&self, cell: CellId, _: &mut Polyhedron) -> (DVec3, f64) {
+        let bounds = cell_bounds(&self.0, cell);
+        (bounds.centre(), bounds.radius())
+    }
+
+    fn least_steps(&self, centres: &[[f64; 3]]) -> Vec<f64> {
+        let [nx, ny, nz] = self.0.shape();
+        let along = |axis: usize, count: usize, stride: usize| {
+            let step = |index: usize| match index {
+                _ if index == 0 || index == count => f64::INFINITY,
+                _ => (centres[index * stride][axis] - centres[(index - 1) * stride][axis]).powi(2),
+            };
+            Vec::from_iter((0..count).map(|index| step(index).min(step(index + 1))))
+        };
+        let [x, y, z] = [along(0, nx, 1), along(1, ny, nx), along(2, nz, nx * ny)];
+        let mut steps = vec![0.0; centres.len()];
+        steps.par_chunks_mut(nx).enumerate().for_each(|(row, steps)| {
+            let across = y[row % ny].min(z[row / ny]);
+            steps.iter_mut().zip(&x).for_each(|(step, own)| *step = own.min(across));
+        });
+        steps
     }
 
     fn faces(&self, cell: CellId, faces: &mut Vec<CellFace>) {

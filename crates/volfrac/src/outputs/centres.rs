@@ -46,7 +46,7 @@ pub(crate) fn round_by_centres(
                 scene,
                 locator,
                 cell,
-                context.cells.mesh.centre(context.cells.id(cell), buffer),
+                context.cells.mesh.ball(context.cells.id(cell), buffer).0,
             )
         };
         sides.push(if alpha.fract() == 0.0 { alpha } else { holds().into() });

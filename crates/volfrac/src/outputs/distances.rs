@@ -6,11 +6,11 @@ use mesh_core::internal::Polyhedron;
 use rayon::prelude::*;
 use sign_diffusion::{Halo, Sign};
 
+use super::sieve;
 use crate::Error;
 use crate::context::Context;
 use crate::cut::InterfaceCell;
 use crate::geometry::Bounds;
-use crate::geometry::tolerance::TIE;
 use crate::mesh::AnyMesh;
 use crate::options::Extent;
 use crate::phase::Operator;
@@ -32,15 +32,19 @@ pub(crate) fn distance_fields(
         return Ok([None, None]);
     }
     let (mesh, extents) = (context.cells.mesh, context.extras.distances);
-    let ids = || (0..signs.len()).into_par_iter().with_min_len(256).map(CellId::new);
     let needs_radii = extents.contains(&Some(Extent::Band));
-    let mut centres: Vec<[f64; 3]> = Vec::new();
+    let (mut centres, mut radii) = (Vec::new(), Vec::new());
     if needs_radii || extents[0].is_some() {
-        centres = ids()
-            .map_init(Polyhedron::default, |buffer, cell| mesh.centre(cell, buffer).into())
-            .collect();
+        let ball = |buffer: &mut Polyhedron, cell| {
+            let (centre, radius) = mesh.ball(CellId::new(cell), buffer);
+            (centre.to_array(), radius)
+        };
+        let cells = (0..signs.len()).into_par_iter().with_min_len(256);
+        cells.map_init(Polyhedron::default, ball).unzip_into_vecs(&mut centres, &mut radii);
     }
-    let radii = if needs_radii { search_radii(mesh, link, &centres) } else { Vec::new() };
+    if needs_radii {
+        widen_to_search_radii(mesh, link, &centres, &mut radii);
+    }
     // The closest point of an open surface may be beyond a wall, so whole cells give their own sign.
     let is_open = !scene.surfaces.iter().all(|surface| surface.is_closed());
     let mut signs = if is_open { signs.to_vec() } else { Vec::new() };
@@ -53,12 +57,6 @@ pub(crate) fn distance_fields(
         _ => {}
     };
 
-    let at_centres = |extent| {
-        let mut distances =
-            evaluate(context, scene, &centres, (extent == Extent::Band).then_some(&radii))?;
-        distances.iter_mut().zip(&signs).for_each(|(distance, &sign)| resign(distance, sign));
-        Ok(distances)
-    };
     let at_points = |extent| {
         let points = mesh.points();
         let radii = (extent == Extent::Band).then(|| {
@@ -66,16 +64,20 @@ pub(crate) fn distance_fields(
             for_each_corner(mesh, |cell, point| least[point] = least[point].min(radii[cell]));
             least
         });
-        let mut distances = evaluate(context, scene, &points, radii.as_deref())?;
+        let mut distances = evaluate(context, scene, &points, radii)?;
         if is_open {
             for_each_corner(mesh, |cell, point| resign(&mut distances[point], signs[cell]));
         }
         Ok(distances)
     };
-    Ok([
-        link.agree(extents[0].map(at_centres).transpose())?,
-        link.agree(extents[1].map(at_points).transpose())?,
-    ])
+    let at_points = link.agree(extents[1].map(at_points).transpose())?;
+    let at_centres = |extent| {
+        let mut distances =
+            evaluate(context, scene, &centres, (extent == Extent::Band).then_some(radii))?;
+        distances.iter_mut().zip(&signs).for_each(|(distance, &sign)| resign(distance, sign));
+        Ok(distances)
+    };
+    Ok([link.agree(extents[0].map(at_centres).transpose())?, at_points])
 }
 
 fn for_each_corner(mesh: &dyn AnyMesh, mut visit: impl FnMut(usize, usize)) {
@@ -86,39 +88,23 @@ fn for_each_corner(mesh: &dyn AnyMesh, mut visit: impl FnMut(usize, usize)) {
     }
 }
 
-fn search_radii(mesh: &dyn AnyMesh, link: &Link<'_>, centres: &[[f64; 3]]) -> Vec<f64> {
-    let nearest = |neighbours: &mut Vec<CellId>, (cell, &centre): (usize, &[f64; 3])| {
-        mesh.neighbours(CellId::new(cell), neighbours);
-        neighbours
-            .drain(..)
-            .map(|other| DVec3::from(centre).distance(centres[other.index()].into()))
-            .fold(f64::INFINITY, f64::min)
-    };
-    let mut radii: Vec<f64> = centres.par_iter().enumerate().map_init(Vec::new, nearest).collect();
+/// `radii` reach each cell's farthest corner.
+fn widen_to_search_radii(
+    mesh: &dyn AnyMesh,
+    link: &Link<'_>,
+    centres: &[[f64; 3]],
+    radii: &mut [f64],
+) {
+    let mut steps = mesh.least_steps(centres);
     let remote = [0, 1, 2].map(|axis| {
         link.swap(&link.cells().iter().map(|cell| centres[cell.index()][axis]).collect::<Vec<_>>())
     });
     for (place, cell) in link.cells().iter().map(|cell| cell.index()).enumerate() {
-        radii[cell] = radii[cell].min(
-            DVec3::from(centres[cell]).distance([0, 1, 2].map(|axis| remote[axis][place]).into()),
-        );
+        let other = DVec3::from([0, 1, 2].map(|axis| remote[axis][place]));
+        steps[cell] = steps[cell].min(other.distance_squared(centres[cell].into()));
     }
-    radii.par_iter_mut().enumerate().for_each_init(
-        Polyhedron::default,
-        |polyhedron, (cell, radius)| {
-            mesh.load(CellId::new(cell), polyhedron);
-            let centre = DVec3::from(centres[cell]) - polyhedron.origin();
-            let own = polyhedron
-                .corners()
-                .iter()
-                .map(|corner| corner.distance_squared(centre))
-                .fold(0.0, f64::max)
-                .sqrt();
-            // A cell without neighbours has no radius to go by, and gets its exact distance.
-            *radius = own.max(LAMBDA * *radius);
-        },
-    );
-    radii
+    // A cell without neighbours has no radius to go by, and gets its exact distance.
+    radii.par_iter_mut().zip(steps).for_each(|(own, step)| *own = own.max(LAMBDA * step.sqrt()));
 }
 
 /// The distance at each point, clamped to its radius if there are radii.
@@ -126,38 +112,11 @@ fn evaluate(
     context: &Context<'_>,
     scene: &Scene<'_>,
     points: &[[f64; 3]],
-    radii: Option<&[f64]>,
+    radii: Option<Vec<f64>>,
 ) -> Result<Vec<f64>, Error> {
-    const GROUP: usize = 16;
-    let Some(radii) = radii else { return exact(context, scene, points) };
-    // One query at the middle of a group of points often shows that all are out of the band.
-    let groups: Vec<Bounds> = points
-        .par_chunks(GROUP)
-        .map(|group| Bounds::of(group.iter().map(|&point| point.into())))
-        .collect();
-    let middles = exact(
-        context,
-        scene,
-        &groups.iter().map(|group| group.centre().into()).collect::<Vec<_>>(),
-    )?;
-    let may_be_in_band = |&index: &usize| {
-        middles[index / GROUP].abs() - groups[index / GROUP].centre().distance(points[index].into())
-            <= (1.0 + TIE) * radii[index]
-    };
-    let near: Vec<usize> = (0..points.len()).into_par_iter().filter(may_be_in_band).collect();
-    let mut distances: Vec<f64> = radii
-        .par_iter()
-        .enumerate()
-        .map(|(index, radius)| radius.copysign(middles[index / GROUP]))
-        .collect();
-    for (&index, distance) in near.iter().zip(exact(
-        context,
-        scene,
-        &near.iter().map(|&index| points[index]).collect::<Vec<_>>(),
-    )?) {
-        distances[index] = distance.abs().min(radii[index]).copysign(distance);
-    }
-    Ok(distances)
+    let Some(mut radii) = radii else { return exact(context, scene, points) };
+    sieve::clamp(points, &mut radii, &|points| exact(context, scene, points))?;
+    Ok(radii)
 }
 
 fn exact(context: &Context<'_>, scene: &Scene<'_>, points: &[[f64; 3]]) -> Result<Vec<f64>, Error> {

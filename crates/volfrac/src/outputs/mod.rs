@@ -6,6 +6,7 @@ pub(crate) mod centres;
 mod distances;
 mod fractions;
 mod moments;
+mod sieve;
 mod warnings;
 mod wet_faces;
 

@@ -23,7 +23,7 @@ fn tiles(grid: &Grid, refinement: usize, size: usize) -> Vec<([usize; 3], Grid)>
 
 fn assert_as_whole(grid: &Grid, size: usize, phases: &[Phase<'_>]) {
     let (immerser, plain) = (with_all(grid), Immerser::new(grid).unwrap());
-    for phase in phases {
+    for (index, phase) in phases.iter().enumerate() {
         let whole = immerser.immerse(phase, Method::Smci).unwrap();
         let (moments, prepared) =
             (immerser.moments(&whole).unwrap(), immerser.prepare(phase, Method::Smci).unwrap());
@@ -74,6 +74,7 @@ fn assert_as_whole(grid: &Grid, size: usize, phases: &[Phase<'_>]) {
                     alpha / 27.0;
             }
         }
+        eprintln!("TMP {index} {:?} {:?}", grid.shape(), whole.warnings());
         assert_close(&sums, whole.alpha(), 1e-10);
     }
 }

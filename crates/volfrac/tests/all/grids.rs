@@ -44,7 +44,7 @@ pub fn open_phases() -> impl Strategy<Value = Vec<Phase<'static>>> {
             let litter = Triangles::grid(1, |u, v| DVec3::new(1.2 + 0.1 * u, v, u));
             let (near, exact) = (slope(level, tilt, gap).0, slope(level, tilt, 0.0).0);
             let film = exact.clone().and(slope(level - 0.07, tilt, 0.0).0.flipped());
-            let levels = exact.clone().and(slope(1.0 - level, -tilt, -0.1).0);
+            let levels = exact.clone().and(slope(1.013 - level, -tilt, -0.1).0);
             let of = |triangles: &Triangles| Phase::from(triangles.surface());
             let block = Shape::cuboid([0.23, 0.31, 0.17], [1.2, 0.9, 0.8]).unwrap();
             vec![
@@ -240,7 +240,7 @@ fn triangles_that_slide_across_the_planes_of_a_grid_are_cut_exactly() {
     let grid = uniform([8; 3]);
     let mesh = grid.to_poly_mesh().unwrap();
     let ridge =
-        Triangles::cuboid([0.125; 3], [0.75; 3]).map(|own| own + DVec3::Z * 0.25 * (own.x - 0.125));
+        Triangles::cuboid([0.125; 3], [0.75; 3]).map(|own| own + DVec3::Z * 0.2 * (own.x - 0.125));
     let diamond = Triangles::octahedron().map(|vertex| 0.5 + 0.375 * vertex);
     for body in [ridge, diamond, Triangles::ball(16).map(|vertex| 0.5 + 0.375 * vertex)] {
         for (slide, direction) in slides().zip([DVec3::Z, DVec3::ONE, DVec3::X].into_iter().cycle())

@@ -1,0 +1,57 @@
+//! The least ball about a cell's centre that holds the cell.
+
+use glam::DVec3;
+
+use crate::mesh::quadrilateral;
+use crate::polyhedron::Polyhedron;
+use crate::{CellFaces, CellId, Mesh};
+
+/// The cell's centre, and the distance from there to its farthest corner.
+#[inline]
+pub fn cell_ball(
+    mesh: &impl Mesh,
+    faces: &CellFaces,
+    cell: CellId,
+    buffer: &mut Polyhedron,
+) -> (DVec3, f64) {
+    let given = mesh.cell_centre(cell).map(DVec3::from);
+    if let Some(ball) = given.is_none().then(|| of_parallelepiped(mesh, faces, cell)).flatten() {
+        return ball;
+    }
+    buffer.load(mesh, faces, cell);
+    let local = given.map_or_else(|| buffer.centroid(), |centre| centre - buffer.origin());
+    (given.unwrap_or(buffer.origin() + local), farthest(buffer.corners(), local))
+}
+
+/// Most cells of most meshes are six parallelograms, and their centroid is the mean of the faces'.
+#[inline(always)]
+fn of_parallelepiped(mesh: &impl Mesh, faces: &CellFaces, cell: CellId) -> Option<(DVec3, f64)> {
+    let mut faces = Some(faces.of(cell)).filter(|faces| faces.len() == 6)?;
+    let mut corners = || {
+        let ([a, b, c, d], at) = (quadrilateral(mesh, faces.next()?)?, |id| mesh.point(id).into());
+        Some::<[DVec3; 4]>([at(a), at(b), at(c), at(d)])
+    };
+    let [origin, b, c, d] = corners()?;
+    let first = [DVec3::ZERO, b - origin, c - origin, d - origin];
+    let (mut middles, mut twist) = ([first[2]; 6], (first[1] + first[3] - first[2]).abs());
+    for middle in &mut middles[1..] {
+        let [a, b, c, d] = corners()?;
+        *middle = (a - origin) + (c - origin);
+        twist += ((a - b) + (c - d)).abs();
+    }
+    let centre = middles.iter().sum::<DVec3>() / 12.0;
+    let (radius, twist) = (farthest(&first, centre), twist.element_sum());
+    // A taper moves the centroid by the twist times the aspect ratio: here by less than rounding.
+    let is_exact = twist == 0.0 || {
+        let depths = middles.iter().map(|middle| (0.5 * middle).distance_squared(centre));
+        let rounding = f64::EPSILON * (origin.abs().max_element() + radius);
+        twist * radius <= 32.0 * rounding * depths.fold(f64::INFINITY, f64::min).sqrt()
+    };
+    is_exact.then_some((origin + centre, radius))
+}
+
+#[inline(always)]
+fn farthest(corners: &[DVec3], centre: DVec3) -> f64 {
+    let squares = corners.iter().map(|corner| corner.distance_squared(centre));
+    squares.fold(0.0, |most, own| if own > most { own } else { most }).sqrt()
+}
