@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use crate::mesh::quadrilateral;
 use crate::polyhedron::Polyhedron;
-use crate::{CellFaces, CellId, Mesh};
+use crate::{CellFaces, CellId, FaceId, Mesh};
 
 /// The cell's centre, and the distance from there to its farthest corner.
 #[inline]
@@ -15,7 +15,9 @@ pub fn cell_ball(
     buffer: &mut Polyhedron,
 ) -> (DVec3, f64) {
     let given = mesh.cell_centre(cell).map(DVec3::from);
-    if let Some(ball) = given.is_none().then(|| of_parallelepiped(mesh, faces, cell)).flatten() {
+    if given.is_none()
+        && let Some(ball) = of_parallelepiped(mesh, faces, cell)
+    {
         return ball;
     }
     buffer.load(mesh, faces, cell);
@@ -27,19 +29,15 @@ pub fn cell_ball(
 #[inline(always)]
 fn of_parallelepiped(mesh: &impl Mesh, faces: &CellFaces, cell: CellId) -> Option<(DVec3, f64)> {
     let mut faces = Some(faces.of(cell)).filter(|faces| faces.len() == 6)?;
-    let mut corners = || {
-        let ([a, b, c, d], at) = (quadrilateral(mesh, faces.next()?)?, |id| mesh.point(id).into());
-        Some::<[DVec3; 4]>([at(a), at(b), at(c), at(d)])
-    };
-    let [origin, b, c, d] = corners()?;
+    let [origin, b, c, d] = corners(mesh, faces.next()?)?;
     let first = [DVec3::ZERO, b - origin, c - origin, d - origin];
     let (mut middles, mut twist) = ([first[2]; 6], (first[1] + first[3] - first[2]).abs());
     for middle in &mut middles[1..] {
-        let [a, b, c, d] = corners()?;
+        let [a, b, c, d] = corners(mesh, faces.next()?)?;
         *middle = (a - origin) + (c - origin);
         twist += ((a - b) + (c - d)).abs();
     }
-    let centre = middles.iter().sum::<DVec3>() / 12.0;
+    let centre = middles.iter().sum::<DVec3>() * (1.0 / 12.0);
     let (radius, twist) = (farthest(&first, centre), twist.element_sum());
     // A taper moves the centroid by the twist times the aspect ratio: here by less than rounding.
     let is_exact = twist == 0.0 || {
@@ -48,6 +46,12 @@ fn of_parallelepiped(mesh: &impl Mesh, faces: &CellFaces, cell: CellId) -> Optio
         twist * radius <= 32.0 * rounding * depths.fold(f64::INFINITY, f64::min).sqrt()
     };
     is_exact.then_some((origin + centre, radius))
+}
+
+#[inline(always)]
+fn corners(mesh: &impl Mesh, face: FaceId) -> Option<[DVec3; 4]> {
+    let [a, b, c, d] = quadrilateral(mesh, face)?;
+    Some([mesh.point(a).into(), mesh.point(b).into(), mesh.point(c).into(), mesh.point(d).into()])
 }
 
 #[inline(always)]

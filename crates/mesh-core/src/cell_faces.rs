@@ -73,7 +73,8 @@ impl CellFaces {
         drop(tallies);
 
         let sides = list_sides(mesh, &reach, &mut offsets[1..], total as usize);
-        let faces = Self { spans: Spans::Offsets(offsets), sides, reach, are_hexahedra: false, unpaired };
+        let faces =
+            Self { spans: Spans::Offsets(offsets), sides, reach, are_hexahedra: false, unpaired };
         validate::closed_in_space(mesh, &faces)?;
         Ok(faces)
     }

@@ -120,10 +120,7 @@ fn edge(from: (u32, u32), to: (u32, u32)) -> u32 {
 
 /// Checks cells whose edges do not pair up by index. They may still be closed in space, with a
 /// hanging or repeated point; then the divergence theorem holds for constant and linear fields.
-pub(crate) fn closed_in_space(
-    mesh: &impl Mesh,
-    faces: &CellFaces,
-) -> Result<(), MeshError> {
+pub(crate) fn closed_in_space(mesh: &impl Mesh, faces: &CellFaces) -> Result<(), MeshError> {
     let is_open = |polyhedron: &mut Polyhedron, &cell: &CellId| {
         polyhedron.load(mesh, faces, cell);
         let (mut constant, mut linear) = (DVec3::ZERO, DMat3::ZERO);
@@ -139,7 +136,8 @@ pub(crate) fn closed_in_space(
             && linear.abs_diff_eq(DMat3::IDENTITY * polyhedron.volume(), gap * size * size);
         (polyhedron.facets().is_empty() || !closed).then_some(MeshError::OpenCell { cell })
     };
-    faces.unpaired
+    faces
+        .unpaired
         .par_iter()
         .map_init(Polyhedron::default, is_open)
         .find_map_first(|fault| fault)

@@ -128,6 +128,17 @@ fn a_hanging_point_leaves_a_cell_closed() {
 }
 
 #[test]
+fn a_hanging_point_may_not_leave_its_edge() {
+    let mut faces = cube_faces();
+    faces[0].push(8);
+    let mut mesh = one_cell(&[&CUBE[..], &[[0.5, 0.0, 0.0]]].concat(), &faces).unwrap();
+    mesh.move_points(|_, [x, y, z]| [2.0 * x, y, z]).unwrap();
+    let bent = mesh.move_points(|_, [x, y, z]| [x, y + 0.1 * x * x, z]);
+    assert!(matches!(bent, Err(MeshError::OpenCell { .. })));
+    assert_eq!(mesh.cell_volumes(), [2.0]);
+}
+
+#[test]
 fn open_cells_are_refused() {
     assert!(matches!(one_cell(&CUBE, &cube_faces()[1..]), Err(MeshError::OpenCell { .. })));
     // The area vectors of these still sum to zero.

@@ -65,7 +65,7 @@ pub use surface::{
 pub mod internal {
     pub use crate::geometry::tolerance::DISTANCE_ROUNDING;
     pub use crate::geometry::{Bounds, Compensated, normal, project, solid_angle};
-    pub use crate::query::Patch;
+    pub use crate::query::{Patch, vector_levels};
     pub use crate::repair::{Component, Components, Turn, joined};
 }
 

@@ -175,7 +175,7 @@ pub(crate) fn cells_from(source: Source) -> Result<MeshFile<Cells>, Error> {
 /// `build` is as [`Geometry::into_mesh`].
 fn built_from<M>(
     source: Source,
-    build: fn(Geometry, &str) -> Parsed<(M, Option<Plane>)>,
+    build: impl FnOnce(Geometry, &str) -> Parsed<(M, Option<Plane>)>,
 ) -> Result<MeshFile<M>, Error> {
     let source = plain(source)?;
     let path = source.path.clone();

@@ -103,8 +103,8 @@ pub use volfrac_io as io;
 /// Shared with the other crates of this workspace. It is not part of the public API.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::options::vector_levels;
     pub use crate::phase::text::{number, numbers};
     pub use crate::pipeline::Departure;
     pub use crate::ranks::link::exchange_numbers;
+    pub use surface_octree::internal::vector_levels;
 }

@@ -18,7 +18,7 @@ fn building_and_immersing(mesh: &PolyMesh, soup: &Soup) -> f64 {
     seconds(2, || {
         immerse(
             mesh,
-            &Surface::from_soup(soup.clone(), SurfaceOptions::default()).unwrap(),
+            Surface::from_soup(soup.clone(), SurfaceOptions::default()).unwrap(),
             Method::Smci,
         )
         .unwrap()
@@ -29,7 +29,7 @@ pub fn inputs() {
     let (mesh, surface) = (unit_cube(100), sphere(32));
     let [few, many] = [1000, 10_000].map(|count| building_and_immersing(&mesh, &slivers(count)));
     row("10,000 slivers across 100³ cells, with building", many, "1,000", few);
-    let [few, many] = [71, 224].map(|divisions| immersing(&unit_cube(1), &sphere(divisions)));
+    let [few, many] = [71, 224].map(|divisions| immersing(&unit_cube(1), sphere(divisions)));
     row("1,003,520 triangles in one cell", many, "100,820", few);
     let [few, many] = [10_000, 100_000].map(|count| building_and_immersing(&mesh, &drops(count)));
     row("100,000 drops of 20 triangles in 100³ cells, with building", many, "10,000", few);

@@ -2,6 +2,7 @@
 
 mod closest;
 mod distances;
+mod levels;
 mod nearby;
 mod patch;
 mod queue;
@@ -10,5 +11,6 @@ mod sign;
 mod winding;
 
 pub use closest::{ClosestPoint, Feature};
+pub use levels::vector_levels;
 pub use nearby::Nearby;
 pub use patch::Patch;

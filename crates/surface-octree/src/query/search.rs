@@ -190,3 +190,38 @@ impl Query<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::query::{Patch, vector_levels};
+    use crate::samples::{Random, assortment, indexed, sphere};
+
+    #[test]
+    fn every_vector_width_finds_what_a_scan_finds() {
+        let (mut random, mut search, mut patch) =
+            (Random::new(7), Search::default(), Patch::default());
+        for facets in assortment().into_iter().chain([sphere(4)]) {
+            let (vertices, triangles) = indexed(&facets);
+            let surface = Surface::new(vertices, triangles).unwrap();
+            let corner = facets[random.below(facets.len())][0];
+            let points: Vec<_> =
+                (0..37).map(|_| (corner + 0.1 * random.point()).to_array()).collect();
+            for level in vector_levels() {
+                let mut heights = [0.0; 37];
+                assert!(patch.focus(level, &surface, &points, usize::MAX));
+                patch.signed_distances(level, &surface, &points, &mut heights);
+                for (point, height) in points.iter().map(|&own| DVec3::from(own)).zip(heights) {
+                    let all = 0..surface.triangles().len() as u32;
+                    let scan = all.map(|triangle| Contact::new(&surface, triangle, point).distance);
+                    let Search { visits, ties } = &mut search;
+                    Query::run(&surface, point, f64::INFINITY, ties, |query| {
+                        dispatch!(level, simd => query.descend(simd, &[ROOT], visits));
+                    });
+                    assert_eq!(ties[0].distance, scan.fold(f64::INFINITY, f64::min));
+                    assert!((height - surface.signed_beyond_rims(point, ties)).abs() < 1e-13);
+                }
+            }
+        }
+    }
+}

@@ -14,8 +14,11 @@ const DEEPEST: usize = 48;
 /// that a small query on the plane between two still fits in one.
 pub(crate) struct Locator {
     bounds: Bounds,
-    halves: [OnceLock<Box<(Locator, Vec<Node>)>>; 2],
+    halves: [OnceLock<Box<Half>>; 2],
 }
+
+/// With what is left of the expression around it.
+type Half = (Locator, Vec<Node>);
 
 impl Locator {
     pub(crate) fn new(bounds: Bounds) -> Self {

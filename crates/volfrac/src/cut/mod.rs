@@ -200,7 +200,9 @@ impl<'a> Cutter<'a> {
                 self.overlap.fraction(loaded, Candidate { expression: rest, ..candidate }, cuts)?
             }
             (Algorithm::Smca(refinement), ..) => {
-                self.smca.fraction(&loaded.shape, rest, refinement, cuts)?
+                let lone = scene.lone_surface(candidate.expression);
+                let triangles = lone.filter(|own| own.0.is_closed()).map(|_| &loaded.triangles[..]);
+                self.smca.fraction(&loaded.shape, triangles, rest, refinement, cuts)?
             }
         }))
     }

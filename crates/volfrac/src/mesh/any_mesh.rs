@@ -4,7 +4,9 @@
 use std::ops::Deref;
 
 use glam::DVec3;
-use mesh_core::internal::{Polyhedron, cell_ball, cell_volume, check_moved, fold_faces, quadrilateral};
+use mesh_core::internal::{
+    Polyhedron, cell_ball, cell_volume, check_moved, fold_faces, quadrilateral,
+};
 use mesh_core::{CellFaces, CellId, FaceId, Grid, Mesh, MeshError, PointId};
 use rayon::prelude::*;
 
@@ -192,7 +194,7 @@ impl<R: Deref<Target: Mesh + Sized> + Send + Sync> AnyMesh for Lent<R> {
     fn least_steps(&self, centres: &[[f64; 3]]) -> Vec<f64> {
         let mut steps: Vec<_> =
             rayon::iter::repeat_n(f64::INFINITY, centres.len()).with_min_len(4096).collect();
-        let (mesh, at) = (&*self.mesh, |cell: CellId| DVec3::from(centres[cell.index()]));
+        let (mesh, at) = (&*self.mesh, move |cell: CellId| DVec3::from(centres[cell.index()]));
         fold_faces(
             mesh,
             self.cell_faces(),

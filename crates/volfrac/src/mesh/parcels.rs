@@ -145,9 +145,10 @@ impl Graph for Touching<'_> {
         match self.parcels {
             Parcels::Cells(_) => self.cells.neighbours(parcel, neighbours),
             Parcels::Listed(listed) => {
-                let mut kept = neighbours.len();
+                let start = neighbours.len();
+                let mut kept = start;
                 self.cells.neighbours(CellId::new(listed[parcel.index()] as usize), neighbours);
-                for index in kept..neighbours.len() {
+                for index in start..neighbours.len() {
                     if let Ok(other) = listed.binary_search(&(neighbours[index].index() as u32)) {
                         neighbours[kept] = CellId::new(other);
                         kept += 1;

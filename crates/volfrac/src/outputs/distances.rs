@@ -19,6 +19,8 @@ use crate::scene::{Node, Scene, expression};
 
 /// The search radius of a cell, in distances to its nearest neighbour's centre.
 const LAMBDA: f64 = 4.0;
+/// The cells whose centres one thread finds in a row.
+const CHUNK: usize = 1024;
 
 /// The distances at the centres and at the points, each if it is wanted.
 pub(crate) fn distance_fields(
@@ -35,12 +37,15 @@ pub(crate) fn distance_fields(
     let needs_radii = extents.contains(&Some(Extent::Band));
     let (mut centres, mut radii) = (Vec::new(), Vec::new());
     if needs_radii || extents[0].is_some() {
-        let ball = |buffer: &mut Polyhedron, cell| {
-            let (centre, radius) = mesh.ball(CellId::new(cell), buffer);
-            (centre.to_array(), radius)
-        };
-        let cells = (0..signs.len()).into_par_iter().with_min_len(256);
-        cells.map_init(Polyhedron::default, ball).unzip_into_vecs(&mut centres, &mut radii);
+        (centres, radii) = (vec![[0.0; 3]; signs.len()], vec![0.0; signs.len()]);
+        let chunks = centres.par_chunks_mut(CHUNK).zip(radii.par_chunks_mut(CHUNK));
+        chunks.enumerate().for_each(|(chunk, (centres, radii))| {
+            let mut buffer = Polyhedron::default();
+            for (cell, (centre, radius)) in (chunk * CHUNK..).zip(centres.iter_mut().zip(radii)) {
+                let ball = mesh.ball(CellId::new(cell), &mut buffer);
+                (*centre, *radius) = (ball.0.into(), ball.1);
+            }
+        });
     }
     if needs_radii {
         widen_to_search_radii(mesh, link, &centres, &mut radii);

@@ -78,7 +78,8 @@ fn groups(
     near: &[u32],
     width: f64,
 ) -> (Vec<[f64; 3]>, Vec<Run>) {
-    let site = |place: usize| (DVec3::from(points[near[place] as usize]), radii[near[place] as usize]);
+    let site =
+        |place: usize| (DVec3::from(points[near[place] as usize]), radii[near[place] as usize]);
     let (mut all, mut runs, mut end) = (Vec::<Bounds>::new(), Vec::new(), 0);
     let mut known = FxHashMap::<(u64, I64Vec3), usize>::default();
     while end < near.len() {

@@ -30,7 +30,8 @@ impl<'a> PlacedSurface<'a> {
         let fits = |corner| {
             placement.apply(bounds.corner(corner).into()).iter().all(|x| x.abs() <= LARGEST_VERTEX)
         };
-        if !bounds.is_empty() && !((0..8).all(fits) && placement.scale().is_normal()) {
+        let is_sound = (0..8).all(fits) && placement.scale().is_normal();
+        if !is_sound && !bounds.is_empty() {
             let reason = "the surface's coordinates would overflow; check the scale";
             return Err(Error::BadPlacement { reason });
         }

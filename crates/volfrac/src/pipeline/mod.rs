@@ -70,7 +70,8 @@ fn run_scene(
 
     let weighed = link.agree(outputs.fractions.weigh(context, &signs))?;
     let warnings = warnings(context, link, bodies, &mut scene, &cuts)?;
-    let cell_signs = has_distances.then(|| signs.of_cells(context.cells.len())).unwrap_or_default();
+    let cell_signs =
+        if has_distances { signs.of_cells(context.cells.len()) } else { Vec::new().into() };
     let distances = distance_fields(context, link, &scene, &cell_signs, &cuts.cells)?;
     if context.whole_cells {
         link.agree(round_by_centres(context, &scene, &mut cuts.cells))?;

@@ -32,7 +32,8 @@ impl Signer<'_> {
             }
         }
         let Some(grid) = cells.grid() else { return Ok(Parcels::Cells(cells.len())) };
-        self.context.check_bytes("the rows of cells", BYTES * (cells.len() / row_shape(grid)[0]))?;
+        self.context
+            .check_bytes("the rows of cells", BYTES * (cells.len() / row_shape(grid)[0]))?;
         let mut singles = self.interface();
         if is_seeded {
             let mut beside = link.cells().to_vec();

@@ -94,7 +94,7 @@ fn a_failed_update_leaves_the_immersion_as_it_was() {
     let (mesh, ball) = (cubes(8), Triangles::ball(8).map(|vertex| 0.5 + 0.3 * vertex));
     let immerser =
         Immerser::new(&mesh).unwrap().strict().with_cell_distances(Extent::Band).with_moments();
-    let mut immersion = immerser.immerse(&ball.surface(), Method::Smci).unwrap();
+    let mut immersion = immerser.immerse(ball.surface(), Method::Smci).unwrap();
     let before = immersion.clone();
     // This is refused only once its signs have been found.
     let outside = ball.clone().map(|vertex| vertex + 5.0).surface();
@@ -139,9 +139,9 @@ fn subsets_and_fills_report_warnings_and_obey_strict() {
         ));
     }
     // A body that misses only the cells asked for is no cause for a warning.
-    assert_eq!(strict.alpha_of_cells(&corner, &whole.surface(), Method::Smci).unwrap(), [0.0]);
+    assert_eq!(strict.alpha_of_cells(&corner, whole.surface(), Method::Smci).unwrap(), [0.0]);
     assert_close(
-        &[strict.fill_within(&whole.surface(), up, Amount::Fraction(0.5)).unwrap().level()],
+        &[strict.fill_within(whole.surface(), up, Amount::Fraction(0.5)).unwrap().level()],
         &[0.5],
         1e-14,
     );

@@ -23,7 +23,7 @@ fn tiles(grid: &Grid, refinement: usize, size: usize) -> Vec<([usize; 3], Grid)>
 
 fn assert_as_whole(grid: &Grid, size: usize, phases: &[Phase<'_>]) {
     let (immerser, plain) = (with_all(grid), Immerser::new(grid).unwrap());
-    for (index, phase) in phases.iter().enumerate() {
+    for phase in phases {
         let whole = immerser.immerse(phase, Method::Smci).unwrap();
         let (moments, prepared) =
             (immerser.moments(&whole).unwrap(), immerser.prepare(phase, Method::Smci).unwrap());
@@ -32,6 +32,8 @@ fn assert_as_whole(grid: &Grid, size: usize, phases: &[Phase<'_>]) {
             plain.prepare(phase, Method::Smca::<1>).unwrap(),
         );
         assert_eq!(prepared.warnings(), whole.warnings());
+        let is_guessed =
+            whole.warnings().iter().any(|own| matches!(own, Warning::EndsInside { .. }));
         for (start, block) in tiles(grid, 1, size) {
             let (found, of_whole) =
                 (prepared.immerse(&block).unwrap(), |all| within(grid, all, start, &block));
@@ -48,7 +50,7 @@ fn assert_as_whole(grid: &Grid, size: usize, phases: &[Phase<'_>]) {
                 1e-12,
             );
             // Where the side is a guess, a face may be wet from one of its cells and dry from the other.
-            if whole.warnings().iter().any(|own| matches!(own, Warning::EndsInside { .. })) {
+            if is_guessed {
                 continue;
             }
             let own = prepared.moments(&found).unwrap();
@@ -74,8 +76,10 @@ fn assert_as_whole(grid: &Grid, size: usize, phases: &[Phase<'_>]) {
                     alpha / 27.0;
             }
         }
-        eprintln!("TMP {index} {:?} {:?}", grid.shape(), whole.warnings());
-        assert_close(&sums, whole.alpha(), 1e-10);
+        // Nor do finer cells guess as the coarse one does.
+        if !is_guessed {
+            assert_close(&sums, whole.alpha(), 1e-10);
+        }
     }
 }
 

@@ -44,7 +44,7 @@ proptest! {
         let (mesh, body) = (warped(6, 0.3), Triangles::torus(12).map(|vertex| 0.5 + turn * (0.4 * vertex)));
         let immerser = Immerser::new(&mesh).unwrap().with_cell_distances(Extent::Everywhere);
         for method in [Method::Choice::default(), Method::Choice::smca(0)] {
-            let [clean, dirty] = [&body, &damaged(&body, damage)].map(|body| immerser.immerse(&body.surface(), method).unwrap());
+            let [clean, dirty] = [&body, &damaged(&body, damage)].map(|body| immerser.immerse(body.surface(), method).unwrap());
             assert_close(dirty.alpha(), clean.alpha(), 1e-11);
             assert_close(dirty.cell_distances().unwrap(), clean.cell_distances().unwrap(), 1e-12);
         }
@@ -53,7 +53,7 @@ proptest! {
     #[test]
     fn unions_of_boxes_on_a_lattice_match_counting(boxes in lattice_boxes()) {
         let union = boxes.iter().fold(Triangles::default(), |all, &[low, high]| all.and(Triangles::cuboid(low, high)));
-        assert_close(&exact(&cubes(4), &union.surface()), &counted(|point| boxes.iter().any(|&corners| holds(corners, point))), 1e-13);
+        assert_close(&exact(&cubes(4), union.surface()), &counted(|point| boxes.iter().any(|&corners| holds(corners, point))), 1e-13);
     }
 }
 
@@ -92,11 +92,11 @@ fn a_small_hole_near_a_wall_is_capped() {
     let whole = Triangles::ball(24).map(|vertex| 0.5 + 0.45 * vertex);
     let mut leaking = whole.clone();
     leaking.triangles.remove(3);
-    let immersion = immerse(&cubes(2), &leaking.surface(), Method::Smci).unwrap();
+    let immersion = immerse(&cubes(2), leaking.surface(), Method::Smci).unwrap();
     assert!(matches!(immersion.warnings(), [Warning::Surface { .. }]));
-    assert_close(immersion.alpha(), &exact(&cubes(2), &whole.surface()), 1e-14);
+    assert_close(immersion.alpha(), &exact(&cubes(2), whole.surface()), 1e-14);
     assert!(matches!(
-        Immerser::new(&cubes(2)).unwrap().strict().immerse(&leaking.surface(), Method::Smci),
+        Immerser::new(&cubes(2)).unwrap().strict().immerse(leaking.surface(), Method::Smci),
         Err(Error::Strict(_))
     ));
 }
@@ -125,6 +125,6 @@ fn a_needle_of_no_volume_fills_nothing() {
             vertices: corners.map(DVec3::from).into(),
             triangles: vec![[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]],
         };
-        assert_close(&exact(&mesh, &needle.surface()), &[0.0; 64], 1e-13);
+        assert_close(&exact(&mesh, needle.surface()), &[0.0; 64], 1e-13);
     }
 }

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 use proptest::prelude::*;
-use volfrac::{Extent, Immerser, Method, Phase, PolyMesh, Shape, SignedDistance};
+use volfrac::{Extent, Immerser, Mesh, Method, Phase, PolyMesh, Shape, SignedDistance};
 
 use crate::open::{two_levels, u_tube};
 use crate::samples::*;
@@ -32,6 +32,33 @@ fn a_box_has_the_same_distances_as_triangles_and_as_a_shape() {
 }
 
 #[test]
+fn the_band_follows_each_cells_own_radius() {
+    let surface = Triangles::torus(12).map(|vertex| 0.3 + 0.25 * vertex).surface();
+    let moved = |to: fn([f64; 3]) -> [f64; 3]| cubes(24).map_points(to).unwrap();
+    let graded = moved(|[x, y, z]| [x.powi(3), y + 0.3 * z, z.powi(2) + 0.1 * y]);
+    let tapered = moved(|[x, y, z]| [x, y, z * (1.0 + 1e-7 * x)]);
+    for mesh in meshes().into_iter().chain([graded, tapered, warped(20, 0.2), tetrahedra(12)]) {
+        let centres: Vec<DVec3> = mesh.cell_centres().into_iter().map(DVec3::from).collect();
+        let expected = cell_ids(&mesh).zip(&centres).map(|(cell, centre)| {
+            let (mut step, mut reach) = (f64::INFINITY, 0.0_f64);
+            for face in mesh.cell_faces(cell) {
+                if let Some(other) = mesh.neighbour(face) {
+                    step = step
+                        .min(centres[other.index()].distance(centres[mesh.owner(face).index()]));
+                }
+                let corners =
+                    mesh.face_points(face).map(|point| centre.distance(mesh.point(point).into()));
+                reach = corners.fold(reach, f64::max);
+            }
+            let radius = reach.max(4.0 * step);
+            surface.signed_distance(*centre).clamp(-radius, radius)
+        });
+        let found = distances(&mesh, &surface, Extent::Band);
+        assert_close(&found[..centres.len()], &Vec::from_iter(expected), 1e-14);
+    }
+}
+
+#[test]
 fn the_nearest_of_many_spheres_is_found() {
     let spheres: Vec<_> = (0..300)
         .map(|i| {
@@ -58,7 +85,7 @@ fn the_nearest_of_many_spheres_is_found() {
 #[test]
 fn signs_in_a_u_tube_come_from_each_leg() {
     let mesh = u_tube();
-    let found = distances(&mesh, &two_levels(0.33, 0.87).surface(), Extent::Everywhere);
+    let found = distances(&mesh, two_levels(0.33, 0.87).surface(), Extent::Everywhere);
     assert!(
         sites(&mesh)
             .iter()

@@ -254,6 +254,33 @@ fn triangles_that_slide_across_the_planes_of_a_grid_are_cut_exactly() {
 }
 
 #[test]
+fn formulas_in_boxes_have_the_fractions_of_the_column_rule() {
+    let along =
+        |power: f64| Vec::from_iter((0..=20).map(|step| (f64::from(step) / 20.0).powf(power)));
+    let graded = Grid::from_coordinates(&along(1.0), &along(1.5), &along(0.8)).unwrap();
+    for text in [
+        "(sqrt((x-0.5)^2 + (y-0.5)^2) - 0.3)^2 + (z-0.5)^2 < 0.01",
+        "sin(2*pi*x)*cos(2*pi*y) + sin(2*pi*y)*cos(2*pi*z) + sin(2*pi*z)*cos(2*pi*x) < 0.3",
+        "(x-0.5)^2 + (y-0.5)^2 + (z-0.5)^2 > 0.0900001",
+        "z < 0.4 + 0.1*sin(2*pi*x)*cos(4*pi*y)",
+        "z < 0.41 + 0.2*x + 0.0001*sin(300*x + 100*y)",
+        "z < 0.31 + 0.05*exp(-2000*((x-0.43)^2 + (y-0.52)^2))",
+        "y < 0.5 + 0.2*tanh(40*(x-0.52)) + 0.1*atan(3*z)",
+        "x*y*z < 0.01",
+    ] {
+        let formula = Formula::new(text).unwrap();
+        for grid in [&uniform([20; 3]), &graded] {
+            let new = || Immerser::new(grid).unwrap().strict();
+            let plain = new().with_plain_kernels().immerse(&formula, Method::Smci).unwrap();
+            for level in vector_levels() {
+                let found = new().with_instructions(level).immerse(&formula, Method::Smci).unwrap();
+                assert_close(found.alpha(), plain.alpha(), 1e-10);
+            }
+        }
+    }
+}
+
+#[test]
 fn a_planar_grid_takes_sections() {
     let grid = Grid::planar([0.0; 2], [1.0; 2], [13, 9]).unwrap();
     let ball = Shape::sphere([0.5, 0.5, 0.3], 0.5).unwrap();

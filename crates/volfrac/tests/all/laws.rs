@@ -140,7 +140,7 @@ proptest! {
     fn a_flat_sheet_is_a_plane_in_any_period(level in 0.35..0.65, tilt in -0.25..0.25, gap in 0.0..0.1) {
         let (mesh, (sheet, plane)) = (cubes(6), slope(level, DVec3::Y * tilt, gap));
         let periodic = Immerser::new(&mesh).unwrap().with_periods(&[[1.0, 0.0, 0.0]]).unwrap();
-        let found = periodic.immerse(&sheet.surface(), Method::Smci).unwrap();
+        let found = periodic.immerse(sheet.surface(), Method::Smci).unwrap();
         assert_close(found.alpha(), &exact(&mesh, &plane), 1e-12);
     }
 

@@ -58,7 +58,7 @@ proptest! {
 
     #[test]
     fn cells_close_and_sum_to_the_body(body in placed(Triangles::torus(12))) {
-        meshes().iter().for_each(|mesh| assert_totals(mesh, &body.surface(), &body));
+        meshes().iter().for_each(|mesh| assert_totals(mesh, body.surface(), &body));
     }
 
     #[test]
@@ -83,7 +83,7 @@ proptest! {
     #[test]
     fn a_box_on_the_faces_of_a_turned_mesh_is_counted_once(turn in rotation()) {
         let body = Triangles::cuboid([0.2; 3], [0.8, 0.6, 0.4]).map(|vertex| turn * vertex);
-        assert_totals(&cubes(5).map_points(|point| (turn * DVec3::from(point)).into()).unwrap(), &body.surface(), &body);
+        assert_totals(&cubes(5).map_points(|point| (turn * DVec3::from(point)).into()).unwrap(), body.surface(), &body);
     }
 }
 
@@ -99,7 +99,7 @@ fn area_is_counted_once_while_a_surface_slides_onto_faces() {
             body.clone().map(|vertex| vertex + slide * DVec3::new(1.0, 0.0, 0.7)),
             body.clone().map(|vertex| 0.5 + turn * (vertex - 0.5)),
         ] {
-            assert_totals(&cubes(4), &moved.surface(), &moved);
+            assert_totals(&cubes(4), moved.surface(), &moved);
         }
     }
 }

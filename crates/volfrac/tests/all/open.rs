@@ -27,7 +27,7 @@ pub fn two_levels(left: f64, right: f64) -> Triangles {
 }
 
 fn without_warnings(mesh: &PolyMesh, sheet: &Triangles) -> Vec<f64> {
-    let immersion = immerse(mesh, &sheet.surface(), Method::Smci).unwrap();
+    let immersion = immerse(mesh, sheet.surface(), Method::Smci).unwrap();
     assert_eq!(immersion.warnings(), []);
     immersion.into_alpha()
 }
@@ -72,7 +72,7 @@ fn each_leg_of_a_u_tube_has_its_own_level() {
             .collect();
         assert_close(&without_warnings(&mesh, &two_levels(left, right)), &expected, 1e-13);
         let approximate =
-            immerse(&mesh, &two_levels(left, right).surface(), Method::Smca::<1>).unwrap();
+            immerse(&mesh, two_levels(left, right).surface(), Method::Smca::<1>).unwrap();
         assert_close(approximate.alpha(), &expected, 1e-13);
     }
 }
@@ -84,7 +84,7 @@ fn a_sheet_that_pokes_through_a_wall_leaves_the_other_side_alone() {
         sheet(0.0, 0.5 + 1e-7, 0.0, |_, _| 0.33).and(sheet(0.4 - 1e-7, 1.0, 0.0, |_, _| 0.87));
     assert_close(
         &without_warnings(&mesh, &poking),
-        &exact(&mesh, &two_levels(0.33, 0.87).surface()),
+        &exact(&mesh, two_levels(0.33, 0.87).surface()),
         1e-13,
     );
 }
@@ -96,7 +96,7 @@ fn a_rim_a_little_short_of_the_walls_is_no_hole() {
             let short = sheet(gap, 1.0 - gap, -gap, |x, _| 0.41 + 0.1 * x);
             assert_close(
                 &without_warnings(&mesh, &short),
-                &exact(&mesh, &sheet(0.0, 1.0, 0.0, |x, _| 0.41 + 0.1 * x).surface()),
+                &exact(&mesh, sheet(0.0, 1.0, 0.0, |x, _| 0.41 + 0.1 * x).surface()),
                 60.0 * gap,
             );
         }
@@ -111,7 +111,7 @@ fn a_drop_on_a_wall_needs_no_base() {
         triangle.iter().all(|&corner| whole.vertices[corner as usize].z > -1e-9)
     });
     for mesh in meshes() {
-        assert_close(&without_warnings(&mesh, &cap), &exact(&mesh, &whole.surface()), 1e-12);
+        assert_close(&without_warnings(&mesh, &cap), &exact(&mesh, whole.surface()), 1e-12);
     }
 }
 
@@ -119,13 +119,13 @@ fn a_drop_on_a_wall_needs_no_base() {
 fn a_sheet_that_ends_in_the_open_is_reported() {
     let mesh = cubes(8);
     let immersion =
-        immerse(&mesh, &sheet(-0.1, 0.56, 0.1, |_, _| 0.47).surface(), Method::Smci).unwrap();
+        immerse(&mesh, sheet(-0.1, 0.56, 0.1, |_, _| 0.47).surface(), Method::Smci).unwrap();
     let [Warning::EndsInside { edges, .. }] = immersion.warnings() else { panic!("{immersion:?}") };
     assert!(edges.iter().flatten().all(|end| (end[0] - 0.56).abs() < 1e-15));
     assert_eq!((immersion.alpha()[0], immersion.alpha()[511]), (1.0, 0.0));
 
     let adrift =
-        immerse(&mesh, &sheet(0.2, 0.8, -0.2, |_, _| 0.47).surface(), Method::Smci).unwrap();
+        immerse(&mesh, sheet(0.2, 0.8, -0.2, |_, _| 0.47).surface(), Method::Smci).unwrap();
     assert!(
         matches!(adrift.warnings(), [Warning::Surface { .. }]) && adrift.volume() == 0.0,
         "{adrift:?}"
@@ -135,9 +135,9 @@ fn a_sheet_that_ends_in_the_open_is_reported() {
 #[test]
 fn sheets_that_face_the_same_way_give_their_union() {
     let both_up = sheet(0.0, 1.0, 0.0, |_, _| 0.2).and(sheet(0.0, 1.0, 0.0, |_, _| 0.8));
-    assert_volume(&cubes(8), &both_up.surface(), 0.8, 1e-14);
+    assert_volume(&cubes(8), both_up.surface(), 0.8, 1e-14);
     let slab = sheet(0.0, 1.0, 0.0, |_, _| 0.2).flipped().and(sheet(0.0, 1.0, 0.0, |_, _| 0.8));
-    assert_volume(&cubes(8), &slab.surface(), 0.6, 1e-14);
+    assert_volume(&cubes(8), slab.surface(), 0.6, 1e-14);
 }
 
 #[test]
@@ -145,6 +145,6 @@ fn a_sheet_that_the_mesh_leads_round_is_reported() {
     let ring =
         carved(&cubes(8), |[x, _, z]| !(0.25..0.75).contains(&x) || !(0.25..0.75).contains(&z));
     let immersion =
-        immerse(&ring, &sheet(0.0, 0.25, 0.0, |_, _| 0.47).surface(), Method::Smci).unwrap();
+        immerse(&ring, sheet(0.0, 0.25, 0.0, |_, _| 0.47).surface(), Method::Smci).unwrap();
     assert!(matches!(immersion.warnings(), [Warning::Contradiction { .. }]), "{immersion:?}");
 }

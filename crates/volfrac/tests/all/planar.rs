@@ -135,8 +135,8 @@ proptest! {
         let place = |point: DVec3| turn * point + shift;
         let mesh = slab().map_points(|point| place(point.into()).into()).unwrap();
         let ring = Triangles::torus(10).map(|point| DVec3::splat(0.5) + DQuat::from_rotation_x(0.3) * point * 0.3);
-        let expected = section(&ring.clone().surface());
-        assert_close(planar(&mesh).immerse(&ring.map(place).surface(), Method::Smci).unwrap().alpha(), expected.alpha(), 1e-11);
+        let expected = section(ring.clone().surface());
+        assert_close(planar(&mesh).immerse(ring.map(place).surface(), Method::Smci).unwrap().alpha(), expected.alpha(), 1e-11);
         let ball = Shape::sphere(place(DVec3::new(0.5, 0.5, 0.35)).into(), 0.25).unwrap();
         assert_close(&[planar(&mesh).immerse(ball, Method::Smci).unwrap().volume()], &[0.008 * PI], 1e-13);
     }
@@ -147,17 +147,14 @@ fn triangles_may_have_vertices_and_faces_in_the_plane() {
     for slide in slides().flat_map(|slide| [slide, -slide]) {
         let diamond =
             Triangles::octahedron().map(|point| 0.25 * point + DVec3::new(0.5, 0.5, 0.5 + slide));
-        assert_area(&diamond.surface(), 2.0 * (0.25 - slide.abs()).powi(2));
+        assert_area(diamond.surface(), 2.0 * (0.25 - slide.abs()).powi(2));
     }
     for [back, front] in [[0.5, 0.9], [0.1, 0.5], [f64::from(0.5f32.next_up()), 0.9]] {
-        assert_area(&Triangles::cuboid([0.1, 0.25, back], [0.7, 0.5, front]).surface(), 0.15);
+        assert_area(Triangles::cuboid([0.1, 0.25, back], [0.7, 0.5, front]).surface(), 0.15);
     }
     let hollow =
         Triangles::cuboid([0.1; 3], [0.9; 3]).and(Triangles::cuboid([0.3; 3], [0.6; 3]).flipped());
-    assert_area(
-        &hollow.and(Triangles::cuboid([0.4; 3], [0.55; 3])).surface(),
-        0.64 - 0.09 + 0.0225,
-    );
+    assert_area(hollow.and(Triangles::cuboid([0.4; 3], [0.55; 3])).surface(), 0.64 - 0.09 + 0.0225);
 }
 
 #[test]
@@ -166,16 +163,16 @@ fn open_surfaces_need_only_cross_the_plane() {
         let strip = |outline: fn(f64) -> [f64; 2]| {
             Triangles::grid(16, |u, v| DVec3::from((outline(u).into(), 0.5 + depth * (0.5 - v))))
         };
-        assert_area(&strip(|u| [u, 0.2 + 0.3 * u]).surface(), 0.35);
-        assert_area(&strip(|u| [u, 0.2 + 0.3 * u]).flipped().surface(), 0.65);
+        assert_area(strip(|u| [u, 0.2 + 0.3 * u]).surface(), 0.35);
+        assert_area(strip(|u| [u, 0.2 + 0.3 * u]).flipped().surface(), 0.65);
         let film = strip(|u| [u, 0.7]).and(strip(|u| [u, 0.3]).flipped());
-        assert_area(&film.surface(), 0.4);
+        assert_area(film.surface(), 0.4);
         let drop = strip(|u| [0.5 - 0.3 * (PI * u).cos(), 0.3 * (PI * u).sin()]);
-        assert_area(&drop.surface(), 8.0 * 0.09 * (PI / 16.0).sin());
+        assert_area(drop.surface(), 8.0 * 0.09 * (PI / 16.0).sin());
         let tube = strip(|u| {
             [0.5 - 0.3 * (2.0 * PI * u.fract()).cos(), 0.5 + 0.3 * (2.0 * PI * u.fract()).sin()]
         });
-        assert_area(&tube.surface(), 8.0 * 0.09 * (PI / 8.0).sin());
+        assert_area(tube.surface(), 8.0 * 0.09 * (PI / 8.0).sin());
     }
 }
 
@@ -187,8 +184,8 @@ fn a_hole_that_the_plane_crosses_is_capped_in_space() {
         corners.iter().any(|corner| corner.z < 0.5) && corners.iter().any(|corner| corner.z > 0.5)
     };
     leaking.triangles.remove(whole.corners().position(crosses).unwrap());
-    let found = section(&leaking.surface());
-    assert_close(found.alpha(), section(&whole.surface()).alpha(), 1e-13);
+    let found = section(leaking.surface());
+    assert_close(found.alpha(), section(whole.surface()).alpha(), 1e-13);
     assert!(matches!(found.warnings(), [Warning::Surface { .. }]));
 }
 
@@ -197,12 +194,12 @@ fn flat_surfaces_and_profiles_are_regions() {
     let square = |low: f64, high: f64, z: f64| {
         Triangles::grid(3, |u, v| DVec3::new(low + u * (high - low), low + v * (high - low), z))
     };
-    assert_area(&square(0.1, 0.6, 0.4).surface(), 0.25);
-    assert_area(&square(0.1, 0.6, -7.0).flipped().surface(), 0.25);
-    assert_area(&square(0.1, 0.6, 0.0).and(square(0.4, 0.9, 0.0).flipped()).surface(), 0.46);
+    assert_area(square(0.1, 0.6, 0.4).surface(), 0.25);
+    assert_area(square(0.1, 0.6, -7.0).flipped().surface(), 0.25);
+    assert_area(square(0.1, 0.6, 0.0).and(square(0.4, 0.9, 0.0).flipped()).surface(), 0.46);
     let mut frame = square(0.2, 0.8, 0.6);
     frame.triangles.drain(8..10);
-    assert_area(&frame.surface(), 0.32);
+    assert_area(frame.surface(), 0.32);
 
     let mut hook =
         vec![[0.1, 0.1], [0.9, 0.1], [0.9, 0.9], [0.7, 0.9], [0.7, 0.3], [0.1, 0.3], [0.1, 0.1]];
@@ -275,20 +272,20 @@ fn each_shell_is_taken_by_itself() {
     let standing = block(0.1, [0.5, 0.9])
         .and(block(0.3, [0.5 + 1e-8, 0.9]))
         .and(block(0.5, [0.1, 0.5 - 1e-8]));
-    assert_area(&standing.and(block(0.7, [0.1, 0.9])).surface(), 0.16);
+    assert_area(standing.and(block(0.7, [0.1, 0.9])).surface(), 0.16);
 
     let flat =
         |x: f64, z: f64| Triangles::grid(2, |u, v| DVec3::new(x + 0.2 * u, 0.3 + 0.4 * v, z));
-    assert_area(&flat(0.1, 0.4).and(flat(0.6, 0.6)).surface(), 0.16);
+    assert_area(flat(0.1, 0.4).and(flat(0.6, 0.6)).surface(), 0.16);
     for (x, area) in [(0.1, 0.08), (0.2, 0.12), (0.3, 0.16)] {
-        assert_area(&flat(0.1, 0.4).and(flat(x, 0.6)).surface(), area);
+        assert_area(flat(0.1, 0.4).and(flat(x, 0.6)).surface(), area);
     }
-    assert_area(&flat(0.1, 0.0).and(block(0.25, [0.1, 0.9])).surface(), 0.11);
+    assert_area(flat(0.1, 0.0).and(block(0.25, [0.1, 0.9])).surface(), 0.11);
 
     let corners =
         [[0.1, 0.1], [0.9, 0.1], [0.2, 0.9], [0.8, 0.9]].map(|[x, y]| DVec3::new(x, y, 0.0));
     let folded = Triangles { vertices: corners.to_vec(), triangles: vec![[0, 1, 2], [1, 0, 3]] };
-    let found = planar(&slab()).immerse(&folded.surface(), Method::Smci);
+    let found = planar(&slab()).immerse(folded.surface(), Method::Smci);
     assert!(matches!(found, Err(Error::BadShape { .. })), "{found:?}");
 }
 
@@ -316,7 +313,7 @@ fn a_tube_that_is_called_a_sheet_keeps_its_winding() {
         Soup::new(inward.vertices.iter().map(|&vertex| vertex.into()).collect(), inward.triangles)
             .unwrap();
     assert_area(
-        &Surface::from_soup(soup, SurfaceOptions::default().open(Open::Sheet)).unwrap(),
+        Surface::from_soup(soup, SurfaceOptions::default().open(Open::Sheet)).unwrap(),
         0.82,
     );
 }

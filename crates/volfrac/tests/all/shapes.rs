@@ -29,7 +29,7 @@ proptest! {
     #[test]
     fn round_shapes_lie_between_inscribed_and_circumscribed_triangles(centre in point(0.0..1.0), size in point(0.1..0.6)) {
         let (mesh, ball) = (warped(5, 0.3), Triangles::ball(60));
-        let [inner, outer] = [1.0, 1.002].map(|grow| exact(&mesh, &ball.clone().map(|vertex| centre + grow * size * vertex).surface()));
+        let [inner, outer] = [1.0, 1.002].map(|grow| exact(&mesh, ball.clone().map(|vertex| centre + grow * size * vertex).surface()));
         let alpha = exact(&mesh, Shape::ellipsoid(centre.into(), size.into()).unwrap());
         prop_assert!((0..alpha.len()).all(|cell| inner[cell] <= alpha[cell] && alpha[cell] <= outer[cell]));
     }

@@ -57,6 +57,38 @@ fn the_tuned_path_matches_asking_the_surface_at_every_point() {
 }
 
 #[test]
+fn every_vector_width_matches_that_on_plates_ridges_and_far_from_the_origin() {
+    let tilt = |vertex: DVec3| vertex + 0.11 * DVec3::new(vertex.y, vertex.z, vertex.x) - 0.05;
+    let bodies = [
+        Triangles::ball(24).map(|vertex| 0.5 + 0.6 * vertex),
+        Triangles::cuboid([0.1, 0.1, 0.49], [0.9, 0.9, 0.52]).map(tilt),
+        Triangles::cuboid([0.25; 3], [0.5, 0.75, 1.0]),
+        Triangles::octahedron().map(|vertex| 0.5 + 0.45 * vertex).flipped(),
+    ];
+    for (mesh, offset) in [(cubes(4), 0.0), (horseshoes(0.1), 0.0), (tetrahedra(2), 64.0)] {
+        let mesh = mesh.map_points(|point| point.map(|x| x + offset)).unwrap();
+        for body in &bodies {
+            let surface = body.clone().map(|vertex| vertex + offset).surface();
+            let new = || Immerser::new(&mesh).unwrap();
+            let plain = new()
+                .with_plain_kernels()
+                .immerse(Phase::from_distance(&surface), Method::Smca::<2>)
+                .unwrap();
+            // A cell that a plane of triangles only touches is known to be whole.
+            let cut = |alpha: &[f64]| {
+                let cells = alpha.iter().zip(exact(&mesh, &surface));
+                Vec::from_iter(cells.filter(|cell| cell.1.fract() != 0.0).map(|cell| *cell.0))
+            };
+            for level in volfrac::internal::vector_levels() {
+                let found =
+                    new().with_instructions(level).immerse(&surface, Method::Smca::<2>).unwrap();
+                assert_close(&cut(found.alpha()), &cut(plain.alpha()), 1e-12);
+            }
+        }
+    }
+}
+
+#[test]
 fn every_kind_of_phase_converges_to_the_exact_fractions() {
     let (mesh, torus) =
         (warped(5, 0.2), Triangles::torus(16).map(|vertex| 0.5 + 0.4 * vertex).surface());
@@ -104,10 +136,10 @@ fn a_closure_gives_the_fractions_of_the_same_shape() {
 fn the_automatic_level_follows_the_triangles_and_is_capped() {
     // The tetrahedra of a cube of edge 1/2 have a mean edge of 0.387; the octahedron's edges are 0.141.
     let (mesh, body) = (cubes(2), Triangles::octahedron().map(|vertex| 0.26 + 0.1 * vertex));
-    let automatic = immerse(&mesh, &body.surface(), Method::SmcaAuto).unwrap();
+    let automatic = immerse(&mesh, body.surface(), Method::SmcaAuto).unwrap();
     assert_eq!(
         automatic.alpha(),
-        immerse(&mesh, &body.surface(), Method::Smca::<2>).unwrap().alpha()
+        immerse(&mesh, body.surface(), Method::Smca::<2>).unwrap().alpha()
     );
     assert_eq!(automatic.warnings(), []);
     let speck = Triangles::octahedron().map(|vertex| 0.26 + 1e-4 * vertex).surface();

@@ -17,13 +17,13 @@ proptest! {
     fn every_cell_matches_clipping_by_half_spaces(body in placed(Triangles::octahedron()), grow in 1.0..4.0) {
         let body = body.map(|vertex| 0.5 + grow * (vertex - 0.5));
         for mesh in meshes() {
-            assert_close(&exact(&mesh, &body.surface()), &fractions(&mesh, &half_spaces(&body)), 1e-13 + 4.0 * rounding(&mesh));
+            assert_close(&exact(&mesh, body.surface()), &fractions(&mesh, &half_spaces(&body)), 1e-13 + 4.0 * rounding(&mesh));
         }
     }
 
     #[test]
     fn fractions_sum_to_the_enclosed_volume(body in placed(Triangles::torus(20))) {
-        meshes().iter().for_each(|mesh| assert_volume(mesh, &body.surface(), body.volume(), 1e-12));
+        meshes().iter().for_each(|mesh| assert_volume(mesh, body.surface(), body.volume(), 1e-12));
     }
 
     #[test]
@@ -43,7 +43,7 @@ proptest! {
         let transform = |point: DVec3| 10f64.powi(power) * (turn * point + shift);
         for mesh in [cubes(8), warped(6, 0.3), tetrahedra(4), horseshoes(0.0)] {
             let moved = mesh.clone().map_points(|point| transform(point.into()).into()).unwrap();
-            assert_close(&exact(&moved, &body.clone().map(transform).surface()), &exact(&mesh, &body.surface()), 1e-12);
+            assert_close(&exact(&moved, body.clone().map(transform).surface()), &exact(&mesh, body.surface()), 1e-12);
         }
     }
 
@@ -52,8 +52,8 @@ proptest! {
         let (mesh, mut reversed) = (warped(12, 0.2), body.clone());
         reversed.triangles.reverse();
         reversed.triangles.iter_mut().for_each(|triangle| triangle.rotate_left(1));
-        let shuffled = exact(&regrouped(&mesh, |cell| Some(order[cell])).0, &reversed.surface());
-        assert_close(&order.iter().map(|&cell| shuffled[cell]).collect::<Vec<_>>(), &exact(&mesh, &body.surface()), 1e-13);
+        let shuffled = exact(&regrouped(&mesh, |cell| Some(order[cell])).0, reversed.surface());
+        assert_close(&order.iter().map(|&cell| shuffled[cell]).collect::<Vec<_>>(), &exact(&mesh, body.surface()), 1e-13);
     }
 
     #[test]
@@ -62,7 +62,7 @@ proptest! {
             all.and(Triangles { vertices: vec![a, b, c, 0.2 * a + 0.3 * b + 0.5 * c], triangles: vec![[0, 1, 3], [1, 2, 3], [2, 0, 3]] })
         });
         for mesh in meshes() {
-            assert_close(&exact(&mesh, &split.surface()), &exact(&mesh, &body.surface()), 1e-13 + 4.0 * rounding(&mesh));
+            assert_close(&exact(&mesh, split.surface()), &exact(&mesh, body.surface()), 1e-13 + 4.0 * rounding(&mesh));
         }
     }
 
@@ -102,7 +102,7 @@ fn surfaces_slide_onto_points_edges_and_faces() {
             body.clone().map(|vertex| 0.5 + turn * (vertex - 0.5)),
         ] {
             assert_close(
-                &exact(&mesh, &moved.surface()),
+                &exact(&mesh, moved.surface()),
                 &fractions(&mesh, &half_spaces(&moved)),
                 1e-13,
             );
@@ -135,8 +135,8 @@ fn plates_and_drops_smaller_than_a_cell_are_kept() {
     let plate = Triangles::cuboid([0.1, 0.1, 0.41], [0.9, 0.9, 0.41 + 1e-7]);
     let drop = Triangles::ball(40).map(|vertex| 0.31 + 1e-4 * vertex);
     for mesh in meshes() {
-        assert_volume(&mesh, &plate.surface(), plate.volume(), 1e-7);
-        assert_volume(&mesh, &drop.surface(), drop.volume(), 1e-9);
+        assert_volume(&mesh, plate.surface(), plate.volume(), 1e-7);
+        assert_volume(&mesh, drop.surface(), drop.volume(), 1e-9);
     }
 }
 
@@ -153,7 +153,7 @@ fn long_slivers_keep_their_accuracy() {
             .flat_map(|i| [[i, (i + 1) % count, count], [(i + 1) % count, i, count + 1]])
             .collect(),
     };
-    assert_volume(&cubes(24), &cone.surface(), cone.volume(), 1e-13);
+    assert_volume(&cubes(24), cone.surface(), cone.volume(), 1e-13);
 }
 
 #[test]
@@ -161,12 +161,12 @@ fn islands_ask_the_surface() {
     let mesh =
         carved(&cubes(9), |centre| centre.iter().all(|x| ((x * 9.0) as usize).is_multiple_of(2)));
     let body = Triangles::octahedron().map(|vertex| 0.48 + 0.6 * vertex);
-    assert_close(&exact(&mesh, &body.surface()), &fractions(&mesh, &half_spaces(&body)), 1e-13);
+    assert_close(&exact(&mesh, body.surface()), &fractions(&mesh, &half_spaces(&body)), 1e-13);
 }
 
 #[test]
 fn a_mesh_of_no_cells_has_no_fractions() {
     let mesh = PolyMesh::new(vec![], vec![0], vec![], vec![], vec![]).unwrap();
-    let immersion = immerse(&mesh, &Triangles::octahedron().surface(), Method::Smci).unwrap();
+    let immersion = immerse(&mesh, Triangles::octahedron().surface(), Method::Smci).unwrap();
     assert_eq!((immersion.alpha().len(), immersion.volume(), mesh.cell_count()), (0, 0.0, 0));
 }

@@ -146,7 +146,7 @@ fn a_leaking_inward_body_is_repaired_across_a_periodic_side() {
     let mesh = cubes(8);
     let immerser = Immerser::new(&mesh).unwrap().with_periods(&[[1.0, 0.0, 0.0]]).unwrap();
     assert_close(
-        &[immerser.immerse(&damaged.surface(), Method::Smci).unwrap().volume()],
+        &[immerser.immerse(damaged.surface(), Method::Smci).unwrap().volume()],
         &[whole.volume()],
         1e-14,
     );
@@ -246,8 +246,8 @@ fn the_volume_of_rings_may_be_far_more_than_the_bounding_box() {
     let mesh = Watched::new(thin, rings);
     let immerser = Immerser::new(&mesh).unwrap();
     let pool = |depth: f64| Triangles::cuboid([-1.0; 3], [2.0, depth, 1.0]).surface();
-    let mut immersion = immerser.immerse(&pool(0.3), Method::Smci).unwrap();
+    let mut immersion = immerser.immerse(pool(0.3), Method::Smci).unwrap();
     assert_close(&[immersion.volume()], &[0.3 * PI], 1e-9);
-    immerser.update(&mut immersion, &pool(0.7), Method::Smci).unwrap();
+    immerser.update(&mut immersion, pool(0.7), Method::Smci).unwrap();
     assert_close(&[immersion.volume()], &[0.7 * PI], 1e-9);
 }

@@ -27,11 +27,11 @@ fn opened(mut body: Triangles, level: f64) -> Triangles {
 fn an_inward_drop_is_a_bubble_unless_it_is_called_a_solid() {
     let drop = opened(Triangles::cuboid([0.2, 0.3, 0.0], [0.7, 0.8, 0.4]), 0.0).flipped();
     let mesh = warped(6, 0.2);
-    let bubble = Immerser::new(&mesh).unwrap().strict().immerse(&drop.surface(), Method::Smci);
+    let bubble = Immerser::new(&mesh).unwrap().strict().immerse(drop.surface(), Method::Smci);
     let bubble = bubble.unwrap();
     assert!(matches!(bubble.warnings(), [Warning::Bubble { .. }]), "{bubble:?}");
     assert_close(&[bubble.volume()], &[0.9], 1e-14);
-    assert_volume(&mesh, &read_as(&drop, Open::Solid), 0.1, 1e-14);
+    assert_volume(&mesh, read_as(&drop, Open::Solid), 0.1, 1e-14);
 }
 
 #[test]
@@ -54,7 +54,7 @@ fn an_inward_body_with_a_hole_on_the_floor_is_still_the_body() {
     };
     leaking.triangles.sort_by(|a, b| height(b).total_cmp(&height(a)));
     leaking.triangles.truncate(leaking.triangles.len() - 30);
-    let volume = immerse(&cubes(8), &leaking.surface(), Method::Smci).unwrap().volume();
+    let volume = immerse(&cubes(8), leaking.surface(), Method::Smci).unwrap().volume();
     assert_close(&[volume], &[whole.volume()], 0.01 * whole.volume());
 }
 
@@ -142,7 +142,7 @@ fn tube(corners: &[[f64; 2]]) -> Triangles {
 #[test]
 fn a_slender_inward_tube_between_two_walls_is_a_body() {
     let wing = tube(&[[0.2, 0.45], [0.2, 0.55], [0.8, 0.55], [0.8, 0.45]]);
-    assert_volume(&warped(6, 0.2), &wing.surface(), 0.06, 1e-14);
+    assert_volume(&warped(6, 0.2), wing.surface(), 0.06, 1e-14);
 }
 
 #[test]
@@ -159,7 +159,7 @@ fn a_nearly_closed_shell_that_crosses_itself_is_a_solid_on_the_walls_too() {
         [4.5, 5.5],
     ];
     let looped = tube(&corners.map(|corner| corner.map(|x| 0.1 * x)));
-    assert_volume(&warped(6, 0.2), &looped.surface(), 0.0675, 1e-14);
+    assert_volume(&warped(6, 0.2), looped.surface(), 0.0675, 1e-14);
 }
 
 #[test]
@@ -167,6 +167,6 @@ fn a_short_ring_near_the_walls_is_no_flat_sheet() {
     let ring = tube(&[[0.2, 0.2], [0.8, 0.2], [0.8, 0.8], [0.2, 0.8]]);
     let ring = ring.map(|vertex| vertex.with_z(0.02 + 0.06 * vertex.z));
     let mesh = PolyMesh::cuboid([0.0; 3], [1.0, 1.0, 0.1], [16, 16, 4]).unwrap();
-    assert_volume(&mesh, &ring.surface(), 0.36 * 0.06, 1e-14);
-    assert_volume(&carved(&mesh, |[x, ..]| x < 0.5), &ring.surface(), 0.18 * 0.06, 1e-14);
+    assert_volume(&mesh, ring.surface(), 0.36 * 0.06, 1e-14);
+    assert_volume(&carved(&mesh, |[x, ..]| x < 0.5), ring.surface(), 0.18 * 0.06, 1e-14);
 }

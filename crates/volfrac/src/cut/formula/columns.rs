@@ -1,6 +1,5 @@
 //! The column rule on one cell or piece.
 
-use fearless_simd::Level;
 use glam::DVec3;
 use mesh_core::internal::{Facet, Polyhedron};
 
@@ -53,7 +52,7 @@ pub(crate) struct Columns {
 impl Columns {
     pub(crate) fn new(kernels: Kernels) -> Self {
         let (corners, part) = Default::default();
-        let fit = Fit::new(kernels.instructions().unwrap_or(Level::baseline()));
+        let fit = Fit::new(kernels.instructions_or_least());
         let boxes = kernels.instructions().map(Boxes::new);
         Self { fit, boxes, corners, part, error: 0.0, fault: None }
     }

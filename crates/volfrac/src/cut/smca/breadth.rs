@@ -6,6 +6,7 @@ use fearless_simd::{Level, dispatch, f64x4, prelude::*};
 use glam::DVec3;
 
 use super::refine::{CHILDREN, EDGES, Refiner, shortest_diagonal};
+use super::uniform::Layer;
 use super::{fraction, uniform};
 
 /// The tetrahedra that are split together. Their descendants are finished before the next ones
@@ -92,7 +93,7 @@ impl Batches {
                 return;
             }
             let batch = start..end.min(start + BATCH);
-            dispatch!(instructions, simd => self.choose(simd, batch.clone(), share));
+            dispatch!(instructions, simd => self.choose(simd, &refiner.layer, batch.clone(), share));
             refiner.tetrahedra += (batch.len() - self.splits.len()) as u64;
             self.halve_edges(refiner);
             if levels == 1 {
@@ -109,7 +110,7 @@ impl Batches {
 
     /// Counts the tetrahedra that are full or empty, and lists the others as splits.
     #[inline(always)]
-    fn choose<S: Simd>(&mut self, simd: S, batch: Range<usize>, share: f64) {
+    fn choose<S: Simd>(&mut self, simd: S, layer: &Layer, batch: Range<usize>, share: f64) {
         let (points, mut count) = (&self.points[..], 0);
         self.splits.resize(batch.len(), Part { points: [0; 10], root: 0 });
         for group in self.tetrahedra[batch].chunks(4) {
@@ -123,7 +124,7 @@ impl Batches {
                 corner_of(simd, points, &lanes, 2),
                 corner_of(simd, points, &lanes, 3),
             ];
-            let uniform = uniform::in_lanes(&corners);
+            let uniform = uniform::in_lanes(layer, &corners);
             let full = uniform & corners[0][3].simd_lt(0.0).to_bitmask();
             // Writing every split costs less than a branch that cannot be predicted.
             for (lane, part) in group.iter().enumerate() {

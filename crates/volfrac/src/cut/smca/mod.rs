@@ -12,6 +12,7 @@ use mesh_core::internal::{Polyhedron, fan_centre};
 use breadth::Batches;
 use field::DistanceField;
 use refine::Refiner;
+use uniform::Layer;
 
 use super::Cuts;
 use crate::Error;
@@ -41,9 +42,11 @@ impl<'a> Approximator<'a> {
         Self { context, scene, field, points, distances, tetrahedra, batches }
     }
 
+    /// `triangles` are all that meet the cell's box, if the phase there is one closed surface.
     pub(super) fn fraction(
         &mut self,
         cell: &Polyhedron,
+        triangles: Option<&[[DVec3; 3]]>,
         expression: &[Node],
         refinement: Refinement,
         cuts: &mut Cuts,
@@ -73,6 +76,8 @@ impl<'a> Approximator<'a> {
             field: &mut self.field,
             context: self.context,
             instructions,
+            layer: triangles
+                .map_or(Layer::ALL, |own| Layer::around(cell.origin(), magnitude(cell), own)),
             tolerance: TOUCH * magnitude(cell),
             tetrahedra: 0,
         };

@@ -5,7 +5,7 @@ use glam::DVec3;
 
 use super::field::DistanceField;
 use super::fraction;
-use super::uniform::is_uniform;
+use super::uniform::{Layer, is_uniform};
 use crate::context::Context;
 use crate::geometry::tolerance::TIE;
 
@@ -26,6 +26,7 @@ pub(super) struct Refiner<'r, 'a> {
     pub(super) field: &'r mut DistanceField<'a>,
     pub(super) context: &'r Context<'a>,
     pub(super) instructions: Option<Level>,
+    pub(super) layer: Layer,
     /// Distances up to this are rounding, and count as zero, so that a cell only touched stays whole.
     pub(super) tolerance: f64,
     /// The tetrahedra that were not split.
@@ -47,7 +48,7 @@ impl Refiner<'_, '_> {
         distances: [f64; 4],
         levels: u32,
     ) -> f64 {
-        if levels == 0 || is_uniform(&corners, distances) {
+        if levels == 0 || is_uniform(&self.layer, &corners, distances) {
             self.tetrahedra += 1;
             return self.leaf(corners, distances);
         }

@@ -4,16 +4,50 @@ use fearless_simd::{f64x4, prelude::*};
 use glam::DVec3;
 
 use super::refine::EDGES;
+use crate::geometry::tolerance::GRAZE;
+use crate::geometry::{Bounds, normal, range};
 
 /// The edges at each corner.
 const EDGES_AT: [[usize; 3]; 4] = [[0, 1, 2], [0, 3, 4], [1, 3, 5], [2, 4, 5]];
 
-/// Whether the balls that the distances keep free of surface cover the tetrahedron.
+/// Two parallel planes that have all the surface of a cell between them. Where it is smooth they
+/// are close, and rule out far more tetrahedra than the balls do.
+#[derive(Clone, Copy)]
+pub(super) struct Layer {
+    origin: DVec3,
+    normal: DVec3,
+    heights: [f64; 2],
+}
+
+impl Layer {
+    pub(super) const ALL: Self = Self {
+        origin: DVec3::ZERO,
+        normal: DVec3::ZERO,
+        heights: [f64::NEG_INFINITY, f64::INFINITY],
+    };
+
+    /// The triangles are relative to `origin`, which is `magnitude` from zero.
+    pub(super) fn around(origin: DVec3, magnitude: f64, triangles: &[[DVec3; 3]]) -> Self {
+        let normal = triangles.iter().copied().map(normal).sum::<DVec3>().normalize_or_zero();
+        let corners = triangles.as_flattened().iter();
+        let [low, high] = range(corners.clone().map(|corner| corner.dot(normal)));
+        let margin = GRAZE * (magnitude + Bounds::of(corners.copied()).magnitude());
+        Self { origin, normal, heights: [low - margin, high + margin] }
+    }
+
+    fn misses(&self, corners: &[DVec3; 4]) -> bool {
+        let [low, high] = range(corners.iter().map(|own| (own - self.origin).dot(self.normal)));
+        high < self.heights[0] || low > self.heights[1]
+    }
+}
+
+/// Whether the tetrahedron misses the layer, or the balls that the distances keep free of surface
+/// cover it.
 ///
 /// The published test asks whether one ball does. The other asks, edge by edge, whether
 /// Σ λᵢ (φᵢ² − |x − xᵢ|²) is positive at every x = Σ λᵢ xᵢ; it saves work and changes no result.
 #[inline]
-pub(super) fn is_uniform(corners: &[DVec3; 4], distances: [f64; 4]) -> bool {
+pub(super) fn is_uniform(layer: &Layer, corners: &[DVec3; 4], distances: [f64; 4]) -> bool {
     if !(distances.iter().all(|&distance| distance > 0.0)
         || distances.iter().all(|&distance| distance < 0.0))
     {
@@ -27,12 +61,12 @@ pub(super) fn is_uniform(corners: &[DVec3; 4], distances: [f64; 4]) -> bool {
     };
     let holds_all =
         |(square, edges): (&f64, [usize; 3])| edges.iter().all(|&edge| lengths[edge] < *square);
-    (0..6).all(is_covered) || squares.iter().zip(EDGES_AT).any(holds_all)
+    (0..6).all(is_covered) || squares.iter().zip(EDGES_AT).any(holds_all) || layer.misses(corners)
 }
 
 /// The same for four tetrahedra, given corner by corner as x, y, z and φ. Returns a bit for each.
 #[inline(always)]
-pub(super) fn in_lanes<S: Simd>(corners: &[[f64x4<S>; 4]; 4]) -> u64 {
+pub(super) fn in_lanes<S: Simd>(layer: &Layer, corners: &[[f64x4<S>; 4]; 4]) -> u64 {
     let distances = [corners[0][3], corners[1][3], corners[2][3], corners[3][3]];
     let [a, b, c, d] = distances;
     let squares = [a * a, b * b, c * c, d * d];
@@ -48,5 +82,12 @@ pub(super) fn in_lanes<S: Simd>(corners: &[[f64x4<S>; 4]; 4]) -> u64 {
     for (square, [i, j, k]) in squares.into_iter().zip(EDGES_AT) {
         is_held |= lengths[i].max(lengths[j]).max(lengths[k]).simd_lt(square);
     }
-    (is_covered | (agree & is_held)).to_bitmask()
+    let (Layer { origin, normal, heights: [low, high] }, mut heights) = (*layer, distances);
+    for (height, [x, y, z, _]) in heights.iter_mut().zip(corners) {
+        *height =
+            (*x - origin.x) * normal.x + (*y - origin.y) * normal.y + (*z - origin.z) * normal.z;
+    }
+    let [a, b, c, d] = heights;
+    let misses = a.max(b).max(c.max(d)).simd_lt(low) | a.min(b).min(c.min(d)).simd_gt(high);
+    (is_covered | (agree & (is_held | misses))).to_bitmask()
 }

@@ -105,3 +105,36 @@ impl Smooth for Tape {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use surface_octree::internal::vector_levels;
+
+    use super::*;
+    use crate::phase::formula::{Boundary, Formula};
+
+    #[test]
+    fn every_vector_width_gives_the_value_and_the_slope() {
+        let formula =
+            Formula::new("sin(9*x)*cos(9*x) + sqrt(y)/(1 + z^2) - exp(x*y)*cos(z)").unwrap();
+        let [Boundary::Curved(tape)] = &formula.0.boundaries[..] else {
+            panic!("it is one branch")
+        };
+        for instructions in vector_levels() {
+            let tape = Tape { instructions, ..Tape::new(tape.operations.clone()) };
+            let mut probes = [Probes::default()];
+            probes[0].point =
+                [0.9, 0.3, -0.7].map(|step| std::array::from_fn(|i| step * (i + 1) as f64 / 8.0));
+            probes[0].direction[0].fill(1.0);
+            tape.probe(DVec3::ZERO, &mut probes);
+            let Probes { point, value, slope, .. } = &probes[0];
+            for lane in 0..value.len() {
+                let [x, y, z] = point.map(|lanes| lanes[lane]);
+                let last = (x * y).exp() * z.cos();
+                let expected = 0.5 * (18.0 * x).sin() + y.sqrt() / (1.0 + z * z) - last;
+                assert!((value[lane] - expected).abs() < 1e-14);
+                assert!((slope[lane] - (9.0 * (18.0 * x).cos() - y * last)).abs() < 1e-13);
+            }
+        }
+    }
+}
