@@ -11,6 +11,8 @@ use crate::arguments::Arguments;
 use crate::failure::Failure;
 use crate::values::Format;
 
+const BYTES_OF_A_ROW: u64 = 16;
+
 /// The options that keep something for every cell, each with about how many bytes.
 fn demands(arguments: &Arguments) -> impl Iterator<Item = (&'static str, u64)> {
     let has_columns = arguments.output.iter().any(|output| output.format != Format::Npy);
@@ -28,10 +30,18 @@ fn demands(arguments: &Arguments) -> impl Iterator<Item = (&'static str, u64)> {
 
 /// `name` is that of the grid.
 pub fn check(arguments: &Arguments, name: &Path, grid: &Grid) -> Result<(), Failure> {
-    let (names, each): (Vec<_>, Vec<u64>) = demands(arguments).unzip();
+    let fits = |bytes| available().is_none_or(|available| bytes <= available) && can_reserve(bytes);
     let cells = grid.cell_count();
+    let rows = cells / grid.shape().into_iter().find(|&count| count > 1).unwrap_or(1);
+    if !fits(BYTES_OF_A_ROW * rows as u64) {
+        let reason = format!(
+            "its {rows} rows of cells would take more memory than there is; use fewer cells, or let x be the axis that has most"
+        );
+        return Err(Failure::about(name.display(), reason));
+    }
+    let (names, each): (Vec<_>, Vec<u64>) = demands(arguments).unzip();
     let bytes = each.iter().sum::<u64>() * cells as u64;
-    if available().is_none_or(|available| bytes <= available) && can_reserve(bytes) {
+    if fits(bytes) {
         return Ok(());
     }
     let reason = format!(

@@ -218,7 +218,7 @@ pub(crate) fn spheres_from(source: Source) -> Result<SphereFile, Error> {
     match piece_files(&source, Format::by_content(&source.bytes))? {
         None => file = parse(&source)?,
         Some(pieces) => {
-            for piece in pieces {
+            for (piece, _) in pieces {
                 file.spheres.extend(parse(&plain(Source::read(&piece)?)?)?.spheres);
             }
         }
@@ -249,7 +249,10 @@ fn format_of(source: &Source, remedy: &str) -> Result<Format, Error> {
         .ok_or_else(|| source.error(unknown(&source.bytes, remedy)))
 }
 
-fn piece_files(source: &Source, format: Option<Format>) -> Result<Option<Vec<PathBuf>>, Error> {
+fn piece_files(
+    source: &Source,
+    format: Option<Format>,
+) -> Result<Option<Vec<(PathBuf, vtk::Listing)>>, Error> {
     if format != Some(Format::XmlVtk) {
         return Ok(None);
     }
@@ -262,9 +265,9 @@ fn geometry_of(source: Source, format: Format) -> Result<Geometry, Error> {
         return format.parse(&source.bytes).map_err(|fault| source.error(fault));
     };
     let mut pieces = vtk::Pieces::default();
-    for file in files {
+    for (file, listing) in files {
         let piece = plain(Source::read(&file)?)?;
-        pieces.add(&piece.bytes, true).map_err(|fault| piece.error(fault))?;
+        pieces.add(&piece.bytes, Some(&listing)).map_err(|fault| piece.error(fault))?;
     }
     pieces.joined().map_err(|fault| source.error(fault))
 }

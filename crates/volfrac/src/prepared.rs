@@ -40,7 +40,8 @@ impl Prepared<'_> {
     /// own. Its sides are walls only where they are those of the domain.
     ///
     /// # Errors
-    /// As for [`Immerser::immerse`](crate::Immerser::immerse), or if it reaches out of the domain.
+    /// As for [`Immerser::immerse`](crate::Immerser::immerse), or if it reaches out of the domain,
+    /// or is planar when that is not.
     pub fn immerse(&self, block: &Grid) -> Result<Immersion, Error> {
         let (mesh, domain) = (IndexedMesh::of_grid(block), self.domain.cells());
         let context = Context::new(
@@ -58,6 +59,11 @@ impl Prepared<'_> {
                 corners(own),
                 corners(domain.bounds())
             );
+            return Err(Error::BadBlock { reason });
+        }
+        let is_planar = |grid: &Grid| grid.is_planar() && self.options.section.is_none();
+        if is_planar(block) && !domain.grid().is_some_and(is_planar) {
+            let reason = "it is planar, but its domain is not; prepare for a planar domain".into();
             return Err(Error::BadBlock { reason });
         }
         let outputs = self.scene.cut(&context, domain)?;

@@ -112,7 +112,7 @@ fn what_a_grid_cannot_do_is_refused() {
 #[test]
 fn a_billion_cells_fit_a_gibibyte_or_are_refused() {
     let folder = Folder::new();
-    let run = |options: &str| {
+    let run_on = |cells: &str, options: &str| {
         let mut shell = Command::new("sh");
         shell.current_dir(folder.path("")).args([
             "-c",
@@ -121,13 +121,18 @@ fn a_billion_cells_fit_a_gibibyte_or_are_refused() {
             BINARY,
         ]);
         shell.args([
-            "grid:0,0,0,1,1,1,1024,1024,1024",
+            &format!("grid:0,0,0,1,1,1,{cells}"),
             "sphere:0.5,0.5,0.5,0.02",
             "--threads",
             "2",
         ]);
         shell.args(options.split_whitespace()).output().unwrap()
     };
+    // Too many rows, and too many cut cells.
+    for output in [run_on("2,40000,40000", ""), run_on("60000,60000,1", "sphere:0.2,0.2,0.5,0.1")] {
+        assert!(output.status.code() == Some(1) && stderr(&output).contains("memory"));
+    }
+    let run = |options| run_on("1024,1024,1024", options);
     let output = run("--json");
     assert!(output.status.success(), "{}", stderr(&output));
     let summary: Value = serde_json::from_slice(&output.stdout).unwrap();

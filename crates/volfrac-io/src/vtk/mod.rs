@@ -15,6 +15,7 @@ mod xml;
 pub(crate) use legacy::{legacy_particles, parse_legacy};
 pub(crate) use parallel::piece_files;
 pub(crate) use particles::Particles;
+pub(crate) use structured::Listing;
 pub(crate) use xml::{Pieces, parse_xml, xml_particles};
 
 use crate::error::{ErrorKind, Fault, quoted};

@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 
 use super::document::Document;
+use super::structured::Listing;
 use crate::error::{ErrorKind, Fault, Parsed, quoted};
 
 /// The files of the pieces, if the file at `path` is a list of them.
-pub(crate) fn piece_files(path: &Path, bytes: &[u8]) -> Parsed<Option<Vec<PathBuf>>> {
+pub(crate) fn piece_files(path: &Path, bytes: &[u8]) -> Parsed<Option<Vec<(PathBuf, Listing)>>> {
     const TYPES: [&str; 5] =
         ["PUnstructuredGrid", "PPolyData", "PImageData", "PRectilinearGrid", "PStructuredGrid"];
     // Other files are large, and are spared a second pass.
@@ -36,7 +37,7 @@ pub(crate) fn piece_files(path: &Path, bytes: &[u8]) -> Parsed<Option<Vec<PathBu
             .filter(|real| real.is_file())
             .map(|real| seen.insert(real))
         {
-            Some(true) => files.push(file),
+            Some(true) => files.push((file, Listing::new(&document.set, tag)?)),
             Some(false) => return fault(ErrorKind::Invalid, "is named twice; remove one"),
             None => {
                 return fault(ErrorKind::NotFound, "is missing; copy the pieces with this file");

@@ -8,14 +8,14 @@ use super::document::{Array, Document, Tag};
 use super::ghosts::{Ghosts, is_ghost_array, position_key};
 use super::particles::Particles;
 use super::payload::Decoder;
-use super::structured::Structure;
+use super::structured::{Listing, Structure};
 use crate::error::{Fault, Parsed};
 use crate::geometry::{Geometry, check_point_count};
 use crate::lattice::Lattice;
 
 pub(crate) fn parse_xml(bytes: &[u8]) -> Parsed<Geometry> {
     let mut pieces = Pieces::default();
-    pieces.add(bytes, false)?;
+    pieces.add(bytes, None)?;
     pieces.joined()
 }
 
@@ -29,24 +29,30 @@ pub(crate) struct Pieces {
 }
 
 impl Pieces {
-    /// Adds the pieces of a file, which may be `one_of_several`.
-    pub(crate) fn add(&mut self, bytes: &[u8], one_of_several: bool) -> Parsed<()> {
+    /// Adds the pieces of a file, which has a `listing` if it is one of several.
+    pub(crate) fn add(&mut self, bytes: &[u8], listing: Option<&Listing>) -> Parsed<()> {
         let document = Document::parse(bytes)?;
         let mut decoder = Decoder::new(bytes, &document);
         if let Some(structure) = structure_of(&document) {
             let lattices = self.lattices.get_or_insert_default();
+            let (known, unlisted) = (lattices.len(), Listing::default());
+            let listing = listing.unwrap_or(&unlisted);
             for (tag, arrays) in &document.pieces {
                 let mut reader = Reader { decoder: &mut decoder, tag, arrays };
-                lattices.extend(reader.lattice(structure, &document.set, bytes.len())?);
+                lattices.extend(reader.lattice(
+                    structure,
+                    (&document.set, listing),
+                    bytes.len(),
+                )?);
             }
-            return Ok(());
+            return listing.check(&lattices[known..]);
         }
         let is_grid = is_grid(&document)?;
         let geometry = &mut self.geometry;
         for (tag, arrays) in &document.pieces {
             let mut reader = Reader { decoder: &mut decoder, tag, arrays };
             let points = reader.points()?;
-            let points = if one_of_several || document.pieces.len() > 1 {
+            let points = if listing.is_some() || document.pieces.len() > 1 {
                 check_point_count(geometry.points.len() + points.len())?;
                 join_points(&mut geometry.points, &points, &mut self.earlier)
             } else {

@@ -71,6 +71,23 @@ fn a_piece_alone_is_a_grid_without_its_ghosts() {
 }
 
 #[test]
+fn the_list_of_pieces_says_where_they_are() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| fs::write(folder.path().join(name), text).unwrap();
+    write(
+        "all.pvti",
+        r#"<VTKFile type="PImageData"><PImageData Origin="0 0 0" Spacing="0.5 1 2">
+        <Piece Extent="0 2 0 2 0 2" Source="a.vti"/><Piece Extent="2 4 0 2 0 2" Source="b.vti"/>
+        </PImageData></VTKFile>"#,
+    );
+    write("a.vti", &image("", "0 2 0 2 0 2", ""));
+    write("b.vti", &image(r#"Origin="1 0 0""#, "2 4 0 2 0 2", ""));
+    assert_eq!(read_grid(folder.path().join("all.pvti")).unwrap(), block());
+    write("b.vti", &image("", "0 2 0 2 0 2", ""));
+    assert_refused(read_grid(folder.path().join("all.pvti")), Invalid, None, "does not cover");
+}
+
+#[test]
 fn turned_and_mirrored_grids_keep_the_order_of_their_cells() {
     let mirrored = "STRUCTURED_GRID DIMENSIONS 3 2 2 POINTS 12 int
         0 0 0  1 0 0  2 0 0  1 2 0  2 2 0  3 2 0  0 0 -2  1 0 -2  2 0 -2  1 2 -2  2 2 -2  3 2 -2";

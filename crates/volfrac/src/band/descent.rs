@@ -9,16 +9,21 @@ use rayon::prelude::*;
 use sign_diffusion::Sign;
 
 use super::Band;
+use super::room::Room;
 use super::triangles::TriangleFilter;
 use crate::cut::Leaf;
 use crate::geometry::Bounds;
 use crate::mesh::{CellTree, FAN};
 use crate::scene::{Node, Scene, expression};
 
+/// The band's memory is counted by the nodes of this level.
+const COUNTED_LEVEL: usize = 3;
+
 pub(super) struct Descent<'a> {
     pub(super) tree: &'a CellTree,
     pub(super) scene: &'a Scene<'a>,
     pub(super) filter: TriangleFilter<'a>,
+    pub(super) room: Room<'a>,
 }
 
 /// What each child of one node is left with.
@@ -76,14 +81,19 @@ impl Descent<'_> {
 
     fn alone(&self, subtree: Subtree<'_>, stack: &mut [ChildLists], band: &mut Band) {
         let [stack @ .., lists] = stack else { return };
+        let before = band.len();
         for (child, sign) in self.split(subtree, lists).into_iter().enumerate() {
             match subtree.child(child, lists) {
                 _ if sign != Sign::Cut => band.note(subtree.positions_of(child), sign),
                 Subtree { level: 0, node, expression, triangles } => {
                     band.push(node, expression, triangles)
                 }
-                child => self.alone(child, stack, band),
+                child if self.room.is_left() => self.alone(child, stack, band),
+                _ => return,
             }
+        }
+        if subtree.level == COUNTED_LEVEL {
+            self.room.take(band.len() - before);
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod descent;
 mod locator;
+mod room;
 mod triangles;
 
 use std::ops::Range;
@@ -10,6 +11,7 @@ use sign_diffusion::Sign;
 
 use descent::{Descent, Subtree};
 pub(crate) use locator::{Locator, narrowed};
+use room::Room;
 use triangles::TriangleFilter;
 
 use crate::Error;
@@ -30,7 +32,7 @@ pub(crate) struct Band {
 }
 
 impl Band {
-    pub(crate) fn new(context: &Context<'_>, scene: &Scene<'_>) -> Self {
+    pub(crate) fn new(context: &Context<'_>, scene: &Scene<'_>) -> Result<Self, Error> {
         let (tree, expression) = (context.cells.tree(), &scene.expression[..]);
         let triangles = match scene.lone_surface(expression) {
             Some((surface, _)) => surface.triangles.clone(),
@@ -38,14 +40,11 @@ impl Band {
         };
         let instructions = context.options.kernels.instructions_or_least();
         let filter = TriangleFilter::new(tree, scene, triangles.clone(), instructions);
-        let descent = Descent { tree, scene, filter };
+        let descent = Descent { tree, scene, filter, room: Room::new(context) };
         let triangles = &triangles.collect::<Vec<_>>();
-        Self::joined(descent.in_parallel(Subtree {
-            level: tree.height(),
-            node: 0,
-            expression,
-            triangles,
-        }))
+        let parts =
+            descent.in_parallel(Subtree { level: tree.height(), node: 0, expression, triangles });
+        descent.room.check().map(|()| Self::joined(parts))
     }
 
     /// Cuts every cell of the band.

@@ -53,6 +53,8 @@ pub(crate) const CANCELLED_NORMALS: f64 = 1e-10;
 
 /// A triangle with no greater slopes magnifies rounding too little to matter.
 pub(crate) const BOX_STEEP: f64 = 8.0;
+/// The slopes of a needle lose this factor to cancellation, and its far tip multiplies that loss.
+pub(crate) const BOX_NEEDLE: f64 = 32.0;
 /// An edge that crosses the top face at a lesser slope would widen a crack too much.
 pub(crate) const BOX_SHALLOW: f64 = 1.0 / 64.0;
 /// No crack of rounding is this wide.

@@ -185,7 +185,9 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     }
 
     /// The fractions of each of many `bodies` by itself, as for the particles of a CFD-DEM solver.
-    /// A body's cost follows its own box. Moments come [`with_moments`](Self::with_moments), and
+    /// A body's cost follows its own box, unless it has an open surface.
+    ///
+    /// Moments come [`with_moments`](Self::with_moments), and
     /// distances never. A closed surface counts as missing the mesh only if it misses its bounding
     /// box, and a warning that counts cells counts those of this rank.
     ///

@@ -30,7 +30,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// ```
     ///
     /// # Errors
-    /// If another [`Arc`] holds the mesh too; then `motion` is not called. If the mesh is no longer
+    /// If another [`Arc`] holds the mesh too; then no rank calls `motion`. If the mesh is no longer
     /// valid, or the faces of a decomposed one changed; then every call fails until a move succeeds.
     pub fn move_mesh<M: Mesh + Send + 'a, T>(
         &mut self,
@@ -40,8 +40,12 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         // It is kept through a failure, so that a decomposed mesh can still be known again.
         let mut topology =
             self.mesh.take().map(IndexedMesh::into_topology).or(self.topology.take());
-        let result = Arc::get_mut(mesh).map(motion);
-        self.id = new_id();
+        let reason = "something else holds it too; drop the other clones of its Arc first";
+        let result =
+            self.link().agree(Arc::get_mut(mesh).ok_or(Error::BadMove { reason })).map(motion);
+        if result.is_ok() {
+            self.id = new_id();
+        }
         let moved = IndexedMesh::moved(Arc::clone(mesh), topology.as_mut()).map_err(Error::from);
         let moved = moved.and_then(|(moved, is_kept)| {
             let reason =
@@ -55,7 +59,6 @@ impl<'a, C: Communicator> Immerser<'a, C> {
                 return Err(error);
             }
         }
-        let reason = "something else holds it too; drop the other clones of its Arc first";
-        self.link().agree(result.ok_or(Error::BadMove { reason }))
+        result
     }
 }

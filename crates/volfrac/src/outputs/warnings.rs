@@ -92,7 +92,7 @@ fn missing_bodies(
             let is_all =
                 matches!(scene.expression[..], [Node::Leaf { leaf, .. }] if leaf as usize == index);
             let cut =
-                |scene: &Scene<'_>| Band::new(context, scene).cut(context, scene, Seeds::Unwanted);
+                |scene: &Scene<'_>| Band::new(context, scene)?.cut(context, scene, Seeds::Unwanted);
             !is_all && sides.is_none() && !link.agree(scene.with_only(index, cut))?.met.is_empty()
         };
         is_met[body] = u8::from(link.count(meets.into()) > 0);

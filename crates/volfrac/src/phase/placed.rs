@@ -38,6 +38,13 @@ impl<'a> PlacedSurface<'a> {
         Ok(Self { surface: self.surface.clone(), placement: Some(placement) })
     }
 
+    /// Whether a point near it can be taken back to the surface's own coordinates. Those of a
+    /// survey, brought to the origin, are too coarse to tell the two sides of a triangle apart.
+    pub(crate) fn keeps_digits(&self) -> bool {
+        let scale = self.placement.map_or(1.0, |own| own.scale());
+        scale * Bounds::from(self.surface.bounds()).magnitude() <= 64.0 * self.bounds().magnitude()
+    }
+
     /// The surface with its vertices in their places, which is a copy if it has been placed.
     pub(crate) fn moved(&self) -> Result<Held<'a, Surface>, Error> {
         let Some(placement) = self.placement else { return Ok(self.surface.clone()) };

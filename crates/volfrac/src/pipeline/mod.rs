@@ -62,7 +62,7 @@ fn run_scene(
     let mut earlier = outputs.fractions.signs.take();
     let seeds = signs::plan(context, link, &scene, &mut earlier);
 
-    let band = Band::new(context, &scene);
+    let band = link.agree(Band::new(context, &scene))?;
     let mut cuts = link.agree(band.cut(context, &scene, seeds))?;
     let mut signs = signs::signs(context, link, (&scene, &band, &cuts), earlier)?;
     drop(band);

@@ -105,7 +105,9 @@ impl<'a> Scene<'a> {
     ) -> Result<SurfaceExpression, Error> {
         // Rims are judged against the walls, so a surface that has any must really be in its place.
         let stays = given.placement.is_none()
-            || (context.algorithm == Algorithm::Smci && Components::new(&given.surface).is_none());
+            || (context.algorithm == Algorithm::Smci
+                && given.keeps_digits()
+                && Components::new(&given.surface).is_none());
         let given = if stays { given.clone() } else { given.moved()?.into() };
         let surface = &*given.surface;
         let repeated = copies::of_shells(context, surface)?.map(|all| Held::own(all).into());

@@ -55,7 +55,7 @@ pub(super) fn level(
             _ => wet[run].fill(1),
         };
         let cuts = scene.with(expression::at_least(depth, stack.dividers.clone()), |scene| {
-            let band = Band::new(context, scene);
+            let band = Band::new(context, scene)?;
             for (positions, _) in band.bulk.iter().filter(|run| run.1 == Sign::Inside) {
                 tree.for_each_run(positions.clone(), &mut count_in);
             }

@@ -27,7 +27,7 @@ pub(crate) fn find_sides(
             _ => continue,
         };
         let (mut signs, cuts) = scene.with_only(index, |scene| {
-            let band = &Band::new(context, scene);
+            let band = &link.agree(Band::new(context, scene))?;
             let cuts = link.agree(band.cut(context, scene, seeds))?;
             Ok::<_, Error>((signs(context, link, (scene, band, &cuts), None)?, cuts))
         })?;

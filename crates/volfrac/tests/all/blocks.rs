@@ -148,6 +148,13 @@ fn what_is_no_block_of_a_grid_is_refused() {
     let prepared = Immerser::new(&domain).unwrap().prepare(&ball, Method::Smci).unwrap();
     let beyond = Grid::new([0.5; 3], [1.0, 1.01, 1.0], [2; 3]).unwrap();
     assert!(matches!(prepared.immerse(&beyond), Err(Error::BadBlock { .. })));
+    let (around, flat) =
+        (Grid::new([-1.0; 3], [1.0; 3], [4; 3]), Grid::planar([0.0; 2], [1.0; 2], [4; 2]));
+    let prepared = Immerser::shared(std::sync::Arc::new(around.unwrap()))
+        .unwrap()
+        .prepare(&ball, Method::Smci)
+        .unwrap();
+    assert!(matches!(prepared.immerse(&flat.unwrap()), Err(Error::BadBlock { .. })));
     assert!(matches!(
         Immerser::new(&cubes(2)).unwrap().prepare(&ball, Method::Smci),
         Err(Error::BadBlock { .. })

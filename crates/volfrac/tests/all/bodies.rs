@@ -149,3 +149,17 @@ fn a_body_that_fails_or_misses_the_mesh_is_named() {
         .unwrap_err();
     assert!(error.to_string().starts_with("body 1: "), "{error}");
 }
+
+#[test]
+fn boxes_from_survey_coordinates_have_no_interface_where_they_abut() {
+    let surface = Triangles::cuboid([1e6; 3], [1e6 + 0.25; 3]).surface();
+    let [left, right] = [0.125, 0.375].map(|x| {
+        let home = Placement::default().translated([x - 1e6, 0.125 - 1e6, 0.125 - 1e6]).unwrap();
+        Phase::from(&surface).placed(&home).unwrap()
+    });
+    let grid = uniform([5; 3]);
+    let immerser = Immerser::new(&grid).unwrap().with_moments();
+    let both = immerser.immerse(left.union(right), Method::Smci).unwrap();
+    let area = immerser.moments(&both).unwrap().interface_areas().iter().sum();
+    assert_close(&[area], &[10.0 / 16.0], 1e-13);
+}

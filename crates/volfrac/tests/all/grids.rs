@@ -254,6 +254,25 @@ fn triangles_that_slide_across_the_planes_of_a_grid_are_cut_exactly() {
 }
 
 #[test]
+fn needles_that_cross_a_grid_at_an_angle_keep_their_accuracy() {
+    let mut sheet = Triangles { vertices: Vec::new(), triangles: Vec::new() };
+    for strip in 0..60 {
+        let across = 0.0625 * (f64::from(strip) - 30.0);
+        let end = |along: f64| [0.5 + along - 0.7 * across, 0.5 + 0.7 * along + across];
+        let ends =
+            [-500.0, 500.0].map(end).map(|[x, y]| DVec3::new(x, y, 0.4 + 0.31 * x - 0.17 * y));
+        sheet.vertices.extend(ends);
+        let first = 2 * strip;
+        let pair = [[first, first + 1, first + 3], [first, first + 3, first + 2]];
+        sheet.triangles.extend(pair.into_iter().filter(|_| strip < 59));
+    }
+    let (grid, plane) =
+        (uniform([8; 3]), Shape::plane([0.0, 0.0, 0.4], [-0.31, 0.17, 1.0]).unwrap());
+    let found = immerse(&grid, sheet.surface(), Method::Smci).unwrap();
+    assert_close(found.alpha(), &exact(&cubes(8), plane), 1e-11);
+}
+
+#[test]
 fn formulas_in_boxes_have_the_fractions_of_the_column_rule() {
     let along =
         |power: f64| Vec::from_iter((0..=20).map(|step| (f64::from(step) / 20.0).powf(power)));

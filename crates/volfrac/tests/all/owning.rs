@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use volfrac::ranks::{Communicator, Threads};
 use volfrac::{
     CellId, Error, FaceId, Immerser, Immersion, Implicit, Mesh, MeshError, Method, Phase, PointId,
     PolyMesh, Prepared, Shape,
@@ -100,6 +101,7 @@ fn a_failed_move_gives_no_fractions_until_it_is_mended() {
     let other = Arc::clone(&solver.mesh);
     assert!(matches!(solver.change(|_| unreachable!()), Err(Error::BadMove { .. })));
     drop(other);
+    assert!(solver.immerser.moments(&solver.water).is_ok());
     solver.assert_as_new();
 
     let spoilt = solver.change(|mesh| mesh.points[5][1] = f64::NAN);
@@ -110,6 +112,23 @@ fn a_failed_move_gives_no_fractions_until_it_is_mended() {
     ));
     solver.change(|mesh| mesh.points[5][1] = 0.0).unwrap();
     solver.assert_as_new();
+}
+
+#[test]
+fn no_rank_moves_if_one_cannot() {
+    let run = |threads: Threads| {
+        let mut mesh = Arc::new(cubes(2));
+        let _other = (threads.rank() == 0).then(|| Arc::clone(&mesh));
+        let mut immerser =
+            Immerser::shared(Arc::clone(&mesh)).unwrap().with_ranks(&threads, []).unwrap();
+        let mut has_moved = false;
+        immerser.move_mesh(&mut mesh, |_| has_moved = true).is_err() && !has_moved
+    };
+    std::thread::scope(|scope| {
+        let ranks =
+            Vec::from_iter(Threads::group(2).into_iter().map(|own| scope.spawn(move || run(own))));
+        assert!(ranks.into_iter().all(|rank| rank.join().unwrap()));
+    });
 }
 
 #[test]

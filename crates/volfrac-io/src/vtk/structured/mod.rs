@@ -5,6 +5,8 @@ mod xml;
 
 use glam::{DMat3, DVec3};
 
+pub(crate) use xml::Listing;
+
 use super::array::mismatch;
 use super::ghosts::Ghosts;
 use crate::error::{Fault, Parsed};

@@ -5,18 +5,53 @@ use glam::DMat3;
 use super::{Structure, extent_of, image, piece};
 use crate::cursor::Cursor;
 use crate::error::{Fault, Parsed, quoted};
-use crate::lattice::{Lattice, Places};
+use crate::lattice::{Extent, Lattice, Places};
 use crate::vtk::array::into_points;
 use crate::vtk::document::Tag;
 use crate::vtk::ghosts::{Ghosts, is_ghost_array};
 use crate::vtk::xml::Reader;
+
+/// What a list of pieces says of one. That counts for more than the piece's own word, as in VTK.
+#[derive(Default)]
+pub(crate) struct Listing {
+    extent: Option<Extent>,
+    origin: Option<[f64; 3]>,
+    spacing: Option<[f64; 3]>,
+    direction: Option<[f64; 9]>,
+}
+
+impl Listing {
+    /// From the element that holds the pieces, and that of one.
+    pub(in crate::vtk) fn new(set: &Tag, piece: &Tag) -> Parsed<Self> {
+        let ends = numbers(piece, "Extent", |text| text.integer(""))?;
+        let extent =
+            ends.map_or(Ok(None), extent_of).map_err(|fault| fault.at_text(piece.offset))?;
+        Ok(Self {
+            extent,
+            origin: numbers(set, "Origin", Cursor::coordinate)?,
+            spacing: numbers(set, "Spacing", Cursor::coordinate)?,
+            direction: numbers(set, "Direction", Cursor::coordinate)?,
+        })
+    }
+
+    /// Pieces that each count their indices from zero would land on each other.
+    pub(in crate::vtk) fn check(&self, lattices: &[Lattice]) -> Parsed<()> {
+        let own = lattices.iter().map(|lattice| lattice.extent).reduce(Extent::union);
+        match own.zip(self.extent) {
+            Some((own, listed)) if own.union(listed) != own => Err(Fault::invalid(
+                "its `Extent` does not cover the one that the list of pieces gives it; write each piece with its indices in the whole grid",
+            )),
+            _ => Ok(()),
+        }
+    }
+}
 
 impl Reader<'_, '_> {
     /// `None` if it has no points. `set` is the element that holds the pieces, in a file of `size` bytes.
     pub(in crate::vtk) fn lattice(
         &mut self,
         structure: Structure,
-        set: &Tag,
+        (set, listing): (&Tag, &Listing),
         size: usize,
     ) -> Parsed<Option<Lattice>> {
         let offset = self.tag.offset;
@@ -27,10 +62,11 @@ impl Reader<'_, '_> {
         let Some(extent) = extent_of(extent).map_err(here)? else { return Ok(None) };
         let places = match structure {
             Structure::Image => {
-                let rows = numbers(set, "Direction", Cursor::coordinate)?;
+                let own = Listing::new(set, self.tag)?;
+                let rows = listing.direction.or(own.direction);
                 image(
-                    numbers(set, "Origin", Cursor::coordinate)?.unwrap_or([0.0; 3]),
-                    numbers(set, "Spacing", Cursor::coordinate)?.unwrap_or([1.0; 3]),
+                    listing.origin.or(own.origin).unwrap_or([0.0; 3]),
+                    listing.spacing.or(own.spacing).unwrap_or([1.0; 3]),
                     rows.map_or(DMat3::IDENTITY, |rows| DMat3::from_cols_array(&rows).transpose()),
                 )
             }

@@ -6,7 +6,7 @@
 //! planes. The triangles beyond the box would add a whole number, and a fraction has no need of it.
 //!
 //! Unlike the shadows, that sum jumps where a crack of rounding crosses the top face or its far
-//! edge. Such cells, and those with steep triangles, are left to the general kernel.
+//! edge. Such cells, and those with steep triangles or needles, are left to the general kernel.
 #![allow(clippy::needless_range_loop, reason = "one index runs over several arrays")]
 
 use fearless_simd::prelude::*;
@@ -15,7 +15,9 @@ use glam::DVec3;
 
 use crate::cut::leaf::Portion;
 use crate::geometry::normal;
-use crate::geometry::tolerance::{BOX_NOISE, BOX_SHALLOW, BOX_STEEP, BOX_TIE, NO_LENGTH, ROUNDING};
+use crate::geometry::tolerance::{
+    BOX_NEEDLE, BOX_NOISE, BOX_SHALLOW, BOX_STEEP, BOX_TIE, NO_LENGTH, ROUNDING,
+};
 
 /// The box starts at zero, which is `magnitude` from the origin. `None` if this cannot be sure.
 #[inline]
@@ -90,9 +92,11 @@ fn of_triangles<S: Simd>(simd: S, corners: &[[S::f64s; 3]; 3]) -> Option<S::f64s
     let (zero, one) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 1.0));
     let [a, b, c] = corners;
     let (u, v) = ([b[0] - a[0], b[1] - a[1], b[2] - a[2]], [c[0] - a[0], c[1] - a[1], c[2] - a[2]]);
-    let across = one / (u[0] * v[1] - u[1] * v[0]);
+    let terms = [u[0] * v[1], u[1] * v[0]];
+    let across = one / (terms[0] - terms[1]);
     let slopes = [(u[2] * v[1] - u[1] * v[2]) * across, (u[0] * v[2] - u[2] * v[0]) * across];
-    let mut is_sure = (slopes[0].abs() + slopes[1].abs()).simd_le(BOX_STEEP);
+    let mut is_sure = (slopes[0].abs() + slopes[1].abs()).simd_le(BOX_STEEP)
+        & ((terms[0] + terms[1]) * across).abs().simd_le(BOX_NEEDLE);
 
     // The ends of each edge between the bottom and the top, and where the outline leaves that slab
     // and comes back: through the bottom, and through the top.
