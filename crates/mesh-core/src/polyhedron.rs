@@ -13,7 +13,7 @@ pub struct Facet {
     end: u32,
     /// The outward area vector.
     pub area: DVec3,
-    /// The hub of the face's fan: its centre, or its first corner if it is exactly flat.
+    /// The hub of the face's fan: its centre, or a point that gives the same fan to rounding.
     pub hub: DVec3,
     /// A bound on the volume between any two triangulations of the face.
     pub warp: f64,
@@ -260,5 +260,16 @@ fn first_corner(mesh: &impl Mesh, faces: &CellFaces, cell: CellId) -> DVec3 {
 fn measure(corners: &[DVec3]) -> (DVec3, DVec3, f64) {
     let area = area_vector(corners);
     let warp = warp(corners, area);
-    (area, if warp == 0.0 { corners[0] } else { fan_centre(corners) }, warp)
+    let hub = match *corners {
+        _ if warp == 0.0 => corners[0],
+        // Rounding warps most parallelograms. The fan about their mean corner then differs from
+        // that about their centre by the square of the twist, and needs no roots.
+        [a, b, c, d]
+            if (a - b + c - d).length_squared() <= f64::EPSILON * area.abs().max_element() =>
+        {
+            0.25 * (a + b + c + d)
+        }
+        _ => fan_centre(corners),
+    };
+    (area, hub, warp)
 }

@@ -3,7 +3,7 @@
 
 use std::ops::Deref;
 
-use glam::DVec3;
+use glam::{DVec3, Vec3A};
 use mesh_core::internal::{
     Polyhedron, cell_ball, cell_volume, check_moved, fold_faces, quadrilateral,
 };
@@ -245,11 +245,17 @@ impl<R: Deref<Target: Mesh + Sized> + Send + Sync> AnyMesh for Lent<R> {
 /// Two faces of each cell are a third of the work of all faces, and need no second visit.
 fn boxes_of_hexahedra(mesh: &impl Mesh, faces: &CellFaces, frame: Frame) -> Vec<SmallBox> {
     let of_cell = move |cell| {
-        let Some([a, b, c, d, e, f, g, h]) = faces.hexahedron(mesh, cell) else {
+        let Some(points) = faces.hexahedron(mesh, cell) else {
             let bounds = faces.of(cell).map(|face| face_bounds(mesh, face));
             return frame.shrink(bounds.fold(Bounds::EMPTY, Bounds::union));
         };
-        frame.shrink(bounds_of(mesh, [a, b, c, d]).union(bounds_of(mesh, [e, f, g, h])))
+        // Rounding keeps order, and in single precision a corner fits one register.
+        let (mut low, mut high) = (Vec3A::INFINITY, Vec3A::NEG_INFINITY);
+        for point in points {
+            let corner = frame.locate(mesh.point(point).into()).as_vec3a();
+            (low, high) = (low.min(corner), high.max(corner));
+        }
+        SmallBox { limits: [low.x, low.y, low.z, -high.x, -high.y, -high.z] }
     };
     let cells = (0..mesh.cell_count()).into_par_iter().with_min_len(4096);
     cells.map(move |cell| of_cell(CellId::new(cell))).collect()
@@ -257,15 +263,10 @@ fn boxes_of_hexahedra(mesh: &impl Mesh, faces: &CellFaces, frame: Frame) -> Vec<
 
 #[inline(always)]
 fn face_bounds(mesh: &impl Mesh, face: FaceId) -> Bounds {
-    match quadrilateral(mesh, face) {
-        Some(corners) => bounds_of(mesh, corners),
-        None => Bounds::of(mesh.face_points(face).map(|point| mesh.point(point).into())),
-    }
-}
-
-#[inline(always)]
-fn bounds_of(mesh: &impl Mesh, [a, b, c, d]: [PointId; 4]) -> Bounds {
     let at = |point| DVec3::from(mesh.point(point));
+    let Some([a, b, c, d]) = quadrilateral(mesh, face) else {
+        return Bounds::of(mesh.face_points(face).map(at));
+    };
     let (a, b, c, d) = (at(a), at(b), at(c), at(d));
     Bounds { low: a.min(b).min(c.min(d)), high: a.max(b).max(c.max(d)) }
 }
