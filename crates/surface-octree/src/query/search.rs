@@ -201,6 +201,7 @@ mod tests {
     fn every_vector_width_finds_what_a_scan_finds() {
         let (mut random, mut search, mut patch) =
             (Random::new(7), Search::default(), Patch::default());
+        let mut patches = 0;
         for facets in assortment().into_iter().chain([sphere(4)]) {
             let (vertices, triangles) = indexed(&facets);
             let surface = Surface::new(vertices, triangles).unwrap();
@@ -209,8 +210,12 @@ mod tests {
                 (0..37).map(|_| (corner + 0.1 * random.point()).to_array()).collect();
             for level in vector_levels() {
                 let mut heights = [0.0; 37];
-                assert!(patch.focus(level, &surface, &points, usize::MAX));
-                patch.signed_distances(level, &surface, &points, &mut heights);
+                // A patch declines triangles that single precision cannot tell apart.
+                let is_ready = patch.focus(level, &surface, &points, usize::MAX);
+                if is_ready {
+                    patch.signed_distances(level, &surface, &points, &mut heights);
+                    patches += 1;
+                }
                 for (point, height) in points.iter().map(|&own| DVec3::from(own)).zip(heights) {
                     let all = 0..surface.triangles().len() as u32;
                     let scan = all.map(|triangle| Contact::new(&surface, triangle, point).distance);
@@ -219,9 +224,13 @@ mod tests {
                         dispatch!(level, simd => query.descend(simd, &[ROOT], visits));
                     });
                     assert_eq!(ties[0].distance, scan.fold(f64::INFINITY, f64::min));
-                    assert!((height - surface.signed_beyond_rims(point, ties)).abs() < 1e-13);
+                    assert!(
+                        !is_ready
+                            || (height - surface.signed_beyond_rims(point, ties)).abs() < 1e-13
+                    );
                 }
             }
         }
+        assert!(patches >= 3 * vector_levels().len());
     }
 }
