@@ -55,6 +55,14 @@ macro_rules! works {
             pub fn smca(mesh: impl Mesh + 'static) -> Work {
                 with(mesh, |own| own, Method::Smca::<3>.into())
             }
+
+            /// SMCA's fractions, and the distances in the band.
+            pub fn values() -> [Vec<f64>; 2] {
+                let (mesh, ball) = (mesh(), ball(0.3, 64));
+                let immerser = Immerser::new(&mesh).unwrap().with_cell_distances(Extent::Band);
+                let found = immerser.immerse(&ball, Method::Smca::<3>).unwrap();
+                [found.alpha().to_vec(), found.cell_distances().unwrap().to_vec()]
+            }
         }
     };
 }
@@ -69,6 +77,15 @@ pub fn grid(cells: usize) -> volfrac::Grid {
 fn formula(mesh: impl volfrac::Mesh + 'static, text: &str) -> crate::Work {
     let formula = volfrac::Formula::new(text).unwrap();
     Box::new(move || volfrac::immerse(&mesh, &formula, volfrac::Method::Smci).unwrap().alpha()[0])
+}
+
+pub fn print_differences() {
+    let names = ["SMCA's α", "Band distances"];
+    println!("\n| Result | Largest difference from the release |\n|---|---|");
+    for (name, (own, other)) in names.iter().zip(new::values().iter().zip(old::values())) {
+        let differences = own.iter().zip(other).map(|(own, other)| (own - other).abs());
+        println!("| {name} | {:.1e} |", differences.max_by(f64::total_cmp).unwrap());
+    }
 }
 
 const SAME: &str = "released";

@@ -32,6 +32,9 @@ fn main() {
             );
         }
     }
+    if is_wanted("differences") {
+        beside::print_differences();
+    }
     if is_wanted("memory") {
         scale::print_memory();
     }
@@ -43,7 +46,7 @@ type Row = (&'static str, &'static str, fn() -> [Work; 2]);
 /// They take turns, so that a change in the machine's speed falls on both alike.
 fn in_turns(works: [Work; 2]) -> [f64; 2] {
     let (mut least, start) = ([f64::INFINITY; 2], Instant::now());
-    for _ in (0..).take_while(|&turn| turn < 2 || start.elapsed().as_secs() < 6) {
+    for _ in (0..).take_while(|&turn| turn < 3 || start.elapsed().as_secs() < 10) {
         for (least, work) in least.iter_mut().zip(&works) {
             *least = least.min(least_cpu_seconds(0.3, work).1);
         }
