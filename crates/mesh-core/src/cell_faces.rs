@@ -61,6 +61,8 @@ impl CellFaces {
         tallies: Vec<Tally>,
     ) -> Result<Self, MeshError> {
         let (mut total, mut unpaired) = (0, Vec::new());
+        let each = tallies.first().map(|&[count, _]| count).filter(|&count| count > 0);
+        let each = each.filter(|&each| tallies.iter().all(|&tally| tally == [each, 0]));
         let mut offsets = Vec::with_capacity(tallies.len() + 2);
         offsets.push(0);
         offsets.extend(tallies.iter().enumerate().map(|(cell, &[count, sum])| {
@@ -73,8 +75,11 @@ impl CellFaces {
         drop(tallies);
 
         let sides = list_sides(mesh, &reach, &mut offsets[1..], total as usize);
-        let faces =
-            Self { spans: Spans::Offsets(offsets), sides, reach, are_hexahedra: false, unpaired };
+        let is_quadrilateral = |face| mesh.face_points(FaceId::new(face)).len() == 4;
+        let are_hexahedra = each == Some(6)
+            && (0..mesh.face_count()).into_par_iter().with_min_len(4096).all(is_quadrilateral);
+        let spans = each.map_or(Spans::Offsets(offsets), |each| Spans::Equal(each as usize));
+        let faces = Self { spans, sides, reach, are_hexahedra, unpaired };
         validate::closed_in_space(mesh, &faces)?;
         Ok(faces)
     }

@@ -2,7 +2,7 @@
 
 use volfrac::files::ThinMesh;
 use volfrac::ranks::Communicator;
-use volfrac::{Grid, Immerser, Immersion, Phase};
+use volfrac::{Immerser, Immersion, Phase};
 
 use crate::arguments::Arguments;
 use crate::failure::Failure;
@@ -30,11 +30,10 @@ impl Dimensions {
             return Ok(Self::Two([point, normal]));
         }
         let is_needed = arguments.planar || arguments.sources().any(|source| source.is_profile());
-        let middle_plane = || input.grid().map_or_else(|| immerser.middle_plane(), middle_of);
         match input.foam_case().and_then(|case| ThinMesh::of_case(&case, immerser)) {
             Some(thin) if is_needed || arguments.dict.is_some() || thin.is_drawn_on(bodies) => Ok(Self::Two(thin.plane)),
             Some(thin) => Ok(Self::Thin(thin)),
-            None if is_needed => middle_plane().map(Self::Two).ok_or_else(|| {
+            None if is_needed => immerser.middle_plane().map(Self::Two).ok_or_else(|| {
                 let reason = "--planar and profile: need a mesh that is one cell thick, and this is not; in three dimensions give the body itself, such as a cylinder for a disc";
                 Failure::about(input.path().display(), reason)
             }),
@@ -50,20 +49,6 @@ impl Dimensions {
         exact: Option<&Immersion>,
     ) -> Option<String> {
         let Self::Thin(thin) = self else { return None };
-        let [own, section] = thin.variation(immerser, phase, exact.map(Immersion::alpha))?;
-        Some(format!(
-            "the mesh is two-dimensional, but the phase varies through its thickness: its volume is {own:.6e}, where its section in the middle plane would give {section:.6e}; if the section is meant, pass --planar"
-        ))
+        thin.warning(immerser, phase, exact.map(Immersion::alpha))
     }
-}
-
-/// As [`Immerser::middle_plane`], without a look at each cell.
-fn middle_of(grid: &Grid) -> Option<[[f64; 3]; 2]> {
-    let layers = (0..3).filter_map(|axis| match *grid.coordinates(axis) {
-        [low, high] => Some((high - low, axis, 0.5 * (low + high))),
-        _ => None,
-    });
-    // Of equally thin ones, z is meant.
-    let (_, across, middle) = layers.rev().min_by(|a, b| a.0.total_cmp(&b.0))?;
-    Some([middle, 1.0].map(|own| [0, 1, 2].map(|axis| if axis == across { own } else { 0.0 })))
 }

@@ -1,6 +1,5 @@
 //! The three ways to run: on one mesh, on all processor folders, or on one of them under MPI.
 
-use std::process::ExitCode;
 use std::time::Instant;
 
 use volfrac::files::CasePart;
@@ -16,7 +15,7 @@ use crate::summary::{Summary, say};
 use crate::surfaces::Surfaces;
 use crate::work::Work;
 
-pub fn run(arguments: &Arguments) -> ExitCode {
+pub fn run(arguments: &Arguments) -> u8 {
     let launch = Launch::detect();
     if let Some(launch) = launch {
         if arguments.decomposed {
@@ -41,12 +40,12 @@ pub fn run(arguments: &Arguments) -> ExitCode {
 }
 
 /// The exit status. Of several ranks, one `speaks` for all.
-pub fn status(result: Result<(), Failure>, speaks: bool) -> ExitCode {
-    let Err(failure) = result else { return ExitCode::SUCCESS };
+pub fn status(result: Result<(), Failure>, speaks: bool) -> u8 {
+    let Err(failure) = result else { return 0 };
     if speaks {
         say("error", failure);
     }
-    ExitCode::FAILURE
+    1
 }
 
 fn prepare(arguments: &Arguments, default_threads: Option<usize>) -> Result<(), Failure> {
@@ -89,7 +88,7 @@ fn all_parts(arguments: &Arguments, progress: &Progress) -> Result<Summary, Fail
 }
 
 #[cfg(not(feature = "mpi"))]
-fn under_mpi(_: &Arguments, _: Launch) -> ExitCode {
+fn under_mpi(_: &Arguments, _: Launch) -> u8 {
     let message = "started under mpirun, but this volfrac was built without MPI; run it without \
                    mpirun, which does all processor folders in one process, or build it with `--features mpi`";
     // Every rank speaks: the launcher may end the others as soon as one has left.
@@ -97,7 +96,7 @@ fn under_mpi(_: &Arguments, _: Launch) -> ExitCode {
 }
 
 #[cfg(feature = "mpi")]
-fn under_mpi(arguments: &Arguments, launch: Launch) -> ExitCode {
+fn under_mpi(arguments: &Arguments, launch: Launch) -> u8 {
     use volfrac::ranks::{Mpi, agree};
 
     let Some((universe, _)) = mpi::initialize_with_threading(mpi::Threading::Funneled) else {

@@ -171,6 +171,13 @@ impl Fault {
         self
     }
 
+    /// Replaces the remedy, which follows the first semicolon.
+    pub(crate) fn with_remedy(mut self, remedy: &str) -> Self {
+        let cause = self.0.message.split("; ").next().unwrap_or_default();
+        self.0.message = format!("{cause}; {remedy}");
+        self
+    }
+
     /// Places the fault at an offset into text, which is reported as a line.
     pub(crate) fn at_text(mut self, offset: usize) -> Self {
         self.0.offset = Offset::Text(offset);

@@ -1,10 +1,12 @@
 //! What a file holds, whatever its format, and the mesh or the triangles made of it.
 
+use std::path::Path;
+
 use mesh_core::{Elements, PolyMesh};
 use rayon::prelude::*;
 use surface_octree::Soup;
 
-use crate::error::{ErrorKind, Fault, Parsed};
+use crate::error::{ErrorKind, Fault, Parsed, Warning};
 use crate::lattice::Lattice;
 use crate::polygon::triangulate;
 use crate::prisms::{Plane, common_plane, extrude, push_prism};
@@ -177,9 +179,12 @@ impl Geometry {
         self.faces.len() > 0
     }
 
-    /// How many cells of the mesh have more nodes than corners.
-    pub(crate) fn curved_count(&self) -> usize {
-        if self.has_cells() { self.curved_cells } else { self.curved_faces }
+    /// If cells of the mesh have more nodes than corners.
+    pub(crate) fn curved_warning(&self, path: &Path) -> Option<Warning> {
+        let curved = if self.has_cells() { self.curved_cells } else { self.curved_faces };
+        (curved > 0).then(|| {
+            Warning::new(path, format!("{curved} cells are of second or higher order; only their corners are used, so curved edges become straight"))
+        })
     }
 
     /// The mesh, and its plane if it is made of polygons. `remedy` tells how to get volume cells

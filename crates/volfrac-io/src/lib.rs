@@ -64,6 +64,8 @@ pub use read::{
 #[doc(hidden)]
 pub use spheres::SphereFile;
 #[doc(hidden)]
+pub use vtk::CellArrays;
+#[doc(hidden)]
 pub use write::vti_spacing;
 pub use write::{
     Column, write_csv, write_edges, write_face_csv, write_npy, write_vti, write_vtr, write_vtu,

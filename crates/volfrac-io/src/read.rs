@@ -192,10 +192,7 @@ fn built_from<M>(
         _ => "export the volume mesh",
     };
     let geometry = geometry_of(source, format)?;
-    let curved = geometry.curved_count();
-    let warning = (curved > 0).then(|| {
-        Warning::new(&path, format!("{curved} cells are of second or higher order; only their corners are used, so curved edges become straight"))
-    });
+    let warning = geometry.curved_warning(&path);
     let (mesh, plane) = build(geometry, remedy).map_err(|fault| fault.in_file(&path, &[]))?;
     Ok(MeshFile { mesh, warnings: warning.into_iter().collect(), plane })
 }

@@ -144,4 +144,8 @@ pub enum Error {
     #[error("the mesh could not be moved: {reason}")]
     #[non_exhaustive]
     BadMove { reason: &'static str },
+
+    #[error("{reason}")]
+    #[non_exhaustive]
+    BadArgument { reason: String },
 }

@@ -37,6 +37,10 @@
 
 // Each module imports only from those after it.
 #[cfg(feature = "io")]
+#[doc(hidden)]
+pub mod foreign;
+
+#[cfg(feature = "io")]
 pub mod files;
 
 mod immerser;

@@ -1,6 +1,7 @@
 //! VTK's legacy and XML formats: grids, structured or not, and polygonal data.
 
 mod array;
+mod arrays;
 mod attributes;
 mod cells;
 mod document;
@@ -12,6 +13,7 @@ mod payload;
 mod structured;
 mod xml;
 
+pub use arrays::CellArrays;
 pub(crate) use legacy::{legacy_particles, parse_legacy};
 pub(crate) use parallel::piece_files;
 pub(crate) use particles::Particles;

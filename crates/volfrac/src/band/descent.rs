@@ -10,6 +10,7 @@ use sign_diffusion::Sign;
 
 use super::Band;
 use super::room::Room;
+use super::samples::{SAMPLED_LEVEL, SampledSides};
 use super::triangles::TriangleFilter;
 use crate::cut::Leaf;
 use crate::geometry::Bounds;
@@ -24,6 +25,7 @@ pub(super) struct Descent<'a> {
     pub(super) scene: &'a Scene<'a>,
     pub(super) filter: TriangleFilter<'a>,
     pub(super) room: Room<'a>,
+    pub(super) has_functions: bool,
 }
 
 /// What each child of one node is left with.
@@ -40,12 +42,13 @@ pub(super) struct Subtree<'a> {
     pub(super) node: usize,
     pub(super) expression: &'a [Node],
     pub(super) triangles: &'a [u32],
+    pub(super) sampled: Option<&'a SampledSides>,
 }
 
-impl Subtree<'_> {
-    fn child(self, child: usize, lists: &ChildLists) -> Subtree<'_> {
+impl<'a> Subtree<'a> {
+    fn child(self, child: usize, lists: &'a ChildLists) -> Self {
         let (expression, triangles) = (&lists.expressions[child], &lists.triangles[child]);
-        Subtree { level: self.level - 1, node: self.node * FAN + child, expression, triangles }
+        Self { level: self.level - 1, node: self.node * FAN + child, expression, triangles, ..self }
     }
 
     #[inline]
@@ -82,10 +85,12 @@ impl Descent<'_> {
     fn alone(&self, subtree: Subtree<'_>, stack: &mut [ChildLists], band: &mut Band) {
         let [stack @ .., lists] = stack else { return };
         let before = band.len();
+        let sampled = self.sample(subtree);
+        let subtree = Subtree { sampled: sampled.as_ref().or(subtree.sampled), ..subtree };
         for (child, sign) in self.split(subtree, lists).into_iter().enumerate() {
             match subtree.child(child, lists) {
                 _ if sign != Sign::Cut => band.note(subtree.positions_of(child), sign),
-                Subtree { level: 0, node, expression, triangles } => {
+                Subtree { level: 0, node, expression, triangles, .. } => {
                     band.push(node, expression, triangles)
                 }
                 child if self.room.is_left() => self.alone(child, stack, band),
@@ -97,9 +102,16 @@ impl Descent<'_> {
         }
     }
 
+    #[inline]
+    fn sample(&self, subtree: Subtree<'_>) -> Option<SampledSides> {
+        let Subtree { level, node, expression, sampled, .. } = subtree;
+        let is_due = self.has_functions && level <= SAMPLED_LEVEL && sampled.is_none();
+        is_due.then(|| SampledSides::new(self.scene, expression, self.tree, [level, node]))?
+    }
+
     /// The sign of each child, and in `lists` what may cut those that are `Cut`.
     fn split(&self, subtree: Subtree<'_>, lists: &mut ChildLists) -> [Sign; FAN] {
-        let Subtree { level, node, expression, triangles } = subtree;
+        let Subtree { level, node, expression, triangles, .. } = subtree;
         let (children, mut signs) = (self.tree.children(level, node), [Sign::Outside; FAN]);
         lists.triangles.iter_mut().for_each(Vec::clear);
         if !triangles.is_empty() {
@@ -123,8 +135,7 @@ impl Descent<'_> {
                 )
                 .unwrap_or(Sign::Unknown),
                 None => self.classify(
-                    expression,
-                    triangles,
+                    Subtree { triangles, ..subtree },
                     self.tree.frame.restore(small),
                     &subtree.positions_of(child),
                     out,
@@ -139,8 +150,7 @@ impl Descent<'_> {
     #[inline]
     fn classify(
         &self,
-        expression: &[Node],
-        triangles: &[u32],
+        Subtree { expression, triangles, sampled, .. }: Subtree<'_>,
         bounds: Bounds,
         positions: &Range<usize>,
         out: &mut Vec<Node>,
@@ -148,6 +158,9 @@ impl Descent<'_> {
         let scene = self.scene;
         let absent = |leaf| scene.surface(leaf).filter(|surface| surface.own(triangles).is_empty());
         let mut whole = expression::narrow(expression, out, &mut |leaf| {
+            if let Some(side) = sampled.and_then(|sampled| sampled.over(leaf, positions)) {
+                return side;
+            }
             scene.leaf(leaf).holds_box(bounds).or_else(|| {
                 let sides = scene.surface(leaf)?.sides.as_ref()?;
                 absent(leaf).and_then(|_| sides.over(self.tree, positions.clone()))

@@ -3,6 +3,7 @@
 mod descent;
 mod locator;
 mod room;
+mod samples;
 mod triangles;
 
 use std::ops::Range;
@@ -40,10 +41,12 @@ impl Band {
         };
         let instructions = context.options.kernels.instructions_or_least();
         let filter = TriangleFilter::new(tree, scene, triangles.clone(), instructions);
-        let descent = Descent { tree, scene, filter, room: Room::new(context) };
+        let has_functions = (0..scene.leaves.len() as u32)
+            .any(|leaf| scene.leaf(leaf).smooth().is_some_and(|own| own.as_sampled().is_some()));
+        let descent = Descent { tree, scene, filter, room: Room::new(context), has_functions };
         let triangles = &triangles.collect::<Vec<_>>();
-        let parts =
-            descent.in_parallel(Subtree { level: tree.height(), node: 0, expression, triangles });
+        let root = Subtree { level: tree.height(), node: 0, expression, triangles, sampled: None };
+        let parts = descent.in_parallel(root);
         descent.room.check().map(|()| Self::joined(parts))
     }
 

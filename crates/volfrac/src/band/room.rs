@@ -1,4 +1,5 @@
-//! A grid may have more cut cells than there is memory, and only the descent finds out.
+//! A grid may have more cut cells than there is memory, and only the descent finds out. This
+//! stops it then, and when the call is cancelled.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -24,10 +25,11 @@ impl<'a> Room<'a> {
 
     pub(super) fn take(&self, cells: usize) {
         let before = self.cells.fetch_add(cells, Relaxed);
-        if before % STRIDE + cells >= STRIDE
-            && let Err(error) =
-                self.context.check_bytes("the first cut cells", BYTES * (before + cells))
-        {
+        let room = match before % STRIDE + cells >= STRIDE {
+            true => self.context.check_bytes("the first cut cells", BYTES * (before + cells)),
+            false => Ok(()),
+        };
+        if let Err(error) = room.and_then(|()| self.context.check_cancelled()) {
             _ = self.refusal.set(error);
         }
     }

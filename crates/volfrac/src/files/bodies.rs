@@ -81,6 +81,16 @@ impl Bodies {
         &self.bodies
     }
 
+    /// The surface of the only source, or else its phase.
+    pub(crate) fn into_lone(mut self) -> Result<Box<Surface>, Phase<'static>> {
+        match self.bodies.pop().ok_or_else(Phase::empty)?.content {
+            Content::Surface(surface) => Ok(surface),
+            Content::Spheres(shape) | Content::Shape(shape) => Err(shape.into()),
+            Content::Formula(formula) => Err(formula.into()),
+            Content::Profile(profile) => Err(profile.into()),
+        }
+    }
+
     /// The name of each dump whose spheres leave its periodic box, with the periods, as placed.
     #[doc(hidden)]
     pub fn periodic_dumps(&self) -> &[(String, Vec<[f64; 3]>)] {

@@ -46,6 +46,19 @@ impl ThinMesh {
         })
     }
 
+    /// The [`variation`](Self::variation) in words.
+    pub fn warning<C: Communicator>(
+        &self,
+        immerser: &Immerser<'_, C>,
+        phase: &Phase<'_>,
+        exact: Option<&[f64]>,
+    ) -> Option<String> {
+        let [own, section] = self.variation(immerser, phase, exact)?;
+        Some(format!(
+            "the mesh is two-dimensional, but the phase varies through its thickness: its volume is {own:.6e}, where its section in the middle plane would give {section:.6e}; if the section is meant, pass --planar"
+        ))
+    }
+
     /// The volumes of a phase and of its section, if it varies through the thickness. `exact` are
     /// its fractions by SMCI, if they are at hand.
     pub fn variation<C: Communicator>(

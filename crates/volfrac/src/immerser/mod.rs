@@ -62,7 +62,7 @@ pub struct Immerser<'a, C = Serial> {
     /// Tells the immersions that it made from those of other meshes.
     id: u64,
     /// `None` after a move that failed.
-    mesh: Option<IndexedMesh<'a>>,
+    mesh: Option<Arc<IndexedMesh<'a>>>,
     /// What is then left of it.
     topology: Option<Topology>,
     shared: SharedFaces,
@@ -92,7 +92,7 @@ impl<'a> Immerser<'a> {
         let (shared, options) = Default::default();
         Self {
             id: new_id(),
-            mesh: Some(mesh),
+            mesh: Some(Arc::new(mesh)),
             topology: None,
             shared,
             options,
@@ -279,7 +279,10 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// A point and the normal of the middle plane, if the mesh is one cell thick or a wedge. For a
     /// single row of cells it is the plane across which that is thinnest.
     pub fn middle_plane(&self) -> Option<[[f64; 3]; 2]> {
-        self.middle_plane_between(&|_| true)
+        match self.cells().ok()?.grid() {
+            Some(grid) if self.link().is_alone() => pipeline::middle_of_grid(grid),
+            _ => self.middle_plane_between(&|_| true),
+        }
     }
 
     /// The same, where only some faces may be the front and the back. It is not part of the public API.
@@ -348,6 +351,15 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         blend.apply(context.cells, &link, &immersion.outputs)
     }
 
+    /// One for this rank alone, with options of its own, that shares all that depends on the mesh.
+    /// It is not part of the public API.
+    #[doc(hidden)]
+    pub fn fork(&self) -> Immerser<'a> {
+        let (id, mesh, options) = (self.id, self.mesh.clone(), self.options.clone());
+        let shared = SharedFaces::default();
+        Immerser { id, mesh, topology: None, shared, options, communicator: Serial }
+    }
+
     pub(crate) fn link(&self) -> Link<'_> {
         Link::new(&self.communicator, &self.shared)
     }
@@ -358,9 +370,9 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         Ok((Context::new(cells, bounds, &self.shared, algorithm, &self.options), link))
     }
 
-    fn cells(&self) -> Result<Cells<'_>, Error> {
+    pub(crate) fn cells(&self) -> Result<Cells<'_>, Error> {
         let reason = "the last move_mesh failed; mend the mesh in another, or make a new immerser";
-        self.mesh.as_ref().map(IndexedMesh::cells).ok_or(Error::BadMove { reason })
+        self.mesh.as_deref().map(IndexedMesh::cells).ok_or(Error::BadMove { reason })
     }
 }
 

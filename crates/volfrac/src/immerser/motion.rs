@@ -38,8 +38,8 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         motion: impl FnOnce(&mut M) -> T,
     ) -> Result<T, Error> {
         // It is kept through a failure, so that a decomposed mesh can still be known again.
-        let mut topology =
-            self.mesh.take().map(IndexedMesh::into_topology).or(self.topology.take());
+        let indexed = self.mesh.take().and_then(Arc::into_inner);
+        let mut topology = indexed.map(IndexedMesh::into_topology).or(self.topology.take());
         let reason = "something else holds it too; drop the other clones of its Arc first";
         let result =
             self.link().agree(Arc::get_mut(mesh).ok_or(Error::BadMove { reason })).map(motion);
@@ -53,7 +53,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
             (is_kept || self.link().is_alone()).then_some(moved).ok_or(Error::BadMove { reason })
         });
         match self.link().agree(moved) {
-            Ok(moved) => self.mesh = Some(moved),
+            Ok(moved) => self.mesh = Some(Arc::new(moved)),
             Err(error) => {
                 self.topology = topology;
                 return Err(error);

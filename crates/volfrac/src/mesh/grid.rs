@@ -77,6 +77,11 @@ impl AnyMesh for GridMesh {
         self.0.face_count()
     }
 
+    #[cfg(feature = "io")]
+    fn point_count(&self) -> usize {
+        self.0.point_count()
+    }
+
     fn points(&self) -> Vec<[f64; 3]> {
         let points = (0..self.0.point_count()).into_par_iter().with_min_len(4096);
         points.map(|point| self.0.point(PointId::new(point))).collect()

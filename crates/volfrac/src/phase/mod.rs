@@ -182,6 +182,13 @@ impl<'a> Phase<'a> {
         Self { term: Term::Group { operator, parts }, negated: false }
     }
 
+    /// How many groups lie within each other.
+    #[cfg(feature = "io")]
+    pub(crate) fn depth(&self) -> usize {
+        let Term::Group { parts, .. } = &self.term else { return 0 };
+        1 + parts.iter().map(Self::depth).max().unwrap_or(0)
+    }
+
     /// Whether it has a surface whose sides only the whole mesh can tell.
     pub(crate) fn has_open_surface(&self) -> bool {
         match &self.term {

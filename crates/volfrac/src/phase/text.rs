@@ -8,6 +8,15 @@ use crate::Error;
 /// The names before the colon.
 pub(crate) const KINDS: [&str; 7] =
     ["sphere", "ellipsoid", "plane", "box", "cylinder", "cone", "torus"];
+const FORMS: [&str; 7] = [
+    "sphere:X,Y,Z,R",
+    "ellipsoid:X,Y,Z,A,B,C",
+    "plane:PX,PY,PZ,NX,NY,NZ",
+    "box:X0,Y0,Z0,X1,Y1,Z1",
+    "cylinder:X0,Y0,Z0,X1,Y1,Z1,R",
+    "cone:X0,Y0,Z0,X1,Y1,Z1,R0,R1",
+    "torus:X,Y,Z,AX,AY,AZ,R,r",
+];
 
 /// Reads `sphere:X,Y,Z,R`, `ellipsoid:X,Y,Z,A,B,C`, `plane:PX,PY,PZ,NX,NY,NZ`,
 /// `box:X0,Y0,Z0,X1,Y1,Z1`, `cylinder:X0,Y0,Z0,X1,Y1,Z1,R`, `cone:X0,Y0,Z0,X1,Y1,Z1,R0,R1` or
@@ -27,45 +36,40 @@ impl FromStr for Shape {
             return shape.parse::<Self>()?.placed(&placement(steps)?);
         }
         let (kind, rest) = text.split_once(':').unwrap_or((text, ""));
-        match kind.to_ascii_lowercase().as_str() {
-            "sphere" => {
-                let [x, y, z, radius] = numbers(rest).map_err(form("sphere:X,Y,Z,R"))?;
-                Self::sphere([x, y, z], radius)
+        let (_, written) = kind_and_form(kind)?;
+        Self::of_kind(kind, &list(rest).map_err(form(written))?)
+    }
+}
+
+impl Shape {
+    /// From the name and the numbers of its text. It is not part of the public API.
+    #[doc(hidden)]
+    pub fn of_kind(kind: &str, numbers: &[f64]) -> Result<Self, Error> {
+        let (kind, written) = kind_and_form(kind)?;
+        match (kind, numbers) {
+            ("sphere", &[x, y, z, radius]) => Self::sphere([x, y, z], radius),
+            ("ellipsoid", &[x, y, z, a, b, c]) => Self::ellipsoid([x, y, z], [a, b, c]),
+            ("plane", &[x, y, z, a, b, c]) => Self::plane([x, y, z], [a, b, c]),
+            ("box", &[x, y, z, a, b, c]) => Self::cuboid([x, y, z], [a, b, c]),
+            ("cylinder", &[x, y, z, a, b, c, radius]) => {
+                Self::cylinder([x, y, z], [a, b, c], radius)
             }
-            "ellipsoid" => {
-                let [x, y, z, a, b, c] = numbers(rest).map_err(form("ellipsoid:X,Y,Z,A,B,C"))?;
-                Self::ellipsoid([x, y, z], [a, b, c])
+            ("cone", &[x, y, z, a, b, c, first, last]) => {
+                Self::cone([x, y, z], [a, b, c], first, last)
             }
-            "plane" => {
-                let [x, y, z, normal @ ..] =
-                    numbers::<6>(rest).map_err(form("plane:PX,PY,PZ,NX,NY,NZ"))?;
-                Self::plane([x, y, z], normal)
+            ("torus", &[x, y, z, a, b, c, major, minor]) => {
+                Self::torus([x, y, z], [a, b, c], major, minor)
             }
-            "box" => {
-                let [x, y, z, opposite @ ..] =
-                    numbers::<6>(rest).map_err(form("box:X0,Y0,Z0,X1,Y1,Z1"))?;
-                Self::cuboid([x, y, z], opposite)
-            }
-            "cylinder" => {
-                let [x, y, z, end @ .., radius] =
-                    numbers::<7>(rest).map_err(form("cylinder:X0,Y0,Z0,X1,Y1,Z1,R"))?;
-                Self::cylinder([x, y, z], end, radius)
-            }
-            "cone" => {
-                let [x, y, z, end @ .., first, last] =
-                    numbers::<8>(rest).map_err(form("cone:X0,Y0,Z0,X1,Y1,Z1,R0,R1"))?;
-                Self::cone([x, y, z], end, first, last)
-            }
-            "torus" => {
-                let [x, y, z, axis @ .., major, minor] =
-                    numbers::<8>(rest).map_err(form("torus:X,Y,Z,AX,AY,AZ,R,r"))?;
-                Self::torus([x, y, z], axis, major, minor)
-            }
-            _ => Err(Error::BadText {
-                reason: format!("there is no shape {kind:?}; the shapes are {}", KINDS.join(", ")),
-            }),
+            _ => Err(form(written)(wrong_count(written.split(',').count(), numbers.len()))),
         }
     }
+}
+
+fn kind_and_form(kind: &str) -> Result<(&'static str, &'static str), Error> {
+    let known = KINDS.into_iter().zip(FORMS).find(|(own, _)| own.eq_ignore_ascii_case(kind));
+    known.ok_or_else(|| Error::BadText {
+        reason: format!("there is no shape {kind:?}; the shapes are {}", KINDS.join(", ")),
+    })
 }
 
 fn form(form: &'static str) -> impl Fn(String) -> Error {
@@ -102,6 +106,14 @@ pub fn number(text: &str) -> Result<f64, String> {
 
 /// Numbers separated by commas, or as in OpenFOAM by spaces within brackets.
 pub fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
+    list(text)?.try_into().map_err(|values: Vec<f64>| wrong_count(N, values.len()))
+}
+
+fn wrong_count(needed: usize, given: usize) -> String {
+    format!("{needed} numbers separated by commas are needed, not {given}")
+}
+
+fn list(text: &str) -> Result<Vec<f64>, String> {
     let text = text.trim();
     let text = text.strip_prefix('(').and_then(|text| text.strip_suffix(')')).unwrap_or(text);
     let parts: Vec<&str> = if text.contains(',') {
@@ -109,9 +121,5 @@ pub fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
     } else {
         text.split_whitespace().collect()
     };
-    let values: Vec<f64> = parts.into_iter().map(number).collect::<Result<_, _>>()?;
-    let count = values.len();
-    values
-        .try_into()
-        .map_err(|_| format!("{N} numbers separated by commas are needed, not {count}"))
+    parts.into_iter().map(number).collect()
 }

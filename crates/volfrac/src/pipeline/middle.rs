@@ -1,7 +1,7 @@
 //! The middle plane of a mesh that is one cell thick, and how far a phase is from its section there.
 
 use glam::DVec3;
-use mesh_core::FaceId;
+use mesh_core::{FaceId, Grid};
 use rayon::prelude::*;
 use sign_diffusion::Halo;
 
@@ -12,6 +12,17 @@ use crate::geometry::tolerance::{FACING, TIE};
 use crate::geometry::{Section, range};
 use crate::phase::Phase;
 use crate::ranks::Link;
+
+/// As [`middle_plane`], without a look at each cell.
+pub(crate) fn middle_of_grid(grid: &Grid) -> Option<[[f64; 3]; 2]> {
+    let layers = (0..3).filter_map(|axis| match *grid.coordinates(axis) {
+        [low, high] => Some((high - low, axis, 0.5 * (low + high))),
+        _ => None,
+    });
+    // Of equally thin ones, z is meant.
+    let (_, across, middle) = layers.rev().min_by(|a, b| a.0.total_cmp(&b.0))?;
+    Some([middle, 1.0].map(|own| [0, 1, 2].map(|axis| if axis == across { own } else { 0.0 })))
+}
 
 /// Every cell must have one of the `sides` at its front and one at its back. Of several such
 /// planes, the one across which the mesh is thinnest is taken.

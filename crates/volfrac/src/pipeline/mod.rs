@@ -19,7 +19,7 @@ pub(crate) use fill::fill;
 pub use fill::{Amount, Filling};
 pub use layers::Layers;
 pub use middle::Departure;
-pub(crate) use middle::{departure, middle_plane};
+pub(crate) use middle::{departure, middle_of_grid, middle_plane};
 
 use crate::band::Band;
 use crate::context::Context;

@@ -6,6 +6,8 @@
 //! [`Immerser`]: crate::Immerser
 //! [`with_ranks`]: crate::Immerser::with_ranks
 
+#[cfg(any(feature = "io", feature = "mpi"))]
+pub(crate) mod all_to_all;
 pub(crate) mod link;
 #[cfg(feature = "mpi")]
 mod mpi;

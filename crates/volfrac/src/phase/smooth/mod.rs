@@ -33,6 +33,10 @@ pub(crate) trait Smooth: Sync {
         self.probe(origin, &mut probes);
         probes[0].value[0]
     }
+
+    fn as_sampled(&self) -> Option<&Sampled<'_>> {
+        None
+    }
 }
 
 /// A point in each lane. The length of its direction is the scale on which the function is smooth.

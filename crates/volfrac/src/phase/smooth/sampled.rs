@@ -80,6 +80,9 @@ impl<'a> Deref for HeldLevelSet<'a> {
 
 /// Where a box is sampled along each axis, in halves of its size. No symmetry can hide from them.
 const STATIONS: [f64; 3] = [-0.93, 0.0, 0.87];
+const SAMPLES: usize = 27;
+/// So many boxes are sampled by one call of the function.
+const BATCH: usize = 512;
 
 pub(crate) struct Sampled<'a> {
     function: HeldLevelSet<'a>,
@@ -120,6 +123,78 @@ impl<'a> Sampled<'a> {
         }
         are_given
     }
+
+    /// Whether each box is inside, if that is plain. A function from another language costs far
+    /// more for each call than for each point, so all are asked at once.
+    pub(crate) fn hold_boxes(&self, boxes: &[Bounds]) -> Vec<Option<bool>> {
+        let mut sides = vec![None; boxes.len()];
+        if let Some(bound) = self.bound {
+            let centres: Vec<[f64; 3]> = boxes.iter().map(|own| own.centre().into()).collect();
+            let mut values = vec![0.0; boxes.len()];
+            self.values(&centres, &mut values);
+            for ((side, value), own) in sides.iter_mut().zip(values).zip(boxes) {
+                *side = Interval::around(value, bound * own.radius()).is_negative(0.0);
+            }
+            return sides;
+        }
+        let parts = boxes.iter().enumerate();
+        let parts: Vec<_> = parts
+            .flat_map(|(index, &own)| self.parts(own).map(move |part| (index, part)))
+            .collect();
+        let mut previous = None;
+        for batch in parts.chunks(BATCH) {
+            let points: Vec<_> = batch.iter().map(|part| stations(DVec3::ZERO, part.1)).collect();
+            let mut values = vec![[0.0; SAMPLES]; batch.len()];
+            self.values(points.as_flattened(), values.as_flattened_mut());
+            for ((&(index, part), points), values) in batch.iter().zip(&points).zip(&values) {
+                let side = enclosure(part, points, values).holds_box();
+                let is_first = previous.replace(index) != Some(index);
+                sides[index] = side.filter(|_| is_first || sides[index] == side);
+            }
+        }
+        sides
+    }
+
+    /// Equal parts of a box that are small enough for their samples to be believed.
+    fn parts(&self, whole: Bounds) -> impl Iterator<Item = Bounds> + use<> {
+        let counts = (whole.size() / self.largest).ceil().max(DVec3::ONE);
+        let ([nx, ny, nz], step) =
+            (counts.to_array().map(|count| count as usize), whole.size() / counts);
+        (0..nx * ny * nz).map(move |part| {
+            let index = DVec3::from([part % nx, part / nx % ny, part / nx / ny].map(|i| i as f64));
+            Bounds {
+                low: whole.low + index * step,
+                high: whole.high - (counts - index - 1.0) * step,
+            }
+        })
+    }
+}
+
+fn stations(origin: DVec3, bounds: Bounds) -> [[f64; 3]; SAMPLES] {
+    let (centre, half) = (origin + bounds.centre(), 0.5 * bounds.size());
+    let station = |index: usize| DVec3::from([1, 3, 9].map(|step| STATIONS[index / step % 3]));
+    std::array::from_fn(|index| (centre + half * station(index)).into())
+}
+
+/// From the values at the [`stations`] of a box.
+fn enclosure(bounds: Bounds, points: &[[f64; 3]; SAMPLES], values: &[f64; SAMPLES]) -> Enclosure {
+    let (centre, value) = (DVec3::from(points[SAMPLES / 2]), values[SAMPLES / 2]);
+    if !values.iter().all(|value| value.is_finite()) {
+        return Enclosure::unknown(bounds, value);
+    }
+    let slopes = [0, 1, 2].map(|axis| {
+        let step = [1, 3, 9][axis];
+        let slope = |index: usize| {
+            let run = points[index + step][axis] - points[index][axis];
+            if run > 0.0 { (values[index + step] - values[index]) / run } else { 0.0 }
+        };
+        let [low, high] = range((0..SAMPLES).filter(|index| index / step % 3 < 2).map(slope));
+        Interval { low, high }
+    });
+    let gradient = DVec3::from(slopes.map(Interval::middle));
+    let spread = SAMPLED_SPREAD * DVec3::from(slopes.map(Interval::radius));
+    let noise = ROUNDING * (gradient.abs() + spread).dot(centre.abs() + 0.5 * bounds.size());
+    Enclosure::new(bounds, value, gradient, spread, noise)
 }
 
 impl Smooth for Sampled<'_> {
@@ -151,31 +226,16 @@ impl Smooth for Sampled<'_> {
     }
 
     fn enclose(&self, origin: DVec3, bounds: Bounds) -> Enclosure {
-        let (centre, half) = (origin + bounds.centre(), 0.5 * bounds.size());
         if bounds.size().max_element() > self.largest {
             return Enclosure::unknown(bounds, self.value(origin, bounds.centre()));
         }
-        let station = |index: usize| DVec3::from([1, 3, 9].map(|step| STATIONS[index / step % 3]));
-        let points: [[f64; 3]; 27] =
-            std::array::from_fn(|index| (centre + half * station(index)).into());
-        let mut values = [0.0; 27];
+        let (points, mut values) = (stations(origin, bounds), [0.0; SAMPLES]);
         self.values(&points, &mut values);
-        if !values.iter().all(|value| value.is_finite()) {
-            return Enclosure::unknown(bounds, values[13]);
-        }
-        let slopes = [0, 1, 2].map(|axis| {
-            let step = [1, 3, 9][axis];
-            let slope = |index: usize| {
-                let run = points[index + step][axis] - points[index][axis];
-                if run > 0.0 { (values[index + step] - values[index]) / run } else { 0.0 }
-            };
-            let [low, high] = range((0..27).filter(|index| index / step % 3 < 2).map(slope));
-            Interval { low, high }
-        });
-        let gradient = DVec3::from(slopes.map(Interval::middle));
-        let spread = SAMPLED_SPREAD * DVec3::from(slopes.map(Interval::radius));
-        let noise = ROUNDING * (gradient.abs() + spread).dot(centre.abs() + half);
-        Enclosure::new(bounds, values[13], gradient, spread, noise)
+        enclosure(bounds, &points, &values)
+    }
+
+    fn as_sampled(&self) -> Option<&Sampled<'_>> {
+        Some(self)
     }
 
     fn range(&self, bounds: Bounds) -> Interval {

@@ -1,0 +1,51 @@
+//! The sides of a user's functions in all the cells below a node, from one call of each.
+
+use std::ops::Range;
+
+use crate::mesh::{CellTree, FAN};
+use crate::scene::{Node, Scene, expression};
+
+/// Nodes are sampled from this level down: 512 cells at a time.
+pub(super) const SAMPLED_LEVEL: usize = 3;
+
+pub(super) struct SampledSides {
+    /// In ascending order, without those that hold no cell.
+    positions: Vec<usize>,
+    /// Each function's leaf, and its side at each of those.
+    leaves: Vec<(u32, Vec<Option<bool>>)>,
+}
+
+impl SampledSides {
+    /// `None` if the expression has no such function.
+    pub(super) fn new(
+        scene: &Scene<'_>,
+        expression: &[Node],
+        tree: &CellTree,
+        [level, node]: [usize; 2],
+    ) -> Option<Self> {
+        let function = |leaf| Some((leaf, scene.leaf(leaf).smooth()?.as_sampled()?));
+        let mut functions = expression::leaves(expression).filter_map(function).peekable();
+        functions.peek()?;
+        let children = |level, node| {
+            let children = (node * FAN..).zip(tree.children(level, node));
+            children.filter(|(_, small)| !small.is_empty())
+        };
+        let mut cells: Vec<_> = children(level, node).collect();
+        for level in (1..level).rev() {
+            cells = cells.into_iter().flat_map(|(node, _)| children(level, node)).collect();
+        }
+        let (positions, boxes): (Vec<_>, Vec<_>) =
+            cells.iter().map(|(position, small)| (*position, tree.frame.restore(small))).unzip();
+        let leaves = functions.map(|(leaf, function)| (leaf, function.hold_boxes(&boxes)));
+        Some(Self { positions, leaves: leaves.collect() })
+    }
+
+    /// If the leaf is one of the functions, the side that it has in all these cells, if one.
+    pub(super) fn over(&self, leaf: u32, positions: &Range<usize>) -> Option<Option<bool>> {
+        let (_, sides) = self.leaves.iter().find(|own| own.0 == leaf)?;
+        let [start, end] = [positions.start, positions.end]
+            .map(|limit| self.positions.partition_point(|&position| position < limit));
+        let first = sides[start..end].first().copied().flatten();
+        Some(first.filter(|_| sides[start..end].iter().all(|&side| side == first)))
+    }
+}

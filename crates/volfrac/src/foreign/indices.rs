@@ -1,0 +1,94 @@
+//! A caller's integers, of 32 or 64 bits and counted from 0 or 1.
+
+use rayon::prelude::*;
+use surface_octree::Soup;
+use volfrac_io::CellArrays;
+
+use super::bad_argument;
+use crate::Error;
+
+pub trait Index: Copy + Into<i64> + Send + Sync + 'static {}
+
+impl Index for i32 {}
+impl Index for i64 {}
+
+/// An array, with its name for messages.
+#[derive(Clone, Copy)]
+pub struct Indices<'a, I>(pub &'static str, pub &'a [I]);
+
+impl<I: Index> Indices<'_, I> {
+    /// Refuses the first entry that is not from `least` to below `end`. `rule` says why.
+    fn check(self, [least, end]: [i64; 2], rule: impl FnOnce() -> String) -> Result<(), Error> {
+        let Self(name, values) = self;
+        let is_stray = |&value: &I| !(least..end).contains(&value.into());
+        let Some(entry) = values.par_iter().with_min_len(4096).position_first(is_stray) else {
+            return Ok(());
+        };
+        let (value, rule) = (values[entry].into(), rule());
+        Err(bad_argument(format!("{name} has {value} at offset {entry}, but {rule}")))
+    }
+
+    /// `spare` is how many numbers below the base are allowed.
+    pub(super) fn check_numbers(
+        self,
+        (count, items): (usize, &str),
+        base: u8,
+        spare: i64,
+    ) -> Result<(), Error> {
+        let rule = || {
+            format!(
+                "there are {count} {items}, counted from {base}; check the indices' base and width"
+            )
+        };
+        self.check([i64::from(base) - spare, i64::from(base) + count as i64], rule)
+    }
+
+    /// Checks the starts of `count` lists in an array of `length`, and the end of the last.
+    /// Returns the first, which is 0 or the base.
+    pub(super) fn check_offsets(self, count: usize, length: usize, base: u8) -> Result<i64, Error> {
+        let Self(name, offsets) = self;
+        let at = |entry: usize| -> i64 { offsets[entry].into() };
+        let fault = if offsets.len() != count + 1 {
+            format!("has {} entries for {count} lists", offsets.len())
+        } else if at(0) != 0 && at(0) != base.into() {
+            format!("starts at {}", at(0))
+        } else if at(count) != at(0) + length as i64 {
+            format!("runs from {} to {} for {length} indices", at(0), at(count))
+        } else {
+            let lists = (0..count).into_par_iter().with_min_len(4096);
+            let Some(list) = lists.find_first(|&list| at(list + 1) < at(list)) else {
+                return Ok(at(0));
+            };
+            format!("falls from {} to {} at offset {list}", at(list), at(list + 1))
+        };
+        Err(bad_argument(format!(
+            "{name} {fault}; give where each list starts, counted from {base}, and where one more would"
+        )))
+    }
+
+    fn narrowed(self, first: i64) -> Result<Vec<u32>, Error> {
+        self.check([first, u32::MAX.into()], || format!("it must be from {first} to 2^32 - 2"))?;
+        Ok(self.1.iter().map(|&value| (value.into() - first) as u32).collect())
+    }
+}
+
+pub fn cell_arrays<I: Index>(
+    points: Vec<[f64; 3]>,
+    [types, offsets, nodes]: [Indices<'_, I>; 3],
+    base: u8,
+) -> Result<CellArrays, Error> {
+    let first = offsets.check_offsets(types.1.len(), nodes.1.len(), base)?;
+    let (types, offsets, nodes) =
+        (types.narrowed(0)?, offsets.narrowed(first)?, nodes.narrowed(0)?);
+    Ok(CellArrays { points, types, offsets, nodes, base: base.into() })
+}
+
+/// `corners` has three for each triangle.
+pub fn soup<I: Index>(
+    vertices: &[[f64; 3]],
+    corners: Indices<'_, I>,
+    base: u8,
+) -> Result<Soup, Error> {
+    corners.check_numbers((vertices.len(), "vertices"), base, 0)?;
+    Ok(Soup::new(vertices.to_vec(), corners.narrowed(base.into())?.as_chunks().0.to_vec())?)
+}

@@ -1,0 +1,72 @@
+//! The arrays of an immersion, by number or by name.
+
+use super::bad_argument;
+use crate::Error;
+use crate::immerser::Immerser;
+use crate::immersion::Immersion;
+use crate::outputs::Moments;
+use crate::ranks::Communicator;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quantity {
+    Alpha,
+    CellDistances,
+    PointDistances,
+    PhaseCentroids,
+    InterfaceAreas,
+    InterfaceAreaVectors,
+    InterfaceNormals,
+    InterfaceCentroids,
+    WetFractions,
+    WetAreaVectors,
+    WetCentroids,
+}
+
+impl Quantity {
+    /// Their places here are the numbers in the C header.
+    pub const ALL: [Self; 11] = [
+        Self::Alpha,
+        Self::CellDistances,
+        Self::PointDistances,
+        Self::PhaseCentroids,
+        Self::InterfaceAreas,
+        Self::InterfaceAreaVectors,
+        Self::InterfaceNormals,
+        Self::InterfaceCentroids,
+        Self::WetFractions,
+        Self::WetAreaVectors,
+        Self::WetCentroids,
+    ];
+
+    /// Its numbers, which `immersion` holds. `immerser` is that of its mesh.
+    pub fn of<'i>(
+        self,
+        immersion: &'i Immersion,
+        immerser: &Immerser<'_, impl Communicator>,
+        moments: impl FnOnce() -> Result<Moments<'i>, Error>,
+    ) -> Result<&'i [f64], Error> {
+        let counts = immerser.counts()?;
+        let asked = |distances: Option<_>| {
+            distances.ok_or_else(|| {
+                bad_argument("these distances were not computed; ask for them before immersing")
+            })
+        };
+        let moments = |numbers| immerser.check_room(numbers).and_then(|()| moments());
+        let (cells, faces) = (counts.cells, counts.faces);
+        Ok(match self {
+            Self::Alpha => immerser.check_room(cells).map(|()| immersion.alpha())?,
+            Self::CellDistances => asked(immersion.cell_distances())?,
+            Self::PointDistances => asked(immersion.point_distances())?,
+            Self::PhaseCentroids => moments(3 * cells)?.phase_centroids().as_flattened(),
+            Self::InterfaceAreas => moments(cells)?.interface_areas(),
+            Self::InterfaceAreaVectors => {
+                moments(3 * cells)?.interface_area_vectors().as_flattened()
+            }
+            Self::InterfaceNormals => moments(3 * cells)?.interface_normals().as_flattened(),
+            Self::InterfaceCentroids => moments(3 * cells)?.interface_centroids().as_flattened(),
+            Self::WetFractions => moments(faces)?.wet_fractions(),
+            Self::WetAreaVectors => moments(3 * faces)?.wet_area_vectors().as_flattened(),
+            Self::WetCentroids => moments(3 * faces)?.wet_centroids().as_flattened(),
+        })
+    }
+}
