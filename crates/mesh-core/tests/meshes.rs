@@ -283,10 +283,11 @@ fn owned_arrays_are_judged_and_indexed_as_any_mesh_is() {
 #[test]
 fn two_faces_give_the_points_of_a_hexahedron() {
     let mesh = PolyMesh::cuboid([0.0; 3], [1.0; 3], [3; 3]).unwrap();
-    let faces = mesh.validated().unwrap();
-    assert!(faces.are_hexahedra());
-    for cell in (0..27).map(CellId::new) {
-        let all = faces.of(cell).flat_map(|face| mesh.face_points(face));
-        assert_eq!(BTreeSet::from(faces.hexahedron(&mesh, cell).unwrap()), all.collect());
+    for faces in [mesh.validated().unwrap(), &CellFaces::new(&mesh).unwrap()] {
+        assert!(faces.are_hexahedra());
+        for cell in (0..27).map(CellId::new) {
+            let all = faces.of(cell).flat_map(|face| mesh.face_points(face));
+            assert_eq!(BTreeSet::from(faces.hexahedron(&mesh, cell).unwrap()), all.collect());
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Formulas and smooth functions against shapes, closed forms and each other.
 
 use std::f64::consts::{PI, TAU};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use glam::DVec3;
 use proptest::prelude::*;
@@ -242,6 +243,20 @@ impl LevelSet for Ball {
     fn lipschitz_bound(&self) -> Option<f64> {
         self.has_extras.then_some(2.0)
     }
+}
+
+#[test]
+fn a_users_function_is_asked_about_many_cells_at_once() {
+    struct Counted(AtomicUsize);
+    impl LevelSet for Counted {
+        fn values(&self, points: &[[f64; 3]], values: &mut [f64]) {
+            self.0.fetch_add(1, Relaxed);
+            points.iter().zip(values).for_each(|(point, value)| *value = point[2] - 2.0);
+        }
+    }
+    let (mesh, function) = (cubes(32), Counted(AtomicUsize::new(0)));
+    assert!(sure(&mesh, Phase::from_level_set(&function)).iter().all(|&alpha| alpha == 1.0));
+    assert!(function.0.into_inner() < 32 * 32 * 32 / 100);
 }
 
 #[test]

@@ -1,0 +1,460 @@
+! volfrac for Fortran. Each function is that of the same name in volfrac.h, and returns its status.
+!
+! Lengths come from the arrays, points are columns of three, and indices count from 1 unless `base`
+! is 0. Strings need no closing zero. Arguments that C takes as 0 or null for "none" are optional.
+module volfrac
+  use, intrinsic :: iso_c_binding
+  use volfrac_c
+  implicit none
+  private
+
+  integer, parameter, public :: VOLFRAC_OK = 0
+  integer, parameter, public :: VOLFRAC_BAD_ARGUMENT = 1
+  integer, parameter, public :: VOLFRAC_BAD_MESH = 2
+  integer, parameter, public :: VOLFRAC_BAD_PHASE = 3
+  integer, parameter, public :: VOLFRAC_BAD_FILE = 4
+  integer, parameter, public :: VOLFRAC_OTHER_RANK = 5
+  integer, parameter, public :: VOLFRAC_NO_MEMORY = 6
+  integer, parameter, public :: VOLFRAC_INTERNAL = 7
+
+  integer, parameter, public :: VOLFRAC_WITH_CELL_DISTANCES = 1
+  integer, parameter, public :: VOLFRAC_WITH_POINT_DISTANCES = 2
+  integer, parameter, public :: VOLFRAC_WITH_MOMENTS = 3
+  integer, parameter, public :: VOLFRAC_WITH_WHOLE_CELLS = 4
+  integer, parameter, public :: VOLFRAC_STRICT = 5
+  integer, parameter, public :: VOLFRAC_BAND = 1
+  integer, parameter, public :: VOLFRAC_EVERYWHERE = 2
+
+  integer, parameter, public :: VOLFRAC_OPEN_AUTO = 0
+  integer, parameter, public :: VOLFRAC_OPEN_SOLID = 1
+  integer, parameter, public :: VOLFRAC_OPEN_SHEET = 2
+  integer, parameter, public :: VOLFRAC_UNION = 1
+  integer, parameter, public :: VOLFRAC_INTERSECTION = 2
+  integer, parameter, public :: VOLFRAC_DIFFERENCE = 3
+
+  integer, parameter, public :: VOLFRAC_SMCI = 0
+  integer, parameter, public :: VOLFRAC_SMCA_AUTO = 1
+  integer, parameter, public :: VOLFRAC_SMCA = 100
+
+  integer, parameter, public :: VOLFRAC_ALPHA = 0
+  integer, parameter, public :: VOLFRAC_CELL_DISTANCES = 1
+  integer, parameter, public :: VOLFRAC_POINT_DISTANCES = 2
+  integer, parameter, public :: VOLFRAC_PHASE_CENTROIDS = 3
+  integer, parameter, public :: VOLFRAC_INTERFACE_AREAS = 4
+  integer, parameter, public :: VOLFRAC_INTERFACE_AREA_VECTORS = 5
+  integer, parameter, public :: VOLFRAC_INTERFACE_NORMALS = 6
+  integer, parameter, public :: VOLFRAC_INTERFACE_CENTROIDS = 7
+  integer, parameter, public :: VOLFRAC_WET_FRACTIONS = 8
+  integer, parameter, public :: VOLFRAC_WET_AREA_VECTORS = 9
+  integer, parameter, public :: VOLFRAC_WET_CENTROIDS = 10
+
+  type, public :: volfrac_mesh
+    private
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+
+  type, public :: volfrac_phase
+    private
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+
+  type, public :: volfrac_prepared
+    private
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+
+  type, public :: volfrac_result
+    private
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+
+  abstract interface
+    ! It is called from several threads at once, so it must be recursive and keep nothing saved.
+    subroutine volfrac_function(context, points, count, values) bind(c)
+      import
+      type(c_ptr), value :: context
+      integer(c_int64_t), value :: count
+      real(c_double), intent(in) :: points(3, count)
+      real(c_double), intent(out) :: values(count)
+    end subroutine
+
+    integer(c_int) function volfrac_exchange(context, sent, sent_counts, sent_starts, received, &
+        received_counts, received_starts) bind(c)
+      import
+      type(c_ptr), value :: context
+      integer(c_int8_t), intent(in) :: sent(*)
+      integer(c_int8_t), intent(inout) :: received(*)
+      integer(c_int), intent(in) :: sent_counts(*), sent_starts(*), received_counts(*), received_starts(*)
+    end function
+  end interface
+
+  interface volfrac_mesh_from_faces
+    module procedure from_faces_32, from_faces_64
+  end interface
+
+  interface volfrac_mesh_from_elements
+    module procedure from_elements_32, from_elements_64
+  end interface
+
+  interface volfrac_phase_from_triangles
+    module procedure from_triangles_32, from_triangles_64
+  end interface
+
+  ! For any handle. It may be called again, or on one that was never made.
+  interface volfrac_free
+    module procedure free_mesh, free_phase, free_prepared, free_result
+  end interface
+
+  public :: volfrac_copy, volfrac_copy_strided, volfrac_exchange, volfrac_free, volfrac_function
+  public :: volfrac_immerse, volfrac_immerse_block, volfrac_mesh_block, volfrac_mesh_counts
+  public :: volfrac_mesh_from_coordinates, volfrac_mesh_from_elements, volfrac_mesh_from_faces
+  public :: volfrac_mesh_grid, volfrac_mesh_move, volfrac_mesh_read, volfrac_mesh_set_option
+  public :: volfrac_mesh_set_periods, volfrac_mesh_set_ranks, volfrac_mesh_set_section, volfrac_message
+  public :: volfrac_phase_combine, volfrac_phase_complement, volfrac_phase_from_function
+  public :: volfrac_phase_from_triangles, volfrac_phase_move, volfrac_phase_place, volfrac_phase_read
+  public :: volfrac_phase_shape, volfrac_phase_vertices, volfrac_prepare, volfrac_result_volume
+  public :: volfrac_result_warnings, volfrac_set_threads, volfrac_update
+
+contains
+
+  function volfrac_message() result(message)
+    character(:), allocatable :: message
+    message = string(c_message())
+  end function
+
+  integer function volfrac_set_threads(count) result(status)
+    integer, intent(in) :: count
+    status = c_set_threads(int(count, c_int))
+  end function
+
+  ! The arrays are borrowed, so they must be contiguous and have the attribute `target`.
+  integer function from_faces_32(points, offsets, face_points, owner, neighbour, cell_count, mesh, base) &
+      result(status)
+    real(c_double), pointer, contiguous, intent(in) :: points(:, :)
+    integer(c_int32_t), pointer, contiguous, intent(in) :: offsets(:), face_points(:), owner(:), neighbour(:)
+    integer, intent(in) :: cell_count
+    type(volfrac_mesh), intent(out) :: mesh
+    integer, intent(in), optional :: base
+    status = c_mesh_from_faces(address(points), columns(points), address(offsets), length(offsets), &
+        address(face_points), length(face_points), address(owner), length(owner), address(neighbour), &
+        length(neighbour), int(cell_count, c_int64_t), 32_c_int, or_else(base, 1), mesh%handle)
+  end function
+
+  integer function from_faces_64(points, offsets, face_points, owner, neighbour, cell_count, mesh, base) &
+      result(status)
+    real(c_double), pointer, contiguous, intent(in) :: points(:, :)
+    integer(c_int64_t), pointer, contiguous, intent(in) :: offsets(:), face_points(:), owner(:), neighbour(:)
+    integer, intent(in) :: cell_count
+    type(volfrac_mesh), intent(out) :: mesh
+    integer, intent(in), optional :: base
+    status = c_mesh_from_faces(address(points), columns(points), address(offsets), length(offsets), &
+        address(face_points), length(face_points), address(owner), length(owner), address(neighbour), &
+        length(neighbour), int(cell_count, c_int64_t), 64_c_int, or_else(base, 1), mesh%handle)
+  end function
+
+  integer function from_elements_32(points, types, offsets, nodes, mesh, base) result(status)
+    real(c_double), intent(in) :: points(:, :)
+    integer(c_int32_t), contiguous, target, intent(in) :: types(:), offsets(:), nodes(:)
+    type(volfrac_mesh), intent(out) :: mesh
+    integer, intent(in), optional :: base
+    status = c_mesh_from_elements(points, columns(points), address(types), length(types), address(offsets), &
+        length(offsets), address(nodes), length(nodes), 32_c_int, or_else(base, 1), mesh%handle)
+  end function
+
+  integer function from_elements_64(points, types, offsets, nodes, mesh, base) result(status)
+    real(c_double), intent(in) :: points(:, :)
+    integer(c_int64_t), contiguous, target, intent(in) :: types(:), offsets(:), nodes(:)
+    type(volfrac_mesh), intent(out) :: mesh
+    integer, intent(in), optional :: base
+    status = c_mesh_from_elements(points, columns(points), address(types), length(types), address(offsets), &
+        length(offsets), address(nodes), length(nodes), 64_c_int, or_else(base, 1), mesh%handle)
+  end function
+
+  integer function volfrac_mesh_read(path, mesh) result(status)
+    character(*), intent(in) :: path
+    type(volfrac_mesh), intent(out) :: mesh
+    status = c_mesh_read(trim(path)//c_null_char, mesh%handle)
+  end function
+
+  ! It has as many dimensions as `cells` has entries.
+  integer function volfrac_mesh_grid(low, high, cells, mesh) result(status)
+    integer, intent(in) :: cells(:)
+    real(c_double), intent(in) :: low(:), high(:)
+    type(volfrac_mesh), intent(out) :: mesh
+    integer(c_int) :: dimensions
+    dimensions = merge(size(cells), 0, all([size(low), size(high)] == size(cells)))
+    status = c_mesh_grid(dimensions, low, high, int(cells, c_int64_t), mesh%handle)
+  end function
+
+  integer function volfrac_mesh_from_coordinates(x, y, z, mesh) result(status)
+    real(c_double), intent(in) :: x(:), y(:), z(:)
+    type(volfrac_mesh), intent(out) :: mesh
+    status = c_mesh_from_coordinates(x, length(x), y, length(y), z, length(z), mesh%handle)
+  end function
+
+  integer function volfrac_mesh_block(grid, refinement, skipped, cells, block) result(status)
+    type(volfrac_mesh), intent(in) :: grid
+    integer, intent(in) :: refinement, skipped(3), cells(3)
+    type(volfrac_mesh), intent(out) :: block
+    status = c_mesh_block(grid%handle, int(refinement, c_int64_t), int(skipped, c_int64_t), &
+        int(cells, c_int64_t), block%handle)
+  end function
+
+  integer function volfrac_mesh_counts(mesh, cells, faces, points) result(status)
+    type(volfrac_mesh), intent(in) :: mesh
+    integer(c_int64_t), intent(out) :: cells, faces, points
+    status = c_mesh_counts(mesh%handle, cells, faces, points)
+  end function
+
+  integer function volfrac_mesh_move(mesh, points) result(status)
+    type(volfrac_mesh), intent(inout) :: mesh
+    real(c_double), pointer, contiguous, intent(in) :: points(:, :)
+    status = c_mesh_move(mesh%handle, address(points), columns(points))
+  end function
+
+  integer function volfrac_mesh_set_option(mesh, option, value) result(status)
+    type(volfrac_mesh), intent(inout) :: mesh
+    integer, intent(in) :: option, value
+    status = c_mesh_set_option(mesh%handle, int(option, c_int), int(value, c_int))
+  end function
+
+  integer function volfrac_mesh_set_periods(mesh, periods) result(status)
+    type(volfrac_mesh), intent(inout) :: mesh
+    real(c_double), intent(in) :: periods(:, :)
+    status = c_mesh_set_periods(mesh%handle, periods, columns(periods))
+  end function
+
+  integer function volfrac_mesh_set_section(mesh, point, normal) result(status)
+    type(volfrac_mesh), intent(inout) :: mesh
+    real(c_double), intent(in), optional :: point(3), normal(3)
+    status = c_mesh_set_section(mesh%handle, point, normal)
+  end function
+
+  ! `shared(:, i)` is a rank, and a face that is shared with it. A grid needs none.
+  integer function volfrac_mesh_set_ranks(mesh, exchange, context, rank, size, shared) result(status)
+    type(volfrac_mesh), intent(inout) :: mesh
+    procedure(volfrac_exchange) :: exchange
+    type(c_ptr), intent(in) :: context
+    integer, intent(in) :: rank, size
+    integer, intent(in), optional :: shared(:, :)
+    integer(c_int), allocatable :: ranks(:)
+    integer(c_int64_t), allocatable :: faces(:)
+    integer(c_int64_t) :: count
+    allocate (ranks(0), faces(0))
+    count = 0
+    if (present(shared)) count = columns(shared, 2)
+    if (count > 0) then
+      ranks = int(shared(1, :), c_int)
+      faces = shared(2, :)
+    end if
+    status = c_mesh_set_ranks(mesh%handle, c_funloc(exchange), context, int(rank, c_int), int(size, c_int), &
+        ranks, faces, count)
+  end function
+
+  integer function volfrac_phase_read(text, phase, open) result(status)
+    character(*), intent(in) :: text
+    type(volfrac_phase), intent(out) :: phase
+    integer, intent(in), optional :: open
+    status = c_phase_read(trim(text)//c_null_char, or_else(open, VOLFRAC_OPEN_AUTO), phase%handle)
+  end function
+
+  integer function volfrac_phase_shape(name, numbers, phase) result(status)
+    character(*), intent(in) :: name
+    real(c_double), intent(in) :: numbers(:)
+    type(volfrac_phase), intent(out) :: phase
+    status = c_phase_shape(trim(name)//c_null_char, numbers, length(numbers), phase%handle)
+  end function
+
+  integer function from_triangles_32(vertices, triangles, phase, base, open) result(status)
+    real(c_double), intent(in) :: vertices(:, :)
+    integer(c_int32_t), contiguous, target, intent(in) :: triangles(:, :)
+    type(volfrac_phase), intent(out) :: phase
+    integer, intent(in), optional :: base, open
+    status = c_phase_from_triangles(vertices, columns(vertices), address(triangles), columns(triangles), &
+        32_c_int, or_else(base, 1), or_else(open, VOLFRAC_OPEN_AUTO), phase%handle)
+  end function
+
+  integer function from_triangles_64(vertices, triangles, phase, base, open) result(status)
+    real(c_double), intent(in) :: vertices(:, :)
+    integer(c_int64_t), contiguous, target, intent(in) :: triangles(:, :)
+    type(volfrac_phase), intent(out) :: phase
+    integer, intent(in), optional :: base, open
+    status = c_phase_from_triangles(vertices, columns(vertices), address(triangles), columns(triangles), &
+        64_c_int, or_else(base, 1), or_else(open, VOLFRAC_OPEN_AUTO), phase%handle)
+  end function
+
+  integer function volfrac_phase_from_function(function, phase, context, lipschitz_bound) result(status)
+    procedure(volfrac_function) :: function
+    type(volfrac_phase), intent(out) :: phase
+    type(c_ptr), intent(in), optional :: context
+    real(c_double), intent(in), optional :: lipschitz_bound
+    type(c_ptr) :: own_context
+    real(c_double) :: bound
+    own_context = c_null_ptr
+    bound = 0
+    if (present(context)) own_context = context
+    if (present(lipschitz_bound)) bound = lipschitz_bound
+    status = c_phase_from_function(c_funloc(function), own_context, bound, phase%handle)
+  end function
+
+  integer function volfrac_phase_combine(first, operation, second, phase) result(status)
+    type(volfrac_phase), intent(in) :: first, second
+    integer, intent(in) :: operation
+    type(volfrac_phase), intent(out) :: phase
+    status = c_phase_combine(first%handle, int(operation, c_int), second%handle, phase%handle)
+  end function
+
+  integer function volfrac_phase_complement(inside, phase) result(status)
+    type(volfrac_phase), intent(in) :: inside
+    type(volfrac_phase), intent(out) :: phase
+    status = c_phase_complement(inside%handle, phase%handle)
+  end function
+
+  integer function volfrac_phase_place(original, scale, axis, degrees, offset, phase) result(status)
+    type(volfrac_phase), intent(in) :: original
+    real(c_double), intent(in) :: scale, axis(3), degrees, offset(3)
+    type(volfrac_phase), intent(out) :: phase
+    status = c_phase_place(original%handle, scale, axis, degrees, offset, phase%handle)
+  end function
+
+  ! It allocates the array.
+  integer function volfrac_phase_vertices(surface, vertices) result(status)
+    type(volfrac_phase), intent(in) :: surface
+    real(c_double), allocatable, intent(out) :: vertices(:, :)
+    integer(c_int64_t) :: count
+    status = c_phase_vertex_count(surface%handle, count)
+    if (status /= VOLFRAC_OK) return
+    allocate (vertices(3, count))
+    status = c_phase_vertices(surface%handle, vertices, count)
+  end function
+
+  integer function volfrac_phase_move(surface, vertices, repair) result(status)
+    type(volfrac_phase), intent(inout) :: surface
+    real(c_double), intent(in) :: vertices(:, :)
+    logical, intent(in) :: repair
+    status = c_phase_move(surface%handle, vertices, columns(vertices), merge(1_c_int, 0_c_int, repair))
+  end function
+
+  integer function volfrac_immerse(mesh, phase, method, result) result(status)
+    type(volfrac_mesh), intent(in) :: mesh
+    type(volfrac_phase), intent(in) :: phase
+    integer, intent(in) :: method
+    type(volfrac_result), intent(out) :: result
+    status = c_immerse(mesh%handle, phase%handle, int(method, c_int), result%handle)
+  end function
+
+  integer function volfrac_update(mesh, phase, method, result) result(status)
+    type(volfrac_mesh), intent(in) :: mesh
+    type(volfrac_phase), intent(in) :: phase
+    integer, intent(in) :: method
+    type(volfrac_result), intent(inout) :: result
+    status = c_update(mesh%handle, phase%handle, int(method, c_int), result%handle)
+  end function
+
+  integer function volfrac_prepare(domain, phase, method, prepared) result(status)
+    type(volfrac_mesh), intent(in) :: domain
+    type(volfrac_phase), intent(in) :: phase
+    integer, intent(in) :: method
+    type(volfrac_prepared), intent(out) :: prepared
+    status = c_prepare(domain%handle, phase%handle, int(method, c_int), prepared%handle)
+  end function
+
+  integer function volfrac_immerse_block(block, prepared, result) result(status)
+    type(volfrac_mesh), intent(in) :: block
+    type(volfrac_prepared), intent(in) :: prepared
+    type(volfrac_result), intent(out) :: result
+    status = c_immerse_block(block%handle, prepared%handle, result%handle)
+  end function
+
+  ! `values` may have any rank, and be a section such as `alpha(1:nx, 1:ny, 1:nz)`, through a copy.
+  integer function volfrac_copy(mesh, result, quantity, values) result(status)
+    type(volfrac_mesh), intent(in) :: mesh
+    type(volfrac_result), intent(in) :: result
+    integer, intent(in) :: quantity
+    real(c_double), contiguous, target, intent(inout) :: values(..)
+    status = c_copy(mesh%handle, result%handle, int(quantity, c_int), address(values), length(values))
+  end function
+
+  ! Fills an array that has so many `ghosts` before its first cell along each axis, without a copy.
+  integer function volfrac_copy_strided(result, values, ghosts) result(status)
+    type(volfrac_result), intent(in) :: result
+    real(c_double), contiguous, target, intent(inout) :: values(:, :, :)
+    integer, intent(in) :: ghosts(3)
+    integer(c_int64_t) :: extents(3), strides(3)
+    extents = shape(values, c_int64_t)
+    strides = [1_c_int64_t, extents(1), extents(1)*extents(2)]
+    status = c_copy_strided(result%handle, address(values), length(values), sum(ghosts*strides), strides)
+  end function
+
+  integer function volfrac_result_volume(result, volume) result(status)
+    type(volfrac_result), intent(in) :: result
+    real(c_double), intent(out) :: volume
+    status = c_result_volume(result%handle, volume)
+  end function
+
+  integer function volfrac_result_warnings(result, text) result(status)
+    type(volfrac_result), intent(in) :: result
+    character(:), allocatable, intent(out) :: text
+    type(c_ptr) :: start
+    status = c_result_warnings(result%handle, start)
+    text = ""
+    if (status == VOLFRAC_OK) text = string(start)
+  end function
+
+  subroutine free_mesh(mesh)
+    type(volfrac_mesh), intent(inout) :: mesh
+    call c_mesh_free(mesh%handle)
+    mesh%handle = c_null_ptr
+  end subroutine
+
+  subroutine free_phase(phase)
+    type(volfrac_phase), intent(inout) :: phase
+    call c_phase_free(phase%handle)
+    phase%handle = c_null_ptr
+  end subroutine
+
+  subroutine free_prepared(prepared)
+    type(volfrac_prepared), intent(inout) :: prepared
+    call c_prepared_free(prepared%handle)
+    prepared%handle = c_null_ptr
+  end subroutine
+
+  subroutine free_result(result)
+    type(volfrac_result), intent(inout) :: result
+    call c_result_free(result%handle)
+    result%handle = c_null_ptr
+  end subroutine
+
+  function string(start)
+    type(c_ptr), intent(in) :: start
+    character(:), allocatable :: string
+    character(kind=c_char), pointer :: letters(:)
+    call c_f_pointer(start, letters, [c_length(start)])
+    string = transfer(letters, repeat(" ", size(letters)))
+  end function
+
+  type(c_ptr) function address(array)
+    type(*), target, intent(in) :: array(..)
+    address = c_null_ptr
+    if (size(array, kind=c_int64_t) > 0) address = c_loc(array)
+  end function
+
+  integer(c_int64_t) function length(array)
+    type(*), intent(in) :: array(..)
+    length = size(array, kind=c_int64_t)
+  end function
+
+  ! Their number; or -1, which C refuses, unless each has three entries or so many `rows`.
+  integer(c_int64_t) function columns(array, rows)
+    type(*), intent(in) :: array(:, :)
+    integer, intent(in), optional :: rows
+    columns = merge(size(array, 2, c_int64_t), -1_c_int64_t, size(array, 1) == or_else(rows, 3))
+  end function
+
+  integer(c_int) function or_else(given, default)
+    integer, intent(in), optional :: given
+    integer, intent(in) :: default
+    or_else = default
+    if (present(given)) or_else = given
+  end function
+end module

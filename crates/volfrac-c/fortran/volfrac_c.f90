@@ -1,0 +1,270 @@
+! The functions of volfrac.h as they stand. Programs use the module `volfrac`.
+module volfrac_c
+  use, intrinsic :: iso_c_binding
+  implicit none
+
+  interface
+    type(c_ptr) function c_message() bind(c, name="volfrac_message")
+      import
+    end function
+
+    integer(c_size_t) function c_length(text) bind(c, name="strlen")
+      import
+      type(c_ptr), value :: text
+    end function
+
+    integer(c_int) function c_set_threads(count) bind(c, name="volfrac_set_threads")
+      import
+      integer(c_int), value :: count
+    end function
+
+    integer(c_int) function c_mesh_from_faces(points, point_count, offsets, offsets_length, face_points, &
+        face_points_length, owner, face_count, neighbour, neighbour_length, cell_count, bits, base, mesh) &
+        bind(c, name="volfrac_mesh_from_faces")
+      import
+      type(c_ptr), value :: points, offsets, face_points, owner, neighbour
+      integer(c_int64_t), value :: point_count, offsets_length, face_points_length, face_count, &
+          neighbour_length, cell_count
+      integer(c_int), value :: bits, base
+      type(c_ptr), intent(out) :: mesh
+    end function
+
+    integer(c_int) function c_mesh_from_elements(points, point_count, types, element_count, offsets, &
+        offsets_length, nodes, nodes_length, bits, base, mesh) bind(c, name="volfrac_mesh_from_elements")
+      import
+      real(c_double), intent(in) :: points(*)
+      integer(c_int64_t), value :: point_count, element_count, offsets_length, nodes_length
+      type(c_ptr), value :: types, offsets, nodes
+      integer(c_int), value :: bits, base
+      type(c_ptr), intent(out) :: mesh
+    end function
+
+    integer(c_int) function c_mesh_read(path, mesh) bind(c, name="volfrac_mesh_read")
+      import
+      character(kind=c_char), intent(in) :: path(*)
+      type(c_ptr), intent(out) :: mesh
+    end function
+
+    integer(c_int) function c_mesh_grid(dimensions, low, high, cells, mesh) &
+        bind(c, name="volfrac_mesh_grid")
+      import
+      integer(c_int), value :: dimensions
+      real(c_double), intent(in) :: low(*), high(*)
+      integer(c_int64_t), intent(in) :: cells(*)
+      type(c_ptr), intent(out) :: mesh
+    end function
+
+    integer(c_int) function c_mesh_from_coordinates(x, x_length, y, y_length, z, z_length, mesh) &
+        bind(c, name="volfrac_mesh_from_coordinates")
+      import
+      real(c_double), intent(in) :: x(*), y(*), z(*)
+      integer(c_int64_t), value :: x_length, y_length, z_length
+      type(c_ptr), intent(out) :: mesh
+    end function
+
+    integer(c_int) function c_mesh_block(grid, refinement, skipped, cells, block) &
+        bind(c, name="volfrac_mesh_block")
+      import
+      type(c_ptr), value :: grid
+      integer(c_int64_t), value :: refinement
+      integer(c_int64_t), intent(in) :: skipped(*), cells(*)
+      type(c_ptr), intent(out) :: block
+    end function
+
+    integer(c_int) function c_mesh_counts(mesh, cells, faces, points) bind(c, name="volfrac_mesh_counts")
+      import
+      type(c_ptr), value :: mesh
+      integer(c_int64_t), intent(out) :: cells, faces, points
+    end function
+
+    integer(c_int) function c_mesh_move(mesh, points, point_count) bind(c, name="volfrac_mesh_move")
+      import
+      type(c_ptr), value :: mesh, points
+      integer(c_int64_t), value :: point_count
+    end function
+
+    integer(c_int) function c_mesh_set_option(mesh, option, value) bind(c, name="volfrac_mesh_set_option")
+      import
+      type(c_ptr), value :: mesh
+      integer(c_int), value :: option, value
+    end function
+
+    integer(c_int) function c_mesh_set_periods(mesh, periods, period_count) &
+        bind(c, name="volfrac_mesh_set_periods")
+      import
+      type(c_ptr), value :: mesh
+      real(c_double), intent(in) :: periods(*)
+      integer(c_int64_t), value :: period_count
+    end function
+
+    integer(c_int) function c_mesh_set_section(mesh, point, normal) bind(c, name="volfrac_mesh_set_section")
+      import
+      type(c_ptr), value :: mesh
+      real(c_double), intent(in), optional :: point(*), normal(*)
+    end function
+
+    integer(c_int) function c_mesh_set_ranks(mesh, exchange, context, rank, size, face_ranks, faces, &
+        face_count) bind(c, name="volfrac_mesh_set_ranks")
+      import
+      type(c_ptr), value :: mesh, context
+      type(c_funptr), value :: exchange
+      integer(c_int), value :: rank, size
+      integer(c_int), intent(in) :: face_ranks(*)
+      integer(c_int64_t), intent(in) :: faces(*)
+      integer(c_int64_t), value :: face_count
+    end function
+
+    integer(c_int) function c_phase_read(text, open, phase) bind(c, name="volfrac_phase_read")
+      import
+      character(kind=c_char), intent(in) :: text(*)
+      integer(c_int), value :: open
+      type(c_ptr), intent(out) :: phase
+    end function
+
+    integer(c_int) function c_phase_shape(name, numbers, length, phase) bind(c, name="volfrac_phase_shape")
+      import
+      character(kind=c_char), intent(in) :: name(*)
+      real(c_double), intent(in) :: numbers(*)
+      integer(c_int64_t), value :: length
+      type(c_ptr), intent(out) :: phase
+    end function
+
+    integer(c_int) function c_phase_from_triangles(vertices, vertex_count, triangles, triangle_count, bits, &
+        base, open, phase) bind(c, name="volfrac_phase_from_triangles")
+      import
+      real(c_double), intent(in) :: vertices(*)
+      integer(c_int64_t), value :: vertex_count, triangle_count
+      type(c_ptr), value :: triangles
+      integer(c_int), value :: bits, base, open
+      type(c_ptr), intent(out) :: phase
+    end function
+
+    integer(c_int) function c_phase_from_function(function, context, lipschitz_bound, phase) &
+        bind(c, name="volfrac_phase_from_function")
+      import
+      type(c_funptr), value :: function
+      type(c_ptr), value :: context
+      real(c_double), value :: lipschitz_bound
+      type(c_ptr), intent(out) :: phase
+    end function
+
+    integer(c_int) function c_phase_combine(first, operation, second, phase) &
+        bind(c, name="volfrac_phase_combine")
+      import
+      type(c_ptr), value :: first, second
+      integer(c_int), value :: operation
+      type(c_ptr), intent(out) :: phase
+    end function
+
+    integer(c_int) function c_phase_complement(inside, phase) bind(c, name="volfrac_phase_complement")
+      import
+      type(c_ptr), value :: inside
+      type(c_ptr), intent(out) :: phase
+    end function
+
+    integer(c_int) function c_phase_place(original, scale, axis, degrees, offset, phase) &
+        bind(c, name="volfrac_phase_place")
+      import
+      type(c_ptr), value :: original
+      real(c_double), value :: scale, degrees
+      real(c_double), intent(in) :: axis(*), offset(*)
+      type(c_ptr), intent(out) :: phase
+    end function
+
+    integer(c_int) function c_phase_vertex_count(surface, count) bind(c, name="volfrac_phase_vertex_count")
+      import
+      type(c_ptr), value :: surface
+      integer(c_int64_t), intent(out) :: count
+    end function
+
+    integer(c_int) function c_phase_vertices(surface, vertices, vertex_count) &
+        bind(c, name="volfrac_phase_vertices")
+      import
+      type(c_ptr), value :: surface
+      real(c_double), intent(inout) :: vertices(*)
+      integer(c_int64_t), value :: vertex_count
+    end function
+
+    integer(c_int) function c_phase_move(surface, vertices, vertex_count, repair) &
+        bind(c, name="volfrac_phase_move")
+      import
+      type(c_ptr), value :: surface
+      real(c_double), intent(in) :: vertices(*)
+      integer(c_int64_t), value :: vertex_count
+      integer(c_int), value :: repair
+    end function
+
+    integer(c_int) function c_immerse(mesh, phase, method, result) bind(c, name="volfrac_immerse")
+      import
+      type(c_ptr), value :: mesh, phase
+      integer(c_int), value :: method
+      type(c_ptr), intent(out) :: result
+    end function
+
+    integer(c_int) function c_update(mesh, phase, method, result) bind(c, name="volfrac_update")
+      import
+      type(c_ptr), value :: mesh, phase, result
+      integer(c_int), value :: method
+    end function
+
+    integer(c_int) function c_prepare(domain, phase, method, prepared) bind(c, name="volfrac_prepare")
+      import
+      type(c_ptr), value :: domain, phase
+      integer(c_int), value :: method
+      type(c_ptr), intent(out) :: prepared
+    end function
+
+    integer(c_int) function c_immerse_block(block, prepared, result) bind(c, name="volfrac_immerse_block")
+      import
+      type(c_ptr), value :: block, prepared
+      type(c_ptr), intent(out) :: result
+    end function
+
+    integer(c_int) function c_copy(mesh, result, quantity, values, length) bind(c, name="volfrac_copy")
+      import
+      type(c_ptr), value :: mesh, result, values
+      integer(c_int), value :: quantity
+      integer(c_int64_t), value :: length
+    end function
+
+    integer(c_int) function c_copy_strided(result, values, length, first, strides) &
+        bind(c, name="volfrac_copy_strided")
+      import
+      type(c_ptr), value :: result, values
+      integer(c_int64_t), value :: length, first
+      integer(c_int64_t), intent(in) :: strides(*)
+    end function
+
+    integer(c_int) function c_result_volume(result, volume) bind(c, name="volfrac_result_volume")
+      import
+      type(c_ptr), value :: result
+      real(c_double), intent(out) :: volume
+    end function
+
+    integer(c_int) function c_result_warnings(result, text) bind(c, name="volfrac_result_warnings")
+      import
+      type(c_ptr), value :: result
+      type(c_ptr), intent(out) :: text
+    end function
+
+    subroutine c_mesh_free(mesh) bind(c, name="volfrac_mesh_free")
+      import
+      type(c_ptr), value :: mesh
+    end subroutine
+
+    subroutine c_phase_free(phase) bind(c, name="volfrac_phase_free")
+      import
+      type(c_ptr), value :: phase
+    end subroutine
+
+    subroutine c_prepared_free(prepared) bind(c, name="volfrac_prepared_free")
+      import
+      type(c_ptr), value :: prepared
+    end subroutine
+
+    subroutine c_result_free(result) bind(c, name="volfrac_result_free")
+      import
+      type(c_ptr), value :: result
+    end subroutine
+  end interface
+end module

@@ -1,0 +1,442 @@
+// volfrac: the fraction of each cell of a mesh that lies inside a surface. Generated; do not edit.
+//
+// - A function returns a status. If that is not VOLFRAC_OK, volfrac_message says why.
+// - One that makes a handle puts it in its last argument, or null if it fails. Free each handle once.
+// - Points and vectors are x, y and z in a row. A count is of points or triangles, a length of numbers.
+// - Indices are signed integers of `bits` 32 or 64, counted from a `base` of 0 or 1.
+// - An array must be as long as its count or length says. An empty one may be null.
+// - Any number of threads may use a handle as const at once. Callbacks must not throw or jump out.
+
+#ifndef VOLFRAC_H
+#define VOLFRAC_H
+
+#include <stdint.h>
+
+// Method: exact intersection, which is also the fastest.
+#define VOLFRAC_SMCI 0
+
+// Method: SMCA, refined in each cell as the triangles near it require.
+#define VOLFRAC_SMCA_AUTO 1
+
+// Method: SMCA. Add the level of refinement, up to 12: `VOLFRAC_SMCA + 3`.
+#define VOLFRAC_SMCA 100
+
+// Option: signed distances at the cells' centres, negative inside. 0, or one of the two extents.
+#define VOLFRAC_WITH_CELL_DISTANCES 1
+
+// Option: the same at the points.
+#define VOLFRAC_WITH_POINT_DISTANCES 2
+
+// Option: the moments, which need SMCI. 0 or 1.
+#define VOLFRAC_WITH_MOMENTS 3
+
+// Option: 0 or 1 in each cell, by the side of its centre. 0 or 1.
+#define VOLFRAC_WITH_WHOLE_CELLS 4
+
+// Option: every warning about the phase is a failure. 0 or 1.
+#define VOLFRAC_STRICT 5
+
+// Extent: distances are exact within a few cells of the surface, and beyond have the right sign.
+#define VOLFRAC_BAND 1
+
+// Extent: distances are exact everywhere.
+#define VOLFRAC_EVERYWHERE 2
+
+// An open surface is judged by where its rims lie.
+#define VOLFRAC_OPEN_AUTO 0
+
+// An open surface is a body with holes.
+#define VOLFRAC_OPEN_SOLID 1
+
+// An open surface divides the mesh, and the phase is behind it.
+#define VOLFRAC_OPEN_SHEET 2
+
+// What is in either.
+#define VOLFRAC_UNION 1
+
+// What is in both.
+#define VOLFRAC_INTERSECTION 2
+
+// What is in the first and not in the second.
+#define VOLFRAC_DIFFERENCE 3
+
+// For each cell: the fraction of its volume that is in the phase.
+#define VOLFRAC_ALPHA 0
+
+// For each cell: the signed distance at its centre.
+#define VOLFRAC_CELL_DISTANCES 1
+
+// For each point: the signed distance.
+#define VOLFRAC_POINT_DISTANCES 2
+
+// Moment, 3 for each cell: the centroid of the phase, or that of the cell if it is full or empty.
+#define VOLFRAC_PHASE_CENTROIDS 3
+
+// Moment, for each cell: the area of the interface.
+#define VOLFRAC_INTERFACE_AREAS 4
+
+// Moment, 3 for each cell: the integral of the interface's normal, which points out of the phase.
+#define VOLFRAC_INTERFACE_AREA_VECTORS 5
+
+// Moment, 3 for each cell: its direction, or zero.
+#define VOLFRAC_INTERFACE_NORMALS 6
+
+// Moment, 3 for each cell: the centroid of the interface, or else that of the phase.
+#define VOLFRAC_INTERFACE_CENTROIDS 7
+
+// Moment, for each face: the fraction of its area that is in the phase.
+#define VOLFRAC_WET_FRACTIONS 8
+
+// Moment, 3 for each face: the area vector of that part, out of its owner.
+#define VOLFRAC_WET_AREA_VECTORS 9
+
+// Moment, 3 for each face: the centroid of that part, or that of the face if it is all wet or dry.
+#define VOLFRAC_WET_CENTROIDS 10
+
+// A phase on a mesh. On a grid it holds only the cut cells and the runs of full ones.
+typedef struct volfrac_result volfrac_result;
+
+// A mesh with its options, and all that depends on it alone. Keep it from call to call.
+typedef struct volfrac_mesh volfrac_mesh;
+
+// The region to fill. One that is made from others does not need them afterwards.
+typedef struct volfrac_phase volfrac_phase;
+
+// A phase that is ready for any block of a domain.
+typedef struct volfrac_prepared volfrac_prepared;
+
+// `VOLFRAC_OK`, or one of the values after it. Later releases may add more.
+typedef int volfrac_status;
+
+// Writes a value for each of `count` points. To fail, write NaN.
+//
+// It is called from several threads at once, unless `volfrac_set_threads` gave 1, and also at
+// points a little beyond the mesh.
+typedef void (*volfrac_function)(void *context, const double *points, int64_t count, double *values);
+
+// Does what `MPI_Alltoallv` does with `MPI_BYTE`, and returns 0 on success.
+//
+// It is only called from the thread that called volfrac, so `MPI_THREAD_FUNNELED` is enough.
+typedef int (*volfrac_exchange)(void *context,
+                                const void *sent,
+                                const int *sent_counts,
+                                const int *sent_starts,
+                                void *received,
+                                const int *received_counts,
+                                const int *received_starts);
+
+// Success.
+#define VOLFRAC_OK 0
+
+// A pointer, length, index or option is not valid, or does not suit the rest.
+#define VOLFRAC_BAD_ARGUMENT 1
+
+// The mesh is not valid.
+#define VOLFRAC_BAD_MESH 2
+
+// A surface, shape, formula or function is not valid, or strict mode refused it.
+#define VOLFRAC_BAD_PHASE 3
+
+// A file is missing or damaged.
+#define VOLFRAC_BAD_FILE 4
+
+// Another rank failed, or the exchange did.
+#define VOLFRAC_OTHER_RANK 5
+
+// The grid has too many cells for the memory.
+#define VOLFRAC_NO_MEMORY 6
+
+// A fault in volfrac itself.
+#define VOLFRAC_INTERNAL 7
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// Finds the fraction of each cell that is in the phase, and what the options ask for.
+volfrac_status volfrac_immerse(const struct volfrac_mesh *mesh,
+                               const struct volfrac_phase *phase,
+                               int method,
+                               struct volfrac_result **result);
+
+// Changes a result to what `volfrac_immerse` would give. For one surface, which may have moved any
+// distance, the cost follows the cells near it. A failure leaves the result as it was.
+volfrac_status volfrac_update(const struct volfrac_mesh *mesh,
+                              const struct volfrac_phase *phase,
+                              int method,
+                              struct volfrac_result *result);
+
+// Judges a phase once against the grid of a whole domain, with the options that this has now.
+//
+// Each rank does so by itself. The domain and the phase are not needed afterwards.
+volfrac_status volfrac_prepare(const struct volfrac_mesh *domain,
+                               const struct volfrac_phase *phase,
+                               int method,
+                               struct volfrac_prepared **prepared);
+
+// Immerses in any grid within the domain. Its sides are walls only where they are the domain's.
+volfrac_status volfrac_immerse_block(const struct volfrac_mesh *block,
+                                     const struct volfrac_prepared *prepared,
+                                     struct volfrac_result **result);
+
+// Frees a prepared phase, unless it is null.
+void volfrac_prepared_free(struct volfrac_prepared *prepared);
+
+// A mesh on your own arrays, which are borrowed: they must last, and not change, until it is freed.
+//
+// Face f has the `face_points` from `offsets[f]` to before `offsets[f + 1]`, anticlockwise as seen
+// from outside `owner[f]`. So `offsets` has `face_count + 1` entries; its first is 0 or the base.
+// A face is on the boundary if it is beyond the end of `neighbour`, or has `base - 1` there.
+volfrac_status volfrac_mesh_from_faces(const double *points,
+                                       int64_t point_count,
+                                       const void *offsets,
+                                       int64_t offsets_length,
+                                       const void *face_points,
+                                       int64_t face_points_length,
+                                       const void *owner,
+                                       int64_t face_count,
+                                       const void *neighbour,
+                                       int64_t neighbour_length,
+                                       int64_t cell_count,
+                                       int bits,
+                                       int base,
+                                       struct volfrac_mesh **mesh);
+
+// A mesh of elements, whose faces are found and stored. The arrays are not needed afterwards.
+//
+// Element e has the type `types[e]` and the `nodes` from `offsets[e]` to before `offsets[e + 1]`,
+// both as in VTK: 10 is a tetrahedron, 12 a hexahedron, 13 a wedge and 14 a pyramid, wound either
+// way. A polyhedron, 42, lists its number of faces, then each face's length and points. Elements of
+// fewer dimensions are left out, but polygons alone, in one plane, are a two-dimensional mesh.
+// `types` holds integers of the same width as the others.
+volfrac_status volfrac_mesh_from_elements(const double *points,
+                                          int64_t point_count,
+                                          const void *types,
+                                          int64_t element_count,
+                                          const void *offsets,
+                                          int64_t offsets_length,
+                                          const void *nodes,
+                                          int64_t nodes_length,
+                                          int bits,
+                                          int base,
+                                          struct volfrac_mesh **mesh);
+
+// Reads an OpenFOAM case, or a Gmsh or VTK file.
+volfrac_status volfrac_mesh_read(const char *path, struct volfrac_mesh **mesh);
+
+// The box from `low` to `high`, divided into equal cells, which are numbered with x running fastest.
+//
+// Each array has `dimensions` entries. In two dimensions the grid is one layer of thickness 1, and a
+// phase is its section at z = 0.
+volfrac_status volfrac_mesh_grid(int dimensions,
+                                 const double *low,
+                                 const double *high,
+                                 const int64_t *cells,
+                                 struct volfrac_mesh **mesh);
+
+// The grid whose cells end at these rising coordinates. With none along z it has two dimensions.
+volfrac_status volfrac_mesh_from_coordinates(const double *x,
+                                             int64_t x_length,
+                                             const double *y,
+                                             int64_t y_length,
+                                             const double *z,
+                                             int64_t z_length,
+                                             struct volfrac_mesh **mesh);
+
+// A block of a grid whose cells are each divided `refinement` times along each axis.
+//
+// Along each of the three axes it passes over `skipped` of those cells, and has the next `cells`.
+// In two dimensions the third are 0 and 1. It does not take the grid's options.
+volfrac_status volfrac_mesh_block(const struct volfrac_mesh *grid,
+                                  int64_t refinement,
+                                  const int64_t *skipped,
+                                  const int64_t *cells,
+                                  struct volfrac_mesh **block);
+
+// Gives the numbers of cells, faces and points.
+volfrac_status volfrac_mesh_counts(const struct volfrac_mesh *mesh,
+                                   int64_t *cells,
+                                   int64_t *faces,
+                                   int64_t *points);
+
+// Gives the points of a mesh that is no grid new places. All ranks call it together.
+//
+// A mesh from faces borrows this array in place of the old one. It may be the same array: change
+// it, and call this before anything else. Earlier results lose their moments.
+volfrac_status volfrac_mesh_move(struct volfrac_mesh *mesh, const double *points, int64_t point_count);
+
+// Frees a mesh, unless it is null.
+void volfrac_mesh_free(struct volfrac_mesh *mesh);
+
+// Sets how many threads do the work from now on; call it before `volfrac_mesh_set_ranks`.
+//
+// The default, 0, is `RAYON_NUM_THREADS` or else all the cores that the process may use.
+volfrac_status volfrac_set_threads(int count);
+
+// Sets an option. All are 0 at first.
+volfrac_status volfrac_mesh_set_option(struct volfrac_mesh *mesh, int option, int value);
+
+// Makes the domain periodic along up to three vectors: what leaves at one side comes in at the other.
+volfrac_status volfrac_mesh_set_periods(struct volfrac_mesh *mesh,
+                                        const double *periods,
+                                        int64_t period_count);
+
+// Takes each phase as its section in a plane, carried on along the normal: a sphere becomes a disc.
+//
+// It is for meshes that are one cell thick. Two null pointers turn it off.
+volfrac_status volfrac_mesh_set_section(struct volfrac_mesh *mesh, const double *point, const double *normal);
+
+// A body as the command names it: `drop.stl`, `sphere:0,0,0,1`, `formula:z < 0.1*sin(x)`,
+// `spheres:bed.csv` or `drop.stl@scale=0.001`. `open` is one of the `VOLFRAC_OPEN_` values.
+volfrac_status volfrac_phase_read(const char *text, int open, struct volfrac_phase **phase);
+
+// A shape from the name and the numbers of its text: `sphere`, with a centre and a radius, say.
+volfrac_status volfrac_phase_shape(const char *name,
+                                   const double *numbers,
+                                   int64_t length,
+                                   struct volfrac_phase **phase);
+
+// A surface from three vertices for each triangle. The arrays are copied, and faults repaired.
+volfrac_status volfrac_phase_from_triangles(const double *vertices,
+                                            int64_t vertex_count,
+                                            const void *triangles,
+                                            int64_t triangle_count,
+                                            int bits,
+                                            int base,
+                                            int open,
+                                            struct volfrac_phase **phase);
+
+// The region in which a smooth function is negative. `context` must last as long as any phase made
+// from this.
+//
+// `lipschitz_bound` is 0, or a bound on the length of the gradient, which spares the samples far from
+// the surface. One that is too low loses cells.
+volfrac_status volfrac_phase_from_function(volfrac_function function,
+                                           void *context,
+                                           double lipschitz_bound,
+                                           struct volfrac_phase **phase);
+
+// The union, intersection or difference of two phases.
+volfrac_status volfrac_phase_combine(const struct volfrac_phase *first,
+                                     int operation,
+                                     const struct volfrac_phase *second,
+                                     struct volfrac_phase **phase);
+
+// Everything outside a phase.
+volfrac_status volfrac_phase_complement(const struct volfrac_phase *inside, struct volfrac_phase **phase);
+
+// A phase scaled, then turned about an `axis` through the origin, then moved by an `offset`.
+//
+// Its surfaces are not copied. A function cannot be placed.
+volfrac_status volfrac_phase_place(const struct volfrac_phase *original,
+                                   double scale,
+                                   const double *axis,
+                                   double degrees,
+                                   const double *offset,
+                                   struct volfrac_phase **phase);
+
+// Gives the number of vertices of a phase that is one surface.
+volfrac_status volfrac_phase_vertex_count(const struct volfrac_phase *surface, int64_t *count);
+
+// Copies those vertices. A surface from triangles keeps your numbering.
+volfrac_status volfrac_phase_vertices(const struct volfrac_phase *surface,
+                                      double *vertices,
+                                      int64_t vertex_count);
+
+// Moves those vertices. Phases that were made from it stay where they are.
+//
+// Unless `repair` is 0, it is built and repaired anew. 0 is many times as fast, but then it must not
+// pass through itself, nor one of its parts into another: the fractions would be wrong.
+volfrac_status volfrac_phase_move(struct volfrac_phase *surface,
+                                  const double *vertices,
+                                  int64_t vertex_count,
+                                  int repair);
+
+// Frees a phase, unless it is null.
+void volfrac_phase_free(struct volfrac_phase *phase);
+
+// Makes the mesh one rank's part of a larger one. With MPI, use `volfrac_mesh_set_mpi`.
+//
+// The boundary face `faces[i]`, counted from the mesh's base, is shared with the rank
+// `face_ranks[i]`, counted from 0. Two ranks list the faces between them in the same order; those
+// of periodic patches are not shared. Grids list none, and are joined wherever they touch.
+//
+// All ranks call this together, and from then on immerse, update and move the mesh together, with
+// the same phases and options. A failure in one of those calls is then a failure on all ranks.
+volfrac_status volfrac_mesh_set_ranks(struct volfrac_mesh *mesh,
+                                      volfrac_exchange exchange,
+                                      void *context,
+                                      int rank,
+                                      int size,
+                                      const int *face_ranks,
+                                      const int64_t *faces,
+                                      int64_t face_count);
+
+// Copies a quantity of a result on this mesh or block. `length` counts numbers, and must be exact.
+volfrac_status volfrac_copy(const struct volfrac_mesh *mesh,
+                            const struct volfrac_result *result,
+                            int quantity,
+                            double *values,
+                            int64_t length);
+
+// Copies the fraction of a grid's cell (i, j, k), counted from 0, to `values[first + i * strides[0] +
+// j * strides[1] + k * strides[2]]`, and leaves the rest, such as ghost cells, alone.
+volfrac_status volfrac_copy_strided(const struct volfrac_result *result,
+                                    double *values,
+                                    int64_t length,
+                                    int64_t first,
+                                    const int64_t *strides);
+
+// Gives the volume of the phase in the mesh, over all ranks.
+volfrac_status volfrac_result_volume(const struct volfrac_result *result, double *volume);
+
+// Gives what was repaired or looks suspicious, a line for each. Show it: volfrac never prints.
+//
+// The text lasts until the result is updated or freed.
+volfrac_status volfrac_result_warnings(const struct volfrac_result *result, const char **text);
+
+// Frees a result, unless it is null.
+void volfrac_result_free(struct volfrac_result *result);
+
+// The cause and the remedy of this thread's last failure. It is never null, and lasts until the next.
+const char *volfrac_message(void);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* VOLFRAC_H */
+
+// With <mpi.h> included before this header, the caller's own MPI serves as the exchange.
+#if defined(MPI_VERSION) && !defined(VOLFRAC_MPI_H)
+#define VOLFRAC_MPI_H
+
+#ifdef __cplusplus
+#define VOLFRAC_CONTEXT(handle) reinterpret_cast<void *>(static_cast<intptr_t>(handle))
+#define VOLFRAC_HANDLE(context) static_cast<MPI_Fint>(reinterpret_cast<intptr_t>(context))
+#else
+#define VOLFRAC_CONTEXT(handle) ((void *)(intptr_t)(handle))
+#define VOLFRAC_HANDLE(context) ((MPI_Fint)(intptr_t)(context))
+#endif
+
+static inline int volfrac_mpi_exchange(void *context, const void *sent, const int *sent_counts,
+                                       const int *sent_starts, void *received, const int *received_counts,
+                                       const int *received_starts) {
+  return MPI_Alltoallv(sent, sent_counts, sent_starts, MPI_BYTE, received, received_counts, received_starts,
+                       MPI_BYTE, MPI_Comm_f2c(VOLFRAC_HANDLE(context)));
+}
+
+// As `volfrac_mesh_set_ranks`. The communicator must last as long as the mesh.
+static inline volfrac_status volfrac_mesh_set_mpi(volfrac_mesh *mesh, MPI_Comm communicator,
+                                                  const int *face_ranks, const int64_t *faces,
+                                                  int64_t face_count) {
+  int rank = 0, size = 0;
+  MPI_Comm_rank(communicator, &rank);
+  MPI_Comm_size(communicator, &size);
+  return volfrac_mesh_set_ranks(mesh, volfrac_mpi_exchange, VOLFRAC_CONTEXT(MPI_Comm_c2f(communicator)),
+                                rank, size, face_ranks, faces, face_count);
+}
+
+#undef VOLFRAC_CONTEXT
+#undef VOLFRAC_HANDLE
+#endif

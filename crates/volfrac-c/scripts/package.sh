@@ -1,0 +1,40 @@
+#!/usr/bin/env bash
+# Builds the C and Fortran callers against an installed package, away from the checkout, and runs
+# them. Each checks its own numbers. It needs cmake, gfortran, pkg-config, valgrind and Open MPI.
+#
+#     package.sh PREFIX
+set -euo pipefail
+crate=$(realpath "$(dirname "$0")/..")
+prefix=$(realpath "$1")
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cp -r "$crate"/examples/{c,fortran} "$crate/tests/module.f90" "$scratch"
+cd "$scratch"
+
+strict='-Wall -Wextra -pedantic -Werror'
+export CFLAGS="-std=c99 $strict" FFLAGS="-std=f2018 -fcheck=bounds $strict" CMAKE_PREFIX_PATH=$prefix
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+PKG_CONFIG_PATH=$(dirname "$(find "$prefix" -name volfrac.pc)")
+export PKG_CONFIG_PATH
+
+for example in c fortran; do
+    cmake -S $example -B $example/build --log-level=WARNING >/dev/null
+    cmake --build $example/build >/dev/null
+done
+valgrind --quiet --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect,possible c/build/drop
+timeout 120 mpirun -n 4 fortran/build/advect
+
+# Without CMake, and with the static library.
+read -ra flags <<<"$(pkg-config --cflags --libs --static volfrac)"
+modules=$(pkg-config --variable=fortrandir volfrac)
+flags=("${flags[@]/#-lvolfrac/-l:libvolfrac.a}")
+# shellcheck disable=SC2086
+{
+    cc $CFLAGS c/drop.c "${flags[@]}" -o drop
+    gfortran $FFLAGS "$modules"/volfrac{_c,}.f90 module.f90 "${flags[@]}" -o module
+    printf '#include <mpi.h>\n#include <volfrac.h>\n' >adapter.c
+    mpicc $CFLAGS -fsyntax-only "$(pkg-config --cflags-only-I volfrac | xargs)" adapter.c
+}
+./drop >/dev/null
+./module "$crate/../../testdata"
+echo "the C and Fortran callers are right"

@@ -1,0 +1,119 @@
+//! Checked references from the caller's pointers and numbers.
+
+use std::ffi::{CStr, c_char, c_int, c_void};
+use std::slice;
+
+use volfrac::Error;
+use volfrac::foreign::bad_argument;
+
+fn null(name: &str) -> Error {
+    bad_argument(format!("{name} is null; check the status of the call that should have made it"))
+}
+
+pub(crate) fn given<T>(name: &str, pointer: Option<T>) -> Result<T, Error> {
+    pointer.ok_or_else(|| null(name))
+}
+
+pub(crate) fn count(name: &str, value: i64) -> Result<usize, Error> {
+    usize::try_from(value)
+        .map_err(|_| bad_argument(format!("{name} is {value}; it cannot be negative")))
+}
+
+/// The length of an array that can be one. An empty one may be null.
+fn checked_length<T>(name: &str, start: *const T, length: i64) -> Result<usize, Error> {
+    let fault = match usize::try_from(length) {
+        Ok(0) => return Ok(0),
+        Ok(_) if start.is_null() => "is null".to_owned(),
+        Ok(_) if !start.is_aligned() => "is not aligned for its type".to_owned(),
+        Ok(length) if length <= isize::MAX as usize / size_of::<T>() => return Ok(length),
+        _ => format!("has the length {length}"),
+    };
+    Err(bad_argument(format!("{name} {fault}; check the arguments' order and types")))
+}
+
+pub(crate) unsafe fn array<'a, T>(
+    name: &str,
+    start: *const T,
+    length: i64,
+) -> Result<&'a [T], Error> {
+    Ok(match checked_length(name, start, length)? {
+        0 => &[],
+        length => unsafe { slice::from_raw_parts(start, length) },
+    })
+}
+
+pub(crate) unsafe fn buffer<'a, T>(
+    name: &str,
+    start: *mut T,
+    length: i64,
+) -> Result<&'a mut [T], Error> {
+    Ok(match checked_length(name, start, length)? {
+        0 => &mut [],
+        length => unsafe { slice::from_raw_parts_mut(start, length) },
+    })
+}
+
+pub(crate) unsafe fn triples<'a, T>(
+    name: &str,
+    start: *const T,
+    count: i64,
+) -> Result<&'a [[T; 3]], Error> {
+    unsafe { array(name, start.cast(), count) }
+}
+
+pub(crate) unsafe fn triple<T: Copy>(name: &str, start: *const T) -> Result<[T; 3], Error> {
+    Ok(unsafe { triples(name, start, 1) }?[0])
+}
+
+pub(crate) fn counts<const N: usize>(name: &str, values: [i64; N]) -> Result<[usize; N], Error> {
+    values.iter().try_for_each(|&value| count(name, value).map(drop))?;
+    Ok(values.map(|value| value as usize))
+}
+
+pub(crate) unsafe fn put<T>(name: &str, place: *mut T, value: T) -> Result<(), Error> {
+    checked_length(name, place, 1).map(|_| unsafe { place.write(value) })
+}
+
+pub(crate) unsafe fn string<'a>(name: &str, start: *const c_char) -> Result<&'a str, Error> {
+    checked_length(name, start, 1)?;
+    let text = unsafe { CStr::from_ptr(start) }.to_str();
+    text.map_err(|_| bad_argument(format!("{name} is not UTF-8, or lacks its closing zero")))
+}
+
+pub(crate) fn unknown(name: &str, value: c_int) -> Error {
+    bad_argument(format!("{name} cannot be {value}; volfrac.h lists its values"))
+}
+
+pub(crate) enum Width {
+    Narrow,
+    Wide,
+}
+
+/// The type of a caller's indices, and their base.
+pub(crate) fn numbering(bits: c_int, base: c_int) -> Result<(Width, u8), Error> {
+    match (bits, base) {
+        (32, 0 | 1) => Ok((Width::Narrow, base as u8)),
+        (64, 0 | 1) => Ok((Width::Wide, base as u8)),
+        _ => Err(bad_argument(format!(
+            "indices cannot have {bits} bits and the base {base}; give 32 or 64, and 0 or 1"
+        ))),
+    }
+}
+
+/// What a caller wants passed to its callback. The header says from which threads that is called.
+pub(crate) struct Context(*mut c_void);
+
+// SAFETY: it is only handed back, and never read here.
+unsafe impl Send for Context {}
+// SAFETY: the same.
+unsafe impl Sync for Context {}
+
+impl Context {
+    pub(crate) fn new(pointer: *mut c_void) -> Self {
+        Self(pointer)
+    }
+
+    pub(crate) fn get(&self) -> *mut c_void {
+        self.0
+    }
+}

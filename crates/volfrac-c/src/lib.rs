@@ -1,0 +1,19 @@
+//! volfrac for C, C++ and Fortran. `include/volfrac.h` is made from these files, comments included.
+
+#![allow(unsafe_code, reason = "the caller passes raw pointers")]
+#![allow(
+    clippy::missing_safety_doc,
+    reason = "the header's preamble has the rules for all pointers"
+)]
+
+mod arguments;
+mod handle;
+mod immerse;
+mod mesh;
+mod options;
+mod phase;
+mod ranks;
+mod result;
+mod status;
+
+pub use {immerse::*, mesh::*, options::*, phase::*, ranks::*, result::*, status::*};

@@ -1,0 +1,328 @@
+//! Making and moving meshes.
+
+use std::ffi::{c_char, c_int, c_void};
+use std::sync::Arc;
+
+use volfrac::foreign::{
+    FaceMesh, HeldMesh, Index, Indices, Ranks, Relay, bad_argument, cell_arrays, uniform_grid,
+};
+use volfrac::ranks::agree;
+use volfrac::{Error, Grid, Immerser, PolyMesh, io};
+
+use crate::arguments::{
+    Width, array, count, counts, given, numbering, put, string, triple, triples,
+};
+use crate::handle::{Lease, create, on_workers};
+use crate::status::{Failure, Status, VOLFRAC_BAD_MESH, guard};
+
+/// A mesh with its options, and all that depends on it alone. Keep it from call to call.
+pub struct Mesh {
+    pub(crate) immerser: Immerser<'static, Relay>,
+    pub(crate) ranks: Option<Ranks>,
+    /// That of a mesh of polygons.
+    pub(crate) plane: Option<[[f64; 3]; 2]>,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) base: u8,
+    storage: Storage,
+    _lease: Lease,
+}
+
+type Borrowed<I> = Arc<FaceMesh<&'static [[f64; 3]], &'static [I]>>;
+
+enum Storage {
+    Narrow(Borrowed<i32>),
+    Wide(Borrowed<i64>),
+    Listed(Arc<PolyMesh>),
+    Grid,
+}
+
+impl Mesh {
+    fn new(held: HeldMesh, base: u8) -> Result<Self, Error> {
+        let HeldMesh { immerser, listed, plane, warnings } = held;
+        let immerser = immerser.with_ranks(Relay::default(), [])?;
+        let storage = listed.map_or(Storage::Grid, Storage::Listed);
+        Ok(Self { immerser, ranks: None, plane, warnings, base, storage, _lease: Lease::new() })
+    }
+
+    fn of_grid(grid: Grid) -> Result<Self, Failure> {
+        Ok(Self::new(HeldMesh::of_grid(grid)?, 0)?)
+    }
+
+    pub(crate) fn grid(&self) -> Result<&Grid, Error> {
+        self.immerser.grid().ok_or_else(|| bad_argument("a block and its domain must be grids"))
+    }
+
+    /// Runs `work` if the `arguments` of all ranks are sound.
+    pub(crate) fn together<A: Send, T: Send>(
+        ranks: Option<&Ranks>,
+        arguments: Result<A, Error>,
+        work: impl FnOnce(A) -> Result<T, Error> + Send,
+    ) -> Result<T, Error> {
+        match ranks {
+            Some(ranks) => ranks.run(|| agree(ranks.relay(), arguments).and_then(work))?,
+            None => on_workers(|| arguments.and_then(work)),
+        }
+    }
+}
+
+type Array = (&'static str, *const c_void, i64);
+
+unsafe fn typed<I>((name, start, length): Array) -> Result<Indices<'static, I>, Error> {
+    Ok(Indices(name, unsafe { array(name, start.cast(), length) }?))
+}
+
+unsafe fn of_faces<I: Index>(
+    points: &'static [[f64; 3]],
+    [a, b, c, d]: [Array; 4],
+    (cell_count, base): (usize, u8),
+    store: fn(Borrowed<I>) -> Storage,
+) -> Result<Mesh, Error> {
+    let arrays = unsafe { [typed(a)?.1, typed(b)?.1, typed(c)?.1, typed(d)?.1] };
+    on_workers(|| {
+        let mesh = Arc::new(FaceMesh::new(points, arrays, cell_count, base)?);
+        let made = Mesh::new(mesh.immerser()?.into(), base)?;
+        Ok(Mesh { storage: store(mesh), ..made })
+    })
+}
+
+/// A mesh on your own arrays, which are borrowed: they must last, and not change, until it is freed.
+///
+/// Face f has the `face_points` from `offsets[f]` to before `offsets[f + 1]`, anticlockwise as seen
+/// from outside `owner[f]`. So `offsets` has `face_count + 1` entries; its first is 0 or the base.
+/// A face is on the boundary if it is beyond the end of `neighbour`, or has `base - 1` there.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn volfrac_mesh_from_faces(
+    points: *const f64,
+    point_count: i64,
+    offsets: *const c_void,
+    offsets_length: i64,
+    face_points: *const c_void,
+    face_points_length: i64,
+    owner: *const c_void,
+    face_count: i64,
+    neighbour: *const c_void,
+    neighbour_length: i64,
+    cell_count: i64,
+    bits: c_int,
+    base: c_int,
+    mesh: *mut *mut Mesh,
+) -> Status {
+    let arrays = [
+        ("offsets", offsets, offsets_length),
+        ("face_points", face_points, face_points_length),
+        ("owner", owner, face_count),
+        ("neighbour", neighbour, neighbour_length),
+    ];
+    unsafe {
+        create(mesh, || {
+            let (points, (width, base)) =
+                (triples("points", points, point_count)?, numbering(bits, base)?);
+            let cells = (count("cell_count", cell_count)?, base);
+            let made = match width {
+                Width::Narrow => of_faces(points, arrays, cells, Storage::Narrow),
+                Width::Wide => of_faces(points, arrays, cells, Storage::Wide),
+            };
+            made.map_err(|error| Failure::from(error).numbered_from(base))
+        })
+    }
+}
+
+unsafe fn of_elements<I: Index>(
+    points: &[[f64; 3]],
+    [a, b, c]: [Array; 3],
+    base: u8,
+) -> Result<Mesh, Failure> {
+    let indices = unsafe { [typed(a)?, typed(b)?, typed(c)?] };
+    let file = on_workers(|| Ok(cell_arrays::<I>(points.to_vec(), indices, base)?.into_mesh()))?;
+    let file = file.map_err(|error| Failure(VOLFRAC_BAD_MESH, error.to_string()))?;
+    Ok(Mesh::new(HeldMesh::of_listed(file)?, base)?)
+}
+
+/// A mesh of elements, whose faces are found and stored. The arrays are not needed afterwards.
+///
+/// Element e has the type `types[e]` and the `nodes` from `offsets[e]` to before `offsets[e + 1]`,
+/// both as in VTK: 10 is a tetrahedron, 12 a hexahedron, 13 a wedge and 14 a pyramid, wound either
+/// way. A polyhedron, 42, lists its number of faces, then each face's length and points. Elements of
+/// fewer dimensions are left out, but polygons alone, in one plane, are a two-dimensional mesh.
+/// `types` holds integers of the same width as the others.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn volfrac_mesh_from_elements(
+    points: *const f64,
+    point_count: i64,
+    types: *const c_void,
+    element_count: i64,
+    offsets: *const c_void,
+    offsets_length: i64,
+    nodes: *const c_void,
+    nodes_length: i64,
+    bits: c_int,
+    base: c_int,
+    mesh: *mut *mut Mesh,
+) -> Status {
+    let arrays = [
+        ("types", types, element_count),
+        ("offsets", offsets, offsets_length),
+        ("nodes", nodes, nodes_length),
+    ];
+    unsafe {
+        create(mesh, || {
+            let points = triples("points", points, point_count)?;
+            match numbering(bits, base)? {
+                (Width::Narrow, base) => of_elements::<i32>(points, arrays, base),
+                (Width::Wide, base) => of_elements::<i64>(points, arrays, base),
+            }
+        })
+    }
+}
+
+/// Reads an OpenFOAM case, or a Gmsh or VTK file.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn volfrac_mesh_read(path: *const c_char, mesh: *mut *mut Mesh) -> Status {
+    let read = |path| on_workers(|| Mesh::new(HeldMesh::of_file(io::read_cells(path)?)?, 0));
+    unsafe { create(mesh, || Ok(read(string("path", path)?)?)) }
+}
+
+/// The box from `low` to `high`, divided into equal cells, which are numbered with x running fastest.
+///
+/// Each array has `dimensions` entries. In two dimensions the grid is one layer of thickness 1, and a
+/// phase is its section at z = 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn volfrac_mesh_grid(
+    dimensions: c_int,
+    low: *const f64,
+    high: *const f64,
+    cells: *const i64,
+    mesh: *mut *mut Mesh,
+) -> Status {
+    unsafe {
+        create(mesh, || {
+            if !matches!(dimensions, 2 | 3) {
+                Err(bad_argument(format!("a grid has 2 or 3 dimensions, not {dimensions}")))?;
+            }
+            let length = dimensions.into();
+            let (low, high) = (array("low", low, length)?, array("high", high, length)?);
+            let cells = array("cells", cells, length)?.iter().map(|&own| count("cells", own));
+            Mesh::of_grid(uniform_grid(low, high, &cells.collect::<Result<Vec<_>, _>>()?)?)
+        })
+    }
+}
+
+/// The grid whose cells end at these rising coordinates. With none along z it has two dimensions.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn volfrac_mesh_from_coordinates(
+    x: *const f64,
+    x_length: i64,
+    y: *const f64,
+    y_length: i64,
+    z: *const f64,
+    z_length: i64,
+    mesh: *mut *mut Mesh,
+) -> Status {
+    unsafe {
+        create(mesh, || {
+            let (x, y) = (array("x", x, x_length)?, array("y", y, y_length)?);
+            Mesh::of_grid(match array("z", z, z_length)? {
+                [] => Grid::planar_from_coordinates(x, y)?,
+                z => Grid::from_coordinates(x, y, z)?,
+            })
+        })
+    }
+}
+
+/// A block of a grid whose cells are each divided `refinement` times along each axis.
+///
+/// Along each of the three axes it passes over `skipped` of those cells, and has the next `cells`.
+/// In two dimensions the third are 0 and 1. It does not take the grid's options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn volfrac_mesh_block(
+    grid: Option<&Mesh>,
+    refinement: i64,
+    skipped: *const i64,
+    cells: *const i64,
+    block: *mut *mut Mesh,
+) -> Status {
+    unsafe {
+        create(block, || {
+            let (grid, refinement) =
+                (given("grid", grid)?.grid()?, count("refinement", refinement)?);
+            let skipped = counts("skipped", triple("skipped", skipped)?)?;
+            Mesh::of_grid(grid.block(
+                refinement,
+                skipped,
+                counts("cells", triple("cells", cells)?)?,
+            )?)
+        })
+    }
+}
+
+/// Gives the numbers of cells, faces and points.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn volfrac_mesh_counts(
+    mesh: Option<&Mesh>,
+    cells: *mut i64,
+    faces: *mut i64,
+    points: *mut i64,
+) -> Status {
+    guard(|| unsafe {
+        let counts = given("mesh", mesh)?.immerser.counts()?;
+        put("cells", cells, counts.cells as i64)?;
+        put("faces", faces, counts.faces as i64)?;
+        Ok(put("points", points, counts.points as i64)?)
+    })
+}
+
+/// Gives the points of a mesh that is no grid new places. All ranks call it together.
+///
+/// A mesh from faces borrows this array in place of the old one. It may be the same array: change
+/// it, and call this before anything else. Earlier results lose their moments.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn volfrac_mesh_move(
+    mesh: Option<&mut Mesh>,
+    points: *const f64,
+    point_count: i64,
+) -> Status {
+    guard(|| {
+        let Mesh { immerser, ranks, storage, base, .. } = given("mesh", mesh)?;
+        let points = unsafe { triples("points", points, point_count) };
+        let points = points.and_then(|points| storage.check_move(points.len()).map(|()| points));
+        let moved = Mesh::together(ranks.as_ref(), points, |points| {
+            let moved = match storage {
+                Storage::Narrow(own) => {
+                    immerser.move_mesh(own, |own| own.set_points(points)).map(Ok)
+                }
+                Storage::Wide(own) => immerser.move_mesh(own, |own| own.set_points(points)).map(Ok),
+                Storage::Listed(own) => {
+                    immerser.move_mesh(own, |own| own.move_points(|at, _| points[at]))
+                }
+                Storage::Grid => Ok(Ok(())),
+            };
+            let relay = ranks.as_ref().map(Ranks::relay).cloned().unwrap_or_default();
+            agree(&relay, moved?.map_err(Error::from))
+        });
+        moved.map_err(|error| Failure::from(error).numbered_from(*base))
+    })
+}
+
+impl Storage {
+    fn check_move(&self, given: usize) -> Result<(), Error> {
+        use volfrac::Mesh;
+        let count = match self {
+            Self::Narrow(mesh) => mesh.point_count(),
+            Self::Wide(mesh) => mesh.point_count(),
+            Self::Listed(mesh) => mesh.point_count(),
+            Self::Grid => return Err(bad_argument("a grid cannot move; make another")),
+        };
+        let reason = || {
+            format!(
+                "{given} positions were given for the {count} points of the mesh; give one for each"
+            )
+        };
+        if given == count { Ok(()) } else { Err(bad_argument(reason())) }
+    }
+}
+
+/// Frees a mesh, unless it is null.
+#[unsafe(no_mangle)]
+pub extern "C" fn volfrac_mesh_free(mesh: Option<Box<Mesh>>) {
+    drop(mesh);
+}

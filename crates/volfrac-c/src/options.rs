@@ -1,0 +1,93 @@
+//! What a mesh's immersions are to do.
+
+use std::ffi::c_int;
+
+use volfrac::Extent;
+use volfrac::foreign::Workers;
+
+use crate::arguments::{given, triple, triples, unknown};
+use crate::mesh::Mesh;
+use crate::status::{Status, guard};
+
+/// Option: signed distances at the cells' centres, negative inside. 0, or one of the two extents.
+pub const VOLFRAC_WITH_CELL_DISTANCES: c_int = 1;
+/// Option: the same at the points.
+pub const VOLFRAC_WITH_POINT_DISTANCES: c_int = 2;
+/// Option: the moments, which need SMCI. 0 or 1.
+pub const VOLFRAC_WITH_MOMENTS: c_int = 3;
+/// Option: 0 or 1 in each cell, by the side of its centre. 0 or 1.
+pub const VOLFRAC_WITH_WHOLE_CELLS: c_int = 4;
+/// Option: every warning about the phase is a failure. 0 or 1.
+pub const VOLFRAC_STRICT: c_int = 5;
+
+/// Extent: distances are exact within a few cells of the surface, and beyond have the right sign.
+pub const VOLFRAC_BAND: c_int = 1;
+/// Extent: distances are exact everywhere.
+pub const VOLFRAC_EVERYWHERE: c_int = 2;
+
+/// Sets how many threads do the work from now on; call it before `volfrac_mesh_set_ranks`.
+///
+/// The default, 0, is `RAYON_NUM_THREADS` or else all the cores that the process may use.
+#[unsafe(no_mangle)]
+pub extern "C" fn volfrac_set_threads(count: c_int) -> Status {
+    guard(|| Ok(Workers::set_count(count.into())?))
+}
+
+/// Sets an option. All are 0 at first.
+#[unsafe(no_mangle)]
+pub extern "C" fn volfrac_mesh_set_option(
+    mesh: Option<&mut Mesh>,
+    option: c_int,
+    value: c_int,
+) -> Status {
+    guard(|| {
+        let immerser = &mut given("mesh", mesh)?.immerser;
+        let extent = match value {
+            0 => Ok(None),
+            VOLFRAC_BAND => Ok(Some(Extent::Band)),
+            VOLFRAC_EVERYWHERE => Ok(Some(Extent::Everywhere)),
+            _ => Err(unknown("the extent", value)),
+        };
+        let is_on =
+            matches!(value, 0 | 1).then_some(value == 1).ok_or_else(|| unknown("the value", value));
+        match option {
+            VOLFRAC_WITH_CELL_DISTANCES => immerser.set_cell_distances(extent?),
+            VOLFRAC_WITH_POINT_DISTANCES => immerser.set_point_distances(extent?),
+            VOLFRAC_WITH_MOMENTS => immerser.set_moments(is_on?),
+            VOLFRAC_WITH_WHOLE_CELLS => immerser.set_whole_cells(is_on?),
+            VOLFRAC_STRICT => immerser.set_strict(is_on?),
+            _ => Err(unknown("the option", option))?,
+        }
+        Ok(())
+    })
+}
+
+/// Makes the domain periodic along up to three vectors: what leaves at one side comes in at the other.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn volfrac_mesh_set_periods(
+    mesh: Option<&mut Mesh>,
+    periods: *const f64,
+    period_count: i64,
+) -> Status {
+    let periods = unsafe { triples("periods", periods, period_count) };
+    guard(|| Ok(given("mesh", mesh)?.immerser.set_periods(periods?)?))
+}
+
+/// Takes each phase as its section in a plane, carried on along the normal: a sphere becomes a disc.
+///
+/// It is for meshes that are one cell thick. Two null pointers turn it off.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn volfrac_mesh_set_section(
+    mesh: Option<&mut Mesh>,
+    point: *const f64,
+    normal: *const f64,
+) -> Status {
+    guard(|| {
+        let mesh = given("mesh", mesh)?;
+        let plane = match point.is_null() && normal.is_null() {
+            true => mesh.plane,
+            false => Some(unsafe { [triple("point", point)?, triple("normal", normal)?] }),
+        };
+        Ok(mesh.immerser.set_section(plane)?)
+    })
+}

@@ -1,0 +1,150 @@
+//! Results, and how they reach the caller's buffers.
+
+use std::ffi::{CString, c_char, c_int};
+use std::sync::Arc;
+
+use volfrac::foreign::{Quantity, bad_argument};
+use volfrac::{Error, Prepared};
+
+use crate::arguments::{buffer, count, given, put, triple, unknown};
+use crate::handle::{Lease, on_workers};
+use crate::mesh::Mesh;
+use crate::status::{Status, c_string, guard};
+
+/// A phase on a mesh. On a grid it holds only the cut cells and the runs of full ones.
+pub struct Immersion {
+    immersion: volfrac::Immersion,
+    /// What made it, if it is of a block.
+    prepared: Option<Arc<Prepared<'static>>>,
+    warnings: CString,
+    _lease: Lease,
+}
+
+impl Immersion {
+    /// `earlier` are the warnings about its inputs.
+    pub(crate) fn new(
+        immersion: volfrac::Immersion,
+        earlier: &[String],
+        prepared: Option<Arc<Prepared<'static>>>,
+    ) -> Self {
+        Self { warnings: lines(earlier, &immersion), immersion, prepared, _lease: Lease::new() }
+    }
+
+    pub(crate) fn update(
+        &mut self,
+        earlier: &[String],
+        change: impl FnOnce(&mut volfrac::Immersion) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        change(&mut self.immersion)?;
+        (self.warnings, self.prepared) = (lines(earlier, &self.immersion), None);
+        Ok(())
+    }
+}
+
+fn lines(earlier: &[String], immersion: &volfrac::Immersion) -> CString {
+    let own = immersion.warnings().iter().map(ToString::to_string);
+    c_string(earlier.iter().cloned().chain(own).map(|line| line + "\n").collect())
+}
+
+/// For each cell: the fraction of its volume that is in the phase.
+pub const VOLFRAC_ALPHA: c_int = 0;
+/// For each cell: the signed distance at its centre.
+pub const VOLFRAC_CELL_DISTANCES: c_int = 1;
+/// For each point: the signed distance.
+pub const VOLFRAC_POINT_DISTANCES: c_int = 2;
+/// Moment, 3 for each cell: the centroid of the phase, or that of the cell if it is full or empty.
+pub const VOLFRAC_PHASE_CENTROIDS: c_int = 3;
+/// Moment, for each cell: the area of the interface.
+pub const VOLFRAC_INTERFACE_AREAS: c_int = 4;
+/// Moment, 3 for each cell: the integral of the interface's normal, which points out of the phase.
+pub const VOLFRAC_INTERFACE_AREA_VECTORS: c_int = 5;
+/// Moment, 3 for each cell: its direction, or zero.
+pub const VOLFRAC_INTERFACE_NORMALS: c_int = 6;
+/// Moment, 3 for each cell: the centroid of the interface, or else that of the phase.
+pub const VOLFRAC_INTERFACE_CENTROIDS: c_int = 7;
+/// Moment, for each face: the fraction of its area that is in the phase.
+pub const VOLFRAC_WET_FRACTIONS: c_int = 8;
+/// Moment, 3 for each face: the area vector of that part, out of its owner.
+pub const VOLFRAC_WET_AREA_VECTORS: c_int = 9;
+/// Moment, 3 for each face: the centroid of that part, or that of the face if it is all wet or dry.
+pub const VOLFRAC_WET_CENTROIDS: c_int = 10;
+
+pub(crate) fn copy<T: Copy>(name: &str, source: &[T], target: &mut [T]) -> Result<(), Error> {
+    let (given, needed) = (target.len(), source.len());
+    if given != needed {
+        return Err(bad_argument(format!(
+            "{name} has room for {given}, but there are {needed}; give exactly that many"
+        )));
+    }
+    target.copy_from_slice(source);
+    Ok(())
+}
+
+/// Copies a quantity of a result on this mesh or block. `length` counts numbers, and must be exact.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn volfrac_copy(
+    mesh: Option<&Mesh>,
+    result: Option<&Immersion>,
+    quantity: c_int,
+    values: *mut f64,
+    length: i64,
+) -> Status {
+    guard(|| {
+        let (immerser, result) = (&given("mesh", mesh)?.immerser, given("result", result)?);
+        let (values, immersion) = (unsafe { buffer("values", values, length) }?, &result.immersion);
+        let known = usize::try_from(quantity).ok().and_then(|index| Quantity::ALL.get(index));
+        let quantity = *known.ok_or_else(|| unknown("quantity", quantity))?;
+        if quantity == Quantity::Alpha {
+            return Ok(immersion.write_alpha(values)?);
+        }
+        let moments = || match &result.prepared {
+            Some(prepared) => prepared.moments(immersion),
+            None => immerser.moments(immersion),
+        };
+        Ok(on_workers(|| copy("values", quantity.of(immersion, immerser, moments)?, values))?)
+    })
+}
+
+/// Copies the fraction of a grid's cell (i, j, k), counted from 0, to `values[first + i * strides[0] +
+/// j * strides[1] + k * strides[2]]`, and leaves the rest, such as ghost cells, alone.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn volfrac_copy_strided(
+    result: Option<&Immersion>,
+    values: *mut f64,
+    length: i64,
+    first: i64,
+    strides: *const i64,
+) -> Status {
+    guard(|| {
+        let (values, strides) =
+            unsafe { (buffer("values", values, length)?, triple("strides", strides)?) };
+        let (first, strides) = (count("first", first)?, strides.map(|stride| stride as isize));
+        Ok(given("result", result)?.immersion.write_alpha_strided(values, first, strides)?)
+    })
+}
+
+/// Gives the volume of the phase in the mesh, over all ranks.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn volfrac_result_volume(
+    result: Option<&Immersion>,
+    volume: *mut f64,
+) -> Status {
+    guard(|| Ok(unsafe { put("volume", volume, given("result", result)?.immersion.volume()) }?))
+}
+
+/// Gives what was repaired or looks suspicious, a line for each. Show it: volfrac never prints.
+///
+/// The text lasts until the result is updated or freed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn volfrac_result_warnings(
+    result: Option<&Immersion>,
+    text: *mut *const c_char,
+) -> Status {
+    guard(|| Ok(unsafe { put("text", text, given("result", result)?.warnings.as_ptr()) }?))
+}
+
+/// Frees a result, unless it is null.
+#[unsafe(no_mangle)]
+pub extern "C" fn volfrac_result_free(result: Option<Box<Immersion>>) {
+    drop(result);
+}

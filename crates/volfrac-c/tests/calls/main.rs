@@ -1,0 +1,9 @@
+//! The C functions, beside the Rust calls that they stand for.
+
+#![allow(unsafe_code, reason = "they take raw pointers")]
+
+mod meshes;
+mod phases;
+mod ranks;
+mod refusals;
+mod samples;

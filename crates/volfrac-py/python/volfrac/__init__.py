@@ -1,0 +1,70 @@
+"""The fraction of each cell of a mesh that lies inside a surface, to rounding error.
+
+>>> import volfrac as vf
+>>> grid = vf.Grid((0, 0, 0), (1, 1, 1), (8, 8, 8))
+>>> pool = vf.immerse(grid, vf.formula("z < 0.3"))
+>>> pool.alpha.shape, round(pool.volume, 12)
+((8, 8, 8), 0.3)
+
+Normals point out of a phase, and signed distances are negative inside it.
+"""
+
+from . import _native
+from ._calls import fill, immerse, immerse_each, layers, set_threads
+from ._case import FilledCase, fill_case, write_field
+from ._errors import VolfracError, VolfracWarning
+from ._mesh import Grid, Mesh, read_mesh
+from ._phase import Phase, Surface, level_set, read_surface
+from ._results import BodyFractions, Filling, Immersion, Layers
+from ._shapes import (
+    box,
+    cone,
+    cylinder,
+    ellipsoid,
+    formula,
+    plane,
+    profile,
+    read_profile,
+    read_spheres,
+    sphere,
+    spheres,
+    torus,
+)
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "BodyFractions",
+    "FilledCase",
+    "Filling",
+    "Grid",
+    "Immersion",
+    "Layers",
+    "Mesh",
+    "Phase",
+    "Surface",
+    "VolfracError",
+    "VolfracWarning",
+    "box",
+    "cone",
+    "cylinder",
+    "ellipsoid",
+    "fill",
+    "fill_case",
+    "formula",
+    "immerse",
+    "immerse_each",
+    "layers",
+    "level_set",
+    "plane",
+    "profile",
+    "read_mesh",
+    "read_profile",
+    "read_spheres",
+    "read_surface",
+    "set_threads",
+    "sphere",
+    "spheres",
+    "torus",
+    "write_field",
+]

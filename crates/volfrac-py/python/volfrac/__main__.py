@@ -1,0 +1,18 @@
+"""The `volfrac` command."""
+
+import signal
+import sys
+
+from . import _native
+
+
+def main() -> int:
+    """Runs the command on this process's arguments, and returns its exit status."""
+    # Python would only note the signal, for after the command.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    return _native.command(["volfrac", *sys.argv[1:]])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

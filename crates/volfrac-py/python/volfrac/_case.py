@@ -1,0 +1,124 @@
+"""The fields of an OpenFOAM case."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import floats
+from ._calls import Method, job_of
+from ._errors import VolfracError, warn
+from ._phase import PhaseLike, native_of
+
+Time = float | Literal["latest"] | None
+
+
+@dataclass(frozen=True)
+class FilledCase:
+    """What `fill_case` did."""
+
+    volume: float
+    """The volume of the phase in the field."""
+    paths: list[Path]
+    """The files that were written."""
+    warnings: list[str]
+    """What was repaired, or may keep a solver from doing what was meant."""
+    notes: list[str]
+    """Remarks on what is not in doubt."""
+
+
+def time_of(time: Time) -> float | None:
+    if time == "latest":
+        return math.inf
+    return None if time is None else float(time)
+
+
+def names(given: str | Iterable[str]) -> list[str]:
+    return [given] if isinstance(given, str) else list(given)
+
+
+def components(name: str, value: ArrayLike) -> list[float]:
+    return [float(own) for own in floats(name, value, (), (None,)).ravel()]
+
+
+def fill_case(
+    case: str | os.PathLike[str],
+    phase: PhaseLike,
+    field: str | None = "alpha.water",
+    *,
+    distance_field: str | None = None,
+    inside: Mapping[str, ArrayLike] | None = None,
+    outside: Mapping[str, ArrayLike] | None = None,
+    patches: str | Iterable[str] = (),
+    zone: str | None = None,
+    exclude: str | Iterable[str] = (),
+    add: bool = False,
+    time: Time = None,
+    decomposed: bool = False,
+    method: Method = "smci",
+    lmax: int | None = None,
+    periods: ArrayLike = (),
+    planar: bool = False,
+    whole_cells: bool = False,
+    strict: bool = False,
+) -> FilledCase:
+    """Writes a phase into the fields of a case. They keep their boundary conditions.
+
+    All files are replaced together, or none.
+
+    Args:
+        case: The folder of the case.
+        phase: As for `immerse`, like the arguments from `method` on.
+        field: Gets the fractions.
+        distance_field: Gets the signed distances.
+        inside: The value that each of these fields has in the phase, such as `{"U": (0, -1, 0)}`.
+        outside: The value that some of them have outside it; by default what they hold.
+        patches: These get values too, from the wet fractions of their faces.
+        zone: Only this cell zone is filled.
+        exclude: The phase keeps out of the space that these fields fill.
+        add: Adds the phase to what `field` holds.
+        time: By default that from which the solver starts.
+        decomposed: Fills the processor folders.
+    """
+    inside, outside = inside or {}, outside or {}
+    for name in outside.keys() - inside.keys():
+        raise VolfracError(f"{name} has a value outside but none inside; give both")
+    wanted = {
+        "field": field,
+        "distance_field": distance_field,
+        "zone": zone,
+        "add": bool(add),
+        "exclude": names(exclude),
+        "patches": names(patches),
+        "values": [
+            (
+                name,
+                components(name, value),
+                components(name, outside[name]) if name in outside else None,
+            )
+            for name, value in inside.items()
+        ],
+    }
+    job = job_of(method, lmax, periods, planar, whole_cells, strict)
+    volume, paths, (warnings, notes) = _native.fill_case(
+        (case, time_of(time)), job, native_of(phase), wanted, bool(decomposed)
+    )
+    warn(warnings)
+    return FilledCase(volume, paths, warnings, notes)
+
+
+def write_field(
+    case: str | os.PathLike[str], name: str, values: ArrayLike, *, time: Time = None
+) -> Path:
+    """Writes a number or a vector for each cell into a field, and returns the file's path.
+
+    The field keeps its boundary conditions. One that is new has no dimensions.
+    """
+    array = floats("values", values, (None,), (None, None))
+    width = array.shape[1] if array.ndim == 2 else None
+    return _native.write_field((case, time_of(time)), name, array.ravel(), width)

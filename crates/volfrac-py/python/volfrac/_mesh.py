@@ -1,0 +1,153 @@
+"""Meshes and grids."""
+
+import os
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _elements, _native
+from ._arrays import Floats, floats, integers, lists
+from ._errors import VolfracError, warn
+
+if TYPE_CHECKING:
+    from typing import Self
+
+
+class Mesh:
+    """Cells of any shape. Keep it from call to call: it holds all that depends on it alone.
+
+    `Mesh(source)` copies a data set of pyvista or a mesh of meshio, in the order of its cells.
+    Cells of fewer dimensions than the others are left out. Polygons alone, in one plane, are a
+    two-dimensional mesh, on which a phase is its section and volumes are areas.
+    """
+
+    _native: _native.Mesh
+    shape: tuple[int, ...]
+    """That of an array with one number for each cell."""
+
+    def __init__(self, source: Any) -> None:
+        if axes := _elements.axes_of(source):
+            self._adopt(_native.Mesh.of_coordinates(axes[0], axes[1], axes[2]))
+        else:
+            self._adopt(_native.Mesh.of_elements(_elements.of_source(source)))
+
+    def _adopt(self, native: _native.Mesh) -> "Self":
+        self._native, self.shape = native, native.counts()[:1]
+        warn(native.warnings())
+        return self
+
+    @staticmethod
+    def from_elements(
+        points: ArrayLike,
+        cells: ArrayLike | Sequence[ArrayLike],
+        types: ArrayLike | None = None,
+        offsets: ArrayLike | None = None,
+    ) -> "Mesh":
+        """From the points of each cell, in VTK's order, wound either way.
+
+        `cells` has a row for each, or is flat with `offsets` to where each starts and the last
+        ends. Without their VTK `types`, cells of 4, 5, 6 and 8 points are tetrahedra, pyramids,
+        wedges and hexahedra, or polygons if the points are pairs. A polyhedron, of type 42,
+        lists its number of faces, then each face's length and points.
+        """
+        elements = _elements.of_arrays(points, cells, types, offsets)
+        return Mesh.__new__(Mesh)._adopt(_native.Mesh.of_elements(elements))
+
+    @staticmethod
+    def from_faces(
+        points: ArrayLike,
+        faces: ArrayLike | Sequence[ArrayLike],
+        owner: ArrayLike,
+        neighbour: ArrayLike,
+        offsets: ArrayLike | None = None,
+    ) -> "Mesh":
+        """From the points of each face, anticlockwise as seen from outside its owner.
+
+        `faces` is as the cells of `from_elements`. A face is on the boundary if its neighbour
+        is -1, or it is beyond the end of `neighbour`.
+        """
+        owner = integers("owner", owner, np.int32, (None,))
+        neighbour = integers("neighbour", neighbour, np.int32, (None,))
+        arrays = (*lists("faces", faces, offsets, np.int32), owner, neighbour)
+        count = 1 + int(max(owner.max(initial=-1), neighbour.max(initial=-1)))
+        flat = floats("points", points, (None, 3)).ravel()
+        return Mesh.__new__(Mesh)._adopt(_native.Mesh.of_faces(flat, arrays, count))
+
+    def cell_volumes(self) -> Floats:
+        """The volume of each cell."""
+        return self._per_cell(self._native.cell_volumes())
+
+    def cell_centres(self) -> Floats:
+        """The centroid of each cell, with x, y and z along the last axis."""
+        return self._per_cell(self._native.cell_centres().reshape(-1, 3))
+
+    def _per_cell(self, values: Floats) -> Floats:
+        return x_fastest(values, self.shape)
+
+    def _per_point(self, values: Floats) -> Floats:
+        return values
+
+    def __repr__(self) -> str:
+        return f"<volfrac.{type(self).__name__} of {' × '.join(map(str, self.shape))} cells>"
+
+
+class Grid(Mesh):
+    """The box from `low` to `high`, divided into so many equal `cells` along each axis.
+
+    It stores nothing for each cell. Its arrays are indexed `[i, j, k]`, and lie in memory with x
+    running fastest. With two axes, a phase is its section at z = 0, and volumes are areas.
+    """
+
+    coordinates: tuple[Floats, ...]
+    """Where the cells end along each axis."""
+
+    def __init__(self, low: ArrayLike, high: ArrayLike, cells: ArrayLike) -> None:
+        counts = integers("cells", cells, np.int64, (3,), (2,))
+        if counts.min() < 1:
+            raise VolfracError(f"a grid needs a cell along each axis, not {counts}")
+        low, high = floats("low", low, counts.shape), floats("high", high, counts.shape)
+        self._adopt(_native.Mesh.of_box(low.tolist(), high.tolist(), counts.tolist()))
+
+    @staticmethod
+    def from_coordinates(
+        x: ArrayLike, y: ArrayLike, z: ArrayLike | None = None
+    ) -> "Grid":
+        """The grid whose cells end at these rising coordinates."""
+        z = None if z is None else floats("z", z, (None,))
+        native = _native.Mesh.of_coordinates(
+            floats("x", x, (None,)), floats("y", y, (None,)), z
+        )
+        return Grid.__new__(Grid)._adopt(native)
+
+    def _adopt(self, native: _native.Mesh) -> "Self":
+        super()._adopt(native)
+        self.coordinates = tuple(native.coordinates() or ())
+        self.shape = tuple(len(axis) - 1 for axis in self.coordinates)
+        return self
+
+    def _per_point(self, values: Floats) -> Floats:
+        shape = tuple(len(axis) for axis in self.coordinates)
+        # In two dimensions the second layer of points repeats the first.
+        return x_fastest(values[: int(np.prod(shape))], shape)
+
+
+def x_fastest(rows: Floats, shape: tuple[int, ...]) -> Floats:
+    """A view of the rows with an index for each axis."""
+    axes = (
+        *reversed(range(len(shape))),
+        *range(len(shape), len(shape) + rows.ndim - 1),
+    )
+    return rows.reshape(shape[::-1] + rows.shape[1:]).transpose(axes)
+
+
+def read_mesh(path: str | os.PathLike[str]) -> Mesh:
+    """Reads an OpenFOAM case, or a Gmsh or VTK file. A structured one along the axes gives a `Grid`."""
+    native = _native.Mesh.read(path)
+    kind = Grid if native.coordinates() else Mesh
+    return object.__new__(kind)._adopt(native)
+
+
+def mesh_of(mesh: Any) -> Mesh:
+    return mesh if isinstance(mesh, Mesh) else Mesh(mesh)

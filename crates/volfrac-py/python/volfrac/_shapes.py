@@ -1,0 +1,80 @@
+"""Bodies that need no triangles."""
+
+import os
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import floats, vector
+from ._phase import Phase
+
+
+def shape(kind: str, *lengths: float, **vectors: ArrayLike) -> Phase:
+    numbers = [x for name, values in vectors.items() for x in vector(name, values)]
+    return Phase(_native.Phase.shape(kind, [*numbers, *lengths]))
+
+
+def sphere(centre: ArrayLike, radius: float) -> Phase:
+    """A ball."""
+    return shape("sphere", radius, centre=centre)
+
+
+def spheres(centres: ArrayLike, radii: ArrayLike) -> Phase:
+    """The union of many balls, with one radius for all or one for each. They may overlap."""
+    centres = floats("centres", centres, (None, 3))
+    each = np.full(len(centres), floats("radii", radii, (len(centres),), ()))
+    return Phase(_native.Phase.spheres(centres.ravel(), each))
+
+
+def ellipsoid(centre: ArrayLike, semi_axes: ArrayLike) -> Phase:
+    """An ellipsoid with its semi-axes along x, y and z."""
+    return shape("ellipsoid", centre=centre, semi_axes=semi_axes)
+
+
+def plane(point: ArrayLike, normal: ArrayLike) -> Phase:
+    """Everything behind a plane. The normal points out of the phase."""
+    return shape("plane", point=point, normal=normal)
+
+
+def box(corner: ArrayLike, opposite: ArrayLike) -> Phase:
+    """The box between two opposite corners, with its edges along the axes."""
+    return shape("box", corner=corner, opposite=opposite)
+
+
+def cylinder(start: ArrayLike, end: ArrayLike, radius: float) -> Phase:
+    """A cylinder with flat ends."""
+    return shape("cylinder", radius, start=start, end=end)
+
+
+def cone(
+    start: ArrayLike, end: ArrayLike, start_radius: float, end_radius: float
+) -> Phase:
+    """A cone with flat ends. One of the radii may be zero."""
+    return shape("cone", start_radius, end_radius, start=start, end=end)
+
+
+def torus(centre: ArrayLike, axis: ArrayLike, major: float, minor: float) -> Phase:
+    """The points within `minor` of a circle of radius `major` about the axis."""
+    return shape("torus", major, minor, centre=centre, axis=axis)
+
+
+def formula(text: str) -> Phase:
+    """The region in which a formula of x, y and z holds, such as `z < 0.5 + 0.1*sin(2*pi*x)`."""
+    return Phase(_native.Phase.formula(text))
+
+
+def profile(points: ArrayLike) -> Phase:
+    """A polygon for a two-dimensional mesh: pairs in its plane, or triples projected onto that."""
+    points = floats("points", points, (None, 2), (None, 3))
+    return Phase(_native.Phase.profile(points.ravel(), points.shape[1] == 2))
+
+
+def read_spheres(path: str | os.PathLike[str]) -> Phase:
+    """Reads the balls in a table, a LAMMPS or LIGGGHTS dump, or a VTK file of particles."""
+    return Phase(_native.Phase.read(f"spheres:{os.fspath(path)}"))
+
+
+def read_profile(path: str | os.PathLike[str]) -> Phase:
+    """Reads a `profile` from a table of points or an airfoil file."""
+    return Phase(_native.Phase.read(f"profile:{os.fspath(path)}"))

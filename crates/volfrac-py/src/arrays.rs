@@ -1,0 +1,47 @@
+//! Numpy arrays to and from slices.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use numpy::ndarray::ArrayView1;
+use numpy::{Element, PyArray1, PyArrayMethods, PyReadonlyArray1};
+use pyo3::prelude::*;
+
+/// Flat and contiguous.
+pub(crate) type Given<'py, T> = PyReadonlyArray1<'py, T>;
+pub(crate) type Array<'py, T> = Bound<'py, PyArray1<T>>;
+
+/// A copy, since Python may change the array while the GIL is released.
+pub(crate) fn copied<T: Element + Copy>(array: &Given<'_, T>) -> PyResult<Vec<T>> {
+    Ok(array.as_slice()?.to_vec())
+}
+
+pub(crate) fn triples(array: &Given<'_, f64>) -> PyResult<Vec<[f64; 3]>> {
+    Ok(array.as_slice()?.as_chunks().0.to_vec())
+}
+
+/// The base of an array, which keeps its memory.
+#[pyclass(frozen, module = "volfrac._native")]
+struct Memory {
+    _owner: Arc<dyn Any + Send + Sync>,
+}
+
+/// A read-only array on `values`, without a copy.
+///
+/// # Safety
+/// `values` must stay where and as they are for as long as `owner` is shared.
+#[allow(
+    unsafe_code,
+    reason = "results are lent to numpy, since a copy of a large one costs more than finding it"
+)]
+pub(crate) unsafe fn lent<'py, T: Element>(
+    py: Python<'py>,
+    values: &[T],
+    owner: Arc<dyn Any + Send + Sync>,
+) -> PyResult<Array<'py, T>> {
+    let base = Bound::new(py, Memory { _owner: owner })?.into_any();
+    // SAFETY: the base keeps `values`, and numpy does not let an array with such a base be made writeable.
+    let array = unsafe { PyArray1::borrow_from_array(&ArrayView1::from(values), base) };
+    array.readwrite().make_nonwriteable();
+    Ok(array)
+}

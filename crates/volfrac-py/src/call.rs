@@ -1,0 +1,68 @@
+//! Long work: off the calling thread, without the GIL, and ended by Ctrl-C.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::Duration;
+use std::{panic, thread};
+
+use pyo3::prelude::*;
+use volfrac::Error;
+use volfrac::foreign::Workers;
+
+use crate::errors::Failure;
+
+/// Each look for a signal waits for the GIL, so it is not done more often.
+const POLL: Duration = Duration::from_millis(50);
+
+/// Until the sender is dropped, or a signal's handler raises an exception.
+fn wait(running: &Receiver<()>) -> PyResult<()> {
+    while running.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
+        Python::try_attach(|py| py.check_signals()).transpose()?;
+    }
+    Ok(())
+}
+
+/// For work that ends soon after `cancelled` is set.
+pub(crate) fn cancellable<T: Send>(
+    py: Python<'_>,
+    cancelled: &AtomicBool,
+    work: impl FnOnce() -> Result<T, Error> + Send,
+) -> Result<T, Failure> {
+    py.detach(|| {
+        let ((sender, running), mut signal) = (mpsc::channel(), Ok(()));
+        let work = || {
+            let _sender = sender;
+            work()
+        };
+        let watch = || signal = wait(&running).inspect_err(|_| cancelled.store(true, Relaxed));
+        let result = Workers::shared()?.run_beside(work, watch)?;
+        signal?;
+        Ok(result?)
+    })
+}
+
+/// For short work.
+pub(crate) fn briefly<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce() -> Result<T, Error> + Send,
+) -> Result<T, Failure> {
+    cancellable(py, &AtomicBool::new(false), work)
+}
+
+/// For work that cannot be stopped, and changes nothing. After Ctrl-C it ends by itself, unseen.
+pub(crate) fn abandonable<T: Send + 'static>(
+    py: Python<'_>,
+    work: impl FnOnce() -> Result<T, Error> + Send + 'static,
+) -> Result<T, Failure> {
+    py.detach(|| {
+        let ((sender, running), workers) = (mpsc::channel(), Workers::shared()?);
+        let thread = thread::Builder::new().spawn(move || {
+            let _sender = sender;
+            workers.run(work)
+        });
+        let thread = thread.map_err(PyErr::from)?;
+        // Later calls get new workers, and need not queue behind this.
+        wait(&running).inspect_err(|_| Workers::end_shared())?;
+        Ok(thread.join().unwrap_or_else(|panic| panic::resume_unwind(panic))?)
+    })
+}

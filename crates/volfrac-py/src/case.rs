@@ -1,0 +1,119 @@
+//! Writing the fields of an OpenFOAM case.
+
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+use pyo3::prelude::*;
+use volfrac::Error;
+use volfrac::files::{CasePart, Fields};
+use volfrac::foreign::{Filled, bad_argument, fill_part};
+use volfrac::io::foam::{Case, Field};
+use volfrac::ranks::{Communicator, Serial};
+
+use crate::arrays::{Given, copied};
+use crate::call::{abandonable, briefly, cancellable};
+use crate::errors::{Failure, Remarks, reworded};
+use crate::function::User;
+use crate::job::Job;
+use crate::phase::Phase;
+
+/// A case's path and time. Infinity stands for the latest.
+#[derive(FromPyObject)]
+pub(crate) struct Place(PathBuf, Option<f64>);
+
+impl Place {
+    fn open(&self) -> Result<Case, Error> {
+        let case = Case::open(&self.0)?;
+        Ok(match self.1 {
+            None => case,
+            Some(f64::INFINITY) => case.at_latest_time()?,
+            Some(time) => case.at_time(time)?,
+        })
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct Wanted {
+    field: Option<String>,
+    distance_field: Option<String>,
+    zone: Option<String>,
+    add: bool,
+    exclude: Vec<String>,
+    patches: Vec<String>,
+    values: Vec<(String, Vec<f64>, Option<Vec<f64>>)>,
+}
+
+impl From<Wanted> for Fields {
+    fn from(wanted: Wanted) -> Self {
+        let fields = if wanted.add { Self::default().adding() } else { Self::default() };
+        let fields = wanted.field.into_iter().fold(fields, Self::fraction);
+        let fields = wanted.distance_field.into_iter().fold(fields, Self::distance);
+        let fields = wanted.zone.into_iter().fold(fields, Self::zone);
+        let fields = wanted.exclude.into_iter().fold(fields, Self::excluding);
+        let fields = wanted.patches.into_iter().fold(fields, Self::patch);
+        let values = wanted.values.into_iter();
+        values.fold(fields, |fields, (name, inside, outside)| {
+            fields.setting(name, &inside, outside.as_deref())
+        })
+    }
+}
+
+/// Processor folders are filled on rayon's global pool, whose threads a fork does not copy.
+fn check_not_forked() -> Result<(), Error> {
+    static PROCESS: OnceLock<u32> = OnceLock::new();
+    if *PROCESS.get_or_init(std::process::id) == std::process::id() {
+        return Ok(());
+    }
+    Err(bad_argument(
+        r#"this process was forked from one that had filled a decomposed case; start it by the method "spawn""#,
+    ))
+}
+
+/// Gives the volume, the files that were written, and the remarks.
+#[pyfunction]
+pub(crate) fn fill_case(
+    py: Python<'_>,
+    place: Place,
+    job: &Job,
+    phase: &Phase,
+    wanted: Wanted,
+    decomposed: bool,
+) -> Result<(f64, Vec<PathBuf>, Remarks), Failure> {
+    let (case, fields) = (place.open()?, Fields::from(wanted));
+    let parts = User::with(&phase.functions, |user| {
+        let fill = |part: &CasePart, ranks: &dyn Communicator| {
+            let mut immerser = part.immerser(ranks)?;
+            job.set_options(&mut immerser, user)?;
+            fill_part(part, immerser, (&phase.held.phase(), job.method), job.planar)
+        };
+        if decomposed {
+            check_not_forked()?;
+            let all =
+                || CasePart::for_each_processor(&case, &fields, |part, ranks| fill(part, ranks));
+            return cancellable(py, &user.cancelled, all);
+        }
+        let part = abandonable(py, move || CasePart::read(case, &fields))?;
+        cancellable(py, &user.cancelled, || Ok(vec![fill(&part, &Serial)?]))
+    })?;
+    let paths = parts.iter().flat_map(|part| part.paths.iter().cloned()).collect();
+    let Filled { volume, warnings, notes, .. } = &parts[0];
+    let [warnings, notes] = [warnings, notes].map(|own| own.iter().map(reworded).collect());
+    Ok((*volume, paths, (warnings, notes)))
+}
+
+#[pyfunction]
+pub(crate) fn write_field(
+    py: Python<'_>,
+    place: Place,
+    name: &str,
+    values: Given<'_, f64>,
+    components: Option<usize>,
+) -> Result<PathBuf, Failure> {
+    let (case, values) = (place.open()?, copied(&values)?);
+    let (mesh, case) = abandonable(py, || Ok((case.read_mesh()?, case)))?;
+    let field = components.into_iter().fold(Field::new(name, &values), Field::components);
+    let staged = briefly(py, || Ok(case.stage_field(&mesh, &field)?))?;
+    let path = staged.path().to_owned();
+    Ok(staged.commit().map(|()| path)?)
+}

@@ -1,0 +1,112 @@
+//! Results.
+
+#![allow(unsafe_code, reason = "their arrays are lent to numpy")]
+
+use std::sync::Arc;
+
+use numpy::PyArray1;
+use pyo3::prelude::*;
+use volfrac::BodyFractions;
+use volfrac::foreign::{Quantity, bad_argument};
+
+use crate::arrays::{Array, lent};
+use crate::call::briefly;
+use crate::errors::{Failure, Remarks, remarks};
+use crate::mesh::Mesh;
+
+#[pyclass(module = "volfrac._native")]
+pub(crate) struct Immersion(Arc<volfrac::Immersion>);
+
+impl Immersion {
+    pub(crate) fn new(immersion: volfrac::Immersion) -> Self {
+        Self(Arc::new(immersion))
+    }
+
+    /// Arrays that are still in use keep the old one.
+    pub(crate) fn to_mut(&mut self) -> &mut volfrac::Immersion {
+        Arc::make_mut(&mut self.0)
+    }
+}
+
+#[pymethods]
+impl Immersion {
+    /// `quantity` is numbered as in the C header.
+    fn array<'py>(
+        &self,
+        py: Python<'py>,
+        mesh: &Mesh,
+        quantity: usize,
+    ) -> Result<Array<'py, f64>, Failure> {
+        let quantity =
+            Quantity::ALL.get(quantity).ok_or_else(|| bad_argument("there is no such quantity"))?;
+        let (immersion, immerser) = (&*self.0, &mesh.0.immerser);
+        let values =
+            briefly(py, || quantity.of(immersion, immerser, || immerser.moments(immersion)))?;
+        // SAFETY: the immersion holds them, and changes only when it is not shared.
+        Ok(unsafe { lent(py, values, self.0.clone()) }?)
+    }
+
+    fn cut<'py>(&self, py: Python<'py>) -> (Array<'py, i64>, Array<'py, f64>) {
+        let (cells, alpha) =
+            self.0.cut_fractions().map(|(cell, alpha)| (cell.index() as i64, alpha)).unzip();
+        (PyArray1::from_vec(py, cells), PyArray1::from_vec(py, alpha))
+    }
+
+    fn volume(&self) -> f64 {
+        self.0.volume()
+    }
+
+    fn remarks(&self) -> Remarks {
+        remarks(self.0.warnings())
+    }
+}
+
+#[pyclass(frozen, module = "volfrac._native")]
+pub(crate) struct Bodies(pub(crate) BodyFractions);
+
+#[pymethods]
+impl Bodies {
+    /// The cell, the body and the fraction of each row.
+    fn rows<'py>(&self, py: Python<'py>) -> (Array<'py, i64>, Array<'py, i64>, Array<'py, f64>) {
+        let rows =
+            self.0.rows().map(|(cell, body, alpha)| (cell.index() as i64, body as i64, alpha));
+        let (cells, bodies, alpha) = rows.collect();
+        (
+            PyArray1::from_vec(py, cells),
+            PyArray1::from_vec(py, bodies),
+            PyArray1::from_vec(py, alpha),
+        )
+    }
+
+    fn remarks(&self) -> Vec<Remarks> {
+        self.0.bodies().iter().map(|body| remarks(body.warnings())).collect()
+    }
+
+    fn immersions(&self) -> Vec<Immersion> {
+        self.0.bodies().iter().cloned().map(Immersion::new).collect()
+    }
+}
+
+#[pyclass(frozen, module = "volfrac._native")]
+pub(crate) struct Layers {
+    pub(crate) layers: Arc<volfrac::Layers>,
+    pub(crate) count: usize,
+}
+
+#[pymethods]
+impl Layers {
+    /// The fractions of each layer, and last the rest.
+    fn arrays<'py>(&self, py: Python<'py>) -> PyResult<Vec<Array<'py, f64>>> {
+        let all = (0..self.count).map(|layer| self.layers.alpha(layer)).chain([self.layers.rest()]);
+        // SAFETY: the layers hold them, and never change.
+        all.map(|values| unsafe { lent(py, values, self.layers.clone()) }).collect()
+    }
+
+    fn volumes(&self) -> Vec<f64> {
+        (0..self.count).map(|layer| self.layers.volume(layer)).collect()
+    }
+
+    fn remarks(&self) -> Vec<Remarks> {
+        (0..self.count).map(|layer| remarks(self.layers.warnings(layer))).collect()
+    }
+}

@@ -1,0 +1,169 @@
+//! The options of a call, and the calls that cut a mesh.
+
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use volfrac::foreign::bad_argument;
+use volfrac::method::{Choice, SmcaAuto, Smci};
+use volfrac::ranks::Communicator;
+use volfrac::{Amount, Error, Extent, Immerser};
+
+use crate::call::cancellable;
+use crate::errors::{Failure, Remarks, remarks};
+use crate::function::User;
+use crate::immersion::{Bodies, Immersion, Layers};
+use crate::mesh::Mesh;
+use crate::phase::Phase;
+
+#[pyclass(frozen, module = "volfrac._native")]
+pub(crate) struct Job {
+    pub(crate) method: Choice,
+    /// At the cells, and at the points.
+    distances: [Option<Extent>; 2],
+    moments: bool,
+    periods: Vec<[f64; 3]>,
+    pub(crate) planar: bool,
+    whole_cells: bool,
+    strict: bool,
+}
+
+fn extent(name: Option<&str>) -> Result<Option<Extent>, Error> {
+    match name {
+        None => Ok(None),
+        Some("band") => Ok(Some(Extent::Band)),
+        Some("full") => Ok(Some(Extent::Everywhere)),
+        Some(name) => {
+            Err(bad_argument(format!(r#"distances are "band", "full" or None, not {name:?}"#)))
+        }
+    }
+}
+
+impl Job {
+    /// Sets all but the section.
+    pub(crate) fn set_options(
+        &self,
+        immerser: &mut Immerser<'_, impl Communicator>,
+        user: &User,
+    ) -> Result<(), Error> {
+        if self.distances[0].is_some() {
+            immerser.set_cell_distances(self.distances[0]);
+        }
+        immerser.set_point_distances(self.distances[1]);
+        immerser.set_moments(self.moments);
+        immerser.set_whole_cells(self.whole_cells);
+        immerser.set_strict(self.strict);
+        immerser.set_cancellation(Some(Arc::clone(&user.cancelled)));
+        immerser.set_periods(&self.periods)
+    }
+
+    pub(crate) fn run<T: Send>(
+        &self,
+        py: Python<'_>,
+        mesh: &Mesh,
+        phases: &[&Phase],
+        work: impl FnOnce(&Immerser<'static>, Vec<volfrac::Phase<'static>>) -> Result<T, Error> + Send,
+    ) -> Result<T, Failure> {
+        let functions = Vec::from_iter(phases.iter().flat_map(|own| own.functions.iter().cloned()));
+        User::with(&functions, |user| {
+            cancellable(py, &user.cancelled, || {
+                let mut immerser = mesh.0.immerser.fork();
+                self.set_options(&mut immerser, user)?;
+                if self.planar && mesh.0.plane.is_none() {
+                    immerser.take_middle_section()?;
+                }
+                work(&immerser, phases.iter().map(|phase| phase.held.phase()).collect())
+            })
+        })
+    }
+}
+
+#[pymethods]
+impl Job {
+    /// `switches` are for moments, a section, whole cells and strictness.
+    #[new]
+    fn new(
+        method: &str,
+        lmax: Option<u32>,
+        distances: [Option<String>; 2],
+        periods: Vec<[f64; 3]>,
+        switches: [bool; 4],
+    ) -> Result<Self, Failure> {
+        let method = match (method, lmax) {
+            ("smci", None) => Smci.into(),
+            ("smca", None) => SmcaAuto.into(),
+            ("smca", Some(level)) => Choice::smca(level),
+            ("smci", _) => {
+                Err(bad_argument(r#"lmax is for method="smca"; SMCI is exact without it"#))?
+            }
+            _ => Err(bad_argument(format!(r#"the method is "smci" or "smca", not {method:?}"#)))?,
+        };
+        let distances = [extent(distances[0].as_deref())?, extent(distances[1].as_deref())?];
+        let [moments, planar, whole_cells, strict] = switches;
+        Ok(Self { method, distances, moments, periods, planar, whole_cells, strict })
+    }
+
+    fn immerse(&self, py: Python<'_>, mesh: &Mesh, phase: &Phase) -> Result<Immersion, Failure> {
+        self.run(py, mesh, &[phase], |immerser, phases| immerser.immerse(&phases[0], self.method))
+            .map(Immersion::new)
+    }
+
+    fn update(
+        &self,
+        py: Python<'_>,
+        mesh: &Mesh,
+        phase: &Phase,
+        mut immersion: PyRefMut<'_, Immersion>,
+    ) -> Result<(), Failure> {
+        let immersion = &mut *immersion;
+        self.run(py, mesh, &[phase], |immerser, phases| {
+            immerser.update(immersion.to_mut(), &phases[0], self.method)
+        })
+    }
+
+    fn immerse_each(
+        &self,
+        py: Python<'_>,
+        mesh: &Mesh,
+        bodies: Vec<Py<Phase>>,
+    ) -> Result<Bodies, Failure> {
+        let bodies = Vec::from_iter(bodies.iter().map(Py::get));
+        self.run(py, mesh, &bodies, |immerser, bodies| immerser.immerse_each(bodies, self.method))
+            .map(Bodies)
+    }
+
+    fn layers(
+        &self,
+        py: Python<'_>,
+        mesh: &Mesh,
+        phases: Vec<Py<Phase>>,
+    ) -> Result<Layers, Failure> {
+        let phases = Vec::from_iter(phases.iter().map(Py::get));
+        let layers =
+            self.run(py, mesh, &phases, |immerser, phases| immerser.layers(phases, self.method))?;
+        Ok(Layers { layers: Arc::new(layers), count: phases.len() })
+    }
+
+    /// The plane below the level, the level, and the capacity.
+    fn fill(
+        &self,
+        py: Python<'_>,
+        mesh: &Mesh,
+        container: Option<&Phase>,
+        up: [f64; 3],
+        amount: f64,
+        is_fraction: bool,
+    ) -> Result<(Phase, f64, f64, Remarks), Failure> {
+        let amount = if is_fraction { Amount::Fraction(amount) } else { Amount::Volume(amount) };
+        let filling =
+            self.run(py, mesh, container.as_slice(), |immerser, phases| match phases.first() {
+                Some(container) => immerser.fill_within(container, up, amount),
+                None => immerser.fill(up, amount),
+            })?;
+        Ok((
+            Phase::of(filling.plane()),
+            filling.level(),
+            filling.capacity(),
+            remarks(filling.warnings()),
+        ))
+    }
+}

@@ -1,0 +1,111 @@
+//! Meshes.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use numpy::PyArray1;
+use pyo3::prelude::*;
+use volfrac::foreign::{FaceMesh, HeldMesh, Indices, cell_arrays, uniform_grid};
+use volfrac::io::{self, CellArrays};
+use volfrac::{Error, Grid};
+
+use crate::arrays::{Array, Given, copied, triples};
+use crate::call::{abandonable, briefly};
+use crate::errors::{Failure, reworded};
+
+#[pyclass(frozen, module = "volfrac._native")]
+pub(crate) struct Mesh(pub(crate) HeldMesh);
+
+/// Points, types, offsets and nodes.
+pub(crate) type Elements<'py> =
+    (Given<'py, f64>, Given<'py, i64>, Given<'py, i64>, Given<'py, i64>);
+
+/// Copies them, and leaves the checks for later.
+pub(crate) fn cells_of(
+    (points, types, offsets, nodes): &Elements<'_>,
+) -> PyResult<impl FnOnce() -> Result<CellArrays, Error> + use<>> {
+    let (points, types, offsets, nodes) =
+        (triples(points)?, copied(types)?, copied(offsets)?, copied(nodes)?);
+    Ok(move || {
+        let arrays =
+            [Indices("types", &types), Indices("offsets", &offsets), Indices("cells", &nodes)];
+        cell_arrays(points, arrays, 0)
+    })
+}
+
+impl Mesh {
+    fn of_grid(grid: Grid) -> Result<Self, Failure> {
+        Ok(Self(HeldMesh::of_grid(grid)?))
+    }
+}
+
+#[pymethods]
+impl Mesh {
+    #[staticmethod]
+    fn read(py: Python<'_>, path: PathBuf) -> Result<Self, Failure> {
+        abandonable(py, move || HeldMesh::of_file(io::read_cells(path)?)).map(Self)
+    }
+
+    #[staticmethod]
+    fn of_elements(py: Python<'_>, elements: Elements<'_>) -> Result<Self, Failure> {
+        let cells = cells_of(&elements)?;
+        abandonable(py, || HeldMesh::of_listed(cells()?.into_mesh()?)).map(Self)
+    }
+
+    /// `arrays` are the offsets, the faces' points, the owners and the neighbours.
+    #[staticmethod]
+    fn of_faces(
+        py: Python<'_>,
+        points: Given<'_, f64>,
+        arrays: [Given<'_, i32>; 4],
+        cell_count: usize,
+    ) -> Result<Self, Failure> {
+        let (points, [a, b, c, d]) = (triples(&points)?, arrays.each_ref().map(copied));
+        let arrays = [a?, b?, c?, d?];
+        let build = move || Arc::new(FaceMesh::new(points, arrays, cell_count, 0)?).immerser();
+        Ok(Self(abandonable(py, build)?.into()))
+    }
+
+    #[staticmethod]
+    fn of_box(low: Vec<f64>, high: Vec<f64>, cells: Vec<usize>) -> Result<Self, Failure> {
+        Self::of_grid(uniform_grid(&low, &high, &cells)?)
+    }
+
+    #[staticmethod]
+    fn of_coordinates(
+        x: Given<'_, f64>,
+        y: Given<'_, f64>,
+        z: Option<Given<'_, f64>>,
+    ) -> Result<Self, Failure> {
+        let (x, y) = (copied(&x)?, copied(&y)?);
+        Self::of_grid(match z {
+            Some(z) => Grid::from_coordinates(&x, &y, &copied(&z)?)?,
+            None => Grid::planar_from_coordinates(&x, &y)?,
+        })
+    }
+
+    /// Where the cells end along each of its two or three axes, if it is a grid.
+    fn coordinates<'py>(&self, py: Python<'py>) -> Option<Vec<Array<'py, f64>>> {
+        let grid = self.0.immerser.grid()?;
+        let axes = 0..if grid.is_planar() { 2 } else { 3 };
+        Some(axes.map(|axis| PyArray1::from_slice(py, grid.coordinates(axis))).collect())
+    }
+
+    /// Of cells, faces and points.
+    fn counts(&self) -> Result<(usize, usize, usize), Failure> {
+        let counts = self.0.immerser.counts()?;
+        Ok((counts.cells, counts.faces, counts.points))
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings.iter().map(reworded).collect()
+    }
+
+    fn cell_volumes<'py>(&self, py: Python<'py>) -> Result<Array<'py, f64>, Failure> {
+        Ok(PyArray1::from_vec(py, briefly(py, || self.0.immerser.cell_volumes())?))
+    }
+
+    fn cell_centres<'py>(&self, py: Python<'py>) -> Result<Array<'py, f64>, Failure> {
+        Ok(PyArray1::from_vec(py, briefly(py, || self.0.immerser.cell_centres())?.into_flattened()))
+    }
+}

@@ -1,0 +1,179 @@
+//! Phases.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use numpy::PyArray1;
+use pyo3::prelude::*;
+use volfrac::foreign::{HeldPhase, Indices, bad_argument, soup};
+use volfrac::{Error, Formula, Open, Placement, Profile, Shape, Surface, SurfaceOptions, io};
+
+use crate::arrays::{Array, Given, copied, triples};
+use crate::call::{abandonable, briefly};
+use crate::errors::Failure;
+use crate::function::Function;
+use crate::mesh::{Elements, cells_of};
+
+#[pyclass(frozen, module = "volfrac._native")]
+pub(crate) struct Phase {
+    pub(crate) held: HeldPhase,
+    /// Those of its bodies that are Python's.
+    pub(crate) functions: Vec<Arc<Function>>,
+}
+
+impl Phase {
+    fn of_held(held: HeldPhase) -> Self {
+        Self { held, functions: Vec::new() }
+    }
+
+    pub(crate) fn of(body: impl Into<volfrac::Phase<'static>>) -> Self {
+        Self::of_held(body.into().into())
+    }
+
+    fn joined(
+        &self,
+        other: &Self,
+        join: fn(volfrac::Phase<'static>, volfrac::Phase<'static>) -> volfrac::Phase<'static>,
+    ) -> Result<Self, Failure> {
+        let functions = [&self.functions[..], &other.functions].concat();
+        Ok(Self { held: self.held.joined(&other.held, join)?, functions })
+    }
+
+    fn placed(&self, py: Python<'_>, placement: Placement) -> Result<Self, Failure> {
+        briefly(py, || self.held.phase().placed(&placement)).map(Self::of)
+    }
+}
+
+fn options(open: &str) -> Result<SurfaceOptions, Error> {
+    Ok(SurfaceOptions::default().open(match open {
+        "auto" => Open::Auto,
+        "solid" => Open::Solid,
+        "sheet" => Open::Sheet,
+        _ => {
+            return Err(bad_argument(format!(
+                r#"open is "auto", "solid" or "sheet", not {open:?}"#
+            )));
+        }
+    }))
+}
+
+#[pymethods]
+impl Phase {
+    /// From a body as the command names it.
+    #[staticmethod]
+    fn read(py: Python<'_>, text: OsString) -> Result<Self, Failure> {
+        abandonable(py, move || HeldPhase::read(&text, SurfaceOptions::default()))
+            .map(Self::of_held)
+    }
+
+    #[staticmethod]
+    fn read_surface(py: Python<'_>, path: PathBuf, open: &str) -> Result<Self, Failure> {
+        let options = options(open)?;
+        let read = move || {
+            let surface = Surface::from_soup(io::read_soup(&path)?, options);
+            let surface =
+                surface.map_err(|cause| bad_argument(format!("{}: {cause}", path.display())))?;
+            Ok(HeldPhase::of_surface(surface, options))
+        };
+        abandonable(py, read).map(Self::of_held)
+    }
+
+    #[staticmethod]
+    fn of_triangles(
+        py: Python<'_>,
+        vertices: Given<'_, f64>,
+        corners: Given<'_, i64>,
+        open: &str,
+    ) -> Result<Self, Failure> {
+        let (vertices, corners, options) = (triples(&vertices)?, copied(&corners)?, options(open)?);
+        let build = move || {
+            HeldPhase::of_soup(soup(&vertices, Indices("triangles", &corners), 0)?, options)
+        };
+        abandonable(py, build).map(Self::of_held)
+    }
+
+    #[staticmethod]
+    fn of_elements(py: Python<'_>, elements: Elements<'_>, open: &str) -> Result<Self, Failure> {
+        let (cells, options) = (cells_of(&elements)?, options(open)?);
+        abandonable(py, move || HeldPhase::of_soup(cells()?.into_soup()?, options))
+            .map(Self::of_held)
+    }
+
+    #[staticmethod]
+    fn shape(kind: &str, numbers: Vec<f64>) -> Result<Self, Failure> {
+        Ok(Self::of(Shape::of_kind(kind, &numbers)?))
+    }
+
+    #[staticmethod]
+    fn spheres(centres: Given<'_, f64>, radii: Given<'_, f64>) -> Result<Self, Failure> {
+        Ok(Self::of(Shape::spheres(triples(&centres)?.into_iter().zip(copied(&radii)?))?))
+    }
+
+    #[staticmethod]
+    fn formula(py: Python<'_>, text: &str) -> Result<Self, Failure> {
+        briefly(py, || Formula::new(text)).map(Self::of)
+    }
+
+    #[staticmethod]
+    fn profile(points: Given<'_, f64>, are_pairs: bool) -> Result<Self, Failure> {
+        Ok(Self::of(match are_pairs {
+            true => Profile::new(copied(&points)?.as_chunks().0)?,
+            false => Profile::in_space(&triples(&points)?)?,
+        }))
+    }
+
+    #[staticmethod]
+    fn function(callable: Py<PyAny>, bound: Option<f64>) -> Self {
+        let function = Arc::new(Function::new(callable, bound));
+        let phase = volfrac::Phase::from_shared_level_set(function.clone());
+        Self { held: phase.into(), functions: vec![function] }
+    }
+
+    fn union(&self, other: &Self) -> Result<Self, Failure> {
+        self.joined(other, volfrac::Phase::union)
+    }
+
+    fn intersection(&self, other: &Self) -> Result<Self, Failure> {
+        self.joined(other, volfrac::Phase::intersection)
+    }
+
+    fn complement(&self) -> Self {
+        Self { held: self.held.phase().complement().into(), functions: self.functions.clone() }
+    }
+
+    fn scaled(&self, py: Python<'_>, factor: f64) -> Result<Self, Failure> {
+        self.placed(py, Placement::default().scaled(factor)?)
+    }
+
+    fn rotated(&self, py: Python<'_>, axis: [f64; 3], degrees: f64) -> Result<Self, Failure> {
+        self.placed(py, Placement::default().rotated(axis, degrees)?)
+    }
+
+    fn translated(&self, py: Python<'_>, offset: [f64; 3]) -> Result<Self, Failure> {
+        self.placed(py, Placement::default().translated(offset)?)
+    }
+
+    fn vertices<'py>(&self, py: Python<'py>) -> Result<Array<'py, f64>, Failure> {
+        Ok(PyArray1::from_slice(py, self.held.vertices()?.as_flattened()))
+    }
+
+    fn triangles<'py>(&self, py: Python<'py>) -> Result<Array<'py, i64>, Failure> {
+        let corners = self.held.triangles()?.as_flattened().iter();
+        Ok(PyArray1::from_iter(py, corners.map(|&corner| corner.into())))
+    }
+
+    fn volume(&self) -> Result<Option<f64>, Failure> {
+        Ok(self.held.surface()?.volume())
+    }
+
+    fn moved(
+        &self,
+        py: Python<'_>,
+        vertices: Given<'_, f64>,
+        repair: bool,
+    ) -> Result<Self, Failure> {
+        let (mut held, vertices) = (self.held.clone(), triples(&vertices)?);
+        abandonable(py, move || held.move_to(&vertices, repair).map(|()| Self::of_held(held)))
+    }
+}
