@@ -12,10 +12,11 @@ source "$crate/../volfrac-cli/scripts/common.sh"
 PKG_CONFIG_PATH=$(dirname "$(find "$prefix" -name volfrac.pc)")
 export PKG_CONFIG_PATH FOAM_USER_APPBIN=$scratch FOAM_EXTRA_CXXFLAGS=-Werror
 export LD_LIBRARY_PATH=$PKG_CONFIG_PATH/..${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
-# conda-forge's package has its headers apart, and expects conda's compiler.
+# conda-forge's package has its headers and its MPI layer apart, and expects conda's compiler.
 headers=("$WM_PROJECT_DIR"/include/OpenFOAM-*/src)
 if [[ -d ${headers[0]} ]]; then
     export GXX=g++ MPI_ARCH_PATH=$WM_PROJECT_DIR MAKEFLAGS="LIB_SRC=${headers[0]}"
+    LD_LIBRARY_PATH+=:$(dirname "$pstream"):$WM_PROJECT_DIR/lib
 fi
 cp -r "$crate/examples/openfoam" application
 quietly wmake application
@@ -27,7 +28,7 @@ for how in serial parallel; do
     if [[ $how == serial ]]; then
         quietly "${sweep[@]}"
     else
-        quietly "${foam_mpirun[@]}" -n 4 env ${pstream:+"LD_PRELOAD=$pstream"} "${sweep[@]}" -parallel
+        quietly "${foam_mpirun[@]}" -n 4 "${sweep[@]}" -parallel
     fi
     mapfile -t volumes < <(awk '$4 == "volume" { print $6 }' log)
     [[ ${#volumes[@]} == 5 ]] || fail "$how: ${#volumes[@]} steps"

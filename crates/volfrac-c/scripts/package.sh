@@ -31,7 +31,7 @@ flags=("${flags[@]/#-lvolfrac/-l:libvolfrac.a}")
 # shellcheck disable=SC2086
 {
     cc $CFLAGS c/drop.c "${flags[@]}" -o drop
-    gfortran $FFLAGS "$modules"/volfrac{_c,}.f90 module.f90 "${flags[@]}" -o module
+    gfortran $FFLAGS -ffpe-trap=invalid,zero,overflow -Wl,--fatal-warnings "$modules"/volfrac{_c,}.f90 module.f90 "${flags[@]}" -o module
     printf '#include <mpi.h>\n#include <volfrac.h>\n' >adapter.c
     mpicc $CFLAGS -fsyntax-only "$(pkg-config --cflags-only-I volfrac | xargs)" adapter.c
 }

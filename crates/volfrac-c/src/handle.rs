@@ -26,6 +26,8 @@ impl Drop for Lease {
     fn drop(&mut self) {
         if LEASES.fetch_sub(1, SeqCst) == 1 {
             Workers::end_shared();
+            // Rayon's queues keep a record of each ended thread, which valgrind takes for a leak.
+            crossbeam_epoch::pin().flush();
         }
     }
 }

@@ -7,6 +7,7 @@
 )]
 
 mod arguments;
+mod floats;
 mod handle;
 mod immerse;
 mod mesh;

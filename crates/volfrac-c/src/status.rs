@@ -6,6 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use volfrac::Error;
 
+use crate::floats::DefaultFloats;
 use crate::handle::Lease;
 
 /// `VOLFRAC_OK`, or one of the values after it. Later releases may add more.
@@ -83,7 +84,7 @@ pub(crate) fn c_string(text: String) -> CString {
 
 /// The body of a function.
 pub(crate) fn guard(body: impl FnOnce() -> Result<(), Failure>) -> Status {
-    let _lease = Lease::new();
+    let (_floats, _lease) = (DefaultFloats::new(), Lease::new());
     let Failure(status, message) = match catch_unwind(AssertUnwindSafe(body)) {
         Ok(Ok(())) => return VOLFRAC_OK,
         Ok(Err(failure)) => failure,

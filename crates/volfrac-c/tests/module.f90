@@ -128,12 +128,12 @@ contains
     call refused(volfrac_mesh_grid(zero, one(:2), [2, 2, 2], mesh), "dimensions")
   end subroutine
 
-  real(c_double) function volume(cells, phase)
+  real(c_double) function volume(cells, phase) result(found)
     type(volfrac_mesh), intent(in) :: cells
     type(volfrac_phase), intent(in) :: phase
     type(volfrac_result) :: result
     call check(volfrac_immerse(cells, phase, VOLFRAC_SMCI, result))
-    call check(volfrac_result_volume(result, volume))
+    call check(volfrac_result_volume(result, found))
     call volfrac_free(result)
   end function
 

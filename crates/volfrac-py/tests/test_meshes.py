@@ -18,7 +18,7 @@ CORNER = vf.plane((0.6, 0, 0), (1, 1, 1))
 
 
 def alpha(mesh, phase=CORNER):
-    return vf.immerse(mesh, phase).alpha
+    return vf.immerse(mesh, phase).alpha.ravel(order="F")
 
 
 @pytest.mark.parametrize("kind", [np.int32, np.int64, np.uint16])
@@ -74,6 +74,7 @@ def test_polygons_are_two_dimensional():
         "structured/curvilinear.vts",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*higher order")
 def test_pyvista_gives_what_the_file_does(data, name):
     path = data / "formats/meshes" / name
     assert alpha(pv.read(path)) == approx(alpha(vf.read_mesh(path)), abs=1e-14)
@@ -111,6 +112,7 @@ def test_grids_of_pyvista_are_flat_and_in_its_order():
         "triangles.msh",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*higher order")
 def test_meshio_gives_what_the_file_does(data, name):
     path = data / "formats/meshes" / name
     assert alpha(meshio.read(path)) == approx(alpha(vf.read_mesh(path)), abs=1e-14)
@@ -160,7 +162,7 @@ def test_a_structured_file_is_a_grid(tmp_path):
         (lambda: vf.Mesh.from_elements(CUBE, np.arange(8)), "without offsets"),
         (lambda: vf.Mesh.from_elements(CUBE, list(range(8))), "without offsets"),
         (lambda: vf.Mesh.from_elements(CUBE, range(8), offsets=[0, 4]), "offsets"),
-        (lambda: vf.Mesh.from_elements(CUBE, []), "no "),
+        (lambda: vf.Mesh.from_elements(CUBE, []), "neither"),
         (lambda: vf.Mesh.from_elements(np.transpose(CUBE), [range(8)]), "shape"),
         (lambda: vf.Mesh.from_faces(CUBE, SIDES[:5], [0] * 5, []), "cell 0"),
         (lambda: vf.Mesh.from_faces(CUBE, SIDES, [0] * 5, []), "offsets"),
@@ -171,7 +173,7 @@ def test_a_structured_file_is_a_grid(tmp_path):
         ),
         (lambda: vf.Grid((0, 0, 0), (1, 1, 1), (4, 0, 4)), "each axis"),
         (lambda: vf.Grid((0, 0), (1, 1, 1), (4, 4, 4)), "low"),
-        (lambda: vf.Grid((0, 0, 0), (1, -1, 1), (4, 4, 4)), "y"),
+        (lambda: vf.Grid((0, 0, 0), (1, -1, 1), (4, 4, 4)), "below max"),
         (lambda: vf.Grid.from_coordinates([0, 1], [0, 2, 1]), "y"),
     ],
 )

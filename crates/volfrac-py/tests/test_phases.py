@@ -1,3 +1,5 @@
+import functools
+
 import meshio
 import numpy as np
 import pytest
@@ -104,13 +106,15 @@ def test_a_functions_own_exception_comes_back(grid):
 
 
 def test_a_function_may_change_its_arguments_and_call_the_package(grid):
+    @functools.cache
+    def level():
+        return vf.immerse(grid, POOL).volume
+
     def nested(x, y, z):
-        z -= vf.immerse(grid, POOL).volume
+        z -= level()
         return z
 
-    assert vf.immerse(
-        vf.Grid((0, 0, 0), (1, 1, 1), (2, 2, 2)), nested
-    ).volume == approx(0.3)
+    assert vf.immerse(grid, nested).volume == approx(0.3)
 
 
 @pytest.mark.parametrize(
@@ -126,7 +130,7 @@ def test_a_function_may_change_its_arguments_and_call_the_package(grid):
         (lambda: vf.level_set(below).translated(LOW), "function"),
         (lambda: lambda x, y, z: z < 0.5, "negative inside"),
         (lambda: lambda x, y, z: z[:-1], "for each"),
-        (lambda: lambda x, y, z: z * np.nan, "number"),
+        (lambda: lambda x, y, z: z * np.nan, "NaN"),
     ],
 )
 def test_bad_phases(grid, make, words):

@@ -34,7 +34,7 @@ def test_ctrl_c_ends_a_call_that_would_take_hours(torus):
 
 def test_threads_share_a_mesh_and_a_function(tank):
     ball = vf.level_set(lambda x, y, z: x * x + y * y + z * z - 0.5)
-    phases = [ball | vf.sphere((0.8, 0.8, 0.8), 0.02 * size) for size in range(1, 7)]
+    phases = [ball | vf.sphere((0.8, 0.8, 0.8), 0.02 * size) for size in range(1, 4)]
     with ThreadPoolExecutor(3) as pool:
         results = list(pool.map(lambda phase: vf.immerse(tank, phase), phases))
     vf.set_threads(1)

@@ -152,7 +152,7 @@ fn wrong_elements_and_triangles() {
 fn each_kind_of_failure_has_its_status() {
     assert_refused(read_phase("missing.stl"), VOLFRAC_BAD_FILE, "missing.stl");
     assert_refused(read_phase("sphere:0,0,0,-1"), VOLFRAC_BAD_PHASE, "radius");
-    assert_refused(read_phase("formula:z <"), VOLFRAC_BAD_PHASE, "z <");
+    assert_refused(read_phase("formula:z <"), VOLFRAC_BAD_PHASE, "column 4");
     assert_refused(unit_grid(&[4]), VOLFRAC_BAD_ARGUMENT, "2 or 3");
     assert_refused(unit_grid(&[4, 0, 4]), VOLFRAC_BAD_MESH, "");
     assert_refused(unit_grid(&[i64::MAX; 3]), VOLFRAC_BAD_MESH, "");

@@ -1,5 +1,6 @@
 """What a caller passes, as the flat arrays that the compiled module takes."""
 
+from collections.abc import Sized
 from typing import Any, TypeVar
 
 import numpy as np
@@ -73,6 +74,8 @@ def lists(
         shaped(f"{name} without offsets", values, (None, None))
         offsets, values = np.arange(len(values) + 1) * values.shape[1], values.ravel()
     elif offsets is None:
+        if not all(isinstance(row, Sized) for row in values):
+            raise VolfracError(f"{name} without offsets must have a row for each")
         offsets = starts([len(row) for row in values])
         values = [item for row in values for item in row]
     return (
