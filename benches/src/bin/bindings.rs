@@ -36,7 +36,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let soup = sphere_soup(0.3, side as u32 / 3);
     let surface = Surface::from_soup(soup.clone(), Default::default())?;
     let mesh = match kind.as_str() {
-        "polyhedra" => refined_around(&surface, side as u32 * 11 / 20, 2),
+        "polyhedra" => refined_around(&surface, side as u32 * 62 / 100, 2),
         _ => perturbed_cube(side, 0.2),
     };
     let (lists, immerser) = (lists(&mesh), Immerser::new(&mesh)?);

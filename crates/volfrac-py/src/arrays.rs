@@ -6,18 +6,27 @@ use std::sync::Arc;
 use numpy::ndarray::ArrayView1;
 use numpy::{Element, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
+use rayon::prelude::*;
+
+use crate::call::briefly;
+use crate::errors::Failure;
 
 /// Flat and contiguous.
 pub(crate) type Given<'py, T> = PyReadonlyArray1<'py, T>;
 pub(crate) type Array<'py, T> = Bound<'py, PyArray1<T>>;
 
-/// A copy, since Python may change the array while the GIL is released.
+/// Arrays are copied, since Python may change them later. Most of the time goes to page faults,
+/// which threads share.
+fn copy<T: Copy + Send + Sync>(py: Python<'_>, values: &[T]) -> Result<Vec<T>, Failure> {
+    briefly(py, || Ok(values.par_iter().with_min_len(1 << 16).copied().collect()))
+}
+
 pub(crate) fn copied<T: Element + Copy>(array: &Given<'_, T>) -> PyResult<Vec<T>> {
-    Ok(array.as_slice()?.to_vec())
+    Ok(copy(array.py(), array.as_slice()?)?)
 }
 
 pub(crate) fn triples(array: &Given<'_, f64>) -> PyResult<Vec<[f64; 3]>> {
-    Ok(array.as_slice()?.as_chunks().0.to_vec())
+    Ok(copy(array.py(), array.as_slice()?.as_chunks().0)?)
 }
 
 /// The base of an array, which keeps its memory.

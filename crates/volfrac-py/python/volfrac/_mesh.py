@@ -23,7 +23,6 @@ class Mesh:
     two-dimensional mesh, on which a phase is its section and volumes are areas.
     """
 
-    _native: _native.Mesh
     shape: tuple[int, ...]
     """That of an array with one number for each cell."""
 

@@ -39,6 +39,11 @@ pub(crate) fn write<T: Real>(
     }
     let shape = fractions.shape;
     check(shape, array.len(), first, strides).map_err(|reason| Error::BadArray { reason })?;
+    if let (Some(alpha), 1, [_, 1, 1]) = (fractions.dense_if_made(), strides[0], shape) {
+        // On a polyhedral mesh the runs would first have to be found.
+        array[first..].iter_mut().zip(alpha).for_each(|(place, &alpha)| *place = T::of(alpha));
+        return Ok(());
+    }
     let mut fill = |mut cell: usize, end: usize, alpha: f64| {
         while cell < end {
             let (row, i) = (cell / shape[0], cell % shape[0]);

@@ -49,6 +49,10 @@ impl Fractions {
         })
     }
 
+    pub(crate) fn dense_if_made(&self) -> Option<&[f64]> {
+        self.dense.get().map(Vec::as_slice)
+    }
+
     pub(crate) fn into_dense(mut self) -> Vec<f64> {
         self.dense();
         self.dense.take().unwrap_or_default()
