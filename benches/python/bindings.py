@@ -39,8 +39,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("--side", type=int, default=100, help="cells along each edge")
-    add("--seconds", type=float, default=0.5, help="for each call in each turn")
-    add("--turns", type=int, default=12)
+    add("--seconds", type=float, default=2, help="for each call in each turn")
+    add("--turns", type=int, default=10)
     add("--rust", type=Path, help="src/bin/bindings.rs as built; default: build it")
     options = parser.parse_args()
     if not options.rust:
