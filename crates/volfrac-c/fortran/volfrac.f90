@@ -105,7 +105,8 @@ module volfrac
     module procedure free_mesh, free_phase, free_prepared, free_result
   end interface
 
-  public :: volfrac_copy, volfrac_copy_strided, volfrac_exchange, volfrac_free, volfrac_function
+  public :: volfrac_copy, volfrac_copy_ghosted, volfrac_copy_strided
+  public :: volfrac_exchange, volfrac_free, volfrac_function
   public :: volfrac_immerse, volfrac_immerse_block, volfrac_mesh_block, volfrac_mesh_counts
   public :: volfrac_mesh_from_coordinates, volfrac_mesh_from_elements, volfrac_mesh_from_faces
   public :: volfrac_mesh_grid, volfrac_mesh_move, volfrac_mesh_read, volfrac_mesh_set_option
@@ -366,7 +367,7 @@ contains
     status = c_immerse_block(block%handle, prepared%handle, result%handle)
   end function
 
-  ! `values` may have any rank, and be a section such as `alpha(1:nx, 1:ny, 1:nz)`, through a copy.
+  ! `values` may have any shape of the right size, and be a section such as `alpha(1:nx, 1:ny, 1:nz)`.
   integer function volfrac_copy(mesh, result, quantity, values) result(status)
     type(volfrac_mesh), intent(in) :: mesh
     type(volfrac_result), intent(in) :: result
@@ -375,15 +376,21 @@ contains
     status = c_copy(mesh%handle, result%handle, int(quantity, c_int), address(values), length(values))
   end function
 
+  ! `first` is the index of the first cell in `values`, counted from 1.
+  integer function volfrac_copy_strided(result, values, first, strides) result(status)
+    type(volfrac_result), intent(in) :: result
+    real(c_double), contiguous, target, intent(inout) :: values(..)
+    integer, intent(in) :: first, strides(3)
+    status = c_copy_strided(result%handle, address(values), length(values), first - 1_c_int64_t, &
+        int(strides, c_int64_t))
+  end function
+
   ! Fills an array that has so many `ghosts` before its first cell along each axis, without a copy.
-  integer function volfrac_copy_strided(result, values, ghosts) result(status)
+  integer function volfrac_copy_ghosted(result, values, ghosts) result(status)
     type(volfrac_result), intent(in) :: result
     real(c_double), contiguous, target, intent(inout) :: values(:, :, :)
     integer, intent(in) :: ghosts(3)
-    integer(c_int64_t) :: extents(3), strides(3)
-    extents = shape(values, c_int64_t)
-    strides = [1_c_int64_t, extents(1), extents(1)*extents(2)]
-    status = c_copy_strided(result%handle, address(values), length(values), sum(ghosts*strides), strides)
+    status = c_copy_ghosted(result%handle, address(values), shape(values, c_int64_t), int(ghosts, c_int64_t))
   end function
 
   integer function volfrac_result_volume(result, volume) result(status)

@@ -235,6 +235,12 @@ module volfrac_c
       integer(c_int64_t), intent(in) :: strides(*)
     end function
 
+    integer(c_int) function c_copy_ghosted(result, values, extents, ghosts) bind(c, name="volfrac_copy_ghosted")
+      import
+      type(c_ptr), value :: result, values
+      integer(c_int64_t), intent(in) :: extents(*), ghosts(*)
+    end function
+
     integer(c_int) function c_result_volume(result, volume) bind(c, name="volfrac_result_volume")
       import
       type(c_ptr), value :: result

@@ -93,6 +93,9 @@
 // Moment, 3 for each face: the centroid of that part, or that of the face if it is all wet or dry.
 #define VOLFRAC_WET_CENTROIDS 10
 
+// Room for any platform's `fenv_t`.
+typedef struct Environment Environment;
+
 // A phase on a mesh. On a grid it holds only the cut cells and the runs of full ones.
 typedef struct volfrac_result volfrac_result;
 
@@ -153,6 +156,10 @@ typedef int (*volfrac_exchange)(void *context,
 extern "C" {
 #endif // __cplusplus
 
+extern int feholdexcept(struct Environment *saved);
+
+extern int fesetenv(const struct Environment *environment);
+
 // Finds the fraction of each cell that is in the phase, and what the options ask for.
 volfrac_status volfrac_immerse(const struct volfrac_mesh *mesh,
                                const struct volfrac_phase *phase,
@@ -160,7 +167,8 @@ volfrac_status volfrac_immerse(const struct volfrac_mesh *mesh,
                                struct volfrac_result **result);
 
 // Changes a result to what `volfrac_immerse` would give. For one surface, which may have moved any
-// distance, the cost follows the cells near it. A failure leaves the result as it was.
+// distance, the cost follows the cells near it. A failure leaves the result as it was. That of
+// `volfrac_immerse_block` is refused.
 volfrac_status volfrac_update(const struct volfrac_mesh *mesh,
                               const struct volfrac_phase *phase,
                               int method,
@@ -386,6 +394,13 @@ volfrac_status volfrac_copy_strided(const struct volfrac_result *result,
                                     int64_t length,
                                     int64_t first,
                                     const int64_t *strides);
+
+// The same for an array of these `extents`, with x running fastest, which has so many `ghosts`
+// before the first cell along each of the three axes. The cells must fit along each.
+volfrac_status volfrac_copy_ghosted(const struct volfrac_result *result,
+                                    double *values,
+                                    const int64_t *extents,
+                                    const int64_t *ghosts);
 
 // Gives the volume of the phase in the mesh, over all ranks.
 volfrac_status volfrac_result_volume(const struct volfrac_result *result, double *volume);

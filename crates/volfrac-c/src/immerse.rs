@@ -69,7 +69,8 @@ pub unsafe extern "C" fn volfrac_immerse(
 }
 
 /// Changes a result to what `volfrac_immerse` would give. For one surface, which may have moved any
-/// distance, the cost follows the cells near it. A failure leaves the result as it was.
+/// distance, the cost follows the cells near it. A failure leaves the result as it was. That of
+/// `volfrac_immerse_block` is refused.
 #[unsafe(no_mangle)]
 pub extern "C" fn volfrac_update(
     mesh: Option<&Mesh>,

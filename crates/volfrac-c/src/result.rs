@@ -6,7 +6,7 @@ use std::sync::Arc;
 use volfrac::foreign::{Quantity, bad_argument};
 use volfrac::{Error, Prepared};
 
-use crate::arguments::{buffer, count, given, put, triple, unknown};
+use crate::arguments::{buffer, count, counts, given, put, triple, unknown};
 use crate::handle::{Lease, on_workers};
 use crate::mesh::Mesh;
 use crate::status::{Status, c_string, guard};
@@ -35,8 +35,13 @@ impl Immersion {
         earlier: &[String],
         change: impl FnOnce(&mut volfrac::Immersion) -> Result<(), Error>,
     ) -> Result<(), Error> {
+        if self.prepared.is_some() {
+            return Err(bad_argument(
+                "the result of a block cannot be updated, since a block does not know its domain; prepare the phase again, and call volfrac_immerse_block",
+            ));
+        }
         change(&mut self.immersion)?;
-        (self.warnings, self.prepared) = (lines(earlier, &self.immersion), None);
+        self.warnings = lines(earlier, &self.immersion);
         Ok(())
     }
 }
@@ -120,6 +125,33 @@ pub unsafe extern "C" fn volfrac_copy_strided(
             unsafe { (buffer("values", values, length)?, triple("strides", strides)?) };
         let (first, strides) = (count("first", first)?, strides.map(|stride| stride as isize));
         Ok(given("result", result)?.immersion.write_alpha_strided(values, first, strides)?)
+    })
+}
+
+/// The same for an array of these `extents`, with x running fastest, which has so many `ghosts`
+/// before the first cell along each of the three axes. The cells must fit along each.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn volfrac_copy_ghosted(
+    result: Option<&Immersion>,
+    values: *mut f64,
+    extents: *const i64,
+    ghosts: *const i64,
+) -> Status {
+    guard(|| {
+        let immersion = &given("result", result)?.immersion;
+        let extents = counts("extents", unsafe { triple("extents", extents) }?)?;
+        let (ghosts, cells) =
+            (counts("ghosts", unsafe { triple("ghosts", ghosts) }?)?, immersion.shape());
+        if (0..3).any(|axis| ghosts[axis] + cells[axis] > extents[axis]) {
+            Err(bad_argument(format!(
+                "an array of {extents:?} has no room for {cells:?} cells after {ghosts:?} ghosts; check its shape"
+            )))?;
+        }
+        let length = extents.iter().fold(1_i64, |length, &own| length.saturating_mul(own as i64));
+        let values = unsafe { buffer("values", values, length) }?;
+        let strides = [1, extents[0], extents[0].saturating_mul(extents[1])];
+        let first = (0..3).map(|axis| ghosts[axis] * strides[axis]).sum();
+        Ok(immersion.write_alpha_strided(values, first, strides.map(|stride| stride as isize))?)
     })
 }
 

@@ -10,7 +10,8 @@ use volfrac::{Error, Warning};
 pyo3::import_exception!(volfrac, VolfracError);
 
 /// The command's flags that messages name, and the arguments that do the same here.
-const KEYWORDS: [(&str, &str); 6] = [
+const KEYWORDS: [(&str, &str); 7] = [
+    ("an immerser with its section", "planar=True"),
     ("--open sheet", "open=\"sheet\""),
     ("--open solid", "open=\"solid\""),
     ("pass --planar", "pass planar=True"),

@@ -1,15 +1,34 @@
 //! A Python function as a level set.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
 
 use numpy::PyArray1;
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PySystemExit, PyValueError};
 use pyo3::prelude::*;
 use volfrac::LevelSet;
 
 use crate::arrays::Given;
 use crate::errors::Failure;
+
+static IS_EXITING: AtomicBool = AtomicBool::new(false);
+static RUNNING: AtomicUsize = AtomicUsize::new(0);
+
+/// For `atexit`. A daemon thread's call may still run a function, and Python would end that worker
+/// in the middle of Rust's code, which aborts. A function that never returns is not waited for.
+#[pyfunction]
+pub(crate) fn end_functions(py: Python<'_>) {
+    IS_EXITING.store(true, SeqCst);
+    let end = Instant::now() + Duration::from_secs(5);
+    py.detach(|| {
+        while RUNNING.load(SeqCst) > 0 && Instant::now() < end {
+            thread::sleep(Duration::from_millis(1));
+        }
+    });
+}
 
 pub(crate) struct Function {
     /// From all x, then all y, then all z, to the values.
@@ -42,6 +61,11 @@ impl User {
         let result = work(&user);
         for function in functions {
             locked(&function.users).retain(|other| !Arc::ptr_eq(other, &user));
+        }
+        if !functions.is_empty() && IS_EXITING.load(SeqCst) {
+            return Err(
+                PySystemExit::new_err("functions cannot be immersed while Python exits").into()
+            );
         }
         let exception = locked(&user.exception).take();
         exception.map_or(result, |exception| Err(exception.into()))
@@ -78,11 +102,14 @@ impl LevelSet for Function {
         values.fill(f64::NAN);
         let columns = (0..3).flat_map(|axis| points.iter().map(move |point| point[axis])).collect();
         let _turn = locked(&self.turn);
-        if !locked(&self.users).iter().all(|user| user.cancelled.load(Relaxed)) {
+        RUNNING.fetch_add(1, SeqCst);
+        let is_wanted = !locked(&self.users).iter().all(|user| user.cancelled.load(Relaxed));
+        if is_wanted && !IS_EXITING.load(SeqCst) {
             Python::try_attach(|py| {
                 self.evaluate(py, columns, values).map_err(|own| self.report(py, &own))
             });
         }
+        RUNNING.fetch_sub(1, SeqCst);
     }
 
     fn lipschitz_bound(&self) -> Option<f64> {

@@ -64,18 +64,29 @@ impl Immersion {
 #[pyclass(frozen, module = "volfrac._native")]
 pub(crate) struct Bodies(pub(crate) BodyFractions);
 
+type Rows<'py> = (Array<'py, i64>, Array<'py, i64>, Array<'py, f64>);
+
 #[pymethods]
 impl Bodies {
     /// The cell, the body and the fraction of each row.
-    fn rows<'py>(&self, py: Python<'py>) -> (Array<'py, i64>, Array<'py, i64>, Array<'py, f64>) {
-        let rows =
-            self.0.rows().map(|(cell, body, alpha)| (cell.index() as i64, body as i64, alpha));
-        let (cells, bodies, alpha) = rows.collect();
-        (
+    fn rows<'py>(&self, py: Python<'py>, mesh: &Mesh) -> Result<Rows<'py>, Failure> {
+        let (cells, bodies, alpha) = briefly(py, || {
+            let full = self.0.bodies().iter().flat_map(|body| body.full_runs());
+            let cut = self.0.bodies().iter().map(|body| body.cut_cells().len());
+            let count = full.map(|run| run.len()).chain(cut).sum();
+            mesh.0.immerser.check_room(3 * count)?;
+            let mut columns =
+                (Vec::with_capacity(count), Vec::with_capacity(count), Vec::with_capacity(count));
+            columns.extend(
+                self.0.rows().map(|(cell, body, alpha)| (cell.index() as i64, body as i64, alpha)),
+            );
+            Ok(columns)
+        })?;
+        Ok((
             PyArray1::from_vec(py, cells),
             PyArray1::from_vec(py, bodies),
             PyArray1::from_vec(py, alpha),
-        )
+        ))
     }
 
     fn remarks(&self) -> Vec<Remarks> {

@@ -24,6 +24,8 @@ mod _native {
     use crate::case::{fill_case, write_field};
     use crate::errors::Failure;
     #[pymodule_export]
+    use crate::function::end_functions;
+    #[pymodule_export]
     use crate::immersion::{Bodies, Immersion, Layers};
     #[pymodule_export]
     use crate::job::Job;

@@ -91,6 +91,11 @@ impl Mesh {
         Some(axes.map(|axis| PyArray1::from_slice(py, grid.coordinates(axis))).collect())
     }
 
+    /// Whether it is a layer of prisms that stand for polygons.
+    fn is_planar(&self) -> bool {
+        self.0.plane.is_some() || self.0.immerser.grid().is_some_and(Grid::is_planar)
+    }
+
     /// Of cells, faces and points.
     fn counts(&self) -> Result<(usize, usize, usize), Failure> {
         let counts = self.0.immerser.counts()?;

@@ -147,6 +147,14 @@ def test_a_grid_of_two_axes():
     assert result.point_distances == approx(np.hypot(x - 1, y - 0.5) - 0.4, abs=1e-14)
 
 
+def test_polygons_have_a_distance_at_each_of_their_points():
+    square = pv.Plane(direction=(0, 1, 0), i_resolution=2, j_resolution=3)
+    result = vf.immerse(square, vf.sphere((0, 0, 0), 0.3), point_distances="full")
+    assert result.point_distances == approx(
+        np.linalg.norm(square.points, axis=1) - 0.3, abs=1e-6
+    )
+
+
 def test_a_structured_file_is_a_grid(tmp_path):
     pv.ImageData(dimensions=(3, 4, 5)).save(tmp_path / "image.vti")
     assert vf.read_mesh(tmp_path / "image.vti").shape == (2, 3, 4)

@@ -36,7 +36,6 @@ def below(x, y, z):
         (below - CUBE, 0.25),
         (CUBE - below, 0.075),
         (lambda x, y, z: z - 0.4 - 0.1 * np.sin(2 * pi * x), 0.4),
-        (lambda x, y, z: -1, 1),
         (vf.level_set(below, lipschitz_bound=1), 0.3),
         (
             CUBE.scaled(2).rotated((0, 0, 1), 90).translated((0.5, 0, 0)),
@@ -130,6 +129,7 @@ def test_a_function_may_change_its_arguments_and_call_the_package(grid):
         (lambda: vf.level_set(below).translated(LOW), "function"),
         (lambda: lambda x, y, z: z < 0.5, "negative inside"),
         (lambda: lambda x, y, z: z[:-1], "for each"),
+        (lambda: lambda x, y, z: np.linalg.norm([x, y, z]) - 0.5, "for each"),
         (lambda: lambda x, y, z: z * np.nan, "NaN"),
     ],
 )

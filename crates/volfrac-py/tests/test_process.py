@@ -5,6 +5,7 @@ import inspect
 import multiprocessing
 import runpy
 import signal
+import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -51,6 +52,38 @@ def test_the_child_of_a_fork_gets_its_own_threads():
     expected = [volume(0.1), volume(0.2)]
     with multiprocessing.get_context("fork").Pool(2) as pool:
         assert pool.map_async(volume, [0.1, 0.2]).get(600) == expected
+
+
+def test_python_exits_while_a_daemon_thread_runs_a_function():
+    script = """
+import threading, time, volfrac as vf
+started = threading.Event()
+def slow(x, y, z):
+    started.set()
+    for _ in range(200):
+        time.sleep(0.0005)
+    return z - 0.3
+grid = vf.Grid((0, 0, 0), (1, 1, 1), (50, 50, 50))
+threading.Thread(target=vf.immerse, args=(grid, slow), daemon=True).start()
+started.wait()
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, check=False
+    )
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs a limit on memory")
+def test_arrays_that_do_not_fit_raise():
+    script = """
+import resource, pytest, volfrac as vf
+vf.set_threads(2)
+resource.setrlimit(resource.RLIMIT_AS, (2**32, 2**32))
+grid, pool = vf.Grid((0, 0, 0), (1, 1, 1), (100_000, 100, 100)), vf.formula("x < 0.9")
+pytest.raises(MemoryError, lambda: vf.immerse(grid, pool).alpha)
+pytest.raises(MemoryError, vf.immerse_each, grid, [pool])
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 def test_the_commands_exit_status(command):

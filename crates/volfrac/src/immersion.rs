@@ -99,6 +99,12 @@ impl Immersion {
         array::write(&self.outputs.fractions, array, first, strides)
     }
 
+    /// The cells along each axis, as [`write_alpha_strided`](Self::write_alpha_strided) counts them.
+    #[doc(hidden)]
+    pub fn shape(&self) -> [usize; 3] {
+        self.outputs.fractions.shape
+    }
+
     /// The fractions, without a copy.
     pub fn into_alpha(self) -> Vec<f64> {
         self.outputs.fractions.into_dense()

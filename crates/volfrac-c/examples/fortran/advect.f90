@@ -69,7 +69,7 @@ contains
     call check(volfrac_phase_combine(pool, VOLFRAC_UNION, drop, water))
 
     call check(volfrac_immerse(slab, water, VOLFRAC_SMCI, result))
-    call check(volfrac_copy_strided(result, alpha, ghosts=[0, 0, 1]))
+    call check(volfrac_copy_ghosted(result, alpha, ghosts=[0, 0, 1]))
     call check(volfrac_result_volume(result, volume))
     call check(volfrac_result_warnings(result, warnings))
     if (rank == 0) write (*, "(a)", advance="no") warnings

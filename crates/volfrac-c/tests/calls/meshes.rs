@@ -10,7 +10,7 @@ use crate::samples::*;
 #[test]
 fn faces_of_any_width_and_base() {
     for mesh in [polyhedra(), tank()] {
-        let expected = immerse(&mesh, &torus(), Method::Smci).unwrap().into_alpha();
+        let expected = immerse(&mesh, torus(), Method::Smci).unwrap().into_alpha();
         for base in [0, 1] {
             let (mut narrow, wide) =
                 (Faces::<i32>::new(&mesh, base), Faces::<i64>::new(&mesh, base));
@@ -53,7 +53,7 @@ fn elements_of_any_width_and_base() {
 #[test]
 fn grids_in_two_and_three_dimensions() {
     let grid = Grid::new([0.0; 3], [1.0; 3], [9, 7, 8]).unwrap();
-    let expected = immerse(&grid, &torus(), Method::Smci).unwrap().into_alpha();
+    let expected = immerse(&grid, torus(), Method::Smci).unwrap().into_alpha();
     assert_eq!(alpha(&unit_grid(&[9, 7, 8]).unwrap(), &torus_phase()), expected);
 
     let [x, y, z] = [0, 1, 2].map(|axis| grid.coordinates(axis).as_ptr());
@@ -124,7 +124,7 @@ fn every_quantity_and_method() {
 fn a_mesh_moves_in_its_own_array_or_to_another() {
     let (tank, name) = (tank(), CString::new(path("tank")).unwrap());
     let moved = tank.clone().map_points(|[x, y, z]| [x + 0.3 * z, 0.9 * y, z]).unwrap();
-    let expected = immerse(&moved, &torus(), Method::Smci).unwrap().into_alpha();
+    let expected = immerse(&moved, torus(), Method::Smci).unwrap().into_alpha();
     let mut faces = Faces::<i32>::new(&tank, 1);
     let (mut borrowed, count) = (faces.mesh().unwrap(), tank.point_count() as i64);
     let mut read = made(|mesh| unsafe { volfrac_mesh_read(name.as_ptr(), mesh) }).unwrap();
@@ -165,6 +165,21 @@ fn blocks_fill_an_array_with_ghost_cells() {
     };
     assert_refused(copy(100), VOLFRAC_BAD_ARGUMENT, "100");
     copy(210).unwrap();
+    let mut again = [-1.0; 210];
+    let mut copy = |extents: [i64; 3]| {
+        outcome(unsafe {
+            volfrac_copy_ghosted(
+                Some(&result),
+                again.as_mut_ptr(),
+                extents.as_ptr(),
+                [1; 3].as_ptr(),
+            )
+        })
+    };
+    assert_refused(copy([5, 6, 7]), VOLFRAC_BAD_ARGUMENT, "no room");
+    assert_refused(copy([i64::MAX; 3]), VOLFRAC_BAD_ARGUMENT, "length");
+    copy([7, 6, 5]).unwrap();
+    assert_eq!(again, values.as_flattened().as_flattened());
     for (at, &value) in values.as_flattened().as_flattened().iter().enumerate() {
         let [i, j, k] = [at % 7, at / 7 % 6, at / 42];
         let is_ghost = i % 6 == 0 || j % 5 == 0 || k % 4 == 0;

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 class VolfracError(ValueError):
     """Input that cannot be used. The message gives the cause and the remedy.
 
-    A file that cannot be opened raises `OSError` instead, and a grid too large `MemoryError`.
+    A file that cannot be opened raises `OSError` instead, and results too large `MemoryError`.
     """
 
     __module__ = "volfrac"

@@ -86,7 +86,8 @@ class Mesh:
         return x_fastest(values, self.shape)
 
     def _per_point(self, values: Floats) -> Floats:
-        return values
+        # In two dimensions the second layer of points repeats the first.
+        return values[: len(values) // 2] if self._native.is_planar() else values
 
     def __repr__(self) -> str:
         return f"<volfrac.{type(self).__name__} of {' × '.join(map(str, self.shape))} cells>"
@@ -128,7 +129,6 @@ class Grid(Mesh):
 
     def _per_point(self, values: Floats) -> Floats:
         shape = tuple(len(axis) for axis in self.coordinates)
-        # In two dimensions the second layer of points repeats the first.
         return x_fastest(values[: int(np.prod(shape))], shape)
 
 

@@ -1,5 +1,6 @@
 """Phases, surfaces and functions."""
 
+import atexit
 import os
 from collections.abc import Callable
 from typing import Any, Literal, TypeAlias
@@ -14,6 +15,8 @@ from ._errors import VolfracError
 Open = Literal["auto", "solid", "sheet"]
 Function = Callable[[Floats, Floats, Floats], ArrayLike]
 PhaseLike: TypeAlias = "Phase | Function"
+
+atexit.register(_native.end_functions)
 
 
 class Phase:
@@ -130,12 +133,12 @@ def level_set(function: Function, lipschitz_bound: float | None = None) -> Phase
     def values(columns: Floats) -> Floats:
         x, y, z = columns.reshape(3, -1)
         result = np.asarray(function(x, y, z))
-        if result.dtype.kind not in "fiu" or result.shape not in (x.shape, ()):
+        if result.dtype.kind not in "fiu" or result.shape != x.shape:
             raise VolfracError(
                 f"for {len(x)} points the function gave {result.dtype} of shape {result.shape}; "
                 "return a number for each that is negative inside: z - 0.5, not z < 0.5"
             )
-        return np.full(x.shape, result, np.float64)
+        return np.array(result, np.float64)
 
     return Phase(_native.Phase.function(values, lipschitz_bound))
 

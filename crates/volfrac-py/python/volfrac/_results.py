@@ -16,7 +16,8 @@ class Immersion:
 
     Its arrays are read-only views of the library's memory, and on a `Grid` are made on first
     use. Those from `phase_centroids` on need `moments=True`. Vectors have x, y and z along their
-    last axis. The faces of a grid come axis by axis, each set with x running fastest.
+    last axis. The faces of a grid come axis by axis, each set with x running fastest. In two
+    dimensions the cells are prisms of thickness 1, whose fronts and backs are faces too.
     """
 
     def __init__(self, native: _native.Immersion, mesh: Mesh, job: _native.Job) -> None:
@@ -132,7 +133,7 @@ class BodyFractions:
 
     def __init__(self, native: _native.Bodies, mesh: Mesh, job: _native.Job) -> None:
         self._native, self._mesh, self._job = native, mesh, job
-        self.cell, self.body, self.alpha = native.rows()
+        self.cell, self.body, self.alpha = native.rows(mesh._native)
         self.warnings = numbered("body", native.remarks())
 
     @cached_property

@@ -81,14 +81,19 @@ impl Bodies {
         &self.bodies
     }
 
-    /// The surface of the only source, or else its phase.
-    pub(crate) fn into_lone(mut self) -> Result<Box<Surface>, Phase<'static>> {
-        match self.bodies.pop().ok_or_else(Phase::empty)?.content {
-            Content::Surface(surface) => Ok(surface),
-            Content::Spheres(shape) | Content::Shape(shape) => Err(shape.into()),
-            Content::Formula(formula) => Err(formula.into()),
-            Content::Profile(profile) => Err(profile.into()),
-        }
+    /// What is made of the only source's surface, or else of its phase.
+    pub(crate) fn into_lone<T: From<Phase<'static>>>(
+        mut self,
+        of_surface: impl FnOnce(Surface) -> T,
+    ) -> T {
+        let phase: Phase<'static> = match self.bodies.pop().map(|body| body.content) {
+            Some(Content::Surface(surface)) => return of_surface(*surface),
+            Some(Content::Spheres(shape) | Content::Shape(shape)) => shape.into(),
+            Some(Content::Formula(formula)) => formula.into(),
+            Some(Content::Profile(profile)) => profile.into(),
+            None => Phase::empty(),
+        };
+        phase.into()
     }
 
     /// The name of each dump whose spheres leave its periodic box, with the periods, as placed.

@@ -40,9 +40,7 @@ impl HeldPhase {
     /// From a body as the command names it.
     pub fn read(text: &OsStr, options: SurfaceOptions) -> Result<Self, Error> {
         let bodies = Bodies::read(&[Source::parse(text)?], &Placement::default(), options)?;
-        Ok(bodies
-            .into_lone()
-            .map_or_else(Self::from, |surface| Self::of_surface(*surface, options)))
+        Ok(bodies.into_lone(|surface| Self::of_surface(surface, options)))
     }
 
     pub fn of_surface(surface: Surface, options: SurfaceOptions) -> Self {

@@ -51,7 +51,15 @@ impl Quantity {
                 bad_argument("these distances were not computed; ask for them before immersing")
             })
         };
-        let moments = |numbers| immerser.check_room(numbers).and_then(|()| moments());
+        let moments = |numbers| {
+            immerser.check_room(numbers)?;
+            moments().map_err(|error| match error {
+                Error::NoMoments { .. } => bad_argument(
+                    "the result has no moments on this mesh as it now is; ask for them before immersing",
+                ),
+                error => error,
+            })
+        };
         let (cells, faces) = (counts.cells, counts.faces);
         Ok(match self {
             Self::Alpha => immerser.check_room(cells).map(|()| immersion.alpha())?,

@@ -21,6 +21,8 @@ use crate::scene::{Node, Scene, expression};
 const LAMBDA: f64 = 4.0;
 /// The cells whose centres one thread finds in a row.
 const CHUNK: usize = 1024;
+/// The points that are searched together, between two looks at the cancellation.
+const BATCH: usize = 1 << 20;
 
 /// The distances at the centres and at the points, each if it is wanted.
 pub(crate) fn distance_fields(
@@ -125,6 +127,13 @@ fn evaluate(
 }
 
 fn exact(context: &Context<'_>, scene: &Scene<'_>, points: &[[f64; 3]]) -> Result<Vec<f64>, Error> {
+    if points.len() > BATCH {
+        let mut distances = Vec::with_capacity(points.len());
+        for batch in points.chunks(BATCH) {
+            distances.extend(exact(context, scene, batch)?);
+        }
+        return Ok(distances);
+    }
     context.check_cancelled()?;
     let expression = &scene.distance_expression;
     let distances = if expression.len() <= 16 {
