@@ -93,9 +93,6 @@
 // Moment, 3 for each face: the centroid of that part, or that of the face if it is all wet or dry.
 #define VOLFRAC_WET_CENTROIDS 10
 
-// Room for any platform's `fenv_t`.
-typedef struct Environment Environment;
-
 // A phase on a mesh. On a grid it holds only the cut cells and the runs of full ones.
 typedef struct volfrac_result volfrac_result;
 
@@ -155,10 +152,6 @@ typedef int (*volfrac_exchange)(void *context,
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
-
-extern int feholdexcept(struct Environment *saved);
-
-extern int fesetenv(const struct Environment *environment);
 
 // Finds the fraction of each cell that is in the phase, and what the options ask for.
 volfrac_status volfrac_immerse(const struct volfrac_mesh *mesh,

@@ -7,6 +7,7 @@
 )]
 
 mod arguments;
+/// cbindgen:ignore
 mod floats;
 mod handle;
 mod immerse;

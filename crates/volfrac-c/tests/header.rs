@@ -17,6 +17,10 @@ fn the_header_is_current() {
     if std::env::var_os("VOLFRAC_BLESS").is_some() {
         fs::write(folder.join("include/volfrac.h"), &header).unwrap();
     }
+    assert!(
+        !read("include/volfrac.h").contains("\nextern int"),
+        "it declares what the library imports"
+    );
     let remedy = "run `VOLFRAC_BLESS=1 cargo test -p volfrac-c --test header`";
     assert!(read("include/volfrac.h").as_bytes() == header, "the header is out of date; {remedy}");
 }

@@ -162,6 +162,12 @@ def test_fills(tank):
             vf.fill(tank, (0, 0, 1), **amounts)
 
 
+def test_distances_in_several_batches():
+    grid = vf.Grid((0, 0, 0), (1, 1, 1), (130, 100, 100))
+    exact = np.linalg.norm(grid.cell_centres() - 0.5, axis=-1) - 0.3
+    assert abs(vf.immerse(grid, BALL, distances="full").distances - exact).max() < 1e-15
+
+
 def test_a_large_grid_needs_no_array():
     result = vf.immerse(
         vf.Grid((0, 0, 0), (1, 1, 1), (1500,) * 3), vf.sphere((0.5, 0.5, 0.5), 0.003)
