@@ -1,4 +1,4 @@
-// The calls of src/bin/bindings.rs, on the arrays that it left in this folder: caller_c SECONDS
+// The calls of src/bin/bindings.rs, on the arrays that it left in this folder.
 
 #include <math.h>
 #include <stdio.h>
@@ -59,26 +59,22 @@ static volfrac_mesh *new_grid(void) {
   return mesh;
 }
 
-static void measure(double budget, volfrac_mesh *(*make)(void), array expected) {
-  double *found = calloc(expected.count, sizeof(double)), least = INFINITY;
-  const double end = now() + budget;
-  do {
-    const double start = now();
-    volfrac_mesh *mesh = make();
-    volfrac_result *result;
-    check(volfrac_immerse(mesh, surface, VOLFRAC_SMCI, &result));
-    check(volfrac_copy(mesh, result, VOLFRAC_ALPHA, found, expected.count));
-    if (mesh != kept) volfrac_mesh_free(mesh);
-    least = fmin(least, now() - start);
-    volfrac_result_free(result);
-  } while (now() < end);
+static void measure(volfrac_mesh *(*make)(void), array expected, double *found) {
+  const double start = now();
+  volfrac_mesh *mesh = make();
+  volfrac_result *result;
+  check(volfrac_immerse(mesh, surface, VOLFRAC_SMCI, &result));
+  check(volfrac_copy(mesh, result, VOLFRAC_ALPHA, found, expected.count));
+  if (mesh != kept) volfrac_mesh_free(mesh);
+  const double seconds = now() - start;
+  volfrac_result_free(result);
   require(memcmp(found, expected.items, expected.count * sizeof(double)) == 0, "the bits are not Rust's");
-  printf("%g\n", least);
-  free(found);
+  memset(found, 0xff, expected.count * sizeof(double));
+  printf("%g\n", seconds);
+  fflush(stdout);
 }
 
-int main(int count, char **arguments) {
-  require(count == 2, "give the seconds for each call");
+int main(void) {
   points = load("points", 24);
   offsets = load("offsets", 4);
   corners = load("corners", 4);
@@ -90,8 +86,9 @@ int main(int count, char **arguments) {
   check(volfrac_phase_from_triangles(vertices.items, vertices.count, triangles.items, triangles.count, 32, 0,
                                      VOLFRAC_OPEN_AUTO, &surface));
   kept = new_mesh();
-  measure(atof(arguments[1]), kept_mesh, alpha);
-  measure(atof(arguments[1]), new_mesh, alpha);
-  measure(atof(arguments[1]), new_grid, grid_alpha);
+  double *found = calloc(alpha.count + grid_alpha.count, sizeof(double));
+  for (int call; scanf("%d", &call) == 1;) {
+    measure(call == 0 ? kept_mesh : call == 1 ? new_mesh : new_grid, call < 2 ? alpha : grid_alpha, found);
+  }
   return EXIT_SUCCESS;
 }

@@ -5,7 +5,9 @@ The Python package must be installed, and the C package where CMake finds it.
 
 import argparse
 import sys
+from contextlib import ExitStack
 from pathlib import Path
+from subprocess import PIPE, Popen
 from tempfile import TemporaryDirectory
 
 import numpy as np
@@ -14,24 +16,46 @@ from project import PROGRAMS, ROOT, markdown, processor, run
 CALLERS = ROOT / "benches/callers"
 
 
+def seconds(program: Popen[str], call: int) -> float:
+    """Of the second of two calls; the first fills the caches."""
+    assert program.stdin and program.stdout
+    print(call, call, sep="\n", file=program.stdin, flush=True)
+    answers = [program.stdout.readline() for _ in range(2)]
+    if not answers[1]:
+        raise SystemExit(f"failed: {program.args!r}")
+    return float(answers[1])
+
+
 def rows(folder: Path, kind: str, options: argparse.Namespace) -> list[list[str]]:
-    seconds = options.seconds
-    commands = [
-        [options.rust, folder, seconds, kind, options.side],
-        [folder / "caller_c", seconds],
-        [folder / "caller_fortran", seconds],
-        [sys.executable, CALLERS / "caller.py", seconds],
+    commands: list[list[str | Path]] = [
+        [options.rust, kind, str(options.side)],
+        [folder / "caller_c"],
+        [folder / "caller_fortran"],
+        [sys.executable, CALLERS / "caller.py"],
     ]
-    # They take turns, since the machine's speed drifts.
-    times = [
-        [[float(word) for word in run(*own, folder=folder).split()] for own in commands]
-        for _ in range(options.turns)
-    ]
+    with ExitStack() as stack:
+        programs = []
+        for command in commands:
+            program = Popen(command, cwd=folder, stdin=PIPE, stdout=PIPE, text=True)
+            programs.append(stack.enter_context(program))
+            # By its first answer, Rust has written what the others read.
+            seconds(program, 0)
+        # The host's speed drifts within seconds, so only times of the same turn compare.
+        times = [
+            [[seconds(own, call) for own in programs] for _ in range(options.turns)]
+            for call in range(3)
+        ]
     cells = f"{(folder / 'alpha').stat().st_size // 8:,} {kind}"
     names = [f"{cells}, kept", f"{cells}, from arrays", f"A grid of {options.side}³"]
     return [
-        [name, f"{1e3 * rust:.1f} ms", *(f"{own / rust:.2f}" for own in others)]
-        for name, (rust, *others) in zip(names, np.min(times, axis=0).T, strict=True)
+        [
+            name,
+            f"{1e3 * np.median(rust):.1f} ms",
+            *(f"{np.median(own / rust):.2f}" for own in others),
+        ]
+        for name, (rust, *others) in zip(
+            names, np.transpose(times, (0, 2, 1)), strict=True
+        )
     ]
 
 
@@ -39,8 +63,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("--side", type=int, default=100, help="cells along each edge")
-    add("--seconds", type=float, default=2, help="for each call in each turn")
-    add("--turns", type=int, default=10)
+    add("--turns", type=int, default=40)
     add("--rust", type=Path, help="src/bin/bindings.rs as built; default: build it")
     options = parser.parse_args()
     if not options.rust:

@@ -1,12 +1,13 @@
-//! Rust's side of `python/bindings.py`: `bindings FOLDER SECONDS hexahedra|polyhedra SIDE`.
+//! Rust's side of `python/bindings.py`: `bindings hexahedra|polyhedra SIDE`.
 //!
-//! It leaves its inputs and its fractions in the folder as bare arrays, for the programs in
-//! `callers/`, and prints the least times of the three calls that they also make.
+//! It leaves its inputs and its fractions in the current folder as bare arrays, for the programs in
+//! `callers/`. Then, like them, it makes a call for each line of its input and prints the seconds:
+//! 0 for the kept mesh, 1 for one from arrays, and 2 for a grid.
 
 use std::error::Error;
-use std::fs;
-use std::path::Path;
+use std::{fs, io};
 
+use bytemuck::cast_slice;
 use volfrac::{FaceId, Grid, Immerser, Immersion, Mesh, Method, PolyMesh, Surface, immerse};
 use volfrac_benches::{least_seconds, perturbed_cube, refined_around, sphere_soup};
 
@@ -29,10 +30,10 @@ fn with_alpha(immersion: Result<Immersion, volfrac::Error>) -> Immersion {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let [_, folder, budget, kind, side] = &Vec::from_iter(std::env::args())[..] else {
-        return Err("usage: bindings FOLDER SECONDS hexahedra|polyhedra SIDE".into());
+    let [_, kind, side] = &Vec::from_iter(std::env::args())[..] else {
+        return Err("usage: bindings hexahedra|polyhedra SIDE".into());
     };
-    let (budget, side): (f64, usize) = (budget.parse()?, side.parse()?);
+    let side: usize = side.parse()?;
     let soup = sphere_soup(0.3, side as u32 / 3);
     let surface = Surface::from_soup(soup.clone(), Default::default())?;
     let mesh = match kind.as_str() {
@@ -41,30 +42,32 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     let (lists, immerser) = (lists(&mesh), Immerser::new(&mesh)?);
 
-    let (listed, kept) =
-        least_seconds(budget, || with_alpha(immerser.immerse(&surface, Method::Smci)));
-    let (_, first) = least_seconds(budget, || {
-        let [offsets, corners, owner, neighbour] = lists.clone();
-        let mesh =
-            PolyMesh::new(mesh.points().to_vec(), offsets, corners, owner, neighbour).unwrap();
-        with_alpha(immerse(&mesh, &surface, Method::Smci))
-    });
-    let (gridded, grid) = least_seconds(budget, || {
-        with_alpha(immerse(
-            &Grid::new([0.0; 3], [1.0; 3], [side; 3]).unwrap(),
-            &surface,
-            Method::Smci,
-        ))
-    });
-    println!("{kept} {first} {grid}");
+    let call = |line: &str| {
+        with_alpha(match line {
+            "0" => immerser.immerse(&surface, Method::Smci),
+            "1" => {
+                let ([offsets, corners, owner, neighbour], points) =
+                    (lists.clone(), mesh.points().to_vec());
+                let mesh = PolyMesh::new(points, offsets, corners, owner, neighbour).unwrap();
+                immerse(&mesh, &surface, Method::Smci)
+            }
+            _ => {
+                immerse(&Grid::new([0.0; 3], [1.0; 3], [side; 3]).unwrap(), &surface, Method::Smci)
+            }
+        })
+    };
 
-    let write = |name, bytes: &[u8]| fs::write(Path::new(folder).join(name), bytes);
     for (name, list) in ["offsets", "corners", "owner", "neighbour"].into_iter().zip(&lists) {
-        write(name, bytemuck::cast_slice(list))?;
+        fs::write(name, cast_slice(list))?;
     }
-    write("points", bytemuck::cast_slice(mesh.points()))?;
-    write("vertices", bytemuck::cast_slice(soup.vertices()))?;
-    write("triangles", bytemuck::cast_slice(soup.triangles()))?;
-    write("alpha", bytemuck::cast_slice(listed.alpha()))?;
-    Ok(write("grid_alpha", bytemuck::cast_slice(gridded.alpha()))?)
+    fs::write("points", cast_slice(mesh.points()))?;
+    fs::write("vertices", cast_slice(soup.vertices()))?;
+    fs::write("triangles", cast_slice(soup.triangles()))?;
+    fs::write("alpha", cast_slice(call("0").alpha()))?;
+    fs::write("grid_alpha", cast_slice(call("2").alpha()))?;
+    for line in io::stdin().lines() {
+        let line = line?;
+        println!("{}", least_seconds(0.0, || call(&line)).1);
+    }
+    Ok(())
 }
