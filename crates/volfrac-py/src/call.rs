@@ -46,7 +46,11 @@ pub(crate) fn briefly<T: Send>(
     py: Python<'_>,
     work: impl FnOnce() -> Result<T, Error> + Send,
 ) -> Result<T, Failure> {
-    cancellable(py, &AtomicBool::new(false), work)
+    // A worker that waited for another pool would take up its own pool's jobs meanwhile.
+    if rayon::current_thread_index().is_some() {
+        return cancellable(py, &AtomicBool::new(false), work);
+    }
+    Ok(py.detach(|| Workers::shared()?.run(work))?)
 }
 
 /// For work that cannot be stopped, and changes nothing. After Ctrl-C it ends by itself, unseen.

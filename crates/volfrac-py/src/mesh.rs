@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use numpy::PyArray1;
 use pyo3::prelude::*;
+use rayon::prelude::*;
 use volfrac::foreign::{FaceMesh, HeldMesh, Indices, cell_arrays, uniform_grid};
 use volfrac::io::{self, CellArrays};
-use volfrac::{Error, Grid};
+use volfrac::{Error, Grid, Immerser, PolyMesh};
 
 use crate::arrays::{Array, Given, copied, triples};
 use crate::call::{abandonable, briefly};
@@ -31,6 +32,17 @@ pub(crate) fn cells_of(
             [Indices("types", &types), Indices("offsets", &offsets), Indices("cells", &nodes)];
         cell_arrays(points, arrays, 0)
     })
+}
+
+/// If they are valid and have the inner faces first. It is made and cut a little faster than a `FaceMesh`.
+fn as_poly_mesh(points: Vec<[f64; 3]>, mut arrays: [Vec<i32>; 4]) -> Option<PolyMesh> {
+    let faces = arrays[2].len();
+    (arrays[3].len() <= faces).then_some(())?;
+    while arrays[3].pop_if(|cell| *cell == -1).is_some() {}
+    let is_signed = |array: &Vec<i32>| array.par_iter().with_min_len(1 << 16).any(|&own| own < 0);
+    (arrays[0].len() == faces + 1 && !arrays.iter().any(is_signed)).then_some(())?;
+    let [a, b, c, d] = arrays.map(|array| array.into_iter().map(i32::cast_unsigned).collect());
+    PolyMesh::new(points, a, b, c, d).ok()
 }
 
 impl Mesh {
@@ -60,8 +72,16 @@ impl Mesh {
         arrays: [Given<'_, i32>; 4],
         cell_count: usize,
     ) -> Result<Self, Failure> {
-        let (points, [a, b, c, d]) = (triples(&points)?, arrays.each_ref().map(copied));
-        let arrays = [a?, b?, c?, d?];
+        let copies = || -> PyResult<_> {
+            let [a, b, c, d] = arrays.each_ref().map(copied);
+            Ok((triples(&points)?, [a?, b?, c?, d?]))
+        };
+        let (points, arrays) = copies()?;
+        if let Some(mesh) = abandonable(py, move || Ok(as_poly_mesh(points, arrays)))? {
+            return Ok(Self(abandonable(py, || Immerser::shared(Arc::new(mesh)))?.into()));
+        }
+        // This takes faces in any order, and names a fault as the caller wrote it.
+        let (points, arrays) = copies()?;
         let build = move || Arc::new(FaceMesh::new(points, arrays, cell_count, 0)?).immerser();
         Ok(Self(abandonable(py, build)?.into()))
     }

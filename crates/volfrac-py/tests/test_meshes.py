@@ -45,6 +45,26 @@ def test_cells_of_several_kinds_keep_their_order():
     assert mesh.cell_volumes() == approx([1 / 6, 8 / 3, 27, 32])
 
 
+@pytest.mark.parametrize("shift", [0, 1])
+def test_inner_faces_may_come_anywhere(shift):
+    faces = [
+        [0, 3, 1],
+        [0, 1, 4],
+        [0, 4, 3],
+        [1, 3, 4],
+        [0, 5, 1],
+        [0, 3, 5],
+        [1, 5, 3],
+    ]
+    lists = faces, [0, 0, 0, 0, 1, 1, 1], [1, -1, -1, -1, -1, -1, -1]
+    mesh = vf.Mesh.from_faces(
+        [*CUBE[:5], [0, 0, -1]], *(np.roll(own, shift, 0) for own in lists)
+    )
+    result = vf.immerse(mesh, vf.formula("z < 0.5"), moments=True)
+    assert result.alpha == approx([7 / 8, 1])
+    assert np.roll(result.wet_fractions, -shift) == approx([1, *[0.75] * 3, 1, 1, 1])
+
+
 def test_arrays_may_change_afterwards():
     points, sides = np.array(CUBE, float), np.array(SIDES, np.int32)
     mesh = vf.Mesh.from_faces(points, sides, [0] * 6, [])
