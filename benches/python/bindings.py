@@ -26,9 +26,11 @@ def seconds(program: Popen[str], call: int) -> float:
     return float(answers[1])
 
 
-def rows(folder: Path, kind: str, options: argparse.Namespace) -> list[list[str]]:
+def rows(
+    folder: Path, kind: str, calls: range, options: argparse.Namespace
+) -> list[list[str]]:
     commands: list[list[str | Path]] = [
-        [options.rust, kind, str(options.side)],
+        [PROGRAMS / "bindings", kind, str(options.side)],
         [folder / "caller_c"],
         [folder / "caller_fortran"],
         [sys.executable, CALLERS / "caller.py"],
@@ -43,7 +45,7 @@ def rows(folder: Path, kind: str, options: argparse.Namespace) -> list[list[str]
         # The host's speed drifts within seconds, so only times of the same turn compare.
         times = [
             [[seconds(own, call) for own in programs] for _ in range(options.turns)]
-            for call in range(3)
+            for call in calls
         ]
     cells = f"{(folder / 'alpha').stat().st_size // 8:,} {kind}"
     names = [f"{cells}, kept", f"{cells}, from arrays", f"A grid of {options.side}³"]
@@ -54,7 +56,7 @@ def rows(folder: Path, kind: str, options: argparse.Namespace) -> list[list[str]
             *(f"{np.median(own / rust):.2f}" for own in others),
         ]
         for name, (rust, *others) in zip(
-            names, np.transpose(times, (0, 2, 1)), strict=True
+            [names[call] for call in calls], np.transpose(times, (0, 2, 1)), strict=True
         )
     ]
 
@@ -64,27 +66,21 @@ def main() -> None:
     add = parser.add_argument
     add("--side", type=int, default=100, help="cells along each edge")
     add("--turns", type=int, default=40)
-    add("--rust", type=Path, help="src/bin/bindings.rs as built; default: build it")
     options = parser.parse_args()
-    if not options.rust:
-        run(
-            "cargo",
-            "build",
-            "--release",
-            "-p",
-            "volfrac-benches",
-            "--bin",
-            "bindings",
-            folder=ROOT,
-        )
-    options.rust = (options.rust or PROGRAMS / "bindings").resolve()
+    run(
+        "cargo",
+        "build",
+        "--release",
+        "-pvolfrac-benches",
+        "--bin=bindings",
+        folder=ROOT,
+    )
     with TemporaryDirectory() as name:
         folder = Path(name)
         run("cmake", "-S", CALLERS, "-B", folder, "-DCMAKE_BUILD_TYPE=Release")
         run("cmake", "--build", folder)
-        table = rows(folder, "hexahedra", options)[:2] + rows(
-            folder, "polyhedra", options
-        )
+        table = rows(folder, "hexahedra", range(2), options)
+        table += rows(folder, "polyhedra", range(3), options)
     print(f"On {processor()}, all four give the same bits.\n")
     print(markdown(["Mesh", "Rust", "C", "Fortran", "Python"], table))
 

@@ -77,8 +77,10 @@ impl Mesh {
             Ok((triples(&points)?, [a?, b?, c?, d?]))
         };
         let (points, arrays) = copies()?;
-        if let Some(mesh) = abandonable(py, move || Ok(as_poly_mesh(points, arrays)))? {
-            return Ok(Self(abandonable(py, || Immerser::shared(Arc::new(mesh)))?.into()));
+        let build =
+            move || as_poly_mesh(points, arrays).map(Arc::new).map(Immerser::shared).transpose();
+        if let Some(immerser) = abandonable(py, build)? {
+            return Ok(Self(immerser.into()));
         }
         // This takes faces in any order, and names a fault as the caller wrote it.
         let (points, arrays) = copies()?;
@@ -113,7 +115,7 @@ impl Mesh {
 
     /// Whether it is a layer of prisms that stand for polygons.
     fn is_planar(&self) -> bool {
-        self.0.plane.is_some() || self.0.immerser.grid().is_some_and(Grid::is_planar)
+        self.0.plane.is_some()
     }
 
     /// Of cells, faces and points.
