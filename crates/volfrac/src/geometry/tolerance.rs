@@ -121,6 +121,12 @@ pub(crate) const SAMPLED_BEND: f64 = 1.5;
 pub(crate) const SAMPLED_SPREAD: f64 = 3.0;
 /// The samples of a user's function are believed in a box of at most this part of the mesh's size.
 pub(crate) const SAMPLED_BOX: f64 = 1.0 / 15.0;
+/// Sixth differences of samples above these parts of the second ones are a faint trace, and a plain
+/// one, of a feature between the samples. A sine reaches them at 35 and at 9 samples to a wave.
+pub(crate) const FAINT_TRACE: f64 = 1e-3;
+pub(crate) const PLAIN_TRACE: f64 = 0.25;
+/// A surface whose curvature times the mesh's size is below this has one closest point to any point.
+pub(crate) const LEAST_BEND: f64 = 0.1;
 
 // Closest points.
 

@@ -19,7 +19,7 @@ pub(crate) use grid::GridMesh;
 pub(crate) use parcels::{Parcels, row_shape};
 pub(crate) use tree::{CellTree, FAN, Frame, SmallBox};
 
-use crate::geometry::{Bounds, Section, VolumeSum, inner_point};
+use crate::geometry::{Bounds, Section, VolumeSum, absolute_bounds, inner_point};
 
 /// A validated mesh, and what is derived from it on first use.
 pub(crate) struct IndexedMesh<'a> {
@@ -244,6 +244,12 @@ impl<'a> Cells<'a> {
         if self.subset.is_some() {
             faces.iter_mut().for_each(|face| face.across = None);
         }
+    }
+
+    pub(crate) fn bounds_of(&self, cell: usize) -> Bounds {
+        let mut polyhedron = Polyhedron::default();
+        self.mesh.load(self.id(cell), &mut polyhedron);
+        absolute_bounds(&polyhedron)
     }
 
     /// A point inside the cell, whatever its shape.

@@ -82,6 +82,7 @@ fn run_scene(
     let warnings = warnings(context, link, bodies, &mut scene, &cuts)?;
     let cell_signs =
         if has_distances { signs.of_cells(context.cells.len()) } else { Vec::new().into() };
+    scene.follow_functions_into(context, link, cuts.cells.iter().map(|cut| cut.cell as usize));
     let distances = distance_fields(context, link, &scene, &cell_signs, &cuts.cells)?;
     if context.whole_cells {
         link.agree(round_by_centres(context, &scene, &mut cuts.cells))?;

@@ -86,10 +86,13 @@ impl<'a> Builder<'_, 'a> {
             },
             Body::LevelSet(function) => {
                 let function = Sampled::new(function.clone(), mesh, section)?.moved(shift);
-                self.add_leaf(Primitive::Curved(Curved::of_user(
-                    function,
-                    self.context.known_domain(),
-                )));
+                let domain = self.context.known_domain();
+                let function = match self.purpose {
+                    Purpose::Smci | Purpose::Smca => function.searched(mesh),
+                    Purpose::Distances => function.searched(domain),
+                    Purpose::Domains => function,
+                };
+                self.add_leaf(Primitive::Curved(Curved::of_user(function, domain)));
             }
             Body::Distance(_) if self.purpose == Purpose::Smci => return Err(Error::NeedsSmca {}),
             Body::Distance(function) => {

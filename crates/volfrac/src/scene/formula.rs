@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{Builder, Node, Primitive, Purpose, expression};
+use super::{Builder, Node, Primitive, Purpose, Scene, expression};
+use crate::context::Context;
 use crate::geometry::Bounds;
 use crate::phase::smooth::{Nearest, Sampled, Smooth};
 use crate::phase::{Boundary, Formula, Operator, Region, Tape};
+use crate::ranks::Link;
 
 /// Where one smooth function is negative.
 pub(crate) struct Curved<'a> {
@@ -28,6 +30,28 @@ impl<'a> Curved<'a> {
         match &self.function {
             Function::Branch(tape) => &**tape,
             Function::User(function) => function,
+        }
+    }
+}
+
+impl Scene<'_> {
+    /// Lets distances see every feature of a user's function that cuts one of these cells, however
+    /// fine they are. All ranks call this together.
+    pub(crate) fn follow_functions_into(
+        &mut self,
+        context: &Context<'_>,
+        link: &Link<'_>,
+        cut_cells: impl Iterator<Item = usize> + Clone,
+    ) {
+        for leaf in expression::leaves(&self.distance_expression) {
+            let primitive = &mut self.leaves[leaf as usize];
+            if let Primitive::Curved(curved) = primitive
+                && let Function::User(function) = &curved.function
+                && let boxes = cut_cells.clone().map(|cell| context.cells.bounds_of(cell))
+                && let Some(finer) = function.with_features_of(link, boxes.collect())
+            {
+                *primitive = Primitive::Curved(Curved::of_user(finer, context.known_domain()));
+            }
         }
     }
 }

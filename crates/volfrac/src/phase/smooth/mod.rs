@@ -1,5 +1,6 @@
 //! Bodies that are where a smooth function is negative: what the kernels ask of the function.
 
+mod fine_features;
 mod nearest;
 mod sampled;
 mod slide;

@@ -5,6 +5,7 @@ use std::ops::Deref;
 
 use glam::DVec3;
 
+use super::fine_features::FineFeatures;
 use super::{Enclosure, LANES, Probes, Smooth};
 use crate::Error;
 use crate::geometry::tolerance::{ROUNDING, SAMPLED_BOX, SAMPLED_SPREAD};
@@ -12,12 +13,13 @@ use crate::geometry::{Bounds, Interval, Section, range};
 use crate::held::Held;
 use crate::phase::HeldLevelSet;
 use crate::phase::shape::positive;
+use crate::ranks::Link;
 
 /// A smooth function that is negative inside a body. It need not be a distance.
 ///
 /// SMCI integrates it as it does a [`Formula`](crate::Formula), to 1e-10 in each cell. But it can
-/// only take samples: 27 in each cell, at most 1/30 of the mesh's size apart, and more wherever
-/// they bend towards zero. A feature that leaves no trace in those is missed. Corners and jumps
+/// only take samples: 27 in each cell, at most 1/30 of the mesh's size apart, and 1/120 along the
+/// surface. Any trace of something finer is followed; a feature that leaves none is missed. Corners and jumps
 /// cost time, and may end in a [`Warning`](crate::Warning); give their sides as bodies of a
 /// [`Phase`](crate::Phase). The function is also asked a little beyond the mesh; with periods, up to two of
 /// them beyond, unless its body is seen to fit together at the periodic sides.
@@ -85,11 +87,14 @@ const SAMPLES: usize = 27;
 /// So many boxes are sampled by one call of the function.
 const BATCH: usize = 512;
 
+#[derive(Clone)]
 pub(crate) struct Sampled<'a> {
     function: HeldLevelSet<'a>,
     bound: Option<f64>,
     /// The size of the largest box whose samples are believed.
     largest: f64,
+    /// Where even smaller boxes are not believed.
+    features: FineFeatures,
     section: Option<Section>,
     /// How far this copy is from where the function has the body.
     shift: DVec3,
@@ -104,12 +109,37 @@ impl<'a> Sampled<'a> {
         let check = |bound| positive("level set", "Lipschitz bound", bound);
         let bound = function.lipschitz_bound().map(check).transpose()?;
         let largest = SAMPLED_BOX * mesh.size().max_element();
-        Ok(Self { function, bound, largest, section, shift: DVec3::ZERO })
+        let features = FineFeatures::new(mesh, largest, section);
+        Ok(Self { function, bound, largest, features, section, shift: DVec3::ZERO })
     }
 
     /// A periodic copy. It asks the function beyond the mesh, where its bound need not hold.
     pub(crate) fn moved(self, shift: DVec3) -> Self {
         Self { shift, bound: self.bound.filter(|_| shift == DVec3::ZERO), ..self }
+    }
+
+    /// This function, with the fine features that its surface has within `domain`.
+    pub(crate) fn searched(self, domain: Bounds) -> Self {
+        let features = FineFeatures::new(domain, self.largest, self.section);
+        let places = features.coarsest();
+        Self { features, ..self }.searched_in(places)
+    }
+
+    /// Cells finer than the lattice may be cut by features that leave no trace on it. This adds
+    /// those of all ranks, and is `None` if there are none. All ranks call it together.
+    pub(crate) fn with_features_of(&self, link: &Link<'_>, cut_cells: Vec<Bounds>) -> Option<Self> {
+        let mut function = self.clone().searched_in(cut_cells);
+        let news = link.gather(&function.features.news_since(&self.features)).concat();
+        function.features.add_news(&news);
+        (!news.is_empty()).then_some(function)
+    }
+
+    fn searched_in(self, mut places: Vec<Bounds>) -> Self {
+        let mut sides = self.hold_boxes(&places).into_iter();
+        places.retain(|_| sides.next() == Some(None));
+        let mut features = self.features.clone();
+        features.search(&|points, values| self.values(points, values), &places);
+        Self { features, ..self }
     }
 
     /// The boxes around what may be outside the body within `region`, and around what may be inside.
@@ -168,7 +198,8 @@ impl<'a> Sampled<'a> {
             let mut values = vec![[0.0; SAMPLES]; batch.len()];
             self.values(points.as_flattened(), values.as_flattened_mut());
             for ((&(index, part), points), values) in batch.iter().zip(&points).zip(&values) {
-                let side = enclosure(part, points, values).holds_box();
+                let mut side = enclosure(part, points, values).holds_box();
+                side.take_if(|_| self.features.may_hide_in(part));
                 let is_first = previous.replace(index) != Some(index);
                 sides[index] = side.filter(|_| is_first || sides[index] == side);
             }
@@ -249,6 +280,10 @@ impl Smooth for Sampled<'_> {
     fn enclose(&self, origin: DVec3, bounds: Bounds) -> Enclosure {
         if bounds.size().max_element() > self.largest {
             return Enclosure::unknown(bounds, self.value(origin, bounds.centre()));
+        }
+        if self.features.may_hide_in(bounds.moved(origin)) {
+            let unknown = Enclosure::unknown(bounds, self.value(origin, bounds.centre()));
+            return Enclosure { spread: self.features.unknown_slopes(), ..unknown };
         }
         let (points, mut values) = (stations(origin, bounds), [0.0; SAMPLES]);
         self.values(&points, &mut values);

@@ -3,7 +3,7 @@
 use glam::{DMat2, DMat3, DVec2, DVec3};
 
 use super::{Enclosure, Probes, Smooth};
-use crate::geometry::tolerance::{FIRM_FOOT, ROOT_STEP, ROUNDING, TIE};
+use crate::geometry::tolerance::{FIRM_FOOT, FLAT_SHEET, ROOT_STEP, ROUNDING, TIE};
 
 /// A box in which no firm foot is found is searched in parts so many times smaller.
 const FINER: f64 = 6.0;
@@ -21,10 +21,12 @@ impl<'f> Slider<'f> {
         Self { function, point, feet: Vec::new() }
     }
 
-    /// False only if a box has no foot. Samples of a user's function bound its slope too loosely
-    /// to tell.
+    /// False only if a box has no foot. At an inflection, the three samples of a user's function
+    /// along an axis miss how its slope changes, so they get a margin.
     pub(crate) fn may_find_in(&self, sheet: &Enclosure) -> bool {
-        self.function.as_sampled().is_some() || sheet.may_face(self.point)
+        let margin = if self.function.as_sampled().is_some() { FLAT_SHEET } else { 0.0 };
+        let spread = sheet.spread + margin * sheet.gradient.length();
+        Enclosure { spread, ..*sheet }.may_face(self.point)
     }
 
     /// Offers the way to each foot in a sheet's box, and maybe to other zeros. `offer` returns the
@@ -95,6 +97,8 @@ fn slide(
     const NUDGE: f64 = 1e-4;
     let (mut best, mut reach) = (None::<DVec3>, size);
     let settled = ROOT_STEP * size + ROUNDING * origin.length();
+    // Differences of a user's function blur its normal, and so the foot, but not the distance.
+    let blur = if function.as_sampled().is_some() { TIE } else { 0.0 };
     for _ in 0..64 {
         // The gradient, and three more slopes at each of three points beside it, but for one.
         let lane = |lane: usize| {
@@ -143,7 +147,7 @@ fn slide(
         }
         if depth.abs() <= settled {
             best = best.filter(|own| own.length_squared() < foot.length_squared()).or(Some(foot));
-            if step.length() <= settled {
+            if step.length() <= settled + blur * foot.length() {
                 feet.extend((least > FIRM_FOOT && !is_held).then_some((foot, normal)));
                 break;
             }
