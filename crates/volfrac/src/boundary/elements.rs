@@ -6,7 +6,7 @@ use crate::cut::Leaf;
 use crate::geometry::{Bounds, Plane};
 use crate::phase::smooth::{Enclosure, Smooth, value_and_gradient};
 use crate::phase::{Metric, Operator, Round, Solid};
-use crate::scene::{Node, Primitive, Scene, SceneSurface, expression};
+use crate::scene::{Node, Primitive, Scene, SceneSurface, WallSides, expression};
 
 #[derive(Clone, Copy)]
 pub(super) enum Kind<'s> {
@@ -89,6 +89,12 @@ impl Element<'_> {
         }
     }
 
+    /// What tells the side of an open surface, if its closest points do not everywhere.
+    pub(super) fn wall_sides(&self) -> Option<&WallSides> {
+        let Kind::Surface(surface) = self.kind else { return None };
+        surface.wall_sides.as_deref()
+    }
+
     /// Its centre and its radius, if it is a ball.
     #[inline]
     pub(super) fn ball(&self) -> Option<(DVec3, f64)> {
@@ -123,7 +129,7 @@ impl Element<'_> {
     pub(super) fn height(&self, point: DVec3, size: f64) -> f64 {
         match self.kind {
             Kind::Plane(plane) => plane.height(point),
-            Kind::Surface(surface) => surface.distance(point),
+            Kind::Surface(surface) => surface.corrected(point, surface.distance(point)),
             _ if let Some((centre, radius)) = self.ball() => point.distance(centre) - radius,
             _ => self.tangent(point, size).0,
         }

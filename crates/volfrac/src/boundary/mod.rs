@@ -73,6 +73,9 @@ pub(crate) struct Boundary<'s> {
     trees: OnceLock<[Tree; 2]>,
     /// Boundaries nearer than this coincide.
     tie: f64,
+    /// Whether walls change the side of a leaf where it has no surface. The leaves' distances then
+    /// say nothing of that to the boundary, and every point is searched for.
+    is_led_by_walls: bool,
 }
 
 impl<'s> Boundary<'s> {
@@ -86,7 +89,14 @@ impl<'s> Boundary<'s> {
             _ => Walls::default(),
         };
         let tie = GRAZE * context.bounds.magnitude();
-        Self { context, scene, elements, walls, trees: OnceLock::new(), tie }
+        let is_led_by_walls = scene.surfaces.iter().any(|surface| surface.wall_sides.is_some());
+        Self { context, scene, elements, walls, trees: OnceLock::new(), tie, is_led_by_walls }
+    }
+
+    /// The distance to one leaf, with the sign that the mesh gives it.
+    fn distance_to(&self, leaf: u32, point: DVec3) -> f64 {
+        let distance = self.scene.leaf(leaf).distance(point);
+        self.scene.surface(leaf).map_or(distance, |surface| surface.corrected(point, distance))
     }
 
     /// Whether the phase changes at a wall, where no distance shows it.
@@ -104,7 +114,7 @@ impl<'s> Boundary<'s> {
         let whole = &self.scene.distance_expression[..];
         // Triangles answer many points at once far faster than one by one.
         if let &[Node::Leaf { leaf, negated }] = whole
-            && !self.lies_on_walls()
+            && !(self.lies_on_walls() || self.is_led_by_walls)
             && !matches!(self.scene.leaves[leaf as usize], Primitive::Curved(_))
             && self.context.options.periods.is_empty()
         {
@@ -150,10 +160,11 @@ impl<'s> Boundary<'s> {
         };
         let (leaf, Reading { distance: own, is_short }) = (leaves[deciding], readings[deciding]);
         let limit = if let Wanted::Distance(limit) = wanted { limit } else { f64::INFINITY };
-        if own.abs() >= limit.min(f64::MAX) {
+        if own.abs() >= limit.min(f64::MAX) && !self.is_led_by_walls {
             return Ok((plain, None));
         }
-        if let Some([foot, normal]) = self.foot_on(leaf, point, own).filter(|_| !is_short)
+        if !(is_short || self.is_led_by_walls)
+            && let Some([foot, normal]) = self.foot_on(leaf, point, own)
             && !(self.walls.is_met_by(leaf) && self.walls.may_hold(foot))
             && self.is_in_reach(foot)
         {
@@ -243,7 +254,7 @@ impl<'s> Boundary<'s> {
         let probes = askew_ways().map(|way| point + step * way);
         let probes = probes.filter(|&probe| mesh.holds(Bounds::of([probe])));
         let sides = Vec::from_iter(probes.map(|probe| {
-            expression::distance(near, &mut |leaf| self.scene.leaf(leaf).distance(probe)) < 0.0
+            expression::distance(near, &mut |leaf| self.distance_to(leaf, probe)) < 0.0
         }));
         sides
             .first()

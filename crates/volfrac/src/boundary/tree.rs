@@ -171,7 +171,9 @@ impl Tree {
                         .filter(|&own| meets(own, around))
                         .map(|own| (index, own)),
                 );
-                (triangles.len() == count).then(|| element.height(bounds.centre(), 0.0) < 0.0)
+                let may_change = triangles.len() > count
+                    || element.wall_sides().is_some_and(|walls| walls.may_cross_wall(bounds));
+                (!may_change).then(|| element.height(bounds.centre(), 0.0) < 0.0)
             })
         });
         let enclose =
@@ -183,6 +185,13 @@ impl Tree {
         let members = Some(members(&rest))
             .filter(|own| !own.is_empty() && expression::collapse(&mut rest).is_none())?;
         triangles.retain(|own| members.binary_search(&own.0).is_ok());
+        let is_surface = |&index: &u32| matches!(elements.get(index).kind, Kind::Surface(_));
+        if triangles.is_empty() && members.iter().all(is_surface) {
+            return None;
+        }
+        let wall_axis = members
+            .iter()
+            .find_map(|&index| elements.get(index).wall_sides()?.axis_to_halve(bounds));
         let near_walls =
             Vec::from_iter(part.walls.iter().copied().filter(|&own| meets(own, around)));
 
@@ -219,12 +228,12 @@ impl Tree {
                 .any(|ball| 4.0 * bounds.diagonal() > ball.1);
         let has_room =
             (0..3).all(|kind| counts[kind] <= ROOM_FOR[kind] + part.depth / [1, 4, 12][kind]);
-        let axis = rough.map_or(sizes.max_position(), |own| own.1);
+        let axis = rough.map(|own| own.1).or(wall_axis).unwrap_or(sizes.max_position());
         let is_tiny = bounds.size()[axis] <= (SINGULAR_PLACE[0] * self.size).max(blur);
 
         let inside = if rough.is_some() && is_tiny {
             Inside::Singular
-        } else if is_tiny || (rough.is_none() && has_room && !is_too_round) {
+        } else if is_tiny || (rough.is_none() && wall_axis.is_none() && has_room && !is_too_round) {
             let (expression, members, mesh_size) = (&rest[..], &members[..], self.size);
             let room = Room { elements, walls, bounds, expression, members, blur, mesh_size };
             Inside::Simple(

@@ -61,6 +61,7 @@ impl<'a> SceneSurface<'a> {
             skirts: grids
                 .map_or_else(Skirts::default, |(all, own)| self.skirts.of_block(all, own, bounds)),
             sides: None,
+            wall_sides: self.wall_sides.clone(),
             ..*self
         }
     }

@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 
-use super::parts::SurfaceExpression;
 use super::repeat::Instance;
 use super::{Curved, Node, Primitive, SceneShape, copies, expression};
 use crate::Error;
@@ -20,7 +19,7 @@ pub(super) enum Purpose {
     Smca,
     /// Shapes stay whole, and formulas do not.
     Distances,
-    /// As for SMCA, but no surface needs the sides of cells.
+    /// As for SMCA, to find where a formula is undefined.
     Domains,
 }
 
@@ -30,7 +29,7 @@ pub(super) struct Standing<'b, 'a> {
     pub(super) instance: &'b Instance,
     /// A user's function cannot be moved, and is asked elsewhere instead.
     pub(super) body: Cow<'b, Body<'a>>,
-    pub(super) triangles: Option<SurfaceExpression>,
+    pub(super) triangles: Option<Vec<Node>>,
 }
 
 pub(super) struct Builder<'b, 'a> {
@@ -75,10 +74,7 @@ impl<'a> Builder<'_, 'a> {
                 self.close(start, Operator::Union);
             }
             Body::Surface(_) | Body::Profile(_) => {
-                self.nodes.extend(standing.triangles.iter().flat_map(|own| match self.purpose {
-                    Purpose::Distances | Purpose::Domains => &own.for_distances,
-                    _ => &own.for_volumes,
-                }));
+                self.nodes.extend(standing.triangles.iter().flatten())
             }
             Body::Formula(formula) => match section {
                 Some(section) => self.add_formula(&formula.section(section)?),

@@ -22,6 +22,7 @@ mod sides;
 mod sketch;
 mod skirt;
 mod surface;
+mod wall_sides;
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -40,6 +41,7 @@ pub(crate) use sides::{CellSide, CellSides};
 use sketch::Sketch;
 use skirt::Skirts;
 pub(crate) use surface::SceneSurface;
+pub(crate) use wall_sides::{WallCell, WallSides};
 
 use crate::context::Context;
 use crate::method::Algorithm;

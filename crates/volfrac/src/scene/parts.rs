@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use glam::DVec3;
-use surface_octree::internal::{Components, joined};
+use surface_octree::internal::Components;
 use surface_octree::{Finding, FindingKind, Open, Surface};
 
 use super::expression::{at_least, complement};
@@ -40,13 +40,6 @@ pub(super) struct Task<'t> {
     pub(super) is_hidden: &'t dyn Fn(DVec3) -> bool,
 }
 
-/// A surface as an expression.
-pub(super) struct SurfaceExpression {
-    pub(super) for_volumes: Vec<Node>,
-    /// The depth behind dividers is known only cell by cell, so here the nearest one stands in.
-    pub(super) for_distances: Vec<Node>,
-}
-
 /// The dividers of one surface, if there are several. Passing behind one raises the depth by one,
 /// and the phase is where the depth is above its least in that part of the mesh.
 #[derive(Clone)]
@@ -54,8 +47,6 @@ pub(crate) struct Stack {
     pub(crate) dividers: Range<u32>,
     /// One leaf fewer. They make the least depth the same in all parts, once they have sides.
     pub(crate) ballast: Range<u32>,
-    /// The leaf of all its dividers together, which stands in for it in distances.
-    pub(crate) nearest: Option<u32>,
 }
 
 /// Who made a surface.
@@ -71,7 +62,7 @@ impl<'a> Scene<'a> {
         &mut self,
         task: &Task<'_>,
         part: &Body<'a>,
-    ) -> Result<Option<SurfaceExpression>, Error> {
+    ) -> Result<Option<Vec<Node>>, Error> {
         let Task { context, body, .. } = *task;
         let prism = match (part, context.section) {
             (Body::Surface(surface), None) => {
@@ -96,11 +87,7 @@ impl<'a> Scene<'a> {
                 .surfaces
                 .into_iter()
                 .map(|own| self.add_surface(task, &Held::own(own).into(), Source::Section));
-            let parts = parts.map(|part| part.map(|part| (part.for_volumes, part.for_distances)));
-            let (volumes, distances): (Vec<_>, Vec<_>) = parts.collect::<Result<_, _>>()?;
-            let [for_volumes, for_distances] =
-                [volumes, distances].map(|parts| group(Operator::Union, &parts));
-            return Ok(Some(SurfaceExpression { for_volumes, for_distances }));
+            return Ok(Some(group(Operator::Union, &parts.collect::<Result<Vec<_>, _>>()?)));
         }
         let mut side = Node::NOTHING;
         if let (Body::Surface(surface), Some(section)) = (part, context.section) {
@@ -116,7 +103,7 @@ impl<'a> Scene<'a> {
                 side = Node::EVERYTHING;
             }
         }
-        Ok(Some(SurfaceExpression { for_volumes: vec![side], for_distances: vec![side] }))
+        Ok(Some(vec![side]))
     }
 
     fn add_surface(
@@ -124,7 +111,7 @@ impl<'a> Scene<'a> {
         task: &Task<'_>,
         given: &PlacedSurface<'a>,
         source: Source,
-    ) -> Result<SurfaceExpression, Error> {
+    ) -> Result<Vec<Node>, Error> {
         let Task { context, link, body, periods, .. } = *task;
         // Rims are judged against the walls, so a surface that has any must really be in its place.
         let stays = given.placement.is_none()
@@ -135,8 +122,7 @@ impl<'a> Scene<'a> {
         let surface = &*given.surface;
         if context.role == Role::Space && has_sheet(surface) {
             // With no walls to reach, a sheet ends at its rim.
-            let leaf = vec![self.push(SceneSurface::new(context, body, given))?];
-            return Ok(SurfaceExpression { for_volumes: leaf.clone(), for_distances: leaf });
+            return Ok(vec![self.push(SceneSurface::new(context, body, given))?]);
         }
         let repeated =
             copies::of_shells(context, periods, surface)?.map(|all| Held::own(all).into());
@@ -175,20 +161,11 @@ impl<'a> Scene<'a> {
         };
         let (solids, mut not_bubbles) = (add_closed(sorted.solids)?, add_closed(sorted.bubbles)?);
         complement(&mut not_bubbles);
-        let [for_volumes, for_distances] =
-            self.add_dividers(context, link, body, whole, sorted.dividers)?.map(|behind| {
-                group(
-                    Operator::Union,
-                    &[
-                        group(Operator::Intersection, &[behind, not_bubbles.clone()]),
-                        solids.clone(),
-                    ],
-                )
-            });
-        Ok(SurfaceExpression { for_volumes, for_distances })
+        let behind = self.add_dividers(context, link, body, whole, sorted.dividers)?;
+        Ok(group(Operator::Union, &[group(Operator::Intersection, &[behind, not_bubbles]), solids]))
     }
 
-    /// What is behind them, for volumes and for distances.
+    /// Returns the expression for what is behind them.
     fn add_dividers(
         &mut self,
         context: &Context<'_>,
@@ -196,10 +173,8 @@ impl<'a> Scene<'a> {
         body: usize,
         whole: &PlacedSurface<'a>,
         dividers: Vec<Divider<'_>>,
-    ) -> Result<[Vec<Node>; 2], Error> {
+    ) -> Result<Vec<Node>, Error> {
         let (groups, first) = (side_by_side(dividers), self.leaves.len() as u32);
-        let all = (groups.len() > 1 && context.extras.has_distances())
-            .then(|| joined(groups.iter().flatten().map(|divider| &*divider.surface)));
         let count = groups.len() as u32;
         for group in groups {
             self.push(SceneSurface::of_dividers(context, link, body, whole, group))?;
@@ -208,21 +183,11 @@ impl<'a> Scene<'a> {
             self.push(SceneSurface::placeholder(context, body))?;
         }
         let end = self.leaves.len() as u32;
-        self.stacks.extend((count > 1).then_some(Stack {
-            dividers: first..first + count,
-            ballast: first + count..end,
-            nearest: all.as_ref().map(|_| end),
-        }));
-        let behind = at_least(count.max(1), first..end);
-        let nearest = match all {
-            // It cuts no cell, so none of its triangles is numbered.
-            Some(all) => vec![self.push(SceneSurface {
-                triangles: 0..0,
-                ..SceneSurface::new(context, body, Held::own(all).into())
-            })?],
-            None => behind.clone(),
-        };
-        Ok([behind, nearest])
+        self.stacks.extend(
+            (count > 1)
+                .then_some(Stack { dividers: first..first + count, ballast: first + count..end }),
+        );
+        Ok(at_least(count.max(1), first..end))
     }
 
     /// The triangles of all surfaces are numbered together, so that one list holds them.

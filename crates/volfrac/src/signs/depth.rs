@@ -12,7 +12,7 @@ use crate::cut::Seeds;
 use crate::geometry::tolerance::SLIVER_PIECE;
 use crate::mesh::Parcels;
 use crate::ranks::Link;
-use crate::scene::{CellSide, CellSides, Node, Scene, Stack, expression};
+use crate::scene::{CellSide, CellSides, Scene, Stack, expression};
 
 /// Gives the ballast its sides. The dividers must have theirs.
 ///
@@ -80,40 +80,4 @@ pub(super) fn level(
         scene.surfaces[leaf as usize].sides = Some(CellSides::new(tree, runs));
     }
     Ok(())
-}
-
-/// Lets distances see which dividers hide which. That needs each to tell its own sides by its
-/// closest points, as it does unless walls lead a side round its rim; else the nearest stands in.
-pub(super) fn express_for_distances(
-    context: &Context<'_>,
-    link: &Link<'_>,
-    scene: &mut Scene<'_>,
-    Stack { dividers, ballast, nearest }: Stack,
-) {
-    let Some(nearest) = nearest else { return };
-    let sides = |leaf: u32| scene.surfaces[leaf as usize].sides.as_ref();
-    let borders = dividers.clone().filter_map(sides).flat_map(CellSides::borders);
-    // Bit 0 is set if a leaf is seen to hold a cell, bit 1 if to leave one, and bit 2 if it errs.
-    let mut seen = vec![0; dividers.len() + ballast.len()];
-    for cell in borders {
-        let point = context.cells.inner_point(cell);
-        for (leaf, seen) in (dividers.start..ballast.end).zip(&mut seen) {
-            let Some(holds) = sides(leaf).and_then(|own| own.holds(cell)) else { continue };
-            let errs =
-                dividers.contains(&leaf) && holds != (scene.leaf(leaf).distance(point) < 0.0);
-            *seen |= if holds { 1 } else { 2 } | u8::from(errs) << 2;
-        }
-    }
-    let seen = link.union_of_bits(seen);
-    let (of_dividers, of_ballast) = seen.split_at(dividers.len());
-    if of_dividers.iter().any(|&own| own > 3) || of_ballast.contains(&3) {
-        return;
-    }
-    let need = dividers.len() - of_ballast.iter().filter(|&&own| own == 1).count();
-    let (whole, mut nodes) = (expression::at_least(need as u32, dividers), Vec::new());
-    expression::expand(&scene.distance_expression, &mut nodes, &mut |leaf, out| match leaf {
-        _ if leaf == nearest => out.extend(&whole),
-        _ => out.push(Node::Leaf { leaf, negated: false }),
-    });
-    scene.distance_expression = nodes;
 }

@@ -10,6 +10,7 @@ mod flood;
 mod parcels;
 mod seeds;
 mod sides;
+mod walls;
 
 use std::borrow::Cow;
 

@@ -2,7 +2,7 @@
 
 use sign_diffusion::Sign;
 
-use super::{Signs, depth, needs_seeds, signs};
+use super::{Signs, depth, needs_seeds, signs, walls};
 use crate::Error;
 use crate::band::Band;
 use crate::context::{Context, Role};
@@ -38,8 +38,10 @@ pub(crate) fn find_sides(
         surface.sides = Some(cell_sides(context, signs, &cuts));
     }
     for stack in scene.stacks.clone() {
-        depth::level(context, link, scene, stack.clone())?;
-        depth::express_for_distances(context, link, scene, stack);
+        depth::level(context, link, scene, stack)?;
+    }
+    if context.role != Role::Block {
+        walls::correct_distances(context, link, scene);
     }
     Ok(())
 }

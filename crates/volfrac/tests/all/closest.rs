@@ -415,3 +415,47 @@ fn a_closest_point_names_its_body_and_its_triangle() {
         Phase::empty().closest(&[[0.0; 3]]).is_err() && phase.closest(&[[f64::NAN; 3]]).is_err()
     );
 }
+
+/// A function is only sampled, so these spikes leave no more than a trace on the first samples.
+#[test]
+fn narrow_spikes_of_a_function_are_followed_to_their_tips() {
+    let spikes = [
+        (8, 0.641, 0.058, 0.0055, false),
+        (24, 0.372, 0.11, 0.015, true),
+        (8, 0.4, 0.0027, 0.0082, true),
+        (8, 0.546, 0.016, 0.0051, false),
+        (8, 0.302, 0.15, 0.0037, true),
+        (24, 0.653, 0.13, 0.0031, false),
+    ];
+    for (cells, at, height, width, is_bell) in spikes {
+        let shape = move |square: f64| if is_bell { (-square).exp() } else { 1.0 / (1.0 + square) };
+        let function =
+            move |[x, y, _]: [f64; 3]| y - 0.4 - height * shape(((x - at) / width).powi(2));
+        let square = format!("(x - {at})^2 / {width}^2");
+        let shape = if is_bell { format!("exp(-{square})") } else { format!("1 / (1 + {square})") };
+        let formula = Formula::new(&format!("y - 0.4 - {height} * {shape}")).unwrap();
+        let mesh = PolyMesh::cuboid([0.0; 3], [1.0; 3], [cells, cells, 1]).unwrap();
+        let immerser =
+            Immerser::new(&mesh).unwrap().with_planar(true).with_cell_distances(Extent::Everywhere);
+        let [found, exact] = [Phase::from_level_set(&function), formula.into()]
+            .map(|phase| immerser.immerse(phase, Method::Smci).unwrap());
+        assert_close(found.alpha(), exact.alpha(), 1e-9);
+        assert_close(found.cell_distances().unwrap(), exact.cell_distances().unwrap(), 1e-9);
+    }
+}
+
+#[test]
+fn distances_see_a_speck_that_only_fine_cells_find() {
+    let (centre, radius) = (DVec3::new(0.5172, 0.5169, 0.5171), 0.0007);
+    let speck = |point: [f64; 3]| {
+        1.0 - (1.0 - centre.distance_squared(point.into()) / (radius * radius)).exp()
+    };
+    let ticks = [0.0, 0.3, 0.515, 0.516, 0.517, 0.518, 0.519, 0.7, 1.0];
+    let grid = Grid::from_coordinates(&ticks, &ticks, &ticks).unwrap();
+    let immerser = Immerser::new(&grid).unwrap().with_cell_distances(Extent::Everywhere);
+    let found = immerser.immerse(Phase::from_level_set(&speck), Method::Smci).unwrap();
+    let exact =
+        immerser.immerse(Shape::sphere(centre.into(), radius).unwrap(), Method::Smci).unwrap();
+    assert_close(found.alpha(), exact.alpha(), 1e-9);
+    assert_close(found.cell_distances().unwrap(), exact.cell_distances().unwrap(), 1e-9);
+}

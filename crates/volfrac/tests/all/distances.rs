@@ -4,7 +4,8 @@ use glam::DVec3;
 use proptest::prelude::*;
 use volfrac::{Extent, Immerser, Mesh, Method, Phase, PolyMesh, Shape, SignedDistance};
 
-use crate::open::{two_levels, u_tube};
+use crate::open::{sheet, two_levels, u_tube};
+use crate::ranks::assert_as_serial;
 use crate::samples::*;
 
 /// At the centres, then at the points.
@@ -101,6 +102,53 @@ fn signs_in_a_u_tube_come_from_each_leg() {
             .all(|(&[x, _, z], distance)| (distance < 0.0)
                 == (z < if x < 0.45 { 0.33 } else { 0.87 }))
     );
+}
+
+/// The distance to a level between two values of x, which spans the mesh along y.
+fn to_level([x, _, z]: [f64; 3], [start, end]: [f64; 2], level: f64) -> f64 {
+    (x - x.clamp(start, end)).hypot(z - level)
+}
+
+proptest! {
+    #![proptest_config(seeded(8))]
+
+    /// Each leg has a level, a sheet below it that is hidden, a drop above it and one within the water.
+    #[test]
+    fn walls_decide_what_is_hidden(low in 0.33..0.37f64, high in 0.71..0.77f64, is_left_high: bool, kind in 0..6usize) {
+        let (legs, middles) = ([[0.0, 0.4], [0.5, 1.0]], [0.3, 0.6]);
+        let levels = if is_left_high { [high, low] } else { [low, high] };
+        let hidden = |leg: usize| sheet(legs[leg][0], legs[leg][1], 0.0, |_, _| levels[leg] - 0.11);
+        let sheets = two_levels(levels[0], levels[1]).and(hidden(0)).and(hidden(1)).surface();
+        let centre = |leg: usize, rise: f64| DVec3::new(middles[leg], 0.45, levels[leg] + rise);
+        let drops = [(0, 0.15), (1, 0.15), (0, -0.1), (1, -0.1)].map(|(leg, rise)| centre(leg, rise));
+        let balls = drops.map(|centre| Shape::sphere(centre.into(), 0.06).unwrap());
+        let with_drops = balls.iter().fold(Phase::from(&sheets), Phase::union);
+        let two_tanks = carved(&u_tube(), |[x, _, _]| !(0.4..0.5).contains(&x));
+        for mesh in [u_tube(), two_tanks] {
+            for (phase, shown) in [(Phase::from(&sheets), &[][..]), (with_drops.clone(), &drops[..2])] {
+                let exact = |&site: &[f64; 3]| {
+                    let to_drops = shown.iter().map(|drop| drop.distance(site.into()) - 0.06).fold(9.0, f64::min);
+                    let to_levels = [0, 1].map(|leg| to_level(site, legs[leg], levels[leg]));
+                    let is_wet = to_drops < 0.0 || site[2] < levels[usize::from(site[0] > 0.45)];
+                    to_drops.abs().min(to_levels[0]).min(to_levels[1]) * if is_wet { -1.0 } else { 1.0 }
+                };
+                let expected = Vec::from_iter(sites(&mesh).iter().map(exact));
+                assert_close(&distances(&mesh, phase.clone(), Extent::Everywhere), &expected, 1e-13);
+                assert_as_serial(&mesh, kind, &[phase]);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_level_in_one_leg_hides_a_drop_in_the_other() {
+    let (mesh, level) = (u_tube(), sheet(0.0, 0.4, 0.0, |_, _| 0.33).surface());
+    let phase = Phase::from(&level).union(Shape::sphere([0.7, 0.5, 0.7], 0.12).unwrap());
+    let exact = |&site: &[f64; 3]| {
+        to_level(site, [0.0, 0.4], 0.33) * if site[0] > 0.45 || site[2] < 0.33 { -1.0 } else { 1.0 }
+    };
+    let expected = Vec::from_iter(sites(&mesh).iter().map(exact));
+    assert_close(&distances(&mesh, phase, Extent::Everywhere), &expected, 1e-13);
 }
 
 #[test]

@@ -124,7 +124,8 @@ impl FineFeatures {
     }
 
     pub(crate) fn add_news(&mut self, numbers: &[f64]) {
-        let cube = |own: &[f64]| Cube { level: own[3] as u32, index: DVec3::from_slice(own).as_ivec3() };
+        let cube =
+            |own: &[f64]| Cube { level: own[3] as u32, index: DVec3::from_slice(own).as_ivec3() };
         self.unresolved.extend(numbers.chunks_exact(4).map(cube));
     }
 
@@ -134,7 +135,8 @@ impl FineFeatures {
 
     /// The part of a cube that is within the domain.
     fn bounds(&self, Cube { level, index }: Cube) -> Bounds {
-        let [low, high] = [index, index + 1].map(|corner| self.domain.low + corner.as_dvec3() * self.edge(level));
+        let [low, high] =
+            [index, index + 1].map(|corner| self.domain.low + corner.as_dvec3() * self.edge(level));
         Bounds { low: low.max(self.domain.low), high: high.min(self.domain.high) }
     }
 
@@ -167,7 +169,8 @@ impl FineFeatures {
     fn sample(&self, values: Values<'_>, cubes: &[Cube], counts: [usize; 3]) -> Vec<Finding> {
         let shape = DVec3::from(counts.map(|count| count as f64));
         let stations = Vec::from_iter(
-            cubes_between(0, IVec3::ZERO, shape.as_ivec3() - 1).map(|at| (at.index.as_dvec3() + 0.5) / shape),
+            cubes_between(0, IVec3::ZERO, shape.as_ivec3() - 1)
+                .map(|at| (at.index.as_dvec3() + 0.5) / shape),
         );
         let mut points = Vec::with_capacity(cubes.len() * stations.len());
         for bounds in cubes.iter().map(|&cube| self.bounds(cube)) {
@@ -190,7 +193,9 @@ impl FineFeatures {
         let noise = 64.0 * LONG_ROUNDING * (greatest + first / step * self.domain.magnitude());
         let exceeds = |part: f64| sixth > part * second + noise.max(1e-3 * TIE * first);
         let least_bend = LEAST_BEND * first * step / self.domain.diagonal();
-        if (exceeds(PLAIN_TRACE) && second > least_bend) || (exceeds(FAINT_TRACE) && inflection > least_bend) {
+        if (exceeds(PLAIN_TRACE) && second > least_bend)
+            || (exceeds(FAINT_TRACE) && inflection > least_bend)
+        {
             Finding::Feature
         } else if exceeds(if cube.level == 0 { FAINT_TRACE } else { PLAIN_TRACE }) {
             Finding::Trace
@@ -203,7 +208,9 @@ impl FineFeatures {
 /// The cubes with indices from `low` to `high`, with x running fastest.
 fn cubes_between(level: u32, low: IVec3, high: IVec3) -> impl Iterator<Item = Cube> {
     let rows = (low.z..=high.z).flat_map(move |z| (low.y..=high.y).map(move |y| (y, z)));
-    rows.flat_map(move |(y, z)| (low.x..=high.x).map(move |x| Cube { level, index: IVec3::new(x, y, z) }))
+    rows.flat_map(move |(y, z)| {
+        (low.x..=high.x).map(move |x| Cube { level, index: IVec3::new(x, y, z) })
+    })
 }
 
 /// The largest finite differences along the rows of a cube's samples.
@@ -222,7 +229,9 @@ impl Differences {
         let strides = [1, counts[0], counts[0] * counts[1]];
         for stride in (0..3).filter(|&axis| counts[axis] == ROW).map(|axis| strides[axis]) {
             for layer in samples.chunks_exact(ROW * stride) {
-                (0..stride).for_each(|start| all.add(std::array::from_fn(|at| layer[start + at * stride])));
+                (0..stride).for_each(|start| {
+                    all.add(std::array::from_fn(|at| layer[start + at * stride]))
+                });
             }
         }
         all

@@ -19,10 +19,10 @@ use crate::ranks::Link;
 ///
 /// SMCI integrates it as it does a [`Formula`](crate::Formula), to 1e-10 in each cell. But it can
 /// only take samples: 27 in each cell, at most 1/30 of the mesh's size apart, and 1/120 along the
-/// surface. Any trace of something finer is followed; a feature that leaves none is missed. Corners and jumps
-/// cost time, and may end in a [`Warning`](crate::Warning); give their sides as bodies of a
-/// [`Phase`](crate::Phase). The function is also asked a little beyond the mesh; with periods, up to two of
-/// them beyond, unless its body is seen to fit together at the periodic sides.
+/// surface. Any trace of something finer is followed; a feature that leaves none is missed. Corners
+/// and jumps cost time, and may end in a [`Warning`](crate::Warning); give their sides as bodies of
+/// a [`Phase`](crate::Phase). The function is also asked a little beyond the mesh; with periods, up
+/// to two of them beyond, unless its body is seen to fit together at the periodic sides.
 ///
 /// A closure from a point to a value is one.
 ///
