@@ -1,27 +1,28 @@
 //! Prints the rows of docs/performance.md that are measured on one thread. An argument keeps to the
 //! rows whose names hold it.
 
-mod beside;
-mod scale;
+mod outputs;
+mod sizes;
 
 use std::time::Instant;
 
-use volfrac_benches::least_cpu_seconds;
+use volfrac::{Grid, Surface, SurfaceOptions};
+use volfrac_benches::{least_cpu_seconds, sphere_soup};
 
-/// It returns some number of its result.
+/// The work to time. It returns a number from its result, so that it is not optimised away.
 type Work = Box<dyn Fn() -> f64>;
 
 fn main() {
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap();
     let arguments: Vec<_> = std::env::args().skip(1).collect();
     if let [flag, name] = &arguments[..]
-        && flag == scale::CHILD
+        && flag == sizes::CHILD
     {
-        return scale::print_peak(name);
+        return sizes::print_peak(name);
     }
     let is_wanted = |name: &str| arguments.first().is_none_or(|part| name.contains(part));
     println!("| Work | Time | Beside | Its time | Ratio |\n|---|---|---|---|---|");
-    for (name, beside, works) in beside::ROWS.into_iter().chain(scale::ROWS) {
+    for (name, beside, works) in outputs::ROWS.into_iter().chain(sizes::ROWS) {
         if is_wanted(name) {
             let [own, other] = in_turns(works());
             let ratio = own / other;
@@ -32,11 +33,8 @@ fn main() {
             );
         }
     }
-    if is_wanted("differences") {
-        beside::print_differences();
-    }
     if is_wanted("memory") {
-        scale::print_memory();
+        sizes::print_memory();
     }
 }
 
@@ -52,4 +50,13 @@ fn in_turns(works: [Work; 2]) -> [f64; 2] {
         }
     }
     least
+}
+
+fn grid(side: usize) -> Grid {
+    Grid::new([0.0; 3], [1.0; 3], [side; 3]).unwrap()
+}
+
+/// A sphere of `20 · divisions²` triangles in the middle of the unit cube.
+fn ball(radius: f64, divisions: u32) -> Surface {
+    Surface::from_soup(sphere_soup(radius, divisions), SurfaceOptions::default()).unwrap()
 }

@@ -3,19 +3,18 @@
 use std::process::Command;
 
 use volfrac::{Immerser, Mesh, Method, Phase, Placement, Surface, immerse};
-use volfrac_benches::peak_memory;
+use volfrac_benches::{peak_memory, unit_cube};
 
-use crate::beside::{grid, new};
-use crate::{Row, Work};
+use crate::{Row, Work, ball, grid};
 
 fn sparse(cells: usize) -> Work {
-    let (grid, ball) = (grid(cells), new::ball(0.3, 64));
+    let (grid, ball) = (grid(cells), ball(0.3, 64));
     Box::new(move || immerse(&grid, &ball, Method::Smci).unwrap().volume())
 }
 
 /// 64³ cells in blocks of this size, each written to an array; the preparation counts.
 fn blocks(size: usize) -> Work {
-    let (grid, ball, across) = (grid(64), new::ball(0.3, 64), 64 / size);
+    let (grid, ball, across) = (grid(64), ball(0.3, 64), 64 / size);
     Box::new(move || {
         let (immerser, mut alpha) = (Immerser::new(&grid).unwrap(), vec![0.0; size.pow(3)]);
         if across == 1 {
@@ -42,7 +41,7 @@ fn grains(count: usize) -> (Surface, Vec<Placement>) {
             .rotated([1.0, turn.sin(), 0.3], 37.0 * turn)?;
         turned.translated(centre)
     };
-    (new::ball(0.02, 4), (0..count).map(|index| place(index).unwrap()).collect())
+    (ball(0.02, 4), (0..count).map(|index| place(index).unwrap()).collect())
 }
 
 fn merged(mesh: impl Mesh + 'static, has_moments: bool) -> Work {
@@ -86,7 +85,7 @@ pub const ROWS: [Row; 10] = [
     ("1024³ cells, sparse", "100³", || [sparse(1024), sparse(100)]),
     ("512 blocks of 8³", "one call on 64³", || [blocks(8), blocks(64)]),
     ("Each of 1,000 bodies, polyhedra", ONE, || {
-        [each(new::mesh(), 1000, false), merged(new::mesh(), false)]
+        [each(unit_cube(100), 1000, false), merged(unit_cube(100), false)]
     }),
     ("Each of 1,000 bodies, grid", ONE, || {
         [each(grid(100), 1000, false), merged(grid(100), false)]
@@ -95,13 +94,13 @@ pub const ROWS: [Row; 10] = [
         [each(grid(100), 1000, true), merged(grid(100), true)]
     }),
     ("Each of 10,000 bodies, polyhedra", "1,000", || {
-        [10_000, 1000].map(|count| each(new::mesh(), count, false))
+        [10_000, 1000].map(|count| each(unit_cube(100), count, false))
     }),
     ("Each of 10,000 bodies, grid", "1,000", || {
         [10_000, 1000].map(|count| each(grid(100), count, false))
     }),
     ("The union of 1,000, polyhedra", ONE, || {
-        [union(new::mesh(), false), merged(new::mesh(), false)]
+        [union(unit_cube(100), false), merged(unit_cube(100), false)]
     }),
     ("The union of 1,000, grid", ONE, || [union(grid(100), false), merged(grid(100), false)]),
     ("The union with moments, grid", ONE, || [union(grid(100), true), merged(grid(100), true)]),
@@ -110,7 +109,10 @@ pub const ROWS: [Row; 10] = [
 /// The argument by which one work is measured in a process of its own.
 pub const CHILD: &str = "--peak";
 
-const PEAKS: [(&str, fn() -> Work); 5] = [
+/// A name, and the work whose peak memory it has.
+type Peak = (&'static str, fn() -> Work);
+
+const PEAKS: [Peak; 5] = [
     ("1024³ cells, sparse", || sparse(1024)),
     ("1,000 bodies as one merged surface, grid", || merged(grid(100), false)),
     ("Their union as placed bodies", || union(grid(100), false)),
