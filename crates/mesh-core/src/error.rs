@@ -114,7 +114,6 @@ pub enum MeshError {
 
 impl MeshError {
     /// Refuses a cell whose volume is not positive.
-    #[doc(hidden)]
     #[inline]
     pub fn check_volume(cell: CellId, volume: f64) -> Result<f64, Self> {
         if volume > 0.0 && volume.is_finite() {

@@ -44,9 +44,7 @@ impl PolyMesh {
         Self::of_spans(points, face_spans, face_points, owner, neighbour)
     }
 
-    /// As [`new`](Self::new), for faces that all have so many `corners`. It is not part of the
-    /// public API.
-    #[doc(hidden)]
+    /// As [`new`](Self::new), for faces that all have so many `corners`.
     pub fn of_equal_faces(
         points: Vec<[f64; 3]>,
         corners: usize,

@@ -5,7 +5,7 @@ use std::ops::Deref;
 use std::{ptr, slice};
 
 use volfrac::Error;
-use volfrac::foreign::bad_argument;
+use volfrac_ffi::bad_argument;
 
 fn null(name: &str) -> Error {
     bad_argument(format!("{name} is null; check the status of the call that should have made it"))

@@ -4,7 +4,7 @@ use std::ptr;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
 use volfrac::Error;
-use volfrac::foreign::Workers;
+use volfrac_ffi::Workers;
 
 use crate::arguments::put;
 use crate::status::{Failure, Status, guard};

@@ -46,7 +46,8 @@ impl Mesh {
         arguments: Result<A, Error>,
         work: impl FnOnce(A) -> Result<T, Error> + Send,
     ) -> Result<T, Failure> {
-        let arguments = self.immerser.check_mesh_warnings(&self.warnings).and(arguments);
+        let arguments =
+            volfrac_ffi::check_mesh_warnings(&self.immerser, &self.warnings).and(arguments);
         let result = Self::together(self.ranks.as_ref(), arguments, work);
         result.map_err(|error| Failure::from(error).numbered_from(self.base))
     }

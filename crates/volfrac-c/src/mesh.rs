@@ -3,11 +3,11 @@
 use std::ffi::{c_char, c_int, c_void};
 use std::sync::Arc;
 
-use volfrac::foreign::{
-    FaceMesh, HeldMesh, Index, Indices, Ranks, Relay, bad_argument, cell_arrays, uniform_grid,
-};
 use volfrac::ranks::agree;
 use volfrac::{Error, Grid, Immerser, PolyMesh, Remark, io};
+use volfrac_ffi::{
+    FaceMesh, Index, Indices, MeshHandle, Ranks, Relay, bad_argument, cell_arrays, uniform_grid,
+};
 
 use crate::arguments::{
     Borrowed, Width, array, buffer, count, counts, given, numbering, put, string, triple, triples,
@@ -37,8 +37,8 @@ enum Storage {
 }
 
 impl Mesh {
-    fn new(held: HeldMesh, base: u8) -> Result<Self, Error> {
-        let HeldMesh { immerser, listed, source_cells, warnings, .. } = held;
+    fn new(held: MeshHandle, base: u8) -> Result<Self, Error> {
+        let MeshHandle { immerser, listed, source_cells, warnings, .. } = held;
         let immerser = immerser.with_ranks(Relay::default(), [])?;
         let storage = listed.map_or(Storage::Grid, Storage::Listed);
         Ok(Self {
@@ -53,7 +53,7 @@ impl Mesh {
     }
 
     fn of_grid(grid: Grid) -> Result<Self, Failure> {
-        Ok(Self::new(HeldMesh::of_file(grid.into())?, 0)?)
+        Ok(Self::new(MeshHandle::of_file(grid.into())?, 0)?)
     }
 
     pub(crate) fn grid(&self) -> Result<&Grid, Error> {
@@ -145,7 +145,7 @@ unsafe fn of_elements<I: Index>(
     let indices = unsafe { [typed(a)?, typed(b)?, typed(c)?] };
     let file = on_workers(|| Ok(cell_arrays::<I>(points.to_vec(), indices, base)?.into_mesh()))?;
     let file = file.map_err(|error| Failure(VOLFRAC_BAD_MESH, error.text()))?;
-    Ok(Mesh::new(HeldMesh::of_file(file)?, base)?)
+    Ok(Mesh::new(MeshHandle::of_file(file)?, base)?)
 }
 
 /// A mesh of elements, whose faces are found and stored. The arrays are not needed afterwards.
@@ -188,7 +188,7 @@ pub unsafe extern "C" fn volfrac_mesh_from_elements(
 /// Reads an OpenFOAM case, or a Gmsh or VTK file. On a two-dimensional one a phase is its section.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn volfrac_mesh_read(path: *const c_char, mesh: *mut *mut Mesh) -> Status {
-    let read = |path| on_workers(|| Mesh::new(HeldMesh::of_file(io::read_mesh(path)?)?, 0));
+    let read = |path| on_workers(|| Mesh::new(MeshHandle::of_file(io::read_mesh(path)?)?, 0));
     unsafe { create(mesh, || Ok(read(string("path", path)?)?)) }
 }
 

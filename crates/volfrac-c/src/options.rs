@@ -3,7 +3,7 @@
 use std::ffi::c_int;
 
 use volfrac::Extent;
-use volfrac::foreign::Workers;
+use volfrac_ffi::Workers;
 
 use crate::arguments::{given, triple, triples, unknown};
 use crate::mesh::Mesh;

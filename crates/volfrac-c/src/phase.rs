@@ -4,8 +4,8 @@ use std::ffi::{c_char, c_int, c_void};
 use std::sync::Arc;
 
 use volfrac::files::Source;
-use volfrac::foreign::{HeldPhase, Index, Indices, soup};
 use volfrac::{Closest, Error, LevelSet, Open, Placement, Shape, SurfaceOptions};
+use volfrac_ffi::{Index, Indices, PhaseHandle, soup};
 
 use crate::arguments::{
     Context, Width, array, buffer, given, numbering, put, string, triple, triples, unknown,
@@ -16,7 +16,7 @@ use crate::status::{Failure, Status, guard};
 
 /// The region to fill. One that is made from others does not need them afterwards.
 pub struct Phase {
-    pub(crate) held: HeldPhase,
+    pub(crate) held: PhaseHandle,
     _lease: Lease,
 }
 
@@ -34,7 +34,7 @@ pub const VOLFRAC_INTERSECTION: c_int = 2;
 /// What is in the first and not in the second.
 pub const VOLFRAC_DIFFERENCE: c_int = 3;
 
-fn held(phase: impl Into<HeldPhase>) -> Result<Phase, Failure> {
+fn held(phase: impl Into<PhaseHandle>) -> Result<Phase, Failure> {
     Ok(Phase { held: phase.into(), _lease: Lease::new() })
 }
 
@@ -56,7 +56,7 @@ pub unsafe extern "C" fn volfrac_phase_read(
     phase: *mut *mut Phase,
 ) -> Status {
     let read =
-        |text: &str| on_workers(|| HeldPhase::read(Source::parse(text)?, surface_options(open)?));
+        |text: &str| on_workers(|| PhaseHandle::read(Source::parse(text)?, surface_options(open)?));
     unsafe { create(phase, || held(read(string("text", text)?)?)) }
 }
 
@@ -81,9 +81,11 @@ unsafe fn of_triangles<I: Index>(
     vertices: &[[f64; 3]],
     (triangles, count, base): (*const c_void, i64, u8),
     options: SurfaceOptions,
-) -> Result<HeldPhase, Error> {
+) -> Result<PhaseHandle, Error> {
     let corners = unsafe { triples::<I>("triangles", triangles.cast(), count) }?.as_flattened();
-    on_workers(|| HeldPhase::of_soup(soup(vertices, Indices("triangles", corners), base)?, options))
+    on_workers(|| {
+        PhaseHandle::of_soup(soup(vertices, Indices("triangles", corners), base)?, options)
+    })
 }
 
 /// A surface from three vertices for each triangle. The arrays are copied, and faults repaired.

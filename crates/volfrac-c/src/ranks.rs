@@ -2,8 +2,9 @@
 
 use std::ffi::{c_int, c_void};
 
-use volfrac::foreign::{Parts, Ranks, bad_argument, faces_between_grids};
+use volfrac::ranks::faces_between_grids;
 use volfrac::{Error, FaceId};
+use volfrac_ffi::{Parts, Ranks, bad_argument};
 
 use crate::arguments::{Context, array, given};
 use crate::mesh::Mesh;

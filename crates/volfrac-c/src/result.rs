@@ -3,8 +3,8 @@
 use std::ffi::{CString, c_char, c_int};
 use std::sync::Arc;
 
-use volfrac::foreign::{Quantity, bad_argument};
 use volfrac::{Error, Phase, Prepared, Remark};
+use volfrac_ffi::{Quantity, bad_argument};
 
 use crate::arguments::{buffer, count, counts, given, put, triple, unknown};
 use crate::handle::{Lease, on_workers};

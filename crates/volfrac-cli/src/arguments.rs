@@ -20,6 +20,7 @@ Shapes, in the mesh's coordinates:
   sphere:X,Y,Z,R                 ellipsoid:X,Y,Z,A,B,C
   box:X0,Y0,Z0,X1,Y1,Z1          cylinder:X0,Y0,Z0,X1,Y1,Z1,R  (the ends of its axis)
   torus:X,Y,Z,AX,AY,AZ,R,r       cone:X0,Y0,Z0,X1,Y1,Z1,R0,R1  (and the radius at each)
+  capsule:X0,Y0,Z0,X1,Y1,Z1,R    (a cylinder with round ends)
   plane:PX,PY,PZ,NX,NY,NZ        (the phase is behind the normal)
   spheres:FILE                   (a list of centres and radii)
   profile:FILE                   (a polygon in the plane of a two-dimensional mesh)

@@ -29,7 +29,6 @@ use clap::{CommandFactory, Parser};
 use crate::arguments::Arguments;
 
 /// Runs the command, once in a process, and returns its exit status. Bad usage ends the process.
-#[doc(hidden)]
 pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
     let mut arguments = Arguments::parse_from(words);
     if let Some(shell) = arguments.completions {

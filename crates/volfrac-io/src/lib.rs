@@ -25,6 +25,7 @@
 //! ```
 
 mod advice;
+mod archive;
 mod atomic;
 mod cursor;
 mod encoding;
@@ -51,7 +52,6 @@ mod source;
 mod spheres;
 mod stl;
 mod table;
-mod tar;
 mod vtk;
 mod write;
 
@@ -61,9 +61,7 @@ pub use profile::Profile;
 pub use read::{read_mesh, read_profile, read_soup, read_spheres, read_surface};
 pub use remedy::Remedy;
 pub use spheres::{Dimensions, PeriodicBox, SphereFile};
-#[doc(hidden)]
 pub use vtk::CellArrays;
-#[doc(hidden)]
 pub use write::vti_spacing;
 pub use write::{
     Column, write_csv, write_edges, write_face_csv, write_npy, write_vti, write_vtr, write_vtu,

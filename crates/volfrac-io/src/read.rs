@@ -14,7 +14,7 @@ use crate::profile::{self, Profile};
 use crate::remedy::Remedy;
 use crate::source::Source;
 use crate::spheres::{self, SphereFile};
-use crate::{foam, stl, tar, vtk};
+use crate::{archive, foam, stl, vtk};
 
 /// Reads a volume mesh: an OpenFOAM case, or a Gmsh or VTK file, gzipped or not.
 ///
@@ -142,9 +142,9 @@ pub(crate) fn spheres_from(source: Source) -> Result<SphereFile, Error> {
 
 /// The file without its tar archive, and in UTF-8 if it was UTF-16.
 fn plain(mut source: Source) -> Result<Source, Error> {
-    if tar::is_archive(&source.bytes) {
-        let file = tar::only_file(&source.bytes).map_err(|fault| source.error(fault))?;
-        source = Source::from_bytes(&source.path, source.bytes[file].to_vec())?;
+    if archive::is_archive(&source.bytes) {
+        let file = archive::only_file(&source.bytes).map_err(|fault| source.error(fault))?;
+        source = Source::from_bytes(&source.path, file.to_vec())?;
     }
     if !stl::fits_exactly(&source.bytes)
         && let Some(text) = from_utf16(&source.bytes)

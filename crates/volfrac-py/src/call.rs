@@ -7,7 +7,7 @@ use std::{panic, thread};
 
 use pyo3::prelude::*;
 use volfrac::Error;
-use volfrac::foreign::Workers;
+use volfrac_ffi::Workers;
 
 use crate::errors::Failure;
 

@@ -6,9 +6,9 @@ use std::sync::OnceLock;
 use pyo3::prelude::*;
 use volfrac::Error;
 use volfrac::files::{CasePart, Fields, Report, SetFields};
-use volfrac::foreign::bad_argument;
 use volfrac::io::foam::{Case, Field};
 use volfrac::ranks::{Communicator, Serial};
+use volfrac_ffi::bad_argument;
 
 use crate::arrays::{Given, copied};
 use crate::call::{abandonable, briefly, cancellable};

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use numpy::PyArray1;
 use pyo3::prelude::*;
-use volfrac::foreign::{Quantity, bad_argument};
 use volfrac::{BodyFractions, Error, Phase};
+use volfrac_ffi::{Quantity, bad_argument};
 
 use crate::arrays::{Array, lent};
 use crate::call::briefly;
@@ -84,7 +84,7 @@ impl Bodies {
             let full = self.fractions.bodies().iter().flat_map(|body| body.full_runs());
             let cut = self.fractions.bodies().iter().map(|body| body.cut_cells().len());
             let count = full.map(|run| run.len()).chain(cut).sum();
-            mesh.0.immerser.check_room(3 * count)?;
+            mesh.0.immerser.check_memory(3 * count)?;
             let mut columns =
                 (Vec::with_capacity(count), Vec::with_capacity(count), Vec::with_capacity(count));
             columns.extend(

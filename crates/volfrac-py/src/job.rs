@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use volfrac::foreign::bad_argument;
 use volfrac::method::{Choice, SmcaAuto, Smci};
 use volfrac::ranks::Communicator;
 use volfrac::{Amount, Error, Extent, Immerser};
+use volfrac_ffi::bad_argument;
 
 use crate::call::cancellable;
 use crate::errors::{Failure, Remarks, worded};
@@ -68,7 +68,7 @@ impl Job {
             cancellable(py, &user.cancelled, || {
                 let mut immerser = mesh.0.immerser.fork();
                 self.set_options(&mut immerser, user)?;
-                immerser.check_mesh_warnings(&mesh.0.warnings)?;
+                volfrac_ffi::check_mesh_warnings(&immerser, &mesh.0.warnings)?;
                 work(&immerser, phases.iter().map(|phase| phase.held.phase()).collect())
             })
         })

@@ -18,7 +18,7 @@ mod _native {
     use std::ffi::OsString;
 
     use pyo3::prelude::*;
-    use volfrac::foreign::Workers;
+    use volfrac_ffi::Workers;
 
     #[pymodule_export]
     use crate::case::{fill_case, write_field};

@@ -6,16 +6,16 @@ use std::sync::Arc;
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use volfrac::foreign::{FaceMesh, HeldMesh, Indices, cell_arrays, uniform_grid};
 use volfrac::io::{self, CellArrays};
 use volfrac::{Error, Grid, Immerser, PolyMesh};
+use volfrac_ffi::{FaceMesh, Indices, MeshHandle, cell_arrays, uniform_grid};
 
 use crate::arrays::{Array, Given, copied, triples};
 use crate::call::{abandonable, briefly};
 use crate::errors::{Failure, worded};
 
 #[pyclass(frozen, module = "volfrac._native")]
-pub(crate) struct Mesh(pub(crate) HeldMesh);
+pub(crate) struct Mesh(pub(crate) MeshHandle);
 
 /// Points, types, offsets and nodes, and the array that marks ghost cells after its name.
 pub(crate) type Elements<'py> = (
@@ -56,7 +56,7 @@ fn as_poly_mesh(points: Vec<[f64; 3]>, mut arrays: [Vec<i32>; 4]) -> Option<Poly
 
 impl Mesh {
     fn of_grid(grid: Grid) -> Result<Self, Failure> {
-        Ok(Self(HeldMesh::of_file(grid.into())?))
+        Ok(Self(MeshHandle::of_file(grid.into())?))
     }
 }
 
@@ -64,13 +64,13 @@ impl Mesh {
 impl Mesh {
     #[staticmethod]
     fn read(py: Python<'_>, path: PathBuf) -> Result<Self, Failure> {
-        abandonable(py, move || HeldMesh::of_file(io::read_mesh(path)?)).map(Self)
+        abandonable(py, move || MeshHandle::of_file(io::read_mesh(path)?)).map(Self)
     }
 
     #[staticmethod]
     fn of_elements(py: Python<'_>, elements: Elements<'_>) -> Result<Self, Failure> {
         let cells = cells_of(&elements)?;
-        abandonable(py, || HeldMesh::of_file(cells()?.into_mesh()?)).map(Self)
+        abandonable(py, || MeshHandle::of_file(cells()?.into_mesh()?)).map(Self)
     }
 
     /// `arrays` are the offsets, the faces' points, the owners and the neighbours.

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use volfrac::files::Source;
-use volfrac::foreign::{HeldPhase, Indices, bad_argument, soup};
 use volfrac::{Closest, Error, Formula, Open, Placement, Profile, Shape, SurfaceOptions};
+use volfrac_ffi::{Indices, PhaseHandle, bad_argument, soup};
 
 use crate::arrays::{Array, Given, copied, triples};
 use crate::call::{abandonable, briefly};
@@ -21,13 +21,13 @@ type ClosestArrays<'py> = ([Array<'py, f64>; 3], [Array<'py, i64>; 2]);
 
 #[pyclass(frozen, module = "volfrac._native")]
 pub(crate) struct Phase {
-    pub(crate) held: HeldPhase,
+    pub(crate) held: PhaseHandle,
     /// Those of its bodies that are Python's.
     pub(crate) functions: Vec<Arc<Function>>,
 }
 
 impl Phase {
-    fn of_held(held: HeldPhase) -> Self {
+    fn of_held(held: PhaseHandle) -> Self {
         Self { held, functions: Vec::new() }
     }
 
@@ -67,14 +67,15 @@ impl Phase {
     /// From a body as the command names it.
     #[staticmethod]
     fn read(py: Python<'_>, text: OsString) -> Result<Self, Failure> {
-        abandonable(py, move || HeldPhase::read(Source::parse(text)?, SurfaceOptions::default()))
+        abandonable(py, move || PhaseHandle::read(Source::parse(text)?, SurfaceOptions::default()))
             .map(Self::of_held)
     }
 
     #[staticmethod]
     fn read_surface(py: Python<'_>, path: PathBuf, open: &str) -> Result<Self, Failure> {
         let options = options(open)?;
-        abandonable(py, move || HeldPhase::read(Source::surface(path), options)).map(Self::of_held)
+        abandonable(py, move || PhaseHandle::read(Source::surface(path), options))
+            .map(Self::of_held)
     }
 
     #[staticmethod]
@@ -86,7 +87,7 @@ impl Phase {
     ) -> Result<Self, Failure> {
         let (vertices, corners, options) = (triples(&vertices)?, copied(&corners)?, options(open)?);
         let build = move || {
-            HeldPhase::of_soup(soup(&vertices, Indices("triangles", &corners), 0)?, options)
+            PhaseHandle::of_soup(soup(&vertices, Indices("triangles", &corners), 0)?, options)
         };
         abandonable(py, build).map(Self::of_held)
     }
@@ -94,7 +95,7 @@ impl Phase {
     #[staticmethod]
     fn of_elements(py: Python<'_>, elements: Elements<'_>, open: &str) -> Result<Self, Failure> {
         let (cells, options) = (cells_of(&elements)?, options(open)?);
-        abandonable(py, move || HeldPhase::of_soup(cells()?.into_soup()?, options))
+        abandonable(py, move || PhaseHandle::of_soup(cells()?.into_soup()?, options))
             .map(Self::of_held)
     }
 

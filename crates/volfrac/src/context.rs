@@ -90,20 +90,8 @@ impl<'a> Context<'a> {
     }
 
     /// Refuses work that takes so many bytes for each cell, if the system would not grant them.
-    pub(crate) fn check_room(&self, work: &'static str, per_cell: usize) -> Result<(), Error> {
-        self.check_bytes(work, self.cells.len().saturating_mul(per_cell))
-    }
-
-    /// The same for so many in all.
-    pub(crate) fn check_bytes(&self, work: &'static str, bytes: usize) -> Result<(), Error> {
-        // A mesh with stored faces is larger than anything that is made for it.
-        let mut probe = Vec::<u8>::new();
-        if self.cells.grid().is_none() || bytes < 1 << 28 || probe.try_reserve_exact(bytes).is_ok()
-        {
-            std::hint::black_box(probe);
-            return Ok(());
-        }
-        Err(Error::TooManyCells { work, cells: self.cells.len(), bytes })
+    pub(crate) fn check_memory(&self, work: &'static str, per_cell: usize) -> Result<(), Error> {
+        check_memory(self.cells, work, self.cells.len().saturating_mul(per_cell))
     }
 
     /// For a stage that only wants to know which cells are cut.
@@ -175,4 +163,19 @@ impl<'a> Context<'a> {
         results.sort_unstable_by_key(|result| result.0);
         results.into_iter().map(|result| result.1).collect()
     }
+}
+
+/// Refuses work that takes so many bytes, if the system would not grant them.
+pub(crate) fn check_memory(
+    cells: Cells<'_>,
+    work: &'static str,
+    bytes: usize,
+) -> Result<(), Error> {
+    // A mesh with stored faces is larger than anything that is made for it.
+    let mut probe = Vec::<u8>::new();
+    if cells.grid().is_none() || bytes < 1 << 28 || probe.try_reserve_exact(bytes).is_ok() {
+        std::hint::black_box(probe);
+        return Ok(());
+    }
+    Err(Error::TooManyCells { work, cells: cells.len(), bytes })
 }

@@ -220,3 +220,13 @@ impl Error {
         }
     }
 }
+
+/// The error for an argument that a caller in another language got wrong.
+pub fn bad_argument(reason: impl Into<String>) -> Error {
+    Error::BadArgument { reason: reason.into() }
+}
+
+/// The error for a rank whose exchange of messages failed.
+pub fn rank_failed(rank: usize, message: String) -> Error {
+    Error::OtherRank { rank, message }
+}

@@ -100,7 +100,6 @@ impl Immersion {
     }
 
     /// The cells along each axis, as [`write_alpha_strided`](Self::write_alpha_strided) counts them.
-    #[doc(hidden)]
     pub fn shape(&self) -> [usize; 3] {
         self.outputs.fractions.shape
     }

@@ -20,6 +20,7 @@
 //! |---|---|
 //! | pass a mesh | [`PolyMesh`], a Cartesian [`Grid`], or [`Mesh`] on a solver's own arrays |
 //! | describe the phase | [`Surface`], [`Shape`], [`Formula`], [`LevelSet`], [`Implicit`], and [`Phase`] to combine them |
+//! | take a shape and a pose from parry3d | [`Phase::from_parry`] |
 //! | read and write files | `io`, with the default feature `io` |
 //! | place and join files, and fill the fields of an OpenFOAM case | `files`, with the same feature |
 //! | get distances and moments, follow a moving surface, fill to a volume | [`Immerser`] |
@@ -37,10 +38,6 @@
 //! have the same bits on any number of threads.
 
 // Each module imports only from those after it.
-#[cfg(feature = "io")]
-#[doc(hidden)]
-pub mod foreign;
-
 #[cfg(feature = "io")]
 pub mod files;
 
@@ -90,7 +87,7 @@ pub use method as Method;
 
 pub use closest::Closest;
 pub use error::Error;
-pub use immerser::{Immerser, immerse};
+pub use immerser::{Counts, Immerser, immerse};
 pub use immersion::{BodyFractions, Immersion};
 pub use options::Extent;
 pub use outputs::Moments;
@@ -107,7 +104,7 @@ pub use surface_octree::{
     Finding, FindingKind, Open, Orientation, Soup, Surface, SurfaceError, SurfaceOptions,
 };
 
-pub use {mesh_core, sign_diffusion, surface_octree};
+pub use {mesh_core, parry3d_f64, sign_diffusion, surface_octree};
 
 #[cfg(feature = "io")]
 pub use volfrac_io as io;
@@ -115,7 +112,9 @@ pub use volfrac_io as io;
 /// Shared with the other crates of this workspace. It is not part of the public API.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::error::{bad_argument, rank_failed};
     pub use crate::phase::text::{number, numbers, shortened};
+    pub use crate::ranks::all_to_all::{Parts, exchange as exchange_all_to_all};
     pub use crate::ranks::link::exchange_numbers;
     pub use surface_octree::internal::vector_levels;
 }

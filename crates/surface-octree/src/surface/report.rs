@@ -29,7 +29,6 @@ impl Report {
     }
 
     /// Adds the findings of another part of the same surface.
-    #[doc(hidden)]
     pub fn merge(&mut self, other: &Self) {
         for Finding { kind, count, place, edges } in other.findings.iter().cloned() {
             self.add_at(kind, count, edges, place);

@@ -63,7 +63,6 @@ impl Case {
     }
 
     /// The same case, with its fields in `constant`.
-    #[doc(hidden)]
     #[must_use]
     pub fn in_constant(&self) -> Self {
         Self { are_fields_constant: true, ..self.clone() }

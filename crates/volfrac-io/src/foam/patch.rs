@@ -98,13 +98,11 @@ impl Patch {
     }
 
     /// Its `inGroups`, and the group that a wall or a constraint patch is in by its type.
-    #[doc(hidden)]
     pub fn groups(&self) -> &[String] {
         &self.groups
     }
 
     /// Whether its type dictates the condition of every field: `empty`, `cyclic` and so on.
-    #[doc(hidden)]
     pub fn is_constraint(&self) -> bool {
         is_constraint(&self.kind)
     }

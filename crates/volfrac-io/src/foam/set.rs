@@ -11,7 +11,6 @@ use crate::source::Source;
 
 impl Case {
     /// The members of a set, in rising order.
-    #[doc(hidden)]
     pub fn read_set(&self, mesh: &impl Mesh, of: Items, name: &str) -> Result<Vec<usize>, Error> {
         let folder = self.set_folder(name)?;
         let Some(path) = file::find(&folder, name) else {
@@ -22,7 +21,6 @@ impl Case {
     }
 
     /// Writes a `cellSet` where OpenFOAM's tools look for it.
-    #[doc(hidden)]
     pub fn stage_cell_set(&self, name: &str, cells: &[usize]) -> Result<StagedField, Error> {
         self.check_region_is_chosen()?;
         let mut cells = cells.to_vec();

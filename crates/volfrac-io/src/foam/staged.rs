@@ -23,7 +23,6 @@ pub struct StagedField {
 }
 
 /// A field that is in place. Dropping it puts back the old file, link or absence.
-#[doc(hidden)]
 #[must_use]
 pub struct Committed {
     file: Revocable,
@@ -78,7 +77,6 @@ impl StagedField {
     }
 
     /// As [`Self::commit`], but not final before [`Committed::keep`].
-    #[doc(hidden)]
     pub fn commit_revocably(self) -> Result<Option<Committed>, Error> {
         let Some((file, folders)) = self.new else { return Ok(None) };
         Ok(Some(Committed { file: file.commit_revocably()?, _folders: folders }))

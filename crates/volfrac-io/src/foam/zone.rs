@@ -9,10 +9,11 @@ use crate::error::{Error, ErrorKind, Parsed, quoted};
 use crate::source::Source;
 
 /// What a zone or a set consists of.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Items {
+    /// A `cellZone` or a `cellSet`.
     Cells,
+    /// A `faceZone` or a `faceSet`.
     Faces,
 }
 
@@ -63,7 +64,6 @@ impl Case {
     }
 
     /// The union, in rising order, of the zones whose name or group is wanted; none if no zone is.
-    #[doc(hidden)]
     pub fn read_zones(
         &self,
         mesh: &impl Mesh,

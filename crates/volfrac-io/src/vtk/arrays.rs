@@ -14,13 +14,14 @@ use crate::mesh_file::MeshFile;
 /// What messages give in place of a file's name.
 const NAME: &str = "the elements";
 
-/// Cells as an unstructured grid of VTK has them. It is not part of the public API.
-#[doc(hidden)]
+/// Cells as an unstructured grid of VTK has them.
 #[derive(Debug)]
 pub struct CellArrays {
+    /// The coordinates of each point.
     pub points: Vec<[f64; 3]>,
+    /// VTK's number for the type of each cell, such as 12 for a hexahedron.
     pub types: Vec<u32>,
-    /// Where each cell starts in `nodes`, from 0, and where the last ends. They must be in order.
+    /// Where each cell starts in `nodes`, from 0, and where the last ends.
     pub offsets: Vec<u32>,
     /// The points of each cell. A polyhedron has its number of faces, then each with its length.
     pub nodes: Vec<u32>,
@@ -31,6 +32,10 @@ pub struct CellArrays {
 }
 
 impl CellArrays {
+    /// The mesh of the cells that have the most dimensions, as a `.vtu` file of them would give it.
+    ///
+    /// # Errors
+    /// If the arrays do not fit together, or a cell is not valid.
     pub fn into_mesh(self) -> Result<MeshFile, Error> {
         let path = Path::new(NAME);
         let built =
@@ -38,6 +43,10 @@ impl CellArrays {
         built.map_err(|fault| fault.in_file(path, &[]))
     }
 
+    /// The triangles of the polygons among the cells.
+    ///
+    /// # Errors
+    /// As for [`into_mesh`](Self::into_mesh).
     pub fn into_soup(self) -> Result<Soup, Error> {
         let soup = self.into_geometry().and_then(Geometry::into_soup);
         soup.map_err(|fault| fault.in_file(Path::new(NAME), &[]))
@@ -45,6 +54,12 @@ impl CellArrays {
 
     fn into_geometry(self) -> Parsed<Geometry> {
         let Self { points, types, offsets, nodes, base, ghosts } = self;
+        let is_within = offsets.last().is_some_and(|&end| end as usize <= nodes.len());
+        if offsets.len() != types.len() + 1 || !offsets.is_sorted() || !is_within || base > 1 {
+            return Err(Fault::invalid(
+                "the arrays do not fit together; give a base of 0 or 1, and rising offsets into the nodes, one more than there are types",
+            ));
+        }
         let count = points.len();
         check_point_count(count)?;
         let mut geometry = Geometry::default();

@@ -35,7 +35,6 @@ pub fn write_vtr(path: impl AsRef<Path>, grid: &Grid, columns: &[Column<'_>]) ->
 }
 
 /// The widths of the cells of a grid that [`write_vti`] can write to `path`.
-#[doc(hidden)]
 pub fn vti_spacing(path: &Path, grid: &Grid) -> Result<[f64; 3], Error> {
     let along = |axis: usize| {
         let (planes, count) = (grid.coordinates(axis), grid.shape()[axis]);

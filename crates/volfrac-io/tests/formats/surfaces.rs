@@ -54,7 +54,7 @@ fn text_is_read_as_any_editor_saves_it() {
         assert_is_ball("a", text.replace('\n', "\r"));
         assert_is_ball("a", text.replace(' ', "\t").trim_end());
         assert_is_ball("a", utf16(&format!("\u{feff}{text}"), u16::to_le_bytes));
-        assert_is_ball("a", utf16(&text, u16::to_be_bytes));
+        assert_is_ball("a", utf16(&format!("\u{feff}{text}"), u16::to_be_bytes));
     }
 }
 

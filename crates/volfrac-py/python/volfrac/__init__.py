@@ -18,6 +18,7 @@ from ._phase import Closest, Phase, Surface, level_set, read_surface
 from ._results import BodyFractions, Filling, Immersion, Layers
 from ._shapes import (
     box,
+    capsule,
     cone,
     cylinder,
     ellipsoid,
@@ -47,6 +48,7 @@ __all__ = [
     "VolfracError",
     "VolfracWarning",
     "box",
+    "capsule",
     "cone",
     "cylinder",
     "ellipsoid",

@@ -55,6 +55,11 @@ def cylinder(start: ArrayLike, end: ArrayLike, radius: float) -> Phase:
     return shape("cylinder", radius, start=start, end=end)
 
 
+def capsule(start: ArrayLike, end: ArrayLike, radius: float) -> Phase:
+    """The points within `radius` of a segment: a cylinder with round ends."""
+    return shape("capsule", radius, start=start, end=end)
+
+
 def cone(
     start: ArrayLike, end: ArrayLike, start_radius: float, end_radius: float
 ) -> Phase:

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::Error;
-use crate::context::Context;
+use crate::context::{Context, check_memory};
 
 /// About what a cell of the band takes until it is a result.
 const BYTES: usize = 160;
@@ -26,7 +26,9 @@ impl<'a> Room<'a> {
     pub(super) fn take(&self, cells: usize) {
         let before = self.cells.fetch_add(cells, Relaxed);
         let room = match before % STRIDE + cells >= STRIDE {
-            true => self.context.check_bytes("the first cut cells", BYTES * (before + cells)),
+            true => {
+                check_memory(self.context.cells, "the first cut cells", BYTES * (before + cells))
+            }
             false => Ok(()),
         };
         if let Err(error) = room.and_then(|()| self.context.check_cancelled()) {

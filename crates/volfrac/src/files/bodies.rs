@@ -113,7 +113,8 @@ impl NamedBody {
         if self.is_flipped { phase.flipped() } else { phase }
     }
 
-    pub(crate) fn surface(&self) -> Option<&Arc<Surface>> {
+    /// Its triangles, if it is a surface and was not flipped.
+    pub fn surface(&self) -> Option<&Arc<Surface>> {
         let Content::Surface(surface) = &self.content else { return None };
         Some(surface).filter(|_| !self.is_flipped)
     }

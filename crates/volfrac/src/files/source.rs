@@ -140,7 +140,7 @@ impl Source {
     }
 
     /// The options with which its triangles are repaired, where these are the usual ones.
-    pub(crate) fn options(&self, usual: SurfaceOptions) -> SurfaceOptions {
+    pub fn options(&self, usual: SurfaceOptions) -> SurfaceOptions {
         match &self.0 {
             Origin::Triangles(file) => file.options(usual),
             _ => usual,

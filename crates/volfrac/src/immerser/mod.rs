@@ -1,5 +1,6 @@
 //! The entry points.
 
+mod mesh;
 mod motion;
 mod settings;
 
@@ -9,6 +10,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use mesh_core::{CellId, FaceId, Mesh};
+
+pub use mesh::Counts;
 
 use crate::context::Context;
 use crate::geometry::Section;
@@ -345,21 +348,20 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// If they are not one fraction for each cell, or the zone names a cell that the mesh lacks.
     pub fn blend<'i>(&self, immersion: &'i Immersion, blend: &Blend) -> Result<Blended<'i>, Error> {
         let (context, link) = self.call(Choice::default())?;
-        link.agree(context.check_room("a fraction for each cell", size_of::<f64>()))?;
+        link.agree(context.check_memory("a fraction for each cell", size_of::<f64>()))?;
         blend.apply(context.cells, &link, &immersion.outputs)
     }
 
-    /// One for this rank alone, with options of its own, that shares all that depends on the mesh.
-    /// It is not part of the public API.
-    #[doc(hidden)]
+    /// Another immerser of this rank's mesh, whose options can change without changing these. It
+    /// shares the tree and the indices that depend on the mesh alone, and speaks to no other rank.
     pub fn fork(&self) -> Immerser<'a> {
         let (id, mesh, options) = (self.id, self.mesh.clone(), self.options.clone());
         let (shared, plane) = (SharedFaces::default(), self.plane);
         Immerser { id, mesh, topology: None, shared, plane, options, communicator: Serial }
     }
 
-    #[cfg(feature = "io")]
-    pub(crate) fn is_strict(&self) -> bool {
+    /// Whether this immerser is [`strict`](Self::strict).
+    pub fn is_strict(&self) -> bool {
         self.options.strict
     }
 

@@ -19,21 +19,21 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// Also computes the signed distance at the cells' centres.
     #[must_use]
     pub fn with_cell_distances(mut self, extent: Extent) -> Self {
-        self.options.extras.distances[0] = Some(extent);
+        self.set_cell_distances(Some(extent));
         self
     }
 
     /// Also computes the signed distance at the mesh's points.
     #[must_use]
     pub fn with_point_distances(mut self, extent: Extent) -> Self {
-        self.options.extras.distances[1] = Some(extent);
+        self.set_point_distances(Some(extent));
         self
     }
 
     /// Also computes the [`Moments`](crate::Moments). They need SMCI.
     #[must_use]
     pub fn with_moments(mut self) -> Self {
-        self.options.extras.moments = true;
+        self.set_moments(true);
         self
     }
 
@@ -41,7 +41,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// warning of its report into [`Error::StrictJob`].
     #[must_use]
     pub fn strict(mut self) -> Self {
-        self.options.strict = true;
+        self.set_strict(true);
         self
     }
 
@@ -62,8 +62,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// # Errors
     /// If a period is zero or not finite, or they are not independent.
     pub fn with_periods(mut self, periods: &[[f64; 3]]) -> Result<Self, Error> {
-        self.options.periods = Periods::new(periods)?;
-        Ok(self)
+        self.set_periods(periods).map(|()| self)
     }
 
     /// Takes every phase to be its section in the plane through `point`, carried on along `normal`
@@ -92,7 +91,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// Gives each cell 0 or 1, by the side that its centre is on. There are then no moments.
     #[must_use]
     pub fn with_whole_cells(mut self) -> Self {
-        self.options.whole_cells = true;
+        self.set_whole_cells(true);
         self
     }
 
@@ -164,7 +163,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// Changes [`with_periods`](Self::with_periods); there may be none.
     ///
     /// # Errors
-    /// The same. The periods are then as they were.
+    /// As for `with_periods`. The periods are then as they were.
     pub fn set_periods(&mut self, periods: &[[f64; 3]]) -> Result<(), Error> {
         self.options.periods = Periods::new(periods)?;
         Ok(())
@@ -174,7 +173,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// default.
     ///
     /// # Errors
-    /// The same. The section is then as it was.
+    /// As for `with_section`. The section is then as it was.
     pub fn set_section(&mut self, plane: Option<[[f64; 3]; 2]>) -> Result<(), Error> {
         let section = plane.map(|[point, normal]| section(point, normal)).transpose()?;
         self.options.sectioning = section.map_or(Sectioning::Auto, Sectioning::In);

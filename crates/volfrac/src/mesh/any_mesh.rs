@@ -30,7 +30,6 @@ pub(crate) trait AnyMesh: Send + Sync {
     fn take_faces(&mut self) -> Option<CellFaces>;
     fn cell_count(&self) -> usize;
     fn face_count(&self) -> usize;
-    #[cfg(feature = "io")]
     fn point_count(&self) -> usize;
     fn points(&self) -> Vec<[f64; 3]>;
     fn bounds(&self) -> Bounds;
@@ -151,7 +150,6 @@ impl<R: Deref<Target: Mesh + Sized> + Send + Sync> AnyMesh for Lent<R> {
         self.mesh.face_count()
     }
 
-    #[cfg(feature = "io")]
     fn point_count(&self) -> usize {
         self.mesh.point_count()
     }

@@ -81,7 +81,6 @@ impl AnyMesh for GridMesh {
         self.0.face_count()
     }
 
-    #[cfg(feature = "io")]
     fn point_count(&self) -> usize {
         self.0.point_count()
     }

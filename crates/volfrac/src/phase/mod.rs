@@ -5,6 +5,7 @@ mod formula;
 mod implicit;
 mod in_plane;
 mod own_axes;
+mod parry;
 mod periodic_box;
 mod placed;
 mod placement;
@@ -231,8 +232,13 @@ impl<'a> Phase<'a> {
         Self { term, negated: false, is_side_given: false, has_layers: false, name: None }
     }
 
+    /// Names the file that a single body was read from, for errors and [`remarks`](Self::remarks).
+    #[must_use]
+    pub fn with_file_name(self, file: &str) -> Self {
+        self.named(file, true)
+    }
+
     /// Gives a single body the name of the text or the file that it came from.
-    #[cfg(feature = "io")]
     pub(crate) fn named(self, text: &str, is_file: bool) -> Self {
         Self { name: Some(Arc::new(Name { text: text.to_owned(), is_file })), ..self }
     }
@@ -273,11 +279,11 @@ impl<'a> Phase<'a> {
         Self::of_term(Term::Group { operator, parts })
     }
 
-    /// How many groups lie within each other.
-    #[cfg(feature = "io")]
-    pub(crate) fn depth(&self) -> usize {
+    /// How many unions and intersections lie within each other. An immersion needs a little stack
+    /// for each, so a program that nests its users' input should limit this.
+    pub fn nesting_depth(&self) -> usize {
         let Term::Group { parts, .. } = &self.term else { return 0 };
-        1 + parts.iter().map(Self::depth).max().unwrap_or(0)
+        1 + parts.iter().map(Self::nesting_depth).max().unwrap_or(0)
     }
 
     /// Whether it has a surface whose sides only the whole mesh can tell.

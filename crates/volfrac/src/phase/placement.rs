@@ -1,6 +1,7 @@
 //! Scaling, turning and moving as one map.
 
 use glam::{DMat3, DVec3};
+use parry3d_f64::math::Pose;
 
 use crate::Error;
 
@@ -104,6 +105,19 @@ impl Placement {
     }
 }
 
-fn require(holds: bool, reason: &'static str) -> Result<(), Error> {
-    holds.then_some(()).ok_or(Error::BadPlacement { reason })
+/// Turns and then moves, as the pose does.
+impl TryFrom<&Pose> for Placement {
+    type Error = Error;
+
+    fn try_from(pose: &Pose) -> Result<Self, Error> {
+        // A simulation lets its quaternions drift from unit length, which would distort the body.
+        let turn = pose.rotation.normalize();
+        require(turn.is_finite(), "the rotation of a pose must be finite and not zero")?;
+        Self { rotation: DMat3::from_quat(turn), ..Self::default() }
+            .translated(pose.translation.into())
+    }
+}
+
+fn require(is_met: bool, reason: &'static str) -> Result<(), Error> {
+    is_met.then_some(()).ok_or(Error::BadPlacement { reason })
 }

@@ -82,6 +82,19 @@ impl Shape {
         }))
     }
 
+    /// The points within `radius` of the segment from `start` to `end`: a cylinder with round ends.
+    #[doc(alias = "spherocylinder")]
+    pub fn capsule(start: [f64; 3], end: [f64; 3], radius: f64) -> Result<Self, Error> {
+        let ends = [ball("capsule", start, radius)?, ball("capsule", end, radius)?];
+        if start == end {
+            return Ok(Self::of(ends[0]));
+        }
+        let (start, end) = (DVec3::from(start), DVec3::from(end));
+        positive("capsule", "length of the axis", start.distance(end))?;
+        let middle = Solid::Cylinder { start, end, radius };
+        Ok(Self { solids: Arc::new([middle, ends[0], ends[1]]), ..Self::of(middle) })
+    }
+
     /// The cone with flat ends whose axis runs from `start` to `end`, with the radius at each.
     /// One of the radii may be zero.
     pub fn cone(
@@ -151,6 +164,10 @@ impl Shape {
             [Solid::Cuboid { low, high }] => Some((high - low).element_product()),
             [Solid::Cylinder { start, end, radius }] => {
                 Some(PI * radius * radius * start.distance(end))
+            }
+            // Only a capsule has a cylinder among other solids.
+            [Solid::Cylinder { start, end, radius }, _, _] => {
+                Some(PI * radius * radius * (start.distance(end) + 4.0 / 3.0 * radius))
             }
             [Solid::Cone(cone @ Cone { radii: [a, b], .. })] => {
                 Some(PI / 3.0 * (a * a + a * b + b * b) * cone.axis_and_length().1)

@@ -6,21 +6,23 @@ use super::{Placement, Shape};
 use crate::Error;
 
 /// The names before the colon.
-pub(crate) const KINDS: [&str; 7] =
-    ["sphere", "ellipsoid", "plane", "box", "cylinder", "cone", "torus"];
+pub(crate) const KINDS: [&str; 8] =
+    ["sphere", "ellipsoid", "plane", "box", "cylinder", "capsule", "cone", "torus"];
 /// The numbers of each in three dimensions, and in two.
-const FORMS: [[&str; 2]; 7] = [
+const FORMS: [[&str; 2]; 8] = [
     ["X,Y,Z,R", "X,Y,R"],
     ["X,Y,Z,A,B,C", "X,Y,A,B"],
     ["PX,PY,PZ,NX,NY,NZ", "PX,PY,NX,NY"],
     ["X0,Y0,Z0,X1,Y1,Z1", "X0,Y0,X1,Y1"],
+    ["X0,Y0,Z0,X1,Y1,Z1,R", "X0,Y0,X1,Y1,R"],
     ["X0,Y0,Z0,X1,Y1,Z1,R", "X0,Y0,X1,Y1,R"],
     ["X0,Y0,Z0,X1,Y1,Z1,R0,R1", "X0,Y0,X1,Y1,R0,R1"],
     ["X,Y,Z,AX,AY,AZ,R,r", "X,Y,R,r"],
 ];
 
 /// Reads `sphere:X,Y,Z,R`, `ellipsoid:X,Y,Z,A,B,C`, `plane:PX,PY,PZ,NX,NY,NZ`,
-/// `box:X0,Y0,Z0,X1,Y1,Z1`, `cylinder:X0,Y0,Z0,X1,Y1,Z1,R`, `cone:X0,Y0,Z0,X1,Y1,Z1,R0,R1` or
+/// `box:X0,Y0,Z0,X1,Y1,Z1`, `cylinder:X0,Y0,Z0,X1,Y1,Z1,R`, `capsule:` with the same numbers,
+/// `cone:X0,Y0,Z0,X1,Y1,Z1,R0,R1` or
 /// `torus:X,Y,Z,AX,AY,AZ,R,r`, and after it any of `@scale=S`, `@rotate=X,Y,Z,DEGREES` and
 /// `@translate=X,Y,Z`, which apply in their order. With its z left out, as in `sphere:X,Y,R`, a
 /// shape is [in the plane](Shape::in_plane) of the mesh; a torus then has no axis either.
@@ -44,8 +46,10 @@ impl FromStr for Shape {
 }
 
 impl Shape {
-    /// From the name and the numbers of its text. It is not part of the public API.
-    #[doc(hidden)]
+    /// The shape that the text `kind:numbers` stands for, such as `sphere` with a centre and a radius.
+    ///
+    /// # Errors
+    /// If there is no such kind, or the numbers do not suit it.
     pub fn of_kind(kind: &str, numbers: &[f64]) -> Result<Self, Error> {
         let (kind, forms) = kind_and_form(kind)?;
         let flat = |shape: Result<Self, Error>| shape.map(Self::in_plane);
@@ -57,6 +61,7 @@ impl Shape {
             ("cylinder", &[x, y, z, a, b, c, radius]) => {
                 Self::cylinder([x, y, z], [a, b, c], radius)
             }
+            ("capsule", &[x, y, z, a, b, c, radius]) => Self::capsule([x, y, z], [a, b, c], radius),
             ("cone", &[x, y, z, a, b, c, first, last]) => {
                 Self::cone([x, y, z], [a, b, c], first, last)
             }
@@ -72,6 +77,9 @@ impl Shape {
             }
             ("cylinder", &[x, y, a, b, radius]) => {
                 flat(Self::cylinder([x, y, 0.0], [a, b, 0.0], radius))
+            }
+            ("capsule", &[x, y, a, b, radius]) => {
+                flat(Self::capsule([x, y, 0.0], [a, b, 0.0], radius))
             }
             ("cone", &[x, y, a, b, first, last]) => {
                 flat(Self::cone([x, y, 0.0], [a, b, 0.0], first, last))

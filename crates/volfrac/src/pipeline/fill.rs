@@ -77,7 +77,7 @@ pub(crate) fn fill(
         let reason = "a level cannot rise through the thickness of a section; give an upward direction within its plane";
         return Err(Error::NotPlanar { reason });
     }
-    link.agree(context.check_room("a fill", 2 * size_of::<Slab>()))?;
+    link.agree(context.check_memory("a fill", 2 * size_of::<Slab>()))?;
     let (room, warnings) = fractions(context, link, container)?;
     let slabs = link.agree(slabs(context.cells, &room, unit))?;
     let capacity =

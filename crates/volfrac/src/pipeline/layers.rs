@@ -62,7 +62,7 @@ pub(crate) fn layers(
     link: &Link<'_>,
     phases: &[Phase<'_>],
 ) -> Result<Layers, Error> {
-    link.agree(context.check_room("layers", size_of::<f64>() * (3 * phases.len() + 1)))?;
+    link.agree(context.check_memory("layers", size_of::<f64>() * (3 * phases.len() + 1)))?;
     let alone = phases.iter().map(|phase| cell_shares(context, link, phase));
     let (alone, mut warnings): (Vec<_>, Vec<_>) = alone.collect::<Result<_, _>>()?;
     let layers = phases.iter().zip(&alone).map(|(phase, shares)| Alone {

@@ -66,7 +66,7 @@ fn run_scene(
     outputs: &mut Outputs,
 ) -> Result<(), Error> {
     let has_distances = context.extras.has_distances();
-    let room = context.check_room("distances", if has_distances { DISTANCE_BYTES } else { 0 });
+    let room = context.check_memory("distances", if has_distances { DISTANCE_BYTES } else { 0 });
     link.agree(room.and_then(|()| check_domains(context, &scene)))?;
     signs::find_sides(context, link, &mut scene)?;
     let mut earlier = outputs.fractions.signs.take();
@@ -122,7 +122,7 @@ fn fractions(
     link: &Link<'_>,
     phase: &Phase<'_>,
 ) -> Result<(Vec<f64>, Vec<Warning>), Error> {
-    link.agree(context.check_room("a fraction for each cell", size_of::<f64>()))?;
+    link.agree(context.check_memory("a fraction for each cell", size_of::<f64>()))?;
     let outputs = plain(context, link, phase)?;
     Ok((outputs.fractions.into_dense(), outputs.warnings))
 }

@@ -33,8 +33,8 @@ impl Parts {
     }
 }
 
-/// As [`Communicator::exchange`](super::Communicator::exchange); `None` once `swap` has failed.
-pub(crate) fn exchange(
+/// As [`Communicator::exchange`](crate::ranks::Communicator::exchange); `None` once `swap` has failed.
+pub fn exchange(
     size: usize,
     outgoing: Vec<Vec<u8>>,
     swap: impl FnMut(&Parts, &mut Parts) -> Option<()>,

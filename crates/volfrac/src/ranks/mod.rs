@@ -6,8 +6,8 @@
 //! [`Immerser`]: crate::Immerser
 //! [`with_ranks`]: crate::Immerser::with_ranks
 
-#[cfg(any(feature = "io", feature = "mpi"))]
 pub(crate) mod all_to_all;
+mod grids;
 pub(crate) mod link;
 #[cfg(feature = "mpi")]
 mod mpi;
@@ -18,6 +18,7 @@ use std::fmt::Display;
 
 #[cfg(feature = "mpi")]
 pub use self::mpi::Mpi;
+pub use grids::faces_between_grids;
 pub(crate) use link::Link;
 pub(crate) use shared_faces::SharedFaces;
 pub use threads::Threads;

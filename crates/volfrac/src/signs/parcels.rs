@@ -8,6 +8,7 @@ use sign_diffusion::{Graph, Halo};
 use super::Signer;
 use crate::Error;
 use crate::context::Role;
+use crate::context::check_memory;
 use crate::mesh::{Parcels, row_shape};
 use crate::ranks::Link;
 
@@ -32,8 +33,7 @@ impl Signer<'_> {
             }
         }
         let Some(grid) = cells.grid() else { return Ok(Parcels::Cells(cells.len())) };
-        self.context
-            .check_bytes("the rows of cells", BYTES * (cells.len() / row_shape(grid)[0]))?;
+        check_memory(cells, "the rows of cells", BYTES * (cells.len() / row_shape(grid)[0]))?;
         let mut singles = self.interface();
         if is_seeded {
             let mut beside = link.cells().to_vec();
@@ -47,7 +47,7 @@ impl Signer<'_> {
 
     /// Each cell by itself.
     pub(super) fn single_cells(self) -> Result<Parcels, Error> {
-        self.context.check_room("a sign for each cell", BYTES)?;
+        self.context.check_memory("a sign for each cell", BYTES)?;
         Ok(Parcels::Cells(self.context.cells.len()))
     }
 

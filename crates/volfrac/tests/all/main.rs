@@ -20,6 +20,7 @@ mod one_way;
 mod open;
 mod oracle;
 mod owning;
+mod parry;
 mod periods;
 mod planar;
 mod proportions;

@@ -41,7 +41,6 @@ impl Case {
 
     /// The field's file at the latest earlier time that has it, if its boundary conditions still
     /// fit the mesh and its includes can be found from the case's time.
-    #[doc(hidden)]
     pub fn find_earlier_field(&self, name: &str) -> Result<Option<PathBuf>, Error> {
         self.check_name(name)?;
         let time = self.time()?;
@@ -58,7 +57,6 @@ impl Case {
     }
 
     /// The names for which [`Case::find_field`] finds a file, sorted.
-    #[doc(hidden)]
     pub fn field_names(&self) -> Result<Vec<String>, Error> {
         let time = self.time()?;
         let mut folders = self.earlier_folders(&time);

@@ -48,7 +48,6 @@ impl<'a> Field<'a> {
     }
 
     /// Makes it a field of vectors or tensors, with this many numbers in a row for each cell or face.
-    #[doc(hidden)]
     #[must_use]
     pub fn components(mut self, count: usize) -> Self {
         self.components = Some(count);
@@ -63,7 +62,6 @@ impl<'a> Field<'a> {
     }
 
     /// Keeps a line of text in a comment of the file, until the field is next written.
-    #[doc(hidden)]
     #[must_use]
     pub fn record(mut self, text: Option<&'a str>) -> Self {
         self.record = text;

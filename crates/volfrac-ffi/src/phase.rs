@@ -2,18 +2,16 @@
 
 use std::sync::Arc;
 
-use surface_octree::{Soup, Surface, SurfaceOptions};
+use volfrac::files::{Bodies, Source};
+use volfrac::{Error, Phase, Placement, Soup, Surface, SurfaceOptions};
 
-use super::bad_argument;
-use crate::Error;
-use crate::files::{Bodies, Source};
-use crate::phase::{Phase, Placement};
+use crate::bad_argument;
 
 /// The stages recurse into a phase, and a loop in a script would nest one until the stack ends.
 const DEEPEST: usize = 500;
 
 #[derive(Clone)]
-pub struct HeldPhase(Kind);
+pub struct PhaseHandle(Kind);
 
 #[derive(Clone)]
 enum Kind {
@@ -31,13 +29,13 @@ struct Triangles {
     file: Option<String>,
 }
 
-impl From<Phase<'static>> for HeldPhase {
+impl From<Phase<'static>> for PhaseHandle {
     fn from(phase: Phase<'static>) -> Self {
         Self(Kind::Other(phase))
     }
 }
 
-impl HeldPhase {
+impl PhaseHandle {
     pub fn read(source: Source, options: SurfaceOptions) -> Result<Self, Error> {
         let options = source.options(options);
         let bodies = Bodies::read(&[source], &Placement::default(), options)?;
@@ -62,7 +60,7 @@ impl HeldPhase {
         match &self.0 {
             Kind::Surface(Triangles { surface, file, .. }) => {
                 let phase = Phase::from(Arc::clone(surface));
-                file.iter().fold(phase, |phase, file| phase.named(file, true))
+                file.iter().fold(phase, |phase, file| phase.with_file_name(file))
             }
             Kind::Other(phase) => phase.clone(),
         }
@@ -75,7 +73,7 @@ impl HeldPhase {
         join: fn(Phase<'static>, Phase<'static>) -> Phase<'static>,
     ) -> Result<Self, Error> {
         let phase = join(self.phase(), other.phase());
-        if phase.depth() > DEEPEST {
+        if phase.nesting_depth() > DEEPEST {
             return Err(bad_argument(format!(
                 "the phase would be nested more than {DEEPEST} deep; unite what is added, unite what is taken away, and take their difference"
             )));

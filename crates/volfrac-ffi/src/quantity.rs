@@ -1,11 +1,9 @@
 //! The arrays of an immersion, by number or by name.
 
-use super::bad_argument;
-use crate::Error;
-use crate::immerser::Immerser;
-use crate::immersion::Immersion;
-use crate::outputs::Moments;
-use crate::ranks::Communicator;
+use volfrac::ranks::Communicator;
+use volfrac::{Error, Immerser, Immersion, Moments};
+
+use crate::bad_argument;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quantity {
@@ -52,7 +50,7 @@ impl Quantity {
             })
         };
         let moments = |numbers| {
-            immerser.check_room(numbers)?;
+            immerser.check_memory(numbers)?;
             moments().map_err(|error| match error {
                 Error::NoMoments { .. } => bad_argument(
                     "the result has no moments on this mesh as it now is; ask for them before immersing",
@@ -62,7 +60,7 @@ impl Quantity {
         };
         let (cells, faces) = (counts.cells, counts.faces);
         Ok(match self {
-            Self::Alpha => immerser.check_room(cells).map(|()| immersion.alpha())?,
+            Self::Alpha => immerser.check_memory(cells).map(|()| immersion.alpha())?,
             Self::CellDistances => asked(immersion.cell_distances())?,
             Self::PointDistances => asked(immersion.point_distances())?,
             Self::PhaseCentroids => moments(3 * cells)?.phase_centroids().as_flattened(),

@@ -3,13 +3,11 @@
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Mutex, PoisonError};
 
-use mesh_core::{FaceId, Grid};
+use volfrac::Error;
+use volfrac::internal::{exchange_all_to_all, rank_failed};
+use volfrac::ranks::Communicator;
 
-use super::{Parts, Workers, bad_argument};
-use crate::Error;
-use crate::geometry::tolerance::SAME_FACE;
-use crate::ranks::link::exchange_numbers;
-use crate::ranks::{Communicator, all_to_all};
+use crate::{Parts, Workers, bad_argument};
 
 type Messages = Vec<Vec<u8>>;
 /// What to send, and where to put the answer. `None` tells that the work has ended.
@@ -91,7 +89,7 @@ impl Ranks {
         };
         let serve = || {
             while let Ok(Some((outgoing, answer))) = requests.recv() {
-                if let Some(incoming) = all_to_all::exchange(self.relay.size(), outgoing, &mut swap)
+                if let Some(incoming) = exchange_all_to_all(self.relay.size(), outgoing, &mut swap)
                 {
                     drop(answer.send(incoming));
                 }
@@ -104,46 +102,8 @@ impl Ranks {
         let result = self.workers.run_beside(work, serve)?;
         if status != 0 {
             let message = format!("its exchange returned {status}");
-            return Err(Error::OtherRank { rank: self.relay.rank, message });
+            return Err(rank_failed(self.relay.rank, message));
         }
         Ok(result)
     }
-}
-
-/// The faces at which this rank's grid touches those of the others, for
-/// [`with_ranks`](crate::Immerser::with_ranks). All ranks call it together.
-pub fn faces_between_grids(ranks: &dyn Communicator, grid: Option<&Grid>) -> Vec<(usize, FaceId)> {
-    let ends = |planes: &[f64]| [planes[0], planes[planes.len() - 1]];
-    let own = grid.map(|grid| [0, 1, 2].map(|axis| ends(grid.coordinates(axis))).concat());
-    let boxes = exchange_numbers(ranks, &vec![own.unwrap_or_default(); ranks.size()]);
-    let (Some(grid), mut faces) = (grid, Vec::new()) else { return Vec::new() };
-    for (rank, other) in boxes.iter().enumerate().filter(|&(rank, _)| rank != ranks.rank()) {
-        let Ok(other) = <[[f64; 2]; 3]>::try_from(other.as_chunks().0) else { continue };
-        // The cells whose middles are within the other's extent.
-        let within = [0, 1, 2].map(|axis| {
-            let cells = grid.coordinates(axis).windows(2);
-            let [start, end] = other[axis].map(|limit| {
-                cells.clone().take_while(|ends| ends[0] + ends[1] < 2.0 * limit).count()
-            });
-            start..end
-        });
-        for axis in 0..3 {
-            let (planes, last) = (grid.coordinates(axis), grid.shape()[axis]);
-            for (plane, inner, theirs) in [(0, 1, other[axis][1]), (last, last - 1, other[axis][0])]
-            {
-                if (planes[plane] - theirs).abs()
-                    > SAME_FACE * (planes[plane] - planes[inner]).abs()
-                {
-                    continue;
-                }
-                let mut side = within.clone();
-                side[axis] = plane..plane + 1;
-                let [along_x, along_y, along_z] = side;
-                for (j, k) in along_z.flat_map(|k| along_y.clone().map(move |j| (j, k))) {
-                    faces.extend(along_x.clone().map(|i| (rank, grid.face(axis, [i, j, k]))));
-                }
-            }
-        }
-    }
-    faces
 }

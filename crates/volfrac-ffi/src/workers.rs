@@ -7,9 +7,9 @@ use std::thread::{self, JoinHandle};
 use std::{mem, panic, process};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use volfrac::Error;
 
-use super::bad_argument;
-use crate::Error;
+use crate::bad_argument;
 
 const MOST_THREADS: usize = 4096;
 /// That of a main thread, on which a Rust caller's work would start.
@@ -61,7 +61,7 @@ impl Workers {
         drop(workers);
     }
 
-    pub(super) fn new() -> Result<Self, Error> {
+    pub(crate) fn new() -> Result<Self, Error> {
         let mut threads = Vec::new();
         let pool = ThreadPoolBuilder::new().num_threads(COUNT.load(Relaxed)).spawn_handler(|own| {
             let builder = thread::Builder::new().name(NAME.to_owned()).stack_size(STACK_BYTES);

@@ -1,11 +1,10 @@
 //! A caller's integers, of 32 or 64 bits and counted from 0 or 1.
 
 use rayon::prelude::*;
-use surface_octree::Soup;
-use volfrac_io::CellArrays;
+use volfrac::io::CellArrays;
+use volfrac::{Error, Soup};
 
-use super::bad_argument;
-use crate::Error;
+use crate::bad_argument;
 
 pub trait Index: Copy + Into<i64> + Send + Sync + 'static {}
 
@@ -29,7 +28,7 @@ impl<I: Index> Indices<'_, I> {
     }
 
     /// `spare` is how many numbers below the base are allowed.
-    pub(super) fn check_numbers(
+    pub(crate) fn check_numbers(
         self,
         (count, items): (usize, &str),
         base: u8,
@@ -45,7 +44,7 @@ impl<I: Index> Indices<'_, I> {
 
     /// Checks the starts of `count` lists in an array of `length`, and the end of the last.
     /// Returns the first, which is 0 or the base.
-    pub(super) fn check_offsets(self, count: usize, length: usize, base: u8) -> Result<i64, Error> {
+    pub(crate) fn check_offsets(self, count: usize, length: usize, base: u8) -> Result<i64, Error> {
         let Self(name, offsets) = self;
         let at = |entry: usize| -> i64 { offsets[entry].into() };
         let fault = if offsets.len() != count + 1 {

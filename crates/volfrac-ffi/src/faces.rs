@@ -2,12 +2,10 @@
 
 use std::ops::Deref;
 
-use mesh_core::{CellId, FaceId, Mesh, PointId};
 use rayon::prelude::*;
+use volfrac::{CellId, Error, FaceId, Immerser, Mesh, PointId};
 
-use super::{Index, Indices, bad_argument};
-use crate::Error;
-use crate::immerser::Immerser;
+use crate::{Index, Indices, bad_argument};
 
 /// `P` holds the points and `A` each array of indices, borrowed or owned.
 pub struct FaceMesh<P, A> {

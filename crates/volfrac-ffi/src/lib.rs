@@ -1,0 +1,22 @@
+//! What the bindings for C and Python share, so that they only forward: meshes on a caller's
+//! integers, phases and meshes behind handles, threads that can be ended, and ranks that exchange
+//! their messages through a callback.
+
+#![allow(missing_docs, reason = "only the two bindings use this crate")]
+
+mod faces;
+mod indices;
+mod mesh;
+mod phase;
+mod quantity;
+mod ranks;
+mod workers;
+
+pub use faces::FaceMesh;
+pub use indices::{Index, Indices, cell_arrays, soup};
+pub use mesh::{MeshHandle, check_mesh_warnings, uniform_grid};
+pub use phase::PhaseHandle;
+pub use quantity::Quantity;
+pub use ranks::{Ranks, Relay};
+pub use volfrac::internal::{Parts, bad_argument};
+pub use workers::Workers;
