@@ -116,7 +116,7 @@ impl Phase<'_> {
         let extras = Extras { distances: [Some(Extent::Everywhere), None], moments: false };
         let context = &Context { role: Role::Space, extras, ..context };
         let scene = &Scene::new(context, &link, self, pipeline::volume)?;
-        let feet = Boundary::new(context, &link, scene).feet(points)?;
+        let feet = Boundary::new(context, &link, scene, &[])?.feet(points)?;
 
         let tie = GRAZE * space.magnitude();
         let closest = |((distance, foot), &asked): ((f64, Option<Foot>), &[f64; 3])| {

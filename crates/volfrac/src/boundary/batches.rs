@@ -65,7 +65,7 @@ impl Boundary<'_> {
             return answer(part, entries);
         }
         let bounds = Bounds::of(entries.iter().map(|entry| points[entry.0].into()));
-        let of_leaf = |leaf| (leaf, self.distance_to(leaf, bounds.centre()));
+        let of_leaf = |leaf| (leaf, self.scene.leaf(leaf).distance(bounds.centre()));
         let values = Vec::from_iter(expression::leaves(part).map(of_leaf));
         let mut in_order = values.iter();
         let distance =
@@ -74,9 +74,7 @@ impl Boundary<'_> {
             (distance.abs() + (2.0 + TIE) * bounds.radius() + self.tie, values.iter());
         let near = expression::narrowed(part, &mut |leaf| {
             let value = in_order.find(|own| own.0 == leaf)?.1;
-            let is_steady =
-                self.scene.surface(leaf).is_none_or(|surface| surface.wall_sides.is_none());
-            (is_steady && value.abs() > reach).then_some(value < 0.0)
+            (value.abs() > reach).then_some(value < 0.0)
         });
         let (axis, middle) = (bounds.size().max_position(), entries.len() / 2);
         entries
@@ -102,8 +100,7 @@ impl Boundary<'_> {
         let leaves = Vec::from_iter(expression::leaves(near));
         // Only a point with exactly one rival is spared a look at its foot. Any other reason to look
         // counts as two, and a distance that is not finite spoils the count.
-        let all_need_a_look = wanted == Wanted::Foot || self.is_led_by_walls;
-        let mut rivals = vec![if all_need_a_look { 2.0 } else { 0.0 }; points.len()];
+        let mut rivals = vec![if wanted == Wanted::Foot { 2.0 } else { 0.0 }; points.len()];
         let columns = Vec::from_iter(leaves.iter().map(|&leaf| self.read(leaf, points)));
         let mut in_order = columns.iter().map(|column| &column.distances[..]);
         let plain = expression::distances(near, points.len(), &mut in_order);
@@ -120,7 +117,10 @@ impl Boundary<'_> {
         let reach = if periods.is_empty() { f64::MAX } else { periods.reach() };
         let (mut readings, mut trail) = (Vec::new(), Trail::default());
         for (index, (&plain, &rivals)) in plain.iter().zip(&rivals).enumerate() {
-            if rivals == 1.0 && plain.abs() < reach {
+            if rivals == 1.0
+                && plain.abs() < reach
+                && self.have_sides_around(points[index].into(), plain.abs())
+            {
                 keep(index, plain, None);
                 continue;
             }
@@ -148,7 +148,10 @@ impl Boundary<'_> {
                 }))
             }
             Primitive::Solid(solid) => solid.signed_distances(points),
-            _ => points.map(|point| self.distance_to(leaf, point)).collect(),
+            _ => {
+                let own = self.scene.leaf(leaf);
+                points.map(|point| own.distance(point)).collect()
+            }
         };
         Column { distances, short }
     }

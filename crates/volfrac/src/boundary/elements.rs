@@ -6,7 +6,7 @@ use crate::cut::Leaf;
 use crate::geometry::{Bounds, Plane};
 use crate::phase::smooth::{Enclosure, Smooth, value_and_gradient};
 use crate::phase::{Metric, Operator, Round, Solid};
-use crate::scene::{Node, Primitive, Scene, SceneSurface, WallSides, expression};
+use crate::scene::{Node, Primitive, Scene, SceneSurface, expression};
 
 #[derive(Clone, Copy)]
 pub(super) enum Kind<'s> {
@@ -81,18 +81,27 @@ impl<'s> Elements<'s> {
 }
 
 impl Element<'_> {
+    /// The `leaf` of a plane that only bounds the region that is searched.
+    const CELL_FACE: u32 = u32::MAX;
+
+    pub(super) fn cell_face(plane: Plane) -> Self {
+        Self { kind: Kind::Plane(plane), leaf: Self::CELL_FACE }
+    }
+
+    /// Its plane, if it bounds the region that is searched and is no part of the phase.
+    pub(super) fn as_cell_face(&self) -> Option<Plane> {
+        match self.kind {
+            Kind::Plane(plane) if self.leaf == Self::CELL_FACE => Some(plane),
+            _ => None,
+        }
+    }
+
     pub(super) fn smooth(&self) -> Option<&dyn Smooth> {
         match &self.kind {
             Kind::Solid(solid) => Some(solid),
             Kind::Function(function) => Some(*function),
             Kind::Plane(_) | Kind::Surface(_) => None,
         }
-    }
-
-    /// What tells the side of an open surface, if its closest points do not everywhere.
-    pub(super) fn wall_sides(&self) -> Option<&WallSides> {
-        let Kind::Surface(surface) = self.kind else { return None };
-        surface.wall_sides.as_deref()
     }
 
     /// Its centre and its radius, if it is a ball.
@@ -129,7 +138,7 @@ impl Element<'_> {
     pub(super) fn height(&self, point: DVec3, size: f64) -> f64 {
         match self.kind {
             Kind::Plane(plane) => plane.height(point),
-            Kind::Surface(surface) => surface.corrected(point, surface.distance(point)),
+            Kind::Surface(surface) => surface.distance(point),
             _ if let Some((centre, radius)) = self.ball() => point.distance(centre) - radius,
             _ => self.tangent(point, size).0,
         }

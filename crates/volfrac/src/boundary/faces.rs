@@ -82,13 +82,17 @@ pub(super) fn faces(
     let mut faces = Vec::new();
     for &(element, plane, ref whole) in &polygons {
         let own = room.elements.get(element);
-        let is_in_side = room.walls.has_in_side(own, whole);
+        let is_in_side = own.as_cell_face().is_some() || room.walls.has_in_side(own, whole);
         if whole.len() < 3 || (is_in_side && !has_curved) {
             continue;
         }
         let others = polygons.iter().filter(|other| other.0 != element);
-        let mut cutters =
-            Vec::from_iter(others.map(|other| (Bounds::of(other.2.iter().copied()), other.1)));
+        // A sheet may end just short of a wall, and still divide it.
+        let reach = |corners: &[DVec3]| match own.as_cell_face() {
+            Some(_) => room.bounds,
+            None => Bounds::of(corners.iter().copied()),
+        };
+        let mut cutters = Vec::from_iter(others.map(|other| (reach(&other.2), other.1)));
         let margin = room.walls.margin(own);
         let flush = Vec::from_iter(walls.iter().filter(|&wall| is_in(plane, wall, margin)));
         let fences_of =

@@ -10,6 +10,7 @@ mod contents;
 mod curves;
 mod elements;
 mod faces;
+mod interior;
 mod room;
 mod tree;
 mod walls;
@@ -19,17 +20,19 @@ use std::sync::OnceLock;
 use glam::DVec3;
 
 use elements::Elements;
+use interior::Interior;
 use tree::{Search, Tree};
 use walls::Walls;
 
 use crate::Error;
 use crate::context::{Context, Role};
+use crate::cut::{InterfaceCell, Leaf};
 use crate::geometry::tolerance::{GRAZE, OWN_MARGIN, TIE};
 use crate::geometry::{Bounds, Closure};
 use crate::mesh::initialised;
 use crate::phase::smooth::value_and_gradient;
 use crate::ranks::Link;
-use crate::scene::{Node, Primitive, Scene, expression};
+use crate::scene::{Node, Primitive, Scene, SceneSurface, TrueSides, expression};
 
 /// No mesh or body is aligned with it.
 const ASKEW: DVec3 = DVec3::new(0.673_6, 0.556_3, 0.486_6);
@@ -37,6 +40,11 @@ const ASKEW: DVec3 = DVec3::new(0.673_6, 0.556_3, 0.486_6);
 /// That direction, mirrored into each octant.
 fn askew_ways() -> impl Iterator<Item = DVec3> + Clone {
     (0..8).map(|corner| ASKEW * Bounds::around(DVec3::ZERO, DVec3::ONE).corner(corner))
+}
+
+/// The distance of a phase that has no boundary.
+fn far(context: &Context<'_>) -> f64 {
+    context.bounds.grown(context.bounds.diagonal()).diagonal()
 }
 
 /// A point of the boundary.
@@ -69,18 +77,22 @@ pub(crate) struct Boundary<'s> {
     /// `None` if a user's distance is among the leaves: it has no surface that could be searched.
     elements: Option<Elements<'s>>,
     walls: Walls,
+    /// What is searched within the mesh, if the phase has open sheets among other bodies.
+    interior: Option<Interior<'s>>,
     /// That around the mesh, and one around all bodies.
     trees: OnceLock<[Tree; 2]>,
     /// Boundaries nearer than this coincide.
     tie: f64,
-    /// Whether walls change the side of a leaf where it has no surface. The leaves' distances then
-    /// say nothing of that to the boundary, and every point is searched for.
-    is_led_by_walls: bool,
 }
 
 impl<'s> Boundary<'s> {
     /// All ranks call this together.
-    pub(crate) fn new(context: &'s Context<'s>, link: &Link<'_>, scene: &'s Scene<'s>) -> Self {
+    pub(crate) fn new(
+        context: &'s Context<'s>,
+        link: &Link<'_>,
+        scene: &'s Scene<'s>,
+        interface: &[InterfaceCell],
+    ) -> Result<Self, Error> {
         let elements = Elements::new(scene);
         let walls = match &elements {
             Some(elements) if context.role != Role::Space => {
@@ -89,14 +101,18 @@ impl<'s> Boundary<'s> {
             _ => Walls::default(),
         };
         let tie = GRAZE * context.bounds.magnitude();
-        let is_led_by_walls = scene.surfaces.iter().any(|surface| surface.wall_sides.is_some());
-        Self { context, scene, elements, walls, trees: OnceLock::new(), tie, is_led_by_walls }
+        let interior = Interior::new(context, link, scene, interface)?;
+        Ok(Self { context, scene, elements, walls, interior, trees: OnceLock::new(), tie })
     }
 
-    /// The distance to one leaf, with the sign that the mesh gives it.
-    fn distance_to(&self, leaf: u32, point: DVec3) -> f64 {
-        let distance = self.scene.leaf(leaf).distance(point);
-        self.scene.surface(leaf).map_or(distance, |surface| surface.corrected(point, distance))
+    /// The interior, if only the cells know the sides, so that nothing else may be searched.
+    fn cells_alone(&self) -> Option<&Interior<'s>> {
+        self.interior.as_ref().filter(|_| self.scene.true_sides == TrueSides::InCutCells)
+    }
+
+    /// Whether a point of a cut cell is inside, although its distance came without a sign.
+    pub(crate) fn lacks_sign_inside(&self, cell: usize, point: DVec3) -> bool {
+        self.cells_alone().is_some_and(|interior| interior.contains(cell, point))
     }
 
     /// Whether the phase changes at a wall, where no distance shows it.
@@ -104,17 +120,16 @@ impl<'s> Boundary<'s> {
         !self.walls.is_empty()
     }
 
-    /// The distance of a phase that has no boundary.
-    fn far(&self) -> f64 {
-        self.context.bounds.grown(self.context.bounds.diagonal()).diagonal()
-    }
-
-    /// Negative inside. One that is beyond `limit` may come as any length from there on.
+    /// Negative inside, unless only the cells know the sides. One that is beyond `limit` may come
+    /// as any length from there on.
     pub(crate) fn distances(&self, points: &[[f64; 3]], limit: f64) -> Result<Vec<f64>, Error> {
+        if let Some(interior) = self.cells_alone() {
+            return interior.distances(points, limit);
+        }
         let whole = &self.scene.distance_expression[..];
         // Triangles answer many points at once far faster than one by one.
         if let &[Node::Leaf { leaf, negated }] = whole
-            && !(self.lies_on_walls() || self.is_led_by_walls)
+            && !self.lies_on_walls()
             && !matches!(self.scene.leaves[leaf as usize], Primitive::Curved(_))
             && self.context.options.periods.is_empty()
         {
@@ -139,7 +154,7 @@ impl<'s> Boundary<'s> {
 
     fn checked(&self, point: DVec3, distance: f64) -> Result<f64, Error> {
         match distance.abs() {
-            f64::MAX => Ok(self.far().copysign(distance)),
+            f64::MAX => Ok(far(self.context).copysign(distance)),
             value if value.is_finite() => Ok(distance),
             _ => Err(Error::NonFiniteDistance { point: point.into(), value: distance }),
         }
@@ -160,13 +175,13 @@ impl<'s> Boundary<'s> {
         };
         let (leaf, Reading { distance: own, is_short }) = (leaves[deciding], readings[deciding]);
         let limit = if let Wanted::Distance(limit) = wanted { limit } else { f64::INFINITY };
-        if own.abs() >= limit.min(f64::MAX) && !self.is_led_by_walls {
+        if own.abs() >= limit.min(f64::MAX) {
             return Ok((plain, None));
         }
-        if !(is_short || self.is_led_by_walls)
-            && let Some([foot, normal]) = self.foot_on(leaf, point, own)
+        if let Some([foot, normal]) = self.foot_on(leaf, point, own).filter(|_| !is_short)
             && !(self.walls.is_met_by(leaf) && self.walls.may_hold(foot))
             && self.is_in_reach(foot)
+            && self.have_sides_at(foot)
         {
             let mut in_order = leaves.iter().zip(readings);
             rest.clear();
@@ -190,9 +205,10 @@ impl<'s> Boundary<'s> {
             found => found,
         };
         *last = foot.map(|own| own.point).or(*last);
-        let distance = foot.map_or(if limit.is_finite() { limit } else { self.far() }, |foot| {
-            foot.point.distance(point)
-        });
+        let distance = foot
+            .map_or(if limit.is_finite() { limit } else { far(self.context) }, |foot| {
+                foot.point.distance(point)
+            });
         let is_inside = if plain.abs() > self.tie { plain < 0.0 } else { self.holds(query, foot) };
         Ok((if is_inside { -distance } else { distance }, foot))
     }
@@ -230,10 +246,63 @@ impl<'s> Boundary<'s> {
         point: DVec3,
         limit: f64,
     ) -> Result<Option<Foot>, Error> {
+        let Some(interior) = &self.interior else {
+            return self.search_all(elements, point, limit, &|foot| self.is_in_reach(foot));
+        };
+        let within = interior.nearest(point, limit)?;
+        let limit =
+            within.map_or(limit, |foot| (foot.point.distance(point) - 16.0 * self.tie).max(0.0));
+        if self.have_sides_around(point, limit) {
+            return Ok(within);
+        }
+        let counts = |foot: DVec3| {
+            self.is_in_reach(foot) && self.have_sides_at(foot) && self.changes_at(foot)
+        };
+        Ok(self.search_all(elements, point, limit, &counts)?.or(within))
+    }
+
+    /// Whether all open sheets plainly have their true sides throughout a ball.
+    fn have_sides_around(&self, centre: DVec3, radius: f64) -> bool {
+        match self.scene.true_sides {
+            TrueSides::Everywhere => true,
+            TrueSides::InBox => self.context.bounds.holds(Bounds::of([centre]).grown(radius)),
+            TrueSides::InCells | TrueSides::InCutCells => false,
+        }
+    }
+
+    /// Whether a point is beyond the rim of no sheet. A point of the rim itself is not.
+    fn have_sides_at(&self, point: DVec3) -> bool {
+        let is_beyond_rim = |sheet: &SceneSurface<'_>| {
+            let is_open = !sheet.is_closed() && !sheet.ends_inside;
+            is_open
+                && sheet.surface.closest_point(point).is_on_rim()
+                && sheet.distance(point).abs() > self.tie
+        };
+        self.have_sides_around(point, 0.0) || !self.scene.surfaces.iter().any(is_beyond_rim)
+    }
+
+    /// Whether the phase has both its sides just beside a point.
+    fn changes_at(&self, point: DVec3) -> bool {
+        let mut sides = askew_ways().map(|way| {
+            let probe = point + 1024.0 * self.tie * way;
+            expression::distance(&self.scene.distance_expression, &mut |leaf| {
+                self.scene.leaf(leaf).distance(probe)
+            }) < 0.0
+        });
+        sides.next().is_some_and(|first| sides.any(|side| side != first))
+    }
+
+    /// Searches within the mesh and beyond it, for the nearest of the points that it `accepts`.
+    fn search_all(
+        &self,
+        elements: &Elements<'_>,
+        point: DVec3,
+        limit: f64,
+        accepts: &dyn Fn(DVec3) -> bool,
+    ) -> Result<Option<Foot>, Error> {
         let [inner, outer] =
             initialised(&self.trees, || Tree::around(self.context, elements, &self.walls));
-        let search =
-            Search { elements, walls: &self.walls, accepts: &|foot| self.is_in_reach(foot) };
+        let search = Search { elements, walls: &self.walls, accepts };
         let found = inner.nearest(&search, point, limit)?;
         let limit = found.map_or(limit, |foot| foot.point.distance(point));
         if outer.bounds() == inner.bounds()
@@ -241,8 +310,7 @@ impl<'s> Boundary<'s> {
         {
             return Ok(found);
         }
-        let is_new =
-            |foot: DVec3| self.is_in_reach(foot) && !inner.bounds().holds(Bounds::of([foot]));
+        let is_new = |foot: DVec3| !inner.bounds().holds(Bounds::of([foot])) && accepts(foot);
         Ok(outer.nearest(&Search { accepts: &is_new, ..search }, point, limit)?.or(found))
     }
 
@@ -254,7 +322,7 @@ impl<'s> Boundary<'s> {
         let probes = askew_ways().map(|way| point + step * way);
         let probes = probes.filter(|&probe| mesh.holds(Bounds::of([probe])));
         let sides = Vec::from_iter(probes.map(|probe| {
-            expression::distance(near, &mut |leaf| self.distance_to(leaf, probe)) < 0.0
+            expression::distance(near, &mut |leaf| self.scene.leaf(leaf).distance(probe)) < 0.0
         }));
         sides
             .first()

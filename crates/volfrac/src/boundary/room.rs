@@ -93,6 +93,11 @@ impl Room<'_> {
 
     /// The same for a point of a face.
     pub(super) fn on_face(&self, face: &Face, point: DVec3, on: &[u32]) -> Option<Foot> {
+        // A wall is no boundary itself, so a point of it counts only if a curved element shows there.
+        let shows = |side: &Vec<Node>| self.narrow(side, point, on, &mut Vec::new()).is_none();
+        if face.is_on_wall && !face.sides.iter().any(shows) {
+            return None;
+        }
         let is_wet_behind = match [&face.sides[0][..], &face.sides[1][..]] {
             [[Node::NOTHING], [Node::EVERYTHING]] => true,
             [[Node::EVERYTHING], [Node::NOTHING]] => false,

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use glam::DVec3;
@@ -14,10 +15,10 @@ use super::{ASKEW, Foot, askew_ways};
 use crate::Error;
 use crate::context::Context;
 use crate::geometry::tolerance::{GRAZE, SINGULAR_PLACE};
-use crate::geometry::{Bounds, separating_axes};
+use crate::geometry::{Bounds, Convex, mean, separating_axes};
 use crate::mesh::initialised;
-use crate::phase::Solid;
 use crate::phase::smooth::Enclosure;
+use crate::phase::{Operator, Solid};
 use crate::scene::{Node, expression};
 
 /// After the first so many boxes a query places singular points less finely, and after the second
@@ -40,6 +41,15 @@ pub(super) struct Search<'s> {
     pub(super) elements: &'s Elements<'s>,
     pub(super) walls: &'s Walls,
     pub(super) accepts: &'s dyn Fn(DVec3) -> bool,
+}
+
+/// A convex region that is searched by itself.
+pub(super) struct Region {
+    pub(super) bounds: Bounds,
+    /// The elements whose side is the same throughout, each with whether that is the inside.
+    pub(super) known: Vec<(u32, bool)>,
+    /// The planes that bound it, among the elements.
+    pub(super) faces: Range<u32>,
 }
 
 struct Part {
@@ -66,7 +76,76 @@ enum Inside {
     Singular,
 }
 
+impl Part {
+    /// A hierarchy of boxes over some regions. `outer` and `walls` are what is left around them.
+    fn over(
+        elements: &Elements<'_>,
+        outer: &[Node],
+        walls: &[[DVec3; 3]],
+        regions: &mut [Region],
+    ) -> Self {
+        let bounds = regions.iter().fold(Bounds::EMPTY, |all, region| all.union(region.bounds));
+        let mut outer =
+            expression::narrowed(outer, &mut |index| elements.get(index).holds_box(bounds));
+        let walls = Vec::from_iter(walls.iter().copied().filter(|&wall| meets(wall, bounds)));
+        if let [Region { known, faces, .. }] = regions {
+            let phase = expression::assigned(&outer, known);
+            outer = vec![Node::Group {
+                operator: Operator::Intersection,
+                len: (phase.len() + faces.len()) as u32,
+            }];
+            outer.extend(
+                phase
+                    .into_iter()
+                    .chain(faces.clone().map(|leaf| Node::Leaf { leaf, negated: false })),
+            );
+            return Self { bounds, depth: 0, outer, walls, content: OnceLock::new() };
+        }
+        let (axis, middle) = (bounds.size().max_position(), regions.len() / 2);
+        regions.select_nth_unstable_by(middle, |a, b| {
+            a.bounds.centre()[axis].total_cmp(&b.bounds.centre()[axis])
+        });
+        let halves = <[_; 2]>::from(regions.split_at_mut(middle));
+        let inside = Inside::Halves(halves.map(|half| Self::over(elements, &outer, &walls, half)));
+        let content =
+            Content { expression: Vec::new(), members: Vec::new(), blur: 0.0, rough: None, inside };
+        Self {
+            bounds,
+            depth: 0,
+            outer: Vec::new(),
+            walls: Vec::new(),
+            content: Some(Box::new(content)).into(),
+        }
+    }
+
+    /// A point of the box that is within the region that is searched, unless the box misses that.
+    fn inner_point(&self, elements: &Elements<'_>) -> Option<DVec3> {
+        let mut faces = expression::leaves(&self.outer)
+            .filter_map(|index| elements.get(index).as_cell_face())
+            .peekable();
+        if faces.peek().is_none() {
+            return Some(self.bounds.centre());
+        }
+        let within = faces.fold(Convex::cuboid(self.bounds), |piece, face| piece.behind(face));
+        (!within.points().is_empty()).then(|| mean(within.points()))
+    }
+}
+
 impl Tree {
+    /// The tree of the boundary within some regions; `None` if there are none.
+    pub(super) fn over(
+        context: &Context<'_>,
+        elements: &Elements<'_>,
+        walls: &Walls,
+        mut regions: Vec<Region>,
+    ) -> Option<Self> {
+        (!regions.is_empty()).then(|| Self {
+            root: Part::over(elements, &elements.expression, &walls.triangles, &mut regions),
+            size: context.bounds.diagonal(),
+            magnitude: context.bounds.magnitude(),
+        })
+    }
+
     /// One around the mesh, and one that also holds all bodies. The first keeps its digits, however
     /// large a body is.
     pub(super) fn around(
@@ -160,6 +239,7 @@ impl Tree {
         let (Search { elements, walls, .. }, bounds) = (*search, part.bounds);
         let blur = GRAZE * self.magnitude.max(bounds.magnitude());
         let (around, mut triangles) = (bounds.grown(4.0 * blur), Vec::new());
+        let inner_point = part.inner_point(elements)?;
         let mut rest = expression::narrowed(&part.outer, &mut |index| {
             let element = elements.get(index);
             element.holds_box(around).or_else(|| {
@@ -171,9 +251,7 @@ impl Tree {
                         .filter(|&own| meets(own, around))
                         .map(|own| (index, own)),
                 );
-                let may_change = triangles.len() > count
-                    || element.wall_sides().is_some_and(|walls| walls.may_cross_wall(bounds));
-                (!may_change).then(|| element.height(bounds.centre(), 0.0) < 0.0)
+                (triangles.len() == count).then(|| element.height(inner_point, 0.0) < 0.0)
             })
         });
         let enclose =
@@ -185,13 +263,6 @@ impl Tree {
         let members = Some(members(&rest))
             .filter(|own| !own.is_empty() && expression::collapse(&mut rest).is_none())?;
         triangles.retain(|own| members.binary_search(&own.0).is_ok());
-        let is_surface = |&index: &u32| matches!(elements.get(index).kind, Kind::Surface(_));
-        if triangles.is_empty() && members.iter().all(is_surface) {
-            return None;
-        }
-        let wall_axis = members
-            .iter()
-            .find_map(|&index| elements.get(index).wall_sides()?.axis_to_halve(bounds));
         let near_walls =
             Vec::from_iter(part.walls.iter().copied().filter(|&own| meets(own, around)));
 
@@ -228,12 +299,12 @@ impl Tree {
                 .any(|ball| 4.0 * bounds.diagonal() > ball.1);
         let has_room =
             (0..3).all(|kind| counts[kind] <= ROOM_FOR[kind] + part.depth / [1, 4, 12][kind]);
-        let axis = rough.map(|own| own.1).or(wall_axis).unwrap_or(sizes.max_position());
+        let axis = rough.map_or(sizes.max_position(), |own| own.1);
         let is_tiny = bounds.size()[axis] <= (SINGULAR_PLACE[0] * self.size).max(blur);
 
         let inside = if rough.is_some() && is_tiny {
             Inside::Singular
-        } else if is_tiny || (rough.is_none() && wall_axis.is_none() && has_room && !is_too_round) {
+        } else if is_tiny || (rough.is_none() && has_room && !is_too_round) {
             let (expression, members, mesh_size) = (&rest[..], &members[..], self.size);
             let room = Room { elements, walls, bounds, expression, members, blur, mesh_size };
             Inside::Simple(

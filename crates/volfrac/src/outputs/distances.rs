@@ -46,16 +46,17 @@ pub(crate) fn distance_fields(
     }
     // The closest point of an open surface may be beyond a wall, and a phase may end at a wall that
     // no distance shows. So whole cells give their own sign.
-    let boundary = &Boundary::new(context, link, scene);
+    let boundary = &Boundary::new(context, link, scene, interface)?;
     let is_open =
         boundary.lies_on_walls() || !scene.surfaces.iter().all(|surface| surface.is_closed());
     let mut signs = if is_open { signs.to_vec() } else { Vec::new() };
     for cut in interface.iter().filter(|cut| is_open && cut.alpha.fract() == 0.0) {
         signs[cut.cell as usize] = Sign::of_distance(0.5 - cut.alpha);
     }
-    let resign = |distance: &mut f64, sign: Sign| match sign {
+    let resign = |distance: &mut f64, cell: usize, point: [f64; 3]| match signs[cell] {
         Sign::Inside => *distance = -distance.abs(),
         Sign::Outside => *distance = distance.abs(),
+        _ if boundary.lacks_sign_inside(cell, point.into()) => *distance = -distance.abs(),
         _ => {}
     };
 
@@ -68,7 +69,7 @@ pub(crate) fn distance_fields(
         });
         let mut distances = evaluate(context, boundary, &points, radii)?;
         if is_open {
-            for_each_corner(mesh, |cell, point| resign(&mut distances[point], signs[cell]));
+            for_each_corner(mesh, |cell, point| resign(&mut distances[point], cell, points[point]));
         }
         Ok(distances)
     };
@@ -76,7 +77,7 @@ pub(crate) fn distance_fields(
     let at_centres = |extent| {
         let mut distances =
             evaluate(context, boundary, &centres, (extent == Extent::Band).then_some(radii))?;
-        distances.iter_mut().zip(&signs).for_each(|(distance, &sign)| resign(distance, sign));
+        (0..signs.len()).for_each(|cell| resign(&mut distances[cell], cell, centres[cell]));
         Ok(distances)
     };
     Ok([link.agree(extents[0].map(at_centres).transpose())?, at_points])

@@ -13,7 +13,7 @@ const BATCH: usize = 1 << 17;
 /// The width of the groups in each pass, in radii of their points.
 const WIDTHS: [f64; 2] = [2.0, 0.75];
 
-/// Those of some points, which need be exact only up to a limit.
+/// Finds the distances of some points, which need be exact only up to a limit.
 type Distances<'a> = dyn Fn(&[[f64; 3]], f64) -> Result<Vec<f64>, Error> + Sync + 'a;
 
 /// Replaces each point's radius with its signed distance, clamped to that radius.

@@ -36,6 +36,7 @@ impl<'a> Scene<'a> {
             domain_expression: renumbered(&self.domain_expression),
             bodies: kept.iter().map(|&leaf| self.body(leaf)).collect(),
             periodic_sides: self.periodic_sides.clone(),
+            true_sides: self.true_sides,
             ..Self::default()
         };
         for &leaf in &kept {
@@ -61,7 +62,6 @@ impl<'a> SceneSurface<'a> {
             skirts: grids
                 .map_or_else(Skirts::default, |(all, own)| self.skirts.of_block(all, own, bounds)),
             sides: None,
-            wall_sides: self.wall_sides.clone(),
             ..*self
         }
     }

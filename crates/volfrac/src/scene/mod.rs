@@ -22,7 +22,6 @@ mod sides;
 mod sketch;
 mod skirt;
 mod surface;
-mod wall_sides;
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -41,7 +40,6 @@ pub(crate) use sides::{CellSide, CellSides};
 use sketch::Sketch;
 use skirt::Skirts;
 pub(crate) use surface::SceneSurface;
-pub(crate) use wall_sides::{WallCell, WallSides};
 
 use crate::context::Context;
 use crate::method::Algorithm;
@@ -62,6 +60,20 @@ pub(crate) enum Primitive<'a> {
     Formula(Arc<WholeFormula<'a>>),
 }
 
+/// Where the closest points of the open surfaces give their true sides. Beyond its rim a sheet has none.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum TrueSides {
+    /// No sheet hides a part of another body.
+    #[default]
+    Everywhere,
+    /// Within the mesh, which fills its box.
+    InBox,
+    /// Within the mesh, which has another shape.
+    InCells,
+    /// Only in the cells that a sheet cuts, since walls lead its sides round its rim, as in a U-tube.
+    InCutCells,
+}
+
 #[derive(Default)]
 pub(crate) struct Scene<'a> {
     /// The surfaces come first.
@@ -75,6 +87,8 @@ pub(crate) struct Scene<'a> {
     bodies: Vec<usize>,
     pub(crate) surfaces: Vec<SceneSurface<'a>>,
     pub(crate) stacks: Vec<Stack>,
+    /// It is found only if distances are wanted.
+    pub(crate) true_sides: TrueSides,
     /// Only if moments or distances are wanted.
     pub(crate) periodic_sides: PeriodicSides,
     pub(crate) warnings: Vec<Warning>,

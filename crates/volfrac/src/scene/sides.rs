@@ -57,7 +57,7 @@ impl CellSides {
         self.spans().filter(|span| !matches!(span.1, CellSide::Bulk(_))).flat_map(|span| span.0)
     }
 
-    fn of(&self, cell: usize) -> CellSide {
+    pub(crate) fn of(&self, cell: usize) -> CellSide {
         self.runs[self.runs.partition_point(|run| run.0 <= cell) - 1].1
     }
 

@@ -1,14 +1,13 @@
 //! A triangle surface as a leaf of the scene: closed, or dividers with their skirts.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use glam::DVec3;
 use surface_octree::Surface;
 use surface_octree::internal::joined;
 
+use super::CellSides;
 use super::skirt::{Divider, Skirts};
-use super::{CellSides, WallSides};
 use crate::context::Context;
 use crate::geometry::tolerance::GRAZE;
 use crate::geometry::{Bounds, normal};
@@ -38,8 +37,6 @@ pub(crate) struct SceneSurface<'a> {
     pub(super) skirts: Skirts,
     /// Filled in for a surface that takes its sides from seeds, if the phase has other leaves.
     pub(crate) sides: Option<CellSides>,
-    /// Filled in for distances, if walls make its closest points give the wrong side somewhere.
-    pub(crate) wall_sides: Option<Arc<WallSides>>,
     /// Whether finding its sides showed it to meet a cell.
     pub(crate) is_met: bool,
     /// Whether it showed its side to change where there is no surface.
@@ -58,7 +55,6 @@ impl<'a> SceneSurface<'a> {
             ends_inside: false,
             skirts: Skirts::default(),
             sides: None,
-            wall_sides: None,
             is_met: false,
             is_contradicted: false,
             selection: None,
@@ -104,11 +100,6 @@ impl<'a> SceneSurface<'a> {
 
     pub(crate) fn is_closed(&self) -> bool {
         self.surface.is_closed()
-    }
-
-    /// A signed distance from the closest point, with the sign that the mesh gives it.
-    pub(crate) fn corrected(&self, point: DVec3, distance: f64) -> f64 {
-        self.wall_sides.as_ref().map_or(distance, |walls| walls.corrected(point, distance))
     }
 
     /// Its own among some of the scene's triangles, which are in ascending order.

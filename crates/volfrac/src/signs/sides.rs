@@ -41,7 +41,7 @@ pub(crate) fn find_sides(
         depth::level(context, link, scene, stack)?;
     }
     if context.role != Role::Block {
-        walls::correct_distances(context, link, scene);
+        walls::prepare_distances(context, link, scene);
     }
     Ok(())
 }

@@ -1,130 +1,85 @@
-//! Finds the open surfaces whose closest points give the wrong side somewhere in the mesh.
+//! Finds out whether the closest points of the open surfaces give their sides throughout the mesh.
 //!
-//! The way from such a point to its closest point leaves the mesh, and the side is just as wrong
-//! where it does. So it is enough to look at the cells on the walls.
-
-use std::sync::Arc;
+//! If they give the wrong side at a point, the way from there to the closest point leaves the mesh,
+//! and the side is just as wrong where it does. So it is enough to look at the cells on the walls.
 
 use glam::DVec3;
-use mesh_core::{FaceId, Grid};
+use mesh_core::FaceId;
 use rayon::prelude::*;
 
 use crate::context::Context;
 use crate::cut::Leaf;
-use crate::geometry::tolerance::TIE;
+use crate::geometry::tolerance::GRAZE;
+use crate::geometry::{Bounds, mean};
 use crate::ranks::Link;
-use crate::scene::{Scene, WallCell, WallSides, expression};
+use crate::scene::{Scene, TrueSides, expression};
 
-/// A grid has no inner walls, so this many cells along each axis show its sides well enough.
-const GRID_SAMPLES: usize = 64;
-
-/// A cell at a wall, and the ball around the part of the wall that it stands for.
-struct Site {
-    cell: usize,
-    point: DVec3,
-    radius: f64,
-}
-
-/// Makes the expression for distances agree with the sides of the cells. All ranks call this together.
-pub(super) fn correct_distances(context: &Context<'_>, link: &Link<'_>, scene: &mut Scene<'_>) {
-    let has_sides = |leaf: &usize| scene.surfaces[*leaf].sides.is_some();
-    let leaves = Vec::from_iter((0..scene.surfaces.len()).filter(has_sides));
-    if leaves.is_empty() || scene.distance_expression.len() <= 1 {
+/// Makes the scene's distances agree with the sides of the cells. All ranks call this together.
+pub(super) fn prepare_distances(context: &Context<'_>, link: &Link<'_>, scene: &mut Scene<'_>) {
+    if scene.distance_expression.len() <= 1
+        || scene.surfaces.iter().all(|surface| surface.sides.is_none())
+    {
         return;
     }
-    let sites = wall_sites(context);
-    let points: Vec<_> =
-        sites.par_iter().map(|site| context.cells.inner_point(site.cell).to_array()).collect();
-    for leaf in leaves {
-        let surface = &mut scene.surfaces[leaf];
-        let judged = sites.iter().zip(surface.distances(&points)).map(|(site, distance)| {
-            let is_inside = surface.sides.as_ref().and_then(|sides| sides.holds(site.cell));
-            let is_misjudged = is_inside == Some(distance >= 0.0);
-            WallCell { point: site.point, radius: site.radius, is_inside, is_misjudged }
-        });
-        let judged = Vec::from_iter(judged);
-        let is_anywhere = |test: fn(&WallCell) -> bool| {
-            link.count(judged.iter().filter(|cell| test(cell)).count()) > 0
+    let (mut cells, mut points) = wall_points(context);
+    let fills_box = link.count(cells.len()) == 0;
+    // Each connected part of the mesh has a winding offset of its own.
+    for &cell in if context.cells.grid().is_some() { &[0] } else { context.cells.components() } {
+        cells.push(cell);
+        points.push(context.cells.inner_point(cell).into());
+    }
+    for (leaf, surface) in (0..).zip(&scene.surfaces) {
+        let Some(sides) = &surface.sides else { continue };
+        let is_anywhere = |test: &dyn Fn(usize, bool) -> bool| {
+            let is_met = |(at, &cell): (usize, &usize)| {
+                sides.holds(cell).is_some_and(|inside| test(at, inside))
+            };
+            link.count(cells.iter().enumerate().any(is_met).into()) > 0
         };
-        let [is_ever_inside, is_ever_outside] = [
-            is_anywhere(|cell| cell.is_inside == Some(true)),
-            is_anywhere(|cell| cell.is_inside == Some(false)),
-        ];
-        if surface.surface.triangles().is_empty() && is_ever_inside != is_ever_outside {
-            let constant = [(leaf as u32, is_ever_inside)];
-            scene.distance_expression = expression::assigned(&scene.distance_expression, &constant);
-        } else if is_anywhere(|cell| cell.is_misjudged) && !surface.ends_inside {
-            // A sheet that ends in the open changes its side far from any wall, so walls tell nothing of it.
-            surface.wall_sides =
-                Some(Arc::new(WallSides::new(gathered(link, &judged), context.section)));
+        if surface.surface.triangles().is_empty() {
+            // A winding offset is the same throughout each connected part of the mesh.
+            let [is_ever_inside, is_ever_outside] =
+                [true, false].map(|side| is_anywhere(&|_, inside| inside == side));
+            if is_ever_inside && is_ever_outside {
+                scene.true_sides = TrueSides::InCutCells;
+            } else {
+                scene.distance_expression =
+                    expression::assigned(&scene.distance_expression, &[(leaf, is_ever_inside)]);
+            }
+        } else if !surface.ends_inside {
+            // A sheet that ends in the open has no true sides anywhere, and got a warning.
+            let distances = surface.distances(&points);
+            let found = match is_anywhere(&|at, inside| inside != (distances[at] < 0.0)) {
+                _ if fills_box => TrueSides::InBox,
+                true => TrueSides::InCutCells,
+                false => TrueSides::InCells,
+            };
+            scene.true_sides = scene.true_sides.max(found);
         }
     }
 }
 
-/// The two flat sides of a mesh that is taken as a section are no walls.
-fn wall_sites(context: &Context<'_>) -> Vec<Site> {
-    let is_flat_side =
-        |normal: DVec3| context.section.is_some_and(|plane| plane.normal.dot(normal).abs() > 0.5);
-    let whole_cell = |cell: usize, stride: usize| {
-        let bounds = context.cells.bounds_of(cell);
-        Site { cell, point: bounds.centre(), radius: stride as f64 * bounds.radius() }
-    };
-    if let Some(grid) = context.cells.grid() {
-        let stride = grid.shape().into_iter().fold(1, usize::max).div_ceil(GRID_SAMPLES);
-        let cells = grid_wall_cells(grid, stride, DVec3::AXES.map(|axis| !is_flat_side(axis)));
-        return cells.map(|cell| whole_cell(cell, stride)).collect();
-    }
-    let mesh = context.cells.mesh;
-    let on_wall = |corners: &mut Vec<DVec3>, face: FaceId| {
-        let (owner, None) = mesh.face_cells(face) else { return None };
+/// Points just inside the walls that lie within the mesh's box, with their cells.
+fn wall_points(context: &Context<'_>) -> (Vec<usize>, Vec<[f64; 3]>) {
+    let (cells, mesh) = (context.cells, context.cells.mesh);
+    let inner = context.bounds.grown(-GRAZE * context.bounds.magnitude());
+    let on_face = |face: FaceId| {
+        let (owner, mut corners) = (mesh.face_cells(face).0.index(), Vec::new());
         let normal = DVec3::from(mesh.face_area(face)).normalize_or_zero();
-        if context.shared.place_of(face).is_some() || is_flat_side(normal) {
-            return None;
+        mesh.face_corners(face, &mut corners);
+        let is_flat_side =
+            context.section.is_some_and(|plane| plane.normal.dot(normal).abs() > 0.5);
+        if is_flat_side || !inner.overlaps(Bounds::of(corners.iter().copied())) {
+            return Vec::new();
         }
-        corners.clear();
-        mesh.face_corners(face, corners);
-        let centre = DVec3::from(mesh.face_centre(face));
-        let reach = |corner: &DVec3| {
-            context.section.map_or(corner - centre, |plane| plane.flatten(corner - centre))
-        };
-        let radius = corners.iter().map(|corner| reach(corner).length()).fold(0.0, f64::max);
-        // The step into the cell tells the two sides of a baffle apart.
-        Some(Site { cell: owner.index(), point: centre - TIE * radius * normal, radius })
+        let (middle, centre) = (cells.inner_point(owner), mean(&corners));
+        corners.push(centre);
+        corners.iter().map(|corner| (owner, corner.lerp(middle, 0.01).to_array())).collect()
     };
-    let faces = (0..mesh.face_count()).into_par_iter().map(FaceId::new);
-    let mut sites: Vec<_> = faces.map_init(Vec::new, on_wall).flatten().collect();
-    // A periodic mesh may have no wall at all, and the winding offset must be known there too.
-    sites.extend((sites.is_empty() && context.cells.len() > 0).then(|| whole_cell(0, 1)));
-    sites
-}
-
-/// Every `stride`th cell on the sides of a grid across the axes that have walls.
-fn grid_wall_cells(
-    grid: &Grid,
-    stride: usize,
-    has_walls: [bool; 3],
-) -> impl Iterator<Item = usize> {
-    let shape = grid.shape();
-    let along = move |axis: usize| (0..shape[axis] - 1).step_by(stride).chain([shape[axis] - 1]);
-    let all =
-        along(2).flat_map(move |k| along(1).flat_map(move |j| along(0).map(move |i| [i, j, k])));
-    let is_on_wall = move |index: &[usize; 3]| {
-        (0..3).any(|axis| has_walls[axis] && [0, shape[axis] - 1].contains(&index[axis]))
+    let is_wall = |&face: &FaceId| {
+        mesh.face_cells(face).1.is_none() && context.shared.place_of(face).is_none()
     };
-    all.filter(is_on_wall).map(|index| grid.cell(index).index())
-}
-
-/// The wall cells of all ranks.
-fn gathered(link: &Link<'_>, cells: &[WallCell]) -> Vec<WallCell> {
-    let pack = |&WallCell { point, radius, is_inside, is_misjudged }: &WallCell| {
-        [point.x, point.y, point.z, radius, is_inside.map_or(-1.0, f64::from), is_misjudged.into()]
-    };
-    let unpack = |&[x, y, z, radius, side, is_misjudged]: &[f64; 6]| WallCell {
-        point: DVec3::new(x, y, z),
-        radius,
-        is_inside: (side >= 0.0).then_some(side == 1.0),
-        is_misjudged: is_misjudged == 1.0,
-    };
-    let numbers = link.gather(&Vec::from_iter(cells.iter().flat_map(pack))).concat();
-    numbers.as_chunks().0.iter().map(unpack).collect()
+    let faces = if cells.grid().is_some() { 0 } else { mesh.face_count() };
+    let walls = (0..faces).into_par_iter().map(FaceId::new).filter(is_wall);
+    walls.flat_map_iter(on_face).unzip()
 }

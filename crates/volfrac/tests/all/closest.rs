@@ -445,6 +445,32 @@ fn narrow_spikes_of_a_function_are_followed_to_their_tips() {
 }
 
 #[test]
+fn the_thickness_of_a_small_planar_grid_does_not_coarsen_the_samples() {
+    let side = 1e-3;
+    let dent = |[x, y, _]: [f64; 3]| {
+        y / side - 0.572 + 0.1 * (-((x / side - 0.3888) / 0.003).powi(2)).exp()
+    };
+    let grid = Grid::planar([0.0; 2], [side; 2], [16; 2]).unwrap();
+    let found =
+        Immerser::new(&grid).unwrap().immerse(Phase::from_level_set(&dent), Method::Smci).unwrap();
+    assert_close(&[found.alpha().iter().sum::<f64>() / 256.0], &[0.572 - 3e-4 * PI.sqrt()], 1e-10);
+}
+
+#[test]
+fn a_needle_in_space_is_followed_to_its_tip() {
+    let needle = |[x, y, z]: [f64; 3]| {
+        z - 0.556
+            + 0.3 / (1.0 + ((x - 0.3295).powi(2) + (y - 0.5825).powi(2)) / 0.004f64.powi(2)).powi(4)
+    };
+    let formula =
+        Formula::new("z - 0.556 + 0.3/(1 + ((x-0.3295)^2 + (y-0.5825)^2)/0.004^2)^4").unwrap();
+    let grid = Grid::new([0.0; 3], [1.0; 3], [2; 3]).unwrap();
+    let [found, exact] = [Phase::from_level_set(&needle), formula.into()]
+        .map(|phase| distances(Immerser::new(&grid).unwrap(), &phase));
+    assert_close(&found, &exact, 1e-8);
+}
+
+#[test]
 fn distances_see_a_speck_that_only_fine_cells_find() {
     let (centre, radius) = (DVec3::new(0.5172, 0.5169, 0.5171), 0.0007);
     let speck = |point: [f64; 3]| {

@@ -1,6 +1,6 @@
 //! Signed distances at centres and points.
 
-use glam::DVec3;
+use glam::{DQuat, DVec2, DVec3};
 use proptest::prelude::*;
 use volfrac::{Extent, Immerser, Mesh, Method, Phase, PolyMesh, Shape, SignedDistance};
 
@@ -104,6 +104,9 @@ fn signs_in_a_u_tube_come_from_each_leg() {
     );
 }
 
+/// The search in the cells keeps a few times 1e-12 clear of the walls.
+const AT_WALLS: f64 = 1e-11;
+
 /// The distance to a level between two values of x, which spans the mesh along y.
 fn to_level([x, _, z]: [f64; 3], [start, end]: [f64; 2], level: f64) -> f64 {
     (x - x.clamp(start, end)).hypot(z - level)
@@ -133,11 +136,71 @@ proptest! {
                     to_drops.abs().min(to_levels[0]).min(to_levels[1]) * if is_wet { -1.0 } else { 1.0 }
                 };
                 let expected = Vec::from_iter(sites(&mesh).iter().map(exact));
-                assert_close(&distances(&mesh, phase.clone(), Extent::Everywhere), &expected, 1e-13);
+                assert_close(&distances(&mesh, phase.clone(), Extent::Everywhere), &expected, AT_WALLS);
                 assert_as_serial(&mesh, kind, &[phase]);
             }
         }
     }
+}
+
+/// Points about 0.004 apart on the levels of two legs and on a ball, each with its normal.
+fn samples_of(levels: [f64; 2], centre: DVec3, radius: f64) -> Vec<[DVec3; 2]> {
+    let on_levels = (0..250 * 250).map(|at| {
+        let [x, y] = [at % 250, at / 250].map(|step| (f64::from(step) + 0.5) / 250.0);
+        [DVec3::new(x, y, levels[usize::from(x > 0.45)]), DVec3::Z]
+    });
+    let on_ball = (0..60_000).map(|at| {
+        let (z, angle) =
+            (1.0 - (f64::from(at) + 0.5) / 30_000.0, 2.399_963_229_728_653 * f64::from(at));
+        let normal = (DVec2::from_angle(angle) * (1.0 - z * z).sqrt()).extend(z);
+        [centre + radius * normal, normal]
+    });
+    on_levels.chain(on_ball).collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(10))]
+
+    /// Beyond the walls a sheet has no sides, so the curve on which the ball meets a wall may be the nearest.
+    #[test]
+    fn a_ball_through_the_walls_and_a_level_leaves_no_interface_unseen(
+        x in prop::sample::select(&[0.04, 0.36, 0.47, 0.55][..]), z in 0.3..0.8f64, radius in 0.15..0.28f64,
+        is_united: bool, is_tube: bool, turn in prop_oneof![Just(DQuat::IDENTITY), rotation()],
+    ) {
+        let (centre, levels) = (DVec3::new(x, 0.13, z), if is_tube { [0.43, 0.67] } else { [0.57; 2] });
+        let (mesh, sheets) =
+            if is_tube { (u_tube(), two_levels(0.43, 0.67)) } else { (cubes(7), sheet(0.0, 1.0, 0.0, |_, _| 0.57)) };
+        let is_wet = |point: DVec3| {
+            let (is_below, is_in_ball) = (point.z < levels[usize::from(point.x > 0.45)], point.distance(centre) < radius);
+            if is_united { is_below || is_in_ball } else { is_below && !is_in_ball }
+        };
+        let mut boundary = samples_of(levels, centre, radius);
+        boundary.retain(|&[point, normal]| {
+            let is_in_gap = is_tube && point.z > 0.2 && (0.4..0.5).contains(&point.x);
+            let is_in_mesh = point.min_element() > 0.0 && point.max_element() < 1.0 && !is_in_gap;
+            is_in_mesh && is_wet(point + 1e-7 * normal) != is_wet(point - 1e-7 * normal)
+        });
+        let (sheets, ball) = (sheets.map(|vertex| turn * vertex).surface(), Shape::sphere((turn * centre).into(), radius).unwrap());
+        let phase = if is_united { Phase::from(&sheets).union(ball) } else { Phase::from(&sheets).difference(ball) };
+        let turned = mesh.clone().map_points(|point| (turn * DVec3::from(point)).into()).unwrap();
+        for (site, found) in mesh.cell_centres().into_iter().map(DVec3::from).zip(distances(&turned, phase, Extent::Everywhere)) {
+            let within = boundary.iter().map(|[point, _]| point.distance(site)).fold(9.0, f64::min);
+            // In a box, the part of the ball beyond the walls may be nearer.
+            let least = if is_tube { within } else { within.min((site.distance(centre) - radius).abs()) };
+            prop_assert!((least - 0.008..within + 1e-9).contains(&found.abs()), "{found} at {site}, for {within}");
+            prop_assert_eq!(found < 0.0, is_wet(site));
+        }
+    }
+}
+
+#[test]
+fn a_ball_that_touches_a_wall_from_behind_is_no_interface() {
+    let (mesh, level) = (u_tube(), sheet(0.0, 0.4, 0.0, |_, _| 0.33).surface());
+    let phase = Phase::from(&level).difference(Shape::sphere([0.375, 0.45, 0.75], 0.125).unwrap());
+    let exact = |&site: &[f64; 3]| to_level(site, [0.0, 0.4], 0.33);
+    let found =
+        Vec::from_iter(distances(&mesh, phase, Extent::Everywhere).into_iter().map(f64::abs));
+    assert_close(&found, &Vec::from_iter(sites(&mesh).iter().map(exact)), AT_WALLS);
 }
 
 #[test]
@@ -148,7 +211,7 @@ fn a_level_in_one_leg_hides_a_drop_in_the_other() {
         to_level(site, [0.0, 0.4], 0.33) * if site[0] > 0.45 || site[2] < 0.33 { -1.0 } else { 1.0 }
     };
     let expected = Vec::from_iter(sites(&mesh).iter().map(exact));
-    assert_close(&distances(&mesh, phase, Extent::Everywhere), &expected, 1e-13);
+    assert_close(&distances(&mesh, phase, Extent::Everywhere), &expected, AT_WALLS);
 }
 
 #[test]

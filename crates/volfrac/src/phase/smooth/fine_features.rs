@@ -7,7 +7,9 @@
 use glam::{DVec3, IVec3};
 use rustc_hash::FxHashSet;
 
-use crate::geometry::tolerance::{FAINT_TRACE, LEAST_BEND, LONG_ROUNDING, PLAIN_TRACE, TIE};
+use crate::geometry::tolerance::{
+    FAINT_TRACE, LEAST_BEND, LONG_ROUNDING, PLAIN_TRACE, SAMPLED_BOX, TIE,
+};
 use crate::geometry::{Bounds, Section, range};
 
 /// The samples along each axis of a box.
@@ -59,11 +61,24 @@ type Values<'v> = &'v dyn Fn(&[[f64; 3]], &mut [f64]);
 
 impl FineFeatures {
     /// No feature is known until [`Self::search`] finds it.
-    pub(crate) fn new(domain: Bounds, spacing: f64, section: Option<Section>) -> Self {
+    pub(crate) fn new(mesh: Bounds, section: Option<Section>) -> Self {
         let depends_on = |axis| i32::from(section.is_none_or(|plane| !plane.is_normal_to(axis)));
         let (axes, unresolved) = (DVec3::AXES.map(depends_on).into(), FxHashSet::default());
+        // The thickness of a two-dimensional mesh is arbitrary, and may far exceed its size.
+        let size = (mesh.size() * IVec3::as_dvec3(axes)).max_element();
         // The margin keeps rounding from leaving a sliver of a cube at the far side.
-        Self { domain, spacing: (1.0 + TIE) * spacing, axes, unresolved }
+        Self { domain: mesh, spacing: (1.0 + TIE) * SAMPLED_BOX * size, axes, unresolved }
+    }
+
+    /// The same lattice over another domain, with no features yet.
+    pub(crate) fn over(&self, domain: Bounds) -> Self {
+        Self { domain, unresolved: FxHashSet::default(), ..*self }
+    }
+
+    /// Into how many parts a box must be divided along each axis, for their samples to be believed
+    /// where there is no feature.
+    pub(crate) fn divisions(&self, bounds: Bounds) -> DVec3 {
+        (bounds.size() * self.axes.as_dvec3() / self.spacing).ceil().max(DVec3::ONE)
     }
 
     /// Infinite along the axes that the function may depend on, and zero along the others.
@@ -90,30 +105,32 @@ impl FineFeatures {
             // A place that only touches a cube is not in it.
             self.cubes_at(Bounds::around(place.centre(), 0.499 * place.size()), 2.0)
         });
-        let mut pending = Vec::new();
+        let mut pending = vec![Vec::new(); DEEPEST as usize + 1];
         for cube in finest {
-            pending.extend(cube.with_ancestors().take_while(|&cube| seen.insert(cube)));
+            let new = cube.with_ancestors().take_while(|&cube| seen.insert(cube));
+            new.for_each(|cube| pending[cube.level as usize].push(cube));
         }
         let counts = self.axes.to_array().map(|axis| ROW.pow(axis as u32));
-        let mut cubes_left = MOST_SAMPLES / counts.iter().product::<usize>();
-        while !pending.is_empty() {
-            let mut next = Vec::new();
-            for batch in pending.chunks(BATCH) {
-                for (&cube, finding) in batch.iter().zip(self.sample(values, batch, counts)) {
-                    if finding == Finding::Feature {
-                        self.unresolved.extend(cube.with_ancestors());
-                        next.extend(self.neighbours(cube));
-                    }
-                    if finding != Finding::Nothing && cube.level < DEEPEST {
-                        next.extend(self.eighths(cube));
-                    }
+        let mut cubes_left = seen.len() + MOST_SAMPLES / counts.iter().product::<usize>();
+        // A spike is followed to its tip in coarse cubes, before fine ones use up the samples.
+        while let Some(cubes) = pending.iter_mut().find(|cubes| !cubes.is_empty()) {
+            let (batch, mut next) =
+                (cubes.split_off(cubes.len().saturating_sub(BATCH)), Vec::new());
+            for (&cube, finding) in batch.iter().zip(self.sample(values, &batch, counts)) {
+                if finding == Finding::Feature {
+                    self.unresolved.extend(cube.with_ancestors());
+                    next.extend(self.neighbours(cube));
+                }
+                if finding != Finding::Nothing && cube.level < DEEPEST {
+                    next.extend(self.eighths(cube));
                 }
             }
             next.retain(|&cube| self.is_in_domain(cube) && seen.insert(cube));
-            next.sort_by_key(|cube| cube.level);
-            next.truncate(cubes_left);
-            cubes_left -= next.len();
-            pending = next;
+            next.into_iter().for_each(|cube| pending[cube.level as usize].push(cube));
+            cubes_left = cubes_left.saturating_sub(batch.len());
+            if cubes_left == 0 {
+                return;
+            }
         }
     }
 

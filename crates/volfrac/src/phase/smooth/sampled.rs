@@ -8,7 +8,7 @@ use glam::DVec3;
 use super::fine_features::FineFeatures;
 use super::{Enclosure, LANES, Probes, Smooth};
 use crate::Error;
-use crate::geometry::tolerance::{ROUNDING, SAMPLED_BOX, SAMPLED_SPREAD};
+use crate::geometry::tolerance::{ROUNDING, SAMPLED_SPREAD};
 use crate::geometry::{Bounds, Interval, Section, range};
 use crate::held::Held;
 use crate::phase::HeldLevelSet;
@@ -91,9 +91,7 @@ const BATCH: usize = 512;
 pub(crate) struct Sampled<'a> {
     function: HeldLevelSet<'a>,
     bound: Option<f64>,
-    /// The size of the largest box whose samples are believed.
-    largest: f64,
-    /// Where even smaller boxes are not believed.
+    /// Tells which boxes are small enough for their samples to be believed.
     features: FineFeatures,
     section: Option<Section>,
     /// How far this copy is from where the function has the body.
@@ -108,9 +106,8 @@ impl<'a> Sampled<'a> {
     ) -> Result<Self, Error> {
         let check = |bound| positive("level set", "Lipschitz bound", bound);
         let bound = function.lipschitz_bound().map(check).transpose()?;
-        let largest = SAMPLED_BOX * mesh.size().max_element();
-        let features = FineFeatures::new(mesh, largest, section);
-        Ok(Self { function, bound, largest, features, section, shift: DVec3::ZERO })
+        let features = FineFeatures::new(mesh, section);
+        Ok(Self { function, bound, features, section, shift: DVec3::ZERO })
     }
 
     /// A periodic copy. It asks the function beyond the mesh, where its bound need not hold.
@@ -120,7 +117,7 @@ impl<'a> Sampled<'a> {
 
     /// This function, with the fine features that its surface has within `domain`.
     pub(crate) fn searched(self, domain: Bounds) -> Self {
-        let features = FineFeatures::new(domain, self.largest, self.section);
+        let features = self.features.over(domain);
         let places = features.coarsest();
         Self { features, ..self }.searched_in(places)
     }
@@ -209,7 +206,7 @@ impl<'a> Sampled<'a> {
 
     /// Equal parts of a box that are small enough for their samples to be believed.
     fn parts(&self, whole: Bounds) -> impl Iterator<Item = Bounds> + use<> {
-        let counts = (whole.size() / self.largest).ceil().max(DVec3::ONE);
+        let counts = self.features.divisions(whole);
         let ([nx, ny, nz], step) =
             (counts.to_array().map(|count| count as usize), whole.size() / counts);
         (0..nx * ny * nz).map(move |part| {
@@ -278,10 +275,9 @@ impl Smooth for Sampled<'_> {
     }
 
     fn enclose(&self, origin: DVec3, bounds: Bounds) -> Enclosure {
-        if bounds.size().max_element() > self.largest {
-            return Enclosure::unknown(bounds, self.value(origin, bounds.centre()));
-        }
-        if self.features.may_hide_in(bounds.moved(origin)) {
+        if self.features.divisions(bounds) != DVec3::ONE
+            || self.features.may_hide_in(bounds.moved(origin))
+        {
             let unknown = Enclosure::unknown(bounds, self.value(origin, bounds.centre()));
             return Enclosure { spread: self.features.unknown_slopes(), ..unknown };
         }

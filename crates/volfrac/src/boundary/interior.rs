@@ -1,0 +1,227 @@
+//! The boundary within the mesh alone, for a phase that has open sheets among other bodies.
+//!
+//! Beyond its rim a sheet has no sides, so what it hides of another body ends at the walls. The mesh
+//! is therefore searched as convex regions: its box if it fills that, or else each interface cell.
+//! A cell also has the sides that its fraction was found from. In one leg of a U-tube no others
+//! would do, since the nearest point of a sheet may lie in the other leg.
+
+use glam::DVec3;
+use mesh_core::internal::{Facet, Polyhedron};
+use rayon::prelude::*;
+
+use super::Foot;
+use super::elements::{Element, Elements, Kind};
+use super::tree::{Region, Search, Tree};
+use super::walls::Walls;
+use crate::Error;
+use crate::context::Context;
+use crate::cut::{InterfaceCell, Leaf};
+use crate::geometry::tolerance::{GRAZE, TIE};
+use crate::geometry::{Bounds, Convex, Periods, Plane, inner_point, range};
+use crate::mesh::CellFace;
+use crate::ranks::Link;
+use crate::scene::{CellSide, Node, Scene, SceneSurface, TrueSides, expression};
+
+/// The points that one thread searches for in a row, each starting from the result of the last.
+const CHUNK: usize = 256;
+
+pub(super) struct Interior<'s> {
+    context: &'s Context<'s>,
+    scene: &'s Scene<'s>,
+    elements: Elements<'s>,
+    walls: Walls,
+    /// `None` if no rank has an interface cell.
+    tree: Option<Tree>,
+    /// Where the periodic copies of the mesh are, the mesh itself included.
+    shifts: Vec<DVec3>,
+}
+
+impl<'s> Interior<'s> {
+    /// `None` if no sheet hides anything, or a body has no surface to search. All ranks
+    /// call this together.
+    pub(super) fn new(
+        context: &'s Context<'s>,
+        link: &Link<'_>,
+        scene: &'s Scene<'s>,
+        interface: &[InterfaceCell],
+    ) -> Result<Option<Self>, Error> {
+        let Some(mut elements) =
+            (scene.true_sides != TrueSides::Everywhere).then(|| Elements::new(scene)).flatten()
+        else {
+            return Ok(None);
+        };
+        let walls = Walls::new(context, link, scene, &elements);
+        let open = |(index, element): (u32, &Element<'s>)| match element.kind {
+            Kind::Surface(surface) if surface.sides.is_some() => Some((index, surface)),
+            _ => None,
+        };
+        let open = Vec::from_iter((0..).zip(&elements.list).filter_map(open));
+        let numbers = if scene.true_sides == TrueSides::InBox {
+            describe_piece(
+                context,
+                &Convex::cuboid(context.bounds),
+                DVec3::ZERO,
+                &vec![None; open.len()],
+                &[],
+            )
+        } else {
+            let describe =
+                |cut: &InterfaceCell| describe_cell(context, scene, &open, cut.cell as usize);
+            link.gather(&interface.par_iter().flat_map_iter(describe).collect::<Vec<_>>()).concat()
+        };
+
+        let (mut regions, mut rest) = (Vec::new(), &numbers[..]);
+        while let [plane_count, tail @ ..] = rest {
+            let (bounds, tail) = tail.split_at(6);
+            let (sides, tail) = tail.split_at(open.len());
+            let (planes, tail) = tail.split_at(4 * *plane_count as usize);
+            let known = open.iter().zip(sides).filter(|(_, side)| !side.is_nan());
+            let first = elements.list.len() as u32;
+            elements.list.extend(planes.chunks_exact(4).map(|plane| {
+                Element::cell_face(Plane { normal: DVec3::from_slice(plane), offset: plane[3] })
+            }));
+            regions.push(Region {
+                bounds: Bounds {
+                    low: DVec3::from_slice(bounds),
+                    high: DVec3::from_slice(&bounds[3..]),
+                },
+                known: known.map(|(&(element, _), &side)| (element, side == 1.0)).collect(),
+                faces: first..elements.list.len() as u32,
+            });
+            rest = tail;
+        }
+        let tree = Tree::over(context, &elements, &walls, regions);
+        // The whole expression would give wrong sides, so no point may be judged beyond its region.
+        elements.expression = vec![Node::NOTHING];
+        let periods = &context.options.periods;
+        let extents = periods.axes.iter().map(|&axis| (axis, context.bounds.along(axis.1)));
+        let shifts = Periods::multiples(extents, periods.swept(context.bounds, 0.5))?;
+        Ok(Some(Self { context, scene, elements, walls, tree, shifts }))
+    }
+
+    /// The closest point, unless none is nearer than `limit`.
+    pub(super) fn nearest(&self, point: DVec3, mut limit: f64) -> Result<Option<Foot>, Error> {
+        let (Some(tree), mut nearest) = (&self.tree, None) else { return Ok(None) };
+        let search = Search { elements: &self.elements, walls: &self.walls, accepts: &|_| true };
+        for &shift in &self.shifts {
+            if let Some(foot) = tree.nearest(&search, point - shift, limit)? {
+                limit = foot.point.distance(point - shift);
+                nearest = Some(Foot { point: foot.point + shift, ..foot });
+            }
+        }
+        Ok(nearest)
+    }
+
+    /// The distance from each point, without a sign. One beyond `limit` comes as `limit`.
+    pub(super) fn distances(&self, points: &[[f64; 3]], limit: f64) -> Result<Vec<f64>, Error> {
+        let (limit, tie) =
+            (limit.min(super::far(self.context)), GRAZE * self.context.bounds.magnitude());
+        let mut distances = vec![limit; points.len()];
+        let in_chunk = |(distances, points): (&mut [f64], &[[f64; 3]])| {
+            self.context.check_cancelled()?;
+            let mut last = None::<DVec3>;
+            for (distance, point) in
+                distances.iter_mut().zip(points.iter().map(|&point| DVec3::from(point)))
+            {
+                let likely = last.map_or(limit, |foot| (1.0 + TIE) * foot.distance(point) + tie);
+                last = self.nearest(point, likely.min(limit))?.map(|foot| foot.point).or(last);
+                *distance = last.map_or(limit, |foot| limit.min(foot.distance(point)));
+            }
+            Ok(())
+        };
+        let chunks = distances.par_chunks_mut(CHUNK).zip(points.par_chunks(CHUNK));
+        chunks.map(in_chunk).find_map_first(Result::err).map_or(Ok(distances), Err)
+    }
+
+    /// Whether a point of a cut cell is in the phase.
+    pub(super) fn contains(&self, cell: usize, point: DVec3) -> bool {
+        // The step into the cell leaves any hidden face or wall that the point lies on.
+        let step = 1024.0 * GRAZE * self.context.bounds.magnitude();
+        let point = point.move_towards(self.context.cells.inner_point(cell), step)
+            + 0.01 * step * super::ASKEW;
+        let mut of_leaf = |leaf: u32| {
+            let side =
+                self.scene.surface(leaf).and_then(|surface| surface.sides.as_ref()?.holds(cell));
+            side.map_or_else(
+                || self.scene.leaf(leaf).distance(point),
+                |inside| 0.5 - f64::from(inside),
+            )
+        };
+        expression::distance(&self.scene.distance_expression, &mut of_leaf) < 0.0
+    }
+}
+
+/// Each convex piece of a cell, as [`describe_piece`] gives it.
+fn describe_cell(
+    context: &Context<'_>,
+    scene: &Scene<'_>,
+    open: &[(u32, &SceneSurface<'_>)],
+    cell: usize,
+) -> Vec<f64> {
+    let mut shape = Polyhedron::default();
+    context.cells.mesh.load(context.cells.id(cell), &mut shape);
+    let sides =
+        Vec::from_iter(open.iter().map(|(_, surface)| constant_side(surface, cell, &shape)));
+    let mut faces = Vec::new();
+    context.cells.faces(cell, &mut faces);
+    let is_wall = |(face, facet): &(&CellFace, &Facet)| {
+        context.is_wall(face)
+            && !scene.periodic_sides.hold([shape.origin() + facet.hub].into_iter())
+    };
+    let walls =
+        Vec::from_iter(faces.iter().zip(shape.facets()).filter(is_wall).map(|(_, facet)| facet));
+    let pieces = Convex::true_pieces(&shape);
+    pieces
+        .iter()
+        .flat_map(|piece| describe_piece(context, piece, shape.origin(), &sides, &walls))
+        .collect()
+}
+
+/// A region as numbers that ranks can exchange: the count of its planes, its box, its side of each
+/// open surface or NaN, and its planes.
+fn describe_piece(
+    context: &Context<'_>,
+    piece: &Convex,
+    origin: DVec3,
+    sides: &[Option<bool>],
+    walls: &[&Facet],
+) -> Vec<f64> {
+    // With this margin, interface that lies on a face of the cell has both its sides in the region.
+    // At a wall it is taken inward, so that what touches the wall from behind stays out.
+    let margin = 6.0 * GRAZE * context.bounds.magnitude();
+    // Under a section, distances are those within the plane, so the flat sides of a cell bound nothing.
+    let across = context.section.map_or(DVec3::ZERO, |plane| plane.normal);
+    let mut faceted = Polyhedron::default();
+    piece.write_to(origin, &mut faceted);
+    let normals = faceted.facets().iter().filter_map(|facet| facet.area.try_normalize());
+    let planes =
+        Vec::from_iter(normals.filter(|normal| normal.dot(across).abs() <= 0.5).map(|normal| {
+            let reach = range(piece.points().iter().map(|&point| normal.dot(point)))[1];
+            let lies_in = |wall: &&Facet| {
+                normal.dot(wall.area) > 0.0 && (normal.dot(wall.hub) - reach).abs() <= margin
+            };
+            let outward = if walls.iter().any(lies_in) { -margin } else { margin };
+            normal.extend(normal.dot(origin) + reach + outward).to_array()
+        }));
+    let ([low, high], bounds) = (context.bounds.along(across), piece.bounds().moved(origin));
+    let reach = 0.5 * bounds.size() + (high - low) * across.abs() + 2.0 * margin;
+    let corners = <[[f64; 3]; 2]>::from(Bounds::around(bounds.centre(), reach));
+    let sides = Vec::from_iter(sides.iter().map(|side| side.map_or(f64::NAN, f64::from)));
+    [&[planes.len() as f64], corners.as_flattened(), &sides, planes.as_flattened()].concat()
+}
+
+/// The side that an open surface gives all of a cell. It is `None` if the surface cuts the cell, or
+/// may lie on one of its faces, so that its own triangles must tell.
+fn constant_side(surface: &SceneSurface<'_>, cell: usize, shape: &Polyhedron) -> Option<bool> {
+    match surface.sides.as_ref()?.of(cell) {
+        CellSide::Cut => None,
+        CellSide::Bulk(inside) => Some(inside),
+        CellSide::Border(inside) => {
+            // A rim that touches the cell from behind a baffle would divide it where there is no surface.
+            let middle = inner_point(shape);
+            let mut corners =
+                shape.corners().iter().map(|corner| shape.origin() + corner.lerp(middle, 0.01));
+            corners.any(|corner| (surface.distance(corner) < 0.0) != inside).then_some(inside)
+        }
+    }
+}
