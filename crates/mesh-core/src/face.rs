@@ -44,7 +44,9 @@ pub fn fan_centre(corners: &[DVec3]) -> DVec3 {
 pub(crate) fn area_vector(corners: &[DVec3]) -> DVec3 {
     0.5 * match corners {
         &[a, b, c, d] => (c - a).cross(d - b),
-        [hub, rest @ ..] => rest.windows(2).map(|edge| (edge[0] - hub).cross(edge[1] - hub)).sum(),
+        [face_centre, rest @ ..] => {
+            rest.windows(2).map(|edge| (edge[0] - face_centre).cross(edge[1] - face_centre)).sum()
+        }
         [] => DVec3::ZERO,
     }
 }

@@ -14,7 +14,7 @@ pub struct Facet {
     /// The outward area vector.
     pub area: DVec3,
     /// The hub of the face's fan: its centre, or a point that gives the same fan to rounding.
-    pub hub: DVec3,
+    pub face_centre: DVec3,
     /// A bound on the volume between any two triangulations of the face.
     pub warp: f64,
 }
@@ -39,12 +39,12 @@ impl Polyhedron {
             let start = self.corners.len();
             if let Some(corners) = outward_quadrilateral(mesh, face, owned, origin) {
                 self.corners.extend_from_slice(&corners);
-                let (area, hub, warp) = measure(&corners);
+                let (area, face_centre, warp) = measure(&corners);
                 self.facets.push(Facet {
                     start: start as u32,
                     end: start as u32 + 4,
                     area,
-                    hub,
+                    face_centre,
                     warp,
                 });
                 continue;
@@ -88,11 +88,11 @@ impl Polyhedron {
             ]
             .as_flattened(),
         );
-        let facet = |index: u32, area: DVec3, hub| Facet {
+        let facet = |index: u32, area: DVec3, face_centre| Facet {
             start: 4 * index,
             end: 4 * index + 4,
             area,
-            hub,
+            face_centre,
             warp: 0.0,
         };
         let [across_x, across_y, across_z] = [y * z * DVec3::X, z * x * DVec3::Y, x * y * DVec3::Z];
@@ -123,12 +123,12 @@ impl Polyhedron {
 
     #[inline(always)]
     fn close_facet(&mut self, start: usize) {
-        let (area, hub, warp) = measure(&self.corners[start..]);
+        let (area, face_centre, warp) = measure(&self.corners[start..]);
         self.facets.push(Facet {
             start: start as u32,
             end: self.corners.len() as u32,
             area,
-            hub,
+            face_centre,
             warp,
         });
     }
@@ -160,11 +160,12 @@ impl Polyhedron {
     /// One face's outward triangles. Those of a non-convex face count with their signs.
     #[inline]
     pub fn triangles_of(&self, facet: &Facet) -> impl Iterator<Item = [DVec3; 3]> {
-        let (corners, hub) = (self.corners_of(facet), facet.hub);
+        let (corners, face_centre) = (self.corners_of(facet), facet.face_centre);
         let last = corners.len() - 1;
         let edges = if facet.warp == 0.0 { 1..last } else { 0..last + 1 };
-        edges
-            .map(move |edge| [hub, corners[edge], corners[if edge == last { 0 } else { edge + 1 }]])
+        edges.map(move |edge| {
+            [face_centre, corners[edge], corners[if edge == last { 0 } else { edge + 1 }]]
+        })
     }
 
     /// The outward triangles of all faces.
@@ -179,7 +180,7 @@ impl Polyhedron {
         if let Some(size) = self.box_size {
             return size.element_product();
         }
-        self.facets.iter().map(|facet| facet.area.dot(facet.hub)).sum::<f64>() / 3.0
+        self.facets.iter().map(|facet| facet.area.dot(facet.face_centre)).sum::<f64>() / 3.0
     }
 
     /// The centroid, relative to the origin.
@@ -218,20 +219,20 @@ pub fn cell_volume(
     let origin = first_corner(mesh, faces, cell);
     let mut sum = 0.0;
     for (face, owned) in faces.sides(cell) {
-        let (area, hub, _) = if let Some(corners) = outward_quadrilateral(mesh, face, owned, origin)
-        {
-            measure(&corners)
-        } else {
-            buffer.clear();
-            buffer.extend(
-                mesh.face_points(face).map(|point| DVec3::from(mesh.point(point)) - origin),
-            );
-            if !owned {
-                buffer[1..].reverse();
-            }
-            measure(buffer)
-        };
-        sum += area.dot(hub);
+        let (area, face_centre, _) =
+            if let Some(corners) = outward_quadrilateral(mesh, face, owned, origin) {
+                measure(&corners)
+            } else {
+                buffer.clear();
+                buffer.extend(
+                    mesh.face_points(face).map(|point| DVec3::from(mesh.point(point)) - origin),
+                );
+                if !owned {
+                    buffer[1..].reverse();
+                }
+                measure(buffer)
+            };
+        sum += area.dot(face_centre);
     }
     sum / 3.0
 }
@@ -260,7 +261,7 @@ fn first_corner(mesh: &impl Mesh, faces: &CellFaces, cell: CellId) -> DVec3 {
 fn measure(corners: &[DVec3]) -> (DVec3, DVec3, f64) {
     let area = area_vector(corners);
     let warp = warp(corners, area);
-    let hub = match *corners {
+    let face_centre = match *corners {
         _ if warp == 0.0 => corners[0],
         // Rounding warps most parallelograms. The fan about their mean corner then differs from
         // that about their centre by the square of the twist, and needs no roots.
@@ -271,5 +272,5 @@ fn measure(corners: &[DVec3]) -> (DVec3, DVec3, f64) {
         }
         _ => fan_centre(corners),
     };
-    (area, hub, warp)
+    (area, face_centre, warp)
 }

@@ -21,8 +21,9 @@ fn a_grid_is_a_valid_mesh_whose_faces_go_by_axis_and_index() {
         let (cell, volume) = (CellId::new(cell), stored.cell_volumes()[cell]);
         assert_eq!(grid.cell(grid.cell_index(cell)), cell);
         let cone = |face| {
-            let (area, hub) = (face_area(&grid, face), face_centre(&grid, face));
-            let moment: f64 = (0..3).map(|axis| area[axis] * (hub[axis] - centre[axis])).sum();
+            let (area, face_centre) = (face_area(&grid, face), face_centre(&grid, face));
+            let moment: f64 =
+                (0..3).map(|axis| area[axis] * (face_centre[axis] - centre[axis])).sum();
             if grid.owner(face) == cell { moment } else { -moment }
         };
         assert!(faces.of(cell).all(|face| (cone(face) - 0.5 * volume).abs() < 1e-13));

@@ -11,7 +11,7 @@ use crate::geometry::tolerance::{GRAZE, LARGEST};
 use crate::immerser::Immerser;
 use crate::method::Choice;
 use crate::options::{Extent, Extras};
-use crate::phase::{Body, Phase, Solid};
+use crate::phase::{Analytic, Body, Phase};
 use crate::pipeline;
 use crate::scene::Scene;
 
@@ -84,8 +84,8 @@ impl Phase<'_> {
             return Err(Error::BadArgument { reason });
         }
         // Far points would blur the near ones, so they are answered apart, from the nearest on.
-        let solid = solid_bounds(&self.bodies());
-        let least = if solid.is_empty() { 0.0 } else { solid.magnitude() };
+        let analytic = solid_bounds(&self.bodies());
+        let least = if analytic.is_empty() { 0.0 } else { analytic.magnitude() };
         let size = |index: &usize| DVec3::from(points[*index]).abs().max_element().max(least);
         let (mut found, mut rest) = (vec![None; points.len()], Vec::from_iter(0..points.len()));
         let mut unsure = Vec::new();
@@ -93,7 +93,7 @@ impl Phase<'_> {
             let first = rest.iter().map(size).filter(|&own| own > 0.0).fold(LARGEST, f64::min);
             unsure.extend(rest.extract_if(.., |index| size(index) <= ONE_SCALE * first));
             let near = Vec::from_iter(unsure.iter().map(|&index| points[index]));
-            let space = space(solid, &near);
+            let space = space(analytic, &near);
             for (&index, own) in unsure.iter().zip(self.closest_in(space, &near)?) {
                 found[index] = own.or(found[index]);
             }
@@ -112,20 +112,20 @@ impl Phase<'_> {
         let bodies = self.bodies();
         let grid = Grid::new(space.low.into(), space.high.into(), [1; 3])?;
         let immerser = Immerser::new(&grid)?;
-        let (context, link) = immerser.call(Choice::default())?;
+        let (context, comm) = immerser.call(Choice::default())?;
         let extras = Extras { distances: [Some(Extent::Everywhere), None], moments: false };
         let context = &Context { role: Role::Space, extras, ..context };
-        let scene = &Scene::new(context, &link, self, pipeline::volume)?;
-        let feet = Boundary::new(context, &link, scene, &[])?.feet(points)?;
+        let scene = &Scene::new(context, &comm, self, pipeline::volume)?;
+        let feet = Boundary::new(context, &comm, scene, &[])?.feet(points)?;
 
         let tie = GRAZE * space.magnitude();
         let closest = |((distance, foot), &asked): ((f64, Option<Foot>), &[f64; 3])| {
-            let Foot { point, normal, leaf } = foot?;
+            let Foot { point, normal, primitive } = foot?;
             let way = (DVec3::from(asked) - point) / distance;
             // So near the boundary the way is mostly rounding, unless it plainly leaves an edge.
             let normal =
                 if way.distance(normal) * distance.abs() > tie { way.normalize() } else { normal };
-            let (body, mut source) = (scene.body(leaf), None);
+            let (body, mut source) = (scene.body(primitive), None);
             if let Body::Surface(own) = bodies[body] {
                 let found =
                     own.surface.closest_point(own.placement.map_or(point, |own| own.undo(point)));
@@ -143,7 +143,7 @@ impl Phase<'_> {
 fn solid_bounds(bodies: &[&Body<'_>]) -> Bounds {
     let of_body = |body: &&Body<'_>| match body {
         Body::Shape(shape) => {
-            shape.solids().iter().filter_map(Solid::bounds).fold(Bounds::EMPTY, Bounds::union)
+            shape.analytics().iter().filter_map(Analytic::bounds).fold(Bounds::EMPTY, Bounds::union)
         }
         Body::Surface(surface) => surface.bounds(),
         _ => Bounds::EMPTY,
@@ -153,8 +153,8 @@ fn solid_bounds(bodies: &[&Body<'_>]) -> Bounds {
 
 /// A box well around the points and those bodies. Without any it also holds the origin, where the
 /// numbers of a formula tend to put its body.
-fn space(solid: Bounds, points: &[[f64; 3]]) -> Bounds {
-    let start = if solid.is_empty() { Bounds::of([DVec3::ZERO]) } else { solid };
+fn space(analytic: Bounds, points: &[[f64; 3]]) -> Bounds {
+    let start = if analytic.is_empty() { Bounds::of([DVec3::ZERO]) } else { analytic };
     let all = points.iter().map(|&point| point.into()).fold(start, Bounds::with);
     // The origin alone has no size to go by.
     all.grown(if all.diagonal() > 0.0 { all.diagonal() } else { 1.0 })

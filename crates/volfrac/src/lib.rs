@@ -73,7 +73,7 @@ mod mesh;
 
 mod options;
 
-mod held;
+mod borrowed_or_shared;
 
 mod geometry;
 
@@ -115,6 +115,6 @@ pub mod internal {
     pub use crate::error::{bad_argument, rank_failed};
     pub use crate::phase::text::{number, numbers, shortened};
     pub use crate::ranks::all_to_all::{Parts, exchange as exchange_all_to_all};
-    pub use crate::ranks::link::exchange_numbers;
+    pub use crate::ranks::comm::exchange_numbers;
     pub use surface_octree::internal::vector_levels;
 }

@@ -7,8 +7,8 @@ use fearless_simd::Level;
 use glam::DVec3;
 use sign_diffusion::SignPropagation;
 
+use crate::borrowed_or_shared::BorrowedOrShared;
 use crate::geometry::{Periods, Section};
-use crate::held::Held;
 
 /// Where signed distances are exact.
 ///
@@ -41,7 +41,7 @@ pub(crate) struct Options<'a> {
     pub(crate) whole_cells: bool,
     pub(crate) propagation: Option<Arc<dyn SignPropagation + Send + 'a>>,
     pub(crate) progress: Option<Arc<Progress<'a>>>,
-    pub(crate) cancelled: Option<Held<'a, AtomicBool>>,
+    pub(crate) cancelled: Option<BorrowedOrShared<'a, AtomicBool>>,
 }
 
 /// Whether phases are taken as their sections, and in which plane.

@@ -54,8 +54,8 @@ impl Prepared<'_> {
             &self.options,
         );
         let context = Context { section: self.section, ..context };
-        let (own, room) = (mesh.cells().bounds(), context.bounds.grown(context.block_margin()));
-        if room.union(own) != room {
+        let (own, allowed) = (mesh.cells().bounds(), context.bounds.grown(context.block_margin()));
+        if allowed.union(own) != allowed {
             let corners = <[[f64; 3]; 2]>::from;
             let reason = format!(
                 "it spans {:?}, which is not within the domain {:?}; leave out the cells beyond it, or prepare for a larger domain",

@@ -54,7 +54,7 @@ impl Bounds {
     }
 
     #[inline]
-    pub fn holds(self, other: Self) -> bool {
+    pub fn contains(self, other: Self) -> bool {
         self.union(other) == self
     }
 

@@ -9,10 +9,10 @@ use rayon::prelude::*;
 use sign_diffusion::Sign;
 
 use super::Band;
-use super::room::Room;
+use super::memory::Memory;
 use super::samples::{SAMPLED_LEVEL, SampledSides};
 use super::triangles::TriangleFilter;
-use crate::cut::Leaf;
+use crate::cut::Primitive;
 use crate::geometry::Bounds;
 use crate::mesh::{CellTree, FAN};
 use crate::scene::{Node, Scene, expression};
@@ -24,7 +24,7 @@ pub(super) struct Descent<'a> {
     pub(super) tree: &'a CellTree,
     pub(super) scene: &'a Scene<'a>,
     pub(super) filter: TriangleFilter<'a>,
-    pub(super) room: Room<'a>,
+    pub(super) memory: Memory<'a>,
     pub(super) has_functions: bool,
 }
 
@@ -93,12 +93,12 @@ impl Descent<'_> {
                 Subtree { level: 0, node, expression, triangles, .. } => {
                     band.push(node, expression, triangles)
                 }
-                child if self.room.is_left() => self.alone(child, stack, band),
+                child if self.memory.is_left() => self.alone(child, stack, band),
                 _ => return,
             }
         }
         if subtree.level == COUNTED_LEVEL {
-            self.room.take(band.len() - before);
+            self.memory.take(band.len() - before);
         }
     }
 
@@ -130,7 +130,7 @@ impl Descent<'_> {
                 Some(_) if level == 1 => Sign::Unknown,
                 Some((surface, negated)) => sign_of(
                     surface
-                        .holds_box(self.tree.frame.restore(small))
+                        .classify_box(self.tree.frame.restore(small))
                         .map(|inside| inside != negated),
                 )
                 .unwrap_or(Sign::Unknown),
@@ -156,26 +156,32 @@ impl Descent<'_> {
         out: &mut Vec<Node>,
     ) -> Sign {
         let scene = self.scene;
-        let absent = |leaf| scene.surface(leaf).filter(|surface| surface.own(triangles).is_empty());
-        let mut whole = expression::narrow(expression, out, &mut |leaf| {
-            if let Some(side) = sampled.and_then(|sampled| sampled.over(leaf, positions)) {
+        let absent = |primitive| {
+            scene.surface(primitive).filter(|surface| surface.own(triangles).is_empty())
+        };
+        let mut whole = expression::narrow(expression, out, &mut |primitive| {
+            if let Some(side) = sampled.and_then(|sampled| sampled.over(primitive, positions)) {
                 return side;
             }
-            scene.leaf(leaf).holds_box(bounds).or_else(|| {
-                let sides = scene.surface(leaf)?.sides.as_ref()?;
-                absent(leaf).and_then(|_| sides.over(self.tree, positions.clone()))
+            scene.primitive(primitive).classify_box(bounds).or_else(|| {
+                let sides = scene.surface(primitive)?.sides.as_ref()?;
+                absent(primitive).and_then(|_| sides.over(self.tree, positions.clone()))
             })
         });
         // A surface with no triangle here has one side in all the box. One query tells which, but
         // where nothing else cuts either, one for a whole region of such boxes will do.
-        let is_uniform = |leaf| absent(leaf).is_some_and(|surface| surface.sides.is_none());
-        if whole.is_none() && !scene.surfaces.is_empty() && expression::leaves(out).any(is_uniform)
+        let is_uniform =
+            |primitive| absent(primitive).is_some_and(|surface| surface.sides.is_none());
+        if whole.is_none()
+            && !scene.surfaces.is_empty()
+            && expression::primitives(out).any(is_uniform)
         {
-            if expression::leaves(out).all(is_uniform) {
+            if expression::primitives(out).all(is_uniform) {
                 return Sign::Unknown;
             }
-            whole = expression::narrow(&std::mem::take(out), out, &mut |leaf| {
-                is_uniform(leaf).then(|| scene.leaf(leaf).distance(bounds.centre()) < 0.0)
+            whole = expression::narrow(&std::mem::take(out), out, &mut |primitive| {
+                is_uniform(primitive)
+                    .then(|| scene.primitive(primitive).distance(bounds.centre()) < 0.0)
             });
         }
         sign_of(whole).unwrap_or(Sign::Cut)

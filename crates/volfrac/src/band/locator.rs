@@ -51,5 +51,5 @@ impl Locator {
 
 /// The expression without the leaves whose boundary is plainly not in the box.
 pub(crate) fn narrowed(scene: &Scene<'_>, nodes: &[Node], bounds: Bounds) -> Vec<Node> {
-    expression::narrowed(nodes, &mut |leaf| scene.leaf(leaf).holds_box(bounds))
+    expression::narrowed(nodes, &mut |primitive| scene.primitive(primitive).classify_box(bounds))
 }

@@ -2,7 +2,7 @@
 
 mod descent;
 mod locator;
-mod room;
+mod memory;
 mod samples;
 mod triangles;
 
@@ -12,7 +12,7 @@ use sign_diffusion::Sign;
 
 use descent::{Descent, Subtree};
 pub(crate) use locator::{Locator, narrowed};
-use room::Room;
+use memory::Memory;
 use triangles::TriangleFilter;
 
 use crate::Error;
@@ -41,13 +41,14 @@ impl Band {
         };
         let instructions = context.options.kernels.instructions_or_least();
         let filter = TriangleFilter::new(tree, scene, triangles.clone(), instructions);
-        let has_functions = (0..scene.leaves.len() as u32)
-            .any(|leaf| scene.leaf(leaf).smooth().is_some_and(|own| own.as_sampled().is_some()));
-        let descent = Descent { tree, scene, filter, room: Room::new(context), has_functions };
+        let has_functions = (0..scene.primitives.len() as u32).any(|primitive| {
+            scene.primitive(primitive).smooth().is_some_and(|own| own.as_sampled().is_some())
+        });
+        let descent = Descent { tree, scene, filter, memory: Memory::new(context), has_functions };
         let triangles = &triangles.collect::<Vec<_>>();
         let root = Subtree { level: tree.height(), node: 0, expression, triangles, sampled: None };
         let parts = descent.in_parallel(root);
-        descent.room.check().map(|()| Self::joined(parts))
+        descent.memory.check().map(|()| Self::joined(parts))
     }
 
     /// Cuts every cell of the band.

@@ -12,7 +12,7 @@ pub(super) struct SampledSides {
     /// In ascending order, without those that hold no cell.
     positions: Vec<usize>,
     /// Each function's leaf, and its side at each of those.
-    leaves: Vec<(u32, Vec<Option<bool>>)>,
+    primitives: Vec<(u32, Vec<Option<bool>>)>,
 }
 
 impl SampledSides {
@@ -23,8 +23,9 @@ impl SampledSides {
         tree: &CellTree,
         [level, node]: [usize; 2],
     ) -> Option<Self> {
-        let function = |leaf| Some((leaf, scene.leaf(leaf).smooth()?.as_sampled()?));
-        let mut functions = expression::leaves(expression).filter_map(function).peekable();
+        let function =
+            |primitive| Some((primitive, scene.primitive(primitive).smooth()?.as_sampled()?));
+        let mut functions = expression::primitives(expression).filter_map(function).peekable();
         functions.peek()?;
         let children = |level, node| {
             let children = (node * FAN..).zip(tree.children(level, node));
@@ -36,13 +37,14 @@ impl SampledSides {
         }
         let (positions, boxes): (Vec<_>, Vec<_>) =
             cells.iter().map(|(position, small)| (*position, tree.frame.restore(small))).unzip();
-        let leaves = functions.map(|(leaf, function)| (leaf, function.hold_boxes(&boxes)));
-        Some(Self { positions, leaves: leaves.collect() })
+        let primitives =
+            functions.map(|(primitive, function)| (primitive, function.classify_boxes(&boxes)));
+        Some(Self { positions, primitives: primitives.collect() })
     }
 
     /// If the leaf is one of the functions, the side that it has in all these cells, if one.
-    pub(super) fn over(&self, leaf: u32, positions: &Range<usize>) -> Option<Option<bool>> {
-        let (_, sides) = self.leaves.iter().find(|own| own.0 == leaf)?;
+    pub(super) fn over(&self, primitive: u32, positions: &Range<usize>) -> Option<Option<bool>> {
+        let (_, sides) = self.primitives.iter().find(|own| own.0 == primitive)?;
         let [start, end] = [positions.start, positions.end]
             .map(|limit| self.positions.partition_point(|&position| position < limit));
         let first = sides[start..end].first().copied().flatten();

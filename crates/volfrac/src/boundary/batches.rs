@@ -7,7 +7,7 @@ use super::{Boundary, Foot, Query, Reading, Trail, Wanted};
 use crate::Error;
 use crate::geometry::Bounds;
 use crate::geometry::tolerance::TIE;
-use crate::scene::{Node, Primitive, expression};
+use crate::scene::{AnyPrimitive, Node, expression};
 
 /// The points that each leaf is asked about at once.
 const CHUNK: usize = 2048;
@@ -48,8 +48,10 @@ impl Boundary<'_> {
 
     /// Whether asking all its leaves about each point costs less than finding those that are near.
     fn is_short(&self, part: &[Node], most: usize) -> bool {
-        let is_quick = |leaf| self.scene.solid(leaf).is_some_and(|solid| !solid.is_ellipsoid());
-        part.len() <= 3 || (part.len() <= most && expression::leaves(part).all(is_quick))
+        let is_quick = |primitive| {
+            self.scene.analytic(primitive).is_some_and(|analytic| !analytic.is_ellipsoid())
+        };
+        part.len() <= 3 || (part.len() <= most && expression::primitives(part).all(is_quick))
     }
 
     /// Halves the points again and again, keeping for each half the leaves whose boundaries come as
@@ -65,15 +67,16 @@ impl Boundary<'_> {
             return answer(part, entries);
         }
         let bounds = Bounds::of(entries.iter().map(|entry| points[entry.0].into()));
-        let of_leaf = |leaf| (leaf, self.scene.leaf(leaf).distance(bounds.centre()));
-        let values = Vec::from_iter(expression::leaves(part).map(of_leaf));
+        let of_primitive =
+            |primitive| (primitive, self.scene.primitive(primitive).distance(bounds.centre()));
+        let values = Vec::from_iter(expression::primitives(part).map(of_primitive));
         let mut in_order = values.iter();
         let distance =
             expression::distance(part, &mut |_| in_order.next().map_or(0.0, |own| own.1));
         let (reach, mut in_order) =
             (distance.abs() + (2.0 + TIE) * bounds.radius() + self.tie, values.iter());
-        let near = expression::narrowed(part, &mut |leaf| {
-            let value = in_order.find(|own| own.0 == leaf)?.1;
+        let near = expression::narrowed(part, &mut |primitive| {
+            let value = in_order.find(|own| own.0 == primitive)?.1;
             (value.abs() > reach).then_some(value < 0.0)
         });
         let (axis, middle) = (bounds.size().max_position(), entries.len() / 2);
@@ -97,15 +100,16 @@ impl Boundary<'_> {
         mut keep: impl FnMut(usize, f64, Option<Foot>),
     ) -> Result<(), Error> {
         self.context.check_cancelled()?;
-        let leaves = Vec::from_iter(expression::leaves(near));
+        let primitives = Vec::from_iter(expression::primitives(near));
         // Only a point with exactly one rival is spared a look at its foot. Any other reason to look
         // counts as two, and a distance that is not finite spoils the count.
         let mut rivals = vec![if wanted == Wanted::Foot { 2.0 } else { 0.0 }; points.len()];
-        let columns = Vec::from_iter(leaves.iter().map(|&leaf| self.read(leaf, points)));
+        let columns =
+            Vec::from_iter(primitives.iter().map(|&primitive| self.read(primitive, points)));
         let mut in_order = columns.iter().map(|column| &column.distances[..]);
         let plain = expression::distances(near, points.len(), &mut in_order);
-        for (&leaf, column) in leaves.iter().zip(&columns) {
-            let weight = if self.walls.is_met_by(leaf) { 2.0 } else { 1.0 };
+        for (&primitive, column) in primitives.iter().zip(&columns) {
+            let weight = if self.walls.is_met_by(primitive) { 2.0 } else { 1.0 };
             for ((count, own), plain) in rivals.iter_mut().zip(&column.distances).zip(&plain) {
                 let rival = if own.abs() <= plain.abs() + self.tie { weight } else { 0.0 };
                 *count += if own.is_finite() { rival } else { f64::NAN };
@@ -130,26 +134,26 @@ impl Boundary<'_> {
                 is_short: column.short.binary_search(&index).is_ok(),
             }));
             let point = points[index].into();
-            let query = Query { near, leaves: &leaves, readings: &readings, point, plain };
+            let query = Query { near, primitives: &primitives, readings: &readings, point, plain };
             let (distance, foot) = self.settle(query, wanted, &mut trail)?;
             keep(index, distance, foot);
         }
         Ok(())
     }
 
-    fn read(&self, leaf: u32, points: &[[f64; 3]]) -> Column {
+    fn read(&self, primitive: u32, points: &[[f64; 3]]) -> Column {
         let (points, mut short) = (points.iter().map(|&point| DVec3::from(point)), Vec::new());
-        let distances = match &self.scene.leaves[leaf as usize] {
-            Primitive::Curved(curved) => {
+        let distances = match &self.scene.primitives[primitive as usize] {
+            AnyPrimitive::Curved(curved) => {
                 Vec::from_iter(points.enumerate().map(|(index, point)| {
                     let (distance, way) = curved.nearest.find(curved.function(), point);
                     short.extend(way.is_none().then_some(index));
                     distance
                 }))
             }
-            Primitive::Solid(solid) => solid.signed_distances(points),
+            AnyPrimitive::Analytic(analytic) => analytic.signed_distances(points),
             _ => {
-                let own = self.scene.leaf(leaf);
+                let own = self.scene.primitive(primitive);
                 points.map(|point| own.distance(point)).collect()
             }
         };

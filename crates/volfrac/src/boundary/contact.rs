@@ -8,7 +8,7 @@ use glam::{DMat3, DVec3};
 use super::askew_ways;
 use super::curves::onto;
 use super::elements::{Element, Kind};
-use super::room::Room;
+use super::search_box::SearchBox;
 use crate::geometry::tolerance::{CONTACT_ANGLE, CONTACT_REACH};
 use crate::geometry::{Bounds, Plane, normal};
 use crate::scene::expression;
@@ -19,7 +19,7 @@ const MOST_SURFACES: usize = 16;
 /// opens only with the square of these.
 const STEPS: [f64; 4] = [1e3, 1e5, 1e7, 1e9];
 
-impl Room<'_> {
+impl SearchBox<'_> {
     /// Whether the phase has both its sides near a point that lies on some of the elements.
     pub(super) fn changes_at(&self, point: DVec3) -> bool {
         let (size, margin) = (self.size(), 4.0 * self.blur);

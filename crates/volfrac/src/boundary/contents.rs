@@ -6,7 +6,7 @@ use super::Foot;
 use super::curves::Curve;
 use super::elements::{Element, Kind};
 use super::faces::{Face, faces};
-use super::room::Room;
+use super::search_box::SearchBox;
 use crate::phase::smooth::{Enclosure, Slider};
 use crate::scene::{Node, expression};
 
@@ -53,27 +53,28 @@ impl Best<'_> {
 
 impl Contents {
     pub(super) fn new(
-        room: &Room<'_>,
+        search_box: &SearchBox<'_>,
         triangles: &[(u32, [DVec3; 3])],
         walls: &[[DVec3; 3]],
     ) -> Self {
         let sheet = |&element: &u32| {
-            let own = room.elements.get(element);
+            let own = search_box.elements.get(element);
             let function = own.smooth()?;
             Some((
                 element,
-                own.ball().is_none().then(|| function.enclose(DVec3::ZERO, room.bounds)),
+                own.ball().is_none().then(|| function.enclose(DVec3::ZERO, search_box.bounds)),
             ))
         };
-        let sheets = room.members.iter().filter_map(sheet).collect();
-        let mut contents = Self { faces: faces(room, triangles, walls), sheets, ..Self::default() };
+        let sheets = search_box.members.iter().filter_map(sheet).collect();
+        let mut contents =
+            Self { faces: faces(search_box, triangles, walls), sheets, ..Self::default() };
         let curved = Vec::from_iter(contents.sheets.iter().map(|sheet| sheet.0));
         for (index, &element) in curved.iter().enumerate() {
             for face in 0..contents.faces.len() {
-                contents.add_curve(room, Carrier::Face(face, element), &curved);
+                contents.add_curve(search_box, Carrier::Face(face, element), &curved);
             }
             for &earlier in &curved[..index] {
-                contents.add_curve(room, Carrier::Sheets(earlier, element), &curved);
+                contents.add_curve(search_box, Carrier::Sheets(earlier, element), &curved);
             }
         }
         contents
@@ -83,13 +84,15 @@ impl Contents {
         self.faces.is_empty() && self.sheets.is_empty()
     }
 
-    fn pair<'r>(&self, room: &Room<'r>, carrier: Carrier) -> [Element<'r>; 2] {
+    fn pair<'r>(&self, search_box: &SearchBox<'r>, carrier: Carrier) -> [Element<'r>; 2] {
         match carrier {
             Carrier::Face(face, element) => {
-                let own = *room.elements.get(element);
+                let own = *search_box.elements.get(element);
                 [Element { kind: Kind::Plane(self.faces[face].plane), ..own }, own]
             }
-            Carrier::Sheets(first, second) => [first, second].map(|own| *room.elements.get(own)),
+            Carrier::Sheets(first, second) => {
+                [first, second].map(|own| *search_box.elements.get(own))
+            }
         }
     }
 
@@ -97,7 +100,7 @@ impl Contents {
     #[inline]
     fn judge(
         &self,
-        room: &Room<'_>,
+        search_box: &SearchBox<'_>,
         carrier: Carrier,
         third: Option<u32>,
         point: DVec3,
@@ -105,53 +108,67 @@ impl Contents {
     ) -> Option<Foot> {
         match carrier {
             Carrier::Face(face, own) => {
-                let face = Some(&self.faces[face]).filter(|face| face.holds(point, room.blur))?;
-                room.on_face(face, point, &[own, third.unwrap_or(own)])
+                let face =
+                    Some(&self.faces[face]).filter(|face| face.contains(point, search_box.blur))?;
+                search_box.on_face(face, point, &[own, third.unwrap_or(own)])
             }
             Carrier::Sheets(first, second) => {
-                room.on_sheets(point, &[first, second, third.unwrap_or(second)], rest)
+                search_box.on_sheets(point, &[first, second, third.unwrap_or(second)], rest)
             }
         }
     }
 
     /// Adds a curve with the corners at which it ends.
-    fn add_curve(&mut self, room: &Room<'_>, carrier: Carrier, curved: &[u32]) {
+    fn add_curve(&mut self, search_box: &SearchBox<'_>, carrier: Carrier, curved: &[u32]) {
         let (own, fences) = match carrier {
             Carrier::Face(face, own) => {
                 let face = &self.faces[face];
-                if !face.sides.iter().any(|side| expression::leaves(side).any(|leaf| leaf == own)) {
+                if !face
+                    .sides
+                    .iter()
+                    .any(|side| expression::primitives(side).any(|primitive| primitive == own))
+                {
                     return;
                 }
                 ([own; 2], Vec::from_iter(face.fences().map(|fence| fence.0)))
             }
             Carrier::Sheets(first, second) => ([first, second], Vec::new()),
         };
-        let [first, second] = &self.pair(room, carrier);
-        let Some(curve) = Curve::new([first, second], room.bounds, room.blur) else { return };
+        let [first, second] = &self.pair(search_box, carrier);
+        let Some(curve) = Curve::new([first, second], search_box.bounds, search_box.blur) else {
+            return;
+        };
         let fences =
             fences.into_iter().map(|fence| (None, Element { kind: Kind::Plane(fence), ..*second }));
         let others = curved.iter().filter(|other| !own.contains(other));
         let (mut rest, mut shows) = (Vec::new(), false);
         for (third, element) in
-            fences.chain(others.map(|&other| (Some(other), *room.elements.get(other))))
+            fences.chain(others.map(|&other| (Some(other), *search_box.elements.get(other))))
         {
-            for point in curve.corners([first, second, &element], room.size()) {
-                let Some(foot) = self.judge(room, carrier, third, point, &mut rest) else {
+            for point in curve.corners([first, second, &element], search_box.size()) {
+                let Some(foot) = self.judge(search_box, carrier, third, point, &mut rest) else {
                     continue;
                 };
                 shows = true;
                 let is_new =
-                    self.corners.iter().all(|known| known.point.distance(point) > room.blur);
-                self.corners.extend(Some(foot).filter(|_| is_new && room.holds(point)));
+                    self.corners.iter().all(|known| known.point.distance(point) > search_box.blur);
+                self.corners.extend(Some(foot).filter(|_| is_new && search_box.contains(point)));
             }
         }
         // A circle that shows nowhere at its corners shows all round, or not at all.
-        let is_alone = curved.len() == room.members.len() || matches!(carrier, Carrier::Face(..));
+        let is_alone =
+            curved.len() == search_box.members.len() || matches!(carrier, Carrier::Face(..));
         if let Curve::Circle(circle) = &curve
             && !shows
             && is_alone
             && self
-                .judge(room, carrier, None, circle.closest(room.bounds.centre()), &mut rest)
+                .judge(
+                    search_box,
+                    carrier,
+                    None,
+                    circle.closest(search_box.bounds.centre()),
+                    &mut rest,
+                )
                 .is_none()
         {
             return;
@@ -159,7 +176,7 @@ impl Contents {
         self.curves.push((carrier, curve));
     }
 
-    pub(super) fn search(&self, room: &Room<'_>, best: &mut Best<'_>) {
+    pub(super) fn search(&self, search_box: &SearchBox<'_>, best: &mut Best<'_>) {
         let point = best.point;
         self.corners.iter().for_each(|&corner| best.offer(corner.point, |_| Some(corner)));
         for face in self.faces.iter().filter(|face| !face.is_on_wall) {
@@ -167,41 +184,43 @@ impl Contents {
                 && face.plane.height(point).abs() < best.distance
             {
                 let foot = face.closest(point);
-                best.offer(foot, |_| room.on_face(face, foot, &[]));
+                best.offer(foot, |_| search_box.on_face(face, foot, &[]));
             }
         }
         for (carrier, curve) in &self.curves {
             let offer = |best: &mut Best<'_>, foot: DVec3| {
                 best.offer(foot, |rest| {
-                    room.holds(foot).then(|| self.judge(room, *carrier, None, foot, rest))?
+                    search_box
+                        .contains(foot)
+                        .then(|| self.judge(search_box, *carrier, None, foot, rest))?
                 });
             };
             match curve {
                 Curve::Circle(circle) => offer(best, circle.closest(point)),
                 Curve::Traced(trace) if trace.may_have_foot(point, best.distance) => {
-                    let pair = self.pair(room, *carrier);
+                    let pair = self.pair(search_box, *carrier);
                     trace.feet(pair.each_ref(), point).for_each(|foot| offer(best, foot));
                 }
                 Curve::Traced(_) => {}
             }
         }
         for &(element, ref sheet) in &self.sheets {
-            let own = room.elements.get(element);
+            let own = search_box.elements.get(element);
             let offer = |best: &mut Best<'_>, foot: DVec3| {
                 best.offer(foot, |rest| {
                     // The box that has it may never find it, if its own slide goes astray.
-                    let room = match own.kind {
-                        _ if room.holds(foot) => *room,
-                        Kind::Function(_) => room.with_all_elements(),
+                    let search_box = match own.kind {
+                        _ if search_box.contains(foot) => *search_box,
+                        Kind::Function(_) => search_box.with_all_elements(),
                         _ => return None,
                     };
-                    room.on_sheets(foot, &[element], rest)
+                    search_box.on_sheets(foot, &[element], rest)
                 });
                 best.distance
             };
             match (own.ball(), own.smooth(), sheet) {
                 (Some((centre, radius)), ..) => {
-                    let towards = || (room.bounds.centre() - centre).normalize_or(DVec3::X);
+                    let towards = || (search_box.bounds.centre() - centre).normalize_or(DVec3::X);
                     let outward = (point - centre).try_normalize().unwrap_or_else(towards);
                     offer(best, centre + radius * outward);
                 }

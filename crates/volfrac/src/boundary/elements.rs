@@ -2,18 +2,18 @@
 
 use glam::DVec3;
 
-use crate::cut::Leaf;
+use crate::cut::Primitive;
 use crate::geometry::{Bounds, Plane};
 use crate::phase::smooth::{Enclosure, Smooth, value_and_gradient};
-use crate::phase::{Metric, Operator, Round, Solid};
-use crate::scene::{Node, Primitive, Scene, SceneSurface, expression};
+use crate::phase::{Analytic, Metric, Operator, Quadric};
+use crate::scene::{AnyPrimitive, Node, Scene, SceneSurface, expression};
 
 #[derive(Clone, Copy)]
 pub(super) enum Kind<'s> {
     /// Its normal has unit length.
     Plane(Plane),
     /// A curved one.
-    Solid(Solid),
+    Analytic(Analytic),
     Function(&'s dyn Smooth),
     Surface(&'s SceneSurface<'s>),
 }
@@ -22,7 +22,7 @@ pub(super) enum Kind<'s> {
 pub(super) struct Element<'s> {
     pub(super) kind: Kind<'s>,
     /// That of the scene which it is a part of.
-    pub(super) leaf: u32,
+    pub(super) primitive: u32,
 }
 
 pub(super) struct Elements<'s> {
@@ -40,35 +40,36 @@ impl<'s> Elements<'s> {
     pub(super) fn new(scene: &'s Scene<'s>) -> Option<Self> {
         let whole = &scene.distance_expression;
         let (mut list, mut nodes, mut bounds) = (Vec::new(), Vec::new(), Bounds::EMPTY);
-        let mut places = vec![0..0; scene.leaves.len()];
-        for leaf in expression::leaves(whole) {
-            if !places[leaf as usize].is_empty() {
+        let mut places = vec![0..0; scene.primitives.len()];
+        for primitive in expression::primitives(whole) {
+            if !places[primitive as usize].is_empty() {
                 continue;
             }
-            let (start, mut add) = (list.len() as u32, |kind| list.push(Element { kind, leaf }));
-            match &scene.leaves[leaf as usize] {
-                Primitive::Solid(solid) | Primitive::Seam(solid, _) => {
-                    bounds = solid.bounds().into_iter().fold(bounds, Bounds::union);
-                    solid.for_each_factor(|factor| match factor {
-                        Solid::HalfSpace { point, normal } => {
+            let (start, mut add) =
+                (list.len() as u32, |kind| list.push(Element { kind, primitive }));
+            match &scene.primitives[primitive as usize] {
+                AnyPrimitive::Analytic(analytic) | AnyPrimitive::Seam(analytic, _) => {
+                    bounds = analytic.bounds().into_iter().fold(bounds, Bounds::union);
+                    analytic.for_each_factor(|factor| match factor {
+                        Analytic::HalfSpace { point, normal } => {
                             add(Kind::Plane(Plane::through(point, normal)))
                         }
-                        _ => add(Kind::Solid(factor)),
+                        _ => add(Kind::Analytic(factor)),
                     });
                 }
-                Primitive::Surface => {
-                    bounds = bounds.union(scene.surface(leaf)?.bounds);
-                    add(Kind::Surface(scene.surface(leaf)?));
+                AnyPrimitive::Surface => {
+                    bounds = bounds.union(scene.surface(primitive)?.bounds);
+                    add(Kind::Surface(scene.surface(primitive)?));
                 }
-                Primitive::Curved(curved) => add(Kind::Function(curved.function())),
-                Primitive::Implicit(_) | Primitive::Formula(_) => return None,
+                AnyPrimitive::Curved(curved) => add(Kind::Function(curved.function())),
+                AnyPrimitive::Implicit(_) | AnyPrimitive::Formula(_) => return None,
             }
-            places[leaf as usize] = start..list.len() as u32;
+            places[primitive as usize] = start..list.len() as u32;
         }
-        expression::expand(whole, &mut nodes, &mut |leaf, out| {
-            let (start, own) = (out.len(), places[leaf as usize].clone());
+        expression::expand(whole, &mut nodes, &mut |primitive, out| {
+            let (start, own) = (out.len(), places[primitive as usize].clone());
             out.push(Node::NOTHING);
-            out.extend(own.clone().map(|leaf| Node::Leaf { leaf, negated: false }));
+            out.extend(own.clone().map(|primitive| Node::Primitive { primitive, negated: false }));
             expression::close_group(out, start, Operator::Intersection, own.len());
         });
         Some(Self { all: (0..list.len() as u32).collect(), list, expression: nodes, bounds })
@@ -81,24 +82,24 @@ impl<'s> Elements<'s> {
 }
 
 impl Element<'_> {
-    /// The `leaf` of a plane that only bounds the region that is searched.
+    /// The `primitive` of a plane that only bounds the region that is searched.
     const CELL_FACE: u32 = u32::MAX;
 
     pub(super) fn cell_face(plane: Plane) -> Self {
-        Self { kind: Kind::Plane(plane), leaf: Self::CELL_FACE }
+        Self { kind: Kind::Plane(plane), primitive: Self::CELL_FACE }
     }
 
     /// Its plane, if it bounds the region that is searched and is no part of the phase.
     pub(super) fn as_cell_face(&self) -> Option<Plane> {
         match self.kind {
-            Kind::Plane(plane) if self.leaf == Self::CELL_FACE => Some(plane),
+            Kind::Plane(plane) if self.primitive == Self::CELL_FACE => Some(plane),
             _ => None,
         }
     }
 
     pub(super) fn smooth(&self) -> Option<&dyn Smooth> {
         match &self.kind {
-            Kind::Solid(solid) => Some(solid),
+            Kind::Analytic(analytic) => Some(analytic),
             Kind::Function(function) => Some(*function),
             Kind::Plane(_) | Kind::Surface(_) => None,
         }
@@ -108,7 +109,7 @@ impl Element<'_> {
     #[inline]
     pub(super) fn ball(&self) -> Option<(DVec3, f64)> {
         match self.kind {
-            Kind::Solid(Solid::Round(Round {
+            Kind::Analytic(Analytic::Quadric(Quadric {
                 centre,
                 radius,
                 metric: Metric::Stretch(DVec3::ONE),
@@ -118,17 +119,17 @@ impl Element<'_> {
     }
 
     /// Whether a box is wholly inside or wholly outside. A surface only knows that far from itself.
-    pub(super) fn holds_box(&self, bounds: Bounds) -> Option<bool> {
+    pub(super) fn classify_box(&self, bounds: Bounds) -> Option<bool> {
         match self.kind {
             Kind::Plane(plane) => {
                 let [low, high] = bounds.along(plane.normal);
                 (high < plane.offset || low > plane.offset).then_some(high < plane.offset)
             }
-            Kind::Solid(solid) => solid.holds_box(bounds),
+            Kind::Analytic(analytic) => analytic.classify_box(bounds),
             Kind::Function(function) => {
                 function.enclose(DVec3::ZERO, bounds).range.is_negative(0.0)
             }
-            Kind::Surface(surface) => surface.holds_box(bounds),
+            Kind::Surface(surface) => surface.classify_box(bounds),
         }
     }
 
@@ -165,7 +166,7 @@ impl Element<'_> {
     pub(super) fn tangent(&self, point: DVec3, size: f64) -> (f64, DVec3) {
         let (value, gradient) = match (self.kind, self.smooth()) {
             (Kind::Plane(plane), _) => (plane.height(point), plane.normal),
-            (Kind::Solid(solid), _) => solid.value_and_gradient(point),
+            (Kind::Analytic(analytic), _) => analytic.value_and_gradient(point),
             (_, Some(function)) => value_and_gradient(function, point, DVec3::ZERO, size),
             _ => (f64::NAN, DVec3::NAN),
         };

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::ASKEW;
 use super::elements::Kind;
-use super::room::Room;
+use super::search_box::SearchBox;
 use super::walls::is_in;
 use crate::geometry::{Bounds, Plane, edges, fan, mean, normal};
 use crate::scene::{Node, expression};
@@ -28,7 +28,7 @@ impl Face {
     }
 
     /// Whether a point of its plane is on it.
-    pub(super) fn holds(&self, point: DVec3, margin: f64) -> bool {
+    pub(super) fn contains(&self, point: DVec3, margin: f64) -> bool {
         self.fences().all(|(fence, _)| fence.height(point) <= margin)
     }
 
@@ -60,13 +60,15 @@ fn fences(corners: &[DVec3], facing: DVec3) -> impl Iterator<Item = (Plane, [DVe
 
 /// `triangles` are those of the surfaces, each with its element, and `walls` those of the walls.
 pub(super) fn faces(
-    room: &Room<'_>,
+    search_box: &SearchBox<'_>,
     triangles: &[(u32, [DVec3; 3])],
     walls: &[[DVec3; 3]],
 ) -> Vec<Face> {
-    let planes = room.members.iter().filter_map(|&element| match room.elements.get(element).kind {
-        Kind::Plane(plane) => Some((element, plane, across(plane, room.bounds))),
-        _ => None,
+    let planes = search_box.members.iter().filter_map(|&element| {
+        match search_box.elements.get(element).kind {
+            Kind::Plane(plane) => Some((element, plane, across(plane, search_box.bounds))),
+            _ => None,
+        }
     });
     let of_triangle = |&(element, own): &(u32, [DVec3; 3])| {
         Some((element, Plane::through(own[0], normal(own).try_normalize()?), own.to_vec()))
@@ -74,26 +76,30 @@ pub(super) fn faces(
     let mut polygons = Vec::from_iter(planes.chain(triangles.iter().filter_map(of_triangle)));
     for (_, _, corners) in &mut polygons {
         let sides = |axis: DVec3| {
-            [Plane::through(room.bounds.low, -axis), Plane::through(room.bounds.high, axis)]
+            [
+                Plane::through(search_box.bounds.low, -axis),
+                Plane::through(search_box.bounds.high, axis),
+            ]
         };
         DVec3::AXES.into_iter().flat_map(sides).for_each(|side| *corners = side.clip(corners));
     }
-    let has_curved = room.members.iter().any(|&own| room.elements.get(own).smooth().is_some());
+    let has_curved =
+        search_box.members.iter().any(|&own| search_box.elements.get(own).smooth().is_some());
     let mut faces = Vec::new();
     for &(element, plane, ref whole) in &polygons {
-        let own = room.elements.get(element);
-        let is_in_side = own.as_cell_face().is_some() || room.walls.has_in_side(own, whole);
+        let own = search_box.elements.get(element);
+        let is_in_side = own.as_cell_face().is_some() || search_box.walls.has_in_side(own, whole);
         if whole.len() < 3 || (is_in_side && !has_curved) {
             continue;
         }
         let others = polygons.iter().filter(|other| other.0 != element);
         // A sheet may end just short of a wall, and still divide it.
         let reach = |corners: &[DVec3]| match own.as_cell_face() {
-            Some(_) => room.bounds,
+            Some(_) => search_box.bounds,
             None => Bounds::of(corners.iter().copied()),
         };
         let mut cutters = Vec::from_iter(others.map(|other| (reach(&other.2), other.1)));
-        let margin = room.walls.margin(own);
+        let margin = search_box.walls.margin(own);
         let flush = Vec::from_iter(walls.iter().filter(|&wall| is_in(plane, wall, margin)));
         let fences_of =
             |wall: &[DVec3; 3]| Vec::from_iter(fences(wall, normal(*wall)).map(|own| own.0));
@@ -102,7 +108,7 @@ pub(super) fn faces(
                 fences_of(wall).into_iter().map(|fence| (Bounds::of(*wall).grown(margin), fence)),
             );
         }
-        for corners in split(whole.clone(), &cutters, room.blur) {
+        for corners in split(whole.clone(), &cutters, search_box.blur) {
             let middle = mean(&corners);
             let is_under =
                 |wall: &&[DVec3; 3]| fences_of(wall).iter().all(|own| own.height(middle) <= margin);
@@ -110,14 +116,15 @@ pub(super) fn faces(
             let breadth = fan(&corners).map(normal).sum::<DVec3>().length()
                 / Bounds::of(corners.iter().copied()).diagonal();
             let is_on_wall = is_in_side || flush.iter().any(is_under);
-            if breadth.is_nan() || breadth <= 16.0 * room.blur || (is_on_wall && !has_curved) {
+            if breadth.is_nan() || breadth <= 16.0 * search_box.blur || (is_on_wall && !has_curved)
+            {
                 continue;
             }
             let sides = [1.0, -1.0].map(|sign: f64| {
-                let probe = middle + room.blur * (2.0 * sign * plane.normal + 0.5 * ASKEW);
-                expression::narrowed(room.expression, &mut |other| {
-                    let flat =
-                        Some(room.elements.get(other)).filter(|own| own.smooth().is_none())?;
+                let probe = middle + search_box.blur * (2.0 * sign * plane.normal + 0.5 * ASKEW);
+                expression::narrowed(search_box.expression, &mut |other| {
+                    let flat = Some(search_box.elements.get(other))
+                        .filter(|own| own.smooth().is_none())?;
                     Some(if other == element { sign < 0.0 } else { flat.height(probe, 0.0) < 0.0 })
                 })
             });
@@ -144,7 +151,7 @@ fn split(whole: Vec<DVec3>, cutters: &[(Bounds, Plane)], blur: f64) -> Vec<Vec<D
     while let Some((polygon, first)) = pending.pop() {
         let bounds = Bounds::of(polygon.iter().copied()).grown(blur);
         let divides = |(near, plane): &(Bounds, Plane)| {
-            near.overlaps(bounds) && plane.holds(&polygon, blur).is_none()
+            near.overlaps(bounds) && plane.classify(&polygon, blur).is_none()
         };
         match cutters[first..].iter().position(divides).map(|index| first + index) {
             Some(index) => {

@@ -15,11 +15,11 @@ use super::tree::{Region, Search, Tree};
 use super::walls::Walls;
 use crate::Error;
 use crate::context::Context;
-use crate::cut::{InterfaceCell, Leaf};
+use crate::cut::{InterfaceCell, Primitive};
 use crate::geometry::tolerance::{GRAZE, TIE};
 use crate::geometry::{Bounds, Convex, Periods, Plane, inner_point, range};
 use crate::mesh::CellFace;
-use crate::ranks::Link;
+use crate::ranks::Comm;
 use crate::scene::{CellSide, Node, Scene, SceneSurface, TrueSides, expression};
 
 /// The points that one thread searches for in a row, each starting from the result of the last.
@@ -41,7 +41,7 @@ impl<'s> Interior<'s> {
     /// call this together.
     pub(super) fn new(
         context: &'s Context<'s>,
-        link: &Link<'_>,
+        comm: &Comm<'_>,
         scene: &'s Scene<'s>,
         interface: &[InterfaceCell],
     ) -> Result<Option<Self>, Error> {
@@ -50,7 +50,7 @@ impl<'s> Interior<'s> {
         else {
             return Ok(None);
         };
-        let walls = Walls::new(context, link, scene, &elements);
+        let walls = Walls::new(context, comm, scene, &elements);
         let open = |(index, element): (u32, &Element<'s>)| match element.kind {
             Kind::Surface(surface) if surface.sides.is_some() => Some((index, surface)),
             _ => None,
@@ -67,7 +67,7 @@ impl<'s> Interior<'s> {
         } else {
             let describe =
                 |cut: &InterfaceCell| describe_cell(context, scene, &open, cut.cell as usize);
-            link.gather(&interface.par_iter().flat_map_iter(describe).collect::<Vec<_>>()).concat()
+            comm.gather(&interface.par_iter().flat_map_iter(describe).collect::<Vec<_>>()).concat()
         };
 
         let (mut regions, mut rest) = (Vec::new(), &numbers[..]);
@@ -139,15 +139,17 @@ impl<'s> Interior<'s> {
         let step = 1024.0 * GRAZE * self.context.bounds.magnitude();
         let point = point.move_towards(self.context.cells.inner_point(cell), step)
             + 0.01 * step * super::ASKEW;
-        let mut of_leaf = |leaf: u32| {
-            let side =
-                self.scene.surface(leaf).and_then(|surface| surface.sides.as_ref()?.holds(cell));
+        let mut of_primitive = |primitive: u32| {
+            let side = self
+                .scene
+                .surface(primitive)
+                .and_then(|surface| surface.sides.as_ref()?.classify(cell));
             side.map_or_else(
-                || self.scene.leaf(leaf).distance(point),
+                || self.scene.primitive(primitive).distance(point),
                 |inside| 0.5 - f64::from(inside),
             )
         };
-        expression::distance(&self.scene.distance_expression, &mut of_leaf) < 0.0
+        expression::distance(&self.scene.distance_expression, &mut of_primitive) < 0.0
     }
 }
 
@@ -166,7 +168,7 @@ fn describe_cell(
     context.cells.faces(cell, &mut faces);
     let is_wall = |(face, facet): &(&CellFace, &Facet)| {
         context.is_wall(face)
-            && !scene.periodic_sides.hold([shape.origin() + facet.hub].into_iter())
+            && !scene.periodic_sides.hold([shape.origin() + facet.face_centre].into_iter())
     };
     let walls =
         Vec::from_iter(faces.iter().zip(shape.facets()).filter(is_wall).map(|(_, facet)| facet));
@@ -198,7 +200,8 @@ fn describe_piece(
         Vec::from_iter(normals.filter(|normal| normal.dot(across).abs() <= 0.5).map(|normal| {
             let reach = range(piece.points().iter().map(|&point| normal.dot(point)))[1];
             let lies_in = |wall: &&Facet| {
-                normal.dot(wall.area) > 0.0 && (normal.dot(wall.hub) - reach).abs() <= margin
+                normal.dot(wall.area) > 0.0
+                    && (normal.dot(wall.face_centre) - reach).abs() <= margin
             };
             let outward = if walls.iter().any(lies_in) { -margin } else { margin };
             normal.extend(normal.dot(origin) + reach + outward).to_array()

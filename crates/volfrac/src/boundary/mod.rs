@@ -11,7 +11,7 @@ mod curves;
 mod elements;
 mod faces;
 mod interior;
-mod room;
+mod search_box;
 mod tree;
 mod walls;
 
@@ -26,13 +26,13 @@ use walls::Walls;
 
 use crate::Error;
 use crate::context::{Context, Role};
-use crate::cut::{InterfaceCell, Leaf};
+use crate::cut::{InterfaceCell, Primitive};
 use crate::geometry::tolerance::{GRAZE, OWN_MARGIN, TIE};
 use crate::geometry::{Bounds, Closure};
 use crate::mesh::initialised;
 use crate::phase::smooth::value_and_gradient;
-use crate::ranks::Link;
-use crate::scene::{Node, Primitive, Scene, SceneSurface, TrueSides, expression};
+use crate::ranks::Comm;
+use crate::scene::{AnyPrimitive, Node, Scene, SceneSurface, TrueSides, expression};
 
 /// No mesh or body is aligned with it.
 const ASKEW: DVec3 = DVec3::new(0.673_6, 0.556_3, 0.486_6);
@@ -53,7 +53,7 @@ pub(crate) struct Foot {
     pub(crate) point: DVec3,
     /// Out of the phase, and of unit length. At an edge it is that of one side.
     pub(crate) normal: DVec3,
-    pub(crate) leaf: u32,
+    pub(crate) primitive: u32,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -89,19 +89,19 @@ impl<'s> Boundary<'s> {
     /// All ranks call this together.
     pub(crate) fn new(
         context: &'s Context<'s>,
-        link: &Link<'_>,
+        comm: &Comm<'_>,
         scene: &'s Scene<'s>,
         interface: &[InterfaceCell],
     ) -> Result<Self, Error> {
         let elements = Elements::new(scene);
         let walls = match &elements {
             Some(elements) if context.role != Role::Space => {
-                Walls::new(context, link, scene, elements)
+                Walls::new(context, comm, scene, elements)
             }
             _ => Walls::default(),
         };
         let tie = GRAZE * context.bounds.magnitude();
-        let interior = Interior::new(context, link, scene, interface)?;
+        let interior = Interior::new(context, comm, scene, interface)?;
         Ok(Self { context, scene, elements, walls, interior, trees: OnceLock::new(), tie })
     }
 
@@ -128,12 +128,12 @@ impl<'s> Boundary<'s> {
         }
         let whole = &self.scene.distance_expression[..];
         // Triangles answer many points at once far faster than one by one.
-        if let &[Node::Leaf { leaf, negated }] = whole
+        if let &[Node::Primitive { primitive, negated }] = whole
             && !self.lies_on_walls()
-            && !matches!(self.scene.leaves[leaf as usize], Primitive::Curved(_))
+            && !matches!(self.scene.primitives[primitive as usize], AnyPrimitive::Curved(_))
             && self.context.options.periods.is_empty()
         {
-            let mut distances = self.scene.leaf(leaf).distances(points);
+            let mut distances = self.scene.primitive(primitive).distances(points);
             for (distance, &point) in distances.iter_mut().zip(points) {
                 *distance =
                     self.checked(point.into(), if negated { -*distance } else { *distance })?;
@@ -166,36 +166,40 @@ impl<'s> Boundary<'s> {
         wanted: Wanted,
         trail: &mut Trail,
     ) -> Result<(f64, Option<Foot>), Error> {
-        let (Query { near, leaves, readings, point, plain }, Trail { rest, last }) = (query, trail);
+        let (Query { near, primitives, readings, point, plain }, Trail { rest, last }) =
+            (query, trail);
         readings.iter().try_for_each(|own| self.checked(point, own.distance).map(drop))?;
         let deciding = readings.iter().rposition(|own| own.distance.abs() == plain.abs());
         let plain = self.checked(point, plain.clamp(f64::MIN, f64::MAX))?;
         let (Some(deciding), Some(elements)) = (deciding, &self.elements) else {
             return Ok((plain, None));
         };
-        let (leaf, Reading { distance: own, is_short }) = (leaves[deciding], readings[deciding]);
+        let (primitive, Reading { distance: own, is_short }) =
+            (primitives[deciding], readings[deciding]);
         let limit = if let Wanted::Distance(limit) = wanted { limit } else { f64::INFINITY };
         if own.abs() >= limit.min(f64::MAX) {
             return Ok((plain, None));
         }
-        if let Some([foot, normal]) = self.foot_on(leaf, point, own).filter(|_| !is_short)
-            && !(self.walls.is_met_by(leaf) && self.walls.may_hold(foot))
+        if let Some([foot, normal]) = self.foot_on(primitive, point, own).filter(|_| !is_short)
+            && !(self.walls.is_met_by(primitive) && self.walls.may_hold(foot))
             && self.is_in_reach(foot)
             && self.have_sides_at(foot)
         {
-            let mut in_order = leaves.iter().zip(readings);
+            let mut in_order = primitives.iter().zip(readings);
             rest.clear();
             expression::narrow(near, rest, &mut |other| {
                 let mut value = in_order.find(|own| *own.0 == other)?.1.distance;
-                (other != leaf).then_some(())?;
+                (other != primitive).then_some(())?;
                 if value.abs() <= plain.abs() + self.tie {
-                    value = self.scene.leaf(other).distance(foot);
+                    value = self.scene.primitive(other).distance(foot);
                 }
                 (value.abs() > self.tie).then_some(value < 0.0)
             });
-            if let (None, &[Node::Leaf { negated, .. }]) = (expression::collapse(rest), &rest[..]) {
+            if let (None, &[Node::Primitive { negated, .. }]) =
+                (expression::collapse(rest), &rest[..])
+            {
                 let normal = if negated { -normal } else { normal };
-                return Ok((plain, Some(Foot { point: foot, normal, leaf })));
+                return Ok((plain, Some(Foot { point: foot, normal, primitive })));
             }
         }
         // The foot of the point before is seldom far from this one's, and rules out most others.
@@ -209,13 +213,14 @@ impl<'s> Boundary<'s> {
             .map_or(if limit.is_finite() { limit } else { far(self.context) }, |foot| {
                 foot.point.distance(point)
             });
-        let is_inside = if plain.abs() > self.tie { plain < 0.0 } else { self.holds(query, foot) };
+        let is_inside =
+            if plain.abs() > self.tie { plain < 0.0 } else { self.contains(query, foot) };
         Ok((if is_inside { -distance } else { distance }, foot))
     }
 
     /// The closest point of one leaf, which is at `distance`, and its normal there.
-    fn foot_on(&self, leaf: u32, point: DVec3, distance: f64) -> Option<[DVec3; 2]> {
-        if let Primitive::Curved(curved) = &self.scene.leaves[leaf as usize] {
+    fn foot_on(&self, primitive: u32, point: DVec3, distance: f64) -> Option<[DVec3; 2]> {
+        if let AnyPrimitive::Curved(curved) = &self.scene.primitives[primitive as usize] {
             let (function, size) = (curved.function(), curved.nearest.smooth_length());
             let way = curved.nearest.find(function, point).1?;
             return Some([
@@ -223,9 +228,9 @@ impl<'s> Boundary<'s> {
                 value_and_gradient(function, point, way, size).1.try_normalize()?,
             ]);
         }
-        match self.scene.solid(leaf).map(|solid| solid.normal_near(point)) {
+        match self.scene.analytic(primitive).map(|analytic| analytic.normal_near(point)) {
             Some(normal) => Some([point - distance * normal, normal]),
-            None => self.scene.surface(leaf)?.closest(point),
+            None => self.scene.surface(primitive)?.closest(point),
         }
     }
 
@@ -265,7 +270,7 @@ impl<'s> Boundary<'s> {
     fn have_sides_around(&self, centre: DVec3, radius: f64) -> bool {
         match self.scene.true_sides {
             TrueSides::Everywhere => true,
-            TrueSides::InBox => self.context.bounds.holds(Bounds::of([centre]).grown(radius)),
+            TrueSides::InBox => self.context.bounds.contains(Bounds::of([centre]).grown(radius)),
             TrueSides::InCells | TrueSides::InCutCells => false,
         }
     }
@@ -285,8 +290,8 @@ impl<'s> Boundary<'s> {
     fn changes_at(&self, point: DVec3) -> bool {
         let mut sides = askew_ways().map(|way| {
             let probe = point + 1024.0 * self.tie * way;
-            expression::distance(&self.scene.distance_expression, &mut |leaf| {
-                self.scene.leaf(leaf).distance(probe)
+            expression::distance(&self.scene.distance_expression, &mut |primitive| {
+                self.scene.primitive(primitive).distance(probe)
             }) < 0.0
         });
         sides.next().is_some_and(|first| sides.any(|side| side != first))
@@ -306,23 +311,25 @@ impl<'s> Boundary<'s> {
         let found = inner.nearest(&search, point, limit)?;
         let limit = found.map_or(limit, |foot| foot.point.distance(point));
         if outer.bounds() == inner.bounds()
-            || inner.bounds().holds(Bounds::of([point]).grown(limit))
+            || inner.bounds().contains(Bounds::of([point]).grown(limit))
         {
             return Ok(found);
         }
-        let is_new = |foot: DVec3| !inner.bounds().holds(Bounds::of([foot])) && accepts(foot);
+        let is_new = |foot: DVec3| !inner.bounds().contains(Bounds::of([foot])) && accepts(foot);
         Ok(outer.nearest(&Search { accepts: &is_new, ..search }, point, limit)?.or(found))
     }
 
     /// The side of a point that lies on a hidden face or on a wall, where the leaves cannot tell.
-    fn holds(&self, Query { near, point, .. }: Query<'_>, foot: Option<Foot>) -> bool {
+    fn contains(&self, Query { near, point, .. }: Query<'_>, foot: Option<Foot>) -> bool {
         // At a wall within the mesh's box the points around it differ, and the normal decides.
         let by_normal = foot.is_some_and(|foot| foot.normal.dot(foot.point - point) > 0.0);
         let (mesh, step) = (self.context.bounds, 1024.0 * self.tie);
         let probes = askew_ways().map(|way| point + step * way);
-        let probes = probes.filter(|&probe| mesh.holds(Bounds::of([probe])));
+        let probes = probes.filter(|&probe| mesh.contains(Bounds::of([probe])));
         let sides = Vec::from_iter(probes.map(|probe| {
-            expression::distance(near, &mut |leaf| self.scene.leaf(leaf).distance(probe)) < 0.0
+            expression::distance(near, &mut |primitive| {
+                self.scene.primitive(primitive).distance(probe)
+            }) < 0.0
         }));
         sides
             .first()
@@ -336,7 +343,7 @@ impl<'s> Boundary<'s> {
 #[derive(Clone, Copy)]
 struct Query<'q> {
     near: &'q [Node],
-    leaves: &'q [u32],
+    primitives: &'q [u32],
     readings: &'q [Reading],
     point: DVec3,
     /// The least of those in a union and the greatest in an intersection.

@@ -9,7 +9,7 @@ use glam::DVec3;
 
 use super::contents::{Best, Contents};
 use super::elements::{Element, Elements, Kind};
-use super::room::Room;
+use super::search_box::SearchBox;
 use super::walls::Walls;
 use super::{ASKEW, Foot, askew_ways};
 use crate::Error;
@@ -18,7 +18,7 @@ use crate::geometry::tolerance::{GRAZE, SINGULAR_PLACE};
 use crate::geometry::{Bounds, Convex, mean, separating_axes};
 use crate::mesh::initialised;
 use crate::phase::smooth::Enclosure;
-use crate::phase::{Operator, Solid};
+use crate::phase::{Analytic, Operator};
 use crate::scene::{Node, expression};
 
 /// After the first so many boxes a query places singular points less finely, and after the second
@@ -26,7 +26,7 @@ use crate::scene::{Node, expression};
 const MOST_VISITS: [usize; 2] = [1 << 16, 1 << 20];
 /// The flat elements and triangles, the balls, and the other curved elements that a box at the top
 /// may have. Deeper ones may have more, since any number can meet in a point.
-const ROOM_FOR: [usize; 3] = [8, 12, 1];
+const CAPACITY: [usize; 3] = [8, 12, 1];
 
 pub(super) struct Tree {
     root: Part,
@@ -86,7 +86,7 @@ impl Part {
     ) -> Self {
         let bounds = regions.iter().fold(Bounds::EMPTY, |all, region| all.union(region.bounds));
         let mut outer =
-            expression::narrowed(outer, &mut |index| elements.get(index).holds_box(bounds));
+            expression::narrowed(outer, &mut |index| elements.get(index).classify_box(bounds));
         let walls = Vec::from_iter(walls.iter().copied().filter(|&wall| meets(wall, bounds)));
         if let [Region { known, faces, .. }] = regions {
             let phase = expression::assigned(&outer, known);
@@ -94,11 +94,9 @@ impl Part {
                 operator: Operator::Intersection,
                 len: (phase.len() + faces.len()) as u32,
             }];
-            outer.extend(
-                phase
-                    .into_iter()
-                    .chain(faces.clone().map(|leaf| Node::Leaf { leaf, negated: false })),
-            );
+            outer.extend(phase.into_iter().chain(
+                faces.clone().map(|primitive| Node::Primitive { primitive, negated: false }),
+            ));
             return Self { bounds, depth: 0, outer, walls, content: OnceLock::new() };
         }
         let (axis, middle) = (bounds.size().max_position(), regions.len() / 2);
@@ -120,7 +118,7 @@ impl Part {
 
     /// A point of the box that is within the region that is searched, unless the box misses that.
     fn inner_point(&self, elements: &Elements<'_>) -> Option<DVec3> {
-        let mut faces = expression::leaves(&self.outer)
+        let mut faces = expression::primitives(&self.outer)
             .filter_map(|index| elements.get(index).as_cell_face())
             .peekable();
         if faces.peek().is_none() {
@@ -169,7 +167,11 @@ impl Tree {
             let all = feet.fold(elements.bounds, Bounds::with);
             boxes = [
                 near,
-                if all.is_empty() || near.holds(all) { near } else { near.union(all.grown(size)) },
+                if all.is_empty() || near.contains(all) {
+                    near
+                } else {
+                    near.union(all.grown(size))
+                },
             ];
         }
         boxes.map(|bounds| {
@@ -202,10 +204,11 @@ impl Tree {
             if let Some(content) = self.content(search, part) {
                 let Content { ref expression, ref members, blur, rough, .. } = *content;
                 let (bounds, mesh_size) = (part.bounds, self.size);
-                let room = Room { elements, walls, bounds, expression, members, blur, mesh_size };
+                let search_box =
+                    SearchBox { elements, walls, bounds, expression, members, blur, mesh_size };
                 let finest = self.size * SINGULAR_PLACE[usize::from(visits > MOST_VISITS[0])];
                 match (&content.inside, rough) {
-                    (Inside::Simple(contents), _) => contents.search(&room, &mut best),
+                    (Inside::Simple(contents), _) => contents.search(&search_box, &mut best),
                     (Inside::Halves(halves), _) if rough.is_none_or(|own| own.1 > finest) => {
                         for half in
                             halves.iter().filter(|half| !matches!(half.content.get(), Some(None)))
@@ -218,9 +221,9 @@ impl Tree {
                             }
                         }
                     }
-                    (_, rough) => {
-                        rough.into_iter().for_each(|own| search_singular(&room, own, &mut best))
-                    }
+                    (_, rough) => rough
+                        .into_iter()
+                        .for_each(|own| search_singular(&search_box, own, &mut best)),
                 }
             }
             let nearest =
@@ -242,7 +245,7 @@ impl Tree {
         let inner_point = part.inner_point(elements)?;
         let mut rest = expression::narrowed(&part.outer, &mut |index| {
             let element = elements.get(index);
-            element.holds_box(around).or_else(|| {
+            element.classify_box(around).or_else(|| {
                 let Kind::Surface(surface) = element.kind else { return None };
                 let count = triangles.len();
                 triangles.extend(
@@ -297,18 +300,19 @@ impl Tree {
                 .iter()
                 .filter_map(|&index| elements.get(index).ball())
                 .any(|ball| 4.0 * bounds.diagonal() > ball.1);
-        let has_room =
-            (0..3).all(|kind| counts[kind] <= ROOM_FOR[kind] + part.depth / [1, 4, 12][kind]);
+        let is_within_capacity =
+            (0..3).all(|kind| counts[kind] <= CAPACITY[kind] + part.depth / [1, 4, 12][kind]);
         let axis = rough.map_or(sizes.max_position(), |own| own.1);
         let is_tiny = bounds.size()[axis] <= (SINGULAR_PLACE[0] * self.size).max(blur);
 
         let inside = if rough.is_some() && is_tiny {
             Inside::Singular
-        } else if is_tiny || (rough.is_none() && has_room && !is_too_round) {
+        } else if is_tiny || (rough.is_none() && is_within_capacity && !is_too_round) {
             let (expression, members, mesh_size) = (&rest[..], &members[..], self.size);
-            let room = Room { elements, walls, bounds, expression, members, blur, mesh_size };
+            let search_box =
+                SearchBox { elements, walls, bounds, expression, members, blur, mesh_size };
             Inside::Simple(
-                Some(Contents::new(&room, &triangles, &near_walls))
+                Some(Contents::new(&search_box, &triangles, &near_walls))
                     .filter(|own| !own.is_empty())?,
             )
         } else {
@@ -336,7 +340,7 @@ impl Tree {
 
 /// The leaves of an expression, each once and in order.
 fn members(part: &[Node]) -> Vec<u32> {
-    let mut members = Vec::from_iter(expression::leaves(part));
+    let mut members = Vec::from_iter(expression::primitives(part));
     members.sort_unstable();
     members.dedup();
     members
@@ -366,7 +370,9 @@ fn merge_alike(
     // Whether the second is the first turned inside out, if they coincide.
     let compare = |first: u32, second: u32| {
         let [a, b] = [first, second].map(|index| elements.get(index));
-        if let (Kind::Solid(Solid::Round(a)), Kind::Solid(Solid::Round(b))) = (a.kind, b.kind) {
+        if let (Kind::Analytic(Analytic::Quadric(a)), Kind::Analytic(Analytic::Quadric(b))) =
+            (a.kind, b.kind)
+        {
             return (a.is_like(&b) && a.coincides_with(&b, blur)).then_some(false);
         }
         let on_both = |corner: usize| {
@@ -389,17 +395,18 @@ fn merge_alike(
 
 /// Takes the nearest point of a tiny box in which a curved element has a tip, a cusp or a crease.
 /// Intervals also fail beside a pole, so the function must be seen to grow away from the point.
-fn search_singular(room: &Room<'_>, (element, size): (u32, f64), best: &mut Best<'_>) {
-    let point = best.point.clamp(room.bounds.low, room.bounds.high);
+fn search_singular(search_box: &SearchBox<'_>, (element, size): (u32, f64), best: &mut Best<'_>) {
+    let point = best.point.clamp(search_box.bounds.low, search_box.bounds.high);
     best.offer(point, |rest| {
-        let function = room.elements.get(element).smooth()?;
+        let function = search_box.elements.get(element).smooth()?;
         let ways = askew_ways().map(|way| size * way);
         let least = 8.0 * function.value(point, DVec3::ZERO).abs();
         let growing =
             ways.clone().filter(|&way| function.value(point, 1024.0 * way).abs() >= least);
         (growing.count() >= 6).then_some(())?;
-        let found =
-            ways.into_iter().find_map(|way| room.on_sheets(point + 4.0 * way, &[element], rest))?;
+        let found = ways
+            .into_iter()
+            .find_map(|way| search_box.on_sheets(point + 4.0 * way, &[element], rest))?;
         Some(Foot { point, ..found })
     });
 }

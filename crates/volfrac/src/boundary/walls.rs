@@ -8,7 +8,7 @@ use super::elements::{Element, Elements, Kind};
 use crate::context::Context;
 use crate::geometry::tolerance::{GRAZE, ON_WALL, SIX_DIGITS};
 use crate::geometry::{Bounds, Plane, edges, mean, normal};
-use crate::ranks::Link;
+use crate::ranks::Comm;
 use crate::scene::Scene;
 
 #[derive(Default)]
@@ -27,7 +27,7 @@ pub(super) struct Walls {
 impl Walls {
     pub(super) fn new(
         context: &Context<'_>,
-        link: &Link<'_>,
+        comm: &Comm<'_>,
         scene: &Scene<'_>,
         elements: &Elements<'_>,
     ) -> Self {
@@ -40,14 +40,16 @@ impl Walls {
         let exact = GRAZE * mesh.magnitude();
         let single = (ON_WALL * mesh.magnitude()).min(SIX_DIGITS * mesh.size().min_element());
         let mut walls = Self { margins: [exact, single.max(exact)], ..Self::default() };
-        let mut is_met = vec![0; scene.leaves.len()];
+        let mut is_met = vec![0; scene.primitives.len()];
         for (axis, end) in (0..3).flat_map(|axis| [(axis, mesh.low), (axis, mesh.high)]) {
             let mut side = mesh;
             (side.low[axis], side.high[axis]) = (end[axis], end[axis]);
             let corners = Vec::from_iter((0..8).map(|corner| side.corner(corner)));
             if !scene.periodic_sides.hold(corners.iter().copied()) {
                 let plane = Plane::through(end, DVec3::AXES[axis]);
-                walls.on_wall(&flat, plane, &corners).for_each(|leaf| is_met[leaf as usize] = 1);
+                walls
+                    .on_wall(&flat, plane, &corners)
+                    .for_each(|primitive| is_met[primitive as usize] = 1);
                 walls.sides.push(plane);
             }
         }
@@ -63,14 +65,16 @@ impl Walls {
             {
                 return None;
             }
-            let (hub, facing) = (mean(corners), DVec3::from(context.cells.mesh.face_area(face)));
-            let leaves = Vec::from_iter(walls.on_wall(
+            let (face_centre, facing) =
+                (mean(corners), DVec3::from(context.cells.mesh.face_area(face)));
+            let primitives = Vec::from_iter(walls.on_wall(
                 &flat,
-                Plane::through(hub, facing.try_normalize()?),
+                Plane::through(face_centre, facing.try_normalize()?),
                 corners,
             ));
-            (!leaves.is_empty())
-                .then(|| (leaves, Vec::from_iter(edges(corners).map(|[a, b]| [hub, a, b]))))
+            (!primitives.is_empty()).then(|| {
+                (primitives, Vec::from_iter(edges(corners).map(|[a, b]| [face_centre, a, b])))
+            })
         };
         let is_wall = |&face: &FaceId| {
             context.cells.mesh.face_cells(face).1.is_none()
@@ -79,15 +83,15 @@ impl Walls {
         let own =
             (0..faces).into_par_iter().map(FaceId::new).filter(is_wall).map_init(Vec::new, of_face);
         let mut numbers = Vec::new();
-        for (leaves, triangles) in own.flatten().collect::<Vec<_>>() {
-            leaves.into_iter().for_each(|leaf| is_met[leaf as usize] = 1);
+        for (primitives, triangles) in own.flatten().collect::<Vec<_>>() {
+            primitives.into_iter().for_each(|primitive| is_met[primitive as usize] = 1);
             numbers.extend(triangles.into_iter().flatten().flat_map(|corner| corner.to_array()));
         }
         let triangle = |own: &[f64]| [0, 3, 6].map(|start| DVec3::from_slice(&own[start..]));
-        walls.triangles = link.gather(&numbers).concat().chunks_exact(9).map(triangle).collect();
+        walls.triangles = comm.gather(&numbers).concat().chunks_exact(9).map(triangle).collect();
         walls.triangles.retain(|&own| normal(own) != DVec3::ZERO);
         walls.bounds = Some(Bounds::of(walls.triangles.iter().flatten().copied()));
-        let is_met = link.union_of_bits(is_met);
+        let is_met = comm.union_of_bits(is_met);
         if !is_met.contains(&1) {
             return Self::default();
         }
@@ -110,7 +114,7 @@ impl Walls {
             }
             _ => false,
         };
-        flat.iter().filter(lies_on).map(|element| element.leaf)
+        flat.iter().filter(lies_on).map(|element| element.primitive)
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -118,14 +122,16 @@ impl Walls {
     }
 
     #[inline]
-    pub(super) fn is_met_by(&self, leaf: u32) -> bool {
-        self.is_met.get(leaf as usize) == Some(&true)
+    pub(super) fn is_met_by(&self, primitive: u32) -> bool {
+        self.is_met.get(primitive as usize) == Some(&true)
     }
 
     /// False only if a point is on no wall.
     pub(super) fn may_hold(&self, point: DVec3) -> bool {
         self.sides.iter().any(|&side| is_in(side, &[point], self.margins[1]))
-            || self.bounds.is_some_and(|own| own.grown(self.margins[1]).holds(Bounds::of([point])))
+            || self
+                .bounds
+                .is_some_and(|own| own.grown(self.margins[1]).contains(Bounds::of([point])))
     }
 
     /// How far a face of an element may be from a wall that it lies on.
@@ -135,7 +141,7 @@ impl Walls {
 
     /// Whether a polygon of an element lies in a side of the mesh's box.
     pub(super) fn has_in_side(&self, element: &Element<'_>, polygon: &[DVec3]) -> bool {
-        self.is_met_by(element.leaf)
+        self.is_met_by(element.primitive)
             && self.sides.iter().any(|&side| is_in(side, polygon, self.margin(element)))
     }
 }

@@ -7,21 +7,21 @@ use crate::Error;
 use crate::context::Context;
 use crate::geometry::tolerance::TIE;
 use crate::geometry::{Bounds, encloses, magnitude};
-use crate::scene::{Primitive, Scene, expression};
+use crate::scene::{AnyPrimitive, Scene, expression};
 
 /// How often a cell's box is halved along each axis in the search for such a point.
 const LEVELS: u32 = 3;
 
 /// Looks at points of the cells in which intervals cannot rule that out.
 pub(crate) fn check_domains(context: &Context<'_>, scene: &Scene<'_>) -> Result<(), Error> {
-    for leaf in expression::leaves(&scene.domain_expression) {
-        let Primitive::Formula(whole) = &scene.leaves[leaf as usize] else { continue };
+    for primitive in expression::primitives(&scene.domain_expression) {
+        let AnyPrimitive::Formula(whole) = &scene.primitives[primitive as usize] else { continue };
         if whole.formula.is_defined_everywhere() {
             continue;
         }
         let is_doubtful = |bounds: Bounds| {
             whole.formula.may_be_undefined(bounds)
-                && matters(scene, leaf, |other| scene.leaf(other).holds_box(bounds))
+                && matters(scene, primitive, |other| scene.primitive(other).classify_box(bounds))
         };
         let (tree, mut cells) = (context.cells.tree(), Vec::new());
         tree.for_each_where(is_doubtful, |cell| cells.push(cell));
@@ -29,9 +29,9 @@ pub(crate) fn check_domains(context: &Context<'_>, scene: &Scene<'_>) -> Result<
         let search = |shape: &mut Polyhedron, index: usize, _: &mut ()| {
             context.cells.load(cells[index], shape)?;
             let fault_at = |point: DVec3| {
-                let side = |other| Some(scene.leaf(other).distance(point) < 0.0);
+                let side = |other| Some(scene.primitive(other).distance(point) < 0.0);
                 let fault = whole.formula.fault_at(point)?;
-                (encloses(shape, point - shape.origin()) && matters(scene, leaf, side))
+                (encloses(shape, point - shape.origin()) && matters(scene, primitive, side))
                     .then_some(fault)
             };
             // What reaches in no farther than the digits of a mesh file is meant to end on a face.
@@ -58,10 +58,10 @@ pub(crate) fn check_domains(context: &Context<'_>, scene: &Scene<'_>) -> Result<
 }
 
 /// Whether the other leaves, as far as they are `known`, leave the phase to depend on this one.
-fn matters(scene: &Scene<'_>, leaf: u32, known: impl Fn(u32) -> Option<bool>) -> bool {
+fn matters(scene: &Scene<'_>, primitive: u32, known: impl Fn(u32) -> Option<bool>) -> bool {
     let mut rest = Vec::new();
     expression::narrow(&scene.domain_expression, &mut rest, &mut |other| {
-        (other != leaf).then(|| known(other)).flatten()
+        (other != primitive).then(|| known(other)).flatten()
     });
-    expression::leaves(&rest).any(|other| other == leaf)
+    expression::primitives(&rest).any(|other| other == primitive)
 }

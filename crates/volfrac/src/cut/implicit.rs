@@ -2,16 +2,16 @@
 
 use glam::DVec3;
 
-use super::leaf::Leaf;
+use super::primitive::Primitive;
 use crate::Error;
 use crate::geometry::Bounds;
 use crate::geometry::tolerance::{LONG_ROUNDING, TOO_STEEP};
 use crate::phase::Scaled;
 
-impl Leaf for Scaled<'_> {
+impl Primitive for Scaled<'_> {
     /// The bound is only the user's word, and one far too low would leave no cell to be checked.
     /// So a box in which the function is seen to be steeper must be clear by twice that slope.
-    fn holds_box(&self, bounds: Bounds) -> Option<bool> {
+    fn classify_box(&self, bounds: Bounds) -> Option<bool> {
         // The corners themselves may lie just outside the mesh.
         const INWARD: f64 = 0.9;
         let (centre, radius) = (bounds.centre(), bounds.radius());

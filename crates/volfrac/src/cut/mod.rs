@@ -1,23 +1,23 @@
 //! What the phase makes of one cell of the band.
 
+mod csg;
 mod domain;
-mod formula;
 mod implicit;
-mod leaf;
 mod moments;
-mod overlap;
+mod primitive;
+mod quadrics;
 mod rim;
-mod shapes;
 mod smca;
-mod smci;
+mod smooth;
 mod sums;
 mod surface;
+mod triangles;
 
+use csg::Csg;
 pub(crate) use domain::check_domains;
-pub(crate) use leaf::Leaf;
 use moments::Integrator;
 pub(crate) use moments::{CellMoments, WetFace};
-use overlap::Overlap;
+pub(crate) use primitive::Primitive;
 use smca::Approximator;
 pub(crate) use surface::LoadedCell;
 
@@ -26,7 +26,7 @@ use crate::context::Context;
 use crate::geometry::tolerance::TOUCH;
 use crate::geometry::{Bounds, magnitude};
 use crate::method::Algorithm;
-use crate::scene::{Node, Primitive, Scene, expression};
+use crate::scene::{AnyPrimitive, Node, Scene, expression};
 
 /// A cell of the band, with all that may cut it.
 #[derive(Clone, Copy)]
@@ -101,7 +101,7 @@ pub(crate) struct Cutter<'a> {
     loaded: LoadedCell,
     /// What is left of the cell's expression.
     rest: Vec<Node>,
-    overlap: Overlap<'a>,
+    csg: Csg<'a>,
     smca: Approximator<'a>,
     integrator: Integrator<'a>,
 }
@@ -110,9 +110,9 @@ impl<'a> Cutter<'a> {
     pub(crate) fn new(context: &'a Context<'a>, scene: &'a Scene<'a>, seeds: Seeds) -> Self {
         let (loaded, rest, integrator) =
             (LoadedCell::new(context, scene), Vec::new(), Integrator::new(context, scene));
-        let (overlap, smca) =
-            (Overlap::new(scene, context.options.kernels), Approximator::new(context, scene));
-        Self { context, scene, seeds, loaded, rest, overlap, smca, integrator }
+        let (csg, smca) =
+            (Csg::new(scene, context.options.kernels), Approximator::new(context, scene));
+        Self { context, scene, seeds, loaded, rest, csg, smca, integrator }
     }
 
     pub(crate) fn cut(&mut self, candidate: Candidate<'_>, cuts: &mut Cuts) -> Result<(), Error> {
@@ -129,13 +129,7 @@ impl<'a> Cutter<'a> {
             cuts.cells.push(InterfaceCell { cell: cell as u32, entry, alpha, volume, plain_faces });
         }
         if self.context.extras.moments {
-            self.integrator.integrate(
-                &mut self.loaded,
-                candidate,
-                alpha,
-                &mut self.overlap,
-                cuts,
-            )?;
+            self.integrator.integrate(&mut self.loaded, candidate, alpha, &mut self.csg, cuts)?;
         }
         Ok(())
     }
@@ -149,37 +143,39 @@ impl<'a> Cutter<'a> {
     ) -> Result<Option<f64>, Error> {
         let Self { scene, loaded, rest, .. } = self;
         let (mut tolerance, mut exact, mut is_missed) = (None, None, false);
-        let is_curved = |leaf: u32| matches!(scene.leaves[leaf as usize], Primitive::Curved(_));
-        let is_lone_formula = matches!(*candidate.expression, [Node::Leaf { leaf, .. }] if is_curved(leaf))
+        let is_curved = |primitive: u32| {
+            matches!(scene.primitives[primitive as usize], AnyPrimitive::Curved(_))
+        };
+        let is_lone_formula = matches!(*candidate.expression, [Node::Primitive { primitive, .. }] if is_curved(primitive))
             && self.context.algorithm == Algorithm::Smci;
         rest.clear();
-        let whole = expression::narrow(candidate.expression, rest, &mut |leaf| {
+        let whole = expression::narrow(candidate.expression, rest, &mut |primitive| {
             // The column rule asks this of a lone formula itself.
             if is_lone_formula {
                 return None;
             }
-            let Some(surface) = scene.surface(leaf) else {
+            let Some(surface) = scene.surface(primitive) else {
                 let tolerance = *tolerance.get_or_insert_with(|| TOUCH * magnitude(&loaded.shape));
-                return scene.leaf(leaf).holds_hull(
+                return scene.primitive(primitive).classify_hull(
                     loaded.shape.origin(),
                     loaded.shape.corners(),
                     tolerance,
                 );
             };
             if let Some(inside) =
-                surface.sides.as_ref().and_then(|sides| sides.holds(candidate.cell))
+                surface.sides.as_ref().and_then(|sides| sides.classify(candidate.cell))
             {
                 return Some(inside);
             }
             loaded.load_triangles(surface, candidate);
             let fraction = loaded.fraction(surface, candidate.cell);
             if fraction.is_some() || loaded.is_grazed() {
-                cuts.met.extend((cuts.met.last() != Some(&leaf)).then_some(leaf));
+                cuts.met.extend((cuts.met.last() != Some(&primitive)).then_some(primitive));
             } else if candidate.expression.len() == 1 {
                 is_missed = true;
                 return None;
             }
-            exact = fraction.map(|alpha| (leaf, alpha)).or(exact);
+            exact = fraction.map(|alpha| (primitive, alpha)).or(exact);
             fraction.is_none().then(|| loaded.is_inside(surface))
         });
         let whole = whole.or_else(|| expression::collapse(rest));
@@ -187,8 +183,8 @@ impl<'a> Cutter<'a> {
             return Ok(whole.map(f64::from));
         }
         Ok(Some(match (self.context.algorithm, &rest[..], exact) {
-            (Algorithm::Smci, &[Node::Leaf { leaf, negated }], Some((cut, alpha)))
-                if leaf == cut =>
+            (Algorithm::Smci, &[Node::Primitive { primitive, negated }], Some((cut, alpha)))
+                if primitive == cut =>
             {
                 if negated {
                     1.0 - alpha
@@ -197,7 +193,7 @@ impl<'a> Cutter<'a> {
                 }
             }
             (Algorithm::Smci, ..) => {
-                self.overlap.fraction(loaded, Candidate { expression: rest, ..candidate }, cuts)?
+                self.csg.fraction(loaded, Candidate { expression: rest, ..candidate }, cuts)?
             }
             (Algorithm::Smca(refinement), ..) => {
                 let lone = scene.lone_surface(candidate.expression);

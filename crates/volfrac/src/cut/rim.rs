@@ -5,8 +5,8 @@
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 
-use super::leaf::Portion;
-use super::smci::Kernel;
+use super::primitive::Portion;
+use super::triangles::Kernel;
 use crate::geometry::tolerance::SLIVER_PIECE;
 use crate::geometry::{Convex, mean};
 

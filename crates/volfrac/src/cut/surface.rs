@@ -5,8 +5,8 @@ use glam::DVec3;
 use mesh_core::CellId;
 use mesh_core::internal::{Facet, Polyhedron};
 
-use super::leaf::{Buffers, Leaf, Piece, Portion};
-use super::smci::sides_of_planes;
+use super::primitive::{Buffers, Piece, Portion, Primitive};
+use super::triangles::sides_of_planes;
 use super::{Candidate, rim};
 use crate::Error;
 use crate::context::Context;
@@ -17,9 +17,9 @@ use crate::geometry::{
 use crate::mesh::Cells;
 use crate::scene::{Scene, SceneSurface};
 
-impl Leaf for SceneSurface<'_> {
+impl Primitive for SceneSurface<'_> {
     #[inline]
-    fn holds_box(&self, bounds: Bounds) -> Option<bool> {
+    fn classify_box(&self, bounds: Bounds) -> Option<bool> {
         self.beyond.filter(|(reach, _)| !reach.overlaps(bounds)).map(|(_, inside)| inside)
     }
 
@@ -93,18 +93,18 @@ impl LoadedCell {
     /// The side of a cell that the surface does not cut. The closest point of an open one may be
     /// beyond a wall, so one that lies on a face tells by the way that it faces there.
     pub(super) fn is_inside(&self, surface: &SceneSurface<'_>) -> bool {
-        self.sure_side(surface).unwrap_or_else(|| self.holds_middle(surface))
+        self.sure_side(surface).unwrap_or_else(|| self.contains_middle(surface))
     }
 
     fn sure_side(&self, surface: &SceneSurface<'_>) -> Option<bool> {
         if surface.is_closed() {
-            return Some(self.holds_middle(surface));
+            return Some(self.contains_middle(surface));
         }
         let distance = self.graze_distance();
         self.shape.facets().iter().find_map(|facet| self.faces_outward(facet, distance))
     }
 
-    fn holds_middle(&self, surface: &SceneSurface<'_>) -> bool {
+    fn contains_middle(&self, surface: &SceneSurface<'_>) -> bool {
         surface.distance(self.shape.origin() + inner_point(&self.shape)) < 0.0
     }
 
@@ -163,7 +163,7 @@ impl LoadedCell {
     /// Two uncut cells differ in sign only if the surface covers the face between them, so one
     /// point of each face tells. A covered face has its hub in the plane of some triangle.
     pub(super) fn is_grazed(&self) -> bool {
-        let ([_, _, in_a_plane], mut distance) = (self.hub_sides(self.greatest_graze), None);
+        let ([_, _, in_a_plane], mut distance) = (self.centre_sides(self.greatest_graze), None);
         let facets = self.shape.facets().iter().enumerate();
         facets.filter(|&(index, _)| index >= 32 || in_a_plane >> index & 1 == 1).any(
             |(_, facet)| {
@@ -183,16 +183,16 @@ impl LoadedCell {
         // cut off there is too large to pass for noise.
         let tip = (self.greatest_graze * self.volume.cbrt().powi(2)).cbrt();
         let margin = self.greatest_graze.max(4.0 * tip);
-        let [behind_one, before_one, in_a_plane] = self.hub_sides(margin);
+        let [behind_one, before_one, in_a_plane] = self.centre_sides(margin);
         [behind_one & !before_one & !in_a_plane, before_one & !behind_one & !in_a_plane]
     }
 
-    fn hub_sides(&self, margin: f64) -> [u32; 3] {
+    fn centre_sides(&self, margin: f64) -> [u32; 3] {
         sides_of_planes(self.instructions, self.shape.facets(), &self.triangles, margin)
     }
 
     /// Whether an open surface holds a point of a cell that it cuts.
-    pub(crate) fn holds(
+    pub(crate) fn contains(
         &mut self,
         surface: &SceneSurface<'_>,
         cells: Cells<'_>,

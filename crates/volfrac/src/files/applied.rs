@@ -11,7 +11,7 @@ use crate::Error;
 use crate::immerser::Immerser;
 use crate::immersion::Immersion;
 use crate::method::Choice;
-use crate::ranks::{Communicator, Link};
+use crate::ranks::{Comm, Communicator};
 use crate::remark::{Remark, Remedy};
 
 /// The new fields of one part of a case, from [`CasePart::fill`] or
@@ -69,30 +69,30 @@ impl Applied<'_> {
         &self,
         immerser: &Immerser<'_, C>,
     ) -> Result<StagedFields, Error> {
-        let (link, case, mut report) = (&immerser.link(), self.part.case(), self.report.clone());
+        let (comm, case, mut report) = (&immerser.comm(), self.part.case(), self.report.clone());
         if self.is_strict {
-            link.agree(Error::check_strictly(&report.remarks))?;
+            comm.agree(Error::check_strictly(&report.remarks))?;
         }
         let mut files = Vec::new();
         for field in &self.assignments {
-            let file = files.push_mut(field.stage(self.part, link, &self.patches)?);
+            let file = files.push_mut(field.stage(self.part, comm, &self.patches)?);
             report.remarks.extend(origin_note(case, field, file.path()));
         }
-        report.remarks.extend(self.case_notes(link, &files));
+        report.remarks.extend(self.case_notes(comm, &files));
         if let Some(name) = &self.part.fields.cell_set {
-            files.push(link.agree(case.stage_cell_set(name, &self.cut).map_err(Error::from))?);
+            files.push(comm.agree(case.stage_cell_set(name, &self.cut).map_err(Error::from))?);
         }
         report.paths = files.iter().map(|file| file.path().to_owned()).collect();
         Ok(StagedFields { files, report })
     }
 
     /// `files` are those of the fields.
-    fn case_notes(&self, link: &Link<'_>, files: &[StagedField]) -> Vec<Remark> {
+    fn case_notes(&self, comm: &Comm<'_>, files: &[StagedField]) -> Vec<Remark> {
         let (case, mut notes) = (self.part.case(), Vec::new());
         if files.is_empty() {
             return notes;
         }
-        if link.count(files.iter().filter(|file| !file.is_unchanged()).count()) == 0 {
+        if comm.count(files.iter().filter(|file| !file.is_unchanged()).count()) == 0 {
             notes.push(Remark::note(
                 "the fields already hold the result of this job, so nothing was changed",
             ));
@@ -122,11 +122,11 @@ impl StagedFields {
     /// # Errors
     /// If the work was cancelled, or that fails on any rank. The old files of all ranks are then put back.
     pub fn commit<C: Communicator>(self, immerser: &Immerser<'_, C>) -> Result<Report, Error> {
-        let (context, link) = immerser.call(Choice::default())?;
-        link.agree(context.check_cancelled())?;
+        let (context, comm) = immerser.call(Choice::default())?;
+        comm.agree(context.check_cancelled())?;
         let committed = self.files.into_iter().map(StagedField::commit_revocably);
         let committed = committed.collect::<Result<Vec<_>, _>>().map_err(Error::from);
-        link.agree(committed)?.into_iter().flatten().for_each(Committed::keep);
+        comm.agree(committed)?.into_iter().flatten().for_each(Committed::keep);
         Ok(self.report)
     }
 }

@@ -7,7 +7,7 @@ use super::CasePart;
 use super::case::neighbour;
 use super::conditions::Condition;
 use crate::Error;
-use crate::ranks::Link;
+use crate::ranks::Comm;
 
 /// Values are flat, with `components` numbers for each cell or face.
 pub(super) struct Assignment {
@@ -96,10 +96,10 @@ impl Assignment {
     pub(super) fn stage(
         &self,
         part: &CasePart,
-        link: &Link<'_>,
+        comm: &Comm<'_>,
         patches: &[Patch],
     ) -> Result<StagedField, Error> {
-        let across = self.across_ranks(part, link)?;
+        let across = self.across_ranks(part, comm)?;
         let own = self.patches.iter().map(|(index, values)| (&patches[*index], values));
         let [kg, m, s, kelvin] = self.dimensions;
         let field = Field::new(&self.name, &self.cells)
@@ -112,19 +112,19 @@ impl Assignment {
             .fold(field, |field, (patch, values)| field.patch_values(patch.name(), values));
         let file =
             self.home(part.case()).stage_field_over(part.mesh(), &field, self.stored.as_ref());
-        link.agree(file.map_err(Error::from))
+        comm.agree(file.map_err(Error::from))
     }
 
     /// For each processor patch, the values of the cells across it.
-    fn across_ranks(&self, part: &CasePart, link: &Link<'_>) -> Result<Vec<Vec<f64>>, Error> {
-        link.agree(part.check_patches(link.size()))?;
-        let mut outgoing = vec![Vec::new(); link.size()];
+    fn across_ranks(&self, part: &CasePart, comm: &Comm<'_>) -> Result<Vec<Vec<f64>>, Error> {
+        comm.agree(part.check_patches(comm.size()))?;
+        let mut outgoing = vec![Vec::new(); comm.size()];
         for patch in &part.processor_patches {
             outgoing[neighbour(patch)].extend(self.beside(part.mesh(), patch));
         }
-        let incoming = link.exchange(outgoing.clone());
-        let stray = (0..link.size()).find(|&rank| incoming[rank].len() != outgoing[rank].len());
-        link.agree(stray.map_or(Ok(()), |rank| {
+        let incoming = comm.exchange(outgoing.clone());
+        let stray = (0..comm.size()).find(|&rank| incoming[rank].len() != outgoing[rank].len());
+        comm.agree(stray.map_or(Ok(()), |rank| {
             Err(part.fault(format!(
                 "its patches do not match those of processor{rank}; decompose the case again"
             )))

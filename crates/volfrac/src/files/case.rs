@@ -11,7 +11,7 @@ use crate::Error;
 use crate::immerser::Immerser;
 use crate::options::Extent;
 use crate::outputs::blend::{Blend, first_stray};
-use crate::ranks::{Communicator, Link, Threads, agree_plainly};
+use crate::ranks::{Comm, Communicator, Threads, agree_plainly};
 use crate::remark::Remedy;
 
 /// One rank's part of a case, with all that its [`Fields`] need read. A case that is not
@@ -165,13 +165,13 @@ impl CasePart {
     }
 
     /// The patches that are not between ranks.
-    pub(super) fn own_patches(&self, link: &Link<'_>) -> Result<Vec<Patch>, Error> {
-        let mut patches = link.agree(self.case.read_patches().map_err(Error::from))?;
+    pub(super) fn own_patches(&self, comm: &Comm<'_>) -> Result<Vec<Patch>, Error> {
+        let mut patches = comm.agree(self.case.read_patches().map_err(Error::from))?;
         patches.retain(|patch| !patch.is_between_ranks());
         let misfit = patches
             .iter()
             .find(|patch| !patch.faces().is_empty() && patch.faces().end > self.mesh.face_count());
-        link.agree(misfit.map_or(Ok(()), |patch| {
+        comm.agree(misfit.map_or(Ok(()), |patch| {
             Err(self.fault(format!(
                 "the patch {} does not fit the mesh; make the mesh again",
                 patch.name()
@@ -183,14 +183,14 @@ impl CasePart {
     /// For work that all ranks do patch by patch. `decomposePar` gives each folder every patch.
     pub(super) fn check_same_patches(
         &self,
-        link: &Link<'_>,
+        comm: &Comm<'_>,
         patches: &[Patch],
     ) -> Result<(), Error> {
         let own: Vec<_> = patches.iter().map(|patch| patch.name().to_owned()).collect();
         let reason =
             "its patches are not those of the other processor folders; decompose the case again";
-        link.agree(
-            (link.union_of_names(&own) == own).then_some(()).ok_or_else(|| self.fault(reason)),
+        comm.agree(
+            (comm.union_of_names(&own) == own).then_some(()).ok_or_else(|| self.fault(reason)),
         )
     }
 
@@ -209,10 +209,10 @@ impl CasePart {
 
     pub(super) fn read_stored(
         &self,
-        link: &Link<'_>,
+        comm: &Comm<'_>,
         name: &str,
     ) -> Result<Option<StoredField>, Error> {
-        link.agree(self.case.read_stored_field(&self.mesh, name).map_err(Error::from))
+        comm.agree(self.case.read_stored_field(&self.mesh, name).map_err(Error::from))
     }
 
     /// The fraction of a phase in each cell, if the case has a field of it.

@@ -19,7 +19,7 @@ use crate::immerser::Immerser;
 use crate::method::Choice;
 use crate::outputs::blend::volume_of;
 use crate::phase::{Body, Phase};
-use crate::pipeline::faces::{holds_face_centres, wet_fractions};
+use crate::pipeline::faces::{contains_face_centres, wet_fractions};
 use crate::pipeline::layers::{Shares, cell_shares, dense, shares, stack, uncovered_cells};
 use crate::ranks::Communicator;
 use crate::remark::Remark;
@@ -73,11 +73,11 @@ impl SetFields {
         immerser: &Immerser<'_, C>,
         method: impl Into<Choice>,
     ) -> Result<Applied<'a>, Error> {
-        let (context, link) = &immerser.call_on(&[], method.into())?;
+        let (context, comm) = &immerser.call_on(&[], method.into())?;
         // A dictionary has no way to flip a sheet, and its author has seen what OpenFOAM makes of it.
         let context = &Context { down: None, ..*context };
-        let (entries, mut job) = (&self.entries, Job::new(part, context, link)?);
-        part.check_same_patches(link, &job.patches)?;
+        let (entries, mut job) = (&self.entries, Job::new(part, context, comm)?);
+        part.check_same_patches(comm, &job.patches)?;
         job.remarks.extend(entries.warnings.iter().map(Remark::warning));
         job.remarks.extend(entries.notes.iter().map(Remark::note));
 
@@ -97,11 +97,11 @@ impl SetFields {
             Reach::Faces { .. } => None,
         });
         let (_, uncovered) =
-            stack(link, context.cells.len(), &Vec::from_iter(covering), |_, phase, cells| {
-                uncovered_cells(&job.context, link, phase, cells, &mut Vec::new())
+            stack(comm, context.cells.len(), &Vec::from_iter(covering), |_, phase, cells| {
+                uncovered_cells(&job.context, comm, phase, cells, &mut Vec::new())
             })?;
         let alpha = Vec::from_iter(uncovered.into_iter().map(|share| 1.0 - share));
-        let volume = volume_of(context.cells, link, &alpha)?;
+        let volume = volume_of(context.cells, comm, &alpha)?;
         job.finish(alpha, volume)
     }
 
@@ -112,15 +112,15 @@ impl SetFields {
 
     /// As `setFields` does, it seeks a field in `constant` too, and skips one that the case lacks.
     fn add_field(&self, job: &mut Job<'_, '_>, name: &str) -> Result<(), Error> {
-        let Job { part, link, .. } = *job;
-        let mut stored = part.read_stored(link, name)?;
-        let is_constant = link.count(stored.is_some().into()) == 0;
+        let Job { part, comm, .. } = *job;
+        let mut stored = part.read_stored(comm, name)?;
+        let is_constant = comm.count(stored.is_some().into()) == 0;
         if is_constant {
-            stored = link.agree(
+            stored = comm.agree(
                 part.case().in_constant().read_stored_field(part.mesh(), name).map_err(Error::from),
             )?;
         }
-        if link.count(stored.is_some().into()) == 0 {
+        if comm.count(stored.is_some().into()) == 0 {
             let near = part.case().near_field(name);
             // A misspelt name is refused, since the field that was meant would keep its old values.
             if near.as_ref().is_some_and(|near| self.values().all(|value| value.field != *near)) {
@@ -159,7 +159,7 @@ impl SetFields {
             .map(|(index, _)| index)
             .collect();
         let field = job.add_field(
-            link.agree(checked())?,
+            comm.agree(checked())?,
             &given,
             default.map(|value| &value.components[..]),
         );
@@ -191,7 +191,7 @@ impl SetFields {
         }
         let empty = layers.iter().enumerate().find_map(|(place, layer)| match &layer.reach {
             Reach::Cells(shares) => {
-                (job.link.count(shares.len()) == 0).then_some(["cell", "cell's centre"][place])
+                (job.comm.count(shares.len()) == 0).then_some(["cell", "cell's centre"][place])
             }
             Reach::Faces { patches, .. } => {
                 patches.iter().all(Option::is_none).then_some("face of a patch")
@@ -206,7 +206,7 @@ impl SetFields {
         if self.entries.is_fraction {
             let phase = layers[0].phase.clone();
             let wet =
-                job.by_patch(wet_fractions(&job.context, job.link, &phase, &job.open_faces())?);
+                job.by_patch(wet_fractions(&job.context, job.comm, &phase, &job.open_faces())?);
             let reach = Reach::Faces {
                 patches: wet.into_iter().map(|wet| Some(shares(wet))).collect(),
                 resets: true,
@@ -224,11 +224,11 @@ impl SetFields {
         region: &Region,
         values: Vec<Value>,
     ) -> Result<(Layer<'a>, Vec<Warning>), Error> {
-        let Job { part, link, ref patches, .. } = *job;
+        let Job { part, comm, ref patches, .. } = *job;
         let resolver = Resolver {
             part,
             context,
-            link,
+            comm,
             patches,
             surfaces: &self.surfaces,
             target: region.target,
@@ -237,7 +237,7 @@ impl SetFields {
         let mut cover = resolver.cover(&region.source)?;
         let (reach, warnings) = match region.target {
             Target::Cells => {
-                let found = cover.phase.as_ref().map(|phase| cell_shares(context, link, phase));
+                let found = cover.phase.as_ref().map(|phase| cell_shares(context, comm, phase));
                 let (mut cells, warnings) = found.transpose()?.unwrap_or_default();
                 if cover.selected.is_some() || cover.dropped.is_some() {
                     let all = dense(&cells, context.cells.len()).into_iter().enumerate();
@@ -273,17 +273,17 @@ fn patch_shares<'a>(
     cover: &mut Cover<'a>,
     swollen: impl FnOnce() -> Result<Cover<'a>, Error>,
 ) -> Result<Vec<Option<Shares>>, Error> {
-    let (faces, link) = (job.open_faces(), job.link);
+    let (faces, comm) = (job.open_faces(), job.comm);
     let (mut holds, mut wet) = (vec![false; faces.len()], vec![0.0; faces.len()]);
     if let Some(phase) = &cover.phase {
-        holds = holds_face_centres(context, link, phase, &faces)?;
+        holds = contains_face_centres(context, comm, phase, &faces)?;
         if !context.whole_cells {
-            wet = wet_fractions(context, link, phase, &faces)?;
+            wet = wet_fractions(context, comm, phase, &faces)?;
             // A region that only touches a patch from outside wets none of it.
             let touched = holds.iter().zip(&wet).filter(|&(&holds, &wet)| holds && wet == 0.0);
-            if link.count(touched.count()) > 0 {
+            if comm.count(touched.count()) > 0 {
                 let swollen = cover.phase.insert(swollen()?.phase.unwrap_or_else(Phase::empty));
-                wet = wet_fractions(context, link, swollen, &faces)?;
+                wet = wet_fractions(context, comm, swollen, &faces)?;
                 wet.iter_mut()
                     .filter(|wet| (**wet - wet.round()).abs() < TIE)
                     .for_each(|wet| *wet = wet.round());
@@ -295,6 +295,6 @@ fn patch_shares<'a>(
         *holds = cover.share(face.index(), (*holds).into()) == 1.0;
     }
     let are_set = job.by_patch(holds).iter().map(|holds| u8::from(holds.contains(&true))).collect();
-    let patches = link.union_of_bits(are_set).into_iter().zip(job.by_patch(wet));
+    let patches = comm.union_of_bits(are_set).into_iter().zip(job.by_patch(wet));
     Ok(patches.map(|(is_set, wet)| (is_set == 1).then(|| shares(wet))).collect())
 }

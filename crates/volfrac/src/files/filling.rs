@@ -39,8 +39,8 @@ impl CasePart {
         method: impl Into<Choice>,
     ) -> Result<Applied<'a>, Error> {
         let phase = phase.into();
-        let (context, link) = &immerser.call_on(std::slice::from_ref(&phase), method.into())?;
-        let mut job = Job::new(self, context, link)?;
+        let (context, comm) = &immerser.call_on(std::slice::from_ref(&phase), method.into())?;
+        let mut job = Job::new(self, context, comm)?;
         let (values, distances) = job.add_fields_of_phase()?;
         let immersion = immerser.immerse_in(&job.context, &phase)?;
         let applied = job.of_immersion(Some(phase), &immersion, &values, distances)?;
@@ -57,8 +57,8 @@ impl CasePart {
         immerser: &Immerser<'_, C>,
         immersion: &Immersion,
     ) -> Result<Report, Error> {
-        let (context, link) = &immerser.call(Choice::default())?;
-        let mut job = Job::new(self, context, link)?;
+        let (context, comm) = &immerser.call(Choice::default())?;
+        let mut job = Job::new(self, context, comm)?;
         let (values, distances) = job.add_fields_of_phase()?;
         job.of_immersion(None, immersion, &values, distances)?.write(immerser)
     }
@@ -68,29 +68,29 @@ impl<'a> Job<'_, 'a> {
     /// Reads the fields before the long work. Returns their values in the phase, and the field
     /// that is to hold the distances.
     fn add_fields_of_phase(&mut self) -> Result<(Vec<Value>, Option<Assignment>), Error> {
-        let Self { part, link, .. } = *self;
+        let Self { part, comm, .. } = *self;
         let mut values = Vec::new();
         if let Some(name) = &part.fields.fraction {
-            let field = link.agree(part.fraction_field(name, part.read_stored(link, name)?))?;
+            let field = comm.agree(part.fraction_field(name, part.read_stored(comm, name)?))?;
             let phase = phase_of_fraction(name, &part.fluids).unwrap_or_else(|| name.clone());
             self.add_field(field, &[], Some(&[0.0])).quantity = Quantity::PhaseFraction(phase);
             values.push(Value { field: name.clone(), components: vec![1.0] });
         }
         for setting @ Setting { name, inside, outside } in &part.fields.settings {
-            let field = link.agree(part.field_to_set(setting, part.read_stored(link, name)?))?;
+            let field = comm.agree(part.field_to_set(setting, part.read_stored(comm, name)?))?;
             let given = Vec::from_iter([inside].into_iter().chain(outside).map(Vec::as_slice));
             self.add_field(field, &given, outside.as_deref());
             values.push(Value { field: name.clone(), components: inside.clone() });
         }
         if !part.fields.patches.is_empty() {
-            part.check_same_patches(link, &self.patches)?;
-            link.agree(part.check_named_patches(&self.patches))?;
+            part.check_same_patches(comm, &self.patches)?;
+            comm.agree(part.check_named_patches(&self.patches))?;
         }
         let distances = part
             .fields
             .distance
             .as_ref()
-            .map(|name| link.agree(part.distance_field(name, part.read_stored(link, name)?)));
+            .map(|name| comm.agree(part.distance_field(name, part.read_stored(comm, name)?)));
         Ok((values, distances.transpose()?))
     }
 
@@ -101,8 +101,8 @@ impl<'a> Job<'_, 'a> {
         values: &[Value],
         distances: Option<Assignment>,
     ) -> Result<Applied<'a>, Error> {
-        let Self { part, link, .. } = self;
-        let blended = part.blend().apply(self.context.cells, link, &immersion.outputs)?;
+        let Self { part, comm, .. } = self;
+        let blended = part.blend().apply(self.context.cells, comm, &immersion.outputs)?;
         let (mixed, labels) = self.part_labels(values);
         let phase =
             match phase {
@@ -123,7 +123,7 @@ impl<'a> Job<'_, 'a> {
         if !labels.is_empty() {
             let (by_centres, rounded) =
                 (self.by_centres(), |cell| blended_share(cell).map(f64::round));
-            let mut cells = cell_shares(&by_centres, link, &phase)?.0;
+            let mut cells = cell_shares(&by_centres, comm, &phase)?.0;
             cells.retain(|&(cell, _)| rounded(cell) != Some(0.0));
             self.add_phase(&by_centres, &phase, labels, cells, rounded)?;
         }
@@ -132,7 +132,7 @@ impl<'a> Job<'_, 'a> {
         if let Some(mut field) = distances {
             let missing =
                 || part.fault("the immersion has no distances; use this part's own immerser");
-            field.cells = link.agree(immersion.cell_distances().ok_or_else(missing))?.to_vec();
+            field.cells = comm.agree(immersion.cell_distances().ok_or_else(missing))?.to_vec();
             let following = applied
                 .patches
                 .iter()
@@ -158,7 +158,7 @@ impl<'a> Job<'_, 'a> {
         let mut reaches = vec![Reach::Cells(cells)];
         if !self.part.fields.patches.is_empty() {
             let faces = self.open_faces();
-            let wet = faces.iter().zip(wet_fractions(context, self.link, phase, &faces)?);
+            let wet = faces.iter().zip(wet_fractions(context, self.comm, phase, &faces)?);
             let of_face = |(&face, wet): (&FaceId, f64)| {
                 overruled(self.part.mesh().owner(face).index()).unwrap_or(wet)
             };

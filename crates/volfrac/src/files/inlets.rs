@@ -10,8 +10,8 @@ use super::job::{Job, JobField};
 use super::overlay::Reach;
 use super::quantity::Quantity;
 use super::regions::{Resolver, Surfaces};
-use crate::pipeline::faces::holds_face_centres;
-use crate::ranks::Link;
+use crate::pipeline::faces::contains_face_centres;
+use crate::ranks::Comm;
 use crate::remark::{Remark, Remedy};
 
 impl Job<'_, '_> {
@@ -36,7 +36,7 @@ impl Job<'_, '_> {
             let patches = self.patches.iter().enumerate();
             let patches = patches
                 .filter(|&(index, patch)| !patch.faces().is_empty() && is_at_fault(index, patch));
-            self.link
+            self.comm
                 .union_of_names(&Vec::from_iter(patches.map(|(_, patch)| patch.name().to_owned())))
         };
         let name = &field.name;
@@ -96,7 +96,7 @@ impl Job<'_, '_> {
     fn zonal_values(&self, stored: &StoredField, patch: &Patch) -> Option<Vec<f64>> {
         let function = self.part.case().read_zonal_function(stored, patch)?;
         let Self { part, ref patches, .. } = *self;
-        let (context, link) = (&self.by_centres(), &Link::alone());
+        let (context, comm) = (&self.by_centres(), &Comm::alone());
         let faces = Vec::from_iter(patch.faces().map(FaceId::new));
         let mut values = vec![function.defaults[0].components[0]; faces.len()];
         for region in &function.regions {
@@ -105,7 +105,7 @@ impl Job<'_, '_> {
             let resolver = Resolver {
                 part,
                 context,
-                link,
+                comm,
                 patches,
                 surfaces: &surfaces,
                 target: Target::Faces,
@@ -113,7 +113,7 @@ impl Job<'_, '_> {
             };
             let cover = resolver.cover(&region.source).ok()?;
             let holds = match &cover.phase {
-                Some(phase) => holds_face_centres(context, link, phase, &faces).ok()?,
+                Some(phase) => contains_face_centres(context, comm, phase, &faces).ok()?,
                 None => vec![false; faces.len()],
             };
             for ((value, face), holds) in values.iter_mut().zip(&faces).zip(holds) {

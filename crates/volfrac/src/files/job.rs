@@ -17,7 +17,7 @@ use super::{Applied, CasePart};
 use crate::context::Context;
 use crate::geometry::{Compensated, range};
 use crate::phase::{Body, Phase};
-use crate::ranks::Link;
+use crate::ranks::Comm;
 use crate::remark::Remark;
 use crate::{Error, Warning};
 
@@ -39,7 +39,7 @@ pub(super) struct Job<'r, 'a> {
     pub(super) part: &'a CasePart,
     /// It is never strict, so that all warnings are found before they are refused.
     pub(super) context: Context<'r>,
-    pub(super) link: &'r Link<'r>,
+    pub(super) comm: &'r Comm<'r>,
     /// The part's own, without those between ranks.
     pub(super) patches: Vec<Patch>,
     pub(super) fields: Vec<JobField>,
@@ -54,18 +54,18 @@ impl<'r, 'a> Job<'r, 'a> {
     pub(super) fn new(
         part: &'a CasePart,
         context: &Context<'r>,
-        link: &'r Link<'r>,
+        comm: &'r Comm<'r>,
     ) -> Result<Self, Error> {
         let (mesh, own) = (context.cells.mesh, part.mesh());
         let fits = [mesh.cell_count(), mesh.face_count()] == [own.cell_count(), own.face_count()];
-        link.agree(
+        comm.agree(
             fits.then_some(())
                 .ok_or_else(|| part.fault("the immerser is of another mesh; use this part's own")),
         )?;
         let (fields, layers, remarks, misses) = Default::default();
-        let (patches, is_strict) = (part.own_patches(link)?, context.strict);
+        let (patches, is_strict) = (part.own_patches(comm)?, context.strict);
         let context = Context { strict: false, ..*context };
-        Ok(Self { part, context, link, patches, fields, layers, remarks, misses, is_strict })
+        Ok(Self { part, context, comm, patches, fields, layers, remarks, misses, is_strict })
     }
 
     /// `given` are all the values that the job gives the field, its `default` included.
@@ -82,7 +82,7 @@ impl<'r, 'a> Job<'r, 'a> {
         let may_be_label = quantity == Quantity::PerMass
             && default.is_none()
             && of(&[given, &[&[2.0]]].concat()) == Quantity::Label;
-        if may_be_label && self.holds_labels(&assignment) {
+        if may_be_label && self.has_labels(&assignment) {
             quantity = Quantity::Label;
         }
         let history = History::parse(assignment.stored.as_ref().and_then(StoredField::record));
@@ -98,10 +98,10 @@ impl<'r, 'a> Job<'r, 'a> {
     }
 
     /// Whether all that a field holds are whole numbers, and some are beyond 0 to 1.
-    fn holds_labels(&self, field: &Assignment) -> bool {
+    fn has_labels(&self, field: &Assignment) -> bool {
         let held =
             field.stored.as_ref().and_then(|stored| stored.values().ok()).unwrap_or_default();
-        let any = |holds: fn(&f64) -> bool| self.link.count(held.iter().any(holds).into()) > 0;
+        let any = |holds: fn(&f64) -> bool| self.comm.count(held.iter().any(holds).into()) > 0;
         !any(|value| value.fract() != 0.0) && any(|value| !(0.0..=1.0).contains(value))
     }
 
@@ -174,16 +174,16 @@ impl<'r, 'a> Job<'r, 'a> {
         self.check_misses()?;
         self.remarks.extend(self.patch_warnings());
 
-        let (link, mesh) = (self.link, self.part.mesh());
+        let (comm, mesh) = (self.comm, self.part.mesh());
         let volumes = LazyCell::new(|| mesh.cell_volumes());
         let mut report = Report { volume, remarks: self.remarks, ..Report::default() };
         let mut assignments = Vec::new();
         for JobField { mut assignment, mean, history, .. } in self.fields {
             let name = assignment.name.clone();
             // The usual job writes only the fractions, whose integral needs no second pass.
-            let integral = match link.count((assignment.cells != alpha).into()) {
+            let integral = match comm.count((assignment.cells != alpha).into()) {
                 0 => vec![volume],
-                _ => integral_of(link, &assignment, &volumes),
+                _ => integral_of(comm, &assignment, &volumes),
             };
             assignment.record = history.record();
             report.fields.push(FieldReport { name, mean, integral });
@@ -197,7 +197,7 @@ impl<'r, 'a> Job<'r, 'a> {
     fn mean_of(&self, field: &JobField, phases: &[&str]) -> Mean {
         let has_field = |phase: &str| {
             let found = self.part.case().find_field(&format!("alpha.{phase}"));
-            self.link.count(matches!(found, Ok(Some(_))).into()) > 0
+            self.comm.count(matches!(found, Ok(Some(_))).into()) > 0
         };
         let is_phase = |name: &&str| {
             phases.contains(name)
@@ -226,16 +226,16 @@ impl<'r, 'a> Job<'r, 'a> {
     fn lay_values(&mut self, phases: &[&str]) -> Result<Vec<usize>, Error> {
         let (densities, warnings) =
             (&Densities::new(self.part, phases.to_vec())?, &RefCell::default());
-        let Self { part, ref context, link, ref layers, .. } = *self;
-        let cells = Overlay { part, context, link, layers, densities, patch: None, warnings };
+        let Self { part, ref context, comm, ref layers, .. } = *self;
+        let cells = Overlay { part, context, comm, layers, densities, patch: None, warnings };
         let cut = cells.lay(&mut self.fields, phases)?;
         // Without regions of faces no rank needs to hear of another's patches, which may then differ.
-        let alone = &Link::alone();
+        let alone = &Comm::alone();
         let has_faces = layers.iter().any(|layer| matches!(layer.reach, Reach::Faces { .. }));
         let mut patches = self.patches.iter().enumerate();
-        link.agree(patches.try_for_each(|patch| {
+        comm.agree(patches.try_for_each(|patch| {
             let overlay =
-                Overlay { patch: Some(patch), link: if has_faces { link } else { alone }, ..cells };
+                Overlay { patch: Some(patch), comm: if has_faces { comm } else { alone }, ..cells };
             overlay.lay(&mut self.fields, phases).map(drop)
         }))?;
         self.remarks.extend(warnings.borrow().iter().map(Remark::from));
@@ -257,7 +257,7 @@ impl<'r, 'a> Job<'r, 'a> {
                             .step_by(assignment.components)
                             .copied(),
                     );
-                    let least = self.link.least(vec![own[0], -own[1]]);
+                    let least = self.comm.least(vec![own[0], -own[1]]);
                     least[0] == -least[1]
                 };
                 if (0..assignment.components).all(is_uniform) {
@@ -280,10 +280,10 @@ fn is_from_file(body: &&Body<'_>) -> bool {
     }
 }
 
-fn integral_of(link: &Link<'_>, field: &Assignment, volumes: &[f64]) -> Vec<f64> {
+fn integral_of(comm: &Comm<'_>, field: &Assignment, volumes: &[f64]) -> Vec<f64> {
     let of_component = |component: usize| {
         let cells = field.cells.chunks(field.components).zip(volumes);
-        link.sum(Compensated::of(cells.map(|(value, volume)| value[component] * volume)).value())
+        comm.sum(Compensated::of(cells.map(|(value, volume)| value[component] * volume)).value())
     };
     (0..field.components).map(of_component).collect()
 }

@@ -18,7 +18,7 @@ use crate::context::Context;
 use crate::phase::Phase;
 use crate::pipeline::faces::wet_fractions;
 use crate::pipeline::layers::{Alone, Shares, stack, uncovered_cells};
-use crate::ranks::Link;
+use crate::ranks::Comm;
 use crate::{Error, Warning};
 
 /// A region by itself, with the values that it gives.
@@ -56,7 +56,7 @@ impl Layer<'_> {
 pub(super) struct Overlay<'r, 'a> {
     pub(super) part: &'r CasePart,
     pub(super) context: &'r Context<'r>,
-    pub(super) link: &'r Link<'r>,
+    pub(super) comm: &'r Comm<'r>,
     pub(super) layers: &'r [Layer<'a>],
     pub(super) densities: &'r Densities<'r>,
     /// The patch, with its place among the part's own; `None` for the cells.
@@ -70,7 +70,7 @@ pub(super) struct Overlay<'r, 'a> {
 enum Base {
     Default,
     /// What it holds there.
-    Held,
+    BorrowedOrShared,
     /// On a patch, the new values of the cells beside it.
     Beside,
 }
@@ -103,9 +103,9 @@ impl<'r> Overlay<'r, '_> {
                 continue;
             }
             let mixture = self.mixture(&field.assignment.name, &layers)?;
-            let mut values = self.link.agree(self.base_values(field, &base, &mixture))?;
+            let mut values = self.comm.agree(self.base_values(field, &base, &mixture))?;
             let (site, regions) = (self.site(), Vec::from_iter(layers.iter().map(|layer| layer.1)));
-            let unmixed = (base == Base::Held && is_written)
+            let unmixed = (base == Base::BorrowedOrShared && is_written)
                 .then(|| field.history.unmix(&site, &regions, &mut values));
             let weights = self.weights(field, &mixture, &values, &fractions)?;
             if let Some(unmixed) = &unmixed {
@@ -140,7 +140,7 @@ impl<'r> Overlay<'r, '_> {
         let name = &field.assignment.name;
         let setting =
             self.layers.iter().enumerate().filter(|(_, layer)| layer.value(name).is_some());
-        let default = if field.default.is_some() { Base::Default } else { Base::Held };
+        let default = if field.default.is_some() { Base::Default } else { Base::BorrowedOrShared };
         let Some((index, patch)) = self.patch else {
             let of_cells = setting.filter_map(|(place, layer)| match &layer.reach {
                 Reach::Cells(shares) => Some((place, shares)),
@@ -156,10 +156,11 @@ impl<'r> Overlay<'r, '_> {
         // A rank that has none of the patch may know it by another condition.
         let has_value = !matches!(condition, Condition::WithoutValue | Condition::Functional);
         let bits = [follows, has_value].map(|bit| u8::from(bit && has_faces));
-        let bits = self.link.union_of_bits(bits.into());
+        let bits = self.comm.union_of_bits(bits.into());
         let (follows, has_value) = (bits[0] == 1, bits[1] == 1);
 
-        let (mut layers, mut base) = (Vec::new(), if follows { Base::Beside } else { Base::Held });
+        let (mut layers, mut base) =
+            (Vec::new(), if follows { Base::Beside } else { Base::BorrowedOrShared });
         for (place, layer) in setting {
             match &layer.reach {
                 Reach::Cells(_) if follows => layers.clear(),
@@ -183,7 +184,7 @@ impl<'r> Overlay<'r, '_> {
     fn mixture(&self, field: &str, layers: &[(usize, &Shares)]) -> Result<Mixture<'r>, Error> {
         let alone =
             Vec::from_iter(layers.iter().map(|&(place, shares)| self.layers[place].alone(shares)));
-        let stacked = stack(self.link, self.count(), &alone, |_, uncovered, items| {
+        let stacked = stack(self.comm, self.count(), &alone, |_, uncovered, items| {
             self.measure(uncovered, items)
         })?;
         let values =
@@ -207,7 +208,7 @@ impl<'r> Overlay<'r, '_> {
                 .transpose()?
                 .unwrap_or_default(),
             // A patch that is covered whole may hold values that cannot be read, such as another mesh's.
-            (Base::Held, Some((_, patch))) if !mixture.covers_all() => {
+            (Base::BorrowedOrShared, Some((_, patch))) if !mixture.covers_all() => {
                 assignment.held(mesh, patch)?
             }
             (_, Some((_, patch))) => assignment.beside(mesh, patch),
@@ -222,7 +223,7 @@ impl<'r> Overlay<'r, '_> {
         fractions: &[Fraction<'_>],
     ) -> Result<Weights, Error> {
         if matches!(field.mean, Mean::Centre | Mean::Volume)
-            || self.link.count(mixture.shared().take(1).count()) == 0
+            || self.comm.count(mixture.shared().take(1).count()) == 0
         {
             return Ok(mixture.volumes());
         }
@@ -239,7 +240,7 @@ impl<'r> Overlay<'r, '_> {
                 fractions,
                 volumes: of_all()?,
             };
-            return self.link.agree(masses.weights(mixture, base, |item| self.cell_of(item)));
+            return self.comm.agree(masses.weights(mixture, base, |item| self.cell_of(item)));
         };
         if let Some(fraction) = fractions.iter().find(|fraction| fraction.phase == phase) {
             return self.volumes_of(fraction, mixture);
@@ -247,8 +248,8 @@ impl<'r> Overlay<'r, '_> {
         if !fractions.is_empty() || self.patch.is_some() {
             return Ok(free_volumes(mixture, &of_all()?));
         }
-        let alpha = self.link.agree(self.part.stored_fraction(phase))?;
-        Ok(stored_volumes(mixture, &alpha.unwrap_or_else(|| vec![0.0; self.count()]), self.link))
+        let alpha = self.comm.agree(self.part.stored_fraction(phase))?;
+        Ok(stored_volumes(mixture, &alpha.unwrap_or_else(|| vec![0.0; self.count()]), self.comm))
     }
 
     /// The part of each of some items that is in a phase.
@@ -256,7 +257,7 @@ impl<'r> Overlay<'r, '_> {
         let Some((_, patch)) = self.patch else {
             return uncovered_cells(
                 self.context,
-                self.link,
+                self.comm,
                 phase,
                 items,
                 &mut self.warnings.borrow_mut(),
@@ -264,7 +265,7 @@ impl<'r> Overlay<'r, '_> {
         };
         let faces =
             Vec::from_iter(items.iter().map(|face| FaceId::new(patch.faces().start + face)));
-        wet_fractions(self.context, self.link, phase, &faces)
+        wet_fractions(self.context, self.comm, phase, &faces)
     }
 
     /// These cells and their neighbours, or for some faces all those of their patch.

@@ -7,7 +7,7 @@ use sign_diffusion::Halo;
 
 use crate::context::Context;
 use crate::geometry::{Bounds, encloses};
-use crate::ranks::Link;
+use crate::ranks::Comm;
 
 /// Of two that meet, the lesser stands.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,31 +21,31 @@ enum Label {
 /// Only cells that are not cut pass it on, and a cut cell follows the nearest of those.
 pub(super) fn reachable(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     alpha: &[f64],
     points: &[[f64; 3]],
 ) -> [Vec<bool>; 2] {
     let starts: Vec<_> =
-        points.iter().filter_map(|&point| start(context, link, alpha, point.into())).collect();
+        points.iter().filter_map(|&point| start(context, comm, alpha, point.into())).collect();
     [1.0, 0.0].map(|side| {
         let mut labels = vec![Label::Unknown; alpha.len()];
         starts
             .iter()
             .filter(|&&cell| alpha[cell] == side)
             .for_each(|&cell| labels[cell] = Label::Reached);
-        spread(context, link, &mut labels, |cell| alpha[cell] == side);
+        spread(context, comm, &mut labels, |cell| alpha[cell] == side);
         labels
             .iter_mut()
             .zip(alpha)
             .filter(|(_, alpha)| **alpha == side)
             .for_each(|(label, _)| *label = Label::Beyond.min(*label));
-        spread(context, link, &mut labels, |cell| alpha[cell].fract() != 0.0);
+        spread(context, comm, &mut labels, |cell| alpha[cell].fract() != 0.0);
         labels.into_iter().map(|label| label == Label::Reached).collect()
     })
 }
 
 /// The uncut cell that holds a point or else is nearest to it, on the rank that has that cell.
-fn start(context: &Context<'_>, link: &Link<'_>, alpha: &[f64], point: DVec3) -> Option<usize> {
+fn start(context: &Context<'_>, comm: &Comm<'_>, alpha: &[f64], point: DVec3) -> Option<usize> {
     let (cells, mut shape, mut best) =
         (context.cells, Polyhedron::default(), (f64::INFINITY, None));
     cells.tree().for_each_near(Bounds::of([point]), |cell| {
@@ -54,32 +54,32 @@ fn start(context: &Context<'_>, link: &Link<'_>, alpha: &[f64], point: DVec3) ->
             best = (0.0, Some(cell));
         }
     });
-    let is_held = link.count(best.1.iter().count()) > 0;
+    let is_held = comm.count(best.1.iter().count()) > 0;
     for cell in (0..alpha.len()).filter(|&cell| !is_held && alpha[cell].fract() == 0.0) {
         let distance = cells.mesh.ball(cells.id(cell), &mut shape).0.distance(point);
         if distance < best.0 {
             best = (distance, Some(cell));
         }
     }
-    let least = link.least(vec![best.0])[0];
+    let least = comm.least(vec![best.0])[0];
     best.1.filter(|_| best.0 == least)
 }
 
 /// One ring of cells at a time, so that neither their numbering nor their ranks have a say.
 fn spread(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     labels: &mut [Label],
     admits: impl Fn(usize) -> bool,
 ) {
     let mut front: Vec<usize> =
         (0..labels.len()).filter(|&cell| labels[cell] != Label::Unknown).collect();
     let mut neighbours = Vec::new();
-    while link.count(front.len()) > 0 {
-        let across = link.swap(&Vec::from_iter(
-            link.cells().iter().map(|cell| f64::from(labels[cell.index()] as u8)),
+    while comm.count(front.len()) > 0 {
+        let across = comm.swap(&Vec::from_iter(
+            comm.cells().iter().map(|cell| f64::from(labels[cell.index()] as u8)),
         ));
-        let across = link.cells().iter().zip(across).filter(|(_, label)| *label < 2.0);
+        let across = comm.cells().iter().zip(across).filter(|(_, label)| *label < 2.0);
         let mut offers: Vec<_> = across
             .map(|(cell, label)| {
                 (if label == 0.0 { Label::Reached } else { Label::Beyond }, cell.index())

@@ -17,7 +17,7 @@ use crate::context::Context;
 use crate::geometry::tolerance::LARGEST;
 use crate::phase::{Formula, Phase, Shape};
 use crate::pipeline::layers::{cell_shares, dense};
-use crate::ranks::Link;
+use crate::ranks::Comm;
 
 /// The surfaces that a dictionary names, each after its file, its scale, and whether inside is
 /// behind its normals.
@@ -61,7 +61,7 @@ impl Surfaces {
 pub(super) struct Resolver<'r, 'a> {
     pub(super) part: &'r CasePart,
     pub(super) context: &'r Context<'r>,
-    pub(super) link: &'r Link<'r>,
+    pub(super) comm: &'r Comm<'r>,
     pub(super) patches: &'r [Patch],
     pub(super) surfaces: &'a Surfaces,
     pub(super) target: Target,
@@ -128,7 +128,7 @@ impl<'a> Resolver<'_, 'a> {
                 )?
             }
             Source::Patches(ref names) => self.select(Ok(self.of_patches(names)))?,
-            Source::Labels(_) if !self.link.is_alone() => {
+            Source::Labels(_) if !self.comm.is_alone() => {
                 let reason = "labels number the whole mesh, not its parts; set the fields before decomposing, or use a set";
                 return Err(Error::BadText { reason: reason.into() });
             }
@@ -168,7 +168,7 @@ impl<'a> Resolver<'_, 'a> {
             }
             Ok(selected)
         };
-        Ok(Cover::of_marks(self.link.agree(items.and_then(mark))?))
+        Ok(Cover::of_marks(self.comm.agree(items.and_then(mark))?))
     }
 
     fn zones(&self, names: &[Name]) -> Result<Vec<usize>, Error> {
@@ -224,8 +224,8 @@ impl<'a> Resolver<'_, 'a> {
         if include_cut || !outside_points.is_empty() {
             let exact = &Context { whole_cells: false, ..self.context.for_sides() };
             let alpha =
-                dense(&cell_shares(exact, self.link, &surface.into())?.0, exact.cells.len());
-            let reached = reachable(exact, self.link, &alpha, outside_points);
+                dense(&cell_shares(exact, self.comm, &surface.into())?.0, exact.cells.len());
+            let reached = reachable(exact, self.comm, &alpha, outside_points);
             let goes_by_cells = self.context.whole_cells || include_inside == include_outside;
             // Whether the cell's part behind the surface is wanted, and the part before it.
             let wants = |cell: usize| {
@@ -242,7 +242,7 @@ impl<'a> Resolver<'_, 'a> {
                 Vec::from_iter((0..alpha.len()).map(|cell| wants(cell) == sides))
             };
             let sides = [[true, false], [false, true]]
-                .map(|sides| self.link.count(marks(sides).contains(&true).into()) > 0);
+                .map(|sides| self.comm.count(marks(sides).contains(&true).into()) > 0);
             if sides == [true; 2] {
                 let reason = "its outsidePoints lie behind one part of the surface and before another; give each part a region of its own";
                 return Err(Error::BadText { reason: reason.into() });

@@ -30,7 +30,7 @@ impl Overlay<'_, '_> {
             u8::from(full.count() > 0) * FILLS_AN_ITEM
                 + u8::from(differs || was_known[slot]) * IS_NOT_THERE
         };
-        let mut marks = self.link.union_of_bits((0..was_known.len()).map(of_full_items).collect());
+        let mut marks = self.comm.union_of_bits((0..was_known.len()).map(of_full_items).collect());
         if !marks.contains(&FILLS_AN_ITEM) {
             return;
         }
@@ -46,7 +46,7 @@ impl Overlay<'_, '_> {
                 least.extend([low, -high]);
             }
         }
-        let least = self.link.least(least);
+        let least = self.comm.least(least);
         let limits = |slot: usize, component: usize| {
             let place = 2 * (slot * components + component);
             [least[place], -least[place + 1]]
@@ -65,7 +65,7 @@ impl Overlay<'_, '_> {
                 marks[slot] |= u8::from(!(0..components).all(fits)) * IS_NOT_THERE;
             }
         }
-        let marks = self.link.union_of_bits(marks);
+        let marks = self.comm.union_of_bits(marks);
 
         for (index, shared) in mixed() {
             let steps = Vec::from_iter(weights.steps(index, &shared));

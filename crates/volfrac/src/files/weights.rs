@@ -8,7 +8,7 @@ use super::overlay::Overlay;
 use crate::Error;
 use crate::geometry::tolerance::{LONG_ROUNDING, SIX_DIGITS};
 use crate::pipeline::layers::Shares;
-use crate::ranks::Link;
+use crate::ranks::Comm;
 
 /// A phase whose fraction the job sets.
 pub(super) struct Fraction<'a> {
@@ -87,7 +87,7 @@ impl Overlay<'_, '_> {
         let own = wanted
             .keys()
             .flat_map(|overlap| overlap.iter().map(|&layer| layer as f64).chain([-1.0]));
-        let all = self.link.gather(&Vec::from_iter(own)).concat();
+        let all = self.comm.gather(&Vec::from_iter(own)).concat();
         for layers in all.split(|&layer| layer < 0.0).filter(|layers| !layers.is_empty()) {
             wanted.entry(layers.iter().map(|&layer| layer as usize).collect()).or_default();
         }
@@ -133,7 +133,7 @@ pub(super) fn free_volumes(mixture: &Mixture<'_>, phases: &[Weights]) -> Weights
 /// A field of fractions has no geometry. But a region lies within the phase if every cell has enough
 /// of the phase to fill it, and outside if every cell has room for both. What is left of the phase
 /// is spread evenly over the other pieces.
-pub(super) fn stored_volumes(mixture: &Mixture<'_>, alpha: &[f64], link: &Link<'_>) -> Weights {
+pub(super) fn stored_volumes(mixture: &Mixture<'_>, alpha: &[f64], comm: &Comm<'_>) -> Weights {
     let rules: [fn(f64, f64) -> f64; 4] = [
         |alpha, share| (alpha - share).abs(),
         |alpha, share| (alpha + share - 1.0).abs(),
@@ -143,7 +143,7 @@ pub(super) fn stored_volumes(mixture: &Mixture<'_>, alpha: &[f64], link: &Link<'
     let breaks = |shares: &Shares| {
         rules.map(|miss| shares.iter().any(|&(cell, share)| miss(alpha[cell], share) > SIX_DIGITS))
     };
-    let broken = link.union_of_bits(mixture.shown.iter().flat_map(breaks).map(u8::from).collect());
+    let broken = comm.union_of_bits(mixture.shown.iter().flat_map(breaks).map(u8::from).collect());
     // A region smaller than a cell may fit both inside and outside, unless it matches exactly.
     let fraction_in = |slot: usize| match broken[rules.len() * slot..][..rules.len()] {
         [0, 1, ..] | [1, 1, 0, 1] => Some(1.0),
@@ -155,13 +155,13 @@ pub(super) fn stored_volumes(mixture: &Mixture<'_>, alpha: &[f64], link: &Link<'
     for (index, shared) in mixture.shared().enumerate() {
         let pieces = shared.pieces.iter().map(|piece| (piece.share, fraction_in(piece.slot)));
         let rest = (shared.rest_share, shared.rest.and_then(|rest| fraction_in(rest.slot)));
-        let (mut left, mut room) = (alpha[shared.item], 0.0);
+        let (mut left, mut free_fraction) = (alpha[shared.item], 0.0);
         for (share, fraction) in pieces.clone().chain([rest]) {
             left -= share * fraction.unwrap_or(0.0);
-            room += if fraction.is_none() { share } else { 0.0 };
+            free_fraction += if fraction.is_none() { share } else { 0.0 };
         }
         let is_noise = left <= SIX_DIGITS * alpha[shared.item];
-        let spread = if is_noise { 0.0 } else { (left / room).min(1.0) };
+        let spread = if is_noise { 0.0 } else { (left / free_fraction).min(1.0) };
         let volume = |(share, fraction): (f64, Option<f64>)| share * fraction.unwrap_or(spread);
         volumes.pieces[shared.first..]
             .iter_mut()

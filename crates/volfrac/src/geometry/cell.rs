@@ -31,10 +31,10 @@ pub(crate) fn total_area(cell: &Polyhedron) -> f64 {
 /// A point well within a face, and off its lines of symmetry.
 pub(crate) fn face_probe(cell: &Polyhedron, facet: &Facet) -> DVec3 {
     let corners = cell.corners_of(facet);
-    let hub = if facet.warp == 0.0 { mean(corners) } else { facet.hub };
-    let (mut best, mut largest, mut is_star) = ([hub; 2], 0.0, true);
+    let face_centre = if facet.warp == 0.0 { mean(corners) } else { facet.face_centre };
+    let (mut best, mut largest, mut is_star) = ([face_centre; 2], 0.0, true);
     for [a, b] in edges(corners) {
-        let area = normal([hub, a, b]).dot(facet.area);
+        let area = normal([face_centre, a, b]).dot(facet.area);
         is_star &= area >= 0.0;
         if area > largest {
             (best, largest) = ([a, b], area);
@@ -42,7 +42,7 @@ pub(crate) fn face_probe(cell: &Polyhedron, facet: &Facet) -> DVec3 {
     }
     // If the hub does not see the whole face, only the strip along an edge is surely within it.
     let inward = if is_star { 0.573 } else { 0.013 };
-    best[0].lerp(best[1], 0.437).lerp(hub, inward)
+    best[0].lerp(best[1], 0.437).lerp(face_centre, inward)
 }
 
 /// A point behind the largest face, where the centroid of a non-convex cell may lie outside.

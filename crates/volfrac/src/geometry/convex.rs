@@ -76,7 +76,8 @@ impl Convex {
     /// The cell as a sum of convex pieces, each with its sign: one if it is convex, else tetrahedra.
     pub(crate) fn signed_pieces(cell: &Polyhedron, volume: f64) -> Vec<(Self, f64)> {
         let (corners, slack) = (cell.corners(), FLAT_FACE * volume);
-        let planes = || cell.facets().iter().map(|facet| Plane::through(facet.hub, facet.area));
+        let planes =
+            || cell.facets().iter().map(|facet| Plane::through(facet.face_centre, facet.area));
         let is_flat = cell.facets().iter().all(|facet| facet.warp <= slack);
         if is_flat
             && planes().all(|plane| corners.iter().all(|&corner| plane.height(corner) <= slack))
@@ -230,8 +231,8 @@ impl Convex {
             while !is_kept(back) {
                 back = self.twins[turn(back)];
             }
-            let (leaves, returns) = (twins[moved(edge)], twins[moved(back)]);
-            (twins[leaves + 1], twins[returns + 2]) = (returns + 2, leaves + 1);
+            let (primitives, returns) = (twins[moved(edge)], twins[moved(back)]);
+            (twins[primitives + 1], twins[returns + 2]) = (returns + 2, primitives + 1);
         }
         debug_assert!(twins.iter().enumerate().all(|(edge, &twin)| twins[twin] == edge));
         let mut labels = Vec::new();

@@ -42,7 +42,7 @@ impl Plane {
 
     /// Whether all points are behind the plane or all in front, if they are within `tolerance`.
     #[inline]
-    pub(crate) fn holds(self, points: &[DVec3], tolerance: f64) -> Option<bool> {
+    pub(crate) fn classify(self, points: &[DVec3], tolerance: f64) -> Option<bool> {
         let [least, greatest] = range(points.iter().map(|&point| self.height(point)));
         (greatest <= tolerance || least >= -tolerance).then_some(least + greatest <= 0.0)
     }

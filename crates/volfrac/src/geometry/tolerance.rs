@@ -94,7 +94,7 @@ pub(crate) const ANALYTIC_REACH: f64 = 4.0;
 /// the rule misses of such a function is below 3e-13 of that rise.
 pub(crate) const TAME_SWING: f64 = 64.0;
 /// A gradient that turns by less in a box, in radians, leaves a single sheet there,
-pub(crate) const GENTLE: f64 = 0.7;
+pub(crate) const MONOTONE: f64 = 0.7;
 /// and by less than this, one with a single point nearest to most others.
 pub(crate) const FLAT_SHEET: f64 = 0.25;
 /// A slope that changes by less than this part of itself is steady enough for Newton's method.

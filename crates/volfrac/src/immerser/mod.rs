@@ -25,7 +25,7 @@ use crate::phase::Phase;
 use crate::pipeline::blocks::DomainScene;
 use crate::pipeline::{Amount, Filling, Layers, section};
 use crate::prepared::Prepared;
-use crate::ranks::{Communicator, Link, Serial, SharedFaces};
+use crate::ranks::{Comm, Communicator, Serial, SharedFaces};
 use crate::{Error, Warning, pipeline};
 
 /// The fraction of each cell of `mesh` that lies in `phase`.
@@ -188,8 +188,8 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         method: impl Into<Choice>,
     ) -> Result<(), Error> {
         let phase = phase.into();
-        let (context, link) = self.call_on(from_ref(&phase), method.into())?;
-        self.run(&context, &link, &phase, immersion)
+        let (context, comm) = self.call_on(from_ref(&phase), method.into())?;
+        self.run(&context, &comm, &phase, immersion)
     }
 
     /// An immersion in a context that differs from the options.
@@ -200,18 +200,18 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         phase: &Phase<'_>,
     ) -> Result<Immersion, Error> {
         let mut immersion = Immersion::new(self.id, Outputs::default());
-        self.run(context, &self.link(), phase, &mut immersion).map(|()| immersion)
+        self.run(context, &self.comm(), phase, &mut immersion).map(|()| immersion)
     }
 
     fn run(
         &self,
         context: &Context<'_>,
-        link: &Link<'_>,
+        comm: &Comm<'_>,
         phase: &Phase<'_>,
         immersion: &mut Immersion,
     ) -> Result<(), Error> {
         immersion.outputs.fractions.signs.take_if(|_| immersion.maker != self.id);
-        pipeline::run(context, link, phase, &mut immersion.outputs)?;
+        pipeline::run(context, comm, phase, &mut immersion.outputs)?;
         (immersion.maker, immersion.block) = (self.id, None);
         Ok(())
     }
@@ -243,8 +243,8 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         method: impl Into<Choice>,
     ) -> Result<BodyFractions, Error> {
         let bodies: Vec<_> = bodies.into_iter().map(Into::into).collect();
-        let (context, link) = self.call_on(&bodies, method.into())?;
-        let each = pipeline::bodies::each(&context, &link, &bodies)?.into_iter();
+        let (context, comm) = self.call_on(&bodies, method.into())?;
+        let each = pipeline::bodies::each(&context, &comm, &bodies)?.into_iter();
         Ok(BodyFractions(each.map(|outputs| Immersion::new(self.id, outputs)).collect()))
     }
 
@@ -262,8 +262,8 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         method: impl Into<Choice>,
     ) -> Result<(Vec<f64>, Vec<Warning>), Error> {
         let phase = phase.into();
-        let (context, link) = self.call_on(from_ref(&phase), method.into())?;
-        pipeline::fractions_of(&context, &link, &phase, cells)
+        let (context, comm) = self.call_on(from_ref(&phase), method.into())?;
+        pipeline::fractions_of(&context, &comm, &phase, cells)
     }
 
     /// What shows of each of `phases` if the later cover the earlier. It is as exact as
@@ -289,15 +289,15 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         method: impl Into<Choice>,
     ) -> Result<Layers, Error> {
         let phases: Vec<_> = phases.into_iter().map(Into::into).collect();
-        let (context, link) = self.call_on(&phases, method.into())?;
-        pipeline::layers::layers(&context, &link, &phases)
+        let (context, comm) = self.call_on(&phases, method.into())?;
+        pipeline::layers::layers(&context, &comm, &phases)
     }
 
     /// A point and the normal of the middle plane, if the mesh is one cell thick or a wedge. For a
     /// single row of cells it is the plane across which that is thinnest.
     pub fn middle_plane(&self) -> Option<[[f64; 3]; 2]> {
-        let (context, link) = self.call(Choice::default()).ok()?;
-        Some(section::middle_plane(&context, &link)?.plane)
+        let (context, comm) = self.call(Choice::default()).ok()?;
+        Some(section::middle_plane(&context, &comm)?.plane)
     }
 
     /// A point and the normal of the plane in which this immerser would take `phase` as its
@@ -330,8 +330,8 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         amount: Amount,
     ) -> Result<Filling, Error> {
         let container = container.into();
-        let (context, link) = self.call_on(from_ref(&container), Choice::default())?;
-        pipeline::fill(&context, &link, &container, up, amount)
+        let (context, comm) = self.call_on(from_ref(&container), Choice::default())?;
+        pipeline::fill(&context, &comm, &container, up, amount)
     }
 
     /// The moments of an immersion that this immerser made [`with_moments`](Self::with_moments).
@@ -347,9 +347,9 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// # Errors
     /// If they are not one fraction for each cell, or the zone names a cell that the mesh lacks.
     pub fn blend<'i>(&self, immersion: &'i Immersion, blend: &Blend) -> Result<Blended<'i>, Error> {
-        let (context, link) = self.call(Choice::default())?;
-        link.agree(context.check_memory("a fraction for each cell", size_of::<f64>()))?;
-        blend.apply(context.cells, &link, &immersion.outputs)
+        let (context, comm) = self.call(Choice::default())?;
+        comm.agree(context.check_memory("a fraction for each cell", size_of::<f64>()))?;
+        blend.apply(context.cells, &comm, &immersion.outputs)
     }
 
     /// Another immerser of this rank's mesh, whose options can change without changing these. It
@@ -365,14 +365,14 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         self.options.strict
     }
 
-    pub(crate) fn link(&self) -> Link<'_> {
-        Link::new(&self.communicator, &self.shared)
+    pub(crate) fn comm(&self) -> Comm<'_> {
+        Comm::new(&self.communicator, &self.shared)
     }
 
     /// All ranks call this whenever their meshes have changed.
     fn find_plane(&mut self) -> Result<(), Error> {
-        let (context, link) = self.call(Choice::default())?;
-        self.plane = section::common_plane(&context, &link);
+        let (context, comm) = self.call(Choice::default())?;
+        self.plane = section::common_plane(&context, &comm);
         Ok(())
     }
 
@@ -381,17 +381,17 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         &self,
         phases: &[Phase<'_>],
         method: Choice,
-    ) -> Result<(Context<'_>, Link<'_>), Error> {
-        let (context, link) = self.call(method)?;
-        let section = section::section_for(&context, &link, self.plane, phases)?;
-        Ok((Context { section, ..context }, link))
+    ) -> Result<(Context<'_>, Comm<'_>), Error> {
+        let (context, comm) = self.call(method)?;
+        let section = section::section_for(&context, &comm, self.plane, phases)?;
+        Ok((Context { section, ..context }, comm))
     }
 
     /// The context of a call that cuts nothing.
-    pub(crate) fn call(&self, method: Choice) -> Result<(Context<'_>, Link<'_>), Error> {
-        let (algorithm, cells, link) = (method.algorithm()?, self.cells()?, self.link());
-        let bounds = link.union_of_bounds(cells.bounds());
-        Ok((Context::new(cells, bounds, &self.shared, algorithm, &self.options), link))
+    pub(crate) fn call(&self, method: Choice) -> Result<(Context<'_>, Comm<'_>), Error> {
+        let (algorithm, cells, comm) = (method.algorithm()?, self.cells()?, self.comm());
+        let bounds = comm.union_of_bounds(cells.bounds());
+        Ok((Context::new(cells, bounds, &self.shared, algorithm, &self.options), comm))
     }
 
     pub(crate) fn cells(&self) -> Result<Cells<'_>, Error> {

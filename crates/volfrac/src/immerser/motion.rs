@@ -41,12 +41,12 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         // Another mesh must not take the place of this one unless the move can go ahead.
         let is_own = self.mesh.as_ref().is_some_and(|indexed| indexed.is_of::<M>(mesh));
         let may_move = is_own || Arc::get_mut(mesh).is_some();
-        self.link().agree(may_move.then_some(()).ok_or(Error::BadMove { reason }))?;
+        self.comm().agree(may_move.then_some(()).ok_or(Error::BadMove { reason }))?;
         // It is kept through a failure, so that a decomposed mesh can still be known again.
         let indexed = self.mesh.take().and_then(Arc::into_inner);
         let mut topology = indexed.map(IndexedMesh::into_topology).or(self.topology.take());
         let result =
-            self.link().agree(Arc::get_mut(mesh).ok_or(Error::BadMove { reason })).map(motion);
+            self.comm().agree(Arc::get_mut(mesh).ok_or(Error::BadMove { reason })).map(motion);
         if result.is_ok() || !is_own {
             self.id = new_id();
         }
@@ -54,9 +54,9 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         let moved = moved.and_then(|(moved, is_kept)| {
             let reason =
                 "its faces changed, and with them those that the ranks share; make a new immerser";
-            (is_kept || self.link().is_alone()).then_some(moved).ok_or(Error::BadMove { reason })
+            (is_kept || self.comm().is_alone()).then_some(moved).ok_or(Error::BadMove { reason })
         });
-        match self.link().agree(moved) {
+        match self.comm().agree(moved) {
             Ok(moved) => self.mesh = Some(Arc::new(moved)),
             Err(error) => {
                 self.topology = topology;

@@ -9,8 +9,8 @@ use sign_diffusion::SignPropagation;
 
 use super::Immerser;
 use crate::Error;
+use crate::borrowed_or_shared::BorrowedOrShared;
 use crate::geometry::{Periods, Section};
-use crate::held::Held;
 use crate::options::{Extent, Kernels, Sectioning};
 use crate::phase::{finite, unit_normal};
 use crate::ranks::Communicator;
@@ -114,7 +114,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// Ends the work with [`Error::Cancelled`] soon after `flag` is set.
     #[must_use]
     pub fn with_cancellation(mut self, flag: &'a AtomicBool) -> Self {
-        self.options.cancelled = Some(Held::Borrowed(flag));
+        self.options.cancelled = Some(BorrowedOrShared::Borrowed(flag));
         self
     }
 
@@ -191,7 +191,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
 
     /// As [`with_cancellation`](Self::with_cancellation), but it keeps the flag, or drops it.
     pub fn set_cancellation(&mut self, flag: Option<Arc<AtomicBool>>) {
-        self.options.cancelled = flag.map(Held::Shared);
+        self.options.cancelled = flag.map(BorrowedOrShared::Shared);
     }
 }
 

@@ -64,7 +64,7 @@ pub(crate) trait AnyMesh: Send + Sync {
 }
 
 /// `faces` are those of the same mesh before its points moved.
-pub(super) fn lend<'a, M: Mesh + 'a>(
+pub(super) fn adapt<'a, M: Mesh + 'a>(
     mesh: impl Deref<Target = M> + Send + Sync + 'a,
     faces: Option<CellFaces>,
 ) -> Result<Box<dyn AnyMesh + 'a>, MeshError> {
@@ -72,14 +72,14 @@ pub(super) fn lend<'a, M: Mesh + 'a>(
         return Ok(Box::new(GridMesh(grid.clone())));
     }
     if let Some(stored) = mesh.as_poly_mesh() {
-        return Ok(Box::new(Lent { mesh: stored.clone(), faces: CellFaces::default() }));
+        return Ok(Box::new(Adapter { mesh: stored.clone(), faces: CellFaces::default() }));
     }
     let faces = match faces {
         _ if mesh.validated().is_some() => CellFaces::default(),
         Some(faces) => check_moved(&*mesh, &faces).map(|()| faces)?,
         None => CellFaces::new(&*mesh)?,
     };
-    Ok(Box::new(Lent { mesh, faces }))
+    Ok(Box::new(Adapter { mesh, faces }))
 }
 
 fn mixed(hash: u64, value: usize) -> u64 {
@@ -101,13 +101,13 @@ pub(super) fn topology(mesh: &impl Mesh) -> u64 {
     counts.into_iter().fold(faces.reduce(|| 0, u64::wrapping_add), mixed)
 }
 
-struct Lent<R> {
+struct Adapter<R> {
     mesh: R,
     /// Empty if the mesh has its own.
     faces: CellFaces,
 }
 
-impl<R: Deref<Target: Mesh + Sized>> Lent<R> {
+impl<R: Deref<Target: Mesh + Sized>> Adapter<R> {
     #[inline]
     fn cell_faces(&self) -> &CellFaces {
         self.mesh.validated().unwrap_or(&self.faces)
@@ -129,7 +129,7 @@ impl<R: Deref<Target: Mesh + Sized>> Lent<R> {
     }
 }
 
-impl<R: Deref<Target: Mesh + Sized> + Send + Sync> AnyMesh for Lent<R> {
+impl<R: Deref<Target: Mesh + Sized> + Send + Sync> AnyMesh for Adapter<R> {
     fn grid(&self) -> Option<&Grid> {
         None
     }

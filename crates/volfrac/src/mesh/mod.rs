@@ -1,9 +1,9 @@
 //! The user's mesh as the algorithms see it.
 
 mod any_mesh;
+mod cell_runs;
 pub(crate) mod grid;
 mod lattice;
-mod parcels;
 mod tree;
 
 use std::ops::{Deref, Range};
@@ -15,8 +15,8 @@ use mesh_core::{CellFaces, CellId, Grid, Mesh, MeshError};
 use sign_diffusion::{Domain, Graph, Regions, Sign, SignPropagation};
 
 pub(crate) use any_mesh::{AnyMesh, CellFace};
+pub(crate) use cell_runs::{CellRuns, row_shape};
 pub(crate) use grid::GridMesh;
-pub(crate) use parcels::{Parcels, row_shape};
 pub(crate) use tree::{CellTree, FAN, Frame, SmallBox};
 
 use crate::geometry::{Bounds, Section, VolumeSum, absolute_bounds, inner_point};
@@ -46,10 +46,10 @@ impl<'a> IndexedMesh<'a> {
     pub(crate) fn new<M: Mesh + 'a>(
         mesh: impl Deref<Target = M> + Send + Sync + 'a,
     ) -> Result<Self, MeshError> {
-        Self::lent(mesh, None)
+        Self::adapted(mesh, None)
     }
 
-    fn lent<M: Mesh + 'a>(
+    fn adapted<M: Mesh + 'a>(
         mesh: impl Deref<Target = M> + Send + Sync + 'a,
         faces: Option<CellFaces>,
     ) -> Result<Self, MeshError> {
@@ -58,7 +58,7 @@ impl<'a> IndexedMesh<'a> {
             section.offset.is_finite().then_some(section).ok_or(MeshError::BadPlane)
         });
         let (plane, address) = (plane.transpose()?, std::ptr::from_ref::<M>(&mesh).addr());
-        Ok(Self { plane, address, ..Self::of(any_mesh::lend(mesh, faces)?) })
+        Ok(Self { plane, address, ..Self::of(any_mesh::adapt(mesh, faces)?) })
     }
 
     /// Whether it was made from this very mesh.
@@ -100,7 +100,7 @@ impl<'a> IndexedMesh<'a> {
         let is_kept = kept.is_some();
         let kept = kept.map(|kept| (kept.faces.take(), std::mem::take(&mut kept.components)));
         let (faces, components) = kept.unwrap_or_default();
-        Ok((Self { components, topology: Some(hash), ..Self::lent(mesh, faces)? }, is_kept))
+        Ok((Self { components, topology: Some(hash), ..Self::adapted(mesh, faces)? }, is_kept))
     }
 
     pub(crate) fn cells(&self) -> Cells<'_> {

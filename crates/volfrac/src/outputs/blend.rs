@@ -11,7 +11,7 @@ use crate::Error;
 use crate::geometry::Compensated;
 use crate::geometry::tolerance::{OVERSHOOT, ROUNDING, SIX_DIGITS};
 use crate::mesh::Cells;
-use crate::ranks::Link;
+use crate::ranks::Comm;
 
 /// How to fit an immersion into fields that exist, for [`Immerser::blend`](crate::Immerser::blend).
 /// The default changes nothing.
@@ -48,11 +48,11 @@ impl Blend {
     pub(crate) fn apply<'a>(
         &self,
         cells: Cells<'_>,
-        link: &Link<'_>,
+        comm: &Comm<'_>,
         outputs: &'a Outputs,
     ) -> Result<Blended<'a>, Error> {
         let given = outputs.fractions.dense();
-        link.agree(self.check(given, cells.len()))?;
+        comm.agree(self.check(given, cells.len()))?;
         if self.zone.is_none() && self.excluded.is_empty() && self.held.is_none() {
             return Ok(Blended {
                 alpha: given.into(),
@@ -64,14 +64,20 @@ impl Blend {
         let mut alpha =
             self.zone.as_ref().map_or_else(|| given.to_vec(), |_| vec![0.0; given.len()]);
         self.zone.iter().flatten().for_each(|cell| alpha[cell.index()] = given[cell.index()]);
-        let room = |cell: usize| {
-            let room =
-                self.excluded.iter().fold(1.0, |room, filled| room - filled[cell].clamp(0.0, 1.0));
-            if room > ROUNDING { room } else { 0.0 }
+        let free_fraction = |cell: usize| {
+            let free_fraction = self
+                .excluded
+                .iter()
+                .fold(1.0, |free_fraction, filled| free_fraction - filled[cell].clamp(0.0, 1.0));
+            if free_fraction > ROUNDING { free_fraction } else { 0.0 }
         };
-        let is_guessed = |&cell: &usize| alpha[cell].fract() != 0.0 && room(cell).fract() != 0.0;
-        let guessed_cells = link.count((0..alpha.len()).filter(is_guessed).count());
-        alpha.iter_mut().enumerate().for_each(|(cell, alpha)| *alpha = alpha.min(room(cell)));
+        let is_guessed =
+            |&cell: &usize| alpha[cell].fract() != 0.0 && free_fraction(cell).fract() != 0.0;
+        let guessed_cells = comm.count((0..alpha.len()).filter(is_guessed).count());
+        alpha
+            .iter_mut()
+            .enumerate()
+            .for_each(|(cell, alpha)| *alpha = alpha.min(free_fraction(cell)));
 
         let mut was_held = false;
         if let Some(held) = &self.held {
@@ -80,14 +86,14 @@ impl Blend {
             let held = |cell: usize| held[cell].clamp(0.0, 1.0);
             let lacking =
                 (0..alpha.len()).filter(|&cell| held(cell) < (1.0 - SIX_DIGITS) * alpha[cell]);
-            was_held = link.count(lacking.count()) == 0;
+            was_held = comm.count(lacking.count()) == 0;
             for (cell, alpha) in alpha.iter_mut().enumerate() {
                 let sum = if was_held { 0.0 } else { held(cell) + *alpha };
                 let sum = if sum >= 1.0 - ROUNDING { 1.0 } else { sum };
-                *alpha = sum.min(room(cell)).max(held(cell));
+                *alpha = sum.min(free_fraction(cell)).max(held(cell));
             }
         }
-        let volume = volume_of(cells, link, &alpha)?;
+        let volume = volume_of(cells, comm, &alpha)?;
         Ok(Blended { alpha: alpha.into(), volume, was_held, guessed_cells })
     }
 
@@ -108,13 +114,13 @@ impl Blend {
 }
 
 /// Σ α · cell volume, over all ranks.
-pub(crate) fn volume_of(cells: Cells<'_>, link: &Link<'_>, alpha: &[f64]) -> Result<f64, Error> {
+pub(crate) fn volume_of(cells: Cells<'_>, comm: &Comm<'_>, alpha: &[f64]) -> Result<f64, Error> {
     let wet = alpha.par_iter().enumerate().filter(|(_, alpha)| **alpha != 0.0);
     let volumes = wet.map_init(Vec::new, |buffer, (cell, alpha)| {
         Ok(alpha * cells.mesh.volume(cells.id(cell), buffer)?)
     });
-    let volumes: Vec<f64> = link.agree(volumes.collect())?;
-    Ok(link.sum(Compensated::of(volumes).value()))
+    let volumes: Vec<f64> = comm.agree(volumes.collect())?;
+    Ok(comm.sum(Compensated::of(volumes).value()))
 }
 
 /// The first cell whose value is no volume fraction.

@@ -12,7 +12,7 @@ use crate::geometry::tolerance::GRAZE;
 use crate::scene::{Scene, expression};
 
 /// Whether a point of a cell is in the phase. One on a body's boundary, to rounding, is in that body.
-pub(crate) fn holds_point(
+pub(crate) fn contains_point(
     context: &Context<'_>,
     scene: &Scene<'_>,
     locator: &Locator,
@@ -21,12 +21,12 @@ pub(crate) fn holds_point(
 ) -> bool {
     let tie = GRAZE * context.bounds.magnitude();
     let near = locator.near(scene, Bounds::of([point]).grown(tie));
-    let side = expression::narrow(near, &mut Vec::new(), &mut |leaf| {
-        let known = match scene.surface(leaf).and_then(|surface| surface.sides.as_ref()) {
-            Some(sides) => sides.holds(cell),
-            None => scene.leaf(leaf).holds_box(Bounds::of([point]).grown(tie)),
+    let side = expression::narrow(near, &mut Vec::new(), &mut |primitive| {
+        let known = match scene.surface(primitive).and_then(|surface| surface.sides.as_ref()) {
+            Some(sides) => sides.classify(cell),
+            None => scene.primitive(primitive).classify_box(Bounds::of([point]).grown(tie)),
         };
-        known.or_else(|| Some(scene.leaf(leaf).distance(point) <= tie))
+        known.or_else(|| Some(scene.primitive(primitive).distance(point) <= tie))
     });
     side == Some(true)
 }
@@ -41,7 +41,7 @@ pub(crate) fn round_by_centres(
     let round = |buffer: &mut Polyhedron, index: usize, sides: &mut Vec<f64>| {
         let (cell, alpha) = (interface[index].cell as usize, interface[index].alpha);
         let mut holds = || {
-            holds_point(
+            contains_point(
                 context,
                 scene,
                 locator,

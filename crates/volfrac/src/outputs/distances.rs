@@ -12,7 +12,7 @@ use crate::context::Context;
 use crate::cut::InterfaceCell;
 use crate::mesh::AnyMesh;
 use crate::options::Extent;
-use crate::ranks::Link;
+use crate::ranks::Comm;
 use crate::scene::Scene;
 
 /// The search radius of a cell, in distances to its nearest neighbour's centre.
@@ -25,7 +25,7 @@ const BATCH: usize = 1 << 20;
 /// The distances at the centres and at the points, each if it is wanted.
 pub(crate) fn distance_fields(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     scene: &Scene<'_>,
     signs: &[Sign],
     interface: &[InterfaceCell],
@@ -42,11 +42,11 @@ pub(crate) fn distance_fields(
         chunks.enumerate().for_each(|(chunk, own)| mesh.balls(chunk * CHUNK, own.0, own.1));
     }
     if needs_radii {
-        widen_to_search_radii(mesh, link, &centres, &mut radii);
+        widen_to_search_radii(mesh, comm, &centres, &mut radii);
     }
     // The closest point of an open surface may be beyond a wall, and a phase may end at a wall that
     // no distance shows. So whole cells give their own sign.
-    let boundary = &Boundary::new(context, link, scene, interface)?;
+    let boundary = &Boundary::new(context, comm, scene, interface)?;
     let is_open =
         boundary.lies_on_walls() || !scene.surfaces.iter().all(|surface| surface.is_closed());
     let mut signs = if is_open { signs.to_vec() } else { Vec::new() };
@@ -73,14 +73,14 @@ pub(crate) fn distance_fields(
         }
         Ok(distances)
     };
-    let at_points = link.agree(extents[1].map(at_points).transpose())?;
+    let at_points = comm.agree(extents[1].map(at_points).transpose())?;
     let at_centres = |extent| {
         let mut distances =
             evaluate(context, boundary, &centres, (extent == Extent::Band).then_some(radii))?;
         (0..signs.len()).for_each(|cell| resign(&mut distances[cell], cell, centres[cell]));
         Ok(distances)
     };
-    Ok([link.agree(extents[0].map(at_centres).transpose())?, at_points])
+    Ok([comm.agree(extents[0].map(at_centres).transpose())?, at_points])
 }
 
 fn for_each_corner(mesh: &dyn AnyMesh, mut visit: impl FnMut(usize, usize)) {
@@ -94,15 +94,15 @@ fn for_each_corner(mesh: &dyn AnyMesh, mut visit: impl FnMut(usize, usize)) {
 /// `radii` reach each cell's farthest corner.
 fn widen_to_search_radii(
     mesh: &dyn AnyMesh,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     centres: &[[f64; 3]],
     radii: &mut [f64],
 ) {
     let mut steps = mesh.least_steps(centres);
     let remote = [0, 1, 2].map(|axis| {
-        link.swap(&link.cells().iter().map(|cell| centres[cell.index()][axis]).collect::<Vec<_>>())
+        comm.swap(&comm.cells().iter().map(|cell| centres[cell.index()][axis]).collect::<Vec<_>>())
     });
-    for (place, cell) in link.cells().iter().map(|cell| cell.index()).enumerate() {
+    for (place, cell) in comm.cells().iter().map(|cell| cell.index()).enumerate() {
         let other = DVec3::from([0, 1, 2].map(|axis| remote[axis][place]));
         steps[cell] = steps[cell].min(other.distance_squared(centres[cell].into()));
     }

@@ -10,7 +10,7 @@ use crate::Error;
 use crate::context::{Context, Role};
 use crate::cut::InterfaceCell;
 use crate::geometry::VolumeSum;
-use crate::mesh::Parcels;
+use crate::mesh::CellRuns;
 use crate::signs::{SignChange, Signs};
 
 /// At least one of `dense` and `full` is there, and the other is made from it when it is wanted.
@@ -104,9 +104,9 @@ impl Fractions {
             (self.bulk_volume, changes.par_chunks(BLOCK).map_init(Vec::new, weigh).collect())
         } else {
             let weigh = |buffer: &mut _, (block, own): (usize, &[Sign])| {
-                let (mut sum, parcels) = (empty, (block * BLOCK..).zip(own));
-                for (parcel, _) in parcels.filter(|(_, sign)| **sign == Sign::Inside) {
-                    cells.weigh(signs.parcels.cells(parcel), &mut sum, buffer)?;
+                let (mut sum, cell_runs) = (empty, (block * BLOCK..).zip(own));
+                for (cell_run, _) in cell_runs.filter(|(_, sign)| **sign == Sign::Inside) {
+                    cells.weigh(signs.cell_runs.cells(cell_run), &mut sum, buffer)?;
                 }
                 Ok(sum)
             };
@@ -136,14 +136,14 @@ impl Fractions {
             std::mem::replace(self, Self { shape, cut, volume, bulk_volume, ..Self::default() });
         if context.cells.grid().is_some() || context.role == Role::Body {
             for cell in interface.iter().filter(|cell| cell.alpha == 1.0) {
-                signs.values[signs.parcels.of(cell.cell as usize)] = Sign::Inside;
+                signs.values[signs.cell_runs.of(cell.cell as usize)] = Sign::Inside;
             }
             let inside = (0..signs.values.len()).filter(|&own| signs.values[own] == Sign::Inside);
-            let runs = inside.map(|parcel| signs.parcels.cells(parcel));
+            let runs = inside.map(|cell_run| signs.cell_runs.cells(cell_run));
             self.full = joined(runs.map(|run| run.start as u32..run.end as u32)).into();
             return self.take_over(old);
         }
-        debug_assert!(matches!(signs.parcels, Parcels::Cells(_)));
+        debug_assert!(matches!(signs.cell_runs, CellRuns::Cells(_)));
         let mut alpha = match signs.changes.take() {
             Some(changes) => {
                 let mut alpha = old.into_dense();

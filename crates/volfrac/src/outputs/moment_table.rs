@@ -10,7 +10,7 @@ use super::wet_faces::{View, concede};
 use crate::cut::{CellMoments, WetFace};
 use crate::geometry::tolerance::SAME_WETNESS;
 use crate::mesh::AnyMesh;
-use crate::ranks::Link;
+use crate::ranks::Comm;
 
 /// Both lists are in ascending order.
 #[derive(Clone, Default)]
@@ -133,11 +133,11 @@ impl MomentTable {
     }
 
     /// Settles the faces between ranks. All call this together.
-    pub(crate) fn meet_ranks(&mut self, mesh: &dyn AnyMesh, alpha: &Fractions, link: &Link<'_>) {
-        let faces = link.faces().in_order();
+    pub(crate) fn meet_ranks(&mut self, mesh: &dyn AnyMesh, alpha: &Fractions, comm: &Comm<'_>) {
+        let faces = comm.faces().in_order();
         let own =
             Vec::from_iter(faces.iter().flat_map(|&face| self.view(mesh, alpha, face).numbers()));
-        let remote = link.swap_rows(&own, View::NUMBERS);
+        let remote = comm.swap_rows(&own, View::NUMBERS);
         let views = remote.chunks_exact(View::NUMBERS).map(View::of_numbers);
         self.meet(mesh, alpha, &Vec::from_iter(faces.into_iter().zip(views)));
     }

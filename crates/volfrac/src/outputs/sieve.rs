@@ -60,8 +60,8 @@ fn sift(
         let (middle, distance) = (DVec3::from(middles[group]), at_middles[group]);
         for place in std::mem::replace(&mut start, end)..end {
             let index = near[place] as usize;
-            let room = distance.abs() - (1.0 + TIE) * radii[index];
-            if middle.distance_squared(points[index].into()) < room * room.abs() {
+            let clearance = distance.abs() - (1.0 + TIE) * radii[index];
+            if middle.distance_squared(points[index].into()) < clearance * clearance.abs() {
                 radii[index] = radii[index].copysign(distance);
             } else {
                 near[kept] = near[place];

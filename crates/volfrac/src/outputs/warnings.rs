@@ -5,21 +5,21 @@ use crate::context::{Context, Role};
 use crate::cut::{Cuts, Seeds};
 use crate::geometry::Bounds;
 use crate::phase::Body;
-use crate::ranks::Link;
+use crate::ranks::Comm;
 use crate::scene::{Node, Scene, SceneShape, SceneSurface};
 use crate::{Error, Warning};
 
 /// The same on all ranks. In strict mode the first that is no note is an error.
 pub(crate) fn warnings(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     bodies: &[&Body<'_>],
     scene: &mut Scene<'_>,
     cuts: &Cuts,
 ) -> Result<Vec<Warning>, Error> {
     let mut warnings = std::mem::take(&mut scene.warnings);
     let misses = |body, bounds| Warning::misses_mesh(body, bounds, context.bounds);
-    for body in missing_bodies(context, link, scene, cuts)? {
+    for body in missing_bodies(context, comm, scene, cuts)? {
         let own = scene.surfaces.iter().filter(|surface| surface.body == body);
         warnings.push(misses(body, own.fold(Bounds::EMPTY, |all, own| all.union(own.bounds))));
     }
@@ -30,20 +30,20 @@ pub(crate) fn warnings(
             );
         }
     }
-    let [capped, unresolved] = [cuts.capped, cuts.unresolved].map(|cells| link.count(cells));
+    let [capped, unresolved] = [cuts.capped, cuts.unresolved].map(|cells| comm.count(cells));
     warnings.extend((capped > 0).then_some(Warning::LevelCapped { cells: capped }));
     warnings.extend((unresolved > 0).then_some(Warning::OverlapUnresolved { cells: unresolved }));
-    let cells = link.count(cuts.overworked.len());
+    let cells = comm.count(cuts.overworked.len());
     if cells > 0 {
         let join = |(all, most): (Bounds, f64), &(bounds, error): &(Bounds, f64)| {
             (all.union(bounds), most.max(error))
         };
         let (place, error) = cuts.overworked.iter().fold((Bounds::EMPTY, 0.0), join);
-        let error = link.gather(&[error]).into_iter().flatten().fold(0.0, f64::max);
+        let error = comm.gather(&[error]).into_iter().flatten().fold(0.0, f64::max);
         warnings.push(Warning::WorkLimit {
             cells,
             error,
-            place: link.union_of_bounds(place).into(),
+            place: comm.union_of_bounds(place).into(),
         });
     }
     warnings.sort_by_key(Warning::rank);
@@ -56,7 +56,7 @@ pub(crate) fn warnings(
 /// The bodies that have triangles, and meet no cell of any rank.
 fn missing_bodies(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     scene: &mut Scene<'_>,
     cuts: &Cuts,
 ) -> Result<Vec<usize>, Error> {
@@ -65,8 +65,8 @@ fn missing_bodies(
     }
     let mut is_met = vec![0; scene.surfaces.iter().map(|own| own.body + 1).max().unwrap_or(0)];
     scene.surfaces.iter().for_each(|surface| is_met[surface.body] |= u8::from(surface.is_met));
-    cuts.met.iter().for_each(|&leaf| is_met[scene.surfaces[leaf as usize].body] = 1);
-    let (mut is_met, mut missing) = (link.union_of_bits(is_met), Vec::new());
+    cuts.met.iter().for_each(|&primitive| is_met[scene.surfaces[primitive as usize].body] = 1);
+    let (mut is_met, mut missing) = (comm.union_of_bits(is_met), Vec::new());
     let context = &Context { progress: None, ..context.for_sides() };
     for index in 0..scene.surfaces.len() {
         let SceneSurface { body, ref triangles, ref sides, .. } = scene.surfaces[index];
@@ -81,13 +81,12 @@ fn missing_bodies(
                 .any(|triangle| Bounds::of(scene.triangle(triangle)).overlaps(context.bounds))
         } else {
             // Other bodies may have hidden it.
-            let is_all =
-                matches!(scene.expression[..], [Node::Leaf { leaf, .. }] if leaf as usize == index);
+            let is_all = matches!(scene.expression[..], [Node::Primitive { primitive, .. }] if primitive as usize == index);
             let cut =
                 |scene: &Scene<'_>| Band::new(context, scene)?.cut(context, scene, Seeds::Unwanted);
-            !is_all && sides.is_none() && !link.agree(scene.with_only(index, cut))?.met.is_empty()
+            !is_all && sides.is_none() && !comm.agree(scene.with_only(index, cut))?.met.is_empty()
         };
-        is_met[body] = u8::from(link.count(meets.into()) > 0);
+        is_met[body] = u8::from(comm.count(meets.into()) > 0);
         missing.push(body);
     }
     missing.sort_unstable();

@@ -2,11 +2,11 @@
 
 use glam::DVec3;
 
-use super::round::ellipsoid_foot;
-use super::solid::direction;
-use super::{Metric, Round, Solid};
+use super::analytic::direction;
+use super::quadric::ellipsoid_foot;
+use super::{Analytic, Metric, Quadric};
 
-impl Solid {
+impl Analytic {
     /// The outward unit normal at its closest point; at an edge or a corner, the way from there.
     /// Where several points are closest, it is that of one of them.
     pub(crate) fn normal_near(&self, x: DVec3) -> DVec3 {
@@ -16,13 +16,15 @@ impl Solid {
         };
         match *self {
             Self::HalfSpace { normal, .. } => normal,
-            Self::Round(Round { centre, metric: Metric::Across(axis), .. }) => {
+            Self::Quadric(Quadric { centre, metric: Metric::Across(axis), .. }) => {
                 away_from_axis(axis, x - centre)
             }
-            Self::Round(Round { centre, metric: Metric::Stretch(DVec3::ONE), .. }) => {
+            Self::Quadric(Quadric { centre, metric: Metric::Stretch(DVec3::ONE), .. }) => {
                 (x - centre).normalize_or(DVec3::X)
             }
-            Self::Round(round) => ellipsoid_foot(round.reach(), x - round.centre).1.normalize(),
+            Self::Quadric(quadric) => {
+                ellipsoid_foot(quadric.reach(), x - quadric.centre).1.normalize()
+            }
             Self::Cuboid { low, high } => of_box((x - low) - (high - x), (low - x).max(x - high)),
             Self::Cylinder { start, end, radius } => {
                 let axis = direction(start, end);

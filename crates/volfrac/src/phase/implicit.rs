@@ -7,10 +7,10 @@ use glam::DVec3;
 use surface_octree::Surface;
 
 use super::shape::positive;
-use super::{HeldDistance, Shape};
+use super::{DistanceRef, Shape};
 use crate::Error;
+use crate::borrowed_or_shared::BorrowedOrShared;
 use crate::geometry::Section;
-use crate::held::Held;
 
 /// A function that is negative inside a body, and changes no faster than a known bound.
 ///
@@ -33,9 +33,9 @@ impl SignedDistance for Surface {
 
 impl SignedDistance for Shape {
     fn signed_distance(&self, point: [f64; 3]) -> f64 {
-        self.solids()
+        self.analytics()
             .iter()
-            .map(|solid| solid.signed_distance(point.into()))
+            .map(|analytic| analytic.signed_distance(point.into()))
             .fold(f64::INFINITY, f64::min)
     }
 }
@@ -70,14 +70,14 @@ impl<F: Fn([f64; 3]) -> f64 + Sync> Implicit<F> {
     }
 }
 
-impl<'a> Deref for HeldDistance<'a> {
+impl<'a> Deref for DistanceRef<'a> {
     type Target = dyn SignedDistance + 'a;
 
     #[inline]
     fn deref(&self) -> &Self::Target {
         match self {
-            Held::Borrowed(own) => *own,
-            Held::Shared(own) => &**own,
+            BorrowedOrShared::Borrowed(own) => *own,
+            BorrowedOrShared::Shared(own) => &**own,
         }
     }
 }
@@ -89,7 +89,7 @@ fn checked_bound(bound: f64) -> Result<f64, Error> {
 /// A user's function over its Lipschitz bound, so that it is no steeper than a distance.
 #[derive(Clone)]
 pub(crate) struct Scaled<'a> {
-    pub(crate) function: HeldDistance<'a>,
+    pub(crate) function: DistanceRef<'a>,
     pub(crate) bound: f64,
     pub(crate) section: Option<Section>,
     /// How far this copy is from where the function has the body.
@@ -97,7 +97,7 @@ pub(crate) struct Scaled<'a> {
 }
 
 impl<'a> Scaled<'a> {
-    pub(crate) fn new(function: HeldDistance<'a>, section: Option<Section>) -> Result<Self, Error> {
+    pub(crate) fn new(function: DistanceRef<'a>, section: Option<Section>) -> Result<Self, Error> {
         let bound = checked_bound(function.lipschitz_bound())?;
         Ok(Self { bound, function, section, shift: DVec3::ZERO })
     }

@@ -1,5 +1,6 @@
 //! Bodies combined into one phase.
 
+mod analytic;
 mod closest;
 mod formula;
 mod implicit;
@@ -10,12 +11,11 @@ mod periodic_box;
 mod placed;
 mod placement;
 mod profile;
+mod quadric;
 mod revolved;
-mod round;
 mod section;
 mod shape;
 pub(crate) mod smooth;
-mod solid;
 pub(crate) mod text;
 
 use std::fmt;
@@ -23,6 +23,7 @@ use std::sync::Arc;
 
 use surface_octree::Surface;
 
+pub(crate) use analytic::{Analytic, QuadricForm, Turned};
 pub use formula::Formula;
 pub(crate) use formula::{Boundary, Region, Seam, Tape};
 pub(crate) use implicit::Scaled;
@@ -32,20 +33,20 @@ pub(crate) use periodic_box::PeriodicBox;
 pub(crate) use placed::PlacedSurface;
 pub use placement::Placement;
 pub use profile::Profile;
+pub(crate) use quadric::{Metric, Quadric};
 pub(crate) use revolved::{Cone, Torus};
-pub(crate) use round::{Metric, Round};
 pub(crate) use section::Factor;
 pub use shape::Shape;
 pub(crate) use shape::{finite, unit_normal};
 pub use smooth::LevelSet;
-pub(crate) use solid::{Quadric, Solid, Turned};
 
-use crate::held::Held;
+use crate::borrowed_or_shared::BorrowedOrShared;
 use crate::remark::{Remark, Remedy};
 use crate::{Error, Warning};
 
-pub(crate) type HeldDistance<'a> = Held<'a, dyn SignedDistance + 'a, dyn SignedDistance + Send>;
-pub(crate) type HeldLevelSet<'a> = Held<'a, dyn LevelSet + 'a, dyn LevelSet + Send>;
+pub(crate) type DistanceRef<'a> =
+    BorrowedOrShared<'a, dyn SignedDistance + 'a, dyn SignedDistance + Send>;
+pub(crate) type LevelSetRef<'a> = BorrowedOrShared<'a, dyn LevelSet + 'a, dyn LevelSet + Send>;
 
 /// The region to fill: any mix of bodies, by union, difference and intersection.
 ///
@@ -103,9 +104,9 @@ pub(crate) enum Operator {
 pub(crate) enum Body<'a> {
     Shape(Shape),
     Surface(PlacedSurface<'a>),
-    Distance(HeldDistance<'a>),
+    Distance(DistanceRef<'a>),
     Formula(Formula),
-    LevelSet(HeldLevelSet<'a>),
+    LevelSet(LevelSetRef<'a>),
     Profile(Profile),
 }
 
@@ -132,22 +133,22 @@ impl<'a> Phase<'a> {
 
     /// The region in which a user's own distance is negative, for SMCA.
     pub fn from_distance(distance: &'a dyn SignedDistance) -> Self {
-        Self::of(Body::Distance(Held::Borrowed(distance)))
+        Self::of(Body::Distance(BorrowedOrShared::Borrowed(distance)))
     }
 
     /// As [`from_distance`](Self::from_distance), but it keeps the function.
     pub fn from_shared_distance(distance: Arc<dyn SignedDistance + Send>) -> Self {
-        Self::of(Body::Distance(Held::Shared(distance)))
+        Self::of(Body::Distance(BorrowedOrShared::Shared(distance)))
     }
 
     /// The region in which a user's own smooth function is negative, for any method.
     pub fn from_level_set(function: &'a dyn LevelSet) -> Self {
-        Self::of(Body::LevelSet(Held::Borrowed(function)))
+        Self::of(Body::LevelSet(BorrowedOrShared::Borrowed(function)))
     }
 
     /// As [`from_level_set`](Self::from_level_set), but it keeps the function.
     pub fn from_shared_level_set(function: Arc<dyn LevelSet + Send>) -> Self {
-        Self::of(Body::LevelSet(Held::Shared(function)))
+        Self::of(Body::LevelSet(BorrowedOrShared::Shared(function)))
     }
 
     /// The same region, put somewhere else. Its surfaces are not copied, so one may stand for
@@ -305,13 +306,13 @@ impl<'a> Phase<'a> {
 
 impl<'a> From<&'a Surface> for Phase<'a> {
     fn from(surface: &'a Surface) -> Self {
-        Self::of(Body::Surface(Held::Borrowed(surface).into()))
+        Self::of(Body::Surface(BorrowedOrShared::Borrowed(surface).into()))
     }
 }
 
 impl From<Arc<Surface>> for Phase<'_> {
     fn from(surface: Arc<Surface>) -> Self {
-        Self::of(Body::Surface(Held::Shared(surface).into()))
+        Self::of(Body::Surface(BorrowedOrShared::Shared(surface).into()))
     }
 }
 

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use glam::{DMat3, DQuat, DVec3};
 
-use super::{Cone, Metric, Round, Solid, Torus, Turned};
+use super::{Analytic, Cone, Metric, Quadric, Torus, Turned};
 use crate::geometry::{Bounds, range};
 
 /// Axes in which a solid is upright, as far as it meets the hull of some points.
@@ -12,7 +12,7 @@ pub(crate) struct OwnAxes {
     /// A point x in them is `origin + turn · x`.
     pub(crate) origin: DVec3,
     pub(crate) turn: DMat3,
-    pub(crate) solid: Solid,
+    pub(crate) analytic: Analytic,
     /// Around the solid within that hull, in these axes.
     pub(crate) bounds: Bounds,
     /// That of the box around all of it, or around its sector.
@@ -20,12 +20,12 @@ pub(crate) struct OwnAxes {
 }
 
 impl OwnAxes {
-    /// For a solid that [is curved](Solid::is_curved).
-    pub(crate) fn new(solid: Solid, points: &[DVec3]) -> Self {
+    /// For a solid that [is curved](Analytic::is_curved).
+    pub(crate) fn new(analytic: Analytic, points: &[DVec3]) -> Self {
         let around = |origin, turn, half: DVec3| Self {
             origin,
             turn,
-            solid: Solid::Round(Round::ellipsoid(DVec3::ZERO, half)),
+            analytic: Analytic::Quadric(Quadric::ellipsoid(DVec3::ZERO, half)),
             bounds: Bounds::around(DVec3::ZERO, half),
             size: 2.0 * half,
         };
@@ -38,31 +38,31 @@ impl OwnAxes {
         };
         let column =
             |radius: f64, half| Bounds::around(DVec3::ZERO, DVec3::new(radius, radius, half));
-        match solid {
-            Solid::Round(Round { centre, radius, metric: Metric::Across(axis) }) => {
+        match analytic {
+            Analytic::Quadric(Quadric { centre, radius, metric: Metric::Across(axis) }) => {
                 let (middle, turn, half) = along(centre, axis);
-                let solid = Solid::Round(Round::tube(DVec3::ZERO, DVec3::Z, radius));
+                let analytic = Analytic::Quadric(Quadric::tube(DVec3::ZERO, DVec3::Z, radius));
                 let (bounds, size) = (column(radius, half), column(radius, f64::INFINITY).size());
-                Self { origin: centre + middle * axis, turn, solid, bounds, size }
+                Self { origin: centre + middle * axis, turn, analytic, bounds, size }
             }
-            Solid::Round(round) => around(round.centre, DMat3::IDENTITY, round.reach()),
-            Solid::TurnedEllipsoid(Turned { centre, half, turn }) => {
+            Analytic::Quadric(quadric) => around(quadric.centre, DMat3::IDENTITY, quadric.reach()),
+            Analytic::TurnedEllipsoid(Turned { centre, half, turn }) => {
                 around(centre, DMat3::from_quat(turn), half)
             }
-            Solid::Funnel(cone @ Cone { ends: [start, _], radii }) => {
+            Analytic::Funnel(cone @ Cone { ends: [start, _], radii }) => {
                 let (axis, length) = cone.axis_and_length();
                 let (middle, turn, half) = along(start, axis);
                 let taper = (radii[1] - radii[0]) / length;
                 let radius = (radii[0] + taper * middle).abs() + taper.abs() * half;
                 let ends = [-middle, length - middle].map(|height| height * DVec3::Z);
-                let solid = Solid::Funnel(Cone { ends, radii });
+                let analytic = Analytic::Funnel(Cone { ends, radii });
                 let (bounds, size) =
                     (column(radius, half), column(radii[0].max(radii[1]), 0.5 * length).size());
-                Self { origin: start + middle * axis, turn, solid, bounds, size }
+                Self { origin: start + middle * axis, turn, analytic, bounds, size }
             }
-            Solid::Torus(torus) => Self::of_sector(torus, [-PI, PI]),
+            Analytic::Torus(torus) => Self::of_sector(torus, [-PI, PI]),
             _ => {
-                debug_assert!(false, "{solid:?} is not curved");
+                debug_assert!(false, "{analytic:?} is not curved");
                 around(DVec3::ZERO, DMat3::IDENTITY, DVec3::ONE)
             }
         }
@@ -80,8 +80,8 @@ impl OwnAxes {
             if cos > 0.0 { (inner * cos, outer * sin) } else { (outer * cos, outer) };
         let bounds =
             Bounds { low: DVec3::new(back, -side, -minor), high: DVec3::new(outer, side, minor) };
-        let solid = Solid::Torus(Torus { centre: DVec3::ZERO, axis: DVec3::Z, major, minor });
-        Self { origin: centre, turn, solid, bounds, size: bounds.size() }
+        let analytic = Analytic::Torus(Torus { centre: DVec3::ZERO, axis: DVec3::Z, major, minor });
+        Self { origin: centre, turn, analytic, bounds, size: bounds.size() }
     }
 
     pub(crate) fn local(&self, point: DVec3) -> DVec3 {

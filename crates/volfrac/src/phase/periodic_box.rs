@@ -2,7 +2,7 @@
 
 use glam::{DMat3, DVec3};
 
-use super::{Placement, Solid};
+use super::{Analytic, Placement};
 use crate::geometry::Bounds;
 use crate::geometry::tolerance::SIX_DIGITS;
 
@@ -35,10 +35,10 @@ impl PeriodicBox {
     }
 
     /// Whether one of the balls reaches out of the box along an axis.
-    pub(crate) fn is_left_by(&self, balls: &[Solid], axis: usize) -> bool {
+    pub(crate) fn is_left_by(&self, balls: &[Analytic], axis: usize) -> bool {
         let dual = self.dual(axis);
         balls.iter().any(|ball| {
-            let Solid::Round(ball) = ball else { return false };
+            let Analytic::Quadric(ball) = ball else { return false };
             let height = dual.dot(ball.centre - self.origin);
             // A ball that only touches a side may seem to cross it, in the digits of a dump.
             ball.radius * dual.length() - height.min(1.0 - height) > SIX_DIGITS

@@ -7,18 +7,18 @@ use surface_octree::Surface;
 
 use super::Placement;
 use crate::Error;
+use crate::borrowed_or_shared::BorrowedOrShared;
 use crate::geometry::Bounds;
 use crate::geometry::tolerance::LARGEST_VERTEX;
-use crate::held::Held;
 
 #[derive(Clone)]
 pub(crate) struct PlacedSurface<'a> {
-    pub(crate) surface: Held<'a, Surface>,
+    pub(crate) surface: BorrowedOrShared<'a, Surface>,
     pub(crate) placement: Option<Placement>,
 }
 
-impl<'a> From<Held<'a, Surface>> for PlacedSurface<'a> {
-    fn from(surface: Held<'a, Surface>) -> Self {
+impl<'a> From<BorrowedOrShared<'a, Surface>> for PlacedSurface<'a> {
+    fn from(surface: BorrowedOrShared<'a, Surface>) -> Self {
         Self { surface, placement: None }
     }
 }
@@ -46,18 +46,18 @@ impl<'a> PlacedSurface<'a> {
     }
 
     /// The surface with its vertices in their places, which is a copy if it has been placed.
-    pub(crate) fn moved(&self) -> Result<Held<'a, Surface>, Error> {
+    pub(crate) fn moved(&self) -> Result<BorrowedOrShared<'a, Surface>, Error> {
         let Some(placement) = self.placement else { return Ok(self.surface.clone()) };
         let mut copy = Surface::clone(&self.surface);
         copy.move_vertices(|_, vertex| placement.apply(vertex))?;
-        Ok(Held::own(copy))
+        Ok(BorrowedOrShared::own(copy))
     }
 
     /// Itself if `part` is borrowed, as only the whole surface is.
     pub(crate) fn or_part(&self, part: Cow<'_, Surface>) -> Self {
         match part {
             Cow::Borrowed(_) => self.clone(),
-            Cow::Owned(part) => Held::own(part).into(),
+            Cow::Owned(part) => BorrowedOrShared::own(part).into(),
         }
     }
 

@@ -2,9 +2,9 @@
 
 use glam::{DVec2, DVec3};
 
-use super::Round;
+use super::Quadric;
+use super::analytic::direction;
 use super::closest::away_from_axis;
-use super::solid::direction;
 use crate::geometry::Bounds;
 
 /// With flat ends. One of the radii may be zero.
@@ -24,7 +24,7 @@ impl Cone {
         let [start, end] = [0, 1].map(|end| {
             Bounds::around(
                 self.ends[end],
-                Round::tube(self.ends[end], axis, self.radii[end]).reach(),
+                Quadric::tube(self.ends[end], axis, self.radii[end]).reach(),
             )
         });
         start.union(end)
@@ -67,7 +67,7 @@ impl Torus {
     pub(super) fn bounds(&self) -> Bounds {
         Bounds::around(
             self.centre,
-            Round::tube(self.centre, self.axis, self.major).reach() + self.minor,
+            Quadric::tube(self.centre, self.axis, self.major).reach() + self.minor,
         )
     }
 

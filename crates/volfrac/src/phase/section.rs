@@ -2,7 +2,7 @@
 
 use glam::{DMat3, DQuat, DVec3};
 
-use super::{Formula, Metric, Quadric, Round, Solid, Torus, Turned};
+use super::{Analytic, Formula, Metric, Quadric, QuadricForm, Torus, Turned};
 use crate::Error;
 use crate::geometry::Section;
 use crate::geometry::tolerance::GRAZE;
@@ -10,11 +10,11 @@ use crate::geometry::tolerance::GRAZE;
 /// One of the bodies whose intersection a section is.
 pub(crate) enum Factor {
     Nothing,
-    Solid(Solid),
+    Analytic(Analytic),
     Formula(Formula),
 }
 
-impl Solid {
+impl Analytic {
     /// No factor at all is the whole plane. A flat face in the plane belongs to the section.
     /// `magnitude` bounds the mesh's coordinates.
     pub(crate) fn section(self, section: Section, magnitude: f64) -> Result<Vec<Factor>, Error> {
@@ -28,41 +28,40 @@ impl Solid {
                 let flat = section.flatten(normal);
                 let shift = section.height(point) * section.normal.dot(normal);
                 let point = section.project(point) + shift / flat.length_squared() * flat;
-                factors.push(Factor::Solid(Self::HalfSpace { point, normal: flat.normalize() }));
+                factors.push(Factor::Analytic(Self::HalfSpace { point, normal: flat.normalize() }));
             }
-            Self::Round(round @ Round { metric: Metric::Stretch(DVec3::ONE), .. }) => {
+            Self::Quadric(quadric @ Quadric { metric: Metric::Stretch(DVec3::ONE), .. }) => {
                 let tube =
-                    |radius| Round::tube(section.project(round.centre), section.normal, radius);
-                let radius = half_chord(round, section);
-                factors
-                    .push(radius.map_or(Factor::Nothing, |radius| {
-                        Factor::Solid(Self::Round(tube(radius)))
-                    }));
+                    |radius| Quadric::tube(section.project(quadric.centre), section.normal, radius);
+                let radius = half_chord(quadric, section);
+                factors.push(radius.map_or(Factor::Nothing, |radius| {
+                    Factor::Analytic(Self::Quadric(tube(radius)))
+                }));
             }
-            Self::Round(Round { centre, radius, metric: Metric::Across(axis) })
+            Self::Quadric(Quadric { centre, radius, metric: Metric::Across(axis) })
                 if section.is_normal_to(axis) =>
             {
                 let centre = centre - section.height(centre) / section.normal.dot(axis) * axis;
-                factors.push(Factor::Solid(Self::Round(Round::tube(
+                factors.push(Factor::Analytic(Self::Quadric(Quadric::tube(
                     centre,
                     section.normal,
                     radius,
                 ))));
             }
-            Self::Round(round @ Round { metric: Metric::Across(axis), .. })
+            Self::Quadric(quadric @ Quadric { metric: Metric::Across(axis), .. })
                 if section.is_along(axis) =>
             {
                 let side = axis.cross(section.normal).normalize();
-                factors.extend([side, -side].map(|normal| match half_chord(round, section) {
-                    Some(half) => Factor::Solid(Self::HalfSpace {
-                        point: round.centre + half * normal,
+                factors.extend([side, -side].map(|normal| match half_chord(quadric, section) {
+                    Some(half) => Factor::Analytic(Self::HalfSpace {
+                        point: quadric.centre + half * normal,
                         normal,
                     }),
                     None => Factor::Nothing,
                 }));
             }
             Self::Torus(torus) => texts.push(torus_text(torus)),
-            _ => texts.push(quadric_text(&factor.quadric())),
+            _ => texts.push(quadric_text(&factor.quadric_form())),
         });
         for text in texts {
             factors.push(Factor::Formula(Formula::new(&text)?.section(section)?));
@@ -82,7 +81,7 @@ impl Solid {
             Self::TurnedCuboid(turned) => turned,
             Self::Cylinder { start, end, radius } => {
                 let (axis, length) = (end - start).normalize_and_length();
-                let width = half_chord(Round::tube(start, axis, radius), section)
+                let width = half_chord(Quadric::tube(start, axis, radius), section)
                     .filter(|_| section.is_along(axis))?;
                 let side = section.normal.cross(axis).normalize();
                 let turn = DQuat::from_mat3(&DMat3::from_cols(axis, side, axis.cross(side)));
@@ -101,9 +100,10 @@ impl Solid {
 }
 
 /// Of a ball, or of a tube that runs along the plane.
-fn half_chord(round: Round, section: Section) -> Option<f64> {
-    let height = section.height(round.centre).abs();
-    (height < round.radius).then(|| ((round.radius - height) * (round.radius + height)).sqrt())
+fn half_chord(quadric: Quadric, section: Section) -> Option<f64> {
+    let height = section.height(quadric.centre).abs();
+    (height < quadric.radius)
+        .then(|| ((quadric.radius - height) * (quadric.radius + height)).sqrt())
 }
 
 /// `gradient · (x − centre)`, in digits that read back exactly.
@@ -116,7 +116,7 @@ fn linear(gradient: DVec3, centre: DVec3) -> String {
     if terms.is_empty() { "0".to_owned() } else { format!("({})", terms.join("+")) }
 }
 
-fn quadric_text(&Quadric { centre, map, radius, taper }: &Quadric) -> String {
+fn quadric_text(&QuadricForm { centre, map, radius, taper }: &QuadricForm) -> String {
     let [x, y, z] = [0, 1, 2].map(|row| linear(map.row(row), centre));
     format!("{x}^2+{y}^2+{z}^2 < ({radius:?}+{})^2", linear(taper, centre))
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::in_plane::InPlane;
-use super::{Cone, PeriodicBox, Placement, Round, Solid, Torus};
+use super::{Analytic, Cone, PeriodicBox, Placement, Quadric, Torus};
 use crate::Error;
 use crate::geometry::Bounds;
 use crate::geometry::tolerance::LARGEST;
@@ -19,7 +19,7 @@ use crate::geometry::tolerance::LARGEST;
 #[derive(Clone, Debug)]
 #[allow(clippy::missing_errors_doc)]
 pub struct Shape {
-    solids: Arc<[Solid]>,
+    analytics: Arc<[Analytic]>,
     /// Whether it was given as a list of spheres, as a file gives them.
     pub(crate) is_list: bool,
     /// The box of the dump that its spheres came from.
@@ -36,12 +36,12 @@ impl Shape {
     /// The union of many balls, each a centre and a radius: a powder bed or a swarm of bubbles.
     /// It is exact also where they overlap.
     pub fn spheres(spheres: impl IntoIterator<Item = ([f64; 3], f64)>) -> Result<Self, Error> {
-        let solid = |(index, (centre, radius))| {
+        let analytic = |(index, (centre, radius))| {
             ball("", centre, radius)
                 .or_else(|_| ball(&format!("sphere {index} of the list"), centre, radius))
         };
-        let solids = spheres.into_iter().enumerate().map(solid).collect::<Result<_, _>>()?;
-        Ok(Self { solids, is_list: true, periodic_box: None, in_plane: None })
+        let analytics = spheres.into_iter().enumerate().map(analytic).collect::<Result<_, _>>()?;
+        Ok(Self { analytics, is_list: true, periodic_box: None, in_plane: None })
     }
 
     /// An ellipsoid with its semi-axes along x, y and z.
@@ -49,7 +49,7 @@ impl Shape {
         for semi_axis in semi_axes {
             positive("ellipsoid", "radius along each axis", semi_axis)?;
         }
-        Ok(Self::of(Solid::Round(Round::ellipsoid(
+        Ok(Self::of(Analytic::Quadric(Quadric::ellipsoid(
             finite("ellipsoid", "centre", centre)?,
             semi_axes.into(),
         ))))
@@ -57,7 +57,7 @@ impl Shape {
 
     /// Everything behind the plane through `point`; `normal` points out of the phase.
     pub fn plane(point: [f64; 3], normal: [f64; 3]) -> Result<Self, Error> {
-        Ok(Self::of(Solid::HalfSpace {
+        Ok(Self::of(Analytic::HalfSpace {
             point: finite("plane", "point", point)?,
             normal: unit_normal(normal)?,
         }))
@@ -68,14 +68,14 @@ impl Shape {
     pub fn cuboid(corner: [f64; 3], opposite: [f64; 3]) -> Result<Self, Error> {
         let (a, b) = (finite("box", "corner", corner)?, finite("box", "corner", opposite)?);
         positive("box", "size along each axis", (a - b).abs().min_element())?;
-        Ok(Self::of(Solid::Cuboid { low: a.min(b), high: a.max(b) }))
+        Ok(Self::of(Analytic::Cuboid { low: a.min(b), high: a.max(b) }))
     }
 
     /// The cylinder with flat ends whose axis runs from `start` to `end`.
     pub fn cylinder(start: [f64; 3], end: [f64; 3], radius: f64) -> Result<Self, Error> {
         let (start, end) = (finite("cylinder", "start", start)?, finite("cylinder", "end", end)?);
         positive("cylinder", "length of the axis", start.distance(end))?;
-        Ok(Self::of(Solid::Cylinder {
+        Ok(Self::of(Analytic::Cylinder {
             start,
             end,
             radius: positive("cylinder", "radius", radius)?,
@@ -91,8 +91,8 @@ impl Shape {
         }
         let (start, end) = (DVec3::from(start), DVec3::from(end));
         positive("capsule", "length of the axis", start.distance(end))?;
-        let middle = Solid::Cylinder { start, end, radius };
-        Ok(Self { solids: Arc::new([middle, ends[0], ends[1]]), ..Self::of(middle) })
+        let middle = Analytic::Cylinder { start, end, radius };
+        Ok(Self { analytics: Arc::new([middle, ends[0], ends[1]]), ..Self::of(middle) })
     }
 
     /// The cone with flat ends whose axis runs from `start` to `end`, with the radius at each.
@@ -110,9 +110,9 @@ impl Shape {
             positive("cone", "radius at one end or both", radius)?;
         }
         Ok(Self::of(if start_radius == end_radius {
-            Solid::Cylinder { start: ends[0], end: ends[1], radius: end_radius }
+            Analytic::Cylinder { start: ends[0], end: ends[1], radius: end_radius }
         } else {
-            Solid::Cone(Cone { ends, radii })
+            Analytic::Cone(Cone { ends, radii })
         }))
     }
 
@@ -126,19 +126,19 @@ impl Shape {
             );
             return Err(Error::BadShape { shape: "torus".into(), reason });
         }
-        Ok(Self::of(Solid::Torus(Torus { centre, axis, major, minor })))
+        Ok(Self::of(Analytic::Torus(Torus { centre, axis, major, minor })))
     }
 
     /// The same body, put somewhere else. This is how boxes and ellipsoids are turned.
     pub fn placed(&self, placement: &Placement) -> Result<Self, Error> {
-        let place = |solid: &Solid| {
-            let (name, placed) = ("placed shape", solid.placed(placement));
+        let place = |analytic: &Analytic| {
+            let (name, placed) = ("placed shape", analytic.placed(placement));
             match (placed, placed.bounds()) {
                 (_, Some(Bounds { low, high })) => {
                     finite(name, "extent", low.abs().max(high.abs()).into())?;
                     positive(name, "size along each axis", (high - low).min_element())?;
                 }
-                (Solid::HalfSpace { point, .. }, _) => _ = finite(name, "point", point.into())?,
+                (Analytic::HalfSpace { point, .. }, _) => _ = finite(name, "point", point.into())?,
                 _ => {}
             }
             Ok(placed)
@@ -148,7 +148,7 @@ impl Shape {
             Arc::new(InPlane { unplaced, placement, ..*old })
         };
         Ok(Self {
-            solids: self.solids.iter().map(place).collect::<Result<_, Error>>()?,
+            analytics: self.analytics.iter().map(place).collect::<Result<_, Error>>()?,
             is_list: self.is_list,
             periodic_box: self.periodic_box.as_ref().map(|old| Arc::new(old.placed(placement))),
             in_plane: self.in_plane.as_deref().map(in_plane),
@@ -158,42 +158,44 @@ impl Shape {
     /// The volume in closed form: `None` for a plane, for a shape of two coordinates, and for
     /// several spheres, which may overlap.
     pub fn volume(&self) -> Option<f64> {
-        match *self.solids {
+        match *self.analytics {
             _ if self.is_in_plane() => None,
-            [Solid::Round(round)] => Some(4.0 / 3.0 * PI * round.reach().element_product()),
-            [Solid::Cuboid { low, high }] => Some((high - low).element_product()),
-            [Solid::Cylinder { start, end, radius }] => {
+            [Analytic::Quadric(quadric)] => {
+                Some(4.0 / 3.0 * PI * quadric.reach().element_product())
+            }
+            [Analytic::Cuboid { low, high }] => Some((high - low).element_product()),
+            [Analytic::Cylinder { start, end, radius }] => {
                 Some(PI * radius * radius * start.distance(end))
             }
             // Only a capsule has a cylinder among other solids.
-            [Solid::Cylinder { start, end, radius }, _, _] => {
+            [Analytic::Cylinder { start, end, radius }, _, _] => {
                 Some(PI * radius * radius * (start.distance(end) + 4.0 / 3.0 * radius))
             }
-            [Solid::Cone(cone @ Cone { radii: [a, b], .. })] => {
+            [Analytic::Cone(cone @ Cone { radii: [a, b], .. })] => {
                 Some(PI / 3.0 * (a * a + a * b + b * b) * cone.axis_and_length().1)
             }
-            [Solid::Torus(Torus { major, minor, .. })] => {
+            [Analytic::Torus(Torus { major, minor, .. })] => {
                 Some(2.0 * PI * PI * major * minor * minor)
             }
-            [Solid::TurnedCuboid(turned)] => Some(8.0 * turned.half.element_product()),
-            [Solid::TurnedEllipsoid(turned)] => {
+            [Analytic::TurnedCuboid(turned)] => Some(8.0 * turned.half.element_product()),
+            [Analytic::TurnedEllipsoid(turned)] => {
                 Some(4.0 / 3.0 * PI * turned.half.element_product())
             }
             _ => None,
         }
     }
 
-    pub(crate) fn solids(&self) -> &[Solid] {
-        &self.solids
+    pub(crate) fn analytics(&self) -> &[Analytic] {
+        &self.analytics
     }
 
-    fn of(solid: Solid) -> Self {
-        Self { solids: Arc::new([solid]), is_list: false, periodic_box: None, in_plane: None }
+    fn of(analytic: Analytic) -> Self {
+        Self { analytics: Arc::new([analytic]), is_list: false, periodic_box: None, in_plane: None }
     }
 }
 
-fn ball(shape: &str, centre: [f64; 3], radius: f64) -> Result<Solid, Error> {
-    Ok(Solid::Round(Round::ball(
+fn ball(shape: &str, centre: [f64; 3], radius: f64) -> Result<Analytic, Error> {
+    Ok(Analytic::Quadric(Quadric::ball(
         finite(shape, "centre", centre)?,
         positive(shape, "radius", radius)?,
     )))

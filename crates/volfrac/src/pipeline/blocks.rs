@@ -10,7 +10,7 @@ use crate::mesh::{Cells, IndexedMesh};
 use crate::options::Extras;
 use crate::outputs::{Outputs, warnings};
 use crate::phase::Phase;
-use crate::ranks::Link;
+use crate::ranks::Comm;
 use crate::scene::{Scene, expression};
 use crate::{Error, Warning, signs};
 
@@ -22,16 +22,17 @@ pub(crate) struct DomainScene<'a> {
 
 impl<'a> DomainScene<'a> {
     pub(crate) fn new(context: &Context<'_>, phase: &Phase<'a>) -> Result<Self, Error> {
-        let (context, link) = (&Context { role: Role::Domain, ..*context }, &Link::alone());
-        let mut scene = Scene::new(context, link, phase, volume)?;
+        let (context, comm) = (&Context { role: Role::Domain, ..*context }, &Comm::alone());
+        let mut scene = Scene::new(context, comm, phase, volume)?;
         check_domains(context, &scene)?;
-        signs::find_sides(context, link, &mut scene)?;
-        let warnings = warnings(context, link, &phase.bodies(), &mut scene, &Cuts::default())?;
+        signs::find_sides(context, comm, &mut scene)?;
+        let warnings = warnings(context, comm, &phase.bodies(), &mut scene, &Cuts::default())?;
         // A grid is all one part, so its ballast is the same in every cell.
-        let ballast = scene.stacks.iter().flat_map(|stack| stack.ballast.clone());
-        let side = |leaf| Some((leaf, scene.surface(leaf)?.sides.as_ref()?.holds(0)?));
+        let offsets = scene.windings.iter().flat_map(|stack| stack.offsets.clone());
+        let side =
+            |primitive| Some((primitive, scene.surface(primitive)?.sides.as_ref()?.classify(0)?));
         scene.expression =
-            expression::assigned(&scene.expression, &Vec::from_iter(ballast.filter_map(side)));
+            expression::assigned(&scene.expression, &Vec::from_iter(offsets.filter_map(side)));
         Ok(Self {
             scene,
             locator: Locator::new(context.bounds.grown(context.block_margin())),
@@ -85,12 +86,12 @@ impl<'a> DomainScene<'a> {
         let bounds = context.cells.bounds();
         let near = self.locator.near(&self.scene, bounds);
         let near = narrowed(&self.scene, near, bounds.grown(context.block_margin()));
-        let is_curved =
-            expression::leaves(&near).any(|leaf| self.scene.leaf(leaf).smooth().is_some());
+        let is_curved = expression::primitives(&near)
+            .any(|primitive| self.scene.primitive(primitive).smooth().is_some());
         let is_guessed =
             self.scene.surfaces.iter().any(|own| own.ends_inside || own.is_contradicted);
         let scene = self.scene.of_block(context, domain, &near)?;
-        run_scene(context, &Link::alone(), scene, &[], &mut outputs)?;
+        run_scene(context, &Comm::alone(), scene, &[], &mut outputs)?;
         Ok((outputs, is_curved || is_guessed))
     }
 }

@@ -6,24 +6,24 @@ use super::{run, volume};
 use crate::band::Locator;
 use crate::context::Context;
 use crate::options::Extras;
-use crate::outputs::centres::holds_point;
+use crate::outputs::centres::contains_point;
 use crate::outputs::{Moments, Outputs};
 use crate::phase::Phase;
-use crate::ranks::Link;
+use crate::ranks::Comm;
 use crate::scene::Scene;
 use crate::{Error, signs};
 
 /// The part of each face that is in the phase, always by SMCI; of whole cells, 0 or 1.
 pub(crate) fn wet_fractions(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     phase: &Phase<'_>,
     faces: &[FaceId],
 ) -> Result<Vec<f64>, Error> {
     let (extras, mut outputs) = (Extras { moments: true, ..Extras::default() }, Outputs::default());
     run(
         &Context { extras, whole_cells: false, progress: None, ..context.for_sides() },
-        link,
+        comm,
         phase,
         &mut outputs,
     )?;
@@ -32,9 +32,9 @@ pub(crate) fn wet_fractions(
     let mut wet: Vec<f64> = faces.iter().map(|&face| moments.wet_fraction(face)).collect();
     if context.whole_cells {
         let cut = faces.iter().zip(&wet).filter(|(_, wet)| wet.fract() != 0.0);
-        let sides = holds_face_centres(
+        let sides = contains_face_centres(
             context,
-            link,
+            comm,
             phase,
             &cut.map(|(face, _)| *face).collect::<Vec<_>>(),
         )?;
@@ -46,20 +46,20 @@ pub(crate) fn wet_fractions(
     Ok(wet)
 }
 
-pub(crate) fn holds_face_centres(
+pub(crate) fn contains_face_centres(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     phase: &Phase<'_>,
     faces: &[FaceId],
 ) -> Result<Vec<bool>, Error> {
     let (context, mesh) = (&Context { progress: None, ..context.for_sides() }, context.cells.mesh);
-    let mut scene = Scene::new(context, link, phase, volume)?;
-    signs::find_sides(context, link, &mut scene)?;
+    let mut scene = Scene::new(context, comm, phase, volume)?;
+    signs::find_sides(context, comm, &mut scene)?;
     let locator = &Locator::new(context.cells.bounds());
     let ask = |_: &mut (), index: usize, sides: &mut Vec<bool>| {
         let (owner, centre) = (mesh.face_cells(faces[index]).0, mesh.face_centre(faces[index]));
-        sides.push(holds_point(context, &scene, locator, owner.index(), centre.into()));
+        sides.push(contains_point(context, &scene, locator, owner.index(), centre.into()));
         Ok(())
     };
-    Ok(link.agree(context.each(faces.len(), || (), ask))?.concat())
+    Ok(comm.agree(context.each(faces.len(), || (), ask))?.concat())
 }

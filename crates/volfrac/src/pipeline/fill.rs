@@ -12,7 +12,7 @@ use crate::geometry::tolerance::{OVERFILL, ROUNDING};
 use crate::geometry::{Compensated, range};
 use crate::mesh::Cells;
 use crate::phase::{Phase, Shape, unit_normal};
-use crate::ranks::Link;
+use crate::ranks::Comm;
 use crate::{Error, Warning};
 
 /// How much to [`fill`](crate::Immerser::fill).
@@ -62,12 +62,12 @@ struct Slab {
     heights: [f64; 2],
     volume: f64,
     /// The part of it in the container.
-    room: f64,
+    free_fraction: f64,
 }
 
 pub(crate) fn fill(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     container: &Phase<'_>,
     up: [f64; 3],
     amount: Amount,
@@ -77,11 +77,11 @@ pub(crate) fn fill(
         let reason = "a level cannot rise through the thickness of a section; give an upward direction within its plane";
         return Err(Error::NotPlanar { reason });
     }
-    link.agree(context.check_memory("a fill", 2 * size_of::<Slab>()))?;
-    let (room, warnings) = fractions(context, link, container)?;
-    let slabs = link.agree(slabs(context.cells, &room, unit))?;
-    let capacity =
-        link.sum(Compensated::of(slabs.iter().map(|slab| slab.room * slab.volume)).value());
+    comm.agree(context.check_memory("a fill", 2 * size_of::<Slab>()))?;
+    let (free_fraction, warnings) = fractions(context, comm, container)?;
+    let slabs = comm.agree(slabs(context.cells, &free_fraction, unit))?;
+    let capacity = comm
+        .sum(Compensated::of(slabs.iter().map(|slab| slab.free_fraction * slab.volume)).value());
     let volume = match amount {
         Amount::Volume(volume) => volume,
         Amount::Fraction(fraction) => fraction * capacity,
@@ -91,30 +91,30 @@ pub(crate) fn fill(
     }
     let own = range(slabs.iter().flat_map(|slab| slab.heights));
     let [low, high] =
-        range(link.gather(&own).into_iter().flatten().filter(|height| height.is_finite()));
+        range(comm.gather(&own).into_iter().flatten().filter(|height| height.is_finite()));
     let mut search =
-        LevelSearch { context, link, container, up, unit, slabs, below: Compensated::default() };
+        LevelSearch { context, comm, container, up, unit, slabs, below: Compensated::default() };
     let level = search.level(volume, [(low, 0.0), (high, capacity)])?;
     Ok(Filling { level, plane: search.plane(level)?, capacity, warnings })
 }
 
-fn slabs(cells: Cells<'_>, room: &[f64], up: DVec3) -> Result<Vec<Slab>, Error> {
+fn slabs(cells: Cells<'_>, free_fraction: &[f64], up: DVec3) -> Result<Vec<Slab>, Error> {
     let slab = |polyhedron: &mut Polyhedron, cell: usize| {
         let volume = cells.weight(cell, cells.load(cell, polyhedron)?)?;
         let heights =
             range(polyhedron.corners().iter().map(|corner| up.dot(polyhedron.origin() + corner)));
-        Ok(Slab { cell: CellId::new(cell), heights, volume, room: room[cell] })
+        Ok(Slab { cell: CellId::new(cell), heights, volume, free_fraction: free_fraction[cell] })
     };
-    (0..room.len())
+    (0..free_fraction.len())
         .into_par_iter()
-        .filter(|&cell| room[cell] > 0.0)
+        .filter(|&cell| free_fraction[cell] > 0.0)
         .map_init(Polyhedron::default, slab)
         .collect()
 }
 
 struct LevelSearch<'a> {
     context: &'a Context<'a>,
-    link: &'a Link<'a>,
+    comm: &'a Comm<'a>,
     container: &'a Phase<'a>,
     up: [f64; 3],
     unit: DVec3,
@@ -162,7 +162,7 @@ impl LevelSearch<'_> {
             }
             self.slabs.retain(|slab| {
                 if slab.heights[1] <= ends[0].0 {
-                    self.below.add(slab.room * slab.volume);
+                    self.below.add(slab.free_fraction * slab.volume);
                 }
                 slab.heights[1] > ends[0].0 && slab.heights[0] < ends[1].0
             });
@@ -175,7 +175,7 @@ impl LevelSearch<'_> {
         self.slabs
             .iter()
             .filter(|slab| slab.heights[1] <= level)
-            .for_each(|slab| volume.add(slab.room * slab.volume));
+            .for_each(|slab| volume.add(slab.free_fraction * slab.volume));
         let crossed: Vec<&Slab> = self
             .slabs
             .iter()
@@ -184,8 +184,8 @@ impl LevelSearch<'_> {
         let cells: Vec<CellId> = crossed.iter().map(|slab| slab.cell).collect();
         let phase = self.container.clone().intersection(plane);
         // The container has given its warnings already.
-        let (alpha, _) = fractions_of(self.context, self.link, &phase, &cells)?;
+        let (alpha, _) = fractions_of(self.context, self.comm, &phase, &cells)?;
         crossed.iter().zip(alpha).for_each(|(slab, alpha)| volume.add(alpha * slab.volume));
-        Ok(self.link.sum(volume.value()))
+        Ok(self.comm.sum(volume.value()))
     }
 }

@@ -7,7 +7,7 @@ use crate::context::Context;
 use crate::geometry::tolerance::LONG_ROUNDING;
 use crate::outputs::blend::volume_of;
 use crate::phase::Phase;
-use crate::ranks::Link;
+use crate::ranks::Comm;
 use crate::{Error, Warning};
 
 /// The cells or faces of which a layer has some, in ascending order, each with its fraction.
@@ -59,11 +59,11 @@ impl Layers {
 
 pub(crate) fn layers(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     phases: &[Phase<'_>],
 ) -> Result<Layers, Error> {
-    link.agree(context.check_memory("layers", size_of::<f64>() * (3 * phases.len() + 1)))?;
-    let alone = phases.iter().map(|phase| cell_shares(context, link, phase));
+    comm.agree(context.check_memory("layers", size_of::<f64>() * (3 * phases.len() + 1)))?;
+    let alone = phases.iter().map(|phase| cell_shares(context, comm, phase));
     let (alone, mut warnings): (Vec<_>, Vec<_>) = alone.collect::<Result<_, _>>()?;
     let layers = phases.iter().zip(&alone).map(|(phase, shares)| Alone {
         phase,
@@ -71,13 +71,13 @@ pub(crate) fn layers(
         is_confined: false,
     });
     let (count, layers) = (context.cells.len(), Vec::from_iter(layers));
-    let (shown, rest) = stack(link, count, &layers, |layer, uncovered, cells| {
-        uncovered_cells(context, link, uncovered, cells, &mut warnings[layer])
+    let (shown, rest) = stack(comm, count, &layers, |layer, uncovered, cells| {
+        uncovered_cells(context, comm, uncovered, cells, &mut warnings[layer])
     })?;
     let mut alpha: Vec<_> = shown.iter().map(|shares| dense(shares, count)).collect();
     let volumes = alpha
         .iter()
-        .map(|alpha| volume_of(context.cells, link, alpha))
+        .map(|alpha| volume_of(context.cells, comm, alpha))
         .collect::<Result<_, _>>()?;
     alpha.push(rest);
     Ok(Layers { alpha, volumes, warnings })
@@ -86,23 +86,23 @@ pub(crate) fn layers(
 /// Of a phase by itself.
 pub(crate) fn cell_shares(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     phase: &Phase<'_>,
 ) -> Result<(Shares, Vec<Warning>), Error> {
-    let (alpha, warnings) = fractions(context, link, phase)?;
+    let (alpha, warnings) = fractions(context, comm, phase)?;
     Ok((shares(alpha), warnings))
 }
 
 /// Each body has given its warnings already, so only those about their crossing are added.
 pub(crate) fn uncovered_cells(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     uncovered: &Phase<'_>,
     cells: &[usize],
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<f64>, Error> {
     let cells: Vec<_> = cells.iter().copied().map(CellId::new).collect();
-    let (alpha, found) = fractions_of(context, link, uncovered, &cells)?;
+    let (alpha, found) = fractions_of(context, comm, uncovered, &cells)?;
     for warning in found {
         warnings
             .extend((warning.body().is_none() && !warnings.contains(&warning)).then_some(warning));
@@ -130,18 +130,19 @@ impl Alone<'_> {
 /// The layers' own shares decide wherever at most one ends in an item. For the other items,
 /// `measure` is asked about a layer less those that cover it there.
 pub(crate) fn stack(
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     count: usize,
     layers: &[Alone<'_>],
     mut measure: impl FnMut(usize, &Phase<'_>, &[usize]) -> Result<Vec<f64>, Error>,
 ) -> Result<(Vec<Shares>, Vec<f64>), Error> {
-    let (mut shown, mut room) = (vec![Shares::new(); layers.len()], vec![1.0; count]);
+    let (mut shown, mut free_fraction) = (vec![Shares::new(); layers.len()], vec![1.0; count]);
     for (layer, alone) in layers.iter().enumerate().rev() {
-        let is_contested =
-            |&&(item, share): &&(usize, f64)| share < 1.0 && 0.0 < room[item] && room[item] < 1.0;
+        let is_contested = |&&(item, share): &&(usize, f64)| {
+            share < 1.0 && 0.0 < free_fraction[item] && free_fraction[item] < 1.0
+        };
         let contested = alone.shares.iter().filter(is_contested).map(|share| share.0).collect();
         let mut measured = Shares::new();
-        for (uncovered, items) in uncovered(link, alone.phase, &layers[layer + 1..], contested) {
+        for (uncovered, items) in uncovered(comm, alone.phase, &layers[layer + 1..], contested) {
             measured.extend(items.iter().copied().zip(measure(layer, &uncovered, &items)?));
         }
         measured.sort_unstable_by_key(|share| share.0);
@@ -149,25 +150,27 @@ pub(crate) fn stack(
             let place = measured.binary_search_by_key(&item, |share| share.0);
             let own = place.map_or(share, |place| measured[place].1.min(share));
             // Layers that fill an item between them leave none of it to rounding.
-            let fills = room[item] < 1.0 && room[item] - own <= LONG_ROUNDING && own > 0.0;
-            let own = if fills { room[item] } else { own };
-            room[item] -= own;
+            let fills = free_fraction[item] < 1.0
+                && free_fraction[item] - own <= LONG_ROUNDING
+                && own > 0.0;
+            let own = if fills { free_fraction[item] } else { own };
+            free_fraction[item] -= own;
             shown[layer].extend((own > 0.0).then_some((item, own)));
         }
     }
-    Ok((shown, room))
+    Ok((shown, free_fraction))
 }
 
 /// The items in groups, each with what the `later` layers leave of a phase there. All ranks get the
 /// same phases.
 fn uncovered<'a>(
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     phase: &Phase<'a>,
     later: &[Alone<'a>],
     items: Vec<usize>,
 ) -> Vec<(Phase<'a>, Vec<usize>)> {
     let meets = |layer: &Alone<'_>| u8::from(items.iter().any(|&item| layer.has(item)));
-    let covers = link.union_of_bits(later.iter().map(meets).collect());
+    let covers = comm.union_of_bits(later.iter().map(meets).collect());
     let mut groups = vec![(phase.clone(), items)];
     for (layer, _) in later.iter().zip(covers).filter(|(_, covers)| *covers == 1) {
         let split = |(phase, items): (Phase<'a>, Vec<usize>)| {
@@ -177,8 +180,8 @@ fn uncovered<'a>(
             [(phase.beneath(layer.phase), within)].into_iter().chain(beyond)
         };
         groups = groups.into_iter().flat_map(split).collect();
-        groups.retain(|(_, items)| !layer.is_confined || link.count(items.len()) > 0);
+        groups.retain(|(_, items)| !layer.is_confined || comm.count(items.len()) > 0);
     }
-    groups.retain(|(_, items)| link.count(items.len()) > 0);
+    groups.retain(|(_, items)| comm.count(items.len()) > 0);
     groups
 }

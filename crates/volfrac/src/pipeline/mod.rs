@@ -1,6 +1,6 @@
 //! The stages, in order. Every call of an immerser goes through [`run`].
 //!
-//! A function that takes a `Link` speaks to the other ranks, so all must call it: branches around
+//! A function that takes a `Comm` speaks to the other ranks, so all must call it: branches around
 //! one depend only on the phase, the options and agreed values, and each step that can fail on one
 //! rank alone ends in an agreement.
 
@@ -27,7 +27,7 @@ use crate::options::Extras;
 use crate::outputs::centres::round_by_centres;
 use crate::outputs::{MomentTable, Outputs, distance_fields, warnings};
 use crate::phase::{Body, Phase};
-use crate::ranks::Link;
+use crate::ranks::Comm;
 use crate::scene::Scene;
 use crate::{Error, Warning, signs};
 
@@ -38,54 +38,54 @@ const DISTANCE_BYTES: usize = 64;
 /// A failure leaves their values as they were.
 pub(crate) fn run(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     phase: &Phase<'_>,
     outputs: &mut Outputs,
 ) -> Result<(), Error> {
-    run_scene(context, link, Scene::new(context, link, phase, volume)?, &phase.bodies(), outputs)
+    run_scene(context, comm, Scene::new(context, comm, phase, volume)?, &phase.bodies(), outputs)
 }
 
 /// The volume of a scene that another one asks for while it is made.
 pub(crate) fn volume(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     scene: Scene<'_>,
 ) -> Result<f64, Error> {
     let (role, mut outputs) = (Role::Whole, Outputs::default());
     let plain =
         Context { role, strict: false, whole_cells: false, progress: None, ..context.for_sides() };
-    run_scene(&plain, link, scene, &[], &mut outputs).map(|()| outputs.volume)
+    run_scene(&plain, comm, scene, &[], &mut outputs).map(|()| outputs.volume)
 }
 
 /// `bodies` are those to warn about.
 fn run_scene(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     mut scene: Scene<'_>,
     bodies: &[&Body<'_>],
     outputs: &mut Outputs,
 ) -> Result<(), Error> {
     let has_distances = context.extras.has_distances();
-    let room = context.check_memory("distances", if has_distances { DISTANCE_BYTES } else { 0 });
-    link.agree(room.and_then(|()| check_domains(context, &scene)))?;
-    signs::find_sides(context, link, &mut scene)?;
+    let memory = context.check_memory("distances", if has_distances { DISTANCE_BYTES } else { 0 });
+    comm.agree(memory.and_then(|()| check_domains(context, &scene)))?;
+    signs::find_sides(context, comm, &mut scene)?;
     let mut earlier = outputs.fractions.signs.take();
-    let seeds = signs::plan(context, link, &scene, &mut earlier);
+    let seeds = signs::plan(context, comm, &scene, &mut earlier);
 
-    let band = link.agree(Band::new(context, &scene))?;
-    let mut cuts = link.agree(band.cut(context, &scene, seeds))?;
-    let mut signs = signs::signs(context, link, (&scene, &band, &cuts), earlier)?;
+    let band = comm.agree(Band::new(context, &scene))?;
+    let mut cuts = comm.agree(band.cut(context, &scene, seeds))?;
+    let mut signs = signs::signs(context, comm, (&scene, &band, &cuts), earlier)?;
     drop(band);
     scene.warnings.extend(signs.warning.take());
 
-    let weighed = link.agree(outputs.fractions.weigh(context, &signs))?;
-    let warnings = warnings(context, link, bodies, &mut scene, &cuts)?;
+    let weighed = comm.agree(outputs.fractions.weigh(context, &signs))?;
+    let warnings = warnings(context, comm, bodies, &mut scene, &cuts)?;
     let cell_signs =
         if has_distances { signs.of_cells(context.cells.len()) } else { Vec::new().into() };
-    scene.follow_functions_into(context, link, cuts.cells.iter().map(|cut| cut.cell as usize));
-    let distances = distance_fields(context, link, &scene, &cell_signs, &cuts.cells)?;
+    scene.follow_functions_into(context, comm, cuts.cells.iter().map(|cut| cut.cell as usize));
+    let distances = distance_fields(context, comm, &scene, &cell_signs, &cuts.cells)?;
     if context.whole_cells {
-        link.agree(round_by_centres(context, &scene, &mut cuts.cells))?;
+        comm.agree(round_by_centres(context, &scene, &mut cuts.cells))?;
     }
 
     // Nothing fails from here on.
@@ -99,48 +99,48 @@ fn run_scene(
     let moments = || {
         let (mesh, alpha) = (context.cells.mesh, &outputs.fractions);
         let mut table = MomentTable::new(mesh, cuts.moments, alpha, &doubted);
-        table.meet_ranks(mesh, alpha, link);
+        table.meet_ranks(mesh, alpha, comm);
         table
     };
     outputs.moments = context.extras.moments.then(moments);
-    outputs.volume = link.sum(outputs.fractions.volume);
+    outputs.volume = comm.sum(outputs.fractions.volume);
     (outputs.warnings, outputs.distances, outputs.tetrahedra) =
         (warnings, distances, cuts.tetrahedra);
     Ok(())
 }
 
 /// The outputs that need no options.
-fn plain(context: &Context<'_>, link: &Link<'_>, phase: &Phase<'_>) -> Result<Outputs, Error> {
+fn plain(context: &Context<'_>, comm: &Comm<'_>, phase: &Phase<'_>) -> Result<Outputs, Error> {
     let mut outputs = Outputs::default();
-    run(&Context { extras: Extras::default(), ..*context }, link, phase, &mut outputs)?;
+    run(&Context { extras: Extras::default(), ..*context }, comm, phase, &mut outputs)?;
     Ok(outputs)
 }
 
 /// The fractions alone, of all the context's cells.
 fn fractions(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     phase: &Phase<'_>,
 ) -> Result<(Vec<f64>, Vec<Warning>), Error> {
-    link.agree(context.check_memory("a fraction for each cell", size_of::<f64>()))?;
-    let outputs = plain(context, link, phase)?;
+    comm.agree(context.check_memory("a fraction for each cell", size_of::<f64>()))?;
+    let outputs = plain(context, comm, phase)?;
     Ok((outputs.fractions.into_dense(), outputs.warnings))
 }
 
 /// The fractions of some cells, in their order.
 pub(crate) fn fractions_of(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     phase: &Phase<'_>,
     subset: &[CellId],
 ) -> Result<(Vec<f64>, Vec<Warning>), Error> {
     let count = context.cells.len();
     let stray = subset.iter().find(|cell| cell.index() >= count);
-    link.agree(stray.map_or(Ok(()), |&cell| Err(Error::NoSuchCell { cell, count })))?;
+    comm.agree(stray.map_or(Ok(()), |&cell| Err(Error::NoSuchCell { cell, count })))?;
     if phase.has_open_surface() {
-        let Outputs { fractions, warnings, .. } = plain(context, link, phase)?;
+        let Outputs { fractions, warnings, .. } = plain(context, comm, phase)?;
         return Ok((subset.iter().map(|cell| fractions.of(cell.index())).collect(), warnings));
     }
     let tree = CellTree::of_subset(context.cells.mesh, subset);
-    fractions(&Context { cells: context.cells.subset(subset, &tree), ..*context }, link, phase)
+    fractions(&Context { cells: context.cells.subset(subset, &tree), ..*context }, comm, phase)
 }

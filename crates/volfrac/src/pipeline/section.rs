@@ -11,13 +11,13 @@ use crate::geometry::tolerance::{ON_WALL, TIE, UNCOVERED};
 use crate::geometry::{Bounds, Section};
 use crate::options::Sectioning;
 use crate::phase::{Body, Phase, PlacedSurface};
-use crate::ranks::Link;
+use crate::ranks::Comm;
 use crate::scene::outline::drawings;
 
 /// `declared` is the plane of a mesh that stands for two dimensions.
 pub(crate) fn section_for(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     declared: Option<Section>,
     phases: &[Phase<'_>],
 ) -> Result<Option<Section>, Error> {
@@ -25,10 +25,10 @@ pub(crate) fn section_for(
         Sectioning::Never => Ok(None),
         Sectioning::In(section) => Ok(Some(section)),
         Sectioning::Auto | Sectioning::Always if declared.is_some() => Ok(declared),
-        Sectioning::Auto => Ok(implied_section(context, link, phases)),
+        Sectioning::Auto => Ok(implied_section(context, comm, phases)),
         Sectioning::Always => {
             let reason = "a section needs a mesh that is one cell thick, and this is not; in three dimensions give the body itself, such as a cylinder for a disc";
-            let middle = middle_plane(context, link).ok_or(Error::NotPlanar { reason })?;
+            let middle = middle_plane(context, comm).ok_or(Error::NotPlanar { reason })?;
             Ok(Some(middle.plane.into()))
         }
     }
@@ -37,7 +37,7 @@ pub(crate) fn section_for(
 /// The middle plane of a mesh that is one cell thick, if a body means nothing but in that plane.
 fn implied_section(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     phases: &[Phase<'_>],
 ) -> Option<Section> {
     let mut bodies = Vec::from_iter(phases.iter().flat_map(Phase::bodies));
@@ -49,8 +49,8 @@ fn implied_section(
     if bodies.is_empty() {
         return None;
     }
-    let middle = middle_plane(context, link)?;
-    let cell = (middle.area / link.count(context.cells.len()) as f64).sqrt();
+    let middle = middle_plane(context, comm)?;
+    let cell = (middle.area / comm.count(context.cells.len()) as f64).sqrt();
     // On a single row of cells, a shape may as well lack a number, and a sheet be a level.
     let implies = |body: &&Body<'_>| match body {
         Body::Profile(_) => true,
@@ -83,18 +83,18 @@ fn is_drawn(context: &Context<'_>, middle: Middle, cell: f64, placed: &PlacedSur
 }
 
 /// The middle plane of the meshes of all ranks, if together they are one cell thick.
-pub(crate) fn middle_plane(context: &Context<'_>, link: &Link<'_>) -> Option<Middle> {
+pub(crate) fn middle_plane(context: &Context<'_>, comm: &Comm<'_>) -> Option<Middle> {
     match context.cells.grid() {
-        Some(grid) if link.is_alone() => middle_of_grid(grid),
-        _ => middle_between(context, link, &|_| true),
+        Some(grid) if comm.is_alone() => middle_of_grid(grid),
+        _ => middle_between(context, comm, &|_| true),
     }
 }
 
 /// The one plane of all ranks, from those that their meshes declare. Each was found from that
 /// rank's own faces, and a rank without cells has none.
-pub(crate) fn common_plane(context: &Context<'_>, link: &Link<'_>) -> Option<Section> {
+pub(crate) fn common_plane(context: &Context<'_>, comm: &Comm<'_>) -> Option<Section> {
     let numbers = |section: Section| section.normal.extend(section.offset).to_array().to_vec();
-    let planes = link.gather(&context.cells.plane().map(numbers).unwrap_or_default());
+    let planes = comm.gather(&context.cells.plane().map(numbers).unwrap_or_default());
     let mut planes = planes.iter().filter_map(|numbers| match numbers[..] {
         [x, y, z, offset] => Some(Section { normal: DVec3::new(x, y, z), offset }),
         _ => None,
@@ -105,12 +105,12 @@ pub(crate) fn common_plane(context: &Context<'_>, link: &Link<'_>) -> Option<Sec
     }
     let mesh = context.cells.mesh;
     let is_side = |face| faces_along(mesh.face_area(face), first.normal.into());
-    middle_between(context, link, &is_side).map(|middle| middle.plane.into())
+    middle_between(context, comm, &is_side).map(|middle| middle.plane.into())
 }
 
 fn middle_between(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     is_side: &(dyn Fn(FaceId) -> bool + Sync),
 ) -> Option<Middle> {
     let mesh = context.cells.mesh;
@@ -120,7 +120,7 @@ fn middle_between(
         let walls = faces.iter().filter(|face| context.is_wall(face)).map(|face| face.face);
         sides.extend(walls.filter(|&face| is_side(face)));
     };
-    mesh.middle_plane(&sides, &|numbers| link.gather(numbers))
+    mesh.middle_plane(&sides, &|numbers| comm.gather(numbers))
 }
 
 /// It needs no look at each cell.

@@ -3,7 +3,7 @@
 use mesh_core::{FaceId, Grid};
 
 use super::Communicator;
-use super::link::exchange_numbers;
+use super::comm::exchange_numbers;
 use crate::geometry::tolerance::SAME_FACE;
 
 /// The faces at which this rank's grid touches those of the others, for

@@ -7,8 +7,8 @@
 //! [`with_ranks`]: crate::Immerser::with_ranks
 
 pub(crate) mod all_to_all;
+pub(crate) mod comm;
 mod grids;
-pub(crate) mod link;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod shared_faces;
@@ -18,8 +18,8 @@ use std::fmt::Display;
 
 #[cfg(feature = "mpi")]
 pub use self::mpi::Mpi;
+pub(crate) use comm::Comm;
 pub use grids::faces_between_grids;
-pub(crate) use link::Link;
 pub(crate) use shared_faces::SharedFaces;
 pub use threads::Threads;
 

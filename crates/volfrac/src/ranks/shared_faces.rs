@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::DVec3;
 use mesh_core::{CellId, FaceId};
 
-use super::{Communicator, Link};
+use super::{Comm, Communicator};
 use crate::Error;
 use crate::geometry::Bounds;
 use crate::geometry::tolerance::SAME_FACE;
@@ -34,8 +34,8 @@ impl SharedFaces {
         let mut faces: Vec<_> = faces.collect();
         faces.sort_by_key(|&(rank, _)| rank);
         let shared = super::agree(communicator, Self::list(mesh, communicator, &faces))?;
-        let link = Link::new(communicator, &shared);
-        link.agree(shared.compare(mesh, &link, &faces))?;
+        let comm = Comm::new(communicator, &shared);
+        comm.agree(shared.compare(mesh, &comm, &faces))?;
         Ok(shared)
     }
 
@@ -74,7 +74,7 @@ impl SharedFaces {
     fn compare(
         &self,
         mesh: &dyn AnyMesh,
-        link: &Link<'_>,
+        comm: &Comm<'_>,
         faces: &[(usize, FaceId)],
     ) -> Result<(), Error> {
         let mut corners = Vec::new();
@@ -86,7 +86,7 @@ impl SharedFaces {
         let centres = |places: &Range<usize>| {
             bounds[places.clone()].iter().flat_map(|bounds| bounds.centre().to_array()).collect()
         };
-        for (rank, (remote, places)) in link
+        for (rank, (remote, places)) in comm
             .exchange(self.places.iter().map(centres).collect())
             .iter()
             .zip(&self.places)

@@ -2,8 +2,8 @@
 
 use super::{Node, Scene, SceneSurface, Skirts, expression};
 use crate::Error;
+use crate::borrowed_or_shared::BorrowedOrShared;
 use crate::context::Context;
-use crate::held::Held;
 use crate::mesh::Cells;
 
 impl<'a> Scene<'a> {
@@ -17,15 +17,16 @@ impl<'a> Scene<'a> {
     ) -> Result<Self, Error> {
         let mut kept: Vec<_> = [near, &self.distance_expression, &self.domain_expression]
             .into_iter()
-            .flat_map(expression::leaves)
+            .flat_map(expression::primitives)
             .collect();
         kept.sort_unstable();
         kept.dedup();
         let renumbered = |nodes: &[Node]| {
             let renumber = |node: &Node| match *node {
-                Node::Leaf { leaf, negated } => {
-                    Node::Leaf { leaf: kept.partition_point(|&own| own < leaf) as u32, negated }
-                }
+                Node::Primitive { primitive, negated } => Node::Primitive {
+                    primitive: kept.partition_point(|&own| own < primitive) as u32,
+                    negated,
+                },
                 group => group,
             };
             nodes.iter().map(renumber).collect()
@@ -34,15 +35,15 @@ impl<'a> Scene<'a> {
             expression: renumbered(near),
             distance_expression: renumbered(&self.distance_expression),
             domain_expression: renumbered(&self.domain_expression),
-            bodies: kept.iter().map(|&leaf| self.body(leaf)).collect(),
+            bodies: kept.iter().map(|&primitive| self.body(primitive)).collect(),
             periodic_sides: self.periodic_sides.clone(),
             true_sides: self.true_sides,
             ..Self::default()
         };
-        for &leaf in &kept {
-            match self.surface(leaf) {
+        for &primitive in &kept {
+            match self.surface(primitive) {
                 Some(surface) => _ = scene.push(surface.of_block(context, domain))?,
-                None => scene.leaves.push(self.leaves[leaf as usize].clone()),
+                None => scene.primitives.push(self.primitives[primitive as usize].clone()),
             }
         }
         Ok(scene)
@@ -55,7 +56,7 @@ impl<'a> SceneSurface<'a> {
         let selection = if self.triangles.is_empty() { Vec::new() } else { self.near(bounds) };
         let grids = domain.grid().zip(context.cells.grid()).filter(|_| !self.is_closed());
         Self {
-            surface: Held::Borrowed(&self.surface),
+            surface: BorrowedOrShared::Borrowed(&self.surface),
             triangles: 0..selection.len() as u32,
             selection: Some(selection),
             in_domain: self.sides.is_some().then_some((self, domain)),

@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 
 use super::repeat::Instance;
-use super::{Curved, Node, Primitive, SceneShape, copies, expression};
+use super::{AnyPrimitive, Curved, Node, SceneShape, copies, expression};
 use crate::Error;
 use crate::context::Context;
 use crate::geometry::{Closure, Periods};
 use crate::phase::smooth::Sampled;
-use crate::phase::{Body, Factor, Operator, Scaled, Seam, Solid};
+use crate::phase::{Analytic, Body, Factor, Operator, Scaled, Seam};
 
 /// What the leaves of an expression are for.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,7 +35,7 @@ pub(super) struct Standing<'b, 'a> {
 pub(super) struct Builder<'b, 'a> {
     pub(super) context: &'b Context<'b>,
     pub(super) purpose: Purpose,
-    pub(super) leaves: &'b mut Vec<Primitive<'a>>,
+    pub(super) primitives: &'b mut Vec<AnyPrimitive<'a>>,
     pub(super) owners: &'b mut Vec<usize>,
     pub(super) nodes: Vec<Node>,
     pub(super) bodies: &'b [Standing<'b, 'a>],
@@ -51,9 +51,9 @@ impl<'a> Builder<'_, 'a> {
                 expression::parts(part).try_for_each(|own| self.add(own))?;
                 self.close(start, operator);
             }
-            Node::Leaf { leaf, negated } => {
-                self.add_body(&self.bodies[leaf as usize])?;
-                self.owners.resize(self.leaves.len(), self.bodies[leaf as usize].index);
+            Node::Primitive { primitive, negated } => {
+                self.add_body(&self.bodies[primitive as usize])?;
+                self.owners.resize(self.primitives.len(), self.bodies[primitive as usize].index);
                 if negated {
                     expression::complement(&mut self.nodes[start..]);
                 }
@@ -70,7 +70,10 @@ impl<'a> Builder<'_, 'a> {
                 self.nodes.push(Node::NOTHING);
                 let SceneShape { shape, periods, .. } =
                     SceneShape::new(self.context, periods, shape)?;
-                shape.solids().iter().try_for_each(|&solid| self.add_copies(solid, &periods))?;
+                shape
+                    .analytics()
+                    .iter()
+                    .try_for_each(|&analytic| self.add_copies(analytic, &periods))?;
                 self.close(start, Operator::Union);
             }
             Body::Surface(_) | Body::Profile(_) => {
@@ -88,46 +91,46 @@ impl<'a> Builder<'_, 'a> {
                     Purpose::Distances => function.searched(domain),
                     Purpose::Domains => function,
                 };
-                self.add_leaf(Primitive::Curved(Curved::of_user(function, domain)));
+                self.add_primitive(AnyPrimitive::Curved(Curved::of_user(function, domain)));
             }
             Body::Distance(_) if self.purpose == Purpose::Smci => return Err(Error::NeedsSmca {}),
             Body::Distance(function) => {
                 let function = Scaled { shift, ..Scaled::new(function.clone(), section)? };
-                self.add_leaf(Primitive::Implicit(function));
+                self.add_primitive(AnyPrimitive::Implicit(function));
             }
         }
         Ok(())
     }
 
-    fn add_copies(&mut self, solid: Solid, periods: &Periods) -> Result<(), Error> {
-        match solid.bounds().filter(|_| !periods.is_empty()) {
+    fn add_copies(&mut self, analytic: Analytic, periods: &Periods) -> Result<(), Error> {
+        match analytic.bounds().filter(|_| !periods.is_empty()) {
             Some(bounds) => {
                 let shifts = copies::shifts(self.context, periods, bounds, Closure::Closed)?;
-                shifts.into_iter().try_for_each(|shift| self.add_section(solid.moved(shift)))
+                shifts.into_iter().try_for_each(|shift| self.add_section(analytic.moved(shift)))
             }
-            None => self.add_section(solid),
+            None => self.add_section(analytic),
         }
     }
 
     /// The solid itself, unless there is a section to take.
-    fn add_section(&mut self, solid: Solid) -> Result<(), Error> {
+    fn add_section(&mut self, analytic: Analytic) -> Result<(), Error> {
         let (start, mesh) = (self.nodes.len(), self.context.bounds);
         let Some(section) = self.context.section else {
-            self.add_solid(solid);
+            self.add_analytic(analytic);
             return Ok(());
         };
-        let mut factors = solid.section(section, mesh.magnitude())?;
+        let mut factors = analytic.section(section, mesh.magnitude())?;
         if self.purpose != Purpose::Smci
             && !factors.iter().any(|factor| matches!(factor, Factor::Nothing))
-            && let Some(block) = solid.rectangular_section(section, mesh.diagonal())
+            && let Some(block) = analytic.rectangular_section(section, mesh.diagonal())
         {
-            factors = vec![Factor::Solid(block)];
+            factors = vec![Factor::Analytic(block)];
         }
         self.nodes.push(Node::NOTHING);
         for factor in factors {
             match factor {
                 Factor::Nothing => self.nodes.push(Node::NOTHING),
-                Factor::Solid(solid) => self.add_solid(solid),
+                Factor::Analytic(analytic) => self.add_analytic(analytic),
                 Factor::Formula(formula) => self.add_formula(&formula),
             }
         }
@@ -135,26 +138,27 @@ impl<'a> Builder<'_, 'a> {
         Ok(())
     }
 
-    fn add_solid(&mut self, solid: Solid) {
-        if self.purpose != Purpose::Smci || !solid.is_compound() {
-            return self.add_leaf(Primitive::Solid(solid));
+    fn add_analytic(&mut self, analytic: Analytic) {
+        if self.purpose != Purpose::Smci || !analytic.is_compound() {
+            return self.add_primitive(AnyPrimitive::Analytic(analytic));
         }
         let start = self.nodes.len();
         self.nodes.push(Node::NOTHING);
         // The side of a cylinder or a cone goes on beyond its ends, where it is no part of the body.
-        let has_side = matches!(solid, Solid::Cylinder { .. } | Solid::Cone(_));
-        solid.for_each_factor(|factor| {
-            self.add_leaf(match factor {
-                Solid::HalfSpace { .. } if has_side => Primitive::Seam(factor, Seam::Jump),
-                _ => Primitive::Solid(factor),
+        let has_side = matches!(analytic, Analytic::Cylinder { .. } | Analytic::Cone(_));
+        analytic.for_each_factor(|factor| {
+            self.add_primitive(match factor {
+                Analytic::HalfSpace { .. } if has_side => AnyPrimitive::Seam(factor, Seam::Jump),
+                _ => AnyPrimitive::Analytic(factor),
             })
         });
         self.close(start, Operator::Intersection);
     }
 
-    pub(super) fn add_leaf(&mut self, leaf: Primitive<'a>) {
-        self.nodes.push(Node::Leaf { leaf: self.leaves.len() as u32, negated: false });
-        self.leaves.push(leaf);
+    pub(super) fn add_primitive(&mut self, primitive: AnyPrimitive<'a>) {
+        self.nodes
+            .push(Node::Primitive { primitive: self.primitives.len() as u32, negated: false });
+        self.primitives.push(primitive);
     }
 
     pub(super) fn close(&mut self, start: usize, operator: Operator) {

@@ -6,10 +6,10 @@ use surface_octree::{Orientation, Soup, Surface, SurfaceOptions};
 
 use super::form::openness;
 use crate::Error;
+use crate::borrowed_or_shared::BorrowedOrShared;
 use crate::context::Context;
 use crate::geometry::tolerance::NEARLY_CLOSED;
 use crate::geometry::{Bounds, Closure, Periods};
-use crate::held::Held;
 use crate::phase::PlacedSurface;
 
 /// Up to this many copies are united. More overlap so often that cells combine them faster.
@@ -36,7 +36,7 @@ pub(super) fn of_solid<'a>(
         let copy = |shift: DVec3| {
             let mut copy = Surface::clone(&surface);
             copy.move_vertices(|_, vertex| (DVec3::from(vertex) + shift).into())?;
-            Ok(Held::own(copy).into())
+            Ok(BorrowedOrShared::own(copy).into())
         };
         return shifts.into_iter().map(copy).collect();
     }
@@ -50,7 +50,7 @@ pub(super) fn of_solid<'a>(
             .map(move |triangle| corners(triangle).map(|corner| corner + shift))
     });
     let united = build(triangles, SurfaceOptions::default().orientation(Orientation::AsGiven))?;
-    Ok(vec![Held::own(united).into()])
+    Ok(vec![BorrowedOrShared::own(united).into()])
 }
 
 /// The copies of all shells, if a sheet among them has any: they may join where one alone ends.

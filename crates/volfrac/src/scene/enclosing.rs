@@ -9,12 +9,12 @@ use surface_octree::internal::Turn;
 use super::judge::{Judge, Meaning};
 use super::parts::Task;
 use super::rims::cells_meeting;
-use super::{Node, Primitive, Scene, SceneSurface};
+use super::{AnyPrimitive, Node, Scene, SceneSurface};
 use crate::Error;
+use crate::borrowed_or_shared::BorrowedOrShared;
 use crate::geometry::Bounds;
 use crate::geometry::tolerance::{BEYOND_BOX, ON_WALL, SQUARE_WALLS, TIE};
-use crate::held::Held;
-use crate::phase::{Operator, Solid, Turned};
+use crate::phase::{Analytic, Operator, Turned};
 
 /// Whether the side to which a divider bulges lies within its box. If the other side does too, it
 /// must not be flat. All ranks call this together.
@@ -31,7 +31,7 @@ pub(super) fn has_own_side(
     let turn = if form.is_inward() { Turn::Reverse } else { Turn::Keep };
     let margin = ON_WALL * mesh.magnitude();
     let own = judge.components.list[shell].bounds.grown(margin);
-    if judge.is_drop(shell) && !own.holds(mesh) {
+    if judge.is_drop(shell) && !own.contains(mesh) {
         return Ok(true);
     }
     let divider = || judge.divider(surface, shell, Meaning::Divider, turn);
@@ -42,30 +42,32 @@ pub(super) fn has_own_side(
             let points = task.context.cells.mesh.points();
             let local = points.iter().map(|&point| axes.transpose() * DVec3::from(point));
             let margin = margin + SQUARE_WALLS * own.diagonal();
-            (axes, task.link.union_of_bounds(Bounds::of(local)), margin)
+            (axes, task.comm.union_of_bounds(Bounds::of(local)), margin)
         }
         None => (DMat3::IDENTITY, mesh, margin),
     };
     let corners = triangles.iter().flatten().map(|&corner| axes.transpose() * corner);
     let own = Bounds::of(corners).grown(margin);
-    if own.holds(mesh) {
+    if own.contains(mesh) {
         return Ok(!form.is_flat);
     }
     // Only the mesh can tell how far a side reaches, since walls may lead it anywhere.
     let enclosed = |within: Bounds| {
-        let (mut scene, whole) = (Scene::default(), Held::Borrowed(surface).into());
+        let (mut scene, whole) = (Scene::default(), BorrowedOrShared::Borrowed(surface).into());
         let dividers = vec![divider()?];
-        let behind = SceneSurface::of_dividers(task.context, task.link, 0, &whole, dividers);
+        let behind = SceneSurface::of_dividers(task.context, task.comm, 0, &whole, dividers);
         scene.expression = vec![Node::Group { operator: Operator::Intersection, len: 7 }];
         let behind = scene.push(behind)?;
         scene.expression.push(behind);
         let (centre, half) = (axes * within.centre(), 0.5 * within.size());
-        let block = Solid::TurnedCuboid(Turned { centre, half, turn: DQuat::from_mat3(&axes) });
+        let block = Analytic::TurnedCuboid(Turned { centre, half, turn: DQuat::from_mat3(&axes) });
         block.for_each_factor(|side| {
-            scene.expression.push(Node::Leaf { leaf: scene.leaves.len() as u32, negated: false });
-            scene.leaves.push(Primitive::Solid(side));
+            scene
+                .expression
+                .push(Node::Primitive { primitive: scene.primitives.len() as u32, negated: false });
+            scene.primitives.push(AnyPrimitive::Analytic(side));
         });
-        (task.measure)(task.context, task.link, scene)
+        (task.measure)(task.context, task.comm, scene)
     };
     let (all, within) = (enclosed(mesh.grown(mesh.diagonal()))?, enclosed(own)?);
     Ok(within > (1.0 - if form.is_flat { TIE } else { BEYOND_BOX }) * all)
@@ -89,7 +91,7 @@ fn turned_walls(task: &Task<'_>, triangles: &[[DVec3; 3]]) -> Option<DMat3> {
     }
     let numbers = Vec::from_iter(own.iter().flat_map(DVec3::to_array));
     let mut all = Vec::new();
-    for normal in task.link.gather(&numbers).concat().chunks_exact(3) {
+    for normal in task.comm.gather(&numbers).concat().chunks_exact(3) {
         add(&mut all, DVec3::from_slice(normal));
     }
     let is_square =

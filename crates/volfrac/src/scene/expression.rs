@@ -8,8 +8,8 @@ use crate::phase::Operator;
 /// An expression is a node followed by its descendants. Only leaves are negated.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Node {
-    Leaf {
-        leaf: u32,
+    Primitive {
+        primitive: u32,
         negated: bool,
     },
     /// Of the expressions in the next `len` nodes.
@@ -28,7 +28,9 @@ impl Node {
 pub(super) fn complement(expression: &mut [Node]) {
     for node in expression {
         *node = match *node {
-            Node::Leaf { leaf, negated } => Node::Leaf { leaf, negated: !negated },
+            Node::Primitive { primitive, negated } => {
+                Node::Primitive { primitive, negated: !negated }
+            }
             Node::Group { operator, len } => Node::Group {
                 operator: match operator {
                     Operator::Union => Operator::Intersection,
@@ -43,9 +45,9 @@ pub(super) fn complement(expression: &mut [Node]) {
 }
 
 /// What is in `need` of these leaves or more.
-pub(crate) fn at_least(need: u32, leaves: Range<u32>) -> Vec<Node> {
-    let head = Node::Group { operator: Operator::AtLeast(need), len: leaves.len() as u32 };
-    let nodes = leaves.map(|leaf| Node::Leaf { leaf, negated: false });
+pub(crate) fn at_least(need: u32, primitives: Range<u32>) -> Vec<Node> {
+    let head = Node::Group { operator: Operator::AtLeast(need), len: primitives.len() as u32 };
+    let nodes = primitives.map(|primitive| Node::Primitive { primitive, negated: false });
     assigned(&[head].into_iter().chain(nodes).collect::<Vec<_>>(), &[])
 }
 
@@ -55,16 +57,16 @@ pub(crate) fn parts(group: &[Node]) -> impl Iterator<Item = &[Node]> {
     let mut rest = &group[1..];
     std::iter::from_fn(move || {
         let len = match rest.first()? {
-            Node::Leaf { .. } => 1,
+            Node::Primitive { .. } => 1,
             Node::Group { len, .. } => 1 + *len as usize,
         };
         rest.split_off(..len)
     })
 }
 
-pub(crate) fn leaves(expression: &[Node]) -> impl Iterator<Item = u32> + Clone {
+pub(crate) fn primitives(expression: &[Node]) -> impl Iterator<Item = u32> + Clone {
     expression.iter().filter_map(|node| match *node {
-        Node::Leaf { leaf, .. } => Some(leaf),
+        Node::Primitive { primitive, .. } => Some(primitive),
         Node::Group { .. } => None,
     })
 }
@@ -88,10 +90,12 @@ pub(crate) fn narrow(
     known: &mut impl FnMut(u32) -> Option<bool>,
 ) -> Option<bool> {
     match expression[0] {
-        Node::Leaf { leaf, negated } => known(leaf).map(|inside| inside != negated).or_else(|| {
-            out.push(expression[0]);
-            None
-        }),
+        Node::Primitive { primitive, negated } => {
+            known(primitive).map(|inside| inside != negated).or_else(|| {
+                out.push(expression[0]);
+                None
+            })
+        }
         Node::Group { operator: Operator::AtLeast(need), .. } => {
             narrow_count(expression, need, out, known)
         }
@@ -156,7 +160,9 @@ fn narrow_count(
 
 /// The expression with some leaves given.
 pub(crate) fn assigned(expression: &[Node], values: &[(u32, bool)]) -> Vec<Node> {
-    narrowed(expression, &mut |leaf| values.iter().find(|own| own.0 == leaf).map(|own| own.1))
+    narrowed(expression, &mut |primitive| {
+        values.iter().find(|own| own.0 == primitive).map(|own| own.1)
+    })
 }
 
 /// The expression with the `known` leaves put in.
@@ -170,11 +176,16 @@ pub(crate) fn narrowed(
     out
 }
 
-/// The expression with `leaf` replaced by `other`, or if `is_opposite` by its complement.
-pub(crate) fn renamed(expression: &[Node], leaf: u32, other: u32, is_opposite: bool) -> Vec<Node> {
+/// The expression with `primitive` replaced by `other`, or if `is_opposite` by its complement.
+pub(crate) fn renamed(
+    expression: &[Node],
+    primitive: u32,
+    other: u32,
+    is_opposite: bool,
+) -> Vec<Node> {
     let rename = |node: &Node| match *node {
-        Node::Leaf { leaf: own, negated } if own == leaf => {
-            Node::Leaf { leaf: other, negated: negated != is_opposite }
+        Node::Primitive { primitive: own, negated } if own == primitive => {
+            Node::Primitive { primitive: other, negated: negated != is_opposite }
         }
         node => node,
     };
@@ -194,8 +205,8 @@ pub(crate) fn expand(
             parts(part).for_each(|own| expand(own, out, add));
             close_group(out, start, operator, 0);
         }
-        Node::Leaf { leaf, negated } => {
-            add(leaf, out);
+        Node::Primitive { primitive, negated } => {
+            add(primitive, out);
             if negated {
                 complement(&mut out[start..]);
             }
@@ -213,24 +224,26 @@ pub(crate) fn difference(a: &[Node], b: &[Node]) -> Vec<Node> {
 
 /// Writes an expression that names one leaf several times as that leaf, or gives its value.
 pub(crate) fn collapse(expression: &mut Vec<Node>) -> Option<bool> {
-    let leaf = leaves(expression).next()?;
-    if expression.len() == 1 || leaves(expression).any(|other| other != leaf) {
+    let primitive = primitives(expression).next()?;
+    if expression.len() == 1 || primitives(expression).any(|other| other != primitive) {
         return None;
     }
-    let [within, beyond] =
-        [true, false].map(|inside| assigned(expression, &[(leaf, inside)]) == [Node::EVERYTHING]);
+    let [within, beyond] = [true, false]
+        .map(|inside| assigned(expression, &[(primitive, inside)]) == [Node::EVERYTHING]);
     expression.clear();
-    expression.extend((within != beyond).then_some(Node::Leaf { leaf, negated: beyond }));
+    expression.extend((within != beyond).then_some(Node::Primitive { primitive, negated: beyond }));
     (within == beyond).then_some(within)
 }
 
 /// The least distance in a union and the greatest in an intersection. It has the right sign, and
 /// no point of the boundary is nearer.
 #[inline]
-pub(crate) fn distance(expression: &[Node], of_leaf: &mut impl FnMut(u32) -> f64) -> f64 {
+pub(crate) fn distance(expression: &[Node], of_primitive: &mut impl FnMut(u32) -> f64) -> f64 {
     match expression[0] {
-        Node::Leaf { leaf, negated } => of_leaf(leaf) * if negated { -1.0 } else { 1.0 },
-        Node::Group { operator, .. } => group_distance(expression, operator, of_leaf),
+        Node::Primitive { primitive, negated } => {
+            of_primitive(primitive) * if negated { -1.0 } else { 1.0 }
+        }
+        Node::Group { operator, .. } => group_distance(expression, operator, of_primitive),
     }
 }
 
@@ -243,12 +256,12 @@ pub(crate) fn distances<'c>(
     let sign = match expression[0] {
         Node::Group { operator: Operator::Union, .. } => 1.0,
         Node::Group { operator: Operator::Intersection, .. } => -1.0,
-        Node::Leaf { negated, .. } => {
+        Node::Primitive { negated, .. } => {
             let own = columns.next().unwrap_or_default().iter();
             return own.map(|&own| if negated { -own } else { own }).collect();
         }
         Node::Group { .. } => {
-            let own = Vec::from_iter(columns.take(leaves(expression).count()));
+            let own = Vec::from_iter(columns.take(primitives(expression).count()));
             let at = |index: usize| {
                 let mut values = own.iter().map(|column| column[index]);
                 distance(expression, &mut |_| values.next().unwrap_or_default())
@@ -265,22 +278,28 @@ pub(crate) fn distances<'c>(
     all
 }
 
-fn group_distance(group: &[Node], operator: Operator, of_leaf: &mut impl FnMut(u32) -> f64) -> f64 {
+fn group_distance(
+    group: &[Node],
+    operator: Operator,
+    of_primitive: &mut impl FnMut(u32) -> f64,
+) -> f64 {
     if let Operator::AtLeast(need) = operator {
-        let mut values: Vec<f64> = parts(group).map(|part| distance(part, of_leaf)).collect();
+        let mut values: Vec<f64> = parts(group).map(|part| distance(part, of_primitive)).collect();
         return *values.select_nth_unstable_by(need as usize - 1, f64::total_cmp).1;
     }
     let sign = if operator == Operator::Union { 1.0 } else { -1.0 };
-    sign * parts(group).map(|part| sign * distance(part, of_leaf)).fold(f64::INFINITY, f64::min)
+    sign * parts(group)
+        .map(|part| sign * distance(part, of_primitive))
+        .fold(f64::INFINITY, f64::min)
 }
 
 /// Appends the expression without the parts that cannot give its [`distance`] anywhere within
-/// `radius` of the point at which `of_leaf` measures.
+/// `radius` of the point at which `of_primitive` measures.
 pub(crate) fn keep_nearest(
     expression: &[Node],
     radius: f64,
     out: &mut Vec<Node>,
-    of_leaf: &mut impl FnMut(u32) -> f64,
+    of_primitive: &mut impl FnMut(u32) -> f64,
 ) {
     let Node::Group { operator: operator @ (Operator::Union | Operator::Intersection), .. } =
         expression[0]
@@ -288,14 +307,15 @@ pub(crate) fn keep_nearest(
         return out.extend(expression);
     };
     let sign = if operator == Operator::Union { 1.0 } else { -1.0 };
-    let values: Vec<f64> = parts(expression).map(|part| sign * distance(part, of_leaf)).collect();
+    let values: Vec<f64> =
+        parts(expression).map(|part| sign * distance(part, of_primitive)).collect();
     let limit = values.iter().copied().fold(f64::INFINITY, f64::min) + (2.0 + TIE) * radius;
     let (start, mut count) = (out.len(), 0);
     out.push(expression[0]);
     for (part, _) in
         parts(expression).zip(values).filter(|&(_, value)| value <= limit || value.is_nan())
     {
-        keep_nearest(part, radius, out, of_leaf);
+        keep_nearest(part, radius, out, of_primitive);
         count += 1;
     }
     close_group(out, start, operator, count);

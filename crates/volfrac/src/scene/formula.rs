@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{Builder, Node, Primitive, Purpose, Scene, expression};
+use super::{AnyPrimitive, Builder, Node, Purpose, Scene, expression};
 use crate::context::Context;
 use crate::geometry::Bounds;
 use crate::phase::smooth::{Nearest, Sampled, Smooth};
 use crate::phase::{Boundary, Formula, Operator, Region, Tape};
-use crate::ranks::Link;
+use crate::ranks::Comm;
 
 /// Where one smooth function is negative.
 pub(crate) struct Curved<'a> {
@@ -40,17 +40,17 @@ impl Scene<'_> {
     pub(crate) fn follow_functions_into(
         &mut self,
         context: &Context<'_>,
-        link: &Link<'_>,
+        comm: &Comm<'_>,
         cut_cells: impl Iterator<Item = usize> + Clone,
     ) {
-        for leaf in expression::leaves(&self.distance_expression) {
-            let primitive = &mut self.leaves[leaf as usize];
-            if let Primitive::Curved(curved) = primitive
+        for primitive in expression::primitives(&self.distance_expression) {
+            let primitive = &mut self.primitives[primitive as usize];
+            if let AnyPrimitive::Curved(curved) = primitive
                 && let Function::User(function) = &curved.function
                 && let boxes = cut_cells.clone().map(|cell| context.cells.bounds_of(cell))
-                && let Some(finer) = function.with_features_of(link, boxes.collect())
+                && let Some(finer) = function.with_features_of(comm, boxes.collect())
             {
-                *primitive = Primitive::Curved(Curved::of_user(finer, context.known_domain()));
+                *primitive = AnyPrimitive::Curved(Curved::of_user(finer, context.known_domain()));
             }
         }
     }
@@ -59,7 +59,7 @@ impl Scene<'_> {
 /// A formula as one leaf, for SMCA. The distances of its branches would vanish where they meet.
 pub(crate) struct WholeFormula<'a> {
     pub(crate) formula: Formula,
-    pub(crate) sides: Vec<Primitive<'a>>,
+    pub(crate) sides: Vec<AnyPrimitive<'a>>,
     /// The distance of a formula that holds everywhere or nowhere.
     pub(crate) far: f64,
 }
@@ -68,9 +68,9 @@ impl Builder<'_, '_> {
     pub(super) fn add_formula(&mut self, formula: &Formula) {
         let mesh = self.context.bounds;
         let sides = formula.boundaries().iter().map(|boundary| match boundary {
-            Boundary::Plane(plane, None) => Primitive::Solid(*plane),
-            Boundary::Plane(plane, Some(seam)) => Primitive::Seam(*plane, *seam),
-            Boundary::Curved(tape) => Primitive::Curved(Arc::new(Curved {
+            Boundary::Plane(plane, None) => AnyPrimitive::Analytic(*plane),
+            Boundary::Plane(plane, Some(seam)) => AnyPrimitive::Seam(*plane, *seam),
+            Boundary::Curved(tape) => AnyPrimitive::Curved(Arc::new(Curved {
                 function: Function::Branch(Arc::clone(tape)),
                 nearest: Nearest::new(mesh.grown(mesh.diagonal())),
             })),
@@ -81,10 +81,10 @@ impl Builder<'_, '_> {
                 sides: sides.collect(),
                 far: mesh.grown(mesh.diagonal()).diagonal(),
             };
-            return self.add_leaf(Primitive::Formula(Arc::new(whole)));
+            return self.add_primitive(AnyPrimitive::Formula(Arc::new(whole)));
         }
-        let first = self.leaves.len() as u32;
-        self.leaves.extend(sides);
+        let first = self.primitives.len() as u32;
+        self.primitives.extend(sides);
         self.add_region(formula.region(), first);
     }
 
@@ -95,7 +95,7 @@ impl Builder<'_, '_> {
             Region::Constant(true) => self.nodes.push(Node::EVERYTHING),
             Region::Constant(false) => self.nodes.push(Node::NOTHING),
             &Region::Side { side, negated } => {
-                self.nodes.push(Node::Leaf { leaf: first + side, negated })
+                self.nodes.push(Node::Primitive { primitive: first + side, negated })
             }
             Region::Group(operator, parts) => {
                 self.nodes.push(Node::NOTHING);

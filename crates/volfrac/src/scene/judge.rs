@@ -17,7 +17,7 @@ use crate::geometry::tolerance::{
     SHEET_GAP_IN_RIMS, SMALL_PART, TIE,
 };
 use crate::geometry::{Bounds, Section, normal};
-use crate::ranks::Link;
+use crate::ranks::Comm;
 use crate::{Error, Warning};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -56,7 +56,7 @@ pub(super) struct Judge<'j> {
 impl<'j> Judge<'j> {
     pub(super) fn new(
         context: &'j Context<'j>,
-        link: &Link<'_>,
+        comm: &Comm<'_>,
         surface: &'j Surface,
         components: &'j Components<'j>,
     ) -> Self {
@@ -97,7 +97,7 @@ impl<'j> Judge<'j> {
                 rims[rim] = components.rim_triangles(rim).map(edge).chain([centre]).collect();
             }
         }
-        let mut placings = place(context, link, &rims.concat()).into_iter();
+        let mut placings = place(context, comm, &rims.concat()).into_iter();
         let placed = |(mut edges, rim): (Vec<RimEdge>, _)| {
             let mut placings: Vec<_> = placings.by_ref().take(edges.len()).collect();
             let (centre, up) =
@@ -153,7 +153,7 @@ impl<'j> Judge<'j> {
         })
     }
 
-    pub(super) fn meanings(&self, link: &Link<'_>) -> Vec<Meaning> {
+    pub(super) fn meanings(&self, comm: &Comm<'_>) -> Vec<Meaning> {
         let (list, open) = (&self.components.list, self.components.choices().1);
         let largest = list.iter().map(|shell| shell.area).fold(0.0, f64::max);
         let is_on_walls = |shell| {
@@ -201,7 +201,7 @@ impl<'j> Judge<'j> {
         let is_sheet = |meaning: Meaning| meaning != Meaning::Solid;
         let enters =
             (0..list.len()).map(|shell| u8::from(is_sheet(meanings[shell]) && self.enters(shell)));
-        let enters = link.union_of_bits(enters.collect());
+        let enters = comm.union_of_bits(enters.collect());
         let is_all = (0..list.len()).all(|shell| is_sheet(meanings[shell]) && enters[shell] == 0);
         for (shell, meaning) in meanings.iter_mut().enumerate() {
             let may_cover = is_all && (open == Open::Sheet || self.forms[shell].is_flat);
@@ -214,8 +214,8 @@ impl<'j> Judge<'j> {
 
     /// The rims to cap before a section is taken. A sheet or an extruded line may look like a solid
     /// only because it is narrower than the mesh is thick, so its section is judged instead.
-    pub(super) fn holes(&self, link: &Link<'_>, section: Section) -> Vec<usize> {
-        let (meanings, mut holes) = (self.meanings(link), Vec::new());
+    pub(super) fn holes(&self, comm: &Comm<'_>, section: Section) -> Vec<usize> {
+        let (meanings, mut holes) = (self.meanings(comm), Vec::new());
         for (index, shell) in self.components.list.iter().enumerate() {
             let across = |triangle| 0.5 * normal(triangle).dot(section.normal).abs();
             let is_solid = meanings[index] == Meaning::Solid

@@ -31,7 +31,7 @@ use glam::DVec3;
 use builder::{Builder, Purpose, Standing};
 pub(crate) use expression::Node;
 pub(crate) use formula::{Curved, WholeFormula};
-pub(crate) use parts::Stack;
+pub(crate) use parts::Winding;
 use parts::{Measure, Task};
 use periodic_sides::PeriodicSides;
 use repeat::Instance;
@@ -43,16 +43,16 @@ pub(crate) use surface::SceneSurface;
 
 use crate::context::Context;
 use crate::method::Algorithm;
-use crate::phase::{Body, Phase, Placement, Scaled, Seam, Solid};
-use crate::ranks::Link;
+use crate::phase::{Analytic, Body, Phase, Placement, Scaled, Seam};
+use crate::ranks::Comm;
 use crate::{Error, Warning};
 
 /// What a leaf of the expression stands for.
 #[derive(Clone)]
-pub(crate) enum Primitive<'a> {
-    Solid(Solid),
+pub(crate) enum AnyPrimitive<'a> {
+    Analytic(Analytic),
     /// A half-space to which a branch of a formula keeps, or the side of a cylinder or a cone.
-    Seam(Solid, Seam),
+    Seam(Analytic, Seam),
     /// The scene's surface of the same index as the leaf.
     Surface,
     Implicit(Scaled<'a>),
@@ -77,7 +77,7 @@ pub(crate) enum TrueSides {
 #[derive(Default)]
 pub(crate) struct Scene<'a> {
     /// The surfaces come first.
-    pub(crate) leaves: Vec<Primitive<'a>>,
+    pub(crate) primitives: Vec<AnyPrimitive<'a>>,
     pub(crate) expression: Vec<Node>,
     /// The same region with each shape whole, if distances are wanted.
     pub(crate) distance_expression: Vec<Node>,
@@ -86,7 +86,7 @@ pub(crate) struct Scene<'a> {
     /// For each leaf that is no surface, the place of its body in the phase.
     bodies: Vec<usize>,
     pub(crate) surfaces: Vec<SceneSurface<'a>>,
-    pub(crate) stacks: Vec<Stack>,
+    pub(crate) windings: Vec<Winding>,
     /// It is found only if distances are wanted.
     pub(crate) true_sides: TrueSides,
     /// Only if moments or distances are wanted.
@@ -97,7 +97,7 @@ pub(crate) struct Scene<'a> {
 impl<'a> Scene<'a> {
     pub(crate) fn new(
         context: &Context<'_>,
-        link: &Link<'_>,
+        comm: &Comm<'_>,
         phase: &Phase<'a>,
         measure: Measure,
     ) -> Result<Self, Error> {
@@ -113,7 +113,7 @@ impl<'a> Scene<'a> {
             };
             let down = context.down.filter(|_| !own.source.is_side_given);
             let is_hidden = &|point: DVec3| sketch.hides(operand, point - shift);
-            let task = Task { context, link, measure, body: own.index, periods, down, is_hidden };
+            let task = Task { context, comm, measure, body: own.index, periods, down, is_hidden };
             let triangles = scene.add_triangles(&task, &body).map_err(|error| match error {
                 Error::FacesDown {} => own.source.blame(error),
                 other => other,
@@ -125,12 +125,13 @@ impl<'a> Scene<'a> {
             bodies.push(Standing { index: own.index, instance, body, triangles });
         }
         if context.extras.moments || context.extras.has_distances() {
-            scene.periodic_sides = PeriodicSides::new(context, link);
+            scene.periodic_sides = PeriodicSides::new(context, comm);
         }
         let mut express = |purpose| -> Result<_, Error> {
-            let (leaves, owners, bodies) = (&mut scene.leaves, &mut scene.bodies, &bodies[..]);
+            let (primitives, owners, bodies) =
+                (&mut scene.primitives, &mut scene.bodies, &bodies[..]);
             let mut builder =
-                Builder { context, purpose, leaves, owners, nodes: Vec::new(), bodies };
+                Builder { context, purpose, primitives, owners, nodes: Vec::new(), bodies };
             builder.add(&nodes)?;
             // This drops empty groups and unwraps single parts.
             Ok(expression::assigned(&builder.nodes, &[]))
@@ -160,34 +161,36 @@ impl<'a> Scene<'a> {
     }
 
     #[inline]
-    pub(crate) fn surface(&self, leaf: u32) -> Option<&SceneSurface<'a>> {
-        matches!(self.leaves[leaf as usize], Primitive::Surface)
-            .then(|| &self.surfaces[leaf as usize])
+    pub(crate) fn surface(&self, primitive: u32) -> Option<&SceneSurface<'a>> {
+        matches!(self.primitives[primitive as usize], AnyPrimitive::Surface)
+            .then(|| &self.surfaces[primitive as usize])
     }
 
     #[inline]
-    pub(crate) fn solid(&self, leaf: u32) -> Option<&Solid> {
-        let (Primitive::Solid(solid) | Primitive::Seam(solid, _)) = &self.leaves[leaf as usize]
+    pub(crate) fn analytic(&self, primitive: u32) -> Option<&Analytic> {
+        let (AnyPrimitive::Analytic(analytic) | AnyPrimitive::Seam(analytic, _)) =
+            &self.primitives[primitive as usize]
         else {
             return None;
         };
-        Some(solid)
+        Some(analytic)
     }
 
     /// The place in the phase of the body that a leaf belongs to.
-    pub(crate) fn body(&self, leaf: u32) -> usize {
-        self.surface(leaf).map_or_else(|| self.bodies[leaf as usize], |surface| surface.body)
+    pub(crate) fn body(&self, primitive: u32) -> usize {
+        self.surface(primitive)
+            .map_or_else(|| self.bodies[primitive as usize], |surface| surface.body)
     }
 
-    pub(crate) fn is_seam(&self, leaf: u32) -> bool {
-        matches!(self.leaves[leaf as usize], Primitive::Seam(..))
+    pub(crate) fn is_seam(&self, primitive: u32) -> bool {
+        matches!(self.primitives[primitive as usize], AnyPrimitive::Seam(..))
     }
 
     /// The surface that `expression` consists of, and whether it is negated.
     #[inline]
     pub(crate) fn lone_surface(&self, expression: &[Node]) -> Option<(&SceneSurface<'a>, bool)> {
-        let &[Node::Leaf { leaf, negated }] = expression else { return None };
-        Some((self.surface(leaf)?, negated))
+        let &[Node::Primitive { primitive, negated }] = expression else { return None };
+        Some((self.surface(primitive)?, negated))
     }
 
     #[inline]
@@ -206,6 +209,6 @@ impl<'a> Scene<'a> {
 
     /// The same for one of the surfaces.
     pub(crate) fn with_only<T>(&mut self, surface: usize, work: impl FnOnce(&Self) -> T) -> T {
-        self.with(vec![Node::Leaf { leaf: surface as u32, negated: false }], work)
+        self.with(vec![Node::Primitive { primitive: surface as u32, negated: false }], work)
     }
 }

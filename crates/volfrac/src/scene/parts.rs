@@ -12,23 +12,23 @@ use super::form::openness;
 use super::prism::Prism;
 use super::shells::SortedShells;
 use super::skirt::Divider;
-use super::{Node, Primitive, Scene, SceneSurface, copies};
+use super::{AnyPrimitive, Node, Scene, SceneSurface, copies};
+use crate::borrowed_or_shared::BorrowedOrShared;
 use crate::context::{Context, Role};
 use crate::geometry::Periods;
 use crate::geometry::tolerance::NEARLY_CLOSED;
-use crate::held::Held;
 use crate::method::Algorithm;
 use crate::phase::{Body, Operator, PlacedSurface};
-use crate::ranks::Link;
+use crate::ranks::Comm;
 use crate::{Error, Warning};
 
 /// The volume of a scene in the mesh, on all ranks. The stages that find it come after this one.
-pub(crate) type Measure = fn(&Context<'_>, &Link<'_>, Scene<'_>) -> Result<f64, Error>;
+pub(crate) type Measure = fn(&Context<'_>, &Comm<'_>, Scene<'_>) -> Result<f64, Error>;
 
 /// What a body of triangles needs to know of the call, and of the rest of the phase.
 pub(super) struct Task<'t> {
     pub(super) context: &'t Context<'t>,
-    pub(super) link: &'t Link<'t>,
+    pub(super) comm: &'t Comm<'t>,
     pub(super) measure: Measure,
     /// Its place among the bodies of the phase.
     pub(super) body: usize,
@@ -43,10 +43,10 @@ pub(super) struct Task<'t> {
 /// The dividers of one surface, if there are several. Passing behind one raises the depth by one,
 /// and the phase is where the depth is above its least in that part of the mesh.
 #[derive(Clone)]
-pub(crate) struct Stack {
+pub(crate) struct Winding {
     pub(crate) dividers: Range<u32>,
     /// One leaf fewer. They make the least depth the same in all parts, once they have sides.
-    pub(crate) ballast: Range<u32>,
+    pub(crate) offsets: Range<u32>,
 }
 
 /// Who made a surface.
@@ -83,10 +83,9 @@ impl<'a> Scene<'a> {
         self.warnings
             .extend(prism.findings.into_iter().map(|finding| Warning::Surface { body, finding }));
         if !prism.surfaces.is_empty() {
-            let parts = prism
-                .surfaces
-                .into_iter()
-                .map(|own| self.add_surface(task, &Held::own(own).into(), Source::Section));
+            let parts = prism.surfaces.into_iter().map(|own| {
+                self.add_surface(task, &BorrowedOrShared::own(own).into(), Source::Section)
+            });
             return Ok(Some(group(Operator::Union, &parts.collect::<Result<Vec<_>, _>>()?)));
         }
         let mut side = Node::NOTHING;
@@ -112,7 +111,7 @@ impl<'a> Scene<'a> {
         given: &PlacedSurface<'a>,
         source: Source,
     ) -> Result<Vec<Node>, Error> {
-        let Task { context, link, body, periods, .. } = *task;
+        let Task { context, comm, body, periods, .. } = *task;
         // Rims are judged against the walls, so a surface that has any must really be in its place.
         let stays = given.placement.is_none()
             || (context.algorithm == Algorithm::Smci
@@ -124,8 +123,8 @@ impl<'a> Scene<'a> {
             // With no walls to reach, a sheet ends at its rim.
             return Ok(vec![self.push(SceneSurface::new(context, body, given))?]);
         }
-        let repeated =
-            copies::of_shells(context, periods, surface)?.map(|all| Held::own(all).into());
+        let repeated = copies::of_shells(context, periods, surface)?
+            .map(|all| BorrowedOrShared::own(all).into());
         let whole: &PlacedSurface<'a> = repeated.as_ref().unwrap_or(&given);
         let sorted = SortedShells::new(task, &whole.surface)?;
         // What it took to close a prism or to join the copies is no fault of the user's.
@@ -154,14 +153,14 @@ impl<'a> Scene<'a> {
             } else {
                 copies::of_solid(context, periods, surface)?
             };
-            let leaves = parts.into_iter().map(|part| {
-                self.push(SceneSurface::new(context, body, part)).map(|leaf| vec![leaf])
+            let primitives = parts.into_iter().map(|part| {
+                self.push(SceneSurface::new(context, body, part)).map(|primitive| vec![primitive])
             });
-            Ok(group(operator, &leaves.collect::<Result<Vec<_>, _>>()?))
+            Ok(group(operator, &primitives.collect::<Result<Vec<_>, _>>()?))
         };
         let (solids, mut not_bubbles) = (add_closed(sorted.solids)?, add_closed(sorted.bubbles)?);
         complement(&mut not_bubbles);
-        let behind = self.add_dividers(context, link, body, whole, sorted.dividers)?;
+        let behind = self.add_dividers(context, comm, body, whole, sorted.dividers)?;
         Ok(group(Operator::Union, &[group(Operator::Intersection, &[behind, not_bubbles]), solids]))
     }
 
@@ -169,23 +168,23 @@ impl<'a> Scene<'a> {
     fn add_dividers(
         &mut self,
         context: &Context<'_>,
-        link: &Link<'_>,
+        comm: &Comm<'_>,
         body: usize,
         whole: &PlacedSurface<'a>,
         dividers: Vec<Divider<'_>>,
     ) -> Result<Vec<Node>, Error> {
-        let (groups, first) = (side_by_side(dividers), self.leaves.len() as u32);
+        let (groups, first) = (side_by_side(dividers), self.primitives.len() as u32);
         let count = groups.len() as u32;
         for group in groups {
-            self.push(SceneSurface::of_dividers(context, link, body, whole, group))?;
+            self.push(SceneSurface::of_dividers(context, comm, body, whole, group))?;
         }
         for _ in 1..count {
             self.push(SceneSurface::placeholder(context, body))?;
         }
-        let end = self.leaves.len() as u32;
-        self.stacks.extend(
+        let end = self.primitives.len() as u32;
+        self.windings.extend(
             (count > 1)
-                .then_some(Stack { dividers: first..first + count, ballast: first + count..end }),
+                .then_some(Winding { dividers: first..first + count, offsets: first + count..end }),
         );
         Ok(at_least(count.max(1), first..end))
     }
@@ -196,8 +195,8 @@ impl<'a> Scene<'a> {
         let end = first.checked_add(surface.triangles.end).ok_or(Error::TooManyTriangles {})?;
         surface.triangles = first..end;
         self.surfaces.push(surface);
-        self.leaves.push(Primitive::Surface);
-        Ok(Node::Leaf { leaf: self.leaves.len() as u32 - 1, negated: false })
+        self.primitives.push(AnyPrimitive::Surface);
+        Ok(Node::Primitive { primitive: self.primitives.len() as u32 - 1, negated: false })
     }
 }
 

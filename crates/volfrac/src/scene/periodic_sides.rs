@@ -5,7 +5,7 @@ use glam::DVec3;
 use crate::context::Context;
 use crate::geometry::range;
 use crate::geometry::tolerance::{LONG_ROUNDING, SIX_DIGITS};
-use crate::ranks::Link;
+use crate::ranks::Comm;
 
 /// For each period that the mesh spans a whole number of times: the normal of its sides, which
 /// measures in periods, and the mesh's two ends.
@@ -13,7 +13,7 @@ use crate::ranks::Link;
 pub(crate) struct PeriodicSides(Vec<(DVec3, [f64; 2])>);
 
 impl PeriodicSides {
-    pub(super) fn new(context: &Context<'_>, link: &Link<'_>) -> Self {
+    pub(super) fn new(context: &Context<'_>, comm: &Comm<'_>) -> Self {
         let ends = |dual: DVec3| {
             // The box of a sheared mesh is wider than the mesh.
             if dual.cmpne(DVec3::ZERO).bitmask().count_ones() == 1 || context.cells.grid().is_some()
@@ -22,7 +22,7 @@ impl PeriodicSides {
             }
             let points = context.cells.mesh.points();
             let [low, high] = range(points.iter().map(|&point| dual.dot(point.into())));
-            let least = link.least(vec![low, -high]);
+            let least = comm.least(vec![low, -high]);
             (dual, [least[0], -least[1]])
         };
         let is_spanned = |(_, [low, high]): &(DVec3, [f64; 2])| {

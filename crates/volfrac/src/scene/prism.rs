@@ -43,7 +43,7 @@ impl Prism {
     }
 
     pub(super) fn of_surface(
-        task @ &Task { context, link, is_hidden, .. }: &Task<'_>,
+        task @ &Task { context, comm, is_hidden, .. }: &Task<'_>,
         section: Section,
         surface: &Surface,
     ) -> Result<Self, Error> {
@@ -63,8 +63,8 @@ impl Prism {
             (0..shells.list.len()).filter(|shell| flat.binary_search(shell).is_err()).collect();
         if !others.is_empty() {
             // Holes are capped in space, where it is known which ends of the section belong together.
-            let judge = Judge::new(context, link, surface, shells);
-            let holes: HashSet<_> = judge.holes(link, section).into_iter().collect();
+            let judge = Judge::new(context, comm, surface, shells);
+            let holes: HashSet<_> = judge.holes(comm, section).into_iter().collect();
             let is_hole = |rim: usize| {
                 let ends =
                     surface.rims()[rim].edges().iter().map(|edge| section.height(edge[0].into()));

@@ -10,10 +10,10 @@ use super::extent::extent;
 use super::sketch::{Operand, Sketch};
 use super::{Node, expression};
 use crate::Error;
+use crate::borrowed_or_shared::BorrowedOrShared;
 use crate::context::Context;
 use crate::geometry::tolerance::{SIX_DIGITS, TIE};
 use crate::geometry::{Axis, Bounds, Closure, Periods};
-use crate::held::Held;
 use crate::phase::smooth::Sampled;
 use crate::phase::{Body, Operator};
 
@@ -75,7 +75,7 @@ pub(super) fn repeated(
 fn role(context: &Context<'_>, operand: &Operand<'_, '_>) -> Result<Role, Error> {
     let (periods, mesh) = (&context.options.periods, context.bounds);
     let of_function = |function| {
-        let sampled = || Sampled::new(Held::Borrowed(function), mesh, context.section);
+        let sampled = || Sampled::new(BorrowedOrShared::Borrowed(function), mesh, context.section);
         let sides = |points: &[[f64; 3]]| {
             let mut values = vec![0.0; points.len()];
             sampled().inspect(|own| own.values(points, &mut values)).ok();
@@ -111,7 +111,7 @@ fn role(context: &Context<'_>, operand: &Operand<'_, '_>) -> Result<Role, Error>
 /// Whether a body is blunt enough for its copies to join: a box or a rod is, and a ball is not.
 fn fits_into_corners(operand: &Operand<'_, '_>, bounds: Bounds) -> bool {
     let inward = |corner| bounds.centre().lerp(bounds.corner(corner), 0.6);
-    (0..8).any(|corner| operand.holds_box(Bounds::of([inward(corner)])) == Some(true))
+    (0..8).any(|corner| operand.classify_box(Bounds::of([inward(corner)])) == Some(true))
 }
 
 /// If a body has the same `sides` at the start of the mesh as one period further on: whether it
@@ -142,10 +142,10 @@ impl Repeater<'_, '_> {
             _ if periods.is_empty() => &[],
             Node::Group { operator: Operator::Union, .. } => &[Operator::Intersection],
             Node::Group { .. } => &[Operator::Union],
-            Node::Leaf { leaf, .. } if self.is_function(leaf) => {
+            Node::Primitive { primitive, .. } if self.is_function(primitive) => {
                 &[Operator::Union, Operator::Intersection]
             }
-            Node::Leaf { .. } => &[],
+            Node::Primitive { .. } => &[],
         };
         for &operator in tried {
             let measured = if operator == Operator::Union { part } else { &other_side };
@@ -180,9 +180,9 @@ impl Repeater<'_, '_> {
                 expression::parts(part).try_for_each(|own| self.add(own, shift, periods))?;
                 expression::close_group(&mut self.nodes, start, operator, 0);
             }
-            Node::Leaf { leaf, negated } => {
-                let (operand, next) = (leaf as usize, self.instances.len() as u32);
-                let (leaf, shift, periods) = match self.roles[operand] {
+            Node::Primitive { primitive, negated } => {
+                let (operand, next) = (primitive as usize, self.instances.len() as u32);
+                let (primitive, shift, periods) = match self.roles[operand] {
                     Role::Periodic => {
                         let all = &self.context.options.periods;
                         (*self.shared[operand].get_or_insert(next), DVec3::ZERO, all)
@@ -190,8 +190,8 @@ impl Repeater<'_, '_> {
                     _ => (next, shift, periods),
                 };
                 let instance = || Instance { operand, shift, periods: periods.clone() };
-                self.instances.extend((leaf == next).then(instance));
-                self.nodes.push(Node::Leaf { leaf, negated });
+                self.instances.extend((primitive == next).then(instance));
+                self.nodes.push(Node::Primitive { primitive, negated });
             }
         }
         let reason =
@@ -200,9 +200,9 @@ impl Repeater<'_, '_> {
     }
 
     /// Shapes and surfaces have boxes, by which they repeat themselves.
-    fn is_function(&self, leaf: u32) -> bool {
-        matches!(self.roles[leaf as usize], Role::Sampled(..))
-            || matches!(*self.operands[leaf as usize].body, Body::Formula(_))
+    fn is_function(&self, primitive: u32) -> bool {
+        matches!(self.roles[primitive as usize], Role::Sampled(..))
+            || matches!(*self.operands[primitive as usize].body, Body::Formula(_))
     }
 
     /// The extent of a part in periods, if it is to be repeated whole along an axis. A formula or a
@@ -211,7 +211,9 @@ impl Repeater<'_, '_> {
     fn repeated_extent(&self, part: &[Node], axis: Axis) -> Option<[f64; 2]> {
         let (mesh, periods) = (self.context.bounds, &self.context.options.periods);
         let holds = |bounds: Bounds| {
-            expression::narrow(part, &mut Vec::new(), &mut |leaf| self.holds_box(leaf, bounds))
+            expression::narrow(part, &mut Vec::new(), &mut |primitive| {
+                self.classify_box(primitive, bounds)
+            })
         };
         let around = self.bounds(part);
         let region = match around {
@@ -242,14 +244,14 @@ impl Repeater<'_, '_> {
         };
         let is_repeated = high - low < 1.0 - TIE
             || (high - low < WIDEST
-                && expression::leaves(part).all(|leaf| self.is_function(leaf))
+                && expression::primitives(part).all(|primitive| self.is_function(primitive))
                 && fits_together(mesh, axis, sides) != Some(true));
         is_repeated.then_some(own)
     }
 
-    fn holds_box(&self, leaf: u32, bounds: Bounds) -> Option<bool> {
-        match self.roles[leaf as usize] {
-            Role::Plain => self.operands[leaf as usize].holds_box(bounds),
+    fn classify_box(&self, primitive: u32, bounds: Bounds) -> Option<bool> {
+        match self.roles[primitive as usize] {
+            Role::Plain => self.operands[primitive as usize].classify_box(bounds),
             Role::Periodic => None,
             Role::Sampled(extents, region) => {
                 // A side that reaches the end of the samples along a period may go on for ever.
@@ -270,12 +272,12 @@ impl Repeater<'_, '_> {
     fn bounds(&self, part: &[Node]) -> Option<Bounds> {
         let of_parts = || expression::parts(part).map(|own| self.bounds(own));
         match part[0] {
-            Node::Leaf { leaf, negated: false }
-                if matches!(self.roles[leaf as usize], Role::Plain) =>
+            Node::Primitive { primitive, negated: false }
+                if matches!(self.roles[primitive as usize], Role::Plain) =>
             {
-                self.operands[leaf as usize].bounds()
+                self.operands[primitive as usize].bounds()
             }
-            Node::Leaf { .. } => None,
+            Node::Primitive { .. } => None,
             Node::Group { operator: Operator::Intersection, .. } => {
                 of_parts().flatten().reduce(Bounds::intersection)
             }

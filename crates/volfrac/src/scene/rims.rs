@@ -12,7 +12,7 @@ use crate::geometry::{
     Bounds, absolute_bounds, distance_to, encloses, magnitude, normal, range, total_area,
 };
 use crate::mesh::{CellFace, CellTree};
-use crate::ranks::Link;
+use crate::ranks::Comm;
 
 /// An edge of a rim, or a single point to be placed.
 #[derive(Clone, Copy)]
@@ -64,7 +64,7 @@ struct Sighting {
 }
 
 /// The same on all ranks.
-pub(super) fn place(context: &Context<'_>, link: &Link<'_>, edges: &[RimEdge]) -> Vec<Placing> {
+pub(super) fn place(context: &Context<'_>, comm: &Comm<'_>, edges: &[RimEdge]) -> Vec<Placing> {
     let cells = context.cells;
     let pairs =
         cells_meeting(cells.tree(), edges.len(), |edge| [0, 1, 1].map(|end| edges[edge].ends[end]));
@@ -79,7 +79,7 @@ pub(super) fn place(context: &Context<'_>, link: &Link<'_>, edges: &[RimEdge]) -
     };
     let own = pairs.par_chunk_by(|a, b| a.0 == b.0).map_init(Polyhedron::default, points_in);
     // The nearest wall may belong to another rank, so all ranks look from all points.
-    let all = link.gather(&own.flatten_iter().collect::<Vec<_>>()).concat();
+    let all = comm.gather(&own.flatten_iter().collect::<Vec<_>>()).concat();
     let in_cells = all.chunks_exact(5).map(|numbers| RimPoint {
         edge: numbers[0] as usize,
         point: DVec3::from_slice(&numbers[1..]),
@@ -94,7 +94,7 @@ pub(super) fn place(context: &Context<'_>, link: &Link<'_>, edges: &[RimEdge]) -
         [nearest, in_roundings, in_cells, ahead, ahead_in_cells]
     };
     let sightings =
-        link.least(points.par_iter().map_init(Walls::default, look).flatten_iter().collect());
+        comm.least(points.par_iter().map_init(Walls::default, look).flatten_iter().collect());
 
     let mut placings = vec![Placing::default(); edges.len()];
     for (point, &[nearest, in_roundings, in_cells, ahead, ahead_in_cells]) in
@@ -149,7 +149,7 @@ fn points_in(cell: &Polyhedron, [start, end]: [DVec3; 2]) -> impl Iterator<Item 
     let bounds = absolute_bounds(cell).grown(tolerance);
     let (to_low, to_high) =
         ((bounds.low - start) / (end - start), (bounds.high - start) / (end - start));
-    let (enters, leaves) =
+    let (enters, primitives) =
         (to_low.min(to_high).max_element().max(0.0), to_low.max(to_high).min_element().min(1.0));
     let is_in_cell = move |point: &DVec3| {
         let relative = point - cell.origin();
@@ -157,7 +157,7 @@ fn points_in(cell: &Polyhedron, [start, end]: [DVec3; 2]) -> impl Iterator<Item 
             && (cell.triangles().any(|triangle| distance_to(triangle, relative) <= tolerance)
                 || encloses(cell, relative))
     };
-    [start, start.lerp(end, 0.5 * (enters + leaves))].into_iter().filter(is_in_cell)
+    [start, start.lerp(end, 0.5 * (enters + primitives))].into_iter().filter(is_in_cell)
 }
 
 /// One thread's buffers.

@@ -8,7 +8,7 @@ use crate::context::Context;
 use crate::geometry::tolerance::{GRAZE, OFF_PLANE};
 use crate::geometry::{Bounds, Periods, Section, range};
 use crate::options::Sectioning;
-use crate::phase::{Metric, Round, Shape, Solid};
+use crate::phase::{Analytic, Metric, Quadric, Shape};
 use crate::{Error, Warning};
 
 pub(crate) struct SceneShape<'c> {
@@ -54,14 +54,14 @@ impl<'c> SceneShape<'c> {
     fn not_repeated(&self, body: usize) -> Option<Warning> {
         let cell = self.shape.periodic_box.as_ref()?;
         let left =
-            self.unspanned.iter().filter(|&&axis| cell.is_left_by(self.shape.solids(), axis));
+            self.unspanned.iter().filter(|&&axis| cell.is_left_by(self.shape.analytics(), axis));
         // Adding zero turns -0 into 0.
         let periods = Vec::from_iter(left.map(|&axis| (cell.edges.col(axis) + 0.0).into()));
         (!periods.is_empty()).then_some(Warning::NotRepeated { body, periods })
     }
 
     fn misses(&self, context: &Context<'_>, body: usize) -> Option<Warning> {
-        let boxes = || self.shape.solids().iter().filter_map(Solid::bounds);
+        let boxes = || self.shape.analytics().iter().filter_map(Analytic::bounds);
         boxes().next()?;
         if self.periods.is_empty() && !boxes().any(|bounds| bounds.overlaps(context.bounds)) {
             let bounds = boxes().fold(Bounds::EMPTY, Bounds::union);
@@ -78,8 +78,8 @@ impl<'c> SceneShape<'c> {
     /// One sphere is nearly always meant as a disc. Many may be a bed whose section is wanted, so
     /// asking for a section settles it for them. Whoever gives the plane knows where it lies.
     fn off_plane(&self, context: &Context<'_>, section: Section, body: usize) -> Option<Warning> {
-        let mut off = self.shape.solids().iter().filter_map(|solid| match *solid {
-            Solid::Round(Round { centre, radius, metric: Metric::Stretch(DVec3::ONE) }) => {
+        let mut off = self.shape.analytics().iter().filter_map(|analytic| match *analytic {
+            Analytic::Quadric(Quadric { centre, radius, metric: Metric::Stretch(DVec3::ONE) }) => {
                 let height = section.height(centre);
                 (OFF_PLANE * radius..radius).contains(&height.abs()).then_some((height, radius))
             }
@@ -87,7 +87,7 @@ impl<'c> SceneShape<'c> {
         });
         let is_doubted = match context.options.sectioning {
             Sectioning::Auto => true,
-            Sectioning::Always => self.shape.solids().len() == 1,
+            Sectioning::Always => self.shape.analytics().len() == 1,
             Sectioning::Never | Sectioning::In(_) => false,
         };
         let (height, radius) = off.next()?;

@@ -31,7 +31,7 @@ impl<'a> SortedShells<'a> {
             let (solids, report) = (Some(Cow::Borrowed(surface)), surface.report().clone());
             return Ok(Self { solids, report, ..Self::default() });
         };
-        let judge = &Judge::new(task.context, task.link, surface, components);
+        let judge = &Judge::new(task.context, task.comm, surface, components);
         let mut sorter = Sorter::new(task, judge, surface)?;
         let (shells, dividers): (Vec<_>, Vec<_>) = sorter.dividers()?.into_iter().unzip();
         sorter.check_facing(&shells)?;
@@ -122,7 +122,7 @@ struct Sorter<'s, 'a> {
 
 impl<'s, 'a> Sorter<'s, 'a> {
     fn new(task: &'s Task<'s>, judge: &'s Judge<'s>, surface: &'a Surface) -> Result<Self, Error> {
-        let (meanings, is_turned) = (judge.meanings(task.link), vec![false; judge.forms.len()]);
+        let (meanings, is_turned) = (judge.meanings(task.comm), vec![false; judge.forms.len()]);
         let mut sorter = Self { task, judge, surface, meanings, is_turned };
         sorter.find_cavities().map(|()| sorter)
     }
@@ -148,7 +148,7 @@ impl<'s, 'a> Sorter<'s, 'a> {
     /// Whether the box of one shell holds that of another.
     fn may_hold(&self, outer: usize, inner: usize) -> bool {
         let [outer, inner] = [outer, inner].map(|shell| self.judge.components.list[shell].bounds);
-        outer.grown(ON_WALL * outer.magnitude()).holds(inner)
+        outer.grown(ON_WALL * outer.magnitude()).contains(inner)
     }
 
     /// A drop within a solid of the opposite winding is a cavity, as it would be if it were closed.

@@ -73,7 +73,7 @@ impl CellSides {
     }
 
     /// Whether the cell is inside, unless it is cut.
-    pub(crate) fn holds(&self, cell: usize) -> Option<bool> {
+    pub(crate) fn classify(&self, cell: usize) -> Option<bool> {
         match self.of(cell) {
             CellSide::Bulk(inside) | CellSide::Border(inside) => Some(inside),
             CellSide::Cut => None,

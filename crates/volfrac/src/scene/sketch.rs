@@ -9,7 +9,7 @@ use super::{Node, expression};
 use crate::Error;
 use crate::context::Context;
 use crate::geometry::{Bounds, Interval};
-use crate::phase::{Body, Formula, Phase, Solid, Term};
+use crate::phase::{Analytic, Body, Formula, Phase, Term};
 
 /// A leaf of the sketch: a body, or an operand of a formula.
 pub(super) struct Operand<'p, 'a> {
@@ -82,15 +82,17 @@ impl<'p, 'a> Sketch<'p, 'a> {
     }
 
     fn push(&mut self, index: usize, source: &'p Phase<'a>, body: Cow<'p, Body<'a>>) {
-        self.expression.push(Node::Leaf { leaf: self.operands.len() as u32, negated: false });
+        self.expression
+            .push(Node::Primitive { primitive: self.operands.len() as u32, negated: false });
         self.operands.push(Operand { index, source, body, bounds: OnceCell::new() });
     }
 
     /// Whether the other operands decide the phase at a point, whatever this one says.
     pub(super) fn hides(&self, operand: usize, point: DVec3) -> bool {
-        let mut known = |leaf: u32| {
-            let other = Some(&self.operands[leaf as usize]).filter(|_| leaf as usize != operand)?;
-            other.holds_point(self.context, point)
+        let mut known = |primitive: u32| {
+            let other = Some(&self.operands[primitive as usize])
+                .filter(|_| primitive as usize != operand)?;
+            other.classify_point(self.context, point)
         };
         expression::narrow(&self.expression, &mut Vec::new(), &mut known).is_some()
     }
@@ -101,7 +103,7 @@ impl Operand<'_, '_> {
     pub(super) fn bounds(&self) -> Option<Bounds> {
         *self.bounds.get_or_init(|| match &*self.body {
             Body::Shape(shape) => {
-                let mut boxes = shape.solids().iter().map(Solid::bounds);
+                let mut boxes = shape.analytics().iter().map(Analytic::bounds);
                 boxes.try_fold(Bounds::EMPTY, |all, own| Some(all.union(own?)))
             }
             Body::Surface(own) => {
@@ -113,14 +115,14 @@ impl Operand<'_, '_> {
 
     /// Whether a box is wholly inside or wholly outside. Profiles, open surfaces and a user's
     /// functions never say.
-    pub(super) fn holds_box(&self, bounds: Bounds) -> Option<bool> {
+    pub(super) fn classify_box(&self, bounds: Bounds) -> Option<bool> {
         if self.bounds().is_some_and(|own| !own.overlaps(bounds)) {
             return Some(false);
         }
         let distances = match &*self.body {
-            Body::Formula(formula) => return formula.holds_box(bounds),
+            Body::Formula(formula) => return formula.classify_box(bounds),
             Body::Shape(shape) => {
-                let all = shape.solids().iter().map(|solid| solid.distances_in(bounds));
+                let all = shape.analytics().iter().map(|analytic| analytic.distances_in(bounds));
                 let Some(nearest) = all.min_by(|a, b| a.low.total_cmp(&b.low)) else {
                     return Some(false);
                 };
@@ -134,7 +136,7 @@ impl Operand<'_, '_> {
         distances.is_negative(0.0)
     }
 
-    fn holds_point(&self, context: &Context<'_>, point: DVec3) -> Option<bool> {
+    fn classify_point(&self, context: &Context<'_>, point: DVec3) -> Option<bool> {
         let (at, mut value) = (Bounds::of([point]), [0.0]);
         match &*self.body {
             Body::Surface(own) if !own.surface.is_closed() => value[0] = own.signed_distance(point),
@@ -144,7 +146,7 @@ impl Operand<'_, '_> {
             Body::Distance(own) if context.bounds.overlaps(at) => {
                 value[0] = own.signed_distance(point.into());
             }
-            _ => return self.holds_box(at),
+            _ => return self.classify_box(at),
         }
         Some(value[0] < 0.0)
     }

@@ -19,7 +19,7 @@ use crate::geometry::tolerance::{GRAZE, MITRE};
 use crate::geometry::{Bounds, Plane, absolute_bounds, fan, magnitude, normal, supporting_planes};
 use crate::mesh::CellFace;
 use crate::mesh::grid::{cell_bounds, overlapping, rows};
-use crate::ranks::Link;
+use crate::ranks::Comm;
 
 /// A shell that has the phase behind it.
 pub(super) struct Divider<'a> {
@@ -91,7 +91,7 @@ impl Skirts {
     /// `counts` are the dividers' numbers of triangles in `surface`.
     pub(super) fn new(
         context: &Context<'_>,
-        link: &Link<'_>,
+        comm: &Comm<'_>,
         surface: &Surface,
         counts: &[usize],
         endings: &[Ending],
@@ -134,7 +134,7 @@ impl Skirts {
             (cell, divider, area_within(context, shape, faces, triangles.into_iter()) > 2.0 * least)
         };
         skirts.cells = pairs.into_par_iter().map_init(Default::default, is_entered).collect();
-        skirts.spread(context, link, |divider| !endings[divider].ends_inside);
+        skirts.spread(context, comm, |divider| !endings[divider].ends_inside);
         skirts
     }
 
@@ -154,7 +154,7 @@ impl Skirts {
     }
 
     /// Lets the cells at a rim see what their neighbours at that rim see.
-    fn spread(&mut self, context: &Context<'_>, link: &Link<'_>, spreads: impl Fn(usize) -> bool) {
+    fn spread(&mut self, context: &Context<'_>, comm: &Comm<'_>, spreads: impl Fn(usize) -> bool) {
         let seen = self.cells.iter().filter(|near| near.2 && spreads(near.1));
         let (mut pending, mut faces): (Vec<_>, _) =
             (seen.map(|near| (near.0, near.1)).collect(), Vec::new());
@@ -164,15 +164,15 @@ impl Skirts {
                 context.cells.faces(cell, &mut faces);
                 for face in &faces {
                     pending.extend(face.across.and_then(|other| self.show(other.index(), divider)));
-                    outgoing.extend(link.faces().place_of(face.face).map(|place| (place, divider)));
+                    outgoing.extend(comm.faces().place_of(face.face).map(|place| (place, divider)));
                 }
             }
             pending.extend(
-                link.send_across(&outgoing)
+                comm.send_across(&outgoing)
                     .into_iter()
                     .filter_map(|(cell, divider)| self.show(cell.index(), divider)),
             );
-            if link.count(pending.len()) == 0 {
+            if comm.count(pending.len()) == 0 {
                 return;
             }
         }

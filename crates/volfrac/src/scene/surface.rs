@@ -8,18 +8,18 @@ use surface_octree::internal::joined;
 
 use super::CellSides;
 use super::skirt::{Divider, Skirts};
+use crate::borrowed_or_shared::BorrowedOrShared;
 use crate::context::Context;
 use crate::geometry::tolerance::GRAZE;
 use crate::geometry::{Bounds, normal};
-use crate::held::Held;
 use crate::mesh::Cells;
 use crate::phase::{PlacedSurface, Placement};
-use crate::ranks::Link;
+use crate::ranks::Comm;
 
 pub(crate) struct SceneSurface<'a> {
     /// Its place among the bodies of the phase.
     pub(crate) body: usize,
-    pub(crate) surface: Held<'a, Surface>,
+    pub(crate) surface: BorrowedOrShared<'a, Surface>,
     /// Where that stands, if not where its vertices say. Only a closed one has this.
     pub(crate) placement: Option<Placement>,
     pub(crate) bounds: Bounds,
@@ -68,7 +68,7 @@ impl<'a> SceneSurface<'a> {
     /// Dividers that together have the phase behind them.
     pub(super) fn of_dividers(
         context: &Context<'_>,
-        link: &Link<'_>,
+        comm: &Comm<'_>,
         body: usize,
         whole: &PlacedSurface<'a>,
         dividers: Vec<Divider<'_>>,
@@ -79,9 +79,9 @@ impl<'a> SceneSurface<'a> {
         let surface = if parts.len() == 1 {
             whole.or_part(parts.remove(0))
         } else {
-            Held::own(joined(parts.iter().map(|part| &**part))).into()
+            BorrowedOrShared::own(joined(parts.iter().map(|part| &**part))).into()
         };
-        let skirts = Skirts::new(context, link, &surface.surface, &counts, &endings);
+        let skirts = Skirts::new(context, comm, &surface.surface, &counts, &endings);
         let sheets = endings.iter().filter(|ending| ending.drop.is_none());
         Self {
             triangles: 0..(surface.surface.triangles().len() + skirts.triangles.len()) as u32,
@@ -94,7 +94,7 @@ impl<'a> SceneSurface<'a> {
 
     /// A leaf with no triangles, whose sides will be given.
     pub(super) fn placeholder(context: &Context<'_>, body: usize) -> Self {
-        let nothing = Held::own(joined(std::iter::empty()));
+        let nothing = BorrowedOrShared::own(joined(std::iter::empty()));
         Self { beyond: None, ..Self::new(context, body, nothing.into()) }
     }
 

@@ -4,12 +4,12 @@ use mesh_core::CellId;
 use rayon::prelude::*;
 use sign_diffusion::{Domain, Graph, Halo, Regions, Sign, SignPropagation};
 
-use super::parcels::ParcelHalo;
-use super::sides::holds_in_domain;
+use super::cell_runs::CellRunHalo;
+use super::sides::classify_in_domain;
 use super::{Signer, Signs, needs_seeds};
 use crate::geometry::Bounds;
-use crate::mesh::{CellFace, Cells, Parcels};
-use crate::ranks::Link;
+use crate::mesh::{CellFace, CellRuns, Cells};
+use crate::ranks::Comm;
 use crate::scene::SceneSurface;
 use crate::{Error, Warning};
 
@@ -18,7 +18,7 @@ const MOST_GUESSED: usize = 1 << 24;
 
 impl Signer<'_> {
     /// Collective if the phase is an open surface. A closed one can be asked anywhere.
-    pub(super) fn bulk(self, link: &Link<'_>) -> Result<Signs, Error> {
+    pub(super) fn bulk(self, comm: &Comm<'_>) -> Result<Signs, Error> {
         let Self { context, scene, .. } = self;
         let lone = scene.lone_surface(&scene.expression);
         if let Some((surface, negated)) = lone.filter(|lone| lone.0.in_domain.is_some()) {
@@ -27,25 +27,25 @@ impl Signer<'_> {
         let Some((surface, negated)) = lone.filter(|lone| needs_seeds(context, lone.0)) else {
             return self.by_asking();
         };
-        let link = if surface.is_closed() { &Link::alone() } else { link };
-        let is_small = link.count(context.cells.len()) <= MOST_GUESSED;
-        let by_seeds = |parcels| self.by_seeds(link, surface, negated, link.agree(parcels)?);
+        let comm = if surface.is_closed() { &Comm::alone() } else { comm };
+        let is_small = comm.count(context.cells.len()) <= MOST_GUESSED;
+        let by_seeds = |cell_runs| self.by_seeds(comm, surface, negated, comm.agree(cell_runs)?);
         if context.options.propagation.is_some() || (is_small && surface.ends_inside) {
             return by_seeds(self.single_cells());
         }
-        let signs = by_seeds(self.parcels(link, true))?;
-        let has_runs = link.count(usize::from(!matches!(signs.parcels, Parcels::Cells(_)))) > 0;
-        if is_small && has_runs && link.count(signs.contradicted.len()) > 0 {
+        let signs = by_seeds(self.cell_runs(comm, true))?;
+        let has_runs = comm.count(usize::from(!matches!(signs.cell_runs, CellRuns::Cells(_)))) > 0;
+        if is_small && has_runs && comm.count(signs.contradicted.len()) > 0 {
             return by_seeds(self.single_cells());
         }
         Ok(signs)
     }
 
     /// Unknown signs, but for the interface.
-    fn unsigned(self, parcels: Parcels) -> Signs {
-        let (values, interface) = (vec![Sign::Unknown; parcels.len()], self.interface());
+    fn unsigned(self, cell_runs: CellRuns) -> Signs {
+        let (values, interface) = (vec![Sign::Unknown; cell_runs.len()], self.interface());
         let (changes, contradicted, warning) = Default::default();
-        let mut signs = Signs { parcels, values, interface, changes, contradicted, warning };
+        let mut signs = Signs { cell_runs, values, interface, changes, contradicted, warning };
         signs.block();
         signs
     }
@@ -53,13 +53,13 @@ impl Signer<'_> {
     /// The descent has signed what it could, and each region of the rest asks once.
     fn by_asking(self) -> Result<Signs, Error> {
         let (band, tree) = (self.band, self.context.cells.tree());
-        let mut signs = self.unsigned(self.parcels(&Link::alone(), false)?);
-        let Signs { parcels, values, .. } = &mut signs;
-        if !matches!(parcels, Parcels::Rows(_)) {
+        let mut signs = self.unsigned(self.cell_runs(&Comm::alone(), false)?);
+        let Signs { cell_runs, values, .. } = &mut signs;
+        if !matches!(cell_runs, CellRuns::Rows(_)) {
             values.fill(Sign::Outside);
             for (positions, sign) in &band.bulk {
                 tree.for_each_run(positions.clone(), |run| {
-                    values[parcels.of(run.start)..][..run.len()].fill(*sign)
+                    values[cell_runs.of(run.start)..][..run.len()].fill(*sign)
                 });
             }
             signs.block();
@@ -75,13 +75,13 @@ impl Signer<'_> {
 
     /// In a block, an open surface has the sides that it has in the domain.
     fn by_domain(self, surface: &SceneSurface<'_>, negated: bool) -> Result<Signs, Error> {
-        let (cells, alone) = (self.context.cells, &Link::alone());
-        let ask = |cell| match holds_in_domain(self.context, self.scene, surface, cell) {
+        let (cells, alone) = (self.context.cells, &Comm::alone());
+        let ask = |cell| match classify_in_domain(self.context, self.scene, surface, cell) {
             Some(inside) if inside != negated => -1.0,
             _ => 1.0,
         };
         if !surface.is_contradicted {
-            let mut signs = self.unsigned(self.parcels(alone, false)?);
+            let mut signs = self.unsigned(self.cell_runs(alone, false)?);
             signs.ask_regions(cells, &ask)?;
             return Ok(signs);
         }
@@ -94,33 +94,33 @@ impl Signer<'_> {
 
     fn by_seeds(
         self,
-        link: &Link<'_>,
+        comm: &Comm<'_>,
         surface: &SceneSurface<'_>,
         negated: bool,
-        parcels: Parcels,
+        cell_runs: CellRuns,
     ) -> Result<Signs, Error> {
         let (context, cells, mut signs) =
-            (self.context, self.context.cells, self.unsigned(parcels));
+            (self.context, self.context.cells, self.unsigned(cell_runs));
         // Ties go to the outside of the surface, not of the phase, so that its complement is exact.
         let sense = if negated { -1.0 } else { 1.0 };
-        plant_seeds(self, link, sense, &mut signs)?;
+        plant_seeds(self, comm, sense, &mut signs)?;
 
         // A part of the mesh that a divider does not enter is behind it only if all its cells are
         // covered: the least magnitude decides, so one that is not has the last word.
-        let Signs { parcels, values, .. } = &mut signs;
+        let Signs { cell_runs, values, .. } = &mut signs;
         let is_covered = |cell| {
             let point = || cells.inner_point(cell);
             surface.facing.is_some_and(|facing| surface.surface.covers(point(), facing))
         };
-        let distance = |parcel: CellId| {
-            let run = parcels.cells(parcel.index());
+        let distance = |cell_run: CellId| {
+            let run = cell_runs.cells(cell_run.index());
             if surface.is_closed() {
                 return sense * self.ask(run.start);
             }
             let step = if cells.len() <= MOST_GUESSED { 1 } else { run.len().max(2) - 1 };
             if run.step_by(step).all(is_covered) { -2.0 } else { 1.0 }
         };
-        let (graph, halo) = (parcels.graph(cells), ParcelHalo::new(link, parcels));
+        let (graph, halo) = (cell_runs.graph(cells), CellRunHalo::new(comm, cell_runs));
         let domain = Domain::new(&graph).with_halo(&halo);
         let domain = if surface.is_closed() {
             domain.ask_any_cell(&distance)
@@ -128,14 +128,14 @@ impl Signer<'_> {
             domain.ask_nearest_cell(&distance)
         };
         if let Some(propagation) = &context.options.propagation {
-            link.agree(propagation.propagate(&domain, values).map_err(Error::from))?;
+            comm.agree(propagation.propagate(&domain, values).map_err(Error::from))?;
             let unknown = values
                 .par_iter_mut()
                 .enumerate()
                 .filter(|(_, sign)| !matches!(sign, Sign::Inside | Sign::Outside));
             unknown.for_each(|(cell, sign)| *sign = Sign::of_distance(sense * self.ask(cell)));
         } else {
-            link.agree(Regions::new().propagate(&domain, values).map_err(Error::from))?;
+            comm.agree(Regions::new().propagate(&domain, values).map_err(Error::from))?;
         }
         drop(graph);
         for sign in values.iter_mut().take_while(|_| negated) {
@@ -146,10 +146,10 @@ impl Signer<'_> {
             return Ok(signs);
         }
 
-        signs.contradicted = contradicted(cells, link, &signs);
-        let faces = link.count(signs.contradicted.len());
+        signs.contradicted = contradicted(cells, comm, &signs);
+        let faces = comm.count(signs.contradicted.len());
         let points = signs.contradicted.iter().map(|&cell| cells.inner_point(cell));
-        let place = link.union_of_bounds(Bounds::of(points)).into();
+        let place = comm.union_of_bounds(Bounds::of(points)).into();
         signs.warning = (faces > 0 && !surface.ends_inside).then_some(Warning::Contradiction {
             body: surface.body,
             faces,
@@ -163,7 +163,7 @@ impl Signs {
     /// Marks the interface.
     fn block(&mut self) {
         for &cell in &self.interface {
-            self.values[self.parcels.of(cell as usize)] = Sign::Cut;
+            self.values[self.cell_runs.of(cell as usize)] = Sign::Cut;
         }
     }
 
@@ -174,8 +174,8 @@ impl Signs {
         ask: &(dyn Fn(usize) -> f64 + Sync),
     ) -> Result<(), Error> {
         if self.values.contains(&Sign::Unknown) {
-            let distance = |parcel: CellId| ask(self.parcels.cells(parcel.index()).start);
-            let graph = self.parcels.graph(cells);
+            let distance = |cell_run: CellId| ask(self.cell_runs.cells(cell_run.index()).start);
+            let graph = self.cell_runs.graph(cells);
             Regions::new()
                 .propagate(&Domain::new(&graph).ask_any_cell(&distance), &mut self.values)?;
         }
@@ -185,53 +185,53 @@ impl Signs {
 
 fn plant_seeds(
     signer: Signer<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     sense: f64,
-    Signs { parcels, values: signs, .. }: &mut Signs,
+    Signs { cell_runs, values: signs, .. }: &mut Signs,
 ) -> Result<(), Error> {
-    let shared = link.faces();
+    let shared = comm.faces();
     let wanted = |face: &CellFace| {
         face.across.map_or_else(
             || shared.place_of(face.face).is_some(),
-            |cell| signs[parcels.of(cell.index())] != Sign::Cut,
+            |cell| signs[cell_runs.of(cell.index())] != Sign::Cut,
         )
     };
-    let seeds = link.agree(signer.seeds(wanted, |_| true))?;
+    let seeds = comm.agree(signer.seeds(wanted, |_| true))?;
 
     // A cell between sheets that disagree takes the majority, which no order of cells can change.
     let vote = |sign| if sign == Sign::Inside { -sense } else { sense };
     let mut votes: Vec<(CellId, f64)> =
         seeds.iter().filter_map(|seed| Some((seed.at.across?, vote(seed.sign)))).collect();
-    let mut outgoing = vec![0.0; link.cells().len()];
+    let mut outgoing = vec![0.0; comm.cells().len()];
     for seed in &seeds {
         if let Some(place) = shared.place_of(seed.at.face) {
             outgoing[place] = vote(seed.sign);
         }
     }
     votes.extend(
-        link.cells()
+        comm.cells()
             .iter()
             .copied()
-            .zip(link.swap(&outgoing))
-            .filter(|&(cell, vote)| vote != 0.0 && signs[parcels.of(cell.index())] != Sign::Cut),
+            .zip(comm.swap(&outgoing))
+            .filter(|&(cell, vote)| vote != 0.0 && signs[cell_runs.of(cell.index())] != Sign::Cut),
     );
     votes.par_sort_unstable_by_key(|vote| vote.0);
     for votes in votes.chunk_by(|a, b| a.0 == b.0) {
-        signs[parcels.of(votes[0].0.index())] =
+        signs[cell_runs.of(votes[0].0.index())] =
             Sign::of_distance(votes.iter().map(|vote| vote.1).sum());
     }
     Ok(())
 }
 
 /// The cell on the inner side of each face at which opposite signs meet with no surface between.
-fn contradicted(cells: Cells<'_>, link: &Link<'_>, signs: &Signs) -> Vec<usize> {
-    let Signs { parcels, values, .. } = signs;
-    let (graph, sign_of) = (parcels.graph(cells), |cell: usize| values[parcels.of(cell)]);
-    let repeated = |neighbours: &mut Vec<CellId>, parcel| {
-        graph.neighbours(CellId::new(parcel), neighbours);
+fn contradicted(cells: Cells<'_>, comm: &Comm<'_>, signs: &Signs) -> Vec<usize> {
+    let Signs { cell_runs, values, .. } = signs;
+    let (graph, sign_of) = (cell_runs.graph(cells), |cell: usize| values[cell_runs.of(cell)]);
+    let repeated = |neighbours: &mut Vec<CellId>, cell_run| {
+        graph.neighbours(CellId::new(cell_run), neighbours);
         let meets = neighbours.drain(..).any(|other| values[other.index()] == Sign::Outside);
         let mut found = Vec::new();
-        for cell in parcels.cells(parcel).take_while(|_| meets) {
+        for cell in cell_runs.cells(cell_run).take_while(|_| meets) {
             cells.neighbours(CellId::new(cell), neighbours);
             let outside = neighbours.drain(..).filter(|own| sign_of(own.index()) == Sign::Outside);
             found.extend(outside.map(|_| cell));
@@ -240,10 +240,10 @@ fn contradicted(cells: Cells<'_>, link: &Link<'_>, signs: &Signs) -> Vec<usize> 
     };
     let inside = (0..values.len()).into_par_iter().filter(|&own| values[own] == Sign::Inside);
     let mut found: Vec<usize> = inside.map_init(Vec::new, repeated).flatten_iter().collect();
-    let shared = || link.cells().iter().map(|cell| cell.index());
+    let shared = || comm.cells().iter().map(|cell| cell.index());
     let is_outside: Vec<f64> =
         shared().map(|cell| f64::from(sign_of(cell) == Sign::Outside)).collect();
-    let across = shared().zip(link.swap(&is_outside));
+    let across = shared().zip(comm.swap(&is_outside));
     found.extend(
         across
             .filter(|&(cell, outside)| outside == 1.0 && sign_of(cell) == Sign::Inside)

@@ -57,7 +57,7 @@ impl Signer<'_> {
         }
         let changes = Some(flood.changes);
         Ok(Some(Signs {
-            parcels: earlier.parcels,
+            cell_runs: earlier.cell_runs,
             values: flood.signs,
             interface,
             changes,

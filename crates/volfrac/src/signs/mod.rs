@@ -5,12 +5,12 @@
 //! give their neighbours.
 
 mod bulk;
-mod depth;
+mod cell_runs;
 mod flood;
-mod parcels;
 mod seeds;
 mod sides;
 mod walls;
+mod winding;
 
 use std::borrow::Cow;
 
@@ -22,15 +22,15 @@ use crate::band::{Band, Locator};
 use crate::context::{Context, Role};
 use crate::cut::{Cuts, Seeds};
 use crate::geometry::Bounds;
-use crate::mesh::Parcels;
-use crate::ranks::Link;
+use crate::mesh::CellRuns;
+use crate::ranks::Comm;
 use crate::scene::{Scene, SceneSurface, expression};
 use crate::{Error, Warning};
 
 #[derive(Clone)]
 pub(crate) struct Signs {
     /// Each interface cell is one. A cell that is in none is outside.
-    pub(crate) parcels: Parcels,
+    pub(crate) cell_runs: CellRuns,
     /// One for each parcel; [`Sign::Cut`] for the interface cells.
     pub(crate) values: Vec<Sign>,
     interface: Vec<u32>,
@@ -44,12 +44,12 @@ pub(crate) struct Signs {
 impl Signs {
     /// One for each of so many cells.
     pub(crate) fn of_cells(&self, count: usize) -> Cow<'_, [Sign]> {
-        if matches!(self.parcels, Parcels::Cells(_)) {
+        if matches!(self.cell_runs, CellRuns::Cells(_)) {
             return Cow::Borrowed(&self.values);
         }
         let mut signs = vec![Sign::Outside; count];
-        for (parcel, &sign) in self.values.iter().enumerate() {
-            signs[self.parcels.cells(parcel)].fill(sign);
+        for (cell_run, &sign) in self.values.iter().enumerate() {
+            signs[self.cell_runs.cells(cell_run)].fill(sign);
         }
         Cow::Owned(signs)
     }
@@ -77,7 +77,7 @@ struct Signer<'a> {
 /// The signs of the cells that `cuts` leave whole, from the `earlier` ones if those can be flooded.
 pub(crate) fn signs(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     (scene, band, cuts): (&Scene<'_>, &Band, &Cuts),
     earlier: Option<Signs>,
 ) -> Result<Signs, Error> {
@@ -85,7 +85,7 @@ pub(crate) fn signs(
     let signer = Signer { context, scene, band, cuts, locator };
     // With a closed surface each rank works alone, and may flood or not. So both ways agree once.
     let flooded = earlier.map(|earlier| signer.flood(earlier)).transpose();
-    link.agree(flooded.and_then(|flooded| flooded.flatten().map_or_else(|| signer.bulk(link), Ok)))
+    comm.agree(flooded.and_then(|flooded| flooded.flatten().map_or_else(|| signer.bulk(comm), Ok)))
 }
 
 impl Signer<'_> {
@@ -97,12 +97,15 @@ impl Signer<'_> {
     fn ask(self, cell: usize) -> f64 {
         let (cells, scene) = (self.context.cells, self.scene);
         let point = cells.inner_point(cell);
-        expression::distance(self.locator.near(scene, Bounds::of([point])), &mut |leaf| {
-            let known = match scene.surface(leaf).and_then(|surface| surface.sides.as_ref()) {
-                Some(sides) => sides.holds(cell),
-                None => scene.leaf(leaf).holds_box(Bounds::of([point])),
+        expression::distance(self.locator.near(scene, Bounds::of([point])), &mut |primitive| {
+            let known = match scene.surface(primitive).and_then(|surface| surface.sides.as_ref()) {
+                Some(sides) => sides.classify(cell),
+                None => scene.primitive(primitive).classify_box(Bounds::of([point])),
             };
-            known.map_or_else(|| scene.leaf(leaf).distance(point), |inside| 0.5 - f64::from(inside))
+            known.map_or_else(
+                || scene.primitive(primitive).distance(point),
+                |inside| 0.5 - f64::from(inside),
+            )
         })
     }
 }
@@ -119,7 +122,7 @@ fn needs_seeds(context: &Context<'_>, surface: &SceneSurface<'_>) -> bool {
 /// seeds are wanted. A flood needs them, and they are cheap only where one surface is the phase.
 pub(crate) fn plan(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     scene: &Scene<'_>,
     earlier: &mut Option<Signs>,
 ) -> Seeds {
@@ -127,7 +130,7 @@ pub(crate) fn plan(
     let can_flood = |surface: &SceneSurface<'_>| {
         context.options.propagation.is_none()
             && context.cells.grid().is_none()
-            && (surface.is_closed() || (link.is_alone() && !surface.ends_inside))
+            && (surface.is_closed() || (comm.is_alone() && !surface.ends_inside))
     };
     earlier.take_if(|_| !lone.is_some_and(can_flood));
     if earlier.is_some() || lone.is_some_and(|surface| needs_seeds(context, surface)) {

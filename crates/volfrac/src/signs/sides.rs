@@ -2,20 +2,20 @@
 
 use sign_diffusion::Sign;
 
-use super::{Signs, depth, needs_seeds, signs, walls};
+use super::{Signs, needs_seeds, signs, walls, winding};
 use crate::Error;
 use crate::band::Band;
 use crate::context::{Context, Role};
 use crate::cut::{Cuts, LoadedCell, Seeds};
 use crate::mesh::grid::locate;
-use crate::ranks::Link;
+use crate::ranks::Comm;
 use crate::scene::{CellSide, CellSides, Scene, SceneSurface};
 
 /// An open surface cannot be asked its side in a cell that other bodies cut, or in a block. So
 /// unless it is the whole phase, its sides are found beforehand, as if it were.
 pub(crate) fn find_sides(
     context: &Context<'_>,
-    link: &Link<'_>,
+    comm: &Comm<'_>,
     scene: &mut Scene<'_>,
 ) -> Result<(), Error> {
     let context = &context.for_sides();
@@ -27,9 +27,9 @@ pub(crate) fn find_sides(
             _ => continue,
         };
         let (mut signs, cuts) = scene.with_only(index, |scene| {
-            let band = &link.agree(Band::new(context, scene))?;
-            let cuts = link.agree(band.cut(context, scene, seeds))?;
-            Ok::<_, Error>((signs(context, link, (scene, band, &cuts), None)?, cuts))
+            let band = &comm.agree(Band::new(context, scene))?;
+            let cuts = comm.agree(band.cut(context, scene, seeds))?;
+            Ok::<_, Error>((signs(context, comm, (scene, band, &cuts), None)?, cuts))
         })?;
         scene.warnings.extend(signs.warning.take());
         let surface = &mut scene.surfaces[index];
@@ -37,17 +37,17 @@ pub(crate) fn find_sides(
         surface.is_contradicted = !signs.contradicted.is_empty();
         surface.sides = Some(cell_sides(context, signs, &cuts));
     }
-    for stack in scene.stacks.clone() {
-        depth::level(context, link, scene, stack)?;
+    for winding in scene.windings.clone() {
+        winding::find_offsets(context, comm, scene, winding)?;
     }
     if context.role != Role::Block {
-        walls::prepare_distances(context, link, scene);
+        walls::prepare_distances(context, comm, scene);
     }
     Ok(())
 }
 
 fn cell_sides(context: &Context<'_>, signs: Signs, cuts: &Cuts) -> CellSides {
-    let Signs { parcels, values, contradicted, .. } = signs;
+    let Signs { cell_runs, values, contradicted, .. } = signs;
     let side = |alpha: f64| match alpha.fract() {
         0.0 => CellSide::Border(alpha == 1.0),
         _ => CellSide::Cut,
@@ -61,13 +61,13 @@ fn cell_sides(context: &Context<'_>, signs: Signs, cuts: &Cuts) -> CellSides {
     // Each run is the rest of a parcel up to the next border, or that border.
     let (mut borders, mut cell) = (borders.into_iter().peekable(), 0);
     let runs = std::iter::from_fn(|| {
-        let parcel = (cell < context.cells.len()).then(|| parcels.of(cell))?;
+        let cell_run = (cell < context.cells.len()).then(|| cell_runs.of(cell))?;
         let (end, side) = match borders.next_if(|border| border.0 == cell) {
             Some((_, side)) => (cell + 1, side),
             None => {
-                let end = parcels.cells(parcel).end;
+                let end = cell_runs.cells(cell_run).end;
                 let end = borders.peek().map_or(end, |border| end.min(border.0));
-                (end, CellSide::Bulk(values[parcel] == Sign::Inside))
+                (end, CellSide::Bulk(values[cell_run] == Sign::Inside))
             }
         };
         Some((std::mem::replace(&mut cell, end)..end, side))
@@ -76,7 +76,7 @@ fn cell_sides(context: &Context<'_>, signs: Signs, cuts: &Cuts) -> CellSides {
 }
 
 /// Whether a cell of a block is behind an open surface that leaves it whole, as the domain has it.
-pub(super) fn holds_in_domain(
+pub(super) fn classify_in_domain(
     context: &Context<'_>,
     scene: &Scene<'_>,
     surface: &SceneSurface<'_>,
@@ -85,6 +85,6 @@ pub(super) fn holds_in_domain(
     let ((whole, domain), point) = (surface.in_domain?, context.cells.inner_point(cell));
     let grid = domain.grid()?;
     let outer = grid.cell(locate(grid, point)).index();
-    let within = || LoadedCell::new(context, scene).holds(whole, domain, outer, point);
-    Some(whole.sides.as_ref()?.holds(outer).unwrap_or_else(within))
+    let within = || LoadedCell::new(context, scene).contains(whole, domain, outer, point);
+    Some(whole.sides.as_ref()?.classify(outer).unwrap_or_else(within))
 }

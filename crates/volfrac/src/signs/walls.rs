@@ -8,33 +8,33 @@ use mesh_core::FaceId;
 use rayon::prelude::*;
 
 use crate::context::Context;
-use crate::cut::Leaf;
+use crate::cut::Primitive;
 use crate::geometry::tolerance::GRAZE;
 use crate::geometry::{Bounds, mean};
-use crate::ranks::Link;
+use crate::ranks::Comm;
 use crate::scene::{Scene, TrueSides, expression};
 
 /// Makes the scene's distances agree with the sides of the cells. All ranks call this together.
-pub(super) fn prepare_distances(context: &Context<'_>, link: &Link<'_>, scene: &mut Scene<'_>) {
+pub(super) fn prepare_distances(context: &Context<'_>, comm: &Comm<'_>, scene: &mut Scene<'_>) {
     if scene.distance_expression.len() <= 1
         || scene.surfaces.iter().all(|surface| surface.sides.is_none())
     {
         return;
     }
     let (mut cells, mut points) = wall_points(context);
-    let fills_box = link.count(cells.len()) == 0;
+    let fills_box = comm.count(cells.len()) == 0;
     // Each connected part of the mesh has a winding offset of its own.
     for &cell in if context.cells.grid().is_some() { &[0] } else { context.cells.components() } {
         cells.push(cell);
         points.push(context.cells.inner_point(cell).into());
     }
-    for (leaf, surface) in (0..).zip(&scene.surfaces) {
+    for (primitive, surface) in (0..).zip(&scene.surfaces) {
         let Some(sides) = &surface.sides else { continue };
         let is_anywhere = |test: &dyn Fn(usize, bool) -> bool| {
             let is_met = |(at, &cell): (usize, &usize)| {
-                sides.holds(cell).is_some_and(|inside| test(at, inside))
+                sides.classify(cell).is_some_and(|inside| test(at, inside))
             };
-            link.count(cells.iter().enumerate().any(is_met).into()) > 0
+            comm.count(cells.iter().enumerate().any(is_met).into()) > 0
         };
         if surface.surface.triangles().is_empty() {
             // A winding offset is the same throughout each connected part of the mesh.
@@ -43,8 +43,10 @@ pub(super) fn prepare_distances(context: &Context<'_>, link: &Link<'_>, scene: &
             if is_ever_inside && is_ever_outside {
                 scene.true_sides = TrueSides::InCutCells;
             } else {
-                scene.distance_expression =
-                    expression::assigned(&scene.distance_expression, &[(leaf, is_ever_inside)]);
+                scene.distance_expression = expression::assigned(
+                    &scene.distance_expression,
+                    &[(primitive, is_ever_inside)],
+                );
             }
         } else if !surface.ends_inside {
             // A sheet that ends in the open has no true sides anywhere, and got a warning.

@@ -2,18 +2,18 @@
 
 use glam::DVec3;
 
-use super::blades::Blades;
 use super::interface::{Interface, Sides};
 use super::shadows::{Shadow, Shadows};
+use super::sub_faces::SubFaces;
 use crate::cut::LoadedCell;
-use crate::cut::overlap::Overlap;
+use crate::cut::csg::Csg;
 use crate::cut::sums::{Sums, Wet};
 use crate::geometry::{Convex, mean, normal};
 use crate::scene::{Node, expression};
 
 pub(super) struct Task<'a> {
     pub(super) loaded: &'a LoadedCell,
-    pub(super) blades: &'a Blades,
+    pub(super) sub_faces: &'a SubFaces,
     pub(super) shadows: &'a Shadows,
     pub(super) interface: &'a Interface,
     /// What is left of the cell's expression at the apex: curved leaves and seams.
@@ -22,20 +22,20 @@ pub(super) struct Task<'a> {
 
 impl Task<'_> {
     /// The labels are the places of the cell's faces.
-    pub(super) fn sums(&self, overlap: &mut Overlap<'_>) -> Sums {
+    pub(super) fn sums(&self, csg: &mut Csg<'_>) -> Sums {
         let (apex, faces) =
-            (self.shadows.apex(), self.blades.wholes.iter().map(Wet::dry).collect());
+            (self.shadows.apex(), self.sub_faces.wholes.iter().map(Wet::dry).collect());
         let mut sums =
-            overlap.of_cell(self.loaded, apex, self.at_apex, Sums { faces, ..Sums::default() });
+            csg.of_cell(self.loaded, apex, self.at_apex, Sums { faces, ..Sums::default() });
         for piece in self.shadows.pieces() {
             let Sides { beside, afar } = self.interface.sides(piece.triangle);
             let is_behind =
                 normal(self.interface.triangles[piece.triangle]).dot(piece.near[0]) > 0.0;
             let (own, beyond) = (usize::from(is_behind), usize::from(!is_behind));
-            self.add_area(overlap, piece, [&beside[own], &beside[beyond]], &mut sums);
+            self.add_area(csg, piece, [&beside[own], &beside[beyond]], &mut sums);
             if !piece.is_tie && afar[own] != afar[beyond] {
-                self.add_shadow(overlap, piece, &afar[own], -piece.sign, &mut sums);
-                self.add_shadow(overlap, piece, &afar[beyond], piece.sign, &mut sums);
+                self.add_shadow(csg, piece, &afar[own], -piece.sign, &mut sums);
+                self.add_shadow(csg, piece, &afar[beyond], piece.sign, &mut sums);
             }
         }
         sums
@@ -44,7 +44,7 @@ impl Task<'_> {
     /// A shadow is the cone over its far end, less that over its near one.
     fn add_shadow(
         &self,
-        overlap: &mut Overlap<'_>,
+        csg: &mut Csg<'_>,
         piece: &Shadow,
         expression: &[Node],
         weight: f64,
@@ -55,7 +55,7 @@ impl Task<'_> {
             [(piece.far, Some(piece.place as u32), weight), (piece.near, None, -weight)]
         {
             let cone = Convex::cone(apex, base.map(|corner| apex + corner), label);
-            *sums = overlap.of_cone(cone, expression, Sums { weight, ..std::mem::take(sums) });
+            *sums = csg.of_cone(cone, expression, Sums { weight, ..std::mem::take(sums) });
         }
     }
 
@@ -63,7 +63,7 @@ impl Task<'_> {
     /// phase: the face is dry there, and what is wet only beyond belongs to the next cell.
     fn add_area(
         &self,
-        overlap: &mut Overlap<'_>,
+        csg: &mut Csg<'_>,
         piece: &Shadow,
         [own, beyond]: [&[Node]; 2],
         sums: &mut Sums,
@@ -81,7 +81,7 @@ impl Task<'_> {
                 weight: 1.0,
                 ..Sums::default()
             };
-            let only = overlap.of_cone(cone, &expression::difference(wet, dry), face).faces[0]
+            let only = csg.of_cone(cone, &expression::difference(wet, dry), face).faces[0]
                 .scaled(piece.sign);
             sums.area += only.area;
             sums.area_moment += only.moment;

@@ -6,14 +6,14 @@
 use glam::DVec3;
 
 use crate::context::Context;
-use crate::cut::leaf::Leaf;
+use crate::cut::primitive::Primitive;
 use crate::cut::{Candidate, LoadedCell};
 use crate::geometry::tolerance::{BEYOND_FACES, GRAZE};
 use crate::geometry::{
     Bounds, Plane, distance_to, fan, magnitude, mean, normal, supporting_planes,
 };
-use crate::phase::{Seam, Solid};
-use crate::scene::{Node, Primitive, Scene, expression};
+use crate::phase::{Analytic, Seam};
+use crate::scene::{AnyPrimitive, Node, Scene, expression};
 
 /// One thread's buffers.
 #[derive(Default)]
@@ -42,8 +42,8 @@ impl Interface {
         is_curved: bool,
     ) {
         self.sides.clear();
-        if let &[Node::Leaf { leaf, negated }] = candidate.expression {
-            boundary(context, scene, leaf, candidate, &mut self.triangles);
+        if let &[Node::Primitive { primitive, negated }] = candidate.expression {
+            boundary(context, scene, primitive, candidate, &mut self.triangles);
             self.triangles.iter_mut().filter(|_| negated).for_each(|triangle| triangle.swap(1, 2));
             return;
         }
@@ -86,22 +86,22 @@ pub(super) fn at(
     candidate: Candidate<'_>,
     point: DVec3,
 ) -> Vec<Node> {
-    let mut judge = PieceJudge { scene, loaded, candidate, leaves: &[], blur: 0.0 };
-    let values: Vec<_> = flat_leaves(scene, candidate)
+    let mut judge = PieceJudge { scene, loaded, candidate, primitives: &[], blur: 0.0 };
+    let values: Vec<_> = flat_primitives(scene, candidate)
         .into_iter()
-        .map(|leaf| (leaf, judge.holds(leaf, &[], point)))
+        .map(|primitive| (primitive, judge.contains(primitive, &[], point)))
         .collect();
     judge.without_seams(values)
 }
 
 /// Each once.
-fn flat_leaves(scene: &Scene<'_>, candidate: Candidate<'_>) -> Vec<u32> {
-    let mut leaves: Vec<_> = expression::leaves(candidate.expression)
-        .filter(|&leaf| scene.leaf(leaf).smooth().is_none())
+fn flat_primitives(scene: &Scene<'_>, candidate: Candidate<'_>) -> Vec<u32> {
+    let mut primitives: Vec<_> = expression::primitives(candidate.expression)
+        .filter(|&primitive| scene.primitive(primitive).smooth().is_none())
         .collect();
-    leaves.sort_unstable();
-    leaves.dedup();
-    leaves
+    primitives.sort_unstable();
+    primitives.dedup();
+    primitives
 }
 
 /// Visits the polygons of the interface, with their sides.
@@ -113,14 +113,14 @@ fn for_each_piece(
     is_curved: bool,
     mut visit: impl FnMut(&[DVec3], Sides),
 ) {
-    let of_leaf = |leaf| {
+    let of_primitive = |primitive| {
         let mut triangles = Vec::new();
-        boundary(context, scene, leaf, candidate, &mut triangles);
-        (leaf, triangles)
+        boundary(context, scene, primitive, candidate, &mut triangles);
+        (primitive, triangles)
     };
-    let (origin, leaves) = (
+    let (origin, primitives) = (
         loaded.shape.origin(),
-        Vec::from_iter(flat_leaves(scene, candidate).into_iter().map(of_leaf)),
+        Vec::from_iter(flat_primitives(scene, candidate).into_iter().map(of_primitive)),
     );
     let (blur, size) = (
         GRAZE * magnitude(&loaded.shape),
@@ -131,10 +131,13 @@ fn for_each_piece(
         ..plane
     });
     let around: Vec<_> = around.collect();
-    let mut judge = PieceJudge { scene, loaded, candidate, leaves: &leaves, blur };
-    for (own, (_, triangles)) in leaves.iter().enumerate() {
-        let others =
-            leaves.iter().enumerate().filter(|other| other.0 != own).flat_map(|(_, leaf)| &leaf.1);
+    let mut judge = PieceJudge { scene, loaded, candidate, primitives: &primitives, blur };
+    for (own, (_, triangles)) in primitives.iter().enumerate() {
+        let others = primitives
+            .iter()
+            .enumerate()
+            .filter(|other| other.0 != own)
+            .flat_map(|(_, primitive)| &primitive.1);
         let cutters: Vec<_> = others
             .map(|&other| {
                 (
@@ -151,7 +154,7 @@ fn for_each_piece(
             while let Some((polygon, first)) = pending.pop().filter(|piece| piece.0.len() >= 3) {
                 let bounds = Bounds::of(polygon.iter().copied());
                 let splits = |(near, plane): &(Bounds, Plane)| {
-                    near.overlaps(bounds) && plane.holds(&polygon, blur).is_none()
+                    near.overlaps(bounds) && plane.classify(&polygon, blur).is_none()
                 };
                 if let Some(index) = cutters[first..].iter().position(splits) {
                     let plane = cutters[first + index].1;
@@ -176,14 +179,14 @@ fn for_each_piece(
 fn boundary(
     context: &Context<'_>,
     scene: &Scene<'_>,
-    leaf: u32,
+    primitive: u32,
     candidate: Candidate<'_>,
     triangles: &mut Vec<[DVec3; 3]>,
 ) {
     triangles.clear();
-    if let Some(surface) = scene.surface(leaf) {
+    if let Some(surface) = scene.surface(primitive) {
         surface.gather(candidate.cell, candidate.triangles, triangles, |triangle| triangle);
-    } else if let Some(&Solid::HalfSpace { point, normal }) = scene.solid(leaf) {
+    } else if let Some(&Analytic::HalfSpace { point, normal }) = scene.analytic(primitive) {
         let centre = point + (context.bounds.centre() - point).reject_from_normalized(normal);
         let (u, radius) = (normal.any_orthonormal_vector(), context.bounds.radius());
         triangles.push(
@@ -197,7 +200,7 @@ struct PieceJudge<'a> {
     scene: &'a Scene<'a>,
     loaded: &'a mut LoadedCell,
     candidate: Candidate<'a>,
-    leaves: &'a [(u32, Vec<[DVec3; 3]>)],
+    primitives: &'a [(u32, Vec<[DVec3; 3]>)],
     /// Boundaries nearer than this coincide.
     blur: f64,
 }
@@ -207,26 +210,30 @@ impl PieceJudge<'_> {
     /// boundaries of several coincide, the first speaks for all.
     fn sides(&mut self, own: usize, point: DVec3, normal: DVec3) -> Option<Sides> {
         let mut values = [Vec::new(), Vec::new()];
-        for (index, (leaf, triangles)) in self.leaves.iter().enumerate() {
+        for (index, (primitive, triangles)) in self.primitives.iter().enumerate() {
             let sides = if index == own {
                 [false, true]
             } else {
-                [1.0, -1.0]
-                    .map(|sign| self.holds(*leaf, triangles, point + sign * self.blur * normal))
+                [1.0, -1.0].map(|sign| {
+                    self.contains(*primitive, triangles, point + sign * self.blur * normal)
+                })
             };
             if index < own && sides[0] != sides[1] {
                 return None;
             }
-            values.iter_mut().zip(sides).for_each(|(values, side)| values.push((*leaf, side)));
+            values.iter_mut().zip(sides).for_each(|(values, side)| values.push((*primitive, side)));
         }
         let expression = self.candidate.expression;
         let beside = values.each_ref().map(|values| expression::assigned(expression, values));
         // The curved branches at a kink meet, which it would be slow to find out.
         let is_kink = |(front, back): (&(u32, bool), _)| {
             front == back
-                || matches!(self.scene.leaves[front.0 as usize], Primitive::Seam(_, Seam::Kink))
+                || matches!(
+                    self.scene.primitives[front.0 as usize],
+                    AnyPrimitive::Seam(_, Seam::Kink)
+                )
         };
-        if beside.iter().all(|own| expression::leaves(own).next().is_some())
+        if beside.iter().all(|own| expression::primitives(own).next().is_some())
             && values[0].iter().zip(&values[1]).all(is_kink)
         {
             return None;
@@ -238,20 +245,21 @@ impl PieceJudge<'_> {
     /// face counts as any plane does, or else splitting by it would judge that face a second time.
     fn without_seams(&self, mut values: Vec<(u32, bool)>) -> Vec<Node> {
         let shape = &self.loaded.shape;
-        let is_on_face = |leaf: u32| {
-            let (seam, blur) = (self.scene.leaf(leaf), GRAZE * magnitude(shape));
+        let is_on_face = |primitive: u32| {
+            let (seam, blur) = (self.scene.primitive(primitive), GRAZE * magnitude(shape));
             let is_on = |&corner: &DVec3| seam.distance(shape.origin() + corner).abs() <= blur;
             shape.facets().iter().any(|facet| shape.corners_of(facet).iter().all(is_on))
         };
-        values.retain(|&(leaf, _)| !self.scene.is_seam(leaf) || is_on_face(leaf));
+        values.retain(|&(primitive, _)| !self.scene.is_seam(primitive) || is_on_face(primitive));
         expression::assigned(self.candidate.expression, &values)
     }
 
     /// The closest point of an open surface may be beyond a wall, so it is the last resort.
-    fn holds(&mut self, leaf: u32, triangles: &[[DVec3; 3]], point: DVec3) -> bool {
-        let Some(surface) = self.scene.surface(leaf).filter(|surface| surface.beyond.is_none())
+    fn contains(&mut self, primitive: u32, triangles: &[[DVec3; 3]], point: DVec3) -> bool {
+        let Some(surface) =
+            self.scene.surface(primitive).filter(|surface| surface.beyond.is_none())
         else {
-            return self.scene.leaf(leaf).distance(point) < 0.0;
+            return self.scene.primitive(primitive).distance(point) < 0.0;
         };
         let near = Bounds::of([point]).grown(4.0 * self.blur);
         let beside = triangles.iter().filter(|&&triangle| {
@@ -267,7 +275,7 @@ impl PieceJudge<'_> {
         };
         let known = (height != 0.0)
             .then_some(height < 0.0)
-            .or_else(|| surface.sides.as_ref()?.holds(self.candidate.cell));
+            .or_else(|| surface.sides.as_ref()?.classify(self.candidate.cell));
         known.or_else(by_shadows).unwrap_or_else(|| surface.distance(point) < 0.0)
     }
 }

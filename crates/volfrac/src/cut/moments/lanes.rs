@@ -8,9 +8,9 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 use glam::{DVec2, DVec3};
 
-use super::blades::Blade;
 use super::shadows::{Cone, Piece};
-use crate::cut::smci::Polygons;
+use super::sub_faces::SubFace;
+use crate::cut::triangles::Polygons;
 use crate::geometry::tolerance::ROUNDING;
 
 const WIDEST: usize = 8;
@@ -35,7 +35,7 @@ pub(super) struct Input<'a> {
     /// In absolute coordinates; and from the apex, each with its normal.
     pub(super) triangles: &'a [[DVec3; 3]],
     pub(super) seen: &'a [([DVec3; 3], DVec3)],
-    pub(super) blades: &'a [Blade],
+    pub(super) sub_faces: &'a [SubFace],
     pub(super) cones: &'a [Cone],
 }
 
@@ -67,7 +67,7 @@ impl Clipper {
                 indices.as_mut_slice()[lane] = (start + lane) as f64;
             }
             let present = S::mask64s::from_bitmask(simd, (1 << count) - 1);
-            for (index, (blade, cone)) in input.blades.iter().zip(input.cones).enumerate() {
+            for (index, (sub_face, cone)) in input.sub_faces.iter().zip(input.cones).enumerate() {
                 let (mut fields, mut is_in) = ([indices; FIELDS], present);
                 for wall in 0..4 {
                     for corner in 0..3 {
@@ -82,11 +82,12 @@ impl Clipper {
                     continue;
                 }
                 for corner in 0..3 {
-                    fields[12 + corner] = height::<S>(simd, absolute[corner], blade) * cone.scale;
+                    fields[12 + corner] =
+                        height::<S>(simd, absolute[corner], sub_face) * cone.scale;
                 }
                 let [a, b, c] = [fields[12], fields[13], fields[14]];
                 let is_other = is_in
-                    & (sizes.simd_gt(blade.length * blade.length)
+                    & (sizes.simd_gt(sub_face.length * sub_face.length)
                         | a.abs().max(b.abs()).max(c.abs()).simd_eq(0.0));
                 self.leave(is_other.to_bitmask(), indices.as_slice(), &[index as f64; WIDEST]);
                 let is_in = is_in & !is_other & a.max(b).max(c).simd_gt(0.0);
@@ -181,12 +182,13 @@ fn dot<S: Simd>([x, y, z]: [S::f64s; 3], direction: DVec3) -> S::f64s {
     x * direction.x + y * direction.y + z * direction.z
 }
 
-/// The same bits as [`Blade::heights`], since the cell beyond the face may take the plain kernel.
+/// The same bits as [`SubFace::heights`], since the cell beyond the face may take the plain kernel.
 #[inline(always)]
-fn height<S: Simd>(simd: S, [x, y, z]: [S::f64s; 3], blade: &Blade) -> S::f64s {
-    let (origin, first) = (blade.origin, blade.corners[0]);
+fn height<S: Simd>(simd: S, [x, y, z]: [S::f64s; 3], sub_face: &SubFace) -> S::f64s {
+    let (origin, first) = (sub_face.origin, sub_face.corners[0]);
     let [x, y, z] = [x - origin.x, y - origin.y, z - origin.z];
-    let slack = (x.abs().max(y.abs()).max(z.abs()) + blade.magnitude) * ROUNDING * blade.length;
-    let height = dot::<S>([x - first.x, y - first.y, z - first.z], blade.normal);
+    let slack =
+        (x.abs().max(y.abs()).max(z.abs()) + sub_face.magnitude) * ROUNDING * sub_face.length;
+    let height = dot::<S>([x - first.x, y - first.y, z - first.z], sub_face.normal);
     height.abs().simd_gt(slack).select(height, S::f64s::splat(simd, 0.0))
 }

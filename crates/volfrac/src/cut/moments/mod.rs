@@ -3,22 +3,22 @@
 //! Flat parts of the interface are seen from an apex, as in SMCI. Curved bodies are then integrated
 //! over the cell as the apex has it, and over each shadow, in which that changes.
 
-mod blades;
 mod curved;
 mod interface;
 mod lanes;
 mod shadows;
+mod sub_faces;
 mod trim;
 
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 use mesh_core::{CellId, FaceId};
 
-use blades::Blades;
 use interface::Interface;
 use shadows::Shadows;
+use sub_faces::SubFaces;
 
-use super::overlap::Overlap;
+use super::csg::Csg;
 use super::sums::{Sums, Wet};
 use super::{Candidate, Cuts, LoadedCell};
 use crate::Error;
@@ -59,16 +59,16 @@ pub(super) struct Integrator<'a> {
     /// The cell's expression, without the curved leaves that miss it.
     rest: Vec<Node>,
     interface: Interface,
-    blades: Blades,
+    sub_faces: SubFaces,
     shadows: Shadows,
     sums: Sums,
 }
 
 impl<'a> Integrator<'a> {
     pub(super) fn new(context: &'a Context<'a>, scene: &'a Scene<'a>) -> Self {
-        let ((rest, interface, blades, sums), shadows) =
+        let ((rest, interface, sub_faces, sums), shadows) =
             (Default::default(), Shadows::new(context.options.kernels));
-        Self { context, scene, rest, interface, blades, shadows, sums }
+        Self { context, scene, rest, interface, sub_faces, shadows, sums }
     }
 
     /// Adds the moments of a cell that may have interface; as full and as empty if it has no `alpha`.
@@ -77,41 +77,48 @@ impl<'a> Integrator<'a> {
         loaded: &mut LoadedCell,
         candidate: Candidate<'_>,
         alpha: Option<f64>,
-        overlap: &mut Overlap<'_>,
+        csg: &mut Csg<'_>,
         cuts: &mut Cuts,
     ) -> Result<(), Error> {
-        let Self { context, scene, rest, interface, blades, shadows, sums } = self;
+        let Self { context, scene, rest, interface, sub_faces, shadows, sums } = self;
         rest.clear();
-        let whole = expression::narrow(candidate.expression, rest, &mut |leaf| {
-            let (leaf, shape) = (scene.leaf(leaf), &loaded.shape);
-            leaf.smooth().and_then(|_| {
-                leaf.holds_hull(shape.origin(), shape.corners(), TOUCH * magnitude(shape))
+        let whole = expression::narrow(candidate.expression, rest, &mut |primitive| {
+            let (primitive, shape) = (scene.primitive(primitive), &loaded.shape);
+            primitive.smooth().and_then(|_| {
+                primitive.classify_hull(shape.origin(), shape.corners(), TOUCH * magnitude(shape))
             })
         });
         if whole.is_some() {
             return Ok(());
         }
-        let is_curved = expression::leaves(rest).any(|leaf| scene.leaf(leaf).smooth().is_some());
+        let is_curved = expression::primitives(rest)
+            .any(|primitive| scene.primitive(primitive).smooth().is_some());
         let (candidate, cell) =
             (Candidate { expression: rest, ..candidate }, context.cells.id(candidate.cell));
         interface.gather(context, scene, loaded, candidate, is_curved);
-        blades.load(context, scene, candidate.cell, loaded.shape.origin());
-        shadows.cast(&loaded.shape, blades, interface);
+        sub_faces.load(context, scene, candidate.cell, loaded.shape.origin());
+        shadows.cast(&loaded.shape, sub_faces, interface);
         if is_curved {
             let at_apex =
                 interface::at(scene, loaded, candidate, loaded.shape.origin() + shadows.apex());
-            let task = curved::Task { loaded, blades, shadows, interface, at_apex: &at_apex };
+            let task = curved::Task { loaded, sub_faces, shadows, interface, at_apex: &at_apex };
             // Shadows cover parts of the cell again.
-            *sums = overlap.within_limit(loaded, 2, cuts, |overlap| task.sums(overlap))?;
+            *sums = csg.within_limit(loaded, 2, cuts, |csg| task.sums(csg))?;
             let area_vector = -sums.faces.iter().map(|face| face.area_vector).sum::<DVec3>();
-            let mut moments =
-                finish(cell, &loaded.shape, alpha.unwrap_or_default(), sums, area_vector, blades);
+            let mut moments = finish(
+                cell,
+                &loaded.shape,
+                alpha.unwrap_or_default(),
+                sums,
+                area_vector,
+                sub_faces,
+            );
             moments.faces.iter_mut().for_each(|face| face.is_curved = true);
             cuts.moments.push(moments);
         } else if shadows.has_pieces() {
             for &alpha in alpha.as_ref().map_or(&[0.0, 1.0][..], std::slice::from_ref) {
-                let area_vector = shadows.sum(loaded, blades, alpha, sums);
-                cuts.moments.push(finish(cell, &loaded.shape, alpha, sums, area_vector, blades));
+                let area_vector = shadows.sum(loaded, sub_faces, alpha, sums);
+                cuts.moments.push(finish(cell, &loaded.shape, alpha, sums, area_vector, sub_faces));
             }
         }
         Ok(())
@@ -124,7 +131,7 @@ fn finish(
     alpha: f64,
     sums: &Sums,
     area_vector: DVec3,
-    blades: &Blades,
+    sub_faces: &SubFaces,
 ) -> CellMoments {
     let (origin, bounds) = (shape.origin(), Bounds::from(shape.bounds()));
     // The centroid of a speck is a quotient of two roundings; it must at least be at the cell.
@@ -160,7 +167,7 @@ fn finish(
         faces: sums
             .faces
             .iter()
-            .zip(blades.faces.iter().zip(&blades.wholes))
+            .zip(sub_faces.faces.iter().zip(&sub_faces.wholes))
             .map(of_face)
             .collect(),
         phase_centroid: place(if is_whole { DVec3::NAN } else { sums.moment / sums.volume }),

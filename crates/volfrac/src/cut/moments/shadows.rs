@@ -8,13 +8,13 @@ use fearless_simd::Level;
 use glam::{DVec2, DVec3};
 use mesh_core::internal::Polyhedron;
 
-use super::blades::Blades;
 use super::interface::Interface;
 use super::lanes::{Clipper, Input};
+use super::sub_faces::SubFaces;
 use super::trim;
 use crate::cut::LoadedCell;
-use crate::cut::smci::{Clipped, interior_apexes};
 use crate::cut::sums::{Sums, Wet};
+use crate::cut::triangles::{Clipped, interior_apexes};
 use crate::geometry::tolerance::{CLEAR, CLEAR_IF_THIN, SLENDER};
 use crate::geometry::{Bounds, normal};
 use crate::options::Kernels;
@@ -103,7 +103,12 @@ impl Shadows {
         Self { best, trial, instructions: kernels.instructions(), clipper }
     }
 
-    pub(super) fn cast(&mut self, shape: &Polyhedron, blades: &Blades, interface: &mut Interface) {
+    pub(super) fn cast(
+        &mut self,
+        shape: &Polyhedron,
+        sub_faces: &SubFaces,
+        interface: &mut Interface,
+    ) {
         let is_thin = trim::is_thin(shape, &interface.triangles);
         if is_thin {
             trim::to_slab(shape, interface);
@@ -115,9 +120,9 @@ impl Shadows {
         let is_speck = SLENDER * all.diagonal() < Bounds::from(shape.bounds()).diagonal();
         for apex in interior_apexes(shape) {
             self.trial.speck = is_speck.then(|| all.moved(-apex));
-            self.trial.look(shape.origin(), apex, blades, interface);
+            self.trial.look(shape.origin(), apex, sub_faces, interface);
             self.trial.gather(
-                blades,
+                sub_faces,
                 interface,
                 self.instructions.map(|own| (own, &mut self.clipper)),
             );
@@ -148,7 +153,7 @@ impl Shadows {
     pub(super) fn sum(
         &self,
         loaded: &LoadedCell,
-        blades: &Blades,
+        sub_faces: &SubFaces,
         alpha: f64,
         sums: &mut Sums,
     ) -> DVec3 {
@@ -162,15 +167,17 @@ impl Shadows {
         }
         sums.faces.clear();
         sums.faces.extend(
-            blades.wholes.iter().map(|whole| if is_inside { *whole } else { Wet::dry(whole) }),
+            sub_faces.wholes.iter().map(|whole| if is_inside { *whole } else { Wet::dry(whole) }),
         );
-        for (blade, &(part, moment)) in blades.list.iter().zip(wet).filter(|(_, wet)| wet.0 != 0.0)
+        for (sub_face, &(part, moment)) in
+            sub_faces.list.iter().zip(wet).filter(|(_, wet)| wet.0 != 0.0)
         {
-            let half = if blades.faces[blade.place].owned { 0.5 } else { -0.5 };
-            sums.faces[blade.place].add(half * blade.normal, part, moment + part * apex);
+            let half = if sub_faces.faces[sub_face.place].owned { 0.5 } else { -0.5 };
+            sums.faces[sub_face.place].add(half * sub_face.normal, part, moment + part * apex);
         }
         if let Some(speck) = self.best.speck.filter(|_| !is_inside) {
-            (sums.volume, sums.moment) = self.best.of_speck(speck, loaded.shape.origin(), blades);
+            (sums.volume, sums.moment) =
+                self.best.of_speck(speck, loaded.shape.origin(), sub_faces);
         }
         totals.area_vector
     }
@@ -179,14 +186,16 @@ impl Shadows {
 impl View {
     /// The volume and the moment of a speck, by cones from its own middle. Its shadows are far
     /// longer than it is, and their moments would cancel to noise.
-    fn of_speck(&self, speck: Bounds, origin: DVec3, blades: &Blades) -> (f64, DVec3) {
+    fn of_speck(&self, speck: Bounds, origin: DVec3, sub_faces: &SubFaces) -> (f64, DVec3) {
         let (middle, mut volume, mut moment) =
             (speck.centre(), self.totals.near_volume, self.totals.near_moment);
-        for (blade, &(part, wet_moment)) in blades.list.iter().zip(&self.wet) {
-            let height =
-                blade.normal.dot((blade.origin - origin) + blade.corners[0] - self.apex - middle);
-            if height.abs() <= speck.diagonal() * blade.normal.length() {
-                let cone = height / 6.0 * if blades.faces[blade.place].owned { 1.0 } else { -1.0 };
+        for (sub_face, &(part, wet_moment)) in sub_faces.list.iter().zip(&self.wet) {
+            let height = sub_face
+                .normal
+                .dot((sub_face.origin - origin) + sub_face.corners[0] - self.apex - middle);
+            if height.abs() <= speck.diagonal() * sub_face.normal.length() {
+                let cone =
+                    height / 6.0 * if sub_faces.faces[sub_face.place].owned { 1.0 } else { -1.0 };
                 volume += cone * part;
                 moment += 0.75 * cone * (wet_moment - part * middle);
             }
@@ -194,44 +203,46 @@ impl View {
         (volume, moment + volume * (self.apex + middle))
     }
 
-    fn look(&mut self, origin: DVec3, apex: DVec3, blades: &Blades, interface: &Interface) {
+    fn look(&mut self, origin: DVec3, apex: DVec3, sub_faces: &SubFaces, interface: &Interface) {
         (self.apex, self.totals) = (apex, Totals { clearance: 1.0, ..Totals::default() });
         self.pieces.clear();
         self.wet.clear();
-        self.wet.resize(blades.list.len(), (0.0, DVec3::ZERO));
+        self.wet.resize(sub_faces.list.len(), (0.0, DVec3::ZERO));
         let seen = |&[a, b, c]: &[DVec3; 3]| {
             ([(a - origin) - apex, (b - origin) - apex, (c - origin) - apex], normal([a, b, c]))
         };
         self.seen.clear();
         self.seen.extend(interface.triangles.iter().map(seen));
         self.cones.clear();
-        self.cones.extend(blades.list.iter().map(|blade| {
-            let [a, b, c, d] = blade.corners.map(|corner| (blade.origin - origin) + corner - apex);
-            let determinant = blade.normal.dot(a);
+        self.cones.extend(sub_faces.list.iter().map(|sub_face| {
+            let [a, b, c, d] =
+                sub_face.corners.map(|corner| (sub_face.origin - origin) + corner - apex);
+            let determinant = sub_face.normal.dot(a);
             let facing = determinant.signum();
             Cone {
                 walls: [a.cross(b), b.cross(c), c.cross(d), d.cross(a)].map(|wall| facing * wall),
                 scale: if determinant == 0.0 { 0.0 } else { -determinant.recip() },
-                sign: if blades.faces[blade.place].owned { facing } else { -facing },
+                sign: if sub_faces.faces[sub_face.place].owned { facing } else { -facing },
             }
         }));
     }
 
     fn gather(
         &mut self,
-        blades: &Blades,
+        sub_faces: &SubFaces,
         interface: &Interface,
         lanes: Option<(Level, &mut Clipper)>,
     ) {
         if let Some((instructions, clipper)) = lanes.filter(|_| !interface.is_two_sided()) {
             let (triangles, Self { seen, cones, .. }) = (&interface.triangles, &*self);
-            clipper.clip(instructions, &Input { triangles, seen, blades: &blades.list, cones });
+            clipper
+                .clip(instructions, &Input { triangles, seen, sub_faces: &sub_faces.list, cones });
             clipper.pieces.iter().for_each(|(pair, piece)| self.add(*pair, piece));
-            clipper.others.iter().for_each(|&pair| self.clip(pair, blades, interface));
+            clipper.others.iter().for_each(|&pair| self.clip(pair, sub_faces, interface));
         } else {
             for cone in 0..self.cones.len() {
                 (0..self.seen.len())
-                    .for_each(|triangle| self.clip([triangle, cone], blades, interface));
+                    .for_each(|triangle| self.clip([triangle, cone], sub_faces, interface));
             }
         }
         self.totals.clearance =
@@ -241,25 +252,26 @@ impl View {
     fn clip(
         &mut self,
         pair @ [triangle, cone]: [usize; 2],
-        blades: &Blades,
+        sub_faces: &SubFaces,
         interface: &Interface,
     ) {
-        let ((corners @ [p, q, r], normal), blade, cone) =
-            (self.seen[triangle], &blades.list[cone], &self.cones[cone]);
+        let ((corners @ [p, q, r], normal), sub_face, cone) =
+            (self.seen[triangle], &sub_faces.list[cone], &self.cones[cone]);
         let walls = cone.walls.map(|wall| corners.map(|corner| wall.dot(corner)));
         if cone.scale == 0.0
             || walls.iter().any(|heights| heights.iter().all(|&height| height < 0.0))
         {
             return;
         }
-        let cap =
-            blade.heights(&interface.triangles[triangle], normal).map(|height| height * cone.scale);
+        let cap = sub_face
+            .heights(&interface.triangles[triangle], normal)
+            .map(|height| height * cone.scale);
         // A triangle on the face is on the apex's side only if it turns its back to it.
         // On a wall it is no interface, and the wall is wet as the cell beside it is.
         let is_tie = cap == [0.0; 3];
         let is_out = if is_tie {
-            blades.wholes[blade.place].is_wall
-                || (!interface.is_two_sided() && normal.dot(blade.normal) * cone.scale >= 0.0)
+            sub_faces.wholes[sub_face.place].is_wall
+                || (!interface.is_two_sided() && normal.dot(sub_face.normal) * cone.scale >= 0.0)
         } else {
             cap.iter().all(|&height| height <= 0.0)
         };
@@ -284,7 +296,7 @@ impl View {
                 let far = [0, 1, 2].map(|corner| near[corner] / s[corner]);
                 self.pieces.push(Shadow {
                     triangle,
-                    place: blade.place,
+                    place: sub_face.place,
                     near,
                     far,
                     sign: cone.sign,

@@ -7,7 +7,7 @@ use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 
 use super::interface::Interface;
-use crate::cut::smci::Clipped;
+use crate::cut::triangles::Clipped;
 use crate::geometry::tolerance::THIN_CELL;
 use crate::geometry::{Bounds, range, total_area};
 

@@ -69,7 +69,7 @@ impl Batches {
     ) -> &[f64] {
         if levels == 0 {
             for root in 0..self.tetrahedra.len() {
-                self.fractions[root] = self.leaf(refiner, self.tetrahedra[root].points);
+                self.fractions[root] = self.primitive(refiner, self.tetrahedra[root].points);
             }
             refiner.tetrahedra += self.tetrahedra.len() as u64;
         } else {
@@ -197,7 +197,9 @@ impl Batches {
                 fraction::in_lanes(simd, &values, &CHILDREN[self.diagonal(split)])
             } else {
                 let children = CHILDREN[self.diagonal(split)].iter();
-                children.map(|child| self.leaf(refiner, child.map(|own| split.points[own]))).sum()
+                children
+                    .map(|child| self.primitive(refiner, child.map(|own| split.points[own])))
+                    .sum()
             };
             self.fractions[split.root as usize] += share * sum;
         }
@@ -209,9 +211,9 @@ impl Batches {
         shortest_diagonal(&[at(0), at(1), at(2), at(3)])
     }
 
-    fn leaf(&self, refiner: &mut Refiner<'_, '_>, corners: [u32; 4]) -> f64 {
+    fn primitive(&self, refiner: &mut Refiner<'_, '_>, corners: [u32; 4]) -> f64 {
         let points = corners.map(|corner| self.points[corner as usize]);
-        refiner.leaf(points.map(position), points.map(|point| point[3]))
+        refiner.primitive(points.map(position), points.map(|point| point[3]))
     }
 }
 

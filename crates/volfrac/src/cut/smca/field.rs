@@ -54,9 +54,9 @@ impl<'a> DistanceField<'a> {
     pub(super) fn start(&mut self, expression: &[Node]) {
         expression.clone_into(&mut self.stack);
         [0][..].clone_into(&mut self.starts);
-        let surface = |leaf| Some((leaf, &*self.scene.surface(leaf)?.surface));
+        let surface = |primitive| Some((primitive, &*self.scene.surface(primitive)?.surface));
         self.surfaces.clear();
-        self.surfaces.extend(expression::leaves(expression).filter_map(surface));
+        self.surfaces.extend(expression::primitives(expression).filter_map(surface));
         self.batches = None;
     }
 
@@ -95,7 +95,7 @@ impl<'a> DistanceField<'a> {
                 &self.stack[start..],
                 bounds.radius(),
                 &mut narrowed,
-                &mut |leaf| self.scene.leaf(leaf).distance(bounds.centre()),
+                &mut |primitive| self.scene.primitive(primitive).distance(bounds.centre()),
             );
             start = self.stack.len();
             self.stack.append(&mut narrowed);
@@ -122,7 +122,7 @@ impl<'a> DistanceField<'a> {
     #[inline]
     pub(super) fn distances(&mut self, points: &[[f64; 3]], out: &mut [f64]) {
         let expression = &self.stack[self.starts[self.starts.len() - 1]..];
-        if let (&[Node::Leaf { negated, .. }], &[(_, surface)]) =
+        if let (&[Node::Primitive { negated, .. }], &[(_, surface)]) =
             (&self.stack[..], &self.surfaces[..])
         {
             match self.batches {
@@ -141,9 +141,9 @@ impl<'a> DistanceField<'a> {
             }
         }
         for (row, (&point, distance)) in points.iter().zip(out).enumerate() {
-            *distance = expression::distance(expression, &mut |leaf| {
+            *distance = expression::distance(expression, &mut |primitive| {
                 let mut value = [0.0];
-                match self.surfaces.iter().position(|own| own.0 == leaf) {
+                match self.surfaces.iter().position(|own| own.0 == primitive) {
                     Some(own) if self.batches.is_some() => {
                         value[0] = self.columns[own * points.len() + row]
                     }
@@ -152,7 +152,7 @@ impl<'a> DistanceField<'a> {
                         &[point],
                         &mut value,
                     ),
-                    None => value[0] = self.scene.leaf(leaf).distance(point.into()),
+                    None => value[0] = self.scene.primitive(primitive).distance(point.into()),
                 }
                 if !value[0].is_finite() {
                     self.fault.get_or_insert(Error::NonFiniteDistance { point, value: value[0] });

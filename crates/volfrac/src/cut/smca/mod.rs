@@ -70,8 +70,8 @@ impl<'a> Approximator<'a> {
         self.distances.resize(self.points.len(), 0.0);
         self.field.distances(&self.points, &mut self.distances);
         self.field.fault.take().map_or(Ok(()), Err)?;
-        expression::leaves(expression)
-            .try_for_each(|leaf| self.scene.leaf(leaf).check(&self.points))?;
+        expression::primitives(expression)
+            .try_for_each(|primitive| self.scene.primitive(primitive).check(&self.points))?;
         let mut refiner = Refiner {
             field: &mut self.field,
             context: self.context,
@@ -110,7 +110,7 @@ impl<'a> Approximator<'a> {
         self.points.push((cell.origin() + centre).into());
         for facet in cell.facets() {
             let corners = cell.corners_of(facet);
-            let hub = fan_centre(corners);
+            let face_centre = fan_centre(corners);
             let mut index_of = |point: DVec3| {
                 let point: [f64; 3] = (cell.origin() + point).into();
                 self.points.iter().rposition(|&known| known == point).unwrap_or_else(|| {
@@ -118,13 +118,13 @@ impl<'a> Approximator<'a> {
                     self.points.len() - 1
                 })
             };
-            let (hub_index, mut from) = (index_of(hub), corners[corners.len() - 1]);
+            let (centre_index, mut from) = (index_of(face_centre), corners[corners.len() - 1]);
             let mut from_index = index_of(from);
             for &to in corners {
                 let to_index = index_of(to);
                 self.tetrahedra.push((
-                    [0, hub_index, from_index, to_index],
-                    normal([hub, from, to]).dot(hub - centre),
+                    [0, centre_index, from_index, to_index],
+                    normal([face_centre, from, to]).dot(face_centre - centre),
                 ));
                 (from, from_index) = (to, to_index);
             }

@@ -50,7 +50,7 @@ impl Refiner<'_, '_> {
     ) -> f64 {
         if levels == 0 || is_uniform(&self.layer, &corners, distances) {
             self.tetrahedra += 1;
-            return self.leaf(corners, distances);
+            return self.primitive(corners, distances);
         }
         if levels >= 5 && self.context.check_cancelled().is_err() {
             return 0.0;
@@ -87,7 +87,7 @@ impl Refiner<'_, '_> {
         sum / 8.0
     }
 
-    pub(super) fn leaf(&mut self, corners: [DVec3; 4], distances: [f64; 4]) -> f64 {
+    pub(super) fn primitive(&mut self, corners: [DVec3; 4], distances: [f64; 4]) -> f64 {
         if distances != [0.0; 4] {
             return fraction::of_one(distances);
         }

@@ -14,7 +14,7 @@ use super::region::Region;
 use super::tape::Tape;
 use super::{Boundary, DEEPEST, MOST_BRANCHES, Seam};
 use crate::geometry::tolerance::LONG_ROUNDING;
-use crate::phase::{Operator, Solid};
+use crate::phase::{Analytic, Operator};
 
 /// Each factor of a product doubles its region, so only so many are taken apart.
 const MOST_FACTORS: usize = 6;
@@ -291,7 +291,7 @@ impl<'a> Brancher<'a> {
                     let largest = gradient.abs().max_element();
                     let (normal, length) = (gradient / largest).normalize_and_length();
                     let plane =
-                        Solid::HalfSpace { point: -offset / largest / length * normal, normal };
+                        Analytic::HalfSpace { point: -offset / largest / length * normal, normal };
                     Boundary::Plane(plane, seam)
                 }
                 _ => Boundary::Curved(Tape::new(self.graph.list(&self.graph.parts([term]))).into()),

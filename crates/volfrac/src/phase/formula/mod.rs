@@ -24,7 +24,7 @@ pub(crate) use region::Region;
 pub(crate) use tape::Tape;
 
 use super::smooth::Smooth;
-use super::{Operator, Placement, Solid};
+use super::{Analytic, Operator, Placement};
 use crate::Error;
 use crate::geometry::tolerance::LONG_ROUNDING;
 use crate::geometry::{Bounds, Interval, Section};
@@ -64,7 +64,7 @@ struct Compiled {
 
 /// One side of a formula's region.
 pub(crate) enum Boundary {
-    Plane(Solid, Option<Seam>),
+    Plane(Analytic, Option<Seam>),
     Curved(Arc<Tape>),
 }
 
@@ -165,8 +165,8 @@ impl Formula {
     }
 
     /// Whether it holds throughout a box or nowhere in it, if intervals show that.
-    pub(crate) fn holds_box(&self, bounds: Bounds) -> Option<bool> {
-        self.region().holds(&|side| match &self.0.boundaries[side as usize] {
+    pub(crate) fn classify_box(&self, bounds: Bounds) -> Option<bool> {
+        self.region().classify(&|side| match &self.0.boundaries[side as usize] {
             Boundary::Plane(plane, _) => plane.distances_in(bounds).is_negative(0.0),
             Boundary::Curved(tape) => tape.enclose(DVec3::ZERO, bounds).range.is_negative(0.0),
         })
@@ -220,7 +220,7 @@ impl Written {
             let at_zero = (range.magnitude() == 0.0).then_some(!is_strict);
             range.is_negative(0.0).or(at_zero).filter(|_| !failed.iter().any(is_own))
         };
-        self.logic.holds(&known).is_none().then_some(first)
+        self.logic.classify(&known).is_none().then_some(first)
     }
 }
 

@@ -77,23 +77,25 @@ impl Region {
     }
 
     /// Its value, if the sides that are known decide it.
-    pub(crate) fn holds(&self, known: &impl Fn(u32) -> Option<bool>) -> Option<bool> {
+    pub(crate) fn classify(&self, known: &impl Fn(u32) -> Option<bool>) -> Option<bool> {
         match self {
             Self::Constant(value) => Some(*value),
             Self::Side { side, negated } => known(*side).map(|inside| inside != *negated),
             Self::Group(operator, parts) => {
                 let (decisive, mut is_open) = (*operator == Operator::Union, false);
                 for part in parts {
-                    match part.holds(known) {
+                    match part.classify(known) {
                         Some(value) if value == decisive => return Some(value),
                         value => is_open |= value.is_none(),
                     }
                 }
                 (!is_open).then_some(!decisive)
             }
-            Self::Switch(parts) => match parts[0].holds(known) {
-                Some(inside) => parts[2 - usize::from(inside)].holds(known),
-                None => parts[1].holds(known).filter(|&own| parts[2].holds(known) == Some(own)),
+            Self::Switch(parts) => match parts[0].classify(known) {
+                Some(inside) => parts[2 - usize::from(inside)].classify(known),
+                None => {
+                    parts[1].classify(known).filter(|&own| parts[2].classify(known) == Some(own))
+                }
             },
         }
     }

@@ -1,10 +1,10 @@
 //! Bodies that are where a smooth function is negative: what the kernels ask of the function.
 
+mod analytic;
 mod fine_features;
 mod nearest;
 mod sampled;
 mod slide;
-mod solids;
 
 use glam::{DVec3, Vec3Swizzles};
 
@@ -13,7 +13,7 @@ pub use sampled::LevelSet;
 pub(crate) use sampled::Sampled;
 pub(crate) use slide::Slider;
 
-use crate::geometry::tolerance::{FLAT_SHEET, GENTLE, LARGEST, ROOT_STEP, TIE};
+use crate::geometry::tolerance::{FLAT_SHEET, LARGEST, MONOTONE, ROOT_STEP, TIE};
 use crate::geometry::{Bounds, Interval, range};
 
 pub(crate) const LANES: usize = 8;
@@ -123,8 +123,8 @@ impl Enclosure {
     }
 
     /// Whether the function rises along one direction throughout, so that its zeros are one sheet.
-    pub(crate) fn is_gentle(&self) -> bool {
-        self.turn() <= GENTLE
+    pub(crate) fn is_monotone(&self) -> bool {
+        self.turn() <= MONOTONE
     }
 
     /// The box's size along the axes that the function depends on, and zero along the others.
@@ -169,28 +169,28 @@ impl Enclosure {
 
     /// Whether the hull of some points in the box is inside. A sheet that is within rounding of it
     /// may lie on a face, and leaves that open.
-    pub(crate) fn holds(&self, points: &[DVec3]) -> Option<bool> {
+    pub(crate) fn classify(&self, points: &[DVec3]) -> Option<bool> {
         let centre = self.bounds.centre();
-        self.holds_rises(range(points.iter().map(|point| self.gradient.dot(point - centre))))
+        self.classify_rises(range(points.iter().map(|point| self.gradient.dot(point - centre))))
     }
 
     /// The same for all the box.
     #[inline]
-    pub(crate) fn holds_box(&self) -> Option<bool> {
+    pub(crate) fn classify_box(&self) -> Option<bool> {
         let rise = 0.5 * self.gradient.abs().dot(self.bounds.size());
-        self.holds_rises([-rise, rise])
+        self.classify_rises([-rise, rise])
     }
 
     /// For points at which the middle gradient adds between so much and so much to the value.
     #[inline]
-    fn holds_rises(&self, [least, greatest]: [f64; 2]) -> Option<bool> {
+    fn classify_rises(&self, [least, greatest]: [f64; 2]) -> Option<bool> {
         let bend = 0.5 * self.spread.dot(self.bounds.size());
         let linear = Interval::new(self.value + least - bend, self.value + greatest + bend);
         let values = self.range.within(linear);
         // Beside a pole, the noise is that of values far from zero.
         values
             .is_negative(2.0 * self.noise)
-            .or_else(|| values.is_negative(TIE * self.value.abs()).filter(|_| !self.is_gentle()))
+            .or_else(|| values.is_negative(TIE * self.value.abs()).filter(|_| !self.is_monotone()))
     }
 
     /// The axis across which halving the box does most to flatten the function. One that it does

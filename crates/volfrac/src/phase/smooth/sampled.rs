@@ -8,12 +8,12 @@ use glam::DVec3;
 use super::fine_features::FineFeatures;
 use super::{Enclosure, LANES, Probes, Smooth};
 use crate::Error;
+use crate::borrowed_or_shared::BorrowedOrShared;
 use crate::geometry::tolerance::{ROUNDING, SAMPLED_SPREAD};
 use crate::geometry::{Bounds, Interval, Section, range};
-use crate::held::Held;
-use crate::phase::HeldLevelSet;
+use crate::phase::LevelSetRef;
 use crate::phase::shape::positive;
-use crate::ranks::Link;
+use crate::ranks::Comm;
 
 /// A smooth function that is negative inside a body. It need not be a distance.
 ///
@@ -69,14 +69,14 @@ impl<F: Fn([f64; 3]) -> f64 + Sync> LevelSet for F {
     }
 }
 
-impl<'a> Deref for HeldLevelSet<'a> {
+impl<'a> Deref for LevelSetRef<'a> {
     type Target = dyn LevelSet + 'a;
 
     #[inline]
     fn deref(&self) -> &Self::Target {
         match self {
-            Held::Borrowed(own) => *own,
-            Held::Shared(own) => &**own,
+            BorrowedOrShared::Borrowed(own) => *own,
+            BorrowedOrShared::Shared(own) => &**own,
         }
     }
 }
@@ -89,7 +89,7 @@ const BATCH: usize = 512;
 
 #[derive(Clone)]
 pub(crate) struct Sampled<'a> {
-    function: HeldLevelSet<'a>,
+    function: LevelSetRef<'a>,
     bound: Option<f64>,
     /// Tells which boxes are small enough for their samples to be believed.
     features: FineFeatures,
@@ -100,7 +100,7 @@ pub(crate) struct Sampled<'a> {
 
 impl<'a> Sampled<'a> {
     pub(crate) fn new(
-        function: HeldLevelSet<'a>,
+        function: LevelSetRef<'a>,
         mesh: Bounds,
         section: Option<Section>,
     ) -> Result<Self, Error> {
@@ -124,15 +124,15 @@ impl<'a> Sampled<'a> {
 
     /// Cells finer than the lattice may be cut by features that leave no trace on it. This adds
     /// those of all ranks, and is `None` if there are none. All ranks call it together.
-    pub(crate) fn with_features_of(&self, link: &Link<'_>, cut_cells: Vec<Bounds>) -> Option<Self> {
+    pub(crate) fn with_features_of(&self, comm: &Comm<'_>, cut_cells: Vec<Bounds>) -> Option<Self> {
         let mut function = self.clone().searched_in(cut_cells);
-        let news = link.gather(&function.features.news_since(&self.features)).concat();
+        let news = comm.gather(&function.features.news_since(&self.features)).concat();
         function.features.add_news(&news);
         (!news.is_empty()).then_some(function)
     }
 
     fn searched_in(self, mut places: Vec<Bounds>) -> Self {
-        let mut sides = self.hold_boxes(&places).into_iter();
+        let mut sides = self.classify_boxes(&places).into_iter();
         places.retain(|_| sides.next() == Some(None));
         let mut features = self.features.clone();
         features.search(&|points, values| self.values(points, values), &places);
@@ -143,7 +143,7 @@ impl<'a> Sampled<'a> {
     pub(crate) fn extents(self, region: Bounds) -> [Bounds; 2] {
         let own = Self { bound: None, ..self };
         let (boxes, mut extents) = (Vec::from_iter(own.parts(region)), [Bounds::EMPTY; 2]);
-        for (part, side) in boxes.iter().zip(own.hold_boxes(&boxes)) {
+        for (part, side) in boxes.iter().zip(own.classify_boxes(&boxes)) {
             for is_inside in [false, true].into_iter().filter(|&own| side != Some(!own)) {
                 extents[usize::from(is_inside)] = extents[usize::from(is_inside)].union(*part);
             }
@@ -174,7 +174,7 @@ impl<'a> Sampled<'a> {
 
     /// Whether each box is inside, if that is plain. A function from another language costs far
     /// more for each call than for each point, so all are asked at once.
-    pub(crate) fn hold_boxes(&self, boxes: &[Bounds]) -> Vec<Option<bool>> {
+    pub(crate) fn classify_boxes(&self, boxes: &[Bounds]) -> Vec<Option<bool>> {
         let mut sides = vec![None; boxes.len()];
         if let Some(bound) = self.bound {
             let centres: Vec<[f64; 3]> = boxes.iter().map(|own| own.centre().into()).collect();
@@ -195,7 +195,7 @@ impl<'a> Sampled<'a> {
             let mut values = vec![[0.0; SAMPLES]; batch.len()];
             self.values(points.as_flattened(), values.as_flattened_mut());
             for ((&(index, part), points), values) in batch.iter().zip(&points).zip(&values) {
-                let mut side = enclosure(part, points, values).holds_box();
+                let mut side = enclosure(part, points, values).classify_box();
                 side.take_if(|_| self.features.may_hide_in(part));
                 let is_first = previous.replace(index) != Some(index);
                 sides[index] = side.filter(|_| is_first || sides[index] == side);

@@ -1,0 +1,222 @@
+//! Two curved bodies in one piece.
+//!
+//! Their surfaces part it into four quadrants. On each side of a plane through the curve where
+//! they cross, one quadrant is empty, and that is all that a sum of single bodies needs. A plane
+//! that misses the curve by δ misjudges only a sliver of section δ², and no more if the bodies
+//! nearly coincide.
+
+use glam::{DVec2, DVec3};
+
+use crate::cut::smooth::{Fit, valley};
+use crate::geometry::tolerance::{LEAST_ANGLE, ROOT_STEP, SAME_SHEET, STEADY_SLOPE};
+use crate::geometry::{Plane, range};
+use crate::phase::smooth::{Enclosure, LANES, Probes, Smooth};
+
+pub(super) enum Crossing {
+    /// The surfaces coincide; the bodies are on opposite sides of them if `is_opposite`.
+    Same { is_opposite: bool },
+    /// The second is taken to leave the piece whole.
+    Second { is_inside: bool },
+    /// No point is inside each body, or not, as `empty` says.
+    Apart { empty: [bool; 2] },
+    /// The same in front of the plane, and the reverse behind it.
+    Along { plane: Plane, empty: [bool; 2] },
+}
+
+/// The second function on the fit of the first, in the fit's frame.
+pub(super) struct Pair<'a> {
+    pub(super) fit: &'a Fit,
+    pub(super) second: &'a dyn Smooth,
+    pub(super) origin: DVec3,
+    /// Both are gentle.
+    pub(super) enclosures: &'a [Enclosure; 2],
+}
+
+/// A point of the fit, the second function there, and its slope along the fit.
+#[derive(Clone, Copy)]
+struct Gap {
+    point: DVec3,
+    value: f64,
+    slope: f64,
+}
+
+impl Pair<'_> {
+    /// How the bodies meet within the hull of `corners`, and the volume that this may misjudge.
+    pub(super) fn crossing(&self, corners: &[DVec3]) -> Option<(Crossing, f64)> {
+        let (frame, step) = (&self.fit.frame, 2.0 / (LANES - 1) as f64);
+        let (normal, rise) =
+            (frame.axes.transpose() * self.enclosures[1].gradient).normalize_and_length();
+        let place = |i: usize, j: usize| DVec2::new(i as f64, j as f64) * step - 1.0;
+        let grid: [[f64; LANES]; LANES] = std::array::from_fn(|i| {
+            self.gaps(|j| place(i, j), DVec2::X).map(|gap| gap.value / rise)
+        });
+        if !grid.as_flattened().iter().all(|value| value.is_finite()) {
+            return None;
+        }
+        let [least, greatest] = range(grid.as_flattened().iter().copied());
+        let margins = self.enclosures.map(|enclosure| {
+            LEAST_ANGLE
+                + (frame.axes.abs().transpose() * enclosure.spread).length()
+                    / (frame.axes.transpose() * enclosure.gradient).length()
+        });
+
+        let noise = 2.0 * (self.fit.noise + self.fit.error + self.enclosures[1].noise / rise);
+        let mut apart = None;
+        if normal.z.abs() > margins[1] {
+            if greatest.max(-least) <= SAME_SHEET * noise {
+                return Some((Crossing::Same { is_opposite: normal.z < 0.0 }, 0.0));
+            }
+            let sign = (least + greatest).signum();
+            let beyond = -self.lower_bound(
+                &grid.map(|row| row.map(|value| sign * value)),
+                sign / rise,
+                corners,
+                noise,
+            );
+            // Where the second function only moves away from zero, the second body does not begin.
+            let empty = [sign * normal.z < 0.0, sign > 0.0];
+            let error =
+                4.0 * frame.volume * (beyond - noise).max(0.0) / (normal.z.abs() - margins[1]);
+            if error == 0.0 {
+                return Some((Crossing::Apart { empty }, 0.0));
+            }
+            apart = Some((Crossing::Apart { empty }, error));
+        }
+        let along = self.along(&grid, corners, normal.z, margins).map(|(plane, empty, error)| {
+            let normal = frame.inverse.transpose() * plane.normal;
+            let plane = Plane { normal, offset: plane.offset + normal.dot(frame.origin) };
+            (Crossing::Along { plane, empty }, error * frame.volume)
+        });
+        [apart, along].into_iter().flatten().min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// On the values between those of the grid too, which are `factor` times the function's.
+    fn lower_bound(
+        &self,
+        grid: &[[f64; LANES]; LANES],
+        factor: f64,
+        corners: &[DVec3],
+        noise: f64,
+    ) -> f64 {
+        let inner = || (1..LANES - 1).flat_map(|i| (0..LANES).map(move |j| (i, j)));
+        let sags = [
+            range(inner().map(|(i, j)| grid[i - 1][j] - 2.0 * grid[i][j] + grid[i + 1][j]))[1]
+                .max(0.0),
+            range(inner().map(|(i, j)| grid[j][i - 1] - 2.0 * grid[j][i] + grid[j][i + 1]))[1]
+                .max(0.0),
+        ];
+        let least = range(grid.as_flattened().iter().copied())[0];
+        let plain = least - 0.25 * (sags[0] + sags[1]);
+        if plain >= -noise || least < -noise {
+            return plain;
+        }
+        // The bodies may touch along a line, as the parts of a capsule do.
+        let twist =
+            grid[0][0] - grid[0][LANES - 1] - grid[LANES - 1][0] + grid[LANES - 1][LANES - 1];
+        let across =
+            DVec2::new(sags[0].sqrt(), sags[1].sqrt().copysign(twist)).normalize_or(DVec2::X);
+        let station = self.stations(corners, across);
+        let at = |places: [f64; LANES]| {
+            let gaps = self.gaps(|lane| station(lane) + places[lane] * across, across);
+            [gaps.map(|gap| factor * gap.value), gaps.map(|gap| factor * gap.slope)]
+        };
+        valley::bottom([-1.0, 1.0], noise, at).map_or(plain, |bottom| bottom.max(plain))
+    }
+
+    /// Evenly spaced lines along a direction that cover the corners, each by its point nearest the middle.
+    fn stations(&self, corners: &[DVec3], direction: DVec2) -> impl Fn(usize) -> DVec2 {
+        let [first, last] = range(
+            corners
+                .iter()
+                .map(|&corner| direction.perp_dot(self.fit.frame.locate(corner).truncate())),
+        );
+        move |lane| (first + (last - first) * lane as f64 / (LANES - 1) as f64) * direction.perp()
+    }
+
+    /// The plane nearest to the curve, if there is just one curve. `cos` is that of the angle
+    /// between the normals, and `margins` bound how far each of them turns.
+    fn along(
+        &self,
+        grid: &[[f64; LANES]; LANES],
+        corners: &[DVec3],
+        cos: f64,
+        margins: [f64; 2],
+    ) -> Option<(Plane, [bool; 2], f64)> {
+        let cells = || (0..LANES - 1).flat_map(|i| (0..LANES - 1).map(move |j| (i, j)));
+        let slope = |(i, j): (usize, usize)| {
+            (DVec2::new(grid[i + 1][j], grid[i][j + 1]) - grid[i][j]) * 0.5 * (LANES - 1) as f64
+        };
+        let (uphill, sin) =
+            (cells().map(slope).sum::<DVec2>() / cells().count() as f64).normalize_and_length();
+        if !cells().all(|cell| slope(cell).dot(uphill) > (1.0 - STEADY_SLOPE) * sin) {
+            return None;
+        }
+        let station = self.stations(corners, uphill);
+        let (mut places, mut curve) = ([0.0; LANES], None);
+        for _ in 0..12 {
+            let gaps = self.gaps(|lane| station(lane) + places[lane] * uphill, uphill);
+            let steps = gaps.map(|gap| gap.value / gap.slope);
+            if (0..LANES).all(|lane| {
+                steps[lane].abs() <= ROOT_STEP + 2.0 * self.enclosures[1].noise / gaps[lane].slope
+            }) {
+                curve = Some(gaps.map(|gap| gap.point));
+                break;
+            }
+            places = std::array::from_fn(|lane| (places[lane] - steps[lane]).clamp(-2.5, 2.5));
+        }
+        let curve = curve?;
+
+        // Across the chord: `up` is about the first normal, and the other axis runs along the fit.
+        let (chord, length) = (curve[LANES - 1] - curve[0]).normalize_and_length();
+        let up = DVec3::Z.reject_from_normalized(chord).try_normalize()?;
+        let section = |point: &DVec3| {
+            DVec2::new(chord.cross(up).dot(point - curve[0]), up.dot(point - curve[0]))
+        };
+        let (points, second) =
+            (curve.map(|point| section(&point)), DVec2::new(sin, cos).normalize());
+        let farthest =
+            points.into_iter().max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()))?;
+        // The plane of the curve itself, or else that which halves the wider quadrant.
+        let normals = [
+            farthest.perp().normalize_or_zero(),
+            (second - cos.signum() * DVec2::Y).normalize_or(DVec2::X),
+            DVec2::X,
+        ];
+        let option = |normal: DVec2| {
+            let normal = normal * normal.x.signum();
+            let sines = [normal.x, normal.perp_dot(second)];
+            let [low, high] = range(points.iter().map(|point| normal.dot(*point)));
+            let error =
+                length * (0.5 * (high - low)).powi(2) * second.x / (sines[0] * sines[1]).abs();
+            // It has the sign of the two normals' parts in the plane's normal.
+            let empty = [sines[1] < 0.0, true];
+            let (normal, offset) = (
+                normal.x * chord.cross(up) + normal.y * up,
+                0.4 * (low + high) + 0.2 * normal.dot(points[LANES / 2]),
+            );
+            let plane = Plane { normal, offset: offset + normal.dot(curve[0]) };
+            (sines[0] > margins[0] && sines[1].abs() > margins[1]).then_some((plane, empty, error))
+        };
+        normals.into_iter().filter_map(option).min_by(|a, b| a.2.total_cmp(&b.2))
+    }
+
+    fn gaps(&self, place: impl Fn(usize) -> DVec2, direction: DVec2) -> [Gap; LANES] {
+        let (flat, mut samples) = (
+            std::array::from_fn::<_, LANES, _>(|lane| place(lane).extend(0.0)),
+            [Default::default(); LANES],
+        );
+        self.fit.sample(&flat, &mut samples);
+        let (frame, point) =
+            (&self.fit.frame, |lane: usize| flat[lane].with_z(-samples[lane].value));
+        let mut probes = [Probes::from_fn(|lane| {
+            let tangent = direction.extend(-samples[lane].gradient.truncate().dot(direction));
+            [frame.origin + frame.axes * point(lane), frame.axes * tangent]
+        })];
+        self.second.probe(self.origin, &mut probes);
+        std::array::from_fn(|lane| Gap {
+            point: point(lane),
+            value: probes[0].value[lane],
+            slope: probes[0].slope[lane],
+        })
+    }
+}

@@ -1,0 +1,207 @@
+//! A piece that only curved bodies cut.
+
+use glam::{DVec3, Vec3Swizzles};
+use mesh_core::internal::Polyhedron;
+
+use super::crossing::{Crossing, Pair};
+use super::{Csg, Task};
+use crate::cut::primitive::Piece;
+use crate::cut::smooth::{Precision, enclose_hull};
+use crate::geometry::tolerance::{FIT_ERROR, FORMULA_ERROR, LEAST_SHARE, OVERLAP_ERROR};
+use crate::geometry::{Bounds, Convex, Plane, mean};
+use crate::scene::expression::{assigned, renamed};
+use crate::scene::{Node, expression};
+
+impl Csg<'_> {
+    pub(super) fn precision(&self, shape: &Polyhedron, volume: f64) -> Precision {
+        let is_deepest = self.depth >= self.deepest;
+        if self.sums.is_none() {
+            let allowed = FIT_ERROR[0] * volume.max(LEAST_SHARE * self.scale.volume);
+            let is_last = is_deepest || volume <= allowed;
+            return Precision { volume: allowed, place: f64::INFINITY, is_last, stake: volume };
+        }
+        // However thin a piece is, it may have as much interface as its box has room for.
+        let true_size = Bounds::from(shape.bounds()).size();
+        let size = true_size / self.scale.size;
+        let share = (size * size.yzx()).max_element();
+        let is_last =
+            is_deepest || share <= FIT_ERROR[1] || true_size.min_element() <= self.tolerance;
+        Precision {
+            volume: f64::INFINITY,
+            place: FIT_ERROR[1] / share.max(size.length_squared() / 64.0),
+            is_last,
+            stake: share * self.scale.volume,
+        }
+    }
+
+    /// If the expression is one smooth leaf: the volume within it, or the axis to halve across.
+    pub(super) fn by_heights(
+        &mut self,
+        shape: &Polyhedron,
+        volume: f64,
+        labels: &[u32],
+        expression: &[Node],
+    ) -> Option<Result<f64, usize>> {
+        let &[Node::Primitive { primitive, negated }] = expression else { return None };
+        let (function, mut precision) =
+            (self.scene.primitive(primitive).smooth()?, self.precision(shape, volume));
+        // A solid gets another try, in its own axes.
+        precision.is_last &= self.scene.analytic(primitive).is_none();
+        let piece = Piece { shape, volume, tolerance: self.tolerance, triangles: &[] };
+        let sums = self.sums.as_mut().map(|sums| (sums, labels));
+        Some(self.heights.integrate((function, negated), &piece, precision, sums))
+    }
+
+    /// Halves a piece to make a curved surface flatter, which counts towards the limit of work.
+    pub(super) fn refine(
+        &mut self,
+        piece: &Convex,
+        axis: usize,
+        work: impl Fn(&mut Self, &Convex) -> f64,
+    ) -> f64 {
+        (self.depth, self.refinements) = (self.depth + 1, self.refinements + 1);
+        // A little off the middle, where the surface of a symmetric body would lie or touch.
+        let bounds = piece.bounds();
+        let plane = Plane::through(bounds.low.lerp(bounds.high, 0.4871), DVec3::AXES[axis]);
+        let inside = piece.halves(plane).iter().map(|half| work(self, half)).sum();
+        self.depth -= 1;
+        inside
+    }
+
+    /// The volume of a piece that several curved leaves may cut, and nothing else.
+    pub(super) fn between_curves(&mut self, piece: &Convex, task: Task<'_>) -> f64 {
+        let primitives = || expression::primitives(task.expression);
+        let quadrics: Vec<_> = primitives()
+            .filter_map(|primitive| Some((primitive, self.quadric(primitive)?)))
+            .collect();
+        for (index, (a, first)) in quadrics.iter().enumerate() {
+            if let Some((b, second)) =
+                quadrics[..index].iter().find(|(b, second)| a != b && first.is_like(second))
+            {
+                let crossing = if first.coincides_with(second, self.tolerance) {
+                    Crossing::Same { is_opposite: false }
+                } else {
+                    Crossing::Along { plane: first.radical_plane(second), empty: [true, false] }
+                };
+                return self.uncross(piece, [*a, *b], crossing, task);
+            }
+        }
+        let Some(pair) =
+            primitives().next().and_then(|a| Some([a, primitives().find(|&b| b != a)?]))
+        else {
+            debug_assert!(false, "one leaf is left to the kernels");
+            return 0.0;
+        };
+        match self.cross(piece, pair) {
+            Ok(crossing) => self.uncross(piece, pair, crossing, task),
+            Err(axis) => self.refine(piece, axis, |own, half| own.inside(half, task)),
+        }
+    }
+
+    /// How two unlike curved leaves meet in a piece, or the axis to halve it across.
+    fn cross(&mut self, piece: &Convex, pair: [u32; 2]) -> Result<Crossing, usize> {
+        let (points, origin, scene) = (piece.points(), self.origin, self.scene);
+        let [Some(first), Some(second)] = pair.map(|primitive| scene.primitive(primitive).smooth())
+        else {
+            return Err(0);
+        };
+        let enclosures = [first, second].map(|function| enclose_hull(function, origin, points));
+        let is_fine = self.sums.is_some()
+            || pair.iter().all(|&primitive| scene.analytic(primitive).is_none());
+        // Pieces along a curve are fewer than this power of their size assumes; over an area, more.
+        let size = enclosures[0].bounds.diagonal() / self.scale.size.max_element();
+        let allowed = if is_fine { FORMULA_ERROR } else { OVERLAP_ERROR }
+            * self.scale.volume
+            * size
+            * size.sqrt()
+            / 8.0;
+
+        let mut shape = std::mem::take(&mut self.shape);
+        piece.write_to(origin, &mut shape);
+        let volume = shape.volume();
+        let own = self.precision(&shape, volume);
+        let precision =
+            Precision { volume: if is_fine { own.volume } else { allowed / 64.0 }, ..own };
+        let fitted =
+            match enclosures.iter().find(|own| !own.is_monotone() || own.roughness > own.noise) {
+                Some(enclosure) => Err(enclosure.worst_axis()),
+                None => self.heights.fit_sheet((first, false), &enclosures[0], &shape, precision),
+            };
+        self.shape = shape;
+        let pair = Pair { fit: &self.heights.fit, second, origin, enclosures: &enclosures };
+        let (crossing, error) = match fitted.ok().and_then(|()| pair.crossing(points)) {
+            Some((crossing, error)) if error <= allowed || own.is_last => {
+                (crossing, error.min(volume))
+            }
+            // Only one of them is kept, and the piece may be wholly wrong.
+            None if own.is_last => {
+                (Crossing::Second { is_inside: second.value(origin, mean(points)) < 0.0 }, volume)
+            }
+            _ => {
+                let sizes =
+                    enclosures[0].sizes_that_matter().max(enclosures[1].sizes_that_matter());
+                return Err(fitted.err().unwrap_or(sizes.max_position()));
+            }
+        };
+        *if is_fine { &mut self.heights.error } else { &mut self.crossing_error } += error;
+        Ok(crossing)
+    }
+
+    fn uncross(
+        &mut self,
+        piece: &Convex,
+        [a, b]: [u32; 2],
+        crossing: Crossing,
+        task: Task<'_>,
+    ) -> f64 {
+        let expression = &match crossing {
+            Crossing::Same { is_opposite } => renamed(task.expression, b, a, is_opposite),
+            Crossing::Second { is_inside } => assigned(task.expression, &[(b, is_inside)]),
+            Crossing::Apart { empty } => {
+                return self.nested(piece, [(a, !empty[0]), (b, empty[1])], task);
+            }
+            Crossing::Along { plane, empty } => {
+                let whole = plane.classify(piece.points(), self.tolerance * plane.normal.length());
+                let mut side = |piece: &Convex, is_behind: bool| {
+                    self.nested(
+                        piece,
+                        [(a, empty[0] == is_behind), (b, empty[1] != is_behind)],
+                        task,
+                    )
+                };
+                return match whole {
+                    Some(is_behind) => side(piece, is_behind),
+                    None => {
+                        side(&piece.behind(plane), true)
+                            + side(&piece.behind(plane.reversed()), false)
+                    }
+                };
+            }
+        };
+        self.inside(piece, Task { expression, ..task })
+    }
+
+    /// The volume of a piece in which one side of a leaf contains one side of another.
+    ///
+    /// It is that without the inner, less that with the outer everywhere too, plus that with only
+    /// the outer everywhere. Near any point two of those cancel, so areas add up as volumes do.
+    fn nested(&mut self, piece: &Convex, [outer, inner]: [(u32, bool); 2], task: Task<'_>) -> f64 {
+        let no_inner = (inner.0, !inner.1);
+        let [first, second, third] = [&[no_inner][..], &[no_inner, outer], &[outer]]
+            .map(|values| assigned(task.expression, values));
+        let mut term = |expression: &[Node], sign: f64| {
+            let flip = |own: &mut Self| own.sums.iter_mut().for_each(|sums| sums.weight *= sign);
+            flip(self);
+            let inside = self.inside(piece, Task { expression, ..task });
+            flip(self);
+            sign * inside
+        };
+        if second == third {
+            term(&first, 1.0)
+        } else if second == first {
+            term(&third, 1.0)
+        } else {
+            term(&first, 1.0) + term(&second, -1.0) + term(&third, 1.0)
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! Bodies that are small or thin in their piece, cut from their own boxes and to their own size.
+
+use std::f64::consts::PI;
+
+use glam::DVec3;
+
+use super::{Csg, Task};
+use crate::cut::primitive::Piece;
+use crate::cut::sums::Sums;
+use crate::geometry::tolerance::{FIT_ERROR, OWN_MARGIN, SMALL_IN_PIECE, TIE};
+use crate::geometry::{Bounds, Convex, Plane};
+use crate::phase::smooth::Smooth;
+use crate::phase::{Analytic, OwnAxes, Torus};
+use crate::scene::expression;
+
+/// A ring with a radius of so many of its tube's is taken in sectors,
+const THIN_RING: f64 = 4.0;
+/// each of which bends by at most this part of the tube's radius.
+const STRAIGHT: f64 = 0.25;
+/// No two sectors then meet in a face of a mesh that shares the ring's symmetry.
+const FIRST_ANGLE: f64 = 0.2937;
+
+/// What errors are measured against: the cell, or a box within it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Scale {
+    pub(super) volume: f64,
+    pub(super) size: DVec3,
+}
+
+impl Csg<'_> {
+    /// Does work with a box of some size as the scale. Its errors count as if the box were the cell.
+    fn at_scale_of<T>(&mut self, size: DVec3, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (outer, size) = (self.scale, size.min(DVec3::splat(self.scale.size.max_element())));
+        let volume = size.element_product().clamp(f64::MIN_POSITIVE, outer.volume);
+        let errors = [&mut self.heights.error, &mut self.crossing_error].map(std::mem::take);
+        self.scale = Scale { volume, size };
+        let result = work(self);
+        self.scale = outer;
+        // No body is known better than the rounding of its place allows.
+        let error = self.heights.error / volume - self.tolerance / size.min_element();
+        self.heights.error = errors[0] + error.max(0.0) * outer.volume;
+        self.crossing_error = errors[1] + self.crossing_error / volume * outer.volume;
+        result
+    }
+
+    /// The volume of a piece in which all that cuts it lies within a far smaller box; `None` if it
+    /// does not. Halving would spend its steps on the way there.
+    pub(super) fn within_contents(&mut self, piece: &Convex, task: Task<'_>) -> Option<f64> {
+        let mut contents = Bounds::of(task.triangles.iter().flat_map(|owned| owned.1));
+        let whole = piece.bounds();
+        for primitive in expression::primitives(task.expression) {
+            if self.scene.surface(primitive).is_none() {
+                let analytic = self.analytic(primitive).filter(Analytic::is_curved)?;
+                contents = contents.union(OwnAxes::new(analytic, piece.points()).outer_bounds());
+            }
+        }
+        let size = contents.diagonal();
+        if !(self.tolerance / OWN_MARGIN..SMALL_IN_PIECE * whole.diagonal()).contains(&size) {
+            return None;
+        }
+        let scene = self.scene;
+        let beyond = expression::narrowed(task.expression, &mut |primitive| {
+            scene.analytic(primitive).map(|_| false)
+        });
+        let (mut outside, bounds) = (0.0, contents.grown(OWN_MARGIN * size));
+        let core = piece.within(bounds, |part| {
+            outside += self.inside(&part, Task { expression: &beyond, triangles: &[], ..task });
+        });
+        Some(
+            outside
+                + self.at_scale_of(DVec3::splat(bounds.diagonal()), |own| own.inside(&core, task)),
+        )
+    }
+
+    /// The volume of a piece that only one curved solid cuts, and too sharply for one fit.
+    pub(super) fn in_own_axes(&mut self, piece: &Convex, analytic: Analytic, negated: bool) -> f64 {
+        let sign = if negated { -1.0 } else { 1.0 };
+        let inside = match analytic {
+            Analytic::Torus(ring) if ring.major > THIN_RING * ring.minor => {
+                self.within_sector(piece, ring, [FIRST_ANGLE, FIRST_ANGLE + 2.0 * PI], sign)
+            }
+            _ => {
+                let axes = OwnAxes::new(analytic, piece.points());
+                let core = self.core(piece, &axes).0;
+                self.in_axes(&axes, sign, |own| {
+                    own.at_scale_of(axes.size, |own| own.upright(&core, &axes.analytic))
+                })
+            }
+        };
+        if !negated {
+            return inside;
+        }
+        piece.write_to(self.origin, &mut self.shape);
+        self.sums.iter_mut().for_each(|sums| sums.add_whole(&self.shape, &piece.labels()));
+        self.shape.volume() - inside
+    }
+
+    /// The part of a piece within the box around a solid, and that box, both in the solid's axes.
+    fn core(&self, piece: &Convex, axes: &OwnAxes) -> (Convex, Bounds) {
+        let margin = OWN_MARGIN * axes.bounds.size() + self.tolerance;
+        let bounds = Bounds { low: axes.bounds.low - margin, high: axes.bounds.high + margin };
+        (piece.mapped(|point| axes.local(point)).within(bounds, drop), bounds)
+    }
+
+    /// Does work in other axes, whose moments are added with `sign`.
+    fn in_axes(&mut self, axes: &OwnAxes, sign: f64, work: impl FnOnce(&mut Self) -> f64) -> f64 {
+        let outer = self.sums.take();
+        self.sums = outer.as_ref().map(|sums| sums.in_axes(axes.turn));
+        let inside = work(self);
+        if let (Some(own), Some(sums)) = (std::mem::replace(&mut self.sums, outer), &mut self.sums)
+        {
+            sums.add_from_axes(&own, axes.origin, axes.turn, sign);
+        }
+        inside
+    }
+
+    /// No one box could follow a thin ring, so it is halved about its axis until a sector is nearly
+    /// straight. One that no face of the piece comes near has a closed form.
+    fn within_sector(
+        &mut self,
+        piece: &Convex,
+        ring: Torus,
+        [first, last]: [f64; 2],
+        sign: f64,
+    ) -> f64 {
+        let (axes, half) = (OwnAxes::of_sector(ring, [first, last]), 0.5 * (last - first));
+        let (core, bounds) = self.core(piece, &axes);
+        let has = |corner: DVec3| {
+            core.points().iter().any(|own| (own - corner).abs().cmple(TIE * bounds.size()).all())
+        };
+        if core.points().is_empty() || self.is_stopped() {
+            0.0
+        } else if (0..8).all(|corner| has(bounds.corner(corner))) {
+            self.in_axes(&axes, sign, |own| add_sector(own.sums.as_mut(), ring, half))
+        } else if axes.bounds.size().x > (2.0 + STRAIGHT) * ring.minor {
+            self.refinements += 1;
+            let halves = [[first, first + half], [first + half, last]];
+            halves.into_iter().map(|own| self.within_sector(piece, ring, own, sign)).sum()
+        } else {
+            let (sin, cos) = half.sin_cos();
+            let end = |side: f64| Plane { normal: DVec3::new(-sin, side * cos, 0.0), offset: 0.0 };
+            let core = core.behind(end(1.0)).behind(end(-1.0));
+            self.in_axes(&axes, sign, |own| {
+                own.at_scale_of(axes.size, |own| own.upright(&core, &axes.analytic))
+            })
+        }
+    }
+
+    /// The piece is in the solid's own axes.
+    fn upright(&mut self, piece: &Convex, analytic: &Analytic) -> f64 {
+        if piece.points().is_empty() || self.is_stopped() {
+            return 0.0;
+        }
+        piece.write_to(DVec3::ZERO, &mut self.shape);
+        let (shape, volume) = (&self.shape, self.shape.volume());
+        if volume <= 0.0 && self.sums.is_none() {
+            return 0.0;
+        }
+        let (mut precision, labels) = (self.precision(shape, volume), piece.labels());
+        // A solid does not lie in a sliver, but may cross its faces, so that is halved the other ways.
+        let size = piece.bounds().size();
+        let is_broad = size.cmpgt(DVec3::splat(self.tolerance));
+        if self.sums.is_some() && is_broad.bitmask().count_ones() == 2 {
+            precision.is_last =
+                self.depth >= self.deepest || precision.stake <= FIT_ERROR[1] * self.scale.volume;
+        }
+        let whole = Piece { shape, volume, tolerance: self.tolerance, triangles: &[] };
+        let sums = self.sums.as_mut().map(|sums| (sums, &labels[..]));
+        match self.heights.integrate((analytic, false), &whole, precision, sums) {
+            Ok(inside) => inside.min(volume).max(0.0),
+            Err(axis) => {
+                let others = || analytic.enclose(DVec3::ZERO, piece.bounds()).sizes_that_matter();
+                let axis = if is_broad.test(axis) { axis } else { others().max_position() };
+                self.refine(piece, axis, |own, half| own.upright(half, analytic))
+            }
+        }
+    }
+}
+
+/// The volume of an upright torus within `half` an angle of the x axis, by Pappus's theorems.
+fn add_sector(sums: Option<&mut Sums>, Torus { major, minor, .. }: Torus, half: f64) -> f64 {
+    let (length, chord) = (2.0 * half * major, 2.0 * half.sin());
+    let (disc, circle) = (PI * minor * minor, 2.0 * PI * minor);
+    if let Some(sums) = sums {
+        sums.volume += sums.weight * disc * length;
+        sums.area += sums.weight * circle * length;
+        sums.moment.x += sums.weight * disc * chord * (major * major + 0.25 * minor * minor);
+        sums.area_moment.x += sums.weight * circle * chord * (major * major + 0.5 * minor * minor);
+    }
+    disc * length
+}

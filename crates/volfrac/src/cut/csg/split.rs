@@ -1,0 +1,174 @@
+//! Splitting a convex piece until at most one body cuts each part.
+
+use glam::DVec3;
+use mesh_core::internal::Polyhedron;
+
+use super::{CROWD, Csg, PrimitiveTriangle, Task};
+use crate::cut::primitive::{Piece, Portion, Primitive};
+use crate::geometry::tolerance::ABOVE_NOISE;
+use crate::geometry::{Convex, Plane, mean, normal, total_area};
+use crate::phase::Analytic;
+use crate::scene::expression::assigned;
+use crate::scene::{Node, expression};
+
+impl Csg<'_> {
+    /// The volume of `piece` within the expression. Its moments go to the sums, if there are any.
+    pub(super) fn inside(&mut self, piece: &Convex, task: Task<'_>) -> f64 {
+        if piece.points().is_empty() || *task.expression == [Node::NOTHING] || self.is_stopped() {
+            return 0.0;
+        }
+        let mut shape = std::mem::take(&mut self.shape);
+        piece.write_to(self.origin, &mut shape);
+        let as_needle = piece.volume_if_slender(&shape);
+        let volume = as_needle.unwrap_or_else(|| shape.volume());
+        let mut triangles: Vec<PrimitiveTriangle> = (task.triangles.iter())
+            .filter(|(_, triangle)| piece.may_be_cut_by(&shape, *triangle, self.tolerance))
+            .copied()
+            .collect();
+        let mut rest = Vec::with_capacity(task.expression.len());
+        let decided = expression::narrow(task.expression, &mut rest, &mut |primitive| match self
+            .scene
+            .surface(primitive)
+        {
+            Some(_) => triangles
+                .iter()
+                .all(|owned| owned.0 != primitive)
+                .then(|| self.contains_middle(primitive, piece)),
+            None => self.scene.primitive(primitive).classify_hull(
+                self.origin,
+                piece.points(),
+                self.tolerance,
+            ),
+        });
+        triangles
+            .retain(|owned| expression::primitives(&rest).any(|primitive| primitive == owned.0));
+        let labels = self.sums.as_ref().map_or_else(Vec::new, |_| piece.labels());
+        let inside = match decided.or_else(|| expression::collapse(&mut rest)) {
+            // A piece without volume may still have a part of the cell's faces.
+            _ if volume <= 0.0 && self.sums.is_none() => Some(Ok(0.0)),
+            Some(inside) => {
+                self.sums
+                    .iter_mut()
+                    .filter(|_| inside)
+                    .for_each(|sums| sums.add_whole(&shape, &labels));
+                Some(Ok(f64::from(inside) * volume))
+            }
+            // A plane's closed form would lose those digits again, and splitting does not.
+            None if as_needle.is_some()
+                && expression::primitives(&rest).all(|primitive| {
+                    matches!(self.scene.analytic(primitive), Some(Analytic::HalfSpace { .. }))
+                }) =>
+            {
+                None
+            }
+            None => (self.in_closed_form(&shape, volume, &rest))
+                .or_else(|| self.in_one_surface(&shape, &rest, &triangles))
+                .map(|fraction| Ok(fraction * volume))
+                .or_else(|| self.by_heights(&shape, volume, &labels, &rest)),
+        };
+        if let Some(Ok(inside)) = inside.filter(|_| volume > 0.0) {
+            self.wet_area += inside / volume * total_area(&shape);
+        }
+        self.shape = shape;
+        let task = Task { expression: &rest, triangles: &triangles, ..task };
+        match (inside, &rest[..]) {
+            (Some(Ok(inside)), _) => inside.min(volume).max(0.0),
+            (Some(Err(_)), &[Node::Primitive { primitive, negated }])
+                if let Some(analytic) = self.analytic(primitive) =>
+            {
+                self.in_own_axes(piece, analytic, negated)
+            }
+            (Some(Err(axis)), _) => self.refine(piece, axis, |own, half| own.inside(half, task)),
+            (None, _) => self.split(piece, task),
+        }
+    }
+
+    /// The side of a surface that a piece is on which it does not cut. The closest point of an open
+    /// one may be beyond a wall, so there the shadows in the cell come first.
+    fn contains_middle(&mut self, primitive: u32, piece: &Convex) -> bool {
+        let middle = mean(piece.points());
+        let is_open = self.scene.surface(primitive).is_some_and(|surface| !surface.is_closed());
+        let own =
+            self.triangles.iter().take_while(|_| is_open).filter(|owned| owned.0 == primitive);
+        let own: Vec<_> = own.map(|owned| owned.1).collect();
+        let view = (!own.is_empty())
+            .then(|| self.buffers.kernel.view(&self.cell, self.cell.volume(), &own, middle));
+        (view.and_then(|view| view.apex_side()))
+            .unwrap_or_else(|| self.scene.primitive(primitive).distance(self.origin + middle) < 0.0)
+    }
+
+    /// The fraction of a piece, if one surface is left and its kernel is sure of it.
+    fn in_one_surface(
+        &mut self,
+        shape: &Polyhedron,
+        expression: &[Node],
+        triangles: &[PrimitiveTriangle],
+    ) -> Option<f64> {
+        let &[Node::Primitive { primitive, negated }] = expression else { return None };
+        let triangles = &triangles.iter().map(|owned| owned.1).collect::<Vec<_>>();
+        let whole = Piece { shape, volume: shape.volume(), tolerance: self.tolerance, triangles };
+        let fraction = match self.scene.surface(primitive)?.integrate(&whole, &mut self.buffers)? {
+            Portion::Fraction(fraction) if !may_be_swapped(fraction, &whole) => fraction,
+            // No point can speak for a piece that seems uniform: it may lie in the tip of a spike.
+            _ => return None,
+        };
+        Some(if negated { 1.0 - fraction } else { fraction })
+    }
+
+    fn split(&mut self, piece: &Convex, task: Task<'_>) -> f64 {
+        let Task { expression, triangles, halvings } = task;
+        let (primitives, halved) = (
+            || expression::primitives(expression),
+            Task { halvings: halvings.saturating_sub(1), ..task },
+        );
+        if self.depth == 0
+            && let Some(inside) = self.within_contents(piece, task)
+        {
+            return inside;
+        }
+        // A seam halves the branches of its formula, however many there are.
+        let seam = primitives().find(|&primitive| self.scene.is_seam(primitive));
+        if seam.is_none() && primitives().count() > CROWD && halvings > 0 {
+            return self.halve(piece, halved);
+        }
+        for primitive in seam.into_iter().chain(primitives()) {
+            if let Some(Analytic::HalfSpace { point, normal }) = self.analytic(primitive) {
+                let plane = Plane::through(point, normal);
+                let side = |(inside, plane): (bool, Plane)| match &assigned(
+                    expression,
+                    &[(primitive, inside)],
+                )[..]
+                {
+                    [Node::NOTHING] => 0.0,
+                    expression => self.inside(&piece.behind(plane), Task { expression, ..task }),
+                };
+                return [(true, plane), (false, plane.reversed())].into_iter().map(side).sum();
+            }
+        }
+        if triangles.len() > CROWD && halvings > 0 {
+            return self.halve(piece, halved);
+        }
+        if triangles.is_empty() {
+            return self.between_curves(piece, task);
+        }
+        let mut others = triangles.to_vec();
+        let (_, triangle) = others.swap_remove(triangles.len() / 2);
+        let halves = piece.halves(Plane::through(triangle[0], normal(triangle)));
+        halves.iter().map(|half| self.inside(half, Task { triangles: &others, ..task })).sum()
+    }
+
+    /// Across its longest axis.
+    fn halve(&mut self, piece: &Convex, task: Task<'_>) -> f64 {
+        let bounds = piece.bounds();
+        let (middle, axis) = (bounds.centre(), DVec3::AXES[bounds.size().max_position()]);
+        piece.halves(Plane::through(middle, axis)).iter().map(|half| self.inside(half, task)).sum()
+    }
+}
+
+/// Whether rounding may have given the shadows in a piece the wrong sign, which swaps full and
+/// empty. The kernel's noise is that of the triangles, however little of them is in the piece. But
+/// a sliver's faces round too, and they are large for its volume.
+fn may_be_swapped(fraction: f64, piece: &Piece<'_>) -> bool {
+    let noise = piece.tolerance * total_area(piece.shape);
+    fraction.min(1.0 - fraction) * piece.volume < ABOVE_NOISE * noise
+}

@@ -1,0 +1,205 @@
+//! The wet part of one convex polygon under a fit, in the fit's frame.
+//!
+//! The polygon is halved until the surface leaves each part whole, or crosses it in one smooth
+//! arc. Every part is measured by itself, so a wrong guess costs no more than its own area.
+
+use std::collections::VecDeque;
+
+use glam::DVec3;
+
+use super::fit::Fit;
+use super::polynomial::Sample;
+use super::quadrature::{Integrals, Measure};
+use super::survey::{Bend, Survey};
+use crate::geometry::tolerance::{ROUNDING, STEADY_SLOPE};
+use crate::geometry::{Plane, fan, mean, normal, range};
+
+/// After so many parts the rest is cut straight. Only a curved crest that all but touches needs more.
+const MOST_PARTS: usize = 1 << 12;
+
+pub(super) struct Face<'a> {
+    pub(super) fit: &'a Fit,
+    /// Of unit length.
+    pub(super) normal: DVec3,
+    pub(super) measure: Measure,
+    /// What each part may get wrong of the integral of ψ, or for moments of the wet area.
+    pub(super) allowance: f64,
+    pub(super) sums: Integrals,
+    /// Whether some part was wet, and some dry.
+    pub(super) sides: [bool; 2],
+}
+
+/// One thread's buffers: a part's corners and then its middle, ψ at each, and its wet polygon.
+#[derive(Default)]
+pub(super) struct Part {
+    points: Vec<DVec3>,
+    samples: Vec<Sample>,
+    wet: Vec<DVec3>,
+}
+
+/// The stretch of an edge in which ψ changes sign, with its values at the ends.
+pub(super) type Bracket = [(DVec3, f64); 2];
+
+/// How to tell the sides within one part.
+#[derive(Clone, Copy)]
+pub(super) struct Judge {
+    /// Values up to this count as zero.
+    pub(super) slack: f64,
+    /// The side of a zero: that of the other corners, if they agree.
+    pub(super) zero_is_wet: bool,
+}
+
+impl Judge {
+    #[inline]
+    pub(super) fn snap(self, value: f64) -> f64 {
+        if value.abs() <= self.slack { 0.0 } else { value }
+    }
+
+    #[inline]
+    pub(super) fn is_wet(self, value: f64) -> bool {
+        if value.abs() <= self.slack { self.zero_is_wet } else { value < 0.0 }
+    }
+
+    /// Whether ψ changes sign along a segment only as its ends show, given a bound on its second
+    /// derivative.
+    #[inline]
+    pub(super) fn is_plain(self, a: f64, b: f64, bend: f64) -> bool {
+        let excess = 0.5 * bend - (a - b).abs();
+        if excess <= 0.0 || bend <= 8.0 * self.slack {
+            return true;
+        }
+        let nearest = if self.is_wet(a) { -a.max(b) } else { a.min(b) };
+        self.is_wet(a) == self.is_wet(b) && nearest - excess * excess / (2.0 * bend) >= -self.slack
+    }
+}
+
+impl Face<'_> {
+    /// A polygon that lies in the surface is wet if `tie_is_wet`.
+    pub(super) fn add(&mut self, polygon: &[DVec3], tie_is_wet: bool, part: &mut Part) {
+        if let Some(is_wet) = self.fit.classify(polygon) {
+            return self.add_whole(polygon, is_wet);
+        }
+        let Err(split) = self.add_part(polygon, 1.0, tie_is_wet, false, part) else { return };
+        // Breadth first, so that the parts are all small if they become too many.
+        let (mut pending, mut count) = (VecDeque::from([(polygon.to_vec(), split)]), 0);
+        while let Some((polygon, (plane, zero_is_wet))) = pending.pop_front() {
+            for half in [plane.clip(&polygon), plane.reversed().clip(&polygon)] {
+                let area = 0.5 * fan(&half).map(normal).sum::<DVec3>().dot(self.measure.dual);
+                count += 1;
+                let is_last = count > MOST_PARTS || area <= ROUNDING;
+                if half.len() >= 3
+                    && let Err(split) = self.add_part(&half, area.abs(), zero_is_wet, is_last, part)
+                {
+                    pending.push_back((half, split));
+                }
+            }
+        }
+    }
+
+    fn add_whole(&mut self, polygon: &[DVec3], is_wet: bool) {
+        self.sides[usize::from(!is_wet)] = true;
+        if is_wet {
+            self.fit.integrate(polygon, None, self.measure, &mut self.sums);
+        }
+    }
+
+    /// Failing that, gives the plane to halve it by, and the side of a zero in the halves.
+    fn add_part(
+        &mut self,
+        polygon: &[DVec3],
+        area: f64,
+        tie_is_wet: bool,
+        is_last: bool,
+        part: &mut Part,
+    ) -> Result<(), (Plane, bool)> {
+        let Part { points, samples, wet } = part;
+        let (count, middle) = (polygon.len(), mean(polygon));
+        polygon.clone_into(points);
+        points.push(middle);
+        samples.resize(count + 1, Sample::default());
+        self.fit.sample(points, samples);
+        let (corners, centre) = (&samples[..count], samples[count]);
+
+        let noise =
+            2.0 * (self.fit.noise + if self.measure.has_moments { self.fit.error } else { 0.0 });
+        let slack = if self.measure.has_moments { noise } else { noise.max(self.allowance / area) };
+        let [least, greatest] = range(corners.iter().map(|corner| corner.value));
+        let judge =
+            Judge { slack, zero_is_wet: greatest <= slack && (least < -slack || tie_is_wet) };
+        let side = (greatest <= slack || least >= -slack).then_some(judge.zero_is_wet);
+        let clearance = if judge.zero_is_wet { -greatest } else { least } + slack;
+        let across = centre.gradient.reject_from_normalized(self.normal);
+        let survey =
+            Survey { fit: self.fit, polygon, corners, middle, centre, normal: self.normal, judge };
+
+        // The fit's own bound is free. Where it settles nothing, one is sampled for this part.
+        let (mut bend, mut is_sampled) = (Bend::of_fit(self.fit, polygon, middle), false);
+        let halving = loop {
+            if let Some(is_wet) = side.filter(|_| is_last || bend.dip() <= clearance) {
+                self.add_whole(polygon, is_wet);
+                return Ok(());
+            }
+            if is_last || bend.drift(across) < STEADY_SLOPE * across.length_squared() {
+                break match survey.brackets(&bend, is_last) {
+                    Ok(None) => {
+                        self.add_whole(polygon, judge.is_wet(corners[0].value));
+                        return Ok(());
+                    }
+                    Ok(Some(brackets)) => match self.add_cut(
+                        polygon,
+                        brackets,
+                        across.normalize_or_zero(),
+                        is_last,
+                        wet,
+                    ) {
+                        Ok(()) => return Ok(()),
+                        Err(chord) => chord,
+                    },
+                    Err(edge) => edge,
+                };
+            }
+            if is_sampled {
+                if let Some(is_wet) = side.filter(|_| survey.only_touches(&bend)) {
+                    self.add_whole(polygon, is_wet);
+                    return Ok(());
+                }
+                break bend.worst_direction();
+            }
+            (bend, is_sampled) = (survey.bend(), true);
+        };
+        let [low, high] = range(polygon.iter().map(|&corner| halving.dot(corner)));
+        Err((Plane { normal: halving, offset: 0.5 * (low + high) }, judge.zero_is_wet))
+    }
+
+    /// `brackets` are where the boundary leaves the phase and where it comes back, each after the
+    /// index of its edge. Gives the chord if the arc is too bent for Gauss's rule.
+    fn add_cut(
+        &mut self,
+        polygon: &[DVec3],
+        brackets: [(usize, Bracket); 2],
+        across: DVec3,
+        is_last: bool,
+        wet: &mut Vec<DVec3>,
+    ) -> Result<(), DVec3> {
+        let [(primitives, exit), (returns, entry)] = brackets;
+        let [exit, entry] = self.fit.crossings(&[exit, entry]);
+        let (arc, chord) = (self.fit.arc([exit, entry], across), entry - exit);
+        let is_good = arc.as_ref().is_some_and(|arc| {
+            let error = arc.error * chord.length() * self.measure.dual.length();
+            // An arc that is within rounding of its chord is as good as it can be.
+            arc.depth <= self.fit.noise
+                || error * if self.measure.has_moments { 1.0 } else { arc.depth } <= self.allowance
+        });
+        if !(is_good || is_last) {
+            return Err(if chord == DVec3::ZERO { across } else { chord });
+        }
+        let count = (primitives + polygon.len() - returns) % polygon.len();
+        wet.clear();
+        wet.push(entry);
+        wet.extend(polygon.iter().cycle().skip(returns + 1).take(count));
+        wet.push(exit);
+        self.sides = [true; 2];
+        self.fit.integrate(wet, arc.as_ref().filter(|_| is_good), self.measure, &mut self.sums);
+        Ok(())
+    }
+}

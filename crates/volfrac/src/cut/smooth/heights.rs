@@ -1,0 +1,213 @@
+//! The column rule on one cell or piece.
+
+use glam::DVec3;
+use mesh_core::internal::{Facet, Polyhedron};
+
+use super::boxes::Boxes;
+use super::enclose_bounds;
+use super::face::{Face, Part};
+use super::fit::{Fit, Frame};
+use super::quadrature::{Integrals, Measure};
+use crate::cut::primitive::Piece;
+use crate::cut::sums::Sums;
+use crate::geometry::tolerance::{
+    FIT_ERROR, FLAT_FACE, LONG_ROUNDING, PART_OF_A_FIT, ROUNDING, TIE,
+};
+use crate::geometry::{Bounds, edges, fan, normal};
+use crate::options::Kernels;
+use crate::phase::smooth::{Enclosure, Smooth};
+
+/// How well a piece must be measured.
+#[derive(Clone, Copy)]
+pub(crate) struct Precision {
+    /// The error that its volume may have.
+    pub(crate) volume: f64,
+    /// For moments: that of the surface's place, as a part of the piece's size.
+    pub(crate) place: f64,
+    /// Whether it will not be halved again, so that a plane must do if nothing better does.
+    pub(crate) is_last: bool,
+    /// The error that it counts for if it is wholly wrong.
+    pub(crate) stake: f64,
+}
+
+impl Precision {
+    /// In units of w.
+    pub(crate) fn of_height(self, frame: &Frame) -> f64 {
+        (0.25 * self.volume / frame.volume).min(self.place).min(TIE)
+    }
+}
+
+/// One thread's buffers.
+pub(crate) struct HeightQuadrature {
+    pub(crate) fit: Box<Fit>,
+    boxes: Option<Boxes>,
+    corners: Vec<DVec3>,
+    part: Part,
+    /// An estimate of the volume that it has got wrong, beyond rounding.
+    pub(crate) error: f64,
+    /// A point at which the function had no finite value, and that value.
+    pub(crate) fault: Option<(DVec3, f64)>,
+}
+
+impl HeightQuadrature {
+    pub(crate) fn new(kernels: Kernels) -> Self {
+        let (corners, part) = Default::default();
+        let fit = Fit::new(kernels.instructions_or_least());
+        let boxes = kernels.instructions().map(Boxes::new);
+        Self { fit, boxes, corners, part, error: 0.0, fault: None }
+    }
+
+    /// Fits the sheet in a piece. Failing that, gives the axis to halve it across.
+    pub(crate) fn fit_sheet(
+        &mut self,
+        (function, negated): (&dyn Smooth, bool),
+        enclosure: &Enclosure,
+        shape: &Polyhedron,
+        precision: Precision,
+    ) -> Result<(), usize> {
+        let frame =
+            enclosure.is_monotone().then(|| Frame::new(enclosure, negated, shape.corners()));
+        let frame = frame.flatten().ok_or_else(|| enclosure.worst_axis())?;
+        self.fit.follow(function, shape.origin(), (enclosure, frame), precision.of_height(&frame))
+    }
+
+    /// The volume of a piece in which a function is negative, or if `negated` positive. Its
+    /// moments are added to `sums`, by the labels of its faces. Fails as [`Self::fit_sheet`] does.
+    pub(crate) fn integrate(
+        &mut self,
+        (function, negated): (&dyn Smooth, bool),
+        piece: &Piece<'_>,
+        precision: Precision,
+        sums: Option<(&mut Sums, &[u32])>,
+    ) -> Result<f64, usize> {
+        let (shape, origin) = (piece.shape, piece.shape.origin());
+        let bounds = Bounds::from(shape.bounds());
+        let enclosure = enclose_bounds(function, origin, bounds);
+        let is_box = fills_bounds(piece, bounds) && enclosure.bounds == bounds;
+        let mut whole =
+            if is_box { enclosure.classify_box() } else { enclosure.classify(shape.corners()) };
+        if enclosure.value.is_nan() {
+            self.fault = Some((origin + enclosure.bounds.centre(), enclosure.value));
+            whole = Some(false);
+        }
+        if whole.is_none() {
+            if let Some(boxes) = self.boxes.as_mut().filter(|_| is_box && sums.is_none())
+                && let tolerance = (precision.volume / piece.volume).min(FIT_ERROR[0])
+                && let Some(alpha) =
+                    boxes.fraction((function, negated), origin, &enclosure, tolerance)
+            {
+                return Ok(alpha * piece.volume);
+            }
+            let needs_area = sums.is_some() && !precision.is_last;
+            let fitted = self.fit_sheet((function, negated), &enclosure, shape, precision);
+            match fitted
+                .and_then(|()| if needs_area { self.fit.check_area(&enclosure) } else { Ok(()) })
+            {
+                Ok(()) => {
+                    self.error += (self.fit.error - self.fit.noise).max(0.0) * self.fit.frame.volume
+                }
+                Err(axis) if !precision.is_last => return Err(axis),
+                Err(_) => {
+                    self.error += precision.stake * enclosure.turn().min(1.0);
+                    match Frame::new(&enclosure, negated, shape.corners())
+                        .filter(|_| enclosure.is_monotone())
+                    {
+                        Some(frame) => self.fit.flatten(frame),
+                        None => whole = Some(enclosure.value < 0.0),
+                    }
+                }
+            }
+        }
+        Ok(match whole {
+            Some(inside) if inside == negated => 0.0,
+            Some(_) => {
+                sums.into_iter().for_each(|(sums, labels)| sums.add_whole(shape, labels));
+                piece.volume
+            }
+            None => self.sum_faces(piece, precision, sums),
+        })
+    }
+
+    fn sum_faces(
+        &mut self,
+        piece: &Piece<'_>,
+        precision: Precision,
+        mut sums: Option<(&mut Sums, &[u32])>,
+    ) -> f64 {
+        let (shape, frame) = (piece.shape, self.fit.frame);
+        let allowance = PART_OF_A_FIT * precision.of_height(&frame).max(self.fit.noise);
+        let (mut volume, mut sides) = (0.0, [false; 2]);
+        for (index, facet) in shape.facets().iter().enumerate() {
+            let mut add = |corners: &[DVec3]| {
+                self.corners.clear();
+                self.corners.extend(corners.iter().map(|&corner| frame.locate(corner)));
+                let area = 0.5 * fan(&self.corners).map(normal).sum::<DVec3>();
+                let (size, has_moments) = (area.length(), sums.is_some());
+                if size <= ROUNDING * ROUNDING || (area.z == 0.0 && !has_moments) {
+                    return;
+                }
+                let mut face = Face {
+                    fit: &self.fit,
+                    normal: area / size,
+                    measure: Measure { dual: area / (size * size), has_moments },
+                    allowance: allowance / if has_moments { size } else { area.z.abs() },
+                    sums: Integrals::default(),
+                    sides,
+                };
+                // A surface on a wall is no interface, and the wall is wet as the cell beside it is.
+                let is_wall = sums.as_ref().is_some_and(|(sums, labels)| {
+                    sums.faces.get(labels[index] as usize).is_some_and(|face| face.is_wall)
+                });
+                face.add(&self.corners, is_wall && area.z > 0.0, &mut self.part);
+                (volume, sides) = (volume + area.z * face.sums.column, face.sides);
+                if let Some((sums, labels)) = &mut sums {
+                    add_moments(sums, labels[index], &frame, area, &face.sums);
+                }
+            };
+            if is_flat_and_convex(shape, facet, piece.volume) {
+                add(shape.corners_of(facet));
+            } else {
+                shape.triangles_of(facet).for_each(|triangle| add(&triangle));
+            }
+        }
+        let (volume, noise) = (volume * frame.volume, 4.0 * self.fit.noise * frame.volume);
+        match sides {
+            [true, false] => piece.volume,
+            _ if volume <= noise.min(0.5 * piece.volume) => 0.0,
+            _ if volume >= piece.volume - noise => piece.volume,
+            _ => volume,
+        }
+    }
+}
+
+/// Whether a piece is a box along the axes, as many cells of a polyhedral mesh are too.
+fn fills_bounds(piece: &Piece<'_>, bounds: Bounds) -> bool {
+    let is_corner = |point: &DVec3| (point.cmpeq(bounds.low) | point.cmpeq(bounds.high)).all();
+    piece.shape.box_size().is_some()
+        || ((bounds.size().element_product() - piece.volume).abs() <= LONG_ROUNDING * piece.volume
+            && piece.shape.corners().iter().all(is_corner))
+}
+
+fn is_flat_and_convex(shape: &Polyhedron, facet: &Facet, volume: f64) -> bool {
+    let corners = shape.corners_of(facet);
+    let (mut before, margin) =
+        (corners[0] - corners[corners.len() - 1], -ROUNDING * facet.area.length_squared());
+    let turns_left = |[a, b]: [DVec3; 2]| {
+        std::mem::replace(&mut before, b - a).cross(b - a).dot(facet.area) >= margin
+    };
+    facet.warp <= FLAT_FACE * volume.abs() && edges(corners).all(turns_left)
+}
+
+/// `area` is the polygon's area vector in the frame.
+fn add_moments(sums: &mut Sums, label: u32, frame: &Frame, area: DVec3, own: &Integrals) {
+    let placed = |amount: f64, moment: DVec3| amount * frame.origin + frame.axes * moment;
+    let shadow = sums.weight * area.z;
+    sums.volume += shadow * frame.volume * own.column;
+    sums.moment += shadow * frame.volume * placed(own.column, own.column_moment);
+    sums.area -= shadow * own.area;
+    sums.area_moment -= shadow * placed(own.area, own.area_moment);
+    if let Some(face) = sums.faces.get_mut(label as usize) {
+        let area = frame.inverse.transpose() * area * (frame.volume * sums.weight);
+        face.add(area, own.wet, placed(own.wet, own.wet_moment));
+    }
+}

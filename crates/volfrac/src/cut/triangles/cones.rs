@@ -1,0 +1,116 @@
+//! A cell as the signed sum of cones from an apex over its faces.
+
+use glam::{DVec3, Vec3Swizzles};
+use mesh_core::internal::Polyhedron;
+
+use crate::geometry::tolerance::{FLAT_FACE, ROUNDING};
+
+/// The points x, relative to the apex, with `side · x ≥ 0` for each side and `cap · x ≤ 1`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Cone {
+    /// The last is zero over a triangle.
+    pub(super) sides: [DVec3; 4],
+    pub(super) cap: DVec3,
+    /// −1 if the face turns its outside to the apex.
+    pub(super) sign: f64,
+}
+
+#[derive(Default)]
+pub(super) struct Cones {
+    cones: Vec<Cone>,
+    neglected: f64,
+    /// The volume of a cone too flat to have a direction.
+    negligible: f64,
+    sees_all: bool,
+    inverted: f64,
+}
+
+impl Cones {
+    #[inline]
+    pub(super) fn build(&mut self, cell: &Polyhedron, volume: f64, apex: DVec3) {
+        self.cones.clear();
+        self.inverted = 0.0;
+        (self.neglected, self.negligible, self.sees_all) = (0.0, FLAT_FACE * volume.abs(), true);
+        for facet in cell.facets() {
+            if facet.warp > self.negligible {
+                let first = self.cones.len();
+                cell.triangles_of(facet)
+                    .for_each(|triangle| self.over_triangle(triangle.map(|corner| corner - apex)));
+                self.sees_all &= self.cones[first..].iter().all(|cone| cone.sign > 0.0);
+                continue;
+            }
+            let moment = facet.area.dot(facet.face_centre - apex);
+            self.neglected += facet.warp;
+            if moment.abs() <= 3.0 * self.negligible {
+                self.neglected += moment.abs();
+                continue;
+            }
+            self.sees_all &= moment > 0.0;
+            let (corners, cap) = (cell.corners_of(facet), facet.area * moment.recip());
+            let corner = |index: usize| corners[index] - apex;
+            for second in (1..corners.len() - 1).step_by(2) {
+                let [a, b, c] = [corner(0), corner(second), corner(second + 1)];
+                if second + 2 == corners.len() {
+                    self.over_triangle([a, b, c]);
+                } else {
+                    self.over_quadrilateral([a, b, c, corner(second + 2)], cap);
+                }
+            }
+        }
+    }
+
+    pub(super) fn all(&self) -> &[Cone] {
+        &self.cones
+    }
+
+    /// Whether every face turns its inside to the apex.
+    pub(super) fn sees_all(&self) -> bool {
+        self.sees_all
+    }
+
+    /// The volume of the cones that count negatively.
+    pub(super) fn inverted(&self) -> f64 {
+        self.inverted
+    }
+
+    /// A bound on the volume by which the cones differ from the cell.
+    pub(super) fn neglected(&self) -> f64 {
+        self.neglected
+    }
+
+    #[inline]
+    fn over_triangle(&mut self, [a, b, c]: [DVec3; 3]) {
+        let normal = (b - a).cross(c - a);
+        let determinant = normal.dot(a);
+        // In a sliver, the determinant's own rounding may be more than a negligible volume.
+        let (u, v) = ((b - a).abs(), (c - a).abs());
+        let terms = (u.yzx() * v.zxy() + u.zxy() * v.yzx()).dot(a.abs().max(b.abs()).max(c.abs()));
+        if determinant.abs() <= self.negligible.max(ROUNDING * terms) {
+            self.neglected += determinant.abs();
+            return;
+        }
+        let sign = determinant.signum();
+        self.inverted -= determinant.min(0.0) / 6.0;
+        let sides = [sign * side(a, b), sign * side(b, c), sign * side(c, a), DVec3::ZERO];
+        self.cones.push(Cone { sides, cap: normal * determinant.recip(), sign });
+    }
+
+    #[inline]
+    fn over_quadrilateral(&mut self, [a, b, c, d]: [DVec3; 4], cap: DVec3) {
+        let sides = [side(a, b), side(b, c), side(c, d), side(d, a)];
+        let turns = [sides[0].dot(c), sides[1].dot(d), sides[2].dot(a), sides[3].dot(b)];
+        if turns.iter().all(|&turn| turn > self.negligible) {
+            self.cones.push(Cone { sides, cap, sign: 1.0 });
+        } else {
+            self.over_triangle([a, b, c]);
+            self.over_triangle([a, c, d]);
+        }
+    }
+}
+
+/// Twice a × b. In this form the plane holds both points however short the edge is, and the cone
+/// across the edge gets exactly its negative.
+#[inline]
+fn side(a: DVec3, b: DVec3) -> DVec3 {
+    (a + b).cross(b - a)
+}

@@ -1,0 +1,159 @@
+//! SMCI: the exact volume of a cell behind a triangle surface.
+//!
+//! Seen from an apex in the cell, the phase changes only behind a triangle. So its volume is
+//! `w V + S`, where V is the cell's volume, w is 1 if the apex is inside and 0 if not, and S is the
+//! signed volume of the triangles' shadows. The phase's volume lies between 0 and V, so the sign
+//! of S gives w: a cut cell needs no query of the surface at all.
+
+mod apex;
+mod boxes;
+mod cones;
+mod lanes;
+mod planes;
+mod polygon;
+mod polygons;
+mod shadow;
+
+use fearless_simd::Level;
+use glam::DVec3;
+use mesh_core::internal::Polyhedron;
+
+pub(super) use apex::interior_apexes;
+pub(super) use planes::sides_of_planes;
+pub(super) use polygon::Clipped;
+pub(super) use polygons::Polygons;
+
+use cones::Cones;
+use lanes::LaneKernel;
+use shadow::Shadows;
+
+use super::primitive::Portion;
+use crate::geometry::tolerance::{ABOVE_NOISE, CLEAR, LONG_ROUNDING, ROUNDING};
+use crate::geometry::{Bounds, total_area};
+use crate::options::Kernels;
+
+/// The cell as seen from one apex.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct View {
+    pub(crate) portion: Portion,
+    apex_is_inside: bool,
+    /// The least part of the way from the apex to the cell's boundary at which a triangle is met.
+    pub(crate) clearance: f64,
+    /// Whether no ray from the apex leaves the cell and comes back.
+    pub(crate) sees_all: bool,
+}
+
+impl View {
+    /// Whether the apex is inside, if the shadows tell for sure.
+    pub(crate) fn apex_side(&self) -> Option<bool> {
+        (matches!(self.portion, Portion::Fraction(_) | Portion::Unsigned { .. })
+            && self.clearance > 0.0)
+            .then_some(self.apex_is_inside)
+    }
+}
+
+/// One thread's buffers.
+pub(crate) struct Kernel {
+    cones: Cones,
+    lanes: Box<LaneKernel>,
+    /// The vector instructions to use; none for the plain kernel.
+    instructions: Option<Level>,
+}
+
+impl Kernel {
+    pub(crate) fn new(kernels: Kernels) -> Self {
+        Self {
+            cones: Cones::default(),
+            lanes: Box::default(),
+            instructions: kernels.instructions(),
+        }
+    }
+
+    /// Cuts the cell by `triangles`, which are relative to its origin. They must include all that
+    /// meet its convex hull, and have no rim there.
+    pub(crate) fn cut(
+        &mut self,
+        cell: &Polyhedron,
+        volume: f64,
+        triangles: &[[DVec3; 3]],
+    ) -> Portion {
+        let as_box = self.instructions.zip(cell.box_size()).and_then(|(instructions, size)| {
+            boxes::portion(instructions, size, cell.origin().abs().max_element(), triangles)
+        });
+        as_box
+            .or_else(|| Some(self.best_view(cell, volume, triangles, |_| true)?.portion))
+            .unwrap_or(Portion::Uniform)
+    }
+
+    /// The first of the views that `suits` to be clear, or else the clearest of them.
+    #[inline]
+    pub(crate) fn best_view(
+        &mut self,
+        cell: &Polyhedron,
+        volume: f64,
+        triangles: &[[DVec3; 3]],
+        suits: impl Fn(&View) -> bool,
+    ) -> Option<View> {
+        let mut best =
+            Some(self.view(cell, volume, triangles, apex::farthest_corner(cell, triangles)))
+                .filter(&suits);
+        let is_clear = |best: Option<View>| best.is_some_and(|best| best.clearance >= CLEAR);
+        if !is_clear(best) {
+            for apex in interior_apexes(cell) {
+                let view = self.view(cell, volume, triangles, apex);
+                if suits(&view) && best.is_none_or(|best| view.clearance > best.clearance) {
+                    best = Some(view);
+                }
+                if is_clear(best) {
+                    break;
+                }
+            }
+        }
+        best
+    }
+
+    pub(crate) fn view(
+        &mut self,
+        cell: &Polyhedron,
+        volume: f64,
+        triangles: &[[DVec3; 3]],
+        apex: DVec3,
+    ) -> View {
+        self.cones.build(cell, volume, apex);
+        let magnitude = cell.origin().abs().max_element() + apex.abs().max_element();
+        let shadows = match self.instructions {
+            Some(instructions) => {
+                self.lanes.cast(instructions, self.cones.all(), triangles, apex, magnitude)
+            }
+            None => Shadows::cast(self.cones.all(), triangles, apex, magnitude),
+        };
+        let (shadow, noise) =
+            (shadows.volume(), shadows.noise() + self.cones.neglected() + ROUNDING * volume);
+        let fraction = (f64::from(shadow < 0.0) + shadow / volume).clamp(0.0, 1.0);
+        let portion = match shadow.abs() / noise {
+            ABOVE_NOISE.. if shadow.abs() <= self.cones.inverted() => {
+                Portion::Unsigned { apex, shadow: shadow / volume }
+            }
+            ABOVE_NOISE.. if is_above_clipping(shadow.abs(), cell, volume, triangles) => {
+                Portion::Fraction(fraction)
+            }
+            1.0.. => Portion::Doubtful(fraction),
+            _ => Portion::Uniform,
+        };
+        let clearance = if shadow.is_finite() { shadows.clearance.max(0.0) } else { 0.0 };
+        View { portion, apex_is_inside: shadow < 0.0, clearance, sees_all: self.cones.sees_all() }
+    }
+}
+
+/// Clipping rounds in proportion to a triangle's length, and the shadows spread that over the
+/// faces. In a thin cell this is far more than moving the triangles would change.
+#[inline]
+fn is_above_clipping(
+    shadow: f64,
+    cell: &Polyhedron,
+    volume: f64,
+    triangles: &[[DVec3; 3]],
+) -> bool {
+    let reach = || Bounds::of(triangles.as_flattened().iter().copied()).magnitude();
+    ABOVE_NOISE * shadow > volume || shadow > LONG_ROUNDING * reach() * total_area(cell)
+}

@@ -1,0 +1,55 @@
+//! On which side of the triangles' planes a cell's faces lie.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
+use glam::DVec3;
+use mesh_core::internal::Facet;
+
+use crate::geometry::normal;
+
+/// Three masks over the first 32 faces: those whose hub is behind the plane of some triangle, in
+/// front of that of some, and within `distance` of that of some.
+pub(crate) fn sides_of_planes(
+    instructions: Level,
+    facets: &[Facet],
+    triangles: &[[DVec3; 3]],
+    distance: f64,
+) -> [u32; 3] {
+    dispatch!(instructions, simd => in_lanes(simd, facets, triangles, distance))
+}
+
+#[inline(always)]
+fn in_lanes<S: Simd>(
+    simd: S,
+    facets: &[Facet],
+    triangles: &[[DVec3; 3]],
+    distance: f64,
+) -> [u32; 3] {
+    let mut masks = [0; 3];
+    for (index, group) in facets.chunks(8).take(4).enumerate() {
+        let mut face_centres = [f64x8::splat(simd, 0.0); 3];
+        for (lane, facet) in group.iter().enumerate() {
+            for (axis, face_centre) in face_centres.iter_mut().enumerate() {
+                face_centre.as_mut_slice()[lane] = facet.face_centre[axis];
+            }
+        }
+        let (mut behind, mut before, mut near) = (0, 0, 0);
+        for &[a, b, c] in triangles {
+            // A sliver's normal is uncertain in proportion to its edges, not to its area.
+            let (normal, margin) =
+                (normal([a, b, c]), distance * (a.distance_squared(b) + a.distance_squared(c)));
+            let height = face_centres[0] * normal.x
+                + face_centres[1] * normal.y
+                + face_centres[2] * normal.z
+                - normal.dot(a);
+            let (is_behind, is_before) =
+                (height.simd_lt(-margin).to_bitmask(), height.simd_gt(margin).to_bitmask());
+            (behind, before, near) =
+                (behind | is_behind, before | is_before, near | !(is_behind | is_before));
+        }
+        for (mask, bits) in masks.iter_mut().zip([behind, before, near]) {
+            *mask |= (bits as u32 & ((1 << group.len()) - 1)) << (8 * index);
+        }
+    }
+    masks
+}

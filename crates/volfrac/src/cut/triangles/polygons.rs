@@ -1,0 +1,84 @@
+//! The clipped triangles of [`super::polygon`], one in each vector lane.
+#![allow(clippy::needless_range_loop, reason = "one index runs over several arrays")]
+
+use fearless_simd::prelude::*;
+
+/// A convex polygon in each lane. All have the same number of corners, some of them repeated.
+pub(crate) struct Polygons<S: Simd> {
+    pub(crate) x: [S::f64s; 8],
+    pub(crate) y: [S::f64s; 8],
+    /// Lanes in which something is left.
+    pub(crate) alive: S::mask64s,
+    /// Lanes in which rounding made the polygon cross a line more than twice.
+    pub(crate) irregular: S::mask64s,
+}
+
+impl<S: Simd> Polygons<S> {
+    /// What five planes leave of a triangle, each given as three heights; and the number of corners.
+    #[inline(always)]
+    pub(crate) fn clipped(simd: S, planes: &[S::f64s], present: S::mask64s) -> (Self, usize) {
+        let (zero, one) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 1.0));
+        let mut polygons =
+            Self { x: [zero; 8], y: [zero; 8], alive: present, irregular: present & !present };
+        (polygons.x[1], polygons.y[2]) = (one, one);
+        let mut len = 3;
+        for heights in planes.chunks_exact(3) {
+            if (polygons.alive & heights[0].min(heights[1]).min(heights[2]).simd_lt(0.0)).any_true()
+            {
+                match len {
+                    3 => polygons.clip::<3>(simd, heights),
+                    4 => polygons.clip::<4>(simd, heights),
+                    5 => polygons.clip::<5>(simd, heights),
+                    6 => polygons.clip::<6>(simd, heights),
+                    _ => polygons.clip::<7>(simd, heights),
+                }
+                len += 1;
+            }
+        }
+        (polygons, len)
+    }
+
+    /// Clips polygons of `N` corners, leaving `N + 1`: corners outside move to the point where
+    /// the boundary leaves, and the point where it comes back is inserted.
+    #[inline(always)]
+    fn clip<const N: usize>(&mut self, simd: S, heights: &[S::f64s]) {
+        let (x, y, none) = (self.x, self.y, S::mask64s::splat(simd, false));
+        let (slope_x, slope_y) = (heights[1] - heights[0], heights[2] - heights[0]);
+        let (mut height, mut inside, mut any_inside) = ([heights[0]; N], [none; N], none);
+        for i in 0..N {
+            height[i] = heights[0] + x[i] * slope_x + y[i] * slope_y;
+            inside[i] = height[i].simd_ge(0.0);
+            any_inside |= inside[i];
+        }
+        let (mut exit, mut crossing, mut has_left) = ([x[0], y[0]], [[x[0]; 2]; N], none);
+        for i in 0..N {
+            let j = (i + 1) % N;
+            let along = height[i] / (height[i] - height[j]);
+            crossing[i] = [x[i] + along * (x[j] - x[i]), y[i] + along * (y[j] - y[i])];
+            let primitives = inside[i] & !inside[j];
+            exit = [
+                primitives.select(crossing[i][0], exit[0]),
+                primitives.select(crossing[i][1], exit[1]),
+            ];
+            self.irregular |= self.alive & has_left & primitives;
+            has_left |= primitives;
+        }
+        self.alive &= any_inside;
+        let mut previous = [inside[0].select(x[0], exit[0]), inside[0].select(y[0], exit[1])];
+        [self.x[0], self.y[0]] = previous;
+        let mut is_back = none;
+        for i in 0..N {
+            let j = (i + 1) % N;
+            let next = if j == 0 {
+                previous
+            } else {
+                [inside[j].select(x[j], exit[0]), inside[j].select(y[j], exit[1])]
+            };
+            let enters = !inside[i] & inside[j];
+            self.x[i + 1] = is_back.select(previous[0], enters.select(crossing[i][0], next[0]));
+            self.y[i + 1] = is_back.select(previous[1], enters.select(crossing[i][1], next[1]));
+            is_back |= enters;
+            previous = next;
+        }
+    }
+}

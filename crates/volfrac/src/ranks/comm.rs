@@ -1,0 +1,146 @@
+//! The collective steps that the algorithms need, built on one exchange.
+
+use glam::DVec3;
+use mesh_core::CellId;
+use sign_diffusion::Halo;
+
+use super::{Communicator, Serial, SharedFaces};
+use crate::Error;
+use crate::geometry::{Bounds, Compensated};
+
+/// Every method that speaks to other ranks must be called by all of them.
+pub(crate) struct Comm<'a> {
+    communicator: &'a dyn Communicator,
+    faces: &'a SharedFaces,
+}
+
+impl<'a> Comm<'a> {
+    pub(crate) fn new(communicator: &'a dyn Communicator, faces: &'a SharedFaces) -> Self {
+        Self { communicator, faces }
+    }
+
+    pub(crate) fn alone() -> Self {
+        Self::new(&Serial, SharedFaces::NONE)
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.communicator.size()
+    }
+
+    pub(crate) fn is_alone(&self) -> bool {
+        self.size() == 1
+    }
+
+    pub(crate) fn faces(&self) -> &'a SharedFaces {
+        self.faces
+    }
+
+    pub(crate) fn agree<T>(&self, result: Result<T, Error>) -> Result<T, Error> {
+        super::agree_plainly(self.communicator, result)
+    }
+
+    pub(crate) fn exchange(&self, outgoing: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+        exchange_numbers(self.communicator, &outgoing)
+    }
+
+    /// Each rank's numbers.
+    pub(crate) fn gather(&self, own: &[f64]) -> Vec<Vec<f64>> {
+        self.exchange(vec![own.to_vec(); self.size()])
+    }
+
+    pub(crate) fn union_of_bits(&self, mut own: Vec<u8>) -> Vec<u8> {
+        for other in self.communicator.exchange(vec![own.clone(); self.size()]) {
+            own.iter_mut().zip(other).for_each(|(own, other)| *own |= other);
+        }
+        own
+    }
+
+    /// Each once, in the order of the ranks. None has a line break.
+    #[cfg(feature = "io")]
+    pub(crate) fn union_of_names(&self, own: &[String]) -> Vec<String> {
+        let (mut all, mut seen) = (Vec::new(), std::collections::HashSet::new());
+        for names in self.communicator.exchange(vec![own.join("\n").into_bytes(); self.size()]) {
+            let names = String::from_utf8_lossy(&names);
+            all.extend(names.lines().map(str::to_owned).filter(|name| seen.insert(name.clone())));
+        }
+        all
+    }
+
+    /// The least of each number over all ranks.
+    pub(crate) fn least(&self, mut own: Vec<f64>) -> Vec<f64> {
+        for other in self.gather(&own) {
+            own.iter_mut().zip(other).for_each(|(own, other)| *own = own.min(other));
+        }
+        own
+    }
+
+    /// Sends numbers across the shared faces at these places, and returns those that arrive, each
+    /// with the cell that it reaches.
+    pub(crate) fn send_across(&self, messages: &[(usize, usize)]) -> Vec<(CellId, usize)> {
+        let mut outgoing = vec![Vec::new(); self.size()];
+        for &(place, number) in messages {
+            let rank = self.faces.places.partition_point(|places| places.end <= place);
+            outgoing[rank]
+                .extend([place - self.faces.places[rank].start, number].map(|value| value as f64));
+        }
+        let incoming = self.exchange(outgoing);
+        let by_rank = incoming.iter().zip(&self.faces.places).flat_map(|(numbers, places)| {
+            numbers
+                .chunks_exact(2)
+                .map(|pair| (self.faces.cells[places.start + pair[0] as usize], pair[1] as usize))
+        });
+        by_rank.collect()
+    }
+
+    /// Trades so many numbers for each shared face with the rank beyond it.
+    pub(crate) fn swap_rows(&self, values: &[f64], width: usize) -> Vec<f64> {
+        if self.is_alone() {
+            return Vec::new();
+        }
+        let spans =
+            || self.faces.places.iter().map(|places| width * places.start..width * places.end);
+        let mut incoming = self.exchange(spans().map(|span| values[span].to_vec()).collect());
+        // A rank that has gone sends nothing; the next agreement reports it.
+        incoming.iter_mut().zip(spans()).for_each(|(values, span)| values.resize(span.len(), 0.0));
+        incoming.concat()
+    }
+
+    pub(crate) fn union_of_bounds(&self, own: Bounds) -> Bounds {
+        let all = self.gather(&[own.low.to_array(), own.high.to_array()].concat());
+        let boxes = all.iter().flat_map(|numbers| numbers.chunks_exact(6));
+        boxes.fold(own, |all, other| {
+            all.union(Bounds {
+                low: DVec3::from_slice(other),
+                high: DVec3::from_slice(&other[3..]),
+            })
+        })
+    }
+
+    pub(crate) fn count(&self, own: usize) -> usize {
+        self.sum(own as f64) as usize
+    }
+}
+
+impl Halo for Comm<'_> {
+    fn cells(&self) -> &[CellId] {
+        &self.faces.cells
+    }
+
+    fn swap(&self, values: &[f64]) -> Vec<f64> {
+        self.swap_rows(values, 1)
+    }
+
+    fn sum(&self, value: f64) -> f64 {
+        Compensated::of(self.gather(&[value]).concat()).value()
+    }
+}
+
+/// Sends `outgoing[r]` to each rank `r`, and returns what each sent here.
+pub fn exchange_numbers(ranks: &dyn Communicator, outgoing: &[Vec<f64>]) -> Vec<Vec<f64>> {
+    let encode =
+        |numbers: &Vec<f64>| numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
+    let decode = |bytes: Vec<u8>| {
+        bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect()
+    };
+    ranks.exchange(outgoing.iter().map(encode).collect()).into_iter().map(decode).collect()
+}

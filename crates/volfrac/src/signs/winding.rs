@@ -1,0 +1,88 @@
+//! The least depth behind several dividers, in each connected part of the mesh.
+
+use std::ops::Range;
+
+use sign_diffusion::{Domain, Regions, Sign, SignPropagation};
+
+use super::cell_runs::CellRunHalo;
+use crate::Error;
+use crate::band::Band;
+use crate::context::Context;
+use crate::cut::Seeds;
+use crate::geometry::tolerance::SLIVER_PIECE;
+use crate::mesh::CellRuns;
+use crate::ranks::Comm;
+use crate::scene::{CellSide, CellSides, Scene, Winding, expression};
+
+/// Gives the ballast its sides. The dividers must have theirs.
+///
+/// The least depth may be reached only within cut cells, so it is found by immersing "a depth of
+/// k or more" for each k until that leaves something dry.
+pub(super) fn find_offsets(
+    context: &Context<'_>,
+    comm: &Comm<'_>,
+    scene: &mut Scene<'_>,
+    winding: Winding,
+) -> Result<(), Error> {
+    let (cells, tree, count) = (context.cells, context.cells.tree(), winding.dividers.len() as u32);
+    // A grid is all one part.
+    let cell_runs =
+        &cells.grid().map_or(CellRuns::Cells(cells.len()), |_| CellRuns::One(cells.len()));
+    let (graph, halo) = (cell_runs.graph(cells), CellRunHalo::new(comm, cell_runs));
+    // Spreads `Outside` to the whole of each part that has any.
+    let spread = |signs: &mut [Sign]| {
+        let domain = Domain::new(&graph).with_halo(&halo);
+        comm.agree(Regions::new().propagate(&domain, signs).map_err(Error::from))
+    };
+
+    let mut entered = vec![Sign::Unknown; cell_runs.len()];
+    for divider in winding.dividers.clone() {
+        let sides = scene.surfaces[divider as usize].sides.iter();
+        sides
+            .flat_map(CellSides::borders)
+            .for_each(|cell| entered[cell_runs.of(cell)] = Sign::Outside);
+    }
+    spread(&mut entered)?;
+    // A part that no divider enters is in the phase if it is behind any.
+    let mut least: Vec<_> =
+        entered.iter().map(|&sign| if sign == Sign::Outside { count - 1 } else { 0 }).collect();
+    for number in 1..count {
+        if comm.count(least.iter().filter(|&&least| least >= number).count()) == 0 {
+            break;
+        }
+        let mut wet = vec![0u32; cell_runs.len()];
+        let mut count_in = |run: Range<usize>| match cell_runs {
+            CellRuns::One(_) => wet[0] += run.len() as u32,
+            _ => wet[run].fill(1),
+        };
+        let cuts = scene.with(expression::at_least(number, winding.dividers.clone()), |scene| {
+            let band = Band::new(context, scene)?;
+            for (positions, _) in band.bulk.iter().filter(|run| run.1 == Sign::Inside) {
+                tree.for_each_run(positions.clone(), &mut count_in);
+            }
+            band.cut(context, scene, Seeds::Unwanted)
+        });
+        for full in comm.agree(cuts)?.cells.iter().filter(|cut| cut.alpha >= 1.0 - SLIVER_PIECE) {
+            count_in(full.cell as usize..full.cell as usize + 1);
+        }
+        let sign = |(cell_run, wet): (usize, u32)| {
+            if wet as usize == cell_runs.cells(cell_run).len() {
+                Sign::Unknown
+            } else {
+                Sign::Outside
+            }
+        };
+        let mut dry: Vec<_> = wet.into_iter().enumerate().map(sign).collect();
+        spread(&mut dry)?;
+        for (least, _) in least.iter_mut().zip(dry).filter(|(_, sign)| *sign == Sign::Outside) {
+            *least = (number - 1).min(*least);
+        }
+    }
+    for (primitive, height) in winding.offsets.zip(0..) {
+        let runs = least.iter().enumerate();
+        let runs = runs
+            .map(|(cell_run, &least)| (cell_runs.cells(cell_run), CellSide::Bulk(least <= height)));
+        scene.surfaces[primitive as usize].sides = Some(CellSides::new(tree, runs));
+    }
+    Ok(())
+}
