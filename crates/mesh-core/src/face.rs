@@ -44,8 +44,8 @@ pub fn fan_centre(corners: &[DVec3]) -> DVec3 {
 pub(crate) fn area_vector(corners: &[DVec3]) -> DVec3 {
     0.5 * match corners {
         &[a, b, c, d] => (c - a).cross(d - b),
-        [face_centre, rest @ ..] => {
-            rest.windows(2).map(|edge| (edge[0] - face_centre).cross(edge[1] - face_centre)).sum()
+        [apex, rest @ ..] => {
+            rest.windows(2).map(|edge| (edge[0] - apex).cross(edge[1] - apex)).sum()
         }
         [] => DVec3::ZERO,
     }

@@ -34,7 +34,7 @@ pub fn read_mesh(
 
 /// Reads a `boundary` file.
 pub fn read_patches(bytes: &[u8]) -> Result<Vec<Patch>, Error> {
-    patch::parse_patches(&source("boundary", bytes)?)
+    patch::parse_patches(source("boundary", bytes)?)
 }
 
 /// Reads a cell set.
@@ -44,7 +44,7 @@ pub fn read_cell_set(bytes: &[u8], cell_count: usize) -> Result<Vec<usize>, Erro
 
 /// Reads the zone `name` of a `cellZones` file, and counts its cells.
 pub fn read_cell_zone(bytes: &[u8], name: &str, cell_count: usize) -> Result<usize, Error> {
-    Ok(zone::parse_zone(&source("cellZones", bytes)?, name, cell_count)?.len())
+    Ok(zone::parse_zone(source("cellZones", bytes)?, name, cell_count)?.len())
 }
 
 /// Reads a field's values.

@@ -1,12 +1,13 @@
 //! The `boundary` file.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::syntax::{Dictionary, Scanner};
-use super::{Case, file};
-use crate::error::{Error, Parsed, quoted};
+use super::Case;
+use super::dictionary::{Dictionary, Kind, named_dictionaries};
+use crate::error::{Error, ErrorKind, quoted};
 use crate::source::Source;
 
 /// A named run of boundary faces.
@@ -48,19 +49,16 @@ fn is_constraint(kind: &str) -> bool {
 }
 
 /// The `inGroups` of a patch or a zone.
-pub(super) fn listed_groups(scanner: &Scanner, entries: &Dictionary) -> Parsed<Vec<String>> {
-    let Some(entry) = scanner.find(entries, "inGroups") else { return Ok(Vec::new()) };
-    let mut value = scanner.within(entry.value.clone());
-    let (mut groups, mut inside) = (Vec::new(), false);
-    while let Some(token) = value.token()? {
-        match &scanner.bytes[token] {
-            b"(" | b"{" => inside = true,
-            b")" | b"}" => inside = false,
-            word if inside => groups.push(String::from_utf8_lossy(word).replace('"', "")),
-            _ => {}
-        }
-    }
-    Ok(groups)
+pub(super) fn listed_groups(entries: &Dictionary) -> Vec<String> {
+    let tokens = entries.stated("inGroups").and_then(|entry| entry.known_tokens());
+    let inside = tokens
+        .iter()
+        .flat_map(|tokens| tokens.rest)
+        .skip_while(|token| !matches!(token.kind, Kind::Mark(_)));
+    inside
+        .filter(|token| !matches!(token.kind, Kind::Mark(_)))
+        .map(|token| token.text().into())
+        .collect()
 }
 
 impl Patch {
@@ -107,11 +105,15 @@ impl Patch {
         is_constraint(&self.kind)
     }
 
-    fn parse(scanner: &Scanner, name: String, entries: &Dictionary) -> Parsed<Self> {
-        let text = |keyword| scanner.text_of(entries, keyword);
+    fn parse(name: String, entries: &Dictionary) -> Result<Self, Error> {
+        let text = |keyword| match entries.stated(keyword)?.known_tokens()?.rest {
+            [token] => Some(token.text().into_owned()),
+            _ => None,
+        };
         let lacks = |keyword| {
             let name = quoted(name.as_bytes());
-            scanner.fault(format!("the patch {name} has no valid `{keyword}`; make the mesh again"))
+            let message = format!("the patch {name} has no valid `{keyword}`; make the mesh again");
+            entries.place.error(ErrorKind::Malformed, message)
         };
         let number = |keyword| {
             let number = text(keyword).and_then(|text| text.parse::<u32>().ok());
@@ -125,7 +127,7 @@ impl Patch {
             _ => None,
         };
         let partner = text("referPatch").or_else(|| text("neighbourPatch"));
-        let mut groups = listed_groups(scanner, entries)?;
+        let mut groups = listed_groups(entries);
         let implied = match kind.as_str() {
             wall if wall == "wall" || wall.ends_with("Wall") => Some("wall"),
             other => is_constraint(other).then_some(other),
@@ -137,14 +139,10 @@ impl Patch {
     }
 }
 
-pub(super) fn parse_patches(source: &Source) -> Result<Vec<Patch>, Error> {
-    let mut patches = Vec::new();
-    file::parse(source, |scanner, _| {
-        scanner.named_dictionaries(|scanner, name, entries| {
-            patches.push(Patch::parse(scanner, name, &entries)?);
-            Ok(())
-        })
-    })?;
+pub(super) fn parse_patches(source: Source) -> Result<Vec<Patch>, Error> {
+    let items = named_dictionaries(Arc::new(source))?.into_iter();
+    let mut patches: Vec<_> =
+        items.map(|(name, entries)| Patch::parse(name, &entries)).collect::<Result<_, _>>()?;
     // OpenFOAM drops a group that has a patch's name.
     let names: FxHashSet<String> = patches.iter().map(|patch| patch.name.clone()).collect();
     patches.iter_mut().for_each(|patch| patch.groups.retain(|group| !names.contains(group)));
@@ -157,7 +155,7 @@ impl Case {
     /// # Errors
     /// If the `boundary` file is missing or damaged.
     pub fn read_patches(&self) -> Result<Vec<Patch>, Error> {
-        parse_patches(&Source::read(&self.mesh_file("boundary")?)?)
+        parse_patches(Source::read(&self.mesh_file("boundary")?)?)
     }
 
     /// Reads the patches that border other ranks, sorted by [`Patch::neighbour_rank`].

@@ -1,9 +1,12 @@
 //! The `cellZones` and `faceZones` files.
 
+use std::sync::Arc;
+
 use mesh_core::{CellId, Mesh};
 
+use super::dictionary::{Dictionary, named_dictionaries};
 use super::patch::listed_groups;
-use super::syntax::{Dictionary, Follower, List, Scanner};
+use super::syntax::{Follower, List, Scanner};
 use super::{Case, file};
 use crate::error::{Error, ErrorKind, Parsed, quoted};
 use crate::source::Source;
@@ -60,7 +63,7 @@ impl Case {
             let message = "the mesh has no cell zones; make them with topoSet or in blockMeshDict";
             return Err(Error::new(&self.folder, ErrorKind::NotFound, message));
         };
-        parse_zone(&source, name, mesh.cell_count())
+        parse_zone(source, name, mesh.cell_count())
     }
 
     /// The union, in rising order, of the zones whose name or group is wanted; none if no zone is.
@@ -73,16 +76,12 @@ impl Case {
         let Some(source) = self.zone_file(of)? else { return Ok(None) };
         let count = of.count_in(mesh);
         let mut members: Option<Vec<bool>> = None;
-        for_each_zone(&source, |scanner, name, entries| {
-            if wanted(&name) || listed_groups(scanner, &entries)?.iter().any(|group| wanted(group))
-            {
+        for (name, entries) in named_dictionaries(Arc::new(source))? {
+            if wanted(&name) || listed_groups(&entries).iter().any(|group| wanted(group)) {
                 let members = members.get_or_insert_with(|| vec![false; count]);
-                for index in labels(scanner, &entries, of, count)? {
-                    members[index] = true;
-                }
+                labels(&entries, of, count)?.into_iter().for_each(|index| members[index] = true);
             }
-            Ok(())
-        })?;
+        }
         Ok(members.map(|members| (0..count).filter(|&index| members[index]).collect()))
     }
 
@@ -93,43 +92,26 @@ impl Case {
     }
 }
 
-fn for_each_zone(
-    source: &Source,
-    visit: impl FnMut(&Scanner, String, Dictionary) -> Parsed<()>,
-) -> Result<(), Error> {
-    file::parse(source, |scanner, _| scanner.named_dictionaries(visit))
-}
-
 pub(super) fn parse_zone(
-    source: &Source,
+    source: Source,
     name: &str,
     cell_count: usize,
 ) -> Result<Vec<CellId>, Error> {
-    let (mut cells, mut names) = (None, Vec::new());
-    for_each_zone(source, |scanner, zone, entries| {
-        if zone == name {
-            cells = Some(labels(scanner, &entries, Items::Cells, cell_count)?);
-        }
-        names.push(quoted(zone.as_bytes()));
-        Ok(())
-    })?;
-    cells.map(|cells| cells.into_iter().map(CellId::new).collect()).ok_or_else(|| {
+    let (path, zones) = (source.path.clone(), named_dictionaries(Arc::new(source))?);
+    let Some((_, entries)) = zones.iter().rfind(|zone| zone.0 == name) else {
+        let names = Vec::from_iter(zones.iter().map(|zone| quoted(zone.0.as_bytes())));
         let known = if names.is_empty() { "none".to_owned() } else { names.join(", ") };
         let message =
             format!("there is no cell zone {}; the mesh has {known}", quoted(name.as_bytes()));
-        Error::new(&source.path, ErrorKind::NotFound, message)
-    })
+        return Err(Error::new(&path, ErrorKind::NotFound, message));
+    };
+    Ok(labels(entries, Items::Cells, cell_count)?.into_iter().map(CellId::new).collect())
 }
 
-fn labels(scanner: &Scanner, entries: &Dictionary, of: Items, count: usize) -> Parsed<Vec<usize>> {
-    let keyword = format!("{}Labels", of.word());
-    let entry = scanner.find(entries, &keyword).ok_or_else(|| {
-        scanner.fault(format!("the zone that ends here has no `{keyword}`; make it again"))
-    })?;
-    let mut value = scanner.value_of(entry);
-    if entry.has_list {
-        value.token()?;
-    }
-    let labels = value.list(Follower::Entry)?;
-    of.indices(&value, labels, count)
+/// The cells or faces of a zone, which must all be among the mesh's `count`.
+fn labels(entries: &Dictionary, of: Items, count: usize) -> Result<Vec<usize>, Error> {
+    let (_, mut scanner) = entries.require(&format!("{}Labels", of.word()))?.tokens()?.list()?;
+    let labels =
+        scanner.list(Follower::Entry).and_then(|labels| of.indices(&scanner, labels, count));
+    labels.map_err(|fault| entries.place.file.error(fault))
 }

@@ -1,6 +1,6 @@
 //! Dictionaries as OpenFOAM sees them: with includes read, macros expanded and conditions decided.
 //!
-//! [`super::syntax`] keeps a file as it is written, for editing. This module says what it means.
+//! Every token keeps its place in its file, so that a field can be edited where it is written.
 //!
 //! ```text
 //! let file = expand(Arc::new(Source::read(path)?), &case.surroundings())?;
@@ -52,7 +52,7 @@ use std::sync::Arc;
 pub use name::Name;
 pub(super) use place::Place;
 pub(super) use surroundings::Surroundings;
-pub(super) use token::{Kind, Token};
+pub(super) use token::{Kind, Lexer, Token};
 pub(super) use tokens::Tokens;
 pub(super) use tree::{Dictionary, Entry};
 
@@ -83,4 +83,10 @@ pub(super) struct Expanded {
 
 pub(super) fn expand(file: Arc<Source>, surroundings: &Surroundings) -> Result<Expanded, Error> {
     reader::Reader::new(&file, surroundings).read(file)
+}
+
+/// The items of a file of the form `N ( name { … } … )`, as patches and zones have it. Meshing tools
+/// write these files, so they include no others.
+pub(super) fn named_dictionaries(file: Arc<Source>) -> Result<Vec<(String, Dictionary)>, Error> {
+    reader::Reader::new(&file, &Surroundings::sealed(&[])).named_dictionaries(&file)
 }

@@ -60,6 +60,34 @@ impl<'a> Reader<'a> {
         Ok(Expanded { top: self.current, class, files: self.files, mode: self.mode })
     }
 
+    pub fn named_dictionaries(
+        mut self,
+        file: &Arc<Source>,
+    ) -> Result<Vec<(String, Dictionary)>, Error> {
+        let (mut lexer, mut items) = (Lexer::new(file), Vec::new());
+        let in_file = |fault| file.error(fault);
+        let scanner = &mut lexer.scanner;
+        scanner.header().map_err(in_file)?;
+        let has_count = scanner.peek() != Some(b'(');
+        if has_count
+            && scanner.whole_number("a count").map_err(in_file)? == 0
+            && scanner.peek().is_none()
+        {
+            return Ok(items);
+        }
+        scanner.expect(b'(').map_err(in_file)?;
+        while !lexer.scanner.accept(b')') {
+            let Token { place, .. } = lexer.require("`)`")?;
+            if lexer.scanner.peek() != Some(b'{') {
+                return Err(lexer.unexpected("`{`"));
+            }
+            self.spend(3, &place)?;
+            let name = String::from_utf8_lossy(place.bytes()).replace('"', "");
+            items.push((name, self.braced(&place, &mut lexer)?));
+        }
+        lexer.scanner.expect_end().map_err(in_file).map(|()| items)
+    }
+
     pub fn spend(&self, weight: usize, place: &Place) -> Result<(), Error> {
         self.spent.set(self.spent.get().saturating_add(weight));
         if self.spent.get() <= LARGEST_EXPANSION {

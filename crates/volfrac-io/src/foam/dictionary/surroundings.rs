@@ -33,7 +33,6 @@ impl Case {
 
 impl Surroundings {
     /// A case in `/case` that has these files alone, with no environment.
-    #[cfg(any(fuzzing, test))]
     pub fn sealed(files: &[(&str, &[u8])]) -> Self {
         let files = files.iter().map(|(path, bytes)| (path.into(), bytes.to_vec())).collect();
         let sealed = Some(Sealed { files, variables: Vec::new() });

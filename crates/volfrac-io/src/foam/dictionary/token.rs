@@ -59,7 +59,7 @@ impl Token {
     }
 
     /// How it changes the depth of brackets.
-    pub(super) fn nesting(&self) -> isize {
+    pub fn nesting(&self) -> isize {
         match self.kind {
             Kind::Mark(b'(' | b'[' | b'{') => 1,
             Kind::Mark(b')' | b']' | b'}') => -1,
@@ -81,15 +81,16 @@ const ELEMENTS: [&str; 7] =
     ["scalar", "vector", "sphericalTensor", "symmTensor", "tensor", "label", "bool"];
 
 #[derive(Clone)]
-pub(super) struct Lexer<'a> {
+pub(crate) struct Lexer<'a> {
     pub file: &'a Arc<Source>,
     pub scanner: Scanner<'a>,
-    follows_nonuniform: bool,
+    /// Whether the last word is one that a long list may follow without its type.
+    expects_list: bool,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(file: &'a Arc<Source>) -> Self {
-        Self { file, scanner: Scanner::new(&file.bytes), follows_nonuniform: false }
+        Self { file, scanner: Scanner::new(&file.bytes), expects_list: false }
     }
 
     pub fn place(&self, range: Range<usize>) -> Place {
@@ -157,7 +158,7 @@ impl<'a> Lexer<'a> {
 
     fn scan(&mut self) -> Parsed<Option<(Kind, Range<usize>)>> {
         self.scanner.peek();
-        if std::mem::take(&mut self.follows_nonuniform)
+        if std::mem::take(&mut self.expects_list)
             && let Some(list) = self.list("")?
         {
             return Ok(Some(list));
@@ -181,7 +182,8 @@ impl<'a> Lexer<'a> {
                 {
                     return Ok(Some(list));
                 }
-                self.follows_nonuniform = text == b"nonuniform";
+                self.expects_list =
+                    matches!(text, b"nonuniform" | b"cellLabels" | b"faceLabels" | b"flipMap");
                 classify(text)
             }
         };
@@ -194,7 +196,7 @@ impl<'a> Lexer<'a> {
         let first = ahead.peek();
         let start = ahead.offset;
         if ahead.encoding.binary {
-            ahead.skip_list(format!("{element}>").as_bytes())?;
+            ahead.skip_binary_list(element)?;
         }
         if ahead.offset == start {
             let count = match first {

@@ -4,9 +4,7 @@ use std::ops::Range;
 
 use super::StoredField;
 use super::splice::Splices;
-use crate::foam::dictionary::Entry;
-use crate::foam::file;
-use crate::foam::syntax::{self, macro_name};
+use crate::foam::dictionary::{Entry, Lexer};
 
 /// What `$internalField` stood for, and where the field's own file says that.
 pub(super) struct OldValue {
@@ -31,22 +29,21 @@ impl OldValue {
         if text.len() > 1024 {
             return None;
         }
-        let top = file::parse(&field.source, |scanner, _| scanner.top_dictionary()).ok()?;
-        let bytes = &field.source.bytes;
-        let is_later = |entry: &&syntax::Entry| entry.keyword.start > internal.place.range.start;
-        let mut pending: Vec<_> = top.entries.iter().filter(is_later).collect();
-        let heads = (pending.iter())
-            .filter(|entry| &bytes[entry.keyword.clone()] == b"boundaryField")
-            .filter_map(|entry| Some(entry.dictionary.as_ref()?.inside.start))
-            .collect();
-        let is_use = |token: &&Range<usize>| {
-            str::from_utf8(&bytes[(*token).clone()]).ok().and_then(macro_name)
-                == Some("internalField")
-        };
-        let mut uses = Vec::new();
-        while let Some(entry) = pending.pop() {
-            uses.extend(entry.macros.iter().filter(is_use).cloned());
-            pending.extend(entry.dictionary.iter().flat_map(|inner| &inner.entries));
+        let (mut lexer, mut uses, mut heads, mut depth) =
+            (Lexer::new(&field.source), Vec::new(), Vec::new(), 0);
+        lexer.scanner.header().ok()?;
+        lexer.scanner.offset = internal.value_place.range.end;
+        while let Some(token) = lexer.next().ok()? {
+            depth += token.nesting();
+            match token.word() {
+                Some("boundaryField") if depth == 0 && lexer.scanner.peek() == Some(b'{') => {
+                    heads.push(lexer.scanner.offset + 1);
+                }
+                Some(word) if macro_name(word) == Some("internalField") => {
+                    uses.push(token.place.range)
+                }
+                _ => {}
+            }
         }
         Some(Self { text, uses, heads })
     }
@@ -70,4 +67,10 @@ impl OldValue {
 
 pub(super) fn is_list(entry: &Entry) -> bool {
     entry.known_tokens().is_some_and(|mut tokens| tokens.accept_word("nonuniform"))
+}
+
+/// The name in `$name` or `${name}`, without a scope that leads upwards: `$:name`, `$../name`.
+fn macro_name(text: &str) -> Option<&str> {
+    let name = text.strip_prefix('$')?.trim_start_matches('{').trim_end_matches('}');
+    Some(name.trim().trim_start_matches([':', '/', '.', '!']))
 }

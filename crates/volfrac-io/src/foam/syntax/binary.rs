@@ -91,3 +91,32 @@ impl Follower {
         }
     }
 }
+
+impl Scanner<'_> {
+    /// Steps over a binary `List<element>`, whose bytes are no tokens. It stays where it is if no
+    /// such list with any items starts here.
+    pub fn skip_binary_list(&mut self, element: &str) -> Parsed<()> {
+        let parts = match element {
+            "label" | "bool" | "scalar" | "sphericalTensor" => 1,
+            "vector" => 3,
+            "symmTensor" => 6,
+            "tensor" => 9,
+            _ => return Ok(()),
+        };
+        let mut ahead = self.clone();
+        let Ok(count @ 1..) = ahead.whole_number("a count") else { return Ok(()) };
+        if !ahead.accept(b'(') {
+            return Ok(());
+        }
+        let numbers = (count as usize).saturating_mul(parts);
+        let mut skip =
+            |widths| ahead.binary_block(numbers, widths, Follower::Entry).map(|(_, width)| width);
+        match element {
+            "bool" => _ = skip(&[1])?,
+            "label" => self.encoding.label_bytes = Some(skip(self.encoding.label_widths())?),
+            _ => self.encoding.scalar_bytes = Some(skip(self.encoding.scalar_widths())?),
+        }
+        self.offset = ahead.offset;
+        Ok(())
+    }
+}

@@ -1,6 +1,8 @@
 //! The `FoamFile` dictionary that opens a file.
 
-use super::{Dictionary, Scanner};
+use rustc_hash::FxHashMap;
+
+use super::Scanner;
 use crate::error::{ErrorKind, Parsed};
 
 /// How a file's lists are stored. OpenFOAM.org declares no widths, so they may be unknown.
@@ -28,9 +30,9 @@ impl Scanner<'_> {
             return Ok(Header::default());
         }
         self.token()?;
-        let entries = self.braced_dictionary()?;
+        let entries = self.header_entries()?;
         self.encoding = self.declared_encoding(&entries)?;
-        let class = self.text_of(&entries, "class").unwrap_or_default();
+        let class = entries.get("class").cloned().unwrap_or_default();
         if class == "decomposedBlockData" {
             return Err(self.refuse(
                 ErrorKind::Unsupported,
@@ -41,9 +43,32 @@ impl Scanner<'_> {
         Ok(Header { class })
     }
 
-    fn declared_encoding(&self, entries: &Dictionary) -> Parsed<Encoding> {
+    /// The first word of each entry of the header, by its keyword. The header says how to read the
+    /// rest, so it comes before the parser of dictionaries, and has no macros.
+    fn header_entries(&mut self) -> Parsed<FxHashMap<String, String>> {
+        self.expect(b'{')?;
+        let (mut entries, mut words, mut depth) = (FxHashMap::default(), Vec::new(), 1);
+        while depth > 0 {
+            let Some(token) = self.token()? else { return Err(self.unexpected("`}`")) };
+            match &self.bytes[token] {
+                b"{" => depth += 1,
+                b"}" => (depth, words) = (depth - 1, Vec::new()),
+                b";" if depth == 1 => {
+                    let mut words = words.drain(..);
+                    entries.extend(words.next().zip(words.next()));
+                }
+                word if depth == 1 && words.len() < 2 => {
+                    words.push(String::from_utf8_lossy(word).replace('"', ""));
+                }
+                _ => {}
+            }
+        }
+        Ok(entries)
+    }
+
+    fn declared_encoding(&self, entries: &FxHashMap<String, String>) -> Parsed<Encoding> {
         let binary =
-            match self.text_of(entries, "format") {
+            match entries.get("format") {
                 None => false,
                 Some(format) if format.eq_ignore_ascii_case("ascii") => false,
                 Some(format) if format.eq_ignore_ascii_case("binary") => true,
@@ -53,7 +78,7 @@ impl Scanner<'_> {
                 )));
                 }
             };
-        let arch = self.text_of(entries, "arch").filter(|_| binary).unwrap_or_default();
+        let arch = entries.get("arch").cloned().filter(|_| binary).unwrap_or_default();
         let width = |key: &str| {
             match arch.split(';').find_map(|part| part.trim().strip_prefix(key)) {
             None => Ok(None),

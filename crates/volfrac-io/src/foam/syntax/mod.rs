@@ -1,8 +1,7 @@
-//! The grammar that all OpenFOAM files share: a header, then dictionaries and lists.
+//! The grammar that all OpenFOAM files share: a header, then tokens and lists.
 
 mod binary;
 mod chunks;
-mod dictionary;
 mod element;
 mod faces;
 mod header;
@@ -10,7 +9,6 @@ mod list;
 mod scanner;
 
 pub(super) use binary::Follower;
-pub(super) use dictionary::{Dictionary, Entry, macro_name};
 pub(super) use element::Element;
 pub(super) use faces::Faces;
 pub(super) use header::{Encoding, Header};
