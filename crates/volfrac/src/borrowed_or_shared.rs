@@ -1,10 +1,12 @@
-//! What the caller either lends or shares.
+//! A value that the caller passes either by reference or in an `Arc`.
 
 use std::ops::Deref;
 use std::sync::Arc;
 
-/// `S` differs from `T` for a trait object, whose shared form has no lifetime. With one, dropping a
-/// phase would need its borrows to be alive.
+/// A reference to a `T`, or an `Arc` of an `S`.
+///
+/// `S` differs from `T` for a trait object, whose shared form has no lifetime. If it had one, a
+/// phase could only be dropped while everything that it borrows is still alive.
 pub(crate) enum BorrowedOrShared<'a, T: ?Sized, S: ?Sized = T> {
     Borrowed(&'a T),
     Shared(Arc<S>),

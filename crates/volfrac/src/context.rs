@@ -1,4 +1,4 @@
-//! What all stages and threads of one call share.
+//! The mesh, options and parallel loop that all stages and threads of one call share.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -14,32 +14,36 @@ use crate::method::Algorithm;
 use crate::options::{Extras, Options, Progress};
 use crate::ranks::SharedFaces;
 
-/// What a call is to its caller.
+/// Whether this run covers a whole mesh, one particle, an AMR domain, one block or all of space.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Role {
+    /// An ordinary run on the whole mesh.
     Whole,
-    /// One of many bodies, which may spend nothing on the cells far from it.
+    /// One of many bodies, such as a particle. It must spend no time on the cells far from it.
     Body,
-    /// The preparation for blocks, which cuts only by open surfaces.
+    /// The preparation of a domain for its blocks. Only open surfaces cut cells at this stage.
     Domain,
     /// A block of a prepared domain.
     Block,
-    /// A search for closest points, whose one cell stands for all of space and has no walls.
+    /// A search for closest points. Its one cell stands for all of space and has no walls.
     Space,
 }
 
+/// The cells and settings of one run. A stage that needs other settings makes a modified copy.
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
     pub(crate) role: Role,
     pub(crate) cells: Cells<'a>,
-    /// Around the meshes of all ranks, or the domain of a block.
+    /// The bounding box of the meshes of all ranks. For a block, it is the box of the whole domain.
     pub(crate) bounds: Bounds,
     pub(crate) shared: &'a SharedFaces,
     pub(crate) algorithm: Algorithm,
     pub(crate) options: &'a Options<'a>,
-    /// The plane in which phases are taken, once a call has seen its phases.
+    /// The plane in which phases are sectioned, if any. It is set once the call has seen its
+    /// phases.
     pub(crate) section: Option<Section>,
-    /// These start as in the options; a call or a stage that has no use for them drops them.
+    /// This field and those below start as copies of the options. A call or a stage that has no use
+    /// for one of them switches it off.
     pub(crate) strict: bool,
     pub(crate) down: Option<DVec3>,
     pub(crate) whole_cells: bool,
@@ -73,6 +77,8 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// Whether a face is a wall: a boundary face that is not shared with another rank. A side of a
+    /// block is a wall only where it lies on the boundary of the domain.
     pub(crate) fn is_wall(&self, face: &CellFace) -> bool {
         let is_on_domain = |grid: &Grid| {
             let (axis, index) = grid.face_index(face.face);
@@ -84,23 +90,26 @@ impl<'a> Context<'a> {
             && (self.role != Role::Block || self.cells.grid().is_some_and(is_on_domain))
     }
 
-    /// How far from the side of its domain a block may end, and still be meant to end there.
+    /// The largest gap between a side of a block and the boundary of its domain at which the two
+    /// still count as coinciding.
     pub(crate) fn block_margin(&self) -> f64 {
         GRAZE * self.bounds.magnitude()
     }
 
-    /// Refuses work that takes so many bytes for each cell, if the system would not grant them.
+    /// Returns an error if the system would not grant `per_cell` bytes for each cell.
     pub(crate) fn check_memory(&self, work: &'static str, per_cell: usize) -> Result<(), Error> {
         check_memory(self.cells, work, self.cells.len().saturating_mul(per_cell))
     }
 
-    /// For a stage that only wants to know which cells are cut.
+    /// Returns a copy that uses SMCI and computes no distances or moments, for a stage that only
+    /// needs to know which cells are cut.
     pub(crate) fn for_sides(&self) -> Self {
         Self { algorithm: Algorithm::Smci, extras: Extras::default(), ..*self }
     }
 
-    /// Where periodic copies matter. Those outside the mesh cut no cell, but may be the nearest,
-    /// and a closed one that touches it may cover a face of its neighbour.
+    /// Returns the box within which periodic copies matter. A copy outside the mesh cuts no cell,
+    /// but it may be the nearest one for distances, and a closed copy that touches the mesh may
+    /// cover a face of its neighbour.
     pub(crate) fn periodic_domain(&self, periods: &Periods, closure: Closure) -> Bounds {
         self.bounds.grown(match closure {
             _ if self.extras.has_distances() => {
@@ -111,7 +120,8 @@ impl<'a> Context<'a> {
         })
     }
 
-    /// Where a user's function is searched for zeros. Farther out it may mean nothing.
+    /// Returns the box in which a user's function is searched for zeros. Farther out, its values
+    /// may be meaningless.
     pub(crate) fn known_domain(&self) -> Bounds {
         self.options.periods.swept(self.bounds, 0.5)
     }
@@ -124,8 +134,9 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Runs `work` on `count` items on all threads, each with its own buffers. Each block of items
-    /// feeds an accumulator, and those are returned in order. Of several errors the first is reported.
+    /// Runs `work` on `count` items in parallel, with one set of buffers for each thread. Each
+    /// block of items fills one accumulator, and the accumulators are returned in order. If several
+    /// items fail, the error of the first is returned.
     pub(crate) fn each<B, A: Default + Send>(
         &self,
         count: usize,
@@ -165,13 +176,14 @@ impl<'a> Context<'a> {
     }
 }
 
-/// Refuses work that takes so many bytes, if the system would not grant them.
+/// Returns an error if the system would not grant `bytes` of memory. `work` names the task in the
+/// message.
 pub(crate) fn check_memory(
     cells: Cells<'_>,
     work: &'static str,
     bytes: usize,
 ) -> Result<(), Error> {
-    // A mesh with stored faces is larger than anything that is made for it.
+    // Only grids are checked: a mesh that stores its faces is larger than anything computed for it.
     let mut probe = Vec::<u8>::new();
     if cells.grid().is_none() || bytes < 1 << 28 || probe.try_reserve_exact(bytes).is_ok() {
         std::hint::black_box(probe);

@@ -1,4 +1,4 @@
-//! What an immerser was asked to do.
+//! The settings of an immerser.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -12,21 +12,24 @@ use crate::geometry::{Periods, Section};
 
 /// Where signed distances are exact.
 ///
-/// The distance is that to the boundary of the whole phase. Faces that other bodies or periodic
-/// copies hide, and those that lie on the mesh's walls, are no part of it. An
-/// [`Implicit`](crate::Implicit) has no surface to search: it gives its value over its Lipschitz
-/// bound, and a phase with one has the least value in a union and the greatest in an intersection.
+/// The distance is measured to the boundary of the whole phase. Faces that other bodies or periodic
+/// copies hide, and faces that lie on the mesh's walls, are not part of that boundary. An
+/// [`Implicit`](crate::Implicit) has no surface to search, so it gives its value divided by its
+/// Lipschitz bound. A phase that contains one takes the least value in a union and the greatest in
+/// an intersection.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Extent {
-    /// Within each cell's search radius: four times the least distance to a face neighbour's
-    /// centre, and at least the distance to its own farthest corner. A point has the least radius
-    /// of its cells. Farther out the value is that radius, with the right sign.
+    /// Within each cell's search radius. That radius is four times the least distance to a face
+    /// neighbour's centre, and at least the distance to the cell's own farthest corner. A mesh
+    /// point has the least radius of its cells. Farther out, the value is the radius with the right
+    /// sign.
     Band,
     /// In the whole mesh.
     Everywhere,
 }
 
+/// A callback that receives the number of items done and the total number.
 pub(crate) type Progress<'a> = dyn Fn(usize, usize) + Send + Sync + 'a;
 
 #[derive(Clone, Default)]
@@ -44,13 +47,14 @@ pub(crate) struct Options<'a> {
     pub(crate) cancelled: Option<BorrowedOrShared<'a, AtomicBool>>,
 }
 
-/// Whether phases are taken as their sections, and in which plane.
+/// Whether each phase is replaced by its section in a plane, for a 2D case, and in which plane.
 #[derive(Clone, Copy, Default)]
 pub(crate) enum Sectioning {
-    /// If the mesh has a plane, or is one cell thick and a body is drawn in its middle plane.
+    /// Take sections if the mesh declares a plane, or if it is one cell thick and a body is drawn
+    /// in its middle plane.
     #[default]
     Auto,
-    /// In the middle plane, which the mesh must have.
+    /// Take sections in the mesh's middle plane. It is an error if the mesh has none.
     Always,
     Never,
     In(Section),
@@ -59,7 +63,7 @@ pub(crate) enum Sectioning {
 /// The outputs that are wanted beside the fractions.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Extras {
-    /// At the cells' centres, and at the points.
+    /// Where signed distances are wanted: first at the cell centres, then at the mesh points.
     pub(crate) distances: [Option<Extent>; 2],
     pub(crate) moments: bool,
 }
@@ -70,17 +74,20 @@ impl Extras {
     }
 }
 
+/// Which implementation of the kernels is run.
 #[derive(Clone, Copy, Default)]
 pub(crate) enum Kernels {
+    /// The vector kernels, with the widest instructions that the processor has.
     #[default]
     Vector,
-    /// Instructions that need not be the widest.
+    /// The vector kernels, with the given instruction set, which need not be the widest.
     With(Level),
-    /// The oracles of the others.
+    /// The scalar kernels, against which the vector kernels are tested.
     Plain,
 }
 
 impl Kernels {
+    /// Returns the instruction set of the vector kernels, or `None` for the scalar kernels.
     pub(crate) fn instructions(self) -> Option<Level> {
         match self {
             Self::Vector => Some(Level::new()),
@@ -89,7 +96,8 @@ impl Kernels {
         }
     }
 
-    /// For the steps that have no plain form.
+    /// Returns the instruction set for a step that has no scalar form. If the scalar kernels were
+    /// chosen, that is the baseline set.
     pub(crate) fn instructions_or_least(self) -> Level {
         self.instructions().unwrap_or(Level::baseline())
     }

@@ -1,7 +1,7 @@
-//! Passing the expression and the triangles down the tree of cells.
+//! Passes the expression and the triangles down the tree of cells.
 //!
-//! Each node loses the leaves whose boundary is not in its box. So a cell deals only with the
-//! bodies that may cut it, however many there are.
+//! At each node, the primitives whose boundary is not in the node's box are dropped. So a cell
+//! deals only with the bodies that may cut it, however many bodies there are.
 
 use std::ops::Range;
 
@@ -17,25 +17,27 @@ use crate::geometry::Bounds;
 use crate::mesh::{CellTree, FAN};
 use crate::scene::{Node, Scene, expression};
 
-/// The band's memory is counted by the nodes of this level.
+/// The band's memory is counted each time a node of this level is finished.
 const COUNTED_LEVEL: usize = 3;
 
+/// What all threads share while they descend the tree of cells.
 pub(super) struct Descent<'a> {
     pub(super) tree: &'a CellTree,
     pub(super) scene: &'a Scene<'a>,
     pub(super) filter: TriangleFilter<'a>,
     pub(super) memory: Memory<'a>,
+    /// Whether the scene has a user's function, which must be sampled.
     pub(super) has_functions: bool,
 }
 
-/// What each child of one node is left with.
+/// The simplified expression and the nearby triangles of each child of one node.
 #[derive(Clone, Default)]
 struct ChildLists {
     expressions: [Vec<Node>; FAN],
     triangles: [Vec<u32>; FAN],
 }
 
-/// A node of the tree, and what may cut it.
+/// A node of the tree, with the expression and the triangles that may cut it.
 #[derive(Clone, Copy)]
 pub(super) struct Subtree<'a> {
     pub(super) level: usize,
@@ -51,6 +53,7 @@ impl<'a> Subtree<'a> {
         Self { level: self.level - 1, node: self.node * FAN + child, expression, triangles, ..self }
     }
 
+    /// Returns the range of positions in the tree that the cells below a child have.
     #[inline]
     fn positions_of(self, child: usize) -> Range<usize> {
         let (node, bits) = (self.node * FAN + child, FAN.ilog2() as usize * (self.level - 1));
@@ -59,7 +62,8 @@ impl<'a> Subtree<'a> {
 }
 
 impl Descent<'_> {
-    /// The parts of the band, in the order of their positions.
+    /// Descends a subtree on all threads, and returns the parts of the band in the order of their
+    /// positions.
     pub(super) fn in_parallel(&self, subtree: Subtree<'_>) -> Vec<Band> {
         if subtree.level == 1
             || rayon::current_num_threads() == 1
@@ -82,6 +86,8 @@ impl Descent<'_> {
         signs.into_par_iter().enumerate().with_max_len(1).flat_map_iter(below).collect()
     }
 
+    /// Descends a subtree on this thread, and appends its cells to `band`. `stack` has one buffer
+    /// for each level.
     fn alone(&self, subtree: Subtree<'_>, stack: &mut [ChildLists], band: &mut Band) {
         let [stack @ .., lists] = stack else { return };
         let before = band.len();
@@ -102,6 +108,8 @@ impl Descent<'_> {
         }
     }
 
+    /// Samples the user's functions in all cells of a subtree, if it is small enough and has not
+    /// been sampled yet.
     #[inline]
     fn sample(&self, subtree: Subtree<'_>) -> Option<SampledSides> {
         let Subtree { level, node, expression, sampled, .. } = subtree;
@@ -109,7 +117,8 @@ impl Descent<'_> {
         is_due.then(|| SampledSides::new(self.scene, expression, self.tree, [level, node]))?
     }
 
-    /// The sign of each child, and in `lists` what may cut those that are `Cut`.
+    /// Returns the sign of each child of a node. For the children that are `Cut`, `lists` receives
+    /// the expression and the triangles that may cut them.
     fn split(&self, subtree: Subtree<'_>, lists: &mut ChildLists) -> [Sign; FAN] {
         let Subtree { level, node, expression, triangles, .. } = subtree;
         let (children, mut signs) = (self.tree.children(level, node), [Sign::Outside; FAN]);
@@ -122,7 +131,8 @@ impl Descent<'_> {
             let (triangles, out) = (&lists.triangles[child], &mut lists.expressions[child]);
             out.clear();
             signs[child] = match lone {
-                // The triangles say all that there is to know of one surface.
+                // If the phase is a single surface, its triangles alone tell whether a child may be
+                // cut.
                 Some((surface, _)) if !surface.own(triangles).is_empty() => {
                     out.push(expression[0]);
                     Sign::Cut
@@ -145,8 +155,9 @@ impl Descent<'_> {
         signs
     }
 
-    /// The sign of a node: `Unknown` if nothing cuts it but only a query could tell its side, and
-    /// `Cut` if what is left in `out` may cut it.
+    /// Returns the sign of a node. It is `Unknown` if nothing cuts the node but only a query could
+    /// tell its side. It is `Cut` if the simplified expression, which is written to `out`, may cut
+    /// it.
     #[inline]
     fn classify(
         &self,
@@ -168,8 +179,9 @@ impl Descent<'_> {
                 absent(primitive).and_then(|_| sides.over(self.tree, positions.clone()))
             })
         });
-        // A surface with no triangle here has one side in all the box. One query tells which, but
-        // where nothing else cuts either, one for a whole region of such boxes will do.
+        // The whole box is on one side of a surface that has no triangle in it, and one query tells
+        // which. If nothing else cuts the box either, the query is put off, because one will do for
+        // a whole region of such boxes.
         let is_uniform =
             |primitive| absent(primitive).is_some_and(|surface| surface.sides.is_none());
         if whole.is_none()

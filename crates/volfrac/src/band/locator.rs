@@ -1,4 +1,5 @@
-//! What is left of a long expression near a point or a block, without a look at each leaf.
+//! Simplifies a long expression for the surroundings of a point or a block, without visiting every
+//! primitive for each query.
 
 use std::sync::OnceLock;
 
@@ -6,18 +7,18 @@ use crate::geometry::Bounds;
 use crate::mesh::initialised;
 use crate::scene::{Node, Scene, expression};
 
-/// An expression this short is not worth narrowing.
+/// An expression with no more nodes than this is not worth simplifying.
 const SHORT: usize = 32;
 const DEEPEST: usize = 48;
 
-/// A box that is halved as queries come to need it. Each half reaches a little beyond itself, so
-/// that a small query on the plane between two still fits in one.
+/// A binary tree of boxes that is built as queries need it. Each half reaches a little beyond its
+/// own box, so that a small query on the plane between two halves still fits in one.
 pub(crate) struct Locator {
     bounds: Bounds,
     halves: [OnceLock<Box<Half>>; 2],
 }
 
-/// With what is left of the expression around it.
+/// One half of a box, with the expression simplified for that half and its margin.
 type Half = (Locator, Vec<Node>);
 
 impl Locator {
@@ -25,7 +26,8 @@ impl Locator {
         Self { bounds, halves: Default::default() }
     }
 
-    /// The same as the scene's expression within `query`. The scene must be the same in each call.
+    /// Returns an expression that equals the scene's expression within `query`, and is usually
+    /// shorter. The scene must be the same in each call.
     pub(crate) fn near<'a>(&'a self, scene: &'a Scene<'_>, query: Bounds) -> &'a [Node] {
         let (mut part, mut nodes) = (self, &scene.expression[..]);
         for _ in (0..DEEPEST).take_while(|_| !self.bounds.is_empty()) {
@@ -49,7 +51,7 @@ impl Locator {
     }
 }
 
-/// The expression without the leaves whose boundary is plainly not in the box.
+/// Returns the expression without the primitives whose boundary is certainly not in the box.
 pub(crate) fn narrowed(scene: &Scene<'_>, nodes: &[Node], bounds: Bounds) -> Vec<Node> {
     expression::narrowed(nodes, &mut |primitive| scene.primitive(primitive).classify_box(bounds))
 }

@@ -1,5 +1,5 @@
-//! A grid may have more cut cells than there is memory, and only the descent finds out. This
-//! stops it then, and when the call is cancelled.
+//! Stops the descent of the tree of cells when memory runs out or the call is cancelled. A grid may
+//! have more cut cells than fit in memory, and only the descent finds that out.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -7,11 +7,12 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use crate::Error;
 use crate::context::{Context, check_memory};
 
-/// About what a cell of the band takes until it is a result.
+/// The approximate memory that one cell of the band needs until its result is stored.
 const BYTES: usize = 160;
-/// The system is asked again after so many cells.
+/// The available memory is checked again each time the band has grown by this many cells.
 const STRIDE: usize = 1 << 20;
 
+/// Counts the cells of the band, and keeps the first error that must stop the descent.
 pub(super) struct Memory<'a> {
     context: &'a Context<'a>,
     cells: AtomicUsize,
@@ -23,6 +24,8 @@ impl<'a> Memory<'a> {
         Self { context, cells: AtomicUsize::new(0), refusal: OnceLock::new() }
     }
 
+    /// Counts more cells of the band, and records an error if memory is short or the call was
+    /// cancelled.
     pub(super) fn take(&self, cells: usize) {
         let before = self.cells.fetch_add(cells, Relaxed);
         let memory = match before % STRIDE + cells >= STRIDE {
@@ -36,6 +39,7 @@ impl<'a> Memory<'a> {
         }
     }
 
+    /// Whether the descent may go on.
     #[inline]
     pub(super) fn is_left(&self) -> bool {
         self.refusal.get().is_none()

@@ -21,14 +21,16 @@ use crate::cut::{Candidate, Cuts, Cutter, Seeds};
 use crate::mesh::CellTree;
 use crate::scene::{Node, Scene};
 
+/// The cells that may be cut, each with its simplified expression and its nearby triangles.
 #[derive(Default)]
 pub(crate) struct Band {
-    /// Each cell's position in the tree, and where its nodes and its triangles end.
+    /// For each cell of the band: its position in the tree, and the ends of its entries in `nodes`
+    /// and in `triangles`.
     ends: Vec<[usize; 3]>,
     nodes: Vec<Node>,
     triangles: Vec<u32>,
-    /// The runs of positions that are inside or of unknown side, as its own are, in order. The rest
-    /// is outside.
+    /// The runs of tree positions that are inside or of unknown side, in ascending order. The
+    /// band's own cells count as unknown. All other positions are outside.
     pub(crate) bulk: Vec<(Range<usize>, Sign)>,
 }
 
@@ -69,6 +71,8 @@ impl Band {
         self.ends.len()
     }
 
+    /// Returns the cell with index `entry` in the band, with the expression and triangles that may
+    /// cut it.
     #[inline]
     pub(crate) fn candidate(&self, tree: &CellTree, entry: usize) -> Candidate<'_> {
         let [_, first_node, first_triangle] =
@@ -79,7 +83,7 @@ impl Band {
         Candidate { entry, cell: tree.cell_at(position), expression, triangles }
     }
 
-    /// What the descent made of a position.
+    /// Returns the sign that the descent found for the cell at this position in the tree.
     pub(crate) fn sign_at(&self, position: usize) -> Sign {
         let run = self.bulk.get(self.bulk.partition_point(|run| run.0.end <= position));
         run.filter(|run| run.0.start <= position).map_or(Sign::Outside, |run| run.1)
@@ -94,6 +98,7 @@ impl Band {
         self.note(position..position + 1, Sign::Unknown);
     }
 
+    /// Records the sign of a range of positions in `bulk`, extending the last run if possible.
     #[inline]
     fn note(&mut self, positions: Range<usize>, sign: Sign) {
         match self.bulk.last_mut() {

@@ -1,22 +1,26 @@
-//! The sides of a user's functions in all the cells below a node, from one call of each.
+//! Classifies all cells below a node of the tree against the user's functions, with one call of
+//! each function.
 
 use std::ops::Range;
 
 use crate::mesh::{CellTree, FAN};
 use crate::scene::{Node, Scene, expression};
 
-/// Nodes are sampled from this level down: 512 cells at a time.
+/// Nodes at this level or below are sampled, which is up to 512 cells at a time.
 pub(super) const SAMPLED_LEVEL: usize = 3;
 
 pub(super) struct SampledSides {
-    /// In ascending order, without those that hold no cell.
+    /// The tree positions of the node's cells, in ascending order. Positions without a cell are
+    /// left out.
     positions: Vec<usize>,
-    /// Each function's leaf, and its side at each of those.
+    /// The primitive of each function, and whether the cell at each of the `positions` is inside
+    /// it, if that is known.
     primitives: Vec<(u32, Vec<Option<bool>>)>,
 }
 
 impl SampledSides {
-    /// `None` if the expression has no such function.
+    /// Samples the functions below a node. Returns `None` if the expression has no user's function
+    /// to sample.
     pub(super) fn new(
         scene: &Scene<'_>,
         expression: &[Node],
@@ -42,7 +46,8 @@ impl SampledSides {
         Some(Self { positions, primitives: primitives.collect() })
     }
 
-    /// If the leaf is one of the functions, the side that it has in all these cells, if one.
+    /// Returns `None` if the primitive is not one of the sampled functions. Otherwise the inner
+    /// value is the side that all cells at `positions` are on, if they are known to share one.
     pub(super) fn over(&self, primitive: u32, positions: &Range<usize>) -> Option<Option<bool>> {
         let (_, sides) = self.primitives.iter().find(|own| own.0 == primitive)?;
         let [start, end] = [positions.start, positions.end]

@@ -17,12 +17,15 @@ use crate::scene::Scene;
 
 const BLOCK: usize = 32;
 
+/// A triangle's bounding box and plane, in single precision and in the frame of the tree of cells.
 struct TriangleBox {
     limits: [f32; 6],
-    /// The middle one of the box's sizes. A box much broader than a node says little about it.
+    /// The median of the box's three sizes. If the box is much broader than a node, their overlap
+    /// says little about whether the triangle meets the node.
     breadth: f32,
-    /// About the triangle's normal, and the range of its product with points at the triangle.
+    /// The approximate normal of the triangle.
     normal: [f32; 3],
+    /// The range of the dot product of `normal` with the points on or grazing the triangle.
     heights: [f32; 2],
 }
 
@@ -33,7 +36,7 @@ impl TriangleBox {
         let (frame, margin) = (&tree.frame, tree.graze(bounds));
         let small = frame.shrink(bounds.grown(margin));
         let [x, y, z] = small.size();
-        // Any direction can separate, so the rounding of the normal does no harm.
+        // Any direction is valid as a separating axis, so the rounding of the normal does no harm.
         let normal = normal(triangle);
         let normal = (normal / normal.abs().element_sum().max(f64::MIN_POSITIVE)).as_vec3();
         let [least, greatest] =
@@ -110,7 +113,8 @@ impl<'a> TriangleFilter<'a> {
                     overlaps &= limit.simd_ge(own);
                 }
                 if are_cells {
-                    // A quarter of the cells whose boxes a triangle's box meets are clear of its plane.
+                    // A quarter of the cells whose boxes meet a triangle's box do not meet its
+                    // plane, so the plane is tested too.
                     let (mut least, mut greatest) =
                         (f32x8::splat(simd, 0.0), f32x8::splat(simd, 0.0));
                     for (axis, &component) in item.normal.iter().enumerate() {
@@ -125,7 +129,8 @@ impl<'a> TriangleFilter<'a> {
                 }
                 (*mask, *copy, any) = (hits as u32, index, any | hits);
             }
-            // Packing each child's triangles by vectors spares a branch that cannot be predicted.
+            // Packing each child's triangles with vector instructions avoids a branch that cannot
+            // be predicted.
             while any != 0 {
                 let child = any.trailing_zeros() as usize % FAN;
                 let (mut packed, mut count) = ([0; BLOCK + 8], 0);
@@ -144,7 +149,8 @@ impl<'a> TriangleFilter<'a> {
         }
     }
 
-    /// Drops the children that a separating axis parts from the triangle.
+    /// Returns the bit mask `hits` without the children that a separating axis shows to be clear of
+    /// the triangle.
     fn true_hits(&self, index: u32, children: &[SmallBox], mut hits: u64) -> u64 {
         let triangle = self.scene.triangle(index);
         let margin = self.tree.graze(Bounds::of(triangle));

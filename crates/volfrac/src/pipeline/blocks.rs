@@ -14,6 +14,7 @@ use crate::ranks::Comm;
 use crate::scene::{Scene, expression};
 use crate::{Error, Warning, signs};
 
+/// A phase prepared for a whole domain, from which any block of that domain can be cut.
 pub(crate) struct DomainScene<'a> {
     scene: Scene<'a>,
     locator: Locator,
@@ -27,7 +28,7 @@ impl<'a> DomainScene<'a> {
         check_domains(context, &scene)?;
         signs::find_sides(context, comm, &mut scene)?;
         let warnings = warnings(context, comm, &phase.bodies(), &mut scene, &Cuts::default())?;
-        // A grid is all one part, so its ballast is the same in every cell.
+        // A grid is a single connected part, so each winding offset is the same in every cell.
         let offsets = scene.windings.iter().flat_map(|stack| stack.offsets.clone());
         let side =
             |primitive| Some((primitive, scene.surface(primitive)?.sides.as_ref()?.classify(0)?));
@@ -40,7 +41,8 @@ impl<'a> DomainScene<'a> {
         })
     }
 
-    /// The context is that of the block.
+    /// Computes the outputs of one block. `context` describes the block, and `domain` is the cells
+    /// that the scene was prepared for.
     pub(crate) fn cut(&self, context: &Context<'_>, domain: Cells<'_>) -> Result<Outputs, Error> {
         let (mut outputs, may_differ) = self.cut_alone(context, domain)?;
         let grids = domain.grid().zip(context.cells.grid());
@@ -48,7 +50,8 @@ impl<'a> DomainScene<'a> {
         else {
             return Ok(outputs);
         };
-        // The next block would see the faces between them as a layer of its cells does.
+        // The neighbouring block may judge the shared faces differently. One layer of its cells is
+        // cut here to find out how it sees them.
         let (extras, mut views) = (Extras { moments: true, ..Extras::default() }, Vec::new());
         for (axis, is_high) in (0..3).flat_map(|axis| [(axis, false), (axis, true)]) {
             let Some(layer) = layer_beyond(whole, block, axis, is_high, context.block_margin())
@@ -74,7 +77,8 @@ impl<'a> DomainScene<'a> {
         Ok(outputs)
     }
 
-    /// Also says whether two cells there may judge the face between them differently.
+    /// Computes the outputs of a block without regard to its neighbours. Also returns whether two
+    /// cells there may disagree about the face between them.
     fn cut_alone(
         &self,
         context: &Context<'_>,
@@ -82,7 +86,7 @@ impl<'a> DomainScene<'a> {
     ) -> Result<(Outputs, bool), Error> {
         let (context, mut outputs) =
             (&Context { role: Role::Block, ..*context }, Outputs::default());
-        // A boundary that lies on a side of the block still has its say in the moments.
+        // An interface that lies on a side of the block still contributes to the moments.
         let bounds = context.cells.bounds();
         let near = self.locator.near(&self.scene, bounds);
         let near = narrowed(&self.scene, near, bounds.grown(context.block_margin()));
@@ -96,7 +100,8 @@ impl<'a> DomainScene<'a> {
     }
 }
 
-/// The cells at the level of a block that are next to one of its sides, unless that is a wall.
+/// Returns the layer of cells just beyond one side of a block, at the block's level of refinement.
+/// Returns `None` if that side is a wall.
 fn layer_beyond(
     domain: &Grid,
     block: &Grid,

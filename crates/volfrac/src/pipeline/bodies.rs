@@ -1,4 +1,4 @@
-//! Many bodies, each by itself.
+//! Immerses many bodies, such as particles, each with its own result.
 
 use super::run;
 use crate::Error;
@@ -9,7 +9,8 @@ use crate::outputs::Outputs;
 use crate::phase::Phase;
 use crate::ranks::Comm;
 
-/// The threads share out the bodies. Only one with an open surface needs the other ranks.
+/// Returns the outputs of each body. The bodies are shared out among the threads. Only a body with
+/// an open surface needs communication between ranks.
 pub(crate) fn each(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -27,7 +28,7 @@ pub(crate) fn each(
     };
     let is_alone = comm.is_alone();
     let is_shared = |body: usize| !is_alone && bodies[body].has_open_surface();
-    // Or else each thread would make them.
+    // These are built on first use. Building them here keeps each thread from doing so.
     let _ = (context.cells.tree(), context.cells.empty_sum());
     let alone = |_: &mut (), body: usize, all: &mut Vec<Outputs>| {
         all.push(if is_shared(body) { Outputs::default() } else { one(&Comm::alone(), body)? });

@@ -1,4 +1,4 @@
-//! What a phase makes of some of the mesh's faces.
+//! The wet fractions of selected faces of the mesh.
 
 use mesh_core::FaceId;
 
@@ -13,7 +13,8 @@ use crate::ranks::Comm;
 use crate::scene::Scene;
 use crate::{Error, signs};
 
-/// The part of each face that is in the phase, always by SMCI; of whole cells, 0 or 1.
+/// Returns the fraction of each face that is in the phase, always computed by SMCI. With
+/// `whole_cells`, a cut face gets 0 or 1 by the side that its centre is on.
 pub(crate) fn wet_fractions(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -46,6 +47,7 @@ pub(crate) fn wet_fractions(
     Ok(wet)
 }
 
+/// Returns whether the centre of each face is in the phase.
 pub(crate) fn contains_face_centres(
     context: &Context<'_>,
     comm: &Comm<'_>,

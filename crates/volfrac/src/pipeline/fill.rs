@@ -1,4 +1,4 @@
-//! The level at which a phase has a given volume.
+//! Finds the liquid level at which a container is filled with a given volume.
 
 use glam::DVec3;
 use mesh_core::CellId;
@@ -21,11 +21,11 @@ use crate::{Error, Warning};
 pub enum Amount {
     /// A volume, in the mesh's units.
     Volume(f64),
-    /// A part of all that there is room for, from 0 to 1.
+    /// A fraction of the container's capacity, from 0 to 1.
     Fraction(f64),
 }
 
-/// A level, found to the last digit that the coordinates allow.
+/// A liquid level, found to the last digit that the coordinates allow.
 #[derive(Clone, Debug)]
 pub struct Filling {
     level: f64,
@@ -40,12 +40,12 @@ impl Filling {
         self.level
     }
 
-    /// Everything below the level.
+    /// The half-space below the level.
     pub fn plane(&self) -> &Shape {
         &self.plane
     }
 
-    /// The volume that there is room for.
+    /// The volume of the container within the mesh, which is the most that can be filled.
     pub fn capacity(&self) -> f64 {
         self.capacity
     }
@@ -59,12 +59,14 @@ impl Filling {
 /// A cell that the container reaches.
 struct Slab {
     cell: CellId,
+    /// The heights of the cell's lowest and highest corners.
     heights: [f64; 2],
     volume: f64,
-    /// The part of it in the container.
+    /// The fraction of the cell that is inside the container.
     free_fraction: f64,
 }
 
+/// Finds the level along `up` below which `container` has the given amount of volume.
 pub(crate) fn fill(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -112,14 +114,16 @@ fn slabs(cells: Cells<'_>, free_fraction: &[f64], up: DVec3) -> Result<Vec<Slab>
         .collect()
 }
 
+/// The state of the root search for the level.
 struct LevelSearch<'a> {
     context: &'a Context<'a>,
     comm: &'a Comm<'a>,
     container: &'a Phase<'a>,
     up: [f64; 3],
     unit: DVec3,
-    /// The cells that the level may still pass through, and the room in those below them.
+    /// The cells that the level may still pass through.
     slabs: Vec<Slab>,
+    /// The container's volume in the cells that are known to lie wholly below the level.
     below: Compensated,
 }
 
@@ -128,8 +132,9 @@ impl LevelSearch<'_> {
         Shape::plane((level * self.unit).into(), self.up)
     }
 
-    /// The Illinois method, with a bisection whenever three steps have not halved the bracket.
-    /// `ends` are two levels and their volumes.
+    /// Returns the level with the volume `target` below it. `ends` are two levels that bracket it,
+    /// each with its volume. This is the Illinois method, with a bisection whenever three steps
+    /// have not halved the bracket.
     fn level(&mut self, target: f64, mut ends: [(f64, f64); 2]) -> Result<f64, Error> {
         let (mut weights, mut last_moved, mut widths) = ([1.0; 2], None, [f64::INFINITY; 3]);
         let resolution = ROUNDING / 16.0 * (ends[1].0 - ends[0].0);
@@ -169,6 +174,7 @@ impl LevelSearch<'_> {
         }
     }
 
+    /// Returns the container's volume below a level, summed over all ranks.
     fn volume_below(&self, level: f64) -> Result<f64, Error> {
         let plane = self.plane(level)?;
         let mut volume = self.below;

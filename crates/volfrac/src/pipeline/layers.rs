@@ -1,4 +1,4 @@
-//! Phases of which the later cover the earlier.
+//! Layers: several phases, of which the later ones cover the earlier ones.
 
 use mesh_core::CellId;
 
@@ -10,7 +10,8 @@ use crate::phase::Phase;
 use crate::ranks::Comm;
 use crate::{Error, Warning};
 
-/// The cells or faces of which a layer has some, in ascending order, each with its fraction.
+/// The cells or faces in which a layer has a nonzero fraction, in ascending order, each with that
+/// fraction.
 pub(crate) type Shares = Vec<(usize, f64)>;
 
 pub(crate) fn shares(fractions: impl IntoIterator<Item = f64>) -> Shares {
@@ -23,13 +24,14 @@ pub(crate) fn dense(shares: &Shares, count: usize) -> Vec<f64> {
     fractions
 }
 
-/// What shows of each of several phases, from [`Immerser::layers`](crate::Immerser::layers). In
-/// every cell their fractions and the [`rest`](Self::rest) sum to one.
+/// The uncovered part of each of several phases, from
+/// [`Immerser::layers`](crate::Immerser::layers). In every cell their fractions and the
+/// [`rest`](Self::rest) sum to one.
 ///
 /// The methods that take a layer's index panic if there is no such layer.
 #[derive(Clone, Debug)]
 pub struct Layers {
-    /// The rest comes last.
+    /// The fractions of each layer, followed by those of the rest.
     alpha: Vec<Vec<f64>>,
     volumes: Vec<f64>,
     warnings: Vec<Vec<Warning>>,
@@ -83,7 +85,7 @@ pub(crate) fn layers(
     Ok(Layers { alpha, volumes, warnings })
 }
 
-/// Of a phase by itself.
+/// Returns the nonzero cell fractions of a phase that no other layer covers, and its warnings.
 pub(crate) fn cell_shares(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -93,7 +95,9 @@ pub(crate) fn cell_shares(
     Ok((shares(alpha), warnings))
 }
 
-/// Each body has given its warnings already, so only those about their crossing are added.
+/// Returns the fractions in `cells` of `uncovered`, which is a layer minus the layers that cover
+/// it. Each body has given its own warnings already, so only warnings about the crossing of bodies
+/// are added to `warnings`.
 pub(crate) fn uncovered_cells(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -110,12 +114,13 @@ pub(crate) fn uncovered_cells(
     Ok(alpha)
 }
 
-/// A layer by itself.
+/// A layer with the fractions that it has before other layers cover it.
 #[derive(Clone, Copy)]
 pub(crate) struct Alone<'a> {
     pub(crate) phase: &'a Phase<'a>,
     pub(crate) shares: &'a Shares,
-    /// Whether the phase goes on into items of which the layer has no share.
+    /// Whether the layer is limited to the cells or faces in `shares`, although its phase continues
+    /// into others.
     pub(crate) is_confined: bool,
 }
 
@@ -125,10 +130,12 @@ impl Alone<'_> {
     }
 }
 
-/// What shows of each layer, and the room that is left, in `count` cells or faces.
+/// Returns the uncovered fractions of each layer, and the free fraction that is left, in each of
+/// `count` items, which are cells or faces.
 ///
-/// The layers' own shares decide wherever at most one ends in an item. For the other items,
-/// `measure` is asked about a layer less those that cover it there.
+/// Where at most one layer has its interface in an item, the layers' own fractions give the answer.
+/// For the other items, `measure` is called with a layer's index and its phase minus the layers
+/// that cover it there.
 pub(crate) fn stack(
     comm: &Comm<'_>,
     count: usize,
@@ -149,7 +156,7 @@ pub(crate) fn stack(
         for &(item, share) in alone.shares {
             let place = measured.binary_search_by_key(&item, |share| share.0);
             let own = place.map_or(share, |place| measured[place].1.min(share));
-            // Layers that fill an item between them leave none of it to rounding.
+            // If layers together fill an item to within rounding, they fill it exactly.
             let fills = free_fraction[item] < 1.0
                 && free_fraction[item] - own <= LONG_ROUNDING
                 && own > 0.0;
@@ -161,8 +168,8 @@ pub(crate) fn stack(
     Ok((shown, free_fraction))
 }
 
-/// The items in groups, each with what the `later` layers leave of a phase there. All ranks get the
-/// same phases.
+/// Splits the items into groups, and returns each group with the part of `phase` that the `later`
+/// layers leave uncovered there. All ranks get the same phases.
 fn uncovered<'a>(
     comm: &Comm<'_>,
     phase: &Phase<'a>,

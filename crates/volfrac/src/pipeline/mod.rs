@@ -1,8 +1,8 @@
-//! The stages, in order. Every call of an immerser goes through [`run`].
+//! Runs the stages in order. Every call of an immerser goes through [`run`].
 //!
-//! A function that takes a `Comm` speaks to the other ranks, so all must call it: branches around
-//! one depend only on the phase, the options and agreed values, and each step that can fail on one
-//! rank alone ends in an agreement.
+//! A function that takes a `Comm` communicates with the other ranks, so all ranks must call it. A
+//! branch around such a call may therefore depend only on the phase, the options and values that
+//! the ranks have agreed on. Each step that can fail on one rank alone ends in `Comm::agree`.
 
 pub(crate) mod blocks;
 pub(crate) mod bodies;
@@ -31,11 +31,11 @@ use crate::ranks::Comm;
 use crate::scene::Scene;
 use crate::{Error, Warning, signs};
 
-/// About what distances take for each cell, while they are found.
+/// The approximate memory that each cell needs while distances are computed.
 const DISTANCE_BYTES: usize = 64;
 
-/// Replaces `outputs` with those of `phase`, starting from their signs where that is quicker.
-/// A failure leaves their values as they were.
+/// Replaces `outputs` with the results for `phase`, starting from the signs already in `outputs`
+/// where that is quicker. After a failure, the values in `outputs` are unchanged.
 pub(crate) fn run(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -45,7 +45,8 @@ pub(crate) fn run(
     run_scene(context, comm, Scene::new(context, comm, phase, volume)?, &phase.bodies(), outputs)
 }
 
-/// The volume of a scene that another one asks for while it is made.
+/// Returns the volume of a scene within the mesh. `Scene::new` calls this to measure the side of a
+/// shell.
 pub(crate) fn volume(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -57,7 +58,7 @@ pub(crate) fn volume(
     run_scene(&plain, comm, scene, &[], &mut outputs).map(|()| outputs.volume)
 }
 
-/// `bodies` are those to warn about.
+/// Runs all stages that follow the building of the scene. `bodies` are the bodies to warn about.
 fn run_scene(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -109,14 +110,14 @@ fn run_scene(
     Ok(())
 }
 
-/// The outputs that need no options.
+/// Runs the pipeline without distances or moments.
 fn plain(context: &Context<'_>, comm: &Comm<'_>, phase: &Phase<'_>) -> Result<Outputs, Error> {
     let mut outputs = Outputs::default();
     run(&Context { extras: Extras::default(), ..*context }, comm, phase, &mut outputs)?;
     Ok(outputs)
 }
 
-/// The fractions alone, of all the context's cells.
+/// Returns the volume fraction of each of the context's cells, and the warnings.
 fn fractions(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -127,7 +128,7 @@ fn fractions(
     Ok((outputs.fractions.into_dense(), outputs.warnings))
 }
 
-/// The fractions of some cells, in their order.
+/// Returns the volume fractions of the cells in `subset`, in that order, and the warnings.
 pub(crate) fn fractions_of(
     context: &Context<'_>,
     comm: &Comm<'_>,

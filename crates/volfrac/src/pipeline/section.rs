@@ -1,4 +1,4 @@
-//! Whether a call takes its phases as sections, and in which plane.
+//! Decides whether a call replaces its phases by their sections in a plane, and in which plane.
 
 use glam::DVec3;
 use mesh_core::internal::{Middle, faces_along};
@@ -14,7 +14,8 @@ use crate::phase::{Body, Phase, PlacedSurface};
 use crate::ranks::Comm;
 use crate::scene::outline::drawings;
 
-/// `declared` is the plane of a mesh that stands for two dimensions.
+/// Returns the plane in which to section the phases, or `None` to keep them in 3D. `declared` is
+/// the plane of a mesh that is declared to be 2D.
 pub(crate) fn section_for(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -34,7 +35,8 @@ pub(crate) fn section_for(
     }
 }
 
-/// The middle plane of a mesh that is one cell thick, if a body means nothing but in that plane.
+/// Returns the middle plane of a mesh that is one cell thick, if some body makes sense only in that
+/// plane.
 fn implied_section(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -51,7 +53,8 @@ fn implied_section(
     }
     let middle = middle_plane(context, comm)?;
     let cell = (middle.area / comm.count(context.cells.len()) as f64).sqrt();
-    // On a single row of cells, a shape may as well lack a number, and a sheet be a level.
+    // A single row of cells has no unique plane. There, a 2D shape could equally be a 3D one with a
+    // number missing, and a flat sheet could be a liquid level.
     let implies = |body: &&Body<'_>| match body {
         Body::Profile(_) => true,
         Body::Surface(placed) => middle.is_unique && is_drawn(context, middle, cell, placed),
@@ -60,9 +63,10 @@ fn implied_section(
     bodies.iter().any(implies).then(|| middle.plane.into())
 }
 
-/// Whether a surface has a flat shell parallel to the plane. One that runs through all the cells is
-/// a level, since as a drawing it would only fill the whole mesh. It may end up to half a `cell`
-/// short of the walls, as one from a solver's centres does.
+/// Whether a surface has a 2D drawing: a flat shell parallel to the plane. A shell that runs
+/// through all the cells is a liquid level instead, since as a drawing it would only fill the whole
+/// mesh. A level may end up to half the cell size `cell` short of the walls, as a surface made from
+/// a solver's cell centres does.
 fn is_drawn(context: &Context<'_>, middle: Middle, cell: f64, placed: &PlacedSurface<'_>) -> bool {
     let Ok(surface) = placed.moved() else { return false };
     let Some(shells) = Components::new(&surface) else { return false };
@@ -90,8 +94,8 @@ pub(crate) fn middle_plane(context: &Context<'_>, comm: &Comm<'_>) -> Option<Mid
     }
 }
 
-/// The one plane of all ranks, from those that their meshes declare. Each was found from that
-/// rank's own faces, and a rank without cells has none.
+/// Returns one plane for all ranks, from the planes that their meshes declare. These may differ,
+/// because each was found from that rank's own faces, and a rank without cells has none.
 pub(crate) fn common_plane(context: &Context<'_>, comm: &Comm<'_>) -> Option<Section> {
     let numbers = |section: Section| section.normal.extend(section.offset).to_array().to_vec();
     let planes = comm.gather(&context.cells.plane().map(numbers).unwrap_or_default());
@@ -108,6 +112,8 @@ pub(crate) fn common_plane(context: &Context<'_>, comm: &Comm<'_>) -> Option<Sec
     middle_between(context, comm, &is_side).map(|middle| middle.plane.into())
 }
 
+/// Returns the plane midway between the front and the back of the mesh. Only the walls that
+/// `is_side` accepts can be part of those.
 fn middle_between(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -123,7 +129,7 @@ fn middle_between(
     mesh.middle_plane(&sides, &|numbers| comm.gather(numbers))
 }
 
-/// It needs no look at each cell.
+/// Returns the middle plane of a grid that is one cell thick, without visiting its cells.
 fn middle_of_grid(grid: &Grid) -> Option<Middle> {
     let ends = |axis| {
         let coordinates = grid.coordinates(axis);
@@ -131,7 +137,7 @@ fn middle_of_grid(grid: &Grid) -> Option<Middle> {
     };
     let size = DVec3::from([0, 1, 2].map(ends).map(|[low, high]| high - low));
     let thin = Vec::from_iter((0..3).filter(|&axis| grid.shape()[axis] == 1));
-    // Of equally thin ones, z is meant.
+    // If several axes are equally thin, the last is taken, so z is preferred.
     let across = thin.iter().copied().rev().min_by(|&a, &b| size[a].total_cmp(&size[b]))?;
     let ([low, high], normal) = (ends(across), DVec3::AXES[across]);
     Some(Middle {

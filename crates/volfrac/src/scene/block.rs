@@ -7,8 +7,10 @@ use crate::context::Context;
 use crate::mesh::Cells;
 
 impl<'a> Scene<'a> {
-    /// `near` is what is left of the expression around the block, and `domain` the cells that this
-    /// scene was made for. Nothing is judged again.
+    /// Returns the scene for one block, with only the primitives that the block needs. `near` is
+    /// the expression simplified for the block's surroundings, and `domain` is the cells that
+    /// `self` was made for. The shells of open surfaces keep the meaning that they have in the
+    /// domain.
     pub(crate) fn of_block(
         &'a self,
         context: &Context<'_>,
@@ -51,6 +53,7 @@ impl<'a> Scene<'a> {
 }
 
 impl<'a> SceneSurface<'a> {
+    /// Returns a view of this surface that has only the triangles near the block.
     fn of_block(&'a self, context: &Context<'_>, domain: Cells<'a>) -> Self {
         let bounds = context.cells.bounds();
         let selection = if self.triangles.is_empty() { Vec::new() } else { self.near(bounds) };

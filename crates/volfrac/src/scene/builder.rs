@@ -1,4 +1,4 @@
-//! The bodies as an expression of leaves that suit one purpose.
+//! Turns the bodies of a phase into an expression of primitives that suit one purpose.
 
 use std::borrow::Cow;
 
@@ -10,39 +10,44 @@ use crate::geometry::{Closure, Periods};
 use crate::phase::smooth::Sampled;
 use crate::phase::{Analytic, Body, Factor, Operator, Scaled, Seam};
 
-/// What the leaves of an expression are for.
+/// What an expression will be used for, which decides how bodies are split into primitives.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
     /// Boxes, cylinders, cones and formulas become planes and smooth surfaces, which SMCI can cut.
     Smci,
-    /// They stay whole, for their distances.
+    /// Shapes and formulas each stay one primitive, because SMCA needs their distances.
     Smca,
-    /// Shapes stay whole, and formulas do not.
+    /// Shapes each stay one primitive, and formulas are split into planes and smooth surfaces.
     Distances,
-    /// As for SMCA, to find where a formula is undefined.
+    /// The primitives are as for SMCA, and serve to find where a formula is undefined.
     Domains,
 }
 
-/// An instance, with its body in its place.
+/// An instance of a body, with the body moved by the instance's periodic shift.
 pub(super) struct Standing<'b, 'a> {
+    /// The index of the body in the phase.
     pub(super) index: usize,
     pub(super) instance: &'b Instance,
-    /// A user's function cannot be moved, and is asked elsewhere instead.
+    /// A user's function cannot be moved. It is evaluated at shifted points instead.
     pub(super) body: Cow<'b, Body<'a>>,
+    /// If the body is made of triangles, the expression of its surfaces in the scene.
     pub(super) triangles: Option<Vec<Node>>,
 }
 
+/// Writes one expression into `nodes`, and appends its primitives to those of the scene.
 pub(super) struct Builder<'b, 'a> {
     pub(super) context: &'b Context<'b>,
     pub(super) purpose: Purpose,
     pub(super) primitives: &'b mut Vec<AnyPrimitive<'a>>,
+    /// For each primitive, the index of its body in the phase.
     pub(super) owners: &'b mut Vec<usize>,
     pub(super) nodes: Vec<Node>,
     pub(super) bodies: &'b [Standing<'b, 'a>],
 }
 
 impl<'a> Builder<'_, 'a> {
-    /// The leaves of `part` are the bodies.
+    /// Appends the expression `part`, whose primitives are indices into `self.bodies`, with each
+    /// body expanded into its own primitives.
     pub(super) fn add(&mut self, part: &[Node]) -> Result<(), Error> {
         let start = self.nodes.len();
         match part[0] {
@@ -102,6 +107,7 @@ impl<'a> Builder<'_, 'a> {
         Ok(())
     }
 
+    /// Appends each periodic copy of an analytic shape that matters to the mesh.
     fn add_copies(&mut self, analytic: Analytic, periods: &Periods) -> Result<(), Error> {
         match analytic.bounds().filter(|_| !periods.is_empty()) {
             Some(bounds) => {
@@ -112,7 +118,7 @@ impl<'a> Builder<'_, 'a> {
         }
     }
 
-    /// The solid itself, unless there is a section to take.
+    /// Appends the section of an analytic shape, or the shape itself if no section is taken.
     fn add_section(&mut self, analytic: Analytic) -> Result<(), Error> {
         let (start, mesh) = (self.nodes.len(), self.context.bounds);
         let Some(section) = self.context.section else {
@@ -138,13 +144,16 @@ impl<'a> Builder<'_, 'a> {
         Ok(())
     }
 
+    /// Appends an analytic shape. For SMCI, a compound shape such as a box or a cylinder becomes
+    /// the intersection of its factors.
     fn add_analytic(&mut self, analytic: Analytic) {
         if self.purpose != Purpose::Smci || !analytic.is_compound() {
             return self.add_primitive(AnyPrimitive::Analytic(analytic));
         }
         let start = self.nodes.len();
         self.nodes.push(Node::NOTHING);
-        // The side of a cylinder or a cone goes on beyond its ends, where it is no part of the body.
+        // The curved side of a cylinder or a cone continues beyond its ends, where it is not part
+        // of the body.
         let has_side = matches!(analytic, Analytic::Cylinder { .. } | Analytic::Cone(_));
         analytic.for_each_factor(|factor| {
             self.add_primitive(match factor {
@@ -161,6 +170,7 @@ impl<'a> Builder<'_, 'a> {
         self.primitives.push(primitive);
     }
 
+    /// Ends the group that begins at `self.nodes[start]`.
     pub(super) fn close(&mut self, start: usize, operator: Operator) {
         expression::close_group(&mut self.nodes, start, operator, 0);
     }

@@ -12,12 +12,13 @@ use crate::geometry::tolerance::NEARLY_CLOSED;
 use crate::geometry::{Bounds, Closure, Periods};
 use crate::phase::PlacedSurface;
 
-/// Up to this many copies are united. More overlap so often that cells combine them faster.
+/// Up to this many copies are united into one surface. More copies overlap so often that it is
+/// faster to combine them cell by cell.
 const MOST_UNITED: usize = 125;
-/// The most triangles in all the copies of one surface: some gigabytes.
+/// The limit on the triangles in all copies of one surface. That many take some gigabytes.
 const MOST_TRIANGLES: usize = 1 << 25;
 
-/// Surfaces that together are the copies of a closed one.
+/// Returns the periodic copies of a closed surface, either united into one surface or one by one.
 pub(super) fn of_solid<'a>(
     context: &Context<'_>,
     periods: &Periods,
@@ -53,7 +54,8 @@ pub(super) fn of_solid<'a>(
     Ok(vec![BorrowedOrShared::own(united).into()])
 }
 
-/// The copies of all shells, if a sheet among them has any: they may join where one alone ends.
+/// Returns the periodic copies of all shells as one surface, or `None` if no sheet among them is
+/// repeated. They are merged because one copy of a sheet may continue where another ends.
 pub(super) fn of_shells(
     context: &Context<'_>,
     periods: &Periods,
@@ -85,6 +87,7 @@ pub(super) fn of_shells(
     build(triangles, components.options().strict(false)).map(Some)
 }
 
+/// Returns the translations of the periodic copies that matter, for a body with these bounds.
 pub(super) fn shifts(
     context: &Context<'_>,
     periods: &Periods,

@@ -1,6 +1,8 @@
-//! Which dividers have a side of their own, as a drop on a wall or a hull without a deck has.
+//! Finds the dividers that have a side of their own, as a drop on a wall or a hull without a deck
+//! has.
 //!
-//! Such a shell means what it encloses, however it winds. Any other follows its normals.
+//! Such a shell stands for what it encloses, whichever way it is wound. Any other divider has the
+//! phase behind its normals.
 
 use glam::{DMat3, DQuat, DVec3};
 use surface_octree::Surface;
@@ -16,8 +18,9 @@ use crate::geometry::Bounds;
 use crate::geometry::tolerance::{BEYOND_BOX, ON_WALL, SQUARE_WALLS, TIE};
 use crate::phase::{Analytic, Operator, Turned};
 
-/// Whether the side to which a divider bulges lies within its box. If the other side does too, it
-/// must not be flat. All ranks call this together.
+/// Whether the part of the mesh that a divider bulges around lies within the divider's bounding
+/// box. If the rest of the mesh lies within that box too, the divider must also not be flat. All
+/// ranks call this together.
 pub(super) fn has_own_side(
     task: &Task<'_>,
     judge: &Judge<'_>,
@@ -51,7 +54,7 @@ pub(super) fn has_own_side(
     if own.contains(mesh) {
         return Ok(!form.is_flat);
     }
-    // Only the mesh can tell how far a side reaches, since walls may lead it anywhere.
+    // The side is measured by immersing it in the mesh, because the walls may lead it anywhere.
     let enclosed = |within: Bounds| {
         let (mut scene, whole) = (Scene::default(), BorrowedOrShared::Borrowed(surface).into());
         let dividers = vec![divider()?];
@@ -73,8 +76,9 @@ pub(super) fn has_own_side(
     Ok(within > (1.0 - if form.is_flat { TIE } else { BEYOND_BOX }) * all)
 }
 
-/// The axes of the walls around some triangles, if those are square to each other but not to the
-/// coordinates. A box along any other axes would cut the corner off a drop that sits in one.
+/// Returns the axes of the walls near some triangles, if those walls are perpendicular to each
+/// other but not aligned with the coordinates. A box along any other axes would cut the tip off a
+/// drop that sits in a corner.
 fn turned_walls(task: &Task<'_>, triangles: &[[DVec3; 3]]) -> Option<DMat3> {
     let add = |known: &mut Vec<DVec3>, normal: DVec3| {
         let is_new = known.iter().all(|own| own.cross(normal).length() > SQUARE_WALLS);
@@ -104,7 +108,7 @@ fn turned_walls(task: &Task<'_>, triangles: &[[DVec3; 3]]) -> Option<DMat3> {
     })
 }
 
-/// Whether a whole shell is behind the nearest of some surfaces, or on it.
+/// Whether a whole shell lies behind, or on, whichever of the `surfaces` is nearest at each point.
 pub(super) fn is_within<'s>(
     judge: &Judge<'_>,
     shell: usize,

@@ -1,18 +1,19 @@
-//! Unions and intersections of leaves, as flat lists that are cheap to narrow down.
+//! Unions and intersections of primitives, stored as flat lists that are cheap to simplify.
 
 use std::ops::Range;
 
 use crate::geometry::tolerance::TIE;
 use crate::phase::Operator;
 
-/// An expression is a node followed by its descendants. Only leaves are negated.
+/// One node of an expression. An expression is stored as its root followed by all the root's
+/// descendants. Only primitives can be negated.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Node {
     Primitive {
         primitive: u32,
         negated: bool,
     },
-    /// Of the expressions in the next `len` nodes.
+    /// Combines the expressions that are stored in the next `len` nodes.
     Group {
         operator: Operator,
         len: u32,
@@ -35,7 +36,7 @@ pub(super) fn complement(expression: &mut [Node]) {
                 operator: match operator {
                     Operator::Union => Operator::Intersection,
                     Operator::Intersection => Operator::Union,
-                    // Its parts are all leaves.
+                    // The parts of such a group are all primitives, so `len` is their number.
                     Operator::AtLeast(need) => Operator::AtLeast(len + 1 - need),
                 },
                 len,
@@ -44,7 +45,7 @@ pub(super) fn complement(expression: &mut [Node]) {
     }
 }
 
-/// What is in `need` of these leaves or more.
+/// Returns the expression for the region that is inside at least `need` of the `primitives`.
 pub(crate) fn at_least(need: u32, primitives: Range<u32>) -> Vec<Node> {
     let head = Node::Group { operator: Operator::AtLeast(need), len: primitives.len() as u32 };
     let nodes = primitives.map(|primitive| Node::Primitive { primitive, negated: false });
@@ -64,6 +65,7 @@ pub(crate) fn parts(group: &[Node]) -> impl Iterator<Item = &[Node]> {
     })
 }
 
+/// Returns the index of each primitive that an expression names, in order and with repeats.
 pub(crate) fn primitives(expression: &[Node]) -> impl Iterator<Item = u32> + Clone {
     expression.iter().filter_map(|node| match *node {
         Node::Primitive { primitive, .. } => Some(primitive),
@@ -71,7 +73,8 @@ pub(crate) fn primitives(expression: &[Node]) -> impl Iterator<Item = u32> + Clo
     })
 }
 
-/// Ends the group that starts at `out[start]`, which has `count` parts; a single part stands alone.
+/// Ends the group that starts at `out[start]` and has `count` parts. A group of one part is
+/// replaced by that part.
 #[inline]
 pub(crate) fn close_group(out: &mut Vec<Node>, start: usize, operator: Operator, count: usize) {
     if count == 1 {
@@ -81,8 +84,9 @@ pub(crate) fn close_group(out: &mut Vec<Node>, start: usize, operator: Operator,
     }
 }
 
-/// Puts in the leaves that are `known`. Returns the value if that decides it; otherwise appends
-/// what is left to `out`.
+/// Simplifies an expression by substituting the primitives for which `known` says inside or
+/// outside. Returns the expression's value if that decides it. Otherwise appends the simplified
+/// expression to `out` and returns `None`.
 #[inline]
 pub(crate) fn narrow(
     expression: &[Node],
@@ -103,6 +107,7 @@ pub(crate) fn narrow(
     }
 }
 
+/// Does the work of `narrow` for a union or an intersection.
 fn narrow_group(
     group: &[Node],
     operator: Operator,
@@ -111,7 +116,8 @@ fn narrow_group(
 ) -> Option<bool> {
     let (start, mut count) = (out.len(), 0);
     out.push(group[0]);
-    // One part that is inside decides a union, and one that is outside an intersection.
+    // One part that is inside decides a union, and one part that is outside decides an
+    // intersection.
     let (decisive, mut is_decided) = (operator == Operator::Union, false);
     for part in parts(group) {
         match narrow(part, out, known) {
@@ -131,6 +137,7 @@ fn narrow_group(
     None
 }
 
+/// Does the work of `narrow` for a group of which at least `need` parts must be inside.
 fn narrow_count(
     group: &[Node],
     mut need: u32,
@@ -158,14 +165,15 @@ fn narrow_count(
     None
 }
 
-/// The expression with some leaves given.
+/// Returns the expression simplified by fixing some primitives as inside (`true`) or outside.
 pub(crate) fn assigned(expression: &[Node], values: &[(u32, bool)]) -> Vec<Node> {
     narrowed(expression, &mut |primitive| {
         values.iter().find(|own| own.0 == primitive).map(|own| own.1)
     })
 }
 
-/// The expression with the `known` leaves put in.
+/// Returns the expression simplified as by `narrow`. If that decides it, the result is
+/// `Node::EVERYTHING` or `Node::NOTHING`.
 pub(crate) fn narrowed(
     expression: &[Node],
     known: &mut impl FnMut(u32) -> Option<bool>,
@@ -176,7 +184,8 @@ pub(crate) fn narrowed(
     out
 }
 
-/// The expression with `primitive` replaced by `other`, or if `is_opposite` by its complement.
+/// Returns the expression with `primitive` replaced by `other`, or by the complement of `other` if
+/// `is_opposite`.
 pub(crate) fn renamed(
     expression: &[Node],
     primitive: u32,
@@ -192,7 +201,7 @@ pub(crate) fn renamed(
     expression.iter().map(rename).collect()
 }
 
-/// Appends the expression with each leaf replaced by what `add` appends for it.
+/// Appends the expression to `out`, with each primitive replaced by what `add` appends for it.
 pub(crate) fn expand(
     part: &[Node],
     out: &mut Vec<Node>,
@@ -214,7 +223,7 @@ pub(crate) fn expand(
     }
 }
 
-/// What is in `a` and not in `b`.
+/// Returns the expression for the region that is in `a` and not in `b`.
 pub(crate) fn difference(a: &[Node], b: &[Node]) -> Vec<Node> {
     let head = Node::Group { operator: Operator::Intersection, len: (a.len() + b.len()) as u32 };
     let mut both = [&[head], a, b].concat();
@@ -222,7 +231,9 @@ pub(crate) fn difference(a: &[Node], b: &[Node]) -> Vec<Node> {
     assigned(&both, &[])
 }
 
-/// Writes an expression that names one leaf several times as that leaf, or gives its value.
+/// Simplifies an expression that names just one primitive, several times, to that primitive or its
+/// complement. If the value does not depend on the primitive, clears the expression and returns the
+/// value.
 pub(crate) fn collapse(expression: &mut Vec<Node>) -> Option<bool> {
     let primitive = primitives(expression).next()?;
     if expression.len() == 1 || primitives(expression).any(|other| other != primitive) {
@@ -235,8 +246,9 @@ pub(crate) fn collapse(expression: &mut Vec<Node>) -> Option<bool> {
     (within == beyond).then_some(within)
 }
 
-/// The least distance in a union and the greatest in an intersection. It has the right sign, and
-/// no point of the boundary is nearer.
+/// Combines the signed distances of the primitives, taking the least in a union and the greatest in
+/// an intersection. The result has the right sign, and no point of the boundary is nearer than its
+/// magnitude.
 #[inline]
 pub(crate) fn distance(expression: &[Node], of_primitive: &mut impl FnMut(u32) -> f64) -> f64 {
     match expression[0] {
@@ -247,7 +259,8 @@ pub(crate) fn distance(expression: &[Node], of_primitive: &mut impl FnMut(u32) -
     }
 }
 
-/// The [`distance`] at `count` points at once, from those of each leaf in its order.
+/// Returns the [`distance`] at `count` points at once. `columns` yields the distances of each
+/// primitive at those points, in the order in which the expression names the primitives.
 pub(crate) fn distances<'c>(
     expression: &[Node],
     count: usize,

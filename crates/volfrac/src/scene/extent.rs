@@ -1,15 +1,17 @@
-//! How far a region reaches along a period, which may be far less than its box does.
+//! Measures how far a region reaches along a period, which may be far less than its bounding box
+//! does.
 
 use std::collections::BinaryHeap;
 
 use crate::geometry::tolerance::FINEST_EXTENT;
 use crate::geometry::{Axis, Bounds};
 
-/// After so many boxes the search settles for the bound that it has.
+/// After this many boxes, the search stops and returns the bound that it has reached.
 const MOST_VISITS: usize = 1 << 15;
 
-/// A range in periods around all within `region` that `holds` does not rule out, and whether the
-/// search came to its end. `None` if that is nothing.
+/// Returns a range along the axis, in periods, that contains every part of `region` that is not
+/// known to be outside, and whether the search finished within `MOST_VISITS`. Returns `None` if all
+/// of `region` is outside. `holds` classifies a box as inside, outside or undecided.
 pub(super) fn extent(
     region: Bounds,
     (period, dual): Axis,
@@ -20,7 +22,8 @@ pub(super) fn extent(
         return Some((whole, true));
     }
     let finest = FINEST_EXTENT * period.length();
-    // The box that reaches farthest is halved, and of several the latest, until it is tiny or inside.
+    // The box that reaches farthest is halved until it is tiny or wholly inside. A tie goes to the
+    // newest box.
     let reach = |sign: f64| {
         let start = region.along(sign * dual)[0];
         let rank = |bounds: Bounds| (bounds.along(sign * dual)[1] - start).max(0.0).to_bits();
@@ -33,7 +36,8 @@ pub(super) fn extent(
             } else if side.is_some() || is_tiny || boxes.len() > MOST_VISITS {
                 return Some((sign * bounds.along(sign * dual)[1], boxes.len() <= MOST_VISITS));
             }
-            // If its far face is outside, no halving across that face is needed to draw it back.
+            // If the box's far face is outside, halving along this axis alone can tighten the
+            // bound, so that face need not be subdivided.
             let (axis, mut face) = ((dual * bounds.size()).abs().max_position(), bounds);
             let far = if sign * dual[axis] > 0.0 { bounds.high } else { bounds.low };
             (face.low[axis], face.high[axis]) = (far[axis], far[axis]);

@@ -1,4 +1,5 @@
-//! Carrying a rim on into the body that it stands on, where its cap would leave a void between them.
+//! Extends a rim into the body that it stands on, where its cap would leave a void between the two,
+//! as under a building without a floor on uneven ground.
 
 use glam::DVec3;
 use surface_octree::Surface;
@@ -8,12 +9,13 @@ use crate::Error;
 use crate::geometry::Bounds;
 use crate::geometry::tolerance::{FOOTING, GRAZE, TIE};
 
-/// A cap is sampled so many times across its rim.
+/// The number of sample points across the width of a cap.
 const SAMPLES: f64 = 48.0;
-/// The ratio of one depth that is tried to the last.
+/// The ratio of each trial depth to the one before.
 const DEEPER: f64 = 1.25;
 
-/// Some shells with their holes capped. `is_covered` tells where other bodies are.
+/// Returns the `shells` as one surface with their holes capped. `is_covered` tells whether a point
+/// is inside another body.
 pub(super) fn capped(
     components: &Components<'_>,
     shells: &[usize],
@@ -22,7 +24,7 @@ pub(super) fn capped(
     is_covered: impl Fn(DVec3) -> bool,
 ) -> Result<Surface, Error> {
     let plain = components.part(shells, &is_hole, turn)?;
-    // If the phase is the outside of the shells, they are nothing to stand on.
+    // If the phase is the outside of the shells, a rim cannot stand on them.
     let is_ground = plain.volume().is_none_or(|volume| volume > 0.0);
     let is_covered = |point: DVec3| is_covered(point) || (is_ground && is_behind(&plain, point));
     let mut feet = Vec::new();
@@ -41,14 +43,16 @@ pub(super) fn capped(
     Ok(if feet.is_empty() { plain } else { components.part_on(&feet, shells, is_hole, turn)? })
 }
 
-/// Whether a point is behind its closest triangle. Beyond a rim that would say nothing.
+/// Whether a point is behind its closest triangle. If the closest point is on a rim the side means
+/// nothing, and the answer is `false`.
 pub(super) fn is_behind(surface: &Surface, point: DVec3) -> bool {
     let closest = surface.closest_point(point);
     closest.signed_distance() < 0.0 && !closest.is_on_rim()
 }
 
-/// `None` if the rim stands on nothing, its cap leaves no void, or it would come out on the far
-/// side of what it stands on. `sense` is −1 if its shell is wound inward.
+/// Returns the displacement that sinks the cap of a rim into the body that it stands on. Returns
+/// `None` if the rim stands on nothing, if its cap leaves no void, or if it would come out on the
+/// far side of that body. `sense` is −1 if the rim's shell is wound inward.
 fn foot(
     components: &Components<'_>,
     index: usize,
@@ -73,7 +77,8 @@ fn foot(
     }
     let depths = std::iter::successors(Some(FOOTING * size), |depth| Some(DEEPER * depth));
     let depths = depths.take_while(|&depth| depth < 4.0 * size && covers(&on_rim, depth));
-    // It goes a little deeper than it must, since the deepest point lies between the samples.
+    // The cap is sunk a little deeper than the samples require, because the deepest point lies
+    // between them.
     let enough = depths.skip_while(|&depth| !covers(&on_cap, depth)).take(3);
     Some((index, enough.take_while(|&depth| covers(&on_cap, depth)).last()? * down))
 }
@@ -88,7 +93,8 @@ fn samples(triangle: [DVec3; 3], spacing: f64) -> impl Iterator<Item = DVec3> {
     })
 }
 
-/// The middles of equal steps along a length, as parts of it.
+/// Divides a length into equal steps of at most `spacing`, and returns their midpoints as fractions
+/// of the length.
 fn stations(length: f64, spacing: f64) -> impl Iterator<Item = f64> {
     let count = (length / spacing).ceil().max(1.0);
     (0..count as usize).map(move |station| (station as f64 + 0.5) / count)

@@ -1,4 +1,4 @@
-//! What the triangles of a shell say by themselves, wherever the walls are.
+//! The properties of a shell that follow from its triangles alone, wherever the walls are.
 
 use glam::DVec3;
 use surface_octree::internal::{Component, Components};
@@ -8,10 +8,12 @@ use crate::geometry::tolerance::{CURVED, NEARLY_FLAT, ONE_WAY};
 
 #[derive(Clone, Copy)]
 pub(super) struct Form {
-    /// Whether it faces one way, and would go on sideways at its rims. A short ring is as wide open
-    /// as a sheet, but its normals cancel; a tray faces one way, but its edges are turned up.
+    /// Whether the shell faces one way, and would continue sideways at its rims. A short ring is as
+    /// wide open as a sheet, but is not flat because its normals cancel. A tray faces one way, but
+    /// is not flat because its edges are turned up.
     pub(super) is_flat: bool,
-    /// If it bulges away from its caps: whether its normals point out of what it encloses with them.
+    /// Whether the normals point out of the volume between the shell and its caps. It is `None` if
+    /// the shell does not bulge away from its caps.
     pub(super) is_outward: Option<bool>,
 }
 
@@ -48,7 +50,8 @@ impl Form {
     }
 }
 
-/// The area of the caps over some of its rims, as a part of a shell's own.
+/// Returns the area of the caps over the rims that `counts` selects, as a fraction of the shell's
+/// area.
 pub(super) fn openness(
     components: &Components<'_>,
     shell: &Component,

@@ -1,4 +1,4 @@
-//! Formulas and users' smooth functions as leaves of the scene.
+//! Formulas and users' smooth functions as primitives of the scene.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use crate::phase::smooth::{Nearest, Sampled, Smooth};
 use crate::phase::{Boundary, Formula, Operator, Region, Tape};
 use crate::ranks::Comm;
 
-/// Where one smooth function is negative.
+/// The region in which one smooth function is negative.
 pub(crate) struct Curved<'a> {
     function: Function<'a>,
     pub(crate) nearest: Nearest,
@@ -35,8 +35,9 @@ impl<'a> Curved<'a> {
 }
 
 impl Scene<'_> {
-    /// Lets distances see every feature of a user's function that cuts one of these cells, however
-    /// fine they are. All ranks call this together.
+    /// Refines the search for the zeros of each user's function, so that distances take account of
+    /// every feature that cuts one of `cut_cells`, however fine those cells are. All ranks call
+    /// this together.
     pub(crate) fn follow_functions_into(
         &mut self,
         context: &Context<'_>,
@@ -56,15 +57,19 @@ impl Scene<'_> {
     }
 }
 
-/// A formula as one leaf, for SMCA. The distances of its branches would vanish where they meet.
+/// A formula as a single primitive, for SMCA. If its branches were separate primitives, their
+/// combined distance would be zero where they meet.
 pub(crate) struct WholeFormula<'a> {
     pub(crate) formula: Formula,
+    /// The planes and smooth surfaces that bound the formula's branches.
     pub(crate) sides: Vec<AnyPrimitive<'a>>,
-    /// The distance of a formula that holds everywhere or nowhere.
+    /// The distance to report if the formula is true everywhere or nowhere.
     pub(crate) far: f64,
 }
 
 impl Builder<'_, '_> {
+    /// Appends a formula, either as one primitive or as an expression of its planes and smooth
+    /// surfaces, according to the purpose.
     pub(super) fn add_formula(&mut self, formula: &Formula) {
         let mesh = self.context.bounds;
         let sides = formula.boundaries().iter().map(|boundary| match boundary {
@@ -88,7 +93,8 @@ impl Builder<'_, '_> {
         self.add_region(formula.region(), first);
     }
 
-    /// Its sides are the leaves from `first` on.
+    /// Appends the expression of a formula's region. The formula's boundaries are the primitives
+    /// from `first` on.
     fn add_region(&mut self, region: &Region, first: u32) {
         let start = self.nodes.len();
         match region {

@@ -1,4 +1,5 @@
-//! What each shell of an open surface means. `docs/surfaces.md` has the rules as a table.
+//! Decides whether each shell of an open surface is a solid or a divider. `docs/surfaces.md` has
+//! the rules as a table.
 
 use std::borrow::Cow;
 
@@ -20,25 +21,31 @@ use crate::geometry::{Bounds, Section, normal};
 use crate::ranks::Comm;
 use crate::{Error, Warning};
 
+/// How a shell is interpreted.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Meaning {
+    /// A body whose holes, if it has any, are capped.
     Solid,
+    /// A sheet from wall to wall, with the phase behind it.
     Divider,
-    /// A divider that ends in the open.
+    /// A divider that ends inside the mesh, away from the walls.
     Loose,
-    /// It enters no cell. As a solid it is nothing, unless it encloses cells.
+    /// A sheet that enters no cell. It is treated as a solid, which has no effect unless it
+    /// encloses cells.
     Outside,
 }
 
+/// A rim, with the position of each of its edges relative to the walls.
 struct PlacedRim {
     edges: Vec<RimEdge>,
     placings: Vec<Placing>,
-    /// Whether it is flat and has a wall in its middle.
+    /// Whether the rim is planar and its centre lies on a wall.
     spans_wall: bool,
     is_hole: bool,
 }
 
 impl PlacedRim {
+    /// Returns the widest gap between the rim and the walls, in cells.
     fn gap(&self) -> f64 {
         self.placings.iter().map(|placing| placing.gap).fold(0.0, f64::max)
     }
@@ -65,7 +72,8 @@ impl<'j> Judge<'j> {
         for (index, shell) in
             components.list.iter().enumerate().filter(|(_, shell)| !shell.rims.is_empty())
         {
-            // The normal of a sliver is noise, which a flat sheet need not follow.
+            // The normal of a sliver triangle is noise, so a planar sheet uses its mean normal
+            // instead.
             let (facing, middle) = (
                 shell.area_vector.normalize_or_zero(),
                 surface.rims()[shell.rims[0]].edges()[0][0],
@@ -115,6 +123,7 @@ impl<'j> Judge<'j> {
         judge
     }
 
+    /// Marks the rims of a shell that are holes to be capped, as opposed to its outer boundary.
     fn find_holes(&mut self, shell: usize) {
         let limit = self.gap_limit(shell);
         let (shell, all) = (&self.components.list[shell], self.surface.rims());
@@ -131,12 +140,13 @@ impl<'j> Judge<'j> {
         }
     }
 
-    /// The gap to the walls, in cells, that the rim of a divider may have.
+    /// Returns the widest gap to the walls, in cells, that this shell's rim may have if it is to be
+    /// a divider.
     fn gap_limit(&self, shell: usize) -> f64 {
         if self.forms[shell].is_flat { 1.0 + TIE } else { GAP_IN_CELLS }
     }
 
-    /// The rims of a shell that are no holes.
+    /// Returns the rims of a shell that are not holes.
     fn outer_rims(&self, shell: usize) -> impl Iterator<Item = &PlacedRim> + Clone {
         self.components.list[shell]
             .rims
@@ -145,7 +155,8 @@ impl<'j> Judge<'j> {
             .filter(|rim| !rim.is_hole)
     }
 
-    /// Of a divider its holes count as capped, and of any other shell they do not.
+    /// Returns the area of the caps that would close a shell, as a fraction of the shell's area. If
+    /// the shell has an outer rim, as a divider does, its holes count as capped already.
     fn openness(&self, shell: usize) -> f64 {
         let has_outer = self.outer_rims(shell).next().is_some();
         openness(self.components, &self.components.list[shell], |rim| {
@@ -153,6 +164,7 @@ impl<'j> Judge<'j> {
         })
     }
 
+    /// Decides the meaning of each shell. All ranks call this together.
     pub(super) fn meanings(&self, comm: &Comm<'_>) -> Vec<Meaning> {
         let (list, open) = (&self.components.list, self.components.choices().1);
         let largest = list.iter().map(|shell| shell.area).fold(0.0, f64::max);
@@ -183,7 +195,8 @@ impl<'j> Judge<'j> {
         };
         let mut meanings: Vec<_> = (0..list.len()).map(meaning).collect();
 
-        // A small part of a leaking body does not become a divider because the mesh ends near it.
+        // A small loose piece of a leaky body must not become a divider just because the mesh ends
+        // near it.
         let solids = (0..list.len())
             .filter(|&shell| meanings[shell] == Meaning::Solid && !self.forms[shell].is_flat);
         let solids = solids.fold(Bounds::EMPTY, |all, shell| all.union(list[shell].bounds));
@@ -212,8 +225,9 @@ impl<'j> Judge<'j> {
         meanings
     }
 
-    /// The rims to cap before a section is taken. A sheet or an extruded line may look like a solid
-    /// only because it is narrower than the mesh is thick, so its section is judged instead.
+    /// Returns the rims to cap before a section is taken. A sheet or an extruded line may look like
+    /// a solid only because it is narrower than the mesh is thick, so it stays open and its section
+    /// is judged instead.
     pub(super) fn holes(&self, comm: &Comm<'_>, section: Section) -> Vec<usize> {
         let (meanings, mut holes) = (self.meanings(comm), Vec::new());
         for (index, shell) in self.components.list.iter().enumerate() {
@@ -227,7 +241,7 @@ impl<'j> Judge<'j> {
         holes
     }
 
-    /// Whether a shell does more than lie on the walls of this rank's cells.
+    /// Whether a shell enters one of this rank's cells. Lying on a wall does not count.
     fn enters(&self, shell: usize) -> bool {
         let (cells, mut shape, mut faces) = (self.context.cells, Polyhedron::default(), Vec::new());
         let mut found = false;
@@ -246,7 +260,8 @@ impl<'j> Judge<'j> {
         found
     }
 
-    /// A nearly closed shell that does is a damaged body, and was not made to end on the walls.
+    /// Whether a shell crosses itself. A nearly closed shell that does is a damaged body, and was
+    /// not made to end on the walls.
     fn crosses_itself(&self, shell: usize) -> bool {
         let crosses = |surface: &Surface| {
             let mut kinds = surface.report().findings().iter().map(Finding::kind);
@@ -256,13 +271,16 @@ impl<'j> Judge<'j> {
         crosses(self.surface) && alone().map_or(true, |part| crosses(&part))
     }
 
-    /// Whether it is closed by one flat wall, so that all behind it or all before it is in its box.
+    /// Whether a shell is a drop: one flat wall closes it, so that everything behind it, or
+    /// everything in front of it, lies within its bounding box.
     pub(super) fn is_drop(&self, shell: usize) -> bool {
         self.forms[shell].is_outward.is_some()
             && self.outer_rims(shell).count() == 1
             && self.outer_rims(shell).all(|rim| rim.spans_wall)
     }
 
+    /// Builds the divider for a shell: caps its holes, reverses it if `turn` says so, and makes the
+    /// skirt along its outer rims.
     pub(super) fn divider<'a>(
         &self,
         whole: &'a Surface,
@@ -300,6 +318,7 @@ impl<'j> Judge<'j> {
         Ok(Divider { surface, ending })
     }
 
+    /// Returns warnings about the dividers that end inside the mesh, or stop short of the walls.
     pub(super) fn warnings(
         &self,
         body: usize,

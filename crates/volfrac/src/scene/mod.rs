@@ -1,4 +1,4 @@
-//! The phase resolved against the mesh: an expression of leaves that the kernels can cut.
+//! The phase prepared for one mesh: an expression of primitives that the kernels can cut.
 
 mod block;
 mod builder;
@@ -47,49 +47,54 @@ use crate::phase::{Analytic, Body, Phase, Placement, Scaled, Seam};
 use crate::ranks::Comm;
 use crate::{Error, Warning};
 
-/// What a leaf of the expression stands for.
+/// The geometry that one primitive of the expression stands for.
 #[derive(Clone)]
 pub(crate) enum AnyPrimitive<'a> {
     Analytic(Analytic),
-    /// A half-space to which a branch of a formula keeps, or the side of a cylinder or a cone.
+    /// A half-space that limits a branch of a formula, or the curved side of a cylinder or a cone.
     Seam(Analytic, Seam),
-    /// The scene's surface of the same index as the leaf.
+    /// A triangle surface. It is stored in `Scene::surfaces`, at the same index as the primitive.
     Surface,
     Implicit(Scaled<'a>),
     Curved(Arc<Curved<'a>>),
     Formula(Arc<WholeFormula<'a>>),
 }
 
-/// Where the closest points of the open surfaces give their true sides. Beyond its rim a sheet has none.
+/// The region in which the closest point of an open surface tells correctly which side a point is
+/// on. Beyond its rim, a sheet has no sides.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum TrueSides {
-    /// No sheet hides a part of another body.
+    /// Everywhere, because no sheet hides a part of another body.
     #[default]
     Everywhere,
-    /// Within the mesh, which fills its box.
+    /// Within the mesh, which fills its bounding box.
     InBox,
-    /// Within the mesh, which has another shape.
+    /// Within the mesh, which does not fill its bounding box.
     InCells,
-    /// Only in the cells that a sheet cuts, since walls lead its sides round its rim, as in a U-tube.
+    /// Only in the cells that a sheet cuts, because the mesh continues round the sheet's rim, as in
+    /// a U-tube.
     InCutCells,
 }
 
+/// A phase prepared for one mesh: its primitives, and the expressions that combine them.
 #[derive(Default)]
 pub(crate) struct Scene<'a> {
     /// The surfaces come first.
     pub(crate) primitives: Vec<AnyPrimitive<'a>>,
     pub(crate) expression: Vec<Node>,
-    /// The same region with each shape whole, if distances are wanted.
+    /// The region of `expression` with each shape kept as one primitive. It is built only if
+    /// distances are wanted.
     pub(crate) distance_expression: Vec<Node>,
-    /// The same with each formula whole, if one may be undefined.
+    /// The region of `expression` with each formula kept as one primitive. It is built only if some
+    /// formula may be undefined somewhere.
     pub(crate) domain_expression: Vec<Node>,
-    /// For each leaf that is no surface, the place of its body in the phase.
+    /// For each primitive that is not a surface, the index of its body in the phase.
     bodies: Vec<usize>,
     pub(crate) surfaces: Vec<SceneSurface<'a>>,
     pub(crate) windings: Vec<Winding>,
-    /// It is found only if distances are wanted.
+    /// Where the open surfaces give correct sides. This is computed only if distances are wanted.
     pub(crate) true_sides: TrueSides,
-    /// Only if moments or distances are wanted.
+    /// The periodic sides of the mesh. They are found only if moments or distances are wanted.
     pub(crate) periodic_sides: PeriodicSides,
     pub(crate) warnings: Vec<Warning>,
 }
@@ -118,7 +123,7 @@ impl<'a> Scene<'a> {
                 Error::FacesDown {} => own.source.blame(error),
                 other => other,
             })?;
-            // Its copies have the same faults.
+            // The periodic copies of a body have the same faults, so only the first one warns.
             if std::mem::replace(&mut is_heard[operand], true) {
                 scene.warnings.truncate(heard);
             }
@@ -133,7 +138,7 @@ impl<'a> Scene<'a> {
             let mut builder =
                 Builder { context, purpose, primitives, owners, nodes: Vec::new(), bodies };
             builder.add(&nodes)?;
-            // This drops empty groups and unwraps single parts.
+            // This drops empty groups, and replaces a group of one part by that part.
             Ok(expression::assigned(&builder.nodes, &[]))
         };
         scene.expression = express(if context.algorithm == Algorithm::Smci {
@@ -176,7 +181,7 @@ impl<'a> Scene<'a> {
         Some(analytic)
     }
 
-    /// The place in the phase of the body that a leaf belongs to.
+    /// Returns the index in the phase of the body that a primitive belongs to.
     pub(crate) fn body(&self, primitive: u32) -> usize {
         self.surface(primitive)
             .map_or_else(|| self.bodies[primitive as usize], |surface| surface.body)
@@ -186,13 +191,14 @@ impl<'a> Scene<'a> {
         matches!(self.primitives[primitive as usize], AnyPrimitive::Seam(..))
     }
 
-    /// The surface that `expression` consists of, and whether it is negated.
+    /// If `expression` is a single surface, returns that surface and whether it is negated.
     #[inline]
     pub(crate) fn lone_surface(&self, expression: &[Node]) -> Option<(&SceneSurface<'a>, bool)> {
         let &[Node::Primitive { primitive, negated }] = expression else { return None };
         Some((self.surface(primitive)?, negated))
     }
 
+    /// Returns the corners of a triangle, given its number among the triangles of all surfaces.
     #[inline]
     pub(crate) fn triangle(&self, triangle: u32) -> [DVec3; 3] {
         let surface = self.surfaces.partition_point(|surface| surface.triangles.end <= triangle);
@@ -207,7 +213,7 @@ impl<'a> Scene<'a> {
         result
     }
 
-    /// The same for one of the surfaces.
+    /// Runs `work` as if the surface with this index were the whole phase.
     pub(crate) fn with_only<T>(&mut self, surface: usize, work: impl FnOnce(&Self) -> T) -> T {
         self.with(vec![Node::Primitive { primitive: surface as u32, negated: false }], work)
     }

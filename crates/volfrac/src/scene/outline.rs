@@ -1,4 +1,4 @@
-//! The lines that a triangle surface has in a plane.
+//! The outline of a triangle surface in a plane, as line segments.
 
 use std::collections::BTreeMap;
 
@@ -10,16 +10,18 @@ use crate::Error;
 use crate::geometry::tolerance::{EXTRUDED, GRAZE, ON_WALL, SMALL_PART, TIE};
 use crate::geometry::{Bounds, Section, edges, normal, range};
 
-/// It has the phase on its left, seen from the front of the plane.
+/// A segment of an outline. The phase is on its left, seen from the front of the plane.
 pub(super) type Segment = [DVec3; 2];
 
-/// How far single precision may have moved a point of something in `bounds` along a direction.
+/// Returns how far rounding to single precision may have moved a point in `bounds` along
+/// `direction`.
 fn blur(bounds: Bounds, direction: DVec3) -> f64 {
     ON_WALL * direction.abs().dot(bounds.low.abs().max(bounds.high.abs())).max(bounds.diagonal())
 }
 
-/// The open shells that lie flat across `direction`, in ascending order. A small one within the box
-/// of the other shells is a loose piece of those.
+/// Returns the indices, in ascending order, of the open shells that are flat and normal to
+/// `direction`: these are 2D drawings. A small one within the bounding box of the other shells is
+/// left out, because it is a loose piece of those.
 pub(crate) fn drawings(shells: &Components<'_>, direction: DVec3) -> Vec<usize> {
     let is_flat = |&index: &usize| {
         let shell = &shells.list[index];
@@ -41,7 +43,8 @@ pub(crate) fn drawings(shells: &Components<'_>, direction: DVec3) -> Vec<usize> 
     flat
 }
 
-/// The rims of the `flat` shells, whichever way each of them faces.
+/// Returns the rims of the `flat` shells, projected onto the plane. The phase is on their left
+/// whichever way each shell faces.
 pub(super) fn outline(
     surface: &Surface,
     shells: &Components<'_>,
@@ -66,8 +69,9 @@ pub(super) fn outline(
     Ok(without_inner_edges(segments))
 }
 
-/// Around what is in the plane: the section just before it, and the faces that the phase has in it
-/// from behind. So a body may stand on either side.
+/// Returns the outline of the body in the plane. It surrounds the section just in front of the
+/// plane, and also the faces in the plane that have the phase behind them. A body may therefore
+/// stand on either side of the plane.
 pub(super) fn cut(surface: &Surface, section: Section) -> Vec<Segment> {
     let (at, bounds) = (
         |vertex: u32| DVec3::from(surface.vertices()[vertex as usize]),
@@ -87,7 +91,8 @@ pub(super) fn cut(surface: &Surface, section: Section) -> Vec<Segment> {
     let height = |vertex: u32| {
         Some(heights[vertex as usize]).filter(|height| height.abs() > tie).unwrap_or(0.0)
     };
-    // Both triangles of an edge find the same point, since it is always taken from behind.
+    // Both triangles at an edge find the same point, because it is always interpolated from the end
+    // behind the plane.
     let crossing = |behind: u32, before: u32| {
         let (from, to) = (height(behind), height(before));
         section.project(at(behind) + from / (from - to) * (at(before) - at(behind)))
@@ -108,7 +113,7 @@ pub(super) fn cut(surface: &Surface, section: Section) -> Vec<Segment> {
     without_inner_edges(segments)
 }
 
-/// Two segments that run between the same points in opposite ways cancel.
+/// Removes each pair of segments that run between the same two points in opposite directions.
 fn without_inner_edges(segments: Vec<Segment>) -> Vec<Segment> {
     let mut counts = BTreeMap::<_, (Segment, isize)>::new();
     for [start, end] in segments {

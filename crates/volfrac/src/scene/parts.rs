@@ -1,4 +1,4 @@
-//! One of the phase's surfaces as leaves of the scene.
+//! Turns one triangulated body of the phase into primitives of the scene.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -22,34 +22,38 @@ use crate::phase::{Body, Operator, PlacedSurface};
 use crate::ranks::Comm;
 use crate::{Error, Warning};
 
-/// The volume of a scene in the mesh, on all ranks. The stages that find it come after this one.
+/// A function that returns the volume of a scene within the mesh, summed over all ranks. It is
+/// passed in because the stages that compute a volume depend on this module.
 pub(crate) type Measure = fn(&Context<'_>, &Comm<'_>, Scene<'_>) -> Result<f64, Error>;
 
-/// What a body of triangles needs to know of the call, and of the rest of the phase.
+/// What is needed from the call, and from the rest of the phase, to add one triangulated body.
 pub(super) struct Task<'t> {
     pub(super) context: &'t Context<'t>,
     pub(super) comm: &'t Comm<'t>,
     pub(super) measure: Measure,
-    /// Its place among the bodies of the phase.
+    /// The index of the body in the phase.
     pub(super) body: usize,
-    /// Those along which it is repeated by itself.
+    /// The periods along which the body is still to be repeated on its own.
     pub(super) periods: &'t Periods,
     /// The direction of gravity, if that is known and the user has not said which side is meant.
     pub(super) down: Option<DVec3>,
-    /// Whether the other bodies leave it no say at a point.
+    /// Whether the other bodies decide the phase at a point, whatever this body's side is there.
     pub(super) is_hidden: &'t dyn Fn(DVec3) -> bool,
 }
 
-/// The dividers of one surface, if there are several. Passing behind one raises the depth by one,
-/// and the phase is where the depth is above its least in that part of the mesh.
+/// The dividers (sheets from wall to wall) of one surface, if it has several. Passing behind one
+/// raises the winding number by one. The phase is where the winding number exceeds its minimum in
+/// that connected part of the mesh.
 #[derive(Clone)]
 pub(crate) struct Winding {
+    /// The primitives that are the dividers.
     pub(crate) dividers: Range<u32>,
-    /// One leaf fewer. They make the least depth the same in all parts, once they have sides.
+    /// The winding offsets: primitives without triangles, one fewer than the dividers. Once their
+    /// sides are set, they make the least winding number the same in all parts of the mesh.
     pub(crate) offsets: Range<u32>,
 }
 
-/// Who made a surface.
+/// Whether a surface was given by the user, or was extruded from a section.
 #[derive(Clone, Copy)]
 enum Source {
     User,
@@ -57,7 +61,8 @@ enum Source {
 }
 
 impl<'a> Scene<'a> {
-    /// `None` if the body is not made of triangles.
+    /// Adds the surfaces of a body to the scene, and returns the body's expression. Returns `None`
+    /// if the body is not made of triangles.
     pub(super) fn add_triangles(
         &mut self,
         task: &Task<'_>,
@@ -105,6 +110,8 @@ impl<'a> Scene<'a> {
         Ok(Some(vec![side]))
     }
 
+    /// Sorts the shells of a surface into solids, bubbles and dividers, adds them and their
+    /// periodic copies as primitives, and returns the expression that combines them.
     fn add_surface(
         &mut self,
         task: &Task<'_>,
@@ -112,7 +119,8 @@ impl<'a> Scene<'a> {
         source: Source,
     ) -> Result<Vec<Node>, Error> {
         let Task { context, comm, body, periods, .. } = *task;
-        // Rims are judged against the walls, so a surface that has any must really be in its place.
+        // Rims are measured against the walls, so the vertices of an open surface must really be
+        // moved to their place.
         let stays = given.placement.is_none()
             || (context.algorithm == Algorithm::Smci
                 && given.keeps_digits()
@@ -127,7 +135,8 @@ impl<'a> Scene<'a> {
             .map(|all| BorrowedOrShared::own(all).into());
         let whole: &PlacedSurface<'a> = repeated.as_ref().unwrap_or(&given);
         let sorted = SortedShells::new(task, &whole.surface)?;
-        // What it took to close a prism or to join the copies is no fault of the user's.
+        // Repairs that were needed to close an extruded section or to join periodic copies are not
+        // the user's fault, and are not reported.
         let is_own = |finding: &&Finding| {
             let is_cap =
                 matches!(finding.kind(), FindingKind::Holes | FindingKind::EnclosesNothing);
@@ -144,7 +153,7 @@ impl<'a> Scene<'a> {
 
         let mut add_closed = |surface: Option<Cow<'_, Surface>>| -> Result<Vec<Node>, Error> {
             let Some(surface) = surface else { return Ok(vec![Node::NOTHING]) };
-            // Copies of a phase that is outside its surface leave what all of them leave.
+            // If the phase is the outside of the surface, it is what lies outside all the copies.
             let operator =
                 if surface.volume() < Some(0.0) { Operator::Intersection } else { Operator::Union };
             let surface = whole.or_part(surface);
@@ -164,7 +173,8 @@ impl<'a> Scene<'a> {
         Ok(group(Operator::Union, &[group(Operator::Intersection, &[behind, not_bubbles]), solids]))
     }
 
-    /// Returns the expression for what is behind them.
+    /// Adds the dividers and their winding offsets as primitives, and returns the expression for
+    /// the region behind the dividers.
     fn add_dividers(
         &mut self,
         context: &Context<'_>,
@@ -189,7 +199,8 @@ impl<'a> Scene<'a> {
         Ok(at_least(count.max(1), first..end))
     }
 
-    /// The triangles of all surfaces are numbered together, so that one list holds them.
+    /// Adds a surface as a primitive and returns its node. The triangles of all surfaces are
+    /// numbered consecutively, so that one list can refer to any of them.
     pub(super) fn push(&mut self, mut surface: SceneSurface<'a>) -> Result<Node, Error> {
         let first = self.surfaces.last().map_or(0, |last| last.triangles.end);
         let end = first.checked_add(surface.triangles.end).ok_or(Error::TooManyTriangles {})?;
@@ -200,7 +211,8 @@ impl<'a> Scene<'a> {
     }
 }
 
-/// Whether some shell is too open to be a solid with holes, and was not called one.
+/// Whether some shell is too open to be a solid with holes, and the user has not declared it a
+/// solid.
 fn has_sheet(surface: &Surface) -> bool {
     Components::new(surface).is_some_and(|all| {
         let least = if all.choices().1 == Open::Sheet { f64::MIN_POSITIVE } else { NEARLY_CLOSED };
@@ -214,8 +226,9 @@ fn group(operator: Operator, parts: &[Vec<Node>]) -> Vec<Node> {
     [Node::Group { operator, len: parts.len() as u32 }].into_iter().chain(parts).collect()
 }
 
-/// Drops of one winding whose boxes are apart never add to each other's depth, so any number of
-/// them can be one leaf. Every other divider is a group by itself.
+/// Groups the dividers so that each group can be one primitive. Drops that are wound the same way
+/// and whose boxes do not overlap never add to each other's winding number, so any number of them
+/// can share a group. Every other divider is a group by itself.
 fn side_by_side(dividers: Vec<Divider<'_>>) -> Vec<Vec<Divider<'_>>> {
     let mut groups = Vec::<Vec<Divider<'_>>>::new();
     for divider in dividers {

@@ -1,4 +1,5 @@
-//! The boundary faces that are no walls, since the mesh goes on at its other side.
+//! The periodic sides of the mesh. Their faces are not walls, because the mesh continues at the
+//! opposite side.
 
 use glam::DVec3;
 
@@ -7,8 +8,9 @@ use crate::geometry::range;
 use crate::geometry::tolerance::{LONG_ROUNDING, SIX_DIGITS};
 use crate::ranks::Comm;
 
-/// For each period that the mesh spans a whole number of times: the normal of its sides, which
-/// measures in periods, and the mesh's two ends.
+/// One entry for each period that the mesh spans a whole number of times. It has the normal of the
+/// two sides, scaled so that a dot product with it counts periods, and the positions of the two
+/// sides along that normal.
 #[derive(Clone, Default)]
 pub(crate) struct PeriodicSides(Vec<(DVec3, [f64; 2])>);
 
@@ -29,7 +31,8 @@ impl PeriodicSides {
             let count = (high - low).round();
             count >= 1.0 && (high - low - count).abs() <= SIX_DIGITS * count
         };
-        // The sides are along the other periods, or square to their own, as in a wall of bricks.
+        // The sides are either parallel to the other periods, or perpendicular to their own period,
+        // as for bricks in a wall.
         let normals = context.options.periods.axes.iter().flat_map(|&(period, dual)| {
             let square = period / period.length_squared();
             let is_another = square.distance(dual) > LONG_ROUNDING * dual.length();
@@ -38,7 +41,7 @@ impl PeriodicSides {
         Self(normals.map(ends).filter(is_spanned).collect())
     }
 
-    /// Whether all these points lie on one of them.
+    /// Whether all the points lie on the same periodic side.
     pub(crate) fn hold(&self, points: impl Iterator<Item = DVec3> + Clone) -> bool {
         self.0.iter().any(|&(dual, ends)| {
             let is_at =

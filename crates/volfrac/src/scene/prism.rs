@@ -1,4 +1,5 @@
-//! The section of a triangle surface or a profile, carried through the mesh as a surface again.
+//! Extrudes the section of a triangle surface, or a profile, through the thickness of the mesh,
+//! which gives a triangle surface again.
 
 use std::collections::HashSet;
 
@@ -16,10 +17,12 @@ use crate::context::Context;
 use crate::geometry::{Bounds, Section, edges, normal, range};
 use crate::phase::Profile;
 
+/// The extruded section of one body.
 pub(super) struct Prism {
-    /// Their union is the body; there are none if the plane misses it.
+    /// The union of these surfaces is the extruded body. There are none if the plane misses the
+    /// body.
     pub(super) surfaces: Vec<Surface>,
-    /// What is wrong with the body itself.
+    /// The faults of the original body, as opposed to those of its extrusion.
     pub(super) findings: Vec<Finding>,
 }
 
@@ -62,7 +65,8 @@ impl Prism {
         let others: Vec<_> =
             (0..shells.list.len()).filter(|shell| flat.binary_search(shell).is_err()).collect();
         if !others.is_empty() {
-            // Holes are capped in space, where it is known which ends of the section belong together.
+            // Holes are capped in 3D, where it is known which loose ends of the section belong
+            // together.
             let judge = Judge::new(context, comm, surface, shells);
             let holes: HashSet<_> = judge.holes(comm, section).into_iter().collect();
             let is_hole = |rim: usize| {
@@ -71,7 +75,8 @@ impl Prism {
                 holes.contains(&rim)
                     && matches!(range(ends), [low, high] if low <= 0.0 && 0.0 <= high)
             };
-            // The section of a pipe is two lines, and only in space is it known what they enclose.
+            // The section of a pipe is two separate lines, and only the 3D shell tells what they
+            // enclose.
             let falls_apart = |shell: usize| {
                 let open = shells.list[shell].rims.iter().filter(|&&rim| !is_hole(rim));
                 let sides = |edge: &[[f64; 3]; 2]| edge.map(|end| section.height(end.into()) > 0.0);
@@ -104,8 +109,9 @@ impl Prism {
     }
 }
 
-/// With how far they rise to either side. Repair judges cracks by the size of the whole, so that
-/// must not yet depend on the mesh's thickness.
+/// Extrudes the segments to both sides of the plane, and returns the surface with its height on
+/// each side. That height is the size of the outline: repair judges cracks by the size of the whole
+/// surface, which must not yet depend on the mesh's thickness.
 fn walls(
     section: Section,
     mut segments: Vec<Segment>,
@@ -126,8 +132,9 @@ fn walls(
     Ok(Some((Surface::from_soup(soup, options)?, size)))
 }
 
-/// Loops become solids, so tall that their ends are never the nearest to a cell. Open lines become
-/// sheets from the mesh's front to its back.
+/// Gives an extruded outline its final height. Closed loops are capped into solids, so tall that
+/// their caps are never the nearest surface to a cell. Open lines become sheets from the mesh's
+/// front to its back.
 fn finish(
     context: &Context<'_>,
     section: Section,

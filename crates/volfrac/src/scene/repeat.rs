@@ -1,8 +1,8 @@
-//! Which parts of a phase are repeated whole in a periodic domain.
+//! Decides which parts of a phase are repeated as a whole in a periodic domain.
 //!
-//! A part that is narrower than a period is one thing, however large its operands are: the copies
-//! of a lens are not the lens of the copies of two spheres. A wider part, such as a pool, leaves
-//! the repetition to its operands.
+//! A part that is narrower than a period is repeated as one body, however large its operands are.
+//! For example, the copies of a lens differ from the intersection of the copies of its two spheres.
+//! In a wider part, such as a pool, each operand is repeated by itself.
 
 use glam::DVec3;
 
@@ -17,44 +17,48 @@ use crate::geometry::{Axis, Bounds, Closure, Periods};
 use crate::phase::smooth::Sampled;
 use crate::phase::{Body, Operator};
 
-/// How many periods from the mesh a formula's body is looked for, and how wide it may be if it is
-/// to count as having an end.
+/// How many periods away from the mesh a formula's body is searched for.
 const FARTHEST: f64 = 64.0;
+/// How many periods wide a formula's body may be and still count as bounded.
 const WIDEST: f64 = 8.0;
-/// The pairs of points at which two periodic sides are compared.
+/// The number of pairs of points at which two periodic sides are compared.
 const PAIRS: usize = 4096;
-/// The most operands in all the copies together.
+/// The limit on the number of operands in all copies together.
 const MOST_OPERANDS: usize = 1 << 22;
 
-/// An operand of the sketch in one of its places.
+/// One periodic copy of an operand of the sketch.
 pub(super) struct Instance {
     pub(super) operand: usize,
     pub(super) shift: DVec3,
-    /// Those along which a shape or a surface is still to be repeated by itself.
+    /// The periods along which a shape or a surface is still to be repeated on its own.
     pub(super) periods: Periods,
 }
 
-/// What the search for an extent may know of an operand.
+/// How an operand is treated when the extent of a part is measured.
 #[derive(Clone, Copy)]
 enum Role {
+    /// The operand itself is asked whether a box is inside or outside.
     Plain,
-    /// It is repeated by itself wherever it stands, and so may be anywhere.
+    /// The operand is repeated on its own, whatever part it belongs to, and so may be anywhere.
     Periodic,
-    /// A user's function: the boxes around its outside and its inside, and that which was sampled.
+    /// A user's function, with the bounding boxes of its outside and its inside, and the box in
+    /// which it was sampled.
     Sampled([Bounds; 2], Bounds),
 }
 
+/// Builds the expression of instances in `nodes`.
 struct Repeater<'r, 'a> {
     context: &'r Context<'r>,
     operands: &'r [Operand<'r, 'a>],
     roles: Vec<Role>,
     instances: Vec<Instance>,
     nodes: Vec<Node>,
-    /// The leaf of each periodic operand, once it has one.
+    /// For each `Role::Periodic` operand, the index of its only instance, once that has been made.
     shared: Vec<Option<u32>>,
 }
 
-/// The phase as an expression of instances.
+/// Returns the phase with its periodic copies: an expression, and the instances that its primitives
+/// refer to.
 pub(super) fn repeated(
     context: &Context<'_>,
     sketch: &Sketch<'_, '_>,
@@ -81,7 +85,8 @@ fn role(context: &Context<'_>, operand: &Operand<'_, '_>) -> Result<Role, Error>
             sampled().inspect(|own| own.values(points, &mut values)).ok();
             Vec::from_iter(values.into_iter().map(|value| Some(value < 0.0)))
         };
-        // It may mean nothing beyond the mesh, so it is asked there only if it must be.
+        // The function may be meaningless beyond the mesh, so it is evaluated there only if
+        // necessary.
         if periods.axes.iter().all(|&axis| fits_together(mesh, axis, sides).is_some())
             && !sampled()?.extents(mesh).iter().any(|own| own.is_empty())
         {
@@ -90,7 +95,8 @@ fn role(context: &Context<'_>, operand: &Operand<'_, '_>) -> Result<Role, Error>
         let region = periods.swept(mesh, 1.0).intersection(mesh.grown(mesh.size().max_element()));
         Ok(Role::Sampled(sampled()?.extents(region), region))
     };
-    // A tank or a pool from side to side has no ends there, and cuts nothing off a drop within it.
+    // A tank or a pool that spans exactly one period has no ends at the periodic sides, so it must
+    // not clip a drop that lies within it.
     let is_tank = |bounds: Bounds| {
         let spans = |&(_, dual): &Axis| {
             let ([low, high], start) = (bounds.along(dual), mesh.along(dual)[0]);
@@ -114,14 +120,15 @@ fn fits_into_corners(operand: &Operand<'_, '_>, bounds: Bounds) -> bool {
     (0..8).any(|corner| operand.classify_box(Bounds::of([inward(corner)])) == Some(true))
 }
 
-/// If a body has the same `sides` at the start of the mesh as one period further on: whether it
-/// is there at all.
+/// Compares a body at sample points on the mesh's first periodic side and one period further on.
+/// Returns `None` if `sides` differs or is undecided at some pair, and otherwise whether any of the
+/// points is inside.
 fn fits_together(
     mesh: Bounds,
     (period, dual): Axis,
     sides: impl Fn(&[[f64; 3]]) -> Vec<Option<bool>>,
 ) -> Option<bool> {
-    /// Its multiples fill a cube evenly.
+    /// The fractional parts of this vector's multiples fill the unit cube evenly.
     const STRIDE: DVec3 = DVec3::new(0.819_172_513_4, 0.671_043_606_7, 0.549_700_477_9);
     let pair = |index: usize| {
         let point = mesh.low + (index as f64 * STRIDE).fract() * mesh.size();
@@ -134,6 +141,8 @@ fn fits_together(
 }
 
 impl Repeater<'_, '_> {
+    /// Appends `part`, moved by `shift`. It is repeated as a whole along those of the `periods` for
+    /// which `repeated_extent` says so.
     fn add(&mut self, part: &[Node], shift: DVec3, periods: &Periods) -> Result<(), Error> {
         let mut other_side = part.to_vec();
         expression::complement(&mut other_side);
@@ -162,7 +171,8 @@ impl Repeater<'_, '_> {
             let start = self.nodes.len();
             self.nodes.push(Node::NOTHING);
             let shifts = Periods::multiples(extents.into_iter(), domain)?;
-            // A part that no copy brings into the mesh is kept, so that its bodies are warned about.
+            // A part with no copy in the mesh is still kept once, so that its bodies get their
+            // warnings.
             for &own in shifts.iter().chain(shifts.is_empty().then_some(&DVec3::ZERO)) {
                 self.add_once(part, shift + own, &rest)?;
             }
@@ -172,6 +182,8 @@ impl Repeater<'_, '_> {
         self.add_once(part, shift, periods)
     }
 
+    /// Appends one copy of `part`, moved by `shift`. Its operands may still be repeated along
+    /// `periods`.
     fn add_once(&mut self, part: &[Node], shift: DVec3, periods: &Periods) -> Result<(), Error> {
         match part[0] {
             Node::Group { operator, .. } => {
@@ -199,15 +211,17 @@ impl Repeater<'_, '_> {
         (self.instances.len() <= MOST_OPERANDS).then_some(()).ok_or(Error::BadPeriods { reason })
     }
 
-    /// Shapes and surfaces have boxes, by which they repeat themselves.
+    /// Whether an operand is a formula or a sampled function. Unlike shapes and surfaces, these
+    /// have no bounding box by which to repeat themselves.
     fn is_function(&self, primitive: u32) -> bool {
         matches!(self.roles[primitive as usize], Role::Sampled(..))
             || matches!(*self.operands[primitive as usize].body, Body::Formula(_))
     }
 
-    /// The extent of a part in periods, if it is to be repeated whole along an axis. A formula or a
-    /// function that is wider has no operands that could end it, so it is repeated too, unless it
-    /// has no end or is periodic already.
+    /// Returns the extent of a part along an axis, in periods, if the part is to be repeated as a
+    /// whole along it. That is so if it is narrower than a period. A wider formula or function has
+    /// no operands that could be repeated instead, so it is repeated too, unless it is unbounded or
+    /// already periodic.
     fn repeated_extent(&self, part: &[Node], axis: Axis) -> Option<[f64; 2]> {
         let (mesh, periods) = (self.context.bounds, &self.context.options.periods);
         let holds = |bounds: Bounds| {
@@ -232,7 +246,8 @@ impl Repeater<'_, '_> {
             })
         };
         let own @ [low, high] = match extent(region, axis, &holds)? {
-            // A slanted slab goes on along the other periods, too far for boxes to follow it.
+            // A slanted slab continues along the other periods, too far for the search to follow
+            // it. So it is measured only in the row of copies that the mesh is in.
             (wide @ [low, high], false) if high - low >= 1.0 && around.is_none() => {
                 let in_row = |bounds| if is_beside(bounds) { Some(false) } else { holds(bounds) };
                 extent(region, axis, &in_row).map_or(wide, |own| own.0)
@@ -249,12 +264,15 @@ impl Repeater<'_, '_> {
         is_repeated.then_some(own)
     }
 
+    /// Returns whether a box is wholly inside (`true`) or wholly outside an operand, if that is
+    /// known.
     fn classify_box(&self, primitive: u32, bounds: Bounds) -> Option<bool> {
         match self.roles[primitive as usize] {
             Role::Plain => self.operands[primitive as usize].classify_box(bounds),
             Role::Periodic => None,
             Role::Sampled(extents, region) => {
-                // A side that reaches the end of the samples along a period may go on for ever.
+                // If the inside or the outside reaches the end of the sampled box along a period,
+                // it may continue for ever.
                 let ends = |own: Bounds| {
                     let is_within = |axis: &Axis| {
                         let ([low, high], [start, end]) = (own.along(axis.1), region.along(axis.1));
@@ -268,7 +286,7 @@ impl Repeater<'_, '_> {
         }
     }
 
-    /// A box that holds a part, if those of its operands give one.
+    /// Returns a bounding box of a part, if one follows from the boxes of its operands.
     fn bounds(&self, part: &[Node]) -> Option<Bounds> {
         let of_parts = || expression::parts(part).map(|own| self.bounds(own));
         match part[0] {

@@ -1,4 +1,4 @@
-//! Where the rims of a surface lie, as the mesh sees it.
+//! Locates the rims of a surface relative to the cells and walls of the mesh.
 
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
@@ -14,36 +14,38 @@ use crate::geometry::{
 use crate::mesh::{CellFace, CellTree};
 use crate::ranks::Comm;
 
-/// An edge of a rim, or a single point to be placed.
+/// An edge of a rim. A single point can be located as an edge whose ends coincide.
 #[derive(Clone, Copy)]
 pub(super) struct RimEdge {
     pub(super) ends: [DVec3; 2],
-    /// The unit direction in which the sheet would go on.
+    /// The unit direction in which the sheet would continue beyond this edge.
     pub(super) tangent: DVec3,
-    /// The size of its rim.
+    /// The size of the rim that the edge belongs to.
     pub(super) size: f64,
     /// How far to look for a wall along the tangent; infinite for any distance.
     pub(super) reach: f64,
 }
 
-/// What is known of an edge, from its start and from a point in each cell that it passes through.
+/// Where a rim edge lies relative to the walls. It is sampled at its start, and at one point in
+/// each cell that it passes through.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Placing {
     pub(super) starts_in_mesh: bool,
-    /// Its start is on a wall, to single precision.
+    /// The edge starts on a wall, to single precision.
     pub(super) starts_on_wall: bool,
-    /// Some point is at a wall, in any direction.
+    /// Some sample point is on or very near a wall, in any direction.
     pub(super) touches_wall: bool,
-    /// Of the points in the mesh that are not at a wall, the greatest distance to one along the
-    /// tangent, in cells. It is infinite if none is within reach.
+    /// The greatest distance along the tangent from a sample point to a wall, in cells. Only points
+    /// that are in the mesh and not at a wall count. It is infinite if no wall is within reach.
     pub(super) gap: f64,
-    /// How far a skirt must reach to pass the walls from every point.
+    /// How wide a skirt must be to pass the walls from every sample point.
     pub(super) skirt: f64,
-    /// The largest of the cells that it passes through.
+    /// The size of the largest cell that the edge passes through.
     pub(super) cell_size: f64,
 }
 
-/// A point of an edge, with the size of the cell that it is in, or zero.
+/// A sample point on an edge. `cell_size` is the size of the cell that contains it, or zero if the
+/// point was not found through a cell.
 #[derive(Clone, Copy)]
 struct RimPoint {
     edge: usize,
@@ -51,19 +53,22 @@ struct RimPoint {
     cell_size: f64,
 }
 
-/// The walls as seen from a point. Each number is a least value, so ranks can pool them.
+/// The distances from a point to the walls. Each is a minimum, so that the values of all ranks can
+/// be combined.
 #[derive(Clone, Copy)]
 struct Sighting {
+    /// The distance to the nearest wall, in any direction.
     nearest: f64,
-    /// The same, in what single precision allows, and in the thickness or breadth of the cell there.
+    /// The distance to the nearest wall, in units of the margin that single precision needs.
     in_roundings: f64,
+    /// The distance to the nearest wall, in units of the thickness or breadth of the cell there.
     in_cells: f64,
-    /// Along the tangent.
+    /// The distance to a wall along the tangent, as a length and then in cells.
     ahead: f64,
     ahead_in_cells: f64,
 }
 
-/// The same on all ranks.
+/// Locates each edge relative to the walls. All ranks call this together, and get the same result.
 pub(super) fn place(context: &Context<'_>, comm: &Comm<'_>, edges: &[RimEdge]) -> Vec<Placing> {
     let cells = context.cells;
     let pairs =
@@ -78,7 +83,7 @@ pub(super) fn place(context: &Context<'_>, comm: &Comm<'_>, edges: &[RimEdge]) -
         points.flatten().collect::<Vec<_>>()
     };
     let own = pairs.par_chunk_by(|a, b| a.0 == b.0).map_init(Polyhedron::default, points_in);
-    // The nearest wall may belong to another rank, so all ranks look from all points.
+    // The nearest wall may belong to another rank, so every rank measures from every point.
     let all = comm.gather(&own.flatten_iter().collect::<Vec<_>>()).concat();
     let in_cells = all.chunks_exact(5).map(|numbers| RimPoint {
         edge: numbers[0] as usize,
@@ -111,7 +116,8 @@ pub(super) fn place(context: &Context<'_>, comm: &Comm<'_>, edges: &[RimEdge]) -
         placing.touches_wall |= is_at_wall;
         placing.gap = placing.gap.max(if is_at_wall { 0.0 } else { ahead_in_cells });
         placing.cell_size = placing.cell_size.max(point.cell_size);
-        // On a wall the tangent of a sliver may be noise, so it is not followed far.
+        // At a point on a wall, the tangent of a sliver triangle may be noise, so it is not
+        // followed far.
         let slanted = (SLANT * nearest).min(point.cell_size);
         placing.skirt = placing.skirt.max(if ahead.is_finite() && in_roundings > 1.0 {
             2.0 * ahead
@@ -122,7 +128,8 @@ pub(super) fn place(context: &Context<'_>, comm: &Comm<'_>, edges: &[RimEdge]) -
     placings
 }
 
-/// Each cell whose box one of `count` triangles meets, with that triangle, in order.
+/// Returns the sorted pairs `(cell, triangle)` in which one of the `count` triangles meets the
+/// cell's bounding box.
 pub(super) fn cells_meeting(
     tree: &CellTree,
     count: usize,
@@ -143,7 +150,8 @@ pub(super) fn wall_margin(cell: &Polyhedron) -> f64 {
     (ON_WALL * magnitude(cell)).min(ON_WALL_IN_CELLS * 2.0 * cell.volume().abs() / total_area(cell))
 }
 
-/// Of the edge's start and the middle of its way through the cell's box, those in the closed cell.
+/// Returns the sample points of an edge that are in the cell or on its boundary. The candidates are
+/// the edge's start, and the middle of the part of the edge within the cell's bounding box.
 fn points_in(cell: &Polyhedron, [start, end]: [DVec3; 2]) -> impl Iterator<Item = DVec3> {
     let tolerance = LONG_ROUNDING * magnitude(cell);
     let bounds = absolute_bounds(cell).grown(tolerance);
@@ -160,7 +168,7 @@ fn points_in(cell: &Polyhedron, [start, end]: [DVec3; 2]) -> impl Iterator<Item 
     [start, start.lerp(end, 0.5 * (enters + primitives))].into_iter().filter(is_in_cell)
 }
 
-/// One thread's buffers.
+/// One thread's buffers for measuring distances to the walls.
 #[derive(Default)]
 struct Walls {
     cell: Polyhedron,
@@ -169,6 +177,7 @@ struct Walls {
 }
 
 impl Walls {
+    /// Measures the distances from a sample point of `edge` to the nearby walls of this rank.
     fn look(&mut self, context: &Context<'_>, from: &RimPoint, edge: &RimEdge) -> Sighting {
         let (Self { cell, faces, near }, tree) = (self, context.cells.tree());
         let radius = (GAP_IN_CELLS * from.cell_size).min(GAP_IN_RIMS * edge.size);
@@ -223,7 +232,7 @@ impl Walls {
                     .filter_map(|triangle| exit(triangle, point, edge.tangent));
                 for ahead in hits.filter(|&ahead| ahead <= reach) {
                     seen.ahead = seen.ahead.min(ahead);
-                    // Layers that are thin against the wall do not make a gap any wider.
+                    // Thin cell layers along the wall must not make a gap count as more cells.
                     seen.ahead_in_cells =
                         seen.ahead_in_cells.min(ahead / extent(edge.tangent).max(breadth));
                 }
@@ -233,7 +242,8 @@ impl Walls {
     }
 }
 
-/// How far a ray goes before it leaves through the front of a triangle, or grazes its edge.
+/// Returns the distance along a ray at which it passes through a triangle from back to front, or
+/// grazes its edge. Returns `None` if it does neither.
 fn exit(triangle: [DVec3; 3], start: DVec3, direction: DVec3) -> Option<f64> {
     let normal = normal(triangle);
     let distance = normal.dot(triangle[0] - start) / normal.dot(direction);

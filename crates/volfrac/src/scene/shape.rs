@@ -1,4 +1,4 @@
-//! A shape as it stands in one mesh: in the mesh's plane, and with the periods that repeat it.
+//! A shape prepared for one mesh: placed in the mesh's plane, and with the periods that repeat it.
 
 use std::borrow::Cow;
 
@@ -13,9 +13,10 @@ use crate::{Error, Warning};
 
 pub(crate) struct SceneShape<'c> {
     pub(super) shape: Shape,
-    /// Those of the domain, and those of the shape's own box that the mesh spans.
+    /// The periods of the domain, and those edges of the shape's own periodic box that the mesh
+    /// spans.
     pub(super) periods: Cow<'c, Periods>,
-    /// The other axes along which its box is periodic.
+    /// The axes along which the shape's box is periodic, but which the mesh does not span.
     unspanned: Vec<usize>,
 }
 
@@ -41,7 +42,7 @@ impl<'c> SceneShape<'c> {
         Ok(Self { shape, periods, unspanned })
     }
 
-    /// `body` is its place in the phase.
+    /// Returns the warnings about this shape. `body` is its index in the phase.
     pub(crate) fn warnings(
         &self,
         context: &Context<'_>,
@@ -51,6 +52,8 @@ impl<'c> SceneShape<'c> {
         self.not_repeated(body).into_iter().chain(self.misses(context, body).or_else(off_plane))
     }
 
+    /// Warns if the shape reaches out of its periodic box along an axis on which it is not
+    /// repeated.
     fn not_repeated(&self, body: usize) -> Option<Warning> {
         let cell = self.shape.periodic_box.as_ref()?;
         let left =
@@ -60,6 +63,7 @@ impl<'c> SceneShape<'c> {
         (!periods.is_empty()).then_some(Warning::NotRepeated { body, periods })
     }
 
+    /// Warns if the shape lies wholly outside the mesh, or wholly off the plane of the section.
     fn misses(&self, context: &Context<'_>, body: usize) -> Option<Warning> {
         let boxes = || self.shape.analytics().iter().filter_map(Analytic::bounds);
         boxes().next()?;
@@ -75,8 +79,11 @@ impl<'c> SceneShape<'c> {
         misses.then(|| Warning::MissesPlane { body, heights: range(heights().flatten()) })
     }
 
-    /// One sphere is nearly always meant as a disc. Many may be a bed whose section is wanted, so
-    /// asking for a section settles it for them. Whoever gives the plane knows where it lies.
+    /// Warns about spheres that the plane cuts away from their centres.
+    ///
+    /// A single sphere is nearly always meant as a disc. Many spheres may be a packed bed whose
+    /// section is wanted, so they get no warning if the user asked for a section. A user who gives
+    /// the plane knows where it lies, and is never warned.
     fn off_plane(&self, context: &Context<'_>, section: Section, body: usize) -> Option<Warning> {
         let mut off = self.shape.analytics().iter().filter_map(|analytic| match *analytic {
             Analytic::Quadric(Quadric { centre, radius, metric: Metric::Stretch(DVec3::ONE) }) => {

@@ -15,7 +15,8 @@ use crate::geometry::normal;
 use crate::geometry::tolerance::{FACES_DOWN, ON_WALL};
 use crate::{Error, Warning};
 
-/// A surface by its meaning: what is behind the dividers and in no bubble, and the solids.
+/// A surface split by the meaning of its shells. The phase is the union of the solids with the
+/// region that is behind the dividers and in no bubble.
 #[derive(Default)]
 pub(super) struct SortedShells<'a> {
     pub(super) dividers: Vec<Divider<'a>>,
@@ -76,7 +77,8 @@ impl<'a> SortedShells<'a> {
             sorted.report.merge(part.report());
         }
 
-        // Shells that enclose nothing are flat, so the flat ones bound what was left out.
+        // A shell that encloses nothing is flat, so the area of the flat shells is an upper bound
+        // on the area that was left out.
         let is_flat_solid = |&&shell: &&usize| {
             sorter.meanings[shell] == Meaning::Solid && judge.forms[shell].is_flat
         };
@@ -88,6 +90,7 @@ impl<'a> SortedShells<'a> {
         Ok(sorted)
     }
 
+    /// Returns the total area of the dividers, solids and bubbles.
     fn area(&self) -> f64 {
         let area = |surface: &Surface| -> f64 {
             let corners = |triangle: &[u32; 3]| {
@@ -100,7 +103,8 @@ impl<'a> SortedShells<'a> {
     }
 }
 
-/// Whether each shell is meant to face the other way than it winds. All ranks call this together.
+/// Returns, for each shell, whether it must be reversed to face the way that was meant. All ranks
+/// call this together.
 pub(super) fn turned(
     task: &Task<'_>,
     judge: &Judge<'_>,
@@ -110,13 +114,14 @@ pub(super) fn turned(
     sorter.dividers().map(|_| sorter.is_turned)
 }
 
-/// Decides which way each shell is meant to face. Its methods speak to the other ranks.
+/// Decides which way each shell is meant to face. Its methods communicate with the other ranks.
 struct Sorter<'s, 'a> {
     task: &'s Task<'s>,
     judge: &'s Judge<'s>,
     surface: &'a Surface,
     meanings: Vec<Meaning>,
-    /// The inward dividers that mean what they enclose, and all shells within them.
+    /// Whether each shell is reversed. That is so for an inward-facing divider that stands for what
+    /// it encloses, and for all shells within such a divider.
     is_turned: Vec<bool>,
 }
 
@@ -127,6 +132,7 @@ impl<'s, 'a> Sorter<'s, 'a> {
         sorter.find_cavities().map(|()| sorter)
     }
 
+    /// Whether the user's options allow a shell to be reversed.
     fn may_turn(&self) -> bool {
         self.judge.components.choices() == (Orientation::Auto, Open::Auto)
     }
@@ -135,7 +141,7 @@ impl<'s, 'a> Sorter<'s, 'a> {
         (0..self.meanings.len()).filter(|&shell| counts(self.meanings[shell])).collect()
     }
 
-    /// The shells that are no dividers.
+    /// Returns the shells that are not dividers.
     fn others(&self) -> Vec<usize> {
         self.shells(|meaning| matches!(meaning, Meaning::Solid | Meaning::Outside))
     }
@@ -145,13 +151,14 @@ impl<'s, 'a> Sorter<'s, 'a> {
             && has_own_side(self.task, self.judge, self.surface, shell)?)
     }
 
-    /// Whether the box of one shell holds that of another.
+    /// Whether the bounding box of the shell `outer` contains that of the shell `inner`.
     fn may_hold(&self, outer: usize, inner: usize) -> bool {
         let [outer, inner] = [outer, inner].map(|shell| self.judge.components.list[shell].bounds);
         outer.grown(ON_WALL * outer.magnitude()).contains(inner)
     }
 
-    /// A drop within a solid of the opposite winding is a cavity, as it would be if it were closed.
+    /// Reclassifies as a solid each drop that lies within a solid of the opposite winding. It then
+    /// becomes a cavity, as it would if it were closed.
     fn find_cavities(&mut self) -> Result<(), Error> {
         let (solids, forms) = (self.shells(|own| own == Meaning::Solid), &self.judge.forms);
         for shell in self.shells(|own| own == Meaning::Divider) {
@@ -169,7 +176,7 @@ impl<'s, 'a> Sorter<'s, 'a> {
         Ok(())
     }
 
-    /// Each with its shell, facing the way that it is meant to.
+    /// Returns each divider with the index of its shell, turned to face the way that was meant.
     fn dividers(&mut self) -> Result<Vec<(usize, Divider<'a>)>, Error> {
         let (judge, list) = (self.judge, &self.judge.components.list);
         let shells = self.shells(|meaning| matches!(meaning, Meaning::Divider | Meaning::Loose));
@@ -187,7 +194,7 @@ impl<'s, 'a> Sorter<'s, 'a> {
                 divider.ending.drop.is_none() || self.may_hold(*other, shell)
             });
             let around = Vec::from_iter(around.map(|(_, divider)| &*divider.surface));
-            // Within liquid it is a bubble, as it winds.
+            // An inward shell within liquid is a bubble, and keeps its winding.
             let turns = !self.is_turned[shell] && !is_within(judge, shell, around.into_iter());
             self.is_turned[shell] |= turns;
             let divider = self.divider(shell)?;
@@ -213,8 +220,8 @@ impl<'s, 'a> Sorter<'s, 'a> {
         self.judge.divider(self.surface, shell, self.meanings[shell], turn)
     }
 
-    /// Programs wind a terrain or a free surface either way, so one that has the phase above it
-    /// is more often a mistake than meant.
+    /// Refuses a lone sheet whose normals point down. Programs wind a terrain or a free surface
+    /// either way, so a sheet with the phase above it is more often a mistake than intended.
     fn check_facing(&self, dividers: &[usize]) -> Result<(), Error> {
         let (&[shell], Some(down)) = (dividers, self.task.down) else { return Ok(()) };
         let facing = self.judge.components.list[shell].area_vector;
@@ -228,7 +235,8 @@ impl<'s, 'a> Sorter<'s, 'a> {
         Ok(())
     }
 
-    /// An inward shell that lies wholly behind the dividers. As given, any but a solid's cavity.
+    /// Whether a shell is a bubble: it faces inward and lies wholly behind the dividers. With
+    /// `Orientation::AsGiven`, every inward shell is a bubble unless it is the cavity of a solid.
     fn is_bubble(&self, shell: usize, solids: &[usize], dividers: &[Divider<'_>]) -> bool {
         let (form, list) = (self.judge.forms[shell], &self.judge.components.list);
         if dividers.is_empty() || form.is_flat || form.is_inward() == self.is_turned[shell] {

@@ -1,28 +1,32 @@
-//! The side of one surface that each cell is on, where only the whole mesh can tell.
+//! Stores which side of one surface each cell is on, for a surface whose sides can only be found
+//! from the whole mesh.
 
 use std::ops::Range;
 
 use crate::mesh::CellTree;
 
+/// Where one cell lies relative to a surface.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum CellSide {
-    /// Whether the cell is inside, as its uncut neighbours then are.
+    /// The cell is inside (`true`) or outside, and so are its uncut neighbours.
     Bulk(bool),
-    /// Whether it is inside, though a neighbour may not be.
+    /// The cell is inside (`true`) or outside, but a neighbour may be on the other side.
     Border(bool),
     Cut,
 }
 
+/// The side of every cell, stored as runs of cells that have the same side.
 pub(crate) struct CellSides {
-    /// Runs of cells, each with its start.
+    /// The first cell of each run, and the run's side.
     runs: Vec<(usize, CellSide)>,
     count: usize,
-    /// Positions in the tree of cells, in order. A node that has none of them is all of one side.
+    /// The positions in the tree of cells at which the side may change, in ascending order. The
+    /// cells of a tree node that spans none of them are all on one side.
     breaks: Vec<usize>,
 }
 
 impl CellSides {
-    /// `runs` are the cells from zero on, in order.
+    /// `runs` must cover all cells in ascending order, starting at zero.
     pub(crate) fn new(
         tree: &CellTree,
         runs: impl Iterator<Item = (Range<usize>, CellSide)>,
@@ -33,7 +37,7 @@ impl CellSides {
             sides.runs.extend(is_new.then_some((cells.start, side)));
             sides.count = cells.end;
         }
-        // Cells that hang together change their side only at a border.
+        // Among connected cells, the side changes only at a border cell.
         let at_borders: Option<Vec<_>> = tree
             .position_of(0)
             .and_then(|_| sides.borders().map(|cell| tree.position_of(cell)).collect());
@@ -61,7 +65,8 @@ impl CellSides {
         self.runs[self.runs.partition_point(|run| run.0 <= cell) - 1].1
     }
 
-    /// The side of the cells of a node, if they are plainly all in one bulk.
+    /// Returns whether the cells of a tree node are inside, if they are certainly all bulk cells on
+    /// the same side.
     pub(crate) fn over(&self, tree: &CellTree, positions: Range<usize>) -> Option<bool> {
         let next = self.breaks.get(self.breaks.partition_point(|&own| own <= positions.start));
         match self.of(tree.cell_at(positions.start)) {
@@ -72,7 +77,7 @@ impl CellSides {
         }
     }
 
-    /// Whether the cell is inside, unless it is cut.
+    /// Returns whether the cell is inside, or `None` if it is cut.
     pub(crate) fn classify(&self, cell: usize) -> Option<bool> {
         match self.of(cell) {
             CellSide::Bulk(inside) | CellSide::Border(inside) => Some(inside),

@@ -1,4 +1,4 @@
-//! The phase as its bodies alone tell it, before they are resolved against the mesh.
+//! The phase as an expression of whole bodies, before they are prepared for the mesh.
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
@@ -11,20 +11,23 @@ use crate::context::Context;
 use crate::geometry::{Bounds, Interval};
 use crate::phase::{Analytic, Body, Formula, Phase, Term};
 
-/// A leaf of the sketch: a body, or an operand of a formula.
+/// A primitive of the sketch: a body, or one operand of a formula's `and` or `or`.
 pub(super) struct Operand<'p, 'a> {
-    /// The place of its body in the phase, and that body as it was given.
+    /// The index of the operand's body in the phase.
     pub(super) index: usize,
+    /// The body as the user gave it.
     pub(super) source: &'p Phase<'a>,
-    /// A shape is in space.
+    /// The operand itself. A 2D shape has been converted to its 3D form.
     pub(super) body: Cow<'p, Body<'a>>,
     bounds: OnceCell<Option<Bounds>>,
 }
 
+/// A phase flattened into a list of operands and an expression over them.
 pub(super) struct Sketch<'p, 'a> {
     context: &'p Context<'p>,
     pub(super) operands: Vec<Operand<'p, 'a>>,
     pub(super) expression: Vec<Node>,
+    /// Whether the parts of the phase are layers, each of which is repeated periodically by itself.
     pub(super) has_layers: bool,
 }
 
@@ -52,7 +55,8 @@ impl<'p, 'a> Sketch<'p, 'a> {
                 let shape = Body::Shape(shape.in_space(self.context.section)?);
                 self.push(index, phase, Cow::Owned(shape));
             }
-            // Periods may repeat a part of it, such as a bubble in a pool.
+            // A formula is split into operands because the periods may repeat only a part of it,
+            // such as a bubble in a pool.
             Term::Body(Body::Formula(formula)) if !self.context.options.periods.is_empty() => {
                 self.add_operands(index, phase, formula.clone())?;
             }
@@ -64,6 +68,7 @@ impl<'p, 'a> Sketch<'p, 'a> {
         Ok(())
     }
 
+    /// Appends a formula, split at its outer `and`s and `or`s into separate operands.
     fn add_operands(
         &mut self,
         index: usize,
@@ -87,7 +92,8 @@ impl<'p, 'a> Sketch<'p, 'a> {
         self.operands.push(Operand { index, source, body, bounds: OnceCell::new() });
     }
 
-    /// Whether the other operands decide the phase at a point, whatever this one says.
+    /// Whether the other operands decide the phase at a point, whichever side of `operand` it is
+    /// on.
     pub(super) fn hides(&self, operand: usize, point: DVec3) -> bool {
         let mut known = |primitive: u32| {
             let other = Some(&self.operands[primitive as usize])
@@ -99,7 +105,7 @@ impl<'p, 'a> Sketch<'p, 'a> {
 }
 
 impl Operand<'_, '_> {
-    /// A box that holds it, if one is at hand.
+    /// Returns a bounding box of the operand, if one is easy to find.
     pub(super) fn bounds(&self) -> Option<Bounds> {
         *self.bounds.get_or_init(|| match &*self.body {
             Body::Shape(shape) => {
@@ -113,8 +119,8 @@ impl Operand<'_, '_> {
         })
     }
 
-    /// Whether a box is wholly inside or wholly outside. Profiles, open surfaces and a user's
-    /// functions never say.
+    /// Returns whether a box is wholly inside (`true`) or wholly outside, or `None` if that is not
+    /// known. It is never known for profiles, open surfaces and a user's functions.
     pub(super) fn classify_box(&self, bounds: Bounds) -> Option<bool> {
         if self.bounds().is_some_and(|own| !own.overlaps(bounds)) {
             return Some(false);
@@ -136,6 +142,8 @@ impl Operand<'_, '_> {
         distances.is_negative(0.0)
     }
 
+    /// Returns whether a point is inside, if that is known. A user's function is evaluated only
+    /// within the mesh's bounding box.
     fn classify_point(&self, context: &Context<'_>, point: DVec3) -> Option<bool> {
         let (at, mut value) = (Bounds::of([point]), [0.0]);
         match &*self.body {

@@ -1,7 +1,8 @@
-//! Carrying a divider past the walls, so that a cell at its rim is an ordinary cut cell.
+//! Extends a divider past the walls, so that a cell at its rim is an ordinary cut cell.
 //!
-//! The skirt goes on along the tangent. It, and whatever of the divider pokes through a wall, is
-//! seen only by the cells that can be reached from the divider without passing a wall.
+//! The extension, called the skirt, is a strip that continues the divider along its tangent. The
+//! skirt, and any part of the divider that pokes through a wall, is visible only to the cells that
+//! can be reached from the divider without passing a wall.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -21,24 +22,25 @@ use crate::mesh::CellFace;
 use crate::mesh::grid::{cell_bounds, overlapping, rows};
 use crate::ranks::Comm;
 
-/// A shell that has the phase behind it.
+/// A sheet from wall to wall. Its normals point out of the phase.
 pub(super) struct Divider<'a> {
     pub(super) surface: Cow<'a, Surface>,
     pub(super) ending: Ending,
 }
 
-/// Where a divider ends.
+/// The outer rims of a divider, and the skirt that extends them.
 #[derive(Default)]
 pub(super) struct Ending {
     pub(super) edges: Vec<[DVec3; 2]>,
     pub(super) skirt: Vec<[DVec3; 3]>,
     pub(super) ends_inside: bool,
     pub(super) area_vector: DVec3,
-    /// If one flat wall closes it: its box, and whether it is wound outward.
+    /// If one flat wall closes the divider: its bounding box, and whether it is wound outward.
     pub(super) drop: Option<(Bounds, bool)>,
 }
 
-/// A watertight strip of this width along a rim. At a concave corner its parts cancel by their signs.
+/// Returns the triangles of a watertight strip of this width along a rim. Where they overlap at a
+/// concave corner, their opposite orientations cancel.
 pub(super) fn skirt(rim: &[RimEdge], width: f64) -> Vec<[DVec3; 3]> {
     let mut triangles = Vec::new();
     for (edge, next) in rim.iter().zip(rim.iter().cycle().skip(1)).filter(|_| width > 0.0) {
@@ -54,8 +56,8 @@ pub(super) fn skirt(rim: &[RimEdge], width: f64) -> Vec<[DVec3; 3]> {
     triangles
 }
 
-/// The area of the triangles in a cell or on its inner faces, but not on its walls. A cell that is
-/// not convex counts as a little larger.
+/// Returns the area of the triangles that lies in a cell or on its faces, but not on its walls. A
+/// cell that is not convex counts as a little larger than it is.
 pub(super) fn area_within(
     context: &Context<'_>,
     cell: &Polyhedron,
@@ -77,18 +79,19 @@ pub(super) fn area_within(
     triangles.map(area).sum()
 }
 
-/// The skirts of some dividers that were joined into one surface, and who sees them.
+/// The skirts of the dividers that were joined into one surface, and the cells that see them.
 #[derive(Default)]
 pub(super) struct Skirts {
     pub(super) triangles: Arc<[[DVec3; 3]]>,
-    /// Where the triangles of each divider end, and then those of each skirt.
+    /// The end of the range of triangle indices of each divider, and then of each skirt.
     ends: Arc<[u32]>,
-    /// Each cell at a rim, with the divider and whether it sees that, in order.
+    /// Sorted entries `(cell, divider, is_visible)`, one for each cell at the rim of a divider.
     cells: Vec<(usize, usize, bool)>,
 }
 
 impl Skirts {
-    /// `counts` are the dividers' numbers of triangles in `surface`.
+    /// Collects the skirts and finds the cells that see each. `counts` gives the number of
+    /// triangles that each divider has in `surface`. All ranks call this together.
     pub(super) fn new(
         context: &Context<'_>,
         comm: &Comm<'_>,
@@ -128,7 +131,8 @@ impl Skirts {
                     .map(|vertex| surface.vertices()[vertex as usize].into());
                 triangles.extend(own.contains(&triangle).then_some(corners));
             });
-            // A sheet that pokes through a wall leaves a strip along an edge of such a cell.
+            // A sheet that pokes through a wall leaves a thin strip along an edge of a cell that it
+            // does not really enter. So small an area must not count.
             let least = wall_margin(shape)
                 * bounds.diagonal().min(Bounds::of(triangles.iter().flatten().copied()).diagonal());
             (cell, divider, area_within(context, shape, faces, triangles.into_iter()) > 2.0 * least)
@@ -138,7 +142,8 @@ impl Skirts {
         skirts
     }
 
-    /// Each cell of a block sees what the cells of the domain that it overlaps see.
+    /// Returns the skirts for a block. Each of its cells sees what the domain's cells that it
+    /// overlaps see.
     pub(super) fn of_block(&self, domain: &Grid, block: &Grid, bounds: Bounds) -> Self {
         let ([first, last], mut cells) = (overlapping(domain, bounds), Vec::new());
         for row in rows(domain, first, last).take_while(|_| !self.cells.is_empty()) {
@@ -153,7 +158,8 @@ impl Skirts {
         Self { triangles: Arc::clone(&self.triangles), ends: Arc::clone(&self.ends), cells }
     }
 
-    /// Lets the cells at a rim see what their neighbours at that rim see.
+    /// Spreads the visibility of each divider that `spreads` selects from cell to neighbouring cell
+    /// along its rim, also across ranks.
     fn spread(&mut self, context: &Context<'_>, comm: &Comm<'_>, spreads: impl Fn(usize) -> bool) {
         let seen = self.cells.iter().filter(|near| near.2 && spreads(near.1));
         let (mut pending, mut faces): (Vec<_>, _) =
@@ -178,7 +184,7 @@ impl Skirts {
         }
     }
 
-    /// Returns the pair if this is news.
+    /// Makes a divider visible to a cell at its rim. Returns the pair if it was not visible before.
     fn show(&mut self, cell: usize, divider: usize) -> Option<(usize, usize)> {
         let index = self.cells.binary_search(&(cell, divider, false)).ok()?;
         self.cells[index].2 = true;
@@ -194,7 +200,8 @@ impl Skirts {
         self.cells.binary_search_by_key(&cell, |near| near.0).is_ok()
     }
 
-    /// Whether a cell sees a triangle, counted through the dividers and then through their skirts.
+    /// Whether a triangle is visible to a cell. The index counts the dividers' triangles and then
+    /// those of their skirts.
     pub(super) fn shows(&self, cell: usize, triangle: u32) -> bool {
         let (part, count) =
             (self.ends.partition_point(|&end| end <= triangle), self.ends.len() / 2);

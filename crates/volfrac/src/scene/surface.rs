@@ -1,4 +1,5 @@
-//! A triangle surface as a leaf of the scene: closed, or dividers with their skirts.
+//! A triangle surface as a primitive of the scene. It is either closed, or consists of dividers
+//! (sheets from wall to wall) and the skirts that extend them past the walls.
 
 use std::ops::Range;
 
@@ -17,29 +18,34 @@ use crate::phase::{PlacedSurface, Placement};
 use crate::ranks::Comm;
 
 pub(crate) struct SceneSurface<'a> {
-    /// Its place among the bodies of the phase.
+    /// The index of the surface's body in the phase.
     pub(crate) body: usize,
     pub(crate) surface: BorrowedOrShared<'a, Surface>,
-    /// Where that stands, if not where its vertices say. Only a closed one has this.
+    /// The transform that is still to be applied to the vertices. Only a closed surface has one.
     pub(crate) placement: Option<Placement>,
     pub(crate) bounds: Bounds,
-    /// In a block: those of its triangles and then its skirts' that are near. No others are numbered.
+    /// In a block, the indices of the triangles near it, counting the surface's own triangles and
+    /// then those of its skirts. Only these triangles get a number in the block's scene.
     pub(super) selection: Option<Vec<u32>>,
-    /// In a block, if it is open: itself in the domain, which knows its sides, and the cells there.
+    /// For an open surface in a block: the same surface in the domain's scene, which knows its
+    /// sides, and the cells of the domain.
     pub(crate) in_domain: Option<(&'a SceneSurface<'a>, Cells<'a>)>,
-    /// The numbers of its triangles in the scene, those of its skirts last.
+    /// The numbers of the surface's triangles in the scene. The triangles of its skirts come last.
     pub(crate) triangles: Range<u32>,
-    /// If it is closed: a box beyond which it grazes no cell, and whether all that is inside.
+    /// For a closed surface: a box beyond which it grazes no cell, and whether everything beyond
+    /// that box is inside.
     pub(crate) beyond: Option<(Bounds, bool)>,
-    /// If it is open: its mean normal, unless it is only drops.
+    /// For an open surface: its mean normal. It is `None` if the surface consists only of drops.
     pub(crate) facing: Option<DVec3>,
+    /// Whether one of the dividers ends inside the mesh, away from the walls.
     pub(crate) ends_inside: bool,
     pub(super) skirts: Skirts,
-    /// Filled in for a surface that takes its sides from seeds, if the phase has other leaves.
+    /// The side of each cell. It is filled in for a surface that takes its sides from seeds, if the
+    /// phase has other primitives too.
     pub(crate) sides: Option<CellSides>,
-    /// Whether finding its sides showed it to meet a cell.
+    /// Whether the surface was found to meet a cell when `sides` was computed.
     pub(crate) is_met: bool,
-    /// Whether it showed its side to change where there is no surface.
+    /// Whether `sides` changes from inside to outside at a face where there is no surface.
     pub(crate) is_contradicted: bool,
 }
 
@@ -65,7 +71,7 @@ impl<'a> SceneSurface<'a> {
         }
     }
 
-    /// Dividers that together have the phase behind them.
+    /// Joins dividers into one primitive, whose inside is the region behind them.
     pub(super) fn of_dividers(
         context: &Context<'_>,
         comm: &Comm<'_>,
@@ -92,7 +98,8 @@ impl<'a> SceneSurface<'a> {
         }
     }
 
-    /// A leaf with no triangles, whose sides will be given.
+    /// Returns a primitive without triangles, whose `sides` are set later. It serves as a winding
+    /// offset.
     pub(super) fn placeholder(context: &Context<'_>, body: usize) -> Self {
         let nothing = BorrowedOrShared::own(joined(std::iter::empty()));
         Self { beyond: None, ..Self::new(context, body, nothing.into()) }
@@ -102,7 +109,8 @@ impl<'a> SceneSurface<'a> {
         self.surface.is_closed()
     }
 
-    /// Its own among some of the scene's triangles, which are in ascending order.
+    /// Returns the part of `triangles` that belongs to this surface. `triangles` are numbers in the
+    /// scene, in ascending order.
     #[inline]
     pub(crate) fn own<'t>(&self, triangles: &'t [u32]) -> &'t [u32] {
         let before = |limit: u32| triangles.partition_point(|&triangle| triangle < limit);
@@ -114,7 +122,8 @@ impl<'a> SceneSurface<'a> {
         }
     }
 
-    /// The place of one of the scene's triangles among its own and then its skirts'.
+    /// Converts a triangle's number in the scene to its index in this surface, where the skirts'
+    /// triangles follow the surface's own.
     #[inline]
     fn index_of(&self, triangle: u32) -> u32 {
         let number = triangle - self.triangles.start;
@@ -126,7 +135,8 @@ impl<'a> SceneSurface<'a> {
         self.corners(self.index_of(triangle) as usize)
     }
 
-    /// Those of a triangle by its place among its own and then its skirts'.
+    /// Returns the corners of the triangle with this index, where the skirts' triangles follow the
+    /// surface's own.
     #[inline]
     fn corners(&self, index: usize) -> [DVec3; 3] {
         let (own, vertices) = (self.surface.triangles(), self.surface.vertices());
@@ -140,7 +150,8 @@ impl<'a> SceneSurface<'a> {
         }
     }
 
-    /// The places of all triangles that may meet or graze a box, as in `selection`, in order.
+    /// Returns the indices of all triangles that may meet or graze a box, in ascending order. They
+    /// are counted as in `selection`.
     pub(crate) fn near(&self, bounds: Bounds) -> Vec<u32> {
         let (mut near, count) = (Vec::new(), self.surface.triangles().len() as u32);
         let reach = bounds.grown(4.0 * GRAZE * (bounds.magnitude() + self.bounds.magnitude()));
@@ -154,7 +165,7 @@ impl<'a> SceneSurface<'a> {
         near
     }
 
-    /// Its own triangles that may meet or graze a box, without those of its skirts.
+    /// Returns the corners of the triangles that may meet or graze a box, leaving out the skirts.
     pub(crate) fn triangles_near(&self, bounds: Bounds) -> impl Iterator<Item = [DVec3; 3]> {
         let places = self.near(bounds).into_iter().map(|index| index as usize);
         places
@@ -162,7 +173,7 @@ impl<'a> SceneSurface<'a> {
             .map(|index| self.corners(index))
     }
 
-    /// Its closest point, and the unit normal of the triangle there.
+    /// Returns the closest point of the surface, and the unit normal of the triangle there.
     pub(crate) fn closest(&self, point: DVec3) -> Option<[DVec3; 2]> {
         let asked = self.placement.map_or(point, |own| own.undo(point));
         let found =
@@ -171,8 +182,8 @@ impl<'a> SceneSurface<'a> {
         Some([foot.into(), normal(self.corners(found.triangle())).normalize_or_zero()])
     }
 
-    /// Replaces `out` with `map` of those of the scene's `triangles` that are its own and that a
-    /// cell sees.
+    /// Replaces the contents of `out` with those of the scene's `triangles` that belong to this
+    /// surface and are visible to `cell`, each transformed by `map`.
     #[inline]
     pub(crate) fn gather(
         &self,

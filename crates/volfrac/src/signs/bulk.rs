@@ -1,4 +1,4 @@
-//! The signs of all cells, without an earlier result.
+//! Finds the signs of all cells from scratch, without an earlier result.
 
 use mesh_core::CellId;
 use rayon::prelude::*;
@@ -13,11 +13,13 @@ use crate::ranks::Comm;
 use crate::scene::SceneSurface;
 use crate::{Error, Warning};
 
-/// On a larger grid, a side that is only a guess is guessed for runs of cells, not for each.
+/// On a grid with more cells than this, a side that can only be guessed is guessed for whole runs
+/// of cells, not cell by cell.
 const MOST_GUESSED: usize = 1 << 24;
 
 impl Signer<'_> {
-    /// Collective if the phase is an open surface. A closed one can be asked anywhere.
+    /// Returns the signs of all cells. If the phase is an open surface, all ranks must call this
+    /// together. A closed surface can be queried anywhere, so each rank then works alone.
     pub(super) fn bulk(self, comm: &Comm<'_>) -> Result<Signs, Error> {
         let Self { context, scene, .. } = self;
         let lone = scene.lone_surface(&scene.expression);
@@ -41,7 +43,7 @@ impl Signer<'_> {
         Ok(signs)
     }
 
-    /// Unknown signs, but for the interface.
+    /// Returns signs that are all `Unknown`, except for the interface cells, which are `Cut`.
     fn unsigned(self, cell_runs: CellRuns) -> Signs {
         let (values, interface) = (vec![Sign::Unknown; cell_runs.len()], self.interface());
         let (changes, contradicted, warning) = Default::default();
@@ -50,7 +52,8 @@ impl Signer<'_> {
         signs
     }
 
-    /// The descent has signed what it could, and each region of the rest asks once.
+    /// Takes the signs that the descent of the tree of cells has found, and makes one query for
+    /// each remaining region.
     fn by_asking(self) -> Result<Signs, Error> {
         let (band, tree) = (self.band, self.context.cells.tree());
         let mut signs = self.unsigned(self.cell_runs(&Comm::alone(), false)?);
@@ -73,7 +76,7 @@ impl Signer<'_> {
         Ok(signs)
     }
 
-    /// In a block, an open surface has the sides that it has in the domain.
+    /// Finds the signs in a block from the sides that the open surface has in the domain.
     fn by_domain(self, surface: &SceneSurface<'_>, negated: bool) -> Result<Signs, Error> {
         let (cells, alone) = (self.context.cells, &Comm::alone());
         let ask = |cell| match classify_in_domain(self.context, self.scene, surface, cell) {
@@ -92,6 +95,8 @@ impl Signer<'_> {
         Ok(signs)
     }
 
+    /// Finds the signs for a single surface by spreading the seeds that its cut cells give their
+    /// neighbours.
     fn by_seeds(
         self,
         comm: &Comm<'_>,
@@ -101,12 +106,14 @@ impl Signer<'_> {
     ) -> Result<Signs, Error> {
         let (context, cells, mut signs) =
             (self.context, self.context.cells, self.unsigned(cell_runs));
-        // Ties go to the outside of the surface, not of the phase, so that its complement is exact.
+        // A tie counts as outside the surface, not outside the phase, so that a negated surface
+        // gives the exact complement.
         let sense = if negated { -1.0 } else { 1.0 };
         plant_seeds(self, comm, sense, &mut signs)?;
 
-        // A part of the mesh that a divider does not enter is behind it only if all its cells are
-        // covered: the least magnitude decides, so one that is not has the last word.
+        // A part of the mesh that a divider does not enter is behind it only if the divider covers
+        // all its cells. The value of least magnitude decides, so one uncovered cell (1) overrules
+        // all covered ones (−2).
         let Signs { cell_runs, values, .. } = &mut signs;
         let is_covered = |cell| {
             let point = || cells.inner_point(cell);
@@ -160,14 +167,15 @@ impl Signer<'_> {
 }
 
 impl Signs {
-    /// Marks the interface.
+    /// Marks the interface cells as `Cut`, which stops signs from spreading through them.
     fn block(&mut self) {
         for &cell in &self.interface {
             self.values[self.cell_runs.of(cell as usize)] = Sign::Cut;
         }
     }
 
-    /// Gives each region of unknown sign that of its border, or else of `ask` at one of its cells.
+    /// Gives each region of unknown sign the sign of the cells that border it. If none of those has
+    /// a sign, `ask` is called for one of the region's cells.
     fn ask_regions(
         &mut self,
         cells: Cells<'_>,
@@ -183,6 +191,8 @@ impl Signs {
     }
 }
 
+/// Sets the signs of the uncut neighbours of the interface cells, including the neighbours on other
+/// ranks. `sense` is −1 if the surface is negated.
 fn plant_seeds(
     signer: Signer<'_>,
     comm: &Comm<'_>,
@@ -198,7 +208,8 @@ fn plant_seeds(
     };
     let seeds = comm.agree(signer.seeds(wanted, |_| true))?;
 
-    // A cell between sheets that disagree takes the majority, which no order of cells can change.
+    // A cell between sheets that disagree takes the majority's sign, which does not depend on the
+    // order of the cells.
     let vote = |sign| if sign == Sign::Inside { -sense } else { sense };
     let mut votes: Vec<(CellId, f64)> =
         seeds.iter().filter_map(|seed| Some((seed.at.across?, vote(seed.sign)))).collect();
@@ -223,7 +234,7 @@ fn plant_seeds(
     Ok(())
 }
 
-/// The cell on the inner side of each face at which opposite signs meet with no surface between.
+/// Returns the inside cell of each face at which opposite signs meet with no surface between them.
 fn contradicted(cells: Cells<'_>, comm: &Comm<'_>, signs: &Signs) -> Vec<usize> {
     let Signs { cell_runs, values, .. } = signs;
     let (graph, sign_of) = (cell_runs.graph(cells), |cell: usize| values[cell_runs.of(cell)]);

@@ -1,4 +1,4 @@
-//! Which cells are signed together, and how those runs meet the other ranks.
+//! Chooses the runs of cells that share one sign, and connects those runs to the other ranks.
 
 use std::ops::Range;
 
@@ -12,11 +12,12 @@ use crate::context::check_memory;
 use crate::mesh::{CellRuns, row_shape};
 use crate::ranks::Comm;
 
-/// What a parcel costs while regions are labelled.
+/// The memory that one run of cells needs while regions are labelled.
 const BYTES: usize = 16;
 
 impl Signer<'_> {
-    /// As few as can be. With seeds, the cells that may get one or give one are by themselves.
+    /// Groups the cells into as few runs as possible. If seeds are used, each cell that may give or
+    /// receive a seed is a run by itself.
     pub(super) fn cell_runs(self, comm: &Comm<'_>, is_seeded: bool) -> Result<CellRuns, Error> {
         let (cells, tree) = (self.context.cells, self.context.cells.tree());
         let rows = cells.grid().map(|grid| cells.len() / row_shape(grid)[0]);
@@ -45,19 +46,20 @@ impl Signer<'_> {
         Ok(CellRuns::of_rows(grid, singles))
     }
 
-    /// Each cell by itself.
+    /// Makes each cell a run by itself, after checking that there is enough memory.
     pub(super) fn single_cells(self) -> Result<CellRuns, Error> {
         self.context.check_memory("a sign for each cell", BYTES)?;
         Ok(CellRuns::Cells(self.context.cells.len()))
     }
 
-    /// The sides of an open surface need a parcel for every cell.
+    /// Whether all surfaces are closed. The sides of an open surface need every cell to be in a
+    /// run.
     fn has_no_open_surface(self) -> bool {
         self.scene.surfaces.iter().all(|surface| surface.is_closed())
     }
 }
 
-/// The shared faces, each with its parcel.
+/// The faces shared with other ranks, each with the run of cells that it belongs to.
 pub(super) struct CellRunHalo<'a> {
     comm: &'a Comm<'a>,
     cell_runs: Vec<CellId>,

@@ -1,8 +1,9 @@
-//! Moving the signs to a new surface, at the cost of the band and the cells that change.
+//! Updates the signs after a surface has moved, by a flood fill that visits only the band and the
+//! cells that change.
 //!
-//! A connected set of cells whose stored sign is now wrong borders the new band, holds a cell of
-//! the old one, or is a whole part of the mesh. So signs are found at those three kinds of place,
-//! and spread from there only through cells that disagree.
+//! A connected set of cells whose stored sign has become wrong either borders the new band, or
+//! contains a cell of the old band, or is a whole connected part of the mesh. So signs are found at
+//! those three kinds of place, and spread from there only through cells that disagree.
 
 use mesh_core::CellId;
 use sign_diffusion::{Graph, Sign};
@@ -13,7 +14,8 @@ use crate::Error;
 use crate::mesh::{CellFace, Cells};
 
 impl Signer<'_> {
-    /// `None` if an open surface has moved in a way that only labelling the whole mesh can settle.
+    /// Returns the `earlier` signs, updated for the new surface. Returns `None` if an open surface
+    /// has moved in a way that only labelling the whole mesh can settle.
     pub(super) fn flood(self, earlier: Signs) -> Result<Option<Signs>, Error> {
         let (cells, interface) = (self.context.cells, self.interface());
         let is_closed =
@@ -28,7 +30,7 @@ impl Signer<'_> {
         let wanted = |face: &CellFace| {
             face.across.is_some_and(|cell| flood.signs[cell.index()] != Sign::Cut)
         };
-        // Those of an open surface are all kept, to see afterwards that none was overruled.
+        // All seeds of an open surface are kept, to check afterwards that none was overruled.
         let seeds = self.seeds(wanted, |seed| !is_closed || !flood.agrees_with(seed))?;
         for seed in &seeds {
             seed.at.across.inspect(|cell| flood.spread(cell.index(), seed.sign));
@@ -43,7 +45,8 @@ impl Signer<'_> {
                     flood.spread(cell, Sign::of_distance(self.ask(cell)));
                 }
             }
-            // A mesh of one part that the band is in has been dealt with.
+            // If the mesh is one connected part and has interface cells, the seeds have already
+            // settled it.
             for &cell in components.iter().filter(|_| components.len() > 1 || interface.is_empty())
             {
                 flood.spread(cell, Sign::of_distance(self.ask(cell)));
@@ -79,6 +82,7 @@ impl Flood<'_> {
         seed.at.across.is_none_or(|cell| self.signs[cell.index()] == seed.sign)
     }
 
+    /// Sets the sign of a cell and records the change.
     fn set(&mut self, cell: u32, sign: Sign, volume: Option<f64>) {
         let old = std::mem::replace(&mut self.signs[cell as usize], sign);
         let gain = i8::from(sign == Sign::Inside) - i8::from(old == Sign::Inside);
@@ -89,7 +93,8 @@ impl Flood<'_> {
         }));
     }
 
-    /// Gives `sign` to `start`, and to all the whole cells connected to it that do not have it.
+    /// Gives `sign` to `start`, and spreads it through all connected uncut cells that have another
+    /// sign.
     fn spread(&mut self, start: usize, sign: Sign) {
         self.pending.push(CellId::new(start));
         while let Some(cell) = self.pending.pop() {

@@ -1,8 +1,8 @@
-//! The side of the cells that the interface leaves whole.
+//! Finds whether each uncut cell is inside or outside the phase.
 //!
-//! Interface cells part the others into regions, each of one sign. A region under a closed surface
-//! asks it once. One beside an open surface takes its sign from seeds: the signs that the cut cells
-//! give their neighbours.
+//! The interface cells separate the other cells into connected regions, each of one sign. For a
+//! closed surface, one query gives the sign of a whole region. For an open surface, a region takes
+//! its sign from seeds: the signs that the cut cells give their neighbours.
 
 mod bulk;
 mod cell_runs;
@@ -27,22 +27,26 @@ use crate::ranks::Comm;
 use crate::scene::{Scene, SceneSurface, expression};
 use crate::{Error, Warning};
 
+/// The sign of every cell, stored for runs of cells.
 #[derive(Clone)]
 pub(crate) struct Signs {
-    /// Each interface cell is one. A cell that is in none is outside.
+    /// The runs of cells that share a sign. Each interface cell is a run by itself. A cell that is
+    /// in no run is outside.
     pub(crate) cell_runs: CellRuns,
-    /// One for each parcel; [`Sign::Cut`] for the interface cells.
+    /// The sign of each run of cells; [`Sign::Cut`] for the interface cells.
     pub(crate) values: Vec<Sign>,
     interface: Vec<u32>,
-    /// What a flood changed, in order.
+    /// If these signs were updated from earlier ones by a flood fill, the changes that it made, in
+    /// order.
     pub(crate) changes: Option<Vec<SignChange>>,
-    /// The cells that are inside and have a neighbour outside, once for each.
+    /// The inside cells that have an outside neighbour. A cell is listed once for each such
+    /// neighbour.
     pub(crate) contradicted: Vec<usize>,
     pub(crate) warning: Option<Warning>,
 }
 
 impl Signs {
-    /// One for each of so many cells.
+    /// Returns one sign for each of the `count` cells.
     pub(crate) fn of_cells(&self, count: usize) -> Cow<'_, [Sign]> {
         if matches!(self.cell_runs, CellRuns::Cells(_)) {
             return Cow::Borrowed(&self.values);
@@ -55,16 +59,17 @@ impl Signs {
     }
 }
 
+/// A change that a flood fill made to the sign of one cell.
 #[derive(Clone, Copy)]
 pub(crate) struct SignChange {
     pub(crate) cell: u32,
-    /// 1 if it came to be inside, −1 if it ceased to be, and else 0.
+    /// 1 if the cell is newly inside, −1 if it is no longer inside, and otherwise 0.
     pub(crate) gain: i8,
-    /// Its volume, if that is at hand.
+    /// The cell's volume, if it has already been computed.
     pub(crate) volume: Option<f64>,
 }
 
-/// What the signs are found from: the band, once it is cut.
+/// The inputs from which the signs are found: the scene, the band and its cut cells.
 #[derive(Clone, Copy)]
 struct Signer<'a> {
     context: &'a Context<'a>,
@@ -74,7 +79,8 @@ struct Signer<'a> {
     locator: &'a Locator,
 }
 
-/// The signs of the cells that `cuts` leave whole, from the `earlier` ones if those can be flooded.
+/// Returns the signs of the cells that `cuts` leaves uncut. If `earlier` signs are given, they are
+/// updated by a flood fill where that is possible.
 pub(crate) fn signs(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -83,7 +89,8 @@ pub(crate) fn signs(
 ) -> Result<Signs, Error> {
     let locator = &Locator::new(context.cells.bounds());
     let signer = Signer { context, scene, band, cuts, locator };
-    // With a closed surface each rank works alone, and may flood or not. So both ways agree once.
+    // With a closed surface each rank works alone, and some may flood while others do not. So both
+    // paths end in the same single `agree`.
     let flooded = earlier.map(|earlier| signer.flood(earlier)).transpose();
     comm.agree(flooded.and_then(|flooded| flooded.flatten().map_or_else(|| signer.bulk(comm), Ok)))
 }
@@ -93,7 +100,8 @@ impl Signer<'_> {
         self.cuts.cells.iter().map(|cut| cut.cell).collect()
     }
 
-    /// A value with the phase's sign in a cell that nothing cuts; for an open surface, its distance.
+    /// Returns a value that is negative if an uncut cell is inside the phase, and positive if it is
+    /// outside. For an open surface, the value is the signed distance.
     fn ask(self, cell: usize) -> f64 {
         let (cells, scene) = (self.context.cells, self.scene);
         let point = cells.inner_point(cell);
@@ -110,6 +118,8 @@ impl Signer<'_> {
     }
 }
 
+/// Whether a surface's sides are still to be found from seeds. That is the way for an open surface,
+/// and for a closed one if the user chose a method of sign propagation.
 fn needs_seeds(context: &Context<'_>, surface: &SceneSurface<'_>) -> bool {
     let is_chosen = context.options.propagation.is_some() && context.role == Role::Whole;
     surface.sides.is_none()
@@ -118,8 +128,9 @@ fn needs_seeds(context: &Context<'_>, surface: &SceneSurface<'_>) -> bool {
         && (!surface.is_closed() || is_chosen)
 }
 
-/// Decides whether the `earlier` signs can be flooded, which drops them if not, and so whether
-/// seeds are wanted. A flood needs them, and they are cheap only where one surface is the phase.
+/// Drops the `earlier` signs unless a flood fill can update them, and returns whether the cut cells
+/// must provide seeds. A flood fill needs seeds, and they are cheap only if the phase is a single
+/// surface.
 pub(crate) fn plan(
     context: &Context<'_>,
     comm: &Comm<'_>,

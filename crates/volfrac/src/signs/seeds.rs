@@ -1,4 +1,4 @@
-//! The signs of the first layer of whole cells on each side of a surface.
+//! Seeds: the signs of the first layer of uncut cells on each side of a surface.
 
 use sign_diffusion::Sign;
 
@@ -16,8 +16,8 @@ pub(super) struct Seed {
 }
 
 impl Signer<'_> {
-    /// A seed at each face of an interface cell that is `wanted`, unless `is_news` turns it down.
-    /// The phase must be one surface.
+    /// Returns a seed for each `wanted` face of the interface cells, leaving out the seeds that
+    /// `is_news` rejects. The phase must be a single surface.
     pub(super) fn seeds(
         self,
         wanted: impl Fn(&CellFace) -> bool + Sync,

@@ -1,4 +1,4 @@
-//! The sides of each open surface by itself.
+//! Finds which side of each open surface the cells are on, one surface at a time.
 
 use sign_diffusion::Sign;
 
@@ -11,8 +11,10 @@ use crate::mesh::grid::locate;
 use crate::ranks::Comm;
 use crate::scene::{CellSide, CellSides, Scene, SceneSurface};
 
-/// An open surface cannot be asked its side in a cell that other bodies cut, or in a block. So
-/// unless it is the whole phase, its sides are found beforehand, as if it were.
+/// Stores the side of every cell for each open surface, and sets the winding offsets.
+///
+/// An open surface cannot be asked for its side in a cell that only other bodies cut, or in a
+/// block. So unless it is the whole phase, it is first immersed by itself to find its sides.
 pub(crate) fn find_sides(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -46,6 +48,7 @@ pub(crate) fn find_sides(
     Ok(())
 }
 
+/// Combines the signs and the cut cells of one surface into the side of every cell.
 fn cell_sides(context: &Context<'_>, signs: Signs, cuts: &Cuts) -> CellSides {
     let Signs { cell_runs, values, contradicted, .. } = signs;
     let side = |alpha: f64| match alpha.fract() {
@@ -58,7 +61,8 @@ fn cell_sides(context: &Context<'_>, signs: Signs, cuts: &Cuts) -> CellSides {
     borders.sort_unstable_by_key(|border| border.0);
     borders.dedup_by_key(|border| border.0);
 
-    // Each run is the rest of a parcel up to the next border, or that border.
+    // Each item is either one border cell, or the rest of a run of cells up to the next border
+    // cell.
     let (mut borders, mut cell) = (borders.into_iter().peekable(), 0);
     let runs = std::iter::from_fn(|| {
         let cell_run = (cell < context.cells.len()).then(|| cell_runs.of(cell))?;
@@ -75,7 +79,8 @@ fn cell_sides(context: &Context<'_>, signs: Signs, cuts: &Cuts) -> CellSides {
     CellSides::new(context.cells.tree(), runs)
 }
 
-/// Whether a cell of a block is behind an open surface that leaves it whole, as the domain has it.
+/// Returns whether an uncut cell of a block is behind an open surface, according to the sides that
+/// were found for the domain.
 pub(super) fn classify_in_domain(
     context: &Context<'_>,
     scene: &Scene<'_>,

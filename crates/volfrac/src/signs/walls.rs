@@ -1,7 +1,8 @@
-//! Finds out whether the closest points of the open surfaces give their sides throughout the mesh.
+//! Finds out whether the closest points of the open surfaces give the correct side throughout the
+//! mesh.
 //!
-//! If they give the wrong side at a point, the way from there to the closest point leaves the mesh,
-//! and the side is just as wrong where it does. So it is enough to look at the cells on the walls.
+//! If the side is wrong at some point, the line from there to its closest point leaves the mesh,
+//! and the side is also wrong where it leaves. So it is enough to check the cells on the walls.
 
 use glam::DVec3;
 use mesh_core::FaceId;
@@ -49,7 +50,8 @@ pub(super) fn prepare_distances(context: &Context<'_>, comm: &Comm<'_>, scene: &
                 );
             }
         } else if !surface.ends_inside {
-            // A sheet that ends in the open has no true sides anywhere, and got a warning.
+            // A sheet that ends inside the mesh is skipped: its sides are not reliable anywhere,
+            // and it has already caused a warning.
             let distances = surface.distances(&points);
             let found = match is_anywhere(&|at, inside| inside != (distances[at] < 0.0)) {
                 _ if fills_box => TrueSides::InBox,
@@ -61,7 +63,8 @@ pub(super) fn prepare_distances(context: &Context<'_>, comm: &Comm<'_>, scene: &
     }
 }
 
-/// Points just inside the walls that lie within the mesh's box, with their cells.
+/// Returns sample points just inside those walls that do not lie on the mesh's bounding box, and
+/// the cell of each point.
 fn wall_points(context: &Context<'_>) -> (Vec<usize>, Vec<[f64; 3]>) {
     let (cells, mesh) = (context.cells, context.cells.mesh);
     let inner = context.bounds.grown(-GRAZE * context.bounds.magnitude());

@@ -1,4 +1,4 @@
-//! The least depth behind several dividers, in each connected part of the mesh.
+//! Finds the least winding number of several dividers in each connected part of the mesh.
 
 use std::ops::Range;
 
@@ -14,10 +14,11 @@ use crate::mesh::CellRuns;
 use crate::ranks::Comm;
 use crate::scene::{CellSide, CellSides, Scene, Winding, expression};
 
-/// Gives the ballast its sides. The dividers must have theirs.
+/// Sets the winding offsets of each connected part of the mesh, so that the phase is where the
+/// winding number exceeds its minimum in that part. The dividers must already have their sides.
 ///
-/// The least depth may be reached only within cut cells, so it is found by immersing "a depth of
-/// k or more" for each k until that leaves something dry.
+/// The minimum may be reached only within cut cells. So it is found by immersing the region
+/// "winding number at least k" for k = 1, 2, … until that leaves something dry.
 pub(super) fn find_offsets(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -25,11 +26,11 @@ pub(super) fn find_offsets(
     winding: Winding,
 ) -> Result<(), Error> {
     let (cells, tree, count) = (context.cells, context.cells.tree(), winding.dividers.len() as u32);
-    // A grid is all one part.
+    // A grid is a single connected part.
     let cell_runs =
         &cells.grid().map_or(CellRuns::Cells(cells.len()), |_| CellRuns::One(cells.len()));
     let (graph, halo) = (cell_runs.graph(cells), CellRunHalo::new(comm, cell_runs));
-    // Spreads `Outside` to the whole of each part that has any.
+    // Spreads `Outside` over each connected part of the mesh in which some cell has that sign.
     let spread = |signs: &mut [Sign]| {
         let domain = Domain::new(&graph).with_halo(&halo);
         comm.agree(Regions::new().propagate(&domain, signs).map_err(Error::from))
@@ -43,7 +44,7 @@ pub(super) fn find_offsets(
             .for_each(|cell| entered[cell_runs.of(cell)] = Sign::Outside);
     }
     spread(&mut entered)?;
-    // A part that no divider enters is in the phase if it is behind any.
+    // A part that no divider enters is in the phase if it is behind any divider.
     let mut least: Vec<_> =
         entered.iter().map(|&sign| if sign == Sign::Outside { count - 1 } else { 0 }).collect();
     for number in 1..count {
