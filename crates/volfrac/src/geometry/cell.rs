@@ -1,4 +1,5 @@
-//! Small queries on one cell, in its own coordinates unless they say otherwise.
+//! Small geometric queries on one cell. Points are relative to the cell's origin unless a function
+//! says otherwise.
 
 use glam::DVec3;
 use mesh_core::internal::{Facet, Polyhedron};
@@ -16,7 +17,8 @@ pub(crate) fn magnitude(cell: &Polyhedron) -> f64 {
     (cell.origin().abs() + reach).max_element()
 }
 
-/// For each face, the nearest half-space parallel to it that holds the cell, with a unit normal.
+/// For each face, the tightest half-space parallel to it that contains the cell, with a unit
+/// normal.
 pub(crate) fn supporting_planes(cell: &Polyhedron) -> impl Iterator<Item = Plane> {
     cell.facets().iter().map(|facet| {
         let normal = facet.area.normalize_or_zero();
@@ -40,12 +42,14 @@ pub(crate) fn face_probe(cell: &Polyhedron, facet: &Facet) -> DVec3 {
             (best, largest) = ([a, b], area);
         }
     }
-    // If the hub does not see the whole face, only the strip along an edge is surely within it.
+    // If the face is not star-shaped about its centre, only a strip along an edge is sure to be
+    // within it.
     let inward = if is_star { 0.573 } else { 0.013 };
     best[0].lerp(best[1], 0.437).lerp(face_centre, inward)
 }
 
-/// A point behind the largest face, where the centroid of a non-convex cell may lie outside.
+/// Returns a point inside the cell, a little behind its largest face. The centroid would not do,
+/// since that of a non-convex cell may lie outside.
 pub(crate) fn inner_point(cell: &Polyhedron) -> DVec3 {
     let largest = cell
         .facets()
@@ -58,7 +62,7 @@ pub(crate) fn inner_point(cell: &Polyhedron) -> DVec3 {
     })
 }
 
-/// Whether `point` is inside the cell; on its boundary either answer may come.
+/// Whether `point` is inside the cell. For a point on its boundary, either answer is possible.
 pub(crate) fn encloses(cell: &Polyhedron, point: DVec3) -> bool {
     let angle = |triangle: [DVec3; 3]| {
         solid_angle(

@@ -14,11 +14,11 @@ pub(crate) struct Convex {
     points: Vec<DVec3>,
     /// Half-edge `3 v + k` leaves vertex `v`; this is the one that comes back along the same edge.
     twins: Vec<usize>,
-    /// That of each half-edge's face; empty if no face has one.
+    /// The label of the face that each half-edge belongs to. It is empty if no face has a label.
     labels: Vec<u32>,
 }
 
-/// The half-edge that follows, round its face, the one whose twin is given.
+/// Given a half-edge's twin, returns the next half-edge around that half-edge's face.
 fn turn(twin: usize) -> usize {
     if twin % 3 == 2 { twin - 2 } else { twin + 1 }
 }
@@ -50,7 +50,8 @@ impl Convex {
         Self::from_neighbours(corners, [[1, 2, 3], [0, 3, 2], [0, 1, 3], [0, 2, 1]])
     }
 
-    /// The tetrahedron over a triangle, which gets the label, and its sign; `None` if it is flat.
+    /// Returns the tetrahedron from `apex` to a triangle with the sign of its volume, or `None` if
+    /// it is flat. The face on the triangle gets the `label`.
     pub(crate) fn cone(
         apex: DVec3,
         [a, b, c]: [DVec3; 3],
@@ -73,7 +74,8 @@ impl Convex {
         Some((cone, sign))
     }
 
-    /// The cell as a sum of convex pieces, each with its sign: one if it is convex, else tetrahedra.
+    /// Splits the cell into convex pieces whose signed sum is the cell: a single piece if the cell
+    /// is convex, and otherwise tetrahedra, each with its sign.
     pub(crate) fn signed_pieces(cell: &Polyhedron, volume: f64) -> Vec<(Self, f64)> {
         let (corners, slack) = (cell.corners(), FLAT_FACE * volume);
         let planes =
@@ -127,8 +129,9 @@ impl Convex {
         Bounds::of(self.points.iter().copied())
     }
 
-    /// Its volume, if it is a needle. In axes of its own the long edges have one large component,
-    /// so their products do not cancel.
+    /// Returns the volume if this polyhedron, whose faces are `shape`, is a needle. It is computed
+    /// in the needle's own axes, where the long edges have only one large component, so their
+    /// products do not cancel.
     pub(crate) fn volume_if_slender(&self, shape: &Polyhedron) -> Option<f64> {
         let (first, length) = (*self.points.first()?, self.bounds().diagonal());
         let faces = shape.facets().iter().map(|facet| facet.area.length_squared());
@@ -144,14 +147,14 @@ impl Convex {
         Some(upright.volume())
     }
 
-    /// Its image under a rigid motion.
+    /// Returns the image of the polyhedron under a rigid motion.
     pub(crate) fn mapped(&self, map: impl Fn(DVec3) -> DVec3) -> Self {
         let mut image = self.clone();
         image.points.iter_mut().for_each(|point| *point = map(*point));
         image
     }
 
-    /// The part within a box. Each part that is cut off is visited.
+    /// Returns the part within a box, and calls `visit` with each part that is cut off.
     pub(crate) fn within(&self, bounds: Bounds, mut visit: impl FnMut(Self)) -> Self {
         let sides = |axis: DVec3| [(bounds.low, -axis), (bounds.high, axis)];
         DVec3::AXES.into_iter().flat_map(sides).fold(self.clone(), |piece, (point, normal)| {
@@ -164,7 +167,8 @@ impl Convex {
         })
     }
 
-    /// False only if the triangle cannot divide this polyhedron, whose faces are `shape`.
+    /// Whether the triangle may cut this polyhedron, whose faces are `shape`. False is certain;
+    /// true is not.
     pub(crate) fn may_be_cut_by(
         &self,
         shape: &Polyhedron,
@@ -210,8 +214,8 @@ impl Convex {
         let kept_edges = || (0..self.twins.len()).filter(|&edge| is_kept(edge));
         let cut_edges = || kept_edges().filter(|&edge| !is_kept(self.twins[edge]));
 
-        // New points are put exactly on a plane that is normal to an axis. On any other, that
-        // would move them off such a plane that they are on.
+        // If the plane is normal to an axis, new points are snapped exactly onto it. Snapping to
+        // any other plane would move them off an axis-aligned plane that they already lie on.
         let is_aligned = plane.normal.cmpne(DVec3::ZERO).bitmask().count_ones() == 1;
         let snap =
             if is_aligned { plane.normal / plane.normal.length_squared() } else { DVec3::ZERO };
@@ -262,7 +266,7 @@ impl Convex {
         }
     }
 
-    /// Those of the faces, in the order in which they are written.
+    /// Returns the labels of the faces, in the order in which `write_to` writes the faces.
     pub(crate) fn labels(&self) -> Vec<u32> {
         let mut labels = Vec::new();
         self.for_each_face(|_, label| labels.push(label));

@@ -1,4 +1,5 @@
-//! Ranges of numbers. Their ends round to nearest, so whoever compares one allows for that.
+//! Interval arithmetic. The ends are rounded to nearest, not outwards, so a caller that compares an
+//! interval must allow for rounding.
 
 use std::f64::consts::{PI, TAU};
 use std::ops::{Add, Mul};
@@ -12,7 +13,7 @@ pub(crate) struct Interval {
 impl Interval {
     pub(crate) const ALL: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
 
-    /// An end that is not a number, as ∞ − ∞ is, is open.
+    /// Makes an interval. An end that is NaN, as ∞ − ∞ is, becomes infinite.
     #[inline]
     pub(crate) fn new(low: f64, high: f64) -> Self {
         Self {
@@ -46,14 +47,16 @@ impl Interval {
         Self { low: self.low.min(other.low), high: self.high.max(other.high) }
     }
 
-    /// What is in both; the nearer end of this one if rounding has parted them.
+    /// Returns the intersection. If rounding has made the two disjoint, returns the end of this
+    /// interval that is nearer to `other`.
     #[inline]
     pub(crate) fn within(self, other: Self) -> Self {
         let low = self.low.max(other.low).min(self.high);
         Self { low, high: self.high.min(other.high).max(low) }
     }
 
-    /// Whether all of it is negative, unless it comes within `margin` of zero.
+    /// Returns `Some(true)` if the whole interval is negative, `Some(false)` if it is positive, and
+    /// `None` if it comes within `margin` of zero.
     #[inline]
     pub(crate) fn is_negative(self, margin: f64) -> Option<bool> {
         (self.high < -margin || self.low > margin).then_some(self.high < 0.0)
@@ -105,7 +108,7 @@ impl Add for Interval {
 impl Mul for Interval {
     type Output = Self;
 
-    /// Zero times an open end is passed over, since `min` and `max` ignore what is not a number.
+    /// Zero times an infinite end gives NaN, which is skipped because `min` and `max` ignore it.
     #[inline]
     fn mul(self, other: Self) -> Self {
         let (a, b) = (self.low * other.low, self.low * other.high);

@@ -20,6 +20,7 @@ pub(crate) use section::Section;
 pub(crate) use sum::VolumeSum;
 pub(crate) use surface_octree::internal::{Bounds, Compensated, normal, solid_angle};
 
+/// Returns the least and the greatest of the values.
 #[inline]
 pub(crate) fn range(values: impl Iterator<Item = f64>) -> [f64; 2] {
     values.fold([f64::INFINITY, f64::NEG_INFINITY], |[least, greatest], value| {
@@ -47,8 +48,8 @@ pub(crate) fn distance_to(triangle: [DVec3; 3], point: DVec3) -> f64 {
     surface_octree::internal::project(triangle, point).0.length()
 }
 
-/// The directions, other than the axes, that may part a triangle from a box, each with the range
-/// of its product with the triangle's points less the first.
+/// Returns the directions, other than the coordinate axes, that may separate a triangle from a box.
+/// Each comes with the range of the triangle's projection onto it, relative to the first corner.
 #[inline]
 pub(crate) fn separating_axes([a, b, c]: [DVec3; 3]) -> impl Iterator<Item = (DVec3, [f64; 2])> {
     let across_edges =

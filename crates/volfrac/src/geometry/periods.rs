@@ -8,14 +8,15 @@ use crate::Error;
 
 const MOST_COPIES: f64 = 4096.0;
 
-/// Whether a body has rims.
+/// Whether a body is closed, or is an open surface with rims.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Closure {
     Closed,
     Open,
 }
 
-/// A period with its dual, which measures a vector in multiples of that period.
+/// A period and its dual vector. The dot product with the dual measures a vector in multiples of
+/// that period.
 pub(crate) type Axis = (DVec3, DVec3);
 
 #[derive(Clone, Debug, Default)]
@@ -51,13 +52,13 @@ impl Periods {
         })
     }
 
-    /// These and one more, unless they repeat in its direction already.
+    /// Returns these periods with one more, or `None` if it is not independent of them.
     pub(crate) fn and(&self, period: DVec3) -> Option<Self> {
         let periods = self.axes.iter().map(|axis| axis.0).chain([period]);
         Self::new(&Vec::from_iter(periods.map(Into::into))).ok()
     }
 
-    /// Whether some period leads out of a plane.
+    /// Whether some period has a component normal to the section's plane.
     pub(crate) fn leave(&self, section: Section) -> bool {
         self.axes.iter().any(|(period, _)| !section.is_along(period.normalize()))
     }
@@ -66,13 +67,15 @@ impl Periods {
         self.axes.is_empty()
     }
 
-    /// The farthest that a point can be from its nearest copy of anything.
+    /// A bound on the distance from any point to the nearest periodic copy of another, along the
+    /// periodic directions.
     pub(crate) fn reach(&self) -> f64 {
         self.axes.iter().map(|(period, _)| 0.5 * period.length()).sum()
     }
 
-    /// The shifts that bring `body` into `domain`; no shift at all if there are none. A sheet that
-    /// is wider than a period already spans the domain, and is not repeated that way.
+    /// Returns the shifts that bring copies of the box `body` into `domain`, or a single zero shift
+    /// if there are none. An open sheet that is wider than a period already spans the domain, and
+    /// is not repeated in that direction.
     pub(crate) fn shifts(
         &self,
         body: Bounds,
@@ -84,14 +87,16 @@ impl Periods {
             !body.is_empty() && (closure == Closure::Closed || high - low <= 1.0 + TIE)
         };
         let mut shifts = Self::multiples(extents.filter(repeats), domain)?;
-        // A body that passes beside the domain may still be the nearest, in any of its copies.
+        // If no copy overlaps the domain, all are kept: the body passes beside the domain, and any
+        // of its copies may be the nearest.
         if shifts.iter().any(|&shift| body.moved(shift).overlaps(domain)) {
             shifts.retain(|&shift| body.moved(shift).overlaps(domain));
         }
         Ok(if shifts.is_empty() { vec![DVec3::ZERO] } else { shifts })
     }
 
-    /// The shifts that bring a body into `domain` along each axis, given its extent in periods.
+    /// Returns the shifts that bring a body into `domain`, given the body's extent along each
+    /// periodic axis in multiples of the period.
     pub(crate) fn multiples(
         extents: impl Iterator<Item = (Axis, [f64; 2])>,
         domain: Bounds,
@@ -116,7 +121,7 @@ impl Periods {
         Ok(shifts)
     }
 
-    /// A box with its copies up to so many periods away.
+    /// Returns the box around `bounds` and all its copies up to `count` periods away.
     pub(crate) fn swept(&self, bounds: Bounds, count: f64) -> Bounds {
         let reach: DVec3 = self.axes.iter().map(|axis| count * axis.0.abs()).sum();
         Bounds { low: bounds.low - reach, high: bounds.high + reach }

@@ -40,7 +40,8 @@ impl Plane {
         kept
     }
 
-    /// Whether all points are behind the plane or all in front, if they are within `tolerance`.
+    /// Returns `Some(true)` if all points are behind the plane and `Some(false)` if all are in
+    /// front, both to within `tolerance`, or `None` if they straddle it.
     #[inline]
     pub(crate) fn classify(self, points: &[DVec3], tolerance: f64) -> Option<bool> {
         let [least, greatest] = range(points.iter().map(|&point| self.height(point)));

@@ -1,10 +1,10 @@
-//! The plane whose section of the phase stands for all of it.
+//! The plane of a two-dimensional problem. The phase's section in it is extruded along its normal.
 
 use glam::DVec3;
 
 use super::tolerance::TIE;
 
-/// With a unit normal.
+/// The plane `normal · x = offset`, with a unit normal.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Section {
     pub(crate) normal: DVec3,
@@ -12,7 +12,7 @@ pub(crate) struct Section {
 }
 
 impl From<[[f64; 3]; 2]> for Section {
-    /// From a point and the unit normal.
+    /// Makes the plane from a point on it and its unit normal.
     fn from(plane: [[f64; 3]; 2]) -> Self {
         let [point, normal] = plane.map(DVec3::from);
         Self { normal, offset: normal.dot(point) }
@@ -25,12 +25,14 @@ impl Section {
         self.normal.dot(point) - self.offset
     }
 
-    /// In two steps, so that a plane across an axis gives every point the same coordinate.
+    /// Projects a point onto the plane. The normal component is removed before the offset is added,
+    /// so that a plane normal to an axis gives every point exactly the same coordinate.
     #[inline]
     pub(crate) fn project(self, point: DVec3) -> DVec3 {
         self.flatten(point) + self.offset * self.normal
     }
 
+    /// Removes a vector's component along the normal.
     #[inline]
     pub(crate) fn flatten(self, vector: DVec3) -> DVec3 {
         vector.reject_from_normalized(self.normal)

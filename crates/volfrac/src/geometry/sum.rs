@@ -1,7 +1,7 @@
 //! A sum of volumes that does not depend on their order.
 
-/// A sum of volumes in fixed point, 120 bits below the largest that it can reach. Integer addition does not
-/// depend on order, and a volume that is taken out again leaves no trace.
+/// A sum of volumes in fixed point, whose unit is 120 bits below the bound given to `new`. Integer
+/// addition does not depend on order, and subtracting a volume undoes adding it exactly.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct VolumeSum {
     units: i128,
@@ -9,7 +9,7 @@ pub(crate) struct VolumeSum {
 }
 
 impl VolumeSum {
-    /// For sums that stay below a hundred times `bound`.
+    /// Returns a zero sum that can reach a hundred times `bound` without overflow.
     pub(crate) fn new(bound: f64) -> Self {
         let exponent = (bound.to_bits() >> 52) as i32 - 1022;
         Self { units: 0, units_per_volume: 2f64.powi((120 - exponent).min(1000)) }

@@ -2,73 +2,84 @@
 
 const EPSILON: f64 = f64::EPSILON;
 
-// Lengths, as parts of the largest coordinate involved.
+// Lengths, as fractions of the largest coordinate involved.
 
-/// What rounding the input costs. A body that enters a cell no deeper only touches it.
+/// The error from rounding the input. A body that enters a cell no deeper only touches it.
 pub(crate) const TOUCH: f64 = 2.0 * EPSILON;
-/// The error of a few operations, such as a height over a plane. Also used of volumes and angles.
+/// The error of a few operations, such as a height over a plane. Also used for volumes and angles.
 pub(crate) const ROUNDING: f64 = 4.0 * EPSILON;
 /// The error of a longer chain, such as a distance to a triangle or a sum of solid angles.
 pub(crate) const LONG_ROUNDING: f64 = 16.0 * EPSILON;
-/// A surface this near to a face counts as lying on it. Too wide costs only a query, while too
-/// narrow lets a sign leak through, so it is far above rounding.
+/// A surface this near to a face counts as lying on it. Too large a value costs only an extra
+/// query, while too small a one lets a sign leak through, so it is far above rounding.
 pub(crate) const GRAZE: f64 = 4096.0 * EPSILON;
 /// A body that touches a wall from outside is grown by this, so that it surely wets it.
 #[cfg(feature = "io")]
 pub(crate) const SWELL: f64 = 16.0 * GRAZE;
-/// Covers a dot product in single precision, in the frame of the tree of cells.
+/// The error of a dot product in single precision, in the frame of the tree of cells.
 pub(crate) const SINGLE_ROUNDING: f64 = 16.0 * f32::EPSILON as f64;
-/// Beyond this, products of lengths overflow.
+/// The largest coordinate allowed. Beyond it, products of lengths overflow.
 pub(crate) const LARGEST: f64 = 1e60;
-/// The same for a surface, which multiplies more of them.
+/// The largest coordinate allowed in a surface, whose predicates multiply more lengths together.
 pub(crate) const LARGEST_VERTEX: f64 = 1e50;
 
-// Parts of a cell's volume.
+// Fractions of a cell's volume.
 
-/// A face with no more warp is flat. Turning a mesh warps its faces about so much by rounding.
+/// A face with no more warp than this counts as flat. Rotating a mesh warps its faces by about this
+/// much through rounding.
 pub(crate) const FLAT_FACE: f64 = 256.0 * EPSILON;
-/// A face whose cone over the cell is no larger has no area, and its plane is noise.
+/// A face whose cone across the cell is no larger than this counts as having no area, and its plane
+/// is rounding noise.
 pub(crate) const NO_AREA: f64 = 1e6 * FLAT_FACE;
-/// A convex piece no larger is a sliver of the splitting, and has no say in whether a cell is cut.
+/// A convex piece no larger than this is a sliver left by splitting, and is ignored in deciding
+/// whether a cell is cut.
 pub(crate) const SLIVER_PIECE: f64 = 1e-12;
 /// The most by which α may be wrong where curved bodies cross.
 pub(crate) const OVERLAP_ERROR: f64 = 1e-6;
-/// Bodies whose box has less than this part of a piece's size are cut from that box,
+/// Bodies whose bounding box is below this fraction of a piece's size are cut from that box.
 pub(crate) const SMALL_IN_PIECE: f64 = 1.0 / 8.0;
-/// which is grown by this part of itself, so that no surface touches its sides.
+/// The box of such small bodies is grown by this fraction, so that no surface touches its sides.
 pub(crate) const OWN_MARGIN: f64 = 0.0317;
-/// A needle or a wafer that is this many times as long as it is thick is measured in its own axes,
-/// and a speck that is so much smaller than its cell from its own middle.
+/// A needle or a wafer with this aspect ratio or more is measured in its own axes. A body this many
+/// times smaller than its cell is measured from its own centre.
 pub(crate) const SLENDER: f64 = 200.0;
-/// A cell that meets a limit of work with a larger error than this has no result.
+/// If a cell reaches a work limit with a larger error than this, it has no result.
 pub(crate) const LARGE_ERROR: f64 = 1e-4;
 /// A volume to fill may exceed the capacity by the accuracy of the fractions.
 pub(crate) const OVERFILL: f64 = 1e-12;
 
-// SMCI. A clearance is the least part of the way from an apex to a face at which a triangle lies.
+// SMCI. An apex's clearance is the least fraction of the way from it to a face at which a triangle
+// lies.
 
 /// A clearance at which shadows magnify rounding too little to matter.
 pub(crate) const CLEAR: f64 = 1.0 / 16.0;
-/// The same for moments in a thin cell, whose broad faces magnify it further.
+/// The clearance that is enough for moments in a thin cell, whose broad faces magnify rounding
+/// further.
 pub(crate) const CLEAR_IF_THIN: f64 = 0.75;
 /// A cell is thin if its triangles are this many times as long as it is thick.
 pub(crate) const THIN_CELL: f64 = 500.0;
-/// The noise of the shadows is an estimate, so their sign is trusted only this far above it.
+/// The rounding error of the shadows is only an estimate, so the sign of their sum is trusted only
+/// if the sum is this many times as large.
 pub(crate) const ABOVE_NOISE: f64 = 1000.0;
-/// Normals that cancel to this part of their area, as those of a whole drop do, have no direction.
+/// Normals whose sum cancels to this fraction of their area, as for a whole drop, have no mean
+/// direction.
 pub(crate) const CANCELLED_NORMALS: f64 = 1e-10;
 
-// The kernel for boxes, in sizes of the box.
+// The kernel for boxes, in units of the box's size. A cell beyond these limits goes to the general
+// kernel.
 
-/// A triangle with no greater slopes magnifies rounding too little to matter.
+/// The largest slope of a triangle at which it magnifies rounding too little to matter.
 pub(crate) const BOX_STEEP: f64 = 8.0;
-/// The slopes of a needle lose this factor to cancellation, and its far tip multiplies that loss.
+/// The largest factor that the slopes of a needle-shaped triangle may lose to cancellation. The
+/// needle's far tip multiplies that loss.
 pub(crate) const BOX_NEEDLE: f64 = 32.0;
-/// An edge that crosses the top face at a lesser slope would widen a crack too much.
+/// The least slope at which an edge may cross the top face. A shallower one would widen a rounding
+/// crack between triangles too much.
 pub(crate) const BOX_SHALLOW: f64 = 1.0 / 64.0;
-/// No crack of rounding is this wide.
+/// A point this near to the top of the box counts as a tie. No rounding crack is this wide.
 pub(crate) const BOX_TIE: f64 = 1e-6;
-/// A fraction nearer to 0 or 1, in the largest coordinate, may be one that the shadows doubt.
+/// A fraction nearer to 0 or 1 than this times the largest coordinate may be within the rounding
+/// error of the shadows, so it is left to them.
 pub(crate) const BOX_NOISE: f64 = 16384.0 * EPSILON;
 /// A shorter length adds nothing, and dividing by it may overflow.
 pub(crate) const NO_LENGTH: f64 = 1e-100;
@@ -77,136 +88,163 @@ pub(crate) const NO_LENGTH: f64 = 1e-100;
 
 /// The most by which a formula's α may be wrong without a warning.
 pub(crate) const FORMULA_ERROR: f64 = 1e-10;
-/// The part of a cell that one fit of its surface may get wrong, and the same for moments, whose
-/// areas feel it more where the surface meets a face at a slant.
+/// The error allowed to one polynomial fit of a surface, as a fraction of the cell: first for
+/// volumes, then for moments. Areas are more sensitive where the surface meets a face at a slant.
 pub(crate) const FIT_ERROR: [f64; 2] = [2e-12, 2e-14];
-/// However small a piece is, it may have this part of that error, so that singular points end.
+/// However small a piece is, it is allowed this fraction of the cell's `FIT_ERROR`, so that halving
+/// ends at singular points.
 pub(crate) const LEAST_SHARE: f64 = 1e-2;
-/// The part of a fit's error that each part of a face may add.
+/// The fraction of a fit's error that each part of a face may add.
 pub(crate) const PART_OF_A_FIT: f64 = 0.1;
-/// The terms beyond a fit are taken to be at least this part of its last, however fast those fell.
+/// The terms that a fit omits are taken to be at least this fraction of its last terms, however
+/// fast those decay.
 pub(crate) const TRUSTED_DECAY: f64 = 1.0 / 30.0;
-/// The same for what Gauss's rule of eight points misses, which begins ten degrees further on.
+/// The counterpart of `TRUSTED_DECAY` for the eight-point Gauss rule, whose error begins ten
+/// degrees higher.
 pub(crate) const GAUSS_DECAY: f64 = 1e-5;
-/// That holds of a function that is analytic in a box made this many times as large,
+/// `GAUSS_DECAY` is trusted for a function that is analytic in the box enlarged by this factor.
 pub(crate) const ANALYTIC_REACH: f64 = 4.0;
-/// and changes there by at most this many times its rise across the box. By Cauchy's bound, what
-/// the rule misses of such a function is below 3e-13 of that rise.
+/// In that enlarged box the function may also change by at most this many times its rise across the
+/// original box. By Cauchy's bound, the Gauss rule's error is then below 3e-13 of that rise.
 pub(crate) const TAME_SWING: f64 = 64.0;
-/// A gradient that turns by less in a box, in radians, leaves a single sheet there,
+/// If the gradient turns by less than this in a box, in radians, the zeros there form a single
+/// sheet.
 pub(crate) const MONOTONE: f64 = 0.7;
-/// and by less than this, one with a single point nearest to most others.
+/// If the gradient turns by less than this, most points have a unique closest point on the sheet.
 pub(crate) const FLAT_SHEET: f64 = 0.25;
-/// A slope that changes by less than this part of itself is steady enough for Newton's method.
+/// A slope that changes by less than this fraction is steady enough for Newton's method.
 pub(crate) const STEADY_SLOPE: f64 = 0.7;
-/// After a step of Newton's method this short, in sizes of the piece, the error is rounding.
+/// After a Newton step this short, relative to the piece's size, only rounding error is left.
 pub(crate) const ROOT_STEP: f64 = 1e-8;
-/// A sine or an exponential whose argument spans more may hide from ten samples.
+/// A sine or an exponential whose argument spans more than this may be missed by ten samples.
 pub(crate) const UNSEEN_ARGUMENT: f64 = 12.0;
-/// One whose argument spans no more bends about alike throughout.
+/// A sine or an exponential whose argument spans no more than this curves about alike throughout.
 pub(crate) const ONE_BEND: f64 = 1.2;
-/// Where half the squared distance curves by less along a surface, a point is near a centre of
-/// curvature, and may have another closest point close by.
+/// Where the second derivative of half the squared distance along a surface is below this, the
+/// query point is near a centre of curvature, and may have another closest point close by.
 pub(crate) const FIRM_FOOT: f64 = 0.4;
-/// For its area, the normal of a fit may change by this part of its length.
+/// To integrate the area of a fit, its normal may change by at most this fraction of its length.
 pub(crate) const SMOOTH_NORMAL: f64 = 0.5;
-/// A plane that parts two surfaces keeps this far from each, in radians, so as to leave no sliver.
+/// A plane that separates two surfaces keeps this angle from each, in radians, so as to leave no
+/// sliver.
 pub(crate) const LEAST_ANGLE: f64 = 0.05;
 /// Two surfaces coincide if they are within this many times the errors of their fits.
 pub(crate) const SAME_SHEET: f64 = 32.0;
 /// The two cells of a face agree on its wet fraction if they differ by no more.
 pub(crate) const SAME_WETNESS: f64 = 1e-13;
-/// Second derivatives, and the slopes of a user's function, may exceed their samples by these factors.
+/// Second derivatives may exceed their sampled values by this factor.
 pub(crate) const SAMPLED_BEND: f64 = 1.5;
+/// The slopes of a user's function may vary by this many times as much as their samples do.
 pub(crate) const SAMPLED_SPREAD: f64 = 3.0;
-/// The samples of a user's function are believed in a box of at most this part of the mesh's size.
+/// The samples of a user's function are trusted in a box of at most this fraction of the mesh's
+/// size.
 pub(crate) const SAMPLED_BOX: f64 = 1.0 / 15.0;
-/// Sixth differences of samples above these parts of the second ones are a faint trace, and a plain
-/// one, of a feature between the samples. A sine reaches them at 35 and at 9 samples to a wave.
+/// Sixth differences of samples above this fraction of the second differences are a faint trace of
+/// a feature between the samples. A sine reaches it at 35 samples per wavelength.
 pub(crate) const FAINT_TRACE: f64 = 1e-3;
+/// Sixth differences above this fraction are a clear trace. A sine reaches it at 9 samples per
+/// wavelength.
 pub(crate) const PLAIN_TRACE: f64 = 0.25;
-/// A surface whose curvature times the mesh's size is below this has one closest point to any point.
+/// A surface whose curvature times the mesh's size is below this has one closest point to any
+/// point.
 pub(crate) const LEAST_BEND: f64 = 0.1;
 
 // Closest points.
 
 /// Surfaces that meet at a lesser angle, in radians, only touch.
 pub(crate) const LEAST_CROSSING: f64 = 1e-6;
-/// At a lesser angle than this they may, and the phase is looked at around the point,
+/// Surfaces that meet at a lesser angle than this may only touch, so the phase is examined around
+/// the point.
 pub(crate) const CONTACT_ANGLE: f64 = 1e-3;
-/// up to this part of the mesh's size away.
+/// The phase is examined up to this fraction of the mesh's size from such a contact.
 pub(crate) const CONTACT_REACH: f64 = 1e-3;
-/// A tip, a cusp or a crease of a formula is placed to the first part of the mesh's size, or to the
-/// second if that takes too many boxes.
+/// A tip, a cusp or a crease of a formula is located to within the first fraction of the mesh's
+/// size, or the second if that takes too many boxes.
 pub(crate) const SINGULAR_PLACE: [f64; 2] = [1e-11, 1e-7];
 
-// Open surfaces: judgements of what was meant.
+// Open surfaces: thresholds for judging what the user meant.
 
-/// A rim this near to a wall, as a part of the largest coordinate, is on it to single precision,
+/// A rim this near to a wall, as a fraction of the largest coordinate, is on it to single
+/// precision.
 pub(crate) const ON_WALL: f64 = 4.0 * f32::EPSILON as f64;
-/// but never farther than this part of the cell's thickness, however far the mesh is from the origin.
+/// The limit on `ON_WALL` as a fraction of the cell's thickness, for a mesh far from the origin.
 pub(crate) const ON_WALL_IN_CELLS: f64 = 1e-2;
-/// A rim may fall short of a wall by this part of the cell at the wall,
+/// A rim may fall short of a wall by this fraction of the size of the cell at the wall.
 pub(crate) const GAP_IN_CELLS: f64 = 0.2;
-/// and by this part of its own size, so that a small hole near a wall is still a hole.
+/// That gap is also limited to this fraction of the rim's size, so that a small hole near a wall is
+/// still a hole.
 pub(crate) const GAP_IN_RIMS: f64 = 0.05;
-/// That of a flat sheet may fall short by a whole cell, and by this part of its size.
+/// The rim of a flat sheet may fall short by a whole cell, up to this fraction of the rim's size.
 pub(crate) const SHEET_GAP_IN_RIMS: f64 = 0.5;
-/// A shell whose caps would have less than this part of its area is a solid with holes.
+/// A shell whose caps would have less than this fraction of its area is a solid with holes.
 pub(crate) const NEARLY_CLOSED: f64 = 0.1;
-/// One whose normals add up to this part of its area is flat, unless this part of its rim turns up.
+/// A shell whose normals add up to this fraction of its area is flat, unless this fraction of its
+/// rim turns up.
 pub(crate) const NEARLY_FLAT: f64 = 0.75;
-/// A flat shell bulges if its normals lose this part of its area, as those of a drop at 4° do,
+/// A flat shell bulges only if the sum of its normals falls short of its area by this fraction, as
+/// for a drop with a contact angle of 4°.
 pub(crate) const CURVED: f64 = 1e-3;
-/// and the cones over its triangles add up to this part of their volumes.
+/// For a shell to bulge, the signed cones over its triangles must also add up to this fraction of
+/// their unsigned volumes.
 pub(crate) const ONE_WAY: f64 = 0.75;
-/// This part of what a rounded shell encloses may lie beyond its box, as it does on a hollow wall.
+/// This fraction of what a rounded shell encloses may lie beyond its bounding box, as it does on a
+/// concave wall.
 pub(crate) const BEYOND_BOX: f64 = 0.1;
 /// Walls are parallel or square to each other to within this angle, in radians.
 pub(crate) const SQUARE_WALLS: f64 = 1e-3;
-/// A sheet faces down if its mean normal has this part along gravity.
+/// A sheet faces down if its unit mean normal has more than this component along gravity.
 pub(crate) const FACES_DOWN: f64 = 0.5;
-/// A rim stands on another body if it is within this part of its size from it.
+/// A rim stands on another body if it is within this fraction of its own size from that body.
 pub(crate) const FOOTING: f64 = 1e-3;
-/// A rim within this part of its size from one plane may be the outline of a drop on a wall.
+/// A rim within this fraction of its size from one plane may be the outline of a drop on a wall.
 pub(crate) const FLAT_RIM: f64 = 1e-3;
-/// A rim below this part of its shell's largest is a hole in it, unless it reaches the walls.
+/// A rim below this fraction of its shell's largest rim is a hole, unless it reaches the walls.
 pub(crate) const LESSER_RIM: f64 = 0.5;
-/// A shell below this part of the mesh's size, within the box of the solids, is a part of them.
+/// A shell below this fraction of the mesh's size that lies within the box of the solids is a part
+/// of them.
 pub(crate) const SMALL_PART: f64 = 0.25;
-/// A skirt is this many times a rim's distance from a wall, for a sheet that meets it at a slant.
+/// A skirt is this many times as wide as the rim's distance from a wall, to allow for a sheet that
+/// meets the wall at a slant.
 pub(crate) const SLANT: f64 = 64.0;
 /// A corner of a skirt reaches at most this many times as far as its sides.
 pub(crate) const MITRE: f64 = 64.0;
-/// The interface is gathered this part of a cell beyond it, so that no piece ends on a face.
+/// The interface is gathered up to this fraction of a cell beyond the cell, so that no piece ends
+/// on a face.
 pub(crate) const BEYOND_FACES: f64 = 1e-3;
 
 // Two dimensions.
 
-/// Normals with no more than this part across the plane are in it, and with all but this, across it.
+/// A unit normal lies in the plane if its component across the plane is at most this, and is
+/// perpendicular to the plane if that component is within this of one.
 pub(crate) const EXTRUDED: f64 = 1e-3;
-/// A sphere whose centre is off the plane by a lesser part of its radius loses under a millionth
-/// of its disc.
+/// A sphere whose centre is off the plane by less than this fraction of its radius loses under a
+/// millionth of its disc.
 pub(crate) const OFF_PLANE: f64 = 1e-3;
-/// A flat sheet that covers all but this part of a thin mesh's plane covers all of it.
+/// A flat sheet that covers all but this fraction of a thin mesh's plane counts as covering it all.
 pub(crate) const UNCOVERED: f64 = 0.01;
 
 // The rest.
 
-/// The width of a part of the phase is found to this part of a period.
+/// The width of a part of the phase is found to within this fraction of a period.
 pub(crate) const FINEST_EXTENT: f64 = 2e-3;
-/// Ratios that exact arithmetic would tie are compared with this margin, which is above single
-/// precision, so that rounding cannot choose.
+/// Ratios that would be equal in exact arithmetic are compared with this margin, which is above
+/// single precision, so that rounding cannot decide the outcome.
 pub(crate) const TIE: f64 = 1e-6;
-/// Touching may swell a round solid by no more than this part of its radius, however tiny it is.
+/// The tolerance for touching a quadric is at most this fraction of its radius, however small that
+/// is.
 pub(crate) const PART_OF_A_RADIUS: f64 = 1e-3;
-/// A move off an ellipsoid's planes of symmetry, in its semi-axes, that no distance can show.
+/// A point is moved off an ellipsoid's planes of symmetry by this fraction of the semi-axes, which
+/// is too little to change any distance.
 pub(crate) const OFF_SYMMETRY: f64 = 1e-20;
-/// A slope over the Lipschitz bound that is more than the user's rounding of that bound.
+/// A slope that exceeds the Lipschitz bound by this factor is more than the user's rounding of that
+/// bound.
 pub(crate) const TOO_STEEP: f64 = 1.01;
-/// Two ranks' copies of a face may lie this part of its size apart, as in a file of few digits.
+/// Two ranks' copies of a face may lie this fraction of its size apart, as they may in a file with
+/// few digits.
 pub(crate) const SAME_FACE: f64 = 0.1;
-/// A field that OpenFOAM wrote again, or a dump of particles, may have only six digits.
+/// The relative error of a field that OpenFOAM has rewritten, or of a particle dump, which may have
+/// only six digits.
 pub(crate) const SIX_DIGITS: f64 = 1e-5;
-/// Solvers overshoot 0 and 1 a little; a pressure or a distance does so by far more.
+/// How far a volume fraction may lie outside 0 to 1. Solvers overshoot a little; a pressure or a
+/// distance does so by far more.
 pub(crate) const OVERSHOOT: f64 = 0.01;
