@@ -1,5 +1,6 @@
-//! The only code that is compiled for each mesh type. Its steps are a cell or a whole pass, so
-//! the calls cost nothing, and the rest of the crate is compiled once.
+//! The mesh behind a trait object. This is the only code that is compiled for each mesh type. Each
+//! call handles a whole cell or a whole pass over the mesh, so dynamic dispatch costs next to
+//! nothing, and the rest of the crate is compiled once.
 
 use std::ops::Deref;
 
@@ -22,27 +23,31 @@ pub(crate) struct CellFace {
     pub(crate) across: Option<CellId>,
 }
 
+/// The queries that the algorithms make of a mesh, whatever its type.
 pub(crate) trait AnyMesh: Send + Sync {
     fn grid(&self) -> Option<&Grid>;
-    /// A hash of all but the coordinates.
+    /// A hash of the connectivity, which does not depend on the coordinates.
     fn topology(&self) -> u64;
-    /// Gives up the index of its faces, if that is its own. It is then of no more use.
+    /// Takes the cell-to-face index out of the adapter, or returns `None` if the adapter did not
+    /// build one. The adapter must not be used afterwards.
     fn take_faces(&mut self) -> Option<CellFaces>;
     fn cell_count(&self) -> usize;
     fn face_count(&self) -> usize;
     fn point_count(&self) -> usize;
     fn points(&self) -> Vec<[f64; 3]>;
     fn bounds(&self) -> Bounds;
+    /// The bounding box of every cell, in the coordinates of `frame`.
     fn boxes(&self, frame: &Frame) -> Vec<SmallBox>;
     fn load(&self, cell: CellId, polyhedron: &mut Polyhedron);
+    /// The cell's volume as the user's mesh supplies it, if it does.
     fn given_volume(&self, cell: CellId) -> Option<f64>;
-    /// The largest volume that the mesh gives itself; zero if it gives none.
+    /// The largest cell volume that the user's mesh supplies, or zero if it supplies none.
     fn largest_given_volume(&self) -> f64;
     /// The volume to weigh the cell's fraction by.
     fn volume(&self, cell: CellId, buffer: &mut Vec<DVec3>) -> Result<f64, MeshError>;
     /// The cell's centre, and the distance from there to its farthest corner.
     fn ball(&self, cell: CellId, buffer: &mut Polyhedron) -> (DVec3, f64);
-    /// The same for consecutive cells.
+    /// Writes the result of `ball` for consecutive cells, starting at `first`.
     fn balls(&self, first: usize, centres: &mut [[f64; 3]], radii: &mut [f64]) {
         let mut buffer = Polyhedron::default();
         for (cell, (centre, radius)) in (first..).zip(centres.iter_mut().zip(radii)) {
@@ -54,7 +59,7 @@ pub(crate) trait AnyMesh: Send + Sync {
     fn least_steps(&self, centres: &[[f64; 3]]) -> Vec<f64>;
     fn faces(&self, cell: CellId, faces: &mut Vec<CellFace>);
     fn neighbours(&self, cell: CellId, neighbours: &mut Vec<CellId>);
-    /// The cell's points, some of them several times.
+    /// Appends the cell's points, some of them several times.
     fn cell_points(&self, cell: CellId, points: &mut Vec<PointId>);
     fn face_corners(&self, face: FaceId, corners: &mut Vec<DVec3>);
     fn face_area(&self, face: FaceId) -> [f64; 3];
@@ -63,7 +68,8 @@ pub(crate) trait AnyMesh: Send + Sync {
     fn middle_plane(&self, sides: Sides<'_>, gather: Gather<'_>) -> Option<Middle>;
 }
 
-/// `faces` are those of the same mesh before its points moved.
+/// Wraps a user's mesh as an `AnyMesh`, and validates it if that has not been done. `faces` is the
+/// cell-to-face index of the same mesh from before its points moved, which is then reused.
 pub(super) fn adapt<'a, M: Mesh + 'a>(
     mesh: impl Deref<Target = M> + Send + Sync + 'a,
     faces: Option<CellFaces>,
@@ -86,6 +92,7 @@ fn mixed(hash: u64, value: usize) -> u64 {
     (hash.rotate_left(29) ^ value as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
+/// Hashes the mesh's connectivity, to tell a mesh that has only moved from one that has changed.
 pub(super) fn topology(mesh: &impl Mesh) -> u64 {
     if let Some(grid) = mesh.as_grid() {
         return grid.shape().into_iter().fold(0, mixed);
@@ -101,9 +108,10 @@ pub(super) fn topology(mesh: &impl Mesh) -> u64 {
     counts.into_iter().fold(faces.reduce(|| 0, u64::wrapping_add), mixed)
 }
 
+/// Implements `AnyMesh` for a pointer to any `Mesh`.
 struct Adapter<R> {
     mesh: R,
-    /// Empty if the mesh has its own.
+    /// The cell-to-face index. It is empty if the mesh has an index of its own.
     faces: CellFaces,
 }
 
@@ -264,14 +272,16 @@ impl<R: Deref<Target: Mesh + Sized> + Send + Sync> AnyMesh for Adapter<R> {
     }
 }
 
-/// Two faces of each cell are a third of the work of all faces, and need no second visit.
+/// Returns the cells' boxes for a hexahedral mesh. Two opposite faces contain all of a cell's
+/// corners, so this is a third of the work of visiting all faces, and needs no second pass.
 fn boxes_of_hexahedra(mesh: &impl Mesh, faces: &CellFaces, frame: Frame) -> Vec<SmallBox> {
     let of_cell = move |cell| {
         let Some(points) = faces.hexahedron(mesh, cell) else {
             let bounds = faces.of(cell).map(|face| face_bounds(mesh, face));
             return frame.shrink(bounds.fold(Bounds::EMPTY, Bounds::union));
         };
-        // Rounding keeps order, and in single precision a corner fits one register.
+        // Rounding is monotone, so it may be done before taking the minimum and maximum. In single
+        // precision a corner fits one vector register.
         let (mut low, mut high) = (Vec3A::INFINITY, Vec3A::NEG_INFINITY);
         for point in points {
             let corner = frame.locate(mesh.point(point).into()).as_vec3a();

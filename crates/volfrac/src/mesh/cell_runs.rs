@@ -1,4 +1,5 @@
-//! Cells in runs that will have one sign, so that signs cost less than the cells.
+//! Runs of consecutive cells that share one sign, so that propagating signs costs less than
+//! visiting every cell.
 
 use std::num::NonZeroU32;
 use std::ops::Range;
@@ -11,30 +12,31 @@ use super::Cells;
 /// Runs of cells, numbered in ascending order.
 #[derive(Clone)]
 pub(crate) enum CellRuns {
-    /// Each of so many cells by itself.
+    /// Each cell is a run by itself. The number is the cell count.
     Cells(usize),
-    /// Only these cells, each by itself.
+    /// Only the listed cells are in runs, and each is a run by itself.
     Listed(Vec<u32>),
-    /// So many cells, which are all that there are.
+    /// All cells form a single run. The number is the cell count.
     One(usize),
     Rows(Rows),
 }
 
-/// The rows of a grid, broken at some cells.
+/// The rows of a grid, split into runs at chosen cells.
 #[derive(Clone)]
 pub(crate) struct Rows {
-    /// The cells in a row. If it could be zero, the compiler would test it before it knows that the
-    /// parcels are rows, and Valgrind would report that to callers in C.
+    /// The number of cells in a row. If it could be zero, the compiler would test it before it
+    /// knows that the enum is `Rows`, and Valgrind would report that to callers in C.
     length: NonZeroU32,
-    /// The rows along the other two axes.
+    /// The number of rows along each of the other two axes.
     across: [usize; 2],
-    /// The first cell of each parcel, and then the number of cells.
+    /// The first cell of each run, followed by the number of cells.
     firsts: Vec<u32>,
-    /// The same for the parcels of each row.
+    /// The first run of each row, followed by the number of runs.
     starts: Vec<u32>,
 }
 
-/// The grid's shape, with the axes of one cell last. That numbers the cells alike.
+/// Returns the grid's shape with the axes that are one cell thick moved to the end, which does not
+/// change the numbering of the cells.
 pub(crate) fn row_shape(grid: &Grid) -> [usize; 3] {
     let mut shape = grid.shape();
     shape.sort_by_key(|&count| count == 1);
@@ -42,7 +44,7 @@ pub(crate) fn row_shape(grid: &Grid) -> [usize; 3] {
 }
 
 impl CellRuns {
-    /// Each of the `singles` is a parcel by itself.
+    /// Splits the grid's rows into runs, so that each cell in `singles` is a run by itself.
     pub(crate) fn of_rows(grid: &Grid, mut singles: Vec<u32>) -> Self {
         singles.sort_unstable();
         singles.dedup();
@@ -85,7 +87,8 @@ impl CellRuns {
         }
     }
 
-    /// The parcel of a cell. If it has none, that is some other parcel, or one past the last.
+    /// Returns the run that contains a cell. For a cell that is in no run, the result is some other
+    /// run, or one past the last.
     #[inline]
     pub(crate) fn of(&self, cell: usize) -> usize {
         match self {
@@ -96,13 +99,14 @@ impl CellRuns {
         }
     }
 
-    /// Which parcels share a face.
+    /// Returns the graph in which two runs are neighbours if they share a face.
     pub(crate) fn graph<'a>(&'a self, cells: Cells<'a>) -> impl Graph + use<'a> {
         Touching { cell_runs: self, cells }
     }
 }
 
 impl Rows {
+    /// Returns the run that contains `cell`, which must lie in `row`.
     #[inline]
     fn find(&self, row: usize, cell: usize) -> usize {
         let (start, end) = (self.starts[row] as usize, self.starts[row + 1] as usize);
@@ -136,6 +140,7 @@ impl Rows {
     }
 }
 
+/// The adjacency graph of runs. Its `CellId`s number runs, not cells.
 struct Touching<'a> {
     cell_runs: &'a CellRuns,
     cells: Cells<'a>,

@@ -1,4 +1,4 @@
-//! A grid's cells and faces, from their indices.
+//! A grid's cells and faces, computed from their indices.
 
 use std::ops::Range;
 
@@ -30,7 +30,7 @@ pub(crate) fn cell_bounds(grid: &Grid, cell: CellId) -> Bounds {
     span(grid, index, index)
 }
 
-/// The cell that holds a point, or the nearest.
+/// Returns the index of the cell that contains a point, or of the nearest cell.
 pub(crate) fn locate(grid: &Grid, point: DVec3) -> [usize; 3] {
     let shape = grid.shape();
     [0, 1, 2].map(|axis| {
@@ -38,13 +38,14 @@ pub(crate) fn locate(grid: &Grid, point: DVec3) -> [usize; 3] {
     })
 }
 
-/// The first and the last of the cells that a box does more than touch, or else the nearest.
+/// Returns the indices of the first and the last cell that a box overlaps by more than touching.
+/// Where the box lies outside the grid, the nearest cells are returned.
 pub(crate) fn overlapping(grid: &Grid, bounds: Bounds) -> [[usize; 3]; 2] {
     let margin = (GRAZE * bounds.magnitude()).min(0.25 * bounds.size().min_element());
     [locate(grid, bounds.low + margin), locate(grid, bounds.high - margin)]
 }
 
-/// The cells from `first` to `last`, row by row.
+/// Iterates over the block of cells from `first` to `last` inclusive, as one range for each row.
 pub(crate) fn rows(
     grid: &Grid,
     first: [usize; 3],

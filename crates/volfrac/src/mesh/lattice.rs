@@ -1,7 +1,7 @@
-//! The tree over a grid's cells, which is only arithmetic.
+//! The tree over a grid's cells, whose nodes are computed from indices and not stored.
 //!
-//! A position interleaves the bits of a cell's three indices, so each node is a box of cells. Where
-//! a count is no power of two, some positions have no cell.
+//! A cell's position in the tree interleaves the bits of its three indices (Morton order), so each
+//! node is a block of cells. Where a cell count is not a power of two, some positions have no cell.
 
 use std::ops::Range;
 
@@ -12,11 +12,11 @@ use super::{FAN, Frame, SmallBox};
 
 pub(super) struct Lattice {
     grid: Grid,
-    /// Its planes, in the frame.
+    /// The coordinates of the grid's planes along each axis, in the tree's `Frame`.
     planes: [Vec<f32>; 3],
     /// For each level from the cells up, where each child starts within its parent.
     offsets: Vec<[[u32; 3]; FAN]>,
-    /// The size of a node of each level, the root's too.
+    /// The size in cells of a node at each level, including the root.
     spans: Vec<[u32; 3]>,
 }
 
@@ -73,7 +73,7 @@ impl Lattice {
         self.offsets.iter().rev().fold(0, |node, offsets| FAN * node + child(offsets))
     }
 
-    /// Those without cells are empty.
+    /// Returns the boxes of a node's children. A child without cells gets an empty box.
     #[inline]
     pub(super) fn children(&self, level: usize, node: usize) -> [SmallBox; FAN] {
         let (start, span) = (self.start(level, node), self.spans[level - 1]);
@@ -93,6 +93,7 @@ impl Lattice {
         boxes
     }
 
+    /// Visits the cells at a range of positions, as runs of consecutive cells.
     pub(super) fn for_each_run(
         &self,
         positions: Range<usize>,

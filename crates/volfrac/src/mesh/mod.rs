@@ -29,13 +29,13 @@ pub(crate) struct IndexedMesh<'a> {
     tree: OnceLock<CellTree>,
     components: OnceLock<Vec<usize>>,
     topology: Option<u64>,
-    /// The plane that the mesh declares.
+    /// The plane of a two-dimensional mesh, if the mesh declares one.
     plane: Option<Section>,
-    /// Where the mesh lies in memory, by which it can be known again.
+    /// The address of the user's mesh, by which `is_of` recognises it.
     address: usize,
 }
 
-/// What a mesh keeps while its points move.
+/// The connectivity data that can be reused after a mesh's points have moved.
 pub(crate) struct Topology {
     hash: u64,
     faces: Option<CellFaces>,
@@ -61,7 +61,7 @@ impl<'a> IndexedMesh<'a> {
         Ok(Self { plane, address, ..Self::of(any_mesh::adapt(mesh, faces)?) })
     }
 
-    /// Whether it was made from this very mesh.
+    /// Whether this was made from the very object `mesh`, judged by its address.
     pub(crate) fn is_of<M>(&self, mesh: &M) -> bool {
         self.address == std::ptr::from_ref(mesh).addr()
     }
@@ -84,13 +84,14 @@ impl<'a> IndexedMesh<'a> {
         }
     }
 
-    /// Lets go of the mesh.
+    /// Releases the mesh, and keeps what can be reused once its points have moved.
     pub(crate) fn into_topology(mut self) -> Topology {
         let hash = self.topology.unwrap_or_else(|| self.mesh.topology());
         Topology { hash, faces: self.mesh.take_faces(), components: self.components }
     }
 
-    /// With whether the topology is still that of the mesh; if not, it is of no use.
+    /// Indexes a mesh whose points have moved, reusing `topology` if the connectivity is unchanged.
+    /// The flag that is returned tells whether it was reused.
     pub(crate) fn moved<M: Mesh + Send + 'a>(
         mesh: Arc<M>,
         topology: Option<&mut Topology>,
@@ -108,8 +109,9 @@ impl<'a> IndexedMesh<'a> {
     }
 }
 
-/// Unlike `get_or_init` this holds no lock while `make` runs: a thread that waits inside rayon
-/// may pick up another immersion on the same mesh, and would then wait for itself.
+/// Returns the value in `slot`, computing it on first use. Unlike `get_or_init` this holds no lock
+/// while `make` runs: a thread that waits inside rayon may pick up another immersion on the same
+/// mesh, and would then wait for itself.
 pub(crate) fn initialised<T>(slot: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
     slot.get().unwrap_or_else(|| {
         let value = make();
@@ -126,7 +128,8 @@ pub(crate) struct Cells<'a> {
 }
 
 impl<'a> Cells<'a> {
-    /// `tree` must be [`CellTree::of_subset`] of the same cells. They count as unconnected.
+    /// Restricts these cells to `subset`, whose cells count as unconnected. `tree` must be
+    /// [`CellTree::of_subset`] of the same cells.
     pub(crate) fn subset(self, subset: &'a [CellId], tree: &'a CellTree) -> Self {
         Self { subset: Some((subset, tree)), ..self }
     }
@@ -135,13 +138,13 @@ impl<'a> Cells<'a> {
         self.subset.is_some()
     }
 
-    /// The grid, if these are all its cells.
+    /// Returns the grid, if the mesh is one and these cells are not a subset.
     #[inline]
     pub(crate) fn grid(&self) -> Option<&'a Grid> {
         self.mesh.grid().filter(|_| self.subset.is_none())
     }
 
-    /// The cells along each axis of a grid; those of another mesh are one row.
+    /// The number of cells along each axis of a grid. Any other set of cells counts as one row.
     pub(crate) fn shape(&self) -> [usize; 3] {
         self.grid().map_or([self.len(), 1, 1], Grid::shape)
     }
@@ -160,7 +163,7 @@ impl<'a> Cells<'a> {
         self.indexed.plane
     }
 
-    /// Around the whole mesh.
+    /// The bounding box of the whole mesh, even for a subset.
     pub(crate) fn bounds(&self) -> Bounds {
         *initialised(&self.indexed.bounds, || self.mesh.bounds())
     }
@@ -190,8 +193,9 @@ impl<'a> Cells<'a> {
         })
     }
 
-    /// A sum with room for these cells. A solver's own volumes, such as those of the rings of an
-    /// axisymmetric mesh, may add up to far more than its bounding box.
+    /// Returns a zero sum whose range is large enough for the volume of these cells. A solver's own
+    /// volumes, such as those of the rings of an axisymmetric mesh, may add up to far more than the
+    /// mesh's bounding box.
     pub(crate) fn empty_sum(&self) -> VolumeSum {
         let largest =
             *initialised(&self.indexed.largest_volume, || self.mesh.largest_given_volume());
@@ -201,7 +205,7 @@ impl<'a> Cells<'a> {
         VolumeSum::new((copies * whole).max(largest * self.len() as f64))
     }
 
-    /// Adds the volume of a run of cells, which on a grid is within a row.
+    /// Adds the volume of a run of cells to `sum`. On a grid the run must lie within one row.
     #[inline]
     pub(crate) fn weigh(
         &self,
@@ -221,14 +225,15 @@ impl<'a> Cells<'a> {
         Ok(())
     }
 
-    /// Gathers a cell that is about to be cut, and returns its volume.
+    /// Loads the geometry of a cell that is about to be cut, and returns its checked volume.
     #[inline]
     pub(crate) fn load(&self, cell: usize, polyhedron: &mut Polyhedron) -> Result<f64, MeshError> {
         self.mesh.load(self.id(cell), polyhedron);
         MeshError::check_volume(self.id(cell), polyhedron.volume())
     }
 
-    /// The volume to weigh a cell's fraction by, given the one that `load` returned.
+    /// Returns the volume to weigh a cell's fraction by: the one that the mesh supplies, or else
+    /// `volume`, which `load` returned.
     #[inline]
     pub(crate) fn weight(&self, cell: usize, volume: f64) -> Result<f64, MeshError> {
         self.mesh
@@ -236,7 +241,7 @@ impl<'a> Cells<'a> {
             .map_or(Ok(volume), |given| MeshError::check_volume(self.id(cell), given))
     }
 
-    /// The cell's faces, in the order of its facets.
+    /// Replaces `faces` with the cell's faces, in the order of the facets that `load` gives.
     #[inline]
     pub(crate) fn faces(&self, cell: usize, faces: &mut Vec<CellFace>) {
         faces.clear();

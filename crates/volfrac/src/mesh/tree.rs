@@ -1,8 +1,8 @@
 //! A hierarchy of boxes over the cells.
 //!
-//! Each node spans eight consecutive nodes of the level below. Meshes are nearly always numbered
-//! so that neighbours are close, and then the tree needs no sorting and no links. A grid needs
-//! no boxes either.
+//! Each node spans eight consecutive nodes of the level below. Meshes are nearly always numbered so
+//! that neighbours are close, and then the tree needs no sorting and no pointers. For a grid, not
+//! even the boxes are stored.
 
 use std::ops::Range;
 
@@ -16,13 +16,14 @@ use super::lattice::Lattice;
 use crate::geometry::tolerance::{GRAZE, ROUNDING, TOUCH};
 use crate::geometry::{Bounds, absolute_bounds, separating_axes};
 
+/// The number of children of a node.
 pub(crate) const FAN: usize = 8;
 
-/// A box in a [`Frame`], in single precision. It only selects cells for the exact kernels, and
-/// rounding keeps order, so boxes that overlap still do when both are shrunk to this.
+/// A box in a [`Frame`], in single precision. It only selects cells for the exact kernels. Rounding
+/// is monotone, so two boxes that overlap still do after both are converted to this type.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SmallBox {
-    /// The low corner, then the negated high corner: a union is one minimum.
+    /// The low corner, then the negated high corner, so that a union is one element-wise minimum.
     pub(crate) limits: [f32; 6],
 }
 
@@ -65,7 +66,7 @@ pub(crate) struct Frame {
     centre: DVec3,
     pub(crate) scale: f64,
     unit: f64,
-    /// What a box may lose by being shrunk and restored.
+    /// The most that a box can lose on each side by `shrink` and the conversion back.
     slack: f64,
 }
 
@@ -81,6 +82,7 @@ impl Frame {
         (point - self.centre) * self.scale
     }
 
+    /// Converts a box to this frame and to single precision.
     #[inline]
     pub(crate) fn shrink(&self, bounds: Bounds) -> SmallBox {
         let (low, high) =
@@ -92,7 +94,8 @@ impl Frame {
         ((coordinate - self.centre[axis]) * self.scale) as f32
     }
 
-    /// A box that holds the one that `small` was made from.
+    /// Converts back to the mesh's coordinates. The result contains the box that `small` was made
+    /// from.
     #[inline]
     pub(crate) fn restore(&self, small: &SmallBox) -> Bounds {
         let [a, b, c, d, e, f] = small.limits.map(f64::from);
@@ -159,13 +162,14 @@ impl CellTree {
         }
     }
 
-    /// The position of a cell, if that takes no search. Then the cells of each node hang together.
+    /// Returns a cell's position in the tree of a grid, where that takes no search and the cells of
+    /// each node are connected. Returns `None` for any other tree.
     pub(crate) fn position_of(&self, cell: usize) -> Option<usize> {
         let Nodes::Lattice(lattice) = &self.nodes else { return None };
         Some(lattice.position_of(cell))
     }
 
-    /// Visits the cells at these positions, in runs.
+    /// Visits the cells at these positions, as runs of consecutive cells.
     pub(crate) fn for_each_run(
         &self,
         positions: Range<usize>,
@@ -185,8 +189,8 @@ impl CellTree {
         }
     }
 
-    /// The boxes below `node` of `level`, which are cells if that is 1, and empty if they have no
-    /// cells. The root is node 0.
+    /// Returns the boxes of the children of `node` at `level`. At level 1 the children are cells. A
+    /// child without cells gets an empty box. The root is node 0 of its level.
     #[inline]
     pub(crate) fn children(&self, level: usize, node: usize) -> [SmallBox; FAN] {
         match &self.nodes {
@@ -215,7 +219,8 @@ impl CellTree {
         );
     }
 
-    /// Visits every cell whose box passes a test, as those of the nodes above it must.
+    /// Visits every cell whose box passes a test. The boxes of all nodes above the cell must pass
+    /// it too.
     pub(crate) fn for_each_where(
         &self,
         passes: impl Fn(Bounds) -> bool,
@@ -227,7 +232,8 @@ impl CellTree {
         );
     }
 
-    /// Visits every cell whose box a triangle meets or grazes, and few others. It may be a segment.
+    /// Visits every cell whose box a triangle meets or grazes, and few others. The triangle may be
+    /// degenerate, so a segment works too.
     pub(crate) fn for_each_meeting(&self, triangle: [DVec3; 3], mut visit: impl FnMut(usize)) {
         let margin = self.graze(Bounds::of(triangle));
         let query = self.frame.shrink(Bounds::of(triangle).grown(margin));
@@ -263,6 +269,7 @@ impl CellTree {
     }
 }
 
+/// Builds the levels of the tree, from the cells' boxes upwards.
 fn stack(boxes: Vec<SmallBox>) -> Vec<Vec<SmallBox>> {
     let mut levels = vec![boxes];
     while let Some(top) = levels.last().filter(|top| top.len() > FAN) {
@@ -274,8 +281,9 @@ fn stack(boxes: Vec<SmallBox>) -> Vec<Vec<SmallBox>> {
     levels
 }
 
-/// Whether some level has far more surface than the cells themselves, as it cannot if runs of
-/// cells hang together.
+/// Whether the cell numbering is too scattered to build the tree on. It is if the boxes of some
+/// level have far more surface area than those of the cells, which cannot happen if consecutive
+/// cells are close together.
 fn is_scattered(levels: &[Vec<SmallBox>]) -> bool {
     let area = |level: &Vec<SmallBox>| {
         // An odd stride does not fall in step with the rows of a block of cells.
@@ -287,6 +295,7 @@ fn is_scattered(levels: &[Vec<SmallBox>]) -> bool {
     levels[1..].iter().any(|level| area(level) > 3.0 * cells)
 }
 
+/// Returns the cells sorted along a Morton curve through the centres of their boxes.
 fn morton_order(boxes: &[SmallBox]) -> Vec<u32> {
     let spread = |bits: u64| {
         let masks = [
