@@ -33,7 +33,8 @@ impl Parts {
     }
 }
 
-/// As [`Communicator::exchange`](crate::ranks::Communicator::exchange); `None` once `swap` has failed.
+/// Does what [`Communicator::exchange`](crate::ranks::Communicator::exchange) does, given a
+/// function `swap` that acts like `MPI_Alltoallv`. Returns `None` as soon as `swap` fails.
 pub fn exchange(
     size: usize,
     outgoing: Vec<Vec<u8>>,
@@ -43,7 +44,7 @@ pub fn exchange(
     in_rounds(size, c_int::MAX as usize / size, outgoing, swap)
 }
 
-/// A round carries at `most` so many bytes of each message.
+/// Exchanges the messages in rounds, each of which carries up to `most` bytes of each message.
 fn in_rounds(
     size: usize,
     most: usize,
@@ -51,7 +52,8 @@ fn in_rounds(
     mut swap: impl FnMut(&Parts, &mut Parts) -> Option<()>,
 ) -> Option<Vec<Vec<u8>>> {
     outgoing.resize(size, Vec::new());
-    // Each rank hears the length of its message, and of the sender's longest.
+    // First tell each rank the length of its message and of this rank's longest, so that all ranks
+    // agree on the number of rounds.
     let longest = outgoing.iter().map(Vec::len).max().unwrap_or(0);
     let heading = |own: &Vec<u8>| [own.len(), longest].map(|length| (length as u64).to_le_bytes());
     let headings: Vec<_> = outgoing.iter().map(heading).collect();

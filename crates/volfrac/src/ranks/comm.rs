@@ -8,7 +8,8 @@ use super::{Communicator, Serial, SharedFaces};
 use crate::Error;
 use crate::geometry::{Bounds, Compensated};
 
-/// Every method that speaks to other ranks must be called by all of them.
+/// A communicator with this rank's shared faces. Every method that communicates is collective: all
+/// ranks must call it.
 pub(crate) struct Comm<'a> {
     communicator: &'a dyn Communicator,
     faces: &'a SharedFaces,
@@ -35,6 +36,7 @@ impl<'a> Comm<'a> {
         self.faces
     }
 
+    /// Turns an error on any rank into an error on all ranks.
     pub(crate) fn agree<T>(&self, result: Result<T, Error>) -> Result<T, Error> {
         super::agree_plainly(self.communicator, result)
     }
@@ -43,7 +45,7 @@ impl<'a> Comm<'a> {
         exchange_numbers(self.communicator, &outgoing)
     }
 
-    /// Each rank's numbers.
+    /// Returns every rank's numbers, in the order of the ranks.
     pub(crate) fn gather(&self, own: &[f64]) -> Vec<Vec<f64>> {
         self.exchange(vec![own.to_vec(); self.size()])
     }
@@ -55,7 +57,8 @@ impl<'a> Comm<'a> {
         own
     }
 
-    /// Each once, in the order of the ranks. None has a line break.
+    /// Returns the names of all ranks without duplicates, in the order of the ranks. A name must
+    /// not contain a line break.
     #[cfg(feature = "io")]
     pub(crate) fn union_of_names(&self, own: &[String]) -> Vec<String> {
         let (mut all, mut seen) = (Vec::new(), std::collections::HashSet::new());
@@ -74,8 +77,8 @@ impl<'a> Comm<'a> {
         own
     }
 
-    /// Sends numbers across the shared faces at these places, and returns those that arrive, each
-    /// with the cell that it reaches.
+    /// Sends numbers across shared faces. Each message is a face's place in the list of shared
+    /// faces, and a number. Returns the numbers that arrive, each with the cell that it reaches.
     pub(crate) fn send_across(&self, messages: &[(usize, usize)]) -> Vec<(CellId, usize)> {
         let mut outgoing = vec![Vec::new(); self.size()];
         for &(place, number) in messages {
@@ -92,7 +95,7 @@ impl<'a> Comm<'a> {
         by_rank.collect()
     }
 
-    /// Trades so many numbers for each shared face with the rank beyond it.
+    /// Swaps `width` numbers for each shared face with the rank on the other side of that face.
     pub(crate) fn swap_rows(&self, values: &[f64], width: usize) -> Vec<f64> {
         if self.is_alone() {
             return Vec::new();
@@ -100,7 +103,7 @@ impl<'a> Comm<'a> {
         let spans =
             || self.faces.places.iter().map(|places| width * places.start..width * places.end);
         let mut incoming = self.exchange(spans().map(|span| values[span].to_vec()).collect());
-        // A rank that has gone sends nothing; the next agreement reports it.
+        // A rank that has stopped sends nothing; the next call of `agree` reports it.
         incoming.iter_mut().zip(spans()).for_each(|(values, span)| values.resize(span.len(), 0.0));
         incoming.concat()
     }

@@ -16,7 +16,7 @@ pub fn faces_between_grids(ranks: &dyn Communicator, grid: Option<&Grid>) -> Vec
     let (Some(grid), mut faces) = (grid, Vec::new()) else { return Vec::new() };
     for (rank, other) in boxes.iter().enumerate().filter(|&(rank, _)| rank != ranks.rank()) {
         let Ok(other) = <[[f64; 2]; 3]>::try_from(other.as_chunks().0) else { continue };
-        // The cells whose middles are within the other's extent.
+        // Along each axis, the range of cells whose centres are within the other grid's extent.
         let within = [0, 1, 2].map(|axis| {
             let cells = grid.coordinates(axis).windows(2);
             let [start, end] = other[axis].map(|limit| {

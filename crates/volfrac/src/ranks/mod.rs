@@ -84,8 +84,8 @@ pub fn agree<T, E: Display + From<Error>>(
     agree_saying(communicator, result, E::to_string)
 }
 
-/// As [`agree`], for the library's own errors. The other ranks hear the message without the name
-/// of an option, since the library does not know in which language they will show it.
+/// As [`agree`], for the library's own errors. The other ranks get the message without the name of
+/// any option, since the library does not know which language binding will show it.
 pub(crate) fn agree_plainly<T>(
     communicator: &(impl Communicator + ?Sized),
     result: Result<T, Error>,

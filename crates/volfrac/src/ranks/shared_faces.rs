@@ -15,9 +15,9 @@ use crate::mesh::AnyMesh;
 pub(crate) struct SharedFaces {
     /// The cell at each shared face, rank by rank.
     pub(super) cells: Vec<CellId>,
-    /// Each rank's places in that list.
+    /// For each rank, the range of its faces in `cells`. An index into `cells` is called a place.
     pub(super) places: Vec<Range<usize>>,
-    /// Each face with its place, in order.
+    /// Each shared face with its place, sorted by face.
     sorted: Vec<(FaceId, usize)>,
 }
 
@@ -25,7 +25,8 @@ impl SharedFaces {
     pub(crate) const NONE: &'static Self =
         &Self { cells: Vec::new(), places: Vec::new(), sorted: Vec::new() };
 
-    /// Collective.
+    /// Lists the shared faces, each given with the rank beyond it, and checks them against the
+    /// other ranks' lists. All ranks call it together.
     pub(crate) fn new(
         mesh: &dyn AnyMesh,
         communicator: &dyn Communicator,
@@ -69,8 +70,8 @@ impl SharedFaces {
         Ok(Self { cells: faces.iter().map(cell_at).collect::<Result<_, _>>()?, places, sorted })
     }
 
-    /// Checks that the faces lie where the other ranks' do. In the wrong order they would carry
-    /// signs to the wrong cells without a trace.
+    /// Checks that each face lies where the other rank's matching face does. Faces in the wrong
+    /// order would silently carry signs to the wrong cells.
     fn compare(
         &self,
         mesh: &dyn AnyMesh,
@@ -113,7 +114,7 @@ impl SharedFaces {
         Ok(())
     }
 
-    /// By their places.
+    /// Returns the shared faces in the order of their places.
     pub(crate) fn in_order(&self) -> Vec<FaceId> {
         let mut faces = vec![FaceId::new(0); self.sorted.len()];
         self.sorted.iter().for_each(|&(face, place)| faces[place] = face);

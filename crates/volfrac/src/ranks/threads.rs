@@ -42,7 +42,8 @@ impl Communicator for Threads {
     fn exchange(&self, mut outgoing: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
         outgoing.resize(self.size(), Vec::new());
         for (sender, message) in self.senders.iter().zip(outgoing) {
-            // A rank that has gone is noticed by its empty answer.
+            // If the receiving rank has stopped, its empty answer will show that, so ignore the
+            // error.
             sender.send(message).ok();
         }
         self.receivers.iter().map(|receiver| receiver.recv().unwrap_or_default()).collect()
