@@ -1,4 +1,4 @@
-//! The solids that shapes are made of.
+//! The analytic shapes that a user's `Shape` is made of.
 
 use glam::{DMat3, DQuat, DVec2, DVec3};
 
@@ -23,19 +23,20 @@ pub(crate) enum Analytic {
         radius: f64,
     },
     Cone(Cone),
-    /// A cone without its ends, which goes on through its tip.
+    /// The conical surface of a cone without its end planes. It continues through its tip.
     Funnel(Cone),
     Torus(Torus),
     TurnedCuboid(Turned),
     TurnedEllipsoid(Turned),
 }
 
-/// Exact along an axis, where a last bit would move the far end of a very long body aside.
+/// Returns the unit vector from `start` to `end`. The division makes it exact along a coordinate
+/// axis, where an error in the last bit would move the far end of a very long body sideways.
 pub(super) fn direction(start: DVec3, end: DVec3) -> DVec3 {
     (end - start) / start.distance(end)
 }
 
-/// A centre and half sizes, along axes of their own.
+/// A rotated box or ellipsoid: its centre, its half sizes along its own axes, and its rotation.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Turned {
     pub(crate) centre: DVec3,
@@ -44,7 +45,7 @@ pub(crate) struct Turned {
 }
 
 impl Turned {
-    /// A point in its axes, from its centre.
+    /// Converts a point to the body's own axes, relative to its centre.
     pub(crate) fn local(&self, point: DVec3) -> DVec3 {
         self.turn.conjugate() * (point - self.centre)
     }
@@ -54,7 +55,7 @@ impl Turned {
     }
 }
 
-/// The points x, from the centre, with |map x| ≤ |radius + taper · x|.
+/// The region |map x| ≤ |radius + taper · x|, where x is measured from the centre.
 #[derive(Default)]
 pub(crate) struct QuadricForm {
     pub(crate) centre: DVec3,
@@ -64,7 +65,7 @@ pub(crate) struct QuadricForm {
 }
 
 impl Analytic {
-    /// Whether it is the intersection of several factors.
+    /// Whether the shape is the intersection of several factors; see `for_each_factor`.
     pub(crate) fn is_compound(&self) -> bool {
         matches!(
             self,
@@ -72,12 +73,12 @@ impl Analytic {
         )
     }
 
-    /// Whether its boundary is one smooth surface, and no plane.
+    /// Whether the shape's boundary is a single smooth surface other than a plane.
     pub(crate) fn is_curved(&self) -> bool {
         !self.is_compound() && !matches!(self, Self::HalfSpace { .. })
     }
 
-    /// Whether it is an ellipsoid other than a ball, whose distance takes some iterations.
+    /// Whether this is an ellipsoid other than a ball. The distance to one is found by iteration.
     pub(crate) fn is_ellipsoid(&self) -> bool {
         match self {
             Self::Quadric(quadric) => {
@@ -87,7 +88,7 @@ impl Analytic {
         }
     }
 
-    /// The half-spaces and curved solids whose intersection this is.
+    /// Visits the half-spaces and curved shapes whose intersection this shape is.
     pub(crate) fn for_each_factor(self, mut visit: impl FnMut(Self)) {
         let mut slab = |[start, end]: [DVec3; 2], axis: DVec3| {
             visit(Self::HalfSpace { point: start, normal: -axis });
@@ -115,7 +116,7 @@ impl Analytic {
         }
     }
 
-    /// For a curved solid other than a torus.
+    /// Returns the shape's quadratic inequality. The shape must be curved, and not a torus.
     pub(crate) fn quadric_form(&self) -> QuadricForm {
         let plain = |quadric: Quadric, centre, turn: DMat3| {
             let [x, y, z] = DVec3::AXES.map(|axis| quadric.map(turn * axis));
@@ -143,7 +144,7 @@ impl Analytic {
         }
     }
 
-    /// `None` for a half-space.
+    /// Returns the bounding box, or `None` for a half-space.
     pub(crate) fn bounds(&self) -> Option<Bounds> {
         Some(match *self {
             Self::HalfSpace { .. } => return None,
@@ -182,7 +183,8 @@ impl Analytic {
         self
     }
 
-    /// Quarter turns keep a box or an ellipsoid along the axes.
+    /// Returns the shape scaled, rotated and translated. A box or an ellipsoid stays axis-aligned
+    /// under quarter turns.
     pub(super) fn placed(self, placement: &Placement) -> Self {
         let (scale, rotation) = (placement.scale(), placement.rotation());
         let at = |point: DVec3| DVec3::from(placement.apply(point.into()));
@@ -231,7 +233,7 @@ impl Analytic {
         }
     }
 
-    /// The range of its distance in a box. Only that of a half-space is tight.
+    /// Returns bounds on the signed distance within a box. They are tight only for a half-space.
     pub(crate) fn distances_in(&self, bounds: Bounds) -> Interval {
         let reach = match self {
             Self::HalfSpace { normal, .. } => 0.5 * normal.abs().dot(bounds.size()),
@@ -240,7 +242,8 @@ impl Analytic {
         Interval::around(self.signed_distance(bounds.centre()), reach)
     }
 
-    /// The commonest kinds get loops of their own, which the compiler makes vectors of.
+    /// Returns the signed distance of each point. The commonest shapes get loops of their own,
+    /// which the compiler vectorises.
     pub(crate) fn signed_distances(&self, points: impl Iterator<Item = DVec3>) -> Vec<f64> {
         match *self {
             Self::Quadric(Quadric { centre, radius, metric: Metric::Stretch(DVec3::ONE) }) => {
@@ -253,7 +256,8 @@ impl Analytic {
         }
     }
 
-    /// That of a funnel is to its cone, which has the same sign between the ends.
+    /// Returns the signed distance, which is negative inside. For a funnel it is the distance to
+    /// the cone with flat ends, which has the same sign between those ends.
     #[inline]
     pub(crate) fn signed_distance(&self, x: DVec3) -> f64 {
         match *self {
@@ -278,7 +282,7 @@ impl Analytic {
     }
 }
 
-/// The distance from a box, given how far a point is beyond its nearer side along each axis.
+/// The signed distance from a box, given how far a point is beyond the nearer side along each axis.
 #[inline]
 fn of_box(beyond: DVec3) -> f64 {
     beyond.max(DVec3::ZERO).length() + beyond.max_element().min(0.0)

@@ -1,4 +1,4 @@
-//! The direction in which a solid's distance grows, and so its closest point.
+//! The gradient of an analytic shape's signed distance, which leads to the closest point.
 
 use glam::DVec3;
 
@@ -7,8 +7,9 @@ use super::quadric::ellipsoid_foot;
 use super::{Analytic, Metric, Quadric};
 
 impl Analytic {
-    /// The outward unit normal at its closest point; at an edge or a corner, the way from there.
-    /// Where several points are closest, it is that of one of them.
+    /// Returns the outward unit normal at the point of the shape that is closest to `x`. If that
+    /// point is on an edge or a corner, the result is the direction from there to `x`. Where
+    /// several points are closest, one of them is chosen.
     pub(crate) fn normal_near(&self, x: DVec3) -> DVec3 {
         let of_box = |offset: DVec3, beyond: DVec3| {
             let within = DVec3::AXES[beyond.max_position()];
@@ -50,7 +51,9 @@ impl Analytic {
     }
 }
 
-/// Near the axis this is noise, but unlike a difference it is still normal to the axis.
+/// Returns the radial unit vector from an axis towards `offset`. Near the axis its direction is
+/// rounding noise, but the cross products keep it normal to the axis, which subtracting the axial
+/// part would not.
 pub(super) fn away_from_axis(axis: DVec3, offset: DVec3) -> DVec3 {
     let outward = axis.cross(offset).cross(axis).try_normalize();
     outward.unwrap_or_else(|| axis.any_orthonormal_vector())

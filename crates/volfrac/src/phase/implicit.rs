@@ -14,7 +14,8 @@ use crate::geometry::Section;
 
 /// A function that is negative inside a body, and changes no faster than a known bound.
 ///
-/// It is all that SMCA and the distance field need; see [`Phase::from_distance`](crate::Phase::from_distance).
+/// It is all that SMCA and the distance field need; see
+/// [`Phase::from_distance`](crate::Phase::from_distance).
 pub trait SignedDistance: Sync {
     /// The value at `point`: for a true signed distance, the distance to the surface.
     fn signed_distance(&self, point: [f64; 3]) -> f64;
@@ -86,13 +87,14 @@ fn checked_bound(bound: f64) -> Result<f64, Error> {
     positive("implicit surface", "Lipschitz bound", bound)
 }
 
-/// A user's function over its Lipschitz bound, so that it is no steeper than a distance.
+/// A user's distance function, to be divided by its Lipschitz bound so that it is no steeper than a
+/// true distance.
 #[derive(Clone)]
 pub(crate) struct Scaled<'a> {
     pub(crate) function: DistanceRef<'a>,
     pub(crate) bound: f64,
     pub(crate) section: Option<Section>,
-    /// How far this copy is from where the function has the body.
+    /// The translation of this periodic copy from the body that the function describes.
     pub(crate) shift: DVec3,
 }
 

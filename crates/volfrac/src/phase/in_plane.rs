@@ -8,20 +8,21 @@ use super::{Placement, Shape};
 use crate::Error;
 use crate::geometry::Section;
 
-/// What a shape needs to be put into any plane, once the mesh is known.
+/// What is needed to put a two-dimensional shape into the mesh's plane, once the mesh is known.
 #[derive(Debug)]
 pub(super) struct InPlane {
-    /// The shape about the plane z = 0, before it was placed.
+    /// The shape as given in the plane z = 0, before any placement.
     pub(super) unplaced: Shape,
     pub(super) placement: Placement,
-    /// If not, it stays where it is on a mesh that has no plane.
+    /// Whether it is an error to take no section. If false, the three-dimensional shape is then
+    /// used as it is.
     pub(super) needs_plane: bool,
 }
 
 impl Shape {
-    /// This shape's section at z = 0, put into the plane of whichever two-dimensional mesh it meets.
-    /// Its x and y stand for the two coordinates that vary there: x and y, x and z, or y and z. It
-    /// can be [placed](Self::placed) within that plane.
+    /// Returns this shape's section at z = 0, to be put into the plane of whichever two-dimensional
+    /// mesh it is immersed in. The shape's x and y stand for the two coordinates that vary there: x
+    /// and y, x and z, or y and z. It can be [placed](Self::placed) within that plane.
     ///
     /// ```
     /// use volfrac::{Grid, Method, Shape, immerse};
@@ -37,7 +38,8 @@ impl Shape {
         if self.is_in_plane() { self } else { self.clone().or_in_plane(self, true) }
     }
 
-    /// This shape, which is `unplaced` instead where a section is taken.
+    /// Returns this shape with a two-dimensional alternative, `unplaced`, which replaces it when a
+    /// section is taken.
     pub(crate) fn or_in_plane(mut self, unplaced: Self, needs_plane: bool) -> Self {
         let in_plane = InPlane { unplaced, placement: Placement::default(), needs_plane };
         self.in_plane = Some(Arc::new(in_plane));
@@ -48,7 +50,7 @@ impl Shape {
         self.in_plane.is_some()
     }
 
-    /// The shape in space, given the plane of the section if one is taken.
+    /// Returns the three-dimensional shape to immerse, given the section's plane if one is taken.
     pub(crate) fn in_space(&self, section: Option<Section>) -> Result<Self, Error> {
         let Some(InPlane { unplaced, placement, needs_plane }) = self.in_plane.as_deref() else {
             return Ok(self.clone());

@@ -51,9 +51,9 @@ pub(crate) type LevelSetRef<'a> = BorrowedOrShared<'a, dyn LevelSet + 'a, dyn Le
 /// The region to fill: any mix of bodies, by union, difference and intersection.
 ///
 /// Functions that take `impl Into<Phase>` also take a reference to a [`Surface`], a [`Shape`], a
-/// [`Formula`] or an [`Implicit`] as it is. Under SMCI the result is as exact as the bodies are, but
-/// for cells in which a curved shape crosses a curved body that is not like it (as two spheres, two
-/// parallel cylinders, or two ellipsoids of the same proportions are); there α is right to 1e-6.
+/// [`Formula`] or an [`Implicit`] as it is. Under SMCI the result is as exact as the bodies are,
+/// except in cells where a curved shape crosses another curved body: there α is right to 1e-6. Two
+/// spheres, two parallel cylinders, or two ellipsoids of the same proportions stay exact.
 ///
 /// A phase that is given its surfaces by value or in an [`Arc`] borrows nothing, and can be kept
 /// as a `Phase<'static>`. Cloning it copies no body.
@@ -72,11 +72,13 @@ pub(crate) type LevelSetRef<'a> = BorrowedOrShared<'a, dyn LevelSet + 'a, dyn Le
 pub struct Phase<'a> {
     pub(crate) term: Term<'a>,
     pub(crate) negated: bool,
-    /// Whether the user has said which side of its sheets is meant. Only a single body has it.
+    /// Whether the user has said which side of the body's open sheets is the phase. It is set only
+    /// on a single body, never on a group.
     pub(crate) is_side_given: bool,
-    /// Whether its parts are layers, each of which periods repeat by itself.
+    /// Whether the parts of this group are layers, each of which gets its periodic copies
+    /// separately.
     pub(crate) has_layers: bool,
-    /// Only a single body has one.
+    /// The name for messages. Only a single body has one, never a group.
     name: Option<Arc<Name>>,
 }
 
@@ -96,7 +98,8 @@ pub(crate) enum Term<'a> {
 pub(crate) enum Operator {
     Union,
     Intersection,
-    /// What is in so many of the parts or more: from two, to one less than all.
+    /// The region that is inside at least this many of the parts. The number ranges from two to one
+    /// less than the number of parts.
     AtLeast(u32),
 }
 
@@ -126,7 +129,7 @@ impl Body<'_> {
 }
 
 impl<'a> Phase<'a> {
-    /// Nothing: a start for a union of many.
+    /// The empty phase, as a start for a union of many bodies.
     pub fn empty() -> Self {
         Self::of_term(Term::Group { operator: Operator::Union, parts: Vec::new() })
     }
@@ -136,7 +139,7 @@ impl<'a> Phase<'a> {
         Self::of(Body::Distance(BorrowedOrShared::Borrowed(distance)))
     }
 
-    /// As [`from_distance`](Self::from_distance), but it keeps the function.
+    /// As [`from_distance`](Self::from_distance), but the phase shares ownership of the function.
     pub fn from_shared_distance(distance: Arc<dyn SignedDistance + Send>) -> Self {
         Self::of(Body::Distance(BorrowedOrShared::Shared(distance)))
     }
@@ -146,7 +149,7 @@ impl<'a> Phase<'a> {
         Self::of(Body::LevelSet(BorrowedOrShared::Borrowed(function)))
     }
 
-    /// As [`from_level_set`](Self::from_level_set), but it keeps the function.
+    /// As [`from_level_set`](Self::from_level_set), but the phase shares ownership of the function.
     pub fn from_shared_level_set(function: Arc<dyn LevelSet + Send>) -> Self {
         Self::of(Body::LevelSet(BorrowedOrShared::Shared(function)))
     }
@@ -167,39 +170,41 @@ impl<'a> Phase<'a> {
         Ok(Self { term, name: self.name.clone(), ..*self })
     }
 
-    /// What is in either.
+    /// Returns the region that is in this phase, in `other`, or in both.
     #[must_use]
     pub fn union(self, other: impl Into<Self>) -> Self {
         self.join(Operator::Union, other.into())
     }
 
-    /// What is in both.
+    /// Returns the region that is in both this phase and `other`.
     #[must_use]
     pub fn intersection(self, other: impl Into<Self>) -> Self {
         self.join(Operator::Intersection, other.into())
     }
 
-    /// What is in this and not in `other`.
+    /// Returns the region that is in this phase and not in `other`.
     #[must_use]
     pub fn difference(self, other: impl Into<Self>) -> Self {
         self.join(Operator::Intersection, other.into().complement())
     }
 
-    /// Everything else.
+    /// Returns the region outside this phase.
     #[must_use]
     pub fn complement(self) -> Self {
         Self { negated: !self.negated, ..self }
     }
 
-    /// The [`complement`](Self::complement), as the side that is meant of a sheet that was wound
-    /// the wrong way; see [`with_gravity`](crate::Immerser::with_gravity).
+    /// Returns the [`complement`](Self::complement), and marks that side as the intended one. Use
+    /// it for a sheet whose normals point the wrong way; see
+    /// [`with_gravity`](crate::Immerser::with_gravity).
     #[must_use]
     pub fn flipped(mut self) -> Self {
         self.give_sides();
         self.complement()
     }
 
-    /// What a later layer leaves of this one, or of what others have left of it.
+    /// Returns the part of this layer that a later `layer` does not cover. Calls can be chained,
+    /// one for each later layer.
     pub(crate) fn beneath(self, layer: &Self) -> Self {
         let mut parts = match self.term {
             Term::Group { parts, .. } if self.has_layers => parts,
@@ -210,6 +215,7 @@ impl<'a> Phase<'a> {
         Self { has_layers: true, ..Self::of_term(term) }
     }
 
+    /// Marks the side of every body as chosen by the user.
     fn give_sides(&mut self) {
         match &mut self.term {
             Term::Body(_) => self.is_side_given = true,
@@ -217,7 +223,7 @@ impl<'a> Phase<'a> {
         }
     }
 
-    /// An error of a single body, with its name if it has one.
+    /// Adds this body's name, if it has one, to an error that the body caused.
     pub(crate) fn blame(&self, cause: Error) -> Error {
         match &self.name {
             Some(name) => Error::InBody { name: name.text.clone(), cause: cause.into() },
@@ -244,8 +250,8 @@ impl<'a> Phase<'a> {
         Self { name: Some(Arc::new(Name { text: text.to_owned(), is_file })), ..self }
     }
 
-    /// The `warnings` of an immersion of this phase, each with the name of its body if that was
-    /// read from a file or a text.
+    /// Turns the `warnings` of an immersion of this phase into remarks. Each names its body, if
+    /// that was read from a file or a text.
     pub fn remarks(&self, warnings: &[Warning]) -> Vec<Remark> {
         let names = if warnings.is_empty() { Vec::new() } else { self.names() };
         let remark = |warning: &Warning| {
@@ -261,7 +267,7 @@ impl<'a> Phase<'a> {
         warnings.iter().map(remark).collect()
     }
 
-    /// One for each of the [`bodies`](Self::bodies).
+    /// The name of each of the [`bodies`](Self::bodies), in the same order.
     fn names(&self) -> Vec<Option<&Name>> {
         match &self.term {
             Term::Body(_) => vec![self.name.as_deref()],
@@ -280,14 +286,15 @@ impl<'a> Phase<'a> {
         Self::of_term(Term::Group { operator, parts })
     }
 
-    /// How many unions and intersections lie within each other. An immersion needs a little stack
-    /// for each, so a program that nests its users' input should limit this.
+    /// Returns how deeply unions and intersections are nested. An immersion needs a little stack
+    /// for each level, so a program that nests its users' input should limit this.
     pub fn nesting_depth(&self) -> usize {
         let Term::Group { parts, .. } = &self.term else { return 0 };
         1 + parts.iter().map(Self::nesting_depth).max().unwrap_or(0)
     }
 
-    /// Whether it has a surface whose sides only the whole mesh can tell.
+    /// Whether the phase contains an open surface, whose sides can only be told from the whole
+    /// mesh.
     pub(crate) fn has_open_surface(&self) -> bool {
         match &self.term {
             Term::Body(body) => matches!(body, Body::Surface(own) if !own.surface.is_closed()),

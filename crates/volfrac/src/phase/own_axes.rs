@@ -1,4 +1,5 @@
-//! A curved solid as it lies along the axes, where boxes fit it however thin or flat it is.
+//! A curved shape rotated into its own axes, where a box fits it tightly however thin or flat it
+//! is.
 
 use std::f64::consts::PI;
 
@@ -7,20 +8,21 @@ use glam::{DMat3, DQuat, DVec3};
 use super::{Analytic, Cone, Metric, Quadric, Torus, Turned};
 use crate::geometry::{Bounds, range};
 
-/// Axes in which a solid is upright, as far as it meets the hull of some points.
+/// Axes in which a curved shape is upright, with a box around the part of the shape that may meet
+/// the convex hull of some points.
 pub(crate) struct OwnAxes {
-    /// A point x in them is `origin + turn · x`.
+    /// The point x in these axes is at `origin + turn · x` in the original ones.
     pub(crate) origin: DVec3,
     pub(crate) turn: DMat3,
     pub(crate) analytic: Analytic,
-    /// Around the solid within that hull, in these axes.
+    /// A box around the part of the shape within that hull, in these axes.
     pub(crate) bounds: Bounds,
-    /// That of the box around all of it, or around its sector.
+    /// The size of the box around the whole shape, or around the sector of a torus.
     pub(crate) size: DVec3,
 }
 
 impl OwnAxes {
-    /// For a solid that [is curved](Analytic::is_curved).
+    /// Finds the axes of a shape that [is curved](Analytic::is_curved), for the hull of `points`.
     pub(crate) fn new(analytic: Analytic, points: &[DVec3]) -> Self {
         let around = |origin, turn, half: DVec3| Self {
             origin,
@@ -29,7 +31,8 @@ impl OwnAxes {
             bounds: Bounds::around(DVec3::ZERO, half),
             size: 2.0 * half,
         };
-        // The middle of the points' stretch of an axis, the axes there, and half that stretch.
+        // Projects the points onto the shape's axis. Returns the middle of their range, a rotation
+        // whose z is that axis, and half the length of the range.
         let along = |start: DVec3, axis: DVec3| {
             let [low, high] = range(points.iter().map(|&point| axis.dot(point - start)));
             let (x, y) = axis.any_orthonormal_pair();
@@ -68,7 +71,8 @@ impl OwnAxes {
         }
     }
 
-    /// For the part of a torus between two angles about its axis; x is midway between them.
+    /// Finds the axes for the sector of a torus between two angles about its axis. The x axis is
+    /// midway between those angles.
     pub(crate) fn of_sector(torus: Torus, [first, last]: [f64; 2]) -> Self {
         let Torus { centre, axis, major, minor } = torus;
         let outward =
@@ -88,7 +92,7 @@ impl OwnAxes {
         self.turn.transpose() * (point - self.origin)
     }
 
-    /// Its box, in the usual axes.
+    /// Returns an axis-aligned box around `bounds`, in the original coordinates.
     pub(crate) fn outer_bounds(&self) -> Bounds {
         Bounds::of((0..8).map(|corner| self.origin + self.turn * self.bounds.corner(corner)))
     }

@@ -19,7 +19,7 @@ impl PeriodicBox {
         Self { origin: placement.apply(self.origin.into()).into(), edges, ..*self }
     }
 
-    /// The axes along which it is periodic. A box without volume has none.
+    /// The axes along which the box is periodic. A box without volume has none.
     pub(crate) fn periodic_axes(&self) -> impl Iterator<Item = usize> {
         (0..3).filter(|&axis| self.is_periodic[axis] && self.edges.determinant().is_normal())
     }
@@ -45,7 +45,7 @@ impl PeriodicBox {
         })
     }
 
-    /// The vector that measures a point in multiples of an edge.
+    /// The vector whose dot product with an offset measures it in multiples of the edge `axis`.
     fn dual(&self, axis: usize) -> DVec3 {
         self.edges.inverse().row(axis)
     }

@@ -1,4 +1,4 @@
-//! A surface that stands somewhere else than its vertices say.
+//! A triangle surface with a placement that has not been applied to its vertices.
 
 use std::borrow::Cow;
 
@@ -38,14 +38,16 @@ impl<'a> PlacedSurface<'a> {
         Ok(Self { surface: self.surface.clone(), placement: Some(placement) })
     }
 
-    /// Whether a point near it can be taken back to the surface's own coordinates. Those of a
-    /// survey, brought to the origin, are too coarse to tell the two sides of a triangle apart.
+    /// Whether a point near the placed surface can be mapped back to the surface's own coordinates
+    /// without losing too many digits. If a surface in survey coordinates is placed at the origin,
+    /// its own coordinates are too coarse to tell the two sides of a triangle apart.
     pub(crate) fn keeps_digits(&self) -> bool {
         let scale = self.placement.map_or(1.0, |own| own.scale());
         scale * Bounds::from(self.surface.bounds()).magnitude() <= 64.0 * self.bounds().magnitude()
     }
 
-    /// The surface with its vertices in their places, which is a copy if it has been placed.
+    /// Returns the surface with the placement applied to its vertices. That takes a copy, unless
+    /// there is no placement.
     pub(crate) fn moved(&self) -> Result<BorrowedOrShared<'a, Surface>, Error> {
         let Some(placement) = self.placement else { return Ok(self.surface.clone()) };
         let mut copy = Surface::clone(&self.surface);
@@ -53,7 +55,8 @@ impl<'a> PlacedSurface<'a> {
         Ok(BorrowedOrShared::own(copy))
     }
 
-    /// Itself if `part` is borrowed, as only the whole surface is.
+    /// Returns `part` as a surface without a placement. A borrowed `part` is always the whole
+    /// surface, so a clone of `self` is returned for it.
     pub(crate) fn or_part(&self, part: Cow<'_, Surface>) -> Self {
         match part {
             Cow::Borrowed(_) => self.clone(),

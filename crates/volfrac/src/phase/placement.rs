@@ -29,7 +29,7 @@ impl Default for Placement {
 }
 
 impl Placement {
-    /// Then multiplies the coordinates.
+    /// Adds a step that multiplies the coordinates by `factor`.
     ///
     /// # Errors
     /// If the factor is not positive and finite.
@@ -38,7 +38,7 @@ impl Placement {
         Ok(Self { scale: factor * self.scale, translation: factor * self.translation, ..self })
     }
 
-    /// Then turns about an axis through the origin, by the right-hand rule.
+    /// Adds a step that rotates about an axis through the origin, by the right-hand rule.
     ///
     /// # Errors
     /// If the axis is zero, or a number is not finite.
@@ -50,14 +50,15 @@ impl Placement {
         )?;
         let axis = (axis / axis.abs().max_element()).normalize();
         let mut turn = DMat3::from_axis_angle(axis, (degrees % 360.0).to_radians());
-        // Quarter turns about a coordinate axis are exact, so that faces on cell faces stay on them.
+        // Quarter turns about a coordinate axis are exact, so that a body's faces that lie on cell
+        // faces stay on them.
         if degrees % 90.0 == 0.0 && axis.abs().element_sum() == 1.0 {
             turn = DMat3::from_cols_array(&turn.to_cols_array().map(f64::round));
         }
         Ok(Self { rotation: turn * self.rotation, translation: turn * self.translation, ..self })
     }
 
-    /// Then moves.
+    /// Adds a step that translates by `offset`.
     ///
     /// # Errors
     /// If the offset is not finite.
@@ -66,7 +67,7 @@ impl Placement {
         Ok(Self { translation: self.translation + DVec3::from(offset), ..self })
     }
 
-    /// Then places as `next` does.
+    /// Returns the placement that applies this one first, and then `next`.
     #[must_use]
     pub fn then(self, next: &Self) -> Self {
         let translation = next.apply(self.translation.into()).into();
@@ -81,7 +82,8 @@ impl Placement {
         self.rotation
     }
 
-    /// Each coordinate of the point that ends up at x, as gradient · x + offset.
+    /// Returns the rows of the inverse map. Each gives one coordinate of the point that is placed
+    /// at x, as gradient · x + offset.
     pub(super) fn inverse_rows(&self) -> [(DVec3, f64); 3] {
         let rows = [0, 1, 2].map(|axis| self.rotation.col(axis) / self.scale);
         rows.map(|gradient| (gradient, -gradient.dot(self.translation)))
@@ -92,7 +94,7 @@ impl Placement {
         self.scale
     }
 
-    /// The point that ends up here.
+    /// Applies the inverse map: returns the point that is placed at `point`.
     #[inline]
     pub(crate) fn undo(&self, point: DVec3) -> DVec3 {
         self.rotation.transpose() * (point - self.translation) / self.scale
@@ -105,7 +107,7 @@ impl Placement {
     }
 }
 
-/// Turns and then moves, as the pose does.
+/// Converts a pose to the placement that rotates and then translates as the pose does.
 impl TryFrom<&Pose> for Placement {
     type Error = Error;
 

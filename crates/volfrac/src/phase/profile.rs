@@ -31,7 +31,8 @@ pub struct Profile {
 }
 
 impl Profile {
-    /// From the two coordinates that vary in the plane: x and y, x and z, or y and z.
+    /// Makes a polygon from the two coordinates that vary in the plane: x and y, x and z, or y and
+    /// z.
     ///
     /// # Errors
     /// If there are fewer than three points, or one is not finite.
@@ -40,7 +41,8 @@ impl Profile {
         Ok(Self { are_pairs: true, ..Self::in_space(&points)? })
     }
 
-    /// From points that are projected onto the plane, whichever way that lies.
+    /// Makes a polygon from points in space. They are projected onto the section's plane, which may
+    /// have any orientation.
     ///
     /// # Errors
     /// As for [`new`](Self::new).
@@ -60,6 +62,7 @@ impl Profile {
         Self { placement: self.placement.then(placement), ..self.clone() }
     }
 
+    /// Returns the polygon's corners in space, placed and projected onto the section's plane.
     pub(crate) fn corners(&self, section: Section) -> Result<Vec<DVec3>, Error> {
         let across = DVec3::AXES.iter().position(|&axis| section.is_normal_to(axis));
         let in_space = |point: DVec3| match (self.are_pairs, across) {

@@ -1,4 +1,4 @@
-//! Balls, ellipsoids and endless tubes: the points x with |M (x − centre)| ≤ radius.
+//! Balls, ellipsoids and infinite cylinders (tubes): the points x with |M (x − centre)| ≤ radius.
 
 use glam::DVec3;
 
@@ -8,9 +8,9 @@ use crate::geometry::{Bounds, Plane};
 /// The symmetric matrix M.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Metric {
-    /// A diagonal of ones or more.
+    /// A diagonal matrix whose entries are at least one, for a ball or an ellipsoid.
     Stretch(DVec3),
-    /// The projection along a unit axis.
+    /// The projection along this unit axis, for a tube.
     Across(DVec3),
 }
 
@@ -35,6 +35,7 @@ impl Quadric {
         Self { centre, radius, metric: Metric::Across(axis) }
     }
 
+    /// Multiplies a vector by M.
     #[inline]
     pub(super) fn map(&self, vector: DVec3) -> DVec3 {
         match self.metric {
@@ -43,7 +44,7 @@ impl Quadric {
         }
     }
 
-    /// Half the size of the bounding box; for a tube, of that of a cross-section.
+    /// Half the size of the bounding box. For a tube, that is the box of one cross-section.
     pub(crate) fn reach(&self) -> DVec3 {
         match self.metric {
             Metric::Stretch(stretch) => self.radius / stretch,
@@ -63,6 +64,8 @@ impl Quadric {
         }
     }
 
+    /// Returns `Some(true)` if the box is wholly inside, `Some(false)` if it is wholly outside, and
+    /// `None` if the surface may cross it.
     #[inline]
     pub(crate) fn classify_box(&self, bounds: Bounds) -> Option<bool> {
         let Bounds { low, high } = bounds.moved(-self.centre);
@@ -83,8 +86,9 @@ impl Quadric {
         }
     }
 
-    /// Whether the convex hull of `points` is wholly inside or, as far as a tangent plane shows,
-    /// wholly outside, to within `tolerance`.
+    /// Returns `Some(true)` if the convex hull of `points` is wholly inside, and `Some(false)` if a
+    /// tangent plane shows it to be wholly outside, both to within `tolerance`. Otherwise returns
+    /// `None`.
     #[inline]
     pub(crate) fn classify_hull(&self, points: &[DVec3], tolerance: f64) -> Option<bool> {
         let mapped = points.iter().map(|&point| self.map(point - self.centre));
@@ -96,6 +100,8 @@ impl Quadric {
         mapped.clone().all(|point| direction.dot(point) >= self.radius - tolerance).then_some(false)
     }
 
+    /// Whether the two quadrics have the same M: two balls, two parallel tubes, or two ellipsoids
+    /// of the same proportions.
     pub(crate) fn is_like(&self, other: &Self) -> bool {
         match (self.metric, other.metric) {
             (Metric::Across(a), Metric::Across(b)) => a.cross(b).length() <= ROUNDING,
@@ -103,19 +109,21 @@ impl Quadric {
         }
     }
 
-    /// For a solid that [`is_like`](Self::is_like) this one.
+    /// Whether two quadrics are the same to within `tolerance`. The other must be one that
+    /// [`is_like`](Self::is_like) this one.
     pub(crate) fn coincides_with(&self, other: &Self, tolerance: f64) -> bool {
         self.map(self.centre - other.centre).length() + (self.radius - other.radius).abs()
             <= tolerance
     }
 
+    /// Whether the quadrics are known not to overlap. That is only decided if they have the same M.
     pub(crate) fn is_apart_from(&self, other: &Self) -> bool {
         self.is_like(other)
             && self.map(self.centre - other.centre).length() >= self.radius + other.radius
     }
 
-    /// For a solid that [`is_like`](Self::is_like) this one: the radical plane, behind which this
-    /// solid contains the other, and in front of which the other contains this.
+    /// Returns the radical plane with a quadric that [`is_like`](Self::is_like) this one. Behind
+    /// the plane this quadric contains the other, and in front of it the other contains this one.
     pub(crate) fn radical_plane(&self, other: &Self) -> Plane {
         let between = self.map(other.centre - self.centre);
         let offset = between.dot(self.map(self.centre + other.centre))
@@ -124,7 +132,8 @@ impl Quadric {
     }
 }
 
-/// The signed distance, and a vector along the normal at the closest point.
+/// Returns the signed distance from an ellipsoid centred at the origin, and a vector along the
+/// normal at the closest point.
 ///
 /// The closest point to y is a² y / (u + a² − least a²) for the u > 0 that puts it on the surface.
 /// The reciprocal of its scaled length is concave in u, so Newton's method rises to the root.
@@ -134,7 +143,8 @@ pub(super) fn ellipsoid_foot(semi_axes: DVec3, point: DVec3) -> (f64, DVec3) {
     let least = semi_axes.min_element();
     let excess = (semi_axes - least) * (semi_axes + least);
     let mut u = (semi_axes * y - excess).max_element();
-    // From the far left each step gains a factor of at least 1.5, so this many span all of f64's digits.
+    // From far below the root, each step multiplies u by at least 1.5, so 200 steps span all the
+    // digits of an f64.
     for _ in 0..200 {
         let scaled = semi_axes * y / (u + excess);
         let square = scaled.length_squared();

@@ -7,7 +7,7 @@ use super::analytic::direction;
 use super::closest::away_from_axis;
 use crate::geometry::Bounds;
 
-/// With flat ends. One of the radii may be zero.
+/// A cone with flat ends. One of the radii may be zero.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cone {
     pub(crate) ends: [DVec3; 2],
@@ -30,8 +30,9 @@ impl Cone {
         start.union(end)
     }
 
-    /// In the half-plane through the axis and the point, the outline is three segments. The normal
-    /// is in that half-plane too: along the axis, and away from it.
+    /// Returns the signed distance, and the unit normal as its axial and radial components. Both
+    /// are found in the half-plane through the axis and the point, where the cone's outline is
+    /// three segments.
     #[inline]
     pub(super) fn distance_and_normal(&self, point: DVec3) -> (f64, DVec2) {
         let ((axis, length), offset) = (self.axis_and_length(), point - self.ends[0]);
@@ -71,7 +72,7 @@ impl Torus {
         )
     }
 
-    /// From the nearest point of the core to `point`.
+    /// Returns the vector from the nearest point of the core circle to `point`.
     #[inline]
     pub(crate) fn away_from_core(&self, point: DVec3) -> DVec3 {
         let offset = point - self.centre;

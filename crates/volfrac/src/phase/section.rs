@@ -1,4 +1,4 @@
-//! The section of a solid, carried on along the plane's normal.
+//! The section of an analytic shape by a plane, extruded along the plane's normal.
 
 use glam::{DMat3, DQuat, DVec3};
 
@@ -7,7 +7,7 @@ use crate::Error;
 use crate::geometry::Section;
 use crate::geometry::tolerance::GRAZE;
 
-/// One of the bodies whose intersection a section is.
+/// One of the bodies whose intersection makes up a section.
 pub(crate) enum Factor {
     Nothing,
     Analytic(Analytic),
@@ -15,8 +15,9 @@ pub(crate) enum Factor {
 }
 
 impl Analytic {
-    /// No factor at all is the whole plane. A flat face in the plane belongs to the section.
-    /// `magnitude` bounds the mesh's coordinates.
+    /// Returns the factors whose intersection is the shape's section; an empty list means the whole
+    /// plane. A flat face that lies in the plane belongs to the section. `magnitude` bounds the
+    /// mesh's coordinates.
     pub(crate) fn section(self, section: Section, magnitude: f64) -> Result<Vec<Factor>, Error> {
         let (mut factors, mut texts) = (Vec::new(), Vec::new());
         self.for_each_factor(|factor| match factor {
@@ -69,8 +70,9 @@ impl Analytic {
         Ok(factors)
     }
 
-    /// A section that is a rectangle, as a box that has its true distances up to `reach` from the
-    /// plane. Those of its factors are only a bound beyond a corner.
+    /// If the section is a rectangle, returns it as a box that is long enough along the normal to
+    /// give true distances up to `reach` from the plane. Beyond a corner, the distances to the
+    /// separate factors would give only a bound.
     pub(crate) fn rectangular_section(self, section: Section, reach: f64) -> Option<Self> {
         let Turned { centre, half, turn } = match self {
             Self::Cuboid { low, high } => Turned {
@@ -99,14 +101,15 @@ impl Analytic {
     }
 }
 
-/// Of a ball, or of a tube that runs along the plane.
+/// Returns the radius of a ball's section, or half the width of the section of a tube that is
+/// parallel to the plane. Returns `None` if the plane misses the quadric.
 fn half_chord(quadric: Quadric, section: Section) -> Option<f64> {
     let height = section.height(quadric.centre).abs();
     (height < quadric.radius)
         .then(|| ((quadric.radius - height) * (quadric.radius + height)).sqrt())
 }
 
-/// `gradient · (x − centre)`, in digits that read back exactly.
+/// Writes `gradient · (x − centre)` as formula text, with enough digits to read back exactly.
 fn linear(gradient: DVec3, centre: DVec3) -> String {
     let term = |(axis, name): (usize, char)| {
         format!("({:?})*({name}-({:?}))", gradient[axis], centre[axis])

@@ -20,9 +20,9 @@ use crate::geometry::tolerance::LARGEST;
 #[allow(clippy::missing_errors_doc)]
 pub struct Shape {
     analytics: Arc<[Analytic]>,
-    /// Whether it was given as a list of spheres, as a file gives them.
+    /// Whether the shape was given as a list of spheres, such as a file gives.
     pub(crate) is_list: bool,
-    /// The box of the dump that its spheres came from.
+    /// The periodic box of the particle dump that the spheres came from.
     pub(crate) periodic_box: Option<Arc<PeriodicBox>>,
     pub(super) in_plane: Option<Arc<InPlane>>,
 }
@@ -167,7 +167,7 @@ impl Shape {
             [Analytic::Cylinder { start, end, radius }] => {
                 Some(PI * radius * radius * start.distance(end))
             }
-            // Only a capsule has a cylinder among other solids.
+            // Only a capsule has a cylinder among other analytic shapes.
             [Analytic::Cylinder { start, end, radius }, _, _] => {
                 Some(PI * radius * radius * (start.distance(end) + 4.0 / 3.0 * radius))
             }
@@ -211,6 +211,8 @@ fn unit(shape: &str, name: &str, direction: [f64; 3]) -> Result<DVec3, Error> {
     Ok((direction / largest).normalize())
 }
 
+/// Checks that a point's coordinates are finite and at most `LARGEST` in magnitude. `shape` and
+/// `name` are for the error message.
 pub(crate) fn finite(shape: &str, name: &str, point: [f64; 3]) -> Result<DVec3, Error> {
     if point.iter().all(|x| x.abs() <= LARGEST) {
         return Ok(point.into());
@@ -221,6 +223,8 @@ pub(crate) fn finite(shape: &str, name: &str, point: [f64; 3]) -> Result<DVec3, 
     })
 }
 
+/// Checks that a value lies between 1 / `LARGEST` and `LARGEST`. `shape` and `name` are for the
+/// error message.
 pub(super) fn positive(shape: &str, name: &str, value: f64) -> Result<f64, Error> {
     if (LARGEST.recip()..=LARGEST).contains(&value) {
         return Ok(value);

@@ -5,10 +5,10 @@ use std::str::FromStr;
 use super::{Placement, Shape};
 use crate::Error;
 
-/// The names before the colon.
+/// The kinds of shape, as they are written before the colon.
 pub(crate) const KINDS: [&str; 8] =
     ["sphere", "ellipsoid", "plane", "box", "cylinder", "capsule", "cone", "torus"];
-/// The numbers of each in three dimensions, and in two.
+/// The numbers that each of the `KINDS` takes in three dimensions, and in two.
 const FORMS: [[&str; 2]; 8] = [
     ["X,Y,Z,R", "X,Y,R"],
     ["X,Y,Z,A,B,C", "X,Y,A,B"],
@@ -46,7 +46,8 @@ impl FromStr for Shape {
 }
 
 impl Shape {
-    /// The shape that the text `kind:numbers` stands for, such as `sphere` with a centre and a radius.
+    /// The shape that the text `kind:numbers` stands for, such as `sphere` with a centre and a
+    /// radius.
     ///
     /// # Errors
     /// If there is no such kind, or the numbers do not suit it.
@@ -106,11 +107,12 @@ fn written(kind: &str, [in_space, in_plane]: [&str; 2]) -> String {
     format!("{kind}:{in_space}, or on a two-dimensional mesh {kind}:{in_plane}")
 }
 
+/// Returns a function that turns a reason into an error which shows the correct form to write.
 fn form(form: &str) -> impl Fn(String) -> Error {
     move |reason| Error::BadText { reason: format!("{reason}; write {form}") }
 }
 
-/// Steps such as `scale=2@translate=1,0,0`.
+/// Parses placement steps such as `scale=2@translate=1,0,0`.
 pub(crate) fn placement(steps: &str) -> Result<Placement, Error> {
     steps.split('@').try_fold(Placement::default(), |placement, step| {
         let (name, rest) = step.split_once('=').unwrap_or((step, ""));
@@ -129,7 +131,7 @@ pub(crate) fn placement(steps: &str) -> Result<Placement, Error> {
     })
 }
 
-/// A formula may be pages long, which no message should repeat.
+/// Truncates a text for a message, since a formula may be pages long.
 pub fn shortened(text: &str) -> String {
     const SHOWN: usize = 120;
     match text.char_indices().nth(SHOWN) {
@@ -138,16 +140,16 @@ pub fn shortened(text: &str) -> String {
     }
 }
 
-/// A finite number.
+/// Parses a finite number.
 pub fn number(text: &str) -> Result<f64, String> {
-    // Documents and web pages have a minus sign of their own.
+    // Text that is pasted from a document or a web page may have the Unicode minus sign.
     let parsed = text.trim().replace('−', "-").parse().ok();
     parsed
         .filter(|value: &f64| value.is_finite())
         .ok_or_else(|| format!("{text:?} is not a finite number"))
 }
 
-/// Numbers separated by commas, or as in OpenFOAM by spaces within brackets.
+/// Parses `N` numbers separated by commas, or as in OpenFOAM by spaces within brackets.
 pub fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
     list(text)?.try_into().map_err(|values: Vec<f64>| wrong_count(N, values.len()))
 }

@@ -1,7 +1,7 @@
-//! From comparisons to planes and smooth functions.
+//! Resolves a formula's comparisons into a region bounded by planes and smooth functions.
 //!
-//! Corners, poles and jumps become branches of the region. Functions that only rise are undone,
-//! and products factored, since they would flatten the gradient or make it vanish.
+//! Kinks, poles and jumps become branches of the region. Monotone outer functions are inverted and
+//! products are factored, since they would flatten the gradient or make it vanish.
 
 use std::collections::HashMap;
 
@@ -16,18 +16,20 @@ use super::{Boundary, DEEPEST, MOST_BRANCHES, Seam};
 use crate::geometry::tolerance::LONG_ROUNDING;
 use crate::phase::{Analytic, Operator};
 
-/// Each factor of a product doubles its region, so only so many are taken apart.
+/// Each factor of a product doubles the size of its region, so at most this many are split off.
 const MOST_FACTORS: usize = 6;
-/// The most terms in all the steps together, which bounds time and memory.
+/// The limit on the number of terms visited over all steps, which bounds time and memory.
 const MOST_TERMS: usize = 1 << 21;
 
 pub(super) struct TooManyBranches;
 
+/// Splits comparisons into smooth branches, and collects the boundaries of those branches.
 pub(super) struct Brancher<'a> {
     graph: &'a mut Graph,
     pub(super) boundaries: Vec<Boundary>,
+    /// The index in `boundaries` of each term that has become a boundary.
     sides: HashMap<(u32, Option<Seam>), u32>,
-    /// That of the switch whose test is being resolved.
+    /// The kind of seam made by the switch (a `Max` or a `Select`) whose test is being resolved.
     seam: Option<Seam>,
     terms: usize,
     depth: usize,
@@ -40,7 +42,7 @@ impl<'a> Brancher<'a> {
         Self { graph, boundaries, sides, seam: None, terms: 0, depth: 0, factors: 0 }
     }
 
-    /// The same region with the boundaries as its sides.
+    /// Rewrites `logic`, whose sides are `comparisons`, as a region whose sides are `boundaries`.
     pub(super) fn resolve(
         &mut self,
         logic: &Region,
@@ -65,14 +67,15 @@ impl<'a> Brancher<'a> {
         Ok(self.below(term, level, !is_strict)?.complement())
     }
 
+    /// Returns the region in which `term < level`, or `term <= level` unless `is_strict`.
     fn below(&mut self, term: u32, level: f64, is_strict: bool) -> Result<Region, TooManyBranches> {
         (self.terms, self.depth) = (self.terms + self.graph.parts([term]).len(), self.depth + 1);
         if self.terms > MOST_TERMS || self.depth > 4 * DEEPEST {
             return Err(TooManyBranches);
         }
         let range = self.graph.range(term);
-        // A smooth term that only touches the level, to rounding, has no gradient there and no volume
-        // beyond it.
+        // A smooth term whose range only touches the level, to rounding, has no gradient there and
+        // encloses no volume beyond the level, so the comparison is constant.
         let touches =
             |end: f64| level.is_finite() && (end - level).abs() <= LONG_ROUNDING * level.abs();
         let region = if touches(range.low) != touches(range.high) && self.switch_in(term).is_none()
@@ -95,7 +98,8 @@ impl<'a> Brancher<'a> {
         if region.size() > MOST_BRANCHES { Err(TooManyBranches) } else { Ok(region) }
     }
 
-    /// Takes the outermost operation to the other side of the comparison.
+    /// Resolves the comparison by moving the outermost operation to its other side, as in exp(a) <
+    /// c to a < log(c). Returns `None` if that operation cannot be inverted.
     fn undone(
         &mut self,
         term: u32,
@@ -124,7 +128,7 @@ impl<'a> Brancher<'a> {
                     && self.switch_in(term).is_none() =>
             {
                 self.factors += 1;
-                // Smooth factors vanish nowhere but on surfaces, so strictness is of no account.
+                // Smooth factors vanish only on surfaces, so strictness does not matter.
                 let [a, b] = [self.below(a, 0.0, true)?, self.below(b, 0.0, true)?];
                 self.factors -= 1;
                 Region::switch(a, b.clone().complement(), b)
@@ -133,8 +137,9 @@ impl<'a> Brancher<'a> {
         }))
     }
 
-    /// Multiplies a smooth sum by the denominator of a summand that has a pole. The product goes
-    /// smoothly through that pole, and for a sector such as y/x < 2 it is a plane.
+    /// Returns `term − level` multiplied by the denominator of its one summand that has a pole, or
+    /// `None` if the term is not a smooth sum of that form. The product is smooth through the pole,
+    /// and for a sector such as y/x < 2 it is a plane.
     fn without_pole(&mut self, term: u32, level: f64) -> Option<u32> {
         self.switch_in(term).is_none().then_some(())?;
         let one = self.graph.constant(1.0);
@@ -162,8 +167,10 @@ impl<'a> Brancher<'a> {
             .then(|| self.graph.push(Operation::Add(product, a, factor)))
     }
 
-    /// A sum is below the level if it is with each operand of a maximum in it. A root in it that
-    /// reaches zero is squared away, since it is infinitely steep there.
+    /// Resolves a sum that has a maximum or a square root as a summand; returns `None` if no
+    /// summand suits. The sum is below the level if it is so with each operand of the maximum (with
+    /// either, if the maximum is subtracted). A root that reaches zero is removed by squaring,
+    /// since it is infinitely steep there.
     fn by_summands(
         &mut self,
         term: u32,
@@ -173,7 +180,8 @@ impl<'a> Brancher<'a> {
         for (summand, factor) in self.graph.summands(term) {
             let operation = self.graph.operation(summand);
             let is_suited = match operation {
-                // The plane at which the magnitude of a linear term turns is an exact split.
+                // The `abs` of a linear term is left to `by_switches`, because its kink is a plane,
+                // which splits a cell exactly.
                 Operation::Max(..) => {
                     !(self.graph.under_abs(summand)).is_some_and(|a| self.graph.is_linear(a))
                 }
@@ -217,13 +225,13 @@ impl<'a> Brancher<'a> {
         Ok(None)
     }
 
-    /// Whether `summand` is in none of the other summands of `term`.
+    /// Whether `summand` occurs inside none of the other summands of `term`.
     fn is_only_summand(&self, term: u32, summand: u32) -> bool {
         let others = self.graph.summands(term).into_iter().map(|other| other.0);
         !self.graph.parts(others.filter(|&other| other != summand)).contains(&summand)
     }
 
-    /// The innermost part that is not smooth.
+    /// Returns the term's innermost switch: a `Max` or a `Select`, which is not smooth.
     fn switch_in(&self, term: u32) -> Option<u32> {
         let is_switch = |&part: &u32| {
             matches!(self.graph.operation(part), Operation::Max(..) | Operation::Select(..))
@@ -231,6 +239,8 @@ impl<'a> Brancher<'a> {
         self.graph.parts([term]).into_iter().find(is_switch)
     }
 
+    /// Resolves the comparison separately on each side of the term's innermost switch. A term
+    /// without a switch is smooth, and becomes a boundary.
     fn by_switches(
         &mut self,
         term: u32,
@@ -257,7 +267,8 @@ impl<'a> Brancher<'a> {
                 _ => None,
             })
         });
-        // Most branches go on smoothly beyond a kink, which is then a plane like any other.
+        // Most branches continue smoothly beyond a kink, which is then an ordinary plane, not a
+        // seam.
         let is_singular = |part: u32| {
             use Function::{Asin, Log, Power, Reciprocal};
             matches!(
@@ -276,7 +287,8 @@ impl<'a> Brancher<'a> {
         ))
     }
 
-    /// Where a smooth term is negative. It shares its boundary with its negation.
+    /// Returns the region in which a smooth term is negative, and records its boundary. A term and
+    /// its negation share one boundary.
     fn side(&mut self, term: u32) -> Region {
         let negation = self.graph.negate(term);
         let seam = self.seam.filter(|_| self.graph.is_linear(term));

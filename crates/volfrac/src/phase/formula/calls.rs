@@ -1,4 +1,4 @@
-//! The named functions, in the operations that there are.
+//! The functions that a formula may call by name, expressed in the basic operations.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -16,7 +16,7 @@ pub(super) const FUNCTIONS: [&str; 17] = [
 ];
 
 impl Parsed {
-    /// `name` is one of [`FUNCTIONS`], written at `column`.
+    /// Returns the term for a call of `name`, one of [`FUNCTIONS`], that was written at `column`.
     pub(super) fn call(
         &mut self,
         name: &'static str,
@@ -66,6 +66,7 @@ impl Parsed {
         Ok(if name == "acos" { self.graph.scale(term, -1.0, FRAC_PI_2) } else { term })
     }
 
+    /// Returns the term for `base^exponent`, with simpler operations if the exponent is constant.
     pub(super) fn power(
         &mut self,
         base: u32,
@@ -97,7 +98,8 @@ impl Parsed {
         }
     }
 
-    /// Calls a function, and notes it if its argument may leave its domain.
+    /// Returns the term for a call, and records a guard if the argument may leave the function's
+    /// domain.
     fn guarded(
         &mut self,
         function: Function,
@@ -118,7 +120,8 @@ impl Parsed {
     }
 }
 
-/// By halves, so that a long list does not nest deeply.
+/// Returns the `min` or `max` of the terms. The list is halved recursively, so that a long one does
+/// not nest deeply.
 fn extreme(graph: &mut Graph, name: &str, terms: &[u32]) -> u32 {
     if let &[term] = terms {
         return term;

@@ -12,10 +12,10 @@ use crate::geometry::{Bounds, Interval};
 use crate::phase::smooth::Enclosure;
 
 const HALF_ULP: f64 = 0.5 * f64::EPSILON;
-/// Rates that overstate a term's change by this factor say nothing.
+/// Derivative bounds that overstate a term's change by more than this factor are useless.
 const LOST: f64 = 1e6;
 
-/// The part of an [`Enclosure`] that each term has.
+/// The fields of an [`Enclosure`] that are tracked for each term of the formula.
 #[derive(Clone, Copy)]
 pub(super) struct Jet {
     value: f64,
@@ -24,25 +24,26 @@ pub(super) struct Jet {
     rates: Rates,
 }
 
-/// What the chain rule carries from the operands to the result.
+/// The derivative and error bounds that the chain rule carries from operands to their result.
 #[derive(Clone, Copy, Default)]
 struct Rates {
     gradient: DVec3,
     spread: DVec3,
     noise: f64,
-    /// The roughness and the ripple.
+    /// The `roughness` and the `ripple` of an `Enclosure`, as x and y.
     roughness: DVec2,
 }
 
 impl Jet {
-    /// What a term that is added to this one may change by without a trace.
+    /// The rounding of this term. A term that is added to it can change by this much unnoticed.
     #[inline(always)]
     fn least_noise(&self) -> f64 {
         HALF_ULP * self.range.magnitude()
     }
 
-    /// Its rates, or those of a constant if it changes by no more than `noise` and they say far
-    /// more. The chain rule loses all track of a term such as 1/cosh(x)² where it has died away.
+    /// Returns the term's rates, or those of a constant if its range is within `noise` while its
+    /// rates claim a far larger change. The chain rule gives useless bounds for a term such as
+    /// 1/cosh(x)² where that has decayed. `half` is half the size of the box.
     #[inline(always)]
     fn rates_above(&self, noise: f64, half: DVec3) -> Rates {
         let rise = || (self.rates.gradient.abs() + self.rates.spread).dot(half) + self.rates.noise;
@@ -55,13 +56,14 @@ impl Jet {
 }
 
 impl Rates {
+    /// Applies the chain rule for an outer function whose derivative lies in `slope`.
     #[inline(always)]
     fn times(&self, slope: Interval) -> Self {
-        // A slope that is huge only at one end is that at a pole.
+        // A slope that is huge at only one end of its interval comes from a pole.
         if slope.magnitude() >= LARGEST && slope.abs().low <= slope.magnitude() / LARGEST.sqrt() {
             return self.unbounded();
         }
-        // The middle of a wide range rounds by more than its small end.
+        // The rounding of a wide interval's middle can exceed its smaller end, so widen the radius.
         let (middle, radius) = (slope.middle(), (1.0 + LONG_ROUNDING) * slope.radius());
         let most = middle.abs() + radius;
         Self {
@@ -72,7 +74,7 @@ impl Rates {
         }
     }
 
-    /// It stays independent of the axes that it is.
+    /// Returns infinite bounds, except along the axes that the term does not depend on.
     #[cold]
     fn unbounded(&self) -> Self {
         let is_free = (self.gradient.abs() + self.spread).cmpeq(DVec3::ZERO);
@@ -101,6 +103,8 @@ impl Rates {
     }
 }
 
+/// Bounds the value and the gradient of the last operation in a box, which is given relative to
+/// `origin`. `jets` is scratch space.
 pub(super) fn enclose(
     operations: &[Operation],
     origin: DVec3,
@@ -112,7 +116,7 @@ pub(super) fn enclose(
     jets.clear();
     for &operation in operations {
         let of = |term: u32| &jets[term as usize];
-        // A linear term is taken at the origin first, as the probes take it.
+        // A linear term is evaluated at the origin first, exactly as `lanes` does it.
         let operation = match operation {
             Operation::Linear(gradient, offset) => {
                 Operation::Linear(gradient, gradient.dot(origin) + offset)
@@ -161,7 +165,7 @@ pub(super) fn enclose(
             }
             Operation::Angle(y, x) => {
                 let (y, x) = (of(y), of(x));
-                // It is a difference of the logarithms of x + iy and x − iy.
+                // The angle is a difference of the logarithms of x + iy and x − iy.
                 let part = (y.swing + x.swing) / y.value.abs().max(x.value.abs());
                 swing = if part <= 0.5 { 2.0 * part } else { f64::INFINITY };
                 let square = |jet: &Jet| {
@@ -191,7 +195,7 @@ pub(super) fn enclose(
         rates.noise += HALF_ULP * range.magnitude();
         rates.roughness = rates.roughness.map(|own| own.min(2.0 * range.radius()));
         let mut jet = Jet { value, range, swing, rates };
-        // A term such as atan(exp(x)) levels off at a value of its own.
+        // A term such as atan(exp(x)) levels off at a constant, although its rates overflow.
         if matches!(operation, Operation::Call(..)) && !rates.spread.is_finite() {
             jet.rates = jet.rates_above(jet.least_noise(), half);
         }

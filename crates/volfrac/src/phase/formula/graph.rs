@@ -13,7 +13,7 @@ use crate::geometry::{Bounds, Interval};
 #[derive(Default)]
 pub(super) struct Graph {
     operations: Vec<Operation>,
-    /// The values that each takes anywhere.
+    /// The range of each term over all of space.
     ranges: Vec<Interval>,
     known: HashMap<([u64; 5], Option<Discriminant<Function>>), u32>,
     /// The numerator and the denominator of each quotient.
@@ -64,7 +64,7 @@ impl Graph {
         self.negate(greatest)
     }
 
-    /// Each side of a pole is a branch.
+    /// Returns the term a / b. Each side of the pole at b = 0 is a separate branch.
     pub(super) fn divide(&mut self, a: u32, b: u32) -> u32 {
         if let Some(divisor) = self.as_constant(b) {
             return match self.operation(a) {
@@ -83,7 +83,8 @@ impl Graph {
         quotient
     }
 
-    /// Each side of y = 0 is a branch, turned so that the jump is on the other.
+    /// Returns the term atan2(y, x). Each side of y = 0 is a separate branch, whose angle is
+    /// rotated by a quarter turn so that its jump lies on the other side.
     pub(super) fn atan2(&mut self, y: u32, x: u32) -> u32 {
         if let Some((y, x)) = self.as_constant(y).zip(self.as_constant(x)) {
             return self.constant(y.atan2(x));
@@ -97,7 +98,8 @@ impl Graph {
         self.push(Operation::Select(y, below, above))
     }
 
-    /// That of a quotient is smooth up to the pole.
+    /// Returns the term atan(a). If `a` is a quotient, this is written as the angle of its
+    /// numerator and denominator, which is smooth up to the pole.
     pub(super) fn atan(&mut self, a: u32) -> u32 {
         let Some(&[y, x]) = self.quotients.get(&a) else { return self.call(Function::Atan, a) };
         let left = Operation::Angle(self.negate(y), self.negate(x));
@@ -105,7 +107,7 @@ impl Graph {
         self.push(sides)
     }
 
-    /// The term, or a simpler one with the same values.
+    /// Adds an operation to the graph and returns its term, or a simpler term with the same values.
     pub(super) fn push(&mut self, operation: Operation) -> u32 {
         use Operation::{Add, Call, Linear, Max, Multiply, Scale, Select};
         let mut is_constant = !matches!(operation, Linear(..));
@@ -138,7 +140,8 @@ impl Graph {
                 (_, Scale(b, factor, 0.0)) => Scale(self.push(Multiply(a, b)), factor, 0.0),
                 _ => return self.store(operation),
             },
-            // The root is infinitely steep at zero, and its square is not.
+            // Cancel a root under an even power: it is infinitely steep at zero, and its square is
+            // not.
             Call(Function::WholePower(power), a)
                 if power % 2 == 0
                     && let Call(Function::Sqrt, square) = of(a) =>
@@ -148,7 +151,7 @@ impl Graph {
                 }
                 Call(Function::WholePower(power / 2), square)
             }
-            // The magnitude of a term adds nothing under an even function, and would branch.
+            // An `abs` changes nothing under an even function, and would add a branch.
             Call(function, a) if function.is_even() || function == Function::Cos => {
                 match self.under_abs(a) {
                     Some(a) => Call(function, a),
@@ -174,14 +177,15 @@ impl Graph {
         self.push(simpler)
     }
 
-    /// The term of which this one is the magnitude.
+    /// Returns a if `term` is abs(a).
     pub(super) fn under_abs(&mut self, term: u32) -> Option<u32> {
         let Operation::Max(a, b) = self.operation(term) else { return None };
         (self.negate(a) == b).then_some(a)
     }
 
+    /// Stores an operation without simplifying it, or finds the equal term that is already stored.
     fn store(&mut self, operation: Operation) -> u32 {
-        // Adding zero makes the two zeros one.
+        // Adding zero turns −0 into +0, so that both have the same key.
         let bits = |number: f64| (number + 0.0).to_bits();
         let mut kind = None;
         let key = match operation {
@@ -212,7 +216,7 @@ impl Graph {
         })
     }
 
-    /// The terms that these are made of, and themselves, in ascending order.
+    /// Returns these terms and all their subterms, in ascending order.
     pub(super) fn parts(&self, terms: impl IntoIterator<Item = u32>) -> Vec<u32> {
         let (mut pending, mut parts) = (BTreeSet::from_iter(terms), Vec::new());
         while let Some(term) = pending.pop_last() {
@@ -223,13 +227,13 @@ impl Graph {
         parts
     }
 
-    /// The operations of `parts` as a list of their own.
+    /// Returns the operations of `parts` as a separate list, with their operands renumbered.
     pub(super) fn list(&self, parts: &[u32]) -> Vec<Operation> {
         let place = |term| parts.partition_point(|&part| part < term) as u32;
         parts.iter().map(|&term| self.operation(term).map(place)).collect()
     }
 
-    /// The term, with each part for which `new` names another term replaced by that.
+    /// Rebuilds `term`, replacing each subterm for which `new` returns another term.
     pub(super) fn replace(
         &mut self,
         term: u32,
@@ -247,7 +251,7 @@ impl Graph {
         made[made.len() - 1]
     }
 
-    /// The terms that this one is a sum of, each with its factor.
+    /// Returns the summands of `term`, each with its factor.
     pub(super) fn summands(&self, term: u32) -> Vec<(u32, f64)> {
         let (mut factors, mut summands) = (BTreeMap::from([(term, 1.0)]), Vec::new());
         while let Some((term, factor)) = factors.pop_last() {

@@ -1,4 +1,4 @@
-//! A formula and its slope at many points, a point in each vector lane.
+//! Evaluates a formula and its directional derivative at many points, one in each vector lane.
 //!
 //! Closures would not inherit the vector instructions, hence the macro and the plain loops.
 
@@ -16,16 +16,17 @@ use crate::phase::smooth::{Lanes, Probes};
 #[repr(align(64))]
 pub(super) struct Dual([Lanes; 2]);
 
-/// An operation on registers, and the one that it fills.
+/// An operation whose operands are registers, and the register that receives its result.
 #[derive(Clone, Copy)]
 pub(super) struct Step {
     pub(super) operation: Operation,
     pub(super) target: u32,
-    /// That for the cosine beside a sine, or the sine beside a cosine.
+    /// For a sine, the register that receives the cosine of the same angle, and vice versa.
     pub(super) twin: Option<u32>,
 }
 
-/// Each register has one entry of `registers` for each of the probes.
+/// Runs the steps, and fills in the values and slopes of `probes`. Each register takes up one entry
+/// of `registers` for each entry of `probes`.
 pub(super) fn run(
     instructions: Level,
     steps: &[Step],
@@ -57,7 +58,8 @@ fn run_with<S: Simd>(
         }
         match operation {
             Operation::Linear(gradient, offset) => {
-                // Taken at the origin first, a term far from it is still smooth to the last digit.
+                // Evaluating at the local origin first keeps the term smooth to the last digit,
+                // even far from the origin of the coordinates.
                 let base = gradient.dot(origin) + offset;
                 each!(i; => [dot(simd, &probes[i].point, gradient) + base, dot(simd, &probes[i].direction, gradient)]);
             }
@@ -136,6 +138,7 @@ fn whole_power<S: Simd>(base: f64x8<S>, power: i32) -> f64x8<S> {
     result
 }
 
+/// Evaluates a function and its derivative with scalar code, one lane at a time.
 #[inline(never)]
 fn lane_by_lane(function: Function, arguments: Lanes) -> Dual {
     let mut dual = Dual::default();
@@ -147,8 +150,8 @@ fn lane_by_lane(function: Function, arguments: Lanes) -> Dual {
     dual
 }
 
-/// Taylor's series, once whole quarter turns are taken off. The error is that of rounding the
-/// angle, which it has suffered anyway.
+/// Returns the sine and the cosine by Taylor series, after subtracting whole quarter turns. The
+/// error is comparable to the rounding that the angle already has.
 #[inline(always)]
 fn sin_cos<S: Simd>(simd: S, angle: f64x8<S>) -> [f64x8<S>; 2] {
     /// π/2 in two parts, the first so short that its multiples are exact.

@@ -29,12 +29,13 @@ use crate::Error;
 use crate::geometry::tolerance::LONG_ROUNDING;
 use crate::geometry::{Bounds, Interval, Section};
 
-/// In characters.
+/// The limit on a formula's length, in characters.
 const LONGEST: usize = 20_000;
+/// The limit on a formula's nesting depth.
 const DEEPEST: usize = 100;
 const MOST_BRANCHES: usize = 4096;
 
-/// The region in which a formula in `x`, `y` and `z` holds.
+/// The region in which a formula in `x`, `y` and `z` is true.
 ///
 /// It is made of comparisons joined by `and`, `or` and `not`; a bare expression means `< 0`. It may
 /// use `+ - * / ^`, `pi`, and `sin cos tan asin acos atan atan2 sinh cosh tanh exp log sqrt abs min
@@ -55,27 +56,29 @@ pub struct Formula(Arc<Compiled>);
 struct Compiled {
     text: String,
     placement: Placement,
-    /// The way through the text's logic to the operand that this is.
+    /// If this formula is one operand of the text's `and`s and `or`s, the operand's index at each
+    /// level. It is empty for the whole text.
     path: Vec<usize>,
     region: Region,
     boundaries: Vec<Boundary>,
     written: Written,
 }
 
-/// One side of a formula's region.
+/// One of the planes and smooth surfaces that bound a formula's region.
 pub(crate) enum Boundary {
     Plane(Analytic, Option<Seam>),
     Curved(Arc<Tape>),
 }
 
-/// What a formula does at a plane between branches, each of which may mean nothing beyond it.
+/// How a formula behaves at a plane between two branches, neither of which may be evaluated beyond
+/// that plane.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Seam {
     Kink,
     Jump,
 }
 
-/// The formula before it was resolved, which knows where it is defined.
+/// The formula before it was resolved into branches, kept to check where it is defined.
 struct Written {
     operations: Vec<Operation>,
     logic: Region,
@@ -107,12 +110,14 @@ impl Formula {
         Self::compile(&self.0.text, &self.0.path, self.0.placement.then(placement), None)
     }
 
-    /// The formula that asks this one at the nearest point of a plane.
+    /// Returns the formula's section, extruded along the normal: each point takes the value at its
+    /// projection onto the plane.
     pub(crate) fn section(&self, section: Section) -> Result<Self, Error> {
         Self::compile(&self.0.text, &self.0.path, self.0.placement, Some(section))
     }
 
-    /// What its outermost `and` or `or` joins, each as a formula.
+    /// Returns the outermost `and` or `or` with each of its operands as a formula, or `None` if
+    /// there is no such operator.
     pub(crate) fn operands(&self) -> Result<Option<(Operator, Vec<Self>)>, Error> {
         let Compiled { text, path, placement, written, .. } = &*self.0;
         let Region::Group(operator, parts) = &written.logic else { return Ok(None) };
@@ -164,7 +169,8 @@ impl Formula {
         &self.0.boundaries
     }
 
-    /// Whether it holds throughout a box or nowhere in it, if intervals show that.
+    /// Returns `Some(true)` if interval arithmetic shows that the formula is true throughout a box,
+    /// `Some(false)` if it shows it to be false throughout, and otherwise `None`.
     pub(crate) fn classify_box(&self, bounds: Bounds) -> Option<bool> {
         self.region().classify(&|side| match &self.0.boundaries[side as usize] {
             Boundary::Plane(plane, _) => plane.distances_in(bounds).is_negative(0.0),
@@ -176,7 +182,8 @@ impl Formula {
         self.0.written.guards.is_empty()
     }
 
-    /// False only if its value is known throughout the box.
+    /// Whether the formula may depend on an undefined call somewhere in the box. False is certain;
+    /// true is not.
     pub(crate) fn may_be_undefined(&self, bounds: Bounds) -> bool {
         let mut ranges = Vec::with_capacity(self.0.written.operations.len());
         tape::ranges(&self.0.written.operations, &bounds, &mut ranges);
@@ -187,11 +194,13 @@ impl Formula {
             .is_some()
     }
 
-    /// The error to give if its value at a point depends on a call that is not defined there.
+    /// Returns an error if the formula's value at a point depends on a call that is undefined
+    /// there.
     pub(crate) fn fault_at(&self, point: DVec3) -> Option<Error> {
         let (written, mut values, mut blurred) = (&self.0.written, Vec::new(), Vec::new());
         tape::ranges(&written.operations, &Bounds::of([point]), &mut values);
-        // An argument that leaves the domain only by rounding, as a difference of squares may, is in it.
+        // An argument that leaves the domain only by rounding, as a difference of squares may,
+        // counts as within the domain.
         let around = Bounds::around(point, LONG_ROUNDING * point.abs());
         for operation in &written.operations {
             let own: Interval = operation.range(&around, |operand| blurred[operand as usize]);
@@ -209,7 +218,8 @@ impl Formula {
 }
 
 impl Written {
-    /// A guard that fails where the operations have these ranges, unless the rest decides.
+    /// Returns the first guard that `fails`, unless the comparisons without a failed guard already
+    /// decide the formula. `ranges` has the range of each operation.
     fn judge(&self, ranges: &[Interval], fails: impl Fn(&Guard) -> bool) -> Option<&Guard> {
         let failed: Vec<_> = self.guards.iter().filter(|guard| fails(guard)).collect();
         let first = *failed.first()?;

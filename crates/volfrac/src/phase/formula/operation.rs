@@ -1,7 +1,7 @@
 //! The operations that formulas are made of, on numbers and on intervals.
 //!
-//! Each is defined everywhere: an argument beyond its domain counts as the nearest within it.
-//! Whether the phase depends on such a value is checked apart.
+//! Each operation is defined everywhere: an argument beyond its domain is clamped to the domain.
+//! Whether the phase depends on such a value is checked separately.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
@@ -9,10 +9,12 @@ use glam::DVec3;
 
 use crate::geometry::{Bounds, Interval, range};
 
-/// The least argument of a function with a pole at zero. Its reciprocal can still be squared.
+/// The least argument passed to a function with a pole at zero. Its reciprocal can still be squared
+/// without overflow.
 pub(super) const POLE: f64 = 1e-150;
 
-/// Operands are earlier operations of the same list.
+/// One step of a formula. Each `u32` is an operand: the index of an earlier operation in the same
+/// list.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Operation {
     /// gradient · x + offset
@@ -23,11 +25,11 @@ pub(super) enum Operation {
     Add(u32, u32, f64),
     Multiply(u32, u32),
     Call(Function, u32),
-    /// The angle of (x, y), given as y and x. Nothing may depend on its jump.
+    /// atan2(y, x), with the operands in that order. Nothing may depend on its jump.
     Angle(u32, u32),
-    /// These two are not smooth, and are resolved into branches.
+    /// The larger operand. `Max` and `Select` are not smooth, and are resolved into branches.
     Max(u32, u32),
-    /// The second where the first is negative, and else the third.
+    /// The second operand where the first is negative, and the third elsewhere.
     Select(u32, u32, u32),
 }
 
@@ -43,16 +45,16 @@ pub(super) enum Function {
     Exp,
     Log,
     Sqrt,
-    /// Of a positive number.
+    /// The reciprocal of a positive number.
     Reciprocal,
-    /// To a power of two or more.
+    /// An integer power, with an exponent of two or more.
     WholePower(i32),
-    /// Of a positive number.
+    /// A real power of a positive number.
     Power(f64),
 }
 
 impl Operation {
-    /// With each operand replaced.
+    /// Returns the operation with each operand replaced by `new(operand)`.
     #[inline]
     pub(super) fn map(self, mut new: impl FnMut(u32) -> u32) -> Self {
         match self {
@@ -111,14 +113,16 @@ impl Operation {
     }
 }
 
-/// The angles of a rectangle, carried on across the jump from those at its centre.
+/// Returns the range of atan2(y, x) over a rectangle. If that straddles the jump at ±π, the angles
+/// are continued across it from the side of the rectangle's centre.
 fn angles(y: Interval, x: Interval) -> Interval {
     let middle = y.middle().atan2(x.middle());
     if y.abs().low + x.abs().low == 0.0 || !(y.radius() + x.radius()).is_finite() {
         return Interval { low: -PI, high: PI };
     }
     let corners = [(y.low, x.low), (y.low, x.high), (y.high, x.low), (y.high, x.high)];
-    // Elsewhere a long rectangle may span half a turn, and rounding must not add a whole one.
+    // Only a rectangle on the negative x axis is continued. Elsewhere a long rectangle may span
+    // half a turn, and rounding must not add a whole turn.
     let may_jump = x.high < 0.0 && y.abs().low == 0.0;
     let carried = |angle: f64| if may_jump { near(angle, PI.copysign(middle)) } else { angle };
     let angles = corners.into_iter().map(|(y, x)| carried(y.atan2(x)));
@@ -126,13 +130,13 @@ fn angles(y: Interval, x: Interval) -> Interval {
     Interval::new(low, high)
 }
 
-/// The angle, give or take a whole turn.
+/// Returns `angle` plus the whole number of turns that brings it nearest to `other`.
 pub(super) fn near(angle: f64, other: f64) -> f64 {
     angle + TAU * ((other - angle) / TAU).round()
 }
 
 impl Function {
-    /// The arguments for which it is defined.
+    /// The interval of arguments for which the function is defined.
     pub(super) fn domain(self) -> Interval {
         match self {
             Self::Asin => Interval { low: -1.0, high: 1.0 },
@@ -162,7 +166,7 @@ impl Function {
         }
     }
 
-    /// Finite at the end of the domain too.
+    /// Returns the derivative at `x`, kept finite at the ends of the domain.
     #[inline(always)]
     pub(super) fn slope(self, x: f64) -> f64 {
         match self {
@@ -197,6 +201,8 @@ impl Function {
         }
     }
 
+    /// Returns the range of the derivative over an interval. That includes zero if the interval
+    /// leaves the domain, since the function is constant there.
     #[inline(always)]
     pub(super) fn slopes(self, x: Interval) -> Interval {
         let slope = |x| self.slope(x);
@@ -212,13 +218,15 @@ impl Function {
         if is_level { slopes.hull(Interval::around(0.0, 0.0)) } else { slopes }
     }
 
-    /// How far it may be from its `value` at `x` in the complex disc of a radius around that, where
-    /// `slope` bounds its slope at `x`. Infinite if the disc is not well clear of its singularities.
+    /// Bounds how far the function can differ from its `value` at `x`, within the complex disc of
+    /// this `radius` around `x`. `slope` bounds the derivative at `x`. The result is infinite if
+    /// the disc is not well clear of the function's singularities.
     #[inline(always)]
     pub(super) fn swing(self, [x, value, slope]: [f64; 3], radius: f64) -> f64 {
         // The largest disc, and a bound on the mean slope along its radii.
         let (largest, steepest) = match self {
-            // No derivative exceeds the first two, and eʳ − 1 < r + r² there.
+            // No derivative exceeds the larger of the value and the slope, and eʳ − 1 < r + r² for
+            // r ≤ 1.5.
             Self::Sin | Self::Cos | Self::Sinh | Self::Cosh | Self::Exp => {
                 (1.5, (1.0 + radius) * slope.max(value.abs()))
             }
@@ -234,13 +242,15 @@ impl Function {
         if radius <= largest { radius * steepest } else { f64::INFINITY }
     }
 
-    /// Whether it changes on a scale of one in its argument, however large that is.
+    /// Whether the function varies over a step of about one in its argument, however large the
+    /// argument is.
     pub(super) fn has_unit_scale(self) -> bool {
         matches!(self, Self::Sin | Self::Cos | Self::Cosh | Self::Tanh | Self::Exp)
     }
 
-    /// If it rises, or for an even one rises with the magnitude: the argument that gives `y`,
-    /// which must be among its values.
+    /// Returns the argument at which the function equals `y`, which must be in its range. That
+    /// needs a function that increases, or an even one that increases with |x|; for others the
+    /// result is `None`.
     pub(super) fn inverse(self, y: f64) -> Option<f64> {
         Some(match self {
             Self::Asin => y.sin(),

@@ -1,4 +1,4 @@
-//! From text to terms and comparisons.
+//! The recursive-descent parser, which turns text into terms and comparisons.
 
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -17,7 +17,7 @@ use crate::phase::Operator;
 /// A formula as it was written.
 pub(super) struct Parsed {
     pub(super) graph: Graph,
-    /// Its sides are the comparisons.
+    /// The formula's `and`, `or` and `not`, as a region whose sides are indices into `comparisons`.
     pub(super) logic: Region,
     pub(super) comparisons: Vec<Comparison>,
     pub(super) guards: Vec<Guard>,
@@ -27,7 +27,7 @@ pub(super) struct Parsed {
 pub(super) struct Comparison {
     pub(super) term: u32,
     pub(super) is_strict: bool,
-    /// Where it was written.
+    /// The columns of the text that the comparison occupies.
     pub(super) columns: Range<usize>,
 }
 
@@ -36,7 +36,8 @@ enum Value {
     Truth(Region),
 }
 
-/// `axes` are the terms that x, y and z stand for.
+/// Parses a formula. `axes` gives the linear terms that x, y and z stand for, each as a gradient
+/// and an offset.
 pub(super) fn parse(text: &str, axes: [(DVec3, f64); 3]) -> Result<Parsed, Error> {
     let (graph, comparisons, guards) = Default::default();
     let parsed = Parsed { graph, logic: Region::Constant(false), comparisons, guards };
@@ -50,7 +51,7 @@ pub(super) fn parse(text: &str, axes: [(DVec3, f64); 3]) -> Result<Parsed, Error
 }
 
 struct Parser<'a> {
-    /// Each with its column. The last is the end.
+    /// Each token with its column. The last is `Token::End`.
     tokens: Vec<(Token<'a>, usize)>,
     next: usize,
     depth: usize,
@@ -80,6 +81,7 @@ impl<'a> Parser<'a> {
         })
     }
 
+    /// Consumes the next token if it is one of `symbols`.
     fn take(&mut self, symbols: &[&str]) -> Option<&'static str> {
         let Token::Symbol(symbol) = self.peek() else { return None };
         symbols.contains(&symbol).then(|| {
@@ -100,7 +102,8 @@ impl<'a> Parser<'a> {
         result
     }
 
-    /// Of what was written from the column `start` up to here.
+    /// Converts the value that was parsed from column `start` up to here into a region. A bare
+    /// number means `< 0`.
     fn truth(&mut self, value: Value, start: usize) -> Region {
         match value {
             Value::Number(term) => self.compare(term, true, start),
@@ -108,7 +111,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// An outermost `min` or `max` is an `or` or an `and`, whose operands periods may repeat.
+    /// Records the comparison of `term` with zero, and returns its region. An outermost `min` or
+    /// `max` becomes an `or` or an `and`, so that each operand can get periodic copies of its own.
     fn compare(&mut self, term: u32, is_strict: bool, start: usize) -> Region {
         let graph = &mut self.parsed.graph;
         let (inner, factor, offset) = match graph.operation(term) {
@@ -157,12 +161,14 @@ impl<'a> Parser<'a> {
         if sum.is_finite() { Ok(Value::Number(term)) } else { Err(fault(column, reason)) }
     }
 
+    /// Parses a whole expression: an `or` of `and`s.
     fn either(&mut self) -> Result<Value, Error> {
         self.joined("or", Operator::Union, |parser| {
             parser.joined("and", Operator::Intersection, Self::negation)
         })
     }
 
+    /// Parses one or more parts joined by the logical operator `word`.
     fn joined(
         &mut self,
         word: &str,
@@ -189,7 +195,8 @@ impl<'a> Parser<'a> {
         Ok(Value::Truth(self.truth(value, start).complement()))
     }
 
-    /// A chain such as `0.2 < z < 0.4` holds where each link does.
+    /// Parses a sum, or a chain of comparisons such as `0.2 < z < 0.4`, which is true where each of
+    /// its comparisons is.
     fn comparison(&mut self) -> Result<Value, Error> {
         let (mut column, mut links) = (self.column(), Vec::new());
         let mut left = self.sum()?;
@@ -210,6 +217,7 @@ impl<'a> Parser<'a> {
         self.chain(["+", "-"], |parser| parser.chain(["*", "/"], Self::signed))
     }
 
+    /// Parses operands joined by either of two left-associative arithmetic operators.
     fn chain(
         &mut self,
         symbols: [&str; 2],
@@ -230,7 +238,8 @@ impl<'a> Parser<'a> {
         Ok(value)
     }
 
-    /// A power binds more tightly than the sign before it, and to the right.
+    /// Parses a power with optional signs. A power binds more tightly than the sign before it, and
+    /// associates to the right.
     fn signed(&mut self) -> Result<Value, Error> {
         if let Some(sign) = self.take(&["+", "-"]) {
             let term = self.nested(|parser| parser.number(Self::signed))?;
@@ -268,6 +277,7 @@ impl<'a> Parser<'a> {
         Ok(Value::Number(self.parsed.graph.push(Operation::Linear(linear.0, linear.1))))
     }
 
+    /// Consumes the `)` that matches the bracket at column `opened`.
     fn close(&mut self, opened: usize) -> Result<(), Error> {
         match self.take(&[")"]) {
             Some(_) => Ok(()),

@@ -2,7 +2,7 @@
 
 use crate::phase::Operator;
 
-/// A region made of numbered sides.
+/// A Boolean expression of numbered sides. A side is the inside of one comparison or boundary.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Region {
     Constant(bool),
@@ -12,11 +12,13 @@ pub(crate) enum Region {
     },
     /// A union or an intersection.
     Group(Operator, Vec<Region>),
-    /// The second within the first, and elsewhere the third.
+    /// Equal to the second region inside the first, and to the third region elsewhere.
     Switch(Box<[Region; 3]>),
 }
 
 impl Region {
+    /// Returns the union or intersection of the parts, with constants folded and nested groups
+    /// flattened.
     pub(super) fn group(operator: Operator, parts: impl IntoIterator<Item = Self>) -> Self {
         let (decisive, mut kept) = (operator == Operator::Union, Vec::new());
         for part in parts {
@@ -34,6 +36,7 @@ impl Region {
         }
     }
 
+    /// Returns the region that is `within` inside `test` and `beyond` outside it, simplified.
     pub(super) fn switch(test: Self, within: Self, beyond: Self) -> Self {
         match (test, within, beyond) {
             (_, within, beyond) if within == beyond => within,
@@ -44,6 +47,7 @@ impl Region {
         }
     }
 
+    /// Returns the region that has the constant `value` inside `mask`, and is `rest` elsewhere.
     fn masked(mask: Self, value: bool, rest: Self) -> Self {
         if value {
             Self::group(Operator::Union, [mask, rest])
@@ -76,7 +80,8 @@ impl Region {
         }
     }
 
-    /// Its value, if the sides that are known decide it.
+    /// Evaluates the expression from the sides that are `known`, or returns `None` if they do not
+    /// decide it.
     pub(crate) fn classify(&self, known: &impl Fn(u32) -> Option<bool>) -> Option<bool> {
         match self {
             Self::Constant(value) => Some(*value),

@@ -13,10 +13,10 @@ use crate::geometry::{Bounds, Interval};
 use crate::phase::smooth::{Enclosure, Probes, Smooth};
 
 pub(crate) struct Tape {
-    /// The last gives the function.
+    /// The operations in the order of evaluation. The last one gives the function's value.
     operations: Vec<Operation>,
-    /// The same on registers. One is reused once its term is spent, so that long formulas stay in
-    /// the cache.
+    /// The same operations, on registers. A register is reused after the last use of its term, so
+    /// that long formulas stay in the cache.
     steps: Vec<Step>,
     registers: usize,
     instructions: Level,
@@ -30,14 +30,15 @@ struct Buffers {
 }
 
 thread_local! {
-    /// The band asks a leaf for one box at a time, and has no buffers to lend it.
+    /// Scratch space. The narrow band queries a primitive for one box at a time, and has no buffers
+    /// to pass in.
     static BUFFERS: RefCell<Buffers> = RefCell::default();
 }
 
 impl Tape {
     pub(super) fn new(operations: Vec<Operation>) -> Self {
         let mut last_use = vec![usize::MAX; operations.len()];
-        // The sine and the cosine of one angle are taken together, in the place of the earlier.
+        // The sine and the cosine of one angle are computed together, at the earlier one's step.
         let (mut waves, mut twins) = (HashMap::new(), vec![None; operations.len()]);
         let mut order = Vec::new();
         for (index, operation) in operations.iter().enumerate() {
@@ -72,7 +73,7 @@ impl Tape {
     }
 }
 
-/// Replaces `ranges` with that of each operation in a box.
+/// Fills `ranges` with the range of each operation over a box.
 #[inline]
 pub(super) fn ranges(operations: &[Operation], bounds: &Bounds, ranges: &mut Vec<Interval>) {
     ranges.resize(operations.len(), Interval::ALL);

@@ -1,4 +1,4 @@
-//! The words of a formula.
+//! Splits the text of a formula into tokens.
 
 use std::fmt;
 
@@ -9,7 +9,8 @@ use super::calls::{FUNCTIONS, VALUES};
 use crate::Error;
 use crate::phase::text::number;
 
-/// How each symbol may be written, longer forms first. Documents have signs of their own.
+/// Each spelling of a symbol with its standard form, longer spellings first. The Unicode signs are
+/// for text that is pasted from documents.
 const SYMBOLS: [(&str, &str); 24] = [
     ("<=", "<="),
     (">=", ">="),
@@ -59,7 +60,7 @@ pub(super) fn fault(column: usize, reason: impl Into<String>) -> Error {
     Error::BadFormula { column, reason: reason.into() }
 }
 
-/// Each with its column, counted in characters from 1.
+/// Returns the tokens of `text`, each with its column, counted in characters from 1.
 pub(super) fn tokens(text: &str) -> Result<Vec<(Token<'_>, usize)>, Error> {
     if text.chars().nth(LONGEST).is_some() {
         let reason = format!("it is longer than {LONGEST} characters; give it as several bodies");
@@ -111,12 +112,12 @@ fn token(text: &str, first: char) -> Result<(Token<'_>, usize), String> {
     }
 }
 
-/// What to say of a name that is not known.
+/// Returns the error message for an unknown name, which suggests a known name if one is close.
 pub(super) fn nearest_name(name: &str, is_called: bool) -> String {
     let names: &[&str] = if is_called { &FUNCTIONS } else { &VALUES };
     let shown: String = name.chars().take(40).collect();
     let lower = shown.to_lowercase().replace("arc", "a").replace("ln", "log");
-    // Of two that are as near, the shorter is the likelier: "sine" is sin, not sinh.
+    // Of two equally close names, the shorter is the likelier: "sine" is sin, not sinh.
     let cost = |known: &&&str| (osa_distance(&lower, known), known.len());
     let nearest = names.iter().chain(&["and", "or", "not"]).min_by_key(cost);
     // A name that has to be changed by half or more is another word.

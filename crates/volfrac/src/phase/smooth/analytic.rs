@@ -1,4 +1,4 @@
-//! The curved solids as smooth functions.
+//! The curved analytic shapes as smooth functions that are negative inside.
 
 use glam::{DMat3, DVec3};
 
@@ -7,7 +7,7 @@ use crate::geometry::tolerance::{ANALYTIC_REACH, TOUCH};
 use crate::geometry::{Bounds, Interval};
 use crate::phase::{Analytic, Quadric, QuadricForm, Torus};
 
-/// Only for those that [`Analytic::is_curved`] names.
+/// This is valid only for the shapes for which [`Analytic::is_curved`] is true.
 impl Smooth for Analytic {
     fn probe(&self, origin: DVec3, probes: &mut [Probes]) {
         match self.moved(-origin) {
@@ -41,7 +41,7 @@ impl Smooth for Analytic {
 }
 
 impl Analytic {
-    /// Those of its function, if it is curved.
+    /// Returns the value and the gradient of the shape's smooth function. The shape must be curved.
     pub(crate) fn value_and_gradient(&self, point: DVec3) -> (f64, DVec3) {
         match self {
             Self::Torus(torus) => torus.at(point),
@@ -71,6 +71,8 @@ impl QuadricForm {
         (mapped.length_squared() - radius * radius, gradient)
     }
 
+    /// Bounds how far each component of the gradient varies from the centre of a box with these
+    /// half sizes.
     fn spread(&self, half: DVec3) -> DVec3 {
         let [x, y, z] = self.taper.to_array().map(|component| component * self.taper);
         2.0 * (self.map.transpose() * self.map - DMat3::from_cols(x, y, z)).abs() * half
@@ -78,7 +80,7 @@ impl QuadricForm {
 }
 
 impl Quadric {
-    /// The same as its quadric gives, without making that.
+    /// Returns the same value and gradient as its `QuadricForm`, without building that.
     #[inline]
     fn at(&self, point: DVec3) -> (f64, DVec3) {
         let mapped = self.map(point - self.centre);
@@ -87,14 +89,15 @@ impl Quadric {
 }
 
 impl Torus {
-    /// The squared distance from the core, less that of the surface.
+    /// Returns the squared distance from the core circle minus `minor`², and the gradient of that.
     #[inline]
     fn at(&self, point: DVec3) -> (f64, DVec3) {
         let offset = self.away_from_core(point);
         (offset.length_squared() - self.minor * self.minor, 2.0 * offset)
     }
 
-    /// At complex points, which must keep well clear of the axis.
+    /// Bounds the variation of the gradient as `spread` does, but at complex points. The bound is
+    /// infinite unless the box is well clear of the axis.
     fn complex_spread(&self, point: DVec3, half: DVec3) -> DVec3 {
         let distance = (point - self.centre).reject_from_normalized(self.axis).length();
         let reach = half.length();
@@ -102,6 +105,7 @@ impl Torus {
         2.0 * (half + self.major * turn)
     }
 
+    /// Bounds how far each component of the gradient varies in the box `point` ± `half`.
     fn spread(&self, point: DVec3, half: DVec3) -> DVec3 {
         if self.axis == DVec3::Z {
             return self.upright_spread(point, half);
@@ -114,7 +118,8 @@ impl Torus {
         2.0 * (half + self.major * turn * sideways)
     }
 
-    /// The gradient is 2 (ρ − major) along the direction from the axis. Intervals of those two
+    /// Computes `spread` for a torus whose axis is z. With ρ the distance from the axis, the
+    /// gradient in the xy plane is 2 (ρ − major) times the radial direction. Intervals of those two
     /// factors are tight in a box that is long along the ring.
     fn upright_spread(&self, point: DVec3, half: DVec3) -> DVec3 {
         let offset = point - self.centre;

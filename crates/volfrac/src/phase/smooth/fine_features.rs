@@ -14,11 +14,11 @@ use crate::geometry::{Bounds, Section, range};
 
 /// The samples along each axis of a box.
 const ROW: usize = 8;
-/// The lattice is halved at most so many times.
+/// The lattice's spacing is halved at most this many times.
 const DEEPEST: u32 = 20;
-/// Following traces stops after so many samples. A crease or noise would use up any number.
+/// Following traces stops after this many samples. A crease or noise would use up any number.
 const MOST_SAMPLES: usize = 1 << 22;
-/// One call of the function samples so many boxes.
+/// The number of cubes that are sampled in one call of the user's function.
 const BATCH: usize = 32;
 
 /// A cube of the lattice whose spacing was halved `level` times.
@@ -35,14 +35,15 @@ impl Cube {
     }
 }
 
+/// A lattice of cubes over the domain, and the cubes in which sampling has found fine features.
 #[derive(Clone)]
 pub(crate) struct FineFeatures {
     domain: Bounds,
-    /// The edge of the coarsest cubes.
+    /// The edge length of the coarsest cubes.
     spacing: f64,
-    /// One along each axis that the function may depend on, and zero across a section.
+    /// 1 for each axis that the function may depend on, and 0 for an axis normal to the section.
     axes: IVec3,
-    /// The cubes that hold a feature finer than themselves, with all their ancestors.
+    /// The cubes that contain a feature finer than themselves, with all their ancestors.
     unresolved: FxHashSet<Cube>,
 }
 
@@ -70,18 +71,19 @@ impl FineFeatures {
         Self { domain: mesh, spacing: (1.0 + TIE) * SAMPLED_BOX * size, axes, unresolved }
     }
 
-    /// The same lattice over another domain, with no features yet.
+    /// Returns a lattice with the same spacing over another domain, with no features yet.
     pub(crate) fn over(&self, domain: Bounds) -> Self {
         Self { domain, unresolved: FxHashSet::default(), ..*self }
     }
 
-    /// Into how many parts a box must be divided along each axis, for their samples to be believed
-    /// where there is no feature.
+    /// Returns the number of parts into which a box must be divided along each axis, so that their
+    /// samples can be trusted where there is no fine feature.
     pub(crate) fn divisions(&self, bounds: Bounds) -> DVec3 {
         (bounds.size() * self.axes.as_dvec3() / self.spacing).ceil().max(DVec3::ONE)
     }
 
-    /// Infinite along the axes that the function may depend on, and zero along the others.
+    /// Returns the gradient spread of a box about which nothing is known: infinite along the axes
+    /// that the function may depend on, and zero along the others.
     pub(crate) fn unknown_slopes(&self) -> DVec3 {
         DVec3::select(self.axes.cmpne(IVec3::ZERO), DVec3::INFINITY, DVec3::ZERO)
     }
@@ -97,8 +99,9 @@ impl FineFeatures {
         self.cubes_at(self.domain, f64::INFINITY).map(|cube| self.bounds(cube)).collect()
     }
 
-    /// Looks for features in and from the `places` that the surface may pass through. Each is
-    /// sampled at least as finely as 27 samples of itself would be.
+    /// Looks for fine features, starting from the boxes `places` that the surface may pass through
+    /// and following traces beyond them. Each place is sampled at least as finely as its own 27
+    /// samples would.
     pub(crate) fn search(&mut self, values: Values<'_>, places: &[Bounds]) {
         let mut seen = FxHashSet::default();
         let finest = places.iter().flat_map(|place| {
@@ -134,12 +137,13 @@ impl FineFeatures {
         }
     }
 
-    /// The features that `earlier` lacks, as numbers to send to other ranks.
+    /// Returns the features that `earlier` lacks, encoded as numbers to send to other ranks.
     pub(crate) fn news_since(&self, earlier: &Self) -> Vec<f64> {
         let numbers = |cube: &Cube| cube.index.extend(cube.level as i32).as_dvec4().to_array();
         self.unresolved.difference(&earlier.unresolved).flat_map(numbers).collect()
     }
 
+    /// Adds the features that `news_since` encoded.
     pub(crate) fn add_news(&mut self, numbers: &[f64]) {
         let cube =
             |own: &[f64]| Cube { level: own[3] as u32, index: DVec3::from_slice(own).as_ivec3() };
@@ -161,7 +165,8 @@ impl FineFeatures {
         self.bounds(cube).size().min_element() >= 0.0 && cube.index.min_element() >= 0
     }
 
-    /// The cubes that overlap a box, of the finest level that has them `ratio` times as large as it.
+    /// Returns the cubes that overlap a box, at the finest level whose cubes are at least `ratio`
+    /// times as large as the box.
     fn cubes_at(&self, bounds: Bounds, ratio: f64) -> impl Iterator<Item = Cube> + use<> {
         let size = ratio * (bounds.size() * self.axes.as_dvec3()).max_element();
         let level = ((self.spacing / size).log2() as u32).min(DEEPEST);
@@ -199,6 +204,7 @@ impl FineFeatures {
         by_cube.map(|(&cube, samples)| self.judge(cube, samples, counts)).collect()
     }
 
+    /// Decides from the finite differences of a cube's samples whether it has a fine feature.
     fn judge(&self, cube: Cube, samples: &[f64], counts: [usize; 3]) -> Finding {
         let Differences { first, second, sixth, inflection } = Differences::of(samples, counts);
         let [least, greatest] = range(samples.iter().map(|value| value.abs()));
@@ -236,7 +242,7 @@ struct Differences {
     first: f64,
     second: f64,
     sixth: f64,
-    /// The largest second difference that some row has with both signs.
+    /// The largest magnitude that the second differences of one row reach with both signs.
     inflection: f64,
 }
 

@@ -1,4 +1,5 @@
-//! Bodies that are where a smooth function is negative: what the kernels ask of the function.
+//! Bodies defined as the region where a smooth function is negative, and the queries that the
+//! kernels make of that function. A sheet here is a single smooth piece of its zero set.
 
 mod analytic;
 mod fine_features;
@@ -19,14 +20,15 @@ use crate::geometry::{Bounds, Interval, range};
 pub(crate) const LANES: usize = 8;
 pub(crate) type Lanes = [f64; LANES];
 
-/// Points and bounds are relative to an `origin` near them.
+/// A smooth function of position. Points and boxes are given relative to an `origin` near them.
 pub(crate) trait Smooth: Sync {
-    /// Fills in the values, and the slopes along the directions.
+    /// Fills in the value at each probe's point, and the derivative along its direction.
     fn probe(&self, origin: DVec3, probes: &mut [Probes]);
 
+    /// Returns bounds on the function and its gradient in a box.
     fn enclose(&self, origin: DVec3, bounds: Bounds) -> Enclosure;
 
-    /// A quick and wide range of the values in a box.
+    /// Returns a cheap but loose range of the values in a box.
     fn range(&self, bounds: Bounds) -> Interval {
         self.enclose(DVec3::ZERO, bounds).range
     }
@@ -42,7 +44,8 @@ pub(crate) trait Smooth: Sync {
     }
 }
 
-/// A point in each lane. The length of its direction is the scale on which the function is smooth.
+/// A point and a direction in each vector lane, with the value and the slope found there. A
+/// direction's length should be the scale on which the function is smooth.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 pub(crate) struct Probes {
@@ -53,7 +56,7 @@ pub(crate) struct Probes {
 }
 
 impl Probes {
-    /// From the point and the direction of each lane.
+    /// Builds the probes from a function that gives the point and the direction of each lane.
     #[inline]
     pub(crate) fn from_fn(mut of_lane: impl FnMut(usize) -> [DVec3; 2]) -> Self {
         let mut probes = Self::default();
@@ -73,24 +76,25 @@ impl Probes {
     }
 }
 
-/// What a function may do in a box.
+/// Bounds on a function and its gradient in a box.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Enclosure {
     pub(crate) bounds: Bounds,
-    /// At the box's centre.
+    /// The value at the box's centre.
     pub(crate) value: f64,
     pub(crate) range: Interval,
     /// Each component of the gradient is within `spread` of this.
     pub(crate) gradient: DVec3,
     pub(crate) spread: DVec3,
-    /// What rounding may add to a value.
+    /// A bound on the rounding error of a value.
     pub(crate) noise: f64,
-    /// What terms may add that change too fast for samples of the box to see.
+    /// A bound on the contribution of terms that change too fast for samples of the box to resolve.
     pub(crate) roughness: f64,
-    /// What terms may add that bend to and fro in the box.
+    /// A bound on the contribution of terms that bend back and forth within the box.
     pub(crate) ripple: f64,
-    /// How far it may be from `value` at complex points up to [`ANALYTIC_REACH`] times as far from
-    /// the centre as the box's own. It is not finite unless the function is known to be analytic there.
+    /// A bound on how far the function differs from `value` at complex points, in the box enlarged
+    /// [`ANALYTIC_REACH`] times about its centre. It is not finite unless the function is known to
+    /// be analytic there.
     ///
     /// [`ANALYTIC_REACH`]: crate::geometry::tolerance::ANALYTIC_REACH
     pub(crate) swing: f64,
@@ -102,7 +106,7 @@ impl Enclosure {
         Self { range: Interval::ALL, ..Self::new(bounds, value, gradient, spread, 0.0) }
     }
 
-    /// With the range that the mean value theorem gives.
+    /// Builds an enclosure whose range follows from the mean value theorem.
     pub(crate) fn new(
         bounds: Bounds,
         value: f64,
@@ -115,7 +119,7 @@ impl Enclosure {
         Self { bounds, value, range, gradient, spread, noise, roughness, ripple, swing }
     }
 
-    /// About the largest angle by which the gradient turns, once the box is stretched to a cube.
+    /// Estimates the largest angle by which the gradient turns, with the box stretched to a cube.
     pub(crate) fn turn(&self) -> f64 {
         let size = self.bounds.size();
         let rise = (self.gradient * size).abs().max_element();
@@ -133,13 +137,14 @@ impl Enclosure {
         DVec3::select(matters, self.bounds.size(), DVec3::ZERO)
     }
 
-    /// Those sizes, but in a tall box only 16 times as far as a flat sheet reaches in it.
+    /// Returns `sizes_that_matter`, each limited to 16 times the extent of a flat sheet along that
+    /// axis. This shortens a box that is tall across the sheet.
     pub(crate) fn extents(&self) -> DVec3 {
         let sizes = self.sizes_that_matter();
         let rises = (self.gradient.abs() + self.spread) * sizes;
         let slopes = (self.gradient.abs() - self.spread).max(DVec3::splat(f64::MIN_POSITIVE));
         let extents = sizes.min(16.0 * (rises.yzx() + rises.zxy()) / slopes);
-        // A level that depends on one axis alone has only its box to go by.
+        // If the function depends on one axis alone, these extents vanish, so use the box's sizes.
         if extents.max_element() > TIE * sizes.max_element() { extents } else { sizes }
     }
 
@@ -147,13 +152,15 @@ impl Enclosure {
         self.extents().max_element()
     }
 
-    /// Whether its zeros are one sheet with a single point nearest to most others.
+    /// Whether the zeros form one sheet that is so flat that most points have a unique closest
+    /// point on it.
     pub(crate) fn is_flat_sheet(&self) -> bool {
         let (slope, size) = (self.gradient.length(), self.sizes_that_matter().max_element());
         self.spread.length() <= FLAT_SHEET * slope && self.ripple <= ROOT_STEP * slope * size
     }
 
-    /// False only if no normal of the sheet in its box passes through a point.
+    /// Whether some normal of the sheet in this box may pass through `point`. False is certain;
+    /// true is not.
     pub(crate) fn may_face(&self, point: DVec3) -> bool {
         let (way, half) = (point - self.bounds.centre(), 0.5 * self.bounds.size());
         let across = |a: DVec3, b: DVec3| a.yzx() * b.zxy() + a.zxy() * b.yzx();
@@ -167,37 +174,42 @@ impl Enclosure {
         height - 0.5 * self.spread.dot(self.bounds.size()) >= distance * self.gradient.length()
     }
 
-    /// Whether the hull of some points in the box is inside. A sheet that is within rounding of it
-    /// may lie on a face, and leaves that open.
+    /// Returns `Some(true)` if the convex hull of some points in the box is wholly inside the body,
+    /// `Some(false)` if it is wholly outside, and otherwise `None`. A sheet within rounding of the
+    /// hull may lie on a face, and gives `None`.
     pub(crate) fn classify(&self, points: &[DVec3]) -> Option<bool> {
         let centre = self.bounds.centre();
         self.classify_rises(range(points.iter().map(|point| self.gradient.dot(point - centre))))
     }
 
-    /// The same for all the box.
+    /// Classifies the whole box, as `classify` does a hull.
     #[inline]
     pub(crate) fn classify_box(&self) -> Option<bool> {
         let rise = 0.5 * self.gradient.abs().dot(self.bounds.size());
         self.classify_rises([-rise, rise])
     }
 
-    /// For points at which the middle gradient adds between so much and so much to the value.
+    /// Classifies points at which the linear term, `gradient` · (x − centre), lies between `least`
+    /// and `greatest`.
     #[inline]
     fn classify_rises(&self, [least, greatest]: [f64; 2]) -> Option<bool> {
         let bend = 0.5 * self.spread.dot(self.bounds.size());
         let linear = Interval::new(self.value + least - bend, self.value + greatest + bend);
         let values = self.range.within(linear);
-        // Beside a pole, the noise is that of values far from zero.
+        // Beside a pole, `noise` comes from values far from zero and is too wide a margin, so a
+        // relative margin is tried too.
         values
             .is_negative(2.0 * self.noise)
             .or_else(|| values.is_negative(TIE * self.value.abs()).filter(|_| !self.is_monotone()))
     }
 
-    /// The axis across which halving the box does most to flatten the function. One that it does
-    /// not depend on is never chosen, so a singular line along it costs no more than a point.
+    /// Returns the axis across which halving the box does most to flatten the function. An axis
+    /// that the function does not depend on is never chosen, so a singular line along it costs no
+    /// more than a point.
     pub(crate) fn worst_axis(&self) -> usize {
         let (size, bend) = (self.bounds.size(), self.spread * self.bounds.size());
-        // Such a bound comes from a pole in the box, and says nothing of the direction.
+        // A bound that far exceeds the range comes from a pole in the box, and says nothing about
+        // the direction.
         let is_wild = bend.cmpgt(DVec3::splat(4.0 * self.range.radius().min(LARGEST)));
         match bend.max_element() {
             _ if is_wild.any() => DVec3::select(is_wild, size, DVec3::ZERO).max_position(),

@@ -1,6 +1,6 @@
 //! The distance to the zeros of a smooth function.
 //!
-//! A box is halved until each part holds no zero or one nearly flat sheet; the parts are made as
+//! A box is halved until each part contains no zero or one nearly flat sheet; the parts are made as
 //! queries come to need them. A query visits them nearest first, and slides along each sheet.
 
 use std::cmp::Reverse;
@@ -14,12 +14,14 @@ use crate::geometry::Bounds;
 use crate::geometry::tolerance::{FLAT_SHEET, ROUNDING, TIE};
 use crate::mesh::initialised;
 
-/// After so many parts a query gives up.
+/// A query gives up after it has queued this many parts.
 const MOST_VISITS: usize = 1 << 14;
 
+/// A lazily built tree of boxes over a function's zeros, for closest-point queries.
 pub(crate) struct Nearest {
     root: Part,
-    /// A part this small that is still no sheet is around a singular point.
+    /// The size at which a part that is still not a flat sheet is taken to surround a singular
+    /// point.
     least: f64,
 }
 
@@ -36,13 +38,14 @@ enum Content {
 }
 
 impl Nearest {
-    /// Zeros beyond `bounds` are found only by sliding.
+    /// Starts a tree over `bounds`. Zeros beyond it are found only by sliding along a sheet.
     pub(crate) fn new(bounds: Bounds) -> Self {
         Self { root: Part { bounds, content: OnceLock::new() }, least: TIE * bounds.radius() }
     }
 
-    /// The signed distance, and the way to the closest zero. If the search gives up, meets a
-    /// singular point or finds nothing, there is no way, and it only knows that no zero is nearer.
+    /// Returns the signed distance, and the vector from `point` to the closest zero. If the search
+    /// gives up, meets a singular point or finds nothing, the vector is `None` and the distance is
+    /// only a lower bound.
     pub(crate) fn find(&self, function: &dyn Smooth, point: DVec3) -> (f64, Option<DVec3>) {
         let size = self.smooth_length();
         let (value, gradient) = value_and_gradient(function, point, DVec3::ZERO, size);
@@ -63,7 +66,7 @@ impl Nearest {
     fn search(&self, function: &dyn Smooth, point: DVec3) -> (f64, Option<DVec3>) {
         let (mut best, mut way) = (self.root.bounds.diagonal(), None);
         let mut slider = Slider::new(function, point);
-        // The bits of a number that is not negative are ordered as it is.
+        // Non-negative floats are ordered as their bits are, so the bits serve as the queue's keys.
         let (mut parts, mut queue) = (Vec::with_capacity(64), BinaryHeap::with_capacity(32));
         parts.push(&self.root);
         queue.push(Reverse((0, 0)));
@@ -87,7 +90,8 @@ impl Nearest {
                     }
                 }
                 Content::Sheet(sheet) if sheet.is_beyond(point, best) => {}
-                // From a box at the end of the tree, a slide may still find a foot beyond it.
+                // From a box on the boundary of the tree, a slide may still find a closest point
+                // outside the tree.
                 Content::Sheet(sheet) if !slider.may_find_in(sheet) && !self.ends_at(sheet) => {}
                 Content::Sheet(sheet) => slider.search(sheet, &mut |found| {
                     if found.length() < best {
@@ -100,6 +104,8 @@ impl Nearest {
         (best, way)
     }
 
+    /// Whether the sheet's box touches the tree's boundary, along an axis that the function depends
+    /// on.
     fn ends_at(&self, sheet: &Enclosure) -> bool {
         let (own, all) = (sheet.bounds, self.root.bounds);
         let is_at_end = own.low.cmpeq(all.low) | own.high.cmpeq(all.high);
@@ -122,6 +128,8 @@ impl Nearest {
     }
 }
 
+/// Returns the value and the gradient at `origin + at`. `size` is a length on which the function is
+/// smooth.
 pub(crate) fn value_and_gradient(
     function: &dyn Smooth,
     origin: DVec3,
@@ -133,8 +141,9 @@ pub(crate) fn value_and_gradient(
     (probes[0].value[0], DVec3::from_slice(&probes[0].slope) / size)
 }
 
-/// The way without a search, if one flat sheet is all that the point has near it. Then the
-/// foot on one tangent plane after another converges.
+/// Returns the vector to the closest zero without searching the tree, if a single flat sheet is all
+/// that lies near the point. Projecting the point onto successive tangent planes then converges.
+/// Otherwise returns `None`.
 fn beside_a_sheet(
     function: &dyn Smooth,
     point: DVec3,
@@ -150,7 +159,7 @@ fn beside_a_sheet(
     let (mut at, mut last_step) = (DVec3::ZERO, 0.0);
     for _ in (0..12).take_while(|_| is_flat) {
         let foot = (gradient.dot(at) - value) / gradient.length_squared() * gradient;
-        // The distance is off by about this step times the next, over itself.
+        // The error of the distance is about this step times the next, divided by the distance.
         let step = foot.distance(at);
         if step.powi(3) <= ROUNDING * size * reach * last_step {
             return Some(foot);

@@ -17,14 +17,15 @@ use crate::ranks::Comm;
 
 /// A smooth function that is negative inside a body. It need not be a distance.
 ///
-/// SMCI integrates it as it does a [`Formula`](crate::Formula), to 1e-10 in each cell. But it can
-/// only take samples: 27 in each cell, at most 1/30 of the mesh's size apart, and 1/120 along the
-/// surface. Any trace of something finer is followed; a feature that leaves none is missed. Corners
-/// and jumps cost time, and may end in a [`Warning`](crate::Warning); give their sides as bodies of
-/// a [`Phase`](crate::Phase). The function is also asked a little beyond the mesh; with periods, up
-/// to two of them beyond, unless its body is seen to fit together at the periodic sides.
+/// SMCI integrates it as it does a [`Formula`](crate::Formula), to 1e-10 in each cell. But the
+/// function can only be sampled: 27 times in each cell, at most 1/30 of the mesh's size apart, and
+/// 1/120 along the surface. Where the samples show a trace of a finer feature, more are taken; a
+/// feature that leaves no trace is missed. Corners and jumps cost time, and may end in a
+/// [`Warning`](crate::Warning); give their sides as bodies of a [`Phase`](crate::Phase). The
+/// function is also evaluated a little beyond the mesh. On a periodic mesh it is evaluated up to
+/// two periods beyond, unless its body is seen to fit together at the periodic sides.
 ///
-/// A closure from a point to a value is one.
+/// Any closure from a point to a value implements this trait.
 ///
 /// ```
 /// use volfrac::{LevelSet, Method, Phase, PolyMesh, immerse};
@@ -50,8 +51,8 @@ pub trait LevelSet: Sync {
     /// Writes the value at each point. The two slices are equally long.
     fn values(&self, points: &[[f64; 3]], values: &mut [f64]);
 
-    /// Writes the gradient at each point and returns `true`. Without this, differences of the
-    /// values serve, which doubles their number.
+    /// Writes the gradient at each point and returns `true`. By default it returns `false`, and
+    /// finite differences are used, which doubles the number of values needed.
     fn gradients(&self, _points: &[[f64; 3]], _gradients: &mut [[f64; 3]]) -> bool {
         false
     }
@@ -81,20 +82,22 @@ impl<'a> Deref for LevelSetRef<'a> {
     }
 }
 
-/// Where a box is sampled along each axis, in halves of its size. No symmetry can hide from them.
+/// The sample positions along each axis of a box, in half sizes from its centre. They are
+/// asymmetric, so that a symmetric function cannot hide from them.
 const STATIONS: [f64; 3] = [-0.93, 0.0, 0.87];
 const SAMPLES: usize = 27;
-/// So many boxes are sampled by one call of the function.
+/// The number of boxes that are sampled in one call of the user's function.
 const BATCH: usize = 512;
 
+/// A user's `LevelSet` as a `Smooth` function, whose bounds are estimated from samples.
 #[derive(Clone)]
 pub(crate) struct Sampled<'a> {
     function: LevelSetRef<'a>,
     bound: Option<f64>,
-    /// Tells which boxes are small enough for their samples to be believed.
+    /// Tells which boxes are small enough for their samples to be trusted.
     features: FineFeatures,
     section: Option<Section>,
-    /// How far this copy is from where the function has the body.
+    /// The translation of this periodic copy from the body that the function describes.
     shift: DVec3,
 }
 
@@ -110,20 +113,22 @@ impl<'a> Sampled<'a> {
         Ok(Self { function, bound, features, section, shift: DVec3::ZERO })
     }
 
-    /// A periodic copy. It asks the function beyond the mesh, where its bound need not hold.
+    /// Returns a periodic copy. A shifted copy evaluates the function beyond the mesh, where the
+    /// Lipschitz bound need not hold, so it drops that bound.
     pub(crate) fn moved(self, shift: DVec3) -> Self {
         Self { shift, bound: self.bound.filter(|_| shift == DVec3::ZERO), ..self }
     }
 
-    /// This function, with the fine features that its surface has within `domain`.
+    /// Searches `domain` for fine features of the surface, and returns the function with them.
     pub(crate) fn searched(self, domain: Bounds) -> Self {
         let features = self.features.over(domain);
         let places = features.coarsest();
         Self { features, ..self }.searched_in(places)
     }
 
-    /// Cells finer than the lattice may be cut by features that leave no trace on it. This adds
-    /// those of all ranks, and is `None` if there are none. All ranks call it together.
+    /// Searches the cut cells for more fine features, since cells finer than the lattice may be cut
+    /// by features that leave no trace on it. Returns the function with the new features of all
+    /// ranks, or `None` if there are none. All ranks call it together.
     pub(crate) fn with_features_of(&self, comm: &Comm<'_>, cut_cells: Vec<Bounds>) -> Option<Self> {
         let mut function = self.clone().searched_in(cut_cells);
         let news = comm.gather(&function.features.news_since(&self.features)).concat();
@@ -139,7 +144,8 @@ impl<'a> Sampled<'a> {
         Self { features, ..self }
     }
 
-    /// The boxes around what may be outside the body within `region`, and around what may be inside.
+    /// Returns two boxes: around the part of `region` that may be outside the body, and around the
+    /// part that may be inside.
     pub(crate) fn extents(self, region: Bounds) -> [Bounds; 2] {
         let own = Self { bound: None, ..self };
         let (boxes, mut extents) = (Vec::from_iter(own.parts(region)), [Bounds::EMPTY; 2]);
@@ -151,6 +157,8 @@ impl<'a> Sampled<'a> {
         extents
     }
 
+    /// Maps points to where the user's function is evaluated: onto the section, and back by
+    /// `shift`.
     fn projected<'p>(&self, points: &'p [[f64; 3]]) -> Cow<'p, [[f64; 3]]> {
         if self.section.is_none() && self.shift == DVec3::ZERO {
             return points.into();
@@ -172,8 +180,9 @@ impl<'a> Sampled<'a> {
         are_given
     }
 
-    /// Whether each box is inside, if that is plain. A function from another language costs far
-    /// more for each call than for each point, so all are asked at once.
+    /// Returns for each box whether it is wholly inside or wholly outside, or `None` if that is not
+    /// certain. A function from another language costs far more for each call than for each point,
+    /// so many boxes are evaluated at once.
     pub(crate) fn classify_boxes(&self, boxes: &[Bounds]) -> Vec<Option<bool>> {
         let mut sides = vec![None; boxes.len()];
         if let Some(bound) = self.bound {
@@ -204,7 +213,7 @@ impl<'a> Sampled<'a> {
         sides
     }
 
-    /// Equal parts of a box that are small enough for their samples to be believed.
+    /// Divides a box into equal parts that are small enough for their samples to be trusted.
     fn parts(&self, whole: Bounds) -> impl Iterator<Item = Bounds> + use<> {
         let counts = self.features.divisions(whole);
         let ([nx, ny, nz], step) =
@@ -219,13 +228,14 @@ impl<'a> Sampled<'a> {
     }
 }
 
+/// Returns the 27 points at which a box is sampled.
 fn stations(origin: DVec3, bounds: Bounds) -> [[f64; 3]; SAMPLES] {
     let (centre, half) = (origin + bounds.centre(), 0.5 * bounds.size());
     let station = |index: usize| DVec3::from([1, 3, 9].map(|step| STATIONS[index / step % 3]));
     std::array::from_fn(|index| (centre + half * station(index)).into())
 }
 
-/// From the values at the [`stations`] of a box.
+/// Estimates an enclosure from the values at the [`stations`] of a box.
 fn enclosure(bounds: Bounds, points: &[[f64; 3]; SAMPLES], values: &[f64; SAMPLES]) -> Enclosure {
     let (centre, value) = (DVec3::from(points[SAMPLES / 2]), values[SAMPLES / 2]);
     if !values.iter().all(|value| value.is_finite()) {
@@ -255,7 +265,7 @@ impl Smooth for Sampled<'_> {
         let mut steps = Vec::new();
         if !self.gradients(&points, &mut gradients) {
             for (index, direction) in directions.iter().enumerate() {
-                // This balances the rounding of the point against the bend of the function.
+                // This step balances the rounding of the point against the function's curvature.
                 let point = DVec3::from(points[index]);
                 let step = (ROUNDING * (1.0 + point.length() / direction.length())).sqrt().min(1.0);
                 points.push((point + step * direction).into());

@@ -1,18 +1,21 @@
-//! The points of a nearly flat sheet that are nearer to another than those around them.
+//! Local minima of the distance from a point to a nearly flat sheet.
+//!
+//! Such a minimum is called a foot. It is firm if the point is well clear of the sheet's centres of
+//! curvature, so that no other foot is close by.
 
 use glam::{DMat2, DMat3, DVec2, DVec3};
 
 use super::{Enclosure, Probes, Smooth};
 use crate::geometry::tolerance::{FIRM_FOOT, FLAT_SHEET, ROOT_STEP, ROUNDING, TIE};
 
-/// A box in which no firm foot is found is searched in parts so many times smaller.
+/// A box in which no firm foot is found is searched again in parts this many times smaller.
 const FINER: f64 = 6.0;
 
 /// Finds the feet of one point on one function's zeros, box by box.
 pub(crate) struct Slider<'f> {
     function: &'f dyn Smooth,
     point: DVec3,
-    /// The ways to the firm feet that it has found, with their normals.
+    /// The vector from the point to each firm foot found so far, with the normal there.
     feet: Vec<(DVec3, DVec3)>,
 }
 
@@ -21,16 +24,17 @@ impl<'f> Slider<'f> {
         Self { function, point, feet: Vec::new() }
     }
 
-    /// False only if a box has no foot. At an inflection, the three samples of a user's function
-    /// along an axis miss how its slope changes, so they get a margin.
+    /// Whether the sheet's box may contain a foot. False is certain; true is not. At an inflection,
+    /// the three samples of a user's function along an axis miss how its slope changes, so such a
+    /// function gets a margin.
     pub(crate) fn may_find_in(&self, sheet: &Enclosure) -> bool {
         let margin = if self.function.as_sampled().is_some() { FLAT_SHEET } else { 0.0 };
         let spread = sheet.spread + margin * sheet.gradient.length();
         Enclosure { spread, ..*sheet }.may_face(self.point)
     }
 
-    /// Offers the way to each foot in a sheet's box, and maybe to other zeros. `offer` returns the
-    /// distance beyond which none is wanted.
+    /// Calls `offer` with the vector to each foot in a sheet's box, and maybe to other zeros.
+    /// `offer` returns the distance beyond which no foot is wanted.
     pub(crate) fn search(&mut self, sheet: &Enclosure, offer: &mut dyn FnMut(DVec3) -> f64) {
         if !self.has_firm_foot(sheet) {
             let mut limit = self.slide_in(sheet).map_or(f64::INFINITY, &mut *offer);
@@ -42,7 +46,7 @@ impl<'f> Slider<'f> {
         }
     }
 
-    /// Whether one is known so near that the box has no other.
+    /// Whether a firm foot has been found in or so near the box that the box has no other foot.
     fn has_firm_foot(&self, sheet: &Enclosure) -> bool {
         let slope = sheet.gradient.length();
         let turn = 1.5 * sheet.spread.length() + TIE * slope;
@@ -52,6 +56,7 @@ impl<'f> Slider<'f> {
         })
     }
 
+    /// Runs `slide` from the part of the sheet's box that is nearest to the point.
     fn slide_in(&mut self, sheet: &Enclosure) -> Option<DVec3> {
         let (Enclosure { bounds, value, gradient, .. }, size) = (*sheet, sheet.breadth());
         let mut start = self.point.clamp(bounds.low, bounds.high);
@@ -62,6 +67,8 @@ impl<'f> Slider<'f> {
         slide(self.function, self.point, start - self.point, size, &mut self.feet)
     }
 
+    /// Halves the box down to the breadth `finest`, and slides in each part that may contain a
+    /// foot.
     fn in_parts(
         &mut self,
         sheet: &Enclosure,
@@ -85,8 +92,9 @@ impl<'f> Slider<'f> {
     }
 }
 
-/// Newton's method along the surface, from `at` to a point nearest to `origin`, which is added to
-/// `feet` with its normal if it is firm. Returns the nearest of the zeros that it passed.
+/// Runs Newton's method along the surface, from `at` to a foot of `origin`. A firm foot is added to
+/// `feet` with its normal. Returns the nearest of the zeros that were passed. All points are
+/// relative to `origin`.
 fn slide(
     function: &dyn Smooth,
     origin: DVec3,
@@ -97,10 +105,12 @@ fn slide(
     const NUDGE: f64 = 1e-4;
     let (mut best, mut reach) = (None::<DVec3>, size);
     let settled = ROOT_STEP * size + ROUNDING * origin.length();
-    // Differences of a user's function blur its normal, and so the foot, but not the distance.
+    // Finite differences of a user's function blur its normal, and so the foot, but not the
+    // distance.
     let blur = if function.as_sampled().is_some() { TIE } else { 0.0 };
     for _ in 0..64 {
-        // The gradient, and three more slopes at each of three points beside it, but for one.
+        // Probe the gradient, and six slopes at nudged points for the Hessian. Eight of the nine
+        // fit one set of lanes; `last` is the ninth.
         let lane = |lane: usize| {
             let (beside, along) =
                 [(3, 0), (3, 1), (3, 2), (0, 0), (0, 1), (0, 2), (1, 1), (1, 2)][lane];
@@ -117,7 +127,8 @@ fn slide(
             break;
         }
         let foot = at - depth.clamp(-size, size) * normal;
-        // Off the surface the normal is another, which misleads the more the farther the origin is.
+        // Off the surface the normal differs from the surface's, and the error that this causes
+        // grows with the distance from `origin`. So first step onto the surface.
         if depth.abs() > settled.max(size * size / foot.length()) {
             at = foot;
             continue;
@@ -137,8 +148,9 @@ fn slide(
         let mut step = positive.inverse() * -DVec2::new(u.dot(foot), v.dot(foot));
         let is_held = step.length_squared() > reach * reach;
         if is_held {
-            // Near the tip of a cone, the long step along it is misled until the short one round
-            // it is made. So each principal direction is limited by itself, and the stiff one leads.
+            // Near the tip of a cone, the long step along the cone is wrong until the short step
+            // around it has been made. So each principal direction is limited separately, and the
+            // stiff one goes first.
             let stiff = DVec2::from_angle(0.5 * bowl.x_axis.y.atan2(bowl.x_axis.x - mean));
             let limited = |way: DVec2| way.dot(step).max(-reach).min(reach) * way;
             let pull = limited(stiff).length() * (2.0 * mean - least);
