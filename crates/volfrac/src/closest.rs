@@ -1,4 +1,4 @@
-//! The closest points of a phase, with no mesh.
+//! Finds the closest points on a phase's boundary, without a mesh.
 
 use glam::DVec3;
 use mesh_core::Grid;
@@ -18,7 +18,7 @@ use crate::scene::Scene;
 /// Points whose coordinates differ by a greater factor are not searched together.
 const ONE_SCALE: f64 = 1e3;
 
-/// The point of a phase's boundary that is closest to another; see [`Phase::closest`].
+/// The point of a phase's boundary that is closest to a query point; see [`Phase::closest`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Closest {
     distance: f64,
@@ -34,33 +34,34 @@ impl Closest {
         self.distance
     }
 
-    /// The point of the boundary. Where several are closest, it is one of them.
+    /// The closest point of the boundary. If several are equally close, it is one of them.
     pub fn point(&self) -> [f64; 3] {
         self.point
     }
 
-    /// The unit vector along which the distance grows, so out of the phase. On a smooth part of
-    /// the boundary that is its normal.
+    /// The unit vector along which the signed distance grows, which points out of the phase. On a
+    /// smooth part of the boundary it is the surface normal.
     pub fn normal(&self) -> [f64; 3] {
         self.normal
     }
 
-    /// The body that the point is on, counted as a [`Warning`](crate::Warning) counts them.
+    /// The index of the body that the point is on, numbered as in a [`Warning`](crate::Warning).
     pub fn body(&self) -> usize {
         self.body
     }
 
-    /// Which of that body's [`triangles`](crate::Surface::triangles) the point is on. `None` for
-    /// any other body, and on the cap of a hole.
+    /// Which of that body's [`triangles`](crate::Surface::triangles) the point is on. It is `None`
+    /// if the body is not a triangle surface, or if the point is on the cap of a hole.
     pub fn source(&self) -> Option<usize> {
         self.source
     }
 }
 
 impl Phase<'_> {
-    /// For each point, the closest of the boundary of the whole phase. With no mesh there are no
-    /// walls: an open sheet ends at its rim, and its side is that of its closest triangle. Formulas
-    /// and functions are followed as far as in a mesh around the points and the other bodies.
+    /// Finds the closest point on the boundary of the whole phase, for each of `points`. With no
+    /// mesh there are no walls: an open sheet ends at its rim, and a point's side of it is given by
+    /// the closest triangle. Formulas and functions are searched as far as they would be in a mesh
+    /// around the points and the other bodies.
     ///
     /// ```
     /// use volfrac::{Phase, Shape};
@@ -83,7 +84,8 @@ impl Phase<'_> {
             let reason = format!("point {index} is {point:?}, but must be within ±{LARGEST:e}");
             return Err(Error::BadArgument { reason });
         }
-        // Far points would blur the near ones, so they are answered apart, from the nearest on.
+        // Large coordinates would cost the small ones their precision, so the points are searched
+        // in groups of similar magnitude, the smallest first.
         let analytic = solid_bounds(&self.bodies());
         let least = if analytic.is_empty() { 0.0 } else { analytic.magnitude() };
         let size = |index: &usize| DVec3::from(points[*index]).abs().max_element().max(least);
@@ -104,6 +106,7 @@ impl Phase<'_> {
         Option::from_iter(found).ok_or_else(|| Error::BadArgument { reason: reason.into() })
     }
 
+    /// Finds the closest points, with a grid of one cell over `space` standing in for the mesh.
     fn closest_in(
         &self,
         space: Bounds,
@@ -122,7 +125,8 @@ impl Phase<'_> {
         let closest = |((distance, foot), &asked): ((f64, Option<Foot>), &[f64; 3])| {
             let Foot { point, normal, primitive } = foot?;
             let way = (DVec3::from(asked) - point) / distance;
-            // So near the boundary the way is mostly rounding, unless it plainly leaves an edge.
+            // Very near the boundary, the direction to the query point is mostly rounding error. So
+            // it replaces the surface normal only if it clearly differs, as it does at an edge.
             let normal =
                 if way.distance(normal) * distance.abs() > tie { way.normalize() } else { normal };
             let (body, mut source) = (scene.body(primitive), None);
@@ -139,7 +143,7 @@ impl Phase<'_> {
     }
 }
 
-/// Around all bodies that have an end.
+/// Returns the bounding box of all triangle surfaces and bounded shapes.
 fn solid_bounds(bodies: &[&Body<'_>]) -> Bounds {
     let of_body = |body: &&Body<'_>| match body {
         Body::Shape(shape) => {
@@ -151,11 +155,11 @@ fn solid_bounds(bodies: &[&Body<'_>]) -> Bounds {
     bodies.iter().map(of_body).fold(Bounds::EMPTY, Bounds::union)
 }
 
-/// A box well around the points and those bodies. Without any it also holds the origin, where the
-/// numbers of a formula tend to put its body.
+/// Returns a generous box around the points and the box `analytic` of the bounded bodies. If there
+/// are no such bodies it also contains the origin, near which a formula's body tends to lie.
 fn space(analytic: Bounds, points: &[[f64; 3]]) -> Bounds {
     let start = if analytic.is_empty() { Bounds::of([DVec3::ZERO]) } else { analytic };
     let all = points.iter().map(|&point| point.into()).fold(start, Bounds::with);
-    // The origin alone has no size to go by.
+    // If the only point is the origin, there is no length scale, so 1 is used.
     all.grown(if all.diagonal() > 0.0 { all.diagonal() } else { 1.0 })
 }

@@ -1,4 +1,4 @@
-//! The result.
+//! The result of immersing a phase in a mesh.
 
 use std::fmt;
 use std::ops::Range;
@@ -16,10 +16,10 @@ use crate::{Error, Warning};
 /// sparse: it holds the cut cells and the runs of full ones.
 #[derive(Clone)]
 pub struct Immersion {
-    /// Which [`Immerser`](crate::Immerser) made it.
+    /// The id of the [`Immerser`](crate::Immerser) that made this immersion.
     pub(crate) maker: u64,
     pub(crate) outputs: Outputs,
-    /// The block that it is of, if it is of one.
+    /// The block's mesh, if this is the immersion of a block.
     pub(crate) block: Option<GridMesh>,
 }
 
@@ -28,7 +28,8 @@ impl Immersion {
         Self { maker, outputs, block: None }
     }
 
-    /// `mesh` is that of the `maker`.
+    /// Returns the moments, or an error if there are none or `maker` did not make this immersion.
+    /// `mesh` is the maker's mesh.
     pub(crate) fn moments<'i>(
         &'i self,
         maker: u64,
@@ -48,7 +49,7 @@ impl Immersion {
         self.outputs.fractions.dense()
     }
 
-    /// The fraction of one cell, without an array of all.
+    /// The fraction of one cell. It does not build the array of all fractions.
     ///
     /// # Panics
     /// If the mesh has no such cell.
@@ -56,7 +57,7 @@ impl Immersion {
         self.outputs.fractions.of(cell.index())
     }
 
-    /// Writes the fraction of each cell into your own array of `f64` or `f32`, in their order.
+    /// Writes the fraction of each cell into your own array of `f64` or `f32`, in the cells' order.
     ///
     /// # Errors
     /// If it does not have one element for each cell.
@@ -99,7 +100,8 @@ impl Immersion {
         array::write(&self.outputs.fractions, array, first, strides)
     }
 
-    /// The cells along each axis, as [`write_alpha_strided`](Self::write_alpha_strided) counts them.
+    /// The number of cells along each axis, as [`write_alpha_strided`](Self::write_alpha_strided)
+    /// counts them.
     pub fn shape(&self) -> [usize; 3] {
         self.outputs.fractions.shape
     }
@@ -134,17 +136,19 @@ impl Immersion {
         self.outputs.fractions.full().iter().map(cells_of)
     }
 
-    /// What was repaired or looks suspicious; the same on all ranks.
+    /// Warnings about what was repaired or looks suspicious. They are the same on all ranks.
     pub fn warnings(&self) -> &[Warning] {
         &self.outputs.warnings
     }
 
-    /// The signed distance at each cell's centre, if [asked for](crate::Immerser::with_cell_distances).
+    /// The signed distance at each cell's centre, if it was [asked
+    /// for](crate::Immerser::with_cell_distances).
     pub fn cell_distances(&self) -> Option<&[f64]> {
         self.outputs.distances[0].as_deref()
     }
 
-    /// The signed distance at each mesh point, if [asked for](crate::Immerser::with_point_distances).
+    /// The signed distance at each mesh point, if it was [asked
+    /// for](crate::Immerser::with_point_distances).
     pub fn point_distances(&self) -> Option<&[f64]> {
         self.outputs.distances[1].as_deref()
     }
@@ -166,13 +170,14 @@ impl fmt::Debug for Immersion {
     }
 }
 
-/// Each of many bodies on one mesh, from [`Immerser::immerse_each`](crate::Immerser::immerse_each).
+/// The fractions of each of many bodies on one mesh, from
+/// [`Immerser::immerse_each`](crate::Immerser::immerse_each).
 #[derive(Clone, Debug)]
 pub struct BodyFractions(pub(crate) Vec<Immersion>);
 
 impl BodyFractions {
-    /// A cell, a body, and the fraction of that cell in that body, wherever that is above zero.
-    /// They come body by body, and the cells of each in ascending order.
+    /// Rows of a cell, a body's index, and the fraction of that cell in that body, for all
+    /// fractions above zero. The rows come body by body, with the cells of each in ascending order.
     pub fn rows(&self) -> impl Iterator<Item = (CellId, usize, f64)> + Clone + use<'_> {
         self.0.iter().enumerate().flat_map(|(body, own)| {
             let runs = own.outputs.fractions.runs();
@@ -180,8 +185,8 @@ impl BodyFractions {
         })
     }
 
-    /// The sparse immersion of each body: its volume and warnings, and for
-    /// [`Immerser::moments`](crate::Immerser::moments) its moments.
+    /// The sparse immersion of each body. It gives the body's volume and warnings, and can be
+    /// passed to [`Immerser::moments`](crate::Immerser::moments).
     pub fn bodies(&self) -> &[Immersion] {
         &self.0
     }

@@ -15,9 +15,9 @@ use crate::pipeline::blocks::DomainScene;
 use crate::ranks::SharedFaces;
 use crate::{Error, Warning};
 
-/// A phase that has been judged against a whole domain, from
-/// [`Immerser::prepare`](crate::Immerser::prepare). It fills any block of that domain, at any level,
-/// at a cost that follows the block. Many threads may ask at once.
+/// A phase that has been resolved against a whole domain, from
+/// [`Immerser::prepare`](crate::Immerser::prepare). It fills any block of that domain, at any
+/// refinement level, at a cost that depends on the block. Many threads may use it at once.
 ///
 /// ```
 /// use volfrac::{Grid, Immerser, Method, Shape};
@@ -38,12 +38,13 @@ pub struct Prepared<'a> {
 }
 
 impl Prepared<'_> {
-    /// The phase in a block, which is any grid within the domain: one from [`Grid::block`], or your
-    /// own. Its sides are walls only where they are those of the domain.
+    /// Immerses the phase in a block, which is any grid within the domain: one from
+    /// [`Grid::block`], or your own. The block's sides are walls only where they are sides of the
+    /// domain.
     ///
     /// # Errors
-    /// As for [`Immerser::immerse`](crate::Immerser::immerse), or if it reaches out of the domain,
-    /// or is planar when that is not.
+    /// As for [`Immerser::immerse`](crate::Immerser::immerse), or if the block reaches out of the
+    /// domain, or is planar when the domain is not.
     pub fn immerse(&self, block: &Grid) -> Result<Immersion, Error> {
         let (mesh, domain) = (IndexedMesh::of_grid(block), self.domain.cells());
         let context = Context::new(
@@ -73,15 +74,17 @@ impl Prepared<'_> {
         Ok(Immersion { block: Some(GridMesh(block.clone())), ..Immersion::new(self.id, outputs) })
     }
 
-    /// What was repaired or looks suspicious in the phase. A block warns only about its own cells.
+    /// Warnings about what was repaired or looks suspicious in the phase. A block's immersion warns
+    /// only about its own cells.
     pub fn warnings(&self) -> &[Warning] {
         &self.scene.warnings
     }
 
-    /// The moments in a block, if the immerser was [`with_moments`](crate::Immerser::with_moments).
+    /// The moments in a block, if the immerser was built
+    /// [`with_moments`](crate::Immerser::with_moments).
     ///
     /// # Errors
-    /// If it was not, or the immersion is not from here.
+    /// If it was not, or if this prepared phase did not make the immersion.
     pub fn moments<'i>(&self, immersion: &'i Immersion) -> Result<Moments<'i>, Error> {
         let block = immersion.block.as_ref().map(|block| block as _);
         immersion.moments(self.id, block)

@@ -1,11 +1,12 @@
-//! Messages whose advice each language puts in its own words.
+//! Messages whose advice names an option, which each calling language spells in its own way.
 
 use std::fmt;
 
 /// The option that the advice of a message refers to.
 ///
-/// Each language has its own name for it, so a message ends with it in brackets, in the words of
-/// whoever shows the message; see [`Remark::worded`]. It displays as the words of Rust.
+/// Each calling language has its own name for the option. So a message ends with that name in
+/// brackets, supplied by whoever shows the message; see [`Remark::worded`]. `Display` gives the
+/// name in Rust.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Remedy {
@@ -13,15 +14,15 @@ pub enum Remedy {
     OpenSolid,
     /// Say that an open surface is a sheet that goes on to the walls.
     OpenSheet,
-    /// Say which of those two it is.
+    /// Say whether an open surface is a solid with holes or a sheet.
     OpenEither,
-    /// Take the other side of a sheet, or say that it is wound as meant.
+    /// Take the other side of a sheet, or say that its normals point as intended.
     Side,
     /// Scale a body.
     Scale {
-        /// What to multiply its present coordinates by.
+        /// The factor by which to multiply the body's present coordinates.
         factor: f64,
-        /// Whether it was read from a file.
+        /// Whether the body was read from a file.
         is_file: bool,
     },
     /// Make the domain periodic along these vectors.
@@ -32,12 +33,12 @@ pub enum Remedy {
     Patch(String),
     /// Give the densities of these phases.
     Densities(Vec<String>),
-    /// One that concerns a file or a case.
+    /// A remedy that concerns a file or a case.
     #[cfg(feature = "io")]
     File(volfrac_io::Remedy),
 }
 
-/// A language's words for each remedy; `None` where it has no such option.
+/// A function that gives a language's name for each remedy, or `None` if it has no such option.
 pub type Wording<'a> = &'a dyn Fn(&Remedy) -> Option<String>;
 
 pub(crate) const IN_RUST: Wording<'static> = &|remedy| Some(remedy.to_string());
@@ -69,17 +70,17 @@ pub struct Remark {
 }
 
 impl Remark {
-    /// A doubt about a result, which strict mode refuses.
+    /// Makes a warning, which puts a result in doubt. Strict mode turns it into an error.
     pub fn warning(text: impl ToString) -> Self {
         Self { text: text.to_string(), remedy: None, is_note: false }
     }
 
-    /// A remark on a result that is not in doubt.
+    /// Makes a note, which remarks on a result that is not in doubt.
     pub fn note(text: impl ToString) -> Self {
         Self { is_note: true, ..Self::warning(text) }
     }
 
-    /// The same with the name of what it is about before it.
+    /// Prefixes the text with the name of the subject that it is about.
     #[must_use]
     pub fn about(self, subject: impl fmt::Display) -> Self {
         Self { text: format!("{subject}: {}", self.text), ..self }
@@ -99,7 +100,7 @@ impl Remark {
         self.remedy.as_ref()
     }
 
-    /// Its text, and after it in brackets the remedy in a language's own words.
+    /// Returns the text, followed in brackets by the remedy as `wording` names it.
     pub fn worded(&self, wording: Wording<'_>) -> String {
         match self.remedy.as_ref().and_then(wording) {
             Some(option) => format!("{} ({option})", self.text),

@@ -1,4 +1,4 @@
-//! What was repaired, or looks suspicious.
+//! Warnings about input that was repaired, or a result that looks suspicious.
 
 use std::fmt;
 
@@ -43,7 +43,7 @@ pub enum Warning {
     #[non_exhaustive]
     OverlapUnresolved { cells: usize },
 
-    /// A sheet ends up to a cell short of the walls, along `edges`, and was carried on to them.
+    /// A sheet ends up to a cell short of the walls, along `edges`, and was extended to them.
     #[non_exhaustive]
     EndsShort { body: usize, edges: Vec<[[f64; 3]; 2]> },
 
@@ -51,28 +51,28 @@ pub enum Warning {
     #[non_exhaustive]
     MostlyLeftOut { body: usize },
 
-    /// A deeply hollow sheet has no side of its own, so the phase is around the hollow, as its
-    /// normals say. This is only a note.
+    /// A sheet is so deeply hollow that its shape does not tell which side is meant. Its normals
+    /// decide, and they put the phase around the hollow. This is only a note.
     #[non_exhaustive]
     Bubble { body: usize },
 
-    /// A smooth surface took too much work in `cells` cells, within the box `place`. Their α, or their
-    /// moments, may be off by more than 1e-10 of a cell; `error` estimates the worst.
+    /// A smooth surface reached the limit of work in `cells` cells, within the box `place`. Their
+    /// α, or their moments, may be off by more than 1e-10 of a cell; `error` estimates the worst.
     #[non_exhaustive]
     WorkLimit { cells: usize, error: f64, place: [[f64; 3]; 2] },
 
     /// A body does not reach the plane of a [section](crate::Immerser::with_section). `heights` are
-    /// its least and greatest above that plane.
+    /// the body's least and greatest heights above that plane.
     #[non_exhaustive]
     MissesPlane { body: usize, heights: [f64; 2] },
 
     /// The centres of `count` spheres are off the middle plane of a two-dimensional mesh, so their
-    /// discs are smaller than they are. `height` and `radius` are those of the first.
+    /// discs have smaller radii than the spheres. `height` and `radius` are the first sphere's.
     #[non_exhaustive]
     OffPlane { body: usize, count: usize, height: f64, radius: f64 },
 
-    /// Spheres leave the box of their dump along these `periods`, but were not repeated, since the
-    /// mesh does not span the box there.
+    /// Spheres from a particle dump leave the dump's box along these `periods`, but were not
+    /// repeated, since the mesh does not span the box in those directions.
     #[non_exhaustive]
     NotRepeated { body: usize, periods: Vec<[f64; 3]> },
 }
@@ -115,7 +115,7 @@ impl Warning {
         })
     }
 
-    /// Warnings are sorted by this: first those that put the whole result in doubt.
+    /// The sort key of warnings. Those that put the whole result in doubt come first.
     pub(crate) fn rank(&self) -> u8 {
         match self {
             Self::Contradiction { .. } | Self::MostlyLeftOut { .. } => 0,
@@ -130,6 +130,8 @@ impl Warning {
         }
     }
 
+    /// Makes the warning that a body misses the mesh, with the change of units that fits best, if
+    /// one would help.
     pub(crate) fn misses_mesh(body: usize, bounds: Bounds, mesh: Bounds) -> Self {
         let scaled = |scale: f64| Bounds { low: scale * bounds.low, high: scale * bounds.high };
         // A body at a third of the mesh's size is typical.
@@ -245,7 +247,8 @@ impl Warning {
     }
 }
 
-/// A box, to about five digits of its size wherever it lies.
+/// Displays a box's ranges, rounded to about five digits of its size however far it is from the
+/// origin.
 pub(crate) struct Extents(pub(crate) [[f64; 3]; 2]);
 
 impl fmt::Display for Extents {

@@ -1,4 +1,5 @@
-//! Many points at once: which leaves each must ask, and what those say.
+//! Distance queries for many points at once: finds the primitives that are near each group of
+//! points, and evaluates them for the whole group.
 
 use glam::DVec3;
 use rayon::prelude::*;
@@ -9,13 +10,14 @@ use crate::geometry::Bounds;
 use crate::geometry::tolerance::TIE;
 use crate::scene::{AnyPrimitive, Node, expression};
 
-/// The points that each leaf is asked about at once.
+/// The most points for which a primitive is evaluated in one batch.
 const CHUNK: usize = 2048;
-/// An expression of simple shapes with more nodes is narrowed for groups of points.
+/// An expression of simple shapes with more nodes than this is pruned for each group of points.
 const SHORT: usize = 32;
 
 impl Boundary<'_> {
-    /// What `keep` makes of the distance and the foot of each point.
+    /// Finds the signed distance and the closest boundary point for each point, and returns what
+    /// `keep` makes of the two.
     pub(super) fn each<T: Clone + Default + Send>(
         &self,
         points: &[[f64; 3]],
@@ -25,7 +27,8 @@ impl Boundary<'_> {
         let whole = &self.scene.distance_expression[..];
         if self.is_short(whole, SHORT) {
             let mut all = vec![T::default(); points.len()];
-            // A search starts from the last in its chunk, so the chunks must not depend on the threads.
+            // Each search starts from the previous result in its chunk, so the chunk size must not
+            // depend on the number of threads.
             let size = (points.len() / 64).clamp(1, CHUNK);
             let results =
                 all.par_chunks_mut(size).zip(points.par_chunks(size)).map(|(all, points)| {
@@ -46,7 +49,8 @@ impl Boundary<'_> {
         Ok(entries.into_iter().map(|entry| entry.1).collect())
     }
 
-    /// Whether asking all its leaves about each point costs less than finding those that are near.
+    /// Whether evaluating all primitives of `part` at each point costs less than first finding
+    /// those that are near.
     fn is_short(&self, part: &[Node], most: usize) -> bool {
         let is_quick = |primitive| {
             self.scene.analytic(primitive).is_some_and(|analytic| !analytic.is_ellipsoid())
@@ -54,8 +58,9 @@ impl Boundary<'_> {
         part.len() <= 3 || (part.len() <= most && expression::primitives(part).all(is_quick))
     }
 
-    /// Halves the points again and again, keeping for each half the leaves whose boundaries come as
-    /// near as the phase's may. Each entry starts with the index of a point.
+    /// Bisects the set of points recursively, and calls `answer` on the small groups. Each half
+    /// keeps only the primitives whose boundaries may be as near as that of the phase. Each entry
+    /// starts with the index of a point.
     fn by_halving<T: Send>(
         &self,
         part: &[Node],
@@ -90,8 +95,9 @@ impl Boundary<'_> {
         low.and(high)
     }
 
-    /// Gives `keep` the index, the distance and the foot of each point. Most have one leaf that is
-    /// plainly the nearest, which is seen for all of them together.
+    /// Calls `keep` with the index, the distance and the closest boundary point of each point. For
+    /// most points one primitive is clearly the nearest, which is detected for the whole batch at
+    /// once.
     fn answer(
         &self,
         near: &[Node],
@@ -101,8 +107,10 @@ impl Boundary<'_> {
     ) -> Result<(), Error> {
         self.context.check_cancelled()?;
         let primitives = Vec::from_iter(expression::primitives(near));
-        // Only a point with exactly one rival is spared a look at its foot. Any other reason to look
-        // counts as two, and a distance that is not finite spoils the count.
+        // A rival is a primitive that is at least as near as the distance combined by min and max.
+        // Only a point with exactly one rival skips the check of its closest point. Any other
+        // reason to check counts as two rivals, and a distance that is not finite makes the count
+        // NaN.
         let mut rivals = vec![if wanted == Wanted::Foot { 2.0 } else { 0.0 }; points.len()];
         let columns =
             Vec::from_iter(primitives.iter().map(|&primitive| self.read(primitive, points)));
@@ -141,6 +149,7 @@ impl Boundary<'_> {
         Ok(())
     }
 
+    /// Evaluates the signed distance of one primitive at all `points`.
     fn read(&self, primitive: u32, points: &[[f64; 3]]) -> Column {
         let (points, mut short) = (points.iter().map(|&point| DVec3::from(point)), Vec::new());
         let distances = match &self.scene.primitives[primitive as usize] {
@@ -161,9 +170,10 @@ impl Boundary<'_> {
     }
 }
 
-/// What one leaf says of some points.
+/// The signed distances of one primitive at a batch of points.
 struct Column {
     distances: Vec<f64>,
-    /// The points at which that is only as far as its search got, in order.
+    /// The indices, ascending, of the points whose distance is only a lower bound, because the
+    /// search found no closest point.
     short: Vec<usize>,
 }

@@ -1,7 +1,8 @@
-//! Points at which surfaces only touch, where the phase may be the same all round.
+//! Handles points at which surfaces touch without crossing, which may not be on the boundary.
 //!
-//! A box that ends at the pole of the ball that it cuts leaves nothing there, though the pole is on
-//! both. Surfaces that cross have every combination of their sides nearby; those that touch do not.
+//! For example, subtracting a box that ends at the pole of a ball leaves nothing at the pole,
+//! though the pole lies on both surfaces. Near surfaces that cross, every combination of inside and
+//! outside occurs. Near surfaces that only touch, some do not.
 
 use glam::{DMat3, DVec3};
 
@@ -13,14 +14,15 @@ use crate::geometry::tolerance::{CONTACT_ANGLE, CONTACT_REACH};
 use crate::geometry::{Bounds, Plane, normal};
 use crate::scene::expression;
 
-/// Where more surfaces meet, the phase is taken to change.
+/// If more surfaces than this meet in a point, it is assumed to be on the boundary.
 const MOST_SURFACES: usize = 16;
-/// The distances at which the phase is looked at, in blurs. The gap between surfaces that touch
-/// opens only with the square of these.
+/// The distances at which the phase is probed, in multiples of `blur`. They are large because the
+/// gap between touching surfaces grows only with the square of the distance.
 const STEPS: [f64; 4] = [1e3, 1e5, 1e7, 1e9];
 
 impl SearchBox<'_> {
-    /// Whether the phase has both its sides near a point that lies on some of the elements.
+    /// Whether both the inside and the outside of the phase occur near a point that lies on some of
+    /// the elements.
     pub(super) fn changes_at(&self, point: DVec3) -> bool {
         let (size, margin) = (self.size(), 4.0 * self.blur);
         let is_tied = |&index: &u32| self.elements.get(index).height(point, size).abs() <= margin;
@@ -70,8 +72,9 @@ impl SearchBox<'_> {
         })
     }
 
-    /// Points about `step` away, just beside each surface and each curve on which two of them meet.
-    /// Every part into which they cut the space around `point` borders on one of those.
+    /// Returns probe points about `step` from `point`, just beside each surface and each curve on
+    /// which two of them meet. Every region into which the surfaces divide the space around `point`
+    /// borders on such a surface or curve.
     fn probes(
         &self,
         surfaces: &[Element<'_>],

@@ -1,4 +1,5 @@
-//! What of the boundary is in one box that is simple enough: faces, sheets, curves and corners.
+//! The parts of the boundary in a box that needs no more subdivision: flat faces, curved sheets,
+//! intersection curves and corners.
 
 use glam::DVec3;
 
@@ -10,23 +11,26 @@ use super::search_box::SearchBox;
 use crate::phase::smooth::{Enclosure, Slider};
 use crate::scene::{Node, expression};
 
-/// What a curve runs on: a face or a curved element, and a curved element.
+/// The two surfaces whose intersection is a curve: a flat face and a curved element, or two curved
+/// elements.
 #[derive(Clone, Copy)]
 enum Carrier {
     Face(usize, u32),
     Sheets(u32, u32),
 }
 
+/// The candidates for the closest boundary point in one box.
 #[derive(Default)]
 pub(super) struct Contents {
     faces: Vec<Face>,
-    /// The curved elements, each but a ball with what it does in the box.
+    /// The curved elements. Each one that is not a ball comes with bounds on its function in the
+    /// box.
     sheets: Vec<(u32, Option<Enclosure>)>,
     curves: Vec<(Carrier, Curve)>,
     corners: Vec<Foot>,
 }
 
-/// The nearest point so far.
+/// The state of one query: the query point, and the closest boundary point found so far.
 pub(super) struct Best<'b> {
     pub(super) point: DVec3,
     pub(super) distance: f64,
@@ -36,7 +40,8 @@ pub(super) struct Best<'b> {
 }
 
 impl Best<'_> {
-    /// `judge` is asked whether a point that would be nearer is on the boundary.
+    /// Takes `point` as the best candidate if it is nearer than the present one, `judge` finds it
+    /// on the boundary, and `accepts` allows it.
     #[inline]
     pub(super) fn offer(
         &mut self,
@@ -52,6 +57,8 @@ impl Best<'_> {
 }
 
 impl Contents {
+    /// Collects the faces, sheets, curves and corners in a box, given the surface triangles and
+    /// wall triangles that meet it.
     pub(super) fn new(
         search_box: &SearchBox<'_>,
         triangles: &[(u32, [DVec3; 3])],
@@ -84,6 +91,7 @@ impl Contents {
         self.faces.is_empty() && self.sheets.is_empty()
     }
 
+    /// Returns the two surfaces of `carrier` as elements, with a face replaced by its plane.
     fn pair<'r>(&self, search_box: &SearchBox<'r>, carrier: Carrier) -> [Element<'r>; 2] {
         match carrier {
             Carrier::Face(face, element) => {
@@ -96,7 +104,8 @@ impl Contents {
         }
     }
 
-    /// The point of a curve as a foot. It may be on a `third` curved element too.
+    /// Returns a point of a curve as a `Foot` if it is on the phase's boundary. The point may also
+    /// lie on a `third` curved element.
     #[inline]
     fn judge(
         &self,
@@ -118,7 +127,7 @@ impl Contents {
         }
     }
 
-    /// Adds a curve with the corners at which it ends.
+    /// Adds the intersection curve of `carrier`, and the corners at which that curve ends.
     fn add_curve(&mut self, search_box: &SearchBox<'_>, carrier: Carrier, curved: &[u32]) {
         let (own, fences) = match carrier {
             Carrier::Face(face, own) => {
@@ -155,7 +164,8 @@ impl Contents {
                 self.corners.extend(Some(foot).filter(|_| is_new && search_box.contains(point)));
             }
         }
-        // A circle that shows nowhere at its corners shows all round, or not at all.
+        // If none of a circle's corners is on the boundary, then either the whole circle is on the
+        // boundary or none of it is, so one point decides.
         let is_alone =
             curved.len() == search_box.members.len() || matches!(carrier, Carrier::Face(..));
         if let Curve::Circle(circle) = &curve
@@ -176,6 +186,7 @@ impl Contents {
         self.curves.push((carrier, curve));
     }
 
+    /// Offers `best` the closest point of each corner, face, curve and sheet in the box.
     pub(super) fn search(&self, search_box: &SearchBox<'_>, best: &mut Best<'_>) {
         let point = best.point;
         self.corners.iter().for_each(|&corner| best.offer(corner.point, |_| Some(corner)));
@@ -208,7 +219,8 @@ impl Contents {
             let own = search_box.elements.get(element);
             let offer = |best: &mut Best<'_>, foot: DVec3| {
                 best.offer(foot, |rest| {
-                    // The box that has it may never find it, if its own slide goes astray.
+                    // A function's closest point is judged even outside this box. The box that
+                    // contains it may never find it, if the iteration there goes astray.
                     let search_box = match own.kind {
                         _ if search_box.contains(foot) => *search_box,
                         Kind::Function(_) => search_box.with_all_elements(),

@@ -1,4 +1,4 @@
-//! The curves on which two surfaces meet, and the corners of three.
+//! The curves on which two surfaces intersect, and the corners at which three do.
 
 use glam::{DMat3, DVec3, Vec3Swizzles};
 
@@ -7,14 +7,14 @@ use crate::geometry::tolerance::{LEAST_CROSSING, ROOT_STEP, ROUNDING, TIE};
 use crate::geometry::{Bounds, Plane};
 use crate::phase::smooth::Enclosure;
 
-/// Where two planes or smooth surfaces meet, near a box.
+/// The intersection curve of two planes or smooth surfaces, near a box.
 pub(super) enum Curve {
     /// A ball meets a plane or a ball in a circle.
     Circle(Circle),
     Traced(Box<Trace>),
 }
 
-/// Some points of any other curve, and what its two surfaces do in the box.
+/// A curve that is not a circle: sample points on it, and bounds on its two surfaces in the box.
 pub(super) struct Trace {
     points: Vec<DVec3>,
     sheets: [Enclosure; 2],
@@ -34,7 +34,7 @@ impl Circle {
         self.centre + self.radius * outward.unwrap_or_else(|| self.axis.any_orthonormal_vector())
     }
 
-    /// The two points at which it passes through a plane.
+    /// Returns the two points at which the circle crosses a plane, if it does.
     fn through(&self, plane: Plane) -> Option<[DVec3; 2]> {
         let (rising, slope) = plane.normal.reject_from_normalized(self.axis).normalize_and_length();
         let along = -plane.height(self.centre) / slope;
@@ -44,7 +44,8 @@ impl Circle {
             .then(|| [across, -across].map(|own| self.centre + along * rising + own))
     }
 
-    /// The plane in which it meets a plane or a ball, as a ball around it does.
+    /// Returns the plane that contains the circle's intersection with a plane or a ball. It is the
+    /// plane in which the sphere of the same centre and radius meets that element.
     fn plane_with(&self, other: &Element<'_>) -> Option<Plane> {
         match (other.kind, other.ball()) {
             (Kind::Plane(plane), _) => Some(plane),
@@ -53,6 +54,8 @@ impl Circle {
     }
 }
 
+/// Returns the plane of the circle in which two spheres intersect, or `None` if they are
+/// concentric.
 fn radical_plane(
     (centre, radius): (DVec3, f64),
     (other, its_radius): (DVec3, f64),
@@ -63,7 +66,8 @@ fn radical_plane(
 }
 
 impl Curve {
-    /// `None` if the two do not cross near the box. Surfaces that only touch have no curve.
+    /// Finds the intersection curve of two surfaces, or `None` if they do not cross near the box.
+    /// Surfaces that only touch have no curve.
     pub(super) fn new(
         pair @ [first, second]: [&Element<'_>; 2],
         bounds: Bounds,
@@ -82,8 +86,8 @@ impl Curve {
             return (radius - height.abs() > blur).then_some(Self::Circle(circle));
         }
         let (size, sheets) = (bounds.diagonal(), pair.map(|own| own.enclose(bounds)));
-        // In a thin box, the nearest point of the curve may be far outside. It is sought in a plane
-        // that is square to the curve once the box is stretched to a cube.
+        // In a thin box, the nearest point of the curve may be far outside. So a point is sought in
+        // a plane that would be perpendicular to the curve if the box were stretched to a cube.
         let across = sheets[0].gradient.cross(sheets[1].gradient) / (bounds.size() * bounds.size());
         let in_box = |start: DVec3| {
             let kind = Kind::Plane(Plane::through(start, across.try_normalize()?));
@@ -104,7 +108,8 @@ impl Curve {
         (!points.is_empty()).then(|| Self::Traced(Box::new(Trace { points, sheets })))
     }
 
-    /// Where it passes through a third surface.
+    /// Returns the points at which the curve crosses the last of `three` surfaces. The first two
+    /// are the curve's own.
     pub(super) fn corners(&self, three: [&Element<'_>; 3], size: f64) -> Vec<DVec3> {
         let starts = match self {
             Self::Circle(circle) if three[2].smooth().is_none() || three[2].ball().is_some() => {
@@ -122,7 +127,8 @@ impl Curve {
 }
 
 impl Trace {
-    /// False only if no point of it in its box is nearer than `distance` and than those beside it.
+    /// Whether the distance from `point` may have a local minimum below `distance` on the part of
+    /// the curve in its box. It returns false only if there is certainly none.
     pub(super) fn may_have_foot(&self, point: DVec3, distance: f64) -> bool {
         let [first, second] = &self.sheets;
         let (way, half) = (point - first.bounds.centre(), 0.5 * first.bounds.size());
@@ -134,7 +140,7 @@ impl Trace {
             && !self.sheets.iter().any(|sheet| sheet.is_beyond(point, distance))
     }
 
-    /// Its points that are nearer to `point` than those beside them.
+    /// Returns the points of the curve at which the distance from `point` has a local minimum.
     pub(super) fn feet(
         &self,
         pair: [&Element<'_>; 2],
@@ -144,14 +150,15 @@ impl Trace {
         let by_distance = |a: &&DVec3, b: &&DVec3| {
             a.distance_squared(point).total_cmp(&b.distance_squared(point))
         };
-        // Surfaces that meet at a small angle may do so in a loop, which can have two.
+        // Surfaces that cross at a small angle may do so in a loop, which can have two minima.
         let sine =
             first.gradient.normalize_or_zero().cross(second.gradient.normalize_or_zero()).length();
         let turn: f64 =
             self.sheets.iter().map(|own| own.spread.length() / own.gradient.length()).sum();
         let farthest = self.points.iter().max_by(by_distance).filter(|_| sine <= turn);
         let nearest = self.points.iter().min_by(by_distance);
-        // That of a formula may wind as it likes.
+        // The curve on a formula's surface may wind arbitrarily, so every sample is a starting
+        // point.
         let is_free = pair.iter().any(|own| matches!(own.kind, Kind::Function(_)));
         let is_start = move |own: &&DVec3| is_free || [nearest, farthest].contains(&Some(own));
         let starts = self.points.iter().filter(is_start);
@@ -162,7 +169,8 @@ impl Trace {
     }
 }
 
-/// Solves n · x = `values` for the normals of two or three surfaces, across the curve of two.
+/// Solves n · x = `values` for x, with one equation for each of two or three normals n. With two,
+/// the third equation is for the direction along their intersection curve.
 fn solve(normals: &[DVec3], values: DVec3) -> Option<DVec3> {
     let third =
         normals.get(2).copied().unwrap_or_else(|| normals[0].cross(normals[1]).normalize_or_zero());
@@ -170,7 +178,7 @@ fn solve(normals: &[DVec3], values: DVec3) -> Option<DVec3> {
     (rows.determinant().abs() > LEAST_CROSSING).then(|| rows.inverse() * values)
 }
 
-/// Newton's method, from `point` to one that two or three surfaces share.
+/// Finds a common point of two or three surfaces by Newton's method, starting from `point`.
 pub(super) fn onto(surfaces: &[&Element<'_>], mut point: DVec3, size: f64) -> Option<DVec3> {
     for _ in 0..40 {
         let (mut heights, mut normals) = (DVec3::ZERO, [DVec3::ZERO; 3]);
@@ -186,8 +194,8 @@ pub(super) fn onto(surfaces: &[&Element<'_>], mut point: DVec3, size: f64) -> Op
     None
 }
 
-/// Goes along the curve of two surfaces while that brings it nearer to `target`. Each step aims at
-/// the closest point of the circle that bends as the curve does.
+/// Follows the intersection curve of two surfaces from `point` for as long as that brings it nearer
+/// to `target`. Each step aims at the closest point of the curve's osculating circle.
 fn descend(pair: &[&Element<'_>; 2], target: DVec3, mut point: DVec3, size: f64) -> DVec3 {
     const NUDGE: f64 = 1e-4;
     let (mut reach, start) = (size, point);

@@ -1,4 +1,4 @@
-//! The phase as an expression of planes, smooth surfaces and triangle surfaces.
+//! The phase as an expression of elements: single planes, smooth surfaces and triangle surfaces.
 
 use glam::DVec3;
 
@@ -10,33 +10,35 @@ use crate::scene::{AnyPrimitive, Node, Scene, SceneSurface, expression};
 
 #[derive(Clone, Copy)]
 pub(super) enum Kind<'s> {
-    /// Its normal has unit length.
+    /// A half-space, whose plane has a unit normal.
     Plane(Plane),
-    /// A curved one.
+    /// A curved analytic shape.
     Analytic(Analytic),
     Function(&'s dyn Smooth),
     Surface(&'s SceneSurface<'s>),
 }
 
+/// One surface of a primitive. A box, for example, is the intersection of six plane elements.
 #[derive(Clone, Copy)]
 pub(super) struct Element<'s> {
     pub(super) kind: Kind<'s>,
-    /// That of the scene which it is a part of.
+    /// The index of the scene's primitive that this element is a part of.
     pub(super) primitive: u32,
 }
 
 pub(super) struct Elements<'s> {
     pub(super) list: Vec<Element<'s>>,
-    /// Its leaves are places in the list.
+    /// The phase as an expression whose primitives are indices into `list`.
     pub(super) expression: Vec<Node>,
-    /// All those places.
+    /// The indices of all elements of the phase.
     pub(super) all: Vec<u32>,
-    /// Around all bodies that have an end.
+    /// The bounding box of all bounded bodies.
     pub(super) bounds: Bounds,
 }
 
 impl<'s> Elements<'s> {
-    /// `None` if a leaf is a user's distance.
+    /// Splits the scene's primitives into elements. Returns `None` if one is known only by a user's
+    /// distance function.
     pub(super) fn new(scene: &'s Scene<'s>) -> Option<Self> {
         let whole = &scene.distance_expression;
         let (mut list, mut nodes, mut bounds) = (Vec::new(), Vec::new(), Bounds::EMPTY);
@@ -82,14 +84,14 @@ impl<'s> Elements<'s> {
 }
 
 impl Element<'_> {
-    /// The `primitive` of a plane that only bounds the region that is searched.
+    /// The `primitive` value that marks a plane as a limit of the search region.
     const CELL_FACE: u32 = u32::MAX;
 
     pub(super) fn cell_face(plane: Plane) -> Self {
         Self { kind: Kind::Plane(plane), primitive: Self::CELL_FACE }
     }
 
-    /// Its plane, if it bounds the region that is searched and is no part of the phase.
+    /// Returns the element's plane if it only limits the search region and is no part of the phase.
     pub(super) fn as_cell_face(&self) -> Option<Plane> {
         match self.kind {
             Kind::Plane(plane) if self.primitive == Self::CELL_FACE => Some(plane),
@@ -105,7 +107,7 @@ impl Element<'_> {
         }
     }
 
-    /// Its centre and its radius, if it is a ball.
+    /// Returns the centre and the radius, if the element is a ball.
     #[inline]
     pub(super) fn ball(&self) -> Option<(DVec3, f64)> {
         match self.kind {
@@ -118,7 +120,8 @@ impl Element<'_> {
         }
     }
 
-    /// Whether a box is wholly inside or wholly outside. A surface only knows that far from itself.
+    /// Returns `Some(true)` if a box is wholly inside the element, `Some(false)` if it is wholly
+    /// outside, and otherwise `None`. A triangle surface can only classify boxes far from itself.
     pub(super) fn classify_box(&self, bounds: Bounds) -> Option<bool> {
         match self.kind {
             Kind::Plane(plane) => {
@@ -133,8 +136,8 @@ impl Element<'_> {
         }
     }
 
-    /// Negative inside, and near the surface the distance from it. `size` is a length on which
-    /// that is smooth.
+    /// Returns a value that is negative inside the element, and near its surface is the signed
+    /// distance. `size` is a length over which the element's function is smooth.
     #[inline]
     pub(super) fn height(&self, point: DVec3, size: f64) -> f64 {
         match self.kind {
@@ -145,7 +148,8 @@ impl Element<'_> {
         }
     }
 
-    /// What one that is no triangle surface does in a box.
+    /// Returns bounds on the element's function and gradient in a box. The element must not be a
+    /// triangle surface.
     pub(super) fn enclose(&self, bounds: Bounds) -> Enclosure {
         let flat = || {
             let (height, normal) = self.tangent(bounds.centre(), 0.0);
@@ -154,7 +158,8 @@ impl Element<'_> {
         self.smooth().map_or_else(flat, |function| function.enclose(DVec3::ZERO, bounds))
     }
 
-    /// A point of one that is no triangle surface, near another.
+    /// Projects a nearby point onto the element by Newton's method. The element must not be a
+    /// triangle surface.
     pub(super) fn projected(&self, point: DVec3, size: f64) -> DVec3 {
         (0..6).fold(point, |point, _| {
             let (height, normal) = self.tangent(point, size);
@@ -162,7 +167,8 @@ impl Element<'_> {
         })
     }
 
-    /// The height and the unit normal of one that is no triangle surface.
+    /// Returns the height of a point above the element, to first order, and the unit normal there.
+    /// The element must not be a triangle surface.
     pub(super) fn tangent(&self, point: DVec3, size: f64) -> (f64, DVec3) {
         let (value, gradient) = match (self.kind, self.smooth()) {
             (Kind::Plane(plane), _) => (plane.height(point), plane.normal),

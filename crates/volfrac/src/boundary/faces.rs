@@ -9,25 +9,28 @@ use super::walls::is_in;
 use crate::geometry::{Bounds, Plane, edges, fan, mean, normal};
 use crate::scene::{Node, expression};
 
-/// A polygon on which no other flat element changes its side.
+/// A convex polygon of a flat element, on which every other flat element has a constant side.
 pub(super) struct Face {
     pub(super) element: u32,
     pub(super) corners: Vec<DVec3>,
     pub(super) bounds: Bounds,
     pub(super) plane: Plane,
-    /// What is left of the expression in front of it and behind it: the curved elements.
+    /// The expression just in front of the face and just behind it. Only curved elements remain in
+    /// it.
     pub(super) sides: [Vec<Node>; 2],
-    /// Such a face is no part of the boundary, but curved elements end on it.
+    /// Whether the face lies on a wall. It is then no part of the boundary, but curved elements end
+    /// on it.
     pub(super) is_on_wall: bool,
 }
 
 impl Face {
-    /// The planes through its edges, which have it behind them.
+    /// Returns each edge, with the plane through it that is perpendicular to the face. The face is
+    /// behind all these planes.
     pub(super) fn fences(&self) -> impl Iterator<Item = (Plane, [DVec3; 2])> {
         fences(&self.corners, self.plane.normal)
     }
 
-    /// Whether a point of its plane is on it.
+    /// Whether a point in the face's plane lies within the face, up to `margin`.
     pub(super) fn contains(&self, point: DVec3, margin: f64) -> bool {
         self.fences().all(|(fence, _)| fence.height(point) <= margin)
     }
@@ -58,7 +61,8 @@ fn fences(corners: &[DVec3], facing: DVec3) -> impl Iterator<Item = (Plane, [DVe
     edges(corners).filter_map(fence)
 }
 
-/// `triangles` are those of the surfaces, each with its element, and `walls` those of the walls.
+/// Returns the flat faces in a box across which the phase may change. `triangles` are the surface
+/// triangles in the box, each with its element, and `walls` are the wall triangles.
 pub(super) fn faces(
     search_box: &SearchBox<'_>,
     triangles: &[(u32, [DVec3; 3])],
@@ -93,7 +97,8 @@ pub(super) fn faces(
             continue;
         }
         let others = polygons.iter().filter(|other| other.0 != element);
-        // A sheet may end just short of a wall, and still divide it.
+        // A sheet may end just short of a wall and still divide it, so on a face of the search
+        // region its plane cuts throughout the box.
         let reach = |corners: &[DVec3]| match own.as_cell_face() {
             Some(_) => search_box.bounds,
             None => Bounds::of(corners.iter().copied()),
@@ -112,7 +117,8 @@ pub(super) fn faces(
             let middle = mean(&corners);
             let is_under =
                 |wall: &&[DVec3; 3]| fences_of(wall).iter().all(|own| own.height(middle) <= margin);
-            // The middle of a sliver is on the faces of others too, and its neighbours are as near.
+            // Slivers are dropped: the middle of one lies on other faces too, and its neighbours
+            // are just as near.
             let breadth = fan(&corners).map(normal).sum::<DVec3>().length()
                 / Bounds::of(corners.iter().copied()).diagonal();
             let is_on_wall = is_in_side || flush.iter().any(is_under);
@@ -137,7 +143,7 @@ pub(super) fn faces(
     faces
 }
 
-/// A square in a plane that covers its part of a box.
+/// Returns a square in `plane` that covers the plane's intersection with a box.
 fn across(plane: Plane, bounds: Bounds) -> Vec<DVec3> {
     let centre = bounds.centre() - plane.height(bounds.centre()) * plane.normal;
     let u = bounds.diagonal() * plane.normal.any_orthonormal_vector();
@@ -145,7 +151,8 @@ fn across(plane: Plane, bounds: Bounds) -> Vec<DVec3> {
     vec![centre + u, centre + v, centre - u, centre - v]
 }
 
-/// A polygon in parts that no cutter divides. Each cutter is a plane within a box.
+/// Splits a polygon into parts that no cutter divides. A cutter is a plane that acts only on
+/// polygons that overlap its box.
 fn split(whole: Vec<DVec3>, cutters: &[(Bounds, Plane)], blur: f64) -> Vec<Vec<DVec3>> {
     let (mut pending, mut parts) = (vec![(whole, 0)], Vec::new());
     while let Some((polygon, first)) = pending.pop() {

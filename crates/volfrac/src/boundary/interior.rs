@@ -1,9 +1,10 @@
-//! The boundary within the mesh alone, for a phase that has open sheets among other bodies.
+//! Searches the boundary within the mesh only, for a phase that has open sheets among other bodies.
 //!
-//! Beyond its rim a sheet has no sides, so what it hides of another body ends at the walls. The mesh
-//! is therefore searched as convex regions: its box if it fills that, or else each interface cell.
-//! A cell also has the sides that its fraction was found from. In one leg of a U-tube no others
-//! would do, since the nearest point of a sheet may lie in the other leg.
+//! Beyond its rim a sheet has no sides, so the part of another body that it hides ends at the
+//! walls. The mesh is therefore searched as convex regions: its bounding box if it fills that box,
+//! and otherwise each interface cell. A cell also carries the side of each sheet that its volume
+//! fraction was computed with. In a U-tube no other side would be right, since the nearest point of
+//! a sheet may lie in the other leg.
 
 use glam::DVec3;
 use mesh_core::internal::{Facet, Polyhedron};
@@ -22,23 +23,24 @@ use crate::mesh::CellFace;
 use crate::ranks::Comm;
 use crate::scene::{CellSide, Node, Scene, SceneSurface, TrueSides, expression};
 
-/// The points that one thread searches for in a row, each starting from the result of the last.
+/// The number of points that one thread searches in a row, each starting from the previous result.
 const CHUNK: usize = 256;
 
+/// The search structure for the part of the boundary that lies within the mesh.
 pub(super) struct Interior<'s> {
     context: &'s Context<'s>,
     scene: &'s Scene<'s>,
     elements: Elements<'s>,
     walls: Walls,
-    /// `None` if no rank has an interface cell.
+    /// The tree over all regions, or `None` if no rank has an interface cell.
     tree: Option<Tree>,
-    /// Where the periodic copies of the mesh are, the mesh itself included.
+    /// The translations to the periodic copies of the mesh, including zero for the mesh itself.
     shifts: Vec<DVec3>,
 }
 
 impl<'s> Interior<'s> {
-    /// `None` if no sheet hides anything, or a body has no surface to search. All ranks
-    /// call this together.
+    /// Builds the search regions. Returns `None` if no sheet hides anything, or if a body has no
+    /// surface to search. All ranks call this together.
     pub(super) fn new(
         context: &'s Context<'s>,
         comm: &Comm<'_>,
@@ -91,7 +93,8 @@ impl<'s> Interior<'s> {
             rest = tail;
         }
         let tree = Tree::over(context, &elements, &walls, regions);
-        // The whole expression would give wrong sides, so no point may be judged beyond its region.
+        // The full expression would give wrong sides outside a region, so it is emptied: no point
+        // is then accepted beyond its own region.
         elements.expression = vec![Node::NOTHING];
         let periods = &context.options.periods;
         let extents = periods.axes.iter().map(|&axis| (axis, context.bounds.along(axis.1)));
@@ -99,7 +102,8 @@ impl<'s> Interior<'s> {
         Ok(Some(Self { context, scene, elements, walls, tree, shifts }))
     }
 
-    /// The closest point, unless none is nearer than `limit`.
+    /// Returns the closest boundary point in the mesh or its periodic copies, or `None` if there is
+    /// none nearer than `limit`.
     pub(super) fn nearest(&self, point: DVec3, mut limit: f64) -> Result<Option<Foot>, Error> {
         let (Some(tree), mut nearest) = (&self.tree, None) else { return Ok(None) };
         let search = Search { elements: &self.elements, walls: &self.walls, accepts: &|_| true };
@@ -112,7 +116,7 @@ impl<'s> Interior<'s> {
         Ok(nearest)
     }
 
-    /// The distance from each point, without a sign. One beyond `limit` comes as `limit`.
+    /// Returns the unsigned distance of each point from the boundary, capped at `limit`.
     pub(super) fn distances(&self, points: &[[f64; 3]], limit: f64) -> Result<Vec<f64>, Error> {
         let (limit, tie) =
             (limit.min(super::far(self.context)), GRAZE * self.context.bounds.magnitude());
@@ -135,7 +139,7 @@ impl<'s> Interior<'s> {
 
     /// Whether a point of a cut cell is in the phase.
     pub(super) fn contains(&self, cell: usize, point: DVec3) -> bool {
-        // The step into the cell leaves any hidden face or wall that the point lies on.
+        // A small step into the cell moves the point off any hidden face or wall that it lies on.
         let step = 1024.0 * GRAZE * self.context.bounds.magnitude();
         let point = point.move_towards(self.context.cells.inner_point(cell), step)
             + 0.01 * step * super::ASKEW;
@@ -153,7 +157,7 @@ impl<'s> Interior<'s> {
     }
 }
 
-/// Each convex piece of a cell, as [`describe_piece`] gives it.
+/// Encodes each convex piece of a cell as a region, in the format of [`describe_piece`].
 fn describe_cell(
     context: &Context<'_>,
     scene: &Scene<'_>,
@@ -179,8 +183,8 @@ fn describe_cell(
         .collect()
 }
 
-/// A region as numbers that ranks can exchange: the count of its planes, its box, its side of each
-/// open surface or NaN, and its planes.
+/// Encodes a region as numbers that ranks can exchange: the number of its planes, its bounding box,
+/// its side of each open surface (NaN if not constant), and its planes.
 fn describe_piece(
     context: &Context<'_>,
     piece: &Convex,
@@ -188,10 +192,11 @@ fn describe_piece(
     sides: &[Option<bool>],
     walls: &[&Facet],
 ) -> Vec<f64> {
-    // With this margin, interface that lies on a face of the cell has both its sides in the region.
-    // At a wall it is taken inward, so that what touches the wall from behind stays out.
+    // The region is grown by this margin, so that it contains both sides of an interface that lies
+    // on a cell face. At a wall it is shrunk instead, to exclude what touches the wall from behind.
     let margin = 6.0 * GRAZE * context.bounds.magnitude();
-    // Under a section, distances are those within the plane, so the flat sides of a cell bound nothing.
+    // Under a section, distances are measured within the plane, so the cell's front and back faces
+    // do not limit the region.
     let across = context.section.map_or(DVec3::ZERO, |plane| plane.normal);
     let mut faceted = Polyhedron::default();
     piece.write_to(origin, &mut faceted);
@@ -213,14 +218,16 @@ fn describe_piece(
     [&[planes.len() as f64], corners.as_flattened(), &sides, planes.as_flattened()].concat()
 }
 
-/// The side that an open surface gives all of a cell. It is `None` if the surface cuts the cell, or
-/// may lie on one of its faces, so that its own triangles must tell.
+/// Whether a whole cell is inside an open surface. Returns `None` if the surface cuts the cell or
+/// may lie on one of its faces; the surface's triangles must then decide.
 fn constant_side(surface: &SceneSurface<'_>, cell: usize, shape: &Polyhedron) -> Option<bool> {
     match surface.sides.as_ref()?.of(cell) {
         CellSide::Cut => None,
         CellSide::Bulk(inside) => Some(inside),
         CellSide::Border(inside) => {
-            // A rim that touches the cell from behind a baffle would divide it where there is no surface.
+            // A rim that touches the cell from behind a baffle would divide the cell where there is
+            // no surface. So the cell's own side is kept if the triangles contradict it near a
+            // corner.
             let middle = inner_point(shape);
             let mut corners =
                 shape.corners().iter().map(|corner| shape.origin() + corner.lerp(middle, 0.01));

@@ -1,8 +1,8 @@
-//! The closest point of the boundary of the whole phase.
+//! Finds the closest point on the boundary of the whole phase.
 //!
-//! The least distance in a union and the greatest in an intersection belongs to one leaf. If the
-//! other leaves leave its closest point on the boundary, that is the answer. If not, a tree of boxes
-//! is searched for the nearest of the faces, sheets, curves and corners that are left.
+//! The minimum of the signed distances in a union, or the maximum in an intersection, belongs to
+//! one primitive. If no other primitive hides that one's closest point, it is the answer. Otherwise
+//! a tree of boxes is searched for the nearest of the remaining faces, sheets, curves and corners.
 
 mod batches;
 mod contact;
@@ -34,59 +34,62 @@ use crate::phase::smooth::value_and_gradient;
 use crate::ranks::Comm;
 use crate::scene::{AnyPrimitive, Node, Scene, SceneSurface, TrueSides, expression};
 
-/// No mesh or body is aligned with it.
+/// An oblique direction, with which no mesh or body is expected to be aligned.
 const ASKEW: DVec3 = DVec3::new(0.673_6, 0.556_3, 0.486_6);
 
-/// That direction, mirrored into each octant.
+/// Returns `ASKEW` mirrored into each of the eight octants.
 fn askew_ways() -> impl Iterator<Item = DVec3> + Clone {
     (0..8).map(|corner| ASKEW * Bounds::around(DVec3::ZERO, DVec3::ONE).corner(corner))
 }
 
-/// The distance of a phase that has no boundary.
+/// Returns the distance that is reported for a phase with no boundary.
 fn far(context: &Context<'_>) -> f64 {
     context.bounds.grown(context.bounds.diagonal()).diagonal()
 }
 
-/// A point of the boundary.
+/// A point on the phase's boundary, usually the one closest to a query point.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Foot {
     pub(crate) point: DVec3,
-    /// Out of the phase, and of unit length. At an edge it is that of one side.
+    /// The unit normal, pointing out of the phase. At an edge it is the normal of one of the sides.
     pub(crate) normal: DVec3,
     pub(crate) primitive: u32,
 }
 
+/// What a query must find: only the distance, or the closest point too.
 #[derive(Clone, Copy, PartialEq)]
 enum Wanted {
-    /// Up to a limit.
+    /// The distance, which need be exact only up to this limit.
     Distance(f64),
     Foot,
 }
 
-/// What one leaf says of a point.
+/// The signed distance of one primitive at a point.
 #[derive(Clone, Copy)]
 struct Reading {
     distance: f64,
-    /// Whether that is only as far as its search got.
+    /// Whether the distance is only a lower bound, because the search found no closest point.
     is_short: bool,
 }
 
+/// The boundary of the whole phase, prepared for distance and closest-point queries.
 pub(crate) struct Boundary<'s> {
     context: &'s Context<'s>,
     scene: &'s Scene<'s>,
-    /// `None` if a user's distance is among the leaves: it has no surface that could be searched.
+    /// The surfaces to search. It is `None` if a primitive is a user's distance function, which has
+    /// no surface that could be searched.
     elements: Option<Elements<'s>>,
     walls: Walls,
-    /// What is searched within the mesh, if the phase has open sheets among other bodies.
+    /// The search within the mesh, if the phase has open sheets among other bodies.
     interior: Option<Interior<'s>>,
-    /// That around the mesh, and one around all bodies.
+    /// The tree around the mesh, and the tree around all bodies. They are built on first use.
     trees: OnceLock<[Tree; 2]>,
-    /// Boundaries nearer than this coincide.
+    /// Boundaries that are closer together than this count as coincident.
     tie: f64,
 }
 
 impl<'s> Boundary<'s> {
-    /// All ranks call this together.
+    /// Prepares the queries. All ranks call this together.
     pub(crate) fn new(
         context: &'s Context<'s>,
         comm: &Comm<'_>,
@@ -105,29 +108,33 @@ impl<'s> Boundary<'s> {
         Ok(Self { context, scene, elements, walls, interior, trees: OnceLock::new(), tie })
     }
 
-    /// The interior, if only the cells know the sides, so that nothing else may be searched.
+    /// Returns the interior search if the sheets' sides are known only in the cut cells, so that
+    /// nothing outside those cells may be searched.
     fn cells_alone(&self) -> Option<&Interior<'s>> {
         self.interior.as_ref().filter(|_| self.scene.true_sides == TrueSides::InCutCells)
     }
 
-    /// Whether a point of a cut cell is inside, although its distance came without a sign.
+    /// Whether the distances have no sign and this point of a cut cell is inside the phase, so that
+    /// the caller must make its distance negative.
     pub(crate) fn lacks_sign_inside(&self, cell: usize, point: DVec3) -> bool {
         self.cells_alone().is_some_and(|interior| interior.contains(cell, point))
     }
 
-    /// Whether the phase changes at a wall, where no distance shows it.
+    /// Whether a flat part of a body lies on a wall. The phase then ends there, though no distance
+    /// shows it.
     pub(crate) fn lies_on_walls(&self) -> bool {
         !self.walls.is_empty()
     }
 
-    /// Negative inside, unless only the cells know the sides. One that is beyond `limit` may come
-    /// as any length from there on.
+    /// Returns the distance of each point, negative inside. It is unsigned if the sheets' sides are
+    /// known only in the cut cells. A distance beyond `limit` may be returned as any length of at
+    /// least `limit`.
     pub(crate) fn distances(&self, points: &[[f64; 3]], limit: f64) -> Result<Vec<f64>, Error> {
         if let Some(interior) = self.cells_alone() {
             return interior.distances(points, limit);
         }
         let whole = &self.scene.distance_expression[..];
-        // Triangles answer many points at once far faster than one by one.
+        // A single triangle surface answers many points at once far faster than one by one.
         if let &[Node::Primitive { primitive, negated }] = whole
             && !self.lies_on_walls()
             && !matches!(self.scene.primitives[primitive as usize], AnyPrimitive::Curved(_))
@@ -143,7 +150,8 @@ impl<'s> Boundary<'s> {
         self.each(points, Wanted::Distance(limit), |distance, _| distance)
     }
 
-    /// The signed distance and the closest point, unless there is no boundary.
+    /// Returns the signed distance of each point and its closest boundary point, which is `None` if
+    /// the phase has no boundary.
     pub(crate) fn feet(&self, points: &[[f64; 3]]) -> Result<Vec<(f64, Option<Foot>)>, Error> {
         if self.elements.is_none() {
             let reason = "a body that is known only by its distances has no closest points; give it as a LevelSet";
@@ -152,6 +160,8 @@ impl<'s> Boundary<'s> {
         self.each(points, Wanted::Foot, |distance, foot| (distance, foot))
     }
 
+    /// Rejects a distance that is not finite, and replaces `f64::MAX`, which stands for no
+    /// boundary, with `far`.
     fn checked(&self, point: DVec3, distance: f64) -> Result<f64, Error> {
         match distance.abs() {
             f64::MAX => Ok(far(self.context).copysign(distance)),
@@ -160,6 +170,9 @@ impl<'s> Boundary<'s> {
         }
     }
 
+    /// Finds the true signed distance of one point, and its closest boundary point. It first tries
+    /// the closest point of the deciding primitive, and searches the trees if that is not on the
+    /// boundary.
     fn settle(
         &self,
         query: Query<'_>,
@@ -202,7 +215,8 @@ impl<'s> Boundary<'s> {
                 return Ok((plain, Some(Foot { point: foot, normal, primitive })));
             }
         }
-        // The foot of the point before is seldom far from this one's, and rules out most others.
+        // The closest point of the previous query is seldom far from this one's, so it gives a
+        // bound that rules out most candidates.
         let likely = last.map_or(limit, |own| (1.0 + TIE) * own.distance(point) + self.tie);
         let foot = match self.search(elements, point, likely.min(limit))? {
             None if likely < limit => self.search(elements, point, limit)?,
@@ -218,7 +232,8 @@ impl<'s> Boundary<'s> {
         Ok((if is_inside { -distance } else { distance }, foot))
     }
 
-    /// The closest point of one leaf, which is at `distance`, and its normal there.
+    /// Returns the closest point on one primitive and the normal there, given the signed `distance`
+    /// of `point` from that primitive.
     fn foot_on(&self, primitive: u32, point: DVec3, distance: f64) -> Option<[DVec3; 2]> {
         if let AnyPrimitive::Curved(curved) = &self.scene.primitives[primitive as usize] {
             let (function, size) = (curved.function(), curved.nearest.smooth_length());
@@ -234,8 +249,8 @@ impl<'s> Boundary<'s> {
         }
     }
 
-    /// Whether all periodic copies near a point are in the scene. The last ones end in faces that
-    /// the next would cover.
+    /// Whether the scene contains all periodic copies near a point. The outermost copies end in
+    /// faces that the next copies would cover, and those faces are not boundary.
     fn is_in_reach(&self, point: DVec3) -> bool {
         let periods = &self.context.options.periods;
         periods.axes.iter().all(|&(_, dual)| {
@@ -245,6 +260,8 @@ impl<'s> Boundary<'s> {
         })
     }
 
+    /// Returns the closest boundary point nearer than `limit`. If the phase has open sheets among
+    /// other bodies, it searches within the mesh first, and beyond it only if that could be nearer.
     fn search(
         &self,
         elements: &Elements<'_>,
@@ -266,7 +283,8 @@ impl<'s> Boundary<'s> {
         Ok(self.search_all(elements, point, limit, &counts)?.or(within))
     }
 
-    /// Whether all open sheets plainly have their true sides throughout a ball.
+    /// Whether the closest points of all open sheets are certain to give their true sides
+    /// throughout a ball.
     fn have_sides_around(&self, centre: DVec3, radius: f64) -> bool {
         match self.scene.true_sides {
             TrueSides::Everywhere => true,
@@ -275,7 +293,8 @@ impl<'s> Boundary<'s> {
         }
     }
 
-    /// Whether a point is beyond the rim of no sheet. A point of the rim itself is not.
+    /// Whether every sheet has a side at a point, which it has not beyond its rim. A point on the
+    /// rim itself counts as having one.
     fn have_sides_at(&self, point: DVec3) -> bool {
         let is_beyond_rim = |sheet: &SceneSurface<'_>| {
             let is_open = !sheet.is_closed() && !sheet.ends_inside;
@@ -286,7 +305,7 @@ impl<'s> Boundary<'s> {
         self.have_sides_around(point, 0.0) || !self.scene.surfaces.iter().any(is_beyond_rim)
     }
 
-    /// Whether the phase has both its sides just beside a point.
+    /// Whether both the inside and the outside of the phase occur right beside a point.
     fn changes_at(&self, point: DVec3) -> bool {
         let mut sides = askew_ways().map(|way| {
             let probe = point + 1024.0 * self.tie * way;
@@ -297,7 +316,7 @@ impl<'s> Boundary<'s> {
         sides.next().is_some_and(|first| sides.any(|side| side != first))
     }
 
-    /// Searches within the mesh and beyond it, for the nearest of the points that it `accepts`.
+    /// Searches within the mesh and beyond it for the closest boundary point that `accepts` allows.
     fn search_all(
         &self,
         elements: &Elements<'_>,
@@ -319,9 +338,11 @@ impl<'s> Boundary<'s> {
         Ok(outer.nearest(&Search { accepts: &is_new, ..search }, point, limit)?.or(found))
     }
 
-    /// The side of a point that lies on a hidden face or on a wall, where the leaves cannot tell.
+    /// Whether a point is inside the phase when it lies on a hidden face or on a wall, where the
+    /// primitives' distances are too near zero to tell.
     fn contains(&self, Query { near, point, .. }: Query<'_>, foot: Option<Foot>) -> bool {
-        // At a wall within the mesh's box the points around it differ, and the normal decides.
+        // At a wall within the mesh's bounding box the probes disagree, and then the normal at the
+        // closest point decides.
         let by_normal = foot.is_some_and(|foot| foot.normal.dot(foot.point - point) > 0.0);
         let (mesh, step) = (self.context.bounds, 1024.0 * self.tie);
         let probes = askew_ways().map(|way| point + step * way);
@@ -339,18 +360,19 @@ impl<'s> Boundary<'s> {
     }
 }
 
-/// A point, with the expression near it, the leaves of that in their order, and what they say.
+/// A query point, with the expression near it, that expression's primitives in order, and their
+/// distances.
 #[derive(Clone, Copy)]
 struct Query<'q> {
     near: &'q [Node],
     primitives: &'q [u32],
     readings: &'q [Reading],
     point: DVec3,
-    /// The least of those in a union and the greatest in an intersection.
+    /// The primitives' distances combined by minimum in a union and by maximum in an intersection.
     plain: f64,
 }
 
-/// What one query leaves to the next: a buffer, and the last foot that was searched for.
+/// What one query passes on to the next: a buffer, and the last closest point that a search found.
 #[derive(Default)]
 struct Trail {
     rest: Vec<Node>,

@@ -1,4 +1,5 @@
-//! Whether a point of a face or a curved surface is on the boundary, as the phase in one box has it.
+//! Decides whether a point of a face or a curved surface is on the phase's boundary, from the
+//! expression that remains in one box.
 
 use glam::DVec3;
 
@@ -9,10 +10,10 @@ use super::{ASKEW, Foot};
 use crate::geometry::Bounds;
 use crate::scene::{Node, expression};
 
-/// The most curved surfaces through one point whose sides are all tried.
+/// The most curved surfaces through one point for which every combination of sides is tried.
 const MOST_TIES: usize = 6;
 
-/// A box, and the phase within it.
+/// A box of the search tree, and the phase's expression within it.
 #[derive(Clone, Copy)]
 pub(super) struct SearchBox<'r> {
     pub(super) elements: &'r Elements<'r>,
@@ -21,7 +22,7 @@ pub(super) struct SearchBox<'r> {
     pub(super) expression: &'r [Node],
     /// The elements of the expression, each once.
     pub(super) members: &'r [u32],
-    /// Boundaries nearer than this coincide.
+    /// Boundaries that are closer together than this count as coincident.
     pub(super) blur: f64,
     pub(super) mesh_size: f64,
 }
@@ -31,7 +32,7 @@ impl SearchBox<'_> {
         self.bounds.diagonal()
     }
 
-    /// One that can judge points beyond its box too.
+    /// Returns a copy with the full expression, which can also judge points outside the box.
     pub(super) fn with_all_elements(self) -> Self {
         Self { expression: &self.elements.expression, members: &self.elements.all, ..self }
     }
@@ -41,9 +42,10 @@ impl SearchBox<'_> {
         self.bounds.distance_squared(point) <= self.blur * self.blur
     }
 
-    /// Appends what is left of an expression at a point of some curved elements. Any other that
-    /// passes through the point stays too. A flat one is asked just beside it, so that two that are
-    /// flush leave no gap.
+    /// Simplifies the expression `part` at a point that lies `on` some curved elements. Returns its
+    /// value if that is decided, and otherwise appends the remainder to `rest`. Any other curved
+    /// element through the point also stays undecided. Flat elements are evaluated just beside the
+    /// point, so that two flush ones leave no gap.
     #[inline]
     fn narrow(
         &self,
@@ -65,7 +67,8 @@ impl SearchBox<'_> {
         })
     }
 
-    /// The point as a foot, if the phase changes there across one of the curved elements `on` it.
+    /// Returns the point as a `Foot` if the phase changes there across one of the curved elements
+    /// that it lies `on`.
     #[inline]
     pub(super) fn on_sheets(&self, point: DVec3, on: &[u32], rest: &mut Vec<Node>) -> Option<Foot> {
         rest.clear();
@@ -93,9 +96,11 @@ impl SearchBox<'_> {
         foot.filter(|_| self.changes_at(point))
     }
 
-    /// The same for a point of a face.
+    /// Returns a point of a flat face as a `Foot` if the phase changes there across that face. The
+    /// point may also lie `on` some curved elements.
     pub(super) fn on_face(&self, face: &Face, point: DVec3, on: &[u32]) -> Option<Foot> {
-        // A wall is no boundary itself, so a point of it counts only if a curved element shows there.
+        // A wall is not boundary itself, so a point on it counts only if a curved element bounds
+        // the phase there.
         let shows = |side: &Vec<Node>| self.narrow(side, point, on, &mut Vec::new()).is_none();
         if face.is_on_wall && !face.sides.iter().any(shows) {
             return None;
@@ -118,7 +123,8 @@ impl SearchBox<'_> {
     }
 }
 
-/// Whether it is the second expression that holds, if for some sides of their leaves just one does.
+/// Looks for sides of the primitives for which exactly one of the two expressions is inside, and
+/// returns whether that is the second. Returns `None` if the two always agree.
 fn wet_side(sides: &[Vec<Node>; 2]) -> Option<bool> {
     let mut primitives = Vec::from_iter(sides.iter().flat_map(|side| expression::primitives(side)));
     primitives.sort_unstable();

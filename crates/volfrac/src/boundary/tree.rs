@@ -1,4 +1,4 @@
-//! A tree of boxes over the boundary, made as far as queries need it and searched nearest first.
+//! A tree of boxes over the boundary, built as far as queries need it and searched nearest first.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -21,21 +21,22 @@ use crate::phase::smooth::Enclosure;
 use crate::phase::{Analytic, Operator};
 use crate::scene::{Node, expression};
 
-/// After the first so many boxes a query places singular points less finely, and after the second
-/// it fails.
+/// Limits on the boxes that one query visits. Beyond the first it locates singular points less
+/// precisely, and beyond the second it fails.
 const MOST_VISITS: [usize; 2] = [1 << 16, 1 << 20];
-/// The flat elements and triangles, the balls, and the other curved elements that a box at the top
-/// may have. Deeper ones may have more, since any number can meet in a point.
+/// How many flat elements and triangles, balls, and other curved elements a box at the top of the
+/// tree may contain without being halved. Deeper boxes may contain more, since any number of
+/// surfaces can meet in a point.
 const CAPACITY: [usize; 3] = [8, 12, 1];
 
 pub(super) struct Tree {
     root: Part,
-    /// The mesh's size, and its largest coordinate.
+    /// The diagonal of the mesh's bounding box. `magnitude` is the mesh's largest coordinate.
     size: f64,
     magnitude: f64,
 }
 
-/// What all parts of a tree share.
+/// The data that a search uses in all boxes of a tree.
 #[derive(Clone, Copy)]
 pub(super) struct Search<'s> {
     pub(super) elements: &'s Elements<'s>,
@@ -46,30 +47,35 @@ pub(super) struct Search<'s> {
 /// A convex region that is searched by itself.
 pub(super) struct Region {
     pub(super) bounds: Bounds,
-    /// The elements whose side is the same throughout, each with whether that is the inside.
+    /// The elements whose side is constant in the region, each with whether the region is inside
+    /// it.
     pub(super) known: Vec<(u32, bool)>,
-    /// The planes that bound it, among the elements.
+    /// The indices of the plane elements that bound the region.
     pub(super) faces: Range<u32>,
 }
 
+/// A node of the tree: a box whose content is computed on the first visit.
 struct Part {
     bounds: Bounds,
     depth: usize,
-    /// Those of its parent.
+    /// The expression that remains in the parent box. `walls` are the parent's wall triangles.
     outer: Vec<Node>,
     walls: Vec<[DVec3; 3]>,
     content: OnceLock<Option<Box<Content>>>,
 }
 
+/// What a box that the boundary may meet contains.
 struct Content {
     expression: Vec<Node>,
     members: Vec<u32>,
     blur: f64,
-    /// A curved element that is no flat sheet here, with the size across which it is none.
+    /// A curved element that is not a nearly flat sheet in this box, with the box's width along the
+    /// axis that must be halved to resolve it.
     rough: Option<(u32, f64)>,
     inside: Inside,
 }
 
+/// How a box is searched: through its candidates, through its halves, or as a singular point.
 enum Inside {
     Simple(Contents),
     Halves([Part; 2]),
@@ -77,7 +83,8 @@ enum Inside {
 }
 
 impl Part {
-    /// A hierarchy of boxes over some regions. `outer` and `walls` are what is left around them.
+    /// Builds a hierarchy of boxes over some regions. `outer` and `walls` are the expression and
+    /// the wall triangles that remain in the parent box.
     fn over(
         elements: &Elements<'_>,
         outer: &[Node],
@@ -116,7 +123,7 @@ impl Part {
         }
     }
 
-    /// A point of the box that is within the region that is searched, unless the box misses that.
+    /// Returns a point of the box that is within the search region, or `None` if the box misses it.
     fn inner_point(&self, elements: &Elements<'_>) -> Option<DVec3> {
         let mut faces = expression::primitives(&self.outer)
             .filter_map(|index| elements.get(index).as_cell_face())
@@ -130,7 +137,7 @@ impl Part {
 }
 
 impl Tree {
-    /// The tree of the boundary within some regions; `None` if there are none.
+    /// Builds the tree of the boundary within some regions. Returns `None` if there are no regions.
     pub(super) fn over(
         context: &Context<'_>,
         elements: &Elements<'_>,
@@ -144,8 +151,8 @@ impl Tree {
         })
     }
 
-    /// One around the mesh, and one that also holds all bodies. The first keeps its digits, however
-    /// large a body is.
+    /// Builds one tree around the mesh, and one that also contains all bodies. The first keeps its
+    /// precision however large a body is.
     pub(super) fn around(
         context: &Context<'_>,
         elements: &Elements<'_>,
@@ -156,7 +163,7 @@ impl Tree {
             |own: &Element<'_>| own.smooth().is_some_and(|own| own.as_sampled().is_some());
         let mut boxes = [context.known_domain(); 2];
         if !elements.list.iter().any(is_sampled) {
-            // It is off centre, so that its halves do not meet where symmetric bodies do.
+            // The box is off centre, so that it is not split on the symmetry planes of the bodies.
             let near = boxes[0].grown(size).moved(size / 64.0 * ASKEW);
             let feet = elements.list.iter().filter_map(|own| match own.kind {
                 Kind::Plane(plane) => {
@@ -185,7 +192,7 @@ impl Tree {
         self.root.bounds
     }
 
-    /// `None` if there is none nearer than `limit`.
+    /// Returns the closest boundary point, or `None` if there is none nearer than `limit`.
     pub(super) fn nearest(
         &self,
         search: &Search<'_>,
@@ -213,7 +220,8 @@ impl Tree {
                         for half in
                             halves.iter().filter(|half| !matches!(half.content.get(), Some(None)))
                         {
-                            // The bits of a number that is not negative are ordered as it is.
+                            // The bit patterns of non-negative floats sort in the same order as
+                            // their values.
                             let least = half.bounds.distance_squared(point).sqrt();
                             if least < best.distance {
                                 queue.push((Reverse(least.to_bits()), parts.len()));
@@ -237,7 +245,8 @@ impl Tree {
         initialised(&part.content, || self.look_into(search, part).map(Box::new)).as_deref()
     }
 
-    /// `None` if the boundary misses it.
+    /// Computes the content of a box, and decides whether to halve it. Returns `None` if the
+    /// boundary misses the box.
     fn look_into(&self, search: &Search<'_>, part: &Part) -> Option<Content> {
         let (Search { elements, walls, .. }, bounds) = (*search, part.bounds);
         let blur = GRAZE * self.magnitude.max(bounds.magnitude());
@@ -294,7 +303,8 @@ impl Tree {
                 };
                 (index, axis)
             });
-        // A ball is one piece, but only a small part of it has one closest point on another's curve.
+        // A ball normally needs no subdivision. But its curve with another curved surface has a
+        // single closest point only on a small part of the ball.
         let is_too_round = counts[2] > 0
             && members
                 .iter()
@@ -324,7 +334,8 @@ impl Tree {
                 content: OnceLock::new(),
             };
             let halves = bounds.halves(axis).map(half);
-            // Or else each query would pass through all the boxes on a wall to find them empty.
+            // An empty box on a wall is pruned at once. Otherwise every query would pass through
+            // all the boxes on the wall only to find them empty.
             if !near_walls.is_empty()
                 && rough.is_none()
                 && halves.iter().filter_map(|half| self.content(search, half)).count() == 0
@@ -338,7 +349,7 @@ impl Tree {
     }
 }
 
-/// The leaves of an expression, each once and in order.
+/// Returns the primitives of an expression, sorted and without duplicates.
 fn members(part: &[Node]) -> Vec<u32> {
     let mut members = Vec::from_iter(expression::primitives(part));
     members.sort_unstable();
@@ -346,6 +357,7 @@ fn members(part: &[Node]) -> Vec<u32> {
     members
 }
 
+/// Whether a triangle intersects a box, by the separating axis test.
 fn meets(triangle: [DVec3; 3], bounds: Bounds) -> bool {
     let is_across = |(direction, [low, high]): (DVec3, [f64; 2])| {
         let [least, greatest] = bounds.moved(-triangle[0]).along(direction);
@@ -354,7 +366,8 @@ fn meets(triangle: [DVec3; 3], bounds: Bounds) -> bool {
     Bounds::of(triangle).overlaps(bounds) && separating_axes(triangle).all(is_across)
 }
 
-/// Gives curved elements that coincide in a box one name, so that what is between them is nothing.
+/// Gives one index to curved elements that coincide in a box, so that the expression has no region
+/// between them.
 fn merge_alike(
     elements: &Elements<'_>,
     part: &mut Vec<Node>,
@@ -367,7 +380,7 @@ fn merge_alike(
     );
     let (size, mut kept) = (bounds.diagonal(), Vec::<u32>::new());
     let is_flat = |index: u32| sheets.iter().any(|own| own.0 == index && own.1.is_flat_sheet());
-    // Whether the second is the first turned inside out, if they coincide.
+    // If two elements coincide, this returns whether their normals are opposite.
     let compare = |first: u32, second: u32| {
         let [a, b] = [first, second].map(|index| elements.get(index));
         if let (Kind::Analytic(Analytic::Quadric(a)), Kind::Analytic(Analytic::Quadric(b))) =
@@ -393,8 +406,9 @@ fn merge_alike(
     }
 }
 
-/// Takes the nearest point of a tiny box in which a curved element has a tip, a cusp or a crease.
-/// Intervals also fail beside a pole, so the function must be seen to grow away from the point.
+/// Offers `best` the nearest point of a tiny box in which a curved element has a tip, a cusp or a
+/// crease. Interval bounds also fail beside a pole of the function, so the point counts only if the
+/// function grows away from it.
 fn search_singular(search_box: &SearchBox<'_>, (element, size): (u32, f64), best: &mut Best<'_>) {
     let point = best.point.clamp(search_box.bounds.low, search_box.bounds.high);
     best.offer(point, |rest| {

@@ -1,4 +1,4 @@
-//! The walls that flat parts of the boundary lie on. Those parts are no interface.
+//! Finds the walls on which flat parts of a body lie. Those parts are not interface.
 
 use glam::DVec3;
 use mesh_core::FaceId;
@@ -13,18 +13,21 @@ use crate::scene::Scene;
 
 #[derive(Default)]
 pub(super) struct Walls {
-    /// The sides of the mesh's box. What lies in the plane of one is left out beyond the mesh too.
+    /// The sides of the mesh's bounding box. A face in the plane of one is left out beyond the mesh
+    /// too.
     sides: Vec<Plane>,
-    /// Those of the other walls that something lies on, from all ranks.
+    /// The triangles of the other wall faces on which a body lies, gathered from all ranks.
     pub(super) triangles: Vec<[DVec3; 3]>,
     bounds: Option<Bounds>,
-    /// Whether each leaf of the scene lies on a wall; empty if none does.
+    /// Whether each primitive of the scene lies on a wall. It is empty if none does.
     is_met: Vec<bool>,
-    /// How far from a wall a shape's face is still on it, and a triangle of single precision.
+    /// How far from a wall a face may be and still lie on it: first for a shape's face, then for a
+    /// triangle, which may have only single precision.
     margins: [f64; 2],
 }
 
 impl Walls {
+    /// Finds the walls on which the flat elements lie. All ranks call this together.
     pub(super) fn new(
         context: &Context<'_>,
         comm: &Comm<'_>,
@@ -32,7 +35,8 @@ impl Walls {
         elements: &Elements<'_>,
     ) -> Self {
         let flat = Vec::from_iter(elements.list.iter().filter(|own| own.smooth().is_none()));
-        // A lone plane on a wall is a level that has just reached it, and all the boundary there is.
+        // A lone plane on a wall is a liquid level that has just reached it. It is kept, since the
+        // phase has no other boundary.
         if flat.is_empty() || matches!(elements.list[..], [Element { kind: Kind::Plane(_), .. }]) {
             return Self::default();
         }
@@ -54,7 +58,7 @@ impl Walls {
             }
         }
 
-        // A grid has no other walls.
+        // A grid has no walls but the sides of its box.
         let faces =
             if context.cells.grid().is_some() { 0 } else { context.cells.mesh.face_count() };
         let of_face = |corners: &mut Vec<DVec3>, face: FaceId| {
@@ -98,7 +102,7 @@ impl Walls {
         Self { is_met: is_met.into_iter().map(|own| own == 1).collect(), ..walls }
     }
 
-    /// The leaves that have a face on a wall with these corners.
+    /// Returns the primitives that have a flat face on the wall with these corners.
     fn on_wall(
         &self,
         flat: &[&Element<'_>],
@@ -126,7 +130,7 @@ impl Walls {
         self.is_met.get(primitive as usize) == Some(&true)
     }
 
-    /// False only if a point is on no wall.
+    /// Whether a point may lie on a wall. It returns false only if the point certainly does not.
     pub(super) fn may_hold(&self, point: DVec3) -> bool {
         self.sides.iter().any(|&side| is_in(side, &[point], self.margins[1]))
             || self
@@ -146,6 +150,7 @@ impl Walls {
     }
 }
 
+/// Whether all `points` are within `margin` of a plane.
 pub(super) fn is_in(plane: Plane, points: &[DVec3], margin: f64) -> bool {
     points.iter().all(|&point| plane.height(point).abs() <= margin)
 }

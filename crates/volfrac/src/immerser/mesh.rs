@@ -1,4 +1,4 @@
-//! What an immerser can tell of its mesh, for callers that keep no other handle on it.
+//! Queries about an immerser's mesh, for callers that keep no other handle on it.
 
 use mesh_core::internal::Polyhedron;
 use mesh_core::{CellId, Grid};
@@ -40,8 +40,9 @@ impl<C: Communicator> Immerser<'_, C> {
         self.cells().ok()?.grid()
     }
 
-    /// Checks that the system would grant an array of so many `f64`. Results on a grid are sparse,
-    /// so a grid may have far more cells than a dense array of them has memory for.
+    /// Checks that the system would grant the memory for an array of `numbers` values of `f64`.
+    /// Results on a grid are sparse, so a grid may have far more cells than would fit in a dense
+    /// array.
     ///
     /// # Errors
     /// [`Error::TooManyCells`] if it would not.
@@ -49,7 +50,7 @@ impl<C: Communicator> Immerser<'_, C> {
         check_memory(self.cells()?, "the array", numbers.saturating_mul(size_of::<f64>()))
     }
 
-    /// The volume by which each cell's fraction is weighed.
+    /// The volume of each cell, by which its fraction is weighted in the phase's volume.
     ///
     /// # Errors
     /// If a cell has no volume, or the array does not fit in memory.
@@ -60,7 +61,7 @@ impl<C: Communicator> Immerser<'_, C> {
         let cells = (0..mesh.cell_count()).into_par_iter().with_min_len(256);
         let volumes: Vec<_> =
             cells.map_init(Vec::new, |buffer, cell| volume(buffer, cell).unwrap_or(0.0)).collect();
-        // The first bad cell is named, whatever the number of threads.
+        // The error names the first bad cell, whatever the number of threads.
         if let Some(cell) = volumes.iter().position(|&volume| volume == 0.0) {
             volume(&mut Vec::new(), cell)?;
         }

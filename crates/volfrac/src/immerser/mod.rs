@@ -1,4 +1,4 @@
-//! The entry points.
+//! The entry points: `immerse` and the reusable `Immerser`.
 
 mod mesh;
 mod motion;
@@ -45,7 +45,7 @@ pub fn immerse<'p>(
     Immerser::new(mesh)?.immerse(phase, method)
 }
 
-/// Immerses any number of phases in one mesh. It holds the options, and all that depends on the
+/// Immerses any number of phases in one mesh. It keeps the options, and all data that depend on the
 /// mesh alone.
 ///
 /// ```
@@ -61,14 +61,14 @@ pub fn immerse<'p>(
 /// # Ok::<(), volfrac::Error>(())
 /// ```
 pub struct Immerser<'a, C = Serial> {
-    /// Tells the immersions that it made from those of other meshes.
+    /// A unique number that distinguishes this immerser's immersions from those of other meshes.
     id: u64,
-    /// `None` after a move that failed.
+    /// The mesh with its indices, or `None` after a move that failed.
     mesh: Option<Arc<IndexedMesh<'a>>>,
-    /// What is then left of it.
+    /// The connectivity, kept after a failed move so that the next move can reuse it.
     topology: Option<Topology>,
     shared: SharedFaces,
-    /// The plane that the meshes of all ranks declare.
+    /// The plane of a two-dimensional mesh, if the meshes of all ranks declare it.
     plane: Option<Section>,
     options: Options<'a>,
     communicator: C,
@@ -105,9 +105,10 @@ impl<'a> Immerser<'a> {
         }
     }
 
-    /// Makes `phase` ready for the blocks of this immerser's [`Grid`](crate::Grid), with the
-    /// options that it has now. Holes and rims are judged here, once, against that grid's walls and
-    /// cells; only an open surface is cut on it. Each rank of a solver can do so by itself.
+    /// Prepares `phase` for the blocks of this immerser's [`Grid`](crate::Grid), with the
+    /// immerser's current options. Holes and rims are judged here, once, against that grid's walls
+    /// and cells. Only open surfaces are cut on the grid itself. Each rank of a solver can call
+    /// this independently.
     ///
     /// # Errors
     /// As for [`immerse`](Self::immerse), or if the mesh is not a grid.
@@ -136,11 +137,11 @@ impl<'a> Immerser<'a> {
 
     /// Makes the mesh one rank's part of a larger one.
     ///
-    /// `shared_faces` gives each boundary face that is shared with another rank, after that rank.
-    /// Two ranks must list the faces between them in the same order; faces of periodic patches are
-    /// not shared. From here on all ranks must make the same calls, with the same options and
-    /// phases. An error on one rank is an error on all; see [`agree`](crate::ranks::agree) for
-    /// the steps before.
+    /// `shared_faces` lists each boundary face that is shared with another rank, as a pair of that
+    /// rank and the face. Two ranks must list the faces between them in the same order; faces of
+    /// periodic patches are not shared. From here on all ranks must make the same calls, with the
+    /// same options and phases. An error on one rank is an error on all; see
+    /// [`agree`](crate::ranks::agree) to get that for the steps before this call.
     ///
     /// # Errors
     /// If the lists of two ranks do not match.
@@ -175,12 +176,12 @@ impl<'a, C: Communicator> Immerser<'a, C> {
 
     /// Changes `immersion` in place to what [`immerse`](Self::immerse) would return.
     ///
-    /// If the phase is one [`Surface`](crate::Surface), the cost follows its band and the cells
-    /// that changed, not the mesh; it may have moved any distance. Distances, and an open surface
-    /// on a decomposed mesh, still cost a pass over all cells.
+    /// If the phase is one [`Surface`](crate::Surface), the cost is proportional to its narrow band
+    /// and the cells that changed, not to the mesh. The surface may have moved any distance.
+    /// Distances, and an open surface on a decomposed mesh, still cost a pass over all cells.
     ///
     /// # Errors
-    /// As for `immerse`. Then `immersion` is as it was.
+    /// As for `immerse`. After an error `immersion` is unchanged.
     pub fn update<'p>(
         &self,
         immersion: &mut Immersion,
@@ -192,7 +193,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         self.run(&context, &comm, &phase, immersion)
     }
 
-    /// An immersion in a context that differs from the options.
+    /// Immerses `phase` with a given context, which may differ from the immerser's options.
     #[cfg(feature = "io")]
     pub(crate) fn immerse_in(
         &self,
@@ -203,6 +204,8 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         self.run(context, &self.comm(), phase, &mut immersion).map(|()| immersion)
     }
 
+    /// Runs the pipeline into `immersion`, whose old signs are reused only if this immerser made
+    /// it.
     fn run(
         &self,
         context: &Context<'_>,
@@ -216,12 +219,12 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         Ok(())
     }
 
-    /// The fractions of each of many `bodies` by itself, as for the particles of a CFD-DEM solver.
-    /// A body's cost follows its own box, unless it has an open surface.
+    /// The fractions of each of many `bodies` separately, as for the particles of a CFD-DEM solver.
+    /// A body's cost depends only on the cells in its bounding box, unless it has an open surface.
     ///
-    /// Moments come [`with_moments`](Self::with_moments), and
-    /// distances never. A closed surface counts as missing the mesh only if it misses its bounding
-    /// box, and a warning that counts cells counts those of this rank.
+    /// Moments are computed [`with_moments`](Self::with_moments), but distances never are. A closed
+    /// surface counts as missing the mesh only if it misses the mesh's bounding box. A warning that
+    /// counts cells counts only those of this rank.
     ///
     /// ```
     /// use volfrac::{Grid, Immerser, Method, Phase, Placement, Shape};
@@ -248,10 +251,10 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         Ok(BodyFractions(each.map(|outputs| Immersion::new(self.id, outputs)).collect()))
     }
 
-    /// The fractions of `cells` alone, in their order, with what was repaired or looks suspicious:
-    /// for those that a solver has just moved or refined, say. Other cells cost nothing, unless the
-    /// phase has an open surface, whose sides only the whole mesh can tell. A closed surface counts
-    /// as missing the mesh only if it misses its bounding box.
+    /// The fractions of `cells` alone, in the given order, and the warnings. Use it for cells that
+    /// a solver has just moved or refined, say. Other cells cost nothing, unless the phase has an
+    /// open surface, whose sides can only be found from the whole mesh. A closed surface counts as
+    /// missing the mesh only if it misses the mesh's bounding box.
     ///
     /// # Errors
     /// As for [`immerse`](Self::immerse), or if the mesh has no such cell.
@@ -266,8 +269,8 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         pipeline::fractions_of(&context, &comm, &phase, cells)
     }
 
-    /// What shows of each of `phases` if the later cover the earlier. It is as exact as
-    /// [`immerse`](Self::immerse), also in a cell that several cut.
+    /// The fractions of each of `phases`, where later phases cover earlier ones. It is as exact as
+    /// [`immerse`](Self::immerse), also in a cell that several of them cut.
     ///
     /// ```
     /// use volfrac::{Immerser, Method, PolyMesh, Shape};
@@ -294,14 +297,14 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     }
 
     /// A point and the normal of the middle plane, if the mesh is one cell thick or a wedge. For a
-    /// single row of cells it is the plane across which that is thinnest.
+    /// single row of cells it is the plane across the row's thinnest direction.
     pub fn middle_plane(&self) -> Option<[[f64; 3]; 2]> {
         let (context, comm) = self.call(Choice::default()).ok()?;
         Some(section::middle_plane(&context, &comm)?.plane)
     }
 
-    /// A point and the normal of the plane in which this immerser would take `phase` as its
-    /// section; `None` if it would take it as it is. All ranks call this together.
+    /// A point and the normal of the plane in which this immerser would take the section of
+    /// `phase`, or `None` if it would take no section. All ranks call this together.
     ///
     /// # Errors
     /// If a section was [asked for](Self::with_planar), and the mesh is not one cell thick.
@@ -342,18 +345,20 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         immersion.moments(self.id, Some(self.cells()?.mesh))
     }
 
-    /// Fits an immersion of this mesh into the fields that `blend` holds.
+    /// Combines an immersion of this mesh with the zone and the existing fields in `blend`.
     ///
     /// # Errors
-    /// If they are not one fraction for each cell, or the zone names a cell that the mesh lacks.
+    /// If a field does not have one fraction for each cell, or the zone names a cell that the mesh
+    /// lacks.
     pub fn blend<'i>(&self, immersion: &'i Immersion, blend: &Blend) -> Result<Blended<'i>, Error> {
         let (context, comm) = self.call(Choice::default())?;
         comm.agree(context.check_memory("a fraction for each cell", size_of::<f64>()))?;
         blend.apply(context.cells, &comm, &immersion.outputs)
     }
 
-    /// Another immerser of this rank's mesh, whose options can change without changing these. It
-    /// shares the tree and the indices that depend on the mesh alone, and speaks to no other rank.
+    /// Returns a second immerser of this rank's mesh, whose options can be changed independently.
+    /// It shares the tree and the indices that depend on the mesh alone, and does not communicate
+    /// with other ranks.
     pub fn fork(&self) -> Immerser<'a> {
         let (id, mesh, options) = (self.id, self.mesh.clone(), self.options.clone());
         let (shared, plane) = (SharedFaces::default(), self.plane);
@@ -369,14 +374,16 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         Comm::new(&self.communicator, &self.shared)
     }
 
-    /// All ranks call this whenever their meshes have changed.
+    /// Finds the plane that the meshes of all ranks declare. All ranks call this whenever their
+    /// meshes have changed.
     fn find_plane(&mut self) -> Result<(), Error> {
         let (context, comm) = self.call(Choice::default())?;
         self.plane = section::common_plane(&context, &comm);
         Ok(())
     }
 
-    /// The context of a call that cuts these phases.
+    /// Returns the context and the communicator for a call that cuts these phases, with the section
+    /// that they need.
     pub(crate) fn call_on(
         &self,
         phases: &[Phase<'_>],
@@ -387,7 +394,8 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         Ok((Context { section, ..context }, comm))
     }
 
-    /// The context of a call that cuts nothing.
+    /// Returns the context and the communicator for a call that cuts nothing, and so needs no
+    /// section.
     pub(crate) fn call(&self, method: Choice) -> Result<(Context<'_>, Comm<'_>), Error> {
         let (algorithm, cells, comm) = (method.algorithm()?, self.cells()?, self.comm());
         let bounds = comm.union_of_bounds(cells.bounds());

@@ -1,4 +1,4 @@
-//! A mesh that moves under its immerser.
+//! Moves the mesh of an existing immerser.
 
 use std::sync::Arc;
 
@@ -11,11 +11,12 @@ use crate::ranks::Communicator;
 
 impl<'a, C: Communicator> Immerser<'a, C> {
     /// Lets `motion` change the mesh that this immerser [shares](Self::shared), in place, and
-    /// returns what that does. The options stay. If only points moved, so does all that depends on
-    /// the topology alone: the cells' faces, the connected parts, and the faces shared with other
-    /// ranks. If more changed, the mesh is validated anew. All ranks must call it together.
+    /// returns the result of `motion`. The options are kept. If only points moved, all data that
+    /// depend on the topology alone are kept too: the cells' faces, the connected parts, and the
+    /// faces shared with other ranks. If more changed, the mesh is validated again. All ranks must
+    /// call this together.
     ///
-    /// Earlier immersions have no moments any more, and their next update starts afresh.
+    /// Earlier immersions lose their moments, and their next update starts from scratch.
     ///
     /// ```
     /// use std::sync::Arc;
@@ -30,8 +31,9 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// ```
     ///
     /// # Errors
-    /// If another [`Arc`] holds the mesh too; then no rank calls `motion`. If the mesh is no longer
-    /// valid, or the faces of a decomposed one changed; then every call fails until a move succeeds.
+    /// If another [`Arc`] also points to the mesh; then no rank calls `motion`. If the mesh is no
+    /// longer valid, or the faces of a decomposed mesh changed; then every call fails until a move
+    /// succeeds.
     pub fn move_mesh<M: Mesh + Send + 'a, T>(
         &mut self,
         mesh: &mut Arc<M>,
@@ -42,7 +44,8 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         let is_own = self.mesh.as_ref().is_some_and(|indexed| indexed.is_of::<M>(mesh));
         let may_move = is_own || Arc::get_mut(mesh).is_some();
         self.comm().agree(may_move.then_some(()).ok_or(Error::BadMove { reason }))?;
-        // It is kept through a failure, so that a decomposed mesh can still be known again.
+        // The topology is kept through a failure, so that a later move can still recognise a
+        // decomposed mesh.
         let indexed = self.mesh.take().and_then(Arc::into_inner);
         let mut topology = indexed.map(IndexedMesh::into_topology).or(self.topology.take());
         let result =

@@ -1,4 +1,4 @@
-//! An immerser's options: `with_` as it is built, and `set_` between calls.
+//! An immerser's options: the `with_` methods set them as it is built, and `set_` between calls.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -45,9 +45,9 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         self
     }
 
-    /// Says which way is down, as a case does by its `constant/g`. A lone sheet that faces that way
-    /// is then refused, unless it is [flipped](crate::Phase::flipped) or taken
-    /// [as given](crate::Orientation::AsGiven). Zero is no gravity.
+    /// Sets which way is down, as a case does by its `constant/g`. A lone sheet whose normals point
+    /// down is then refused, unless it is [flipped](crate::Phase::flipped) or taken [as
+    /// given](crate::Orientation::AsGiven). A zero vector means no gravity.
     #[must_use]
     pub fn with_gravity(mut self, gravity: [f64; 3]) -> Self {
         self.options.down = DVec3::from(gravity).try_normalize();
@@ -55,9 +55,9 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     }
 
     /// Makes the domain periodic along up to three vectors: what leaves through one side comes in
-    /// at the other. A part of the phase that is narrower than a period is repeated whole, and a
-    /// wider one leaves that to its bodies. Planes, whatever else has no end, and open surfaces
-    /// wider than a period are taken to be periodic already.
+    /// at the other. A part of the phase that is narrower than a period is repeated whole. In a
+    /// wider part, each body is considered separately. Planes, other unbounded bodies, and open
+    /// surfaces wider than a period are taken to be periodic already.
     ///
     /// # Errors
     /// If a period is zero or not finite, or they are not independent.
@@ -65,10 +65,11 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         self.set_periods(periods).map(|()| self)
     }
 
-    /// Takes every phase to be its section in the plane through `point`, carried on along `normal`
+    /// Replaces every phase with its section in the plane through `point`, extruded along `normal`
     /// through the whole mesh: a sphere becomes a disc. Distances and areas are those of that
-    /// prism. A [`Profile`](crate::Profile), or a flat surface parallel to the plane, is the region
-    /// that it covers. For the mesh's own middle plane see [`with_planar`](Self::with_planar).
+    /// prism. A [`Profile`](crate::Profile), or a flat surface parallel to the plane, stands for
+    /// the region that it covers. For the mesh's own middle plane see
+    /// [`with_planar`](Self::with_planar).
     ///
     /// # Errors
     /// If the normal is zero, or a number is not finite.
@@ -76,8 +77,9 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         self.set_section(Some([point, normal])).map(|()| self)
     }
 
-    /// Says whether every phase is its [section](Self::with_section) in the
-    /// [`middle_plane`](Self::middle_plane), which the mesh must then have, or is taken as it is.
+    /// If true, replaces every phase with its [section](Self::with_section) in the
+    /// [`middle_plane`](Self::middle_plane), which the mesh must then have. If false, takes every
+    /// phase as it is.
     ///
     /// By default the section is taken if the mesh has a [`plane`](crate::Mesh::plane); or if it is
     /// one cell thick, and the phase has a [`Profile`](crate::Profile), a shape
@@ -95,16 +97,17 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         self
     }
 
-    /// Carries signs from the band of a triangle surface to the bulk in another way, such as
-    /// [`Laplace`](sign_diffusion::Laplace). Cells that it leaves unknown ask the surface.
+    /// Chooses another way to propagate signs from the band of a triangle surface to the bulk, such
+    /// as [`Laplace`](sign_diffusion::Laplace). Cells that it leaves unknown are classified by
+    /// querying the surface.
     #[must_use]
     pub fn with_sign_propagation(mut self, propagation: impl SignPropagation + Send + 'a) -> Self {
         self.options.propagation = Some(Arc::new(propagation));
         self
     }
 
-    /// Calls `progress(done, total)`, from any thread, as the cells of the band are cut. Each
-    /// open surface that is combined with other bodies has a count of its own before.
+    /// Calls `progress(done, total)`, from any thread, as the cells of the band are cut. Each open
+    /// surface that is combined with other bodies is cut first, with a count of its own.
     #[must_use]
     pub fn with_progress(mut self, progress: impl Fn(usize, usize) + Send + Sync + 'a) -> Self {
         self.options.progress = Some(Arc::new(progress));
@@ -163,7 +166,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// Changes [`with_periods`](Self::with_periods); there may be none.
     ///
     /// # Errors
-    /// As for `with_periods`. The periods are then as they were.
+    /// As for `with_periods`. After an error the periods are unchanged.
     pub fn set_periods(&mut self, periods: &[[f64; 3]]) -> Result<(), Error> {
         self.options.periods = Periods::new(periods)?;
         Ok(())
@@ -173,7 +176,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// default.
     ///
     /// # Errors
-    /// As for `with_section`. The section is then as it was.
+    /// As for `with_section`. After an error the section is unchanged.
     pub fn set_section(&mut self, plane: Option<[[f64; 3]; 2]>) -> Result<(), Error> {
         let section = plane.map(|[point, normal]| section(point, normal)).transpose()?;
         self.options.sectioning = section.map_or(Sectioning::Auto, Sectioning::In);
@@ -189,7 +192,8 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         };
     }
 
-    /// As [`with_cancellation`](Self::with_cancellation), but it keeps the flag, or drops it.
+    /// Like [`with_cancellation`](Self::with_cancellation), but shares the flag instead of
+    /// borrowing it. `None` removes the flag.
     pub fn set_cancellation(&mut self, flag: Option<Arc<AtomicBool>>) {
         self.options.cancelled = flag.map(BorrowedOrShared::Shared);
     }

@@ -1,4 +1,4 @@
-//! The fractions in the caller's own array.
+//! Writes the volume fractions into the caller's own array.
 
 use super::Fractions;
 use crate::Error;
@@ -28,6 +28,7 @@ impl sealed::Sealed for f32 {
     }
 }
 
+/// Writes the fraction of cell (i, j, k) to the element `first + (i, j, k) · strides` of `array`.
 pub(crate) fn write<T: Real>(
     fractions: &Fractions,
     array: &mut [T],
@@ -40,7 +41,8 @@ pub(crate) fn write<T: Real>(
     let shape = fractions.shape;
     check(shape, array.len(), first, strides).map_err(|reason| Error::BadArray { reason })?;
     if let (Some(alpha), 1, [_, 1, 1]) = (fractions.dense_if_made(), strides[0], shape) {
-        // On a polyhedral mesh the runs would first have to be found.
+        // The dense array is copied, since on a polyhedral mesh the runs would first have to be
+        // found.
         array[first..].iter_mut().zip(alpha).for_each(|(place, &alpha)| *place = T::of(alpha));
         return Ok(());
     }
@@ -71,6 +73,7 @@ pub(crate) fn write<T: Real>(
     Ok(())
 }
 
+/// Checks that the strides give each cell an element of its own within an array of length `len`.
 fn check(shape: [usize; 3], len: usize, first: usize, strides: [isize; 3]) -> Result<(), String> {
     let mut axes = [0, 1, 2].map(|axis| (strides[axis] as i128, shape[axis] as i128 - 1));
     axes.sort_by_key(|axis| axis.0.abs());

@@ -1,4 +1,4 @@
-//! Arithmetic on the fractions: zones, space that is taken, and what a field already holds.
+//! Combines the volume fractions with cell zones, with other phases, and with a field's old values.
 
 use std::borrow::Cow;
 
@@ -16,8 +16,9 @@ use crate::ranks::Comm;
 /// How to fit an immersion into fields that exist, for [`Immerser::blend`](crate::Immerser::blend).
 /// The default changes nothing.
 ///
-/// It sees fractions and no geometry, so in a cell that both cut, it takes the phase to overlap the
-/// others as little as it can. [`Layers`](crate::Layers) are exact.
+/// A blend sees only fractions and no geometry. So in a cell that is cut by both the phase and
+/// another one, it assumes that they overlap as little as possible. [`Layers`](crate::Layers) are
+/// exact.
 #[derive(Clone, Debug, Default)]
 pub struct Blend {
     zone: Option<Vec<CellId>>,
@@ -26,20 +27,22 @@ pub struct Blend {
 }
 
 impl Blend {
-    /// Keeps the phase to these cells.
+    /// Restricts the phase to these cells.
     #[must_use]
     pub fn within(self, zone: Vec<CellId>) -> Self {
         Self { zone: Some(zone), ..self }
     }
 
-    /// Keeps it out of the part of each cell that another phase fills. It may be repeated.
+    /// Keeps the phase out of the fraction of each cell that another phase has `filled`. It may be
+    /// called once for each other phase.
     #[must_use]
     pub fn excluding(mut self, filled: Vec<f64>) -> Self {
         self.excluded.push(filled);
         self
     }
 
-    /// Adds it to the fractions that are `held`, unless every cell holds as much already.
+    /// Adds the phase to the existing fractions `held`, unless every cell already contains at least
+    /// the phase's fraction.
     #[must_use]
     pub fn adding_to(self, held: Vec<f64>) -> Self {
         Self { held: Some(held), ..self }
@@ -81,8 +84,9 @@ impl Blend {
 
         let mut was_held = false;
         if let Some(held) = &self.held {
-            // Sums are right for bodies that share a cell without overlapping, but would grow with each
-            // run. After one run no cell holds less than the phase, which is how the next one knows.
+            // Adding is right for bodies that share a cell without overlapping, but the sum would
+            // grow each time the job is repeated. After one run no cell has less than the phase's
+            // fraction, which is how a repeated run is recognised.
             let held = |cell: usize| held[cell].clamp(0.0, 1.0);
             let lacking =
                 (0..alpha.len()).filter(|&cell| held(cell) < (1.0 - SIX_DIGITS) * alpha[cell]);
@@ -97,6 +101,8 @@ impl Blend {
         Ok(Blended { alpha: alpha.into(), volume, was_held, guessed_cells })
     }
 
+    /// Checks that the zone's cells exist, and that each field has one volume fraction for each
+    /// cell.
     fn check(&self, alpha: &[f64], count: usize) -> Result<(), Error> {
         if let Some(&cell) = self.zone.iter().flatten().find(|cell| cell.index() >= count) {
             return Err(Error::NoSuchCell { cell, count });
@@ -123,7 +129,7 @@ pub(crate) fn volume_of(cells: Cells<'_>, comm: &Comm<'_>, alpha: &[f64]) -> Res
     Ok(comm.sum(Compensated::of(volumes).value()))
 }
 
-/// The first cell whose value is no volume fraction.
+/// Returns the first cell whose value is outside 0 to 1 by more than the tolerated overshoot.
 pub(crate) fn first_stray(values: &[f64]) -> Option<usize> {
     values.iter().position(|value| !(-OVERSHOOT..=1.0 + OVERSHOOT).contains(value))
 }
@@ -148,13 +154,14 @@ impl Blended<'_> {
         self.volume
     }
 
-    /// The cells, of all ranks, that both the phase and an excluded one cut. Their overlap there is
-    /// a guess.
+    /// The number of cells, over all ranks, that are cut by both the phase and an excluded phase.
+    /// The overlap of the two in those cells is a guess.
     pub fn guessed_cells(&self) -> usize {
         self.guessed_cells
     }
 
-    /// Whether nothing was added, since every cell of every rank held as much already.
+    /// Whether nothing was added, because every cell of every rank already contained at least the
+    /// phase's fraction.
     pub fn was_already_held(&self) -> bool {
         self.was_held
     }

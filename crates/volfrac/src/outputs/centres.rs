@@ -1,4 +1,4 @@
-//! All or nothing, by the side of one point.
+//! Classifies single points, and rounds fractions to 0 or 1 by the side of the cell centre.
 
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
@@ -11,7 +11,8 @@ use crate::geometry::Bounds;
 use crate::geometry::tolerance::GRAZE;
 use crate::scene::{Scene, expression};
 
-/// Whether a point of a cell is in the phase. One on a body's boundary, to rounding, is in that body.
+/// Whether a point of a cell is in the phase. A point within rounding of a body's boundary counts
+/// as inside that body.
 pub(crate) fn contains_point(
     context: &Context<'_>,
     scene: &Scene<'_>,
@@ -31,7 +32,7 @@ pub(crate) fn contains_point(
     side == Some(true)
 }
 
-/// Gives each cut cell the side of its centre.
+/// Sets the fraction of each cut cell to 1 if its centre is in the phase, and otherwise to 0.
 pub(crate) fn round_by_centres(
     context: &Context<'_>,
     scene: &Scene<'_>,

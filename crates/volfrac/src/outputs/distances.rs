@@ -15,14 +15,15 @@ use crate::options::Extent;
 use crate::ranks::Comm;
 use crate::scene::Scene;
 
-/// The search radius of a cell, in distances to its nearest neighbour's centre.
+/// The search radius of a cell, as a multiple of the distance to its nearest neighbour's centre.
 const LAMBDA: f64 = 4.0;
-/// The cells whose centres one thread finds in a row.
+/// The number of cells whose centres one thread computes in a row.
 const CHUNK: usize = 1024;
-/// The points that are searched together, between two looks at the cancellation.
+/// The number of points that are searched between two checks for cancellation.
 const BATCH: usize = 1 << 20;
 
-/// The distances at the centres and at the points, each if it is wanted.
+/// Returns the signed distances at the cell centres and at the mesh points, each only if it was
+/// asked for.
 pub(crate) fn distance_fields(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -45,7 +46,7 @@ pub(crate) fn distance_fields(
         widen_to_search_radii(mesh, comm, &centres, &mut radii);
     }
     // The closest point of an open surface may be beyond a wall, and a phase may end at a wall that
-    // no distance shows. So whole cells give their own sign.
+    // no distance shows. So in those cases a full or empty cell imposes its own sign.
     let boundary = &Boundary::new(context, comm, scene, interface)?;
     let is_open =
         boundary.lies_on_walls() || !scene.surfaces.iter().all(|surface| surface.is_closed());
@@ -83,6 +84,7 @@ pub(crate) fn distance_fields(
     Ok([comm.agree(extents[0].map(at_centres).transpose())?, at_points])
 }
 
+/// Calls `visit(cell, point)` for each point of each cell.
 fn for_each_corner(mesh: &dyn AnyMesh, mut visit: impl FnMut(usize, usize)) {
     let mut points = Vec::new();
     for cell in 0..mesh.cell_count() {
@@ -91,7 +93,8 @@ fn for_each_corner(mesh: &dyn AnyMesh, mut visit: impl FnMut(usize, usize)) {
     }
 }
 
-/// `radii` reach each cell's farthest corner.
+/// Widens each of `radii`, which on entry reaches the cell's farthest corner, to the cell's search
+/// radius. Neighbours on other ranks count too.
 fn widen_to_search_radii(
     mesh: &dyn AnyMesh,
     comm: &Comm<'_>,
@@ -110,7 +113,7 @@ fn widen_to_search_radii(
     radii.par_iter_mut().zip(steps).for_each(|(own, step)| *own = own.max(LAMBDA * step.sqrt()));
 }
 
-/// The distance at each point, clamped to its radius if there are radii.
+/// Returns the signed distance at each point, clamped to the point's radius if `radii` are given.
 fn evaluate(
     context: &Context<'_>,
     boundary: &Boundary<'_>,

@@ -13,10 +13,11 @@ use crate::geometry::VolumeSum;
 use crate::mesh::CellRuns;
 use crate::signs::{SignChange, Signs};
 
-/// At least one of `dense` and `full` is there, and the other is made from it when it is wanted.
+/// The volume fractions on one rank. At least one of `dense` and `full` is set, and the other is
+/// built from it on demand.
 #[derive(Clone, Default)]
 pub(crate) struct Fractions {
-    /// The cells along each axis; those of a mesh that is no grid are one row.
+    /// The number of cells along each axis. A mesh that is not a grid counts as one row.
     pub(crate) shape: [usize; 3],
     dense: OnceLock<Vec<f64>>,
     /// The longest runs of cells with α = 1, in ascending order.
@@ -26,11 +27,12 @@ pub(crate) struct Fractions {
     pub(crate) volume: f64,
     /// The volume of the cells whose sign is inside.
     bulk_volume: VolumeSum,
-    /// What the next update may start from.
+    /// The cells' signs, from which the next update may start.
     pub(crate) signs: Option<Signs>,
 }
 
-/// All of the new fractions that can fail to be found. The old ones have not been touched yet.
+/// The volume of the cells whose sign is inside. It is the only step towards new fractions that can
+/// fail, so it is computed before the old ones are touched.
 pub(crate) struct Weighed(VolumeSum);
 
 const BLOCK: usize = 4096;
@@ -40,6 +42,7 @@ impl Fractions {
         self.shape.iter().product()
     }
 
+    /// Returns the fraction of every cell, and builds that array on first use.
     pub(crate) fn dense(&self) -> &[f64] {
         self.dense.get_or_init(|| {
             let mut alpha = vec![0.0; self.len()];
@@ -58,6 +61,7 @@ impl Fractions {
         self.dense.take().unwrap_or_default()
     }
 
+    /// Returns the runs of full cells, and finds them on first use.
     pub(crate) fn full(&self) -> &[Range<u32>] {
         self.full.get_or_init(|| {
             let cells = (0..).zip(self.dense.get().into_iter().flatten());
@@ -90,6 +94,8 @@ impl Fractions {
         })
     }
 
+    /// Sums the volume of the cells whose sign is inside. In an update it only corrects the
+    /// previous sum for the cells that changed.
     pub(crate) fn weigh(&self, context: &Context<'_>, signs: &Signs) -> Result<Weighed, Error> {
         let (cells, empty) = (context.cells, context.cells.empty_sum());
         let (start, sums): (_, Vec<Result<_, Error>>) = if let Some(changes) = &signs.changes {
@@ -117,7 +123,8 @@ impl Fractions {
         sum.map(Weighed)
     }
 
-    /// They are sparse on a grid and for one of many bodies.
+    /// Replaces the fractions with those that `signs` and the `interface` cells give. They are
+    /// stored sparsely on a grid, and for one of many bodies.
     pub(crate) fn replace(
         &mut self,
         context: &Context<'_>,
@@ -158,7 +165,8 @@ impl Fractions {
         (self.dense, self.signs) = (alpha.into(), Some(signs));
     }
 
-    /// Takes the array of the `old` fractions, if they have one, and writes only what differs.
+    /// Reuses the dense array of the `old` fractions, if they have one, and writes only what
+    /// differs.
     fn take_over(&mut self, mut old: Self) {
         let (Some(mut alpha), Some(full)) = (old.dense.take(), old.full.take()) else { return };
         if alpha.len() != self.len() {
@@ -176,7 +184,8 @@ impl Fractions {
     }
 }
 
-/// It leaves the pages of empty cells untouched.
+/// Returns 1 for each cell that is inside and 0 for the others. It never writes the zeros, so the
+/// memory pages of empty cells stay untouched.
 fn whole_cells(signs: &[Sign]) -> Vec<f64> {
     let mut alpha = vec![0.0; signs.len()];
     alpha.par_chunks_mut(BLOCK).zip(signs.par_chunks(BLOCK)).for_each(|(alpha, signs)| {
@@ -190,7 +199,7 @@ pub(crate) fn cells_of(run: &Range<u32>) -> Range<usize> {
     run.start as usize..run.end as usize
 }
 
-/// Ascending runs, with those that touch made one.
+/// Merges the adjacent ones among ascending runs of cells.
 fn joined(runs: impl Iterator<Item = Range<u32>>) -> Vec<Range<u32>> {
     let mut all = Vec::<Range<u32>>::new();
     for run in runs {

@@ -1,4 +1,4 @@
-//! What a caller gets.
+//! The results that a caller gets: fractions, moments, distances and warnings.
 
 pub(crate) mod array;
 pub(crate) mod blend;
@@ -22,11 +22,11 @@ use crate::Warning;
 #[derive(Clone, Default)]
 pub(crate) struct Outputs {
     pub(crate) fractions: Fractions,
-    /// Over all ranks.
+    /// The phase's volume, summed over all ranks.
     pub(crate) volume: f64,
     pub(crate) tetrahedra: u64,
     pub(crate) warnings: Vec<Warning>,
-    /// At the cells' centres, and at the points.
+    /// The signed distances at the cell centres, and at the mesh points.
     pub(crate) distances: [Option<Vec<f64>>; 2],
     pub(crate) moments: Option<MomentTable>,
 }

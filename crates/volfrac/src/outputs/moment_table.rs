@@ -1,4 +1,4 @@
-//! The moments of the cells and faces that the interface meets, with each face judged once.
+//! The moments of the cells and faces that the interface meets, with one wet area for each face.
 
 use std::sync::OnceLock;
 
@@ -12,7 +12,7 @@ use crate::geometry::tolerance::SAME_WETNESS;
 use crate::mesh::AnyMesh;
 use crate::ranks::Comm;
 
-/// Both lists are in ascending order.
+/// The stored moments. `cells` and `faces` are both sorted by index.
 #[derive(Clone, Default)]
 pub(crate) struct MomentTable {
     pub(super) cells: Vec<CellMoments>,
@@ -20,7 +20,7 @@ pub(crate) struct MomentTable {
     pub(super) slices: Slices,
 }
 
-/// The values of all cells or all faces, each made when it is first asked for.
+/// Arrays over all cells or all faces, each built when it is first asked for.
 #[derive(Clone, Default)]
 pub(super) struct Slices {
     pub(super) phase_centroids: OnceLock<Vec<[f64; 3]>>,
@@ -34,7 +34,9 @@ pub(super) struct Slices {
 }
 
 impl MomentTable {
-    /// `doubted` are cells that may meet one of the other side with no surface between them.
+    /// Builds the table from the cells' moments, and reconciles the faces on which two cells
+    /// disagree. `doubted` are cells that may border on a cell of the opposite side with no surface
+    /// between them.
     pub(crate) fn new(
         mesh: &dyn AnyMesh,
         mut cells: Vec<CellMoments>,
@@ -100,14 +102,14 @@ impl MomentTable {
         Self { cells, faces, slices: Slices::default() }
     }
 
-    /// That of a boundary face from its one cell.
+    /// Returns the wet part of a boundary face as its owner cell sees it.
     pub(crate) fn view(&self, mesh: &dyn AnyMesh, alpha: &Fractions, face: FaceId) -> View {
         let listed =
             self.faces.binary_search_by_key(&face, |wet| wet.face).ok().map(|own| &self.faces[own]);
         View::new((mesh, alpha, &self.cells), (face, mesh.face_cells(face).0), listed)
     }
 
-    /// Settles boundary faces with the views from the cells beyond them.
+    /// Reconciles boundary faces with the views of them from the cells `beyond`.
     pub(crate) fn meet(
         &mut self,
         mesh: &dyn AnyMesh,
@@ -132,7 +134,7 @@ impl MomentTable {
         concede(mesh, alpha, &mut self.cells, &concessions);
     }
 
-    /// Settles the faces between ranks. All call this together.
+    /// Reconciles the faces that are shared with other ranks. All ranks call this together.
     pub(crate) fn meet_ranks(&mut self, mesh: &dyn AnyMesh, alpha: &Fractions, comm: &Comm<'_>) {
         let faces = comm.faces().in_order();
         let own =

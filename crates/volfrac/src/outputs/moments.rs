@@ -16,13 +16,15 @@ use crate::mesh::{AnyMesh, initialised};
 /// What moment-of-fluid, cut-cell and immersed-boundary solvers need beyond α, from the same exact
 /// pieces. Get it from [`Immerser::moments`](crate::Immerser::moments).
 ///
-/// Where the interface lies on a face, it counts as shrunk into the phase by an infinitesimal: the
-/// face is dry there, and the area belongs to the cell inside, even if that is full. On the
-/// mesh's walls, which its periodic sides are not, there is no interface, and the wall is wet. So in every cell
-/// the outward wet area vectors of the faces and the interface's area vector sum to zero.
+/// An interface that lies on a face counts as moved an infinitesimal distance into the phase. The
+/// face is then dry, and the area belongs to the cell on the inside, even if that cell is full. On
+/// the mesh's walls there is no interface, and the wall is wet; periodic sides are not walls. So in
+/// every cell the outward wet area vectors of the faces and the interface's area vector sum to
+/// zero.
 ///
-/// The methods for one cell or face panic if the mesh has no such one. Those in the plural give a
-/// slice over all, which is made on first use and kept with the immersion.
+/// The methods for one cell or face panic if the mesh has no such cell or face. The methods with
+/// plural names return a slice over all cells or faces, which is built on first use and kept with
+/// the immersion.
 #[derive(Clone, Copy)]
 pub struct Moments<'a> {
     mesh: &'a dyn AnyMesh,
@@ -35,12 +37,12 @@ impl<'a> Moments<'a> {
         Self { mesh, alpha, table }
     }
 
-    /// The cells that hold some interface, in ascending order.
+    /// The cells that contain some interface, in ascending order.
     pub fn interface_cells(&self) -> impl Iterator<Item = CellId> + use<'a> {
         self.table.cells.iter().filter(|moments| moments.area > 0.0).map(|moments| moments.cell)
     }
 
-    /// The centroid of the phase in the cell; that of the cell itself if it is full or empty.
+    /// The centroid of the phase in the cell, or the cell's own centroid if it is full or empty.
     pub fn phase_centroid(&self, cell: CellId) -> [f64; 3] {
         let whole = || {
             let mut polyhedron = Polyhedron::default();
@@ -60,8 +62,8 @@ impl<'a> Moments<'a> {
         self.of_cell(cell).map_or(DVec3::ZERO, |moments| moments.area_vector).into()
     }
 
-    /// The direction of the area vector; `None` without an interface, or where its normals cancel,
-    /// as those of a whole drop do.
+    /// The unit vector along the interface's area vector. It is `None` if the cell has no
+    /// interface, or if the normals cancel, as they do for a drop that lies wholly in the cell.
     pub fn interface_normal(&self, cell: CellId) -> Option<[f64; 3]> {
         let moments = self
             .of_cell(cell)
@@ -84,14 +86,14 @@ impl<'a> Moments<'a> {
         )
     }
 
-    /// The area vector of the wet part of the face, out of its owner. On a warped face it is not
-    /// parallel to that of the whole.
+    /// The area vector of the wet part of the face, pointing out of its owner. On a warped face it
+    /// is not parallel to the area vector of the whole face.
     pub fn wet_area_vector(&self, face: FaceId) -> [f64; 3] {
         let whole = || self.wet_fraction(face) * DVec3::from(self.mesh.face_area(face));
         self.of_face(face).map_or_else(whole, |wet| wet.area_vector).into()
     }
 
-    /// The centroid of the wet part of the face; that of the face itself if it is all wet or dry.
+    /// The centroid of the wet part of the face, or the face centre if it is all wet or all dry.
     pub fn wet_centroid(&self, face: FaceId) -> [f64; 3] {
         let cut = self.of_face(face).filter(|wet| wet.fraction.fract() != 0.0);
         cut.map_or_else(|| self.mesh.face_centre(face), |wet| wet.centroid.into())
@@ -119,7 +121,8 @@ impl<'a> Moments<'a> {
         })
     }
 
-    /// The [`interface_centroid`](Self::interface_centroid) of each cell, or else the phase's.
+    /// The [`interface_centroid`](Self::interface_centroid) of each cell, or the phase's centroid
+    /// in a cell without interface.
     pub fn interface_centroids(&self) -> &'a [[f64; 3]] {
         self.per_cell(&self.table.slices.interface_centroids, |own, cell| {
             own.interface_centroid(cell).unwrap_or_else(|| own.phase_centroid(cell))

@@ -1,4 +1,5 @@
-//! Which points are out of the band: one distance at the middle of a group shows it for most.
+//! Finds the points that are outside the narrow band. One distance at the middle of a group of
+//! points proves that for most of them.
 
 use glam::{DVec3, I64Vec3};
 use rayon::prelude::*;
@@ -8,12 +9,13 @@ use crate::Error;
 use crate::geometry::tolerance::TIE;
 use crate::geometry::{Bounds, range};
 
-/// The points that one thread sifts together.
+/// The number of points that one thread sifts together.
 const BATCH: usize = 1 << 17;
-/// The width of the groups in each pass, in radii of their points.
+/// The width of the groups in each pass, as a multiple of their points' search radius.
 const WIDTHS: [f64; 2] = [2.0, 0.75];
 
-/// Finds the distances of some points, which need be exact only up to a limit.
+/// A function that returns the signed distances of some points. They need be exact only up to the
+/// given limit.
 type Distances<'a> = dyn Fn(&[[f64; 3]], f64) -> Result<Vec<f64>, Error> + Sync + 'a;
 
 /// Replaces each point's radius with its signed distance, clamped to that radius.
@@ -45,7 +47,8 @@ fn largest(radii: &[f64], near: &[u32]) -> f64 {
     range(near.iter().map(|&index| radii[index as usize]))[1]
 }
 
-/// Takes points that are beyond their radius out of `near`, and gives the radius their sign.
+/// Removes from `near` the points that are provably farther from the boundary than their radius,
+/// and gives the radius of each such point the sign of its distance.
 fn sift(
     points: &[[f64; 3]],
     radii: &mut [f64],
@@ -73,14 +76,15 @@ fn sift(
     Ok(())
 }
 
-/// Consecutive points of one group.
+/// A run of consecutive points that belong to one group.
 struct Run {
     group: usize,
     end: usize,
 }
 
-/// A group is the points of like radius in one box of a lattice that is as fine as that radius, so
-/// that neither grading nor numbering matters. Returns the middle of each, and the runs.
+/// Groups the points, and returns the middle of each group and the runs of points. A group is the
+/// points of similar radius in one box of a lattice whose spacing follows that radius, so that
+/// neither the grading nor the numbering of the mesh matters.
 fn groups(
     points: &[[f64; 3]],
     radii: &[f64],
@@ -93,7 +97,7 @@ fn groups(
     let mut known = FxHashMap::<(u64, I64Vec3), usize>::default();
     while end < near.len() {
         let ((origin, unit), (point, radius)) = (site(0), site(end));
-        // The power of two at or below it, whose bits are only an exponent.
+        // Keeping only the exponent bits rounds the ratio down to a power of two.
         let class = (1.5 * radius / unit).to_bits() & f64::INFINITY.to_bits();
         let typical = f64::from_bits(class) * unit;
         let size = width * typical;

@@ -1,4 +1,4 @@
-//! What the user should know about a result.
+//! Collects the warnings about a result.
 
 use crate::band::Band;
 use crate::context::{Context, Role};
@@ -9,7 +9,8 @@ use crate::ranks::Comm;
 use crate::scene::{Node, Scene, SceneShape, SceneSurface};
 use crate::{Error, Warning};
 
-/// The same on all ranks. In strict mode the first that is no note is an error.
+/// Returns the warnings, which are the same on all ranks. In strict mode the first one that is not
+/// merely a note is returned as an error.
 pub(crate) fn warnings(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -53,7 +54,7 @@ pub(crate) fn warnings(
     }
 }
 
-/// The bodies that have triangles, and meet no cell of any rank.
+/// Returns the bodies that have triangles but meet no cell of any rank.
 fn missing_bodies(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -75,12 +76,12 @@ fn missing_bodies(
         }
         let meets = if sides.is_none() && (context.cells.is_subset() || context.role != Role::Whole)
         {
-            // The other cells are not looked at, so the box around them stands in.
+            // This call does not visit all cells, so the mesh's bounding box stands in for them.
             triangles
                 .clone()
                 .any(|triangle| Bounds::of(scene.triangle(triangle)).overlaps(context.bounds))
         } else {
-            // Other bodies may have hidden it.
+            // Other bodies may have hidden the surface, so the mesh is cut by it alone.
             let is_all = matches!(scene.expression[..], [Node::Primitive { primitive, .. }] if primitive as usize == index);
             let cut =
                 |scene: &Scene<'_>| Band::new(context, scene)?.cut(context, scene, Seeds::Unwanted);

@@ -1,9 +1,9 @@
-//! One wet area for each face, where its two cells judged it differently.
+//! Chooses one wet area for a face whose two cells computed different ones.
 //!
 //! A curved surface that runs within rounding of a face has no certain side there, and beyond the
-//! rim of a sheet the side is a guess. The drier judgement stands, as if the phase had shrunk, and
-//! the other cell takes the difference as interface that lies on the face. So every cell closes,
-//! and that area counts once.
+//! rim of a sheet the side is a guess. The drier result is kept, as if the phase had shrunk, and
+//! the other cell takes the difference as interface that lies on the face. So the area vectors of
+//! every cell sum to zero, and that area is counted once.
 
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
@@ -14,23 +14,25 @@ use crate::cut::{CellMoments, WetFace};
 use crate::geometry::tolerance::SAME_WETNESS;
 use crate::mesh::AnyMesh;
 
-/// A face as one of its cells sees it.
+/// The wet part of a face, as computed by one of its two cells.
 #[derive(Clone, Copy)]
 pub(crate) struct View {
     fraction: f64,
-    /// The wet area vector, out of that cell.
+    /// The wet area vector, pointing out of that cell.
     outward: DVec3,
     centroid: DVec3,
-    /// The area vector of that cell's interface, if a curved surface has a part in it.
+    /// The area vector of that cell's interface if a curved surface contributes to it, or else
+    /// zero.
     curved: DVec3,
-    /// A cell that nothing comes near is sure of its faces.
+    /// Whether the view is certain, as it is from a cell that no surface comes near.
     is_sure: bool,
 }
 
 impl View {
     pub(super) const NUMBERS: usize = 11;
 
-    /// `listed` is what the cell's moments say of the face, if it has any.
+    /// Returns the view of `face` from `cell`. `listed` is the face's entry in the cell's moments,
+    /// if there is one.
     pub(super) fn new(
         (mesh, alpha, cells): (&dyn AnyMesh, &Fractions, &[CellMoments]),
         (face, cell): (FaceId, CellId),
@@ -49,6 +51,7 @@ impl View {
         Self { fraction, outward: sign * area_vector, centroid, curved, is_sure: false }
     }
 
+    /// Encodes the view as numbers that ranks can exchange.
     pub(super) fn numbers(&self) -> impl Iterator<Item = f64> + use<> {
         let vectors =
             [self.outward, self.centroid, self.curved].into_iter().flat_map(|own| own.to_array());
@@ -65,6 +68,8 @@ impl View {
         (self.fraction - other.fraction).abs() <= SAME_WETNESS
     }
 
+    /// Whether `other` overrules this view. A certain view overrules an uncertain one that differs,
+    /// and otherwise the drier view wins.
     pub(super) fn yields_to(&self, other: &Self) -> bool {
         match self.is_sure == other.is_sure {
             true => other.fraction < self.fraction,
@@ -72,7 +77,8 @@ impl View {
         }
     }
 
-    /// The face as it stands, if this is the view from its owner or else from its other side.
+    /// Turns this view into the face's final entry. `by_owner` says whether it is the view from the
+    /// face's owner or from the other side.
     pub(super) fn standing(&self, face: FaceId, by_owner: bool) -> WetFace {
         let Self { fraction, outward, centroid, .. } = *self;
         let area_vector = if by_owner { outward } else { -outward };
@@ -80,10 +86,11 @@ impl View {
     }
 }
 
-/// A cell, its view of a face, and the view that stands.
+/// A cell, its overruled view of a face, and the view that was kept.
 pub(super) type Concession = (CellId, View, View);
 
-/// Gives each cell what it has conceded as interface. `cells` stay in ascending order.
+/// Adds to each overruled cell's interface the difference between its view of the face and the one
+/// that was kept. `cells` stay in ascending order.
 pub(super) fn concede(
     mesh: &dyn AnyMesh,
     alpha: &Fractions,
@@ -116,7 +123,8 @@ pub(super) fn concede(
     for &(cell, lost, kept) in concessions {
         let Ok(index) = place(cells, cell) else { continue };
         let (cell, change) = (&mut cells[index], lost.outward + kept.outward);
-        // Against the normal of a curved surface, the change takes back area that was counted.
+        // A change that points against the normal of a curved surface removes area that was already
+        // counted.
         let gain = if change.dot(lost.curved + kept.curved) < 0.0 {
             -change.length()
         } else {
