@@ -1,4 +1,4 @@
-//! A job whose values are worked out, and its way into files that change together or not at all.
+//! The computed fields of a job, and how they are written so that all files change or none does.
 
 use std::fmt;
 use std::path::Path;
@@ -22,14 +22,15 @@ pub struct Applied<'a> {
     pub(super) patches: Vec<Patch>,
     pub(super) assignments: Vec<Assignment>,
     pub(super) alpha: Vec<f64>,
-    /// The cells in which some field has several values.
+    /// The cut cells, in which some field is a mean of several values.
     pub(super) cut: Vec<usize>,
     pub(super) immersion: Option<Immersion>,
     pub(super) report: Report,
     pub(super) is_strict: bool,
 }
 
-/// Fields that are written but not yet in place. Dropping this discards them.
+/// Fields that are written to temporary files, which have not yet replaced the old ones. Dropping
+/// this discards them.
 #[derive(Debug)]
 #[must_use]
 pub struct StagedFields {
@@ -61,10 +62,12 @@ impl Applied<'_> {
         self.stage(immerser)?.commit(immerser)
     }
 
-    /// Writes them beside their targets, for a caller with more to do before they count.
+    /// Writes the fields to temporary files beside their targets, for a caller that has more to do
+    /// before it commits them.
     ///
     /// # Errors
-    /// If the immerser was [strict](Immerser::strict) and there is a warning, or a file cannot be written.
+    /// If the immerser was [strict](Immerser::strict) and there is a warning, or a file cannot be
+    /// written.
     pub fn stage<C: Communicator>(
         &self,
         immerser: &Immerser<'_, C>,
@@ -86,7 +89,7 @@ impl Applied<'_> {
         Ok(StagedFields { files, report })
     }
 
-    /// `files` are those of the fields.
+    /// Returns the notes about the case as a whole. `files` are the staged files of the fields.
     fn case_notes(&self, comm: &Comm<'_>, files: &[StagedField]) -> Vec<Remark> {
         let (case, mut notes) = (self.part.case(), Vec::new());
         if files.is_empty() {
@@ -117,10 +120,11 @@ impl StagedFields {
         &self.report
     }
 
-    /// Puts them in place.
+    /// Replaces the old files with the staged ones.
     ///
     /// # Errors
-    /// If the work was cancelled, or that fails on any rank. The old files of all ranks are then put back.
+    /// If the work was cancelled, or replacing a file fails on any rank. The old files of all ranks
+    /// are then restored.
     pub fn commit<C: Communicator>(self, immerser: &Immerser<'_, C>) -> Result<Report, Error> {
         let (context, comm) = immerser.call(Choice::default())?;
         comm.agree(context.check_cancelled())?;
@@ -137,7 +141,7 @@ impl fmt::Debug for Applied<'_> {
     }
 }
 
-/// Announces a field that is new, or new at this time.
+/// Returns a note if the field is new to the case, or new at this time.
 fn origin_note(case: &Case, field: &Assignment, target: &Path) -> Option<Remark> {
     let name = &field.name;
     let Some(stored) = &field.stored else {
@@ -157,7 +161,8 @@ fn origin_note(case: &Case, field: &Assignment, target: &Path) -> Option<Remark>
     })
 }
 
-/// A reminder, if the field will be the first of a template folder's files to reach the time folder.
+/// Returns a reminder to copy the other fields, if this one comes from another folder, such as
+/// `0.orig`, and will be the only file in the time folder.
 fn lone_copy_note(field: &Assignment, target: &Path) -> Option<Remark> {
     let (from, to) = (field.stored.as_ref()?.path().parent()?, target.parent()?);
     let is_visible =

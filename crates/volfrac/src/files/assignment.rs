@@ -1,4 +1,4 @@
-//! A field that a job writes, and the way from its new values to its file.
+//! A field that a job writes, and how its new values get into its file.
 
 use mesh_core::{FaceId, Mesh};
 use volfrac_io::foam::{Case, Field, Patch, StagedField, StoredField, Units};
@@ -9,24 +9,25 @@ use super::conditions::Condition;
 use crate::Error;
 use crate::ranks::Comm;
 
-/// Values are flat, with `components` numbers for each cell or face.
+/// The new values of one field. They are flat arrays, with `components` numbers for each cell or
+/// face.
 pub(super) struct Assignment {
     pub(super) name: String,
     pub(super) stored: Option<StoredField>,
     pub(super) components: usize,
     /// The exponents of kg, m, s and K, if the field has to be created.
     pub(super) dimensions: [i8; 4],
-    /// Whether it lives in `constant`, not in a time folder.
+    /// Whether the field's file is in `constant`, not in a time folder.
     pub(super) is_constant: bool,
     pub(super) cells: Vec<f64>,
-    /// Each with its place among the part's own patches.
+    /// The new values of the patches to write, each with its index among the part's own patches.
     pub(super) patches: Vec<(usize, Vec<f64>)>,
     /// The field's [`History`](super::history::History) as text.
     pub(super) record: Option<String>,
 }
 
 impl Assignment {
-    /// It has no values yet.
+    /// Makes an assignment that has no values yet.
     pub(super) fn new(
         name: &str,
         stored: Option<StoredField>,
@@ -45,7 +46,7 @@ impl Assignment {
         }
     }
 
-    /// `None` if only OpenFOAM can tell them.
+    /// Returns the field's units, or `None` if only OpenFOAM can evaluate them.
     pub(super) fn units(&self) -> Option<Units> {
         match &self.stored {
             Some(stored) => stored.units().ok(),
@@ -53,7 +54,7 @@ impl Assignment {
         }
     }
 
-    /// The new value in the cell at each face.
+    /// Returns, for each face of a patch, the new value of the cell beside it.
     pub(super) fn beside(&self, mesh: &impl Mesh, patch: &Patch) -> Vec<f64> {
         let of_face = |face| {
             &self.cells[mesh.owner(FaceId::new(face)).index() * self.components..]
@@ -62,6 +63,7 @@ impl Assignment {
         patch.faces().flat_map(of_face).copied().collect()
     }
 
+    /// Classifies the field's boundary condition on a patch.
     pub(super) fn condition(&self, patch: &Patch) -> Condition {
         let Some(stored) = &self.stored else {
             return Condition::of_type(patch.condition_in_new_field());
@@ -76,7 +78,8 @@ impl Assignment {
             .map_or(Condition::Unknown, |kind| Condition::of_type(&kind))
     }
 
-    /// What a patch holds, or if it has no `value`, the cells beside it.
+    /// Returns the patch's stored `value`, or if it has none, the new values of the cells beside
+    /// it.
     pub(super) fn held(&self, mesh: &impl Mesh, patch: &Patch) -> Result<Vec<f64>, Error> {
         let held =
             self.stored.as_ref().map(|stored| stored.patch_entry(patch, "value")).transpose()?;
@@ -87,12 +90,13 @@ impl Assignment {
         self.patches.iter().any(|(index, _)| *index == patch)
     }
 
-    /// The case, with its fields where this one lives.
+    /// Returns the case, pointed at the folder that contains this field.
     pub(super) fn home(&self, case: &Case) -> Case {
         if self.is_constant { case.in_constant() } else { case.clone() }
     }
 
-    /// Writes the field beside its target. `patches` are the part's own.
+    /// Writes the field to a temporary file beside its target. `patches` are the part's own
+    /// patches.
     pub(super) fn stage(
         &self,
         part: &CasePart,
@@ -115,7 +119,7 @@ impl Assignment {
         comm.agree(file.map_err(Error::from))
     }
 
-    /// For each processor patch, the values of the cells across it.
+    /// Returns, for each processor patch, the values of the cells on its other side.
     fn across_ranks(&self, part: &CasePart, comm: &Comm<'_>) -> Result<Vec<Vec<f64>>, Error> {
         comm.agree(part.check_patches(comm.size()))?;
         let mut outgoing = vec![Vec::new(); comm.size()];

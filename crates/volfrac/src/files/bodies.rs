@@ -1,4 +1,4 @@
-//! Sources, read and joined.
+//! Reads the bodies that sources name, and unites them into a phase.
 
 use std::sync::Arc;
 
@@ -12,9 +12,9 @@ use crate::Error;
 use crate::phase::text::shortened;
 use crate::phase::{Formula, PeriodicBox, Phase, Placement, Profile, Shape};
 
-/// The bodies of some [`Source`]s: each shape, formula and list of spheres, and then one surface
-/// for all the triangle files with the same steps. One body may span several files, so those are
-/// repaired together.
+/// The bodies of some [`Source`]s: first each shape, formula and list of spheres, and then one
+/// surface for all the triangle files that have the same `@` steps. One body may span several
+/// files, so those files are repaired together.
 #[derive(Clone, Debug)]
 pub struct Bodies {
     bodies: Vec<NamedBody>,
@@ -38,10 +38,11 @@ enum Content {
 }
 
 impl Bodies {
-    /// `placement` moves what is in files, before their own steps. Shapes and formulas stay.
+    /// Reads the bodies. `placement` moves those that come from files, before their own `@` steps.
+    /// It does not move shapes or formulas.
     ///
     /// # Errors
-    /// If a file cannot be read, or holds no valid body.
+    /// If a file cannot be read, or contains no valid body.
     pub fn read(
         sources: &[Source],
         placement: &Placement,
@@ -79,12 +80,13 @@ impl Bodies {
         Ok(Self { bodies })
     }
 
-    /// Their union.
+    /// The union of the bodies.
     pub fn phase(&self) -> Phase<'static> {
         self.bodies.iter().map(NamedBody::phase).fold(Phase::empty(), Phase::union)
     }
 
-    /// In the order in which a [`Warning`](crate::Warning) about the [`phase`](Self::phase) counts them.
+    /// The bodies, in the order in which a [`Warning`](crate::Warning) about the
+    /// [`phase`](Self::phase) numbers them.
     pub fn as_slice(&self) -> &[NamedBody] {
         &self.bodies
     }
@@ -96,12 +98,12 @@ impl NamedBody {
         &self.name
     }
 
-    /// Whether it was read from files, and so placed.
+    /// Whether the body was read from files, so that the placement applied to it.
     pub fn is_from_file(&self) -> bool {
         !matches!(self.content, Content::Shape(_) | Content::Formula(_))
     }
 
-    /// The body as a phase, whose [`remarks`](Phase::remarks) have its name.
+    /// The body as a phase, whose [`remarks`](Phase::remarks) carry the body's name.
     pub fn phase(&self) -> Phase<'static> {
         let phase: Phase<'static> = match &self.content {
             Content::Surface(surface) => Arc::clone(surface).into(),
@@ -113,13 +115,14 @@ impl NamedBody {
         if self.is_flipped { phase.flipped() } else { phase }
     }
 
-    /// Its triangles, if it is a surface and was not flipped.
+    /// The body's triangles, if it is a surface and was not flipped.
     pub fn surface(&self) -> Option<&Arc<Surface>> {
         let Content::Surface(surface) = &self.content else { return None };
         Some(surface).filter(|_| !self.is_flipped)
     }
 
-    /// As [`Surface::volume`] and [`Shape::volume`].
+    /// The body's volume, as [`Surface::volume`] or [`Shape::volume`] gives it. It is `None` for a
+    /// formula, a profile or a flipped body.
     pub fn volume(&self) -> Option<f64> {
         match &self.content {
             _ if self.is_flipped => None,
@@ -130,10 +133,12 @@ impl NamedBody {
     }
 }
 
+/// Wraps an error with the name of the body that caused it.
 pub(super) fn in_body(name: impl ToString, cause: impl Into<Error>) -> Error {
     Error::InBody { name: name.to_string(), cause: Box::new(cause.into()) }
 }
 
+/// Reads some triangle files, and repairs them together as one surface.
 fn read_surface(
     files: &[&PlacedFile],
     placement: &Placement,
@@ -214,6 +219,7 @@ fn read_profile(file: &PlacedFile, placement: &Placement) -> Result<NamedBody, E
     })
 }
 
+/// Joins the names of the first few files into one name for messages.
 fn list(files: &[&PlacedFile]) -> String {
     const SHOWN: usize = 4;
     let names: Vec<&str> = files.iter().take(SHOWN).map(|file| file.name.as_str()).collect();

@@ -14,15 +14,15 @@ use crate::outputs::blend::{Blend, first_stray};
 use crate::ranks::{Comm, Communicator, Threads, agree_plainly};
 use crate::remark::Remedy;
 
-/// One rank's part of a case, with all that its [`Fields`] need read. A case that is not
-/// decomposed is one part.
+/// One rank's part of a case, read together with everything that its [`Fields`] need. A case that
+/// is not decomposed is one part.
 #[derive(Debug)]
 pub struct CasePart {
     case: Case,
     mesh: PolyMesh,
     pub(super) processor_patches: Vec<Patch>,
     pub(super) fields: Fields,
-    /// The phases that the case lists, and after them the others that were given a density.
+    /// The phases that the case lists, followed by any others for which the user gave a density.
     pub(super) fluids: Vec<Fluid>,
     listed_count: usize,
     blend: Blend,
@@ -35,7 +35,7 @@ impl CasePart {
     /// If the mesh, the zone or a field to blend with cannot be read, or [`Case::check_target`]
     /// refuses a field.
     pub fn read(case: Case, fields: &Fields) -> Result<Self, Error> {
-        // A bad target is refused before the long work.
+        // A field that must not be written is refused before the long computation.
         for name in fields.written() {
             case.check_target(name)?;
         }
@@ -87,7 +87,8 @@ impl CasePart {
     /// rank. They share the workers of the global pool.
     ///
     /// # Errors
-    /// That of the first rank that failed, or if the case is not decomposed.
+    /// If the case is not decomposed, or a rank fails. The error is that of the first rank that
+    /// failed.
     pub fn for_each_processor<T: Send, E: Display + From<Error> + Send>(
         case: &Case,
         fields: &Fields,
@@ -122,19 +123,20 @@ impl CasePart {
         &self.case
     }
 
-    /// Its mesh.
+    /// The mesh of this part.
     pub fn mesh(&self) -> &PolyMesh {
         &self.mesh
     }
 
-    /// The zone and the fields that the fractions are to be fitted into.
+    /// The zone and the existing fields with which the fractions are to be combined.
     pub fn blend(&self) -> &Blend {
         &self.blend
     }
 
-    /// An immerser that is joined to the other parts; pass [`Serial`](crate::ranks::Serial) for a
-    /// whole case. It knows the case's gravity, and computes distances everywhere if a field is to
-    /// hold them. All ranks call this and the methods after it together.
+    /// Makes an immerser that is connected to the other parts; pass
+    /// [`Serial`](crate::ranks::Serial) for a whole case. It knows the case's gravity, and computes
+    /// distances everywhere if a distance field is to be written. All ranks call this together, and
+    /// likewise the methods that take the immerser.
     ///
     /// # Errors
     /// If the processor patches do not fit the mesh or each other.
@@ -144,7 +146,8 @@ impl CasePart {
         let shared = patches
             .flat_map(|patch| patch.faces().map(|face| (neighbour(patch), FaceId::new(face))));
         let immerser = agree_plainly(&ranks, immerser)?.with_ranks(ranks, shared)?;
-        // Gravity only raises a doubt, so a file that cannot be read is left to the solver.
+        // Gravity only serves a plausibility check, so a file that cannot be read is left for the
+        // solver to report.
         let immerser =
             immerser.with_gravity(self.case.read_gravity().ok().flatten().unwrap_or_default());
         Ok(match self.fields.distance {
@@ -153,6 +156,7 @@ impl CasePart {
         })
     }
 
+    /// Checks that each processor patch fits the mesh, and borders on one of the `ranks`.
     pub(super) fn check_patches(&self, ranks: usize) -> Result<(), Error> {
         let fits = |patch: &&Patch| {
             (patch.faces().is_empty() || patch.faces().end <= self.mesh.face_count())
@@ -164,7 +168,7 @@ impl CasePart {
         })
     }
 
-    /// The patches that are not between ranks.
+    /// Reads the part's own patches, which are those that do not lie between ranks.
     pub(super) fn own_patches(&self, comm: &Comm<'_>) -> Result<Vec<Patch>, Error> {
         let mut patches = comm.agree(self.case.read_patches().map_err(Error::from))?;
         patches.retain(|patch| !patch.is_between_ranks());
@@ -180,7 +184,8 @@ impl CasePart {
         Ok(patches)
     }
 
-    /// For work that all ranks do patch by patch. `decomposePar` gives each folder every patch.
+    /// Checks that all ranks have the same patches, as they must for work that they do together
+    /// patch by patch. `decomposePar` gives each folder every patch.
     pub(super) fn check_same_patches(
         &self,
         comm: &Comm<'_>,
@@ -215,7 +220,7 @@ impl CasePart {
         comm.agree(self.case.read_stored_field(&self.mesh, name).map_err(Error::from))
     }
 
-    /// The fraction of a phase in each cell, if the case has a field of it.
+    /// Reads the fraction of a phase in each cell, if the case has a field for it.
     pub(super) fn stored_fraction(&self, phase: &str) -> Result<Option<Vec<f64>>, Error> {
         read_fractions(&self.case, &self.mesh, &format!("alpha.{phase}"))
     }
@@ -229,6 +234,7 @@ fn bad_case(case: &Case, reason: String) -> Error {
     Error::BadCase { folder: case.folder().to_owned(), reason, remedy: None }
 }
 
+/// Reads a field if it exists, and checks that its values are volume fractions.
 fn read_fractions(case: &Case, mesh: &PolyMesh, name: &str) -> Result<Option<Vec<f64>>, Error> {
     let Some(values) = case.read_field(mesh, name)? else { return Ok(None) };
     match first_stray(&values) {

@@ -1,25 +1,26 @@
-//! What a boundary condition does with the values of its patch, as its type tells.
+//! Classifies boundary conditions by what they do with the values of their patch.
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Condition {
-    /// It works out its values by itself, and never reads any.
+    /// The condition computes its own values, and never reads any from the file.
     WithoutValue,
-    /// `setFields` gives it the values of its cells.
+    /// `setFields` gives the patch the values of the cells beside it.
     FollowsCells,
-    /// It keeps its values, which count only where the flow comes in, or are coupled to others.
+    /// The patch keeps its values, which count only at inflow or are coupled to other values.
     Mixed,
-    /// It keeps its values, and imposes them.
+    /// The patch keeps its values, and the condition imposes them.
     Fixed,
-    /// It imposes what a function of time gives, whatever its values.
+    /// The condition imposes a function of time, whatever values the patch has.
     FixedByFunction,
-    /// It has a function of place where others have values, so none can be written.
+    /// The patch has a function of position in place of values, so none can be written.
     Functional,
-    /// There is none, or only OpenFOAM can tell it. Such a patch is left as it is.
+    /// The patch has no condition, or only OpenFOAM can evaluate it. Such a patch is left as it is.
     Unknown,
 }
 
-/// Parts of the names of the conditions that accept an assignment. Those of the last two rows do so
-/// because `setFields` does not load their libraries, and so takes them for calculated ones.
+/// Substrings of the names of the conditions that accept an assignment. The conditions in the last
+/// two rows do so because `setFields` does not load their libraries, and so treats them as
+/// `calculated`.
 const FOLLOWING: [&str; 4] = [
     "calculated fixedgradient fixedflux contactangle overset cyclicami cyclicacmi",
     "directionmixed pressureinletoutletvelocity fixednormalinletoutletvelocity",
@@ -32,7 +33,8 @@ const MIXED: [&str; 2] = [
 ];
 
 impl Condition {
-    /// A type that is not known here is a user's own. Nearly all of those are inlets, so it is fixed.
+    /// Classifies a condition by its type name. An unknown type is a user's own. Nearly all of
+    /// those are inlets, so it counts as fixed.
     pub(super) fn of_type(kind: &str) -> Self {
         let lower = kind.to_lowercase();
         let is_among = |rows: &[&str]| {

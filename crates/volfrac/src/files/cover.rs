@@ -1,9 +1,10 @@
-//! What a region covers: a body, a choice of whole cells or faces, or a mix of the two.
+//! What a region covers: a body, a selection of whole cells or faces, or a mix of the two.
 
 use crate::Error;
 use crate::phase::Phase;
 
-/// What is in the phase and not dropped, and what is selected. All ranks have the same of the three.
+/// A region that covers the `phase` except in the `dropped` cells or faces, and also all of the
+/// `selected` ones. Each of the three members is present on all ranks or on none.
 #[derive(Default)]
 pub(super) struct Cover<'a> {
     pub(super) phase: Option<Phase<'a>>,
@@ -55,7 +56,8 @@ impl<'a> Cover<'a> {
         }
     }
 
-    /// The share of a cell or a face, from the one that the phase has of it.
+    /// Returns the fraction of a cell or a face that the region covers, given the fraction
+    /// `of_phase` that its phase covers.
     pub(super) fn share(&self, item: usize, of_phase: f64) -> f64 {
         let is_in = |marks: &Option<Vec<bool>>| marks.as_ref().is_some_and(|marks| marks[item]);
         match (is_in(&self.selected), is_in(&self.dropped)) {

@@ -1,4 +1,5 @@
-//! The phases of a job, and the density of what fills the part of a cell that it leaves to others.
+//! The densities for means by mass: those of the phases that a job sets, and that of the rest of a
+//! cell.
 
 use std::cell::OnceCell;
 
@@ -18,14 +19,15 @@ pub(super) struct Densities<'a> {
 
 /// The phases whose fractions the job does not set.
 struct Others<'a> {
-    /// Those that have a field, with its values.
+    /// The phases that have a field of fractions, each with its values.
     stored: Vec<(&'a str, Vec<f64>)>,
-    /// Those that have none. If there is just one, it is the rest.
+    /// The phases that have no field. If there is just one, it fills the rest of each cell.
     implied: Vec<&'a str>,
 }
 
 impl<'a> Densities<'a> {
-    /// Refuses a density for a phase that neither the case nor the job has.
+    /// Checks the densities that the user gave. It refuses one that is not positive and finite, or
+    /// is for a phase that neither the case nor the job has.
     pub(super) fn new(part: &'a CasePart, set: Vec<&'a str>) -> Result<Self, Error> {
         let densities = Self { part, set, others: OnceCell::new() };
         let listed = Vec::from_iter(part.listed_fluids().iter().map(|fluid| fluid.name.as_str()));
@@ -47,7 +49,7 @@ impl<'a> Densities<'a> {
         Ok(densities)
     }
 
-    /// `field` is the one whose mean needs it.
+    /// Returns the density of `phase`. `field` names the field whose mean needs it, for the error.
     pub(super) fn of(&self, phase: &str, field: &str) -> Result<f64, Error> {
         let fluid = self.part.fluids.iter().find(|fluid| fluid.name == phase);
         fluid
@@ -55,8 +57,9 @@ impl<'a> Densities<'a> {
             .ok_or_else(|| self.unknown(field, &format!("the density of {phase}")))
     }
 
-    /// The density of the part `free` of a cell that the job's own phases leave. The other phases
-    /// share it as their fields say, and the one without a field takes what is left.
+    /// Returns the density of the fraction `free` of a cell that the job's own phases leave. The
+    /// other phases share that fraction as their fields say, and the phase without a field takes
+    /// what remains.
     pub(super) fn of_rest(&self, cell: usize, free: f64, field: &str) -> Result<f64, Error> {
         let Others { stored, implied } = match self.others.get() {
             Some(others) => others,
@@ -92,7 +95,7 @@ impl<'a> Densities<'a> {
                 None => others.implied.push(name),
             }
         }
-        // Of several that could be the rest, the user names the one that is.
+        // If several phases could fill the rest, the user picks one by giving its density.
         let is_given = |name: &&str| self.is_given(name);
         if others.implied.iter().any(is_given) {
             others.implied.retain(is_given);
@@ -104,7 +107,8 @@ impl<'a> Densities<'a> {
         self.part.fields.densities.iter().any(|(given, _)| given == phase)
     }
 
-    /// Which of several phases fills the rest of a cell in which all their fields are still zero.
+    /// Returns the phase that fills the rest of a cell in which the fields of all other phases are
+    /// still zero. It is the only one of them for which the user gave a density.
     fn named_rest(
         &self,
         stored: &[(&'a str, Vec<f64>)],
@@ -123,6 +127,7 @@ impl<'a> Densities<'a> {
         Err(self.part.refusal(reason, Remedy::Densities(last.into_iter().collect())))
     }
 
+    /// Makes the error for a mean by mass that needs `what`, which the case does not tell.
     fn unknown(&self, field: &str, what: &str) -> Error {
         let mut names = Vec::from_iter(self.set.iter().map(|name| (*name).to_owned()));
         let others = self.part.fluids.iter().map(|fluid| fluid.name.clone());

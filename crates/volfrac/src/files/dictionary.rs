@@ -1,4 +1,4 @@
-//! What a `setFieldsDict` or a `setAlphaFieldDict` asks for, done exactly.
+//! Applies a `setFieldsDict` or a `setAlphaFieldDict`, with exact fractions in the cut cells.
 
 use std::path::Path;
 
@@ -62,7 +62,7 @@ impl SetFields {
         self.entries.files.iter().chain(self.surfaces.paths()).map(|path| &**path)
     }
 
-    /// Works out the fields of one part of a case, and writes nothing yet. `immerser` must be that
+    /// Computes the fields of one part of a case, and writes nothing yet. `immerser` must be that
     /// part's. All ranks call this together.
     ///
     /// # Errors
@@ -74,7 +74,8 @@ impl SetFields {
         method: impl Into<Choice>,
     ) -> Result<Applied<'a>, Error> {
         let (context, comm) = &immerser.call_on(&[], method.into())?;
-        // A dictionary has no way to flip a sheet, and its author has seen what OpenFOAM makes of it.
+        // Gravity is ignored: a dictionary has no way to flip a sheet, and its author has seen what
+        // OpenFOAM makes of it.
         let context = &Context { down: None, ..*context };
         let (entries, mut job) = (&self.entries, Job::new(part, context, comm)?);
         part.check_same_patches(comm, &job.patches)?;
@@ -110,7 +111,8 @@ impl SetFields {
         self.entries.defaults.iter().chain(of_regions)
     }
 
-    /// As `setFields` does, it seeks a field in `constant` too, and skips one that the case lacks.
+    /// Adds a field to the job. Like `setFields`, it looks for the field in `constant` too, and
+    /// skips one that the case lacks.
     fn add_field(&self, job: &mut Job<'_, '_>, name: &str) -> Result<(), Error> {
         let Job { part, comm, .. } = *job;
         let mut stored = part.read_stored(comm, name)?;
@@ -172,11 +174,13 @@ impl SetFields {
         Ok(())
     }
 
-    /// The first layer that this adds is the region as it is; one for its labels may follow.
+    /// Adds a region's layers to the job. The first is the region itself. One for its labels and
+    /// one for the patches may follow.
     fn add_region<'a>(&'a self, job: &mut Job<'_, 'a>, region: &'a Region) -> Result<(), Error> {
         let (mixed, labels) = job.part_labels(&region.values);
         let (layer, mut warnings) = self.layer(job, &job.context, region, mixed)?;
-        // A part of a region may well miss the mesh, unless it is a file or seems to be in other units.
+        // A part of a region may well miss the mesh. That gets a warning only if the part is a
+        // surface file or seems to be in other units.
         let is_surface = |body: usize| matches!(layer.phase.bodies()[body], Body::Surface(_));
         warnings.retain(|warning| match *warning {
             Warning::MissesMesh { body, scale: None, .. } => is_surface(body),
@@ -217,6 +221,8 @@ impl SetFields {
         Ok(())
     }
 
+    /// Makes the layer of a region: its phase, and the fraction of each cell or patch face that it
+    /// covers.
     fn layer<'a>(
         &'a self,
         job: &Job<'_, 'a>,
@@ -265,8 +271,9 @@ impl SetFields {
     }
 }
 
-/// A patch is set only if the region holds the centre of one of its faces: a box around an inlet
-/// also has a strip of the walls beside it, which are not meant.
+/// Returns the fraction of each face that a region covers, for each patch that it sets. A patch is
+/// set only if the region contains the centre of one of its faces, because a box around an inlet
+/// also covers a strip of the walls beside it, which are not meant.
 fn patch_shares<'a>(
     job: &Job<'_, '_>,
     context: &Context<'_>,
@@ -279,7 +286,8 @@ fn patch_shares<'a>(
         holds = contains_face_centres(context, comm, phase, &faces)?;
         if !context.whole_cells {
             wet = wet_fractions(context, comm, phase, &faces)?;
-            // A region that only touches a patch from outside wets none of it.
+            // A region that only touches a patch from outside wets none of it, so it is swollen
+            // slightly and measured again.
             let touched = holds.iter().zip(&wet).filter(|&(&holds, &wet)| holds && wet == 0.0);
             if comm.count(touched.count()) > 0 {
                 let swollen = cover.phase.insert(swollen()?.phase.unwrap_or_else(Phase::empty));

@@ -42,22 +42,22 @@ impl Fields {
         Self { zone: Some(name.into()), ..self }
     }
 
-    /// Keeps out of the space that this field fills. It may be repeated.
+    /// Keeps the phase out of the space that this field of fractions fills. It may be repeated.
     #[must_use]
     pub fn excluding(mut self, name: impl Into<String>) -> Self {
         self.excluded.push(name.into());
         self
     }
 
-    /// Adds the phase to what the field of fractions holds, instead of replacing that.
+    /// Adds the phase to the existing values of the field of fractions, instead of replacing them.
     #[must_use]
     pub fn adding(self) -> Self {
         Self { adds: true, ..self }
     }
 
-    /// Gives this field the value `inside` in the phase, and `outside` or else what it holds
-    /// elsewhere. A cut cell gets the [`Mean`](super::Mean) that suits the field. A scalar is one
-    /// number and a vector three. It may be repeated.
+    /// Gives this field the value `inside` in the phase. Elsewhere it gets `outside`, or without
+    /// that keeps its values. A cut cell gets the [`Mean`](super::Mean) that suits the field. A
+    /// scalar is one number and a vector three. It may be repeated.
     #[must_use]
     pub fn setting(
         mut self,
@@ -88,7 +88,8 @@ impl Fields {
     }
 
     /// Gives a phase its density for means by mass, in place of the case's own. A phase that has no
-    /// field of fractions is the rest. It may be repeated, and counts for a dictionary too.
+    /// field of fractions is taken to fill the rest of each cell. It may be repeated, and applies
+    /// to a dictionary too.
     #[must_use]
     pub fn density(mut self, phase: &str, density: f64) -> Self {
         self.densities.push((phase.strip_prefix("alpha.").unwrap_or(phase).to_owned(), density));
@@ -101,6 +102,7 @@ impl Fields {
         !patch.is_constraint() && self.patches.iter().any(is_named)
     }
 
+    /// The names of all fields to be written.
     pub(super) fn written(&self) -> impl Iterator<Item = &String> + Clone {
         self.fraction
             .iter()

@@ -1,4 +1,5 @@
-//! The job that one phase gives: its fractions, its distances, and values inside and outside it.
+//! Starts a job from one phase, to write its fractions, its distances, and values inside and
+//! outside it.
 
 use mesh_core::{FaceId, Mesh};
 use volfrac_io::foam::set_fields::Value;
@@ -26,12 +27,13 @@ use crate::remark::{Remark, Remedy};
 const GIVE_VALUES: Remedy = Remedy::File(volfrac_io::Remedy::Values);
 
 impl CasePart {
-    /// Immerses a phase and works out this part's [`Fields`](super::Fields), but writes nothing
-    /// yet. `immerser` must be this part's.
+    /// Immerses a phase and computes this part's [`Fields`](super::Fields), but writes nothing yet.
+    /// `immerser` must be this part's.
     ///
     /// # Errors
-    /// If the phase cannot be immersed, a field cannot be read or cannot hold what it is to get, a
-    /// density is needed and not known, or a surface misses the mesh and would leave a field uniform.
+    /// If the phase cannot be immersed, a field cannot be read or does not suit its new values, a
+    /// density is needed and not known, or a surface misses the mesh and would leave a field
+    /// uniform.
     pub fn fill<'a, C: Communicator>(
         &'a self,
         immerser: &Immerser<'_, C>,
@@ -47,7 +49,7 @@ impl CasePart {
         Ok(Applied { immersion: Some(immersion), ..applied })
     }
 
-    /// Writes the fields from an immersion that is at hand, such as one that a solver has updated.
+    /// Writes the fields from an existing immersion, such as one that a solver has updated.
     ///
     /// # Errors
     /// As for [`fill`](Self::fill) and [`Applied::write`], or if the fields have patches or labels,
@@ -65,8 +67,8 @@ impl CasePart {
 }
 
 impl<'a> Job<'_, 'a> {
-    /// Reads the fields before the long work. Returns their values in the phase, and the field
-    /// that is to hold the distances.
+    /// Reads and checks the fields, before the long computation. Returns their values inside the
+    /// phase, and the field for the distances.
     fn add_fields_of_phase(&mut self) -> Result<(Vec<Value>, Option<Assignment>), Error> {
         let Self { part, comm, .. } = *self;
         let mut values = Vec::new();
@@ -94,6 +96,7 @@ impl<'a> Job<'_, 'a> {
         Ok((values, distances.transpose()?))
     }
 
+    /// Computes the fields from an immersion. `phase` is needed only for patches and labels.
     fn of_immersion(
         mut self,
         phase: Option<Phase<'a>>,
@@ -116,7 +119,8 @@ impl<'a> Job<'_, 'a> {
         self.remarks.extend(blend_remarks(&blended));
 
         let (alpha, exact) = (blended.alpha(), self.context);
-        // Where a zone or another field had a say, there is no geometry to go by.
+        // Where a zone or another field changed the fraction, the phase's geometry does not apply,
+        // so the blended fraction is used.
         let blended_share =
             |cell: usize| (alpha[cell] != immersion.alpha()[cell]).then(|| alpha[cell]);
         self.add_phase(&exact, &phase, mixed, shares(alpha.iter().copied()), blended_share)?;
@@ -145,8 +149,9 @@ impl<'a> Job<'_, 'a> {
         Ok(applied)
     }
 
-    /// Adds the phase as a layer of cells, and as one of faces on the patches that were named.
-    /// `overruled` gives the share of the faces of a cell that does not go by the phase alone.
+    /// Adds the phase as a layer of cells, and as a layer of faces on the patches that were named.
+    /// For a cell whose fraction does not follow from the phase alone, `overruled` gives the
+    /// fraction to use on its faces.
     fn add_phase(
         &mut self,
         context: &Context<'_>,
@@ -192,7 +197,7 @@ fn blend_remarks(blended: &Blended<'_>) -> impl Iterator<Item = Remark> + use<> 
     held.into_iter().chain(guessed)
 }
 
-/// Whether each field can hold what it is to get.
+/// Checks that each field suits the values that it is to get.
 impl CasePart {
     fn fraction_field(&self, name: &str, stored: Option<StoredField>) -> Result<Assignment, Error> {
         let components = stored.as_ref().map_or(1, StoredField::components);

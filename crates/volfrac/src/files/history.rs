@@ -1,8 +1,8 @@
 //! Keeps a region from being mixed a second time into the cells that it cuts.
 //!
-//! Without a value for the outside, a cut cell gets a mean of the new value and of what it holds.
-//! Each further run would move it closer to the new value. So a field keeps, in a comment, how each
-//! such cell came by its value, and a region that comes again is first taken out of it.
+//! If no outside value is given, a cut cell gets a mean of the new value and its old one. Each
+//! further run would move it closer to the new value. So the field's file records, in a comment,
+//! how each such cell got its value, and a region that is applied again is first taken out of it.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -10,7 +10,7 @@ use super::mixture::{Mixture, Weights, mix_in};
 use crate::geometry::tolerance::LONG_ROUNDING;
 use crate::pipeline::layers::Shares;
 
-/// The entries of one field: one for its cells, and one for each patch that regions have set.
+/// The record of one field: an entry for its cells, and one for each patch that regions have set.
 #[derive(Default)]
 pub(super) struct History(BTreeMap<String, Entry>);
 
@@ -20,11 +20,12 @@ struct Entry {
     recipes: BTreeMap<usize, Recipe>,
 }
 
-/// How a cell or a face came by its value.
+/// How an item, which is a cell or a face, got its value: a base value, and the regions mixed into
+/// it.
 #[derive(Clone)]
 struct Recipe {
     base: Vec<f64>,
-    /// The earliest first. There is at least one.
+    /// The mixing steps, the earliest first. There is at least one.
     steps: Vec<Step>,
 }
 
@@ -33,24 +34,24 @@ struct Step {
     /// The digest of the region.
     region: u64,
     value: Vec<f64>,
-    /// How much that counted against what the item held before.
+    /// The weight of `value` in the mean with the item's previous value.
     share: f64,
 }
 
-/// The values of a field before a job, with and without the job's own regions.
+/// What `unmix` found: a field's values before the job, and its history without the job's regions.
 pub(super) struct Unmixed {
     held: Vec<f64>,
     regions: Vec<u64>,
     /// For each region, whether it was taken out of any item.
     pub(super) was_known: Vec<bool>,
-    /// Those of the other regions.
+    /// The recipes that remain, which have only the steps of other regions.
     recipes: BTreeMap<usize, Recipe>,
 }
 
 const HEAD: &str = "what was mixed in, so that it is not mixed in twice: ";
 
 impl History {
-    /// An entry that is not understood counts as none.
+    /// Parses a field's record. An entry that is not understood is ignored.
     pub(super) fn parse(record: Option<&str>) -> Self {
         let entry = |text: &str| {
             let mut words = text.split(' ');
@@ -70,7 +71,8 @@ impl History {
         Self(entries.split("; ").filter_map(entry).collect())
     }
 
-    /// Each recipe stands once, followed by the gaps between the items that have it.
+    /// Returns the history as text, or `None` if it is empty. Each recipe is written once, followed
+    /// by the gaps between the indices of the items that have it.
     pub(super) fn record(&self) -> Option<String> {
         let text = |(site, entry): (&String, &Entry)| {
             let mut groups = BTreeMap::<String, (usize, Vec<String>)>::new();
@@ -86,12 +88,13 @@ impl History {
         (!entries.is_empty()).then(|| format!("{HEAD}{}", entries.join("; ")))
     }
 
-    /// For values that owe nothing to what the field held.
+    /// Removes the entry of `site`, for new values that do not depend on the old ones.
     pub(super) fn forget(&mut self, site: &str) {
         self.0.remove(site);
     }
 
-    /// Takes the `regions`, each given by what it covers alone, out of the `items`.
+    /// Takes the `regions` out of the values `items`, wherever the history shows that they were
+    /// mixed in. Each region is identified by the fractions that it covers by itself.
     pub(super) fn unmix(&self, site: &str, regions: &[&Shares], items: &mut [f64]) -> Unmixed {
         let regions = Vec::from_iter(regions.iter().map(|shares| digest_of_region(shares)));
         let (coming, mut found) = (BTreeSet::from_iter(&regions), BTreeSet::new());
@@ -116,7 +119,8 @@ impl History {
         Unmixed { held, regions, was_known, recipes }
     }
 
-    /// As [`Mixture::lay`] over the `items` that [`unmix`](Self::unmix) left, and notes what it did.
+    /// Does [`Mixture::lay`] over the `items` that [`unmix`](Self::unmix) left, and records the
+    /// steps.
     pub(super) fn lay(
         &mut self,
         site: &str,
@@ -145,7 +149,8 @@ impl History {
         }
         mixture.lay(items, weights);
 
-        // The same regions in another order, or on another processor, differ in the last bits.
+        // The same regions in another order, or on another processor, give values that differ in
+        // the last bits. The old value is then kept.
         for (item, recipe) in &recipes {
             let noise = LONG_ROUNDING * recipe.magnitude();
             for place in item * recipe.base.len()..(item + 1) * recipe.base.len() {
@@ -163,7 +168,8 @@ impl History {
 }
 
 impl Recipe {
-    /// It is `BASE/REGION=VALUE*SHARE/…`. A lone step has no share, so that many items have one text.
+    /// Formats the recipe as `BASE/REGION=VALUE*SHARE/…`. A lone step is written without its share,
+    /// so that many items have the same text.
     fn text(&self) -> String {
         let list = |numbers: &[f64]| {
             Vec::from_iter(numbers.iter().map(|number| format!("{number:?}"))).join(",")
@@ -190,7 +196,7 @@ impl Recipe {
         Some(Self { base, steps })
     }
 
-    /// Gives a lone step the share that follows from the item's value.
+    /// Recovers the share of a lone step, which is not stored, from the item's value.
     fn complete(&mut self, held: &[f64]) {
         let [step] = &mut self.steps[..] else { return };
         let change = |component: usize| step.value[component] - self.base[component];
@@ -218,13 +224,14 @@ fn digest(values: &[f64]) -> u64 {
     values.iter().copied().map(rounded).fold(0, stirred)
 }
 
-/// A field may be stored in single precision, and the last bits of a fraction depend on the
-/// processor. Adding zero turns -0 into 0.
+/// Returns the bits of a value in single precision, for a digest. A field may be stored in single
+/// precision, and the last bits of a fraction depend on the processor. Adding zero turns -0 into 0.
 fn rounded(value: f64) -> u64 {
     (value as f32 + 0.0).to_bits().into()
 }
 
-/// It is spelt out here because the digests are stored, and must not change with a library.
+/// Mixes a word into a hash. It is written out here because the digests are stored in files, and
+/// must not change with a library's version.
 fn stirred(hash: u64, word: u64) -> u64 {
     (hash.rotate_left(29) ^ word ^ 1).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }

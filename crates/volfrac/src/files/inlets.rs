@@ -1,4 +1,4 @@
-//! What on the patches may keep a solver from doing what a job meant.
+//! Warns of boundary conditions that may keep a solver from doing what a job meant.
 
 use mesh_core::FaceId;
 use volfrac_io::foam::set_fields::Target;
@@ -15,7 +15,8 @@ use crate::ranks::Comm;
 use crate::remark::{Remark, Remedy};
 
 impl Job<'_, '_> {
-    /// They are the same on all ranks. The fields must have their new values.
+    /// Returns the warnings about patches, which are the same on all ranks. The fields must already
+    /// have their new values.
     pub(super) fn patch_warnings(&self) -> Vec<Remark> {
         let takes_value =
             |index| self.fields.iter().any(|field| field.assignment.is_written(index));
@@ -31,6 +32,8 @@ impl Job<'_, '_> {
         left.chain(self.fields.iter().flat_map(|field| self.warnings_of(field))).collect()
     }
 
+    /// Returns the warnings about one field: fixed values that contradict the phase beside them,
+    /// and written values that a solver will replace.
     fn warnings_of(&self, JobField { assignment: field, quantity, .. }: &JobField) -> Vec<Remark> {
         let names = |is_at_fault: &dyn Fn(usize, &Patch) -> bool| {
             let patches = self.patches.iter().enumerate();
@@ -77,7 +80,7 @@ impl Job<'_, '_> {
         warnings
     }
 
-    /// Whether a fixed value says wet beside a cell that is dry, or dry beside one that is full.
+    /// Whether a patch's fixed value is wet beside an empty cell, or dry beside a full one.
     fn is_contradicted(&self, field: &Assignment, patch: &Patch) -> bool {
         let Some(stored) = &field.stored else { return false };
         let fixed = match field.condition(patch) {
@@ -91,8 +94,8 @@ impl Job<'_, '_> {
         fixed.into_iter().flatten().zip(field.beside(self.part.mesh(), patch)).any(differs)
     }
 
-    /// What a function of zones gives each face, by its centre. The other ranks are not asked,
-    /// since they may have none of the patch.
+    /// Evaluates a `zonal` function at the centre of each face of a patch. It does not communicate,
+    /// since other ranks may have no faces of the patch.
     fn zonal_values(&self, stored: &StoredField, patch: &Patch) -> Option<Vec<f64>> {
         let function = self.part.case().read_zonal_function(stored, patch)?;
         let Self { part, ref patches, .. } = *self;

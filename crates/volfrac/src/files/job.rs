@@ -1,4 +1,4 @@
-//! The one job on a case: fields, regions that give them values, and all that is said about it.
+//! A job on a case: its fields, the regions that give them values, and its warnings and notes.
 
 use std::cell::{LazyCell, RefCell};
 
@@ -21,31 +21,33 @@ use crate::ranks::Comm;
 use crate::remark::Remark;
 use crate::{Error, Warning};
 
-/// A field that regions give values.
+/// A field to which regions give values.
 pub(super) struct JobField {
     pub(super) assignment: Assignment,
     pub(super) quantity: Quantity,
     pub(super) mean: Mean,
-    /// Its value outside all regions; without one it keeps what it holds there.
+    /// The field's value outside all regions. Without one the field keeps its old values there.
     pub(super) default: Option<Vec<f64>>,
     /// The patches that get the values of their cells, whatever their conditions.
     pub(super) extrapolated: Vec<usize>,
     pub(super) history: History,
 }
 
-/// A job while it is put together: first its fields, and then its layers from the lowest up. Its
-/// methods speak to the other ranks.
+/// A job that is being assembled: first its fields, and then its layers from the lowest up. Its
+/// methods communicate, so all ranks call them together.
 pub(super) struct Job<'r, 'a> {
     pub(super) part: &'a CasePart,
-    /// It is never strict, so that all warnings are found before they are refused.
+    /// This context is never strict, so that all warnings are collected before strict mode refuses
+    /// them.
     pub(super) context: Context<'r>,
     pub(super) comm: &'r Comm<'r>,
-    /// The part's own, without those between ranks.
+    /// The part's own patches, without those between ranks.
     pub(super) patches: Vec<Patch>,
     pub(super) fields: Vec<JobField>,
     pub(super) layers: Vec<Layer<'a>>,
     pub(super) remarks: Vec<Remark>,
-    /// The warnings about files of bodies that meet no cell, each with the fields that it sets.
+    /// The warnings about bodies from files that meet no cell, each with the fields that the body
+    /// sets.
     misses: Vec<(Remark, Vec<String>)>,
     is_strict: bool,
 }
@@ -68,7 +70,8 @@ impl<'r, 'a> Job<'r, 'a> {
         Ok(Self { part, context, comm, patches, fields, layers, remarks, misses, is_strict })
     }
 
-    /// `given` are all the values that the job gives the field, its `default` included.
+    /// Adds a field, and decides what kind of quantity it is. `given` are all the values that the
+    /// job gives the field, its `default` included.
     pub(super) fn add_field(
         &mut self,
         assignment: Assignment,
@@ -78,7 +81,7 @@ impl<'r, 'a> Job<'r, 'a> {
         let units = assignment.units().unwrap_or(Units::Other);
         let of = |given: &[&[f64]]| Quantity::of(&assignment.name, units, given, &self.part.fluids);
         let mut quantity = of(given);
-        // A 0 or a 1 is a label too, among the 2s and 3s that the field keeps.
+        // A 0 or a 1 is a label too, if the field keeps labels such as 2 and 3 elsewhere.
         let may_be_label = quantity == Quantity::PerMass
             && default.is_none()
             && of(&[given, &[&[2.0]]].concat()) == Quantity::Label;
@@ -97,7 +100,7 @@ impl<'r, 'a> Job<'r, 'a> {
         })
     }
 
-    /// Whether all that a field holds are whole numbers, and some are beyond 0 to 1.
+    /// Whether all stored values of a field are whole numbers, and some are outside 0 to 1.
     fn has_labels(&self, field: &Assignment) -> bool {
         let held =
             field.stored.as_ref().and_then(|stored| stored.values().ok()).unwrap_or_default();
@@ -105,7 +108,8 @@ impl<'r, 'a> Job<'r, 'a> {
         !any(|value| value.fract() != 0.0) && any(|value| !(0.0..=1.0).contains(value))
     }
 
-    /// Parts the values of a region into those that are mixed, and the labels that go by centres.
+    /// Splits the values of a region into those that are averaged in cut cells, and the labels,
+    /// which the cell centre decides.
     pub(super) fn part_labels(&self, values: &[Value]) -> (Vec<Value>, Vec<Value>) {
         let is_label = |name: &str| {
             self.fields
@@ -118,12 +122,13 @@ impl<'r, 'a> Job<'r, 'a> {
             .partition(|value| self.context.whole_cells || !is_label(&value.field))
     }
 
-    /// The context in which a region is found for labels.
+    /// Returns the context for labels, in which a region covers whole cells by their centres.
     pub(super) fn by_centres(&self) -> Context<'r> {
         Context { whole_cells: true, progress: None, ..self.context.for_sides() }
     }
 
-    /// Takes the `warnings` about a region that gives these `values`. `name` is the region's own.
+    /// Records the `warnings` about a region that sets these `values`. `name` is the region's name,
+    /// if it is from a dictionary.
     pub(super) fn hear(
         &mut self,
         name: Option<&str>,
@@ -133,7 +138,7 @@ impl<'r, 'a> Job<'r, 'a> {
     ) {
         for (warning, remark) in warnings.iter().zip(phase.remarks(warnings)) {
             let mut remark = name.into_iter().fold(remark, Remark::about);
-            // No option of the caller moves a region of a dictionary.
+            // The caller's options do not affect a dictionary's region, so the remedy is dropped.
             remark.remedy.take_if(|_| name.is_some());
             if let Warning::MissesMesh { body, .. } = *warning
                 && phase.bodies().get(body).is_some_and(is_from_file)
@@ -147,20 +152,22 @@ impl<'r, 'a> Job<'r, 'a> {
         }
     }
 
-    /// The faces of the patches that can hold values of their own.
+    /// The faces of the patches that are not constraint patches, and so can have values of their
+    /// own.
     pub(super) fn open_faces(&self) -> Vec<FaceId> {
         let open = self.patches.iter().filter(|patch| !patch.is_constraint());
         open.flat_map(Patch::faces).map(FaceId::new).collect()
     }
 
-    /// Deals out what is known of the [`open_faces`](Self::open_faces).
+    /// Splits the values of the [`open_faces`](Self::open_faces) into one list for each patch.
     pub(super) fn by_patch<T>(&self, values: Vec<T>) -> Vec<Vec<T>> {
         let mut values = values.into_iter();
         let count = |patch: &Patch| if patch.is_constraint() { 0 } else { patch.faces().len() };
         self.patches.iter().map(|patch| values.by_ref().take(count(patch)).collect()).collect()
     }
 
-    /// Works out all values. `alpha` is what the regions cover together, and `volume` its volume.
+    /// Computes all values, and the report. `alpha` is the fraction that the regions cover
+    /// together, and `volume` is its volume.
     pub(super) fn finish(mut self, alpha: Vec<f64>, volume: f64) -> Result<Applied<'a>, Error> {
         let phases = Vec::from_iter(self.fields.iter().filter_map(|field| match &field.quantity {
             Quantity::PhaseFraction(phase) => Some(phase.clone()),
@@ -193,7 +200,7 @@ impl<'r, 'a> Job<'r, 'a> {
         Ok(Applied { part, patches, assignments, alpha, cut, immersion: None, report, is_strict })
     }
 
-    /// `phases` are those whose fractions the job sets.
+    /// Chooses the mean for a field's cut cells. `phases` are those whose fractions the job sets.
     fn mean_of(&self, field: &JobField, phases: &[&str]) -> Mean {
         let has_field = |phase: &str| {
             let found = self.part.case().find_field(&format!("alpha.{phase}"));
@@ -229,7 +236,8 @@ impl<'r, 'a> Job<'r, 'a> {
         let Self { part, ref context, comm, ref layers, .. } = *self;
         let cells = Overlay { part, context, comm, layers, densities, patch: None, warnings };
         let cut = cells.lay(&mut self.fields, phases)?;
-        // Without regions of faces no rank needs to hear of another's patches, which may then differ.
+        // Without regions of faces, the patches need no communication, and may differ between
+        // ranks.
         let alone = &Comm::alone();
         let has_faces = layers.iter().any(|layer| matches!(layer.reach, Reach::Faces { .. }));
         let mut patches = self.patches.iter().enumerate();
@@ -242,7 +250,8 @@ impl<'r, 'a> Job<'r, 'a> {
         Ok(cut)
     }
 
-    /// A file in other units than the mesh would otherwise wipe a field, or flood it.
+    /// Refuses the job if a body from a file misses the mesh and a field that it sets is uniform. A
+    /// file in other units than the mesh would otherwise wipe the field, or flood it.
     fn check_misses(&self) -> Result<(), Error> {
         for (remark, names) in &self.misses {
             for JobField { assignment, .. } in
@@ -280,6 +289,7 @@ fn is_from_file(body: &&Body<'_>) -> bool {
     }
 }
 
+/// Returns the volume integral of each component of a field, over all ranks.
 fn integral_of(comm: &Comm<'_>, field: &Assignment, volumes: &[f64]) -> Vec<f64> {
     let of_component = |component: usize| {
         let cells = field.cells.chunks(field.components).zip(volumes);

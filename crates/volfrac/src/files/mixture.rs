@@ -2,13 +2,13 @@
 
 use crate::pipeline::layers::Shares;
 
-/// What shows of one layer in a cell or a face, which here is called an item.
+/// The part of an item that one layer covers and no later layer hides. An item is a cell or a face.
 #[derive(Clone, Copy)]
 pub(super) struct Piece {
     pub(super) item: usize,
-    /// The layer's place in the job.
+    /// The index of the layer in the job.
     pub(super) layer: usize,
-    /// The place of its value among those of the field.
+    /// The index of the layer's value among the mixture's `values`.
     pub(super) slot: usize,
     pub(super) share: f64,
 }
@@ -16,19 +16,21 @@ pub(super) struct Piece {
 /// An item in which the field has more than one value.
 pub(super) struct Shared<'a> {
     pub(super) item: usize,
-    /// From the uppermost layer down. Each is bounded by its layer's phase.
+    /// The item's pieces, from the uppermost layer down. Each is bounded by its layer's phase.
     pub(super) pieces: &'a [Piece],
-    /// The place of the first of them among all the [`Mixture`]'s pieces.
+    /// The index of the first of those pieces among all the [`Mixture`]'s pieces.
     pub(super) first: usize,
-    /// The lowest layer, if that fills the rest of the item. Else the field's base value does.
+    /// The lowest layer's piece, if that fills the rest of the item. Otherwise the rest has the
+    /// field's base value.
     pub(super) rest: Option<Piece>,
     pub(super) rest_share: f64,
 }
 
+/// The layers that set one field, and the fraction of each item that each of them takes.
 pub(super) struct Mixture<'a> {
     /// The value of each layer that sets the field, from the lowest up.
     pub(super) values: Vec<&'a [f64]>,
-    /// What shows of each of those layers.
+    /// For each of those layers, the fractions that it covers and no later layer hides.
     pub(super) shown: Vec<Shares>,
     /// The part of each item that no layer covers.
     uncovered: Vec<f64>,
@@ -44,7 +46,8 @@ pub(super) struct Weights {
 }
 
 impl Weights {
-    /// Those of the shared item with this `index`, the rest last.
+    /// Returns the weights of the shared item with this `index`: those of its pieces, then that of
+    /// its rest.
     pub(super) fn of(
         &self,
         index: usize,
@@ -56,9 +59,9 @@ impl Weights {
             .chain([self.rests[index]])
     }
 
-    /// The steps of a running mean that starts from the rest: the slot of each piece, from the lowest
-    /// up, and how much it counts against all before it. Where the weights of an item are all zero,
-    /// as where a field's own phase is absent, they go by volume.
+    /// Returns the steps of a running mean that starts from the item's rest. A step is the slot of
+    /// a piece, from the lowest up, and its share of the total weight so far. If all weights of an
+    /// item are zero, as where a field's own phase is absent, the mean is by volume.
     pub(super) fn steps<'s>(
         &'s self,
         index: usize,
@@ -84,7 +87,8 @@ impl Weights {
 }
 
 impl<'a> Mixture<'a> {
-    /// `layers` has the place and the value of each, and the rest is what `stack` makes of them.
+    /// `layers` has the index and the value of each layer. `shown` and `uncovered` are what `stack`
+    /// returns for those layers.
     pub(super) fn new(
         layers: Vec<(usize, &'a [f64])>,
         (shown, uncovered): (Vec<Shares>, Vec<f64>),
@@ -112,7 +116,7 @@ impl<'a> Mixture<'a> {
         })
     }
 
-    /// The item, if it is shared.
+    /// Returns the pieces of an item, if it is shared.
     pub(super) fn find(&self, item: usize) -> Option<Shared<'_>> {
         let [first, end] =
             [item, item + 1].map(|limit| self.pieces.partition_point(|piece| piece.item < limit));
@@ -129,7 +133,7 @@ impl<'a> Mixture<'a> {
         }
     }
 
-    /// Whether the layers leave no part of any item to its base value.
+    /// Whether the layers cover every item completely, so that no base value is used.
     pub(super) fn covers_all(&self) -> bool {
         self.uncovered.iter().all(|&share| share == 0.0)
     }
@@ -142,7 +146,7 @@ impl<'a> Mixture<'a> {
         }
     }
 
-    /// The value in the rest of a shared item; `base` has one for each item.
+    /// Returns the value in the rest of a shared item. `base` has the base value of every item.
     pub(super) fn rest_value<'v>(&'v self, shared: &Shared<'_>, base: &'v [f64]) -> &'v [f64] {
         let components = self.values[0].len();
         shared
@@ -156,7 +160,8 @@ impl<'a> Mixture<'a> {
         shared.pieces.iter().any(|piece| self.values[piece.slot] != rest)
     }
 
-    /// Lays the values over the `items`, which hold the base values.
+    /// Writes the layers' values over `items`, which contain the base values on entry. A shared
+    /// item gets the mean by `weights`.
     pub(super) fn lay(&self, items: &mut [f64], weights: &Weights) {
         let mut put = |item: usize, share: f64, value: &[f64]| {
             mix_in(&mut items[item * value.len()..][..value.len()], share, value);
@@ -176,7 +181,8 @@ impl<'a> Mixture<'a> {
     }
 }
 
-/// One step of a running mean, which unlike a sum leaves equal values as they are.
+/// Does one step of a running mean. Unlike a weighted sum, it leaves equal values exactly as they
+/// are.
 pub(super) fn mix_in(held: &mut [f64], share: f64, value: &[f64]) {
     for (held, &value) in held.iter_mut().zip(value).filter(|(held, value)| **held != **value) {
         *held = share * value + (1.0 - share) * *held;

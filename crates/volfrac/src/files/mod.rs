@@ -1,5 +1,5 @@
-//! Whole jobs on files: bodies from their names, and the fields of an OpenFOAM case. It needs the
-//! feature `io`, which is the default.
+//! Whole jobs on files: reads bodies by their names, and writes the fields of an OpenFOAM case.
+//! This module needs the feature `io`, which is on by default.
 //!
 //! ```no_run
 //! use volfrac::files::{Bodies, CasePart, Fields, Source};
@@ -17,8 +17,9 @@
 //! # Ok::<(), volfrac::Error>(())
 //! ```
 //!
-//! There is one job on a case. [`CasePart::fill`] starts it from a phase and [`SetFields::apply`]
-//! from a dictionary; both give an [`Applied`], which is written and returns a [`Report`].
+//! There is one kind of job on a case. [`CasePart::fill`] starts it from a phase and
+//! [`SetFields::apply`] from a dictionary. Both return an [`Applied`], and writing that returns a
+//! [`Report`].
 
 // The two ways to start the job.
 mod dictionary;
@@ -30,7 +31,7 @@ mod inlets;
 mod job;
 mod report;
 
-// How the values in one cell or face become one.
+// How several values in one cell or face are averaged.
 mod densities;
 mod history;
 mod mixture;

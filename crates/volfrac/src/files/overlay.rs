@@ -21,20 +21,23 @@ use crate::pipeline::layers::{Alone, Shares, stack, uncovered_cells};
 use crate::ranks::Comm;
 use crate::{Error, Warning};
 
-/// A region by itself, with the values that it gives.
+/// One region, before others are laid over it, with the values that it gives to fields.
 pub(super) struct Layer<'a> {
     pub(super) values: Vec<Value>,
-    /// It is asked only about cells or faces of which the region has a part.
+    /// The region's geometry. It is evaluated only in cells or faces of which the region has a
+    /// part.
     pub(super) phase: Phase<'a>,
-    /// Whether the phase goes on into cells of which the region has no part.
+    /// Whether the phase extends into cells of which the region has no part.
     pub(super) is_confined: bool,
     pub(super) reach: Reach,
 }
 
+/// The fractions of the cells, or of the patch faces, that a layer covers.
 pub(super) enum Reach {
     Cells(Shares),
     Faces {
-        /// For each patch that it sets, on any rank; the faces are numbered within their patch.
+        /// The fractions for each patch, or `None` if the layer sets that patch on no rank. Faces
+        /// are numbered within their patch.
         patches: Vec<Option<Shares>>,
         /// Whether the rest of such a patch gets the field's default, if it has one.
         resets: bool,
@@ -51,31 +54,32 @@ impl Layer<'_> {
     }
 }
 
-/// The cells of a part, or the faces of one of its patches: the items that get values. Its methods
-/// speak to the other ranks.
+/// Lays the layers over one set of items: the cells of a part, or the faces of one of its patches.
+/// Its methods communicate, so all ranks call them together.
 pub(super) struct Overlay<'r, 'a> {
     pub(super) part: &'r CasePart,
     pub(super) context: &'r Context<'r>,
     pub(super) comm: &'r Comm<'r>,
     pub(super) layers: &'r [Layer<'a>],
     pub(super) densities: &'r Densities<'r>,
-    /// The patch, with its place among the part's own; `None` for the cells.
+    /// The patch, with its index among the part's own patches, or `None` for the cells.
     pub(super) patch: Option<(usize, &'r Patch)>,
-    /// What came up where regions cross.
+    /// The warnings from measuring the overlaps of regions.
     pub(super) warnings: &'r RefCell<Vec<Warning>>,
 }
 
-/// What a field has where no layer covers it.
+/// Where a field's values come from in the parts that no layer covers.
 #[derive(PartialEq)]
 enum Base {
     Default,
-    /// What it holds there.
+    /// The values that the field already has.
     BorrowedOrShared,
     /// On a patch, the new values of the cells beside it.
     Beside,
 }
 
-/// The layers that set one field, each with its place in the job and its shares.
+/// How one field is set: its layers, each with its index in the job and its fractions, and its
+/// base.
 struct Plan<'r> {
     layers: Vec<(usize, &'r Shares)>,
     base: Base,
@@ -83,8 +87,9 @@ struct Plan<'r> {
 }
 
 impl<'r> Overlay<'r, '_> {
-    /// Gives each field its new values here, and returns the items that any of them shares. The
-    /// fractions come first, since the means of the others depend on them.
+    /// Gives each field its new values on these items, and returns the items in which any field has
+    /// several values. The fractions come first, since the means of the other fields depend on
+    /// them.
     pub(super) fn lay(
         &self,
         fields: &mut [JobField],
@@ -134,8 +139,9 @@ impl<'r> Overlay<'r, '_> {
         Ok(shared_items)
     }
 
-    /// Follows `setFields`: a region of cells gives a patch that follows its cells their values
-    /// again, which undoes the earlier regions of faces there.
+    /// Selects the layers and the base that set a field on these items. As in `setFields`, a region
+    /// of cells resets a patch that follows its cells to their values, which undoes the earlier
+    /// regions of faces there.
     fn plan(&self, field: &JobField) -> Plan<'r> {
         let name = &field.assignment.name;
         let setting =
@@ -153,7 +159,8 @@ impl<'r> Overlay<'r, '_> {
             || setting.clone().any(|(_, layer)| matches!(layer.reach, Reach::Cells(_)));
         let follows = sets_cells
             && (condition == Condition::FollowsCells || field.extrapolated.contains(&index));
-        // A rank that has none of the patch may know it by another condition.
+        // A rank that has no faces of the patch may have another condition for it, so only ranks
+        // with faces decide.
         let has_value = !matches!(condition, Condition::WithoutValue | Condition::Functional);
         let bits = [follows, has_value].map(|bit| u8::from(bit && has_faces));
         let bits = self.comm.union_of_bits(bits.into());
@@ -181,6 +188,7 @@ impl<'r> Overlay<'r, '_> {
         Plan { is_written: has_value && (follows || !layers.is_empty()), layers, base }
     }
 
+    /// Stacks the layers that set a field, to find the fraction of each item that each one takes.
     fn mixture(&self, field: &str, layers: &[(usize, &Shares)]) -> Result<Mixture<'r>, Error> {
         let alone =
             Vec::from_iter(layers.iter().map(|&(place, shares)| self.layers[place].alone(shares)));
@@ -192,6 +200,7 @@ impl<'r> Overlay<'r, '_> {
         Ok(Mixture::new(values.collect(), stacked))
     }
 
+    /// Returns the field's value in every item before the layers are laid over it.
     fn base_values(
         &self,
         field: &JobField,
@@ -207,7 +216,8 @@ impl<'r> Overlay<'r, '_> {
                 .map(|stored| stored.values())
                 .transpose()?
                 .unwrap_or_default(),
-            // A patch that is covered whole may hold values that cannot be read, such as another mesh's.
+            // The values of a fully covered patch are not read, since they may be unreadable, such
+            // as those of another mesh.
             (Base::BorrowedOrShared, Some((_, patch))) if !mixture.covers_all() => {
                 assignment.held(mesh, patch)?
             }
@@ -215,6 +225,8 @@ impl<'r> Overlay<'r, '_> {
         })
     }
 
+    /// Returns the weight of each piece in the field's mean: its volume, its mass, or the volume of
+    /// one phase in it.
     fn weights(
         &self,
         field: &JobField,
@@ -252,7 +264,7 @@ impl<'r> Overlay<'r, '_> {
         Ok(stored_volumes(mixture, &alpha.unwrap_or_else(|| vec![0.0; self.count()]), self.comm))
     }
 
-    /// The part of each of some items that is in a phase.
+    /// Returns the fraction of each of `items` that is in `phase`.
     pub(super) fn measure(&self, phase: &Phase<'_>, items: &[usize]) -> Result<Vec<f64>, Error> {
         let Some((_, patch)) = self.patch else {
             return uncovered_cells(
@@ -268,7 +280,8 @@ impl<'r> Overlay<'r, '_> {
         wet_fractions(self.context, self.comm, phase, &faces)
     }
 
-    /// These cells and their neighbours, or for some faces all those of their patch.
+    /// Returns these cells and their neighbours. On a patch it returns all faces, unless `items` is
+    /// empty.
     pub(super) fn around(&self, mut items: Vec<usize>) -> Vec<usize> {
         if self.patch.is_some() && !items.is_empty() {
             return (0..self.count()).collect();
@@ -291,7 +304,7 @@ impl<'r> Overlay<'r, '_> {
         })
     }
 
-    /// Its name in a field's history.
+    /// The name of these items in a field's history.
     fn site(&self) -> String {
         self.patch.map_or("cells".to_owned(), |(_, patch)| format!("patch:{}", patch.name()))
     }

@@ -1,21 +1,21 @@
-//! What a field stands for, as its name, its dimensions and the values that it is given tell.
+//! Infers what kind of quantity a field is from its name, its dimensions and its new values.
 
 use volfrac_io::foam::{Fluid, Units};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Quantity {
-    /// Whole numbers that name a zone or a material, of which there is no mean.
+    /// Whole numbers that name a zone or a material, and cannot be averaged.
     Label,
     /// The part of a cell that this phase fills.
     PhaseFraction(String),
-    /// An amount in each unit of volume, such as a pressure, a density or a porosity.
+    /// An amount per unit volume, such as a pressure, a density or a porosity.
     PerVolume,
-    /// An amount in each unit of mass, such as a velocity, a temperature or a species.
+    /// An amount per unit mass, such as a velocity, a temperature or a species.
     PerMass,
 }
 
 impl Quantity {
-    /// `given` are all the values that the job gives the field.
+    /// Classifies a field. `given` are all the values that the job gives it.
     pub(super) fn of(name: &str, units: Units, given: &[&[f64]], fluids: &[Fluid]) -> Self {
         let (words, all) = (words(name), |holds: fn(f64) -> bool| {
             given.iter().all(|value| matches!(value, [number] if holds(*number)))
@@ -27,7 +27,7 @@ impl Quantity {
         if units == Units::WithMass || is_pressure {
             return Self::PerVolume;
         }
-        // Other programs write a temperature without dimensions, which makes it no label.
+        // Other programs write a temperature without dimensions, but that does not make it a label.
         if units != Units::None || usual_dimensions(name).is_some() {
             return Self::PerMass;
         }
@@ -49,8 +49,8 @@ impl Quantity {
     }
 }
 
-/// The phase whose fraction a field of this name is: `alpha.water`, `water` in a case with such a
-/// phase, or in older cases `alpha1` and `alphawater`.
+/// Returns the phase of which a field with this name is the fraction. It recognises `alpha.water`,
+/// `water` in a case with such a phase, and in older cases `alpha1` and `alphawater`.
 pub(super) fn phase_of_fraction(name: &str, fluids: &[Fluid]) -> Option<String> {
     let listed = |phase: &str| fluids.iter().find(|fluid| fluid.name.eq_ignore_ascii_case(phase));
     let fluid = match name.strip_prefix("alpha") {
@@ -64,8 +64,8 @@ pub(super) fn phase_of_fraction(name: &str, fluids: &[Fluid]) -> Option<String> 
     fluid.map(|fluid| fluid.name.clone())
 }
 
-/// The exponents of kg, m, s and K that OpenFOAM's solvers give a field of this name. Those of a
-/// pressure depend on the solver.
+/// The exponents of kg, m, s and K that OpenFOAM's solvers give a field of this name. Pressures are
+/// left out, since their dimensions depend on the solver.
 pub(super) fn usual_dimensions(name: &str) -> Option<[i8; 4]> {
     Some(match without_phase(name) {
         "U" => [0, 1, -1, 0],
@@ -79,7 +79,7 @@ pub(super) fn usual_dimensions(name: &str) -> Option<[i8; 4]> {
     })
 }
 
-/// Whether a field without dimensions is named like a level set, which some solvers keep so.
+/// Whether a field is named like a level set, which some solvers store without dimensions.
 pub(super) fn is_named_like_a_distance(name: &str) -> bool {
     let known = ["psi", "phi", "level", "levelset", "ls", "dist", "distance", "sdf", "rdf"];
     words(without_phase(name)).iter().any(|word| known.contains(&word.as_str()))

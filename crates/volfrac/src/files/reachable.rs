@@ -1,4 +1,4 @@
-//! What can be reached from some points without crossing a surface, as `outsidePoints` mean it.
+//! Finds what can be reached from a dictionary's `outsidePoints` without crossing a surface.
 
 use glam::DVec3;
 use mesh_core::CellId;
@@ -9,7 +9,7 @@ use crate::context::Context;
 use crate::geometry::{Bounds, encloses};
 use crate::ranks::Comm;
 
-/// Of two that meet, the lesser stands.
+/// The state of a cell in the flood fill. Where two labels reach a cell at once, the lesser wins.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Label {
     Reached,
@@ -17,8 +17,9 @@ enum Label {
     Unknown,
 }
 
-/// For each cell, whether its part in the body of fractions `alpha` is reached, and then the rest.
-/// Only cells that are not cut pass it on, and a cut cell follows the nearest of those.
+/// Returns two flags for each cell: whether its part inside the body with the fractions `alpha` is
+/// reached from `points`, and whether its part outside is. The flood passes only through uncut
+/// cells, and a cut cell takes the label of the nearest uncut one.
 pub(super) fn reachable(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -44,7 +45,8 @@ pub(super) fn reachable(
     })
 }
 
-/// The uncut cell that holds a point or else is nearest to it, on the rank that has that cell.
+/// Returns the uncut cell that contains a point, or else is nearest to it. Ranks that do not have
+/// that cell return `None`.
 fn start(context: &Context<'_>, comm: &Comm<'_>, alpha: &[f64], point: DVec3) -> Option<usize> {
     let (cells, mut shape, mut best) =
         (context.cells, Polyhedron::default(), (f64::INFINITY, None));
@@ -65,7 +67,8 @@ fn start(context: &Context<'_>, comm: &Comm<'_>, alpha: &[f64], point: DVec3) ->
     best.1.filter(|_| best.0 == least)
 }
 
-/// One ring of cells at a time, so that neither their numbering nor their ranks have a say.
+/// Spreads the known labels into the unknown cells that `admits` allows. It advances one ring of
+/// cells at a time, so that the result depends on neither their numbering nor their ranks.
 fn spread(
     context: &Context<'_>,
     comm: &Comm<'_>,

@@ -1,4 +1,4 @@
-//! The sources of a dictionary as phases and as lists of cells or faces.
+//! Turns the sources of a dictionary into phases, and into lists of cells or faces.
 
 use std::path::PathBuf;
 
@@ -19,12 +19,13 @@ use crate::phase::{Formula, Phase, Shape};
 use crate::pipeline::layers::{cell_shares, dense};
 use crate::ranks::Comm;
 
-/// The surfaces that a dictionary names, each after its file, its scale, and whether inside is
-/// behind its normals.
+/// The surfaces that a dictionary names. Each is keyed by its file, its scale, and whether its
+/// inside is behind its normals.
 #[derive(Debug, Default)]
 pub(super) struct Surfaces(Vec<((PathBuf, f64, bool), Surface)>);
 
 impl Surfaces {
+    /// Reads every surface that `source` names and that has not been read yet.
     pub(super) fn read(&mut self, source: &Source) -> Result<(), Error> {
         match source {
             Source::Surface { path, scale, follows_normals, .. } if self.find(source).is_none() => {
@@ -57,7 +58,8 @@ impl Surfaces {
     }
 }
 
-/// Its methods speak to the other ranks.
+/// Resolves a dictionary's sources on one part of a case. Its methods communicate, so all ranks
+/// call them together.
 pub(super) struct Resolver<'r, 'a> {
     pub(super) part: &'r CasePart,
     pub(super) context: &'r Context<'r>,
@@ -70,6 +72,7 @@ pub(super) struct Resolver<'r, 'a> {
 }
 
 impl<'a> Resolver<'_, 'a> {
+    /// Returns what a source covers.
     pub(super) fn cover(&self, source: &Source) -> Result<Cover<'a>, Error> {
         let everything = || Phase::empty().complement();
         let behind = |all: Phase<'a>, (point, normal): (DVec3, DVec3)| {
@@ -80,7 +83,8 @@ impl<'a> Resolver<'_, 'a> {
         };
         Ok(match *source {
             Source::All => Cover::of(everything()),
-            // Unlike a box, its sides may meet, and those at 1e300 can be left out.
+            // The box is built from half-spaces. Unlike the sides of a box shape, those may meet,
+            // and those at 1e300 can be left out.
             Source::Box(low, high) => {
                 let sides = [(low, -1.0), (high, 1.0)].into_iter().flat_map(|(corner, sign)| {
                     DVec3::AXES.map(|axis| (DVec3::from(corner) * axis, sign * axis))
@@ -152,6 +156,7 @@ impl<'a> Resolver<'_, 'a> {
         if self.target == Target::Cells { Items::Cells } else { Items::Faces }
     }
 
+    /// Returns a cover of the listed cells or faces, after checking that the mesh has them.
     fn select(&self, items: Result<Vec<usize>, Error>) -> Result<Cover<'a>, Error> {
         let mesh = self.part.mesh();
         let count =
@@ -177,6 +182,8 @@ impl<'a> Resolver<'_, 'a> {
         Ok(case.read_zones(self.part.mesh(), self.items(), &is_wanted)?.unwrap_or_default())
     }
 
+    /// Returns the faces of the named patches or groups, or the cells beside them if the target is
+    /// cells.
     fn of_patches(&self, names: &[Name]) -> Vec<usize> {
         let is_named = |patch: &&Patch| {
             names.iter().any(|name| {
@@ -195,7 +202,8 @@ impl<'a> Resolver<'_, 'a> {
             .collect()
     }
 
-    /// Its cut cells alone, and those near it, are a choice of cells; so is all of it for whole cells.
+    /// Returns what a surface source covers. Its cut cells alone, and the cells near it, are
+    /// selections of whole cells. With the option of whole cells, so is all of it.
     fn surface(&self, source: &Source) -> Result<Cover<'a>, Error> {
         let &Source::Surface {
             ref path,
@@ -227,7 +235,8 @@ impl<'a> Resolver<'_, 'a> {
                 dense(&cell_shares(exact, self.comm, &surface.into())?.0, exact.cells.len());
             let reached = reachable(exact, self.comm, &alpha, outside_points);
             let goes_by_cells = self.context.whole_cells || include_inside == include_outside;
-            // Whether the cell's part behind the surface is wanted, and the part before it.
+            // Whether the region includes the cell's part behind the surface, and its part in
+            // front.
             let wants = |cell: usize| {
                 let wants = [0, 1]
                     .map(|side| if reached[side][cell] { include_outside } else { include_inside });
@@ -247,7 +256,7 @@ impl<'a> Resolver<'_, 'a> {
                 let reason = "its outsidePoints lie behind one part of the surface and before another; give each part a region of its own";
                 return Err(Error::BadText { reason: reason.into() });
             }
-            // The phase stays even if it cuts nothing, for its warnings.
+            // The phase is kept even if it cuts nothing, so that its warnings are reported.
             let phase = of_sides([!sides[1], sides[1]]).phase;
             cover =
                 Cover { phase, dropped: Some(marks([false; 2])), selected: Some(marks([true; 2])) };

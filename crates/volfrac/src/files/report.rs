@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use crate::remark::Remark;
 
-/// What a job did to one part of a case. All but the paths is the same on all ranks.
+/// What a job did to one part of a case. Everything but the paths is the same on all ranks.
 #[derive(Clone, Debug, Default)]
 #[must_use = "it holds the job's warnings"]
 pub struct Report {
@@ -15,19 +15,19 @@ pub struct Report {
     pub(super) remarks: Vec<Remark>,
 }
 
-/// A field that the job gave values.
+/// A field to which the job gave values.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct FieldReport {
-    /// Its name.
+    /// The field's name.
     pub name: String,
-    /// What a cell got if several values share it.
+    /// How the values were averaged in a cell that has several.
     pub mean: Mean,
     /// Σ value · cell volume of each component, over all ranks.
     pub integral: Vec<f64>,
 }
 
-/// How the values that share a cell become one, so as to keep what a solver conserves.
+/// How several values in one cell are averaged, so as to keep what a solver conserves.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Mean {
@@ -52,7 +52,7 @@ impl Report {
         &self.fields
     }
 
-    /// The files that hold the result, whether or not they had to change.
+    /// The files that contain the result, whether or not they had to change.
     pub fn paths(&self) -> &[PathBuf] {
         &self.paths
     }

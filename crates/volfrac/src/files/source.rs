@@ -9,11 +9,12 @@ use crate::Error;
 use crate::phase::text::{KINDS, placement, shortened};
 use crate::phase::{Formula, Placement, Shape};
 
-/// Where a body comes from. Nothing is read until it is passed to [`Bodies::read`](super::Bodies::read).
+/// Where a body comes from. Nothing is read until it is passed to
+/// [`Bodies::read`](super::Bodies::read).
 #[derive(Clone, Debug)]
 pub struct Source(pub(super) Origin);
 
-/// What follows a body's name, each part after an @.
+/// The modifiers that follow a body's name, each after an `@`, such as `@scale=2` or `@flip`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Steps {
     pub(super) placement: Placement,
@@ -45,7 +46,7 @@ impl Steps {
         Ok(steps)
     }
 
-    /// The text of a shape or a formula, and the steps after it.
+    /// Splits the text of a shape or a formula from the steps after it.
     fn after(text: &str) -> Result<(&str, Self), Error> {
         let Some((body, steps)) = text.split_once('@') else { return Ok((text, Self::default())) };
         Ok((body, Self::parse(steps)?.without_open()?))
@@ -69,16 +70,16 @@ pub(super) enum Origin {
 #[derive(Clone, Debug)]
 pub(super) struct PlacedFile {
     pub(super) path: PathBuf,
-    /// As it was written, with its steps.
+    /// The name as the user wrote it, with its steps.
     pub(super) name: String,
     pub(super) steps: Steps,
 }
 
 impl Source {
-    /// A surface file, `spheres:FILE`, `profile:FILE`, `formula:TEXT`, or the text of a [`Shape`].
-    /// Each may end in the steps that place a shape, such as `@scale=2`, and in `@flip` for its
-    /// other side. A surface may also have `@open=solid` or `@open=sheet`. A file that exists comes
-    /// first.
+    /// Parses the name of a surface file, `spheres:FILE`, `profile:FILE`, `formula:TEXT`, or the
+    /// text of a [`Shape`]. Each may end in the steps that place a shape, such as `@scale=2`, and
+    /// in `@flip` for its other side. A surface may also have `@open=solid` or `@open=sheet`. If a
+    /// file has exactly this name, the text means that file.
     ///
     /// # Errors
     /// If the text looks like a shape or a formula, and is not a valid one.
@@ -139,7 +140,8 @@ impl Source {
         Self(Origin::Triangles(PlacedFile { path, name, steps: Steps::default() }))
     }
 
-    /// The options with which its triangles are repaired, where these are the usual ones.
+    /// The options with which this source's triangles are repaired: the `usual` ones, changed by
+    /// its `@open` step if it has one.
     pub fn options(&self, usual: SurfaceOptions) -> SurfaceOptions {
         match &self.0 {
             Origin::Triangles(file) => file.options(usual),
@@ -172,13 +174,15 @@ impl PlacedFile {
         self.steps.open.map_or(usual, |open| usual.open(open))
     }
 
+    /// Parses the name of a file of spheres or of a profile, which may not have `@open`.
     fn of_table(text: &str) -> Result<Self, Error> {
         let file = Self::parse(Path::new(text))?;
         file.steps.without_open().map(|_| file)
     }
 }
 
-/// A file and its steps. The file's own name may have an @, so the longest that exists is taken.
+/// Splits a text into a file name and its steps. The name itself may contain an `@`, so the longest
+/// name of an existing file is taken.
 fn before_steps(text: &str) -> Option<(&str, &str)> {
     let splits = || text.match_indices('@').map(|(at, _)| (&text[..at], &text[at + 1..]));
     let existing = splits().rfind(|(file, _)| Path::new(file).is_file());

@@ -1,20 +1,21 @@
 //! Recognises a region by the values that it left, in a field that has no history of it.
 //!
-//! OpenFOAM's own tools drop the comment when they write a field again. A region is there already if
-//! the items that it fills hold its value, and each that it cuts holds at least its share of it.
+//! OpenFOAM's own tools drop the history comment when they rewrite a field. A region then counts as
+//! already applied if the cells or faces that it fills have its value, and each one that it cuts
+//! has at least its share of that value.
 
 use super::mixture::{Mixture, Weights};
 use super::overlay::Overlay;
 use crate::geometry::range;
 use crate::geometry::tolerance::SIX_DIGITS;
 
-/// What the ranks tell each other of a region.
+/// The flags about a region that the ranks combine.
 const FILLS_AN_ITEM: u8 = 1;
 const IS_NOT_THERE: u8 = 2;
 
 impl Overlay<'_, '_> {
-    /// Takes the regions that are there already out of the `items` that they cut, but for those that
-    /// the history has taken out.
+    /// Takes the regions that are already applied out of the `items` that they cut. It skips those
+    /// that the history has taken out, as `was_known` tells.
     pub(super) fn unmix_traces(
         &self,
         mixture: &Mixture<'_>,
@@ -35,7 +36,8 @@ impl Overlay<'_, '_> {
             return;
         }
 
-        // What lay beneath a region is taken to be within the range of the values around it.
+        // The value from before a region was applied is assumed to be within the range of the
+        // values around it.
         let mut least = Vec::new();
         for (shares, &mark) in mixture.shown.iter().zip(&marks) {
             let cut = shares.iter().filter(|(_, share)| mark == FILLS_AN_ITEM && *share < 1.0);

@@ -1,4 +1,5 @@
-//! How much each value in a shared cell counts: the mass of its piece, or one phase's volume there.
+//! The weight of each value in a shared cell: the mass of its piece, or one phase's volume in that
+//! piece.
 
 use std::collections::BTreeMap;
 
@@ -14,24 +15,26 @@ use crate::ranks::Comm;
 pub(super) struct Fraction<'a> {
     pub(super) phase: &'a str,
     pub(super) mixture: Mixture<'a>,
-    /// Its value in the rest of each of the mixture's shared items.
+    /// The phase's fraction in the rest of each of the mixture's shared items.
     pub(super) rests: Vec<f64>,
-    /// Its new value in every item.
+    /// The phase's new fraction in every item.
     pub(super) values: Vec<f64>,
 }
 
-/// The layers that bound the overlap of two pieces: two that it is in, and then those that it is not in.
+/// The overlap of two pieces, as the layers that bound it: first the two that it is inside, and
+/// then those that it is outside.
 type Overlap = Vec<usize>;
 
 impl Overlay<'_, '_> {
-    /// The volume of a phase in each piece of another field's `mixture`, as parts of the items.
+    /// Returns the volume of a phase in each piece of another field's `mixture`, as a fraction of
+    /// the piece's cell or face.
     pub(super) fn volumes_of(
         &self,
         fraction: &Fraction<'_>,
         mixture: &Mixture<'_>,
     ) -> Result<Weights, Error> {
         let mut volumes = mixture.volumes();
-        // For each overlap that must be measured: the items, and the piece and factor that it adds to.
+        // For each overlap that must be measured: each item, its piece, and the factor to apply.
         let mut wanted = BTreeMap::<Overlap, Vec<(usize, usize, f64)>>::new();
         let items = Vec::from_iter(fraction.mixture.shared().map(|shared| shared.item));
         for shared in mixture.shared() {
@@ -47,7 +50,7 @@ impl Overlay<'_, '_> {
                     Vec::from_iter(pieces.iter().take(place + 1).map(|piece| piece.layer))
                 };
                 if layers(shared.pieces) == layers(of_phase.pieces) {
-                    // The same layers bound a piece of both fields, as is usual.
+                    // In the usual case the same layers bound this piece in both fields.
                     *volume *= alpha(&of_phase.pieces[place]);
                     continue;
                 }
@@ -78,7 +81,8 @@ impl Overlay<'_, '_> {
         Ok(without_noise(volumes, &mixture.volumes()))
     }
 
-    /// All ranks measure the overlaps that any of them wants, in the same order.
+    /// Measures the `wanted` overlaps, and adds them to `volumes`. All ranks measure every overlap
+    /// that any of them wants, in the same order.
     fn add_overlaps(
         &self,
         mut wanted: BTreeMap<Overlap, Vec<(usize, usize, f64)>>,
@@ -110,7 +114,8 @@ impl Overlay<'_, '_> {
     }
 }
 
-/// A difference that should be zero may be rounding instead, and must not pass for a weight.
+/// Caps each volume at that of its `whole` piece, and zeroes those that are only rounding error,
+/// which must not be taken for weights.
 fn without_noise(mut volumes: Weights, whole: &Weights) -> Weights {
     let all = volumes.pieces.iter_mut().chain(&mut volumes.rests);
     for (volume, &whole) in all.zip(whole.pieces.iter().chain(&whole.rests)) {
@@ -128,11 +133,12 @@ pub(super) fn free_volumes(mixture: &Mixture<'_>, phases: &[Weights]) -> Weights
     without_noise(free, &mixture.volumes())
 }
 
-/// The volumes of a phase that the job does not set, whose fraction in each cell is `alpha`.
+/// Returns the volume in each piece of a phase that the job does not set, and whose fraction in
+/// each cell is `alpha`.
 ///
-/// A field of fractions has no geometry. But a region lies within the phase if every cell has enough
-/// of the phase to fill it, and outside if every cell has room for both. What is left of the phase
-/// is spread evenly over the other pieces.
+/// A field of fractions has no geometry. But a region is taken to lie inside the phase if every
+/// cell has enough of the phase to fill the region's part, and outside if the two fractions sum to
+/// at most one in every cell. The remainder of the phase is spread evenly over the other pieces.
 pub(super) fn stored_volumes(mixture: &Mixture<'_>, alpha: &[f64], comm: &Comm<'_>) -> Weights {
     let rules: [fn(f64, f64) -> f64; 4] = [
         |alpha, share| (alpha - share).abs(),
@@ -172,19 +178,20 @@ pub(super) fn stored_volumes(mixture: &Mixture<'_>, alpha: &[f64], comm: &Comm<'
     volumes
 }
 
-/// What a mean by mass needs to know.
+/// The inputs of a mean by mass.
 pub(super) struct Masses<'a, 'd> {
     pub(super) densities: &'a Densities<'d>,
     /// The name of the field.
     pub(super) field: &'a str,
     /// The phases that the job sets.
     pub(super) fractions: &'a [Fraction<'a>],
-    /// The volumes of each of those.
+    /// For each of those phases, its volume in each piece.
     pub(super) volumes: Vec<Weights>,
 }
 
 impl Masses<'_, '_> {
-    /// A density is asked for only where it changes the mean. `cell_of` gives an item's cell.
+    /// Returns the mass of each piece. A density is required only where it changes the mean.
+    /// `cell_of` gives an item's cell.
     pub(super) fn weights(
         &self,
         mixture: &Mixture<'_>,
@@ -205,7 +212,8 @@ impl Masses<'_, '_> {
             {
                 masses.add(index, &shared, self.densities.of(fraction.phase, self.field)?, volumes);
             }
-            // Fractions that sum to one may miss it by the digits of a dictionary.
+            // Fractions that are meant to sum to one may miss it by the rounding of a dictionary's
+            // digits.
             let is_left = free
                 .of(index, &shared)
                 .zip(whole.of(index, &shared))
@@ -219,7 +227,7 @@ impl Masses<'_, '_> {
         Ok(masses)
     }
 
-    /// Whether all pieces of an item hold the phases in the same proportions.
+    /// Whether all pieces of an item contain the phases in the same proportions.
     fn is_homogeneous(&self, index: usize, shared: &Shared<'_>, whole: &Weights) -> bool {
         self.fractions.iter().zip(&self.volumes).all(|(fraction, volumes)| {
             let mut pieces = volumes.of(index, shared).zip(whole.of(index, shared));
