@@ -1,4 +1,4 @@
-//! Whether the phase depends on a formula where that is not defined.
+//! The check that the phase does not depend on a formula at a point where the formula is undefined.
 
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
@@ -9,10 +9,11 @@ use crate::geometry::tolerance::TIE;
 use crate::geometry::{Bounds, encloses, magnitude};
 use crate::scene::{AnyPrimitive, Scene, expression};
 
-/// How often a cell's box is halved along each axis in the search for such a point.
+/// How often a cell's box is halved along each axis in the search for an undefined point.
 const LEVELS: u32 = 3;
 
-/// Looks at points of the cells in which intervals cannot rule that out.
+/// Returns an error if the phase depends on a formula at a point of the mesh where it is undefined.
+/// Points are sampled only in the cells in which interval arithmetic cannot rule that out.
 pub(crate) fn check_domains(context: &Context<'_>, scene: &Scene<'_>) -> Result<(), Error> {
     for primitive in expression::primitives(&scene.domain_expression) {
         let AnyPrimitive::Formula(whole) = &scene.primitives[primitive as usize] else { continue };
@@ -34,7 +35,8 @@ pub(crate) fn check_domains(context: &Context<'_>, scene: &Scene<'_>) -> Result<
                 (encloses(shape, point - shape.origin()) && matters(scene, primitive, side))
                     .then_some(fault)
             };
-            // What reaches in no farther than the digits of a mesh file is meant to end on a face.
+            // An undefined region that enters the cell only by the few digits of a mesh file is
+            // meant to end on a face, so the search box is shrunk by that much.
             let bounds = Bounds::from(shape.bounds()).moved(shape.origin());
             let margin = (TIE * magnitude(shape)).min(bounds.size().min_element() / 64.0);
             let mut pending = vec![(bounds.grown(-margin), 0)];
@@ -57,7 +59,8 @@ pub(crate) fn check_domains(context: &Context<'_>, scene: &Scene<'_>) -> Result<
     Ok(())
 }
 
-/// Whether the other leaves, as far as they are `known`, leave the phase to depend on this one.
+/// Whether the phase still depends on `primitive` once the other primitives are replaced by their
+/// sides, as far as those are `known`.
 fn matters(scene: &Scene<'_>, primitive: u32, known: impl Fn(u32) -> Option<bool>) -> bool {
     let mut rest = Vec::new();
     expression::narrow(&scene.domain_expression, &mut rest, &mut |other| {

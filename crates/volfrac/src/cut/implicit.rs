@@ -1,4 +1,4 @@
-//! A user's function as a leaf.
+//! A user's distance function as a primitive.
 
 use glam::DVec3;
 
@@ -9,8 +9,9 @@ use crate::geometry::tolerance::{LONG_ROUNDING, TOO_STEEP};
 use crate::phase::Scaled;
 
 impl Primitive for Scaled<'_> {
-    /// The bound is only the user's word, and one far too low would leave no cell to be checked.
-    /// So a box in which the function is seen to be steeper must be clear by twice that slope.
+    /// Classifies a box by the Lipschitz bound. The user supplies that bound, and one far too low
+    /// would leave no cell in which to check it. So where the function is seen to be steeper than
+    /// the bound, the box must be clear of the surface by twice the slope seen.
     fn classify_box(&self, bounds: Bounds) -> Option<bool> {
         // The corners themselves may lie just outside the mesh.
         const INWARD: f64 = 0.9;

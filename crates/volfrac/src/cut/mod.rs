@@ -1,4 +1,4 @@
-//! What the phase makes of one cell of the band.
+//! Cutting one cell of the narrow band: its volume fraction and, if wanted, its moments.
 
 mod csg;
 mod domain;
@@ -28,10 +28,10 @@ use crate::geometry::{Bounds, magnitude};
 use crate::method::Algorithm;
 use crate::scene::{AnyPrimitive, Node, Scene, expression};
 
-/// A cell of the band, with all that may cut it.
+/// A cell of the band, with the primitives and triangles that may cut it.
 #[derive(Clone, Copy)]
 pub(crate) struct Candidate<'a> {
-    /// Its place in the band.
+    /// The cell's index in the band.
     pub(crate) entry: usize,
     pub(crate) cell: usize,
     pub(crate) expression: &'a [Node],
@@ -42,13 +42,14 @@ pub(crate) struct Candidate<'a> {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct InterfaceCell {
     pub(crate) cell: u32,
-    /// Its place in the band.
+    /// The cell's index in the band.
     pub(crate) entry: u32,
     pub(crate) alpha: f64,
     /// The volume to weigh its fraction by.
     pub(crate) volume: f64,
-    /// If it is cut: the faces that are plainly inside and outside its surface, where seeds are
-    /// wanted. Their neighbours get a sign without a query.
+    /// For a cut cell, bit masks of the faces that are clearly inside and clearly outside the
+    /// surface. The neighbours across those faces get a sign without a query. Both masks are zero
+    /// unless seeds are wanted.
     pub(crate) plain_faces: Option<[u32; 2]>,
 }
 
@@ -63,16 +64,17 @@ pub(crate) enum Seeds {
 #[derive(Default)]
 pub(crate) struct Cuts {
     pub(crate) cells: Vec<InterfaceCell>,
-    /// If they are wanted. A cell whose side is not yet known has them twice, as full and as empty.
+    /// The cells' moments, if wanted. A cell whose side is not yet known has two entries, one as if
+    /// it were empty and one as if it were full.
     pub(crate) moments: Vec<CellMoments>,
-    /// The surfaces that were seen to meet a cell, some more than once.
+    /// The indices of the surfaces that were seen to meet a cell. An index may be repeated.
     pub(crate) met: Vec<u32>,
     pub(crate) tetrahedra: u64,
-    /// Cells whose automatic level was capped.
+    /// The number of cells whose automatic SMCA level was capped.
     pub(crate) capped: usize,
-    /// Cells whose overlap exceeded its budget.
+    /// The number of cells in which the error where curved shapes cross exceeded its tolerance.
     pub(crate) unresolved: usize,
-    /// Cells in which a smooth surface reached the limit of work: each with its box and error.
+    /// The box and estimated error of each cell in which a smooth surface reached the work limit.
     pub(crate) overworked: Vec<(Bounds, f64)>,
 }
 
@@ -93,13 +95,13 @@ impl Cuts {
     }
 }
 
-/// One thread's buffers.
+/// Cuts cells one after another. Each thread has its own, and reuses its buffers.
 pub(crate) struct Cutter<'a> {
     context: &'a Context<'a>,
     scene: &'a Scene<'a>,
     seeds: Seeds,
     loaded: LoadedCell,
-    /// What is left of the cell's expression.
+    /// The cell's expression without the primitives that do not cut the cell.
     rest: Vec<Node>,
     csg: Csg<'a>,
     smca: Approximator<'a>,
@@ -115,6 +117,7 @@ impl<'a> Cutter<'a> {
         Self { context, scene, seeds, loaded, rest, csg, smca, integrator }
     }
 
+    /// Cuts one cell, and records its fraction and any moments in `cuts`.
     pub(crate) fn cut(&mut self, candidate: Candidate<'_>, cuts: &mut Cuts) -> Result<(), Error> {
         let (cells, cell) = (self.context.cells, candidate.cell);
         self.loaded.load(cells, cell)?;
@@ -134,8 +137,9 @@ impl<'a> Cutter<'a> {
         Ok(())
     }
 
-    /// Drops the leaves that leave the cell whole, and hands the rest to a kernel. `None` if one
-    /// surface is all there is and it misses the cell, which then takes its neighbours' sign.
+    /// Computes the cell's fraction: drops the primitives that do not cut the cell, and hands the
+    /// rest to a kernel. Returns `None` if the expression is a single surface that misses the cell,
+    /// which then takes its neighbours' sign.
     fn fraction(
         &mut self,
         candidate: Candidate<'_>,
@@ -150,7 +154,7 @@ impl<'a> Cutter<'a> {
             && self.context.algorithm == Algorithm::Smci;
         rest.clear();
         let whole = expression::narrow(candidate.expression, rest, &mut |primitive| {
-            // The column rule asks this of a lone formula itself.
+            // The height-function quadrature classifies a lone formula itself.
             if is_lone_formula {
                 return None;
             }

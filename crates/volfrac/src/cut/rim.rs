@@ -1,6 +1,7 @@
-//! Cells at the rim of a divider.
+//! Cutting the cells at the rim of a divider, which is a sheet from wall to wall.
 //!
-//! Its skirt may end just beyond the walls. So no ray may leave the cell, or it could pass round.
+//! The skirt that extends the sheet may end just beyond the walls. So no ray from the apex may
+//! leave the cell, or it could pass around the end of the skirt.
 
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
@@ -10,8 +11,8 @@ use super::triangles::Kernel;
 use crate::geometry::tolerance::SLIVER_PIECE;
 use crate::geometry::{Convex, mean};
 
-/// A cell that no point sees whole is split. `is_inside` tells the side of a piece that the
-/// triangles leave whole.
+/// Returns how much of a cell at a rim is inside. If no apex sees the whole cell, it is split into
+/// convex pieces, and `is_inside` gives the side of each piece that the triangles do not cut.
 pub(super) fn portion(
     kernel: &mut Kernel,
     cell: &Polyhedron,

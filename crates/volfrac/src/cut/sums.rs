@@ -5,24 +5,24 @@ use mesh_core::internal::Polyhedron;
 
 use crate::geometry::normal;
 
-/// Relative to the cell's origin.
+/// The volume, areas and first moments summed so far, relative to the cell's origin.
 #[derive(Clone, Default)]
 pub(crate) struct Sums {
     pub(crate) volume: f64,
     pub(crate) moment: DVec3,
-    /// Of the interface.
+    /// The area of the interface.
     pub(crate) area: f64,
     pub(crate) area_moment: DVec3,
-    /// For each label that a face of a piece may have.
+    /// The wet part of each face, indexed by the labels that the faces of the pieces carry.
     pub(crate) faces: Vec<Wet>,
-    /// What the next piece counts for: 1 or −1.
+    /// The sign with which the next piece is added: 1 or −1.
     pub(crate) weight: f64,
 }
 
 /// The wet part of the faces with one label.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Wet {
-    /// Areas that face against this count negatively.
+    /// The face's outward direction. Areas that face against it count negatively.
     pub(crate) outward: DVec3,
     pub(crate) is_wall: bool,
     pub(crate) area_vector: DVec3,
@@ -31,7 +31,7 @@ pub(crate) struct Wet {
 }
 
 impl Wet {
-    /// The same face with nothing wet.
+    /// Returns a copy of `face` with no wet area.
     pub(crate) fn dry(face: &Self) -> Self {
         face.scaled(0.0)
     }
@@ -45,7 +45,8 @@ impl Wet {
         }
     }
 
-    /// Adds `part` of a flat area. `moment` is that part times its centroid.
+    /// Adds the fraction `part` of a flat polygon with the given area vector. `moment` is `part`
+    /// times the centroid of the wet area.
     #[inline]
     pub(crate) fn add(&mut self, area_vector: DVec3, part: f64, moment: DVec3) {
         let area = area_vector.length().copysign(area_vector.dot(self.outward));
@@ -56,14 +57,14 @@ impl Wet {
 }
 
 impl Sums {
-    /// Empty ones for the same faces, in axes that are turned by `turn`.
+    /// Returns empty sums for the same faces, in axes that are rotated by `turn`.
     pub(crate) fn in_axes(&self, turn: DMat3) -> Self {
         let dry = |face: &Wet| Wet { outward: turn.transpose() * face.outward, ..Wet::dry(face) };
         Self { faces: self.faces.iter().map(dry).collect(), weight: self.weight, ..Self::default() }
     }
 
-    /// Adds those that were made [`in_axes`](Self::in_axes) at `origin`, or with a `sign` of −1
-    /// takes them out of the phase. Their interface counts either way.
+    /// Adds sums that were taken [`in_axes`](Self::in_axes) with their origin at `origin`. A `sign`
+    /// of −1 subtracts their volume and wet areas, but their interface is added either way.
     pub(crate) fn add_from_axes(&mut self, other: &Self, origin: DVec3, turn: DMat3, sign: f64) {
         let placed = |amount: f64, moment: DVec3| amount * origin + turn * moment;
         self.volume += sign * other.volume;

@@ -1,4 +1,4 @@
-//! A triangle surface as a leaf, and what it does to one cell.
+//! A triangle surface as a primitive, and the queries of one cell against its triangles.
 
 use fearless_simd::Level;
 use glam::DVec3;
@@ -52,10 +52,10 @@ pub(crate) struct LoadedCell {
     pub(super) id: CellId,
     pub(super) shape: Polyhedron,
     pub(super) volume: f64,
-    /// Relative to the cell's origin.
+    /// The triangles near the cell, relative to the cell's origin.
     pub(super) triangles: Vec<[DVec3; 3]>,
     pub(super) buffers: Buffers,
-    /// A bound on the graze distance of any cell.
+    /// An upper bound on `graze_distance` for every cell of the mesh.
     greatest_graze: f64,
     instructions: Level,
 }
@@ -81,7 +81,7 @@ impl LoadedCell {
         Ok(())
     }
 
-    /// Takes those of the surface's triangles that the cell sees.
+    /// Loads the surface's triangles that the candidate cell sees, relative to the cell's origin.
     #[inline]
     pub(crate) fn load_triangles(&mut self, surface: &SceneSurface<'_>, candidate: Candidate<'_>) {
         let origin = self.shape.origin();
@@ -90,12 +90,14 @@ impl LoadedCell {
         });
     }
 
-    /// The side of a cell that the surface does not cut. The closest point of an open one may be
-    /// beyond a wall, so one that lies on a face tells by the way that it faces there.
+    /// Whether a cell that the surface does not cut is inside. The closest point of an open surface
+    /// may be beyond a wall, so where such a surface lies on a face, its normals there decide.
     pub(super) fn is_inside(&self, surface: &SceneSurface<'_>) -> bool {
         self.sure_side(surface).unwrap_or_else(|| self.contains_middle(surface))
     }
 
+    /// Whether the uncut cell is inside, if the surface is closed or lies on one of the cell's
+    /// faces.
     fn sure_side(&self, surface: &SceneSurface<'_>) -> Option<bool> {
         if surface.is_closed() {
             return Some(self.contains_middle(surface));
@@ -108,7 +110,8 @@ impl LoadedCell {
         surface.distance(self.shape.origin() + inner_point(&self.shape)) < 0.0
     }
 
-    /// Whether the triangles that lie on a face point out of the cell, unless they cancel.
+    /// Whether the triangles that lie on a face point out of the cell. Returns `None` if there are
+    /// none, or if their directions cancel.
     fn faces_outward(&self, facet: &Facet, distance: f64) -> Option<bool> {
         let grazing = self.grazing(face_probe(&self.shape, facet), distance);
         let votes = grazing.map(|triangle| {
@@ -117,7 +120,8 @@ impl LoadedCell {
         Some(votes.sum::<f64>()).filter(|&sum| sum != 0.0).map(|sum| sum > 0.0)
     }
 
-    /// The exact fraction, unless the cell is wholly on one side.
+    /// Returns the cell's exact fraction, or `None` if the cell is wholly on one side of the
+    /// surface.
     #[inline]
     pub(super) fn fraction(&mut self, surface: &SceneSurface<'_>, cell: usize) -> Option<f64> {
         let Self { shape, volume, triangles, buffers, .. } = self;
@@ -149,6 +153,7 @@ impl LoadedCell {
         GRAZE * (magnitude(&self.shape) + reach)
     }
 
+    /// The triangles within `distance` of the point `probe`.
     fn grazing(&self, probe: DVec3, distance: f64) -> impl Iterator<Item = [DVec3; 3]> {
         let near = Bounds::around(probe, DVec3::splat(distance));
         self.triangles.iter().copied().filter(move |&triangle| {
@@ -160,8 +165,9 @@ impl LoadedCell {
         self.grazing(probe, distance).next().is_some()
     }
 
-    /// Two uncut cells differ in sign only if the surface covers the face between them, so one
-    /// point of each face tells. A covered face has its hub in the plane of some triangle.
+    /// Whether the surface lies on a face of the cell. Two uncut cells differ in sign only if the
+    /// surface covers the face between them, so testing one point of each face is enough. A face
+    /// can be covered only if its centre is in the plane of some triangle.
     pub(super) fn is_grazed(&self) -> bool {
         let ([_, _, in_a_plane], mut distance) = (self.centre_sides(self.greatest_graze), None);
         let facets = self.shape.facets().iter().enumerate();
@@ -175,12 +181,12 @@ impl LoadedCell {
         )
     }
 
-    /// Of the first 32 faces, those with a point that is plainly inside, and plainly outside. A
-    /// point behind all the triangles is inside, and one in front of all is outside: whichever
-    /// triangle a ray from it meets first says so.
+    /// Returns bit masks over the first 32 faces: those whose centre is clearly inside, and those
+    /// whose centre is clearly outside. A point behind all the triangles is inside, and one in
+    /// front of all is outside, since whichever triangle a ray from it meets first says so.
     pub(super) fn plain_faces(&self) -> [u32; 2] {
-        // A hub may be a corner. It speaks for the neighbour only if the tip that the surface could
-        // cut off there is too large to pass for noise.
+        // The stored face centre may be a corner. It gives the neighbour's side only if the tip
+        // that the surface could cut off there is too large to be taken for rounding noise.
         let tip = (self.greatest_graze * self.volume.cbrt().powi(2)).cbrt();
         let margin = self.greatest_graze.max(4.0 * tip);
         let [behind_one, before_one, in_a_plane] = self.centre_sides(margin);
@@ -191,7 +197,8 @@ impl LoadedCell {
         sides_of_planes(self.instructions, self.shape.facets(), &self.triangles, margin)
     }
 
-    /// Whether an open surface holds a point of a cell that it cuts.
+    /// Whether a point of a cut cell is inside an open surface. The shadows in the cell decide if
+    /// they can, and otherwise the signed distance does.
     pub(crate) fn contains(
         &mut self,
         surface: &SceneSurface<'_>,
@@ -210,10 +217,12 @@ impl LoadedCell {
         by_shadows.unwrap_or_else(|| surface.distance(point) < 0.0)
     }
 
-    /// Whether the surface holds what lies just beyond a face; `whole` is the side of an uncut cell.
+    /// Whether the region just beyond a face of the cell is inside the surface. `whole` is the
+    /// cell's side if it is not cut.
     ///
-    /// The closest point of an open surface may be beyond a wall, in the other leg of a U-tube. So
-    /// it is only asked for right beside the surface; otherwise the shadows in the cell tell.
+    /// The closest point of an open surface may be beyond a wall, as in the other leg of a U-tube.
+    /// So the signed distance is used right beside the surface, and elsewhere only if the shadows
+    /// in the cell cannot tell.
     pub(crate) fn is_inside_beyond(
         &mut self,
         surface: &SceneSurface<'_>,

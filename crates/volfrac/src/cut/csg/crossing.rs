@@ -1,9 +1,9 @@
-//! Two curved bodies in one piece.
+//! How the surfaces of two curved bodies cross in one piece.
 //!
-//! Their surfaces part it into four quadrants. On each side of a plane through the curve where
-//! they cross, one quadrant is empty, and that is all that a sum of single bodies needs. A plane
-//! that misses the curve by δ misjudges only a sliver of section δ², and no more if the bodies
-//! nearly coincide.
+//! The surfaces divide the piece into four quadrants. On each side of a plane through the curve
+//! where they cross, one quadrant is empty, so the volume there is a sum of volumes of single
+//! bodies. A plane that misses the curve by δ misjudges only a sliver of cross-section δ², and no
+//! more than that if the bodies nearly coincide.
 
 use glam::{DVec2, DVec3};
 
@@ -12,27 +12,30 @@ use crate::geometry::tolerance::{LEAST_ANGLE, ROOT_STEP, SAME_SHEET, STEADY_SLOP
 use crate::geometry::{Plane, range};
 use crate::phase::smooth::{Enclosure, LANES, Probes, Smooth};
 
+/// How two curved bodies lie relative to each other within a piece.
 pub(super) enum Crossing {
     /// The surfaces coincide; the bodies are on opposite sides of them if `is_opposite`.
     Same { is_opposite: bool },
-    /// The second is taken to leave the piece whole.
+    /// The second body is taken to contain all of the piece, or none of it.
     Second { is_inside: bool },
-    /// No point is inside each body, or not, as `empty` says.
+    /// One quadrant is empty throughout the piece. `empty` says, for each body, whether that
+    /// quadrant is inside it.
     Apart { empty: [bool; 2] },
-    /// The same in front of the plane, and the reverse behind it.
+    /// The quadrant `empty` is empty in front of the plane, and the opposite quadrant behind it.
     Along { plane: Plane, empty: [bool; 2] },
 }
 
-/// The second function on the fit of the first, in the fit's frame.
+/// The fit of the first body's surface, and the second body's function to be evaluated on it.
+/// Coordinates are in the fit's frame.
 pub(super) struct Pair<'a> {
     pub(super) fit: &'a Fit,
     pub(super) second: &'a dyn Smooth,
     pub(super) origin: DVec3,
-    /// Both are gentle.
+    /// Bounds on the two functions, both of which are monotone in the piece.
     pub(super) enclosures: &'a [Enclosure; 2],
 }
 
-/// A point of the fit, the second function there, and its slope along the fit.
+/// A point of the fit, with the second function's value there and its slope along the fit.
 #[derive(Clone, Copy)]
 struct Gap {
     point: DVec3,
@@ -41,7 +44,8 @@ struct Gap {
 }
 
 impl Pair<'_> {
-    /// How the bodies meet within the hull of `corners`, and the volume that this may misjudge.
+    /// Finds how the bodies meet within the hull of `corners`, and the volume that this may
+    /// misjudge.
     pub(super) fn crossing(&self, corners: &[DVec3]) -> Option<(Crossing, f64)> {
         let (frame, step) = (&self.fit.frame, 2.0 / (LANES - 1) as f64);
         let (normal, rise) =
@@ -73,7 +77,8 @@ impl Pair<'_> {
                 corners,
                 noise,
             );
-            // Where the second function only moves away from zero, the second body does not begin.
+            // On the side of the first surface where the second function moves away from zero, it
+            // keeps its sign. So the quadrant with the other sign is empty there.
             let empty = [sign * normal.z < 0.0, sign > 0.0];
             let error =
                 4.0 * frame.volume * (beyond - noise).max(0.0) / (normal.z.abs() - margins[1]);
@@ -90,7 +95,8 @@ impl Pair<'_> {
         [apart, along].into_iter().flatten().min_by(|a, b| a.1.total_cmp(&b.1))
     }
 
-    /// On the values between those of the grid too, which are `factor` times the function's.
+    /// Returns a lower bound on `factor` times the second function over the fit. `grid` has samples
+    /// of that product, and the bound is also valid between them.
     fn lower_bound(
         &self,
         grid: &[[f64; LANES]; LANES],
@@ -123,7 +129,8 @@ impl Pair<'_> {
         valley::bottom([-1.0, 1.0], noise, at).map_or(plain, |bottom| bottom.max(plain))
     }
 
-    /// Evenly spaced lines along a direction that cover the corners, each by its point nearest the middle.
+    /// Returns evenly spaced lines along `direction` that cover the corners, one for each lane.
+    /// Each line is given by its point nearest to the middle of the fit.
     fn stations(&self, corners: &[DVec3], direction: DVec2) -> impl Fn(usize) -> DVec2 {
         let [first, last] = range(
             corners
@@ -133,8 +140,9 @@ impl Pair<'_> {
         move |lane| (first + (last - first) * lane as f64 / (LANES - 1) as f64) * direction.perp()
     }
 
-    /// The plane nearest to the curve, if there is just one curve. `cos` is that of the angle
-    /// between the normals, and `margins` bound how far each of them turns.
+    /// Returns the plane nearest to the curve where the surfaces cross, the empty quadrant in front
+    /// of it, and the error, if there is just one curve. `cos` is the cosine of the angle between
+    /// the surfaces' normals, and `margins` bound how far each normal turns.
     fn along(
         &self,
         grid: &[[f64; LANES]; LANES],
@@ -166,7 +174,8 @@ impl Pair<'_> {
         }
         let curve = curve?;
 
-        // Across the chord: `up` is about the first normal, and the other axis runs along the fit.
+        // The curve is projected along its chord. In that cross-section `up` is roughly the first
+        // surface's normal, and the other axis runs along the fit.
         let (chord, length) = (curve[LANES - 1] - curve[0]).normalize_and_length();
         let up = DVec3::Z.reject_from_normalized(chord).try_normalize()?;
         let section = |point: &DVec3| {
@@ -176,7 +185,8 @@ impl Pair<'_> {
             (curve.map(|point| section(&point)), DVec2::new(sin, cos).normalize());
         let farthest =
             points.into_iter().max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()))?;
-        // The plane of the curve itself, or else that which halves the wider quadrant.
+        // The candidates are the plane of the curve itself, the plane that bisects the wider
+        // quadrant, and the plane through `up`.
         let normals = [
             farthest.perp().normalize_or_zero(),
             (second - cos.signum() * DVec2::Y).normalize_or(DVec2::X),
@@ -188,7 +198,8 @@ impl Pair<'_> {
             let [low, high] = range(points.iter().map(|point| normal.dot(*point)));
             let error =
                 length * (0.5 * (high - low)).powi(2) * second.x / (sines[0] * sines[1]).abs();
-            // It has the sign of the two normals' parts in the plane's normal.
+            // The empty quadrant follows from the signs of the weights with which the two surfaces'
+            // normals add up to the plane's normal.
             let empty = [sines[1] < 0.0, true];
             let (normal, offset) = (
                 normal.x * chord.cross(up) + normal.y * up,
@@ -200,6 +211,8 @@ impl Pair<'_> {
         normals.into_iter().filter_map(option).min_by(|a, b| a.2.total_cmp(&b.2))
     }
 
+    /// Evaluates the second function on the fit at one (u, v) for each lane, with its slope along
+    /// `direction`.
     fn gaps(&self, place: impl Fn(usize) -> DVec2, direction: DVec2) -> [Gap; LANES] {
         let (flat, mut samples) = (
             std::array::from_fn::<_, LANES, _>(|lane| place(lane).extend(0.0)),

@@ -1,4 +1,4 @@
-//! A piece that only curved bodies cut.
+//! The volume of a piece that only curved bodies cut.
 
 use glam::{DVec3, Vec3Swizzles};
 use mesh_core::internal::Polyhedron;
@@ -13,6 +13,7 @@ use crate::scene::expression::{assigned, renamed};
 use crate::scene::{Node, expression};
 
 impl Csg<'_> {
+    /// Returns the piece's share of the error allowed in the cell, and whether halving must stop.
     pub(super) fn precision(&self, shape: &Polyhedron, volume: f64) -> Precision {
         let is_deepest = self.depth >= self.deepest;
         if self.sums.is_none() {
@@ -20,7 +21,7 @@ impl Csg<'_> {
             let is_last = is_deepest || volume <= allowed;
             return Precision { volume: allowed, place: f64::INFINITY, is_last, stake: volume };
         }
-        // However thin a piece is, it may have as much interface as its box has room for.
+        // However thin a piece is, its interface may be as large as the largest face of its box.
         let true_size = Bounds::from(shape.bounds()).size();
         let size = true_size / self.scale.size;
         let share = (size * size.yzx()).max_element();
@@ -34,7 +35,8 @@ impl Csg<'_> {
         }
     }
 
-    /// If the expression is one smooth leaf: the volume within it, or the axis to halve across.
+    /// Integrates a piece by height-function quadrature, if the expression is one smooth primitive.
+    /// The result is the volume inside, or on failure the axis to halve across.
     pub(super) fn by_heights(
         &mut self,
         shape: &Polyhedron,
@@ -45,14 +47,15 @@ impl Csg<'_> {
         let &[Node::Primitive { primitive, negated }] = expression else { return None };
         let (function, mut precision) =
             (self.scene.primitive(primitive).smooth()?, self.precision(shape, volume));
-        // A solid gets another try, in its own axes.
+        // An analytic shape gets another try in its own axes, so this attempt is never its last.
         precision.is_last &= self.scene.analytic(primitive).is_none();
         let piece = Piece { shape, volume, tolerance: self.tolerance, triangles: &[] };
         let sums = self.sums.as_mut().map(|sums| (sums, labels));
         Some(self.heights.integrate((function, negated), &piece, precision, sums))
     }
 
-    /// Halves a piece to make a curved surface flatter, which counts towards the limit of work.
+    /// Halves a piece across `axis` to make a curved surface flatter in each half, and sums `work`
+    /// over the halves. Each halving counts towards the work limit.
     pub(super) fn refine(
         &mut self,
         piece: &Convex,
@@ -60,7 +63,8 @@ impl Csg<'_> {
         work: impl Fn(&mut Self, &Convex) -> f64,
     ) -> f64 {
         (self.depth, self.refinements) = (self.depth + 1, self.refinements + 1);
-        // A little off the middle, where the surface of a symmetric body would lie or touch.
+        // The cut is a little off the middle, where the surface of a symmetric body would lie or
+        // touch.
         let bounds = piece.bounds();
         let plane = Plane::through(bounds.low.lerp(bounds.high, 0.4871), DVec3::AXES[axis]);
         let inside = piece.halves(plane).iter().map(|half| work(self, half)).sum();
@@ -68,7 +72,8 @@ impl Csg<'_> {
         inside
     }
 
-    /// The volume of a piece that several curved leaves may cut, and nothing else.
+    /// Returns the phase's volume in a piece that several curved primitives may cut, and nothing
+    /// else.
     pub(super) fn between_curves(&mut self, piece: &Convex, task: Task<'_>) -> f64 {
         let primitives = || expression::primitives(task.expression);
         let quadrics: Vec<_> = primitives()
@@ -98,7 +103,8 @@ impl Csg<'_> {
         }
     }
 
-    /// How two unlike curved leaves meet in a piece, or the axis to halve it across.
+    /// Finds how two curved primitives without a radical plane meet in a piece. On failure, returns
+    /// the axis to halve the piece across.
     fn cross(&mut self, piece: &Convex, pair: [u32; 2]) -> Result<Crossing, usize> {
         let (points, origin, scene) = (piece.points(), self.origin, self.scene);
         let [Some(first), Some(second)] = pair.map(|primitive| scene.primitive(primitive).smooth())
@@ -108,7 +114,8 @@ impl Csg<'_> {
         let enclosures = [first, second].map(|function| enclose_hull(function, origin, points));
         let is_fine = self.sums.is_some()
             || pair.iter().all(|&primitive| scene.analytic(primitive).is_none());
-        // Pieces along a curve are fewer than this power of their size assumes; over an area, more.
+        // The allowed error scales as the piece's size to the power 1.5. Along a curve there are
+        // fewer pieces than that power assumes, and over an area there are more.
         let size = enclosures[0].bounds.diagonal() / self.scale.size.max_element();
         let allowed = if is_fine { FORMULA_ERROR } else { OVERLAP_ERROR }
             * self.scale.volume
@@ -133,7 +140,8 @@ impl Csg<'_> {
             Some((crossing, error)) if error <= allowed || own.is_last => {
                 (crossing, error.min(volume))
             }
-            // Only one of them is kept, and the piece may be wholly wrong.
+            // The piece cannot be halved again. Only the first surface is kept, so the piece may be
+            // wholly wrong.
             None if own.is_last => {
                 (Crossing::Second { is_inside: second.value(origin, mean(points)) < 0.0 }, volume)
             }
@@ -147,6 +155,8 @@ impl Csg<'_> {
         Ok(crossing)
     }
 
+    /// Returns the phase's volume in a piece, using `crossing` to reduce the expression to ones
+    /// that each have only one of the primitives `a` and `b`.
     fn uncross(
         &mut self,
         piece: &Convex,
@@ -181,10 +191,12 @@ impl Csg<'_> {
         self.inside(piece, Task { expression, ..task })
     }
 
-    /// The volume of a piece in which one side of a leaf contains one side of another.
+    /// Returns the phase's volume in a piece in which the region `outer` contains the region
+    /// `inner`. Each region is given as a primitive and one of its sides.
     ///
-    /// It is that without the inner, less that with the outer everywhere too, plus that with only
-    /// the outer everywhere. Near any point two of those cancel, so areas add up as volumes do.
+    /// The volume is a sum of three terms: the expression with `inner` empty, minus that with
+    /// `inner` empty and `outer` full, plus that with only `outer` full. Near any point two of the
+    /// terms cancel, so areas add up in the same way as volumes.
     fn nested(&mut self, piece: &Convex, [outer, inner]: [(u32, bool); 2], task: Task<'_>) -> f64 {
         let no_inner = (inner.0, !inner.1);
         let [first, second, third] = [&[no_inner][..], &[no_inner, outer], &[outer]]

@@ -1,8 +1,9 @@
-//! The volume of a cell within an expression of bodies, and the moments within curved ones.
+//! The volume of a cell within an expression of bodies, and the moments within curved bodies.
 //!
-//! A cell that several bodies cut is split by planes until only one cuts each piece. A flat
-//! boundary is such a plane itself, and between two like curved bodies their radical plane serves.
-//! Pieces are halved until unlike ones cross along a plane, and until the column rule fits.
+//! A cell that several bodies cut is split by planes until only one body cuts each piece. A flat
+//! boundary supplies such a plane itself, and two like quadrics, such as two spheres, supply their
+//! radical plane. For other curved bodies, pieces are halved until the surfaces cross nearly in a
+//! plane. A piece is also halved until the height-function quadrature can fit its surface.
 
 mod crossing;
 mod curved;
@@ -26,27 +27,28 @@ use crate::options::Kernels;
 use crate::phase::{Analytic, Operator, Quadric};
 use crate::scene::{Node, Scene, expression};
 
-/// How often curved surfaces may have the pieces of one cell halved: in all, and one after another.
+/// The limits on halving the pieces of one cell for curved surfaces: the total number of halvings
+/// here, and their depth in `DEEPEST`.
 const MOST_REFINEMENTS: usize = 1 << 16;
 const DEEPEST: u32 = 150;
-/// A cell gets this many times as many before it is refused.
+/// Before a cell is refused, it gets a last attempt with this many times the number of halvings.
 const LAST_EFFORT: usize = 8;
-/// With more planes than this, halving a piece first saves work.
+/// If more primitives or triangles than this cut a piece, halving it first saves work.
 const CROWD: usize = 8;
 
-/// A triangle in the cell's coordinates, and the leaf that it bounds.
+/// A triangle in the cell's coordinates, with the index of the primitive that it bounds.
 pub(super) type PrimitiveTriangle = (u32, [DVec3; 3]);
 
-/// What may cut a piece.
+/// The primitives and triangles that may cut a piece.
 #[derive(Clone, Copy)]
 struct Task<'a> {
     expression: &'a [Node],
     triangles: &'a [PrimitiveTriangle],
-    /// How often it may still be halved because it is crowded.
+    /// How often the piece may still be halved because too many primitives or triangles cut it.
     halvings: u32,
 }
 
-/// One thread's buffers.
+/// Cuts cells by expressions of bodies. Each thread has its own, and reuses its buffers.
 pub(super) struct Csg<'a> {
     scene: &'a Scene<'a>,
     buffers: Buffers,
@@ -57,14 +59,16 @@ pub(super) struct Csg<'a> {
     origin: DVec3,
     tolerance: f64,
     scale: Scale,
-    /// The area of the pieces that have counted, as far as they are in the phase.
+    /// The sum of each finished piece's surface area times its fraction. It scales the rounding
+    /// noise.
     wet_area: f64,
     heights: HeightQuadrature,
-    /// If moments are being taken: what the pieces are added to.
+    /// The sums that the pieces are added to, while moments are being taken.
     sums: Option<Sums>,
-    /// An estimate of the volume that crossings of shapes got wrong.
+    /// An estimate of the error in volume where the surfaces of shapes cross.
     crossing_error: f64,
-    /// The halvings for curved surfaces: in all, down to this piece, and the limits of both.
+    /// The number of halvings for curved surfaces so far. The next fields are the current piece's
+    /// depth of halving, and the limits on both.
     refinements: usize,
     depth: u32,
     most_refinements: usize,
@@ -93,7 +97,7 @@ impl<'a> Csg<'a> {
         }
     }
 
-    /// The fraction of a cell that every leaf of its expression may cut.
+    /// Returns the fraction of a cell that every primitive of its expression may cut.
     pub(super) fn fraction(
         &mut self,
         loaded: &mut LoadedCell,
@@ -117,7 +121,8 @@ impl<'a> Csg<'a> {
             let noise = ROUNDING * 0.5 * own.scale.size.x * total_area(&loaded.shape);
             own.wet_area = 0.0;
             match own.sum(pieces, expression, halvings) {
-                // A sliver is rounding, but a speck of the same volume is a body.
+                // A sliver along the faces is rounding noise, but a compact speck of the same
+                // volume is a real body.
                 inside if inside <= noise.min(ABOVE_NOISE * own.tolerance * own.wet_area) => 0.0,
                 inside if inside >= volume - noise => 1.0,
                 inside => inside / volume,
@@ -125,9 +130,12 @@ impl<'a> Csg<'a> {
         })
     }
 
-    /// Does work that passes over a cell about so many times, and notes what it left in doubt. If
-    /// it halves too many pieces, it is done again to ever greater depths, within a part of
-    /// the limit, so that the result has no coarse corner. If that is far off, the limit is raised once.
+    /// Runs `work`, which passes over the cell about `passes` times, under the limit on halvings. A
+    /// remaining error is recorded in `cuts`, or fails the cell if it is large.
+    ///
+    /// If the work exceeds the limit, it is redone with ever greater caps on the depth, using only
+    /// a part of the limit, so that no corner of the cell is left coarse. If the error is still
+    /// large, the limit is raised once.
     pub(super) fn within_limit<T>(
         &mut self,
         loaded: &LoadedCell,
@@ -169,7 +177,7 @@ impl<'a> Csg<'a> {
             return Err(Error::WorkLimit { cell, place, is_crossing: error <= LARGE_ERROR });
         }
         cuts.unresolved += usize::from(crossing > OVERLAP_ERROR);
-        // The fraction and the moments of one cell count once.
+        // A cell is recorded once, even if both its fraction and its moments reach the limit.
         if error > FORMULA_ERROR && cuts.overworked.last().is_none_or(|last| last.0 != bounds) {
             cuts.overworked.push((bounds, error));
         }
@@ -180,7 +188,8 @@ impl<'a> Csg<'a> {
         self.refinements > self.most_refinements || self.heights.fault.is_some()
     }
 
-    /// Adds the cell within curved leaves to `sums`, whose labels are the places of its faces.
+    /// Adds to `sums` the moments of the part of the cell within an expression of curved
+    /// primitives. The faces of `sums` are indexed like the cell's.
     pub(super) fn of_cell(
         &mut self,
         loaded: &LoadedCell,
@@ -207,7 +216,8 @@ impl<'a> Csg<'a> {
         sums
     }
 
-    /// The same for a [`Convex::cone`], whatever its sign.
+    /// Adds to `sums` the moments of the part of a [`Convex::cone`] within the expression. The
+    /// cone's own sign is ignored, and `sums.weight` is used.
     pub(super) fn of_cone(
         &mut self,
         cone: Option<(Convex, f64)>,
@@ -224,7 +234,8 @@ impl<'a> Csg<'a> {
         self.sums.take().unwrap_or_default()
     }
 
-    /// Gathers the triangles, and says whether the cell is at a rim.
+    /// Gathers the triangles of every surface in the expression, and returns whether the cell is at
+    /// a rim.
     fn gather(&mut self, loaded: &mut LoadedCell, candidate: Candidate<'_>) -> bool {
         let mut is_at_rim = false;
         self.triangles.clear();
@@ -238,6 +249,7 @@ impl<'a> Csg<'a> {
         is_at_rim
     }
 
+    /// Sums the volume within the expression over the cell's signed convex pieces.
     fn sum(&mut self, pieces: &[(Convex, f64)], expression: &[Node], halvings: u32) -> f64 {
         let triangles = self.triangles.clone();
         pieces
@@ -248,6 +260,7 @@ impl<'a> Csg<'a> {
             .sum()
     }
 
+    /// Returns a primitive's analytic shape, if it has one, relative to the cell's origin.
     fn analytic(&self, primitive: u32) -> Option<Analytic> {
         Some(self.scene.analytic(primitive)?.moved(-self.origin))
     }
@@ -257,7 +270,8 @@ impl<'a> Csg<'a> {
         Some(quadric)
     }
 
-    /// The fraction within one solid, or within a few round ones that do not meet.
+    /// Returns the fraction in closed form, if the expression is one analytic shape or a few
+    /// quadrics that do not meet.
     fn in_closed_form(
         &mut self,
         cell: &Polyhedron,
@@ -299,10 +313,10 @@ impl<'a> Csg<'a> {
     }
 }
 
-/// The cell in convex pieces, with their signs.
+/// Splits the cell into convex pieces, each with the sign by which its volume counts.
 fn convex_pieces(loaded: &LoadedCell, is_at_rim: bool) -> Vec<(Convex, f64)> {
     let pieces = Convex::signed_pieces(&loaded.shape, loaded.volume);
-    // Pieces that cancel reach out of the cell, where a skirt may have ended.
+    // Pieces that cancel each other reach outside the cell, where a divider's skirt may have ended.
     if is_at_rim && pieces.iter().any(|piece| piece.1 < 0.0) {
         return Convex::true_pieces(&loaded.shape).into_iter().map(|piece| (piece, 1.0)).collect();
     }

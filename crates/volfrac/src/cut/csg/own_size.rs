@@ -1,4 +1,5 @@
-//! Bodies that are small or thin in their piece, cut from their own boxes and to their own size.
+//! Bodies that are small or thin compared with their piece. They are cut from their own bounding
+//! boxes, so that errors are relative to their own size.
 
 use std::f64::consts::PI;
 
@@ -13,14 +14,15 @@ use crate::phase::smooth::Smooth;
 use crate::phase::{Analytic, OwnAxes, Torus};
 use crate::scene::expression;
 
-/// A ring with a radius of so many of its tube's is taken in sectors,
+/// A torus whose major radius exceeds this many minor radii is integrated in sectors.
 const THIN_RING: f64 = 4.0;
-/// each of which bends by at most this part of the tube's radius.
+/// Each sector may bend by at most this fraction of the minor radius.
 const STRAIGHT: f64 = 0.25;
-/// No two sectors then meet in a face of a mesh that shares the ring's symmetry.
+/// The angle at which the first sector starts. It is irregular, so that no two sectors meet in a
+/// face of a mesh that shares the torus's symmetry.
 const FIRST_ANGLE: f64 = 0.2937;
 
-/// What errors are measured against: the cell, or a box within it.
+/// The region that errors are measured against: the cell, or a box within it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Scale {
     pub(super) volume: f64,
@@ -28,7 +30,8 @@ pub(super) struct Scale {
 }
 
 impl Csg<'_> {
-    /// Does work with a box of some size as the scale. Its errors count as if the box were the cell.
+    /// Runs `work` with errors measured against a box of `size`. Its errors are then scaled up as
+    /// if that box were the cell.
     fn at_scale_of<T>(&mut self, size: DVec3, work: impl FnOnce(&mut Self) -> T) -> T {
         let (outer, size) = (self.scale, size.min(DVec3::splat(self.scale.size.max_element())));
         let volume = size.element_product().clamp(f64::MIN_POSITIVE, outer.volume);
@@ -36,15 +39,17 @@ impl Csg<'_> {
         self.scale = Scale { volume, size };
         let result = work(self);
         self.scale = outer;
-        // No body is known better than the rounding of its place allows.
+        // No body is known better than the rounding of its position, so that much error is not
+        // counted.
         let error = self.heights.error / volume - self.tolerance / size.min_element();
         self.heights.error = errors[0] + error.max(0.0) * outer.volume;
         self.crossing_error = errors[1] + self.crossing_error / volume * outer.volume;
         result
     }
 
-    /// The volume of a piece in which all that cuts it lies within a far smaller box; `None` if it
-    /// does not. Halving would spend its steps on the way there.
+    /// Returns the phase's volume in a piece if everything that cuts it lies within a far smaller
+    /// box, and otherwise `None`. Cutting that box out directly saves the halvings that it would
+    /// take to reach it.
     pub(super) fn within_contents(&mut self, piece: &Convex, task: Task<'_>) -> Option<f64> {
         let mut contents = Bounds::of(task.triangles.iter().flat_map(|owned| owned.1));
         let whole = piece.bounds();
@@ -72,7 +77,8 @@ impl Csg<'_> {
         )
     }
 
-    /// The volume of a piece that only one curved solid cuts, and too sharply for one fit.
+    /// Returns the phase's volume in a piece that one analytic shape cuts, with too much curvature
+    /// for a single fit. The shape is integrated in its own axes.
     pub(super) fn in_own_axes(&mut self, piece: &Convex, analytic: Analytic, negated: bool) -> f64 {
         let sign = if negated { -1.0 } else { 1.0 };
         let inside = match analytic {
@@ -95,14 +101,15 @@ impl Csg<'_> {
         self.shape.volume() - inside
     }
 
-    /// The part of a piece within the box around a solid, and that box, both in the solid's axes.
+    /// Returns the part of a piece within the box around a shape, and that box, both in the shape's
+    /// axes.
     fn core(&self, piece: &Convex, axes: &OwnAxes) -> (Convex, Bounds) {
         let margin = OWN_MARGIN * axes.bounds.size() + self.tolerance;
         let bounds = Bounds { low: axes.bounds.low - margin, high: axes.bounds.high + margin };
         (piece.mapped(|point| axes.local(point)).within(bounds, drop), bounds)
     }
 
-    /// Does work in other axes, whose moments are added with `sign`.
+    /// Runs `work` in other axes, then transforms its moments back and adds them with `sign`.
     fn in_axes(&mut self, axes: &OwnAxes, sign: f64, work: impl FnOnce(&mut Self) -> f64) -> f64 {
         let outer = self.sums.take();
         self.sums = outer.as_ref().map(|sums| sums.in_axes(axes.turn));
@@ -114,8 +121,9 @@ impl Csg<'_> {
         inside
     }
 
-    /// No one box could follow a thin ring, so it is halved about its axis until a sector is nearly
-    /// straight. One that no face of the piece comes near has a closed form.
+    /// Returns the volume of a piece within the sector of a thin torus between two angles. No
+    /// single box fits such a torus closely, so the angle is halved until a sector is nearly
+    /// straight. A sector that no face of the piece comes near has a closed form.
     fn within_sector(
         &mut self,
         piece: &Convex,
@@ -146,7 +154,8 @@ impl Csg<'_> {
         }
     }
 
-    /// The piece is in the solid's own axes.
+    /// Returns the volume of a piece within a shape, halving the piece until the surface can be
+    /// fitted. The piece must already be in the shape's own axes.
     fn upright(&mut self, piece: &Convex, analytic: &Analytic) -> f64 {
         if piece.points().is_empty() || self.is_stopped() {
             return 0.0;
@@ -157,7 +166,8 @@ impl Csg<'_> {
             return 0.0;
         }
         let (mut precision, labels) = (self.precision(shape, volume), piece.labels());
-        // A solid does not lie in a sliver, but may cross its faces, so that is halved the other ways.
+        // A shape's surface does not lie within a flat sliver, but may cross its faces. So a sliver
+        // is still halved, across its two broad axes.
         let size = piece.bounds().size();
         let is_broad = size.cmpgt(DVec3::splat(self.tolerance));
         if self.sums.is_some() && is_broad.bitmask().count_ones() == 2 {
@@ -177,7 +187,8 @@ impl Csg<'_> {
     }
 }
 
-/// The volume of an upright torus within `half` an angle of the x axis, by Pappus's theorems.
+/// Returns the volume of the sector of an upright torus within the angle `half` of the x axis, and
+/// adds its moments to `sums`. Both follow from Pappus's theorems.
 fn add_sector(sums: Option<&mut Sums>, Torus { major, minor, .. }: Torus, half: f64) -> f64 {
     let (length, chord) = (2.0 * half * major, 2.0 * half.sin());
     let (disc, circle) = (PI * minor * minor, 2.0 * PI * minor);

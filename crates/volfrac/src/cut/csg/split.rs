@@ -12,7 +12,8 @@ use crate::scene::expression::assigned;
 use crate::scene::{Node, expression};
 
 impl Csg<'_> {
-    /// The volume of `piece` within the expression. Its moments go to the sums, if there are any.
+    /// Returns the volume of `piece` within the expression, and adds its moments to the sums, if
+    /// any.
     pub(super) fn inside(&mut self, piece: &Convex, task: Task<'_>) -> f64 {
         if piece.points().is_empty() || *task.expression == [Node::NOTHING] || self.is_stopped() {
             return 0.0;
@@ -44,7 +45,8 @@ impl Csg<'_> {
             .retain(|owned| expression::primitives(&rest).any(|primitive| primitive == owned.0));
         let labels = self.sums.as_ref().map_or_else(Vec::new, |_| piece.labels());
         let inside = match decided.or_else(|| expression::collapse(&mut rest)) {
-            // A piece without volume may still have a part of the cell's faces.
+            // A piece without volume may still carry a part of the cell's faces, which moments
+            // need.
             _ if volume <= 0.0 && self.sums.is_none() => Some(Ok(0.0)),
             Some(inside) => {
                 self.sums
@@ -53,7 +55,8 @@ impl Csg<'_> {
                     .for_each(|sums| sums.add_whole(&shape, &labels));
                 Some(Ok(f64::from(inside) * volume))
             }
-            // A plane's closed form would lose those digits again, and splitting does not.
+            // In a needle, the closed form for a plane would lose the digits that
+            // `volume_if_slender` kept. Splitting by the plane does not.
             None if as_needle.is_some()
                 && expression::primitives(&rest).all(|primitive| {
                     matches!(self.scene.analytic(primitive), Some(Analytic::HalfSpace { .. }))
@@ -83,8 +86,8 @@ impl Csg<'_> {
         }
     }
 
-    /// The side of a surface that a piece is on which it does not cut. The closest point of an open
-    /// one may be beyond a wall, so there the shadows in the cell come first.
+    /// Whether a piece that a surface does not cut is inside that surface. The closest point of an
+    /// open surface may be beyond a wall, so for those the shadows in the cell are tried first.
     fn contains_middle(&mut self, primitive: u32, piece: &Convex) -> bool {
         let middle = mean(piece.points());
         let is_open = self.scene.surface(primitive).is_some_and(|surface| !surface.is_closed());
@@ -97,7 +100,7 @@ impl Csg<'_> {
             .unwrap_or_else(|| self.scene.primitive(primitive).distance(self.origin + middle) < 0.0)
     }
 
-    /// The fraction of a piece, if one surface is left and its kernel is sure of it.
+    /// Returns the fraction of a piece, if the expression is one surface and its kernel is sure.
     fn in_one_surface(
         &mut self,
         shape: &Polyhedron,
@@ -109,12 +112,15 @@ impl Csg<'_> {
         let whole = Piece { shape, volume: shape.volume(), tolerance: self.tolerance, triangles };
         let fraction = match self.scene.surface(primitive)?.integrate(&whole, &mut self.buffers)? {
             Portion::Fraction(fraction) if !may_be_swapped(fraction, &whole) => fraction,
-            // No point can speak for a piece that seems uniform: it may lie in the tip of a spike.
+            // A piece that seems uniform cannot be classified by one point, since that point may
+            // lie in the tip of a spike.
             _ => return None,
         };
         Some(if negated { 1.0 - fraction } else { fraction })
     }
 
+    /// Returns the phase's volume in a piece that no single kernel can handle, by splitting the
+    /// piece and summing over the parts.
     fn split(&mut self, piece: &Convex, task: Task<'_>) -> f64 {
         let Task { expression, triangles, halvings } = task;
         let (primitives, halved) = (
@@ -126,7 +132,8 @@ impl Csg<'_> {
         {
             return inside;
         }
-        // A seam halves the branches of its formula, however many there are.
+        // Seams come first: splitting by one halves the branches of its formula, however many there
+        // are.
         let seam = primitives().find(|&primitive| self.scene.is_seam(primitive));
         if seam.is_none() && primitives().count() > CROWD && halvings > 0 {
             return self.halve(piece, halved);
@@ -157,7 +164,8 @@ impl Csg<'_> {
         halves.iter().map(|half| self.inside(half, Task { triangles: &others, ..task })).sum()
     }
 
-    /// Across its longest axis.
+    /// Halves a piece across its longest axis, and returns the phase's volume in both halves
+    /// together.
     fn halve(&mut self, piece: &Convex, task: Task<'_>) -> f64 {
         let bounds = piece.bounds();
         let (middle, axis) = (bounds.centre(), DVec3::AXES[bounds.size().max_position()]);
@@ -166,8 +174,8 @@ impl Csg<'_> {
 }
 
 /// Whether rounding may have given the shadows in a piece the wrong sign, which swaps full and
-/// empty. The kernel's noise is that of the triangles, however little of them is in the piece. But
-/// a sliver's faces round too, and they are large for its volume.
+/// empty. The kernel estimates only the noise of the triangles, however little of them is in the
+/// piece. But a sliver's faces are rounded too, and they are large for its volume.
 fn may_be_swapped(fraction: f64, piece: &Piece<'_>) -> bool {
     let noise = piece.tolerance * total_area(piece.shape);
     fraction.min(1.0 - fraction) * piece.volume < ABOVE_NOISE * noise

@@ -11,17 +11,19 @@ use crate::cut::sums::{Sums, Wet};
 use crate::geometry::{Convex, mean, normal};
 use crate::scene::{Node, expression};
 
+/// A cell with the shadows of its flat interface, over which the curved bodies are integrated.
 pub(super) struct Task<'a> {
     pub(super) loaded: &'a LoadedCell,
     pub(super) sub_faces: &'a SubFaces,
     pub(super) shadows: &'a Shadows,
     pub(super) interface: &'a Interface,
-    /// What is left of the cell's expression at the apex: curved leaves and seams.
+    /// The cell's expression with the flat primitives replaced by their sides at the apex. Only
+    /// curved primitives and seams are left.
     pub(super) at_apex: &'a [Node],
 }
 
 impl Task<'_> {
-    /// The labels are the places of the cell's faces.
+    /// Returns the cell's moments. The faces of the result are indexed like the cell's.
     pub(super) fn sums(&self, csg: &mut Csg<'_>) -> Sums {
         let (apex, faces) =
             (self.shadows.apex(), self.sub_faces.wholes.iter().map(Wet::dry).collect());
@@ -41,7 +43,8 @@ impl Task<'_> {
         sums
     }
 
-    /// A shadow is the cone over its far end, less that over its near one.
+    /// Adds the moments of `expression` within one shadow, times `weight`. A shadow is the cone
+    /// from the apex to its far end, minus the cone to its near end.
     fn add_shadow(
         &self,
         csg: &mut Csg<'_>,
@@ -59,8 +62,9 @@ impl Task<'_> {
         }
     }
 
-    /// The flat interface is what is wet on just one side. On a face it counts as shrunk into the
-    /// phase: the face is dry there, and what is wet only beyond belongs to the next cell.
+    /// Adds the area of a flat piece that is wet on just one side, which is its share of the
+    /// interface. A piece on a face counts as shrunk into the phase: the face is dry there, and
+    /// what is wet only beyond the face belongs to the neighbouring cell.
     fn add_area(
         &self,
         csg: &mut Csg<'_>,
@@ -68,7 +72,8 @@ impl Task<'_> {
         [own, beyond]: [&[Node]; 2],
         sums: &mut Sums,
     ) {
-        /// Only the base of the cone is wanted, so it is this shallow.
+        /// The cone's height, as a fraction of the way to the apex. It is small, since only the
+        /// base is wanted.
         const HEIGHT: f64 = 1.0 / 1024.0;
         let base = piece.near.map(|corner| self.shadows.apex() + corner);
         let outward = normal(base) * normal(base).dot(piece.near[0]).signum();
@@ -86,7 +91,8 @@ impl Task<'_> {
             sums.area += only.area;
             sums.area_moment += only.moment;
             if piece.is_tie {
-                // As a part of the face, it counts by the way that the face does.
+                // The piece is removed from the face's wet area, with the sign of the face's
+                // orientation.
                 let face = &mut sums.faces[piece.place];
                 face.add(
                     -only.area_vector,

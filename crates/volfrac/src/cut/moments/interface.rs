@@ -1,7 +1,7 @@
 //! The flat part of the interface near one cell, as triangles.
 //!
-//! Where several leaves meet, the boundary of each is split by the planes of the others, and a
-//! piece stays if the phase differs between its two sides.
+//! Where several primitives meet, the boundary of each is split by the planes of the others, and a
+//! piece is kept if the phase differs between its two sides.
 
 use glam::DVec3;
 
@@ -15,24 +15,28 @@ use crate::geometry::{
 use crate::phase::{Analytic, Seam};
 use crate::scene::{AnyPrimitive, Node, Scene, expression};
 
-/// One thread's buffers.
+/// The flat triangles of the interface near the current cell. Each thread reuses one such list.
 #[derive(Default)]
 pub(super) struct Interface {
-    /// In absolute coordinates. Unless they are two-sided, their normals point out of the phase.
+    /// The triangles in absolute coordinates. Their normals point out of the phase, unless
+    /// `is_two_sided` is true.
     pub(super) triangles: Vec<[DVec3; 3]>,
-    /// Those of each triangle, if there are curved leaves.
+    /// The expressions on the two sides of each triangle. It is empty without curved primitives.
     sides: Vec<Sides>,
 }
 
-/// What is left of the expression in front of a triangle, and behind it.
+/// The expression in front of a triangle and behind it, with the flat primitives replaced by their
+/// sides there.
 #[derive(Clone)]
 pub(super) struct Sides {
     pub(super) beside: [Vec<Node>; 2],
-    /// With the seams of formulas left in, so that no branch is carried beyond its own.
+    /// Like `beside`, but for the whole shadow. The seams of formulas are left in, so that no
+    /// branch is evaluated beyond its seam.
     pub(super) afar: [Vec<Node>; 2],
 }
 
 impl Interface {
+    /// Replaces the triangles with those of the flat interface near the candidate cell.
     pub(super) fn gather(
         &mut self,
         context: &Context<'_>,
@@ -59,6 +63,8 @@ impl Interface {
         });
     }
 
+    /// Whether the triangles carry an expression for each side, because curved primitives also
+    /// decide which side is wet.
     pub(super) fn is_two_sided(&self) -> bool {
         !self.sides.is_empty()
     }
@@ -67,7 +73,7 @@ impl Interface {
         &self.sides[triangle]
     }
 
-    /// `parts` appends what is to stand for a triangle.
+    /// Replaces each triangle with those that `parts` appends for it, which inherit its sides.
     pub(super) fn replace_each(&mut self, parts: impl Fn([DVec3; 3], &mut Vec<[DVec3; 3]>)) {
         let mut sides = std::mem::take(&mut self.sides).into_iter();
         for triangle in std::mem::take(&mut self.triangles) {
@@ -79,7 +85,8 @@ impl Interface {
     }
 }
 
-/// What is left of the expression at a point of the cell that is clear of the interface.
+/// Returns the expression with the flat primitives, except seams, replaced by their sides at
+/// `point`. The point must be in the cell and clear of the interface.
 pub(super) fn at(
     scene: &Scene<'_>,
     loaded: &mut LoadedCell,
@@ -94,7 +101,7 @@ pub(super) fn at(
     judge.without_seams(values)
 }
 
-/// Each once.
+/// Lists the expression's primitives that have no smooth function, each once.
 fn flat_primitives(scene: &Scene<'_>, candidate: Candidate<'_>) -> Vec<u32> {
     let mut primitives: Vec<_> = expression::primitives(candidate.expression)
         .filter(|&primitive| scene.primitive(primitive).smooth().is_none())
@@ -104,7 +111,7 @@ fn flat_primitives(scene: &Scene<'_>, candidate: Candidate<'_>) -> Vec<u32> {
     primitives
 }
 
-/// Visits the polygons of the interface, with their sides.
+/// Visits the polygons of the flat interface, each with the expressions on its two sides.
 fn for_each_piece(
     context: &Context<'_>,
     scene: &Scene<'_>,
@@ -175,7 +182,8 @@ fn for_each_piece(
     }
 }
 
-/// That of a half-space is one triangle for the whole mesh, so that all cells judge its ties alike.
+/// Replaces `triangles` with the boundary of a flat primitive near the cell. A half-space gives one
+/// triangle that spans the whole mesh, so that all cells judge its ties alike.
 fn boundary(
     context: &Context<'_>,
     scene: &Scene<'_>,
@@ -196,6 +204,7 @@ fn boundary(
     }
 }
 
+/// Finds which side of each flat primitive a point of the cell is on.
 struct PieceJudge<'a> {
     scene: &'a Scene<'a>,
     loaded: &'a mut LoadedCell,
@@ -206,8 +215,9 @@ struct PieceJudge<'a> {
 }
 
 impl PieceJudge<'_> {
-    /// The expression in front of a point of one leaf's boundary, and behind it. Where the
-    /// boundaries of several coincide, the first speaks for all.
+    /// Returns the expressions in front of and behind a point on the boundary of the primitive at
+    /// the index `own`, or `None` if the piece there is to be dropped. Where the boundaries of
+    /// several primitives coincide, only the first keeps its piece.
     fn sides(&mut self, own: usize, point: DVec3, normal: DVec3) -> Option<Sides> {
         let mut values = [Vec::new(), Vec::new()];
         for (index, (primitive, triangles)) in self.primitives.iter().enumerate() {
@@ -225,7 +235,8 @@ impl PieceJudge<'_> {
         }
         let expression = self.candidate.expression;
         let beside = values.each_ref().map(|values| expression::assigned(expression, values));
-        // The curved branches at a kink meet, which it would be slow to find out.
+        // The curved branches of a formula meet at a kink, so there is no flat interface between
+        // them. Finding that out by integration would be slow.
         let is_kink = |(front, back): (&(u32, bool), _)| {
             front == back
                 || matches!(
@@ -241,8 +252,9 @@ impl PieceJudge<'_> {
         Some(Sides { beside, afar: values.map(|values| self.without_seams(values)) })
     }
 
-    /// The expression with those of the values put in that are not of seams. One that lies on a
-    /// face counts as any plane does, or else splitting by it would judge that face a second time.
+    /// Returns the expression with `values` substituted, except those of seams. A seam that lies on
+    /// a face is substituted like any plane, since splitting by it would judge that face a second
+    /// time.
     fn without_seams(&self, mut values: Vec<(u32, bool)>) -> Vec<Node> {
         let shape = &self.loaded.shape;
         let is_on_face = |primitive: u32| {
@@ -254,7 +266,8 @@ impl PieceJudge<'_> {
         expression::assigned(self.candidate.expression, &values)
     }
 
-    /// The closest point of an open surface may be beyond a wall, so it is the last resort.
+    /// Whether `point` is inside a primitive. The closest point of an open surface may be beyond a
+    /// wall, so for those the signed distance is the last resort.
     fn contains(&mut self, primitive: u32, triangles: &[[DVec3; 3]], point: DVec3) -> bool {
         let Some(surface) =
             self.scene.surface(primitive).filter(|surface| surface.beyond.is_none())

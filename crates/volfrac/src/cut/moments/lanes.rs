@@ -15,24 +15,26 @@ use crate::geometry::tolerance::ROUNDING;
 
 const WIDEST: usize = 8;
 const QUEUE: usize = 32;
-/// Five planes at three corners, and then the pair: its triangle and its cone.
+/// The values queued for a pair: the heights of three corners above five planes, and then the
+/// indices of the triangle and the cone.
 const FIELDS: usize = 17;
 
-/// One thread's buffers. A pair is the index of a triangle and that of a cone.
+/// One thread's buffers for clipping. A pair is the index of a triangle and the index of a cone.
 #[derive(Default)]
 pub(super) struct Clipper {
     queue: Vec<[f64; QUEUE + WIDEST]>,
     queued: usize,
-    /// The pairs that have something left.
+    /// The pairs in which a part of the triangle lies within the cone, each with the sums over that
+    /// part.
     pub(super) pieces: Vec<([usize; 2], Piece)>,
-    /// Those that it leaves to the plain kernel: ties, triangles larger than their face, and the
-    /// few that rounding made irregular.
+    /// The pairs that are left to the scalar kernel: triangles that lie on the face or are larger
+    /// than it, and the few that rounding made irregular.
     pub(super) others: Vec<[usize; 2]>,
 }
 
-/// What is clipped.
+/// The triangles to clip, and the cones to clip them to.
 pub(super) struct Input<'a> {
-    /// In absolute coordinates; and from the apex, each with its normal.
+    /// `triangles` are in absolute coordinates. `seen` has them relative to the apex, with normals.
     pub(super) triangles: &'a [[DVec3; 3]],
     pub(super) seen: &'a [([DVec3; 3], DVec3)],
     pub(super) sub_faces: &'a [SubFace],
@@ -40,6 +42,7 @@ pub(super) struct Input<'a> {
 }
 
 impl Clipper {
+    /// Clips every triangle to every cone, and fills `pieces` and `others`.
     pub(super) fn clip(&mut self, instructions: Level, input: &Input<'_>) {
         self.queue.resize(FIELDS, [0.0; QUEUE + WIDEST]);
         self.pieces.clear();
@@ -106,6 +109,7 @@ impl Clipper {
         self.drain(simd);
     }
 
+    /// Leaves the pairs in the bit mask `lanes` to the scalar kernel.
     #[inline(always)]
     fn leave(&mut self, mut lanes: u64, triangles: &[f64], cones: &[f64]) {
         while lanes != 0 {
@@ -115,6 +119,7 @@ impl Clipper {
         }
     }
 
+    /// Clips all queued pairs, and moves them to `pieces` or `others`.
     #[inline(always)]
     fn drain<S: Simd>(&mut self, simd: S) {
         let (zero, width, queued) =
@@ -182,7 +187,8 @@ fn dot<S: Simd>([x, y, z]: [S::f64s; 3], direction: DVec3) -> S::f64s {
     x * direction.x + y * direction.y + z * direction.z
 }
 
-/// The same bits as [`SubFace::heights`], since the cell beyond the face may take the plain kernel.
+/// Returns the height of a point above a sub-face. It must match [`SubFace::heights`] bit for bit,
+/// since the cell beyond the face may use the scalar kernel.
 #[inline(always)]
 fn height<S: Simd>(simd: S, [x, y, z]: [S::f64s; 3], sub_face: &SubFace) -> S::f64s {
     let (origin, first) = (sub_face.origin, sub_face.corners[0]);

@@ -1,7 +1,8 @@
 //! The moments of one cell.
 //!
-//! Flat parts of the interface are seen from an apex, as in SMCI. Curved bodies are then integrated
-//! over the cell as the apex has it, and over each shadow, in which that changes.
+//! Flat parts of the interface cast shadows from an apex, as in SMCI. Curved bodies are then
+//! integrated over the whole cell, with the flat primitives on the sides that they have at the
+//! apex. Each shadow, in which those sides change, then adds a correction.
 
 mod curved;
 mod interface;
@@ -28,10 +29,11 @@ use crate::geometry::{Bounds, magnitude};
 use crate::mesh::CellFace;
 use crate::scene::{Node, Scene, expression};
 
+/// The centroids, interface area and wet faces of one cell.
 #[derive(Clone)]
 pub(crate) struct CellMoments {
     pub(crate) cell: CellId,
-    /// The fraction that these hold for.
+    /// The volume fraction for which these moments are valid.
     pub(crate) alpha: f64,
     pub(crate) faces: Vec<WetFace>,
     pub(crate) phase_centroid: DVec3,
@@ -40,23 +42,24 @@ pub(crate) struct CellMoments {
     pub(crate) interface_centroid: DVec3,
 }
 
+/// The wet part of one face, as one of its two cells computed it.
 #[derive(Clone, Copy)]
 pub(crate) struct WetFace {
     pub(crate) face: FaceId,
     pub(crate) by_owner: bool,
-    /// Whether a curved surface had a part in it.
+    /// Whether a curved surface was involved in computing this face.
     pub(crate) is_curved: bool,
     pub(crate) fraction: f64,
-    /// Out of its owner.
+    /// The area vector of the wet part, pointing out of the face's owner.
     pub(crate) area_vector: DVec3,
     pub(crate) centroid: DVec3,
 }
 
-/// One thread's buffers.
+/// Computes the moments of cells. Each thread has its own, and reuses its buffers.
 pub(super) struct Integrator<'a> {
     context: &'a Context<'a>,
     scene: &'a Scene<'a>,
-    /// The cell's expression, without the curved leaves that miss it.
+    /// The cell's expression, without the curved primitives that miss the cell.
     rest: Vec<Node>,
     interface: Interface,
     sub_faces: SubFaces,
@@ -71,7 +74,8 @@ impl<'a> Integrator<'a> {
         Self { context, scene, rest, interface, sub_faces, shadows, sums }
     }
 
-    /// Adds the moments of a cell that may have interface; as full and as empty if it has no `alpha`.
+    /// Adds to `cuts` the moments of a cell that may contain interface. If `alpha` is not yet
+    /// known, they are added twice, for an empty cell and for a full one.
     pub(super) fn integrate(
         &mut self,
         loaded: &mut LoadedCell,
@@ -102,7 +106,7 @@ impl<'a> Integrator<'a> {
             let at_apex =
                 interface::at(scene, loaded, candidate, loaded.shape.origin() + shadows.apex());
             let task = curved::Task { loaded, sub_faces, shadows, interface, at_apex: &at_apex };
-            // Shadows cover parts of the cell again.
+            // This counts as two passes, because the shadows cover parts of the cell again.
             *sums = csg.within_limit(loaded, 2, cuts, |csg| task.sums(csg))?;
             let area_vector = -sums.faces.iter().map(|face| face.area_vector).sum::<DVec3>();
             let mut moments = finish(
@@ -125,6 +129,7 @@ impl<'a> Integrator<'a> {
     }
 }
 
+/// Turns a cell's sums into centroids and wet fractions, and removes what is only rounding noise.
 fn finish(
     cell: CellId,
     shape: &Polyhedron,
@@ -134,7 +139,8 @@ fn finish(
     sub_faces: &SubFaces,
 ) -> CellMoments {
     let (origin, bounds) = (shape.origin(), Bounds::from(shape.bounds()));
-    // The centroid of a speck is a quotient of two roundings; it must at least be at the cell.
+    // The centroid of a tiny speck is a quotient of two rounding errors, so it is clamped to the
+    // cell's box.
     let place = |point: DVec3| {
         origin
             + if point.is_finite() {

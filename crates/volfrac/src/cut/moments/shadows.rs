@@ -1,4 +1,4 @@
-//! The flat part of the interface, clipped to the cone over each blade.
+//! The flat part of the interface, clipped to the cone over each sub-face.
 //!
 //! Unlike volumes, areas jump when a triangle passes through a face, so both cells must judge it
 //! alike. The heights of a triangle over a face are therefore computed from the face alone, and the
@@ -19,34 +19,37 @@ use crate::geometry::tolerance::{CLEAR, CLEAR_IF_THIN, SLENDER};
 use crate::geometry::{Bounds, normal};
 use crate::options::Kernels;
 
-/// One thread's buffers.
+/// The shadows of the flat interface in the current cell. Each thread reuses one such value.
 pub(super) struct Shadows {
     best: View,
     trial: View,
-    /// The vector instructions to use; none for the plain kernel.
+    /// The vector instructions to use, or `None` for the scalar kernel.
     instructions: Option<Level>,
     clipper: Clipper,
 }
 
-/// That over one blade, from the apex.
+/// The pyramid from the apex to one sub-face.
 pub(super) struct Cone {
-    /// Positive inside. Over a triangle one of them is zero.
+    /// The inward normals of the side planes. One of them is zero if the base is a triangle.
     pub(super) walls: [DVec3; 4],
-    /// Turns a height over the blade into the part of the way back to the apex; zero if it is flat.
+    /// The factor that turns a height above the sub-face into the fraction of the way back to the
+    /// apex. It is zero if the cone is flat.
     pub(super) scale: f64,
-    /// −1 if the blade turns its outside to the apex.
+    /// −1 if the apex is on the outer side of the sub-face, and otherwise 1.
     sign: f64,
 }
 
-/// Sums over the fan of what is left of a triangle in a cone, in the triangle's own coordinates.
-/// Points are offsets from the first, followed by their weight.
+/// Sums over the fan of a triangle that was clipped to a cone, in the triangle's barycentric
+/// coordinates. In `near` and `far`, x and y are weighted offsets from the corner `first`, and z is
+/// the total weight.
 #[derive(Default)]
 pub(super) struct Piece {
     pub(super) first: DVec2,
-    /// The part of the triangle, and that times the sum of the corners.
+    /// `part` is the fraction of the triangle's area that is left. `near` sums each fan triangle's
+    /// fraction times the sum of its corners.
     pub(super) part: f64,
     pub(super) near: DVec3,
-    /// The same once it is projected onto the blade.
+    /// `magnified` and `far` are `part` and `near` after projection onto the sub-face.
     pub(super) magnified: f64,
     pub(super) far: DVec3,
     pub(super) clearance: f64,
@@ -54,15 +57,15 @@ pub(super) struct Piece {
 
 /// A part of a triangle in one cone.
 pub(super) struct Shadow {
-    /// Its index in the interface, and the place of the cone's face.
+    /// `triangle` indexes the interface, and `place` is the index of the cone's face in the cell.
     pub(super) triangle: usize,
     pub(super) place: usize,
-    /// Its corners, and their projections onto the face, from the apex.
+    /// `near` has the corners and `far` their projections onto the face, both relative to the apex.
     pub(super) near: [DVec3; 3],
     pub(super) far: [DVec3; 3],
-    /// That of the cone in the cell.
+    /// The sign with which the cone counts in the cell.
     pub(super) sign: f64,
-    /// Whether it lies on the face.
+    /// Whether the triangle lies on the face.
     pub(super) is_tie: bool,
 }
 
@@ -70,14 +73,15 @@ pub(super) struct Shadow {
 #[derive(Default)]
 struct View {
     apex: DVec3,
-    /// If all the interface is far smaller than the cell: the box around it, from the apex.
+    /// The box around the interface, relative to the apex, if it is far smaller than the cell.
     speck: Option<Bounds>,
     totals: Totals,
-    /// The wet part of each blade, and that times its centroid, less the whole if the apex is inside.
+    /// The wet fraction of each sub-face, and that fraction times its centroid. If the apex is
+    /// inside, the whole sub-face must be added to both.
     wet: Vec<(f64, DVec3)>,
-    /// Kept only if curved bodies need them.
+    /// The clipped triangles, which are kept only if curved bodies need them.
     pieces: Vec<Shadow>,
-    /// Each triangle from the apex, and its normal.
+    /// Each triangle relative to the apex, and its normal.
     seen: Vec<([DVec3; 3], DVec3)>,
     cones: Vec<Cone>,
 }
@@ -86,13 +90,13 @@ struct View {
 struct Totals {
     pieces: usize,
     clearance: f64,
-    /// The phase's volume and first moment, less the cell's if the apex is inside.
+    /// The phase's volume and first moment, minus those of the cell if the apex is inside.
     volume: f64,
     moment: DVec3,
     area: f64,
     area_vector: DVec3,
     area_moment: DVec3,
-    /// The volume and the moment of the cones over the pieces, from the middle of a speck.
+    /// The volume and first moment of the cones from the middle of a speck to the pieces.
     near_volume: f64,
     near_moment: DVec3,
 }
@@ -103,6 +107,8 @@ impl Shadows {
         Self { best, trial, instructions: kernels.instructions(), clipper }
     }
 
+    /// Casts the interface's shadows from one apex after another until one has enough clearance,
+    /// and keeps the best view.
     pub(super) fn cast(
         &mut self,
         shape: &Polyhedron,
@@ -113,7 +119,8 @@ impl Shadows {
         if is_thin {
             trim::to_slab(shape, interface);
         }
-        // Shallow triangles stay long, so a thin cell also looks harder for a clear apex.
+        // Trimming leaves triangles at a shallow angle long, so a thin cell also needs more
+        // clearance.
         let enough = if is_thin { CLEAR_IF_THIN } else { CLEAR };
         self.best.totals.clearance = f64::NEG_INFINITY;
         let all = Bounds::of(interface.triangles.iter().flatten().copied()).moved(-shape.origin());
@@ -135,7 +142,7 @@ impl Shadows {
         }
     }
 
-    /// From the cell's origin.
+    /// The chosen apex, relative to the cell's origin.
     pub(super) fn apex(&self) -> DVec3 {
         self.best.apex
     }
@@ -148,8 +155,8 @@ impl Shadows {
         &self.best.pieces
     }
 
-    /// Replaces `sums` with those of a flat phase that has the fraction `alpha`. Returns the
-    /// interface's area vector.
+    /// Replaces `sums` with the moments of a phase that has only flat boundaries and the fraction
+    /// `alpha`, which tells whether the apex is inside. Returns the interface's area vector.
     pub(super) fn sum(
         &self,
         loaded: &LoadedCell,
@@ -184,8 +191,9 @@ impl Shadows {
 }
 
 impl View {
-    /// The volume and the moment of a speck, by cones from its own middle. Its shadows are far
-    /// longer than it is, and their moments would cancel to noise.
+    /// Returns the volume and first moment of a speck, a body far smaller than the cell, by cones
+    /// from its own middle. Its shadows are far longer than it is, and their moments would cancel
+    /// to noise.
     fn of_speck(&self, speck: Bounds, origin: DVec3, sub_faces: &SubFaces) -> (f64, DVec3) {
         let (middle, mut volume, mut moment) =
             (speck.centre(), self.totals.near_volume, self.totals.near_moment);
@@ -203,6 +211,7 @@ impl View {
         (volume, moment + volume * (self.apex + middle))
     }
 
+    /// Resets the view, and expresses the triangles and the cones relative to a new apex.
     fn look(&mut self, origin: DVec3, apex: DVec3, sub_faces: &SubFaces, interface: &Interface) {
         (self.apex, self.totals) = (apex, Totals { clearance: 1.0, ..Totals::default() });
         self.pieces.clear();
@@ -227,6 +236,7 @@ impl View {
         }));
     }
 
+    /// Clips every triangle to every cone, in vector lanes where possible, and sums the pieces.
     fn gather(
         &mut self,
         sub_faces: &SubFaces,
@@ -249,6 +259,7 @@ impl View {
             if self.totals.volume.is_finite() { self.totals.clearance } else { -1.0 };
     }
 
+    /// The scalar kernel: clips one triangle to one cone, and adds what is left.
     fn clip(
         &mut self,
         pair @ [triangle, cone]: [usize; 2],
@@ -266,8 +277,8 @@ impl View {
         let cap = sub_face
             .heights(&interface.triangles[triangle], normal)
             .map(|height| height * cone.scale);
-        // A triangle on the face is on the apex's side only if it turns its back to it.
-        // On a wall it is no interface, and the wall is wet as the cell beside it is.
+        // A triangle on the face belongs to the apex's side only if its normal points away from the
+        // apex. On a wall it is not an interface, and the wall is wet if the cell beside it is.
         let is_tie = cap == [0.0; 3];
         let is_out = if is_tie {
             sub_faces.wholes[sub_face.place].is_wall
@@ -307,6 +318,7 @@ impl View {
         self.add(pair, &piece);
     }
 
+    /// Adds one clipped triangle to the totals, and its projection to the wet part of its sub-face.
     #[inline]
     fn add(&mut self, [triangle, cone]: [usize; 2], piece: &Piece) {
         let (([p, q, r], normal), Cone { sign, scale, .. }) =

@@ -1,4 +1,5 @@
-//! A cell's faces in flat convex parts, made from each face alone so that both its cells agree.
+//! Splits a cell's faces into flat convex sub-faces. The split depends on the face alone, so that
+//! both its cells agree.
 
 use glam::DVec3;
 use mesh_core::internal::fan_centre;
@@ -10,16 +11,17 @@ use crate::geometry::{edges, fan, normal};
 use crate::mesh::CellFace;
 use crate::scene::Scene;
 
-/// A triangle or a quadrilateral of a face, wound as its owner sees it.
+/// A triangular or quadrilateral part of a face, oriented as the face's owner sees it.
 pub(super) struct SubFace {
-    /// That of its face among the cell's.
+    /// The index of the face among the cell's faces.
     pub(super) place: usize,
-    /// The face's first point, and the corners relative to it. A triangle repeats its last.
+    /// `origin` is the face's first point, and `corners` are relative to it. A triangle repeats its
+    /// last corner.
     pub(super) origin: DVec3,
     pub(super) corners: [DVec3; 4],
-    /// Twice its area vector.
+    /// Twice the area vector.
     pub(super) normal: DVec3,
-    /// Its length, and a bound on the absolute coordinates.
+    /// `length` is the length of `normal`, and `magnitude` bounds the absolute coordinates.
     pub(super) length: f64,
     pub(super) magnitude: f64,
 }
@@ -28,7 +30,7 @@ pub(super) struct SubFace {
 pub(super) struct SubFaces {
     pub(super) list: Vec<SubFace>,
     pub(super) faces: Vec<CellFace>,
-    /// Each face as if it were wet, from the cell's origin.
+    /// The area and moment of each face as if it were fully wet, relative to the cell's origin.
     pub(super) wholes: Vec<Wet>,
     corners: Vec<DVec3>,
 }
@@ -80,7 +82,7 @@ impl SubFaces {
     }
 }
 
-/// The first corner is zero.
+/// Whether a quadrilateral is flat to within rounding, and convex. Its first corner must be zero.
 fn is_flat_and_convex([a, b, c, d]: [DVec3; 4]) -> bool {
     let normal = c.cross(d - b);
     let turns =
@@ -98,7 +100,7 @@ impl SubFace {
         Self { place, origin, corners, normal, length: normal.length(), magnitude }
     }
 
-    /// Relative to its origin.
+    /// Returns the centroid, relative to `origin`.
     pub(super) fn centroid(&self) -> DVec3 {
         let weighted =
             |triangle @ [a, b, c]: [DVec3; 3]| normal(triangle).dot(self.normal) * (a + b + c);
@@ -106,12 +108,14 @@ impl SubFace {
         if self.length > 0.0 { sum / (3.0 * self.length * self.length) } else { self.corners[0] }
     }
 
-    /// The heights of a triangle's corners along the blade's normal, zero where they tie.
+    /// Returns the heights of a triangle's corners along the sub-face's normal. A height within
+    /// rounding of zero is returned as zero.
     #[inline]
     pub(super) fn heights(&self, &[a, b, c]: &[DVec3; 3], own_normal: DVec3) -> [f64; 3] {
         let relative = [a - self.origin, b - self.origin, c - self.origin];
         let slack = |corner: DVec3| ROUNDING * (corner.abs().max_element() + self.magnitude);
-        // The plane of a small face is uncertain far away, so a large triangle is asked in turn.
+        // The plane of a small sub-face is uncertain far from it. So for a larger triangle, the
+        // sub-face's corners are also tested against the triangle's plane.
         if own_normal.length_squared() > self.length * self.length {
             let slack = own_normal.length() * relative.map(slack).into_iter().fold(0.0, f64::max);
             if self.corners.iter().all(|corner| own_normal.dot(corner - relative[0]).abs() <= slack)

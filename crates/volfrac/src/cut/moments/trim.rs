@@ -1,7 +1,8 @@
-//! Long triangles in thin cells.
+//! Trims long triangles in thin cells.
 //!
-//! Clipping rounds in proportion to a triangle's length. Across a thin cell that is a large part of
-//! the way, and projecting onto the broad faces turns it into an error of area.
+//! The rounding error of clipping is proportional to a triangle's length. In a thin cell that is a
+//! large fraction of the thickness, and projecting onto the broad faces turns it into an error of
+//! area.
 
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
@@ -11,12 +12,13 @@ use crate::cut::triangles::Clipped;
 use crate::geometry::tolerance::THIN_CELL;
 use crate::geometry::{Bounds, range, total_area};
 
+/// Whether the cell is so thin, compared with the extent of the triangles, that they need trimming.
 pub(super) fn is_thin(cell: &Polyhedron, triangles: &[[DVec3; 3]]) -> bool {
     Bounds::of(triangles.iter().flatten().copied()).radius() * total_area(cell)
         > THIN_CELL * cell.volume()
 }
 
-/// Cuts the triangles that reach far above or below the cell down to three times its thickness.
+/// Clips the triangles that reach far above or below the cell to a slab three times its thickness.
 pub(super) fn to_slab(cell: &Polyhedron, interface: &mut Interface) {
     let areas = cell.facets().iter().map(|facet| facet.area);
     let Some(up) = areas.max_by(|a, b| a.length_squared().total_cmp(&b.length_squared())) else {

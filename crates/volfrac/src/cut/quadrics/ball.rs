@@ -10,7 +10,7 @@ use crate::cut::primitive::Piece;
 use crate::geometry::tolerance::LONG_ROUNDING;
 use crate::geometry::{Bounds, edges, normal, solid_angle};
 
-/// The volume within the ball of the cell stretched by `stretch`.
+/// Returns the volume within the ball of the cell, after scaling the cell's axes by `stretch`.
 pub(super) fn volume_in(
     &Piece { shape: cell, volume, tolerance, .. }: &Piece<'_>,
     stretch: DVec3,
@@ -42,8 +42,9 @@ pub(super) fn volume_in(
             is_near,
         };
         let (area, angle) = face.wet(corners, buffer);
-        // The solid angles of all faces sum to zero from afar, so there the dry part of a face can be
-        // replaced by minus the wet part. That is small, where the ball may be very large.
+        // Seen from a centre outside the cell, the solid angles of all faces sum to zero. So for a
+        // distant centre the dry part of a face can be replaced by minus the wet part, whose angle
+        // stays small even if the ball is very large.
         sum += distance * area
             + radius.powi(3) * if is_near { face.dry_angle(corners) } else { -angle };
         wet_area += area.abs();
@@ -57,7 +58,8 @@ pub(super) fn volume_in(
 struct FaceInBall {
     /// Where the face's plane cuts the ball.
     disc: Disc,
-    /// Positive if the face turns its inside to the centre.
+    /// The distance from the centre to the face's plane, positive if the centre is on the inner
+    /// side.
     distance: f64,
     radius: f64,
     /// Whether the centre is near the cell, so that the dry part gives the solid angle.
@@ -65,7 +67,8 @@ struct FaceInBall {
 }
 
 impl FaceInBall {
-    /// The area of the part within the ball and, from afar, its solid angle.
+    /// Returns the face's area within the ball, and that area's solid angle, which is valid only if
+    /// the centre is not near the cell.
     #[inline]
     fn wet(&self, corners: &[DVec3], chords: &mut Vec<DVec3>) -> (f64, f64) {
         let (mut area, mut angle) = (0.0, 0.0);
@@ -114,8 +117,9 @@ impl FaceInBall {
         2.0 * half * self.distance.signum()
     }
 
-    /// The solid angle of the part beyond the ball, edge by edge. It stays clear of the centre, so
-    /// this is continuous even if the centre lies on the face.
+    /// Returns the solid angle of the part of the face outside the ball, summed edge by edge. That
+    /// part stays clear of the centre, so the result is continuous even if the centre lies on the
+    /// face.
     fn dry_angle(&self, corners: &[DVec3]) -> f64 {
         let Disc { centre, axis, .. } = self.disc;
         let cap = (1.0 - self.distance.abs() / self.radius).max(0.0);

@@ -1,4 +1,4 @@
-//! A polygon cut by a disc: a polygon of chords, and a circular segment on each chord.
+//! The intersection of a polygon and a disc, as a polygon of chords plus circular segments.
 
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
@@ -22,18 +22,18 @@ pub(super) fn for_each_polygon(
     }
 }
 
-/// A disc, or anything that projects onto it along its axis.
+/// A disc. A point counts as inside if its projection along the axis is.
 pub(super) struct Disc {
     pub(super) centre: DVec3,
-    /// Of unit length.
+    /// The unit normal of the disc.
     pub(super) axis: DVec3,
     pub(super) radius_squared: f64,
 }
 
-/// The part of a polygon's boundary between leaving the disc and coming back.
+/// The arc of the circle from where a polygon's boundary leaves the disc to where it comes back.
 #[derive(Clone, Copy)]
 pub(super) struct CircularArc {
-    /// From the axis to the point of leaving.
+    /// The vector from the axis to the point where the boundary leaves.
     pub(super) start: DVec3,
     /// Half the angle turned about the axis.
     pub(super) half_angle: f64,
@@ -47,7 +47,8 @@ impl CircularArc {
         if angle.abs() > 0.5 {
             return 0.5 * (angle - angle.sin());
         }
-        // The difference would lose the digits that a large, flat body needs.
+        // For a small angle that difference would cancel, and lose the digits that a large, nearly
+        // flat body needs. Its Taylor series does not.
         let square = angle * angle;
         let series = [272.0, 210.0, 156.0, 110.0, 72.0, 42.0, 20.0]
             .iter()
@@ -62,7 +63,8 @@ impl Disc {
         (point - self.centre).reject_from_normalized(self.axis)
     }
 
-    /// The range of the edge that is inside, as parts of the way from `a` to `b`.
+    /// Returns the range of an edge that is inside the disc, as fractions of the way from `a` to
+    /// `b`.
     #[inline]
     pub(super) fn inside_of(&self, a: DVec3, b: DVec3) -> Option<[f64; 2]> {
         let from = self.radial(a);
@@ -97,8 +99,8 @@ impl Disc {
         ])
     }
 
-    /// This form keeps the digits that the usual one loses to a small disc. In line, it would slow
-    /// every sphere by a quarter.
+    /// The discriminant for an edge that starts far from a small disc, where the usual form loses
+    /// digits. Inlining this function would slow every sphere by a quarter.
     #[cold]
     #[inline(never)]
     fn discriminant_from_afar(&self, a: DVec3, b: DVec3) -> f64 {
@@ -113,8 +115,8 @@ impl Disc {
         self.axis.dot(from.cross(b - a)).atan2(from.dot(self.radial(b)))
     }
 
-    /// Puts the corners of the polygon of chords in `chords`, and visits the arcs. A disc that is
-    /// wholly within the polygon is one arc.
+    /// Intersects a polygon with the disc: puts the corners of the polygon of chords in `chords`,
+    /// and visits the arcs. A disc that is wholly within the polygon gives one arc.
     #[inline]
     pub(super) fn cut(
         &self,

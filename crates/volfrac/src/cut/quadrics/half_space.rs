@@ -24,7 +24,8 @@ pub(super) fn volume_behind(cell: &Polyhedron, plane: Plane) -> f64 {
     cell.triangles().map(cone).sum::<f64>() / 6.0
 }
 
-/// The part of a triangle in which a linear function is negative.
+/// Returns the fraction of a triangle in which a linear function is negative, from its corner
+/// values.
 fn wet_part([a, b, c]: [f64; 3]) -> f64 {
     let (low, middle, high) = (a.min(b).min(c), a.min(b).max(a.max(b).min(c)), a.max(b).max(c));
     // The lone corner differs in sign from the other two, so nothing cancels.

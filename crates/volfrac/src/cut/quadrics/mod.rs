@@ -1,4 +1,4 @@
-//! Solids as leaves.
+//! Analytic shapes as primitives, with closed forms for half-spaces and quadrics.
 
 mod ball;
 mod disc;
@@ -98,7 +98,7 @@ impl Primitive for Analytic {
     }
 }
 
-/// Whether an ellipsoid is so flat that stretching it to a ball would cost a piece its digits.
+/// Whether an ellipsoid is so flat that stretching it to a ball would lose the piece's precision.
 #[inline]
 fn is_wafer(quadric: Quadric, piece: &Piece<'_>) -> bool {
     let Metric::Stretch(stretch) = quadric.metric else { return false };
@@ -107,12 +107,13 @@ fn is_wafer(quadric: Quadric, piece: &Piece<'_>) -> bool {
         && Bounds::from(piece.shape.bounds()).diagonal() * most > SLENDER * quadric.radius
 }
 
-/// A turned ellipsoid in its own axes.
+/// Returns a rotated ellipsoid in its own axes, centred on the origin.
 fn unturned(ellipsoid: Turned) -> Analytic {
     Analytic::Quadric(Quadric::ellipsoid(DVec3::ZERO, ellipsoid.half))
 }
 
-/// Combines what is known of each factor.
+/// Classifies a region against a shape that is an intersection of factors, such as the six
+/// half-spaces of a box. `holds` classifies the region against one factor.
 fn intersect(analytic: Analytic, holds: impl Fn(Analytic) -> Option<bool>) -> Option<bool> {
     let mut all = Some(true);
     analytic.for_each_factor(|factor| {

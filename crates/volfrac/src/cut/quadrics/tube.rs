@@ -1,7 +1,7 @@
-//! The volume of a cell within an endless tube.
+//! The volume of a cell within an infinite cylinder.
 //!
-//! The field z along the axis has divergence 1 and no flux through the tube, so the volume is the
-//! integral of z over the faces' projections, cut by the disc.
+//! With z along the axis, the vector field (0, 0, z) has divergence 1 and no flux through the
+//! cylinder. So the volume is the integral of z over the faces' projections, cut by the disc.
 
 use glam::DVec3;
 
@@ -33,7 +33,8 @@ pub(super) fn volume_in(
             let (sin, cos) = arc.half_angle.sin_cos();
             let middle = cos * arc.start + sin * axis.cross(arc.start);
             let centroid = disc.centre + middle * (2.0 * sin.powi(3) / (3.0 * unit_area));
-            // On a face nearly parallel to the axis the quotient is wild, but the area is tiny.
+            // On a face nearly parallel to the axis the quotient is unreliable, but the area is
+            // tiny.
             let z = (area.dot(corners[0] - centroid) / facing).max(lowest).min(highest);
             sum += z * disc.radius_squared * unit_area;
             wet_area += (disc.radius_squared * unit_area).abs();

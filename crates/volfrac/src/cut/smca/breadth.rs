@@ -1,4 +1,5 @@
-//! The same refinement a level at a time, so that each new point is asked once, among many.
+//! Breadth-first refinement of the tetrahedra. It matches the depth-first one, but evaluates the
+//! distance of each new point once, in a batch with many others.
 
 use std::ops::Range;
 
@@ -9,37 +10,41 @@ use super::refine::{CHILDREN, EDGES, Refiner, shortest_diagonal};
 use super::uniform::Layer;
 use super::{fraction, uniform};
 
-/// The tetrahedra that are split together. Their descendants are finished before the next ones
-/// begin, so memory grows only linearly with the level.
+/// The number of tetrahedra that are split together. Their descendants are finished before the next
+/// batch begins, so memory grows only linearly with the level.
 const BATCH: usize = 1024;
-/// A power of two above the edges of a batch.
+/// The size of the hash table of edges: a power of two above the number of edges in a batch.
 const SLOTS: usize = 8 * BATCH;
 
-/// Indices of points, and of the cell's tetrahedron that they lie in.
+/// A tetrahedron, as the indices of its points and of its root, which is the tetrahedron of the
+/// cell's first division that contains it.
 #[derive(Clone, Copy)]
 struct Part<const POINTS: usize> {
     points: [u32; POINTS],
     root: u32,
 }
 
-/// One thread's buffers.
+/// One thread's buffers for breadth-first refinement.
 #[derive(Default)]
 pub(super) struct Batches {
-    /// x, y, z and φ.
+    /// The coordinates x, y, z and the signed distance φ of each point.
     points: Vec<[f64; 4]>,
     tetrahedra: Vec<Part<4>>,
-    /// Those of a batch that are split, with the middles of their edges.
+    /// The batch's tetrahedra that must be split, each with its corners and the midpoints of its
+    /// edges.
     splits: Vec<Part<10>>,
-    /// The batch's edges, and by the hash of each the place that it last had among them.
+    /// `edges` lists the batch's edges. `places` maps an edge's hash to its last index in that
+    /// list.
     edges: Vec<u64>,
     places: Vec<u16>,
     middles: Vec<[f64; 3]>,
     distances: Vec<f64>,
-    /// The part of each root that is inside.
+    /// The fraction of each root that is inside.
     fractions: Vec<f64>,
 }
 
 impl Batches {
+    /// Starts on a cell, given its points, their distances and its root tetrahedra.
     pub(super) fn start(
         &mut self,
         points: &[[f64; 3]],
@@ -60,7 +65,7 @@ impl Batches {
         self.places.resize(SLOTS, 0);
     }
 
-    /// [`Refiner::fraction`] of each root.
+    /// Returns [`Refiner::fraction`] of each root.
     pub(super) fn fractions(
         &mut self,
         instructions: Level,
@@ -78,7 +83,8 @@ impl Batches {
         &self.fractions
     }
 
-    /// Finishes the tetrahedra from `first` on, each of which is `share` of its root.
+    /// Refines the tetrahedra from the index `first` on, and adds them to their roots' fractions.
+    /// Each has the fraction `share` of its root's volume.
     fn refine(
         &mut self,
         instructions: Level,
@@ -108,7 +114,8 @@ impl Batches {
         }
     }
 
-    /// Counts the tetrahedra that are full or empty, and lists the others as splits.
+    /// Adds the batch's full tetrahedra to the fractions, drops the empty ones, and lists the rest
+    /// in `splits`.
     #[inline(always)]
     fn choose<S: Simd>(&mut self, simd: S, layer: &Layer, batch: Range<usize>, share: f64) {
         let (points, mut count) = (&self.points[..], 0);
@@ -138,7 +145,8 @@ impl Batches {
         self.splits.truncate(count);
     }
 
-    /// Adds the middles of the splits' edges. An edge whose slot was taken gets a second, equal one.
+    /// Adds the midpoints of the splits' edges, with their distances. After a hash collision an
+    /// edge may get a second, equal midpoint.
     fn halve_edges(&mut self, refiner: &mut Refiner<'_, '_>) {
         let (edges, places) = (&mut self.edges[..SLOTS], &mut self.places[..SLOTS]);
         let (known, mut count) = (self.points.len(), 0);
@@ -147,7 +155,8 @@ impl Batches {
                 let (a, b) = (split.points[a], split.points[b]);
                 let edge = u64::from(a.min(b)) << 32 | u64::from(a.max(b));
                 let slot = edge.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOTS.ilog2());
-                // A place left by an earlier batch holds another edge, or is not yet filled.
+                // An index left by an earlier batch points at another edge, or past those listed so
+                // far.
                 let held = usize::from(places[slot as usize]).min(count);
                 edges[count % SLOTS] = edge;
                 let place =
@@ -181,7 +190,8 @@ impl Batches {
         }
     }
 
-    /// Counts the splits' children, each of which is `share` of its root.
+    /// Adds the fractions of the splits' children at the last level. Each child has the fraction
+    /// `share` of its root's volume.
     #[inline(always)]
     fn finish<S: Simd>(&mut self, simd: S, refiner: &mut Refiner<'_, '_>, share: f64) {
         for split in &self.splits {
@@ -222,7 +232,7 @@ fn position([x, y, z, _]: [f64; 4]) -> DVec3 {
     DVec3::new(x, y, z)
 }
 
-/// x, y, z and φ at one corner of four tetrahedra.
+/// Loads x, y, z and φ at one corner of four tetrahedra, with a tetrahedron in each lane.
 #[inline(always)]
 fn corner_of<S: Simd>(
     simd: S,

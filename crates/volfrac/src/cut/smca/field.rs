@@ -1,4 +1,4 @@
-//! Where SMCA gets its distances.
+//! The signed distances that SMCA samples within one cell.
 
 use fearless_simd::Level;
 use glam::DVec3;
@@ -11,26 +11,28 @@ use crate::scene::{Node, Scene, expression};
 
 /// An expression of more nodes than this is worth narrowing down.
 const SHORT: usize = 8;
-/// The triangles that a patch may have at each level, and at all beyond. With more, listing and
-/// scanning them takes longer than a search for each point.
+/// The most triangles that a `Patch` may have at each refinement level. The last entry also serves
+/// all deeper levels. With more, listing and scanning them takes longer than a search for each
+/// point.
 const MOST_IN_A_PATCH: [usize; 4] = [48, 160, 400, 800];
 
-/// The distance of a cell's expression. It follows the refinement down, and forgets the leaves and
-/// triangles that are far away.
+/// The signed distance of a cell's expression. As the refinement descends, it drops the primitives
+/// and triangles that are too far away to matter.
 pub(super) struct DistanceField<'a> {
     scene: &'a Scene<'a>,
-    /// Ever narrower expressions, and where each starts.
+    /// A stack of ever narrower expressions. `starts` has the index at which each begins.
     stack: Vec<Node>,
     starts: Vec<usize>,
-    /// The surfaces among the leaves. Each has a `Nearby`, which remembers shared points.
+    /// The triangle surfaces among the primitives. Each has a `Nearby`, which caches shared points.
     surfaces: Vec<(u32, &'a Surface)>,
     nearby: Vec<Nearby>,
-    /// What stands in for those if the cell is asked in batches, and the instructions for that.
+    /// `patches` replace `nearby` if the cell is refined in batches, and `batches` then has the
+    /// vector instructions to use.
     patches: Vec<Patch>,
     batches: Option<Level>,
-    /// The distances of the points last asked, surface by surface.
+    /// The distances of the latest batch of points, surface by surface.
     columns: Vec<f64>,
-    /// The first value of a user's function that was not finite.
+    /// The error for the first value of a user's function that was not finite.
     pub(super) fault: Option<Error>,
 }
 
@@ -60,7 +62,7 @@ impl<'a> DistanceField<'a> {
         self.batches = None;
     }
 
-    /// Gets ready to follow a refinement within the hull of `points`.
+    /// Prepares for depth-first refinement within the convex hull of `points`.
     pub(super) fn focus(&mut self, points: &[[f64; 3]]) {
         self.nearby.resize_with(self.surfaces.len().max(self.nearby.len()), Nearby::new);
         for ((_, surface), nearby) in self.surfaces.iter().zip(&mut self.nearby) {
@@ -68,7 +70,8 @@ impl<'a> DistanceField<'a> {
         }
     }
 
-    /// Gets ready for batches of points anywhere in that hull, if little enough is near it.
+    /// Prepares for batches of points anywhere in the convex hull of `points`. Returns false if too
+    /// many primitives or triangles are near it.
     pub(super) fn focus_for_batches(
         &mut self,
         instructions: Level,
@@ -85,7 +88,7 @@ impl<'a> DistanceField<'a> {
         is_ready
     }
 
-    /// Goes into a tetrahedron that will be split `levels` times.
+    /// Narrows the field to a tetrahedron that will be split `levels` times.
     #[inline]
     pub(super) fn enter(&mut self, corners: &[[f64; 3]; 4], distances: [f64; 4], levels: u32) {
         let mut start = self.starts[self.starts.len() - 1];
@@ -109,6 +112,7 @@ impl<'a> DistanceField<'a> {
         }
     }
 
+    /// Undoes the matching call of `enter`.
     #[inline]
     pub(super) fn leave(&mut self, levels: u32) {
         if let Some(start) = self.starts.pop().filter(|start| Some(start) != self.starts.last()) {
@@ -159,7 +163,7 @@ impl<'a> DistanceField<'a> {
                 }
                 value[0]
             });
-            // Far outside, which ends the refinement at once.
+            // After a fault every point counts as far outside, which ends the refinement at once.
             *distance = if self.fault.is_some() { f64::MAX } else { *distance };
         }
     }

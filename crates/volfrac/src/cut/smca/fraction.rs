@@ -1,4 +1,4 @@
-//! The part of a tetrahedron in which a linear function is negative (Detrixhe and Aslam).
+//! The fraction of a tetrahedron in which a linear function is negative (Detrixhe and Aslam).
 //!
 //! With the values sorted a ≤ b ≤ c ≤ d, every difference in a denominator is between values of
 //! opposite signs, so nothing cancels.
@@ -10,6 +10,7 @@ use super::refine::CHILDREN;
 
 const SORTING_NETWORK: [[usize; 2]; 5] = [[0, 1], [2, 3], [0, 2], [1, 3], [1, 2]];
 
+/// Returns the fraction of one tetrahedron from the values at its corners.
 pub(super) fn of_one(mut values: [f64; 4]) -> f64 {
     for [low, high] in SORTING_NETWORK {
         if values[low] > values[high] {

@@ -22,7 +22,7 @@ use crate::geometry::{magnitude, normal};
 use crate::method::{DEEPEST_AUTOMATIC_LEVEL, LEVEL_WITHOUT_TRIANGLES, Refinement};
 use crate::scene::{Node, Scene, expression};
 
-/// One thread's buffers.
+/// The SMCA kernel. Each thread has its own, and reuses its buffers.
 pub(super) struct Approximator<'a> {
     context: &'a Context<'a>,
     scene: &'a Scene<'a>,
@@ -30,7 +30,7 @@ pub(super) struct Approximator<'a> {
     /// The cell's centre, the faces' centres and each corner once, in absolute coordinates.
     points: Vec<[f64; 3]>,
     distances: Vec<f64>,
-    /// Indices into `points`, and six times the signed volume.
+    /// Each tetrahedron's indices into `points`, and six times its signed volume.
     tetrahedra: Vec<([usize; 4], f64)>,
     batches: Batches,
 }
@@ -42,7 +42,8 @@ impl<'a> Approximator<'a> {
         Self { context, scene, field, points, distances, tetrahedra, batches }
     }
 
-    /// `triangles` are all that meet the cell's box, if the phase there is one closed surface.
+    /// Returns the cell's approximate fraction. If the phase in the cell is one closed surface,
+    /// `triangles` are all those that meet the cell's box.
     pub(super) fn fraction(
         &mut self,
         cell: &Polyhedron,
@@ -131,7 +132,8 @@ impl<'a> Approximator<'a> {
         }
     }
 
-    /// The least level at which the tetrahedra's mean edge is below the triangles' shortest.
+    /// Returns the lowest level at which the tetrahedra's mean edge is shorter than the triangles'
+    /// shortest edge. A level above the cap is counted in `cuts`, and the cap is returned.
     fn automatic_level(&self, shortest_edge: f64, cuts: &mut Cuts) -> u32 {
         let length = |corners: [usize; 4], [a, b]: [usize; 2]| {
             DVec3::from(self.points[corners[a]]).distance(self.points[corners[b]].into())

@@ -9,10 +9,11 @@ use super::uniform::{Layer, is_uniform};
 use crate::context::Context;
 use crate::geometry::tolerance::TIE;
 
-/// Points 4 to 9 are the middles of these.
+/// The edges of a tetrahedron. Points 4 to 9 are their midpoints.
 pub(super) const EDGES: [[usize; 2]; 6] = [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]];
 
-/// The children for each diagonal of the inner octahedron: 4–9, 5–8 or 6–7. All have the same volume.
+/// The eight children for each choice of the inner octahedron's diagonal: 4–9, 5–8 or 6–7. All
+/// children have the same volume.
 pub(super) const CHILDREN: [[[usize; 4]; 8]; 3] = {
     let [a, b, c, d] = [[0, 4, 5, 6], [4, 1, 7, 8], [5, 7, 2, 9], [6, 8, 9, 3]];
     [
@@ -27,9 +28,10 @@ pub(super) struct Refiner<'r, 'a> {
     pub(super) context: &'r Context<'a>,
     pub(super) instructions: Option<Level>,
     pub(super) layer: Layer,
-    /// Distances up to this are rounding, and count as zero, so that a cell only touched stays whole.
+    /// Distances up to this are rounding and count as zero, so that a cell that the surface only
+    /// touches stays exactly full or empty.
     pub(super) tolerance: f64,
-    /// The tetrahedra that were not split.
+    /// The number of tetrahedra that were not split further.
     pub(super) tetrahedra: u64,
 }
 
@@ -41,7 +43,7 @@ impl Refiner<'_, '_> {
         });
     }
 
-    /// The part of a tetrahedron that is inside, with `levels` more splits allowed.
+    /// Returns the fraction of a tetrahedron that is inside, with `levels` more splits allowed.
     pub(super) fn fraction(
         &mut self,
         corners: [DVec3; 4],
@@ -87,18 +89,22 @@ impl Refiner<'_, '_> {
         sum / 8.0
     }
 
+    /// Returns the fraction of a tetrahedron that is not split further, taking the distance as
+    /// linear.
     pub(super) fn primitive(&mut self, corners: [DVec3; 4], distances: [f64; 4]) -> f64 {
         if distances != [0.0; 4] {
             return fraction::of_one(distances);
         }
-        // In a corner of the surface all four points may be on it, on either side.
+        // In a corner of the surface, all four points may lie on it while the tetrahedron is on
+        // either side. Its centroid decides.
         let mut middle = [0.0];
         self.field.distances(&[(0.25 * corners.iter().sum::<DVec3>()).into()], &mut middle);
         f64::from(middle[0] <= 0.0)
     }
 }
 
-/// Diagonals of equal length are common, and rounding must not choose between them.
+/// Returns the index of the inner octahedron's shortest diagonal. Diagonals of equal length are
+/// common, so a margin keeps rounding from choosing between them.
 #[inline]
 pub(super) fn shortest_diagonal([a, b, c, d]: &[DVec3; 4]) -> usize {
     let (b, c, d) = (b - a, c - a, d - a);

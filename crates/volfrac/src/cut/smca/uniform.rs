@@ -1,4 +1,4 @@
-//! Which tetrahedra the surface cannot enter.
+//! Tests that show a tetrahedron to be full or empty, so that it need not be split.
 
 use fearless_simd::{f64x4, prelude::*};
 use glam::DVec3;
@@ -10,8 +10,8 @@ use crate::geometry::{Bounds, normal, range};
 /// The edges at each corner.
 const EDGES_AT: [[usize; 3]; 4] = [[0, 1, 2], [0, 3, 4], [1, 3, 5], [2, 4, 5]];
 
-/// Two parallel planes that have all the surface of a cell between them. Where it is smooth they
-/// are close, and rule out far more tetrahedra than the balls do.
+/// Two parallel planes between which all the surface in a cell lies. Where the surface is smooth
+/// they are close, and rule out far more tetrahedra than the balls of `is_uniform` do.
 #[derive(Clone, Copy)]
 pub(super) struct Layer {
     origin: DVec3,
@@ -26,7 +26,8 @@ impl Layer {
         heights: [f64::NEG_INFINITY, f64::INFINITY],
     };
 
-    /// The triangles are relative to `origin`, which is `magnitude` from zero.
+    /// Returns the layer around `triangles`, which are relative to `origin`. `magnitude` bounds the
+    /// cell's absolute coordinates.
     pub(super) fn around(origin: DVec3, magnitude: f64, triangles: &[[DVec3; 3]]) -> Self {
         let normal = triangles.iter().copied().map(normal).sum::<DVec3>().normalize_or_zero();
         let corners = triangles.as_flattened().iter();
@@ -41,11 +42,11 @@ impl Layer {
     }
 }
 
-/// Whether the tetrahedron misses the layer, or the balls that the distances keep free of surface
-/// cover it.
+/// Whether a tetrahedron is full or empty, because it misses the layer or is covered by the balls
+/// of radius |φ| about its corners, which contain no surface.
 ///
-/// The published test asks whether one ball does. The other asks, edge by edge, whether
-/// Σ λᵢ (φᵢ² − |x − xᵢ|²) is positive at every x = Σ λᵢ xᵢ; it saves work and changes no result.
+/// The published test asks whether one ball covers it. A second test asks, edge by edge, whether
+/// Σ λᵢ (φᵢ² − |x − xᵢ|²) is positive at every x = Σ λᵢ xᵢ. That saves work and changes no result.
 #[inline]
 pub(super) fn is_uniform(layer: &Layer, corners: &[DVec3; 4], distances: [f64; 4]) -> bool {
     if !(distances.iter().all(|&distance| distance > 0.0)
@@ -64,7 +65,8 @@ pub(super) fn is_uniform(layer: &Layer, corners: &[DVec3; 4], distances: [f64; 4
     (0..6).all(is_covered) || squares.iter().zip(EDGES_AT).any(holds_all) || layer.misses(corners)
 }
 
-/// The same for four tetrahedra, given corner by corner as x, y, z and φ. Returns a bit for each.
+/// Runs `is_uniform` on four tetrahedra, given corner by corner as x, y, z and φ. Returns one bit
+/// for each tetrahedron.
 #[inline(always)]
 pub(super) fn in_lanes<S: Simd>(layer: &Layer, corners: &[[f64x4<S>; 4]; 4]) -> u64 {
     let distances = [corners[0][3], corners[1][3], corners[2][3], corners[3][3]];

@@ -1,4 +1,4 @@
-//! The heights of a sheet at Chebyshev's points, and the polynomial through them.
+//! Finds the heights of a surface at Chebyshev points, and interpolates them by a polynomial.
 #![allow(
     clippy::needless_range_loop,
     reason = "closures would not inherit the vector instructions"
@@ -15,7 +15,7 @@ use super::fit::Frame;
 use crate::geometry::tolerance::{ROOT_STEP, TRUSTED_DECAY};
 use crate::phase::smooth::{LANES, Lanes, Probes, Smooth};
 
-/// The numbers of points along each side that are tried.
+/// The orders of fit that are tried in turn, as numbers of points along each side.
 pub(super) const ORDERS: [usize; 2] = [10, MOST];
 const MOST: usize = 2 * LANES;
 const COUNTING: [f64; MOST] =
@@ -25,14 +25,16 @@ const COUNTING: [f64; MOST] =
 #[repr(align(64))]
 pub(super) struct Table(pub(super) [[f64; MOST]; MOST]);
 
-/// A linear map of rows, and its transpose.
+/// The matrix of a change of basis, and its transpose.
 type Transform = [Table; 2];
 
+/// The interpolation points and changes of basis for one order of fit.
 struct Basis {
-    /// u and v of each point, row by row.
+    /// The coordinates u and v of each point, row by row.
     points: Vec<[Lanes; 2]>,
     to_chebyshev: Transform,
-    /// It is not merged with the other, whose rounding its large entries would magnify.
+    /// From Chebyshev coefficients to those of powers. It is not merged with `to_chebyshev`, whose
+    /// rounding its large entries would magnify.
     to_powers: Transform,
 }
 
@@ -80,6 +82,7 @@ impl Basis {
     }
 }
 
+/// One sheet of a function's zero set, to be interpolated as a height over the frame's rectangle.
 pub(super) struct Sheet<'a> {
     pub(super) function: &'a dyn Smooth,
     pub(super) origin: DVec3,
@@ -89,8 +92,9 @@ pub(super) struct Sheet<'a> {
 }
 
 impl Sheet<'_> {
-    /// Estimates the errors along u and v, and if they are within the tolerance gives the
-    /// coefficients. `None` if Newton's method does not find the sheet over all the rectangle.
+    /// Interpolates at the order `ORDERS[attempt]`, and returns the estimated errors along u and v.
+    /// `coefficients` is written only if they are within the tolerance. Returns `None` if Newton's
+    /// method does not find the sheet over the whole rectangle.
     pub(super) fn interpolate(
         &self,
         instructions: Level,
@@ -123,7 +127,8 @@ impl Sheet<'_> {
         let mut series = Table::default();
         transform::<S, N>(simd, &basis.to_chebyshev, heights, N, &mut series);
 
-        // The last two rows and columns stand for all that follow, and the corner is dropped.
+        // The last two rows and columns of the series estimate the error of all higher terms. The
+        // terms with i + j ≥ N are dropped.
         let zero = f64x8::splat(simd, 0.0);
         let (mut heights, mut rows, mut dropped) = ([zero; 2], [zero; 2], zero);
         for i in 0..N {
@@ -156,7 +161,8 @@ impl Sheet<'_> {
         Some(errors)
     }
 
-    /// Returns the last step, whose square is about the error that is left.
+    /// Finds the height at every point by Newton's method. Returns the longest step of the last
+    /// iteration, whose square is about the remaining error.
     #[inline(always)]
     fn find_heights<S: Simd>(
         &self,
@@ -187,7 +193,8 @@ impl Sheet<'_> {
             for (group, probes) in probes.iter().enumerate() {
                 let slope = f64x8::load_array_ref(simd, &probes.slope);
                 let step = f64x8::load_array_ref(simd, &probes.value) / slope;
-                // A neighbouring sheet faces the other way.
+                // A slope of the wrong sign belongs to a neighbouring sheet, which faces the other
+                // way.
                 is_sound &=
                     ((slope * rise.signum()).simd_gt(0.0) & step.abs().simd_lt(4.0)).all_true();
                 longest = longest.max(step.abs());
@@ -202,7 +209,8 @@ impl Sheet<'_> {
     }
 }
 
-/// M X Mᵀ, where the rows of X start `stride` apart. Only its first `N` rows and columns count.
+/// Writes M X Mᵀ to `out`, where X is `entries` with rows that start `stride` apart. Only the first
+/// `N` rows and columns of X are used.
 #[inline(always)]
 fn transform<S: Simd, const N: usize>(
     simd: S,
@@ -234,7 +242,7 @@ fn transform<S: Simd, const N: usize>(
     }
 }
 
-/// Bounds on a polynomial in the square, and on its derivatives by uu, uv and vv.
+/// Returns bounds on |h|, |h_uu|, |h_uv| and |h_vv| for a polynomial h in the square |u|, |v| ≤ 1.
 pub(super) fn bounds(instructions: Level, coefficients: &Table, order: usize) -> [f64; 4] {
     dispatch!(instructions, simd => bounds_with(simd, coefficients, order))
 }

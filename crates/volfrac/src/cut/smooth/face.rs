@@ -1,7 +1,8 @@
-//! The wet part of one convex polygon under a fit, in the fit's frame.
+//! Integrates over the wet part of one convex polygon, in the frame of a fit.
 //!
-//! The polygon is halved until the surface leaves each part whole, or crosses it in one smooth
-//! arc. Every part is measured by itself, so a wrong guess costs no more than its own area.
+//! The wet part is where ψ = w − h(u, v) is negative. The polygon is halved until the surface
+//! misses each part, or crosses it in one smooth arc. Every part is measured by itself, so a
+//! misjudged part costs no more than its own area.
 
 use std::collections::VecDeque;
 
@@ -14,22 +15,24 @@ use super::survey::{Bend, Survey};
 use crate::geometry::tolerance::{ROUNDING, STEADY_SLOPE};
 use crate::geometry::{Plane, fan, mean, normal, range};
 
-/// After so many parts the rest is cut straight. Only a curved crest that all but touches needs more.
+/// After this many parts, the remaining ones are cut along straight chords. Only a curved crest
+/// that almost touches the face needs more.
 const MOST_PARTS: usize = 1 << 12;
 
+/// Accumulates the integrals over the wet part of one polygon.
 pub(super) struct Face<'a> {
     pub(super) fit: &'a Fit,
-    /// Of unit length.
+    /// The polygon's unit normal.
     pub(super) normal: DVec3,
     pub(super) measure: Measure,
-    /// What each part may get wrong of the integral of ψ, or for moments of the wet area.
+    /// The error allowed to each part in the integral of ψ or, for moments, in the wet area.
     pub(super) allowance: f64,
     pub(super) sums: Integrals,
-    /// Whether some part was wet, and some dry.
+    /// Whether any part was wet, and whether any was dry.
     pub(super) sides: [bool; 2],
 }
 
-/// One thread's buffers: a part's corners and then its middle, ψ at each, and its wet polygon.
+/// One thread's buffers: a part's corners followed by its middle, ψ at each, and its wet polygon.
 #[derive(Default)]
 pub(super) struct Part {
     points: Vec<DVec3>,
@@ -37,15 +40,15 @@ pub(super) struct Part {
     wet: Vec<DVec3>,
 }
 
-/// The stretch of an edge in which ψ changes sign, with its values at the ends.
+/// The two ends of a stretch of an edge in which ψ changes sign, each with its value of ψ.
 pub(super) type Bracket = [(DVec3, f64); 2];
 
-/// How to tell the sides within one part.
+/// The rule that decides whether a value of ψ is wet, within one part of a polygon.
 #[derive(Clone, Copy)]
 pub(super) struct Judge {
     /// Values up to this count as zero.
     pub(super) slack: f64,
-    /// The side of a zero: that of the other corners, if they agree.
+    /// Whether a zero counts as wet. It takes the side of the other corners, if they agree.
     pub(super) zero_is_wet: bool,
 }
 
@@ -60,8 +63,8 @@ impl Judge {
         if value.abs() <= self.slack { self.zero_is_wet } else { value < 0.0 }
     }
 
-    /// Whether ψ changes sign along a segment only as its ends show, given a bound on its second
-    /// derivative.
+    /// Whether the values `a` and `b` at the ends of a segment reveal every change of sign of ψ
+    /// along it. `bend` bounds the second derivative along the segment.
     #[inline]
     pub(super) fn is_plain(self, a: f64, b: f64, bend: f64) -> bool {
         let excess = 0.5 * bend - (a - b).abs();
@@ -74,7 +77,7 @@ impl Judge {
 }
 
 impl Face<'_> {
-    /// A polygon that lies in the surface is wet if `tie_is_wet`.
+    /// Adds the wet part of `polygon`. A polygon that lies in the surface is wet if `tie_is_wet`.
     pub(super) fn add(&mut self, polygon: &[DVec3], tie_is_wet: bool, part: &mut Part) {
         if let Some(is_wet) = self.fit.classify(polygon) {
             return self.add_whole(polygon, is_wet);
@@ -103,7 +106,8 @@ impl Face<'_> {
         }
     }
 
-    /// Failing that, gives the plane to halve it by, and the side of a zero in the halves.
+    /// Adds one part of the polygon if the surface misses it or crosses it in one arc. Otherwise
+    /// returns the plane to halve it by, and whether a zero counts as wet in the halves.
     fn add_part(
         &mut self,
         polygon: &[DVec3],
@@ -132,7 +136,8 @@ impl Face<'_> {
         let survey =
             Survey { fit: self.fit, polygon, corners, middle, centre, normal: self.normal, judge };
 
-        // The fit's own bound is free. Where it settles nothing, one is sampled for this part.
+        // The fit's global bound on the second derivatives costs nothing, so it is tried first. If
+        // it settles nothing, a tighter bound is sampled for this part.
         let (mut bend, mut is_sampled) = (Bend::of_fit(self.fit, polygon, middle), false);
         let halving = loop {
             if let Some(is_wet) = side.filter(|_| is_last || bend.dip() <= clearance) {
@@ -171,8 +176,9 @@ impl Face<'_> {
         Err((Plane { normal: halving, offset: 0.5 * (low + high) }, judge.zero_is_wet))
     }
 
-    /// `brackets` are where the boundary leaves the phase and where it comes back, each after the
-    /// index of its edge. Gives the chord if the arc is too bent for Gauss's rule.
+    /// Adds the wet side of a part that the surface crosses in one arc. `brackets` are where the
+    /// outline leaves the phase and where it comes back, each with the index of its edge. If the
+    /// arc is too curved for Gauss quadrature, returns its chord as the direction to halve.
     fn add_cut(
         &mut self,
         polygon: &[DVec3],

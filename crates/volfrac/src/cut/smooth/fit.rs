@@ -8,21 +8,23 @@ use crate::geometry::range;
 use crate::geometry::tolerance::{FLAT_SHEET, ROUNDING, SMOOTH_NORMAL};
 use crate::phase::smooth::{Enclosure, Probes, Smooth};
 
-/// Coordinates (u, v, w) in which a piece lies within −1 ≤ u, v ≤ 1, the phase is below the
-/// surface, and that is near w = 0. They stretch the piece's box to about a cube.
+/// Coordinates (u, v, w) in which a piece lies within −1 ≤ u, v ≤ 1, the surface is near w = 0, and
+/// the phase is below the surface. They stretch the piece's box to about a cube.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Frame {
     pub(crate) origin: DVec3,
     pub(crate) axes: DMat3,
     pub(crate) inverse: DMat3,
-    /// The volume of a unit cube.
+    /// The physical volume of a unit cube in (u, v, w).
     pub(crate) volume: f64,
-    /// The function's rise for a unit of w; negative if the phase is where it is positive.
+    /// The function's change per unit of w. It is negative if the phase is where the function is
+    /// positive.
     pub(crate) rise: f64,
 }
 
 impl Frame {
-    /// `None` if the function has no slope.
+    /// Builds the frame around `points`, with w along the function's gradient. Returns `None` if
+    /// the function has no slope.
     pub(crate) fn new(enclosure: &Enclosure, negated: bool, points: &[DVec3]) -> Option<Self> {
         let (centre, half) = (enclosure.bounds.centre(), 0.5 * enclosure.bounds.size());
         let slope = enclosure.gradient * half;
@@ -32,8 +34,8 @@ impl Frame {
         if !(rise.is_normal() && enclosure.value.is_finite()) {
             return None;
         }
-        // Along the axis that lies most nearly in the surface the rectangle is tight, and a
-        // function that does not depend on it does not depend on u.
+        // u follows the coordinate axis that lies most nearly in the surface. The rectangle is then
+        // tight, and a function that does not depend on that axis does not depend on u.
         let u = DVec3::AXES[w.abs().min_position()].reject_from_normalized(w).normalize();
         let (v, stretch) = (w.cross(u), half.recip());
         let (mut low, mut high) = (DVec2::INFINITY, DVec2::NEG_INFINITY);
@@ -60,16 +62,17 @@ impl Frame {
     }
 }
 
-/// The polynomial w = h(u, v). One thread fits it again and again.
+/// The polynomial w = h(u, v) that approximates the surface. Each thread reuses one for all pieces.
 pub(crate) struct Fit {
     pub(crate) frame: Frame,
-    /// That of uⁱ vʲ, for i + j below the order.
+    /// Entry (i, j) is the coefficient of uⁱ vʲ, for i + j below the order.
     pub(super) coefficients: Table,
     pub(super) order: usize,
-    /// Bounds in the rectangle: on |h|, and on its derivatives by uu, uv and vv.
+    /// Bounds over the rectangle: `height` on |h|, and `bends` on |h_uu|, |h_uv| and |h_vv|.
     pub(super) height: f64,
     pub(super) bends: [f64; 3],
-    /// An estimate of how far the surface may be from it, and the part of that which is rounding.
+    /// `error` estimates how far the surface may be from the fit. `noise` is the part due to
+    /// rounding.
     pub(crate) error: f64,
     pub(crate) noise: f64,
     pub(super) instructions: Level,
@@ -93,8 +96,8 @@ impl Fit {
         })
     }
 
-    /// Fits the sheet in a gentle box to `tolerance`, in units of w. Failing that, it gives the
-    /// axis across which the box should be halved.
+    /// Fits the surface to `tolerance`, in units of w, in a box where the function is monotone. On
+    /// failure, returns the axis across which the box should be halved.
     pub(crate) fn follow(
         &mut self,
         function: &dyn Smooth,
@@ -128,21 +131,22 @@ impl Fit {
                 break;
             }
         }
-        // A sheet that is nearly square to an axis only looks steep in a box that is thin along it.
-        // Halving across that axis would follow a line of contact to no end.
+        // A sheet that is nearly perpendicular to an axis only looks steep because the box is thin
+        // along that axis. Halving across it would follow a line of contact without end.
         let (axis, slope) = (self.axis_along(errors.max_position(), enclosure), enclosure.gradient);
         let is_square = enclosure.spread.length() + slope.length() - slope[axis].abs()
             < FLAT_SHEET * slope.length();
         Err(if is_square { enclosure.worst_axis() } else { axis })
     }
 
-    /// The axis that is nearest to u or to v in the stretched box.
+    /// Returns the coordinate axis nearest to u (`direction` 0) or to v (1) in the stretched box.
     fn axis_along(&self, direction: usize, enclosure: &Enclosure) -> usize {
         (self.frame.axes.col(direction) / enclosure.bounds.size()).abs().max_position()
     }
 
-    /// In a long box a fit may be good, while its true normal turns too far for the quadrature of
-    /// its area. Then this gives the axis to halve across.
+    /// Checks that the fit's area can be integrated. In a long box a fit may be accurate while its
+    /// physical normal turns too far for the quadrature. In that case, returns the axis to halve
+    /// across.
     pub(super) fn check_area(&self, enclosure: &Enclosure) -> Result<(), usize> {
         let (rows, [uu, uv, vv]) = (self.frame.inverse.transpose(), self.bends);
         let normal = rows * DVec3::new(-self.coefficients.0[1][0], -self.coefficients.0[0][1], 1.0);
@@ -153,18 +157,20 @@ impl Fit {
         if is_smooth { Ok(()) } else { Err(self.axis_along(turns.max_position(), enclosure)) }
     }
 
-    /// Becomes the plane w = 0.
+    /// Replaces the fit with the plane w = 0 of `frame`.
     pub(crate) fn flatten(&mut self, frame: Frame) {
         (self.frame, self.coefficients, self.order) = (frame, Table::default(), ORDERS[0]);
         (self.height, self.bends, self.error, self.noise) = (0.0, [0.0; 3], 0.0, 0.0);
     }
 
+    /// Updates the bounds on the height and its second derivatives from the coefficients.
     fn measure(&mut self) {
         [self.height, self.bends[0], self.bends[1], self.bends[2]] =
             chebyshev::bounds(self.instructions, &self.coefficients, self.order);
     }
 
-    /// Whether a polygon is wet, if it is clear of all the heights.
+    /// Whether a polygon is wet, if it lies wholly below or wholly above the range of the fit's
+    /// heights.
     pub(super) fn classify(&self, points: &[DVec3]) -> Option<bool> {
         let [least, greatest] = range(points.iter().map(|point| point.z));
         let margin = self.height + 2.0 * (self.error + self.noise);

@@ -1,4 +1,4 @@
-//! The column rule on one cell or piece.
+//! Height-function quadrature on one cell or piece.
 
 use glam::DVec3;
 use mesh_core::internal::{Facet, Polyhedron};
@@ -20,30 +20,30 @@ use crate::phase::smooth::{Enclosure, Smooth};
 /// How well a piece must be measured.
 #[derive(Clone, Copy)]
 pub(crate) struct Precision {
-    /// The error that its volume may have.
+    /// The absolute error allowed in the piece's volume.
     pub(crate) volume: f64,
-    /// For moments: that of the surface's place, as a part of the piece's size.
+    /// For moments, the error allowed in the surface's position, as a fraction of the piece's size.
     pub(crate) place: f64,
-    /// Whether it will not be halved again, so that a plane must do if nothing better does.
+    /// Whether the piece will not be halved again, so that a plane is used if the fit fails.
     pub(crate) is_last: bool,
-    /// The error that it counts for if it is wholly wrong.
+    /// The error in volume that is recorded if the piece is wholly wrong.
     pub(crate) stake: f64,
 }
 
 impl Precision {
-    /// In units of w.
+    /// Returns the error allowed in the fit's height, in units of w.
     pub(crate) fn of_height(self, frame: &Frame) -> f64 {
         (0.25 * self.volume / frame.volume).min(self.place).min(TIE)
     }
 }
 
-/// One thread's buffers.
+/// Integrates pieces that one smooth surface cuts. Each thread has its own, and reuses its buffers.
 pub(crate) struct HeightQuadrature {
     pub(crate) fit: Box<Fit>,
     boxes: Option<Boxes>,
     corners: Vec<DVec3>,
     part: Part,
-    /// An estimate of the volume that it has got wrong, beyond rounding.
+    /// An estimate of the error in volume accumulated so far, beyond rounding.
     pub(crate) error: f64,
     /// A point at which the function had no finite value, and that value.
     pub(crate) fault: Option<(DVec3, f64)>,
@@ -57,7 +57,7 @@ impl HeightQuadrature {
         Self { fit, boxes, corners, part, error: 0.0, fault: None }
     }
 
-    /// Fits the sheet in a piece. Failing that, gives the axis to halve it across.
+    /// Fits the surface in a piece. On failure, returns the axis across which to halve the piece.
     pub(crate) fn fit_sheet(
         &mut self,
         (function, negated): (&dyn Smooth, bool),
@@ -71,8 +71,9 @@ impl HeightQuadrature {
         self.fit.follow(function, shape.origin(), (enclosure, frame), precision.of_height(&frame))
     }
 
-    /// The volume of a piece in which a function is negative, or if `negated` positive. Its
-    /// moments are added to `sums`, by the labels of its faces. Fails as [`Self::fit_sheet`] does.
+    /// Returns the volume of a piece in which a function is negative, or positive if `negated`. The
+    /// moments are added to `sums`, by the labels of the piece's faces. Fails as
+    /// [`Self::fit_sheet`] does.
     pub(crate) fn integrate(
         &mut self,
         (function, negated): (&dyn Smooth, bool),
@@ -128,6 +129,8 @@ impl HeightQuadrature {
         })
     }
 
+    /// Returns the piece's volume below the current fit, by summing ∫ (w − h) du dv over the wet
+    /// parts of its faces.
     fn sum_faces(
         &mut self,
         piece: &Piece<'_>,
@@ -154,7 +157,8 @@ impl HeightQuadrature {
                     sums: Integrals::default(),
                     sides,
                 };
-                // A surface on a wall is no interface, and the wall is wet as the cell beside it is.
+                // A surface on a wall is not an interface. The wall is wet if the cell beside it
+                // is.
                 let is_wall = sums.as_ref().is_some_and(|(sums, labels)| {
                     sums.faces.get(labels[index] as usize).is_some_and(|face| face.is_wall)
                 });
@@ -180,7 +184,7 @@ impl HeightQuadrature {
     }
 }
 
-/// Whether a piece is a box along the axes, as many cells of a polyhedral mesh are too.
+/// Whether a piece is an axis-aligned box, as many cells of a polyhedral mesh also are.
 fn fills_bounds(piece: &Piece<'_>, bounds: Bounds) -> bool {
     let is_corner = |point: &DVec3| (point.cmpeq(bounds.low) | point.cmpeq(bounds.high)).all();
     piece.shape.box_size().is_some()
@@ -198,7 +202,8 @@ fn is_flat_and_convex(shape: &Polyhedron, facet: &Facet, volume: f64) -> bool {
     facet.warp <= FLAT_FACE * volume.abs() && edges(corners).all(turns_left)
 }
 
-/// `area` is the polygon's area vector in the frame.
+/// Converts one polygon's integrals from the fit's frame to the cell's, and adds them to `sums`.
+/// `area` is the polygon's area vector in the fit's frame.
 fn add_moments(sums: &mut Sums, label: u32, frame: &Frame, area: DVec3, own: &Integrals) {
     let placed = |amount: f64, moment: DVec3| amount * frame.origin + frame.axes * moment;
     let shadow = sums.weight * area.z;

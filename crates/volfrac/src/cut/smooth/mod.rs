@@ -1,8 +1,8 @@
-//! Formulas and other smooth functions as leaves, and the column rule that integrates them.
+//! Formulas and other smooth functions as primitives, integrated by height-function quadrature.
 //!
 //! Where a function rises along one direction, its surface is a height h(u, v) over a plane, which
 //! is fitted by a polynomial. Each wet point (u, v, w) of the piece's boundary carries a column up
-//! to it, so with the faces' outward orientation the volume is Σ ∫wet (w − h) du dv.
+//! to the surface, so with the faces oriented outward the volume is Σ ∫wet (w − h) du dv.
 
 mod boxes;
 mod chebyshev;
@@ -26,7 +26,8 @@ use crate::geometry::tolerance::ROUNDING;
 use crate::phase::smooth::{Enclosure, Smooth};
 use crate::scene::Curved;
 
-/// What a function may do around some points. A box too thin to have an inside is thickened.
+/// Bounds a function and its gradient in the box around `points`. A box too thin to have an
+/// interior is thickened.
 pub(super) fn enclose_hull(function: &dyn Smooth, origin: DVec3, points: &[DVec3]) -> Enclosure {
     enclose_bounds(function, origin, Bounds::of(points.iter().copied()))
 }

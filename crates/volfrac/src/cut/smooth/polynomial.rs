@@ -1,5 +1,5 @@
-//! The values and zeros of a fit, a point in each vector lane. All is in the fit's frame,
-//! where ψ = w − h(u, v) is negative in the phase.
+//! Evaluates a fit and finds its zeros, with a point in each vector lane. All coordinates are in
+//! the fit's frame, where ψ = w − h(u, v) is negative in the phase.
 #![allow(
     clippy::needless_range_loop,
     reason = "closures would not inherit the vector instructions"
@@ -24,18 +24,19 @@ pub(crate) struct Sample {
     pub(crate) gradient: DVec3,
 }
 
-/// The curve ψ = 0 between two of its points, as distances from their chord along one direction.
+/// The curve ψ = 0 between two of its points. `bulges` are its offsets from the chord along
+/// `across`, at the chord's Gauss points.
 pub(super) struct Arc {
     pub(super) ends: [DVec3; 2],
     pub(super) across: DVec3,
     pub(super) bulges: Lanes,
-    /// An estimate of what Gauss's rule misses of the mean bulge.
+    /// An estimate of the quadrature error in the mean bulge.
     pub(super) error: f64,
     /// The largest |ψ| on the chord.
     pub(super) depth: f64,
 }
 
-/// Calls a method for the processor's vectors and the fit's order.
+/// Calls the version of a method that is compiled for the processor's vectors and the fit's order.
 macro_rules! specialised {
     ($fit:ident.$method:ident($($argument:expr),*)) => {
         dispatch!($fit.instructions, simd => if $fit.order == ORDERS[0] {
@@ -49,17 +50,18 @@ macro_rules! specialised {
 pub(super) use specialised;
 
 impl Fit {
-    /// The two slices are equally long.
+    /// Evaluates ψ and its gradient at each point. The two slices must be equally long.
     pub(crate) fn sample(&self, points: &[DVec3], samples: &mut [Sample]) {
         specialised!(self.sample_with(points, samples));
     }
 
-    /// The one zero on each of two segments, whose ends have the given values.
+    /// Returns the single zero of ψ on each of two segments, given their ends and the values there.
     pub(super) fn crossings(&self, segments: &[[(DVec3, f64); 2]; 2]) -> [DVec3; 2] {
         specialised!(self.crossings_with(segments))
     }
 
-    /// ψ must rise along `across` between the chord and the curve.
+    /// Traces the curve ψ = 0 between `ends` by Newton's method, or returns `None` if that does not
+    /// converge. ψ must rise along `across` between the chord and the curve.
     pub(super) fn arc(&self, ends: [DVec3; 2], across: DVec3) -> Option<Arc> {
         specialised!(self.arc_with(ends, across))
     }
@@ -87,7 +89,7 @@ impl Fit {
         }
     }
 
-    /// ψ, and its slope along a direction.
+    /// Returns ψ and its derivative along `direction`.
     #[inline(always)]
     fn along<S: Simd, const N: usize>(
         &self,
@@ -175,8 +177,9 @@ impl Fit {
                 .simd_le(ROOT_STEP * ROOT_STEP.sqrt() + ROOT_STEP * chord.length())
                 .all_true()
             {
-                // The bulge is zero at both ends, so its slope integrates to nothing, and so does
-                // that of its product with the way along. What the rule makes of them is its error.
+                // The bulge b(t) is zero at both ends of the chord, so the derivatives of b and of
+                // (t − ½) b both integrate to zero. What the quadrature gives for them estimates
+                // its error.
                 let tilt = (hu.mul_add(chord.x, hv * chord.y) - chord.z) / slope;
                 let even = (weights * tilt.mul_add(nodes - 0.5, bulges)).reduce_sum();
                 let error = ((weights * tilt).reduce_sum().abs() + even.abs()) / 16.0;
@@ -201,7 +204,8 @@ pub(super) fn moved<S: Simd>(start: Points<S>, step: Points<S>, part: f64x8<S>) 
     ]
 }
 
-/// Repeats a block for each row of a table from the last, so that the lengths are constants.
+/// Unrolls a block over the rows of a table, last row first, so that each row's length is a
+/// constant.
 macro_rules! rows {
     ($i:ident < $order:ident, $block:block) => {
         rows!($i < $order, $block, 15 14 13 12 11 10 9 8 7 6 5 4 3 2 1 0)
@@ -212,6 +216,7 @@ macro_rules! rows {
     };
 }
 
+/// Evaluates the polynomial h(u, v) by Horner's scheme.
 #[inline(always)]
 pub(super) fn value<S: Simd, const N: usize>(
     simd: S,
@@ -230,7 +235,7 @@ pub(super) fn value<S: Simd, const N: usize>(
     h
 }
 
-/// With the derivatives by u and by v.
+/// Evaluates h(u, v) and its derivatives with respect to u and v.
 #[inline(always)]
 pub(super) fn with_slopes<S: Simd, const N: usize>(
     simd: S,

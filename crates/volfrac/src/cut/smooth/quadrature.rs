@@ -1,4 +1,4 @@
-//! Gauss's rule on the wet part of a polygon, in the frame of a fit.
+//! Gauss quadrature on the wet part of a polygon, in the frame of a fit.
 #![allow(
     clippy::needless_range_loop,
     reason = "closures would not inherit the vector instructions"
@@ -16,7 +16,7 @@ use super::fit::Fit;
 use super::polynomial::{Arc, Points, moved, specialised, splat, value, with_slopes};
 use crate::phase::smooth::{LANES, Lanes};
 
-/// Gauss's points and weights on [0, 1], for each number of points up to eight.
+/// The Gauss points and weights on [0, 1], for each number of points up to eight.
 pub(super) static GAUSS: LazyLock<[[Lanes; 2]; LANES + 1]> =
     LazyLock::new(|| std::array::from_fn(gauss));
 
@@ -34,38 +34,42 @@ fn gauss(count: usize) -> [Lanes; 2] {
     rule
 }
 
-/// Legendre's polynomial of a degree, and that of the degree below.
+/// Returns the Legendre polynomials of `degree` and of `degree - 1` at `x`.
 pub(super) fn legendre(degree: usize, x: f64) -> (f64, f64) {
     (0..degree).map(|k| k as f64).fold((1.0, 0.0), |(value, lower), k| {
         (((2.0 * k + 1.0) * x * value - k * lower) / (k + 1.0), value)
     })
 }
 
-/// Integrals over the wet part of one polygon, with its whole area as 1.
+/// Integrals over the wet part of one polygon, scaled so that the whole polygon has area 1.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Integrals {
-    /// Of ψ.
+    /// The integral of ψ.
     pub(super) column: f64,
-    /// These are only taken for moments. Of 1 and of the point.
+    /// The integrals of 1 and of the position. These and the fields below are only taken for
+    /// moments.
     pub(super) wet: f64,
     pub(super) wet_moment: DVec3,
-    /// Of ψ times the column's middle.
+    /// The integral of ψ times the midpoint of the column between the polygon and the surface.
     pub(super) column_moment: DVec3,
-    /// Of the true area of the surface above a unit of u and v, and of that times its point.
+    /// The integrals of the surface's physical area per unit of u and v, and of that area times the
+    /// position on the surface.
     pub(super) area: f64,
     pub(super) area_moment: DVec3,
 }
 
-/// The plane of a polygon, and what is wanted of it.
+/// How areas in one polygon are normalised, and whether its moments are wanted.
 #[derive(Clone, Copy)]
 pub(super) struct Measure {
-    /// Its product with an area vector in the plane is the part of the whole polygon.
+    /// The dot product of this with an area vector in the polygon's plane gives that area as a
+    /// fraction of the whole polygon.
     pub(super) dual: DVec3,
     pub(super) has_moments: bool,
 }
 
 impl Fit {
-    /// Adds a convex polygon, and the lens between one of its edges and an arc.
+    /// Adds the integrals over a convex polygon, and over the lens between one of its edges and
+    /// `arc`.
     pub(super) fn integrate(
         &self,
         polygon: &[DVec3],
@@ -92,7 +96,7 @@ impl Fit {
         let mut column = f64x8::splat(simd, 0.0);
         for strip in 0..strip_count(polygon, arc) {
             let strip = Strip::new(simd, polygon, arc, strip, dual);
-            // A lens is thin, and ψ small in it.
+            // A lens is thin and ψ is small in it, so fewer points suffice.
             let rows = if strip.is_lens { N / 3 + 1 } else { N / 2 };
             for row in 0..rows {
                 let ([u, v, w], weight) = strip.row(&GAUSS[rows], row);
@@ -113,7 +117,7 @@ impl Fit {
         sums: &mut Integrals,
     ) {
         let mut totals = [f64x8::splat(simd, 0.0); 12];
-        // An area vector of the frame is this in space.
+        // This matrix maps an area vector from the fit's frame to physical space.
         let cofactors = (self.frame.inverse.transpose() * self.frame.volume).to_cols_array_2d();
         for strip in 0..strip_count(polygon, arc) {
             let strip = Strip::new(simd, polygon, arc, strip, dual);
@@ -161,13 +165,13 @@ impl Fit {
     }
 }
 
-/// The polygon in quadrilaterals, and then the lens.
+/// The number of strips to integrate: the quadrilaterals that make up the polygon, then the lens.
 #[inline(always)]
 fn strip_count(polygon: &[DVec3], arc: Option<&Arc>) -> usize {
     polygon.len().saturating_sub(1) / 2 + usize::from(arc.is_some())
 }
 
-/// A segment from each of Gauss's points on an edge.
+/// A quadrilateral or a lens, as one segment across it from each Gauss point of an edge.
 struct Strip<S: Simd> {
     start: Points<S>,
     span: Points<S>,
@@ -209,6 +213,7 @@ impl<S: Simd> Strip<S> {
         }
     }
 
+    /// Returns the quadrature point number `row` on each segment, and its weight.
     #[inline(always)]
     fn row(&self, [nodes, weights]: &[Lanes; 2], row: usize) -> (Points<S>, f64x8<S>) {
         let weight = self.weights[1].mul_add(nodes[row], self.weights[0]) * weights[row];

@@ -1,4 +1,4 @@
-//! What ψ may do between the corners of a polygon.
+//! Bounds on ψ between the corners of a polygon, which show where the surface can cross it.
 
 use glam::{DVec2, DVec3};
 
@@ -13,7 +13,7 @@ use crate::phase::smooth::LANES;
 /// Bounds on the second derivatives of ψ along two axes, around a polygon.
 pub(super) struct Bend {
     axes: [DVec3; 2],
-    /// By the first twice, by both, and by the second twice.
+    /// The bounds along the first axis twice, along both axes, and along the second axis twice.
     bounds: [f64; 3],
     /// The polygon's extent along the axes, from its middle.
     low: DVec2,
@@ -41,6 +41,7 @@ impl Bend {
         DVec2::new(self.axes[0].dot(direction), self.axes[1].dot(direction)).abs()
     }
 
+    /// Bounds the second derivative of ψ along two directions, given their absolute components.
     #[inline]
     fn between(&self, a: DVec2, b: DVec2) -> f64 {
         let [first, mixed, second] = self.bounds;
@@ -59,6 +60,7 @@ impl Bend {
         self.between(self.parts(direction), self.high.max(-self.low))
     }
 
+    /// Returns the axis that contributes most to the bound, which is the best one to halve.
     pub(super) fn worst_direction(&self) -> DVec3 {
         let size = self.high - self.low;
         let shares = [DVec2::X, DVec2::Y].map(|axis| self.between(axis * size, size));
@@ -66,6 +68,7 @@ impl Bend {
     }
 }
 
+/// A polygon with ψ sampled at its corners and its middle.
 pub(super) struct Survey<'a> {
     pub(super) fit: &'a Fit,
     pub(super) polygon: &'a [DVec3],
@@ -83,7 +86,8 @@ impl Survey<'_> {
         samples
     }
 
-    /// From a grid of slopes. The second axis is that along which they change most: across a crest.
+    /// Estimates bounds on the second derivatives from a 4 × 4 grid of gradients. The second axis
+    /// is the direction in which the gradient changes most, which is across a crest.
     pub(super) fn bend(&self) -> Bend {
         let changes = (self.corners.iter()).map(|corner| {
             (corner.gradient - self.centre.gradient).reject_from_normalized(self.normal)
@@ -113,8 +117,9 @@ impl Survey<'_> {
         Bend { bounds: [largest(0, 0), mixed, largest(1, 1)], ..bend }
     }
 
-    /// Where the boundary leaves the phase and where it comes back, if it does. If it may do so
-    /// more than once, gives the direction of an edge to halve, unless the corners must decide.
+    /// Finds where the outline leaves the phase and where it comes back, or `None` if it does not.
+    /// If it may do so more than once, returns `Err` with a direction in which to halve the
+    /// polygon. With `by_corners`, the signs at the corners decide, and it cannot fail.
     #[inline]
     pub(super) fn brackets(
         &self,
@@ -143,7 +148,8 @@ impl Survey<'_> {
         Ok(found[0].zip(found[1]).map(Into::into))
     }
 
-    /// Samples an edge, and gives the step in which the sign changes; any step if it does not.
+    /// Samples an edge and returns the step in which ψ changes sign, or the whole edge if it does
+    /// not. Returns `None` if the sign may change more than once.
     #[cold]
     fn walk(&self, a: (DVec3, f64), b: (DVec3, f64)) -> Option<Bracket> {
         let step = (b.0 - a.0) / (LANES - 1) as f64;
@@ -163,7 +169,7 @@ impl Survey<'_> {
         found.or(Some([a, b]))
     }
 
-    /// Whether a crest comes no farther than to the polygon's plane.
+    /// Whether a crest of the surface at most touches the polygon's plane, without crossing it.
     pub(super) fn only_touches(&self, bend: &Bend) -> bool {
         let Bend { axes: [along, across], low, high, .. } = *bend;
         let (sign, slack) = (if self.judge.zero_is_wet { -1.0 } else { 1.0 }, self.judge.slack);

@@ -1,14 +1,15 @@
-//! The bottom of a valley that may curve. A search across it at a few stations finds what halving
-//! would have to follow down to rounding.
+//! The minimum of a function along a valley that may curve. A search across the valley at a few
+//! stations finds it, where halving would have to follow the valley down to rounding.
 
 use std::array::from_fn;
 
 use crate::geometry::range;
 use crate::phase::smooth::{LANES, Lanes};
 
-/// A lower bound on a function between the first station and the last, to within `slack`, if it is
-/// nearly a parabola from `low` to `high` at each. `at` gives its values and its slopes across, at
-/// a place for each station. The stations must be evenly spaced.
+/// Returns a lower bound, to within `slack`, on a function between the first station and the last.
+/// The stations are evenly spaced lines across the valley, each running from `low` to `high`. `at`
+/// takes a position on each line, and returns the values and the slopes along the lines. Returns
+/// `None` unless the function is nearly a parabola on every line.
 pub(crate) fn bottom(
     [low, high]: [f64; 2],
     slack: f64,

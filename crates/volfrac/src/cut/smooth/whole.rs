@@ -1,4 +1,4 @@
-//! A formula with all its branches as one leaf, for SMCA.
+//! A formula with all its branches as one primitive, for SMCA.
 
 use glam::DVec3;
 
@@ -29,7 +29,8 @@ impl Primitive for WholeFormula<'_> {
 }
 
 impl WholeFormula<'_> {
-    /// As for a phase of several bodies: a true distance, or a bound with the right sign.
+    /// Combines the branches' distances as for a phase of several bodies. The result is a true
+    /// distance, or a bound on it with the right sign.
     fn distance_of(&self, region: &Region, point: DVec3) -> f64 {
         match region {
             Region::Constant(true) => f64::MIN,
@@ -55,8 +56,9 @@ impl WholeFormula<'_> {
                 if own.abs() <= test.abs() {
                     return own;
                 }
-                // Beyond the switch the side changes no sooner than the other branch says. Across a
-                // jump, that branch knows its side only where it holds.
+                // Beyond the switch, the sign cannot change nearer than the other branch's
+                // distance. If the formula jumps there, that branch's sign is valid only on its own
+                // side of the jump, so it is evaluated there.
                 let beyond = self.distance_of(other, point);
                 let side = self
                     .across_jump(&parts[0], point)
@@ -67,7 +69,8 @@ impl WholeFormula<'_> {
         }
     }
 
-    /// The nearest point beyond a test, if that is a plane at which the formula jumps.
+    /// Returns the nearest point on the other side of `test`, if that is a plane at which the
+    /// formula jumps.
     fn across_jump(&self, test: &Region, point: DVec3) -> Option<DVec3> {
         let &Region::Side { side, .. } = test else { return None };
         let AnyPrimitive::Seam(plane @ Analytic::HalfSpace { normal, .. }, Seam::Jump) =

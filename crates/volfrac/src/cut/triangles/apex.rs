@@ -1,12 +1,12 @@
-//! Where to look from.
+//! The choice of the apex, the point from which the triangles cast their shadows.
 
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 
 use crate::geometry::{mean, normal};
 
-/// The corner farthest from the triangles' mean plane. The faces at a corner cast no cone, so a
-/// hexahedron has three cones and a tetrahedron one.
+/// Returns the corner farthest from the triangles' mean plane. The faces that meet at the apex have
+/// no cone, so a hexahedron is left with three cones and a tetrahedron with one.
 #[inline]
 pub(super) fn farthest_corner(cell: &Polyhedron, triangles: &[[DVec3; 3]]) -> DVec3 {
     let (mut direction, mut sum, mut count) = (DVec3::ZERO, DVec3::ZERO, 0.0);
@@ -24,7 +24,8 @@ pub(super) fn farthest_corner(cell: &Polyhedron, triangles: &[[DVec3; 3]]) -> DV
     cell.corners()[best]
 }
 
-/// Points of the cell's hull that lie on none of its planes of symmetry, the first near its middle.
+/// Returns trial apexes within the cell's convex hull, off all its planes of symmetry. The first is
+/// near the middle of the cell.
 pub(crate) fn interior_apexes(cell: &Polyhedron) -> impl Iterator<Item = DVec3> {
     let (corners, mut state) = (cell.corners(), 0x2545_f491_4f6c_dd1d_u64);
     let middle = mean(corners);

@@ -1,12 +1,14 @@
 //! The volume of a box behind triangles that all face roughly along one of its axes.
 //!
-//! In the unit cube, with z along that axis, the volume is ∬ z dx dy over the triangles plus the wet
-//! area of the top face. Green's theorem turns both into sums over segments, so no polygon is
-//! clipped: the triangles' edges between the bottom and the top, and their traces in those two
-//! planes. The triangles beyond the box would add a whole number, and a fraction has no need of it.
+//! The box is scaled to the unit cube, with z along that axis. The volume is then ∬ z dx dy over
+//! the triangles plus the wet area of the top face. Green's theorem turns both into sums over
+//! segments, so no polygon is clipped. The segments are the triangles' edges between the bottom and
+//! the top, and the triangles' intersections with those two planes. The triangles outside the box
+//! would only add a whole number, which is not needed to find a fraction.
 //!
-//! Unlike the shadows, that sum jumps where a crack of rounding crosses the top face or its far
-//! edge. Such cells, and those with steep triangles or needles, are left to the general kernel.
+//! Unlike the sum of shadows, this sum jumps where a crack left by rounding crosses the top face or
+//! its far edge. Such cells, and those with steep or needle-like triangles, are left to the general
+//! kernel.
 #![allow(clippy::needless_range_loop, reason = "one index runs over several arrays")]
 
 use fearless_simd::prelude::*;
@@ -19,7 +21,8 @@ use crate::geometry::tolerance::{
     BOX_NEEDLE, BOX_NOISE, BOX_SHALLOW, BOX_STEEP, BOX_TIE, NO_LENGTH, ROUNDING,
 };
 
-/// The box starts at zero, which is `magnitude` from the origin. `None` if this cannot be sure.
+/// Returns how much of the box from zero to `size` is inside, or `None` if this kernel cannot be
+/// sure. `magnitude` is the largest absolute coordinate of the box's origin in the mesh.
 #[inline]
 pub(super) fn portion(
     instructions: Level,
@@ -49,14 +52,14 @@ pub(super) fn portion(
     }
 }
 
-/// From the box to the unit cube.
+/// The map from the box to the unit cube.
 struct Frame {
     axes: [usize; 3],
     scale: [f64; 3],
     is_mirrored: bool,
 }
 
-/// The fraction but for a whole number, and the largest coordinate.
+/// Returns the fraction up to a whole number, and the triangles' largest coordinate in the frame.
 #[inline(always)]
 fn sum_over<S: Simd>(simd: S, frame: &Frame, triangles: &[[DVec3; 3]]) -> Option<(f64, f64)> {
     let (zero, width) = (S::f64s::splat(simd, 0.0), S::f64s::LEN);
@@ -87,6 +90,8 @@ fn sum_over<S: Simd>(simd: S, frame: &Frame, triangles: &[[DVec3; 3]]) -> Option
     Some((total.reduce_sum(), reach.reduce_max()))
 }
 
+/// Returns the contribution of the triangle in each lane to the fraction, or `None` if rounding
+/// makes any of them unreliable.
 #[inline(always)]
 fn of_triangles<S: Simd>(simd: S, corners: &[[S::f64s; 3]; 3]) -> Option<S::f64s> {
     let (zero, one) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 1.0));
@@ -98,8 +103,8 @@ fn of_triangles<S: Simd>(simd: S, corners: &[[S::f64s; 3]; 3]) -> Option<S::f64s
     let mut is_sure = (slopes[0].abs() + slopes[1].abs()).simd_le(BOX_STEEP)
         & ((terms[0] + terms[1]) * across).abs().simd_le(BOX_NEEDLE);
 
-    // The ends of each edge between the bottom and the top, and where the outline leaves that slab
-    // and comes back: through the bottom, and through the top.
+    // Each edge is clipped to the slab between the bottom and the top. The points where the outline
+    // leaves the slab and where it comes back are kept: first for the bottom, then for the top.
     let (mut primitives, mut returns) = ([[zero; 2]; 2], [[zero; 2]; 2]);
     let mut crosses = [S::mask64s::splat(simd, false); 2];
     let mut sums = [zero; 3];
@@ -153,8 +158,8 @@ fn unit<S: Simd>(value: S::f64s, zero: S::f64s, one: S::f64s) -> S::f64s {
     value.max(zero).min(one)
 }
 
-/// With c as y kept between 0 and 1, adds the integrals of c, c x and c²/2 along the part of a
-/// segment that has x between 0 and 1. It returns the first.
+/// Adds to `sums` the integrals of c, c x and c²/2 over x along the part of a segment with 0 ≤ x ≤
+/// 1, where c is y clamped between 0 and 1. Returns the integral of c.
 #[inline(always)]
 fn add_segment<S: Simd>(
     simd: S,
@@ -168,7 +173,7 @@ fn add_segment<S: Simd>(
     let slope = run.abs().simd_lt(NO_LENGTH).select(zero, rise / run);
     let (y0, y3) = (from[1] + (x0 - from[0]) * slope, to[1] + (x3 - to[0]) * slope);
     let (c0, c3) = (unit::<S>(y0, zero, one), unit::<S>(y3, zero, one));
-    // From x1 to x2 it is within the square; before and after, c is constant.
+    // From x1 to x2 the segment is within the unit square. Before and after that, c is constant.
     let inverse = rise.abs().simd_lt(NO_LENGTH).select(zero, run / rise);
     let (least, most) = (x0.min(x3), x0.max(x3));
     let x1 = (x0 + (c0 - y0) * inverse).max(least).min(most);

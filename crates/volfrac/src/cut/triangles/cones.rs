@@ -5,13 +5,14 @@ use mesh_core::internal::Polyhedron;
 
 use crate::geometry::tolerance::{FLAT_FACE, ROUNDING};
 
-/// The points x, relative to the apex, with `side · x ≥ 0` for each side and `cap · x ≤ 1`.
+/// The pyramid from the apex to one planar part of a face. It consists of the points x, relative to
+/// the apex, with `side · x ≥ 0` for each side and `cap · x ≤ 1`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Cone {
-    /// The last is zero over a triangle.
+    /// The inward normals of the side planes. The last is zero if the base is a triangle.
     pub(super) sides: [DVec3; 4],
     pub(super) cap: DVec3,
-    /// −1 if the face turns its outside to the apex.
+    /// −1 if the apex is on the outer side of the face, and otherwise 1.
     pub(super) sign: f64,
 }
 
@@ -19,13 +20,14 @@ pub(super) struct Cone {
 pub(super) struct Cones {
     cones: Vec<Cone>,
     neglected: f64,
-    /// The volume of a cone too flat to have a direction.
+    /// A cone with no more volume than this is too flat to have an orientation, and is dropped.
     negligible: f64,
     sees_all: bool,
     inverted: f64,
 }
 
 impl Cones {
+    /// Replaces the cones with those from `apex` over the faces of `cell`.
     #[inline]
     pub(super) fn build(&mut self, cell: &Polyhedron, volume: f64, apex: DVec3) {
         self.cones.clear();
@@ -63,7 +65,7 @@ impl Cones {
         &self.cones
     }
 
-    /// Whether every face turns its inside to the apex.
+    /// Whether the apex is on the inner side of every face.
     pub(super) fn sees_all(&self) -> bool {
         self.sees_all
     }
@@ -108,8 +110,9 @@ impl Cones {
     }
 }
 
-/// Twice a × b. In this form the plane holds both points however short the edge is, and the cone
-/// across the edge gets exactly its negative.
+/// Returns 2 a × b, the normal of the plane through the apex and an edge. In this form the plane
+/// contains both points however short the edge is, and the neighbouring cone gets exactly the
+/// negative.
 #[inline]
 fn side(a: DVec3, b: DVec3) -> DVec3 {
     (a + b).cross(b - a)

@@ -1,8 +1,8 @@
 //! The shadows of [`super::shadow`], with a triangle in each vector lane.
 //!
 //! Triangles are first classified against all planes of a cone at once. Those wholly inside are
-//! summed on the spot; those that cross a plane are queued, so that clipping runs on full vectors.
-//! Closures would not inherit the vector instructions, hence the plain loops.
+//! summed immediately. Those that cross a plane are queued, so that clipping runs on full vectors.
+//! The loops are written out because closures would not inherit the vector instructions.
 #![allow(clippy::needless_range_loop, reason = "one index runs over several arrays")]
 
 use fearless_simd::prelude::*;
@@ -15,11 +15,12 @@ use super::shadow::{Pair, Shadows};
 
 const WIDEST: usize = 8;
 const QUEUE: usize = 32;
-/// The fields of a [`Pair`].
+/// The number of values in a [`Pair`], which the queue stores field by field.
 const FIELDS: usize = 19;
 const DETERMINANT: usize = 15;
 const SENSITIVITY: usize = 18;
 
+/// The vectorised shadow kernel, with its queue of triangle–cone pairs that await clipping.
 pub(super) struct LaneKernel {
     queue: [[f64; QUEUE + 2 * WIDEST]; FIELDS],
     queued: usize,
@@ -31,7 +32,7 @@ impl Default for LaneKernel {
     }
 }
 
-/// Each lane's share of a [`Shadows`].
+/// The partial sums of a [`Shadows`], one in each lane.
 struct Totals<S: Simd> {
     lost: S::f64s,
     sensitivity: S::f64s,
@@ -67,6 +68,8 @@ fn dot<S: Simd>(point: &[S::f64s; 3], direction: DVec3) -> S::f64s {
 }
 
 impl LaneKernel {
+    /// Sums the shadows of all triangles in all cones. `magnitude` bounds the apex's absolute
+    /// coordinates.
     pub(super) fn cast(
         &mut self,
         instructions: Level,
@@ -118,6 +121,8 @@ impl LaneKernel {
         shadows
     }
 
+    /// Adds the shadows of the triangles that are wholly inside `cone`, and queues those that cross
+    /// one of its planes.
     #[inline(always)]
     #[allow(clippy::too_many_arguments, reason = "all of them stay in registers")]
     fn classify<S: Simd>(
@@ -166,6 +171,8 @@ impl LaneKernel {
         }
     }
 
+    /// Clips all queued pairs and adds their shadows. Pairs that rounding made irregular go to the
+    /// scalar kernel.
     #[inline(always)]
     fn clip_queue<S: Simd>(&mut self, simd: S, totals: &mut Totals<S>, shadows: &mut Shadows) {
         let (width, queued) = (S::f64s::LEN, std::mem::take(&mut self.queued));
@@ -194,7 +201,7 @@ impl LaneKernel {
     }
 }
 
-/// The determinant and sensitivity of a [`Pair`], before the cone's sign.
+/// Returns the determinant and sensitivity of a [`Pair`], without the factor of the cone's sign.
 #[inline(always)]
 fn measure<S: Simd>(corners: &[[S::f64s; 3]; 3], magnitude: f64) -> ([S::f64s; 3], S::f64s) {
     let [a, b, c] = corners;
@@ -209,7 +216,8 @@ fn measure<S: Simd>(corners: &[[S::f64s; 3]; 3], magnitude: f64) -> ([S::f64s; 3
     (determinant, (x.abs() + y.abs() + z.abs()) * (reach + magnitude))
 }
 
-/// Clips a vector of pairs and adds their shadows, but for the lanes that it returns.
+/// Clips one pair in each lane and adds the shadows to `totals`. Returns the lanes that it skipped
+/// because rounding made their polygons irregular.
 #[inline(always)]
 fn clip<S: Simd>(
     simd: S,

@@ -32,12 +32,13 @@ use crate::geometry::tolerance::{ABOVE_NOISE, CLEAR, LONG_ROUNDING, ROUNDING};
 use crate::geometry::{Bounds, total_area};
 use crate::options::Kernels;
 
-/// The cell as seen from one apex.
+/// The result of casting shadows in a cell from one apex.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct View {
     pub(crate) portion: Portion,
     apex_is_inside: bool,
-    /// The least part of the way from the apex to the cell's boundary at which a triangle is met.
+    /// The smallest fraction of the way from the apex to the cell's boundary at which a triangle
+    /// lies.
     pub(crate) clearance: f64,
     /// Whether no ray from the apex leaves the cell and comes back.
     pub(crate) sees_all: bool,
@@ -52,11 +53,11 @@ impl View {
     }
 }
 
-/// One thread's buffers.
+/// The SMCI kernel. Each thread has its own, and reuses its buffers.
 pub(crate) struct Kernel {
     cones: Cones,
     lanes: Box<LaneKernel>,
-    /// The vector instructions to use; none for the plain kernel.
+    /// The vector instructions to use, or `None` for the scalar kernel.
     instructions: Option<Level>,
 }
 
@@ -69,8 +70,9 @@ impl Kernel {
         }
     }
 
-    /// Cuts the cell by `triangles`, which are relative to its origin. They must include all that
-    /// meet its convex hull, and have no rim there.
+    /// Returns how much of the cell is behind `triangles`, which are relative to its origin. They
+    /// must include every triangle that meets the cell's convex hull, and have no rim within that
+    /// hull.
     pub(crate) fn cut(
         &mut self,
         cell: &Polyhedron,
@@ -85,7 +87,8 @@ impl Kernel {
             .unwrap_or(Portion::Uniform)
     }
 
-    /// The first of the views that `suits` to be clear, or else the clearest of them.
+    /// Tries apexes in turn, and returns the first view that `suits` accepts and that has enough
+    /// clearance. Failing that, returns the accepted view with the most clearance.
     #[inline]
     pub(crate) fn best_view(
         &mut self,
@@ -112,6 +115,8 @@ impl Kernel {
         best
     }
 
+    /// Casts the shadows from `apex`, and judges whether their volume stands out from rounding
+    /// noise.
     pub(crate) fn view(
         &mut self,
         cell: &Polyhedron,
@@ -145,8 +150,9 @@ impl Kernel {
     }
 }
 
-/// Clipping rounds in proportion to a triangle's length, and the shadows spread that over the
-/// faces. In a thin cell this is far more than moving the triangles would change.
+/// Whether a shadow's volume exceeds the rounding error of clipping. That error is proportional to
+/// a triangle's length, and the shadows spread it over the faces. In a thin cell it is far more
+/// than the change from rounding the triangles' coordinates.
 #[inline]
 fn is_above_clipping(
     shadow: f64,

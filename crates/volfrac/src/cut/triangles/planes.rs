@@ -1,4 +1,4 @@
-//! On which side of the triangles' planes a cell's faces lie.
+//! Classifies a cell's face centres against the planes of the triangles.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
@@ -7,8 +7,8 @@ use mesh_core::internal::Facet;
 
 use crate::geometry::normal;
 
-/// Three masks over the first 32 faces: those whose hub is behind the plane of some triangle, in
-/// front of that of some, and within `distance` of that of some.
+/// Returns three bit masks over the first 32 faces: those whose centre is behind the plane of some
+/// triangle, those in front of some such plane, and those within `distance` of one.
 pub(crate) fn sides_of_planes(
     instructions: Level,
     facets: &[Facet],

@@ -1,8 +1,8 @@
-//! What is left of a triangle after clipping, in the triangle's own coordinates.
+//! The polygon that is left of a triangle after clipping, in barycentric coordinates.
 //!
-//! There a plane is three heights, one for each corner. However nearly the triangle lies in the
-//! plane, the line where the height is zero is well defined, and the same for whoever has the
-//! same heights.
+//! A clipping plane is given by the heights of the triangle's three corners above it. However
+//! nearly the triangle lies in the plane, the line where the height is zero is well defined, and is
+//! the same for every caller that has the same heights.
 
 use glam::DVec2;
 
@@ -60,7 +60,7 @@ impl Clipped {
         &self.corners[..self.len]
     }
 
-    /// The fan's triangles, each with the part of the whole triangle that it covers.
+    /// Splits the polygon into a fan of triangles, each with its fraction of the original's area.
     #[inline]
     pub(crate) fn fan(&self) -> impl Iterator<Item = ([DVec2; 3], f64)> {
         let [first, rest @ ..] = &self.corners;

@@ -7,14 +7,15 @@ use fearless_simd::prelude::*;
 pub(crate) struct Polygons<S: Simd> {
     pub(crate) x: [S::f64s; 8],
     pub(crate) y: [S::f64s; 8],
-    /// Lanes in which something is left.
+    /// The lanes whose polygon has not been clipped away.
     pub(crate) alive: S::mask64s,
     /// Lanes in which rounding made the polygon cross a line more than twice.
     pub(crate) irregular: S::mask64s,
 }
 
 impl<S: Simd> Polygons<S> {
-    /// What five planes leave of a triangle, each given as three heights; and the number of corners.
+    /// Clips the triangle in each lane by five planes, each given as the heights of the three
+    /// corners. Returns the polygons and their number of corners.
     #[inline(always)]
     pub(crate) fn clipped(simd: S, planes: &[S::f64s], present: S::mask64s) -> (Self, usize) {
         let (zero, one) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 1.0));
@@ -38,8 +39,9 @@ impl<S: Simd> Polygons<S> {
         (polygons, len)
     }
 
-    /// Clips polygons of `N` corners, leaving `N + 1`: corners outside move to the point where
-    /// the boundary leaves, and the point where it comes back is inserted.
+    /// Clips polygons of `N` corners by one plane, leaving `N + 1` corners. The corners outside
+    /// move to the point where the outline leaves the kept side, and the point where it comes back
+    /// is inserted.
     #[inline(always)]
     fn clip<const N: usize>(&mut self, simd: S, heights: &[S::f64s]) {
         let (x, y, none) = (self.x, self.y, S::mask64s::splat(simd, false));

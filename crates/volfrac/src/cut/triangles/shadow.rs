@@ -1,9 +1,9 @@
-//! The shadows of triangles in cones, one pair at a time.
+//! The scalar kernel for the shadows of triangles in cones, one triangle and one cone at a time.
 //!
-//! Let s = cap · x be the part of the way from the apex to a cone's face. A triangle (x₀, x₁, x₂)
-//! in the cone projects onto the face as (x₀/s₀, x₁/s₁, x₂/s₂), so the volume between the two is
-//! det(x₀, x₁, x₂) (1 / (s₀ s₁ s₂) − 1) / 6. A triangle in a clipping plane casts no shadow, so the
-//! sum is continuous in every input and needs no rule for ties.
+//! Let s = cap · x be the fraction of the way from the apex to a cone's face. A triangle
+//! (x₀, x₁, x₂) in the cone projects onto the face as (x₀/s₀, x₁/s₁, x₂/s₂). Its shadow is the
+//! volume between the two, det(x₀, x₁, x₂) (1 / (s₀ s₁ s₂) − 1) / 6. A triangle in a clipping plane
+//! casts no shadow, so the sum is continuous in every input and needs no rule for ties.
 
 use glam::DVec3;
 
@@ -12,21 +12,24 @@ use super::polygon::Clipped;
 use crate::geometry::tolerance::TOUCH;
 use crate::geometry::{Compensated, normal};
 
-/// A triangle against a cone, as linear functions given at the triangle's corners.
+/// One triangle and one cone, described by the values of linear functions at the triangle's
+/// corners.
 pub(super) struct Pair {
-    /// The four sides, then 1 − s.
+    /// The heights above the cone's four sides, and then 1 − s.
     pub(super) heights: [[f64; 3]; 5],
-    /// The cone's sign times normal · x. It is constant but for the rounding of the normal, which
-    /// on a long sliver matters unless it is taken where the sliver passes the cell.
+    /// The cone's sign times normal · x. Only the rounding of the normal makes it vary over the
+    /// triangle. On a long sliver that matters, so it is interpolated to where the sliver passes
+    /// the cell.
     pub(super) determinant: [f64; 3],
     /// The triangle's doubled area times its largest coordinate.
     pub(super) sensitivity: f64,
 }
 
+/// The running sum of the shadows in a cell, with its sensitivity to rounding.
 #[derive(Clone, Copy)]
 pub(super) struct Shadows {
-    /// Six times the volume in the shadow of triangles that face away from the apex, less that of
-    /// those that face it.
+    /// Six times the shadow volume of the triangles that face away from the apex, minus the same
+    /// for the triangles that face towards it.
     pub(super) lost: Compensated,
     pub(super) sensitivity: f64,
     /// The least s on any triangle.
@@ -38,8 +41,8 @@ impl Shadows {
         Self { lost: Compensated::default(), sensitivity: 0.0, clearance: 1.0 }
     }
 
-    /// The plain form of [`LaneKernel::cast`](super::lanes::LaneKernel::cast). `magnitude` bounds the apex's
-    /// absolute coordinates.
+    /// The scalar form of [`LaneKernel::cast`](super::lanes::LaneKernel::cast). `magnitude` bounds
+    /// the apex's absolute coordinates.
     pub(super) fn cast(
         cones: &[Cone],
         triangles: &[[DVec3; 3]],
@@ -66,6 +69,7 @@ impl Shadows {
         shadows
     }
 
+    /// Clips a triangle to a cone, and adds the shadow of what is left.
     pub(super) fn add(&mut self, pair: &Pair) {
         let mut polygon = Clipped::triangle();
         pair.heights.iter().for_each(|&heights| polygon.clip(heights));
@@ -79,7 +83,7 @@ impl Shadows {
         }
     }
 
-    /// S: the phase's volume, less the cell's if the apex is inside.
+    /// Returns S, which is the phase's volume, minus the cell's volume if the apex is inside.
     pub(super) fn volume(&self) -> f64 {
         -self.lost.value() / 6.0
     }

@@ -1,4 +1,5 @@
-//! The top or the bottom of a cube in which the surface may be level with them.
+//! Classifies the top or bottom face of the cube where the surface may be parallel to it, as at a
+//! crest.
 
 use std::array::from_fn;
 
@@ -9,11 +10,11 @@ use crate::geometry::range;
 use crate::geometry::tolerance::PART_OF_A_FIT;
 use crate::phase::smooth::{LANES, Lanes, Probes};
 
-/// Whether the face at w = 0 or 1 is wet, if the surface at most touches it.
+/// Whether the face at `w` = 0 or 1 is wet. Returns `None` unless the surface at most touches it.
 pub(super) fn classify(cube: &Cube<'_>, edges: &[Edge; 4], w: usize) -> Option<bool> {
     let (near, far) = (&edges[2 * w], &edges[2 * w + 1]);
     let slack = cube.noise.max(PART_OF_A_FIT * cube.tolerance);
-    // Between the two edges ψ may fall as steeply as it can, and then rise so.
+    // At worst, ψ falls from one edge at its steepest slope, and rises to the other likewise.
     let Slope { middle, spread } = cube.slopes[1];
     let dip = if spread > middle { 0.5 * (spread - middle) * (1.0 + middle / spread) } else { 0.0 };
     let values = near.range.hull(far.range);

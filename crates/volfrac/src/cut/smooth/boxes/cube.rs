@@ -1,4 +1,4 @@
-//! A box as the unit cube, turned so that the phase is at the corner (0, 0, 0).
+//! A box mapped to the unit cube, and oriented so that the phase is at the corner (0, 0, 0).
 
 use glam::DVec3;
 
@@ -24,23 +24,24 @@ impl Slope {
     }
 }
 
-/// ψ is the function, scaled to be negative in the phase and to rise by about one along w.
+/// A function on the unit cube. ψ is that function, scaled to be negative in the phase and to rise
+/// by about one along w.
 pub(super) struct Cube<'a> {
     function: &'a dyn Smooth,
     origin: DVec3,
-    /// ψ over the function.
+    /// The factor that turns the function into ψ.
     pub(super) scale: f64,
-    /// For u, v and w: the axis of space, the coordinate at zero, and its change for a unit.
+    /// For each of u, v and w: the physical axis, the coordinate at zero, and its change per unit.
     pub(super) axes: [(usize, f64, f64); 3],
     pub(super) slopes: [Slope; 3],
-    /// What rounding may add to ψ, and the error that the fraction may have.
+    /// `noise` is the rounding error of ψ, and `tolerance` the error allowed in the fraction.
     pub(super) noise: f64,
     pub(super) tolerance: f64,
 }
 
 impl<'a> Cube<'a> {
-    /// `None` unless the function rises steadily along some axis, and has no finer detail than
-    /// samples would show.
+    /// Returns `None` unless the function rises steadily along some axis, and has no finer detail
+    /// than samples would show.
     #[inline]
     pub(super) fn new(
         (function, negated): (&'a dyn Smooth, bool),
@@ -57,7 +58,8 @@ impl<'a> Cube<'a> {
         if !(unit.is_normal() && slope(w).is_steady() && enclosure.swing * unit <= TAME_SWING) {
             return None;
         }
-        // Failing a steady slope, v runs across the crest.
+        // v is the axis with the better steady slope. If neither is steady, v runs across the
+        // crest.
         let merit = |own: Slope| match own.is_steady() {
             true => (true, own.least()),
             false => (false, own.middle + own.spread),
@@ -81,7 +83,7 @@ impl<'a> Cube<'a> {
         })
     }
 
-    /// Sets one of the coordinates u, v and w.
+    /// Sets one of the probes' coordinates: u, v or w for a `coordinate` of 0, 1 or 2.
     #[inline(always)]
     pub(super) fn place(&self, probes: &mut Probes, coordinate: usize, places: Lanes) {
         let (axis, start, step) = self.axes[coordinate];
@@ -90,7 +92,7 @@ impl<'a> Cube<'a> {
         }
     }
 
-    /// Sets all three, and asks for the slopes along one.
+    /// Sets all three coordinates of the probes, and asks for slopes along the coordinate `along`.
     #[inline(always)]
     pub(super) fn aim(&self, probes: &mut Probes, [u, v, w]: [Lanes; 3], along: usize) {
         self.place(probes, 0, u);
@@ -100,7 +102,7 @@ impl<'a> Cube<'a> {
         probes.direction[self.axes[along].0] = [self.axes[along].2; LANES];
     }
 
-    /// The results are those of the function, not of ψ.
+    /// Evaluates the function at the probes. Multiply the results by `scale` to get ψ.
     #[inline(always)]
     pub(super) fn probe(&self, probes: &mut [Probes]) {
         self.function.probe(self.origin, probes);

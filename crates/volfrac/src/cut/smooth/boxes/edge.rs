@@ -1,4 +1,4 @@
-//! The zeros on an edge along u.
+//! The zeros of ψ on an edge of the cube along u, at which the integral over u is broken.
 //!
 //! A cubic finds them well enough: a break that is off by δ costs a volume of the order of δ³.
 
@@ -7,21 +7,21 @@ use crate::geometry::tolerance::{ROOT_STEP, SAMPLED_BEND};
 use crate::geometry::{Interval, range};
 use crate::phase::smooth::{LANES, Lanes, Probes};
 
-/// The cubic that has the values and slopes of ψ at both ends.
+/// The cubic that matches the values and slopes of ψ at both ends of an edge.
 pub(super) struct Edge {
     pub(super) coefficients: [f64; 4],
-    /// How far ψ may be from it at the middle.
+    /// How far ψ may be from the cubic at the middle of the edge.
     error: f64,
-    /// The values of ψ at the ends, and all along.
+    /// `ends` are the values of ψ at the two ends, and `range` bounds it along the whole edge.
     pub(super) ends: [f64; 2],
     pub(super) range: Interval,
 }
 
-/// Where the cubics are compared with ψ.
+/// The values of u at which the cubics are compared with ψ to estimate their error.
 const CHECKS: [f64; 2] = [1.0 / 3.0, 2.0 / 3.0];
 
 impl Edge {
-    /// Those at (v, w) = (0, 0), (1, 0), (0, 1) and (1, 1).
+    /// Fits the four edges along u, at (v, w) = (0, 0), (1, 0), (0, 1) and (1, 1).
     #[inline]
     pub(super) fn four(cube: &Cube<'_>, probes: &mut [Probes; LANES]) -> [Self; 4] {
         const V: Lanes = [0., 1., 0., 1., 0., 1., 0., 1.];
@@ -43,7 +43,7 @@ impl Edge {
         let own = Self { coefficients, error: 0.0, ends, range: Interval::ALL };
         let miss = (own.at(CHECKS[0]) - checks[0]).abs().max((own.at(CHECKS[1]) - checks[1]).abs());
         let error = SAMPLED_BEND / hump(CHECKS[0]) * miss;
-        // Bézier's points hold the curve between them.
+        // A cubic stays within the range of its Bézier control points.
         let [low, high] = range([a, a + first / 3.0, b - last / 3.0, b].into_iter());
         Self { error, range: Interval::new(low - error, high + error), ..own }
     }
@@ -60,13 +60,14 @@ impl Edge {
         b + u * (2.0 * c + 3.0 * d * u)
     }
 
-    /// Gives the volume that is at stake because ψ has its zeros elsewhere, or others.
+    /// Appends the cubic's zeros to `zeros`. Returns the error in volume that may result because
+    /// the zeros of ψ lie slightly elsewhere, or because the cubic misses some.
     #[inline]
     pub(super) fn add_zeros(&self, cube: &Cube<'_>, zeros: &mut Vec<f64>) -> f64 {
         if self.range.is_negative(0.0).is_some() {
             return 0.0;
         }
-        // A corner of a slice with the wrong sign is a triangle, or at worst a strip.
+        // A wrong sign at a corner of a slice misjudges a triangle, or at worst a strip.
         let area =
             |miss: f64| miss * (miss / cube.slopes[1].least()).min(1.0) / cube.slopes[2].least();
         let unseen = |u: f64| {
@@ -87,7 +88,8 @@ impl Edge {
         stake
     }
 
-    /// Where the slope is zero, in order. They are not finite if there is no such place.
+    /// Returns the cubic's turning points in ascending order. They are not finite if there are
+    /// none.
     fn turns(&self) -> [f64; 2] {
         let [_, b, c, d] = self.coefficients;
         // The two terms have one sign, so nothing cancels.
@@ -96,7 +98,7 @@ impl Edge {
         if other < one { [other, one] } else { [one, other] }
     }
 
-    /// Between two places, at which the cubic has the given values.
+    /// Finds the zero between two values of u, each given with the cubic's value there.
     fn zero(&self, (mut low, first): (f64, f64), (mut high, last): (f64, f64)) -> f64 {
         let mut u = low + (high - low) * (first / (first - last));
         for _ in 0..32 {
@@ -112,7 +114,7 @@ impl Edge {
     }
 }
 
-/// The error of such a cubic, as a part of that at the middle.
+/// The interpolation error of the cubic at `u`, relative to the error at the middle of the edge.
 #[inline]
 fn hump(u: f64) -> f64 {
     (4.0 * u * (1.0 - u)).powi(2)

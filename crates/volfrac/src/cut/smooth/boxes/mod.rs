@@ -1,9 +1,10 @@
-//! The fraction of a box, by Gauss's rule on the heights of the surface above one of its faces.
+//! The fraction of a box, by Gauss quadrature on the heights of the surface above one of its faces.
 //!
-//! The box becomes the unit cube of (u, v, w), so that the function rises along w, and along v
-//! too unless the surface misses the top and the bottom. The area of a slice across u is then
-//! smooth between the zeros on the four edges along u. No polynomial stands for the surface, so
-//! eight points along each side do the work of sixteen. Whatever is in doubt is left to the columns.
+//! The box is mapped to the unit cube of (u, v, w) so that the function rises along w, and along v
+//! too unless the surface misses the top and the bottom. The wet area of a slice at constant u is
+//! then smooth between the zeros on the four edges along u. No polynomial is fitted to the surface,
+//! so eight points along each side do the work of sixteen. Any doubtful box is left to the general
+//! height-function quadrature.
 
 mod crest;
 mod cube;
@@ -19,7 +20,7 @@ use cube::Cube;
 use edge::Edge;
 use slices::Slices;
 
-/// One thread's buffers.
+/// The kernel for boxes. Each thread has its own, and reuses its buffers.
 pub(super) struct Boxes {
     instructions: Level,
     probes: Box<[Probes; LANES]>,
@@ -32,8 +33,8 @@ impl Boxes {
         Self { instructions, probes: Box::default(), breaks: Vec::new() }
     }
 
-    /// The part of the enclosure's box in which a function is negative, or if `negated` positive.
-    /// `None` unless it is right to `tolerance`, or to rounding.
+    /// Returns the fraction of the enclosure's box in which a function is negative, or positive if
+    /// `negated`. Returns `None` unless the result is accurate to `tolerance`, or to rounding.
     pub(super) fn fraction(
         &mut self,
         function: (&dyn Smooth, bool),

@@ -1,4 +1,4 @@
-//! The wet areas of slices across u, a slice in each vector lane.
+//! The wet areas of the cube's slices at constant u, with a slice in each vector lane.
 #![allow(
     clippy::needless_range_loop,
     reason = "closures would not inherit the vector instructions"
@@ -15,7 +15,8 @@ use crate::cut::smooth::quadrature::{GAUSS, legendre};
 use crate::geometry::tolerance::{GAUSS_DECAY, PART_OF_A_FIT, SAMPLED_SPREAD};
 use crate::phase::smooth::{LANES, Lanes, Probes};
 
-/// The weights that give the last four terms of Legendre's series from values at Gauss's points.
+/// The weights that give the Legendre coefficients of degrees 4 to 7 from values at the Gauss
+/// points.
 static TAIL: LazyLock<[Lanes; 4]> = LazyLock::new(|| {
     let [nodes, weights] = &GAUSS[LANES];
     [4, 5, 6, 7].map(|k| {
@@ -31,8 +32,9 @@ pub(super) struct Slices<'a> {
 }
 
 impl Slices<'_> {
-    /// The mean area between two values of u, and an estimate of its error. `crosses` says whether
-    /// the surface leaves those slices by the bottom, and by the top.
+    /// Returns the mean wet area of the slices between two values of u, and an estimate of its
+    /// error. `crosses` says whether the surface leaves those slices through the bottom, and
+    /// through the top.
     pub(super) fn mean(
         &self,
         instructions: Level,
@@ -61,7 +63,8 @@ impl Slices<'_> {
         }
         let allowed = PART_OF_A_FIT * cube.tolerance;
 
-        // A slice is full up to where the surface leaves the top, and empty from the bottom on.
+        // Along v, a slice is full until the surface crosses the top, and empty once it has crossed
+        // the bottom. Those two crossings are the limits of integration.
         let (mut limits, mut count) = ([one, zero], 0);
         for w in 0..2 {
             if crosses[w] {
@@ -113,7 +116,8 @@ impl Slices<'_> {
         Some([area, missed(along_u) + missed(along_v)])
     }
 
-    /// Moves the probes along v or w to within `allowed` of the surface, or to the cube's face.
+    /// Moves the probes along v or w by Newton's method, until they are within `allowed` of the
+    /// surface or on a face of the cube. Returns `None` if that does not converge.
     #[inline(always)]
     fn solve<S: Simd>(
         &self,
@@ -125,7 +129,7 @@ impl Slices<'_> {
         let ((axis, start, size), slope) =
             (self.cube.axes[coordinate], self.cube.slopes[coordinate]);
         let (low, high) = (start.min(start + size), start.max(start + size));
-        // A step of Newton's method leaves at most this times its square.
+        // The error after a Newton step is at most this factor times the square of the step.
         let bend = SAMPLED_SPREAD * slope.spread / slope.least();
         for _ in 0..8 {
             self.cube.probe(probes);
@@ -152,14 +156,14 @@ impl Slices<'_> {
     }
 }
 
-/// The place in [0, 1] that is nearest to the zero of a rising line with these ends.
+/// Returns the zero of a rising line with the given values at 0 and 1, clamped to [0, 1].
 #[inline(always)]
 fn secant<S: Simd>(first: f64x8<S>, last: f64x8<S>) -> f64x8<S> {
     (first / (first - last).min(-f64::MIN_POSITIVE)).max(0.0).min(1.0)
 }
 
-/// What Gauss's rule misses, from the terms of degree 4 or 5 and of 6 or 7. The first that it gets
-/// wrong is of degree 16.
+/// Extrapolates the quadrature error from the Legendre terms of degree 4 or 5 (`before`) and 6 or 7
+/// (`last`). The first term that the eight-point rule gets wrong has degree 16.
 #[inline(always)]
 fn missed([before, last]: [f64; 2]) -> f64 {
     last * (last / (before + f64::MIN_POSITIVE)).powi(4).clamp(GAUSS_DECAY, 1.0)
