@@ -1,4 +1,8 @@
 //! Splits a polygon, convex or not, into triangles that wind as it does.
+//!
+//! Polygons from CAD programs have corners along their straight edges, where neighbours meet them.
+//! The crate `earcut` makes flat triangles of such corners and may drop one, which opens a crack, so
+//! the ears are clipped here.
 
 use std::collections::VecDeque;
 
