@@ -35,6 +35,18 @@ flags=("${flags[@]/#-lvolfrac/-l:libvolfrac.a}")
     mpicc $CFLAGS guards.c "${flags[@]}" -o guards
 }
 ./drop >/dev/null
+
+# The manual's example, as the body of a program. It prints only if a call fails.
+{
+    printf '#include <stdio.h>\n#include <volfrac.h>\nint main(void) {\n'
+    sed -n '/^```c$/,/^```$/{/^```/!p}' "$crate/../../docs/c.md"
+    echo '}'
+} >manual.c
+# shellcheck disable=SC2086
+cc $CFLAGS manual.c "${flags[@]}" -o manual
+./manual 2>said
+if grep . said; then exit 1; fi
+
 timeout 120 mpirun -n 2 ./guards 2>said
 if grep panicked said; then exit 1; fi
 ./module "$crate/../../testdata"

@@ -172,7 +172,7 @@ fn describe_cell(
     context.cells.faces(cell, &mut faces);
     let is_wall = |(face, facet): &(&CellFace, &Facet)| {
         context.is_wall(face)
-            && !scene.periodic_sides.hold([shape.origin() + facet.face_centre].into_iter())
+            && !scene.periodic_sides.contain([shape.origin() + facet.face_centre].into_iter())
     };
     let walls =
         Vec::from_iter(faces.iter().zip(shape.facets()).filter(is_wall).map(|(_, facet)| facet));

@@ -116,7 +116,7 @@ impl<'s> Boundary<'s> {
 
     /// Whether the distances have no sign and this point of a cut cell is inside the phase, so that
     /// the caller must make its distance negative.
-    pub(crate) fn lacks_sign_inside(&self, cell: usize, point: DVec3) -> bool {
+    pub(crate) fn is_inside_though_unsigned(&self, cell: usize, point: DVec3) -> bool {
         self.cells_alone().is_some_and(|interior| interior.contains(cell, point))
     }
 
@@ -194,7 +194,7 @@ impl<'s> Boundary<'s> {
             return Ok((plain, None));
         }
         if let Some([foot, normal]) = self.foot_on(primitive, point, own).filter(|_| !is_short)
-            && !(self.walls.is_met_by(primitive) && self.walls.may_hold(foot))
+            && !(self.walls.is_met_by(primitive) && self.walls.may_contain(foot))
             && self.is_in_reach(foot)
             && self.have_sides_at(foot)
         {

@@ -49,7 +49,7 @@ impl Walls {
             let mut side = mesh;
             (side.low[axis], side.high[axis]) = (end[axis], end[axis]);
             let corners = Vec::from_iter((0..8).map(|corner| side.corner(corner)));
-            if !scene.periodic_sides.hold(corners.iter().copied()) {
+            if !scene.periodic_sides.contain(corners.iter().copied()) {
                 let plane = Plane::through(end, DVec3::AXES[axis]);
                 walls
                     .on_wall(&flat, plane, &corners)
@@ -65,7 +65,8 @@ impl Walls {
             corners.clear();
             context.cells.mesh.face_corners(face, corners);
             let is_side = |side: &Plane| is_in(*side, corners, exact);
-            if walls.sides.iter().any(is_side) || scene.periodic_sides.hold(corners.iter().copied())
+            if walls.sides.iter().any(is_side)
+                || scene.periodic_sides.contain(corners.iter().copied())
             {
                 return None;
             }
@@ -131,7 +132,7 @@ impl Walls {
     }
 
     /// Whether a point may lie on a wall. It returns false only if the point certainly does not.
-    pub(super) fn may_hold(&self, point: DVec3) -> bool {
+    pub(super) fn may_contain(&self, point: DVec3) -> bool {
         self.sides.iter().any(|&side| is_in(side, &[point], self.margins[1]))
             || self
                 .bounds

@@ -27,8 +27,7 @@ impl Primitive for Scaled<'_> {
 
     #[inline]
     fn distance(&self, point: DVec3) -> f64 {
-        let point = self.section.map_or(point, |section| section.project(point));
-        self.function.signed_distance((point - self.shift).into()) / self.bound
+        self.function.value(point) / self.bound
     }
 
     fn check(&self, points: &[[f64; 3]]) -> Result<(), Error> {

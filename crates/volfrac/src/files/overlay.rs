@@ -73,7 +73,7 @@ pub(super) struct Overlay<'r, 'a> {
 enum Base {
     Default,
     /// The values that the field already has.
-    BorrowedOrShared,
+    Stored,
     /// On a patch, the new values of the cells beside it.
     Beside,
 }
@@ -110,7 +110,7 @@ impl<'r> Overlay<'r, '_> {
             let mixture = self.mixture(&field.assignment.name, &layers)?;
             let mut values = self.comm.agree(self.base_values(field, &base, &mixture))?;
             let (site, regions) = (self.site(), Vec::from_iter(layers.iter().map(|layer| layer.1)));
-            let unmixed = (base == Base::BorrowedOrShared && is_written)
+            let unmixed = (base == Base::Stored && is_written)
                 .then(|| field.history.unmix(&site, &regions, &mut values));
             let weights = self.weights(field, &mixture, &values, &fractions)?;
             if let Some(unmixed) = &unmixed {
@@ -146,7 +146,7 @@ impl<'r> Overlay<'r, '_> {
         let name = &field.assignment.name;
         let setting =
             self.layers.iter().enumerate().filter(|(_, layer)| layer.value(name).is_some());
-        let default = if field.default.is_some() { Base::Default } else { Base::BorrowedOrShared };
+        let default = if field.default.is_some() { Base::Default } else { Base::Stored };
         let Some((index, patch)) = self.patch else {
             let of_cells = setting.filter_map(|(place, layer)| match &layer.reach {
                 Reach::Cells(shares) => Some((place, shares)),
@@ -167,7 +167,7 @@ impl<'r> Overlay<'r, '_> {
         let (follows, has_value) = (bits[0] == 1, bits[1] == 1);
 
         let (mut layers, mut base) =
-            (Vec::new(), if follows { Base::Beside } else { Base::BorrowedOrShared });
+            (Vec::new(), if follows { Base::Beside } else { Base::Stored });
         for (place, layer) in setting {
             match &layer.reach {
                 Reach::Cells(_) if follows => layers.clear(),
@@ -218,7 +218,7 @@ impl<'r> Overlay<'r, '_> {
                 .unwrap_or_default(),
             // The values of a fully covered patch are not read, since they may be unreadable, such
             // as those of another mesh.
-            (Base::BorrowedOrShared, Some((_, patch))) if !mixture.covers_all() => {
+            (Base::Stored, Some((_, patch))) if !mixture.covers_all() => {
                 assignment.held(mesh, patch)?
             }
             (_, Some((_, patch))) => assignment.beside(mesh, patch),

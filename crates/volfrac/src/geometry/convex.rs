@@ -235,8 +235,8 @@ impl Convex {
             while !is_kept(back) {
                 back = self.twins[turn(back)];
             }
-            let (primitives, returns) = (twins[moved(edge)], twins[moved(back)]);
-            (twins[primitives + 1], twins[returns + 2]) = (returns + 2, primitives + 1);
+            let (leaves, returns) = (twins[moved(edge)], twins[moved(back)]);
+            (twins[leaves + 1], twins[returns + 2]) = (returns + 2, leaves + 1);
         }
         debug_assert!(twins.iter().enumerate().all(|(edge, &twin)| twins[twin] == edge));
         let mut labels = Vec::new();

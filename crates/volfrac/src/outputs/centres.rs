@@ -41,7 +41,7 @@ pub(crate) fn round_by_centres(
     let locator = &Locator::new(context.cells.bounds());
     let round = |buffer: &mut Polyhedron, index: usize, sides: &mut Vec<f64>| {
         let (cell, alpha) = (interface[index].cell as usize, interface[index].alpha);
-        let mut holds = || {
+        let mut contains = || {
             contains_point(
                 context,
                 scene,
@@ -50,7 +50,7 @@ pub(crate) fn round_by_centres(
                 context.cells.mesh.ball(context.cells.id(cell), buffer).0,
             )
         };
-        sides.push(if alpha.fract() == 0.0 { alpha } else { holds().into() });
+        sides.push(if alpha.fract() == 0.0 { alpha } else { contains().into() });
         Ok(())
     };
     let sides =

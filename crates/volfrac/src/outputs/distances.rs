@@ -57,7 +57,7 @@ pub(crate) fn distance_fields(
     let resign = |distance: &mut f64, cell: usize, point: [f64; 3]| match signs[cell] {
         Sign::Inside => *distance = -distance.abs(),
         Sign::Outside => *distance = distance.abs(),
-        _ if boundary.lacks_sign_inside(cell, point.into()) => *distance = -distance.abs(),
+        _ if boundary.is_inside_though_unsigned(cell, point.into()) => *distance = -distance.abs(),
         _ => {}
     };
 

@@ -1,16 +1,12 @@
 //! Surfaces that are known only by their distances.
 
 use std::fmt;
-use std::ops::Deref;
 
-use glam::DVec3;
 use surface_octree::Surface;
 
 use super::shape::positive;
-use super::{DistanceRef, Shape};
+use super::{Shape, UserFunction};
 use crate::Error;
-use crate::borrowed_or_shared::BorrowedOrShared;
-use crate::geometry::Section;
 
 /// A function that is negative inside a body, and changes no faster than a known bound.
 ///
@@ -67,42 +63,19 @@ impl<F: Fn([f64; 3]) -> f64 + Sync> Implicit<F> {
     /// # Errors
     /// If the bound is not positive and finite.
     pub fn new(function: F, lipschitz_bound: f64) -> Result<Self, Error> {
-        Ok(Self { function, lipschitz_bound: checked_bound(lipschitz_bound)? })
+        Ok(Self {
+            function,
+            lipschitz_bound: positive("implicit surface", "Lipschitz bound", lipschitz_bound)?,
+        })
     }
-}
-
-impl<'a> Deref for DistanceRef<'a> {
-    type Target = dyn SignedDistance + 'a;
-
-    #[inline]
-    fn deref(&self) -> &Self::Target {
-        match self {
-            BorrowedOrShared::Borrowed(own) => *own,
-            BorrowedOrShared::Shared(own) => &**own,
-        }
-    }
-}
-
-fn checked_bound(bound: f64) -> Result<f64, Error> {
-    positive("implicit surface", "Lipschitz bound", bound)
 }
 
 /// A user's distance function, to be divided by its Lipschitz bound so that it is no steeper than a
 /// true distance.
 #[derive(Clone)]
 pub(crate) struct Scaled<'a> {
-    pub(crate) function: DistanceRef<'a>,
+    pub(crate) function: UserFunction<'a>,
     pub(crate) bound: f64,
-    pub(crate) section: Option<Section>,
-    /// The translation of this periodic copy from the body that the function describes.
-    pub(crate) shift: DVec3,
-}
-
-impl<'a> Scaled<'a> {
-    pub(crate) fn new(function: DistanceRef<'a>, section: Option<Section>) -> Result<Self, Error> {
-        let bound = checked_bound(function.lipschitz_bound())?;
-        Ok(Self { bound, function, section, shift: DVec3::ZERO })
-    }
 }
 
 impl<F: Fn([f64; 3]) -> f64 + Sync> SignedDistance for Implicit<F> {

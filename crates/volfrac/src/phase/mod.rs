@@ -3,6 +3,7 @@
 mod analytic;
 mod closest;
 mod formula;
+mod function;
 mod implicit;
 mod in_plane;
 mod own_axes;
@@ -26,6 +27,8 @@ use surface_octree::Surface;
 pub(crate) use analytic::{Analytic, QuadricForm, Turned};
 pub use formula::Formula;
 pub(crate) use formula::{Boundary, Region, Seam, Tape};
+use function::Callback;
+pub(crate) use function::UserFunction;
 pub(crate) use implicit::Scaled;
 pub use implicit::{Implicit, SignedDistance};
 pub(crate) use own_axes::OwnAxes;
@@ -43,10 +46,6 @@ pub use smooth::LevelSet;
 use crate::borrowed_or_shared::BorrowedOrShared;
 use crate::remark::{Remark, Remedy};
 use crate::{Error, Warning};
-
-pub(crate) type DistanceRef<'a> =
-    BorrowedOrShared<'a, dyn SignedDistance + 'a, dyn SignedDistance + Send>;
-pub(crate) type LevelSetRef<'a> = BorrowedOrShared<'a, dyn LevelSet + 'a, dyn LevelSet + Send>;
 
 /// The region to fill: any mix of bodies, by union, difference and intersection.
 ///
@@ -107,9 +106,8 @@ pub(crate) enum Operator {
 pub(crate) enum Body<'a> {
     Shape(Shape),
     Surface(PlacedSurface<'a>),
-    Distance(DistanceRef<'a>),
     Formula(Formula),
-    LevelSet(LevelSetRef<'a>),
+    Function(UserFunction<'a>),
     Profile(Profile),
 }
 
@@ -120,7 +118,7 @@ impl Body<'_> {
             Self::Surface(surface) => Self::Surface(surface.placed(placement)?),
             Self::Formula(formula) => Self::Formula(formula.placed(placement)?),
             Self::Profile(profile) => Self::Profile(profile.placed(placement)),
-            Self::Distance(_) | Self::LevelSet(_) => {
+            Self::Function(_) => {
                 let reason = "a function of your own cannot be placed; move its points within it";
                 return Err(Error::BadPlacement { reason });
             }
@@ -136,22 +134,22 @@ impl<'a> Phase<'a> {
 
     /// The region in which a user's own distance is negative, for SMCA.
     pub fn from_distance(distance: &'a dyn SignedDistance) -> Self {
-        Self::of(Body::Distance(BorrowedOrShared::Borrowed(distance)))
+        Self::of(Body::Function(Callback::Distance(BorrowedOrShared::Borrowed(distance)).into()))
     }
 
     /// As [`from_distance`](Self::from_distance), but the phase shares ownership of the function.
     pub fn from_shared_distance(distance: Arc<dyn SignedDistance + Send>) -> Self {
-        Self::of(Body::Distance(BorrowedOrShared::Shared(distance)))
+        Self::of(Body::Function(Callback::Distance(BorrowedOrShared::Shared(distance)).into()))
     }
 
     /// The region in which a user's own smooth function is negative, for any method.
     pub fn from_level_set(function: &'a dyn LevelSet) -> Self {
-        Self::of(Body::LevelSet(BorrowedOrShared::Borrowed(function)))
+        Self::of(Body::Function(Callback::LevelSet(BorrowedOrShared::Borrowed(function)).into()))
     }
 
     /// As [`from_level_set`](Self::from_level_set), but the phase shares ownership of the function.
     pub fn from_shared_level_set(function: Arc<dyn LevelSet + Send>) -> Self {
-        Self::of(Body::LevelSet(BorrowedOrShared::Shared(function)))
+        Self::of(Body::Function(Callback::LevelSet(BorrowedOrShared::Shared(function)).into()))
     }
 
     /// The same region, put somewhere else. Its surfaces are not copied, so one may stand for

@@ -29,7 +29,7 @@ impl<'a> DomainScene<'a> {
         signs::find_sides(context, comm, &mut scene)?;
         let warnings = warnings(context, comm, &phase.bodies(), &mut scene, &Cuts::default())?;
         // A grid is a single connected part, so each winding offset is the same in every cell.
-        let offsets = scene.windings.iter().flat_map(|stack| stack.offsets.clone());
+        let offsets = scene.windings.iter().flat_map(|winding| winding.offsets.clone());
         let side =
             |primitive| Some((primitive, scene.surface(primitive)?.sides.as_ref()?.classify(0)?));
         scene.expression =

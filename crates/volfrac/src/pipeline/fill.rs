@@ -74,7 +74,9 @@ pub(crate) fn fill(
     up: [f64; 3],
     amount: Amount,
 ) -> Result<Filling, Error> {
-    let (unit, context) = (unit_normal(up)?, &Context { whole_cells: false, ..*context });
+    let unit = unit_normal(up)?;
+    // A level is square to gravity, so a terrain that faces away from `up` is in doubt here too.
+    let context = &Context { whole_cells: false, down: context.down.or(Some(-unit)), ..*context };
     if context.section.is_some_and(|section| section.is_normal_to(unit)) {
         let reason = "a level cannot rise through the thickness of a section; give an upward direction within its plane";
         return Err(Error::NotPlanar { reason });

@@ -88,8 +88,8 @@ impl<'a> Builder<'_, 'a> {
                 Some(section) => self.add_formula(&formula.section(section)?),
                 None => self.add_formula(formula),
             },
-            Body::LevelSet(function) => {
-                let function = Sampled::new(function.clone(), mesh, section)?.moved(shift);
+            Body::Function(function) if function.is_smooth() => {
+                let function = Sampled::new(function.copy(section, shift), mesh)?;
                 let domain = self.context.known_domain();
                 let function = match self.purpose {
                     Purpose::Smci | Purpose::Smca => function.searched(mesh),
@@ -98,10 +98,13 @@ impl<'a> Builder<'_, 'a> {
                 };
                 self.add_primitive(AnyPrimitive::Curved(Curved::of_user(function, domain)));
             }
-            Body::Distance(_) if self.purpose == Purpose::Smci => return Err(Error::NeedsSmca {}),
-            Body::Distance(function) => {
-                let function = Scaled { shift, ..Scaled::new(function.clone(), section)? };
-                self.add_primitive(AnyPrimitive::Implicit(function));
+            Body::Function(_) if self.purpose == Purpose::Smci => return Err(Error::NeedsSmca {}),
+            Body::Function(function) => {
+                let bound = function.lipschitz_bound()?.unwrap_or(1.0);
+                self.add_primitive(AnyPrimitive::Implicit(Scaled {
+                    function: function.copy(section, shift),
+                    bound,
+                }));
             }
         }
         Ok(())

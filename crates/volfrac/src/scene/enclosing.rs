@@ -119,5 +119,5 @@ pub(super) fn is_within<'s>(
         let distances = surfaces.clone().map(|surface| surface.signed_distance(point));
         distances.min_by(|a, b| a.abs().total_cmp(&b.abs())).is_some_and(|own| own <= margin)
     };
-    judge.components.triangles(shell).all(|triangle| is_behind(triangle[0]))
+    judge.components.triangles(shell).all(|triangle| triangle.into_iter().all(&is_behind))
 }

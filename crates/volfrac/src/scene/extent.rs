@@ -15,7 +15,7 @@ const MOST_VISITS: usize = 1 << 15;
 pub(super) fn extent(
     region: Bounds,
     (period, dual): Axis,
-    holds: &impl Fn(Bounds) -> Option<bool>,
+    classify: &impl Fn(Bounds) -> Option<bool>,
 ) -> Option<([f64; 2], bool)> {
     let whole @ [low, high] = Some(region).filter(|own| !own.is_empty())?.along(dual);
     if high - low < 1.0 - FINEST_EXTENT {
@@ -29,7 +29,7 @@ pub(super) fn extent(
         let rank = |bounds: Bounds| (bounds.along(sign * dual)[1] - start).max(0.0).to_bits();
         let (mut boxes, mut queue) = (vec![region], BinaryHeap::from([(rank(region), 0)]));
         while let Some((_, index)) = queue.pop() {
-            let (bounds, side) = (boxes[index], holds(boxes[index]));
+            let (bounds, side) = (boxes[index], classify(boxes[index]));
             let is_tiny = bounds.size().max_element() <= finest;
             if side == Some(false) {
                 continue;
@@ -41,7 +41,7 @@ pub(super) fn extent(
             let (axis, mut face) = ((dual * bounds.size()).abs().max_position(), bounds);
             let far = if sign * dual[axis] > 0.0 { bounds.high } else { bounds.low };
             (face.low[axis], face.high[axis]) = (far[axis], far[axis]);
-            let is_loose = bounds.size()[axis] > finest && holds(face) == Some(false);
+            let is_loose = bounds.size()[axis] > finest && classify(face) == Some(false);
             for half in bounds.halves(if is_loose { axis } else { bounds.size().max_position() }) {
                 queue.push((rank(half), boxes.len()));
                 boxes.push(half);

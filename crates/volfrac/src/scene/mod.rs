@@ -113,7 +113,7 @@ impl<'a> Scene<'a> {
             let (own, heard) = (&sketch.operands[operand], scene.warnings.len());
             let body = match &*own.body {
                 body if shift == DVec3::ZERO => Cow::Borrowed(body),
-                body @ (Body::LevelSet(_) | Body::Distance(_)) => Cow::Borrowed(body),
+                body @ Body::Function(_) => Cow::Borrowed(body),
                 body => Cow::Owned(body.placed(&Placement::default().translated(shift.into())?)?),
             };
             let down = context.down.filter(|_| !own.source.is_side_given);

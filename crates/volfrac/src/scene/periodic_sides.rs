@@ -42,7 +42,7 @@ impl PeriodicSides {
     }
 
     /// Whether all the points lie on the same periodic side.
-    pub(crate) fn hold(&self, points: impl Iterator<Item = DVec3> + Clone) -> bool {
+    pub(crate) fn contain(&self, points: impl Iterator<Item = DVec3> + Clone) -> bool {
         self.0.iter().any(|&(dual, ends)| {
             let is_at =
                 |end: f64| points.clone().all(|own| (dual.dot(own) - end).abs() <= SIX_DIGITS);

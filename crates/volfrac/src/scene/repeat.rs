@@ -10,12 +10,11 @@ use super::extent::extent;
 use super::sketch::{Operand, Sketch};
 use super::{Node, expression};
 use crate::Error;
-use crate::borrowed_or_shared::BorrowedOrShared;
 use crate::context::Context;
 use crate::geometry::tolerance::{SIX_DIGITS, TIE};
 use crate::geometry::{Axis, Bounds, Closure, Periods};
 use crate::phase::smooth::Sampled;
-use crate::phase::{Body, Operator};
+use crate::phase::{Body, Operator, UserFunction};
 
 /// How many periods away from the mesh a formula's body is searched for.
 const FARTHEST: f64 = 64.0;
@@ -36,7 +35,7 @@ pub(super) struct Instance {
 
 /// How an operand is treated when the extent of a part is measured.
 #[derive(Clone, Copy)]
-enum Role {
+enum Repetition {
     /// The operand itself is asked whether a box is inside or outside.
     Plain,
     /// The operand is repeated on its own, whatever part it belongs to, and so may be anywhere.
@@ -50,10 +49,10 @@ enum Role {
 struct Repeater<'r, 'a> {
     context: &'r Context<'r>,
     operands: &'r [Operand<'r, 'a>],
-    roles: Vec<Role>,
+    roles: Vec<Repetition>,
     instances: Vec<Instance>,
     nodes: Vec<Node>,
-    /// For each `Role::Periodic` operand, the index of its only instance, once that has been made.
+    /// For each `Repetition::Periodic` operand, the index of its only instance, once that has been made.
     shared: Vec<Option<u32>>,
 }
 
@@ -76,13 +75,13 @@ pub(super) fn repeated(
     Ok((repeater.nodes, repeater.instances))
 }
 
-fn role(context: &Context<'_>, operand: &Operand<'_, '_>) -> Result<Role, Error> {
+fn role(context: &Context<'_>, operand: &Operand<'_, '_>) -> Result<Repetition, Error> {
     let (periods, mesh) = (&context.options.periods, context.bounds);
-    let of_function = |function| {
-        let sampled = || Sampled::new(BorrowedOrShared::Borrowed(function), mesh, context.section);
+    let of_function = |function: UserFunction<'_>| {
+        let sampled = || Sampled::new(function.clone(), mesh);
         let sides = |points: &[[f64; 3]]| {
             let mut values = vec![0.0; points.len()];
-            sampled().inspect(|own| own.values(points, &mut values)).ok();
+            function.values(points, &mut values);
             Vec::from_iter(values.into_iter().map(|value| Some(value < 0.0)))
         };
         // The function may be meaningless beyond the mesh, so it is evaluated there only if
@@ -90,10 +89,10 @@ fn role(context: &Context<'_>, operand: &Operand<'_, '_>) -> Result<Role, Error>
         if periods.axes.iter().all(|&axis| fits_together(mesh, axis, sides).is_some())
             && !sampled()?.extents(mesh).iter().any(|own| own.is_empty())
         {
-            return Ok(Role::Periodic);
+            return Ok(Repetition::Periodic);
         }
         let region = periods.swept(mesh, 1.0).intersection(mesh.grown(mesh.size().max_element()));
-        Ok(Role::Sampled(sampled()?.extents(region), region))
+        Ok(Repetition::Sampled(sampled()?.extents(region), region))
     };
     // A tank or a pool that spans exactly one period has no ends at the periodic sides, so it must
     // not clip a drop that lies within it.
@@ -105,12 +104,11 @@ fn role(context: &Context<'_>, operand: &Operand<'_, '_>) -> Result<Role, Error>
         periods.axes.iter().any(spans) && fits_into_corners(operand, bounds)
     };
     match &*operand.body {
-        Body::LevelSet(function) => of_function(&**function),
-        Body::Distance(function) => of_function(&|point| function.signed_distance(point)),
-        Body::Surface(own) if !own.surface.is_closed() => Ok(Role::Periodic),
-        Body::Profile(_) => Ok(Role::Periodic),
-        _ if operand.bounds().is_some_and(is_tank) => Ok(Role::Periodic),
-        _ => Ok(Role::Plain),
+        Body::Function(function) => of_function(function.copy(context.section, DVec3::ZERO)),
+        Body::Surface(own) if !own.surface.is_closed() => Ok(Repetition::Periodic),
+        Body::Profile(_) => Ok(Repetition::Periodic),
+        _ if operand.bounds().is_some_and(is_tank) => Ok(Repetition::Periodic),
+        _ => Ok(Repetition::Plain),
     }
 }
 
@@ -195,7 +193,7 @@ impl Repeater<'_, '_> {
             Node::Primitive { primitive, negated } => {
                 let (operand, next) = (primitive as usize, self.instances.len() as u32);
                 let (primitive, shift, periods) = match self.roles[operand] {
-                    Role::Periodic => {
+                    Repetition::Periodic => {
                         let all = &self.context.options.periods;
                         (*self.shared[operand].get_or_insert(next), DVec3::ZERO, all)
                     }
@@ -214,7 +212,7 @@ impl Repeater<'_, '_> {
     /// Whether an operand is a formula or a sampled function. Unlike shapes and surfaces, these
     /// have no bounding box by which to repeat themselves.
     fn is_function(&self, primitive: u32) -> bool {
-        matches!(self.roles[primitive as usize], Role::Sampled(..))
+        matches!(self.roles[primitive as usize], Repetition::Sampled(..))
             || matches!(*self.operands[primitive as usize].body, Body::Formula(_))
     }
 
@@ -224,7 +222,7 @@ impl Repeater<'_, '_> {
     /// already periodic.
     fn repeated_extent(&self, part: &[Node], axis: Axis) -> Option<[f64; 2]> {
         let (mesh, periods) = (self.context.bounds, &self.context.options.periods);
-        let holds = |bounds: Bounds| {
+        let classify = |bounds: Bounds| {
             expression::narrow(part, &mut Vec::new(), &mut |primitive| {
                 self.classify_box(primitive, bounds)
             })
@@ -245,17 +243,18 @@ impl Repeater<'_, '_> {
                 high < start || end < low
             })
         };
-        let own @ [low, high] = match extent(region, axis, &holds)? {
+        let own @ [low, high] = match extent(region, axis, &classify)? {
             // A slanted slab continues along the other periods, too far for the search to follow
             // it. So it is measured only in the row of copies that the mesh is in.
             (wide @ [low, high], false) if high - low >= 1.0 && around.is_none() => {
-                let in_row = |bounds| if is_beside(bounds) { Some(false) } else { holds(bounds) };
+                let in_row =
+                    |bounds| if is_beside(bounds) { Some(false) } else { classify(bounds) };
                 extent(region, axis, &in_row).map_or(wide, |own| own.0)
             }
             (own, _) => own,
         };
         let sides = |points: &[[f64; 3]]| {
-            Vec::from_iter(points.iter().map(|&point| holds(Bounds::of([point.into()]))))
+            Vec::from_iter(points.iter().map(|&point| classify(Bounds::of([point.into()]))))
         };
         let is_repeated = high - low < 1.0 - TIE
             || (high - low < WIDEST
@@ -268,9 +267,9 @@ impl Repeater<'_, '_> {
     /// known.
     fn classify_box(&self, primitive: u32, bounds: Bounds) -> Option<bool> {
         match self.roles[primitive as usize] {
-            Role::Plain => self.operands[primitive as usize].classify_box(bounds),
-            Role::Periodic => None,
-            Role::Sampled(extents, region) => {
+            Repetition::Plain => self.operands[primitive as usize].classify_box(bounds),
+            Repetition::Periodic => None,
+            Repetition::Sampled(extents, region) => {
                 // If the inside or the outside reaches the end of the sampled box along a period,
                 // it may continue for ever.
                 let ends = |own: Bounds| {
@@ -291,7 +290,7 @@ impl Repeater<'_, '_> {
         let of_parts = || expression::parts(part).map(|own| self.bounds(own));
         match part[0] {
             Node::Primitive { primitive, negated: false }
-                if matches!(self.roles[primitive as usize], Role::Plain) =>
+                if matches!(self.roles[primitive as usize], Repetition::Plain) =>
             {
                 self.operands[primitive as usize].bounds()
             }

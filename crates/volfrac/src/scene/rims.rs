@@ -157,7 +157,7 @@ fn points_in(cell: &Polyhedron, [start, end]: [DVec3; 2]) -> impl Iterator<Item 
     let bounds = absolute_bounds(cell).grown(tolerance);
     let (to_low, to_high) =
         ((bounds.low - start) / (end - start), (bounds.high - start) / (end - start));
-    let (enters, primitives) =
+    let (enters, leaves) =
         (to_low.min(to_high).max_element().max(0.0), to_low.max(to_high).min_element().min(1.0));
     let is_in_cell = move |point: &DVec3| {
         let relative = point - cell.origin();
@@ -165,7 +165,7 @@ fn points_in(cell: &Polyhedron, [start, end]: [DVec3; 2]) -> impl Iterator<Item 
             && (cell.triangles().any(|triangle| distance_to(triangle, relative) <= tolerance)
                 || encloses(cell, relative))
     };
-    [start, start.lerp(end, 0.5 * (enters + primitives))].into_iter().filter(is_in_cell)
+    [start, start.lerp(end, 0.5 * (enters + leaves))].into_iter().filter(is_in_cell)
 }
 
 /// One thread's buffers for measuring distances to the walls.

@@ -152,7 +152,7 @@ impl<'s, 'a> Sorter<'s, 'a> {
     }
 
     /// Whether the bounding box of the shell `outer` contains that of the shell `inner`.
-    fn may_hold(&self, outer: usize, inner: usize) -> bool {
+    fn may_contain(&self, outer: usize, inner: usize) -> bool {
         let [outer, inner] = [outer, inner].map(|shell| self.judge.components.list[shell].bounds);
         outer.grown(ON_WALL * outer.magnitude()).contains(inner)
     }
@@ -165,7 +165,7 @@ impl<'s, 'a> Sorter<'s, 'a> {
             let is_around = |&solid: &usize| {
                 !forms[solid].is_flat
                     && forms[shell].is_outward == Some(forms[solid].is_inward())
-                    && self.may_hold(solid, shell)
+                    && self.may_contain(solid, shell)
                     && (self.judge.components.part(&[solid], |_| true, Turn::Keep))
                         .is_ok_and(|part| is_within(self.judge, shell, [&part].into_iter()))
             };
@@ -191,7 +191,7 @@ impl<'s, 'a> Sorter<'s, 'a> {
         inward.sort_by(|&a, &b| list[b].bounds.diagonal().total_cmp(&list[a].bounds.diagonal()));
         for shell in inward {
             let around = made.iter().filter(|(other, divider)| {
-                divider.ending.drop.is_none() || self.may_hold(*other, shell)
+                divider.ending.drop.is_none() || self.may_contain(*other, shell)
             });
             let around = Vec::from_iter(around.map(|(_, divider)| &*divider.surface));
             // An inward shell within liquid is a bubble, and keeps its winding.
@@ -199,7 +199,7 @@ impl<'s, 'a> Sorter<'s, 'a> {
             self.is_turned[shell] |= turns;
             let divider = self.divider(shell)?;
             for other in (0..list.len()).filter(|&other| turns && other != shell) {
-                if !self.may_hold(shell, other)
+                if !self.may_contain(shell, other)
                     || !is_within(judge, other, [&*divider.surface].into_iter())
                 {
                     continue;
@@ -242,8 +242,8 @@ impl<'s, 'a> Sorter<'s, 'a> {
         if dividers.is_empty() || form.is_flat || form.is_inward() == self.is_turned[shell] {
             return false;
         }
-        let holds = |&other: &usize| list[other].volume > 0.0 && self.may_hold(other, shell);
-        (self.judge.components.choices().0 == Orientation::AsGiven && !solids.iter().any(holds))
+        let contains = |&other: &usize| list[other].volume > 0.0 && self.may_contain(other, shell);
+        (self.judge.components.choices().0 == Orientation::AsGiven && !solids.iter().any(contains))
             || is_within(self.judge, shell, dividers.iter().map(|divider| &*divider.surface))
     }
 }

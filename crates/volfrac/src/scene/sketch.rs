@@ -145,17 +145,15 @@ impl Operand<'_, '_> {
     /// Returns whether a point is inside, if that is known. A user's function is evaluated only
     /// within the mesh's bounding box.
     fn classify_point(&self, context: &Context<'_>, point: DVec3) -> Option<bool> {
-        let (at, mut value) = (Bounds::of([point]), [0.0]);
+        let at = Bounds::of([point]);
         match &*self.body {
-            Body::Surface(own) if !own.surface.is_closed() => value[0] = own.signed_distance(point),
-            Body::LevelSet(own) if context.bounds.overlaps(at) => {
-                own.values(&[point.into()], &mut value)
+            Body::Surface(placed) if !placed.surface.is_closed() => {
+                Some(placed.signed_distance(point) < 0.0)
             }
-            Body::Distance(own) if context.bounds.overlaps(at) => {
-                value[0] = own.signed_distance(point.into());
+            Body::Function(function) if context.bounds.overlaps(at) => {
+                Some(function.value(point) < 0.0)
             }
-            _ => return self.classify_box(at),
+            _ => self.classify_box(at),
         }
-        Some(value[0] < 0.0)
     }
 }

@@ -165,6 +165,18 @@ fn under_gravity_a_lone_sheet_that_faces_down_is_refused() {
 }
 
 #[test]
+fn a_fill_knows_which_way_is_down() {
+    let (mesh, ground) = (cubes(4), sheet(0.0, 1.0, 0.0, |x, _| 0.2 + 0.2 * x));
+    let above = |ground: Phase<'_>| {
+        let amount = volfrac::Amount::Volume(0.2);
+        Immerser::new(&mesh).unwrap().fill_within(ground.complement(), [0.0, 0.0, 1.0], amount)
+    };
+    let down = ground.flipped().surface();
+    assert!(matches!(above((&down).into()), Err(Error::FacesDown { .. })));
+    assert_close(&[above(Phase::from(&down).flipped()).unwrap().level()], &[0.5], 1e-12);
+}
+
+#[test]
 fn a_building_is_closed_behind_the_ground_that_it_stands_on() {
     // The ground is a valley along y, and the building's rim follows it.
     let height = |x: f64| 0.2 + 0.5 * (x - 0.5).abs();

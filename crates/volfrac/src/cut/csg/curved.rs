@@ -94,7 +94,7 @@ impl Csg<'_> {
         let Some(pair) =
             primitives().next().and_then(|a| Some([a, primitives().find(|&b| b != a)?]))
         else {
-            debug_assert!(false, "one leaf is left to the kernels");
+            debug_assert!(false, "one primitive is left to the kernels");
             return 0.0;
         };
         match self.cross(piece, pair) {

@@ -68,7 +68,7 @@ impl SubFaces {
                 sign * list[first..].iter().map(|sub_face| sub_face.normal).sum::<DVec3>();
             let is_wall = own.across.is_none()
                 && context.is_wall(own)
-                && !scene.periodic_sides.hold(corners.iter().map(|corner| origin + corner));
+                && !scene.periodic_sides.contain(corners.iter().map(|corner| origin + corner));
             let mut whole = Wet { outward, is_wall, ..Wet::default() };
             for sub_face in &list[first..] {
                 whole.add(

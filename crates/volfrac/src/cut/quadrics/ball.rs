@@ -134,8 +134,8 @@ impl FaceInBall {
             }
         };
         let of_edge = |[a, b]: [DVec3; 2]| match self.disc.inside_of(a, b) {
-            Some([enters, primitives]) => {
-                beyond(a, a + enters * (b - a)) + beyond(b + (1.0 - primitives) * (a - b), b)
+            Some([enters, leaves]) => {
+                beyond(a, a + enters * (b - a)) + beyond(b + (1.0 - leaves) * (a - b), b)
             }
             None => beyond(a, b),
         };

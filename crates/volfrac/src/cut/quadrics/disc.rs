@@ -91,12 +91,9 @@ impl Disc {
         }
         let sum = -(slope + discriminant.max(0.0).sqrt().copysign(slope));
         let roots = if sum == 0.0 { [0.0; 2] } else { [sum / square, beyond / sum] };
-        let (enters, primitives) =
+        let (enters, leaves) =
             (roots[0].min(roots[1]).clamp(0.0, 1.0), roots[0].max(roots[1]).clamp(0.0, 1.0));
-        Some([
-            if beyond < 0.0 { 0.0 } else { enters },
-            if to_beyond < 0.0 { 1.0 } else { primitives },
-        ])
+        Some([if beyond < 0.0 { 0.0 } else { enters }, if to_beyond < 0.0 { 1.0 } else { leaves }])
     }
 
     /// The discriminant for an edge that starts far from a small disc, where the usual form loses
@@ -138,7 +135,7 @@ impl Disc {
             visit(CircularArc { start: self.radial(from.1), half_angle });
         };
         for (edge, [a, b]) in edges(corners).enumerate() {
-            let Some([enters, primitives]) = self.inside_of(a, b) else { continue };
+            let Some([enters, leaves]) = self.inside_of(a, b) else { continue };
             let starts_inside = self.radial(a).length_squared() < self.radius_squared;
             let entry = a + enters * (b - a);
             chords.push(entry);
@@ -149,7 +146,7 @@ impl Disc {
                 }
             }
             if self.radial(b).length_squared() >= self.radius_squared {
-                let exit = a + primitives * (b - a);
+                let exit = a + leaves * (b - a);
                 chords.push(exit);
                 left_at = Some((edge, exit));
             }

@@ -114,11 +114,11 @@ fn unturned(ellipsoid: Turned) -> Analytic {
 
 /// Classifies a region against a shape that is an intersection of factors, such as the six
 /// half-spaces of a box. `holds` classifies the region against one factor.
-fn intersect(analytic: Analytic, holds: impl Fn(Analytic) -> Option<bool>) -> Option<bool> {
+fn intersect(analytic: Analytic, classify: impl Fn(Analytic) -> Option<bool>) -> Option<bool> {
     let mut all = Some(true);
     analytic.for_each_factor(|factor| {
         if all != Some(false) {
-            all = holds(factor).and_then(|inside| if inside { all } else { Some(false) });
+            all = classify(factor).and_then(|inside| if inside { all } else { Some(false) });
         }
     });
     all

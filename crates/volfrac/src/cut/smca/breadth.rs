@@ -74,7 +74,7 @@ impl Batches {
     ) -> &[f64] {
         if levels == 0 {
             for root in 0..self.tetrahedra.len() {
-                self.fractions[root] = self.primitive(refiner, self.tetrahedra[root].points);
+                self.fractions[root] = self.unsplit_fraction(refiner, self.tetrahedra[root].points);
             }
             refiner.tetrahedra += self.tetrahedra.len() as u64;
         } else {
@@ -208,7 +208,7 @@ impl Batches {
             } else {
                 let children = CHILDREN[self.diagonal(split)].iter();
                 children
-                    .map(|child| self.primitive(refiner, child.map(|own| split.points[own])))
+                    .map(|child| self.unsplit_fraction(refiner, child.map(|own| split.points[own])))
                     .sum()
             };
             self.fractions[split.root as usize] += share * sum;
@@ -221,9 +221,9 @@ impl Batches {
         shortest_diagonal(&[at(0), at(1), at(2), at(3)])
     }
 
-    fn primitive(&self, refiner: &mut Refiner<'_, '_>, corners: [u32; 4]) -> f64 {
+    fn unsplit_fraction(&self, refiner: &mut Refiner<'_, '_>, corners: [u32; 4]) -> f64 {
         let points = corners.map(|corner| self.points[corner as usize]);
-        refiner.primitive(points.map(position), points.map(|point| point[3]))
+        refiner.unsplit_fraction(points.map(position), points.map(|point| point[3]))
     }
 }
 

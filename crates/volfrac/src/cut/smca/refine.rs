@@ -52,7 +52,7 @@ impl Refiner<'_, '_> {
     ) -> f64 {
         if levels == 0 || is_uniform(&self.layer, &corners, distances) {
             self.tetrahedra += 1;
-            return self.primitive(corners, distances);
+            return self.unsplit_fraction(corners, distances);
         }
         if levels >= 5 && self.context.check_cancelled().is_err() {
             return 0.0;
@@ -91,7 +91,7 @@ impl Refiner<'_, '_> {
 
     /// Returns the fraction of a tetrahedron that is not split further, taking the distance as
     /// linear.
-    pub(super) fn primitive(&mut self, corners: [DVec3; 4], distances: [f64; 4]) -> f64 {
+    pub(super) fn unsplit_fraction(&mut self, corners: [DVec3; 4], distances: [f64; 4]) -> f64 {
         if distances != [0.0; 4] {
             return fraction::of_one(distances);
         }

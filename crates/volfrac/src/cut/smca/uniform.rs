@@ -60,9 +60,11 @@ pub(super) fn is_uniform(layer: &Layer, corners: &[DVec3; 4], distances: [f64; 4
         let [a, b] = EDGES[edge];
         lengths[edge] < squares[a] + squares[b] + 2.0 / 3.0 * distances[a] * distances[b]
     };
-    let holds_all =
+    let contains_all =
         |(square, edges): (&f64, [usize; 3])| edges.iter().all(|&edge| lengths[edge] < *square);
-    (0..6).all(is_covered) || squares.iter().zip(EDGES_AT).any(holds_all) || layer.misses(corners)
+    (0..6).all(is_covered)
+        || squares.iter().zip(EDGES_AT).any(contains_all)
+        || layer.misses(corners)
 }
 
 /// Runs `is_uniform` on four tetrahedra, given corner by corner as x, y, z and φ. Returns one bit
@@ -73,7 +75,7 @@ pub(super) fn in_lanes<S: Simd>(layer: &Layer, corners: &[[f64x4<S>; 4]; 4]) -> 
     let [a, b, c, d] = distances;
     let squares = [a * a, b * b, c * c, d * d];
     let agree = a.min(b).min(c.min(d)).simd_gt(0.0) | a.max(b).max(c.max(d)).simd_lt(0.0);
-    let (mut lengths, mut is_covered, mut is_held) = ([a; 6], agree, agree & !agree);
+    let (mut lengths, mut is_covered, mut is_enclosed) = ([a; 6], agree, agree & !agree);
     for (length, [from, to]) in lengths.iter_mut().zip(EDGES) {
         let (p, q) = (&corners[from], &corners[to]);
         let (x, y, z) = (p[0] - q[0], p[1] - q[1], p[2] - q[2]);
@@ -82,7 +84,7 @@ pub(super) fn in_lanes<S: Simd>(layer: &Layer, corners: &[[f64x4<S>; 4]; 4]) -> 
         is_covered &= length.simd_lt(squares[from] + squares[to] + product);
     }
     for (square, [i, j, k]) in squares.into_iter().zip(EDGES_AT) {
-        is_held |= lengths[i].max(lengths[j]).max(lengths[k]).simd_lt(square);
+        is_enclosed |= lengths[i].max(lengths[j]).max(lengths[k]).simd_lt(square);
     }
     let (Layer { origin, normal, heights: [low, high] }, mut heights) = (*layer, distances);
     for (height, [x, y, z, _]) in heights.iter_mut().zip(corners) {
@@ -91,5 +93,5 @@ pub(super) fn in_lanes<S: Simd>(layer: &Layer, corners: &[[f64x4<S>; 4]; 4]) -> 
     }
     let [a, b, c, d] = heights;
     let misses = a.max(b).max(c.max(d)).simd_lt(low) | a.min(b).min(c.min(d)).simd_gt(high);
-    (is_covered | (agree & (is_held | misses))).to_bitmask()
+    (is_covered | (agree & (is_enclosed | misses))).to_bitmask()
 }

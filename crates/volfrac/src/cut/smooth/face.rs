@@ -187,7 +187,7 @@ impl Face<'_> {
         is_last: bool,
         wet: &mut Vec<DVec3>,
     ) -> Result<(), DVec3> {
-        let [(primitives, exit), (returns, entry)] = brackets;
+        let [(leaves, exit), (returns, entry)] = brackets;
         let [exit, entry] = self.fit.crossings(&[exit, entry]);
         let (arc, chord) = (self.fit.arc([exit, entry], across), entry - exit);
         let is_good = arc.as_ref().is_some_and(|arc| {
@@ -199,7 +199,7 @@ impl Face<'_> {
         if !(is_good || is_last) {
             return Err(if chord == DVec3::ZERO { across } else { chord });
         }
-        let count = (primitives + polygon.len() - returns) % polygon.len();
+        let count = (leaves + polygon.len() - returns) % polygon.len();
         wet.clear();
         wet.push(entry);
         wet.extend(polygon.iter().cycle().skip(returns + 1).take(count));

@@ -105,7 +105,7 @@ fn of_triangles<S: Simd>(simd: S, corners: &[[S::f64s; 3]; 3]) -> Option<S::f64s
 
     // Each edge is clipped to the slab between the bottom and the top. The points where the outline
     // leaves the slab and where it comes back are kept: first for the bottom, then for the top.
-    let (mut primitives, mut returns) = ([[zero; 2]; 2], [[zero; 2]; 2]);
+    let (mut leaves, mut returns) = ([[zero; 2]; 2], [[zero; 2]; 2]);
     let mut crosses = [S::mask64s::splat(simd, false); 2];
     let mut sums = [zero; 3];
     for edge in 0..3 {
@@ -126,7 +126,7 @@ fn of_triangles<S: Simd>(simd: S, corners: &[[S::f64s; 3]; 3]) -> Option<S::f64s
             let [starts_beyond, ends_beyond] = is_beyond[side];
             let (goes, comes) = (ends_beyond & !starts_beyond, starts_beyond & !ends_beyond);
             for axis in 0..2 {
-                primitives[side][axis] = goes.select(ends[1][axis], primitives[side][axis]);
+                leaves[side][axis] = goes.select(ends[1][axis], leaves[side][axis]);
                 returns[side][axis] = comes.select(ends[0][axis], returns[side][axis]);
             }
             crosses[side] |= goes;
@@ -138,12 +138,12 @@ fn of_triangles<S: Simd>(simd: S, corners: &[[S::f64s; 3]; 3]) -> Option<S::f64s
         add_segment(simd, ends[0], ends[1], &mut sums);
     }
     if crosses[0].any_true() {
-        add_segment(simd, primitives[0], returns[0], &mut sums);
+        add_segment(simd, leaves[0], returns[0], &mut sums);
     }
     let mut top = zero;
     if crosses[1].any_true() {
-        top = add_segment(simd, primitives[1], returns[1], &mut sums);
-        for (end, sign) in [(primitives[1], 1.0), (returns[1], -1.0)] {
+        top = add_segment(simd, leaves[1], returns[1], &mut sums);
+        for (end, sign) in [(leaves[1], 1.0), (returns[1], -1.0)] {
             is_sure &= (end[1] - 1.0).abs().simd_gt(BOX_TIE);
             top += end[1].simd_gt(1.0).select(unit::<S>(end[0], zero, one) * sign, zero);
         }

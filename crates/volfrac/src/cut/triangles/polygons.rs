@@ -57,13 +57,10 @@ impl<S: Simd> Polygons<S> {
             let j = (i + 1) % N;
             let along = height[i] / (height[i] - height[j]);
             crossing[i] = [x[i] + along * (x[j] - x[i]), y[i] + along * (y[j] - y[i])];
-            let primitives = inside[i] & !inside[j];
-            exit = [
-                primitives.select(crossing[i][0], exit[0]),
-                primitives.select(crossing[i][1], exit[1]),
-            ];
-            self.irregular |= self.alive & has_left & primitives;
-            has_left |= primitives;
+            let leaves = inside[i] & !inside[j];
+            exit = [leaves.select(crossing[i][0], exit[0]), leaves.select(crossing[i][1], exit[1])];
+            self.irregular |= self.alive & has_left & leaves;
+            has_left |= leaves;
         }
         self.alive &= any_inside;
         let mut previous = [inside[0].select(x[0], exit[0]), inside[0].select(y[0], exit[1])];

@@ -1,18 +1,13 @@
 //! A user's own smooth function, which can only be sampled.
 
-use std::borrow::Cow;
-use std::ops::Deref;
-
 use glam::DVec3;
 
 use super::fine_features::FineFeatures;
 use super::{Enclosure, LANES, Probes, Smooth};
 use crate::Error;
-use crate::borrowed_or_shared::BorrowedOrShared;
 use crate::geometry::tolerance::{ROUNDING, SAMPLED_SPREAD};
-use crate::geometry::{Bounds, Interval, Section, range};
-use crate::phase::LevelSetRef;
-use crate::phase::shape::positive;
+use crate::geometry::{Bounds, Interval, range};
+use crate::phase::UserFunction;
 use crate::ranks::Comm;
 
 /// A smooth function that is negative inside a body. It need not be a distance.
@@ -70,18 +65,6 @@ impl<F: Fn([f64; 3]) -> f64 + Sync> LevelSet for F {
     }
 }
 
-impl<'a> Deref for LevelSetRef<'a> {
-    type Target = dyn LevelSet + 'a;
-
-    #[inline]
-    fn deref(&self) -> &Self::Target {
-        match self {
-            BorrowedOrShared::Borrowed(own) => *own,
-            BorrowedOrShared::Shared(own) => &**own,
-        }
-    }
-}
-
 /// The sample positions along each axis of a box, in half sizes from its centre. They are
 /// asymmetric, so that a symmetric function cannot hide from them.
 const STATIONS: [f64; 3] = [-0.93, 0.0, 0.87];
@@ -92,31 +75,17 @@ const BATCH: usize = 512;
 /// A user's `LevelSet` as a `Smooth` function, whose bounds are estimated from samples.
 #[derive(Clone)]
 pub(crate) struct Sampled<'a> {
-    function: LevelSetRef<'a>,
+    function: UserFunction<'a>,
     bound: Option<f64>,
     /// Tells which boxes are small enough for their samples to be trusted.
     features: FineFeatures,
-    section: Option<Section>,
-    /// The translation of this periodic copy from the body that the function describes.
-    shift: DVec3,
 }
 
 impl<'a> Sampled<'a> {
-    pub(crate) fn new(
-        function: LevelSetRef<'a>,
-        mesh: Bounds,
-        section: Option<Section>,
-    ) -> Result<Self, Error> {
-        let check = |bound| positive("level set", "Lipschitz bound", bound);
-        let bound = function.lipschitz_bound().map(check).transpose()?;
-        let features = FineFeatures::new(mesh, section);
-        Ok(Self { function, bound, features, section, shift: DVec3::ZERO })
-    }
-
-    /// Returns a periodic copy. A shifted copy evaluates the function beyond the mesh, where the
-    /// Lipschitz bound need not hold, so it drops that bound.
-    pub(crate) fn moved(self, shift: DVec3) -> Self {
-        Self { shift, bound: self.bound.filter(|_| shift == DVec3::ZERO), ..self }
+    pub(crate) fn new(function: UserFunction<'a>, mesh: Bounds) -> Result<Self, Error> {
+        let (bound, features) =
+            (function.lipschitz_bound()?, FineFeatures::new(mesh, function.section()));
+        Ok(Self { function, bound, features })
     }
 
     /// Searches `domain` for fine features of the surface, and returns the function with them.
@@ -140,7 +109,7 @@ impl<'a> Sampled<'a> {
         let mut sides = self.classify_boxes(&places).into_iter();
         places.retain(|_| sides.next() == Some(None));
         let mut features = self.features.clone();
-        features.search(&|points, values| self.values(points, values), &places);
+        features.search(&|points, values| self.function.values(points, values), &places);
         Self { features, ..self }
     }
 
@@ -157,29 +126,6 @@ impl<'a> Sampled<'a> {
         extents
     }
 
-    /// Maps points to where the user's function is evaluated: onto the section, and back by
-    /// `shift`.
-    fn projected<'p>(&self, points: &'p [[f64; 3]]) -> Cow<'p, [[f64; 3]]> {
-        if self.section.is_none() && self.shift == DVec3::ZERO {
-            return points.into();
-        }
-        let asked =
-            |point: DVec3| self.section.map_or(point, |own| own.project(point)) - self.shift;
-        points.iter().map(|&point| asked(point.into()).into()).collect()
-    }
-
-    pub(crate) fn values(&self, points: &[[f64; 3]], values: &mut [f64]) {
-        self.function.values(&self.projected(points), values);
-    }
-
-    fn gradients(&self, points: &[[f64; 3]], gradients: &mut [[f64; 3]]) -> bool {
-        let are_given = self.function.gradients(&self.projected(points), gradients);
-        if let Some(section) = self.section {
-            gradients.iter_mut().for_each(|own| *own = section.flatten((*own).into()).into());
-        }
-        are_given
-    }
-
     /// Returns for each box whether it is wholly inside or wholly outside, or `None` if that is not
     /// certain. A function from another language costs far more for each call than for each point,
     /// so many boxes are evaluated at once.
@@ -188,7 +134,7 @@ impl<'a> Sampled<'a> {
         if let Some(bound) = self.bound {
             let centres: Vec<[f64; 3]> = boxes.iter().map(|own| own.centre().into()).collect();
             let mut values = vec![0.0; boxes.len()];
-            self.values(&centres, &mut values);
+            self.function.values(&centres, &mut values);
             for ((side, value), own) in sides.iter_mut().zip(values).zip(boxes) {
                 *side = Interval::around(value, bound * own.radius()).is_negative(0.0);
             }
@@ -202,7 +148,7 @@ impl<'a> Sampled<'a> {
         for batch in parts.chunks(BATCH) {
             let points: Vec<_> = batch.iter().map(|part| stations(DVec3::ZERO, part.1)).collect();
             let mut values = vec![[0.0; SAMPLES]; batch.len()];
-            self.values(points.as_flattened(), values.as_flattened_mut());
+            self.function.values(points.as_flattened(), values.as_flattened_mut());
             for ((&(index, part), points), values) in batch.iter().zip(&points).zip(&values) {
                 let mut side = enclosure(part, points, values).classify_box();
                 side.take_if(|_| self.features.may_hide_in(part));
@@ -263,7 +209,7 @@ impl Smooth for Sampled<'_> {
             lanes.map(|[point, direction]| ((origin + point).to_array(), direction)).unzip();
         let (count, mut gradients) = (points.len(), vec![[0.0; 3]; points.len()]);
         let mut steps = Vec::new();
-        if !self.gradients(&points, &mut gradients) {
+        if !self.function.gradients(&points, &mut gradients) {
             for (index, direction) in directions.iter().enumerate() {
                 // This step balances the rounding of the point against the function's curvature.
                 let point = DVec3::from(points[index]);
@@ -273,7 +219,7 @@ impl Smooth for Sampled<'_> {
             }
         }
         let mut values = vec![0.0; points.len()];
-        self.values(&points, &mut values);
+        self.function.values(&points, &mut values);
         for index in 0..count {
             let (probes, lane) = (&mut probes[index / LANES], index % LANES);
             probes.value[lane] = values[index];
@@ -292,7 +238,7 @@ impl Smooth for Sampled<'_> {
             return Enclosure { spread: self.features.unknown_slopes(), ..unknown };
         }
         let (points, mut values) = (stations(origin, bounds), [0.0; SAMPLES]);
-        self.values(&points, &mut values);
+        self.function.values(&points, &mut values);
         enclosure(bounds, &points, &values)
     }
 
@@ -308,8 +254,6 @@ impl Smooth for Sampled<'_> {
     }
 
     fn value(&self, origin: DVec3, point: DVec3) -> f64 {
-        let mut value = [0.0];
-        self.values(&[(origin + point).into()], &mut value);
-        value[0]
+        self.function.value(origin + point)
     }
 }

@@ -146,8 +146,8 @@ fn slide(
         let least = mean - (bowl.x_axis.x - mean).hypot(bowl.x_axis.y);
         let positive = bowl + (TIE - least).max(0.0) * DMat2::IDENTITY;
         let mut step = positive.inverse() * -DVec2::new(u.dot(foot), v.dot(foot));
-        let is_held = step.length_squared() > reach * reach;
-        if is_held {
+        let is_limited = step.length_squared() > reach * reach;
+        if is_limited {
             // Near the tip of a cone, the long step along the cone is wrong until the short step
             // around it has been made. So each principal direction is limited separately, and the
             // stiff one goes first.
@@ -160,7 +160,7 @@ fn slide(
         if depth.abs() <= settled {
             best = best.filter(|own| own.length_squared() < foot.length_squared()).or(Some(foot));
             if step.length() <= settled + blur * foot.length() {
-                feet.extend((least > FIRM_FOOT && !is_held).then_some((foot, normal)));
+                feet.extend((least > FIRM_FOOT && !is_limited).then_some((foot, normal)));
                 break;
             }
         }
