@@ -26,10 +26,15 @@ impl Locator {
         Self { bounds, halves: Default::default() }
     }
 
-    /// Returns an expression that equals the scene's expression within `query`, and is usually
-    /// shorter. The scene must be the same in each call.
-    pub(crate) fn near<'a>(&'a self, scene: &'a Scene<'_>, query: Bounds) -> &'a [Node] {
-        let (mut part, mut nodes) = (self, &scene.expression[..]);
+    /// Returns an expression that equals `whole` within `query`, and is usually shorter. The scene
+    /// and `whole` must be the same in each call.
+    pub(crate) fn near<'a>(
+        &'a self,
+        scene: &Scene<'_>,
+        whole: &'a [Node],
+        query: Bounds,
+    ) -> &'a [Node] {
+        let (mut part, mut nodes) = (self, whole);
         for _ in (0..DEEPEST).take_while(|_| !self.bounds.is_empty()) {
             let (axis, mut half) = (part.bounds.size().max_position(), part.bounds);
             let middle = half.centre()[axis];

@@ -24,6 +24,8 @@ use crate::scene::{Node, Scene};
 /// The cells that may be cut, each with its simplified expression and its nearby triangles.
 #[derive(Default)]
 pub(crate) struct Band {
+    /// The region whose boundary the band surrounds: the whole phase, or a part of it.
+    pub(crate) expression: Vec<Node>,
     /// For each cell of the band: its position in the tree, and the ends of its entries in `nodes`
     /// and in `triangles`.
     ends: Vec<[usize; 3]>,
@@ -35,8 +37,12 @@ pub(crate) struct Band {
 }
 
 impl Band {
-    pub(crate) fn new(context: &Context<'_>, scene: &Scene<'_>) -> Result<Self, Error> {
-        let (tree, expression) = (context.cells.tree(), &scene.expression[..]);
+    pub(crate) fn new(
+        context: &Context<'_>,
+        scene: &Scene<'_>,
+        expression: &[Node],
+    ) -> Result<Self, Error> {
+        let tree = context.cells.tree();
         let triangles = match scene.lone_surface(expression) {
             Some((surface, _)) => surface.triangles.clone(),
             None => 0..scene.surfaces.last().map_or(0, |last| last.triangles.end),
@@ -50,7 +56,10 @@ impl Band {
         let triangles = &triangles.collect::<Vec<_>>();
         let root = Subtree { level: tree.height(), node: 0, expression, triangles, sampled: None };
         let parts = descent.in_parallel(root);
-        descent.memory.check().map(|()| Self::joined(parts))
+        descent
+            .memory
+            .check()
+            .map(|()| Self { expression: expression.to_vec(), ..Self::joined(parts) })
     }
 
     /// Cuts every cell of the band.

@@ -71,7 +71,7 @@ impl<'s> Elements<'s> {
         expression::expand(whole, &mut nodes, &mut |primitive, out| {
             let (start, own) = (out.len(), places[primitive as usize].clone());
             out.push(Node::NOTHING);
-            out.extend(own.clone().map(|primitive| Node::Primitive { primitive, negated: false }));
+            out.extend(own.clone().map(Node::of));
             expression::close_group(out, start, Operator::Intersection, own.len());
         });
         Some(Self { all: (0..list.len() as u32).collect(), list, expression: nodes, bounds })

@@ -101,9 +101,7 @@ impl Part {
                 operator: Operator::Intersection,
                 len: (phase.len() + faces.len()) as u32,
             }];
-            outer.extend(phase.into_iter().chain(
-                faces.clone().map(|primitive| Node::Primitive { primitive, negated: false }),
-            ));
+            outer.extend(phase.into_iter().chain(faces.clone().map(Node::of)));
             return Self { bounds, depth: 0, outer, walls, content: OnceLock::new() };
         }
         let (axis, middle) = (bounds.size().max_position(), regions.len() / 2);

@@ -21,7 +21,7 @@ pub(crate) fn contains_point(
     point: DVec3,
 ) -> bool {
     let tie = GRAZE * context.bounds.magnitude();
-    let near = locator.near(scene, Bounds::of([point]).grown(tie));
+    let near = locator.near(scene, &scene.expression, Bounds::of([point]).grown(tie));
     let side = expression::narrow(near, &mut Vec::new(), &mut |primitive| {
         let known = match scene.surface(primitive).and_then(|surface| surface.sides.as_ref()) {
             Some(sides) => sides.classify(cell),

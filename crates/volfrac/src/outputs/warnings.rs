@@ -15,10 +15,11 @@ pub(crate) fn warnings(
     context: &Context<'_>,
     comm: &Comm<'_>,
     bodies: &[&Body<'_>],
-    scene: &mut Scene<'_>,
+    scene: &Scene<'_>,
     cuts: &Cuts,
+    about_signs: Option<Warning>,
 ) -> Result<Vec<Warning>, Error> {
-    let mut warnings = std::mem::take(&mut scene.warnings);
+    let mut warnings = Vec::from_iter(scene.warnings.iter().cloned().chain(about_signs));
     let misses = |body, bounds| Warning::misses_mesh(body, bounds, context.bounds);
     for body in missing_bodies(context, comm, scene, cuts)? {
         let own = scene.surfaces.iter().filter(|surface| surface.body == body);
@@ -58,7 +59,7 @@ pub(crate) fn warnings(
 fn missing_bodies(
     context: &Context<'_>,
     comm: &Comm<'_>,
-    scene: &mut Scene<'_>,
+    scene: &Scene<'_>,
     cuts: &Cuts,
 ) -> Result<Vec<usize>, Error> {
     if context.role == Role::Block {
@@ -83,9 +84,14 @@ fn missing_bodies(
         } else {
             // Other bodies may have hidden the surface, so the mesh is cut by it alone.
             let is_all = matches!(scene.expression[..], [Node::Primitive { primitive, .. }] if primitive as usize == index);
-            let cut =
-                |scene: &Scene<'_>| Band::new(context, scene)?.cut(context, scene, Seeds::Unwanted);
-            !is_all && sides.is_none() && !comm.agree(scene.with_only(index, cut))?.met.is_empty()
+            let cut = || {
+                Band::new(context, scene, &[Node::of(index as u32)])?.cut(
+                    context,
+                    scene,
+                    Seeds::Unwanted,
+                )
+            };
+            !is_all && sides.is_none() && !comm.agree(cut())?.met.is_empty()
         };
         is_met[body] = u8::from(comm.count(meets.into()) > 0);
         missing.push(body);

@@ -24,10 +24,10 @@ pub(crate) struct DomainScene<'a> {
 impl<'a> DomainScene<'a> {
     pub(crate) fn new(context: &Context<'_>, phase: &Phase<'a>) -> Result<Self, Error> {
         let (context, comm) = (&Context { role: Role::Domain, ..*context }, &Comm::alone());
-        let mut scene = Scene::new(context, comm, phase, volume)?;
+        let scene = Scene::new(context, comm, phase, volume)?;
         check_domains(context, &scene)?;
-        signs::find_sides(context, comm, &mut scene)?;
-        let warnings = warnings(context, comm, &phase.bodies(), &mut scene, &Cuts::default())?;
+        let mut scene = signs::with_sides(context, comm, scene)?;
+        let warnings = warnings(context, comm, &phase.bodies(), &scene, &Cuts::default(), None)?;
         // A grid is a single connected part, so each winding offset is the same in every cell.
         let offsets = scene.windings.iter().flat_map(|winding| winding.offsets.clone());
         let side =
@@ -88,7 +88,7 @@ impl<'a> DomainScene<'a> {
             (&Context { role: Role::Block, ..*context }, Outputs::default());
         // An interface that lies on a side of the block still contributes to the moments.
         let bounds = context.cells.bounds();
-        let near = self.locator.near(&self.scene, bounds);
+        let near = self.locator.near(&self.scene, &self.scene.expression, bounds);
         let near = narrowed(&self.scene, near, bounds.grown(context.block_margin()));
         let is_curved = expression::primitives(&near)
             .any(|primitive| self.scene.primitive(primitive).smooth().is_some());

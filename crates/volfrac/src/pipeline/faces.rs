@@ -55,8 +55,7 @@ pub(crate) fn contains_face_centres(
     faces: &[FaceId],
 ) -> Result<Vec<bool>, Error> {
     let (context, mesh) = (&Context { progress: None, ..context.for_sides() }, context.cells.mesh);
-    let mut scene = Scene::new(context, comm, phase, volume)?;
-    signs::find_sides(context, comm, &mut scene)?;
+    let scene = signs::with_sides(context, comm, Scene::new(context, comm, phase, volume)?)?;
     let locator = &Locator::new(context.cells.bounds());
     let ask = |_: &mut (), index: usize, sides: &mut Vec<bool>| {
         let (owner, centre) = (mesh.face_cells(faces[index]).0, mesh.face_centre(faces[index]));

@@ -62,28 +62,28 @@ pub(crate) fn volume(
 fn run_scene(
     context: &Context<'_>,
     comm: &Comm<'_>,
-    mut scene: Scene<'_>,
+    scene: Scene<'_>,
     bodies: &[&Body<'_>],
     outputs: &mut Outputs,
 ) -> Result<(), Error> {
     let has_distances = context.extras.has_distances();
     let memory = context.check_memory("distances", if has_distances { DISTANCE_BYTES } else { 0 });
     comm.agree(memory.and_then(|()| check_domains(context, &scene)))?;
-    signs::find_sides(context, comm, &mut scene)?;
+    let scene = signs::with_sides(context, comm, scene)?;
     let mut earlier = outputs.fractions.signs.take();
     let seeds = signs::plan(context, comm, &scene, &mut earlier);
 
-    let band = comm.agree(Band::new(context, &scene))?;
+    let band = comm.agree(Band::new(context, &scene, &scene.expression))?;
     let mut cuts = comm.agree(band.cut(context, &scene, seeds))?;
     let mut signs = signs::signs(context, comm, (&scene, &band, &cuts), earlier)?;
     drop(band);
-    scene.warnings.extend(signs.warning.take());
 
     let weighed = comm.agree(outputs.fractions.weigh(context, &signs))?;
-    let warnings = warnings(context, comm, bodies, &mut scene, &cuts)?;
+    let warnings = warnings(context, comm, bodies, &scene, &cuts, signs.warning.take())?;
     let cell_signs =
         if has_distances { signs.of_cells(context.cells.len()) } else { Vec::new().into() };
-    scene.follow_functions_into(context, comm, cuts.cells.iter().map(|cut| cut.cell as usize));
+    let scene =
+        scene.with_features_in(context, comm, cuts.cells.iter().map(|cut| cut.cell as usize));
     let distances = distance_fields(context, comm, &scene, &cell_signs, &cuts.cells)?;
     if context.whole_cells {
         comm.agree(round_by_centres(context, &scene, &mut cuts.cells))?;

@@ -168,8 +168,7 @@ impl<'a> Builder<'_, 'a> {
     }
 
     pub(super) fn add_primitive(&mut self, primitive: AnyPrimitive<'a>) {
-        self.nodes
-            .push(Node::Primitive { primitive: self.primitives.len() as u32, negated: false });
+        self.nodes.push(Node::of(self.primitives.len() as u32));
         self.primitives.push(primitive);
     }
 

@@ -65,9 +65,7 @@ pub(super) fn has_own_side(
         let (centre, half) = (axes * within.centre(), 0.5 * within.size());
         let block = Analytic::TurnedCuboid(Turned { centre, half, turn: DQuat::from_mat3(&axes) });
         block.for_each_factor(|side| {
-            scene
-                .expression
-                .push(Node::Primitive { primitive: scene.primitives.len() as u32, negated: false });
+            scene.expression.push(Node::of(scene.primitives.len() as u32));
             scene.primitives.push(AnyPrimitive::Analytic(side));
         });
         (task.measure)(task.context, task.comm, scene)

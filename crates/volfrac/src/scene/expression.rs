@@ -21,6 +21,11 @@ pub(crate) enum Node {
 }
 
 impl Node {
+    /// The expression that consists of one primitive.
+    pub(crate) const fn of(primitive: u32) -> Self {
+        Self::Primitive { primitive, negated: false }
+    }
+
     pub(crate) const NOTHING: Self = Self::Group { operator: Operator::Union, len: 0 };
     pub(crate) const EVERYTHING: Self = Self::Group { operator: Operator::Intersection, len: 0 };
 }
@@ -48,7 +53,7 @@ pub(super) fn complement(expression: &mut [Node]) {
 /// Returns the expression for the region that is inside at least `need` of the `primitives`.
 pub(crate) fn at_least(need: u32, primitives: Range<u32>) -> Vec<Node> {
     let head = Node::Group { operator: Operator::AtLeast(need), len: primitives.len() as u32 };
-    let nodes = primitives.map(|primitive| Node::Primitive { primitive, negated: false });
+    let nodes = primitives.map(Node::of);
     assigned(&[head].into_iter().chain(nodes).collect::<Vec<_>>(), &[])
 }
 

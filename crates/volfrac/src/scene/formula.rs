@@ -17,19 +17,22 @@ pub(crate) struct Curved<'a> {
 
 enum Function<'a> {
     Branch(Arc<Tape>),
-    User(Sampled<'a>),
+    User(Box<Sampled<'a>>),
 }
 
 impl<'a> Curved<'a> {
     pub(super) fn of_user(function: Sampled<'a>, domain: Bounds) -> Arc<Self> {
-        Arc::new(Self { function: Function::User(function), nearest: Nearest::new(domain) })
+        Arc::new(Self {
+            function: Function::User(Box::new(function)),
+            nearest: Nearest::new(domain),
+        })
     }
 
     #[inline]
     pub(crate) fn function(&self) -> &dyn Smooth {
         match &self.function {
             Function::Branch(tape) => &**tape,
-            Function::User(function) => function,
+            Function::User(function) => &**function,
         }
     }
 }
@@ -38,12 +41,12 @@ impl Scene<'_> {
     /// Refines the search for the zeros of each user's function, so that distances take account of
     /// every feature that cuts one of `cut_cells`, however fine those cells are. All ranks call
     /// this together.
-    pub(crate) fn follow_functions_into(
-        &mut self,
+    pub(crate) fn with_features_in(
+        mut self,
         context: &Context<'_>,
         comm: &Comm<'_>,
         cut_cells: impl Iterator<Item = usize> + Clone,
-    ) {
+    ) -> Self {
         for primitive in expression::primitives(&self.distance_expression) {
             let primitive = &mut self.primitives[primitive as usize];
             if let AnyPrimitive::Curved(curved) = primitive
@@ -54,6 +57,7 @@ impl Scene<'_> {
                 *primitive = AnyPrimitive::Curved(Curved::of_user(finer, context.known_domain()));
             }
         }
+        self
     }
 }
 

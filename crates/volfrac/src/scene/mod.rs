@@ -204,17 +204,4 @@ impl<'a> Scene<'a> {
         let surface = self.surfaces.partition_point(|surface| surface.triangles.end <= triangle);
         self.surfaces[surface].triangle(triangle)
     }
-
-    /// Runs `work` as if `expression` were the whole phase.
-    pub(crate) fn with<T>(&mut self, expression: Vec<Node>, work: impl FnOnce(&Self) -> T) -> T {
-        let whole = std::mem::replace(&mut self.expression, expression);
-        let result = work(self);
-        self.expression = whole;
-        result
-    }
-
-    /// Runs `work` as if the surface with this index were the whole phase.
-    pub(crate) fn with_only<T>(&mut self, surface: usize, work: impl FnOnce(&Self) -> T) -> T {
-        self.with(vec![Node::Primitive { primitive: surface as u32, negated: false }], work)
-    }
 }

@@ -207,7 +207,7 @@ impl<'a> Scene<'a> {
         surface.triangles = first..end;
         self.surfaces.push(surface);
         self.primitives.push(AnyPrimitive::Surface);
-        Ok(Node::Primitive { primitive: self.primitives.len() as u32 - 1, negated: false })
+        Ok(Node::of(self.primitives.len() as u32 - 1))
     }
 }
 

@@ -87,8 +87,7 @@ impl<'p, 'a> Sketch<'p, 'a> {
     }
 
     fn push(&mut self, index: usize, source: &'p Phase<'a>, body: Cow<'p, Body<'a>>) {
-        self.expression
-            .push(Node::Primitive { primitive: self.operands.len() as u32, negated: false });
+        self.expression.push(Node::of(self.operands.len() as u32));
         self.operands.push(Operand { index, source, body, bounds: OnceCell::new() });
     }
 

@@ -21,8 +21,7 @@ impl Signer<'_> {
     /// Returns the signs of all cells. If the phase is an open surface, all ranks must call this
     /// together. A closed surface can be queried anywhere, so each rank then works alone.
     pub(super) fn bulk(self, comm: &Comm<'_>) -> Result<Signs, Error> {
-        let Self { context, scene, .. } = self;
-        let lone = scene.lone_surface(&scene.expression);
+        let Self { context, lone, .. } = self;
         if let Some((surface, negated)) = lone.filter(|lone| lone.0.in_domain.is_some()) {
             return self.by_domain(surface, negated);
         }

@@ -18,8 +18,7 @@ impl Signer<'_> {
     /// has moved in a way that only labelling the whole mesh can settle.
     pub(super) fn flood(self, earlier: Signs) -> Result<Option<Signs>, Error> {
         let (cells, interface) = (self.context.cells, self.interface());
-        let is_closed =
-            self.scene.lone_surface(&self.scene.expression).is_some_and(|lone| lone.0.is_closed());
+        let is_closed = self.lone.is_some_and(|lone| lone.0.is_closed());
         let mut flood =
             Flood { cells, signs: earlier.values, changes: Vec::new(), pending: Vec::new() };
         let mut vacated = earlier.interface;

@@ -16,7 +16,7 @@ use std::borrow::Cow;
 
 use sign_diffusion::Sign;
 
-pub(crate) use sides::find_sides;
+pub(crate) use sides::with_sides;
 
 use crate::band::{Band, Locator};
 use crate::context::{Context, Role};
@@ -77,6 +77,8 @@ struct Signer<'a> {
     band: &'a Band,
     cuts: &'a Cuts,
     locator: &'a Locator,
+    /// The surface that the band's expression consists of, if it is one, and whether it is negated.
+    lone: Option<(&'a SceneSurface<'a>, bool)>,
 }
 
 /// Returns the signs of the cells that `cuts` leaves uncut. If `earlier` signs are given, they are
@@ -88,7 +90,8 @@ pub(crate) fn signs(
     earlier: Option<Signs>,
 ) -> Result<Signs, Error> {
     let locator = &Locator::new(context.cells.bounds());
-    let signer = Signer { context, scene, band, cuts, locator };
+    let signer =
+        Signer { context, scene, band, cuts, locator, lone: scene.lone_surface(&band.expression) };
     // With a closed surface each rank works alone, and some may flood while others do not. So both
     // paths end in the same single `agree`.
     let flooded = earlier.map(|earlier| signer.flood(earlier)).transpose();
@@ -105,16 +108,20 @@ impl Signer<'_> {
     fn ask(self, cell: usize) -> f64 {
         let (cells, scene) = (self.context.cells, self.scene);
         let point = cells.inner_point(cell);
-        expression::distance(self.locator.near(scene, Bounds::of([point])), &mut |primitive| {
-            let known = match scene.surface(primitive).and_then(|surface| surface.sides.as_ref()) {
-                Some(sides) => sides.classify(cell),
-                None => scene.primitive(primitive).classify_box(Bounds::of([point])),
-            };
-            known.map_or_else(
-                || scene.primitive(primitive).distance(point),
-                |inside| 0.5 - f64::from(inside),
-            )
-        })
+        expression::distance(
+            self.locator.near(scene, &self.band.expression, Bounds::of([point])),
+            &mut |primitive| {
+                let known =
+                    match scene.surface(primitive).and_then(|surface| surface.sides.as_ref()) {
+                        Some(sides) => sides.classify(cell),
+                        None => scene.primitive(primitive).classify_box(Bounds::of([point])),
+                    };
+                known.map_or_else(
+                    || scene.primitive(primitive).distance(point),
+                    |inside| 0.5 - f64::from(inside),
+                )
+            },
+        )
     }
 }
 

@@ -24,7 +24,7 @@ impl Signer<'_> {
         is_news: impl Fn(&Seed) -> bool + Sync,
     ) -> Result<Vec<Seed>, Error> {
         let Self { context, scene, band, cuts, .. } = self;
-        let Some((surface, negated)) = scene.lone_surface(&scene.expression) else {
+        let Some((surface, negated)) = self.lone else {
             return Ok(Vec::new());
         };
         let (cells, buffers) = (context.cells, || (LoadedCell::new(context, scene), Vec::new()));

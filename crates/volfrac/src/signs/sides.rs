@@ -9,17 +9,18 @@ use crate::context::{Context, Role};
 use crate::cut::{Cuts, LoadedCell, Seeds};
 use crate::mesh::grid::locate;
 use crate::ranks::Comm;
-use crate::scene::{CellSide, CellSides, Scene, SceneSurface};
+use crate::scene::{CellSide, CellSides, Node, Scene, SceneSurface};
 
-/// Stores the side of every cell for each open surface, and sets the winding offsets.
+/// Completes a scene with the side of every cell for each open surface, and the winding offsets.
+/// No later stage changes it.
 ///
 /// An open surface cannot be asked for its side in a cell that only other bodies cut, or in a
 /// block. So unless it is the whole phase, it is first immersed by itself to find its sides.
-pub(crate) fn find_sides(
+pub(crate) fn with_sides<'a>(
     context: &Context<'_>,
     comm: &Comm<'_>,
-    scene: &mut Scene<'_>,
-) -> Result<(), Error> {
+    mut scene: Scene<'a>,
+) -> Result<Scene<'a>, Error> {
     let context = &context.for_sides();
     let is_all = scene.lone_surface(&scene.expression).is_some() && context.role != Role::Domain;
     for index in 0..if is_all { 0 } else { scene.surfaces.len() } {
@@ -28,11 +29,9 @@ pub(crate) fn find_sides(
             surface if surface.in_domain.is_some() => Seeds::Unwanted,
             _ => continue,
         };
-        let (mut signs, cuts) = scene.with_only(index, |scene| {
-            let band = &comm.agree(Band::new(context, scene))?;
-            let cuts = comm.agree(band.cut(context, scene, seeds))?;
-            Ok::<_, Error>((signs(context, comm, (scene, band, &cuts), None)?, cuts))
-        })?;
+        let band = comm.agree(Band::new(context, &scene, &[Node::of(index as u32)]))?;
+        let cuts = comm.agree(band.cut(context, &scene, seeds))?;
+        let mut signs = signs(context, comm, (&scene, &band, &cuts), None)?;
         scene.warnings.extend(signs.warning.take());
         let surface = &mut scene.surfaces[index];
         surface.is_met = !cuts.cells.is_empty();
@@ -40,12 +39,12 @@ pub(crate) fn find_sides(
         surface.sides = Some(cell_sides(context, signs, &cuts));
     }
     for winding in scene.windings.clone() {
-        winding::find_offsets(context, comm, scene, winding)?;
+        winding::find_offsets(context, comm, &mut scene, winding)?;
     }
     if context.role != Role::Block {
-        walls::prepare_distances(context, comm, scene);
+        walls::prepare_distances(context, comm, &mut scene);
     }
-    Ok(())
+    Ok(scene)
 }
 
 /// Combines the signs and the cut cells of one surface into the side of every cell.

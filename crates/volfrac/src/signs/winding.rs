@@ -56,14 +56,13 @@ pub(super) fn find_offsets(
             CellRuns::One(_) => wet[0] += run.len() as u32,
             _ => wet[run].fill(1),
         };
-        let cuts = scene.with(expression::at_least(number, winding.dividers.clone()), |scene| {
-            let band = Band::new(context, scene)?;
-            for (positions, _) in band.bulk.iter().filter(|run| run.1 == Sign::Inside) {
-                tree.for_each_run(positions.clone(), &mut count_in);
-            }
-            band.cut(context, scene, Seeds::Unwanted)
-        });
-        for full in comm.agree(cuts)?.cells.iter().filter(|cut| cut.alpha >= 1.0 - SLIVER_PIECE) {
+        let region = expression::at_least(number, winding.dividers.clone());
+        let band = comm.agree(Band::new(context, scene, &region))?;
+        for (positions, _) in band.bulk.iter().filter(|run| run.1 == Sign::Inside) {
+            tree.for_each_run(positions.clone(), &mut count_in);
+        }
+        let cuts = comm.agree(band.cut(context, scene, Seeds::Unwanted))?;
+        for full in cuts.cells.iter().filter(|cut| cut.alpha >= 1.0 - SLIVER_PIECE) {
             count_in(full.cell as usize..full.cell as usize + 1);
         }
         let sign = |(cell_run, wet): (usize, u32)| {
