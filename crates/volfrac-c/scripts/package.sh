@@ -36,14 +36,22 @@ flags=("${flags[@]/#-lvolfrac/-l:libvolfrac.a}")
 }
 ./drop >/dev/null
 
-# The manual's example, as the body of a program. It prints only if a call fails.
-{
-    printf '#include <stdio.h>\n#include <volfrac.h>\nint main(void) {\n'
-    sed -n '/^```c$/,/^```$/{/^```/!p}' "$crate/../../docs/c.md"
-    echo '}'
-} >manual.c
+# The manual's first example is the body of a program, which prints only if a call fails. The second
+# needs a solver's faces, so it is only compiled.
+example() { awk -v wanted="$1" '/^```/ { inside = $0 == "```c" && ++count == wanted; next } inside' "$crate/../../docs/c.md"; }
+cat >manual.c <<END
+#include <mpi.h>
+#include <stdio.h>
+#include <volfrac.h>
+void join(volfrac_mesh *mesh, const int *face_ranks, const void *faces, int64_t face_count) {
+$(example 2)
+}
+int main(void) {
+$(example 1)
+}
+END
 # shellcheck disable=SC2086
-cc $CFLAGS manual.c "${flags[@]}" -o manual
+mpicc $CFLAGS manual.c "${flags[@]}" -o manual
 ./manual 2>said
 if grep . said; then exit 1; fi
 
