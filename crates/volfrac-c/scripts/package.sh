@@ -36,24 +36,31 @@ flags=("${flags[@]/#-lvolfrac/-l:libvolfrac.a}")
 }
 ./drop >/dev/null
 
-# The manual's first example is the body of a program, which prints only if a call fails. The second
+# The manual's first example in C is the body of a program, which prints only if a call fails. The second
 # needs a solver's faces, so it is only compiled.
-example() { awk -v wanted="$1" '/^```/ { inside = $0 == "```c" && ++count == wanted; next } inside' "$crate/../../docs/c.md"; }
+example() {
+    awk -v fence="\`\`\`$1" -v wanted="$2" '/^```/ { inside = $0 == fence && ++count == wanted; next } inside' \
+        "$crate/../../docs/c.md"
+}
 cat >manual.c <<END
 #include <mpi.h>
 #include <stdio.h>
 #include <volfrac.h>
 void join(volfrac_mesh *mesh, const int *face_ranks, const void *faces, int64_t face_count) {
-$(example 2)
+$(example c 2)
 }
 int main(void) {
-$(example 1)
+$(example c 1)
 }
 END
 # shellcheck disable=SC2086
 mpicc $CFLAGS manual.c "${flags[@]}" -o manual
 ./manual 2>said
 if grep . said; then exit 1; fi
+printf 'program manual\n%s\nend program\n' "$(example fortran 1)" >manual.f90
+# shellcheck disable=SC2086
+gfortran $FFLAGS "$modules"/volfrac{_c,}.f90 manual.f90 "${flags[@]}" -o manual
+./manual
 
 timeout 120 mpirun -n 2 ./guards 2>said
 if grep panicked said; then exit 1; fi
