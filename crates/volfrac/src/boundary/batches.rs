@@ -131,6 +131,7 @@ impl Boundary<'_> {
         for (index, (&plain, &rivals)) in plain.iter().zip(&rivals).enumerate() {
             if rivals == 1.0
                 && plain.abs() < reach
+                && !self.may_wrap(points[index].into(), plain.abs())
                 && self.have_sides_around(points[index].into(), plain.abs())
             {
                 keep(index, plain, None);

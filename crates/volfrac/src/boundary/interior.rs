@@ -5,6 +5,9 @@
 //! and otherwise each interface cell. A cell also carries the side of each sheet that its volume
 //! fraction was computed with. In a U-tube no other side would be right, since the nearest point of
 //! a sheet may lie in the other leg.
+//!
+//! A formula that is taken to be periodic already is searched in the mesh's box too, from each
+//! periodic copy of the query point, since its own values beyond the periodic sides do not count.
 
 use glam::DVec3;
 use mesh_core::internal::{Facet, Polyhedron};
@@ -39,7 +42,7 @@ pub(super) struct Interior<'s> {
 }
 
 impl<'s> Interior<'s> {
-    /// Builds the search regions. Returns `None` if no sheet hides anything, or if a body has no
+    /// Builds the search regions. Returns `None` if the phase is known beyond the mesh, or if a body has no
     /// surface to search. All ranks call this together.
     pub(super) fn new(
         context: &'s Context<'s>,
@@ -47,9 +50,8 @@ impl<'s> Interior<'s> {
         scene: &'s Scene<'s>,
         interface: &[InterfaceCell],
     ) -> Result<Option<Self>, Error> {
-        let Some(mut elements) =
-            (scene.true_sides != TrueSides::Everywhere).then(|| Elements::new(scene)).flatten()
-        else {
+        let is_needed = scene.true_sides != TrueSides::Everywhere || scene.ends_at_periodic_sides;
+        let Some(mut elements) = is_needed.then(|| Elements::new(scene)).flatten() else {
             return Ok(None);
         };
         let walls = Walls::new(context, comm, scene, &elements);
@@ -58,7 +60,7 @@ impl<'s> Interior<'s> {
             _ => None,
         };
         let open = Vec::from_iter((0..).zip(&elements.list).filter_map(open));
-        let numbers = if scene.true_sides == TrueSides::InBox {
+        let numbers = if scene.true_sides <= TrueSides::InBox {
             describe_piece(
                 context,
                 &Convex::cuboid(context.bounds),

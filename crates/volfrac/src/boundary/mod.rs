@@ -190,10 +190,12 @@ impl<'s> Boundary<'s> {
         let (primitive, Reading { distance: own, is_short }) =
             (primitives[deciding], readings[deciding]);
         let limit = if let Wanted::Distance(limit) = wanted { limit } else { f64::INFINITY };
-        if own.abs() >= limit.min(f64::MAX) {
+        let may_wrap = self.may_wrap(point, own.abs().min(limit));
+        if own.abs() >= limit.min(f64::MAX) && !may_wrap {
             return Ok((plain, None));
         }
-        if let Some([foot, normal]) = self.foot_on(primitive, point, own).filter(|_| !is_short)
+        if let Some([foot, normal]) =
+            self.foot_on(primitive, point, own).filter(|_| !(is_short || may_wrap))
             && !(self.walls.is_met_by(primitive) && self.walls.may_contain(foot))
             && self.is_in_reach(foot)
             && self.have_sides_at(foot)
@@ -274,13 +276,26 @@ impl<'s> Boundary<'s> {
         let within = interior.nearest(point, limit)?;
         let limit =
             within.map_or(limit, |foot| (foot.point.distance(point) - 16.0 * self.tie).max(0.0));
-        if self.have_sides_around(point, limit) {
+        if self.context.bounds.contains(Bounds::of([point]).grown(limit))
+            && self.have_sides_around(point, limit)
+        {
             return Ok(within);
         }
         let counts = |foot: DVec3| {
-            self.is_in_reach(foot) && self.have_sides_at(foot) && self.changes_at(foot)
+            self.is_in_reach(foot)
+                && !self.may_wrap(foot, 0.0)
+                && self.have_sides_at(foot)
+                && self.changes_at(foot)
         };
         Ok(self.search_all(elements, point, limit, &counts)?.or(within))
+    }
+
+    /// Whether a ball reaches through a periodic side, beyond which the primitives' own distances do
+    /// not count.
+    fn may_wrap(&self, centre: DVec3, radius: f64) -> bool {
+        self.scene.ends_at_periodic_sides
+            && self.interior.is_some()
+            && !self.scene.periodic_sides.enclose(centre, radius)
     }
 
     /// Whether the closest points of all open sheets are certain to give their true sides

@@ -40,6 +40,7 @@ impl<'a> Scene<'a> {
             bodies: kept.iter().map(|&primitive| self.body(primitive)).collect(),
             periodic_sides: self.periodic_sides.clone(),
             true_sides: self.true_sides,
+            ends_at_periodic_sides: self.ends_at_periodic_sides,
             ..Self::default()
         };
         for &primitive in &kept {

@@ -94,6 +94,9 @@ pub(crate) struct Scene<'a> {
     pub(crate) windings: Vec<Winding>,
     /// Where the open surfaces give correct sides. This is computed only if distances are wanted.
     pub(crate) true_sides: TrueSides,
+    /// Whether the phase is only known between the periodic sides. A formula or a function that
+    /// fits together there is not repeated, and beyond them need not equal its periodic copies.
+    pub(crate) ends_at_periodic_sides: bool,
     /// The periodic sides of the mesh. They are found only if moments or distances are wanted.
     pub(crate) periodic_sides: PeriodicSides,
     pub(crate) warnings: Vec<Warning>,
@@ -131,6 +134,14 @@ impl<'a> Scene<'a> {
         }
         if context.extras.moments || context.extras.has_distances() {
             scene.periodic_sides = PeriodicSides::new(context, comm);
+            let is_unrepeated = |standing: &Standing<'_, '_>| {
+                let copies =
+                    instances.iter().filter(|other| other.operand == standing.instance.operand);
+                matches!(*standing.body, Body::Formula(_) | Body::Function(_))
+                    && copies.count() < 3usize.pow(context.options.periods.axes.len() as u32)
+            };
+            scene.ends_at_periodic_sides =
+                scene.periodic_sides.are_sides_of_box(context) && bodies.iter().any(is_unrepeated);
         }
         let mut express = |purpose| -> Result<_, Error> {
             let (primitives, owners, bodies) =

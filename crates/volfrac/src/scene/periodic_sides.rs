@@ -49,4 +49,22 @@ impl PeriodicSides {
             ends.into_iter().any(is_at)
         })
     }
+
+    /// Whether there are periods, and each leads from one side of the mesh's box to the opposite one.
+    pub(super) fn are_sides_of_box(&self, context: &Context<'_>) -> bool {
+        let is_along_axis =
+            |(dual, _): &(DVec3, _)| dual.cmpne(DVec3::ZERO).bitmask().count_ones() == 1;
+        let spans_one = |(_, [low, high]): &(DVec3, [f64; 2])| (high - low).round() == 1.0;
+        !self.0.is_empty()
+            && self.0.len() == context.options.periods.axes.len()
+            && self.0.iter().all(|sides| is_along_axis(sides) && spans_one(sides))
+    }
+
+    /// Whether a ball lies between each pair of periodic sides.
+    pub(crate) fn enclose(&self, centre: DVec3, radius: f64) -> bool {
+        self.0.iter().all(|&(dual, [low, high])| {
+            let reach = radius * dual.length();
+            (low + reach..=high - reach).contains(&dual.dot(centre))
+        })
+    }
 }

@@ -456,6 +456,18 @@ fn the_thickness_of_a_small_planar_grid_does_not_coarsen_the_samples() {
     assert_close(&[found.alpha().iter().sum::<f64>() / 256.0], &[0.572 - 3e-4 * PI.sqrt()], 1e-10);
 }
 
+/// The tip of this spike is at the edge of a box whose middle is at the inflection of its flank.
+#[test]
+fn an_inflection_does_not_pass_for_a_flat_sheet() {
+    let spike =
+        |[x, y, _]: [f64; 3]| y - 0.451 - 0.3 / (1.0 + ((x - 0.5548) / 0.01).powi(2)).powi(4);
+    let formula = Formula::new("y - 0.451 - 0.3/(1 + ((x - 0.5548)/0.01)^2)^4").unwrap();
+    let grid = Grid::planar([0.0; 2], [1.0; 2], [4; 2]).unwrap();
+    let [found, exact] = [Phase::from_level_set(&spike), formula.into()]
+        .map(|phase| distances(Immerser::new(&grid).unwrap(), &phase));
+    assert_close(&found, &exact, 1e-9);
+}
+
 #[test]
 fn a_needle_in_space_is_followed_to_its_tip() {
     let needle = |[x, y, z]: [f64; 3]| {
@@ -484,4 +496,26 @@ fn distances_see_a_speck_that_only_fine_cells_find() {
         immerser.immerse(Shape::sphere(centre.into(), radius).unwrap(), Method::Smci).unwrap();
     assert_close(found.alpha(), exact.alpha(), 1e-9);
     assert_close(found.cell_distances().unwrap(), exact.cell_distances().unwrap(), 1e-9);
+}
+
+#[test]
+fn a_solitary_wave_is_seen_through_a_periodic_side() {
+    let bump = |x: f64| 0.3 * (-((x - 0.2) / 0.03).powi(2)).exp();
+    let function = |[x, y, _]: [f64; 3]| y - 0.4 - bump(x);
+    let formula = |x: &str| {
+        Phase::from(Formula::new(&format!("y < 0.4 + 0.3*exp(-(({x} - 0.2)/0.03)^2)")).unwrap())
+    };
+    let grid = Grid::planar([0.0; 2], [1.0; 2], [8; 2]).unwrap();
+    let expected = distances(Immerser::new(&grid).unwrap(), &formula("x").union(formula("x - 1")));
+    for wave in [formula("x"), Phase::from_level_set(&function)] {
+        let periodic = || Immerser::new(&grid).unwrap().with_periods(&[[1.0, 0.0, 0.0]]).unwrap();
+        assert_close(&distances(periodic(), &wave), &expected, 1e-9);
+        let band =
+            periodic().with_cell_distances(Extent::Band).immerse(&wave, Method::Smci).unwrap();
+        // The band reaches as far as the farthest corner of a cell of thickness 1.
+        let radius = f64::hypot(0.5, 2f64.sqrt() / 16.0);
+        let clamped =
+            Vec::from_iter(expected[..64].iter().map(|distance| distance.clamp(-radius, radius)));
+        assert_close(band.cell_distances().unwrap(), &clamped, 1e-9);
+    }
 }

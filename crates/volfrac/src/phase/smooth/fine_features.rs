@@ -1,4 +1,4 @@
-//! Where a user's function has features that are too fine for the 27 samples of a box.
+//! Where a user's function has features that are too fine for the 30 samples of a box.
 //!
 //! Each box of a lattice that the surface may pass through is sampled on 8 × 8 × 8 points. If the
 //! differences of those samples do not decay as those of a smooth function do, the box's eighths
@@ -100,7 +100,7 @@ impl FineFeatures {
     }
 
     /// Looks for fine features, starting from the boxes `places` that the surface may pass through
-    /// and following traces beyond them. Each place is sampled at least as finely as its own 27
+    /// and following traces beyond them. Each place is sampled at least as finely as its own 30
     /// samples would.
     pub(crate) fn search(&mut self, values: Values<'_>, places: &[Bounds]) {
         let mut seen = FxHashSet::default();

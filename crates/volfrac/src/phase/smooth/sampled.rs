@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::fine_features::FineFeatures;
 use super::{Enclosure, LANES, Probes, Smooth};
 use crate::Error;
-use crate::geometry::tolerance::{ROUNDING, SAMPLED_SPREAD};
+use crate::geometry::tolerance::{ROUNDING, SAMPLED_BEND, SAMPLED_SPREAD};
 use crate::geometry::{Bounds, Interval, range};
 use crate::phase::UserFunction;
 use crate::ranks::Comm;
@@ -13,7 +13,7 @@ use crate::ranks::Comm;
 /// A smooth function that is negative inside a body. It need not be a distance.
 ///
 /// SMCI integrates it as it does a [`Formula`](crate::Formula), to 1e-10 in each cell. But the
-/// function can only be sampled: 27 times in each cell, at most 1/30 of the mesh's size apart, and
+/// function can only be sampled: 30 times in each cell, at most 1/30 of the mesh's size apart, and
 /// 1/120 along the surface. Where the samples show a trace of a finer feature, more are taken; a
 /// feature that leaves no trace is missed. Corners and jumps cost time, and may end in a
 /// [`Warning`](crate::Warning); give their sides as bodies of a [`Phase`](crate::Phase). The
@@ -68,7 +68,12 @@ impl<F: Fn([f64; 3]) -> f64 + Sync> LevelSet for F {
 /// The sample positions along each axis of a box, in half sizes from its centre. They are
 /// asymmetric, so that a symmetric function cannot hide from them.
 const STATIONS: [f64; 3] = [-0.93, 0.0, 0.87];
-const SAMPLES: usize = 27;
+/// Three samples along an axis look like a straight line at an inflection. So the line through the
+/// centre along each axis has a fourth, at this position.
+const FOURTH_STATION: f64 = -0.5;
+const LATTICE: usize = 27;
+const CENTRE: usize = LATTICE / 2;
+const SAMPLES: usize = LATTICE + 3;
 /// The number of boxes that are sampled in one call of the user's function.
 const BATCH: usize = 512;
 
@@ -174,16 +179,19 @@ impl<'a> Sampled<'a> {
     }
 }
 
-/// Returns the 27 points at which a box is sampled.
+/// Returns the 30 points at which a box is sampled.
 fn stations(origin: DVec3, bounds: Bounds) -> [[f64; 3]; SAMPLES] {
     let (centre, half) = (origin + bounds.centre(), 0.5 * bounds.size());
-    let station = |index: usize| DVec3::from([1, 3, 9].map(|step| STATIONS[index / step % 3]));
+    let station = |index: usize| match index.checked_sub(LATTICE) {
+        None => DVec3::from([1, 3, 9].map(|step| STATIONS[index / step % 3])),
+        Some(axis) => FOURTH_STATION * DVec3::AXES[axis],
+    };
     std::array::from_fn(|index| (centre + half * station(index)).into())
 }
 
 /// Estimates an enclosure from the values at the [`stations`] of a box.
 fn enclosure(bounds: Bounds, points: &[[f64; 3]; SAMPLES], values: &[f64; SAMPLES]) -> Enclosure {
-    let (centre, value) = (DVec3::from(points[SAMPLES / 2]), values[SAMPLES / 2]);
+    let (centre, value) = (DVec3::from(points[CENTRE]), values[CENTRE]);
     if !values.iter().all(|value| value.is_finite()) {
         return Enclosure::unknown(bounds, value);
     }
@@ -193,11 +201,27 @@ fn enclosure(bounds: Bounds, points: &[[f64; 3]; SAMPLES], values: &[f64; SAMPLE
             let run = points[index + step][axis] - points[index][axis];
             if run > 0.0 { (values[index + step] - values[index]) / run } else { 0.0 }
         };
-        let [low, high] = range((0..SAMPLES).filter(|index| index / step % 3 < 2).map(slope));
+        let [low, high] = range((0..LATTICE).filter(|index| index / step % 3 < 2).map(slope));
         Interval { low, high }
     });
     let gradient = DVec3::from(slopes.map(Interval::middle));
-    let spread = SAMPLED_SPREAD * DVec3::from(slopes.map(Interval::radius));
+    // The third divided difference is the coefficient of the cubic term, whose slope at the box's
+    // ends differs from what three samples show by about 2.2 times that, over the half size.
+    let hidden = [0, 1, 2].map(|axis| {
+        let step = [1, 3, 9][axis];
+        let at = [STATIONS[0], FOURTH_STATION, STATIONS[1], STATIONS[2]];
+        let mut differences =
+            [CENTRE - step, LATTICE + axis, CENTRE, CENTRE + step].map(|index| values[index]);
+        for order in 1..4 {
+            for first in 0..4 - order {
+                differences[first] =
+                    (differences[first + 1] - differences[first]) / (at[first + order] - at[first]);
+            }
+        }
+        2.2 * differences[0].abs() / (0.5 * bounds.size()[axis]).max(f64::MIN_POSITIVE)
+    });
+    let spread = SAMPLED_SPREAD * DVec3::from(slopes.map(Interval::radius))
+        + SAMPLED_BEND * DVec3::from(hidden);
     let noise = ROUNDING * (gradient.abs() + spread).dot(centre.abs() + 0.5 * bounds.size());
     Enclosure::new(bounds, value, gradient, spread, noise)
 }
