@@ -248,3 +248,5 @@ pub(crate) const SIX_DIGITS: f64 = 1e-5;
 /// How far a volume fraction may lie outside 0 to 1. Solvers overshoot a little; a pressure or a
 /// distance does so by far more.
 pub(crate) const OVERSHOOT: f64 = 0.01;
+/// A formula is periodic if its enclosures change by less than this part from one period to the next.
+pub(crate) const SAME_ENCLOSURE: f64 = 1e-11;

@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
+use glam::DVec3;
+
 use super::{AnyPrimitive, Builder, Node, Purpose, Scene, expression};
 use crate::context::Context;
 use crate::geometry::Bounds;
+use crate::geometry::tolerance::SAME_ENCLOSURE;
 use crate::phase::smooth::{Nearest, Sampled, Smooth};
-use crate::phase::{Boundary, Formula, Operator, Region, Tape};
+use crate::phase::{Analytic, Boundary, Formula, Operator, Region, Tape};
 use crate::ranks::Comm;
 
 /// The region in which one smooth function is negative.
@@ -128,4 +131,32 @@ impl Builder<'_, '_> {
             }
         }
     }
+}
+
+/// Whether a formula equals its own copies one period away, as a sine wave does. Its interval
+/// enclosures are compared, since those show a bump however narrow it is.
+pub(super) fn is_periodic(context: &Context<'_>, formula: &Formula) -> bool {
+    let (low, part) = (context.bounds.low, 0.25 * context.bounds.size());
+    let boxes = (0..64).map(|index| {
+        let low = low + part * DVec3::from([1, 4, 16].map(|stride| f64::from(index / stride % 4)));
+        Bounds { low, high: low + part }
+    });
+    let repeats = |boundary: &Boundary, shift: DVec3| match boundary {
+        Boundary::Plane(Analytic::HalfSpace { normal, .. }, _) => normal.dot(shift) == 0.0,
+        Boundary::Plane(..) => false,
+        Boundary::Curved(tape) => boxes.clone().all(|bounds| {
+            let [here, there] =
+                [bounds, bounds.moved(shift)].map(|at| tape.enclose(DVec3::ZERO, at));
+            let changes = DVec3::new(
+                here.value - there.value,
+                here.range.low - there.range.low,
+                here.range.high - there.range.high,
+            );
+            let change = changes.abs().element_sum() + (here.spread - there.spread).abs().dot(part);
+            change.is_finite()
+                && change <= SAME_ENCLOSURE * (here.value.abs() + here.range.radius())
+        }),
+    };
+    let mut shifts = context.options.periods.axes.iter().flat_map(|&(period, _)| [period, -period]);
+    shifts.all(|shift| formula.boundaries().iter().all(|boundary| repeats(boundary, shift)))
 }

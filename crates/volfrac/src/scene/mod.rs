@@ -137,8 +137,11 @@ impl<'a> Scene<'a> {
             let is_unrepeated = |standing: &Standing<'_, '_>| {
                 let copies =
                     instances.iter().filter(|other| other.operand == standing.instance.operand);
-                matches!(*standing.body, Body::Formula(_) | Body::Function(_))
-                    && copies.count() < 3usize.pow(context.options.periods.axes.len() as u32)
+                let may_differ = match &*standing.body {
+                    Body::Formula(formula) => !formula::is_periodic(context, formula),
+                    body => matches!(body, Body::Function(_)),
+                };
+                may_differ && copies.count() < 3usize.pow(context.options.periods.axes.len() as u32)
             };
             scene.ends_at_periodic_sides =
                 scene.periodic_sides.are_sides_of_box(context) && bodies.iter().any(is_unrepeated);
