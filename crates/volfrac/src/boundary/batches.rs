@@ -4,7 +4,7 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::{Boundary, Foot, Query, Reading, Trail, Wanted};
+use super::{Boundary, Foot, Interior, Query, Reading, Trail, Wanted, far};
 use crate::Error;
 use crate::geometry::Bounds;
 use crate::geometry::tolerance::TIE;
@@ -47,6 +47,29 @@ impl Boundary<'_> {
         })?;
         entries.par_sort_unstable_by_key(|entry| entry.0);
         Ok(entries.into_iter().map(|entry| entry.1).collect())
+    }
+
+    /// Returns the distance of each point from the boundary within the mesh, capped at `limit`.
+    pub(super) fn unsigned_distances(
+        &self,
+        interior: &Interior<'_>,
+        points: &[[f64; 3]],
+        limit: f64,
+    ) -> Result<Vec<f64>, Error> {
+        let limit = limit.min(far(self.context));
+        let mut distances = vec![limit; points.len()];
+        let in_chunk = |(distances, points): (&mut [f64], &[[f64; 3]])| {
+            self.context.check_cancelled()?;
+            let mut last = None;
+            for (distance, &point) in distances.iter_mut().zip(points) {
+                let search = |limit| interior.nearest(&self.walls, point.into(), limit);
+                let foot = self.search_after(&mut last, point.into(), limit, search)?;
+                *distance = foot.map_or(limit, |foot| foot.point.distance(point.into()));
+            }
+            Ok(())
+        };
+        let chunks = distances.par_chunks_mut(CHUNK / 8).zip(points.par_chunks(CHUNK / 8));
+        chunks.map(in_chunk).find_map_first(Result::err).map_or(Ok(distances), Err)
     }
 
     /// Whether evaluating all primitives of `part` at each point costs less than first finding

@@ -26,6 +26,7 @@ pub(super) struct Element<'s> {
     pub(super) primitive: u32,
 }
 
+#[derive(Clone)]
 pub(super) struct Elements<'s> {
     pub(super) list: Vec<Element<'s>>,
     /// The phase as an expression whose primitives are indices into `list`.

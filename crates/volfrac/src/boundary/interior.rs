@@ -6,8 +6,8 @@
 //! fraction was computed with. In a U-tube no other side would be right, since the nearest point of
 //! a sheet may lie in the other leg.
 //!
-//! A formula that is taken to be periodic already is searched in the mesh's box too, from each
-//! periodic copy of the query point, since its own values beyond the periodic sides do not count.
+//! A formula that is taken to be periodic already is searched the same way, between the periodic
+//! sides and from each periodic copy of the query point, since its values beyond them do not count.
 
 use glam::DVec3;
 use mesh_core::internal::{Facet, Polyhedron};
@@ -20,54 +20,46 @@ use super::walls::Walls;
 use crate::Error;
 use crate::context::Context;
 use crate::cut::{InterfaceCell, Primitive};
-use crate::geometry::tolerance::{GRAZE, TIE};
+use crate::geometry::tolerance::{GRAZE, SIX_DIGITS};
 use crate::geometry::{Bounds, Convex, Periods, Plane, inner_point, range};
 use crate::mesh::CellFace;
 use crate::ranks::Comm;
 use crate::scene::{CellSide, Node, Scene, SceneSurface, TrueSides, expression};
-
-/// The number of points that one thread searches in a row, each starting from the previous result.
-const CHUNK: usize = 256;
 
 /// The search structure for the part of the boundary that lies within the mesh.
 pub(super) struct Interior<'s> {
     context: &'s Context<'s>,
     scene: &'s Scene<'s>,
     elements: Elements<'s>,
-    walls: Walls,
     /// The tree over all regions, or `None` if no rank has an interface cell.
     tree: Option<Tree>,
     /// The translations to the periodic copies of the mesh, including zero for the mesh itself.
-    shifts: Vec<DVec3>,
+    pub(super) shifts: Vec<DVec3>,
 }
 
 impl<'s> Interior<'s> {
-    /// Builds the search regions. Returns `None` if the phase is known beyond the mesh, or if a body has no
-    /// surface to search. All ranks call this together.
+    /// Builds the search regions. All ranks call this together.
     pub(super) fn new(
         context: &'s Context<'s>,
         comm: &Comm<'_>,
         scene: &'s Scene<'s>,
+        (mut elements, walls): (Elements<'s>, &Walls),
         interface: &[InterfaceCell],
-    ) -> Result<Option<Self>, Error> {
-        let is_needed = scene.true_sides != TrueSides::Everywhere || scene.ends_at_periodic_sides;
-        let Some(mut elements) = is_needed.then(|| Elements::new(scene)).flatten() else {
-            return Ok(None);
-        };
-        let walls = Walls::new(context, comm, scene, &elements);
+    ) -> Result<Self, Error> {
         let open = |(index, element): (u32, &Element<'s>)| match element.kind {
             Kind::Surface(surface) if surface.sides.is_some() => Some((index, surface)),
             _ => None,
         };
         let open = Vec::from_iter((0..).zip(&elements.list).filter_map(open));
         let numbers = if scene.true_sides <= TrueSides::InBox {
-            describe_piece(
-                context,
-                &Convex::cuboid(context.bounds),
-                DVec3::ZERO,
-                &vec![None; open.len()],
-                &[],
-            )
+            let cuts_box = |side: &Plane| {
+                context.bounds.along(side.normal)[1] - side.offset
+                    > SIX_DIGITS * context.bounds.diagonal()
+            };
+            let sides = scene.periodic_sides.planes().filter(cuts_box);
+            let piece =
+                sides.fold(Convex::cuboid(context.bounds), |piece, side| piece.behind(side));
+            describe_piece(context, &piece, DVec3::ZERO, &vec![None; open.len()], &[])
         } else {
             let describe =
                 |cut: &InterfaceCell| describe_cell(context, scene, &open, cut.cell as usize);
@@ -94,21 +86,31 @@ impl<'s> Interior<'s> {
             });
             rest = tail;
         }
-        let tree = Tree::over(context, &elements, &walls, regions);
+        let tree = Tree::over(context, &elements, walls, regions);
         // The full expression would give wrong sides outside a region, so it is emptied: no point
         // is then accepted beyond its own region.
         elements.expression = vec![Node::NOTHING];
         let periods = &context.options.periods;
-        let extents = periods.axes.iter().map(|&axis| (axis, context.bounds.along(axis.1)));
+        let strides = if scene.ends_at_periodic_sides {
+            &scene.periodic_sides.strides
+        } else {
+            &periods.axes
+        };
+        let extents = strides.iter().map(|&axis| (axis, context.bounds.along(axis.1)));
         let shifts = Periods::multiples(extents, periods.swept(context.bounds, 0.5))?;
-        Ok(Some(Self { context, scene, elements, walls, tree, shifts }))
+        Ok(Self { context, scene, elements, tree, shifts })
     }
 
     /// Returns the closest boundary point in the mesh or its periodic copies, or `None` if there is
     /// none nearer than `limit`.
-    pub(super) fn nearest(&self, point: DVec3, mut limit: f64) -> Result<Option<Foot>, Error> {
+    pub(super) fn nearest(
+        &self,
+        walls: &Walls,
+        point: DVec3,
+        mut limit: f64,
+    ) -> Result<Option<Foot>, Error> {
         let (Some(tree), mut nearest) = (&self.tree, None) else { return Ok(None) };
-        let search = Search { elements: &self.elements, walls: &self.walls, accepts: &|_| true };
+        let search = Search { elements: &self.elements, walls, accepts: &|_| true };
         for &shift in &self.shifts {
             if let Some(foot) = tree.nearest(&search, point - shift, limit)? {
                 limit = foot.point.distance(point - shift);
@@ -118,43 +120,13 @@ impl<'s> Interior<'s> {
         Ok(nearest)
     }
 
-    /// Returns the unsigned distance of each point from the boundary, capped at `limit`.
-    pub(super) fn distances(&self, points: &[[f64; 3]], limit: f64) -> Result<Vec<f64>, Error> {
-        let (limit, tie) =
-            (limit.min(super::far(self.context)), GRAZE * self.context.bounds.magnitude());
-        let mut distances = vec![limit; points.len()];
-        let in_chunk = |(distances, points): (&mut [f64], &[[f64; 3]])| {
-            self.context.check_cancelled()?;
-            let mut last = None::<DVec3>;
-            for (distance, point) in
-                distances.iter_mut().zip(points.iter().map(|&point| DVec3::from(point)))
-            {
-                let likely = last.map_or(limit, |foot| (1.0 + TIE) * foot.distance(point) + tie);
-                last = self.nearest(point, likely.min(limit))?.map(|foot| foot.point).or(last);
-                *distance = last.map_or(limit, |foot| limit.min(foot.distance(point)));
-            }
-            Ok(())
-        };
-        let chunks = distances.par_chunks_mut(CHUNK).zip(points.par_chunks(CHUNK));
-        chunks.map(in_chunk).find_map_first(Result::err).map_or(Ok(distances), Err)
-    }
-
     /// Whether a point of a cut cell is in the phase.
     pub(super) fn contains(&self, cell: usize, point: DVec3) -> bool {
         // A small step into the cell moves the point off any hidden face or wall that it lies on.
         let step = 1024.0 * GRAZE * self.context.bounds.magnitude();
         let point = point.move_towards(self.context.cells.inner_point(cell), step)
             + 0.01 * step * super::ASKEW;
-        let mut of_primitive = |primitive: u32| {
-            let side = self
-                .scene
-                .surface(primitive)
-                .and_then(|surface| surface.sides.as_ref()?.classify(cell));
-            side.map_or_else(
-                || self.scene.primitive(primitive).distance(point),
-                |inside| 0.5 - f64::from(inside),
-            )
-        };
+        let mut of_primitive = |primitive| self.scene.side_in_cell(primitive, cell, point);
         expression::distance(&self.scene.distance_expression, &mut of_primitive) < 0.0
     }
 }

@@ -80,7 +80,7 @@ pub(crate) struct Boundary<'s> {
     /// no surface that could be searched.
     elements: Option<Elements<'s>>,
     walls: Walls,
-    /// The search within the mesh, if the phase has open sheets among other bodies.
+    /// The search within the mesh, if the phase is not known everywhere beyond it.
     interior: Option<Interior<'s>>,
     /// The tree around the mesh, and the tree around all bodies. They are built on first use.
     trees: OnceLock<[Tree; 2]>,
@@ -104,7 +104,11 @@ impl<'s> Boundary<'s> {
             _ => Walls::default(),
         };
         let tie = GRAZE * context.bounds.magnitude();
-        let interior = Interior::new(context, comm, scene, interface)?;
+        let is_needed = scene.true_sides != TrueSides::Everywhere || scene.ends_at_periodic_sides;
+        let interior = elements.as_ref().filter(|_| is_needed).map(|elements| {
+            Interior::new(context, comm, scene, (elements.clone(), &walls), interface)
+        });
+        let interior = interior.transpose()?;
         Ok(Self { context, scene, elements, walls, interior, trees: OnceLock::new(), tie })
     }
 
@@ -131,7 +135,7 @@ impl<'s> Boundary<'s> {
     /// least `limit`.
     pub(crate) fn distances(&self, points: &[[f64; 3]], limit: f64) -> Result<Vec<f64>, Error> {
         if let Some(interior) = self.cells_alone() {
-            return interior.distances(points, limit);
+            return self.unsigned_distances(interior, points, limit);
         }
         let whole = &self.scene.distance_expression[..];
         // A single triangle surface answers many points at once far faster than one by one.
@@ -217,14 +221,8 @@ impl<'s> Boundary<'s> {
                 return Ok((plain, Some(Foot { point: foot, normal, primitive })));
             }
         }
-        // The closest point of the previous query is seldom far from this one's, so it gives a
-        // bound that rules out most candidates.
-        let likely = last.map_or(limit, |own| (1.0 + TIE) * own.distance(point) + self.tie);
-        let foot = match self.search(elements, point, likely.min(limit))? {
-            None if likely < limit => self.search(elements, point, limit)?,
-            found => found,
-        };
-        *last = foot.map(|own| own.point).or(*last);
+        let foot =
+            self.search_after(last, point, limit, |limit| self.search(elements, point, limit))?;
         let distance = foot
             .map_or(if limit.is_finite() { limit } else { far(self.context) }, |foot| {
                 foot.point.distance(point)
@@ -232,6 +230,24 @@ impl<'s> Boundary<'s> {
         let is_inside =
             if plain.abs() > self.tie { plain < 0.0 } else { self.contains(query, foot) };
         Ok((if is_inside { -distance } else { distance }, foot))
+    }
+
+    /// Runs a `search` up to a limit. It first tries the distance to the `last` query's closest
+    /// point, which is seldom far from this one's and so rules out most candidates.
+    fn search_after(
+        &self,
+        last: &mut Option<DVec3>,
+        point: DVec3,
+        limit: f64,
+        search: impl Fn(f64) -> Result<Option<Foot>, Error>,
+    ) -> Result<Option<Foot>, Error> {
+        let likely = last.map_or(limit, |foot| (1.0 + TIE) * foot.distance(point) + self.tie);
+        let foot = match search(likely.min(limit))? {
+            None if likely < limit => search(limit)?,
+            found => found,
+        };
+        *last = foot.map(|foot| foot.point).or(*last);
+        Ok(foot)
     }
 
     /// Returns the closest point on one primitive and the normal there, given the signed `distance`
@@ -273,21 +289,37 @@ impl<'s> Boundary<'s> {
         let Some(interior) = &self.interior else {
             return self.search_all(elements, point, limit, &|foot| self.is_in_reach(foot));
         };
-        let within = interior.nearest(point, limit)?;
-        let limit =
-            within.map_or(limit, |foot| (foot.point.distance(point) - 16.0 * self.tie).max(0.0));
-        if self.context.bounds.contains(Bounds::of([point]).grown(limit))
-            && self.have_sides_around(point, limit)
+        let mut nearest = interior.nearest(&self.walls, point, limit)?;
+        let short_of = |found: Option<Foot>| {
+            found.map_or(limit, |foot| (foot.point.distance(point) - 16.0 * self.tie).max(0.0))
+        };
+        let radius = short_of(nearest);
+        if self.scene.true_sides <= TrueSides::InBox
+            && self.is_in_box(point, radius)
+            && !self.may_wrap(point, radius)
         {
-            return Ok(within);
+            return Ok(nearest);
         }
         let counts = |foot: DVec3| {
             self.is_in_reach(foot)
                 && !self.may_wrap(foot, 0.0)
                 && self.have_sides_at(foot)
-                && self.changes_at(foot)
+                && self.side_around(&self.scene.distance_expression, foot, |_| true).is_none()
         };
-        Ok(self.search_all(elements, point, limit, &counts)?.or(within))
+        let wraps = self.scene.ends_at_periodic_sides;
+        for &shift in if wraps { &interior.shifts[..] } else { &[DVec3::ZERO] } {
+            let (point, radius) = (point - shift, short_of(nearest));
+            if !wraps || self.scene.periodic_sides.clearance(point) > -radius {
+                let found = self.search_all(elements, point, radius, &counts)?;
+                nearest = found.map(|foot| Foot { point: foot.point + shift, ..foot }).or(nearest);
+            }
+        }
+        Ok(nearest)
+    }
+
+    /// Whether a ball lies within the mesh's bounding box.
+    fn is_in_box(&self, centre: DVec3, radius: f64) -> bool {
+        self.context.bounds.contains(Bounds::of([centre]).grown(radius))
     }
 
     /// Whether a ball reaches through a periodic side, beyond which the primitives' own distances do
@@ -295,7 +327,7 @@ impl<'s> Boundary<'s> {
     fn may_wrap(&self, centre: DVec3, radius: f64) -> bool {
         self.scene.ends_at_periodic_sides
             && self.interior.is_some()
-            && !self.scene.periodic_sides.enclose(centre, radius)
+            && self.scene.periodic_sides.clearance(centre) < radius
     }
 
     /// Whether the closest points of all open sheets are certain to give their true sides
@@ -303,7 +335,7 @@ impl<'s> Boundary<'s> {
     fn have_sides_around(&self, centre: DVec3, radius: f64) -> bool {
         match self.scene.true_sides {
             TrueSides::Everywhere => true,
-            TrueSides::InBox => self.context.bounds.contains(Bounds::of([centre]).grown(radius)),
+            TrueSides::InBox => self.is_in_box(centre, radius),
             TrueSides::InCells | TrueSides::InCutCells => false,
         }
     }
@@ -320,15 +352,21 @@ impl<'s> Boundary<'s> {
         self.have_sides_around(point, 0.0) || !self.scene.surfaces.iter().any(is_beyond_rim)
     }
 
-    /// Whether both the inside and the outside of the phase occur right beside a point.
-    fn changes_at(&self, point: DVec3) -> bool {
-        let mut sides = askew_ways().map(|way| {
-            let probe = point + 1024.0 * self.tie * way;
-            expression::distance(&self.scene.distance_expression, &mut |primitive| {
+    /// Probes `part` right beside a point, wherever `is_probed` allows. Returns whether all probes
+    /// are inside, or `None` if they disagree or there are none.
+    fn side_around(
+        &self,
+        part: &[Node],
+        point: DVec3,
+        is_probed: impl Fn(&DVec3) -> bool,
+    ) -> Option<bool> {
+        let probes = askew_ways().map(|way| point + 1024.0 * self.tie * way).filter(is_probed);
+        let mut sides = probes.map(|probe| {
+            expression::distance(part, &mut |primitive| {
                 self.scene.primitive(primitive).distance(probe)
             }) < 0.0
         });
-        sides.next().is_some_and(|first| sides.any(|side| side != first))
+        sides.next().filter(|&first| sides.all(|side| side == first))
     }
 
     /// Searches within the mesh and beyond it for the closest boundary point that `accepts` allows.
@@ -359,19 +397,7 @@ impl<'s> Boundary<'s> {
         // At a wall within the mesh's bounding box the probes disagree, and then the normal at the
         // closest point decides.
         let by_normal = foot.is_some_and(|foot| foot.normal.dot(foot.point - point) > 0.0);
-        let (mesh, step) = (self.context.bounds, 1024.0 * self.tie);
-        let probes = askew_ways().map(|way| point + step * way);
-        let probes = probes.filter(|&probe| mesh.contains(Bounds::of([probe])));
-        let sides = Vec::from_iter(probes.map(|probe| {
-            expression::distance(near, &mut |primitive| {
-                self.scene.primitive(primitive).distance(probe)
-            }) < 0.0
-        }));
-        sides
-            .first()
-            .copied()
-            .filter(|first| sides.iter().all(|side| side == first))
-            .unwrap_or(by_normal)
+        self.side_around(near, point, |&probe| self.is_in_box(probe, 0.0)).unwrap_or(by_normal)
     }
 }
 

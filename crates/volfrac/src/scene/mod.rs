@@ -42,6 +42,7 @@ use skirt::Skirts;
 pub(crate) use surface::SceneSurface;
 
 use crate::context::Context;
+use crate::geometry::Bounds;
 use crate::method::Algorithm;
 use crate::phase::{Analytic, Body, Phase, Placement, Scaled, Seam};
 use crate::ranks::Comm;
@@ -134,17 +135,8 @@ impl<'a> Scene<'a> {
         }
         if context.extras.moments || context.extras.has_distances() {
             scene.periodic_sides = PeriodicSides::new(context, comm);
-            let is_unrepeated = |standing: &Standing<'_, '_>| {
-                let copies =
-                    instances.iter().filter(|other| other.operand == standing.instance.operand);
-                let may_differ = match &*standing.body {
-                    Body::Formula(formula) => !formula::is_periodic(context, formula),
-                    body => matches!(body, Body::Function(_)),
-                };
-                may_differ && copies.count() < 3usize.pow(context.options.periods.axes.len() as u32)
-            };
-            scene.ends_at_periodic_sides =
-                scene.periodic_sides.are_sides_of_box(context) && bodies.iter().any(is_unrepeated);
+            scene.ends_at_periodic_sides = !scene.periodic_sides.strides.is_empty()
+                && repeat::has_unrepeated(context, &sketch, &instances);
         }
         let mut express = |purpose| -> Result<_, Error> {
             let (primitives, owners, bodies) =
@@ -199,6 +191,19 @@ impl<'a> Scene<'a> {
     pub(crate) fn body(&self, primitive: u32) -> usize {
         self.surface(primitive)
             .map_or_else(|| self.bodies[primitive as usize], |surface| surface.body)
+    }
+
+    /// Returns a value that is negative if a point of `cell` is inside a primitive. An open surface
+    /// answers with the side of the whole cell, unless it cuts the cell.
+    pub(crate) fn side_in_cell(&self, primitive: u32, cell: usize, point: DVec3) -> f64 {
+        let known = match self.surface(primitive).and_then(|surface| surface.sides.as_ref()) {
+            Some(sides) => sides.classify(cell),
+            None => self.primitive(primitive).classify_box(Bounds::of([point])),
+        };
+        known.map_or_else(
+            || self.primitive(primitive).distance(point),
+            |inside| 0.5 - f64::from(inside),
+        )
     }
 
     pub(crate) fn is_seam(&self, primitive: u32) -> bool {

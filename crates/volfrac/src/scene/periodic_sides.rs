@@ -4,67 +4,86 @@
 use glam::DVec3;
 
 use crate::context::Context;
-use crate::geometry::range;
 use crate::geometry::tolerance::{LONG_ROUNDING, SIX_DIGITS};
+use crate::geometry::{Axis, Plane, range};
 use crate::ranks::Comm;
 
-/// One entry for each period that the mesh spans a whole number of times. It has the normal of the
-/// two sides, scaled so that a dot product with it counts periods, and the positions of the two
-/// sides along that normal.
 #[derive(Clone, Default)]
-pub(crate) struct PeriodicSides(Vec<(DVec3, [f64; 2])>);
+pub(crate) struct PeriodicSides {
+    /// The pairs of opposite sides that are a whole number of periods apart. Each has its normal,
+    /// scaled so that a dot product with it counts periods, and the positions of the two sides along
+    /// that normal.
+    pairs: Vec<(DVec3, [f64; 2])>,
+    /// The translations that lead from the mesh to its neighbouring copies: each period that has
+    /// sides, times the number of periods between them.
+    pub(crate) strides: Vec<Axis>,
+}
 
 impl PeriodicSides {
     pub(super) fn new(context: &Context<'_>, comm: &Comm<'_>) -> Self {
-        let ends = |dual: DVec3| {
+        let ends = |normal: DVec3| {
             // The box of a sheared mesh is wider than the mesh.
-            if dual.cmpne(DVec3::ZERO).bitmask().count_ones() == 1 || context.cells.grid().is_some()
-            {
-                return (dual, context.bounds.along(dual));
+            let is_along_axis = normal.cmpne(DVec3::ZERO).bitmask().count_ones() == 1;
+            if is_along_axis || context.cells.grid().is_some() {
+                return context.bounds.along(normal);
             }
             let points = context.cells.mesh.points();
-            let [low, high] = range(points.iter().map(|&point| dual.dot(point.into())));
+            let [low, high] = range(points.iter().map(|&point| normal.dot(point.into())));
             let least = comm.least(vec![low, -high]);
-            (dual, [least[0], -least[1]])
+            [least[0], -least[1]]
         };
-        let is_spanned = |(_, [low, high]): &(DVec3, [f64; 2])| {
+        let mut pairs = Vec::new();
+        let mut add_pair = |normal: DVec3| {
+            let [low, high] = ends(normal);
             let count = (high - low).round();
-            count >= 1.0 && (high - low - count).abs() <= SIX_DIGITS * count
+            let is_whole = count >= 1.0 && (high - low - count).abs() <= SIX_DIGITS * count;
+            pairs.extend(is_whole.then_some((normal, [low, high])));
+            is_whole.then_some(count)
         };
         // The sides are either parallel to the other periods, or perpendicular to their own period,
         // as for bricks in a wall.
-        let normals = context.options.periods.axes.iter().flat_map(|&(period, dual)| {
+        let (axes, mut strides, mut is_skew) = (&context.options.periods.axes, Vec::new(), false);
+        for &(period, dual) in axes {
             let square = period / period.length_squared();
             let is_another = square.distance(dual) > LONG_ROUNDING * dual.length();
-            [dual].into_iter().chain(is_another.then_some(square))
-        });
-        Self(normals.map(ends).filter(is_spanned).collect())
+            let normals = [dual].into_iter().chain(is_another.then_some(square));
+            let count = normals.filter_map(&mut add_pair).reduce(f64::min);
+            strides.extend(count.map(|count| (count * period, dual / count)));
+            is_skew |= is_another;
+        }
+        // A hexagonal cell also has sides across a sum or a difference of its periods.
+        let mut sums = Vec::<DVec3>::new();
+        for (index, &(period, _)) in axes.iter().enumerate().filter(|_| is_skew) {
+            let earlier = sums.iter().copied().chain(axes[..index].iter().map(|axis| axis.0));
+            sums.extend(Vec::from_iter(earlier.flat_map(|sum| [sum + period, sum - period])));
+        }
+        sums.into_iter().for_each(|sum| _ = add_pair(sum / sum.length_squared()));
+        Self { pairs, strides }
     }
 
     /// Whether all the points lie on the same periodic side.
     pub(crate) fn contain(&self, points: impl Iterator<Item = DVec3> + Clone) -> bool {
-        self.0.iter().any(|&(dual, ends)| {
-            let is_at =
-                |end: f64| points.clone().all(|own| (dual.dot(own) - end).abs() <= SIX_DIGITS);
+        self.pairs.iter().any(|&(normal, ends)| {
+            let is_at = |end: f64| {
+                points.clone().all(|point| (normal.dot(point) - end).abs() <= SIX_DIGITS)
+            };
             ends.into_iter().any(is_at)
         })
     }
 
-    /// Whether there are periods, and each leads from one side of the mesh's box to the opposite one.
-    pub(super) fn are_sides_of_box(&self, context: &Context<'_>) -> bool {
-        let is_along_axis =
-            |(dual, _): &(DVec3, _)| dual.cmpne(DVec3::ZERO).bitmask().count_ones() == 1;
-        let spans_one = |(_, [low, high]): &(DVec3, [f64; 2])| (high - low).round() == 1.0;
-        !self.0.is_empty()
-            && self.0.len() == context.options.periods.axes.len()
-            && self.0.iter().all(|sides| is_along_axis(sides) && spans_one(sides))
+    /// Returns the planes of the sides, with unit normals that point out of the mesh.
+    pub(crate) fn planes(&self) -> impl Iterator<Item = Plane> {
+        self.pairs.iter().flat_map(|&(normal, [low, high])| {
+            let (normal, length) = normal.normalize_and_length();
+            [
+                Plane { normal: -normal, offset: -low / length },
+                Plane { normal, offset: high / length },
+            ]
+        })
     }
 
-    /// Whether a ball lies between each pair of periodic sides.
-    pub(crate) fn enclose(&self, centre: DVec3, radius: f64) -> bool {
-        self.0.iter().all(|&(dual, [low, high])| {
-            let reach = radius * dual.length();
-            (low + reach..=high - reach).contains(&dual.dot(centre))
-        })
+    /// Returns how far a point is from the nearest side. It is negative beyond a side.
+    pub(crate) fn clearance(&self, point: DVec3) -> f64 {
+        self.planes().map(|plane| -plane.height(point)).fold(f64::INFINITY, f64::min)
     }
 }

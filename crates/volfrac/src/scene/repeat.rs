@@ -8,7 +8,7 @@ use glam::DVec3;
 
 use super::extent::extent;
 use super::sketch::{Operand, Sketch};
-use super::{Node, expression};
+use super::{Node, expression, formula};
 use crate::Error;
 use crate::context::Context;
 use crate::geometry::tolerance::{SIX_DIGITS, TIE};
@@ -73,6 +73,26 @@ pub(super) fn repeated(
     let add = if sketch.has_layers { Repeater::add_once } else { Repeater::add };
     add(&mut repeater, &sketch.expression, DVec3::ZERO, periods)?;
     Ok((repeater.nodes, repeater.instances))
+}
+
+/// Whether some formula or function has no copies along a period, and may still differ from itself
+/// one period further on.
+pub(super) fn has_unrepeated(
+    context: &Context<'_>,
+    sketch: &Sketch<'_, '_>,
+    instances: &[Instance],
+) -> bool {
+    let mut shifts = vec![Vec::new(); sketch.operands.len()];
+    instances.iter().for_each(|instance| shifts[instance.operand].push(instance.shift));
+    sketch.operands.iter().zip(shifts).any(|(operand, shifts)| {
+        let lacks_copies =
+            |&(_, dual): &Axis| shifts.iter().all(|&shift| dual.dot(shift - shifts[0]).abs() < 0.5);
+        context.options.periods.axes.iter().any(lacks_copies)
+            && match &*operand.body {
+                Body::Formula(formula) => !formula::is_periodic(context, formula),
+                body => matches!(body, Body::Function(_)),
+            }
+    })
 }
 
 fn role(context: &Context<'_>, operand: &Operand<'_, '_>) -> Result<Repetition, Error> {

@@ -110,17 +110,7 @@ impl Signer<'_> {
         let point = cells.inner_point(cell);
         expression::distance(
             self.locator.near(scene, &self.band.expression, Bounds::of([point])),
-            &mut |primitive| {
-                let known =
-                    match scene.surface(primitive).and_then(|surface| surface.sides.as_ref()) {
-                        Some(sides) => sides.classify(cell),
-                        None => scene.primitive(primitive).classify_box(Bounds::of([point])),
-                    };
-                known.map_or_else(
-                    || scene.primitive(primitive).distance(point),
-                    |inside| 0.5 - f64::from(inside),
-                )
-            },
+            &mut |primitive| scene.side_in_cell(primitive, cell, point),
         )
     }
 }

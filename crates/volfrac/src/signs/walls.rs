@@ -52,11 +52,12 @@ pub(super) fn prepare_distances(context: &Context<'_>, comm: &Comm<'_>, scene: &
         } else if !surface.ends_inside {
             // A sheet that ends inside the mesh is skipped: its sides are not reliable anywhere,
             // and it has already caused a warning.
-            let distances = surface.distances(&points);
-            let found = match is_anywhere(&|at, inside| inside != (distances[at] < 0.0)) {
-                _ if fills_box => TrueSides::InBox,
-                true => TrueSides::InCutCells,
-                false => TrueSides::InCells,
+            let found = if fills_box {
+                TrueSides::InBox
+            } else {
+                let distances = surface.distances(&points);
+                let is_wrong = is_anywhere(&|at, inside| inside != (distances[at] < 0.0));
+                if is_wrong { TrueSides::InCutCells } else { TrueSides::InCells }
             };
             scene.true_sides = scene.true_sides.max(found);
         }

@@ -519,3 +519,34 @@ fn a_solitary_wave_is_seen_through_a_periodic_side() {
         assert_close(band.cell_distances().unwrap(), &clamped, 1e-9);
     }
 }
+
+#[test]
+fn a_solitary_wave_has_copies_beside_a_periodic_cell_of_any_shape() {
+    // The hump is too tall for the mesh, so a copy's nearest point may be above the top wall.
+    let hump = |at: DVec2| {
+        let formula = format!("z < 0.4 + 0.7*exp(-((x - {})^2 + (y - {})^2)/0.04^2)", at.x, at.y);
+        Phase::from(Formula::new(&formula).unwrap())
+    };
+    let mapped = |map: fn([f64; 3]) -> [f64; 3]| cubes(4).map_points(map).unwrap();
+    let skew = [DVec2::X, DVec2::new(0.5, 1.0)];
+    let cases = [
+        (mapped(|[x, y, z]| [x + 0.5 * y, y, z]), skew, 1.0, DVec2::new(0.5, 0.3)),
+        (cubes(4), skew, 1.0, DVec2::new(0.3, 0.3)),
+        (mapped(|[x, y, z]| [2.0 * x, y, z]), [DVec2::X, DVec2::Y], 2.0, DVec2::new(0.3, 0.3)),
+    ];
+    for (mesh, [a, b], count, at) in cases {
+        let copy = |index: i32| {
+            hump(at + f64::from(index % 3 - 1) * count * a + f64::from(index / 3 - 1) * b)
+        };
+        let of_copy = |index| distances(Immerser::new(&mesh).unwrap(), &copy(index));
+        let least = |x: Vec<f64>, y: Vec<f64>| x.iter().zip(y).map(|(x, y)| x.min(y)).collect();
+        let expected: Vec<f64> = (0..9).map(of_copy).reduce(least).unwrap();
+        let periods = [a, b].map(|period| period.extend(0.0).into());
+        let found =
+            distances(Immerser::new(&mesh).unwrap().with_periods(&periods).unwrap(), &hump(at));
+        // The least of the copies' distances is that of their union only outside it.
+        let outside = found.into_iter().zip(expected).filter(|pair| pair.1 > 0.0);
+        let (found, expected): (Vec<_>, Vec<_>) = outside.unzip();
+        assert_close(&found, &expected, 1e-9);
+    }
+}

@@ -130,11 +130,11 @@ impl Sheet<'_> {
         // The last two rows and columns of the series estimate the error of all higher terms. The
         // terms with i + j ≥ N are dropped.
         let zero = f64x8::splat(simd, 0.0);
-        let (mut heights, mut rows, mut dropped) = ([zero; 2], [zero; 2], zero);
+        let (mut columns, mut rows, mut dropped) = ([zero; 2], [zero; 2], zero);
         for i in 0..N {
             for half in 0..2 {
                 let entries = f64x8::from_slice(simd, &series.0[i][half * LANES..][..LANES]);
-                heights[half] = heights[half].max(entries.abs());
+                columns[half] = columns[half].max(entries.abs());
                 if i + 4 >= N {
                     rows[(i + 4 - N) / 2] = rows[(i + 4 - N) / 2].max(entries.abs());
                 }
@@ -147,10 +147,10 @@ impl Sheet<'_> {
                     .store_slice(&mut series.0[i][half * LANES..][..LANES]);
             }
         }
-        let heights = [heights[0].to_array(), heights[1].to_array()];
-        let heights = heights.as_flattened();
-        let before = DVec2::new(rows[0].reduce_max(), heights[N - 4].max(heights[N - 3]));
-        let last = DVec2::new(rows[1].reduce_max(), heights[N - 2].max(heights[N - 1]));
+        let columns = [columns[0].to_array(), columns[1].to_array()];
+        let columns = columns.as_flattened();
+        let before = DVec2::new(rows[0].reduce_max(), columns[N - 4].max(columns[N - 3]));
+        let last = DVec2::new(rows[1].reduce_max(), columns[N - 2].max(columns[N - 1]));
         let decay =
             (last / (before + f64::MIN_POSITIVE)).clamp(DVec2::splat(TRUSTED_DECAY), DVec2::ONE);
         let mut errors = last * decay + step * step;
