@@ -6,7 +6,7 @@ use super::{Arrangement, Solids, Verdict, conform};
 use crate::bvh::Bvh;
 use crate::connectivity::{Adjacency, Groups, NONE, weld_numbered};
 use crate::geometry::{Geometry, Scale};
-use crate::surface::{Report, Soup, Surface, SurfaceError};
+use crate::surface::{Origin, Report, Soup, Surface, SurfaceError};
 
 impl Surface {
     /// The boundary of what is in either phase.
@@ -88,15 +88,15 @@ fn combine(operands: [&Surface; 2], rule: fn([bool; 2]) -> bool) -> Result<Surfa
         })
         .collect();
     let fates = arrangement.settle(&verdicts)?;
-    let (added, mut triangles) = arrangement.assemble(&fates);
+    let (added, mut faces) = arrangement.assemble(&fates, &vec![Origin::CAP; fates.len()]);
     let scale = geometry.scale;
     vertices.extend(added);
-    let (vertices, _) = weld_numbered(vertices, &mut triangles);
-    conform((&vertices, 0), &mut triangles, &[], scale);
-    if triangles.is_empty() {
+    let (vertices, _) = weld_numbered(vertices, &mut faces.triangles);
+    conform((&vertices, 0), &mut faces, &[], scale);
+    if faces.triangles.is_empty() {
         return (!rule(far_away)).then(nothing).ok_or(SurfaceError::Unbounded);
     }
-    let (vertices, triangles) = compact(&vertices, triangles);
+    let (vertices, triangles) = compact(&vertices, faces.triangles);
     let (rims, report) = (Vec::new(), Report::default());
     Ok(Surface::of_pieces(vertices, triangles, rims, report))
 }

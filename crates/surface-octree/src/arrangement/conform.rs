@@ -8,33 +8,33 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::bvh::Bvh;
-use crate::connectivity::{Adjacency, Partition, ends, split_sides};
+use crate::connectivity::{Adjacency, Partition, ends};
 use crate::geometry::tolerance::SEAM_WIDTHS;
 use crate::geometry::{Bounds, GRAIN, Scale, corners, has_no_area};
-use crate::surface::Rim;
+use crate::surface::{Faces, Rim};
 
 /// Joins the edges that have no partner, except those of the rims, and drops triangles without
 /// area. Of vertices that merge, one of the first `given` stays if there is one.
 pub(crate) fn conform(
     (vertices, given): (&[[f64; 3]], usize),
-    triangles: &mut Vec<[u32; 3]>,
+    faces: &mut Faces,
     rims: &[Rim],
     scale: Scale,
 ) {
     let on_rims = || rims.iter().flat_map(Rim::vertex_pairs);
     let rim_edges: FxHashSet<[u32; 2]> = on_rims().map(|&[a, b]| [a.min(b), a.max(b)]).collect();
     let pinned: FxHashSet<u32> = on_rims().flatten().copied().collect();
-    let mut current = Unmatched::new(vertices, triangles, &rim_edges);
+    let mut current = Unmatched::new(vertices, faces, &rim_edges);
     for width in SEAM_WIDTHS.map(|reaches| reaches * scale.reach()) {
         for merges in [true, false] {
             let Some(unmatched) = &current else { return };
             let changed = if merges {
-                unmatched.merge(triangles, width, given, &pinned)
+                unmatched.merge(&mut faces.triangles, width, given, &pinned)
             } else {
-                unmatched.split(triangles, width)
+                unmatched.split(faces, width)
             };
             if changed {
-                current = Unmatched::new(vertices, triangles, &rim_edges);
+                current = Unmatched::new(vertices, faces, &rim_edges);
             }
         }
     }
@@ -53,10 +53,12 @@ struct Unmatched<'a> {
 impl<'a> Unmatched<'a> {
     fn new(
         vertices: &'a [[f64; 3]],
-        triangles: &mut Vec<[u32; 3]>,
+        faces: &mut Faces,
         rim_edges: &FxHashSet<[u32; 2]>,
     ) -> Option<Self> {
-        triangles.retain(|&triangle| !has_no_area(corners(vertices, triangle)));
+        let is_flat = |&triangle: &[u32; 3]| has_no_area(corners(vertices, triangle));
+        faces.remove(&Vec::from_iter(faces.triangles.iter().map(is_flat)));
+        let triangles = &faces.triangles;
         if triangles.is_empty() {
             return None;
         }
@@ -129,7 +131,7 @@ impl<'a> Unmatched<'a> {
         changed
     }
 
-    fn split(&self, triangles: &mut Vec<[u32; 3]>, width: f64) -> bool {
+    fn split(&self, faces: &mut Faces, width: f64) -> bool {
         let splits: FxHashMap<[u32; 2], Vec<u32>> = (self.edges.par_iter())
             .map(|&edge| (edge, self.ends_on(edge, width)))
             .filter(|split| !split.1.is_empty())
@@ -137,7 +139,7 @@ impl<'a> Unmatched<'a> {
         if splits.is_empty() {
             return false;
         }
-        *triangles = triangles.iter().flat_map(|&whole| split_sides(whole, &splits)).collect();
+        faces.split(&splits);
         true
     }
 

@@ -24,7 +24,7 @@ use rustc_hash::FxHashMap;
 use crate::bvh::Bvh;
 use crate::connectivity::{Adjacency, Groups, NONE};
 use crate::geometry::Geometry;
-use crate::surface::SurfaceError;
+use crate::surface::{Faces, Origin, SurfaceError};
 use budget::Budget;
 pub(crate) use budget::Cost;
 use burial::Burial;
@@ -39,7 +39,7 @@ pub(crate) use ray::{Probe, pierce};
 use section::add_cuts;
 
 /// New vertices, which follow the old ones, and the triangles that replace the old ones.
-pub(crate) type Change = (Vec<[f64; 3]>, Vec<[u32; 3]>);
+pub(crate) type Change = (Vec<[f64; 3]>, Faces);
 
 /// A triangle that touches others.
 struct Touched {
@@ -203,28 +203,30 @@ impl<'a> Arrangement<'a> {
     }
 
     /// The triangles that these fates leave, in their old order.
-    pub fn assemble(&self, fates: &[Verdict]) -> Change {
+    pub fn assemble(&self, fates: &[Verdict], origins: &[Origin]) -> Change {
         let Geometry { vertices, triangles, .. } = self.geometry;
         let key = |point: [f64; 3]| point.map(|x| (x + 0.0).to_bits());
         let mut numbers: FxHashMap<[u64; 3], u32> = (self.touched.iter())
             .flat_map(|touched| triangles[touched.triangle as usize])
             .map(|vertex| (key(vertices[vertex as usize]), vertex))
             .collect();
-        let (mut added, mut kept) = (Vec::new(), Vec::with_capacity(triangles.len()));
+        let (mut added, mut kept) = (Vec::new(), Faces::default());
         for ((&[a, b, c], fate), index) in triangles.iter().zip(fates).zip(0..) {
+            let origin = origins[index as usize];
             match fate {
-                Verdict::Keep => kept.push([a, b, c]),
-                Verdict::Flip => kept.push([a, c, b]),
+                Verdict::Keep => kept.push([a, b, c], origin),
+                Verdict::Flip => kept.push([a, c, b], origin),
                 Verdict::Drop | Verdict::Any => {}
                 Verdict::Mixed => {
                     let slot = self.touched.partition_point(|own| own.triangle < index);
                     for piece in self.touched[slot].pieces.triangles() {
-                        kept.push(piece.map(|point| {
+                        let corners = piece.map(|point| {
                             *numbers.entry(key(point.into())).or_insert_with(|| {
                                 added.push(point.into());
                                 (vertices.len() + added.len() - 1) as u32
                             })
-                        }));
+                        });
+                        kept.push(corners, origin);
                     }
                 }
             }

@@ -124,6 +124,14 @@ impl<'a> Components<'a> {
         })
     }
 
+    /// The source of each of a component's [`triangles`](Self::triangles).
+    pub fn sources(&self, component: usize) -> impl Iterator<Item = Option<u32>> {
+        let faces = self.list[component].faces.iter();
+        faces.map(|&face| {
+            Some(self.stitched.faces.origins[face as usize].source).filter(|&source| source != NONE)
+        })
+    }
+
     /// The triangle at each edge of a rim, starting with that edge.
     pub fn rim_triangles(&self, rim: usize) -> impl Iterator<Item = [DVec3; 3]> {
         let rim = &self.surface.rims[rim];
@@ -170,7 +178,7 @@ impl<'a> Components<'a> {
         for face in members().flat_map(|member| &member.faces).map(|&face| face as usize) {
             faces.push(
                 self.stitched.faces.triangles[face].map(&mut number),
-                self.stitched.faces.copies[face],
+                self.stitched.faces.origins[face],
             );
         }
         let renumbered = |&rim: &usize| {
@@ -222,16 +230,21 @@ fn carry_on(rim: &mut [[u32; 2]], way: DVec3, vertices: &mut Vec<[f64; 3]>, face
 
 /// The triangles of several surfaces, in their order, with nothing welded or united.
 pub fn joined<'a>(parts: impl Iterator<Item = &'a Surface>) -> Surface {
-    let (mut vertices, mut triangles, mut rims) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut vertices, mut triangles, mut sources, mut rims) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for part in parts {
         let first = vertices.len() as u32;
         vertices.extend(&part.vertices);
         triangles
             .extend(part.triangles.iter().map(|triangle| triangle.map(|vertex| first + vertex)));
+        sources.extend(&part.sources);
+        sources.resize(triangles.len(), NONE);
         let pairs = |rim: &Rim| {
             rim.vertex_pairs().iter().map(|pair| pair.map(|vertex| first + vertex)).collect()
         };
         rims.extend(part.rims.iter().map(|rim| Rim::new(pairs(rim), &vertices)));
     }
-    Surface::of_pieces(vertices, triangles, rims, Report::default())
+    let mut surface = Surface::of_pieces(vertices, triangles, rims, Report::default());
+    surface.sources = sources;
+    surface
 }

@@ -2,9 +2,13 @@
 
 use std::borrow::Cow;
 
+use glam::DVec3;
+
 use super::pipeline::repair;
-use crate::connectivity::{weld, weld_numbered};
-use crate::surface::{Numbering, Report, Rim, Soup, Surface, SurfaceError, SurfaceOptions};
+use crate::connectivity::{NONE, weld, weld_numbered};
+use crate::surface::{
+    Faces, Numbering, Origin, Report, Rim, Soup, Surface, SurfaceError, SurfaceOptions,
+};
 
 impl Surface {
     /// Builds a surface with the default options.
@@ -28,7 +32,7 @@ impl Surface {
         let (vertices, numbers) = weld_numbered(vertices, &mut triangles);
         let numbering =
             numbers.map_or(Numbering::Kept(vertices.len()), |n| Numbering::Welded(n.into()));
-        repair(vertices, triangles, options)?.numbered(numbering).allowed_by(options)
+        repair(vertices, Faces::new(triangles), options)?.numbered(numbering).allowed_by(options)
     }
 
     /// Only welds a soup and builds its tree: the baseline of the benchmark of the checks.
@@ -103,4 +107,21 @@ impl Surface {
             _ => Ok(self),
         }
     }
+}
+
+/// Builds a surface of triangles that derive from those of another, such as periodic copies. Each
+/// comes with the source that its parts are to keep.
+pub fn derived(
+    triangles: impl Iterator<Item = ([DVec3; 3], Option<u32>)>,
+    options: SurfaceOptions,
+) -> Result<Surface, SurfaceError> {
+    let (mut vertices, mut faces) = (Vec::new(), Faces::default());
+    for (corners, source) in triangles {
+        let first = vertices.len() as u32;
+        faces.push([first, first + 1, first + 2], Origin::given(source.unwrap_or(NONE)));
+        vertices.extend(corners.map(<[f64; 3]>::from));
+    }
+    let (vertices, triangles) = Soup::new(vertices, faces.triangles)?.into_parts();
+    let (vertices, triangles) = weld(vertices, triangles);
+    repair(vertices, Faces { triangles, ..faces }, options)?.allowed_by(options)
 }

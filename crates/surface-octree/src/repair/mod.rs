@@ -13,3 +13,4 @@ mod solid;
 mod topology;
 
 pub use components::{Component, Components, Foot, Turn, joined};
+pub use construct::derived;

@@ -35,11 +35,10 @@ impl Stitched {
 /// Repairs welded triangles.
 pub(crate) fn repair(
     vertices: Vec<[f64; 3]>,
-    triangles: Vec<[u32; 3]>,
+    mut faces: Faces,
     options: SurfaceOptions,
 ) -> Result<Surface, SurfaceError> {
     let mut report = Report::default();
-    let mut faces = Faces::new(triangles);
     let mut adjacency = faces.tidy(&vertices, &mut report);
     let scale = Scale::of(&vertices, &faces.triangles);
     let widths = [scale.single_precision_crack(), scale.widest_crack()];
@@ -66,13 +65,13 @@ pub(super) fn resolve(
     let geometry = Geometry { vertices: &vertices, triangles: &faces.triangles, scale };
     let stitching = report.clone();
     let (shells, bvh) = rayon::join(
-        || Shells::new(geometry, &faces.copies, &adjacency, patches, &mut report),
+        || Shells::new(geometry, &faces.origins, &adjacency, patches, &mut report),
         || Bvh::new(&vertices, &faces.triangles),
     );
     let rims = trace_rims(geometry, &shells);
     let change = unite(
         geometry,
-        &faces.copies,
+        &faces.origins,
         (&adjacency, &bvh),
         &shells,
         options.orientation,
@@ -91,22 +90,23 @@ pub(super) fn resolve(
         })
     });
 
-    let without_area: Vec<[u32; 3]> = (faces.triangles.par_iter().zip(&faces.copies))
-        .with_min_len(GRAIN)
-        .filter(|&(&triangle, _)| has_no_area(corners(&vertices, triangle)))
-        .map(|(&triangle, _)| triangle)
-        .collect();
+    let is_flat = |&triangle: &[u32; 3]| has_no_area(corners(&vertices, triangle));
+    let without_area: Vec<_> =
+        faces.triangles.par_iter().copied().with_min_len(GRAIN).filter(is_flat).collect();
     let mut surface = if change.is_none() && without_area.is_empty() {
         Surface::with_tree(bvh, vertices, faces.triangles, rims, report)
     } else {
         let marks = located(&vertices, without_area.iter().copied().flat_map(sides));
         report.add(FindingKind::ZeroArea, without_area.len(), marks);
-        let (added, mut triangles) = change.unwrap_or((Vec::new(), faces.triangles));
         let given = vertices.len();
-        vertices.extend(added);
-        conform((&vertices, given), &mut triangles, &rims, scale);
-        Surface::of_pieces(vertices, triangles, rims, report)
+        if let Some((added, kept)) = change {
+            vertices.extend(added);
+            faces = kept;
+        }
+        conform((&vertices, given), &mut faces, &rims, scale);
+        Surface::of_pieces(vertices, faces.triangles, rims, report)
     };
+    surface.sources = faces.origins.iter().map(|origin| origin.source).collect();
     surface.stitched = stitched;
     Ok(surface)
 }

@@ -1,6 +1,7 @@
 //! The finished surface, what it is made from, and what its repair has to report.
 
 mod error;
+mod faces;
 mod motion;
 mod numbering;
 mod options;
@@ -17,12 +18,13 @@ use glam::DVec3;
 use rustc_hash::FxHashSet;
 
 pub use error::SurfaceError;
+pub(crate) use faces::{Faces, Origin};
 pub(crate) use numbering::Numbering;
 pub use options::{Open, Orientation, SurfaceOptions};
 pub use report::{Finding, FindingKind, Report};
 pub use rim::Rim;
 pub use soup::Soup;
-pub(crate) use stitched::{Copies, Faces, Stitched};
+pub(crate) use stitched::Stitched;
 
 use crate::bvh::{Bvh, ChildBoxes};
 use crate::geometry::tolerance::BLUR;
@@ -36,6 +38,8 @@ use crate::geometry::{corners, normal, ordered_sum, shortest_edge_squared};
 pub struct Surface {
     pub(crate) vertices: Vec<[f64; 3]>,
     pub(crate) triangles: Vec<[u32; 3]>,
+    /// The source of each triangle, or `NONE`. It is empty if no triangle has one.
+    pub(crate) sources: Vec<u32>,
     pub(crate) rims: Vec<Rim>,
     pub(crate) report: Report,
     pub(crate) stitched: Option<Arc<Stitched>>,
@@ -81,6 +85,7 @@ impl Surface {
             triangles,
             rims,
             report,
+            sources: Vec::new(),
             stitched: None,
             numbering: Numbering::Kept(0),
             volume: 0.0,

@@ -1,8 +1,9 @@
-//! Where the caller's vertices went.
+//! Where the caller's vertices went, and where the triangles came from.
 
 use std::sync::Arc;
 
 use super::Surface;
+use crate::connectivity::NONE;
 
 /// The index in a surface of each vertex of its soup.
 #[derive(Clone, Debug)]
@@ -24,5 +25,14 @@ impl Surface {
             Numbering::Kept(count) => (given < *count).then_some(given),
             Numbering::Welded(numbers) => numbers.get(given).map(|&number| number as usize),
         }
+    }
+
+    /// The index of the given triangle that one of the [`triangles`](Self::triangles) is a part of.
+    /// The repair may have split it, trimmed it or reversed it. Of repeated triangles, the first is
+    /// the source.
+    ///
+    /// It is `None` for the cap of a hole, and for the result of a set operation.
+    pub fn source(&self, triangle: usize) -> Option<u32> {
+        self.sources.get(triangle).copied().filter(|&source| source != NONE)
     }
 }

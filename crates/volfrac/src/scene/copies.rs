@@ -1,8 +1,8 @@
 //! The copies of a surface that reach into a periodic domain.
 
 use glam::DVec3;
-use surface_octree::internal::Components;
-use surface_octree::{Orientation, Soup, Surface, SurfaceOptions};
+use surface_octree::internal::{Components, derived};
+use surface_octree::{Orientation, Surface, SurfaceOptions};
 
 use super::form::openness;
 use crate::Error;
@@ -44,13 +44,14 @@ pub(super) fn of_solid<'a>(
     let corners = |triangle: &[u32; 3]| {
         triangle.map(|vertex| DVec3::from(surface.vertices()[vertex as usize]))
     };
-    let triangles = shifts.iter().flat_map(|shift| {
-        surface
-            .triangles()
-            .iter()
-            .map(move |triangle| corners(triangle).map(|corner| corner + shift))
-    });
-    let united = build(triangles, SurfaceOptions::default().orientation(Orientation::AsGiven))?;
+    let copy = |shift: DVec3| {
+        let surface = &surface;
+        surface.triangles().iter().enumerate().map(move |(index, triangle)| {
+            (corners(triangle).map(|corner| corner + shift), surface.source(index))
+        })
+    };
+    let as_given = SurfaceOptions::default().orientation(Orientation::AsGiven);
+    let united = derived(shifts.into_iter().flat_map(copy), as_given)?;
     Ok(vec![BorrowedOrShared::own(united).into()])
 }
 
@@ -82,9 +83,10 @@ pub(super) fn of_shells(
     }
     check_size(count)?;
     let triangles = all.iter().flat_map(|&(index, shift)| {
-        components.triangles(index).map(move |triangle| triangle.map(|corner| corner + shift))
+        let moved = move |triangle: [DVec3; 3]| triangle.map(|corner| corner + shift);
+        components.triangles(index).map(moved).zip(components.sources(index))
     });
-    build(triangles, components.options().strict(false)).map(Some)
+    Ok(Some(derived(triangles, components.options().strict(false))?))
 }
 
 /// Returns the translations of the periodic copies that matter, for a body with these bounds.
@@ -101,15 +103,4 @@ fn check_size(triangles: usize) -> Result<(), Error> {
     let reason =
         "the copies of a surface have more than 2^25 triangles; check the units of the periods";
     (triangles <= MOST_TRIANGLES).then_some(()).ok_or(Error::BadPeriods { reason })
-}
-
-fn build(
-    triangles: impl Iterator<Item = [DVec3; 3]>,
-    options: SurfaceOptions,
-) -> Result<Surface, Error> {
-    let vertices: Vec<[f64; 3]> = triangles.flatten().map(Into::into).collect();
-    let triangles = (0..vertices.len() as u32 / 3)
-        .map(|triangle| [0, 1, 2].map(|corner| 3 * triangle + corner))
-        .collect();
-    Ok(Surface::from_soup(Soup::new(vertices, triangles)?, options)?)
 }

@@ -10,8 +10,9 @@ use crate::Error;
 use crate::geometry::tolerance::{EXTRUDED, GRAZE, ON_WALL, SMALL_PART, TIE};
 use crate::geometry::{Bounds, Section, edges, normal, range};
 
-/// A segment of an outline. The phase is on its left, seen from the front of the plane.
-pub(super) type Segment = [DVec3; 2];
+/// A segment of an outline, and the source of the triangle that it is a section of. The phase is on
+/// its left, seen from the front of the plane.
+pub(super) type Segment = ([DVec3; 2], Option<u32>);
 
 /// Returns how far rounding to single precision may have moved a point in `bounds` along
 /// `direction`.
@@ -63,7 +64,7 @@ pub(super) fn outline(
         let is_reversed = shell.area_vector.dot(section.normal) < 0.0;
         for &[start, end] in shell.rims.iter().flat_map(|&rim| surface.rims()[rim].edges()) {
             let ends = if is_reversed { [end, start] } else { [start, end] };
-            segments.push(ends.map(|end| section.project(end.into())));
+            segments.push((ends.map(|end| section.project(end.into())), None));
         }
     }
     Ok(without_inner_edges(segments))
@@ -98,16 +99,17 @@ pub(super) fn cut(surface: &Surface, section: Section) -> Vec<Segment> {
         section.project(at(behind) + from / (from - to) * (at(before) - at(behind)))
     };
     let mut segments = Vec::new();
-    for &[a, b, c] in surface.triangles() {
-        let sides = [[a, b], [b, c], [c, a]];
+    for (index, &[a, b, c]) in surface.triangles().iter().enumerate() {
+        let (sides, source) = ([[a, b], [b, c], [c, a]], surface.source(index));
         let find =
             |ends: [bool; 2]| sides.iter().find(|side| side.map(|end| height(end) > 0.0) == ends);
         if let Some((down, up)) = find([true, false]).zip(find([false, true])) {
-            segments.push([crossing(down[1], down[0]), crossing(up[0], up[1])]);
+            segments.push(([crossing(down[1], down[0]), crossing(up[0], up[1])], source));
         } else if [a, b, c].map(height) == [0.0; 3]
             && normal([a, b, c].map(at)).dot(section.normal) > 0.0
         {
-            segments.extend(edges(&[a, b, c].map(|vertex| section.project(at(vertex)))));
+            let corners = [a, b, c].map(|vertex| section.project(at(vertex)));
+            segments.extend(edges(&corners).map(|ends| (ends, source)));
         }
     }
     without_inner_edges(segments)
@@ -116,17 +118,15 @@ pub(super) fn cut(surface: &Surface, section: Section) -> Vec<Segment> {
 /// Removes each pair of segments that run between the same two points in opposite directions.
 fn without_inner_edges(segments: Vec<Segment>) -> Vec<Segment> {
     let mut counts = BTreeMap::<_, (Segment, isize)>::new();
-    for [start, end] in segments {
+    for ([start, end], source) in segments {
         let [from, to] = [start, end].map(|point| (point + 0.0).to_array().map(f64::to_bits));
         let (key, segment, step) =
             if from < to { ([from, to], [start, end], 1) } else { ([to, from], [end, start], -1) };
-        counts.entry(key).or_insert((segment, 0)).1 += step;
+        counts.entry(key).or_insert(((segment, source), 0)).1 += step;
     }
-    let left = counts.into_values().flat_map(|([start, end], count)| {
-        std::iter::repeat_n(
-            if count > 0 { [start, end] } else { [end, start] },
-            count.unsigned_abs(),
-        )
+    let left = counts.into_values().flat_map(|(([start, end], source), count)| {
+        let ends = if count > 0 { [start, end] } else { [end, start] };
+        std::iter::repeat_n((ends, source), count.unsigned_abs())
     });
     left.collect()
 }

@@ -4,8 +4,8 @@
 use std::collections::HashSet;
 
 use glam::DVec3;
-use surface_octree::internal::{Components, Turn};
-use surface_octree::{Finding, FindingKind, Open, Orientation, Rim, Soup, Surface, SurfaceOptions};
+use surface_octree::internal::{Components, Turn, derived};
+use surface_octree::{Finding, FindingKind, Open, Orientation, Rim, Surface, SurfaceOptions};
 
 use super::feet;
 use super::judge::Judge;
@@ -32,7 +32,7 @@ impl Prism {
         section: Section,
         profile: &Profile,
     ) -> Result<Self, Error> {
-        let segments = edges(&profile.corners(section)?).collect();
+        let segments = edges(&profile.corners(section)?).map(|ends| (ends, None)).collect();
         let walls = walls(section, segments, SurfaceOptions::default())?.filter(|(walls, _)| {
             let mut kinds = walls.report().findings().iter().map(Finding::kind);
             !kinds.any(|kind| matches!(kind, FindingKind::Tangled | FindingKind::SelfCrossingSheet))
@@ -117,19 +117,17 @@ fn walls(
     mut segments: Vec<Segment>,
     options: SurfaceOptions,
 ) -> Result<Option<(Surface, f64)>, Error> {
-    let size = Bounds::of(segments.iter().flatten().copied()).diagonal();
+    let size = Bounds::of(segments.iter().flat_map(|segment| segment.0)).diagonal();
     let rise = size * section.normal;
-    segments.retain(|&[start, end]| normal([start, end, end + rise]) != DVec3::ZERO);
+    segments.retain(|&([start, end], _)| normal([start, end, end + rise]) != DVec3::ZERO);
     if segments.is_empty() {
         return Ok(None);
     }
-    let corners = |&[start, end]: &Segment| {
-        [start - rise, end - rise, end + rise, start + rise].map(Into::into)
+    let wall = |([start, end], source): Segment| {
+        [[start - rise, end - rise, end + rise], [start - rise, end + rise, start + rise]]
+            .map(|half| (half, source))
     };
-    let triangles = (0..segments.len() as u32)
-        .flat_map(|wall| [[0, 1, 2], [0, 2, 3]].map(|own| own.map(|corner| 4 * wall + corner)));
-    let soup = Soup::new(segments.iter().flat_map(corners).collect(), triangles.collect())?;
-    Ok(Some((Surface::from_soup(soup, options)?, size)))
+    Ok(Some((derived(segments.into_iter().flat_map(wall), options)?, size)))
 }
 
 /// Gives an extruded outline its final height. Closed loops are capped into solids, so tall that

@@ -11,12 +11,12 @@ use crate::bvh::Bvh;
 use crate::connectivity::{Adjacency, NONE, ends};
 use crate::geometry::{Bounds, Geometry, located, sides};
 use crate::repair::topology::{Kind, Shells};
-use crate::surface::{Copies, FindingKind, Orientation, Report, SurfaceError};
+use crate::surface::{FindingKind, Orientation, Origin, Report, SurfaceError};
 
 /// `None` if every triangle stays as it is.
 pub(in crate::repair) fn unite(
     geometry: Geometry,
-    copies: &[Copies],
+    origins: &[Origin],
     (adjacency, bvh): (&Adjacency, &Bvh),
     shells: &Shells,
     orientation: Orientation,
@@ -64,7 +64,7 @@ pub(in crate::repair) fn unite(
     let verdicts: Vec<Verdict> = (samples.iter()).map(|sample| sample.verdict(&terms)).collect();
     let fates = arrangement.settle(&verdicts)?;
     let is_whole = fates.iter().all(|&fate| fate == Verdict::Keep);
-    if is_whole && copies.iter().all(|copies| copies.against == 0) {
+    if is_whole && origins.iter().all(|origin| origin.against == 0) {
         return Ok(None);
     }
 
@@ -78,9 +78,9 @@ pub(in crate::repair) fn unite(
         is_hollow[shell as usize] = false;
     }
     let (mut flipped, mut trimmed, mut hollow) = (Vec::new(), Vec::new(), Vec::new());
-    for ((fate, copies), triangle) in fates.iter().zip(copies).zip(0..) {
+    for ((fate, origin), triangle) in fates.iter().zip(origins).zip(0..) {
         let shell = shells.of(triangle);
-        match (fate, copies.along, copies.against) {
+        match (fate, origin.along, origin.against) {
             _ if shell == NONE => {}
             _ if is_hollow[shell as usize] => hollow.push(triangle),
             (Verdict::Keep, 0, 1..) | (Verdict::Flip, 1.., 0) => flipped.push(triangle),
@@ -92,7 +92,7 @@ pub(in crate::repair) fn unite(
     note(FindingKind::EnclosesNothing, hollow, Some(hollow_count));
     note(FindingKind::Flipped, flipped, None);
     note(FindingKind::Overlaps, trimmed, None);
-    Ok((!is_whole).then(|| arrangement.assemble(&fates)))
+    Ok((!is_whole).then(|| arrangement.assemble(&fates, origins)))
 }
 
 /// The border of a set of triangles; or, if it has none, its first triangle.

@@ -1,35 +1,12 @@
-//! Distinct triangles that remember how often they were given.
+//! Removes repeated and collapsed triangles.
 
 use rayon::prelude::*;
 
 use crate::connectivity::{Across, Adjacency};
 use crate::geometry::{GRAIN, located, sides};
-use crate::surface::{Copies, Faces, FindingKind, Report};
+use crate::surface::{Faces, FindingKind, Origin, Report};
 
 impl Faces {
-    pub fn new(triangles: Vec<[u32; 3]>) -> Self {
-        Self { copies: vec![Copies::ONCE; triangles.len()], triangles }
-    }
-
-    pub fn push(&mut self, triangle: [u32; 3], copies: Copies) {
-        self.triangles.push(triangle);
-        self.copies.push(copies);
-    }
-
-    /// Removes the marked triangles and returns them.
-    pub fn remove(&mut self, marked: &[bool]) -> Vec<[u32; 3]> {
-        let (mut kept, mut removed) = (Self::default(), Vec::new());
-        for ((&triangle, &copies), &goes) in self.triangles.iter().zip(&self.copies).zip(marked) {
-            if goes {
-                removed.push(triangle);
-            } else {
-                kept.push(triangle, copies);
-            }
-        }
-        *self = kept;
-        removed
-    }
-
     /// Removes the marked triangles as faults of one kind.
     pub fn discard(
         &mut self,
@@ -74,13 +51,13 @@ impl Faces {
         for same in suspects.chunk_by(|a, b| a.0 == b.0) {
             let first = same[0].1 as usize;
             for repeat in same[1..].iter().map(|suspect| suspect.1 as usize) {
-                let mut more = self.copies[repeat];
+                let mut more = self.origins[repeat];
                 if ascends(self.triangles[repeat]) != ascends(self.triangles[first]) {
                     more = more.reversed();
                 }
-                let copies = &mut self.copies[first];
-                copies.along = copies.along.saturating_add(more.along);
-                copies.against = copies.against.saturating_add(more.against);
+                let origin = &mut self.origins[first];
+                origin.along = origin.along.saturating_add(more.along);
+                origin.against = origin.against.saturating_add(more.against);
                 marked[repeat] = true;
             }
         }
@@ -91,7 +68,7 @@ impl Faces {
     /// Adds caps. One that falls on another triangle encloses nothing with it, so both go.
     pub fn add_caps(&mut self, caps: Vec<[u32; 3]>) {
         for cap in caps {
-            self.push(cap, Copies::NEVER);
+            self.push(cap, Origin::CAP);
         }
         let mut keys: Vec<_> = self.triangles.iter().map(|&t| sorted(t)).zip(0..).collect();
         keys.par_sort_unstable();

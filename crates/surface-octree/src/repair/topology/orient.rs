@@ -25,7 +25,7 @@ pub(in crate::repair) fn orient(
         || Groups::flood(count, adjacency, |_| true, |_, _| true),
         || {
             (0..count as u32).into_par_iter().with_min_len(GRAIN).any(|triangle| {
-                faces.copies[triangle as usize].net() < 0
+                faces.origins[triangle as usize].net() < 0
                     || (3 * triangle..3 * triangle + 3)
                         .any(|half_edge| matches!(clash(half_edge), Some((_, true))))
             })
@@ -46,7 +46,7 @@ pub(in crate::repair) fn orient(
             }
             let area = normal(corners(vertices, faces.triangles[index])).length();
             vote +=
-                area * faces.copies[index].net().signum() as f64 * if flip { -1.0 } else { 1.0 };
+                area * faces.origins[index].net().signum() as f64 * if flip { -1.0 } else { 1.0 };
         }
         if vote < 0.0 {
             for &triangle in members {
@@ -56,7 +56,7 @@ pub(in crate::repair) fn orient(
     }
     for index in (0..count).filter(|&index| flips[index] == Some(true)) {
         faces.triangles[index].swap(1, 2);
-        faces.copies[index] = faces.copies[index].reversed();
+        faces.origins[index] = faces.origins[index].reversed();
     }
     *adjacency = Adjacency::new(vertices.len(), &faces.triangles);
     patches

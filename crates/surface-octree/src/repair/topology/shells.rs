@@ -10,7 +10,7 @@ use super::walls::OpenBodies;
 use crate::connectivity::{Adjacency, Groups, NONE, Partition};
 use crate::geometry::tolerance::{CANCELLED_VOLUME, FLAT_FIN};
 use crate::geometry::{GRAIN, Geometry, located, normal};
-use crate::surface::{Copies, Faces, FindingKind, Report};
+use crate::surface::{Faces, FindingKind, Origin, Report};
 
 /// How a shell's winding number tells its inside.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,7 +51,7 @@ pub(in crate::repair) struct Shells {
 impl Shells {
     pub fn new(
         geometry: Geometry,
-        copies: &[Copies],
+        origins: &[Origin],
         adjacency: &Adjacency,
         patches: Groups,
         report: &mut Report,
@@ -64,7 +64,7 @@ impl Shells {
         let count = patches.len();
         let votes: Vec<i64> = (0..count)
             .into_par_iter()
-            .map(|patch| usual_multiplicity(patches.members(patch), copies))
+            .map(|patch| usual_multiplicity(patches.members(patch), origins))
             .collect();
         let mut shells = Self {
             list: Vec::new(),
@@ -298,9 +298,9 @@ impl Shells {
 }
 
 /// The median of how often the triangles of a patch count, copies of opposite winding cancelling.
-fn usual_multiplicity(members: &[u32], copies: &[Copies]) -> i64 {
-    let given = members.iter().map(|&triangle| copies[triangle as usize]);
-    let nets = (given.filter(|&copies| copies != Copies::NEVER)).map(|c| c.net().abs());
+fn usual_multiplicity(members: &[u32], origins: &[Origin]) -> i64 {
+    let given = members.iter().map(|&triangle| origins[triangle as usize]);
+    let nets = (given.filter(|&origin| origin != Origin::CAP)).map(|origin| origin.net().abs());
     if nets.clone().all(|net| net == 1) {
         return 1;
     }

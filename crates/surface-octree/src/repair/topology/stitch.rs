@@ -2,11 +2,11 @@
 
 use glam::DVec3;
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::gap::is_bridged;
 use crate::bvh::Bvh;
-use crate::connectivity::{Across, Adjacency, NONE, Partition, ends, split_sides};
+use crate::connectivity::{Across, Adjacency, NONE, Partition, ends};
 use crate::geometry::tolerance::{LINE_ASPECT, PART_OF_AN_EDGE};
 use crate::geometry::{Bounds, GRAIN, corners, is_narrower, located};
 use crate::surface::{Faces, FindingKind, Report};
@@ -264,13 +264,7 @@ impl<'a> Border<'a> {
         let count = splits.iter().map(|split| split.1.len()).sum();
         let marks = located(self.vertices, splits.iter().map(|split| split.0));
         report.add(FindingKind::TJunctions, count, marks);
-        let splits: FxHashMap<_, _> = splits.into_iter().collect();
-        let old = std::mem::take(faces);
-        for (triangle, copies) in old.triangles.into_iter().zip(old.copies) {
-            for part in split_sides(triangle, &splits) {
-                faces.push(part, copies);
-            }
-        }
+        faces.split(&splits.into_iter().collect());
         true
     }
 

@@ -7,6 +7,7 @@ mod damage;
 mod holes;
 mod orientation;
 mod sheets;
+mod sources;
 mod unions;
 
 use std::f64::consts::{PI, TAU};
