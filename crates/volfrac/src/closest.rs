@@ -13,7 +13,6 @@ use crate::method::Choice;
 use crate::options::{Extent, Extras};
 use crate::phase::{Analytic, Body, Phase};
 use crate::pipeline;
-use crate::scene::Scene;
 
 /// Points whose coordinates differ by a greater factor are not searched together.
 const ONE_SCALE: f64 = 1e3;
@@ -118,7 +117,7 @@ impl Phase<'_> {
         let (context, comm) = immerser.call(Choice::default())?;
         let extras = Extras { distances: [Some(Extent::Everywhere), None], moments: false };
         let context = &Context { role: Role::Space, extras, ..context };
-        let scene = &Scene::new(context, &comm, self, pipeline::volume)?;
+        let scene = &pipeline::scene::build(context, &comm, self)?;
         let feet = Boundary::new(context, &comm, scene, &[])?.feet(points)?;
 
         let tie = GRAZE * space.magnitude();

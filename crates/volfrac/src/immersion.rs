@@ -8,6 +8,7 @@ use mesh_core::CellId;
 use crate::mesh::{AnyMesh, GridMesh};
 use crate::outputs::array::{self, Real};
 use crate::outputs::{Moments, Outputs, cells_of};
+use crate::sinks::{CellMoments, FaceMoments};
 use crate::{Error, Warning};
 
 /// A phase on a mesh: the fraction of each cell, and whatever else was asked for.
@@ -151,6 +152,30 @@ impl Immersion {
     /// for](crate::Immerser::with_point_distances).
     pub fn point_distances(&self) -> Option<&[f64]> {
         self.outputs.distances[1].as_deref()
+    }
+
+    /// The moments of the cells that the interface cuts or touches, in ascending order of the
+    /// cells, if they were [asked for](crate::Immerser::with_moments). They need no mesh, and stay
+    /// valid for the mesh as it was. [`Immerser::moments`](crate::Immerser::moments) adds the other
+    /// cells.
+    ///
+    /// ```
+    /// use volfrac::{Grid, Immerser, Method, Shape};
+    ///
+    /// let grid = Grid::new([0.0; 3], [1.0; 3], [4; 3])?;
+    /// let drop = Immerser::new(&grid)?.with_moments().immerse(Shape::sphere([0.5; 3], 0.3)?, Method::Smci)?;
+    /// let area: f64 = drop.cell_moments().unwrap().iter().map(|cell| cell.interface_area()).sum();
+    /// assert!((area - 0.36 * std::f64::consts::PI).abs() < 1e-10);
+    /// # Ok::<(), volfrac::Error>(())
+    /// ```
+    pub fn cell_moments(&self) -> Option<&[CellMoments]> {
+        Some(&self.outputs.moments.as_ref()?.cells)
+    }
+
+    /// The wet parts of the faces of those cells, in ascending order of the faces. Any other face is
+    /// all wet or all dry, as its cells are.
+    pub fn face_moments(&self) -> Option<&[FaceMoments]> {
+        Some(&self.outputs.moments.as_ref()?.faces)
     }
 
     /// The number of tetrahedra that SMCA ended with in this rank's cells; zero for SMCI.

@@ -61,6 +61,8 @@ mod band;
 
 mod cut;
 
+mod sinks;
+
 mod scene;
 
 mod phase;
@@ -97,6 +99,7 @@ pub use phase::{Formula, Implicit, LevelSet, Phase, Placement, Profile, Shape, S
 pub use pipeline::{Amount, Filling, Layers};
 pub use prepared::Prepared;
 pub use remark::{Remark, Remedy, Wording};
+pub use sinks::{CellMoments, FaceMoments};
 pub use warning::Warning;
 
 pub use mesh_core::{CellId, Elements, FaceId, Grid, Mesh, MeshError, PointId, PolyMesh};

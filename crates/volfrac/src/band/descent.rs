@@ -185,7 +185,7 @@ impl Descent<'_> {
         let is_uniform =
             |primitive| absent(primitive).is_some_and(|surface| surface.sides.is_none());
         if whole.is_none()
-            && !scene.surfaces.is_empty()
+            && scene.surfaces().next().is_some()
             && expression::primitives(out).any(is_uniform)
         {
             if expression::primitives(out).all(is_uniform) {

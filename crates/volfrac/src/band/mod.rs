@@ -17,9 +17,10 @@ use triangles::TriangleFilter;
 
 use crate::Error;
 use crate::context::Context;
-use crate::cut::{Candidate, Cuts, Cutter, Seeds};
+use crate::cut::{Candidate, Cutter, Seeds};
 use crate::mesh::CellTree;
 use crate::scene::{Node, Scene};
+use crate::sinks::Sink;
 
 /// The cells that may be cut, each with its simplified expression and its nearby triangles.
 #[derive(Default)]
@@ -43,17 +44,16 @@ impl Band {
         expression: &[Node],
     ) -> Result<Self, Error> {
         let tree = context.cells.tree();
-        let triangles = match scene.lone_surface(expression) {
-            Some((surface, _)) => surface.triangles.clone(),
-            None => 0..scene.surfaces.last().map_or(0, |last| last.triangles.end),
-        };
         let instructions = context.options.kernels.instructions_or_least();
-        let filter = TriangleFilter::new(tree, scene, triangles.clone(), instructions);
+        let filter = TriangleFilter::new(tree, scene, expression, instructions);
+        let triangles = &Vec::from_iter(filter.numbers());
         let has_functions = (0..scene.primitives.len() as u32).any(|primitive| {
-            scene.primitive(primitive).smooth().is_some_and(|own| own.as_sampled().is_some())
+            scene
+                .primitive(primitive)
+                .smooth()
+                .is_some_and(|function| function.as_sampled().is_some())
         });
         let descent = Descent { tree, scene, filter, memory: Memory::new(context), has_functions };
-        let triangles = &triangles.collect::<Vec<_>>();
         let root = Subtree { level: tree.height(), node: 0, expression, triangles, sampled: None };
         let parts = descent.in_parallel(root);
         descent
@@ -62,18 +62,20 @@ impl Band {
             .map(|()| Self { expression: expression.to_vec(), ..Self::joined(parts) })
     }
 
-    /// Cuts every cell of the band.
-    pub(crate) fn cut(
+    /// Cuts every cell of the band, and returns the sink that has received them all.
+    pub(crate) fn cut<S: Sink>(
         &self,
         context: &Context<'_>,
         scene: &Scene<'_>,
         seeds: Seeds,
-    ) -> Result<Cuts, Error> {
+    ) -> Result<S, Error> {
         let (tree, cutter) = (context.cells.tree(), || Cutter::new(context, scene, seeds));
-        let cut = |cutter: &mut Cutter<'_>, entry, cuts: &mut Cuts| {
-            cutter.cut(self.candidate(tree, entry), cuts)
+        let cut = |cutter: &mut Cutter<'_>, entry, sink: &mut S| {
+            cutter.cut(self.candidate(tree, entry), sink)
         };
-        Ok(Cuts::joined(context.each(self.len(), cutter, cut)?))
+        let mut all = S::default();
+        context.each(self.len(), cutter, cut)?.into_iter().for_each(|stretch| all.append(stretch));
+        Ok(all)
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -112,7 +114,7 @@ impl Band {
     fn note(&mut self, positions: Range<usize>, sign: Sign) {
         match self.bulk.last_mut() {
             _ if sign == Sign::Outside => {}
-            Some((run, own)) if run.end == positions.start && *own == sign => {
+            Some((run, last)) if run.end == positions.start && *last == sign => {
                 run.end = positions.end
             }
             _ => self.bulk.push((positions, sign)),

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use crate::geometry::tolerance::SINGLE_ROUNDING;
 use crate::geometry::{Bounds, normal, range, separating_axes};
 use crate::mesh::{CellTree, FAN, SmallBox};
-use crate::scene::Scene;
+use crate::scene::{Node, Scene, SceneSurface, expression};
 
 const BLOCK: usize = 32;
 
@@ -55,22 +55,45 @@ impl TriangleBox {
 /// Some of the scene's triangles, ready to be tested against the nodes of the tree of cells.
 pub(super) struct TriangleFilter<'a> {
     tree: &'a CellTree,
-    scene: &'a Scene<'a>,
+    /// The surfaces in the order of their triangles' numbers, which begin at `first`.
+    surfaces: Vec<&'a SceneSurface<'a>>,
     first: u32,
     boxes: Vec<TriangleBox>,
     instructions: Level,
 }
 
 impl<'a> TriangleFilter<'a> {
+    /// Takes the triangles of all surfaces from the first to the last that `expression` uses.
     pub(super) fn new(
         tree: &'a CellTree,
         scene: &'a Scene<'a>,
-        triangles: Range<u32>,
+        expression: &[Node],
         instructions: Level,
     ) -> Self {
-        let (first, triangles) = (triangles.start, triangles.into_par_iter().with_min_len(2048));
-        let boxes = triangles.map(|index| TriangleBox::new(tree, scene.triangle(index))).collect();
-        Self { tree, scene, first, boxes, instructions }
+        let used = expression::primitives(expression)
+            .filter(|&primitive| scene.surface(primitive).is_some());
+        let (low, high) =
+            used.fold((u32::MAX, 0), |(low, high), index| (low.min(index), high.max(index + 1)));
+        let surfaces = Vec::from_iter((low..high).filter_map(|primitive| scene.surface(primitive)));
+        let first = surfaces.first().map_or(0, |surface| surface.triangles.start);
+        let numbers = first..surfaces.last().map_or(0, |surface| surface.triangles.end);
+        let filter = Self { tree, surfaces, first, boxes: Vec::new(), instructions };
+        let numbers = numbers.into_par_iter().with_min_len(2048);
+        Self {
+            boxes: numbers.map(|number| TriangleBox::new(tree, filter.triangle(number))).collect(),
+            ..filter
+        }
+    }
+
+    /// The scene's numbers of the triangles.
+    pub(super) fn numbers(&self) -> Range<u32> {
+        self.first..self.first + self.boxes.len() as u32
+    }
+
+    #[inline]
+    fn triangle(&self, number: u32) -> [DVec3; 3] {
+        let surface = self.surfaces.partition_point(|surface| surface.triangles.end <= number);
+        self.surfaces[surface].triangle(number)
     }
 
     /// Appends to the list of each child of a node the triangles that may meet or graze its box.
@@ -109,8 +132,8 @@ impl<'a> TriangleFilter<'a> {
             for ((&index, mask), copy) in block.iter().zip(&mut masks).zip(&mut indices) {
                 let item = &self.boxes[(index - self.first) as usize];
                 let mut overlaps = limits[0].simd_ge(item.limits[0]);
-                for (limit, &own) in limits[1..].iter().zip(&item.limits[1..]) {
-                    overlaps &= limit.simd_ge(own);
+                for (limit, &bound) in limits[1..].iter().zip(&item.limits[1..]) {
+                    overlaps &= limit.simd_ge(bound);
                 }
                 if are_cells {
                     // A quarter of the cells whose boxes meet a triangle's box do not meet its
@@ -152,7 +175,7 @@ impl<'a> TriangleFilter<'a> {
     /// Returns the bit mask `hits` without the children that a separating axis shows to be clear of
     /// the triangle.
     fn true_hits(&self, index: u32, children: &[SmallBox], mut hits: u64) -> u64 {
-        let triangle = self.scene.triangle(index);
+        let triangle = self.triangle(index);
         let margin = self.tree.graze(Bounds::of(triangle));
         let mut boxes = [Bounds::EMPTY; FAN];
         for (child, small) in

@@ -60,9 +60,9 @@ impl<'s> Elements<'s> {
                         _ => add(Kind::Analytic(factor)),
                     });
                 }
-                AnyPrimitive::Surface => {
-                    bounds = bounds.union(scene.surface(primitive)?.bounds);
-                    add(Kind::Surface(scene.surface(primitive)?));
+                AnyPrimitive::Surface(surface) => {
+                    bounds = bounds.union(surface.bounds);
+                    add(Kind::Surface(surface));
                 }
                 AnyPrimitive::Curved(curved) => add(Kind::Function(curved.function())),
                 AnyPrimitive::Implicit(_) | AnyPrimitive::Formula(_) => return None,

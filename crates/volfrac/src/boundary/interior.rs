@@ -19,12 +19,13 @@ use super::tree::{Region, Search, Tree};
 use super::walls::Walls;
 use crate::Error;
 use crate::context::Context;
-use crate::cut::{InterfaceCell, Primitive};
+use crate::cut::Primitive;
 use crate::geometry::tolerance::{GRAZE, SIX_DIGITS};
 use crate::geometry::{Bounds, Convex, Periods, Plane, inner_point, range};
 use crate::mesh::CellFace;
 use crate::ranks::Comm;
 use crate::scene::{CellSide, Node, Scene, SceneSurface, TrueSides, expression};
+use crate::sinks::InterfaceCell;
 
 /// The search structure for the part of the boundary that lies within the mesh.
 pub(super) struct Interior<'s> {

@@ -26,13 +26,14 @@ use walls::Walls;
 
 use crate::Error;
 use crate::context::{Context, Role};
-use crate::cut::{InterfaceCell, Primitive};
+use crate::cut::Primitive;
 use crate::geometry::tolerance::{GRAZE, OWN_MARGIN, TIE};
 use crate::geometry::{Bounds, Closure};
 use crate::mesh::initialised;
 use crate::phase::smooth::value_and_gradient;
 use crate::ranks::Comm;
 use crate::scene::{AnyPrimitive, Node, Scene, SceneSurface, TrueSides, expression};
+use crate::sinks::InterfaceCell;
 
 /// An oblique direction, with which no mesh or body is expected to be aligned.
 const ASKEW: DVec3 = DVec3::new(0.673_6, 0.556_3, 0.486_6);
@@ -349,7 +350,7 @@ impl<'s> Boundary<'s> {
                 && sheet.surface.closest_point(point).is_on_rim()
                 && sheet.distance(point).abs() > self.tie
         };
-        self.have_sides_around(point, 0.0) || !self.scene.surfaces.iter().any(is_beyond_rim)
+        self.have_sides_around(point, 0.0) || !self.scene.surfaces().any(is_beyond_rim)
     }
 
     /// Probes `part` right beside a point, wherever `is_probed` allows. Returns whether all probes

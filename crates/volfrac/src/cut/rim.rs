@@ -6,8 +6,7 @@
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 
-use super::primitive::Portion;
-use super::triangles::Kernel;
+use super::triangles::{Kernel, Portion};
 use crate::geometry::tolerance::SLIVER_PIECE;
 use crate::geometry::{Convex, mean};
 

@@ -16,7 +16,8 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// faces shared with other ranks. If more changed, the mesh is validated again. All ranks must
     /// call this together.
     ///
-    /// Earlier immersions lose their moments, and their next update starts from scratch.
+    /// Earlier immersions keep their [rows of moments](crate::Immersion::cell_moments), but
+    /// [`moments`](Self::moments) refuses them, and their next update starts from scratch.
     ///
     /// ```
     /// use std::sync::Arc;

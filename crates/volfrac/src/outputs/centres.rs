@@ -6,10 +6,10 @@ use mesh_core::internal::Polyhedron;
 use crate::Error;
 use crate::band::Locator;
 use crate::context::Context;
-use crate::cut::InterfaceCell;
 use crate::geometry::Bounds;
 use crate::geometry::tolerance::GRAZE;
 use crate::scene::{Scene, expression};
+use crate::sinks::InterfaceCell;
 
 /// Whether a point of a cell is in the phase. A point within rounding of a body's boundary counts
 /// as inside that body.
@@ -23,10 +23,7 @@ pub(crate) fn contains_point(
     let tie = GRAZE * context.bounds.magnitude();
     let near = locator.near(scene, &scene.expression, Bounds::of([point]).grown(tie));
     let side = expression::narrow(near, &mut Vec::new(), &mut |primitive| {
-        let known = match scene.surface(primitive).and_then(|surface| surface.sides.as_ref()) {
-            Some(sides) => sides.classify(cell),
-            None => scene.primitive(primitive).classify_box(Bounds::of([point]).grown(tie)),
-        };
+        let known = scene.classify_in_cell(primitive, cell, Bounds::of([point]).grown(tie));
         known.or_else(|| Some(scene.primitive(primitive).distance(point) <= tie))
     });
     side == Some(true)
@@ -41,15 +38,8 @@ pub(crate) fn round_by_centres(
     let locator = &Locator::new(context.cells.bounds());
     let round = |buffer: &mut Polyhedron, index: usize, sides: &mut Vec<f64>| {
         let (cell, alpha) = (interface[index].cell as usize, interface[index].alpha);
-        let mut contains = || {
-            contains_point(
-                context,
-                scene,
-                locator,
-                cell,
-                context.cells.mesh.ball(context.cells.id(cell), buffer).0,
-            )
-        };
+        let mut centre = || context.cells.mesh.ball(context.cells.id(cell), buffer).0;
+        let mut contains = || contains_point(context, scene, locator, cell, centre());
         sides.push(if alpha.fract() == 0.0 { alpha } else { contains().into() });
         Ok(())
     };

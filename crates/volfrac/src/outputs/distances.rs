@@ -9,11 +9,12 @@ use super::sieve;
 use crate::Error;
 use crate::boundary::Boundary;
 use crate::context::Context;
-use crate::cut::InterfaceCell;
 use crate::mesh::AnyMesh;
 use crate::options::Extent;
 use crate::ranks::Comm;
 use crate::scene::Scene;
+use crate::signs::Signs;
+use crate::sinks::InterfaceCell;
 
 /// The search radius of a cell, as a multiple of the distance to its nearest neighbour's centre.
 const LAMBDA: f64 = 4.0;
@@ -28,19 +29,24 @@ pub(crate) fn distance_fields(
     context: &Context<'_>,
     comm: &Comm<'_>,
     scene: &Scene<'_>,
-    signs: &[Sign],
+    signs: &Signs,
     interface: &[InterfaceCell],
 ) -> Result<[Option<Vec<f64>>; 2], Error> {
     if !context.extras.has_distances() {
         return Ok([None, None]);
     }
     let (mesh, extents) = (context.cells.mesh, context.extras.distances);
+    let scene =
+        &*scene.with_features_in(context, comm, interface.iter().map(|cut| cut.cell as usize));
+    let signs = signs.of_cells(context.cells.len());
     let needs_radii = extents.contains(&Some(Extent::Band));
     let (mut centres, mut radii) = (Vec::new(), Vec::new());
     if needs_radii || extents[0].is_some() {
         (centres, radii) = (vec![[0.0; 3]; signs.len()], vec![0.0; signs.len()]);
         let chunks = centres.par_chunks_mut(CHUNK).zip(radii.par_chunks_mut(CHUNK));
-        chunks.enumerate().for_each(|(chunk, own)| mesh.balls(chunk * CHUNK, own.0, own.1));
+        chunks
+            .enumerate()
+            .for_each(|(chunk, (centres, radii))| mesh.balls(chunk * CHUNK, centres, radii));
     }
     if needs_radii {
         widen_to_search_radii(mesh, comm, &centres, &mut radii);
@@ -48,8 +54,7 @@ pub(crate) fn distance_fields(
     // The closest point of an open surface may be beyond a wall, and a phase may end at a wall that
     // no distance shows. So in those cases a full or empty cell imposes its own sign.
     let boundary = &Boundary::new(context, comm, scene, interface)?;
-    let is_open =
-        boundary.lies_on_walls() || !scene.surfaces.iter().all(|surface| surface.is_closed());
+    let is_open = boundary.lies_on_walls() || !scene.surfaces().all(|surface| surface.is_closed());
     let mut signs = if is_open { signs.to_vec() } else { Vec::new() };
     for cut in interface.iter().filter(|cut| is_open && cut.alpha.fract() == 0.0) {
         signs[cut.cell as usize] = Sign::of_distance(0.5 - cut.alpha);
@@ -110,7 +115,10 @@ fn widen_to_search_radii(
         steps[cell] = steps[cell].min(other.distance_squared(centres[cell].into()));
     }
     // A cell without neighbours has no radius to go by, and gets its exact distance.
-    radii.par_iter_mut().zip(steps).for_each(|(own, step)| *own = own.max(LAMBDA * step.sqrt()));
+    radii
+        .par_iter_mut()
+        .zip(steps)
+        .for_each(|(radius, step)| *radius = radius.max(LAMBDA * step.sqrt()));
 }
 
 /// Returns the signed distance at each point, clamped to the point's radius if `radii` are given.

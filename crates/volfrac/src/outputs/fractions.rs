@@ -8,10 +8,10 @@ use sign_diffusion::Sign;
 
 use crate::Error;
 use crate::context::{Context, Role};
-use crate::cut::InterfaceCell;
 use crate::geometry::VolumeSum;
 use crate::mesh::CellRuns;
 use crate::signs::{SignChange, Signs};
+use crate::sinks::InterfaceCell;
 
 /// The volume fractions on one rank. At least one of `dense` and `full` is set, and the other is
 /// built from it on demand.

@@ -7,16 +7,16 @@ use rayon::prelude::*;
 
 use super::Fractions;
 use super::wet_faces::{View, concede};
-use crate::cut::{CellMoments, WetFace};
 use crate::geometry::tolerance::SAME_WETNESS;
 use crate::mesh::AnyMesh;
 use crate::ranks::Comm;
+use crate::sinks::{CellMoments, FaceMoments, MomentSink};
 
 /// The stored moments. `cells` and `faces` are both sorted by index.
 #[derive(Clone, Default)]
 pub(crate) struct MomentTable {
-    pub(super) cells: Vec<CellMoments>,
-    pub(super) faces: Vec<WetFace>,
+    pub(crate) cells: Vec<CellMoments>,
+    pub(crate) faces: Vec<FaceMoments>,
     pub(super) slices: Slices,
 }
 
@@ -39,13 +39,15 @@ impl MomentTable {
     /// between them.
     pub(crate) fn new(
         mesh: &dyn AnyMesh,
-        mut cells: Vec<CellMoments>,
+        MomentSink { mut cells, faces, .. }: MomentSink,
         alpha: &Fractions,
         doubted: &[CellId],
     ) -> Self {
         cells.retain(|moments| moments.alpha == alpha.of(moments.cell.index()));
-        let mut listed: Vec<_> =
-            cells.iter_mut().flat_map(|moments| std::mem::take(&mut moments.faces)).collect();
+        // The faces of one cell follow each other, and so share a lookup of its fraction.
+        let of_cells = faces.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
+        let valid = of_cells.filter(|faces| faces[0].1 == alpha.of(faces[0].0 as usize));
+        let mut listed = Vec::from_iter(valid.flatten().map(|face| face.2));
         cells.par_sort_unstable_by_key(|moments| moments.cell);
         listed.par_sort_unstable_by_key(|wet| (wet.face, !wet.by_owner));
 
@@ -66,7 +68,7 @@ impl MomentTable {
         unlisted.dedup();
 
         let mut concessions = Vec::new();
-        let mut settle = |face: FaceId, own: &[WetFace]| {
+        let mut settle = |face: FaceId, own: &[FaceMoments]| {
             let (owner, neighbour) = match (own, mesh.face_cells(face)) {
                 (&[first, second], _)
                     if (first.fraction - second.fraction).abs() <= SAME_WETNESS =>

@@ -9,9 +9,8 @@ use mesh_core::{CellId, FaceId};
 use rayon::prelude::*;
 
 use super::{Fractions, MomentTable};
-use crate::cut::{CellMoments, WetFace};
-use crate::geometry::tolerance::CANCELLED_NORMALS;
 use crate::mesh::{AnyMesh, initialised};
+use crate::sinks::{CellMoments, FaceMoments};
 
 /// What moment-of-fluid, cut-cell and immersed-boundary solvers need beyond α, from the same exact
 /// pieces. Get it from [`Immerser::moments`](crate::Immerser::moments).
@@ -65,17 +64,12 @@ impl<'a> Moments<'a> {
     /// The unit vector along the interface's area vector. It is `None` if the cell has no
     /// interface, or if the normals cancel, as they do for a drop that lies wholly in the cell.
     pub fn interface_normal(&self, cell: CellId) -> Option<[f64; 3]> {
-        let moments = self
-            .of_cell(cell)
-            .filter(|moments| moments.area_vector.length() > CANCELLED_NORMALS * moments.area)?;
-        moments.area_vector.try_normalize().map(Into::into)
+        self.of_cell(cell)?.interface_normal()
     }
 
     /// The centroid of the interface in the cell, if it has any.
     pub fn interface_centroid(&self, cell: CellId) -> Option<[f64; 3]> {
-        self.of_cell(cell)
-            .filter(|moments| moments.area > 0.0)
-            .map(|moments| moments.interface_centroid.into())
+        self.of_cell(cell)?.interface_centroid()
     }
 
     /// The part of the face's area that is in the phase, from 0 to 1.
@@ -95,8 +89,9 @@ impl<'a> Moments<'a> {
 
     /// The centroid of the wet part of the face, or the face centre if it is all wet or all dry.
     pub fn wet_centroid(&self, face: FaceId) -> [f64; 3] {
-        let cut = self.of_face(face).filter(|wet| wet.fraction.fract() != 0.0);
-        cut.map_or_else(|| self.mesh.face_centre(face), |wet| wet.centroid.into())
+        self.of_face(face)
+            .and_then(FaceMoments::wet_centroid)
+            .unwrap_or_else(|| self.mesh.face_centre(face))
     }
 
     /// The [`phase_centroid`](Self::phase_centroid) of each cell.
@@ -116,16 +111,16 @@ impl<'a> Moments<'a> {
 
     /// The [`interface_normal`](Self::interface_normal) of each cell, or zero.
     pub fn interface_normals(&self) -> &'a [[f64; 3]] {
-        self.per_cell(&self.table.slices.interface_normals, |own, cell| {
-            own.interface_normal(cell).unwrap_or_default()
+        self.per_cell(&self.table.slices.interface_normals, |moments, cell| {
+            moments.interface_normal(cell).unwrap_or_default()
         })
     }
 
     /// The [`interface_centroid`](Self::interface_centroid) of each cell, or the phase's centroid
     /// in a cell without interface.
     pub fn interface_centroids(&self) -> &'a [[f64; 3]] {
-        self.per_cell(&self.table.slices.interface_centroids, |own, cell| {
-            own.interface_centroid(cell).unwrap_or_else(|| own.phase_centroid(cell))
+        self.per_cell(&self.table.slices.interface_centroids, |moments, cell| {
+            moments.interface_centroid(cell).unwrap_or_else(|| moments.phase_centroid(cell))
         })
     }
 
@@ -171,7 +166,7 @@ impl<'a> Moments<'a> {
             .map(|index| &self.table.cells[index])
     }
 
-    fn of_face(&self, face: FaceId) -> Option<&WetFace> {
+    fn of_face(&self, face: FaceId) -> Option<&FaceMoments> {
         self.table
             .faces
             .binary_search_by_key(&face, |wet| wet.face)

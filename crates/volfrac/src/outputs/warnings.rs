@@ -1,12 +1,13 @@
 //! Collects the warnings about a result.
 
-use crate::band::Band;
+use std::collections::BTreeSet;
+
 use crate::context::{Context, Role};
-use crate::cut::{Cuts, Seeds};
 use crate::geometry::Bounds;
 use crate::phase::Body;
 use crate::ranks::Comm;
-use crate::scene::{Node, Scene, SceneShape, SceneSurface};
+use crate::scene::{Scene, SceneShape, Walls, meets_a_cell};
+use crate::sinks::VolumeSink;
 use crate::{Error, Warning};
 
 /// Returns the warnings, which are the same on all ranks. In strict mode the first one that is not
@@ -16,14 +17,14 @@ pub(crate) fn warnings(
     comm: &Comm<'_>,
     bodies: &[&Body<'_>],
     scene: &Scene<'_>,
-    cuts: &Cuts,
+    cuts: &VolumeSink,
     about_signs: Option<Warning>,
 ) -> Result<Vec<Warning>, Error> {
     let mut warnings = Vec::from_iter(scene.warnings.iter().cloned().chain(about_signs));
     let misses = |body, bounds| Warning::misses_mesh(body, bounds, context.bounds);
-    for body in missing_bodies(context, comm, scene, cuts)? {
-        let own = scene.surfaces.iter().filter(|surface| surface.body == body);
-        warnings.push(misses(body, own.fold(Bounds::EMPTY, |all, own| all.union(own.bounds))));
+    for body in missing_bodies(context, comm, scene, cuts) {
+        let parts = scene.surfaces().filter(|surface| surface.body == body);
+        warnings.push(misses(body, parts.fold(Bounds::EMPTY, |all, part| all.union(part.bounds))));
     }
     for (body, part) in bodies.iter().enumerate() {
         if let Body::Shape(shape) = part {
@@ -60,44 +61,32 @@ fn missing_bodies(
     context: &Context<'_>,
     comm: &Comm<'_>,
     scene: &Scene<'_>,
-    cuts: &Cuts,
-) -> Result<Vec<usize>, Error> {
+    cuts: &VolumeSink,
+) -> BTreeSet<usize> {
     if context.role == Role::Block {
-        return Ok(Vec::new());
+        return BTreeSet::new();
     }
-    let mut is_met = vec![0; scene.surfaces.iter().map(|own| own.body + 1).max().unwrap_or(0)];
-    scene.surfaces.iter().for_each(|surface| is_met[surface.body] |= u8::from(surface.is_met));
-    cuts.met.iter().for_each(|&primitive| is_met[scene.surfaces[primitive as usize].body] = 1);
-    let (mut is_met, mut missing) = (comm.union_of_bits(is_met), Vec::new());
-    let context = &Context { progress: None, ..context.for_sides() };
-    for index in 0..scene.surfaces.len() {
-        let SceneSurface { body, ref triangles, ref sides, .. } = scene.surfaces[index];
-        if is_met[body] == 1 || triangles.is_empty() {
-            continue;
-        }
-        let meets = if sides.is_none() && (context.cells.is_subset() || context.role != Role::Whole)
-        {
-            // This call does not visit all cells, so the mesh's bounding box stands in for them.
-            triangles
-                .clone()
-                .any(|triangle| Bounds::of(scene.triangle(triangle)).overlaps(context.bounds))
-        } else {
-            // Other bodies may have hidden the surface, so the mesh is cut by it alone.
-            let is_all = matches!(scene.expression[..], [Node::Primitive { primitive, .. }] if primitive as usize == index);
-            let cut = || {
-                Band::new(context, scene, &[Node::of(index as u32)])?.cut(
-                    context,
-                    scene,
-                    Seeds::Unwanted,
-                )
-            };
-            !is_all && sides.is_none() && !comm.agree(cut())?.met.is_empty()
-        };
-        is_met[body] = u8::from(comm.count(meets.into()) > 0);
-        missing.push(body);
+    let mut is_met = vec![0; scene.surfaces().map(|surface| surface.body + 1).max().unwrap_or(0)];
+    scene.surfaces().for_each(|surface| is_met[surface.body] |= u8::from(surface.is_met));
+    cuts.met.iter().for_each(|&primitive| is_met[scene.body(primitive)] = 1);
+    let mut is_met = comm.union_of_bits(is_met);
+    // Other bodies may have hidden a surface from the kernels, or the call may not visit all cells.
+    let is_partial = context.cells.is_subset() || context.role != Role::Whole;
+    let is_alone = !is_partial && scene.lone_surface(&scene.expression).is_some();
+    for surface in scene.surfaces().filter(|surface| surface.sides.is_none() && !is_alone) {
+        let mut triangles = surface.triangles.clone().map(|number| surface.triangle(number));
+        is_met[surface.body] = u8::from(
+            is_met[surface.body] == 1
+                || match is_partial {
+                    true => triangles.any(|triangle| Bounds::of(triangle).overlaps(context.bounds)),
+                    false => meets_a_cell(context, triangles, Walls::Count),
+                },
+        );
     }
-    missing.sort_unstable();
-    missing.dedup();
-    missing.retain(|&body| is_met[body] == 0);
-    Ok(missing)
+    let is_met = comm.union_of_bits(is_met);
+    let bodies = scene
+        .surfaces()
+        .filter(|surface| !surface.triangles.is_empty())
+        .map(|surface| surface.body);
+    bodies.filter(|&body| is_met[body] == 0).collect()
 }

@@ -10,9 +10,9 @@ use mesh_core::internal::Polyhedron;
 use mesh_core::{CellId, FaceId};
 
 use super::Fractions;
-use crate::cut::{CellMoments, WetFace};
 use crate::geometry::tolerance::SAME_WETNESS;
 use crate::mesh::AnyMesh;
+use crate::sinks::{CellMoments, FaceMoments};
 
 /// The wet part of a face, as computed by one of its two cells.
 #[derive(Clone, Copy)]
@@ -36,10 +36,10 @@ impl View {
     pub(super) fn new(
         (mesh, alpha, cells): (&dyn AnyMesh, &Fractions, &[CellMoments]),
         (face, cell): (FaceId, CellId),
-        listed: Option<&WetFace>,
+        listed: Option<&FaceMoments>,
     ) -> Self {
         let sign = if mesh.face_cells(face).0 == cell { 1.0 } else { -1.0 };
-        let Some(&WetFace { fraction, area_vector, centroid, is_curved, .. }) = listed else {
+        let Some(&FaceMoments { fraction, area_vector, centroid, is_curved, .. }) = listed else {
             let fraction = alpha.of(cell.index()).round();
             let outward = sign * fraction * DVec3::from(mesh.face_area(face));
             let centroid = mesh.face_centre(face).into();
@@ -79,10 +79,10 @@ impl View {
 
     /// Turns this view into the face's final entry. `by_owner` says whether it is the view from the
     /// face's owner or from the other side.
-    pub(super) fn standing(&self, face: FaceId, by_owner: bool) -> WetFace {
+    pub(super) fn standing(&self, face: FaceId, by_owner: bool) -> FaceMoments {
         let Self { fraction, outward, centroid, .. } = *self;
         let area_vector = if by_owner { outward } else { -outward };
-        WetFace { face, by_owner, is_curved: false, fraction, area_vector, centroid }
+        FaceMoments { face, by_owner, is_curved: false, fraction, area_vector, centroid }
     }
 }
 
@@ -110,7 +110,6 @@ pub(super) fn concede(
         cells.push(CellMoments {
             cell,
             alpha: alpha.of(cell.index()),
-            faces: Vec::new(),
             phase_centroid: centroid,
             area: 0.0,
             area_vector: DVec3::ZERO,

@@ -2,17 +2,18 @@
 
 use mesh_core::{CellId, Grid, Mesh};
 
-use super::{run_scene, volume};
+use super::scene::{build, finish};
+use super::{check_distance_memory, run_scene};
 use crate::band::{Locator, narrowed};
 use crate::context::{Context, Role};
-use crate::cut::{Cuts, check_domains};
 use crate::mesh::{Cells, IndexedMesh};
 use crate::options::Extras;
 use crate::outputs::{Outputs, warnings};
 use crate::phase::Phase;
 use crate::ranks::Comm;
 use crate::scene::{Scene, expression};
-use crate::{Error, Warning, signs};
+use crate::sinks::VolumeSink;
+use crate::{Error, Warning};
 
 /// A phase prepared for a whole domain, from which any block of that domain can be cut.
 pub(crate) struct DomainScene<'a> {
@@ -24,10 +25,9 @@ pub(crate) struct DomainScene<'a> {
 impl<'a> DomainScene<'a> {
     pub(crate) fn new(context: &Context<'_>, phase: &Phase<'a>) -> Result<Self, Error> {
         let (context, comm) = (&Context { role: Role::Domain, ..*context }, &Comm::alone());
-        let scene = Scene::new(context, comm, phase, volume)?;
-        check_domains(context, &scene)?;
-        let mut scene = signs::with_sides(context, comm, scene)?;
-        let warnings = warnings(context, comm, &phase.bodies(), &scene, &Cuts::default(), None)?;
+        let mut scene = build(context, comm, phase)?;
+        let warnings =
+            warnings(context, comm, &phase.bodies(), &scene, &VolumeSink::default(), None)?;
         // A grid is a single connected part, so each winding offset is the same in every cell.
         let offsets = scene.windings.iter().flat_map(|winding| winding.offsets.clone());
         let side =
@@ -86,6 +86,7 @@ impl<'a> DomainScene<'a> {
     ) -> Result<(Outputs, bool), Error> {
         let (context, mut outputs) =
             (&Context { role: Role::Block, ..*context }, Outputs::default());
+        check_distance_memory(context)?;
         // An interface that lies on a side of the block still contributes to the moments.
         let bounds = context.cells.bounds();
         let near = self.locator.near(&self.scene, &self.scene.expression, bounds);
@@ -93,9 +94,10 @@ impl<'a> DomainScene<'a> {
         let is_curved = expression::primitives(&near)
             .any(|primitive| self.scene.primitive(primitive).smooth().is_some());
         let is_guessed =
-            self.scene.surfaces.iter().any(|own| own.ends_inside || own.is_contradicted);
-        let scene = self.scene.of_block(context, domain, &near)?;
-        run_scene(context, &Comm::alone(), scene, &[], &mut outputs)?;
+            self.scene.surfaces().any(|surface| surface.ends_inside || surface.is_contradicted);
+        let comm = &Comm::alone();
+        let scene = finish(context, comm, self.scene.of_block(context, domain, &near)?)?;
+        run_scene(context, comm, &scene, &[], &mut outputs)?;
         Ok((outputs, is_curved || is_guessed))
     }
 }

@@ -2,7 +2,9 @@
 
 use mesh_core::FaceId;
 
-use super::{run, volume};
+use super::run;
+use super::scene::build;
+use crate::Error;
 use crate::band::Locator;
 use crate::context::Context;
 use crate::options::Extras;
@@ -10,8 +12,6 @@ use crate::outputs::centres::contains_point;
 use crate::outputs::{Moments, Outputs};
 use crate::phase::Phase;
 use crate::ranks::Comm;
-use crate::scene::Scene;
-use crate::{Error, signs};
 
 /// Returns the fraction of each face that is in the phase, always computed by SMCI. With
 /// `whole_cells`, a cut face gets 0 or 1 by the side that its centre is on.
@@ -55,7 +55,7 @@ pub(crate) fn contains_face_centres(
     faces: &[FaceId],
 ) -> Result<Vec<bool>, Error> {
     let (context, mesh) = (&Context { progress: None, ..context.for_sides() }, context.cells.mesh);
-    let scene = signs::with_sides(context, comm, Scene::new(context, comm, phase, volume)?)?;
+    let scene = build(context, comm, phase)?;
     let locator = &Locator::new(context.cells.bounds());
     let ask = |_: &mut (), index: usize, sides: &mut Vec<bool>| {
         let (owner, centre) = (mesh.face_cells(faces[index]).0, mesh.face_centre(faces[index]));

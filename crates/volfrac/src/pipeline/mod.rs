@@ -10,7 +10,10 @@ pub(crate) mod bodies;
 pub(crate) mod faces;
 mod fill;
 pub(crate) mod layers;
+pub(crate) mod scene;
 pub(crate) mod section;
+#[cfg(test)]
+mod tests;
 
 use mesh_core::CellId;
 use sign_diffusion::Halo;
@@ -20,8 +23,7 @@ pub use fill::{Amount, Filling};
 pub use layers::Layers;
 
 use crate::band::Band;
-use crate::context::{Context, Role};
-use crate::cut::check_domains;
+use crate::context::Context;
 use crate::mesh::CellTree;
 use crate::options::Extras;
 use crate::outputs::centres::round_by_centres;
@@ -29,6 +31,7 @@ use crate::outputs::{MomentTable, Outputs, distance_fields, warnings};
 use crate::phase::{Body, Phase};
 use crate::ranks::Comm;
 use crate::scene::Scene;
+use crate::sinks::MomentSink;
 use crate::{Error, Warning, signs};
 
 /// The approximate memory that each cell needs while distances are computed.
@@ -42,68 +45,58 @@ pub(crate) fn run(
     phase: &Phase<'_>,
     outputs: &mut Outputs,
 ) -> Result<(), Error> {
-    run_scene(context, comm, Scene::new(context, comm, phase, volume)?, &phase.bodies(), outputs)
+    comm.agree(check_distance_memory(context))?;
+    run_scene(context, comm, &scene::build(context, comm, phase)?, &phase.bodies(), outputs)
 }
 
-/// Returns the volume of a scene within the mesh. `Scene::new` calls this to measure the side of a
-/// shell.
-pub(crate) fn volume(
-    context: &Context<'_>,
-    comm: &Comm<'_>,
-    scene: Scene<'_>,
-) -> Result<f64, Error> {
-    let (role, mut outputs) = (Role::Whole, Outputs::default());
-    let plain =
-        Context { role, strict: false, whole_cells: false, progress: None, ..context.for_sides() };
-    run_scene(&plain, comm, scene, &[], &mut outputs).map(|()| outputs.volume)
+fn check_distance_memory(context: &Context<'_>) -> Result<(), Error> {
+    context
+        .check_memory("distances", if context.extras.has_distances() { DISTANCE_BYTES } else { 0 })
 }
 
-/// Runs all stages that follow the building of the scene. `bodies` are the bodies to warn about.
+/// Runs all stages that follow the building of the scene, each once. `bodies` are the bodies to warn
+/// about.
 fn run_scene(
     context: &Context<'_>,
     comm: &Comm<'_>,
-    scene: Scene<'_>,
+    scene: &Scene<'_>,
     bodies: &[&Body<'_>],
     outputs: &mut Outputs,
 ) -> Result<(), Error> {
-    let has_distances = context.extras.has_distances();
-    let memory = context.check_memory("distances", if has_distances { DISTANCE_BYTES } else { 0 });
-    comm.agree(memory.and_then(|()| check_domains(context, &scene)))?;
-    let scene = signs::with_sides(context, comm, scene)?;
     let mut earlier = outputs.fractions.signs.take();
-    let seeds = signs::plan(context, comm, &scene, &mut earlier);
+    let seeds = signs::plan(context, comm, scene, &mut earlier);
 
-    let band = comm.agree(Band::new(context, &scene, &scene.expression))?;
-    let mut cuts = comm.agree(band.cut(context, &scene, seeds))?;
-    let mut signs = signs::signs(context, comm, (&scene, &band, &cuts), earlier)?;
+    let band = comm.agree(Band::new(context, scene, &scene.expression))?;
+    let (mut cuts, moments) = if context.extras.moments {
+        let mut sink: MomentSink = comm.agree(band.cut(context, scene, seeds))?;
+        (std::mem::take(&mut sink.volumes), Some(sink))
+    } else {
+        (comm.agree(band.cut(context, scene, seeds))?, None)
+    };
+    let mut signs = signs::signs(context, comm, (scene, &band, &cuts), earlier)?;
     drop(band);
 
     let weighed = comm.agree(outputs.fractions.weigh(context, &signs))?;
-    let warnings = warnings(context, comm, bodies, &scene, &cuts, signs.warning.take())?;
-    let cell_signs =
-        if has_distances { signs.of_cells(context.cells.len()) } else { Vec::new().into() };
-    let scene =
-        scene.with_features_in(context, comm, cuts.cells.iter().map(|cut| cut.cell as usize));
-    let distances = distance_fields(context, comm, &scene, &cell_signs, &cuts.cells)?;
+    let warnings = warnings(context, comm, bodies, scene, &cuts, signs.warning.take())?;
+    let distances = distance_fields(context, comm, scene, &signs, &cuts.cells)?;
     if context.whole_cells {
-        comm.agree(round_by_centres(context, &scene, &mut cuts.cells))?;
+        comm.agree(round_by_centres(context, scene, &mut cuts.cells))?;
     }
 
     // Nothing fails from here on.
     let mut doubted = Vec::new();
-    if context.extras.moments && scene.surfaces.iter().any(|surface| !surface.is_closed()) {
+    if context.extras.moments && scene.surfaces().any(|surface| !surface.is_closed()) {
         let whole = cuts.cells.iter().filter(|cut| cut.alpha.fract() == 0.0);
         let cells = whole.map(|cut| cut.cell as usize).chain(signs.contradicted.iter().copied());
         doubted.extend(cells.map(|cell| context.cells.id(cell)));
     }
     outputs.fractions.replace(context, weighed, signs, &cuts.cells);
-    let moments = || {
+    outputs.moments = moments.map(|sink| {
         let (mesh, alpha) = (context.cells.mesh, &outputs.fractions);
-        let mut table = MomentTable::new(mesh, cuts.moments, alpha, &doubted);
+        let mut table = MomentTable::new(mesh, sink, alpha, &doubted);
         table.meet_ranks(mesh, alpha, comm);
         table
-    };
-    outputs.moments = context.extras.moments.then(moments);
+    });
     outputs.volume = comm.sum(outputs.fractions.volume);
     (outputs.warnings, outputs.distances, outputs.tetrahedra) =
         (warnings, distances, cuts.tetrahedra);

@@ -37,7 +37,6 @@ impl<'a> Scene<'a> {
             expression: renumbered(near),
             distance_expression: renumbered(&self.distance_expression),
             domain_expression: renumbered(&self.domain_expression),
-            bodies: kept.iter().map(|&primitive| self.body(primitive)).collect(),
             periodic_sides: self.periodic_sides.clone(),
             true_sides: self.true_sides,
             ends_at_periodic_sides: self.ends_at_periodic_sides,
@@ -46,7 +45,10 @@ impl<'a> Scene<'a> {
         for &primitive in &kept {
             match self.surface(primitive) {
                 Some(surface) => _ = scene.push(surface.of_block(context, domain))?,
-                None => scene.primitives.push(self.primitives[primitive as usize].clone()),
+                None => {
+                    scene.primitives.push(self.primitives[primitive as usize].clone());
+                    scene.bodies.push(self.body(primitive));
+                }
             }
         }
         Ok(scene)

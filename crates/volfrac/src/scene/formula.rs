@@ -1,5 +1,6 @@
 //! Formulas and users' smooth functions as primitives of the scene.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use glam::DVec3;
@@ -41,26 +42,26 @@ impl<'a> Curved<'a> {
 }
 
 impl Scene<'_> {
-    /// Refines the search for the zeros of each user's function, so that distances take account of
-    /// every feature that cuts one of `cut_cells`, however fine those cells are. All ranks call
-    /// this together.
+    /// Returns a scene for distances, in which the zeros of each user's function are known wherever
+    /// they cut one of `cut_cells`, however fine those cells are. All ranks call this together.
     pub(crate) fn with_features_in(
-        mut self,
+        &self,
         context: &Context<'_>,
         comm: &Comm<'_>,
         cut_cells: impl Iterator<Item = usize> + Clone,
-    ) -> Self {
+    ) -> Cow<'_, Self> {
+        let mut scene = Cow::Borrowed(self);
         for primitive in expression::primitives(&self.distance_expression) {
-            let primitive = &mut self.primitives[primitive as usize];
-            if let AnyPrimitive::Curved(curved) = primitive
+            if let AnyPrimitive::Curved(curved) = &self.primitives[primitive as usize]
                 && let Function::User(function) = &curved.function
                 && let boxes = cut_cells.clone().map(|cell| context.cells.bounds_of(cell))
                 && let Some(finer) = function.with_features_of(comm, boxes.collect())
             {
-                *primitive = AnyPrimitive::Curved(Curved::of_user(finer, context.known_domain()));
+                let finer = Curved::of_user(finer, context.known_domain());
+                scene.to_mut().primitives[primitive as usize] = AnyPrimitive::Curved(finer);
             }
         }
-        self
+        scene
     }
 }
 

@@ -4,14 +4,13 @@
 use std::borrow::Cow;
 
 use glam::DVec3;
-use mesh_core::internal::Polyhedron;
 use surface_octree::internal::{Components, Turn};
 use surface_octree::{Finding, FindingKind, Open, Surface};
 
 use super::feet;
 use super::form::{Form, openness};
 use super::rims::{Placing, RimEdge, place};
-use super::skirt::{Divider, Ending, area_within, skirt};
+use super::skirt::{Divider, Ending, Walls, meets_a_cell, skirt};
 use crate::context::Context;
 use crate::geometry::tolerance::{
     EXTRUDED, FLAT_RIM, GAP_IN_CELLS, GAP_IN_RIMS, LESSER_RIM, NEARLY_CLOSED, ON_WALL,
@@ -212,8 +211,16 @@ impl<'j> Judge<'j> {
         }
 
         let is_sheet = |meaning: Meaning| meaning != Meaning::Solid;
-        let enters =
-            (0..list.len()).map(|shell| u8::from(is_sheet(meanings[shell]) && self.enters(shell)));
+        let enters = (0..list.len()).map(|shell| {
+            u8::from(
+                is_sheet(meanings[shell])
+                    && meets_a_cell(
+                        self.context,
+                        self.components.triangles(shell),
+                        Walls::DoNotCount,
+                    ),
+            )
+        });
         let enters = comm.union_of_bits(enters.collect());
         let is_all = (0..list.len()).all(|shell| is_sheet(meanings[shell]) && enters[shell] == 0);
         for (shell, meaning) in meanings.iter_mut().enumerate() {
@@ -239,25 +246,6 @@ impl<'j> Judge<'j> {
             holes.extend(shell.rims.iter().filter(|&&rim| is_solid || self.rims[rim].is_hole));
         }
         holes
-    }
-
-    /// Whether a shell enters one of this rank's cells. Lying on a wall does not count.
-    fn enters(&self, shell: usize) -> bool {
-        let (cells, mut shape, mut faces) = (self.context.cells, Polyhedron::default(), Vec::new());
-        let mut found = false;
-        for triangle in self.components.triangles(shell) {
-            cells.tree().for_each_meeting(triangle, |cell| {
-                if !found {
-                    cells.mesh.load(cells.id(cell), &mut shape);
-                    cells.faces(cell, &mut faces);
-                    found = area_within(self.context, &shape, &faces, [triangle].into_iter()) > 0.0;
-                }
-            });
-            if found {
-                break;
-            }
-        }
-        found
     }
 
     /// Whether a shell crosses itself. A nearly closed shell that does is a damaged body, and was

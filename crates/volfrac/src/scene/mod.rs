@@ -39,10 +39,10 @@ pub(crate) use shape::SceneShape;
 pub(crate) use sides::{CellSide, CellSides};
 use sketch::Sketch;
 use skirt::Skirts;
+pub(crate) use skirt::{Walls, meets_a_cell};
 pub(crate) use surface::SceneSurface;
 
 use crate::context::Context;
-use crate::geometry::Bounds;
 use crate::method::Algorithm;
 use crate::phase::{Analytic, Body, Phase, Placement, Scaled, Seam};
 use crate::ranks::Comm;
@@ -54,11 +54,18 @@ pub(crate) enum AnyPrimitive<'a> {
     Analytic(Analytic),
     /// A half-space that limits a branch of a formula, or the curved side of a cylinder or a cone.
     Seam(Analytic, Seam),
-    /// A triangle surface. It is stored in `Scene::surfaces`, at the same index as the primitive.
-    Surface,
+    Surface(Arc<SceneSurface<'a>>),
     Implicit(Scaled<'a>),
     Curved(Arc<Curved<'a>>),
     Formula(Arc<WholeFormula<'a>>),
+}
+
+impl<'a> AnyPrimitive<'a> {
+    #[inline]
+    fn surface(&self) -> Option<&SceneSurface<'a>> {
+        let Self::Surface(surface) = self else { return None };
+        Some(surface)
+    }
 }
 
 /// The region in which the closest point of an open surface tells correctly which side a point is
@@ -78,7 +85,7 @@ pub(crate) enum TrueSides {
 }
 
 /// A phase prepared for one mesh: its primitives, and the expressions that combine them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Scene<'a> {
     /// The surfaces come first.
     pub(crate) primitives: Vec<AnyPrimitive<'a>>,
@@ -89,9 +96,8 @@ pub(crate) struct Scene<'a> {
     /// The region of `expression` with each formula kept as one primitive. It is built only if some
     /// formula may be undefined somewhere.
     pub(crate) domain_expression: Vec<Node>,
-    /// For each primitive that is not a surface, the index of its body in the phase.
+    /// For each primitive, the index of its body in the phase.
     bodies: Vec<usize>,
-    pub(crate) surfaces: Vec<SceneSurface<'a>>,
     pub(crate) windings: Vec<Winding>,
     /// Where the open surfaces give correct sides. This is computed only if distances are wanted.
     pub(crate) true_sides: TrueSides,
@@ -104,7 +110,9 @@ pub(crate) struct Scene<'a> {
 }
 
 impl<'a> Scene<'a> {
-    pub(crate) fn new(
+    /// Resolves the bodies of a phase against the mesh. The pipeline's first stage then adds the sides
+    /// of the open surfaces.
+    pub(crate) fn without_sides(
         context: &Context<'_>,
         comm: &Comm<'_>,
         phase: &Phase<'a>,
@@ -114,24 +122,24 @@ impl<'a> Scene<'a> {
         let (nodes, instances) = repeat::repeated(context, &sketch)?;
         let (mut bodies, mut is_heard) = (Vec::new(), vec![false; sketch.operands.len()]);
         for instance @ &Instance { operand, shift, ref periods } in &instances {
-            let (own, heard) = (&sketch.operands[operand], scene.warnings.len());
-            let body = match &*own.body {
+            let (given, heard) = (&sketch.operands[operand], scene.warnings.len());
+            let body = match &*given.body {
                 body if shift == DVec3::ZERO => Cow::Borrowed(body),
                 body @ Body::Function(_) => Cow::Borrowed(body),
                 body => Cow::Owned(body.placed(&Placement::default().translated(shift.into())?)?),
             };
-            let down = context.down.filter(|_| !own.source.is_side_given);
+            let down = context.down.filter(|_| !given.source.is_side_given);
             let is_hidden = &|point: DVec3| sketch.hides(operand, point - shift);
-            let task = Task { context, comm, measure, body: own.index, periods, down, is_hidden };
+            let task = Task { context, comm, measure, body: given.index, periods, down, is_hidden };
             let triangles = scene.add_triangles(&task, &body).map_err(|error| match error {
-                Error::FacesDown {} => own.source.blame(error),
+                Error::FacesDown {} => given.source.blame(error),
                 other => other,
             })?;
             // The periodic copies of a body have the same faults, so only the first one warns.
             if std::mem::replace(&mut is_heard[operand], true) {
                 scene.warnings.truncate(heard);
             }
-            bodies.push(Standing { index: own.index, instance, body, triangles });
+            bodies.push(Standing { index: given.index, instance, body, triangles });
         }
         if context.extras.moments || context.extras.has_distances() {
             scene.periodic_sides = PeriodicSides::new(context, comm);
@@ -173,8 +181,20 @@ impl<'a> Scene<'a> {
 
     #[inline]
     pub(crate) fn surface(&self, primitive: u32) -> Option<&SceneSurface<'a>> {
-        matches!(self.primitives[primitive as usize], AnyPrimitive::Surface)
-            .then(|| &self.surfaces[primitive as usize])
+        self.primitives[primitive as usize].surface()
+    }
+
+    /// The triangle surfaces. Their indices here are also their indices as primitives.
+    pub(crate) fn surfaces(&self) -> impl Iterator<Item = &SceneSurface<'a>> + Clone {
+        self.primitives.iter().map_while(AnyPrimitive::surface)
+    }
+
+    /// Gives access to a surface of a scene that is still being built.
+    pub(crate) fn surface_mut(&mut self, primitive: u32) -> Option<&mut SceneSurface<'a>> {
+        let AnyPrimitive::Surface(surface) = &mut self.primitives[primitive as usize] else {
+            return None;
+        };
+        Some(Arc::make_mut(surface))
     }
 
     #[inline]
@@ -189,21 +209,7 @@ impl<'a> Scene<'a> {
 
     /// Returns the index in the phase of the body that a primitive belongs to.
     pub(crate) fn body(&self, primitive: u32) -> usize {
-        self.surface(primitive)
-            .map_or_else(|| self.bodies[primitive as usize], |surface| surface.body)
-    }
-
-    /// Returns a value that is negative if a point of `cell` is inside a primitive. An open surface
-    /// answers with the side of the whole cell, unless it cuts the cell.
-    pub(crate) fn side_in_cell(&self, primitive: u32, cell: usize, point: DVec3) -> f64 {
-        let known = match self.surface(primitive).and_then(|surface| surface.sides.as_ref()) {
-            Some(sides) => sides.classify(cell),
-            None => self.primitive(primitive).classify_box(Bounds::of([point])),
-        };
-        known.map_or_else(
-            || self.primitive(primitive).distance(point),
-            |inside| 0.5 - f64::from(inside),
-        )
+        self.bodies[primitive as usize]
     }
 
     pub(crate) fn is_seam(&self, primitive: u32) -> bool {
@@ -215,12 +221,5 @@ impl<'a> Scene<'a> {
     pub(crate) fn lone_surface(&self, expression: &[Node]) -> Option<(&SceneSurface<'a>, bool)> {
         let &[Node::Primitive { primitive, negated }] = expression else { return None };
         Some((self.surface(primitive)?, negated))
-    }
-
-    /// Returns the corners of a triangle, given its number among the triangles of all surfaces.
-    #[inline]
-    pub(crate) fn triangle(&self, triangle: u32) -> [DVec3; 3] {
-        let surface = self.surfaces.partition_point(|surface| surface.triangles.end <= triangle);
-        self.surfaces[surface].triangle(triangle)
     }
 }

@@ -202,11 +202,15 @@ impl<'a> Scene<'a> {
     /// Adds a surface as a primitive and returns its node. The triangles of all surfaces are
     /// numbered consecutively, so that one list can refer to any of them.
     pub(super) fn push(&mut self, mut surface: SceneSurface<'a>) -> Result<Node, Error> {
-        let first = self.surfaces.last().map_or(0, |last| last.triangles.end);
+        let first = self
+            .primitives
+            .last()
+            .and_then(AnyPrimitive::surface)
+            .map_or(0, |last| last.triangles.end);
         let end = first.checked_add(surface.triangles.end).ok_or(Error::TooManyTriangles {})?;
         surface.triangles = first..end;
-        self.surfaces.push(surface);
-        self.primitives.push(AnyPrimitive::Surface);
+        self.bodies.push(surface.body);
+        self.primitives.push(AnyPrimitive::Surface(surface.into()));
         Ok(Node::of(self.primitives.len() as u32 - 1))
     }
 }

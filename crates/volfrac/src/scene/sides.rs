@@ -16,6 +16,7 @@ pub(crate) enum CellSide {
 }
 
 /// The side of every cell, stored as runs of cells that have the same side.
+#[derive(Clone)]
 pub(crate) struct CellSides {
     /// The first cell of each run, and the run's side.
     runs: Vec<(usize, CellSide)>,

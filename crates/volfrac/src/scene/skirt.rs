@@ -56,16 +56,47 @@ pub(super) fn skirt(rim: &[RimEdge], width: f64) -> Vec<[DVec3; 3]> {
     triangles
 }
 
-/// Returns the area of the triangles that lies in a cell or on its faces, but not on its walls. A
-/// cell that is not convex counts as a little larger than it is.
-pub(super) fn area_within(
+/// Whether a triangle that lies on a wall counts as being in the wall's cell.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Walls {
+    Count,
+    DoNotCount,
+}
+
+/// Whether some area of the triangles lies in one of this rank's cells.
+pub(crate) fn meets_a_cell(
     context: &Context<'_>,
-    cell: &Polyhedron,
-    faces: &[CellFace],
+    mut triangles: impl Iterator<Item = [DVec3; 3]>,
+    walls: Walls,
+) -> bool {
+    let (cells, mut shape, mut faces) = (context.cells, Polyhedron::default(), Vec::new());
+    triangles.any(|triangle| {
+        let mut found = false;
+        cells.tree().for_each_meeting(triangle, |cell| {
+            if !found {
+                cells.mesh.load(cells.id(cell), &mut shape);
+                cells.faces(cell, &mut faces);
+                found = area_within(context, (&shape, &faces), walls, [triangle].into_iter()) > 0.0;
+            }
+        });
+        found
+    })
+}
+
+/// Returns the area of the triangles that lies in a cell or on its faces. A cell that is not convex
+/// counts as a little larger than it is.
+fn area_within(
+    context: &Context<'_>,
+    (cell, faces): (&Polyhedron, &[CellFace]),
+    walls: Walls,
     triangles: impl Iterator<Item = [DVec3; 3]>,
 ) -> f64 {
     let margins = faces.iter().map(|face| {
-        if context.is_wall(face) { -wall_margin(cell) } else { GRAZE * magnitude(cell) }
+        if walls == Walls::DoNotCount && context.is_wall(face) {
+            -wall_margin(cell)
+        } else {
+            GRAZE * magnitude(cell)
+        }
     });
     let planes: Vec<_> = supporting_planes(cell)
         .zip(margins)
@@ -80,7 +111,7 @@ pub(super) fn area_within(
 }
 
 /// The skirts of the dividers that were joined into one surface, and the cells that see them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Skirts {
     pub(super) triangles: Arc<[[DVec3; 3]]>,
     /// The end of the range of triangle indices of each divider, and then of each skirt.
@@ -135,7 +166,12 @@ impl Skirts {
             // does not really enter. So small an area must not count.
             let least = wall_margin(shape)
                 * bounds.diagonal().min(Bounds::of(triangles.iter().flatten().copied()).diagonal());
-            (cell, divider, area_within(context, shape, faces, triangles.into_iter()) > 2.0 * least)
+            (
+                cell,
+                divider,
+                area_within(context, (shape, faces), Walls::DoNotCount, triangles.into_iter())
+                    > 2.0 * least,
+            )
         };
         skirts.cells = pairs.into_par_iter().map_init(Default::default, is_entered).collect();
         skirts.spread(context, comm, |divider| !endings[divider].ends_inside);

@@ -17,6 +17,7 @@ use crate::mesh::Cells;
 use crate::phase::{PlacedSurface, Placement};
 use crate::ranks::Comm;
 
+#[derive(Clone)]
 pub(crate) struct SceneSurface<'a> {
     /// The index of the surface's body in the phase.
     pub(crate) body: usize,
@@ -135,6 +136,13 @@ impl<'a> SceneSurface<'a> {
         self.corners(self.index_of(triangle) as usize)
     }
 
+    /// Returns the index, among the triangles that the user gave, of the one that the scene's
+    /// `triangle` is a part of. A cap or a skirt has none.
+    #[cfg_attr(not(test), expect(dead_code, reason = "the moments of all triangles are summed"))]
+    pub(crate) fn source(&self, triangle: u32) -> Option<u32> {
+        self.surface.source(self.index_of(triangle) as usize)
+    }
+
     /// Returns the corners of the triangle with this index, where the skirts' triangles follow the
     /// surface's own.
     #[inline]
@@ -183,17 +191,18 @@ impl<'a> SceneSurface<'a> {
     }
 
     /// Replaces the contents of `out` with those of the scene's `triangles` that belong to this
-    /// surface and are visible to `cell`, each transformed by `map`.
+    /// surface and are visible to `cell`, each as `map` makes it of its number and
+    /// its corners.
     #[inline]
-    pub(crate) fn gather(
+    pub(crate) fn gather<T>(
         &self,
         cell: usize,
         triangles: &[u32],
-        out: &mut Vec<[DVec3; 3]>,
-        map: impl Fn([DVec3; 3]) -> [DVec3; 3],
+        out: &mut Vec<T>,
+        map: impl Fn(u32, [DVec3; 3]) -> T,
     ) {
         let (own, corners) =
-            (self.own(triangles).iter(), |&triangle: &u32| map(self.triangle(triangle)));
+            (self.own(triangles).iter(), |&triangle: &u32| map(triangle, self.triangle(triangle)));
         out.clear();
         if self.is_closed() {
             out.extend(own.map(corners));

@@ -5,12 +5,14 @@ use rayon::prelude::*;
 use sign_diffusion::{Domain, Graph, Halo, Regions, Sign, SignPropagation};
 
 use super::cell_runs::CellRunHalo;
-use super::sides::classify_in_domain;
 use super::{Signer, Signs, needs_seeds};
+use crate::context::Context;
+use crate::cut::LoadedCell;
 use crate::geometry::Bounds;
+use crate::mesh::grid::locate;
 use crate::mesh::{CellFace, CellRuns, Cells};
 use crate::ranks::Comm;
-use crate::scene::SceneSurface;
+use crate::scene::{Scene, SceneSurface};
 use crate::{Error, Warning};
 
 /// On a grid with more cells than this, a side that can only be guessed is guessed for whole runs
@@ -260,4 +262,19 @@ fn contradicted(cells: Cells<'_>, comm: &Comm<'_>, signs: &Signs) -> Vec<usize> 
             .map(|face| face.0),
     );
     found
+}
+
+/// Returns whether an uncut cell of a block is behind an open surface, according to the sides that
+/// were found for the domain.
+fn classify_in_domain(
+    context: &Context<'_>,
+    scene: &Scene<'_>,
+    surface: &SceneSurface<'_>,
+    cell: usize,
+) -> Option<bool> {
+    let ((whole, domain), point) = (surface.in_domain?, context.cells.inner_point(cell));
+    let grid = domain.grid()?;
+    let outer = grid.cell(locate(grid, point)).index();
+    let within = || LoadedCell::new(context, scene).contains(whole, domain, outer, point);
+    Some(whole.sides.as_ref()?.classify(outer).unwrap_or_else(within))
 }

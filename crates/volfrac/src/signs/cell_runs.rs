@@ -55,18 +55,18 @@ impl Signer<'_> {
     /// Whether all surfaces are closed. The sides of an open surface need every cell to be in a
     /// run.
     fn has_no_open_surface(self) -> bool {
-        self.scene.surfaces.iter().all(|surface| surface.is_closed())
+        self.scene.surfaces().all(|surface| surface.is_closed())
     }
 }
 
 /// The faces shared with other ranks, each with the run of cells that it belongs to.
-pub(super) struct CellRunHalo<'a> {
+pub(crate) struct CellRunHalo<'a> {
     comm: &'a Comm<'a>,
     cell_runs: Vec<CellId>,
 }
 
 impl<'a> CellRunHalo<'a> {
-    pub(super) fn new(comm: &'a Comm<'a>, cell_runs: &CellRuns) -> Self {
+    pub(crate) fn new(comm: &'a Comm<'a>, cell_runs: &CellRuns) -> Self {
         let own = comm.cells().iter().map(|cell| CellId::new(cell_runs.of(cell.index())));
         Self { comm, cell_runs: own.collect() }
     }

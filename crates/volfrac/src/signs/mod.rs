@@ -8,23 +8,21 @@ mod bulk;
 mod cell_runs;
 mod flood;
 mod seeds;
-mod sides;
-mod walls;
-mod winding;
 
 use std::borrow::Cow;
 
 use sign_diffusion::Sign;
 
-pub(crate) use sides::with_sides;
+pub(crate) use cell_runs::CellRunHalo;
 
 use crate::band::{Band, Locator};
 use crate::context::{Context, Role};
-use crate::cut::{Cuts, Seeds};
+use crate::cut::Seeds;
 use crate::geometry::Bounds;
 use crate::mesh::CellRuns;
 use crate::ranks::Comm;
 use crate::scene::{Scene, SceneSurface, expression};
+use crate::sinks::VolumeSink;
 use crate::{Error, Warning};
 
 /// The sign of every cell, stored for runs of cells.
@@ -75,7 +73,7 @@ struct Signer<'a> {
     context: &'a Context<'a>,
     scene: &'a Scene<'a>,
     band: &'a Band,
-    cuts: &'a Cuts,
+    cuts: &'a VolumeSink,
     locator: &'a Locator,
     /// The surface that the band's expression consists of, if it is one, and whether it is negated.
     lone: Option<(&'a SceneSurface<'a>, bool)>,
@@ -86,7 +84,7 @@ struct Signer<'a> {
 pub(crate) fn signs(
     context: &Context<'_>,
     comm: &Comm<'_>,
-    (scene, band, cuts): (&Scene<'_>, &Band, &Cuts),
+    (scene, band, cuts): (&Scene<'_>, &Band, &VolumeSink),
     earlier: Option<Signs>,
 ) -> Result<Signs, Error> {
     let locator = &Locator::new(context.cells.bounds());
@@ -117,7 +115,7 @@ impl Signer<'_> {
 
 /// Whether a surface's sides are still to be found from seeds. That is the way for an open surface,
 /// and for a closed one if the user chose a method of sign propagation.
-fn needs_seeds(context: &Context<'_>, surface: &SceneSurface<'_>) -> bool {
+pub(crate) fn needs_seeds(context: &Context<'_>, surface: &SceneSurface<'_>) -> bool {
     let is_chosen = context.options.propagation.is_some() && context.role == Role::Whole;
     surface.sides.is_none()
         && context.role != Role::Block

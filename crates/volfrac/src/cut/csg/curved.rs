@@ -16,7 +16,7 @@ impl Csg<'_> {
     /// Returns the piece's share of the error allowed in the cell, and whether halving must stop.
     pub(super) fn precision(&self, shape: &Polyhedron, volume: f64) -> Precision {
         let is_deepest = self.depth >= self.deepest;
-        if self.sums.is_none() {
+        if self.outlet.is_none() {
             let allowed = FIT_ERROR[0] * volume.max(LEAST_SHARE * self.scale.volume);
             let is_last = is_deepest || volume <= allowed;
             return Precision { volume: allowed, place: f64::INFINITY, is_last, stake: volume };
@@ -49,9 +49,10 @@ impl Csg<'_> {
             (self.scene.primitive(primitive).smooth()?, self.precision(shape, volume));
         // An analytic shape gets another try in its own axes, so this attempt is never its last.
         precision.is_last &= self.scene.analytic(primitive).is_none();
-        let piece = Piece { shape, volume, tolerance: self.tolerance, triangles: &[] };
-        let sums = self.sums.as_mut().map(|sums| (sums, labels));
-        Some(self.heights.integrate((function, negated), &piece, precision, sums))
+        let piece = Piece { shape, volume, tolerance: self.tolerance };
+        self.recount(|counting| counting.primitive = primitive);
+        let outlet = self.outlet.as_mut().map(|outlet| (outlet, labels));
+        Some(self.buffers.heights.integrate((function, negated), &piece, precision, outlet))
     }
 
     /// Halves a piece across `axis` to make a curved surface flatter in each half, and sums `work`
@@ -99,7 +100,7 @@ impl Csg<'_> {
         };
         match self.cross(piece, pair) {
             Ok(crossing) => self.uncross(piece, pair, crossing, task),
-            Err(axis) => self.refine(piece, axis, |own, half| own.inside(half, task)),
+            Err(axis) => self.refine(piece, axis, |csg, half| csg.inside(half, task)),
         }
     }
 
@@ -112,7 +113,7 @@ impl Csg<'_> {
             return Err(0);
         };
         let enclosures = [first, second].map(|function| enclose_hull(function, origin, points));
-        let is_fine = self.sums.is_some()
+        let is_fine = self.outlet.is_some()
             || pair.iter().all(|&primitive| scene.analytic(primitive).is_none());
         // The allowed error scales as the piece's size to the power 1.5. Along a curve there are
         // fewer pieces than that power assumes, and over an area there are more.
@@ -123,26 +124,30 @@ impl Csg<'_> {
             * size.sqrt()
             / 8.0;
 
-        let mut shape = std::mem::take(&mut self.shape);
+        let mut shape = std::mem::take(&mut self.buffers.piece);
         piece.write_to(origin, &mut shape);
         let volume = shape.volume();
-        let own = self.precision(&shape, volume);
+        let usual = self.precision(&shape, volume);
         let precision =
-            Precision { volume: if is_fine { own.volume } else { allowed / 64.0 }, ..own };
-        let fitted =
-            match enclosures.iter().find(|own| !own.is_monotone() || own.roughness > own.noise) {
-                Some(enclosure) => Err(enclosure.worst_axis()),
-                None => self.heights.fit_sheet((first, false), &enclosures[0], &shape, precision),
-            };
-        self.shape = shape;
-        let pair = Pair { fit: &self.heights.fit, second, origin, enclosures: &enclosures };
+            Precision { volume: if is_fine { usual.volume } else { allowed / 64.0 }, ..usual };
+        let fitted = match enclosures
+            .iter()
+            .find(|bound| !bound.is_monotone() || bound.roughness > bound.noise)
+        {
+            Some(enclosure) => Err(enclosure.worst_axis()),
+            None => {
+                self.buffers.heights.fit_sheet((first, false), &enclosures[0], &shape, precision)
+            }
+        };
+        self.buffers.piece = shape;
+        let pair = Pair { fit: &self.buffers.heights.fit, second, origin, enclosures: &enclosures };
         let (crossing, error) = match fitted.ok().and_then(|()| pair.crossing(points)) {
-            Some((crossing, error)) if error <= allowed || own.is_last => {
+            Some((crossing, error)) if error <= allowed || usual.is_last => {
                 (crossing, error.min(volume))
             }
             // The piece cannot be halved again. Only the first surface is kept, so the piece may be
             // wholly wrong.
-            None if own.is_last => {
+            None if usual.is_last => {
                 (Crossing::Second { is_inside: second.value(origin, mean(points)) < 0.0 }, volume)
             }
             _ => {
@@ -151,7 +156,7 @@ impl Csg<'_> {
                 return Err(fitted.err().unwrap_or(sizes.max_position()));
             }
         };
-        *if is_fine { &mut self.heights.error } else { &mut self.crossing_error } += error;
+        *if is_fine { &mut self.buffers.heights.error } else { &mut self.crossing_error } += error;
         Ok(crossing)
     }
 
@@ -202,7 +207,7 @@ impl Csg<'_> {
         let [first, second, third] = [&[no_inner][..], &[no_inner, outer], &[outer]]
             .map(|values| assigned(task.expression, values));
         let mut term = |expression: &[Node], sign: f64| {
-            let flip = |own: &mut Self| own.sums.iter_mut().for_each(|sums| sums.weight *= sign);
+            let flip = |csg: &mut Self| csg.recount(|counting| counting.weight *= sign);
             flip(self);
             let inside = self.inside(piece, Task { expression, ..task });
             flip(self);

@@ -3,11 +3,10 @@
 
 use std::f64::consts::PI;
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
 use super::{Csg, Task};
 use crate::cut::primitive::Piece;
-use crate::cut::sums::Sums;
 use crate::geometry::tolerance::{FIT_ERROR, OWN_MARGIN, SMALL_IN_PIECE, TIE};
 use crate::geometry::{Bounds, Convex, Plane};
 use crate::phase::smooth::Smooth;
@@ -35,14 +34,15 @@ impl Csg<'_> {
     fn at_scale_of<T>(&mut self, size: DVec3, work: impl FnOnce(&mut Self) -> T) -> T {
         let (outer, size) = (self.scale, size.min(DVec3::splat(self.scale.size.max_element())));
         let volume = size.element_product().clamp(f64::MIN_POSITIVE, outer.volume);
-        let errors = [&mut self.heights.error, &mut self.crossing_error].map(std::mem::take);
+        let errors =
+            [&mut self.buffers.heights.error, &mut self.crossing_error].map(std::mem::take);
         self.scale = Scale { volume, size };
         let result = work(self);
         self.scale = outer;
         // No body is known better than the rounding of its position, so that much error is not
         // counted.
-        let error = self.heights.error / volume - self.tolerance / size.min_element();
-        self.heights.error = errors[0] + error.max(0.0) * outer.volume;
+        let error = self.buffers.heights.error / volume - self.tolerance / size.min_element();
+        self.buffers.heights.error = errors[0] + error.max(0.0) * outer.volume;
         self.crossing_error = errors[1] + self.crossing_error / volume * outer.volume;
         result
     }
@@ -73,7 +73,7 @@ impl Csg<'_> {
         });
         Some(
             outside
-                + self.at_scale_of(DVec3::splat(bounds.diagonal()), |own| own.inside(&core, task)),
+                + self.at_scale_of(DVec3::splat(bounds.diagonal()), |csg| csg.inside(&core, task)),
         )
     }
 
@@ -88,17 +88,19 @@ impl Csg<'_> {
             _ => {
                 let axes = OwnAxes::new(analytic, piece.points());
                 let core = self.core(piece, &axes).0;
-                self.in_axes(&axes, sign, |own| {
-                    own.at_scale_of(axes.size, |own| own.upright(&core, &axes.analytic))
+                self.in_axes(&axes, sign, |csg| {
+                    csg.at_scale_of(axes.size, |csg| csg.upright(&core, &axes.analytic))
                 })
             }
         };
         if !negated {
             return inside;
         }
-        piece.write_to(self.origin, &mut self.shape);
-        self.sums.iter_mut().for_each(|sums| sums.add_whole(&self.shape, &piece.labels()));
-        self.shape.volume() - inside
+        piece.write_to(self.origin, &mut self.buffers.piece);
+        if let Some(outlet) = &mut self.outlet {
+            outlet.add_piece(&self.buffers.piece, &piece.labels());
+        }
+        self.buffers.piece.volume() - inside
     }
 
     /// Returns the part of a piece within the box around a shape, and that box, both in the shape's
@@ -109,15 +111,12 @@ impl Csg<'_> {
         (piece.mapped(|point| axes.local(point)).within(bounds, drop), bounds)
     }
 
-    /// Runs `work` in other axes, then transforms its moments back and adds them with `sign`.
-    fn in_axes(&mut self, axes: &OwnAxes, sign: f64, work: impl FnOnce(&mut Self) -> f64) -> f64 {
-        let outer = self.sums.take();
-        self.sums = outer.as_ref().map(|sums| sums.in_axes(axes.turn));
+    /// Runs `work` in other axes. The regions that it finds count with the `sense`.
+    fn in_axes(&mut self, axes: &OwnAxes, sense: f64, work: impl FnOnce(&mut Self) -> f64) -> f64 {
+        let axes = DAffine3::from_mat3_translation(axes.turn, axes.origin);
+        self.recount(|counting| (counting.axes, counting.sense) = (axes, sense));
         let inside = work(self);
-        if let (Some(own), Some(sums)) = (std::mem::replace(&mut self.sums, outer), &mut self.sums)
-        {
-            sums.add_from_axes(&own, axes.origin, axes.turn, sign);
-        }
+        self.recount(|counting| (counting.axes, counting.sense) = (DAffine3::IDENTITY, 1.0));
         inside
     }
 
@@ -134,22 +133,29 @@ impl Csg<'_> {
         let (axes, half) = (OwnAxes::of_sector(ring, [first, last]), 0.5 * (last - first));
         let (core, bounds) = self.core(piece, &axes);
         let has = |corner: DVec3| {
-            core.points().iter().any(|own| (own - corner).abs().cmple(TIE * bounds.size()).all())
+            core.points()
+                .iter()
+                .any(|point| (point - corner).abs().cmple(TIE * bounds.size()).all())
         };
         if core.points().is_empty() || self.is_stopped() {
             0.0
         } else if (0..8).all(|corner| has(bounds.corner(corner))) {
-            self.in_axes(&axes, sign, |own| add_sector(own.sums.as_mut(), ring, half))
+            self.in_axes(&axes, sign, |csg| {
+                if let Some(outlet) = &mut csg.outlet {
+                    outlet.sink.add_sector(ring, half, &outlet.counting);
+                }
+                PI * ring.minor * ring.minor * (2.0 * half * ring.major)
+            })
         } else if axes.bounds.size().x > (2.0 + STRAIGHT) * ring.minor {
             self.refinements += 1;
             let halves = [[first, first + half], [first + half, last]];
-            halves.into_iter().map(|own| self.within_sector(piece, ring, own, sign)).sum()
+            halves.into_iter().map(|angles| self.within_sector(piece, ring, angles, sign)).sum()
         } else {
             let (sin, cos) = half.sin_cos();
             let end = |side: f64| Plane { normal: DVec3::new(-sin, side * cos, 0.0), offset: 0.0 };
             let core = core.behind(end(1.0)).behind(end(-1.0));
-            self.in_axes(&axes, sign, |own| {
-                own.at_scale_of(axes.size, |own| own.upright(&core, &axes.analytic))
+            self.in_axes(&axes, sign, |csg| {
+                csg.at_scale_of(axes.size, |csg| csg.upright(&core, &axes.analytic))
             })
         }
     }
@@ -160,9 +166,9 @@ impl Csg<'_> {
         if piece.points().is_empty() || self.is_stopped() {
             return 0.0;
         }
-        piece.write_to(DVec3::ZERO, &mut self.shape);
-        let (shape, volume) = (&self.shape, self.shape.volume());
-        if volume <= 0.0 && self.sums.is_none() {
+        piece.write_to(DVec3::ZERO, &mut self.buffers.piece);
+        let (shape, volume) = (&self.buffers.piece, self.buffers.piece.volume());
+        if volume <= 0.0 && self.outlet.is_none() {
             return 0.0;
         }
         let (mut precision, labels) = (self.precision(shape, volume), piece.labels());
@@ -170,33 +176,19 @@ impl Csg<'_> {
         // is still halved, across its two broad axes.
         let size = piece.bounds().size();
         let is_broad = size.cmpgt(DVec3::splat(self.tolerance));
-        if self.sums.is_some() && is_broad.bitmask().count_ones() == 2 {
+        if self.outlet.is_some() && is_broad.bitmask().count_ones() == 2 {
             precision.is_last =
                 self.depth >= self.deepest || precision.stake <= FIT_ERROR[1] * self.scale.volume;
         }
-        let whole = Piece { shape, volume, tolerance: self.tolerance, triangles: &[] };
-        let sums = self.sums.as_mut().map(|sums| (sums, &labels[..]));
-        match self.heights.integrate((analytic, false), &whole, precision, sums) {
+        let whole = Piece { shape, volume, tolerance: self.tolerance };
+        let outlet = self.outlet.as_mut().map(|outlet| (outlet, &labels[..]));
+        match self.buffers.heights.integrate((analytic, false), &whole, precision, outlet) {
             Ok(inside) => inside.min(volume).max(0.0),
             Err(axis) => {
                 let others = || analytic.enclose(DVec3::ZERO, piece.bounds()).sizes_that_matter();
                 let axis = if is_broad.test(axis) { axis } else { others().max_position() };
-                self.refine(piece, axis, |own, half| own.upright(half, analytic))
+                self.refine(piece, axis, |csg, half| csg.upright(half, analytic))
             }
         }
     }
-}
-
-/// Returns the volume of the sector of an upright torus within the angle `half` of the x axis, and
-/// adds its moments to `sums`. Both follow from Pappus's theorems.
-fn add_sector(sums: Option<&mut Sums>, Torus { major, minor, .. }: Torus, half: f64) -> f64 {
-    let (length, chord) = (2.0 * half * major, 2.0 * half.sin());
-    let (disc, circle) = (PI * minor * minor, 2.0 * PI * minor);
-    if let Some(sums) = sums {
-        sums.volume += sums.weight * disc * length;
-        sums.area += sums.weight * circle * length;
-        sums.moment.x += sums.weight * disc * chord * (major * major + 0.25 * minor * minor);
-        sums.area_moment.x += sums.weight * circle * chord * (major * major + 0.5 * minor * minor);
-    }
-    disc * length
 }

@@ -4,7 +4,9 @@ use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 
 use super::{CROWD, Csg, PrimitiveTriangle, Task};
-use crate::cut::primitive::{Piece, Portion, Primitive};
+use crate::cut::primitive::Piece;
+use crate::cut::quadrics;
+use crate::cut::triangles::Portion;
 use crate::geometry::tolerance::ABOVE_NOISE;
 use crate::geometry::{Convex, Plane, mean, normal, total_area};
 use crate::phase::Analytic;
@@ -12,13 +14,13 @@ use crate::scene::expression::assigned;
 use crate::scene::{Node, expression};
 
 impl Csg<'_> {
-    /// Returns the volume of `piece` within the expression, and adds its moments to the sums, if
-    /// any.
+    /// Returns the volume of `piece` within the expression, and hands its regions to the
+    /// sink, if there is one.
     pub(super) fn inside(&mut self, piece: &Convex, task: Task<'_>) -> f64 {
         if piece.points().is_empty() || *task.expression == [Node::NOTHING] || self.is_stopped() {
             return 0.0;
         }
-        let mut shape = std::mem::take(&mut self.shape);
+        let mut shape = std::mem::take(&mut self.buffers.piece);
         piece.write_to(self.origin, &mut shape);
         let as_needle = piece.volume_if_slender(&shape);
         let volume = as_needle.unwrap_or_else(|| shape.volume());
@@ -43,16 +45,15 @@ impl Csg<'_> {
         });
         triangles
             .retain(|owned| expression::primitives(&rest).any(|primitive| primitive == owned.0));
-        let labels = self.sums.as_ref().map_or_else(Vec::new, |_| piece.labels());
+        let labels = if self.outlet.is_some() { piece.labels() } else { Vec::new() };
         let inside = match decided.or_else(|| expression::collapse(&mut rest)) {
-            // A piece without volume may still carry a part of the cell's faces, which moments
-            // need.
-            _ if volume <= 0.0 && self.sums.is_none() => Some(Ok(0.0)),
+            // A piece without volume may still carry a part of the cell's faces, which a sink
+            // needs.
+            _ if volume <= 0.0 && self.outlet.is_none() => Some(Ok(0.0)),
             Some(inside) => {
-                self.sums
-                    .iter_mut()
-                    .filter(|_| inside)
-                    .for_each(|sums| sums.add_whole(&shape, &labels));
+                if inside && let Some(outlet) = &mut self.outlet {
+                    outlet.add_piece(&shape, &labels);
+                }
                 Some(Ok(f64::from(inside) * volume))
             }
             // In a needle, the closed form for a plane would lose the digits that
@@ -72,18 +73,32 @@ impl Csg<'_> {
         if let Some(Ok(inside)) = inside.filter(|_| volume > 0.0) {
             self.wet_area += inside / volume * total_area(&shape);
         }
-        self.shape = shape;
+        self.buffers.piece = shape;
         let task = Task { expression: &rest, triangles: &triangles, ..task };
         match (inside, &rest[..]) {
             (Some(Ok(inside)), _) => inside.min(volume).max(0.0),
             (Some(Err(_)), &[Node::Primitive { primitive, negated }])
                 if let Some(analytic) = self.analytic(primitive) =>
             {
+                self.recount(|counting| counting.primitive = primitive);
                 self.in_own_axes(piece, analytic, negated)
             }
-            (Some(Err(axis)), _) => self.refine(piece, axis, |own, half| own.inside(half, task)),
+            (Some(Err(axis)), _) => self.refine(piece, axis, |csg, half| csg.inside(half, task)),
             (None, _) => self.split(piece, task),
         }
+    }
+
+    /// Returns the fraction of a piece in closed form, if it has one and no sink wants its geometry.
+    fn in_closed_form(
+        &mut self,
+        shape: &Polyhedron,
+        volume: f64,
+        expression: &[Node],
+    ) -> Option<f64> {
+        let piece = Piece { shape, volume, tolerance: self.tolerance };
+        self.outlet
+            .is_none()
+            .then(|| quadrics::fraction(self.scene, expression, &piece, &mut self.buffers.chords))?
     }
 
     /// Whether a piece that a surface does not cut is inside that surface. The closest point of an
@@ -91,11 +106,11 @@ impl Csg<'_> {
     fn contains_middle(&mut self, primitive: u32, piece: &Convex) -> bool {
         let middle = mean(piece.points());
         let is_open = self.scene.surface(primitive).is_some_and(|surface| !surface.is_closed());
-        let own =
+        let near =
             self.triangles.iter().take_while(|_| is_open).filter(|owned| owned.0 == primitive);
-        let own: Vec<_> = own.map(|owned| owned.1).collect();
-        let view = (!own.is_empty())
-            .then(|| self.buffers.kernel.view(&self.cell, self.cell.volume(), &own, middle));
+        let near: Vec<_> = near.map(|owned| owned.1).collect();
+        let view = (!near.is_empty())
+            .then(|| self.buffers.kernel.view(self.cell.shape, self.cell.volume, &near, middle));
         (view.and_then(|view| view.apex_side()))
             .unwrap_or_else(|| self.scene.primitive(primitive).distance(self.origin + middle) < 0.0)
     }
@@ -108,9 +123,10 @@ impl Csg<'_> {
         triangles: &[PrimitiveTriangle],
     ) -> Option<f64> {
         let &[Node::Primitive { primitive, negated }] = expression else { return None };
+        self.scene.surface(primitive)?;
         let triangles = &triangles.iter().map(|owned| owned.1).collect::<Vec<_>>();
-        let whole = Piece { shape, volume: shape.volume(), tolerance: self.tolerance, triangles };
-        let fraction = match self.scene.surface(primitive)?.integrate(&whole, &mut self.buffers)? {
+        let whole = Piece { shape, volume: shape.volume(), tolerance: self.tolerance };
+        let fraction = match self.buffers.kernel.cut(shape, whole.volume, triangles) {
             Portion::Fraction(fraction) if !may_be_swapped(fraction, &whole) => fraction,
             // A piece that seems uniform cannot be classified by one point, since that point may
             // lie in the tip of a spike.

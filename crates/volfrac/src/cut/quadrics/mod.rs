@@ -8,12 +8,16 @@ mod tube;
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 
-use super::primitive::{Buffers, Piece, Portion, Primitive};
+use super::primitive::{InterfaceKind, Piece, Primitive};
 use super::smooth::enclose_hull;
 use crate::geometry::tolerance::{PART_OF_A_RADIUS, SLENDER, TOUCH};
 use crate::geometry::{Bounds, Plane};
 use crate::phase::smooth::Smooth;
-use crate::phase::{Analytic, Metric, Quadric, Turned};
+use crate::phase::{Analytic, Metric, Operator, Quadric, Turned};
+use crate::scene::{Node, Scene};
+
+/// The most quadrics that are tested against each other for a closed form.
+const MOST_APART: usize = 16;
 
 impl Primitive for Analytic {
     #[inline]
@@ -36,9 +40,9 @@ impl Primitive for Analytic {
             Self::Quadric(quadric) => quadric
                 .classify_hull(points, tolerance)
                 .or_else(|| quadric.classify_box(Bounds::of(points.iter().copied()))),
-            Self::TurnedEllipsoid(own) => {
-                let points: Vec<_> = points.iter().map(|&point| own.local(point)).collect();
-                unturned(own).classify_hull(DVec3::ZERO, &points, tolerance)
+            Self::TurnedEllipsoid(ellipsoid) => {
+                let points: Vec<_> = points.iter().map(|&point| ellipsoid.local(point)).collect();
+                unturned(ellipsoid).classify_hull(DVec3::ZERO, &points, tolerance)
             }
             _ if self.is_curved() => enclose_hull(self, origin, points).classify(points),
             _ => intersect(*self, |factor| factor.classify_hull(origin, points, tolerance)),
@@ -50,52 +54,80 @@ impl Primitive for Analytic {
         self.signed_distance(point)
     }
 
-    fn integrate(&self, piece: &Piece<'_>, buffers: &mut Buffers) -> Option<Portion> {
-        let inside = match self.moved(-piece.shape.origin()) {
-            Self::HalfSpace { point, normal } => {
-                half_space::volume_behind(piece.shape, Plane::through(point, normal))
-            }
-            Self::Quadric(quadric) if is_wafer(quadric, piece) => return None,
-            Self::Quadric(Quadric { centre, radius, metric }) => {
-                let piece =
-                    &Piece { tolerance: piece.tolerance.min(PART_OF_A_RADIUS * radius), ..*piece };
-                match metric {
-                    Metric::Stretch(stretch) => {
-                        ball::volume_in(
-                            piece,
-                            stretch,
-                            centre * stretch,
-                            radius,
-                            &mut buffers.chords,
-                        ) / stretch.element_product()
-                    }
-                    Metric::Across(axis) => {
-                        tube::volume_in(piece, axis, centre, radius, &mut buffers.chords)
-                    }
-                }
-            }
-            Self::TurnedEllipsoid(own) => {
-                let mut shape = Polyhedron::default();
-                shape.clear(own.local(DVec3::ZERO));
-                for facet in piece.shape.facets() {
-                    shape.push(
-                        piece
-                            .shape
-                            .corners_of(facet)
-                            .iter()
-                            .map(|corner| own.turn.conjugate() * corner),
-                    );
-                }
-                return unturned(own).integrate(&Piece { shape: &shape, ..*piece }, buffers);
-            }
-            _ => return None,
-        };
-        Some(Portion::Fraction(inside / piece.volume))
+    fn interface(&self) -> InterfaceKind<'_> {
+        match *self {
+            Self::HalfSpace { point, normal } => InterfaceKind::Plane { point, normal },
+            _ if self.is_curved() => InterfaceKind::Smooth(self),
+            // For SMCI the scene splits a compound shape into its factors.
+            _ => InterfaceKind::Distances,
+        }
     }
+}
 
-    fn smooth(&self) -> Option<&dyn Smooth> {
-        self.is_curved().then_some(self)
+/// Returns a piece's fraction in closed form, if the expression is one analytic shape that has such
+/// a form, or a few quadrics that do not meet.
+pub(super) fn fraction(
+    scene: &Scene<'_>,
+    expression: &[Node],
+    piece: &Piece<'_>,
+    chords: &mut Vec<DVec3>,
+) -> Option<f64> {
+    let (negated, nodes) = match *expression {
+        [Node::Primitive { negated, .. }] => (negated, expression),
+        [Node::Group { operator, .. }, ref nodes @ ..] if nodes.len() <= MOST_APART => {
+            (operator == Operator::Intersection, nodes)
+        }
+        _ => return None,
+    };
+    let shape = |node: &Node| match *node {
+        Node::Primitive { primitive, negated: side } if side == negated => {
+            scene.analytic(primitive)
+        }
+        _ => None,
+    };
+    let quadric = |node: &Node| match shape(node)?.moved(-piece.shape.origin()) {
+        Analytic::Quadric(quadric) => Some(quadric),
+        _ => None,
+    };
+    let are_apart = |a, b| quadric(a).zip(quadric(b)).is_some_and(|(a, b)| a.is_apart_from(&b));
+    if !nodes.iter().enumerate().all(|(index, a)| nodes[..index].iter().all(|b| are_apart(a, b))) {
+        return None;
     }
+    let alpha: f64 =
+        nodes.iter().map(|node| fraction_in(shape(node)?, piece, chords)).sum::<Option<_>>()?;
+    Some(if negated { 1.0 - alpha } else { alpha })
+}
+
+/// Returns the fraction of a piece within one shape, if the shape has a closed form.
+fn fraction_in(shape: &Analytic, piece: &Piece<'_>, chords: &mut Vec<DVec3>) -> Option<f64> {
+    let inside = match shape.moved(-piece.shape.origin()) {
+        Analytic::HalfSpace { point, normal } => {
+            half_space::volume_behind(piece.shape, Plane::through(point, normal))
+        }
+        Analytic::Quadric(quadric) if is_wafer(quadric, piece) => return None,
+        Analytic::Quadric(Quadric { centre, radius, metric }) => {
+            let piece =
+                &Piece { tolerance: piece.tolerance.min(PART_OF_A_RADIUS * radius), ..*piece };
+            match metric {
+                Metric::Stretch(stretch) => {
+                    ball::volume_in(piece, stretch, centre * stretch, radius, chords)
+                        / stretch.element_product()
+                }
+                Metric::Across(axis) => tube::volume_in(piece, axis, centre, radius, chords),
+            }
+        }
+        Analytic::TurnedEllipsoid(ellipsoid) => {
+            let mut turned = Polyhedron::default();
+            turned.clear(ellipsoid.local(DVec3::ZERO));
+            for facet in piece.shape.facets() {
+                let corners = piece.shape.corners_of(facet).iter();
+                turned.push(corners.map(|corner| ellipsoid.turn.conjugate() * corner));
+            }
+            return fraction_in(&unturned(ellipsoid), &Piece { shape: &turned, ..*piece }, chords);
+        }
+        _ => return None,
+    };
+    Some(inside / piece.volume)
 }
 
 /// Whether an ellipsoid is so flat that stretching it to a ball would lose the piece's precision.
@@ -113,7 +145,7 @@ fn unturned(ellipsoid: Turned) -> Analytic {
 }
 
 /// Classifies a region against a shape that is an intersection of factors, such as the six
-/// half-spaces of a box. `holds` classifies the region against one factor.
+/// half-spaces of a box. `classify` classifies the region against one factor.
 fn intersect(analytic: Analytic, classify: impl Fn(Analytic) -> Option<bool>) -> Option<bool> {
     let mut all = Some(true);
     analytic.for_each_factor(|factor| {

@@ -14,13 +14,13 @@ use field::DistanceField;
 use refine::Refiner;
 use uniform::Layer;
 
-use super::Cuts;
 use crate::Error;
 use crate::context::Context;
 use crate::geometry::tolerance::TOUCH;
 use crate::geometry::{magnitude, normal};
 use crate::method::{DEEPEST_AUTOMATIC_LEVEL, LEVEL_WITHOUT_TRIANGLES, Refinement};
-use crate::scene::{Node, Scene, expression};
+use crate::scene::{AnyPrimitive, Node, Scene, expression};
+use crate::sinks::VolumeSink;
 
 /// The SMCA kernel. Each thread has its own, and reuses its buffers.
 pub(super) struct Approximator<'a> {
@@ -50,7 +50,7 @@ impl<'a> Approximator<'a> {
         triangles: Option<&[[DVec3; 3]]>,
         expression: &[Node],
         refinement: Refinement,
-        cuts: &mut Cuts,
+        cuts: &mut VolumeSink,
     ) -> Result<f64, Error> {
         self.divide(cell);
         self.field.start(expression);
@@ -63,22 +63,25 @@ impl<'a> Approximator<'a> {
             }
         };
         let instructions = self.context.options.kernels.instructions();
-        let in_batches =
-            instructions.filter(|&own| self.field.focus_for_batches(own, &self.points, level));
+        let in_batches = instructions
+            .filter(|&vectors| self.field.focus_for_batches(vectors, &self.points, level));
         if in_batches.is_none() && matches!(refinement, Refinement::Fixed(_)) {
             self.field.focus(&self.points);
         }
         self.distances.resize(self.points.len(), 0.0);
         self.field.distances(&self.points, &mut self.distances);
         self.field.fault.take().map_or(Ok(()), Err)?;
-        expression::primitives(expression)
-            .try_for_each(|primitive| self.scene.primitive(primitive).check(&self.points))?;
+        for primitive in expression::primitives(expression) {
+            if let AnyPrimitive::Implicit(function) = &self.scene.primitives[primitive as usize] {
+                function.check(&self.points)?;
+            }
+        }
         let mut refiner = Refiner {
             field: &mut self.field,
             context: self.context,
             instructions,
             layer: triangles
-                .map_or(Layer::ALL, |own| Layer::around(cell.origin(), magnitude(cell), own)),
+                .map_or(Layer::ALL, |near| Layer::around(cell.origin(), magnitude(cell), near)),
             tolerance: TOUCH * magnitude(cell),
             tetrahedra: 0,
         };
@@ -134,7 +137,7 @@ impl<'a> Approximator<'a> {
 
     /// Returns the lowest level at which the tetrahedra's mean edge is shorter than the triangles'
     /// shortest edge. A level above the cap is counted in `cuts`, and the cap is returned.
-    fn automatic_level(&self, shortest_edge: f64, cuts: &mut Cuts) -> u32 {
+    fn automatic_level(&self, shortest_edge: f64, cuts: &mut VolumeSink) -> u32 {
         let length = |corners: [usize; 4], [a, b]: [usize; 2]| {
             DVec3::from(self.points[corners[a]]).distance(self.points[corners[b]].into())
         };

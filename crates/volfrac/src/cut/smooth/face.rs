@@ -10,24 +10,29 @@ use glam::DVec3;
 
 use super::fit::Fit;
 use super::polynomial::Sample;
-use super::quadrature::{Integrals, Measure};
 use super::survey::{Bend, Survey};
 use crate::geometry::tolerance::{ROUNDING, STEADY_SLOPE};
 use crate::geometry::{Plane, fan, mean, normal, range};
+use crate::sinks::GaussRow;
 
 /// After this many parts, the remaining ones are cut along straight chords. Only a curved crest
 /// that almost touches the face needs more.
 const MOST_PARTS: usize = 1 << 12;
 
-/// Accumulates the integrals over the wet part of one polygon.
+/// Integrates over the wet part of one polygon.
 pub(super) struct Face<'a> {
     pub(super) fit: &'a Fit,
     /// The polygon's unit normal.
     pub(super) normal: DVec3,
-    pub(super) measure: Measure,
-    /// The error allowed to each part in the integral of ψ or, for moments, in the wet area.
+    /// The dot product of this with an area vector in the polygon's plane gives that area as a
+    /// fraction of the whole polygon.
+    pub(super) dual: DVec3,
+    /// Where the Gauss points go, if a sink wants them.
+    pub(super) rows: Option<&'a mut Vec<GaussRow>>,
+    /// The error allowed to each part in the integral of ψ or, for a sink, in the wet area.
     pub(super) allowance: f64,
-    pub(super) sums: Integrals,
+    /// The integral of ψ so far, scaled so that the whole polygon has area 1.
+    pub(super) column: f64,
     /// Whether any part was wet, and whether any was dry.
     pub(super) sides: [bool; 2],
 }
@@ -87,7 +92,7 @@ impl Face<'_> {
         let (mut pending, mut count) = (VecDeque::from([(polygon.to_vec(), split)]), 0);
         while let Some((polygon, (plane, zero_is_wet))) = pending.pop_front() {
             for half in [plane.clip(&polygon), plane.reversed().clip(&polygon)] {
-                let area = 0.5 * fan(&half).map(normal).sum::<DVec3>().dot(self.measure.dual);
+                let area = 0.5 * fan(&half).map(normal).sum::<DVec3>().dot(self.dual);
                 count += 1;
                 let is_last = count > MOST_PARTS || area <= ROUNDING;
                 if half.len() >= 3
@@ -102,7 +107,7 @@ impl Face<'_> {
     fn add_whole(&mut self, polygon: &[DVec3], is_wet: bool) {
         self.sides[usize::from(!is_wet)] = true;
         if is_wet {
-            self.fit.integrate(polygon, None, self.measure, &mut self.sums);
+            self.column += self.fit.integrate((polygon, None), self.dual, self.rows.as_deref_mut());
         }
     }
 
@@ -124,9 +129,8 @@ impl Face<'_> {
         self.fit.sample(points, samples);
         let (corners, centre) = (&samples[..count], samples[count]);
 
-        let noise =
-            2.0 * (self.fit.noise + if self.measure.has_moments { self.fit.error } else { 0.0 });
-        let slack = if self.measure.has_moments { noise } else { noise.max(self.allowance / area) };
+        let noise = 2.0 * (self.fit.noise + if self.rows.is_some() { self.fit.error } else { 0.0 });
+        let slack = if self.rows.is_some() { noise } else { noise.max(self.allowance / area) };
         let [least, greatest] = range(corners.iter().map(|corner| corner.value));
         let judge =
             Judge { slack, zero_is_wet: greatest <= slack && (least < -slack || tie_is_wet) };
@@ -191,10 +195,10 @@ impl Face<'_> {
         let [exit, entry] = self.fit.crossings(&[exit, entry]);
         let (arc, chord) = (self.fit.arc([exit, entry], across), entry - exit);
         let is_good = arc.as_ref().is_some_and(|arc| {
-            let error = arc.error * chord.length() * self.measure.dual.length();
+            let error = arc.error * chord.length() * self.dual.length();
             // An arc that is within rounding of its chord is as good as it can be.
             arc.depth <= self.fit.noise
-                || error * if self.measure.has_moments { 1.0 } else { arc.depth } <= self.allowance
+                || error * if self.rows.is_some() { 1.0 } else { arc.depth } <= self.allowance
         });
         if !(is_good || is_last) {
             return Err(if chord == DVec3::ZERO { across } else { chord });
@@ -205,7 +209,8 @@ impl Face<'_> {
         wet.extend(polygon.iter().cycle().skip(returns + 1).take(count));
         wet.push(exit);
         self.sides = [true; 2];
-        self.fit.integrate(wet, arc.as_ref().filter(|_| is_good), self.measure, &mut self.sums);
+        let arc = if is_good { arc.as_ref() } else { None };
+        self.column += self.fit.integrate((wet, arc), self.dual, self.rows.as_deref_mut());
         Ok(())
     }
 }

@@ -1,28 +1,47 @@
 //! Height-function quadrature on one cell or piece.
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 use mesh_core::internal::{Facet, Polyhedron};
 
 use super::boxes::Boxes;
 use super::enclose_bounds;
 use super::face::{Face, Part};
 use super::fit::{Fit, Frame};
-use super::quadrature::{Integrals, Measure};
+use crate::Error;
 use crate::cut::primitive::Piece;
-use crate::cut::sums::Sums;
 use crate::geometry::tolerance::{
     FIT_ERROR, FLAT_FACE, LONG_ROUNDING, PART_OF_A_FIT, ROUNDING, TIE,
 };
 use crate::geometry::{Bounds, edges, fan, normal};
 use crate::options::Kernels;
 use crate::phase::smooth::{Enclosure, Smooth};
+use crate::sinks::{Cell, Columns, Counting, GaussRow, GeometrySink};
+
+/// The sink that the geometry of a cell goes to, and how the current region counts in it.
+pub(crate) struct Outlet<'a> {
+    pub(crate) sink: &'a mut dyn GeometrySink,
+    pub(crate) cell: &'a Cell<'a>,
+    pub(crate) counting: Counting,
+}
+
+impl Outlet<'_> {
+    /// Whether a piece's face with this label lies in a wall.
+    fn is_wall(&self, label: u32) -> bool {
+        self.counting.flat.is_none() && self.cell.faces.are_walls.get(label as usize) == Some(&true)
+    }
+
+    /// Hands on a piece that is wholly in the phase.
+    pub(crate) fn add_piece(&mut self, piece: &Polyhedron, labels: &[u32]) {
+        self.sink.add_piece(piece, labels, &self.counting);
+    }
+}
 
 /// How well a piece must be measured.
 #[derive(Clone, Copy)]
 pub(crate) struct Precision {
     /// The absolute error allowed in the piece's volume.
     pub(crate) volume: f64,
-    /// For moments, the error allowed in the surface's position, as a fraction of the piece's size.
+    /// For a sink, the error allowed in the surface's position, as a fraction of the piece's size.
     pub(crate) place: f64,
     /// Whether the piece will not be halved again, so that a plane is used if the fit fails.
     pub(crate) is_last: bool,
@@ -43,6 +62,7 @@ pub(crate) struct HeightQuadrature {
     boxes: Option<Boxes>,
     corners: Vec<DVec3>,
     part: Part,
+    rows: Vec<GaussRow>,
     /// An estimate of the error in volume accumulated so far, beyond rounding.
     pub(crate) error: f64,
     /// A point at which the function had no finite value, and that value.
@@ -51,10 +71,32 @@ pub(crate) struct HeightQuadrature {
 
 impl HeightQuadrature {
     pub(crate) fn new(kernels: Kernels) -> Self {
-        let (corners, part) = Default::default();
+        let (corners, part, rows) = Default::default();
         let fit = Fit::new(kernels.instructions_or_least());
         let boxes = kernels.instructions().map(Boxes::new);
-        Self { fit, boxes, corners, part, error: 0.0, fault: None }
+        Self { fit, boxes, corners, part, rows, error: 0.0, fault: None }
+    }
+
+    /// Returns the fraction of a whole cell that one smooth surface cuts, or `None` if the surface
+    /// is too curved for a single fit.
+    pub(crate) fn fraction(
+        &mut self,
+        function: (&dyn Smooth, bool),
+        cell: &Piece<'_>,
+    ) -> Result<Option<f64>, Error> {
+        let volume = FIT_ERROR[0] * cell.volume;
+        let precision =
+            Precision { volume, place: f64::INFINITY, is_last: false, stake: cell.volume };
+        let inside = self.integrate(function, cell, precision, None);
+        self.check().map(|()| inside.ok().map(|inside| inside / cell.volume))
+    }
+
+    /// Returns an error if the function was not finite somewhere since the last check.
+    pub(crate) fn check(&mut self) -> Result<(), Error> {
+        let fault = self.fault.take();
+        fault.map_or(Ok(()), |(point, value)| {
+            Err(Error::NonFiniteDistance { point: point.into(), value })
+        })
     }
 
     /// Fits the surface in a piece. On failure, returns the axis across which to halve the piece.
@@ -72,14 +114,14 @@ impl HeightQuadrature {
     }
 
     /// Returns the volume of a piece in which a function is negative, or positive if `negated`. The
-    /// moments are added to `sums`, by the labels of the piece's faces. Fails as
+    /// geometry goes to the `outlet`, with the labels of the piece's faces. Fails as
     /// [`Self::fit_sheet`] does.
     pub(crate) fn integrate(
         &mut self,
         (function, negated): (&dyn Smooth, bool),
         piece: &Piece<'_>,
         precision: Precision,
-        sums: Option<(&mut Sums, &[u32])>,
+        outlet: Option<(&mut Outlet<'_>, &[u32])>,
     ) -> Result<f64, usize> {
         let (shape, origin) = (piece.shape, piece.shape.origin());
         let bounds = Bounds::from(shape.bounds());
@@ -92,14 +134,14 @@ impl HeightQuadrature {
             whole = Some(false);
         }
         if whole.is_none() {
-            if let Some(boxes) = self.boxes.as_mut().filter(|_| is_box && sums.is_none())
+            if let Some(boxes) = self.boxes.as_mut().filter(|_| is_box && outlet.is_none())
                 && let tolerance = (precision.volume / piece.volume).min(FIT_ERROR[0])
                 && let Some(alpha) =
                     boxes.fraction((function, negated), origin, &enclosure, tolerance)
             {
                 return Ok(alpha * piece.volume);
             }
-            let needs_area = sums.is_some() && !precision.is_last;
+            let needs_area = outlet.is_some() && !precision.is_last;
             let fitted = self.fit_sheet((function, negated), &enclosure, shape, precision);
             match fitted
                 .and_then(|()| if needs_area { self.fit.check_area(&enclosure) } else { Ok(()) })
@@ -122,10 +164,10 @@ impl HeightQuadrature {
         Ok(match whole {
             Some(inside) if inside == negated => 0.0,
             Some(_) => {
-                sums.into_iter().for_each(|(sums, labels)| sums.add_whole(shape, labels));
+                outlet.into_iter().for_each(|(outlet, labels)| outlet.add_piece(shape, labels));
                 piece.volume
             }
-            None => self.sum_faces(piece, precision, sums),
+            None => self.sum_faces(piece, precision, outlet),
         })
     }
 
@@ -135,7 +177,7 @@ impl HeightQuadrature {
         &mut self,
         piece: &Piece<'_>,
         precision: Precision,
-        mut sums: Option<(&mut Sums, &[u32])>,
+        mut outlet: Option<(&mut Outlet<'_>, &[u32])>,
     ) -> f64 {
         let (shape, frame) = (piece.shape, self.fit.frame);
         let allowance = PART_OF_A_FIT * precision.of_height(&frame).max(self.fit.noise);
@@ -145,27 +187,37 @@ impl HeightQuadrature {
                 self.corners.clear();
                 self.corners.extend(corners.iter().map(|&corner| frame.locate(corner)));
                 let area = 0.5 * fan(&self.corners).map(normal).sum::<DVec3>();
-                let (size, has_moments) = (area.length(), sums.is_some());
-                if size <= ROUNDING * ROUNDING || (area.z == 0.0 && !has_moments) {
+                let size = area.length();
+                if size <= ROUNDING * ROUNDING || (area.z == 0.0 && outlet.is_none()) {
                     return;
                 }
+                self.rows.clear();
                 let mut face = Face {
                     fit: &self.fit,
                     normal: area / size,
-                    measure: Measure { dual: area / (size * size), has_moments },
-                    allowance: allowance / if has_moments { size } else { area.z.abs() },
-                    sums: Integrals::default(),
+                    dual: area / (size * size),
+                    rows: outlet.is_some().then_some(&mut self.rows),
+                    allowance: allowance / if outlet.is_some() { size } else { area.z.abs() },
+                    column: 0.0,
                     sides,
                 };
                 // A surface on a wall is not an interface. The wall is wet if the cell beside it
                 // is.
-                let is_wall = sums.as_ref().is_some_and(|(sums, labels)| {
-                    sums.faces.get(labels[index] as usize).is_some_and(|face| face.is_wall)
-                });
+                let is_wall =
+                    outlet.as_ref().is_some_and(|(outlet, labels)| outlet.is_wall(labels[index]));
                 face.add(&self.corners, is_wall && area.z > 0.0, &mut self.part);
-                (volume, sides) = (volume + area.z * face.sums.column, face.sides);
-                if let Some((sums, labels)) = &mut sums {
-                    add_moments(sums, labels[index], &frame, area, &face.sums);
+                (volume, sides) = (volume + area.z * face.column, face.sides);
+                if let Some((outlet, labels)) = outlet.as_mut().filter(|_| !self.rows.is_empty()) {
+                    let columns = Columns {
+                        rows: &self.rows,
+                        area,
+                        label: labels[index],
+                        frame: DAffine3::from_mat3_translation(frame.axes, frame.origin),
+                        volume: frame.volume,
+                        cofactors: frame.inverse.transpose() * frame.volume,
+                        instructions: self.fit.instructions,
+                    };
+                    outlet.sink.add_columns(&columns, &outlet.counting);
                 }
             };
             if is_flat_and_convex(shape, facet, piece.volume) {
@@ -200,19 +252,4 @@ fn is_flat_and_convex(shape: &Polyhedron, facet: &Facet, volume: f64) -> bool {
         std::mem::replace(&mut before, b - a).cross(b - a).dot(facet.area) >= margin
     };
     facet.warp <= FLAT_FACE * volume.abs() && edges(corners).all(turns_left)
-}
-
-/// Converts one polygon's integrals from the fit's frame to the cell's, and adds them to `sums`.
-/// `area` is the polygon's area vector in the fit's frame.
-fn add_moments(sums: &mut Sums, label: u32, frame: &Frame, area: DVec3, own: &Integrals) {
-    let placed = |amount: f64, moment: DVec3| amount * frame.origin + frame.axes * moment;
-    let shadow = sums.weight * area.z;
-    sums.volume += shadow * frame.volume * own.column;
-    sums.moment += shadow * frame.volume * placed(own.column, own.column_moment);
-    sums.area -= shadow * own.area;
-    sums.area_moment -= shadow * placed(own.area, own.area_moment);
-    if let Some(face) = sums.faces.get_mut(label as usize) {
-        let area = frame.inverse.transpose() * area * (frame.volume * sums.weight);
-        face.add(area, own.wet, placed(own.wet, own.wet_moment));
-    }
 }

@@ -18,9 +18,9 @@ mod whole;
 use glam::DVec3;
 
 pub(super) use fit::Fit;
-pub(super) use heights::{HeightQuadrature, Precision};
+pub(super) use heights::{HeightQuadrature, Outlet, Precision};
 
-use super::primitive::Primitive;
+use super::primitive::{InterfaceKind, Primitive};
 use crate::geometry::Bounds;
 use crate::geometry::tolerance::ROUNDING;
 use crate::phase::smooth::{Enclosure, Smooth};
@@ -52,7 +52,7 @@ impl Primitive for Curved<'_> {
         self.nearest.find(self.function(), point).0
     }
 
-    fn smooth(&self) -> Option<&dyn Smooth> {
-        Some(self.function())
+    fn interface(&self) -> InterfaceKind<'_> {
+        InterfaceKind::Smooth(self.function())
     }
 }

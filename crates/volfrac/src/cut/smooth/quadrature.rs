@@ -1,8 +1,4 @@
 //! Gauss quadrature on the wet part of a polygon, in the frame of a fit.
-#![allow(
-    clippy::needless_range_loop,
-    reason = "closures would not inherit the vector instructions"
-)]
 
 use std::f64::consts::PI;
 use std::sync::LazyLock;
@@ -15,6 +11,7 @@ use super::chebyshev::ORDERS;
 use super::fit::Fit;
 use super::polynomial::{Arc, Points, moved, specialised, splat, value, with_slopes};
 use crate::phase::smooth::{LANES, Lanes};
+use crate::sinks::GaussRow;
 
 /// The Gauss points and weights on [0, 1], for each number of points up to eight.
 pub(super) static GAUSS: LazyLock<[[Lanes; 2]; LANES + 1]> =
@@ -41,46 +38,19 @@ pub(super) fn legendre(degree: usize, x: f64) -> (f64, f64) {
     })
 }
 
-/// Integrals over the wet part of one polygon, scaled so that the whole polygon has area 1.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Integrals {
-    /// The integral of ψ.
-    pub(super) column: f64,
-    /// The integrals of 1 and of the position. These and the fields below are only taken for
-    /// moments.
-    pub(super) wet: f64,
-    pub(super) wet_moment: DVec3,
-    /// The integral of ψ times the midpoint of the column between the polygon and the surface.
-    pub(super) column_moment: DVec3,
-    /// The integrals of the surface's physical area per unit of u and v, and of that area times the
-    /// position on the surface.
-    pub(super) area: f64,
-    pub(super) area_moment: DVec3,
-}
-
-/// How areas in one polygon are normalised, and whether its moments are wanted.
-#[derive(Clone, Copy)]
-pub(super) struct Measure {
-    /// The dot product of this with an area vector in the polygon's plane gives that area as a
-    /// fraction of the whole polygon.
-    pub(super) dual: DVec3,
-    pub(super) has_moments: bool,
-}
-
 impl Fit {
-    /// Adds the integrals over a convex polygon, and over the lens between one of its edges and
-    /// `arc`.
+    /// Integrates ψ over a convex polygon, and over the lens between one of its edges and `arc`. The
+    /// dot product of `dual` with an area vector gives that area as a fraction of the whole face. If
+    /// there are `rows`, the Gauss points are appended to them.
     pub(super) fn integrate(
         &self,
-        polygon: &[DVec3],
-        arc: Option<&Arc>,
-        measure: Measure,
-        sums: &mut Integrals,
-    ) {
-        if measure.has_moments {
-            specialised!(self.integrate_moments(polygon, arc, measure.dual, sums));
-        } else {
-            specialised!(self.integrate_volume(polygon, arc, measure.dual, sums));
+        (polygon, arc): (&[DVec3], Option<&Arc>),
+        dual: DVec3,
+        rows: Option<&mut Vec<GaussRow>>,
+    ) -> f64 {
+        match rows {
+            Some(rows) => specialised!(self.list_points(polygon, arc, dual, rows)),
+            None => specialised!(self.integrate_volume(polygon, arc, dual)),
         }
     }
 
@@ -91,8 +61,7 @@ impl Fit {
         polygon: &[DVec3],
         arc: Option<&Arc>,
         dual: DVec3,
-        sums: &mut Integrals,
-    ) {
+    ) -> f64 {
         let mut column = f64x8::splat(simd, 0.0);
         for strip in 0..strip_count(polygon, arc) {
             let strip = Strip::new(simd, polygon, arc, strip, dual);
@@ -104,64 +73,33 @@ impl Fit {
                     (w - value::<S, N>(simd, &self.coefficients, u, v)).mul_add(weight, column);
             }
         }
-        sums.column += column.reduce_sum();
+        column.reduce_sum()
     }
 
     #[inline(always)]
-    fn integrate_moments<S: Simd, const N: usize>(
+    fn list_points<S: Simd, const N: usize>(
         &self,
         simd: S,
         polygon: &[DVec3],
         arc: Option<&Arc>,
         dual: DVec3,
-        sums: &mut Integrals,
-    ) {
-        let mut totals = [f64x8::splat(simd, 0.0); 12];
-        // This matrix maps an area vector from the fit's frame to physical space.
-        let cofactors = (self.frame.inverse.transpose() * self.frame.volume).to_cols_array_2d();
+        rows: &mut Vec<GaussRow>,
+    ) -> f64 {
+        let mut column = f64x8::splat(simd, 0.0);
         for strip in 0..strip_count(polygon, arc) {
             let strip = Strip::new(simd, polygon, arc, strip, dual);
             for row in 0..LANES {
                 let ([u, v, w], weight) = strip.row(&GAUSS[LANES], row);
                 let [h, hu, hv] = with_slopes::<S, N>(simd, &self.coefficients, u, v);
-                let mut square = f64x8::splat(simd, 0.0);
-                for axis in 0..3 {
-                    let component = hu.mul_add(
-                        cofactors[0][axis],
-                        hv.mul_sub(cofactors[1][axis], cofactors[2][axis]),
-                    );
-                    square = component.mul_add(component, square);
-                }
-                let (column, area) = ((w - h) * weight, square.sqrt() * weight);
-                let terms = [
-                    column,
-                    weight,
-                    weight * u,
-                    weight * v,
-                    weight * w,
-                    column * u,
-                    column * v,
-                    column * (w + h) * 0.5,
-                    area,
-                    area * u,
-                    area * v,
-                    area * h,
-                ];
-                for index in 0..terms.len() {
-                    totals[index] += terms[index];
-                }
+                column = (w - h).mul_add(weight, column);
+                rows.push(GaussRow {
+                    points: [u.to_array(), v.to_array(), w.to_array()],
+                    heights: [h.to_array(), hu.to_array(), hv.to_array()],
+                    weights: weight.to_array(),
+                });
             }
         }
-        let mut own = [0.0; 12];
-        for index in 0..own.len() {
-            own[index] = totals[index].reduce_sum();
-        }
-        sums.column += own[0];
-        sums.wet += own[1];
-        sums.wet_moment += DVec3::from_slice(&own[2..]);
-        sums.column_moment += DVec3::from_slice(&own[5..]);
-        sums.area += own[8];
-        sums.area_moment += DVec3::from_slice(&own[9..]);
+        column.reduce_sum()
     }
 }
 

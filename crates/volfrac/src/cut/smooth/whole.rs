@@ -2,22 +2,26 @@
 
 use glam::DVec3;
 
-use crate::cut::primitive::Primitive;
+use crate::cut::primitive::{InterfaceKind, Primitive};
 use crate::geometry::Bounds;
 use crate::geometry::tolerance::GRAZE;
 use crate::phase::{Analytic, Operator, Region, Seam};
 use crate::scene::{AnyPrimitive, WholeFormula};
 
 impl Primitive for WholeFormula<'_> {
+    fn interface(&self) -> InterfaceKind<'_> {
+        InterfaceKind::Distances
+    }
+
     fn classify_box(&self, bounds: Bounds) -> Option<bool> {
         self.formula
             .region()
-            .classify(&|side| self.sides[side as usize].primitive()?.classify_box(bounds))
+            .classify(&|side| self.sides[side as usize].primitive().classify_box(bounds))
     }
 
     fn classify_hull(&self, origin: DVec3, points: &[DVec3], tolerance: f64) -> Option<bool> {
         let of_side = |side: u32| {
-            self.sides[side as usize].primitive()?.classify_hull(origin, points, tolerance)
+            self.sides[side as usize].primitive().classify_hull(origin, points, tolerance)
         };
         self.formula.region().classify(&of_side)
     }
@@ -36,9 +40,7 @@ impl WholeFormula<'_> {
             Region::Constant(true) => f64::MIN,
             Region::Constant(false) => f64::MAX,
             &Region::Side { side, negated } => {
-                let distance = self.sides[side as usize]
-                    .primitive()
-                    .map_or(f64::NAN, |primitive| primitive.distance(point));
+                let distance = self.sides[side as usize].primitive().distance(point);
                 if negated { -distance } else { distance }
             }
             Region::Group(operator, parts) => {

@@ -15,7 +15,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 use glam::DVec3;
 
-use crate::cut::primitive::Portion;
+use super::Portion;
 use crate::geometry::normal;
 use crate::geometry::tolerance::{
     BOX_NEEDLE, BOX_NOISE, BOX_SHALLOW, BOX_STEEP, BOX_TIE, NO_LENGTH, ROUNDING,

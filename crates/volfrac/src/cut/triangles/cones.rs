@@ -4,12 +4,13 @@ use glam::{DVec3, Vec3Swizzles};
 use mesh_core::internal::Polyhedron;
 
 use crate::geometry::tolerance::{FLAT_FACE, ROUNDING};
+use crate::sinks::{Base, Cell};
 
 /// The pyramid from the apex to one planar part of a face. It consists of the points x, relative to
 /// the apex, with `side · x ≥ 0` for each side and `cap · x ≤ 1`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Cone {
-    /// The inward normals of the side planes. The last is zero if the base is a triangle.
+    /// The inward normals of the side planes. One of them is zero if the base is a triangle.
     pub(super) sides: [DVec3; 4],
     pub(super) cap: DVec3,
     /// −1 if the apex is on the outer side of the face, and otherwise 1.
@@ -58,6 +59,24 @@ impl Cones {
                     self.over_quadrilateral([a, b, c, corner(second + 2)], cap);
                 }
             }
+        }
+    }
+
+    /// Replaces the cones with one over each sub-face of `cell`, and `bases` with their bases.
+    pub(super) fn over_sub_faces(&mut self, cell: &Cell<'_>, apex: DVec3, bases: &mut Vec<Base>) {
+        self.cones.clear();
+        bases.clear();
+        for sub_face in &cell.faces.list {
+            let [a, b, c, d] = sub_face
+                .corners
+                .map(|corner| (sub_face.origin - cell.shape.origin()) + corner - apex);
+            let determinant = sub_face.normal.dot(a);
+            let (facing, scale) =
+                (determinant.signum(), if determinant == 0.0 { 0.0 } else { -determinant.recip() });
+            let sides = [side(a, b), side(b, c), side(c, d), side(d, a)].map(|side| facing * side);
+            let sign = sub_face.sign * facing;
+            self.cones.push(Cone { sides, cap: -scale * sub_face.normal, sign });
+            bases.push(Base { scale, sign });
         }
     }
 

@@ -7,30 +7,49 @@
 
 mod apex;
 mod boxes;
+mod clip;
 mod cones;
 mod lanes;
 mod planes;
 mod polygon;
 mod polygons;
+mod queue;
 mod shadow;
+mod surface;
 
-use fearless_simd::Level;
+use fearless_simd::{Level, dispatch};
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 
 pub(super) use apex::interior_apexes;
+pub(super) use clip::OnFaces;
 pub(super) use planes::sides_of_planes;
 pub(super) use polygon::Clipped;
-pub(super) use polygons::Polygons;
 
 use cones::Cones;
-use lanes::LaneKernel;
+use queue::Queue;
 use shadow::Shadows;
 
-use super::primitive::Portion;
 use crate::geometry::tolerance::{ABOVE_NOISE, CLEAR, LONG_ROUNDING, ROUNDING};
 use crate::geometry::{Bounds, total_area};
 use crate::options::Kernels;
+
+/// How much of a cell, or of a piece of one, is behind some triangles.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Portion {
+    /// The piece is full or empty to within rounding, and the kernel cannot say which.
+    Uniform,
+    Fraction(f64),
+    /// A fraction so near to 0 or 1 that rounding may have swapped the two.
+    Doubtful(f64),
+    /// The fraction is `shadow` if `apex` is outside, and `shadow + 1` if it is inside. Where a
+    /// corner of the cell is inverted, volume counts negatively, so the sign of a shadow this small
+    /// does not tell the side of the apex.
+    Unsigned {
+        apex: DVec3,
+        shadow: f64,
+    },
+}
 
 /// The result of casting shadows in a cell from one apex.
 #[derive(Clone, Copy, Debug)]
@@ -56,7 +75,7 @@ impl View {
 /// The SMCI kernel. Each thread has its own, and reuses its buffers.
 pub(crate) struct Kernel {
     cones: Cones,
-    lanes: Box<LaneKernel>,
+    queue: Box<Queue>,
     /// The vector instructions to use, or `None` for the scalar kernel.
     instructions: Option<Level>,
 }
@@ -65,7 +84,7 @@ impl Kernel {
     pub(crate) fn new(kernels: Kernels) -> Self {
         Self {
             cones: Cones::default(),
-            lanes: Box::default(),
+            queue: Box::default(),
             instructions: kernels.instructions(),
         }
     }
@@ -128,7 +147,7 @@ impl Kernel {
         let magnitude = cell.origin().abs().max_element() + apex.abs().max_element();
         let shadows = match self.instructions {
             Some(instructions) => {
-                self.lanes.cast(instructions, self.cones.all(), triangles, apex, magnitude)
+                dispatch!(instructions, simd => lanes::cast(simd, &mut self.queue, self.cones.all(), triangles, (apex, magnitude)))
             }
             None => Shadows::cast(self.cones.all(), triangles, apex, magnitude),
         };

@@ -4,20 +4,20 @@
 use fearless_simd::prelude::*;
 
 /// A convex polygon in each lane. All have the same number of corners, some of them repeated.
-pub(crate) struct Polygons<S: Simd> {
-    pub(crate) x: [S::f64s; 8],
-    pub(crate) y: [S::f64s; 8],
+pub(super) struct Polygons<S: Simd> {
+    pub(super) x: [S::f64s; 8],
+    pub(super) y: [S::f64s; 8],
     /// The lanes whose polygon has not been clipped away.
-    pub(crate) alive: S::mask64s,
+    pub(super) alive: S::mask64s,
     /// Lanes in which rounding made the polygon cross a line more than twice.
-    pub(crate) irregular: S::mask64s,
+    pub(super) irregular: S::mask64s,
 }
 
 impl<S: Simd> Polygons<S> {
     /// Clips the triangle in each lane by five planes, each given as the heights of the three
     /// corners. Returns the polygons and their number of corners.
     #[inline(always)]
-    pub(crate) fn clipped(simd: S, planes: &[S::f64s], present: S::mask64s) -> (Self, usize) {
+    pub(super) fn clipped(simd: S, planes: &[S::f64s], present: S::mask64s) -> (Self, usize) {
         let (zero, one) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 1.0));
         let mut polygons =
             Self { x: [zero; 8], y: [zero; 8], alive: present, irregular: present & !present };

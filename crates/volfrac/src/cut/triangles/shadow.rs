@@ -41,7 +41,7 @@ impl Shadows {
         Self { lost: Compensated::default(), sensitivity: 0.0, clearance: 1.0 }
     }
 
-    /// The scalar form of [`LaneKernel::cast`](super::lanes::LaneKernel::cast). `magnitude` bounds
+    /// The scalar form of [`lanes::cast`](super::lanes::cast). `magnitude` bounds
     /// the apex's absolute coordinates.
     pub(super) fn cast(
         cones: &[Cone],

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use sign_diffusion::{Domain, Regions, Sign, SignPropagation};
 
-use super::cell_runs::CellRunHalo;
 use crate::Error;
 use crate::band::Band;
 use crate::context::Context;
@@ -13,6 +12,8 @@ use crate::geometry::tolerance::SLIVER_PIECE;
 use crate::mesh::CellRuns;
 use crate::ranks::Comm;
 use crate::scene::{CellSide, CellSides, Scene, Winding, expression};
+use crate::signs::CellRunHalo;
+use crate::sinks::VolumeSink;
 
 /// Sets the winding offsets of each connected part of the mesh, so that the phase is where the
 /// winding number exceeds its minimum in that part. The dividers must already have their sides.
@@ -38,7 +39,7 @@ pub(super) fn find_offsets(
 
     let mut entered = vec![Sign::Unknown; cell_runs.len()];
     for divider in winding.dividers.clone() {
-        let sides = scene.surfaces[divider as usize].sides.iter();
+        let sides = scene.surface(divider).into_iter().flat_map(|surface| &surface.sides);
         sides
             .flat_map(CellSides::borders)
             .for_each(|cell| entered[cell_runs.of(cell)] = Sign::Outside);
@@ -61,7 +62,7 @@ pub(super) fn find_offsets(
         for (positions, _) in band.bulk.iter().filter(|run| run.1 == Sign::Inside) {
             tree.for_each_run(positions.clone(), &mut count_in);
         }
-        let cuts = comm.agree(band.cut(context, scene, Seeds::Unwanted))?;
+        let cuts: VolumeSink = comm.agree(band.cut(context, scene, Seeds::Unwanted))?;
         for full in cuts.cells.iter().filter(|cut| cut.alpha >= 1.0 - SLIVER_PIECE) {
             count_in(full.cell as usize..full.cell as usize + 1);
         }
@@ -82,7 +83,9 @@ pub(super) fn find_offsets(
         let runs = least.iter().enumerate();
         let runs = runs
             .map(|(cell_run, &least)| (cell_runs.cells(cell_run), CellSide::Bulk(least <= height)));
-        scene.surfaces[primitive as usize].sides = Some(CellSides::new(tree, runs));
+        if let Some(offset) = scene.surface_mut(primitive) {
+            offset.sides = Some(CellSides::new(tree, runs));
+        }
     }
     Ok(())
 }

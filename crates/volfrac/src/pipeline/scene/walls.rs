@@ -18,7 +18,7 @@ use crate::scene::{Scene, TrueSides, expression};
 /// Makes the scene's distances agree with the sides of the cells. All ranks call this together.
 pub(super) fn prepare_distances(context: &Context<'_>, comm: &Comm<'_>, scene: &mut Scene<'_>) {
     if scene.distance_expression.len() <= 1
-        || scene.surfaces.iter().all(|surface| surface.sides.is_none())
+        || scene.surfaces().all(|surface| surface.sides.is_none())
     {
         return;
     }
@@ -29,7 +29,8 @@ pub(super) fn prepare_distances(context: &Context<'_>, comm: &Comm<'_>, scene: &
         cells.push(cell);
         points.push(context.cells.inner_point(cell).into());
     }
-    for (primitive, surface) in (0..).zip(&scene.surfaces) {
+    let (mut true_sides, mut constants) = (scene.true_sides, Vec::new());
+    for (primitive, surface) in (0..).zip(scene.surfaces()) {
         let Some(sides) = &surface.sides else { continue };
         let is_anywhere = |test: &dyn Fn(usize, bool) -> bool| {
             let is_met = |(at, &cell): (usize, &usize)| {
@@ -42,12 +43,9 @@ pub(super) fn prepare_distances(context: &Context<'_>, comm: &Comm<'_>, scene: &
             let [is_ever_inside, is_ever_outside] =
                 [true, false].map(|side| is_anywhere(&|_, inside| inside == side));
             if is_ever_inside && is_ever_outside {
-                scene.true_sides = TrueSides::InCutCells;
+                true_sides = TrueSides::InCutCells;
             } else {
-                scene.distance_expression = expression::assigned(
-                    &scene.distance_expression,
-                    &[(primitive, is_ever_inside)],
-                );
+                constants.push((primitive, is_ever_inside));
             }
         } else if !surface.ends_inside {
             // A sheet that ends inside the mesh is skipped: its sides are not reliable anywhere,
@@ -59,9 +57,11 @@ pub(super) fn prepare_distances(context: &Context<'_>, comm: &Comm<'_>, scene: &
                 let is_wrong = is_anywhere(&|at, inside| inside != (distances[at] < 0.0));
                 if is_wrong { TrueSides::InCutCells } else { TrueSides::InCells }
             };
-            scene.true_sides = scene.true_sides.max(found);
+            true_sides = true_sides.max(found);
         }
     }
+    scene.true_sides = true_sides;
+    scene.distance_expression = expression::assigned(&scene.distance_expression, &constants);
 }
 
 /// Returns sample points just inside those walls that do not lie on the mesh's bounding box, and

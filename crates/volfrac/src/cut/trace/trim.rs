@@ -4,17 +4,18 @@
 //! large fraction of the thickness, and projecting onto the broad faces turns it into an error of
 //! area.
 
-use glam::DVec3;
+use glam::DVec2;
 use mesh_core::internal::Polyhedron;
 
 use super::interface::Interface;
 use crate::cut::triangles::Clipped;
 use crate::geometry::tolerance::THIN_CELL;
 use crate::geometry::{Bounds, range, total_area};
+use crate::sinks::Triangle;
 
 /// Whether the cell is so thin, compared with the extent of the triangles, that they need trimming.
-pub(super) fn is_thin(cell: &Polyhedron, triangles: &[[DVec3; 3]]) -> bool {
-    Bounds::of(triangles.iter().flatten().copied()).radius() * total_area(cell)
+pub(super) fn is_thin(cell: &Polyhedron, triangles: &[Triangle]) -> bool {
+    Bounds::of(triangles.iter().flat_map(|triangle| triangle.corners)).radius() * total_area(cell)
         > THIN_CELL * cell.volume()
 }
 
@@ -26,8 +27,8 @@ pub(super) fn to_slab(cell: &Polyhedron, interface: &mut Interface) {
     };
     let [bottom, top] = range(cell.corners().iter().map(|corner| up.dot(*corner)));
     let thickness = top - bottom;
-    interface.replace_each(|triangle @ [a, b, c], triangles| {
-        let heights = triangle.map(|corner| up.dot(corner - cell.origin()));
+    interface.replace_each(|triangle @ Triangle { corners: [a, b, c], .. }, triangles| {
+        let heights = [a, b, c].map(|corner| up.dot(corner - cell.origin()));
         let [least, greatest] = range(heights.into_iter());
         if greatest - least <= 16.0 * thickness {
             return triangles.push(triangle);
@@ -35,10 +36,7 @@ pub(super) fn to_slab(cell: &Polyhedron, interface: &mut Interface) {
         let mut polygon = Clipped::triangle();
         polygon.clip(heights.map(|height| height - (bottom - thickness)));
         polygon.clip(heights.map(|height| top + thickness - height));
-        triangles.extend(
-            polygon
-                .fan()
-                .map(|(piece, _)| piece.map(|corner| a + corner.x * (b - a) + corner.y * (c - a))),
-        );
+        let place = |corner: DVec2| a + corner.x * (b - a) + corner.y * (c - a);
+        triangles.extend(polygon.fan().map(|(piece, _)| triangle.part(piece.map(place))));
     });
 }

@@ -1,12 +1,13 @@
-//! A triangle surface as a primitive, and the queries of one cell against its triangles.
+//! One thread's current cell, and its queries against the triangles of a surface.
 
 use fearless_simd::Level;
 use glam::DVec3;
 use mesh_core::CellId;
 use mesh_core::internal::{Facet, Polyhedron};
 
-use super::primitive::{Buffers, Piece, Portion, Primitive};
-use super::triangles::sides_of_planes;
+use super::primitive::Primitive;
+use super::smooth::HeightQuadrature;
+use super::triangles::{Kernel, Portion, sides_of_planes};
 use super::{Candidate, rim};
 use crate::Error;
 use crate::context::Context;
@@ -16,35 +17,15 @@ use crate::geometry::{
 };
 use crate::mesh::Cells;
 use crate::scene::{Scene, SceneSurface};
+use crate::sinks::{Cell, SubFaces};
 
-impl Primitive for SceneSurface<'_> {
-    #[inline]
-    fn classify_box(&self, bounds: Bounds) -> Option<bool> {
-        self.beyond.filter(|(reach, _)| !reach.overlaps(bounds)).map(|(_, inside)| inside)
-    }
-
-    /// A sheet that encloses nothing may be left with no triangles, and is then infinitely far.
-    fn distance(&self, point: DVec3) -> f64 {
-        let distance = match &self.placement {
-            Some(own) => own.scale() * self.surface.signed_distance(own.undo(point)),
-            None => self.surface.signed_distance(point),
-        };
-        distance.clamp(f64::MIN, f64::MAX)
-    }
-
-    fn distances(&self, points: &[[f64; 3]]) -> Vec<f64> {
-        let unplaced: Option<Vec<_>> = self
-            .placement
-            .map(|own| points.iter().map(|&point| own.undo(point.into()).into()).collect());
-        let scale = self.placement.map_or(1.0, |own| own.scale());
-        let distances = self.surface.signed_distances(unplaced.as_deref().unwrap_or(points));
-        distances.into_iter().map(|distance| (scale * distance).clamp(f64::MIN, f64::MAX)).collect()
-    }
-
-    #[inline]
-    fn integrate(&self, piece: &Piece<'_>, buffers: &mut Buffers) -> Option<Portion> {
-        Some(buffers.kernel.cut(piece.shape, piece.volume, piece.triangles))
-    }
+/// The kernels of one thread, and the buffers that they reuse.
+pub(super) struct Buffers {
+    pub(super) kernel: Kernel,
+    pub(super) heights: HeightQuadrature,
+    pub(super) chords: Vec<DVec3>,
+    /// The piece of the cell that is being measured.
+    pub(super) piece: Polyhedron,
 }
 
 /// One thread's current cell, and the triangles of one surface near it.
@@ -62,16 +43,22 @@ pub(crate) struct LoadedCell {
 
 impl LoadedCell {
     pub(crate) fn new(context: &Context<'_>, scene: &Scene<'_>) -> Self {
-        let boxes = scene.surfaces.iter().map(|surface| surface.bounds);
+        let (boxes, kernels) =
+            (scene.surfaces().map(|surface| surface.bounds), context.options.kernels);
         Self {
             id: CellId::new(0),
             shape: Polyhedron::default(),
             volume: 0.0,
             triangles: Vec::new(),
-            buffers: Buffers::new(context.options.kernels),
+            buffers: Buffers {
+                kernel: Kernel::new(kernels),
+                heights: HeightQuadrature::new(kernels),
+                chords: Vec::new(),
+                piece: Polyhedron::default(),
+            },
             greatest_graze: 2.0
                 * context.cells.tree().graze(boxes.fold(Bounds::EMPTY, Bounds::union)),
-            instructions: context.options.kernels.instructions_or_least(),
+            instructions: kernels.instructions_or_least(),
         }
     }
 
@@ -81,11 +68,24 @@ impl LoadedCell {
         Ok(())
     }
 
+    /// Returns the cell as a sink sees it, and the kernels to find its geometry with.
+    #[inline]
+    pub(super) fn split<'c>(
+        &'c mut self,
+        faces: &'c SubFaces,
+        alpha: f64,
+    ) -> (Cell<'c>, &'c mut Buffers) {
+        (
+            Cell { id: self.id, shape: &self.shape, volume: self.volume, alpha, faces },
+            &mut self.buffers,
+        )
+    }
+
     /// Loads the surface's triangles that the candidate cell sees, relative to the cell's origin.
     #[inline]
     pub(crate) fn load_triangles(&mut self, surface: &SceneSurface<'_>, candidate: Candidate<'_>) {
         let origin = self.shape.origin();
-        surface.gather(candidate.cell, candidate.triangles, &mut self.triangles, |[a, b, c]| {
+        surface.gather(candidate.cell, candidate.triangles, &mut self.triangles, |_, [a, b, c]| {
             [a - origin, b - origin, c - origin]
         });
     }
@@ -131,8 +131,7 @@ impl LoadedCell {
             let is_inside = |point| surface.distance(shape.origin() + point) < 0.0;
             rim::portion(&mut buffers.kernel, shape, *volume, triangles, is_inside)
         } else {
-            surface
-                .integrate(&Piece { shape, volume: *volume, tolerance: 0.0, triangles }, buffers)?
+            buffers.kernel.cut(shape, *volume, triangles)
         };
         match portion {
             Portion::Fraction(alpha) => Some(alpha),

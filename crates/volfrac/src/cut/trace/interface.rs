@@ -5,24 +5,23 @@
 
 use glam::DVec3;
 
+use crate::Error;
 use crate::context::Context;
-use crate::cut::primitive::Primitive;
+use crate::cut::primitive::{InterfaceKind, Primitive};
+use crate::cut::triangles::OnFaces;
 use crate::cut::{Candidate, LoadedCell};
 use crate::geometry::tolerance::{BEYOND_FACES, GRAZE};
-use crate::geometry::{
-    Bounds, Plane, distance_to, fan, magnitude, mean, normal, supporting_planes,
-};
-use crate::phase::{Analytic, Seam};
+use crate::geometry::{Bounds, Plane, distance_to, fan, magnitude, mean, supporting_planes};
+use crate::phase::Seam;
 use crate::scene::{AnyPrimitive, Node, Scene, expression};
+use crate::sinks::Triangle;
 
 /// The flat triangles of the interface near the current cell. Each thread reuses one such list.
 #[derive(Default)]
 pub(super) struct Interface {
-    /// The triangles in absolute coordinates. Their normals point out of the phase, unless
-    /// `is_two_sided` is true.
-    pub(super) triangles: Vec<[DVec3; 3]>,
+    pub(super) triangles: Vec<Triangle>,
     /// The expressions on the two sides of each triangle. It is empty without curved primitives.
-    sides: Vec<Sides>,
+    pub(super) sides: Vec<Sides>,
 }
 
 /// The expression in front of a triangle and behind it, with the flat primitives replaced by their
@@ -43,43 +42,40 @@ impl Interface {
         scene: &Scene<'_>,
         loaded: &mut LoadedCell,
         candidate: Candidate<'_>,
-        is_curved: bool,
-    ) {
+        on_faces: OnFaces,
+    ) -> Result<(), Error> {
         self.sides.clear();
         if let &[Node::Primitive { primitive, negated }] = candidate.expression {
-            boundary(context, scene, primitive, candidate, &mut self.triangles);
-            self.triangles.iter_mut().filter(|_| negated).for_each(|triangle| triangle.swap(1, 2));
-            return;
+            boundary(context, scene, primitive, candidate, &mut self.triangles)?;
+            if negated {
+                self.triangles.iter_mut().for_each(|triangle| *triangle = triangle.reversed());
+            }
+            return Ok(());
         }
         self.triangles.clear();
-        for_each_piece(context, scene, loaded, candidate, is_curved, |polygon, sides| {
+        let is_curved = on_faces == OnFaces::Both;
+        for_each_piece(context, scene, loaded, candidate, |whole, polygon, sides| {
+            if sides.beside[0] == sides.beside[1] && (!is_curved || sides.afar[0] == sides.afar[1])
+            {
+                return;
+            }
             let is_reversed = !is_curved && sides.beside[0] == [Node::EVERYTHING];
-            self.triangles.extend(
-                fan(polygon).map(|[a, b, c]| if is_reversed { [a, c, b] } else { [a, b, c] }),
-            );
+            let parts = fan(polygon).map(|corners| whole.part(corners));
+            self.triangles
+                .extend(parts.map(|part| if is_reversed { part.reversed() } else { part }));
             if is_curved {
                 self.sides.resize(self.triangles.len(), sides);
             }
-        });
-    }
-
-    /// Whether the triangles carry an expression for each side, because curved primitives also
-    /// decide which side is wet.
-    pub(super) fn is_two_sided(&self) -> bool {
-        !self.sides.is_empty()
-    }
-
-    pub(super) fn sides(&self, triangle: usize) -> &Sides {
-        &self.sides[triangle]
+        })
     }
 
     /// Replaces each triangle with those that `parts` appends for it, which inherit its sides.
-    pub(super) fn replace_each(&mut self, parts: impl Fn([DVec3; 3], &mut Vec<[DVec3; 3]>)) {
+    pub(super) fn replace_each(&mut self, parts: impl Fn(Triangle, &mut Vec<Triangle>)) {
         let mut sides = std::mem::take(&mut self.sides).into_iter();
         for triangle in std::mem::take(&mut self.triangles) {
             parts(triangle, &mut self.triangles);
-            if let Some(own) = sides.next() {
-                self.sides.resize(self.triangles.len(), own);
+            if let Some(inherited) = sides.next() {
+                self.sides.resize(self.triangles.len(), inherited);
             }
         }
     }
@@ -111,97 +107,90 @@ fn flat_primitives(scene: &Scene<'_>, candidate: Candidate<'_>) -> Vec<u32> {
     primitives
 }
 
-/// Visits the polygons of the flat interface, each with the expressions on its two sides.
+/// Splits the boundaries of the flat primitives by each other. Visits each polygon with the
+/// triangle that it is a part of, and with the expressions on its two sides.
 fn for_each_piece(
     context: &Context<'_>,
     scene: &Scene<'_>,
     loaded: &mut LoadedCell,
     candidate: Candidate<'_>,
-    is_curved: bool,
-    mut visit: impl FnMut(&[DVec3], Sides),
-) {
-    let of_primitive = |primitive| {
+    mut visit: impl FnMut(&Triangle, &[DVec3], Sides),
+) -> Result<(), Error> {
+    let mut primitives = Vec::new();
+    for primitive in flat_primitives(scene, candidate) {
         let mut triangles = Vec::new();
-        boundary(context, scene, primitive, candidate, &mut triangles);
-        (primitive, triangles)
-    };
-    let (origin, primitives) = (
-        loaded.shape.origin(),
-        Vec::from_iter(flat_primitives(scene, candidate).into_iter().map(of_primitive)),
-    );
-    let (blur, size) = (
-        GRAZE * magnitude(&loaded.shape),
-        Bounds::from(loaded.shape.bounds()).size().min_element(),
-    );
-    let around = supporting_planes(&loaded.shape).map(|plane| Plane {
-        offset: plane.offset + plane.normal.dot(origin) + BEYOND_FACES * size + blur,
+        boundary(context, scene, primitive, candidate, &mut triangles)?;
+        primitives.push((primitive, triangles));
+    }
+    let (origin, blur) = (loaded.shape.origin(), GRAZE * magnitude(&loaded.shape));
+    let margin = BEYOND_FACES * Bounds::from(loaded.shape.bounds()).size().min_element();
+    let around = Vec::from_iter(supporting_planes(&loaded.shape).map(|plane| Plane {
+        offset: plane.offset + plane.normal.dot(origin) + margin + blur,
         ..plane
-    });
-    let around: Vec<_> = around.collect();
+    }));
     let mut judge = PieceJudge { scene, loaded, candidate, primitives: &primitives, blur };
-    for (own, (_, triangles)) in primitives.iter().enumerate() {
-        let others = primitives
-            .iter()
-            .enumerate()
-            .filter(|other| other.0 != own)
-            .flat_map(|(_, primitive)| &primitive.1);
-        let cutters: Vec<_> = others
-            .map(|&other| {
-                (
-                    Bounds::of(other).grown(blur),
-                    Plane::through(other[0], normal(other).normalize_or_zero()),
-                )
-            })
-            .collect();
-        for &triangle in triangles {
-            let mut pending = vec![(
-                around.iter().fold(triangle.to_vec(), |polygon, plane| plane.clip(&polygon)),
-                0,
-            )];
+    for (index, (primitive, triangles)) in primitives.iter().enumerate() {
+        let others =
+            primitives.iter().filter(|other| other.0 != *primitive).flat_map(|other| &other.1);
+        let cutters = Vec::from_iter(others.map(|&Triangle { corners, normal, .. }| {
+            (
+                Bounds::of(corners).grown(blur),
+                Plane::through(corners[0], normal.normalize_or_zero()),
+            )
+        }));
+        for triangle in triangles {
+            let near = around
+                .iter()
+                .fold(triangle.corners.to_vec(), |polygon, plane| plane.clip(&polygon));
+            let mut pending = vec![(near, 0)];
             while let Some((polygon, first)) = pending.pop().filter(|piece| piece.0.len() >= 3) {
                 let bounds = Bounds::of(polygon.iter().copied());
-                let splits = |(near, plane): &(Bounds, Plane)| {
-                    near.overlaps(bounds) && plane.classify(&polygon, blur).is_none()
+                let splits = |&cutter: &usize| {
+                    cutters[cutter].0.overlaps(bounds)
+                        && cutters[cutter].1.classify(&polygon, blur).is_none()
                 };
-                if let Some(index) = cutters[first..].iter().position(splits) {
-                    let plane = cutters[first + index].1;
+                if let Some(cutter) = (first..cutters.len()).find(splits) {
+                    let plane = cutters[cutter].1;
                     pending.extend(
-                        [plane, plane.reversed()]
-                            .map(|side| (side.clip(&polygon), first + index + 1)),
+                        [plane, plane.reversed()].map(|side| (side.clip(&polygon), cutter + 1)),
                     );
-                    continue;
-                }
-                let sides = judge.sides(own, mean(&polygon), normal(triangle).normalize_or_zero());
-                if let Some(sides) = sides.filter(|own| {
-                    own.beside[0] != own.beside[1] || (is_curved && own.afar[0] != own.afar[1])
-                }) {
-                    visit(&polygon, sides);
+                } else if let Some(sides) =
+                    judge.sides(index, mean(&polygon), triangle.normal.normalize_or_zero())
+                {
+                    visit(triangle, &polygon, sides);
                 }
             }
         }
     }
+    Ok(())
 }
 
-/// Replaces `triangles` with the boundary of a flat primitive near the cell. A half-space gives one
+/// Replaces `triangles` with the flat boundary of a primitive near the cell. A half-space gives one
 /// triangle that spans the whole mesh, so that all cells judge its ties alike.
 fn boundary(
     context: &Context<'_>,
     scene: &Scene<'_>,
     primitive: u32,
     candidate: Candidate<'_>,
-    triangles: &mut Vec<[DVec3; 3]>,
-) {
+    triangles: &mut Vec<Triangle>,
+) -> Result<(), Error> {
     triangles.clear();
-    if let Some(surface) = scene.surface(primitive) {
-        surface.gather(candidate.cell, candidate.triangles, triangles, |triangle| triangle);
-    } else if let Some(&Analytic::HalfSpace { point, normal }) = scene.analytic(primitive) {
-        let centre = point + (context.bounds.centre() - point).reject_from_normalized(normal);
-        let (u, radius) = (normal.any_orthonormal_vector(), context.bounds.radius());
-        triangles.push(
-            [[-2.0, -1.1], [2.0, -1.1], [0.0, 2.4]]
-                .map(|[x, y]| centre + radius * (x * u + y * normal.cross(u))),
-        );
+    match scene.primitive(primitive).interface() {
+        InterfaceKind::Triangles(surface) => {
+            let triangle = |number, corners| Triangle::new(corners, primitive, Some(number));
+            surface.gather(candidate.cell, candidate.triangles, triangles, triangle);
+        }
+        InterfaceKind::Plane { point, normal } => {
+            let centre = point + (context.bounds.centre() - point).reject_from_normalized(normal);
+            let (u, radius) = (normal.any_orthonormal_vector(), context.bounds.radius());
+            let corner = |[x, y]: [f64; 2]| centre + radius * (x * u + y * normal.cross(u));
+            let corners = [[-2.0, -1.1], [2.0, -1.1], [0.0, 2.4]].map(corner);
+            triangles.push(Triangle::new(corners, primitive, None));
+        }
+        InterfaceKind::Smooth(_) => {}
+        InterfaceKind::Distances => return Err(Error::NeedsSmca {}),
     }
+    Ok(())
 }
 
 /// Finds which side of each flat primitive a point of the cell is on.
@@ -209,26 +198,26 @@ struct PieceJudge<'a> {
     scene: &'a Scene<'a>,
     loaded: &'a mut LoadedCell,
     candidate: Candidate<'a>,
-    primitives: &'a [(u32, Vec<[DVec3; 3]>)],
+    primitives: &'a [(u32, Vec<Triangle>)],
     /// Boundaries nearer than this coincide.
     blur: f64,
 }
 
 impl PieceJudge<'_> {
     /// Returns the expressions in front of and behind a point on the boundary of the primitive at
-    /// the index `own`, or `None` if the piece there is to be dropped. Where the boundaries of
+    /// the index `bounded`, or `None` if the piece there is to be dropped. Where the boundaries of
     /// several primitives coincide, only the first keeps its piece.
-    fn sides(&mut self, own: usize, point: DVec3, normal: DVec3) -> Option<Sides> {
+    fn sides(&mut self, bounded: usize, point: DVec3, normal: DVec3) -> Option<Sides> {
         let mut values = [Vec::new(), Vec::new()];
         for (index, (primitive, triangles)) in self.primitives.iter().enumerate() {
-            let sides = if index == own {
+            let sides = if index == bounded {
                 [false, true]
             } else {
                 [1.0, -1.0].map(|sign| {
                     self.contains(*primitive, triangles, point + sign * self.blur * normal)
                 })
             };
-            if index < own && sides[0] != sides[1] {
+            if index < bounded && sides[0] != sides[1] {
                 return None;
             }
             values.iter_mut().zip(sides).for_each(|(values, side)| values.push((*primitive, side)));
@@ -244,7 +233,7 @@ impl PieceJudge<'_> {
                     AnyPrimitive::Seam(_, Seam::Kink)
                 )
         };
-        if beside.iter().all(|own| expression::primitives(own).next().is_some())
+        if beside.iter().all(|side| expression::primitives(side).next().is_some())
             && values[0].iter().zip(&values[1]).all(is_kink)
         {
             return None;
@@ -268,18 +257,19 @@ impl PieceJudge<'_> {
 
     /// Whether `point` is inside a primitive. The closest point of an open surface may be beyond a
     /// wall, so for those the signed distance is the last resort.
-    fn contains(&mut self, primitive: u32, triangles: &[[DVec3; 3]], point: DVec3) -> bool {
+    fn contains(&mut self, primitive: u32, triangles: &[Triangle], point: DVec3) -> bool {
         let Some(surface) =
             self.scene.surface(primitive).filter(|surface| surface.beyond.is_none())
         else {
             return self.scene.primitive(primitive).distance(point) < 0.0;
         };
         let near = Bounds::of([point]).grown(4.0 * self.blur);
-        let beside = triangles.iter().filter(|&&triangle| {
-            Bounds::of(triangle).overlaps(near) && distance_to(triangle, point) <= 4.0 * self.blur
+        let beside = triangles.iter().filter(|triangle| {
+            Bounds::of(triangle.corners).overlaps(near)
+                && distance_to(triangle.corners, point) <= 4.0 * self.blur
         });
         let height: f64 = beside
-            .map(|&triangle| normal(triangle).normalize_or_zero().dot(point - triangle[0]))
+            .map(|triangle| triangle.normal.normalize_or_zero().dot(point - triangle.corners[0]))
             .sum();
         let by_shadows = || {
             self.loaded.load_triangles(surface, self.candidate);
