@@ -65,8 +65,10 @@ pub use surface::{
 pub mod internal {
     pub use crate::geometry::tolerance::DISTANCE_ROUNDING;
     pub use crate::geometry::{Bounds, Compensated, normal, project, solid_angle};
-    pub use crate::query::{Patch, vector_levels};
-    pub use crate::repair::{Component, Components, Foot, Turn, derived, joined};
+    pub use crate::query::{CandidateTriangles, vector_levels};
+    pub use crate::repair::{
+        Foot, ShellGroup as Component, ShellGroups as Components, Turn, derived, joined,
+    };
 }
 
 // The tests of private parts use the same sample surfaces as those of the public API.

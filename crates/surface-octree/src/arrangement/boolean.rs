@@ -64,11 +64,11 @@ fn combine(operands: [&Surface; 2], rule: fn([bool; 2]) -> bool) -> Result<Surfa
         || Adjacency::new(vertices.len(), &triangles),
         || Bvh::new(&vertices, &triangles),
     );
-    let patches = Groups::flood(triangles.len(), &adjacency, |_| true, |_, _| true);
+    let components = Groups::flood(triangles.len(), &adjacency, |_| true, |_, _| true);
     let labels: Vec<u32> =
         (0..triangles.len() as u32).map(|triangle| u32::from(triangle >= first_count)).collect();
     let mut arrangement =
-        Arrangement::new(geometry, (&adjacency, &bvh), &patches, &labels, Solids::default)?;
+        Arrangement::new(geometry, (&adjacency, &bvh), &components, &labels, Solids::default)?;
     let verdicts: Vec<Verdict> = (arrangement.probes.par_iter())
         .map(|probe| {
             let own = labels[probe.triangle as usize] as usize;

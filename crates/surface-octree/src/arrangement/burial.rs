@@ -15,7 +15,7 @@ const CROWD: usize = 4;
 /// What is known of the phase before any piece is judged.
 #[derive(Default)]
 pub(crate) struct Solids {
-    /// For each patch, whether it is closed and no boundary of the phase lies within it.
+    /// For each component, whether it is closed and no boundary of the phase lies within it.
     pub is_solid: Vec<bool>,
     /// The sign of the winding number within those.
     pub sense: i64,
@@ -48,10 +48,10 @@ impl Boxes {
 /// The solids that take part in a crowd, each with a tree of its own.
 pub(super) struct Burial<'a> {
     geometry: Geometry<'a>,
-    patches: &'a Groups,
+    components: &'a Groups,
     sense: i64,
-    /// The solid of each patch, or `NONE`.
-    of_patch: Vec<u32>,
+    /// The solid of each component, or `NONE`.
+    of_component: Vec<u32>,
     solids: Vec<(Vec<[u32; 3]>, Bvh)>,
     boxes: Boxes,
     exceptions: Boxes,
@@ -61,15 +61,15 @@ impl<'a> Burial<'a> {
     /// From the sorted contacts. `None` if there is no crowd.
     pub fn new(
         geometry: Geometry<'a>,
-        patches: &'a Groups,
+        components: &'a Groups,
         contacts: &[[u32; 2]],
         known: &Solids,
     ) -> Option<Self> {
         let mut crowded: Vec<u32> = (contacts.par_chunk_by(|a, b| a[0] == b[0]))
             .flat_map_iter(|pairs| {
                 let mut touched: Vec<u32> = (pairs.iter())
-                    .map(|pair| patches.of[pair[1] as usize])
-                    .filter(|&patch| known.is_solid.get(patch as usize) == Some(&true))
+                    .map(|pair| components.of[pair[1] as usize])
+                    .filter(|&component| known.is_solid.get(component as usize) == Some(&true))
                     .collect();
                 touched.sort_unstable();
                 touched.dedup();
@@ -81,13 +81,13 @@ impl<'a> Burial<'a> {
         if crowded.is_empty() {
             return None;
         }
-        let mut of_patch = vec![NONE; patches.len()];
-        for (&patch, solid) in crowded.iter().zip(0..) {
-            of_patch[patch as usize] = solid;
+        let mut of_component = vec![NONE; components.len()];
+        for (&component, solid) in crowded.iter().zip(0..) {
+            of_component[component as usize] = solid;
         }
         let solids: Vec<(Vec<[u32; 3]>, Bvh)> = (crowded.par_iter())
-            .map(|&patch| {
-                let members = patches.members(patch as usize).iter();
+            .map(|&component| {
+                let members = components.members(component as usize).iter();
                 let own: Vec<_> = members.map(|&t| geometry.triangles[t as usize]).collect();
                 let tree = Bvh::new(geometry.vertices, &own);
                 (own, tree)
@@ -95,12 +95,20 @@ impl<'a> Burial<'a> {
             .collect();
         let boxes = Boxes::new(solids.iter().map(|solid| solid.1.bounds()));
         let exceptions = Boxes::new(known.exceptions.iter().copied());
-        Some(Self { geometry, patches, sense: known.sense, of_patch, solids, boxes, exceptions })
+        Some(Self {
+            geometry,
+            components,
+            sense: known.sense,
+            of_component,
+            solids,
+            boxes,
+            exceptions,
+        })
     }
 
     /// The solid of a triangle, or `NONE`.
     pub fn solid_of(&self, triangle: u32) -> u32 {
-        self.of_patch[self.patches.of[triangle as usize] as usize]
+        self.of_component[self.components.of[triangle as usize] as usize]
     }
 
     /// The other solids that may hold some of a triangle, in ascending order.

@@ -58,8 +58,8 @@ enum Probed {
 /// The pieces of the triangles that touch others, and the connected regions of the rest.
 pub(crate) struct Arrangement<'a> {
     geometry: Geometry<'a>,
-    patches: &'a Groups,
-    /// `None` if nothing touches, so that the regions are the patches.
+    components: &'a Groups,
+    /// `None` if nothing touches, so that the regions are the components.
     regions: Option<Groups>,
     contacts: Vec<[u32; 2]>,
     touched: Vec<Touched>,
@@ -74,7 +74,7 @@ impl<'a> Arrangement<'a> {
     pub fn new(
         geometry: Geometry<'a>,
         (adjacency, bvh): (&Adjacency, &Bvh),
-        patches: &'a Groups,
+        components: &'a Groups,
         labels: &[u32],
         solids: impl FnOnce() -> Solids,
     ) -> Result<Self, SurfaceError> {
@@ -90,10 +90,10 @@ impl<'a> Arrangement<'a> {
         contacts.extend(contacts.clone().into_iter().map(|[a, b]| [b, a]));
         contacts.par_sort_unstable();
         let solids = if contacts.is_empty() { Solids::default() } else { solids() };
-        let burial = Burial::new(geometry, patches, &contacts, &solids);
+        let burial = Burial::new(geometry, components, &contacts, &solids);
         let touched: Vec<Touched> = (contacts.par_chunk_by(|a, b| a[0] == b[0]))
             .map(|pairs| {
-                Touched::new(geometry, adjacency, patches, pairs, burial.as_ref(), &budget)
+                Touched::new(geometry, adjacency, components, pairs, burial.as_ref(), &budget)
             })
             .collect::<Result<_, _>>()?;
         let regions = (!touched.is_empty()).then(|| {
@@ -108,7 +108,7 @@ impl<'a> Arrangement<'a> {
             Groups::flood(triangles.len(), adjacency, |t| is_plain[t as usize], joins)
         });
 
-        let groups = regions.as_ref().unwrap_or(patches);
+        let groups = regions.as_ref().unwrap_or(components);
         let of_regions = (0..groups.len()).into_par_iter().filter_map(|region| {
             let triangle = broad_member(geometry, groups.members(region))?;
             let probe = Probe::within(triangle, geometry.corners(triangle));
@@ -119,7 +119,7 @@ impl<'a> Arrangement<'a> {
                 .map(move |(i, core)| (Probed::Piece(slot, i), Probe::within(own.triangle, core)))
         });
         let (parts, probes) = of_regions.chain(of_pieces).unzip();
-        Ok(Self { geometry, patches, regions, contacts, touched, parts, probes, budget })
+        Ok(Self { geometry, components, regions, contacts, touched, parts, probes, budget })
     }
 
     /// Until they are settled: the triangles with parts that have no probe, since a solid hides them.
@@ -134,7 +134,7 @@ impl<'a> Arrangement<'a> {
 
     /// Takes a verdict for each probe, and gives one for each triangle.
     pub fn settle(&mut self, verdicts: &[Verdict]) -> Result<Vec<Verdict>, SurfaceError> {
-        let groups = self.regions.as_ref().unwrap_or(self.patches);
+        let groups = self.regions.as_ref().unwrap_or(self.components);
         let mut of_regions = vec![Verdict::Any; groups.len()];
         for (part, &verdict) in self.parts.iter().zip(verdicts) {
             match *part {
@@ -153,8 +153,10 @@ impl<'a> Arrangement<'a> {
             fates[touched.triangle as usize] = touched.pieces.rejoin();
         }
         if fates.contains(&Verdict::Any) {
-            // Thin triangles stay only where they hold an uncut patch together.
-            for members in (0..self.patches.len()).map(|patch| self.patches.members(patch)) {
+            // Thin triangles stay only where they hold an uncut component together.
+            for members in
+                (0..self.components.len()).map(|component| self.components.members(component))
+            {
                 let own = members.iter().map(|&triangle| fates[triangle as usize]);
                 let whole = own.fold(Verdict::Any, Verdict::and);
                 if matches!(whole, Verdict::Keep | Verdict::Flip) {
@@ -240,7 +242,7 @@ impl Touched {
     fn new(
         geometry: Geometry,
         adjacency: &Adjacency,
-        patches: &Groups,
+        components: &Groups,
         pairs: &[[u32; 2]],
         burial: Option<&Burial>,
         budget: &Budget,
@@ -252,8 +254,8 @@ impl Touched {
         for &[_, other] in pairs {
             let before = cuts.len();
             let theirs = geometry.corners(other);
-            // Ties within one patch go by the triangle, so there every edge matters.
-            let is_foreign = patches.of[other as usize] != patches.of[triangle as usize];
+            // Ties within one component go by the triangle, so there every edge matters.
+            let is_foreign = components.of[other as usize] != components.of[triangle as usize];
             let beyond = |side: u32| {
                 let twin = adjacency.twin(geometry.triangles, 3 * other + side)?;
                 (is_foreign && !geometry.is_thin(twin / 3))

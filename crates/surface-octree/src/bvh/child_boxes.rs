@@ -1,6 +1,6 @@
 //! Lower bounds on the distance to the eight children of a node, all at once.
 //!
-//! Axis-aligned boxes fit a curved patch badly: from afar, many of them are nearer than the
+//! Axis-aligned boxes fit a curved surface badly: from afar, many of them are nearer than the
 //! surface is. So each child node gets an oriented box, and each triangle of a leaf a frame of its
 //! own. They are in single precision, relative to their node, and padded to cover the rounding, so
 //! they only decide what need not be looked at; every result is computed in double precision.

@@ -1,4 +1,4 @@
-//! Boxes turned to lie flat on a patch of triangles, and along its slivers.
+//! Boxes turned to lie flat on a group of triangles, and along its slivers.
 
 use glam::DVec3;
 
@@ -6,7 +6,7 @@ use super::{Bvh, Node};
 use crate::geometry::tolerance::ORIENTED_ROUNDING;
 use crate::geometry::{Bounds, corners, frame, normal};
 
-/// The triangles that stand for a patch when its axes are chosen.
+/// The triangles that stand for a group when its axes are chosen.
 const SAMPLES: usize = 16;
 
 /// The points `x` with `|axes[k] · (x − anchor) − centre[k]| ≤ half[k]`, to rounding.
@@ -66,10 +66,10 @@ impl OrientedBox {
     }
 }
 
-/// Orthonormal axes: the patch's normal, and its longest edge if that spans much of it.
-fn choose_axes(patch: impl Iterator<Item = [DVec3; 3]>, size: DVec3) -> [DVec3; 3] {
+/// Orthonormal axes: the group's normal, and its longest edge if that spans much of it.
+fn choose_axes(samples: impl Iterator<Item = [DVec3; 3]>, size: DVec3) -> [DVec3; 3] {
     let (mut facing, mut longest) = (DVec3::ZERO, DVec3::ZERO);
-    for [a, b, c] in patch {
+    for [a, b, c] in samples {
         // The two sides of a thin plate must add up, not cancel.
         let area = normal([a, b, c]);
         facing += area * area.dot(facing).signum();
@@ -83,6 +83,6 @@ fn choose_axes(patch: impl Iterator<Item = [DVec3; 3]>, size: DVec3) -> [DVec3; 
         let [along, normal, across] = frame(longest, facing);
         return [normal, along, across];
     }
-    // The patch was cut out by planes across the coordinate axes, so it is square to them.
+    // The group was cut out by planes across the coordinate axes, so it is square to them.
     frame(facing, DVec3::AXES[facing.abs().min_position()])
 }

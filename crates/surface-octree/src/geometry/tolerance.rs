@@ -49,9 +49,9 @@ pub(crate) const PART_OF_AN_EDGE: f64 = 0.1;
 pub(crate) const DETOUR: f64 = 2.0;
 /// A loose triangle counts as a line only if it is also this narrow for its length.
 pub(crate) const LINE_ASPECT: f64 = 1e-4;
-/// A patch that hangs on a body may be a fin if its normals add up to this part of its area.
+/// A component that hangs on a body may be a fin if its normals add up to this part of its area.
 pub(crate) const FLAT_FIN: f64 = 0.999;
-/// Patches enclose nothing if their cones cancel to this part, as they may in single precision.
+/// Components enclose nothing if their cones cancel to this part, as they may in single precision.
 pub(crate) const CANCELLED_VOLUME: f64 = 1e-6;
 /// A loop or a capped sheet that leaves its plane by less than this part of its size is flat.
 pub(crate) const FLAT_LOOP: f64 = 1e-4;

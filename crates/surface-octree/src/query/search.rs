@@ -194,14 +194,14 @@ impl Query<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::query::{Patch, vector_levels};
+    use crate::query::{CandidateTriangles, vector_levels};
     use crate::samples::{Random, assortment, indexed, sphere};
 
     #[test]
     fn every_vector_width_finds_what_a_scan_finds() {
-        let (mut random, mut search, mut patch) =
-            (Random::new(7), Search::default(), Patch::default());
-        let mut patches = 0;
+        let (mut random, mut search, mut candidates) =
+            (Random::new(7), Search::default(), CandidateTriangles::default());
+        let mut focused = 0;
         for facets in assortment().into_iter().chain([sphere(4)]) {
             let (vertices, triangles) = indexed(&facets);
             let surface = Surface::new(vertices, triangles).unwrap();
@@ -210,11 +210,11 @@ mod tests {
                 (0..37).map(|_| (corner + 0.1 * random.point()).to_array()).collect();
             for level in vector_levels() {
                 let mut heights = [0.0; 37];
-                // A patch declines triangles that single precision cannot tell apart.
-                let is_ready = patch.focus(level, &surface, &points, usize::MAX);
+                // The list declines triangles that single precision cannot tell apart.
+                let is_ready = candidates.focus(level, &surface, &points, usize::MAX);
                 if is_ready {
-                    patch.signed_distances(level, &surface, &points, &mut heights);
-                    patches += 1;
+                    candidates.signed_distances(level, &surface, &points, &mut heights);
+                    focused += 1;
                 }
                 for (point, height) in points.iter().map(|&own| DVec3::from(own)).zip(heights) {
                     let all = 0..surface.triangles().len() as u32;
@@ -231,6 +231,6 @@ mod tests {
                 }
             }
         }
-        assert!(patches >= 3 * vector_levels().len());
+        assert!(focused >= 3 * vector_levels().len());
     }
 }

@@ -4,13 +4,13 @@
 //! `solid` works on positions: it keeps the pieces of their arrangement that part the phase from
 //! the rest. `holes` caps rims, after which both run again.
 
-#[doc(hidden)]
-mod components;
 mod construct;
 mod holes;
 mod pipeline;
+#[doc(hidden)]
+mod shell_groups;
 mod solid;
 mod topology;
 
-pub use components::{Component, Components, Foot, Turn, joined};
 pub use construct::derived;
+pub use shell_groups::{Foot, ShellGroup, ShellGroups, Turn, joined};

@@ -61,11 +61,11 @@ pub(super) fn resolve(
     if faces.triangles.is_empty() {
         return Ok(Surface::of_pieces(vertices, Vec::new(), Vec::new(), report));
     }
-    let patches = orient(&vertices, &mut faces, &mut adjacency);
+    let components = orient(&vertices, &mut faces, &mut adjacency);
     let geometry = Geometry { vertices: &vertices, triangles: &faces.triangles, scale };
     let stitching = report.clone();
     let (shells, bvh) = rayon::join(
-        || Shells::new(geometry, &faces.origins, &adjacency, patches, &mut report),
+        || Shells::new(geometry, &faces.origins, &adjacency, components, &mut report),
         || Bvh::new(&vertices, &faces.triangles),
     );
     let rims = trace_rims(geometry, &shells);
@@ -80,9 +80,9 @@ pub(super) fn resolve(
     let stitched = (!rims.is_empty()).then(|| {
         Arc::new(Stitched {
             faces: shells.without_party_walls(&faces),
-            is_open: (shells.patches.of.iter())
-                .filter(|&&patch| !shells.is_party_wall(patch))
-                .map(|&patch| Some(shells.kind_of_patch(patch)? == Kind::Sheet))
+            is_open: (shells.components.of.iter())
+                .filter(|&&component| !shells.is_party_wall(component))
+                .map(|&component| Some(shells.kind_of_component(component)? == Kind::Sheet))
                 .collect(),
             vertex_count: vertices.len(),
             report: stitching,

@@ -94,7 +94,7 @@ pub enum FindingKind {
     CrossingSheets,
     /// Triangles at which an open sheet crosses itself. This is not resolved.
     SelfCrossingSheet,
-    /// Patches that meet in too many edges to tell what they enclose. Each was taken as a sheet.
+    /// Components that meet in too many edges to tell what they enclose. Each was taken as a sheet.
     Tangled,
 }
 
@@ -223,8 +223,8 @@ impl Finding {
                 "this is unresolved and the result may be wrong there; close the surface or remove the crossing",
             ],
             FindingKind::Tangled => [
-                "patch in a tangle too large to resolve",
-                "patches in a tangle too large to resolve",
+                "component in a tangle too large to resolve",
+                "components in a tangle too large to resolve",
                 "each was taken as an open sheet, so the result is probably wrong; export the outer boundary alone, or each body closed and wound outward",
             ],
         }

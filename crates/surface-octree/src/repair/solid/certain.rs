@@ -18,14 +18,15 @@ pub(super) fn solids(geometry: Geometry, shells: &Shells) -> Solids {
         shell.kind == Kind::Simple && !shell.is_two_sided && shell.volume * sense as f64 > 0.0
     };
     let mut exceptions = vec![Bounds::EMPTY; list.len()];
-    for (patch, &index) in shells.of_patch.iter().enumerate().filter(|own| *own.1 != NONE) {
+    for (component, &index) in shells.of_component.iter().enumerate().filter(|own| *own.1 != NONE) {
         let (shell, bounds) = (&list[index as usize], &mut exceptions[index as usize]);
         if shell.kind != Kind::Sheet && !is_solid(shell) {
-            let corners = shells.patches.members(patch).iter().flat_map(|&t| geometry.corners(t));
+            let corners =
+                shells.components.members(component).iter().flat_map(|&t| geometry.corners(t));
             *bounds = bounds.union(Bounds::of(corners));
         }
     }
     exceptions.retain(|bounds| !bounds.is_empty());
-    let of_patch = |&shell: &u32| list.get(shell as usize).is_some_and(is_solid);
-    Solids { is_solid: shells.of_patch.iter().map(of_patch).collect(), sense, exceptions }
+    let of_component = |&shell: &u32| list.get(shell as usize).is_some_and(is_solid);
+    Solids { is_solid: shells.of_component.iter().map(of_component).collect(), sense, exceptions }
 }

@@ -21,9 +21,10 @@ impl Surface {
         let geometry = Geometry { vertices, triangles, scale: Scale::of(vertices, triangles) };
         let adjacency = Adjacency::new(vertices.len(), triangles);
         let has_twin = |half_edge| adjacency.twin(triangles, half_edge).is_some();
-        let patches = Groups::flood(triangles.len(), &adjacency, |_| true, |own, _| has_twin(own));
-        let labels = labels(geometry, &adjacency, &patches, |patch| {
-            let members = patches.members(patch);
+        let components =
+            Groups::flood(triangles.len(), &adjacency, |_| true, |own, _| has_twin(own));
+        let labels = labels(geometry, &adjacency, &components, |component| {
+            let members = components.members(component);
             members.iter().all(|&t| (3 * t..3 * t + 3).all(has_twin)).then_some(1.0)
         });
         let passes = |own, other| passes_through(geometry, &adjacency, own, other);

@@ -10,27 +10,28 @@ use crate::geometry::{Bounds, GRAIN, Geometry, flatten, is_narrower, normal};
 
 /// For each triangle, a label that it shares only with triangles that it cannot cross.
 ///
-/// `closed` gives the sign of the volume of each patch that is closed by itself.
+/// `closed` gives the sign of the volume of each component that is closed by itself.
 pub(super) fn labels(
     geometry: Geometry,
     adjacency: &Adjacency,
-    patches: &Groups,
+    components: &Groups,
     closed: impl Fn(usize) -> Option<f64> + Sync,
 ) -> Vec<u32> {
-    let is_star: Vec<bool> = (0..patches.len())
+    let is_star: Vec<bool> = (0..components.len())
         .into_par_iter()
-        .map(|patch| {
-            closed(patch).is_some_and(|sign| is_star_shaped(geometry, patches.members(patch), sign))
+        .map(|component| {
+            closed(component)
+                .is_some_and(|sign| is_star_shaped(geometry, components.members(component), sign))
         })
         .collect();
     if !is_star.contains(&false) {
-        return patches.of.clone();
+        return components.of.clone();
     }
 
     // A chart is a connected set of triangles that all face along one axis.
-    let facings: Vec<Option<Facing>> = (patches.of.par_iter().enumerate().with_min_len(GRAIN))
-        .map(|(triangle, &patch)| {
-            (!is_star[patch as usize]).then(|| Facing::of(geometry, triangle as u32))?
+    let facings: Vec<Option<Facing>> = (components.of.par_iter().enumerate().with_min_len(GRAIN))
+        .map(|(triangle, &component)| {
+            (!is_star[component as usize]).then(|| Facing::of(geometry, triangle as u32))?
         })
         .collect();
     let charts = Groups::flood(
@@ -49,11 +50,11 @@ pub(super) fn labels(
         })
         .collect();
     // Each set goes by the index of its first triangle.
-    (patches.of.par_iter().zip(&charts.of).enumerate())
+    (components.of.par_iter().zip(&charts.of).enumerate())
         .with_min_len(GRAIN)
-        .map(|(triangle, (&patch, &chart))| {
-            if is_star[patch as usize] {
-                patches.members(patch as usize)[0]
+        .map(|(triangle, (&component, &chart))| {
+            if is_star[component as usize] {
+                components.members(component as usize)[0]
             } else if chart != NONE && is_graph[chart as usize] {
                 charts.members(chart as usize)[0]
             } else {
@@ -63,7 +64,7 @@ pub(super) fn labels(
         .collect()
 }
 
-/// Whether all triangles of a closed patch face away from its centre (or all towards it), and a
+/// Whether all triangles of a closed component face away from its centre (or all towards it), and a
 /// line through the centre meets just two. Every ray from there then meets exactly one.
 fn is_star_shaped(geometry: Geometry, members: &[u32], sign: f64) -> bool {
     // Any centre is valid, so a sample of the triangles is enough to choose one.

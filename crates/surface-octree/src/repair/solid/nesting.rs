@@ -50,7 +50,7 @@ impl Surroundings {
             return sample;
         }
         let kind = |shell: u32| shells.list[shell as usize].kind;
-        let rank = |triangle: u32| (shells.patches.of[triangle as usize], triangle);
+        let rank = |triangle: u32| (shells.components.of[triangle as usize], triangle);
         let own_sheet = Some(own).filter(|&own| kind(own) == Kind::Sheet);
         let mut crossings: Vec<(u32, FrontAndBack, [i64; 2])> = Vec::new();
         let mut touching: Vec<(u32, FrontAndBack)> =
@@ -79,7 +79,7 @@ impl Surroundings {
                 let [winding, given] =
                     [0, 1].map(|k| ahead.clone().map(|crossing| crossing.2[k]).sum::<i64>());
                 match shell.kind {
-                    // What one patch covers twice counts once.
+                    // What one component covers twice counts once.
                     Kind::Simple if winding as f64 * shell.volume.signum() > 0.0 => {
                         (true, given / winding.abs())
                     }

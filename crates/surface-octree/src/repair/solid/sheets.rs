@@ -24,15 +24,16 @@ pub(super) struct Sheets {
 impl Sheets {
     /// `pairs` are the shells of the sheets that cross.
     pub fn new(geometry: Geometry, shells: &Shells, mut pairs: Vec<[u32; 2]>) -> Self {
-        let mut patches: FxHashMap<u32, Vec<usize>> = FxHashMap::default();
-        let is_sheet = |&patch: &usize| shells.kind_of_patch(patch as u32) == Some(Kind::Sheet);
-        let open: Vec<usize> = (0..shells.patches.len()).filter(is_sheet).collect();
-        for &patch in &open {
-            let shell = shells.of_patch[patch];
-            patches.entry(shell).or_default().push(patch);
+        let mut components: FxHashMap<u32, Vec<usize>> = FxHashMap::default();
+        let is_sheet =
+            |&component: &usize| shells.kind_of_component(component as u32) == Some(Kind::Sheet);
+        let open: Vec<usize> = (0..shells.components.len()).filter(is_sheet).collect();
+        for &component in &open {
+            let shell = shells.of_component[component];
+            components.entry(shell).or_default().push(component);
         }
-        let triangles = |patches: &[usize]| -> Vec<u32> {
-            let members = patches.iter().flat_map(|&p| shells.patches.members(p));
+        let triangles = |components: &[usize]| -> Vec<u32> {
+            let members = components.iter().flat_map(|&p| shells.components.members(p));
             members.copied().collect()
         };
         let has_bodies = shells.list.iter().any(|shell| shell.kind != Kind::Sheet);
@@ -46,7 +47,7 @@ impl Sheets {
         pairs.dedup();
         let crossing = (pairs.par_chunk_by(|a, b| a[0] == b[0]))
             .map(|own| {
-                let surface = extract(geometry, &triangles(&patches[&own[0][0]]));
+                let surface = extract(geometry, &triangles(&components[&own[0][0]]));
                 (own[0][0], (surface, own.iter().map(|p| p[1]).collect()))
             })
             .collect();

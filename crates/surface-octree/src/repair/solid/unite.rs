@@ -22,12 +22,12 @@ pub(in crate::repair) fn unite(
     orientation: Orientation,
     report: &mut Report,
 ) -> Result<Option<Change>, SurfaceError> {
-    let labels = labels(geometry, adjacency, &shells.patches, |patch| {
-        let shell = shells.list.get(shells.of_patch[patch] as usize)?;
+    let labels = labels(geometry, adjacency, &shells.components, |component| {
+        let shell = shells.list.get(shells.of_component[component] as usize)?;
         (shell.kind == Kind::Simple).then(|| shell.volume.signum())
     });
     let mut arrangement =
-        Arrangement::new(geometry, (adjacency, bvh), &shells.patches, &labels, || {
+        Arrangement::new(geometry, (adjacency, bvh), &shells.components, &labels, || {
             solids(geometry, shells)
         })?;
     let partly_hidden: Vec<u32> = arrangement.partly_hidden().collect();
@@ -40,7 +40,7 @@ pub(in crate::repair) fn unite(
     };
 
     let is_open =
-        |&t: &u32| shells.kind_of_patch(shells.patches.of[t as usize]) == Some(Kind::Sheet);
+        |&t: &u32| shells.kind_of_component(shells.components.of[t as usize]) == Some(Kind::Sheet);
     let (within, between): (Vec<_>, Vec<_>) = (arrangement.crossings())
         .filter(|pair| pair.iter().all(is_open))
         .partition(|&[a, b]| shells.of(a) == shells.of(b));

@@ -1,7 +1,7 @@
-//! Weights under which patches have no boundary, when their windings cannot be trusted.
+//! Weights under which components have no boundary, when their windings cannot be trusted.
 //!
 //! Such weights form a vector space. A generic member of it, taken modulo a prime, has a winding
-//! number other than zero wherever any member has: in every region that some of the patches enclose.
+//! number other than zero wherever any member has: in every region that some of the components enclose.
 
 use rustc_hash::FxHashMap;
 

@@ -15,5 +15,5 @@ pub(super) use rims::trace_rims;
 pub(super) use shells::{Kind, Shell, Shells};
 pub(super) use stitch::stitch;
 
-/// The modulus of the weights of patches: a prime whose square fits an `i64`.
+/// The modulus of the weights of components: a prime whose square fits an `i64`.
 pub(super) const PRIME: i64 = (1 << 31) - 1;

@@ -6,7 +6,7 @@ use crate::connectivity::{Across, Adjacency, Groups};
 use crate::geometry::{GRAIN, corners, normal};
 use crate::surface::Faces;
 
-/// Finds the patches, which end at edges without exactly two triangles, and winds each the way
+/// Finds the components, which end at edges without exactly two triangles, and winds each the way
 /// that most of its area was given.
 pub(in crate::repair) fn orient(
     vertices: &[[f64; 3]],
@@ -21,7 +21,7 @@ pub(in crate::repair) fn orient(
         }
         _ => None,
     };
-    let (patches, disagrees) = rayon::join(
+    let (components, disagrees) = rayon::join(
         || Groups::flood(count, adjacency, |_| true, |_, _| true),
         || {
             (0..count as u32).into_par_iter().with_min_len(GRAIN).any(|triangle| {
@@ -32,11 +32,11 @@ pub(in crate::repair) fn orient(
         },
     );
     if !disagrees {
-        return patches;
+        return components;
     }
 
     let mut flips: Vec<Option<bool>> = vec![None; count];
-    for members in (0..patches.len()).map(|patch| patches.members(patch)) {
+    for members in (0..components.len()).map(|component| components.members(component)) {
         let mut vote = 0.0;
         for &triangle in members {
             let index = triangle as usize;
@@ -59,5 +59,5 @@ pub(in crate::repair) fn orient(
         faces.origins[index] = faces.origins[index].reversed();
     }
     *adjacency = Adjacency::new(vertices.len(), &faces.triangles);
-    patches
+    components
 }

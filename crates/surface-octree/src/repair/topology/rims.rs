@@ -61,15 +61,15 @@ pub(in crate::repair) fn trace_rims(geometry: Geometry, shells: &Shells) -> Vec<
 
 /// Sorted by their start.
 fn boundary(shells: &Shells) -> Vec<Edge> {
-    let weight = |patch: u32| match shells.kind_of_patch(patch) {
-        Some(Kind::Sheet) => shells.weights[patch as usize],
+    let weight = |component: u32| match shells.kind_of_component(component) {
+        Some(Kind::Sheet) => shells.weights[component as usize],
         _ => 0,
     };
     let mut edges = Vec::new();
     for seam in &shells.seams {
         let runs = seam.imbalance(weight);
         let Some(&(triangle, _)) = seam.triangles.iter().find(|&&(triangle, direction)| {
-            direction * runs * weight(shells.patches.of[triangle as usize]) > 0
+            direction * runs * weight(shells.components.of[triangle as usize]) > 0
         }) else {
             continue;
         };

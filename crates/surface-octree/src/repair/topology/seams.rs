@@ -1,4 +1,4 @@
-//! The edges at which patches end.
+//! The edges at which components end.
 
 use rayon::prelude::*;
 
@@ -9,8 +9,8 @@ use crate::geometry::GRAIN;
 pub(super) struct Seam {
     /// The lower index first.
     pub ends: [u32; 2],
-    /// The patches that end here, each with how often it runs along the edge less how often against.
-    pub patches: Vec<(u32, i64)>,
+    /// The components that end here, each with how often it runs along the edge less how often against.
+    pub components: Vec<(u32, i64)>,
     /// Each triangle, with 1 if it runs along the edge and −1 if against.
     pub triangles: Vec<(u32, i64)>,
 }
@@ -20,17 +20,17 @@ impl Seam {
         self.triangles.len() == 1
     }
 
-    /// How often the boundary of the weighted patches runs along the edge.
+    /// How often the boundary of the weighted components runs along the edge.
     pub fn imbalance(&self, weight: impl Fn(u32) -> i64) -> i64 {
-        let terms = self.patches.iter();
-        terms.map(|&(patch, runs)| runs * weight(patch)).sum()
+        let terms = self.components.iter();
+        terms.map(|&(component, runs)| runs * weight(component)).sum()
     }
 }
 
 pub(super) fn find_seams(
     triangles: &[[u32; 3]],
     adjacency: &Adjacency,
-    patches: &Groups,
+    components: &Groups,
 ) -> Vec<Seam> {
     let mut half_edges: Vec<([u32; 2], u32, u32, i64)> = (0..3 * triangles.len() as u32)
         .into_par_iter()
@@ -38,8 +38,8 @@ pub(super) fn find_seams(
         .filter(|&half_edge| adjacency.twin(triangles, half_edge).is_none())
         .map(|half_edge| {
             let ([a, b], triangle) = (ends(triangles, half_edge), half_edge / 3);
-            let (patch, runs) = (patches.of[triangle as usize], if a < b { 1 } else { -1 });
-            ([a.min(b), a.max(b)], patch, triangle, runs)
+            let (component, runs) = (components.of[triangle as usize], if a < b { 1 } else { -1 });
+            ([a.min(b), a.max(b)], component, triangle, runs)
         })
         .collect();
     half_edges.par_sort_unstable();
@@ -47,7 +47,7 @@ pub(super) fn find_seams(
         .chunk_by(|a, b| a.0 == b.0)
         .map(|same| Seam {
             ends: same[0].0,
-            patches: (same.chunk_by(|a, b| a.1 == b.1))
+            components: (same.chunk_by(|a, b| a.1 == b.1))
                 .map(|own| (own[0].1, own.iter().map(|half_edge| half_edge.3).sum()))
                 .filter(|&(_, runs)| runs != 0)
                 .collect(),

@@ -1,4 +1,4 @@
-//! Grouping patches into closed bodies and open sheets.
+//! Grouping components into closed bodies and open sheets.
 
 use glam::DVec3;
 use rayon::prelude::*;
@@ -15,9 +15,9 @@ use crate::surface::{Faces, FindingKind, Origin, Report};
 /// How a shell's winding number tells its inside.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::repair) enum Kind {
-    /// One closed patch. Inside, the winding number has the sign of the volume.
+    /// One closed component. Inside, the winding number has the sign of the volume.
     Simple,
-    /// Patches that are closed together. Inside, the weighted winding number is not zero.
+    /// Components that are closed together. Inside, the weighted winding number is not zero.
     Compound,
     /// It has a rim, and so only a front and a back.
     Sheet,
@@ -29,21 +29,21 @@ pub(in crate::repair) struct Shell {
     pub volume: f64,
     /// Given in both windings alike, so that it cannot be meant as a cavity.
     pub is_two_sided: bool,
-    /// Its patches close up in the windings and numbers in which they were given.
+    /// Its components close up in the windings and numbers in which they were given.
     pub is_balanced: bool,
 }
 
-/// The patches, and the shells that they form.
+/// The components, and the shells that they form.
 pub(in crate::repair) struct Shells {
     pub list: Vec<Shell>,
-    pub patches: Groups,
-    /// The shell of each patch, or `NONE` if it is left out.
-    pub of_patch: Vec<u32>,
-    /// How often each patch counts in its shell's winding number.
+    pub components: Groups,
+    /// The shell of each component, or `NONE` if it is left out.
+    pub of_component: Vec<u32>,
+    /// How often each component counts in its shell's winding number.
     pub weights: Vec<i64>,
-    /// How often each patch was given, copies of opposite winding cancelling.
+    /// How often each component was given, copies of opposite winding cancelling.
     votes: Vec<i64>,
-    /// The patches that were left out because they lie between two open bodies.
+    /// The components that were left out because they lie between two open bodies.
     party_walls: FxHashSet<u32>,
     pub(super) seams: Vec<Seam>,
 }
@@ -53,30 +53,30 @@ impl Shells {
         geometry: Geometry,
         origins: &[Origin],
         adjacency: &Adjacency,
-        patches: Groups,
+        components: Groups,
         report: &mut Report,
     ) -> Self {
-        let seams = find_seams(geometry.triangles, adjacency, &patches);
+        let seams = find_seams(geometry.triangles, adjacency, &components);
         let crowded = seams.iter().filter(|seam| seam.triangles.len() > 2);
         let crowded = located(geometry.vertices, crowded.map(|seam| seam.ends));
         report.add(FindingKind::NonManifold, crowded.len(), crowded);
 
-        let count = patches.len();
+        let count = components.len();
         let votes: Vec<i64> = (0..count)
             .into_par_iter()
-            .map(|patch| usual_multiplicity(patches.members(patch), origins))
+            .map(|component| usual_multiplicity(components.members(component), origins))
             .collect();
         let mut shells = Self {
             list: Vec::new(),
-            patches,
-            of_patch: vec![NONE; count],
+            components,
+            of_component: vec![NONE; count],
             weights: vec![0; count],
             votes: Vec::new(),
             party_walls: FxHashSet::default(),
             seams: Vec::new(),
         };
-        for (members, seams) in components(count, &seams) {
-            shells.add_component(geometry, &members, &seams, &votes, report);
+        for (members, seams) in clusters(count, &seams) {
+            shells.add_cluster(geometry, &members, &seams, &votes, report);
         }
         shells.seams = seams;
         shells.drop_fins(geometry, report);
@@ -87,50 +87,50 @@ impl Shells {
 
     /// The shell of a triangle, or `NONE`.
     pub fn of(&self, triangle: u32) -> u32 {
-        self.of_patch[self.patches.of[triangle as usize] as usize]
+        self.of_component[self.components.of[triangle as usize] as usize]
     }
 
     pub fn weight(&self, triangle: u32) -> i64 {
-        self.weights[self.patches.of[triangle as usize] as usize]
+        self.weights[self.components.of[triangle as usize] as usize]
     }
 
-    /// How often the triangle's patch was given.
+    /// How often the triangle's component was given.
     pub fn vote(&self, triangle: u32) -> i64 {
-        self.votes[self.patches.of[triangle as usize] as usize]
+        self.votes[self.components.of[triangle as usize] as usize]
     }
 
-    pub fn is_party_wall(&self, patch: u32) -> bool {
-        self.party_walls.contains(&patch)
+    pub fn is_party_wall(&self, component: u32) -> bool {
+        self.party_walls.contains(&component)
     }
 
     /// The faces without the party walls, whose open edges no cap of a rim would close.
     pub fn without_party_walls(&self, faces: &Faces) -> Faces {
         let mut faces = faces.clone();
         if !self.party_walls.is_empty() {
-            let is_wall = |&patch: &u32| self.is_party_wall(patch);
-            faces.remove(&self.patches.of.iter().map(is_wall).collect::<Vec<_>>());
+            let is_wall = |&component: &u32| self.is_party_wall(component);
+            faces.remove(&self.components.of.iter().map(is_wall).collect::<Vec<_>>());
         }
         faces
     }
 
-    pub fn kind_of_patch(&self, patch: u32) -> Option<Kind> {
-        let shell = self.list.get(self.of_patch[patch as usize] as usize)?;
+    pub fn kind_of_component(&self, component: u32) -> Option<Kind> {
+        let shell = self.list.get(self.of_component[component as usize] as usize)?;
         Some(shell.kind)
     }
 
-    fn add(&mut self, kind: Kind, patches: impl IntoIterator<Item = (u32, i64)>) {
-        for (patch, weight) in patches {
+    fn add(&mut self, kind: Kind, components: impl IntoIterator<Item = (u32, i64)>) {
+        for (component, weight) in components {
             // A wall between two bodies has no weight. Between two sheets it can go at once.
             if weight != 0 || kind != Kind::Sheet {
-                self.of_patch[patch as usize] = self.list.len() as u32;
-                self.weights[patch as usize] = weight;
+                self.of_component[component as usize] = self.list.len() as u32;
+                self.weights[component as usize] = weight;
             }
         }
         self.list.push(Shell { kind, volume: 0.0, is_two_sided: false, is_balanced: true });
     }
 
-    /// Takes the windings as they were given if they make sense, and else what the patches enclose.
-    fn add_component(
+    /// Takes the windings as they were given if they make sense, and else what the components enclose.
+    fn add_cluster(
         &mut self,
         geometry: Geometry,
         members: &[u32],
@@ -138,22 +138,23 @@ impl Shells {
         votes: &[i64],
         report: &mut Report,
     ) {
-        if let [patch] = *members {
+        if let [component] = *members {
             let kind = if seams.is_empty() { Kind::Simple } else { Kind::Sheet };
-            return self.add(kind, [(patch, 1)]);
+            return self.add(kind, [(component, 1)]);
         }
-        let vote = |patch: u32| votes[patch as usize];
+        let vote = |component: u32| votes[component as usize];
         let open = || seams.iter().filter(|seam| seam.is_open());
-        let leaking: FxHashSet<u32> = open().map(|seam| seam.patches[0].0).collect();
+        let leaking: FxHashSet<u32> = open().map(|seam| seam.components[0].0).collect();
         let loose: FxHashSet<u32> = open().flat_map(|seam| seam.ends).collect();
         let tight: Vec<u32> =
-            (members.iter().copied()).filter(|patch| !leaking.contains(patch)).collect();
-        let tight_vote = |patch: u32| vote(patch) * i64::from(!leaking.contains(&patch));
+            (members.iter().copied()).filter(|component| !leaking.contains(component)).collect();
+        let tight_vote =
+            |component: u32| vote(component) * i64::from(!leaking.contains(&component));
 
         let is_balanced = seams.iter().all(|seam| seam.imbalance(tight_vote) == 0);
         let bodies = OpenBodies {
             geometry,
-            patches: &self.patches,
+            components: &self.components,
             members,
             seams,
             votes,
@@ -164,25 +165,25 @@ impl Shells {
             self.add(Kind::Compound, tight.iter().map(|&p| (p, vote(p))));
         } else if let Some(walls) = bodies.party_walls() {
             let outlines = (seams.iter())
-                .filter(|seam| seam.patches.iter().any(|term| walls.contains(&term.0)));
+                .filter(|seam| seam.components.iter().any(|term| walls.contains(&term.0)));
             let marks = located(geometry.vertices, outlines.map(|seam| seam.ends));
             report.add(FindingKind::EnclosesNothing, walls.len(), marks);
-            let rest = members.iter().copied().filter(|patch| !walls.contains(patch));
-            let divisor = rest.clone().fold(0, |d, patch| gcd(d, vote(patch)));
+            let rest = members.iter().copied().filter(|component| !walls.contains(component));
+            let divisor = rest.clone().fold(0, |d, component| gcd(d, vote(component)));
             self.add(Kind::Sheet, rest.map(|p| (p, vote(p) / divisor)));
             return self.party_walls.extend(walls);
         } else if !leaking.is_empty()
-            && leaking.iter().all(|&patch| vote(patch) != 0)
+            && leaking.iter().all(|&component| vote(component) != 0)
             && seams.iter().all(|seam| {
                 seam.imbalance(vote) == 0 || seam.ends.iter().all(|end| loose.contains(end))
             })
         {
             // Sound but for its holes.
-            let divisor = members.iter().fold(0, |d, &patch| gcd(d, vote(patch)));
+            let divisor = members.iter().fold(0, |d, &component| gcd(d, vote(component)));
             return self.add(Kind::Sheet, members.iter().map(|&p| (p, vote(p) / divisor)));
         } else {
             let equations = seams.iter().map(|seam| {
-                let terms = seam.patches.iter().copied();
+                let terms = seam.components.iter().copied();
                 terms.filter(|term| !leaking.contains(&term.0)).collect()
             });
             let weights = generic_solution(&tight, equations.collect()).unwrap_or_else(|| {
@@ -197,21 +198,21 @@ impl Shells {
                 self.list[last].is_balanced = is_balanced;
             }
         }
-        for &patch in members {
-            if self.of_patch[patch as usize] == NONE {
-                self.add(Kind::Sheet, [(patch, 1)]);
+        for &component in members {
+            if self.of_component[component as usize] == NONE {
+                self.add(Kind::Sheet, [(component, 1)]);
             }
         }
     }
 
-    /// Whether closed patches enclose anything as given. A body and its inverted copy do not.
-    fn has_volume(&self, geometry: Geometry, patches: &[u32], votes: &[i64]) -> bool {
+    /// Whether closed components enclose anything as given. A body and its inverted copy do not.
+    fn has_volume(&self, geometry: Geometry, components: &[u32], votes: &[i64]) -> bool {
         let (mut origin, mut volume, mut magnitude) = (None, 0.0, 0.0);
-        for &patch in patches {
-            for &triangle in self.patches.members(patch as usize) {
+        for &component in components {
+            for &triangle in self.components.members(component as usize) {
                 let corners = geometry.corners(triangle);
                 let cone = (corners[0] - *origin.get_or_insert(corners[0])).dot(normal(corners));
-                volume += cone * votes[patch as usize] as f64;
+                volume += cone * votes[component as usize] as f64;
                 magnitude += cone.abs();
             }
         }
@@ -220,54 +221,56 @@ impl Shells {
 
     /// Drops the sheets that hang on a closed body: walls across it, and flat fins smaller than it.
     fn drop_fins(&mut self, geometry: Geometry, report: &mut Report) {
-        let count = self.patches.len();
+        let count = self.components.len();
         let (mut hosts, mut is_free) = (vec![NONE; count], vec![false; count]);
         for seam in &self.seams {
             let host = (seam.triangles.iter())
                 .map(|&(triangle, _)| self.of(triangle))
                 .find(|&shell| shell != NONE && self.list[shell as usize].kind != Kind::Sheet);
-            for &(patch, _) in &seam.patches {
+            for &(component, _) in &seam.components {
                 match host {
-                    _ if self.kind_of_patch(patch) != Some(Kind::Sheet) => {}
-                    Some(host) => hosts[patch as usize] = host,
-                    None => is_free[patch as usize] = true,
+                    _ if self.kind_of_component(component) != Some(Kind::Sheet) => {}
+                    Some(host) => hosts[component as usize] = host,
+                    None => is_free[component as usize] = true,
                 }
             }
         }
         if hosts.iter().all(|&host| host == NONE) {
             return;
         }
-        let normals = |patch| (self.patches.members(patch).iter()).map(|&t| geometry.normal(t));
-        let area = |patch| normals(patch).map(DVec3::length).sum::<f64>();
+        let normals =
+            |component| (self.components.members(component).iter()).map(|&t| geometry.normal(t));
+        let area = |component| normals(component).map(DVec3::length).sum::<f64>();
         let mut areas = vec![0.0; self.list.len()];
-        for patch in (0..count).filter(|&patch| self.of_patch[patch] != NONE) {
-            areas[self.of_patch[patch] as usize] += area(patch);
+        for component in (0..count).filter(|&component| self.of_component[component] != NONE) {
+            areas[self.of_component[component] as usize] += area(component);
         }
         let mut is_fin = vec![false; count];
-        for patch in (0..count).filter(|&patch| hosts[patch] != NONE) {
-            let is_flat = normals(patch).sum::<DVec3>().length() >= FLAT_FIN * area(patch);
-            is_fin[patch] =
-                !is_free[patch] || (is_flat && area(patch) < areas[hosts[patch] as usize]);
+        for component in (0..count).filter(|&component| hosts[component] != NONE) {
+            let is_flat = normals(component).sum::<DVec3>().length() >= FLAT_FIN * area(component);
+            is_fin[component] = !is_free[component]
+                || (is_flat && area(component) < areas[hosts[component] as usize]);
         }
         let outlines = (self.seams.iter())
-            .filter(|seam| seam.patches.iter().any(|term| is_fin[term.0 as usize]));
+            .filter(|seam| seam.components.iter().any(|term| is_fin[term.0 as usize]));
         let marks = located(geometry.vertices, outlines.map(|seam| seam.ends));
-        let fins = || (0..count).filter(|&patch| is_fin[patch]);
+        let fins = || (0..count).filter(|&component| is_fin[component]);
         report.add(FindingKind::EnclosesNothing, fins().count(), marks);
-        for patch in fins() {
-            self.of_patch[patch] = NONE;
+        for component in fins() {
+            self.of_component[component] = NONE;
         }
     }
 
     fn measure(&mut self, geometry: Geometry, votes: &[i64]) {
         let mut origins = vec![DVec3::ZERO; self.list.len()];
-        for (patch, &shell) in self.of_patch.iter().enumerate() {
+        for (component, &shell) in self.of_component.iter().enumerate() {
             if shell != NONE {
-                origins[shell as usize] = geometry.corners(self.patches.members(patch)[0])[0];
+                origins[shell as usize] =
+                    geometry.corners(self.components.members(component)[0])[0];
             }
         }
-        let cones: Vec<f64> = (self.of_patch.par_iter().enumerate())
-            .map(|(patch, &shell)| {
+        let cones: Vec<f64> = (self.of_component.par_iter().enumerate())
+            .map(|(component, &shell)| {
                 let Some(&origin) = origins.get(shell as usize) else {
                     return 0.0;
                 };
@@ -276,7 +279,7 @@ impl Shells {
                     (corners[0] - origin).dot(normal(corners))
                 };
                 let sum = |chunk: &[u32]| chunk.iter().map(cone).sum::<f64>();
-                let members = self.patches.members(patch);
+                let members = self.components.members(component);
                 if members.len() <= GRAIN {
                     return sum(members) / 6.0;
                 }
@@ -284,20 +287,20 @@ impl Shells {
                 sums.iter().sum::<f64>() / 6.0
             })
             .collect();
-        for (patch, &shell) in self.of_patch.iter().enumerate() {
+        for (component, &shell) in self.of_component.iter().enumerate() {
             match self.list.get_mut(shell as usize) {
                 Some(shell) if shell.kind == Kind::Simple => {
-                    shell.volume = cones[patch];
-                    shell.is_two_sided = votes[patch] == 0;
+                    shell.volume = cones[component];
+                    shell.is_two_sided = votes[component] == 0;
                 }
-                Some(shell) => shell.volume += cones[patch] * votes[patch] as f64,
+                Some(shell) => shell.volume += cones[component] * votes[component] as f64,
                 None => {}
             }
         }
     }
 }
 
-/// The median of how often the triangles of a patch count, copies of opposite winding cancelling.
+/// The median of how often the triangles of a component count, copies of opposite winding cancelling.
 fn usual_multiplicity(members: &[u32], origins: &[Origin]) -> i64 {
     let given = members.iter().map(|&triangle| origins[triangle as usize]);
     let nets = (given.filter(|&origin| origin != Origin::CAP)).map(|origin| origin.net().abs());
@@ -309,23 +312,23 @@ fn usual_multiplicity(members: &[u32], origins: &[Origin]) -> i64 {
     *nets.select_nth_unstable(middle).1
 }
 
-/// The patches that end on common seams, in ascending order, each set with those seams.
-fn components(patch_count: usize, seams: &[Seam]) -> Vec<(Vec<u32>, Vec<&Seam>)> {
-    let mut partition = Partition::new(patch_count);
-    for pair in seams.iter().flat_map(|seam| seam.patches.windows(2)) {
+/// The components that end on common seams, in ascending order, each set with those seams.
+fn clusters(component_count: usize, seams: &[Seam]) -> Vec<(Vec<u32>, Vec<&Seam>)> {
+    let mut partition = Partition::new(component_count);
+    for pair in seams.iter().flat_map(|seam| seam.components.windows(2)) {
         partition.join(pair[0].0, pair[1].0);
     }
-    let mut components = vec![(Vec::new(), Vec::new()); patch_count];
-    for patch in 0..patch_count as u32 {
-        components[partition.find(patch) as usize].0.push(patch);
+    let mut clusters = vec![(Vec::new(), Vec::new()); component_count];
+    for component in 0..component_count as u32 {
+        clusters[partition.find(component) as usize].0.push(component);
     }
     for seam in seams {
-        if let Some(&(patch, _)) = seam.patches.first() {
-            components[partition.find(patch) as usize].1.push(seam);
+        if let Some(&(component, _)) = seam.components.first() {
+            clusters[partition.find(component) as usize].1.push(seam);
         }
     }
-    components.retain(|component| !component.0.is_empty());
-    components
+    clusters.retain(|cluster| !cluster.0.is_empty());
+    clusters
 }
 
 fn gcd(a: i64, b: i64) -> i64 {

@@ -10,24 +10,24 @@ use crate::connectivity::Groups;
 use crate::geometry::tolerance::CANCELLED_VOLUME;
 use crate::geometry::{Geometry, frame, normal};
 
-/// Patches that end on common seams, some of them open.
+/// Components that end on common seams, some of them open.
 pub(super) struct OpenBodies<'a> {
     pub geometry: Geometry<'a>,
-    pub patches: &'a Groups,
+    pub components: &'a Groups,
     pub members: &'a [u32],
     pub seams: &'a [&'a Seam],
     pub votes: &'a [i64],
-    /// The patches that have an open edge.
+    /// The components that have an open edge.
     pub leaking: &'a FxHashSet<u32>,
 }
 
 impl OpenBodies<'_> {
-    /// The patches without which the rest is one consistent sheet, if it is not one with them.
+    /// The components without which the rest is one consistent sheet, if it is not one with them.
     pub fn party_walls(&self) -> Option<FxHashSet<u32>> {
-        let vote = |patch: u32| self.votes[patch as usize];
+        let vote = |component: u32| self.votes[component as usize];
         // A wall that both bodies bring along cancels.
         let cancelled: FxHashSet<u32> =
-            self.members.iter().copied().filter(|&patch| vote(patch) == 0).collect();
+            self.members.iter().copied().filter(|&component| vote(component) == 0).collect();
         if self.leaking.is_subset(&cancelled) {
             return None;
         }
@@ -43,7 +43,9 @@ impl OpenBodies<'_> {
             walls.extend(&cancelled);
             (are_open
                 && !self.leaking.is_subset(&walls)
-                && self.is_balanced(|patch| vote(patch) * i64::from(!walls.contains(&patch)))
+                && self.is_balanced(|component| {
+                    vote(component) * i64::from(!walls.contains(&component))
+                })
                 && self.bulges(&walls, sense))
             .then_some(walls)
         })
@@ -53,20 +55,22 @@ impl OpenBodies<'_> {
         self.seams.iter().all(|seam| seam.is_open() || seam.imbalance(&weight) == 0)
     }
 
-    /// The patches that face the back of their neighbour around a seam, and so have a body on both
+    /// The components that face the back of their neighbour around a seam, and so have a body on both
     /// sides. A `sense` of −1 swaps fronts and backs.
     fn enclosed_at(&self, seam: &Seam, sense: i64) -> Vec<u32> {
         let [low, high] = seam.ends.map(|end| self.geometry.point(end));
         let [_, x, y] = frame(high - low, DVec3::ZERO);
         let mut around: Vec<(f64, u32, i64)> = (seam.triangles.iter())
             .filter_map(|&(triangle, runs)| {
-                let patch = self.patches.of[triangle as usize];
-                let counts =
-                    self.votes[patch as usize] != 0 && self.members.binary_search(&patch).is_ok();
+                let component = self.components.of[triangle as usize];
+                let counts = self.votes[component as usize] != 0
+                    && self.members.binary_search(&component).is_ok();
                 let corners = self.geometry.triangles[triangle as usize];
                 let apex = corners.into_iter().find(|corner| !seam.ends.contains(corner))?;
                 let way = self.geometry.point(apex) - low;
-                counts.then(|| (way.dot(y).atan2(way.dot(x)).rem_euclid(TAU), patch, runs * sense))
+                counts.then(|| {
+                    (way.dot(y).atan2(way.dot(x)).rem_euclid(TAU), component, runs * sense)
+                })
             })
             .collect();
         if around.len() < 3 {
@@ -86,13 +90,13 @@ impl OpenBodies<'_> {
     /// Whether the rest, seen from the middle of its rim, is flat or has a volume of this sign.
     fn bulges(&self, walls: &FxHashSet<u32>, sense: i64) -> bool {
         let rim: Vec<DVec3> = (self.seams.iter())
-            .filter(|seam| seam.is_open() && !walls.contains(&seam.patches[0].0))
+            .filter(|seam| seam.is_open() && !walls.contains(&seam.components[0].0))
             .flat_map(|seam| seam.ends.map(|end| self.geometry.point(end)))
             .collect();
         let middle = rim.iter().sum::<DVec3>() / rim.len() as f64;
         let (mut volume, mut magnitude) = (0.0, 0.0);
-        for &patch in self.members.iter().filter(|patch| !walls.contains(patch)) {
-            for &triangle in self.patches.members(patch as usize) {
+        for &component in self.members.iter().filter(|component| !walls.contains(component)) {
+            for &triangle in self.components.members(component as usize) {
                 let corners = self.geometry.corners(triangle);
                 volume += (corners[0] - middle).dot(normal(corners));
                 magnitude += corners[0].distance(middle) * normal(corners).length();

@@ -2,7 +2,7 @@
 
 use fearless_simd::Level;
 use glam::DVec3;
-use surface_octree::internal::Patch;
+use surface_octree::internal::CandidateTriangles;
 use surface_octree::{Nearby, Surface};
 
 use crate::Error;
@@ -11,7 +11,7 @@ use crate::scene::{Node, Scene, expression};
 
 /// An expression of more nodes than this is worth narrowing down.
 const SHORT: usize = 8;
-/// The most triangles that a `Patch` may have at each refinement level. The last entry also serves
+/// The most triangles that a `CandidateTriangles` may have at each refinement level. The last entry also serves
 /// all deeper levels. With more, listing and scanning them takes longer than a search for each
 /// point.
 const MOST_IN_A_PATCH: [usize; 4] = [48, 160, 400, 800];
@@ -28,7 +28,7 @@ pub(super) struct DistanceField<'a> {
     nearby: Vec<Nearby>,
     /// `patches` replace `nearby` if the cell is refined in batches, and `batches` then has the
     /// vector instructions to use.
-    patches: Vec<Patch>,
+    patches: Vec<CandidateTriangles>,
     batches: Option<Level>,
     /// The distances of the latest batch of points, surface by surface.
     columns: Vec<f64>,
@@ -79,7 +79,8 @@ impl<'a> DistanceField<'a> {
         level: u32,
     ) -> bool {
         let most = MOST_IN_A_PATCH[(level as usize).min(MOST_IN_A_PATCH.len() - 1)];
-        self.patches.resize_with(self.surfaces.len().max(self.patches.len()), Patch::default);
+        self.patches
+            .resize_with(self.surfaces.len().max(self.patches.len()), CandidateTriangles::default);
         let mut patches = self.surfaces.iter().zip(&mut self.patches);
         let is_ready = self.stack.len() <= SHORT
             && patches

@@ -3,7 +3,7 @@
 use fearless_simd::{f32x16, prelude::*};
 use glam::DVec3;
 
-use super::Patch;
+use super::CandidateTriangles;
 use crate::geometry::tolerance::PADDING;
 use crate::surface::Surface;
 
@@ -11,7 +11,7 @@ const LANES: usize = 16;
 /// The triangles between two looks at whether the rest can matter.
 const STRIDE: usize = 4;
 
-impl Patch {
+impl CandidateTriangles {
     #[inline(always)]
     pub(super) fn in_lanes<S: Simd>(
         &mut self,

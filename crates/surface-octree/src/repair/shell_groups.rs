@@ -13,7 +13,7 @@ use crate::surface::{
 };
 
 /// Triangles that hang together, all on open shells or all on closed ones, before any was cut.
-pub struct Component {
+pub struct ShellGroup {
     /// Indices of the surface's rims.
     pub rims: Vec<usize>,
     pub bounds: Bounds,
@@ -38,13 +38,13 @@ pub enum Turn {
 /// A rim, and the way by which it is carried on before it is capped.
 pub type Foot = (usize, DVec3);
 
-pub struct Components<'a> {
-    pub list: Vec<Component>,
+pub struct ShellGroups<'a> {
+    pub list: Vec<ShellGroup>,
     surface: &'a Surface,
     stitched: &'a Stitched,
 }
 
-impl<'a> Components<'a> {
+impl<'a> ShellGroups<'a> {
     /// `None` if the surface is closed.
     pub fn new(surface: &'a Surface) -> Option<Self> {
         let stitched = surface.stitched.as_deref()?;
@@ -60,7 +60,7 @@ impl<'a> Components<'a> {
                 is_on_sheet[vertex as usize] |= is_open;
             }
         }
-        let (mut list, mut origins) = (Vec::<Component>::new(), Vec::new());
+        let (mut list, mut origins) = (Vec::<ShellGroup>::new(), Vec::new());
         let mut places = vec![NONE; 2 * stitched.vertex_count];
         for ((&triangle, is_open), face) in faces().zip(0..) {
             // A wall or a fin goes with what it hangs on, and is dropped again there.
@@ -72,7 +72,7 @@ impl<'a> Components<'a> {
             if *place == NONE {
                 *place = list.len() as u32;
                 let (rims, area, area_vector, volume, faces) = Default::default();
-                list.push(Component {
+                list.push(ShellGroup {
                     rims,
                     bounds: Bounds::EMPTY,
                     area,
@@ -117,16 +117,16 @@ impl<'a> Components<'a> {
         &self.stitched.report
     }
 
-    pub fn triangles(&self, component: usize) -> impl Iterator<Item = [DVec3; 3]> {
-        let faces = self.list[component].faces.iter();
+    pub fn triangles(&self, group: usize) -> impl Iterator<Item = [DVec3; 3]> {
+        let faces = self.list[group].faces.iter();
         faces.map(|&face| {
             corners(&self.surface.vertices, self.stitched.faces.triangles[face as usize])
         })
     }
 
-    /// The source of each of a component's [`triangles`](Self::triangles).
-    pub fn sources(&self, component: usize) -> impl Iterator<Item = Option<u32>> {
-        let faces = self.list[component].faces.iter();
+    /// The source of each of a group's [`triangles`](Self::triangles).
+    pub fn sources(&self, group: usize) -> impl Iterator<Item = Option<u32>> {
+        let faces = self.list[group].faces.iter();
         faces.map(|&face| {
             Some(self.stitched.faces.origins[face as usize].source).filter(|&source| source != NONE)
         })
@@ -148,7 +148,7 @@ impl<'a> Components<'a> {
         plain_cap(self.rim(rim)).into_iter().map(|cap| corners(&self.surface.vertices, cap))
     }
 
-    /// Some components as a surface of their own, with the rims that are holes capped.
+    /// Some groups as a surface of their own, with the rims that are holes capped.
     pub fn part(
         &self,
         members: &[usize],

@@ -17,7 +17,7 @@ use prism::Prism;
 
 /// The triangles that can be closest within a ball. Keep one per thread.
 #[derive(Clone, Debug, Default)]
-pub struct Patch {
+pub struct CandidateTriangles {
     centre: DVec3,
     /// All triangles this near to the centre are listed.
     radius: f64,
@@ -31,9 +31,9 @@ pub struct Patch {
     search: Search,
 }
 
-impl Patch {
+impl CandidateTriangles {
     /// Lists the triangles that can be closest within the hull of `points`. It says whether they
-    /// are at most `most`; if not, the patch must not be asked.
+    /// are at most `most`; if not, no distance may be asked for.
     pub fn focus(
         &mut self,
         instructions: Level,

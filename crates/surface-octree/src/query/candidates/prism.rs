@@ -7,10 +7,10 @@ use crate::geometry::{longest_edge_first, triangle_axes};
 
 #[derive(Clone, Debug)]
 pub(super) struct Prism {
-    /// The factors of x, y and z and the constant, relative to the patch's centre. Each holds the
+    /// The factors of x, y and z and the constant, relative to the ball's centre. Each holds the
     /// three edges, facing outward, and then the triangle's plane.
     columns: [DVec4; 4],
-    /// The same plane by plane, in radii of the patch.
+    /// The same plane by plane, in radii of the ball.
     pub(super) rows: [[f32; 4]; 4],
     /// No later triangle is nearer to the centre.
     pub(super) beyond: f64,
