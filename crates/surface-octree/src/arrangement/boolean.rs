@@ -4,9 +4,9 @@ use rayon::prelude::*;
 
 use super::{Arrangement, Solids, Verdict, conform};
 use crate::bvh::Bvh;
-use crate::connectivity::{Adjacency, Groups, NONE, weld_numbered};
-use crate::geometry::{Geometry, Scale};
-use crate::surface::{Origin, Report, Soup, Surface, SurfaceError};
+use crate::connectivity::{Adjacency, Groups, NONE, weld};
+use crate::geometry::Geometry;
+use crate::surface::{Origin, Soup, Surface, SurfaceError};
 
 impl Surface {
     /// The boundary of what is in either phase.
@@ -49,17 +49,13 @@ fn combine(operands: [&Surface; 2], rule: fn([bool; 2]) -> bool) -> Result<Surfa
     let first_count = triangles.len() as u32;
     let shifted = |triangle: &[u32; 3]| triangle.map(|vertex| vertex.saturating_add(offset));
     triangles.extend(operands[1].triangles().iter().map(shifted));
-    let nothing = || Surface::of_pieces(Vec::new(), Vec::new(), Vec::new(), Report::default());
+    let nothing = || Surface::of_pieces(Vec::new(), Vec::new(), Vec::new());
     if triangles.is_empty() {
         return Ok(nothing());
     }
     let (mut vertices, triangles) = Soup::new(vertices, triangles)?.into_parts();
 
-    let geometry = Geometry {
-        vertices: &vertices,
-        triangles: &triangles,
-        scale: Scale::of(&vertices, &triangles),
-    };
+    let geometry = Geometry::new(&vertices, &triangles);
     let (adjacency, bvh) = rayon::join(
         || Adjacency::new(vertices.len(), &triangles),
         || Bvh::new(&vertices, &triangles),
@@ -68,7 +64,7 @@ fn combine(operands: [&Surface; 2], rule: fn([bool; 2]) -> bool) -> Result<Surfa
     let labels: Vec<u32> =
         (0..triangles.len() as u32).map(|triangle| u32::from(triangle >= first_count)).collect();
     let mut arrangement =
-        Arrangement::new(geometry, (&adjacency, &bvh), &components, &labels, Solids::default)?;
+        Arrangement::new(geometry, &adjacency, &bvh, &components, &labels, Solids::default)?;
     let verdicts: Vec<Verdict> = (arrangement.probes.par_iter())
         .map(|probe| {
             let own = labels[probe.triangle as usize] as usize;
@@ -91,18 +87,17 @@ fn combine(operands: [&Surface; 2], rule: fn([bool; 2]) -> bool) -> Result<Surfa
     let (added, mut faces) = arrangement.assemble(&fates, &vec![Origin::CAP; fates.len()]);
     let scale = geometry.scale;
     vertices.extend(added);
-    let (vertices, _) = weld_numbered(vertices, &mut faces.triangles);
-    conform((&vertices, 0), &mut faces, &[], scale);
+    let (vertices, _) = weld(vertices, &mut faces.triangles);
+    conform(&vertices, 0, &mut faces, &[], scale);
     if faces.triangles.is_empty() {
         return (!rule(far_away)).then(nothing).ok_or(SurfaceError::Unbounded);
     }
-    let (vertices, triangles) = compact(&vertices, faces.triangles);
-    let (rims, report) = (Vec::new(), Report::default());
-    Ok(Surface::of_pieces(vertices, triangles, rims, report))
+    Ok(without_unused_vertices(&vertices, faces.triangles))
 }
 
-/// The same triangles over only the vertices that they use.
-fn compact(vertices: &[[f64; 3]], mut triangles: Vec<[u32; 3]>) -> (Vec<[f64; 3]>, Vec<[u32; 3]>) {
+/// The closed surface of these triangles. Most vertices are used, so an array renumbers them faster
+/// than the map of [`compact`](crate::connectivity::compact) would.
+fn without_unused_vertices(vertices: &[[f64; 3]], mut triangles: Vec<[u32; 3]>) -> Surface {
     let (mut numbers, mut used) = (vec![NONE; vertices.len()], Vec::new());
     for vertex in triangles.as_flattened_mut() {
         let number = &mut numbers[*vertex as usize];
@@ -112,5 +107,5 @@ fn compact(vertices: &[[f64; 3]], mut triangles: Vec<[u32; 3]>) -> (Vec<[f64; 3]
         }
         *vertex = *number;
     }
-    (used, triangles)
+    Surface::of_pieces(used, triangles, Vec::new())
 }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::polygon::core;
 use super::ray::winding_around;
-use crate::bvh::Bvh;
+use crate::bvh::{BoxTree, Bvh};
 use crate::connectivity::{Groups, NONE};
 use crate::geometry::{Bounds, Geometry};
 
@@ -23,28 +23,6 @@ pub(crate) struct Solids {
     pub exceptions: Vec<Bounds>,
 }
 
-/// A tree over boxes, each held as a triangle between two of its corners.
-struct Boxes {
-    corners: Vec<[f64; 3]>,
-    triangles: Vec<[u32; 3]>,
-    tree: Bvh,
-}
-
-impl Boxes {
-    fn new(boxes: impl Iterator<Item = Bounds>) -> Self {
-        let corners: Vec<[f64; 3]> = boxes.flat_map(<[[f64; 3]; 2]>::from).collect();
-        let triangles: Vec<[u32; 3]> =
-            (0..corners.len() as u32).step_by(2).map(|low| [low, low + 1, low + 1]).collect();
-        Self { tree: Bvh::new(&corners, &triangles), corners, triangles }
-    }
-
-    fn overlapping(&self, bounds: Bounds) -> Vec<u32> {
-        let mut found = Vec::new();
-        self.tree.for_each_in_box(&self.corners, &self.triangles, bounds, |own| found.push(own));
-        found
-    }
-}
-
 /// The solids that take part in a crowd, each with a tree of its own.
 pub(super) struct Burial<'a> {
     geometry: Geometry<'a>,
@@ -53,8 +31,8 @@ pub(super) struct Burial<'a> {
     /// The solid of each component, or `NONE`.
     of_component: Vec<u32>,
     solids: Vec<(Vec<[u32; 3]>, Bvh)>,
-    boxes: Boxes,
-    exceptions: Boxes,
+    boxes: BoxTree,
+    exceptions: BoxTree,
 }
 
 impl<'a> Burial<'a> {
@@ -93,8 +71,8 @@ impl<'a> Burial<'a> {
                 (own, tree)
             })
             .collect();
-        let boxes = Boxes::new(solids.iter().map(|solid| solid.1.bounds()));
-        let exceptions = Boxes::new(known.exceptions.iter().copied());
+        let boxes = BoxTree::new(solids.iter().map(|solid| solid.1.bounds()));
+        let exceptions = BoxTree::new(known.exceptions.iter().copied());
         Some(Self {
             geometry,
             components,

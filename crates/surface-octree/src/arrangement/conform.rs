@@ -3,26 +3,26 @@
 //! Each triangle is cut by itself. Its neighbours thus have their own roundings of its new
 //! vertices, or none there at all. Nothing here moves further than such rounding.
 
-use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::bvh::Bvh;
-use crate::connectivity::{Adjacency, Partition, ends};
+use super::LooseVertices;
+use crate::connectivity::{Adjacency, undirected};
 use crate::geometry::tolerance::SEAM_WIDTHS;
-use crate::geometry::{Bounds, GRAIN, Scale, corners, has_no_area};
+use crate::geometry::{Scale, corners, has_no_area};
 use crate::surface::{Faces, Rim};
 
 /// Joins the edges that have no partner, except those of the rims, and drops triangles without
 /// area. Of vertices that merge, one of the first `given` stays if there is one.
 pub(crate) fn conform(
-    (vertices, given): (&[[f64; 3]], usize),
+    vertices: &[[f64; 3]],
+    given: usize,
     faces: &mut Faces,
     rims: &[Rim],
     scale: Scale,
 ) {
     let on_rims = || rims.iter().flat_map(Rim::vertex_pairs);
-    let rim_edges: FxHashSet<[u32; 2]> = on_rims().map(|&[a, b]| [a.min(b), a.max(b)]).collect();
+    let rim_edges: FxHashSet<[u32; 2]> = on_rims().copied().map(undirected).collect();
     let pinned: FxHashSet<u32> = on_rims().flatten().copied().collect();
     let mut current = Unmatched::new(vertices, faces, &rim_edges);
     for width in SEAM_WIDTHS.map(|reaches| reaches * scale.reach()) {
@@ -42,15 +42,13 @@ pub(crate) fn conform(
 
 /// The edges along which more triangles run one way than the other.
 struct Unmatched<'a> {
-    vertices: &'a [[f64; 3]],
-    /// The lower index first.
+    /// Each edge has its lower vertex first.
     edges: Vec<[u32; 2]>,
-    /// Each of their ends three times: a triangle that the tree can hold.
-    ends: Vec<[u32; 3]>,
-    tree: Bvh,
+    ends: LooseVertices<'a>,
 }
 
 impl<'a> Unmatched<'a> {
+    /// First drops the triangles without area. Returns `None` if all edges but the rims' are matched.
     fn new(
         vertices: &'a [[f64; 3]],
         faces: &mut Faces,
@@ -62,38 +60,17 @@ impl<'a> Unmatched<'a> {
         if triangles.is_empty() {
             return None;
         }
-        let adjacency = Adjacency::new(vertices.len(), triangles);
-        let mut runs: Vec<([u32; 2], i64)> = (0..3 * triangles.len() as u32)
-            .into_par_iter()
-            .with_min_len(GRAIN)
-            .filter(|&half_edge| adjacency.twin(triangles, half_edge).is_none())
-            .map(|half_edge| ends(triangles, half_edge))
-            .map(|[a, b]| if a < b { ([a, b], 1) } else { ([b, a], -1) })
-            .collect();
-        runs.par_sort_unstable();
-        let edges: Vec<[u32; 2]> = (runs.chunk_by(|a, b| a.0 == b.0))
-            .filter(|same| same.iter().map(|run| run.1).sum::<i64>() != 0)
+        let unpaired = Adjacency::new(vertices.len(), triangles).unpaired(triangles);
+        let edges: Vec<[u32; 2]> = (unpaired.chunk_by(|a, b| a.0 == b.0))
+            .filter(|same| same.iter().map(|&(_, _, runs)| runs).sum::<i64>() != 0)
             .map(|same| same[0].0)
             .filter(|edge| !rim_edges.contains(edge))
             .collect();
-        let mut ends: Vec<[u32; 3]> = edges.as_flattened().iter().map(|&end| [end; 3]).collect();
-        ends.par_sort_unstable();
-        ends.dedup();
-        (!edges.is_empty()).then(|| Self { tree: Bvh::new(vertices, &ends), vertices, edges, ends })
+        (!edges.is_empty())
+            .then(|| Self { ends: LooseVertices::new(vertices, edges.concat()), edges })
     }
 
-    fn point(&self, vertex: u32) -> DVec3 {
-        self.vertices[vertex as usize].into()
-    }
-
-    fn ends_within(&self, bounds: Bounds) -> Vec<u32> {
-        let mut found = Vec::new();
-        (self.tree).for_each_in_box(self.vertices, &self.ends, bounds, |slot| {
-            found.push(self.ends[slot as usize][0])
-        });
-        found
-    }
-
+    /// Merges the ends that are within `width` of each other, and returns whether any moved.
     fn merge(
         &self,
         triangles: &mut [[u32; 3]],
@@ -101,29 +78,17 @@ impl<'a> Unmatched<'a> {
         given: usize,
         pinned: &FxHashSet<u32>,
     ) -> bool {
-        let close: Vec<[u32; 2]> = (self.ends.par_iter())
-            .flat_map_iter(|&[end, ..]| {
-                let near = self.ends_within(Bounds::of([self.point(end)]).grown(width));
-                near.into_iter().filter(move |&other| other < end).map(move |other| [end, other])
+        let close: Vec<[u32; 2]> = (self.ends.list.par_iter())
+            .flat_map_iter(|&end| {
+                let earlier = self.ends.near(&[end], width).filter(move |&other| other < end);
+                earlier.map(move |other| [end, other])
             })
             .collect();
-        let mut clusters = Partition::new(self.vertices.len());
-        for &[a, b] in &close {
-            clusters.join(a, b);
-        }
-        let rank = |vertex: u32| {
-            (pinned.contains(&vertex), (vertex as usize) < given, self.vertices[vertex as usize])
-        };
-        let mut best: Vec<u32> = (0..self.vertices.len() as u32).collect();
-        for &vertex in close.as_flattened() {
-            let best = &mut best[clusters.find(vertex) as usize];
-            if rank(vertex) > rank(*best) {
-                *best = vertex;
-            }
-        }
+        let rank = |vertex: u32| (pinned.contains(&vertex), (vertex as usize) < given);
+        let targets = self.ends.merge_targets(&close, rank);
         let mut changed = false;
         for vertex in triangles.as_flattened_mut() {
-            let target = best[clusters.find(*vertex) as usize];
+            let target = targets[*vertex as usize];
             if target != *vertex && !pinned.contains(vertex) {
                 (*vertex, changed) = (target, true);
             }
@@ -143,16 +108,16 @@ impl<'a> Unmatched<'a> {
         true
     }
 
-    /// In order along the edge.
+    /// The ends that lie on an edge, in order along it.
     fn ends_on(&self, edge: [u32; 2], width: f64) -> Vec<u32> {
-        let [a, b] = edge.map(|end| self.point(end));
+        let [a, b] = edge.map(|end| self.ends.point(end));
         let (direction, length) = (b - a).normalize_and_length();
-        let along = |vertex: u32| (self.point(vertex) - a).dot(direction);
-        let mut found = self.ends_within(Bounds::of([a, b]).grown(width));
+        let along = |vertex: u32| (self.ends.point(vertex) - a).dot(direction);
+        let mut found: Vec<u32> = self.ends.near(&edge, width).collect();
         found.retain(|&vertex| {
             !edge.contains(&vertex)
                 && (0.0..length).contains(&along(vertex))
-                && (self.point(vertex) - a).cross(direction).length() <= width
+                && (self.ends.point(vertex) - a).cross(direction).length() <= width
         });
         found.sort_by(|&p, &q| along(p).total_cmp(&along(q)));
         found

@@ -12,6 +12,7 @@ mod budget;
 mod burial;
 mod conform;
 mod contact;
+mod loose;
 mod pieces;
 mod piercing;
 mod polygon;
@@ -22,7 +23,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::bvh::Bvh;
-use crate::connectivity::{Adjacency, Groups, NONE};
+use crate::connectivity::{Adjacency, Groups, NONE, apex};
 use crate::geometry::Geometry;
 use crate::surface::{Faces, Origin, SurfaceError};
 use budget::Budget;
@@ -32,6 +33,7 @@ pub(crate) use burial::Solids;
 pub(crate) use conform::conform;
 use contact::are_flush;
 pub(crate) use contact::touch;
+pub(crate) use loose::LooseVertices;
 use pieces::Pieces;
 pub(crate) use pieces::Verdict;
 pub(crate) use piercing::passes_through;
@@ -73,7 +75,8 @@ impl<'a> Arrangement<'a> {
     /// Triangles with the same label are known not to cross.
     pub fn new(
         geometry: Geometry<'a>,
-        (adjacency, bvh): (&Adjacency, &Bvh),
+        adjacency: &Adjacency,
+        bvh: &Bvh,
         components: &'a Groups,
         labels: &[u32],
         solids: impl FnOnce() -> Solids,
@@ -143,10 +146,7 @@ impl<'a> Arrangement<'a> {
             }
         }
         let mut fates: Vec<Verdict> = (groups.of.iter())
-            .map(|&region| match region {
-                NONE => Verdict::Any,
-                _ => of_regions[region as usize],
-            })
+            .map(|&region| if region == NONE { Verdict::Any } else { of_regions[region as usize] })
             .collect();
         self.cancel_flush_pairs()?;
         for touched in &mut self.touched {
@@ -259,7 +259,7 @@ impl Touched {
             let beyond = |side: u32| {
                 let twin = adjacency.twin(geometry.triangles, 3 * other + side)?;
                 (is_foreign && !geometry.is_thin(twin / 3))
-                    .then(|| geometry.corners(twin / 3)[(twin as usize + 2) % 3])
+                    .then(|| geometry.point(apex(geometry.triangles, twin)))
             };
             let solid = burial.map_or(NONE, |burial| burial.solid_of(other));
             add_cuts(corners, (theirs, solid), beyond, axis, geometry.scale, &mut cuts);

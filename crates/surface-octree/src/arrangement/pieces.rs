@@ -119,12 +119,8 @@ impl Pieces {
     }
 
     fn push(&mut self, polygon: Vec<DVec3>, verdict: Verdict) {
-        self.nodes.push(PieceNode {
-            bounds: Bounds::of(polygon.iter().copied()),
-            polygon,
-            children: None,
-            verdict,
-        });
+        let bounds = Bounds::of(polygon.iter().copied());
+        self.nodes.push(PieceNode { polygon, bounds, children: None, verdict });
     }
 
     /// Splits a leaf and gives its left part, or says on which side all of it lies.

@@ -2,9 +2,9 @@
 
 use glam::DVec3;
 
-use super::polygon::{Line, Split, core, crossing};
-use crate::connectivity::Adjacency;
-use crate::geometry::{Geometry, flatten, height, is_narrower, normal, sides};
+use super::polygon::{Line, Split, clip, core, trace_on_plane};
+use crate::connectivity::{Adjacency, apex};
+use crate::geometry::{Geometry, flatten, height, is_narrower, normal, sides, straddle_zero};
 
 /// Whether the surface at `other` goes through the interior of `own`, or lies on it facing the
 /// same way.
@@ -23,7 +23,6 @@ pub(crate) fn passes_through(
         let height = height(plane, point);
         if height.abs() <= margin * up.length() { 0.0 } else { height }
     };
-    let parts = |p: f64, q: f64| p.min(q) < 0.0 && p.max(q) > 0.0;
     let axis = up.abs().max_position();
     let borders = Line::around(plane, axis, margin);
     let raised = theirs.map(|corner| (corner, level(corner)));
@@ -41,23 +40,17 @@ pub(crate) fn passes_through(
         // With an edge in the plane, it is the next triangle that may be on the other side.
         let beyond = || {
             let twin = adjacency.twin(geometry.triangles, 3 * other + side as u32)?;
-            Some(level(geometry.corners(twin / 3)[(twin as usize + 2) % 3]))
+            Some(level(geometry.point(apex(geometry.triangles, twin))))
         };
-        parts(p, q)
-            || (p == 0.0
-                && q == 0.0
-                && beyond().is_some_and(|far| parts(raised[(side + 2) % 3].1, far)))
+        let near = raised[(side + 2) % 3].1;
+        straddle_zero(p, q)
+            || (p == 0.0 && q == 0.0 && beyond().is_some_and(|far| straddle_zero(near, far)))
     });
-    let mut on_plane = sides(raised).into_iter().filter_map(|[(a, p), (b, q)]| {
-        (p == 0.0).then_some(a).or_else(|| parts(p, q).then(|| crossing([a, b], [p, q])))
-    });
-    let (true, Some(a), Some(b)) = (goes_across, on_plane.next(), on_plane.next()) else {
-        return false;
-    };
-    let segment = [a, b].map(|end| flatten(end, axis));
-    (borders.iter())
-        .try_fold(segment, |part, line| line.split_segment(part)[0])
-        // A long segment along a short side may leave it further on, so ask at the part within.
-        .map(|[a, b]| a.midpoint(b))
-        .is_some_and(|middle| borders.iter().all(|line| line.has_on_left(middle)))
+    // A long segment along a short side may leave that side further on, so only the middle of its
+    // part within the triangle is tested.
+    goes_across
+        && trace_on_plane(raised)
+            .and_then(|ends| clip(ends.map(|end| flatten(end, axis)), &borders))
+            .map(|[a, b]| a.midpoint(b))
+            .is_some_and(|middle| borders.iter().all(|line| line.has_on_left(middle)))
 }

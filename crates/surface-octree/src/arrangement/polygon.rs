@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
-use crate::geometry::{flatten, is_narrower, normal, sides, turn};
+use crate::geometry::{flatten, is_narrower, normal, sides, straddle_zero, turn};
 
 pub(crate) type Segment = [DVec2; 2];
 
@@ -38,9 +38,9 @@ impl Line {
     /// The parts of a segment on the left and on the right. One along the line has neither.
     pub fn split_segment(&self, [a, b]: Segment) -> [Option<Segment>; 2] {
         let (from, to) = (self.offset(a), self.offset(b));
-        let (has_left, has_right) = (from.max(to) > 0.0, from.min(to) < 0.0);
-        if !(has_left && has_right) {
-            return [has_left.then_some([a, b]), has_right.then_some([a, b])];
+        if !straddle_zero(from, to) {
+            return [from.max(to) > 0.0, from.min(to) < 0.0]
+                .map(|is_there| is_there.then_some([a, b]));
         }
         let middle = a + (b - a) * (from / (from - to));
         let (first, second) = (Some([a, middle]), Some([middle, b]));
@@ -64,7 +64,7 @@ impl Line {
             if from <= 0.0 {
                 right.push(a);
             }
-            if from.min(to) < 0.0 && from.max(to) > 0.0 {
+            if straddle_zero(from, to) {
                 let mut middle = crossing([a, b], [from, to]);
                 // A line along an axis is met exactly, so that boxes still end on cell faces.
                 if self.left.y == 0.0 {
@@ -87,9 +87,22 @@ pub(crate) enum Split {
     Both([Vec<DVec3>; 2]),
 }
 
+/// The part of a segment that is on the left of all the lines.
+pub(crate) fn clip(segment: Segment, lines: &[Line]) -> Option<Segment> {
+    lines.iter().try_fold(segment, |part, line| line.split_segment(part)[0])
+}
+
+/// The segment in which a triangle meets a plane, given each corner with its height over the plane.
+pub(crate) fn trace_on_plane(raised: [(DVec3, f64); 3]) -> Option<[DVec3; 2]> {
+    let mut ends = sides(raised).into_iter().filter_map(|[(a, p), (b, q)]| {
+        if p == 0.0 { Some(a) } else { straddle_zero(p, q).then(|| crossing([a, b], [p, q])) }
+    });
+    Some([ends.next()?, ends.next()?])
+}
+
 /// Where a linear function with opposite signs at the ends is zero. The direction of the edge does
 /// not matter, and a coordinate that the ends share is kept exactly.
-pub(crate) fn crossing([a, b]: [DVec3; 2], [at_a, at_b]: [f64; 2]) -> DVec3 {
+fn crossing([a, b]: [DVec3; 2], [at_a, at_b]: [f64; 2]) -> DVec3 {
     if (at_a.abs(), at_a) < (at_b.abs(), at_b) {
         a + (b - a) * (at_a / (at_a - at_b))
     } else {

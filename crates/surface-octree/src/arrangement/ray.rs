@@ -76,18 +76,14 @@ pub(super) fn winding_around(
     let (mut start, mut end) = (point, point);
     (start[axis], end[axis]) = (point[axis] - slack, bvh.bounds().high[axis] + slack);
     let mut winding = Some(0);
-    bvh.for_each_in_box(
-        geometry.vertices,
-        geometry.triangles,
-        Bounds::of([start, end]),
-        |triangle| {
-            let corners = geometry.corners(triangle);
-            if let Some((sign, _)) = pierce(corners, flatten(point, axis), axis) {
-                let way = way_to(corners, sign, point, axis, slack);
-                winding = winding.zip(way).map(|(sum, way)| sum + sign * i64::from(way > 0.0));
-            }
-        },
-    );
+    let along = Bounds::of([start, end]);
+    bvh.for_each_in_box(geometry.vertices, geometry.triangles, along, |triangle| {
+        let corners = geometry.corners(triangle);
+        if let Some((sign, _)) = pierce(corners, flatten(point, axis), axis) {
+            let way = way_to(corners, sign, point, axis, slack);
+            winding = winding.zip(way).map(|(sum, way)| sum + sign * i64::from(way > 0.0));
+        }
+    });
     winding
 }
 

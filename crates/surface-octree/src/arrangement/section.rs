@@ -2,9 +2,9 @@
 
 use glam::DVec3;
 
-use super::polygon::{Line, Segment, crossing};
+use super::polygon::{Line, Segment, clip, trace_on_plane};
 use crate::geometry::tolerance::GRAZING;
-use crate::geometry::{Scale, flatten, height, normal, sides};
+use crate::geometry::{Scale, flatten, height, normal, sides, straddle_zero};
 
 /// A segment along which to cut.
 #[derive(Clone, Copy)]
@@ -30,22 +30,18 @@ pub(crate) fn add_cuts(
     let borders = Line::around(own, axis, scale.blur());
     let mut add = |ends: [DVec3; 2]| {
         let [a, b] = ends.map(|end| flatten(end, axis));
-        let inside = (borders.iter()).try_fold([a, b], |part, line| line.split_segment(part)[0]);
-        if let Some(segment) = inside.filter(|_| a.distance(b) > scale.blur()) {
+        if a.distance(b) > scale.blur()
+            && let Some(segment) = clip([a, b], &borders)
+        {
             let line = Line::new(a, b - a, scale.blur());
             cuts.push(CutLine { line, segment, solid });
         }
     };
     let raised = other.map(|corner| (corner, height(own, corner)));
-    let parts = |p: f64, q: f64| p.min(q) < 0.0 && p.max(q) > 0.0;
-
-    let mut on_plane = sides(raised).into_iter().filter_map(|[(a, p), (b, q)]| {
-        (p == 0.0).then_some(a).or_else(|| parts(p, q).then(|| crossing([a, b], [p, q])))
-    });
-    if sides(raised).iter().any(|[a, b]| parts(a.1, b.1))
-        && let (Some(a), Some(b)) = (on_plane.next(), on_plane.next())
+    if sides(raised).iter().any(|[a, b]| straddle_zero(a.1, b.1))
+        && let Some(ends) = trace_on_plane(raised)
     {
-        add([a, b]);
+        add(ends);
     }
 
     // An edge that runs along the plane ends a coplanar overlap, or may be one side of a crack of

@@ -138,7 +138,7 @@ impl ChildBoxes {
             }
         }
         for (lane, child) in node.children.clone().enumerate() {
-            let fit = OrientedBox::new(bvh, bvh.node(child), vertices, triangles);
+            let fit = OrientedBox::new(bvh, child, vertices, triangles);
             boxes.children[lane] = child;
             for (k, axis) in fit.axes.into_iter().enumerate() {
                 let offset = axis.dot(fit.anchor - boxes.origin) + fit.centre[k];

@@ -1,6 +1,7 @@
 //! The bounding volume hierarchy over a surface's triangles: up to eight children to a node, as in
 //! an octree, but each triangle in one leaf only.
 
+mod box_tree;
 mod build;
 mod child_boxes;
 mod oriented;
@@ -14,6 +15,7 @@ use rayon::prelude::*;
 
 use crate::geometry::{Bounds, GRAIN, corners};
 
+pub(crate) use box_tree::BoxTree;
 pub(crate) use child_boxes::{ChildBoxes, key_distance, key_limit, lane, with_lanes};
 use oriented::OrientedBox;
 
@@ -114,17 +116,10 @@ impl Bvh {
     pub(crate) fn least_below(&self, value: impl Fn(u32) -> f64) -> Vec<f64> {
         let mut least = vec![f64::INFINITY; self.nodes.len()];
         for (index, node) in self.nodes.iter().enumerate().rev() {
-            least[index] = if node.is_leaf() {
-                self.below(node)
-                    .iter()
-                    .map(|&triangle| value(triangle))
-                    .fold(f64::INFINITY, f64::min)
-            } else {
-                node.children
-                    .clone()
-                    .map(|child| least[child as usize])
-                    .fold(f64::INFINITY, f64::min)
-            };
+            let triangles = if node.is_leaf() { self.below(node) } else { &[] };
+            let children = node.children.clone().map(|child| least[child as usize]);
+            let values = triangles.iter().map(|&triangle| value(triangle)).chain(children);
+            least[index] = values.fold(f64::INFINITY, f64::min);
         }
         least
     }
@@ -137,7 +132,7 @@ impl Bvh {
         bounds: Bounds,
         mut visit: impl FnMut(u32),
     ) {
-        self.all_near(bounds, &mut |triangle| {
+        self.all_near(ROOT, bounds, &mut |triangle| {
             if Bounds::of(corners(vertices, triangles[triangle as usize])).overlaps(bounds) {
                 visit(triangle);
             }
@@ -145,16 +140,17 @@ impl Bvh {
         });
     }
 
-    /// Whether `holds` is true of all triangles of the leaves whose boxes overlap or touch `bounds`.
-    pub(crate) fn all_near(&self, bounds: Bounds, holds: &mut impl FnMut(u32) -> bool) -> bool {
-        self.all_below(ROOT, bounds, holds)
-    }
-
-    fn all_below(&self, index: u32, bounds: Bounds, holds: &mut impl FnMut(u32) -> bool) -> bool {
+    /// Whether `test` accepts every triangle below a node whose leaf overlaps or touches `bounds`.
+    pub(crate) fn all_near(
+        &self,
+        index: u32,
+        bounds: Bounds,
+        test: &mut impl FnMut(u32) -> bool,
+    ) -> bool {
         let node = self.node(index);
         match node.bounds.overlaps(bounds) {
-            true if node.is_leaf() => self.below(node).iter().all(|&triangle| holds(triangle)),
-            true => node.children.clone().all(|child| self.all_below(child, bounds, holds)),
+            true if node.is_leaf() => self.below(node).iter().all(|&triangle| test(triangle)),
+            true => node.children.clone().all(|child| self.all_near(child, bounds, test)),
             false => true,
         }
     }

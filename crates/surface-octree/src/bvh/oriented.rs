@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{Bvh, Node};
+use super::Bvh;
 use crate::geometry::tolerance::ORIENTED_ROUNDING;
 use crate::geometry::{Bounds, corners, frame, normal};
 
@@ -25,13 +25,14 @@ fn along(axes: &[DVec3; 3], vector: DVec3) -> DVec3 {
 }
 
 impl OrientedBox {
-    /// A box around the triangles below `node`.
+    /// A box around the triangles below the node at `index`.
     pub(crate) fn new(
         bvh: &Bvh,
-        node: &Node,
+        index: u32,
         vertices: &[[f64; 3]],
         triangles: &[[u32; 3]],
     ) -> Self {
+        let node = bvh.node(index);
         let (below, anchor, size) = (bvh.below(node), node.bounds.low, node.bounds.size());
         let corners = |&triangle: &u32| corners(vertices, triangles[triangle as usize]);
         let axes =

@@ -152,12 +152,7 @@ impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
         if list.len() - first > MANY_NEIGHBOURS {
             let oriented = |index: u32| {
                 self.oriented[index as usize].get_or_init(|| {
-                    Box::new(OrientedBox::new(
-                        self.bvh,
-                        self.bvh.node(index),
-                        self.vertices,
-                        self.triangles,
-                    ))
+                    Box::new(OrientedBox::new(self.bvh, index, self.vertices, self.triangles))
                 })
             };
             let own = oriented(index);
@@ -177,8 +172,9 @@ impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
         for (slot, &triangle) in boxes.iter_mut().zip(own) {
             *slot = bounds(triangle).grown(self.margin);
         }
-        while lists.len() > first {
-            let Some(other_index) = lists.pop() else { break };
+        while lists.len() > first
+            && let Some(other_index) = lists.pop()
+        {
             let other = self.bvh.node(other_index);
             self.keep_near(index, other.children.clone(), lists);
             if !other.is_leaf() {

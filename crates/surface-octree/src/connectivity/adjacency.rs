@@ -2,12 +2,14 @@
 //!
 //! Half-edge `3 * t + k` runs from corner `k` of triangle `t` to its corner `(k + 1) % 3`.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
 use super::Sorted;
 use super::shards::{Shards, shard_count};
+use crate::geometry::GRAIN;
 
 const ALONE: u32 = u32::MAX;
 const CROWDED: u32 = u32::MAX - 1;
@@ -41,6 +43,23 @@ struct Edge {
 pub(crate) fn ends(triangles: &[[u32; 3]], half_edge: u32) -> [u32; 2] {
     let (triangle, corner) = (triangles[half_edge as usize / 3], half_edge as usize % 3);
     [triangle[corner], triangle[(corner + 1) % 3]]
+}
+
+/// The vertex opposite a half-edge in its triangle.
+#[inline]
+pub(crate) fn apex(triangles: &[[u32; 3]], half_edge: u32) -> u32 {
+    triangles[half_edge as usize / 3][(half_edge as usize + 2) % 3]
+}
+
+#[inline]
+pub(crate) fn half_edges(triangle: u32) -> Range<u32> {
+    3 * triangle..3 * triangle + 3
+}
+
+/// An edge with its lower vertex first.
+#[inline]
+pub(crate) fn undirected([a, b]: [u32; 2]) -> [u32; 2] {
+    [a.min(b), a.max(b)]
 }
 
 impl Adjacency {
@@ -100,6 +119,37 @@ impl Adjacency {
             }
             _ => None,
         }
+    }
+
+    /// The edges that have half-edges without a [`twin`](Self::twin), once for each such half-edge
+    /// and in ascending order. Each comes with the triangle, and with 1 if the half-edge runs from
+    /// the lower vertex to the higher, or else −1.
+    pub(crate) fn unpaired(&self, triangles: &[[u32; 3]]) -> Vec<([u32; 2], u32, i64)> {
+        let mut unpaired: Vec<_> = (0..3 * triangles.len() as u32)
+            .into_par_iter()
+            .with_min_len(GRAIN)
+            .filter(|&half_edge| self.twin(triangles, half_edge).is_none())
+            .map(|half_edge| {
+                let [a, b] = ends(triangles, half_edge);
+                (undirected([a, b]), half_edge / 3, if a < b { 1 } else { -1 })
+            })
+            .collect();
+        unpaired.par_sort_unstable();
+        unpaired
+    }
+
+    /// The directed edges at which a set of triangles ends.
+    pub(crate) fn outline(
+        &self,
+        triangles: &[[u32; 3]],
+        members: &[u32],
+        is_member: impl Fn(u32) -> bool,
+    ) -> impl Iterator<Item = [u32; 2]> {
+        (members.iter().copied().flat_map(half_edges))
+            .filter(move |&edge| {
+                !self.twin(triangles, edge).is_some_and(|twin| is_member(twin / 3))
+            })
+            .map(|half_edge| ends(triangles, half_edge))
     }
 }
 

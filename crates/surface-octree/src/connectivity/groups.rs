@@ -1,6 +1,6 @@
 //! Two ways to find connected sets.
 
-use super::{Across, Adjacency};
+use super::{Across, Adjacency, half_edges};
 
 pub(crate) const NONE: u32 = u32::MAX;
 
@@ -33,7 +33,7 @@ impl Groups {
             stack.push(seed);
             while let Some(triangle) = stack.pop() {
                 order.push(triangle);
-                for half_edge in 3 * triangle..3 * triangle + 3 {
+                for half_edge in half_edges(triangle) {
                     if let Across::One(other) = adjacency.across(half_edge)
                         && of[other as usize / 3] == NONE
                         && takes(other / 3)

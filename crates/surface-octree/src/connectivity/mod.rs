@@ -3,11 +3,9 @@
 mod adjacency;
 mod groups;
 mod shards;
-mod split;
 mod weld;
 
-pub(crate) use adjacency::{Across, Adjacency, ends};
+pub(crate) use adjacency::{Across, Adjacency, apex, ends, half_edges, undirected};
 pub(crate) use groups::{Groups, NONE, Partition};
 pub(crate) use shards::Sorted;
-pub(crate) use split::split_sides;
-pub(crate) use weld::{hash, weld, weld_numbered};
+pub(crate) use weld::{compact, hash, weld};

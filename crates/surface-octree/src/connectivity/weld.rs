@@ -1,8 +1,9 @@
-//! Merging vertices at exactly the same position.
+//! Merging vertices at exactly the same position, and leaving out unused ones.
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::Sorted;
 use super::shards::{Shards, shard_count};
@@ -16,16 +17,10 @@ struct Hashed {
 
 /// Merges equal positions (−0.0 equals 0.0), numbering them in the order of `vertices`.
 ///
-/// Input without repeats comes back unchanged. No triangle and no unused vertex is dropped.
+/// Renumbers the triangles, and returns the merged vertices and the new number of each given one.
+/// Input without repeats comes back unchanged, with `None` for the numbers. No triangle and no
+/// unused vertex is dropped.
 pub(crate) fn weld(
-    vertices: Vec<[f64; 3]>,
-    mut triangles: Vec<[u32; 3]>,
-) -> (Vec<[f64; 3]>, Vec<[u32; 3]>) {
-    (weld_numbered(vertices, &mut triangles).0, triangles)
-}
-
-/// The same, with the new number of each vertex unless all keep theirs.
-pub(crate) fn weld_numbered(
     vertices: Vec<[f64; 3]>,
     triangles: &mut [[u32; 3]],
 ) -> (Vec<[f64; 3]>, Option<Vec<u32>>) {
@@ -54,6 +49,22 @@ pub(crate) fn weld_numbered(
         .map(|&vertex| vertices[vertex as usize])
         .collect();
     (welded, Some(numbers))
+}
+
+/// Renumbers triangles over only the vertices that they use, in the order of first use. Returns
+/// those vertices and their new numbers. Its cost does not grow with the unused vertices.
+pub(crate) fn compact(
+    vertices: &[[f64; 3]],
+    triangles: &mut [[u32; 3]],
+) -> (Vec<[f64; 3]>, FxHashMap<u32, u32>) {
+    let (mut used, mut numbers) = (Vec::new(), FxHashMap::default());
+    for vertex in triangles.as_flattened_mut() {
+        *vertex = *numbers.entry(*vertex).or_insert_with(|| {
+            used.push(vertices[*vertex as usize]);
+            used.len() as u32 - 1
+        });
+    }
+    (used, numbers)
 }
 
 /// For each vertex an earlier one at the same position, or itself if it is the first there.
@@ -142,8 +153,9 @@ mod tests {
             // Rounding gives both zeros.
             let vertices: Vec<_> =
                 (0..count).map(|_| (random.point() * side).round().to_array()).collect();
-            let triangles: Vec<_> = (0..count / 3).map(|t| [3 * t, 3 * t + 1, 3 * t + 2]).collect();
-            let (welded, renumbered) = weld(vertices.clone(), triangles);
+            let mut renumbered: Vec<_> =
+                (0..count / 3).map(|t| [3 * t, 3 * t + 1, 3 * t + 2]).collect();
+            let (welded, _) = weld(vertices.clone(), &mut renumbered);
             let mut seen = HashMap::new();
             for (position, &number) in vertices.iter().zip(renumbered.as_flattened()) {
                 let next = seen.len() as u32;
@@ -151,7 +163,9 @@ mod tests {
                 assert_eq!(welded[number as usize], *position);
             }
             assert_eq!(welded.len(), seen.len());
-            assert_eq!(weld(welded.clone(), renumbered.clone()), (welded, renumbered));
+            let mut again = renumbered.clone();
+            assert_eq!(weld(welded.clone(), &mut again), (welded, None));
+            assert_eq!(again, renumbered);
         }
     }
 }

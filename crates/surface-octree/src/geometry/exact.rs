@@ -23,6 +23,12 @@ pub(crate) fn turn(a: DVec2, b: DVec2, c: DVec2) -> f64 {
     robust::orient2d(a, b, c)
 }
 
+/// Whether one value is positive and the other negative.
+#[inline]
+pub(crate) fn straddle_zero(a: f64, b: f64) -> bool {
+    a.min(b) < 0.0 && a.max(b) > 0.0
+}
+
 /// Whether the corners lie exactly on a line.
 pub(crate) fn has_no_area(corners: [DVec3; 3]) -> bool {
     let (u, v) = (corners[1] - corners[0], corners[2] - corners[0]);

@@ -27,7 +27,10 @@ pub(crate) struct Geometry<'a> {
     pub scale: Scale,
 }
 
-impl Geometry<'_> {
+impl<'a> Geometry<'a> {
+    pub fn new(vertices: &'a [[f64; 3]], triangles: &'a [[u32; 3]]) -> Self {
+        Self { vertices, triangles, scale: Scale::of(vertices, triangles) }
+    }
     #[inline]
     pub fn corners(&self, triangle: u32) -> [DVec3; 3] {
         corners(self.vertices, self.triangles[triangle as usize])

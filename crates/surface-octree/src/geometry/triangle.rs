@@ -38,15 +38,21 @@ pub(crate) fn is_narrower(corners: [DVec3; 3], width: f64) -> bool {
     normal(corners).length_squared() <= width * width * longest_edge_squared(corners)
 }
 
+/// The squared length of the edge that starts at each corner.
 #[inline]
-pub(crate) fn longest_edge_squared([a, b, c]: [DVec3; 3]) -> f64 {
-    DVec3::new(a.distance_squared(b), b.distance_squared(c), c.distance_squared(a)).max_element()
+fn edges_squared([a, b, c]: [DVec3; 3]) -> DVec3 {
+    DVec3::new(a.distance_squared(b), b.distance_squared(c), c.distance_squared(a))
+}
+
+#[inline]
+pub(crate) fn longest_edge_squared(corners: [DVec3; 3]) -> f64 {
+    edges_squared(corners).max_element()
 }
 
 /// Edges of no length do not count; a point has only those, and gives infinity.
 #[inline]
-pub(crate) fn shortest_edge_squared([a, b, c]: [DVec3; 3]) -> f64 {
-    let squares = DVec3::new(a.distance_squared(b), b.distance_squared(c), c.distance_squared(a));
+pub(crate) fn shortest_edge_squared(corners: [DVec3; 3]) -> f64 {
+    let squares = edges_squared(corners);
     DVec3::select(squares.cmpgt(DVec3::ZERO), squares, DVec3::INFINITY).min_element()
 }
 
@@ -61,9 +67,7 @@ pub(crate) fn triangle_axes(corners: [DVec3; 3]) -> [DVec3; 3] {
 /// The same triangle, wound the same way, with its longest edge from corner 0 to corner 1.
 #[inline]
 pub(crate) fn longest_edge_first([a, b, c]: [DVec3; 3]) -> [DVec3; 3] {
-    match DVec3::new(a.distance_squared(b), b.distance_squared(c), c.distance_squared(a))
-        .max_position()
-    {
+    match edges_squared([a, b, c]).max_position() {
         0 => [a, b, c],
         1 => [b, c, a],
         _ => [c, a, b],

@@ -51,6 +51,14 @@ pub(crate) fn is_in_range(point: DVec3) -> bool {
     point.abs().cmple(DVec3::splat(QUERY_LIMIT)).all()
 }
 
+/// The mean of some points, and its distance from the farthest of them.
+#[inline]
+pub(crate) fn enclosing_ball(points: &[[f64; 3]]) -> (DVec3, f64) {
+    let points = points.iter().map(|&point| DVec3::from(point));
+    let centre = points.clone().sum::<DVec3>() / points.len() as f64;
+    (centre, points.map(|point| centre.distance_squared(point)).fold(0.0, f64::max).sqrt())
+}
+
 impl Search {
     /// Lends this thread's buffers.
     pub(crate) fn with<T>(work: impl FnOnce(&mut Self) -> T) -> T {
@@ -111,7 +119,7 @@ impl Query<'_> {
         work: impl FnOnce(&mut Query<'_>),
     ) -> bool {
         ties.clear();
-        let limit = key_limit(reach, surface.scale());
+        let limit = key_limit(reach, surface.scale);
         let mut query = Query { surface, point, ties, upper: reach, limit };
         work(&mut query);
         let upper = query.upper;
@@ -146,7 +154,7 @@ impl Query<'_> {
     #[inline(always)]
     fn open<S: Simd>(&mut self, simd: S, node: u32, queue: &mut Queue<'_, S>) {
         let boxes = self.surface.child_boxes(node);
-        match boxes.localise(self.point, self.surface.scale()) {
+        match boxes.localise(self.point, self.surface.scale) {
             Some(local) => queue.add(node, boxes.keys(simd, local), self.limit),
             None => self.descend_from_afar(node),
         }
@@ -155,7 +163,7 @@ impl Query<'_> {
     /// Depth first through the plain boxes, for a node that single precision sees as one speck.
     #[cold]
     fn descend_from_afar(&mut self, index: u32) {
-        let bvh = self.surface.bvh();
+        let bvh = &self.surface.bvh;
         let node = bvh.node(index);
         if node.is_leaf() {
             bvh.below(node).iter().for_each(|&triangle| self.consider(triangle));
@@ -185,7 +193,7 @@ impl Query<'_> {
             // Where triangles meet at a T-junction, rounding its vertex has left a gap this wide.
             let gap = VERTEX_ROUNDING * self.point.abs().max_element();
             self.upper = self.upper.min(contact.distance + contact.error + gap);
-            self.limit = key_limit(self.upper, self.surface.scale());
+            self.limit = key_limit(self.upper, self.surface.scale);
             self.ties.push(contact);
         }
     }

@@ -51,19 +51,19 @@ impl Surface {
     /// Whether a ray along the unit `direction` leaves through the front of the surface.
     #[doc(hidden)]
     pub fn covers(&self, point: DVec3, direction: DVec3) -> bool {
-        let end = point + 2.0 * self.bvh().bounds().with(point).diagonal() * direction;
+        let end = point + 2.0 * self.bvh.bounds().with(point).diagonal() * direction;
         !matches!(self.crossings_below(ROOT, point, end, direction), Ok(..=0))
     }
 
     /// Visits each triangle whose box overlaps `bounds`.
     #[doc(hidden)]
     pub fn for_each_in_box(&self, bounds: Bounds, visit: impl FnMut(u32)) {
-        self.bvh().for_each_in_box(&self.vertices, &self.triangles, bounds, visit);
+        self.bvh.for_each_in_box(&self.vertices, &self.triangles, bounds, visit);
     }
 
     /// Casts rays until two agree: each is exact, but one might slip through a crack of rounding.
     pub(crate) fn count_crossings(&self, point: DVec3) -> Winding {
-        let bounds = self.bvh().bounds();
+        let bounds = self.bvh.bounds();
         if point.cmplt(bounds.low).any() || point.cmpgt(bounds.high).any() {
             return Winding::Number(0);
         }
@@ -91,10 +91,10 @@ impl Surface {
         end: DVec3,
         direction: DVec3,
     ) -> Result<i64, Stop> {
-        let node = self.bvh().node(index);
+        let node = self.bvh.node(index);
         if node.is_leaf() {
             return self
-                .bvh()
+                .bvh
                 .below(node)
                 .iter()
                 .map(|&triangle| crossing(self.corners(triangle), start, end))
@@ -104,7 +104,7 @@ impl Surface {
         node.children
             .clone()
             .enumerate()
-            .filter(|&(lane, _)| boxes.is_pierced(lane, start, direction, self.scale()))
+            .filter(|&(lane, _)| boxes.is_pierced(lane, start, direction, self.scale))
             .map(|(_, child)| self.crossings_below(child, start, end, direction))
             .sum()
     }

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 
 use glam::DVec3;
 
-use super::pipeline::repair;
-use crate::connectivity::{NONE, weld, weld_numbered};
+use super::holes::cap_holes;
+use super::pipeline::{repair, resolve_afresh};
+use crate::connectivity::{NONE, weld};
 use crate::surface::{
     Faces, Numbering, Origin, Report, Rim, Soup, Surface, SurfaceError, SurfaceOptions,
 };
@@ -29,18 +30,20 @@ impl Surface {
     /// triangles would cut each other into too many pieces.
     pub fn from_soup(soup: Soup, options: SurfaceOptions) -> Result<Self, SurfaceError> {
         let (vertices, mut triangles) = soup.into_parts();
-        let (vertices, numbers) = weld_numbered(vertices, &mut triangles);
+        let (vertices, numbers) = weld(vertices, &mut triangles);
         let numbering =
             numbers.map_or(Numbering::Kept(vertices.len()), |n| Numbering::Welded(n.into()));
-        repair(vertices, Faces::new(triangles), options)?.numbered(numbering).allowed_by(options)
+        let mut surface = repair(vertices, Faces::new(triangles), options)?;
+        surface.numbering = numbering;
+        Ok(surface)
     }
 
     /// Only welds a soup and builds its tree: the baseline of the benchmark of the checks.
     #[doc(hidden)]
     pub fn unchecked(soup: Soup) -> Self {
-        let (vertices, triangles) = soup.into_parts();
-        let (vertices, triangles) = weld(vertices, triangles);
-        Self::of_pieces(vertices, triangles, Vec::new(), Report::default())
+        let (vertices, mut triangles) = soup.into_parts();
+        let (vertices, _) = weld(vertices, &mut triangles);
+        Self::of_pieces(vertices, triangles, Vec::new())
     }
 
     /// Declares an [`unchecked`](Self::unchecked) surface open along these edges, for the tests.
@@ -84,28 +87,16 @@ impl Surface {
         for &rim in holes {
             *is_hole.get_mut(rim).ok_or(SurfaceError::NoSuchRim { rim, rim_count })? = true;
         }
-        match &self.stitched {
-            Some(stitched) if !holes.is_empty() => stitched
-                .capped(&self.vertices, &self.rims, &is_hole)?
-                .numbered(self.numbering.clone())
-                .allowed_by(stitched.options)
-                .map(Cow::Owned),
-            _ => Ok(Cow::Borrowed(self)),
-        }
-    }
-
-    fn numbered(mut self, numbering: Numbering) -> Self {
-        self.numbering = numbering;
-        self
-    }
-
-    pub(super) fn allowed_by(self, options: SurfaceOptions) -> Result<Self, SurfaceError> {
-        match self.report.findings().first() {
-            Some(finding) if options.strict => {
-                Err(SurfaceError::NeedsRepair { finding: Box::new(finding.clone()) })
-            }
-            _ => Ok(self),
-        }
+        let stitched = match &self.stitched {
+            Some(stitched) if !holes.is_empty() => stitched,
+            _ => return Ok(Cow::Borrowed(self)),
+        };
+        let vertices = self.vertices[..stitched.vertex_count].to_vec();
+        let (mut faces, mut report) = (stitched.faces.clone(), stitched.report.clone());
+        cap_holes(&vertices, &mut faces, &self.rims, &is_hole, &mut report);
+        let mut capped = resolve_afresh(vertices, faces, report, stitched.options)?;
+        capped.numbering = self.numbering.clone();
+        Ok(Cow::Owned(capped))
     }
 }
 
@@ -121,7 +112,7 @@ pub fn derived(
         faces.push([first, first + 1, first + 2], Origin::given(source.unwrap_or(NONE)));
         vertices.extend(corners.map(<[f64; 3]>::from));
     }
-    let (vertices, triangles) = Soup::new(vertices, faces.triangles)?.into_parts();
-    let (vertices, triangles) = weld(vertices, triangles);
-    repair(vertices, Faces { triangles, ..faces }, options)?.allowed_by(options)
+    let (vertices, mut triangles) = Soup::new(vertices, faces.triangles)?.into_parts();
+    let (vertices, _) = weld(vertices, &mut triangles);
+    repair(vertices, Faces { triangles, ..faces }, options)
 }

@@ -4,33 +4,13 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::holes::cap_holes;
 use super::solid::unite;
 use super::topology::{Kind, Shells, orient, stitch, trace_rims};
 use crate::arrangement::conform;
 use crate::bvh::Bvh;
 use crate::connectivity::Adjacency;
 use crate::geometry::{GRAIN, Geometry, Scale, corners, has_no_area, located, sides};
-use crate::surface::{
-    Faces, FindingKind, Report, Rim, Stitched, Surface, SurfaceError, SurfaceOptions,
-};
-
-impl Stitched {
-    /// The surface that results once the marked rims are capped.
-    pub(crate) fn capped(
-        &self,
-        vertices: &[[f64; 3]],
-        rims: &[Rim],
-        is_hole: &[bool],
-    ) -> Result<Surface, SurfaceError> {
-        let vertices = vertices[..self.vertex_count].to_vec();
-        let (mut faces, mut report) = (self.faces.clone(), self.report.clone());
-        cap_holes(&vertices, &mut faces, rims, is_hole, &mut report);
-        let adjacency = Adjacency::new(vertices.len(), &faces.triangles);
-        let scale = Scale::of(&vertices, &faces.triangles);
-        resolve(vertices, faces, adjacency, scale, report, self.options)
-    }
-}
+use crate::surface::{Faces, FindingKind, Report, Stitched, Surface, SurfaceError, SurfaceOptions};
 
 /// Repairs welded triangles.
 pub(crate) fn repair(
@@ -41,16 +21,27 @@ pub(crate) fn repair(
     let mut report = Report::default();
     let mut adjacency = faces.tidy(&vertices, &mut report);
     let scale = Scale::of(&vertices, &faces.triangles);
-    let widths = [scale.single_precision_crack(), scale.widest_crack()];
-    stitch(&vertices, &mut faces, &mut adjacency, &widths, &mut report);
+    stitch(&vertices, &mut faces, &mut adjacency, scale, &mut report);
     if (faces.triangles.iter()).all(|&triangle| has_no_area(corners(&vertices, triangle))) {
         return Err(SurfaceError::Empty);
     }
     resolve(vertices, faces, adjacency, scale, report, options)
 }
 
+/// Runs the stages after stitching again, on faces that were capped or picked from a surface.
+pub(super) fn resolve_afresh(
+    vertices: Vec<[f64; 3]>,
+    faces: Faces,
+    report: Report,
+    options: SurfaceOptions,
+) -> Result<Surface, SurfaceError> {
+    let adjacency = Adjacency::new(vertices.len(), &faces.triangles);
+    let scale = Scale::of(&vertices, &faces.triangles);
+    resolve(vertices, faces, adjacency, scale, report, options)
+}
+
 /// Orients stitched faces, finds their shells and rims, and unites them.
-pub(super) fn resolve(
+fn resolve(
     mut vertices: Vec<[f64; 3]>,
     mut faces: Faces,
     mut adjacency: Adjacency,
@@ -59,7 +50,7 @@ pub(super) fn resolve(
     options: SurfaceOptions,
 ) -> Result<Surface, SurfaceError> {
     if faces.triangles.is_empty() {
-        return Ok(Surface::of_pieces(vertices, Vec::new(), Vec::new(), report));
+        return with_report(Surface::of_pieces(vertices, Vec::new(), Vec::new()), report, options);
     }
     let components = orient(&vertices, &mut faces, &mut adjacency);
     let geometry = Geometry { vertices: &vertices, triangles: &faces.triangles, scale };
@@ -69,14 +60,7 @@ pub(super) fn resolve(
         || Bvh::new(&vertices, &faces.triangles),
     );
     let rims = trace_rims(geometry, &shells);
-    let change = unite(
-        geometry,
-        &faces.origins,
-        (&adjacency, &bvh),
-        &shells,
-        options.orientation,
-        &mut report,
-    )?;
+    let change = unite(geometry, &faces.origins, &adjacency, &bvh, &shells, options, &mut report)?;
     let stitched = (!rims.is_empty()).then(|| {
         Arc::new(Stitched {
             faces: shells.without_party_walls(&faces),
@@ -94,7 +78,7 @@ pub(super) fn resolve(
     let without_area: Vec<_> =
         faces.triangles.par_iter().copied().with_min_len(GRAIN).filter(is_flat).collect();
     let mut surface = if change.is_none() && without_area.is_empty() {
-        Surface::with_tree(bvh, vertices, faces.triangles, rims, report)
+        Surface::with_tree(bvh, vertices, faces.triangles, rims)
     } else {
         let marks = located(&vertices, without_area.iter().copied().flat_map(sides));
         report.add(FindingKind::ZeroArea, without_area.len(), marks);
@@ -103,10 +87,25 @@ pub(super) fn resolve(
             vertices.extend(added);
             faces = kept;
         }
-        conform((&vertices, given), &mut faces, &rims, scale);
-        Surface::of_pieces(vertices, faces.triangles, rims, report)
+        conform(&vertices, given, &mut faces, &rims, scale);
+        Surface::of_pieces(vertices, faces.triangles, rims)
     };
     surface.sources = faces.origins.iter().map(|origin| origin.source).collect();
     surface.stitched = stitched;
+    with_report(surface, report, options)
+}
+
+/// Gives the surface its report, or refuses it if the options are strict and there is a finding.
+fn with_report(
+    mut surface: Surface,
+    report: Report,
+    options: SurfaceOptions,
+) -> Result<Surface, SurfaceError> {
+    if options.strict
+        && let Some(finding) = report.findings().first()
+    {
+        return Err(SurfaceError::NeedsRepair { finding: Box::new(finding.clone()) });
+    }
+    surface.report = report;
     Ok(surface)
 }

@@ -1,12 +1,11 @@
 //! An open surface taken apart, so that a caller who knows the walls can judge each shell by itself.
 
 use glam::DVec3;
-use rustc_hash::FxHashMap;
 
 use super::holes::{cap_holes, plain_cap};
-use super::pipeline::resolve;
-use crate::connectivity::{Adjacency, NONE, Partition};
-use crate::geometry::{Bounds, Scale, corners, normal};
+use super::pipeline::resolve_afresh;
+use crate::connectivity::{NONE, Partition, compact};
+use crate::geometry::{Bounds, corners, normal};
 use crate::surface::{
     Faces, FindingKind, Open, Orientation, Report, Rim, Stitched, Surface, SurfaceError,
     SurfaceOptions,
@@ -50,13 +49,13 @@ impl<'a> ShellGroups<'a> {
         let stitched = surface.stitched.as_deref()?;
         let faces = || stitched.faces.triangles.iter().zip(&stitched.is_open);
         // Each vertex is a member twice, so that a sheet does not join a body that it touches.
-        let (mut sets, mut is_on_sheet) =
-            (Partition::new(2 * stitched.vertex_count), vec![false; stitched.vertex_count]);
-        for (triangle, is_open) in
-            faces().filter_map(|(triangle, is_open)| Some((triangle, (*is_open)?)))
-        {
+        let member = |vertex: u32, is_open: bool| 2 * vertex + u32::from(is_open);
+        let mut sets = Partition::new(2 * stitched.vertex_count);
+        let mut is_on_sheet = vec![false; stitched.vertex_count];
+        for (triangle, &is_open) in faces() {
+            let Some(is_open) = is_open else { continue };
             for &vertex in triangle {
-                sets.join(2 * triangle[0] + u32::from(is_open), 2 * vertex + u32::from(is_open));
+                sets.join(member(triangle[0], is_open), member(vertex, is_open));
                 is_on_sheet[vertex as usize] |= is_open;
             }
         }
@@ -65,32 +64,29 @@ impl<'a> ShellGroups<'a> {
         for ((&triangle, is_open), face) in faces().zip(0..) {
             // A wall or a fin goes with what it hangs on, and is dropped again there.
             let is_open = is_open.unwrap_or(is_on_sheet[triangle[0] as usize]);
-            let (place, points) = (
-                &mut places[sets.find(2 * triangle[0] + u32::from(is_open)) as usize],
-                corners(&surface.vertices, triangle),
-            );
+            let place = &mut places[sets.find(member(triangle[0], is_open)) as usize];
+            let points = corners(&surface.vertices, triangle);
             if *place == NONE {
                 *place = list.len() as u32;
-                let (rims, area, area_vector, volume, faces) = Default::default();
                 list.push(ShellGroup {
-                    rims,
+                    rims: Vec::new(),
                     bounds: Bounds::EMPTY,
-                    area,
-                    area_vector,
-                    volume,
-                    faces,
+                    area: 0.0,
+                    area_vector: DVec3::ZERO,
+                    volume: 0.0,
+                    faces: Vec::new(),
                 });
                 origins.push(points[0]);
             }
-            let (own, normal) = (&mut list[*place as usize], normal(points));
-            own.bounds = own.bounds.union(Bounds::of(points));
-            (own.area, own.area_vector) =
-                (own.area + 0.5 * normal.length(), own.area_vector + 0.5 * normal);
-            own.volume += normal.dot(points[0] - origins[*place as usize]) / 6.0;
-            own.faces.push(face);
+            let (group, normal) = (&mut list[*place as usize], normal(points));
+            group.bounds = group.bounds.union(Bounds::of(points));
+            group.area += 0.5 * normal.length();
+            group.area_vector += 0.5 * normal;
+            group.volume += normal.dot(points[0] - origins[*place as usize]) / 6.0;
+            group.faces.push(face);
         }
         for (index, rim) in surface.rims.iter().enumerate() {
-            let place = places[sets.find(2 * rim.vertex_pairs()[0][0] + 1) as usize] as usize;
+            let place = places[sets.find(member(rim.vertex_pairs()[0][0], true)) as usize] as usize;
             list[place].rims.push(index);
             list[place].volume -=
                 (DVec3::from(rim.centre()) - origins[place]).dot(Self::area_vector(rim)) / 3.0;
@@ -166,21 +162,12 @@ impl<'a> ShellGroups<'a> {
         is_hole: impl Fn(usize) -> bool,
         turn: Turn,
     ) -> Result<Surface, SurfaceError> {
-        let (mut numbers, mut vertices) = (FxHashMap::default(), Vec::new());
-        let mut number = |vertex: u32| {
-            *numbers.entry(vertex).or_insert_with(|| {
-                vertices.push(self.surface.vertices[vertex as usize]);
-                vertices.len() as u32 - 1
-            })
-        };
-        let (mut faces, members) =
-            (Faces::default(), || members.iter().map(|&member| &self.list[member]));
-        for face in members().flat_map(|member| &member.faces).map(|&face| face as usize) {
-            faces.push(
-                self.stitched.faces.triangles[face].map(&mut number),
-                self.stitched.faces.origins[face],
-            );
+        let members = || members.iter().map(|&member| &self.list[member]);
+        let (all, mut faces) = (&self.stitched.faces, Faces::default());
+        for &face in members().flat_map(|member| &member.faces) {
+            faces.push(all.triangles[face as usize], all.origins[face as usize]);
         }
+        let (mut vertices, numbers) = compact(&self.surface.vertices, &mut faces.triangles);
         let renumbered = |&rim: &usize| {
             let pairs = self.rim(rim).vertex_pairs().iter();
             let mut pairs = Vec::from_iter(pairs.map(|pair| pair.map(|vertex| numbers[&vertex])));
@@ -193,26 +180,17 @@ impl<'a> ShellGroups<'a> {
             members().flat_map(|member| &member.rims).map(renumbered).unzip();
         let mut report = Report::default();
         if turn == Turn::Mend {
-            let (edges, place) = (
-                rims.iter().flat_map(Rim::edges).copied().collect(),
-                Bounds::of(vertices.iter().map(|&vertex| vertex.into())),
-            );
+            let edges = rims.iter().flat_map(Rim::edges).copied().collect();
+            let place = Bounds::of(vertices.iter().map(|&vertex| vertex.into()));
             report.add_at(FindingKind::Flipped, faces.triangles.len(), edges, place);
         }
         if are_holes.contains(&true) {
             cap_holes(&vertices, &mut faces, &rims, &are_holes, &mut report);
         }
-        faces
-            .triangles
-            .iter_mut()
-            .filter(|_| turn != Turn::Keep)
-            .for_each(|triangle| triangle.swap(1, 2));
-        let (adjacency, scale) = (
-            Adjacency::new(vertices.len(), &faces.triangles),
-            Scale::of(&vertices, &faces.triangles),
-        );
-        resolve(vertices, faces, adjacency, scale, report, self.options())?
-            .allowed_by(self.options())
+        if turn != Turn::Keep {
+            faces.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+        }
+        resolve_afresh(vertices, faces, report, self.options())
     }
 }
 
@@ -244,7 +222,7 @@ pub fn joined<'a>(parts: impl Iterator<Item = &'a Surface>) -> Surface {
         };
         rims.extend(part.rims.iter().map(|rim| Rim::new(pairs(rim), &vertices)));
     }
-    let mut surface = Surface::of_pieces(vertices, triangles, rims, Report::default());
+    let mut surface = Surface::of_pieces(vertices, triangles, rims);
     surface.sources = sources;
     surface
 }

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::connectivity::{NONE, split_sides};
+use crate::connectivity::{NONE, undirected};
+use crate::geometry::sides;
 
 /// Where a triangle came from, and how often it was given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,12 +62,30 @@ impl Faces {
         removed
     }
 
-    /// Splits the triangles at the vertices that `splits` lists for their edges. The parts keep the
-    /// origin of the whole.
+    /// Splits the triangles at the vertices that `splits` lists for their edges. An edge and its
+    /// list both run from the lower vertex to the higher. The parts keep the origin of the whole.
     pub fn split(&mut self, splits: &FxHashMap<[u32; 2], Vec<u32>>) {
         let old = std::mem::take(self);
         for (triangle, origin) in old.triangles.into_iter().zip(old.origins) {
-            split_sides(triangle, splits).into_iter().for_each(|part| self.push(part, origin));
+            let mut parts = vec![triangle];
+            for side in sides(triangle) {
+                if let Some(inner) = splits.get(&undirected(side)) {
+                    split_side(&mut parts, side, inner);
+                }
+            }
+            parts.into_iter().for_each(|part| self.push(part, origin));
         }
     }
+}
+
+/// Replaces the part that has the side from `a` to `b` by a fan over the `inner` vertices.
+fn split_side(parts: &mut Vec<[u32; 3]>, [a, b]: [u32; 2], inner: &[u32]) {
+    let mut all_sides = parts.iter().flat_map(|&part| sides(part));
+    let Some(place) = all_sides.position(|side| side == [a, b]) else { return };
+    let apex = parts.swap_remove(place / 3)[(place + 2) % 3];
+    let mut chain = [&[a.min(b)], inner, &[a.max(b)]].concat();
+    if a > b {
+        chain.reverse();
+    }
+    parts.extend(chain.windows(2).map(|pair| [pair[0], pair[1], apex]));
 }

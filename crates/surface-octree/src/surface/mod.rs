@@ -48,8 +48,9 @@ pub struct Surface {
     pub(crate) volume: f64,
     /// Differs between any two surfaces, or states of one, whose distances may differ.
     pub(crate) stamp: u64,
-    bvh: Bvh,
-    scale: f64,
+    pub(crate) bvh: Bvh,
+    /// The factor that brings the surface to unit size, which is how [`ChildBoxes`] store it.
+    pub(crate) scale: f64,
     /// One for each node. Each is built by one thread without rayon, which could otherwise hand
     /// that thread a query that waits for the same node.
     child_boxes: Vec<OnceLock<Box<ChildBoxes>>>,
@@ -63,18 +64,16 @@ impl Surface {
         vertices: Vec<[f64; 3]>,
         triangles: Vec<[u32; 3]>,
         rims: Vec<Rim>,
-        report: Report,
     ) -> Self {
-        Self::with_tree(Bvh::new(&vertices, &triangles), vertices, triangles, rims, report)
+        Self::with_tree(Bvh::new(&vertices, &triangles), vertices, triangles, rims)
     }
 
-    /// The same, where the tree of exactly these triangles is at hand.
+    /// Like [`of_pieces`](Self::of_pieces), for a caller that has the tree of these triangles.
     pub(crate) fn with_tree(
         bvh: Bvh,
         vertices: Vec<[f64; 3]>,
         triangles: Vec<[u32; 3]>,
         rims: Vec<Rim>,
-        report: Report,
     ) -> Self {
         debug_assert!(
             triangles.as_flattened().iter().all(|&vertex| (vertex as usize) < vertices.len())
@@ -84,7 +83,7 @@ impl Surface {
             vertices,
             triangles,
             rims,
-            report,
+            report: Report::default(),
             sources: Vec::new(),
             stitched: None,
             numbering: Numbering::Kept(0),
@@ -97,16 +96,6 @@ impl Surface {
         };
         surface.measure();
         surface
-    }
-
-    /// Takes new positions, which are valid and one for each vertex.
-    pub(crate) fn replace_vertices(&mut self, vertices: Vec<[f64; 3]>) {
-        self.vertices = vertices;
-        self.bvh.follow(&self.vertices, &self.triangles);
-        for rim in &mut self.rims {
-            rim.follow(&self.vertices);
-        }
-        self.measure();
     }
 
     /// Renews all that follows from the positions and the tree.
@@ -156,7 +145,7 @@ impl Surface {
 
     /// The lowest and the highest corner of the box around the triangles.
     pub fn bounds(&self) -> [[f64; 3]; 2] {
-        self.bvh().bounds().into()
+        self.bvh.bounds().into()
     }
 
     /// Whether the surface has no rim.
@@ -172,17 +161,6 @@ impl Surface {
     #[inline]
     pub(crate) fn corners(&self, triangle: u32) -> [DVec3; 3] {
         corners(&self.vertices, self.triangles[triangle as usize])
-    }
-
-    #[inline]
-    pub(crate) fn bvh(&self) -> &Bvh {
-        &self.bvh
-    }
-
-    /// The factor that brings the surface to unit size, as [`ChildBoxes`] hold it.
-    #[inline]
-    pub(crate) fn scale(&self) -> f64 {
-        self.scale
     }
 
     #[inline(always)]

@@ -28,7 +28,12 @@ impl Surface {
             .map(|(index, &old)| position(index, old))
             .collect();
         check_positions(&moved)?;
-        self.replace_vertices(moved);
+        self.vertices = moved;
+        self.bvh.follow(&self.vertices, &self.triangles);
+        for rim in &mut self.rims {
+            rim.follow(&self.vertices);
+        }
+        self.measure();
         Ok(())
     }
 

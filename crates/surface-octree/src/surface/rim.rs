@@ -1,6 +1,6 @@
 //! Where an open surface ends.
 
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, located};
 
 /// A loop of edges at which the surface ends. Loops that touch in a vertex are separate rims.
 #[derive(Clone, Debug, PartialEq)]
@@ -13,9 +13,8 @@ pub struct Rim {
 
 impl Rim {
     pub(crate) fn new(vertex_pairs: Vec<[u32; 2]>, vertices: &[[f64; 3]]) -> Self {
-        let mut rim = Self { vertex_pairs, edges: Vec::new(), apexes: Vec::new() };
-        rim.follow(vertices);
-        rim
+        let edges = located(vertices, vertex_pairs.iter().copied());
+        Self { vertex_pairs, edges, apexes: Vec::new() }
     }
 
     /// The two ends of each edge, in order round the loop and in the direction of its triangle.
@@ -44,10 +43,6 @@ impl Rim {
 
     /// Takes up the positions of vertices that have moved.
     pub(crate) fn follow(&mut self, vertices: &[[f64; 3]]) {
-        self.edges = self
-            .vertex_pairs
-            .iter()
-            .map(|pair| pair.map(|vertex| vertices[vertex as usize]))
-            .collect();
+        self.edges = located(vertices, self.vertex_pairs.iter().copied());
     }
 }

@@ -9,7 +9,7 @@ mod prism;
 use fearless_simd::{Level, dispatch};
 use glam::DVec3;
 
-use super::search::{Search, is_in_range};
+use super::search::{Search, enclosing_ball, is_in_range};
 use crate::bvh::{ROOT, key_distance, key_limit};
 use crate::geometry::tolerance::DISTANCE_ROUNDING;
 use crate::surface::Surface;
@@ -41,16 +41,14 @@ impl CandidateTriangles {
         points: &[[f64; 3]],
         most: usize,
     ) -> bool {
-        let points = points.iter().map(|&point| DVec3::from(point));
-        let centre = points.clone().sum::<DVec3>() / points.len() as f64;
+        let (centre, size) = enclosing_ball(points);
         if !is_in_range(centre) || surface.triangles.is_empty() {
             return false;
         }
-        let size = points.map(|point| centre.distance_squared(point)).fold(0.0, f64::max).sqrt();
         // No point of the hull is farther from the surface than from the centre's closest point.
         self.radius = self.search.everywhere(surface, centre)[0].distance + 2.0 * size;
         self.centre = centre;
-        let lengths = self.radius + surface.bvh().bounds().diagonal() + centre.abs().max_element();
+        let lengths = self.radius + surface.bvh.bounds().diagonal() + centre.abs().max_element();
         self.rounding = DISTANCE_ROUNDING * lengths;
         self.prisms.clear();
         self.radius > self.rounding
@@ -72,12 +70,12 @@ impl CandidateTriangles {
 
     #[inline(always)]
     fn list<S: fearless_simd::Simd>(&mut self, simd: S, surface: &Surface, most: usize) -> bool {
-        let limit = key_limit(self.radius, surface.scale());
+        let limit = key_limit(self.radius, surface.scale);
         self.listed.clear();
         [ROOT][..].clone_into(&mut self.pending);
         while let Some(node) = self.pending.pop() {
             let boxes = surface.child_boxes(node);
-            let Some(local) = boxes.localise(self.centre, surface.scale()) else { return false };
+            let Some(local) = boxes.localise(self.centre, surface.scale) else { return false };
             let keys: [u32; _] = boxes.keys(simd, local).into();
             for (key, child) in keys.into_iter().zip(boxes.children).filter(|own| own.0 <= limit) {
                 if boxes.is_leaf {
@@ -97,7 +95,7 @@ impl CandidateTriangles {
     /// No triangle from this place in the list on is nearer to the centre.
     #[inline]
     fn clearance(&self, surface: &Surface, place: usize) -> f64 {
-        let distance = |entry: &u64| key_distance((entry >> 32) as u32, surface.scale());
+        let distance = |entry: &u64| key_distance((entry >> 32) as u32, surface.scale);
         self.listed.get(place).map_or(self.radius, distance).min(self.radius)
     }
 

@@ -5,7 +5,7 @@ mod region;
 
 use glam::DVec3;
 
-use super::search::{Search, is_in_range};
+use super::search::{Search, enclosing_ball, is_in_range};
 use crate::surface::Surface;
 use memory::Memory;
 use region::Region;
@@ -65,16 +65,10 @@ impl Nearby {
         self.regions.clear();
         self.listed = 0;
         self.shortest_edge = None;
-        let centre =
-            points.iter().map(|&point| DVec3::from(point)).sum::<DVec3>() / points.len() as f64;
+        let (centre, radius) = enclosing_ball(points);
         if !is_in_range(centre) || surface.triangles.is_empty() {
             return;
         }
-        let radius = points
-            .iter()
-            .map(|&point| centre.distance_squared(point.into()))
-            .fold(0.0, f64::max)
-            .sqrt();
         let closest = self.search.everywhere(surface, centre)[0];
         // No point of the hull is farther from the surface than from the centre's closest point.
         self.regions.push(Region::new(centre, closest.distance + 2.0 * radius));

@@ -30,12 +30,12 @@ fn children_within<S: Simd>(
     radius: f64,
 ) -> LaneSet {
     let boxes = surface.child_boxes(index);
-    if let Some(local) = boxes.localise(centre, surface.scale()) {
-        let limit = key_limit(radius, surface.scale());
+    if let Some(local) = boxes.localise(centre, surface.scale) {
+        let limit = key_limit(radius, surface.scale);
         return LaneSet(boxes.keys(simd, local).simd_le(limit).to_bitmask());
     }
-    let node = surface.bvh().node(index);
-    let count = if node.is_leaf() { surface.bvh().below(node).len() } else { node.children.len() };
+    let node = surface.bvh.node(index);
+    let count = if node.is_leaf() { surface.bvh.below(node).len() } else { node.children.len() };
     let is_near = node.bounds.distance_squared(centre).sqrt() * (1.0 - DISTANCE_ROUNDING) <= radius;
     LaneSet(if is_near { (1 << count) - 1 } else { 0 })
 }
@@ -114,7 +114,7 @@ impl Surface {
         if least >= *shortest {
             return;
         }
-        let bounds = self.bvh().node(index).bounds;
+        let bounds = self.bvh.node(index).bounds;
         if (bounds.high - centre).max(centre - bounds.low).length_squared() <= radius * radius {
             *shortest = least;
             return;

@@ -109,14 +109,16 @@ pub(in crate::repair) fn cap_holes(
         (faces.triangles.iter()).map(|triangle| hollow_part(triangle[0]).is_some()).collect();
     faces.remove(&marked);
 
-    let caps = nest(vertices, &outlines, crack).into_par_iter();
+    let caps = nest(&outlines, crack).into_par_iter();
     let caps = caps.flat_map_iter(|members| {
         let loops: Vec<&Outline> = members.iter().map(|&index| &outlines[index]).collect();
-        // Failing that, the islands' own caps cancel what the outer one covers of them.
-        (loops.len() > 1)
-            .then(|| span_in_plane(&loops))
-            .flatten()
-            .unwrap_or_else(|| members.iter().flat_map(|&i| &spans[i]).copied().collect())
+        if loops.len() > 1
+            && let Some(triangles) = span_in_plane(&loops)
+        {
+            return triangles;
+        }
+        // Each loop gets a separate cap. An island's cap cancels what the outer cap covers of it.
+        members.iter().flat_map(|&index| &spans[index]).copied().collect()
     });
     faces.add_caps(caps.collect());
 }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use glam::DVec3;
 
-use crate::bvh::Bvh;
+use crate::bvh::{Bvh, ROOT};
 use crate::geometry::tolerance::{CAP_CLEARANCE, CAP_MARGIN};
 use crate::geometry::{Bounds, corners, normal};
 
@@ -38,7 +38,7 @@ impl<'a> Obstacles<'a> {
             let own = whole.map(|corner| (1.0 - CAP_MARGIN) * (corner - middle));
             let gap = CAP_CLEARANCE * size;
             let near = Bounds::of(own).moved(middle).grown(gap);
-            self.bvh.all_near(near, &mut |index| {
+            self.bvh.all_near(ROOT, near, &mut |index| {
                 let other = self.triangles[index as usize];
                 let [a, b, c] = corners(self.vertices, other);
                 pairs.set(pairs.get() + 1);

@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
-use crate::bvh::Bvh;
+use crate::bvh::BoxTree;
 use crate::geometry::Bounds;
 use crate::geometry::tolerance::{FLAT_AROUND_ISLANDS, FLAT_LOOP};
 use crate::surface::Rim;
@@ -75,12 +75,8 @@ impl Outline {
 }
 
 /// Groups the outlines by cap: an outer one first, then the islands in it, which run the other way.
-pub(super) fn nest(vertices: &[[f64; 3]], outlines: &[Outline], crack: f64) -> Vec<Vec<usize>> {
-    if outlines.is_empty() {
-        return Vec::new();
-    }
-    let marks: Vec<[u32; 3]> = outlines.iter().map(|o| [o.corners[0]; 3]).collect();
-    let tree = Bvh::new(vertices, &marks);
+pub(super) fn nest(outlines: &[Outline], crack: f64) -> Vec<Vec<usize>> {
+    let tree = BoxTree::new(outlines.iter().map(|outline| Bounds::of([outline.points[0]])));
     let mut by_area: Vec<usize> = (0..outlines.len()).collect();
     by_area.sort_by(|&a, &b| outlines[b].area.total_cmp(&outlines[a].area));
     let mut parents: Vec<Option<usize>> = vec![None; outlines.len()];
@@ -94,11 +90,11 @@ pub(super) fn nest(vertices: &[[f64; 3]], outlines: &[Outline], crack: f64) -> V
         if outline.warp <= FLAT_AROUND_ISLANDS * outline.size {
             let thickness = 2.0 * outline.warp + crack;
             let around = Bounds::of(outline.points.iter().copied()).grown(thickness);
-            tree.for_each_in_box(vertices, &marks, around, |other| {
+            for other in tree.overlapping(around) {
                 if outline.surrounds(&outlines[other as usize], thickness) {
                     parents[other as usize] = Some(index);
                 }
-            });
+            }
         }
     }
     caps.retain(|cap| !cap.is_empty());

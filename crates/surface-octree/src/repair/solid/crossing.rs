@@ -2,8 +2,8 @@
 
 use super::embedded::labels;
 use crate::arrangement::{passes_through, touch};
-use crate::connectivity::{Adjacency, Groups};
-use crate::geometry::{Geometry, Scale};
+use crate::connectivity::{Adjacency, Groups, half_edges};
+use crate::geometry::Geometry;
 use crate::surface::Surface;
 
 impl Surface {
@@ -18,19 +18,19 @@ impl Surface {
         if triangles.is_empty() {
             return false;
         }
-        let geometry = Geometry { vertices, triangles, scale: Scale::of(vertices, triangles) };
+        let geometry = Geometry::new(vertices, triangles);
         let adjacency = Adjacency::new(vertices.len(), triangles);
         let has_twin = |half_edge| adjacency.twin(triangles, half_edge).is_some();
         let components =
-            Groups::flood(triangles.len(), &adjacency, |_| true, |own, _| has_twin(own));
+            Groups::flood(triangles.len(), &adjacency, |_| true, |edge, _| has_twin(edge));
         let labels = labels(geometry, &adjacency, &components, |component| {
             let members = components.members(component);
-            members.iter().all(|&t| (3 * t..3 * t + 3).all(has_twin)).then_some(1.0)
+            members.iter().copied().flat_map(half_edges).all(has_twin).then_some(1.0)
         });
-        let passes = |own, other| passes_through(geometry, &adjacency, own, other);
+        let passes = |a, b| passes_through(geometry, &adjacency, a, b);
         let crosses =
             |a, b| (touch(geometry, a, b) && (passes(a, b) || passes(b, a))).then_some(());
         let reach = geometry.scale.reach();
-        self.bvh().overlapping_pairs(vertices, triangles, reach, &labels, 0, crosses).is_none()
+        self.bvh.overlapping_pairs(vertices, triangles, reach, &labels, 0, crosses).is_none()
     }
 }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::sweep::covers_once;
 use crate::arrangement::pierce;
-use crate::connectivity::{Adjacency, Groups, NONE, ends};
+use crate::connectivity::{Adjacency, Groups, NONE};
 use crate::geometry::{Bounds, GRAIN, Geometry, flatten, is_narrower, normal};
 
 /// For each triangle, a label that it shares only with triangles that it cannot cross.
@@ -117,16 +117,10 @@ fn is_graph(
     facing: Facing,
 ) -> bool {
     let chart = charts.of[members[0] as usize];
-    let outline = (members.iter())
-        .flat_map(|&triangle| 3 * triangle..3 * triangle + 3)
-        .filter(|&half_edge| {
-            let twin = adjacency.twin(geometry.triangles, half_edge);
-            twin.is_none_or(|twin| charts.of[twin as usize / 3] != chart)
-        })
-        .map(|half_edge| {
-            let [a, b] = ends(geometry.triangles, half_edge)
-                .map(|v| (flatten(geometry.point(v), facing.axis.into()), v));
-            if facing.is_positive { [a, b] } else { [b, a] }
-        });
+    let is_member = |triangle| charts.of[triangle as usize] == chart;
+    let outline = adjacency.outline(geometry.triangles, members, is_member).map(|edge| {
+        let [a, b] = edge.map(|end| (flatten(geometry.point(end), facing.axis.into()), end));
+        if facing.is_positive { [a, b] } else { [b, a] }
+    });
     covers_once(outline.collect())
 }

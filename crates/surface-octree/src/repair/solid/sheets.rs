@@ -4,10 +4,10 @@ use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::connectivity::{Adjacency, NONE, ends};
+use crate::connectivity::{Adjacency, NONE, compact, ends};
 use crate::geometry::Geometry;
 use crate::repair::topology::{Kind, Shells};
-use crate::surface::{Report, Rim, Surface};
+use crate::surface::{Rim, Surface};
 
 /// Whether a shell's phase is in front of a probe, and behind it.
 pub(super) type FrontAndBack = [bool; 2];
@@ -29,12 +29,10 @@ impl Sheets {
             |&component: &usize| shells.kind_of_component(component as u32) == Some(Kind::Sheet);
         let open: Vec<usize> = (0..shells.components.len()).filter(is_sheet).collect();
         for &component in &open {
-            let shell = shells.of_component[component];
-            components.entry(shell).or_default().push(component);
+            components.entry(shells.of_component[component]).or_default().push(component);
         }
         let triangles = |components: &[usize]| -> Vec<u32> {
-            let members = components.iter().flat_map(|&p| shells.components.members(p));
-            members.copied().collect()
+            components.iter().flat_map(|&c| shells.components.members(c)).copied().collect()
         };
         let has_bodies = shells.list.iter().any(|shell| shell.kind != Kind::Sheet);
         let all = (has_bodies && !open.is_empty()).then(|| {
@@ -46,9 +44,10 @@ impl Sheets {
         pairs.sort_unstable();
         pairs.dedup();
         let crossing = (pairs.par_chunk_by(|a, b| a[0] == b[0]))
-            .map(|own| {
-                let surface = extract(geometry, &triangles(&components[&own[0][0]]));
-                (own[0][0], (surface, own.iter().map(|p| p[1]).collect()))
+            .map(|pairs| {
+                let sheet = pairs[0][0];
+                let surface = extract(geometry, &triangles(&components[&sheet]));
+                (sheet, (surface, pairs.iter().map(|pair| pair[1]).collect()))
             })
             .collect();
         Self { all, crossing }
@@ -87,20 +86,13 @@ impl Sheets {
 
 /// Some triangles as an open surface of their own, ready for queries.
 fn extract(geometry: Geometry, members: &[u32]) -> Surface {
-    let (mut numbers, mut vertices) = (FxHashMap::default(), Vec::new());
-    let mut number = |vertex: u32| {
-        *numbers.entry(vertex).or_insert_with(|| {
-            vertices.push(geometry.vertices[vertex as usize]);
-            vertices.len() as u32 - 1
-        })
-    };
-    let triangles: Vec<[u32; 3]> = (members.iter())
-        .map(|&triangle| geometry.triangles[triangle as usize].map(&mut number))
-        .collect();
+    let mut triangles: Vec<[u32; 3]> =
+        members.iter().map(|&triangle| geometry.triangles[triangle as usize]).collect();
+    let (vertices, _) = compact(geometry.vertices, &mut triangles);
     let adjacency = Adjacency::new(vertices.len(), &triangles);
     let border = (0..3 * triangles.len() as u32)
         .filter(|&half_edge| adjacency.twin(&triangles, half_edge).is_none())
         .map(|half_edge| ends(&triangles, half_edge));
     let rims = vec![Rim::new(border.collect(), &vertices)];
-    Surface::of_pieces(vertices, triangles, rims, Report::default())
+    Surface::of_pieces(vertices, triangles, rims)
 }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use glam::DVec2;
 
-use crate::geometry::turn;
+use crate::geometry::{straddle_zero, turn};
 
 /// A position and the index of its vertex.
 type End = (DVec2, u32);
@@ -22,12 +22,12 @@ impl Edge {
         turn(self.left.0, self.right.0, point)
     }
 
+    fn separates_ends_of(&self, other: &Self) -> bool {
+        straddle_zero(self.side(other.left.0), self.side(other.right.0))
+    }
+
     fn crosses(&self, other: &Self) -> bool {
-        let parts = |line: &Self, edge: &Self| {
-            let (a, b) = (line.side(edge.left.0), line.side(edge.right.0));
-            a.min(b) < 0.0 && a.max(b) > 0.0
-        };
-        parts(self, other) && parts(other, self)
+        self.separates_ends_of(other) && other.separates_ends_of(self)
     }
 }
 

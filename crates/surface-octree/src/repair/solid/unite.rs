@@ -8,28 +8,28 @@ use super::nesting::{Surroundings, Terms};
 use super::sheets::Sheets;
 use crate::arrangement::{Arrangement, Change, Cost, Verdict};
 use crate::bvh::Bvh;
-use crate::connectivity::{Adjacency, NONE, ends};
+use crate::connectivity::{Adjacency, NONE};
 use crate::geometry::{Bounds, Geometry, located, sides};
 use crate::repair::topology::{Kind, Shells};
-use crate::surface::{FindingKind, Orientation, Origin, Report, SurfaceError};
+use crate::surface::{FindingKind, Origin, Report, SurfaceError, SurfaceOptions};
 
 /// `None` if every triangle stays as it is.
 pub(in crate::repair) fn unite(
     geometry: Geometry,
     origins: &[Origin],
-    (adjacency, bvh): (&Adjacency, &Bvh),
+    adjacency: &Adjacency,
+    bvh: &Bvh,
     shells: &Shells,
-    orientation: Orientation,
+    options: SurfaceOptions,
     report: &mut Report,
 ) -> Result<Option<Change>, SurfaceError> {
     let labels = labels(geometry, adjacency, &shells.components, |component| {
         let shell = shells.list.get(shells.of_component[component] as usize)?;
         (shell.kind == Kind::Simple).then(|| shell.volume.signum())
     });
+    let solids = || solids(geometry, shells);
     let mut arrangement =
-        Arrangement::new(geometry, (adjacency, bvh), &shells.components, &labels, || {
-            solids(geometry, shells)
-        })?;
+        Arrangement::new(geometry, adjacency, bvh, &shells.components, &labels, solids)?;
     let partly_hidden: Vec<u32> = arrangement.partly_hidden().collect();
     let mut note = |kind, triangles: Vec<u32>, count: Option<usize>| {
         if !triangles.is_empty() {
@@ -60,7 +60,7 @@ pub(in crate::repair) fn unite(
             arrangement.budget.spend(Cost::Holder, sample.bodies.len()).map(|()| sample)
         })
         .collect::<Result<_, _>>()?;
-    let terms = Terms::new(shells, &samples, &sheets, orientation);
+    let terms = Terms::new(shells, &samples, &sheets, options.orientation);
     let verdicts: Vec<Verdict> = (samples.iter()).map(|sample| sample.verdict(&terms)).collect();
     let fates = arrangement.settle(&verdicts)?;
     let is_whole = fates.iter().all(|&fate| fate == Verdict::Keep);
@@ -101,14 +101,8 @@ fn outline(geometry: Geometry, adjacency: &Adjacency, members: &[u32]) -> Vec<[[
     for &triangle in members {
         is_member[triangle as usize] = true;
     }
-    let mut edges: Vec<[u32; 2]> = (members.iter())
-        .flat_map(|&triangle| 3 * triangle..3 * triangle + 3)
-        .filter(|&half_edge| {
-            let twin = adjacency.twin(geometry.triangles, half_edge);
-            twin.is_none_or(|twin| !is_member[twin as usize / 3])
-        })
-        .map(|half_edge| ends(geometry.triangles, half_edge))
-        .collect();
+    let is_member = |triangle| is_member[triangle as usize];
+    let mut edges = Vec::from_iter(adjacency.outline(geometry.triangles, members, is_member));
     if edges.is_empty() {
         edges.extend(sides(geometry.triangles[members[0] as usize]));
     }

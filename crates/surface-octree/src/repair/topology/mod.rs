@@ -2,7 +2,6 @@
 
 mod cycle;
 mod faces;
-mod gap;
 mod orient;
 mod rims;
 mod seams;

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::connectivity::{Across, Adjacency, Groups};
+use crate::connectivity::{Across, Adjacency, Groups, half_edges};
 use crate::geometry::{GRAIN, corners, normal};
 use crate::surface::Faces;
 
@@ -26,7 +26,7 @@ pub(in crate::repair) fn orient(
         || {
             (0..count as u32).into_par_iter().with_min_len(GRAIN).any(|triangle| {
                 faces.origins[triangle as usize].net() < 0
-                    || (3 * triangle..3 * triangle + 3)
+                    || half_edges(triangle)
                         .any(|half_edge| matches!(clash(half_edge), Some((_, true))))
             })
         },
@@ -41,7 +41,7 @@ pub(in crate::repair) fn orient(
         for &triangle in members {
             let index = triangle as usize;
             let flip = *flips[index].get_or_insert(false);
-            for (neighbour, clashes) in (3 * triangle..3 * triangle + 3).filter_map(clash) {
+            for (neighbour, clashes) in half_edges(triangle).filter_map(clash) {
                 flips[neighbour].get_or_insert(flip != clashes);
             }
             let area = normal(corners(vertices, faces.triangles[index])).length();

@@ -25,7 +25,7 @@ pub(in crate::repair) fn trace_rims(geometry: Geometry, shells: &Shells) -> Vec<
     let mut path: Vec<Edge> = Vec::new();
     let mut places = FxHashMap::default();
     for first in 0..edges.len() {
-        let mut next = Some(first).filter(|&first| !is_used[first]);
+        let mut next = (!is_used[first]).then_some(first);
         while let Some(index) = next {
             let Edge { from, to, .. } = edges[index];
             is_used[index] = true;
@@ -36,14 +36,12 @@ pub(in crate::repair) fn trace_rims(geometry: Geometry, shells: &Shells) -> Vec<
                 for edge in &closed {
                     places.remove(&edge.from);
                 }
-                let mut rim = Rim::new(
-                    closed.iter().map(|edge| [edge.from, edge.to]).collect(),
-                    geometry.vertices,
-                );
+                let pairs = closed.iter().map(|edge| [edge.from, edge.to]).collect();
+                let mut rim = Rim::new(pairs, geometry.vertices);
+                // The two ends cancel from the exclusive or of the corners, which leaves the third.
                 let apex = |edge: &Edge| {
-                    geometry.triangles[edge.triangle as usize]
-                        .iter()
-                        .fold(edge.from ^ edge.to, |all, vertex| all ^ vertex)
+                    let [a, b, c] = geometry.triangles[edge.triangle as usize];
+                    a ^ b ^ c ^ edge.from ^ edge.to
                 };
                 rim.apexes = closed.iter().map(apex).collect();
                 rims.push(rim);

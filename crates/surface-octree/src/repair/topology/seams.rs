@@ -1,9 +1,6 @@
 //! The edges at which components end.
 
-use rayon::prelude::*;
-
-use crate::connectivity::{Adjacency, Groups, ends};
-use crate::geometry::GRAIN;
+use crate::connectivity::{Adjacency, Groups};
 
 /// An edge that is not simply between two triangles that agree.
 pub(super) struct Seam {
@@ -32,26 +29,16 @@ pub(super) fn find_seams(
     adjacency: &Adjacency,
     components: &Groups,
 ) -> Vec<Seam> {
-    let mut half_edges: Vec<([u32; 2], u32, u32, i64)> = (0..3 * triangles.len() as u32)
-        .into_par_iter()
-        .with_min_len(GRAIN)
-        .filter(|&half_edge| adjacency.twin(triangles, half_edge).is_none())
-        .map(|half_edge| {
-            let ([a, b], triangle) = (ends(triangles, half_edge), half_edge / 3);
-            let (component, runs) = (components.of[triangle as usize], if a < b { 1 } else { -1 });
-            ([a.min(b), a.max(b)], component, triangle, runs)
-        })
-        .collect();
-    half_edges.par_sort_unstable();
-    half_edges
-        .chunk_by(|a, b| a.0 == b.0)
-        .map(|same| Seam {
-            ends: same[0].0,
-            components: (same.chunk_by(|a, b| a.1 == b.1))
-                .map(|own| (own[0].1, own.iter().map(|half_edge| half_edge.3).sum()))
-                .filter(|&(_, runs)| runs != 0)
-                .collect(),
-            triangles: same.iter().map(|entry| (entry.2, entry.3)).collect(),
-        })
-        .collect()
+    let component_of = |triangle: u32| components.of[triangle as usize];
+    let seam = |same: &[([u32; 2], u32, i64)]| {
+        let mut triangles: Vec<_> =
+            same.iter().map(|&(_, triangle, runs)| (triangle, runs)).collect();
+        triangles.sort_by_key(|&(triangle, _)| component_of(triangle));
+        let components = (triangles.chunk_by(|a, b| component_of(a.0) == component_of(b.0)))
+            .map(|terms| (component_of(terms[0].0), terms.iter().map(|term| term.1).sum()))
+            .filter(|&(_, runs)| runs != 0)
+            .collect();
+        Seam { ends: same[0].0, components, triangles }
+    };
+    adjacency.unpaired(triangles).chunk_by(|a, b| a.0 == b.0).map(seam).collect()
 }

@@ -42,7 +42,7 @@ pub(in crate::repair) struct Shells {
     /// How often each component counts in its shell's winding number.
     pub weights: Vec<i64>,
     /// How often each component was given, copies of opposite winding cancelling.
-    votes: Vec<i64>,
+    pub(super) votes: Vec<i64>,
     /// The components that were left out because they lie between two open bodies.
     party_walls: FxHashSet<u32>,
     pub(super) seams: Vec<Seam>,
@@ -71,17 +71,16 @@ impl Shells {
             components,
             of_component: vec![NONE; count],
             weights: vec![0; count],
-            votes: Vec::new(),
+            votes,
             party_walls: FxHashSet::default(),
             seams: Vec::new(),
         };
         for (members, seams) in clusters(count, &seams) {
-            shells.add_cluster(geometry, &members, &seams, &votes, report);
+            shells.add_cluster(geometry, &members, &seams, report);
         }
         shells.seams = seams;
         shells.drop_fins(geometry, report);
-        shells.measure(geometry, &votes);
-        shells.votes = votes;
+        shells.measure(geometry);
         shells
     }
 
@@ -129,20 +128,27 @@ impl Shells {
         self.list.push(Shell { kind, volume: 0.0, is_two_sided: false, is_balanced: true });
     }
 
-    /// Takes the windings as they were given if they make sense, and else what the components enclose.
+    /// Adds one sheet whose components count as they were given, in lowest terms.
+    fn add_sheet(&mut self, members: &[u32]) {
+        let votes: Vec<i64> = members.iter().map(|&member| self.votes[member as usize]).collect();
+        let divisor = votes.iter().copied().fold(0, gcd);
+        self.add(Kind::Sheet, members.iter().zip(votes).map(|(&c, vote)| (c, vote / divisor)));
+    }
+
+    /// Makes shells of components that share seams. It takes their windings as given if those make
+    /// sense, and otherwise whatever the components enclose.
     fn add_cluster(
         &mut self,
         geometry: Geometry,
         members: &[u32],
         seams: &[&Seam],
-        votes: &[i64],
         report: &mut Report,
     ) {
         if let [component] = *members {
             let kind = if seams.is_empty() { Kind::Simple } else { Kind::Sheet };
             return self.add(kind, [(component, 1)]);
         }
-        let vote = |component: u32| votes[component as usize];
+        let vote = |component: u32| self.votes[component as usize];
         let open = || seams.iter().filter(|seam| seam.is_open());
         let leaking: FxHashSet<u32> = open().map(|seam| seam.components[0].0).collect();
         let loose: FxHashSet<u32> = open().flat_map(|seam| seam.ends).collect();
@@ -152,25 +158,18 @@ impl Shells {
             |component: u32| vote(component) * i64::from(!leaking.contains(&component));
 
         let is_balanced = seams.iter().all(|seam| seam.imbalance(tight_vote) == 0);
-        let bodies = OpenBodies {
-            geometry,
-            components: &self.components,
-            members,
-            seams,
-            votes,
-            leaking: &leaking,
-        };
+        let bodies = OpenBodies { geometry, shells: self, members, seams, leaking: &leaking };
 
-        if is_balanced && self.has_volume(geometry, &tight, votes) {
-            self.add(Kind::Compound, tight.iter().map(|&p| (p, vote(p))));
+        if is_balanced && self.has_volume(geometry, &tight) {
+            let weighted: Vec<_> = tight.iter().map(|&member| (member, vote(member))).collect();
+            self.add(Kind::Compound, weighted);
         } else if let Some(walls) = bodies.party_walls() {
             let outlines = (seams.iter())
                 .filter(|seam| seam.components.iter().any(|term| walls.contains(&term.0)));
             let marks = located(geometry.vertices, outlines.map(|seam| seam.ends));
             report.add(FindingKind::EnclosesNothing, walls.len(), marks);
-            let rest = members.iter().copied().filter(|component| !walls.contains(component));
-            let divisor = rest.clone().fold(0, |d, component| gcd(d, vote(component)));
-            self.add(Kind::Sheet, rest.map(|p| (p, vote(p) / divisor)));
+            let rest = members.iter().copied().filter(|member| !walls.contains(member));
+            self.add_sheet(&Vec::from_iter(rest));
             return self.party_walls.extend(walls);
         } else if !leaking.is_empty()
             && leaking.iter().all(|&component| vote(component) != 0)
@@ -178,9 +177,8 @@ impl Shells {
                 seam.imbalance(vote) == 0 || seam.ends.iter().all(|end| loose.contains(end))
             })
         {
-            // Sound but for its holes.
-            let divisor = members.iter().fold(0, |d, &component| gcd(d, vote(component)));
-            return self.add(Kind::Sheet, members.iter().map(|&p| (p, vote(p) / divisor)));
+            // The windings are consistent everywhere but at the holes.
+            return self.add_sheet(members);
         } else {
             let equations = seams.iter().map(|seam| {
                 let terms = seam.components.iter().copied();
@@ -206,13 +204,13 @@ impl Shells {
     }
 
     /// Whether closed components enclose anything as given. A body and its inverted copy do not.
-    fn has_volume(&self, geometry: Geometry, components: &[u32], votes: &[i64]) -> bool {
+    fn has_volume(&self, geometry: Geometry, components: &[u32]) -> bool {
         let (mut origin, mut volume, mut magnitude) = (None, 0.0, 0.0);
         for &component in components {
             for &triangle in self.components.members(component as usize) {
                 let corners = geometry.corners(triangle);
                 let cone = (corners[0] - *origin.get_or_insert(corners[0])).dot(normal(corners));
-                volume += cone * votes[component as usize] as f64;
+                volume += cone * self.votes[component as usize] as f64;
                 magnitude += cone.abs();
             }
         }
@@ -261,7 +259,7 @@ impl Shells {
         }
     }
 
-    fn measure(&mut self, geometry: Geometry, votes: &[i64]) {
+    fn measure(&mut self, geometry: Geometry) {
         let mut origins = vec![DVec3::ZERO; self.list.len()];
         for (component, &shell) in self.of_component.iter().enumerate() {
             if shell != NONE {
@@ -291,9 +289,9 @@ impl Shells {
             match self.list.get_mut(shell as usize) {
                 Some(shell) if shell.kind == Kind::Simple => {
                     shell.volume = cones[component];
-                    shell.is_two_sided = votes[component] == 0;
+                    shell.is_two_sided = self.votes[component] == 0;
                 }
-                Some(shell) => shell.volume += cones[component] * votes[component] as f64,
+                Some(shell) => shell.volume += cones[component] * self.votes[component] as f64,
                 None => {}
             }
         }

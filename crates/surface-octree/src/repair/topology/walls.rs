@@ -6,17 +6,16 @@ use glam::DVec3;
 use rustc_hash::FxHashSet;
 
 use super::seams::Seam;
-use crate::connectivity::Groups;
+use super::shells::Shells;
 use crate::geometry::tolerance::CANCELLED_VOLUME;
 use crate::geometry::{Geometry, frame, normal};
 
 /// Components that end on common seams, some of them open.
 pub(super) struct OpenBodies<'a> {
     pub geometry: Geometry<'a>,
-    pub components: &'a Groups,
+    pub shells: &'a Shells,
     pub members: &'a [u32],
     pub seams: &'a [&'a Seam],
-    pub votes: &'a [i64],
     /// The components that have an open edge.
     pub leaking: &'a FxHashSet<u32>,
 }
@@ -24,7 +23,7 @@ pub(super) struct OpenBodies<'a> {
 impl OpenBodies<'_> {
     /// The components without which the rest is one consistent sheet, if it is not one with them.
     pub fn party_walls(&self) -> Option<FxHashSet<u32>> {
-        let vote = |component: u32| self.votes[component as usize];
+        let vote = |component: u32| self.shells.votes[component as usize];
         // A wall that both bodies bring along cancels.
         let cancelled: FxHashSet<u32> =
             self.members.iter().copied().filter(|&component| vote(component) == 0).collect();
@@ -62,8 +61,8 @@ impl OpenBodies<'_> {
         let [_, x, y] = frame(high - low, DVec3::ZERO);
         let mut around: Vec<(f64, u32, i64)> = (seam.triangles.iter())
             .filter_map(|&(triangle, runs)| {
-                let component = self.components.of[triangle as usize];
-                let counts = self.votes[component as usize] != 0
+                let component = self.shells.components.of[triangle as usize];
+                let counts = self.shells.vote(triangle) != 0
                     && self.members.binary_search(&component).is_ok();
                 let corners = self.geometry.triangles[triangle as usize];
                 let apex = corners.into_iter().find(|corner| !seam.ends.contains(corner))?;
@@ -96,7 +95,7 @@ impl OpenBodies<'_> {
         let middle = rim.iter().sum::<DVec3>() / rim.len() as f64;
         let (mut volume, mut magnitude) = (0.0, 0.0);
         for &component in self.members.iter().filter(|component| !walls.contains(component)) {
-            for &triangle in self.components.members(component as usize) {
+            for &triangle in self.shells.components.members(component as usize) {
                 let corners = self.geometry.corners(triangle);
                 volume += (corners[0] - middle).dot(normal(corners));
                 magnitude += corners[0].distance(middle) * normal(corners).length();
