@@ -61,8 +61,7 @@ impl PolyMesh {
                 }
             }
         }
-        let face_offsets = (0..=owner.len() as u32).map(|face| 4 * face).collect();
-        Self::new(points, face_offsets, face_points, owner, neighbour)
+        Self::of_equal_faces(points, 4, face_points, owner, neighbour)
     }
 }
 

@@ -85,13 +85,7 @@ impl Elements {
     fn push_faces<F: AsRef<[u32]>>(&mut self, faces: impl IntoIterator<Item = F>) {
         for face in faces {
             let (face, start) = (face.as_ref(), self.corners.len());
-            let next = face.iter().cycle().skip(1);
-            self.corners.extend(
-                face.iter()
-                    .zip(next)
-                    .filter(|(corner, next)| corner != next)
-                    .map(|(&corner, _)| corner),
-            );
+            self.corners.extend(edges(face).filter(|(from, to)| from != to).map(|(from, _)| from));
             // A face collapsed to an edge or a point bounds nothing.
             match self.corners[start..] {
                 [] | [_] | [_, _] => self.corners.truncate(start),
@@ -116,6 +110,11 @@ impl Elements {
     fn face(&self, face: usize) -> &[u32] {
         &self.corners[span(&self.face_ends, face)]
     }
+}
+
+/// Each corner of a polygon with the next one.
+fn edges<T: Copy>(corners: &[T]) -> impl Iterator<Item = (T, T)> {
+    corners.iter().copied().zip(corners.iter().copied().cycle().skip(1))
 }
 
 fn span(ends: &[usize], item: usize) -> Range<usize> {

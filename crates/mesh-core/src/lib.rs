@@ -27,7 +27,6 @@ mod grid;
 mod id;
 mod mesh;
 mod middle;
-mod moved;
 mod poly_mesh;
 mod polyhedron;
 mod spans;
@@ -51,6 +50,6 @@ pub mod internal {
     pub use crate::fold::fold_faces;
     pub use crate::mesh::quadrilateral;
     pub use crate::middle::{Gather, Middle, Sides, faces_along, middle_plane};
-    pub use crate::moved::check_moved;
     pub use crate::polyhedron::{Facet, Polyhedron, cell_volume};
+    pub use crate::validate::check_moved;
 }

@@ -27,11 +27,6 @@ pub type Sides<'a> = &'a (dyn Fn(CellId, &mut Vec<FaceId>) + Sync);
 /// Sends some numbers to all ranks, and returns those of each.
 pub type Gather<'a> = &'a dyn Fn(&[f64]) -> Vec<Vec<f64>>;
 
-/// The [`Gather`] of a mesh that is not decomposed.
-pub(crate) fn alone(numbers: &[f64]) -> Vec<Vec<f64>> {
-    vec![numbers.to_vec()]
-}
-
 /// Whether a face is at the front or the back of a mesh whose plane has this `normal`.
 pub fn faces_along(area: [f64; 3], normal: [f64; 3]) -> bool {
     DVec3::from(area).normalize_or_zero().dot(normal.into()).abs() > FACING
@@ -97,7 +92,8 @@ fn across(
     Some((Middle { plane, area: 0.5 * sum.length(), is_unique: true }, high - low))
 }
 
-fn range(values: impl Iterator<Item = f64>) -> [f64; 2] {
+/// The least and the greatest value.
+pub(crate) fn range(values: impl Iterator<Item = f64>) -> [f64; 2] {
     let widen = |[low, high]: [f64; 2], value: f64| [low.min(value), high.max(value)];
     values.fold([f64::INFINITY, f64::NEG_INFINITY], widen)
 }

@@ -5,7 +5,6 @@ mod survey;
 
 use rayon::prelude::*;
 
-use crate::moved::check_moved;
 use crate::polyhedron::{Polyhedron, cell_volume};
 use crate::spans::Spans;
 use crate::{CellFaces, CellId, FaceId, Mesh, MeshError, PointId, validate};
@@ -97,7 +96,7 @@ impl PolyMesh {
         let old = self.points.par_iter().enumerate();
         let moved: Vec<_> = old.map(|(index, &old)| position(index, old)).collect();
         let before = std::mem::replace(&mut self.points, moved);
-        let checked = check_moved(self, &self.cell_faces);
+        let checked = validate::check_moved(self, &self.cell_faces);
         match checked {
             Ok(()) => self.move_plane(before),
             Err(_) => self.points = before,

@@ -19,6 +19,27 @@ pub struct Facet {
     pub warp: f64,
 }
 
+impl Facet {
+    /// Measures the face with these corners, which begin at `start` in their polyhedron's list.
+    #[inline(always)]
+    fn new(start: usize, corners: &[DVec3]) -> Self {
+        let area = area_vector(corners);
+        let warp = warp(corners, area);
+        let face_centre = match *corners {
+            _ if warp == 0.0 => corners[0],
+            // Rounding warps most parallelograms. The fan about their mean corner then differs from
+            // that about their centre by the square of the twist, and needs no roots.
+            [a, b, c, d]
+                if (a - b + c - d).length_squared() <= f64::EPSILON * area.abs().max_element() =>
+            {
+                0.25 * (a + b + c + d)
+            }
+            _ => fan_centre(corners),
+        };
+        Self { start: start as u32, end: (start + corners.len()) as u32, area, face_centre, warp }
+    }
+}
+
 /// A closed boundary of outward faces, relative to a nearby origin so that map coordinates cost
 /// no digits.
 #[derive(Clone, Debug, Default)]
@@ -39,23 +60,11 @@ impl Polyhedron {
             let start = self.corners.len();
             if let Some(corners) = outward_quadrilateral(mesh, face, owned, origin) {
                 self.corners.extend_from_slice(&corners);
-                let (area, face_centre, warp) = measure(&corners);
-                self.facets.push(Facet {
-                    start: start as u32,
-                    end: start as u32 + 4,
-                    area,
-                    face_centre,
-                    warp,
-                });
-                continue;
+                self.facets.push(Facet::new(start, &corners));
+            } else {
+                append_outward_corners(mesh, face, owned, origin, &mut self.corners);
+                self.facets.push(Facet::new(start, &self.corners[start..]));
             }
-            self.corners.extend(
-                mesh.face_points(face).map(|point| DVec3::from(mesh.point(point)) - origin),
-            );
-            if !owned {
-                self.corners[start + 1..].reverse();
-            }
-            self.close_facet(start);
         }
     }
 
@@ -118,19 +127,7 @@ impl Polyhedron {
     pub fn push(&mut self, corners: impl IntoIterator<Item = DVec3>) {
         let start = self.corners.len();
         self.corners.extend(corners);
-        self.close_facet(start);
-    }
-
-    #[inline(always)]
-    fn close_facet(&mut self, start: usize) {
-        let (area, face_centre, warp) = measure(&self.corners[start..]);
-        self.facets.push(Facet {
-            start: start as u32,
-            end: self.corners.len() as u32,
-            area,
-            face_centre,
-            warp,
-        });
+        self.facets.push(Facet::new(start, &self.corners[start..]));
     }
 
     /// The point that all coordinates are relative to.
@@ -219,22 +216,33 @@ pub fn cell_volume(
     let origin = first_corner(mesh, faces, cell);
     let mut sum = 0.0;
     for (face, owned) in faces.sides(cell) {
-        let (area, face_centre, _) =
-            if let Some(corners) = outward_quadrilateral(mesh, face, owned, origin) {
-                measure(&corners)
-            } else {
-                buffer.clear();
-                buffer.extend(
-                    mesh.face_points(face).map(|point| DVec3::from(mesh.point(point)) - origin),
-                );
-                if !owned {
-                    buffer[1..].reverse();
-                }
-                measure(buffer)
-            };
-        sum += area.dot(face_centre);
+        let facet = if let Some(corners) = outward_quadrilateral(mesh, face, owned, origin) {
+            Facet::new(0, &corners)
+        } else {
+            buffer.clear();
+            append_outward_corners(mesh, face, owned, origin, buffer);
+            Facet::new(0, buffer)
+        };
+        sum += facet.area.dot(facet.face_centre);
     }
     sum / 3.0
+}
+
+/// Appends a face's corners relative to `origin`. They are reversed, from the same first corner,
+/// unless the cell owns the face.
+#[inline(always)]
+fn append_outward_corners(
+    mesh: &impl Mesh,
+    face: FaceId,
+    owned: bool,
+    origin: DVec3,
+    corners: &mut Vec<DVec3>,
+) {
+    let start = corners.len();
+    corners.extend(mesh.face_points(face).map(|point| DVec3::from(mesh.point(point)) - origin));
+    if !owned {
+        corners[start + 1..].reverse();
+    }
 }
 
 #[inline(always)]
@@ -254,23 +262,4 @@ fn outward_quadrilateral(
 fn first_corner(mesh: &impl Mesh, faces: &CellFaces, cell: CellId) -> DVec3 {
     let point = faces.of(cell).next().and_then(|face| mesh.face_points(face).next());
     point.map_or(DVec3::ZERO, |point| mesh.point(point).into())
-}
-
-/// A face's area vector, hub and warp.
-#[inline(always)]
-fn measure(corners: &[DVec3]) -> (DVec3, DVec3, f64) {
-    let area = area_vector(corners);
-    let warp = warp(corners, area);
-    let face_centre = match *corners {
-        _ if warp == 0.0 => corners[0],
-        // Rounding warps most parallelograms. The fan about their mean corner then differs from
-        // that about their centre by the square of the twist, and needs no roots.
-        [a, b, c, d]
-            if (a - b + c - d).length_squared() <= f64::EPSILON * area.abs().max_element() =>
-        {
-            0.25 * (a + b + c + d)
-        }
-        _ => fan_centre(corners),
-    };
-    (area, face_centre, warp)
 }

@@ -32,13 +32,23 @@ pub(crate) fn coordinates(index: usize, point: [f64; 3]) -> Result<(), MeshError
     }
 }
 
+fn all_coordinates(mesh: &impl Mesh) -> Result<(), MeshError> {
+    first_fault(mesh.point_count(), |index| coordinates(index, mesh.point(PointId::new(index))))
+}
+
+/// Checks what a move of the points can spoil. `faces` is the index from before the move.
+pub fn check_moved(mesh: &impl Mesh, faces: &CellFaces) -> Result<(), MeshError> {
+    all_coordinates(mesh)?;
+    closed_in_space(mesh, faces)
+}
+
 /// Checks each point and face by itself.
 pub(crate) fn items(mesh: &impl Mesh) -> Result<Reach, MeshError> {
     let (points, faces, cells) = (mesh.point_count(), mesh.face_count(), mesh.cell_count());
     if points.max(faces).max(cells) > MOST_ITEMS {
         return Err(MeshError::TooLarge {});
     }
-    first_fault(points, |index| coordinates(index, mesh.point(PointId::new(index))))?;
+    all_coordinates(mesh)?;
     let of_block = |block| {
         let [mut least, mut greatest] = [usize::MAX, 0];
         for face in faces_of(mesh, block) {

@@ -96,7 +96,10 @@ fn key(corners: &[u32]) -> u64 {
 /// Whether two faces run the same way round, if they are the same polygon.
 fn same_cycle(a: &[u32], b: &[u32]) -> Option<bool> {
     let count = a.len();
-    let start = b.iter().position(|&corner| corner == a[0]).filter(|_| b.len() == count)?;
+    if b.len() != count {
+        return None;
+    }
+    let start = b.iter().position(|&corner| corner == a[0])?;
     let forwards = (0..count).all(|step| a[step] == b[(start + step) % count]);
     let backwards = (0..count).all(|step| a[step] == b[(start + count - step) % count]);
     (forwards || backwards).then_some(forwards)

@@ -4,20 +4,14 @@ use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::{Elements, span};
+use super::{Elements, edges, span};
 use crate::polyhedron::Polyhedron;
 
 /// Reverses faces of one element until neighbours run along their common edge in opposite
 /// directions. An element that is already consistent stays as it is.
 pub(super) fn wind_alike(elements: &mut Elements, element: usize) {
     let faces = elements.faces_of(element);
-    let edges = |face| {
-        let corners = elements.face(face);
-        corners
-            .iter()
-            .zip(corners.iter().cycle().skip(1))
-            .map(|(&a, &b)| ((a.min(b), a.max(b)), a < b))
-    };
+    let edges = |face| edges(elements.face(face)).map(|(a, b)| ((a.min(b), a.max(b)), a < b));
     // For each edge: how many faces use it, and the first two with their directions.
     let mut users: FxHashMap<_, (usize, [(usize, bool); 2])> = FxHashMap::default();
     for face in faces.clone() {

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::PolyMesh;
-use crate::middle::{alone, faces_along, middle_plane};
+use crate::middle::{faces_along, middle_plane};
 use crate::{FaceId, Mesh, face_area};
 
 impl PolyMesh {
@@ -21,7 +21,8 @@ impl PolyMesh {
             let boundary = self.cell_faces(cell).filter(|&face| self.neighbour(face).is_none());
             faces.extend(boundary.filter(|&face| is_side(face)));
         };
-        middle_plane(self, &sides, &alone).map(|middle| middle.plane)
+        let on_one_rank = |numbers: &[f64]| vec![numbers.to_vec()];
+        middle_plane(self, &sides, &on_one_rank).map(|middle| middle.plane)
     }
 
     /// Brings the plane up to date after a move. `before` are the points as they were.

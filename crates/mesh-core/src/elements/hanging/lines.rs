@@ -7,7 +7,7 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::seams::Seam;
-use crate::elements::Elements;
+use crate::elements::{self, Elements};
 
 pub(super) struct Lines {
     /// The points of each line in order, one line after another.
@@ -61,7 +61,7 @@ impl Lines {
 
     /// Adds a face to the last element, with the points that hang on its edges.
     pub(super) fn push_face(&self, corners: &[u32], elements: &mut Elements) {
-        for (&from, &to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+        for (from, to) in elements::edges(corners) {
             elements.corners.push(from);
             if self.is_on_a_line[from as usize]
                 && let Some(&[a, b]) = self.places.get(&undirected(from, to))
@@ -84,5 +84,5 @@ fn undirected(a: u32, b: u32) -> [u32; 2] {
 
 /// The whole edge and its parts.
 fn edges(seam: &[u32]) -> impl Iterator<Item = [u32; 2]> {
-    seam.iter().zip(seam.iter().cycle().skip(1)).map(|(&a, &b)| undirected(a, b))
+    elements::edges(seam).map(|(a, b)| undirected(a, b))
 }

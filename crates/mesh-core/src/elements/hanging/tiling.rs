@@ -5,6 +5,8 @@ use rustc_hash::FxHashSet;
 
 use super::seams::{Seam, seams};
 use super::walls::{Wall, Walls};
+use crate::elements::edges;
+use crate::middle::range;
 
 /// A hanging point may be off its face or edge by this part of the face's diameter. That covers
 /// single precision 100,000 cells from the origin, and nobody meshes so flat a cavity.
@@ -108,14 +110,9 @@ impl Outline {
     }
 
     fn encloses(&self, point: DVec2) -> bool {
-        let edges = self.corners.iter().zip(self.corners.iter().cycle().skip(1));
-        let crossings = edges.filter(|&(&a, &b)| {
+        let crossings = edges(&self.corners).filter(|&(a, b)| {
             (a.y > point.y) != (b.y > point.y) && ((b - a).perp_dot(point - a) > 0.0) == (b.y > a.y)
         });
         crossings.count() % 2 == 1
     }
-}
-
-fn range(values: impl Iterator<Item = f64>) -> [f64; 2] {
-    values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], x| [low.min(x), high.max(x)])
 }
