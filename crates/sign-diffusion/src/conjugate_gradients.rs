@@ -22,9 +22,9 @@ impl System<'_> {
         let (diagonal, coupling) = (&self.diagonal, &self.coupling);
         product.par_chunks_mut(BLOCK).enumerate().for_each(|(block, product)| {
             let rows = block * BLOCK..block * BLOCK + product.len();
-            rows.clone()
-                .zip(&mut *product)
-                .for_each(|(row, product)| *product = diagonal[row] * vector[row]);
+            for (row, product) in rows.clone().zip(&mut *product) {
+                *product = diagonal[row] * vector[row];
+            }
             sprs::prod::mul_acc_mat_vec_csr(coupling.slice_outer(rows), vector, product);
         });
         let own: Vec<f64> =
@@ -47,14 +47,14 @@ impl System<'_> {
 pub(crate) struct ConjugateGradients<'a> {
     system: &'a System<'a>,
     source: Vec<f64>,
-    solution: Vec<f64>,
+    pub(crate) solution: Vec<f64>,
     residual: Vec<f64>,
     direction: Vec<f64>,
     scratch: Vec<f64>,
     /// The residual's square in the preconditioner's norm, now and at the start.
     energy: f64,
     first_energy: f64,
-    iterations: usize,
+    pub(crate) iterations: usize,
 }
 
 impl<'a> ConjugateGradients<'a> {
@@ -114,18 +114,9 @@ impl<'a> ConjugateGradients<'a> {
     pub(crate) fn true_residual(&self) -> Vec<f64> {
         let mut residual = vec![0.0; self.source.len()];
         self.system.multiply(&self.solution, &mut residual);
+        for (entry, source) in residual.iter_mut().zip(&self.source) {
+            *entry = source - *entry;
+        }
         residual
-            .iter_mut()
-            .zip(&self.source)
-            .for_each(|(product, source)| *product = source - *product);
-        residual
-    }
-
-    pub(crate) fn solution(&self) -> &[f64] {
-        &self.solution
-    }
-
-    pub(crate) fn iterations(&self) -> usize {
-        self.iterations
     }
 }

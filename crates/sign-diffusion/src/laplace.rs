@@ -33,7 +33,7 @@ pub(crate) fn solve(
 
     let mut bound = ConjugateGradients::new(&system, vec![1.0; cells.len()]);
     while count(bound.true_residual().iter().filter(|r| r.abs() > 0.5).count()) > 0 {
-        if bound.iterations() > iterations {
+        if bound.iterations > iterations {
             return Err(SignError::Unsettled { cells: total, iterations });
         }
         bound.advance(STRIDE);
@@ -44,25 +44,19 @@ pub(crate) fn solve(
         let residual = potential.true_residual();
         // The residual is itself rounded, in proportion to a potential of at most one.
         let margin = 2.0 * (system.dot(&residual, &residual).sqrt() + 64.0 * f64::EPSILON);
-        let unsettled = count(
-            potential
-                .solution()
-                .iter()
-                .zip(bound.solution())
-                .filter(|&(u, t)| u.abs() <= margin * t)
-                .count(),
-        );
+        let rows = potential.solution.iter().zip(&bound.solution);
+        let unsettled = count(rows.filter(|&(u, t)| u.abs() <= margin * t).count());
         if unsettled == 0 || potential.is_exhausted() {
             break margin;
         }
-        if potential.iterations() > iterations {
+        if potential.iterations > iterations {
             return Err(SignError::Unsettled { cells: unsettled, iterations });
         }
         potential.advance(STRIDE);
     };
 
     // What is still within the margin is zero to rounding: as near to one sign as to the other.
-    for ((&cell, &u), t) in cells.iter().zip(potential.solution()).zip(bound.solution()) {
+    for ((&cell, &u), t) in cells.iter().zip(&potential.solution).zip(&bound.solution) {
         signs[cell as usize] = match domain.oracle {
             _ if u.abs() > margin * t => Sign::of_distance(u),
             Oracle::AnyCell(distance) | Oracle::NearestCell(distance) => {
@@ -86,17 +80,17 @@ fn assemble<'a>(domain: &Domain<'a>, signs: &[Sign], cells: &[u32]) -> (System<'
         neighbours.retain(|other| signs[other.index()] != Sign::Cut);
         columns.extend(neighbours.iter().filter_map(row_of));
         columns.sort_unstable();
-        (
-            neighbours.len() as f64,
-            neighbours.iter().map(|other| fixed(signs[other.index()])).sum::<f64>(),
-        )
+        let source: f64 = neighbours.iter().map(|other| fixed(signs[other.index()])).sum();
+        (neighbours.len() as f64, source)
     };
     let (mut diagonal, mut source): (Vec<f64>, Vec<f64>) =
         cells.par_iter().zip(&mut columns).map_init(Vec::new, fill_row).unzip();
 
     let halo_rows: Vec<_> = domain.halo().cells().iter().map(row_of).collect();
     for (row, remote) in halo_rows.iter().zip(domain.remote_signs(signs)) {
-        if let Some(row) = row.filter(|_| remote != Sign::Cut) {
+        if remote != Sign::Cut
+            && let Some(row) = *row
+        {
             diagonal[row] += 1.0;
             source[row] += fixed(remote);
         }

@@ -41,15 +41,12 @@ pub(crate) fn label(
         let mut kept = Vec::new();
         for (cell, sign) in (block * BLOCK..).zip(signs).filter(|(_, sign)| **sign == Sign::Unknown)
         {
-            match borders[components.root(cell)] {
-                0 => {}
-                border
-                    if border == INSIDE | OUTSIDE
-                        || (keep == Keep::Seeded && border & ASKED == 0) =>
-                {
-                    kept.push(cell as u32)
-                }
-                border => *sign = if border & INSIDE != 0 { Sign::Inside } else { Sign::Outside },
+            let border = borders[components.root(cell)];
+            let is_seeded = border != 0 && border & ASKED == 0;
+            if border == INSIDE | OUTSIDE || (keep == Keep::Seeded && is_seeded) {
+                kept.push(cell as u32);
+            } else if border != 0 {
+                *sign = if border & INSIDE != 0 { Sign::Inside } else { Sign::Outside };
             }
         }
         kept
@@ -63,6 +60,13 @@ fn bit(sign: Sign) -> u8 {
         Sign::Outside => OUTSIDE,
         Sign::Unknown | Sign::Cut => 0,
     }
+}
+
+/// Replaces the least distance of a listed region if `distance` is nearer, and says whether it was.
+fn lower(least: &mut HashMap<usize, f64>, root: usize, distance: f64) -> bool {
+    let farther =
+        least.get_mut(&root).filter(|old| (distance.abs(), distance) < (old.abs(), **old));
+    farther.map(|old| *old = distance).is_some()
 }
 
 struct Labelling {
@@ -157,7 +161,6 @@ impl Labelling {
         signs: &[Sign],
         distance: &(dyn Fn(CellId) -> f64 + Sync),
     ) -> HashMap<usize, f64> {
-        let nearer = |a: f64, b: f64| (a.abs(), a) < (b.abs(), b);
         let mut least: HashMap<_, _> =
             self.roots.iter().map(|&root| (root, f64::INFINITY)).collect();
         if !self.roots.is_empty() {
@@ -169,24 +172,17 @@ impl Labelling {
             let distances: Vec<_> =
                 rooted.map(|(root, cell)| (root, distance(CellId::new(cell)))).collect();
             for (root, distance) in distances {
-                least.entry(root).and_modify(|least| {
-                    *least = if nearer(distance, *least) { distance } else { *least }
-                });
+                lower(&mut least, root, distance);
             }
         }
         let (halo, roots) = (domain.halo(), self.halo_roots(domain, signs));
         loop {
-            let own = roots.iter().map(|root| {
-                root.and_then(|root| least.get(&root).copied()).unwrap_or(f64::INFINITY)
-            });
+            let least_at = |root: &Option<usize>| least.get(root.as_ref()?).copied();
+            let sent: Vec<f64> =
+                roots.iter().map(|root| least_at(root).unwrap_or(f64::INFINITY)).collect();
             let mut learnt = false;
-            for (root, remote) in roots.iter().zip(halo.swap(&own.collect::<Vec<_>>())) {
-                if let Some(least) = root
-                    .and_then(|root| least.get_mut(&root))
-                    .filter(|least| nearer(remote, **least))
-                {
-                    (*least, learnt) = (remote, true);
-                }
+            for (root, remote) in roots.iter().zip(halo.swap(&sent)) {
+                learnt |= root.is_some_and(|root| lower(&mut least, root, remote));
             }
             if halo.sum(f64::from(learnt)) == 0.0 {
                 return least;
