@@ -1,4 +1,4 @@
-//! The least ball about a cell's centre that holds the cell.
+//! The least ball about a cell's centre that contains the cell.
 
 use glam::DVec3;
 
@@ -25,7 +25,8 @@ pub fn cell_ball(
     (given.unwrap_or(buffer.origin() + local), farthest(buffer.corners(), local))
 }
 
-/// Most cells of most meshes are six parallelograms, and their centroid is the mean of the faces'.
+/// The ball of a cell of six parallelograms, as most cells of most meshes are. Its centroid is the
+/// mean of the face centres.
 #[inline(always)]
 fn of_parallelepiped(mesh: &impl Mesh, faces: &CellFaces, cell: CellId) -> Option<(DVec3, f64)> {
     let mut faces = Some(faces.of(cell)).filter(|faces| faces.len() == 6)?;
@@ -57,5 +58,5 @@ fn corners(mesh: &impl Mesh, face: FaceId) -> Option<[DVec3; 4]> {
 #[inline(always)]
 fn farthest(corners: &[DVec3], centre: DVec3) -> f64 {
     let squares = corners.iter().map(|corner| corner.distance_squared(centre));
-    squares.fold(0.0, |most, own| if own > most { own } else { most }).sqrt()
+    squares.fold(0.0, |most, square| if square > most { square } else { most }).sqrt()
 }

@@ -43,7 +43,8 @@ impl CellFaces {
         Self::of_tallies(mesh, reach, tallies)
     }
 
-    /// For cells with `each` of the `sides`, whose edges pair up. `faces` are the spans of corners.
+    /// Builds the index for cells that all have `each` faces, and whose edges pair up. `faces` are
+    /// the spans of the faces' corners.
     pub(crate) fn of_equal_cells(
         faces: &Spans,
         each: usize,
@@ -54,7 +55,8 @@ impl CellFaces {
         Self { spans: Spans::Equal(each), sides, reach, are_hexahedra, unpaired: Vec::new() }
     }
 
-    /// For a mesh whose points and faces are sound, but whose cells may be open.
+    /// Builds the index for a mesh whose points and faces are sound, and checks that its cells are
+    /// closed.
     pub(crate) fn of_tallies(
         mesh: &impl Mesh,
         reach: Reach,
@@ -100,8 +102,8 @@ impl CellFaces {
         self.are_hexahedra
     }
 
-    /// The points of one of those cells, if two of its faces are opposite. It is not part of the
-    /// public API.
+    /// The points of a cell of a mesh of hexahedra, if two of its faces are opposite. It is not
+    /// part of the public API.
     #[doc(hidden)]
     #[inline(always)]
     pub fn hexahedron(&self, mesh: &impl Mesh, cell: CellId) -> Option<[PointId; 8]> {
@@ -109,7 +111,7 @@ impl CellFaces {
         let corners = |side: u32| quadrilateral(mesh, FaceId::new(side as usize / 2));
         let (&first, others) = self.sides[6 * cell.index()..][..6].split_first()?;
         let [a, b, c, d] = corners(first)?;
-        let is_apart = |own: PointId| (own != a) & (own != b) & (own != c) & (own != d);
+        let is_apart = |point: PointId| (point != a) & (point != b) & (point != c) & (point != d);
         // Six quadrilaterals that close have eight points, so two that share none have them all.
         for &side in others.iter().rev() {
             let [e, f, g, h] = corners(side)?;
@@ -138,9 +140,9 @@ fn list_sides(mesh: &impl Mesh, reach: &Reach, cursors: &mut [u32], total: usize
     let mut rest = sides.as_mut_slice();
     let (mut parts, share) = (Vec::new(), cells_per_thread(mesh));
     for (part, cursors) in cursors.chunks_mut(share).enumerate().rev() {
-        let (before, own) = rest.split_at_mut(cursors[0] as usize);
+        let (before, part_sides) = rest.split_at_mut(cursors[0] as usize);
         rest = before;
-        parts.push((part * share, cursors, own));
+        parts.push((part * share, cursors, part_sides));
     }
     parts.into_par_iter().for_each(|(first, cursors, sides)| {
         let base = cursors[0];

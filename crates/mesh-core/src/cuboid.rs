@@ -15,7 +15,8 @@ impl PolyMesh {
         Self::of_lattice(cells, |axis, step| between(min[axis], max[axis], step, cells[axis]))
     }
 
-    /// `coordinate(axis, step)` is where that many cells end along an axis.
+    /// Builds a box of hexahedra. `coordinate(axis, step)` is the position along an axis after
+    /// `step` cells.
     pub(crate) fn of_lattice(
         cells: [usize; 3],
         coordinate: impl Fn(usize, usize) -> f64,

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use crate::{FaceId, Mesh};
 
-/// The face's area-weighted centre: the hub of its fan of triangles.
+/// The face's area-weighted centre: the point at which the triangles of its fan meet.
 pub fn face_centre(mesh: &impl Mesh, face: FaceId) -> [f64; 3] {
     let (origin, corners) = relative_corners(mesh, face);
     (origin + fan_centre(&corners)).into()
@@ -39,7 +39,7 @@ pub fn fan_centre(corners: &[DVec3]) -> DVec3 {
     if weight > 0.0 { mean + moment / (3.0 * weight) } else { mean }
 }
 
-/// The same for every fan over the polygon, warped or not.
+/// The area vector of a polygon. It is the same for every fan over the polygon, warped or not.
 #[inline(always)]
 pub(crate) fn area_vector(corners: &[DVec3]) -> DVec3 {
     0.5 * match corners {

@@ -63,7 +63,8 @@ impl Reach {
         }
     }
 
-    /// The closures are copied, since through a reference they are not inlined.
+    /// Does the work of [`fold_faces`]. The closures are copied, since through a reference they are
+    /// not inlined.
     pub(crate) fn fold<T: Send, V>(
         &self,
         mesh: &impl Mesh,

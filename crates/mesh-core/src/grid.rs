@@ -6,7 +6,8 @@ use crate::validate::LARGEST_COORDINATE;
 use crate::{CellId, FaceId, Mesh, MeshError, PointId, PolyMesh};
 
 const MOST_CELLS: usize = u32::MAX as usize;
-/// Each has a coordinate, which a mistyped count must not fill the memory with.
+/// The most cells along one axis. Each has a stored coordinate, and a mistyped count must not fill
+/// the memory.
 const MOST_ALONG_AN_AXIS: usize = 1 << 26;
 
 /// Boxes between planes across the three axes: uniform, or at given coordinates.
@@ -142,7 +143,7 @@ impl Grid {
         &self.planes[axis]
     }
 
-    /// Whether it was made in two dimensions.
+    /// Whether the grid was made in two dimensions.
     pub fn is_planar(&self) -> bool {
         self.is_planar
     }
@@ -190,7 +191,7 @@ impl Grid {
     /// The same cells and points, in the same order, with all their faces stored.
     ///
     /// # Errors
-    /// If that has too many faces.
+    /// If the stored mesh would have too many faces.
     pub fn to_poly_mesh(&self) -> Result<PolyMesh, MeshError> {
         PolyMesh::of_lattice(self.shape(), |axis, step| self.planes[axis][step])
     }
@@ -227,7 +228,7 @@ fn check_size(cells: [usize; 3]) -> Result<(), MeshError> {
     fits.then_some(()).ok_or(MeshError::GridTooLarge { cells })
 }
 
-/// The end of `step` of so many equal `steps`.
+/// The coordinate after `step` of `steps` equal steps from `low` to `high`.
 pub(crate) fn between(low: f64, high: f64, step: usize, steps: usize) -> f64 {
     if step == steps { high } else { low + (high - low) * (step as f64 / steps as f64) }
 }

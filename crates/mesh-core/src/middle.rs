@@ -21,10 +21,10 @@ pub struct Middle {
     pub is_unique: bool,
 }
 
-/// Appends those faces of a cell that may be its front or its back.
+/// A function that appends the faces of a cell that may be its front or its back.
 pub type Sides<'a> = &'a (dyn Fn(CellId, &mut Vec<FaceId>) + Sync);
 
-/// Sends some numbers to all ranks, and returns those of each.
+/// A function that sends some numbers to all ranks, and returns the numbers of each rank.
 pub type Gather<'a> = &'a dyn Fn(&[f64]) -> Vec<Vec<f64>>;
 
 /// Whether a face is at the front or the back of a mesh whose plane has this `normal`.
@@ -32,8 +32,9 @@ pub fn faces_along(area: [f64; 3], normal: [f64; 3]) -> bool {
     DVec3::from(area).normalize_or_zero().dot(normal.into()).abs() > FACING
 }
 
-/// Every cell must have a front and a back among its `sides`. Of several such planes, the one
-/// across which the mesh is thinnest is taken. All ranks call this together.
+/// Finds the middle plane of a mesh. Every cell must have a front and a back among its `sides`. Of
+/// several such planes, the one across which the mesh is thinnest is taken. All ranks call this
+/// together.
 pub fn middle_plane(mesh: &impl Mesh, sides: Sides<'_>, gather: Gather<'_>) -> Option<Middle> {
     let mut faces = Vec::new();
     if mesh.cell_count() > 0 {
@@ -75,10 +76,10 @@ fn across(
     let cells = (0..mesh.cell_count()).into_par_iter().with_min_len(256);
     let ends: Option<Vec<_>> = cells.map_init(Vec::new, front_and_back).collect();
     // A rank with a cell that lacks either end spoils the sum for all.
-    let own_sum = ends
+    let local_sum = ends
         .as_ref()
         .map_or(DVec3::NAN, |ends| ends.iter().map(|(front, back)| front.1 - back.1).sum());
-    let sums = gather(&own_sum.to_array());
+    let sums = gather(&local_sum.to_array());
     let sum: DVec3 = sums.iter().flat_map(|sum| sum.chunks_exact(3)).map(DVec3::from_slice).sum();
     let normal = sum.try_normalize()?.map(|part| if part.abs() < NOISE { 0.0 } else { part });
     // Adding zero turns -0 into 0.
@@ -86,8 +87,9 @@ fn across(
 
     let faces = ends.iter().flatten().flat_map(|(front, back)| [front.0, back.0]);
     let corners = faces.flat_map(|face| mesh.face_points(face));
-    let own_range = range(corners.map(|point| normal.dot(mesh.point(point).into())));
-    let [low, high] = range(gather(&own_range).concat().into_iter().filter(|end| end.is_finite()));
+    let local_range = range(corners.map(|point| normal.dot(mesh.point(point).into())));
+    let [low, high] =
+        range(gather(&local_range).concat().into_iter().filter(|end| end.is_finite()));
     let plane = [(0.5 * (low + high) * normal).into(), normal.into()];
     Some((Middle { plane, area: 0.5 * sum.length(), is_unique: true }, high - low))
 }

@@ -43,7 +43,7 @@ impl PolyMesh {
         Self::of_spans(points, face_spans, face_points, owner, neighbour)
     }
 
-    /// As [`new`](Self::new), for faces that all have so many `corners`.
+    /// As [`new`](Self::new), for faces that all have the same number of `corners`.
     pub fn of_equal_faces(
         points: Vec<[f64; 3]>,
         corners: usize,

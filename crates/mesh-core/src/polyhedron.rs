@@ -13,7 +13,8 @@ pub struct Facet {
     end: u32,
     /// The outward area vector.
     pub area: DVec3,
-    /// The hub of the face's fan: its centre, or a point that gives the same fan to rounding.
+    /// The apex of the face's fan of triangles: the face centre, or a point that gives the same fan
+    /// to rounding.
     pub face_centre: DVec3,
     /// A bound on the volume between any two triangulations of the face.
     pub warp: f64,
@@ -51,7 +52,7 @@ pub struct Polyhedron {
 }
 
 impl Polyhedron {
-    /// Becomes `cell`, with its facets in the order of [`CellFaces::of`].
+    /// Loads `cell`, with its facets in the order of [`CellFaces::of`].
     #[inline]
     pub fn load(&mut self, mesh: &impl Mesh, faces: &CellFaces, cell: CellId) {
         self.clear(first_corner(mesh, faces, cell));
@@ -68,7 +69,7 @@ impl Polyhedron {
         }
     }
 
-    /// Starts again, about `origin`.
+    /// Removes all faces, and sets the origin.
     #[inline]
     pub fn clear(&mut self, origin: DVec3) {
         self.origin = origin;
@@ -77,7 +78,7 @@ impl Polyhedron {
         self.box_size = None;
     }
 
-    /// Becomes the box that starts at `origin`. Its facets are the low and the high one across x,
+    /// Loads the box that starts at `origin`. Its facets are the low and the high one across x,
     /// then across y and z.
     #[inline]
     pub fn load_box(&mut self, origin: DVec3, size: DVec3) {
@@ -116,7 +117,7 @@ impl Polyhedron {
         self.box_size = Some(size);
     }
 
-    /// Its size, if it was [loaded as a box](Self::load_box).
+    /// The size of the polyhedron, if it was [loaded as a box](Self::load_box).
     #[inline]
     pub fn box_size(&self) -> Option<DVec3> {
         self.box_size
@@ -205,7 +206,8 @@ impl Polyhedron {
     }
 }
 
-/// The same bits as [`Polyhedron::volume`], without gathering the cell.
+/// The volume of a cell, with the same bits as [`Polyhedron::volume`] but without gathering the
+/// cell.
 #[inline]
 pub fn cell_volume(
     mesh: &impl Mesh,

@@ -1,4 +1,4 @@
-//! Where each of many lists lies in the one array that holds them.
+//! Where each of many lists lies in the one array that stores them all.
 
 use std::ops::Range;
 
@@ -6,9 +6,10 @@ use rayon::prelude::*;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Spans {
-    /// All have this length, as in a mesh of hexahedra alone. That spares a load at every use.
+    /// All lists have this length, as in a mesh of hexahedra alone. That spares a load at every
+    /// use.
     Equal(usize),
-    /// The start of each, and the end of the last.
+    /// The start of each list, and the end of the last.
     Offsets(Vec<u32>),
 }
 
@@ -25,7 +26,7 @@ impl Spans {
         let (length, end) = (*offsets.get(1)? as usize, *offsets.last()? as usize);
         let is_regular = |(chunk, offsets): (usize, &[u32])| {
             let expected = (chunk * CHUNK..).map(|list| (list * length) as u32);
-            offsets.iter().zip(expected).fold(true, |all, (&found, own)| all & (found == own))
+            offsets.iter().zip(expected).fold(true, |all, (&found, offset)| all & (found == offset))
         };
         let is_equal = length.checked_mul(offsets.len() - 1) == Some(end)
             && offsets.par_chunks(CHUNK).enumerate().all(is_regular);

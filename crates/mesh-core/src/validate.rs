@@ -9,7 +9,7 @@ use crate::polyhedron::Polyhedron;
 use crate::{CellFaces, CellId, FaceId, Mesh, MeshError, PointId};
 
 pub(crate) const MOST_ITEMS: usize = (1 << 31) - 1;
-/// Squared areas of larger cells would overflow.
+/// The largest coordinate of a point. The squared areas of larger cells would overflow.
 pub(crate) const LARGEST_COORDINATE: f64 = 1e60;
 const BLOCK: usize = 4096;
 
@@ -105,7 +105,8 @@ pub(crate) fn signature(mesh: &impl Mesh, face: FaceId) -> u32 {
     sum.wrapping_add(edge(last, first))
 }
 
-/// The same sum for a quadrilateral, as the product of its diagonals. A triangle repeats a corner.
+/// The [`signature`] of a quadrilateral, as the product of its diagonals. A triangle repeats a
+/// corner.
 #[inline(always)]
 pub(crate) fn signature_of_four([a, b, c, d]: [u32; 4]) -> u32 {
     let diagonal =

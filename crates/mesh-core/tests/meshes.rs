@@ -264,7 +264,9 @@ fn owned_arrays_are_judged_and_indexed_as_any_mesh_is() {
         |mesh, at| mesh.1[2].swap(at, 0),
     ];
     let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
-    for (split, damage) in splits.into_iter().flat_map(|split| damages.map(|own| (split, own))) {
+    for (split, damage) in
+        splits.into_iter().flat_map(|split| damages.map(|damage| (split, damage)))
+    {
         for at in [5, 1024, 3333, 7090] {
             let mut arrays = Arrays::block(split);
             damage(&mut arrays, at);

@@ -27,9 +27,9 @@ impl System<'_> {
             }
             sprs::prod::mul_acc_mat_vec_csr(coupling.slice_outer(rows), vector, product);
         });
-        let own: Vec<f64> =
+        let sent: Vec<f64> =
             self.halo_rows.iter().map(|row| row.map_or(0.0, |row| vector[row])).collect();
-        for (row, remote) in self.halo_rows.iter().zip(self.halo.swap(&own)) {
+        for (row, remote) in self.halo_rows.iter().zip(self.halo.swap(&sent)) {
             if let Some(row) = row {
                 product[*row] -= remote;
             }

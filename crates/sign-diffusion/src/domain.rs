@@ -1,4 +1,5 @@
-//! What a propagation may know: which cells touch, on this rank and across ranks, and whom to ask.
+//! The input of a propagation: which cells touch, on this rank and across ranks, and the distances
+//! that decide isolated regions.
 
 use std::fmt;
 
@@ -58,7 +59,7 @@ impl Halo for Alone {
 
 type Distance<'a> = &'a (dyn Fn(CellId) -> f64 + Sync);
 
-/// Whom to ask about a region that no known sign borders.
+/// Where the sign comes from for a region that no known sign borders.
 #[derive(Clone, Copy)]
 pub(crate) enum Oracle<'a> {
     Nobody,
@@ -75,7 +76,7 @@ pub struct Domain<'a> {
 }
 
 impl<'a> Domain<'a> {
-    /// A whole mesh. Regions that no known sign borders stay unknown.
+    /// The domain of a whole mesh. Regions that no known sign borders stay unknown.
     pub fn new(graph: &'a dyn Graph) -> Self {
         Self { graph, halo: &Alone, oracle: Oracle::Nobody }
     }
@@ -113,9 +114,9 @@ impl<'a> Domain<'a> {
     /// The sign across each shared face. Collective.
     pub(crate) fn remote_signs(&self, signs: &[Sign]) -> Vec<Sign> {
         const CODES: [Sign; 4] = [Sign::Unknown, Sign::Inside, Sign::Outside, Sign::Cut];
-        let own: Vec<f64> =
+        let sent: Vec<f64> =
             self.halo.cells().iter().map(|cell| f64::from(signs[cell.index()] as u8)).collect();
-        self.halo.swap(&own).into_iter().map(|code| CODES[code as usize]).collect()
+        self.halo.swap(&sent).into_iter().map(|code| CODES[code as usize]).collect()
     }
 }
 

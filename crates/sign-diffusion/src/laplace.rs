@@ -13,7 +13,7 @@ use crate::conjugate_gradients::{ConjugateGradients, System};
 use crate::domain::Oracle;
 use crate::{Domain, Sign, SignError};
 
-/// Iterations between checks, each of which costs about as much as one of them.
+/// This many iterations run between checks. A check costs about as much as one iteration.
 const STRIDE: usize = 8;
 
 /// Solves for the signs of `cells`, which must be whole regions that a known sign borders.

@@ -1,4 +1,4 @@
-//! The trait, and its two implementations.
+//! The [`SignPropagation`] trait and its two implementations.
 
 use crate::{Domain, laplace, regions};
 
@@ -6,7 +6,7 @@ use crate::{Domain, laplace, regions};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Sign {
-    /// To be found.
+    /// The sign is still to be found.
     #[default]
     Unknown,
     /// Wholly in the phase.

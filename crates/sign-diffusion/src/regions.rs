@@ -22,7 +22,8 @@ pub(crate) enum Keep {
     Seeded,
 }
 
-/// Gives each region of unknown cells its sign, and returns the cells of those to `keep`, in order.
+/// Gives each region of unknown cells its sign, except for the regions that `keep` selects. Returns
+/// the cells of those, in ascending order.
 pub(crate) fn label(
     domain: &Domain<'_>,
     signs: &mut [Sign],
@@ -71,7 +72,7 @@ fn lower(least: &mut HashMap<usize, f64>, root: usize, distance: f64) -> bool {
 
 struct Labelling {
     components: Components,
-    /// At each region's root: the signs that border it.
+    /// The signs that border each region, as bits at the index of its root.
     borders: Vec<u8>,
     roots: Vec<usize>,
 }
@@ -80,9 +81,10 @@ impl Labelling {
     fn new(domain: &Domain<'_>, signs: &[Sign]) -> Self {
         let (graph, components) = (domain.graph(), Components::new(signs.len()));
         // Each block lists the cells that were roots when it left them, and borders that it saw.
-        let join_block = |(block, own): (usize, &[Sign])| {
+        let join_block = |(block, block_signs): (usize, &[Sign])| {
             let (mut neighbours, mut noted) = (Vec::new(), Vec::new());
-            for (cell, _) in (block * BLOCK..).zip(own).filter(|(_, sign)| **sign == Sign::Unknown)
+            for (cell, _) in
+                (block * BLOCK..).zip(block_signs).filter(|(_, sign)| **sign == Sign::Unknown)
             {
                 neighbours.clear();
                 graph.neighbours(CellId::new(cell), &mut neighbours);
@@ -126,9 +128,9 @@ impl Labelling {
             let known = |(root, cell): (&Option<usize>, &CellId)| {
                 root.map_or(bit(signs[cell.index()]), |root| self.borders[root])
             };
-            let own: Vec<f64> = roots.iter().zip(halo.cells()).map(known).map(f64::from).collect();
+            let sent: Vec<f64> = roots.iter().zip(halo.cells()).map(known).map(f64::from).collect();
             let mut learnt = false;
-            for (root, remote) in roots.iter().zip(halo.swap(&own)) {
+            for (root, remote) in roots.iter().zip(halo.swap(&sent)) {
                 if let Some(border) = root.map(|root| &mut self.borders[root]) {
                     learnt |= remote as u8 & !*border != 0;
                     *border |= remote as u8;

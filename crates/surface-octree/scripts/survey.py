@@ -160,7 +160,7 @@ def crop(
     for axis in range(3):
         for sign, half in ("-", slice(0, count // 2)), ("+", slice(count // 2, count)):
             blocks[sign + "xyz"[axis]] = [
-                half if own == axis else everything for own in range(3)
+                half if other == axis else everything for other in range(3)
             ]
     changed = {}
     for name, block in blocks.items():
@@ -175,7 +175,7 @@ def crop(
         draw(
             picture,
             vertices,
-            {"whole": whole} | {name: own[0] for name, own in changed.items()},
+            {"whole": whole} | {name: crop[0] for name, crop in changed.items()},
         )
     is_told = all(said or said_of_whole for _, _, said in changed.values())
     lines = [f"whole: {said_of_whole[:160]!r}"]

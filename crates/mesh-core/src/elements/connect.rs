@@ -10,7 +10,7 @@ pub(super) const NONE: u32 = u32::MAX;
 /// A face of one element, sorted so that faces with the same points come together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Side {
-    /// The least point, and a hash of all.
+    /// The face's least point in the high half, and a hash of all its points in the low half.
     key: u64,
     face: u32,
     element: u32,

@@ -1,6 +1,7 @@
 //! The checks and the index of [`CellFaces::new`], on whole slices and with fewer passes.
 //!
-//! It only tells that there is a fault. The plain way is then taken, and names the first.
+//! This fast path only detects that there is a fault. [`CellFaces::new`] then runs, and names the
+//! first one.
 
 use std::ops::Range;
 
@@ -60,9 +61,11 @@ impl PolyMesh {
         ([least as usize, greatest as usize], are_apart)
     }
 
-    /// `None` if a face has too few points, or one that the mesh lacks.
+    /// Lists the faces of each cell. Returns `None` if a face has too few points, or a point that
+    /// the mesh lacks.
     fn index(&self, level: Level, reach: Reach) -> Option<Result<CellFaces, MeshError>> {
-        // If the cells may all have as many faces, those are listed at once, in the hope that they do.
+        // If the counts allow every cell to have equally many faces, the faces are listed in this
+        // first pass on that assumption, which is checked afterwards.
         let (total, share) = (self.owner.len() + self.neighbour.len(), cells_per_thread(self));
         let each = if total % self.cell_count == 0 { total / self.cell_count } else { 0 };
         let mut sides = vec![0; each * self.cell_count];
@@ -108,10 +111,10 @@ impl PolyMesh {
                 }
             }
             _ => {
-                let is_own = |&cell: &u32| cells.contains(&(cell as usize));
+                let is_wanted = |&cell: &u32| cells.contains(&(cell as usize));
                 let mut is_sound = true;
                 for (index, face) in faces.map(FaceId::new).enumerate() {
-                    if is_own(&owners[index]) || neighbours.get(index).is_some_and(is_own) {
+                    if is_wanted(&owners[index]) || neighbours.get(index).is_some_and(is_wanted) {
                         let corners = &self.face_points[self.face_spans.of(face.index())];
                         is_sound &= corners.len() >= 3 && self.has_points(corners);
                         signatures[index] = validate::signature(self, face);
@@ -130,7 +133,7 @@ impl PolyMesh {
     }
 }
 
-/// The cells of one thread, from `first` on, with room for `each` sides apiece.
+/// The cells of one thread, from `first` on. `sides` has capacity for `each` faces of every cell.
 struct Part<'a> {
     first: usize,
     each: usize,
@@ -139,7 +142,7 @@ struct Part<'a> {
 }
 
 impl Part<'_> {
-    /// Takes in all faces of its cells, unless one is not sound.
+    /// Tallies and lists all faces of the part's cells. Returns false if a face is not sound.
     fn take(self, mesh: &PolyMesh, level: Level, reach: &Reach) -> bool {
         let Self { first, each, tallies, sides } = self;
         let (cells, mut signatures) = (first..first + tallies.len(), [0; FACES_PER_BLOCK]);

@@ -36,7 +36,7 @@ impl Surface {
     }
 }
 
-/// The boundary of the points for which `rule` holds, given whether each operand holds them.
+/// The boundary of the points that `rule` accepts, given whether each operand contains them.
 fn combine(operands: [&Surface; 2], rule: fn([bool; 2]) -> bool) -> Result<Surface, SurfaceError> {
     let [Some(first), Some(second)] = operands.map(Surface::volume) else {
         return Err(SurfaceError::NotClosed);
@@ -67,18 +67,18 @@ fn combine(operands: [&Surface; 2], rule: fn([bool; 2]) -> bool) -> Result<Surfa
         Arrangement::new(geometry, &adjacency, &bvh, &components, &labels, Solids::default)?;
     let verdicts: Vec<Verdict> = (arrangement.probes.par_iter())
         .map(|probe| {
-            let own = labels[probe.triangle as usize] as usize;
+            let probed = labels[probe.triangle as usize] as usize;
             let mut front = far_away.map(i64::from);
             let (mut back, mut is_first) = (front, true);
             probe.cast(geometry, &bvh, |hit| {
                 let operand = labels[hit.triangle as usize] as usize;
-                if operand != own && hit.distance >= 0.0 {
+                if operand != probed && hit.distance >= 0.0 {
                     back[operand] += hit.facing;
                     front[operand] += hit.facing * i64::from(hit.distance > 0.0);
-                    is_first &= hit.distance > 0.0 || own < operand;
+                    is_first &= hit.distance > 0.0 || probed < operand;
                 }
             });
-            (front[own], back[own]) = (0, 1);
+            (front[probed], back[probed]) = (0, 1);
             let [front, back] = [front, back].map(|side| rule(side.map(|winding| winding > 0)));
             Verdict::between(front && is_first, back && is_first)
         })

@@ -1,24 +1,25 @@
-//! The limit on how much an arrangement may hold, which grows with the cube of its triangles.
+//! A limit on the memory of an arrangement, whose pieces can grow with the cube of its triangles.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::surface::SurfaceError;
 
-/// Pieces that any surface may have, which take about a gigabyte, and more for each triangle.
+/// Any surface may have this many pieces, which take about a gigabyte, and more for each triangle.
 const PIECES: usize = 2_000_000;
 const PIECES_PER_TRIANGLE: usize = 2;
 
-/// What is held, by its share of memory.
+/// The things that an arrangement stores. Each value is the relative memory of one of them.
 #[derive(Clone, Copy)]
 pub(crate) enum Cost {
     /// A shell around a piece.
-    Holder = 1,
+    Enclosure = 1,
     /// A pair of triangles that touch.
     Contact = 2,
     Piece = 16,
 }
 
-/// Nothing is given back, so whether it runs out does not depend on the order of the work.
+/// The memory that may be spent. Nothing is given back, so whether it runs out does not depend on
+/// the order of the work.
 pub(crate) struct Budget {
     limit: usize,
     spent: AtomicUsize,
@@ -29,14 +30,14 @@ impl Budget {
         Self { limit: PIECES + PIECES_PER_TRIANGLE * triangle_count, spent: AtomicUsize::new(0) }
     }
 
-    /// How many the whole budget would pay for.
+    /// How many things of one kind the whole budget would pay for.
     pub fn most(&self, cost: Cost) -> usize {
         self.limit.saturating_mul(Cost::Piece as usize / cost as usize)
     }
 
     pub fn spend(&self, cost: Cost, count: usize) -> Result<(), SurfaceError> {
         let amount = cost as usize * count;
-        if self.spent.fetch_add(amount, Relaxed) + amount > self.most(Cost::Holder) {
+        if self.spent.fetch_add(amount, Relaxed) + amount > self.most(Cost::Enclosure) {
             return Err(self.refusal());
         }
         Ok(())

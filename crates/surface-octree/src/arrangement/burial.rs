@@ -17,13 +17,13 @@ const CROWD: usize = 4;
 pub(crate) struct Solids {
     /// For each component, whether it is closed and no boundary of the phase lies within it.
     pub is_solid: Vec<bool>,
-    /// The sign of the winding number within those.
+    /// The sign of the winding number within the solid components.
     pub sense: i64,
-    /// Where that does not hold, since there may be a cavity.
+    /// The boxes within which `is_solid` cannot be trusted, since there may be a cavity.
     pub exceptions: Vec<Bounds>,
 }
 
-/// The solids that take part in a crowd, each with a tree of its own.
+/// The solids that meet in a crowd, each with a separate tree.
 pub(super) struct Burial<'a> {
     geometry: Geometry<'a>,
     components: &'a Groups,
@@ -36,7 +36,7 @@ pub(super) struct Burial<'a> {
 }
 
 impl<'a> Burial<'a> {
-    /// From the sorted contacts. `None` if there is no crowd.
+    /// Finds the crowds among the sorted `contacts`. Returns `None` if there is none.
     pub fn new(
         geometry: Geometry<'a>,
         components: &'a Groups,
@@ -66,9 +66,9 @@ impl<'a> Burial<'a> {
         let solids: Vec<(Vec<[u32; 3]>, Bvh)> = (crowded.par_iter())
             .map(|&component| {
                 let members = components.members(component as usize).iter();
-                let own: Vec<_> = members.map(|&t| geometry.triangles[t as usize]).collect();
-                let tree = Bvh::new(geometry.vertices, &own);
-                (own, tree)
+                let triangles: Vec<_> = members.map(|&t| geometry.triangles[t as usize]).collect();
+                let tree = Bvh::new(geometry.vertices, &triangles);
+                (triangles, tree)
             })
             .collect();
         let boxes = BoxTree::new(solids.iter().map(|solid| solid.1.bounds()));
@@ -89,7 +89,7 @@ impl<'a> Burial<'a> {
         self.of_component[self.components.of[triangle as usize] as usize]
     }
 
-    /// The other solids that may hold some of a triangle, in ascending order.
+    /// The other solids that may contain some of a triangle, in ascending order.
     pub fn near(&self, triangle: u32) -> Vec<u32> {
         let mut near = self.boxes.overlapping(Bounds::of(self.geometry.corners(triangle)));
         near.retain(|&solid| solid != self.solid_of(triangle));
@@ -103,13 +103,13 @@ impl<'a> Burial<'a> {
         let Some(point) = core(polygon, scale.blur()).map(super::ray::inner_point) else {
             return false;
         };
-        let holds = |&solid: &u32| {
+        let contains_point = |&solid: &u32| {
             let (triangles, tree) = &self.solids[solid as usize];
             tree.bounds().overlaps(Bounds::of([point]))
                 && winding_around(Geometry { triangles, ..self.geometry }, tree, point, axis)
                     .is_some_and(|winding| winding * self.sense > 0)
         };
         let bounds = Bounds::of(polygon.iter().copied()).grown(scale.reach());
-        self.exceptions.overlapping(bounds).is_empty() && solids.iter().any(holds)
+        self.exceptions.overlapping(bounds).is_empty() && solids.iter().any(contains_point)
     }
 }

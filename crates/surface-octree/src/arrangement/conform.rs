@@ -1,7 +1,7 @@
 //! Making pieces meet edge to edge, so that they stay closed however their vertices move.
 //!
-//! Each triangle is cut by itself. Its neighbours thus have their own roundings of its new
-//! vertices, or none there at all. Nothing here moves further than such rounding.
+//! Each triangle is cut by itself. So its neighbours round its new vertices differently, or have no
+//! vertex there at all. Nothing here moves further than such rounding.
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};

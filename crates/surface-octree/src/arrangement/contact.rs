@@ -1,12 +1,14 @@
 //! Whether two triangles meet other than in the corners or the edge that they share.
 //!
-//! The answer may be a needless yes, which only costs time. It is no only with room to spare.
+//! The answer may be a needless yes, which only costs time. It is no only if they are apart by more
+//! than rounding.
 
 use glam::DVec3;
 
 use crate::geometry::{Geometry, height, is_narrower, normal, sides};
 
-/// Thin triangles touch nothing: their neighbours are within reach of whatever they meet.
+/// Whether two triangles touch. A thin one never does, since its neighbours are within reach of
+/// whatever it meets.
 pub(crate) fn touch(geometry: Geometry, first: u32, second: u32) -> bool {
     let [one, two] = [first, second].map(|triangle| geometry.triangles[triangle as usize]);
     let [p, q] = [first, second].map(|triangle| geometry.corners(triangle));
@@ -55,7 +57,8 @@ fn apart(p: [DVec3; 3], q: [DVec3; 3], reach: f64) -> bool {
         || q_edges.iter().any(|&edge| beside(p_edges, edge))
 }
 
-/// For triangles that share their first corner: whether `q` stays outside a side or the plane of `p`.
+/// Whether `q` stays outside a side of `p`, or on one side of its plane. The triangles share their
+/// first corner.
 fn clears(p: [DVec3; 3], q: [DVec3; 3], reach: f64) -> bool {
     let (u, v, rays) = (p[1] - p[0], p[2] - p[0], [q[1] - p[0], q[2] - p[0]]);
     let up = u.cross(v);

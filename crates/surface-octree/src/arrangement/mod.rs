@@ -47,7 +47,7 @@ pub(crate) type Change = (Vec<[f64; 3]>, Faces);
 struct Touched {
     triangle: u32,
     pieces: Pieces,
-    /// Those that pass through its interior.
+    /// The triangles that pass through this one's interior.
     cutters: Vec<u32>,
 }
 
@@ -61,18 +61,20 @@ enum Probed {
 pub(crate) struct Arrangement<'a> {
     geometry: Geometry<'a>,
     components: &'a Groups,
-    /// `None` if nothing touches, so that the regions are the components.
+    /// The connected sets of triangles that touch nothing. It is `None` if no triangle touches
+    /// another, and the components then serve as the regions.
     regions: Option<Groups>,
     contacts: Vec<[u32; 2]>,
     touched: Vec<Touched>,
     parts: Vec<Probed>,
-    /// One for each part.
+    /// There is one probe for each entry of `parts`.
     pub probes: Vec<Probe>,
     pub budget: Budget,
 }
 
 impl<'a> Arrangement<'a> {
-    /// Triangles with the same label are known not to cross.
+    /// Finds the triangles that touch and cuts them. Triangles with the same label are known not to
+    /// cross.
     pub fn new(
         geometry: Geometry<'a>,
         adjacency: &Adjacency,
@@ -117,22 +119,28 @@ impl<'a> Arrangement<'a> {
             let probe = Probe::within(triangle, geometry.corners(triangle));
             Some((Probed::Region(region), probe))
         });
-        let of_pieces = touched.par_iter().enumerate().flat_map_iter(|(slot, own)| {
-            (own.pieces.cores())
-                .map(move |(i, core)| (Probed::Piece(slot, i), Probe::within(own.triangle, core)))
+        let of_pieces = touched.par_iter().enumerate().flat_map_iter(|(slot, touched)| {
+            (touched.pieces.cores()).map(move |(i, core)| {
+                (Probed::Piece(slot, i), Probe::within(touched.triangle, core))
+            })
         });
         let (parts, probes) = of_regions.chain(of_pieces).unzip();
         Ok(Self { geometry, components, regions, contacts, touched, parts, probes, budget })
     }
 
-    /// Until they are settled: the triangles with parts that have no probe, since a solid hides them.
+    /// The triangles with parts that have no probe, since a solid hides them. It must be asked
+    /// before [`settle`](Self::settle).
     pub fn partly_hidden(&self) -> impl Iterator<Item = u32> {
-        self.touched.iter().filter(|own| own.pieces.is_partly_hidden()).map(|own| own.triangle)
+        self.touched
+            .iter()
+            .filter(|touched| touched.pieces.is_partly_hidden())
+            .map(|touched| touched.triangle)
     }
 
-    /// Each triangle with each that passes through its interior.
+    /// The pairs of a triangle and another that passes through its interior.
     pub fn crossings(&self) -> impl Iterator<Item = [u32; 2]> {
-        (self.touched.iter()).flat_map(|own| own.cutters.iter().map(|&other| [own.triangle, other]))
+        (self.touched.iter())
+            .flat_map(|touched| touched.cutters.iter().map(|&other| [touched.triangle, other]))
     }
 
     /// Takes a verdict for each probe, and gives one for each triangle.
@@ -157,8 +165,8 @@ impl<'a> Arrangement<'a> {
             for members in
                 (0..self.components.len()).map(|component| self.components.members(component))
             {
-                let own = members.iter().map(|&triangle| fates[triangle as usize]);
-                let whole = own.fold(Verdict::Any, Verdict::and);
+                let member_fates = members.iter().map(|&triangle| fates[triangle as usize]);
+                let whole = member_fates.fold(Verdict::Any, Verdict::and);
                 if matches!(whole, Verdict::Keep | Verdict::Flip) {
                     for &triangle in members {
                         fates[triangle as usize] = whole;
@@ -179,23 +187,25 @@ impl<'a> Arrangement<'a> {
             })
             .collect();
         for pair in flush {
-            let slots = pair.map(|t| self.touched.partition_point(|own| own.triangle < t));
+            let slots = pair.map(|t| self.touched.partition_point(|touched| touched.triangle < t));
             let Ok([first, second]) = self.touched.get_disjoint_mut(slots) else {
                 continue;
             };
             let before = first.pieces.count() + second.pieces.count();
             let agree = geometry.normal(pair[0]).dot(geometry.normal(pair[1])) > 0.0;
-            for (own, reverse) in [(Verdict::Keep, Verdict::Flip), (Verdict::Flip, Verdict::Keep)] {
-                let opposite = if agree { reverse } else { own };
+            for (verdict, reverse) in
+                [(Verdict::Keep, Verdict::Flip), (Verdict::Flip, Verdict::Keep)]
+            {
+                let opposite = if agree { reverse } else { verdict };
                 let theirs = second.pieces.facing(&first.pieces, opposite);
                 if theirs.is_empty() {
                     continue;
                 }
-                for triangle in first.pieces.facing(&second.pieces, own) {
+                for triangle in first.pieces.facing(&second.pieces, verdict) {
                     second.pieces.carve(triangle, opposite);
                 }
                 for triangle in theirs {
-                    first.pieces.carve(triangle, own);
+                    first.pieces.carve(triangle, verdict);
                 }
             }
             self.budget
@@ -220,7 +230,7 @@ impl<'a> Arrangement<'a> {
                 Verdict::Flip => kept.push([a, c, b], origin),
                 Verdict::Drop | Verdict::Any => {}
                 Verdict::Mixed => {
-                    let slot = self.touched.partition_point(|own| own.triangle < index);
+                    let slot = self.touched.partition_point(|touched| touched.triangle < index);
                     for piece in self.touched[slot].pieces.triangles() {
                         let corners = piece.map(|point| {
                             *numbers.entry(key(point.into())).or_insert_with(|| {
@@ -238,7 +248,7 @@ impl<'a> Arrangement<'a> {
 }
 
 impl Touched {
-    /// From the contacts of one triangle.
+    /// Cuts one triangle. `pairs` are its contacts, each with that triangle first.
     fn new(
         geometry: Geometry,
         adjacency: &Adjacency,
@@ -254,7 +264,8 @@ impl Touched {
         for &[_, other] in pairs {
             let before = cuts.len();
             let theirs = geometry.corners(other);
-            // Ties within one component go by the triangle, so there every edge matters.
+            // Of coinciding triangles in one component the lower index stays, so within a component
+            // every edge must cut.
             let is_foreign = components.of[other as usize] != components.of[triangle as usize];
             let beyond = |side: u32| {
                 let twin = adjacency.twin(geometry.triangles, 3 * other + side)?;

@@ -18,14 +18,14 @@ pub(crate) enum Verdict {
     Keep,
     Flip,
     Drop,
-    /// Too thin to judge, and too thin to matter.
+    /// The piece is too thin to judge, and too thin to matter.
     Any,
-    /// Its parts differ.
+    /// The parts of the piece have different verdicts.
     Mixed,
 }
 
 impl Verdict {
-    /// For a piece with or without the phase in front of it and behind it.
+    /// The verdict on a piece, given whether the phase is in front of it and behind it.
     pub fn between(front: bool, back: bool) -> Self {
         match (front, back) {
             (false, true) => Self::Keep,
@@ -34,7 +34,7 @@ impl Verdict {
         }
     }
 
-    /// For two parts together.
+    /// The verdict on two parts together.
     pub fn and(self, other: Self) -> Self {
         match (self, other) {
             (Self::Any, verdict) | (verdict, Self::Any) => verdict,
@@ -47,7 +47,7 @@ impl Verdict {
 struct PieceNode {
     polygon: Vec<DVec3>,
     bounds: Bounds,
-    /// The left part. The right one follows it.
+    /// The index of the left child. The right child follows it.
     children: Option<usize>,
     verdict: Verdict,
 }
@@ -60,8 +60,9 @@ pub(crate) struct Pieces {
 }
 
 impl Pieces {
-    /// The cuts are sorted by their solids. `near` are the solids that may hold some of the
-    /// triangle. A part that one of them hides is dropped instead of being split further.
+    /// Splits a triangle along `cuts`, which are sorted by their solids. `near` are the solids that
+    /// may contain some of the triangle. A part that one of them hides is dropped instead of being
+    /// split further.
     pub fn new(
         corners: [DVec3; 3],
         (axis, blur): (usize, f64),
@@ -113,7 +114,7 @@ impl Pieces {
         self.nodes.len().div_ceil(2)
     }
 
-    /// Before any piece is judged: whether some were dropped as hidden.
+    /// Whether some pieces were dropped as hidden. It must be asked before any piece is judged.
     pub fn is_partly_hidden(&self) -> bool {
         self.nodes.iter().any(|node| node.verdict == Verdict::Drop)
     }
@@ -123,7 +124,7 @@ impl Pieces {
         self.nodes.push(PieceNode { polygon, bounds, children: None, verdict });
     }
 
-    /// Splits a leaf and gives its left part, or says on which side all of it lies.
+    /// Splits a leaf and returns the index of its left part, or says on which side all of it lies.
     fn split(&mut self, node: usize, line: Line) -> Result<usize, Split> {
         match line.split(&self.nodes[node].polygon, self.axis) {
             Split::Both(parts) => {
@@ -190,7 +191,7 @@ impl Pieces {
         }
     }
 
-    /// Rejoins the parts that share a verdict, and gives that of the whole triangle.
+    /// Rejoins the parts that share a verdict, and returns the verdict on the whole triangle.
     pub fn rejoin(&mut self) -> Verdict {
         for index in (0..self.nodes.len()).rev() {
             if let Some(left) = self.nodes[index].children {
@@ -229,7 +230,8 @@ fn distribute(cuts: &[CutLine], line: Line) -> [Vec<CutLine>; 2] {
     sides
 }
 
-/// A line along an axis that shares out many cuts well, if there is one, and their shares.
+/// Looks for a line along an axis that leaves at most three quarters of many cuts on each side.
+/// Returns it with the cuts on its left and on its right.
 fn halving(cuts: &[CutLine], blur: f64) -> Option<(Line, [Vec<CutLine>; 2])> {
     if cuts.len() <= FEW_CUTS {
         return None;

@@ -6,15 +6,15 @@ use super::polygon::{Line, Split, clip, core, trace_on_plane};
 use crate::connectivity::{Adjacency, apex};
 use crate::geometry::{Geometry, flatten, height, is_narrower, normal, sides, straddle_zero};
 
-/// Whether the surface at `other` goes through the interior of `own`, or lies on it facing the
+/// Whether the surface at `other` goes through the interior of `pierced`, or lies on it facing the
 /// same way.
 pub(crate) fn passes_through(
     geometry: Geometry,
     adjacency: &Adjacency,
-    own: u32,
+    pierced: u32,
     other: u32,
 ) -> bool {
-    let [plane, theirs] = [own, other].map(|triangle| geometry.corners(triangle));
+    let [plane, theirs] = [pierced, other].map(|triangle| geometry.corners(triangle));
     let (up, margin) = (normal(plane), geometry.scale.slack());
     if is_narrower(plane, margin) {
         return false;

@@ -117,7 +117,7 @@ pub(crate) fn fan(polygon: &[DVec3], blur: f64) -> impl Iterator<Item = [DVec3; 
         .filter(move |&triangle| !is_narrower(triangle, blur))
 }
 
-/// The largest of them.
+/// The largest triangle of a convex polygon's [`fan`].
 pub(crate) fn core(polygon: &[DVec3], blur: f64) -> Option<[DVec3; 3]> {
     let area = |&triangle: &[DVec3; 3]| normal(triangle).length_squared();
     fan(polygon, blur).max_by(|a, b| area(a).total_cmp(&area(b)))

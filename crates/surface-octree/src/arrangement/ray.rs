@@ -27,10 +27,11 @@ impl Probe {
         Self { triangle, point: inner_point(corners) }
     }
 
-    /// Visits all that lies in front of the probe or within reach behind it, its own triangle too.
+    /// Visits each triangle that the ray meets in front of the probe or within reach behind it,
+    /// including the probe's triangle.
     pub fn cast(self, geometry: Geometry, bvh: &Bvh, mut visit: impl FnMut(Hit)) {
-        let own = geometry.corners(self.triangle);
-        let up = normal(own);
+        let plane = geometry.corners(self.triangle);
+        let up = normal(plane);
         let axis = up.abs().max_position();
         let forward = up[axis].signum();
         let slack = geometry.scale.slack();
@@ -50,7 +51,7 @@ impl Probe {
             } else if let Some(way) = way_to(corners, sign, self.point, axis, slack) {
                 way * forward * f64::INFINITY
             } else {
-                let heights = DVec3::from(corners.map(|corner| height(own, corner)));
+                let heights = DVec3::from(corners.map(|corner| height(plane, corner)));
                 (weights / weights.element_sum()).dot(heights) / up.length()
             };
             if distance >= -geometry.scale.reach() {
@@ -60,7 +61,8 @@ impl Probe {
     }
 }
 
-/// Its weights are irrational, so that it does not fall on the lines that regular input is cut along.
+/// A point well inside a triangle. Its weights are irrational, so that it does not fall on the
+/// lines along which regular input is cut.
 pub(super) fn inner_point([a, b, c]: [DVec3; 3]) -> DVec3 {
     a + (b - a) * std::f64::consts::FRAC_1_PI + (c - a) / std::f64::consts::E
 }
@@ -97,8 +99,8 @@ fn way_to(corners: [DVec3; 3], sign: i64, point: DVec3, axis: usize, slack: f64)
     })
 }
 
-/// If the line along `axis` through `spot` meets the triangle: the sign of its normal along the
-/// axis, and multiples of the barycentric coordinates.
+/// Intersects the triangle with the line along `axis` through `spot`. Returns the sign of the
+/// normal along the axis, and multiples of the barycentric coordinates.
 ///
 /// The line is moved aside by an infinitesimal, so it never meets an edge.
 #[inline]

@@ -9,25 +9,26 @@ use crate::geometry::{Scale, flatten, height, normal, sides, straddle_zero};
 /// A segment along which to cut.
 #[derive(Clone, Copy)]
 pub(crate) struct CutLine {
-    /// Taken from the whole segment, so that clipping it does not turn it.
+    /// The line is taken from the segment before it is clipped, so that clipping does not turn it.
     pub line: Line,
     pub segment: Segment,
-    /// The solid whose boundary it is, or `NONE`.
+    /// The solid whose boundary makes the cut, or `NONE`.
     pub solid: u32,
 }
 
-/// Adds the cuts that `other` makes in the interior of `own`, which is seen along `axis`.
+/// Adds the cuts that `other` makes in the interior of the triangle `plane`, which is seen along
+/// `axis`.
 ///
 /// `beyond` gives the far corner of the triangle that continues `other` across a side, if one does.
 pub(crate) fn add_cuts(
-    own: [DVec3; 3],
+    plane: [DVec3; 3],
     (other, solid): ([DVec3; 3], u32),
     beyond: impl Fn(u32) -> Option<DVec3>,
     axis: usize,
     scale: Scale,
     cuts: &mut Vec<CutLine>,
 ) {
-    let borders = Line::around(own, axis, scale.blur());
+    let borders = Line::around(plane, axis, scale.blur());
     let mut add = |ends: [DVec3; 2]| {
         let [a, b] = ends.map(|end| flatten(end, axis));
         if a.distance(b) > scale.blur()
@@ -37,7 +38,7 @@ pub(crate) fn add_cuts(
             cuts.push(CutLine { line, segment, solid });
         }
     };
-    let raised = other.map(|corner| (corner, height(own, corner)));
+    let raised = other.map(|corner| (corner, height(plane, corner)));
     if sides(raised).iter().any(|[a, b]| straddle_zero(a.1, b.1))
         && let Some(ends) = trace_on_plane(raised)
     {
@@ -46,7 +47,7 @@ pub(crate) fn add_cuts(
 
     // An edge that runs along the plane ends a coplanar overlap, or may be one side of a crack of
     // rounding width through which a crossing would otherwise slip.
-    let level = scale.reach() * normal(own).length();
+    let level = scale.reach() * normal(plane).length();
     let is_coplanar = raised.iter().all(|corner| corner.1 == 0.0);
     for ([(a, p), (b, q)], side) in sides(raised).into_iter().zip(0..) {
         if p.min(q) > level || p.max(q) < -level {
@@ -54,7 +55,7 @@ pub(crate) fn add_cuts(
         }
         // Within one flat face nothing ends, and where a neighbour continues there is no crack.
         let lies_flat = |far: DVec3| {
-            is_coplanar && height(own, far) == 0.0 && normal([b, a, far]).dot(normal(other)) > 0.0
+            is_coplanar && height(plane, far) == 0.0 && normal([b, a, far]).dot(normal(other)) > 0.0
         };
         if beyond(side).is_some_and(|far| p != 0.0 || q != 0.0 || lies_flat(far)) {
             continue;

@@ -10,7 +10,7 @@ use crate::geometry::{Bounds, GRAIN, corners};
 
 /// Below this depth the triangles are halved by count, so that no grading makes the tree deep.
 const SPATIAL_DEPTH: u32 = 16;
-/// The centres that stand for a group when its cut is chosen.
+/// The cut of a group of n centres is chosen from about √(`SAMPLES` · n) of them.
 const SAMPLES: usize = 16;
 
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ fn childless(start: u32, count: usize) -> Node {
     Node { bounds: Bounds::EMPTY, children: 0..0, span: start..start + count as u32 }
 }
 
-/// A tree of its own for the items that begin at `start` in the order.
+/// Builds a separate tree for the items that begin at `start` in the order.
 fn subtree(items: &mut [Centred], start: u32, depth: u32) -> Vec<Node> {
     let mut nodes = vec![childless(start, items.len())];
     if items.len() <= GRAIN {

@@ -42,12 +42,12 @@ pub(crate) struct ChildBoxes {
     origin: DVec3,
     padding: f32,
     pub(crate) is_leaf: bool,
-    /// Nodes, or the triangles of a leaf.
+    /// The child nodes, or the triangles of a leaf.
     pub(crate) children: [u32; WIDTH],
     axes: [Axis; 3],
     /// Half the widths of each box, or half the lengths of each triangle's two legs and base.
     halves: [Row; 3],
-    /// Of a leaf only.
+    /// The shapes of the triangles, which only a leaf uses.
     in_plane: InPlane,
 }
 
@@ -59,7 +59,7 @@ pub(crate) fn key_limit(distance: f64, scale: f64) -> u32 {
     ((scaled * scaled) as f32).to_bits().min(f32::MAX.to_bits()) | LANE_BITS
 }
 
-/// No child with this key or a greater one is nearer.
+/// A lower bound on the distance of every child with this key or a greater one.
 #[inline(always)]
 pub(crate) fn key_distance(key: u32, scale: f64) -> f64 {
     f64::from(f32::from_bits(key & !LANE_BITS).sqrt()) / (scale * (1.0 + 2.0 * PADDING))

@@ -23,23 +23,23 @@ use oriented::OrientedBox;
 pub(crate) const WIDTH: usize = 8;
 pub(crate) const ROOT: u32 = 0;
 
-/// A tree of boxes. It holds triangle indices only, so rewinding triangles keeps it valid.
+/// A tree of boxes. It stores triangle indices only, so rewinding triangles keeps it valid.
 #[derive(Clone, Debug)]
 pub(crate) struct Bvh {
-    /// Children follow their parent, side by side.
+    /// Each node comes before its children, which are side by side.
     nodes: Vec<Node>,
     /// The triangles, so ordered that those below any node are contiguous.
     order: Vec<u32>,
-    /// [`Self::looseness`] as built.
+    /// The [`Self::looseness`] that the tree had when it was built.
     built_looseness: f64,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
     pub(crate) bounds: Bounds,
-    /// Empty for a leaf.
+    /// The indices of the child nodes. A leaf has none.
     pub(crate) children: Range<u32>,
-    /// The part of the order that lies below.
+    /// The range of `Bvh::order` that has the triangles below this node.
     span: Range<u32>,
 }
 

@@ -6,7 +6,7 @@ use super::Bvh;
 use crate::geometry::tolerance::ORIENTED_ROUNDING;
 use crate::geometry::{Bounds, corners, frame, normal};
 
-/// The triangles that stand for a group when its axes are chosen.
+/// The axes of a group of triangles are chosen from at most this many of them.
 const SAMPLES: usize = 16;
 
 /// The points `x` with `|axes[k] · (x − anchor) − centre[k]| ≤ half[k]`, to rounding.

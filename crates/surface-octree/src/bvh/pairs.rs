@@ -68,8 +68,8 @@ impl Bvh {
         let common = |a, b| if a == b { a } else { MIXED };
         let mut of_nodes: Vec<u32> = (self.nodes.par_iter().with_min_len(GRAIN / WIDTH))
             .map(|node| {
-                let own = if node.is_leaf() { self.below(node) } else { &[] };
-                own.iter().map(|&t| labels[t as usize]).reduce(common).unwrap_or(MIXED)
+                let triangles = if node.is_leaf() { self.below(node) } else { &[] };
+                triangles.iter().map(|&t| labels[t as usize]).reduce(common).unwrap_or(MIXED)
             })
             .collect();
         for (index, node) in self.nodes.iter().enumerate().rev() {
@@ -111,10 +111,10 @@ impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
                 .clone()
                 .into_par_iter()
                 .map(|child| {
-                    let (mut own, mut found) = (Vec::new(), Vec::new());
-                    self.keep_near(child, lists[opened..].iter().copied(), &mut own);
-                    self.thin_out(child, &mut own, 0);
-                    self.descend(child, &mut own, 0, &mut found);
+                    let (mut neighbours, mut found) = (Vec::new(), Vec::new());
+                    self.keep_near(child, lists[opened..].iter().copied(), &mut neighbours);
+                    self.thin_out(child, &mut neighbours, 0);
+                    self.descend(child, &mut neighbours, 0, &mut found);
                     found
                 })
                 .collect();
@@ -131,11 +131,11 @@ impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
         }
     }
 
-    /// Adds those of `others` that are near node `own`, not wholly before it in the order, and not
-    /// wholly of its label.
+    /// Adds those of `others` that are near the node `target`, unless they lie wholly before it in
+    /// the order or all triangles of both nodes have one label.
     #[inline]
-    fn keep_near(&self, own: u32, others: impl Iterator<Item = u32>, list: &mut Vec<u32>) {
-        let (node, label) = (self.bvh.node(own), self.node_labels[own as usize]);
+    fn keep_near(&self, target: u32, others: impl Iterator<Item = u32>, list: &mut Vec<u32>) {
+        let (node, label) = (self.bvh.node(target), self.node_labels[target as usize]);
         let reach = node.bounds.grown(self.margin);
         for index in others {
             let other = self.bvh.node(index);
@@ -155,9 +155,9 @@ impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
                     Box::new(OrientedBox::new(self.bvh, index, self.vertices, self.triangles))
                 })
             };
-            let own = oriented(index);
+            let fit = oriented(index);
             let apart = |other: &OrientedBox| {
-                own.separates(other, self.margin) || other.separates(own, self.margin)
+                fit.separates(other, self.margin) || other.separates(fit, self.margin)
             };
             list.extract_if(first.., |other| apart(oriented(*other))).for_each(drop);
         }
@@ -165,11 +165,11 @@ impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
 
     fn pair_leaf(&self, index: u32, lists: &mut Vec<u32>, first: usize, found: &mut Vec<T>) {
         let leaf = self.bvh.node(index);
-        let (own, reach) = (self.bvh.below(leaf), leaf.bounds.grown(self.margin));
+        let (triangles, reach) = (self.bvh.below(leaf), leaf.bounds.grown(self.margin));
         let bounds =
             |triangle: u32| Bounds::of(corners(self.vertices, self.triangles[triangle as usize]));
         let mut boxes = [Bounds::EMPTY; WIDTH];
-        for (slot, &triangle) in boxes.iter_mut().zip(own) {
+        for (slot, &triangle) in boxes.iter_mut().zip(triangles) {
             *slot = bounds(triangle).grown(self.margin);
         }
         while lists.len() > first
@@ -185,13 +185,13 @@ impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
                 if !theirs.overlaps(reach) {
                     continue;
                 }
-                let count = if other_index == index { place } else { own.len() };
+                let count = if other_index == index { place } else { triangles.len() };
                 let mut lanes = boxes[..count]
                     .iter()
                     .rev()
                     .fold(0_u32, |lanes, ours| 2 * lanes + u32::from(ours.overlaps(theirs)));
                 while lanes != 0 {
-                    let a = own[lanes.trailing_zeros() as usize];
+                    let a = triangles[lanes.trailing_zeros() as usize];
                     lanes &= lanes - 1;
                     if self.labels[a as usize] != self.labels[b as usize]
                         && let Some(result) = (self.test)(a.min(b), a.max(b))

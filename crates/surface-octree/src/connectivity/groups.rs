@@ -4,7 +4,8 @@ use super::{Across, Adjacency, half_edges};
 
 pub(crate) const NONE: u32 = u32::MAX;
 
-/// Sets of triangles that are connected across edges of exactly two triangles.
+/// Sets of triangles that are connected across edges of exactly two triangles. If the flood takes
+/// every triangle and crosses every such edge, the groups are the surface's components.
 pub(crate) struct Groups {
     /// The group of each triangle, or `NONE`.
     pub of: Vec<u32>,
@@ -53,7 +54,7 @@ impl Groups {
         self.starts.len() - 1
     }
 
-    /// Each member but the first has a neighbour before it.
+    /// The triangles of a group. Each but the first has a neighbour earlier in the list.
     pub fn members(&self, group: usize) -> &[u32] {
         &self.order[self.starts[group] as usize..self.starts[group + 1] as usize]
     }

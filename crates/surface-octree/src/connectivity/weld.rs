@@ -124,15 +124,15 @@ impl Table {
         let mask = self.0.len() - 1;
         let mut slot = item.hash as usize & mask;
         loop {
-            let held = self.0[slot];
-            if held.vertex == Self::VACANT {
+            let stored = self.0[slot];
+            if stored.vertex == Self::VACANT {
                 self.0[slot] = item;
                 return None;
             }
-            if held.hash == item.hash
-                && vertices[held.vertex as usize] == vertices[item.vertex as usize]
+            if stored.hash == item.hash
+                && vertices[stored.vertex as usize] == vertices[item.vertex as usize]
             {
-                return Some(held.vertex);
+                return Some(stored.vertex);
             }
             slot = (slot + 1) & mask;
         }

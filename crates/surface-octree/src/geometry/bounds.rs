@@ -58,7 +58,7 @@ impl Bounds {
         self.union(other) == self
     }
 
-    /// It is empty if they do not overlap.
+    /// The common part of two boxes, which is empty if they do not overlap.
     #[inline]
     pub fn intersection(self, other: Self) -> Self {
         let (low, high) = (self.low.max(other.low), self.high.min(other.high));

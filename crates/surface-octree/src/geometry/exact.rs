@@ -6,7 +6,7 @@ use robust::{Coord3D, orient3d};
 use super::sum::two_sum;
 use super::tolerance::{SURELY_BROAD, TWICE_PRECISE};
 
-/// The view along an axis, from its positive end.
+/// Projects a point along an axis, as seen from the positive end of the axis.
 #[inline]
 pub(crate) fn flatten(point: DVec3, axis: usize) -> DVec2 {
     match axis {

@@ -53,7 +53,7 @@ impl<'a> Geometry<'a> {
     }
 }
 
-/// The positions of the ends of edges, as a report holds them.
+/// The positions of the ends of edges, as a report stores them.
 pub(crate) fn located(
     vertices: &[[f64; 3]],
     edges: impl IntoIterator<Item = [u32; 2]>,

@@ -7,7 +7,7 @@ use parry3d_f64::shape::{Triangle, TrianglePointLocation};
 use super::tolerance::SLIVER;
 use super::{longest_edge_squared, normal, triangle_axes};
 
-/// The part of a triangle that holds a closest point. Edge `k` starts at corner `k`.
+/// The part of a triangle that contains a closest point. Edge `k` starts at corner `k`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Part {
     Face,
@@ -15,9 +15,10 @@ pub enum Part {
     Corner(usize),
 }
 
-/// The way from `point` to the closest point of the triangle, and where that lies.
+/// The vector from `point` to the closest point of the triangle, and the part on which that lies.
 ///
-/// Only differences of positions enter, so the way is as accurate at map coordinates as at the origin.
+/// Only differences of positions enter, so the vector is as accurate at map coordinates as at the
+/// origin.
 #[inline]
 pub fn project(corners: [DVec3; 3], point: DVec3) -> (DVec3, Part) {
     let [a, b, c] = corners;

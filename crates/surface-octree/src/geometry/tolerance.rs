@@ -6,9 +6,10 @@ use super::{Bounds, GRAIN};
 
 // The range of coordinates.
 
-/// Of a vertex: the exact predicates multiply three and squared areas four, which must not overflow.
+/// The largest coordinate of a vertex. The exact predicates multiply three coordinates and squared
+/// areas four, which must not overflow.
 pub(crate) const COORDINATE_LIMIT: f64 = 1e50;
-/// Of a point that is asked about, whose squared distance must not overflow.
+/// The largest coordinate of a query point, whose squared distance must not overflow.
 pub(crate) const QUERY_LIMIT: f64 = 1e100;
 
 // Queries.
@@ -20,21 +21,25 @@ pub const DISTANCE_ROUNDING: f64 = 512.0 * f64::EPSILON;
 pub(crate) const SLIVER: f64 = 1e-4;
 /// How far rounding may have moved a vertex, relative to its largest coordinate.
 pub(crate) const VERTEX_ROUNDING: f64 = 4.0 * f64::EPSILON;
-/// The same for a point that was constructed, such as that of a T-junction.
+/// How far rounding may have moved a constructed point, such as that of a T-junction, relative to
+/// its largest coordinate.
 pub(crate) const BLUR: f64 = 16.0 * f64::EPSILON;
 /// At an edge sharper than this angle, a union's rounding may have folded the sides, so rays decide.
 pub(crate) const KNIFE: f64 = 1e-5;
-/// The same beside the thinnest triangle that still has a plane.
+/// The angle that corresponds to [`KNIFE`] beside the thinnest triangle that still has a plane.
 pub(crate) const BLUNT: f64 = BLUR / DISTANCE_ROUNDING;
-/// Covers the rounding of a bound in single precision, relative to the node's size plus the distance.
+/// This covers the rounding of a bound in single precision, relative to the node's size plus the
+/// distance.
 pub(crate) const PADDING: f64 = 16.0 * f32::EPSILON as f64;
-/// Up to how many sizes of a node away such bounds serve: beyond, the padding hides much of it.
+/// Bounds in single precision are used up to this many sizes of a node away. Further off, the
+/// padding would hide much of the node.
 pub(crate) const PADDED_RANGE: f64 = 4000.0;
-/// Far more than the rounding of one oriented box in the axes of another, relative to their sizes.
+/// This is far more than the rounding of one oriented box in the axes of another, relative to their
+/// sizes.
 pub(crate) const ORIENTED_ROUNDING: f64 = 1e-12;
 /// Below this squared sine, making two vectors orthogonal loses a digit and needs a second pass.
 pub(crate) const NEARLY_PARALLEL: f64 = 0.01;
-/// A squared sine of a corner that is far more than rounding could make of a line.
+/// A corner whose squared sine is above this cannot be a straight line that was rounded.
 pub(crate) const SURELY_BROAD: f64 = 1e-20;
 /// A sum in twice the precision errs by some tens of ε² of its terms, which is less than an ulp of
 /// a result that is at least this part of them.
@@ -57,14 +62,15 @@ pub(crate) const CANCELLED_VOLUME: f64 = 1e-6;
 pub(crate) const FLAT_LOOP: f64 = 1e-4;
 /// A loop may have islands if it leaves its plane by no more than this part of its size.
 pub(crate) const FLAT_AROUND_ISLANDS: f64 = 0.05;
-/// A triangle of a cap is shrunk by this part of itself before it is compared with its shell,
+/// A triangle of a cap is shrunk by this part of itself before it is compared with its shell.
 pub(crate) const CAP_MARGIN: f64 = 1e-2;
-/// and is clear of the shell if this part of the hole's size lies between them.
+/// A triangle of a cap is clear of the shell if this part of the hole's size lies between them.
 pub(crate) const CAP_CLEARANCE: f64 = 1e-6;
 /// Areas of a cap tie within this part of a chord's square, and then short chords win.
 pub(crate) const AREA_TIE: f64 = 1e-9;
-/// Up to how many reaches apart the edges of pieces are joined, in turn. Most differ by one rounding,
-/// but strips too thin to judge may lie side by side, and each join can bring up another.
+/// The edges of pieces are joined across each of these widths in turn, in units of
+/// [`Scale::reach`]. Most differ by one rounding, but strips too thin to judge may lie side by
+/// side, and each join can bring up another.
 pub(crate) const SEAM_WIDTHS: [f64; 8] = [0.25, 0.5, 1.0, 1.0, 2.0, 4.0, 8.0, 16.0];
 /// An edge runs along a plane if it stays within reach of it for this many times that distance.
 pub(crate) const GRAZING: f64 = 1e3;
@@ -110,8 +116,8 @@ impl Scale {
         self.widest_crack() / 20.0
     }
 
-    /// How far apart they can be when printed to six digits. Far from the origin, six digits would
-    /// not resolve the body at all, so the data must have more.
+    /// How far apart two copies of a vertex can be when printed to six digits. Far from the origin,
+    /// six digits would not resolve the body at all, so the data must have more.
     pub fn widest_crack(self) -> f64 {
         (2e-5 * self.magnitude).min(2e-3 * self.extent)
     }

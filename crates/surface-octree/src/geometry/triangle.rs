@@ -24,7 +24,7 @@ pub fn normal([a, b, c]: [DVec3; 3]) -> DVec3 {
 /// determinant of the corners, since it often knows a form of it in which nothing cancels.
 #[inline]
 pub fn solid_angle([a, b, c]: [DVec3; 3], determinant: f64) -> f64 {
-    // Seen from within, a triangle fills half the sky either way; take the mean of the two.
+    // Seen from a point within it, a triangle has the solid angle 2π or −2π. Zero is their mean.
     if determinant == 0.0 {
         return 0.0;
     }
@@ -49,7 +49,7 @@ pub(crate) fn longest_edge_squared(corners: [DVec3; 3]) -> f64 {
     edges_squared(corners).max_element()
 }
 
-/// Edges of no length do not count; a point has only those, and gives infinity.
+/// The square of the shortest edge that has a length. It is infinite if the corners coincide.
 #[inline]
 pub(crate) fn shortest_edge_squared(corners: [DVec3; 3]) -> f64 {
     let squares = edges_squared(corners);

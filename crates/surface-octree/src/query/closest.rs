@@ -34,22 +34,23 @@ impl ClosestPoint {
         self.point
     }
 
-    /// The distance to it, negative inside the phase.
+    /// The distance to the closest point, negative inside the phase.
     pub fn signed_distance(&self) -> f64 {
         self.signed_distance
     }
 
-    /// The index of a triangle that holds it.
+    /// The index of a triangle that contains the closest point.
     pub fn triangle(&self) -> usize {
         self.triangle as usize
     }
 
-    /// The face, edge or vertex of that triangle on which it lies.
+    /// The face, edge or vertex of that triangle on which the closest point lies.
     pub fn feature(&self) -> Feature {
         self.feature
     }
 
-    /// Whether it lies on a rim, so that the sign only says which side of the sheet's end is nearer.
+    /// Whether the closest point lies on a rim, so that the sign only says which side of the
+    /// sheet's end is nearer.
     pub fn is_on_rim(&self) -> bool {
         self.on_rim
     }

@@ -20,12 +20,13 @@ struct Visit {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Visits {
     slots: [Visit; WIDTH],
-    /// Displaced from the slots. They come back last, by when most are beyond the limit.
+    /// The visits that lost their slot. They come back last, when most of them are beyond the
+    /// limit.
     displaced: Vec<Visit>,
 }
 
 pub(crate) struct Queue<'a, S: Simd> {
-    /// The least key of each slot, renamed for the slot.
+    /// The least key of each slot, with its lane bits replaced by the slot's index.
     heads: u32x8<S>,
     visits: &'a mut Visits,
 }
@@ -37,7 +38,7 @@ impl<'a, S: Simd> Queue<'a, S> {
         Self { heads: with_lanes(u32x8::splat(simd, u32::MAX)), visits }
     }
 
-    /// Adds the children of a node, in the slot of the farthest.
+    /// Adds the children of a node. They take the slot whose nearest child is farthest.
     #[inline(always)]
     pub(crate) fn add(&mut self, node: u32, keys: u32x8<S>, limit: u32) {
         let head = self.heads.reduce_max();

@@ -16,7 +16,7 @@ use crate::surface::Surface;
 pub(crate) struct Contact {
     pub(crate) triangle: u32,
     pub(crate) part: Part,
-    /// From the query point to the closest point.
+    /// The vector from the query point to the closest point.
     pub(crate) way: DVec3,
     pub(crate) distance: f64,
     /// A bound on the rounding error of the distance.
@@ -60,7 +60,7 @@ pub(crate) fn enclosing_ball(points: &[[f64; 3]]) -> (DVec3, f64) {
 }
 
 impl Search {
-    /// Lends this thread's buffers.
+    /// Runs `work` with this thread's buffers.
     pub(crate) fn with<T>(work: impl FnOnce(&mut Self) -> T) -> T {
         SEARCH.with_borrow_mut(work)
     }
@@ -85,7 +85,8 @@ impl Search {
         })
     }
 
-    /// The same among the triangles that `offer` has the query consider, each at most once.
+    /// Searches the triangles that `offer` passes to [`Query::consider`], each at most once, and
+    /// says whether all ties lie within `reach`.
     #[inline]
     pub(crate) fn among(
         &mut self,
@@ -105,7 +106,7 @@ pub(crate) struct Query<'a> {
     ties: &'a mut Vec<Contact>,
     /// No triangle farther than this matters.
     upper: f64,
-    /// The same, as a key.
+    /// The distance `upper`, as a key of the child boxes.
     limit: u32,
 }
 
@@ -160,7 +161,8 @@ impl Query<'_> {
         }
     }
 
-    /// Depth first through the plain boxes, for a node that single precision sees as one speck.
+    /// Searches depth first through the axis-aligned boxes. It serves a node so far away that
+    /// single precision cannot tell its children apart.
     #[cold]
     fn descend_from_afar(&mut self, index: u32) {
         let bvh = &self.surface.bvh;
@@ -224,7 +226,7 @@ mod tests {
                     candidates.signed_distances(level, &surface, &points, &mut heights);
                     focused += 1;
                 }
-                for (point, height) in points.iter().map(|&own| DVec3::from(own)).zip(heights) {
+                for (point, height) in points.iter().map(|&point| DVec3::from(point)).zip(heights) {
                     let all = 0..surface.triangles().len() as u32;
                     let scan = all.map(|triangle| Contact::new(&surface, triangle, point).distance);
                     let Search { visits, ties } = &mut search;

@@ -1,7 +1,7 @@
 //! Which side of the surface a point is on.
 //!
 //! The angle-weighted pseudonormal of the closest feature (Bærentzen and Aanæs) is a sum over the
-//! triangles that hold the closest point, and those are the ties of the search. So it needs no
+//! triangles that contain the closest point, which the search returns as its ties. So it needs no
 //! stored normals, and no sum at all if the point is on the same side of every one of them.
 
 use std::f64::consts::PI;
@@ -50,7 +50,8 @@ impl Surface {
         if inside { -closest.distance } else { closest.distance }
     }
 
-    /// The same, except beyond a rim, where a sheet goes on in the plane of its closest triangle.
+    /// The signed distance of `point`, given its ties. Beyond a rim, the sheet is continued in the
+    /// plane of its closest triangle.
     #[inline]
     pub(crate) fn signed_beyond_rims(&self, point: DVec3, ties: &[Contact]) -> f64 {
         if self.is_on_rim(ties) {
@@ -126,7 +127,8 @@ impl Surface {
             && is_within(KNIFE + BLUR * thinness())
     }
 
-    /// The pseudonormal's verdict, if all ties share one closed feature and rounding cannot sway it.
+    /// Whether the point is behind the pseudonormal. Returns `None` unless all ties share one
+    /// feature, close around it, and give a sum that rounding cannot sway.
     fn is_clearly_behind(&self, ties: &[Contact]) -> Option<bool> {
         let feature = self.feature(&ties[0]);
         if feature == Feature::Face
@@ -145,7 +147,7 @@ impl Surface {
         (sum.abs() > error).then_some(sum > 0.0)
     }
 
-    /// The side of an open surface whose ties disagree, where no ray can help.
+    /// Whether a point is behind an open surface when its ties disagree. No ray can help there.
     fn is_behind_sheet(&self, point: DVec3, ties: &[Contact]) -> bool {
         // A triangle too thin to have a plane has no say.
         let sound = ties.iter().filter(|tie| self.depth(tie).is_some());
@@ -157,9 +159,10 @@ impl Surface {
         self.is_in_groove(sound.clone()).unwrap_or_else(|| self.is_behind_pseudonormal(sound))
     }
 
-    /// For a point behind some ties and in front of others: it is outside a ridge, where each tie
-    /// lies behind all the rest, and inside a groove. This is exact even on a knife edge, where the
-    /// normals cancel. `None` for a saddle, or too many ties to compare.
+    /// Whether the ties form a groove. A point that is behind some ties and in front of others is
+    /// inside at a groove, and outside at a ridge, where each tie lies behind all the rest. This is
+    /// exact even on a knife edge, where the normals cancel. Returns `None` for a saddle, or too
+    /// many ties to compare.
     fn is_in_groove<'a>(&self, ties: impl Iterator<Item = &'a Contact> + Clone) -> Option<bool> {
         if ties.clone().count() > MOST_COMPARED {
             return None;
@@ -182,7 +185,8 @@ impl Surface {
         })
     }
 
-    /// The pseudonormal's verdict where there is no other, however the ties are joined.
+    /// Whether the point is behind the pseudonormal, however the ties are joined. This is the last
+    /// resort.
     fn is_behind_pseudonormal<'a>(&self, ties: impl Iterator<Item = &'a Contact> + Clone) -> bool {
         let Some(closest) = ties.clone().next() else { return false };
         // Near the border between the regions of two features, the ties may name either. Both are
@@ -197,10 +201,11 @@ impl Surface {
                     ends.iter().all(|end| vertices.contains(end)).then_some(Part::Edge(0))
                 }
                 Feature::Vertex(vertex) => {
-                    vertices.iter().position(|&own| own == vertex).map(Part::Corner)
+                    vertices.iter().position(|&corner| corner == vertex).map(Part::Corner)
                 }
             };
-            // Across a T-junction a triangle holds the point without sharing the feature.
+            // Across a T-junction a triangle contains the closest point without sharing the
+            // feature.
             part.or((!surrounded).then_some(tie.part))
                 .map_or(0.0, |part| self.angle(tie.triangle, part))
         };

@@ -9,7 +9,8 @@ use crate::bvh::ROOT;
 use crate::geometry::{Bounds, corners, normal, ordered_sum, side, solid_angle};
 use crate::surface::Surface;
 
-/// A ray fails only by meeting an edge exactly, so this many are never used up by chance.
+/// The most rays to cast. A ray fails only by meeting an edge exactly, so chance never uses them
+/// up.
 const RAYS: u32 = 32;
 
 /// How often a closed surface winds around a point.

@@ -11,15 +11,17 @@ use crate::surface::{
     SurfaceOptions,
 };
 
-/// Triangles that hang together, all on open shells or all on closed ones, before any was cut.
+/// Shells that are connected through vertices, and are all open or all closed. Their triangles are
+/// as stitched, before any was cut.
 pub struct ShellGroup {
-    /// Indices of the surface's rims.
+    /// The group's rims, as indices into those of the surface.
     pub rims: Vec<usize>,
     pub bounds: Bounds,
     pub area: f64,
     /// The integral of the normal.
     pub area_vector: DVec3,
-    /// What it encloses with a fan over each rim; negative if it is wound inward.
+    /// The volume that the group encloses with a fan over each rim. It is negative if the group is
+    /// wound inward.
     pub volume: f64,
     faces: Vec<u32>,
 }
@@ -28,13 +30,13 @@ pub struct ShellGroup {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Turn {
     Keep,
-    /// It is reversed for the caller's own purposes.
+    /// The part is reversed at the caller's wish, without a finding.
     Reverse,
-    /// It is reversed as a repair, with a finding.
+    /// The part is reversed as a repair, with a finding.
     Mend,
 }
 
-/// A rim, and the way by which it is carried on before it is capped.
+/// The index of a rim, and the vector along which the rim is extruded before it is capped.
 pub type Foot = (usize, DVec3);
 
 pub struct ShellGroups<'a> {
@@ -44,11 +46,12 @@ pub struct ShellGroups<'a> {
 }
 
 impl<'a> ShellGroups<'a> {
-    /// `None` if the surface is closed.
+    /// Sorts a surface's shells into groups. Returns `None` if the surface is closed.
     pub fn new(surface: &'a Surface) -> Option<Self> {
         let stitched = surface.stitched.as_deref()?;
         let faces = || stitched.faces.triangles.iter().zip(&stitched.is_open);
-        // Each vertex is a member twice, so that a sheet does not join a body that it touches.
+        // Each vertex is in the partition twice, once for open shells and once for closed ones, so
+        // that a sheet does not join a body that it touches.
         let member = |vertex: u32, is_open: bool| 2 * vertex + u32::from(is_open);
         let mut sets = Partition::new(2 * stitched.vertex_count);
         let mut is_on_sheet = vec![false; stitched.vertex_count];
@@ -62,7 +65,8 @@ impl<'a> ShellGroups<'a> {
         let (mut list, mut origins) = (Vec::<ShellGroup>::new(), Vec::new());
         let mut places = vec![NONE; 2 * stitched.vertex_count];
         for ((&triangle, is_open), face) in faces().zip(0..) {
-            // A wall or a fin goes with what it hangs on, and is dropped again there.
+            // A wall or a fin joins the group that it hangs on. It is dropped again when that group
+            // becomes a surface.
             let is_open = is_open.unwrap_or(is_on_sheet[triangle[0] as usize]);
             let place = &mut places[sets.find(member(triangle[0], is_open)) as usize];
             let points = corners(&surface.vertices, triangle);
@@ -94,7 +98,7 @@ impl<'a> ShellGroups<'a> {
         Some(Self { list, surface, stitched })
     }
 
-    /// That of any surface that ends at the rim as this one does.
+    /// The integral of the normal over any surface that has this rim as its boundary.
     pub fn area_vector(rim: &Rim) -> DVec3 {
         let first = DVec3::from(rim.edges()[0][0]);
         rim.edges().iter().map(|&[a, b]| 0.5 * normal([first, a.into(), b.into()])).sum()
@@ -144,7 +148,7 @@ impl<'a> ShellGroups<'a> {
         plain_cap(self.rim(rim)).into_iter().map(|cap| corners(&self.surface.vertices, cap))
     }
 
-    /// Some groups as a surface of their own, with the rims that are holes capped.
+    /// Makes a separate surface of some groups, and caps the rims that are holes.
     pub fn part(
         &self,
         members: &[usize],
@@ -154,7 +158,7 @@ impl<'a> ShellGroups<'a> {
         self.part_on(&[], members, is_hole, turn)
     }
 
-    /// The same, with some rims carried on.
+    /// Like [`part`](Self::part), but first extrudes the rims that `feet` names.
     pub fn part_on(
         &self,
         feet: &[Foot],
@@ -194,7 +198,7 @@ impl<'a> ShellGroups<'a> {
     }
 }
 
-/// Adds a strip between a rim and its copy at the end of `way`, which then is the rim.
+/// Adds a strip of triangles from a rim to its copy moved by `way`. The copy becomes the rim.
 fn carry_on(rim: &mut [[u32; 2]], way: DVec3, vertices: &mut Vec<[f64; 3]>, faces: &mut Faces) {
     let (first, count, mut strip) = (vertices.len() as u32, rim.len() as u32, Vec::new());
     for (pair, index) in rim.iter_mut().zip(0..) {

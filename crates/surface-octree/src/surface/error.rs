@@ -43,7 +43,7 @@ pub enum SurfaceError {
     IndexOutOfRange {
         /// The index of the triangle.
         triangle: usize,
-        /// The index that it holds.
+        /// The vertex index that is out of range.
         vertex: usize,
         /// How many vertices there are.
         vertex_count: usize,

@@ -44,15 +44,16 @@ pub struct Surface {
     pub(crate) report: Report,
     pub(crate) stitched: Option<Arc<Stitched>>,
     pub(crate) numbering: Numbering,
-    /// Meaningless if the surface is open.
+    /// The enclosed volume, which means nothing if the surface is open.
     pub(crate) volume: f64,
-    /// Differs between any two surfaces, or states of one, whose distances may differ.
+    /// A number that differs between any two surfaces, and changes when the vertices move. Caches
+    /// of distances compare it.
     pub(crate) stamp: u64,
     pub(crate) bvh: Bvh,
     /// The factor that brings the surface to unit size, which is how [`ChildBoxes`] store it.
     pub(crate) scale: f64,
-    /// One for each node. Each is built by one thread without rayon, which could otherwise hand
-    /// that thread a query that waits for the same node.
+    /// The child boxes of each node, built on first use. Each is built by one thread without rayon,
+    /// which could otherwise hand that thread a query that waits for the same node.
     child_boxes: Vec<OnceLock<Box<ChildBoxes>>>,
     shortest_edges: OnceLock<Vec<f64>>,
     rim_features: OnceLock<FxHashSet<[u32; 2]>>,
@@ -98,7 +99,7 @@ impl Surface {
         surface
     }
 
-    /// Renews all that follows from the positions and the tree.
+    /// Computes the scale and the volume from the positions and the tree, and clears the caches.
     fn measure(&mut self) {
         static STAMPS: AtomicU64 = AtomicU64::new(1);
         self.stamp = STAMPS.fetch_add(1, Ordering::Relaxed);
@@ -115,7 +116,8 @@ impl Surface {
                 (a - apex).dot(normal([a, b, c]))
             };
             self.volume = ordered_sum(&self.triangles, cone) / 6.0;
-            // A needle that rounding has folded must not make all the rest of space the phase.
+            // A negative volume means that the phase is outside. A needle that rounding has turned
+            // inside out must not mean that.
             if self.volume < 0.0 {
                 let doubled_area =
                     |&triangle: &[u32; 3]| normal(corners(&self.vertices, triangle)).length();

@@ -8,7 +8,7 @@ use crate::connectivity::NONE;
 /// The index in a surface of each vertex of its soup.
 #[derive(Clone, Debug)]
 pub(crate) enum Numbering {
-    /// This many vertices keep their indices.
+    /// The soup had this many vertices, and each keeps its index.
     Kept(usize),
     Welded(Arc<Vec<u32>>),
 }

@@ -41,7 +41,7 @@ impl Report {
         self.add_at(kind, count, edges, place);
     }
 
-    /// The same, with the place that the message should name.
+    /// Adds `count` faults, which `edges` mark. The message will name `place` as their position.
     pub(crate) fn add_at(
         &mut self,
         kind: FindingKind,
@@ -143,7 +143,7 @@ impl Finding {
         self.place.centre().into()
     }
 
-    /// The diagonal of that box.
+    /// The diagonal of the box around the faults; for holes, around the largest.
     pub fn size(&self) -> f64 {
         self.place.diagonal()
     }
@@ -237,7 +237,7 @@ impl fmt::Display for Finding {
     }
 }
 
-/// `value` to the third digit of `resolution`.
+/// Formats `value`, rounded at the third significant digit of `resolution`.
 fn rounded(value: f64, resolution: f64) -> String {
     let place = resolution.log10().floor() - 2.0;
     let digits = value.abs().log10().floor() - place;

@@ -7,7 +7,8 @@ use crate::geometry::{Bounds, located};
 pub struct Rim {
     vertex_pairs: Vec<[u32; 2]>,
     edges: Vec<[[f64; 3]; 2]>,
-    /// The third vertex of each edge's triangle, if the repair traced it.
+    /// The third vertex of each edge's triangle. The list is empty unless the repair traced the
+    /// rim.
     pub(crate) apexes: Vec<u32>,
 }
 
@@ -36,12 +37,12 @@ impl Rim {
         Bounds::of(self.edges.iter().map(|edge| edge[0].into()))
     }
 
-    /// The same edges as indices into the surface's vertices. The queries tell rims by these.
+    /// The rim's edges as indices into the surface's vertices.
     pub(crate) fn vertex_pairs(&self) -> &[[u32; 2]] {
         &self.vertex_pairs
     }
 
-    /// Takes up the positions of vertices that have moved.
+    /// Updates the edges after the vertices have moved.
     pub(crate) fn follow(&mut self, vertices: &[[f64; 3]]) {
         self.edges = located(vertices, self.vertex_pairs.iter().copied());
     }

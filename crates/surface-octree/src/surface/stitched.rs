@@ -1,10 +1,11 @@
-//! What an open surface keeps of its repair, should its holes be capped later.
+//! The state of the repair that an open surface keeps, so that its holes can be capped later.
 
 use super::{Faces, Report, SurfaceOptions};
 
 /// An open surface after stitching and before any triangle was cut.
 ///
-/// It holds no positions: it indexes the leading vertices of its surface, and so follows them.
+/// It stores no positions. Its triangles index the first `vertex_count` vertices of the surface, so
+/// they stay valid when those move.
 #[derive(Debug)]
 pub(crate) struct Stitched {
     pub faces: Faces,

@@ -14,7 +14,7 @@ pub(super) struct Lines {
     points: Vec<u32>,
     /// For an edge from its lesser point to its greater: where these stand in `points`.
     places: FxHashMap<[u32; 2], [usize; 2]>,
-    /// Spares most edges of the mesh the look-up.
+    /// Whether each point is on a line. This spares most edges of the mesh the look-up in `places`.
     is_on_a_line: Vec<bool>,
 }
 
@@ -82,7 +82,7 @@ fn undirected(a: u32, b: u32) -> [u32; 2] {
     [a.min(b), a.max(b)]
 }
 
-/// The whole edge and its parts.
+/// The undirected edges of a seam: its parts, and then the whole edge.
 fn edges(seam: &[u32]) -> impl Iterator<Item = [u32; 2]> {
     elements::edges(seam).map(|(a, b)| undirected(a, b))
 }

@@ -14,8 +14,8 @@ use lines::Lines;
 use tiling::Tiling;
 use walls::Walls;
 
-/// The elements with matching faces, unless no unpaired face is tiled by others. `volumes` are
-/// signed by the elements' winding.
+/// Returns the elements with matching faces, or `None` if no unpaired face is tiled by others.
+/// `volumes` are signed by the elements' winding.
 pub(super) fn conform(
     points: &[[f64; 3]],
     elements: &Elements,
@@ -53,7 +53,8 @@ pub(super) fn conform(
     Some(conforming)
 }
 
-/// Only cells that overlap can claim a face twice, and then neither has the better right.
+/// Drops the tilings that share a face with another. Only cells that overlap can claim a face
+/// twice, and neither claim is then better than the other.
 fn keep_undisputed(tilings: &mut Vec<Tiling<'_>>) {
     let mut claims: FxHashMap<u32, usize> = FxHashMap::default();
     for face in tilings.iter().flat_map(Tiling::faces) {

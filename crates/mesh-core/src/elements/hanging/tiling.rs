@@ -11,8 +11,8 @@ use crate::middle::range;
 /// A hanging point may be off its face or edge by this part of the face's diameter. That covers
 /// single precision 100,000 cells from the origin, and nobody meshes so flat a cavity.
 const GAP_IN_FACES: f64 = 0.01;
-/// It must also be within this part of the depth of both cells. Otherwise the two sides of a thin
-/// mesh could pass for one face, and the side of a sheared cell for a tile.
+/// A hanging point must also be within this part of the depth of both cells. Otherwise the two
+/// sides of a thin mesh could pass for one face, and the side of a sheared cell for a tile.
 const GAP_IN_DEPTHS: f64 = 0.25;
 /// The least cosine between a tile and the face: half way between the tiles, which only warp
 /// turns, and the sides of their cells.
@@ -26,8 +26,9 @@ pub(super) struct Tiling<'a> {
 }
 
 impl<'a> Tiling<'a> {
-    /// Geometry proposes the tiles, and their edges must then close up with those of the face by
-    /// the points' indices. So a baffle, whose sides have points of their own, is never tiled.
+    /// Finds the tiles of a wall, if it has any. Geometry proposes the tiles, and their edges must
+    /// then close up with those of the face by the points' indices. So a baffle, whose sides have
+    /// points of their own, is never tiled.
     pub(super) fn of(coarse: &'a Wall, walls: &'a Walls<'_>) -> Option<Self> {
         let faces_it = |tile: &&Wall| {
             let opposed = -tile.area.dot(coarse.area);
@@ -46,7 +47,7 @@ impl<'a> Tiling<'a> {
         let mut pending = corners.to_vec();
         while let Some(point) = pending.pop() {
             for tile in walls.at(point).filter(faces_it) {
-                if tried.insert(tile.face) && outline.holds(tile, walls) {
+                if tried.insert(tile.face) && outline.covers(tile, walls) {
                     tiles.push(tile);
                     pending.extend(walls.corners(tile));
                 }
@@ -72,7 +73,7 @@ impl<'a> Tiling<'a> {
 /// A face seen along its normal.
 struct Outline {
     origin: DVec3,
-    /// The last is the normal.
+    /// Orthonormal axes, of which the last is the face's normal.
     axes: [DVec3; 3],
     corners: Vec<DVec2>,
     /// However a warped face is spanned, it stays between its lowest and its highest corner.
@@ -97,8 +98,9 @@ impl Outline {
         })
     }
 
-    /// Whether a tile lies on the face. Sideways its middle decides, which needs no tolerance.
-    fn holds(&self, tile: &Wall, walls: &Walls<'_>) -> bool {
+    /// Whether a tile lies on the face. Within the face's plane only the tile's middle is tested,
+    /// which needs no tolerance.
+    fn covers(&self, tile: &Wall, walls: &Walls<'_>) -> bool {
         let ([u, v, normal], [low, high]) = (self.axes, self.heights);
         let offset = |corner: u32| walls.point(corner) - self.origin;
         let [bottom, top] = range(walls.cell_corners(tile).map(|at| normal.dot(offset(at))));

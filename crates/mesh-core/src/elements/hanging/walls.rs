@@ -6,14 +6,15 @@ use rayon::prelude::*;
 use crate::elements::Elements;
 use crate::face::area_vector;
 
-/// More walls meet only at the pole of a fan, where asking each about all others takes too long.
-/// They are still found from their other corners.
+/// A point with more walls than this is skipped. That happens only at the pole of a fan, where
+/// comparing each wall with all others takes too long. The walls are still found from their other
+/// corners.
 const MOST_AT_A_POINT: usize = 256;
 
 pub(super) struct Wall {
     pub(super) face: u32,
     pub(super) element: u32,
-    /// Out of the element.
+    /// The area vector, which points out of the element.
     pub(super) area: DVec3,
 }
 
@@ -76,12 +77,12 @@ impl<'a> Walls<'a> {
         self.points[point as usize].into()
     }
 
-    /// Wound either way.
+    /// The corners of a wall, which may be wound either way.
     pub(super) fn corners(&self, wall: &Wall) -> &'a [u32] {
         self.elements.face(wall.face as usize)
     }
 
-    /// Anticlockwise from outside the element.
+    /// The corners of a wall, anticlockwise as seen from outside its element.
     pub(super) fn outward_corners(&self, wall: &Wall) -> impl Iterator<Item = u32> + Clone {
         let (corners, is_inverted) =
             (self.corners(wall), self.volumes[wall.element as usize] < 0.0);

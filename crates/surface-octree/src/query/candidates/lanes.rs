@@ -8,7 +8,7 @@ use crate::geometry::tolerance::PADDING;
 use crate::surface::Surface;
 
 const LANES: usize = 16;
-/// The triangles between two looks at whether the rest can matter.
+/// This many triangles are tested between two checks of whether the rest can matter.
 const STRIDE: usize = 4;
 
 impl CandidateTriangles {
@@ -69,17 +69,18 @@ impl CandidateTriangles {
                 self.extend(surface, end);
             }
             for prism in &self.prisms[start..end] {
-                let [a, b, c, own] = &prism.rows;
+                let [a, b, c, plane] = &prism.rows;
                 let (a, b, c) = (height(a, x, y, z), height(b, x, y, z), height(c, x, y, z));
-                let (beside, above) = (a.max(b).max(c.max(0.0)), height(own, x, y, z));
+                let (beside, above) = (a.max(b).max(c.max(0.0)), height(plane, x, y, z));
                 let squared = beside.mul_add(beside, above * above);
                 second = second.min(least.max(squared));
                 places = squared.simd_lt(least).select(place, places);
                 least = least.min(squared);
                 place += 1.0;
             }
-            let room = f32x16::splat(simd, (self.prisms[end - 1].beyond * unit) as f32) - offset;
-            is_complete = least.simd_lt(room * room.abs()).to_bitmask();
+            let clearance =
+                f32x16::splat(simd, (self.prisms[end - 1].beyond * unit) as f32) - offset;
+            is_complete = least.simd_lt(clearance * clearance.abs()).to_bitmask();
             start = end;
         }
         (places.to_array(), is_complete & second.sqrt().simd_gt(least.sqrt() + margin).to_bitmask())

@@ -23,9 +23,11 @@ pub struct CandidateTriangles {
     radius: f64,
     /// A bound on the error of a height over any of their planes.
     rounding: f64,
-    /// Each triangle below the key of its distance from the centre, nearest first.
+    /// The candidates, nearest first. The high 32 bits are the key of the distance from the centre,
+    /// and the low 32 bits are the triangle.
     listed: Vec<u64>,
-    /// Those of the first triangles. Only points far from the surface need the others.
+    /// The prisms of the first candidates. Only points far from the surface need those of the
+    /// others.
     prisms: Vec<Prism>,
     pending: Vec<u32>,
     search: Search,
@@ -77,7 +79,9 @@ impl CandidateTriangles {
             let boxes = surface.child_boxes(node);
             let Some(local) = boxes.localise(self.centre, surface.scale) else { return false };
             let keys: [u32; _] = boxes.keys(simd, local).into();
-            for (key, child) in keys.into_iter().zip(boxes.children).filter(|own| own.0 <= limit) {
+            for (key, child) in
+                keys.into_iter().zip(boxes.children).filter(|&(key, _)| key <= limit)
+            {
                 if boxes.is_leaf {
                     self.listed.push(u64::from(key) << 32 | u64::from(child));
                 } else {
@@ -92,7 +96,7 @@ impl CandidateTriangles {
         true
     }
 
-    /// No triangle from this place in the list on is nearer to the centre.
+    /// A lower bound on the distance from the centre to the triangles from `place` on in the list.
     #[inline]
     fn clearance(&self, surface: &Surface, place: usize) -> f64 {
         let distance = |entry: &u64| key_distance((entry >> 32) as u32, surface.scale);
@@ -109,7 +113,8 @@ impl CandidateTriangles {
         }
     }
 
-    /// The distance of a point whose closest triangle is in doubt. That at `guess` is near.
+    /// The signed distance of a point whose closest triangle is in doubt. The candidate at `guess`
+    /// is near the point, and is tried first.
     #[inline(never)]
     fn by_ties(&mut self, surface: &Surface, point: DVec3, guess: usize) -> f64 {
         if !is_in_range(point) {

@@ -7,12 +7,13 @@ use crate::geometry::{longest_edge_first, triangle_axes};
 
 #[derive(Clone, Debug)]
 pub(super) struct Prism {
-    /// The factors of x, y and z and the constant, relative to the ball's centre. Each holds the
-    /// three edges, facing outward, and then the triangle's plane.
+    /// The factors of x, y and z and the constant of the four planes, relative to the ball's
+    /// centre. Each column has the three edges' planes, facing outward, and then the triangle's
+    /// plane.
     columns: [DVec4; 4],
-    /// The same plane by plane, in radii of the ball.
+    /// The coefficients of `columns` plane by plane, with lengths in radii of the ball.
     pub(super) rows: [[f32; 4]; 4],
-    /// No later triangle is nearer to the centre.
+    /// No later triangle in the list is nearer to the centre than this.
     pub(super) beyond: f64,
 }
 
@@ -46,7 +47,8 @@ impl Prism {
     }
 }
 
-/// The corners in some order, the outward normal of the edge that starts at each, and the triangle's.
+/// The corners in some order, the outward normal of the edge that starts at each, and the
+/// triangle's normal.
 #[inline]
 fn directions(corners @ [a, b, c]: [DVec3; 3]) -> ([DVec3; 3], [DVec3; 4]) {
     let (u, v, w) = (b - a, c - b, a - c);

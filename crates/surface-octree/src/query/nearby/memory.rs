@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::connectivity::hash;
 
-/// Several cells' worth of points, in 128 KiB.
+/// There are slots for the points of several cells, in 128 KiB.
 const SLOTS: usize = 1 << 12;
 
 /// Each point has one slot, and displaces whatever was there.
@@ -12,7 +12,7 @@ const SLOTS: usize = 1 << 12;
 pub(super) struct Memory(Vec<([f64; 3], f64)>);
 
 impl Memory {
-    /// Must come before the first use.
+    /// Empties the slots. It also allocates them, so it must be called before the first use.
     pub(super) fn clear(&mut self) {
         self.0.clear();
         self.0.resize(SLOTS, ([f64::NAN; 3], f64::NAN));
@@ -25,8 +25,8 @@ impl Memory {
 
     #[inline]
     pub(super) fn recall(&self, slot: usize, point: [f64; 3]) -> Option<f64> {
-        let (held, distance) = self.0[slot];
-        (held == point).then_some(distance)
+        let (stored, distance) = self.0[slot];
+        (stored == point).then_some(distance)
     }
 
     #[inline]

@@ -14,9 +14,9 @@ use region::Region;
 /// within it. Keep one per thread: once warm, it does not allocate.
 ///
 /// [`focus`](Self::focus) on a cell, [`push`](Self::push) each tetrahedron that is refined, ask for
-/// the [`signed_distances`](Self::signed_distances) of its new points, and [`pop`](Self::pop) it.
-/// A list holds a few subtrees of the surface's hierarchy, so it is short for any number of
-/// triangles. Points that neighbouring tetrahedra share are computed once.
+/// the [`signed_distances`](Self::signed_distances) of its new points, and [`pop`](Self::pop) it. A
+/// list has a few subtrees of the surface's hierarchy, so it is short for any number of triangles.
+/// Points that neighbouring tetrahedra share are computed once.
 ///
 /// The regions only make queries faster. A point outside them, or a surface that has moved since,
 /// still gets the right distance.
@@ -46,7 +46,7 @@ pub struct Nearby {
     regions: Vec<Region>,
     /// How many regions, from the bottom, have their list. The rest get it when a query needs it.
     listed: usize,
-    /// Of the surface that the lists and the memory belong to.
+    /// The stamp of the surface that the lists and the memory belong to.
     stamp: u64,
     shortest_edge: Option<f64>,
     memory: Memory,
@@ -83,7 +83,8 @@ impl Nearby {
         self.attach(surface);
         let corners = corners.map(DVec3::from);
         let centre = 0.25 * (corners[0] + corners[1] + corners[2] + corners[3]);
-        // Enough if the surface is flat. A query checks it, so curvature needs only a likely margin.
+        // This reach is enough if the surface is flat. Each query checks it, so the margin for
+        // curvature need not be a bound.
         let reach =
             (0..4).map(|k| centre.distance(corners[k]) + distances[k].abs()).fold(0.0, f64::max);
         self.regions.push(Region::new(centre, 1.05 * reach));
@@ -146,7 +147,7 @@ impl Nearby {
             inner[0].list(surface, outer.last());
             self.listed += 1;
         }
-        // A list holds all that is inside its own ball and each one before it.
+        // A list is complete only within its region's ball and the balls of all regions before it.
         let listed = &self.regions[..self.listed];
         let reach =
             listed.iter().map(|region| region.room_around(point)).fold(f64::INFINITY, f64::min);

@@ -29,7 +29,7 @@ impl Capped {
     }
 }
 
-/// The cap of a rim by itself, whatever it crosses.
+/// Spans one rim, without regard to islands or to the triangles that the cap may cross.
 pub(in crate::repair) fn plain_cap(rim: &Rim) -> Vec<[u32; 3]> {
     span(&Outline::new(rim))
 }

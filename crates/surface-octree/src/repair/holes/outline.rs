@@ -12,11 +12,11 @@ pub(super) struct Outline {
     pub corners: Vec<u32>,
     pub points: Vec<DVec3>,
     pub centre: DVec3,
-    /// Of the mean plane.
+    /// The unit normal of the loop's mean plane.
     pub normal: DVec3,
-    /// Twice the area that it encloses in that plane.
+    /// Twice the area that the loop encloses in its mean plane.
     area: f64,
-    /// How far it leaves that plane.
+    /// The greatest distance of a corner from the mean plane.
     pub warp: f64,
     pub size: f64,
 }
@@ -47,7 +47,7 @@ impl Outline {
         self.warp <= FLAT_LOOP * self.size
     }
 
-    /// The view from the front of the cap, in units of its size.
+    /// Projects points on the mean plane as seen from the cap's front, in units of the loop's size.
     pub fn view(&self) -> impl Fn(DVec3) -> DVec2 {
         let (across, up) = self.normal.any_orthonormal_pair();
         move |point| {
@@ -62,7 +62,7 @@ impl Outline {
         if other.area >= self.area || !other.points.iter().all(in_plane) {
             return false;
         }
-        // The middle of an edge, since the loops may share a vertex.
+        // The test point is the middle of an edge, since the loops may share a vertex.
         let view = self.view();
         let probe = view(other.points[0].midpoint(other.points[1]));
         let next = self.points.iter().cycle().skip(1);

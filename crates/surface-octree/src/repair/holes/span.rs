@@ -11,9 +11,9 @@ use super::outline::Outline;
 use crate::geometry::normal;
 use crate::geometry::tolerance::AREA_TIE;
 
-/// The search for the least area is cubic in the corners, so it takes no more than these.
+/// The search for the least area takes cubic time, so it usually takes at most this many corners.
 const FEW_CORNERS: usize = 160;
-/// It takes up to these if the plain cap would cross the shell.
+/// The search takes up to this many corners if the plain cap would cross the shell.
 const MOST_CORNERS: usize = 512;
 
 /// The hierarchy finds points among the long rows of triangles that a slender loop makes.
@@ -61,7 +61,8 @@ pub(super) fn span_around(
     Some(triangles.into_iter().map(named).collect())
 }
 
-/// A short chord that leaves at least a quarter of the ring on each side: its start and its span.
+/// Finds a short chord that leaves at least a quarter of the ring on each side. Returns its first
+/// corner and the number of edges that it spans.
 fn waist(ring: &[usize], points: &[DVec3]) -> (usize, usize) {
     let count = ring.len();
     let step = count / FEW_CORNERS;
@@ -85,7 +86,8 @@ fn least_area(points: &[DVec3], is_clear: impl Fn([usize; 3]) -> bool) -> Option
             let chord = points[first].distance_squared(points[last]);
             let cost = |apex: usize| {
                 let area = normal([points[first], points[apex], points[last]]).length();
-                // Flat stretches tie on area; a triangle without any must not win there.
+                // On a flat stretch all triangulations have the same area. The penalty keeps
+                // triangles without area from winning there.
                 let penalty = if area <= AREA_TIE * chord { 1e3 } else { 1.0 } * AREA_TIE * chord;
                 let rest = best[first * count + apex].0 + best[apex * count + last].0;
                 (area + penalty + rest, apex)

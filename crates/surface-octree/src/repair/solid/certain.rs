@@ -5,8 +5,9 @@ use crate::connectivity::NONE;
 use crate::geometry::{Bounds, Geometry};
 use crate::repair::topology::{Kind, Shell, Shells};
 
-/// A cavity is wound against the body around it. So shells of one winding all play the same part,
-/// except within the boxes of the others.
+/// Finds the components that are certainly solid. A cavity is wound against the body around it, so
+/// the shells of the prevailing winding are all bodies, except within the boxes of the other closed
+/// shells.
 pub(super) fn solids(geometry: Geometry, shells: &Shells) -> Solids {
     let list = &shells.list;
     // Behind a sheet, an inward shell is a bubble.
@@ -18,7 +19,9 @@ pub(super) fn solids(geometry: Geometry, shells: &Shells) -> Solids {
         shell.kind == Kind::Simple && !shell.is_two_sided && shell.volume * sense as f64 > 0.0
     };
     let mut exceptions = vec![Bounds::EMPTY; list.len()];
-    for (component, &index) in shells.of_component.iter().enumerate().filter(|own| *own.1 != NONE) {
+    for (component, &index) in
+        shells.of_component.iter().enumerate().filter(|&(_, &shell)| shell != NONE)
+    {
         let (shell, bounds) = (&list[index as usize], &mut exceptions[index as usize]);
         if shell.kind != Kind::Sheet && !is_solid(shell) {
             let corners =

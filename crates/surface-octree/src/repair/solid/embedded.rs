@@ -49,7 +49,7 @@ pub(super) fn labels(
             })
         })
         .collect();
-    // Each set goes by the index of its first triangle.
+    // The label of each set is the index of its first triangle.
     (components.of.par_iter().zip(&charts.of).enumerate())
         .with_min_len(GRAIN)
         .map(|(triangle, (&component, &chart))| {
@@ -100,7 +100,8 @@ impl Facing {
     fn of(geometry: Geometry, triangle: u32) -> Option<Self> {
         let corners = geometry.corners(triangle);
         let normal = normal(corners);
-        // Unequal weights, so that rounding does not speckle a face at 45 degrees.
+        // The weights are unequal, so that rounding does not divide a face at 45 degrees between
+        // two axes.
         let axis = (normal.abs() * DVec3::new(0.93, 1.0, 1.09)).max_position();
         (!is_narrower(corners, geometry.scale.reach()))
             .then_some(Self { axis: axis as u8, is_positive: normal[axis] > 0.0 })

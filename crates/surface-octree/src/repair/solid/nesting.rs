@@ -1,4 +1,4 @@
-//! Which shells hold each probe, and so which shells are bodies and which are cavities.
+//! Which shells enclose each probe, and so which shells are bodies and which are cavities.
 
 use super::sheets::{FrontAndBack, Sheets};
 use super::windings::senses;
@@ -9,24 +9,26 @@ use crate::geometry::Geometry;
 use crate::repair::topology::{Kind, PRIME, Shells};
 use crate::surface::Orientation;
 
-/// A closed shell that holds one side of a probe, or both.
-pub(super) struct Holder {
+/// A closed shell that encloses one side of a probe, or both.
+pub(super) struct Enclosure {
     pub shell: u32,
     sides: FrontAndBack,
-    /// Its winding number on each side, with every triangle counted as it was given.
+    /// The shell's winding number on each side, with every triangle counted as it was given.
     pub given: [i32; 2],
 }
 
 /// What lies on the two sides of a probe, and of all triangles that coincide with it there.
 pub(super) struct Surroundings {
-    /// That of the probe's triangle, or `NONE`.
+    /// The shell of the probe's triangle, or `NONE`.
     pub shell: u32,
-    /// The closed shells that hold either side.
-    pub bodies: Vec<Holder>,
+    /// The closed shells that enclose either side.
+    pub bodies: Vec<Enclosure>,
     pub sheets: FrontAndBack,
-    /// Of the triangles that coincide here, only the first may stay.
+    /// Whether the probe's triangle is the first of those that coincide here. Only the first may
+    /// stay.
     is_first: bool,
-    /// Another triangle is only rounding away, so the probe proves nothing about what was meant.
+    /// Whether another triangle is within rounding of the probe, which then proves nothing about
+    /// what was meant.
     pub is_grazed: bool,
 }
 
@@ -38,23 +40,23 @@ impl Surroundings {
         shells: &Shells,
         sheets: &Sheets,
     ) -> Self {
-        let own = shells.of(probe.triangle);
+        let probed = shells.of(probe.triangle);
         let mut sample = Self {
-            shell: own,
+            shell: probed,
             bodies: Vec::new(),
             sheets: [false; 2],
-            is_first: own != NONE,
+            is_first: probed != NONE,
             is_grazed: false,
         };
-        if own == NONE {
+        if probed == NONE {
             return sample;
         }
         let kind = |shell: u32| shells.list[shell as usize].kind;
         let rank = |triangle: u32| (shells.components.of[triangle as usize], triangle);
-        let own_sheet = Some(own).filter(|&own| kind(own) == Kind::Sheet);
+        let probed_sheet = (kind(probed) == Kind::Sheet).then_some(probed);
         let mut crossings: Vec<(u32, FrontAndBack, [i64; 2])> = Vec::new();
         let mut touching: Vec<(u32, FrontAndBack)> =
-            own_sheet.map(|own| (own, [false, true])).into_iter().collect();
+            probed_sheet.map(|sheet| (sheet, [false, true])).into_iter().collect();
         probe.cast(geometry, bvh, |hit| {
             let shell = shells.of(hit.triangle);
             if shell == NONE {
@@ -79,7 +81,7 @@ impl Surroundings {
                 let [winding, given] =
                     [0, 1].map(|k| ahead.clone().map(|crossing| crossing.2[k]).sum::<i64>());
                 match shell.kind {
-                    // What one component covers twice counts once.
+                    // A region that one component encloses twice counts once.
                     Kind::Simple if winding as f64 * shell.volume.signum() > 0.0 => {
                         (true, given / winding.abs())
                     }
@@ -89,24 +91,24 @@ impl Surroundings {
             });
             let (sides, given) = ([front.0, back.0], [front.1 as i32, back.1 as i32]);
             if sides != [false; 2] {
-                sample.bodies.push(Holder { shell: same[0].0, sides, given });
+                sample.bodies.push(Enclosure { shell: same[0].0, sides, given });
             }
         }
         sample.bodies.shrink_to_fit();
-        sample.sheets = sheets.sides(probe.point, own_sheet, &touching);
+        sample.sheets = sheets.sides(probe.point, probed_sheet, &touching);
         sample
     }
 
-    /// Where the probe's own shell is, if that is closed.
-    pub fn own_sides(&self) -> FrontAndBack {
-        let own = self.bodies.iter().find(|body| body.shell == self.shell);
-        own.map_or([false; 2], |body| body.sides)
+    /// Which sides of the probe are inside the shell on which it lies. Neither is if that is open.
+    pub fn sides_in_probed_shell(&self) -> FrontAndBack {
+        let body = self.bodies.iter().find(|body| body.shell == self.shell);
+        body.map_or([false; 2], |body| body.sides)
     }
 
-    /// The shells that hold one side.
-    fn holders(&self, side: usize) -> impl Iterator<Item = usize> {
-        let holding = self.bodies.iter().filter(move |body| body.sides[side]);
-        holding.map(|body| body.shell as usize)
+    /// The closed shells that enclose one side of the probe.
+    fn enclosing(&self, side: usize) -> impl Iterator<Item = usize> {
+        let enclosing = self.bodies.iter().filter(move |body| body.sides[side]);
+        enclosing.map(|body| body.shell as usize)
     }
 
     pub fn verdict(&self, terms: &Terms) -> Verdict {
@@ -118,12 +120,13 @@ impl Surroundings {
     }
 }
 
-/// A point is in the phase if a sum over the shells that hold it is positive.
+/// The terms of a sum over the shells that enclose a point. The point is in the phase if the sum is
+/// positive.
 pub(super) struct Terms {
     far_away: i64,
     /// The factor of each shell's winding number as given, or 0 if that cannot be trusted.
     senses: Vec<i64>,
-    /// What such a shell adds instead.
+    /// What each shell adds if its sense is 0: 1 for a body and −1 for a cavity.
     roles: Vec<i64>,
 }
 
@@ -138,7 +141,7 @@ impl Terms {
         Self { far_away, senses: senses(shells, samples, far_away, orientation), roles }
     }
 
-    fn of(&self, body: &Holder, side: usize) -> i64 {
+    fn of(&self, body: &Enclosure, side: usize) -> i64 {
         match self.senses[body.shell as usize] {
             0 => self.roles[body.shell as usize] * i64::from(body.sides[side]),
             sense => sense * i64::from(body.given[side]),
@@ -168,7 +171,7 @@ fn roles(
     // Each probe on the boundary of a closed shell, with the side that is inside it.
     let mut boundaries: Vec<Vec<(&Surroundings, usize)>> = vec![Vec::new(); list.len()];
     for sample in samples.iter().filter(|sample| !sample.is_grazed) {
-        let [front, back] = sample.own_sides();
+        let [front, back] = sample.sides_in_probed_shell();
         if front != back {
             boundaries[sample.shell as usize].push((sample, back.into()));
         }
@@ -177,16 +180,16 @@ fn roles(
     by_size.sort_by(larger_first);
     let mut roles = vec![0; list.len()];
     for shell in by_size {
-        let is_held = |sample: &Surroundings, side: usize| {
-            sample.sheets[side] || sample.holders(side).any(|other| roles[other] > 0)
+        let is_enclosed = |sample: &Surroundings, side: usize| {
+            sample.sheets[side] || sample.enclosing(side).any(|other| roles[other] > 0)
         };
         // A cavity lies wholly within larger bodies, which are wound the other way.
         let boundary = &boundaries[shell];
         let is_cavity = !list[shell].is_two_sided
-            && boundary.iter().any(|&(sample, side)| is_held(sample, 1 - side))
+            && boundary.iter().any(|&(sample, side)| is_enclosed(sample, 1 - side))
             && boundary.iter().all(|&(sample, side)| {
                 (sample.sheets[side] && is_inward(shell))
-                    || (sample.holders(side))
+                    || (sample.enclosing(side))
                         .any(|other| roles[other] > 0 && is_inward(other) != is_inward(shell))
             });
         roles[shell] = if is_cavity { -1 } else { 1 };

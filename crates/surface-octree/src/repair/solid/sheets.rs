@@ -15,9 +15,10 @@ pub(super) type FrontAndBack = [bool; 2];
 /// A sheet has no winding number, so a point takes the side of the nearest one. Sheets that cross
 /// are united: a point is then in the phase if it is behind any of them.
 pub(super) struct Sheets {
-    /// All sheets, with the shell of each triangle. Only closed bodies need it.
+    /// All sheets as one surface, with the shell of each triangle. It is built only if there are
+    /// closed bodies too.
     all: Option<(Surface, Vec<u32>)>,
-    /// Each sheet that crosses others, with those.
+    /// For each sheet that crosses others: its surface, and the shells of those others.
     crossing: FxHashMap<u32, (Surface, Vec<u32>)>,
 }
 
@@ -57,16 +58,17 @@ impl Sheets {
         self.all.is_some()
     }
 
-    /// The sides of a probe at `point`. `touching` are the sheets within reach of it, whose sides
-    /// its ray has told exactly; `own` is its sheet, if it lies on one.
+    /// Whether the sheets put the phase in front of a probe at `point`, and behind it. `touching`
+    /// are the sheets within reach of the probe, whose sides its ray has found exactly.
+    /// `probed_sheet` is the sheet on which it lies, if any.
     pub fn sides(
         &self,
         point: DVec3,
-        own: Option<u32>,
+        probed_sheet: Option<u32>,
         touching: &[(u32, FrontAndBack)],
     ) -> FrontAndBack {
         let either = |a: FrontAndBack, b: &(u32, FrontAndBack)| [a[0] || b.1[0], a[1] || b.1[1]];
-        let (nearest, sides) = match (own.or(touching.first().map(|t| t.0)), &self.all) {
+        let (nearest, sides) = match (probed_sheet.or(touching.first().map(|t| t.0)), &self.all) {
             (Some(sheet), _) => (sheet, touching.iter().fold([false; 2], either)),
             (None, Some((surface, owners))) => {
                 let closest = surface.closest_point(point);
@@ -75,7 +77,7 @@ impl Sheets {
             }
             (None, None) => (NONE, [false; 2]),
         };
-        let partners = self.crossing.get(&nearest).map_or(&[][..], |own| &own.1);
+        let partners = self.crossing.get(&nearest).map_or(&[][..], |(_, partners)| partners);
         let is_covered = partners.iter().any(|partner| {
             touching.iter().all(|other| other.0 != *partner)
                 && self.crossing[partner].0.signed_distance(point) < 0.0
@@ -84,7 +86,7 @@ impl Sheets {
     }
 }
 
-/// Some triangles as an open surface of their own, ready for queries.
+/// Copies some triangles into a separate open surface, ready for queries.
 fn extract(geometry: Geometry, members: &[u32]) -> Surface {
     let mut triangles: Vec<[u32; 3]> =
         members.iter().map(|&triangle| geometry.triangles[triangle as usize]).collect();

@@ -13,7 +13,7 @@ type End = (DVec2, u32);
 struct Edge {
     left: End,
     right: End,
-    /// Whether it was given from left to right, so that the covered side is above.
+    /// Whether the edge was given from left to right, so that the covered side is above it.
     is_floor: bool,
 }
 

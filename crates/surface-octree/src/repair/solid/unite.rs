@@ -13,7 +13,8 @@ use crate::geometry::{Bounds, Geometry, located, sides};
 use crate::repair::topology::{Kind, Shells};
 use crate::surface::{FindingKind, Origin, Report, SurfaceError, SurfaceOptions};
 
-/// `None` if every triangle stays as it is.
+/// Cuts the triangles where they meet and keeps the pieces that bound the phase. Returns `None` if
+/// every triangle stays as it is.
 pub(in crate::repair) fn unite(
     geometry: Geometry,
     origins: &[Origin],
@@ -57,7 +58,7 @@ pub(in crate::repair) fn unite(
     let samples: Vec<Surroundings> = (arrangement.probes.par_iter())
         .map(|&probe| {
             let sample = Surroundings::new(probe, geometry, bvh, shells, &sheets);
-            arrangement.budget.spend(Cost::Holder, sample.bodies.len()).map(|()| sample)
+            arrangement.budget.spend(Cost::Enclosure, sample.bodies.len()).map(|()| sample)
         })
         .collect::<Result<_, _>>()?;
     let terms = Terms::new(shells, &samples, &sheets, options.orientation);
@@ -71,7 +72,7 @@ pub(in crate::repair) fn unite(
     // A closed shell is hollow if no probe finds its inside: its triangles cancel.
     let mut is_hollow: Vec<bool> =
         (shells.list.iter()).map(|shell| shell.kind != Kind::Sheet).collect();
-    for sample in samples.iter().filter(|sample| sample.own_sides() != [false; 2]) {
+    for sample in samples.iter().filter(|sample| sample.sides_in_probed_shell() != [false; 2]) {
         is_hollow[sample.shell as usize] = false;
     }
     for shell in partly_hidden.into_iter().map(|t| shells.of(t)).filter(|&shell| shell != NONE) {

@@ -1,4 +1,4 @@
-//! Where the windings as given already describe a solid, so that nothing has to be guessed.
+//! Finds the shells whose windings already describe a solid, so that nothing has to be guessed.
 //!
 //! Sound bodies, hollow or not, add up to a winding number that is nowhere negative, and their
 //! union is where it is positive. That holds however their walls were joined into shells.
@@ -17,8 +17,8 @@ struct Evidence {
     is_spoilt: bool,
 }
 
-/// For each shell, 1 if it and all that it overlaps are sound as given, −1 if they are sound once
-/// all are reversed, and else 0. `far_away` is the winding number outside everything.
+/// For each shell: 1 if it and all shells that it overlaps are sound as given, −1 if they are sound
+/// once all are reversed, and otherwise 0. `far_away` is the winding number outside everything.
 pub(super) fn senses(
     shells: &Shells,
     samples: &[Surroundings],
@@ -44,7 +44,8 @@ pub(super) fn senses(
         found.range = (totals.iter())
             .fold(found.range, |[least, most], &total| [least.min(total), most.max(total)]);
         found.is_behind_a_sheet |= sample.sheets != [false; 2];
-        // A body that is given in both windings cancels, and yet it is meant.
+        // The winding number of a body that is given in both windings cancels, although the body is
+        // meant to be there.
         found.is_spoilt |= totals == [0; 2]
             && (sample.bodies.iter())
                 .any(|body| body.shell == sample.shell && body.given == [0; 2]);

@@ -10,7 +10,7 @@ use super::PRIME;
 /// The elimination gives up after this many terms, which takes about a second.
 const WORK_LIMIT: usize = 100_000_000;
 
-/// Terms as (unknown, coefficient), in ascending order.
+/// The terms of a linear equation, as (unknown, coefficient) in ascending order.
 type Equation = Vec<(u32, i64)>;
 
 /// A generic solution of the homogeneous equations, for each of the ascending `unknowns`;
@@ -56,8 +56,8 @@ fn add_multiple(row: &[(u32, i64)], other: &[(u32, i64)], factor: i64) -> Equati
     let mut rest = row.iter().copied().peekable();
     for &(unknown, coefficient) in other {
         sum.extend(std::iter::from_fn(|| rest.next_if(|term| term.0 < unknown)));
-        let own = rest.next_if(|term| term.0 == unknown).map_or(0, |t| t.1);
-        let total = (own + factor * coefficient).rem_euclid(PRIME);
+        let existing = rest.next_if(|term| term.0 == unknown).map_or(0, |t| t.1);
+        let total = (existing + factor * coefficient).rem_euclid(PRIME);
         if total != 0 {
             sum.push((unknown, total));
         }
@@ -66,7 +66,7 @@ fn add_multiple(row: &[(u32, i64)], other: &[(u32, i64)], factor: i64) -> Equati
     sum
 }
 
-/// By Fermat's little theorem.
+/// The inverse modulo `PRIME`, by Fermat's little theorem.
 fn inverse(value: i64) -> i64 {
     let (mut result, mut power) = (1, value.rem_euclid(PRIME));
     for bit in 0..31 {

@@ -57,7 +57,7 @@ pub(in crate::repair) fn trace_rims(geometry: Geometry, shells: &Shells) -> Vec<
     rims
 }
 
-/// Sorted by their start.
+/// The boundary edges of all sheets, sorted by their first vertex.
 fn boundary(shells: &Shells) -> Vec<Edge> {
     let weight = |component: u32| match shells.kind_of_component(component) {
         Some(Kind::Sheet) => shells.weights[component as usize],
@@ -79,7 +79,8 @@ fn boundary(shells: &Shells) -> Vec<Edge> {
     edges
 }
 
-/// Where several holes touch, the unused edge that borders the same hole as `edge`.
+/// The unused edge that follows `edge`. Where several holes touch, it is the one that borders the
+/// same hole.
 fn successor(geometry: Geometry, edges: &[Edge], is_used: &[bool], edge: Edge) -> Option<usize> {
     let leaving = edges.partition_point(|other| other.from < edge.to)
         ..edges.partition_point(|other| other.from <= edge.to);

@@ -2,11 +2,12 @@
 
 use crate::connectivity::{Adjacency, Groups};
 
-/// An edge that is not simply between two triangles that agree.
+/// An edge at which components end: it does not have exactly two triangles of consistent winding.
 pub(super) struct Seam {
-    /// The lower index first.
+    /// The two vertices, the lower index first.
     pub ends: [u32; 2],
-    /// The components that end here, each with how often it runs along the edge less how often against.
+    /// The components that end here. Each comes with the number of its triangles that run along the
+    /// edge, less the number that run against it.
     pub components: Vec<(u32, i64)>,
     /// Each triangle, with 1 if it runs along the edge and −1 if against.
     pub triangles: Vec<(u32, i64)>,

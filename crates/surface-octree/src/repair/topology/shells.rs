@@ -15,21 +15,24 @@ use crate::surface::{Faces, FindingKind, Origin, Report};
 /// How a shell's winding number tells its inside.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::repair) enum Kind {
-    /// One closed component. Inside, the winding number has the sign of the volume.
+    /// The shell is one closed component. Inside, the winding number has the sign of the volume.
     Simple,
-    /// Components that are closed together. Inside, the weighted winding number is not zero.
+    /// The shell is several components that are closed together. Inside, the weighted winding
+    /// number is not zero.
     Compound,
-    /// It has a rim, and so only a front and a back.
+    /// The shell has a rim, so it has a front and a back but no inside.
     Sheet,
 }
 
 pub(in crate::repair) struct Shell {
     pub kind: Kind,
-    /// Signed by the winding that most of the triangles were given.
+    /// The volume, signed by the winding in which most of the triangles were given.
     pub volume: f64,
-    /// Given in both windings alike, so that it cannot be meant as a cavity.
+    /// Whether the shell was given equally often in both windings, so that it cannot be meant as a
+    /// cavity.
     pub is_two_sided: bool,
-    /// Its components close up in the windings and numbers in which they were given.
+    /// Whether the components close up in the windings and numbers of copies in which they were
+    /// given.
     pub is_balanced: bool,
 }
 
@@ -41,7 +44,7 @@ pub(in crate::repair) struct Shells {
     pub of_component: Vec<u32>,
     /// How often each component counts in its shell's winding number.
     pub weights: Vec<i64>,
-    /// How often each component was given, copies of opposite winding cancelling.
+    /// How often each component was given. Copies of opposite winding cancel.
     pub(super) votes: Vec<i64>,
     /// The components that were left out because they lie between two open bodies.
     party_walls: FxHashSet<u32>,
@@ -119,7 +122,7 @@ impl Shells {
 
     fn add(&mut self, kind: Kind, components: impl IntoIterator<Item = (u32, i64)>) {
         for (component, weight) in components {
-            // A wall between two bodies has no weight. Between two sheets it can go at once.
+            // A wall between two bodies has no weight. If the bodies are open, it is left out here.
             if weight != 0 || kind != Kind::Sheet {
                 self.of_component[component as usize] = self.list.len() as u32;
                 self.weights[component as usize] = weight;
@@ -310,7 +313,8 @@ fn usual_multiplicity(members: &[u32], origins: &[Origin]) -> i64 {
     *nets.select_nth_unstable(middle).1
 }
 
-/// The components that end on common seams, in ascending order, each set with those seams.
+/// Sorts the components into clusters that are joined by seams. Each cluster lists its components
+/// in ascending order, and its seams.
 fn clusters(component_count: usize, seams: &[Seam]) -> Vec<(Vec<u32>, Vec<&Seam>)> {
     let mut partition = Partition::new(component_count);
     for pair in seams.iter().flat_map(|seam| seam.components.windows(2)) {

@@ -10,7 +10,7 @@ use super::shells::Shells;
 use crate::geometry::tolerance::CANCELLED_VOLUME;
 use crate::geometry::{Geometry, frame, normal};
 
-/// Components that end on common seams, some of them open.
+/// Components that share seams, where at least one component may have an open edge.
 pub(super) struct OpenBodies<'a> {
     pub geometry: Geometry<'a>,
     pub shells: &'a Shells,
@@ -21,10 +21,11 @@ pub(super) struct OpenBodies<'a> {
 }
 
 impl OpenBodies<'_> {
-    /// The components without which the rest is one consistent sheet, if it is not one with them.
+    /// Finds the party walls: the components that lie between two open bodies, and without which
+    /// the rest is one consistently wound sheet.
     pub fn party_walls(&self) -> Option<FxHashSet<u32>> {
         let vote = |component: u32| self.shells.votes[component as usize];
-        // A wall that both bodies bring along cancels.
+        // A wall that each of the two bodies supplies has no votes, since its copies cancel.
         let cancelled: FxHashSet<u32> =
             self.members.iter().copied().filter(|&component| vote(component) == 0).collect();
         if self.leaking.is_subset(&cancelled) {
@@ -37,7 +38,8 @@ impl OpenBodies<'_> {
         [1, -1].into_iter().find_map(|sense| {
             let mut walls: FxHashSet<u32> =
                 self.seams.iter().flat_map(|seam| self.enclosed_at(seam, sense)).collect();
-            // One without an open edge is part of a closed body, which has its own rules.
+            // A wall without an open edge is part of a closed body, and is left to the rules for
+            // those.
             let are_open = walls.is_subset(self.leaking);
             walls.extend(&cancelled);
             (are_open
@@ -86,7 +88,8 @@ impl OpenBodies<'_> {
             .collect()
     }
 
-    /// Whether the rest, seen from the middle of its rim, is flat or has a volume of this sign.
+    /// Whether the components other than `walls`, seen from the middle of their rim, are flat or
+    /// have a volume with the sign of `sense`.
     fn bulges(&self, walls: &FxHashSet<u32>, sense: i64) -> bool {
         let rim: Vec<DVec3> = (self.seams.iter())
             .filter(|seam| seam.is_open() && !walls.contains(&seam.components[0].0))

@@ -122,7 +122,7 @@ proptest! {
         let turn = some_turn(is_turned, random);
         let cells = (0..8).map(|i| IVec3::new(i, i / 2, i / 4) % 2);
         let mut boxes = Boxes(cells.map(|cell| [cell, cell + 1]).collect());
-        boxes.0.retain(|own| own[0] == IVec3::ZERO || random.unit() < 0.6);
+        boxes.0.retain(|corners| corners[0] == IVec3::ZERO || random.unit() < 0.6);
         let mut facets = boxes.facets(turn, random);
         facets.iter_mut().filter(|_| random.unit() < 0.3).for_each(|facet| facet.reverse());
         assert_fills(&surface(&facets), turn, |cell| boxes.holds(cell));
@@ -134,9 +134,9 @@ proptest! {
         let (boxes, turn) = (Boxes::new(4, random), some_turn(is_turned, random));
         let size = 10_f64.powi(-power);
         let facets: Facets = (boxes.0.iter())
-            .flat_map(|&own| {
+            .flat_map(|&corners| {
                 let (tilt, shift) = (size * random.point(), size * random.point());
-                mapped(&Boxes(vec![own]).facets(turn, random), |p| p + tilt.cross(p) + shift)
+                mapped(&Boxes(vec![corners]).facets(turn, random), |p| p + tilt.cross(p) + shift)
             })
             .collect();
         let united = surface(&facets);
