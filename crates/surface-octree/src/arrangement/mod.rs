@@ -131,10 +131,8 @@ impl<'a> Arrangement<'a> {
     /// The triangles with parts that have no probe, since a solid hides them. It must be asked
     /// before [`settle`](Self::settle).
     pub fn partly_hidden(&self) -> impl Iterator<Item = u32> {
-        self.touched
-            .iter()
-            .filter(|touched| touched.pieces.is_partly_hidden())
-            .map(|touched| touched.triangle)
+        let hidden = self.touched.iter().filter(|touched| touched.pieces.is_partly_hidden());
+        hidden.map(|touched| touched.triangle)
     }
 
     /// The pairs of a triangle and another that passes through its interior.
@@ -162,9 +160,7 @@ impl<'a> Arrangement<'a> {
         }
         if fates.contains(&Verdict::Any) {
             // Thin triangles stay only where they hold an uncut component together.
-            for members in
-                (0..self.components.len()).map(|component| self.components.members(component))
-            {
+            for members in self.components.iter() {
                 let member_fates = members.iter().map(|&triangle| fates[triangle as usize]);
                 let whole = member_fates.fold(Verdict::Any, Verdict::and);
                 if matches!(whole, Verdict::Keep | Verdict::Flip) {
@@ -193,10 +189,10 @@ impl<'a> Arrangement<'a> {
             };
             let before = first.pieces.count() + second.pieces.count();
             let agree = geometry.normal(pair[0]).dot(geometry.normal(pair[1])) > 0.0;
-            for (verdict, reverse) in
-                [(Verdict::Keep, Verdict::Flip), (Verdict::Flip, Verdict::Keep)]
-            {
-                let opposite = if agree { reverse } else { verdict };
+            for verdict in [Verdict::Keep, Verdict::Flip] {
+                // The two sides cancel if they face opposite ways once they are wound as judged.
+                let opposite =
+                    if agree == (verdict == Verdict::Keep) { Verdict::Flip } else { Verdict::Keep };
                 let theirs = second.pieces.facing(&first.pieces, opposite);
                 if theirs.is_empty() {
                     continue;

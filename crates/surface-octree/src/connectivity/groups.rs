@@ -54,6 +54,11 @@ impl Groups {
         self.starts.len() - 1
     }
 
+    /// The [`members`](Self::members) of each group in turn.
+    pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
+        (0..self.len()).map(|group| self.members(group))
+    }
+
     /// The triangles of a group. Each but the first has a neighbour earlier in the list.
     pub fn members(&self, group: usize) -> &[u32] {
         &self.order[self.starts[group] as usize..self.starts[group + 1] as usize]

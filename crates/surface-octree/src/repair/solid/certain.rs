@@ -1,7 +1,6 @@
 //! The shells that are known to be bodies before any probe is cast.
 
 use crate::arrangement::Solids;
-use crate::connectivity::NONE;
 use crate::geometry::{Bounds, Geometry};
 use crate::repair::topology::{Kind, Shell, Shells};
 
@@ -19,14 +18,11 @@ pub(super) fn solids(geometry: Geometry, shells: &Shells) -> Solids {
         shell.kind == Kind::Simple && !shell.is_two_sided && shell.volume * sense as f64 > 0.0
     };
     let mut exceptions = vec![Bounds::EMPTY; list.len()];
-    for (component, &index) in
-        shells.of_component.iter().enumerate().filter(|&(_, &shell)| shell != NONE)
-    {
-        let (shell, bounds) = (&list[index as usize], &mut exceptions[index as usize]);
+    for (members, &index) in shells.components.iter().zip(&shells.of_component) {
+        let Some(shell) = list.get(index as usize) else { continue };
         if shell.kind != Kind::Sheet && !is_solid(shell) {
-            let corners =
-                shells.components.members(component).iter().flat_map(|&t| geometry.corners(t));
-            *bounds = bounds.union(Bounds::of(corners));
+            let bounds = Bounds::of(members.iter().flat_map(|&t| geometry.corners(t)));
+            exceptions[index as usize] = exceptions[index as usize].union(bounds);
         }
     }
     exceptions.retain(|bounds| !bounds.is_empty());

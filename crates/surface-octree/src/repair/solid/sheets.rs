@@ -25,21 +25,15 @@ pub(super) struct Sheets {
 impl Sheets {
     /// `pairs` are the shells of the sheets that cross.
     pub fn new(geometry: Geometry, shells: &Shells, mut pairs: Vec<[u32; 2]>) -> Self {
-        let mut components: FxHashMap<u32, Vec<usize>> = FxHashMap::default();
-        let is_sheet =
-            |&component: &usize| shells.kind_of_component(component as u32) == Some(Kind::Sheet);
-        let open: Vec<usize> = (0..shells.components.len()).filter(is_sheet).collect();
-        for &component in &open {
-            components.entry(shells.of_component[component]).or_default().push(component);
+        let (mut open, mut of_sheets) = (Vec::new(), FxHashMap::<u32, Vec<&[u32]>>::default());
+        for members in shells.components.iter().filter(|members| shells.is_on_sheet(members[0])) {
+            open.push(members);
+            of_sheets.entry(shells.of(members[0])).or_default().push(members);
         }
-        let triangles = |components: &[usize]| -> Vec<u32> {
-            components.iter().flat_map(|&c| shells.components.members(c)).copied().collect()
-        };
         let has_bodies = shells.list.iter().any(|shell| shell.kind != Kind::Sheet);
         let all = (has_bodies && !open.is_empty()).then(|| {
-            let triangles = triangles(&open);
-            let owners = triangles.iter().map(|&t| shells.of(t)).collect();
-            (extract(geometry, &triangles), owners)
+            let triangles = open.concat();
+            (extract(geometry, &triangles), triangles.iter().map(|&t| shells.of(t)).collect())
         });
         pairs.extend(pairs.clone().into_iter().map(|[a, b]| [b, a]));
         pairs.sort_unstable();
@@ -47,7 +41,7 @@ impl Sheets {
         let crossing = (pairs.par_chunk_by(|a, b| a[0] == b[0]))
             .map(|pairs| {
                 let sheet = pairs[0][0];
-                let surface = extract(geometry, &triangles(&components[&sheet]));
+                let surface = extract(geometry, &of_sheets[&sheet].concat());
                 (sheet, (surface, pairs.iter().map(|pair| pair[1]).collect()))
             })
             .collect();

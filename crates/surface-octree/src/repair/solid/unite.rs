@@ -40,10 +40,8 @@ pub(in crate::repair) fn unite(
         }
     };
 
-    let is_open =
-        |&t: &u32| shells.kind_of_component(shells.components.of[t as usize]) == Some(Kind::Sheet);
     let (within, between): (Vec<_>, Vec<_>) = (arrangement.crossings())
-        .filter(|pair| pair.iter().all(is_open))
+        .filter(|pair| pair.iter().all(|&triangle| shells.is_on_sheet(triangle)))
         .partition(|&[a, b]| shells.of(a) == shells.of(b));
     let pairs = between.iter().map(|pair| pair.map(|t| shells.of(t)));
     let sheets = Sheets::new(geometry, shells, pairs.collect());

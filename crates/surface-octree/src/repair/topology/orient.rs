@@ -36,7 +36,7 @@ pub(in crate::repair) fn orient(
     }
 
     let mut flips: Vec<Option<bool>> = vec![None; count];
-    for members in (0..components.len()).map(|component| components.members(component)) {
+    for members in components.iter() {
         let mut vote = 0.0;
         for &triangle in members {
             let index = triangle as usize;

@@ -101,6 +101,10 @@ impl Shells {
         self.votes[self.components.of[triangle as usize] as usize]
     }
 
+    pub fn is_on_sheet(&self, triangle: u32) -> bool {
+        self.kind_of_component(self.components.of[triangle as usize]) == Some(Kind::Sheet)
+    }
+
     pub fn is_party_wall(&self, component: u32) -> bool {
         self.party_walls.contains(&component)
     }
@@ -167,9 +171,7 @@ impl Shells {
             let weighted: Vec<_> = tight.iter().map(|&member| (member, vote(member))).collect();
             self.add(Kind::Compound, weighted);
         } else if let Some(walls) = bodies.party_walls() {
-            let outlines = (seams.iter())
-                .filter(|seam| seam.components.iter().any(|term| walls.contains(&term.0)));
-            let marks = located(geometry.vertices, outlines.map(|seam| seam.ends));
+            let marks = outline(geometry, seams.iter().copied(), &walls);
             report.add(FindingKind::EnclosesNothing, walls.len(), marks);
             let rest = members.iter().copied().filter(|member| !walls.contains(member));
             self.add_sheet(&Vec::from_iter(rest));
@@ -246,28 +248,25 @@ impl Shells {
         for component in (0..count).filter(|&component| self.of_component[component] != NONE) {
             areas[self.of_component[component] as usize] += area(component);
         }
-        let mut is_fin = vec![false; count];
-        for component in (0..count).filter(|&component| hosts[component] != NONE) {
-            let is_flat = normals(component).sum::<DVec3>().length() >= FLAT_FIN * area(component);
-            is_fin[component] = !is_free[component]
-                || (is_flat && area(component) < areas[hosts[component] as usize]);
-        }
-        let outlines = (self.seams.iter())
-            .filter(|seam| seam.components.iter().any(|term| is_fin[term.0 as usize]));
-        let marks = located(geometry.vertices, outlines.map(|seam| seam.ends));
-        let fins = || (0..count).filter(|&component| is_fin[component]);
-        report.add(FindingKind::EnclosesNothing, fins().count(), marks);
-        for component in fins() {
-            self.of_component[component] = NONE;
+        let is_fin = |component: usize| {
+            let Some(&host_area) = areas.get(hosts[component] as usize) else { return false };
+            let area = area(component);
+            let is_flat = normals(component).sum::<DVec3>().length() >= FLAT_FIN * area;
+            !is_free[component] || (is_flat && area < host_area)
+        };
+        let fins: FxHashSet<u32> = (0..count as u32).filter(|&c| is_fin(c as usize)).collect();
+        let marks = outline(geometry, self.seams.iter(), &fins);
+        report.add(FindingKind::EnclosesNothing, fins.len(), marks);
+        for fin in fins {
+            self.of_component[fin as usize] = NONE;
         }
     }
 
     fn measure(&mut self, geometry: Geometry) {
         let mut origins = vec![DVec3::ZERO; self.list.len()];
-        for (component, &shell) in self.of_component.iter().enumerate() {
+        for (members, &shell) in self.components.iter().zip(&self.of_component) {
             if shell != NONE {
-                origins[shell as usize] =
-                    geometry.corners(self.components.members(component)[0])[0];
+                origins[shell as usize] = geometry.corners(members[0])[0];
             }
         }
         let cones: Vec<f64> = (self.of_component.par_iter().enumerate())
@@ -299,6 +298,16 @@ impl Shells {
             }
         }
     }
+}
+
+/// The positions of the seams at which any of these components end.
+fn outline<'a>(
+    geometry: Geometry,
+    seams: impl Iterator<Item = &'a Seam>,
+    components: &FxHashSet<u32>,
+) -> Vec<[[f64; 3]; 2]> {
+    let seams = seams.filter(|seam| seam.components.iter().any(|end| components.contains(&end.0)));
+    located(geometry.vertices, seams.map(|seam| seam.ends))
 }
 
 /// The median of how often the triangles of a component count, copies of opposite winding cancelling.
