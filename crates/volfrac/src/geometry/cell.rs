@@ -4,7 +4,7 @@
 use glam::DVec3;
 use mesh_core::internal::{Facet, Polyhedron};
 
-use super::{Bounds, Plane, edges, mean, normal, range, solid_angle};
+use super::{Bounds, Plane, edges, extent, mean, normal, solid_angle};
 
 pub(crate) fn absolute_bounds(cell: &Polyhedron) -> Bounds {
     Bounds::from(cell.bounds()).moved(cell.origin())
@@ -22,7 +22,7 @@ pub(crate) fn magnitude(cell: &Polyhedron) -> f64 {
 pub(crate) fn supporting_planes(cell: &Polyhedron) -> impl Iterator<Item = Plane> {
     cell.facets().iter().map(|facet| {
         let normal = facet.area.normalize_or_zero();
-        Plane { normal, offset: range(cell.corners().iter().map(|&corner| normal.dot(corner)))[1] }
+        Plane { normal, offset: extent(cell.corners(), normal)[1] }
     })
 }
 

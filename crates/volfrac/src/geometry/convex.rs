@@ -7,7 +7,7 @@ use glam::{DMat3, DVec3};
 use mesh_core::internal::Polyhedron;
 
 use super::tolerance::{FLAT_FACE, NO_AREA, SLENDER, TOUCH};
-use super::{Bounds, Plane, encloses, magnitude, mean, normal, range};
+use super::{Bounds, Plane, box_corners, encloses, extent, magnitude, mean, normal, range};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Convex {
@@ -39,10 +39,12 @@ impl Convex {
             if index.count_ones().is_multiple_of(2) { [1, 2, 4] } else { [1, 4, 2] }
                 .map(|bit| index ^ bit)
         };
-        Self::from_neighbours::<8>(
-            std::array::from_fn(|index| bounds.corner(index)),
-            std::array::from_fn(around),
-        )
+        Self::from_neighbours(box_corners(bounds), std::array::from_fn(around))
+    }
+
+    /// Returns the part of a box that is behind all the planes.
+    pub(crate) fn clipped_box(bounds: Bounds, planes: impl Iterator<Item = Plane>) -> Self {
+        planes.fold(Self::cuboid(bounds), |piece, plane| piece.behind(plane))
     }
 
     /// The corners must have a positive determinant.
@@ -87,11 +89,8 @@ impl Convex {
             let cuts = planes().filter(|plane| {
                 corners.iter().any(|&corner| plane.height(corner) < -NO_AREA * volume)
             });
-            let whole =
-                cuts.fold(Self::cuboid(cell.bounds().into()), |piece, plane| piece.behind(plane));
-            let mut check = Polyhedron::default();
-            whole.write_to(cell.origin(), &mut check);
-            if (check.volume() - volume).abs() <= slack {
+            let whole = Self::clipped_box(cell.bounds().into(), cuts);
+            if (whole.faceted(cell.origin()).volume() - volume).abs() <= slack {
                 return vec![(whole, 1.0)];
             }
         }
@@ -102,18 +101,14 @@ impl Convex {
     /// The cell as a union of convex pieces, none of which reaches outside it.
     pub(crate) fn true_pieces(cell: &Polyhedron) -> Vec<Self> {
         let (whole, tolerance) = (Self::cuboid(cell.bounds().into()), TOUCH * magnitude(cell));
-        let (mut pieces, mut pending) =
-            (Vec::new(), vec![(whole, cell.triangles().collect::<Vec<_>>())]);
-        let mut shape = Polyhedron::default();
+        let mut pending = vec![(whole, Vec::from_iter(cell.triangles()))];
+        let (mut pieces, mut shape) = (Vec::new(), Polyhedron::default());
         while let Some((piece, mut triangles)) = pending.pop() {
             piece.write_to(cell.origin(), &mut shape);
             triangles.retain(|&triangle| piece.may_be_cut_by(&shape, triangle, tolerance));
             if let Some(triangle) = triangles.pop() {
-                pending.extend(
-                    piece
-                        .halves(Plane::through(triangle[0], normal(triangle)))
-                        .map(|half| (half, triangles.clone())),
-                );
+                let halves = piece.halves(Plane::through(triangle[0], normal(triangle)));
+                pending.extend(halves.map(|half| (half, triangles.clone())));
             } else if !piece.points.is_empty() && encloses(cell, mean(&piece.points)) {
                 pieces.push(piece);
             }
@@ -135,16 +130,16 @@ impl Convex {
     pub(crate) fn volume_if_slender(&self, shape: &Polyhedron) -> Option<f64> {
         let (first, length) = (*self.points.first()?, self.bounds().diagonal());
         let faces = shape.facets().iter().map(|facet| facet.area.length_squared());
-        (SLENDER * SLENDER * range(faces)[1] < length.powi(4)).then_some(())?;
+        if SLENDER * SLENDER * range(faces)[1] >= length.powi(4) {
+            return None;
+        }
         let offsets = self.points.iter().map(|point| point - first);
         let along = offsets
             .max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()))?
             .try_normalize()?;
         let across = along.any_orthonormal_vector();
         let turn = DMat3::from_cols(along, across, along.cross(across)).transpose();
-        let mut upright = Polyhedron::default();
-        self.mapped(|point| turn * (point - first)).write_to(DVec3::ZERO, &mut upright);
-        Some(upright.volume())
+        Some(self.mapped(|point| turn * (point - first)).faceted(DVec3::ZERO).volume())
     }
 
     /// Returns the image of the polyhedron under a rigid motion.
@@ -156,9 +151,7 @@ impl Convex {
 
     /// Returns the part within a box, and calls `visit` with each part that is cut off.
     pub(crate) fn within(&self, bounds: Bounds, mut visit: impl FnMut(Self)) -> Self {
-        let sides = |axis: DVec3| [(bounds.low, -axis), (bounds.high, axis)];
-        DVec3::AXES.into_iter().flat_map(sides).fold(self.clone(), |piece, (point, normal)| {
-            let plane = Plane { normal, offset: point.dot(normal) };
+        Plane::sides_of(bounds).fold(self.clone(), |piece, plane| {
             if piece.points.iter().all(|&point| plane.height(point) <= 0.0) {
                 return piece;
             }
@@ -177,12 +170,10 @@ impl Convex {
     ) -> bool {
         // Each face's normal is only used as a direction, so it does no harm if it is noise.
         let separates = |direction: DVec3| {
-            let (own, other) = (
-                range(self.points.iter().map(|x| direction.dot(*x))),
-                range(triangle.iter().map(|x| direction.dot(*x))),
-            );
+            let [low, high] = extent(&self.points, direction);
+            let [start, end] = extent(&triangle, direction);
             let slack = tolerance * direction.abs().element_sum();
-            direction != DVec3::ZERO && (other[0] >= own[1] - slack || other[1] <= own[0] + slack)
+            direction != DVec3::ZERO && (start >= high - slack || end <= low + slack)
         };
         let [a, b, c] = triangle;
         let normal = normal(triangle);
@@ -273,6 +264,13 @@ impl Convex {
         labels
     }
 
+    /// Returns the faces as a new polyhedron. `write_to` reuses an old one's memory instead.
+    pub(crate) fn faceted(&self, origin: DVec3) -> Polyhedron {
+        let mut polyhedron = Polyhedron::default();
+        self.write_to(origin, &mut polyhedron);
+        polyhedron
+    }
+
     pub(crate) fn write_to(&self, origin: DVec3, polyhedron: &mut Polyhedron) {
         polyhedron.clear(origin);
         self.for_each_face(|face, _| {
@@ -286,9 +284,7 @@ mod tests {
     use super::*;
 
     fn volume(convex: &Convex) -> f64 {
-        let mut polyhedron = Polyhedron::default();
-        convex.write_to(DVec3::ZERO, &mut polyhedron);
-        polyhedron.volume()
+        convex.faceted(DVec3::ZERO).volume()
     }
 
     #[test]

@@ -28,6 +28,32 @@ pub(crate) fn range(values: impl Iterator<Item = f64>) -> [f64; 2] {
     })
 }
 
+/// Returns the least and the greatest value of `direction · point`.
+#[inline]
+pub(crate) fn extent(points: &[DVec3], direction: DVec3) -> [f64; 2] {
+    range(points.iter().map(|&point| direction.dot(point)))
+}
+
+/// The eight corners of a box.
+#[inline]
+pub(crate) fn box_corners(bounds: Bounds) -> [DVec3; 8] {
+    std::array::from_fn(|index| bounds.corner(index))
+}
+
+/// Reads a box from its low corner and its high corner, which are the first six numbers.
+pub(crate) fn box_from_slice(numbers: &[f64]) -> Bounds {
+    Bounds { low: DVec3::from_slice(numbers), high: DVec3::from_slice(&numbers[3..]) }
+}
+
+/// Returns the radial unit vector from an axis towards `offset`. Near the axis its direction is
+/// rounding noise, but the cross products keep it normal to the axis, which subtracting the axial
+/// part would not.
+#[inline]
+pub(crate) fn away_from_axis(axis: DVec3, offset: DVec3) -> DVec3 {
+    let outward = axis.cross(offset).cross(axis).try_normalize();
+    outward.unwrap_or_else(|| axis.any_orthonormal_vector())
+}
+
 #[inline]
 pub(crate) fn mean(points: &[DVec3]) -> DVec3 {
     points.iter().sum::<DVec3>() / points.len() as f64
@@ -40,6 +66,7 @@ pub(crate) fn edges(corners: &[DVec3]) -> impl Iterator<Item = [DVec3; 2]> + Clo
 }
 
 /// The triangles of a convex polygon.
+#[inline]
 pub(crate) fn fan(polygon: &[DVec3]) -> impl Iterator<Item = [DVec3; 3]> {
     polygon.windows(2).skip(1).map(|edge| [polygon[0], edge[0], edge[1]])
 }
@@ -58,4 +85,13 @@ pub(crate) fn separating_axes([a, b, c]: [DVec3; 3]) -> impl Iterator<Item = (DV
     directions.map(move |direction| {
         (direction, range([0.0, direction.dot(b - a), direction.dot(c - a)].into_iter()))
     })
+}
+
+/// Whether a triangle intersects a box, by the separating axis test.
+pub(crate) fn meets(triangle: [DVec3; 3], bounds: Bounds) -> bool {
+    let is_across = |(direction, [low, high]): (DVec3, [f64; 2])| {
+        let [least, greatest] = bounds.moved(-triangle[0]).along(direction);
+        least <= high && low <= greatest
+    };
+    Bounds::of(triangle).overlaps(bounds) && separating_axes(triangle).all(is_across)
 }

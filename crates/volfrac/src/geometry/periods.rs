@@ -43,13 +43,8 @@ impl Periods {
             });
         }
         let duals = basis.inverse();
-        Ok(Self {
-            axes: vectors
-                .iter()
-                .enumerate()
-                .map(|(axis, &period)| (period, duals.row(axis) / period.length()))
-                .collect(),
-        })
+        let axis = |(index, period): (usize, DVec3)| (period, duals.row(index) / period.length());
+        Ok(Self { axes: vectors.into_iter().enumerate().map(axis).collect() })
     }
 
     /// Returns these periods with one more, or `None` if it is not independent of them.
@@ -102,7 +97,10 @@ impl Periods {
         domain: Bounds,
     ) -> Result<Vec<DVec3>, Error> {
         let mut shifts = vec![DVec3::ZERO];
-        for ((period, dual), [low, high]) in extents.filter(|_| !domain.is_empty()) {
+        if domain.is_empty() {
+            return Ok(shifts);
+        }
+        for ((period, dual), [low, high]) in extents {
             let [start, end] = domain.along(dual);
             // A copy that only touches the domain adds nothing to it.
             let touch = 2.0 * ROUNDING * (low.abs() + high.abs() + start.abs() + end.abs());

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{edges, range};
+use super::{Bounds, edges, normal, range};
 
 /// The half-space `normal · x ≤ offset`, in the coordinates of one cell.
 #[derive(Clone, Copy, Debug)]
@@ -15,6 +15,24 @@ impl Plane {
     #[inline]
     pub(crate) fn through(point: DVec3, normal: DVec3) -> Self {
         Self { normal, offset: normal.dot(point) }
+    }
+
+    /// Returns a triangle's plane with a unit normal, or `None` if the triangle has no area.
+    pub(crate) fn of_triangle(triangle: [DVec3; 3]) -> Option<Self> {
+        Some(Self::through(triangle[0], normal(triangle).try_normalize()?))
+    }
+
+    /// The six half-spaces whose intersection is a box.
+    pub(crate) fn sides_of(bounds: Bounds) -> impl Iterator<Item = Self> {
+        let sides =
+            move |axis: DVec3| [Self::through(bounds.low, -axis), Self::through(bounds.high, axis)];
+        DVec3::AXES.into_iter().flat_map(sides)
+    }
+
+    /// Projects a point onto the plane, whose normal must have unit length.
+    #[inline]
+    pub(crate) fn project(self, point: DVec3) -> DVec3 {
+        point - self.height(point) * self.normal
     }
 
     #[inline]
@@ -31,11 +49,12 @@ impl Plane {
         let mut kept = Vec::with_capacity(polygon.len() + 1);
         for [a, b] in edges(polygon) {
             let (from, to) = (self.height(a), self.height(b));
-            kept.extend((from <= 0.0).then_some(a));
-            kept.extend(
-                (from.min(to) < 0.0 && from.max(to) > 0.0)
-                    .then(|| a + from / (from - to) * (b - a)),
-            );
+            if from <= 0.0 {
+                kept.push(a);
+            }
+            if from.min(to) < 0.0 && from.max(to) > 0.0 {
+                kept.push(a + from / (from - to) * (b - a));
+            }
         }
         kept
     }
