@@ -12,7 +12,7 @@ use mesh_core::internal::{
 use mesh_core::{CellFaces, CellId, FaceId, Grid, Mesh, MeshError, PointId};
 use rayon::prelude::*;
 
-use super::{Frame, GridMesh, SmallBox};
+use super::{CellTree, Frame, GridMesh, SmallBox};
 use crate::geometry::Bounds;
 
 /// A face, seen from one of its cells.
@@ -23,24 +23,32 @@ pub(crate) struct CellFace {
     pub(crate) across: Option<CellId>,
 }
 
-/// The queries that the algorithms make of a mesh, whatever its type.
-pub(crate) trait AnyMesh: Send + Sync {
-    fn grid(&self) -> Option<&Grid>;
+/// The queries that are answered in the same way for a grid and for any other mesh.
+pub(crate) trait CommonQueries {
     /// A hash of the connectivity, which does not depend on the coordinates.
     fn topology(&self) -> u64;
-    /// Takes the cell-to-face index out of the adapter, or returns `None` if the adapter did not
-    /// build one. The adapter must not be used afterwards.
-    fn take_faces(&mut self) -> Option<CellFaces>;
     fn cell_count(&self) -> usize;
     fn face_count(&self) -> usize;
     fn point_count(&self) -> usize;
     fn points(&self) -> Vec<[f64; 3]>;
-    fn bounds(&self) -> Bounds;
-    /// The bounding box of every cell, in the coordinates of `frame`.
-    fn boxes(&self, frame: &Frame) -> Vec<SmallBox>;
-    fn load(&self, cell: CellId, polyhedron: &mut Polyhedron);
     /// The cell's volume as the user's mesh supplies it, if it does.
     fn given_volume(&self, cell: CellId) -> Option<f64>;
+    fn face_area(&self, face: FaceId) -> [f64; 3];
+    fn face_centre(&self, face: FaceId) -> [f64; 3];
+    fn face_cells(&self, face: FaceId) -> (CellId, Option<CellId>);
+    fn middle_plane(&self, sides: Sides<'_>, gather: Gather<'_>) -> Option<Middle>;
+}
+
+/// The queries that the algorithms make of a mesh, whatever its type.
+pub(crate) trait AnyMesh: CommonQueries + Send + Sync {
+    fn grid(&self) -> Option<&Grid>;
+    /// Takes the cell-to-face index out of the adapter, or returns `None` if the adapter did not
+    /// build one. The adapter must not be used afterwards.
+    fn take_faces(&mut self) -> Option<CellFaces>;
+    fn bounds(&self) -> Bounds;
+    /// Builds the tree over the cells. `bounds` is the mesh's bounding box.
+    fn tree(&self, bounds: Bounds) -> CellTree;
+    fn load(&self, cell: CellId, polyhedron: &mut Polyhedron);
     /// The largest cell volume that the user's mesh supplies, or zero if it supplies none.
     fn largest_given_volume(&self) -> f64;
     /// The volume to weigh the cell's fraction by.
@@ -62,10 +70,54 @@ pub(crate) trait AnyMesh: Send + Sync {
     /// Appends the cell's points, some of them several times.
     fn cell_points(&self, cell: CellId, points: &mut Vec<PointId>);
     fn face_corners(&self, face: FaceId, corners: &mut Vec<DVec3>);
-    fn face_area(&self, face: FaceId) -> [f64; 3];
-    fn face_centre(&self, face: FaceId) -> [f64; 3];
-    fn face_cells(&self, face: FaceId) -> (CellId, Option<CellId>);
-    fn middle_plane(&self, sides: Sides<'_>, gather: Gather<'_>) -> Option<Middle>;
+}
+
+/// A wrapper around a mesh, which thereby answers the [`CommonQueries`].
+pub(crate) trait WrapsMesh {
+    fn mesh(&self) -> &impl Mesh;
+}
+
+impl<W: WrapsMesh> CommonQueries for W {
+    fn topology(&self) -> u64 {
+        topology(self.mesh())
+    }
+
+    fn cell_count(&self) -> usize {
+        self.mesh().cell_count()
+    }
+
+    fn face_count(&self) -> usize {
+        self.mesh().face_count()
+    }
+
+    fn point_count(&self) -> usize {
+        self.mesh().point_count()
+    }
+
+    fn points(&self) -> Vec<[f64; 3]> {
+        let (mesh, points) = (self.mesh(), (0..self.point_count()).into_par_iter());
+        points.with_min_len(4096).map(|point| mesh.point(PointId::new(point))).collect()
+    }
+
+    fn given_volume(&self, cell: CellId) -> Option<f64> {
+        self.mesh().cell_volume(cell)
+    }
+
+    fn face_area(&self, face: FaceId) -> [f64; 3] {
+        mesh_core::face_area(self.mesh(), face)
+    }
+
+    fn face_centre(&self, face: FaceId) -> [f64; 3] {
+        mesh_core::face_centre(self.mesh(), face)
+    }
+
+    fn face_cells(&self, face: FaceId) -> (CellId, Option<CellId>) {
+        (self.mesh().owner(face), self.mesh().neighbour(face))
+    }
+
+    fn middle_plane(&self, sides: Sides<'_>, gather: Gather<'_>) -> Option<Middle> {
+        middle_plane(self.mesh(), sides, gather)
+    }
 }
 
 /// Wraps a user's mesh as an `AnyMesh`, and validates it if that has not been done. `faces` is the
@@ -124,57 +176,11 @@ impl<R: Deref<Target: Mesh + Sized>> Adapter<R> {
     #[inline]
     fn cell_face(&self, cell: CellId, face: FaceId) -> CellFace {
         let owner = self.mesh.owner(face);
-        CellFace {
-            face,
-            owned: owner == cell,
-            across: if owner == cell { self.mesh.neighbour(face) } else { Some(owner) },
-        }
+        let across = if owner == cell { self.mesh.neighbour(face) } else { Some(owner) };
+        CellFace { face, owned: owner == cell, across }
     }
 
-    #[inline]
-    fn corners(&self, face: FaceId) -> impl Iterator<Item = DVec3> {
-        self.mesh.face_points(face).map(|point| DVec3::from(self.mesh.point(point)))
-    }
-}
-
-impl<R: Deref<Target: Mesh + Sized> + Send + Sync> AnyMesh for Adapter<R> {
-    fn grid(&self) -> Option<&Grid> {
-        None
-    }
-
-    fn topology(&self) -> u64 {
-        topology(&*self.mesh)
-    }
-
-    fn take_faces(&mut self) -> Option<CellFaces> {
-        self.mesh.validated().is_none().then(|| std::mem::take(&mut self.faces))
-    }
-
-    fn cell_count(&self) -> usize {
-        self.mesh.cell_count()
-    }
-
-    fn face_count(&self) -> usize {
-        self.mesh.face_count()
-    }
-
-    fn point_count(&self) -> usize {
-        self.mesh.point_count()
-    }
-
-    fn points(&self) -> Vec<[f64; 3]> {
-        (0..self.mesh.point_count())
-            .into_par_iter()
-            .map(|point| self.mesh.point(PointId::new(point)))
-            .collect()
-    }
-
-    fn bounds(&self) -> Bounds {
-        let points = (0..self.mesh.point_count()).into_par_iter().with_min_len(4096);
-        let grow = |bounds: Bounds, point| bounds.with(self.mesh.point(PointId::new(point)).into());
-        points.fold(|| Bounds::EMPTY, grow).reduce(|| Bounds::EMPTY, Bounds::union)
-    }
-
+    /// The bounding box of every cell, in the coordinates of `frame`.
     fn boxes(&self, frame: &Frame) -> Vec<SmallBox> {
         if self.cell_faces().are_hexahedra() {
             return boxes_of_hexahedra(&*self.mesh, self.cell_faces(), *frame);
@@ -192,13 +198,35 @@ impl<R: Deref<Target: Mesh + Sized> + Send + Sync> AnyMesh for Adapter<R> {
         );
         boxes
     }
+}
+
+impl<R: Deref<Target: Mesh + Sized>> WrapsMesh for Adapter<R> {
+    fn mesh(&self) -> &impl Mesh {
+        &*self.mesh
+    }
+}
+
+impl<R: Deref<Target: Mesh + Sized> + Send + Sync> AnyMesh for Adapter<R> {
+    fn grid(&self) -> Option<&Grid> {
+        None
+    }
+
+    fn take_faces(&mut self) -> Option<CellFaces> {
+        self.mesh.validated().is_none().then(|| std::mem::take(&mut self.faces))
+    }
+
+    fn bounds(&self) -> Bounds {
+        let points = (0..self.mesh.point_count()).into_par_iter().with_min_len(4096);
+        let grow = |bounds: Bounds, point| bounds.with(self.mesh.point(PointId::new(point)).into());
+        points.fold(|| Bounds::EMPTY, grow).reduce(|| Bounds::EMPTY, Bounds::union)
+    }
+
+    fn tree(&self, bounds: Bounds) -> CellTree {
+        CellTree::new(bounds, |frame| self.boxes(frame))
+    }
 
     fn load(&self, cell: CellId, polyhedron: &mut Polyhedron) {
         polyhedron.load(&*self.mesh, self.cell_faces(), cell);
-    }
-
-    fn given_volume(&self, cell: CellId) -> Option<f64> {
-        self.mesh.cell_volume(cell)
     }
 
     fn largest_given_volume(&self) -> f64 {
@@ -252,23 +280,8 @@ impl<R: Deref<Target: Mesh + Sized> + Send + Sync> AnyMesh for Adapter<R> {
     }
 
     fn face_corners(&self, face: FaceId, corners: &mut Vec<DVec3>) {
-        corners.extend(self.corners(face));
-    }
-
-    fn face_area(&self, face: FaceId) -> [f64; 3] {
-        mesh_core::face_area(&*self.mesh, face)
-    }
-
-    fn face_centre(&self, face: FaceId) -> [f64; 3] {
-        mesh_core::face_centre(&*self.mesh, face)
-    }
-
-    fn face_cells(&self, face: FaceId) -> (CellId, Option<CellId>) {
-        (self.mesh.owner(face), self.mesh.neighbour(face))
-    }
-
-    fn middle_plane(&self, sides: Sides<'_>, gather: Gather<'_>) -> Option<Middle> {
-        middle_plane(&*self.mesh, sides, gather)
+        corners
+            .extend(self.mesh.face_points(face).map(|point| DVec3::from(self.mesh.point(point))));
     }
 }
 

@@ -93,7 +93,7 @@ impl CellRuns {
     pub(crate) fn of(&self, cell: usize) -> usize {
         match self {
             Self::Cells(_) => cell,
-            Self::Listed(cells) => cells.partition_point(|&own| (own as usize) < cell),
+            Self::Listed(cells) => cells.partition_point(|&listed| (listed as usize) < cell),
             Self::One(_) => 0,
             Self::Rows(rows) => rows.find((cell as u32 / rows.length) as usize, cell),
         }

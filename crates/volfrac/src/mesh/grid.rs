@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use glam::DVec3;
-use mesh_core::internal::{Gather, Middle, Polyhedron, Sides, middle_plane};
+use mesh_core::internal::Polyhedron;
 use mesh_core::{CellFaces, CellId, FaceId, Grid, Mesh, MeshError, PointId};
 use rayon::prelude::*;
 
-use super::any_mesh::topology;
-use super::{AnyMesh, CellFace, Frame, SmallBox};
+use super::any_mesh::WrapsMesh;
+use super::{AnyMesh, CellFace, CellTree};
 use crate::geometry::Bounds;
 use crate::geometry::tolerance::GRAZE;
 
@@ -57,56 +57,32 @@ pub(crate) fn rows(
     starts.map(move |start| start + first[0]..start + last[0] + 1)
 }
 
+impl WrapsMesh for GridMesh {
+    fn mesh(&self) -> &impl Mesh {
+        &self.0
+    }
+}
+
 impl AnyMesh for GridMesh {
     fn grid(&self) -> Option<&Grid> {
         Some(&self.0)
-    }
-
-    fn middle_plane(&self, sides: Sides<'_>, gather: Gather<'_>) -> Option<Middle> {
-        middle_plane(&self.0, sides, gather)
-    }
-
-    fn topology(&self) -> u64 {
-        topology(&self.0)
     }
 
     fn take_faces(&mut self) -> Option<CellFaces> {
         None
     }
 
-    fn cell_count(&self) -> usize {
-        self.0.cell_count()
-    }
-
-    fn face_count(&self) -> usize {
-        self.0.face_count()
-    }
-
-    fn point_count(&self) -> usize {
-        self.0.point_count()
-    }
-
-    fn points(&self) -> Vec<[f64; 3]> {
-        let points = (0..self.0.point_count()).into_par_iter().with_min_len(4096);
-        points.map(|point| self.0.point(PointId::new(point))).collect()
-    }
-
     fn bounds(&self) -> Bounds {
         span(&self.0, [0; 3], self.0.shape().map(|count| count - 1))
     }
 
-    fn boxes(&self, frame: &Frame) -> Vec<SmallBox> {
-        let cells = (0..self.0.cell_count()).map(CellId::new);
-        cells.map(|cell| frame.shrink(cell_bounds(&self.0, cell))).collect()
+    fn tree(&self, bounds: Bounds) -> CellTree {
+        CellTree::of_grid(bounds, &self.0)
     }
 
     fn load(&self, cell: CellId, polyhedron: &mut Polyhedron) {
         let Bounds { low, high } = cell_bounds(&self.0, cell);
         polyhedron.load_box(low, high - low);
-    }
-
-    fn given_volume(&self, _: CellId) -> Option<f64> {
-        None
     }
 
     fn largest_given_volume(&self) -> f64 {
@@ -149,7 +125,7 @@ impl AnyMesh for GridMesh {
         let mut steps = vec![0.0; centres.len()];
         steps.par_chunks_mut(nx).enumerate().for_each(|(row, steps)| {
             let across = y[row % ny].min(z[row / ny]);
-            steps.iter_mut().zip(&x).for_each(|(step, own)| *step = own.min(across));
+            steps.iter_mut().zip(&x).for_each(|(step, along)| *step = along.min(across));
         });
         steps
     }
@@ -206,17 +182,5 @@ impl AnyMesh for GridMesh {
             corner[v] += steps[1];
             DVec3::from([0, 1, 2].map(|axis| self.0.coordinates(axis)[corner[axis]]))
         }));
-    }
-
-    fn face_area(&self, face: FaceId) -> [f64; 3] {
-        mesh_core::face_area(&self.0, face)
-    }
-
-    fn face_centre(&self, face: FaceId) -> [f64; 3] {
-        mesh_core::face_centre(&self.0, face)
-    }
-
-    fn face_cells(&self, face: FaceId) -> (CellId, Option<CellId>) {
-        (self.0.owner(face), self.0.neighbour(face))
     }
 }

@@ -53,11 +53,12 @@ impl<'a> IndexedMesh<'a> {
         mesh: impl Deref<Target = M> + Send + Sync + 'a,
         faces: Option<CellFaces>,
     ) -> Result<Self, MeshError> {
-        let plane = mesh.plane().map(|[point, normal]| {
-            let section = Section::from([point, DVec3::from(normal).normalize().into()]);
-            section.offset.is_finite().then_some(section).ok_or(MeshError::BadPlane)
-        });
-        let (plane, address) = (plane.transpose()?, std::ptr::from_ref::<M>(&mesh).addr());
+        let unit = |normal| DVec3::from(normal).normalize().into();
+        let plane = mesh.plane().map(|[point, normal]| Section::from([point, unit(normal)]));
+        if plane.is_some_and(|plane| !plane.offset.is_finite()) {
+            return Err(MeshError::BadPlane);
+        }
+        let address = std::ptr::from_ref::<M>(&mesh).addr();
         Ok(Self { plane, address, ..Self::of(any_mesh::adapt(mesh, faces)?) })
     }
 
@@ -141,7 +142,7 @@ impl<'a> Cells<'a> {
     /// Returns the grid, if the mesh is one and these cells are not a subset.
     #[inline]
     pub(crate) fn grid(&self) -> Option<&'a Grid> {
-        self.mesh.grid().filter(|_| self.subset.is_none())
+        if self.is_subset() { None } else { self.mesh.grid() }
     }
 
     /// The number of cells along each axis of a grid. Any other set of cells counts as one row.
@@ -169,10 +170,7 @@ impl<'a> Cells<'a> {
     }
 
     pub(crate) fn tree(&self) -> &'a CellTree {
-        let build = || match self.mesh.grid() {
-            Some(grid) => CellTree::of_grid(self.bounds(), grid),
-            None => CellTree::new(self.bounds(), |frame| self.mesh.boxes(frame)),
-        };
+        let build = || self.mesh.tree(self.bounds());
         self.subset.map_or_else(|| initialised(&self.indexed.tree, build), |(_, tree)| tree)
     }
 
@@ -213,10 +211,10 @@ impl<'a> Cells<'a> {
         sum: &mut VolumeSum,
         buffer: &mut Vec<DVec3>,
     ) -> Result<(), MeshError> {
-        if let Some(own) = self.grid() {
-            let [first, last] =
-                [run.start, run.end - 1].map(|cell| own.cell_index(CellId::new(cell)));
-            sum.add(grid::span(own, first, last).size().element_product());
+        if let Some(grid) = self.grid() {
+            let index = |cell| grid.cell_index(CellId::new(cell));
+            let (first, last) = (index(run.start), index(run.end - 1));
+            sum.add(grid::span(grid, first, last).size().element_product());
             return Ok(());
         }
         for cell in run {
@@ -251,16 +249,20 @@ impl<'a> Cells<'a> {
         }
     }
 
-    pub(crate) fn bounds_of(&self, cell: usize) -> Bounds {
+    /// Returns the geometry of a cell in a new polyhedron, without checking its volume.
+    pub(crate) fn polyhedron(&self, cell: usize) -> Polyhedron {
         let mut polyhedron = Polyhedron::default();
         self.mesh.load(self.id(cell), &mut polyhedron);
-        absolute_bounds(&polyhedron)
+        polyhedron
+    }
+
+    pub(crate) fn bounds_of(&self, cell: usize) -> Bounds {
+        absolute_bounds(&self.polyhedron(cell))
     }
 
     /// A point inside the cell, whatever its shape.
     pub(crate) fn inner_point(&self, cell: usize) -> DVec3 {
-        let mut polyhedron = Polyhedron::default();
-        self.mesh.load(self.id(cell), &mut polyhedron);
+        let polyhedron = self.polyhedron(cell);
         polyhedron.origin() + inner_point(&polyhedron)
     }
 }

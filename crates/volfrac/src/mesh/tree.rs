@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use super::AnyMesh;
 use super::lattice::Lattice;
 use crate::geometry::tolerance::{GRAZE, ROUNDING, TOUCH};
-use crate::geometry::{Bounds, absolute_bounds, separating_axes};
+use crate::geometry::{Bounds, absolute_bounds, meets};
 
 /// The number of children of a node.
 pub(crate) const FAN: usize = 8;
@@ -211,45 +211,26 @@ impl CellTree {
     }
 
     /// Visits every cell whose box overlaps `bounds`, and few others.
-    pub(crate) fn for_each_near(&self, bounds: Bounds, mut visit: impl FnMut(usize)) {
+    pub(crate) fn for_each_near(&self, bounds: Bounds, visit: impl FnMut(usize)) {
         let query = self.frame.shrink(bounds);
-        self.for_each_position(
-            |small| small.overlaps(&query),
-            |position| visit(self.cell_at(position)),
-        );
+        self.for_each_cell(|small| small.overlaps(&query), visit);
     }
 
     /// Visits every cell whose box passes a test. The boxes of all nodes above the cell must pass
     /// it too.
-    pub(crate) fn for_each_where(
-        &self,
-        passes: impl Fn(Bounds) -> bool,
-        mut visit: impl FnMut(usize),
-    ) {
-        self.for_each_position(
-            |small| passes(self.frame.restore(small)),
-            |position| visit(self.cell_at(position)),
-        );
+    pub(crate) fn for_each_where(&self, passes: impl Fn(Bounds) -> bool, visit: impl FnMut(usize)) {
+        self.for_each_cell(|small| passes(self.frame.restore(small)), visit);
     }
 
     /// Visits every cell whose box a triangle meets or grazes, and few others. The triangle may be
     /// degenerate, so a segment works too.
-    pub(crate) fn for_each_meeting(&self, triangle: [DVec3; 3], mut visit: impl FnMut(usize)) {
+    pub(crate) fn for_each_meeting(&self, triangle: [DVec3; 3], visit: impl FnMut(usize)) {
         let margin = self.graze(Bounds::of(triangle));
         let query = self.frame.shrink(Bounds::of(triangle).grown(margin));
         let is_met = |small: &SmallBox| {
-            small.overlaps(&query)
-                && separating_axes(triangle).all(|(direction, [least, greatest])| {
-                    let [low, high] = self
-                        .frame
-                        .restore(small)
-                        .grown(margin)
-                        .moved(-triangle[0])
-                        .along(direction);
-                    low <= greatest && least <= high
-                })
+            small.overlaps(&query) && meets(triangle, self.frame.restore(small).grown(margin))
         };
-        self.for_each_position(is_met, |position| visit(self.cell_at(position)));
+        self.for_each_cell(is_met, visit);
     }
 
     /// A bound on the distance at which something within `bounds` grazes any of the cells.
@@ -258,12 +239,16 @@ impl CellTree {
         2.0 * GRAZE * (self.magnitude + bounds.magnitude())
     }
 
-    fn for_each_position(&self, enters: impl Fn(&SmallBox) -> bool, mut visit: impl FnMut(usize)) {
+    fn for_each_cell(&self, enters: impl Fn(&SmallBox) -> bool, mut visit: impl FnMut(usize)) {
         let mut pending = vec![(self.height(), 0)];
         while let Some((level, node)) = pending.pop() {
             let children = (node * FAN..).zip(self.children(level, node));
             for (child, _) in children.filter(|(_, small)| !small.is_empty() && enters(small)) {
-                if level == 1 { visit(child) } else { pending.push((level - 1, child)) }
+                if level == 1 {
+                    visit(self.cell_at(child))
+                } else {
+                    pending.push((level - 1, child))
+                }
             }
         }
     }
