@@ -55,9 +55,10 @@ fn in_rounds(
     // First tell each rank the length of its message and of this rank's longest, so that all ranks
     // agree on the number of rounds.
     let longest = outgoing.iter().map(Vec::len).max().unwrap_or(0);
-    let heading = |own: &Vec<u8>| [own.len(), longest].map(|length| (length as u64).to_le_bytes());
+    let heading =
+        |message: &Vec<u8>| [message.len(), longest].map(|length| (length as u64).to_le_bytes());
     let headings: Vec<_> = outgoing.iter().map(heading).collect();
-    let sent = Parts::of(&Vec::from_iter(headings.iter().map(|own| own.as_flattened())));
+    let sent = Parts::of(&Vec::from_iter(headings.iter().map(|heading| heading.as_flattened())));
     let mut heard = Parts::zeros(sent.messages().map(<[u8]>::len));
     swap(&sent, &mut heard)?;
     let heard = heard.bytes.as_chunks().0.iter().map(|&bytes| u64::from_le_bytes(bytes) as usize);
@@ -68,7 +69,10 @@ fn in_rounds(
         let sent: Vec<_> = outgoing.iter().map(|message| &message[part(message.len())]).collect();
         let mut received = Parts::zeros(heard.clone().step_by(2).map(|length| part(length).len()));
         swap(&Parts::of(&sent), &mut received)?;
-        incoming.iter_mut().zip(received.messages()).for_each(|(own, part)| own.extend(part));
+        incoming
+            .iter_mut()
+            .zip(received.messages())
+            .for_each(|(message, part)| message.extend(part));
     }
     Some(incoming)
 }

@@ -1,12 +1,11 @@
 //! The collective steps that the algorithms need, built on one exchange.
 
-use glam::DVec3;
 use mesh_core::CellId;
 use sign_diffusion::Halo;
 
 use super::{Communicator, Serial, SharedFaces};
 use crate::Error;
-use crate::geometry::{Bounds, Compensated};
+use crate::geometry::{Bounds, Compensated, box_from_slice};
 
 /// A communicator with this rank's shared faces. Every method that communicates is collective: all
 /// ranks must call it.
@@ -46,23 +45,23 @@ impl<'a> Comm<'a> {
     }
 
     /// Returns every rank's numbers, in the order of the ranks.
-    pub(crate) fn gather(&self, own: &[f64]) -> Vec<Vec<f64>> {
-        self.exchange(vec![own.to_vec(); self.size()])
+    pub(crate) fn gather(&self, numbers: &[f64]) -> Vec<Vec<f64>> {
+        self.exchange(vec![numbers.to_vec(); self.size()])
     }
 
-    pub(crate) fn union_of_bits(&self, mut own: Vec<u8>) -> Vec<u8> {
-        for other in self.communicator.exchange(vec![own.clone(); self.size()]) {
-            own.iter_mut().zip(other).for_each(|(own, other)| *own |= other);
+    pub(crate) fn union_of_bits(&self, mut bytes: Vec<u8>) -> Vec<u8> {
+        for remote in self.communicator.exchange(vec![bytes.clone(); self.size()]) {
+            bytes.iter_mut().zip(remote).for_each(|(byte, other)| *byte |= other);
         }
-        own
+        bytes
     }
 
     /// Returns the names of all ranks without duplicates, in the order of the ranks. A name must
     /// not contain a line break.
     #[cfg(feature = "io")]
-    pub(crate) fn union_of_names(&self, own: &[String]) -> Vec<String> {
+    pub(crate) fn union_of_names(&self, local: &[String]) -> Vec<String> {
         let (mut all, mut seen) = (Vec::new(), std::collections::HashSet::new());
-        for names in self.communicator.exchange(vec![own.join("\n").into_bytes(); self.size()]) {
+        for names in self.communicator.exchange(vec![local.join("\n").into_bytes(); self.size()]) {
             let names = String::from_utf8_lossy(&names);
             all.extend(names.lines().map(str::to_owned).filter(|name| seen.insert(name.clone())));
         }
@@ -70,11 +69,11 @@ impl<'a> Comm<'a> {
     }
 
     /// The least of each number over all ranks.
-    pub(crate) fn least(&self, mut own: Vec<f64>) -> Vec<f64> {
-        for other in self.gather(&own) {
-            own.iter_mut().zip(other).for_each(|(own, other)| *own = own.min(other));
+    pub(crate) fn least(&self, mut numbers: Vec<f64>) -> Vec<f64> {
+        for remote in self.gather(&numbers) {
+            numbers.iter_mut().zip(remote).for_each(|(least, other)| *least = least.min(other));
         }
-        own
+        numbers
     }
 
     /// Sends numbers across shared faces. Each message is a face's place in the list of shared
@@ -86,13 +85,14 @@ impl<'a> Comm<'a> {
             outgoing[rank]
                 .extend([place - self.faces.places[rank].start, number].map(|value| value as f64));
         }
-        let incoming = self.exchange(outgoing);
-        let by_rank = incoming.iter().zip(&self.faces.places).flat_map(|(numbers, places)| {
-            numbers
-                .chunks_exact(2)
-                .map(|pair| (self.faces.cells[places.start + pair[0] as usize], pair[1] as usize))
-        });
-        by_rank.collect()
+        let mut arrived = Vec::new();
+        for (numbers, places) in self.exchange(outgoing).iter().zip(&self.faces.places) {
+            let cells = &self.faces.cells[places.start..];
+            arrived.extend(
+                numbers.chunks_exact(2).map(|pair| (cells[pair[0] as usize], pair[1] as usize)),
+            );
+        }
+        arrived
     }
 
     /// Swaps `width` numbers for each shared face with the rank on the other side of that face.
@@ -108,19 +108,13 @@ impl<'a> Comm<'a> {
         incoming.concat()
     }
 
-    pub(crate) fn union_of_bounds(&self, own: Bounds) -> Bounds {
-        let all = self.gather(&[own.low.to_array(), own.high.to_array()].concat());
-        let boxes = all.iter().flat_map(|numbers| numbers.chunks_exact(6));
-        boxes.fold(own, |all, other| {
-            all.union(Bounds {
-                low: DVec3::from_slice(other),
-                high: DVec3::from_slice(&other[3..]),
-            })
-        })
+    pub(crate) fn union_of_bounds(&self, local: Bounds) -> Bounds {
+        let all = self.gather(&[local.low.to_array(), local.high.to_array()].concat());
+        all.concat().chunks_exact(6).map(box_from_slice).fold(local, Bounds::union)
     }
 
-    pub(crate) fn count(&self, own: usize) -> usize {
-        self.sum(own as f64) as usize
+    pub(crate) fn count(&self, local: usize) -> usize {
+        self.sum(local as f64) as usize
     }
 }
 

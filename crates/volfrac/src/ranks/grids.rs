@@ -11,9 +11,10 @@ use crate::geometry::tolerance::SAME_FACE;
 /// grid passes `None`.
 pub fn faces_between_grids(ranks: &dyn Communicator, grid: Option<&Grid>) -> Vec<(usize, FaceId)> {
     let ends = |planes: &[f64]| [planes[0], planes[planes.len() - 1]];
-    let own = grid.map(|grid| [0, 1, 2].map(|axis| ends(grid.coordinates(axis))).concat());
-    let boxes = exchange_numbers(ranks, &vec![own.unwrap_or_default(); ranks.size()]);
-    let (Some(grid), mut faces) = (grid, Vec::new()) else { return Vec::new() };
+    let local = grid.map(|grid| [0, 1, 2].map(|axis| ends(grid.coordinates(axis))).concat());
+    let boxes = exchange_numbers(ranks, &vec![local.unwrap_or_default(); ranks.size()]);
+    let Some(grid) = grid else { return Vec::new() };
+    let mut faces = Vec::new();
     for (rank, other) in boxes.iter().enumerate().filter(|&(rank, _)| rank != ranks.rank()) {
         let Ok(other) = <[[f64; 2]; 3]>::try_from(other.as_chunks().0) else { continue };
         // Along each axis, the range of cells whose centres are within the other grid's extent.
@@ -28,9 +29,8 @@ pub fn faces_between_grids(ranks: &dyn Communicator, grid: Option<&Grid>) -> Vec
             let (planes, last) = (grid.coordinates(axis), grid.shape()[axis]);
             for (plane, inner, theirs) in [(0, 1, other[axis][1]), (last, last - 1, other[axis][0])]
             {
-                if (planes[plane] - theirs).abs()
-                    > SAME_FACE * (planes[plane] - planes[inner]).abs()
-                {
+                let thickness = (planes[plane] - planes[inner]).abs();
+                if (planes[plane] - theirs).abs() > SAME_FACE * thickness {
                     continue;
                 }
                 let mut side = within.clone();

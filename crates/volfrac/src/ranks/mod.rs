@@ -101,8 +101,9 @@ fn agree_saying<T, E: From<Error>>(
     if communicator.size() == 1 {
         return result;
     }
-    let own = result.as_ref().map_or_else(|error| format!("!{}", message(error)), |_| ".".into());
-    let reports = communicator.exchange(vec![own.into_bytes(); communicator.size()]);
+    let report =
+        result.as_ref().map_or_else(|error| format!("!{}", message(error)), |_| ".".into());
+    let reports = communicator.exchange(vec![report.into_bytes(); communicator.size()]);
     let value = result?;
     let Some((rank, report)) = reports.iter().enumerate().find(|(_, report)| report[..] != *b".")
     else {

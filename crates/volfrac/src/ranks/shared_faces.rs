@@ -45,15 +45,12 @@ impl SharedFaces {
         communicator: &dyn Communicator,
         faces: &[(usize, FaceId)],
     ) -> Result<Self, Error> {
+        let (here, size) = (communicator.rank(), communicator.size());
         let cell_at = |&(rank, face): &(usize, FaceId)| {
-            let reason = if rank >= communicator.size() || rank == communicator.rank() {
-                format!(
-                    "cannot be: this is rank {} of {}",
-                    communicator.rank(),
-                    communicator.size()
-                )
-            } else if let Some((owner, None)) =
-                (face.index() < mesh.face_count()).then(|| mesh.face_cells(face))
+            let reason = if rank >= size || rank == here {
+                format!("cannot be: this is rank {here} of {size}")
+            } else if face.index() < mesh.face_count()
+                && let (owner, None) = mesh.face_cells(face)
             {
                 return Ok(owner);
             } else {
@@ -65,8 +62,7 @@ impl SharedFaces {
         let mut sorted: Vec<_> =
             faces.iter().enumerate().map(|(place, &(_, face))| (face, place)).collect();
         sorted.sort_unstable();
-        let places =
-            (0..communicator.size()).map(|rank| start_of(rank)..start_of(rank + 1)).collect();
+        let places = (0..size).map(|rank| start_of(rank)..start_of(rank + 1)).collect();
         Ok(Self { cells: faces.iter().map(cell_at).collect::<Result<_, _>>()?, places, sorted })
     }
 
@@ -87,17 +83,11 @@ impl SharedFaces {
         let centres = |places: &Range<usize>| {
             bounds[places.clone()].iter().flat_map(|bounds| bounds.centre().to_array()).collect()
         };
-        for (rank, (remote, places)) in comm
-            .exchange(self.places.iter().map(centres).collect())
-            .iter()
-            .zip(&self.places)
-            .enumerate()
-        {
+        let incoming = comm.exchange(self.places.iter().map(centres).collect());
+        for (rank, (remote, places)) in incoming.iter().zip(&self.places).enumerate() {
             if remote.len() != 3 * places.len() {
-                return Err(Error::BadSharedFaces {
-                    rank,
-                    reason: format!("number {} here and {} there", places.len(), remote.len() / 3),
-                });
+                let reason = format!("number {} here and {} there", places.len(), remote.len() / 3);
+                return Err(Error::BadSharedFaces { rank, reason });
             }
             let is_elsewhere = |&(place, centre): &(usize, &[f64])| {
                 bounds[place].centre().distance(DVec3::from_slice(centre))
@@ -105,10 +95,8 @@ impl SharedFaces {
             };
             if let Some((place, _)) = places.clone().zip(remote.chunks_exact(3)).find(is_elsewhere)
             {
-                return Err(Error::BadSharedFaces {
-                    rank,
-                    reason: format!("do not match: face {} lies elsewhere there", faces[place].1),
-                });
+                let reason = format!("do not match: face {} lies elsewhere there", faces[place].1);
+                return Err(Error::BadSharedFaces { rank, reason });
             }
         }
         Ok(())
@@ -123,9 +111,7 @@ impl SharedFaces {
 
     #[inline]
     pub(crate) fn place_of(&self, face: FaceId) -> Option<usize> {
-        self.sorted
-            .binary_search_by_key(&face, |entry| entry.0)
-            .ok()
-            .map(|index| self.sorted[index].1)
+        let index = self.sorted.binary_search_by_key(&face, |entry| entry.0).ok()?;
+        Some(self.sorted[index].1)
     }
 }
