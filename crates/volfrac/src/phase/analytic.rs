@@ -1,6 +1,6 @@
 //! The analytic shapes that a user's `Shape` is made of.
 
-use glam::{DMat3, DQuat, DVec2, DVec3};
+use glam::{DMat3, DQuat, DVec3};
 
 use super::{Cone, Metric, Placement, Quadric, Torus};
 use crate::geometry::{Bounds, Interval};
@@ -45,6 +45,11 @@ pub(crate) struct Turned {
 }
 
 impl Turned {
+    /// The box between two corners, not yet rotated.
+    pub(super) fn between(low: DVec3, high: DVec3) -> Self {
+        Self { centre: 0.5 * (low + high), half: 0.5 * (high - low), turn: DQuat::IDENTITY }
+    }
+
     /// Converts a point to the body's own axes, relative to its centre.
     pub(crate) fn local(&self, point: DVec3) -> DVec3 {
         self.turn.conjugate() * (point - self.centre)
@@ -81,8 +86,8 @@ impl Analytic {
     /// Whether this is an ellipsoid other than a ball. The distance to one is found by iteration.
     pub(crate) fn is_ellipsoid(&self) -> bool {
         match self {
-            Self::Quadric(quadric) => {
-                matches!(quadric.metric, Metric::Stretch(own) if own != DVec3::ONE)
+            Self::Quadric(Quadric { metric: Metric::Stretch(stretch), .. }) => {
+                *stretch != DVec3::ONE
             }
             _ => matches!(self, Self::TurnedEllipsoid(_)),
         }
@@ -118,23 +123,19 @@ impl Analytic {
 
     /// Returns the shape's quadratic inequality. The shape must be curved, and not a torus.
     pub(crate) fn quadric_form(&self) -> QuadricForm {
-        let plain = |quadric: Quadric, centre, turn: DMat3| {
+        let plain = |quadric: Quadric, turn: DMat3| {
             let [x, y, z] = DVec3::AXES.map(|axis| quadric.map(turn * axis));
-            QuadricForm {
-                centre,
-                map: DMat3::from_cols(x, y, z),
-                radius: quadric.radius,
-                taper: DVec3::ZERO,
-            }
+            let map = DMat3::from_cols(x, y, z);
+            QuadricForm { centre: quadric.centre, map, radius: quadric.radius, taper: DVec3::ZERO }
         };
         match *self {
-            Self::Quadric(quadric) => plain(quadric, quadric.centre, DMat3::IDENTITY),
+            Self::Quadric(quadric) => plain(quadric, DMat3::IDENTITY),
             Self::TurnedEllipsoid(Turned { centre, half, turn }) => {
-                plain(Quadric::ellipsoid(centre, half), centre, DMat3::from_quat(turn.conjugate()))
+                plain(Quadric::ellipsoid(centre, half), DMat3::from_quat(turn.conjugate()))
             }
             Self::Funnel(cone @ Cone { ends: [start, _], radii }) => {
                 let (axis, length) = cone.axis_and_length();
-                let tube = plain(Quadric::tube(start, axis, radii[0]), start, DMat3::IDENTITY);
+                let tube = plain(Quadric::tube(start, axis, radii[0]), DMat3::IDENTITY);
                 QuadricForm { taper: (radii[1] - radii[0]) / length * axis, ..tube }
             }
             _ => {
@@ -189,7 +190,7 @@ impl Analytic {
         let (scale, rotation) = (placement.scale(), placement.rotation());
         let at = |point: DVec3| DVec3::from(placement.apply(point.into()));
         let is_aligned = rotation.to_cols_array().iter().all(|entry| entry.fract() == 0.0);
-        let turned = |centre, half: DVec3, turn: DQuat| Turned {
+        let turned = |Turned { centre, half, turn }| Turned {
             centre: at(centre),
             half: scale * half,
             turn: (DQuat::from_mat3(&rotation) * turn).normalize(),
@@ -198,22 +199,21 @@ impl Analytic {
             Self::HalfSpace { point, normal } => {
                 Self::HalfSpace { point: at(point), normal: (rotation * normal).normalize() }
             }
-            Self::Quadric(Quadric { centre, radius, metric: Metric::Stretch(DVec3::ONE) }) => {
-                Self::Quadric(Quadric::ball(at(centre), scale * radius))
+            Self::Quadric(ball) if ball.is_ball() => {
+                Self::Quadric(Quadric::ball(at(ball.centre), scale * ball.radius))
             }
-            Self::Quadric(quadric) if is_aligned => Self::Quadric(Quadric::ellipsoid(
-                at(quadric.centre),
-                scale * (rotation * quadric.reach()).abs(),
-            )),
+            Self::Quadric(quadric) if is_aligned => {
+                let semi_axes = scale * (rotation * quadric.reach()).abs();
+                Self::Quadric(Quadric::ellipsoid(at(quadric.centre), semi_axes))
+            }
             Self::Quadric(quadric) => {
-                Self::TurnedEllipsoid(turned(quadric.centre, quadric.reach(), DQuat::IDENTITY))
+                let (centre, half) = (quadric.centre, quadric.reach());
+                Self::TurnedEllipsoid(turned(Turned { centre, half, turn: DQuat::IDENTITY }))
             }
             Self::Cuboid { low, high } if is_aligned => {
                 Self::Cuboid { low: at(low).min(at(high)), high: at(low).max(at(high)) }
             }
-            Self::Cuboid { low, high } => {
-                Self::TurnedCuboid(turned(0.5 * (low + high), 0.5 * (high - low), DQuat::IDENTITY))
-            }
+            Self::Cuboid { low, high } => Self::TurnedCuboid(turned(Turned::between(low, high))),
             Self::Cylinder { start, end, radius } => {
                 Self::Cylinder { start: at(start), end: at(end), radius: scale * radius }
             }
@@ -226,10 +226,8 @@ impl Analytic {
                 major: scale * major,
                 minor: scale * minor,
             }),
-            Self::TurnedCuboid(own) => Self::TurnedCuboid(turned(own.centre, own.half, own.turn)),
-            Self::TurnedEllipsoid(own) => {
-                Self::TurnedEllipsoid(turned(own.centre, own.half, own.turn))
-            }
+            Self::TurnedCuboid(cuboid) => Self::TurnedCuboid(turned(cuboid)),
+            Self::TurnedEllipsoid(ellipsoid) => Self::TurnedEllipsoid(turned(ellipsoid)),
         }
     }
 
@@ -266,17 +264,16 @@ impl Analytic {
             Self::Cuboid { low, high } => of_box((low - x).max(x - high)),
             Self::Cylinder { start, end, radius } => {
                 let axis = direction(start, end);
-                let beyond = DVec2::new(
-                    Quadric::tube(start, axis, radius).signed_distance(x),
-                    axis.dot(start - x).max(axis.dot(x - end)),
-                );
-                beyond.max(DVec2::ZERO).length() + beyond.max_element().min(0.0)
+                let radial = Quadric::tube(start, axis, radius).signed_distance(x);
+                let axial = axis.dot(start - x).max(axis.dot(x - end));
+                // In the half-plane through the axis and `x`, the cylinder is a rectangle.
+                of_box(DVec3::new(radial, axial, f64::NEG_INFINITY))
             }
             Self::Cone(cone) | Self::Funnel(cone) => cone.distance_and_normal(x).0,
             Self::Torus(torus) => torus.away_from_core(x).length() - torus.minor,
-            Self::TurnedCuboid(own) => of_box(own.local(x).abs() - own.half),
-            Self::TurnedEllipsoid(own) => {
-                Quadric::ellipsoid(DVec3::ZERO, own.half).signed_distance(own.local(x))
+            Self::TurnedCuboid(turned) => of_box(turned.local(x).abs() - turned.half),
+            Self::TurnedEllipsoid(turned) => {
+                Quadric::ellipsoid(DVec3::ZERO, turned.half).signed_distance(turned.local(x))
             }
         }
     }

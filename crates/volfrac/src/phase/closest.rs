@@ -5,6 +5,7 @@ use glam::DVec3;
 use super::analytic::direction;
 use super::quadric::ellipsoid_foot;
 use super::{Analytic, Metric, Quadric};
+use crate::geometry::away_from_axis;
 
 impl Analytic {
     /// Returns the outward unit normal at the point of the shape that is closest to `x`. If that
@@ -20,9 +21,7 @@ impl Analytic {
             Self::Quadric(Quadric { centre, metric: Metric::Across(axis), .. }) => {
                 away_from_axis(axis, x - centre)
             }
-            Self::Quadric(Quadric { centre, metric: Metric::Stretch(DVec3::ONE), .. }) => {
-                (x - centre).normalize_or(DVec3::X)
-            }
+            Self::Quadric(ball) if ball.is_ball() => (x - ball.centre).normalize_or(DVec3::X),
             Self::Quadric(quadric) => {
                 ellipsoid_foot(quadric.reach(), x - quadric.centre).1.normalize()
             }
@@ -41,20 +40,12 @@ impl Analytic {
                 parts.x * axis + parts.y * away_from_axis(axis, x - cone.ends[0])
             }
             Self::Torus(torus) => torus.away_from_core(x).normalize_or(torus.axis),
-            Self::TurnedCuboid(own) => {
-                own.turn * of_box(own.local(x), own.local(x).abs() - own.half)
+            Self::TurnedCuboid(turned) => {
+                turned.turn * of_box(turned.local(x), turned.local(x).abs() - turned.half)
             }
-            Self::TurnedEllipsoid(own) => {
-                own.turn * ellipsoid_foot(own.half, own.local(x)).1.normalize()
+            Self::TurnedEllipsoid(turned) => {
+                turned.turn * ellipsoid_foot(turned.half, turned.local(x)).1.normalize()
             }
         }
     }
-}
-
-/// Returns the radial unit vector from an axis towards `offset`. Near the axis its direction is
-/// rounding noise, but the cross products keep it normal to the axis, which subtracting the axial
-/// part would not.
-pub(super) fn away_from_axis(axis: DVec3, offset: DVec3) -> DVec3 {
-    let outward = axis.cross(offset).cross(axis).try_normalize();
-    outward.unwrap_or_else(|| axis.any_orthonormal_vector())
 }

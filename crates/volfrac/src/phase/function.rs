@@ -78,10 +78,9 @@ impl UserFunction<'_> {
         match &self.callback {
             Callback::LevelSet(function) => function.values(&self.all_mapped(points), values),
             Callback::Distance(_) => {
-                points
-                    .iter()
-                    .zip(values)
-                    .for_each(|(&point, value)| *value = self.value(point.into()));
+                for (&point, value) in points.iter().zip(values) {
+                    *value = self.value(point.into());
+                }
             }
         }
     }
@@ -91,9 +90,9 @@ impl UserFunction<'_> {
         let Callback::LevelSet(function) = &self.callback else { return false };
         let are_given = function.gradients(&self.all_mapped(points), gradients);
         if let Some(section) = self.section {
-            gradients
-                .iter_mut()
-                .for_each(|gradient| *gradient = section.flatten((*gradient).into()).into());
+            for gradient in gradients {
+                *gradient = section.flatten((*gradient).into()).into();
+            }
         }
         are_given
     }

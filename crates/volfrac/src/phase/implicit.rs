@@ -5,7 +5,7 @@ use std::fmt;
 use surface_octree::Surface;
 
 use super::shape::positive;
-use super::{Shape, UserFunction};
+use super::{Analytic, Shape, UserFunction};
 use crate::Error;
 
 /// A function that is negative inside a body, and changes no faster than a known bound.
@@ -30,10 +30,8 @@ impl SignedDistance for Surface {
 
 impl SignedDistance for Shape {
     fn signed_distance(&self, point: [f64; 3]) -> f64 {
-        self.analytics()
-            .iter()
-            .map(|analytic| analytic.signed_distance(point.into()))
-            .fold(f64::INFINITY, f64::min)
+        let distance = |analytic: &Analytic| analytic.signed_distance(point.into());
+        self.analytics().iter().map(distance).fold(f64::INFINITY, f64::min)
     }
 }
 
@@ -63,10 +61,8 @@ impl<F: Fn([f64; 3]) -> f64 + Sync> Implicit<F> {
     /// # Errors
     /// If the bound is not positive and finite.
     pub fn new(function: F, lipschitz_bound: f64) -> Result<Self, Error> {
-        Ok(Self {
-            function,
-            lipschitz_bound: positive("implicit surface", "Lipschitz bound", lipschitz_bound)?,
-        })
+        positive("implicit surface", "Lipschitz bound", lipschitz_bound)?;
+        Ok(Self { function, lipschitz_bound })
     }
 }
 

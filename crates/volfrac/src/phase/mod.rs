@@ -276,7 +276,7 @@ impl<'a> Phase<'a> {
     fn join(self, operator: Operator, other: Self) -> Self {
         // A long chain of unions stays flat, so it cannot overflow the stack.
         let spread = |phase: Self| match phase.term {
-            Term::Group { operator: own, parts } if own == operator && !phase.negated => parts,
+            Term::Group { operator: inner, parts } if inner == operator && !phase.negated => parts,
             _ => vec![phase],
         };
         let mut parts = spread(self);
@@ -295,7 +295,9 @@ impl<'a> Phase<'a> {
     /// mesh.
     pub(crate) fn has_open_surface(&self) -> bool {
         match &self.term {
-            Term::Body(body) => matches!(body, Body::Surface(own) if !own.surface.is_closed()),
+            Term::Body(body) => {
+                matches!(body, Body::Surface(placed) if !placed.surface.is_closed())
+            }
             Term::Group { parts, .. } => parts.iter().any(Self::has_open_surface),
         }
     }

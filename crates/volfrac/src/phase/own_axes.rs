@@ -6,7 +6,7 @@ use std::f64::consts::PI;
 use glam::{DMat3, DQuat, DVec3};
 
 use super::{Analytic, Cone, Metric, Quadric, Torus, Turned};
-use crate::geometry::{Bounds, range};
+use crate::geometry::{Bounds, box_corners, range};
 
 /// Axes in which a curved shape is upright, with a box around the part of the shape that may meet
 /// the convex hull of some points.
@@ -94,6 +94,6 @@ impl OwnAxes {
 
     /// Returns an axis-aligned box around `bounds`, in the original coordinates.
     pub(crate) fn outer_bounds(&self) -> Bounds {
-        Bounds::of((0..8).map(|corner| self.origin + self.turn * self.bounds.corner(corner)))
+        Bounds::of(box_corners(self.bounds).map(|corner| self.origin + self.turn * corner))
     }
 }

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 use parry3d_f64::math::Pose;
-use parry3d_f64::shape::{Shape as ParryShape, TypedShape};
+use parry3d_f64::shape::{Capsule, Cone, Cylinder, Shape as ParryShape, TypedShape};
 use surface_octree::Surface;
 
 use super::{Phase, Placement, Shape};
@@ -40,19 +40,14 @@ impl Phase<'_> {
             TypedShape::Cuboid(cuboid) => {
                 Shape::cuboid((-cuboid.half_extents).into(), cuboid.half_extents.into())?.into()
             }
-            TypedShape::Capsule(capsule) => {
-                Shape::capsule(capsule.segment.a.into(), capsule.segment.b.into(), capsule.radius)?
-                    .into()
+            TypedShape::Capsule(&Capsule { segment, radius }) => {
+                Shape::capsule(segment.a.into(), segment.b.into(), radius)?.into()
             }
-            TypedShape::Cylinder(cylinder) => Shape::cylinder(
-                bottom(cylinder.half_height),
-                top(cylinder.half_height),
-                cylinder.radius,
-            )?
-            .into(),
-            TypedShape::Cone(cone) => {
-                Shape::cone(bottom(cone.half_height), top(cone.half_height), cone.radius, 0.0)?
-                    .into()
+            TypedShape::Cylinder(&Cylinder { half_height, radius }) => {
+                Shape::cylinder(bottom(half_height), top(half_height), radius)?.into()
+            }
+            TypedShape::Cone(&Cone { half_height, radius }) => {
+                Shape::cone(bottom(half_height), top(half_height), radius, 0.0)?.into()
             }
             TypedShape::HalfSpace(half) => Shape::plane([0.0; 3], half.normal.into())?.into(),
             TypedShape::TriMesh(mesh) => surface(mesh.vertices(), mesh.indices().to_vec())?.into(),
@@ -61,10 +56,9 @@ impl Phase<'_> {
                 surface(&vertices, triangles)?.into()
             }
             TypedShape::Compound(compound) => {
-                let add = |all: Self, (pose, part): &(Pose, parry3d_f64::shape::SharedShape)| {
-                    Self::from_parry(&*part.0, pose).map(|part| all.union(part))
-                };
-                compound.shapes().iter().try_fold(Self::empty(), add)?
+                let mut parts =
+                    compound.shapes().iter().map(|(pose, part)| Self::from_parry(&*part.0, pose));
+                parts.try_fold(Self::empty(), |all, part| part.map(|part| all.union(part)))?
             }
             _ => {
                 return Err(Error::BadShape {

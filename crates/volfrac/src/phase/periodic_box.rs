@@ -3,8 +3,8 @@
 use glam::{DMat3, DVec3};
 
 use super::{Analytic, Placement};
-use crate::geometry::Bounds;
 use crate::geometry::tolerance::SIX_DIGITS;
+use crate::geometry::{Bounds, box_corners};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PeriodicBox {
@@ -26,12 +26,12 @@ impl PeriodicBox {
 
     /// Whether a mesh within these bounds begins and ends where the box does along an axis.
     pub(crate) fn is_spanned_by(&self, mesh: Bounds, axis: usize) -> bool {
-        let corner =
-            |index| self.origin + self.edges * Bounds::from([[0.0; 3], [1.0; 3]]).corner(index);
+        let cube = box_corners(Bounds { low: DVec3::ZERO, high: DVec3::ONE });
+        let bounds = Bounds::of(cube.map(|corner| self.origin + self.edges * corner));
         let dual = self.dual(axis);
-        let (own, of_mesh) = (Bounds::of((0..8).map(corner)).along(dual), mesh.along(dual));
-        let blur = SIX_DIGITS * own[0].abs().max(own[1].abs()).max(1.0);
-        (0..2).all(|end| (own[end] - of_mesh[end]).abs() <= blur)
+        let (of_box, of_mesh) = (bounds.along(dual), mesh.along(dual));
+        let blur = SIX_DIGITS * of_box[0].abs().max(of_box[1].abs()).max(1.0);
+        (0..2).all(|end| (of_box[end] - of_mesh[end]).abs() <= blur)
     }
 
     /// Whether one of the balls reaches out of the box along an axis.

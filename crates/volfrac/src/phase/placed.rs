@@ -25,7 +25,7 @@ impl<'a> From<BorrowedOrShared<'a, Surface>> for PlacedSurface<'a> {
 
 impl<'a> PlacedSurface<'a> {
     pub(super) fn placed(&self, next: &Placement) -> Result<Self, Error> {
-        let placement = self.placement.map_or(*next, |own| own.then(next));
+        let placement = self.placement.map_or(*next, |earlier| earlier.then(next));
         let bounds = Bounds::from(self.surface.bounds());
         let fits = |corner| {
             placement.apply(bounds.corner(corner).into()).iter().all(|x| x.abs() <= LARGEST_VERTEX)
@@ -42,7 +42,7 @@ impl<'a> PlacedSurface<'a> {
     /// without losing too many digits. If a surface in survey coordinates is placed at the origin,
     /// its own coordinates are too coarse to tell the two sides of a triangle apart.
     pub(crate) fn keeps_digits(&self) -> bool {
-        let scale = self.placement.map_or(1.0, |own| own.scale());
+        let scale = self.placement.map_or(1.0, |placement| placement.scale());
         scale * Bounds::from(self.surface.bounds()).magnitude() <= 64.0 * self.bounds().magnitude()
     }
 
@@ -66,17 +66,19 @@ impl<'a> PlacedSurface<'a> {
 
     pub(crate) fn signed_distance(&self, point: DVec3) -> f64 {
         match &self.placement {
-            Some(own) => own.scale() * self.surface.signed_distance(own.undo(point)),
+            Some(placement) => {
+                placement.scale() * self.surface.signed_distance(placement.undo(point))
+            }
             None => self.surface.signed_distance(point),
         }
     }
 
     pub(crate) fn bounds(&self) -> Bounds {
-        match self.placement.filter(|_| !self.surface.triangles().is_empty()) {
-            Some(placement) => Bounds::of(
-                self.surface.vertices().iter().map(|&vertex| DVec3::from(placement.apply(vertex))),
+        match self.placement {
+            Some(placement) if !self.surface.triangles().is_empty() => Bounds::of(
+                self.surface.vertices().iter().map(|&vertex| placement.apply(vertex).into()),
             ),
-            None => self.surface.bounds().into(),
+            _ => self.surface.bounds().into(),
         }
     }
 }

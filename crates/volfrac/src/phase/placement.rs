@@ -121,5 +121,5 @@ impl TryFrom<&Pose> for Placement {
 }
 
 fn require(is_met: bool, reason: &'static str) -> Result<(), Error> {
-    is_met.then_some(()).ok_or(Error::BadPlacement { reason })
+    if is_met { Ok(()) } else { Err(Error::BadPlacement { reason }) }
 }

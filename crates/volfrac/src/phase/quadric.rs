@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use crate::geometry::tolerance::{OFF_SYMMETRY, PART_OF_A_RADIUS, ROUNDING};
-use crate::geometry::{Bounds, Plane};
+use crate::geometry::{Bounds, Plane, box_corners};
 
 /// The symmetric matrix M.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,6 +33,11 @@ impl Quadric {
 
     pub(crate) fn tube(centre: DVec3, axis: DVec3, radius: f64) -> Self {
         Self { centre, radius, metric: Metric::Across(axis) }
+    }
+
+    #[inline]
+    pub(crate) fn is_ball(&self) -> bool {
+        self.metric == Metric::Stretch(DVec3::ONE)
     }
 
     /// Multiplies a vector by M.
@@ -73,10 +78,7 @@ impl Quadric {
             Metric::Stretch(stretch) => {
                 (low.max(-high).max(DVec3::ZERO) * stretch, (-low).max(high) * stretch)
             }
-            Metric::Across(_) => {
-                let corners: [_; 8] = std::array::from_fn(|index| bounds.corner(index));
-                return self.classify_hull(&corners, 0.0);
-            }
+            Metric::Across(_) => return self.classify_hull(&box_corners(bounds), 0.0),
         };
         let square = self.radius * self.radius;
         if nearest.length_squared() > square {

@@ -4,8 +4,7 @@ use glam::{DVec2, DVec3};
 
 use super::Quadric;
 use super::analytic::direction;
-use super::closest::away_from_axis;
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, away_from_axis};
 
 /// A cone with flat ends. One of the radii may be zero.
 #[derive(Clone, Copy, Debug)]
@@ -21,13 +20,9 @@ impl Cone {
 
     pub(super) fn bounds(&self) -> Bounds {
         let axis = self.axis_and_length().0;
-        let [start, end] = [0, 1].map(|end| {
-            Bounds::around(
-                self.ends[end],
-                Quadric::tube(self.ends[end], axis, self.radii[end]).reach(),
-            )
-        });
-        start.union(end)
+        let disc =
+            |centre, radius| Bounds::around(centre, Quadric::tube(centre, axis, radius).reach());
+        disc(self.ends[0], self.radii[0]).union(disc(self.ends[1], self.radii[1]))
     }
 
     /// Returns the signed distance, and the unit normal as its axial and radial components. Both
@@ -44,7 +39,7 @@ impl Cone {
             first * (1.0 - along) + last * along,
             last.with_y(at.y.min(last.y)),
         ];
-        let distances = DVec3::from(nearest.map(|own| own.distance(at)));
+        let distances = DVec3::from(nearest.map(|foot| foot.distance(at)));
         let (part, distance) = (distances.min_position(), distances.min_element());
         let is_inside = 0.0 < at.x && at.x < length && (last - first).perp_dot(at - first) < 0.0;
         let is_at_edge = distance > 0.0 && !is_inside && [first, last].contains(&nearest[part]);
@@ -66,10 +61,8 @@ pub(crate) struct Torus {
 
 impl Torus {
     pub(super) fn bounds(&self) -> Bounds {
-        Bounds::around(
-            self.centre,
-            Quadric::tube(self.centre, self.axis, self.major).reach() + self.minor,
-        )
+        let core = Quadric::tube(self.centre, self.axis, self.major);
+        Bounds::around(self.centre, core.reach() + self.minor)
     }
 
     /// Returns the vector from the nearest point of the core circle to `point`.

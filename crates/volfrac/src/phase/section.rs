@@ -20,34 +20,32 @@ impl Analytic {
     /// mesh's coordinates.
     pub(crate) fn section(self, section: Section, magnitude: f64) -> Result<Vec<Factor>, Error> {
         let (mut factors, mut texts) = (Vec::new(), Vec::new());
+        let tube = |centre, radius| {
+            Factor::Analytic(Self::Quadric(Quadric::tube(centre, section.normal, radius)))
+        };
         self.for_each_factor(|factor| match factor {
-            Self::HalfSpace { point, normal } if section.is_normal_to(normal) => {
-                let depth = section.height(point) * section.normal.dot(normal);
-                factors.extend((depth < -GRAZE * magnitude).then_some(Factor::Nothing));
-            }
             Self::HalfSpace { point, normal } => {
-                let flat = section.flatten(normal);
-                let shift = section.height(point) * section.normal.dot(normal);
-                let point = section.project(point) + shift / flat.length_squared() * flat;
-                factors.push(Factor::Analytic(Self::HalfSpace { point, normal: flat.normalize() }));
+                let depth = section.height(point) * section.normal.dot(normal);
+                if !section.is_normal_to(normal) {
+                    let flat = section.flatten(normal);
+                    let point = section.project(point) + depth / flat.length_squared() * flat;
+                    factors.push(Factor::Analytic(Self::HalfSpace {
+                        point,
+                        normal: flat.normalize(),
+                    }));
+                } else if depth < -GRAZE * magnitude {
+                    factors.push(Factor::Nothing);
+                }
             }
-            Self::Quadric(quadric @ Quadric { metric: Metric::Stretch(DVec3::ONE), .. }) => {
-                let tube =
-                    |radius| Quadric::tube(section.project(quadric.centre), section.normal, radius);
-                let radius = half_chord(quadric, section);
-                factors.push(radius.map_or(Factor::Nothing, |radius| {
-                    Factor::Analytic(Self::Quadric(tube(radius)))
-                }));
+            Self::Quadric(ball) if ball.is_ball() => {
+                let (centre, radius) = (section.project(ball.centre), half_chord(ball, section));
+                factors.push(radius.map_or(Factor::Nothing, |radius| tube(centre, radius)));
             }
             Self::Quadric(Quadric { centre, radius, metric: Metric::Across(axis) })
                 if section.is_normal_to(axis) =>
             {
                 let centre = centre - section.height(centre) / section.normal.dot(axis) * axis;
-                factors.push(Factor::Analytic(Self::Quadric(Quadric::tube(
-                    centre,
-                    section.normal,
-                    radius,
-                ))));
+                factors.push(tube(centre, radius));
             }
             Self::Quadric(quadric @ Quadric { metric: Metric::Across(axis), .. })
                 if section.is_along(axis) =>
@@ -75,23 +73,17 @@ impl Analytic {
     /// separate factors would give only a bound.
     pub(crate) fn rectangular_section(self, section: Section, reach: f64) -> Option<Self> {
         let Turned { centre, half, turn } = match self {
-            Self::Cuboid { low, high } => Turned {
-                centre: 0.5 * (low + high),
-                half: 0.5 * (high - low),
-                turn: DQuat::IDENTITY,
-            },
+            Self::Cuboid { low, high } => Turned::between(low, high),
             Self::TurnedCuboid(turned) => turned,
-            Self::Cylinder { start, end, radius } => {
+            Self::Cylinder { start, end, radius }
+                if section.is_along((end - start).normalize()) =>
+            {
                 let (axis, length) = (end - start).normalize_and_length();
-                let width = half_chord(Quadric::tube(start, axis, radius), section)
-                    .filter(|_| section.is_along(axis))?;
+                let width = half_chord(Quadric::tube(start, axis, radius), section)?;
                 let side = section.normal.cross(axis).normalize();
                 let turn = DQuat::from_mat3(&DMat3::from_cols(axis, side, axis.cross(side)));
-                Turned {
-                    centre: 0.5 * (start + end),
-                    half: DVec3::new(0.5 * length, width, radius),
-                    turn,
-                }
+                let half = DVec3::new(0.5 * length, width, radius);
+                Turned { centre: 0.5 * (start + end), half, turn }
             }
             _ => return None,
         };

@@ -49,18 +49,14 @@ impl Shape {
         for semi_axis in semi_axes {
             positive("ellipsoid", "radius along each axis", semi_axis)?;
         }
-        Ok(Self::of(Analytic::Quadric(Quadric::ellipsoid(
-            finite("ellipsoid", "centre", centre)?,
-            semi_axes.into(),
-        ))))
+        let centre = finite("ellipsoid", "centre", centre)?;
+        Ok(Self::of(Analytic::Quadric(Quadric::ellipsoid(centre, semi_axes.into()))))
     }
 
     /// Everything behind the plane through `point`; `normal` points out of the phase.
     pub fn plane(point: [f64; 3], normal: [f64; 3]) -> Result<Self, Error> {
-        Ok(Self::of(Analytic::HalfSpace {
-            point: finite("plane", "point", point)?,
-            normal: unit_normal(normal)?,
-        }))
+        let point = finite("plane", "point", point)?;
+        Ok(Self::of(Analytic::HalfSpace { point, normal: unit_normal(normal)? }))
     }
 
     /// The box between two opposite corners, with its edges along the axes.
@@ -75,11 +71,8 @@ impl Shape {
     pub fn cylinder(start: [f64; 3], end: [f64; 3], radius: f64) -> Result<Self, Error> {
         let (start, end) = (finite("cylinder", "start", start)?, finite("cylinder", "end", end)?);
         positive("cylinder", "length of the axis", start.distance(end))?;
-        Ok(Self::of(Analytic::Cylinder {
-            start,
-            end,
-            radius: positive("cylinder", "radius", radius)?,
-        }))
+        positive("cylinder", "radius", radius)?;
+        Ok(Self::of(Analytic::Cylinder { start, end, radius }))
     }
 
     /// The points within `radius` of the segment from `start` to `end`: a cylinder with round ends.
@@ -158,31 +151,25 @@ impl Shape {
     /// The volume in closed form: `None` for a plane, for a shape of two coordinates, and for
     /// several spheres, which may overlap.
     pub fn volume(&self) -> Option<f64> {
-        match *self.analytics {
-            _ if self.is_in_plane() => None,
-            [Analytic::Quadric(quadric)] => {
-                Some(4.0 / 3.0 * PI * quadric.reach().element_product())
-            }
-            [Analytic::Cuboid { low, high }] => Some((high - low).element_product()),
+        Some(match *self.analytics {
+            _ if self.is_in_plane() => return None,
+            [Analytic::Quadric(quadric)] => 4.0 / 3.0 * PI * quadric.reach().element_product(),
+            [Analytic::Cuboid { low, high }] => (high - low).element_product(),
             [Analytic::Cylinder { start, end, radius }] => {
-                Some(PI * radius * radius * start.distance(end))
+                PI * radius * radius * start.distance(end)
             }
             // Only a capsule has a cylinder among other analytic shapes.
             [Analytic::Cylinder { start, end, radius }, _, _] => {
-                Some(PI * radius * radius * (start.distance(end) + 4.0 / 3.0 * radius))
+                PI * radius * radius * (start.distance(end) + 4.0 / 3.0 * radius)
             }
             [Analytic::Cone(cone @ Cone { radii: [a, b], .. })] => {
-                Some(PI / 3.0 * (a * a + a * b + b * b) * cone.axis_and_length().1)
+                PI / 3.0 * (a * a + a * b + b * b) * cone.axis_and_length().1
             }
-            [Analytic::Torus(Torus { major, minor, .. })] => {
-                Some(2.0 * PI * PI * major * minor * minor)
-            }
-            [Analytic::TurnedCuboid(turned)] => Some(8.0 * turned.half.element_product()),
-            [Analytic::TurnedEllipsoid(turned)] => {
-                Some(4.0 / 3.0 * PI * turned.half.element_product())
-            }
-            _ => None,
-        }
+            [Analytic::Torus(Torus { major, minor, .. })] => 2.0 * PI * PI * major * minor * minor,
+            [Analytic::TurnedCuboid(turned)] => 8.0 * turned.half.element_product(),
+            [Analytic::TurnedEllipsoid(turned)] => 4.0 / 3.0 * PI * turned.half.element_product(),
+            _ => return None,
+        })
     }
 
     pub(crate) fn analytics(&self) -> &[Analytic] {
@@ -195,10 +182,8 @@ impl Shape {
 }
 
 fn ball(shape: &str, centre: [f64; 3], radius: f64) -> Result<Analytic, Error> {
-    Ok(Analytic::Quadric(Quadric::ball(
-        finite(shape, "centre", centre)?,
-        positive(shape, "radius", radius)?,
-    )))
+    let centre = finite(shape, "centre", centre)?;
+    Ok(Analytic::Quadric(Quadric::ball(centre, positive(shape, "radius", radius)?)))
 }
 
 pub(crate) fn unit_normal(normal: [f64; 3]) -> Result<DVec3, Error> {
@@ -217,10 +202,8 @@ pub(crate) fn finite(shape: &str, name: &str, point: [f64; 3]) -> Result<DVec3, 
     if point.iter().all(|x| x.abs() <= LARGEST) {
         return Ok(point.into());
     }
-    Err(Error::BadShape {
-        shape: shape.into(),
-        reason: format!("the {name} is {point:?}, but must be finite and within {LARGEST:e}"),
-    })
+    let reason = format!("the {name} is {point:?}, but must be finite and within {LARGEST:e}");
+    Err(Error::BadShape { shape: shape.into(), reason })
 }
 
 /// Checks that a value lies between 1 / `LARGEST` and `LARGEST`. `shape` and `name` are for the

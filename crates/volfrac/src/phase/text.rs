@@ -53,7 +53,6 @@ impl Shape {
     /// If there is no such kind, or the numbers do not suit it.
     pub fn of_kind(kind: &str, numbers: &[f64]) -> Result<Self, Error> {
         let (kind, forms) = kind_and_form(kind)?;
-        let flat = |shape: Result<Self, Error>| shape.map(Self::in_plane);
         match (kind, numbers) {
             ("sphere", &[x, y, z, radius]) => Self::sphere([x, y, z], radius),
             ("ellipsoid", &[x, y, z, a, b, c]) => Self::ellipsoid([x, y, z], [a, b, c]),
@@ -69,24 +68,8 @@ impl Shape {
             ("torus", &[x, y, z, a, b, c, major, minor]) => {
                 Self::torus([x, y, z], [a, b, c], major, minor)
             }
-            ("sphere", &[x, y, radius]) => flat(Self::sphere([x, y, 0.0], radius)),
-            ("ellipsoid", &[x, y, a, b]) => flat(Self::ellipsoid([x, y, 0.0], [a, b, a.max(b)])),
-            ("plane", &[x, y, a, b]) => flat(Self::plane([x, y, 0.0], [a, b, 0.0])),
-            ("box", &[x, y, a, b]) => {
-                let half = (a - x).abs().max((b - y).abs());
-                flat(Self::cuboid([x, y, -half], [a, b, half]))
-            }
-            ("cylinder", &[x, y, a, b, radius]) => {
-                flat(Self::cylinder([x, y, 0.0], [a, b, 0.0], radius))
-            }
-            ("capsule", &[x, y, a, b, radius]) => {
-                flat(Self::capsule([x, y, 0.0], [a, b, 0.0], radius))
-            }
-            ("cone", &[x, y, a, b, first, last]) => {
-                flat(Self::cone([x, y, 0.0], [a, b, 0.0], first, last))
-            }
-            ("torus", &[x, y, major, minor]) => {
-                flat(Self::torus([x, y, 0.0], [0.0, 0.0, 1.0], major, minor))
+            _ if let Some(numbers) = in_space(kind, numbers) => {
+                Self::of_kind(kind, &numbers).map(Self::in_plane)
             }
             _ => {
                 let needed = forms[0].split(',').count();
@@ -96,8 +79,26 @@ impl Shape {
     }
 }
 
+/// Given the numbers of a two-dimensional shape, returns those of a three-dimensional one whose
+/// section at z = 0 it is. Returns `None` if the numbers do not suit the kind.
+fn in_space(kind: &str, numbers: &[f64]) -> Option<Vec<f64>> {
+    Some(match (kind, numbers) {
+        ("sphere", &[x, y, radius]) => vec![x, y, 0.0, radius],
+        ("ellipsoid", &[x, y, a, b]) => vec![x, y, 0.0, a, b, a.max(b)],
+        ("plane", &[x, y, a, b]) => vec![x, y, 0.0, a, b, 0.0],
+        ("box", &[x, y, a, b]) => {
+            let half = (a - x).abs().max((b - y).abs());
+            vec![x, y, -half, a, b, half]
+        }
+        ("cylinder" | "capsule", &[x, y, a, b, radius]) => vec![x, y, 0.0, a, b, 0.0, radius],
+        ("cone", &[x, y, a, b, first, last]) => vec![x, y, 0.0, a, b, 0.0, first, last],
+        ("torus", &[x, y, major, minor]) => vec![x, y, 0.0, 0.0, 0.0, 1.0, major, minor],
+        _ => return None,
+    })
+}
+
 fn kind_and_form(kind: &str) -> Result<(&'static str, [&'static str; 2]), Error> {
-    let known = KINDS.into_iter().zip(FORMS).find(|(own, _)| own.eq_ignore_ascii_case(kind));
+    let known = KINDS.into_iter().zip(FORMS).find(|(name, _)| name.eq_ignore_ascii_case(kind));
     known.ok_or_else(|| Error::BadText {
         reason: format!("there is no shape {kind:?}; the shapes are {}", KINDS.join(", ")),
     })

@@ -23,6 +23,9 @@ const MOST_TERMS: usize = 1 << 21;
 
 pub(super) struct TooManyBranches;
 
+/// The result of a step, which fails only by exceeding a limit on the branches.
+type Result<T> = std::result::Result<T, TooManyBranches>;
+
 /// Splits comparisons into smooth branches, and collects the boundaries of those branches.
 pub(super) struct Brancher<'a> {
     graph: &'a mut Graph,
@@ -43,11 +46,7 @@ impl<'a> Brancher<'a> {
     }
 
     /// Rewrites `logic`, whose sides are `comparisons`, as a region whose sides are `boundaries`.
-    pub(super) fn resolve(
-        &mut self,
-        logic: &Region,
-        comparisons: &[Comparison],
-    ) -> Result<Region, TooManyBranches> {
+    pub(super) fn resolve(&mut self, logic: &Region, comparisons: &[Comparison]) -> Result<Region> {
         let region = match logic {
             &Region::Side { side, negated } => {
                 let Comparison { term, is_strict, .. } = comparisons[side as usize];
@@ -56,19 +55,19 @@ impl<'a> Brancher<'a> {
             }
             Region::Group(operator, parts) => {
                 let parts = parts.iter().map(|part| self.resolve(part, comparisons));
-                Region::group(*operator, parts.collect::<Result<Vec<_>, _>>()?)
+                Region::group(*operator, parts.collect::<Result<Vec<_>>>()?)
             }
             other => other.clone(),
         };
         if region.size() > MOST_BRANCHES { Err(TooManyBranches) } else { Ok(region) }
     }
 
-    fn above(&mut self, term: u32, level: f64, is_strict: bool) -> Result<Region, TooManyBranches> {
+    fn above(&mut self, term: u32, level: f64, is_strict: bool) -> Result<Region> {
         Ok(self.below(term, level, !is_strict)?.complement())
     }
 
     /// Returns the region in which `term < level`, or `term <= level` unless `is_strict`.
-    fn below(&mut self, term: u32, level: f64, is_strict: bool) -> Result<Region, TooManyBranches> {
+    fn below(&mut self, term: u32, level: f64, is_strict: bool) -> Result<Region> {
         (self.terms, self.depth) = (self.terms + self.graph.parts([term]).len(), self.depth + 1);
         if self.terms > MOST_TERMS || self.depth > 4 * DEEPEST {
             return Err(TooManyBranches);
@@ -100,12 +99,7 @@ impl<'a> Brancher<'a> {
 
     /// Resolves the comparison by moving the outermost operation to its other side, as in exp(a) <
     /// c to a < log(c). Returns `None` if that operation cannot be inverted.
-    fn undone(
-        &mut self,
-        term: u32,
-        level: f64,
-        is_strict: bool,
-    ) -> Result<Option<Region>, TooManyBranches> {
+    fn undone(&mut self, term: u32, level: f64, is_strict: bool) -> Result<Option<Region>> {
         Ok(Some(match self.graph.operation(term) {
             Operation::Scale(a, factor @ 0.0.., offset) => {
                 self.below(a, (level - offset) / factor, is_strict)?
@@ -141,7 +135,9 @@ impl<'a> Brancher<'a> {
     /// `None` if the term is not a smooth sum of that form. The product is smooth through the pole,
     /// and for a sector such as y/x < 2 it is a plane.
     fn without_pole(&mut self, term: u32, level: f64) -> Option<u32> {
-        self.switch_in(term).is_none().then_some(())?;
+        if self.switch_in(term).is_some() {
+            return None;
+        }
         let one = self.graph.constant(1.0);
         let graph = &*self.graph;
         // Each branch of a quotient has a positive denominator.
@@ -152,15 +148,18 @@ impl<'a> Brancher<'a> {
         let is_pole = |part: u32| under(part).is_some_and(|b| graph.range(b).low < 0.0);
         let poles = Vec::from_iter(graph.parts([term]).into_iter().filter(|&part| is_pole(part)));
         let &[pole] = &poles[..] else { return None };
-        let (summand, factor) =
-            graph.summands(term).into_iter().find(|own| graph.parts([own.0]).contains(&pole))?;
+        let (summand, factor) = graph
+            .summands(term)
+            .into_iter()
+            .find(|&(part, _)| graph.parts([part]).contains(&pole))?;
         let [a, b] = match graph.operation(summand) {
             Operation::Multiply(a, b) => under(b).map(|b| [a, b]).or(under(a).map(|a| [b, a]))?,
             _ => [one, under(summand)?],
         };
-        let zero = self.graph.constant(0.0);
-        let rest = self.graph.replace(term, |part, _| (part == summand).then_some(zero));
-        (!self.graph.parts([rest, b]).contains(&pole)).then_some(())?;
+        let rest = self.graph.without(term, summand);
+        if self.graph.parts([rest, b]).contains(&pole) {
+            return None;
+        }
         let excess = self.graph.scale(rest, 1.0, -level);
         let product = self.graph.push(Operation::Multiply(excess, b));
         self.is_only_summand(term, summand)
@@ -171,12 +170,7 @@ impl<'a> Brancher<'a> {
     /// summand suits. The sum is below the level if it is so with each operand of the maximum (with
     /// either, if the maximum is subtracted). A root that reaches zero is removed by squaring,
     /// since it is infinitely steep there.
-    fn by_summands(
-        &mut self,
-        term: u32,
-        level: f64,
-        is_strict: bool,
-    ) -> Result<Option<Region>, TooManyBranches> {
+    fn by_summands(&mut self, term: u32, level: f64, is_strict: bool) -> Result<Option<Region>> {
         for (summand, factor) in self.graph.summands(term) {
             let operation = self.graph.operation(summand);
             let is_suited = match operation {
@@ -194,22 +188,19 @@ impl<'a> Brancher<'a> {
             if !is_suited || factor == 0.0 || !self.is_only_summand(term, summand) {
                 continue;
             }
-            let mut with =
-                |new: u32| self.graph.replace(term, |part, _| (part == summand).then_some(new));
+
             return Ok(Some(match operation {
                 Operation::Max(a, b) => {
-                    let (a, b) = (with(a), with(b));
+                    let [a, b] =
+                        [a, b].map(|operand| self.graph.substitute(term, summand, operand));
                     let operator =
                         if factor > 0.0 { Operator::Intersection } else { Operator::Union };
-                    Region::group(
-                        operator,
-                        [self.below(a, level, is_strict)?, self.below(b, level, is_strict)?],
-                    )
+                    let parts =
+                        [self.below(a, level, is_strict)?, self.below(b, level, is_strict)?];
+                    Region::group(operator, parts)
                 }
                 Operation::Call(_, square) => {
-                    let zero = self.graph.constant(0.0);
-                    let rest =
-                        self.graph.replace(term, |part, _| (part == summand).then_some(zero));
+                    let rest = self.graph.without(term, summand);
                     let bound = self.graph.scale(rest, -factor.recip(), level / factor);
                     let squared = self.graph.call(Function::WholePower(2), bound);
                     let (excess, is_strict) =
@@ -241,16 +232,9 @@ impl<'a> Brancher<'a> {
 
     /// Resolves the comparison separately on each side of the term's innermost switch. A term
     /// without a switch is smooth, and becomes a boundary.
-    fn by_switches(
-        &mut self,
-        term: u32,
-        level: f64,
-        is_strict: bool,
-    ) -> Result<Region, TooManyBranches> {
-        let (switch, test, seam) = match self
-            .switch_in(term)
-            .map(|part| (part, self.graph.operation(part)))
-        {
+    fn by_switches(&mut self, term: u32, level: f64, is_strict: bool) -> Result<Region> {
+        let innermost = self.switch_in(term).map(|part| (part, self.graph.operation(part)));
+        let (switch, test, seam) = match innermost {
             Some((switch, Operation::Max(a, b))) => (switch, self.graph.subtract(a, b), Seam::Kink),
             Some((switch, Operation::Select(test, ..))) => (switch, test, Seam::Jump),
             _ => {
@@ -261,7 +245,7 @@ impl<'a> Brancher<'a> {
         let [within, beyond] = [true, false].map(|is_negative| {
             self.graph.replace(term, |part, operation| match operation {
                 Operation::Max(a, b) if part == switch => Some(if is_negative { b } else { a }),
-                Operation::Select(own, a, b) if own == test => {
+                Operation::Select(other, a, b) if other == test => {
                     Some(if is_negative { a } else { b })
                 }
                 _ => None,
@@ -280,18 +264,15 @@ impl<'a> Brancher<'a> {
         let outer = std::mem::replace(&mut self.seam, is_seam.then_some(seam));
         let test = self.below(test, 0.0, true)?;
         self.seam = outer;
-        Ok(Region::switch(
-            test,
-            self.below(within, level, is_strict)?,
-            self.below(beyond, level, is_strict)?,
-        ))
+        let within = self.below(within, level, is_strict)?;
+        Ok(Region::switch(test, within, self.below(beyond, level, is_strict)?))
     }
 
     /// Returns the region in which a smooth term is negative, and records its boundary. A term and
     /// its negation share one boundary.
     fn side(&mut self, term: u32) -> Region {
         let negation = self.graph.negate(term);
-        let seam = self.seam.filter(|_| self.graph.is_linear(term));
+        let seam = if self.graph.is_linear(term) { self.seam } else { None };
         if let Some(&side) = self.sides.get(&(negation, seam)) {
             return Region::Side { side, negated: true };
         }

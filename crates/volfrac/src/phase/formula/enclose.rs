@@ -193,7 +193,7 @@ pub(super) fn enclose(
                 .within(Interval::around(value, (rates.gradient.abs() + rates.spread).dot(half)));
         }
         rates.noise += HALF_ULP * range.magnitude();
-        rates.roughness = rates.roughness.map(|own| own.min(2.0 * range.radius()));
+        rates.roughness = rates.roughness.map(|bound| bound.min(2.0 * range.radius()));
         let mut jet = Jet { value, range, swing, rates };
         // A term such as atan(exp(x)) levels off at a constant, although its rates overflow.
         if matches!(operation, Operation::Call(..)) && !rates.spread.is_finite() {

@@ -121,8 +121,8 @@ impl Graph {
             Scale(a, 1.0, 0.0) => return a,
             Scale(_, 0.0, offset) => Linear(DVec3::ZERO, offset),
             Scale(a, factor, offset) => match of(a) {
-                Linear(gradient, own) => Linear(gradient * factor, own * factor + offset),
-                Scale(a, times, own) => Scale(a, times * factor, own * factor + offset),
+                Linear(gradient, shift) => Linear(gradient * factor, shift * factor + offset),
+                Scale(a, times, shift) => Scale(a, times * factor, shift * factor + offset),
                 _ => return self.store(operation),
             },
             Add(a, b, factor) => match (of(a), of(b)) {
@@ -152,16 +152,15 @@ impl Graph {
                 Call(Function::WholePower(power / 2), square)
             }
             // An `abs` changes nothing under an even function, and would add a branch.
-            Call(function, a) if function.is_even() || function == Function::Cos => {
-                match self.under_abs(a) {
-                    Some(a) => Call(function, a),
-                    None => return self.store(operation),
-                }
+            Call(function, a)
+                if (function.is_even() || function == Function::Cos)
+                    && let Some(a) = self.under_abs(a) =>
+            {
+                Call(function, a)
             }
-            Call(Function::Sqrt, a) => match of(a) {
-                Call(Function::WholePower(2), a) => Max(a, self.negate(a)),
-                _ => return self.store(operation),
-            },
+            Call(Function::Sqrt, a) if let Call(Function::WholePower(2), a) = self.operation(a) => {
+                Max(a, self.negate(a))
+            }
             Max(a, b) if a == b || self.range(a).low >= self.range(b).high => return a,
             Max(a, b) if self.range(b).low >= self.range(a).high => return b,
             Max(a, b) => {
@@ -251,6 +250,17 @@ impl Graph {
         made[made.len() - 1]
     }
 
+    /// Rebuilds `term` with `new` in place of its subterm `old`.
+    pub(super) fn substitute(&mut self, term: u32, old: u32, new: u32) -> u32 {
+        self.replace(term, |part, _| (part == old).then_some(new))
+    }
+
+    /// Rebuilds `term` with zero in place of one of its summands.
+    pub(super) fn without(&mut self, term: u32, summand: u32) -> u32 {
+        let zero = self.constant(0.0);
+        self.substitute(term, summand, zero)
+    }
+
     /// Returns the summands of `term`, each with its factor.
     pub(super) fn summands(&self, term: u32) -> Vec<(u32, f64)> {
         let (mut factors, mut summands) = (BTreeMap::from([(term, 1.0)]), Vec::new());
@@ -259,7 +269,8 @@ impl Graph {
             match self.operation(term) {
                 Operation::Scale(a, times, _) => add(a, times),
                 Operation::Add(a, b, times) => {
-                    [(a, 1.0), (b, times)].into_iter().for_each(|(a, b)| add(a, b))
+                    add(a, 1.0);
+                    add(b, times);
                 }
                 _ => summands.push((term, factor)),
             }

@@ -87,11 +87,11 @@ fn run_with<S: Simd>(
                 each!(i; [a, da] = a => {
                     let [sin, cos] = sin_cos(simd, a);
                     let (sin, cos) = ([sin, cos * da], [cos, -sin * da]);
-                    let [own, other] = if function == Function::Sin { [sin, cos] } else { [cos, sin] };
+                    let [called, other] = if function == Function::Sin { [sin, cos] } else { [cos, sin] };
                     if let Some(twin) = twin {
                         registers[twin as usize * count + i] = Dual([other[0].to_array(), other[1].to_array()]);
                     }
-                    own
+                    called
                 })
             }
             // Where a function has levelled off, the slope of its argument may have overflowed.

@@ -132,7 +132,9 @@ impl Formula {
         section: Option<Section>,
     ) -> Result<Self, Error> {
         let axes = placement.inverse_rows().map(|(gradient, offset)| match section {
-            Some(own) => (own.flatten(gradient), offset + own.offset * own.normal.dot(gradient)),
+            Some(plane) => {
+                (plane.flatten(gradient), offset + plane.offset * plane.normal.dot(gradient))
+            }
             None => (gradient, offset),
         });
         let parse::Parsed { mut graph, mut logic, mut comparisons, mut guards } =
@@ -185,13 +187,12 @@ impl Formula {
     /// Whether the formula may depend on an undefined call somewhere in the box. False is certain;
     /// true is not.
     pub(crate) fn may_be_undefined(&self, bounds: Bounds) -> bool {
-        let mut ranges = Vec::with_capacity(self.0.written.operations.len());
-        tape::ranges(&self.0.written.operations, &bounds, &mut ranges);
-        let may_fail = |arguments: Interval, domain: Interval| arguments.hull(domain) != domain;
-        self.0
-            .written
-            .judge(&ranges, |guard| may_fail(ranges[guard.argument as usize], guard.domain))
-            .is_some()
+        let written = &self.0.written;
+        let mut ranges = Vec::new();
+        tape::ranges(&written.operations, &bounds, &mut ranges);
+        let may_fail =
+            |guard: &Guard| ranges[guard.argument as usize].hull(guard.domain) != guard.domain;
+        written.judge(&ranges, may_fail).is_some()
     }
 
     /// Returns an error if the formula's value at a point depends on a call that is undefined
@@ -203,9 +204,9 @@ impl Formula {
         // counts as within the domain.
         let around = Bounds::around(point, LONG_ROUNDING * point.abs());
         for operation in &written.operations {
-            let own: Interval = operation.range(&around, |operand| blurred[operand as usize]);
-            blurred
-                .push(own + Interval::around(0.0, LONG_ROUNDING * own.magnitude().min(f64::MAX)));
+            let range: Interval = operation.range(&around, |operand| blurred[operand as usize]);
+            let blur = LONG_ROUNDING * range.magnitude().min(f64::MAX);
+            blurred.push(range + Interval::around(0.0, blur));
         }
         let guard = written.judge(&values, |guard| {
             let Interval { low, high } = blurred[guard.argument as usize];
@@ -225,10 +226,11 @@ impl Written {
         let first = *failed.first()?;
         let known = |side: u32| {
             let Comparison { term, is_strict, ref columns } = self.comparisons[side as usize];
-            let (range, is_own) =
-                (ranges[term as usize], |guard: &&Guard| columns.contains(&guard.column));
-            let at_zero = (range.magnitude() == 0.0).then_some(!is_strict);
-            range.is_negative(0.0).or(at_zero).filter(|_| !failed.iter().any(is_own))
+            if failed.iter().any(|guard| columns.contains(&guard.column)) {
+                return None;
+            }
+            let range = ranges[term as usize];
+            range.is_negative(0.0).or((range.magnitude() == 0.0).then_some(!is_strict))
         };
         self.logic.classify(&known).is_none().then_some(first)
     }

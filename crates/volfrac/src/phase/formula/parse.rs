@@ -92,9 +92,8 @@ impl<'a> Parser<'a> {
 
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
         if self.depth == DEEPEST {
-            return Err(
-                self.fault(format!("it is nested more than {DEEPEST} deep; write it flatter"))
-            );
+            let reason = format!("it is nested more than {DEEPEST} deep; write it flatter");
+            return Err(self.fault(reason));
         }
         self.depth += 1;
         let result = parse(self);
@@ -123,9 +122,9 @@ impl<'a> Parser<'a> {
             && graph.under_abs(inner).is_none()
             && self.depth < DEEPEST
         {
-            let operands = [a, b].map(|own| graph.scale(own, factor, offset));
+            let operands = [a, b].map(|operand| graph.scale(operand, factor, offset));
             self.depth += 1;
-            let parts = operands.map(|own| self.compare(own, is_strict, start));
+            let parts = operands.map(|operand| self.compare(operand, is_strict, start));
             self.depth -= 1;
             let operator = if factor > 0.0 { Operator::Intersection } else { Operator::Union };
             return Region::group(operator, parts);
@@ -140,12 +139,8 @@ impl<'a> Parser<'a> {
     }
 
     fn as_number(value: Value, column: usize) -> Result<u32, Error> {
-        let Value::Number(term) = value else {
-            return Err(fault(
-                column,
-                "a comparison is no number; join comparisons by and, or, not",
-            ));
-        };
+        let reason = "a comparison is no number; join comparisons by and, or, not";
+        let Value::Number(term) = value else { return Err(fault(column, reason)) };
         Ok(term)
     }
 
@@ -243,11 +238,8 @@ impl<'a> Parser<'a> {
     fn signed(&mut self) -> Result<Value, Error> {
         if let Some(sign) = self.take(&["+", "-"]) {
             let term = self.nested(|parser| parser.number(Self::signed))?;
-            return Ok(Value::Number(if sign == "-" {
-                self.parsed.graph.negate(term)
-            } else {
-                term
-            }));
+            let term = if sign == "-" { self.parsed.graph.negate(term) } else { term };
+            return Ok(Value::Number(term));
         }
         let (start, base) = (self.column(), self.atom()?);
         let (column, Some(_)) = (self.column(), self.take(&["^"])) else { return Ok(base) };

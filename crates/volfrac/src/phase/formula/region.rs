@@ -25,7 +25,7 @@ impl Region {
             match part {
                 Self::Constant(value) if value == decisive => return part,
                 Self::Constant(_) => {}
-                Self::Group(own, parts) if own == operator => kept.extend(parts),
+                Self::Group(inner, parts) if inner == operator => kept.extend(parts),
                 part => kept.push(part),
             }
         }
@@ -40,9 +40,9 @@ impl Region {
     pub(super) fn switch(test: Self, within: Self, beyond: Self) -> Self {
         match (test, within, beyond) {
             (_, within, beyond) if within == beyond => within,
-            (Self::Constant(true), own, _) | (Self::Constant(false), _, own) => own,
-            (test, Self::Constant(value), own) => Self::masked(test, value, own),
-            (test, own, Self::Constant(value)) => Self::masked(test.complement(), value, own),
+            (Self::Constant(true), chosen, _) | (Self::Constant(false), _, chosen) => chosen,
+            (test, Self::Constant(value), rest) => Self::masked(test, value, rest),
+            (test, rest, Self::Constant(value)) => Self::masked(test.complement(), value, rest),
             parts => Self::Switch(Box::new(parts.into())),
         }
     }
@@ -98,9 +98,9 @@ impl Region {
             }
             Self::Switch(parts) => match parts[0].classify(known) {
                 Some(inside) => parts[2 - usize::from(inside)].classify(known),
-                None => {
-                    parts[1].classify(known).filter(|&own| parts[2].classify(known) == Some(own))
-                }
+                None => parts[1]
+                    .classify(known)
+                    .filter(|&inside| parts[2].classify(known) == Some(inside)),
             },
         }
     }

@@ -68,13 +68,12 @@ pub(super) fn tokens(text: &str) -> Result<Vec<(Token<'_>, usize)>, Error> {
     }
     let (mut rest, mut column, mut tokens) = (text, 1, Vec::new());
     while let Some(first) = rest.chars().next() {
-        let (token, length) = if first.is_whitespace() || first == '\u{feff}' {
-            (None, first.len_utf8())
-        } else {
-            let (token, length) = token(rest, first).map_err(|reason| fault(column, reason))?;
-            (Some(token), length)
-        };
-        tokens.extend(token.map(|token| (token, column)));
+        let mut length = first.len_utf8();
+        if !first.is_whitespace() && first != '\u{feff}' {
+            let (token, bytes) = token(rest, first).map_err(|reason| fault(column, reason))?;
+            tokens.push((token, column));
+            length = bytes;
+        }
         column += rest[..length].chars().count();
         rest = &rest[length..];
     }
@@ -90,10 +89,10 @@ fn token(text: &str, first: char) -> Result<(Token<'_>, usize), String> {
     if first.is_ascii_digit() || first == '.' {
         let mut end = run(0, |c| c.is_ascii_digit() || c == '.');
         if let Some(exponent) = text[end..].strip_prefix(['e', 'E']) {
-            let start =
-                text.len() - exponent.strip_prefix(['+', '-', '−']).unwrap_or(exponent).len();
-            end =
-                Some(run(start, |c| c.is_ascii_digit())).filter(|&own| own > start).unwrap_or(end);
+            let digits = exponent.strip_prefix(['+', '-', '−']).unwrap_or(exponent);
+            if digits.starts_with(|c: char| c.is_ascii_digit()) {
+                end = run(text.len() - digits.len(), |c| c.is_ascii_digit());
+            }
         }
         return Ok((Token::Number(number(&text[..end])?), end));
     }

@@ -145,8 +145,10 @@ impl FineFeatures {
 
     /// Adds the features that `news_since` encoded.
     pub(crate) fn add_news(&mut self, numbers: &[f64]) {
-        let cube =
-            |own: &[f64]| Cube { level: own[3] as u32, index: DVec3::from_slice(own).as_ivec3() };
+        let cube = |four: &[f64]| Cube {
+            level: four[3] as u32,
+            index: DVec3::from_slice(four).as_ivec3(),
+        };
         self.unresolved.extend(numbers.chunks_exact(4).map(cube));
     }
 

@@ -76,6 +76,12 @@ impl Probes {
     }
 }
 
+/// Bounds each component of a cross product, given bounds on the components of its two factors.
+#[inline]
+pub(crate) fn cross_bound(a: DVec3, b: DVec3) -> DVec3 {
+    a.yzx() * b.zxy() + a.zxy() * b.yzx()
+}
+
 /// Bounds on a function and its gradient in a box.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Enclosure {
@@ -163,8 +169,9 @@ impl Enclosure {
     /// true is not.
     pub(crate) fn may_face(&self, point: DVec3) -> bool {
         let (way, half) = (point - self.bounds.centre(), 0.5 * self.bounds.size());
-        let across = |a: DVec3, b: DVec3| a.yzx() * b.zxy() + a.zxy() * b.yzx();
-        let doubt = across(self.spread, way.abs() + half) + across(self.gradient.abs(), half);
+
+        let doubt =
+            cross_bound(self.spread, way.abs() + half) + cross_bound(self.gradient.abs(), half);
         self.gradient.cross(way).abs().cmple((1.0 + TIE) * doubt).all()
     }
 

@@ -107,8 +107,8 @@ impl Nearest {
     /// Whether the sheet's box touches the tree's boundary, along an axis that the function depends
     /// on.
     fn ends_at(&self, sheet: &Enclosure) -> bool {
-        let (own, all) = (sheet.bounds, self.root.bounds);
-        let is_at_end = own.low.cmpeq(all.low) | own.high.cmpeq(all.high);
+        let (part, all) = (sheet.bounds, self.root.bounds);
+        let is_at_end = part.low.cmpeq(all.low) | part.high.cmpeq(all.high);
         (is_at_end & sheet.sizes_that_matter().cmpne(DVec3::ZERO)).any()
     }
 
@@ -151,13 +151,17 @@ fn beside_a_sheet(
     size: f64,
 ) -> Option<DVec3> {
     let reach = 1.5 * value.abs() / gradient.length();
-    let around = reach
-        .is_finite()
-        .then(|| function.enclose(point, Bounds::around(DVec3::ZERO, DVec3::splat(reach))))?;
+    if !reach.is_finite() {
+        return None;
+    }
+    let around = function.enclose(point, Bounds::around(DVec3::ZERO, DVec3::splat(reach)));
     let is_flat =
         around.spread.length() <= FLAT_SHEET * around.gradient.length() && around.roughness == 0.0;
+    if !is_flat {
+        return None;
+    }
     let (mut at, mut last_step) = (DVec3::ZERO, 0.0);
-    for _ in (0..12).take_while(|_| is_flat) {
+    for _ in 0..12 {
         let foot = (gradient.dot(at) - value) / gradient.length_squared() * gradient;
         // The error of the distance is about this step times the next, divided by the distance.
         let step = foot.distance(at);

@@ -121,14 +121,18 @@ impl<'a> Sampled<'a> {
     /// Returns two boxes: around the part of `region` that may be outside the body, and around the
     /// part that may be inside.
     pub(crate) fn extents(self, region: Bounds) -> [Bounds; 2] {
-        let own = Self { bound: None, ..self };
-        let (boxes, mut extents) = (Vec::from_iter(own.parts(region)), [Bounds::EMPTY; 2]);
-        for (part, side) in boxes.iter().zip(own.classify_boxes(&boxes)) {
-            for is_inside in [false, true].into_iter().filter(|&own| side != Some(!own)) {
-                extents[usize::from(is_inside)] = extents[usize::from(is_inside)].union(*part);
+        let sampled = Self { bound: None, ..self };
+        let boxes = Vec::from_iter(sampled.parts(region));
+        let [mut outside, mut inside] = [Bounds::EMPTY; 2];
+        for (&part, side) in boxes.iter().zip(sampled.classify_boxes(&boxes)) {
+            if side != Some(true) {
+                outside = outside.union(part);
+            }
+            if side != Some(false) {
+                inside = inside.union(part);
             }
         }
-        extents
+        [outside, inside]
     }
 
     /// Returns for each box whether it is wholly inside or wholly outside, or `None` if that is not
@@ -137,28 +141,26 @@ impl<'a> Sampled<'a> {
     pub(crate) fn classify_boxes(&self, boxes: &[Bounds]) -> Vec<Option<bool>> {
         let mut sides = vec![None; boxes.len()];
         if let Some(bound) = self.bound {
-            let centres: Vec<[f64; 3]> = boxes.iter().map(|own| own.centre().into()).collect();
+            let centres = Vec::from_iter(boxes.iter().map(|bounds| bounds.centre().to_array()));
             let mut values = vec![0.0; boxes.len()];
             self.function.values(&centres, &mut values);
-            for ((side, value), own) in sides.iter_mut().zip(values).zip(boxes) {
-                *side = Interval::around(value, bound * own.radius()).is_negative(0.0);
+            for ((side, value), bounds) in sides.iter_mut().zip(values).zip(boxes) {
+                *side = Interval::around(value, bound * bounds.radius()).is_negative(0.0);
             }
             return sides;
         }
-        let parts = boxes.iter().enumerate();
-        let parts: Vec<_> = parts
-            .flat_map(|(index, &own)| self.parts(own).map(move |part| (index, part)))
-            .collect();
+        let parts_of = |index: usize| self.parts(boxes[index]).map(move |part| (index, part));
+        let parts = Vec::from_iter((0..boxes.len()).flat_map(parts_of));
         let mut previous = None;
         for batch in parts.chunks(BATCH) {
             let points: Vec<_> = batch.iter().map(|part| stations(DVec3::ZERO, part.1)).collect();
             let mut values = vec![[0.0; SAMPLES]; batch.len()];
             self.function.values(points.as_flattened(), values.as_flattened_mut());
             for ((&(index, part), points), values) in batch.iter().zip(&points).zip(&values) {
-                let mut side = enclosure(part, points, values).classify_box();
-                side.take_if(|_| self.features.may_hide_in(part));
+                let side = enclosure(part, points, values).classify_box();
                 let is_first = previous.replace(index) != Some(index);
-                sides[index] = side.filter(|_| is_first || sides[index] == side);
+                let agrees = side.is_some() && (is_first || sides[index] == side);
+                sides[index] = if agrees && !self.features.may_hide_in(part) { side } else { None };
             }
         }
         sides

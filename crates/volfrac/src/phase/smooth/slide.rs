@@ -158,7 +158,8 @@ fn slide(
             step = limited(stiff) + if is_misled { DVec2::ZERO } else { limited(stiff.perp()) };
         }
         if depth.abs() <= settled {
-            best = best.filter(|own| own.length_squared() < foot.length_squared()).or(Some(foot));
+            best =
+                best.filter(|known| known.length_squared() < foot.length_squared()).or(Some(foot));
             if step.length() <= settled + blur * foot.length() {
                 feet.extend((least > FIRM_FOOT && !is_limited).then_some((foot, normal)));
                 break;
