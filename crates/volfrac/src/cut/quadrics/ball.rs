@@ -8,7 +8,7 @@ use glam::DVec3;
 use super::disc::{CircularArc, Disc, for_each_polygon};
 use crate::cut::primitive::Piece;
 use crate::geometry::tolerance::LONG_ROUNDING;
-use crate::geometry::{Bounds, edges, normal, solid_angle};
+use crate::geometry::{Bounds, edges, fan, normal, solid_angle};
 
 /// Returns the volume within the ball of the cell, after scaling the cell's axes by `stretch`.
 pub(super) fn volume_in(
@@ -31,16 +31,9 @@ pub(super) fn volume_in(
         };
         let Some(axis) = area.try_normalize() else { return };
         let distance = axis.dot(corners[0] - centre);
-        let face = FaceInBall {
-            disc: Disc {
-                centre,
-                axis,
-                radius_squared: ((radius - distance) * (radius + distance)).max(0.0),
-            },
-            distance,
-            radius,
-            is_near,
-        };
+        let radius_squared = ((radius - distance) * (radius + distance)).max(0.0);
+        let disc = Disc { centre, axis, radius_squared };
+        let face = FaceInBall { disc, distance, radius, is_near };
         let (area, angle) = face.wet(corners, buffer);
         // Seen from a centre outside the cell, the solid angles of all faces sum to zero. So for a
         // distant centre the dry part of a face can be replaced by minus the wet part, whose angle
@@ -79,15 +72,12 @@ impl FaceInBall {
             area += self.disc.radius_squared * arc.unit_area();
             angle += self.segment_angle(&arc);
         });
-        for edge in chords.get(1..).unwrap_or_default().windows(2) {
-            let triangle = [chords[0], edge[0], edge[1]];
+        for triangle in fan(chords) {
             let doubled = normal(triangle).dot(self.disc.axis);
             area += 0.5 * doubled;
             if !self.is_near {
-                angle += solid_angle(
-                    triangle.map(|corner| corner - self.disc.centre),
-                    doubled * self.distance,
-                );
+                let relative = triangle.map(|corner| corner - self.disc.centre);
+                angle += solid_angle(relative, doubled * self.distance);
             }
         }
         (area, angle)

@@ -1,5 +1,7 @@
 //! The intersection of a polygon and a disc, as a polygon of chords plus circular segments.
 
+use std::f64::consts::{PI, TAU};
+
 use glam::DVec3;
 use mesh_core::internal::Polyhedron;
 
@@ -68,10 +70,8 @@ impl Disc {
     #[inline]
     pub(super) fn inside_of(&self, a: DVec3, b: DVec3) -> Option<[f64; 2]> {
         let from = self.radial(a);
-        let (beyond, to_beyond) = (
-            from.length_squared() - self.radius_squared,
-            self.radial(b).length_squared() - self.radius_squared,
-        );
+        let beyond = from.length_squared() - self.radius_squared;
+        let to_beyond = self.radial(b).length_squared() - self.radius_squared;
         if beyond < 0.0 && to_beyond < 0.0 {
             return Some([0.0, 1.0]);
         }
@@ -130,8 +130,7 @@ impl Disc {
             // The ends give the angle accurately, and the path says how many whole turns to add.
             let turns = self.turns(from.1, path);
             let angle = self.angle(from.1, to.1);
-            let half_angle = 0.5 * angle
-                + std::f64::consts::PI * ((turns - angle) / std::f64::consts::TAU).round();
+            let half_angle = 0.5 * angle + PI * ((turns - angle) / TAU).round();
             visit(CircularArc { start: self.radial(from.1), half_angle });
         };
         for (edge, [a, b]) in edges(corners).enumerate() {
@@ -154,11 +153,10 @@ impl Disc {
         if let (Some(exit), Some(entry)) = (left_at, first_entry) {
             arc(exit, entry);
         } else if chords.is_empty() {
-            let loops = (self.turns(corners[corners.len() - 1], corners.iter().copied())
-                / std::f64::consts::TAU)
-                .round();
+            let loops =
+                (self.turns(corners[corners.len() - 1], corners.iter().copied()) / TAU).round();
             if loops != 0.0 {
-                visit(CircularArc { start: DVec3::ZERO, half_angle: std::f64::consts::PI * loops });
+                visit(CircularArc { start: DVec3::ZERO, half_angle: PI * loops });
             }
         }
     }

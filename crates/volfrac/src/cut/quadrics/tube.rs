@@ -7,7 +7,7 @@ use glam::DVec3;
 
 use super::disc::{Disc, for_each_polygon};
 use crate::cut::primitive::Piece;
-use crate::geometry::{normal, range};
+use crate::geometry::{extent, fan, normal};
 
 pub(super) fn volume_in(
     &Piece { shape: cell, volume, tolerance, .. }: &Piece<'_>,
@@ -24,7 +24,7 @@ pub(super) fn volume_in(
         if facing == 0.0 {
             return;
         }
-        let [lowest, highest] = range(corners.iter().map(|corner| corner.dot(axis)));
+        let [lowest, highest] = extent(corners, axis);
         disc.cut(corners, chords, |arc| {
             let unit_area = arc.unit_area();
             if unit_area == 0.0 {
@@ -39,9 +39,9 @@ pub(super) fn volume_in(
             sum += z * disc.radius_squared * unit_area;
             wet_area += (disc.radius_squared * unit_area).abs();
         });
-        for edge in chords.get(1..).unwrap_or_default().windows(2) {
-            let triangle = normal([chords[0], edge[0], edge[1]]);
-            sum += triangle.dot(axis) * (chords[0] + edge[0] + edge[1]).dot(axis) / 6.0;
+        for [a, b, c] in fan(chords) {
+            let triangle = normal([a, b, c]);
+            sum += triangle.dot(axis) * (a + b + c).dot(axis) / 6.0;
             wet_area += 0.5 * triangle.length();
         }
     });

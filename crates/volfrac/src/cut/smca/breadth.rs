@@ -52,7 +52,7 @@ impl Batches {
         roots: impl Iterator<Item = [usize; 4]>,
     ) {
         self.points.clear();
-        self.points.extend(points.iter().zip(distances).map(|(&[x, y, z], &own)| [x, y, z, own]));
+        self.points.extend(points.iter().zip(distances).map(|(&[x, y, z], &phi)| [x, y, z, phi]));
         let part = |(corners, root): ([usize; 4], u32)| Part {
             points: corners.map(|corner| corner as u32),
             root,
@@ -208,7 +208,9 @@ impl Batches {
             } else {
                 let children = CHILDREN[self.diagonal(split)].iter();
                 children
-                    .map(|child| self.unsplit_fraction(refiner, child.map(|own| split.points[own])))
+                    .map(|child| {
+                        self.unsplit_fraction(refiner, child.map(|point| split.points[point]))
+                    })
                     .sum()
             };
             self.fractions[split.root as usize] += share * sum;

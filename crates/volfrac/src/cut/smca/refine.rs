@@ -76,11 +76,8 @@ impl Refiner<'_, '_> {
             }
             _ => {
                 let child = |child: &[usize; 4]| {
-                    self.fraction(
-                        child.map(|point| points[point].into()),
-                        child.map(|point| values[point]),
-                        levels - 1,
-                    )
+                    let corners = child.map(|point| points[point].into());
+                    self.fraction(corners, child.map(|point| values[point]), levels - 1)
                 };
                 CHILDREN[diagonal].iter().map(child).sum()
             }

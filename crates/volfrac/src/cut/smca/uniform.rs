@@ -37,7 +37,8 @@ impl Layer {
     }
 
     fn misses(&self, corners: &[DVec3; 4]) -> bool {
-        let [low, high] = range(corners.iter().map(|own| (own - self.origin).dot(self.normal)));
+        let [low, high] =
+            range(corners.iter().map(|corner| (corner - self.origin).dot(self.normal)));
         high < self.heights[0] || low > self.heights[1]
     }
 }

@@ -140,7 +140,7 @@ impl Survey<'_> {
             if judge.is_wet(a.1) != judge.is_wet(b.1) {
                 let bracket = bracket.map(|(point, value)| (point, judge.snap(value)));
                 let earlier = found[usize::from(judge.is_wet(b.1))].replace((edge, bracket));
-                if let Some((_, [other, _])) = earlier.filter(|_| !by_corners) {
+                if !by_corners && let Some((_, [other, _])) = earlier {
                     return Err(other.0 - a.0);
                 }
             }
@@ -178,8 +178,8 @@ impl Survey<'_> {
             let samples: [_; LANES] =
                 self.sample(|index| self.middle + station(index) * along + places[index] * across);
             [
-                samples.map(|own| sign * own.value),
-                samples.map(|own| sign * own.gradient.dot(across)),
+                samples.map(|sample| sign * sample.value),
+                samples.map(|sample| sign * sample.gradient.dot(across)),
             ]
         };
         valley::bottom([low.y, high.y], slack, at).is_some_and(|bottom| bottom >= -slack)

@@ -60,9 +60,9 @@ impl<'a> Cube<'a> {
         }
         // v is the axis with the better steady slope. If neither is steady, v runs across the
         // crest.
-        let merit = |own: Slope| match own.is_steady() {
-            true => (true, own.least()),
-            false => (false, own.middle + own.spread),
+        let merit = |slope: Slope| match slope.is_steady() {
+            true => (true, slope.least()),
+            false => (false, slope.middle + slope.spread),
         };
         let (u, v) = ((w + 1) % 3, (w + 2) % 3);
         let order = if merit(slope(u)) > merit(slope(v)) { [v, u, w] } else { [u, v, w] };
@@ -72,20 +72,13 @@ impl<'a> Cube<'a> {
         });
         let noise = enclosure.noise * unit + ROUNDING;
         let (slopes, tolerance) = (order.map(slope), tolerance.max(noise));
-        noise.is_finite().then_some(Self {
-            function,
-            origin,
-            scale,
-            axes,
-            slopes,
-            noise,
-            tolerance,
-        })
+        let cube = Self { function, origin, scale, axes, slopes, noise, tolerance };
+        noise.is_finite().then_some(cube)
     }
 
     /// Sets one of the probes' coordinates: u, v or w for a `coordinate` of 0, 1 or 2.
     #[inline(always)]
-    pub(super) fn place(&self, probes: &mut Probes, coordinate: usize, places: Lanes) {
+    fn place(&self, probes: &mut Probes, coordinate: usize, places: Lanes) {
         let (axis, start, step) = self.axes[coordinate];
         for (point, place) in probes.point[axis].iter_mut().zip(places) {
             *point = start + step * place;

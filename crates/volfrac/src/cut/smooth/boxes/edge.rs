@@ -40,12 +40,13 @@ impl Edge {
     fn new(ends @ [a, b]: [f64; 2], [first, last]: [f64; 2], checks: [f64; 2]) -> Self {
         let cubic = first + last - 2.0 * (b - a);
         let coefficients = [a, first, b - a - first - cubic, cubic];
-        let own = Self { coefficients, error: 0.0, ends, range: Interval::ALL };
-        let miss = (own.at(CHECKS[0]) - checks[0]).abs().max((own.at(CHECKS[1]) - checks[1]).abs());
+        let edge = Self { coefficients, error: 0.0, ends, range: Interval::ALL };
+        let miss =
+            (edge.at(CHECKS[0]) - checks[0]).abs().max((edge.at(CHECKS[1]) - checks[1]).abs());
         let error = SAMPLED_BEND / hump(CHECKS[0]) * miss;
         // A cubic stays within the range of its Bézier control points.
         let [low, high] = range([a, a + first / 3.0, b - last / 3.0, b].into_iter());
-        Self { error, range: Interval::new(low - error, high + error), ..own }
+        Self { error, range: Interval::new(low - error, high + error), ..edge }
     }
 
     #[inline(always)]

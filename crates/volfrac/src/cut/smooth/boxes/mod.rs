@@ -53,14 +53,14 @@ impl Boxes {
             self.breaks.sort_unstable_by(f64::total_cmp);
             for ends in self.breaks.windows(2) {
                 let (ends, middle) = ([ends[0], ends[1]], 0.5 * (ends[0] + ends[1]));
-                let [own, doubt] = match edges.each_ref().map(|edge| edge.at(middle) < 0.0) {
+                let [area, doubt] = match edges.each_ref().map(|edge| edge.at(middle) < 0.0) {
                     [false, ..] => [0.0; 2],
                     [.., true] => [1.0, 0.0],
                     [_, bottom, top, _] => {
                         slices.mean(self.instructions, ends, [!bottom, top], &mut self.probes)?
                     }
                 };
-                alpha += own * (ends[1] - ends[0]);
+                alpha += area * (ends[1] - ends[0]);
                 error += doubt * (ends[1] - ends[0]);
             }
         } else if crest::classify(&cube, &edges, 0)? {
