@@ -100,11 +100,11 @@ impl Boundary<'_> {
         let values = Vec::from_iter(expression::primitives(part).map(of_primitive));
         let mut in_order = values.iter();
         let distance =
-            expression::distance(part, &mut |_| in_order.next().map_or(0.0, |own| own.1));
+            expression::distance(part, &mut |_| in_order.next().map_or(0.0, |entry| entry.1));
         let (reach, mut in_order) =
             (distance.abs() + (2.0 + TIE) * bounds.radius() + self.tie, values.iter());
         let near = expression::narrowed(part, &mut |primitive| {
-            let value = in_order.find(|own| own.0 == primitive)?.1;
+            let value = in_order.find(|entry| entry.0 == primitive)?.1;
             (value.abs() > reach).then_some(value < 0.0)
         });
         let (axis, middle) = (bounds.size().max_position(), entries.len() / 2);
@@ -129,21 +129,22 @@ impl Boundary<'_> {
         mut keep: impl FnMut(usize, f64, Option<Foot>),
     ) -> Result<(), Error> {
         self.context.check_cancelled()?;
-        let primitives = Vec::from_iter(expression::primitives(near));
+
         // A rival is a primitive that is at least as near as the distance combined by min and max.
         // Only a point with exactly one rival skips the check of its closest point. Any other
         // reason to check counts as two rivals, and a distance that is not finite makes the count
         // NaN.
         let mut rivals = vec![if wanted == Wanted::Foot { 2.0 } else { 0.0 }; points.len()];
-        let columns =
-            Vec::from_iter(primitives.iter().map(|&primitive| self.read(primitive, points)));
+        let columns = Vec::from_iter(
+            expression::primitives(near).map(|primitive| self.read(primitive, points)),
+        );
         let mut in_order = columns.iter().map(|column| &column.distances[..]);
         let plain = expression::distances(near, points.len(), &mut in_order);
-        for (&primitive, column) in primitives.iter().zip(&columns) {
-            let weight = if self.walls.is_met_by(primitive) { 2.0 } else { 1.0 };
-            for ((count, own), plain) in rivals.iter_mut().zip(&column.distances).zip(&plain) {
-                let rival = if own.abs() <= plain.abs() + self.tie { weight } else { 0.0 };
-                *count += if own.is_finite() { rival } else { f64::NAN };
+        for column in &columns {
+            let weight = if self.walls.is_met_by(column.primitive) { 2.0 } else { 1.0 };
+            for ((count, value), plain) in rivals.iter_mut().zip(&column.distances).zip(&plain) {
+                let rival = if value.abs() <= plain.abs() + self.tie { weight } else { 0.0 };
+                *count += if value.is_finite() { rival } else { f64::NAN };
             }
             column.short.iter().for_each(|&index| rivals[index] += 2.0);
         }
@@ -162,11 +163,11 @@ impl Boundary<'_> {
             }
             readings.clear();
             readings.extend(columns.iter().map(|column| Reading {
+                primitive: column.primitive,
                 distance: column.distances[index],
                 is_short: column.short.binary_search(&index).is_ok(),
             }));
-            let point = points[index].into();
-            let query = Query { near, primitives: &primitives, readings: &readings, point, plain };
+            let query = Query { near, readings: &readings, point: points[index].into(), plain };
             let (distance, foot) = self.settle(query, wanted, &mut trail)?;
             keep(index, distance, foot);
         }
@@ -186,16 +187,17 @@ impl Boundary<'_> {
             }
             AnyPrimitive::Analytic(analytic) => analytic.signed_distances(points),
             _ => {
-                let own = self.scene.primitive(primitive);
-                points.map(|point| own.distance(point)).collect()
+                let primitive = self.scene.primitive(primitive);
+                points.map(|point| primitive.distance(point)).collect()
             }
         };
-        Column { distances, short }
+        Column { primitive, distances, short }
     }
 }
 
 /// The signed distances of one primitive at a batch of points.
 struct Column {
+    primitive: u32,
     distances: Vec<f64>,
     /// The indices, ascending, of the points whose distance is only a lower bound, because the
     /// search found no closest point.

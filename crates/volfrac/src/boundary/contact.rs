@@ -11,7 +11,7 @@ use super::curves::onto;
 use super::elements::{Element, Kind};
 use super::search_box::SearchBox;
 use crate::geometry::tolerance::{CONTACT_ANGLE, CONTACT_REACH};
-use crate::geometry::{Bounds, Plane, normal};
+use crate::geometry::{Bounds, Plane};
 use crate::scene::expression;
 
 /// If more surfaces than this meet in a point, it is assumed to be on the boundary.
@@ -31,7 +31,7 @@ impl SearchBox<'_> {
             return true;
         }
         let tied = Vec::from_iter(tied);
-        if tied.iter().all(|&own| self.elements.get(own).smooth().is_none()) {
+        if tied.iter().all(|&index| self.elements.get(index).smooth().is_none()) {
             return true;
         }
         let mut surfaces = Vec::new();
@@ -41,12 +41,11 @@ impl SearchBox<'_> {
                 continue;
             };
             let near = surface.triangles_near(Bounds::of([point]).grown(margin));
-            let planes =
-                near.filter_map(|own| Some(Plane::through(own[0], normal(own).try_normalize()?)));
+            let planes = near.filter_map(Plane::of_triangle);
             let planes = planes.filter(|plane| plane.height(point).abs() <= margin);
-            surfaces.extend(planes.map(|plane| Element { kind: Kind::Plane(plane), ..element }));
+            surfaces.extend(planes.map(|plane| element.with_plane(plane)));
         }
-        let normals = Vec::from_iter(surfaces.iter().map(|own| own.tangent(point, size).1));
+        let normals = Vec::from_iter(surfaces.iter().map(|surface| surface.tangent(point, size).1));
         let crossing = match normals[..] {
             [a, b] => a.cross(b).length(),
             [a, b, c] => DMat3::from_cols(a, b, c).determinant().abs(),
@@ -83,7 +82,8 @@ impl SearchBox<'_> {
         step: f64,
     ) -> Vec<DVec3> {
         let (size, mut probes) = (self.size().max(step), Vec::new());
-        let beside = |own: &Element<'_>, at: DVec3| 4.0 * self.blur * own.tangent(at, size).1;
+        let beside =
+            |surface: &Element<'_>, at: DVec3| 4.0 * self.blur * surface.tangent(at, size).1;
         for (index, first) in surfaces.iter().enumerate() {
             for way in askew_ways() {
                 let at = first.projected(point + step * way, size);
@@ -92,10 +92,11 @@ impl SearchBox<'_> {
             for (second, normal) in surfaces[..index].iter().zip(normals) {
                 let Some(along) = normal.cross(normals[index]).try_normalize() else { continue };
                 let starts = [point + step * along, point - step * along];
-                for at in starts.into_iter().filter_map(|own| onto(&[first, second], own, size)) {
-                    let [a, b] = [first, second].map(|own| beside(own, at));
-                    let [sum, gap] = [a + b, a - b].map(|own| {
-                        own * (4.0 * self.blur).powi(2) / own.dot(a).max(f64::MIN_POSITIVE)
+                for at in starts.into_iter().filter_map(|start| onto(&[first, second], start, size))
+                {
+                    let [a, b] = [first, second].map(|surface| beside(surface, at));
+                    let [sum, gap] = [a + b, a - b].map(|way| {
+                        way * (4.0 * self.blur).powi(2) / way.dot(a).max(f64::MIN_POSITIVE)
                     });
                     probes.extend([at + sum, at - sum, at + gap, at - gap]);
                 }

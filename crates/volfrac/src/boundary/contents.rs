@@ -49,7 +49,8 @@ impl Best<'_> {
         judge: impl FnOnce(&mut Vec<Node>) -> Option<Foot>,
     ) {
         if point.distance_squared(self.point) < self.distance * self.distance
-            && let Some(foot) = judge(&mut self.buffer).filter(|_| (self.accepts)(point))
+            && let Some(foot) = judge(&mut self.buffer)
+            && (self.accepts)(point)
         {
             (self.distance, self.foot) = (point.distance(self.point), Some(foot));
         }
@@ -64,13 +65,11 @@ impl Contents {
         triangles: &[(u32, [DVec3; 3])],
         walls: &[[DVec3; 3]],
     ) -> Self {
-        let sheet = |&element: &u32| {
-            let own = search_box.elements.get(element);
-            let function = own.smooth()?;
-            Some((
-                element,
-                own.ball().is_none().then(|| function.enclose(DVec3::ZERO, search_box.bounds)),
-            ))
+        let sheet = |&index: &u32| {
+            let element = search_box.elements.get(index);
+            let function = element.smooth()?;
+            let enclose = || function.enclose(DVec3::ZERO, search_box.bounds);
+            Some((index, element.ball().is_none().then(enclose)))
         };
         let sheets = search_box.members.iter().filter_map(sheet).collect();
         let mut contents =
@@ -93,14 +92,12 @@ impl Contents {
 
     /// Returns the two surfaces of `carrier` as elements, with a face replaced by its plane.
     fn pair<'r>(&self, search_box: &SearchBox<'r>, carrier: Carrier) -> [Element<'r>; 2] {
+        let get = |index| *search_box.elements.get(index);
         match carrier {
-            Carrier::Face(face, element) => {
-                let own = *search_box.elements.get(element);
-                [Element { kind: Kind::Plane(self.faces[face].plane), ..own }, own]
+            Carrier::Face(face, sheet) => {
+                [get(sheet).with_plane(self.faces[face].plane), get(sheet)]
             }
-            Carrier::Sheets(first, second) => {
-                [first, second].map(|own| *search_box.elements.get(own))
-            }
+            Carrier::Sheets(first, second) => [get(first), get(second)],
         }
     }
 
@@ -116,10 +113,9 @@ impl Contents {
         rest: &mut Vec<Node>,
     ) -> Option<Foot> {
         match carrier {
-            Carrier::Face(face, own) => {
-                let face =
-                    Some(&self.faces[face]).filter(|face| face.contains(point, search_box.blur))?;
-                search_box.on_face(face, point, &[own, third.unwrap_or(own)])
+            Carrier::Face(face, _) if !self.faces[face].contains(point, search_box.blur) => None,
+            Carrier::Face(face, sheet) => {
+                search_box.on_face(&self.faces[face], point, &[sheet, third.unwrap_or(sheet)])
             }
             Carrier::Sheets(first, second) => {
                 search_box.on_sheets(point, &[first, second, third.unwrap_or(second)], rest)
@@ -129,17 +125,14 @@ impl Contents {
 
     /// Adds the intersection curve of `carrier`, and the corners at which that curve ends.
     fn add_curve(&mut self, search_box: &SearchBox<'_>, carrier: Carrier, curved: &[u32]) {
-        let (own, fences) = match carrier {
-            Carrier::Face(face, own) => {
+        let (sheets, fences) = match carrier {
+            Carrier::Face(face, sheet) => {
                 let face = &self.faces[face];
-                if !face
-                    .sides
-                    .iter()
-                    .any(|side| expression::primitives(side).any(|primitive| primitive == own))
-                {
+                let mut remaining = face.sides.iter().flat_map(|side| expression::primitives(side));
+                if !remaining.any(|element| element == sheet) {
                     return;
                 }
-                ([own; 2], Vec::from_iter(face.fences().map(|fence| fence.0)))
+                ([sheet; 2], Vec::from_iter(face.fences()))
             }
             Carrier::Sheets(first, second) => ([first, second], Vec::new()),
         };
@@ -147,13 +140,11 @@ impl Contents {
         let Some(curve) = Curve::new([first, second], search_box.bounds, search_box.blur) else {
             return;
         };
-        let fences =
-            fences.into_iter().map(|fence| (None, Element { kind: Kind::Plane(fence), ..*second }));
-        let others = curved.iter().filter(|other| !own.contains(other));
+        let fences = fences.into_iter().map(|fence| (None, second.with_plane(fence)));
+        let others = curved.iter().filter(|other| !sheets.contains(other));
+        let others = others.map(|&other| (Some(other), *search_box.elements.get(other)));
         let (mut rest, mut shows) = (Vec::new(), false);
-        for (third, element) in
-            fences.chain(others.map(|&other| (Some(other), *search_box.elements.get(other))))
-        {
+        for (third, element) in fences.chain(others) {
             for point in curve.corners([first, second, &element], search_box.size()) {
                 let Some(foot) = self.judge(search_box, carrier, third, point, &mut rest) else {
                     continue;
@@ -161,7 +152,9 @@ impl Contents {
                 shows = true;
                 let is_new =
                     self.corners.iter().all(|known| known.point.distance(point) > search_box.blur);
-                self.corners.extend(Some(foot).filter(|_| is_new && search_box.contains(point)));
+                if is_new && search_box.contains(point) {
+                    self.corners.push(foot);
+                }
             }
         }
         // If none of a circle's corners is on the boundary, then either the whole circle is on the
@@ -171,15 +164,8 @@ impl Contents {
         if let Curve::Circle(circle) = &curve
             && !shows
             && is_alone
-            && self
-                .judge(
-                    search_box,
-                    carrier,
-                    None,
-                    circle.closest(search_box.bounds.centre()),
-                    &mut rest,
-                )
-                .is_none()
+            && let point = circle.closest(search_box.bounds.centre())
+            && self.judge(search_box, carrier, None, point, &mut rest).is_none()
         {
             return;
         }
@@ -200,11 +186,9 @@ impl Contents {
         }
         for (carrier, curve) in &self.curves {
             let offer = |best: &mut Best<'_>, foot: DVec3| {
-                best.offer(foot, |rest| {
-                    search_box
-                        .contains(foot)
-                        .then(|| self.judge(search_box, *carrier, None, foot, rest))?
-                });
+                if search_box.contains(foot) {
+                    best.offer(foot, |rest| self.judge(search_box, *carrier, None, foot, rest));
+                }
             };
             match curve {
                 Curve::Circle(circle) => offer(best, circle.closest(point)),
@@ -215,22 +199,22 @@ impl Contents {
                 Curve::Traced(_) => {}
             }
         }
-        for &(element, ref sheet) in &self.sheets {
-            let own = search_box.elements.get(element);
+        for &(index, ref sheet) in &self.sheets {
+            let element = search_box.elements.get(index);
             let offer = |best: &mut Best<'_>, foot: DVec3| {
                 best.offer(foot, |rest| {
                     // A function's closest point is judged even outside this box. The box that
                     // contains it may never find it, if the iteration there goes astray.
-                    let search_box = match own.kind {
+                    let search_box = match element.kind {
                         _ if search_box.contains(foot) => *search_box,
                         Kind::Function(_) => search_box.with_all_elements(),
                         _ => return None,
                     };
-                    search_box.on_sheets(foot, &[element], rest)
+                    search_box.on_sheets(foot, &[index], rest)
                 });
                 best.distance
             };
-            match (own.ball(), own.smooth(), sheet) {
+            match (element.ball(), element.smooth(), sheet) {
                 (Some((centre, radius)), ..) => {
                     let towards = || (search_box.bounds.centre() - centre).normalize_or(DVec3::X);
                     let outward = (point - centre).try_normalize().unwrap_or_else(towards);

@@ -1,11 +1,11 @@
 //! The curves on which two surfaces intersect, and the corners at which three do.
 
-use glam::{DMat3, DVec3, Vec3Swizzles};
+use glam::{DMat3, DVec3};
 
 use super::elements::{Element, Kind};
 use crate::geometry::tolerance::{LEAST_CROSSING, ROOT_STEP, ROUNDING, TIE};
-use crate::geometry::{Bounds, Plane};
-use crate::phase::smooth::Enclosure;
+use crate::geometry::{Bounds, Plane, away_from_axis, box_corners};
+use crate::phase::smooth::{Enclosure, cross_bound};
 
 /// The intersection curve of two planes or smooth surfaces, near a box.
 pub(super) enum Curve {
@@ -30,8 +30,7 @@ pub(super) struct Circle {
 impl Circle {
     #[inline]
     pub(super) fn closest(&self, point: DVec3) -> DVec3 {
-        let outward = self.axis.cross(point - self.centre).cross(self.axis).try_normalize();
-        self.centre + self.radius * outward.unwrap_or_else(|| self.axis.any_orthonormal_vector())
+        self.centre + self.radius * away_from_axis(self.axis, point - self.centre)
     }
 
     /// Returns the two points at which the circle crosses a plane, if it does.
@@ -41,26 +40,22 @@ impl Circle {
         let across =
             ((self.radius - along) * (self.radius + along)).sqrt() * self.axis.cross(rising);
         (slope > 0.0 && across.is_finite())
-            .then(|| [across, -across].map(|own| self.centre + along * rising + own))
-    }
-
-    /// Returns the plane that contains the circle's intersection with a plane or a ball. It is the
-    /// plane in which the sphere of the same centre and radius meets that element.
-    fn plane_with(&self, other: &Element<'_>) -> Option<Plane> {
-        match (other.kind, other.ball()) {
-            (Kind::Plane(plane), _) => Some(plane),
-            (_, ball) => radical_plane((self.centre, self.radius), ball?),
-        }
+            .then(|| [across, -across].map(|side| self.centre + along * rising + side))
     }
 }
 
-/// Returns the plane of the circle in which two spheres intersect, or `None` if they are
-/// concentric.
-fn radical_plane(
-    (centre, radius): (DVec3, f64),
-    (other, its_radius): (DVec3, f64),
-) -> Option<Plane> {
-    let (normal, apart) = (other - centre).normalize_and_length();
+fn is_plane_or_ball(element: &Element<'_>) -> bool {
+    element.smooth().is_none() || element.ball().is_some()
+}
+
+/// Returns the plane of the circle in which a sphere meets a plane or a ball, or `None` if the ball
+/// has the same centre.
+fn plane_of_meeting(centre: DVec3, radius: f64, other: &Element<'_>) -> Option<Plane> {
+    if let Kind::Plane(plane) = other.kind {
+        return Some(plane);
+    }
+    let (its_centre, its_radius) = other.ball()?;
+    let (normal, apart) = (its_centre - centre).normalize_and_length();
     let way = 0.5 * (apart + (radius - its_radius) * (radius + its_radius) / apart);
     (apart > 0.0).then(|| Plane { normal, offset: normal.dot(centre) + way })
 }
@@ -73,10 +68,10 @@ impl Curve {
         bounds: Bounds,
         blur: f64,
     ) -> Option<Self> {
-        if let Some((centre, radius)) =
-            second.ball().filter(|_| first.smooth().is_none() || first.ball().is_some())
+        if let Some((centre, radius)) = second.ball()
+            && is_plane_or_ball(first)
         {
-            let plane = Circle { centre, axis: DVec3::Z, radius }.plane_with(first)?;
+            let plane = plane_of_meeting(centre, radius, first)?;
             let height = plane.height(centre);
             let circle = Circle {
                 centre: centre - height * plane.normal,
@@ -85,25 +80,23 @@ impl Curve {
             };
             return (radius - height.abs() > blur).then_some(Self::Circle(circle));
         }
-        let (size, sheets) = (bounds.diagonal(), pair.map(|own| own.enclose(bounds)));
+        let (size, sheets) = (bounds.diagonal(), pair.map(|surface| surface.enclose(bounds)));
         // In a thin box, the nearest point of the curve may be far outside. So a point is sought in
         // a plane that would be perpendicular to the curve if the box were stretched to a cube.
         let across = sheets[0].gradient.cross(sheets[1].gradient) / (bounds.size() * bounds.size());
         let in_box = |start: DVec3| {
-            let kind = Kind::Plane(Plane::through(start, across.try_normalize()?));
-            onto(&[first, second, &Element { kind, ..*first }], start, size)
+            let plane = Plane::through(start, across.try_normalize()?);
+            onto(&[first, second, &first.with_plane(plane)], start, size)
         };
         let mut points = Vec::<DVec3>::new();
-        for start in [bounds.centre()].into_iter().chain((0..8).map(|corner| bounds.corner(corner)))
-        {
-            let is_near = |&own: &DVec3| bounds.distance_squared(own) <= size * size;
-            let point =
+        for start in [bounds.centre()].into_iter().chain(box_corners(bounds)) {
+            let is_near = |&point: &DVec3| bounds.distance_squared(point) <= size * size;
+            let found =
                 in_box(start).filter(is_near).or_else(|| onto(&pair, start, size).filter(is_near));
-            points.extend(
-                point.filter(|own| {
-                    points.iter().all(|known| known.distance(*own) > ROOT_STEP * size)
-                }),
-            );
+            let is_new = |&point: &DVec3| {
+                points.iter().all(|known| known.distance(point) > ROOT_STEP * size)
+            };
+            points.extend(found.filter(is_new));
         }
         (!points.is_empty()).then(|| Self::Traced(Box::new(Trace { points, sheets })))
     }
@@ -112,13 +105,14 @@ impl Curve {
     /// are the curve's own.
     pub(super) fn corners(&self, three: [&Element<'_>; 3], size: f64) -> Vec<DVec3> {
         let starts = match self {
-            Self::Circle(circle) if three[2].smooth().is_none() || three[2].ball().is_some() => {
-                let points = circle.plane_with(three[2]).and_then(|plane| circle.through(plane));
-                return points.into_iter().flatten().collect();
+            Self::Circle(circle) if is_plane_or_ball(three[2]) => {
+                // The circle lies on the sphere of the same centre and radius.
+                let plane = plane_of_meeting(circle.centre, circle.radius, three[2]);
+                return plane.and_then(|plane| circle.through(plane)).map_or(Vec::new(), Vec::from);
             }
             Self::Circle(circle) => {
                 let around = Bounds::around(circle.centre, DVec3::splat(circle.radius));
-                Vec::from_iter((0..8).map(|corner| circle.closest(around.corner(corner))))
+                box_corners(around).map(|corner| circle.closest(corner)).into()
             }
             Self::Traced(trace) => trace.points.clone(),
         };
@@ -132,10 +126,10 @@ impl Trace {
     pub(super) fn may_have_foot(&self, point: DVec3, distance: f64) -> bool {
         let [first, second] = &self.sheets;
         let (way, half) = (point - first.bounds.centre(), 0.5 * first.bounds.size());
-        let across = |a: DVec3, b: DVec3| a.yzx() * b.zxy() + a.zxy() * b.yzx();
+
         let along = first.gradient.cross(second.gradient);
-        let spread = across(first.spread, second.gradient.abs() + second.spread)
-            + across(first.gradient.abs(), second.spread);
+        let spread = cross_bound(first.spread, second.gradient.abs() + second.spread)
+            + cross_bound(first.gradient.abs(), second.spread);
         along.dot(way).abs() <= (1.0 + TIE) * (spread.dot(way.abs() + half) + along.abs().dot(half))
             && !self.sheets.iter().any(|sheet| sheet.is_beyond(point, distance))
     }
@@ -154,13 +148,14 @@ impl Trace {
         let sine =
             first.gradient.normalize_or_zero().cross(second.gradient.normalize_or_zero()).length();
         let turn: f64 =
-            self.sheets.iter().map(|own| own.spread.length() / own.gradient.length()).sum();
-        let farthest = self.points.iter().max_by(by_distance).filter(|_| sine <= turn);
+            self.sheets.iter().map(|sheet| sheet.spread.length() / sheet.gradient.length()).sum();
+        let farthest = if sine <= turn { self.points.iter().max_by(by_distance) } else { None };
         let nearest = self.points.iter().min_by(by_distance);
         // The curve on a formula's surface may wind arbitrarily, so every sample is a starting
         // point.
-        let is_free = pair.iter().any(|own| matches!(own.kind, Kind::Function(_)));
-        let is_start = move |own: &&DVec3| is_free || [nearest, farthest].contains(&Some(own));
+        let is_free = pair.iter().any(|surface| matches!(surface.kind, Kind::Function(_)));
+        let is_start =
+            move |sample: &&DVec3| is_free || [nearest, farthest].contains(&Some(sample));
         let starts = self.points.iter().filter(is_start);
         let along = first.gradient.cross(second.gradient).normalize_or_zero();
         let length = (first.bounds.size() / along.abs()).min_element();
@@ -200,7 +195,7 @@ fn descend(pair: &[&Element<'_>; 2], target: DVec3, mut point: DVec3, size: f64)
     const NUDGE: f64 = 1e-4;
     let (mut reach, start) = (size, point);
     for _ in 0..48 {
-        let normals = pair.map(|own| own.tangent(point, size).1);
+        let normals = pair.map(|surface| surface.tangent(point, size).1);
         let (along, nudge) = (normals[0].cross(normals[1]).normalize_or_zero(), NUDGE * size);
         let turn = |index: usize| {
             along.dot(normals[index] - pair[index].tangent(point + nudge * along, size).1) / nudge

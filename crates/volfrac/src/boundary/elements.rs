@@ -5,7 +5,7 @@ use glam::DVec3;
 use crate::cut::Primitive;
 use crate::geometry::{Bounds, Plane};
 use crate::phase::smooth::{Enclosure, Smooth, value_and_gradient};
-use crate::phase::{Analytic, Metric, Operator, Quadric};
+use crate::phase::{Analytic, Operator};
 use crate::scene::{AnyPrimitive, Node, Scene, SceneSurface, expression};
 
 #[derive(Clone, Copy)]
@@ -70,10 +70,10 @@ impl<'s> Elements<'s> {
             places[primitive as usize] = start..list.len() as u32;
         }
         expression::expand(whole, &mut nodes, &mut |primitive, out| {
-            let (start, own) = (out.len(), places[primitive as usize].clone());
+            let (start, elements) = (out.len(), places[primitive as usize].clone());
             out.push(Node::NOTHING);
-            out.extend(own.clone().map(Node::of));
-            expression::close_group(out, start, Operator::Intersection, own.len());
+            out.extend(elements.clone().map(Node::of));
+            expression::close_group(out, start, Operator::Intersection, elements.len());
         });
         Some(Self { all: (0..list.len() as u32).collect(), list, expression: nodes, bounds })
     }
@@ -87,6 +87,11 @@ impl<'s> Elements<'s> {
 impl Element<'_> {
     /// The `primitive` value that marks a plane as a limit of the search region.
     const CELL_FACE: u32 = u32::MAX;
+
+    /// Returns a plane element that belongs to the same primitive as this one.
+    pub(super) fn with_plane(&self, plane: Plane) -> Self {
+        Self { kind: Kind::Plane(plane), ..*self }
+    }
 
     pub(super) fn cell_face(plane: Plane) -> Self {
         Self { kind: Kind::Plane(plane), primitive: Self::CELL_FACE }
@@ -112,11 +117,9 @@ impl Element<'_> {
     #[inline]
     pub(super) fn ball(&self) -> Option<(DVec3, f64)> {
         match self.kind {
-            Kind::Analytic(Analytic::Quadric(Quadric {
-                centre,
-                radius,
-                metric: Metric::Stretch(DVec3::ONE),
-            })) => Some((centre, radius)),
+            Kind::Analytic(Analytic::Quadric(ball)) if ball.is_ball() => {
+                Some((ball.centre, ball.radius))
+            }
             _ => None,
         }
     }

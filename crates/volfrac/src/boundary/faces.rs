@@ -24,20 +24,19 @@ pub(super) struct Face {
 }
 
 impl Face {
-    /// Returns each edge, with the plane through it that is perpendicular to the face. The face is
-    /// behind all these planes.
-    pub(super) fn fences(&self) -> impl Iterator<Item = (Plane, [DVec3; 2])> {
+    /// Returns the plane through each edge that is perpendicular to the face. The face is behind
+    /// all these planes.
+    pub(super) fn fences(&self) -> impl Iterator<Item = Plane> {
         fences(&self.corners, self.plane.normal)
     }
 
     /// Whether a point in the face's plane lies within the face, up to `margin`.
     pub(super) fn contains(&self, point: DVec3, margin: f64) -> bool {
-        self.fences().all(|(fence, _)| fence.height(point) <= margin)
+        self.fences().all(|fence| fence.height(point) <= margin)
     }
 
     pub(super) fn closest(&self, point: DVec3) -> DVec3 {
-        let (mut nearest, mut least) =
-            (point - self.plane.height(point) * self.plane.normal, f64::INFINITY);
+        let (mut nearest, mut least) = (self.plane.project(point), f64::INFINITY);
         let mut start = self.corners[self.corners.len() - 1];
         for &end in &self.corners {
             let (edge, way) = (end - start, point - start);
@@ -54,10 +53,9 @@ impl Face {
     }
 }
 
-fn fences(corners: &[DVec3], facing: DVec3) -> impl Iterator<Item = (Plane, [DVec3; 2])> {
-    let fence = move |[a, b]: [DVec3; 2]| {
-        Some((Plane::through(a, (b - a).cross(facing).try_normalize()?), [a, b]))
-    };
+fn fences(corners: &[DVec3], facing: DVec3) -> impl Iterator<Item = Plane> {
+    let fence =
+        move |[a, b]: [DVec3; 2]| Some(Plane::through(a, (b - a).cross(facing).try_normalize()?));
     edges(corners).filter_map(fence)
 }
 
@@ -68,74 +66,63 @@ pub(super) fn faces(
     triangles: &[(u32, [DVec3; 3])],
     walls: &[[DVec3; 3]],
 ) -> Vec<Face> {
-    let planes = search_box.members.iter().filter_map(|&element| {
-        match search_box.elements.get(element).kind {
-            Kind::Plane(plane) => Some((element, plane, across(plane, search_box.bounds))),
-            _ => None,
-        }
+    let &SearchBox { elements, members, bounds, blur, .. } = search_box;
+    let planes = members.iter().filter_map(|&index| match elements.get(index).kind {
+        Kind::Plane(plane) => Some((index, plane, across(plane, bounds))),
+        _ => None,
     });
-    let of_triangle = |&(element, own): &(u32, [DVec3; 3])| {
-        Some((element, Plane::through(own[0], normal(own).try_normalize()?), own.to_vec()))
+    let of_triangle = |&(index, triangle): &(u32, [DVec3; 3])| {
+        Some((index, Plane::of_triangle(triangle)?, triangle.to_vec()))
     };
     let mut polygons = Vec::from_iter(planes.chain(triangles.iter().filter_map(of_triangle)));
     for (_, _, corners) in &mut polygons {
-        let sides = |axis: DVec3| {
-            [
-                Plane::through(search_box.bounds.low, -axis),
-                Plane::through(search_box.bounds.high, axis),
-            ]
-        };
-        DVec3::AXES.into_iter().flat_map(sides).for_each(|side| *corners = side.clip(corners));
+        Plane::sides_of(bounds).for_each(|side| *corners = side.clip(corners));
     }
-    let has_curved =
-        search_box.members.iter().any(|&own| search_box.elements.get(own).smooth().is_some());
+    let has_curved = members.iter().any(|&index| elements.get(index).smooth().is_some());
     let mut faces = Vec::new();
     for &(element, plane, ref whole) in &polygons {
-        let own = search_box.elements.get(element);
-        let is_in_side = own.as_cell_face().is_some() || search_box.walls.has_in_side(own, whole);
+        let flat = elements.get(element);
+        let is_in_side = flat.as_cell_face().is_some() || search_box.walls.has_in_side(flat, whole);
         if whole.len() < 3 || (is_in_side && !has_curved) {
             continue;
         }
         let others = polygons.iter().filter(|other| other.0 != element);
         // A sheet may end just short of a wall and still divide it, so on a face of the search
         // region its plane cuts throughout the box.
-        let reach = |corners: &[DVec3]| match own.as_cell_face() {
-            Some(_) => search_box.bounds,
+        let reach = |corners: &[DVec3]| match flat.as_cell_face() {
+            Some(_) => bounds,
             None => Bounds::of(corners.iter().copied()),
         };
         let mut cutters = Vec::from_iter(others.map(|other| (reach(&other.2), other.1)));
-        let margin = search_box.walls.margin(own);
+        let margin = search_box.walls.margin(flat);
         let flush = Vec::from_iter(walls.iter().filter(|&wall| is_in(plane, wall, margin)));
-        let fences_of =
-            |wall: &[DVec3; 3]| Vec::from_iter(fences(wall, normal(*wall)).map(|own| own.0));
         for &wall in &flush {
-            cutters.extend(
-                fences_of(wall).into_iter().map(|fence| (Bounds::of(*wall).grown(margin), fence)),
-            );
+            let near = Bounds::of(*wall).grown(margin);
+            cutters.extend(fences(wall, normal(*wall)).map(|fence| (near, fence)));
         }
-        for corners in split(whole.clone(), &cutters, search_box.blur) {
+        for corners in split(whole.clone(), &cutters, blur) {
             let middle = mean(&corners);
-            let is_under =
-                |wall: &&[DVec3; 3]| fences_of(wall).iter().all(|own| own.height(middle) <= margin);
+            let is_under = |wall: &&[DVec3; 3]| {
+                fences(*wall, normal(**wall)).all(|fence| fence.height(middle) <= margin)
+            };
             // Slivers are dropped: the middle of one lies on other faces too, and its neighbours
             // are just as near.
-            let breadth = fan(&corners).map(normal).sum::<DVec3>().length()
-                / Bounds::of(corners.iter().copied()).diagonal();
+            let bounds = Bounds::of(corners.iter().copied());
+            let breadth = fan(&corners).map(normal).sum::<DVec3>().length() / bounds.diagonal();
             let is_on_wall = is_in_side || flush.iter().any(is_under);
-            if breadth.is_nan() || breadth <= 16.0 * search_box.blur || (is_on_wall && !has_curved)
-            {
+            if breadth.is_nan() || breadth <= 16.0 * blur || (is_on_wall && !has_curved) {
                 continue;
             }
             let sides = [1.0, -1.0].map(|sign: f64| {
-                let probe = middle + search_box.blur * (2.0 * sign * plane.normal + 0.5 * ASKEW);
-                expression::narrowed(search_box.expression, &mut |other| {
-                    let flat = Some(search_box.elements.get(other))
-                        .filter(|own| own.smooth().is_none())?;
-                    Some(if other == element { sign < 0.0 } else { flat.height(probe, 0.0) < 0.0 })
-                })
+                let probe = middle + blur * (2.0 * sign * plane.normal + 0.5 * ASKEW);
+                let mut known = |index| match elements.get(index) {
+                    _ if index == element => Some(sign < 0.0),
+                    other if other.smooth().is_none() => Some(other.height(probe, 0.0) < 0.0),
+                    _ => None,
+                };
+                expression::narrowed(search_box.expression, &mut known)
             });
             if sides[0] != sides[1] {
-                let bounds = Bounds::of(corners.iter().copied());
                 faces.push(Face { element, corners, bounds, plane, sides, is_on_wall });
             }
         }
@@ -145,7 +132,7 @@ pub(super) fn faces(
 
 /// Returns a square in `plane` that covers the plane's intersection with a box.
 fn across(plane: Plane, bounds: Bounds) -> Vec<DVec3> {
-    let centre = bounds.centre() - plane.height(bounds.centre()) * plane.normal;
+    let centre = plane.project(bounds.centre());
     let u = bounds.diagonal() * plane.normal.any_orthonormal_vector();
     let v = plane.normal.cross(u);
     vec![centre + u, centre + v, centre - u, centre - v]

@@ -21,7 +21,7 @@ use crate::Error;
 use crate::context::Context;
 use crate::cut::Primitive;
 use crate::geometry::tolerance::{GRAZE, SIX_DIGITS};
-use crate::geometry::{Bounds, Convex, Periods, Plane, inner_point, range};
+use crate::geometry::{Bounds, Convex, Periods, Plane, box_from_slice, extent, inner_point};
 use crate::mesh::CellFace;
 use crate::ranks::Comm;
 use crate::scene::{CellSide, Node, Scene, SceneSurface, TrueSides, expression};
@@ -57,9 +57,8 @@ impl<'s> Interior<'s> {
                 context.bounds.along(side.normal)[1] - side.offset
                     > SIX_DIGITS * context.bounds.diagonal()
             };
-            let sides = scene.periodic_sides.planes().filter(cuts_box);
             let piece =
-                sides.fold(Convex::cuboid(context.bounds), |piece, side| piece.behind(side));
+                Convex::clipped_box(context.bounds, scene.periodic_sides.planes().filter(cuts_box));
             describe_piece(context, &piece, DVec3::ZERO, &vec![None; open.len()], &[])
         } else {
             let describe =
@@ -78,10 +77,7 @@ impl<'s> Interior<'s> {
                 Element::cell_face(Plane { normal: DVec3::from_slice(plane), offset: plane[3] })
             }));
             regions.push(Region {
-                bounds: Bounds {
-                    low: DVec3::from_slice(bounds),
-                    high: DVec3::from_slice(&bounds[3..]),
-                },
+                bounds: box_from_slice(bounds),
                 known: known.map(|(&(element, _), &side)| (element, side == 1.0)).collect(),
                 faces: first..elements.list.len() as u32,
             });
@@ -110,7 +106,8 @@ impl<'s> Interior<'s> {
         point: DVec3,
         mut limit: f64,
     ) -> Result<Option<Foot>, Error> {
-        let (Some(tree), mut nearest) = (&self.tree, None) else { return Ok(None) };
+        let Some(tree) = &self.tree else { return Ok(None) };
+        let mut nearest = None;
         let search = Search { elements: &self.elements, walls, accepts: &|_| true };
         for &shift in &self.shifts {
             if let Some(foot) = tree.nearest(&search, point - shift, limit)? {
@@ -139,8 +136,7 @@ fn describe_cell(
     open: &[(u32, &SceneSurface<'_>)],
     cell: usize,
 ) -> Vec<f64> {
-    let mut shape = Polyhedron::default();
-    context.cells.mesh.load(context.cells.id(cell), &mut shape);
+    let shape = context.cells.polyhedron(cell);
     let sides =
         Vec::from_iter(open.iter().map(|(_, surface)| constant_side(surface, cell, &shape)));
     let mut faces = Vec::new();
@@ -151,11 +147,8 @@ fn describe_cell(
     };
     let walls =
         Vec::from_iter(faces.iter().zip(shape.facets()).filter(is_wall).map(|(_, facet)| facet));
-    let pieces = Convex::true_pieces(&shape);
-    pieces
-        .iter()
-        .flat_map(|piece| describe_piece(context, piece, shape.origin(), &sides, &walls))
-        .collect()
+    let describe = |piece| describe_piece(context, &piece, shape.origin(), &sides, &walls);
+    Convex::true_pieces(&shape).into_iter().flat_map(describe).collect()
 }
 
 /// Encodes a region as numbers that ranks can exchange: the number of its planes, its bounding box,
@@ -173,12 +166,11 @@ fn describe_piece(
     // Under a section, distances are measured within the plane, so the cell's front and back faces
     // do not limit the region.
     let across = context.section.map_or(DVec3::ZERO, |plane| plane.normal);
-    let mut faceted = Polyhedron::default();
-    piece.write_to(origin, &mut faceted);
+    let faceted = piece.faceted(origin);
     let normals = faceted.facets().iter().filter_map(|facet| facet.area.try_normalize());
     let planes =
         Vec::from_iter(normals.filter(|normal| normal.dot(across).abs() <= 0.5).map(|normal| {
-            let reach = range(piece.points().iter().map(|&point| normal.dot(point)))[1];
+            let reach = extent(piece.points(), normal)[1];
             let lies_in = |wall: &&Facet| {
                 normal.dot(wall.area) > 0.0
                     && (normal.dot(wall.face_centre) - reach).abs() <= margin

@@ -28,7 +28,7 @@ use crate::Error;
 use crate::context::{Context, Role};
 use crate::cut::Primitive;
 use crate::geometry::tolerance::{GRAZE, OWN_MARGIN, TIE};
-use crate::geometry::{Bounds, Closure};
+use crate::geometry::{Bounds, Closure, box_corners};
 use crate::mesh::initialised;
 use crate::phase::smooth::value_and_gradient;
 use crate::ranks::Comm;
@@ -40,7 +40,7 @@ const ASKEW: DVec3 = DVec3::new(0.673_6, 0.556_3, 0.486_6);
 
 /// Returns `ASKEW` mirrored into each of the eight octants.
 fn askew_ways() -> impl Iterator<Item = DVec3> + Clone {
-    (0..8).map(|corner| ASKEW * Bounds::around(DVec3::ZERO, DVec3::ONE).corner(corner))
+    box_corners(Bounds::around(DVec3::ZERO, ASKEW)).into_iter()
 }
 
 /// Returns the distance that is reported for a phase with no boundary.
@@ -68,6 +68,7 @@ enum Wanted {
 /// The signed distance of one primitive at a point.
 #[derive(Clone, Copy)]
 struct Reading {
+    primitive: u32,
     distance: f64,
     /// Whether the distance is only a lower bound, because the search found no closest point.
     is_short: bool,
@@ -106,17 +107,19 @@ impl<'s> Boundary<'s> {
         };
         let tie = GRAZE * context.bounds.magnitude();
         let is_needed = scene.true_sides != TrueSides::Everywhere || scene.ends_at_periodic_sides;
-        let interior = elements.as_ref().filter(|_| is_needed).map(|elements| {
-            Interior::new(context, comm, scene, (elements.clone(), &walls), interface)
-        });
-        let interior = interior.transpose()?;
+        let interior = match &elements {
+            Some(elements) if is_needed => {
+                Some(Interior::new(context, comm, scene, (elements.clone(), &walls), interface)?)
+            }
+            _ => None,
+        };
         Ok(Self { context, scene, elements, walls, interior, trees: OnceLock::new(), tie })
     }
 
     /// Returns the interior search if the sheets' sides are known only in the cut cells, so that
     /// nothing outside those cells may be searched.
     fn cells_alone(&self) -> Option<&Interior<'s>> {
-        self.interior.as_ref().filter(|_| self.scene.true_sides == TrueSides::InCutCells)
+        if self.scene.true_sides == TrueSides::InCutCells { self.interior.as_ref() } else { None }
     }
 
     /// Whether the distances have no sign and this point of a cut cell is inside the phase, so that
@@ -184,32 +187,33 @@ impl<'s> Boundary<'s> {
         wanted: Wanted,
         trail: &mut Trail,
     ) -> Result<(f64, Option<Foot>), Error> {
-        let (Query { near, primitives, readings, point, plain }, Trail { rest, last }) =
-            (query, trail);
-        readings.iter().try_for_each(|own| self.checked(point, own.distance).map(drop))?;
-        let deciding = readings.iter().rposition(|own| own.distance.abs() == plain.abs());
+        let Query { near, readings, point, plain } = query;
+        let Trail { rest, last } = trail;
+        readings.iter().try_for_each(|reading| self.checked(point, reading.distance).map(drop))?;
+        let deciding = readings.iter().rfind(|reading| reading.distance.abs() == plain.abs());
         let plain = self.checked(point, plain.clamp(f64::MIN, f64::MAX))?;
         let (Some(deciding), Some(elements)) = (deciding, &self.elements) else {
             return Ok((plain, None));
         };
-        let (primitive, Reading { distance: own, is_short }) =
-            (primitives[deciding], readings[deciding]);
+        let Reading { primitive, distance, is_short } = *deciding;
         let limit = if let Wanted::Distance(limit) = wanted { limit } else { f64::INFINITY };
-        let may_wrap = self.may_wrap(point, own.abs().min(limit));
-        if own.abs() >= limit.min(f64::MAX) && !may_wrap {
+        let may_wrap = self.may_wrap(point, distance.abs().min(limit));
+        if distance.abs() >= limit.min(f64::MAX) && !may_wrap {
             return Ok((plain, None));
         }
-        if let Some([foot, normal]) =
-            self.foot_on(primitive, point, own).filter(|_| !(is_short || may_wrap))
+        if !(is_short || may_wrap)
+            && let Some([foot, normal]) = self.foot_on(primitive, point, distance)
             && !(self.walls.is_met_by(primitive) && self.walls.may_contain(foot))
             && self.is_in_reach(foot)
             && self.have_sides_at(foot)
         {
-            let mut in_order = primitives.iter().zip(readings);
+            let mut in_order = readings.iter();
             rest.clear();
             expression::narrow(near, rest, &mut |other| {
-                let mut value = in_order.find(|own| *own.0 == other)?.1.distance;
-                (other != primitive).then_some(())?;
+                let mut value = in_order.find(|reading| reading.primitive == other)?.distance;
+                if other == primitive {
+                    return None;
+                }
                 if value.abs() <= plain.abs() + self.tie {
                     value = self.scene.primitive(other).distance(foot);
                 }
@@ -224,10 +228,8 @@ impl<'s> Boundary<'s> {
         }
         let foot =
             self.search_after(last, point, limit, |limit| self.search(elements, point, limit))?;
-        let distance = foot
-            .map_or(if limit.is_finite() { limit } else { far(self.context) }, |foot| {
-                foot.point.distance(point)
-            });
+        let beyond = if limit.is_finite() { limit } else { far(self.context) };
+        let distance = foot.map_or(beyond, |foot| foot.point.distance(point));
         let is_inside =
             if plain.abs() > self.tie { plain < 0.0 } else { self.contains(query, foot) };
         Ok((if is_inside { -distance } else { distance }, foot))
@@ -257,10 +259,8 @@ impl<'s> Boundary<'s> {
         if let AnyPrimitive::Curved(curved) = &self.scene.primitives[primitive as usize] {
             let (function, size) = (curved.function(), curved.nearest.smooth_length());
             let way = curved.nearest.find(function, point).1?;
-            return Some([
-                point + way,
-                value_and_gradient(function, point, way, size).1.try_normalize()?,
-            ]);
+            let gradient = value_and_gradient(function, point, way, size).1;
+            return Some([point + way, gradient.try_normalize()?]);
         }
         match self.scene.analytic(primitive).map(|analytic| analytic.normal_near(point)) {
             Some(normal) => Some([point - distance * normal, normal]),
@@ -383,12 +383,11 @@ impl<'s> Boundary<'s> {
         let search = Search { elements, walls: &self.walls, accepts };
         let found = inner.nearest(&search, point, limit)?;
         let limit = found.map_or(limit, |foot| foot.point.distance(point));
-        if outer.bounds() == inner.bounds()
-            || inner.bounds().contains(Bounds::of([point]).grown(limit))
-        {
+        let searched = inner.bounds();
+        if outer.bounds() == searched || searched.contains(Bounds::of([point]).grown(limit)) {
             return Ok(found);
         }
-        let is_new = |foot: DVec3| !inner.bounds().contains(Bounds::of([foot])) && accepts(foot);
+        let is_new = |foot: DVec3| !searched.contains(Bounds::of([foot])) && accepts(foot);
         Ok(outer.nearest(&Search { accepts: &is_new, ..search }, point, limit)?.or(found))
     }
 
@@ -402,12 +401,12 @@ impl<'s> Boundary<'s> {
     }
 }
 
-/// A query point, with the expression near it, that expression's primitives in order, and their
-/// distances.
+/// A query point, with the expression near it and the readings of that expression's primitives, in
+/// order.
 #[derive(Clone, Copy)]
 struct Query<'q> {
     near: &'q [Node],
-    primitives: &'q [u32],
+
     readings: &'q [Reading],
     point: DVec3,
     /// The primitives' distances combined by minimum in a union and by maximum in an intersection.

@@ -3,7 +3,7 @@
 
 use glam::DVec3;
 
-use super::elements::{Elements, Kind};
+use super::elements::Elements;
 use super::faces::Face;
 use super::walls::Walls;
 use super::{ASKEW, Foot};
@@ -42,29 +42,20 @@ impl SearchBox<'_> {
         self.bounds.distance_squared(point) <= self.blur * self.blur
     }
 
-    /// Simplifies the expression `part` at a point that lies `on` some curved elements. Returns its
-    /// value if that is decided, and otherwise appends the remainder to `rest`. Any other curved
-    /// element through the point also stays undecided. Flat elements are evaluated just beside the
-    /// point, so that two flush ones leave no gap.
+    /// Whether a point that lies `on` some curved elements is inside the element `index`. Returns
+    /// `None` for those elements, and for any other curved element through the point. Flat elements
+    /// are evaluated just beside the point, so that two flush ones leave no gap.
     #[inline]
-    fn narrow(
-        &self,
-        part: &[Node],
-        point: DVec3,
-        on: &[u32],
-        rest: &mut Vec<Node>,
-    ) -> Option<bool> {
-        expression::narrow(part, rest, &mut |element| {
-            let own = Some(self.elements.get(element)).filter(|_| !on.contains(&element))?;
-            match own.kind {
-                Kind::Plane(_) | Kind::Surface(_) => {
-                    Some(own.height(point + self.blur * ASKEW, 0.0) < 0.0)
-                }
-                _ => Some(own.height(point, self.size()))
-                    .filter(|own| own.abs() > self.blur)
-                    .map(|own| own < 0.0),
-            }
-        })
+    fn side_at(&self, index: u32, point: DVec3, on: &[u32]) -> Option<bool> {
+        let element = self.elements.get(index);
+        if on.contains(&index) {
+            None
+        } else if element.smooth().is_none() {
+            Some(element.height(point + self.blur * ASKEW, 0.0) < 0.0)
+        } else {
+            let height = element.height(point, self.size());
+            (height.abs() > self.blur).then_some(height < 0.0)
+        }
     }
 
     /// Returns the point as a `Foot` if the phase changes there across one of the curved elements
@@ -72,7 +63,10 @@ impl SearchBox<'_> {
     #[inline]
     pub(super) fn on_sheets(&self, point: DVec3, on: &[u32], rest: &mut Vec<Node>) -> Option<Foot> {
         rest.clear();
-        self.narrow(self.expression, point, on, rest).is_none().then_some(())?;
+        let mut known = |index| self.side_at(index, point, on);
+        if expression::narrow(self.expression, rest, &mut known).is_some() {
+            return None;
+        }
         let foot = on.iter().find_map(|&element| {
             let is_wet_within = match rest[..] {
                 [Node::Primitive { primitive, negated }] => {
@@ -82,26 +76,25 @@ impl SearchBox<'_> {
                     &[false, true].map(|inside| expression::assigned(rest, &[(element, inside)])),
                 )?,
             };
-            let own = self.elements.get(element);
-            let normal = own.ball().map_or_else(
-                || own.tangent(point, self.size()).1,
-                |ball| (point - ball.0) / ball.1,
-            );
-            Some(Foot {
-                point,
-                normal: if is_wet_within { normal } else { -normal },
-                primitive: own.primitive,
-            })
-        });
-        foot.filter(|_| self.changes_at(point))
+            let element = self.elements.get(element);
+            let outward = match element.ball() {
+                Some((centre, radius)) => (point - centre) / radius,
+                None => element.tangent(point, self.size()).1,
+            };
+            let normal = if is_wet_within { outward } else { -outward };
+            Some(Foot { point, normal, primitive: element.primitive })
+        })?;
+        self.changes_at(point).then_some(foot)
     }
 
     /// Returns a point of a flat face as a `Foot` if the phase changes there across that face. The
     /// point may also lie `on` some curved elements.
     pub(super) fn on_face(&self, face: &Face, point: DVec3, on: &[u32]) -> Option<Foot> {
+        let mut known = |index| self.side_at(index, point, on);
         // A wall is not boundary itself, so a point on it counts only if a curved element bounds
         // the phase there.
-        let shows = |side: &Vec<Node>| self.narrow(side, point, on, &mut Vec::new()).is_none();
+        let shows =
+            |side: &Vec<Node>| expression::narrow(side, &mut Vec::new(), &mut known).is_none();
         if face.is_on_wall && !face.sides.iter().any(shows) {
             return None;
         }
@@ -109,34 +102,34 @@ impl SearchBox<'_> {
             [[Node::NOTHING], [Node::EVERYTHING]] => true,
             [[Node::EVERYTHING], [Node::NOTHING]] => false,
             _ if !self.changes_at(point) => return None,
-            sides => wet_side(&sides.map(|side| {
-                let mut rest = Vec::new();
-                let value = self.narrow(side, point, on, &mut rest);
-                rest.extend(
-                    value.map(|inside| if inside { Node::EVERYTHING } else { Node::NOTHING }),
-                );
-                rest
-            }))?,
+            sides => wet_side(&sides.map(|side| expression::narrowed(side, &mut known)))?,
         };
         let normal = if is_wet_behind { face.plane.normal } else { -face.plane.normal };
         Some(Foot { point, normal, primitive: self.elements.get(face.element).primitive })
     }
 }
 
+/// Returns the primitives among some nodes, sorted and without duplicates.
+pub(super) fn members(nodes: &[Node]) -> Vec<u32> {
+    let mut members = Vec::from_iter(expression::primitives(nodes));
+    members.sort_unstable();
+    members.dedup();
+    members
+}
+
 /// Looks for sides of the primitives for which exactly one of the two expressions is inside, and
 /// returns whether that is the second. Returns `None` if the two always agree.
 fn wet_side(sides: &[Vec<Node>; 2]) -> Option<bool> {
-    let mut primitives = Vec::from_iter(sides.iter().flat_map(|side| expression::primitives(side)));
-    primitives.sort_unstable();
-    primitives.dedup();
+    let primitives = members(&sides.concat());
     if primitives.len() > MOST_TIES {
         return Some(true);
     }
     (0..1 << primitives.len()).find_map(|bits: u32| {
-        let mut known =
-            |primitive| Some(bits >> primitives.partition_point(|&own| own < primitive) & 1 == 1);
+        let mut known = |primitive| {
+            Some(bits >> primitives.partition_point(|&other| other < primitive) & 1 == 1)
+        };
         let [first, second] =
             sides.each_ref().map(|side| expression::narrow(side, &mut Vec::new(), &mut known));
-        second.filter(|_| first != second)
+        if first == second { None } else { second }
     })
 }

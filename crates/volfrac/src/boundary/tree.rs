@@ -9,15 +9,15 @@ use glam::DVec3;
 
 use super::contents::{Best, Contents};
 use super::elements::{Element, Elements, Kind};
-use super::search_box::SearchBox;
+use super::search_box::{SearchBox, members};
 use super::walls::Walls;
 use super::{ASKEW, Foot, askew_ways};
 use crate::Error;
 use crate::context::Context;
 use crate::geometry::tolerance::{GRAZE, SINGULAR_PLACE};
-use crate::geometry::{Bounds, Convex, mean, separating_axes};
+use crate::geometry::{Bounds, Convex, mean, meets};
 use crate::mesh::initialised;
-use crate::phase::smooth::Enclosure;
+use crate::phase::smooth::{Enclosure, Smooth};
 use crate::phase::{Analytic, Operator};
 use crate::scene::{Node, expression};
 
@@ -83,6 +83,10 @@ enum Inside {
 }
 
 impl Part {
+    fn new(bounds: Bounds, depth: usize, outer: Vec<Node>, walls: Vec<[DVec3; 3]>) -> Self {
+        Self { bounds, depth, outer, walls, content: OnceLock::new() }
+    }
+
     /// Builds a hierarchy of boxes over some regions. `outer` and `walls` are the expression and
     /// the wall triangles that remain in the parent box.
     fn over(
@@ -92,17 +96,15 @@ impl Part {
         regions: &mut [Region],
     ) -> Self {
         let bounds = regions.iter().fold(Bounds::EMPTY, |all, region| all.union(region.bounds));
-        let mut outer =
+        let outer =
             expression::narrowed(outer, &mut |index| elements.get(index).classify_box(bounds));
         let walls = Vec::from_iter(walls.iter().copied().filter(|&wall| meets(wall, bounds)));
         if let [Region { known, faces, .. }] = regions {
             let phase = expression::assigned(&outer, known);
-            outer = vec![Node::Group {
-                operator: Operator::Intersection,
-                len: (phase.len() + faces.len()) as u32,
-            }];
-            outer.extend(phase.into_iter().chain(faces.clone().map(Node::of)));
-            return Self { bounds, depth: 0, outer, walls, content: OnceLock::new() };
+            let len = (phase.len() + faces.len()) as u32;
+            let mut within = vec![Node::Group { operator: Operator::Intersection, len }];
+            within.extend(phase.into_iter().chain(faces.clone().map(Node::of)));
+            return Self::new(bounds, 0, within, walls);
         }
         let (axis, middle) = (bounds.size().max_position(), regions.len() / 2);
         regions.select_nth_unstable_by(middle, |a, b| {
@@ -112,13 +114,8 @@ impl Part {
         let inside = Inside::Halves(halves.map(|half| Self::over(elements, &outer, &walls, half)));
         let content =
             Content { expression: Vec::new(), members: Vec::new(), blur: 0.0, rough: None, inside };
-        Self {
-            bounds,
-            depth: 0,
-            outer: Vec::new(),
-            walls: Vec::new(),
-            content: Some(Box::new(content)).into(),
-        }
+        let content = Some(Box::new(content)).into();
+        Self { content, ..Self::new(bounds, 0, Vec::new(), Vec::new()) }
     }
 
     /// Returns a point of the box that is within the search region, or `None` if the box misses it.
@@ -129,7 +126,7 @@ impl Part {
         if faces.peek().is_none() {
             return Some(self.bounds.centre());
         }
-        let within = faces.fold(Convex::cuboid(self.bounds), |piece, face| piece.behind(face));
+        let within = Convex::clipped_box(self.bounds, faces);
         (!within.points().is_empty()).then(|| mean(within.points()))
     }
 }
@@ -158,30 +155,21 @@ impl Tree {
     ) -> [Self; 2] {
         let (mesh, size) = (context.bounds, context.bounds.diagonal());
         let is_sampled =
-            |own: &Element<'_>| own.smooth().is_some_and(|own| own.as_sampled().is_some());
+            |element: &Element<'_>| element.smooth().and_then(Smooth::as_sampled).is_some();
         let mut boxes = [context.known_domain(); 2];
         if !elements.list.iter().any(is_sampled) {
             // The box is off centre, so that it is not split on the symmetry planes of the bodies.
             let near = boxes[0].grown(size).moved(size / 64.0 * ASKEW);
-            let feet = elements.list.iter().filter_map(|own| match own.kind {
-                Kind::Plane(plane) => {
-                    Some(mesh.centre() - plane.height(mesh.centre()) * plane.normal)
-                }
+            let feet = elements.list.iter().filter_map(|element| match element.kind {
+                Kind::Plane(plane) => Some(plane.project(mesh.centre())),
                 _ => None,
             });
             let all = feet.fold(elements.bounds, Bounds::with);
-            boxes = [
-                near,
-                if all.is_empty() || near.contains(all) {
-                    near
-                } else {
-                    near.union(all.grown(size))
-                },
-            ];
+            let is_enough = all.is_empty() || near.contains(all);
+            boxes = [near, if is_enough { near } else { near.union(all.grown(size)) }];
         }
         boxes.map(|bounds| {
-            let (outer, walls) = (elements.expression.clone(), walls.triangles.clone());
-            let root = Part { bounds, depth: 0, outer, walls, content: OnceLock::new() };
+            let root = Part::new(bounds, 0, elements.expression.clone(), walls.triangles.clone());
             Self { root, size, magnitude: mesh.magnitude() }
         })
     }
@@ -214,22 +202,19 @@ impl Tree {
                 let finest = self.size * SINGULAR_PLACE[usize::from(visits > MOST_VISITS[0])];
                 match (&content.inside, rough) {
                     (Inside::Simple(contents), _) => contents.search(&search_box, &mut best),
-                    (Inside::Halves(halves), _) if rough.is_none_or(|own| own.1 > finest) => {
-                        for half in
-                            halves.iter().filter(|half| !matches!(half.content.get(), Some(None)))
-                        {
+                    (Inside::Halves(halves), _) if rough.is_none_or(|(_, size)| size > finest) => {
+                        for half in halves {
                             // The bit patterns of non-negative floats sort in the same order as
                             // their values.
                             let least = half.bounds.distance_squared(point).sqrt();
-                            if least < best.distance {
+                            if least < best.distance && !matches!(half.content.get(), Some(None)) {
                                 queue.push((Reverse(least.to_bits()), parts.len()));
                                 parts.push(half);
                             }
                         }
                     }
-                    (_, rough) => rough
-                        .into_iter()
-                        .for_each(|own| search_singular(&search_box, own, &mut best)),
+                    (_, Some(rough)) => search_singular(&search_box, rough, &mut best),
+                    (_, None) => {}
                 }
             }
             let nearest =
@@ -255,12 +240,8 @@ impl Tree {
             element.classify_box(around).or_else(|| {
                 let Kind::Surface(surface) = element.kind else { return None };
                 let count = triangles.len();
-                triangles.extend(
-                    surface
-                        .triangles_near(around)
-                        .filter(|&own| meets(own, around))
-                        .map(|own| (index, own)),
-                );
+                let near = surface.triangles_near(around).filter(|&near| meets(near, around));
+                triangles.extend(near.map(|triangle| (index, triangle)));
                 (triangles.len() == count).then(|| element.height(inner_point, 0.0) < 0.0)
             })
         });
@@ -270,11 +251,13 @@ impl Tree {
             members(&rest).into_iter().filter(|&index| elements.get(index).ball().is_none());
         let sheets = Vec::from_iter(others.filter_map(enclose));
         merge_alike(elements, &mut rest, &sheets, bounds, blur);
-        let members = Some(members(&rest))
-            .filter(|own| !own.is_empty() && expression::collapse(&mut rest).is_none())?;
-        triangles.retain(|own| members.binary_search(&own.0).is_ok());
+        let members = members(&rest);
+        if members.is_empty() || expression::collapse(&mut rest).is_some() {
+            return None;
+        }
+        triangles.retain(|(index, _)| members.binary_search(index).is_ok());
         let near_walls =
-            Vec::from_iter(part.walls.iter().copied().filter(|&own| meets(own, around)));
+            Vec::from_iter(part.walls.iter().copied().filter(|&wall| meets(wall, around)));
 
         // Nothing is gained by halving across an axis on which no element depends.
         let (mut counts, mut sizes) = ([triangles.len() + near_walls.len(), 0, 0], DVec3::ZERO);
@@ -293,24 +276,19 @@ impl Tree {
         if counts[1] > 0 || !near_walls.is_empty() || !triangles.is_empty() {
             sizes = bounds.size();
         }
-        let rough =
-            sheets.clone().find(|sheet| !sheet.1.is_flat_sheet()).map(|&(index, ref sheet)| {
-                let axis = match sheet.spread.is_finite() {
-                    true => sheet.sizes_that_matter().max_position(),
-                    false => sheet.worst_axis(),
-                };
-                (index, axis)
-            });
+        let rough = sheets.clone().find(|(_, sheet)| !sheet.is_flat_sheet());
+        let rough = rough.map(|(index, sheet)| match sheet.spread.is_finite() {
+            true => (*index, sheet.sizes_that_matter().max_position()),
+            false => (*index, sheet.worst_axis()),
+        });
         // A ball normally needs no subdivision. But its curve with another curved surface has a
         // single closest point only on a small part of the ball.
-        let is_too_round = counts[2] > 0
-            && members
-                .iter()
-                .filter_map(|&index| elements.get(index).ball())
-                .any(|ball| 4.0 * bounds.diagonal() > ball.1);
+        let mut balls = members.iter().filter_map(|&index| elements.get(index).ball());
+        let is_too_round =
+            counts[2] > 0 && balls.any(|(_, radius)| 4.0 * bounds.diagonal() > radius);
         let is_within_capacity =
             (0..3).all(|kind| counts[kind] <= CAPACITY[kind] + part.depth / [1, 4, 12][kind]);
-        let axis = rough.map_or(sizes.max_position(), |own| own.1);
+        let axis = rough.map_or(sizes.max_position(), |(_, axis)| axis);
         let is_tiny = bounds.size()[axis] <= (SINGULAR_PLACE[0] * self.size).max(blur);
 
         let inside = if rough.is_some() && is_tiny {
@@ -319,18 +297,13 @@ impl Tree {
             let (expression, members, mesh_size) = (&rest[..], &members[..], self.size);
             let search_box =
                 SearchBox { elements, walls, bounds, expression, members, blur, mesh_size };
-            Inside::Simple(
-                Some(Contents::new(&search_box, &triangles, &near_walls))
-                    .filter(|own| !own.is_empty())?,
-            )
+            let contents = Contents::new(&search_box, &triangles, &near_walls);
+            if contents.is_empty() {
+                return None;
+            }
+            Inside::Simple(contents)
         } else {
-            let half = |bounds| Part {
-                bounds,
-                depth: part.depth + 1,
-                outer: rest.clone(),
-                walls: near_walls.clone(),
-                content: OnceLock::new(),
-            };
+            let half = |bounds| Part::new(bounds, part.depth + 1, rest.clone(), near_walls.clone());
             let halves = bounds.halves(axis).map(half);
             // An empty box on a wall is pruned at once. Otherwise every query would pass through
             // all the boxes on the wall only to find them empty.
@@ -347,23 +320,6 @@ impl Tree {
     }
 }
 
-/// Returns the primitives of an expression, sorted and without duplicates.
-fn members(part: &[Node]) -> Vec<u32> {
-    let mut members = Vec::from_iter(expression::primitives(part));
-    members.sort_unstable();
-    members.dedup();
-    members
-}
-
-/// Whether a triangle intersects a box, by the separating axis test.
-fn meets(triangle: [DVec3; 3], bounds: Bounds) -> bool {
-    let is_across = |(direction, [low, high]): (DVec3, [f64; 2])| {
-        let [least, greatest] = bounds.moved(-triangle[0]).along(direction);
-        least <= high && low <= greatest
-    };
-    Bounds::of(triangle).overlaps(bounds) && separating_axes(triangle).all(is_across)
-}
-
 /// Gives one index to curved elements that coincide in a box, so that the expression has no region
 /// between them.
 fn merge_alike(
@@ -373,11 +329,9 @@ fn merge_alike(
     bounds: Bounds,
     blur: f64,
 ) {
-    let curved = Vec::from_iter(
-        members(part).into_iter().filter(|&own| elements.get(own).smooth().is_some()),
-    );
+    let curved = members(part).into_iter().filter(|&index| elements.get(index).smooth().is_some());
     let (size, mut kept) = (bounds.diagonal(), Vec::<u32>::new());
-    let is_flat = |index: u32| sheets.iter().any(|own| own.0 == index && own.1.is_flat_sheet());
+    let is_flat = |index| sheets.iter().any(|sheet| sheet.0 == index && sheet.1.is_flat_sheet());
     // If two elements coincide, this returns whether their normals are opposite.
     let compare = |first: u32, second: u32| {
         let [a, b] = [first, second].map(|index| elements.get(index));
@@ -391,10 +345,12 @@ fn merge_alike(
             let (height, normal) = b.tangent(point, size);
             (height.abs() <= blur).then(|| normal.dot(a.tangent(point, size).1) < 0.0)
         };
-        (is_flat(first) || is_flat(second)).then_some(())?;
+        if !is_flat(first) && !is_flat(second) {
+            return None;
+        }
         (0..8).try_fold(false, |_, corner| on_both(corner))
     };
-    for &element in curved.iter().take(64) {
+    for element in curved.take(64) {
         match kept.iter().find_map(|&first| Some((first, compare(first, element)?))) {
             Some((first, is_opposite)) => {
                 *part = expression::renamed(part, element, first, is_opposite)
@@ -411,14 +367,15 @@ fn search_singular(search_box: &SearchBox<'_>, (element, size): (u32, f64), best
     let point = best.point.clamp(search_box.bounds.low, search_box.bounds.high);
     best.offer(point, |rest| {
         let function = search_box.elements.get(element).smooth()?;
-        let ways = askew_ways().map(|way| size * way);
+        let mut ways = askew_ways().map(|way| size * way);
         let least = 8.0 * function.value(point, DVec3::ZERO).abs();
         let growing =
             ways.clone().filter(|&way| function.value(point, 1024.0 * way).abs() >= least);
-        (growing.count() >= 6).then_some(())?;
-        let found = ways
-            .into_iter()
-            .find_map(|way| search_box.on_sheets(point + 4.0 * way, &[element], rest))?;
+        if growing.count() < 6 {
+            return None;
+        }
+        let found =
+            ways.find_map(|way| search_box.on_sheets(point + 4.0 * way, &[element], rest))?;
         Some(Foot { point, ..found })
     });
 }

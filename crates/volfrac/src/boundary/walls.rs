@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::elements::{Element, Elements, Kind};
 use crate::context::Context;
 use crate::geometry::tolerance::{GRAZE, ON_WALL, SIX_DIGITS};
-use crate::geometry::{Bounds, Plane, edges, mean, normal};
+use crate::geometry::{Bounds, Plane, box_corners, edges, mean, normal};
 use crate::ranks::Comm;
 use crate::scene::Scene;
 
@@ -34,73 +34,69 @@ impl Walls {
         scene: &Scene<'_>,
         elements: &Elements<'_>,
     ) -> Self {
-        let flat = Vec::from_iter(elements.list.iter().filter(|own| own.smooth().is_none()));
+        let flat =
+            Vec::from_iter(elements.list.iter().filter(|element| element.smooth().is_none()));
         // A lone plane on a wall is a liquid level that has just reached it. It is kept, since the
         // phase has no other boundary.
         if flat.is_empty() || matches!(elements.list[..], [Element { kind: Kind::Plane(_), .. }]) {
             return Self::default();
         }
-        let mesh = context.bounds;
-        let exact = GRAZE * mesh.magnitude();
-        let single = (ON_WALL * mesh.magnitude()).min(SIX_DIGITS * mesh.size().min_element());
+        let bounds = context.bounds;
+        let exact = GRAZE * bounds.magnitude();
+        let single = (ON_WALL * bounds.magnitude()).min(SIX_DIGITS * bounds.size().min_element());
         let mut walls = Self { margins: [exact, single.max(exact)], ..Self::default() };
         let mut is_met = vec![0; scene.primitives.len()];
-        for (axis, end) in (0..3).flat_map(|axis| [(axis, mesh.low), (axis, mesh.high)]) {
-            let mut side = mesh;
+        for (axis, end) in (0..3).flat_map(|axis| [(axis, bounds.low), (axis, bounds.high)]) {
+            let mut side = bounds;
             (side.low[axis], side.high[axis]) = (end[axis], end[axis]);
-            let corners = Vec::from_iter((0..8).map(|corner| side.corner(corner)));
+            let corners = box_corners(side);
             if !scene.periodic_sides.contain(corners.iter().copied()) {
                 let plane = Plane::through(end, DVec3::AXES[axis]);
-                walls
-                    .on_wall(&flat, plane, &corners)
-                    .for_each(|primitive| is_met[primitive as usize] = 1);
+                for primitive in walls.on_wall(&flat, plane, &corners) {
+                    is_met[primitive as usize] = 1;
+                }
                 walls.sides.push(plane);
             }
         }
 
         // A grid has no walls but the sides of its box.
-        let faces =
-            if context.cells.grid().is_some() { 0 } else { context.cells.mesh.face_count() };
+        let mesh = context.cells.mesh;
+        let faces = if context.cells.grid().is_some() { 0 } else { mesh.face_count() };
         let of_face = |corners: &mut Vec<DVec3>, face: FaceId| {
             corners.clear();
-            context.cells.mesh.face_corners(face, corners);
+            mesh.face_corners(face, corners);
             let is_side = |side: &Plane| is_in(*side, corners, exact);
             if walls.sides.iter().any(is_side)
                 || scene.periodic_sides.contain(corners.iter().copied())
             {
                 return None;
             }
-            let (face_centre, facing) =
-                (mean(corners), DVec3::from(context.cells.mesh.face_area(face)));
-            let primitives = Vec::from_iter(walls.on_wall(
-                &flat,
-                Plane::through(face_centre, facing.try_normalize()?),
-                corners,
-            ));
-            (!primitives.is_empty()).then(|| {
-                (primitives, Vec::from_iter(edges(corners).map(|[a, b]| [face_centre, a, b])))
-            })
+            let centre = mean(corners);
+            let plane = Plane::through(centre, DVec3::from(mesh.face_area(face)).try_normalize()?);
+            let primitives = Vec::from_iter(walls.on_wall(&flat, plane, corners));
+            let triangles = edges(corners).map(|[a, b]| [centre, a, b]);
+            (!primitives.is_empty()).then(|| (primitives, Vec::from_iter(triangles)))
         };
         let is_wall = |&face: &FaceId| {
-            context.cells.mesh.face_cells(face).1.is_none()
-                && context.shared.place_of(face).is_none()
+            mesh.face_cells(face).1.is_none() && context.shared.place_of(face).is_none()
         };
-        let own =
-            (0..faces).into_par_iter().map(FaceId::new).filter(is_wall).map_init(Vec::new, of_face);
+        let local = (0..faces).into_par_iter().map(FaceId::new).filter(is_wall);
         let mut numbers = Vec::new();
-        for (primitives, triangles) in own.flatten().collect::<Vec<_>>() {
+        for (primitives, triangles) in
+            local.map_init(Vec::new, of_face).flatten().collect::<Vec<_>>()
+        {
             primitives.into_iter().for_each(|primitive| is_met[primitive as usize] = 1);
             numbers.extend(triangles.into_iter().flatten().flat_map(|corner| corner.to_array()));
         }
-        let triangle = |own: &[f64]| [0, 3, 6].map(|start| DVec3::from_slice(&own[start..]));
+        let triangle = |nine: &[f64]| [0, 3, 6].map(|start| DVec3::from_slice(&nine[start..]));
         walls.triangles = comm.gather(&numbers).concat().chunks_exact(9).map(triangle).collect();
-        walls.triangles.retain(|&own| normal(own) != DVec3::ZERO);
+        walls.triangles.retain(|&triangle| normal(triangle) != DVec3::ZERO);
         walls.bounds = Some(Bounds::of(walls.triangles.iter().flatten().copied()));
         let is_met = comm.union_of_bits(is_met);
         if !is_met.contains(&1) {
             return Self::default();
         }
-        Self { is_met: is_met.into_iter().map(|own| own == 1).collect(), ..walls }
+        Self { is_met: is_met.into_iter().map(|flag| flag == 1).collect(), ..walls }
     }
 
     /// Returns the primitives that have a flat face on the wall with these corners.
@@ -115,7 +111,9 @@ impl Walls {
             Kind::Plane(plane) => is_in(plane, corners, self.margins[0]),
             Kind::Surface(surface) => {
                 surface.bounds.overlaps(near)
-                    && surface.triangles_near(near).any(|own| is_in(wall, &own, self.margins[1]))
+                    && surface
+                        .triangles_near(near)
+                        .any(|triangle| is_in(wall, &triangle, self.margins[1]))
             }
             _ => false,
         };
@@ -133,10 +131,9 @@ impl Walls {
 
     /// Whether a point may lie on a wall. It returns false only if the point certainly does not.
     pub(super) fn may_contain(&self, point: DVec3) -> bool {
+        let is_near = |bounds: Bounds| bounds.grown(self.margins[1]).contains(Bounds::of([point]));
         self.sides.iter().any(|&side| is_in(side, &[point], self.margins[1]))
-            || self
-                .bounds
-                .is_some_and(|own| own.grown(self.margins[1]).contains(Bounds::of([point])))
+            || self.bounds.is_some_and(is_near)
     }
 
     /// How far a face of an element may be from a wall that it lies on.
