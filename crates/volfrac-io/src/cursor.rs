@@ -71,6 +71,11 @@ impl<'a> Cursor<'a> {
         &rest[..length]
     }
 
+    /// All the remaining words.
+    pub(crate) fn words(self) -> Vec<&'a [u8]> {
+        self.rest().split(|&byte| is_space(byte)).filter(|word| !word.is_empty()).collect()
+    }
+
     /// Takes the next word if it is `keyword`, in any letter case.
     #[inline]
     pub(crate) fn accept(&mut self, keyword: &str) -> bool {

@@ -3,23 +3,20 @@
 use crate::cursor::Cursor;
 use crate::error::{Fault, Parsed};
 use crate::table::{
-    LONGEST_PREAMBLE, Line, Name, Role, SEPARATORS, column_for, conversion, lines, names, number,
-    row_of_units,
+    LONGEST_PREAMBLE, Layout, Line, Names, SEPARATORS, lines, number, scaled_columns, take_units,
 };
 
 pub(super) struct Columns<'a> {
-    /// Two or three columns, each with what turns it into the unit of the first.
-    pub(super) axes: Vec<(usize, f64)>,
-    pub(super) width: usize,
-    pub(super) separator: u8,
-    /// The line that names them.
+    /// The layout has two or three columns of lengths.
+    pub(super) layout: Layout,
+    /// The line that names the columns.
     pub(super) title: Option<&'a [u8]>,
     /// The offset of the first row.
     pub(super) start: usize,
 }
 
 impl<'a> Columns<'a> {
-    /// `None` if the text has no row.
+    /// Returns `None` if the text has no row.
     pub(super) fn find(text: Cursor<'a>) -> Parsed<Option<Self>> {
         let preamble: Vec<Line<'a>> =
             lines(text).take(LONGEST_PREAMBLE).take_while(|&line| !may_be_data(line)).collect();
@@ -30,84 +27,63 @@ impl<'a> Columns<'a> {
         for (words, title) in plain.chain(commented) {
             let below = lines(text).skip_while(|line| line.offset <= title.offset);
             for separator in SEPARATORS {
-                let named = Self::named(&names(words, separator), below.clone());
+                let named = Self::named(&Names::in_line(words, separator), below.clone());
                 if let Some(columns) = named.map_err(|fault| fault.at_text(title.offset))? {
                     return Ok(Some(Self { title: Some(title.text), ..columns }));
                 }
             }
         }
         let Some(first) = lines(text).find(|&line| may_be_data(line)) else { return Ok(None) };
-        let mut columns = Self::unnamed(first)?;
-        if let Some(above) = preamble.last().filter(|&&line| columns.is_damaged_row(line)) {
-            columns.start = above.offset;
-        }
-        Ok(Some(columns))
+        let layout = unnamed_layout(first)?;
+        let damaged = preamble.last().filter(|&&line| is_damaged_row(line, &layout));
+        Ok(Some(Self { layout, title: None, start: damaged.unwrap_or(&first).offset }))
     }
 
-    /// Whether a line is laid out as the rows are, with words in place of some number.
-    fn is_damaged_row(&self, line: Line<'_>) -> bool {
-        let fields = line.fields(self.separator);
-        // After a space, a whole number is part of a name such as `NACA 0012`.
-        let is_coordinate = |field: &&[u8]| {
-            number(field).is_some()
-                && (self.separator != b' ' || !field.iter().all(u8::is_ascii_digit))
-        };
-        line.comment().is_none() && fields.len() == self.width && fields.iter().any(is_coordinate)
-    }
-
-    /// `None` unless `names` has two axes, and is no title that merely mentions them.
-    fn named(
-        names: &[Option<Name>],
-        below: impl Iterator<Item = Line<'a>> + Clone,
-    ) -> Parsed<Option<Self>> {
-        let has = |axis| names.iter().flatten().any(|name| name.role == Role::Axis(axis));
-        if (0..3).filter(|&axis| has(axis)).count() < 2 {
+    /// Returns `None` if `names` has fewer than two axes, or is a title that merely mentions them.
+    fn named(names: &Names, below: impl Iterator<Item = Line<'a>>) -> Parsed<Option<Self>> {
+        if names.axis_count() < 2 {
             return Ok(None);
         }
-        let (mut columns, mut units) = (Vec::new(), Vec::new());
-        for axis in 0..3 {
-            if let Some((column, name)) = column_for(names, Role::Axis(axis))? {
-                columns.push(column);
-                units.push(name.unit.clone());
-            }
-        }
+        let mut axes = names.axes()?;
         let mut below = below.filter(|line| !line.is_rule()).peekable();
-        let stated = |line: &Line<'_>| row_of_units(line.comment().unwrap_or(line.text), &columns);
-        if let Some(stated) = below.peek().and_then(stated) {
-            units = stated.into_iter().zip(units).map(|(stated, own)| stated.or(own)).collect();
-            below.next();
-        }
+        below.next_if(|&line| take_units(&mut axes, line));
         let Some(first) = below.find(|line| line.comment().is_none()) else { return Ok(None) };
         let separator = separator_of(first);
-        if columns.iter().any(|&column| column >= first.fields(separator).len())
-            && names.iter().any(Option::is_none)
-            || !first.has_numbers(|_, _| true)
-        {
+        let lacks_axis = axes.iter().any(|axis| axis.index >= first.fields(separator).len());
+        if lacks_axis && names.known.len() < names.width || !first.has_numbers(|_, _| true) {
             return Ok(None);
         }
-        let factors = units.iter().map(|unit| conversion(unit.as_deref(), units[0].as_deref()));
-        let axes = columns.into_iter().zip(factors.collect::<Parsed<Vec<_>>>()?).collect();
-        Ok(Some(Self { axes, width: names.len(), separator, title: None, start: first.offset }))
-    }
-
-    fn unnamed(first: Line<'_>) -> Parsed<Self> {
-        let separator = separator_of(first);
-        let fields = first.fields(separator);
-        // Words after the numbers are a note, but what has a digit may be a mistyped coordinate.
-        let last = fields.iter().rposition(|field| resembles_number(field));
-        let width = last.map_or(0, |last| last + 1).max(2);
-        if width > 3 {
-            return Err(Fault::invalid(format!(
-                "there are {width} columns and no header, so it is unclear what they are; name the columns `x` and `y` in a line above the first row"
-            ))
-            .at_text(first.offset));
-        }
-        let axes = (0..width).map(|column| (column, 1.0)).collect();
-        Ok(Self { axes, width, separator, title: None, start: first.offset })
+        let layout = Layout { columns: scaled_columns(&axes)?, width: names.width, separator };
+        Ok(Some(Self { layout, title: None, start: first.offset }))
     }
 }
 
-/// The separator that gives numbers alone, or failing that the most.
+fn unnamed_layout(first: Line<'_>) -> Parsed<Layout> {
+    let separator = separator_of(first);
+    // Words after the numbers are a note, but a field with a digit may be a mistyped coordinate.
+    let last = first.fields(separator).iter().rposition(|field| resembles_number(field));
+    let width = last.map_or(0, |last| last + 1).max(2);
+    if width > 3 {
+        return Err(Fault::invalid(format!(
+            "there are {width} columns and no header, so it is unclear what they are; name the columns `x` and `y` in a line above the first row"
+        ))
+        .at_text(first.offset));
+    }
+    Ok(Layout::unnamed(width, separator))
+}
+
+/// Whether a line is laid out as the rows are, with words in place of some number.
+fn is_damaged_row(line: Line<'_>, layout: &Layout) -> bool {
+    let fields = line.fields(layout.separator);
+    // After a space, a whole number is part of a name such as `NACA 0012`.
+    let is_coordinate = |field: &&[u8]| {
+        number(field).is_some()
+            && (layout.separator != b' ' || !field.iter().all(u8::is_ascii_digit))
+    };
+    line.comment().is_none() && fields.len() == layout.width && fields.iter().any(is_coordinate)
+}
+
+/// The separator under which all fields of `first` are numbers, or else the most fields are.
 fn separator_of(first: Line<'_>) -> u8 {
     let score = |&separator: &u8| {
         let fields = first.fields(separator);
@@ -120,8 +96,8 @@ fn separator_of(first: Line<'_>) -> u8 {
     separators.rev().max_by_key(score).unwrap_or(b',')
 }
 
-/// True of a mistyped row too: no point may be skipped as a title. `NACA 0012`, `E 387` and the
-/// number of points are titles.
+/// Whether a line may be a row. A mistyped row passes too, so that no point is skipped as a title.
+/// `NACA 0012`, `E 387` and the number of points are titles.
 fn may_be_data(line: Line<'_>) -> bool {
     let is_row = |separator| match line.fields(separator)[..] {
         [only] => only.contains(&b'.') && number(only).is_some(),

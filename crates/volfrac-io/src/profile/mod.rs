@@ -9,7 +9,7 @@ use crate::cursor::Cursor;
 use crate::encoding::looks_like_text;
 use crate::error::{ErrorKind, Fault, Parsed};
 use crate::remedy::Remedy;
-use crate::table::{Marks, check_width, is_summary, lines, number_in};
+use crate::table::{Layout, is_summary, lines};
 
 /// The corners of a polygon, from [`read_profile`](crate::read_profile).
 #[derive(Clone, Debug, PartialEq)]
@@ -42,51 +42,28 @@ pub(crate) fn parse(bytes: &[u8]) -> Parsed<Profile> {
         .remedied_by(Remedy::Surface));
     }
     let text = Cursor::new(bytes);
-    let Some(columns) = Columns::find(text)? else {
+    let Some(Columns { layout, title, start }) = Columns::find(text)? else {
         let message = "it lists no points; a profile needs a row with x and y for each of three or more corners";
         return Err(Fault::new(ErrorKind::Empty, message).at_text(bytes.len()));
     };
-    let rows = rows(text, &columns)?;
-    if columns.title.is_none() && columns.axes.len() == 3 {
+    let body = lines(text)
+        .filter(|line| line.offset >= start && !line.is_rule() && Some(line.text) != title);
+    let rows = layout.read_rows(body, |fields, offset| Ok((point(fields, &layout)?, offset)))?;
+    let dimension = layout.columns.len();
+    if title.is_none() && dimension == 3 {
         refuse_numbering(&rows)?;
     }
-    Ok(Profile { points: outline::corners(rows, bytes.len())?, dimension: columns.axes.len() })
+    Ok(Profile { points: outline::corners(rows, bytes.len())?, dimension })
 }
 
-fn rows(text: Cursor<'_>, columns: &Columns<'_>) -> Parsed<Vec<Row>> {
-    let (mut rows, mut marks, separator) = (Vec::new(), Marks::default(), columns.separator);
-    let mut body = lines(text).skip_while(|line| line.offset < columns.start).filter(|line| {
-        line.comment().is_none() && !line.is_rule() && Some(line.text) != columns.title
-    });
-    while let Some(line) = body.next() {
-        // Between rows, words may part two outlines; below the last they are only notes.
-        if line.is_prose(separator) && body.clone().all(|line| line.is_prose(separator)) {
-            break;
-        }
-        let fields = line.fields(separator);
-        let is_blank = |column| fields.get(column).is_some_and(|field: &&[u8]| field.is_empty());
-        if columns.axes.iter().all(|&(column, _)| is_blank(column)) {
-            continue;
-        }
-        let point = point(&fields, columns).map_err(|fault| fault.at_text(line.offset))?;
-        columns.axes.iter().for_each(|&(column, _)| marks.note(fields[column], line.offset));
-        rows.push((point, line.offset));
-    }
-    marks.check(separator)?;
-    Ok(rows)
-}
-
-fn point(fields: &[&[u8]], columns: &Columns<'_>) -> Parsed<[f64; 3]> {
+fn point(fields: &[&[u8]], layout: &Layout) -> Parsed<[f64; 3]> {
     if fields.iter().any(|field| is_summary(field)) {
         return Err(Fault::invalid(
             "this row looks like a total or an average, not a point; remove it",
         ));
     }
-    let mut point = [0.0; 3];
-    for (coordinate, &(column, factor)) in point.iter_mut().zip(&columns.axes) {
-        *coordinate = factor * number_in(fields, column, "a coordinate")?;
-    }
-    check_width(fields, columns.width, columns.separator)?;
+    let point = layout.lengths(fields, ["a coordinate"; 3])?;
+    layout.check_width(fields)?;
     if !point.iter().all(|coordinate| coordinate.is_finite()) {
         return Err(Fault::invalid("a value is NaN or not finite; correct or remove the row"));
     }

@@ -1,9 +1,11 @@
 //! One frame of a LAMMPS or LIGGGHTS text dump.
 
+use glam::DVec3;
+
 use super::{Dimensions, PeriodicBox, Sphere, SphereFile, checked, several_frames};
 use crate::cursor::Cursor;
 use crate::error::{Fault, Parsed};
-use crate::table::{Name, Role, column_for, name};
+use crate::table::{Names, Role};
 
 pub(super) fn parse(mut text: Cursor<'_>) -> Parsed<SphereFile> {
     let (mut count, mut cell) = (None, None);
@@ -43,21 +45,23 @@ pub(super) fn parse(mut text: Cursor<'_>) -> Parsed<SphereFile> {
 
 fn atoms(
     text: &mut Cursor<'_>,
-    mut header: Cursor<'_>,
+    header: Cursor<'_>,
     count: usize,
     cell: Option<&PeriodicBox>,
 ) -> Parsed<(Vec<Sphere>, Dimensions)> {
-    let names: Vec<&[u8]> =
-        std::iter::repeat_with(|| header.word()).take_while(|name| !name.is_empty()).collect();
+    let names = header.words();
     let column =
         |name: &str| names.iter().position(|found| found.eq_ignore_ascii_case(name.as_bytes()));
     let axes = |suffix: &str| ["x", "y", "z"].map(|axis| column(&format!("{axis}{suffix}")));
-    let variables: Vec<Option<Name>> = names.iter().map(|title| variable(title)).collect();
-    let variable = |role| match column_for(&variables, role) {
-        Ok(found) => Ok(found.map(|(column, _)| column)),
+    let titles: Vec<_> =
+        names.iter().map(|name| variable_title(name).unwrap_or_default()).collect();
+    let mut variables = Names::new(&titles);
+    variables.known.retain(|column| column.unit.is_none());
+    let variable = |role| match variables.best(role) {
+        Ok(found) => Ok(found.map(|column| column.index)),
         Err(fault) => Err(header.place(fault)),
     };
-    // Each way to give the positions, with the box that they are scaled to.
+    // This lists each way to give the positions, with the box that they are scaled to.
     let mut ways = vec![(axes(""), None), (axes("u"), None)];
     ways.extend(
         cell.into_iter().flat_map(|cell| ["s", "su"].map(|suffix| (axes(suffix), Some(cell)))),
@@ -124,17 +128,18 @@ fn atoms(
     Ok((spheres, dimensions))
 }
 
-/// The meaning of a variable, compute or custom property, such as `v_x1` or `c_radius`.
-fn variable(title: &[u8]) -> Option<Name> {
-    let title = str::from_utf8(title).ok()?.to_ascii_lowercase();
+/// The title that a table would give to a variable, compute or custom property, such as `x` for
+/// `v_x1`.
+fn variable_title(name: &[u8]) -> Option<String> {
+    let title = str::from_utf8(name).ok()?.to_ascii_lowercase();
     let core = ["v_", "c_", "d_"].iter().find_map(|prefix| title.strip_prefix(prefix))?;
     let core = core.trim_end_matches(|character: char| character.is_ascii_digit());
     match core {
-        "xu" | "yu" | "zu" => name(&core[..1]),
-        // These are as often a distance, and LAMMPS counts components from 1.
+        "xu" | "yu" | "zu" => Some(core[..1].to_owned()),
+        // `r` and `d` are as often a distance, and LAMMPS counts components from 1, not from 0.
         "r" | "d" => None,
         _ if core.contains('[') => None,
-        _ => name(core).filter(|name| name.unit.is_none()),
+        _ => Some(core.to_owned()),
     }
 }
 
@@ -148,10 +153,8 @@ impl PeriodicBox {
         } else {
             2
         };
-        let words = std::iter::repeat_with(|| style.word()).take_while(|word| !word.is_empty());
-        let words: Vec<&[u8]> = words.collect();
         let is_periodic =
-            words.last_chunk().map_or([false; 3], |sides| sides.map(|side| side == b"pp"));
+            style.words().last_chunk().map_or([false; 3], |sides| sides.map(|side| side == b"pp"));
         let mut rows = [[0.0; 4]; 3];
         for value in rows.iter_mut().flat_map(|row| &mut row[..width]) {
             *value = text.float("a bound of the box")?;
@@ -179,11 +182,7 @@ impl PeriodicBox {
     }
 
     fn unscale(&self, [a, b, c]: [f64; 3]) -> [f64; 3] {
-        [0, 1, 2].map(|axis| {
-            self.origin[axis]
-                + a * self.edges[0][axis]
-                + b * self.edges[1][axis]
-                + c * self.edges[2][axis]
-        })
+        let [u, v, w] = self.edges.map(DVec3::from);
+        (DVec3::from(self.origin) + a * u + b * v + c * w).into()
     }
 }

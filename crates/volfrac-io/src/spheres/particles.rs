@@ -5,7 +5,7 @@ use super::{Sphere, check_diameter, checked};
 use crate::error::{ErrorKind, Fault, Parsed};
 use crate::format::Format;
 use crate::remedy::Remedy;
-use crate::table::{Role, name};
+use crate::table::{Names, Role, role_of, scaled_columns};
 use crate::vtk::{Particles, legacy_particles, xml_particles};
 
 pub(super) fn parse(format: Format, bytes: &[u8]) -> Parsed<Vec<Sphere>> {
@@ -24,8 +24,7 @@ pub(super) fn parse(format: Format, bytes: &[u8]) -> Parsed<Vec<Sphere>> {
 }
 
 fn is_size(title: &str) -> bool {
-    name(&title.to_lowercase())
-        .is_some_and(|name| matches!(name.role, Role::Radius | Role::Diameter))
+    matches!(role_of(title), Some(Role::Radius | Role::Diameter))
 }
 
 fn spheres(particles: &Particles) -> Parsed<Vec<Sphere>> {
@@ -34,14 +33,14 @@ fn spheres(particles: &Particles) -> Parsed<Vec<Sphere>> {
             "its points have no array named `radius` or `diameter` (or `r` or `d`); add or rename one in the point data, with ParaView's Calculator for example",
         ));
     }
-    // As a table whose first three columns are the points.
-    let titles = particles.arrays.iter().map(|array| array.name.as_str());
-    let titles = ["x", "y", "z"].into_iter().chain(titles);
-    let header = Header::new(&titles.map(|title| name(&title.to_lowercase())).collect::<Vec<_>>())?;
-    let factor = header.factors()?[3];
+    // The arrays are read as a table whose first three columns are the points.
+    let mut titles = vec!["x", "y", "z"];
+    titles.extend(particles.arrays.iter().map(|array| array.name.as_str()));
+    let header = Header::new(&Names::new(&titles))?;
+    let (size_column, factor) = scaled_columns(&header.lengths)?[3];
     let sphere = |point: usize| {
         let size = |column: usize| factor * particles.arrays[column - 3].values[point];
-        let radius = size(header.columns[3]);
+        let radius = size(size_column);
         check_diameter(radius, header.diameter.map(size))
             .and_then(|()| checked((particles.points[point], radius)))
             .map_err(|fault| fault.within(format!("point {point}")))

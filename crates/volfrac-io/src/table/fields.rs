@@ -1,13 +1,18 @@
 //! The fields of a row, and the numbers in them.
 
+use std::cell::RefCell;
+
+use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
+use rustc_hash::FxHashMap;
+
 use crate::cursor::{is_space, lenient_number};
 use crate::error::{Fault, Parsed, quoted};
 
-/// What may separate fields, in the order tried. A space stands for any run of blanks.
+/// The separators of fields, in the order in which they are tried. A space stands for any run of blanks.
 pub(crate) const SEPARATORS: [u8; 5] = [b';', b'\t', b'|', b',', b' '];
 
 /// The text of a comment, if the line is one.
-pub(crate) fn comment(line: &[u8]) -> Option<&[u8]> {
+pub(super) fn comment(line: &[u8]) -> Option<&[u8]> {
     // A spreadsheet puts quotes round a comment that holds its separator.
     let line = line.strip_prefix(b"\"").unwrap_or(line);
     let marks = line.iter().take_while(|byte| b"#%!/".contains(byte)).count();
@@ -17,33 +22,62 @@ pub(crate) fn comment(line: &[u8]) -> Option<&[u8]> {
     (marks > 0 && !failures.iter().any(|failure| line.starts_with(failure))).then(|| &line[marks..])
 }
 
-/// Splits a line, without the quotes and blanks round each field, empty fields at the end, or a
-/// comment after the last one.
-pub(crate) fn split<'a>(line: &'a [u8], separator: u8, fields: &mut Vec<&'a [u8]>) {
-    fields.clear();
-    let (mut start, mut end) = (0, line.len());
-    let mut is_quoted = false;
-    for (position, &byte) in line.iter().enumerate() {
-        if byte == b'"' {
-            is_quoted = !is_quoted;
-        } else if is_quoted {
-            continue;
-        } else if byte == separator || separator == b' ' && is_space(byte) {
-            fields.push(trim(&line[start..position]));
-            start = position + 1;
-        } else if position > 0 && line[position - 1] == b' ' && line[position..].starts_with(b"# ")
-        {
-            end = position;
-            break;
+thread_local! {
+    /// A reader for each separator. Building one takes far longer than splitting a row.
+    static READERS: RefCell<FxHashMap<u8, Reader>> = RefCell::default();
+}
+
+/// The fields of the CSV record at the start of `text`, and the record's length. A quote that is
+/// never closed extends the record to the end of the text.
+pub(super) fn first_record(text: &[u8], separator: u8) -> (Vec<&[u8]>, usize) {
+    // The reader knows one separator, so tabs become spaces. It also needs a final line end.
+    let mut input = [text, b"\n"].concat();
+    for byte in &mut input {
+        if *byte != separator && is_space(*byte) && !matches!(byte, b'\n' | b'\r') {
+            *byte = b' ';
         }
     }
-    fields.push(trim(&line[start..end]));
+    let mut unquoted = vec![0; input.len()];
+    READERS.with_borrow_mut(|readers| {
+        let build = || ReaderBuilder::new().delimiter(separator).build();
+        let reader = readers.entry(separator).or_insert_with(build);
+        reader.reset();
+        let mut fields = Vec::new();
+        let mut start = 0;
+        loop {
+            // People put blanks before an opening quote, which CSV does not allow.
+            start += input[start..].iter().take_while(|&&byte| byte == b' ').count();
+            let (result, length, _) = reader.read_field(&input[start..], &mut unquoted);
+            let end = start + length - 1;
+            fields.push(trim(&text[start..end]));
+            if result != (ReadFieldResult::Field { record_end: false }) {
+                return (fields, end);
+            }
+            start = end + 1;
+        }
+    })
+}
+
+/// The fields of a line, without the quotes and blanks round each, the empty fields at its end, or
+/// a comment after the last field.
+pub(super) fn split(line: &[u8], separator: u8) -> Vec<&[u8]> {
+    let comment = memchr::memchr_iter(b'#', line).find(|&mark| {
+        let (before, after) = line.split_at(mark);
+        before.ends_with(b" ") && after.starts_with(b"# ") && !has_unpaired_quote(before)
+    });
+    let (mut fields, _) = first_record(&line[..comment.unwrap_or(line.len())], separator);
     if separator == b' ' {
         fields.retain(|field| !field.is_empty());
     }
     while fields.pop_if(|field| field.is_empty()).is_some() {}
+    fields
 }
 
+pub(super) fn has_unpaired_quote(text: &[u8]) -> bool {
+    memchr::memchr_iter(b'"', text).count() % 2 == 1
+}
+
+/// Removes blanks and quotes from both ends, and the `=` of Excel's `="0.5"`.
 fn trim(mut field: &[u8]) -> &[u8] {
     const NO_BREAK_SPACE: &[u8] = "\u{a0}".as_bytes();
     loop {
@@ -59,7 +93,7 @@ fn trim(mut field: &[u8]) -> &[u8] {
     }
 }
 
-/// A number with a decimal point or comma, and a hyphen or a true minus sign.
+/// Parses a number with a decimal point or comma, and a hyphen or a true minus sign.
 pub(crate) fn number(field: &[u8]) -> Option<f64> {
     fast_float2::parse(field).ok().or_else(|| match field.strip_prefix("−".as_bytes()) {
         Some(magnitude) => lenient_number(magnitude).map(|magnitude| -magnitude),
@@ -67,36 +101,9 @@ pub(crate) fn number(field: &[u8]) -> Option<f64> {
     })
 }
 
-/// The number for `title` in a column.
-pub(crate) fn number_in(fields: &[&[u8]], column: usize, title: &str) -> Parsed<f64> {
-    let field = fields.get(column).copied().unwrap_or_default();
-    number(field).ok_or_else(|| {
-        let found = if field.is_empty() { "nothing".into() } else { quoted(field) };
-        Fault::malformed(format!(
-            "found {found} in column {}, where a number for {title} should be; correct or remove the row",
-            column + 1
-        ))
-    })
-}
-
-/// Refuses a row whose values may not be under their names.
-pub(crate) fn check_width(fields: &[&[u8]], width: usize, separator: u8) -> Parsed<()> {
-    // A note may follow a row, but a further number means that the columns have shifted.
-    let too_many =
-        fields.len() > width && fields[width..].iter().any(|field| number(field).is_some());
-    if too_many || separator == b' ' && fields.len() < width {
-        return Err(Fault::malformed(format!(
-            "this row has {} values for {} columns; give every column one name and one value, with no separator inside a number",
-            fields.len(),
-            width
-        )));
-    }
-    Ok(())
-}
-
-/// Watches that points and commas in numbers are decimal marks, and do not group thousands.
+/// Checks that points and commas in numbers are decimal marks, and do not group thousands.
 #[derive(Default)]
-pub(crate) struct Marks<'a> {
+pub(super) struct Marks<'a> {
     /// The first number with each mark, and its line's offset.
     point: Option<(&'a [u8], usize)>,
     comma: Option<(&'a [u8], usize)>,
@@ -105,7 +112,7 @@ pub(crate) struct Marks<'a> {
 }
 
 impl<'a> Marks<'a> {
-    pub(crate) fn note(&mut self, field: &'a [u8], offset: usize) {
+    pub(super) fn note(&mut self, field: &'a [u8], offset: usize) {
         if field.contains(&b'.') {
             self.point.get_or_insert((field, offset));
         } else if let Some(comma) = field.iter().position(|&byte| byte == b',') {
@@ -120,7 +127,7 @@ impl<'a> Marks<'a> {
         }
     }
 
-    pub(crate) fn check(&self, separator: u8) -> Parsed<()> {
+    pub(super) fn check(&self, separator: u8) -> Parsed<()> {
         const REMEDY: &str = "save the numbers with one decimal mark and no thousands separator";
         match (self.point, self.comma) {
             (Some(point), Some(comma)) => {

@@ -1,10 +1,13 @@
 //! The rows of a table, and what stands between them.
 
-use super::fields::{SEPARATORS, comment, number, split};
+use super::fields::{SEPARATORS, comment, first_record, has_unpaired_quote, number, split};
 use crate::cursor::Cursor;
 
 /// The header is sought in this many lines.
 pub(crate) const LONGEST_PREAMBLE: usize = 1000;
+
+/// A row whose quoted fields hold line ends has at most this many bytes.
+const LONGEST_RECORD: usize = 1 << 16;
 
 /// A line that is not blank, nor a spreadsheet's empty row. A quoted field may hold line ends.
 #[derive(Clone, Copy)]
@@ -20,42 +23,29 @@ pub(crate) fn lines(mut text: Cursor<'_>) -> impl Iterator<Item = Line<'_>> + Cl
 
 fn next_line<'a>(text: &mut Cursor<'a>) -> Line<'a> {
     let (offset, rest) = (text.position(), text.rest());
-    let mut end = text.line().rest().len();
-    let mut ahead = *text;
-    while leaves_field_open(&rest[..end]) && !ahead.rest().is_empty() {
-        let Some(last) = line_that_closes(&mut ahead) else { break };
-        (*text, end) = (ahead, last.position() + last.rest().len() - offset);
-        // A row has few notes, and each more is another pass over it.
-        if end > 1 << 16 {
-            break;
-        }
+    let first = { *text }.line().rest();
+    let mut length = first.len();
+    if has_unpaired_quote(first) && !first.starts_with(b"#") {
+        // The separator is not known yet, so each is tried.
+        let ahead = &rest[..rest.len().min(LONGEST_RECORD)];
+        let mut lengths = SEPARATORS.into_iter().map(|separator| first_record(ahead, separator).1);
+        let is_whole = |&end: &usize| {
+            end > length && !has_unpaired_quote(&rest[..end]) && !holds_row(&rest[length..end])
+        };
+        length = lengths.find(is_whole).unwrap_or(length);
     }
-    Line { text: &rest[..end], offset }
+    text.advance(length);
+    text.line();
+    Line { text: &rest[..length], offset }
 }
 
-/// Whether a quote opens a field and none closes it. That of `5" pipe` opens none.
-fn leaves_field_open(text: &[u8]) -> bool {
-    let mut is_open = false;
-    for quote in memchr::memchr_iter(b'"', text) {
-        let before = quote.checked_sub(1).map(|before| text[before]);
-        is_open = !is_open && before.is_none_or(|byte| byte == b'"' || SEPARATORS.contains(&byte));
-    }
-    is_open && !text.starts_with(b"#")
-}
-
-/// The next line with a quote, unless a row comes first: a stray quote must not swallow it.
-fn line_that_closes<'a>(text: &mut Cursor<'a>) -> Option<Cursor<'a>> {
-    while !text.rest().is_empty() {
-        let line = text.line();
-        let quote = memchr::memchr(b'"', line.rest());
-        let inside = Line { text: &line.rest()[..quote.unwrap_or(line.rest().len())], offset: 0 };
-        if inside.has_numbers(|numbers, leads| numbers + usize::from(leads) >= 3) {
-            return None;
-        } else if quote.is_some() {
-            return Some(line);
-        }
-    }
-    None
+/// Whether the lines that continue a quoted field hold a row. The opening quote is then a stray
+/// one, such as a ditto mark, and must not swallow that row.
+fn holds_row(continuation: &[u8]) -> bool {
+    continuation.split(|byte| matches!(byte, b'\n' | b'\r')).any(|line| {
+        let quote = memchr::memchr(b'"', line).unwrap_or(line.len());
+        Line { text: &line[..quote], offset: 0 }.resembles_row()
+    })
 }
 
 impl<'a> Line<'a> {
@@ -63,21 +53,19 @@ impl<'a> Line<'a> {
         comment(self.text.trim_ascii_start())
     }
 
-    /// What in a comment could name the columns.
+    /// The part of a comment that could name the columns.
     pub(crate) fn commented_names(self) -> Option<&'a [u8]> {
         let text = self.comment()?;
-        // As in `# columns: x y z r`, but not in `# Points:0`.
+        // A label is cut off in `# columns: x y z r`, but not in `# Points:0`.
         Some(&text[memchr::memmem::find(text, b": ").map_or(0, |colon| colon + 2)..])
     }
 
     pub(crate) fn fields(self, separator: u8) -> Vec<&'a [u8]> {
-        let mut fields = Vec::new();
-        split(self.text, separator, &mut fields);
-        fields
+        split(self.text, separator)
     }
 
-    /// Whether some separator splits it into fields that pass `test`, which is told how many are
-    /// numbers and whether the first is one.
+    /// Whether the line passes `test` under some separator. The test is told how many fields are
+    /// numbers, and whether the first field is a number.
     pub(crate) fn has_numbers(self, test: impl Fn(usize, bool) -> bool) -> bool {
         self.comment().is_none()
             && SEPARATORS.into_iter().any(|separator| {
@@ -87,13 +75,18 @@ impl<'a> Line<'a> {
             })
     }
 
-    /// Whether it is drawn under a header or round a table.
+    /// Whether the line has three numbers, or starts with one of two. A mistyped row passes too.
+    pub(crate) fn resembles_row(self) -> bool {
+        self.has_numbers(|numbers, leads| numbers + usize::from(leads) >= 3)
+    }
+
+    /// Whether the line is a rule, drawn under a header or round a table.
     pub(crate) fn is_rule(self) -> bool {
         self.text.iter().all(|byte| b"-=|+:,; \t".contains(byte))
     }
 
-    /// Whether it is words, and could not be a row that is mistyped or lacks its values.
-    pub(crate) fn is_prose(self, separator: u8) -> bool {
+    /// Whether the line is words, and could not be a row that is mistyped or lacks its values.
+    pub(super) fn is_prose(self, separator: u8) -> bool {
         let is_word = |field: &[u8]| {
             field.iter().filter(|byte| byte.is_ascii_alphabetic()).count() > 2
                 && number(field).is_none()

@@ -1,9 +1,11 @@
 //! Tables of numbers, as programs, spreadsheets and people save them.
 
 mod fields;
+mod layout;
 mod lines;
 mod names;
 
-pub(crate) use fields::{Marks, SEPARATORS, check_width, is_summary, number, number_in, split};
+pub(crate) use fields::{SEPARATORS, is_summary, number};
+pub(crate) use layout::Layout;
 pub(crate) use lines::{LONGEST_PREAMBLE, Line, lines};
-pub(crate) use names::{Name, Role, column_for, conversion, name, names, row_of_units};
+pub(crate) use names::{Column, Names, Role, role_of, scaled_columns, take_units};

@@ -52,6 +52,9 @@ fn tables_in_many_hands() {
         "x,y,z,r,note\n[px],[px],[px],[px],[-]\n1,2,-3,0.5,\"a\n\n\"\"b\"\"\"\n4.5,5,6,0.25\n",
         "\"x\n[mm]\",\"y\n[mm]\",\"z\n[mm]\",\"r\n[cm]\"\n1,2,-3,0.05\n4.5,5,6,0.025\n",
         "x,y,z,r,note\n1,2,-3,0.5,\"\n4.5,5,6,0.25,\"\nMeasured on 3 May\nSource: lab book\n",
+        "name, x, y, z, r\n\"a, b # c\", 1, 2, -3, 0.5 # d, 7\n\"e \", 4.5, 5, 6, 0.25\n",
+        "name x y z r\n\"a b\"\t1 2 -3 0.5\n  \"c\nd\" 4.5\t5 6 0.25\n",
+        "name,x,y,z,r\n5\" ball,1,2,-3,0.5\n3\" ball,4.5,5,6,0.25\n",
         "| x | y | z | r |\n|---|---|---|---|\n| 1 | 2 | -3 | 0.5 |\n| 4.5 | 5 | 6 | 0.25 |\n",
     ] {
         println!("{text}");
