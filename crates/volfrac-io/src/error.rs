@@ -34,82 +34,62 @@ pub enum ErrorKind {
 ///
 /// It displays as one line with the file, the place, the cause and, where there is one, the remedy.
 #[derive(Debug, thiserror::Error)]
-pub struct Error(Box<Details>);
+pub struct Error {
+    path: Box<Path>,
+    line: Option<u64>,
+    cause: Box<Cause>,
+}
 
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(&self.text())?;
-        self.0.remedy.iter().try_for_each(|remedy| write!(out, " ({remedy})"))
-    }
-}
-
-#[derive(Debug)]
-struct Details {
-    path: PathBuf,
-    place: Place,
-    kind: ErrorKind,
-    message: String,
-    remedy: Option<Remedy>,
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Place {
-    Whole,
-    Line(u64),
-    Byte(u64),
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Whole => Ok(()),
-            Self::Line(line) => write!(formatter, ", line {line}"),
-            Self::Byte(byte) => write!(formatter, ", byte {byte}"),
-        }
+        self.cause.remedy.iter().try_for_each(|remedy| write!(out, " ({remedy})"))
     }
 }
 
 impl Error {
     /// The file or folder at fault.
     pub fn path(&self) -> &Path {
-        &self.0.path
+        &self.path
     }
 
     /// The class of the fault.
     pub fn kind(&self) -> ErrorKind {
-        self.0.kind
+        self.cause.kind
     }
 
     /// The line of the fault, counted from 1, if it lies in text.
     pub fn line(&self) -> Option<u64> {
-        match self.0.place {
-            Place::Line(line) => Some(line),
-            _ => None,
-        }
+        self.line
     }
 
     /// The offset of the fault, if it lies in binary data. In a gzipped file it counts
     /// decompressed bytes.
     pub fn byte(&self) -> Option<u64> {
-        match self.0.place {
-            Place::Byte(byte) => Some(byte),
+        match self.cause.offset {
+            Offset::Binary(byte) => Some(byte as u64),
             _ => None,
         }
     }
 
     /// The message without its [`remedy`](Self::remedy).
     pub fn text(&self) -> String {
-        format!("{}{}: {}", self.0.path.display(), self.0.place, self.0.message)
+        let (path, message) = (self.path.display(), &self.cause.message);
+        match (self.line, self.byte()) {
+            (Some(line), _) => format!("{path}, line {line}: {message}"),
+            (_, Some(byte)) => format!("{path}, byte {byte}: {message}"),
+            _ => format!("{path}: {message}"),
+        }
     }
 
     /// The option or the call that the message's advice refers to.
     pub fn remedy(&self) -> Option<&Remedy> {
-        self.0.remedy.as_ref()
+        self.cause.remedy.as_ref()
     }
 
-    /// Gives it a remedy, unless it has one.
+    /// Gives the error a remedy, unless it has one.
     pub(crate) fn or_remedy(mut self, remedy: Remedy) -> Self {
-        self.0.remedy.get_or_insert(remedy);
+        self.cause.remedy.get_or_insert(remedy);
         self
     }
 
@@ -120,7 +100,7 @@ impl Error {
 
     /// Adds another remedy to the one that the message ends with.
     pub(crate) fn with_alternative(mut self, remedy: &str) -> Self {
-        self.0.message += &format!("; or {remedy}");
+        self.cause.message += &format!("; or {remedy}");
         self
     }
 
@@ -224,22 +204,15 @@ impl Fault {
 
     /// Names the file, whose content is `bytes`.
     pub(crate) fn in_file(self, path: &Path, bytes: &[u8]) -> Error {
-        let place = match self.0.offset {
-            Offset::Unknown => Place::Whole,
-            Offset::Binary(offset) => Place::Byte(offset as u64),
+        let line = match self.0.offset {
             Offset::Text(offset) => {
                 // The end of the file belongs to its last line, not to one after it.
                 let before = &bytes[..offset.min(bytes.len().saturating_sub(1))];
-                Place::Line(memchr::memchr_iter(b'\n', before).count() as u64 + 1)
+                Some(memchr::memchr_iter(b'\n', before).count() as u64 + 1)
             }
+            _ => None,
         };
-        Error(Box::new(Details {
-            path: path.to_owned(),
-            place,
-            kind: self.0.kind,
-            message: self.0.message,
-            remedy: self.0.remedy,
-        }))
+        Error { path: path.into(), line, cause: self.0 }
     }
 }
 
