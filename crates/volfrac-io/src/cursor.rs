@@ -1,5 +1,7 @@
 //! Words and numbers from text, and raw bytes between them.
 
+use atoi::FromRadix10SignedChecked;
+
 use crate::error::{ErrorKind, Fault, Parsed, quoted};
 
 /// A position in a file. It counts no lines: a fault carries the offset, and they are counted then.
@@ -253,12 +255,7 @@ pub(crate) fn runs_of_lines<'a>(
 /// The whole number at the start of `text` and its length, unless there is none or it overflows.
 #[inline]
 pub(crate) fn leading_integer(text: &[u8]) -> Option<(i64, usize)> {
-    let negative = text.first() == Some(&b'-');
-    let start = usize::from(negative || text.first() == Some(&b'+'));
-    let (mut value, mut end) = (0_i64, start);
-    while let Some(digit) = text.get(end).filter(|byte| byte.is_ascii_digit()) {
-        value = value.checked_mul(10)?.checked_add(i64::from(digit - b'0'))?;
-        end += 1;
-    }
-    (end > start).then_some((if negative { -value } else { value }, end))
+    let (value, length) = i64::from_radix_10_signed_checked(text);
+    // A sign without digits would be read as 0.
+    text[..length].last()?.is_ascii_digit().then_some((value?, length))
 }
