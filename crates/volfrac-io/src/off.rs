@@ -1,11 +1,13 @@
 //! Geomview's OFF, with its variants that add colours, normals and texture coordinates.
 
+use std::borrow::Cow;
+
 use crate::cursor::Cursor;
 use crate::error::{Fault, Parsed};
 use crate::geometry::{Geometry, point_index};
 use crate::scalar::{ByteOrder, Scalar, Values};
 
-/// The next line that is neither blank nor a comment; an empty one at the end.
+/// The next line that is neither blank nor a comment. At the end of the text it is empty.
 pub(crate) fn content_line<'a>(text: &mut Cursor<'a>) -> Cursor<'a> {
     skip_comments(text).line()
 }
@@ -43,16 +45,20 @@ pub(crate) fn parse(bytes: &[u8]) -> Parsed<Geometry> {
             {
                 return Err(not_three_dimensions());
             }
-            return parse_binary(text, extra);
+            let order = Some(byte_order(text)?);
+            return parse_values(Values { cursor: text, order }, extra, true);
         }
         if has_dimension && skip_comments(&mut text).unsigned("the dimension")? != 3 {
             return Err(text.place(not_three_dimensions()));
         }
     }
-    // Line ends mean nothing in the format, but for ending a face's colour. Yet many files have a
-    // point to a line, with other values after it than their keyword says.
-    parse_free(text, extra, false)
-        .or_else(|_| parse_free(text, extra, true))
+    // Line ends mean nothing in the format, except that they end a face's colour. Yet many files
+    // have a point to a line, followed by other values than their keyword announces.
+    let blanked = blank_comments(bytes, text.position());
+    let text = Cursor::at(&blanked, text.position());
+    let values = Values { cursor: text, order: None };
+    parse_values(values, extra, false)
+        .or_else(|_| parse_values(values, extra, true))
         .or_else(|_| parse_lines(text))
 }
 
@@ -67,34 +73,48 @@ fn skip_comments<'a, 'b>(text: &'b mut Cursor<'a>) -> &'b mut Cursor<'a> {
     text
 }
 
-/// Reads numbers whatever lines they are on, and fails unless that accounts for every one.
-fn parse_free(mut text: Cursor<'_>, extra: usize, has_colours: bool) -> Parsed<Geometry> {
-    let text = &mut text;
-    let point_count = skip_comments(text).unsigned("the number of points")?;
-    let face_count = skip_comments(text).unsigned("the number of faces")?;
-    skip_comments(text).unsigned("the number of edges")?;
+/// Overwrites the comments after `start` with spaces, so that offsets stay those of the file.
+fn blank_comments(bytes: &[u8], start: usize) -> Cow<'_, [u8]> {
+    let mut blanked = Cow::Borrowed(bytes);
+    let mut text = Cursor::at(bytes, start);
+    while let Some(mark) = memchr::memchr(b'#', text.rest()) {
+        text.advance(mark);
+        let comment = text.line();
+        blanked.to_mut()[comment.position()..][..comment.rest().len()].fill(b' ');
+    }
+    blanked
+}
+
+/// Reads binary data, or text whatever lines its numbers are on. `extra` values follow each point's
+/// coordinates. Text is refused unless every number is accounted for.
+fn parse_values(mut values: Values<'_>, extra: usize, has_colours: bool) -> Parsed<Geometry> {
+    let is_binary = values.order.is_some();
+    let point_count = values.unsigned(Scalar::I32, "the number of points")?;
+    let face_count = values.unsigned(Scalar::I32, "the number of faces")?;
+    values.number(Scalar::I32, "the number of edges")?;
     let mut geometry = Geometry::default();
     for _ in 0..point_count {
-        let mut coordinate = || skip_comments(text).coordinate();
-        geometry.points.push([coordinate()?, coordinate()?, coordinate()?]);
-        (0..extra).try_for_each(|_| skip_comments(text).coordinate().map(drop))?;
+        geometry.points.push(values.point(Scalar::F32)?);
+        values.skip(extra, Scalar::F32, "a point's normal or colour")?;
     }
     let mut corners = Vec::new();
     for _ in 0..face_count {
-        corners.clear();
-        for _ in 0..skip_comments(text).unsigned("a face's number of corners")? {
-            corners.push(point_index(skip_comments(text).unsigned("an index")?, point_count)?);
-        }
-        // A sign that the numbers are out of step.
-        if corners.len() < 3 {
-            return Err(text.expected("a face"));
-        }
+        face(&mut values, point_count, &mut corners)?;
         geometry.faces.push(&corners);
-        if has_colours {
-            text.line();
+        if is_binary {
+            let components = values.unsigned(Scalar::I32, "the size of a face's colour")?;
+            values.skip(components, Scalar::F32, "a face's colour")?;
+        } else if corners.len() < 3 {
+            // So few corners are a sign that the numbers are out of step.
+            return Err(values.cursor.expected("a face"));
+        } else if has_colours {
+            values.cursor.line();
         }
     }
-    if skip_comments(text).at_end() { Ok(geometry) } else { Err(text.expected("the end")) }
+    if !is_binary && !values.cursor.at_end() {
+        return Err(values.cursor.expected("the end"));
+    }
+    Ok(geometry)
 }
 
 /// Reads a point or a face from the start of each line.
@@ -108,11 +128,8 @@ fn parse_lines(mut text: Cursor<'_>) -> Parsed<Geometry> {
     }
     let mut corners = Vec::new();
     for _ in 0..face_count {
-        face(
-            &mut Values { cursor: content_line(&mut text), order: None },
-            point_count,
-            &mut corners,
-        )?;
+        let mut line = Values { cursor: content_line(&mut text), order: None };
+        face(&mut line, point_count, &mut corners)?;
         geometry.faces.push(&corners);
     }
     let mut rest = content_line(&mut text);
@@ -125,33 +142,13 @@ fn parse_lines(mut text: Cursor<'_>) -> Parsed<Geometry> {
     Ok(geometry)
 }
 
-/// `extra` values follow each point's coordinates.
-fn parse_binary(cursor: Cursor<'_>, extra: usize) -> Parsed<Geometry> {
-    // The format says big-endian, but not every writer does. The wrong order makes counts huge.
-    let counts = { cursor }.take(8, "the counts")?;
+/// The format prescribes big-endian data, but not every writer obeys. The wrong order makes the
+/// counts huge.
+fn byte_order(mut cursor: Cursor<'_>) -> Parsed<ByteOrder> {
+    let counts = cursor.take(8, "the counts")?;
     let size = |order| Scalar::U32.decode(counts, order) + Scalar::U32.decode(&counts[4..], order);
-    let order = if size(ByteOrder::Little) < size(ByteOrder::Big) {
-        ByteOrder::Little
-    } else {
-        ByteOrder::Big
-    };
-    let mut values = Values { cursor, order: Some(order) };
-    let point_count = values.unsigned(Scalar::I32, "the number of points")?;
-    let face_count = values.unsigned(Scalar::I32, "the number of faces")?;
-    values.skip(1, Scalar::I32, "the number of edges")?;
-    let mut geometry = Geometry::default();
-    for _ in 0..point_count {
-        geometry.points.push(values.point(Scalar::F32)?);
-        values.skip(extra, Scalar::F32, "a point's normal or colour")?;
-    }
-    let mut corners = Vec::new();
-    for _ in 0..face_count {
-        face(&mut values, point_count, &mut corners)?;
-        geometry.faces.push(&corners);
-        let components = values.unsigned(Scalar::I32, "the size of a face's colour")?;
-        values.skip(components, Scalar::F32, "a face's colour")?;
-    }
-    Ok(geometry)
+    let is_little = size(ByteOrder::Little) < size(ByteOrder::Big);
+    Ok(if is_little { ByteOrder::Little } else { ByteOrder::Big })
 }
 
 fn face(values: &mut Values<'_>, point_count: usize, corners: &mut Vec<u32>) -> Parsed<()> {
