@@ -10,7 +10,7 @@ use crate::error::{ErrorKind, Fault, Parsed, Warning};
 use crate::lattice::Lattice;
 use crate::mesh_file::MeshFile;
 use crate::polygon::triangulate;
-use crate::prisms::{common_plane, extrude, push_prism};
+use crate::prisms::{common_plane, extrude};
 use crate::remedy::Remedy;
 
 pub(crate) const SWAPPED: &str =
@@ -130,7 +130,7 @@ impl Faces {
 pub(crate) struct Geometry {
     pub(crate) points: Vec<[f64; 3]>,
     pub(crate) faces: Faces,
-    cells: Elements,
+    pub(crate) cells: Elements,
     /// How many cells, and how many faces, had more nodes than corners.
     curved_cells: usize,
     pub(crate) curved_faces: usize,
@@ -177,16 +177,8 @@ impl Geometry {
         self.element_count = self.element_count.saturating_add(count);
     }
 
-    pub(crate) fn push_polyhedron(&mut self, faces: &[&[u32]]) {
-        self.cells.push_polyhedron(faces);
-    }
-
     pub(crate) fn has_cells(&self) -> bool {
         !self.cells.is_empty()
-    }
-
-    pub(crate) fn push_prism(&mut self, bottom: &[u32], top: &[u32]) {
-        push_prism(&mut self.cells, bottom, top);
     }
 
     pub(crate) fn has_faces(&self) -> bool {
@@ -234,12 +226,11 @@ impl Geometry {
     }
 
     pub(crate) fn into_soup(self) -> Parsed<Soup> {
-        match self.lattice {
-            Some(lattice) if lattice.is_sheet() => return lattice.listed()?.into_soup(),
-            Some(lattice) => {
-                return Err(mesh_as_surface(&format!("a grid of {} cells", lattice.extent)));
+        if let Some(lattice) = self.lattice {
+            if lattice.is_sheet() {
+                return lattice.listed()?.into_soup();
             }
-            None => {}
+            return Err(mesh_as_surface(&format!("a grid of {} cells", lattice.extent)));
         }
         if self.has_cells() {
             return Err(mesh_as_surface(&format!("a volume mesh of {} cells", self.cells.len())));

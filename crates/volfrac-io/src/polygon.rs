@@ -56,18 +56,20 @@ pub(crate) fn triangulate(
 
 /// The corners seen along the axis nearest to the polygon's normal, so that they run anticlockwise.
 fn flatten(corners: &[u32], points: &[[f64; 3]]) -> Vec<DVec2> {
-    let position = |corner: u32| {
-        DVec3::from(points[corner as usize]) - DVec3::from(points[corners[0] as usize])
-    };
-    let normal: DVec3 = corners.array_windows().map(|&[a, b]| position(a).cross(position(b))).sum();
+    let origin = DVec3::from(points[corners[0] as usize]);
+    let normal = area_vector(corners, points);
     let axis = normal.abs().max_position();
     let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
     let (u, v) = if normal[axis] < 0.0 { (v, u) } else { (u, v) };
-    corners
-        .iter()
-        .map(|&corner| position(corner))
-        .map(|point| DVec2::new(point[u], point[v]))
-        .collect()
+    let spokes = corners.iter().map(|&corner| DVec3::from(points[corner as usize]) - origin);
+    spokes.map(|spoke| DVec2::new(spoke[u], spoke[v])).collect()
+}
+
+/// The polygon's normal, with twice its area as its length.
+pub(crate) fn area_vector(corners: &[u32], points: &[[f64; 3]]) -> DVec3 {
+    let origin = DVec3::from(points[corners[0] as usize]);
+    let spoke = |corner: u32| DVec3::from(points[corner as usize]) - origin;
+    corners.array_windows().map(|&[a, b]| spoke(a).cross(spoke(b))).sum()
 }
 
 fn turns_left(a: DVec2, b: DVec2, c: DVec2) -> bool {

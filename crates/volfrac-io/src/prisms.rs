@@ -5,6 +5,7 @@ use mesh_core::{Elements, PolyMesh};
 
 use crate::error::{Fault, Parsed};
 use crate::geometry::check_point_count;
+use crate::polygon::area_vector;
 
 /// A point and a unit normal.
 type Plane = [[f64; 3]; 2];
@@ -16,10 +17,7 @@ const ROUGHNESS: f64 = 1e-4;
 /// The plane of all polygons, if they have one. Its normal's largest component is positive.
 pub(crate) fn common_plane(points: &[[f64; 3]], polygons: &[&[u32]]) -> Option<Plane> {
     let point = |corner: u32| DVec3::from(points[corner as usize]);
-    let areas = polygons.iter().map(|corners| {
-        let spoke = |corner| point(corner) - point(corners[0]);
-        corners.array_windows().map(|&[a, b]| spoke(a).cross(spoke(b))).sum::<DVec3>()
-    });
+    let areas = polygons.iter().map(|corners| area_vector(corners, points));
     // Polygons wind either way, and must not cancel.
     let axis = areas.clone().map(DVec3::abs).sum::<DVec3>().max_position();
     let sum: DVec3 = areas.map(|area| area * area[axis].signum()).sum();

@@ -6,7 +6,7 @@ use surface_octree::{Soup, Surface, SurfaceOptions};
 
 use crate::advice::{no_table, unknown};
 use crate::encoding::from_utf16;
-use crate::error::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind, Fault};
 use crate::format::Format;
 use crate::geometry::{Geometry, SWAPPED, mesh_as_surface};
 use crate::mesh_file::MeshFile;
@@ -87,8 +87,7 @@ pub fn read_profile(path: impl AsRef<Path>) -> Result<Profile, Error> {
 
 pub(crate) fn profile_from(source: Source) -> Result<Profile, Error> {
     let source = plain(source)?;
-    profile::parse(&source.bytes)
-        .map_err(|fault| source.error(no_table(&source.bytes).unwrap_or(fault)))
+    profile::parse(&source.bytes).map_err(|fault| table_error(&source, fault))
 }
 
 pub(crate) fn mesh_from(source: Source) -> Result<MeshFile, Error> {
@@ -120,10 +119,8 @@ pub(crate) fn soup_from(source: Source) -> Result<Soup, Error> {
 
 pub(crate) fn spheres_from(source: Source) -> Result<SphereFile, Error> {
     let source = plain(source)?;
-    let parse = |source: &Source| {
-        spheres::parse(&source.bytes)
-            .map_err(|fault| source.error(no_table(&source.bytes).unwrap_or(fault)))
-    };
+    let parse =
+        |source: &Source| spheres::parse(&source.bytes).map_err(|fault| table_error(source, fault));
     let mut file = SphereFile::default();
     match piece_files(&source, Format::by_content(&source.bytes))? {
         None => file = parse(&source)?,
@@ -134,10 +131,14 @@ pub(crate) fn spheres_from(source: Source) -> Result<SphereFile, Error> {
         }
     }
     if file.spheres.is_empty() {
-        let fault = no_table(&source.bytes).unwrap_or_else(spheres::no_spheres);
-        return Err(source.error(fault));
+        return Err(table_error(&source, spheres::no_spheres()));
     }
     Ok(file)
+}
+
+/// Reports `fault`, unless the file turns out to be no table at all, which is the better thing to say.
+fn table_error(source: &Source, fault: Fault) -> Error {
+    source.error(no_table(&source.bytes).unwrap_or(fault))
 }
 
 /// The file without its tar archive, and in UTF-8 if it was UTF-16.

@@ -45,12 +45,10 @@ pub(crate) fn parse(bytes: &[u8]) -> Parsed<Geometry> {
             (b"$Elements", true) => reader.elements_v2()?,
             (b"$Nodes", false) => reader.nodes_v4()?,
             (b"$Elements", false) => reader.elements_v4()?,
-            (b"$PartitionedEntities", false) => {
-                reader.ghost_entities()?;
-                skip_section(&mut reader.values.cursor, section)?;
-                continue;
-            }
             ([b'$', ..], _) => {
+                if section == b"$PartitionedEntities" && !is_version2 {
+                    reader.ghost_entities()?;
+                }
                 skip_section(&mut reader.values.cursor, section)?;
                 continue;
             }

@@ -4,6 +4,7 @@ use super::ghosts::Ghosts;
 use crate::error::{Fault, Parsed};
 use crate::geometry::{Geometry, Shape, point_index};
 use crate::gmsh::is_node_count;
+use crate::prisms::push_prism;
 
 const STRIP: u32 = 6;
 const POLYGON: u32 = 7;
@@ -91,9 +92,8 @@ impl Piece<'_> {
         self.scratch.clear();
         faces.iter().try_for_each(|face| self.append(face))?;
         let mut rest = &self.scratch[..];
-        let faces: Vec<&[u32]> =
-            faces.iter().filter_map(|face| rest.split_off(..face.len())).collect();
-        self.geometry.push_polyhedron(&faces);
+        let faces = faces.iter().filter_map(|face| rest.split_off(..face.len()));
+        self.geometry.cells.push_polyhedron(faces);
         Ok(())
     }
 
@@ -169,8 +169,12 @@ impl Piece<'_> {
             (11, &[a, b, c, d, e, f, g, h]) => {
                 geometry.push(Shape::Hexahedron, &[a, b, d, c, e, f, h, g], false)
             }
-            (15, _) if nodes.len() == 10 => geometry.push_prism(&nodes[..5], &nodes[5..]),
-            (16, _) if nodes.len() == 12 => geometry.push_prism(&nodes[..6], &nodes[6..]),
+            (15, _) if nodes.len() == 10 => {
+                push_prism(&mut geometry.cells, &nodes[..5], &nodes[5..])
+            }
+            (16, _) if nodes.len() == 12 => {
+                push_prism(&mut geometry.cells, &nodes[..6], &nodes[6..])
+            }
             (8 | 11 | 15 | 16, _) => return Err(wrong_size(kind, nodes.len())),
             _ => {
                 let shape = shape_of(kind)?;

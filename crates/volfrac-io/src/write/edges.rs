@@ -31,7 +31,7 @@ pub fn write_edges(
         .map(|byte| (byte as i8).to_string())
         .collect();
 
-    let mut document = Document::new("PolyData");
+    let mut document = Document::new("PolyData", String::new());
     document.line(&format!(
         r#"<FieldData><Array type="String" Name="kind_names" NumberOfTuples="{}" format="ascii">{}</Array></FieldData>"#,
         groups.len(),

@@ -23,7 +23,7 @@ pub fn write_vti(path: impl AsRef<Path>, grid: &Grid, columns: &[Column<'_>]) ->
     let [dx, dy, dz] = vti_spacing(path, grid)?;
     let [x, y, z] = planes(grid).map(|planes| planes[0]);
     let place = format!(r#" Origin="{x:?} {y:?} {z:?}" Spacing="{dx:?} {dy:?} {dz:?}""#);
-    write(path, grid, columns, Document::new("ImageData").with_attributes(&place), &[])
+    write(path, grid, columns, "ImageData", &place, &[])
 }
 
 /// Writes any grid as a VTR file, and is otherwise as [`write_vti`].
@@ -31,7 +31,7 @@ pub fn write_vti(path: impl AsRef<Path>, grid: &Grid, columns: &[Column<'_>]) ->
 /// # Errors
 /// If a column's length is not the number of cells, two share a name, or the file cannot be written.
 pub fn write_vtr(path: impl AsRef<Path>, grid: &Grid, columns: &[Column<'_>]) -> Result<(), Error> {
-    write(path.as_ref(), grid, columns, Document::new("RectilinearGrid"), &planes(grid))
+    write(path.as_ref(), grid, columns, "RectilinearGrid", "", &planes(grid))
 }
 
 /// The widths of the cells of a grid that [`write_vti`] can write to `path`.
@@ -61,13 +61,14 @@ fn write<'a>(
     path: &Path,
     grid: &Grid,
     columns: &[Column<'a>],
-    document: Document<'a>,
+    kind: &'static str,
+    attributes: &str,
     coordinates: &[&'a [f64]],
 ) -> Result<(), Error> {
     check_columns(path, columns, grid.cell_count())?;
     let [nx, ny, nz] = planes(grid).map(|planes| planes.len() - 1);
     let extent = format!(r#"Extent="0 {nx} 0 {ny} 0 {nz}""#);
-    let mut document = document.with_attributes(&format!(" Whole{extent}"));
+    let mut document = Document::new(kind, format!("{attributes} Whole{extent}"));
     document.line(&format!("<Piece {extent}>"));
     if !coordinates.is_empty() {
         document.line("<Coordinates>");

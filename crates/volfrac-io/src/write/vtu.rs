@@ -78,7 +78,7 @@ pub fn write_vtu(
 
     let points =
         Vec::from_iter((0..mesh.point_count()).map(|point| mesh.point(PointId::new(point))));
-    let mut document = Document::new("UnstructuredGrid");
+    let mut document = Document::new("UnstructuredGrid", String::new());
     document.line(&format!(
         r#"<Piece NumberOfPoints="{}" NumberOfCells="{count}">"#,
         mesh.point_count()

@@ -29,9 +29,10 @@ impl Stored for f64 {
 }
 
 /// A file being put together. It borrows its arrays until it is written.
+#[derive(Default)]
 pub(super) struct Document<'a> {
     kind: &'static str,
-    /// Those of the element that holds the pieces.
+    /// The attributes of the element that holds the pieces.
     attributes: String,
     markup: String,
     arrays: Vec<Array<'a>>,
@@ -39,7 +40,7 @@ pub(super) struct Document<'a> {
 }
 
 enum Array<'a> {
-    /// As threads made them.
+    /// The pieces of one array, as the threads made them.
     Parts(Vec<&'a [u8]>),
     Column(Column<'a>),
 }
@@ -54,14 +55,8 @@ impl Array<'_> {
 }
 
 impl<'a> Document<'a> {
-    pub(super) fn new(kind: &'static str) -> Self {
-        let (attributes, markup, arrays, offset) = Default::default();
-        Self { kind, attributes, markup, arrays, offset }
-    }
-
-    pub(super) fn with_attributes(mut self, attributes: &str) -> Self {
-        self.attributes += attributes;
-        self
+    pub(super) fn new(kind: &'static str, attributes: String) -> Self {
+        Self { kind, attributes, ..Self::default() }
     }
 
     pub(super) fn line(&mut self, markup: &str) {
