@@ -24,9 +24,11 @@ pub(crate) fn write_atomically(
     let written = || {
         let old = if_present(fs::metadata(path))?;
         // A device, a pipe or an open descriptor has no old content to keep, and must stay what it is.
-        match follow_links(path)?.filter(|_| old.as_ref().is_none_or(Metadata::is_file)) {
-            Some(target) => Ok(write_beside(&target, write)?.persist(target)?),
-            None => fill(&OpenOptions::new().append(true).open(path)?, write),
+        match follow_links(path)? {
+            Some(target) if old.as_ref().is_none_or(Metadata::is_file) => {
+                Ok(write_beside(&target, write)?.persist(target)?)
+            }
+            _ => fill(&OpenOptions::new().append(true).open(path)?, write),
         }
     };
     written().map_err(|error| Error::io(path, "write", &error))

@@ -22,7 +22,9 @@ impl Staged {
         let path = self.path.clone();
         let old = second_name(&path).map_err(|error| Error::io(&path, "replace", &error))?;
         if let Err(error) = self.commit() {
-            if let Some(old) = old.filter(|_| fs::symlink_metadata(&path).is_err()) {
+            if let Some(old) = old
+                && fs::symlink_metadata(&path).is_err()
+            {
                 put_back(old, &path);
             }
             return Err(error);

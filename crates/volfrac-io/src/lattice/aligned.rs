@@ -15,7 +15,8 @@ impl Lattice {
         let Some(shown) = self.shown_box() else { return Ok(None) };
         self.check_room(shown.point_shape().iter().sum(), BYTES_OF_A_COORDINATE)?;
         let Some(mut planes) = self.planes(shown) else { return Ok(None) };
-        let (first, flat) = (self.point(shown.low), planes.iter().position(|own| own.len() == 1));
+        let first = self.point(shown.low);
+        let flat = planes.iter().position(|coordinates| coordinates.len() == 1);
         if let Some(axis) = flat {
             planes[axis] = vec![first[axis] - 0.5, first[axis] + 0.5];
         }
@@ -41,7 +42,8 @@ impl Lattice {
             return Some(self.extent);
         }
         let cells = self.shown_cells().map(|cell| self.extent.of_cell(cell));
-        cells.reduce(Extent::union).filter(|own| own.cell_count() == self.shown_cells().count())
+        let bounds = cells.reduce(Extent::union)?;
+        (bounds.cell_count() == self.shown_cells().count()).then_some(bounds)
     }
 
     /// The coordinates along x, y and z, if the indices run along those in turn, and upwards.

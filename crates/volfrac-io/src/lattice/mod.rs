@@ -86,12 +86,15 @@ impl Lattice {
             let first = extent.point_number(cell);
             offsets.iter().map(move |offset| first + offset)
         };
-        let mut numbers = vec![u32::MAX; extent.point_count()];
+        const UNUSED: u32 = u32::MAX;
+        let mut numbers = vec![UNUSED; extent.point_count()];
         self.shown_cells().flat_map(corners_of).for_each(|point| numbers[point] = 0);
         let mut geometry = Geometry::default();
-        for (number, index) in numbers.iter_mut().zip(extent.points()).filter(|own| *own.0 == 0) {
-            *number = geometry.points.len() as u32;
-            geometry.points.push(self.point(index));
+        for (number, index) in numbers.iter_mut().zip(extent.points()) {
+            if *number != UNUSED {
+                *number = geometry.points.len() as u32;
+                geometry.points.push(self.point(index));
+            }
         }
         if geometry.points.is_empty() {
             let message = "all its cells are marked as ghosts or as hidden; name another file, or remove the array `vtkGhostType`";

@@ -53,15 +53,15 @@ impl Lattice {
         };
         for piece in pieces {
             match (&mut whole, &piece.places) {
-                (Places::Image { .. }, own) if own == first => {}
-                (Places::Axes(whole), Places::Axes(own)) => {
-                    for (axis, own) in own.iter().enumerate() {
+                (Places::Image { .. }, image) if image == first => {}
+                (Places::Axes(whole), Places::Axes(axes)) => {
+                    for (axis, coordinates) in axes.iter().enumerate() {
                         let start = (piece.extent.low[axis] - self.extent.low[axis]) as usize;
-                        whole[axis][start..][..own.len()].copy_from_slice(own);
+                        whole[axis][start..][..coordinates.len()].copy_from_slice(coordinates);
                     }
                 }
-                (Places::Points(whole), Places::Points(own)) => {
-                    for (index, &point) in piece.extent.points().zip(own) {
+                (Places::Points(whole), Places::Points(points)) => {
+                    for (index, &point) in piece.extent.points().zip(points) {
                         whole[self.extent.point_number(index)] = point;
                     }
                 }

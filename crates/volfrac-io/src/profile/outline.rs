@@ -23,11 +23,13 @@ pub(super) fn corners(mut rows: Vec<Row>, end: usize) -> Parsed<Vec<[f64; 3]>> {
         ))
         .at_text(rows.last().map_or(end, |row| row.1)));
     }
-    let is_airfoil = || rows.iter().all(|row| row.0 == NEXT_ELEMENT || row.0[0].abs() < 10.0);
-    let parting = rows.iter().find(|row| row.0 == NEXT_ELEMENT).filter(|_| is_airfoil());
     let corners: Vec<_> = rows.iter().map(|row| row.0).collect();
-    let closing = rows[1..].iter().find(|row| row.0 == corners[0]);
-    if let Some(row) = closing.filter(|_| !is_keyhole(&corners)).or(parting) {
+    let is_airfoil = corners.iter().all(|&point| point == NEXT_ELEMENT || point[0].abs() < 10.0);
+    let end_of_outline = match rows[1..].iter().find(|row| row.0 == corners[0]) {
+        Some(closing) if !is_keyhole(&corners) => Some(closing),
+        _ => rows.iter().find(|row| is_airfoil && row.0 == NEXT_ELEMENT),
+    };
+    if let Some(row) = end_of_outline {
         let message = "the outline ends here, and more points follow that are no hole in it wound the other way; give each outline a file of its own, and take a hole away from its body";
         return Err(Fault::invalid(message).remedied_by(Remedy::Difference).at_text(row.1));
     }

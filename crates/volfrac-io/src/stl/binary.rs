@@ -68,8 +68,10 @@ fn records(bytes: &[u8]) -> Parsed<(&[Record], Option<usize>)> {
         return Ok((records, None));
     }
     let trailing = &bytes[HEADER + RECORD * count..];
-    let is_joined = fits_exactly(trailing) || starts_plausibly(trailing);
-    if !is_joined && records.get(count).is_some_and(is_plausible) {
+    if fits_exactly(trailing) || starts_plausibly(trailing) {
+        return Ok((&records[..count], Some(0)));
+    }
+    if records.get(count).is_some_and(is_plausible) {
         return Err(Fault::malformed(format!(
             "the header announces {count} triangles, but more follow, about {} in all; the file is damaged or cut short, so export it again",
             records.len()
@@ -83,8 +85,8 @@ fn records(bytes: &[u8]) -> Parsed<(&[Record], Option<usize>)> {
     });
     // A file that ends in a line end or `endsolid` leaves a gap before the next.
     let after_gap = |&gap: &usize| trailing.get(gap..).is_some_and(starts_plausibly);
-    let gap = (0..HEADER).find(after_gap).filter(|_| !is_joined);
-    Ok((&records[..count], gap.or((is_joined || may_be_joined).then_some(0))))
+    let gap = (0..HEADER).find(after_gap).or(may_be_joined.then_some(0));
+    Ok((&records[..count], gap))
 }
 
 /// Whether `bytes` starts with an STL whose count fits, and whose first and last facets are such.

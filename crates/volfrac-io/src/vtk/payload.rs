@@ -175,12 +175,12 @@ impl<'a> Stream<'a> {
     /// The headers in OpenFOAM's sampled surfaces overstate their arrays, so the closing tag counts
     /// for more. Whoever uses the array still checks its length against the number of cells.
     fn take_at_most(&mut self, length: usize) -> Parsed<Cow<'a, [u8]>> {
-        let Some(decoded) = self.decoded.as_ref().filter(|_| self.is_delimited) else {
+        if !self.is_delimited {
             return self.take(length);
-        };
+        }
         let padding = self.rest.iter().rev().take_while(|&&byte| byte == b'=').count();
         let left = (self.rest.len() / 4 * 3).saturating_sub(padding);
-        self.take(length.min(decoded.len() + left))
+        self.take(length.min(self.decoded.as_ref().map_or(0, Vec::len) + left))
     }
 
     fn take(&mut self, length: usize) -> Parsed<Cow<'a, [u8]>> {

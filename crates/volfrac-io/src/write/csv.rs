@@ -69,8 +69,9 @@ fn format_rows(columns: &[Column<'_>], cells: Range<usize>, text: &mut Vec<u8>) 
     let (mut integer, mut float) = (itoa::Buffer::new(), zmij::Buffer::new());
     let mut buffers = vec![Vec::new(); columns.len()];
     let parts = columns.iter().zip(&mut buffers);
-    let parts: Vec<_> =
-        parts.map(|(own, buffer)| (own.part(cells.clone(), buffer), own.components)).collect();
+    let parts: Vec<_> = parts
+        .map(|(column, buffer)| (column.part(cells.clone(), buffer), column.components))
+        .collect();
     for (row, cell) in cells.enumerate() {
         text.extend_from_slice(integer.format(cell).as_bytes());
         for &(values, components) in &parts {

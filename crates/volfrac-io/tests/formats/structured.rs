@@ -217,7 +217,7 @@ fn streamed_columns_are_written_as_stored_ones() {
     let grid = Grid::new([0.0; 3], [1.0; 3], [50, 40, 35]).unwrap();
     let values: Vec<f64> = (0..70_000).map(|cell| f64::from(cell % 9000 / 8000 * cell)).collect();
     let fill = |first: usize, part: &mut [f64]| {
-        part.iter_mut().zip(&values[first..]).for_each(|(own, value)| *own += value);
+        part.iter_mut().zip(&values[first..]).for_each(|(filled, value)| *filled += value);
     };
     let files = |column| {
         with_file("a", "", |path| {
@@ -239,6 +239,11 @@ fn streamed_columns_are_written_as_stored_ones() {
         String::from_utf8_lossy(header).contains("'fortran_order': True, 'shape': (50,40,35,)")
     );
     assert!(
-        numbers.as_chunks().0.iter().map(|&own| f64::from_ne_bytes(own)).eq(values.iter().copied())
+        numbers
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&bytes| f64::from_ne_bytes(bytes))
+            .eq(values.iter().copied())
     );
 }

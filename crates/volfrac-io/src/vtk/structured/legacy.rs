@@ -117,7 +117,7 @@ impl Reader<'_> {
     /// A writer that gives cells for `DIMENSIONS` would lose a layer of them unnoticed.
     fn check_data_count(&self, extent: Extent) -> Parsed<()> {
         let mut cursor = self.0.cursor;
-        let (items, own) = if cursor.accept("POINT_DATA") {
+        let (items, expected) = if cursor.accept("POINT_DATA") {
             ("points", extent.point_count())
         } else if cursor.accept("CELL_DATA") {
             ("cells", extent.cell_count())
@@ -125,9 +125,9 @@ impl Reader<'_> {
             return Ok(());
         };
         match cursor.unsigned(&format!("the number of {items}"))? {
-            count if count == own => Ok(()),
+            count if count == expected => Ok(()),
             count => Err(cursor.place(Fault::malformed(format!(
-                "there is data for {count} {items}, but the grid has {own}; correct `DIMENSIONS`, which counts points: one more than the cells along each axis"
+                "there is data for {count} {items}, but the grid has {expected}; correct `DIMENSIONS`, which counts points: one more than the cells along each axis"
             )))),
         }
     }

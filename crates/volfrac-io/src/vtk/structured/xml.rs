@@ -36,9 +36,9 @@ impl Listing {
 
     /// Pieces that each count their indices from zero would land on each other.
     pub(in crate::vtk) fn check(&self, lattices: &[Lattice]) -> Parsed<()> {
-        let own = lattices.iter().map(|lattice| lattice.extent).reduce(Extent::union);
-        match own.zip(self.extent) {
-            Some((own, listed)) if own.union(listed) != own => Err(Fault::invalid(
+        let covered = lattices.iter().map(|lattice| lattice.extent).reduce(Extent::union);
+        match covered.zip(self.extent) {
+            Some((covered, listed)) if covered.union(listed) != covered => Err(Fault::invalid(
                 "its `Extent` does not cover the one that the list of pieces gives it; write each piece with its indices in the whole grid",
             )),
             _ => Ok(()),
@@ -62,11 +62,11 @@ impl Reader<'_, '_> {
         let Some(extent) = extent_of(extent).map_err(here)? else { return Ok(None) };
         let places = match structure {
             Structure::Image => {
-                let own = Listing::new(set, self.tag)?;
-                let rows = listing.direction.or(own.direction);
+                let stated = Listing::new(set, self.tag)?;
+                let rows = listing.direction.or(stated.direction);
                 image(
-                    listing.origin.or(own.origin).unwrap_or([0.0; 3]),
-                    listing.spacing.or(own.spacing).unwrap_or([1.0; 3]),
+                    listing.origin.or(stated.origin).unwrap_or([0.0; 3]),
+                    listing.spacing.or(stated.spacing).unwrap_or([1.0; 3]),
                     rows.map_or(DMat3::IDENTITY, |rows| DMat3::from_cols_array(&rows).transpose()),
                 )
             }
@@ -102,12 +102,15 @@ fn numbers<'a, T, const N: usize>(
     let Some(value) = tag.get(key) else { return Ok(None) };
     let mut text = Cursor::new(value.as_bytes());
     let found: Vec<T> = (0..N).map_while(|_| read(&mut text).ok()).collect();
-    found.try_into().ok().filter(|_| text.at_end()).map(Some).ok_or_else(|| {
-        let kind = if key == "Extent" { "whole" } else { "finite" };
-        let message = format!(
-            "`{key}` is {}, where {N} {kind} numbers separated by spaces are needed; correct it or save the file again",
-            quoted(value.as_bytes())
-        );
-        Fault::malformed(message).at_text(tag.offset)
-    })
+    if let Ok(numbers) = found.try_into()
+        && text.at_end()
+    {
+        return Ok(Some(numbers));
+    }
+    let kind = if key == "Extent" { "whole" } else { "finite" };
+    let message = format!(
+        "`{key}` is {}, where {N} {kind} numbers separated by spaces are needed; correct it or save the file again",
+        quoted(value.as_bytes())
+    );
+    Err(Fault::malformed(message).at_text(tag.offset))
 }
