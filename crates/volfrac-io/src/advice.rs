@@ -4,7 +4,7 @@ use crate::error::{ErrorKind, Fault};
 use crate::format::Format;
 use crate::remedy::Remedy;
 
-/// The fault of a file whose format is not known. `advice` says what its role takes.
+/// The fault of a file whose format is not known. `advice` lists the formats that would do.
 pub(crate) fn unknown(bytes: &[u8], advice: &str) -> Fault {
     about_openfoam(bytes)
         .unwrap_or_else(|| Fault::unsupported(format!("its format is not recognised; {advice}")))

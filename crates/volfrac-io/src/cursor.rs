@@ -195,7 +195,7 @@ impl<'a> Cursor<'a> {
         Ok(taken)
     }
 
-    /// Puts a fault on the current line.
+    /// Places a fault on the current line.
     pub(crate) fn place(&self, fault: Fault) -> Fault {
         fault.at_text(self.position)
     }
@@ -215,7 +215,7 @@ impl<'a> Cursor<'a> {
     }
 }
 
-/// A number that may have a decimal comma, or Fortran's `D` before its exponent.
+/// Parses a number that may have a decimal comma, or Fortran's `D` before its exponent.
 pub(crate) fn lenient_number(word: &[u8]) -> Option<f64> {
     let mut buffer = [0; 128];
     let plain = buffer.get_mut(..word.len())?;

@@ -2,7 +2,7 @@
 
 use encoding_rs::{Encoding, UTF_8};
 
-/// The same text in UTF-8, if it starts with the byte order mark of UTF-16, as Windows saves it.
+/// Converts text to UTF-8 if it starts with the byte order mark of UTF-16, as Windows saves it.
 pub(crate) fn from_utf16(bytes: &[u8]) -> Option<Vec<u8>> {
     let (encoding, _) = Encoding::for_bom(bytes).filter(|(encoding, _)| *encoding != UTF_8)?;
     Some(encoding.decode(bytes).0.into_owned().into_bytes())

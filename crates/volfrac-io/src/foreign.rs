@@ -6,7 +6,7 @@ const TESSELLATE: &str = "which holds curved CAD geometry and no triangles; expo
 const UNPACK: &str = "unpack it and pass the file inside (only gzip is read directly)";
 const EXPORT: &str = "export the surface as STL, OBJ or PLY";
 
-/// What a file is and what to do with it, by its first bytes.
+/// Each entry has a file's first bytes, the kind of file that they show, and the remedy.
 const SIGNATURES: &[(&[u8], &str, &str)] = &[
     (
         b"PK\x03\x04",

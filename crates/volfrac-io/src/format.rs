@@ -26,7 +26,7 @@ impl Format {
     }
 
     pub(crate) fn by_content(bytes: &[u8]) -> Option<Self> {
-        // The header of a binary STL is free text, so its size is asked first.
+        // The header of a binary STL is free text, so the file's size is tested first.
         if stl::fits_exactly(bytes) {
             return Some(Self::BinaryStl);
         }
@@ -48,7 +48,7 @@ impl Format {
         if off::is_keyword(&first) && (is_text || holds(b"binary")) {
             Some(Self::Off)
         } else if first.starts_with(b"solid") && holds(b"endloop") {
-            // Even if zeros pad the name.
+            // This is text even if zero bytes pad the solid's name.
             Some(Self::AsciiStl)
         } else if !is_text {
             stl::fits_loosely(bytes).then_some(Self::BinaryStl)

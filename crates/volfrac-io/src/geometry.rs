@@ -16,7 +16,8 @@ use crate::remedy::Remedy;
 pub(crate) const SWAPPED: &str =
     "the arguments may be swapped: the mesh comes first, then the surface";
 
-/// The shape of an element, whose corners lead its nodes in the order of VTK and Gmsh.
+/// The shape of an element. VTK and Gmsh list its corners first, in the same order, and then any
+/// other nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Shape {
     /// Points and lines, which neither a mesh nor a surface has a use for.
@@ -54,7 +55,7 @@ pub(crate) struct Faces {
 }
 
 impl Faces {
-    /// Fewer than three corners enclose nothing, and are left out.
+    /// Fewer than three corners enclose nothing, so such a face is left out.
     #[inline]
     pub(crate) fn push(&mut self, corners: &[u32]) {
         match *corners {
@@ -138,7 +139,7 @@ pub(crate) struct Geometry {
     cell_sources: Vec<usize>,
     face_sources: Vec<usize>,
     element_count: usize,
-    /// In place of all the rest. Its cells are listed only if they have to be.
+    /// A structured grid, which replaces all other fields. Its cells are listed only if need be.
     pub(crate) lattice: Option<Lattice>,
 }
 
@@ -169,7 +170,8 @@ impl Geometry {
         self.curved_cells += usize::from(curved);
     }
 
-    /// Ends so many elements of the file. What was added since the last call came from the first.
+    /// Counts `count` more elements of the file. The first of them is recorded as the source of the
+    /// cells and faces that were added since the last call.
     #[inline]
     pub(crate) fn end_elements(&mut self, count: usize) {
         self.cell_sources.resize(self.cells.len(), self.element_count);
@@ -185,7 +187,7 @@ impl Geometry {
         self.faces.len() > 0
     }
 
-    /// If cells of the mesh have more nodes than corners.
+    /// The warning that cells of the mesh have more nodes than corners, if any have.
     fn curved_warning(&self, path: &Path) -> Option<Warning> {
         let curved = if self.has_cells() { self.curved_cells } else { self.curved_faces };
         (curved > 0).then(|| {

@@ -1,4 +1,4 @@
-//! A mesh with all else that its file tells.
+//! A mesh, with the other information in its file.
 
 use std::sync::Arc;
 
@@ -7,19 +7,20 @@ use rayon::prelude::*;
 
 use crate::error::Warning;
 
-/// A mesh from [`read_mesh`](crate::read_mesh), with all else that its file tells. It is a [`Mesh`],
-/// and has a [`plane`](Mesh::plane) if the file is two-dimensional. Cloning it copies no faces.
+/// A mesh from [`read_mesh`](crate::read_mesh), with the other information in its file. It is a
+/// [`Mesh`], and has a [`plane`](Mesh::plane) if the file is two-dimensional. Cloning it copies no
+/// faces.
 #[derive(Clone, Debug)]
 pub struct MeshFile {
     pub(crate) cells: Cells,
     pub(crate) plane: Option<[[f64; 3]; 2]>,
-    /// `None` if the file's cells are those of the mesh.
+    /// Each cell's place in the file, or `None` if the mesh numbers its cells as the file does.
     pub(crate) source_cells: Option<Vec<usize>>,
     pub(crate) is_of_polygons: bool,
     pub(crate) warnings: Vec<Warning>,
 }
 
-/// A mesh in the least form that keeps the order of its cells.
+/// A mesh in the most compact form that keeps the order of its cells.
 #[derive(Clone, Debug)]
 pub enum Cells {
     /// A structured grid whose coordinates rise along x, y and z. It stores nothing for each cell.
@@ -50,7 +51,7 @@ impl MeshFile {
         &self.cells
     }
 
-    /// Where the mesh differs from the file, as when curved cells were read by their corners.
+    /// Tells how the mesh differs from the file, as when curved cells were read by their corners.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -103,7 +104,7 @@ impl MeshFile {
     }
 }
 
-/// `measure` gets the two coordinates at which a cell ends along each axis.
+/// Measures each cell of a grid. `measure` gets the cell's two bounds along each axis.
 fn each_box<T: Send>(grid: &Grid, measure: impl Fn([&[f64]; 3]) -> T + Sync) -> Vec<T> {
     let of_cell = |cell| {
         let index = grid.cell_index(CellId::new(cell));

@@ -85,7 +85,7 @@ fn parse_run(mut run: Cursor<'_>, points_before: usize, total: usize) -> Parsed<
     Ok(part)
 }
 
-/// Statements that do not matter are many, but all start with a word. Skipping `v1,2,3` or
+/// Many statements are skipped, but all of them start with a word. Skipping `v1,2,3` or
 /// `"v 1 2 3"` would shift every index after it.
 fn is_damaged_statement(mut line: Cursor<'_>) -> bool {
     match line.word() {
@@ -95,7 +95,7 @@ fn is_damaged_statement(mut line: Cursor<'_>) -> bool {
     }
 }
 
-/// The point of `v`, `v/vt`, `v//vn` or `v/vt/vn`.
+/// Reads the index of the point in `v`, `v/vt`, `v//vn` or `v/vt/vn`.
 #[inline]
 fn corner(line: &mut Cursor<'_>, points_so_far: usize, total: usize) -> Parsed<u32> {
     let before = *line;

@@ -49,12 +49,13 @@ pub(crate) fn triangulate(
             clip_ears(&flat, &dents, |ear| triangles.push(ear.map(|corner| corners[corner])));
         corners = left.iter().map(|&corner| corners[corner]).collect();
     }
-    // What has no ear is flat or crosses itself. A fan still has the right rim, so no hole opens.
+    // A remainder without an ear is flat or crosses itself. A fan still has its boundary edges, so
+    // no hole opens.
     triangles.extend(corners[1..].array_windows().map(|&[b, c]| [corners[0], b, c]));
     Ok(())
 }
 
-/// The corners seen along the axis nearest to the polygon's normal, so that they run anticlockwise.
+/// Projects the corners along the axis nearest to the normal, so that they run anticlockwise.
 fn flatten(corners: &[u32], points: &[[f64; 3]]) -> Vec<DVec2> {
     let origin = DVec3::from(points[corners[0] as usize]);
     let normal = area_vector(corners, points);

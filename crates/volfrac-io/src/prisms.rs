@@ -10,8 +10,8 @@ use crate::polygon::area_vector;
 /// A point and a unit normal.
 type Plane = [[f64; 3]; 2];
 
-/// How far a corner may be from the plane, as a share of the mesh's size. Six digits, which is what
-/// many programs write, leave a tilted plane that rough when it is some sizes from the origin.
+/// How far a corner may be from the plane, as a share of the mesh's size. Many programs write six
+/// digits, which leaves a tilted plane this rough if it lies a few mesh sizes from the origin.
 const ROUGHNESS: f64 = 1e-4;
 
 /// The plane of all polygons, if they have one. Its normal's largest component is positive.

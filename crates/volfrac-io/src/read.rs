@@ -136,12 +136,12 @@ pub(crate) fn spheres_from(source: Source) -> Result<SphereFile, Error> {
     Ok(file)
 }
 
-/// Reports `fault`, unless the file turns out to be no table at all, which is the better thing to say.
+/// Reports that the file is no table at all, if that is so, and otherwise reports `fault`.
 fn table_error(source: &Source, fault: Fault) -> Error {
     source.error(no_table(&source.bytes).unwrap_or(fault))
 }
 
-/// The file without its tar archive, and in UTF-8 if it was UTF-16.
+/// Takes the file out of its tar archive, and converts UTF-16 to UTF-8.
 fn plain(mut source: Source) -> Result<Source, Error> {
     if archive::is_archive(&source.bytes) {
         let file = archive::only_file(&source.bytes).map_err(|fault| source.error(fault))?;
@@ -170,7 +170,7 @@ fn piece_files(
     vtk::piece_files(&source.path, &source.bytes).map_err(|fault| source.error(fault))
 }
 
-/// Parses the file, or the pieces that it names, and frees it.
+/// Parses the file, or the pieces that it names, and frees its bytes.
 fn geometry_of(source: Source, format: Format) -> Result<Geometry, Error> {
     let Some(files) = piece_files(&source, Some(format))? else {
         return format.parse(&source.bytes).map_err(|fault| source.error(fault));

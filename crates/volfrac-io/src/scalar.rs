@@ -80,7 +80,7 @@ impl Scalar {
         }
     }
 
-    /// Every value in `bytes`, converted.
+    /// Decodes and converts every value in `bytes`.
     pub(crate) fn decode_all<T: Send>(
         self,
         bytes: &[u8],
@@ -95,7 +95,7 @@ impl Scalar {
     }
 }
 
-/// Numbers that follow one another, as text if there is no byte order.
+/// Reads consecutive numbers, which are binary if there is a byte order and text otherwise.
 #[derive(Clone, Copy)]
 pub(crate) struct Values<'a> {
     pub(crate) cursor: Cursor<'a>,
@@ -111,7 +111,7 @@ impl Values<'_> {
         }
     }
 
-    /// A count, an index or a tag.
+    /// Reads a count, an index or a tag.
     #[inline]
     pub(crate) fn unsigned(&mut self, scalar: Scalar, what: &str) -> Parsed<usize> {
         if self.order.is_none() {
@@ -147,7 +147,7 @@ impl Values<'_> {
         Ok(())
     }
 
-    /// Puts a fault on the current line or byte.
+    /// Places a fault on the current line or byte.
     pub(crate) fn place(&self, fault: Fault) -> Fault {
         match self.order {
             Some(_) => fault.at_byte(self.cursor.position()),

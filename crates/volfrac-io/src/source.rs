@@ -18,7 +18,7 @@ const FREE_EXPANSION: u64 = if cfg!(any(test, fuzzing)) { 16 << 20 } else { 1 <<
 /// Beyond [`FREE_EXPANSION`], compressed data may grow by this factor. Meshes reach about 10.
 const LARGEST_RATIO: u64 = 100;
 
-/// How large `compressed` bytes may become.
+/// The size to which `compressed` bytes may grow.
 pub(crate) fn expansion_limit(compressed: usize) -> u64 {
     (compressed as u64).saturating_mul(LARGEST_RATIO).clamp(FREE_EXPANSION, LARGEST_FILE)
 }
@@ -58,7 +58,7 @@ impl Source {
         Self::from_bytes(path, bytes)
     }
 
-    /// As [`Source::read`], for content that is already in memory.
+    /// Decompresses and checks content that is already in memory.
     pub(crate) fn from_bytes(path: &Path, mut bytes: Vec<u8>) -> Result<Self, Error> {
         let whole = |fault: Fault| fault.in_file(path, &[]);
         let gzipped = bytes.starts_with(b"\x1f\x8b\x08");
@@ -75,8 +75,8 @@ impl Source {
     }
 }
 
-/// Reading a cached file is mostly page faults, which threads can share. `None` leaves a small file,
-/// or any failure, to the plain way.
+/// Reading a cached file is mostly page faults, which threads can share. This returns `None` for a
+/// small file or on any failure, and the caller then reads the file on one thread.
 #[cfg(unix)]
 fn read_in_parallel(file: &File, length: u64) -> Option<Vec<u8>> {
     use std::os::unix::fs::FileExt;

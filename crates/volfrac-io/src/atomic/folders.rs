@@ -18,7 +18,7 @@ impl Drop for NewFolder {
     }
 }
 
-/// Those that are empty go again when their last user is dropped.
+/// Newly created folders. Each is removed when its last user is dropped, if it is still empty.
 pub(crate) struct NewFolders {
     _innermost_first: Vec<Arc<NewFolder>>,
 }

@@ -5,7 +5,7 @@
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 
-/// Smaller ones would cost more calls and extents than they save.
+/// Holes smaller than this would cost more calls and extents than they save.
 const BLOCK: usize = 1 << 13;
 
 /// Writes a new, empty file. It has its full length once it is flushed.
@@ -22,7 +22,7 @@ impl<'a> WithHoles<'a> {
 }
 
 impl Write for WithHoles<'_> {
-    /// Takes one run of zeros, or all that comes before the next.
+    /// Takes one run of zeros, or all the bytes before the next such run.
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         static ZEROS: [u8; BLOCK] = [0; BLOCK];
         let is_zero = |block: &[u8]| block == &ZEROS[..block.len()];

@@ -102,8 +102,8 @@ fn if_present<T>(result: io::Result<T>) -> io::Result<Option<T>> {
     }
 }
 
-/// Only root may give a file away, and some file systems have no modes: neither is a reason to
-/// lose the result.
+/// Gives the new file the old file's owner and mode. Failures are ignored, since only root may give
+/// a file away and some file systems have no modes.
 #[cfg(unix)]
 fn inherit(file: &File, target: &Path, old: &Metadata) {
     use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
@@ -120,7 +120,7 @@ fn inherit(file: &File, target: &Path, old: &Metadata) {
 #[cfg(not(unix))]
 fn inherit(_: &File, _: &Path, _: &Metadata) {}
 
-/// Without this, a power cut may leave the new name on a file whose content never reached the disk.
+/// Without a sync, a power cut may leave the new name on a file whose content never reached the disk.
 fn sync(file: &File) -> io::Result<()> {
     use io::ErrorKind::{InvalidInput, Unsupported};
     match file.sync_all() {
@@ -129,7 +129,7 @@ fn sync(file: &File) -> io::Result<()> {
     }
 }
 
-/// A network file system may report a full disk only now, and dropping the file would hide that.
+/// A network file system may report a full disk only on closing, which dropping the file would hide.
 #[cfg(unix)]
 fn close(file: File) -> io::Result<()> {
     Ok(nix::unistd::close(file)?)
@@ -150,7 +150,7 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// Where a chain of symbolic links ends, whether or not a file is there yet. `None` if it leads
+/// Where a chain of symbolic links ends, whether or not a file is there yet. It is `None` if the chain leads
 /// through a descriptor, as `/dev/stdout` does even when the shell has redirected it to a file.
 fn follow_links(path: &Path) -> io::Result<Option<PathBuf>> {
     const MOST_LINKS: usize = 64;

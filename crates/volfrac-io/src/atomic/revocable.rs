@@ -53,7 +53,8 @@ impl Drop for Revocable {
     }
 }
 
-/// A hard link leaves no moment without a file at `path`. Where none can be made, the file moves.
+/// Keeps the old file under a hidden name. A hard link leaves no moment without a file at `path`;
+/// where no link can be made, the file is renamed.
 fn second_name(path: &Path) -> io::Result<Option<TempPath>> {
     if if_present(fs::symlink_metadata(path))?.is_none_or(|old| old.is_dir()) {
         return Ok(None);
@@ -66,7 +67,7 @@ fn second_name(path: &Path) -> io::Result<Option<TempPath>> {
 }
 
 fn put_back(old: TempPath, path: &Path) {
-    // If even that fails, the only copy stays under its hidden name.
+    // If even the rename fails, the only copy stays under its hidden name.
     if let Err(mut failure) = old.persist(path) {
         failure.path.disable_cleanup(true);
     }

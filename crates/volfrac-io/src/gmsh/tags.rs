@@ -7,7 +7,7 @@ use crate::error::{Fault, Parsed};
 const ABSENT: u32 = u32::MAX;
 
 pub(super) struct Tags {
-    /// Tags below this index `dense`, which so stays smaller than the file.
+    /// Only tags below this limit are stored in `dense`, which thus stays smaller than the file.
     dense_limit: usize,
     dense: Vec<u32>,
     sparse: FxHashMap<usize, u32>,

@@ -53,8 +53,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// An element is written again, under a new number, for each physical group that it is in.
-    /// `grouped` has a shape once for each group with elements of that shape.
+    /// Adds each element once, although Gmsh repeats it for each physical group that it is in.
+    /// `grouped` yields a shape once for each group with elements of that shape.
     fn push_once_each(
         &mut self,
         elements: &[(ElementType, [u32; 8])],
@@ -65,7 +65,7 @@ impl Reader<'_> {
         let mut seen = FxHashSet::default();
         for &(kind, corners) in elements {
             let is_repeated = may_repeat.contains(&kind.shape) && {
-                // Sorted, since a group with a negative number has its elements reversed.
+                // The key is sorted, since a group with a negative number has its elements reversed.
                 let mut key = corners;
                 key.sort_unstable();
                 !seen.insert((kind.shape, key))

@@ -19,7 +19,7 @@ impl Reader<'_> {
             tags.push(self.values.unsigned(Scalar::I32, "a ghost entity")?);
             self.values.skip(1, Scalar::I32, "a ghost entity's partition")?;
         }
-        // Ghosts have the highest dimension, and each dimension has tags of its own.
+        // Ghosts have the highest dimension, and each dimension numbers its tags separately.
         self.values.skip(3, self.tag_type, "the numbers of entities")?;
         let dimension = if self.tag("the number of volumes")? > 0 { 3 } else { 2 };
         self.ghosts.extend(tags.into_iter().map(|tag| (dimension, tag)));

@@ -6,11 +6,12 @@ use super::{Extent, Lattice, Places};
 use crate::error::{Fault, Parsed};
 use crate::mesh_file::MeshFile;
 
-/// A list of them, and the grid's copy.
+/// Each coordinate is stored twice: in a list here, and in the grid's copy of that list.
 const BYTES_OF_A_COORDINATE: usize = 16;
 
 impl Lattice {
-    /// One of two dimensions becomes one cell of thickness 1 across its plane.
+    /// The lattice as a grid, if it is one. A two-dimensional lattice gets one layer of cells, of
+    /// thickness 1.
     pub(crate) fn as_grid(&self) -> Parsed<Option<MeshFile>> {
         let Some(shown) = self.shown_box() else { return Ok(None) };
         self.check_room(shown.point_shape().iter().sum(), BYTES_OF_A_COORDINATE)?;
@@ -36,7 +37,7 @@ impl Lattice {
         Ok(Some(file.taken_from(sources, self.hidden.len())))
     }
 
-    /// The cells that are not left out, if they fill a box, as they do within layers of ghosts.
+    /// The extent of the visible cells, if they fill a box, as they do inside layers of ghosts.
     fn shown_box(&self) -> Option<Extent> {
         if self.hidden.is_empty() {
             return Some(self.extent);
@@ -46,7 +47,7 @@ impl Lattice {
         (bounds.cell_count() == self.shown_cells().count()).then_some(bounds)
     }
 
-    /// The coordinates along x, y and z, if the indices run along those in turn, and upwards.
+    /// The coordinates along x, y and z, if i, j and k run up those axes in that order.
     fn planes(&self, shown: Extent) -> Option<[Vec<f64>; 3]> {
         let first = self.point(shown.low);
         let mut planes = first.map(|coordinate| vec![coordinate]);

@@ -4,8 +4,8 @@ use std::fmt;
 
 use crate::error::{ErrorKind, Fault, Parsed};
 
-/// The indices of the first and the last point. Along an axis on which they are the same it is
-/// flat, and counts as one layer of cells.
+/// The indices of the first and the last point. Along an axis on which they are equal, the extent
+/// is flat, and counts as one layer of cells.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Extent {
     pub(super) low: [i64; 3],
@@ -13,7 +13,7 @@ pub(crate) struct Extent {
 }
 
 impl Extent {
-    /// `None` if it has no points.
+    /// Returns `None` if the extent has no points.
     pub(crate) fn new(low: [i64; 3], high: [i64; 3]) -> Parsed<Option<Self>> {
         let extent = Self { low, high };
         if (0..3).any(|axis| high[axis] < low[axis]) {
@@ -30,7 +30,7 @@ impl Extent {
         fits.then_some(Some(extent)).ok_or_else(|| Fault::new(ErrorKind::TooLarge, message))
     }
 
-    /// The least that holds both.
+    /// The smallest extent that holds both extents.
     pub(crate) fn union(self, other: Self) -> Self {
         Self {
             low: [0, 1, 2].map(|axis| self.low[axis].min(other.low[axis])),
@@ -38,12 +38,12 @@ impl Extent {
         }
     }
 
-    /// The part that is one cell.
+    /// The extent of the one cell whose lowest corner is `low`.
     pub(super) fn of_cell(self, low: [i64; 3]) -> Self {
         Self { low, high: [0, 1, 2].map(|axis| self.high[axis].min(low[axis] + 1)) }
     }
 
-    /// The axes along which it is not flat.
+    /// The axes along which the extent is not flat.
     pub(super) fn axes(self) -> impl Iterator<Item = usize> {
         (0..3).filter(move |&axis| self.low[axis] < self.high[axis])
     }
@@ -90,7 +90,7 @@ impl Extent {
         i + nx * (j + ny * k)
     }
 
-    /// From the number of a cell's lowest corner to those of all, in the order of VTK's cells.
+    /// What is added to the number of a cell's lowest corner to get each corner, in VTK's order.
     pub(crate) fn corner_offsets(self) -> Vec<usize> {
         let [nx, ny, _] = self.point_shape();
         match Vec::from_iter(self.axes().map(|axis| [1, nx, nx * ny][axis]))[..] {

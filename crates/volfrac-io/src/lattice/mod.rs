@@ -11,23 +11,23 @@ pub(crate) use extent::Extent;
 use crate::error::{ErrorKind, Fault, Parsed};
 use crate::geometry::{Geometry, Shape, check_point_count};
 
-/// About what a cell takes while its faces are found.
+/// About how much memory a cell takes while its faces are found.
 const BYTES_OF_A_CELL: usize = 400;
 
 /// Where the points are.
 #[derive(PartialEq)]
 pub(crate) enum Places {
-    /// At `origin + steps * index`.
+    /// A point lies at `origin + steps * index`.
     Image {
         origin: DVec3,
         steps: DMat3,
     },
-    /// At these coordinates along x, y and z.
+    /// The points lie at these coordinates along x, y and z.
     Axes([Vec<f64>; 3]),
     Points(Vec<[f64; 3]>),
 }
 
-/// Parsers check that the lists fit the extent.
+/// A structured grid. Parsers check that its lists fit its extent.
 pub(crate) struct Lattice {
     pub(crate) extent: Extent,
     pub(crate) places: Places,
@@ -38,7 +38,7 @@ pub(crate) struct Lattice {
 }
 
 impl Lattice {
-    /// Whether it is a sheet with points of its own, which may be meant as a surface.
+    /// Whether the lattice is a curvilinear sheet, which may be meant as a surface.
     pub(crate) fn is_sheet(&self) -> bool {
         self.extent.dimensions() < 3 && matches!(self.places, Places::Points(_))
     }
@@ -74,7 +74,7 @@ impl Lattice {
         Err(Fault::new(ErrorKind::TooLarge, message))
     }
 
-    /// Its hexahedra, or in two dimensions its quadrangles, and only the points that they use.
+    /// Lists the hexahedra, or in two dimensions the quadrangles, with only the points that they use.
     pub(crate) fn listed(&self) -> Parsed<Geometry> {
         let extent = self.extent;
         if !matches!(self.places, Places::Points(_)) {

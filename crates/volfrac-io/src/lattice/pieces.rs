@@ -4,7 +4,7 @@ use super::{Extent, Lattice, Places};
 use crate::error::{ErrorKind, Fault, Parsed};
 
 impl Lattice {
-    /// Cells are in the order of the whole, as VTK has them. Those that no piece shows are left out.
+    /// Joins pieces into one lattice, numbered as in VTK. Cells that no piece shows are left out.
     pub(crate) fn joined(mut pieces: Vec<Self>) -> Parsed<Self> {
         // A process that had no cells may write the points of a face or an edge.
         let dimensions = pieces.iter().map(|piece| piece.extent.dimensions()).max().unwrap_or(0);
@@ -37,7 +37,7 @@ impl Lattice {
         Ok(whole)
     }
 
-    /// Where pieces overlap, the later one counts.
+    /// The positions of all points. Where pieces overlap, the later piece counts.
     fn places_of(&self, pieces: &[Self]) -> Parsed<Places> {
         let (first, shape) = (&pieces[0].places, self.extent.point_shape());
         let mut whole = match *first {

@@ -6,10 +6,10 @@ use super::Row;
 use crate::error::{Fault, Parsed};
 use crate::remedy::Remedy;
 
-/// What parts the elements of an airfoil in the files of MSES and XFOIL.
+/// The row that separates the elements of an airfoil in the files of MSES and XFOIL.
 const NEXT_ELEMENT: [f64; 3] = [999.0, 999.0, 0.0];
 
-/// `end` is the offset at which more rows would be.
+/// The corners of the one outline in `rows`. If there are no rows, the fault is placed at `end`.
 pub(super) fn corners(mut rows: Vec<Row>, end: usize) -> Parsed<Vec<[f64; 3]>> {
     join_sides(&mut rows);
     rows.dedup_by_key(|row| row.0);

@@ -13,13 +13,13 @@ use crate::format::Format;
 /// A centre and a radius.
 pub(crate) type Sphere = ([f64; 3], f64);
 
-/// The spheres from [`read_spheres`](crate::read_spheres), with all else that their file tells.
+/// The spheres from [`read_spheres`](crate::read_spheres), with the other information in their file.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct SphereFile {
-    /// The centre and the radius of each.
+    /// The centre and the radius of each sphere.
     pub spheres: Vec<([f64; 3], f64)>,
-    /// Whether they are discs.
+    /// Whether the spheres are discs.
     pub dimensions: Dimensions,
     /// The box of a dump that is periodic along some axis.
     pub periodic_box: Option<PeriodicBox>,
@@ -41,15 +41,15 @@ pub enum Dimensions {
 /// The box of a simulation.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PeriodicBox {
-    /// Its lowest corner.
+    /// The lowest corner of the box.
     pub origin: [f64; 3],
-    /// Its three edges from there.
+    /// The three edges that start at the origin.
     pub edges: [[f64; 3]; 3],
-    /// Along which of them it is periodic.
+    /// Whether the box is periodic along each edge.
     pub is_periodic: [bool; 3],
 }
 
-/// One piece of several may have no spheres, so that is no fault here.
+/// A file without spheres is no fault here, since it may be one piece of several.
 pub(crate) fn parse(bytes: &[u8]) -> Parsed<SphereFile> {
     let text = Cursor::new(bytes);
     let spheres = match Format::by_content(bytes) {
@@ -71,7 +71,7 @@ pub(crate) fn no_spheres() -> Fault {
 }
 
 fn check_diameter(radius: f64, diameter: Option<f64>) -> Parsed<()> {
-    // Both may have been rounded for display.
+    // The radius and the diameter may both have been rounded for display.
     if diameter.is_some_and(|diameter| (diameter - 2.0 * radius).abs() > 0.1 * radius) {
         return Err(Fault::invalid(
             "the diameter is not twice the radius; rename the column that is not the size",

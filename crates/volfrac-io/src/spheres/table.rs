@@ -32,7 +32,7 @@ pub(super) fn parse(text: Cursor<'_>) -> Parsed<Vec<Sphere>> {
     spheres(body, &Layout { columns, width: header.width, separator }, &header)
 }
 
-/// The line that names the columns; failing that, the last comment in `preamble` that does.
+/// Finds the line that names the columns, or else the last comment in `preamble` that names them.
 fn find_header<'a>(text: Cursor<'a>, preamble: &[Line<'a>]) -> Parsed<Option<(Header, Line<'a>)>> {
     let plain = lines(text)
         .take(LONGEST_PREAMBLE)

@@ -51,8 +51,8 @@ pub(crate) fn parse_binary(bytes: &[u8]) -> Parsed<Geometry> {
     }
 }
 
-/// The facets of the STL that `bytes` starts with, and if another was joined to it, how many bytes
-/// lie between the two.
+/// The facets of the STL that `bytes` starts with. If another STL was appended to it, the number of
+/// bytes between the two is returned too.
 fn records(bytes: &[u8]) -> Parsed<(&[Record], Option<usize>)> {
     let (count, records, rest) =
         split(bytes).ok_or_else(|| Fault::truncated("the header of a binary STL"))?;
@@ -77,8 +77,8 @@ fn records(bytes: &[u8]) -> Parsed<(&[Record], Option<usize>)> {
             records.len()
         )));
     }
-    // Whatever the normals are, text and padding spell no count that fits. A count of 0, or one
-    // that is too large, is taken up if a facet follows it.
+    // Text and padding never spell a count that fits, so such a count shows another STL, whatever
+    // its normals are. Any other count shows one only if a plausible facet follows it.
     let may_be_joined = split(trailing).is_some_and(|(count, records, _)| {
         (1..=records.len()).contains(&count) && records[..count].iter().any(has_extent)
             || records.first().is_some_and(is_plausible)
@@ -89,7 +89,7 @@ fn records(bytes: &[u8]) -> Parsed<(&[Record], Option<usize>)> {
     Ok((&records[..count], gap))
 }
 
-/// Whether `bytes` starts with an STL whose count fits, and whose first and last facets are such.
+/// Whether `bytes` starts with an STL whose count fits, and whose first and last facets are plausible.
 fn starts_plausibly(bytes: &[u8]) -> bool {
     split(bytes).is_some_and(|(count, records, _)| {
         (1..=records.len()).contains(&count)
@@ -114,8 +114,8 @@ fn has_extent(record: &Record) -> bool {
     (a + b + c).is_finite() && (a != b || b != c)
 }
 
-/// Tells a facet from padding and text: it has an extent, and a normal that has length 0 or 1, is
-/// NaN, or stands on it.
+/// Tells a facet from padding and text: its corners are not all equal, and its normal has length 0
+/// or 1, is NaN, or is perpendicular to the facet.
 fn is_plausible(record: &Record) -> bool {
     let (normal, [a, b, c]) = (DVec3::from(vector(record, 0)), corners(record).map(DVec3::from));
     let (length, area) = (normal.length(), (b - a).cross(c - a));

@@ -24,7 +24,8 @@ impl Item for f64 {
     }
 }
 
-/// What is no index, such as the -1 of a cell without faces, becomes one that is never in range.
+/// A number that is no index, such as the -1 of a cell without faces, becomes `u32::MAX`, which is
+/// never in range.
 impl Item for u32 {
     fn from_number(number: f64) -> Self {
         if f64::from(number as u32) == number { number as u32 } else { u32::MAX }

@@ -11,7 +11,7 @@ use crate::error::{Error, Fault, Parsed};
 use crate::geometry::{Geometry, check_point_count};
 use crate::mesh_file::MeshFile;
 
-/// What messages give in place of a file's name.
+/// Messages give this in place of a file's name.
 const NAME: &str = "the elements";
 
 /// Cells as an unstructured grid of VTK has them.

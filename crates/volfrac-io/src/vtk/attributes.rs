@@ -5,7 +5,7 @@ use super::legacy::Reader;
 use crate::error::Parsed;
 use crate::scalar::Scalar;
 
-/// Tells by its name whether an array is to be read. Only those of one component are.
+/// Tells by its name whether an array is to be read. Only arrays of one component are read.
 type Wanted<'a> = &'a dyn Fn(&str) -> bool;
 
 #[derive(Default)]
@@ -26,7 +26,7 @@ enum Kind {
     Numbers(Scalar),
     Bits,
     Strings,
-    /// Bytes, which text gives as shares of 255.
+    /// Bytes, which an ASCII file gives as fractions of 255.
     Colours,
 }
 

@@ -38,7 +38,7 @@ impl Lists {
         self.ends.extend(other.ends.iter().map(|end| end.saturating_add(base)));
     }
 
-    /// From lists that each start with their length.
+    /// Reads `count` lists, each of which starts with its length.
     pub(super) fn from_counted(mut stream: &[u32], count: usize) -> Parsed<Self> {
         let mut lists = Self::default();
         for _ in 0..count {
@@ -49,7 +49,7 @@ impl Lists {
     }
 }
 
-/// How a message names a cell of a file.
+/// Puts the cell's number in front of a fault's message.
 pub(super) fn in_cell(fault: Fault, cell: usize) -> Fault {
     fault.within(format!("cell {cell}"))
 }
@@ -97,8 +97,8 @@ impl Piece<'_> {
         Ok(())
     }
 
-    /// Adds those of the cells with these `types` that are no ghosts. `nodes` gives the points of a
-    /// cell, and `faces` the faces of a polyhedron. `name` is what a message calls a faulty cell.
+    /// Adds a cell for each entry of `types`, except for ghosts. `nodes` gives the points of a cell,
+    /// and `faces` the faces of a polyhedron. `name` adds a faulty cell's name to the fault.
     pub(super) fn push_cells<'n>(
         &mut self,
         types: &[u32],
@@ -159,7 +159,7 @@ impl Piece<'_> {
         match (kind, nodes) {
             (STRIP, _) => geometry.faces.push_strip(nodes),
             (POLYGON, _) => geometry.faces.push(nodes),
-            // A quadratic polygon.
+            // A quadratic polygon lists its corners and then the midpoints of its edges.
             (36, _) => {
                 geometry.curved_faces += 1;
                 geometry.faces.push(&nodes[..nodes.len() / 2]);
@@ -193,7 +193,7 @@ impl Piece<'_> {
     }
 }
 
-/// Each shape's linear type, then its quadratic, higher-order, Lagrange and Bézier types.
+/// Each arm lists a shape's linear type, then its quadratic, higher-order, Lagrange and Bézier types.
 fn shape_of(kind: u32) -> Parsed<Shape> {
     Ok(match kind {
         0..=4 | 21 | 35 | 60 | 68 | 75 => Shape::Ignored,

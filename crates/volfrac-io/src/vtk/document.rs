@@ -42,10 +42,10 @@ impl Tag {
 }
 
 pub(super) struct Array {
-    /// The element that holds it, such as `Cells`.
+    /// The element that holds the array, such as `Cells`.
     pub(super) parent: String,
     pub(super) tag: Tag,
-    /// Where its inline data lies.
+    /// The byte ranges of the array's inline data.
     pub(super) text: Vec<Range<usize>>,
 }
 

@@ -7,7 +7,7 @@ use super::cells::Piece;
 use crate::error::Parsed;
 
 const TYPES: &str = "vtkGhostType";
-/// Before VTK 6.3, the number of layers between a ghost and its piece.
+/// Before VTK 6.3, this array gave the number of layers between a ghost and its piece.
 const LEVELS: &str = "vtkGhostLevels";
 
 /// The bit of a cell or point that another piece owns.
@@ -18,7 +18,7 @@ pub(super) fn is_ghost_array(name: &str) -> bool {
     name.eq_ignore_ascii_case(TYPES) || name.eq_ignore_ascii_case(LEVELS)
 }
 
-/// VTK's bits for each cell or point; none if the file marks no ghosts.
+/// VTK's ghost bits for each cell or point. The list is empty if the file marks no ghosts.
 pub(super) struct Ghosts(Vec<u8>);
 
 impl Ghosts {
@@ -48,12 +48,12 @@ impl Ghosts {
         self.0.get(index).is_some_and(|flags| flags & bits != 0)
     }
 
-    /// Whether it is a duplicate, covered by finer cells, or hidden.
+    /// Whether the cell is a duplicate, covered by finer cells, or hidden.
     pub(super) fn has_cell(&self, cell: usize) -> bool {
         self.has(cell, DUPLICATE | 8 | 32)
     }
 
-    /// Whether it is a duplicate or hidden.
+    /// Whether the point is a duplicate or hidden.
     pub(super) fn has_point(&self, point: usize) -> bool {
         self.has(point, DUPLICATE | HIDDEN_POINT)
     }
@@ -67,14 +67,14 @@ impl Ghosts {
     }
 }
 
-/// Equal for equal points. Adding zero turns -0 into 0.
+/// A hash key that is equal for equal points. Adding zero turns -0 into 0.
 pub(super) fn position_key(point: &[f64; 3]) -> [u64; 3] {
     point.map(|coordinate| (coordinate + 0.0).to_bits())
 }
 
 impl Piece<'_> {
-    /// Pieces that were appended into one still have their own points, so the faces between them
-    /// would count as walls. They meet at `nodes`, those of the duplicate cells.
+    /// Merges the points that coincide with `nodes`, the points of the duplicate cells. Pieces that
+    /// were appended into one meet there, and the faces between them would otherwise be walls.
     pub(super) fn join_at(&mut self, nodes: &[u32]) {
         let positions = &self.geometry.points;
         let points = nodes.iter().filter_map(|&node| self.points.get(node as usize));

@@ -39,7 +39,7 @@ pub(crate) fn legacy_particles(bytes: &[u8], wanted: fn(&str) -> bool) -> Parsed
     Particles::new(points, attributes.of_points)
 }
 
-/// What precedes the data of points and cells.
+/// The sections that precede the data of points and cells.
 #[derive(Default)]
 struct Sections {
     points: Vec<[f64; 3]>,
@@ -126,7 +126,7 @@ impl Reader<'_> {
         into_points(self.array(count.saturating_mul(3), scalar, "coordinates of points")?, count)
     }
 
-    /// The data is most of a file, and is read only for the sake of ghosts.
+    /// Point and cell data make up most of a file, so they are read only if they may mark ghosts.
     pub(super) fn ghost_arrays(&mut self) -> Parsed<Attributes> {
         match memchr::memmem::find(self.0.cursor.rest(), b"vtkGhost") {
             Some(_) => self.attributes(&is_ghost_array),
@@ -190,7 +190,8 @@ impl Reader<'_> {
         Ok(Lists { items, ends })
     }
 
-    /// Metadata may follow any array. It ends at a blank line, but a nameless component is one too.
+    /// Metadata may follow any array. It ends at a blank line, unless that line stands for a
+    /// component without a name.
     pub(super) fn skip_metadata(&mut self, components: usize) {
         let mut cursor = self.0.cursor;
         if !cursor.accept("METADATA") {

@@ -27,7 +27,7 @@ fn grid_as_particles() -> Fault {
     Fault::new(ErrorKind::WrongRole, message)
 }
 
-/// The advice serves either role, since what makes a mesh is no use for a surface.
+/// The advice covers both meshes and surfaces, since each needs another filter in ParaView.
 fn unsupported_dataset(name: &[u8]) -> Fault {
     let remedy = match name {
         b"Collection" | [b'P', b'A'..=b'Z', ..] => "name one of the files that it lists",

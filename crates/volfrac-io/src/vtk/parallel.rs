@@ -13,7 +13,7 @@ use crate::error::{ErrorKind, Fault, Parsed, quoted};
 pub(crate) fn piece_files(path: &Path, bytes: &[u8]) -> Parsed<Option<Vec<(PathBuf, Listing)>>> {
     const TYPES: [&str; 5] =
         ["PUnstructuredGrid", "PPolyData", "PImageData", "PRectilinearGrid", "PStructuredGrid"];
-    // Other files are large, and are spared a second pass.
+    // Files of other types are large, so this test spares them a second parse.
     let head = &bytes[..bytes.len().min(4096)];
     if !TYPES.iter().any(|name| memchr::memmem::find(head, name.as_bytes()).is_some()) {
         return Ok(None);

@@ -1,4 +1,4 @@
-//! Points with arrays of their own, as particle codes write them.
+//! Points with arrays of point data, as particle codes write them.
 
 use super::array::{Named, mismatch};
 use super::ghosts::{Ghosts, is_ghost_array};
@@ -21,7 +21,7 @@ impl Particles {
         Ok(Self { points, arrays, ghosts })
     }
 
-    /// The indices of those that are no ghosts.
+    /// The indices of the points that are not ghosts.
     pub(crate) fn owned(&self) -> impl Iterator<Item = usize> {
         (0..self.points.len()).filter(|&point| !self.ghosts.has_point(point))
     }

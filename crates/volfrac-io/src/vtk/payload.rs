@@ -98,7 +98,8 @@ impl<'a> Decoder<'a> {
         Ok(self.header.decode_all(&bytes, self.order, |size| size as usize))
     }
 
-    /// Every byte counts, compressed or not, since many arrays could name the same data.
+    /// Takes `size` bytes from the allowance. Uncompressed bytes count too,
+    /// since many arrays could name the same data.
     fn spend(&mut self, size: usize) -> Parsed<()> {
         self.allowance = self.allowance.checked_sub(size as u64).ok_or_else(|| {
             let limit = expansion_limit(self.bytes.len()) >> 20;
@@ -167,13 +168,13 @@ struct Stream<'a> {
     rest: &'a [u8],
     /// For base64, the bytes of the last group that were not yet asked for.
     decoded: Option<Vec<u8>>,
-    /// Whether it ends with the array, at a closing tag that shows the file not to be cut there.
+    /// Whether the stream ends at the array's closing tag, which shows that it was not cut short.
     is_delimited: bool,
 }
 
 impl<'a> Stream<'a> {
-    /// The headers in OpenFOAM's sampled surfaces overstate their arrays, so the closing tag counts
-    /// for more. Whoever uses the array still checks its length against the number of cells.
+    /// The headers in OpenFOAM's sampled surfaces overstate their arrays, so an array ends at its
+    /// closing tag. The caller still checks its length against the number of cells.
     fn take_at_most(&mut self, length: usize) -> Parsed<Cow<'a, [u8]>> {
         if !self.is_delimited {
             return self.take(length);

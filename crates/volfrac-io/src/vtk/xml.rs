@@ -24,7 +24,7 @@ pub(crate) fn parse_xml(bytes: &[u8]) -> Parsed<Geometry> {
 pub(crate) struct Pieces {
     geometry: Geometry,
     earlier: FxHashMap<[u64; 3], u32>,
-    /// `None` until a structured file is added.
+    /// The structured pieces. This is `None` until a structured file is added.
     lattices: Option<Vec<Lattice>>,
 }
 
@@ -135,7 +135,7 @@ pub(super) struct Reader<'a, 'b> {
 }
 
 impl<'a> Reader<'a, '_> {
-    /// The array of points goes by any name.
+    /// Finds an array by its name, except that the array of points may have any name.
     fn find(&self, parent: &str, name: &str) -> Option<&'a Array> {
         self.arrays.iter().find(|array| {
             array.parent == parent

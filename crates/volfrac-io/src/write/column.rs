@@ -77,7 +77,7 @@ impl<'a> Column<'a> {
         }
     }
 
-    /// All numbers, as they are in memory.
+    /// Writes all numbers as they are in memory.
     pub(super) fn write_raw(&self, file: &mut dyn Write) -> io::Result<()> {
         const BATCH: usize = 1 << 16;
         let (mut buffer, count) = (Vec::new(), self.len());

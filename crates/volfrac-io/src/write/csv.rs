@@ -22,7 +22,7 @@ pub fn write_csv(path: impl AsRef<Path>, columns: &[Column<'_>]) -> Result<(), E
     write_table(path.as_ref(), "cell", columns)
 }
 
-/// As [`write_csv`], with a row for each face.
+/// Writes a table as [`write_csv`] does, but with a row for each face.
 ///
 /// # Errors
 /// As [`write_csv`].

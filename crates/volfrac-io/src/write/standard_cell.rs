@@ -17,7 +17,7 @@ impl Outline {
     /// Appends the corners in VTK's order and returns VTK's type, if the cell is a standard one.
     pub(super) fn append_standard(&self, connectivity: &mut Vec<i64>) -> Option<u8> {
         let count = |size| self.faces().filter(|face| face.len() == size).count();
-        // The type, the corners of the base, and those of the other end.
+        // Each arm gives VTK's type, and the numbers of corners of the base and of the opposite end.
         let (kind, sides, opposite) = match (self.ends.len(), count(3), count(4)) {
             (4, 4, 0) => (10, 3, 1),
             (5, 4, 1) => (14, 4, 1),
@@ -48,7 +48,7 @@ impl Outline {
         if !sides_meet || (1..points.len()).any(|index| points[..index].contains(&points[index])) {
             return None;
         }
-        // VTK's base points into the cell.
+        // In VTK the normal of the base points into the cell.
         points[..sides].reverse();
         points[sides..].reverse();
         connectivity.extend_from_slice(points);

@@ -15,12 +15,12 @@ const HEXAHEDRON: u8 = 12;
 const WEDGE: u8 = 13;
 const POLYHEDRON: u8 = 42;
 
-/// What wedges are written as. VTK 9.7 winds its own type the other way than 9.5, so that either
-/// order has a negative volume in one of them.
+/// What wedges are written as. VTK 9.5 and 9.7 wind the wedge type in opposite ways, so either
+/// order has a negative volume in one version.
 #[derive(Clone, Copy, PartialEq)]
 enum Wedges {
     Polyhedra,
-    /// With one side collapsed to an edge.
+    /// Hexahedra with one side collapsed to an edge.
     Hexahedra,
 }
 
@@ -90,7 +90,7 @@ pub fn write_vtu(
     document.array("offsets", 1, batches.iter().map(|batch| &batch.offsets[..]));
     document.array("types", 1, batches.iter().map(|batch| &batch.types[..]));
     if faces_before > 0 {
-        // The layout from before VTK 9.4, which every version reads.
+        // This is the layout from before VTK 9.4, which every version reads.
         document.array("faces", 1, batches.iter().map(|batch| &batch.faces[..]));
         document.array("faceoffsets", 1, batches.iter().map(|batch| &batch.face_offsets[..]));
     }

@@ -9,7 +9,7 @@ use crate::vtk::array::mismatch;
 use crate::vtk::ghosts::Ghosts;
 use crate::vtk::legacy::Reader;
 
-/// What precedes the data of points and cells.
+/// The sections that precede the data of points and cells.
 #[derive(Default)]
 struct Sections {
     extent: Option<Option<Extent>>,
@@ -17,7 +17,7 @@ struct Sections {
     spacing: Option<[f64; 3]>,
     axes: [Option<Vec<f64>>; 3],
     points: Option<Vec<[f64; 3]>>,
-    /// Before VTK 6.3, zero for each hidden point.
+    /// Before VTK 6.3, this array marked each hidden point with a zero.
     blanking: Option<Vec<f64>>,
 }
 
@@ -98,7 +98,7 @@ impl Reader<'_> {
         Ok(found)
     }
 
-    /// Numbers after their count and their type.
+    /// Reads a count, a type, and that many numbers.
     fn counted(&mut self, items: &str) -> Parsed<Vec<f64>> {
         let count = self.0.cursor.unsigned(&format!("the number of {items}"))?;
         let scalar = self.scalar()?;
@@ -114,7 +114,8 @@ impl Reader<'_> {
         Ok(values)
     }
 
-    /// A writer that gives cells for `DIMENSIONS` would lose a layer of them unnoticed.
+    /// Checks the count after `POINT_DATA` or `CELL_DATA`. A writer that counts cells in `DIMENSIONS`
+    /// would otherwise lose a layer of cells unnoticed.
     fn check_data_count(&self, extent: Extent) -> Parsed<()> {
         let mut cursor = self.0.cursor;
         let (items, expected) = if cursor.accept("POINT_DATA") {

@@ -21,7 +21,7 @@ pub(super) enum Structure {
 }
 
 impl Structure {
-    /// The one that either format calls `name`.
+    /// The structure that the XML or the legacy format calls `name`.
     pub(super) fn named(name: &[u8]) -> Option<Self> {
         match &*name.to_ascii_lowercase() {
             b"imagedata" | b"structured_points" => Some(Self::Image),
@@ -32,7 +32,7 @@ impl Structure {
     }
 }
 
-/// From VTK's order: the first and the last index along x, then along y and z.
+/// Takes an extent in VTK's order: the first and the last index along x, then along y and z.
 fn extent_of([x0, x1, y0, y1, z0, z1]: [i64; 6]) -> Parsed<Option<Extent>> {
     Extent::new([x0, y0, z0], [x1, y1, z1])
 }
@@ -63,7 +63,7 @@ fn check_places(extent: Extent, places: &Places) -> Parsed<()> {
     fault.map_or(Ok(()), Err)
 }
 
-/// One piece, of a file of `size` bytes. A hidden point hides the cells round it.
+/// Builds one piece of a file of `size` bytes. A hidden point hides the cells round it.
 fn piece(
     extent: Extent,
     places: Places,

@@ -11,7 +11,7 @@ use crate::vtk::document::Tag;
 use crate::vtk::ghosts::{Ghosts, is_ghost_array};
 use crate::vtk::xml::Reader;
 
-/// What a list of pieces says of one. That counts for more than the piece's own word, as in VTK.
+/// What a parallel file states about one of its pieces. As in VTK, it overrides the piece's file.
 #[derive(Default)]
 pub(crate) struct Listing {
     extent: Option<Extent>,
@@ -21,7 +21,7 @@ pub(crate) struct Listing {
 }
 
 impl Listing {
-    /// From the element that holds the pieces, and that of one.
+    /// Reads the attributes of `set`, the element that holds the pieces, and of one `Piece` element.
     pub(in crate::vtk) fn new(set: &Tag, piece: &Tag) -> Parsed<Self> {
         let ends = numbers(piece, "Extent", |text| text.integer(""))?;
         let extent =
@@ -34,7 +34,8 @@ impl Listing {
         })
     }
 
-    /// Pieces that each count their indices from zero would land on each other.
+    /// Refuses pieces that do not cover their listed extent. Pieces that each count their indices
+    /// from zero would otherwise land on each other.
     pub(in crate::vtk) fn check(&self, lattices: &[Lattice]) -> Parsed<()> {
         let covered = lattices.iter().map(|lattice| lattice.extent).reduce(Extent::union);
         match covered.zip(self.extent) {
@@ -47,7 +48,8 @@ impl Listing {
 }
 
 impl Reader<'_, '_> {
-    /// `None` if it has no points. `set` is the element that holds the pieces, in a file of `size` bytes.
+    /// Returns `None` if the piece has no points. `set` is the element that holds the pieces, and
+    /// `size` is the length of the file.
     pub(in crate::vtk) fn lattice(
         &mut self,
         structure: Structure,
@@ -71,7 +73,7 @@ impl Reader<'_, '_> {
                 )
             }
             Structure::Rectilinear => {
-                // The arrays go by any name.
+                // The three arrays may have any names.
                 let mut arrays = self.arrays.iter().filter(|array| array.parent == "Coordinates");
                 let mut next = || match arrays.next() {
                     Some(array) => self.decoder.decode(array),
