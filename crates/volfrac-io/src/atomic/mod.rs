@@ -120,7 +120,8 @@ fn inherit(file: &File, target: &Path, old: &Metadata) {
 #[cfg(not(unix))]
 fn inherit(_: &File, _: &Path, _: &Metadata) {}
 
-/// Without a sync, a power cut may leave the new name on a file whose content never reached the disk.
+/// Without a sync, a power cut may leave the new name on a file whose content never reached the
+/// disk.
 fn sync(file: &File) -> io::Result<()> {
     use io::ErrorKind::{InvalidInput, Unsupported};
     match file.sync_all() {
@@ -150,8 +151,8 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// Where a chain of symbolic links ends, whether or not a file is there yet. It is `None` if the chain leads
-/// through a descriptor, as `/dev/stdout` does even when the shell has redirected it to a file.
+/// Where a chain of symbolic links ends, whether or not a file is there yet. It is `None` if the
+/// chain leads through a descriptor, as `/dev/stdout` does even when it is redirected to a file.
 fn follow_links(path: &Path) -> io::Result<Option<PathBuf>> {
     const MOST_LINKS: usize = 64;
     let mut target = path.to_owned();

@@ -74,7 +74,7 @@ impl Lattice {
         Err(Fault::new(ErrorKind::TooLarge, message))
     }
 
-    /// Lists the hexahedra, or in two dimensions the quadrangles, with only the points that they use.
+    /// Lists the hexahedra, or in two dimensions the quadrangles, and the points that they use.
     pub(crate) fn listed(&self) -> Parsed<Geometry> {
         let extent = self.extent;
         if !matches!(self.places, Places::Points(_)) {

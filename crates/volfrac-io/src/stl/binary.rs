@@ -89,7 +89,8 @@ fn records(bytes: &[u8]) -> Parsed<(&[Record], Option<usize>)> {
     Ok((&records[..count], gap))
 }
 
-/// Whether `bytes` starts with an STL whose count fits, and whose first and last facets are plausible.
+/// Whether `bytes` starts with an STL whose count fits, and whose first and last facets are
+/// plausible.
 fn starts_plausibly(bytes: &[u8]) -> bool {
     split(bytes).is_some_and(|(count, records, _)| {
         (1..=records.len()).contains(&count)

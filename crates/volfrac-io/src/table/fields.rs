@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::cursor::{is_space, lenient_number};
 use crate::error::{Fault, Parsed, quoted};
 
-/// The separators of fields, in the order in which they are tried. A space stands for any run of blanks.
+/// The separators of fields, in the order tried. A space stands for any run of blanks.
 pub(crate) const SEPARATORS: [u8; 5] = [b';', b'\t', b'|', b',', b' '];
 
 /// The text of a comment, if the line is one.

@@ -193,7 +193,8 @@ impl Piece<'_> {
     }
 }
 
-/// Each arm lists a shape's linear type, then its quadratic, higher-order, Lagrange and Bézier types.
+/// Each arm lists a shape's linear type, then its quadratic, higher-order, Lagrange and Bézier
+/// types.
 fn shape_of(kind: u32) -> Parsed<Shape> {
     Ok(match kind {
         0..=4 | 21 | 35 | 60 | 68 | 75 => Shape::Ignored,

@@ -114,8 +114,8 @@ impl Reader<'_> {
         Ok(values)
     }
 
-    /// Checks the count after `POINT_DATA` or `CELL_DATA`. A writer that counts cells in `DIMENSIONS`
-    /// would otherwise lose a layer of cells unnoticed.
+    /// Checks the count after `POINT_DATA` or `CELL_DATA`. A writer that counts cells in
+    /// `DIMENSIONS` would otherwise lose a layer of cells unnoticed.
     fn check_data_count(&self, extent: Extent) -> Parsed<()> {
         let mut cursor = self.0.cursor;
         let (items, expected) = if cursor.accept("POINT_DATA") {
