@@ -9,8 +9,12 @@ use crate::table::{Names, Role, role_of, scaled_columns};
 use crate::vtk::{Particles, legacy_particles, xml_particles};
 
 pub(super) fn parse(format: Format, bytes: &[u8]) -> Parsed<Vec<Sphere>> {
-    // Glyphs carry their particle's radius on each of their points.
     let geometry = format.parse(bytes)?;
+    if geometry.lattice.is_some() {
+        let message = "this is a structured grid, not a list of particles; read it as the mesh";
+        return Err(Fault::new(ErrorKind::WrongRole, message));
+    }
+    // Glyphs carry their particle's radius on each of their points.
     if geometry.has_cells() || geometry.has_faces() {
         let message = "it holds faces or cells, where particles are needed; save the particles themselves and not their glyphs, or read it as a surface";
         return Err(Fault::new(ErrorKind::WrongRole, message).remedied_by(Remedy::Surface));

@@ -31,9 +31,9 @@ pub(crate) fn parse_legacy(bytes: &[u8]) -> Parsed<Geometry> {
     Ok(geometry)
 }
 
-/// The points, with the arrays whose names are `wanted`.
+/// The points of an unstructured file, with the arrays whose names are `wanted`.
 pub(crate) fn legacy_particles(bytes: &[u8], wanted: fn(&str) -> bool) -> Parsed<Particles> {
-    let (mut reader, None) = header(bytes)? else { return Err(super::grid_as_particles()) };
+    let (mut reader, _) = header(bytes)?;
     let points = reader.sections()?.points;
     let attributes = reader.attributes(&|name| wanted(name) || is_ghost_array(name))?;
     Particles::new(points, attributes.of_points)

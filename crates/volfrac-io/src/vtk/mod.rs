@@ -20,12 +20,7 @@ pub(crate) use particles::Particles;
 pub(crate) use structured::Listing;
 pub(crate) use xml::{Pieces, parse_xml, xml_particles};
 
-use crate::error::{ErrorKind, Fault, quoted};
-
-fn grid_as_particles() -> Fault {
-    let message = "this is a structured grid, not a list of particles; read it as the mesh";
-    Fault::new(ErrorKind::WrongRole, message)
-}
+use crate::error::{Fault, quoted};
 
 /// The advice covers both meshes and surfaces, since each needs another filter in ParaView.
 fn unsupported_dataset(name: &[u8]) -> Fault {

@@ -16,8 +16,8 @@ use crate::source::expansion_limit;
 
 /// Decodes the arrays of one file.
 pub(super) struct Decoder<'a> {
-    bytes: &'a [u8],
-    document: &'a Document,
+    pub(super) bytes: &'a [u8],
+    pub(super) document: &'a Document,
     order: ByteOrder,
     header: Scalar,
     /// How many more bytes all arrays together may take.

@@ -33,21 +33,21 @@ impl Pieces {
     pub(crate) fn add(&mut self, bytes: &[u8], listing: Option<&Listing>) -> Parsed<()> {
         let document = Document::parse(bytes)?;
         let mut decoder = Decoder::new(bytes, &document);
-        if let Some(structure) = structure_of(&document) {
+        let kind = document.root.get("type").unwrap_or_default();
+        if let Some(structure) = Structure::named(kind.as_bytes()) {
             let lattices = self.lattices.get_or_insert_default();
             let (known, unlisted) = (lattices.len(), Listing::default());
             let listing = listing.unwrap_or(&unlisted);
             for (tag, arrays) in &document.pieces {
                 let mut reader = Reader { decoder: &mut decoder, tag, arrays };
-                lattices.extend(reader.lattice(
-                    structure,
-                    (&document.set, listing),
-                    bytes.len(),
-                )?);
+                lattices.extend(reader.lattice(structure, listing)?);
             }
             return listing.check(&lattices[known..]);
         }
-        let is_grid = is_grid(&document)?;
+        let is_grid = kind == "UnstructuredGrid";
+        if !is_grid && kind != "PolyData" {
+            return Err(super::unsupported_dataset(kind.as_bytes()));
+        }
         let geometry = &mut self.geometry;
         for (tag, arrays) in &document.pieces {
             let mut reader = Reader { decoder: &mut decoder, tag, arrays };
@@ -78,13 +78,9 @@ impl Pieces {
     }
 }
 
-/// The points of each piece, with the arrays whose names are `wanted`.
+/// The points of each piece of an unstructured file, with the arrays whose names are `wanted`.
 pub(crate) fn xml_particles(bytes: &[u8], wanted: fn(&str) -> bool) -> Parsed<Vec<Particles>> {
     let document = Document::parse(bytes)?;
-    if structure_of(&document).is_some() {
-        return Err(super::grid_as_particles());
-    }
-    is_grid(&document)?;
     let mut decoder = Decoder::new(bytes, &document);
     let pieces = document.pieces.iter().map(|(tag, arrays)| {
         let mut reader = Reader { decoder: &mut decoder, tag, arrays };
@@ -92,18 +88,6 @@ pub(crate) fn xml_particles(bytes: &[u8], wanted: fn(&str) -> bool) -> Parsed<Ve
         Particles::new(reader.points()?, arrays).map_err(|fault| fault.at_text(tag.offset))
     });
     pieces.collect()
-}
-
-fn structure_of(document: &Document) -> Option<Structure> {
-    Structure::named(document.root.get("type")?.as_bytes())
-}
-
-fn is_grid(document: &Document) -> Parsed<bool> {
-    match document.root.get("type").unwrap_or_default() {
-        "UnstructuredGrid" => Ok(true),
-        "PolyData" => Ok(false),
-        other => Err(super::unsupported_dataset(other.as_bytes())),
-    }
 }
 
 /// Adds a piece's points and returns their indices. Pieces repeat the points where they meet;

@@ -48,13 +48,11 @@ impl Listing {
 }
 
 impl Reader<'_, '_> {
-    /// Returns `None` if the piece has no points. `set` is the element that holds the pieces, and
-    /// `size` is the length of the file.
+    /// Returns `None` if the piece has no points.
     pub(in crate::vtk) fn lattice(
         &mut self,
         structure: Structure,
-        (set, listing): (&Tag, &Listing),
-        size: usize,
+        listing: &Listing,
     ) -> Parsed<Option<Lattice>> {
         let offset = self.tag.offset;
         let here = |fault: Fault| fault.at_text(offset);
@@ -64,7 +62,7 @@ impl Reader<'_, '_> {
         let Some(extent) = extent_of(extent).map_err(here)? else { return Ok(None) };
         let places = match structure {
             Structure::Image => {
-                let stated = Listing::new(set, self.tag)?;
+                let stated = Listing::new(&self.decoder.document.set, self.tag)?;
                 let rows = listing.direction.or(stated.direction);
                 image(
                     listing.origin.or(stated.origin).unwrap_or([0.0; 3]),
@@ -91,7 +89,7 @@ impl Reader<'_, '_> {
         let of_points = self.named("PointData", is_ghost_array)?;
         let of_points = Ghosts::among(&of_points, extent.point_count()).map_err(here)?;
         let ghosts = [self.ghosts(extent.cell_count())?, of_points];
-        piece(extent, places, ghosts, size).map(Some).map_err(here)
+        piece(extent, places, ghosts, self.decoder.bytes.len()).map(Some).map_err(here)
     }
 }
 
