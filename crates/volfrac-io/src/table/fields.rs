@@ -28,7 +28,7 @@ thread_local! {
 }
 
 /// The fields of the CSV record at the start of `text`, and the record's length. A quote that is
-/// never closed extends the record to the end of the text.
+/// never closed extends its field to the end of the text.
 pub(super) fn first_record(text: &[u8], separator: u8) -> (Vec<&[u8]>, usize) {
     // The reader knows one separator, so tabs become spaces. It also needs a final line end.
     let mut input = [text, b"\n"].concat();
@@ -49,7 +49,12 @@ pub(super) fn first_record(text: &[u8], separator: u8) -> (Vec<&[u8]>, usize) {
             start += input[start..].iter().take_while(|&&byte| byte == b' ').count();
             let (result, length, _) = reader.read_field(&input[start..], &mut unquoted);
             let end = start + length - 1;
-            fields.push(trim(&text[start..end]));
+            let field = &text[start..end];
+            if ends_inside_quotes(field) {
+                fields.push(trim(&text[start..]));
+                return (fields, end);
+            }
+            fields.push(trim(field));
             if result != (ReadFieldResult::Field { record_end: false }) {
                 return (fields, end);
             }
@@ -71,6 +76,13 @@ pub(super) fn split(line: &[u8], separator: u8) -> Vec<&[u8]> {
     }
     while fields.pop_if(|field| field.is_empty()).is_some() {}
     fields
+}
+
+/// Whether a wrong separator has cut a quoted field, as a space cuts `Note;"3 by 4 mm"`. The numbers
+/// in that field must not count as columns. The quote in `5" pipe` opens no field.
+fn ends_inside_quotes(field: &[u8]) -> bool {
+    let before_quote = memchr::memrchr(b'"', field).and_then(|quote| field[..quote].last());
+    before_quote.is_some_and(|byte| SEPARATORS.contains(byte)) && has_unpaired_quote(field)
 }
 
 pub(super) fn has_unpaired_quote(text: &[u8]) -> bool {

@@ -55,6 +55,7 @@ fn tables_in_many_hands() {
         "name, x, y, z, r\n\"a, b # c\", 1, 2, -3, 0.5 # d, 7\n\"e \", 4.5, 5, 6, 0.25\n",
         "name x y z r\n\"a b\"\t1 2 -3 0.5\n  \"c\nd\" 4.5\t5 6 0.25\n",
         "name,x,y,z,r\n5\" ball,1,2,-3,0.5\n3\" ball,4.5,5,6,0.25\n",
+        "x,y,z,r\n1,2,-3,0.5\n4.5,5,6,0.25\nNote,\"a box, 3 by 4 mm\"\n",
         "| x | y | z | r |\n|---|---|---|---|\n| 1 | 2 | -3 | 0.5 |\n| 4.5 | 5 | 6 | 0.25 |\n",
     ] {
         println!("{text}");
