@@ -41,11 +41,8 @@ impl Case {
     /// If the time is not finite.
     pub fn at_time(mut self, time: f64) -> Result<Self, Error> {
         if !time.is_finite() {
-            return Err(Error::new(
-                &self.folder,
-                ErrorKind::Invalid,
-                format!("{time} is not a time"),
-            ));
+            let message = format!("{time} is not a time");
+            return Err(Error::new(&self.folder, ErrorKind::Invalid, message));
         }
         self.time = Some(self.folder_name(time));
         self.is_at_latest_time = false;
@@ -119,14 +116,9 @@ impl Case {
         let has_mesh = |folder: &&PathBuf| {
             locate::MESH_FILES.iter().any(|name| file::find(folder, name).is_some())
         };
-        Err(match folders.iter().rfind(has_mesh) {
-            Some(folder) => Error::new(
-                &folder.join(name),
-                ErrorKind::NotFound,
-                "this file of the mesh is missing; copy the whole polyMesh folder, or make the mesh again",
-            ),
-            None => self.no_mesh(),
-        })
+        let Some(folder) = folders.iter().rfind(has_mesh) else { return Err(self.no_mesh()) };
+        let message = "this file of the mesh is missing; copy the whole polyMesh folder, or make the mesh again";
+        Err(Error::new(&folder.join(name), ErrorKind::NotFound, message))
     }
 
     /// The regions that have meshes of their own.

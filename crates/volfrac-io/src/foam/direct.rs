@@ -6,11 +6,14 @@
 use std::fs::File;
 use std::io;
 use std::path::Path;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::dictionary::{self, Header};
 use super::mesh::FaceList;
 use super::syntax::{Element, Faces, Follower, Scanner};
+use crate::source::Source;
 
 /// Holds any usual header, and whatever stands between or after lists.
 const WINDOW_BYTES: u64 = 8 << 10;
@@ -25,7 +28,7 @@ pub(super) fn read_list<T: Element>(path: &Path) -> Option<Vec<T>> {
 }
 
 pub(super) fn read_faces(path: &Path) -> Option<FaceList> {
-    let mut reader = Reader::open(path).filter(|reader| reader.class.contains("Compact"))?;
+    let mut reader = Reader::open(path).filter(|reader| reader.header.class.contains("Compact"))?;
     let offsets = reader.block::<u32>(Follower::List)?;
     let points = reader.block::<u32>(Follower::EndOfFile)?;
     Some(match reader.common_step(&offsets, points.count) {
@@ -40,8 +43,7 @@ struct Reader {
     file: File,
     length: u64,
     offset: u64,
-    class: String,
-    encoding: super::syntax::Encoding,
+    header: Header,
 }
 
 struct Block {
@@ -53,15 +55,12 @@ impl Reader {
     fn open(path: &Path) -> Option<Self> {
         let file = File::open(path).ok()?;
         let length = file.metadata().ok()?.len();
-        let mut reader =
-            Self { file, length, offset: 0, class: String::new(), encoding: Default::default() };
-        let window = reader.window()?;
-        let mut scanner = Scanner::new(&window);
-        reader.class = scanner.header().ok()?.class;
-        reader.encoding = scanner.encoding;
-        reader.offset = scanner.offset as u64;
-        let native = reader.encoding.big_endian == cfg!(target_endian = "big");
-        (reader.encoding.binary && native).then_some(reader)
+        let reader = Self { file, length, offset: 0, header: Header::default() };
+        let start = Source { path: path.to_owned(), bytes: reader.window()?, gzipped: false };
+        let start = Arc::new(start);
+        let (header, Scanner { offset, encoding, .. }) = dictionary::header(&start).ok()?;
+        let is_native = encoding.binary && encoding.big_endian == cfg!(target_endian = "big");
+        is_native.then_some(Self { offset: offset as u64, header, ..reader })
     }
 
     fn window(&self) -> Option<Vec<u8>> {
@@ -72,7 +71,7 @@ impl Reader {
 
     /// Steps over the next list, and checks that it ends where its count says.
     fn block<T: Element>(&mut self, follower: Follower) -> Option<Block> {
-        if T::widths(self.encoding)[0] * T::PARTS != size_of::<T>() {
+        if T::widths(self.header.encoding)[0] * T::PARTS != size_of::<T>() {
             return None;
         }
         let window = self.window()?;
@@ -98,7 +97,7 @@ impl Reader {
             let start = offsets.start + (first * size_of::<u32>()) as u64;
             let expected = (first..).map(|face| (face * step) as u32);
             read_at(&self.file, bytemuck::cast_slice_mut(chunk), start).is_ok()
-                && chunk.iter().zip(expected).fold(true, |all, (&found, own)| all & (found == own))
+                && chunk.iter().zip(expected).fold(true, |all, (&found, due)| all & (found == due))
         };
         let firsts = (0..offsets.count).into_par_iter().step_by(CHUNK);
         firsts.map_init(|| vec![0; CHUNK], is_regular).all(|is_regular| is_regular).then_some(step)

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::dictionary::{self, Expanded, Surroundings};
-use super::syntax::{Header, Scanner};
+use super::syntax::Scanner;
 use crate::error::{Error, Parsed};
 use crate::source::Source;
 
@@ -13,14 +13,15 @@ pub(super) fn find(folder: &Path, name: &str) -> Option<PathBuf> {
     [folder.join(name), folder.join(format!("{name}.gz"))].into_iter().find(|path| path.is_file())
 }
 
-/// Parses what follows the header.
-pub(super) fn parse<'a, T>(
-    source: &'a Source,
-    body: impl FnOnce(&mut Scanner<'a>, &Header) -> Parsed<T>,
+/// Parses all that follows the header. `body` is given the file's class.
+pub(super) fn parse<T>(
+    source: Source,
+    body: impl FnOnce(&mut Scanner, &str) -> Parsed<T>,
 ) -> Result<T, Error> {
-    let mut scanner = Scanner::new(&source.bytes);
-    let parsed = scanner.header().and_then(|header| body(&mut scanner, &header));
-    parsed.map_err(|fault| source.error(fault))
+    let source = Arc::new(source);
+    let (header, mut scanner) = dictionary::header(&source)?;
+    let parsed = body(&mut scanner, &header.class);
+    parsed.and_then(|body| scanner.expect_end().map(|()| body)).map_err(|fault| source.error(fault))
 }
 
 /// Reads a dictionary with all that it includes.

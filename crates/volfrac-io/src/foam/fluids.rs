@@ -1,6 +1,6 @@
 //! The phases of a case and their densities, wherever its solver keeps them.
 
-use super::dictionary::{Dictionary, Entry, Kind, Token, Tokens};
+use super::dictionary::{Dictionary, Entry, Token, Tokens};
 use super::{Case, file};
 use crate::error::Error;
 
@@ -35,9 +35,9 @@ impl Case {
         };
         let fluids_of = |top: Dictionary| {
             let fluid = |(name, inline): (String, Option<Dictionary>)| {
-                let own_files = FILES.iter().filter_map(|file| read(&format!("{file}.{name}")));
+                let phase_files = FILES.iter().filter_map(|file| read(&format!("{file}.{name}")));
                 let mut places =
-                    inline.into_iter().chain(inner(&top, &name).cloned()).chain(own_files);
+                    inline.into_iter().chain(inner(&top, &name).cloned()).chain(phase_files);
                 let density = places.find_map(|entries| density(&entries));
                 Fluid { density: density.filter(|&value| value > 0.0 && value.is_finite()), name }
             };
@@ -136,7 +136,5 @@ fn in_base_units(density: &Entry) -> Option<f64> {
 }
 
 fn numbers_in(tokens: &[Token]) -> Vec<f64> {
-    let number =
-        |token: &Token| if let Kind::Number(value) = token.kind { Some(value) } else { None };
-    tokens.iter().filter_map(number).collect()
+    tokens.iter().filter_map(Token::number).collect()
 }

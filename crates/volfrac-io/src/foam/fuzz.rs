@@ -25,11 +25,11 @@ pub fn read_mesh(
     neighbour: &[u8],
 ) -> Result<PolyMesh, Error> {
     // All four are parsed, so that a fault in one does not hide the others from the fuzzer.
-    let points = source("points", points).and_then(|source| parse_list(&source));
-    let faces = source("faces", faces).and_then(|source| parse_faces(&source));
-    let owner = source("owner", owner).and_then(|source| parse_list(&source));
-    let neighbour = source("neighbour", neighbour).and_then(|source| parse_list(&source));
-    assemble(Path::new("polyMesh"), points?, faces?, owner?, neighbour?)
+    let points = source("points", points).and_then(parse_list);
+    let faces = source("faces", faces).and_then(parse_faces);
+    let owner = source("owner", owner).and_then(parse_list);
+    let neighbour = source("neighbour", neighbour).and_then(parse_list);
+    assemble(Path::new("polyMesh"), points?, faces?, owner?, neighbour?, &[])
 }
 
 /// Reads a `boundary` file.
@@ -39,7 +39,7 @@ pub fn read_patches(bytes: &[u8]) -> Result<Vec<Patch>, Error> {
 
 /// Reads a cell set.
 pub fn read_cell_set(bytes: &[u8], cell_count: usize) -> Result<Vec<usize>, Error> {
-    set::parse_set(&source("set", bytes)?, Items::Cells, cell_count)
+    set::parse_set(source("set", bytes)?, Items::Cells, cell_count)
 }
 
 /// Reads the zone `name` of a `cellZones` file, and counts its cells.

@@ -22,14 +22,13 @@ impl Case {
         };
         let of_region = read(&self.region_folder(Path::new(""), "constant"))?;
         let of_case = if self.region.is_some() { read(Path::new("constant"))? } else { None };
-        match (of_region, of_case) {
-            // Which of them a solver reads depends on its version.
-            (Some((own, path)), Some((shared, _))) if own != shared => Err(Error::new(
-                &path,
-                ErrorKind::Invalid,
-                "this differs from the case's constant/g; remove the one that the solver does not read",
-            )),
-            (own, shared) => Ok(own.or(shared).map(|(gravity, _)| gravity)),
+        // Which of the two files a solver reads depends on its version.
+        if let (Some((regional, path)), Some((shared, _))) = (&of_region, &of_case)
+            && regional != shared
+        {
+            let message = "this differs from the case's constant/g; remove the one that the solver does not read";
+            return Err(Error::new(path, ErrorKind::Invalid, message));
         }
+        Ok(of_region.or(of_case).map(|(gravity, _)| gravity))
     }
 }

@@ -32,7 +32,7 @@ impl Case {
         );
         // Only unusual meshes need the patches, so their faults are left to those who ask for them.
         let patches = self.read_patches().unwrap_or_default();
-        let mesh = assemble_with(folder, points?, faces?, owner?, neighbour?, &patches)?;
+        let mesh = assemble(folder, points?, faces?, owner?, neighbour?, &patches)?;
         let between = |kind: &str| {
             let sides = Vec::from_iter(patches.iter().filter(|patch| patch.kind() == kind));
             mesh.plane_between(|face| sides.iter().any(|side| side.faces().contains(&face.index())))
@@ -59,7 +59,7 @@ impl FaceList {
         }
     }
 
-    pub(super) fn with_offsets(self) -> Faces {
+    fn with_offsets(self) -> Faces {
         match self {
             Self::Equal { corners, points } => {
                 Faces { offsets: (0..=points.len() as u32).step_by(corners).collect(), points }
@@ -72,43 +72,26 @@ impl FaceList {
 fn read_faces(path: &Path) -> Result<FaceList, Error> {
     match direct::read_faces(path) {
         Some(faces) => Ok(faces),
-        None => parse_faces(&Source::read(path)?).map(FaceList::Any),
+        None => parse_faces(Source::read(path)?),
     }
 }
 
 pub(super) fn read_list<T: Element>(path: &Path) -> Result<List<T>, Error> {
     match direct::read_list(path) {
         Some(values) => Ok(List::Values(values)),
-        None => parse_list(&Source::read(path)?),
+        None => parse_list(Source::read(path)?),
     }
 }
 
-pub(super) fn parse_list<T: Element>(source: &Source) -> Result<List<T>, Error> {
-    file::parse(source, |scanner, _| {
-        let list = scanner.list(Follower::EndOfFile)?;
-        scanner.expect_end().map(|()| list)
-    })
+pub(super) fn parse_list<T: Element>(source: Source) -> Result<List<T>, Error> {
+    file::parse(source, |scanner, _| scanner.list(Follower::EndOfFile))
 }
 
-pub(super) fn parse_faces(source: &Source) -> Result<Faces, Error> {
-    file::parse(source, |scanner, header| {
-        let faces = scanner.faces(header)?;
-        scanner.expect_end().map(|()| faces)
-    })
+pub(super) fn parse_faces(source: Source) -> Result<FaceList, Error> {
+    file::parse(source, |scanner, class| scanner.faces(class)).map(FaceList::Any)
 }
 
-#[cfg(any(fuzzing, test))]
 pub(super) fn assemble(
-    folder: &Path,
-    points: List<[f64; 3]>,
-    faces: Faces,
-    owner: List<u32>,
-    neighbour: List<u32>,
-) -> Result<PolyMesh, Error> {
-    assemble_with(folder, points, FaceList::Any(faces), owner, neighbour, &[])
-}
-
-fn assemble_with(
     folder: &Path,
     points: List<[f64; 3]>,
     faces: FaceList,
@@ -117,14 +100,19 @@ fn assemble_with(
     patches: &[Patch],
 ) -> Result<PolyMesh, Error> {
     let invalid =
-        |name: &str, message: String| Error::new(&folder.join(name), ErrorKind::Invalid, message);
+        |name: &str, message: &str| Error::new(&folder.join(name), ErrorKind::Invalid, message);
     let face_count = faces.len();
     let labels = |name: &str, list: List<u32>, least: usize| {
         let count = list.len();
-        list.expand(face_count).filter(|_| (least..=face_count).contains(&count)).ok_or_else(|| {
-            let remedy = "the files belong to different meshes, so make or copy the mesh again";
-            invalid(name, format!("it lists {count} cells for {face_count} faces; {remedy}"))
-        })
+        match list.expand(face_count) {
+            Some(cells) if (least..=face_count).contains(&count) => Ok(cells),
+            _ => Err(invalid(
+                name,
+                &format!(
+                    "it lists {count} cells for {face_count} faces; the files belong to different meshes, so make or copy the mesh again"
+                ),
+            )),
+        }
     };
     // foam-extend keeps faces that no cell uses after the last patch, with no owner or with −1.
     let used = patches.iter().map(|patch| patch.faces().end).max().unwrap_or(face_count);
@@ -134,9 +122,9 @@ fn assemble_with(
     let mut neighbour = labels("neighbour", neighbour, 0)?;
     // Old meshes list −1 for each boundary face.
     while neighbour.pop_if(|cell| *cell == u32::MAX).is_some() {}
-    let mut points = points.expand(1).ok_or_else(|| {
-        invalid("points", "all points are the same; make the mesh again".to_owned())
-    })?;
+    let mut points = points
+        .expand(1)
+        .ok_or_else(|| invalid("points", "all points are the same; make the mesh again"))?;
     let is_usual = owner.len() == face_count && !patches.iter().any(is_repeated);
     let mesh = match faces {
         FaceList::Equal { corners, points: face_points } if is_usual => {
@@ -175,9 +163,9 @@ fn collapse_repeated(faces: &mut Faces, owner: &[u32], patches: &[Patch]) {
     }
     let faces_of = |patches: Vec<&Patch>| {
         let mut is_member = vec![false; owner.len()];
-        patches
-            .iter()
-            .for_each(|patch| is_member.get_mut(patch.faces()).unwrap_or_default().fill(true));
+        for patch in patches {
+            is_member.get_mut(patch.faces()).unwrap_or_default().fill(true);
+        }
         (0..owner.len()).filter(move |&face| is_member[face])
     };
     let span = |face: usize| faces.offsets[face] as usize..faces.offsets[face + 1] as usize;

@@ -1,12 +1,11 @@
 //! The `boundary` file.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Case;
-use super::dictionary::{Dictionary, Kind, named_dictionaries};
+use super::dictionary::{Dictionary, Entry, Kind, Token, named_dictionaries};
 use crate::error::{Error, ErrorKind, quoted};
 use crate::source::Source;
 
@@ -23,42 +22,25 @@ pub struct Patch {
     groups: Vec<String>,
 }
 
-/// The types of patch that dictate the condition of every field on them.
-fn is_constraint(kind: &str) -> bool {
-    matches!(
-        kind,
-        "empty"
-            | "wedge"
-            | "symmetry"
-            | "symmetryPlane"
-            | "cyclic"
-            | "cyclicSlip"
-            | "cyclicAMI"
-            | "cyclicACMI"
-            | "cyclicPeriodicAMI"
-            | "cyclicRepeatAMI"
-            | "nonuniformTransformCyclic"
-            | "nonConformalCyclic"
-            | "nonConformalError"
-            | "nonConformalProcessorCyclic"
-            | "processor"
-            | "processorCyclic"
-            | "overset"
-            | "internal"
-    )
+/// Whether the condition that a constraint patch dictates needs a `value`. It is `None` for any
+/// other type of patch.
+fn needs_value(kind: &str) -> Option<bool> {
+    match kind {
+        "empty" | "wedge" | "symmetry" | "symmetryPlane" | "internal" => Some(false),
+        "cyclic" | "cyclicSlip" | "nonuniformTransformCyclic" | "nonConformalError" => Some(false),
+        "cyclicAMI" | "cyclicACMI" | "cyclicPeriodicAMI" | "cyclicRepeatAMI" => Some(true),
+        "nonConformalCyclic" | "overset" => Some(true),
+        "processor" | "processorCyclic" | "nonConformalProcessorCyclic" => Some(true),
+        _ => None,
+    }
 }
 
 /// The `inGroups` of a patch or a zone.
 pub(super) fn listed_groups(entries: &Dictionary) -> Vec<String> {
-    let tokens = entries.stated("inGroups").and_then(|entry| entry.known_tokens());
-    let inside = tokens
-        .iter()
-        .flat_map(|tokens| tokens.rest)
-        .skip_while(|token| !matches!(token.kind, Kind::Mark(_)));
-    inside
-        .filter(|token| !matches!(token.kind, Kind::Mark(_)))
-        .map(|token| token.text().into())
-        .collect()
+    let tokens = entries.stated("inGroups").and_then(Entry::known_tokens);
+    let is_mark = |token: &&Token| matches!(token.kind, Kind::Mark(_));
+    let list = tokens.iter().flat_map(|tokens| tokens.rest).skip_while(|token| !is_mark(token));
+    list.filter(|token| !is_mark(token)).map(|token| token.text().into()).collect()
 }
 
 impl Patch {
@@ -102,14 +84,25 @@ impl Patch {
 
     /// Whether its type dictates the condition of every field: `empty`, `cyclic` and so on.
     pub fn is_constraint(&self) -> bool {
-        is_constraint(&self.kind)
+        needs_value(&self.kind).is_some()
+    }
+
+    /// The type of condition that the patch gets in a field that is newly created.
+    pub fn condition_in_new_field(&self) -> &str {
+        match self.kind() {
+            "cyclicPeriodicAMI" => "cyclicAMI",
+            kind if self.is_constraint() => kind,
+            _ => "zeroGradient",
+        }
+    }
+
+    /// Whether the patch needs a `value` in a field that is newly created.
+    pub(super) fn has_value_in_new_field(&self) -> bool {
+        needs_value(&self.kind) == Some(true)
     }
 
     fn parse(name: String, entries: &Dictionary) -> Result<Self, Error> {
-        let text = |keyword| match entries.stated(keyword)?.known_tokens()?.rest {
-            [token] => Some(token.text().into_owned()),
-            _ => None,
-        };
+        let text = |keyword| Some(entries.stated(keyword)?.only_token()?.text().into_owned());
         let lacks = |keyword| {
             let name = quoted(name.as_bytes());
             let message = format!("the patch {name} has no valid `{keyword}`; make the mesh again");
@@ -130,7 +123,7 @@ impl Patch {
         let mut groups = listed_groups(entries);
         let implied = match kind.as_str() {
             wall if wall == "wall" || wall.ends_with("Wall") => Some("wall"),
-            other => is_constraint(other).then_some(other),
+            other => needs_value(other).is_some().then_some(other),
         };
         if let Some(implied) = implied.filter(|name| !groups.iter().any(|group| group == name)) {
             groups.push(implied.to_owned());
@@ -140,7 +133,7 @@ impl Patch {
 }
 
 pub(super) fn parse_patches(source: Source) -> Result<Vec<Patch>, Error> {
-    let items = named_dictionaries(Arc::new(source))?.into_iter();
+    let items = named_dictionaries(source)?.into_iter();
     let mut patches: Vec<_> =
         items.map(|(name, entries)| Patch::parse(name, &entries)).collect::<Result<_, _>>()?;
     // OpenFOAM drops a group that has a patch's name.
@@ -176,11 +169,9 @@ impl Case {
         // Both sides sort a cyclic pair by the name of its half on the lower rank.
         between.sort_by_cached_key(|patch| {
             let [rank, neighbour] = patch.ranks.unwrap_or_default();
-            let half = patch.partner.as_deref();
-            let lower = if rank < neighbour {
-                half
-            } else {
-                half.map(|half| *halves.get(half).unwrap_or(&half))
+            let lower = match patch.partner.as_deref() {
+                Some(half) if rank >= neighbour => halves.get(half).copied().or(Some(half)),
+                half => half,
             };
             (neighbour, lower.map(str::to_owned))
         });

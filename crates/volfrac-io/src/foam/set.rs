@@ -17,7 +17,7 @@ impl Case {
             let message = "there is no such set; make it first, with topoSet for example";
             return Err(Error::new(&folder.join(name), ErrorKind::NotFound, message));
         };
-        parse_set(&Source::read(&path)?, of, of.count_in(mesh))
+        parse_set(Source::read(&path)?, of, of.count_in(mesh))
     }
 
     /// Writes a `cellSet` where OpenFOAM's tools look for it.
@@ -52,10 +52,8 @@ impl Case {
     /// OpenFOAM looks only in the latest `sets` folder, whether or not that has the name.
     fn set_folder(&self, name: &str) -> Result<PathBuf, Error> {
         if !file::is_word(name) || name.ends_with(".gz") {
-            let message = format!(
-                "{} is not a set's name; give one word, such as cutCells",
-                quoted(name.as_bytes())
-            );
+            let name = quoted(name.as_bytes());
+            let message = format!("{name} is not a set's name; give one word, such as cutCells");
             return Err(Error::new(&self.folder, ErrorKind::Invalid, message));
         }
         let latest =
@@ -67,11 +65,11 @@ impl Case {
     }
 }
 
-pub(super) fn parse_set(source: &Source, of: Items, count: usize) -> Result<Vec<usize>, Error> {
-    file::parse(source, |scanner, header| {
+pub(super) fn parse_set(source: Source, of: Items, count: usize) -> Result<Vec<usize>, Error> {
+    file::parse(source, |scanner, class| {
         let word = of.word();
-        if !matches!(header.class.strip_prefix(word), Some("Set" | "ZoneSet")) {
-            let found = quoted(header.class.as_bytes());
+        if !matches!(class.strip_prefix(word), Some("Set" | "ZoneSet")) {
+            let found = quoted(class.as_bytes());
             let message =
                 format!("its class is {found}, where a {word}Set is needed; name another set");
             return Err(Fault::new(ErrorKind::WrongRole, message));
@@ -80,7 +78,6 @@ pub(super) fn parse_set(source: &Source, of: Items, count: usize) -> Result<Vec<
         scanner.encoding.binary = false;
         let labels = scanner.list(Follower::EndOfFile)?;
         let mut members = of.indices(scanner, labels, count)?;
-        scanner.expect_end()?;
         members.sort_unstable();
         members.dedup();
         Ok(members)

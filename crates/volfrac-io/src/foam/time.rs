@@ -94,7 +94,6 @@ impl<'a> Naming<'a> {
 }
 
 /// The entries of `controlDict` that say in what form fields are written.
-#[derive(Default)]
 pub(super) struct Controls {
     pub binary: bool,
     pub compressed: bool,
@@ -107,15 +106,15 @@ impl Case {
         path.map(|path| Ok(file::expand(&path, &surroundings)?.top)).transpose()
     }
 
-    pub(super) fn controls(&self) -> Result<Controls, Error> {
-        let Some(controls) = self.control_dictionary()? else { return Ok(Controls::default()) };
-        // A solver reads either form, so an unknown entry does no harm.
-        let text = |keyword| controls.get(keyword).ok()??.text().ok();
+    pub(super) fn controls(&self) -> Controls {
+        // A solver reads either form, so an unreadable file or an unknown entry does no harm.
+        let controls = self.control_dictionary().ok().flatten();
+        let text = |keyword| controls.as_ref()?.get(keyword).ok()??.text().ok();
         let binary = text("writeFormat") == Some("binary");
         let compressed =
             matches!(text("writeCompression"), Some("on" | "yes" | "true" | "compressed"));
         // OpenFOAM itself never compresses binary files.
-        Ok(Controls { binary, compressed: compressed && !binary })
+        Controls { binary, compressed: compressed && !binary }
     }
 
     /// The name of the folder for a time that the user gave, perhaps with more digits than it has.
@@ -140,17 +139,15 @@ impl Case {
             };
         }
         let part = part.at_latest_time()?;
-        let (own, first) =
-            (part.time()?, name_or_zero(times(&self.folder.join("processor0")).last()));
-        if time_of(&own) != time_of(&first) {
-            let message = format!(
-                "its latest time is {own} but that of processor0 is {first}; choose a time that all have"
-            );
-            return Err(
-                Error::new(&part.folder, ErrorKind::Invalid, message).or_remedy(Remedy::Time)
-            );
+        let latest = part.time()?;
+        let first = name_or_zero(times(&self.folder.join("processor0")).last());
+        if time_of(&latest) == time_of(&first) {
+            return Ok(part);
         }
-        Ok(part)
+        let message = format!(
+            "its latest time is {latest} but that of processor0 is {first}; choose a time that all have"
+        );
+        Err(Error::new(&part.folder, ErrorKind::Invalid, message).or_remedy(Remedy::Time))
     }
 
     /// The name of the time folder that fields are read from and written to.
@@ -192,13 +189,12 @@ impl Case {
                     Err(error) => folder_of(times, time).ok_or(error),
                 }
             }
-            other => Err(start_from.place.error(
-                ErrorKind::Invalid,
-                format!(
-                    "`startFrom` is {}; make it startTime, firstTime or latestTime",
-                    quoted(other.as_bytes())
-                ),
-            )),
+            other => {
+                let other = quoted(other.as_bytes());
+                let message =
+                    format!("`startFrom` is {other}; make it startTime, firstTime or latestTime");
+                Err(start_from.place.error(ErrorKind::Invalid, message))
+            }
         }
     }
 }

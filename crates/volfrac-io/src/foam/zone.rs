@@ -1,7 +1,5 @@
 //! The `cellZones` and `faceZones` files.
 
-use std::sync::Arc;
-
 use mesh_core::{CellId, Mesh};
 
 use super::dictionary::{Dictionary, named_dictionaries};
@@ -29,7 +27,9 @@ impl Items {
         }
     }
 
-    pub(super) fn count_in(self, mesh: &impl Mesh) -> usize {
+    /// The number of cells or faces in a mesh.
+    #[doc(hidden)]
+    pub fn count_in(self, mesh: &impl Mesh) -> usize {
         match self {
             Self::Cells => mesh.cell_count(),
             Self::Faces => mesh.face_count(),
@@ -76,7 +76,7 @@ impl Case {
         let Some(source) = self.zone_file(of)? else { return Ok(None) };
         let count = of.count_in(mesh);
         let mut members: Option<Vec<bool>> = None;
-        for (name, entries) in named_dictionaries(Arc::new(source))? {
+        for (name, entries) in named_dictionaries(source)? {
             if wanted(&name) || listed_groups(&entries).iter().any(|group| wanted(group)) {
                 let members = members.get_or_insert_with(|| vec![false; count]);
                 labels(&entries, of, count)?.into_iter().for_each(|index| members[index] = true);
@@ -97,7 +97,7 @@ pub(super) fn parse_zone(
     name: &str,
     cell_count: usize,
 ) -> Result<Vec<CellId>, Error> {
-    let (path, zones) = (source.path.clone(), named_dictionaries(Arc::new(source))?);
+    let (path, zones) = (source.path.clone(), named_dictionaries(source)?);
     let Some((_, entries)) = zones.iter().rfind(|zone| zone.0 == name) else {
         let names = Vec::from_iter(zones.iter().map(|zone| quoted(zone.0.as_bytes())));
         let known = if names.is_empty() { "none".to_owned() } else { names.join(", ") };

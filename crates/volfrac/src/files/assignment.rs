@@ -71,11 +71,8 @@ impl Assignment {
         if stored.has_function(patch) {
             return Condition::Functional;
         }
-        stored
-            .condition(patch)
-            .ok()
-            .flatten()
-            .map_or(Condition::Unknown, |kind| Condition::of_type(&kind))
+        let kind = stored.condition(patch).ok().flatten();
+        kind.map_or(Condition::Unknown, |kind| Condition::of_type(&kind))
     }
 
     /// Returns the patch's stored `value`, or if it has none, the new values of the cells beside
@@ -104,13 +101,13 @@ impl Assignment {
         patches: &[Patch],
     ) -> Result<StagedField, Error> {
         let across = self.across_ranks(part, comm)?;
-        let own = self.patches.iter().map(|(index, values)| (&patches[*index], values));
+        let written = self.patches.iter().map(|(index, values)| (&patches[*index], values));
         let [kg, m, s, kelvin] = self.dimensions;
         let field = Field::new(&self.name, &self.cells)
             .components(self.components)
             .dimensions([kg, m, s, kelvin, 0, 0, 0])
             .record(self.record.as_deref());
-        let field = own
+        let field = written
             .filter(|(patch, _)| !patch.faces().is_empty())
             .chain(part.processor_patches.iter().zip(&across))
             .fold(field, |field, (patch, values)| field.patch_values(patch.name(), values));
@@ -128,11 +125,10 @@ impl Assignment {
         }
         let incoming = comm.exchange(outgoing.clone());
         let stray = (0..comm.size()).find(|&rank| incoming[rank].len() != outgoing[rank].len());
-        comm.agree(stray.map_or(Ok(()), |rank| {
-            Err(part.fault(format!(
-                "its patches do not match those of processor{rank}; decompose the case again"
-            )))
-        }))?;
+        let reason = stray.map(|rank| {
+            format!("its patches do not match those of processor{rank}; decompose the case again")
+        });
+        part.refuse_any(comm, reason)?;
         let mut unread: Vec<_> = incoming.into_iter().map(Vec::into_iter).collect();
         let of_patch = |patch: &Patch| {
             unread[neighbour(patch)].by_ref().take(patch.faces().len() * self.components).collect()

@@ -9,7 +9,6 @@ use volfrac_io::{Dimensions, SphereFile};
 
 use super::source::{Origin, PlacedFile, Source};
 use crate::Error;
-use crate::phase::text::shortened;
 use crate::phase::{Formula, PeriodicBox, Phase, Placement, Profile, Shape};
 
 /// The bodies of some [`Source`]s: first each shape, formula and list of spheres, and then one
@@ -23,13 +22,13 @@ pub struct Bodies {
 /// A body, with the name to give it in a message.
 #[derive(Clone, Debug)]
 pub struct NamedBody {
-    name: String,
-    content: Content,
-    is_flipped: bool,
+    pub(super) name: String,
+    pub(super) content: Content,
+    pub(super) is_flipped: bool,
 }
 
 #[derive(Clone, Debug)]
-enum Content {
+pub(super) enum Content {
     Surface(Arc<Surface>),
     Spheres(Shape),
     Shape(Shape),
@@ -50,11 +49,6 @@ impl Bodies {
     ) -> Result<Self, Error> {
         let (mut bodies, mut groups) = (Vec::new(), Vec::<Vec<&PlacedFile>>::new());
         for Source(origin) in sources {
-            let named = |text: &String, content, is_flipped| NamedBody {
-                name: shortened(text),
-                content,
-                is_flipped,
-            };
             match origin {
                 Origin::Triangles(file) => {
                     match groups.iter_mut().find(|group| group[0].steps == file.steps) {
@@ -64,18 +58,13 @@ impl Bodies {
                 }
                 Origin::Spheres(file) => bodies.push(read_spheres(file, placement)?),
                 Origin::Profile(file) => bodies.push(read_profile(file, placement)?),
-                Origin::Shape { text, shape, flips } => {
-                    bodies.push(named(text, Content::Shape(shape.clone()), *flips))
-                }
-                Origin::Formula { text, formula, flips } => {
-                    bodies.push(named(text, Content::Formula(formula.clone()), *flips))
-                }
+                Origin::Text(body) => bodies.push(body.clone()),
             }
         }
         let surfaces: Vec<_> =
             groups.par_iter().map(|files| read_surface(files, placement, options)).collect();
         for surface in surfaces {
-            bodies.extend(surface?);
+            bodies.push(surface?);
         }
         Ok(Self { bodies })
     }
@@ -117,8 +106,10 @@ impl NamedBody {
 
     /// The body's triangles, if it is a surface and was not flipped.
     pub fn surface(&self) -> Option<&Arc<Surface>> {
-        let Content::Surface(surface) = &self.content else { return None };
-        Some(surface).filter(|_| !self.is_flipped)
+        match &self.content {
+            Content::Surface(surface) if !self.is_flipped => Some(surface),
+            _ => None,
+        }
     }
 
     /// The body's volume, as [`Surface::volume`] or [`Shape::volume`] gives it. It is `None` for a
@@ -138,21 +129,20 @@ pub(super) fn in_body(name: impl ToString, cause: impl Into<Error>) -> Error {
     Error::InBody { name: name.to_string(), cause: Box::new(cause.into()) }
 }
 
-/// Reads some triangle files, and repairs them together as one surface.
+/// Reads one or more triangle files, and repairs them together as one surface.
 fn read_surface(
     files: &[&PlacedFile],
     placement: &Placement,
     options: SurfaceOptions,
-) -> Result<Option<NamedBody>, Error> {
+) -> Result<NamedBody, Error> {
     let soups: Vec<_> = files.par_iter().map(|file| read_soup(file, placement)).collect();
-    let mut soups = soups.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter();
-    let (Some(mut soup), name) = (soups.next(), list(files)) else { return Ok(None) };
+    let mut others = soups.into_iter().collect::<Result<Vec<_>, _>>()?;
+let (mut soup, name) = (others.remove(0), list(files));
     let (options, is_flipped) = (files[0].options(options), files[0].steps.flips);
-    let surface = soups
-        .try_for_each(|other| soup.append(other))
-        .and_then(|()| Surface::from_soup(soup, options));
+    let joined = others.into_iter().try_for_each(|other| soup.append(other));
+let surface = joined.and_then(|()| Surface::from_soup(soup, options));
     let surface = surface.map_err(|cause| in_body(&name, cause))?;
-    Ok(Some(NamedBody { name, content: Content::Surface(Arc::new(surface)), is_flipped }))
+    Ok(NamedBody { name, content: Content::Surface(Arc::new(surface)), is_flipped })
 }
 
 fn read_soup(file: &PlacedFile, placement: &Placement) -> Result<Soup, Error> {
@@ -195,12 +185,7 @@ impl TryFrom<SphereFile> for Shape {
 fn read_spheres(file: &PlacedFile, placement: &Placement) -> Result<NamedBody, Error> {
     let shape = Shape::try_from(volfrac_io::read_spheres(&file.path)?);
     let shape = shape.and_then(|shape| shape.placed(&placement.then(&file.steps.placement)));
-    let shape = shape.map_err(|cause| in_body(&file.name, cause))?;
-    Ok(NamedBody {
-        name: file.name.clone(),
-        content: Content::Spheres(shape),
-        is_flipped: file.steps.flips,
-    })
+    body_of(file, shape.map(Content::Spheres))
 }
 
 fn read_profile(file: &PlacedFile, placement: &Placement) -> Result<NamedBody, Error> {
@@ -209,14 +194,14 @@ fn read_profile(file: &PlacedFile, placement: &Placement) -> Result<NamedBody, E
         2 => Profile::new(&Vec::from_iter(table.points().iter().map(|&[x, y, _]| [x, y]))),
         _ => Profile::in_space(table.points()),
     };
-    let profile = profile
-        .map_err(|cause| in_body(&file.name, cause))?
-        .placed(&placement.then(&file.steps.placement));
-    Ok(NamedBody {
-        name: file.name.clone(),
-        content: Content::Profile(profile),
-        is_flipped: file.steps.flips,
-    })
+    let placement = placement.then(&file.steps.placement);
+    body_of(file, profile.map(|profile| Content::Profile(profile.placed(&placement))))
+}
+
+/// Gives the name of a file to the body that was made from it, or to the error in making that.
+fn body_of(file: &PlacedFile, content: Result<Content, Error>) -> Result<NamedBody, Error> {
+    let content = content.map_err(|cause| in_body(&file.name, cause))?;
+    Ok(NamedBody { name: file.name.clone(), content, is_flipped: file.steps.flips })
 }
 
 /// Joins the names of the first few files into one name for messages.

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::thread;
 
 use mesh_core::{FaceId, Mesh, PolyMesh};
+use rustc_hash::FxHashSet;
 use volfrac_io::foam::{Case, Fluid, Patch, StoredField};
 
 use super::Fields;
@@ -39,21 +40,21 @@ impl CasePart {
         for name in fields.written() {
             case.check_target(name)?;
         }
-        let names = || fields.written().chain(&fields.excluded);
-        if let Some((_, name)) = names()
-            .enumerate()
-            .find(|(index, name)| names().take(*index).any(|other| other == *name))
+        let mut names = fields.written().chain(&fields.excluded);
+let mut seen = FxHashSet::default();
+if let Some(name) = names.find(|&name| !seen.insert(name))
         {
-            return Err(bad_case(
-                &case,
-                format!("the field {name} is named twice; give each part of the job its own"),
-            ));
+            let reason =
+                format!("the field {name} is named twice; give each part of the job its own");
+            return Err(bad_case(&case, reason));
         }
         let (mesh, mut blend) = (case.read_mesh()?, Blend::default());
         if let Some(zone) = &fields.zone {
             blend = blend.within(case.read_cell_zone(&mesh, zone)?);
         }
-        if let Some(name) = fields.fraction.as_ref().filter(|_| fields.adds) {
+        if fields.adds
+            && let Some(name) = &fields.fraction
+        {
             let held = read_fractions(&case, &mesh, name)?;
             blend = blend.adding_to(held.unwrap_or_else(|| vec![0.0; mesh.cell_count()]));
         }
@@ -102,10 +103,9 @@ impl CasePart {
                     work(&agree_plainly(&ranks, Self::read_processor(processor, fields))?, &ranks)
                 };
                 thread::Builder::new().spawn_scoped(scope, run).map_err(|error| {
-                    bad_case(
-                        case,
-                        format!("cannot start a thread for each processor folder: {error}"),
-                    )
+                    let reason =
+                        format!("cannot start a thread for each processor folder: {error}");
+                    bad_case(case, reason)
                 })
             };
             let threads: Vec<_> =
@@ -159,28 +159,26 @@ impl CasePart {
     /// Checks that each processor patch fits the mesh, and borders on one of the `ranks`.
     pub(super) fn check_patches(&self, ranks: usize) -> Result<(), Error> {
         let fits = |patch: &&Patch| {
-            (patch.faces().is_empty() || patch.faces().end <= self.mesh.face_count())
-                && patch.neighbour_rank().is_some_and(|rank| rank < ranks)
+            self.fits(patch) && patch.neighbour_rank().is_some_and(|rank| rank < ranks)
         };
         self.processor_patches.iter().find(|patch| !fits(patch)).map_or(Ok(()), |patch| {
             let reason = format!("the patch {} does not fit the mesh, or borders a processor folder that is missing; decompose the case again", patch.name());
-            Err(bad_case(&self.case, reason))
+            Err(self.fault(reason))
         })
+    }
+
+    /// Whether the mesh has all the faces of a patch.
+    fn fits(&self, patch: &Patch) -> bool {
+        patch.faces().is_empty() || patch.faces().end <= self.mesh.face_count()
     }
 
     /// Reads the part's own patches, which are those that do not lie between ranks.
     pub(super) fn own_patches(&self, comm: &Comm<'_>) -> Result<Vec<Patch>, Error> {
         let mut patches = comm.agree(self.case.read_patches().map_err(Error::from))?;
         patches.retain(|patch| !patch.is_between_ranks());
-        let misfit = patches
-            .iter()
-            .find(|patch| !patch.faces().is_empty() && patch.faces().end > self.mesh.face_count());
-        comm.agree(misfit.map_or(Ok(()), |patch| {
-            Err(self.fault(format!(
-                "the patch {} does not fit the mesh; make the mesh again",
-                patch.name()
-            )))
-        }))?;
+        let misfit = patches.iter().find(|patch| !self.fits(patch)).map(Patch::name);
+        let reason = |name| format!("the patch {name} does not fit the mesh; make the mesh again");
+self.refuse_any(comm, misfit.map(reason))?;
         Ok(patches)
     }
 
@@ -191,12 +189,19 @@ impl CasePart {
         comm: &Comm<'_>,
         patches: &[Patch],
     ) -> Result<(), Error> {
-        let own: Vec<_> = patches.iter().map(|patch| patch.name().to_owned()).collect();
+        let names: Vec<_> = patches.iter().map(|patch| patch.name().to_owned()).collect();
         let reason =
             "its patches are not those of the other processor folders; decompose the case again";
-        comm.agree(
-            (comm.union_of_names(&own) == own).then_some(()).ok_or_else(|| self.fault(reason)),
-        )
+        self.refuse_any(comm, (comm.union_of_names(&names) != names).then_some(reason))
+    }
+
+    /// Fails on all ranks if any of them has a `reason` to refuse its part.
+    pub(super) fn refuse_any(
+        &self,
+        comm: &Comm<'_>,
+        reason: Option<impl Into<String>>,
+    ) -> Result<(), Error> {
+        comm.agree(reason.map_or(Ok(()), |reason| Err(self.fault(reason))))
     }
 
     pub(super) fn fault(&self, reason: impl Into<String>) -> Error {
@@ -237,14 +242,10 @@ fn bad_case(case: &Case, reason: String) -> Error {
 /// Reads a field if it exists, and checks that its values are volume fractions.
 fn read_fractions(case: &Case, mesh: &PolyMesh, name: &str) -> Result<Option<Vec<f64>>, Error> {
     let Some(values) = case.read_field(mesh, name)? else { return Ok(None) };
-    match first_stray(&values) {
-        Some(cell) => Err(bad_case(
-            case,
-            format!(
-                "the field {name} is {} in cell {cell}, so it is no volume fraction; name another",
-                values[cell]
-            ),
-        )),
-        None => Ok(Some(values)),
-    }
+    let Some(cell) = first_stray(&values) else { return Ok(Some(values)) };
+    let value = values[cell];
+    let reason = format!(
+        "the field {name} is {value} in cell {cell}, so it is no volume fraction; name another"
+    );
+    Err(bad_case(case, reason))
 }

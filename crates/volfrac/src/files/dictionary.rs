@@ -2,15 +2,15 @@
 
 use std::path::Path;
 
-use volfrac_io::foam::Case;
-use volfrac_io::foam::set_fields::{self, Region, Target, Value};
+use volfrac_io::foam::set_fields::{self, Region, Value};
+use volfrac_io::foam::{Case, Items};
 
 use super::assignment::Assignment;
 use super::bodies::in_body;
 use super::cover::Cover;
 use super::job::Job;
 use super::overlay::{Layer, Reach};
-use super::quantity::{Quantity, phase_of_fraction};
+use super::quantity::Quantity;
 use super::regions::{Resolver, Surfaces};
 use super::{Applied, CasePart};
 use crate::context::Context;
@@ -93,10 +93,8 @@ impl SetFields {
             self.add_region(&mut job, region).map_err(|cause| in_body(&region.name, cause))?;
         }
 
-        let covering = covering.into_iter().filter_map(|place| match &job.layers[place].reach {
-            Reach::Cells(shares) => Some(job.layers[place].alone(shares)),
-            Reach::Faces { .. } => None,
-        });
+        let covering = covering.into_iter().map(|place| &job.layers[place]);
+        let covering = covering.filter_map(|layer| Some(layer.alone(layer.cells()?)));
         let (_, uncovered) =
             stack(comm, context.cells.len(), &Vec::from_iter(covering), |_, phase, cells| {
                 uncovered_cells(&job.context, comm, phase, cells, &mut Vec::new())
@@ -118,9 +116,8 @@ impl SetFields {
         let mut stored = part.read_stored(comm, name)?;
         let is_constant = comm.count(stored.is_some().into()) == 0;
         if is_constant {
-            stored = comm.agree(
-                part.case().in_constant().read_stored_field(part.mesh(), name).map_err(Error::from),
-            )?;
+            let constant = part.case().in_constant().read_stored_field(part.mesh(), name);
+            stored = comm.agree(constant.map_err(Error::from))?;
         }
         if comm.count(stored.is_some().into()) == 0 {
             let near = part.case().near_field(name);
@@ -129,28 +126,24 @@ impl SetFields {
                 part.case().check_target(name)?;
             }
             let near = near.map(|near| format!("; was {near} meant?")).unwrap_or_default();
-            job.remarks.push(Remark::warning(format!(
-                "the case has no field {name}, so it was skipped{near}"
-            )));
+            let text = format!("the case has no field {name}, so it was skipped{near}");
+            job.remarks.push(Remark::warning(text));
             return Ok(());
         }
         let given = Vec::from_iter(
             self.values().filter(|value| value.field == name).map(|value| &value.components[..]),
         );
         let checked = || {
-            let lacking = || {
-                part.fault(format!("the field {name} is missing from this processor folder; decompose the case again"))
+            let Some(stored) = stored else {
+                return Err(part.fault(format!("the field {name} is missing from this processor folder; decompose the case again")));
             };
-            let stored = stored.ok_or_else(lacking)?;
             let components = stored.components();
             if let Some(value) = given.iter().find(|value| value.len() != components) {
                 let given = value.len();
                 return Err(part.fault(format!("the field {name} has {components} numbers in each cell, but the dictionary gives it {given}; correct its type there")));
             }
-            let field = Assignment {
-                is_constant,
-                ..Assignment::new(name, Some(stored), components, [0; 4])
-            };
+            let mut field = Assignment::new(name, Some(stored), components, [0; 4]);
+            field.is_constant = is_constant;
             field.home(part.case()).check_target(name)?;
             Ok(field)
         };
@@ -160,16 +153,11 @@ impl SetFields {
             .filter(|(_, patch)| self.entries.extrapolates(patch.name(), name))
             .map(|(index, _)| index)
             .collect();
-        let field = job.add_field(
-            comm.agree(checked())?,
-            &given,
-            default.map(|value| &value.components[..]),
-        );
+        let default = default.map(|value| &value.components[..]);
+        let field = job.add_field(comm.agree(checked())?, &given, default);
         field.extrapolated = extrapolated;
         if self.entries.is_fraction {
-            field.quantity = Quantity::PhaseFraction(
-                phase_of_fraction(name, &part.fluids).unwrap_or_else(|| name.to_owned()),
-            );
+            field.quantity = Quantity::fraction(name, &part.fluids);
         }
         Ok(())
     }
@@ -201,20 +189,18 @@ impl SetFields {
                 patches.iter().all(Option::is_none).then_some("face of a patch")
             }
         });
-        let empty = empty.map(|item| {
-            Remark::warning(format!("it covers no {item}; check its position, units or names"))
-        });
-        job.remarks.extend(empty.map(|remark| remark.about(&region.name)));
+        if let Some(item) = empty {
+            let text = format!("it covers no {item}; check its position, units or names");
+            job.remarks.push(Remark::warning(text).about(&region.name));
+        }
 
         // setAlphaField also gives every patch its wet fractions.
         if self.entries.is_fraction {
             let phase = layers[0].phase.clone();
             let wet =
                 job.by_patch(wet_fractions(&job.context, job.comm, &phase, &job.open_faces())?);
-            let reach = Reach::Faces {
-                patches: wet.into_iter().map(|wet| Some(shares(wet))).collect(),
-                resets: true,
-            };
+            let patches = wet.into_iter().map(|wet| Some(shares(wet))).collect();
+            let reach = Reach::Faces { patches, resets: true };
             layers.push(Layer { values: region.values.clone(), phase, is_confined: false, reach });
         }
         job.layers.extend(layers);
@@ -230,20 +216,11 @@ impl SetFields {
         region: &Region,
         values: Vec<Value>,
     ) -> Result<(Layer<'a>, Vec<Warning>), Error> {
-        let Job { part, comm, ref patches, .. } = *job;
-        let resolver = Resolver {
-            part,
-            context,
-            comm,
-            patches,
-            surfaces: &self.surfaces,
-            target: region.target,
-            swell: 0.0,
-        };
+        let resolver = Resolver::new(job, context, &self.surfaces, region.target);
         let mut cover = resolver.cover(&region.source)?;
         let (reach, warnings) = match region.target {
-            Target::Cells => {
-                let found = cover.phase.as_ref().map(|phase| cell_shares(context, comm, phase));
+            Items::Cells => {
+                let found = cover.phase.as_ref().map(|phase| cell_shares(context, job.comm, phase));
                 let (mut cells, warnings) = found.transpose()?.unwrap_or_default();
                 if cover.selected.is_some() || cover.dropped.is_some() {
                     let all = dense(&cells, context.cells.len()).into_iter().enumerate();
@@ -251,23 +228,15 @@ impl SetFields {
                 }
                 (Reach::Cells(cells), warnings)
             }
-            Target::Faces => {
-                let swollen = || {
-                    Resolver { swell: SWELL * context.bounds.magnitude(), ..resolver }
-                        .cover(&region.source)
-                };
-                (
-                    Reach::Faces {
-                        patches: patch_shares(job, context, &mut cover, swollen)?,
-                        resets: false,
-                    },
-                    Vec::new(),
-                )
+            Items::Faces => {
+                let swollen = Resolver { swell: SWELL * context.bounds.magnitude(), ..resolver };
+                let patches =
+                    patch_shares(job, context, &mut cover, || swollen.cover(&region.source))?;
+                (Reach::Faces { patches, resets: false }, Vec::new())
             }
         };
-        let (phase, is_confined) =
-            (cover.phase.unwrap_or_else(Phase::empty), cover.dropped.is_some());
-        Ok((Layer { values, phase, is_confined, reach }, warnings))
+        let phase = cover.phase.unwrap_or_else(Phase::empty);
+        Ok((Layer { values, phase, is_confined: cover.dropped.is_some(), reach }, warnings))
     }
 }
 

@@ -10,7 +10,7 @@ use super::conditions::Condition;
 use super::fields::Setting;
 use super::job::Job;
 use super::overlay::{Layer, Reach};
-use super::quantity::{Quantity, is_named_like_a_distance, phase_of_fraction, usual_dimensions};
+use super::quantity::{Quantity, is_named_like_a_distance, usual_dimensions};
 use super::{Applied, CasePart, Report};
 use crate::Error;
 use crate::context::Context;
@@ -74,8 +74,8 @@ impl<'a> Job<'_, 'a> {
         let mut values = Vec::new();
         if let Some(name) = &part.fields.fraction {
             let field = comm.agree(part.fraction_field(name, part.read_stored(comm, name)?))?;
-            let phase = phase_of_fraction(name, &part.fluids).unwrap_or_else(|| name.clone());
-            self.add_field(field, &[], Some(&[0.0])).quantity = Quantity::PhaseFraction(phase);
+            self.add_field(field, &[], Some(&[0.0])).quantity =
+                Quantity::fraction(name, &part.fluids);
             values.push(Value { field: name.clone(), components: vec![1.0] });
         }
         for setting @ Setting { name, inside, outside } in &part.fields.settings {
@@ -88,12 +88,9 @@ impl<'a> Job<'_, 'a> {
             part.check_same_patches(comm, &self.patches)?;
             comm.agree(part.check_named_patches(&self.patches))?;
         }
-        let distances = part
-            .fields
-            .distance
-            .as_ref()
-            .map(|name| comm.agree(part.distance_field(name, part.read_stored(comm, name)?)));
-        Ok((values, distances.transpose()?))
+        let Some(name) = &part.fields.distance else { return Ok((values, None)) };
+        let distances = comm.agree(part.distance_field(name, part.read_stored(comm, name)?))?;
+        Ok((values, Some(distances)))
     }
 
     /// Computes the fields from an immersion. `phase` is needed only for patches and labels.
@@ -107,14 +104,12 @@ impl<'a> Job<'_, 'a> {
         let Self { part, comm, .. } = self;
         let blended = part.blend().apply(self.context.cells, comm, &immersion.outputs)?;
         let (mixed, labels) = self.part_labels(values);
-        let phase =
-            match phase {
-                Some(phase) => phase,
-                None if labels.is_empty() && part.fields.patches.is_empty() => Phase::empty(),
-                None => return Err(part.fault(
-                    "the values of patches and of labels need the phase itself; use CasePart::fill",
-                )),
-            };
+        if phase.is_none() && !(labels.is_empty() && part.fields.patches.is_empty()) {
+            let reason =
+                "the values of patches and of labels need the phase itself; use CasePart::fill";
+            return Err(part.fault(reason));
+        }
+        let phase = phase.unwrap_or_else(Phase::empty);
         self.hear(None, &phase, immersion.warnings(), values);
         self.remarks.extend(blend_remarks(&blended));
 
@@ -137,13 +132,11 @@ impl<'a> Job<'_, 'a> {
             let missing =
                 || part.fault("the immersion has no distances; use this part's own immerser");
             field.cells = comm.agree(immersion.cell_distances().ok_or_else(missing))?.to_vec();
-            let following = applied
-                .patches
-                .iter()
-                .enumerate()
-                .filter(|(_, patch)| field.condition(patch) == Condition::FollowsCells);
-            field.patches =
-                following.map(|(index, patch)| (index, field.beside(part.mesh(), patch))).collect();
+            for (index, patch) in applied.patches.iter().enumerate() {
+                if field.condition(patch) == Condition::FollowsCells {
+                    field.patches.push((index, field.beside(part.mesh(), patch)));
+                }
+            }
             applied.assignments.push(field);
         }
         Ok(applied)
@@ -172,13 +165,10 @@ impl<'a> Job<'_, 'a> {
                 patches.map(|(patch, wet)| self.part.fields.names(patch).then(|| shares(wet)));
             reaches.push(Reach::Faces { patches: patches.collect(), resets: true });
         }
-        let layer = |reach| Layer {
-            values: values.clone(),
-            phase: phase.clone(),
-            is_confined: false,
-            reach,
-        };
-        self.layers.extend(reaches.into_iter().map(layer));
+        for reach in reaches {
+            let (values, phase) = (values.clone(), phase.clone());
+            self.layers.push(Layer { values, phase, is_confined: false, reach });
+        }
         Ok(())
     }
 }
@@ -236,11 +226,8 @@ impl CasePart {
             return Err(self.fault(format!("the field {name} has {components} numbers in each cell, but was given {given}; write a vector as (1 0 0)")));
         }
         if stored.is_none() && outside.is_none() {
-            let near = self
-                .case()
-                .near_field(name)
-                .map(|near| format!("was {near} meant? "))
-                .unwrap_or_default();
+            let near = self.case().near_field(name);
+            let near = near.map(|near| format!("was {near} meant? ")).unwrap_or_default();
             let reason = format!(
                 "there is no field {name} to keep outside the phase; {near}to create it, give that value too"
             );

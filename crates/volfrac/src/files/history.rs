@@ -133,11 +133,12 @@ impl History {
             recipes.remove(item);
         }
         for (index, shared) in mixture.shared().enumerate() {
-            let earlier = recipes.remove(&shared.item).filter(|_| shared.rest.is_none());
-            let mut recipe = earlier.unwrap_or_else(|| Recipe {
-                base: mixture.rest_value(&shared, items).to_vec(),
-                steps: Vec::new(),
-            });
+            let mut recipe = match recipes.remove(&shared.item) {
+                Some(earlier) if shared.rest.is_none() => earlier,
+                _ => {
+                    Recipe { base: mixture.rest_value(&shared, items).to_vec(), steps: Vec::new() }
+                }
+            };
             recipe.steps.extend(weights.steps(index, &shared).map(|(slot, share)| Step {
                 region: regions[slot],
                 value: mixture.values[slot].to_vec(),
@@ -161,8 +162,9 @@ impl History {
         }
         if items != held {
             self.forget(site);
-            let entry = (!recipes.is_empty()).then(|| Entry { result: digest(items), recipes });
-            self.0.extend(entry.map(|entry| (site.to_owned(), entry)));
+            if !recipes.is_empty() {
+                self.0.insert(site.to_owned(), Entry { result: digest(items), recipes });
+            }
         }
     }
 }

@@ -1,13 +1,11 @@
 //! Warns of boundary conditions that may keep a solver from doing what a job meant.
 
 use mesh_core::FaceId;
-use volfrac_io::foam::set_fields::Target;
-use volfrac_io::foam::{Patch, StoredField};
+use volfrac_io::foam::{Items, Patch, StoredField};
 
 use super::assignment::Assignment;
 use super::conditions::Condition;
 use super::job::{Job, JobField};
-use super::overlay::Reach;
 use super::quantity::Quantity;
 use super::regions::{Resolver, Surfaces};
 use crate::pipeline::faces::contains_face_centres;
@@ -43,32 +41,25 @@ impl Job<'_, '_> {
                 .union_of_names(&Vec::from_iter(patches.map(|(_, patch)| patch.name().to_owned())))
         };
         let name = &field.name;
-        let is_placed = self
-            .layers
-            .iter()
-            .any(|layer| matches!(layer.reach, Reach::Cells(_)) && layer.value(name).is_some());
-        let contradicted = |is_functional: bool| {
-            names(&|index, patch| {
+        let is_placed = self.layers.iter().any(|layer| layer.sets_cells_of(name));
+        let mut warnings = Vec::new();
+        for (is_functional, advice) in [
+            (false, "write the patch too, by a source of faces in a dictionary or by its name"),
+            (true, "correct its function, or make it fixedValue and write the patch too"),
+        ] {
+            let is_at_fault = |index, patch: &Patch| {
                 is_placed
                     && matches!(quantity, Quantity::PhaseFraction(_))
                     && (field.condition(patch) == Condition::Functional) == is_functional
                     && !field.is_written(index)
                     && self.is_contradicted(field, patch)
-            })
-        };
-        let contradiction = |patch: &str, advice: &str| {
-            Remark::warning(format!(
-                "{name} has a fixed value on the patch {patch} that contradicts the phase beside it; unless that is meant, {advice}"
-            ))
-        };
-        let mut warnings = Vec::new();
-        for patch in contradicted(false) {
-            let advice = "write the patch too, by a source of faces in a dictionary or by its name";
-            warnings.push(contradiction(&patch, advice).remedied_by(Remedy::Patch(patch)));
-        }
-        for patch in contradicted(true) {
-            let advice = "correct its function, or make it fixedValue and write the patch too";
-            warnings.push(contradiction(&patch, advice).remedied_by(Remedy::Patch(patch)));
+            };
+            for patch in names(&is_at_fault) {
+                let warning = Remark::warning(format!(
+                    "{name} has a fixed value on the patch {patch} that contradicts the phase beside it; unless that is meant, {advice}"
+                ));
+                warnings.push(warning.remedied_by(Remedy::Patch(patch)));
+            }
         }
         for patch in names(&|index, patch| {
             field.is_written(index) && field.condition(patch) == Condition::FixedByFunction
@@ -98,22 +89,14 @@ impl Job<'_, '_> {
     /// since other ranks may have no faces of the patch.
     fn zonal_values(&self, stored: &StoredField, patch: &Patch) -> Option<Vec<f64>> {
         let function = self.part.case().read_zonal_function(stored, patch)?;
-        let Self { part, ref patches, .. } = *self;
         let (context, comm) = (&self.by_centres(), &Comm::alone());
         let faces = Vec::from_iter(patch.faces().map(FaceId::new));
         let mut values = vec![function.defaults[0].components[0]; faces.len()];
         for region in &function.regions {
             let mut surfaces = Surfaces::default();
             surfaces.read(&region.source).ok()?;
-            let resolver = Resolver {
-                part,
-                context,
-                comm,
-                patches,
-                surfaces: &surfaces,
-                target: Target::Faces,
-                swell: 0.0,
-            };
+            let resolver =
+                Resolver { comm, ..Resolver::new(self, context, &surfaces, Items::Faces) };
             let cover = resolver.cover(&region.source).ok()?;
             let holds = match &cover.phase {
                 Some(phase) => contains_face_centres(context, comm, phase, &faces).ok()?,

@@ -10,7 +10,7 @@ use volfrac_io::foam::{Patch, StoredField, Units};
 use super::assignment::Assignment;
 use super::densities::Densities;
 use super::history::History;
-use super::overlay::{Layer, Overlay, Reach};
+use super::overlay::{Layer, Overlay};
 use super::quantity::Quantity;
 use super::report::{FieldReport, Mean, Report};
 use super::{Applied, CasePart};
@@ -58,12 +58,11 @@ impl<'r, 'a> Job<'r, 'a> {
         context: &Context<'r>,
         comm: &'r Comm<'r>,
     ) -> Result<Self, Error> {
-        let (mesh, own) = (context.cells.mesh, part.mesh());
-        let fits = [mesh.cell_count(), mesh.face_count()] == [own.cell_count(), own.face_count()];
-        comm.agree(
-            fits.then_some(())
-                .ok_or_else(|| part.fault("the immerser is of another mesh; use this part's own")),
-        )?;
+        let mesh = context.cells.mesh;
+        let fits = mesh.cell_count() == part.mesh().cell_count()
+            && mesh.face_count() == part.mesh().face_count();
+        let reason = "the immerser is of another mesh; use this part's own";
+        part.refuse_any(comm, (!fits).then_some(reason))?;
         let (fields, layers, remarks, misses) = Default::default();
         let (patches, is_strict) = (part.own_patches(comm)?, context.strict);
         let context = Context { strict: false, ..*context };
@@ -111,15 +110,10 @@ impl<'r, 'a> Job<'r, 'a> {
     /// Splits the values of a region into those that are averaged in cut cells, and the labels,
     /// which the cell centre decides.
     pub(super) fn part_labels(&self, values: &[Value]) -> (Vec<Value>, Vec<Value>) {
-        let is_label = |name: &str| {
-            self.fields
-                .iter()
-                .any(|field| field.assignment.name == name && field.quantity == Quantity::Label)
-        };
-        values
-            .iter()
-            .cloned()
-            .partition(|value| self.context.whole_cells || !is_label(&value.field))
+        let labels = self.fields.iter().filter(|field| field.quantity == Quantity::Label);
+        let is_label = |name: &str| labels.clone().any(|field| field.assignment.name == name);
+        let is_mixed = |value: &Value| self.context.whole_cells || !is_label(&value.field);
+        values.iter().cloned().partition(is_mixed)
     }
 
     /// Returns the context for labels, in which a region covers whole cells by their centres.
@@ -136,17 +130,16 @@ impl<'r, 'a> Job<'r, 'a> {
         warnings: &[Warning],
         values: &[Value],
     ) {
-        for (warning, remark) in warnings.iter().zip(phase.remarks(warnings)) {
-            let mut remark = name.into_iter().fold(remark, Remark::about);
-            // The caller's options do not affect a dictionary's region, so the remedy is dropped.
-            remark.remedy.take_if(|_| name.is_some());
+        for (warning, mut remark) in warnings.iter().zip(phase.remarks(warnings)) {
+            if let Some(name) = name {
+                // The caller's options do not affect a dictionary's region, so they are no remedy.
+                remark = Remark { remedy: None, ..remark.about(name) };
+            }
             if let Warning::MissesMesh { body, .. } = *warning
                 && phase.bodies().get(body).is_some_and(is_from_file)
             {
-                self.misses.push((
-                    remark.clone(),
-                    values.iter().map(|value| value.field.clone()).collect(),
-                ));
+                let fields = values.iter().map(|value| value.field.clone()).collect();
+                self.misses.push((remark.clone(), fields));
             }
             self.remarks.push(remark);
         }
@@ -211,17 +204,12 @@ impl<'r, 'a> Job<'r, 'a> {
                 || self.part.fluids.iter().any(|fluid| fluid.name == *name)
                 || has_field(name)
         };
+        let suffix = field.assignment.name.rsplit_once('.').map(|(_, phase)| phase);
         match field.quantity {
             _ if self.context.whole_cells => Mean::Centre,
             Quantity::Label => Mean::Centre,
             Quantity::PhaseFraction(_) | Quantity::PerVolume => Mean::Volume,
-            Quantity::PerMass => match field
-                .assignment
-                .name
-                .rsplit_once('.')
-                .map(|(_, phase)| phase)
-                .filter(is_phase)
-            {
+            Quantity::PerMass => match suffix.filter(is_phase) {
                 Some(phase) => Mean::PhaseVolume(phase.to_owned()),
                 None if phases.is_empty() => Mean::Volume,
                 None => Mean::Mass,
@@ -239,7 +227,7 @@ impl<'r, 'a> Job<'r, 'a> {
         // Without regions of faces, the patches need no communication, and may differ between
         // ranks.
         let alone = &Comm::alone();
-        let has_faces = layers.iter().any(|layer| matches!(layer.reach, Reach::Faces { .. }));
+        let has_faces = layers.iter().any(|layer| layer.cells().is_none());
         let mut patches = self.patches.iter().enumerate();
         comm.agree(patches.try_for_each(|patch| {
             let overlay =
@@ -254,19 +242,12 @@ impl<'r, 'a> Job<'r, 'a> {
     /// file in other units than the mesh would otherwise wipe the field, or flood it.
     fn check_misses(&self) -> Result<(), Error> {
         for (remark, names) in &self.misses {
-            for JobField { assignment, .. } in
-                self.fields.iter().filter(|field| names.contains(&field.assignment.name))
-            {
+            let assignments = self.fields.iter().map(|field| &field.assignment);
+            for assignment in assignments.filter(|assignment| names.contains(&assignment.name)) {
                 let is_uniform = |component: usize| {
-                    let own = range(
-                        assignment
-                            .cells
-                            .iter()
-                            .skip(component)
-                            .step_by(assignment.components)
-                            .copied(),
-                    );
-                    let least = self.comm.least(vec![own[0], -own[1]]);
+                    let values = assignment.cells.iter().skip(component);
+                    let [low, high] = range(values.step_by(assignment.components).copied());
+                    let least = self.comm.least(vec![low, -high]);
                     least[0] == -least[1]
                 };
                 if (0..assignment.components).all(is_uniform) {

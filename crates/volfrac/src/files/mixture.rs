@@ -1,5 +1,7 @@
 //! The values that one field has within each cell of a mesh, or each face of a patch.
 
+use std::ops::Range;
+
 use crate::pipeline::layers::Shares;
 
 /// The part of an item that one layer covers and no later layer hides. An item is a cell or a face.
@@ -24,6 +26,13 @@ pub(super) struct Shared<'a> {
     /// field's base value.
     pub(super) rest: Option<Piece>,
     pub(super) rest_share: f64,
+}
+
+impl Shared<'_> {
+    /// The indices of the item's pieces among all the [`Mixture`]'s pieces.
+    pub(super) fn span(&self) -> Range<usize> {
+        self.first..self.first + self.pieces.len()
+    }
 }
 
 /// The layers that set one field, and the fraction of each item that each of them takes.
@@ -53,10 +62,7 @@ impl Weights {
         index: usize,
         shared: &Shared<'_>,
     ) -> impl Iterator<Item = f64> + Clone {
-        self.pieces[shared.first..][..shared.pieces.len()]
-            .iter()
-            .copied()
-            .chain([self.rests[index]])
+        self.pieces[shared.span()].iter().copied().chain([self.rests[index]])
     }
 
     /// Returns the steps of a running mean that starts from the item's rest. A step is the slot of
@@ -79,7 +85,7 @@ impl Weights {
 
     /// Adds `factor` times the `other` weights of one shared item.
     pub(super) fn add(&mut self, index: usize, shared: &Shared<'_>, factor: f64, other: &Self) {
-        for piece in shared.first..shared.first + shared.pieces.len() {
+        for piece in shared.span() {
             self.pieces[piece] += factor * other.pieces[piece];
         }
         self.rests[index] += factor * other.rests[index];
@@ -99,12 +105,8 @@ impl<'a> Mixture<'a> {
             pieces.extend(partial.map(|&(item, share)| Piece { item, layer, slot, share }));
         }
         pieces.sort_by_key(|piece| piece.item);
-        Self {
-            values: layers.into_iter().map(|(_, value)| value).collect(),
-            shown,
-            uncovered,
-            pieces,
-        }
+        let values = layers.into_iter().map(|(_, value)| value).collect();
+        Self { values, shown, uncovered, pieces }
     }
 
     /// The shared items, in ascending order.
@@ -167,10 +169,9 @@ impl<'a> Mixture<'a> {
             mix_in(&mut items[item * value.len()..][..value.len()], share, value);
         };
         for (shares, value) in self.shown.iter().zip(&self.values) {
-            shares
-                .iter()
-                .filter(|(_, share)| *share == 1.0)
-                .for_each(|&(item, _)| put(item, 1.0, value));
+            for &(item, _) in shares.iter().filter(|(_, share)| *share == 1.0) {
+                put(item, 1.0, value);
+            }
         }
         for (index, shared) in self.shared().enumerate() {
             let rest = shared.rest.map(|rest| (rest.slot, 1.0));

@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 
 use mesh_core::{CellId, FaceId, Mesh};
-use volfrac_io::foam::Patch;
 use volfrac_io::foam::set_fields::Value;
+use volfrac_io::foam::{Patch, StoredField};
 
 use super::CasePart;
 use super::conditions::Condition;
@@ -47,6 +47,15 @@ pub(super) enum Reach {
 impl Layer<'_> {
     pub(super) fn value(&self, field: &str) -> Option<&[f64]> {
         self.values.iter().rfind(|value| value.field == field).map(|value| &value.components[..])
+    }
+
+    /// The fractions of the cells that the layer covers, or `None` for a layer of faces.
+    pub(super) fn cells(&self) -> Option<&Shares> {
+        if let Reach::Cells(shares) = &self.reach { Some(shares) } else { None }
+    }
+
+    pub(super) fn sets_cells_of(&self, field: &str) -> bool {
+        self.cells().is_some() && self.value(field).is_some()
     }
 
     pub(super) fn alone<'s>(&'s self, shares: &'s Shares) -> Alone<'s> {
@@ -96,14 +105,14 @@ impl<'r> Overlay<'r, '_> {
         phases: &[&'r str],
     ) -> Result<Vec<usize>, Error> {
         let (mut fractions, mut shared_items) = (Vec::new(), Vec::new());
-        let (first, then): (Vec<_>, Vec<_>) = fields
-            .iter_mut()
-            .partition(|field| matches!(field.quantity, Quantity::PhaseFraction(_)));
+        let is_fraction =
+            |field: &&mut JobField| matches!(field.quantity, Quantity::PhaseFraction(_));
+        let (first, then): (Vec<_>, Vec<_>) = fields.iter_mut().partition(is_fraction);
         let needs_fractions =
             then.iter().any(|field| matches!(field.mean, Mean::Mass | Mean::PhaseVolume(_)));
         for (index, field) in first.into_iter().chain(then).enumerate() {
             let Plan { layers, base, is_written } = self.plan(field);
-            let phase = phases.get(index).filter(|_| needs_fractions);
+            let phase = if needs_fractions { phases.get(index) } else { None };
             if !is_written && phase.is_none() {
                 continue;
             }
@@ -131,9 +140,8 @@ impl<'r> Overlay<'r, '_> {
             }
             match self.patch {
                 None => field.assignment.cells = values,
-                Some((index, _)) => {
-                    field.assignment.patches.extend(is_written.then_some((index, values)))
-                }
+                Some((index, _)) if is_written => field.assignment.patches.push((index, values)),
+                Some(_) => {}
             }
         }
         Ok(shared_items)
@@ -148,15 +156,12 @@ impl<'r> Overlay<'r, '_> {
             self.layers.iter().enumerate().filter(|(_, layer)| layer.value(name).is_some());
         let default = if field.default.is_some() { Base::Default } else { Base::Stored };
         let Some((index, patch)) = self.patch else {
-            let of_cells = setting.filter_map(|(place, layer)| match &layer.reach {
-                Reach::Cells(shares) => Some((place, shares)),
-                Reach::Faces { .. } => None,
-            });
+            let of_cells = setting.filter_map(|(place, layer)| Some((place, layer.cells()?)));
             return Plan { layers: of_cells.collect(), base: default, is_written: true };
         };
         let (condition, has_faces) = (field.assignment.condition(patch), !patch.faces().is_empty());
-        let sets_cells = field.default.is_some()
-            || setting.clone().any(|(_, layer)| matches!(layer.reach, Reach::Cells(_)));
+        let sets_cells =
+            field.default.is_some() || self.layers.iter().any(|layer| layer.sets_cells_of(name));
         let follows = sets_cells
             && (condition == Condition::FollowsCells || field.extrapolated.contains(&index));
         // A rank that has no faces of the patch may have another condition for it, so only ranks
@@ -171,17 +176,14 @@ impl<'r> Overlay<'r, '_> {
         for (place, layer) in setting {
             match &layer.reach {
                 Reach::Cells(_) if follows => layers.clear(),
-                Reach::Cells(_) => {}
-                Reach::Faces { patches, resets } => {
-                    let Some(shares) = patches[index].as_ref().filter(|_| !patch.is_constraint())
-                    else {
-                        continue;
-                    };
+                Reach::Faces { patches, resets } if !patch.is_constraint() => {
+                    let Some(shares) = &patches[index] else { continue };
                     layers.push((place, shares));
                     if *resets && field.default.is_some() {
                         base = Base::Default;
                     }
                 }
+                _ => {}
             }
         }
         let base = if layers.is_empty() { Base::Beside } else { base };
@@ -210,12 +212,7 @@ impl<'r> Overlay<'r, '_> {
         let (assignment, mesh) = (&field.assignment, self.part.mesh());
         Ok(match (base, self.patch) {
             (Base::Default, _) => field.default.as_deref().unwrap_or_default().repeat(self.count()),
-            (_, None) => assignment
-                .stored
-                .as_ref()
-                .map(|stored| stored.values())
-                .transpose()?
-                .unwrap_or_default(),
+            (_, None) => assignment.stored.as_ref().map_or(Ok(Vec::new()), StoredField::values)?,
             // The values of a fully covered patch are not read, since they may be unreadable, such
             // as those of another mesh.
             (Base::Stored, Some((_, patch))) if !mixture.covers_all() => {
@@ -239,19 +236,12 @@ impl<'r> Overlay<'r, '_> {
         {
             return Ok(mixture.volumes());
         }
-        let of_all = || {
-            fractions
-                .iter()
-                .map(|fraction| self.volumes_of(fraction, mixture))
-                .collect::<Result<Vec<_>, _>>()
+        let of_all = || -> Result<Vec<_>, _> {
+            fractions.iter().map(|fraction| self.volumes_of(fraction, mixture)).collect()
         };
         let Mean::PhaseVolume(phase) = &field.mean else {
-            let masses = Masses {
-                densities: self.densities,
-                field: &field.assignment.name,
-                fractions,
-                volumes: of_all()?,
-            };
+            let field = &field.assignment.name;
+            let masses = Masses { densities: self.densities, field, fractions, volumes: of_all()? };
             return self.comm.agree(masses.weights(mixture, base, |item| self.cell_of(item)));
         };
         if let Some(fraction) = fractions.iter().find(|fraction| fraction.phase == phase) {
@@ -267,13 +257,8 @@ impl<'r> Overlay<'r, '_> {
     /// Returns the fraction of each of `items` that is in `phase`.
     pub(super) fn measure(&self, phase: &Phase<'_>, items: &[usize]) -> Result<Vec<f64>, Error> {
         let Some((_, patch)) = self.patch else {
-            return uncovered_cells(
-                self.context,
-                self.comm,
-                phase,
-                items,
-                &mut self.warnings.borrow_mut(),
-            );
+            let warnings = &mut self.warnings.borrow_mut();
+            return uncovered_cells(self.context, self.comm, phase, items, warnings);
         };
         let faces =
             Vec::from_iter(items.iter().map(|face| FaceId::new(patch.faces().start + face)));

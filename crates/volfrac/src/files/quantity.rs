@@ -15,11 +15,17 @@ pub(super) enum Quantity {
 }
 
 impl Quantity {
+    /// The quantity of a field that is known to be a fraction, whatever its name.
+    pub(super) fn fraction(name: &str, fluids: &[Fluid]) -> Self {
+        Self::PhaseFraction(phase_of_fraction(name, fluids).unwrap_or_else(|| name.to_owned()))
+    }
+
     /// Classifies a field. `given` are all the values that the job gives it.
     pub(super) fn of(name: &str, units: Units, given: &[&[f64]], fluids: &[Fluid]) -> Self {
-        let (words, all) = (words(name), |holds: fn(f64) -> bool| {
+        let words = words(name);
+        let all = |holds: fn(f64) -> bool| {
             given.iter().all(|value| matches!(value, [number] if holds(*number)))
-        });
+        };
         let has_word = |known: &[&str]| words.iter().any(|word| known.contains(&word.as_str()));
         let ends_in =
             |known: &[&str]| words.iter().any(|word| known.iter().any(|end| word.ends_with(end)));
@@ -34,16 +40,13 @@ impl Quantity {
         let are_fractions = all(|number| (0.0..=1.0).contains(&number));
         let is_named_label = has_word(&["id", "ids", "zone", "zones", "zoneid"])
             || ends_in(&["index", "label", "marker"]);
+        let is_named_share = has_word(&["alpha", "void", "voidfraction", "vof", "betav"]);
         match phase_of_fraction(name, fluids) {
             Some(phase) if are_fractions => Self::PhaseFraction(phase),
             None if all(|number| number.fract() == 0.0) && (is_named_label || !are_fractions) => {
                 Self::Label
             }
-            _ if has_word(&["alpha", "void", "voidfraction", "vof", "betav"])
-                || ends_in(&["porosity"]) =>
-            {
-                Self::PerVolume
-            }
+            _ if is_named_share || ends_in(&["porosity"]) => Self::PerVolume,
             _ => Self::PerMass,
         }
     }
@@ -51,7 +54,7 @@ impl Quantity {
 
 /// Returns the phase of which a field with this name is the fraction. It recognises `alpha.water`,
 /// `water` in a case with such a phase, and in older cases `alpha1` and `alphawater`.
-pub(super) fn phase_of_fraction(name: &str, fluids: &[Fluid]) -> Option<String> {
+fn phase_of_fraction(name: &str, fluids: &[Fluid]) -> Option<String> {
     let listed = |phase: &str| fluids.iter().find(|fluid| fluid.name.eq_ignore_ascii_case(phase));
     let fluid = match name.strip_prefix("alpha") {
         Some(rest) if rest.starts_with('.') => return Some(rest[1..].to_owned()),

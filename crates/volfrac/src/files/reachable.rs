@@ -17,6 +17,9 @@ enum Label {
     Unknown,
 }
 
+/// The labels that spread, each at the index of its number.
+const KNOWN: [Label; 2] = [Label::Reached, Label::Beyond];
+
 /// Returns two flags for each cell: whether its part inside the body with the fractions `alpha` is
 /// reached from `points`, and whether its part outside is. The flood passes only through uncut
 /// cells, and a cut cell takes the label of the nearest uncut one.
@@ -30,16 +33,13 @@ pub(super) fn reachable(
         points.iter().filter_map(|&point| start(context, comm, alpha, point.into())).collect();
     [1.0, 0.0].map(|side| {
         let mut labels = vec![Label::Unknown; alpha.len()];
-        starts
-            .iter()
-            .filter(|&&cell| alpha[cell] == side)
-            .for_each(|&cell| labels[cell] = Label::Reached);
+        for &cell in starts.iter().filter(|&&cell| alpha[cell] == side) {
+            labels[cell] = Label::Reached;
+        }
         spread(context, comm, &mut labels, |cell| alpha[cell] == side);
-        labels
-            .iter_mut()
-            .zip(alpha)
-            .filter(|(_, alpha)| **alpha == side)
-            .for_each(|(label, _)| *label = Label::Beyond.min(*label));
+        for cell in (0..alpha.len()).filter(|&cell| alpha[cell] == side) {
+            labels[cell] = labels[cell].min(Label::Beyond);
+        }
         spread(context, comm, &mut labels, |cell| alpha[cell].fract() != 0.0);
         labels.into_iter().map(|label| label == Label::Reached).collect()
     })
@@ -56,15 +56,16 @@ fn start(context: &Context<'_>, comm: &Comm<'_>, alpha: &[f64], point: DVec3) ->
             best = (0.0, Some(cell));
         }
     });
-    let is_held = comm.count(best.1.iter().count()) > 0;
-    for cell in (0..alpha.len()).filter(|&cell| !is_held && alpha[cell].fract() == 0.0) {
-        let distance = cells.mesh.ball(cells.id(cell), &mut shape).0.distance(point);
-        if distance < best.0 {
-            best = (distance, Some(cell));
+    if comm.count(best.1.iter().count()) == 0 {
+        for cell in (0..alpha.len()).filter(|&cell| alpha[cell].fract() == 0.0) {
+            let distance = cells.mesh.ball(cells.id(cell), &mut shape).0.distance(point);
+            if distance < best.0 {
+                best = (distance, Some(cell));
+            }
         }
     }
     let least = comm.least(vec![best.0])[0];
-    best.1.filter(|_| best.0 == least)
+    if best.0 == least { best.1 } else { None }
 }
 
 /// Spreads the known labels into the unknown cells that `admits` allows. It advances one ring of
@@ -79,15 +80,11 @@ fn spread(
         (0..labels.len()).filter(|&cell| labels[cell] != Label::Unknown).collect();
     let mut neighbours = Vec::new();
     while comm.count(front.len()) > 0 {
-        let across = comm.swap(&Vec::from_iter(
-            comm.cells().iter().map(|cell| f64::from(labels[cell.index()] as u8)),
-        ));
-        let across = comm.cells().iter().zip(across).filter(|(_, label)| *label < 2.0);
-        let mut offers: Vec<_> = across
-            .map(|(cell, label)| {
-                (if label == 0.0 { Label::Reached } else { Label::Beyond }, cell.index())
-            })
-            .collect();
+        let sent = comm.cells().iter().map(|cell| f64::from(labels[cell.index()] as u8));
+        let across = comm.swap(&Vec::from_iter(sent)).into_iter().zip(comm.cells());
+        let offer =
+            |(number, cell): (f64, &CellId)| Some((*KNOWN.get(number as usize)?, cell.index()));
+        let mut offers = Vec::from_iter(across.filter_map(offer));
         for cell in front.drain(..) {
             context.cells.mesh.neighbours(CellId::new(cell), &mut neighbours);
             let open = neighbours.drain(..).filter(|next| labels[next.index()] == Label::Unknown);

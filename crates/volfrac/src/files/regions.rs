@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use glam::DVec3;
 use mesh_core::{FaceId, Mesh};
 use surface_octree::{Orientation, Surface, SurfaceOptions};
-use volfrac_io::foam::set_fields::{Name, Source, Target};
+use volfrac_io::foam::set_fields::{Name, Source, SurfaceSource};
 use volfrac_io::foam::{Items, Patch};
 
 use super::CasePart;
 use super::bodies::in_body;
 use super::cover::Cover;
+use super::job::Job;
 use super::reachable::reachable;
 use crate::Error;
 use crate::context::Context;
@@ -19,16 +20,16 @@ use crate::phase::{Formula, Phase, Shape};
 use crate::pipeline::layers::{cell_shares, dense};
 use crate::ranks::Comm;
 
-/// The surfaces that a dictionary names. Each is keyed by its file, its scale, and whether its
-/// inside is behind its normals.
+/// The surfaces that a dictionary names, each with the first source that names it.
 #[derive(Debug, Default)]
-pub(super) struct Surfaces(Vec<((PathBuf, f64, bool), Surface)>);
+pub(super) struct Surfaces(Vec<(SurfaceSource, Surface)>);
 
 impl Surfaces {
     /// Reads every surface that `source` names and that has not been read yet.
     pub(super) fn read(&mut self, source: &Source) -> Result<(), Error> {
         match source {
-            Source::Surface { path, scale, follows_normals, .. } if self.find(source).is_none() => {
+            Source::Surface(source) if self.find(source).is_none() => {
+                let SurfaceSource { path, scale, follows_normals, .. } = source;
                 let soup =
                     volfrac_io::read_soup(path)?.map_vertices(|vertex| vertex.map(|x| scale * x));
                 let orientation =
@@ -36,7 +37,7 @@ impl Surfaces {
                 let options = SurfaceOptions::default().orientation(orientation);
                 let surface = soup.and_then(|soup| Surface::from_soup(soup, options));
                 let surface = surface.map_err(|cause| in_body(path.display(), cause))?;
-                self.0.push(((path.clone(), *scale, *follows_normals), surface));
+                self.0.push((source.clone(), surface));
                 Ok(())
             }
             Source::Union(parts) | Source::Intersection(parts) => {
@@ -48,13 +49,14 @@ impl Surfaces {
     }
 
     pub(super) fn paths(&self) -> impl Iterator<Item = &PathBuf> {
-        self.0.iter().map(|((path, ..), _)| path)
+        self.0.iter().map(|(source, _)| &source.path)
     }
 
-    fn find(&self, source: &Source) -> Option<&Surface> {
-        let Source::Surface { path, scale, follows_normals, .. } = source else { return None };
-        let key = (path.clone(), *scale, *follows_normals);
-        self.0.iter().find(|(known, _)| *known == key).map(|(_, surface)| surface)
+    /// Sources share a surface if they have the same file, scale and use of its normals.
+    fn find(&self, source: &SurfaceSource) -> Option<&Surface> {
+        let key = |source: &SurfaceSource| (source.scale, source.follows_normals);
+        let mut same_file = self.0.iter().filter(|(known, _)| known.path == source.path);
+same_file.find(|(known, _)| key(known) == key(source)).map(|(_, surface)| surface)
     }
 }
 
@@ -66,20 +68,29 @@ pub(super) struct Resolver<'r, 'a> {
     pub(super) comm: &'r Comm<'r>,
     pub(super) patches: &'r [Patch],
     pub(super) surfaces: &'a Surfaces,
-    pub(super) target: Target,
+    pub(super) target: Items,
     /// How far flat faces are moved outward.
     pub(super) swell: f64,
 }
 
-impl<'a> Resolver<'_, 'a> {
+impl<'r, 'a> Resolver<'r, 'a> {
+    /// Makes a resolver for the part of a job, which does not move any faces outward.
+    pub(super) fn new(
+        job: &'r Job<'_, '_>,
+        context: &'r Context<'r>,
+        surfaces: &'a Surfaces,
+        target: Items,
+    ) -> Self {
+        let Job { part, comm, patches, .. } = job;
+        Self { part, context, comm, patches, surfaces, target, swell: 0.0 }
+    }
+
     /// Returns what a source covers.
     pub(super) fn cover(&self, source: &Source) -> Result<Cover<'a>, Error> {
         let everything = || Phase::empty().complement();
         let behind = |all: Phase<'a>, (point, normal): (DVec3, DVec3)| {
-            Ok::<_, Error>(all.intersection(Shape::plane(
-                (point + self.swell * normal.normalize_or_zero()).into(),
-                normal.into(),
-            )?))
+            let point = point + self.swell * normal.normalize_or_zero();
+            Ok::<_, Error>(all.intersection(Shape::plane(point.into(), normal.into())?))
         };
         Ok(match *source {
             Source::All => Cover::of(everything()),
@@ -89,11 +100,8 @@ impl<'a> Resolver<'_, 'a> {
                 let sides = [(low, -1.0), (high, 1.0)].into_iter().flat_map(|(corner, sign)| {
                     DVec3::AXES.map(|axis| (DVec3::from(corner) * axis, sign * axis))
                 });
-                Cover::of(
-                    sides
-                        .filter(|(point, normal)| point.dot(*normal) < LARGEST)
-                        .try_fold(everything(), behind)?,
-                )
+                let mut finite = sides.filter(|(point, normal)| point.dot(*normal) < LARGEST);
+                Cover::of(finite.try_fold(everything(), behind)?)
             }
             Source::Parallelepiped { origin, edges } => {
                 let (origin, edges) = (DVec3::from(origin), edges.map(DVec3::from));
@@ -116,21 +124,9 @@ impl<'a> Resolver<'_, 'a> {
                 Cover::of(behind(everything(), (point.into(), normal.into()))?)
             }
             Source::Formula(ref text) => Cover::of(Formula::new(text)?),
-            Source::Surface { .. } => self.surface(source)?,
+            Source::Surface(ref surface) => self.surface(surface)?,
             Source::Zones(ref names) => self.select(self.zones(names))?,
-            Source::Sets(ref names) => {
-                let read = |name: &Name| {
-                    self.part.case().read_set(self.part.mesh(), self.items(), name.as_str())
-                };
-                self.select(
-                    names
-                        .iter()
-                        .map(read)
-                        .collect::<Result<Vec<_>, _>>()
-                        .map(|sets| sets.concat())
-                        .map_err(Error::from),
-                )?
-            }
+            Source::Sets(ref names) => self.select(self.sets(names))?,
             Source::Patches(ref names) => self.select(Ok(self.of_patches(names)))?,
             Source::Labels(_) if !self.comm.is_alone() => {
                 let reason = "labels number the whole mesh, not its parts; set the fields before decomposing, or use a set";
@@ -142,44 +138,40 @@ impl<'a> Resolver<'_, 'a> {
             }
             Source::Intersection(ref parts) => {
                 let outside = |all: Cover<'a>, part| all.union(self.cover(part)?.complement()?);
-                parts
-                    .iter()
-                    .filter(|part| **part != Source::All)
-                    .try_fold(Cover::default(), outside)?
-                    .complement()?
+                let mut bounding = parts.iter().filter(|part| **part != Source::All);
+                bounding.try_fold(Cover::default(), outside)?.complement()?
             }
             Source::Not(ref part) => self.cover(part)?.complement()?,
         })
     }
 
-    fn items(&self) -> Items {
-        if self.target == Target::Cells { Items::Cells } else { Items::Faces }
-    }
-
     /// Returns a cover of the listed cells or faces, after checking that the mesh has them.
     fn select(&self, items: Result<Vec<usize>, Error>) -> Result<Cover<'a>, Error> {
-        let mesh = self.part.mesh();
-        let count =
-            if self.target == Target::Cells { mesh.cell_count() } else { mesh.face_count() };
+        let count = self.target.count_in(self.part.mesh());
         let mark = |items: Vec<usize>| {
-            let mut selected = vec![false; count];
-            for item in items {
-                let stray = || Error::BadText {
-                    reason: format!(
-                        "the label {item} is not below the mesh's {count}; it belongs to another mesh"
-                    ),
-                };
-                *selected.get_mut(item).ok_or_else(stray)? = true;
+            if let Some(item) = items.iter().find(|&&item| item >= count) {
+                let reason = format!(
+                    "the label {item} is not below the mesh's {count}; it belongs to another mesh"
+                );
+                return Err(Error::BadText { reason });
             }
+            let mut selected = vec![false; count];
+            items.into_iter().for_each(|item| selected[item] = true);
             Ok(selected)
         };
         Ok(Cover::of_marks(self.comm.agree(items.and_then(mark))?))
     }
 
     fn zones(&self, names: &[Name]) -> Result<Vec<usize>, Error> {
-        let (case, is_wanted) =
-            (self.part.case(), |zone: &str| names.iter().any(|name| name.matches(zone)));
-        Ok(case.read_zones(self.part.mesh(), self.items(), &is_wanted)?.unwrap_or_default())
+        let is_wanted = |zone: &str| names.iter().any(|name| name.matches(zone));
+        let members = self.part.case().read_zones(self.part.mesh(), self.target, &is_wanted)?;
+        Ok(members.unwrap_or_default())
+    }
+
+    fn sets(&self, names: &[Name]) -> Result<Vec<usize>, Error> {
+        let read =
+            |name: &Name| self.part.case().read_set(self.part.mesh(), self.target, name.as_str());
+        Ok(names.iter().map(read).collect::<Result<Vec<_>, _>>()?.concat())
     }
 
     /// Returns the faces of the named patches or groups, or the cells beside them if the target is
@@ -191,32 +183,15 @@ impl<'a> Resolver<'_, 'a> {
             })
         };
         let faces = self.patches.iter().filter(is_named).flat_map(Patch::faces);
-        faces
-            .map(|face| {
-                if self.target == Target::Cells {
-                    self.part.mesh().owner(FaceId::new(face)).index()
-                } else {
-                    face
-                }
-            })
-            .collect()
+        let owner = |face| self.part.mesh().owner(FaceId::new(face)).index();
+        if self.target == Items::Cells { faces.map(owner).collect() } else { faces.collect() }
     }
 
     /// Returns what a surface source covers. Its cut cells alone, and the cells near it, are
     /// selections of whole cells. With the option of whole cells, so is all of it.
-    fn surface(&self, source: &Source) -> Result<Cover<'a>, Error> {
-        let &Source::Surface {
-            ref path,
-            ref outside_points,
-            include_cut,
-            include_inside,
-            include_outside,
-            near_distance,
-            ..
-        } = source
-        else {
-            return Ok(Cover::default());
-        };
+    fn surface(&self, source: &SurfaceSource) -> Result<Cover<'a>, Error> {
+        let SurfaceSource { include_cut, include_inside, include_outside, .. } = *source;
+        let SurfaceSource { path, outside_points, .. } = source;
         let Some(surface) = self.surfaces.find(source) else { return Ok(Cover::default()) };
         let body = || Phase::from(surface).named(&path.display().to_string(), false);
         let of_sides = |sides: [bool; 2]| match sides {
@@ -226,7 +201,7 @@ impl<'a> Resolver<'_, 'a> {
             [false, false] => Cover::default(),
         };
         let mut cover = of_sides([include_inside, include_outside]);
-        if self.target == Target::Faces {
+        if self.target == Items::Faces {
             return Ok(cover);
         }
         if include_cut || !outside_points.is_empty() {
@@ -261,10 +236,9 @@ impl<'a> Resolver<'_, 'a> {
             cover =
                 Cover { phase, dropped: Some(marks([false; 2])), selected: Some(marks([true; 2])) };
         }
-        let Some(near) = near_distance else { return Ok(cover) };
+        let Some(near) = source.near_distance else { return Ok(cover) };
         let distances = surface.signed_distances(&self.part.mesh().cell_centres());
-        cover.union(Cover::of_marks(
-            distances.iter().map(|distance| distance.abs() < near).collect(),
-        ))
+        let are_near = distances.iter().map(|distance| distance.abs() < near);
+        cover.union(Cover::of_marks(are_near.collect()))
     }
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use surface_octree::{Open, SurfaceOptions};
 
+use super::bodies::{Content, NamedBody};
 use crate::Error;
 use crate::phase::text::{KINDS, placement, shortened};
 use crate::phase::{Formula, Placement, Shape};
@@ -63,8 +64,8 @@ pub(super) enum Origin {
     Triangles(PlacedFile),
     Spheres(PlacedFile),
     Profile(PlacedFile),
-    Shape { text: String, shape: Shape, flips: bool },
-    Formula { text: String, formula: Formula, flips: bool },
+    /// A shape or a formula, for which no file has to be read.
+    Text(NamedBody),
 }
 
 #[derive(Clone, Debug)]
@@ -85,16 +86,20 @@ impl Source {
     /// If the text looks like a shape or a formula, and is not a valid one.
     pub fn parse(text: impl AsRef<OsStr>) -> Result<Self, Error> {
         let (path, text) = (Path::new(text.as_ref()), text.as_ref().to_string_lossy().into_owned());
-        let Some((kind, rest)) = text.split_once(':').filter(|_| !path.exists()) else {
-            if text.contains(['<', '>']) && !path.exists() {
-                return Err(Error::BadText {
-                    reason: format!(
-                        "there is no such file; a formula is written 'formula:{}'",
-                        shortened(&text)
-                    ),
-                });
+        if path.exists() {
+            return Ok(Self::surface(path));
+        }
+        let Some((kind, rest)) = text.split_once(':') else {
+            if text.contains(['<', '>']) {
+                let text = shortened(&text);
+                let reason =
+                    format!("there is no such file; a formula is written 'formula:{text}'");
+                return Err(Error::BadText { reason });
             }
             return Ok(Self(Origin::Triangles(PlacedFile::parse(path)?)));
+        };
+        let of_text = |content, is_flipped| {
+            Origin::Text(NamedBody { name: shortened(&text), content, is_flipped })
         };
         Ok(Self(match kind.to_ascii_lowercase().as_str() {
             "spheres" => Origin::Spheres(PlacedFile::of_table(rest)?),
@@ -105,7 +110,7 @@ impl Source {
                 if placement != Placement::default() {
                     formula = formula.placed(&placement)?;
                 }
-                Origin::Formula { formula, flips, text }
+                of_text(Content::Formula(formula), flips)
             }
             "grid" => {
                 let reason = "a grid is a mesh, not a body; the mesh comes first, then the surface";
@@ -117,7 +122,7 @@ impl Source {
                 if placement != Placement::default() {
                     shape = shape.placed(&placement)?;
                 }
-                Origin::Shape { shape, flips, text }
+                of_text(Content::Shape(shape), flips)
             }
             _ if rest.contains([',', '<', '>'])
                 && !text.contains(['/', '\\'])
@@ -155,7 +160,7 @@ impl Source {
             Origin::Triangles(file) | Origin::Spheres(file) | Origin::Profile(file) => {
                 Some(&file.path)
             }
-            Origin::Shape { .. } | Origin::Formula { .. } => None,
+            Origin::Text(_) => None,
         }
     }
 }
@@ -163,9 +168,9 @@ impl Source {
 impl PlacedFile {
     fn parse(path: &Path) -> Result<Self, Error> {
         let name = path.display().to_string();
-        let (path, steps) = match before_steps(&name).filter(|_| !path.exists()) {
-            Some((file, steps)) => (file.into(), Steps::parse(steps)?),
-            None => (path.into(), Steps::default()),
+        let (path, steps) = match before_steps(&name) {
+            Some((file, steps)) if !path.exists() => (file.into(), Steps::parse(steps)?),
+            _ => (path.into(), Steps::default()),
         };
         Ok(Self { path, name, steps })
     }
@@ -186,9 +191,6 @@ impl PlacedFile {
 fn before_steps(text: &str) -> Option<(&str, &str)> {
     let splits = || text.match_indices('@').map(|(at, _)| (&text[..at], &text[at + 1..]));
     let existing = splits().rfind(|(file, _)| Path::new(file).is_file());
-    existing.or_else(|| {
-        splits()
-            .find(|(_, steps)| Steps::parse(steps).is_ok())
-            .filter(|(file, _)| !file.contains(','))
-    })
+    let first_valid = || splits().find(|(_, steps)| Steps::parse(steps).is_ok());
+    existing.or_else(|| first_valid().filter(|(file, _)| !file.contains(',')))
 }

@@ -56,26 +56,22 @@ impl Overlay<'_, '_> {
                 }
                 let rest = fraction.rests[items.partition_point(|&item| item < shared.item)];
                 *volume *= rest;
-                for (other_place, other) in
-                    of_phase.pieces.iter().enumerate().filter(|(_, other)| alpha(other) != rest)
-                {
+                let others = of_phase.pieces.iter().enumerate();
+                for (other_place, other) in others.filter(|(_, other)| alpha(other) != rest) {
                     let above =
                         shared.pieces[..place].iter().chain(&of_phase.pieces[..other_place]);
                     let overlap: Overlap =
                         [piece, other].into_iter().chain(above).map(|piece| piece.layer).collect();
                     if !overlap[2..].iter().any(|layer| overlap[..2].contains(layer)) {
-                        wanted.entry(overlap).or_default().push((
-                            shared.item,
-                            shared.first + place,
-                            alpha(other) - rest,
-                        ));
+                        let term = (shared.item, shared.first + place, alpha(other) - rest);
+                        wanted.entry(overlap).or_default().push(term);
                     }
                 }
             }
         }
         self.add_overlaps(wanted, &mut volumes)?;
         for (index, shared) in mixture.shared().enumerate() {
-            let in_pieces: f64 = volumes.pieces[shared.first..][..shared.pieces.len()].iter().sum();
+            let in_pieces: f64 = volumes.pieces[shared.span()].iter().sum();
             volumes.rests[index] = fraction.values[shared.item] - in_pieces;
         }
         Ok(without_noise(volumes, &mixture.volumes()))
@@ -88,10 +84,10 @@ impl Overlay<'_, '_> {
         mut wanted: BTreeMap<Overlap, Vec<(usize, usize, f64)>>,
         volumes: &mut Weights,
     ) -> Result<(), Error> {
-        let own = wanted
-            .keys()
-            .flat_map(|overlap| overlap.iter().map(|&layer| layer as f64).chain([-1.0]));
-        let all = self.comm.gather(&Vec::from_iter(own)).concat();
+        let encode = |overlap: &Overlap| {
+            Vec::from_iter(overlap.iter().map(|&layer| layer as f64).chain([-1.0]))
+        };
+        let all = self.comm.gather(&Vec::from_iter(wanted.keys().flat_map(encode))).concat();
         for layers in all.split(|&layer| layer < 0.0).filter(|layers| !layers.is_empty()) {
             wanted.entry(layers.iter().map(|&layer| layer as usize).collect()).or_default();
         }
@@ -169,10 +165,9 @@ pub(super) fn stored_volumes(mixture: &Mixture<'_>, alpha: &[f64], comm: &Comm<'
         let is_noise = left <= SIX_DIGITS * alpha[shared.item];
         let spread = if is_noise { 0.0 } else { (left / free_fraction).min(1.0) };
         let volume = |(share, fraction): (f64, Option<f64>)| share * fraction.unwrap_or(spread);
-        volumes.pieces[shared.first..]
-            .iter_mut()
-            .zip(pieces)
-            .for_each(|(own, piece)| *own = volume(piece));
+        for (weight, piece) in volumes.pieces[shared.span()].iter_mut().zip(pieces) {
+            *weight = volume(piece);
+        }
         volumes.rests[index] = volume(rest);
     }
     volumes
@@ -207,18 +202,14 @@ impl Masses<'_, '_> {
                 continue;
             }
             let total = |volumes: &Weights| volumes.of(index, &shared).sum::<f64>();
-            for (fraction, volumes) in
-                self.fractions.iter().zip(&self.volumes).filter(|(_, volumes)| total(volumes) > 0.0)
-            {
+            let phases = self.fractions.iter().zip(&self.volumes);
+            for (fraction, volumes) in phases.filter(|(_, volumes)| total(volumes) > 0.0) {
                 masses.add(index, &shared, self.densities.of(fraction.phase, self.field)?, volumes);
             }
             // Fractions that are meant to sum to one may miss it by the rounding of a dictionary's
             // digits.
-            let is_left = free
-                .of(index, &shared)
-                .zip(whole.of(index, &shared))
-                .any(|(free, whole)| free > SIX_DIGITS * whole);
-            if is_left {
+            let mut pieces = free.of(index, &shared).zip(whole.of(index, &shared));
+            if pieces.any(|(free, whole)| free > SIX_DIGITS * whole) {
                 let density =
                     self.densities.of_rest(cell_of(shared.item), total(&free), self.field)?;
                 masses.add(index, &shared, density, &free);

@@ -7,21 +7,16 @@ use super::tokens::truth;
 use super::{Kind, Place, Token};
 use crate::error::{Error, ErrorKind};
 
-/// The conditions of one dictionary whose `#endif` is still to come.
-#[derive(Default)]
-pub(super) struct Conditions(Vec<Open>);
-
-struct Open {
+/// A condition whose `#endif` is still to come.
+pub(super) struct Open {
     place: Place,
     /// If it is not decided, all its remaining branches are read, in doubt.
     is_decided: bool,
     outer_doubt: Option<Unknown>,
 }
 
-impl Conditions {
-    pub fn expect_closed(&self) -> Result<(), Error> {
-        self.0.last().map_or(Ok(()), |open| Err(unclosed(&open.place)))
-    }
+pub(super) fn expect_closed(conditions: &[Open]) -> Result<(), Error> {
+    conditions.last().map_or(Ok(()), |open| Err(unclosed(&open.place)))
 }
 
 fn unclosed(place: &Place) -> Error {
@@ -48,16 +43,16 @@ impl Reader<'_> {
         &mut self,
         token: &Token,
         lexer: &mut Lexer,
-        conditions: &mut Conditions,
+        conditions: &mut Vec<Open>,
     ) -> Result<bool, Error> {
         let place = &token.place;
         match token.word().unwrap_or_default() {
             "#if" | "#ifeq" | "#ifEq" => {
                 self.spend(1, place)?;
-                conditions.0.extend(self.enter(token, lexer)?);
+                conditions.extend(self.enter(token, lexer)?);
             }
             word @ ("#elif" | "#else" | "#endif") => {
-                let Some(open) = conditions.0.pop() else {
+                let Some(open) = conditions.pop() else {
                     let message =
                         format!("this `{word}` follows no `#if` in its dictionary; remove it");
                     return Err(place.error(ErrorKind::Malformed, message));
@@ -70,7 +65,7 @@ impl Reader<'_> {
                     if word == "#elif" {
                         lexer.line();
                     }
-                    conditions.0.push(open);
+                    conditions.push(open);
                 }
             }
             _ => return Ok(false),
@@ -103,19 +98,15 @@ impl Reader<'_> {
         let tokens = self.value(&mut lexer.line())?.0?;
         let message =
             "this condition is neither true nor false; write a comparison as `#if #eval{ … }`";
-        Ok(tokens
-            .first()
-            .and_then(truth)
-            .ok_or_else(|| place.unknown(ErrorKind::Malformed, message))?)
+        let holds = tokens.first().and_then(truth);
+        Ok(holds.ok_or_else(|| place.unknown(ErrorKind::Malformed, message))?)
     }
 
     fn are_equal(&mut self, lexer: &mut Lexer) -> Result<bool, Stop> {
-        let [left, right] =
-            [lexer.require("a word to compare")?, lexer.require("a word to compare")?];
-        if let Some(word) = [&left, &right]
-            .iter()
-            .find_map(|token| token.word().filter(|word| word.starts_with('#')))
-        {
+        let left = lexer.require("a word to compare")?;
+        let right = lexer.require("a word to compare")?;
+        let mut words = left.word().into_iter().chain(right.word());
+        if let Some(word) = words.find(|word| word.starts_with('#')) {
             lexer.line();
             return Err(super::value::not_evaluated(word, &left.place).into());
         }

@@ -33,18 +33,16 @@ pub(super) fn evaluate(expression: &str) -> Result<Vec<Kind>, String> {
     if !parser.rest.trim_start().is_empty() {
         return Err(parser.unexpected());
     }
-    match value {
-        Truth(truth) => Ok(vec![Kind::Number(f64::from(truth))]),
-        Scalar(number) if number.is_finite() => Ok(vec![Kind::Number(number)]),
-        Vector(vector) if vector.is_finite() => {
+    refuse_non_finite(&[value])?;
+    Ok(match value {
+        Truth(truth) => vec![Kind::Number(f64::from(truth))],
+        Scalar(number) => vec![Kind::Number(number)],
+        Vector(vector) => {
             let [x, y, z] = vector.to_array().map(Kind::Number);
-            Ok(vec![Kind::Mark(b'('), x, y, z, Kind::Mark(b')')])
+            vec![Kind::Mark(b'('), x, y, z, Kind::Mark(b')')]
         }
-        _ => Err(NOT_FINITE.to_owned()),
-    }
+    })
 }
-
-const NOT_FINITE: &str = "it divides by zero, overflows or leaves a function's domain";
 
 struct Parser<'a> {
     rest: &'a str,
@@ -160,7 +158,8 @@ fn refuse_non_finite(values: &[Value]) -> Result<(), String> {
         Vector(vector) => vector.is_finite(),
         Truth(_) => true,
     };
-    if values.iter().all(is_finite) { Ok(()) } else { Err(NOT_FINITE.to_owned()) }
+    let cause = "it divides by zero, overflows or leaves a function's domain";
+    if values.iter().all(is_finite) { Ok(()) } else { Err(cause.to_owned()) }
 }
 
 fn operate(left: Value, operator: &str, right: Value) -> Evaluated {

@@ -3,7 +3,7 @@
 use super::place::{Stop, Unknown};
 use super::reader::{DEEPEST_NESTING, Reader, store, too_deep};
 use super::tree::Value;
-use super::{Dictionary, InputMode, Kind, Name, Place, Token};
+use super::{Dictionary, Entry, InputMode, Kind, Name, Place, Token};
 use crate::error::{ErrorKind, quoted};
 
 fn undefined(name: &str, place: &Place) -> Unknown {
@@ -17,10 +17,10 @@ fn undefined(name: &str, place: &Place) -> Unknown {
 /// Parts `name:-default` or `name:+alternative`. The flag says whether the text replaces a variable
 /// that is set, or one that is not.
 fn alternative(text: &str) -> (&str, Option<(bool, &str)>) {
-    let at = text.as_bytes().windows(2).position(|pair| matches!(pair, b":-" | b":+"));
-    at.map_or((text, None), |at| {
-        (&text[..at], Some((text[at..].starts_with(":+"), &text[at + 2..])))
-    })
+    match text.as_bytes().windows(2).position(|pair| matches!(pair, b":-" | b":+")) {
+        Some(at) => (&text[..at], Some((text[at..].starts_with(":+"), &text[at + 2..]))),
+        None => (text, None),
+    }
 }
 
 /// The length of `{…}` or `[…]` at the start of `text`, with those nested in it.
@@ -45,14 +45,12 @@ impl Reader<'_> {
     /// A variable of the environment. The program that reads `controlDict` is its `application`.
     fn variable(&self, name: &str, place: &Place) -> Result<Option<String>, Unknown> {
         let top = self.parents.first().unwrap_or(&self.current);
-        match (name, top.stated("application").map(|entry| &entry.value)) {
-            ("FOAM_EXECUTABLE" | "FOAM_APPLICATION", Some(Value::Tokens(tokens)))
-                if tokens.len() == 1 =>
-            {
-                Ok(Some(tokens[0].text().into_owned()))
-            }
-            _ => self.surroundings.variable(name, place),
+        if let "FOAM_EXECUTABLE" | "FOAM_APPLICATION" = name
+            && let Some(program) = top.stated("application").and_then(Entry::only_token)
+        {
+            return Ok(Some(program.text().into_owned()));
         }
+        self.surroundings.variable(name, place)
     }
 
     /// The tokens of an entry, or else of a variable of the environment.
@@ -226,12 +224,8 @@ fn flatten(value: &Value, out: &mut Vec<Token>) -> Result<(), Unknown> {
     };
     for entry in dictionary.stated_entries() {
         let token = |kind| Token { kind, place: entry.place.clone() };
-        let keyword = entry.keyword.as_str().into();
-        out.push(token(if entry.keyword.is_pattern() {
-            Kind::String(keyword)
-        } else {
-            Kind::Word(keyword)
-        }));
+        let kind = if entry.keyword.is_pattern() { Kind::String } else { Kind::Word };
+        out.push(token(kind(entry.keyword.as_str().into())));
         out.extend(entry.is_dictionary().then(|| token(Kind::Mark(b'{'))));
         flatten(&entry.value, out)?;
         out.push(token(Kind::Mark(if entry.is_dictionary() { b'}' } else { b';' })));

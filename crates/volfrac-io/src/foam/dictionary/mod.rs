@@ -13,7 +13,7 @@
 //! | | |
 //! |---|---|
 //! | [`Surroundings`] | Where includes and variables come from: `Case::surroundings()`, or `Surroundings::sealed(files)`, which touches neither the disk nor the environment |
-//! | [`Expanded`] | The `top` dictionary, the header's `class`, the `files` read, and the input `mode` at the end |
+//! | [`Expanded`] | The `top` dictionary, the `header`, the `files` read, and the input `mode` at the end |
 //! | [`Dictionary`] | `get` (the name, else the last pattern that matches), `literal`, `require`, and `entries` in order |
 //! | [`Entry`] | Its `keyword`, a [`Name`]; `dictionary()`, `tokens()`, and `text()`, `number()`, `vector()` or `switch()` for a whole value. `place` is the keyword of the definition that counts, and `value_place` its value as written, without the semicolon. A merged dictionary has the places of its last part |
 //! | [`Tokens`] | A cursor over a value. Each [`Token`] has the place where it is spelled out, so those of `value $internalField` lie in the `internalField` entry. `list()` gives a scanner at the count of a `List<…>` of numbers, which is one token however long |
@@ -32,6 +32,7 @@
 mod condition;
 mod directive;
 mod eval;
+mod header;
 mod include;
 mod macros;
 mod name;
@@ -49,6 +50,7 @@ mod value;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub(super) use header::Header;
 pub use name::Name;
 pub(super) use place::Place;
 pub(super) use surroundings::Surroundings;
@@ -56,6 +58,8 @@ pub(super) use token::{Kind, Lexer, Token};
 pub(super) use tokens::Tokens;
 pub(super) use tree::{Dictionary, Entry};
 
+use self::reader::Reader;
+use super::syntax::Scanner;
 use crate::error::Error;
 use crate::source::Source;
 
@@ -73,8 +77,7 @@ pub(super) enum InputMode {
 /// A file with all that it includes.
 pub(super) struct Expanded {
     pub top: Dictionary,
-    /// From the header; empty if there is none.
-    pub class: String,
+    pub header: Header,
     /// The file itself, then those that it includes.
     pub files: Vec<PathBuf>,
     /// What would govern an entry appended to the file.
@@ -82,11 +85,21 @@ pub(super) struct Expanded {
 }
 
 pub(super) fn expand(file: Arc<Source>, surroundings: &Surroundings) -> Result<Expanded, Error> {
-    reader::Reader::new(&file, surroundings).read(file)
+    let mut reader = Reader::new(&file, surroundings);
+    let header = reader.file_entries(&file)?;
+    Ok(Expanded { top: reader.current, header, files: reader.files, mode: reader.mode })
+}
+
+/// Reads the header of a file that holds a list, and returns a scanner at what follows it.
+pub(super) fn header(file: &Arc<Source>) -> Result<(Header, Scanner<'_>), Error> {
+    let mut lexer = Lexer::new(file);
+    let header = Reader::new(file, &Surroundings::sealed(&[])).header(&mut lexer)?;
+    Ok((header, lexer.scanner))
 }
 
 /// The items of a file of the form `N ( name { … } … )`, as patches and zones have it. Meshing tools
 /// write these files, so they include no others.
-pub(super) fn named_dictionaries(file: Arc<Source>) -> Result<Vec<(String, Dictionary)>, Error> {
-    reader::Reader::new(&file, &Surroundings::sealed(&[])).named_dictionaries(&file)
+pub(super) fn named_dictionaries(file: Source) -> Result<Vec<(String, Dictionary)>, Error> {
+    let file = Arc::new(file);
+    Reader::new(&file, &Surroundings::sealed(&[])).named_items(&mut Lexer::new(&file))
 }

@@ -59,6 +59,11 @@ impl Name {
         }
     }
 
+    /// The name's share of the limit on an expansion.
+    pub(super) fn weight(&self) -> usize {
+        if self.is_quoted { pattern_weight(&self.text) } else { self.text.len() / 32 }
+    }
+
     /// Whether it was written in quotes.
     pub fn is_pattern(&self) -> bool {
         self.is_quoted

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::condition::Conditions;
+use super::condition::expect_closed;
 use super::place::{Stop, Unknown, deferred};
 use super::token::Lexer;
 use super::tree::Value;
-use super::{Dictionary, Entry, Expanded, InputMode, Kind, Name, Place, Surroundings, Token};
+use super::{Dictionary, Entry, Header, InputMode, Kind, Name, Place, Surroundings, Token};
 use crate::error::{Error, ErrorKind, quoted};
 use crate::source::Source;
 
@@ -55,37 +55,26 @@ impl<'a> Reader<'a> {
         }
     }
 
-    pub fn read(mut self, file: Arc<Source>) -> Result<Expanded, Error> {
-        let class = self.file_entries(&file)?;
-        Ok(Expanded { top: self.current, class, files: self.files, mode: self.mode })
-    }
-
-    pub fn named_dictionaries(
-        mut self,
-        file: &Arc<Source>,
-    ) -> Result<Vec<(String, Dictionary)>, Error> {
-        let (mut lexer, mut items) = (Lexer::new(file), Vec::new());
-        let in_file = |fault| file.error(fault);
-        let scanner = &mut lexer.scanner;
-        scanner.header().map_err(in_file)?;
-        let has_count = scanner.peek() != Some(b'(');
-        if has_count
-            && scanner.whole_number("a count").map_err(in_file)? == 0
-            && scanner.peek().is_none()
-        {
-            return Ok(items);
+    /// Reads a file of the form `N ( name { … } … )`, in which the count is optional.
+    pub fn named_items(mut self, lexer: &mut Lexer) -> Result<Vec<(String, Dictionary)>, Error> {
+        self.header(lexer)?;
+        if lexer.scanner.peek() != Some(b'(') {
+            let count = lexer.scanner.whole_number("a count");
+            if count.map_err(|fault| lexer.file.error(fault))? == 0
+                && lexer.scanner.peek().is_none()
+            {
+                return Ok(Vec::new());
+            }
         }
-        scanner.expect(b'(').map_err(in_file)?;
+        lexer.expect(b'(')?;
+        let mut items = Vec::new();
         while !lexer.scanner.accept(b')') {
             let Token { place, .. } = lexer.require("`)`")?;
-            if lexer.scanner.peek() != Some(b'{') {
-                return Err(lexer.unexpected("`{`"));
-            }
             self.spend(3, &place)?;
             let name = String::from_utf8_lossy(place.bytes()).replace('"', "");
-            items.push((name, self.braced(&place, &mut lexer)?));
+            items.push((name, self.braced(&place, lexer)?));
         }
-        lexer.scanner.expect_end().map_err(in_file).map(|()| items)
+        lexer.expect_end().map(|()| items)
     }
 
     pub fn spend(&self, weight: usize, place: &Place) -> Result<(), Error> {
@@ -114,25 +103,24 @@ impl<'a> Reader<'a> {
         result
     }
 
-    /// Adds a file's entries to the current dictionary, and returns the file's class.
-    pub fn file_entries(&mut self, file: &Arc<Source>) -> Result<String, Error> {
+    /// Adds a file's entries to the current dictionary, and returns the file's header.
+    pub fn file_entries(&mut self, file: &Arc<Source>) -> Result<Header, Error> {
         let mut lexer = Lexer::new(file);
-        let header = lexer.scanner.header().map_err(|fault| file.error(fault))?;
+        let header = self.header(&mut lexer)?;
         let is_braced = lexer.scanner.accept(b'{');
         self.entries(&mut lexer)?;
-        if is_braced && !lexer.scanner.accept(b'}') {
-            return Err(lexer.unexpected("`}`"));
+        if is_braced {
+            lexer.expect(b'}')?;
         }
-        lexer.scanner.expect_end().map_err(|fault| file.error(fault))?;
-        Ok(header.class)
+        lexer.expect_end().map(|()| header)
     }
 
     /// Up to a closing brace or the end of the file.
     fn entries(&mut self, lexer: &mut Lexer) -> Result<(), Error> {
-        let mut conditions = Conditions::default();
+        let mut conditions = Vec::new();
         loop {
             match lexer.scanner.peek() {
-                None | Some(b'}') => return conditions.expect_closed(),
+                None | Some(b'}') => return expect_closed(&conditions),
                 Some(b';') => lexer.scanner.offset += 1,
                 Some(b')' | b']') => return Err(lexer.unexpected("a keyword")),
                 Some(_) => {
@@ -191,9 +179,7 @@ impl<'a> Reader<'a> {
             (Value::Dictionary(Box::new(dictionary)), lexer.scanner.offset)
         } else {
             let (tokens, end) = self.value(lexer)?;
-            if !lexer.scanner.accept(b';') {
-                return Err(lexer.unexpected("`;`"));
-            }
+            lexer.expect(b';')?;
             (tokens.map_or_else(Value::Unknown, Value::Tokens), end)
         };
         let keyword = match keyword {
@@ -204,9 +190,9 @@ impl<'a> Reader<'a> {
         if mode == InputMode::Protect && self.current.stated(keyword.as_str()).is_some() {
             self.mode = outer_mode;
         }
-        let entry = Entry { keyword, place, value_place: lexer.place(start..end), value };
+        let value_place = lexer.place(start..end);
+        let entry = Entry { keyword, place: place.clone(), value_place, value };
         let doubt = self.doubt.clone();
-        let place = entry.place.clone();
         let (weight, depth) = entry.size();
         self.spend(weight / 16, &place)?;
         let path = entry.keyword.as_str().to_owned();
@@ -227,14 +213,13 @@ impl<'a> Reader<'a> {
         self.spend(work?, &place)
     }
 
-    fn braced(&mut self, place: &Place, lexer: &mut Lexer) -> Result<Dictionary, Error> {
-        lexer.scanner.accept(b'{');
+    /// Reads a dictionary in braces, whose keyword is at `place`.
+    pub fn braced(&mut self, place: &Place, lexer: &mut Lexer) -> Result<Dictionary, Error> {
+        lexer.expect(b'{')?;
         let parent = std::mem::replace(&mut self.current, Dictionary::new(place.clone()));
         self.parents.push(parent);
         self.entries(lexer)?;
-        if !lexer.scanner.accept(b'}') {
-            return Err(lexer.unexpected("`}`"));
-        }
+        lexer.expect(b'}')?;
         let parent = self.parents.pop().expect("it was pushed above");
         Ok(std::mem::replace(&mut self.current, parent))
     }

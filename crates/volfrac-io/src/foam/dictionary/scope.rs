@@ -37,10 +37,8 @@ impl Reader<'_> {
             return scope.map_or(Ok(None), |scope| search.dotted(scope, undotted));
         }
         if let Some((first, _)) = name.split_once('.')
-            && scopes
-                .last()
-                .and_then(|scope| scope.stated(first))
-                .is_some_and(|entry| matches!(entry.value, Value::Tokens(_)))
+            && let Some(entry) = scopes.last().and_then(|scope| scope.stated(first))
+            && entry.known_tokens().is_some()
         {
             let [name, first] = [name, first].map(|text| quoted(text.as_bytes()));
             let message = format!(

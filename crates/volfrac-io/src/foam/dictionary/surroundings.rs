@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashMap;
+
 use super::Place;
 use super::place::Unknown;
 use crate::error::{Error, ErrorKind, quoted};
@@ -19,8 +21,8 @@ pub(crate) struct Surroundings {
 }
 
 struct Sealed {
-    files: Vec<(PathBuf, Vec<u8>)>,
-    variables: Vec<(String, String)>,
+    files: FxHashMap<PathBuf, Vec<u8>>,
+    variables: FxHashMap<String, String>,
 }
 
 impl Case {
@@ -35,15 +37,15 @@ impl Surroundings {
     /// A case in `/case` that has these files alone, with no environment.
     pub fn sealed(files: &[(&str, &[u8])]) -> Self {
         let files = files.iter().map(|(path, bytes)| (path.into(), bytes.to_vec())).collect();
-        let sealed = Some(Sealed { files, variables: Vec::new() });
+        let sealed = Some(Sealed { files, variables: FxHashMap::default() });
         Self { case: "/case".into(), sealed, skips_templates: false }
     }
 
     #[cfg(any(fuzzing, test))]
     pub fn with_variable(mut self, name: &str, value: &str) -> Self {
-        self.sealed
-            .iter_mut()
-            .for_each(|sealed| sealed.variables.push((name.into(), value.into())));
+        if let Some(sealed) = &mut self.sealed {
+            sealed.variables.insert(name.into(), value.into());
+        }
         self
     }
 
@@ -53,9 +55,7 @@ impl Surroundings {
 
     fn environment(&self, name: &str) -> Option<String> {
         let value = match &self.sealed {
-            Some(sealed) => {
-                sealed.variables.iter().find(|(key, _)| key == name).map(|(_, value)| value.clone())
-            }
+            Some(sealed) => sealed.variables.get(name).cloned(),
             None => std::env::var(name).ok(),
         };
         value.filter(|value| !value.is_empty())
@@ -73,10 +73,8 @@ impl Surroundings {
     ) -> Result<Option<String>, Unknown> {
         let unknown = |cause: &str| {
             let variable = quoted(format!("${variable}").as_bytes());
-            Err(place.unknown(
-                ErrorKind::Unsupported,
-                format!("{variable} {cause}, or set the variable"),
-            ))
+            let message = format!("{variable} {cause}, or set the variable");
+            Err(place.unknown(ErrorKind::Unsupported, message))
         };
         let is_openfoams = variable.starts_with("FOAM_") || variable.starts_with("WM_");
         match (variable, self.environment(variable)) {
@@ -132,26 +130,22 @@ impl Surroundings {
     /// The regular file at `path`, or else its gzipped form. A pipe or device could block for ever.
     pub(super) fn find(&self, path: &Path) -> Option<PathBuf> {
         match &self.sealed {
-            Some(sealed) => {
-                sealed.files.iter().any(|(known, _)| known == path).then(|| path.to_owned())
-            }
+            Some(sealed) => sealed.files.contains_key(path).then(|| path.to_owned()),
             None => crate::foam::file::find(&parent(path), path.file_name()?.to_str()?),
         }
     }
 
     /// The same for all spellings of a path.
     pub(super) fn identity(&self, path: &Path) -> PathBuf {
-        let folder = self.sealed.is_none().then(|| parent(path).canonicalize().ok()).flatten();
+        let folder = if self.sealed.is_none() { parent(path).canonicalize().ok() } else { None };
         folder.map_or_else(|| path.to_owned(), |folder| folder.join(name(path)))
     }
 
+    /// Reads a file that [`Self::find`] has found. An included file may be empty.
     pub(super) fn read(&self, path: &Path) -> Result<Source, Error> {
         let empty = || Source { path: path.to_owned(), bytes: Vec::new(), gzipped: false };
         let source = match &self.sealed {
-            Some(sealed) => {
-                let file = sealed.files.iter().find(|(known, _)| known == path);
-                Source::from_bytes(path, file.map(|(_, bytes)| bytes.clone()).unwrap_or_default())
-            }
+            Some(sealed) => Source::from_bytes(path, sealed.files[path].clone()),
             // The kernel's files pass for regular ones of no length, and some of them block.
             None if path.metadata().is_ok_and(|metadata| metadata.len() == 0) => Ok(empty()),
             None => Source::read(path),

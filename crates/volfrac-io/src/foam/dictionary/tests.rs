@@ -52,6 +52,15 @@ fn check(cases: &[(&str, &str)]) {
 }
 
 #[test]
+fn a_header_is_read_as_a_dictionary() {
+    let text = "FoamFile { meta { class a; } location $nowhere; class \"b\"; } c 1;";
+    let file = read(text).unwrap();
+    assert_eq!((&*file.header.class, &*shown(&file.top)), ("b", "c 1;"));
+    let unknown = read("FoamFile { format $nowhere; } c 1;").err().unwrap();
+    assert_eq!(unknown.kind(), ErrorKind::Unsupported);
+}
+
+#[test]
 fn macros_take_the_value_that_stands_when_they_are_read() {
     check(&[
         ("a 1; b ($a ${a} -$a); a 2;", "a 2; b ( 1 1 - 1 );"),

@@ -39,10 +39,15 @@ impl Token {
     }
 
     pub fn word(&self) -> Option<&str> {
-        match &self.kind {
-            Kind::Word(word) => Some(word),
-            _ => None,
-        }
+        if let Kind::Word(word) = &self.kind { Some(word) } else { None }
+    }
+
+    pub fn number(&self) -> Option<f64> {
+        if let Kind::Number(number) = self.kind { Some(number) } else { None }
+    }
+
+    pub fn is_list(&self) -> bool {
+        matches!(self.kind, Kind::List { .. })
     }
 
     /// The token as it goes into a string.
@@ -99,6 +104,14 @@ impl<'a> Lexer<'a> {
 
     pub fn unexpected(&mut self, expected: &str) -> Error {
         self.file.error(self.scanner.unexpected(expected))
+    }
+
+    pub fn expect(&mut self, mark: u8) -> Result<(), Error> {
+        self.scanner.expect(mark).map_err(|fault| self.file.error(fault))
+    }
+
+    pub fn expect_end(&mut self) -> Result<(), Error> {
+        self.scanner.expect_end().map_err(|fault| self.file.error(fault))
     }
 
     pub fn require(&mut self, expected: &str) -> Result<Token, Error> {

@@ -8,16 +8,12 @@ use crate::foam::syntax::Scanner;
 
 #[derive(Clone)]
 pub(crate) struct Tokens<'a> {
-    entry: &'a Entry,
-    /// Those not yet taken.
+    pub(super) entry: &'a Entry,
+    /// The tokens that have not been taken yet.
     pub rest: &'a [Token],
 }
 
 impl<'a> Tokens<'a> {
-    pub(super) fn new(entry: &'a Entry, rest: &'a [Token]) -> Self {
-        Self { entry, rest }
-    }
-
     /// That of the next token, or at the end that of the entry.
     pub fn place(&self) -> &'a Place {
         self.rest.first().map_or(&self.entry.place, |token| &token.place)
@@ -43,7 +39,7 @@ impl<'a> Tokens<'a> {
     }
 
     pub fn is_at_list(&self) -> bool {
-        matches!(self.rest, [Token { kind: Kind::List { .. }, .. }, ..])
+        self.rest.first().is_some_and(Token::is_list)
     }
 
     pub fn accept(&mut self, mark: u8) -> bool {
@@ -87,11 +83,7 @@ impl<'a> Tokens<'a> {
     /// A finite number.
     pub fn number(&mut self) -> Result<f64, Error> {
         let sign = if self.accept_word("-") { -1.0 } else { 1.0 };
-        let number = self.take(|token| match token.kind {
-            Kind::Number(number) => Some(sign * number),
-            _ => None,
-        });
-        number.ok_or_else(|| self.unexpected("a number"))
+        Ok(sign * self.take(Token::number).ok_or_else(|| self.unexpected("a number"))?)
     }
 
     pub fn vector(&mut self) -> Result<[f64; 3], Error> {
@@ -108,14 +100,14 @@ impl<'a> Tokens<'a> {
     /// The type of a long list's elements, if it is given, and a scanner at the list's count. The
     /// scanner's faults belong to the file of [`Self::place`] before the call.
     pub fn list(&mut self) -> Result<(&'static str, Scanner<'a>), Error> {
-        let list = self.take(|Token { kind, place }| match *kind {
-            Kind::List { element, encoding } => Some((
-                element,
-                Scanner { bytes: &place.file.bytes, offset: place.range.start, encoding },
-            )),
-            _ => None,
-        });
-        list.ok_or_else(|| self.unexpected("a list of numbers"))
+        let Some((Token { kind: Kind::List { element, encoding }, place }, rest)) =
+            self.rest.split_first()
+        else {
+            return Err(self.unexpected("a list of numbers"));
+        };
+        self.rest = rest;
+        let (bytes, offset) = (&place.file.bytes, place.range.start);
+        Ok((element, Scanner { bytes, offset, encoding: *encoding }))
     }
 
     /// The items of `(a b)` or `2(a b)`.
@@ -125,25 +117,21 @@ impl<'a> Tokens<'a> {
     ) -> Result<Vec<T>, Error> {
         self.take(|token| token.word().filter(|word| word.starts_with("List<")));
         let place = self.place();
-        let count = self.take(|token| match token.kind {
-            Kind::Number(count) => Some(count),
-            _ => None,
-        });
+        let count = self.take(Token::number);
         self.expect(b'(')?;
         let mut items = Vec::new();
         while !self.accept(b')') {
             items.push(item(self)?);
         }
-        match count.filter(|&count| count != items.len() as f64) {
-            None => Ok(items),
-            Some(count) => Err(place.error(
-                ErrorKind::Malformed,
-                format!(
-                    "this list announces {count} items but has {}; correct the count",
-                    items.len()
-                ),
-            )),
+        let found = items.len();
+        if let Some(count) = count
+            && count != found as f64
+        {
+            let message =
+                format!("this list announces {count} items but has {found}; correct the count");
+            return Err(place.error(ErrorKind::Malformed, message));
         }
+        Ok(items)
     }
 
     /// `{ … }` within a value, as the item of a list. Its errors point to `place`.

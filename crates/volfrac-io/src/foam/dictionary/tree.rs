@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::name::pattern_weight;
 use super::place::Unknown;
 use super::{Name, Place, Token, Tokens};
 use crate::error::{Error, ErrorKind, quoted};
@@ -49,7 +48,7 @@ impl Entry {
 
     pub fn tokens(&self) -> Result<Tokens<'_>, Error> {
         match &self.value {
-            Value::Tokens(tokens) => Ok(Tokens::new(self, tokens)),
+            Value::Tokens(tokens) => Ok(Tokens { entry: self, rest: tokens }),
             Value::Dictionary(_) => Err(self.misshapen("a value without braces")),
             Value::Unknown(unknown) => Err(unknown.error()),
         }
@@ -62,7 +61,13 @@ impl Entry {
 
     /// As [`Self::tokens`], without the cost of finding an error's line.
     pub fn known_tokens(&self) -> Option<Tokens<'_>> {
-        if let Value::Tokens(tokens) = &self.value { Some(Tokens::new(self, tokens)) } else { None }
+        let Value::Tokens(tokens) = &self.value else { return None };
+        Some(Tokens { entry: self, rest: tokens })
+    }
+
+    /// The value's token, if the value is known and has exactly one.
+    pub fn only_token(&self) -> Option<&Token> {
+        if let [token] = self.known_tokens()?.rest { Some(token) } else { None }
     }
 
     /// Reads the value, of which nothing may be left.
@@ -97,6 +102,13 @@ impl Entry {
         quoted(self.keyword.as_str().as_bytes())
     }
 
+    /// Makes the error for a value that is well formed but cannot be used. `fault` completes a
+    /// sentence that starts with the keyword.
+    pub fn invalid(&self, fault: &str) -> Error {
+        let message = format!("{} {fault}; correct it", self.quoted_keyword());
+        self.place.error(ErrorKind::Invalid, message)
+    }
+
     fn misshapen(&self, expected: &str) -> Error {
         let message = format!("{} must be {expected}; correct it", self.quoted_keyword());
         self.place.error(ErrorKind::Malformed, message)
@@ -104,20 +116,12 @@ impl Entry {
 
     /// Its share of the limit on an expansion, and how deep it nests.
     pub(super) fn size(&self) -> (usize, usize) {
-        let keyword = self.keyword.as_str();
-        let own = 4 + if self.keyword.is_pattern() {
-            pattern_weight(keyword)
-        } else {
-            keyword.len() / 32
+        let (weight, depth) = match &self.value {
+            Value::Tokens(tokens) => (tokens.iter().map(Token::weight).sum(), 0),
+            Value::Dictionary(dictionary) => dictionary.size(),
+            Value::Unknown(_) => (0, 0),
         };
-        match &self.value {
-            Value::Tokens(tokens) => (own + tokens.iter().map(Token::weight).sum::<usize>(), 0),
-            Value::Dictionary(dictionary) => {
-                let (weight, depth) = dictionary.size();
-                (own + weight, depth + 1)
-            }
-            Value::Unknown(_) => (own, 0),
-        }
+        (4 + self.keyword.weight() + weight, depth + usize::from(self.is_dictionary()))
     }
 
     /// Notes that the entry may have merged with an unknown one before it.
@@ -186,6 +190,7 @@ impl Dictionary {
         }
     }
 
+    /// The number of regular expressions that a search by pattern may have to try.
     pub(super) fn pattern_count(&self) -> usize {
         self.patterns.len()
     }
@@ -200,11 +205,8 @@ impl Dictionary {
         let next = self.entries.len();
         let at = *self.index.entry(entry.keyword.as_str().into()).or_insert(next);
         // A pattern that replaces its like takes precedence again; dictionaries keep their rank.
-        let keeps_rank = entry.is_dictionary()
-            && self
-                .entries
-                .get(at)
-                .is_some_and(|old| old.is_dictionary() && old.keyword.is_pattern());
+        let is_ranked = |old: &Entry| old.is_dictionary() && old.keyword.is_pattern();
+        let keeps_rank = entry.is_dictionary() && self.entries.get(at).is_some_and(is_ranked);
         if entry.keyword.is_pattern() && !keeps_rank {
             self.patterns.push(at);
         }
@@ -222,10 +224,8 @@ impl Dictionary {
                 if let Value::Dictionary(new) = entry.value {
                     (*place, *value_place) = (entry.place, entry.value_place);
                     let spoiled = new.gap.as_ref().map_or(0, |gap| old.open_gap(gap));
-                    return new
-                        .entries
-                        .into_iter()
-                        .fold(spoiled, |sum, entry| sum + old.merge(entry));
+                    let merged = new.entries.into_iter().map(|entry| old.merge(entry));
+                    return spoiled + merged.sum::<usize>();
                 }
             }
             Some(Entry { value: Value::Unknown(unknown), .. }) => entry.inherit_gap(unknown),

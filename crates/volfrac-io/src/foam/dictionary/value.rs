@@ -76,7 +76,7 @@ impl Reader<'_> {
                 }
                 if let Some(file) = self.open_include(word, place, lexer)? {
                     let mut lexer = Lexer::new(&file);
-                    lexer.scanner.header().map_err(|fault| file.error(fault))?;
+                    self.deeper(place, |reader| reader.header(&mut lexer))?;
                     out.extend(self.deeper(place, |reader| reader.value(&mut lexer))?.0?);
                     if lexer.scanner.peek().is_some_and(|next| next != b';') {
                         return Err(lexer.unexpected("`;`").into());
@@ -113,27 +113,21 @@ impl Reader<'_> {
         let file =
             Arc::new(Source { path: place.file.path.clone(), bytes: text.into(), gzipped: false });
         let mut lexer = Lexer::new(&file);
+        let unclosed = |_| {
+            let name = quoted(place.bytes());
+            let message =
+                format!("{name} expands to an unclosed string or bracket; correct the variable");
+            place.unknown(ErrorKind::Malformed, message)
+        };
         let mut tokens = Vec::new();
-        loop {
-            match lexer.next() {
-                Ok(None) => return Ok(tokens),
-                Ok(Some(token)) => {
-                    self.spend(token.weight(), place)?;
-                    let is_list = matches!(token.kind, Kind::List { .. });
-                    tokens.push(if is_list {
-                        token
-                    } else {
-                        Token { place: place.clone(), ..token }
-                    });
-                }
-                Err(_) => {
-                    let message = format!(
-                        "{} expands to an unclosed string or bracket; correct the variable",
-                        quoted(place.bytes())
-                    );
-                    return Err(place.unknown(ErrorKind::Malformed, message).into());
-                }
+        while let Some(mut token) = lexer.next().map_err(unclosed)? {
+            self.spend(token.weight(), place)?;
+            // A list is read from its place later, so that must stay in the text.
+            if !token.is_list() {
+                token.place = place.clone();
             }
+            tokens.push(token);
         }
+        Ok(tokens)
     }
 }

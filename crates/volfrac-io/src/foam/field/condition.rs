@@ -15,8 +15,8 @@ pub(super) fn condition_of<'a>(
         let entry = boundary.literal(name)?;
         Ok::<_, Error>(entry.filter(|entry| !entry.keyword.is_pattern()).filter(is_condition))
     };
-    if let Some(own) = unquoted(patch.name())? {
-        return Ok(Some(own));
+    if let Some(named) = unquoted(patch.name())? {
+        return Ok(Some(named));
     }
     let groups: Result<Vec<_>, _> = patch.groups().iter().map(|group| unquoted(group)).collect();
     // The entries lie in one slice, in the file's order.
@@ -35,7 +35,7 @@ pub(super) fn known_condition<'a>(boundary: &'a Dictionary, patch: &Patch) -> Op
     condition_of(boundary, patch).ok()?.filter(|entry| entry.is_dictionary())
 }
 
-/// The entries of a dictionary and of all those within it, as far as they are known.
+/// The known entries of a dictionary, and of all dictionaries nested in it.
 pub(super) fn descendants(dictionary: &Dictionary) -> Vec<&Entry> {
     let mut entries: Vec<&Entry> = dictionary.stated_entries().iter().collect();
     let mut next = 0;

@@ -7,31 +7,6 @@ use super::rank::Rank;
 use crate::foam::Patch;
 use crate::foam::file::is_word;
 
-/// The condition that a patch must have, or may have, and whether that needs a `value`.
-pub(super) fn condition(patch: &Patch) -> (&str, bool) {
-    match patch.kind() {
-        _ if !patch.is_constraint() => ("zeroGradient", false),
-        kind @ ("empty"
-        | "wedge"
-        | "symmetry"
-        | "symmetryPlane"
-        | "cyclic"
-        | "cyclicSlip"
-        | "internal"
-        | "nonuniformTransformCyclic"
-        | "nonConformalError") => (kind, false),
-        "cyclicPeriodicAMI" => ("cyclicAMI", true),
-        kind => (kind, true),
-    }
-}
-
-impl Patch {
-    /// The type of condition that it has in a field that is newly created.
-    pub fn condition_in_new_field(&self) -> &str {
-        condition(self).0
-    }
-}
-
 /// The patch's name as a keyword in `boundaryField`.
 pub(super) fn keyword_of(patch: &Patch) -> String {
     if is_word(patch.name()) { patch.name().to_owned() } else { format!("\"{}\"", patch.name()) }
@@ -65,8 +40,8 @@ boundaryField
 "
     );
     for patch in patches {
-        let (kind, has_value) = condition(patch);
-        let (name, value) = (keyword_of(patch), if has_value { &value } else { "" });
+        let (name, kind) = (keyword_of(patch), patch.condition_in_new_field());
+        let value = if patch.has_value_in_new_field() { &value } else { "" };
         let _ =
             write!(text, "    {name}\n    {{\n        type            {kind};\n{value}    }}\n");
     }

@@ -6,11 +6,11 @@
 use rustc_hash::FxHashMap;
 
 use super::condition::{descendants, known_condition};
-use super::create::{condition, keyword_of};
-use super::numbers::Style;
+use super::create::keyword_of;
+use super::numbers::{Style, Values};
 use super::old_value::{OldValue, is_list};
 use super::spell::spell;
-use super::splice::{Owner, Splices, Values};
+use super::splice::{Owner, Splices};
 use super::verify::{is_within, verify};
 use super::{Field, StoredField};
 use crate::error::{Error, ErrorKind, quoted};
@@ -40,9 +40,9 @@ struct Change<'a> {
     index: usize,
     patch: &'a Patch,
     values: Values<'a>,
-    /// Its entry, if that serves no other patch.
-    own: Option<&'a Entry>,
-    /// Else the text of what a new entry needs beside `value`.
+    /// The patch's entry in `boundaryField`, if that serves no other patch.
+    entry: Option<&'a Entry>,
+    /// If the patch has no such entry, the text that a new entry needs beside `value`.
     keys: Vec<u8>,
 }
 
@@ -91,7 +91,9 @@ impl<'a> Editor<'a> {
         let mut changes = Vec::new();
         for (index, patch) in patches.iter().enumerate() {
             // To a solver an empty patch has no faces.
-            if let Some(values) = given.get(patch.name()).filter(|_| patch.kind() != "empty") {
+            if patch.kind() != "empty"
+                && let Some(values) = given.get(patch.name())
+            {
                 changes.push(Change::new(old, index, patch, values, style)?);
             }
         }
@@ -106,10 +108,8 @@ impl<'a> Editor<'a> {
         let Some(internal) = self.internal else { return vec![Cells::AtEnd] };
         let has_gap = |entry: &Entry| entry.known_dictionary().is_some_and(Dictionary::has_gap);
         let hides_entries = |entry: &&Entry| {
-            has_gap(entry)
-                || entry
-                    .known_dictionary()
-                    .is_some_and(|all| descendants(all).into_iter().any(has_gap))
+            let inner = entry.known_dictionary().into_iter().flat_map(descendants);
+            inner.chain([*entry]).any(has_gap)
         };
         let top = self.old.expanded.top.stated_entries();
         let hiding: Vec<_> =
@@ -158,22 +158,19 @@ impl<'a> Editor<'a> {
             |entry: &&Entry| entry.is_dictionary() && entry.value_place.is_in(&self.old.source);
         let mut end_of_boundary = None;
         for change in &self.changes {
-            let Some(own) = change.own.filter(is_ours) else {
+            let Some(entry) = change.entry.filter(is_ours) else {
                 let boundary = self.old.expanded.top.stated("boundaryField").filter(is_ours)?;
                 let end = *end_of_boundary.get_or_insert_with(|| open_end(splices, boundary));
                 change.add_entry(splices, end);
                 continue;
             };
-            // One that lies elsewhere came through a macro or an include, and may serve others.
-            match own
-                .known_dictionary()?
-                .stated("value")
-                .filter(|value| is_within(&value.place, &own.value_place))
-            {
+            // A `value` written elsewhere came through a macro or an include, and may serve others.
+            let value = entry.known_dictionary()?.stated("value");
+            match value.filter(|value| is_within(&value.place, &entry.value_place)) {
                 Some(value) => replace(splices, value, change.values, Some(change.index)),
                 None => {
-                    let (end, around) =
-                        (open_end(splices, own), ["    value           ", ";\n    "]);
+                    let end = open_end(splices, entry);
+                    let around = ["    value           ", ";\n    "];
                     splices.put_values(end..end, around, change.values, Some(change.index));
                 }
             }
@@ -193,29 +190,30 @@ impl<'a> Change<'a> {
         let mut items = values.chunks_exact(style.rank.components);
         let uniform = items.next().filter(|first| items.all(|item| item == *first));
         let values = uniform.map_or(Values::List(values), Values::Uniform);
-        let is_own = |entry: &&Entry| entry.keyword.as_str() == patch.name();
+        let is_named = |entry: &&Entry| entry.keyword.as_str() == patch.name();
         let entry = if patch.neighbour_rank().is_some() {
             // Its type says all there is to say, so nothing that is shared or unknown is needed.
             let boundary =
                 old.expanded.top.stated("boundaryField").and_then(Entry::known_dictionary);
-            boundary.and_then(|boundary| known_condition(boundary, patch)).filter(is_own)
+            boundary.and_then(|boundary| known_condition(boundary, patch)).filter(is_named)
         } else {
             old.entry_of(patch)?
         };
         let mut keys = Vec::new();
         match entry.map(Entry::dictionary).transpose()? {
-            Some(_) if entry.filter(is_own).is_some() => {}
+            Some(_) if entry.filter(is_named).is_some() => {}
             Some(shared) => {
                 for key in shared.entries()?.iter().filter(|key| key.keyword.as_str() != "value") {
                     spell(&mut keys, key, 2, style)?;
                 }
             }
             None => {
-                let kind = if patch.is_constraint() { condition(patch).0 } else { "calculated" };
+                let usual = patch.condition_in_new_field();
+                let kind = if patch.is_constraint() { usual } else { "calculated" };
                 keys = format!("        type            {kind};{}", style.newline).into_bytes();
             }
         }
-        Ok(Self { index, patch, values, own: entry.filter(is_own), keys })
+        Ok(Self { index, patch, values, entry: entry.filter(is_named), keys })
     }
 
     fn add_entry(&self, splices: &mut Splices<'a>, at: usize) {

@@ -96,12 +96,13 @@ impl Case {
 
     /// `NAME.orig` at a time before this one, or `0.orig/NAME` if this one is later than 0.
     pub(super) fn earlier_template(&self, time: &str, name: &str) -> Option<PathBuf> {
-        let earlier = self.earlier_folders(time).into_iter();
-        let mut beside = earlier.filter_map(|folder| file::find(&folder, &format!("{name}.orig")));
-        let cases = self.field_cases().into_iter().filter(|_| time_of(time) > Some(0.0));
-        let mut apart =
-            cases.filter_map(|case| file::find(&self.region_folder(&case, "0.orig"), name));
-        beside.next().or_else(|| apart.next())
+        let template = format!("{name}.orig");
+        let beside = self.earlier_folders(time).iter().find_map(|old| file::find(old, &template));
+        let apart = |case: &PathBuf| file::find(&self.region_folder(case, "0.orig"), name);
+        match beside {
+            None if time_of(time) > Some(0.0) => self.field_cases().iter().find_map(apart),
+            _ => beside,
+        }
     }
 
     /// Within each of [`Self::field_cases`], the latest first.
@@ -132,12 +133,8 @@ fn still_applies(
         Ok(Some(condition))
             if patch.kind() != "empty" && !patch.kind().starts_with("nonConformal") =>
         {
-            let mut lengths = condition
-                .known_dictionary()
-                .into_iter()
-                .flat_map(descendants)
-                .filter_map(list_length);
-            lengths.all(|length| length == patch.faces().len())
+            let entries = condition.known_dictionary().into_iter().flat_map(descendants);
+            entries.filter_map(list_length).all(|length| length == patch.faces().len())
         }
         Ok(None) => patch.kind() == "empty" || patch.is_between_ranks(),
         // What only OpenFOAM can evaluate is as good in the copy as in the original.

@@ -8,7 +8,6 @@ use super::StoredField;
 use super::condition::descendants;
 use super::rank::Rank;
 use crate::foam::dictionary::{Entry, Kind};
-use crate::foam::file;
 use crate::foam::syntax::Encoding;
 
 const CHUNK_ITEMS: usize = 1 << 14;
@@ -25,8 +24,7 @@ impl Style {
     pub fn of(field: &StoredField) -> Self {
         let bytes = &field.source.bytes;
         let crlf = memchr::memchr(b'\n', bytes).is_some_and(|at| bytes[..at].ends_with(b"\r"));
-        let header = file::parse(&field.source, |scanner, _| Ok(scanner.encoding));
-        let mut encoding = header.unwrap_or_default();
+        let mut encoding = field.expanded.header.encoding;
         if encoding.binary && encoding.scalar_bytes.is_none() {
             // OpenFOAM.org states no width, but the lists that the file has reveal it.
             let entries = descendants(&field.expanded.top).into_iter();
@@ -43,14 +41,27 @@ impl Style {
     }
 }
 
-/// Writes `uniform …`, which is text in any file.
-pub(super) fn write_uniform(out: &mut dyn Write, value: &[f64], rank: Rank) -> io::Result<()> {
-    out.write_all(b"uniform ")?;
-    out.write_all(&text(value, rank, ""))
+/// The new values of a field's cells, or of the faces of one patch.
+#[derive(Clone, Copy)]
+pub(super) enum Values<'a> {
+    Uniform(&'a [f64]),
+    List(&'a [f64]),
+}
+
+impl Values<'_> {
+    pub fn write(self, out: &mut dyn Write, style: Style) -> io::Result<()> {
+        match self {
+            // A uniform value is text, even in a binary file.
+            Self::Uniform(value) => {
+                out.write_all(&[b"uniform ", &text(value, style.rank, "")[..]].concat())
+            }
+            Self::List(values) => write_list(out, values, style),
+        }
+    }
 }
 
 /// Writes `nonuniform List<…> N (…)`.
-pub(super) fn write_list(out: &mut dyn Write, values: &[f64], style: Style) -> io::Result<()> {
+fn write_list(out: &mut dyn Write, values: &[f64], style: Style) -> io::Result<()> {
     let Style { rank, encoding, newline } = style;
     write!(out, "nonuniform List<{}>", rank.element)?;
     if values.is_empty() {

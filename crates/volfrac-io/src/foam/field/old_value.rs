@@ -29,9 +29,9 @@ impl OldValue {
         if text.len() > 1024 {
             return None;
         }
-        let (mut lexer, mut uses, mut heads, mut depth) =
-            (Lexer::new(&field.source), Vec::new(), Vec::new(), 0);
-        lexer.scanner.header().ok()?;
+        let (mut uses, mut heads, mut depth) = (Vec::new(), Vec::new(), 0);
+        let mut lexer = Lexer::new(&field.source);
+        lexer.scanner.encoding = field.expanded.header.encoding;
         lexer.scanner.offset = internal.value_place.range.end;
         while let Some(token) = lexer.next().ok()? {
             depth += token.nesting();

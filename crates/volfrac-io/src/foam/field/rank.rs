@@ -1,5 +1,8 @@
 //! What a field holds in each cell.
 
+use crate::error::Error;
+use crate::foam::dictionary::Tokens;
+
 /// Scalar, vector or one of the tensors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Rank {
@@ -26,6 +29,17 @@ impl Rank {
 
     pub fn with_components(components: usize) -> Option<Self> {
         Self::ALL.into_iter().find(|rank| rank.components == components)
+    }
+
+    /// Reads the numbers of one value of this rank.
+    pub fn read(self, tokens: &mut Tokens) -> Result<Vec<f64>, Error> {
+        if !self.is_bracketed() {
+            return Ok(vec![tokens.number()?]);
+        }
+        tokens.expect(b'(')?;
+        let value = (0..self.components).map(|_| tokens.number()).collect::<Result<_, _>>()?;
+        tokens.expect(b')')?;
+        Ok(value)
     }
 
     /// A spherical tensor has brackets too, around its one number.

@@ -3,14 +3,7 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use super::numbers::{Style, write_list, write_uniform};
-
-/// A field's new values.
-#[derive(Clone, Copy)]
-pub(super) enum Values<'a> {
-    Uniform(&'a [f64]),
-    List(&'a [f64]),
-}
+use super::numbers::{Style, Values};
 
 /// Text, perhaps values, and more text, in place of a range of the old file.
 struct Splice<'a> {
@@ -110,10 +103,7 @@ impl<'a> Splices<'a> {
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.write_with(out, |out, values, _| match values {
-            Values::Uniform(value) => write_uniform(out, value, self.style.rank),
-            Values::List(values) => write_list(out, values, self.style),
-        })
+        self.write_with(out, |out, values, _| values.write(out, self.style))
     }
 
     /// Whether the new file would be the old one. The comparison ends at the first byte that differs.
@@ -127,8 +117,8 @@ impl<'a> Splices<'a> {
         let written = self.write_with(&mut bytes, |out, values, owner| {
             starts.push((owner, out.len()));
             match values {
-                Values::Uniform(value) => write_uniform(out, value, self.style.rank),
-                Values::List(_) => write_list(out, &[], self.style),
+                Values::Uniform(_) => values.write(out, self.style),
+                Values::List(_) => Values::List(&[]).write(out, self.style),
             }
         });
         debug_assert!(written.is_ok(), "a vector takes any bytes");

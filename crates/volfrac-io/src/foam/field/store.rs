@@ -81,7 +81,7 @@ impl Case {
         let old = match known.or(read.as_ref()) {
             Some(old) => old,
             None => {
-                let controls = self.controls().unwrap_or_default();
+                let controls = self.controls();
                 let bytes = blank_field(field, rank, &patches, controls.binary).into_bytes();
                 let path = folder.join(field.name);
                 let blank = Source { path, bytes, gzipped: controls.compressed };
@@ -146,10 +146,8 @@ fn check_values(field: &Field, cell_count: usize, patches: &[Patch]) -> Result<R
     check(field.values, cell_count, "cells")?;
     field.patch_values.iter().try_for_each(|(name, values)| {
         let shown = quoted(name.as_bytes());
-        let patch = patches
-            .iter()
-            .find(|patch| patch.name() == *name)
-            .ok_or(format!("the mesh has no patch {shown}"))?;
+        let patch = patches.iter().find(|patch| patch.name() == *name);
+        let patch = patch.ok_or(format!("the mesh has no patch {shown}"))?;
         check(values, patch.faces().len(), &format!("faces of the patch {shown}"))
     })?;
     Ok(rank)

@@ -30,9 +30,9 @@ impl StoredField {
     ) -> Result<Self, Error> {
         let source = Arc::new(source);
         let expanded = expand(source.clone(), surroundings)?;
-        let Some(rank) = Rank::of_class(&expanded.class) else {
+        let Some(rank) = Rank::of_class(&expanded.header.class) else {
             let needed = "a field on cells, such as a volScalarField,";
-            return Err(wrong_class(&source, &expanded.class, needed));
+            return Err(wrong_class(&source, &expanded.header.class, needed));
         };
         Ok(Self { source, expanded, rank, cell_count })
     }

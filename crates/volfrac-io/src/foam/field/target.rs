@@ -81,15 +81,14 @@ impl Case {
     fn check_has_no_twin(&self, name: &str) -> Result<(), Error> {
         let is_phase = |phase: &str| self.read_fluids().iter().any(|fluid| fluid.name == phase);
         let twin = self.near_field(name).filter(|known| is_misspelling(name, known));
-        match twin {
-            Some(twin) if !name.rsplit_once('.').is_some_and(|(_, phase)| is_phase(phase)) => {
-                let message = format!(
-                    "there is no field {name}, but there is {twin}; correct the name, or if a new field is meant, copy {twin} to {name} first"
-                );
-                Err(Error::new(&self.folder, ErrorKind::Invalid, message))
-            }
-            _ => Ok(()),
+        let Some(twin) = twin else { return Ok(()) };
+        if name.rsplit_once('.').is_some_and(|(_, phase)| is_phase(phase)) {
+            return Ok(());
         }
+        let message = format!(
+            "there is no field {name}, but there is {twin}; correct the name, or if a new field is meant, copy {twin} to {name} first"
+        );
+        Err(Error::new(&self.folder, ErrorKind::Invalid, message))
     }
 }
 
@@ -102,11 +101,8 @@ fn plain(name: &str) -> String {
 /// `alpha.oil2` or `alpha.a` and `alpha.b` do, belong to a series.
 fn is_misspelling(name: &str, known: &str) -> bool {
     let stem = |name: &str| {
-        let name = name
-            .rsplit_once('.')
-            .filter(|(_, phase)| phase.len() == 1)
-            .map_or(name, |parts| parts.0);
-        plain(name).replace(char::is_numeric, "")
+        let lettered = name.rsplit_once('.').filter(|(_, phase)| phase.len() == 1);
+        plain(lettered.map_or(name, |(stem, _)| stem)).replace(char::is_numeric, "")
     };
     plain(name) == plain(known)
         || (name.len() >= SHORTEST_MISSPELT && osa_distance(&stem(name), &stem(known)) == 1)

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::error::Error;
-use crate::foam::dictionary::{Entry, Kind};
+use crate::foam::dictionary::{Entry, Token};
 
 const LENGTHS: [&str; 7] = ["m", "mm", "cm", "um", "km", "length", "dimLength"];
 /// Units, and OpenFOAM.org's names of dimensions, that have mass in them.
@@ -65,12 +65,8 @@ impl Units {
             return Err(tokens.unexpected("dimensions that end with `]`"));
         };
         let inside = &tokens.rest[..end];
-        let exponents = inside.iter().map(|token| match token.kind {
-            Kind::Number(exponent) => Some(exponent),
-            _ => None,
-        });
-        if let Some(exponents) = exponents.collect::<Option<Vec<_>>>().filter(|all| all.len() >= 5)
-        {
+        let exponents: Option<Vec<_>> = inside.iter().map(Token::number).collect();
+        if let Some(exponents) = exponents.filter(|all| all.len() >= 5) {
             return Ok(Self::of_exponents(&exponents));
         }
         let words: Vec<_> = inside.iter().map(|token| token.text()).collect();

@@ -2,7 +2,7 @@
 
 use super::rank::Rank;
 use crate::error::{Error, ErrorKind, Fault, Parsed};
-use crate::foam::dictionary::{Entry, Tokens};
+use crate::foam::dictionary::Entry;
 use crate::foam::syntax::{Element, Follower, Scanner};
 
 /// The value of each of `count` items, which are cells or faces, flat.
@@ -28,10 +28,10 @@ pub(super) fn read_values(
         if !tokens.accept_word("nonuniform") {
             // Conditions that may vary in time spell it the second way.
             let _ = tokens.accept_word("uniform") || tokens.accept_word("constant");
-            return Ok(one_value(tokens, rank)?.repeat(count));
+            return Ok(rank.read(tokens)?.repeat(count));
         }
         if !tokens.is_at_list() {
-            return Ok(tokens.items(|tokens| one_value(tokens, rank))?.concat());
+            return Ok(tokens.items(|tokens| rank.read(tokens))?.concat());
         }
         let (start, place) = (tokens.clone(), tokens.place());
         let (element, scanner) = tokens.list()?;
@@ -54,23 +54,9 @@ pub(super) fn read_values(
     if values.len() != count * rank.components {
         return invalid(misfit(values.len() / rank.components));
     }
-    match values.iter().position(|value| !value.is_finite()) {
-        Some(at) => invalid(format!(
-            "its value in {item} {} is not finite; set the field again",
-            at / rank.components
-        )),
-        None => Ok(values),
-    }
-}
-
-fn one_value(tokens: &mut Tokens, rank: Rank) -> Result<Vec<f64>, Error> {
-    if !rank.is_bracketed() {
-        return Ok(vec![tokens.number()?]);
-    }
-    tokens.expect(b'(')?;
-    let value = (0..rank.components).map(|_| tokens.number()).collect::<Result<_, _>>()?;
-    tokens.expect(b')')?;
-    Ok(value)
+    let Some(at) = values.iter().position(|value| !value.is_finite()) else { return Ok(values) };
+    let index = at / rank.components;
+    invalid(format!("its value in {item} {index} is not finite; set the field again"))
 }
 
 fn long_list<T: Element>(

@@ -8,7 +8,7 @@ use super::StoredField;
 use super::condition::known_condition;
 use super::splice::{Outline, Owner};
 use crate::foam::Patch;
-use crate::foam::dictionary::{Dictionary, Entry, Kind, Place, Surroundings, Token, expand};
+use crate::foam::dictionary::{Dictionary, Entry, Place, Surroundings, Token, expand};
 use crate::source::Source;
 
 /// Whether the new values count, and all else that a solver reads is as in `old`. Else the name of
@@ -46,10 +46,10 @@ pub(super) fn verify<'a>(
             [old, new].map(|boundary| known_condition(boundary?, patch)?.known_dictionary());
         let is_right = match (old, new) {
             (_, Some(new)) if starts.contains_key(&Some(index)) => {
+                // A processor patch may get a new entry, which has nothing but its type and value.
+                let is_kept = |old| comparison.same_entries(old, new, Some("value"));
                 counts(new, "value", Some(index))
-                    && old
-                        .filter(|_| patch.neighbour_rank().is_none())
-                        .is_none_or(|old| comparison.same_entries(old, new, Some("value")))
+                    && (patch.neighbour_rank().is_some() || old.is_none_or(is_kept))
             }
             (Some(old), Some(new)) => comparison.same_entries(old, new, None),
             (None, None) => !starts.contains_key(&Some(index)),
@@ -99,12 +99,11 @@ impl<'a> Comparison<'a> {
         let takes = |values: Option<&Place>| {
             values.is_some_and(|values| old.iter().any(|token| is_within(&token.place, values)))
         };
-        let is_list = |token: &Token| matches!(token.kind, Kind::List { .. });
         let same = |(old, new): (&Token, &Token)| {
-            old.text() == new.text() && (!is_list(old) || old.place.bytes() == new.place.bytes())
+            old.text() == new.text() && (!old.is_list() || old.place.bytes() == new.place.bytes())
         };
         takes(self.list)
-            || (takes(self.zonal) && !new.iter().any(is_list))
+            || (takes(self.zonal) && !new.iter().any(Token::is_list))
             || (old.len() == new.len() && old.iter().zip(new).all(same))
     }
 }

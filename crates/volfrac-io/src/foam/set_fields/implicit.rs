@@ -2,8 +2,8 @@
 
 use glam::DVec3;
 
-use super::shapes::{direction, invalid, point, radius, semi_axes};
-use super::{Reading, Source, Target, Value, flag, optional_number};
+use super::shapes::{direction, point, radius, semi_axes};
+use super::{Items, Reading, Source, Value, flag, optional_number};
 use crate::error::{Error, ErrorKind, Warning, quoted};
 use crate::foam::dictionary::Dictionary;
 use crate::foam::version::Version;
@@ -23,12 +23,8 @@ fn number(value: f64) -> String {
 /// The formula of (p − origin) · direction.
 fn along(direction: DVec3, origin: DVec3) -> String {
     let term = |axis: usize| {
-        format!(
-            "{}*({} - {})",
-            number(direction[axis]),
-            ["x", "y", "z"][axis],
-            number(origin[axis])
-        )
+        let (factor, start) = (number(direction[axis]), number(origin[axis]));
+        format!("{factor}*({} - {start})", ["x", "y", "z"][axis])
     };
     let terms: Vec<_> = (0..3).filter(|&axis| direction[axis] != 0.0).map(term).collect();
     format!("({})", terms.join(" + "))
@@ -53,7 +49,7 @@ impl Reading<'_> {
         let body = self.function(top, top)?.body;
         let source =
             if flag(top, "invert")? || flag(top, "invertAlpha")? { body.not() } else { body };
-        self.add(kind.text()?, &kind.place, Target::Cells, source, value(1.0)?);
+        self.add(kind.text()?, &kind.place, Items::Cells, source, value(1.0)?);
         self.result.defaults = value(0.0)?;
         self.result.is_fraction = true;
         Ok(())
@@ -66,10 +62,8 @@ impl Reading<'_> {
             && let Some(origin) = entries.get("origin")?
             && origin.vector()? != [0.0; 3]
         {
-            self.warn(
-                &origin.place,
-                "this function lies at (0 0 0), since setAlphaField ignores its `origin`",
-            );
+            let message = "this function lies at (0 0 0), since setAlphaField ignores its `origin`";
+            self.warn(&origin.place, message);
         }
         match kind.text()? {
             "plane" => {
@@ -88,7 +82,8 @@ impl Reading<'_> {
                 let semi_axes = semi_axes(entries.require("semiAxis")?)?;
                 let [a, b, c] = semi_axes.map(number);
                 let value = format!("1 - sqrt((x/{a})^2 + (y/{b})^2 + (z/{c})^2)");
-                Ok(Function { body: Source::Ellipsoid { centre: [0.0; 3], semi_axes }, value: Some(value) })
+                let body = Source::Ellipsoid { centre: [0.0; 3], semi_axes };
+                Ok(Function { body, value: Some(value) })
             }
             "paraboloid" => {
                 let [a, b, c] = entries.require("coeffs")?.vector()?.map(number);
@@ -96,13 +91,13 @@ impl Reading<'_> {
             }
             "sin" => wave(entries, self.sign_of_sine(top, entries)),
             "composedFunction" => self.composed(top, entries),
-            other => Err(kind.place.error(
-                ErrorKind::Unsupported,
-                format!(
+            other => {
+                let message = format!(
                     "the function {} is not supported; use plane, sphere, cylinder, ellipsoid, paraboloid, sin or composedFunction",
                     quoted(other.as_bytes())
-                ),
-            )),
+                );
+                Err(kind.place.error(ErrorKind::Unsupported, message))
+            }
         }
     }
 
@@ -114,10 +109,9 @@ impl Reading<'_> {
                 |keyword: &&str| [top, entries].iter().any(|all| all.stated(keyword).is_some());
             keywords.iter().copied().find(is_stated)
         };
-        let (rises, reason) = match (
-            keyword(&["invertAlpha", "centre"]),
-            keyword(&["invert", "phase", "composedFunction"]),
-        ) {
+        let old_keyword = keyword(&["invertAlpha", "centre"]);
+        let new_keyword = keyword(&["invert", "phase", "composedFunction"]);
+        let (rises, reason) = match (old_keyword, new_keyword) {
             (Some(old), None) => (true, format!("going by the keyword `{old}`")),
             (None, Some(new)) => (false, format!("going by the keyword `{new}`")),
             _ => match (self.version)() {
@@ -145,7 +139,7 @@ impl Reading<'_> {
             values.push(value);
         }
         if bodies.is_empty() {
-            return Err(invalid(list, "holds no function"));
+            return Err(list.invalid("holds no function"));
         }
         let values: Option<Vec<String>> = values.into_iter().collect();
         let extreme = |name: &str| {
@@ -167,7 +161,7 @@ impl Reading<'_> {
                 })?;
                 Function { body, value: None }
             }
-            _ => return Err(invalid(mode, "must be add, subtract, intersect or minDist")),
+            _ => return Err(mode.invalid("must be add, subtract, intersect or minDist")),
         })
     }
 }
@@ -177,10 +171,8 @@ fn round(entries: &Dictionary, axis: Option<DVec3>) -> Result<Function, Error> {
     let (origin, radius) = (point(entries, &["origin", "centre"])?, radius(entries, &["radius"])?);
     let scale = optional_number(entries, "scale")?.unwrap_or(1.0);
     if radius == 0.0 || scale == 0.0 {
-        return Err(invalid(
-            entries.require(if radius == 0.0 { "radius" } else { "scale" })?,
-            "is zero",
-        ));
+        let keyword = if radius == 0.0 { "radius" } else { "scale" };
+        return Err(entries.require(keyword)?.invalid("is zero"));
     }
     let (squares, body) = match axis {
         None => (squares(&DVec3::AXES, origin), Source::Sphere { centre: origin.into(), radius }),
@@ -198,7 +190,7 @@ fn round(entries: &Dictionary, axis: Option<DVec3>) -> Result<Function, Error> {
 fn wave(entries: &Dictionary, sign: f64) -> Result<Function, Error> {
     let (origin, period) = (point(entries, &["origin", "centre"])?, entries.require("period")?);
     if period.number()? == 0.0 {
-        return Err(invalid(period, "is zero"));
+        return Err(period.invalid("is zero"));
     }
     Ok(Function::of_formula(format!(
         "-{} + {}*sin(2*pi*{}/{} + {})",
@@ -214,10 +206,11 @@ fn wave(entries: &Dictionary, sign: f64) -> Result<Function, Error> {
 fn nearest(values: &[String]) -> Option<Source> {
     const LONGEST_FORMULA: usize = 20_000;
     let length = values.iter().map(|value| value.len() + 8).sum::<usize>();
-    let wins = |(index, own): (usize, &String)| {
+    let wins = |(index, value): (usize, &String)| {
         let others = values.iter().enumerate().filter(|(other, _)| *other != index);
-        let beats: String = others.map(|(_, other)| format!(" and {own} < abs({other})")).collect();
-        format!("{own} > 0{beats}")
+        let beats: String =
+            others.map(|(_, other)| format!(" and {value} < abs({other})")).collect();
+        format!("{value} > 0{beats}")
     };
     (length.saturating_mul(2 * values.len()) <= LONGEST_FORMULA).then(|| {
         Source::Formula(values.iter().enumerate().map(wins).collect::<Vec<_>>().join(" or "))

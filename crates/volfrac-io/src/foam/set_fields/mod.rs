@@ -51,7 +51,7 @@ use rustc_hash::FxHashMap;
 pub use super::dictionary::Name;
 use super::dictionary::{Dictionary, Expanded, Place, Surroundings};
 use super::version::Version;
-use super::{Case, Patch, StoredField, file};
+use super::{Case, Items, Patch, StoredField, file};
 use crate::advice;
 use crate::error::{Error, ErrorKind, Warning, quoted};
 use crate::remedy::Remedy;
@@ -92,19 +92,35 @@ pub struct Region {
     /// For messages: `boxToCell (system/setFieldsDict, line 25)`.
     pub name: String,
     /// What `source` selects.
-    pub target: Target,
+    pub target: Items,
     /// Which of them.
     pub source: Source,
     /// What they are set to.
     pub values: Vec<Value>,
 }
 
-/// What a source selects.
-#[allow(missing_docs)]
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Target {
-    Cells,
-    Faces,
+/// A file of triangles, and the cells that are selected by it: all that any of the flags or
+/// `near_distance` selects.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct SurfaceSource {
+    /// A regular file, perhaps gzipped.
+    pub path: PathBuf,
+    /// The factor for the file's coordinates.
+    pub scale: f64,
+    /// Whether inside is behind the normals, even if they point into a closed surface.
+    pub follows_normals: bool,
+    /// Without such points, the surface is closed and a centre is either inside or outside it.
+    /// With them, a cell is cut if the surface crosses it, outside if it is reached from one of
+    /// the points without passing a cut cell, and else inside.
+    pub outside_points: Vec<[f64; 3]>,
+    /// Whether the cut cells are selected.
+    pub include_cut: bool,
+    /// Whether the cells inside are selected.
+    pub include_inside: bool,
+    /// Whether the cells outside are selected.
+    pub include_outside: bool,
+    /// Cells are also selected if their centres are nearer than this to the surface.
+    pub near_distance: Option<f64>,
 }
 
 /// A body, or a selection by name or index. Zones, sets and labels are those of the region's target.
@@ -139,23 +155,7 @@ pub enum Source {
     },
     /// In the language of `docs/formulas.md`.
     Formula(String),
-    /// Whatever any of the flags or `near_distance` selects.
-    Surface {
-        /// A regular file, perhaps gzipped.
-        path: PathBuf,
-        scale: f64,
-        /// Whether inside is behind the normals, even if they point into a closed surface.
-        follows_normals: bool,
-        /// If there are none, the surface is closed and a centre is either inside or outside it.
-        /// Otherwise a cell is cut if the surface crosses it, outside if it is reached from one of
-        /// these points without passing a cut cell, and else inside.
-        outside_points: Vec<[f64; 3]>,
-        include_cut: bool,
-        include_inside: bool,
-        include_outside: bool,
-        /// Centres nearer than this to the surface, on either side.
-        near_distance: Option<f64>,
-    },
+    Surface(SurfaceSource),
     /// Zones or groups of zones.
     Zones(Vec<Name>),
     Sets(Vec<Name>),
@@ -201,7 +201,7 @@ impl Case {
     pub fn read_set_fields(&self, path: Option<&Path>) -> Result<SetFields, Error> {
         self.check_region_is_chosen()?;
         let system = self.region_folder(&self.undivided_folder(), "system");
-        let path = path.map_or_else(|| own_dictionary(&system), |path| Ok(path.to_owned()))?;
+        let path = path.map_or_else(|| usual_dictionary(&system), |path| Ok(path.to_owned()))?;
         let has_area_mesh = ["constant/faMesh", "constant/finite-area/faMesh"]
             .iter()
             .any(|mesh| self.folder.join(mesh).is_dir());
@@ -214,16 +214,17 @@ impl Case {
     /// is OpenFOAM.org's function `zonal` of zones that are supported.
     #[doc(hidden)]
     pub fn read_zonal_function(&self, stored: &StoredField, patch: &Patch) -> Option<SetFields> {
-        let (surroundings, result) = (self.surroundings(), SetFields::default());
-        let mut reading = Reading::new(&surroundings, false, &|| None, result);
+        let surroundings = self.surroundings();
+        let mut reading = Reading::new(&surroundings, false, &|| None);
         reading.zonal("value", stored.function_of(patch)?).ok()?;
         Some(reading.result)
     }
 }
 
-fn own_dictionary(system: &Path) -> Result<PathBuf, Error> {
-    let find = |names: [&str; 2]| names.map(|name| file::find(system, name));
-    match find(["setFieldsDict", "setAlphaFieldDict"]) {
+/// Finds the dictionary to read if the user names none.
+fn usual_dictionary(system: &Path) -> Result<PathBuf, Error> {
+    let find = |name| file::find(system, name);
+    match [find("setFieldsDict"), find("setAlphaFieldDict")] {
         [Some(only), None] | [None, Some(only)] => Ok(only),
         [Some(first), Some(_)] => {
             let message = "it has both a setFieldsDict and a setAlphaFieldDict, and their order matters; name one at a time, in the order of the case's Allrun";
@@ -231,14 +232,12 @@ fn own_dictionary(system: &Path) -> Result<PathBuf, Error> {
                 .or_remedy(Remedy::Dictionary(Some(first))))
         }
         [None, None] => {
-            let other =
-                find(["setExprFieldsDict", "funkySetFieldsDict"]).into_iter().flatten().next();
+            if let Some(path) = find("setExprFieldsDict").or_else(|| find("funkySetFieldsDict")) {
+                return Err(advice::expressions().in_file(&path, &[]));
+            }
             let message =
                 "it has neither a setFieldsDict nor a setAlphaFieldDict; name the dictionary";
-            Err(other.map_or_else(
-                || Error::new(system, ErrorKind::NotFound, message),
-                |path| advice::expressions().in_file(&path, &[]),
-            ))
+            Err(Error::new(system, ErrorKind::NotFound, message))
         }
     }
 }
@@ -249,13 +248,13 @@ pub(super) fn interpret(
     has_area_mesh: bool,
     version: &dyn Fn() -> Option<Version>,
 ) -> Result<SetFields, Error> {
-    let (top, path) = (&file.top, file.files[0].clone());
-    let result = SetFields { path, files: file.files.clone(), ..SetFields::default() };
-    let mut reading = Reading::new(surroundings, has_area_mesh, version, result);
-    let has =
-        |keyword: &str| top.stated_entries().iter().any(|entry| entry.keyword.as_str() == keyword);
+    let (top, path) = (&file.top, &file.files[0]);
+    let mut reading = Reading::new(surroundings, has_area_mesh, version);
+    reading.result.path.clone_from(path);
+    reading.result.files.clone_from(&file.files);
+    let has = |keyword| top.stated(keyword).is_some();
     if has("expressions") {
-        return Err(advice::expressions().in_file(&reading.result.path, &[]));
+        return Err(advice::expressions().in_file(path, &[]));
     } else if ["regions", "zones", "defaultFieldValues", "defaultValues"].into_iter().any(has) {
         reading.set_fields(top)?;
     } else if top.literal("field")?.is_some() {
@@ -263,7 +262,7 @@ pub(super) fn interpret(
     } else {
         let message = "this is neither a setFieldsDict, which has `regions` or `zones`, nor a \
             setAlphaFieldDict, which has `field`; name one of those";
-        return Err(Error::new(&reading.result.path, ErrorKind::WrongRole, message));
+        return Err(Error::new(path, ErrorKind::WrongRole, message));
     }
     Ok(reading.result)
 }
@@ -285,9 +284,8 @@ impl<'a> Reading<'a> {
         surroundings: &'a Surroundings,
         has_area_mesh: bool,
         version: &'a dyn Fn() -> Option<Version>,
-        result: SetFields,
     ) -> Self {
-        let (line_ends, area_value) = Default::default();
+        let (result, line_ends, area_value) = Default::default();
         Self { surroundings, has_area_mesh, version, result, line_ends, area_value }
     }
 
@@ -306,7 +304,7 @@ impl<'a> Reading<'a> {
         &mut self,
         kind: &str,
         place: &Place,
-        target: Target,
+        target: Items,
         source: Source,
         values: Vec<Value>,
     ) {

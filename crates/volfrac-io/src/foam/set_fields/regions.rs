@@ -1,19 +1,15 @@
 //! `defaultFieldValues ( … );` and `regions ( boxToCell { … } … );`.
 
 use super::shapes::first_of;
-use super::{Name, Reading, Source, Target, Value, lacking};
+use super::{Items, Name, Reading, SetFields, Source, Value, lacking};
 use crate::error::{Error, ErrorKind, quoted};
 use crate::foam::dictionary::{Dictionary, Entry, Place, Tokens};
+use crate::foam::field::Rank;
 use crate::foam::syntax::Follower;
 
-const FIELD_TYPES: [(&str, usize); 5] =
-    [("Scalar", 1), ("Vector", 3), ("SphericalTensor", 1), ("SymmTensor", 6), ("Tensor", 9)];
-
 fn area_fields(place: &Place) -> Error {
-    place.error(
-        ErrorKind::Unsupported,
-        "finite-area fields are not supported; set them with setFields",
-    )
+    let message = "finite-area fields are not supported; set them with setFields";
+    place.error(ErrorKind::Unsupported, message)
 }
 
 impl Reading<'_> {
@@ -28,22 +24,17 @@ impl Reading<'_> {
         if let Some(regions) = top.literal("regions")? {
             regions.whole(|tokens| tokens.items(|tokens| self.region(tokens)))?;
         } else if top.literal("zones")?.is_none() {
-            self.warn(
-                &top.place,
-                "there are neither `regions` nor `zones`, so only the defaults are set",
-            );
+            let message = "there are neither `regions` nor `zones`, so only the defaults are set";
+            self.warn(&top.place, message);
         }
         let Some(place) = self.area_value.take() else { return Ok(()) };
-        let result = &self.result;
-        if result.defaults.is_empty()
-            && result.regions.iter().all(|region| region.values.is_empty())
-        {
+        let SetFields { defaults, regions, .. } = &self.result;
+        if defaults.is_empty() && regions.iter().all(|region| region.values.is_empty()) {
             return Err(area_fields(&place));
         }
-        self.warn(
-            &place,
-            "the case has no finite-area mesh, so its area fields are skipped, as by setFields",
-        );
+        let message =
+            "the case has no finite-area mesh, so its area fields are skipped, as by setFields";
+        self.warn(&place, message);
         Ok(())
     }
 
@@ -53,8 +44,8 @@ impl Reading<'_> {
         let entries = tokens.dictionary(place)?;
         while tokens.accept(b';') {}
         let (selector, target) = match (kind.strip_suffix("ToCell"), kind.strip_suffix("ToFace")) {
-            (Some(selector), _) => (selector, Target::Cells),
-            (_, Some(selector)) => (selector, Target::Faces),
+            (Some(selector), _) => (selector, Items::Cells),
+            (_, Some(selector)) => (selector, Items::Faces),
             _ => return Err(lacking("source", kind, place)),
         };
         if let Some(motion) = entries.literal("solidBodyMotionFunction")? {
@@ -72,7 +63,7 @@ impl Reading<'_> {
     fn selection(
         &mut self,
         selector: &str,
-        target: Target,
+        target: Items,
         entries: &Dictionary,
     ) -> Result<Option<Source>, Error> {
         Ok(Some(match (selector, target) {
@@ -82,10 +73,10 @@ impl Reading<'_> {
             ("cylinder" | "cylinderAnnulus", _) => self.cylinder(entries)?,
             ("truncatedCone", _) => self.cone(entries)?,
             ("clipPlane", _) => super::shapes::in_front(entries)?,
-            ("surface", Target::Cells) => self.classified_by_surface(entries)?,
+            ("surface", Items::Cells) => self.classified_by_surface(entries)?,
             ("searchableSurface", _) => self.inside_surface(entries, target)?,
             ("zone", _) => Source::Zones(names(first_of(entries, &["zones", "zone", "name"])?)?),
-            ("cell", Target::Cells) | ("face", Target::Faces) => {
+            ("cell", Items::Cells) | ("face", Items::Faces) => {
                 let entry = first_of(entries, &["sets", "zones", "set", "zone"])?;
                 let names = names(entry)?.iter().map(|name| Name::literal(name.as_str())).collect();
                 if entry.keyword.as_str().starts_with("zone") {
@@ -95,10 +86,10 @@ impl Reading<'_> {
                 }
             }
             ("label", _) => Source::Labels(entries.require("value")?.whole(labels)?),
-            ("patch", Target::Faces) => {
+            ("patch", Items::Faces) => {
                 Source::Patches(names(first_of(entries, &["patches", "patch", "name"])?)?)
             }
-            ("boundary", Target::Faces) => Source::All,
+            ("boundary", Items::Faces) => Source::All,
             _ => return Ok(None),
         }))
     }
@@ -113,8 +104,9 @@ impl Reading<'_> {
         let place = tokens.place();
         let kind = tokens.text()?;
         let rank = kind.strip_prefix("vol").or_else(|| kind.strip_prefix("area"));
-        let rank = rank.and_then(|rank| rank.strip_suffix("FieldValue"));
-        let Some(&(rank, count)) = FIELD_TYPES.iter().find(|(name, _)| Some(*name) == rank) else {
+        let class =
+            rank.and_then(|rank| rank.strip_suffix("Value")).map(|rank| format!("vol{rank}"));
+        let Some(rank) = class.as_deref().and_then(Rank::of_class) else {
             let message = format!(
                 "{} is no type of value; write volScalarFieldValue, volVectorFieldValue or the like",
                 quoted(kind.as_bytes())
@@ -122,14 +114,7 @@ impl Reading<'_> {
             return Err(place.error(ErrorKind::Malformed, message));
         };
         let field = tokens.text()?;
-        let components = if rank == "Scalar" {
-            vec![tokens.number()?]
-        } else {
-            tokens.expect(b'(')?;
-            let components = (0..count).map(|_| tokens.number()).collect::<Result<_, _>>()?;
-            tokens.expect(b')')?;
-            components
-        };
+        let components = rank.read(tokens)?;
         if kind.starts_with("vol") {
             return Value::new(field, place, components).map(Some);
         } else if self.has_area_mesh {
@@ -151,11 +136,8 @@ pub(super) fn names(entry: &Entry) -> Result<Vec<Name>, Error> {
 fn labels(tokens: &mut Tokens) -> Result<Vec<usize>, Error> {
     let place = tokens.place();
     if tokens.is_at_list() {
-        let list = tokens
-            .list()?
-            .1
-            .list::<u32>(Follower::Entry)
-            .map_err(|fault| place.file.error(fault))?;
+        let (_, mut scanner) = tokens.list()?;
+        let list = scanner.list::<u32>(Follower::Entry).map_err(|fault| place.file.error(fault))?;
         let labels = list.expand(1).ok_or_else(|| {
             place.error(ErrorKind::Invalid, "this list repeats one index; give it once")
         })?;

@@ -2,7 +2,7 @@
 
 use glam::{DQuat, DVec3};
 
-use super::{Reading, Source, Target};
+use super::{Items, Reading, Source};
 use crate::error::{Error, ErrorKind};
 use crate::foam::dictionary::{Dictionary, Entry, Tokens};
 
@@ -15,12 +15,6 @@ pub(super) fn first_of<'a>(entries: &'a Dictionary, keywords: &[&str]) -> Result
     })
 }
 
-pub(super) fn invalid(entry: &Entry, demand: &str) -> Error {
-    entry
-        .place
-        .error(ErrorKind::Invalid, format!("{} {demand}; correct it", entry.quoted_keyword()))
-}
-
 pub(super) fn point(entries: &Dictionary, keywords: &[&str]) -> Result<DVec3, Error> {
     first_of(entries, keywords)?.vector().map(DVec3::from)
 }
@@ -28,13 +22,13 @@ pub(super) fn point(entries: &Dictionary, keywords: &[&str]) -> Result<DVec3, Er
 /// A vector made of unit length.
 pub(super) fn direction(entries: &Dictionary, keyword: &str) -> Result<DVec3, Error> {
     let entry = entries.require(keyword)?;
-    DVec3::from(entry.vector()?).try_normalize().ok_or_else(|| invalid(entry, "is no direction"))
+    DVec3::from(entry.vector()?).try_normalize().ok_or_else(|| entry.invalid("is no direction"))
 }
 
 pub(super) fn radius(entries: &Dictionary, keywords: &[&str]) -> Result<f64, Error> {
     let entry = first_of(entries, keywords)?;
     let radius = entry.number()?;
-    if radius >= 0.0 { Ok(radius) } else { Err(invalid(entry, "is negative")) }
+    if radius >= 0.0 { Ok(radius) } else { Err(entry.invalid("is negative")) }
 }
 
 fn inner_radius(entries: &Dictionary, keyword: &str) -> Result<f64, Error> {
@@ -46,7 +40,7 @@ pub(super) fn semi_axes(entry: &Entry) -> Result<[f64; 3], Error> {
     if axes.iter().all(|&axis| axis > 0.0) {
         Ok(axes)
     } else {
-        Err(invalid(entry, "must be positive"))
+        Err(entry.invalid("must be positive"))
     }
 }
 
@@ -67,14 +61,14 @@ impl Reading<'_> {
         Source::Union(Vec::new())
     }
 
-    pub(super) fn boxes(&mut self, entries: &Dictionary, target: Target) -> Result<Source, Error> {
+    pub(super) fn boxes(&mut self, entries: &Dictionary, target: Items) -> Result<Source, Error> {
         let entry = first_of(entries, &["boxes", "box", "min"])?;
         let boxes = match entry.keyword.as_str() {
             "boxes" => entry.whole(|tokens| tokens.items(corners))?,
             "box" => vec![entry.whole(corners)?],
             _ => {
-                let (low, other) =
-                    (DVec3::from(entry.vector()?), first_of(entries, &["max", "span"])?);
+                let low = DVec3::from(entry.vector()?);
+                let other = first_of(entries, &["max", "span"])?;
                 let start = if other.keyword.as_str() == "span" { low } else { DVec3::ZERO };
                 vec![[low, (start + DVec3::from(other.vector()?)).min(DVec3::MAX)]]
             }
@@ -82,7 +76,7 @@ impl Reading<'_> {
         let parts = boxes.into_iter().map(|[low, high]| {
             if low.cmpgt(high).any() {
                 self.nothing(entries, "a box's first corner is not its lowest")
-            } else if target == Target::Cells && low.cmpeq(high).any() {
+            } else if target == Items::Cells && low.cmpeq(high).any() {
                 self.nothing(entries, "a box has no thickness")
             } else {
                 Source::Box(low.into(), high.into())
@@ -102,10 +96,8 @@ impl Reading<'_> {
         let centre = centre.map_or(low.midpoint(high), DVec3::from);
         let (from, to) = (direction(entries, "n1")?, direction(entries, "n2")?);
         if from.dot(to) < 1e-12 - 1.0 {
-            return Err(invalid(
-                entries.require("n2")?,
-                "is opposite to `n1`, which leaves the turn open",
-            ));
+            let second = entries.require("n2")?;
+            return Err(second.invalid("is opposite to `n1`, which leaves the turn open"));
         }
         let turn = DQuat::from_rotation_arc(from, to);
         let edges = DVec3::AXES.map(|axis| turn * (axis * (high - low)));
@@ -116,7 +108,7 @@ impl Reading<'_> {
     pub(super) fn spanned_box(&mut self, entries: &Dictionary) -> Result<Source, Error> {
         let (third, span) = (direction(entries, "e3")?, point(entries, &["span"])?);
         let Some(second) = third.cross(direction(entries, "e1")?).try_normalize() else {
-            return Err(invalid(entries.require("e1")?, "is parallel to `e3`"));
+            return Err(entries.require("e1")?.invalid("is parallel to `e3`"));
         };
         let edges = [second.cross(third) * span.x, second * span.y, third * span.z];
         self.parallelepiped(entries, point(entries, &["origin"])?, edges)
@@ -130,10 +122,8 @@ impl Reading<'_> {
     ) -> Result<Source, Error> {
         let volume = edges[0].cross(edges[1]).dot(edges[2]);
         if !volume.is_finite() || !origin.is_finite() {
-            return Err(entries.place.error(
-                ErrorKind::Invalid,
-                "this box is too large to compute with; make it smaller",
-            ));
+            let message = "this box is too large to compute with; make it smaller";
+            return Err(entries.place.error(ErrorKind::Invalid, message));
         }
         Ok(if volume > 0.0 {
             Source::Parallelepiped { origin: origin.into(), edges: edges.map(Into::into) }

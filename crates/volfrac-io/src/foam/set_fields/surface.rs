@@ -1,7 +1,7 @@
 //! `surfaceToCell`, and the searchable surfaces of `searchableSurfaceToCell` and `insideSurface`.
 
-use super::shapes::{first_of, invalid, point, semi_axes};
-use super::{Reading, Source, Target, flag, lacking, optional_number};
+use super::shapes::{first_of, point, semi_axes};
+use super::{Items, Reading, Source, SurfaceSource, flag, lacking, optional_number};
 use crate::error::Error;
 use crate::foam::dictionary::{Dictionary, Tokens};
 
@@ -25,7 +25,7 @@ fn scale(entries: &Dictionary) -> Result<f64, Error> {
         return Ok(scale.filter(|&scale| scale > 0.0).unwrap_or(1.0));
     };
     if scale.is_some() {
-        return Err(invalid(units, "does not go with `scale`"));
+        return Err(units.invalid("does not go with `scale`"));
     }
     let name = units.whole(|tokens| {
         tokens.expect(b'[')?;
@@ -34,7 +34,7 @@ fn scale(entries: &Dictionary) -> Result<f64, Error> {
     })?;
     let known = UNITS.iter().find(|(unit, _)| *unit == name).map(|&(_, metres)| metres);
     known.ok_or_else(|| {
-        invalid(units, &format!("must be one of {}", UNITS.map(|unit| unit.0).join(", ")))
+        units.invalid(&format!("must be one of {}", UNITS.map(|unit| unit.0).join(", ")))
     })
 }
 
@@ -49,40 +49,32 @@ impl Reading<'_> {
             return Err(lacking("selection by", "curvature", &curvature.place));
         }
         let cut = entries.require("includeCut")?;
-        let include_cut = cut.switch()?;
-        let include_inside = entries.require("includeInside")?.switch()?;
-        let include_outside = entries.require("includeOutside")?.switch()?;
-        let mut outside_points = Vec::new();
-        let follows_normals = flag(entries, "useSurfaceOrientation")?;
-        if follows_normals {
-            if include_cut {
-                return Err(invalid(cut, "does not go with `useSurfaceOrientation`"));
-            }
-        } else {
+        let mut surface = SurfaceSource {
+            include_cut: cut.switch()?,
+            include_inside: entries.require("includeInside")?.switch()?,
+            include_outside: entries.require("includeOutside")?.switch()?,
+            follows_normals: flag(entries, "useSurfaceOrientation")?,
+            near_distance,
+            ..SurfaceSource::default()
+        };
+        if !surface.follows_normals {
             let entry = entries.require("outsidePoints")?;
-            outside_points = entry.whole(|tokens| tokens.items(Tokens::vector))?;
-            if outside_points.is_empty() && (include_inside || include_outside) {
-                return Err(invalid(entry, "needs a point"));
+            surface.outside_points = entry.whole(|tokens| tokens.items(Tokens::vector))?;
+            let needs_point = surface.include_inside || surface.include_outside;
+            if needs_point && surface.outside_points.is_empty() {
+                return Err(entry.invalid("needs a point"));
             }
+        } else if surface.include_cut {
+            return Err(cut.invalid("does not go with `useSurfaceOrientation`"));
         }
         let path = self.surroundings.named_file(entries.require("file")?, &[""])?;
-        let scale = scale(entries)?;
-        Ok(Source::Surface {
-            path,
-            scale,
-            follows_normals,
-            outside_points,
-            include_cut,
-            include_inside,
-            include_outside,
-            near_distance,
-        })
+        Ok(Source::Surface(SurfaceSource { path, scale: scale(entries)?, ..surface }))
     }
 
     pub(super) fn inside_surface(
         &mut self,
         entries: &Dictionary,
-        target: Target,
+        target: Items,
     ) -> Result<Source, Error> {
         let kind = first_of(entries, &["surfaceType", "surface"])?;
         match kind.text()? {
@@ -99,18 +91,14 @@ impl Reading<'_> {
             },
             "triSurfaceMesh" | "closedTriSurfaceMesh" | "triSurface" | "closedTriSurface" => {
                 let file = first_of(entries, &["file", "surfaceName"])?;
-                Ok(Source::Surface {
-                    path: self
-                        .surroundings
-                        .named_file(file, &["constant/geometry", "constant/triSurface"])?,
+                let folders = ["constant/geometry", "constant/triSurface"];
+                Ok(Source::Surface(SurfaceSource {
+                    path: self.surroundings.named_file(file, &folders)?,
                     scale: scale(entries)?,
                     follows_normals: true,
-                    outside_points: Vec::new(),
-                    include_cut: false,
                     include_inside: true,
-                    include_outside: false,
-                    near_distance: None,
-                })
+                    ..SurfaceSource::default()
+                }))
             }
             other => Err(lacking("surface", other, &kind.place)),
         }

@@ -58,10 +58,10 @@ fn values_and_regions_keep_their_order() {
         values: vec![value],
     };
     let expected = [
-        region("boxToCell (dict, line 4)", Target::Cells, value("alpha.water", &[1.0])),
+        region("boxToCell (dict, line 4)", Items::Cells, value("alpha.water", &[1.0])),
         region(
             "boxToFace (dict, line 5)",
-            Target::Faces,
+            Items::Faces,
             value("R", &[1.0, 2.0, 3.0, 4.0, 5.0, 6.0]),
         ),
     ];
@@ -133,15 +133,17 @@ fn a_box_turns_about_its_middle() {
 
 #[test]
 fn surfaces_are_found_in_the_case() {
-    let surface = |path: &str, scale, outside_points: &[[f64; 3]]| Surface {
-        path: path.into(),
-        scale,
-        follows_normals: outside_points.is_empty(),
-        outside_points: outside_points.to_vec(),
-        include_cut: !outside_points.is_empty(),
-        include_inside: true,
-        include_outside: false,
-        near_distance: None,
+    let surface = |path: &str, scale, outside_points: &[[f64; 3]]| {
+        Surface(SurfaceSource {
+            path: path.into(),
+            scale,
+            follows_normals: outside_points.is_empty(),
+            outside_points: outside_points.to_vec(),
+            include_cut: !outside_points.is_empty(),
+            include_inside: true,
+            include_outside: false,
+            near_distance: None,
+        })
     };
     let entries =
         "file \"$FOAM_CASE/a.stl\"; outsidePoints ((1 1 1)); includeCut yes; includeInside on;
@@ -238,7 +240,7 @@ fn zones_of_openfoam_org() {
         .regions
         .iter()
         .map(|region| (region.target, &region.source, region.values[0].components[0]));
-    assert!(found.eq([(Target::Cells, &BOX, 1.0)]));
+    assert!(found.eq([(Items::Cells, &BOX, 1.0)]));
     assert!(read.extrapolates("inlet", "a") && !read.extrapolates("inner", "a"));
 
     for (entries, expected) in [
@@ -351,7 +353,10 @@ fn the_sign_of_the_sine_goes_by_the_release() {
 #[test]
 fn a_surface_may_have_units() {
     let text = "zones { a { type insideSurface; surface triSurfaceMesh; file b.obj; units [mm]; values {} } }";
-    assert!(matches!(source(text), Surface { scale: 0.001, follows_normals: true, .. }));
+    assert!(matches!(
+        source(text),
+        Surface(SurfaceSource { scale: 0.001, follows_normals: true, .. })
+    ));
 }
 
 #[test]

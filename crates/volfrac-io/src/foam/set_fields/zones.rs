@@ -1,8 +1,8 @@
 //! OpenFOAM.org's `defaultValues { … }` and `zones { name { type box; … values { … } } }`.
 
 use super::regions::names;
-use super::shapes::{first_of, invalid};
-use super::{Name, Reading, Source, Target, Value, lacking};
+use super::shapes::first_of;
+use super::{Items, Name, Reading, Source, Value, lacking};
 use crate::error::{Error, ErrorKind};
 use crate::foam::dictionary::{Dictionary, Entry, Tokens};
 
@@ -18,7 +18,7 @@ fn value(field: &str, entry: &Entry) -> Result<Value, Error> {
         if tokens.is_at(b'(') { tokens.items(Tokens::number) } else { Ok(vec![tokens.number()?]) }
     })?;
     if ![1, 3, 6, 9].contains(&components.len()) {
-        return Err(invalid(entry, "must have 1, 3, 6 or 9 components"));
+        return Err(entry.invalid("must have 1, 3, 6 or 9 components"));
     }
     Value::new(field, &entry.place, components)
 }
@@ -28,14 +28,14 @@ fn kind(entries: &Dictionary) -> Result<&str, Error> {
     entries.get("type")?.map_or(Ok("lookup"), Entry::text)
 }
 
-fn stated_target(entries: &Dictionary) -> Result<Option<Target>, Error> {
+fn stated_target(entries: &Dictionary) -> Result<Option<Items>, Error> {
     let Some(entry) = entries.get("zoneType")? else {
-        return Ok((kind(entries)? == "patch").then_some(Target::Faces));
+        return Ok((kind(entries)? == "patch").then_some(Items::Faces));
     };
     match entry.text()? {
-        "cell" => Ok(Some(Target::Cells)),
-        "face" => Ok(Some(Target::Faces)),
-        _ => Err(invalid(entry, "must be cell or face")),
+        "cell" => Ok(Some(Items::Cells)),
+        "face" => Ok(Some(Items::Faces)),
+        _ => Err(entry.invalid("must be cell or face")),
     }
 }
 
@@ -54,7 +54,7 @@ impl Reading<'_> {
         let Some(zones) = top.literal("zones")? else { return Ok(()) };
         for zone in zones.dictionary()?.entries()? {
             let entries = zone.dictionary()?;
-            let target = stated_target(entries)?.unwrap_or(Target::Cells);
+            let target = stated_target(entries)?.unwrap_or(Items::Cells);
             let source = self.zone(zone, target)?;
             let name = format!("{} {}", kind(entries)?, zone.keyword);
             if let Some(entry) = entries.literal("boundaryValues")? {
@@ -70,17 +70,17 @@ impl Reading<'_> {
     pub(super) fn zonal(&mut self, field: &str, function: &Dictionary) -> Result<(), Error> {
         self.result.defaults.push(value(field, function.require("defaultValue")?)?);
         for zone in function.require("zones")?.dictionary()?.entries()? {
-            let source = self.zone(zone, Target::Faces)?;
+            let source = self.zone(zone, Items::Faces)?;
             let values = vec![value(field, zone.dictionary()?.require("value")?)?];
-            self.add(zone.keyword.as_str(), &zone.place, Target::Faces, source, values);
+            self.add(zone.keyword.as_str(), &zone.place, Items::Faces, source, values);
         }
         Ok(())
     }
 
-    fn zone(&mut self, zone: &Entry, target: Target) -> Result<Source, Error> {
+    fn zone(&mut self, zone: &Entry, target: Items) -> Result<Source, Error> {
         let entries = zone.dictionary()?;
         if stated_target(entries)?.is_some_and(|stated| stated != target) {
-            return Err(invalid(zone, "mixes cells and faces"));
+            return Err(zone.invalid("mixes cells and faces"));
         }
         let name = |keywords: &[&str]| -> Result<Vec<Name>, Error> {
             let entry = keywords.iter().find_map(|keyword| entries.get(keyword).transpose());
@@ -98,7 +98,7 @@ impl Reading<'_> {
             }
             "lookup" => return Ok(lookup(name(&["name"])?)),
             "set" => return Ok(Source::Sets(name(&["setName", "name"])?)),
-            "patch" if target == Target::Faces => {
+            "patch" if target == Items::Faces => {
                 return Ok(Source::Patches(names(first_of(entries, &["patches", "patch"])?)?));
             }
             "union" => return Ok(Source::union(self.parts(entries, target)?)),
@@ -118,18 +118,18 @@ impl Reading<'_> {
         &mut self,
         body: Source,
         entries: &Dictionary,
-        target: Target,
+        target: Items,
     ) -> Result<Source, Error> {
         let body = match entries.get("select")? {
             Some(select) if select.text()? == "outside" => body.not(),
             Some(select) if select.text()? != "inside" => {
-                return Err(invalid(select, "must be inside or outside"));
+                return Err(select.invalid("must be inside or outside"));
             }
             _ => body,
         };
         let within = match (entries.literal("zone")?, entries.literal("zones")?) {
             (None, None) => return Ok(body),
-            (Some(_), Some(zones)) => return Err(invalid(zones, "does not go with `zone`")),
+            (Some(_), Some(zones)) => return Err(zones.invalid("does not go with `zone`")),
             (Some(zone), _) if zone.is_dictionary() => self.zone(zone, target)?,
             (_, Some(zones)) if zones.is_dictionary() => {
                 Source::union(self.parts(zones.dictionary()?, target)?)
@@ -140,7 +140,7 @@ impl Reading<'_> {
     }
 
     /// The zones within a dictionary, at least one: each a dictionary, or the bare name of the mesh's.
-    fn parts(&mut self, entries: &Dictionary, target: Target) -> Result<Vec<Source>, Error> {
+    fn parts(&mut self, entries: &Dictionary, target: Items) -> Result<Vec<Source>, Error> {
         let mut parts = Vec::new();
         for entry in entries.entries()? {
             if entry.keyword.as_str() == "values" {
@@ -152,9 +152,8 @@ impl Reading<'_> {
             }
         }
         if parts.is_empty() {
-            return Err(entries
-                .place
-                .error(ErrorKind::Malformed, "this combines no zones; add some"));
+            let message = "this combines no zones; add some";
+            return Err(entries.place.error(ErrorKind::Malformed, message));
         }
         Ok(parts)
     }

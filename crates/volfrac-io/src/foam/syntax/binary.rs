@@ -1,7 +1,16 @@
 //! Finds the end of a block of raw numbers, and with it their width.
 
-use super::{Encoding, Scanner};
+use super::Scanner;
 use crate::error::{ErrorKind, Parsed};
+
+/// How a file's lists are stored. OpenFOAM.org declares no widths, so they may be unknown.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Encoding {
+    pub binary: bool,
+    pub big_endian: bool,
+    pub label_bytes: Option<usize>,
+    pub scalar_bytes: Option<usize>,
+}
 
 /// What comes after a binary list. It tells the closing bracket from a data byte of the same value.
 #[derive(Clone, Copy)]
@@ -54,21 +63,18 @@ impl<'a> Scanner<'a> {
             self.offset += numbers * width + 1;
             return Ok((&rest[..numbers * width], width));
         }
-        Err(if numbers.saturating_mul(widths[0]) >= rest.len() {
-            self.refuse(
-                ErrorKind::Truncated,
-                format!(
-                    "a binary list of {numbers} numbers is announced but only {} bytes follow; the \
+        if numbers.saturating_mul(widths[0]) >= rest.len() {
+            let message = format!(
+                "a binary list of {numbers} numbers is announced but only {} bytes follow; the \
                  file was probably cut short while being written or copied",
-                    rest.len()
-                ),
-            )
-        } else {
-            self.fault(format!(
-                "a binary list does not end after its {numbers} numbers; the file is damaged \
-                 (was it edited or copied as text?), so write it again"
-            ))
-        })
+                rest.len()
+            );
+            return Err(self.refuse(ErrorKind::Truncated, message));
+        }
+        Err(self.fault(format!(
+            "a binary list does not end after its {numbers} numbers; the file is damaged \
+             (was it edited or copied as text?), so write it again"
+        )))
     }
 }
 

@@ -7,9 +7,12 @@ use crate::error::Parsed;
 
 pub(crate) trait Element: Pod + Send + Sync {
     /// How many numbers make one element. More than one are written in brackets.
-    const PARTS: usize;
+    const PARTS: usize = 1;
 
-    fn widths(encoding: Encoding) -> &'static [usize];
+    /// The widths in bytes that one of its numbers may have, the likelier first.
+    fn widths(encoding: Encoding) -> &'static [usize] {
+        encoding.scalar_widths()
+    }
 
     fn from_text(scanner: &mut Scanner) -> Parsed<Self>;
 
@@ -29,8 +32,6 @@ fn bits(bytes: &[u8], big_endian: bool) -> u64 {
 
 /// A label. −1, which old meshes give as the neighbour of a boundary face, becomes `u32::MAX`.
 impl Element for u32 {
-    const PARTS: usize = 1;
-
     fn widths(encoding: Encoding) -> &'static [usize] {
         encoding.label_widths()
     }
@@ -56,12 +57,6 @@ impl Element for u32 {
 }
 
 impl Element for f64 {
-    const PARTS: usize = 1;
-
-    fn widths(encoding: Encoding) -> &'static [usize] {
-        encoding.scalar_widths()
-    }
-
     #[inline]
     fn from_text(scanner: &mut Scanner) -> Parsed<Self> {
         scanner.number()
@@ -83,10 +78,6 @@ where
     Self: Pod,
 {
     const PARTS: usize = N;
-
-    fn widths(encoding: Encoding) -> &'static [usize] {
-        encoding.scalar_widths()
-    }
 
     #[inline]
     fn from_text(scanner: &mut Scanner) -> Parsed<Self> {

@@ -1,6 +1,6 @@
 //! The two layouts of faces: a list of lists, and offsets followed by points.
 
-use super::{Element, Follower, Header, Scanner};
+use super::{Element, Follower, Scanner};
 use crate::error::{ErrorKind, Parsed};
 
 /// Face `i` has the points `points[offsets[i]..offsets[i + 1]]`.
@@ -22,8 +22,8 @@ impl Faces {
 }
 
 impl Scanner<'_> {
-    pub fn faces(&mut self, header: &Header) -> Parsed<Faces> {
-        if header.class.contains("Compact") {
+    pub fn faces(&mut self, class: &str) -> Parsed<Faces> {
+        if class.contains("Compact") {
             return self.compact_faces();
         }
         let count = if self.peek() == Some(b'(') { None } else { Some(self.list_count()?) };
@@ -47,9 +47,8 @@ impl Scanner<'_> {
         let offsets = self.list(Follower::List)?.expand(1);
         let points = self.list(Follower::EndOfFile)?.expand(1);
         let (Some(mut offsets), Some(points)) = (offsets, points) else {
-            return Err(
-                self.fault("all faces are the same; the file is damaged, so write it again")
-            );
+            let message = "all faces are the same; the file is damaged, so write it again";
+            return Err(self.fault(message));
         };
         if offsets.is_empty() {
             offsets.push(0);
@@ -62,7 +61,9 @@ impl Scanner<'_> {
         let count = if self.peek() == Some(b'(') { None } else { Some(self.list_count()?) };
         self.expect(b'(')?;
         let start = faces.points.len();
-        if let Some(count) = count.filter(|_| self.encoding.binary) {
+        if self.encoding.binary
+            && let Some(count) = count
+        {
             let (bytes, width) =
                 self.binary_block(count, self.encoding.label_widths(), Follower::List)?;
             self.encoding.label_bytes = Some(width);
@@ -76,12 +77,9 @@ impl Scanner<'_> {
             }
             self.check_count(count, faces.points.len() - start)?;
         }
-        faces.offsets.push(u32::try_from(faces.points.len()).map_err(|_| {
-            self.refuse(
-                ErrorKind::TooLarge,
-                "the faces have over four billion points in all; decompose the case",
-            )
-        })?);
+        let message = "the faces have over four billion points in all; decompose the case";
+        let end = u32::try_from(faces.points.len());
+        faces.offsets.push(end.map_err(|_| self.refuse(ErrorKind::TooLarge, message))?);
         Ok(())
     }
 

@@ -63,14 +63,12 @@ impl Scanner<'_> {
     /// Refuses a count that the rest of the file cannot hold at `least_bytes` an item.
     pub fn check_room(&self, count: usize, least_bytes: usize) -> Parsed<()> {
         if count > self.rest().len() / least_bytes {
-            return Err(self.refuse(
-                ErrorKind::Truncated,
-                format!(
-                    "a list of {count} items is announced but only {} bytes follow; the count is \
+            let message = format!(
+                "a list of {count} items is announced but only {} bytes follow; the count is \
                  wrong or the file was cut short",
-                    self.rest().len()
-                ),
-            ));
+                self.rest().len()
+            );
+            return Err(self.refuse(ErrorKind::Truncated, message));
         }
         Ok(())
     }
