@@ -10,7 +10,7 @@ use crate::remedy::Remedy;
 
 /// An OpenFOAM case, or one region or processor folder of it.
 ///
-/// It holds paths only; each method reads what it needs.
+/// A case holds only paths, and each method reads the files that it needs.
 #[derive(Clone, Debug)]
 pub struct Case {
     pub(super) folder: PathBuf,
@@ -35,7 +35,7 @@ impl Case {
         locate::locate(path.as_ref())
     }
 
-    /// The same case at another time than the one that the solver starts from.
+    /// Returns the case at the given time, instead of the time that the solver starts from.
     ///
     /// # Errors
     /// If the time is not finite.
@@ -49,7 +49,7 @@ impl Case {
         Ok(self)
     }
 
-    /// The same case at its latest time, or at 0 if it has no time folder. Its
+    /// Returns the case at its latest time, or at 0 if it has no time folder. Its
     /// [`processors`](Case::processors) are at the latest time of the processor folders.
     ///
     /// # Errors
@@ -59,13 +59,13 @@ impl Case {
         Ok(Self { time: None, is_at_latest_time: true, ..self })
     }
 
-    /// The same case, with its fields in `constant`.
+    /// Returns a copy of the case that reads and writes its fields in `constant`.
     #[must_use]
     pub fn in_constant(&self) -> Self {
         Self { are_fields_constant: true, ..self.clone() }
     }
 
-    /// The folder that its fields are read from and written to.
+    /// The name of the folder that fields are read from and written to.
     pub(super) fn field_instance(&self) -> Result<String, Error> {
         if self.are_fields_constant { Ok("constant".to_owned()) } else { self.time() }
     }

@@ -1,7 +1,7 @@
 //! The fast way to read a binary list: from the file straight into its final vector, on all threads.
 //!
-//! It takes only what is already laid out as in memory. On anything else, faults included, it
-//! gives up, and the general parser reads the file or says what is wrong with it.
+//! It handles only lists whose bytes have the same layout as in memory. On any other file, or on a
+//! fault, it returns `None`, and the general parser reads the file or says what is wrong with it.
 
 use std::fs::File;
 use std::io;
@@ -15,10 +15,11 @@ use super::mesh::FaceList;
 use super::syntax::{Element, Faces, Follower, Scanner};
 use crate::source::Source;
 
-/// Holds any usual header, and whatever stands between or after lists.
+/// The number of bytes to read at a time outside lists. It is enough for any usual header, and for
+/// the text between or after lists.
 const WINDOW_BYTES: u64 = 8 << 10;
 
-/// One huge page, so that two threads seldom wait for the same one.
+/// Each thread reads one huge page at a time, so that two threads seldom fault on the same page.
 const CHUNK_BYTES: usize = 2 << 20;
 
 pub(super) fn read_list<T: Element>(path: &Path) -> Option<Vec<T>> {
@@ -86,8 +87,8 @@ impl Reader {
         (sees_all && follower.opens(after.strip_prefix(b")")?)).then_some(Block { start, count })
     }
 
-    /// The step by which the `offsets` rise from 0 to `end`, if it is always the same. They then
-    /// need no memory.
+    /// Returns the step by which the `offsets` rise from 0 to `end`, if it is constant. The offsets
+    /// then need not be stored.
     fn common_step(&self, offsets: &Block, end: usize) -> Option<usize> {
         const CHUNK: usize = 1 << 14;
         let steps = offsets.count.checked_sub(1)?;

@@ -11,23 +11,24 @@ const FILES: [&str; 4] =
 /// The state at which a density is taken, in pascals and kelvins.
 const PRESSURE: f64 = 1e5;
 const TEMPERATURE: f64 = 300.0;
-/// In joules for each kilomole and kelvin, since `molWeight` is in kilograms for each kilomole.
+/// The universal gas constant in J/(kmol K), since `molWeight` is in kg/kmol.
 const GAS_CONSTANT: f64 = 8_314.462_618;
-/// The density of water in that state, for a case that names the liquid and gives no number.
+/// The density of water at that pressure and temperature, for a case that names the liquid and
+/// gives no number.
 const WATER: f64 = 996.5;
 
 /// One phase of a case.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fluid {
-    /// Its name, which follows the dot in `alpha.water`.
+    /// The phase's name, which follows the dot in `alpha.water`.
     pub name: String,
-    /// Its density at 1 bar and 300 K, if the case tells it.
+    /// The phase's density at 1 bar and 300 K, if the case tells it.
     pub density: Option<f64>,
 }
 
 impl Case {
-    /// The phases that the case lists, in its order. A file that cannot be read tells nothing, since
-    /// most jobs have no need of it.
+    /// Reads the phases that the case lists, in its order. A file that cannot be read is ignored,
+    /// since most jobs do not need the phases.
     pub fn read_fluids(&self) -> Vec<Fluid> {
         let folder = self.region_folder(&self.undivided_folder(), "constant");
         let read = |name: &str| {
@@ -50,7 +51,7 @@ impl Case {
 /// The names in `phases`, each with the dictionary that follows it there, if one does.
 fn phases(top: &Dictionary) -> Option<Vec<(String, Option<Dictionary>)>> {
     let Some(list) = entry(top, "phases") else {
-        // Before there was a list, the two phases had these names.
+        // Old cases have no list, and call their two phases `phase1` and `phase2`.
         let names = ["phase1", "phase2"];
         return inner(top, names[0]).map(|_| names.map(|name| (name.to_owned(), None)).into());
     };
@@ -73,7 +74,7 @@ fn density(phase: &Dictionary) -> Option<f64> {
     if let Some(density) = entry(phase, "rho").or_else(|| entry(phase, "rho0")) {
         return in_base_units(density);
     }
-    // A mixture of species counts as the one that makes up the rest.
+    // A mixture of species gets the density of its inert or default specie.
     let named = entry(phase, "inertSpecie").or_else(|| entry(phase, "defaultSpecie"));
     let specie = named
         .and_then(|name| inner(phase, name.text().ok()?))
@@ -113,7 +114,7 @@ fn by_equation_of_state(state: &Dictionary) -> Option<f64> {
     }
     match numbers("rho")?[..] {
         [constant] => Some(constant),
-        // It is a table of temperatures and densities, perhaps after its count.
+        // Otherwise `rho` is a table of temperatures and densities, perhaps after its count.
         ref table => {
             let distance = |row: &[f64; 2]| (row[0] - TEMPERATURE).abs();
             let rows = table.as_rchunks().1.iter();
@@ -122,7 +123,8 @@ fn by_equation_of_state(state: &Dictionary) -> Option<f64> {
     }
 }
 
-/// The number in `1000`, `rho [1 -3 0 0 0 0 0] 1000` or `1000 [kg/m^3]`; none in other units.
+/// Returns the number in `1000`, `rho [1 -3 0 0 0 0 0] 1000` or `1000 [kg/m^3]`, or `None` if the
+/// density is in other units.
 fn in_base_units(density: &Entry) -> Option<f64> {
     let tokens = density.known_tokens()?.rest;
     let mut parts = tokens.split(|token| token.is_mark(b'[') || token.is_mark(b']'));

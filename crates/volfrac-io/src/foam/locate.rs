@@ -54,13 +54,14 @@ pub(super) fn locate(path: &Path) -> Result<Case, Error> {
         return Ok(Case { named_mesh: mesh.is_dir().then_some(mesh), ..whole });
     };
     let time = Some(name(&instance)).filter(|name| name != "constant");
-    // A time's polyMesh may hold moved points alone, so the other files are sought before it.
+    // A time's polyMesh may hold only moved points, so the other files are sought at earlier times.
     let named_mesh = (is_mesh && (time.is_none() || name(&mesh) != "polyMesh")).then_some(mesh);
     let is_region_chosen = is_mesh || region.is_some();
     Ok(Case { folder: parent(&instance), region, time, named_mesh, is_region_chosen, ..whole })
 }
 
-/// The folder above as the user wrote it: a linked `polyMesh` belongs to the case that links it.
+/// Returns the parent folder without resolving links, since a linked `polyMesh` belongs to the case
+/// that links it.
 pub(super) fn parent(path: &Path) -> PathBuf {
     match path.file_name().and(path.parent()) {
         Some(parent) if parent.as_os_str().is_empty() => PathBuf::from("."),

@@ -30,7 +30,8 @@ impl Case {
             || read_faces(&faces),
             || (read_list(&points), read_list(&owner), read_list(&neighbour)),
         );
-        // Only unusual meshes need the patches, so their faults are left to those who ask for them.
+        // Only unusual meshes need the patches here, so a damaged `boundary` file is left for
+        // `read_patches` to report.
         let patches = self.read_patches().unwrap_or_default();
         let mesh = assemble(folder, points?, faces?, owner?, neighbour?, &patches)?;
         let between = |kind: &str| {
@@ -43,7 +44,7 @@ impl Case {
 }
 
 pub(super) enum FaceList {
-    /// All have so many `corners`, which are the `points` in turn.
+    /// All faces have the same number of `corners`, and `points` lists them face after face.
     Equal {
         corners: usize,
         points: Vec<u32>,

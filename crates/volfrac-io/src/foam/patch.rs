@@ -15,9 +15,10 @@ pub struct Patch {
     name: String,
     kind: String,
     faces: Range<usize>,
-    /// This rank and the one across the patch.
+    /// For a processor patch, this rank and the rank across the patch.
     ranks: Option<[usize; 2]>,
-    /// For a cyclic patch its other half; for a processorCyclic patch the cyclic it was cut from.
+    /// The name of the other half of a cyclic patch, or of the cyclic patch from which a
+    /// processorCyclic patch was cut.
     partner: Option<String>,
     groups: Vec<String>,
 }
@@ -44,12 +45,12 @@ pub(super) fn listed_groups(entries: &Dictionary) -> Vec<String> {
 }
 
 impl Patch {
-    /// Its name.
+    /// The patch's name.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// Its `type`: `wall`, `empty`, `processor` and so on.
+    /// The patch's `type`: `wall`, `empty`, `processor` and so on.
     pub fn kind(&self) -> &str {
         &self.kind
     }
@@ -64,8 +65,8 @@ impl Patch {
         self.ranks.map(|[_, neighbour]| neighbour)
     }
 
-    /// Whether it belongs to one processor folder, and not to the whole case. Besides those with a
-    /// [`neighbour_rank`](Self::neighbour_rank), those are OpenFOAM.org's
+    /// Whether the patch exists only in a processor folder, and not in the whole case. That is true
+    /// of patches with a [`neighbour_rank`](Self::neighbour_rank), and of OpenFOAM.org's
     /// `nonConformalProcessorCyclic` patches, whose faces only a solver makes.
     pub fn is_between_ranks(&self) -> bool {
         self.ranks.is_some() || self.kind == "nonConformalProcessorCyclic"
@@ -77,7 +78,8 @@ impl Patch {
         self.kind.to_ascii_lowercase().contains("cyclic")
     }
 
-    /// Its `inGroups`, and the group that a wall or a constraint patch is in by its type.
+    /// The patch's `inGroups`, and the group to which a wall or a constraint patch belongs by its
+    /// type.
     pub fn groups(&self) -> &[String] {
         &self.groups
     }

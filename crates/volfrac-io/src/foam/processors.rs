@@ -12,7 +12,7 @@ fn rank_of(name: &str) -> Option<usize> {
     digits.parse().ok().filter(|rank: &usize| rank.to_string() == digits)
 }
 
-/// `processors4`, or `processors4_0-1` for a share of the ranks.
+/// Whether a folder has a collated name: `processors4`, or `processors4_0-1` for some of the ranks.
 fn is_collated(name: &str) -> bool {
     let is_number = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     // The first versions to collate gave no number.
@@ -20,14 +20,15 @@ fn is_collated(name: &str) -> bool {
         .is_some_and(|rest| rest.is_empty() || rest.split(['_', '-']).all(is_number))
 }
 
-/// `controlDict` overrides the option, and the option the environment.
+/// The error for collated folders. It mentions `controlDict` because a `fileHandler` there
+/// overrides the command-line option.
 const COLLATED: &str = "the collated format is not supported; set the fields in the whole case and \
     then run `decomposePar -force`, or remove any `fileHandler` from controlDict and run \
     `decomposePar -force -fileHandler uncollated`; both delete the decomposed results, so run \
     reconstructPar first if you need them";
 
 impl Case {
-    /// Whether it has processor folders, collated or not.
+    /// Whether the case has processor folders, collated or not.
     pub fn is_decomposed(&self) -> bool {
         subfolders(&self.folder).iter().any(|name| rank_of(name).is_some() || is_collated(name))
     }
@@ -40,7 +41,7 @@ impl Case {
         let names = subfolders(&self.folder);
         let mut ranks: Vec<usize> = names.iter().filter_map(|name| rank_of(name)).collect();
         ranks.sort_unstable();
-        // A solver that collates reads processor folders too, but only where it finds no such folder.
+        // A solver that collates reads `processorN` folders only if it finds no collated folder.
         if let Some(collated) = names.iter().find(|name| is_collated(name)) {
             return Err(Error::new(&self.folder.join(collated), ErrorKind::Unsupported, COLLATED));
         }

@@ -38,8 +38,8 @@ impl Case {
         })
     }
 
-    /// The polyMesh folders from the case's time back to the one with the faces. What lies before
-    /// that numbers the cells of another mesh.
+    /// Lists the polyMesh folders from the case's time back to the one with the faces. The sets and
+    /// zones in earlier folders number the cells of another mesh.
     pub(super) fn current_mesh_folders(&self) -> Result<Vec<PathBuf>, Error> {
         let mut folders = self.mesh_folders()?;
         if let Some(last) = folders.iter().position(|folder| file::find(folder, "faces").is_some())
@@ -49,7 +49,8 @@ impl Case {
         Ok(folders)
     }
 
-    /// OpenFOAM looks only in the latest `sets` folder, whether or not that has the name.
+    /// Returns the folder for a set. OpenFOAM looks only in the latest `sets` folder, whether or
+    /// not the set is there.
     fn set_folder(&self, name: &str) -> Result<PathBuf, Error> {
         if !file::is_word(name) || name.ends_with(".gz") {
             let name = quoted(name.as_bytes());

@@ -17,8 +17,8 @@ use crate::error::Error;
 #[must_use]
 pub struct StagedField {
     path: PathBuf,
-    /// `None` if the target already has this content. The two are dropped in this order, so that
-    /// the folders are empty by their turn.
+    /// The new file and the folders made for it, or `None` if the target already has this content.
+    /// The file is dropped first, so that the folders are empty when they are removed.
     new: Option<(Staged, NewFolders)>,
 }
 
@@ -30,8 +30,8 @@ pub struct Committed {
 }
 
 impl StagedField {
-    /// Takes the place of the file that OpenFOAM would read as `name`, whose ending then decides
-    /// on compression.
+    /// Stages a replacement for the file that OpenFOAM would read as `name`. It is compressed if
+    /// that file's name ends in `.gz`, or if there is no such file and `gzip_if_new` is set.
     pub(super) fn write(
         folder: &Path,
         name: &str,
@@ -63,7 +63,7 @@ impl StagedField {
         self.new.is_none()
     }
 
-    /// The file that it will replace or become.
+    /// The path of the file that the field will replace or become.
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -76,7 +76,8 @@ impl StagedField {
         self.new.map_or(Ok(()), |(file, _folders)| file.commit())
     }
 
-    /// As [`Self::commit`], but not final before [`Committed::keep`].
+    /// Puts the field in place as [`Self::commit`] does, but keeps the old file until
+    /// [`Committed::keep`] is called.
     pub fn commit_revocably(self) -> Result<Option<Committed>, Error> {
         let Some((file, folders)) = self.new else { return Ok(None) };
         Ok(Some(Committed { file: file.commit_revocably()?, _folders: folders }))
@@ -84,7 +85,7 @@ impl StagedField {
 }
 
 impl Committed {
-    /// Gives up the old file.
+    /// Makes the change final, and deletes the old file.
     pub fn keep(self) {
         self.file.keep();
     }

@@ -20,7 +20,7 @@ pub(super) fn times(folder: &Path) -> Vec<(f64, String)> {
     times
 }
 
-/// The folder of a time, however it spells the number.
+/// Finds the folder of a time, however its name spells the number.
 fn folder_of(times: &[(f64, String)], time: f64) -> Option<String> {
     let found = times.iter().find(|(other, _)| (other - time).abs() <= 1e-12 * time.abs());
     found.map(|(_, name)| name.clone())
@@ -50,7 +50,7 @@ impl<'a> Naming<'a> {
         })
     }
 
-    /// As C's `%f`, `%e` and `%g` write it.
+    /// Formats a time as C's `%f`, `%e` or `%g` would.
     fn name(self, time: f64) -> String {
         let scientific = |decimals: usize| {
             let text = format!("{time:.decimals$e}");
@@ -72,10 +72,11 @@ impl<'a> Naming<'a> {
         }
     }
 
-    /// The folder that a solver starts from: that of the rounded time, else one with more digits,
-    /// else one that spells either number otherwise.
+    /// Finds the folder that a solver starts from. It tries the name of the rounded time, then
+    /// names with more digits, and then any other spelling of the rounded or the exact time.
     fn find(self, times: &[(f64, String)], time: f64) -> Option<String> {
-        // A solver drops digits from the most that it has until that changes nothing.
+        // A solver starts from its highest precision, and drops digits until the name stays the
+        // same.
         let mut names = vec![self.name(time)];
         for precision in (self.precision + 1..=Self::HIGHEST_PRECISION).rev() {
             let name = Self { precision, ..self }.name(time);
@@ -124,7 +125,7 @@ impl Case {
             let controls = self.control_dictionary().ok().flatten();
             let naming = controls.as_ref().and_then(|controls| Naming::read(controls).ok());
             let name = naming.unwrap_or(Naming::USUAL).find(&times, time)?;
-            // A coarse `timePrecision` must not turn it into quite another time.
+            // A coarse `timePrecision` must not round the time to a very different one.
             ((time_of(&name)? - time).abs() <= 1e-3 * time.abs()).then_some(name)
         };
         folder_of(&times, time).or_else(rounded).unwrap_or_else(|| time.to_string())

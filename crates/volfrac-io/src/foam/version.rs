@@ -5,15 +5,16 @@ use std::path::Path;
 use super::{Case, file};
 use crate::source::Source;
 
-/// A release such as 1912, and what tells it.
+/// A release such as 1912, and a description of the evidence for it.
 pub(super) struct Version {
     pub(super) number: u32,
     pub(super) witness: String,
 }
 
 impl Case {
-    /// The mesh was written by the installation that is in use, so its banner counts most. That of
-    /// a dictionary may have been copied with it, but still tells what its author saw.
+    /// Infers the release from the banners of the case's files, or else from the environment. The
+    /// mesh's banner counts most, since the installation in use wrote it. A dictionary's banner may
+    /// have been copied, but still tells which release its author used.
     pub(super) fn version(&self, dictionary: &Path) -> Option<Version> {
         let mesh = self.find_mesh_file("boundary").ok().flatten();
         let controls = file::find(&self.undivided_folder().join("system"), "controlDict");

@@ -36,7 +36,7 @@ impl Items {
         }
     }
 
-    /// The labels of a zone or set, if all are among the mesh's `count`.
+    /// Converts the labels of a zone or a set to indices, and checks that all are below `count`.
     pub(super) fn indices(
         self,
         place: &Scanner,
@@ -66,7 +66,8 @@ impl Case {
         parse_zone(source, name, mesh.cell_count())
     }
 
-    /// The union, in rising order, of the zones whose name or group is wanted; none if no zone is.
+    /// Reads the union, in ascending order, of the zones whose name or group is wanted. Returns
+    /// `None` if no zone is wanted.
     pub fn read_zones(
         &self,
         mesh: &impl Mesh,

@@ -10,7 +10,8 @@ use crate::error::{Error, ErrorKind};
 /// A condition whose `#endif` is still to come.
 pub(super) struct Open {
     place: Place,
-    /// If it is not decided, all its remaining branches are read, in doubt.
+    /// Whether the condition could be evaluated. If not, all its remaining branches are read, and
+    /// their entries are marked as unknown.
     is_decided: bool,
     outer_doubt: Option<Unknown>,
 }
@@ -23,7 +24,8 @@ fn unclosed(place: &Place) -> Error {
     place.error(ErrorKind::Malformed, "this condition is never closed; add its `#endif`")
 }
 
-/// Goes to after the next `#elif`, `#else` or `#endif` of the condition at `place`.
+/// Skips a branch of the condition at `place`, and returns the `#elif`, `#else` or `#endif` that
+/// ends the branch.
 fn skip_branch(lexer: &mut Lexer, place: &Place) -> Result<Token, Error> {
     let mut depth = 0_usize;
     loop {
@@ -38,7 +40,7 @@ fn skip_branch(lexer: &mut Lexer, place: &Place) -> Result<Token, Error> {
 }
 
 impl Reader<'_> {
-    /// Follows `token` if it is part of a condition, and says whether it is.
+    /// Acts on `token` if it is one of the directives of a condition, and returns whether it is.
     pub fn condition(
         &mut self,
         token: &Token,
@@ -73,7 +75,7 @@ impl Reader<'_> {
         Ok(true)
     }
 
-    /// Goes to the first branch that may hold, if there is one.
+    /// Skips the branches whose conditions are false. Returns `None` if no branch is left.
     fn enter(&mut self, opening: &Token, lexer: &mut Lexer) -> Result<Option<Open>, Error> {
         let mut branch = opening.clone();
         loop {

@@ -25,7 +25,7 @@ impl Reader<'_> {
                     "overwrite" => InputMode::Overwrite,
                     "protect" | "warn" => InputMode::Protect,
                     "error" => InputMode::Error,
-                    // OpenFOAM takes any other word for this too.
+                    // OpenFOAM takes any other word to mean `merge` too.
                     _ => InputMode::Merge,
                 };
                 if let Some(doubt) = &self.doubt {

@@ -15,14 +15,15 @@ enum Value {
 
 use Value::{Scalar, Truth, Vector};
 
-/// Fails with the cause.
+/// The result of a subexpression, or the reason why it cannot be evaluated.
 type Evaluated = Result<Value, String>;
 
-/// From the loosest binding to the tightest; within a level, the longer spelling first.
+/// The binary operators, from the lowest precedence to the highest. Within a level, `<=` must come
+/// before `<`.
 const OPERATORS: [&[&str]; 6] =
     [&["||"], &["&&"], &["==", "!="], &["<=", ">=", "<", ">"], &["+", "-"], &["*", "/", "%"]];
 
-/// The tokens of the result of an expression without macros.
+/// Evaluates an expression whose macros have been expanded, and returns the result as tokens.
 pub(super) fn evaluate(expression: &str) -> Result<Vec<Kind>, String> {
     let rest = expression.trim_end_matches(|sign: char| sign == ';' || sign.is_whitespace());
     if rest.is_empty() {
@@ -151,7 +152,8 @@ impl<'a> Parser<'a> {
     }
 }
 
-/// OpenFOAM softens a division by zero, so what is built on one is not what IEEE arithmetic gives.
+/// Refuses infinities and NaNs. OpenFOAM guards a division by zero with a small number, so its
+/// result would differ from that of IEEE arithmetic.
 fn refuse_non_finite(values: &[Value]) -> Result<(), String> {
     let is_finite = |value: &Value| match value {
         Scalar(number) => number.is_finite(),

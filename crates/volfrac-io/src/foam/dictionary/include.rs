@@ -1,4 +1,4 @@
-//! Finds and opens the file of `#include` and its kin.
+//! Finds and opens the file that `#include` or a related directive names.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -13,7 +13,8 @@ use crate::source::Source;
 
 const CONSTRAINT_TYPES: &str = "caseDicts/setConstraintTypes";
 
-/// What [`CONSTRAINT_TYPES`] means: a patch of a constraint type takes the condition of that name.
+/// Builds a stand-in for [`CONSTRAINT_TYPES`], which gives each constraint patch the condition
+/// named after its type.
 fn constraint_types() -> Source {
     let plain = "empty wedge symmetry symmetryPlane cyclic cyclicSlip cyclicRepeatAMI \
         nonuniformTransformCyclic overset internal nonConformalError";
@@ -34,7 +35,8 @@ impl Reader<'_> {
         )
     }
 
-    /// Reads the directive's argument and opens that file. None if there is nothing to include.
+    /// Reads the directive's argument and opens that file. Returns `None` if the file is missing
+    /// and may be skipped.
     pub fn open_include(
         &mut self,
         word: &str,
@@ -43,7 +45,7 @@ impl Reader<'_> {
     ) -> Result<Option<Arc<Source>>, Stop> {
         let written = lexer.require("a file's name")?;
         let name = self.interpolate(&written.text(), place, true)?;
-        // Looking for a file is slow beside reading a token.
+        // Looking for a file is slow beside reading a token, so it counts as 50 of them.
         self.spend(50, place)?;
         let is_optional = matches!(word, "#includeIfPresent" | "#sinclude" | "#sincludeEtc");
         let surroundings = self.surroundings;
@@ -94,7 +96,8 @@ impl Reader<'_> {
 }
 
 impl Surroundings {
-    /// The file that an entry names, which if it is relative lies in one of these folders of the case.
+    /// Finds the file that an entry names. A relative path is tried in each of these `folders` of
+    /// the case.
     pub fn named_file(&self, entry: &Entry, folders: &[&str]) -> Result<PathBuf, Error> {
         let place = &entry.place;
         let name = Reader::new(&place.file, self).interpolate(entry.text()?, place, false);
@@ -113,7 +116,7 @@ fn shown(path: &Path) -> String {
     path.display().to_string().replace(char::is_control, "?")
 }
 
-/// The rest of `<etc>/…`, `<etc:ugo>/…` or `~OpenFOAM/…`.
+/// Returns the path that follows `<etc>/`, `<etc:ugo>/` or `~OpenFOAM/`.
 fn etc_name(name: &str) -> Option<&str> {
     let (first, rest) = name.split_once('/')?;
     (matches!(first, "<etc>" | "~OpenFOAM") || first.starts_with("<etc:")).then_some(rest)

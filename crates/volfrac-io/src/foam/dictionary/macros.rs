@@ -14,8 +14,8 @@ fn undefined(name: &str, place: &Place) -> Unknown {
     place.unknown(ErrorKind::Invalid, message)
 }
 
-/// Parts `name:-default` or `name:+alternative`. The flag says whether the text replaces a variable
-/// that is set, or one that is not.
+/// Splits `name:-default` or `name:+alternative` into the name and its replacement. The flag is
+/// true if the replacement applies to a variable that is set, and false if to one that is not.
 fn alternative(text: &str) -> (&str, Option<(bool, &str)>) {
     match text.as_bytes().windows(2).position(|pair| matches!(pair, b":-" | b":+")) {
         Some(at) => (&text[..at], Some((text[at..].starts_with(":+"), &text[at + 2..]))),
@@ -34,7 +34,8 @@ fn bracketed_length(text: &str, open: u8, close: u8) -> Option<usize> {
 }
 
 impl Reader<'_> {
-    /// What follows the `$`, with the macros between its braces expanded.
+    /// Returns the name that follows the `$`. If it is in braces, the macros within it are
+    /// expanded.
     fn macro_name(&mut self, word: &str, place: &Place) -> Result<String, Stop> {
         match word.strip_prefix("${").and_then(|rest| rest.strip_suffix('}')) {
             Some(inside) => Ok(self.interpolate(inside, place, true)?.trim().to_owned()),
@@ -42,7 +43,8 @@ impl Reader<'_> {
         }
     }
 
-    /// A variable of the environment. The program that reads `controlDict` is its `application`.
+    /// Looks up an environment variable. In `controlDict`, the name of the running program is taken
+    /// from the entry `application`.
     fn variable(&self, name: &str, place: &Place) -> Result<Option<String>, Unknown> {
         let top = self.parents.first().unwrap_or(&self.current);
         if let "FOAM_EXECUTABLE" | "FOAM_APPLICATION" = name
@@ -53,7 +55,7 @@ impl Reader<'_> {
         self.surroundings.variable(name, place)
     }
 
-    /// The tokens of an entry, or else of a variable of the environment.
+    /// Returns the tokens of the entry `name`, or else of the environment variable of that name.
     fn variable_tokens(&self, name: &str, place: &Place) -> Result<Option<Vec<Token>>, Stop> {
         let Some(entry) = self.lookup(name, false, place)? else {
             let text = self.variable(name, place)?;
@@ -76,7 +78,8 @@ impl Reader<'_> {
         }
     }
 
-    /// An argument of `#ifeq`: the first token of an entry, or else text, which may be empty.
+    /// Expands an argument of `#ifeq`. A macro becomes the first token of its entry, or else a
+    /// string, which may be empty.
     pub fn compared_token(&mut self, token: Token) -> Result<Token, Stop> {
         let word = token.text();
         if !word.starts_with('$') {
@@ -92,7 +95,7 @@ impl Reader<'_> {
         }
     }
 
-    /// The keyword of `$name { … }`.
+    /// Expands the keyword of `$name { … }`.
     pub fn macro_keyword(&mut self, word: &str, place: &Place) -> Result<Name, Stop> {
         match self.macro_tokens(word, place)?.first() {
             Some(token) => self.name(token),
@@ -110,7 +113,7 @@ impl Reader<'_> {
             None if name.trim_start_matches('!').contains('!') => {
                 return Err(undefined(&name, place).into());
             }
-            // OpenFOAM passes over it too.
+            // OpenFOAM also ignores an undefined macro in place of entries.
             None => return Ok(()),
             Some(Value::Tokens(_)) => {
                 let message = format!(
@@ -171,7 +174,8 @@ impl Reader<'_> {
         Ok(done + rest)
     }
 
-    /// The text for `$` and `reference`: `name`, `{name}`, `{{expression}}` or `[(type) name]`.
+    /// Expands one macro within a string. `reference` is what follows the `$`: `name`, `{name}`,
+    /// `{{expression}}` or `[(type) name]`.
     fn reference_text(
         &mut self,
         reference: &str,
@@ -212,7 +216,8 @@ fn joined(tokens: &[Token], separator: &str) -> String {
     tokens.iter().map(Token::text).collect::<Vec<_>>().join(separator)
 }
 
-/// A value's tokens. Those of a dictionary are its entries, without the outer braces.
+/// Appends a value's tokens to `out`. A dictionary is spelled out as its entries, without the outer
+/// braces.
 fn flatten(value: &Value, out: &mut Vec<Token>) -> Result<(), Unknown> {
     let dictionary: &Dictionary = match value {
         Value::Tokens(tokens) => {

@@ -66,10 +66,10 @@ use crate::source::Source;
 /// What becomes of an entry whose keyword the dictionary already has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum InputMode {
-    /// It replaces the old one, except that two dictionaries merge.
+    /// The new entry replaces the old one, except that two dictionaries merge.
     Merge,
     Overwrite,
-    /// It is dropped: `protect` and `warn`.
+    /// The new entry is dropped, as in the modes `protect` and `warn`.
     Protect,
     Error,
 }
@@ -78,9 +78,9 @@ pub(super) enum InputMode {
 pub(super) struct Expanded {
     pub top: Dictionary,
     pub header: Header,
-    /// The file itself, then those that it includes.
+    /// The path of the file itself, followed by the paths of the files that it includes.
     pub files: Vec<PathBuf>,
-    /// What would govern an entry appended to the file.
+    /// The input mode at the end of the file, which would apply to an appended entry.
     pub mode: InputMode,
 }
 
@@ -97,8 +97,8 @@ pub(super) fn header(file: &Arc<Source>) -> Result<(Header, Scanner<'_>), Error>
     Ok((header, lexer.scanner))
 }
 
-/// The items of a file of the form `N ( name { … } … )`, as patches and zones have it. Meshing tools
-/// write these files, so they include no others.
+/// Reads a file of the form `N ( name { … } … )`, such as a list of patches or zones. Meshing tools
+/// write these files, so includes are not followed.
 pub(super) fn named_dictionaries(file: Source) -> Result<Vec<(String, Dictionary)>, Error> {
     let file = Arc::new(file);
     Reader::new(&file, &Surroundings::sealed(&[])).named_items(&mut Lexer::new(&file))

@@ -22,8 +22,8 @@ fn is_plain(text: &str) -> bool {
     !text.bytes().any(|byte| br".*+?()[]{}|^$\".contains(&byte))
 }
 
-/// A string's share of the limit on an expansion, should it be compiled. A count such as `a{1000}`
-/// makes a short expression large.
+/// Estimates what compiling a string as a regular expression adds to the size of an expansion. A
+/// repetition such as `a{1000}` makes a short expression large.
 pub(super) fn pattern_weight(text: &str) -> usize {
     match is_plain(text) {
         true => 1 + text.len() / 32,
@@ -36,7 +36,7 @@ impl Name {
         Self { text: text.into(), is_quoted: false, regex: None }
     }
 
-    /// Fails with the message for the user.
+    /// Compiles a regular expression. The error is the message for the user.
     pub(crate) fn pattern(text: &str) -> Result<Self, String> {
         const LARGEST_BYTES: usize = 64 << 10;
         let compile = || {
@@ -51,7 +51,7 @@ impl Name {
         Ok(Self { text: text.into(), is_quoted: true, regex })
     }
 
-    /// Whether this is `name`, or matches all of it.
+    /// Whether this name equals `name` or, as a regular expression, matches all of it.
     pub fn matches(&self, name: &str) -> bool {
         match &self.regex {
             Some(regex) => regex.is_match(name) != self.text.starts_with(NOT),
@@ -64,7 +64,7 @@ impl Name {
         if self.is_quoted { pattern_weight(&self.text) } else { self.text.len() / 32 }
     }
 
-    /// Whether it was written in quotes.
+    /// Whether the name was written in quotes, and so is a regular expression.
     pub fn is_pattern(&self) -> bool {
         self.is_quoted
     }

@@ -1,4 +1,4 @@
-//! Where something is written, and why it may be unknown.
+//! Positions in files, and the errors of values that cannot be evaluated.
 
 use std::fmt;
 use std::ops::Range;
@@ -31,7 +31,7 @@ impl Place {
     }
 }
 
-/// An error that waits until someone needs what it spoils.
+/// The reason why a value is unknown. It becomes an error only if the value is needed.
 #[derive(Clone)]
 pub(super) struct Unknown(Arc<(Place, ErrorKind, String)>);
 
@@ -42,9 +42,9 @@ impl Unknown {
     }
 }
 
-/// Why an expansion gave nothing.
+/// The ways in which expanding a macro or a directive can fail.
 pub(super) enum Stop {
-    /// Reading goes on without it.
+    /// The result is unknown, but the rest of the file can still be read.
     Unknown(Unknown),
     Error(Error),
 }
@@ -61,7 +61,8 @@ impl From<Error> for Stop {
     }
 }
 
-/// Parts the errors that end the reading from those that wait.
+/// Separates the errors that end the reading, in the outer result, from unknown values, in the
+/// inner one.
 pub(super) fn deferred<T>(result: Result<T, Stop>) -> Result<Result<T, Unknown>, Error> {
     match result {
         Ok(value) => Ok(Ok(value)),

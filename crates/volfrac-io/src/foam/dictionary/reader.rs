@@ -16,7 +16,8 @@ use crate::source::Source;
 
 pub(super) const DEEPEST_NESTING: usize = 100;
 
-/// In tokens of about 60 bytes, or work to match. A field with 100,000 patches takes about a quarter.
+/// The limit on an expansion, in tokens of about 60 bytes or in equivalent work on regular
+/// expressions. A field with 100,000 patches takes about a quarter of it.
 const LARGEST_EXPANSION: usize = if cfg!(any(test, fuzzing)) { 200_000 } else { 8_000_000 };
 
 pub(super) fn too_deep(place: &Place) -> Error {
@@ -28,11 +29,13 @@ pub(super) fn too_deep(place: &Place) -> Error {
 
 pub(super) struct Reader<'a> {
     pub surroundings: &'a Surroundings,
-    /// The dictionaries around `current`, outermost first. None of them holds the next one yet.
+    /// The dictionaries that enclose `current`, outermost first. A dictionary is stored in its
+    /// parent only when it is complete.
     pub parents: Vec<Dictionary>,
     pub current: Dictionary,
     pub mode: InputMode,
-    /// Why it is unknown whether the entries now being read count.
+    /// Set within a condition that could not be evaluated, to the reason for that. The entries that
+    /// are read meanwhile become unknown.
     pub doubt: Option<Unknown>,
     pub files: Vec<PathBuf>,
     pub included: FxHashMap<PathBuf, Arc<Source>>,
@@ -115,7 +118,7 @@ impl<'a> Reader<'a> {
         lexer.expect_end().map(|()| header)
     }
 
-    /// Up to a closing brace or the end of the file.
+    /// Reads entries up to a closing brace or the end of the file.
     fn entries(&mut self, lexer: &mut Lexer) -> Result<(), Error> {
         let mut conditions = Vec::new();
         loop {
@@ -145,7 +148,7 @@ impl<'a> Reader<'a> {
                 let keyword = deferred(self.macro_keyword(word, &first.place))?;
                 self.define(keyword, first.place, lexer, InputMode::Protect)
             }
-            // A list without a keyword, which nothing can refer to.
+            // A list without a keyword is skipped, since nothing can refer to it.
             Kind::Mark(_) => {
                 lexer.scanner.offset = first.place.range.start;
                 lexer.skip_group()
@@ -205,7 +208,7 @@ impl<'a> Reader<'a> {
                 Ok(Some(holder)) => {
                     store(holder, Entry { keyword: Name::literal(last), ..entry }, mode, doubt)
                 }
-                // The unknown dictionary on the path stays unknown.
+                // A dictionary on the path is unknown, so the entry cannot be stored in it.
                 Ok(None) => Ok(0),
                 Err(unknown) => return self.open_gap(&unknown, &place),
             },
@@ -230,7 +233,8 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// Returns the work that it took beyond the size of the entry.
+/// Adds an entry to a dictionary as the input mode says. Returns the number of old entries that
+/// became unknown, which counts towards the limit on an expansion.
 pub(super) fn store(
     dictionary: &mut Dictionary,
     mut entry: Entry,

@@ -6,7 +6,8 @@ use super::tree::Value;
 use super::{Dictionary, Entry, Name, Place};
 use crate::error::{ErrorKind, quoted};
 
-/// One search: whether patterns count, and whom to blame.
+/// The settings of one lookup: whether regular expressions may match, and the place that errors
+/// name.
 struct Search<'r> {
     reader: &'r Reader<'r>,
     by_pattern: bool,
@@ -14,7 +15,8 @@ struct Search<'r> {
 }
 
 impl Reader<'_> {
-    /// OpenFOAM.com and OpenFOAM.org each refuse some of these forms. We refuse the one that they read differently.
+    /// Finds the entry that a macro's name refers to. It accepts the forms of both OpenFOAM.com and
+    /// OpenFOAM.org, except one that the two read differently.
     pub fn lookup<'r>(
         &'r self,
         name: &str,
@@ -54,8 +56,9 @@ impl Reader<'_> {
         Ok(None)
     }
 
-    /// The dictionary that holds the last part of a path such as `a/b`, which `creates` those that are
-    /// missing. None if one on the way is missing or unknown.
+    /// Finds the dictionary that contains the last part of a path such as `a/b`. If `creates` is
+    /// set, missing dictionaries on the path are added. Returns `None` if a dictionary on the path
+    /// is missing or unknown.
     pub fn holder(
         &mut self,
         path: &str,
@@ -104,7 +107,8 @@ impl<'r> Search<'r> {
         Ok(scope.find(name, self.by_pattern)?)
     }
 
-    /// A dot may part scopes or belong to a name, as in `alpha.water.value`.
+    /// Looks up a dotted name. A dot may separate scopes or belong to a keyword, as in
+    /// `alpha.water.value`.
     fn dotted(&self, mut scope: &'r Dictionary, mut name: &str) -> Result<Option<&'r Entry>, Stop> {
         'scopes: loop {
             for (at, _) in name.match_indices('.') {
@@ -143,7 +147,7 @@ impl<'r> Search<'r> {
                     found = self.find(scope, part)?;
                     match found {
                         Some(_) => break,
-                        // OpenFOAM.org also seeks the first part further out.
+                        // OpenFOAM.org also looks for the first part in the enclosing dictionaries.
                         None if index == 0 => _ = scopes.pop(),
                         None => return Ok(None),
                     }

@@ -12,11 +12,12 @@ use crate::foam::locate::{name, parent};
 use crate::source::Source;
 
 pub(crate) struct Surroundings {
-    /// The undivided case.
+    /// The folder of the whole case, even for a file in a processor folder.
     pub(super) case: PathBuf,
-    /// Files and variables in place of the disk and the environment.
+    /// If set, these files and variables replace the disk and the environment.
     sealed: Option<Sealed>,
-    /// Whether to pass over a missing file of `etc/caseDicts`, because none sets what is sought.
+    /// Whether to skip a missing file of `etc/caseDicts`, because no such file sets the entries
+    /// that the caller needs.
     pub(super) skips_templates: bool,
 }
 
@@ -34,7 +35,7 @@ impl Case {
 }
 
 impl Surroundings {
-    /// A case in `/case` that has these files alone, with no environment.
+    /// Makes the surroundings of a case in `/case` that has only these files, and no environment.
     pub fn sealed(files: &[(&str, &[u8])]) -> Self {
         let files = files.iter().map(|(path, bytes)| (path.into(), bytes.to_vec())).collect();
         let sealed = Some(Sealed { files, variables: FxHashMap::default() });
@@ -65,7 +66,7 @@ impl Surroundings {
         self.environment("WM_PROJECT_DIR").or_else(|| self.environment("FOAM_ETC")).is_some()
     }
 
-    /// A variable as an OpenFOAM program would see it.
+    /// Returns an environment variable as an OpenFOAM program would see it.
     pub(super) fn variable(
         &self,
         variable: &str,
@@ -83,7 +84,7 @@ impl Surroundings {
             ("FOAM_EXECUTABLE" | "FOAM_APPLICATION", None) => {
                 unknown("depends on the program that reads the file; write the value here")
             }
-            // With this the files of the installation are sought, and reported, as with `<etc>`.
+            // The tag makes `$FOAM_ETC/name` behave as `<etc>/name`, in the search and in messages.
             ("FOAM_ETC", None) => Ok(Some("<etc>".to_owned())),
             (_, None) if is_openfoams && !self.has_installation() => {
                 unknown("comes from OpenFOAM; activate an installation")
@@ -112,7 +113,8 @@ impl Surroundings {
         folders.into_iter().flatten().collect()
     }
 
-    /// What a file's name may mean, the likelier first, if a relative one starts from `folder`.
+    /// Returns the paths that a file name may stand for, the likelier first. A relative name starts
+    /// from `folder`.
     pub(super) fn paths(&self, name: &str, folder: &Path) -> Vec<PathBuf> {
         let (first, rest) = name.split_once('/').unwrap_or((name, ""));
         let rest = rest.trim_start_matches('/');
@@ -121,7 +123,7 @@ impl Surroundings {
             "<system>" => vec![self.case.join("system").join(rest)],
             "<constant>" => vec![self.case.join("constant").join(rest)],
             "~" => vec![Path::new(&self.environment("HOME").unwrap_or_default()).join(rest)],
-            // OpenFOAM starts this from its working folder, which is as a rule the case.
+            // OpenFOAM resolves `./name` from its working folder, which is usually the case.
             "." => vec![self.case.join(rest), folder.join(rest)],
             _ => vec![folder.join(name)],
         }
@@ -135,7 +137,7 @@ impl Surroundings {
         }
     }
 
-    /// The same for all spellings of a path.
+    /// Returns a key that is the same for all spellings of a path.
     pub(super) fn identity(&self, path: &Path) -> PathBuf {
         let folder = if self.sealed.is_none() { parent(path).canonicalize().ok() } else { None };
         folder.map_or_else(|| path.to_owned(), |folder| folder.join(name(path)))
@@ -146,7 +148,8 @@ impl Surroundings {
         let empty = || Source { path: path.to_owned(), bytes: Vec::new(), gzipped: false };
         let source = match &self.sealed {
             Some(sealed) => Source::from_bytes(path, sealed.files[path].clone()),
-            // The kernel's files pass for regular ones of no length, and some of them block.
+            // Files in `/proc` look like regular files of zero length, and reading some of them
+            // blocks.
             None if path.metadata().is_ok_and(|metadata| metadata.len() == 0) => Ok(empty()),
             None => Source::read(path),
         };

@@ -18,15 +18,16 @@ pub(crate) struct Token {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Kind {
-    /// Before expansion, also a `$macro` or a `#directive`.
+    /// A word. Before expansion it may also be a `$macro` or a `#directive`.
     Word(Arc<str>),
-    /// Without its quotes, or its `#{` and `#}`.
+    /// The text of a string without its quotes, or of a code block without its `#{` and `#}`.
     String(Arc<str>),
     Number(f64),
     /// A bracket or a semicolon.
     Mark(u8),
-    /// Numbers that stay in the file. The token's place starts at their count, and `element` is the
-    /// `scalar` of `List<scalar>`, or empty if the list has no type.
+    /// A list of numbers, which is left unparsed in the file. The token's place starts at the
+    /// list's count, and `element` is the `scalar` of `List<scalar>`, or empty if the list has no
+    /// type.
     List {
         element: &'static str,
         encoding: Encoding,
@@ -50,7 +51,7 @@ impl Token {
         matches!(self.kind, Kind::List { .. })
     }
 
-    /// The token as it goes into a string.
+    /// Returns the text that stands for the token when a macro is expanded within a string.
     pub fn text(&self) -> Cow<'_, str> {
         match &self.kind {
             Kind::Word(text) | Kind::String(text) => Cow::Borrowed(text),
@@ -63,7 +64,7 @@ impl Token {
         }
     }
 
-    /// How it changes the depth of brackets.
+    /// Returns 1 for an opening bracket, −1 for a closing one, and otherwise 0.
     pub fn nesting(&self) -> isize {
         match self.kind {
             Kind::Mark(b'(' | b'[' | b'{') => 1,
@@ -72,7 +73,7 @@ impl Token {
         }
     }
 
-    /// Its share of the limit on an expansion.
+    /// The token's share of the limit on an expansion.
     pub(super) fn weight(&self) -> usize {
         match &self.kind {
             Kind::Word(text) => 1 + text.len() / 32,
@@ -123,14 +124,14 @@ impl<'a> Lexer<'a> {
         Ok(token.map(|(kind, range)| Token { kind, place: self.place(range) }))
     }
 
-    /// Takes the rest of the line.
+    /// Skips the rest of the line, and returns a lexer over the skipped text.
     pub fn line(&mut self) -> Self {
         let (start, rest) = (self.scanner.offset, self.scanner.rest());
         self.scanner.offset += memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
         Self { scanner: self.scanner.within(start..self.scanner.offset), ..*self }
     }
 
-    /// Takes a token or, if it opens a bracket, all up to the closing one.
+    /// Skips a token or, if that opens a bracket, all tokens up to the closing bracket.
     pub fn skip_group(&mut self) -> Result<(), Error> {
         let mut depth = self.require("the directive's argument")?.nesting();
         while depth > 0 {
@@ -148,7 +149,7 @@ impl<'a> Lexer<'a> {
         Ok(text[1..text.len() - 1].to_owned())
     }
 
-    /// From the brace here to its partner, with comments made spaces.
+    /// Reads the text from an opening brace to the matching one, with spaces in place of comments.
     fn braced_text(&mut self) -> Parsed<String> {
         let opening = self.scanner.clone();
         let (mut text, mut depth) = (Vec::new(), 0);
@@ -231,8 +232,8 @@ impl<'a> Lexer<'a> {
     }
 }
 
-/// Goes from a bracket to after its partner. A list without a type may hold macros or words, and is
-/// then left to be read token by token.
+/// Skips from an opening bracket to just after the matching one. Returns false if a list without a
+/// type holds macros or words, and so must be read token by token.
 fn skip_numbers(scanner: &mut Scanner, [open, close]: [u8; 2], is_typed: bool) -> Parsed<bool> {
     let mut depth = 0_usize;
     loop {
@@ -250,7 +251,7 @@ fn skip_numbers(scanner: &mut Scanner, [open, close]: [u8; 2], is_typed: bool) -
         let before = scanner.offset + at;
         scanner.offset = before;
         scanner.peek();
-        // Unless that passed a comment.
+        // If the byte began a comment, `peek` has skipped it, and it is not examined.
         if scanner.offset == before {
             scanner.offset += 1;
             match rest[at] {

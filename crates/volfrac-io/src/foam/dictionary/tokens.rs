@@ -14,7 +14,7 @@ pub(crate) struct Tokens<'a> {
 }
 
 impl<'a> Tokens<'a> {
-    /// That of the next token, or at the end that of the entry.
+    /// The place of the next token or, if none is left, of the entry's keyword.
     pub fn place(&self) -> &'a Place {
         self.rest.first().map_or(&self.entry.place, |token| &token.place)
     }
@@ -62,7 +62,7 @@ impl<'a> Tokens<'a> {
         if self.rest.is_empty() { Ok(()) } else { Err(self.unexpected("`;`")) }
     }
 
-    /// A word or a string.
+    /// Reads a word or a string.
     pub fn text(&mut self) -> Result<&'a str, Error> {
         let text = self.take(|token| match &token.kind {
             Kind::Word(text) | Kind::String(text) => Some(&**text),
@@ -71,7 +71,7 @@ impl<'a> Tokens<'a> {
         text.ok_or_else(|| self.unexpected("a name"))
     }
 
-    /// A word, or a string as a regular expression.
+    /// Reads a word as a literal name, or a string as a regular expression.
     pub fn name(&mut self) -> Result<Name, Error> {
         let place = self.place();
         let is_string = matches!(self.rest, [Token { kind: Kind::String(_), .. }, ..]);
@@ -80,7 +80,7 @@ impl<'a> Tokens<'a> {
         name.map_err(|message| place.error(ErrorKind::Malformed, message))
     }
 
-    /// A finite number.
+    /// Reads a finite number.
     pub fn number(&mut self) -> Result<f64, Error> {
         let sign = if self.accept_word("-") { -1.0 } else { 1.0 };
         Ok(sign * self.take(Token::number).ok_or_else(|| self.unexpected("a number"))?)
@@ -97,8 +97,9 @@ impl<'a> Tokens<'a> {
         self.take(truth).ok_or_else(|| self.unexpected("`true` or `false`"))
     }
 
-    /// The type of a long list's elements, if it is given, and a scanner at the list's count. The
-    /// scanner's faults belong to the file of [`Self::place`] before the call.
+    /// Takes a list of numbers that was left unparsed. Returns the type of its elements, or an
+    /// empty string, and a scanner at its count. The scanner's faults belong to the file that
+    /// [`Self::place`] gave before the call.
     pub fn list(&mut self) -> Result<(&'static str, Scanner<'a>), Error> {
         let Some((Token { kind: Kind::List { element, encoding }, place }, rest)) =
             self.rest.split_first()
@@ -110,7 +111,7 @@ impl<'a> Tokens<'a> {
         Ok((element, Scanner { bytes, offset, encoding: *encoding }))
     }
 
-    /// The items of `(a b)` or `2(a b)`.
+    /// Reads the items of a list such as `(a b)` or `2(a b)`.
     pub fn items<T>(
         &mut self,
         mut item: impl FnMut(&mut Self) -> Result<T, Error>,
@@ -134,7 +135,9 @@ impl<'a> Tokens<'a> {
         Ok(items)
     }
 
-    /// `{ … }` within a value, as the item of a list. Its errors point to `place`.
+    /// Groups the tokens of a `{ … }` within a value, such as an item of `regions`, into entries.
+    /// As in OpenFOAM, their macros and directives were expanded with the whole value. Errors about
+    /// the dictionary point to `place`.
     pub fn dictionary(&mut self, place: &Place) -> Result<Dictionary, Error> {
         self.nested_dictionary(place, 0)
     }
@@ -171,7 +174,7 @@ impl<'a> Tokens<'a> {
     }
 }
 
-/// A token as a switch.
+/// Interprets a token as an OpenFOAM switch, such as `yes` or `off`.
 pub(super) fn truth(token: &Token) -> Option<bool> {
     match (&token.kind, &*token.text()) {
         (Kind::Number(number), _) => Some(number.abs() > 0.5),

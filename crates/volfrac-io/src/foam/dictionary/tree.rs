@@ -23,13 +23,15 @@ pub(super) enum Value {
 
 #[derive(Clone)]
 pub(crate) struct Dictionary {
-    /// Its keyword, or the start of its file.
+    /// The place of the dictionary's keyword, or the start of its file.
     pub place: Place,
     entries: Vec<Entry>,
     index: FxHashMap<Box<str>, usize>,
-    /// The entries that are patterns, in the order of their definition.
+    /// The indices of the entries whose keywords are regular expressions, in the order of their
+    /// definition.
     patterns: Vec<usize>,
-    /// Why it may have more entries than these.
+    /// Set if the dictionary may have entries that could not be read, such as those of a missing
+    /// include.
     pub(super) gap: Option<Unknown>,
 }
 
@@ -54,12 +56,14 @@ impl Entry {
         }
     }
 
-    /// As [`Self::dictionary`], without the cost of finding an error's line.
+    /// Returns the value if it is a known dictionary. Unlike [`Self::dictionary`], it never pays
+    /// for finding an error's line.
     pub fn known_dictionary(&self) -> Option<&Dictionary> {
         if let Value::Dictionary(dictionary) = &self.value { Some(dictionary) } else { None }
     }
 
-    /// As [`Self::tokens`], without the cost of finding an error's line.
+    /// Returns the value's tokens if they are known. Unlike [`Self::tokens`], it never pays for
+    /// finding an error's line.
     pub fn known_tokens(&self) -> Option<Tokens<'_>> {
         let Value::Tokens(tokens) = &self.value else { return None };
         Some(Tokens { entry: self, rest: tokens })
@@ -70,7 +74,7 @@ impl Entry {
         if let [token] = self.known_tokens()?.rest { Some(token) } else { None }
     }
 
-    /// Reads the value, of which nothing may be left.
+    /// Reads the value with `read`, and fails if any tokens are left over.
     pub fn whole<'a, T>(
         &'a self,
         read: impl FnOnce(&mut Tokens<'a>) -> Result<T, Error>,
@@ -81,7 +85,7 @@ impl Entry {
         Ok(value)
     }
 
-    /// A word or a string.
+    /// Reads a value that is one word or one string.
     pub fn text(&self) -> Result<&str, Error> {
         self.whole(Tokens::text)
     }
@@ -114,7 +118,8 @@ impl Entry {
         self.place.error(ErrorKind::Malformed, message)
     }
 
-    /// Its share of the limit on an expansion, and how deep it nests.
+    /// Returns the entry's share of the limit on an expansion, and the depth of its nested
+    /// dictionaries.
     pub(super) fn size(&self) -> (usize, usize) {
         let (weight, depth) = match &self.value {
             Value::Tokens(tokens) => (tokens.iter().map(Token::weight).sum(), 0),
@@ -144,7 +149,7 @@ impl Dictionary {
         self.find(keyword, true).map_err(|unknown| unknown.error())
     }
 
-    /// The entry of this name, whatever the patterns.
+    /// Finds the entry with exactly this keyword, and ignores regular expressions.
     pub fn literal(&self, keyword: &str) -> Result<Option<&Entry>, Error> {
         self.find(keyword, false).map_err(|unknown| unknown.error())
     }
@@ -165,12 +170,14 @@ impl Dictionary {
         self.gap.is_some()
     }
 
-    /// As [`Self::entries`], though there may be more.
+    /// The entries that could be read. Unlike [`Self::entries`], it does not fail if there may be
+    /// more.
     pub fn stated_entries(&self) -> &[Entry] {
         &self.entries
     }
 
-    /// The entry of this name, though unknown entries may have changed it.
+    /// Finds the entry with exactly this keyword among those that could be read, even if the
+    /// dictionary has a gap.
     pub fn stated(&self, keyword: &str) -> Option<&Entry> {
         self.index.get(keyword).map(|&at| &self.entries[at])
     }
@@ -200,11 +207,12 @@ impl Dictionary {
         sizes.fold((0, 0), |(weight, depth), size| (weight + size.0, depth.max(size.1)))
     }
 
-    /// Adds the entry, in place of any of its name.
+    /// Adds the entry, and replaces any entry with the same keyword.
     pub(super) fn set(&mut self, entry: Entry) {
         let next = self.entries.len();
         let at = *self.index.entry(entry.keyword.as_str().into()).or_insert(next);
-        // A pattern that replaces its like takes precedence again; dictionaries keep their rank.
+        // A repeated regular expression is tried first again, unless both its values are
+        // dictionaries.
         let is_ranked = |old: &Entry| old.is_dictionary() && old.keyword.is_pattern();
         let keeps_rank = entry.is_dictionary() && self.entries.get(at).is_some_and(is_ranked);
         if entry.keyword.is_pattern() && !keeps_rank {
@@ -216,7 +224,8 @@ impl Dictionary {
         }
     }
 
-    /// As [`Self::set`], but two dictionaries merge. Returns how many old entries became unknown.
+    /// Adds the entry as [`Self::set`] does, except that two dictionaries merge. Returns how many
+    /// old entries became unknown.
     pub(super) fn merge(&mut self, mut entry: Entry) -> usize {
         let gap = self.gap.clone();
         match self.stated_mut(entry.keyword.as_str()) {
@@ -236,14 +245,16 @@ impl Dictionary {
         0
     }
 
-    /// Notes that unknown entries follow those so far, and returns how many these are.
+    /// Records that unreadable entries follow, which makes all entries so far unknown. Returns the
+    /// number of those entries.
     pub(super) fn open_gap(&mut self, gap: &Unknown) -> usize {
         self.entries.iter_mut().for_each(|entry| entry.value = Value::Unknown(gap.clone()));
         self.gap = Some(gap.clone());
         self.entries.len()
     }
 
-    /// Removes entries or, if it is in doubt whether that happens, makes them unknown.
+    /// Removes the entries that match `name`. Within a condition that could not be evaluated, it
+    /// makes them unknown instead.
     pub(super) fn remove(&mut self, name: &Name, doubt: Option<&Unknown>) {
         let is_named = |entry: &Entry| name.matches(entry.keyword.as_str());
         if let Some(doubt) = doubt {

@@ -23,7 +23,9 @@ pub(super) fn not_evaluated(directive: &str, place: &Place) -> Unknown {
 }
 
 impl Reader<'_> {
-    /// The tokens up to a semicolon, a bracket that closes nothing, or the end; and where the last ends.
+    /// Reads and expands tokens up to a semicolon, an unmatched closing bracket, or the end of the
+    /// input. Returns the tokens, or the reason why they are unknown, and the offset after the last
+    /// one.
     pub fn value(
         &mut self,
         lexer: &mut Lexer,
@@ -100,7 +102,7 @@ impl Reader<'_> {
         Ok(kinds.into_iter().map(|kind| Token { kind, place: place.clone() }).collect())
     }
 
-    /// The argument of `#word`, without what a word cannot hold.
+    /// Reads the argument of `#word`, and drops the characters that a word cannot contain.
     pub fn word(&mut self, lexer: &mut Lexer, place: &Place) -> Result<Option<Token>, Stop> {
         let mut text = self.interpolate(&lexer.argument_text()?, place, false)?;
         text.retain(|sign| !sign.is_whitespace() && !"\"'/;{}".contains(sign));
@@ -108,7 +110,7 @@ impl Reader<'_> {
             .then(|| Token { kind: Kind::Word(text.into()), place: place.clone() }))
     }
 
-    /// The tokens of text that is in no file, such as a variable of the environment.
+    /// Splits into tokens a text that is in no file, such as an environment variable.
     pub fn text_tokens(&self, text: String, place: &Place) -> Result<Vec<Token>, Stop> {
         let file =
             Arc::new(Source { path: place.file.path.clone(), bytes: text.into(), gzipped: false });
@@ -122,7 +124,7 @@ impl Reader<'_> {
         let mut tokens = Vec::new();
         while let Some(mut token) = lexer.next().map_err(unclosed)? {
             self.spend(token.weight(), place)?;
-            // A list is read from its place later, so that must stay in the text.
+            // A list is parsed later from its place, so its place must stay in the text.
             if !token.is_list() {
                 token.place = place.clone();
             }

@@ -4,7 +4,8 @@ use crate::error::Error;
 use crate::foam::Patch;
 use crate::foam::dictionary::{Dictionary, Entry};
 
-/// The entry of the patch's name, else the last of its groups, else the last pattern that matches.
+/// Finds a patch's condition: the entry with its name, else the last entry named after one of its
+/// groups, else the last regular expression that matches its name.
 pub(super) fn condition_of<'a>(
     boundary: &'a Dictionary,
     patch: &Patch,
@@ -19,7 +20,7 @@ pub(super) fn condition_of<'a>(
         return Ok(Some(named));
     }
     let groups: Result<Vec<_>, _> = patch.groups().iter().map(|group| unquoted(group)).collect();
-    // The entries lie in one slice, in the file's order.
+    // The entries lie in one slice in the file's order, so the highest address is the last entry.
     match groups?.into_iter().flatten().max_by_key(|&entry| std::ptr::from_ref(entry)) {
         Some(group) => Ok(Some(group)),
         None if patch.kind() == "empty" => Ok(None),
@@ -27,7 +28,7 @@ pub(super) fn condition_of<'a>(
     }
 }
 
-/// As [`condition_of`], but none where it is unknown.
+/// Finds a patch's condition as [`condition_of`] does, but returns `None` if it is unknown.
 pub(super) fn known_condition<'a>(boundary: &'a Dictionary, patch: &Patch) -> Option<&'a Entry> {
     if boundary.has_gap() {
         boundary.stated(patch.name())?;

@@ -12,7 +12,8 @@ pub(super) fn keyword_of(patch: &Patch) -> String {
     if is_word(patch.name()) { patch.name().to_owned() } else { format!("\"{}\"", patch.name()) }
 }
 
-/// A field that is zero everywhere, ready to be edited like any other.
+/// Returns the text of a field that is zero everywhere, which is then edited like an existing
+/// field.
 pub(super) fn blank_field(field: &Field, rank: Rank, patches: &[Patch], binary: bool) -> String {
     let format = if binary { "binary" } else { "ascii" };
     let order = if cfg!(target_endian = "big") { "MSB" } else { "LSB" };

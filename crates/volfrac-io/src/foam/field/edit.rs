@@ -21,9 +21,11 @@ use crate::foam::dictionary::{Dictionary, Entry, InputMode, Surroundings};
 #[derive(Clone, Copy, PartialEq)]
 enum Cells {
     InPlace,
-    /// In place, with the old value kept for included files.
+    /// The values go in place, and a copy of the old value is kept for the macros in included
+    /// files.
     Shadowed,
-    /// The last entry of a name wins, and the macros before it have already been expanded.
+    /// The values go in a new entry at the end. That overrides the old entry, and the macros before
+    /// it keep the old value.
     AtEnd,
 }
 
@@ -31,7 +33,7 @@ enum Cells {
 #[derive(Clone, Copy, PartialEq)]
 enum Faces {
     InPlace,
-    /// In a second `boundaryField`, which merges with the first.
+    /// The values go in a second `boundaryField`, which merges with the first.
     AtEnd,
 }
 
@@ -51,12 +53,12 @@ struct Editor<'a> {
     style: Style,
     cells: &'a [f64],
     changes: Vec<Change<'a>>,
-    /// The `internalField` that counts, if it is in the field's own file.
+    /// The `internalField` entry that is in effect, if it is in the field's own file.
     internal: Option<&'a Entry>,
     old_value: Option<OldValue>,
 }
 
-/// What turns `old` into a file with the values of `field`.
+/// Finds the splices that turn `old` into a file with the values of `field`.
 pub(crate) fn edit<'a>(
     old: &'a StoredField,
     field: &Field<'a>,
@@ -103,7 +105,9 @@ impl<'a> Editor<'a> {
         Ok(Self { old, style, cells: field.values, changes, internal, old_value })
     }
 
-    /// Entries that cannot be read may use `$internalField` too, which no check would notice.
+    /// Lists the places to try for the cells' values, the neatest first. Entries that cannot be
+    /// read may use `$internalField` unnoticed, so they rule out the edits that would change its
+    /// meaning.
     fn ways_for_cells(&self) -> Vec<Cells> {
         let Some(internal) = self.internal else { return vec![Cells::AtEnd] };
         let has_gap = |entry: &Entry| entry.known_dictionary().is_some_and(Dictionary::has_gap);
@@ -122,7 +126,8 @@ impl<'a> Editor<'a> {
         }
     }
 
-    /// None if this way is not open.
+    /// Builds the splices that put the values in these places, or returns `None` if the file does
+    /// not allow that.
     fn splices(&self, cells: Cells, faces: Faces) -> Option<Splices<'a>> {
         let StoredField { source, expanded, .. } = self.old;
         if faces == Faces::AtEnd && self.changes.is_empty() {
@@ -192,7 +197,7 @@ impl<'a> Change<'a> {
         let values = uniform.map_or(Values::List(values), Values::Uniform);
         let is_named = |entry: &&Entry| entry.keyword.as_str() == patch.name();
         let entry = if patch.neighbour_rank().is_some() {
-            // Its type says all there is to say, so nothing that is shared or unknown is needed.
+            // A processor patch needs only its type, so a shared or unknown entry is ignored.
             let boundary =
                 old.expanded.top.stated("boundaryField").and_then(Entry::known_dictionary);
             boundary.and_then(|boundary| known_condition(boundary, patch)).filter(is_named)
@@ -231,8 +236,8 @@ fn replace<'a>(splices: &mut Splices<'a>, entry: &Entry, values: Values<'a>, own
     splices.put_values(range, [before, after], values, owner);
 }
 
-/// Where an entry can be added before a dictionary's closing brace. A directive on that line would
-/// take it for an argument.
+/// Returns the offset of a dictionary's closing brace, where an entry can be added. If that line
+/// has a directive, which would take the entry for an argument, a line break is inserted first.
 fn open_end(splices: &mut Splices, dictionary: &Entry) -> usize {
     let end = dictionary.value_place.range.end - 1;
     let mut line = dictionary.value_place.bytes().iter().rev().take_while(|&&byte| byte != b'\n');

@@ -50,7 +50,7 @@ impl Case {
             if self.region_folder(&self.folder, &time).is_dir() { &time } else { "constant" };
         let target = self.region_folder(&self.folder, instance).join(name);
         Ok(latest.filter(|path| {
-            // A damaged file is not passed over: whoever reads it says what is wrong.
+            // A damaged file is returned too, so that reading it reports the damage.
             let patches = self.read_patches().unwrap_or_default();
             still_applies(path, target, &patches, &self.surroundings()).unwrap_or(true)
         }))
@@ -87,14 +87,16 @@ impl Case {
         }
     }
 
-    /// This folder, and for a processor folder then the whole case's.
+    /// The cases in which a field is sought: this one, and for a processor folder then the whole
+    /// case.
     fn field_cases(&self) -> Vec<PathBuf> {
         let mut cases = vec![self.folder.clone(), self.undivided_folder()];
         cases.dedup();
         cases
     }
 
-    /// `NAME.orig` at a time before this one, or `0.orig/NAME` if this one is later than 0.
+    /// Finds a template of the field: `NAME.orig` at a time before `time`, or else `0.orig/NAME` if
+    /// `time` is later than 0.
     pub(super) fn earlier_template(&self, time: &str, name: &str) -> Option<PathBuf> {
         let template = format!("{name}.orig");
         let beside = self.earlier_folders(time).iter().find_map(|old| file::find(old, &template));
@@ -105,7 +107,8 @@ impl Case {
         }
     }
 
-    /// Within each of [`Self::field_cases`], the latest first.
+    /// Lists the folders of the times before `time`, for each of [`Self::field_cases`] in turn and
+    /// the latest first.
     pub(super) fn earlier_folders(&self, time: &str) -> Vec<PathBuf> {
         let now = time_of(time).unwrap_or_default();
         let mut folders = Vec::new();
@@ -137,7 +140,7 @@ fn still_applies(
             entries.filter_map(list_length).all(|length| length == patch.faces().len())
         }
         Ok(None) => patch.kind() == "empty" || patch.is_between_ranks(),
-        // What only OpenFOAM can evaluate is as good in the copy as in the original.
+        // A condition that only OpenFOAM can evaluate is assumed to work in the copy too.
         _ => true,
     };
     Ok(copy.expanded.files.len() >= original.expanded.files.len() && patches.iter().all(fits))

@@ -27,7 +27,8 @@ pub use units::Units;
 pub struct Field<'a> {
     name: &'a str,
     values: &'a [f64],
-    /// None asks for a scalar, where 1 would also suit a spherical tensor.
+    /// The number of components. `None` requires a scalar field, whereas 1 also suits a spherical
+    /// tensor.
     components: Option<usize>,
     dimensions: [i8; 7],
     patch_values: Vec<(&'a str, &'a [f64])>,
@@ -47,7 +48,8 @@ impl<'a> Field<'a> {
         }
     }
 
-    /// Makes it a field of vectors or tensors, with this many numbers in a row for each cell or face.
+    /// Makes this a field of vectors or tensors, with this many consecutive numbers for each cell
+    /// or face.
     #[must_use]
     pub fn components(mut self, count: usize) -> Self {
         self.components = Some(count);

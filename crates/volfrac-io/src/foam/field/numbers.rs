@@ -95,7 +95,7 @@ fn write_chunks(
     Ok(())
 }
 
-/// The shortest digits that read back as the same numbers, with `end` after each item.
+/// Formats values with the fewest digits that read back exactly, and puts `end` after each item.
 fn text(values: &[f64], rank: Rank, end: &str) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(3 * values.len());
     let mut digits = zmij::Buffer::new();

@@ -6,16 +6,18 @@ use super::StoredField;
 use super::splice::Splices;
 use crate::foam::dictionary::{Entry, Lexer};
 
-/// What `$internalField` stood for, and where the field's own file says that.
+/// The old value of `internalField`, and the places where the field's own file uses it as a macro.
 pub(super) struct OldValue {
     text: Vec<u8>,
     uses: Vec<Range<usize>>,
-    /// Just after the opening brace of each `boundaryField` that follows `internalField`.
+    /// The offset just after the opening brace of each `boundaryField` that follows
+    /// `internalField`.
     heads: Vec<usize>,
 }
 
 impl OldValue {
-    /// None unless `internal`, an entry in the field's own file, fits a patch of any size.
+    /// Returns `None` unless the value of `internal`, an entry in the field's own file, would fit a
+    /// patch of any size.
     pub fn of(field: &StoredField, internal: &Entry) -> Option<Self> {
         let text = match internal.known_dictionary() {
             Some(zonal) => {
@@ -54,8 +56,9 @@ impl OldValue {
         }
     }
 
-    /// Included files are not ours to edit. A macro takes the nearest entry of its name, so one at
-    /// the head of `boundaryField` gives them the old value; solvers ignore it otherwise.
+    /// Adds an `internalField` with the old value at the head of `boundaryField`, for the macros in
+    /// included files, which must not be edited. A macro takes the nearest entry of its name, and
+    /// solvers otherwise ignore this entry.
     pub fn shadow(&self, splices: &mut Splices) {
         for &at in &self.heads {
             splices.insert(at, "\n    internalField   ");

@@ -42,7 +42,7 @@ impl Rank {
         Ok(value)
     }
 
-    /// A spherical tensor has brackets too, around its one number.
+    /// Whether a value is written in brackets, as even the single number of a spherical tensor is.
     pub fn is_bracketed(self) -> bool {
         self != Self::SCALAR
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::numbers::{Style, Values};
 
-/// Text, perhaps values, and more text, in place of a range of the old file.
+/// The replacement of one range of the old file: some text, perhaps values, and more text.
 struct Splice<'a> {
     range: Range<usize>,
     before: Vec<u8>,
@@ -13,7 +13,7 @@ struct Splice<'a> {
     after: String,
 }
 
-/// Whose values they are: none for the cells, else the index of a patch.
+/// The owner of some values: `None` for the cells, or else the index of a patch.
 pub(super) type Owner = Option<usize>;
 
 pub(crate) struct Splices<'a> {
@@ -25,11 +25,11 @@ pub(crate) struct Splices<'a> {
 /// The new file with its lists left empty, which is quick to read whatever the mesh's size.
 pub(super) struct Outline {
     pub bytes: Vec<u8>,
-    /// Where each owner's values start.
+    /// The offset in `bytes` at which each owner's values start.
     pub starts: Vec<(Owner, usize)>,
 }
 
-/// A writer that takes these bytes and no others.
+/// A writer that fails as soon as the bytes written differ from the expected ones.
 struct Expected<'a>(&'a [u8]);
 
 impl Write for Expected<'_> {
@@ -48,7 +48,7 @@ impl<'a> Splices<'a> {
         Self { old, style, splices: Vec::new() }
     }
 
-    /// Bytes that are taken as they are, and may be binary.
+    /// Replaces a range with bytes that are written unchanged, and so may be binary.
     pub(super) fn put_bytes(&mut self, range: Range<usize>, before: Vec<u8>) {
         self.splices.push(Splice { range, before, values: None, after: String::new() });
     }
@@ -69,10 +69,12 @@ impl<'a> Splices<'a> {
         self.splices.push(Splice { range, before: before.into_bytes(), values, after });
     }
 
-    /// Those that count, in the file's order. One within a value that is replaced whole does not.
+    /// Returns the splices in the file's order, each with the old bytes that precede it. A splice
+    /// within a range that another one replaces is dropped.
     fn in_order(&self) -> impl Iterator<Item = (&'a [u8], &Splice<'a>)> {
         let mut sorted: Vec<_> = self.splices.iter().collect();
-        // Of two that start together, an insertion goes first, then the one with values.
+        // Among splices that start at the same offset, insertions go first, and then a replacement
+        // with values.
         sorted.sort_by_key(|Splice { range, values, .. }| {
             (range.start, !range.is_empty(), values.is_none() && !range.is_empty())
         });

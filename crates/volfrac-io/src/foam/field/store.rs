@@ -52,7 +52,8 @@ impl Case {
         staged.commit().map(|()| path)
     }
 
-    /// All of [`Case::write_field`] but its last step, the renaming.
+    /// Writes a field as [`Case::write_field`] does, but does not yet rename the new file into
+    /// place.
     ///
     /// # Errors
     /// As [`Case::write_field`].
@@ -60,7 +61,8 @@ impl Case {
         self.stage_field_over(mesh, field, None)
     }
 
-    /// The same, without reading the old file again if it is the one that is `known`.
+    /// Stages a field as [`Case::stage_field`] does. If `known` was read from the field's current
+    /// file, that file is not read again.
     #[doc(hidden)]
     pub fn stage_field_over(
         &self,
@@ -113,7 +115,8 @@ impl Case {
         stage(&Field { values: &cells, patch_values, ..*field })
     }
 
-    /// A polyMesh folder named by itself may not be the one that the solver reads the field with.
+    /// Checks that a polyMesh folder that the user named is the one from which a solver would
+    /// start.
     fn check_mesh_is_current(&self) -> Result<(), Error> {
         let Some(named) = &self.named_mesh else { return Ok(()) };
         let solvers = Self { named_mesh: None, ..self.clone() }.find_mesh_file("points")?;

@@ -37,7 +37,7 @@ impl StoredField {
         Ok(Self { source, expanded, rank, cell_count })
     }
 
-    /// The file.
+    /// The path of the field's file.
     pub fn path(&self) -> &Path {
         &self.source.path
     }
@@ -47,12 +47,12 @@ impl StoredField {
         self.rank.components
     }
 
-    /// What its `dimensions` are.
+    /// Classifies the field's `dimensions`.
     pub fn units(&self) -> Result<Units, Error> {
         Units::of_entry(self.expanded.top.require("dimensions")?)
     }
 
-    /// The values in the cells, flat.
+    /// Reads the values of the cells, with the components of each cell in a row.
     pub fn values(&self) -> Result<Vec<f64>, Error> {
         let entry = self.expanded.top.require("internalField")?;
         self.as_a_solver_reads(entry, self.cell_count, "cell")
@@ -77,7 +77,8 @@ impl StoredField {
         Ok(values)
     }
 
-    /// The `type` of the patch's condition; none if the file gives it no condition.
+    /// Returns the `type` of the patch's condition, or `None` if the file gives the patch no
+    /// condition.
     pub fn condition(&self, patch: &Patch) -> Result<Option<String>, Error> {
         Ok(match self.entry_of(patch)? {
             Some(entry) => Some(entry.dictionary()?.require("type")?.text()?.to_owned()),
@@ -85,7 +86,8 @@ impl StoredField {
         })
     }
 
-    /// An entry of the patch's condition, such as `value`, for each face, flat.
+    /// Reads an entry of the patch's condition, such as `value`, with the components of each face
+    /// in a row.
     pub fn patch_entry(&self, patch: &Patch, keyword: &str) -> Result<Option<Vec<f64>>, Error> {
         // To a solver an empty patch has no faces.
         if patch.kind() == "empty" {

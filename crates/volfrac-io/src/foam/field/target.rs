@@ -10,7 +10,8 @@ use crate::foam::locate::subfolders;
 use crate::foam::{Case, file};
 use crate::remedy::Remedy;
 
-/// A shorter name is one edit away from too many others: `CO` from `CO2`, or `nut` from `mut`.
+/// The length of the shortest name that can count as misspelt. Shorter names are often one edit
+/// apart on purpose, such as `CO` and `CO2`, or `nut` and `mut`.
 const SHORTEST_MISSPELT: usize = 5;
 
 impl Case {
@@ -18,7 +19,7 @@ impl Case {
     /// creates no misspelt twin of another field. Every write begins with this.
     ///
     /// # Errors
-    /// If it fails one of those, or `name` cannot be a field's name.
+    /// If one of those checks fails, or `name` cannot be a field's name.
     pub fn check_target(&self, name: &str) -> Result<(), Error> {
         self.check_region_is_chosen()?;
         match self.find_field(name)? {
@@ -27,7 +28,8 @@ impl Case {
         }
     }
 
-    /// Of the case's fields, the one whose name is nearest to `name`, if it is a slip of the hand away.
+    /// Returns the name of the case's field that is nearest to `name`, if a typing error could
+    /// explain the difference.
     pub fn near_field(&self, name: &str) -> Option<String> {
         let names =
             self.field_names().unwrap_or_default().into_iter().filter(|known| known != name);
@@ -65,7 +67,8 @@ impl Case {
         };
         let earlier = self.earlier_folders(&time);
         let first = earlier.iter().rev().find_map(|folder| file::find(folder, name));
-        // The first field may be left only as a template, of which this one may be a mere copy.
+        // The initial field may survive only as a template. A plain copy of the template is no
+        // result.
         let is_no_copy = |template: &PathBuf| fs::read(template).ok() != fs::read(&present).ok();
         let Some(first) = first.or_else(|| self.earlier_template(&time, name).filter(is_no_copy))
         else {
@@ -97,8 +100,9 @@ fn plain(name: &str) -> String {
     name.to_lowercase().replace(['.', '_', '-'], "")
 }
 
-/// Names that differ by a number or by the whole of a one-letter phase, as `alpha.oil1` and
-/// `alpha.oil2` or `alpha.a` and `alpha.b` do, belong to a series.
+/// Whether `name` is probably a misspelling of `known`. Names that differ by a number or by a
+/// one-letter phase, such as `alpha.oil1` and `alpha.oil2` or `alpha.a` and `alpha.b`, belong to a
+/// series and are not.
 fn is_misspelling(name: &str, known: &str) -> bool {
     let stem = |name: &str| {
         let lettered = name.rsplit_once('.').filter(|(_, phase)| phase.len() == 1);

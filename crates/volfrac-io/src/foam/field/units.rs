@@ -39,14 +39,14 @@ pub enum Units {
     None,
     /// A length.
     Length,
-    /// Any with mass in them, as a pressure and a density have.
+    /// Any dimensions that contain mass, such as those of a pressure or a density.
     WithMass,
-    /// Any others, such as those of a velocity or a temperature.
+    /// Any other dimensions, such as those of a velocity or a temperature.
     Other,
 }
 
 impl Units {
-    /// From the exponents of kg, m, s and the other base units.
+    /// Classifies the exponents of kg, m, s and the other base units.
     pub fn of_exponents(exponents: &[f64]) -> Self {
         let are_zero = |exponents: &[f64]| exponents.iter().all(|&exponent| exponent == 0.0);
         match exponents {
@@ -57,7 +57,8 @@ impl Units {
         }
     }
 
-    /// Takes exponents, as in `[0 1 -1 0 0]`, and named units, as in `[m s^-1]`.
+    /// Classifies a `dimensions` entry, which has exponents, as in `[0 1 -1 0 0]`, or named units,
+    /// as in `[m s^-1]`.
     pub(super) fn of_entry(entry: &Entry) -> Result<Self, Error> {
         let mut tokens = entry.tokens()?;
         tokens.expect(b'[')?;
@@ -73,7 +74,8 @@ impl Units {
         Ok(Self::of_names(&words.join(" ")))
     }
 
-    /// A case may define units of its own, so only a unit that cancels against itself is dropped.
+    /// Classifies a product of named units. A case may define units of its own, so a unit is
+    /// dropped only if it cancels against itself.
     fn of_names(units: &str) -> Self {
         let units = units.replace('*', " ").replace('/', " / ");
         let (mut powers, mut sign) = (FxHashMap::<&str, f64>::default(), 1.0);

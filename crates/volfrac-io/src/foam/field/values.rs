@@ -5,7 +5,8 @@ use crate::error::{Error, ErrorKind, Fault, Parsed};
 use crate::foam::dictionary::Entry;
 use crate::foam::syntax::{Element, Follower, Scanner};
 
-/// The value of each of `count` items, which are cells or faces, flat.
+/// Reads the values of `count` cells or faces, with the components of each in a row. `item` is the
+/// word for them in messages.
 pub(super) fn read_values(
     entry: &Entry,
     rank: Rank,
@@ -26,7 +27,7 @@ pub(super) fn read_values(
     };
     let values = entry.whole(|tokens| {
         if !tokens.accept_word("nonuniform") {
-            // Conditions that may vary in time spell it the second way.
+            // Conditions that may vary in time write `constant` for `uniform`.
             let _ = tokens.accept_word("uniform") || tokens.accept_word("constant");
             return Ok(rank.read(tokens)?.repeat(count));
         }
@@ -71,7 +72,7 @@ fn long_list<T: Element>(
     Ok(bytemuck::cast_vec(values))
 }
 
-/// The length of a `nonuniform` list, without reading it.
+/// Returns the length of a `nonuniform` list, without parsing its numbers.
 pub(super) fn list_length(entry: &Entry) -> Option<usize> {
     let mut tokens = entry.known_tokens()?;
     if !tokens.accept_word("nonuniform") {

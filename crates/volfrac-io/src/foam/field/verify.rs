@@ -11,8 +11,8 @@ use crate::foam::Patch;
 use crate::foam::dictionary::{Dictionary, Entry, Place, Surroundings, Token, expand};
 use crate::source::Source;
 
-/// Whether the new values count, and all else that a solver reads is as in `old`. Else the name of
-/// an entry of which that is not so.
+/// Checks that the new values take effect, and that everything else a solver reads is as in `old`.
+/// The error is the name of an entry or a patch that fails the check.
 pub(super) fn verify<'a>(
     old: &StoredField,
     outline: Outline,
@@ -62,7 +62,9 @@ pub(super) fn verify<'a>(
     Ok(())
 }
 
-/// Holds where the old cells' values are spelled out, if no patch could take them as its own.
+/// Compares the entries of the old and the new file. It knows where the old `internalField` is
+/// written if that is a list or a `zonal` function. No patch can use such a value, so an entry that
+/// copied it is allowed to change.
 struct Comparison<'a> {
     list: Option<&'a Place>,
     zonal: Option<&'a Place>,

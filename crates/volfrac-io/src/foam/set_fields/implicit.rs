@@ -9,13 +9,13 @@ use crate::foam::dictionary::Dictionary;
 use crate::foam::version::Version;
 
 struct Function {
-    /// Where it is positive.
+    /// The region in which the function is positive.
     body: Source,
-    /// Its value as a formula, unless it has jumps.
+    /// The function's value as a formula, unless the function has jumps.
     value: Option<String>,
 }
 
-/// A number that can stand anywhere in a formula.
+/// Formats a number so that it can stand anywhere in a formula.
 fn number(value: f64) -> String {
     if value.is_sign_negative() { format!("({value:?})") } else { format!("{value:?}") }
 }
@@ -55,7 +55,7 @@ impl Reading<'_> {
         Ok(())
     }
 
-    /// `top` is the whole dictionary.
+    /// Reads the implicit function that `entries` describe. `top` is the whole dictionary.
     fn function(&mut self, top: &Dictionary, entries: &Dictionary) -> Result<Function, Error> {
         let kind = entries.require("type")?;
         if let "ellipsoid" | "ellipsoidImplicitFunction" | "paraboloid" = kind.text()?
@@ -151,7 +151,8 @@ impl Reading<'_> {
         Ok(match mode.text()? {
             "add" => Function { body: Source::union(bodies), value: extreme("max") },
             "intersect" => Function { body: Source::Intersection(bodies), value: extreme("min") },
-            // Despite its name it keeps what all share: users turn the others inside out by `scale -1`.
+            // Despite its name, `subtract` intersects its functions. Users invert all but the first
+            // with `scale -1`.
             "subtract" => Function { body: Source::Intersection(bodies), value: None },
             "minDist" => {
                 let body = values.as_deref().and_then(nearest).ok_or_else(|| {
@@ -166,7 +167,8 @@ impl Reading<'_> {
     }
 }
 
-/// A sphere, or with an axis an endless cylinder. A negative `scale` turns it inside out.
+/// Reads a sphere or, if there is an axis, an infinite cylinder. A negative `scale` selects its
+/// outside.
 fn round(entries: &Dictionary, axis: Option<DVec3>) -> Result<Function, Error> {
     let (origin, radius) = (point(entries, &["origin", "centre"])?, radius(entries, &["radius"])?);
     let scale = optional_number(entries, "scale")?.unwrap_or(1.0);
@@ -202,7 +204,8 @@ fn wave(entries: &Dictionary, sign: f64) -> Result<Function, Error> {
     )))
 }
 
-/// Where the function of least magnitude is positive.
+/// Returns the region in which the function of least magnitude is positive, or `None` if its
+/// formula would be too long.
 fn nearest(values: &[String]) -> Option<Source> {
     const LONGEST_FORMULA: usize = 20_000;
     let length = values.iter().map(|value| value.len() + 8).sum::<usize>();

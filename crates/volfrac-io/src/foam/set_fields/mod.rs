@@ -59,21 +59,22 @@ use crate::remedy::Remedy;
 /// What a dictionary asks for.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct SetFields {
-    /// The dictionary.
+    /// The path of the dictionary.
     pub path: PathBuf,
-    /// It and the files that it includes.
+    /// The paths of the dictionary and of the files that it includes.
     pub files: Vec<PathBuf>,
-    /// For all cells, before the regions.
+    /// The values that all cells get before the regions are applied.
     pub defaults: Vec<Value>,
-    /// Later ones cover earlier ones.
+    /// The regions, of which the later cover the earlier.
     pub regions: Vec<Region>,
-    /// Whether it is a `setAlphaFieldDict`: a default of 0 and one region of 1, with `invert` applied.
+    /// Whether the file is a `setAlphaFieldDict`. It then has a default of 0 and one region of 1,
+    /// with `invert` applied.
     pub is_fraction: bool,
     /// OpenFOAM.org's `extrapolatePatches`: patches, and their fields.
     pub extrapolated: Vec<(Name, Vec<Name>)>,
-    /// What the dictionary says in vain.
+    /// Warnings about entries that have no effect.
     pub warnings: Vec<Warning>,
-    /// What was assumed of it.
+    /// Notes about what was assumed in reading the dictionary.
     pub notes: Vec<Warning>,
 }
 
@@ -89,13 +90,13 @@ pub struct Value {
 /// Some cells or faces, and their values.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Region {
-    /// For messages: `boxToCell (system/setFieldsDict, line 25)`.
+    /// The region's name in messages, such as `boxToCell (system/setFieldsDict, line 25)`.
     pub name: String,
-    /// What `source` selects.
+    /// Whether `source` selects cells or faces.
     pub target: Items,
-    /// Which of them.
+    /// The body or the names that select the cells or faces.
     pub source: Source,
-    /// What they are set to.
+    /// The values that the selected cells or faces get.
     pub values: Vec<Value>,
 }
 
@@ -128,9 +129,10 @@ pub struct SurfaceSource {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Source {
     All,
-    /// The lowest and the highest corner. It may be flat if it selects faces, and as wide as 1e300.
+    /// A box, by its lowest and its highest corner. It may be flat if it selects faces, and as wide
+    /// as 1e300.
     Box([f64; 3], [f64; 3]),
-    /// The edges are right-handed.
+    /// A parallelepiped, whose edges are right-handed.
     Parallelepiped {
         origin: [f64; 3],
         edges: [[f64; 3]; 3],
@@ -143,17 +145,17 @@ pub enum Source {
         centre: [f64; 3],
         semi_axes: [f64; 3],
     },
-    /// Also a cylinder. One radius may be zero.
+    /// A truncated cone or a cylinder. One radius may be zero.
     Cone {
         ends: [[f64; 3]; 2],
         radii: [f64; 2],
     },
-    /// What lies behind the normal, which is of unit length.
+    /// The half-space behind the normal, which is of unit length.
     HalfSpace {
         point: [f64; 3],
         normal: [f64; 3],
     },
-    /// In the language of `docs/formulas.md`.
+    /// A formula in the language of `docs/formulas.md`.
     Formula(String),
     Surface(SurfaceSource),
     /// Zones or groups of zones.
@@ -162,7 +164,8 @@ pub enum Source {
     /// Patches or groups of patches.
     Patches(Vec<Name>),
     Labels(Vec<usize>),
-    /// Of none, it is nothing: what a box with its corners swapped selects.
+    /// A union. The empty union selects nothing, and stands for shapes such as a box with its
+    /// corners swapped.
     Union(Vec<Source>),
     Intersection(Vec<Source>),
     Not(Box<Source>),
@@ -210,8 +213,9 @@ impl Case {
         interpret(&file::expand(&path, &surroundings)?, &surroundings, has_area_mesh, version)
     }
 
-    /// The regions of faces by which a patch of the `stored` field gets its values, if its `value`
-    /// is OpenFOAM.org's function `zonal` of zones that are supported.
+    /// Reads the regions of faces that give a patch of the `stored` field its values. Returns
+    /// `None` unless the patch's `value` is OpenFOAM.org's function `zonal`, and all its zones are
+    /// supported.
     #[doc(hidden)]
     pub fn read_zonal_function(&self, stored: &StoredField, patch: &Patch) -> Option<SetFields> {
         let surroundings = self.surroundings();
@@ -267,15 +271,16 @@ pub(super) fn interpret(
     Ok(reading.result)
 }
 
-/// A dictionary on its way to becoming [`SetFields`].
+/// The state of reading a dictionary into [`SetFields`].
 struct Reading<'a> {
     surroundings: &'a Surroundings,
     has_area_mesh: bool,
     version: &'a dyn Fn() -> Option<Version>,
     result: SetFields,
-    /// Where each file's lines end, since counting them for each of many thousand drops is slow.
+    /// The offsets of each file's line ends, since counting lines anew for each of many thousand
+    /// regions is slow.
     line_ends: FxHashMap<PathBuf, Vec<usize>>,
-    /// The first value of a finite-area field that was skipped.
+    /// The place of the first value of a finite-area field that was skipped.
     area_value: Option<Place>,
 }
 
@@ -327,7 +332,7 @@ impl Value {
     }
 }
 
-/// Refuses a source, or a part of one, by name.
+/// Makes the error for a source, or an option of a source, that is not supported.
 fn lacking(what: &str, name: &str, place: &Place) -> Error {
     let message = format!(
         "the {what} {} is not supported; make a set of it with topoSet and name that (cellToCell or faceToFace)",

@@ -13,7 +13,8 @@ fn area_fields(place: &Place) -> Error {
 }
 
 impl Reading<'_> {
-    /// In OpenFOAM.org's order: the newer defaults hide the older, and zones come before regions.
+    /// Reads a `setFieldsDict`. As in OpenFOAM.org, `defaultValues` hides `defaultFieldValues`, and
+    /// zones come before regions.
     pub(super) fn set_fields(&mut self, top: &Dictionary) -> Result<(), Error> {
         if let Some(defaults) = top.literal("defaultValues")? {
             self.result.defaults = super::zones::values(defaults)?;
@@ -59,7 +60,8 @@ impl Reading<'_> {
         Ok(())
     }
 
-    /// The source whose name is `selector` before `ToCell` or `ToFace`.
+    /// Reads the source whose name is `selector` followed by `ToCell` or `ToFace`. Returns `None`
+    /// if that source is not supported.
     fn selection(
         &mut self,
         selector: &str,
@@ -94,7 +96,7 @@ impl Reading<'_> {
         }))
     }
 
-    /// `( volScalarFieldValue T 300 … )`.
+    /// Reads a list such as `( volScalarFieldValue T 300 … )`.
     fn typed_values(&mut self, entry: &Entry) -> Result<Vec<Value>, Error> {
         let values = entry.whole(|tokens| tokens.items(|tokens| self.typed_value(tokens)))?;
         Ok(values.into_iter().flatten().collect())
@@ -125,7 +127,7 @@ impl Reading<'_> {
     }
 }
 
-/// One name or a list of them.
+/// Reads one name, or a list of names.
 pub(super) fn names(entry: &Entry) -> Result<Vec<Name>, Error> {
     entry.whole(|tokens| match tokens.rest.len() {
         1 => Ok(vec![tokens.name()?]),

@@ -6,7 +6,7 @@ use super::{Items, Reading, Source};
 use crate::error::{Error, ErrorKind};
 use crate::foam::dictionary::{Dictionary, Entry, Tokens};
 
-/// The first of several spellings that is present.
+/// Finds the entry for the first of several spellings of a keyword that is present.
 pub(super) fn first_of<'a>(entries: &'a Dictionary, keywords: &[&str]) -> Result<&'a Entry, Error> {
     let found = keywords.iter().find_map(|keyword| entries.get(keyword).transpose());
     found.unwrap_or_else(|| {
@@ -19,7 +19,7 @@ pub(super) fn point(entries: &Dictionary, keywords: &[&str]) -> Result<DVec3, Er
     first_of(entries, keywords)?.vector().map(DVec3::from)
 }
 
-/// A vector made of unit length.
+/// Reads a vector and normalises it.
 pub(super) fn direction(entries: &Dictionary, keyword: &str) -> Result<DVec3, Error> {
     let entry = entries.require(keyword)?;
     DVec3::from(entry.vector()?).try_normalize().ok_or_else(|| entry.invalid("is no direction"))
@@ -44,7 +44,7 @@ pub(super) fn semi_axes(entry: &Entry) -> Result<[f64; 3], Error> {
     }
 }
 
-/// The side of a plane that its `normal` points to.
+/// Reads the half-space that a plane's `normal` points into.
 pub(super) fn in_front(entries: &Dictionary) -> Result<Source, Error> {
     let normal = DVec3::ZERO - direction(entries, "normal")?;
     Ok(Source::HalfSpace { point: point(entries, &["point"])?.into(), normal: normal.into() })
@@ -55,7 +55,8 @@ fn corners(tokens: &mut Tokens) -> Result<[DVec3; 2], Error> {
 }
 
 impl Reading<'_> {
-    /// OpenFOAM passes over such a mistake in silence.
+    /// Warns that a shape selects nothing, which OpenFOAM accepts silently, and returns the empty
+    /// source.
     fn nothing(&mut self, entries: &Dictionary, cause: &str) -> Source {
         self.warn(&entries.place, &format!("this selects nothing, because {cause}"));
         Source::Union(Vec::new())
@@ -85,7 +86,8 @@ impl Reading<'_> {
         Ok(Source::union(parts.collect()))
     }
 
-    /// By its edges, or as OpenFOAM.org has it, by a box that turns from `n1` to `n2`.
+    /// Reads a rotated box. It is given by its edges or, in OpenFOAM.org, by an upright box and the
+    /// rotation from `n1` to `n2`.
     pub(super) fn rotated_box(&mut self, entries: &Dictionary) -> Result<Source, Error> {
         let Some(upright) = entries.get("box")? else {
             let edges = [point(entries, &["i"])?, point(entries, &["j"])?, point(entries, &["k"])?];
@@ -104,7 +106,8 @@ impl Reading<'_> {
         self.parallelepiped(entries, centre + turn * (low - centre), edges)
     }
 
-    /// By its `span` along the axes `e1` and `e3`, of which the latter is kept exactly.
+    /// Reads a box that is given by its `span` along the axes `e1` and `e3`. The axis `e3` is kept
+    /// exactly, and `e1` is made perpendicular to it.
     pub(super) fn spanned_box(&mut self, entries: &Dictionary) -> Result<Source, Error> {
         let (third, span) = (direction(entries, "e3")?, point(entries, &["span"])?);
         let Some(second) = third.cross(direction(entries, "e1")?).try_normalize() else {

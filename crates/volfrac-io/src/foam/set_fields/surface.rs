@@ -18,7 +18,7 @@ const UNITS: [(&str, f64); 9] = [
     ("mi", 1609.344),
 ];
 
-/// The factor of `scale` or of `units`. OpenFOAM takes a `scale` that is not positive for none.
+/// Reads the factor that `scale` or `units` gives. OpenFOAM ignores a `scale` that is not positive.
 fn scale(entries: &Dictionary) -> Result<f64, Error> {
     let scale = optional_number(entries, "scale")?;
     let Some(units) = entries.get("units")? else {

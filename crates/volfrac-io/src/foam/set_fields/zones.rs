@@ -6,7 +6,7 @@ use super::{Items, Name, Reading, Source, Value, lacking};
 use crate::error::{Error, ErrorKind};
 use crate::foam::dictionary::{Dictionary, Entry, Tokens};
 
-/// `{ T 300; U (1 0 0); }`.
+/// Reads values of the form `{ T 300; U (1 0 0); }`.
 pub(super) fn values(entry: &Entry) -> Result<Vec<Value>, Error> {
     let entries = entry.dictionary()?.entries()?;
     entries.iter().map(|entry| value(entry.keyword.as_str(), entry)).collect()
@@ -23,7 +23,7 @@ fn value(field: &str, entry: &Entry) -> Result<Value, Error> {
     Value::new(field, &entry.place, components)
 }
 
-/// A zone without a type is one that the mesh has.
+/// Returns a zone's type. A zone without one is looked up among the mesh's zones.
 fn kind(entries: &Dictionary) -> Result<&str, Error> {
     entries.get("type")?.map_or(Ok("lookup"), Entry::text)
 }
@@ -66,7 +66,7 @@ impl Reading<'_> {
         Ok(())
     }
 
-    /// A patch's `{ type zonal; defaultValue 0; zones { name { type box; … value 1; } } }`.
+    /// Reads a patch's `{ type zonal; defaultValue 0; zones { name { type box; … value 1; } } }`.
     pub(super) fn zonal(&mut self, field: &str, function: &Dictionary) -> Result<(), Error> {
         self.result.defaults.push(value(field, function.require("defaultValue")?)?);
         for zone in function.require("zones")?.dictionary()?.entries()? {
@@ -113,7 +113,7 @@ impl Reading<'_> {
         self.restricted(body, entries, target)
     }
 
-    /// A body after `select outside`, and within its `zone` or `zones`.
+    /// Applies `select outside` to a body, and confines the body to its `zone` or `zones`.
     fn restricted(
         &mut self,
         body: Source,
@@ -139,7 +139,8 @@ impl Reading<'_> {
         Ok(Source::Intersection(vec![body, within]))
     }
 
-    /// The zones within a dictionary, at least one: each a dictionary, or the bare name of the mesh's.
+    /// Reads the zones within a dictionary, of which there must be at least one. Each is a
+    /// dictionary, or the bare name of one of the mesh's zones.
     fn parts(&mut self, entries: &Dictionary, target: Items) -> Result<Vec<Source>, Error> {
         let mut parts = Vec::new();
         for entry in entries.entries()? {

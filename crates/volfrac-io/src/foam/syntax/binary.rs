@@ -12,7 +12,8 @@ pub(crate) struct Encoding {
     pub scalar_bytes: Option<usize>,
 }
 
-/// What comes after a binary list. It tells the closing bracket from a data byte of the same value.
+/// The text that is expected after a binary list. It distinguishes the closing bracket from a data
+/// byte of the same value.
 #[derive(Clone, Copy)]
 pub(crate) enum Follower {
     EndOfFile,

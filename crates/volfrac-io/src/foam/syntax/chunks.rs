@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::Scanner;
 
-/// Under test, small enough that every list is cut many times.
+/// The least size of a piece. In tests it is so small that every list is cut many times.
 const CHUNK_BYTES: usize = if cfg!(any(test, fuzzing)) { 48 } else { 1 << 17 };
 
 /// Pieces are parsed a wave at a time, so that their results are still in cache when gathered.

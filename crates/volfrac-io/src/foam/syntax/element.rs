@@ -16,7 +16,7 @@ pub(crate) trait Element: Pod + Send + Sync {
 
     fn from_text(scanner: &mut Scanner) -> Parsed<Self>;
 
-    /// None if the value does not fit.
+    /// Decodes an element, or returns `None` if its value does not fit the type.
     fn from_binary(bytes: &[u8], big_endian: bool) -> Option<Self>;
 }
 

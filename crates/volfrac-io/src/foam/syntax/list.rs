@@ -7,7 +7,8 @@ use crate::error::{ErrorKind, Fault, Parsed};
 
 pub(crate) enum List<T> {
     Values(Vec<T>),
-    /// A few bytes can announce billions of these, so they wait for a bound.
+    /// A list of equal values. A few bytes can announce billions of them, so they are not allocated
+    /// until the caller gives a bound.
     Uniform {
         count: usize,
         value: T,
@@ -22,7 +23,7 @@ impl<T: Element> List<T> {
         }
     }
 
-    /// The values, or none if the list is uniform and longer than `most`.
+    /// Returns the values, or `None` if the list is uniform and longer than `most`.
     pub fn expand(self, most: usize) -> Option<Vec<T>> {
         match self {
             Self::Values(values) => Some(values),

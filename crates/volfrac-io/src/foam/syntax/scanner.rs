@@ -33,7 +33,7 @@ impl<'a> Scanner<'a> {
         &self.bytes[self.offset..]
     }
 
-    /// Gives a fault this place.
+    /// Attaches the scanner's position to a fault.
     #[cold]
     pub fn place(&self, fault: Fault) -> Fault {
         if self.encoding.binary { fault.at_byte(self.offset) } else { fault.at_text(self.offset) }
@@ -62,7 +62,7 @@ impl<'a> Scanner<'a> {
         ))
     }
 
-    /// Skips white space and comments, and shows the byte after them.
+    /// Skips white space and comments, and returns the next byte without taking it.
     #[inline]
     pub fn peek(&mut self) -> Option<u8> {
         loop {
@@ -74,7 +74,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Also skips the no-break spaces that come with text pasted from a web page.
+    /// Skips one comment, or one of the no-break spaces that come with text pasted from a web page.
     #[inline(never)]
     fn skip_comment(&mut self) -> bool {
         let length = match self.rest() {
@@ -123,7 +123,7 @@ impl<'a> Scanner<'a> {
             .is_none_or(|&byte| byte <= b' ' || is_punctuation(byte) || matches!(byte, b'/' | 0xc2))
     }
 
-    /// A whole number that fits 32 bits.
+    /// Reads a whole number that fits 32 bits. `what` names it in messages.
     #[inline]
     pub fn whole_number(&mut self, what: &str) -> Parsed<u32> {
         self.peek();
@@ -157,7 +157,8 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// The next word, string, `#{ code #}` block or punctuation mark; none at the end.
+    /// Takes the next word, string, `#{ code #}` block or punctuation mark, and returns its range.
+    /// Returns `None` at the end of the file.
     pub fn token(&mut self) -> Parsed<Option<Range<usize>>> {
         let Some(first) = self.peek() else { return Ok(None) };
         let length = match self.rest() {
