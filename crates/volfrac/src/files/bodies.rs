@@ -137,10 +137,10 @@ fn read_surface(
 ) -> Result<NamedBody, Error> {
     let soups: Vec<_> = files.par_iter().map(|file| read_soup(file, placement)).collect();
     let mut others = soups.into_iter().collect::<Result<Vec<_>, _>>()?;
-let (mut soup, name) = (others.remove(0), list(files));
+    let (mut soup, name) = (others.remove(0), list(files));
     let (options, is_flipped) = (files[0].options(options), files[0].steps.flips);
     let joined = others.into_iter().try_for_each(|other| soup.append(other));
-let surface = joined.and_then(|()| Surface::from_soup(soup, options));
+    let surface = joined.and_then(|()| Surface::from_soup(soup, options));
     let surface = surface.map_err(|cause| in_body(&name, cause))?;
     Ok(NamedBody { name, content: Content::Surface(Arc::new(surface)), is_flipped })
 }

@@ -41,9 +41,8 @@ impl CasePart {
             case.check_target(name)?;
         }
         let mut names = fields.written().chain(&fields.excluded);
-let mut seen = FxHashSet::default();
-if let Some(name) = names.find(|&name| !seen.insert(name))
-        {
+        let mut seen = FxHashSet::default();
+        if let Some(name) = names.find(|&name| !seen.insert(name)) {
             let reason =
                 format!("the field {name} is named twice; give each part of the job its own");
             return Err(bad_case(&case, reason));
@@ -178,7 +177,7 @@ if let Some(name) = names.find(|&name| !seen.insert(name))
         patches.retain(|patch| !patch.is_between_ranks());
         let misfit = patches.iter().find(|patch| !self.fits(patch)).map(Patch::name);
         let reason = |name| format!("the patch {name} does not fit the mesh; make the mesh again");
-self.refuse_any(comm, misfit.map(reason))?;
+        self.refuse_any(comm, misfit.map(reason))?;
         Ok(patches)
     }
 

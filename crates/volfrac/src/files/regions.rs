@@ -56,7 +56,7 @@ impl Surfaces {
     fn find(&self, source: &SurfaceSource) -> Option<&Surface> {
         let key = |source: &SurfaceSource| (source.scale, source.follows_normals);
         let mut same_file = self.0.iter().filter(|(known, _)| known.path == source.path);
-same_file.find(|(known, _)| key(known) == key(source)).map(|(_, surface)| surface)
+        same_file.find(|(known, _)| key(known) == key(source)).map(|(_, surface)| surface)
     }
 }
 

@@ -53,8 +53,8 @@ const SHARED: &str = "\".*let\" { type inletOutlet; inletValue $internalField; v
 #[test]
 fn shared_and_included_entries() {
     for mode in ["", "#inputMode protect\n", "#inputMode overwrite\n", "#inputMode error\n"] {
-        let own = "inlet { type inletOutlet; inletValue $internalField; value uniform 1; }";
-        let whole = format!("boundaryField {{ {SHARED} {own} }}");
+        let inlet = "inlet { type inletOutlet; inletValue $internalField; value uniform 1; }";
+        let whole = format!("boundaryField {{ {SHARED} {inlet} }}");
         for (body, other) in [
             (format!("internalField uniform 0.1; {whole}"), ""),
             ("internalField uniform 0.1; boundaryField { #include \"other\" }".into(), SHARED),
@@ -62,7 +62,7 @@ fn shared_and_included_entries() {
                 format!(
                     "internalField uniform 0.1; boundaryField {{ {SHARED} #include \"other\" }}"
                 ),
-                own,
+                inlet,
             ),
             ("internalField uniform 0.1;\n#include \"other\"".into(), &whole),
             (format!("#include \"other\"\n{whole}"), "internalField uniform 0.1;"),
