@@ -7,7 +7,7 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
-/// Twice a huge page: the least that is sure to hold an aligned one.
+/// Twice the size of a huge page, which is the smallest block that is sure to hold an aligned one.
 const LARGE: usize = 4 << 20;
 
 struct HugePages;

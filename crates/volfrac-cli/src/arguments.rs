@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{ArgGroup, Parser, ValueEnum, ValueHint};
-use volfrac::Method::{Choice, SmcaAuto, Smci};
 use volfrac::files::{Fields, Source};
-use volfrac::{Grid, Placement, SurfaceOptions};
+use volfrac::method::{Choice, SmcaAuto, Smci};
+use volfrac::{Amount, Extent, Grid, Open, Orientation, Placement, SurfaceOptions};
 
 use crate::grid::{MeshName, mesh_name};
-use crate::values::{self, Format, Lmax, Output, Setting, Time};
+use crate::values::{self, Format, Output, Setting, Time, one_of};
 
 const AFTER_HELP: &str = "\
 A MESH without a file:
@@ -50,7 +50,7 @@ Examples:
 
 The exit status is 1 for bad input and 2 for bad usage.";
 
-/// A dictionary names its own regions, fields and patches.
+/// The options that conflict with `--dict`, since a dictionary names its regions, fields and patches.
 const NOT_WITH_DICT: [&str; 17] = [
     "surfaces",
     "minus",
@@ -70,6 +70,12 @@ const NOT_WITH_DICT: [&str; 17] = [
     "moments",
     "edges",
 ];
+
+const ORIENTATIONS: &[(&str, Orientation)] =
+    &[("auto", Orientation::Auto), ("as-given", Orientation::AsGiven)];
+const OPEN_SHELLS: &[(&str, Open)] =
+    &[("auto", Open::Auto), ("solid", Open::Solid), ("sheet", Open::Sheet)];
+const EXTENTS: &[(&str, Extent)] = &[("band", Extent::Band), ("full", Extent::Everywhere)];
 
 const PHASE: &str = "The phase";
 const FILES: &str = "Surface files (scaled, then rotated, then translated)";
@@ -118,7 +124,7 @@ pub struct Arguments {
     #[arg(long, value_name = "VOLUME", value_parser = values::volume, allow_negative_numbers = true, help_heading = PHASE)]
     pub fill_volume: Option<f64>,
 
-    /// The same, to this fraction of what they can hold
+    /// Fill the surfaces, or without any the mesh, to this fraction of their capacity
     #[arg(long, value_name = "FRACTION", value_parser = values::fraction, allow_negative_numbers = true, help_heading = PHASE)]
     pub fill_fraction: Option<f64>,
 
@@ -151,11 +157,11 @@ pub struct Arguments {
     pub translate: Option<[f64; 3]>,
 
     /// Whether the phase is what a closed surface encloses, or what is behind its normals
-    #[arg(long, value_enum, default_value_t, help_heading = FILES)]
+    #[arg(long, value_parser = one_of(ORIENTATIONS), default_value = "auto", help_heading = FILES)]
     pub orientation: Orientation,
 
     /// Whether an open shell is a solid with holes, or a sheet that goes on to the walls
-    #[arg(long, value_enum, default_value_t, help_heading = FILES)]
+    #[arg(long, value_parser = one_of(OPEN_SHELLS), default_value = "auto", help_heading = FILES)]
     pub open: Open,
 
     /// Turn every repair and other warning into an error
@@ -168,7 +174,7 @@ pub struct Arguments {
 
     /// The levels of refinement of smca [default: auto]
     #[arg(long, value_name = "N|auto", value_parser = values::level, allow_negative_numbers = true, help_heading = METHOD)]
-    pub lmax: Option<Lmax>,
+    pub lmax: Option<Choice>,
 
     /// Give each cell 0 or 1 by its centre, as setFields does
     #[arg(long, conflicts_with_all = ["moments", "cell_set"], help_heading = METHOD)]
@@ -233,8 +239,8 @@ pub struct Arguments {
     pub output: Vec<Output>,
 
     /// Add the signed distance at cell centres, exact near the surface or everywhere
-    #[arg(long, value_enum, value_name = "WHERE", help_heading = OUTPUT)]
-    pub distance: Option<Distance>,
+    #[arg(long, value_parser = one_of(EXTENTS), value_name = "WHERE", help_heading = OUTPUT)]
+    pub distance: Option<Extent>,
 
     /// Add the phase's centroid and the interface's area
     #[arg(long, help_heading = OUTPUT)]
@@ -269,7 +275,7 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    /// Only `--completions` goes without one.
+    /// The MESH argument. It is empty only with `--completions`, which needs no mesh.
     pub fn mesh(&self) -> &Path {
         self.mesh.as_ref().map_or(Path::new(""), |mesh| &mesh.path)
     }
@@ -320,14 +326,18 @@ impl Arguments {
         for Setting { name, inside, outside } in &self.set {
             fields = fields.setting(name, inside, outside.as_deref());
         }
-        fields = self
-            .densities
-            .iter()
-            .fold(fields, |fields, (phase, density)| fields.density(phase, *density));
+        for (phase, density) in &self.densities {
+            fields = fields.density(phase, *density);
+        }
         if self.add { fields.adding() } else { fields }
     }
 
-    /// `None` leaves it to the mesh and the bodies.
+    /// The amount to fill to, if a fill was asked for.
+    pub fn fill_amount(&self) -> Option<Amount> {
+        self.fill_volume.map(Amount::Volume).or(self.fill_fraction.map(Amount::Fraction))
+    }
+
+    /// Whether to take the phase's section. With `None` the mesh and the bodies decide.
     pub fn is_planar(&self) -> Option<bool> {
         (self.planar || self.no_planar).then_some(self.planar)
     }
@@ -343,22 +353,13 @@ impl Arguments {
     }
 
     pub fn surface_options(&self) -> SurfaceOptions {
-        let open = match self.open {
-            Open::Auto => volfrac::Open::Auto,
-            Open::Solid => volfrac::Open::Solid,
-            Open::Sheet => volfrac::Open::Sheet,
-        };
-        SurfaceOptions::default().open(open).orientation(match self.orientation {
-            Orientation::Auto => volfrac::Orientation::Auto,
-            Orientation::AsGiven => volfrac::Orientation::AsGiven,
-        })
+        SurfaceOptions::default().open(self.open).orientation(self.orientation)
     }
 
     pub fn choice(&self) -> Choice {
-        match (self.method, self.lmax) {
-            (Method::Smci, _) => Smci.into(),
-            (Method::Smca, Some(Lmax::Fixed(level))) => Choice::smca(level.into()),
-            (Method::Smca, Some(Lmax::Automatic) | None) => SmcaAuto.into(),
+        match self.method {
+            Method::Smci => Smci.into(),
+            Method::Smca => self.lmax.unwrap_or(SmcaAuto.into()),
         }
     }
 }
@@ -368,25 +369,4 @@ pub enum Method {
     #[default]
     Smci,
     Smca,
-}
-
-#[derive(Clone, Copy, Debug, Default, ValueEnum)]
-pub enum Orientation {
-    #[default]
-    Auto,
-    AsGiven,
-}
-
-#[derive(Clone, Copy, Debug, Default, ValueEnum)]
-pub enum Open {
-    #[default]
-    Auto,
-    Solid,
-    Sheet,
-}
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-pub enum Distance {
-    Band,
-    Full,
 }

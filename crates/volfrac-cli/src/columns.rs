@@ -11,7 +11,7 @@ type Fill<'a> = dyn Fn(usize, &mut [f64]) + Sync + RefUnwindSafe + 'a;
 
 pub enum Values<'a> {
     Stored(Cow<'a, [f64]>),
-    /// As for [`Column::streamed`].
+    /// The number of cells and a function that computes their values, for [`Column::streamed`].
     Streamed(usize, Box<Fill<'a>>),
 }
 

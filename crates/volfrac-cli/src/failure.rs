@@ -23,7 +23,7 @@ impl Failure {
         Self::Other(format!("{subject}: {reason}"))
     }
 
-    /// `scale` is as for [`option_for`].
+    /// The text, with its remedy as an option of the command. `scale` is the `--scale` that was given.
     pub fn message(&self, scale: f64) -> String {
         match self {
             Self::Library(error) => error.worded(&|remedy| option_for(remedy, scale)),

@@ -12,12 +12,12 @@ const FORM: &str = "write grid:X0,Y0,Z0,X1,Y1,Z1,NX,NY,NZ, with the lower corner
 
 #[derive(Clone, Debug)]
 pub struct MeshName {
-    /// As it was written.
+    /// The argument as the user wrote it, also if it describes a grid.
     pub path: PathBuf,
     pub grid: Option<Grid>,
 }
 
-/// A file that exists comes first.
+/// Parses the MESH argument. An existing file whose name begins with `grid:` is taken as a file.
 pub fn mesh_name(text: OsString) -> Result<MeshName, String> {
     let path = PathBuf::from(text);
     let grid = match path.to_string_lossy().split_at_checked(PREFIX.len()) {

@@ -14,7 +14,7 @@ fn outputs(arguments: &Arguments) -> impl Iterator<Item = &Path> {
     tables.chain(&arguments.wet_faces).chain(&arguments.edges).map(PathBuf::as_path)
 }
 
-/// The path without links. Its folder must exist, but the file need not.
+/// Resolves the links in a path. Its folder must exist, but the file need not.
 fn resolve(path: &Path) -> Option<PathBuf> {
     let by_folder = || {
         let absolute = std::path::absolute(path).ok()?;
@@ -29,21 +29,17 @@ fn overwrites(output: &Path, input: &Path) -> Failure {
     Failure::about(output.display(), reason)
 }
 
-/// The checks that need no file to be read.
+/// Checks the outputs against each other and the inputs on the command line. It reads no file.
 pub fn check_paths(arguments: &Arguments) -> Result<(), Failure> {
     let bodies = arguments.sources().filter_map(Source::file);
     let inputs: Vec<&Path> = bodies.chain([arguments.mesh()]).collect();
     let mut targets = Vec::new();
     for output in outputs(arguments) {
-        let Some(target) = resolve(output) else {
-            return Err(Failure::about(
-                output.display(),
-                "its folder does not exist; create that first",
-            ));
-        };
-        if let Some(input) =
-            inputs.iter().find(|input| input.canonicalize().is_ok_and(|input| input == target))
-        {
+        let refusal = |reason| Failure::about(output.display(), reason);
+        let target = resolve(output)
+            .ok_or_else(|| refusal("its folder does not exist; create that first"))?;
+        let is_target = |input: &Path| input.canonicalize().is_ok_and(|input| input == target);
+        if let Some(input) = inputs.iter().find(|input| is_target(input)) {
             return Err(overwrites(output, input));
         }
         // Only a link can lead here, since a mesh's files have none of the outputs' extensions.
@@ -52,35 +48,28 @@ pub fn check_paths(arguments: &Arguments) -> Result<(), Failure> {
             return Err(overwrites(output, &target));
         }
         if targets.contains(&target) {
-            return Err(Failure::about(
-                output.display(),
-                "two outputs would go to this file; name another for one",
-            ));
+            return Err(refusal("two outputs would go to this file; name another for one"));
         }
         targets.push(target);
     }
     Ok(())
 }
 
-/// The checks on the fields that the options name.
+/// Checks the outputs against the dictionary's files and the fields that the options name.
 pub fn check_case(
     arguments: &Arguments,
     input: Input<'_>,
     surfaces: &Surfaces,
 ) -> Result<(), Failure> {
     let Some(case) = input.case() else { return Ok(()) };
-    let taken: Vec<(PathBuf, Option<PathBuf>)> =
-        outputs(arguments).map(|path| (path.to_owned(), resolve(path))).collect();
-    for path in surfaces.dictionary.iter().flat_map(SetFields::files) {
-        if let Some((output, _)) = taken.iter().find(|(_, other)| *other == resolve(path)) {
-            return Err(overwrites(output, path));
-        }
-    }
+    let check = |input: &Path| {
+        let clash = outputs(arguments).find(|output| resolve(output) == resolve(input));
+        clash.map_or(Ok(()), |output| Err(overwrites(output, input)))
+    };
+    surfaces.dictionary.iter().flat_map(SetFields::files).try_for_each(check)?;
     for name in arguments.written_fields().chain(&arguments.exclude_field) {
-        let Some(path) = case.find_field(name)? else { continue };
-        let real = resolve(&path);
-        if let Some((output, _)) = taken.iter().find(|(_, other)| *other == real) {
-            return Err(overwrites(output, &path));
+        if let Some(path) = case.find_field(name)? {
+            check(&path)?;
         }
     }
     Ok(())

@@ -1,6 +1,6 @@
 //! Whether mpirun started this process, as far as the environment tells.
 
-/// The variables in which launchers give the number of ranks and this one's.
+/// The variables in which launchers give the number of ranks, and the rank of this process.
 const VARIABLES: [[&str; 2]; 4] = [
     ["OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"],
     ["PMI_SIZE", "PMI_RANK"],

@@ -34,7 +34,7 @@ pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
     if let Some(shell) = arguments.completions {
         let mut script = Vec::new();
         clap_complete::generate(shell, &mut Arguments::command(), "volfrac", &mut script);
-        return run::status(&arguments, summary::print(&script), true);
+        return run::status(&arguments, summary::print(&script));
     }
     if let Err(message) = usage::check(&arguments).and_then(|()| usage::default_up(&mut arguments))
     {

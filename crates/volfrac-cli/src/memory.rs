@@ -1,6 +1,7 @@
 //! Refuses, before the work, what would not fit the memory on a grid.
 //!
-//! A grid stores nothing for each cell, so having read it proves nothing about the room for more.
+//! A grid stores nothing for each cell, so having read it does not show that an array over all
+//! cells would fit.
 
 use std::fs;
 use std::path::Path;
@@ -13,11 +14,11 @@ use crate::values::Format;
 
 const BYTES_OF_A_ROW: u64 = 16;
 
-/// The options that keep something for every cell, each with about how many bytes.
+/// The options that keep something for every cell, each with its approximate bytes per cell.
 fn demands(arguments: &Arguments) -> impl Iterator<Item = (&'static str, u64)> {
     let has_columns = arguments.output.iter().any(|output| output.format != Format::Npy);
     [
-        (arguments.fill_volume.or(arguments.fill_fraction).is_some(), "a fill", 80),
+        (arguments.fill_amount().is_some(), "a fill", 80),
         (arguments.distance.is_some(), "--distance", 64),
         (arguments.moments && has_columns, "--moments", 80),
         (arguments.wet_faces.is_some(), "--wet-faces", 24),
@@ -28,7 +29,7 @@ fn demands(arguments: &Arguments) -> impl Iterator<Item = (&'static str, u64)> {
     .filter_map(|(is_given, name, bytes)| is_given.then_some((name, bytes)))
 }
 
-/// `name` is that of the grid.
+/// Refuses a run that would not fit the memory. Messages call the grid by `name`.
 pub fn check(arguments: &Arguments, name: &Path, grid: &Grid) -> Result<(), Failure> {
     let fits = |bytes| available().is_none_or(|available| bytes <= available) && can_reserve(bytes);
     let cells = grid.cell_count();
@@ -52,7 +53,7 @@ pub fn check(arguments: &Arguments, name: &Path, grid: &Grid) -> Result<(), Fail
     Err(Failure::about(name.display(), reason))
 }
 
-/// This sees a limit on the address space. The pages are never touched.
+/// Tries to reserve `bytes`, which detects a limit on the address space. The pages are never touched.
 fn can_reserve(bytes: u64) -> bool {
     let mut probe = Vec::<u8>::new();
     let is_reserved =
@@ -61,7 +62,8 @@ fn can_reserve(bytes: u64) -> bool {
     is_reserved
 }
 
-/// Linux promises more than it has, and kills the process that takes it. Elsewhere this is `None`.
+/// The bytes that are free on Linux, or `None` on other systems. Linux overcommits: a reservation
+/// can succeed, and the process still be killed when it uses the memory.
 fn available() -> Option<u64> {
     let table = fs::read_to_string("/proc/meminfo").ok()?;
     let entry = |name: &str| {
@@ -72,7 +74,8 @@ fn available() -> Option<u64> {
     Some(group_limit().map_or(free, |limit| limit.min(free)))
 }
 
-/// The least limit of the control groups, in either version, that a container or a batch job is in.
+/// The least memory limit among this process's control groups, of version 1 or 2. Containers and
+/// batch jobs set such limits.
 fn group_limit() -> Option<u64> {
     let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
     let of_line = |line: &str| {

@@ -9,8 +9,11 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 const DELAY: Duration = Duration::from_millis(500);
 const TICK: Duration = Duration::from_millis(100);
+const SPINNING: &str = "{spinner} {msg} {elapsed}";
+const COUNTING: &str = "{spinner} {msg} {elapsed} {wide_bar} {human_pos}/{human_len} cells";
 
-/// The bar is cleared when this is dropped.
+/// The default shows nothing. The bar is cleared when this is dropped.
+#[derive(Default)]
 pub struct Progress(Option<Shown>);
 
 struct Shown {
@@ -20,11 +23,6 @@ struct Shown {
 }
 
 impl Progress {
-    pub fn hidden() -> &'static Self {
-        static HIDDEN: Progress = Progress(None);
-        &HIDDEN
-    }
-
     pub fn start(quiet: bool) -> Self {
         if quiet || !stderr().is_terminal() {
             return Self(None);
@@ -54,7 +52,7 @@ impl Progress {
     pub fn stage(&self, name: &'static str) {
         let Some(Shown { bar, .. }) = &self.0 else { return };
         bar.unset_length();
-        bar.set_style(style("{spinner} {msg} {elapsed}"));
+        bar.set_style(style(SPINNING));
         bar.set_message(name);
     }
 
@@ -62,9 +60,7 @@ impl Progress {
         let Some(Shown { bar, .. }) = &self.0 else { return };
         if bar.length() != Some(total as u64) {
             bar.set_length(total as u64);
-            bar.set_style(style(
-                "{spinner} {msg} {elapsed} {wide_bar} {human_pos}/{human_len} cells",
-            ));
+            bar.set_style(style(COUNTING));
         }
         bar.set_position(done as u64);
     }

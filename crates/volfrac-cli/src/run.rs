@@ -22,10 +22,8 @@ pub fn run(arguments: &Arguments) -> u8 {
             return under_mpi(arguments, launch);
         }
         if launch.rank == 0 {
-            say(
-                "note",
-                "started under mpirun without --decomposed, so each rank does all the work by itself",
-            );
+            let note = "started under mpirun without --decomposed, so each rank does all the work by itself";
+            say("note", note);
         }
     }
     let summary = prepare(arguments, None).and_then(|()| {
@@ -36,15 +34,13 @@ pub fn run(arguments: &Arguments) -> u8 {
             whole(arguments, &progress)
         }
     });
-    status(arguments, summary.and_then(|summary| summary.show(arguments)), true)
+    status(arguments, summary.and_then(|summary| summary.show(arguments)))
 }
 
-/// The exit status. Of several ranks, one `speaks` for all.
-pub fn status(arguments: &Arguments, result: Result<(), Failure>, speaks: bool) -> u8 {
+/// Prints the failure, if there is one, and returns the exit status.
+pub fn status(arguments: &Arguments, result: Result<(), Failure>) -> u8 {
     let Err(failure) = result else { return 0 };
-    if speaks {
-        say("error", failure.message(arguments.scale_factor()));
-    }
+    say("error", failure.message(arguments.scale_factor()));
     1
 }
 
@@ -81,7 +77,7 @@ fn all_parts(arguments: &Arguments, progress: &Progress) -> Result<Summary, Fail
     case.processors()?;
     let surfaces = &Surfaces::read(arguments)?;
     let mut summaries = CasePart::for_each_processor(&case, &arguments.fields(), |part, ranks| {
-        let progress = if ranks.rank() == 0 { progress } else { Progress::hidden() };
+        let progress = if ranks.rank() == 0 { progress } else { &Progress::default() };
         Work { arguments, input: Input::Case(part), surfaces, ranks, progress }.run(start)
     })?;
     Ok(summaries.swap_remove(0))
@@ -91,8 +87,8 @@ fn all_parts(arguments: &Arguments, progress: &Progress) -> Result<Summary, Fail
 fn under_mpi(arguments: &Arguments, _: Launch) -> u8 {
     let message = "started under mpirun, but this volfrac was built without MPI; run it without \
                    mpirun, which does all processor folders in one process, or build it with `--features mpi`";
-    // Every rank speaks: the launcher may end the others as soon as one has left.
-    status(arguments, Err(Failure::Other(message.to_owned())), true)
+    // Every rank prints this, since the launcher may end the others as soon as one has exited.
+    status(arguments, Err(Failure::Other(message.to_owned())))
 }
 
 #[cfg(feature = "mpi")]
@@ -100,7 +96,7 @@ fn under_mpi(arguments: &Arguments, launch: Launch) -> u8 {
     use volfrac::ranks::{Mpi, agree};
 
     let Some((universe, _)) = mpi::initialize_with_threading(mpi::Threading::Funneled) else {
-        return status(arguments, Err(Failure::Other("cannot start MPI".to_owned())), true);
+        return status(arguments, Err(Failure::Other("cannot start MPI".to_owned())));
     };
     // Unwinding would wait in MPI_Finalize for ranks that wait for this one.
     let report = std::panic::take_hook();
@@ -134,20 +130,13 @@ fn under_mpi(arguments: &Arguments, launch: Launch) -> u8 {
         Ok((part?, surfaces?))
     };
     let summary = agree(ranks, read()).and_then(|(part, surfaces)| {
-        Work {
-            arguments,
-            input: Input::Case(&part),
-            surfaces: &surfaces,
-            ranks,
-            progress: Progress::hidden(),
-        }
-        .run(start)
+        let progress = &Progress::default();
+        Work { arguments, input: Input::Case(&part), surfaces: &surfaces, ranks, progress }
+            .run(start)
     });
-    // MPI ends only after this, so no rank leaves before the first has spoken.
-    let speaks = ranks.rank() == 0;
-    status(
-        arguments,
-        summary.and_then(|summary| if speaks { summary.show(arguments) } else { Ok(()) }),
-        speaks,
-    )
+    // Rank 0 prints for all. MPI is finalised only afterwards, so no rank exits before that.
+    if ranks.rank() > 0 {
+        return u8::from(summary.is_err());
+    }
+    status(arguments, summary.and_then(|summary| summary.show(arguments)))
 }

@@ -13,23 +13,24 @@ use crate::wording::option_for;
 
 #[derive(Default)]
 pub struct Summary {
-    pub cells: u64,
-    pub cut_cells: u64,
+    pub cells: usize,
+    pub cut_cells: usize,
     pub volume: f64,
     pub surface_volume: Option<f64>,
-    /// The level and the capacity.
+    /// The level and the capacity, after a fill.
     pub fill: Option<[f64; 2]>,
     pub fields: Vec<FieldReport>,
     pub remarks: Vec<Remark>,
     pub files: Vec<PathBuf>,
-    /// The fields and the cell set of the first rank.
+    /// The files of the fields and the cell set that the first rank wrote.
     pub case_files: Vec<PathBuf>,
     pub ranks: usize,
-    /// For reading, immersing and writing.
+    /// The time spent on reading, immersing and writing.
     pub seconds: [f64; 3],
 }
 
-/// Writes a line to standard error. Names from files cannot steer the terminal.
+/// Writes a line to standard error. Control characters are replaced, so that a name read from a
+/// file cannot send commands to the terminal.
 pub fn say(label: &str, message: impl ToString) {
     let line = format!("{label}: {}\n", printable(&message.to_string()));
     let _ = io::stderr().write_all(line.as_bytes());
@@ -39,7 +40,7 @@ fn printable(text: &str) -> String {
     text.replace(char::is_control, "?")
 }
 
-/// Writes to standard output. A reader that has left, as `head` does, is no failure.
+/// Writes to standard output. A pipe that its reader has closed, as `head` does, is no failure.
 pub fn print(bytes: &[u8]) -> Result<(), Failure> {
     match io::stdout().write_all(bytes) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
@@ -49,7 +50,7 @@ pub fn print(bytes: &[u8]) -> Result<(), Failure> {
     }
 }
 
-/// All the digits, with an exponent where that is shorter to read.
+/// Formats a number with all its digits, and with an exponent if it is very large or small.
 fn number(value: f64) -> String {
     if value == 0.0 || (1e-4..1e9).contains(&value.abs()) {
         value.to_string()
@@ -106,25 +107,20 @@ impl Summary {
         }
         for FieldReport { name, mean, integral, .. } in &self.fields {
             let numbers: Vec<_> = integral.iter().copied().map(number).collect();
-            lines.push((
-                "integral",
-                format!("{} of {name}, with cut cells by {mean}", numbers.join(" ")),
-            ));
+            let integral = format!("{} of {name}, with cut cells by {mean}", numbers.join(" "));
+            lines.push(("integral", integral));
         }
-        let others = if self.ranks > 1 {
-            format!(" and its like in all {} processor folders", self.ranks)
-        } else {
-            String::new()
+        let others = match self.ranks {
+            1 => String::new(),
+            count => format!(" and its like in all {count} processor folders"),
         };
-        lines.extend(
-            self.case_files.iter().map(|path| ("wrote", format!("{}{others}", path.display()))),
-        );
+        for path in &self.case_files {
+            lines.push(("wrote", format!("{}{others}", path.display())));
+        }
         lines.extend(self.files.iter().map(|path| ("wrote", path.display().to_string())));
         let [read, immerse, write] = self.seconds;
-        lines.push((
-            "seconds",
-            format!("{read:.3} to read, {immerse:.3} to immerse, {write:.3} to write"),
-        ));
+        let seconds = format!("{read:.3} to read, {immerse:.3} to immerse, {write:.3} to write");
+        lines.push(("seconds", seconds));
         lines.iter().map(|(label, value)| format!("{label:<16}{}\n", printable(value))).collect()
     }
 }

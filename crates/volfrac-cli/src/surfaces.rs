@@ -26,7 +26,7 @@ impl Surfaces {
         Ok(Self { dictionary, within: read(&arguments.within)?, added, removed })
     }
 
-    /// The surfaces, or without any everything, less those after `--minus`.
+    /// The union of the surfaces, or all space if there are none, less the surfaces after `--minus`.
     pub fn phase(&self) -> Phase<'static> {
         let added = match self.added.as_slice() {
             [] => Phase::empty().complement(),
@@ -43,7 +43,7 @@ impl Surfaces {
         }
     }
 
-    /// What the surface encloses, if there is one and it is closed.
+    /// The volume that the surface encloses, if there is only one surface and it is closed.
     pub fn enclosed_volume(&self) -> Option<f64> {
         let [[], [body], []] = [&self.within, &self.added, &self.removed].map(Bodies::as_slice)
         else {

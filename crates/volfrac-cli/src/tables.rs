@@ -38,21 +38,14 @@ fn grid_for<'a>(output: &Path, input: Input<'a>) -> Result<&'a Grid, Failure> {
     })
 }
 
-/// What is known of each cell.
+/// The values for each cell that `--output` writes, apart from the cells' volumes.
 pub struct Table<'a> {
     pub alpha: Values<'a>,
-    pub cut_cells: usize,
     pub distances: Option<&'a [f64]>,
     pub moments: Option<&'a Moments<'a>>,
 }
 
-impl<'a> Table<'a> {
-    /// Of the fractions alone.
-    pub fn new(alpha: &'a [f64]) -> Self {
-        let cut_cells = alpha.iter().filter(|&&alpha| 0.0 < alpha && alpha < 1.0).count();
-        Self { alpha: Values::Stored(alpha.into()), cut_cells, distances: None, moments: None }
-    }
-
+impl Table<'_> {
     pub fn write(
         &self,
         outputs: &[Output],
@@ -63,71 +56,56 @@ impl<'a> Table<'a> {
             AnyMesh::Grid(grid) => Values::volumes(grid),
             AnyMesh::Listed(mesh) => Values::Stored(mesh.cell_volumes().into()),
         });
-        let with_volumes = |rest| [vec![volumes.column("volume")], rest].concat();
         for output @ Output { path, format } in outputs {
+            if ranks.size() > 1 {
+                write_gathered(output, self.parts(*format, &volumes), input, ranks)?;
+                continue;
+            }
+            let mut columns = self.columns(*format);
+            if matches!(format, Format::Csv | Format::Vtu) {
+                columns.insert(0, volumes.column("volume"));
+            }
             match (format, input.mesh()) {
-                _ if ranks.size() > 1 => {
-                    write_gathered(output, self.parts(*format, &volumes), input, ranks)?
-                }
-                (Format::Csv, _) => io::write_csv(path, &with_volumes(self.columns_of_csv()))?,
+                (Format::Csv, _) => io::write_csv(path, &columns)?,
                 (Format::Npy, AnyMesh::Grid(grid)) => {
-                    io::write_npy(path, &grid.shape(), self.alpha())?
+                    io::write_npy(path, &grid.shape(), columns[0])?
                 }
                 (Format::Npy, AnyMesh::Listed(mesh)) => {
-                    io::write_npy(path, &[mesh.cell_count()], self.alpha())?
+                    io::write_npy(path, &[mesh.cell_count()], columns[0])?
                 }
-                (Format::Vti, _) => {
-                    io::write_vti(path, grid_for(path, input)?, &self.columns_of_vtk())?
-                }
-                (Format::Vtr, _) => {
-                    io::write_vtr(path, grid_for(path, input)?, &self.columns_of_vtk())?
-                }
+                (Format::Vti, _) => io::write_vti(path, grid_for(path, input)?, &columns)?,
+                (Format::Vtr, _) => io::write_vtr(path, grid_for(path, input)?, &columns)?,
                 (Format::Vtu, AnyMesh::Grid(grid)) => {
-                    let mesh = grid
-                        .to_poly_mesh()
-                        .map_err(|error| Failure::about(path.display(), error))?;
-                    io::write_vtu(path, &mesh, &with_volumes(self.columns_of_vtk()))?;
+                    let failure = |error| Failure::about(path.display(), error);
+                    io::write_vtu(path, &grid.to_poly_mesh().map_err(failure)?, &columns)?;
                 }
-                (Format::Vtu, AnyMesh::Listed(mesh)) => {
-                    io::write_vtu(path, mesh, &with_volumes(self.columns_of_vtk()))?
-                }
+                (Format::Vtu, AnyMesh::Listed(mesh)) => io::write_vtu(path, mesh, &columns)?,
             }
         }
         Ok(())
     }
 
-    fn alpha(&self) -> Column<'_> {
-        self.alpha.column("alpha")
-    }
-
-    fn scalars(&self) -> impl Iterator<Item = Column<'_>> {
-        let distances = self.distances.map(|distances| Column::scalar("distance", distances));
-        [self.alpha()].into_iter().chain(distances)
-    }
-
-    fn columns_of_csv(&self) -> Vec<Column<'_>> {
-        let moments = self.moments.into_iter().flat_map(|moments| {
-            [
+    /// Lists the columns of a file in this format, from the fractions on.
+    fn columns(&self, format: Format) -> Vec<Column<'_>> {
+        let mut columns = vec![self.alpha.column("alpha")];
+        columns.extend(self.distances.map(|distances| Column::scalar("distance", distances)));
+        match (format, self.moments) {
+            (Format::Npy, _) | (_, None) => {}
+            (Format::Csv, Some(moments)) => columns.extend([
                 Column::vector("centroid", moments.phase_centroids()),
                 Column::scalar("area", moments.interface_areas()),
-            ]
-        });
-        self.scalars().chain(moments).collect()
-    }
-
-    fn columns_of_vtk(&self) -> Vec<Column<'_>> {
-        let moments = self.moments.into_iter().flat_map(|moments| {
-            [
+            ]),
+            (Format::Vti | Format::Vtr | Format::Vtu, Some(moments)) => columns.extend([
                 Column::scalar("area", moments.interface_areas()),
                 Column::vector("centroid", moments.phase_centroids()),
                 Column::vector("interface_centroid", moments.interface_centroids()),
                 Column::vector("interface_normal", moments.interface_normals()),
-            ]
-        });
-        self.scalars().chain(moments).collect()
+            ]),
+        }
+        columns
     }
 
-    /// This rank's part of each column of a CSV or NumPy file.
+    /// Copies this rank's part of each column of a CSV or NumPy file.
     fn parts(&self, format: Format, volumes: &Values<'_>) -> Vec<(&'static str, Vec<f64>)> {
         let alpha = ("alpha", self.alpha.to_vec());
         if format == Format::Npy {
@@ -137,7 +115,8 @@ impl<'a> Table<'a> {
         parts.extend(self.distances.map(|distances| ("distance", distances.to_vec())));
         if let Some(moments) = self.moments {
             for (axis, name) in ["centroid_x", "centroid_y", "centroid_z"].into_iter().enumerate() {
-                parts.push((name, moments.phase_centroids().iter().map(|own| own[axis]).collect()));
+                let centroids = moments.phase_centroids().iter();
+                parts.push((name, centroids.map(|centroid| centroid[axis]).collect()));
             }
             parts.push(("area", moments.interface_areas().to_vec()));
         }
@@ -145,14 +124,14 @@ impl<'a> Table<'a> {
     }
 }
 
-/// On rank 0, the values of all ranks in their order; elsewhere nothing.
+/// Returns the values of all ranks, in rank order, on rank 0. The other ranks get an empty list.
 fn gather(ranks: &impl Communicator, values: Vec<f64>) -> Vec<f64> {
     let mut outgoing = vec![Vec::new(); ranks.size()];
     outgoing[0] = values;
     exchange_numbers(ranks, &outgoing).concat()
 }
 
-/// Rank 0 writes the rows of all, in the undivided mesh's order if the case records that.
+/// Rank 0 writes the rows of all ranks, in the undivided mesh's order if the case records that.
 fn write_gathered(
     Output { path, format }: &Output,
     parts: Vec<(&str, Vec<f64>)>,
@@ -169,9 +148,9 @@ fn write_gathered(
     order.par_sort_unstable_by_key(|&cell| rows[cell] as usize);
     let is_numbering = order.iter().enumerate().all(|(row, &cell)| rows[cell] == row as f64);
     if is_numbering && order.len() == columns[0].len() {
-        columns
-            .iter_mut()
-            .for_each(|column| *column = order.iter().map(|&cell| column[cell]).collect());
+        for column in &mut columns {
+            *column = order.iter().map(|&cell| column[cell]).collect();
+        }
     }
     let named = names.iter().zip(&columns).map(|(name, values)| Column::scalar(name, values));
     let named: Vec<_> = named.collect();

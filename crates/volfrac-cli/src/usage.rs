@@ -5,16 +5,16 @@ use crate::input::open_case;
 use crate::values::Format;
 
 pub fn check(arguments: &Arguments) -> Result<(), String> {
-    let Arguments { field, distance_field, .. } = arguments;
+    let Arguments { field, distance_field, exclude_field, .. } = arguments;
     let wants_distance = arguments.distance.is_some() || distance_field.is_some();
     let has_boundary = !arguments.everywhere || arguments.sources().next().is_some();
     let has_file = arguments.sources().any(|body| body.file().is_some());
     let is_placed =
         arguments.scale.is_some() || arguments.translate.is_some() || !arguments.rotate.is_empty();
     let wants_vtk =
-        [Format::Vtu, Format::Vti, Format::Vtr].iter().any(|&own| arguments.writes(own));
+        [Format::Vtu, Format::Vti, Format::Vtr].iter().any(|&format| arguments.writes(format));
     let only_arrays = arguments.writes(Format::Npy)
-        && arguments.output.iter().all(|own| own.format == Format::Npy);
+        && arguments.output.iter().all(|output| output.format == Format::Npy);
     if let Some(option) = arguments.grid().and(arguments.option_for_case()) {
         return Err(format!(
             "{option} needs an OpenFOAM case, which a grid: is not; name the case as MESH, or write the grid's values with -o"
@@ -30,15 +30,12 @@ pub fn check(arguments: &Arguments) -> Result<(), String> {
             "--field and --distance-field need different names",
         ),
         (
-            arguments.written_fields().any(|name| arguments.exclude_field.contains(name)),
+            arguments.written_fields().any(|name| exclude_field.contains(name)),
             "a field cannot be both written and excluded; to keep what it holds, use --add",
         ),
         (
-            arguments
-                .exclude_field
-                .iter()
-                .enumerate()
-                .any(|(index, name)| arguments.exclude_field[..index].contains(name)),
+            (0..exclude_field.len())
+                .any(|index| exclude_field[..index].contains(&exclude_field[index])),
             "--exclude-field names a field twice",
         ),
         (
@@ -65,15 +62,13 @@ pub fn check(arguments: &Arguments) -> Result<(), String> {
             "a .npy file holds the fractions alone; for the columns of --distance and --moments add another -o, with a .csv, .vtu, .vti or .vtr file",
         ),
     ];
-    rules
-        .into_iter()
-        .find(|(broken, _)| *broken)
-        .map_or(Ok(()), |(_, message)| Err(message.to_owned()))
+    let broken = rules.into_iter().find(|(is_broken, _)| *is_broken);
+    broken.map_or(Ok(()), |(_, message)| Err(message.to_owned()))
 }
 
-/// A level rises against the case's gravity, unless `--up` is given.
+/// Makes the level of a fill rise against the case's gravity, unless `--up` is given.
 pub fn default_up(arguments: &mut Arguments) -> Result<(), String> {
-    if arguments.up.is_some() || arguments.fill_volume.or(arguments.fill_fraction).is_none() {
+    if arguments.up.is_some() || arguments.fill_amount().is_none() {
         return Ok(());
     }
     let demand = "a fill needs --up X,Y,Z, the direction in which its level rises";

@@ -4,20 +4,15 @@ use std::ffi::{OsStr, OsString};
 use std::num::NonZero;
 use std::path::PathBuf;
 
-use clap::builder::TypedValueParser;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use volfrac::files::Source;
 use volfrac::internal::shortened;
 pub use volfrac::internal::{number, numbers};
+use volfrac::method::{Choice, SmcaAuto};
 
-/// Far above any machine's cores; more would only exhaust the system.
+/// The limit is far above any machine's cores. More threads would only exhaust the system.
 const MOST_THREADS: usize = 4096;
-
-#[derive(Clone, Copy, Debug)]
-pub enum Lmax {
-    Automatic,
-    Fixed(u8),
-}
 
 #[derive(Clone, Debug)]
 pub struct Output {
@@ -47,7 +42,8 @@ pub struct Setting {
     pub outside: Option<Vec<f64>>,
 }
 
-/// Parses a body. Unlike clap's own parsers, it repeats only the start of a faulty one.
+/// Parses a body. Unlike clap's own parsers, it quotes only the start of a faulty argument,
+/// since a formula can be very long.
 #[derive(Clone)]
 pub struct SourceParser;
 
@@ -66,6 +62,15 @@ impl TypedValueParser for SourceParser {
             command.clone().error(ErrorKind::ValueValidation, message)
         })
     }
+}
+
+/// Parses one of the names in `choices` to the value beside it. The help lists the names.
+pub fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(&str, T)],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|(name, _)| name)).map(|given| {
+        choices.iter().find(|(name, _)| *name == given).expect("clap has checked the name").1
+    })
 }
 
 pub fn density(text: &str) -> Result<(String, f64), String> {
@@ -105,9 +110,10 @@ pub fn setting(text: &str) -> Result<Setting, String> {
 }
 
 pub fn direction(text: &str) -> Result<[f64; 3], String> {
-    Some(numbers(text)?)
-        .filter(|vector| *vector != [0.0; 3])
-        .ok_or_else(|| "the vector must not be zero".to_owned())
+    match numbers(text)? {
+        [0.0, 0.0, 0.0] => Err("the vector must not be zero".to_owned()),
+        vector => Ok(vector),
+    }
 }
 
 pub fn rotation(text: &str) -> Result<([f64; 3], f64), String> {
@@ -117,8 +123,8 @@ pub fn rotation(text: &str) -> Result<([f64; 3], f64), String> {
     }
 }
 
-fn number_where(text: &str, holds: impl Fn(f64) -> bool, demand: &str) -> Result<f64, String> {
-    Some(number(text)?).filter(|&value| holds(value)).ok_or_else(|| demand.to_owned())
+fn number_where(text: &str, is_valid: impl Fn(f64) -> bool, demand: &str) -> Result<f64, String> {
+    Some(number(text)?).filter(|&value| is_valid(value)).ok_or_else(|| demand.to_owned())
 }
 
 pub fn scale(text: &str) -> Result<f64, String> {
@@ -130,21 +136,17 @@ pub fn volume(text: &str) -> Result<f64, String> {
 }
 
 pub fn fraction(text: &str) -> Result<f64, String> {
-    number_where(
-        text,
-        |fraction| (0.0..=1.0).contains(&fraction),
-        "a fraction is between 0 and 1, so 40 % is 0.4",
-    )
+    let demand = "a fraction is between 0 and 1, so 40 % is 0.4";
+    number_where(text, |fraction| (0.0..=1.0).contains(&fraction), demand)
 }
 
-pub fn level(text: &str) -> Result<Lmax, String> {
-    match text {
-        "auto" => Ok(Lmax::Automatic),
-        _ => text
-            .parse()
-            .map(Lmax::Fixed)
-            .map_err(|_| "the level is `auto` or a small whole number, such as 3".to_owned()),
+pub fn level(text: &str) -> Result<Choice, &'static str> {
+    if text == "auto" {
+        return Ok(SmcaAuto.into());
     }
+    let level: u8 =
+        text.parse().or(Err("the level is `auto` or a small whole number, such as 3"))?;
+    Ok(Choice::smca(level.into()))
 }
 
 pub fn threads(text: &str) -> Result<NonZero<usize>, String> {
@@ -173,8 +175,8 @@ pub fn output(path: OsString) -> Result<Output, String> {
         (".vtr", Format::Vtr),
         (".vtu", Format::Vtu),
     ];
-    let named = endings.into_iter().find(|(ending, _)| ends_with(&path, ending)).map(|own| own.1);
-    let format = named.or((path == "/dev/stdout").then_some(Format::Csv)).ok_or(
+    let named = endings.into_iter().find(|(ending, _)| ends_with(&path, ending));
+    let format = named.map(|(_, format)| format).or((path == "/dev/stdout").then_some(Format::Csv)).ok_or(
         "the name must end in .csv, .csv.gz, .npy or .vtu, or for a grid in .vti or .vtr; for an OpenFOAM field use --field",
     )?;
     Ok(Output { path: path.into(), format })

@@ -3,7 +3,8 @@
 use volfrac::Remedy;
 use volfrac::io::Remedy as File;
 
-/// `scale` is the `--scale` that was given, which a new one would replace.
+/// Names the option for a remedy. `scale` is the `--scale` that was given: a suggested `--scale`
+/// would replace it, and so includes its factor.
 pub fn option_for(remedy: &Remedy, scale: f64) -> Option<String> {
     let text = match remedy {
         Remedy::OpenSolid => "--open solid",

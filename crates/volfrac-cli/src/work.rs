@@ -8,13 +8,13 @@ use volfrac::files::CasePart;
 use volfrac::internal::exchange_numbers;
 use volfrac::io::MeshFile;
 use volfrac::ranks::{Communicator, agree};
-use volfrac::{Amount, Error, Extent, Immerser, Immersion, Mesh, Phase, Remark};
+use volfrac::{Error, Immerser, Immersion, Mesh, Phase, Remark};
 
-use crate::arguments::{Arguments, Distance};
+use crate::arguments::Arguments;
 use crate::columns::Values;
 use crate::failure::Failure;
 use crate::guard;
-use crate::input::{AnyMesh, Input, open_case};
+use crate::input::{Input, open_case};
 use crate::progress::Progress;
 use crate::summary::Summary;
 use crate::surfaces::Surfaces;
@@ -30,14 +30,11 @@ pub struct Work<'a, C> {
 }
 
 impl<'a, C: Communicator> Work<'a, C> {
-    /// `start` is when the reading began.
+    /// Immerses and writes. `start` is the time at which reading the inputs began.
     pub fn run(&self, start: Instant) -> Result<Summary, Failure> {
         let Self { arguments, input, ranks, surfaces, .. } = *self;
-        agree(
-            ranks,
-            guard::check_case(arguments, input, surfaces)
-                .and_then(|()| tables::check(arguments, input)),
-        )?;
+        let checked = guard::check_case(arguments, input, surfaces);
+        agree(ranks, checked.and_then(|()| tables::check(arguments, input)))?;
         let mut summary = Summary { ranks: ranks.size(), ..Summary::default() };
         let read = Instant::now();
 
@@ -58,8 +55,8 @@ impl<'a, C: Communicator> Work<'a, C> {
         Ok(summary)
     }
 
-    /// Runs the library's job, and returns when the writing began. No field is replaced before all
-    /// else has been written, on all ranks.
+    /// Runs the library's job, and returns the time at which the writing began. No field is
+    /// replaced before all else has been written, on all ranks.
     fn on_case(
         &self,
         part: &CasePart,
@@ -79,7 +76,11 @@ impl<'a, C: Communicator> Work<'a, C> {
         self.progress.stage("writing");
         self.write_edges(applied.immersion(), summary)?;
         let staged = applied.stage(immerser)?;
-        self.write_tables(immerser, Table::new(applied.alpha()), applied.immersion(), summary)?;
+        let cut_cells = applied.alpha().iter().filter(|&&alpha| 0.0 < alpha && alpha < 1.0);
+        summary.cells = self.sum_over_ranks(part.mesh().cell_count());
+        summary.cut_cells = self.sum_over_ranks(cut_cells.count());
+        let alpha = Values::Stored(applied.alpha().into());
+        self.write_tables(immerser, alpha, applied.immersion(), summary)?;
         let report = staged.commit(immerser)?;
         summary.volume = report.volume();
         summary.remarks.splice(..0, report.remarks().iter().cloned());
@@ -87,7 +88,7 @@ impl<'a, C: Communicator> Work<'a, C> {
         Ok(immersed)
     }
 
-    /// Immerses in a mesh that gets no fields, and returns when the writing began.
+    /// Immerses in a mesh that gets no fields, and returns the time at which the writing began.
     fn on_mesh(
         &self,
         file: &MeshFile,
@@ -96,6 +97,8 @@ impl<'a, C: Communicator> Work<'a, C> {
     ) -> Result<Instant, Failure> {
         let phase = self.phase(immerser, summary)?;
         let immersion = immerser.immerse(&phase, self.arguments.choice())?;
+        summary.cells = file.cell_count();
+        summary.cut_cells = immersion.cut_cells().len();
         summary.volume = immersion.volume();
         summary.remarks.extend(file.warnings().iter().map(Remark::warning));
         summary.remarks.extend(phase.remarks(immersion.warnings()));
@@ -106,16 +109,19 @@ impl<'a, C: Communicator> Work<'a, C> {
         if self.arguments.strict {
             Error::check_strictly(&summary.remarks)?;
         }
-        // On a grid the table has no array of all cells.
+        // On a grid the fractions are streamed, so that no array of all cells is needed.
         let alpha = match file.as_grid() {
             Some(_) if self.arguments.output.is_empty() => Values::Stored(Vec::new().into()),
             Some(grid) => Values::fractions(grid, &immersion),
             None => Values::Stored(immersion.alpha().into()),
         };
-        let table =
-            Table { alpha, cut_cells: immersion.cut_cells().len(), distances: None, moments: None };
-        self.write_tables(immerser, table, Some(&immersion), summary)?;
+        self.write_tables(immerser, alpha, Some(&immersion), summary)?;
         Ok(immersed)
+    }
+
+    fn sum_over_ranks(&self, count: usize) -> usize {
+        let outgoing = vec![vec![count as f64]; self.ranks.size()];
+        exchange_numbers(self.ranks, &outgoing).concat().iter().sum::<f64>() as usize
     }
 
     fn immerser(&self) -> Result<Immerser<'a, &'a C>, Failure> {
@@ -123,22 +129,17 @@ impl<'a, C: Communicator> Work<'a, C> {
         let mut immerser = match input {
             Input::Case(part) => part.immerser(ranks)?,
             Input::Mesh { file, .. } => {
-                let gravity =
-                    open_case(arguments).ok().and_then(|case| case.read_gravity().ok()?);
-                Immerser::new(file)?
-                    .with_gravity(gravity.unwrap_or_default())
-                    .with_ranks(ranks, [])?
+                let case = open_case(arguments).ok();
+                let gravity = case.and_then(|case| case.read_gravity().ok()?).unwrap_or_default();
+                Immerser::new(file)?.with_gravity(gravity).with_ranks(ranks, [])?
             }
         };
         immerser.set_periods(&arguments.period)?;
         immerser.set_planar(arguments.is_planar());
         immerser.set_moments(arguments.moments);
         immerser.set_whole_cells(arguments.whole_cells);
-        if let Some(distance) = arguments.distance {
-            immerser = immerser.with_cell_distances(match distance {
-                Distance::Band => Extent::Band,
-                Distance::Full => Extent::Everywhere,
-            });
+        if let Some(extent) = arguments.distance {
+            immerser = immerser.with_cell_distances(extent);
         }
         if progress.is_shown() {
             immerser = immerser.with_progress(|done, total| progress.count(done, total));
@@ -146,7 +147,7 @@ impl<'a, C: Communicator> Work<'a, C> {
         Ok(immerser)
     }
 
-    /// The phase that the arguments describe.
+    /// Builds the phase that the arguments describe, which for a fill means finding its level.
     fn phase(
         &self,
         immerser: &Immerser<&C>,
@@ -154,11 +155,7 @@ impl<'a, C: Communicator> Work<'a, C> {
     ) -> Result<Phase<'static>, Failure> {
         let Self { arguments, surfaces, .. } = *self;
         let mut phase = surfaces.phase();
-        let amount = arguments
-            .fill_volume
-            .map(Amount::Volume)
-            .or(arguments.fill_fraction.map(Amount::Fraction));
-        if let Some((amount, up)) = amount.zip(arguments.up) {
+        if let Some((amount, up)) = arguments.fill_amount().zip(arguments.up) {
             let filling = immerser.fill_within(surfaces.confined(phase.clone()), up, amount)?;
             summary.fill = Some([filling.level(), filling.capacity()]);
             phase = phase.intersection(filling.plane());
@@ -179,44 +176,30 @@ impl<'a, C: Communicator> Work<'a, C> {
         let Some((path, immersion)) = self.arguments.edges.as_ref().zip(immersion) else {
             return Ok(());
         };
-        let written = if self.ranks.rank() == 0 {
-            tables::write_edges(path, immersion.warnings())
-        } else {
-            Ok(())
+        let written = match self.ranks.rank() {
+            0 => tables::write_edges(path, immersion.warnings()),
+            _ => Ok(()),
         };
         summary.files.push(path.clone());
         agree(self.ranks, written)
     }
 
-    /// `table` has the fractions alone; the other columns come from the immersion.
+    /// Writes `--output` and `--wet-faces`. Distances and moments come from the immersion.
     fn write_tables(
         &self,
         immerser: &Immerser<&C>,
-        table: Table,
+        alpha: Values,
         immersion: Option<&Immersion>,
         summary: &mut Summary,
     ) -> Result<(), Failure> {
         let Self { arguments, input, ranks, .. } = *self;
-        let cells = match input.mesh() {
-            AnyMesh::Grid(grid) => grid.cell_count(),
-            AnyMesh::Listed(mesh) => mesh.cell_count(),
-        };
-        [summary.cells, summary.cut_cells] = [cells, table.cut_cells].map(|count| {
-            exchange_numbers(ranks, &vec![vec![count as f64]; ranks.size()])
-                .concat()
-                .iter()
-                .sum::<f64>() as u64
-        });
         let moments = match immersion {
             Some(immersion) if arguments.moments => Some(immerser.moments(immersion)?),
             _ => None,
         };
         let distances = immersion.and_then(Immersion::cell_distances);
-        Table { distances, moments: moments.as_ref(), ..table }.write(
-            &arguments.output,
-            input,
-            ranks,
-        )?;
+        let table = Table { alpha, distances, moments: moments.as_ref() };
+        table.write(&arguments.output, input, ranks)?;
         summary.files.extend(arguments.output.iter().map(|output| output.path.clone()));
         if arguments.writes(Format::Npy) && (arguments.distance.is_some() || arguments.moments) {
             let note = "a .npy file holds the fractions alone, without distances or moments";
