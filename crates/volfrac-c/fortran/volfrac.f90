@@ -72,7 +72,7 @@ module volfrac
   end type
 
   abstract interface
-    ! It is called from several threads at once, so it must be recursive and keep nothing saved.
+    ! The function is called from several threads at once, so it must be recursive and keep nothing saved.
     subroutine volfrac_function(context, points, count, values) bind(c)
       import
       type(c_ptr), value :: context
@@ -103,7 +103,7 @@ module volfrac
     module procedure from_triangles_32, from_triangles_64
   end interface
 
-  ! For any handle. It may be called again, or on one that was never made.
+  ! Frees any handle. It may be called again, or on a handle that was never made.
   interface volfrac_free
     module procedure free_mesh, free_phase, free_prepared, free_result
   end interface
@@ -180,7 +180,7 @@ contains
     status = c_mesh_read(trim(path)//c_null_char, mesh%handle)
   end function
 
-  ! It has as many dimensions as `cells` has entries.
+  ! The grid has as many dimensions as `cells` has entries.
   integer function volfrac_mesh_grid(low, high, cells, mesh) result(status)
     integer, intent(in) :: cells(:)
     real(c_double), intent(in) :: low(:), high(:)
@@ -327,7 +327,7 @@ contains
     status = c_phase_place(original%handle, scale, axis, degrees, offset, phase%handle)
   end function
 
-  ! It allocates the arrays. Bodies and sources count from 1, and a source is 0 if there is none.
+  ! Allocates the output arrays. Bodies and sources count from 1, and a source is 0 if there is none.
   integer function volfrac_phase_closest(phase, points, distances, closest, normals, bodies, sources) result(status)
     type(volfrac_phase), intent(in) :: phase
     real(c_double), intent(in) :: points(:, :)
@@ -347,7 +347,7 @@ contains
     if (present(sources)) sources = triangles + 1
   end function
 
-  ! It allocates the array.
+  ! Allocates `vertices`.
   integer function volfrac_phase_vertices(surface, vertices) result(status)
     type(volfrac_phase), intent(in) :: surface
     real(c_double), allocatable, intent(out) :: vertices(:, :)
@@ -480,7 +480,7 @@ contains
     length = size(array, kind=c_int64_t)
   end function
 
-  ! Their number; or -1, which C refuses, unless each has three entries or so many `rows`.
+  ! The number of columns, or -1, which C refuses, if the array does not have `rows` rows (3 by default).
   integer(c_int64_t) function columns(array, rows)
     type(*), intent(in) :: array(:, :)
     integer, intent(in), optional :: rows

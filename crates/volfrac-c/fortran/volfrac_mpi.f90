@@ -9,14 +9,14 @@ module volfrac_mpi
 
 contains
 
-  ! As `volfrac_mesh_set_ranks`. With `mpi_f08`, pass `communicator%mpi_val`.
+  ! Calls `volfrac_mesh_set_ranks` with MPI as the exchange. With `mpi_f08`, pass `communicator%mpi_val`.
   integer function volfrac_mesh_set_mpi(mesh, communicator, shared) result(status)
     type(volfrac_mesh), intent(inout) :: mesh
     integer, intent(in) :: communicator
     integer, intent(in), optional :: shared(:, :)
     integer :: rank, size, error
     logical :: is_inter
-    ! An intercommunicator exchanges with another group than its own. It is given no ranks, and refused.
+    ! An intercommunicator exchanges with a group other than its own. It is given no ranks, and refused.
     rank = 0
     size = 0
     is_inter = .true.

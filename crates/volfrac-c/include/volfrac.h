@@ -1,7 +1,7 @@
 // volfrac: the fraction of each cell of a mesh that lies inside a surface. Generated; do not edit.
 //
 // - A function returns a status. If that is not VOLFRAC_OK, volfrac_message says why.
-// - One that makes a handle puts it in its last argument, or null if it fails. Free each handle once.
+// - A function that makes a handle puts it in its last argument, or null if it fails. Free each handle once.
 // - Points and vectors are x, y and z in a row. A count is of points or triangles, a length of numbers.
 // - Indices are signed integers of `bits` 32 or 64, counted from a `base` of 0 or 1.
 // - An array must be as long as its count or length says. An empty one may be null.
@@ -24,7 +24,7 @@
 // Option: signed distances at the cells' centres, negative inside. 0, or one of the two extents.
 #define VOLFRAC_WITH_CELL_DISTANCES 1
 
-// Option: the same at the points.
+// Option: signed distances at the mesh's points. 0, or one of the two extents.
 #define VOLFRAC_WITH_POINT_DISTANCES 2
 
 // Option: the moments, which need SMCI. 0 or 1.
@@ -37,10 +37,11 @@
 #define VOLFRAC_STRICT 5
 
 // Option: whether a phase is its section in the middle plane of a mesh that is one cell thick. With
-// 0 it is on a two-dimensional mesh, or if a body is drawn in that plane; else one of the two below.
+// 0 the section is taken on a two-dimensional mesh, or if a body is drawn in that plane. The other
+// values are `VOLFRAC_PLANAR` and `VOLFRAC_NOT_PLANAR`.
 #define VOLFRAC_WITH_SECTION 6
 
-// Section: it is always taken.
+// Section: the section is always taken.
 #define VOLFRAC_PLANAR 1
 
 // Section: bodies are taken as they are.
@@ -61,13 +62,13 @@
 // An open surface divides the mesh, and the phase is behind it.
 #define VOLFRAC_OPEN_SHEET 2
 
-// What is in either.
+// Operation: the region that is in either phase.
 #define VOLFRAC_UNION 1
 
-// What is in both.
+// Operation: the region that is in both phases.
 #define VOLFRAC_INTERSECTION 2
 
-// What is in the first and not in the second.
+// Operation: the region that is in the first phase and not in the second.
 #define VOLFRAC_DIFFERENCE 3
 
 // For each cell: the fraction of its volume that is in the phase.
@@ -88,19 +89,19 @@
 // Moment, 3 for each cell: the integral of the interface's normal, which points out of the phase.
 #define VOLFRAC_INTERFACE_AREA_VECTORS 5
 
-// Moment, 3 for each cell: its direction, or zero.
+// Moment, 3 for each cell: the direction of the interface's area vector, or zero.
 #define VOLFRAC_INTERFACE_NORMALS 6
 
-// Moment, 3 for each cell: the centroid of the interface, or else that of the phase.
+// Moment, 3 for each cell: the centroid of the interface, or of the phase if there is no interface.
 #define VOLFRAC_INTERFACE_CENTROIDS 7
 
 // Moment, for each face: the fraction of its area that is in the phase.
 #define VOLFRAC_WET_FRACTIONS 8
 
-// Moment, 3 for each face: the area vector of that part, out of its owner.
+// Moment, 3 for each face: the area vector of the wet part, out of the face's owner.
 #define VOLFRAC_WET_AREA_VECTORS 9
 
-// Moment, 3 for each face: the centroid of that part, or that of the face if it is all wet or dry.
+// Moment, 3 for each face: the centroid of the wet part, or of a face that is all wet or all dry.
 #define VOLFRAC_WET_CENTROIDS 10
 
 // A phase on a mesh. On a grid it holds only the cut cells and the runs of full ones.
@@ -109,7 +110,7 @@ typedef struct volfrac_result volfrac_result;
 // A mesh with its options, and all that depends on it alone. Keep it from call to call.
 typedef struct volfrac_mesh volfrac_mesh;
 
-// The region to fill. One that is made from others does not need them afterwards.
+// The region to fill. A phase that is made from others does not need them afterwards.
 typedef struct volfrac_phase volfrac_phase;
 
 // A phase that is ready for any block of a domain.
@@ -170,16 +171,16 @@ volfrac_status volfrac_immerse(const struct volfrac_mesh *mesh,
                                struct volfrac_result **result);
 
 // Changes a result to what `volfrac_immerse` would give. For one surface, which may have moved any
-// distance, the cost follows the cells near it. A failure leaves the result as it was. That of
+// distance, the cost follows the cells near it. A failure leaves the result as it was. A result of
 // `volfrac_immerse_block` is refused.
 volfrac_status volfrac_update(const struct volfrac_mesh *mesh,
                               const struct volfrac_phase *phase,
                               int method,
                               struct volfrac_result *result);
 
-// Judges a phase once against the grid of a whole domain, with the options that this has now.
+// Judges a phase once against the grid of a whole domain, with the options that the domain has now.
 //
-// Each rank does so by itself. The domain and the phase are not needed afterwards.
+// Each rank calls this by itself. The domain and the phase are not needed afterwards.
 volfrac_status volfrac_prepare(const struct volfrac_mesh *domain,
                                const struct volfrac_phase *phase,
                                int method,
@@ -232,7 +233,7 @@ volfrac_status volfrac_mesh_from_elements(const double *points,
                                           int base,
                                           struct volfrac_mesh **mesh);
 
-// Reads an OpenFOAM case, or a Gmsh or VTK file. On a two-dimensional one a phase is its section.
+// Reads an OpenFOAM case, or a Gmsh or VTK file. On a two-dimensional mesh a phase is its section.
 volfrac_status volfrac_mesh_read(const char *path, struct volfrac_mesh **mesh);
 
 // The box from `low` to `high`, divided into equal cells, which are numbered with x running fastest.
@@ -256,8 +257,9 @@ volfrac_status volfrac_mesh_from_coordinates(const double *x,
 
 // A block of a grid whose cells are each divided `refinement` times along each axis.
 //
-// Along each of the three axes it passes over `skipped` of those cells, and has the next `cells`.
-// In two dimensions the third are 0 and 1. It does not take the grid's options.
+// Along each of the three axes the block passes over `skipped` refined cells, and has the next
+// `cells`. In two dimensions `skipped[2]` is 0 and `cells[2]` is 1. The block does not take the
+// grid's options.
 volfrac_status volfrac_mesh_block(const struct volfrac_mesh *grid,
                                   int64_t refinement,
                                   const int64_t *skipped,
@@ -274,7 +276,7 @@ volfrac_status volfrac_mesh_counts(const struct volfrac_mesh *mesh,
 // from its base, which for a file is 0. The two differ where boundary faces or ghosts were left out.
 volfrac_status volfrac_mesh_source_cells(const struct volfrac_mesh *mesh, int64_t *cells, int64_t cell_count);
 
-// Gives the points of a mesh that is no grid new places. All ranks call it together.
+// Moves the points of a mesh that is not a grid. All ranks call it together.
 //
 // A mesh from faces borrows this array in place of the old one. It may be the same array: change
 // it, and call this before anything else. Earlier results lose their moments.
@@ -288,7 +290,7 @@ void volfrac_mesh_free(struct volfrac_mesh *mesh);
 // The default, 0, is `RAYON_NUM_THREADS` or else all the cores that the process may use.
 volfrac_status volfrac_set_threads(int count);
 
-// Sets an option. All are 0 at first.
+// Sets an option. All options are 0 at first.
 volfrac_status volfrac_mesh_set_option(struct volfrac_mesh *mesh, int option, int value);
 
 // Makes the domain periodic along up to three vectors: what leaves at one side comes in at the other.
@@ -326,7 +328,7 @@ volfrac_status volfrac_phase_from_triangles(const double *vertices,
 // from this.
 //
 // `lipschitz_bound` is 0, or a bound on the length of the gradient, which spares the samples far from
-// the surface. One that is too low loses cells.
+// the surface. A bound that is too low loses cells.
 volfrac_status volfrac_phase_from_function(volfrac_function function,
                                            void *context,
                                            double lipschitz_bound,
@@ -369,15 +371,16 @@ volfrac_status volfrac_phase_closest(const struct volfrac_phase *phase,
 // Gives the number of vertices of a phase that is one surface.
 volfrac_status volfrac_phase_vertex_count(const struct volfrac_phase *surface, int64_t *count);
 
-// Copies those vertices. A surface from triangles keeps your numbering.
+// Copies the vertices of a phase that is one surface. A surface from triangles keeps your numbering.
 volfrac_status volfrac_phase_vertices(const struct volfrac_phase *surface,
                                       double *vertices,
                                       int64_t vertex_count);
 
-// Moves those vertices. Phases that were made from it stay where they are.
+// Moves the vertices of a phase that is one surface. Phases that were made from it stay where they are.
 //
-// Unless `repair` is 0, it is built and repaired anew. 0 is many times as fast, but then it must not
-// pass through itself, nor one of its parts into another: the fractions would be wrong.
+// Unless `repair` is 0, the surface is built and repaired anew. With 0 a move is many times as fast,
+// but the surface must not pass through itself, nor one of its parts into another: the fractions
+// would be wrong.
 volfrac_status volfrac_phase_move(struct volfrac_phase *surface,
                                   const double *vertices,
                                   int64_t vertex_count,
@@ -418,8 +421,10 @@ volfrac_status volfrac_copy_strided(const struct volfrac_result *result,
                                     int64_t first,
                                     const int64_t *strides);
 
-// The same for an array of these `extents`, with x running fastest, which has so many `ghosts`
-// before the first cell along each of the three axes. The cells must fit along each.
+// Copies the fractions of a grid into an array of these `extents`, with x running fastest.
+//
+// Along each of the three axes the array has `ghosts` elements before the first cell, and must be
+// long enough for the cells after them. The ghost cells are left alone.
 volfrac_status volfrac_copy_ghosted(const struct volfrac_result *result,
                                     double *values,
                                     const int64_t *extents,
@@ -436,7 +441,8 @@ volfrac_status volfrac_result_warnings(const struct volfrac_result *result, cons
 // Frees a result, unless it is null.
 void volfrac_result_free(struct volfrac_result *result);
 
-// The cause and the remedy of this thread's last failure. It is never null, and lasts until the next.
+// The cause and the remedy of this thread's last failure. The text is never null, and lasts until the
+// next failure.
 const char *volfrac_message(void);
 
 #ifdef __cplusplus
@@ -464,11 +470,11 @@ static inline int volfrac_mpi_exchange(void *context, const void *sent, const in
                        MPI_BYTE, MPI_Comm_f2c(VOLFRAC_HANDLE(context)));
 }
 
-// As `volfrac_mesh_set_ranks`. The communicator must last as long as the mesh.
+// Calls `volfrac_mesh_set_ranks` with MPI as the exchange. The communicator must last as long as the mesh.
 static inline volfrac_status volfrac_mesh_set_mpi(volfrac_mesh *mesh, MPI_Comm communicator,
                                                   const int *face_ranks, const int64_t *faces,
                                                   int64_t face_count) {
-  // An intercommunicator exchanges with another group than its own. It is given no ranks, and refused.
+  // An intercommunicator exchanges with a group other than its own. It is given no ranks, and refused.
   int rank = 0, size = 0, is_inter = 1;
   if (communicator != MPI_COMM_NULL) MPI_Comm_test_inter(communicator, &is_inter);
   if (!is_inter) {

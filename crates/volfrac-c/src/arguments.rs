@@ -1,18 +1,15 @@
 //! Checked references from the caller's pointers and numbers.
 
-use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ffi::{CStr, c_char, c_int};
 use std::ops::Deref;
 use std::{ptr, slice};
 
 use volfrac::Error;
 use volfrac_ffi::bad_argument;
 
-fn null(name: &str) -> Error {
-    bad_argument(format!("{name} is null; check the status of the call that should have made it"))
-}
-
 pub(crate) fn given<T>(name: &str, pointer: Option<T>) -> Result<T, Error> {
-    pointer.ok_or_else(|| null(name))
+    let remedy = "check the status of the call that should have made it";
+    pointer.ok_or_else(|| bad_argument(format!("{name} is null; {remedy}")))
 }
 
 pub(crate) fn count(name: &str, value: i64) -> Result<usize, Error> {
@@ -20,7 +17,8 @@ pub(crate) fn count(name: &str, value: i64) -> Result<usize, Error> {
         .map_err(|_| bad_argument(format!("{name} is {value}; it cannot be negative")))
 }
 
-/// The length of an array that can be one. An empty one may be null.
+/// Checks that a pointer and a length can describe an array, and returns the length. An empty array
+/// may be null.
 fn checked_length<T>(name: &str, start: *const T, length: i64) -> Result<usize, Error> {
     let fault = match usize::try_from(length) {
         Ok(0) => return Ok(0),
@@ -43,17 +41,18 @@ pub(crate) unsafe fn array<'a, T>(
     })
 }
 
-/// A caller's array that a handle goes on reading. The caller may change it between calls, so no
-/// reference to it may last beyond one.
+/// A caller's array that a handle keeps reading. The caller may change it between calls, so no
+/// reference to it may outlast a call.
 pub(crate) struct Borrowed<T>(*const [T]);
 
-// SAFETY: it is only read, and the header forbids changing it during a call.
+// SAFETY: the array is only read, and the header forbids changing it during a call.
 unsafe impl<T: Sync> Send for Borrowed<T> {}
-// SAFETY: the same.
+// SAFETY: the reasons for `Send` hold for shared references too.
 unsafe impl<T: Sync> Sync for Borrowed<T> {}
 
 impl<T> Borrowed<T> {
-    /// It keeps the caller's own pointer, which stays valid when the caller writes through another.
+    /// Keeps the caller's raw pointer. Unlike a reference, it stays valid when the caller writes to
+    /// the array.
     pub(crate) unsafe fn new(name: &str, start: *const T, length: i64) -> Result<Self, Error> {
         Ok(Self(match checked_length(name, start, length)? {
             0 => &[],
@@ -95,9 +94,10 @@ pub(crate) unsafe fn triple<T: Copy>(name: &str, start: *const T) -> Result<[T; 
     Ok(unsafe { triples(name, start, 1) }?[0])
 }
 
-pub(crate) fn counts<const N: usize>(name: &str, values: [i64; N]) -> Result<[usize; N], Error> {
-    values.iter().try_for_each(|&value| count(name, value).map(drop))?;
-    Ok(values.map(|value| value as usize))
+/// Reads three counts, one for each axis.
+pub(crate) unsafe fn counts(name: &str, start: *const i64) -> Result<[usize; 3], Error> {
+    let [x, y, z] = unsafe { triple(name, start) }?;
+    Ok([count(name, x)?, count(name, y)?, count(name, z)?])
 }
 
 pub(crate) unsafe fn put<T>(name: &str, place: *mut T, value: T) -> Result<(), Error> {
@@ -114,36 +114,12 @@ pub(crate) fn unknown(name: &str, value: c_int) -> Error {
     bad_argument(format!("{name} cannot be {value}; volfrac.h lists its values"))
 }
 
-pub(crate) enum Width {
-    Narrow,
-    Wide,
-}
-
-/// The type of a caller's indices, and their base.
-pub(crate) fn numbering(bits: c_int, base: c_int) -> Result<(Width, u8), Error> {
+/// Checks that a caller's indices have 32 or 64 bits and count from 0 or 1, and returns the base.
+pub(crate) fn index_base(bits: c_int, base: c_int) -> Result<u8, Error> {
     match (bits, base) {
-        (32, 0 | 1) => Ok((Width::Narrow, base as u8)),
-        (64, 0 | 1) => Ok((Width::Wide, base as u8)),
+        (32 | 64, 0 | 1) => Ok(base as u8),
         _ => Err(bad_argument(format!(
             "indices cannot have {bits} bits and the base {base}; give 32 or 64, and 0 or 1"
         ))),
-    }
-}
-
-/// What a caller wants passed to its callback. The header says from which threads that is called.
-pub(crate) struct Context(*mut c_void);
-
-// SAFETY: it is only handed back, and never read here.
-unsafe impl Send for Context {}
-// SAFETY: the same.
-unsafe impl Sync for Context {}
-
-impl Context {
-    pub(crate) fn new(pointer: *mut c_void) -> Self {
-        Self(pointer)
-    }
-
-    pub(crate) fn get(&self) -> *mut c_void {
-        self.0
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ffi::c_int;
 
-/// Room for any platform's `fenv_t`.
+/// A buffer that is large enough for any platform's `fenv_t`.
 #[repr(C, align(16))]
 struct Environment([u8; 512]);
 
@@ -38,14 +38,14 @@ fn default_environment() -> Option<*const Environment> {
 }
 
 /// Solvers often trap invalid operations or flush small numbers to zero, while the kernels count on
-/// infinities and on IEEE's defaults. This has those until it is dropped, as do threads that start
-/// meanwhile.
+/// infinities and on IEEE's defaults. This guard sets those defaults until it is dropped, and threads
+/// that start meanwhile inherit them.
 pub(crate) struct DefaultFloats(Environment);
 
 impl DefaultFloats {
     pub(crate) fn new() -> Self {
         let mut saved = Environment([0; 512]);
-        // SAFETY: there is room, and the default is this platform's own.
+        // SAFETY: the buffer is large enough, and the default is this platform's own.
         unsafe {
             feholdexcept(&mut saved);
             default_environment().map(|default| fesetenv(default));
@@ -56,7 +56,7 @@ impl DefaultFloats {
 
 impl Drop for DefaultFloats {
     fn drop(&mut self) {
-        // SAFETY: it is what `feholdexcept` saved.
+        // SAFETY: the buffer holds what `feholdexcept` saved.
         unsafe { fesetenv(&self.0) };
     }
 }

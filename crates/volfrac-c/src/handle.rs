@@ -1,4 +1,4 @@
-//! Handles, and the threads that last as long as any does.
+//! Handles, and the threads that last as long as any handle does.
 
 use std::ptr;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
@@ -11,8 +11,8 @@ use crate::status::{Failure, Status, guard};
 
 static LEASES: AtomicUsize = AtomicUsize::new(0);
 
-/// Each handle and each call holds one. With the last the threads end, so that a program that has
-/// freed its handles may unload the library, and leaks nothing.
+/// Keeps the workers alive. Each handle and each call holds a lease. The threads end when the last is
+/// dropped, so a program that has freed its handles leaks nothing, and may unload the library.
 pub(crate) struct Lease(());
 
 impl Lease {
@@ -38,24 +38,19 @@ pub(crate) fn on_workers<T: Send>(
     Workers::shared()?.run(work)
 }
 
-/// The body of a function that makes a handle. `make` is told whether there is a place for it, so
-/// that ranks can agree on that too.
-pub(crate) unsafe fn create_together<T>(
-    place: *mut *mut T,
-    make: impl FnOnce(Result<(), Error>) -> Result<T, Failure>,
-) -> Status {
-    const NAME: &str = "the place for the new handle";
-    guard(|| {
-        let made = make(unsafe { put(NAME, place, ptr::null_mut()) })?;
-        Ok(unsafe { put(NAME, place, Box::into_raw(Box::new(made))) }?)
-    })
+/// Stores a new handle for the caller, or null for `None`.
+pub(crate) unsafe fn put_handle<T>(place: *mut *mut T, handle: Option<T>) -> Result<(), Error> {
+    let pointer = handle.map_or(ptr::null_mut(), |handle| Box::into_raw(Box::new(handle)));
+    unsafe { put("the place for the new handle", place, pointer) }
 }
 
+/// Runs the body of a C function that makes a handle. After a failure the caller's handle is null.
 pub(crate) unsafe fn create<T>(
     place: *mut *mut T,
     make: impl FnOnce() -> Result<T, Failure>,
 ) -> Status {
-    unsafe {
-        create_together(place, |has_place| has_place.map_err(Failure::from).and_then(|()| make()))
-    }
+    guard(|| unsafe {
+        put_handle(place, None)?;
+        Ok(put_handle(place, Some(make()?))?)
+    })
 }

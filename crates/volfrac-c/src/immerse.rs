@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use volfrac::method::{Choice, SmcaAuto, Smci};
 use volfrac::{Error, Remark};
+use volfrac_ffi::bad_argument;
 
 use crate::arguments::{given, unknown};
-use crate::handle::{Lease, create, create_together, on_workers};
+use crate::handle::{Lease, create, on_workers, put_handle};
 use crate::mesh::Mesh;
 use crate::phase::Phase;
-use crate::result::Immersion;
+use crate::result::{Immersion, warning_lines};
 use crate::status::{Failure, Status, guard};
 
 /// Method: exact intersection, which is also the fastest.
@@ -37,17 +38,18 @@ fn phase_and_method(
         VOLFRAC_SMCA.. => Choice::smca((method - VOLFRAC_SMCA) as u32),
         _ => return Err(unknown("method", method)),
     };
-    Ok((given("phase", phase)?.held.phase(), method))
+    Ok((given("phase", phase)?.handle.phase(), method))
 }
 
 impl Mesh {
+    /// Runs `work` on all ranks together. Strict mode first refuses the warnings from reading the mesh.
     fn call<A: Send, T: Send>(
         &self,
         arguments: Result<A, Error>,
         work: impl FnOnce(A) -> Result<T, Error> + Send,
     ) -> Result<T, Failure> {
-        let arguments =
-            volfrac_ffi::check_mesh_warnings(&self.immerser, &self.warnings).and(arguments);
+        let refused = if self.immerser.is_strict() { &self.warnings[..] } else { &[] };
+        let arguments = Error::check_strictly(refused).and(arguments);
         let result = Self::together(self.ranks.as_ref(), arguments, work);
         result.map_err(|error| Failure::from(error).numbered_from(self.base))
     }
@@ -61,19 +63,22 @@ pub unsafe extern "C" fn volfrac_immerse(
     method: c_int,
     result: *mut *mut Immersion,
 ) -> Status {
-    let immerse = |has_place: Result<(), Error>| {
-        let (mesh, arguments) =
-            (given("mesh", mesh)?, has_place.and(phase_and_method(phase, method)));
-        mesh.call(arguments, |(phase, method)| {
-            let immersion = mesh.immerser.immerse(&phase, method)?;
-            Ok(Immersion::new(immersion, (&mesh.warnings, &phase), None))
-        })
-    };
-    unsafe { create_together(result, immerse) }
+    guard(|| {
+        // A bad `result` must fail on all ranks, so it is checked with the other arguments.
+        let has_place = unsafe { put_handle(result, None) };
+        let mesh = given("mesh", mesh)?;
+        let made =
+            mesh.call(has_place.and(phase_and_method(phase, method)), |(phase, method)| {
+                let immersion = mesh.immerser.immerse(&phase, method)?;
+                let warnings = warning_lines(&mesh.warnings, &phase, &immersion);
+                Ok(Immersion { immersion, prepared: None, warnings, _lease: Lease::new() })
+            })?;
+        Ok(unsafe { put_handle(result, Some(made)) }?)
+    })
 }
 
 /// Changes a result to what `volfrac_immerse` would give. For one surface, which may have moved any
-/// distance, the cost follows the cells near it. A failure leaves the result as it was. That of
+/// distance, the cost follows the cells near it. A failure leaves the result as it was. A result of
 /// `volfrac_immerse_block` is refused.
 #[unsafe(no_mangle)]
 pub extern "C" fn volfrac_update(
@@ -84,17 +89,24 @@ pub extern "C" fn volfrac_update(
 ) -> Status {
     guard(|| {
         let mesh = given("mesh", mesh)?;
-        let arguments =
-            given("result", result).and_then(|own| Ok((own, phase_and_method(phase, method)?)));
+        let arguments = given("result", result)
+            .and_then(|result| Ok((result, phase_and_method(phase, method)?)));
         mesh.call(arguments, |(result, (phase, method))| {
-            result.update((&mesh.warnings, &phase), |own| mesh.immerser.update(own, &phase, method))
+            if result.prepared.is_some() {
+                return Err(bad_argument(
+                    "the result of a block cannot be updated, since a block does not know its domain; prepare the phase again, and call volfrac_immerse_block",
+                ));
+            }
+            mesh.immerser.update(&mut result.immersion, &phase, method)?;
+            result.warnings = warning_lines(&mesh.warnings, &phase, &result.immersion);
+            Ok(())
         })
     })
 }
 
-/// Judges a phase once against the grid of a whole domain, with the options that this has now.
+/// Judges a phase once against the grid of a whole domain, with the options that the domain has now.
 ///
-/// Each rank does so by itself. The domain and the phase are not needed afterwards.
+/// Each rank calls this by itself. The domain and the phase are not needed afterwards.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn volfrac_prepare(
     domain: Option<&Mesh>,
@@ -103,15 +115,12 @@ pub unsafe extern "C" fn volfrac_prepare(
     prepared: *mut *mut Prepared,
 ) -> Status {
     let prepare = || {
-        let (domain, (phase, method)) =
-            (given("domain", domain)?, phase_and_method(phase, method)?);
+        let domain = given("domain", domain)?;
+        let (phase, method) = phase_and_method(phase, method)?;
         domain.grid()?;
         let prepared = Arc::new(on_workers(|| domain.immerser.fork().prepare(&phase, method))?);
-        Ok(Prepared {
-            warnings: phase.remarks(prepared.warnings()),
-            prepared,
-            _lease: Lease::new(),
-        })
+        let warnings = phase.remarks(prepared.warnings());
+        Ok(Prepared { prepared, warnings, _lease: Lease::new() })
     };
     unsafe { create(prepared, prepare) }
 }
@@ -126,11 +135,10 @@ pub unsafe extern "C" fn volfrac_immerse_block(
     let immerse = || {
         let block = given("block", block)?.grid()?;
         let Prepared { prepared, warnings, .. } = given("prepared", prepared)?;
-        Ok(Immersion::new(
-            on_workers(|| prepared.immerse(block))?,
-            (warnings, &volfrac::Phase::empty()),
-            Some(prepared.clone()),
-        ))
+        let immersion = on_workers(|| prepared.immerse(block))?;
+        let warnings = warning_lines(warnings, &volfrac::Phase::empty(), &immersion);
+        let prepared = Some(Arc::clone(prepared));
+        Ok(Immersion { immersion, prepared, warnings, _lease: Lease::new() })
     };
     unsafe { create(result, immerse) }
 }

@@ -4,13 +4,14 @@ use std::ffi::{c_char, c_int, c_void};
 use std::sync::Arc;
 
 use volfrac::ranks::agree;
-use volfrac::{Error, Grid, Immerser, PolyMesh, Remark, io};
+use volfrac::{Error, Grid, Immerser, Mesh as _, PolyMesh, Remark};
 use volfrac_ffi::{
-    FaceMesh, Index, Indices, MeshHandle, Ranks, Relay, bad_argument, cell_arrays, uniform_grid,
+    FaceMesh, Index, Indices, MeshHandle, Ranks, Relay, bad_argument, cell_arrays,
+    check_position_count,
 };
 
 use crate::arguments::{
-    Borrowed, Width, array, buffer, count, counts, given, numbering, put, string, triple, triples,
+    Borrowed, array, buffer, count, counts, given, index_base, put, string, triples,
 };
 use crate::handle::{Lease, create, on_workers};
 use crate::result::copy;
@@ -29,6 +30,7 @@ pub struct Mesh {
 
 type OnFaces<I> = Arc<FaceMesh<Borrowed<[f64; 3]>, Borrowed<I>>>;
 
+/// The mesh that the immerser shares, by its concrete type, which a move needs.
 enum Storage {
     Narrow(OnFaces<i32>),
     Wide(OnFaces<i64>),
@@ -37,30 +39,19 @@ enum Storage {
 }
 
 impl Mesh {
-    fn new(held: MeshHandle, base: u8) -> Result<Self, Error> {
-        let MeshHandle { immerser, listed, source_cells, warnings, .. } = held;
+    fn new(handle: MeshHandle, base: u8) -> Result<Self, Error> {
+        let MeshHandle { immerser, listed, source_cells, warnings, .. } = handle;
         let immerser = immerser.with_ranks(Relay::default(), [])?;
         let storage = listed.map_or(Storage::Grid, Storage::Listed);
-        Ok(Self {
-            immerser,
-            ranks: None,
-            warnings,
-            source_cells,
-            base,
-            storage,
-            _lease: Lease::new(),
-        })
-    }
-
-    fn of_grid(grid: Grid) -> Result<Self, Failure> {
-        Ok(Self::new(MeshHandle::of_file(grid.into())?, 0)?)
+        let _lease = Lease::new();
+        Ok(Self { immerser, ranks: None, warnings, source_cells, base, storage, _lease })
     }
 
     pub(crate) fn grid(&self) -> Result<&Grid, Error> {
         self.immerser.grid().ok_or_else(|| bad_argument("a block and its domain must be grids"))
     }
 
-    /// Runs `work` if the `arguments` of all ranks are sound.
+    /// Runs `work` on the workers if the `arguments` of all ranks are valid, and else fails on all.
     pub(crate) fn together<A: Send, T: Send>(
         ranks: Option<&Ranks>,
         arguments: Result<A, Error>,
@@ -73,6 +64,7 @@ impl Mesh {
     }
 }
 
+/// The name, the start and the length of a caller's array of indices, whose width is not yet known.
 type Array = (&'static str, *const c_void, i64);
 
 unsafe fn typed<'a, I>((name, start, length): Array) -> Result<Indices<'a, I>, Error> {
@@ -82,7 +74,8 @@ unsafe fn typed<'a, I>((name, start, length): Array) -> Result<Indices<'a, I>, E
 unsafe fn of_faces<I: Index>(
     points: Borrowed<[f64; 3]>,
     [a, b, c, d]: [Array; 4],
-    (cell_count, base): (usize, u8),
+    cell_count: usize,
+    base: u8,
     store: fn(OnFaces<I>) -> Storage,
 ) -> Result<Mesh, Error> {
     let borrow =
@@ -125,12 +118,11 @@ pub unsafe extern "C" fn volfrac_mesh_from_faces(
     ];
     unsafe {
         create(mesh, || {
-            let (points, (width, base)) =
-                (Borrowed::new("points", points.cast(), point_count)?, numbering(bits, base)?);
-            let cells = (count("cell_count", cell_count)?, base);
-            let made = match width {
-                Width::Narrow => of_faces(points, arrays, cells, Storage::Narrow),
-                Width::Wide => of_faces(points, arrays, cells, Storage::Wide),
+            let points = Borrowed::new("points", points.cast(), point_count)?;
+            let (base, cell_count) = (index_base(bits, base)?, count("cell_count", cell_count)?);
+            let made = match bits {
+                32 => of_faces(points, arrays, cell_count, base, Storage::Narrow),
+                _ => of_faces(points, arrays, cell_count, base, Storage::Wide),
             };
             made.map_err(|error| Failure::from(error).numbered_from(base))
         })
@@ -177,18 +169,19 @@ pub unsafe extern "C" fn volfrac_mesh_from_elements(
     unsafe {
         create(mesh, || {
             let points = triples("points", points, point_count)?;
-            match numbering(bits, base)? {
-                (Width::Narrow, base) => of_elements::<i32>(points, arrays, base),
-                (Width::Wide, base) => of_elements::<i64>(points, arrays, base),
+            let base = index_base(bits, base)?;
+            match bits {
+                32 => of_elements::<i32>(points, arrays, base),
+                _ => of_elements::<i64>(points, arrays, base),
             }
         })
     }
 }
 
-/// Reads an OpenFOAM case, or a Gmsh or VTK file. On a two-dimensional one a phase is its section.
+/// Reads an OpenFOAM case, or a Gmsh or VTK file. On a two-dimensional mesh a phase is its section.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn volfrac_mesh_read(path: *const c_char, mesh: *mut *mut Mesh) -> Status {
-    let read = |path| on_workers(|| Mesh::new(MeshHandle::of_file(io::read_mesh(path)?)?, 0));
+    let read = |path| on_workers(|| Mesh::new(MeshHandle::read(path)?, 0));
     unsafe { create(mesh, || Ok(read(string("path", path)?)?)) }
 }
 
@@ -211,8 +204,9 @@ pub unsafe extern "C" fn volfrac_mesh_grid(
             }
             let length = dimensions.into();
             let (low, high) = (array("low", low, length)?, array("high", high, length)?);
-            let cells = array("cells", cells, length)?.iter().map(|&own| count("cells", own));
-            Mesh::of_grid(uniform_grid(low, high, &cells.collect::<Result<Vec<_>, _>>()?)?)
+            let cells = array("cells", cells, length)?.iter().map(|&cells| count("cells", cells));
+            let cells = cells.collect::<Result<Vec<_>, _>>()?;
+            Ok(Mesh::new(MeshHandle::of_box(low, high, &cells)?, 0)?)
         })
     }
 }
@@ -231,18 +225,17 @@ pub unsafe extern "C" fn volfrac_mesh_from_coordinates(
     unsafe {
         create(mesh, || {
             let (x, y) = (array("x", x, x_length)?, array("y", y, y_length)?);
-            Mesh::of_grid(match array("z", z, z_length)? {
-                [] => Grid::planar_from_coordinates(x, y)?,
-                z => Grid::from_coordinates(x, y, z)?,
-            })
+            let z = Some(array("z", z, z_length)?).filter(|z| !z.is_empty());
+            Ok(Mesh::new(MeshHandle::of_coordinates(x, y, z)?, 0)?)
         })
     }
 }
 
 /// A block of a grid whose cells are each divided `refinement` times along each axis.
 ///
-/// Along each of the three axes it passes over `skipped` of those cells, and has the next `cells`.
-/// In two dimensions the third are 0 and 1. It does not take the grid's options.
+/// Along each of the three axes the block passes over `skipped` refined cells, and has the next
+/// `cells`. In two dimensions `skipped[2]` is 0 and `cells[2]` is 1. The block does not take the
+/// grid's options.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn volfrac_mesh_block(
     grid: Option<&Mesh>,
@@ -253,14 +246,11 @@ pub unsafe extern "C" fn volfrac_mesh_block(
 ) -> Status {
     unsafe {
         create(block, || {
-            let (grid, refinement) =
-                (given("grid", grid)?.grid()?, count("refinement", refinement)?);
-            let skipped = counts("skipped", triple("skipped", skipped)?)?;
-            Mesh::of_grid(grid.block(
-                refinement,
-                skipped,
-                counts("cells", triple("cells", cells)?)?,
-            )?)
+            let grid = given("grid", grid)?.grid()?;
+            let refinement = count("refinement", refinement)?;
+            let grid =
+                grid.block(refinement, counts("skipped", skipped)?, counts("cells", cells)?)?;
+            Ok(Mesh::new(MeshHandle::of_file(grid.into())?, 0)?)
         })
     }
 }
@@ -298,7 +288,7 @@ pub unsafe extern "C" fn volfrac_mesh_source_cells(
     })
 }
 
-/// Gives the points of a mesh that is no grid new places. All ranks call it together.
+/// Moves the points of a mesh that is not a grid. All ranks call it together.
 ///
 /// A mesh from faces borrows this array in place of the old one. It may be the same array: change
 /// it, and call this before anything else. Earlier results lose their moments.
@@ -313,18 +303,20 @@ pub unsafe extern "C" fn volfrac_mesh_move(
         let points = unsafe { Borrowed::<[f64; 3]>::new("points", points.cast(), point_count) };
         let points = points.and_then(|points| storage.check_move(points.len()).map(|()| points));
         let moved = Mesh::together(ranks.as_ref(), points, |points| {
-            let moved = match storage {
-                Storage::Narrow(own) => {
-                    immerser.move_mesh(own, |own| own.set_points(points)).map(Ok)
+            let mut moved = Ok(());
+            match storage {
+                Storage::Narrow(mesh) => {
+                    immerser.move_mesh(mesh, |mesh| mesh.set_points(points))?
                 }
-                Storage::Wide(own) => immerser.move_mesh(own, |own| own.set_points(points)).map(Ok),
-                Storage::Listed(own) => {
-                    immerser.move_mesh(own, |own| own.move_points(|at, _| points[at]))
+                Storage::Wide(mesh) => immerser.move_mesh(mesh, |mesh| mesh.set_points(points))?,
+                Storage::Listed(mesh) => {
+                    moved =
+                        immerser.move_mesh(mesh, |mesh| mesh.move_points(|at, _| points[at]))?;
                 }
-                Storage::Grid => Ok(Ok(())),
-            };
+                Storage::Grid => {}
+            }
             let relay = ranks.as_ref().map(Ranks::relay).cloned().unwrap_or_default();
-            agree(&relay, moved?.map_err(Error::from))
+            agree(&relay, moved.map_err(Error::from))
         });
         moved.map_err(|error| Failure::from(error).numbered_from(*base))
     })
@@ -332,19 +324,13 @@ pub unsafe extern "C" fn volfrac_mesh_move(
 
 impl Storage {
     fn check_move(&self, given: usize) -> Result<(), Error> {
-        use volfrac::Mesh;
         let count = match self {
             Self::Narrow(mesh) => mesh.point_count(),
             Self::Wide(mesh) => mesh.point_count(),
             Self::Listed(mesh) => mesh.point_count(),
             Self::Grid => return Err(bad_argument("a grid cannot move; make another")),
         };
-        let reason = || {
-            format!(
-                "{given} positions were given for the {count} points of the mesh; give one for each"
-            )
-        };
-        if given == count { Ok(()) } else { Err(bad_argument(reason())) }
+        check_position_count(given, count, "points of the mesh")
     }
 }
 

@@ -11,7 +11,7 @@ use crate::status::{Status, guard};
 
 /// Option: signed distances at the cells' centres, negative inside. 0, or one of the two extents.
 pub const VOLFRAC_WITH_CELL_DISTANCES: c_int = 1;
-/// Option: the same at the points.
+/// Option: signed distances at the mesh's points. 0, or one of the two extents.
 pub const VOLFRAC_WITH_POINT_DISTANCES: c_int = 2;
 /// Option: the moments, which need SMCI. 0 or 1.
 pub const VOLFRAC_WITH_MOMENTS: c_int = 3;
@@ -20,10 +20,11 @@ pub const VOLFRAC_WITH_WHOLE_CELLS: c_int = 4;
 /// Option: every warning about the mesh or the phase is a failure. 0 or 1.
 pub const VOLFRAC_STRICT: c_int = 5;
 /// Option: whether a phase is its section in the middle plane of a mesh that is one cell thick. With
-/// 0 it is on a two-dimensional mesh, or if a body is drawn in that plane; else one of the two below.
+/// 0 the section is taken on a two-dimensional mesh, or if a body is drawn in that plane. The other
+/// values are `VOLFRAC_PLANAR` and `VOLFRAC_NOT_PLANAR`.
 pub const VOLFRAC_WITH_SECTION: c_int = 6;
 
-/// Section: it is always taken.
+/// Section: the section is always taken.
 pub const VOLFRAC_PLANAR: c_int = 1;
 /// Section: bodies are taken as they are.
 pub const VOLFRAC_NOT_PLANAR: c_int = 2;
@@ -41,7 +42,7 @@ pub extern "C" fn volfrac_set_threads(count: c_int) -> Status {
     guard(|| Ok(Workers::set_count(count.into())?))
 }
 
-/// Sets an option. All are 0 at first.
+/// Sets an option. All options are 0 at first.
 #[unsafe(no_mangle)]
 pub extern "C" fn volfrac_mesh_set_option(
     mesh: Option<&mut Mesh>,

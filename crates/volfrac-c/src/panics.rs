@@ -8,7 +8,8 @@ use volfrac_ffi::Workers;
 
 type Hook = Box<dyn Fn(&PanicHookInfo<'_>) + Send + Sync>;
 
-/// Other Rust code that is linked into the same program shares the hook, and keeps the one it had.
+/// Other Rust code that is linked into the same program shares the panic hook. Its panics still go
+/// to the hook that was set before.
 static EARLIER_HOOK: OnceLock<Hook> = OnceLock::new();
 
 thread_local! {

@@ -2,21 +2,20 @@
 
 use std::ffi::{c_char, c_int, c_void};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use volfrac::files::Source;
 use volfrac::{Closest, Error, LevelSet, Open, Placement, Shape, SurfaceOptions};
-use volfrac_ffi::{Index, Indices, PhaseHandle, soup};
+use volfrac_ffi::{Index, PhaseHandle};
 
-use crate::arguments::{
-    Context, Width, array, buffer, given, numbering, put, string, triple, triples, unknown,
-};
+use crate::arguments::{array, buffer, given, index_base, put, string, triple, triples, unknown};
 use crate::handle::{Lease, create, on_workers};
 use crate::result::copy;
 use crate::status::{Failure, Status, guard};
 
-/// The region to fill. One that is made from others does not need them afterwards.
+/// The region to fill. A phase that is made from others does not need them afterwards.
 pub struct Phase {
-    pub(crate) held: PhaseHandle,
+    pub(crate) handle: PhaseHandle,
     _lease: Lease,
 }
 
@@ -27,15 +26,15 @@ pub const VOLFRAC_OPEN_SOLID: c_int = 1;
 /// An open surface divides the mesh, and the phase is behind it.
 pub const VOLFRAC_OPEN_SHEET: c_int = 2;
 
-/// What is in either.
+/// Operation: the region that is in either phase.
 pub const VOLFRAC_UNION: c_int = 1;
-/// What is in both.
+/// Operation: the region that is in both phases.
 pub const VOLFRAC_INTERSECTION: c_int = 2;
-/// What is in the first and not in the second.
+/// Operation: the region that is in the first phase and not in the second.
 pub const VOLFRAC_DIFFERENCE: c_int = 3;
 
-fn held(phase: impl Into<PhaseHandle>) -> Result<Phase, Failure> {
-    Ok(Phase { held: phase.into(), _lease: Lease::new() })
+fn new_phase(phase: impl Into<PhaseHandle>) -> Result<Phase, Failure> {
+    Ok(Phase { handle: phase.into(), _lease: Lease::new() })
 }
 
 fn surface_options(open: c_int) -> Result<SurfaceOptions, Error> {
@@ -57,7 +56,7 @@ pub unsafe extern "C" fn volfrac_phase_read(
 ) -> Status {
     let read =
         |text: &str| on_workers(|| PhaseHandle::read(Source::parse(text)?, surface_options(open)?));
-    unsafe { create(phase, || held(read(string("text", text)?)?)) }
+    unsafe { create(phase, || new_phase(read(string("text", text)?)?)) }
 }
 
 /// A shape from the name and the numbers of its text: `sphere`, with a centre and a radius, say.
@@ -72,20 +71,20 @@ pub unsafe extern "C" fn volfrac_phase_shape(
     unsafe {
         create(phase, || {
             let shape = Shape::of_kind(string("name", name)?, array("numbers", numbers, length)?)?;
-            held(volfrac::Phase::from(shape))
+            new_phase(volfrac::Phase::from(shape))
         })
     }
 }
 
 unsafe fn of_triangles<I: Index>(
     vertices: &[[f64; 3]],
-    (triangles, count, base): (*const c_void, i64, u8),
+    triangles: *const c_void,
+    count: i64,
+    base: u8,
     options: SurfaceOptions,
-) -> Result<PhaseHandle, Error> {
+) -> Result<Phase, Failure> {
     let corners = unsafe { triples::<I>("triangles", triangles.cast(), count) }?.as_flattened();
-    on_workers(|| {
-        PhaseHandle::of_soup(soup(vertices, Indices("triangles", corners), base)?, options)
-    })
+    new_phase(on_workers(|| PhaseHandle::of_triangles(vertices, corners, base, options))?)
 }
 
 /// A surface from three vertices for each triangle. The arrays are copied, and faults repaired.
@@ -102,17 +101,12 @@ pub unsafe extern "C" fn volfrac_phase_from_triangles(
 ) -> Status {
     unsafe {
         create(phase, || {
-            let (vertices, options) =
-                (triples("vertices", vertices, vertex_count)?, surface_options(open)?);
-            let (width, base) = numbering(bits, base)?;
-            held(match width {
-                Width::Narrow => {
-                    of_triangles::<i32>(vertices, (triangles, triangle_count, base), options)
-                }
-                Width::Wide => {
-                    of_triangles::<i64>(vertices, (triangles, triangle_count, base), options)
-                }
-            }?)
+            let vertices = triples("vertices", vertices, vertex_count)?;
+            let (options, base) = (surface_options(open)?, index_base(bits, base)?);
+            match bits {
+                32 => of_triangles::<i32>(vertices, triangles, triangle_count, base, options),
+                _ => of_triangles::<i64>(vertices, triangles, triangle_count, base, options),
+            }
         })
     }
 }
@@ -127,7 +121,8 @@ pub type Function = Option<
 
 struct Callback {
     function: unsafe extern "C" fn(*mut c_void, *const f64, i64, *mut f64),
-    context: Context,
+    /// The caller's pointer, which is only handed back. It is atomic so that threads may share it.
+    context: AtomicPtr<c_void>,
     bound: Option<f64>,
 }
 
@@ -135,7 +130,7 @@ impl LevelSet for Callback {
     fn values(&self, points: &[[f64; 3]], values: &mut [f64]) {
         // A value that is not written must not pass for zero.
         values.fill(f64::NAN);
-        let (context, count) = (self.context.get(), values.len() as i64);
+        let (context, count) = (self.context.load(Relaxed), values.len() as i64);
         // SAFETY: the caller vouches for the function, and both arrays have `count` items.
         unsafe { (self.function)(context, points.as_ptr().cast(), count, values.as_mut_ptr()) }
     }
@@ -149,7 +144,7 @@ impl LevelSet for Callback {
 /// from this.
 ///
 /// `lipschitz_bound` is 0, or a bound on the length of the gradient, which spares the samples far from
-/// the surface. One that is too low loses cells.
+/// the surface. A bound that is too low loses cells.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn volfrac_phase_from_function(
     function: Function,
@@ -157,10 +152,13 @@ pub unsafe extern "C" fn volfrac_phase_from_function(
     lipschitz_bound: f64,
     phase: *mut *mut Phase,
 ) -> Status {
-    let (context, bound) = (Context::new(context), Some(lipschitz_bound).filter(|&own| own != 0.0));
-    let callback =
-        given("function", function).map(|function| Callback { function, context, bound });
-    unsafe { create(phase, || held(volfrac::Phase::from_shared_level_set(Arc::new(callback?)))) }
+    let make = || {
+        let (function, context) = (given("function", function)?, AtomicPtr::new(context));
+        let bound = (lipschitz_bound != 0.0).then_some(lipschitz_bound);
+        let callback = Arc::new(Callback { function, context, bound });
+        new_phase(volfrac::Phase::from_shared_level_set(callback))
+    };
+    unsafe { create(phase, make) }
 }
 
 /// The union, intersection or difference of two phases.
@@ -178,7 +176,7 @@ pub unsafe extern "C" fn volfrac_phase_combine(
             VOLFRAC_DIFFERENCE => volfrac::Phase::difference,
             _ => Err(unknown("operation", operation))?,
         };
-        held(given("first", first)?.held.joined(&given("second", second)?.held, join)?)
+        new_phase(given("first", first)?.handle.joined(&given("second", second)?.handle, join)?)
     };
     unsafe { create(phase, combine) }
 }
@@ -189,7 +187,7 @@ pub unsafe extern "C" fn volfrac_phase_complement(
     inside: Option<&Phase>,
     phase: *mut *mut Phase,
 ) -> Status {
-    unsafe { create(phase, || held(given("inside", inside)?.held.phase().complement())) }
+    unsafe { create(phase, || new_phase(given("inside", inside)?.handle.phase().complement())) }
 }
 
 /// A phase scaled, then turned about an `axis` through the origin, then moved by an `offset`.
@@ -209,8 +207,8 @@ pub unsafe extern "C" fn volfrac_phase_place(
             let turned =
                 Placement::default().scaled(scale)?.rotated(triple("axis", axis)?, degrees)?;
             let placement = turned.translated(triple("offset", offset)?)?;
-            let original = given("original", original)?.held.phase();
-            held(on_workers(|| original.placed(&placement))?)
+            let original = given("original", original)?.handle.phase();
+            new_phase(on_workers(|| original.placed(&placement))?)
         })
     }
 }
@@ -238,20 +236,21 @@ pub unsafe extern "C" fn volfrac_phase_closest(
         found: &[Closest],
         value: fn(&Closest) -> T,
     ) -> Result<(), Error> {
-        let target =
-            unsafe { buffer(name, start, if start.is_null() { 0 } else { found.len() as i64 }) }?;
-        target.iter_mut().zip(found).for_each(|(target, own)| *target = value(own));
+        let length = if start.is_null() { 0 } else { found.len() as i64 };
+        let target = unsafe { buffer(name, start, length) }?;
+        target.iter_mut().zip(found).for_each(|(target, closest)| *target = value(closest));
         Ok(())
     }
     guard(|| unsafe {
-        let (phase, points) =
-            (given("phase", phase)?.held.phase(), triples("points", points, count)?);
+        let phase = given("phase", phase)?.handle.phase();
+        let points = triples("points", points, count)?;
         let found = &on_workers(|| phase.closest(points))?;
         fill("distances", distances, found, Closest::distance)?;
         fill("closest", closest.cast(), found, Closest::point)?;
         fill("normals", normals.cast(), found, Closest::normal)?;
-        fill("bodies", bodies, found, |own| own.body() as i64)?;
-        Ok(fill("sources", sources, found, |own| own.source().map_or(-1, |own| own as i64))?)
+        fill("bodies", bodies, found, |closest| closest.body() as i64)?;
+        let source = |closest: &Closest| closest.source().map_or(-1, |triangle| triangle as i64);
+        Ok(fill("sources", sources, found, source)?)
     })
 }
 
@@ -262,13 +261,12 @@ pub unsafe extern "C" fn volfrac_phase_vertex_count(
     count: *mut i64,
 ) -> Status {
     guard(|| {
-        Ok(unsafe {
-            put("count", count, given("surface", surface)?.held.vertices()?.len() as i64)
-        }?)
+        let vertices = given("surface", surface)?.handle.vertices()?;
+        Ok(unsafe { put("count", count, vertices.len() as i64) }?)
     })
 }
 
-/// Copies those vertices. A surface from triangles keeps your numbering.
+/// Copies the vertices of a phase that is one surface. A surface from triangles keeps your numbering.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn volfrac_phase_vertices(
     surface: Option<&Phase>,
@@ -277,14 +275,15 @@ pub unsafe extern "C" fn volfrac_phase_vertices(
 ) -> Status {
     guard(|| {
         let target = unsafe { buffer::<[f64; 3]>("vertices", vertices.cast(), vertex_count) }?;
-        Ok(copy("vertices", given("surface", surface)?.held.vertices()?, target)?)
+        Ok(copy("vertices", given("surface", surface)?.handle.vertices()?, target)?)
     })
 }
 
-/// Moves those vertices. Phases that were made from it stay where they are.
+/// Moves the vertices of a phase that is one surface. Phases that were made from it stay where they are.
 ///
-/// Unless `repair` is 0, it is built and repaired anew. 0 is many times as fast, but then it must not
-/// pass through itself, nor one of its parts into another: the fractions would be wrong.
+/// Unless `repair` is 0, the surface is built and repaired anew. With 0 a move is many times as fast,
+/// but the surface must not pass through itself, nor one of its parts into another: the fractions
+/// would be wrong.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn volfrac_phase_move(
     surface: Option<&mut Phase>,
@@ -293,7 +292,7 @@ pub unsafe extern "C" fn volfrac_phase_move(
     repair: c_int,
 ) -> Status {
     let vertices = unsafe { triples("vertices", vertices, vertex_count) };
-    guard(|| Ok(on_workers(|| given("surface", surface)?.held.move_to(vertices?, repair != 0))?))
+    guard(|| Ok(on_workers(|| given("surface", surface)?.handle.move_to(vertices?, repair != 0))?))
 }
 
 /// Frees a phase, unless it is null.

@@ -1,12 +1,13 @@
 //! Decomposed meshes.
 
 use std::ffi::{c_int, c_void};
+use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use volfrac::ranks::faces_between_grids;
 use volfrac::{Error, FaceId};
 use volfrac_ffi::{Parts, Ranks, bad_argument};
 
-use crate::arguments::{Context, array, given};
+use crate::arguments::{array, given};
 use crate::mesh::Mesh;
 use crate::status::{Status, guard};
 
@@ -45,10 +46,11 @@ pub unsafe extern "C" fn volfrac_mesh_set_ranks(
     face_count: i64,
 ) -> Status {
     guard(|| {
-        let (exchange, context) = (given("exchange", exchange)?, Context::new(context));
+        // The context is only handed back. It is atomic so that the mesh may pass between threads.
+        let (exchange, context) = (given("exchange", exchange)?, AtomicPtr::new(context));
         let swap = move |sent: &Parts, received: &mut Parts| unsafe {
             exchange(
-                context.get(),
+                context.load(Relaxed),
                 sent.bytes.as_ptr().cast(),
                 sent.counts.as_ptr(),
                 sent.starts.as_ptr(),
@@ -59,12 +61,11 @@ pub unsafe extern "C" fn volfrac_mesh_set_ranks(
         };
         let ranks = Ranks::new(rank, size, Box::new(swap))?;
         let arguments = given("mesh", mesh).and_then(|mesh| unsafe {
-            let lists =
-                (array("face_ranks", face_ranks, face_count)?, array("faces", faces, face_count)?);
-            Ok((shared_faces(lists, mesh.base)?, mesh))
+            let face_ranks = array("face_ranks", face_ranks, face_count)?;
+            Ok((shared_faces(face_ranks, array("faces", faces, face_count)?, mesh.base)?, mesh))
         });
         let mesh = Mesh::together(Some(&ranks), arguments, |(mut faces, mesh)| {
-            let grid = mesh.immerser.grid().filter(|_| faces.is_empty());
+            let grid = if faces.is_empty() { mesh.immerser.grid() } else { None };
             faces.extend(faces_between_grids(ranks.relay(), grid));
             mesh.immerser = mesh.immerser.fork().with_ranks(ranks.relay().clone(), faces)?;
             Ok(mesh)
@@ -74,10 +75,7 @@ pub unsafe extern "C" fn volfrac_mesh_set_ranks(
     })
 }
 
-fn shared_faces(
-    (ranks, faces): (&[c_int], &[i64]),
-    base: u8,
-) -> Result<Vec<(usize, FaceId)>, Error> {
+fn shared_faces(ranks: &[c_int], faces: &[i64], base: u8) -> Result<Vec<(usize, FaceId)>, Error> {
     let shared = |(&rank, &face): (&c_int, &i64)| match (
         usize::try_from(rank),
         usize::try_from(face.saturating_sub(base.into())),

@@ -14,45 +14,20 @@ use crate::wording::name_for;
 
 /// A phase on a mesh. On a grid it holds only the cut cells and the runs of full ones.
 pub struct Immersion {
-    immersion: volfrac::Immersion,
-    /// What made it, if it is of a block.
-    prepared: Option<Arc<Prepared<'static>>>,
-    warnings: CString,
-    _lease: Lease,
+    pub(crate) immersion: volfrac::Immersion,
+    /// The prepared phase, if this is the result of a block. It is needed for the moments.
+    pub(crate) prepared: Option<Arc<Prepared<'static>>>,
+    pub(crate) warnings: CString,
+    pub(crate) _lease: Lease,
 }
 
-impl Immersion {
-    /// `earlier` are the warnings about its inputs, and `phase` gives its own their names.
-    pub(crate) fn new(
-        immersion: volfrac::Immersion,
-        (earlier, phase): (&[Remark], &Phase<'_>),
-        prepared: Option<Arc<Prepared<'static>>>,
-    ) -> Self {
-        Self {
-            warnings: lines(earlier, phase, &immersion),
-            immersion,
-            prepared,
-            _lease: Lease::new(),
-        }
-    }
-
-    pub(crate) fn update(
-        &mut self,
-        (earlier, phase): (&[Remark], &Phase<'_>),
-        change: impl FnOnce(&mut volfrac::Immersion) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        if self.prepared.is_some() {
-            return Err(bad_argument(
-                "the result of a block cannot be updated, since a block does not know its domain; prepare the phase again, and call volfrac_immerse_block",
-            ));
-        }
-        change(&mut self.immersion)?;
-        self.warnings = lines(earlier, phase, &self.immersion);
-        Ok(())
-    }
-}
-
-fn lines(earlier: &[Remark], phase: &Phase<'_>, immersion: &volfrac::Immersion) -> CString {
+/// Lists the `earlier` warnings about the inputs and then those of the immersion, a line for each.
+/// `phase` supplies the names of the bodies.
+pub(crate) fn warning_lines(
+    earlier: &[Remark],
+    phase: &Phase<'_>,
+    immersion: &volfrac::Immersion,
+) -> CString {
     let remarks = [earlier, &phase.remarks(immersion.warnings())].concat();
     c_string(remarks.iter().map(|remark| remark.worded(&name_for) + "\n").collect())
 }
@@ -69,15 +44,15 @@ pub const VOLFRAC_PHASE_CENTROIDS: c_int = 3;
 pub const VOLFRAC_INTERFACE_AREAS: c_int = 4;
 /// Moment, 3 for each cell: the integral of the interface's normal, which points out of the phase.
 pub const VOLFRAC_INTERFACE_AREA_VECTORS: c_int = 5;
-/// Moment, 3 for each cell: its direction, or zero.
+/// Moment, 3 for each cell: the direction of the interface's area vector, or zero.
 pub const VOLFRAC_INTERFACE_NORMALS: c_int = 6;
-/// Moment, 3 for each cell: the centroid of the interface, or else that of the phase.
+/// Moment, 3 for each cell: the centroid of the interface, or of the phase if there is no interface.
 pub const VOLFRAC_INTERFACE_CENTROIDS: c_int = 7;
 /// Moment, for each face: the fraction of its area that is in the phase.
 pub const VOLFRAC_WET_FRACTIONS: c_int = 8;
-/// Moment, 3 for each face: the area vector of that part, out of its owner.
+/// Moment, 3 for each face: the area vector of the wet part, out of the face's owner.
 pub const VOLFRAC_WET_AREA_VECTORS: c_int = 9;
-/// Moment, 3 for each face: the centroid of that part, or that of the face if it is all wet or dry.
+/// Moment, 3 for each face: the centroid of the wet part, or of a face that is all wet or all dry.
 pub const VOLFRAC_WET_CENTROIDS: c_int = 10;
 
 pub(crate) fn copy<T: Copy>(name: &str, source: &[T], target: &mut [T]) -> Result<(), Error> {
@@ -134,8 +109,10 @@ pub unsafe extern "C" fn volfrac_copy_strided(
     })
 }
 
-/// The same for an array of these `extents`, with x running fastest, which has so many `ghosts`
-/// before the first cell along each of the three axes. The cells must fit along each.
+/// Copies the fractions of a grid into an array of these `extents`, with x running fastest.
+///
+/// Along each of the three axes the array has `ghosts` elements before the first cell, and must be
+/// long enough for the cells after them. The ghost cells are left alone.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn volfrac_copy_ghosted(
     result: Option<&Immersion>,
@@ -145,15 +122,14 @@ pub unsafe extern "C" fn volfrac_copy_ghosted(
 ) -> Status {
     guard(|| {
         let immersion = &given("result", result)?.immersion;
-        let extents = counts("extents", unsafe { triple("extents", extents) }?)?;
-        let (ghosts, cells) =
-            (counts("ghosts", unsafe { triple("ghosts", ghosts) }?)?, immersion.shape());
+        let extents = unsafe { counts("extents", extents) }?;
+        let (ghosts, cells) = (unsafe { counts("ghosts", ghosts) }?, immersion.shape());
         if (0..3).any(|axis| ghosts[axis] + cells[axis] > extents[axis]) {
             Err(bad_argument(format!(
                 "an array of {extents:?} has no room for {cells:?} cells after {ghosts:?} ghosts; check its shape"
             )))?;
         }
-        let length = extents.iter().fold(1_i64, |length, &own| length.saturating_mul(own as i64));
+        let length = extents.iter().map(|&extent| extent as i64).fold(1, i64::saturating_mul);
         let values = unsafe { buffer("values", values, length) }?;
         let strides = [1, extents[0], extents[0].saturating_mul(extents[1])];
         let first = (0..3).map(|axis| ghosts[axis] * strides[axis]).sum();

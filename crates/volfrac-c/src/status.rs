@@ -34,7 +34,8 @@ thread_local! {
     static MESSAGE: RefCell<CString> = RefCell::default();
 }
 
-/// The cause and the remedy of this thread's last failure. It is never null, and lasts until the next.
+/// The cause and the remedy of this thread's last failure. The text is never null, and lasts until the
+/// next failure.
 #[unsafe(no_mangle)]
 pub extern "C" fn volfrac_message() -> *const c_char {
     MESSAGE.try_with(|message| message.borrow().as_ptr()).unwrap_or(c"".as_ptr())
@@ -50,7 +51,7 @@ impl<E: Into<Error>> From<E> for Failure {
 }
 
 impl Failure {
-    /// The library numbers from 0, whatever the caller's `base`.
+    /// Tells a caller who counts from 1 that the library's messages about a mesh count from 0.
     pub(crate) fn numbered_from(mut self, base: u8) -> Self {
         if base == 1 && self.0 == VOLFRAC_BAD_MESH {
             self.1 += " (this message counts from 0)";
@@ -84,7 +85,8 @@ pub(crate) fn c_string(text: String) -> CString {
     CString::new(text.replace('\0', "?")).unwrap_or_default()
 }
 
-/// The body of a function.
+/// Runs the body of a C function in the default floating-point environment. A failure or a panic
+/// becomes a status and this thread's message.
 pub(crate) fn guard(body: impl FnOnce() -> Result<(), Failure>) -> Status {
     let (_floats, _lease) = (DefaultFloats::new(), Lease::new());
     let Failure(status, message) = match panics::catch(body) {
@@ -95,6 +97,6 @@ pub(crate) fn guard(body: impl FnOnce() -> Result<(), Failure>) -> Status {
             Failure(VOLFRAC_INTERNAL, format!("internal error: {text}; {remedy}"))
         }
     };
-    _ = MESSAGE.try_with(|own| own.replace(c_string(message)));
+    _ = MESSAGE.try_with(|slot| slot.replace(c_string(message)));
     status
 }

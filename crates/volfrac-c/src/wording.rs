@@ -3,7 +3,8 @@
 use volfrac::Remedy;
 use volfrac::io::Remedy as File;
 
-/// C has no jobs on a case, and so no words for their remedies.
+/// Names the constant or the function for a remedy. C cannot fill a case, so the remedies for cases
+/// have no names here.
 pub(crate) fn name_for(remedy: &Remedy) -> Option<String> {
     let text = match remedy {
         Remedy::OpenSolid => "VOLFRAC_OPEN_SOLID",

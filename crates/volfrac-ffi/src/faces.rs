@@ -7,7 +7,7 @@ use volfrac::{CellId, Error, FaceId, Immerser, Mesh, PointId};
 
 use crate::{Index, Indices, bad_argument};
 
-/// `P` holds the points and `A` each array of indices, borrowed or owned.
+/// A mesh of faces. `P` stores the points and `A` each array of indices; both may borrow or own.
 pub struct FaceMesh<P, A> {
     points: P,
     offsets: A,
@@ -16,14 +16,14 @@ pub struct FaceMesh<P, A> {
     corners: Option<usize>,
     face_points: A,
     owner: A,
-    /// Faces beyond its end are on the boundary, as are those with one less than the base.
+    /// A face is on the boundary if it is beyond the end of this array, or its entry is `base - 1`.
     neighbour: A,
     cell_count: usize,
     base: u8,
 }
 
 impl<I: Index, P: Deref<Target = [[f64; 3]]> + Sync, A: Deref<Target = [I]> + Sync> FaceMesh<P, A> {
-    /// Checks only what a [`Mesh`] needs to be asked; an immerser validates the rest.
+    /// Checks only what the methods of [`Mesh`] rely on. An immerser validates the rest.
     pub fn new(
         points: P,
         [offsets, face_points, owner, neighbour]: [A; 4],
@@ -56,7 +56,8 @@ impl<I: Index, P: Deref<Target = [[f64; 3]]> + Sync, A: Deref<Target = [I]> + Sy
         })
     }
 
-    /// Validates it. A stray index is named as the caller wrote it.
+    /// Makes an immerser, which validates the mesh. An index that is out of range is reported as the
+    /// caller wrote it.
     pub fn immerser(self: &std::sync::Arc<Self>) -> Result<Immerser<'static>, Error>
     where
         Self: Send + 'static,
@@ -70,12 +71,12 @@ impl<I: Index, P: Deref<Target = [[f64; 3]]> + Sync, A: Deref<Target = [I]> + Sy
         })
     }
 
-    /// There must be as many as before.
+    /// Replaces the points. There must be as many as before.
     pub fn set_points(&mut self, points: P) {
         self.points = points;
     }
 
-    /// What is below the base becomes too large to be valid.
+    /// Converts an index to count from 0. A value below the base wraps, and so is too large to be valid.
     #[inline(always)]
     fn index(&self, value: I) -> usize {
         let index = value.into().wrapping_sub(self.base.into());

@@ -1,8 +1,8 @@
 //! A caller's integers, of 32 or 64 bits and counted from 0 or 1.
 
 use rayon::prelude::*;
+use volfrac::Error;
 use volfrac::io::CellArrays;
-use volfrac::{Error, Soup};
 
 use crate::bad_argument;
 
@@ -27,23 +27,21 @@ impl<I: Index> Indices<'_, I> {
         Err(bad_argument(format!("{name} has {value} at offset {entry}, but {rule}")))
     }
 
-    /// `spare` is how many numbers below the base are allowed.
+    /// Checks that each entry is the index of one of `count` items. `spare` is how many numbers below
+    /// the base are allowed too, such as the one that means "no neighbour".
     pub(crate) fn check_numbers(
         self,
         (count, items): (usize, &str),
         base: u8,
         spare: i64,
     ) -> Result<(), Error> {
-        let rule = || {
-            format!(
-                "there are {count} {items}, counted from {base}; check the indices' base and width"
-            )
-        };
+        let remedy = "check the indices' base and width";
+        let rule = || format!("there are {count} {items}, counted from {base}; {remedy}");
         self.check([i64::from(base) - spare, i64::from(base) + count as i64], rule)
     }
 
     /// Checks the starts of `count` lists in an array of `length`, and the end of the last.
-    /// Returns the first, which is 0 or the base.
+    /// Returns the first offset, which is 0 or the base.
     pub(crate) fn check_offsets(self, count: usize, length: usize, base: u8) -> Result<i64, Error> {
         let Self(name, offsets) = self;
         let at = |entry: usize| -> i64 { offsets[entry].into() };
@@ -65,7 +63,8 @@ impl<I: Index> Indices<'_, I> {
         )))
     }
 
-    fn narrowed(self, first: i64) -> Result<Vec<u32>, Error> {
+    /// Subtracts `first` from each entry, and converts it to 32 bits.
+    pub(crate) fn narrowed(self, first: i64) -> Result<Vec<u32>, Error> {
         self.check([first, u32::MAX.into()], || format!("it must be from {first} to 2^32 - 2"))?;
         Ok(self.1.iter().map(|&value| (value.into() - first) as u32).collect())
     }
@@ -80,14 +79,4 @@ pub fn cell_arrays<I: Index>(
     let (types, offsets, nodes) =
         (types.narrowed(0)?, offsets.narrowed(first)?, nodes.narrowed(0)?);
     Ok(CellArrays { points, types, offsets, nodes, base: base.into(), ghosts: None })
-}
-
-/// `corners` has three for each triangle.
-pub fn soup<I: Index>(
-    vertices: &[[f64; 3]],
-    corners: Indices<'_, I>,
-    base: u8,
-) -> Result<Soup, Error> {
-    corners.check_numbers((vertices.len(), "vertices"), base, 0)?;
-    Ok(Soup::new(vertices.to_vec(), corners.narrowed(base.into())?.as_chunks().0.to_vec())?)
 }

@@ -13,8 +13,8 @@ mod ranks;
 mod workers;
 
 pub use faces::FaceMesh;
-pub use indices::{Index, Indices, cell_arrays, soup};
-pub use mesh::{MeshHandle, check_mesh_warnings, uniform_grid};
+pub use indices::{Index, Indices, cell_arrays};
+pub use mesh::{MeshHandle, check_position_count};
 pub use phase::PhaseHandle;
 pub use quantity::Quantity;
 pub use ranks::{Ranks, Relay};

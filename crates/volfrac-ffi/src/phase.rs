@@ -5,24 +5,23 @@ use std::sync::Arc;
 use volfrac::files::{Bodies, Source};
 use volfrac::{Error, Phase, Placement, Soup, Surface, SurfaceOptions};
 
-use crate::bad_argument;
+use crate::{Index, Indices, bad_argument, check_position_count};
 
-/// The stages recurse into a phase, and a loop in a script would nest one until the stack ends.
+/// How deep a phase may be nested. The stages recurse into a phase, and a loop in a script could
+/// nest one until the stack overflows.
 const DEEPEST: usize = 500;
 
 #[derive(Clone)]
-pub struct PhaseHandle(Kind);
-
-#[derive(Clone)]
-enum Kind {
+pub enum PhaseHandle {
     Surface(Triangles),
     Other(Phase<'static>),
 }
 
 #[derive(Clone)]
-struct Triangles {
+pub struct Triangles {
     surface: Arc<Surface>,
-    /// What the caller gave, if the repair changed more than its winding. It is repaired at each move.
+    /// The triangles as the caller gave them, if the repair changed more than their winding. Each
+    /// move then repairs them again.
     given: Option<Arc<Soup>>,
     options: SurfaceOptions,
     /// The name of the file that it was read from.
@@ -31,7 +30,7 @@ struct Triangles {
 
 impl From<Phase<'static>> for PhaseHandle {
     fn from(phase: Phase<'static>) -> Self {
-        Self(Kind::Other(phase))
+        Self::Other(phase)
     }
 }
 
@@ -42,10 +41,23 @@ impl PhaseHandle {
         let [body] = bodies.as_slice() else { return Ok(bodies.phase().into()) };
         let Some(surface) = body.surface().cloned() else { return Ok(body.phase().into()) };
         let file = Some(body.name().to_owned());
-        Ok(Self(Kind::Surface(Triangles { surface, given: None, options, file })))
+        Ok(Self::Surface(Triangles { surface, given: None, options, file }))
     }
 
-    /// It keeps the soup's numbering.
+    /// Makes a surface from a caller's arrays. `corners` has three indices for each triangle.
+    pub fn of_triangles(
+        vertices: &[[f64; 3]],
+        corners: &[impl Index],
+        base: u8,
+        options: SurfaceOptions,
+    ) -> Result<Self, Error> {
+        let corners = Indices("triangles", corners);
+        corners.check_numbers((vertices.len(), "vertices"), base, 0)?;
+        let triangles = corners.narrowed(base.into())?.as_chunks().0.to_vec();
+        Self::of_soup(Soup::new(vertices.to_vec(), triangles)?, options)
+    }
+
+    /// Repairs a soup into a surface. The handle keeps the soup's numbering of the vertices.
     pub fn of_soup(soup: Soup, options: SurfaceOptions) -> Result<Self, Error> {
         let surface = Arc::new(Surface::from_soup(soup.clone(), options)?);
         let count = soup.vertices().len();
@@ -53,20 +65,20 @@ impl PhaseHandle {
             && surface.triangles().len() == soup.triangles().len()
             && (0..count).all(|vertex| surface.vertex_index(vertex) == Some(vertex));
         let given = (!is_kept).then(|| Arc::new(soup));
-        Ok(Self(Kind::Surface(Triangles { surface, given, options, file: None })))
+        Ok(Self::Surface(Triangles { surface, given, options, file: None }))
     }
 
     pub fn phase(&self) -> Phase<'static> {
-        match &self.0 {
-            Kind::Surface(Triangles { surface, file, .. }) => {
+        match self {
+            Self::Surface(Triangles { surface, file, .. }) => {
                 let phase = Phase::from(Arc::clone(surface));
                 file.iter().fold(phase, |phase, file| phase.with_file_name(file))
             }
-            Kind::Other(phase) => phase.clone(),
+            Self::Other(phase) => phase.clone(),
         }
     }
 
-    /// `join` is one of [`Phase::union`] and its like.
+    /// Combines two phases by `join`, which is a set operation such as [`Phase::union`].
     pub fn joined(
         &self,
         other: &Self,
@@ -85,28 +97,24 @@ impl PhaseHandle {
         Ok(&self.triangles_or_error()?.surface)
     }
 
-    /// In the numbering that [`move_to`](Self::move_to) takes.
+    /// The vertices of the surface, in the numbering that [`move_to`](Self::move_to) takes.
     pub fn vertices(&self) -> Result<&[[f64; 3]], Error> {
-        let own = self.triangles_or_error()?;
-        Ok(own.given.as_deref().map_or(own.surface.vertices(), Soup::vertices))
+        let Triangles { surface, given, .. } = self.triangles_or_error()?;
+        Ok(given.as_deref().map_or(surface.vertices(), Soup::vertices))
     }
 
     pub fn triangles(&self) -> Result<&[[u32; 3]], Error> {
-        let own = self.triangles_or_error()?;
-        Ok(own.given.as_deref().map_or(own.surface.triangles(), Soup::triangles))
+        let Triangles { surface, given, .. } = self.triangles_or_error()?;
+        Ok(given.as_deref().map_or(surface.triangles(), Soup::triangles))
     }
 
-    /// Moves the vertices. If it `repairs`, the result is that of a new surface on them, even
-    /// where parts have run into each other. Copies stay where they were, and a failure changes nothing.
+    /// Moves the vertices. With `repairs` the surface is built anew, so the result is right even
+    /// where parts have run into each other. Clones of the handle stay where they were, and a
+    /// failure changes nothing.
     pub fn move_to(&mut self, vertices: &[[f64; 3]], repairs: bool) -> Result<(), Error> {
-        let (count, given) = (self.vertices()?.len(), vertices.len());
-        if given != count {
-            return Err(bad_argument(format!(
-                "{given} positions were given for the {count} vertices of the surface; give one for each"
-            )));
-        }
-        match &mut self.0 {
-            Kind::Surface(Triangles { surface, given: None, .. }) if !repairs => {
+        check_position_count(vertices.len(), self.vertices()?.len(), "vertices of the surface")?;
+        match self {
+            Self::Surface(Triangles { surface, given: None, .. }) if !repairs => {
                 Arc::make_mut(surface).set_vertices(vertices)?;
             }
             _ => {
@@ -118,11 +126,11 @@ impl PhaseHandle {
     }
 
     fn triangles_or_error(&self) -> Result<&Triangles, Error> {
-        let Kind::Surface(own) = &self.0 else {
-            return Err(bad_argument(
+        match self {
+            Self::Surface(triangles) => Ok(triangles),
+            Self::Other(_) => Err(bad_argument(
                 "this phase is not one surface of triangles; use the surface from before it was placed or combined",
-            ));
-        };
-        Ok(own)
+            )),
+        }
     }
 }

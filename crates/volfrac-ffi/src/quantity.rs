@@ -1,4 +1,4 @@
-//! The arrays of an immersion, by number or by name.
+//! The arrays of an immersion, which the bindings ask for by number.
 
 use volfrac::ranks::Communicator;
 use volfrac::{Error, Immerser, Immersion, Moments};
@@ -21,7 +21,7 @@ pub enum Quantity {
 }
 
 impl Quantity {
-    /// Their places here are the numbers in the C header.
+    /// The index of each quantity in this list is its number in the C header.
     pub const ALL: [Self; 11] = [
         Self::Alpha,
         Self::CellDistances,
@@ -36,7 +36,8 @@ impl Quantity {
         Self::WetCentroids,
     ];
 
-    /// Its numbers, which `immersion` holds. `immerser` is that of its mesh.
+    /// Borrows this quantity's values from `immersion`. `immerser` belongs to the immersion's mesh,
+    /// and `moments` is called only if the quantity is a moment.
     pub fn of<'i>(
         self,
         immersion: &'i Immersion,

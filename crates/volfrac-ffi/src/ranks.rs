@@ -1,4 +1,4 @@
-//! Ranks that speak through a callback, which only the calling thread may use.
+//! Ranks that communicate through a callback, which only the calling thread may use.
 
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Mutex, PoisonError};
@@ -10,15 +10,17 @@ use volfrac::ranks::Communicator;
 use crate::{Parts, Workers, bad_argument};
 
 type Messages = Vec<Vec<u8>>;
-/// What to send, and where to put the answer. `None` tells that the work has ended.
+/// The messages to send, and the channel for those received. `None` means that the work has ended.
 type Request = Option<(Messages, Sender<Messages>)>;
-/// As `MPI_Alltoallv`, with zero for success.
+/// The caller's exchange, which works like `MPI_Alltoallv` and returns zero on success.
 type Swap = dyn Fn(&Parts, &mut Parts) -> i32 + Send + Sync;
 
-/// Hands each exchange to the thread that waits in [`Ranks::run`]. By default it is a rank alone.
+/// A communicator that hands each exchange to the thread that waits in [`Ranks::run`]. The default
+/// is a single rank, which exchanges with no other.
 #[derive(Clone, Default)]
 pub struct Relay {
     rank: usize,
+    /// The number of ranks, and the channel to the waiting thread.
     others: Option<(usize, Sender<Request>)>,
 }
 
@@ -28,7 +30,7 @@ impl Communicator for Relay {
     }
 
     fn size(&self) -> usize {
-        self.others.as_ref().map_or(1, |others| others.0)
+        self.others.as_ref().map_or(1, |(size, _)| *size)
     }
 
     fn exchange(&self, outgoing: Messages) -> Messages {
@@ -44,7 +46,8 @@ pub struct Ranks {
     relay: Relay,
     requests: Mutex<Receiver<Request>>,
     swap: Box<Swap>,
-    /// Its own, since ranks that are threads of one process would hold up each other's.
+    /// Each rank has separate workers, since ranks that are threads of one process would block each
+    /// other in a shared pool.
     workers: Workers,
 }
 
@@ -69,9 +72,9 @@ impl Ranks {
         &self.relay
     }
 
-    /// Runs `work`, which may use the relay.
+    /// Runs `work` on the workers, while the calling thread carries out the relay's exchanges.
     pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
-        /// Lets the calling thread go, also after a panic.
+        /// Tells the calling thread that the work has ended, also if it ends in a panic.
         struct End<'a>(&'a Relay);
         impl Drop for End<'_> {
             fn drop(&mut self) {

@@ -1,4 +1,4 @@
-//! Threads that, unlike those of rayon's global pool, can be ended, resized, and had again in the
+//! Threads that, unlike those of rayon's global pool, can be ended, resized, and started again in the
 //! child of a fork.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -12,7 +12,7 @@ use volfrac::Error;
 use crate::bad_argument;
 
 const MOST_THREADS: usize = 4096;
-/// That of a main thread, on which a Rust caller's work would start.
+/// The stack size of a main thread, on which a Rust caller's work would start.
 const STACK_BYTES: usize = 8 << 20;
 const NAME: &str = "volfrac";
 
@@ -20,14 +20,14 @@ static COUNT: AtomicUsize = AtomicUsize::new(0);
 static SHARED: Mutex<Option<Arc<Workers>>> = Mutex::new(None);
 
 pub struct Workers {
-    /// `None` once it is ending.
+    /// The pool is `None` only while the workers are being dropped.
     pool: Option<ThreadPool>,
     threads: Vec<JoinHandle<()>>,
     process: u32,
 }
 
 impl Workers {
-    /// For workers that start from now on. Zero leaves it to rayon.
+    /// Sets the number of threads for workers that start from now on. With zero, rayon chooses it.
     pub fn set_count(count: i64) -> Result<(), Error> {
         let reason =
             || format!("cannot use {count} threads; give up to {MOST_THREADS}, or 0 for all cores");
@@ -37,7 +37,8 @@ impl Workers {
         Ok(())
     }
 
-    /// Those of the process. A call from one of them gets its own, since they may all be waiting.
+    /// Returns the workers that the whole process shares. A call made from a worker gets new ones,
+    /// since the shared workers may all be waiting for that call.
     pub fn shared() -> Result<Arc<Self>, Error> {
         if rayon::current_thread_index().is_some() {
             return Ok(Arc::new(Self::new()?));
@@ -50,12 +51,12 @@ impl Workers {
         Ok(Arc::clone(shared.insert(workers)))
     }
 
-    /// Whether the calling thread is one of any workers.
+    /// Whether the calling thread is a worker of any of these pools.
     pub fn includes_this_thread() -> bool {
         thread::current().name() == Some(NAME)
     }
 
-    /// They end when the calls that use them have.
+    /// Releases the shared workers. Their threads end once the calls that use them have returned.
     pub fn end_shared() {
         let workers = SHARED.lock().unwrap_or_else(PoisonError::into_inner).take();
         drop(workers);
@@ -63,9 +64,10 @@ impl Workers {
 
     pub(crate) fn new() -> Result<Self, Error> {
         let mut threads = Vec::new();
-        let pool = ThreadPoolBuilder::new().num_threads(COUNT.load(Relaxed)).spawn_handler(|own| {
+        let pool = ThreadPoolBuilder::new().num_threads(COUNT.load(Relaxed));
+        let pool = pool.spawn_handler(|worker| {
             let builder = thread::Builder::new().name(NAME.to_owned()).stack_size(STACK_BYTES);
-            threads.push(builder.spawn(|| own.run())?);
+            threads.push(builder.spawn(|| worker.run())?);
             Ok(())
         });
         let pool = pool.build().map_err(no_thread)?;
@@ -97,12 +99,12 @@ fn no_thread(cause: impl std::fmt::Display) -> Error {
 
 impl Drop for Workers {
     fn drop(&mut self) {
-        let own = (self.pool.take(), mem::take(&mut self.threads));
+        let (pool, threads) = (self.pool.take(), mem::take(&mut self.threads));
         if self.process != process::id() {
-            // A fork copies the handles, but not the threads.
-            return mem::forget(own);
+            // A fork copies the handles but not the threads, so there is nothing to end or join.
+            return mem::forget((pool, threads));
         }
-        drop(own.0);
-        own.1.into_iter().for_each(|thread| drop(thread.join()));
+        drop(pool);
+        threads.into_iter().for_each(|thread| drop(thread.join()));
     }
 }

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use crate::call::briefly;
 use crate::errors::Failure;
 
-/// Flat and contiguous.
+/// An array from Python, which the package has made flat and contiguous.
 pub(crate) type Given<'py, T> = PyReadonlyArray1<'py, T>;
 pub(crate) type Array<'py, T> = Bound<'py, PyArray1<T>>;
 
@@ -29,7 +29,7 @@ pub(crate) fn triples(array: &Given<'_, f64>) -> PyResult<Vec<[f64; 3]>> {
     Ok(copy(array.py(), array.as_slice()?.as_chunks().0)?)
 }
 
-/// The base of an array, which keeps its memory.
+/// The base of an array, which keeps the memory under it alive.
 #[pyclass(frozen, module = "volfrac._native")]
 struct Memory {
     _owner: Arc<dyn Any + Send + Sync>,
@@ -41,9 +41,9 @@ struct Memory {
 /// `values` must stay where and as they are for as long as `owner` is shared.
 #[allow(
     unsafe_code,
-    reason = "results are lent to numpy, since a copy of a large one costs more than finding it"
+    reason = "numpy borrows results, since copying a large one costs more than computing it"
 )]
-pub(crate) unsafe fn lent<'py, T: Element>(
+pub(crate) unsafe fn read_only_view<'py, T: Element>(
     py: Python<'py>,
     values: &[T],
     owner: Arc<dyn Any + Send + Sync>,

@@ -11,10 +11,10 @@ use volfrac_ffi::Workers;
 
 use crate::errors::Failure;
 
-/// Each look for a signal waits for the GIL, so it is not done more often.
+/// The time between checks for a signal. Each check waits for the GIL, so they are kept rare.
 const POLL: Duration = Duration::from_millis(50);
 
-/// Until the sender is dropped, or a signal's handler raises an exception.
+/// Waits until the sender is dropped, or a signal's handler raises an exception.
 fn wait(running: &Receiver<()>) -> PyResult<()> {
     while running.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
         Python::try_attach(|py| py.check_signals()).transpose()?;
@@ -22,7 +22,7 @@ fn wait(running: &Receiver<()>) -> PyResult<()> {
     Ok(())
 }
 
-/// For work that ends soon after `cancelled` is set.
+/// Runs work that ends soon after `cancelled` is set, and sets that flag on Ctrl-C.
 pub(crate) fn cancellable<T: Send>(
     py: Python<'_>,
     cancelled: &AtomicBool,
@@ -41,7 +41,7 @@ pub(crate) fn cancellable<T: Send>(
     })
 }
 
-/// For short work.
+/// Runs work that is too short to need watching for Ctrl-C.
 pub(crate) fn briefly<T: Send>(
     py: Python<'_>,
     work: impl FnOnce() -> Result<T, Error> + Send,
@@ -53,7 +53,8 @@ pub(crate) fn briefly<T: Send>(
     Ok(py.detach(|| Workers::shared()?.run(work))?)
 }
 
-/// For work that cannot be stopped, and changes nothing. After Ctrl-C it ends by itself, unseen.
+/// Runs work that cannot be stopped and has no side effects. After Ctrl-C the call returns, and the
+/// work ends in the background.
 pub(crate) fn abandonable<T: Send + 'static>(
     py: Python<'_>,
     work: impl FnOnce() -> Result<T, Error> + Send + 'static,

@@ -13,11 +13,11 @@ use volfrac_ffi::bad_argument;
 use crate::arrays::{Given, copied};
 use crate::call::{abandonable, briefly, cancellable};
 use crate::errors::{Failure, Remarks, worded};
-use crate::function::User;
+use crate::function::Call;
 use crate::job::Job;
 use crate::phase::Phase;
 
-/// A case's path and time. Infinity stands for the latest.
+/// A case's path and time. Infinity stands for the latest time.
 #[derive(FromPyObject)]
 pub(crate) struct Place(PathBuf, Option<f64>);
 
@@ -32,6 +32,7 @@ impl Place {
     }
 }
 
+/// The fields to write, from a dictionary that `_case.py` builds.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub(crate) struct Wanted {
@@ -48,21 +49,19 @@ pub(crate) struct Wanted {
 
 impl From<Wanted> for Fields {
     fn from(wanted: Wanted) -> Self {
-        let fields = if wanted.add { Self::default().adding() } else { Self::default() };
-        let fields = wanted.field.into_iter().fold(fields, Self::fraction);
-        let fields = wanted.distance_field.into_iter().fold(fields, Self::distance);
-        let fields = wanted.cell_set.into_iter().fold(fields, Self::cell_set);
-        let fields = wanted.zone.into_iter().fold(fields, Self::zone);
-        let fields = wanted.exclude.into_iter().fold(fields, Self::excluding);
-        let fields = wanted.patches.into_iter().fold(fields, Self::patch);
-        let fields = wanted
-            .densities
-            .iter()
-            .fold(fields, |fields, (phase, density)| fields.density(phase, *density));
-        let values = wanted.values.into_iter();
-        values.fold(fields, |fields, (name, inside, outside)| {
-            fields.setting(name, &inside, outside.as_deref())
-        })
+        let mut fields = wanted.field.into_iter().fold(Self::default(), Self::fraction);
+        fields = wanted.distance_field.into_iter().fold(fields, Self::distance);
+        fields = wanted.cell_set.into_iter().fold(fields, Self::cell_set);
+        fields = wanted.zone.into_iter().fold(fields, Self::zone);
+        fields = wanted.exclude.into_iter().fold(fields, Self::excluding);
+        fields = wanted.patches.into_iter().fold(fields, Self::patch);
+        for (phase, density) in wanted.densities {
+            fields = fields.density(&phase, density);
+        }
+        for (name, inside, outside) in wanted.values {
+            fields = fields.setting(name, &inside, outside.as_deref());
+        }
+        if wanted.add { fields.adding() } else { fields }
     }
 }
 
@@ -84,7 +83,8 @@ pub(crate) enum Filler {
     Dictionary(Option<PathBuf>),
 }
 
-/// The volume, the files, each field with its mean and its integral, and the remarks.
+/// The phase's volume, the files written, each field's name with its kind of mean and its integral,
+/// and the remarks.
 type Filled = (f64, Vec<PathBuf>, Vec<(String, String, Vec<f64>)>, Remarks);
 
 #[pyfunction]
@@ -98,17 +98,17 @@ pub(crate) fn fill_case(
 ) -> Result<Filled, Failure> {
     let (case, fields) = (place.open()?, Fields::from(wanted));
     let (phase, functions, dictionary) = match filler {
-        Filler::Phase(phase) => (phase.get().held.phase(), phase.get().functions.clone(), None),
+        Filler::Phase(phase) => (phase.get().handle.phase(), phase.get().functions.clone(), None),
         Filler::Dictionary(path) => {
             let case = case.clone();
             let dictionary = abandonable(py, move || SetFields::read(&case, path.as_deref()))?;
             (volfrac::Phase::empty(), Vec::new(), Some(dictionary))
         }
     };
-    let reports: Vec<Report> = User::with(&functions, |user| {
+    let reports: Vec<Report> = Call::run(&functions, |call| {
         let fill = |part: &CasePart, ranks: &dyn Communicator| {
             let mut immerser = part.immerser(ranks)?;
-            job.set_options(&mut immerser, user)?;
+            job.set_options(&mut immerser, call)?;
             let applied = match &dictionary {
                 Some(dictionary) => dictionary.apply(part, &immerser, job.method),
                 None => part.fill(&immerser, &phase, job.method),
@@ -119,10 +119,10 @@ pub(crate) fn fill_case(
             check_not_forked()?;
             let all =
                 || CasePart::for_each_processor(&case, &fields, |part, ranks| fill(part, ranks));
-            return cancellable(py, &user.cancelled, all);
+            return cancellable(py, &call.cancelled, all);
         }
         let part = abandonable(py, move || CasePart::read(case, &fields))?;
-        cancellable(py, &user.cancelled, || Ok(vec![fill(&part, &Serial)?]))
+        cancellable(py, &call.cancelled, || Ok(vec![fill(&part, &Serial)?]))
     })?;
     let paths = reports.iter().flat_map(Report::paths).cloned().collect();
     let fields = reports[0].fields().iter().cloned();
@@ -143,5 +143,6 @@ pub(crate) fn write_field(
     let field = components.into_iter().fold(Field::new(name, &values), Field::components);
     let staged = briefly(py, || Ok(case.stage_field(&mesh, &field)?))?;
     let path = staged.path().to_owned();
-    Ok(staged.commit().map(|()| path)?)
+    staged.commit().map_err(Error::from)?;
+    Ok(path)
 }

@@ -7,7 +7,7 @@ use volfrac::{Error, Remark, Remedy};
 
 pyo3::import_exception!(volfrac, VolfracError);
 
-/// The arguments and the functions of this package that are the library's remedies.
+/// Names the argument or the function of this package for a remedy.
 fn argument_for(remedy: &Remedy) -> Option<String> {
     let text = match remedy {
         Remedy::OpenSolid => r#"open="solid""#,
@@ -38,7 +38,7 @@ fn argument_for(remedy: &Remedy) -> Option<String> {
     Some(text.to_owned())
 }
 
-/// The warnings, and the notes.
+/// The texts of the warnings, and the texts of the notes.
 pub(crate) type Remarks = (Vec<String>, Vec<String>);
 
 pub(crate) fn worded(remarks: &[Remark]) -> Remarks {
@@ -49,42 +49,31 @@ pub(crate) fn worded(remarks: &[Remark]) -> Remarks {
     (of(false), of(true))
 }
 
-pub(crate) enum Failure {
-    Library(Error),
-    Python(PyErr),
-}
+/// An exception, into which `?` converts both the library's errors and Python's.
+pub(crate) struct Failure(PyErr);
 
-macro_rules! from_library {
-    ($($kind:ty),*) => {$(
-        impl From<$kind> for Failure {
-            fn from(error: $kind) -> Self {
-                Self::Library(error.into())
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        let message = error.worded(&argument_for);
+        Self(match error {
+            Error::Io(cause) if cause.kind() == ErrorKind::NotFound => {
+                PyFileNotFoundError::new_err(message)
             }
-        }
-    )*};
+            Error::Io(cause) if cause.kind() == ErrorKind::Io => PyOSError::new_err(message),
+            Error::TooManyCells { .. } => PyMemoryError::new_err(message),
+            _ => VolfracError::new_err(message),
+        })
+    }
 }
-from_library!(Error, volfrac::MeshError, volfrac::SurfaceError, volfrac::io::Error);
 
 impl From<PyErr> for Failure {
-    fn from(error: PyErr) -> Self {
-        Self::Python(error)
+    fn from(exception: PyErr) -> Self {
+        Self(exception)
     }
 }
 
 impl From<Failure> for PyErr {
     fn from(failure: Failure) -> Self {
-        let error = match failure {
-            Failure::Python(error) => return error,
-            Failure::Library(error) => error,
-        };
-        let message = error.worded(&argument_for);
-        match error {
-            Error::Io(own) if own.kind() == ErrorKind::NotFound => {
-                PyFileNotFoundError::new_err(message)
-            }
-            Error::Io(own) if own.kind() == ErrorKind::Io => PyOSError::new_err(message),
-            Error::TooManyCells { .. } => PyMemoryError::new_err(message),
-            _ => VolfracError::new_err(message),
-        }
+        failure.0
     }
 }

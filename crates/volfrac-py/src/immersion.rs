@@ -1,43 +1,37 @@
 //! Results.
 
-#![allow(unsafe_code, reason = "their arrays are lent to numpy")]
+#![allow(unsafe_code, reason = "numpy borrows their arrays")]
 
 use std::sync::Arc;
 
-use numpy::PyArray1;
+use numpy::IntoPyArray;
 use pyo3::prelude::*;
-use volfrac::{BodyFractions, Error, Phase};
+use volfrac::{BodyFractions, Layers, Phase};
 use volfrac_ffi::{Quantity, bad_argument};
 
-use crate::arrays::{Array, lent};
+use crate::arrays::{Array, read_only_view};
 use crate::call::briefly;
 use crate::errors::{Failure, Remarks, worded};
 use crate::mesh::Mesh;
 
 #[pyclass(module = "volfrac._native")]
-pub(crate) struct Immersion(Arc<volfrac::Immersion>, Remarks);
+pub(crate) struct Immersion {
+    /// Arrays that Python still holds share this, so that an update copies it and leaves them alone.
+    pub(crate) immersion: Arc<volfrac::Immersion>,
+    #[pyo3(get)]
+    pub(crate) remarks: Remarks,
+}
 
 impl Immersion {
     pub(crate) fn new(immersion: volfrac::Immersion, phase: &Phase<'_>) -> Self {
         let remarks = worded(&phase.remarks(immersion.warnings()));
-        Self(Arc::new(immersion), remarks)
-    }
-
-    /// Arrays that are still in use keep the old immersion.
-    pub(crate) fn update(
-        &mut self,
-        phase: &Phase<'_>,
-        work: impl FnOnce(&mut volfrac::Immersion) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        work(Arc::make_mut(&mut self.0))?;
-        self.1 = worded(&phase.remarks(self.0.warnings()));
-        Ok(())
+        Self { immersion: Arc::new(immersion), remarks }
     }
 }
 
 #[pymethods]
 impl Immersion {
-    /// `quantity` is numbered as in the C header.
+    /// Returns a view of the values of a `quantity`, which is numbered as in the C header.
     fn array<'py>(
         &self,
         py: Python<'py>,
@@ -46,25 +40,21 @@ impl Immersion {
     ) -> Result<Array<'py, f64>, Failure> {
         let quantity =
             Quantity::ALL.get(quantity).ok_or_else(|| bad_argument("there is no such quantity"))?;
-        let (immersion, immerser) = (&*self.0, &mesh.0.immerser);
+        let (immersion, immerser) = (&*self.immersion, &mesh.0.immerser);
         let values =
             briefly(py, || quantity.of(immersion, immerser, || immerser.moments(immersion)))?;
-        // SAFETY: the immersion holds them, and changes only when it is not shared.
-        Ok(unsafe { lent(py, values, self.0.clone()) }?)
+        // SAFETY: the immersion owns the values, and changes only when it is not shared.
+        Ok(unsafe { read_only_view(py, values, self.immersion.clone()) }?)
     }
 
     fn cut<'py>(&self, py: Python<'py>) -> (Array<'py, i64>, Array<'py, f64>) {
-        let (cells, alpha) =
-            self.0.cut_fractions().map(|(cell, alpha)| (cell.index() as i64, alpha)).unzip();
-        (PyArray1::from_vec(py, cells), PyArray1::from_vec(py, alpha))
+        let cut = self.immersion.cut_fractions().map(|(cell, alpha)| (cell.index() as i64, alpha));
+        let (cells, alpha): (Vec<_>, Vec<_>) = cut.unzip();
+        (cells.into_pyarray(py), alpha.into_pyarray(py))
     }
 
     fn volume(&self) -> f64 {
-        self.0.volume()
-    }
-
-    fn remarks(&self) -> Remarks {
-        self.1.clone()
+        self.immersion.volume()
     }
 }
 
@@ -78,7 +68,7 @@ type Rows<'py> = (Array<'py, i64>, Array<'py, i64>, Array<'py, f64>);
 
 #[pymethods]
 impl Bodies {
-    /// The cell, the body and the fraction of each row.
+    /// Returns the cell, the body and the fraction, in a row wherever a body has some of a cell.
     fn rows<'py>(&self, py: Python<'py>, mesh: &Mesh) -> Result<Rows<'py>, Failure> {
         let (cells, bodies, alpha) = briefly(py, || {
             let full = self.fractions.bodies().iter().flat_map(|body| body.full_runs());
@@ -87,18 +77,12 @@ impl Bodies {
             mesh.0.immerser.check_memory(3 * count)?;
             let mut columns =
                 (Vec::with_capacity(count), Vec::with_capacity(count), Vec::with_capacity(count));
-            columns.extend(
-                self.fractions
-                    .rows()
-                    .map(|(cell, body, alpha)| (cell.index() as i64, body as i64, alpha)),
-            );
+            let rows = self.fractions.rows();
+            columns
+                .extend(rows.map(|(cell, body, alpha)| (cell.index() as i64, body as i64, alpha)));
             Ok(columns)
         })?;
-        Ok((
-            PyArray1::from_vec(py, cells),
-            PyArray1::from_vec(py, bodies),
-            PyArray1::from_vec(py, alpha),
-        ))
+        Ok((cells.into_pyarray(py), bodies.into_pyarray(py), alpha.into_pyarray(py)))
     }
 
     fn remarks(&self) -> Vec<Remarks> {
@@ -112,29 +96,13 @@ impl Bodies {
     }
 }
 
-#[pyclass(frozen, module = "volfrac._native")]
-pub(crate) struct Layers {
-    pub(crate) layers: Arc<volfrac::Layers>,
-    pub(crate) phases: Vec<Phase<'static>>,
-}
-
-#[pymethods]
-impl Layers {
-    /// The fractions of each layer, and last the rest.
-    fn arrays<'py>(&self, py: Python<'py>) -> PyResult<Vec<Array<'py, f64>>> {
-        let all = (0..self.phases.len())
-            .map(|layer| self.layers.alpha(layer))
-            .chain([self.layers.rest()]);
-        // SAFETY: the layers hold them, and never change.
-        all.map(|values| unsafe { lent(py, values, self.layers.clone()) }).collect()
-    }
-
-    fn volumes(&self) -> Vec<f64> {
-        (0..self.phases.len()).map(|layer| self.layers.volume(layer)).collect()
-    }
-
-    fn remarks(&self) -> Vec<Remarks> {
-        let phases = self.phases.iter().enumerate();
-        phases.map(|(layer, phase)| worded(&phase.remarks(self.layers.warnings(layer)))).collect()
-    }
+/// Returns views of the fractions of each of `count` layers, followed by those of the rest.
+pub(crate) fn layer_arrays(
+    py: Python<'_>,
+    layers: Arc<Layers>,
+    count: usize,
+) -> PyResult<Vec<Array<'_, f64>>> {
+    let all = (0..count).map(|layer| layers.alpha(layer)).chain([layers.rest()]);
+    // SAFETY: the layers own the values, and never change.
+    all.map(|values| unsafe { read_only_view(py, values, layers.clone()) }).collect()
 }

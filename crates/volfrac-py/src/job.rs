@@ -8,17 +8,21 @@ use volfrac::ranks::Communicator;
 use volfrac::{Amount, Error, Extent, Immerser};
 use volfrac_ffi::bad_argument;
 
+use crate::arrays::Array;
 use crate::call::cancellable;
 use crate::errors::{Failure, Remarks, worded};
-use crate::function::User;
-use crate::immersion::{Bodies, Immersion, Layers};
+use crate::function::Call;
+use crate::immersion::{Bodies, Immersion, layer_arrays};
 use crate::mesh::Mesh;
 use crate::phase::Phase;
+
+/// The fractions of each layer and of the rest, the volume of each layer, and its remarks.
+type Layers<'py> = (Vec<Array<'py, f64>>, Vec<f64>, Vec<Remarks>);
 
 #[pyclass(frozen, module = "volfrac._native")]
 pub(crate) struct Job {
     pub(crate) method: Choice,
-    /// At the cells, and at the points.
+    /// How far distances are exact at the cells' centres, and at the points.
     distances: [Option<Extent>; 2],
     moments: bool,
     periods: Vec<[f64; 3]>,
@@ -42,8 +46,9 @@ impl Job {
     pub(crate) fn set_options(
         &self,
         immerser: &mut Immerser<'_, impl Communicator>,
-        user: &User,
+        call: &Call,
     ) -> Result<(), Error> {
+        // A case's immerser may already compute distances, for a distance field.
         if self.distances[0].is_some() {
             immerser.set_cell_distances(self.distances[0]);
         }
@@ -52,24 +57,27 @@ impl Job {
         immerser.set_whole_cells(self.whole_cells);
         immerser.set_planar(self.planar);
         immerser.set_strict(self.strict);
-        immerser.set_cancellation(Some(Arc::clone(&user.cancelled)));
+        immerser.set_cancellation(Some(Arc::clone(&call.cancelled)));
         immerser.set_periods(&self.periods)
     }
 
-    pub(crate) fn run<T: Send>(
+    /// Runs `work` with these options, until it ends or is cancelled.
+    fn run<T: Send>(
         &self,
         py: Python<'_>,
         mesh: &Mesh,
         phases: &[&Phase],
         work: impl FnOnce(&Immerser<'static>, Vec<volfrac::Phase<'static>>) -> Result<T, Error> + Send,
     ) -> Result<T, Failure> {
-        let functions = Vec::from_iter(phases.iter().flat_map(|own| own.functions.iter().cloned()));
-        User::with(&functions, |user| {
-            cancellable(py, &user.cancelled, || {
+        let functions = Vec::from_iter(phases.iter().flat_map(|phase| phase.functions.clone()));
+        Call::run(&functions, |call| {
+            cancellable(py, &call.cancelled, || {
                 let mut immerser = mesh.0.immerser.fork();
-                self.set_options(&mut immerser, user)?;
-                volfrac_ffi::check_mesh_warnings(&immerser, &mesh.0.warnings)?;
-                work(&immerser, phases.iter().map(|phase| phase.held.phase()).collect())
+                self.set_options(&mut immerser, call)?;
+                if self.strict {
+                    Error::check_strictly(&mesh.0.warnings)?;
+                }
+                work(&immerser, phases.iter().map(|phase| phase.handle.phase()).collect())
             })
         })
     }
@@ -77,7 +85,7 @@ impl Job {
 
 #[pymethods]
 impl Job {
-    /// `switches` are for moments, whole cells and strictness.
+    /// The three `switches` turn on moments, whole cells and strict mode.
     #[new]
     fn new(
         method: &str,
@@ -114,9 +122,11 @@ impl Job {
         phase: &Phase,
         mut immersion: PyRefMut<'_, Immersion>,
     ) -> Result<(), Failure> {
-        let immersion = &mut *immersion;
+        let Immersion { immersion, remarks } = &mut *immersion;
         self.run(py, mesh, &[phase], |immerser, phases| {
-            immersion.update(&phases[0], |old| immerser.update(old, &phases[0], self.method))
+            immerser.update(Arc::make_mut(immersion), &phases[0], self.method)?;
+            *remarks = worded(&phases[0].remarks(immersion.warnings()));
+            Ok(())
         })
     }
 
@@ -132,19 +142,23 @@ impl Job {
         })
     }
 
-    fn layers(
+    fn layers<'py>(
         &self,
-        py: Python<'_>,
+        py: Python<'py>,
         mesh: &Mesh,
         phases: Vec<Py<Phase>>,
-    ) -> Result<Layers, Failure> {
+    ) -> Result<Layers<'py>, Failure> {
         let phases = Vec::from_iter(phases.iter().map(Py::get));
-        self.run(py, mesh, &phases, |immerser, phases| {
-            Ok(Layers { layers: Arc::new(immerser.layers(&phases, self.method)?), phases })
-        })
+        let (layers, phases) = self.run(py, mesh, &phases, |immerser, phases| {
+            Ok((Arc::new(immerser.layers(&phases, self.method)?), phases))
+        })?;
+        let volumes = (0..phases.len()).map(|layer| layers.volume(layer)).collect();
+        let remarks_of = |layer: usize| worded(&phases[layer].remarks(layers.warnings(layer)));
+        let remarks = (0..phases.len()).map(remarks_of).collect();
+        Ok((layer_arrays(py, layers, phases.len())?, volumes, remarks))
     }
 
-    /// The plane below the level, the level, and the capacity.
+    /// Returns the half-space below the level, the level, the capacity and the remarks.
     fn fill(
         &self,
         py: Python<'_>,

@@ -26,7 +26,7 @@ mod _native {
     #[pymodule_export]
     use crate::function::end_functions;
     #[pymodule_export]
-    use crate::immersion::{Bodies, Immersion, Layers};
+    use crate::immersion::{Bodies, Immersion};
     #[pymodule_export]
     use crate::job::Job;
     #[pymodule_export]

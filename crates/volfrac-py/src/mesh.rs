@@ -6,9 +6,9 @@ use std::sync::Arc;
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use volfrac::io::{self, CellArrays};
-use volfrac::{Error, Grid, Immerser, PolyMesh};
-use volfrac_ffi::{FaceMesh, Indices, MeshHandle, cell_arrays, uniform_grid};
+use volfrac::io::CellArrays;
+use volfrac::{Error, Immerser, PolyMesh};
+use volfrac_ffi::{FaceMesh, Indices, MeshHandle, cell_arrays};
 
 use crate::arrays::{Array, Given, copied, triples};
 use crate::call::{abandonable, briefly};
@@ -17,7 +17,7 @@ use crate::errors::{Failure, worded};
 #[pyclass(frozen, module = "volfrac._native")]
 pub(crate) struct Mesh(pub(crate) MeshHandle);
 
-/// Points, types, offsets and nodes, and the array that marks ghost cells after its name.
+/// Points, types, offsets and nodes, and the name and the values of the array that marks ghost cells.
 pub(crate) type Elements<'py> = (
     Given<'py, f64>,
     Given<'py, i64>,
@@ -26,16 +26,16 @@ pub(crate) type Elements<'py> = (
     Option<(String, Given<'py, f64>)>,
 );
 
-/// Copies them, and leaves the checks for later.
+/// Copies the arrays, and returns a closure that checks them, which can run without the GIL.
 pub(crate) fn cells_of(
     (points, types, offsets, nodes, ghosts): &Elements<'_>,
 ) -> PyResult<impl FnOnce() -> Result<CellArrays, Error> + use<>> {
     let (points, types, offsets, nodes) =
         (triples(points)?, copied(types)?, copied(offsets)?, copied(nodes)?);
-    let ghosts = ghosts
-        .as_ref()
-        .map(|(name, marks)| copied(marks).map(|marks| (name.clone(), marks)))
-        .transpose()?;
+    let ghosts = match ghosts {
+        Some((name, marks)) => Some((name.clone(), copied(marks)?)),
+        None => None,
+    };
     Ok(move || {
         let arrays =
             [Indices("types", &types), Indices("offsets", &offsets), Indices("cells", &nodes)];
@@ -43,28 +43,26 @@ pub(crate) fn cells_of(
     })
 }
 
-/// If they are valid and have the inner faces first. It is made and cut a little faster than a `FaceMesh`.
+/// Makes a `PolyMesh`, if the arrays are valid and have the inner faces first. Such a mesh is built
+/// and cut a little faster than a `FaceMesh`.
 fn as_poly_mesh(points: Vec<[f64; 3]>, mut arrays: [Vec<i32>; 4]) -> Option<PolyMesh> {
-    let faces = arrays[2].len();
-    (arrays[3].len() <= faces).then_some(())?;
-    while arrays[3].pop_if(|cell| *cell == -1).is_some() {}
-    let is_signed = |array: &Vec<i32>| array.par_iter().with_min_len(1 << 16).any(|&own| own < 0);
-    (arrays[0].len() == faces + 1 && !arrays.iter().any(is_signed)).then_some(())?;
+    let [offsets, _, owner, neighbour] = &mut arrays;
+    let lengths_fit = offsets.len() == owner.len() + 1 && neighbour.len() <= owner.len();
+    while neighbour.pop_if(|cell| *cell == -1).is_some() {}
+    let has_negative =
+        |array: &Vec<i32>| array.par_iter().with_min_len(1 << 16).any(|&index| index < 0);
+    if !lengths_fit || arrays.iter().any(has_negative) {
+        return None;
+    }
     let [a, b, c, d] = arrays.map(|array| array.into_iter().map(i32::cast_unsigned).collect());
     PolyMesh::new(points, a, b, c, d).ok()
-}
-
-impl Mesh {
-    fn of_grid(grid: Grid) -> Result<Self, Failure> {
-        Ok(Self(MeshHandle::of_file(grid.into())?))
-    }
 }
 
 #[pymethods]
 impl Mesh {
     #[staticmethod]
     fn read(py: Python<'_>, path: PathBuf) -> Result<Self, Failure> {
-        abandonable(py, move || MeshHandle::of_file(io::read_mesh(path)?)).map(Self)
+        abandonable(py, move || MeshHandle::read(path)).map(Self)
     }
 
     #[staticmethod]
@@ -91,7 +89,7 @@ impl Mesh {
         if let Some(immerser) = abandonable(py, build)? {
             return Ok(Self(immerser.into()));
         }
-        // This takes faces in any order, and names a fault as the caller wrote it.
+        // A `FaceMesh` takes faces in any order, and reports a bad index as the caller wrote it.
         let (points, arrays) = copies()?;
         let build = move || Arc::new(FaceMesh::new(points, arrays, cell_count, 0)?).immerser();
         Ok(Self(abandonable(py, build)?.into()))
@@ -99,7 +97,7 @@ impl Mesh {
 
     #[staticmethod]
     fn of_box(low: Vec<f64>, high: Vec<f64>, cells: Vec<usize>) -> Result<Self, Failure> {
-        Self::of_grid(uniform_grid(&low, &high, &cells)?)
+        Ok(Self(MeshHandle::of_box(&low, &high, &cells)?))
     }
 
     #[staticmethod]
@@ -108,26 +106,23 @@ impl Mesh {
         y: Given<'_, f64>,
         z: Option<Given<'_, f64>>,
     ) -> Result<Self, Failure> {
-        let (x, y) = (copied(&x)?, copied(&y)?);
-        Self::of_grid(match z {
-            Some(z) => Grid::from_coordinates(&x, &y, &copied(&z)?)?,
-            None => Grid::planar_from_coordinates(&x, &y)?,
-        })
+        let z = z.as_ref().map(copied).transpose()?;
+        Ok(Self(MeshHandle::of_coordinates(&copied(&x)?, &copied(&y)?, z.as_deref())?))
     }
 
-    /// Where the cells end along each of its two or three axes, if it is a grid.
+    /// The coordinates at which the cells end along each of two or three axes, if the mesh is a grid.
     fn coordinates<'py>(&self, py: Python<'py>) -> Option<Vec<Array<'py, f64>>> {
         let grid = self.0.immerser.grid()?;
         let axes = 0..if grid.is_planar() { 2 } else { 3 };
         Some(axes.map(|axis| PyArray1::from_slice(py, grid.coordinates(axis))).collect())
     }
 
-    /// Whether it is a layer of prisms that stand for polygons.
+    /// Whether the mesh is a layer of prisms that stand for polygons.
     fn is_planar(&self) -> bool {
         self.0.are_polygons
     }
 
-    /// Of cells, faces and points.
+    /// The numbers of cells, faces and points.
     fn counts(&self) -> Result<(usize, usize, usize), Failure> {
         let counts = self.0.immerser.counts()?;
         Ok((counts.cells, counts.faces, counts.points))
@@ -137,7 +132,7 @@ impl Mesh {
         worded(&self.0.warnings).0
     }
 
-    /// `None` if each cell has the number that it had in its source.
+    /// The number that each cell had in its source, or `None` if no cell was renumbered.
     fn source_cells<'py>(&self, py: Python<'py>) -> Option<Array<'py, i64>> {
         Some(PyArray1::from_iter(py, self.0.source_cells.as_ref()?.iter().map(|&cell| cell as i64)))
     }

@@ -8,12 +8,12 @@ use numpy::PyArray1;
 use pyo3::prelude::*;
 use volfrac::files::Source;
 use volfrac::{Closest, Error, Formula, Open, Placement, Profile, Shape, SurfaceOptions};
-use volfrac_ffi::{Indices, PhaseHandle, bad_argument, soup};
+use volfrac_ffi::{PhaseHandle, bad_argument};
 
 use crate::arrays::{Array, Given, copied, triples};
 use crate::call::{abandonable, briefly};
 use crate::errors::Failure;
-use crate::function::{Function, User};
+use crate::function::{Call, Function};
 use crate::mesh::{Elements, cells_of};
 
 /// The distances, points and normals, and then the bodies and the sources.
@@ -21,18 +21,18 @@ type ClosestArrays<'py> = ([Array<'py, f64>; 3], [Array<'py, i64>; 2]);
 
 #[pyclass(frozen, module = "volfrac._native")]
 pub(crate) struct Phase {
-    pub(crate) held: PhaseHandle,
-    /// Those of its bodies that are Python's.
+    pub(crate) handle: PhaseHandle,
+    /// The Python functions among the phase's bodies.
     pub(crate) functions: Vec<Arc<Function>>,
 }
 
 impl Phase {
-    fn of_held(held: PhaseHandle) -> Self {
-        Self { held, functions: Vec::new() }
+    fn of_handle(handle: PhaseHandle) -> Self {
+        Self { handle, functions: Vec::new() }
     }
 
     pub(crate) fn of(body: impl Into<volfrac::Phase<'static>>) -> Self {
-        Self::of_held(body.into().into())
+        Self::of_handle(body.into().into())
     }
 
     fn joined(
@@ -41,41 +41,38 @@ impl Phase {
         join: fn(volfrac::Phase<'static>, volfrac::Phase<'static>) -> volfrac::Phase<'static>,
     ) -> Result<Self, Failure> {
         let functions = [&self.functions[..], &other.functions].concat();
-        Ok(Self { held: self.held.joined(&other.held, join)?, functions })
+        Ok(Self { handle: self.handle.joined(&other.handle, join)?, functions })
     }
 
     fn placed(&self, py: Python<'_>, placement: Placement) -> Result<Self, Failure> {
-        briefly(py, || self.held.phase().placed(&placement)).map(Self::of)
+        briefly(py, || self.handle.phase().placed(&placement)).map(Self::of)
     }
 }
 
 fn options(open: &str) -> Result<SurfaceOptions, Error> {
-    Ok(SurfaceOptions::default().open(match open {
+    let open = match open {
         "auto" => Open::Auto,
         "solid" => Open::Solid,
         "sheet" => Open::Sheet,
-        _ => {
-            return Err(bad_argument(format!(
-                r#"open is "auto", "solid" or "sheet", not {open:?}"#
-            )));
-        }
-    }))
+        _ => Err(bad_argument(format!(r#"open is "auto", "solid" or "sheet", not {open:?}"#)))?,
+    };
+    Ok(SurfaceOptions::default().open(open))
 }
 
 #[pymethods]
 impl Phase {
-    /// From a body as the command names it.
+    /// Reads a body that is written as for the command, such as `spheres:bed.csv`.
     #[staticmethod]
     fn read(py: Python<'_>, text: OsString) -> Result<Self, Failure> {
         abandonable(py, move || PhaseHandle::read(Source::parse(text)?, SurfaceOptions::default()))
-            .map(Self::of_held)
+            .map(Self::of_handle)
     }
 
     #[staticmethod]
     fn read_surface(py: Python<'_>, path: PathBuf, open: &str) -> Result<Self, Failure> {
         let options = options(open)?;
         abandonable(py, move || PhaseHandle::read(Source::surface(path), options))
-            .map(Self::of_held)
+            .map(Self::of_handle)
     }
 
     #[staticmethod]
@@ -86,17 +83,15 @@ impl Phase {
         open: &str,
     ) -> Result<Self, Failure> {
         let (vertices, corners, options) = (triples(&vertices)?, copied(&corners)?, options(open)?);
-        let build = move || {
-            PhaseHandle::of_soup(soup(&vertices, Indices("triangles", &corners), 0)?, options)
-        };
-        abandonable(py, build).map(Self::of_held)
+        let build = move || PhaseHandle::of_triangles(&vertices, &corners, 0, options);
+        abandonable(py, build).map(Self::of_handle)
     }
 
     #[staticmethod]
     fn of_elements(py: Python<'_>, elements: Elements<'_>, open: &str) -> Result<Self, Failure> {
         let (cells, options) = (cells_of(&elements)?, options(open)?);
         abandonable(py, move || PhaseHandle::of_soup(cells()?.into_soup()?, options))
-            .map(Self::of_held)
+            .map(Self::of_handle)
     }
 
     #[staticmethod]
@@ -131,7 +126,7 @@ impl Phase {
     fn function(callable: Py<PyAny>, bound: Option<f64>) -> Self {
         let function = Arc::new(Function::new(callable, bound));
         let phase = volfrac::Phase::from_shared_level_set(function.clone());
-        Self { held: phase.into(), functions: vec![function] }
+        Self { handle: phase.into(), functions: vec![function] }
     }
 
     fn union(&self, other: &Self) -> Result<Self, Failure> {
@@ -143,11 +138,11 @@ impl Phase {
     }
 
     fn complement(&self) -> Self {
-        Self { held: self.held.phase().complement().into(), functions: self.functions.clone() }
+        Self { handle: self.handle.phase().complement().into(), functions: self.functions.clone() }
     }
 
     fn flipped(&self) -> Self {
-        Self { held: self.held.phase().flipped().into(), functions: self.functions.clone() }
+        Self { handle: self.handle.phase().flipped().into(), functions: self.functions.clone() }
     }
 
     fn scaled(&self, py: Python<'_>, factor: f64) -> Result<Self, Failure> {
@@ -167,35 +162,33 @@ impl Phase {
         py: Python<'py>,
         points: Given<'_, f64>,
     ) -> Result<ClosestArrays<'py>, Failure> {
-        let (phase, points) = (self.held.phase(), triples(&points)?);
+        let (phase, points) = (self.handle.phase(), triples(&points)?);
         let found =
-            User::with(&self.functions, |_| abandonable(py, move || phase.closest(&points)))?;
+            Call::run(&self.functions, |_| abandonable(py, move || phase.closest(&points)))?;
         let vectors =
             |of: fn(&Closest) -> [f64; 3]| PyArray1::from_iter(py, found.iter().flat_map(of));
         let indices = |of: fn(&Closest) -> Option<usize>| {
-            PyArray1::from_iter(
-                py,
-                found.iter().map(|own| of(own).map_or(-1, |index| index as i64)),
-            )
+            let index = |closest| of(closest).map_or(-1, |index| index as i64);
+            PyArray1::from_iter(py, found.iter().map(index))
         };
         let distances = PyArray1::from_iter(py, found.iter().map(Closest::distance));
         Ok((
             [distances, vectors(Closest::point), vectors(Closest::normal)],
-            [indices(|own| Some(own.body())), indices(Closest::source)],
+            [indices(|closest| Some(closest.body())), indices(Closest::source)],
         ))
     }
 
     fn vertices<'py>(&self, py: Python<'py>) -> Result<Array<'py, f64>, Failure> {
-        Ok(PyArray1::from_slice(py, self.held.vertices()?.as_flattened()))
+        Ok(PyArray1::from_slice(py, self.handle.vertices()?.as_flattened()))
     }
 
     fn triangles<'py>(&self, py: Python<'py>) -> Result<Array<'py, i64>, Failure> {
-        let corners = self.held.triangles()?.as_flattened().iter();
+        let corners = self.handle.triangles()?.as_flattened().iter();
         Ok(PyArray1::from_iter(py, corners.map(|&corner| corner.into())))
     }
 
     fn volume(&self) -> Result<Option<f64>, Failure> {
-        Ok(self.held.surface()?.volume())
+        Ok(self.handle.surface()?.volume())
     }
 
     fn moved(
@@ -204,7 +197,8 @@ impl Phase {
         vertices: Given<'_, f64>,
         repair: bool,
     ) -> Result<Self, Failure> {
-        let (mut held, vertices) = (self.held.clone(), triples(&vertices)?);
-        abandonable(py, move || held.move_to(&vertices, repair).map(|()| Self::of_held(held)))
+        let (mut handle, vertices) = (self.handle.clone(), triples(&vertices)?);
+        let work = move || handle.move_to(&vertices, repair).map(|()| Self::of_handle(handle));
+        abandonable(py, work)
     }
 }

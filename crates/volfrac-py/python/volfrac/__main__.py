@@ -8,7 +8,7 @@ from . import _native
 
 def main() -> int:
     """Runs the command on this process's arguments, and returns its exit status."""
-    # Python would only note the signal, for after the command.
+    # Python's handler would put off Ctrl-C until the command has ended.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     return _native.command(["volfrac", *sys.argv[1:]])

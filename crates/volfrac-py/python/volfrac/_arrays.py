@@ -56,7 +56,7 @@ def vector(name: str, values: ArrayLike) -> list[float]:
 
 
 def points_in_space(name: str, values: ArrayLike) -> Floats:
-    """Flat. Pairs lie in the plane z = 0."""
+    """Returns the coordinates as a flat array of triples. Pairs lie in the plane z = 0."""
     array = floats(name, values, (None, 3), (None, 2))
     return (array if array.shape[1] == 3 else np.pad(array, ((0, 0), (0, 1)))).ravel()
 
@@ -69,7 +69,7 @@ def starts(lengths: ArrayLike) -> Integers:
 def lists(
     name: str, values: Any, offsets: ArrayLike | None, kind: type[Integer]
 ) -> tuple[NDArray[Integer], NDArray[Integer]]:
-    """Offsets and items: of a flat array with `offsets`, of a table, or of rows of any lengths."""
+    """Returns the offsets and the items of a flat array with `offsets`, a table, or ragged rows."""
     if offsets is None and isinstance(values, np.ndarray) and values.dtype != object:
         shaped(f"{name} without offsets", values, (None, None))
         offsets, values = np.arange(len(values) + 1) * values.shape[1], values.ravel()

@@ -33,7 +33,7 @@ def job_of(
         if not isinstance(extent, str | None):
             raise VolfracError(f'distances are "band", "full" or None, not {extent!r}')
     vectors = np.reshape(floats("periods", periods, (None, 3), (3,), (0,)), (-1, 3))
-    switches = [bool(own) for own in (moments, whole_cells, strict)]
+    switches = [bool(switch) for switch in (moments, whole_cells, strict)]
     planar = None if planar is None else bool(planar)
     return _native.Job(method, lmax, distances, vectors.tolist(), planar, switches)
 
@@ -61,11 +61,12 @@ def immerse(
         lmax: How often SMCA refines, up to 12; by default as the triangles require.
         distances: Also finds signed distances at the cells' centres: exact in a "band" of a few
             cells and of the right sign beyond it, or exact in the "full" mesh.
-        point_distances: The same at the points.
+        point_distances: Like `distances`, but at the mesh's points.
         moments: Also finds centroids, interface areas and wet faces. They need SMCI.
         periods: Up to three vectors along which the domain repeats.
         planar: Whether the phase is its section in the middle plane of a mesh one cell thick. By
-            default it is on a two-dimensional mesh, or if a body is drawn in that plane.
+            default the section is taken on a two-dimensional mesh, or if a body is drawn in
+            that plane.
         whole_cells: Gives each cell 0 or 1, by the side of its centre.
         strict: Raises in place of each warning.
     """
@@ -111,17 +112,18 @@ def layers(
     whole_cells: bool = False,
     strict: bool = False,
 ) -> Layers:
-    """What shows of each phase if the later cover the earlier. With the rest they sum to one.
+    """The fractions of several phases, of which the later cover the earlier.
 
-    The other arguments are those of `immerse`.
+    In each cell they and the rest sum to one. The other arguments are those of `immerse`.
     """
     job = job_of(method, lmax, periods, planar, whole_cells, strict)
     mesh = mesh_of(mesh)
-    native = job.layers(mesh._native, [native_of(phase) for phase in phases])
-    *alpha, rest = map(mesh._per_cell, native.arrays())
-    warnings = numbered("layer", native.remarks())
+    natives = [native_of(phase) for phase in phases]
+    arrays, volumes, remarks = job.layers(mesh._native, natives)
+    *alpha, rest = map(mesh._per_cell, arrays)
+    warnings = numbered("layer", remarks)
     warn(warnings)
-    return Layers(tuple(alpha), rest, tuple(native.volumes()), warnings)
+    return Layers(tuple(alpha), rest, tuple(volumes), warnings)
 
 
 def fill(
@@ -135,7 +137,7 @@ def fill(
     planar: bool | None = None,
     strict: bool = False,
 ) -> Filling:
-    """The level below which the mesh holds a `volume`, or a `fraction` of what it can.
+    """The level below which the mesh holds a `volume`, or a `fraction` of its capacity.
 
     Only what is `within` a container counts, if one is given. `up` points out of the phase.
     The other arguments are those of `immerse`.
@@ -156,6 +158,7 @@ def fill(
 def set_threads(count: int) -> None:
     """Sets how many threads later calls use. Results have the same bits on any number.
 
-    The default, 0, is `RAYON_NUM_THREADS` or else all cores. Decomposed cases always use that.
+    The default, 0, is `RAYON_NUM_THREADS` or else all cores. Decomposed cases always use the
+    default.
     """
     _native.set_threads(count)

@@ -29,7 +29,7 @@ class FilledCase:
     warnings: list[str]
     """What was repaired, or may keep a solver from doing what was meant."""
     notes: list[str]
-    """Remarks on what is not in doubt."""
+    """Remarks on what was done, which do not put the result in doubt."""
     means: dict[str, str]
     """How the cut cells of each field were averaged: by "volume", "mass", "volume of PHASE",
     or not at all but by their "centre"."""
@@ -48,7 +48,7 @@ def names(given: str | Iterable[str]) -> list[str]:
 
 
 def components(name: str, value: ArrayLike) -> list[float]:
-    return [float(own) for own in floats(name, value, (), (None,)).ravel()]
+    return [float(number) for number in floats(name, value, (), (None,)).ravel()]
 
 
 def fill_case(
@@ -80,19 +80,21 @@ def fill_case(
 
     Args:
         case: The folder of the case.
-        phase: As for `immerse`, like the arguments from `method` on.
-        field: Gets the fractions.
-        distance_field: Gets the signed distances.
+        phase: The region to fill. It and the arguments from `method` on are as for `immerse`.
+        field: The field that gets the fractions.
+        distance_field: The field that gets the signed distances.
         inside: The value that each of these fields has in the phase, such as `{"U": (0, -1, 0)}`.
-        outside: The value that some of them have outside it; by default what they hold.
-        densities: Those of the phases, for means by mass, in place of the case's own. A phase
-            without a field is the rest.
-        patches: These get values too, from the wet fractions of their faces.
+        outside: The value that some of those fields have outside the phase. By default they
+            keep the values that they hold.
+        densities: The density of each phase, for means by mass, in place of the case's own.
+            A phase without a field is the rest.
+        patches: The patches that also get values, from the wet fractions of their faces.
         zone: Only this cell zone is filled.
         exclude: The phase keeps out of the space that these fields fill.
         add: Adds the phase to what `field` holds.
-        cell_set: Gets the cut cells, as a `cellSet`.
-        time: By default that from which the solver starts, unless that holds a result.
+        cell_set: The name of a `cellSet` that gets the cut cells.
+        time: The time to write to. By default it is the time from which the solver starts,
+            unless that holds a result.
         decomposed: Fills the processor folders.
     """
     inside, outside = inside or {}, outside or {}
@@ -171,7 +173,7 @@ def write_field(
 ) -> Path:
     """Writes a number or a vector for each cell into a field, and returns the file's path.
 
-    The field keeps its boundary conditions. One that is new has no dimensions.
+    The field keeps its boundary conditions. A new field has no dimensions.
     """
     array = floats("values", values, (None,), (None, None))
     width = array.shape[1] if array.ndim == 2 else None

@@ -9,7 +9,7 @@ from ._arrays import Floats, Integers, floats, integers, lists, points_in_space,
 from ._errors import VolfracError
 
 Elements = tuple[Floats, Integers, Integers, Integers, tuple[str, Floats] | None]
-"""Points, types, offsets and nodes, and the array that marks ghost cells after its name."""
+"""Points, types, offsets and nodes, and the name and values of the array that marks ghost cells."""
 
 POLYGON, POLYHEDRON = 7, 42
 SOLIDS_BY_CORNERS = {4: 10, 5: 14, 6: 13, 8: 12}
@@ -119,7 +119,7 @@ def vtk_lists(cells: Any) -> tuple[Integers, Integers]:
 def with_faces(
     grid: Any, is_polyhedron: Any, offsets: Integers, nodes: Integers
 ) -> tuple[Integers, Integers]:
-    """Gives each polyhedron, in place of its points, its count of faces and each with its length."""
+    """Replaces each polyhedron's points by its number of faces, then each face's length and points."""
     if not hasattr(grid, "GetPolyhedronFaces"):
         raise VolfracError(
             "polyhedra need VTK 9.4 or later; or save the mesh as .vtu, and use read_mesh"
@@ -154,10 +154,10 @@ def of_meshio(mesh: Any) -> Elements:
                 [len(faces), *(item for face in faces for item in (len(face), *face))]
                 for faces in rows
             ]
-        offsets, own = lists("cells", rows, None, np.int64)
+        offsets, block_nodes = lists("cells", rows, None, np.int64)
         types.append(np.full(len(rows), MESHIO_TYPES[name], np.int64))
         lengths.append(np.diff(offsets))
-        nodes.append(own)
+        nodes.append(block_nodes)
     # meshio has an array for each block of cells.
     marks = {
         name: np.concatenate([np.ravel(block) for block in mesh.cell_data[name]])

@@ -21,7 +21,7 @@ class VolfracWarning(UserWarning):
 
 
 def warn(messages: Iterable[str]) -> None:
-    """Issues each at the line that called the package."""
+    """Issues each message as a warning, at the line that called the package."""
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1

@@ -25,7 +25,7 @@ class Mesh:
     """
 
     shape: tuple[int, ...]
-    """That of an array with one number for each cell."""
+    """The shape of an array with one number for each cell."""
 
     def __init__(self, source: Any) -> None:
         if axes := _elements.axes_of(source):
@@ -45,12 +45,12 @@ class Mesh:
         types: ArrayLike | None = None,
         offsets: ArrayLike | None = None,
     ) -> "Mesh":
-        """From the points of each cell, in VTK's order, wound either way.
+        """Makes a mesh from the points of each cell, in VTK's order, wound either way.
 
-        `cells` has a row for each, or is flat with `offsets` to where each starts and the last
-        ends. Without their VTK `types`, cells of 4, 5, 6 and 8 points are tetrahedra, pyramids,
-        wedges and hexahedra, or polygons if the points are pairs. A polyhedron, of type 42,
-        lists its number of faces, then each face's length and points.
+        `cells` has a row for each cell, or is flat, with `offsets` to where each cell starts and
+        the last ends. Without their VTK `types`, cells of 4, 5, 6 and 8 points are tetrahedra,
+        pyramids, wedges and hexahedra, or polygons if the points are pairs. A polyhedron, of
+        type 42, lists its number of faces, then each face's length and points.
         """
         elements = _elements.of_arrays(points, cells, types, offsets)
         return Mesh.__new__(Mesh)._adopt(_native.Mesh.of_elements(elements))
@@ -63,10 +63,10 @@ class Mesh:
         neighbour: ArrayLike,
         offsets: ArrayLike | None = None,
     ) -> "Mesh":
-        """From the points of each face, anticlockwise as seen from outside its owner.
+        """Makes a mesh from the points of each face, anticlockwise as seen from outside its owner.
 
-        `faces` is as the cells of `from_elements`. A face is on the boundary if its neighbour
-        is -1, or it is beyond the end of `neighbour`.
+        `faces` is laid out like the `cells` of `from_elements`. A face is on the boundary if its
+        neighbour is -1, or it is beyond the end of `neighbour`.
         """
         owner = integers("owner", owner, np.int32, (None,))
         neighbour = integers("neighbour", neighbour, np.int32, (None,))

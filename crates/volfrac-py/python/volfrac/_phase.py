@@ -22,10 +22,10 @@ atexit.register(_native.end_functions)
 
 @dataclass(frozen=True, eq=False)
 class Closest:
-    """For each of some points, the closest of a phase's boundary, from `Phase.closest`."""
+    """The closest point of a phase's boundary to each of some points, from `Phase.closest`."""
 
     distances: Floats
-    """Negative inside the phase."""
+    """The signed distances, which are negative inside the phase."""
     points: Floats
     normals: Floats
     """The unit vector along which the distance grows: on a smooth part, the normal."""
@@ -72,7 +72,7 @@ class Phase:
         )
 
     def flipped(self) -> "Phase":
-        """Its other side, as `~` gives it. A case then takes a sheet that faces down as meant."""
+        """The other side of the phase, like `~`. A case then takes a sheet that faces down as meant."""
         return Phase(self._native.flipped())
 
     def closest(self, points: ArrayLike) -> Closest:
@@ -92,15 +92,15 @@ class Phase:
         )
 
     def scaled(self, factor: float) -> "Phase":
-        """The same with its coordinates multiplied. Placing copies no surface."""
+        """The phase with its coordinates multiplied by `factor`. No surface is copied."""
         return Phase(self._native.scaled(factor))
 
     def rotated(self, axis: ArrayLike, degrees: float) -> "Phase":
-        """The same, turned about an axis through the origin by the right-hand rule."""
+        """The phase, turned about an axis through the origin by the right-hand rule."""
         return Phase(self._native.rotated(vector("axis", axis), degrees))
 
     def translated(self, offset: ArrayLike) -> "Phase":
-        """The same, moved."""
+        """The phase, moved by `offset`."""
         return Phase(self._native.translated(vector("offset", offset)))
 
 
@@ -124,21 +124,21 @@ class Surface(Phase):
 
     @property
     def vertices(self) -> Floats:
-        """A copy of them. Those that were passed keep their numbers."""
+        """A copy of the vertices. Vertices that you passed keep their numbers."""
         return self._native.vertices().reshape(-1, 3)
 
     @property
     def triangles(self) -> Integers:
-        """A copy of the three vertices of each."""
+        """A copy of the three vertex indices of each triangle."""
         return self._native.triangles().reshape(-1, 3)
 
     @property
     def volume(self) -> float | None:
-        """What it encloses, or `None` if it is open."""
+        """The volume that the surface encloses, or `None` if it is open."""
         return self._native.volume()
 
     def moved(self, vertices: ArrayLike, *, repair: bool = True) -> "Surface":
-        """The same triangles on these vertices.
+        """A surface with the same triangles, on these vertices.
 
         Without `repair` this is many times as fast, but the surface must not pass through
         itself, nor one of its parts into another: the fractions would be wrong.

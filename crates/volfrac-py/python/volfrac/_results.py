@@ -15,9 +15,10 @@ class Immersion:
     """A phase on a mesh, from `immerse`.
 
     Its arrays are read-only views of the library's memory, and on a `Grid` are made on first
-    use. Those from `phase_centroids` on need `moments=True`. Vectors have x, y and z along their
-    last axis. The faces of a grid come axis by axis, each set with x running fastest. In two
-    dimensions the cells are prisms of thickness 1, whose fronts and backs are faces too.
+    use. The centroids and the `interface_` and `wet_` arrays need `moments=True`. Vectors have
+    x, y and z along their last axis. The faces of a grid come axis by axis, each set with x
+    running fastest. In two dimensions the cells are prisms of thickness 1, whose fronts and
+    backs are faces too.
     """
 
     def __init__(self, native: _native.Immersion, mesh: Mesh, job: _native.Job) -> None:
@@ -37,12 +38,12 @@ class Immersion:
     @property
     def warnings(self) -> list[str]:
         """What was repaired or looks suspicious. Each was also issued as a `VolfracWarning`."""
-        return self._native.remarks()[0]
+        return self._native.remarks[0]
 
     @property
     def notes(self) -> list[str]:
-        """Remarks on what is not in doubt."""
-        return self._native.remarks()[1]
+        """Remarks on what was done, which do not put the result in doubt."""
+        return self._native.remarks[1]
 
     @property
     def alpha(self) -> Floats:
@@ -76,12 +77,12 @@ class Immersion:
 
     @property
     def interface_normals(self) -> Floats:
-        """The direction of each of those vectors, or zero."""
+        """The direction of the interface's area vector in each cell, or zero."""
         return self._mesh._per_cell(self._array(6).reshape(-1, 3))
 
     @property
     def interface_centroids(self) -> Floats:
-        """The centroid of the interface in each cell, or else that of the phase."""
+        """The centroid of the interface in each cell, or of the phase if there is no interface."""
         return self._mesh._per_cell(self._array(7).reshape(-1, 3))
 
     @property
@@ -138,9 +139,10 @@ class BodyFractions:
 
     @cached_property
     def bodies(self) -> list[Immersion]:
-        """The immersion of each, for its volume and moments."""
+        """The immersion of each body, for its volume and moments."""
         return [
-            Immersion(own, self._mesh, self._job) for own in self._native.immersions()
+            Immersion(native, self._mesh, self._job)
+            for native in self._native.immersions()
         ]
 
 
@@ -151,7 +153,7 @@ class Layers:
     alpha: tuple[Floats, ...]
     """For each phase, the fraction of each cell that is in it and in no later one."""
     rest: Floats
-    """The fraction of each cell that is in none."""
+    """The fraction of each cell that is in none of the phases."""
     volumes: tuple[float, ...]
     """The volume of each layer."""
     warnings: list[str]
@@ -165,9 +167,9 @@ class Filling:
     phase: Phase
     """What is below the level, and in the container."""
     level: float
-    """Its height above the origin, along the upward direction."""
+    """The height of the level above the origin, along the upward direction."""
     capacity: float
-    """The volume that there is room for."""
+    """The volume of the container within the mesh, or of the whole mesh without one."""
     warnings: list[str]
     """What was repaired or looks suspicious in the container."""
 
@@ -175,6 +177,6 @@ class Filling:
 def numbered(item: str, remarks: Iterable[tuple[list[str], list[str]]]) -> list[str]:
     return [
         f"{item} {index}: {text}"
-        for index, own in enumerate(remarks)
-        for text in own[0]
+        for index, (warnings, _) in enumerate(remarks)
+        for text in warnings
     ]
