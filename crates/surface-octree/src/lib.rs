@@ -66,9 +66,7 @@ pub mod internal {
     pub use crate::geometry::tolerance::DISTANCE_ROUNDING;
     pub use crate::geometry::{Bounds, Compensated, normal, project, solid_angle};
     pub use crate::query::{CandidateTriangles, vector_levels};
-    pub use crate::repair::{
-        Foot, ShellGroup as Component, ShellGroups as Components, Turn, derived, joined,
-    };
+    pub use crate::repair::{Foot, ShellGroup, ShellGroups, Turn, derived, joined};
 }
 
 // The tests of private parts use the same sample surfaces as those of the public API.

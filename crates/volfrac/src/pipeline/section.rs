@@ -3,7 +3,7 @@
 use glam::DVec3;
 use mesh_core::internal::{Middle, faces_along};
 use mesh_core::{FaceId, Grid};
-use surface_octree::internal::Components;
+use surface_octree::internal::ShellGroups;
 
 use crate::Error;
 use crate::context::Context;
@@ -69,7 +69,7 @@ fn implied_section(
 /// a solver's cell centres does.
 fn is_drawn(context: &Context<'_>, middle: Middle, cell: f64, placed: &PlacedSurface<'_>) -> bool {
     let Ok(surface) = placed.moved() else { return false };
-    let Some(shells) = Components::new(&surface) else { return false };
+    let Some(shells) = ShellGroups::new(&surface) else { return false };
     let (section, mesh) = (Section::from(middle.plane), context.bounds);
     let is_level = |area: f64, bounds: Bounds| {
         let ([back, front], blur) = (mesh.along(section.normal), ON_WALL * mesh.magnitude());

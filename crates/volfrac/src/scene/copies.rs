@@ -1,7 +1,7 @@
 //! The copies of a surface that reach into a periodic domain.
 
 use glam::DVec3;
-use surface_octree::internal::{Components, derived};
+use surface_octree::internal::{ShellGroups, derived};
 use surface_octree::{Orientation, Surface, SurfaceOptions};
 
 use super::form::openness;
@@ -62,12 +62,12 @@ pub(super) fn of_shells(
     periods: &Periods,
     surface: &Surface,
 ) -> Result<Option<Surface>, Error> {
-    let Some(components) = (!periods.is_empty()).then(|| Components::new(surface)).flatten() else {
+    let Some(groups) = (!periods.is_empty()).then(|| ShellGroups::new(surface)).flatten() else {
         return Ok(None);
     };
     let (mut all, mut count, mut repeats_sheet) = (Vec::new(), 0, false);
-    for (index, shell) in components.list.iter().enumerate() {
-        let is_sheet = openness(&components, shell, |_| true) >= NEARLY_CLOSED;
+    for (index, shell) in groups.list.iter().enumerate() {
+        let is_sheet = openness(&groups, shell, |_| true) >= NEARLY_CLOSED;
         let own = shifts(
             context,
             periods,
@@ -75,7 +75,7 @@ pub(super) fn of_shells(
             if is_sheet { Closure::Open } else { Closure::Closed },
         )?;
         repeats_sheet |= is_sheet && own != [DVec3::ZERO];
-        count += own.len() * components.triangles(index).count();
+        count += own.len() * groups.triangles(index).count();
         all.extend(own.into_iter().map(|shift| (index, shift)));
     }
     if !repeats_sheet {
@@ -84,9 +84,9 @@ pub(super) fn of_shells(
     check_size(count)?;
     let triangles = all.iter().flat_map(|&(index, shift)| {
         let moved = move |triangle: [DVec3; 3]| triangle.map(|corner| corner + shift);
-        components.triangles(index).map(moved).zip(components.sources(index))
+        groups.triangles(index).map(moved).zip(groups.sources(index))
     });
-    Ok(Some(derived(triangles, components.options().strict(false))?))
+    Ok(Some(derived(triangles, groups.options().strict(false))?))
 }
 
 /// Returns the translations of the periodic copies that matter, for a body with these bounds.

@@ -33,12 +33,12 @@ pub(super) fn has_own_side(
     }
     let turn = if form.is_inward() { Turn::Reverse } else { Turn::Keep };
     let margin = ON_WALL * mesh.magnitude();
-    let own = judge.components.list[shell].bounds.grown(margin);
+    let own = judge.groups.list[shell].bounds.grown(margin);
     if judge.is_drop(shell) && !own.contains(mesh) {
         return Ok(true);
     }
     let divider = || judge.divider(surface, shell, Meaning::Divider, turn);
-    let mut triangles = Vec::from_iter(judge.components.triangles(shell));
+    let mut triangles = Vec::from_iter(judge.groups.triangles(shell));
     triangles.extend(divider()?.ending.skirt);
     let (axes, mesh, margin) = match turned_walls(task, &triangles) {
         Some(axes) => {
@@ -112,10 +112,10 @@ pub(super) fn is_within<'s>(
     shell: usize,
     surfaces: impl Iterator<Item = &'s Surface> + Clone,
 ) -> bool {
-    let margin = ON_WALL * judge.components.list[shell].bounds.magnitude();
+    let margin = ON_WALL * judge.groups.list[shell].bounds.magnitude();
     let is_behind = |point: DVec3| {
         let distances = surfaces.clone().map(|surface| surface.signed_distance(point));
         distances.min_by(|a, b| a.abs().total_cmp(&b.abs())).is_some_and(|own| own <= margin)
     };
-    judge.components.triangles(shell).all(|triangle| triangle.into_iter().all(&is_behind))
+    judge.groups.triangles(shell).all(|triangle| triangle.into_iter().all(&is_behind))
 }

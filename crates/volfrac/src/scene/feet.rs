@@ -3,7 +3,7 @@
 
 use glam::DVec3;
 use surface_octree::Surface;
-use surface_octree::internal::{Components, Foot, Turn};
+use surface_octree::internal::{Foot, ShellGroups, Turn};
 
 use crate::Error;
 use crate::geometry::Bounds;
@@ -17,18 +17,18 @@ const DEEPER: f64 = 1.25;
 /// Returns the `shells` as one surface with their holes capped. `is_covered` tells whether a point
 /// is inside another body.
 pub(super) fn capped(
-    components: &Components<'_>,
+    groups: &ShellGroups<'_>,
     shells: &[usize],
     is_hole: impl Fn(usize) -> bool,
     turn: Turn,
     is_covered: impl Fn(DVec3) -> bool,
 ) -> Result<Surface, Error> {
-    let plain = components.part(shells, &is_hole, turn)?;
+    let plain = groups.part(shells, &is_hole, turn)?;
     // If the phase is the outside of the shells, a rim cannot stand on them.
     let is_ground = plain.volume().is_none_or(|volume| volume > 0.0);
     let is_covered = |point: DVec3| is_covered(point) || (is_ground && is_behind(&plain, point));
     let mut feet = Vec::new();
-    for shell in shells.iter().map(|&shell| &components.list[shell]) {
+    for shell in shells.iter().map(|&shell| &groups.list[shell]) {
         let sense = match turn {
             _ if shell.rims.iter().all(|&rim| is_hole(rim)) => {
                 (shell.volume.abs() > TIE * shell.area.powf(1.5)).then_some(shell.volume.signum())
@@ -38,9 +38,9 @@ pub(super) fn capped(
             _ => Some(-1.0),
         };
         let holes = shell.rims.iter().filter(|&&rim| is_hole(rim));
-        feet.extend(holes.filter_map(|&rim| foot(components, rim, sense?, &is_covered)));
+        feet.extend(holes.filter_map(|&rim| foot(groups, rim, sense?, &is_covered)));
     }
-    Ok(if feet.is_empty() { plain } else { components.part_on(&feet, shells, is_hole, turn)? })
+    Ok(if feet.is_empty() { plain } else { groups.part_on(&feet, shells, is_hole, turn)? })
 }
 
 /// Whether a point is behind its closest triangle. If the closest point is on a rim the side means
@@ -54,13 +54,13 @@ pub(super) fn is_behind(surface: &Surface, point: DVec3) -> bool {
 /// `None` if the rim stands on nothing, if its cap leaves no void, or if it would come out on the
 /// far side of that body. `sense` is −1 if the rim's shell is wound inward.
 fn foot(
-    components: &Components<'_>,
+    groups: &ShellGroups<'_>,
     index: usize,
     sense: f64,
     is_covered: &impl Fn(DVec3) -> bool,
 ) -> Option<Foot> {
-    let rim = components.rim(index);
-    let (size, down) = (rim.size(), -sense * Components::area_vector(rim).try_normalize()?);
+    let rim = groups.rim(index);
+    let (size, down) = (rim.size(), -sense * ShellGroups::area_vector(rim).try_normalize()?);
     let along = |&[a, b]: &[[f64; 3]; 2]| {
         let [a, b] = [a, b].map(DVec3::from);
         stations(a.distance(b), size / SAMPLES).map(move |part| a.lerp(b, part))
@@ -71,7 +71,7 @@ fn foot(
     if !covers(&on_rim, FOOTING * size) {
         return None;
     }
-    let on_cap = Vec::from_iter(components.cap(index).flat_map(|own| samples(own, size / SAMPLES)));
+    let on_cap = Vec::from_iter(groups.cap(index).flat_map(|own| samples(own, size / SAMPLES)));
     if covers(&on_cap, GRAZE * Bounds::of(on_rim.iter().copied()).magnitude()) {
         return None;
     }

@@ -1,7 +1,7 @@
 //! The properties of a shell that follow from its triangles alone, wherever the walls are.
 
 use glam::DVec3;
-use surface_octree::internal::{Component, Components};
+use surface_octree::internal::{ShellGroup, ShellGroups};
 
 use crate::geometry::normal;
 use crate::geometry::tolerance::{CURVED, NEARLY_FLAT, ONE_WAY};
@@ -18,17 +18,17 @@ pub(super) struct Form {
 }
 
 impl Form {
-    pub(super) fn new(components: &Components<'_>, index: usize) -> Self {
-        let shell = &components.list[index];
+    pub(super) fn new(groups: &ShellGroups<'_>, index: usize) -> Self {
+        let shell = &groups.list[index];
         let (facing, breadth) = shell.area_vector.normalize_and_length();
         let solid = Self { is_flat: false, is_outward: Some(shell.volume >= 0.0) };
-        let size = |&&rim: &&usize| components.rim(rim).size();
+        let size = |&&rim: &&usize| groups.rim(rim).size();
         let Some(&largest) = shell.rims.iter().max_by(|a, b| size(a).total_cmp(&size(b))) else {
             return solid;
         };
-        let start = DVec3::from(components.rim(largest).edges()[0][0]);
+        let start = DVec3::from(groups.rim(largest).edges()[0][0]);
         let (mut length, mut rise, mut moment) = (0.0, 0.0, DVec3::ZERO);
-        for triangle @ [a, b, _] in components.rim_triangles(largest) {
+        for triangle @ [a, b, _] in groups.rim_triangles(largest) {
             length += a.distance(b);
             rise += (b - a).cross(normal(triangle).normalize_or_zero()).dot(facing);
             moment += a.distance(b) * (0.5 * (a + b) - start);
@@ -38,7 +38,7 @@ impl Form {
         }
         // Seen from the middle of its rim, a shallow drop shows one side, and a wave shows both.
         let middle = start + moment / length;
-        let cones = components.triangles(index).map(|own| normal(own).dot(own[0] - middle));
+        let cones = groups.triangles(index).map(|own| normal(own).dot(own[0] - middle));
         let (net, gross) =
             cones.fold((0.0, 0.0), |sums, cone| (sums.0 + cone, sums.1 + cone.abs()));
         let bulges = breadth < (1.0 - CURVED) * shell.area && f64::abs(net) > ONE_WAY * gross;
@@ -53,10 +53,10 @@ impl Form {
 /// Returns the area of the caps over the rims that `counts` selects, as a fraction of the shell's
 /// area.
 pub(super) fn openness(
-    components: &Components<'_>,
-    shell: &Component,
+    groups: &ShellGroups<'_>,
+    shell: &ShellGroup,
     counts: impl Fn(usize) -> bool,
 ) -> f64 {
     let caps = shell.rims.iter().filter(|&&rim| counts(rim));
-    caps.map(|&rim| Components::area_vector(components.rim(rim)).length()).sum::<f64>() / shell.area
+    caps.map(|&rim| ShellGroups::area_vector(groups.rim(rim)).length()).sum::<f64>() / shell.area
 }

@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 
 use glam::DVec3;
-use surface_octree::internal::{Components, Turn};
+use surface_octree::internal::{ShellGroups, Turn};
 use surface_octree::{Finding, FindingKind, Open, Surface};
 
 use super::feet;
@@ -54,7 +54,7 @@ impl PlacedRim {
 pub(super) struct Judge<'j> {
     context: &'j Context<'j>,
     surface: &'j Surface,
-    pub(super) components: &'j Components<'j>,
+    pub(super) groups: &'j ShellGroups<'j>,
     pub(super) forms: Vec<Form>,
     rims: Vec<PlacedRim>,
 }
@@ -64,12 +64,12 @@ impl<'j> Judge<'j> {
         context: &'j Context<'j>,
         comm: &Comm<'_>,
         surface: &'j Surface,
-        components: &'j Components<'j>,
+        groups: &'j ShellGroups<'j>,
     ) -> Self {
-        let forms = Vec::from_iter((0..components.list.len()).map(|at| Form::new(components, at)));
+        let forms = Vec::from_iter((0..groups.list.len()).map(|at| Form::new(groups, at)));
         let mut rims: Vec<Vec<RimEdge>> = vec![Vec::new(); surface.rims().len()];
         for (index, shell) in
-            components.list.iter().enumerate().filter(|(_, shell)| !shell.rims.is_empty())
+            groups.list.iter().enumerate().filter(|(_, shell)| !shell.rims.is_empty())
         {
             // The normal of a sliver triangle is noise, so a planar sheet uses its mean normal
             // instead.
@@ -81,11 +81,11 @@ impl<'j> Judge<'j> {
                 facing.dot(point - DVec3::from(middle)).abs() <= ON_WALL * shell.bounds.magnitude()
             };
             let is_plane = shell.area_vector.length() >= (1.0 - TIE) * shell.area
-                && components.triangles(index).flatten().all(in_plane);
+                && groups.triangles(index).flatten().all(in_plane);
             let is_flat = forms[index].is_flat;
             for &rim in &shell.rims {
                 let size = surface.rims()[rim].size();
-                let reach = match components.choices().1 {
+                let reach = match groups.choices().1 {
                     Open::Sheet => f64::INFINITY,
                     _ => size * if is_flat { SHEET_GAP_IN_RIMS } else { GAP_IN_RIMS },
                 };
@@ -101,14 +101,16 @@ impl<'j> Judge<'j> {
                     size,
                     reach: 0.0,
                 };
-                rims[rim] = components.rim_triangles(rim).map(edge).chain([centre]).collect();
+                rims[rim] = groups.rim_triangles(rim).map(edge).chain([centre]).collect();
             }
         }
         let mut placings = place(context, comm, &rims.concat()).into_iter();
         let placed = |(mut edges, rim): (Vec<RimEdge>, _)| {
             let mut placings: Vec<_> = placings.by_ref().take(edges.len()).collect();
-            let (centre, up) =
-                (edges.pop().zip(placings.pop()), Components::area_vector(rim).normalize_or_zero());
+            let (centre, up) = (
+                edges.pop().zip(placings.pop()),
+                ShellGroups::area_vector(rim).normalize_or_zero(),
+            );
             let is_level = |edge: &RimEdge| {
                 up.dot(edge.ends[0] - edges[0].ends[0]).abs() <= FLAT_RIM * edge.size
             };
@@ -117,22 +119,22 @@ impl<'j> Judge<'j> {
             PlacedRim { edges, placings, spans_wall, is_hole: false }
         };
         let rims = rims.into_iter().zip(surface.rims()).map(placed).collect();
-        let mut judge = Self { context, surface, components, forms, rims };
-        (0..components.list.len()).for_each(|shell| judge.find_holes(shell));
+        let mut judge = Self { context, surface, groups, forms, rims };
+        (0..groups.list.len()).for_each(|shell| judge.find_holes(shell));
         judge
     }
 
     /// Marks the rims of a shell that are holes to be capped, as opposed to its outer boundary.
     fn find_holes(&mut self, shell: usize) {
         let limit = self.gap_limit(shell);
-        let (shell, all) = (&self.components.list[shell], self.surface.rims());
+        let (shell, all) = (&self.groups.list[shell], self.surface.rims());
         let largest = shell.rims.iter().map(|&rim| all[rim].size()).fold(0.0, f64::max);
         for &index in &shell.rims {
             let (rim, is_lesser) =
                 (&mut self.rims[index], all[index].size() < LESSER_RIM * largest);
             let is_clear =
                 rim.placings.iter().all(|placing| placing.starts_in_mesh && !placing.touches_wall);
-            rim.is_hole = match self.components.choices().1 {
+            rim.is_hole = match self.groups.choices().1 {
                 Open::Sheet => is_lesser && is_clear,
                 _ => rim.gap() > limit && (is_lesser || is_clear),
             };
@@ -147,25 +149,21 @@ impl<'j> Judge<'j> {
 
     /// Returns the rims of a shell that are not holes.
     fn outer_rims(&self, shell: usize) -> impl Iterator<Item = &PlacedRim> + Clone {
-        self.components.list[shell]
-            .rims
-            .iter()
-            .map(|&rim| &self.rims[rim])
-            .filter(|rim| !rim.is_hole)
+        self.groups.list[shell].rims.iter().map(|&rim| &self.rims[rim]).filter(|rim| !rim.is_hole)
     }
 
     /// Returns the area of the caps that would close a shell, as a fraction of the shell's area. If
     /// the shell has an outer rim, as a divider does, its holes count as capped already.
     fn openness(&self, shell: usize) -> f64 {
         let has_outer = self.outer_rims(shell).next().is_some();
-        openness(self.components, &self.components.list[shell], |rim| {
+        openness(self.groups, &self.groups.list[shell], |rim| {
             !(has_outer && self.rims[rim].is_hole)
         })
     }
 
     /// Decides the meaning of each shell. All ranks call this together.
     pub(super) fn meanings(&self, comm: &Comm<'_>) -> Vec<Meaning> {
-        let (list, open) = (&self.components.list, self.components.choices().1);
+        let (list, open) = (&self.groups.list, self.groups.choices().1);
         let largest = list.iter().map(|shell| shell.area).fold(0.0, f64::max);
         let is_on_walls = |shell| {
             self.outer_rims(shell).all(|rim| {
@@ -214,11 +212,7 @@ impl<'j> Judge<'j> {
         let enters = (0..list.len()).map(|shell| {
             u8::from(
                 is_sheet(meanings[shell])
-                    && meets_a_cell(
-                        self.context,
-                        self.components.triangles(shell),
-                        Walls::DoNotCount,
-                    ),
+                    && meets_a_cell(self.context, self.groups.triangles(shell), Walls::DoNotCount),
             )
         });
         let enters = comm.union_of_bits(enters.collect());
@@ -237,12 +231,11 @@ impl<'j> Judge<'j> {
     /// is judged instead.
     pub(super) fn holes(&self, comm: &Comm<'_>, section: Section) -> Vec<usize> {
         let (meanings, mut holes) = (self.meanings(comm), Vec::new());
-        for (index, shell) in self.components.list.iter().enumerate() {
+        for (index, shell) in self.groups.list.iter().enumerate() {
             let across = |triangle| 0.5 * normal(triangle).dot(section.normal).abs();
             let is_solid = meanings[index] == Meaning::Solid
                 && !self.forms[index].is_flat
-                && self.components.triangles(index).map(across).sum::<f64>()
-                    > EXTRUDED * shell.area;
+                && self.groups.triangles(index).map(across).sum::<f64>() > EXTRUDED * shell.area;
             holes.extend(shell.rims.iter().filter(|&&rim| is_solid || self.rims[rim].is_hole));
         }
         holes
@@ -255,7 +248,7 @@ impl<'j> Judge<'j> {
             let mut kinds = surface.report().findings().iter().map(Finding::kind);
             kinds.any(|kind| kind == FindingKind::SelfCrossingSheet)
         };
-        let alone = || self.components.part(&[shell], |_| false, Turn::Keep);
+        let alone = || self.groups.part(&[shell], |_| false, Turn::Keep);
         crosses(self.surface) && alone().map_or(true, |part| crosses(&part))
     }
 
@@ -276,11 +269,11 @@ impl<'j> Judge<'j> {
         meaning: Meaning,
         turn: Turn,
     ) -> Result<Divider<'a>, Error> {
-        let is_whole = self.components.list.len() == 1 && self.rims.iter().all(|rim| !rim.is_hole);
+        let is_whole = self.groups.list.len() == 1 && self.rims.iter().all(|rim| !rim.is_hole);
         let surface = match turn {
             Turn::Keep if is_whole => Cow::Borrowed(whole),
             _ => Cow::Owned(feet::capped(
-                self.components,
+                self.groups,
                 &[shell],
                 |rim| self.rims[rim].is_hole,
                 turn,
@@ -297,8 +290,7 @@ impl<'j> Judge<'j> {
                 .extend(skirt(&rim.edges, rim.placings.iter().map(reach).fold(0.0, f64::max)));
             ending.edges.extend(rim.edges.iter().map(|edge| edge.ends));
         }
-        let (own, sense) =
-            (&self.components.list[shell], if turn == Turn::Keep { 1.0 } else { -1.0 });
+        let (own, sense) = (&self.groups.list[shell], if turn == Turn::Keep { 1.0 } else { -1.0 });
         ending.skirt.iter_mut().filter(|_| sense < 0.0).for_each(|triangle| triangle.swap(1, 2));
         ending.area_vector = sense * own.area_vector;
         let is_outward = self.forms[shell].is_inward() != (turn == Turn::Keep);
@@ -326,7 +318,7 @@ impl<'j> Judge<'j> {
         };
         let (loose, short) =
             (edges(Meaning::Loose, 1.0 + TIE), edges(Meaning::Divider, GAP_IN_CELLS));
-        let is_short = !short.is_empty() && self.components.choices().1 == Open::Auto;
+        let is_short = !short.is_empty() && self.groups.choices().1 == Open::Auto;
         let loose = (!loose.is_empty()).then_some(Warning::EndsInside { body, edges: loose });
         loose.into_iter().chain(is_short.then_some(Warning::EndsShort { body, edges: short }))
     }

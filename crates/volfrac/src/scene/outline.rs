@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use glam::DVec3;
 use surface_octree::Surface;
-use surface_octree::internal::Components;
+use surface_octree::internal::ShellGroups;
 
 use crate::Error;
 use crate::geometry::tolerance::{EXTRUDED, GRAZE, ON_WALL, SMALL_PART, TIE};
@@ -23,7 +23,7 @@ fn blur(bounds: Bounds, direction: DVec3) -> f64 {
 /// Returns the indices, in ascending order, of the open shells that are flat and normal to
 /// `direction`: these are 2D drawings. A small one within the bounding box of the other shells is
 /// left out, because it is a loose piece of those.
-pub(crate) fn drawings(shells: &Components<'_>, direction: DVec3) -> Vec<usize> {
+pub(crate) fn drawings(shells: &ShellGroups<'_>, direction: DVec3) -> Vec<usize> {
     let is_flat = |&index: &usize| {
         let shell = &shells.list[index];
         let across =
@@ -48,7 +48,7 @@ pub(crate) fn drawings(shells: &Components<'_>, direction: DVec3) -> Vec<usize> 
 /// whichever way each shell faces.
 pub(super) fn outline(
     surface: &Surface,
-    shells: &Components<'_>,
+    shells: &ShellGroups<'_>,
     flat: &[usize],
     section: Section,
 ) -> Result<Vec<Segment>, Error> {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use glam::DVec3;
-use surface_octree::internal::Components;
+use surface_octree::internal::ShellGroups;
 use surface_octree::{Finding, FindingKind, Open, Surface};
 
 use super::expression::{at_least, complement};
@@ -124,7 +124,7 @@ impl<'a> Scene<'a> {
         let stays = given.placement.is_none()
             || (context.algorithm == Algorithm::Smci
                 && given.keeps_digits()
-                && Components::new(&given.surface).is_none());
+                && ShellGroups::new(&given.surface).is_none());
         let given = if stays { given.clone() } else { given.moved()?.into() };
         let surface = &*given.surface;
         if context.role == Role::Space && has_sheet(surface) {
@@ -218,7 +218,7 @@ impl<'a> Scene<'a> {
 /// Whether some shell is too open to be a solid with holes, and the user has not declared it a
 /// solid.
 fn has_sheet(surface: &Surface) -> bool {
-    Components::new(surface).is_some_and(|all| {
+    ShellGroups::new(surface).is_some_and(|all| {
         let least = if all.choices().1 == Open::Sheet { f64::MIN_POSITIVE } else { NEARLY_CLOSED };
         all.choices().1 != Open::Solid
             && all.list.iter().any(|shell| openness(&all, shell, |_| true) >= least)

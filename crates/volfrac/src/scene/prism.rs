@@ -4,7 +4,7 @@
 use std::collections::HashSet;
 
 use glam::DVec3;
-use surface_octree::internal::{Components, Turn, derived};
+use surface_octree::internal::{ShellGroups, Turn, derived};
 use surface_octree::{Finding, FindingKind, Open, Orientation, Rim, Surface, SurfaceOptions};
 
 use super::feet;
@@ -55,7 +55,7 @@ impl Prism {
             let walls = walls(section, segments, options.strict(false))?;
             walls.map(|walls| finish(context, section, walls)).transpose()
         };
-        let Some(shells) = &Components::new(surface) else {
+        let Some(shells) = &ShellGroups::new(surface) else {
             let surfaces = build(cut(surface, section), as_given)?.into_iter().collect();
             return Ok(Self { surfaces, findings: surface.report().findings().to_vec() });
         };

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use glam::DVec3;
-use surface_octree::internal::{Components, Turn};
+use surface_octree::internal::{ShellGroups, Turn};
 use surface_octree::{Open, Orientation, Report, Surface};
 
 use super::enclosing::{has_own_side, is_within};
@@ -28,16 +28,16 @@ pub(super) struct SortedShells<'a> {
 
 impl<'a> SortedShells<'a> {
     pub(super) fn new(task: &Task<'_>, surface: &'a Surface) -> Result<Self, Error> {
-        let Some(components) = &Components::new(surface) else {
+        let Some(groups) = &ShellGroups::new(surface) else {
             let (solids, report) = (Some(Cow::Borrowed(surface)), surface.report().clone());
             return Ok(Self { solids, report, ..Self::default() });
         };
-        let judge = &Judge::new(task.context, task.comm, surface, components);
+        let judge = &Judge::new(task.context, task.comm, surface, groups);
         let mut sorter = Sorter::new(task, judge, surface)?;
         let (shells, dividers): (Vec<_>, Vec<_>) = sorter.dividers()?.into_iter().unzip();
         sorter.check_facing(&shells)?;
 
-        let mut sorted = Self { report: components.report().clone(), dividers, ..Self::default() };
+        let mut sorted = Self { report: groups.report().clone(), dividers, ..Self::default() };
         for divider in &sorted.dividers {
             match &divider.surface {
                 Cow::Borrowed(whole) => sorted.report = whole.report().clone(),
@@ -56,8 +56,7 @@ impl<'a> SortedShells<'a> {
         let (bubbles, solids): (Vec<_>, Vec<_>) =
             others.iter().partition(|&&shell| sorter.is_bubble(shell, &others, &sorted.dividers));
         if !bubbles.is_empty() {
-            sorted.bubbles =
-                Some(Cow::Owned(components.part(&bubbles, |_| true, Turn::Reverse)?));
+            sorted.bubbles = Some(Cow::Owned(groups.part(&bubbles, |_| true, Turn::Reverse)?));
         }
         if !solids.is_empty() {
             let is_covered = |point: DVec3| {
@@ -65,13 +64,8 @@ impl<'a> SortedShells<'a> {
                 (task.is_hidden)(point)
                     || dividers.any(|divider| feet::is_behind(&divider.surface, point))
             };
-            sorted.solids = Some(Cow::Owned(feet::capped(
-                components,
-                &solids,
-                |_| true,
-                Turn::Keep,
-                is_covered,
-            )?));
+            sorted.solids =
+                Some(Cow::Owned(feet::capped(groups, &solids, |_| true, Turn::Keep, is_covered)?));
         }
         for part in sorted.bubbles.iter().chain(&sorted.solids) {
             sorted.report.merge(part.report());
@@ -83,7 +77,7 @@ impl<'a> SortedShells<'a> {
             sorter.meanings[shell] == Meaning::Solid && judge.forms[shell].is_flat
         };
         let flat: f64 =
-            others.iter().filter(is_flat_solid).map(|&shell| components.list[shell].area).sum();
+            others.iter().filter(is_flat_solid).map(|&shell| groups.list[shell].area).sum();
         if flat > 0.0 && (f64::MIN_POSITIVE..flat).contains(&sorted.area()) {
             sorted.warnings.push(Warning::MostlyLeftOut { body: task.body });
         }
@@ -134,7 +128,7 @@ impl<'s, 'a> Sorter<'s, 'a> {
 
     /// Whether the user's options allow a shell to be reversed.
     fn may_turn(&self) -> bool {
-        self.judge.components.choices() == (Orientation::Auto, Open::Auto)
+        self.judge.groups.choices() == (Orientation::Auto, Open::Auto)
     }
 
     fn shells(&self, counts: impl Fn(Meaning) -> bool) -> Vec<usize> {
@@ -153,7 +147,7 @@ impl<'s, 'a> Sorter<'s, 'a> {
 
     /// Whether the bounding box of the shell `outer` contains that of the shell `inner`.
     fn may_contain(&self, outer: usize, inner: usize) -> bool {
-        let [outer, inner] = [outer, inner].map(|shell| self.judge.components.list[shell].bounds);
+        let [outer, inner] = [outer, inner].map(|shell| self.judge.groups.list[shell].bounds);
         outer.grown(ON_WALL * outer.magnitude()).contains(inner)
     }
 
@@ -166,7 +160,7 @@ impl<'s, 'a> Sorter<'s, 'a> {
                 !forms[solid].is_flat
                     && forms[shell].is_outward == Some(forms[solid].is_inward())
                     && self.may_contain(solid, shell)
-                    && (self.judge.components.part(&[solid], |_| true, Turn::Keep))
+                    && (self.judge.groups.part(&[solid], |_| true, Turn::Keep))
                         .is_ok_and(|part| is_within(self.judge, shell, [&part].into_iter()))
             };
             if self.may_turn() && solids.iter().any(is_around) && self.has_own_side(shell)? {
@@ -178,7 +172,7 @@ impl<'s, 'a> Sorter<'s, 'a> {
 
     /// Returns each divider with the index of its shell, turned to face the way that was meant.
     fn dividers(&mut self) -> Result<Vec<(usize, Divider<'a>)>, Error> {
-        let (judge, list) = (self.judge, &self.judge.components.list);
+        let (judge, list) = (self.judge, &self.judge.groups.list);
         let shells = self.shells(|meaning| matches!(meaning, Meaning::Divider | Meaning::Loose));
         let (mut made, mut inward) = (Vec::new(), Vec::new());
         for &shell in &shells {
@@ -224,10 +218,10 @@ impl<'s, 'a> Sorter<'s, 'a> {
     /// either way, so a sheet with the phase above it is more often a mistake than intended.
     fn check_facing(&self, dividers: &[usize]) -> Result<(), Error> {
         let (&[shell], Some(down)) = (dividers, self.task.down) else { return Ok(()) };
-        let facing = self.judge.components.list[shell].area_vector;
+        let facing = self.judge.groups.list[shell].area_vector;
         let is_doubted = facing.dot(down) > FACES_DOWN * facing.length()
-            && facing.length() > ON_WALL * self.judge.components.list[shell].area
-            && self.judge.components.choices().0 == Orientation::Auto
+            && facing.length() > ON_WALL * self.judge.groups.list[shell].area
+            && self.judge.groups.choices().0 == Orientation::Auto
             && !self.is_turned[shell];
         if is_doubted && !(self.may_turn() && self.has_own_side(shell)?) {
             return Err(Error::FacesDown {});
@@ -238,12 +232,12 @@ impl<'s, 'a> Sorter<'s, 'a> {
     /// Whether a shell is a bubble: it faces inward and lies wholly behind the dividers. With
     /// `Orientation::AsGiven`, every inward shell is a bubble unless it is the cavity of a solid.
     fn is_bubble(&self, shell: usize, solids: &[usize], dividers: &[Divider<'_>]) -> bool {
-        let (form, list) = (self.judge.forms[shell], &self.judge.components.list);
+        let (form, list) = (self.judge.forms[shell], &self.judge.groups.list);
         if dividers.is_empty() || form.is_flat || form.is_inward() == self.is_turned[shell] {
             return false;
         }
         let contains = |&other: &usize| list[other].volume > 0.0 && self.may_contain(other, shell);
-        (self.judge.components.choices().0 == Orientation::AsGiven && !solids.iter().any(contains))
+        (self.judge.groups.choices().0 == Orientation::AsGiven && !solids.iter().any(contains))
             || is_within(self.judge, shell, dividers.iter().map(|divider| &*divider.surface))
     }
 }

@@ -14,7 +14,7 @@ const SHORT: usize = 8;
 /// The most triangles that a `CandidateTriangles` may have at each refinement level. The last entry also serves
 /// all deeper levels. With more, listing and scanning them takes longer than a search for each
 /// point.
-const MOST_IN_A_PATCH: [usize; 4] = [48, 160, 400, 800];
+const MOST_CANDIDATES: [usize; 4] = [48, 160, 400, 800];
 
 /// The signed distance of a cell's expression. As the refinement descends, it drops the primitives
 /// and triangles that are too far away to matter.
@@ -26,9 +26,9 @@ pub(super) struct DistanceField<'a> {
     /// The triangle surfaces among the primitives. Each has a `Nearby`, which caches shared points.
     surfaces: Vec<(u32, &'a Surface)>,
     nearby: Vec<Nearby>,
-    /// `patches` replace `nearby` if the cell is refined in batches, and `batches` then has the
+    /// `candidates` replace `nearby` if the cell is refined in batches, and `batches` then has the
     /// vector instructions to use.
-    patches: Vec<CandidateTriangles>,
+    candidates: Vec<CandidateTriangles>,
     batches: Option<Level>,
     /// The distances of the latest batch of points, surface by surface.
     columns: Vec<f64>,
@@ -38,14 +38,14 @@ pub(super) struct DistanceField<'a> {
 
 impl<'a> DistanceField<'a> {
     pub(super) fn new(scene: &'a Scene<'a>) -> Self {
-        let (stack, starts, surfaces, nearby, patches, columns) = Default::default();
+        let (stack, starts, surfaces, nearby, candidates, columns) = Default::default();
         Self {
             scene,
             stack,
             starts,
             surfaces,
             nearby,
-            patches,
+            candidates,
             batches: None,
             columns,
             fault: None,
@@ -78,13 +78,15 @@ impl<'a> DistanceField<'a> {
         points: &[[f64; 3]],
         level: u32,
     ) -> bool {
-        let most = MOST_IN_A_PATCH[(level as usize).min(MOST_IN_A_PATCH.len() - 1)];
-        self.patches
-            .resize_with(self.surfaces.len().max(self.patches.len()), CandidateTriangles::default);
-        let mut patches = self.surfaces.iter().zip(&mut self.patches);
+        let most = MOST_CANDIDATES[(level as usize).min(MOST_CANDIDATES.len() - 1)];
+        self.candidates.resize_with(
+            self.surfaces.len().max(self.candidates.len()),
+            CandidateTriangles::default,
+        );
+        let mut candidates = self.surfaces.iter().zip(&mut self.candidates);
         let is_ready = self.stack.len() <= SHORT
-            && patches
-                .all(|((_, surface), patch)| patch.focus(instructions, surface, points, most));
+            && candidates
+                .all(|((_, surface), list)| list.focus(instructions, surface, points, most));
         self.batches = is_ready.then_some(instructions);
         is_ready
     }
@@ -131,7 +133,7 @@ impl<'a> DistanceField<'a> {
             (&self.stack[..], &self.surfaces[..])
         {
             match self.batches {
-                Some(level) => self.patches[0].signed_distances(level, surface, points, out),
+                Some(level) => self.candidates[0].signed_distances(level, surface, points, out),
                 None => self.nearby[0].signed_distances(surface, points, out),
             }
             return out.iter_mut().filter(|_| negated).for_each(|value| *value = -*value);
@@ -139,10 +141,10 @@ impl<'a> DistanceField<'a> {
         if let Some(level) = self.batches {
             self.columns.resize(self.surfaces.len() * points.len(), 0.0);
             let columns = self.columns.chunks_mut(points.len().max(1));
-            for (((_, surface), patch), out) in
-                self.surfaces.iter().zip(&mut self.patches).zip(columns)
+            for (((_, surface), list), out) in
+                self.surfaces.iter().zip(&mut self.candidates).zip(columns)
             {
-                patch.signed_distances(level, surface, points, out);
+                list.signed_distances(level, surface, points, out);
             }
         }
         for (row, (&point, distance)) in points.iter().zip(out).enumerate() {
