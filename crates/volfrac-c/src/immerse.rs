@@ -42,15 +42,19 @@ fn phase_and_method(
 }
 
 impl Mesh {
-    /// Runs `work` on all ranks together. Strict mode first refuses the warnings from reading the mesh.
+    /// In strict mode, refuses the warnings from reading the mesh.
+    fn check_warnings(&self) -> Result<(), Error> {
+        Error::check_strictly(if self.immerser.is_strict() { &self.warnings } else { &[] })
+    }
+
+    /// Runs `work` on all ranks together, unless the mesh's warnings or the arguments are refused.
     fn call<A: Send, T: Send>(
         &self,
         arguments: Result<A, Error>,
         work: impl FnOnce(A) -> Result<T, Error> + Send,
     ) -> Result<T, Failure> {
-        let refused = if self.immerser.is_strict() { &self.warnings[..] } else { &[] };
-        let arguments = Error::check_strictly(refused).and(arguments);
-        let result = Self::together(self.ranks.as_ref(), arguments, work);
+        let result =
+            Self::together(self.ranks.as_ref(), self.check_warnings().and(arguments), work);
         result.map_err(|error| Failure::from(error).numbered_from(self.base))
     }
 }
@@ -118,8 +122,9 @@ pub unsafe extern "C" fn volfrac_prepare(
         let domain = given("domain", domain)?;
         let (phase, method) = phase_and_method(phase, method)?;
         domain.grid()?;
+        domain.check_warnings()?;
         let prepared = Arc::new(on_workers(|| domain.immerser.fork().prepare(&phase, method))?);
-        let warnings = phase.remarks(prepared.warnings());
+        let warnings = [domain.warnings.clone(), phase.remarks(prepared.warnings())].concat();
         Ok(Prepared { prepared, warnings, _lease: Lease::new() })
     };
     unsafe { create(prepared, prepare) }

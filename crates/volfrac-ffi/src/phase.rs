@@ -34,6 +34,19 @@ impl From<Phase<'static>> for PhaseHandle {
     }
 }
 
+impl Triangles {
+    fn new(soup: Soup, options: SurfaceOptions) -> Result<Self, Error> {
+        let surface = Arc::new(Surface::from_soup(soup.clone(), options)?);
+        let count = soup.vertices().len();
+        let is_kept = surface.vertices() == soup.vertices()
+            && surface.triangles().len() == soup.triangles().len()
+            && (0..soup.triangles().len()).all(|at| surface.source(at) == Some(at as u32))
+            && (0..count).all(|vertex| surface.vertex_index(vertex) == Some(vertex));
+        let given = (!is_kept).then(|| Arc::new(soup));
+        Ok(Self { surface, given, options, file: None })
+    }
+}
+
 impl PhaseHandle {
     pub fn read(source: Source, options: SurfaceOptions) -> Result<Self, Error> {
         let options = source.options(options);
@@ -59,13 +72,7 @@ impl PhaseHandle {
 
     /// Repairs a soup into a surface. The handle keeps the soup's numbering of the vertices.
     pub fn of_soup(soup: Soup, options: SurfaceOptions) -> Result<Self, Error> {
-        let surface = Arc::new(Surface::from_soup(soup.clone(), options)?);
-        let count = soup.vertices().len();
-        let is_kept = surface.vertices() == soup.vertices()
-            && surface.triangles().len() == soup.triangles().len()
-            && (0..count).all(|vertex| surface.vertex_index(vertex) == Some(vertex));
-        let given = (!is_kept).then(|| Arc::new(soup));
-        Ok(Self::Surface(Triangles { surface, given, options, file: None }))
+        Triangles::new(soup, options).map(Self::Surface)
     }
 
     pub fn phase(&self) -> Phase<'static> {
@@ -119,7 +126,11 @@ impl PhaseHandle {
             }
             _ => {
                 let soup = Soup::new(vertices.to_vec(), self.triangles()?.to_vec())?;
-                *self = Self::of_soup(soup, self.triangles_or_error()?.options)?;
+                let old = self.triangles_or_error()?;
+                *self = Self::Surface(Triangles {
+                    file: old.file.clone(),
+                    ..Triangles::new(soup, old.options)?
+                });
             }
         }
         Ok(())

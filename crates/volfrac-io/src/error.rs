@@ -208,7 +208,8 @@ impl Fault {
             Offset::Text(offset) => {
                 // The end of the file belongs to its last line, not to one after it.
                 let before = &bytes[..offset.min(bytes.len().saturating_sub(1))];
-                Some(memchr::memchr_iter(b'\n', before).count() as u64 + 1)
+                let end = if bytes.contains(&b'\n') { b'\n' } else { b'\r' };
+                Some(memchr::memchr_iter(end, before).count() as u64 + 1)
             }
             _ => None,
         };

@@ -11,7 +11,7 @@ use crate::geometry::tolerance::{GRAZE, LARGEST};
 use crate::immerser::Immerser;
 use crate::method::Choice;
 use crate::options::{Extent, Extras};
-use crate::phase::{Analytic, Body, Phase};
+use crate::phase::{Analytic, Body, Phase, PlacedSurface};
 use crate::pipeline;
 
 /// Points whose coordinates differ by a greater factor are not searched together.
@@ -49,8 +49,8 @@ impl Closest {
         self.body
     }
 
-    /// Which of that body's [`triangles`](crate::Surface::triangles) the point is on. It is `None`
-    /// if the body is not a triangle surface, or if the point is on the cap of a hole.
+    /// Which of the triangles that were [given](crate::Surface::source) for that body the point is
+    /// on. It is `None` if the body is not a triangle surface, or if the point is on the cap of a hole.
     pub fn source(&self) -> Option<usize> {
         self.source
     }
@@ -129,12 +129,12 @@ impl Phase<'_> {
             let normal =
                 if way.distance(normal) * distance.abs() > tie { way.normalize() } else { normal };
             let (body, mut source) = (scene.body(primitive), None);
-            if let Body::Surface(own) = bodies[body] {
-                let found =
-                    own.surface.closest_point(own.placement.map_or(point, |own| own.undo(point)));
-                let gap =
-                    found.signed_distance().abs() * own.placement.map_or(1.0, |own| own.scale());
-                source = (gap <= tie).then_some(found.triangle());
+            if let Body::Surface(PlacedSurface { surface, placement }) = bodies[body] {
+                let placement = placement.unwrap_or_default();
+                let found = surface.closest_point(placement.undo(point));
+                if found.signed_distance().abs() * placement.scale() <= tie {
+                    source = surface.source(found.triangle()).map(|source| source as usize);
+                }
             }
             Some(Closest { distance, point: point.into(), normal: normal.into(), body, source })
         };

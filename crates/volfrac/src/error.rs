@@ -1,6 +1,6 @@
 //! Why an immersion failed.
 
-use mesh_core::{CellId, MeshError};
+use mesh_core::{CellId, FaceId, MeshError};
 use sign_diffusion::SignError;
 use surface_octree::SurfaceError;
 
@@ -27,9 +27,10 @@ pub enum Error {
     #[error(transparent)]
     Io(#[from] volfrac_io::Error),
 
+    /// The `parameter` of a `shape`, such as the radius of a sphere, is not valid.
     #[error("{shape}: {reason}")]
     #[non_exhaustive]
-    BadShape { shape: String, reason: String },
+    BadShape { shape: String, parameter: String, reason: String },
 
     #[error(
         "the refinement level (lmax) {level} is too deep: each level is four times the work; use at most {DEEPEST_LEVEL}, or SMCI, which is exact"
@@ -61,7 +62,13 @@ pub enum Error {
 
     #[error("bad periods: {reason}")]
     #[non_exhaustive]
-    BadPeriods { reason: &'static str },
+    BadPeriods { periods: Vec<[f64; 3]>, reason: &'static str },
+
+    #[error(
+        "bad periods: the periodic copies that reach the mesh would have {count} {items}, where {limit} is the limit; check the units of the periods"
+    )]
+    #[non_exhaustive]
+    TooManyCopies { items: &'static str, count: usize, limit: usize },
 
     #[error(
         "cannot fill to a volume of {volume}: it must be between 0 and the {capacity} that there is room for"
@@ -77,7 +84,7 @@ pub enum Error {
         "the faces shared with rank {rank} {reason}; both ranks must list the same boundary faces in the same order"
     )]
     #[non_exhaustive]
-    BadSharedFaces { rank: usize, reason: String },
+    BadSharedFaces { rank: usize, face: Option<FaceId>, reason: String },
 
     #[error("rank {rank} failed: {message}")]
     #[non_exhaustive]
@@ -99,17 +106,19 @@ pub enum Error {
     #[non_exhaustive]
     TooManyTriangles {},
 
+    /// The `text` that names a body, or this word of it, cannot be used.
     #[error("{reason}")]
     #[non_exhaustive]
-    BadText { reason: String },
+    BadText { text: String, reason: String },
 
     #[error("bad placement: {reason}")]
     #[non_exhaustive]
     BadPlacement { reason: &'static str },
 
+    /// A field of this `length` does not fit the mesh, or has no fraction in `cell`.
     #[error("the fractions to blend with {reason}; give one from 0 to 1 for each cell of the mesh")]
     #[non_exhaustive]
-    BadBlend { reason: String },
+    BadBlend { length: usize, cell: Option<CellId>, reason: String },
 
     #[error("{name}: {cause}")]
     #[non_exhaustive]
@@ -140,13 +149,15 @@ pub enum Error {
     #[non_exhaustive]
     TooManyCells { work: &'static str, cells: usize, bytes: usize },
 
+    /// `place` is the box of the block, or of the mesh that cannot have blocks.
     #[error("bad block: {reason}")]
     #[non_exhaustive]
-    BadBlock { reason: String },
+    BadBlock { place: [[f64; 3]; 2], reason: String },
 
+    /// An array of this `length` cannot take the fractions of cells in this `shape`.
     #[error("the array for the fractions {reason}")]
     #[non_exhaustive]
-    BadArray { reason: String },
+    BadArray { length: usize, shape: [usize; 3], reason: String },
 
     #[error("the mesh could not be moved: {reason}")]
     #[non_exhaustive]
@@ -174,6 +185,23 @@ pub enum Error {
 }
 
 impl Error {
+    pub(crate) fn bad_shape(shape: &str, parameter: &str, reason: impl Into<String>) -> Self {
+        Self::BadShape { shape: shape.into(), parameter: parameter.into(), reason: reason.into() }
+    }
+
+    pub(crate) fn bad_text(text: &str, reason: impl Into<String>) -> Self {
+        Self::BadText { text: text.into(), reason: reason.into() }
+    }
+
+    /// Refuses periodic copies that would have more than `limit` of some `items`.
+    pub(crate) fn check_copies(
+        items: &'static str,
+        count: usize,
+        limit: usize,
+    ) -> Result<(), Self> {
+        if count <= limit { Ok(()) } else { Err(Self::TooManyCopies { items, count, limit }) }
+    }
+
     /// Refuses the `remarks` that are no notes, as strict mode does.
     ///
     /// # Errors

@@ -64,13 +64,12 @@ impl Immersion {
     /// If it does not have one element for each cell.
     pub fn write_alpha<T: Real>(&self, array: &mut [T]) -> Result<(), Error> {
         let (fractions, [nx, ny, _]) = (&self.outputs.fractions, self.outputs.fractions.shape);
-        if array.len() != fractions.len() {
+        let (length, cells) = (array.len(), fractions.len());
+        if length != cells {
             let reason = format!(
-                "has {} elements for {} cells; give one for each, or give strides",
-                array.len(),
-                fractions.len()
+                "has {length} elements for {cells} cells; give one for each, or give strides"
             );
-            return Err(Error::BadArray { reason });
+            return Err(Error::BadArray { length, shape: fractions.shape, reason });
         }
         array::write(fractions, array, 0, [1, nx, nx * ny].map(|stride| stride as isize))
     }

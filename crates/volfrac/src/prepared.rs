@@ -55,20 +55,17 @@ impl Prepared<'_> {
             &self.options,
         );
         let context = Context { section: self.section, ..context };
-        let (own, allowed) = (mesh.cells().bounds(), context.bounds.grown(context.block_margin()));
-        if allowed.union(own) != allowed {
-            let corners = <[[f64; 3]; 2]>::from;
+        let [place, whole] = [mesh.cells().bounds(), domain.bounds()].map(<[[f64; 3]; 2]>::from);
+        if !context.bounds.grown(context.block_margin()).contains(place.into()) {
             let reason = format!(
-                "it spans {:?}, which is not within the domain {:?}; leave out the cells beyond it, or prepare for a larger domain",
-                corners(own),
-                corners(domain.bounds())
+                "it spans {place:?}, which is not within the domain {whole:?}; leave out the cells beyond it, or prepare for a larger domain"
             );
-            return Err(Error::BadBlock { reason });
+            return Err(Error::BadBlock { place, reason });
         }
         let is_by_default = matches!(self.options.sectioning, Sectioning::Auto);
         if block.is_planar() && is_by_default && self.section.is_none() {
             let reason = "it is planar, but its domain is not; prepare for a planar domain".into();
-            return Err(Error::BadBlock { reason });
+            return Err(Error::BadBlock { place, reason });
         }
         let outputs = self.scene.cut(&context, domain)?;
         Ok(Immersion { block: Some(GridMesh(block.clone())), ..Immersion::new(self.id, outputs) })

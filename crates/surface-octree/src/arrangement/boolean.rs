@@ -107,5 +107,7 @@ fn without_unused_vertices(vertices: &[[f64; 3]], mut triangles: Vec<[u32; 3]>) 
         }
         *vertex = *number;
     }
-    Surface::of_pieces(used, triangles, Vec::new())
+    let mut surface = Surface::of_pieces(used, triangles, Vec::new());
+    surface.sources = (0..surface.triangles.len() as u32).collect();
+    surface
 }

@@ -31,7 +31,8 @@ impl Surface {
     /// The repair may have split it, trimmed it or reversed it. Of repeated triangles, the first is
     /// the source.
     ///
-    /// It is `None` for the cap of a hole, and for the result of a set operation.
+    /// It is `None` for the cap of a hole. The triangles that a set operation returns are their own
+    /// sources.
     pub fn source(&self, triangle: usize) -> Option<u32> {
         self.sources.get(triangle).copied().filter(|&source| source != NONE)
     }

@@ -5,8 +5,8 @@ use super::{Sphere, check_diameter, checked, several_frames};
 use crate::cursor::Cursor;
 use crate::error::{Fault, Parsed, quoted};
 use crate::table::{
-    LONGEST_PREAMBLE, Layout, Line, SEPARATORS, is_summary, lines, number, scaled_columns,
-    take_units,
+    LONGEST_PREAMBLE, Layout, Line, SEPARATORS, has_unpaired_quote, is_summary, lines, number,
+    scaled_columns, take_units,
 };
 
 pub(super) fn parse(text: Cursor<'_>) -> Parsed<Vec<Sphere>> {
@@ -71,8 +71,14 @@ fn check_headerless(preamble: &[Line<'_>], first: Line<'_>, separator: u8) -> Pa
     const REMEDY: &str =
         "name the columns `x`, `y`, `z` and `radius` or `diameter` in a line above the first row";
     let width = first.fields(separator).len();
-    let is_unknown_header =
-        |line: &&Line<'_>| line.comment().is_none() && line.fields(separator).len() >= width;
+    // A line that closes an earlier quote may be the end of a header whose names span several lines.
+    let is_unknown_header = |line: &&Line<'_>| {
+        let is_torn = has_unpaired_quote(line.text)
+            && preamble
+                .iter()
+                .any(|other| other.offset < line.offset && has_unpaired_quote(other.text));
+        line.comment().is_none() && (line.fields(separator).len() >= width || is_torn)
+    };
     let mentions_diameter =
         |line: &&Line<'_>| memchr::memmem::find(&line.text.to_ascii_lowercase(), b"diam").is_some();
     if let Some(line) = preamble

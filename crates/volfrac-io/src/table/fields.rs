@@ -85,7 +85,7 @@ fn ends_inside_quotes(field: &[u8]) -> bool {
     before_quote.is_some_and(|byte| SEPARATORS.contains(byte)) && has_unpaired_quote(field)
 }
 
-pub(super) fn has_unpaired_quote(text: &[u8]) -> bool {
+pub(crate) fn has_unpaired_quote(text: &[u8]) -> bool {
     memchr::memchr_iter(b'"', text).count() % 2 == 1
 }
 

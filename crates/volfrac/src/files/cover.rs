@@ -22,7 +22,7 @@ fn others(marks: Option<Vec<bool>>) -> Option<Vec<bool>> {
 
 fn too_mixed() -> Error {
     let reason = "it mixes bodies with zones, sets or other choices of whole cells in too many ways; give them as regions one after the other";
-    Error::BadText { reason: reason.into() }
+    Error::bad_text("zones", reason)
 }
 
 impl<'a> Cover<'a> {

@@ -122,9 +122,13 @@ impl SetFields {
         if comm.count(stored.is_some().into()) == 0 {
             let near = part.case().near_field(name);
             // A misspelt name is refused, since the field that was meant would keep its old values.
-            if near.as_ref().is_some_and(|near| self.values().all(|value| value.field != *near)) {
-                part.case().check_target(name)?;
-            }
+            let is_slip =
+                near.as_ref().is_some_and(|near| self.values().all(|value| value.field != *near));
+            comm.agree(if is_slip {
+                part.case().check_target(name).map_err(Error::from)
+            } else {
+                Ok(())
+            })?;
             let near = near.map(|near| format!("; was {near} meant?")).unwrap_or_default();
             let text = format!("the case has no field {name}, so it was skipped{near}");
             job.remarks.push(Remark::warning(text));

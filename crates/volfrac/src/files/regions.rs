@@ -130,7 +130,7 @@ impl<'r, 'a> Resolver<'r, 'a> {
             Source::Patches(ref names) => self.select(Ok(self.of_patches(names)))?,
             Source::Labels(_) if !self.comm.is_alone() => {
                 let reason = "labels number the whole mesh, not its parts; set the fields before decomposing, or use a set";
-                return Err(Error::BadText { reason: reason.into() });
+                return Err(Error::bad_text("labels", reason));
             }
             Source::Labels(ref labels) => self.select(Ok(labels.clone()))?,
             Source::Union(ref parts) => {
@@ -153,7 +153,7 @@ impl<'r, 'a> Resolver<'r, 'a> {
                 let reason = format!(
                     "the label {item} is not below the mesh's {count}; it belongs to another mesh"
                 );
-                return Err(Error::BadText { reason });
+                return Err(Error::bad_text(&item.to_string(), reason));
             }
             let mut selected = vec![false; count];
             items.into_iter().for_each(|item| selected[item] = true);
@@ -229,7 +229,7 @@ impl<'r, 'a> Resolver<'r, 'a> {
                 .map(|sides| self.comm.count(marks(sides).contains(&true).into()) > 0);
             if sides == [true; 2] {
                 let reason = "its outsidePoints lie behind one part of the surface and before another; give each part a region of its own";
-                return Err(Error::BadText { reason: reason.into() });
+                return Err(Error::bad_text("outsidePoints", reason));
             }
             // The phase is kept even if it cuts nothing, so that its warnings are reported.
             let phase = of_sides([!sides[1], sides[1]]).phase;

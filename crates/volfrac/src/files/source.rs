@@ -40,7 +40,7 @@ impl Steps {
                     let reason = format!(
                         "there is no step @{step}; write @scale=S, @rotate=X,Y,Z,DEGREES, @translate=X,Y,Z, @flip, @open=solid or @open=sheet"
                     );
-                    return Err(Error::BadText { reason });
+                    return Err(Error::bad_text(step, reason));
                 }
             }
         }
@@ -55,7 +55,7 @@ impl Steps {
 
     fn without_open(self) -> Result<Self, Error> {
         let reason = "@open is for a file of triangles, and no other body has rims; leave it out";
-        self.open.is_none().then_some(self).ok_or_else(|| Error::BadText { reason: reason.into() })
+        self.open.is_none().then_some(self).ok_or_else(|| Error::bad_text("@open", reason))
     }
 }
 
@@ -91,10 +91,11 @@ impl Source {
         }
         let Some((kind, rest)) = text.split_once(':') else {
             if text.contains(['<', '>']) {
-                let text = shortened(&text);
-                let reason =
-                    format!("there is no such file; a formula is written 'formula:{text}'");
-                return Err(Error::BadText { reason });
+                let reason = format!(
+                    "there is no such file; a formula is written 'formula:{}'",
+                    shortened(&text)
+                );
+                return Err(Error::bad_text(&text, reason));
             }
             return Ok(Self(Origin::Triangles(PlacedFile::parse(path)?)));
         };
@@ -114,7 +115,7 @@ impl Source {
             }
             "grid" => {
                 let reason = "a grid is a mesh, not a body; the mesh comes first, then the surface";
-                return Err(Error::BadText { reason: reason.to_owned() });
+                return Err(Error::bad_text(&text, reason));
             }
             kind if KINDS.contains(&kind) => {
                 let (shape, Steps { placement, flips, .. }) = Steps::after(&text)?;
@@ -132,7 +133,7 @@ impl Source {
                     "there is no such file or shape; the shapes are {} and formula",
                     KINDS.join(", ")
                 );
-                return Err(Error::BadText { reason });
+                return Err(Error::bad_text(&text, reason));
             }
             _ => Origin::Triangles(PlacedFile::parse(path)?),
         }))

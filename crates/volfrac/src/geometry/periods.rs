@@ -6,7 +6,7 @@ use super::tolerance::{ROUNDING, TIE};
 use super::{Bounds, Section};
 use crate::Error;
 
-const MOST_COPIES: f64 = 4096.0;
+const MOST_COPIES: usize = 4096;
 
 /// Whether a body is closed, or is an open surface with rims.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,6 +39,7 @@ impl Periods {
         };
         if basis.determinant().abs() < TIE {
             return Err(Error::BadPeriods {
+                periods: periods.to_vec(),
                 reason: "give at most three, finite, not zero, and in independent directions",
             });
         }
@@ -105,11 +106,8 @@ impl Periods {
             // A copy that only touches the domain adds nothing to it.
             let touch = 2.0 * ROUNDING * (low.abs() + high.abs() + start.abs() + end.abs());
             let (first, last) = ((start - high + touch).ceil(), (end - low - touch).floor());
-            if (last - first + 1.0) * shifts.len() as f64 > MOST_COPIES {
-                return Err(Error::BadPeriods {
-                    reason: "more than 4096 copies of one body reach the mesh; check the units of the periods",
-                });
-            }
+            let count = (last - first + 1.0) * shifts.len() as f64;
+            Error::check_copies("places for one body", count as usize, MOST_COPIES)?;
             let multiples =
                 (0..(last - first + 1.0) as usize).map(|step| (first + step as f64) * period);
             shifts = multiples

@@ -123,6 +123,7 @@ impl<'a> Immerser<'a> {
         let phase = phase.into();
         let (context, _) = self.call_on(from_ref(&phase), method.into())?;
         let grid = context.cells.grid().ok_or_else(|| Error::BadBlock {
+            place: context.bounds.into(),
             reason: "only a Grid has blocks; for some cells of this mesh use alpha_of_cells".into(),
         })?;
         Ok(Prepared {

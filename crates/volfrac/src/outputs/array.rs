@@ -38,8 +38,12 @@ pub(crate) fn write<T: Real>(
     if fractions.len() == 0 {
         return Ok(());
     }
-    let shape = fractions.shape;
-    check(shape, array.len(), first, strides).map_err(|reason| Error::BadArray { reason })?;
+    let (shape, length) = (fractions.shape, array.len());
+    check(shape, length, first, strides).map_err(|reason| Error::BadArray {
+        length,
+        shape,
+        reason,
+    })?;
     if let (Some(alpha), 1, [_, 1, 1]) = (fractions.dense_if_made(), strides[0], shape) {
         // The dense array is copied, since on a polyhedral mesh the runs would first have to be
         // found.

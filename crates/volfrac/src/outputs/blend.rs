@@ -107,15 +107,16 @@ impl Blend {
         if let Some(&cell) = self.zone.iter().flatten().find(|cell| cell.index() >= count) {
             return Err(Error::NoSuchCell { cell, count });
         }
-        let fields = self.excluded.iter().chain(&self.held).map(Vec::as_slice);
-        let fault = |values: &[f64]| match first_stray(values) {
-            _ if values.len() != count => Some(format!("number {}, not {count}", values.len())),
-            stray => stray.map(|cell| format!("are {} in cell {cell}", values[cell])),
-        };
-        fields
-            .chain([alpha])
-            .find_map(fault)
-            .map_or(Ok(()), |reason| Err(Error::BadBlend { reason }))
+        for values in self.excluded.iter().chain(&self.held).map(Vec::as_slice).chain([alpha]) {
+            let (length, stray) = (values.len(), first_stray(values));
+            let reason = match stray {
+                _ if length != count => format!("number {length}, not {count}"),
+                Some(cell) => format!("are {} in cell {cell}", values[cell]),
+                None => continue,
+            };
+            return Err(Error::BadBlend { length, cell: stray.map(CellId::new), reason });
+        }
+        Ok(())
     }
 }
 

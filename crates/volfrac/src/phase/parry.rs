@@ -61,10 +61,12 @@ impl Phase<'_> {
                 parts.try_fold(Self::empty(), |all, part| part.map(|part| all.union(part)))?
             }
             _ => {
-                return Err(Error::BadShape {
-                    shape: format!("parry3d's {:?}", shape.shape_type()),
-                    reason: "this kind of shape cannot be a body; convert it to a TriMesh".into(),
-                });
+                let reason = "this kind of shape cannot be a body; convert it to a TriMesh";
+                return Err(Error::bad_shape(
+                    &format!("parry3d's {:?}", shape.shape_type()),
+                    "kind",
+                    reason,
+                ));
             }
         };
         body.placed(&Placement::try_from(pose)?)

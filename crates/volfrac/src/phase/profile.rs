@@ -49,7 +49,7 @@ impl Profile {
     pub fn in_space(points: &[[f64; 3]]) -> Result<Self, Error> {
         if points.len() < 3 {
             let reason = format!("it has {} points, but a polygon needs three", points.len());
-            return Err(Error::BadShape { shape: "profile".into(), reason });
+            return Err(Error::bad_shape("profile", "points", reason));
         }
         let points = points.iter().map(|&point| finite("profile", "point", point));
         let points = points.collect::<Result<_, _>>()?;

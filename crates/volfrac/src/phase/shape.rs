@@ -117,7 +117,7 @@ impl Shape {
             let reason = format!(
                 "the tube's radius {minor} exceeds the ring's {major}; give the ring's first"
             );
-            return Err(Error::BadShape { shape: "torus".into(), reason });
+            return Err(Error::bad_shape("torus", "tube's radius", reason));
         }
         Ok(Self::of(Analytic::Torus(Torus { centre, axis, major, minor })))
     }
@@ -203,7 +203,7 @@ pub(crate) fn finite(shape: &str, name: &str, point: [f64; 3]) -> Result<DVec3, 
         return Ok(point.into());
     }
     let reason = format!("the {name} is {point:?}, but must be finite and within {LARGEST:e}");
-    Err(Error::BadShape { shape: shape.into(), reason })
+    Err(Error::bad_shape(shape, name, reason))
 }
 
 /// Checks that a value lies between 1 / `LARGEST` and `LARGEST`. `shape` and `name` are for the
@@ -214,5 +214,5 @@ pub(super) fn positive(shape: &str, name: &str, value: f64) -> Result<f64, Error
     }
     let reason =
         format!("the {name} is {value:?}, but must be positive (from {:e} to {LARGEST:e})", 1e-60);
-    Err(Error::BadShape { shape: shape.into(), reason })
+    Err(Error::bad_shape(shape, name, reason))
 }

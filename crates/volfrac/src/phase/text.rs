@@ -41,7 +41,7 @@ impl FromStr for Shape {
         }
         let (kind, rest) = text.split_once(':').unwrap_or((text, ""));
         let (kind, forms) = kind_and_form(kind)?;
-        Self::of_kind(kind, &list(rest).map_err(form(&written(kind, forms)))?)
+        Self::of_kind(kind, &list(rest).map_err(form(text, &written(kind, forms)))?)
     }
 }
 
@@ -73,7 +73,7 @@ impl Shape {
             }
             _ => {
                 let needed = forms[0].split(',').count();
-                Err(form(&written(kind, forms))(wrong_count(needed, numbers.len())))
+                Err(form(kind, &written(kind, forms))(wrong_count(needed, numbers.len())))
             }
         }
     }
@@ -99,9 +99,8 @@ fn in_space(kind: &str, numbers: &[f64]) -> Option<Vec<f64>> {
 
 fn kind_and_form(kind: &str) -> Result<(&'static str, [&'static str; 2]), Error> {
     let known = KINDS.into_iter().zip(FORMS).find(|(name, _)| name.eq_ignore_ascii_case(kind));
-    known.ok_or_else(|| Error::BadText {
-        reason: format!("there is no shape {kind:?}; the shapes are {}", KINDS.join(", ")),
-    })
+    let reason = || format!("there is no shape {kind:?}; the shapes are {}", KINDS.join(", "));
+    known.ok_or_else(|| Error::bad_text(kind, reason()))
 }
 
 fn written(kind: &str, [in_space, in_plane]: [&str; 2]) -> String {
@@ -109,8 +108,8 @@ fn written(kind: &str, [in_space, in_plane]: [&str; 2]) -> String {
 }
 
 /// Returns a function that turns a reason into an error which shows the correct form to write.
-fn form(form: &str) -> impl Fn(String) -> Error {
-    move |reason| Error::BadText { reason: format!("{reason}; write {form}") }
+fn form(text: &str, form: &str) -> impl Fn(String) -> Error {
+    move |reason| Error::bad_text(text, format!("{reason}; write {form}"))
 }
 
 /// Parses placement steps such as `scale=2@translate=1,0,0`.
@@ -118,14 +117,16 @@ pub(crate) fn placement(steps: &str) -> Result<Placement, Error> {
     steps.split('@').try_fold(Placement::default(), |placement, step| {
         let (name, rest) = step.split_once('=').unwrap_or((step, ""));
         match name.trim().to_ascii_lowercase().as_str() {
-            "scale" => placement.scaled(number(rest).map_err(form("@scale=S"))?),
+            "scale" => placement.scaled(number(rest).map_err(form(step, "@scale=S"))?),
             "rotate" => {
                 let [axis @ .., degrees] =
-                    numbers::<4>(rest).map_err(form("@rotate=X,Y,Z,DEGREES"))?;
+                    numbers::<4>(rest).map_err(form(step, "@rotate=X,Y,Z,DEGREES"))?;
                 placement.rotated(axis, degrees)
             }
-            "translate" => placement.translated(numbers(rest).map_err(form("@translate=X,Y,Z"))?),
-            _ => Err(form("@scale=S, @rotate=X,Y,Z,DEGREES or @translate=X,Y,Z")(format!(
+            "translate" => {
+                placement.translated(numbers(rest).map_err(form(step, "@translate=X,Y,Z"))?)
+            }
+            _ => Err(form(step, "@scale=S, @rotate=X,Y,Z,DEGREES or @translate=X,Y,Z")(format!(
                 "there is no step @{name}"
             ))),
         }

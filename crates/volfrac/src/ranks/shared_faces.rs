@@ -56,7 +56,7 @@ impl SharedFaces {
             } else {
                 format!("include {face}, which is not a boundary face")
             };
-            Err(Error::BadSharedFaces { rank, reason })
+            Err(Error::BadSharedFaces { rank, face: Some(face), reason })
         };
         let start_of = |rank| faces.partition_point(|face| face.0 < rank);
         let mut sorted: Vec<_> =
@@ -87,7 +87,7 @@ impl SharedFaces {
         for (rank, (remote, places)) in incoming.iter().zip(&self.places).enumerate() {
             if remote.len() != 3 * places.len() {
                 let reason = format!("number {} here and {} there", places.len(), remote.len() / 3);
-                return Err(Error::BadSharedFaces { rank, reason });
+                return Err(Error::BadSharedFaces { rank, face: None, reason });
             }
             let is_elsewhere = |&(place, centre): &(usize, &[f64])| {
                 bounds[place].centre().distance(DVec3::from_slice(centre))
@@ -96,7 +96,7 @@ impl SharedFaces {
             if let Some((place, _)) = places.clone().zip(remote.chunks_exact(3)).find(is_elsewhere)
             {
                 let reason = format!("do not match: face {} lies elsewhere there", faces[place].1);
-                return Err(Error::BadSharedFaces { rank, reason });
+                return Err(Error::BadSharedFaces { rank, face: Some(faces[place].1), reason });
             }
         }
         Ok(())

@@ -32,7 +32,7 @@ pub(super) fn of_solid<'a>(
         return Ok(vec![solid]);
     }
     let surface = solid.moved()?;
-    check_size(shifts.len() * surface.triangles().len())?;
+    Error::check_copies("triangles", shifts.len() * surface.triangles().len(), MOST_TRIANGLES)?;
     if shifts.len() > MOST_UNITED {
         let copy = |shift: DVec3| {
             let mut copy = Surface::clone(&surface);
@@ -81,7 +81,7 @@ pub(super) fn of_shells(
     if !repeats_sheet {
         return Ok(None);
     }
-    check_size(count)?;
+    Error::check_copies("triangles", count, MOST_TRIANGLES)?;
     let triangles = all.iter().flat_map(|&(index, shift)| {
         let moved = move |triangle: [DVec3; 3]| triangle.map(|corner| corner + shift);
         groups.triangles(index).map(moved).zip(groups.sources(index))
@@ -97,10 +97,4 @@ pub(super) fn shifts(
     closure: Closure,
 ) -> Result<Vec<DVec3>, Error> {
     periods.shifts(bounds, closure, context.periodic_domain(periods, closure))
-}
-
-fn check_size(triangles: usize) -> Result<(), Error> {
-    let reason =
-        "the copies of a surface have more than 2^25 triangles; check the units of the periods";
-    (triangles <= MOST_TRIANGLES).then_some(()).ok_or(Error::BadPeriods { reason })
 }

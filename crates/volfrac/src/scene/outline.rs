@@ -59,7 +59,7 @@ pub(super) fn outline(
                 "it is folded over itself near {:?}; mesh it again without overlapping triangles",
                 shell.bounds.centre().to_array()
             );
-            return Err(Error::BadShape { shape: "flat surface".into(), reason });
+            return Err(Error::bad_shape("flat surface", "triangles", reason));
         }
         let is_reversed = shell.area_vector.dot(section.normal) < 0.0;
         for &[start, end] in shell.rims.iter().flat_map(|&rim| surface.rims()[rim].edges()) {

@@ -40,7 +40,7 @@ impl Prism {
         let surface = walls.map(|walls| finish(context, section, walls)).transpose()?;
         if surface.as_ref().is_none_or(|own| own.triangles().is_empty()) {
             let reason = "its outline crosses itself or encloses nothing in the mesh's plane; list the points in their order round it";
-            return Err(Error::BadShape { shape: "profile".into(), reason: reason.into() });
+            return Err(Error::bad_shape("profile", "points", reason));
         }
         Ok(Self { surfaces: surface.into_iter().collect(), findings: Vec::new() })
     }

@@ -224,9 +224,7 @@ impl Repeater<'_, '_> {
                 self.nodes.push(Node::Primitive { primitive, negated });
             }
         }
-        let reason =
-            "the copies of the phase have more than 2^22 bodies; check the units of the periods";
-        (self.instances.len() <= MOST_OPERANDS).then_some(()).ok_or(Error::BadPeriods { reason })
+        Error::check_copies("bodies", self.instances.len(), MOST_OPERANDS)
     }
 
     /// Whether an operand is a formula or a sampled function. Unlike shapes and surfaces, these

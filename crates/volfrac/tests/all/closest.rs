@@ -550,3 +550,11 @@ fn a_solitary_wave_has_copies_beside_a_periodic_cell_of_any_shape() {
         assert_close(&found, &expected, 1e-9);
     }
 }
+
+#[test]
+fn a_source_is_numbered_as_the_triangles_were_given() {
+    let corners = vec![[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+    let with_a_line = vec![[0, 0, 1], [0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]];
+    let phase = Phase::from(Surface::new(corners, with_a_line).unwrap());
+    assert_eq!(phase.closest(&[[1.0; 3]]).unwrap()[0].source(), Some(4));
+}

@@ -104,7 +104,10 @@ fn too_many_periodic_copies_are_refused() {
     let (mesh, ball) = (cubes(2), Triangles::ball(64).surface());
     let periods = DVec3::AXES.map(|axis| (0.1 * axis).into());
     let immerser = Immerser::new(&mesh).unwrap().with_periods(&periods).unwrap();
-    assert!(matches!(immerser.immerse(&ball, Method::Smci), Err(Error::BadPeriods { .. })));
+    assert!(matches!(
+        immerser.immerse(&ball, Method::Smci),
+        Err(Error::TooManyCopies { limit: 4096, .. })
+    ));
 }
 
 /// A tube along z from wall to wall, whose section goes round these corners.
