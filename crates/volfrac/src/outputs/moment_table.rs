@@ -43,13 +43,15 @@ impl MomentTable {
         alpha: &Fractions,
         doubted: &[CellId],
     ) -> Self {
-        cells.retain(|moments| moments.alpha == alpha.of(moments.cell.index()));
-        // The faces of one cell follow each other, and so share a lookup of its fraction.
-        let of_cells = faces.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
-        let valid = of_cells.filter(|faces| faces[0].1 == alpha.of(faces[0].0 as usize));
-        let mut listed = Vec::from_iter(valid.flatten().map(|face| face.2));
+        let is_valid = |moments: &CellMoments| moments.alpha == alpha.of(moments.cell.index());
+        let valid = cells.iter().zip(&faces).filter(|(moments, _)| is_valid(moments));
+        // Sorting references with their keys moves far fewer bytes than sorting the faces would.
+        let mut listed = Vec::with_capacity(faces.iter().map(Vec::len).sum());
+        listed
+            .extend(valid.flat_map(|(_, faces)| faces).map(|wet| ((wet.face, !wet.by_owner), wet)));
+        listed.par_sort_unstable_by_key(|entry| entry.0);
+        cells.retain(is_valid);
         cells.par_sort_unstable_by_key(|moments| moments.cell);
-        listed.par_sort_unstable_by_key(|wet| (wet.face, !wet.by_owner));
 
         let (mut around, mut unlisted) = (Vec::new(), Vec::new());
         for &cell in doubted {
@@ -61,31 +63,38 @@ impl MomentTable {
                 .filter(|own| own.across.is_some_and(is_opposite))
                 .map(|own| own.face);
             unlisted.extend(
-                faces.filter(|face| listed.binary_search_by_key(face, |wet| wet.face).is_err()),
+                faces.filter(|face| {
+                    listed.binary_search_by_key(face, |entry| entry.1.face).is_err()
+                }),
             );
         }
         unlisted.sort_unstable();
         unlisted.dedup();
 
         let mut concessions = Vec::new();
-        let mut settle = |face: FaceId, own: &[FaceMoments]| {
-            let (owner, neighbour) = match (own, mesh.face_cells(face)) {
-                (&[first, second], _)
+        let mut settle = |face: FaceId, entries: &[(_, &FaceMoments)]| {
+            let (owner, neighbour) = match (entries, mesh.face_cells(face)) {
+                (&[(_, &first), (_, &second)], _)
                     if (first.fraction - second.fraction).abs() <= SAME_WETNESS =>
                 {
                     return Some(if second.fraction < first.fraction { second } else { first });
                 }
                 (_, (owner, Some(neighbour))) => (owner, neighbour),
-                _ => return own.first().copied(),
+                _ => return entries.first().map(|entry| *entry.1),
             };
-            let other = if own.first().is_some_and(|wet| wet.by_owner) { neighbour } else { owner };
-            if let &[only] = own
+            let other = if entries.first().is_some_and(|entry| entry.1.by_owner) {
+                neighbour
+            } else {
+                owner
+            };
+            if let &[(_, &only)] = entries
                 && only.fraction == alpha.of(other.index()).round()
             {
                 return Some(only);
             }
             let [first, second] = [(owner, true), (neighbour, false)].map(|(cell, by_owner)| {
-                let listed = own.iter().find(|wet| wet.by_owner == by_owner);
+                let listed =
+                    entries.iter().map(|entry| entry.1).find(|wet| wet.by_owner == by_owner);
                 (cell, View::new((mesh, alpha, &cells), (face, cell), listed))
             });
             let [lost, kept] =
@@ -93,8 +102,11 @@ impl MomentTable {
             concessions.extend((!lost.1.is_same(&kept.1)).then_some((lost.0, lost.1, kept.1)));
             Some(kept.1.standing(face, kept.0 == owner))
         };
-        let mut faces = Vec::from_iter(
-            listed.chunk_by(|a, b| a.face == b.face).filter_map(|own| settle(own[0].face, own)),
+        let mut faces = Vec::with_capacity(listed.len() * 3 / 4);
+        faces.extend(
+            listed
+                .chunk_by(|a, b| a.1.face == b.1.face)
+                .filter_map(|views| settle(views[0].1.face, views)),
         );
         if !unlisted.is_empty() {
             faces.extend(unlisted.into_iter().filter_map(|face| settle(face, &[])));

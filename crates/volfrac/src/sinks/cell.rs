@@ -8,7 +8,7 @@ use mesh_core::internal::{Polyhedron, fan_centre};
 use super::Triangle;
 use crate::context::Context;
 use crate::geometry::tolerance::{LONG_ROUNDING, ROUNDING};
-use crate::geometry::{edges, fan, normal};
+use crate::geometry::{edges, normal};
 use crate::mesh::CellFace;
 use crate::scene::Scene;
 
@@ -81,10 +81,9 @@ impl SubFaces {
 /// Whether a quadrilateral is flat to within rounding, and convex. Its first corner must be zero.
 fn is_flat_and_convex([a, b, c, d]: [DVec3; 4]) -> bool {
     let normal = c.cross(d - b);
-    let turns =
-        [[a, b, c], [b, c, d], [c, d, a], [d, a, b]].map(|three| self::normal(three).dot(normal));
+    let turns_left = |three| self::normal(three).dot(normal) > 0.0;
     let height = normal.dot(b).abs();
-    turns.iter().all(|&turn| turn > 0.0)
+    [[a, b, c], [b, c, d], [c, d, a], [d, a, b]].into_iter().all(turns_left)
         && height <= LONG_ROUNDING * normal.abs().dot(b.abs().max(d.abs()))
 }
 
@@ -104,9 +103,9 @@ impl SubFace {
 
     /// Returns the centroid, relative to `origin`.
     pub(crate) fn centroid(&self) -> DVec3 {
-        let weighted =
-            |triangle @ [a, b, c]: [DVec3; 3]| normal(triangle).dot(self.normal) * (a + b + c);
-        let sum = fan(&self.corners).map(weighted).sum::<DVec3>();
+        let [a, b, c, d] = self.corners;
+        let weighted = |b, c| normal([a, b, c]).dot(self.normal) * (a + b + c);
+        let sum = weighted(b, c) + weighted(c, d);
         if self.length > 0.0 { sum / (3.0 * self.length * self.length) } else { self.corners[0] }
     }
 

@@ -8,7 +8,7 @@ use glam::DVec3;
 use super::disc::{CircularArc, Disc, for_each_polygon};
 use crate::cut::primitive::Piece;
 use crate::geometry::tolerance::LONG_ROUNDING;
-use crate::geometry::{Bounds, edges, fan, normal, solid_angle};
+use crate::geometry::{Bounds, edges, normal, solid_angle};
 
 /// Returns the volume within the ball of the cell, after scaling the cell's axes by `stretch`.
 pub(super) fn volume_in(
@@ -72,7 +72,8 @@ impl FaceInBall {
             area += self.disc.radius_squared * arc.unit_area();
             angle += self.segment_angle(&arc);
         });
-        for triangle in fan(chords) {
+        for edge in chords.get(1..).unwrap_or_default().windows(2) {
+            let triangle = [chords[0], edge[0], edge[1]];
             let doubled = normal(triangle).dot(self.disc.axis);
             area += 0.5 * doubled;
             if !self.is_near {

@@ -8,6 +8,8 @@
     reason = "closures would not inherit the vector instructions"
 )]
 
+use std::ops::Range;
+
 use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 use glam::{DVec2, DVec3};
@@ -95,13 +97,18 @@ impl Clipper<'_> {
             self.out.clearance = self.out.clearance.min(way);
             self.out.corners.push((corner, way.recip()));
         }
-        self.close_polygon([index, cone], start, is_on_face);
+        self.add_polygon([index, cone], start..self.out.corners.len(), is_on_face);
     }
 
-    /// Records the polygon whose corners begin at `start`, if it has any.
+    /// Records the polygon with this range of corners, unless that is empty.
     #[inline(always)]
-    fn close_polygon(&mut self, [triangle, cone]: [usize; 2], start: usize, is_on_face: bool) {
-        let corners = start as u32..self.out.corners.len() as u32;
+    fn add_polygon(
+        &mut self,
+        [triangle, cone]: [usize; 2],
+        corners: Range<usize>,
+        is_on_face: bool,
+    ) {
+        let corners = corners.start as u32..corners.end as u32;
         if !corners.is_empty() {
             let (triangle, sub_face) = (triangle as u32, cone as u32);
             self.out.polygons.push(Polygon { triangle, sub_face, corners, is_on_face });
@@ -176,20 +183,20 @@ impl Clipper<'_> {
             let pair = |lane: usize| {
                 [HEIGHTS, HEIGHTS + 1].map(|field| queue.fields[field][first + lane] as usize)
             };
-            for lane in lanes_in(is_done.to_bitmask()) {
+            let (done, mut end) = (is_done.to_bitmask(), self.out.corners.len());
+            self.out.corners.resize(end + len * done.count_ones() as usize, (DVec2::ZERO, 0.0));
+            for lane in lanes_in(done) {
                 // All lanes have the same number of corners, so most have some that are repeated.
-                let (mut corners, mut count, mut last) = ([(DVec2::ZERO, 0.0); 8], 0, DVec2::NAN);
+                let (start, mut last) = (end, DVec2::NAN);
                 for i in 0..len {
                     let corner = DVec2::new(x[i].as_slice()[lane], y[i].as_slice()[lane]);
-                    corners[count % 8] = (corner, factors[i].as_slice()[lane]);
-                    count += usize::from((corner.x != last.x) | (corner.y != last.y));
+                    self.out.corners[end] = (corner, factors[i].as_slice()[lane]);
+                    end += usize::from((corner.x != last.x) | (corner.y != last.y));
                     last = corner;
                 }
-                let start = self.out.corners.len();
-                self.out.corners.extend_from_slice(&corners);
-                self.out.corners.truncate(start + count);
-                self.close_polygon(pair(lane), start, false);
+                self.add_polygon(pair(lane), start..end, false);
             }
+            self.out.corners.truncate(end);
             for [triangle, cone] in lanes_in(irregular.to_bitmask()).map(pair) {
                 self.clip_one(triangle, cone);
             }

@@ -67,13 +67,19 @@ impl Cones {
         self.cones.clear();
         bases.clear();
         for sub_face in &cell.faces.list {
-            let [a, b, c, d] = sub_face
-                .corners
-                .map(|corner| (sub_face.origin - cell.shape.origin()) + corner - apex);
+            let corner = |index: usize| {
+                (sub_face.origin - cell.shape.origin()) + sub_face.corners[index] - apex
+            };
+            let [a, b, c, d] = [corner(0), corner(1), corner(2), corner(3)];
             let determinant = sub_face.normal.dot(a);
             let (facing, scale) =
                 (determinant.signum(), if determinant == 0.0 { 0.0 } else { -determinant.recip() });
-            let sides = [side(a, b), side(b, c), side(c, d), side(d, a)].map(|side| facing * side);
+            let sides = [
+                facing * side(a, b),
+                facing * side(b, c),
+                facing * side(c, d),
+                facing * side(d, a),
+            ];
             let sign = sub_face.sign * facing;
             self.cones.push(Cone { sides, cap: -scale * sub_face.normal, sign });
             bases.push(Base { scale, sign });

@@ -22,9 +22,8 @@ pub(crate) struct MomentSink {
     /// A cell whose side is not yet known has two entries, one as if it were empty and one as if it
     /// were full.
     pub(crate) cells: Vec<CellMoments>,
-    /// The faces of each of those cells in turn, with the cell and the fraction that it was taken
-    /// to have.
-    pub(crate) faces: Vec<(u32, f64, FaceMoments)>,
+    /// The faces of each entry of `cells`.
+    pub(crate) faces: Vec<Vec<FaceMoments>>,
     sums: Sums,
 }
 
@@ -148,9 +147,7 @@ impl MomentSink {
             false => origin + shape.centroid(),
         };
         let (is_whole, reach) = (alpha.fract() == 0.0, bounds.moved(origin).magnitude());
-        for ((wet, whole), cell_face) in sums.faces.iter().zip(&sums.wholes).zip(&cell.faces.faces)
-        {
-            let CellFace { face, owned, .. } = *cell_face;
+        let of_face = |((wet, whole), &CellFace { face, owned, .. }): ((&Wet, &Wet), _)| {
             let fraction = if whole.area > 0.0 {
                 (wet.area / whole.area).clamp(0.0, 1.0)
             } else {
@@ -159,16 +156,18 @@ impl MomentSink {
             let noise = ROUNDING * (16.0 + reach / whole.area.sqrt());
             let is_uniform = (fraction - fraction.round()).abs() <= noise;
             let measured = if is_uniform { whole } else { wet };
-            let moments = FaceMoments {
+            FaceMoments {
                 face,
                 by_owner: owned,
                 is_curved,
                 fraction: if is_uniform { fraction.round() } else { fraction },
                 area_vector: if owned { wet.area_vector } else { -wet.area_vector },
                 centroid: place(measured.moment / measured.area),
-            };
-            self.faces.push((id.index() as u32, alpha, moments));
-        }
+            }
+        };
+        self.faces.push(
+            sums.faces.iter().zip(&sums.wholes).zip(&cell.faces.faces).map(of_face).collect(),
+        );
         // A surface that only runs along an edge leaves slivers as wide as the rounding.
         let is_sliver = is_whole && sums.area <= 4.0 * ROUNDING * bounds.radius() * reach;
         self.cells.push(CellMoments {
