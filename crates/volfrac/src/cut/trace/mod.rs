@@ -102,6 +102,10 @@ fn cast(
     best.clearance = f64::NEG_INFINITY;
     for apex in interior_apexes(cell.shape) {
         kernel.clip(cell, (&interface.triangles, on_faces), apex, trial);
+        // A corner at the apex itself has no finite projection, so any other view is better.
+        if trial.clearance == 0.0 {
+            trial.clearance = -1.0;
+        }
         if trial.clearance > best.clearance {
             std::mem::swap(best, trial);
         }
