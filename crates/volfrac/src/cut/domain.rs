@@ -6,7 +6,7 @@ use mesh_core::internal::Polyhedron;
 use crate::Error;
 use crate::context::Context;
 use crate::geometry::tolerance::TIE;
-use crate::geometry::{Bounds, encloses, magnitude};
+use crate::geometry::{Bounds, absolute_bounds, box_corners, encloses, magnitude};
 use crate::scene::{AnyPrimitive, Scene, expression};
 
 /// How often a cell's box is halved along each axis in the search for an undefined point.
@@ -37,20 +37,21 @@ pub(crate) fn check_domains(context: &Context<'_>, scene: &Scene<'_>) -> Result<
             };
             // An undefined region that enters the cell only by the few digits of a mesh file is
             // meant to end on a face, so the search box is shrunk by that much.
-            let bounds = Bounds::from(shape.bounds()).moved(shape.origin());
+            let bounds = absolute_bounds(shape);
             let margin = (TIE * magnitude(shape)).min(bounds.size().min_element() / 64.0);
             let mut pending = vec![(bounds.grown(-margin), 0)];
             while let Some((bounds, level)) = pending.pop() {
                 if !is_doubtful(bounds) {
                     continue;
                 }
-                let corners = (0..8).map(|corner| bounds.corner(corner));
-                let mut points =
-                    [bounds.centre()].into_iter().chain(corners.clone().filter(|_| level == 0));
-                points.find_map(fault_at).map_or(Ok(()), Err)?;
-                let parts =
-                    corners.map(|corner| (Bounds::of([corner, bounds.centre()]), level + 1));
-                pending.extend(parts.filter(|_| level < LEVELS));
+                let (centre, corners) = (bounds.centre(), box_corners(bounds));
+                fault_at(centre).map_or(Ok(()), Err)?;
+                if level == 0 {
+                    corners.into_iter().find_map(fault_at).map_or(Ok(()), Err)?;
+                }
+                if level < LEVELS {
+                    pending.extend(corners.map(|corner| (Bounds::of([corner, centre]), level + 1)));
+                }
             }
             Ok(())
         };
@@ -62,9 +63,7 @@ pub(crate) fn check_domains(context: &Context<'_>, scene: &Scene<'_>) -> Result<
 /// Whether the phase still depends on `primitive` once the other primitives are replaced by their
 /// sides, as far as those are `known`.
 fn matters(scene: &Scene<'_>, primitive: u32, known: impl Fn(u32) -> Option<bool>) -> bool {
-    let mut rest = Vec::new();
-    expression::narrow(&scene.domain_expression, &mut rest, &mut |other| {
-        (other != primitive).then(|| known(other)).flatten()
-    });
+    let mut side = |other| if other == primitive { None } else { known(other) };
+    let rest = expression::narrowed(&scene.domain_expression, &mut side);
     expression::primitives(&rest).any(|other| other == primitive)
 }

@@ -7,7 +7,7 @@ use mesh_core::internal::{Facet, Polyhedron};
 
 use super::primitive::Primitive;
 use super::smooth::HeightQuadrature;
-use super::triangles::{Kernel, Portion, sides_of_planes};
+use super::triangles::{Kernel, Portion, View, sides_of_planes};
 use super::{Candidate, rim};
 use crate::Error;
 use crate::context::Context;
@@ -17,7 +17,6 @@ use crate::geometry::{
 };
 use crate::mesh::Cells;
 use crate::scene::{Scene, SceneSurface};
-use crate::sinks::{Cell, SubFaces};
 
 /// The kernels of one thread, and the buffers that they reuse.
 pub(super) struct Buffers {
@@ -43,8 +42,8 @@ pub(crate) struct LoadedCell {
 
 impl LoadedCell {
     pub(crate) fn new(context: &Context<'_>, scene: &Scene<'_>) -> Self {
-        let (boxes, kernels) =
-            (scene.surfaces().map(|surface| surface.bounds), context.options.kernels);
+        let kernels = context.options.kernels;
+        let bounds = scene.surfaces().fold(Bounds::EMPTY, |all, surface| all.union(surface.bounds));
         Self {
             id: CellId::new(0),
             shape: Polyhedron::default(),
@@ -56,8 +55,7 @@ impl LoadedCell {
                 chords: Vec::new(),
                 piece: Polyhedron::default(),
             },
-            greatest_graze: 2.0
-                * context.cells.tree().graze(boxes.fold(Bounds::EMPTY, Bounds::union)),
+            greatest_graze: 2.0 * context.cells.tree().graze(bounds),
             instructions: kernels.instructions_or_least(),
         }
     }
@@ -68,17 +66,9 @@ impl LoadedCell {
         Ok(())
     }
 
-    /// Returns the cell as a sink sees it, and the kernels to find its geometry with.
-    #[inline]
-    pub(super) fn split<'c>(
-        &'c mut self,
-        faces: &'c SubFaces,
-        alpha: f64,
-    ) -> (Cell<'c>, &'c mut Buffers) {
-        (
-            Cell { id: self.id, shape: &self.shape, volume: self.volume, alpha, faces },
-            &mut self.buffers,
-        )
+    /// Casts the shadows of the loaded triangles from `apex`, which is relative to the cell's origin.
+    pub(super) fn view(&mut self, apex: DVec3) -> View {
+        self.buffers.kernel.view(&self.shape, self.volume, &self.triangles, apex)
     }
 
     /// Loads the surface's triangles that the candidate cell sees, relative to the cell's origin.
@@ -117,7 +107,8 @@ impl LoadedCell {
         let votes = grazing.map(|triangle| {
             normal(triangle).normalize_or_zero().dot(facet.area.normalize_or_zero()).round()
         });
-        Some(votes.sum::<f64>()).filter(|&sum| sum != 0.0).map(|sum| sum > 0.0)
+        let sum: f64 = votes.sum();
+        (sum != 0.0).then_some(sum > 0.0)
     }
 
     /// Returns the cell's exact fraction, or `None` if the cell is wholly on one side of the
@@ -160,24 +151,18 @@ impl LoadedCell {
         })
     }
 
-    fn is_grazed_at(&self, probe: DVec3, distance: f64) -> bool {
-        self.grazing(probe, distance).next().is_some()
-    }
-
     /// Whether the surface lies on a face of the cell. Two uncut cells differ in sign only if the
     /// surface covers the face between them, so testing one point of each face is enough. A face
     /// can be covered only if its centre is in the plane of some triangle.
     pub(super) fn is_grazed(&self) -> bool {
         let ([_, _, in_a_plane], mut distance) = (self.centre_sides(self.greatest_graze), None);
-        let facets = self.shape.facets().iter().enumerate();
-        facets.filter(|&(index, _)| index >= 32 || in_a_plane >> index & 1 == 1).any(
-            |(_, facet)| {
-                self.is_grazed_at(
-                    face_probe(&self.shape, facet),
-                    *distance.get_or_insert_with(|| self.graze_distance()),
-                )
-            },
-        )
+        self.shape.facets().iter().enumerate().any(|(index, facet)| {
+            if index < 32 && in_a_plane >> index & 1 == 0 {
+                return false;
+            }
+            let distance = *distance.get_or_insert_with(|| self.graze_distance());
+            self.grazing(face_probe(&self.shape, facet), distance).next().is_some()
+        })
     }
 
     /// Returns bit masks over the first 32 faces: those whose centre is clearly inside, and those
@@ -210,8 +195,7 @@ impl LoadedCell {
             triangles.iter_mut().for_each(|index| *index += surface.triangles.start);
             let candidate = Candidate { entry: 0, cell, expression: &[], triangles: &triangles };
             self.load_triangles(surface, candidate);
-            let apex = point - self.shape.origin();
-            self.buffers.kernel.view(&self.shape, self.volume, &self.triangles, apex).apex_side()
+            self.view(point - self.shape.origin()).apex_side()
         });
         by_shadows.unwrap_or_else(|| surface.distance(point) < 0.0)
     }
@@ -231,20 +215,15 @@ impl LoadedCell {
         let (facet, origin) = (self.shape.facets()[face], self.shape.origin());
         let (probe, distance) = (face_probe(&self.shape, &facet), self.graze_distance());
         let is_inside = |point| surface.distance(origin + point) < 0.0;
-        if self.is_grazed_at(probe, distance) {
-            if let Some(outward) =
-                self.faces_outward(&facet, distance).filter(|_| !surface.is_closed())
-            {
-                return Some(!outward);
-            }
-            return facet
-                .area
-                .try_normalize()
-                .map(|normal| is_inside(probe + 1.5 * distance * normal));
+        if self.grazing(probe, distance).next().is_some() {
+            return match self.faces_outward(&facet, distance) {
+                Some(outward) if !surface.is_closed() => Some(!outward),
+                _ => Some(is_inside(probe + 1.5 * distance * facet.area.try_normalize()?)),
+            };
         }
         let by_shadows = || {
-            let view = self.buffers.kernel.view(&self.shape, self.volume, &self.triangles, probe);
-            view.apex_side().filter(|_| view.sees_all)
+            let view = self.view(probe);
+            if view.sees_all { view.apex_side() } else { None }
         };
         Some(whole.or_else(by_shadows).unwrap_or_else(|| is_inside(probe)))
     }

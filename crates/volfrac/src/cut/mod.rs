@@ -79,17 +79,12 @@ impl<'a> Cutter<'a> {
         candidate: Candidate<'_>,
         sink: &mut impl Sink,
     ) -> Result<(), Error> {
-        let (cells, cell) = (self.context.cells, candidate.cell);
-        self.loaded.load(cells, cell)?;
+        self.loaded.load(self.context.cells, candidate.cell)?;
         let alpha = self.record_fraction(candidate, sink.volumes())?;
         if let Some(geometry) = sink.geometry() {
-            let shortfall = self.tracer.trace(
-                (self.context, self.scene),
-                &mut self.loaded,
-                (candidate, alpha),
-                geometry,
-            )?;
-            shortfall.report(&self.loaded.shape, sink.volumes());
+            let Self { context, scene, loaded, tracer, .. } = self;
+            let shortfall = tracer.trace(context, scene, loaded, candidate, alpha, geometry)?;
+            shortfall.report(&loaded.shape, sink.volumes());
         }
         Ok(())
     }
@@ -106,20 +101,14 @@ impl<'a> Cutter<'a> {
             Narrowed::Whole(inside) => f64::from(inside),
             Narrowed::Cut(exact) => self.fraction(candidate, exact, cuts)?,
         };
-        let Candidate { cell, entry, .. } = candidate;
+        let (cell, entry) = (candidate.cell as u32, candidate.entry as u32);
         debug_assert!((0.0..=1.0).contains(&alpha), "cell {cell} has the fraction {alpha}");
         let plain_faces = (!self.rest.is_empty()).then(|| match self.seeds {
             Seeds::Wanted => self.loaded.plain_faces(),
             Seeds::Unwanted => [0; 2],
         });
-        let volume = self.context.cells.weight(cell, self.loaded.volume)?;
-        cuts.cells.push(InterfaceCell {
-            cell: cell as u32,
-            entry: entry as u32,
-            alpha,
-            volume,
-            plain_faces,
-        });
+        let volume = self.context.cells.weight(candidate.cell, self.loaded.volume)?;
+        cuts.cells.push(InterfaceCell { cell, entry, alpha, volume, plain_faces });
         Ok(Some(alpha))
     }
 
@@ -128,30 +117,22 @@ impl<'a> Cutter<'a> {
         let Self { scene, loaded, rest, .. } = self;
         let (mut tolerance, mut exact, mut is_missed) = (None, None, false);
         let is_alone = candidate.expression.len() == 1;
+        let is_smci = self.context.algorithm == Algorithm::Smci;
         rest.clear();
         let whole = expression::narrow(candidate.expression, rest, &mut |primitive| {
             let surface = match &scene.primitives[primitive as usize] {
                 AnyPrimitive::Surface(surface) => surface,
                 // The height-function quadrature classifies a lone formula itself.
-                AnyPrimitive::Curved(_)
-                    if is_alone && self.context.algorithm == Algorithm::Smci =>
-                {
-                    return None;
-                }
+                AnyPrimitive::Curved(_) if is_alone && is_smci => return None,
                 other => {
                     let shape = &loaded.shape;
                     let tolerance = *tolerance.get_or_insert_with(|| TOUCH * magnitude(shape));
-                    return other.primitive().classify_hull(
-                        shape.origin(),
-                        shape.corners(),
-                        tolerance,
-                    );
+                    return other.primitive().classify_cell(shape, tolerance);
                 }
             };
-            if let Some(inside) =
-                surface.sides.as_ref().and_then(|sides| sides.classify(candidate.cell))
-            {
-                return Some(inside);
+            let side = surface.sides.as_ref().and_then(|sides| sides.classify(candidate.cell));
+            if side.is_some() {
+                return side;
             }
             loaded.load_triangles(surface, candidate);
             let fraction = loaded.fraction(surface, candidate.cell);

@@ -49,6 +49,12 @@ impl<'p> dyn Primitive + 'p {
         let InterfaceKind::Smooth(function) = self.interface() else { return None };
         Some(function)
     }
+
+    /// Classifies the convex hull of a cell, to within `tolerance`.
+    #[inline]
+    pub(super) fn classify_cell(&self, cell: &Polyhedron, tolerance: f64) -> Option<bool> {
+        self.classify_hull(cell.origin(), cell.corners(), tolerance)
+    }
 }
 
 impl AnyPrimitive<'_> {
@@ -73,11 +79,10 @@ impl Scene<'_> {
     /// Returns a value that is negative if a point of `cell` is inside a primitive. An open surface
     /// answers with the side of the whole cell, unless it cuts the cell.
     pub(crate) fn side_in_cell(&self, primitive: u32, cell: usize, point: DVec3) -> f64 {
-        let known = self.classify_in_cell(primitive, cell, Bounds::of([point]));
-        known.map_or_else(
-            || self.primitive(primitive).distance(point),
-            |inside| 0.5 - f64::from(inside),
-        )
+        match self.classify_in_cell(primitive, cell, Bounds::of([point])) {
+            Some(inside) => 0.5 - f64::from(inside),
+            None => self.primitive(primitive).distance(point),
+        }
     }
 
     /// Classifies a box within `cell`, by the side of the whole cell if the primitive knows that.

@@ -22,10 +22,10 @@ pub(super) fn portion(
     if let Some(view) = kernel.best_view(cell, volume, triangles, |view| view.sees_all) {
         return view.portion;
     }
-    let (mut shape, mut inside, mut total, mut is_cut) =
-        (Polyhedron::default(), 0.0, 0.0, [false; 2]);
+    let (mut inside, mut total) = (0.0, 0.0);
+    let (mut has_wet, mut has_dry) = (false, false);
     for piece in Convex::true_pieces(cell) {
-        piece.write_to(cell.origin(), &mut shape);
+        let shape = piece.faceted(cell.origin());
         let size = shape.volume();
         let alpha = match kernel.cut(&shape, size, triangles) {
             Portion::Fraction(alpha) => alpha,
@@ -33,11 +33,9 @@ pub(super) fn portion(
         };
         (inside, total) = (inside + alpha * size, total + size);
         let counts = size > SLIVER_PIECE * volume;
-        is_cut = [is_cut[0] || (counts && alpha > 0.0), is_cut[1] || (counts && alpha < 1.0)];
+        has_wet |= counts && alpha > 0.0;
+        has_dry |= counts && alpha < 1.0;
     }
-    if is_cut == [true; 2] {
-        Portion::Fraction((inside / total).clamp(0.0, 1.0))
-    } else {
-        Portion::Uniform
-    }
+    let alpha = (inside / total).clamp(0.0, 1.0);
+    if has_wet && has_dry { Portion::Fraction(alpha) } else { Portion::Uniform }
 }

@@ -57,21 +57,16 @@ impl SubFaces {
             corners.clear();
             context.cells.mesh.face_corners(face.face, corners);
             let (origin, sign) = (corners[0], if face.owned { 1.0 } else { -1.0 });
-            are_walls.push(
-                face.across.is_none()
-                    && context.is_wall(face)
-                    && !scene.periodic_sides.contain(corners.iter().copied()),
-            );
+            let is_outer = face.across.is_none() && context.is_wall(face);
+            are_walls.push(is_outer && !scene.periodic_sides.contain(corners.iter().copied()));
             corners.iter_mut().for_each(|corner| *corner -= origin);
-            let sub_face = |corners| SubFace::new(place, sign, origin, corners);
+            let mut add = |corners| list.push(SubFace::new(place, sign, origin, corners));
             match corners[..] {
-                [a, b, c] => list.push(sub_face([a, b, c, c])),
-                [a, b, c, d] if is_flat_and_convex([a, b, c, d]) => {
-                    list.push(sub_face([a, b, c, d]))
-                }
+                [a, b, c] => add([a, b, c, c]),
+                [a, b, c, d] if is_flat_and_convex([a, b, c, d]) => add([a, b, c, d]),
                 _ => {
                     let face_centre = fan_centre(corners);
-                    list.extend(edges(corners).map(|[a, b]| sub_face([face_centre, a, b, b])));
+                    edges(corners).for_each(|[a, b]| add([face_centre, a, b, b]));
                 }
             }
         }
@@ -112,10 +107,8 @@ impl SubFace {
     /// Returns the heights of a triangle's corners along the sub-face's normal. A height within
     /// rounding of zero is returned as zero.
     #[inline]
-    pub(crate) fn heights(
-        &self,
-        &Triangle { corners: [a, b, c], normal: facing, .. }: &Triangle,
-    ) -> [f64; 3] {
+    pub(crate) fn heights(&self, triangle: &Triangle) -> [f64; 3] {
+        let &Triangle { corners: [a, b, c], normal: facing, .. } = triangle;
         let relative = [a - self.origin, b - self.origin, c - self.origin];
         let slack = |corner: DVec3| ROUNDING * (corner.abs().max_element() + self.magnitude);
         // The plane of a small sub-face is uncertain far from it. So for a larger triangle, the

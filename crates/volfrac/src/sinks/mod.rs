@@ -42,8 +42,8 @@ pub(crate) trait GeometrySink {
     /// yet, this is called twice: with a fraction of 0, and with a fraction of 1.
     fn add_flat(&mut self, cell: &Cell<'_>, triangles: &[Triangle], interface: &FlatInterface);
 
-    /// Starts on a cell, whose flat bodies have these `triangles`. If the kernels reach a limit of work they start again, and all that they
-    /// have added since the last call must be forgotten.
+    /// Starts on a cell, whose flat bodies have these `triangles`. If the kernels reach a limit of
+    /// work they start again, and all that they have added since the last call must be forgotten.
     fn begin_curved(&mut self, cell: &Cell<'_>, triangles: &[Triangle]);
 
     /// Adds a convex piece that is wholly in the phase. `labels` has, for each of its faces, the

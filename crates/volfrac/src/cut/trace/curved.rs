@@ -23,19 +23,17 @@ pub(super) fn trace(
     let apex = flat.apex;
     csg.trace_cell(apex, &interface.triangles, at_apex);
     for polygon in &flat.polygons {
-        let (triangle, sides) = (
-            &interface.triangles[polygon.triangle as usize],
-            &interface.sides[polygon.triangle as usize],
-        );
+        let triangle = &interface.triangles[polygon.triangle as usize];
+        let sides = &interface.sides[polygon.triangle as usize];
         let label = Some(cell.faces.list[polygon.sub_face as usize].place as u32);
-        let (sign, corners) =
-            (flat.bases[polygon.sub_face as usize].sign, flat.corners_of(polygon));
+        let sign = flat.bases[polygon.sub_face as usize].sign;
+        let corners = flat.corners_of(polygon);
         let [p, q, r] = triangle.seen_from(cell.shape.origin(), apex);
         for edge in corners[1..].windows(2) {
             let fan = [corners[0], edge[0], edge[1]];
             let rays = fan.map(|(at, factor)| (p + at.x * (q - p) + at.y * (r - p), factor));
-            let (near, far) =
-                (rays.map(|ray| apex + ray.0), rays.map(|(ray, factor)| apex + factor * ray));
+            let near = rays.map(|(ray, _)| apex + ray);
+            let far = rays.map(|(ray, factor)| apex + factor * ray);
             let is_apex_behind = triangle.normal.dot(rays[0].0) > 0.0;
             let (before, beyond) = (usize::from(is_apex_behind), usize::from(!is_apex_behind));
 
@@ -45,16 +43,12 @@ pub(super) fn trace(
             let part =
                 FlatPart { triangle: polygon.triangle, outward, is_on_face: polygon.is_on_face };
             let counting = Counting { weight: sign, flat: Some(part), ..Counting::PLAIN };
-            for [wet, dry] in [[before, beyond], [beyond, before]]
-                .into_iter()
-                .take(2 - usize::from(polygon.is_on_face))
-            {
+            let cases = [[before, beyond], [beyond, before]];
+            for &[wet, dry] in if polygon.is_on_face { &cases[..1] } else { &cases } {
                 let cone = Convex::cone(mean(&near).lerp(apex, HEIGHT), near, label);
-                csg.trace_cone(
-                    cone,
-                    &expression::difference(&sides.beside[wet], &sides.beside[dry]),
-                    counting,
-                );
+                let wet_on_one_side =
+                    expression::difference(&sides.beside[wet], &sides.beside[dry]);
+                csg.trace_cone(cone, &wet_on_one_side, counting);
             }
 
             // In the shadow, the expression beyond the polygon replaces the one before it. A shadow

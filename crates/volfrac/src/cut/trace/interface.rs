@@ -83,17 +83,15 @@ impl Interface {
 
 /// Returns the expression with the flat primitives, except seams, replaced by their sides at
 /// `point`. The point must be in the cell and clear of the interface.
-pub(super) fn at(
+pub(super) fn expression_at(
     scene: &Scene<'_>,
     loaded: &mut LoadedCell,
     candidate: Candidate<'_>,
     point: DVec3,
 ) -> Vec<Node> {
     let mut judge = PieceJudge { scene, loaded, candidate, primitives: &[], blur: 0.0 };
-    let values: Vec<_> = flat_primitives(scene, candidate)
-        .into_iter()
-        .map(|primitive| (primitive, judge.contains(primitive, &[], point)))
-        .collect();
+    let with_side = |primitive| (primitive, judge.contains(primitive, &[], point));
+    let values = flat_primitives(scene, candidate).into_iter().map(with_side).collect();
     judge.without_seams(values)
 }
 
@@ -133,30 +131,23 @@ fn for_each_piece(
         let others =
             primitives.iter().filter(|other| other.0 != *primitive).flat_map(|other| &other.1);
         let cutters = Vec::from_iter(others.map(|&Triangle { corners, normal, .. }| {
-            (
-                Bounds::of(corners).grown(blur),
-                Plane::through(corners[0], normal.normalize_or_zero()),
-            )
+            let plane = Plane::through(corners[0], normal.normalize_or_zero());
+            (Bounds::of(corners).grown(blur), plane)
         }));
         for triangle in triangles {
-            let near = around
-                .iter()
-                .fold(triangle.corners.to_vec(), |polygon, plane| plane.clip(&polygon));
+            let (whole, normal) = (triangle.corners.to_vec(), triangle.normal.normalize_or_zero());
+            let near = around.iter().fold(whole, |polygon, plane| plane.clip(&polygon));
             let mut pending = vec![(near, 0)];
             while let Some((polygon, first)) = pending.pop().filter(|piece| piece.0.len() >= 3) {
                 let bounds = Bounds::of(polygon.iter().copied());
                 let splits = |&cutter: &usize| {
-                    cutters[cutter].0.overlaps(bounds)
-                        && cutters[cutter].1.classify(&polygon, blur).is_none()
+                    let (reach, plane) = cutters[cutter];
+                    reach.overlaps(bounds) && plane.classify(&polygon, blur).is_none()
                 };
                 if let Some(cutter) = (first..cutters.len()).find(splits) {
-                    let plane = cutters[cutter].1;
-                    pending.extend(
-                        [plane, plane.reversed()].map(|side| (side.clip(&polygon), cutter + 1)),
-                    );
-                } else if let Some(sides) =
-                    judge.sides(index, mean(&polygon), triangle.normal.normalize_or_zero())
-                {
+                    let sides = [cutters[cutter].1, cutters[cutter].1.reversed()];
+                    pending.extend(sides.map(|side| (side.clip(&polygon), cutter + 1)));
+                } else if let Some(sides) = judge.sides(index, mean(&polygon), normal) {
                     visit(triangle, &polygon, sides);
                 }
             }
@@ -208,15 +199,11 @@ impl PieceJudge<'_> {
     /// the index `bounded`, or `None` if the piece there is to be dropped. Where the boundaries of
     /// several primitives coincide, only the first keeps its piece.
     fn sides(&mut self, bounded: usize, point: DVec3, normal: DVec3) -> Option<Sides> {
-        let mut values = [Vec::new(), Vec::new()];
+        let (mut values, steps) = ([Vec::new(), Vec::new()], [self.blur, -self.blur]);
         for (index, (primitive, triangles)) in self.primitives.iter().enumerate() {
-            let sides = if index == bounded {
-                [false, true]
-            } else {
-                [1.0, -1.0].map(|sign| {
-                    self.contains(*primitive, triangles, point + sign * self.blur * normal)
-                })
-            };
+            let mut is_inside =
+                |step: f64| self.contains(*primitive, triangles, point + step * normal);
+            let sides = if index == bounded { [false, true] } else { steps.map(&mut is_inside) };
             if index < bounded && sides[0] != sides[1] {
                 return None;
             }
@@ -227,11 +214,8 @@ impl PieceJudge<'_> {
         // The curved branches of a formula meet at a kink, so there is no flat interface between
         // them. Finding that out by integration would be slow.
         let is_kink = |(front, back): (&(u32, bool), _)| {
-            front == back
-                || matches!(
-                    self.scene.primitives[front.0 as usize],
-                    AnyPrimitive::Seam(_, Seam::Kink)
-                )
+            let primitive = &self.scene.primitives[front.0 as usize];
+            front == back || matches!(primitive, AnyPrimitive::Seam(_, Seam::Kink))
         };
         if beside.iter().all(|side| expression::primitives(side).next().is_some())
             && values[0].iter().zip(&values[1]).all(is_kink)
@@ -258,10 +242,9 @@ impl PieceJudge<'_> {
     /// Whether `point` is inside a primitive. The closest point of an open surface may be beyond a
     /// wall, so for those the signed distance is the last resort.
     fn contains(&mut self, primitive: u32, triangles: &[Triangle], point: DVec3) -> bool {
-        let Some(surface) =
-            self.scene.surface(primitive).filter(|surface| surface.beyond.is_none())
-        else {
-            return self.scene.primitive(primitive).distance(point) < 0.0;
+        let surface = match self.scene.surface(primitive) {
+            Some(surface) if surface.beyond.is_none() => surface,
+            _ => return self.scene.primitive(primitive).distance(point) < 0.0,
         };
         let near = Bounds::of([point]).grown(4.0 * self.blur);
         let beside = triangles.iter().filter(|triangle| {
@@ -271,14 +254,14 @@ impl PieceJudge<'_> {
         let height: f64 = beside
             .map(|triangle| triangle.normal.normalize_or_zero().dot(point - triangle.corners[0]))
             .sum();
+        if height != 0.0 {
+            return height < 0.0;
+        }
         let by_shadows = || {
             self.loaded.load_triangles(surface, self.candidate);
-            let LoadedCell { shape, volume, triangles, buffers, .. } = self.loaded;
-            buffers.kernel.view(shape, *volume, triangles, point - shape.origin()).apex_side()
+            self.loaded.view(point - self.loaded.shape.origin()).apex_side()
         };
-        let known = (height != 0.0)
-            .then_some(height < 0.0)
-            .or_else(|| surface.sides.as_ref()?.classify(self.candidate.cell));
+        let known = surface.sides.as_ref().and_then(|sides| sides.classify(self.candidate.cell));
         known.or_else(by_shadows).unwrap_or_else(|| surface.distance(point) < 0.0)
     }
 }

@@ -36,23 +36,19 @@ impl Tracer {
     /// fraction, if that is known yet. Returns what there is to report about limits of work.
     pub(super) fn trace(
         &mut self,
-        (context, scene): (&Context<'_>, &Scene<'_>),
+        context: &Context<'_>,
+        scene: &Scene<'_>,
         loaded: &mut LoadedCell,
-        (candidate, alpha): (Candidate<'_>, Option<f64>),
+        candidate: Candidate<'_>,
+        alpha: Option<f64>,
         sink: &mut dyn GeometrySink,
     ) -> Result<Shortfall, Error> {
         let Self { rest, interface, faces, views } = self;
         let is_smooth = |primitive| scene.primitive(primitive).smooth().is_some();
         rest.clear();
         let whole = expression::narrow(candidate.expression, rest, &mut |primitive| {
-            let shape = &loaded.shape;
-            is_smooth(primitive).then(|| {
-                scene.primitive(primitive).classify_hull(
-                    shape.origin(),
-                    shape.corners(),
-                    TOUCH * magnitude(shape),
-                )
-            })?
+            let (shape, body) = (&loaded.shape, scene.primitive(primitive));
+            body.smooth().and_then(|_| body.classify_cell(shape, TOUCH * magnitude(shape)))
         });
         if whole.is_some() {
             return Ok(Shortfall::default());
@@ -62,14 +58,15 @@ impl Tracer {
         let candidate = Candidate { expression: rest, ..candidate };
         interface.gather(context, scene, loaded, candidate, on_faces)?;
         faces.load(context, scene, candidate.cell);
-        let (cell, buffers) = loaded.split(faces, alpha.unwrap_or_default());
-        cast(&mut buffers.kernel, &cell, (interface, on_faces), views);
+        let (id, volume, known_alpha) = (loaded.id, loaded.volume, alpha.unwrap_or_default());
+        let cell = Cell { id, shape: &loaded.shape, volume, alpha: known_alpha, faces };
+        cast(&mut loaded.buffers.kernel, &cell, (interface, on_faces), views);
         let flat = &views[0];
         if is_curved {
-            let at_apex =
-                &interface::at(scene, loaded, candidate, loaded.shape.origin() + flat.apex);
-            let (cell, buffers) = loaded.split(faces, alpha.unwrap_or_default());
-            let mut csg = Csg::for_geometry(scene, &cell, buffers, sink);
+            let apex = loaded.shape.origin() + flat.apex;
+            let at_apex = &interface::expression_at(scene, loaded, candidate, apex);
+            let cell = Cell { id, shape: &loaded.shape, volume, alpha: known_alpha, faces };
+            let mut csg = Csg::for_geometry(scene, &cell, &mut loaded.buffers, sink);
             // This counts as two passes, because the shadows cover parts of the cell again.
             let ((), shortfall) =
                 csg.within_limit(2, |csg| curved::trace(csg, &cell, (interface, flat), at_apex))?;
@@ -78,7 +75,7 @@ impl Tracer {
         }
         if !flat.polygons.is_empty() {
             for &alpha in alpha.as_ref().map_or(&[0.0, 1.0][..], std::slice::from_ref) {
-                sink.add_flat(&loaded.split(faces, alpha).0, &interface.triangles, flat);
+                sink.add_flat(&Cell { alpha, ..cell }, &interface.triangles, flat);
             }
         }
         Ok(Shortfall::default())

@@ -57,20 +57,13 @@ impl Sums {
     }
 
     /// Adds a sector of a torus, whose volume and area follow from Pappus's theorems.
-    pub(super) fn add_sector(
-        &mut self,
-        Torus { major, minor, .. }: Torus,
-        half: f64,
-        counting: &Counting,
-    ) {
+    pub(super) fn add_sector(&mut self, torus: Torus, half: f64, counting: &Counting) {
+        let Torus { major, minor, .. } = torus;
         let (length, chord) = (2.0 * half * major, 2.0 * half.sin());
         let swept =
             |share: f64| Amount(length, chord * (major * major + share * minor * minor) * DVec3::X);
-        self.add_region(
-            swept(0.25).scaled(PI * minor * minor),
-            swept(0.5).scaled(2.0 * PI * minor),
-            counting,
-        );
+        let volume = swept(0.25).scaled(PI * minor * minor);
+        self.add_region(volume, swept(0.5).scaled(2.0 * PI * minor), counting);
     }
 
     /// Takes all moments about `pivot` from now on. The many regions of a small body would lose
@@ -90,9 +83,10 @@ impl Sums {
         if counting.flat.is_none() {
             let volume = volume.turned(counting).scaled(counting.weight * counting.sense);
             let interface = interface.turned(counting).scaled(counting.weight);
-            (self.volume, self.moment) = (self.volume + volume.0, self.moment + volume.1);
-            (self.area, self.area_moment) =
-                (self.area + interface.0, self.area_moment + interface.1);
+            self.volume += volume.0;
+            self.moment += volume.1;
+            self.area += interface.0;
+            self.area_moment += interface.1;
         }
     }
 

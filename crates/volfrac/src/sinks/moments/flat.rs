@@ -65,8 +65,8 @@ impl Sums {
             self.area += half * length * near.part;
             self.area_moment += half * length * (1.0 / 3.0) * near.moment;
             area_vector += half * near.part * normal;
-            let (hidden, weight) =
-                (&mut self.hidden[polygon.sub_face as usize], -determinant * scale.abs());
+            let hidden = &mut self.hidden[polygon.sub_face as usize];
+            let weight = -determinant * scale.abs();
             *hidden = (hidden.0 + weight * far.part, hidden.1 + weight * (1.0 / 3.0) * far.moment);
             if let Some(speck) = &mut speck {
                 speck.add_cone(sign * normal, start, near.part, near.moment / 3.0);
@@ -95,7 +95,7 @@ impl Sums {
                 }
             }
         }
-        if let Some(Speck { bounds, volume, moment }) = speck.filter(|_| !is_apex_inside) {
+        if !is_apex_inside && let Some(Speck { bounds, volume, moment }) = speck {
             (self.volume, self.moment) = (volume, moment + volume * (apex + bounds.centre()));
         }
         area_vector

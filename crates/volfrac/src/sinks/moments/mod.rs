@@ -148,11 +148,8 @@ impl MomentSink {
         };
         let (is_whole, reach) = (alpha.fract() == 0.0, bounds.moved(origin).magnitude());
         let of_face = |((wet, whole), &CellFace { face, owned, .. }): ((&Wet, &Wet), _)| {
-            let fraction = if whole.area > 0.0 {
-                (wet.area / whole.area).clamp(0.0, 1.0)
-            } else {
-                alpha.round()
-            };
+            let ratio = if whole.area > 0.0 { wet.area / whole.area } else { alpha.round() };
+            let fraction = ratio.clamp(0.0, 1.0);
             let noise = ROUNDING * (16.0 + reach / whole.area.sqrt());
             let is_uniform = (fraction - fraction.round()).abs() <= noise;
             let measured = if is_uniform { whole } else { wet };
@@ -165,9 +162,8 @@ impl MomentSink {
                 centroid: place(measured.moment / measured.area),
             }
         };
-        self.faces.push(
-            sums.faces.iter().zip(&sums.wholes).zip(&cell.faces.faces).map(of_face).collect(),
-        );
+        let faces = sums.faces.iter().zip(&sums.wholes).zip(&cell.faces.faces);
+        self.faces.push(faces.map(of_face).collect());
         // A surface that only runs along an edge leaves slivers as wide as the rounding.
         let is_sliver = is_whole && sums.area <= 4.0 * ROUNDING * bounds.radius() * reach;
         self.cells.push(CellMoments {
