@@ -71,12 +71,8 @@ impl Pair<'_> {
                 return Some((Crossing::Same { is_opposite: normal.z < 0.0 }, 0.0));
             }
             let sign = (least + greatest).signum();
-            let beyond = -self.lower_bound(
-                &grid.map(|row| row.map(|value| sign * value)),
-                sign / rise,
-                corners,
-                noise,
-            );
+            let signed = grid.map(|row| row.map(|value| sign * value));
+            let beyond = -self.lower_bound(&signed, sign / rise, corners, noise);
             // On the side of the first surface where the second function moves away from zero, it
             // keeps its sign. So the quadrant with the other sign is empty there.
             let empty = [sign * normal.z < 0.0, sign > 0.0];
@@ -105,12 +101,9 @@ impl Pair<'_> {
         noise: f64,
     ) -> f64 {
         let inner = || (1..LANES - 1).flat_map(|i| (0..LANES).map(move |j| (i, j)));
-        let sags = [
-            range(inner().map(|(i, j)| grid[i - 1][j] - 2.0 * grid[i][j] + grid[i + 1][j]))[1]
-                .max(0.0),
-            range(inner().map(|(i, j)| grid[j][i - 1] - 2.0 * grid[j][i] + grid[j][i + 1]))[1]
-                .max(0.0),
-        ];
+        let along_u = inner().map(|(i, j)| grid[i - 1][j] - 2.0 * grid[i][j] + grid[i + 1][j]);
+        let along_v = inner().map(|(i, j)| grid[j][i - 1] - 2.0 * grid[j][i] + grid[j][i + 1]);
+        let sags = [range(along_u)[1].max(0.0), range(along_v)[1].max(0.0)];
         let least = range(grid.as_flattened().iter().copied())[0];
         let plain = least - 0.25 * (sags[0] + sags[1]);
         if plain >= -noise || least < -noise {
@@ -132,11 +125,8 @@ impl Pair<'_> {
     /// Returns evenly spaced lines along `direction` that cover the corners, one for each lane.
     /// Each line is given by its point nearest to the middle of the fit.
     fn stations(&self, corners: &[DVec3], direction: DVec2) -> impl Fn(usize) -> DVec2 {
-        let [first, last] = range(
-            corners
-                .iter()
-                .map(|&corner| direction.perp_dot(self.fit.frame.locate(corner).truncate())),
-        );
+        let places = corners.iter().map(|&corner| self.fit.frame.locate(corner).truncate());
+        let [first, last] = range(places.map(|place| direction.perp_dot(place)));
         move |lane| (first + (last - first) * lane as f64 / (LANES - 1) as f64) * direction.perp()
     }
 
@@ -181,8 +171,8 @@ impl Pair<'_> {
         let section = |point: &DVec3| {
             DVec2::new(chord.cross(up).dot(point - curve[0]), up.dot(point - curve[0]))
         };
-        let (points, second) =
-            (curve.map(|point| section(&point)), DVec2::new(sin, cos).normalize());
+        let points = curve.map(|point| section(&point));
+        let second = DVec2::new(sin, cos).normalize();
         let farthest =
             points.into_iter().max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()))?;
         // The candidates are the plane of the curve itself, the plane that bisects the wider
@@ -201,10 +191,8 @@ impl Pair<'_> {
             // The empty quadrant follows from the signs of the weights with which the two surfaces'
             // normals add up to the plane's normal.
             let empty = [sines[1] < 0.0, true];
-            let (normal, offset) = (
-                normal.x * chord.cross(up) + normal.y * up,
-                0.4 * (low + high) + 0.2 * normal.dot(points[LANES / 2]),
-            );
+            let offset = 0.4 * (low + high) + 0.2 * normal.dot(points[LANES / 2]);
+            let normal = normal.x * chord.cross(up) + normal.y * up;
             let plane = Plane { normal, offset: offset + normal.dot(curve[0]) };
             (sines[0] > margins[0] && sines[1].abs() > margins[1]).then_some((plane, empty, error))
         };
@@ -214,13 +202,11 @@ impl Pair<'_> {
     /// Evaluates the second function on the fit at one (u, v) for each lane, with its slope along
     /// `direction`.
     fn gaps(&self, place: impl Fn(usize) -> DVec2, direction: DVec2) -> [Gap; LANES] {
-        let (flat, mut samples) = (
-            std::array::from_fn::<_, LANES, _>(|lane| place(lane).extend(0.0)),
-            [Default::default(); LANES],
-        );
+        let flat: [_; LANES] = std::array::from_fn(|lane| place(lane).extend(0.0));
+        let mut samples = [Default::default(); LANES];
         self.fit.sample(&flat, &mut samples);
-        let (frame, point) =
-            (&self.fit.frame, |lane: usize| flat[lane].with_z(-samples[lane].value));
+        let frame = &self.fit.frame;
+        let point = |lane: usize| flat[lane].with_z(-samples[lane].value);
         let mut probes = [Probes::from_fn(|lane| {
             let tangent = direction.extend(-samples[lane].gradient.truncate().dot(direction));
             [frame.origin + frame.axes * point(lane), frame.axes * tangent]

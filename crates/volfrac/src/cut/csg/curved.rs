@@ -9,6 +9,7 @@ use crate::cut::primitive::Piece;
 use crate::cut::smooth::{Precision, enclose_hull};
 use crate::geometry::tolerance::{FIT_ERROR, FORMULA_ERROR, LEAST_SHARE, OVERLAP_ERROR};
 use crate::geometry::{Bounds, Convex, Plane, mean};
+use crate::phase::Analytic;
 use crate::scene::expression::{assigned, renamed};
 use crate::scene::{Node, expression};
 
@@ -39,20 +40,18 @@ impl Csg<'_> {
     /// The result is the volume inside, or on failure the axis to halve across.
     pub(super) fn by_heights(
         &mut self,
-        shape: &Polyhedron,
-        volume: f64,
+        piece: &Piece<'_>,
         labels: &[u32],
         expression: &[Node],
     ) -> Option<Result<f64, usize>> {
         let &[Node::Primitive { primitive, negated }] = expression else { return None };
-        let (function, mut precision) =
-            (self.scene.primitive(primitive).smooth()?, self.precision(shape, volume));
+        let function = self.scene.primitive(primitive).smooth()?;
+        let mut precision = self.precision(piece.shape, piece.volume);
         // An analytic shape gets another try in its own axes, so this attempt is never its last.
         precision.is_last &= self.scene.analytic(primitive).is_none();
-        let piece = Piece { shape, volume, tolerance: self.tolerance };
         self.recount(|counting| counting.primitive = primitive);
         let outlet = self.outlet.as_mut().map(|outlet| (outlet, labels));
-        Some(self.buffers.heights.integrate((function, negated), &piece, precision, outlet))
+        Some(self.buffers.heights.integrate((function, negated), piece, precision, outlet))
     }
 
     /// Halves a piece across `axis` to make a curved surface flatter in each half, and sums `work`
@@ -77,9 +76,11 @@ impl Csg<'_> {
     /// else.
     pub(super) fn between_curves(&mut self, piece: &Convex, task: Task<'_>) -> f64 {
         let primitives = || expression::primitives(task.expression);
-        let quadrics: Vec<_> = primitives()
-            .filter_map(|primitive| Some((primitive, self.quadric(primitive)?)))
-            .collect();
+        let as_quadric = |primitive| match self.analytic(primitive)? {
+            Analytic::Quadric(quadric) => Some((primitive, quadric)),
+            _ => None,
+        };
+        let quadrics: Vec<_> = primitives().filter_map(as_quadric).collect();
         for (index, (a, first)) in quadrics.iter().enumerate() {
             if let Some((b, second)) =
                 quadrics[..index].iter().find(|(b, second)| a != b && first.is_like(second))
@@ -118,11 +119,8 @@ impl Csg<'_> {
         // The allowed error scales as the piece's size to the power 1.5. Along a curve there are
         // fewer pieces than that power assumes, and over an area there are more.
         let size = enclosures[0].bounds.diagonal() / self.scale.size.max_element();
-        let allowed = if is_fine { FORMULA_ERROR } else { OVERLAP_ERROR }
-            * self.scale.volume
-            * size
-            * size.sqrt()
-            / 8.0;
+        let relative_error = if is_fine { FORMULA_ERROR } else { OVERLAP_ERROR };
+        let allowed = relative_error * self.scale.volume * size * size.sqrt() / 8.0;
 
         let mut shape = std::mem::take(&mut self.buffers.piece);
         piece.write_to(origin, &mut shape);
@@ -130,17 +128,15 @@ impl Csg<'_> {
         let usual = self.precision(&shape, volume);
         let precision =
             Precision { volume: if is_fine { usual.volume } else { allowed / 64.0 }, ..usual };
-        let fitted = match enclosures
-            .iter()
-            .find(|bound| !bound.is_monotone() || bound.roughness > bound.noise)
-        {
+        let rough =
+            enclosures.iter().find(|bound| !bound.is_monotone() || bound.roughness > bound.noise);
+        let heights = &mut self.buffers.heights;
+        let fitted = match rough {
             Some(enclosure) => Err(enclosure.worst_axis()),
-            None => {
-                self.buffers.heights.fit_sheet((first, false), &enclosures[0], &shape, precision)
-            }
+            None => heights.fit_sheet((first, false), &enclosures[0], &shape, precision),
         };
         self.buffers.piece = shape;
-        let pair = Pair { fit: &self.buffers.heights.fit, second, origin, enclosures: &enclosures };
+        let pair = Pair { fit: &heights.fit, second, origin, enclosures: &enclosures };
         let (crossing, error) = match fitted.ok().and_then(|()| pair.crossing(points)) {
             Some((crossing, error)) if error <= allowed || usual.is_last => {
                 (crossing, error.min(volume))
@@ -156,7 +152,7 @@ impl Csg<'_> {
                 return Err(fitted.err().unwrap_or(sizes.max_position()));
             }
         };
-        *if is_fine { &mut self.buffers.heights.error } else { &mut self.crossing_error } += error;
+        *if is_fine { &mut heights.error } else { &mut self.crossing_error } += error;
         Ok(crossing)
     }
 
@@ -178,19 +174,14 @@ impl Csg<'_> {
             Crossing::Along { plane, empty } => {
                 let whole = plane.classify(piece.points(), self.tolerance * plane.normal.length());
                 let mut side = |piece: &Convex, is_behind: bool| {
-                    self.nested(
-                        piece,
-                        [(a, empty[0] == is_behind), (b, empty[1] != is_behind)],
-                        task,
-                    )
+                    let regions = [(a, empty[0] == is_behind), (b, empty[1] != is_behind)];
+                    self.nested(piece, regions, task)
                 };
-                return match whole {
-                    Some(is_behind) => side(piece, is_behind),
-                    None => {
-                        side(&piece.behind(plane), true)
-                            + side(&piece.behind(plane.reversed()), false)
-                    }
-                };
+                if let Some(is_behind) = whole {
+                    return side(piece, is_behind);
+                }
+                let [behind, in_front] = piece.halves(plane);
+                return side(&behind, true) + side(&in_front, false);
             }
         };
         self.inside(piece, Task { expression, ..task })

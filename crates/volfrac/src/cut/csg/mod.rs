@@ -24,7 +24,7 @@ use crate::geometry::tolerance::{
     ABOVE_NOISE, FORMULA_ERROR, LARGE_ERROR, OVERLAP_ERROR, ROUNDING, TOUCH,
 };
 use crate::geometry::{Bounds, Convex, absolute_bounds, normal, total_area};
-use crate::phase::{Analytic, Quadric};
+use crate::phase::Analytic;
 use crate::scene::{Node, Scene, expression};
 use crate::sinks::{Cell, Counting, GeometrySink, Triangle, VolumeSink};
 
@@ -195,11 +195,8 @@ impl<'a> Csg<'a> {
             let part = |error: f64| {
                 if csg.is_stopped() { 1.0 } else { (error / csg.cell.volume).min(1.0) }
             };
-            let shortfall = Shortfall {
-                fit: part(csg.buffers.heights.error),
-                crossing: part(csg.crossing_error),
-            };
-            Ok::<_, Error>((result, shortfall))
+            let (fit, crossing) = (part(csg.buffers.heights.error), part(csg.crossing_error));
+            Ok::<_, Error>((result, Shortfall { fit, crossing }))
         };
         let most = passes * MOST_REFINEMENTS;
         let mut outcome = attempt(self, most, DEEPEST)?;
@@ -217,11 +214,8 @@ impl<'a> Csg<'a> {
         }
         if outcome.1.largest() > LARGE_ERROR {
             let (cell, place) = (self.id, absolute_bounds(self.cell.shape).into());
-            return Err(Error::WorkLimit {
-                cell,
-                place,
-                is_crossing: outcome.1.fit <= LARGE_ERROR,
-            });
+            let is_crossing = outcome.1.fit <= LARGE_ERROR;
+            return Err(Error::WorkLimit { cell, place, is_crossing });
         }
         Ok(outcome)
     }
@@ -233,18 +227,15 @@ impl<'a> Csg<'a> {
     /// Starts the sink on the cell, and hands it the part of the cell within an expression of curved
     /// primitives. If one fit does not cover the cell, it is split into cones from `apex`.
     pub(super) fn trace_cell(&mut self, apex: DVec3, triangles: &[Triangle], expression: &[Node]) {
-        let Piece { shape, volume, .. } = self.cell;
-        let (Some(outlet), labels) =
-            (&mut self.outlet, Vec::from_iter(0..shape.facets().len() as u32))
-        else {
-            return;
-        };
+        let cell @ Piece { shape, .. } = self.cell;
+        let Some(outlet) = &mut self.outlet else { return };
+        let labels = Vec::from_iter(0..shape.facets().len() as u32);
         outlet.sink.begin_curved(outlet.cell, triangles);
         outlet.counting = Counting::PLAIN;
         if *expression == [Node::EVERYTHING] {
             return outlet.add_piece(shape, &labels);
         }
-        if let Some(Ok(_)) = self.by_heights(shape, volume, &labels, expression) {
+        if let Some(Ok(_)) = self.by_heights(&cell, &labels, expression) {
             return;
         }
         for (facet, label) in shape.facets().iter().zip(labels) {
@@ -266,10 +257,8 @@ impl<'a> Csg<'a> {
     ) {
         self.recount(|old| *old = counting);
         if let Some((cone, _)) = cone {
-            self.inside(
-                &cone,
-                Task { expression, triangles: &[], halvings: expression.len().ilog2() + 5 },
-            );
+            let halvings = expression.len().ilog2() + 5;
+            self.inside(&cone, Task { expression, triangles: &[], halvings });
         }
     }
 
@@ -283,11 +272,6 @@ impl<'a> Csg<'a> {
     /// Returns a primitive's analytic shape, if it has one, relative to the cell's origin.
     fn analytic(&self, primitive: u32) -> Option<Analytic> {
         Some(self.scene.analytic(primitive)?.moved(-self.origin))
-    }
-
-    fn quadric(&self, primitive: u32) -> Option<Quadric> {
-        let Analytic::Quadric(quadric) = self.analytic(primitive)? else { return None };
-        Some(quadric)
     }
 }
 

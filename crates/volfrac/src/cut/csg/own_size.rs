@@ -51,7 +51,7 @@ impl Csg<'_> {
     /// box, and otherwise `None`. Cutting that box out directly saves the halvings that it would
     /// take to reach it.
     pub(super) fn within_contents(&mut self, piece: &Convex, task: Task<'_>) -> Option<f64> {
-        let mut contents = Bounds::of(task.triangles.iter().flat_map(|owned| owned.1));
+        let mut contents = Bounds::of(task.triangles.iter().flat_map(|&(_, corners)| corners));
         let whole = piece.bounds();
         for primitive in expression::primitives(task.expression) {
             if self.scene.surface(primitive).is_none() {
@@ -71,10 +71,8 @@ impl Csg<'_> {
         let core = piece.within(bounds, |part| {
             outside += self.inside(&part, Task { expression: &beyond, triangles: &[], ..task });
         });
-        Some(
-            outside
-                + self.at_scale_of(DVec3::splat(bounds.diagonal()), |csg| csg.inside(&core, task)),
-        )
+        let size = DVec3::splat(bounds.diagonal());
+        Some(outside + self.at_scale_of(size, |csg| csg.inside(&core, task)))
     }
 
     /// Returns the phase's volume in a piece that one analytic shape cuts, with too much curvature
@@ -87,10 +85,7 @@ impl Csg<'_> {
             }
             _ => {
                 let axes = OwnAxes::new(analytic, piece.points());
-                let core = self.core(piece, &axes).0;
-                self.in_axes(&axes, sign, |csg| {
-                    csg.at_scale_of(axes.size, |csg| csg.upright(&core, &axes.analytic))
-                })
+                self.fitted_in_axes(&self.core(piece, &axes).0, &axes, sign)
             }
         };
         if !negated {
@@ -120,6 +115,13 @@ impl Csg<'_> {
         inside
     }
 
+    /// Returns the volume of `core` within a shape, with errors measured against the shape's box.
+    /// `core` is in the shape's `axes`, and its regions count with the `sense`.
+    fn fitted_in_axes(&mut self, core: &Convex, axes: &OwnAxes, sense: f64) -> f64 {
+        let work = |csg: &mut Self| csg.upright(core, &axes.analytic);
+        self.in_axes(axes, sense, |csg| csg.at_scale_of(axes.size, work))
+    }
+
     /// Returns the volume of a piece within the sector of a thin torus between two angles. No
     /// single box fits such a torus closely, so the angle is halved until a sector is nearly
     /// straight. A sector that no face of the piece comes near has a closed form.
@@ -132,11 +134,9 @@ impl Csg<'_> {
     ) -> f64 {
         let (axes, half) = (OwnAxes::of_sector(ring, [first, last]), 0.5 * (last - first));
         let (core, bounds) = self.core(piece, &axes);
-        let has = |corner: DVec3| {
-            core.points()
-                .iter()
-                .any(|point| (point - corner).abs().cmple(TIE * bounds.size()).all())
-        };
+        let slack = TIE * bounds.size();
+        let is_at = |point: &DVec3, corner: DVec3| (point - corner).abs().cmple(slack).all();
+        let has = |corner| core.points().iter().any(|point| is_at(point, corner));
         if core.points().is_empty() || self.is_stopped() {
             0.0
         } else if (0..8).all(|corner| has(bounds.corner(corner))) {
@@ -153,10 +153,7 @@ impl Csg<'_> {
         } else {
             let (sin, cos) = half.sin_cos();
             let end = |side: f64| Plane { normal: DVec3::new(-sin, side * cos, 0.0), offset: 0.0 };
-            let core = core.behind(end(1.0)).behind(end(-1.0));
-            self.in_axes(&axes, sign, |csg| {
-                csg.at_scale_of(axes.size, |csg| csg.upright(&core, &axes.analytic))
-            })
+            self.fitted_in_axes(&core.behind(end(1.0)).behind(end(-1.0)), &axes, sign)
         }
     }
 

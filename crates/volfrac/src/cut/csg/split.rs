@@ -29,22 +29,18 @@ impl Csg<'_> {
             .copied()
             .collect();
         let mut rest = Vec::with_capacity(task.expression.len());
-        let decided = expression::narrow(task.expression, &mut rest, &mut |primitive| match self
-            .scene
-            .surface(primitive)
-        {
-            Some(_) => triangles
-                .iter()
-                .all(|owned| owned.0 != primitive)
-                .then(|| self.contains_middle(primitive, piece)),
-            None => self.scene.primitive(primitive).classify_hull(
-                self.origin,
-                piece.points(),
-                self.tolerance,
-            ),
+        let decided = expression::narrow(task.expression, &mut rest, &mut |primitive| {
+            if self.scene.surface(primitive).is_none() {
+                let body = self.scene.primitive(primitive);
+                return body.classify_hull(self.origin, piece.points(), self.tolerance);
+            }
+            let is_missed = triangles.iter().all(|&(owner, _)| owner != primitive);
+            is_missed.then(|| self.contains_middle(primitive, piece))
         });
-        triangles
-            .retain(|owned| expression::primitives(&rest).any(|primitive| primitive == owned.0));
+        triangles.retain(|&(owner, _)| expression::primitives(&rest).any(|kept| kept == owner));
+        let is_plane =
+            |primitive| matches!(self.scene.analytic(primitive), Some(Analytic::HalfSpace { .. }));
+        let whole = Piece { shape: &shape, volume, tolerance: self.tolerance };
         let labels = if self.outlet.is_some() { piece.labels() } else { Vec::new() };
         let inside = match decided.or_else(|| expression::collapse(&mut rest)) {
             // A piece without volume may still carry a part of the cell's faces, which a sink
@@ -58,19 +54,15 @@ impl Csg<'_> {
             }
             // In a needle, the closed form for a plane would lose the digits that
             // `volume_if_slender` kept. Splitting by the plane does not.
-            None if as_needle.is_some()
-                && expression::primitives(&rest).all(|primitive| {
-                    matches!(self.scene.analytic(primitive), Some(Analytic::HalfSpace { .. }))
-                }) =>
-            {
-                None
-            }
-            None => (self.in_closed_form(&shape, volume, &rest))
+            None if as_needle.is_some() && expression::primitives(&rest).all(is_plane) => None,
+            None => (self.in_closed_form(&whole, &rest))
                 .or_else(|| self.in_one_surface(&shape, &rest, &triangles))
                 .map(|fraction| Ok(fraction * volume))
-                .or_else(|| self.by_heights(&shape, volume, &labels, &rest)),
+                .or_else(|| self.by_heights(&whole, &labels, &rest)),
         };
-        if let Some(Ok(inside)) = inside.filter(|_| volume > 0.0) {
+        if volume > 0.0
+            && let Some(Ok(inside)) = inside
+        {
             self.wet_area += inside / volume * total_area(&shape);
         }
         self.buffers.piece = shape;
@@ -89,30 +81,26 @@ impl Csg<'_> {
     }
 
     /// Returns the fraction of a piece in closed form, if it has one and no sink wants its geometry.
-    fn in_closed_form(
-        &mut self,
-        shape: &Polyhedron,
-        volume: f64,
-        expression: &[Node],
-    ) -> Option<f64> {
-        let piece = Piece { shape, volume, tolerance: self.tolerance };
-        self.outlet
-            .is_none()
-            .then(|| quadrics::fraction(self.scene, expression, &piece, &mut self.buffers.chords))?
+    fn in_closed_form(&mut self, piece: &Piece<'_>, expression: &[Node]) -> Option<f64> {
+        if self.outlet.is_some() {
+            return None;
+        }
+        quadrics::fraction(self.scene, expression, piece, &mut self.buffers.chords)
     }
 
     /// Whether a piece that a surface does not cut is inside that surface. The closest point of an
     /// open surface may be beyond a wall, so for those the shadows in the cell are tried first.
     fn contains_middle(&mut self, primitive: u32, piece: &Convex) -> bool {
         let middle = mean(piece.points());
-        let is_open = self.scene.surface(primitive).is_some_and(|surface| !surface.is_closed());
-        let near =
-            self.triangles.iter().take_while(|_| is_open).filter(|owned| owned.0 == primitive);
-        let near: Vec<_> = near.map(|owned| owned.1).collect();
-        let view = (!near.is_empty())
-            .then(|| self.buffers.kernel.view(self.cell.shape, self.cell.volume, &near, middle));
-        (view.and_then(|view| view.apex_side()))
-            .unwrap_or_else(|| self.scene.primitive(primitive).distance(self.origin + middle) < 0.0)
+        if self.scene.surface(primitive).is_some_and(|surface| !surface.is_closed())
+            && let near = triangles_of(self.triangles, primitive)
+            && !near.is_empty()
+            && let view = self.buffers.kernel.view(self.cell.shape, self.cell.volume, &near, middle)
+            && let Some(is_inside) = view.apex_side()
+        {
+            return is_inside;
+        }
+        self.scene.primitive(primitive).distance(self.origin + middle) < 0.0
     }
 
     /// Returns the fraction of a piece, if the expression is one surface and its kernel is sure.
@@ -124,7 +112,7 @@ impl Csg<'_> {
     ) -> Option<f64> {
         let &[Node::Primitive { primitive, negated }] = expression else { return None };
         self.scene.surface(primitive)?;
-        let triangles = &triangles.iter().map(|owned| owned.1).collect::<Vec<_>>();
+        let triangles = &triangles_of(triangles, primitive);
         let whole = Piece { shape, volume: shape.volume(), tolerance: self.tolerance };
         let fraction = match self.buffers.kernel.cut(shape, whole.volume, triangles) {
             Portion::Fraction(fraction) if !may_be_swapped(fraction, &whole) => fraction,
@@ -139,10 +127,8 @@ impl Csg<'_> {
     /// piece and summing over the parts.
     fn split(&mut self, piece: &Convex, task: Task<'_>) -> f64 {
         let Task { expression, triangles, halvings } = task;
-        let (primitives, halved) = (
-            || expression::primitives(expression),
-            Task { halvings: halvings.saturating_sub(1), ..task },
-        );
+        let primitives = || expression::primitives(expression);
+        let halved = Task { halvings: halvings.saturating_sub(1), ..task };
         if self.depth == 0
             && let Some(inside) = self.within_contents(piece, task)
         {
@@ -157,7 +143,7 @@ impl Csg<'_> {
         for primitive in seam.into_iter().chain(primitives()) {
             if let Some(Analytic::HalfSpace { point, normal }) = self.analytic(primitive) {
                 let plane = Plane::through(point, normal);
-                let side = |(inside, plane): (bool, Plane)| match &assigned(
+                let mut side = |inside: bool, plane: Plane| match &assigned(
                     expression,
                     &[(primitive, inside)],
                 )[..]
@@ -165,7 +151,7 @@ impl Csg<'_> {
                     [Node::NOTHING] => 0.0,
                     expression => self.inside(&piece.behind(plane), Task { expression, ..task }),
                 };
-                return [(true, plane), (false, plane.reversed())].into_iter().map(side).sum();
+                return side(true, plane) + side(false, plane.reversed());
             }
         }
         if triangles.len() > CROWD && halvings > 0 {
@@ -187,6 +173,11 @@ impl Csg<'_> {
         let (middle, axis) = (bounds.centre(), DVec3::AXES[bounds.size().max_position()]);
         piece.halves(Plane::through(middle, axis)).iter().map(|half| self.inside(half, task)).sum()
     }
+}
+
+/// Returns those of the `triangles` that bound one primitive.
+fn triangles_of(triangles: &[PrimitiveTriangle], primitive: u32) -> Vec<[DVec3; 3]> {
+    triangles.iter().filter(|(owner, _)| *owner == primitive).map(|&(_, corners)| corners).collect()
 }
 
 /// Whether rounding may have given the shadows in a piece the wrong sign, which swaps full and
