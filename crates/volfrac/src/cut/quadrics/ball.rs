@@ -116,13 +116,12 @@ impl FaceInBall {
         let cap = (1.0 - self.distance.abs() / self.radius).max(0.0);
         let pole = axis * self.distance.signum();
         let beyond = |a: DVec3, b: DVec3| {
-            let triangle =
-                solid_angle([pole, a - centre, b - centre], pole.dot((a - centre).cross(b - a)));
             if a == b {
-                0.0
-            } else {
-                triangle - cap * self.disc.angle(a, b) * self.distance.signum()
+                return 0.0;
             }
+            let determinant = pole.dot((a - centre).cross(b - a));
+            let triangle = solid_angle([pole, a - centre, b - centre], determinant);
+            triangle - cap * self.disc.angle(a, b) * self.distance.signum()
         };
         let of_edge = |[a, b]: [DVec3; 2]| match self.disc.inside_of(a, b) {
             Some([enters, leaves]) => {

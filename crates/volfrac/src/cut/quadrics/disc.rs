@@ -83,17 +83,15 @@ impl Disc {
             slope * slope - square * beyond
         };
         // The corners alone decide whether the boundary crosses, so both edges at a corner agree.
-        if beyond >= 0.0
-            && to_beyond >= 0.0
-            && !(discriminant > 0.0 && slope < 0.0 && -slope < square)
-        {
+        let dips_in = discriminant > 0.0 && slope < 0.0 && -slope < square;
+        if beyond >= 0.0 && to_beyond >= 0.0 && !dips_in {
             return None;
         }
         let sum = -(slope + discriminant.max(0.0).sqrt().copysign(slope));
         let roots = if sum == 0.0 { [0.0; 2] } else { [sum / square, beyond / sum] };
-        let (enters, leaves) =
-            (roots[0].min(roots[1]).clamp(0.0, 1.0), roots[0].max(roots[1]).clamp(0.0, 1.0));
-        Some([if beyond < 0.0 { 0.0 } else { enters }, if to_beyond < 0.0 { 1.0 } else { leaves }])
+        let enters = if beyond < 0.0 { 0.0 } else { roots[0].min(roots[1]).clamp(0.0, 1.0) };
+        let leaves = if to_beyond < 0.0 { 1.0 } else { roots[0].max(roots[1]).clamp(0.0, 1.0) };
+        Some([enters, leaves])
     }
 
     /// The discriminant for an edge that starts far from a small disc, where the usual form loses

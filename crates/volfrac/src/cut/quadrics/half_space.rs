@@ -11,11 +11,8 @@ use crate::geometry::{Plane, normal};
 /// cut itself is never built. That point is taken within the cell, which keeps thin cells accurate.
 pub(super) fn volume_behind(cell: &Polyhedron, plane: Plane) -> f64 {
     let by_height = |a: &&DVec3, b: &&DVec3| plane.height(**a).total_cmp(&plane.height(**b));
-    let (Some(&low), Some(&high)) =
-        (cell.corners().iter().min_by(by_height), cell.corners().iter().max_by(by_height))
-    else {
-        return 0.0;
-    };
+    let Some(&low) = cell.corners().iter().min_by(by_height) else { return 0.0 };
+    let Some(&high) = cell.corners().iter().max_by(by_height) else { return 0.0 };
     let apex = low.lerp(high, plane.height(low) / (plane.height(low) - plane.height(high)));
     let cone = |triangle: [DVec3; 3]| {
         normal(triangle).dot(triangle[0] - apex)

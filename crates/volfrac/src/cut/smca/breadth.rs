@@ -7,7 +7,7 @@ use fearless_simd::{Level, dispatch, f64x4, prelude::*};
 use glam::DVec3;
 
 use super::refine::{CHILDREN, EDGES, Refiner, shortest_diagonal};
-use super::uniform::Layer;
+use super::uniform::Slab;
 use super::{fraction, uniform};
 
 /// The number of tetrahedra that are split together. Their descendants are finished before the next
@@ -99,7 +99,7 @@ impl Batches {
                 return;
             }
             let batch = start..end.min(start + BATCH);
-            dispatch!(instructions, simd => self.choose(simd, &refiner.layer, batch.clone(), share));
+            dispatch!(instructions, simd => self.choose(simd, &refiner.slab, batch.clone(), share));
             refiner.tetrahedra += (batch.len() - self.splits.len()) as u64;
             self.halve_edges(refiner);
             if levels == 1 {
@@ -117,7 +117,7 @@ impl Batches {
     /// Adds the batch's full tetrahedra to the fractions, drops the empty ones, and lists the rest
     /// in `splits`.
     #[inline(always)]
-    fn choose<S: Simd>(&mut self, simd: S, layer: &Layer, batch: Range<usize>, share: f64) {
+    fn choose<S: Simd>(&mut self, simd: S, slab: &Slab, batch: Range<usize>, share: f64) {
         let (points, mut count) = (&self.points[..], 0);
         self.splits.resize(batch.len(), Part { points: [0; 10], root: 0 });
         for group in self.tetrahedra[batch].chunks(4) {
@@ -131,7 +131,7 @@ impl Batches {
                 corner_of(simd, points, &lanes, 2),
                 corner_of(simd, points, &lanes, 3),
             ];
-            let uniform = uniform::in_lanes(layer, &corners);
+            let uniform = uniform::in_lanes(slab, &corners);
             let full = uniform & corners[0][3].simd_lt(0.0).to_bitmask();
             // Writing every split costs less than a branch that cannot be predicted.
             for (lane, part) in group.iter().enumerate() {
@@ -206,12 +206,9 @@ impl Batches {
             } else if inside + outside == 10 {
                 fraction::in_lanes(simd, &values, &CHILDREN[self.diagonal(split)])
             } else {
+                let corners = |child: &[usize; 4]| child.map(|point| split.points[point]);
                 let children = CHILDREN[self.diagonal(split)].iter();
-                children
-                    .map(|child| {
-                        self.unsplit_fraction(refiner, child.map(|point| split.points[point]))
-                    })
-                    .sum()
+                children.map(|child| self.unsplit_fraction(refiner, corners(child))).sum()
             };
             self.fractions[split.root as usize] += share * sum;
         }

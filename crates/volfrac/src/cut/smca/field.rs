@@ -11,9 +11,9 @@ use crate::scene::{Node, Scene, expression};
 
 /// An expression of more nodes than this is worth narrowing down.
 const SHORT: usize = 8;
-/// The most triangles that a `CandidateTriangles` may have at each refinement level. The last entry also serves
-/// all deeper levels. With more, listing and scanning them takes longer than a search for each
-/// point.
+/// The most triangles that a `CandidateTriangles` may have at each refinement level. The last entry
+/// also serves all deeper levels. With more, listing and scanning them takes longer than a search
+/// for each point.
 const MOST_CANDIDATES: [usize; 4] = [48, 160, 400, 800];
 
 /// The signed distance of a cell's expression. As the refinement descends, it drops the primitives
@@ -79,10 +79,8 @@ impl<'a> DistanceField<'a> {
         level: u32,
     ) -> bool {
         let most = MOST_CANDIDATES[(level as usize).min(MOST_CANDIDATES.len() - 1)];
-        self.candidates.resize_with(
-            self.surfaces.len().max(self.candidates.len()),
-            CandidateTriangles::default,
-        );
+        let count = self.surfaces.len().max(self.candidates.len());
+        self.candidates.resize_with(count, CandidateTriangles::default);
         let mut candidates = self.surfaces.iter().zip(&mut self.candidates);
         let is_ready = self.stack.len() <= SHORT
             && candidates
@@ -97,21 +95,23 @@ impl<'a> DistanceField<'a> {
         let mut start = self.starts[self.starts.len() - 1];
         if self.stack.len() - start > SHORT {
             let (bounds, mut narrowed) = (Bounds::of(corners.map(DVec3::from)), Vec::new());
+            let distance =
+                &mut |primitive| self.scene.primitive(primitive).distance(bounds.centre());
             expression::keep_nearest(
                 &self.stack[start..],
                 bounds.radius(),
                 &mut narrowed,
-                &mut |primitive| self.scene.primitive(primitive).distance(bounds.centre()),
+                distance,
             );
             start = self.stack.len();
             self.stack.append(&mut narrowed);
         }
         self.starts.push(start);
         // For the last six points, narrowing a list of triangles costs more than it saves.
-        for ((_, surface), nearby) in
-            self.surfaces.iter().zip(&mut self.nearby).filter(|_| levels > 1)
-        {
-            nearby.push(surface, corners, distances);
+        if levels > 1 {
+            for ((_, surface), nearby) in self.surfaces.iter().zip(&mut self.nearby) {
+                nearby.push(surface, corners, distances);
+            }
         }
     }
 
@@ -136,35 +136,37 @@ impl<'a> DistanceField<'a> {
                 Some(level) => self.candidates[0].signed_distances(level, surface, points, out),
                 None => self.nearby[0].signed_distances(surface, points, out),
             }
-            return out.iter_mut().filter(|_| negated).for_each(|value| *value = -*value);
+            if negated {
+                out.iter_mut().for_each(|value| *value = -*value);
+            }
+            return;
         }
         if let Some(level) = self.batches {
             self.columns.resize(self.surfaces.len() * points.len(), 0.0);
             let columns = self.columns.chunks_mut(points.len().max(1));
-            for (((_, surface), list), out) in
-                self.surfaces.iter().zip(&mut self.candidates).zip(columns)
-            {
+            let lists = self.surfaces.iter().zip(&mut self.candidates);
+            for (((_, surface), list), out) in lists.zip(columns) {
                 list.signed_distances(level, surface, points, out);
             }
         }
         for (row, (&point, distance)) in points.iter().zip(out).enumerate() {
             *distance = expression::distance(expression, &mut |primitive| {
-                let mut value = [0.0];
-                match self.surfaces.iter().position(|own| own.0 == primitive) {
-                    Some(own) if self.batches.is_some() => {
-                        value[0] = self.columns[own * points.len() + row]
+                let value = match self.surfaces.iter().position(|&(listed, _)| listed == primitive)
+                {
+                    Some(index) if self.batches.is_some() => {
+                        self.columns[index * points.len() + row]
                     }
-                    Some(own) => self.nearby[own].signed_distances(
-                        self.surfaces[own].1,
-                        &[point],
-                        &mut value,
-                    ),
-                    None => value[0] = self.scene.primitive(primitive).distance(point.into()),
+                    Some(index) => {
+                        let (surface, mut value) = (self.surfaces[index].1, [0.0]);
+                        self.nearby[index].signed_distances(surface, &[point], &mut value);
+                        value[0]
+                    }
+                    None => self.scene.primitive(primitive).distance(point.into()),
+                };
+                if !value.is_finite() {
+                    self.fault.get_or_insert(Error::NonFiniteDistance { point, value });
                 }
-                if !value[0].is_finite() {
-                    self.fault.get_or_insert(Error::NonFiniteDistance { point, value: value[0] });
-                }
-                value[0]
+                value
             });
             // After a fault every point counts as far outside, which ends the refinement at once.
             *distance = if self.fault.is_some() { f64::MAX } else { *distance };

@@ -12,7 +12,7 @@ use mesh_core::internal::{Polyhedron, fan_centre};
 use breadth::Batches;
 use field::DistanceField;
 use refine::Refiner;
-use uniform::Layer;
+use uniform::Slab;
 
 use crate::Error;
 use crate::context::Context;
@@ -80,8 +80,8 @@ impl<'a> Approximator<'a> {
             field: &mut self.field,
             context: self.context,
             instructions,
-            layer: triangles
-                .map_or(Layer::ALL, |near| Layer::around(cell.origin(), magnitude(cell), near)),
+            slab: triangles
+                .map_or(Slab::ALL, |near| Slab::around(cell.origin(), magnitude(cell), near)),
             tolerance: TOUCH * magnitude(cell),
             tetrahedra: 0,
         };
@@ -126,10 +126,8 @@ impl<'a> Approximator<'a> {
             let mut from_index = index_of(from);
             for &to in corners {
                 let to_index = index_of(to);
-                self.tetrahedra.push((
-                    [0, centre_index, from_index, to_index],
-                    normal([face_centre, from, to]).dot(face_centre - centre),
-                ));
+                let volume = normal([face_centre, from, to]).dot(face_centre - centre);
+                self.tetrahedra.push(([0, centre_index, from_index, to_index], volume));
                 (from, from_index) = (to, to_index);
             }
         }
@@ -141,17 +139,11 @@ impl<'a> Approximator<'a> {
         let length = |corners: [usize; 4], [a, b]: [usize; 2]| {
             DVec3::from(self.points[corners[a]]).distance(self.points[corners[b]].into())
         };
-        let total: f64 = self
-            .tetrahedra
-            .iter()
-            .flat_map(|&(corners, _)| refine::EDGES.map(|edge| length(corners, edge)))
-            .sum();
+        let lengths = |&(corners, _): &_| refine::EDGES.map(|edge| length(corners, edge));
+        let total: f64 = self.tetrahedra.iter().flat_map(lengths).sum();
         let ratio = total / (6 * self.tetrahedra.len()) as f64 / shortest_edge;
-        (0..=DEEPEST_AUTOMATIC_LEVEL).find(|&level| ratio < f64::from(1 << level)).unwrap_or_else(
-            || {
-                cuts.capped += 1;
-                DEEPEST_AUTOMATIC_LEVEL
-            },
-        )
+        let level = (0..=DEEPEST_AUTOMATIC_LEVEL).find(|&level| ratio < f64::from(1 << level));
+        cuts.capped += usize::from(level.is_none());
+        level.unwrap_or(DEEPEST_AUTOMATIC_LEVEL)
     }
 }

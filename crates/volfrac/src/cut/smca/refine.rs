@@ -5,7 +5,7 @@ use glam::DVec3;
 
 use super::field::DistanceField;
 use super::fraction;
-use super::uniform::{Layer, is_uniform};
+use super::uniform::{Slab, is_uniform};
 use crate::context::Context;
 use crate::geometry::tolerance::TIE;
 
@@ -27,7 +27,7 @@ pub(super) struct Refiner<'r, 'a> {
     pub(super) field: &'r mut DistanceField<'a>,
     pub(super) context: &'r Context<'a>,
     pub(super) instructions: Option<Level>,
-    pub(super) layer: Layer,
+    pub(super) slab: Slab,
     /// Distances up to this are rounding and count as zero, so that a cell that the surface only
     /// touches stays exactly full or empty.
     pub(super) tolerance: f64,
@@ -50,7 +50,7 @@ impl Refiner<'_, '_> {
         distances: [f64; 4],
         levels: u32,
     ) -> f64 {
-        if levels == 0 || is_uniform(&self.layer, &corners, distances) {
+        if levels == 0 || is_uniform(&self.slab, &corners, distances) {
             self.tetrahedra += 1;
             return self.unsplit_fraction(corners, distances);
         }

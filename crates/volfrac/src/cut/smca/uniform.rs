@@ -13,20 +13,20 @@ const EDGES_AT: [[usize; 3]; 4] = [[0, 1, 2], [0, 3, 4], [1, 3, 5], [2, 4, 5]];
 /// Two parallel planes between which all the surface in a cell lies. Where the surface is smooth
 /// they are close, and rule out far more tetrahedra than the balls of `is_uniform` do.
 #[derive(Clone, Copy)]
-pub(super) struct Layer {
+pub(super) struct Slab {
     origin: DVec3,
     normal: DVec3,
     heights: [f64; 2],
 }
 
-impl Layer {
+impl Slab {
     pub(super) const ALL: Self = Self {
         origin: DVec3::ZERO,
         normal: DVec3::ZERO,
         heights: [f64::NEG_INFINITY, f64::INFINITY],
     };
 
-    /// Returns the layer around `triangles`, which are relative to `origin`. `magnitude` bounds the
+    /// Returns the slab around `triangles`, which are relative to `origin`. `magnitude` bounds the
     /// cell's absolute coordinates.
     pub(super) fn around(origin: DVec3, magnitude: f64, triangles: &[[DVec3; 3]]) -> Self {
         let normal = triangles.iter().copied().map(normal).sum::<DVec3>().normalize_or_zero();
@@ -43,16 +43,15 @@ impl Layer {
     }
 }
 
-/// Whether a tetrahedron is full or empty, because it misses the layer or is covered by the balls
+/// Whether a tetrahedron is full or empty, because it misses the slab or is covered by the balls
 /// of radius |φ| about its corners, which contain no surface.
 ///
 /// The published test asks whether one ball covers it. A second test asks, edge by edge, whether
 /// Σ λᵢ (φᵢ² − |x − xᵢ|²) is positive at every x = Σ λᵢ xᵢ. That saves work and changes no result.
 #[inline]
-pub(super) fn is_uniform(layer: &Layer, corners: &[DVec3; 4], distances: [f64; 4]) -> bool {
-    if !(distances.iter().all(|&distance| distance > 0.0)
-        || distances.iter().all(|&distance| distance < 0.0))
-    {
+pub(super) fn is_uniform(slab: &Slab, corners: &[DVec3; 4], distances: [f64; 4]) -> bool {
+    let is_outside = distances.iter().all(|&distance| distance > 0.0);
+    if !(is_outside || distances.iter().all(|&distance| distance < 0.0)) {
         return false;
     }
     let lengths = EDGES.map(|[a, b]| corners[a].distance_squared(corners[b]));
@@ -63,15 +62,13 @@ pub(super) fn is_uniform(layer: &Layer, corners: &[DVec3; 4], distances: [f64; 4
     };
     let contains_all =
         |(square, edges): (&f64, [usize; 3])| edges.iter().all(|&edge| lengths[edge] < *square);
-    (0..6).all(is_covered)
-        || squares.iter().zip(EDGES_AT).any(contains_all)
-        || layer.misses(corners)
+    (0..6).all(is_covered) || squares.iter().zip(EDGES_AT).any(contains_all) || slab.misses(corners)
 }
 
 /// Runs `is_uniform` on four tetrahedra, given corner by corner as x, y, z and φ. Returns one bit
 /// for each tetrahedron.
 #[inline(always)]
-pub(super) fn in_lanes<S: Simd>(layer: &Layer, corners: &[[f64x4<S>; 4]; 4]) -> u64 {
+pub(super) fn in_lanes<S: Simd>(slab: &Slab, corners: &[[f64x4<S>; 4]; 4]) -> u64 {
     let distances = [corners[0][3], corners[1][3], corners[2][3], corners[3][3]];
     let [a, b, c, d] = distances;
     let squares = [a * a, b * b, c * c, d * d];
@@ -87,7 +84,7 @@ pub(super) fn in_lanes<S: Simd>(layer: &Layer, corners: &[[f64x4<S>; 4]; 4]) -> 
     for (square, [i, j, k]) in squares.into_iter().zip(EDGES_AT) {
         is_enclosed |= lengths[i].max(lengths[j]).max(lengths[k]).simd_lt(square);
     }
-    let (Layer { origin, normal, heights: [low, high] }, mut heights) = (*layer, distances);
+    let (Slab { origin, normal, heights: [low, high] }, mut heights) = (*slab, distances);
     for (height, [x, y, z, _]) in heights.iter_mut().zip(corners) {
         *height =
             (*x - origin.x) * normal.x + (*y - origin.y) * normal.y + (*z - origin.z) * normal.z;

@@ -1,9 +1,6 @@
 //! Finds the heights of a surface at Chebyshev points, and interpolates them by a polynomial.
-#![allow(
-    clippy::needless_range_loop,
-    reason = "closures would not inherit the vector instructions"
-)]
 
+use std::array::from_fn;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
@@ -49,10 +46,8 @@ impl Basis {
         };
         let group = |group: usize| {
             let index = |lane: usize| (group * LANES + lane).min(order * order - 1);
-            [
-                std::array::from_fn(|lane| cos(1, index(lane) / order)),
-                std::array::from_fn(|lane| cos(1, index(lane) % order)),
-            ]
+            let u = from_fn(|lane| cos(1, index(lane) / order));
+            [u, from_fn(|lane| cos(1, index(lane) % order))]
         };
         let mut powers = [[0.0; MOST]; MOST];
         (powers[0][0], powers[1][1]) = (1.0, 1.0);
@@ -66,11 +61,8 @@ impl Basis {
             let entry = |row: usize, column: usize| {
                 if row.max(column) < order { entry(row, column) } else { 0.0 }
             };
-            [false, true].map(|swap| {
-                Table(std::array::from_fn(|i| {
-                    std::array::from_fn(|j| if swap { entry(j, i) } else { entry(i, j) })
-                }))
-            })
+            let matrix = Table(from_fn(|i| from_fn(|j| entry(i, j))));
+            [matrix, Table(from_fn(|i| from_fn(|j| entry(j, i))))]
         };
         Self {
             points: (0..(order * order).div_ceil(LANES)).map(group).collect(),
@@ -133,7 +125,8 @@ impl Sheet<'_> {
         let (mut columns, mut rows, mut dropped) = ([zero; 2], [zero; 2], zero);
         for i in 0..N {
             for half in 0..2 {
-                let entries = f64x8::from_slice(simd, &series.0[i][half * LANES..][..LANES]);
+                let terms = &mut series.0[i][half * LANES..][..LANES];
+                let entries = f64x8::from_slice(simd, terms);
                 columns[half] = columns[half].max(entries.abs());
                 if i + 4 >= N {
                     rows[(i + 4 - N) / 2] = rows[(i + 4 - N) / 2].max(entries.abs());
@@ -142,9 +135,7 @@ impl Sheet<'_> {
                     .simd_lt((N - i) as f64);
                 dropped = dropped.max(is_kept.select(zero, entries.abs()));
                 let is_kept = is_kept & entries.abs().simd_gt(self.noise / 16.0);
-                is_kept
-                    .select(entries, zero)
-                    .store_slice(&mut series.0[i][half * LANES..][..LANES]);
+                is_kept.select(entries, zero).store_slice(terms);
             }
         }
         let columns = [columns[0].to_array(), columns[1].to_array()];
@@ -172,20 +163,16 @@ impl Sheet<'_> {
         heights: &mut [f64],
     ) -> Option<f64> {
         let Frame { origin, axes, rise, .. } = *self.frame;
-        let (u_axis, v_axis, w_axis) =
-            (axes.x_axis.to_array(), axes.y_axis.to_array(), axes.z_axis.to_array());
+        let [u_axis, v_axis, w_axis] = axes.to_cols_array_2d();
         let settled = (0.1 * self.tolerance.sqrt()).min(100.0 * ROOT_STEP) + 2.0 * self.noise;
         for _ in 0..12 {
             for (group, (probes, [u, v])) in probes.iter_mut().zip(&basis.points).enumerate() {
                 let (u, v) = (f64x8::load_array_ref(simd, u), f64x8::load_array_ref(simd, v));
                 let w = f64x8::from_slice(simd, &heights[group * LANES..][..LANES]);
                 for axis in 0..3 {
-                    let point = u.mul_add(
-                        u_axis[axis],
-                        v.mul_add(v_axis[axis], w.mul_add(w_axis[axis], origin[axis])),
-                    );
-                    (probes.point[axis], probes.direction[axis]) =
-                        (point.to_array(), [w_axis[axis]; LANES]);
+                    let rest = v.mul_add(v_axis[axis], w.mul_add(w_axis[axis], origin[axis]));
+                    probes.point[axis] = u.mul_add(u_axis[axis], rest).to_array();
+                    probes.direction[axis] = [w_axis[axis]; LANES];
                 }
             }
             self.function.probe(self.origin, probes);

@@ -134,7 +134,7 @@ impl Face<'_> {
         let [least, greatest] = range(corners.iter().map(|corner| corner.value));
         let judge =
             Judge { slack, zero_is_wet: greatest <= slack && (least < -slack || tie_is_wet) };
-        let side = (greatest <= slack || least >= -slack).then_some(judge.zero_is_wet);
+        let corners_agree = greatest <= slack || least >= -slack;
         let clearance = if judge.zero_is_wet { -greatest } else { least } + slack;
         let across = centre.gradient.reject_from_normalized(self.normal);
         let survey =
@@ -144,32 +144,27 @@ impl Face<'_> {
         // it settles nothing, a tighter bound is sampled for this part.
         let (mut bend, mut is_sampled) = (Bend::of_fit(self.fit, polygon, middle), false);
         let halving = loop {
-            if let Some(is_wet) = side.filter(|_| is_last || bend.dip() <= clearance) {
-                self.add_whole(polygon, is_wet);
+            if corners_agree && (is_last || bend.dip() <= clearance) {
+                self.add_whole(polygon, judge.zero_is_wet);
                 return Ok(());
             }
             if is_last || bend.drift(across) < STEADY_SLOPE * across.length_squared() {
-                break match survey.brackets(&bend, is_last) {
+                let brackets = match survey.brackets(&bend, is_last) {
+                    Ok(Some(brackets)) => brackets,
                     Ok(None) => {
                         self.add_whole(polygon, judge.is_wet(corners[0].value));
                         return Ok(());
                     }
-                    Ok(Some(brackets)) => match self.add_cut(
-                        polygon,
-                        brackets,
-                        across.normalize_or_zero(),
-                        is_last,
-                        wet,
-                    ) {
-                        Ok(()) => return Ok(()),
-                        Err(chord) => chord,
-                    },
-                    Err(edge) => edge,
+                    Err(edge) => break edge,
                 };
+                match self.add_cut(polygon, brackets, across.normalize_or_zero(), is_last, wet) {
+                    Ok(()) => return Ok(()),
+                    Err(chord) => break chord,
+                }
             }
             if is_sampled {
-                if let Some(is_wet) = side.filter(|_| survey.only_touches(&bend)) {
-                    self.add_whole(polygon, is_wet);
+                if corners_agree && survey.only_touches(&bend) {
+                    self.add_whole(polygon, judge.zero_is_wet);
                     return Ok(());
                 }
                 break bend.worst_direction();

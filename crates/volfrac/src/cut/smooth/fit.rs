@@ -24,14 +24,14 @@ pub(crate) struct Frame {
 
 impl Frame {
     /// Builds the frame around `points`, with w along the function's gradient. Returns `None` if
-    /// the function has no slope.
+    /// the function is not monotone there, or has no slope.
     pub(crate) fn new(enclosure: &Enclosure, negated: bool, points: &[DVec3]) -> Option<Self> {
         let (centre, half) = (enclosure.bounds.centre(), 0.5 * enclosure.bounds.size());
         let slope = enclosure.gradient * half;
         let largest = slope.abs().max_element();
         let (w, length) = (slope / largest).normalize_and_length();
         let (w, rise) = if negated { (-w, -largest * length) } else { (w, largest * length) };
-        if !(rise.is_normal() && enclosure.value.is_finite()) {
+        if !(enclosure.is_monotone() && rise.is_normal() && enclosure.value.is_finite()) {
             return None;
         }
         // u follows the coordinate axis that lies most nearly in the surface. The rectangle is then
@@ -114,16 +114,14 @@ impl Fit {
         for (attempt, order) in ORDERS.into_iter().enumerate() {
             let sheet =
                 chebyshev::Sheet { function, origin, frame: &frame, tolerance, noise: self.noise };
-            errors = (sheet.interpolate(
-                self.instructions,
-                attempt,
-                &mut self.probes,
-                &mut self.coefficients,
-            ))
-            .ok_or_else(|| enclosure.worst_axis())?;
+            let Self { instructions, probes, coefficients, .. } = self;
+            let found = sheet.interpolate(*instructions, attempt, probes, coefficients);
+            errors = found.ok_or_else(|| enclosure.worst_axis())?;
             (self.order, self.error) = (order, errors.max_element());
             if self.error <= tolerance {
-                self.measure();
+                let [height, bends @ ..] =
+                    chebyshev::bounds(self.instructions, &self.coefficients, order);
+                (self.height, self.bends) = (height, bends);
                 return Ok(());
             }
             // Errors fall geometrically with the order.
@@ -161,12 +159,6 @@ impl Fit {
     pub(crate) fn flatten(&mut self, frame: Frame) {
         (self.frame, self.coefficients, self.order) = (frame, Table::default(), ORDERS[0]);
         (self.height, self.bends, self.error, self.noise) = (0.0, [0.0; 3], 0.0, 0.0);
-    }
-
-    /// Updates the bounds on the height and its second derivatives from the coefficients.
-    fn measure(&mut self) {
-        [self.height, self.bends[0], self.bends[1], self.bends[2]] =
-            chebyshev::bounds(self.instructions, &self.coefficients, self.order);
     }
 
     /// Whether a polygon is wet, if it lies wholly below or wholly above the range of the fit's

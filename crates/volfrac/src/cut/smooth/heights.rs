@@ -93,10 +93,8 @@ impl HeightQuadrature {
 
     /// Returns an error if the function was not finite somewhere since the last check.
     pub(crate) fn check(&mut self) -> Result<(), Error> {
-        let fault = self.fault.take();
-        fault.map_or(Ok(()), |(point, value)| {
-            Err(Error::NonFiniteDistance { point: point.into(), value })
-        })
+        let Some((point, value)) = self.fault.take() else { return Ok(()) };
+        Err(Error::NonFiniteDistance { point: point.into(), value })
     }
 
     /// Fits the surface in a piece. On failure, returns the axis across which to halve the piece.
@@ -107,9 +105,8 @@ impl HeightQuadrature {
         shape: &Polyhedron,
         precision: Precision,
     ) -> Result<(), usize> {
-        let frame =
-            enclosure.is_monotone().then(|| Frame::new(enclosure, negated, shape.corners()));
-        let frame = frame.flatten().ok_or_else(|| enclosure.worst_axis())?;
+        let frame = Frame::new(enclosure, negated, shape.corners());
+        let frame = frame.ok_or_else(|| enclosure.worst_axis())?;
         self.fit.follow(function, shape.origin(), (enclosure, frame), precision.of_height(&frame))
     }
 
@@ -134,28 +131,27 @@ impl HeightQuadrature {
             whole = Some(false);
         }
         if whole.is_none() {
-            if let Some(boxes) = self.boxes.as_mut().filter(|_| is_box && outlet.is_none())
-                && let tolerance = (precision.volume / piece.volume).min(FIT_ERROR[0])
+            let tolerance = (precision.volume / piece.volume).min(FIT_ERROR[0]);
+            if is_box
+                && outlet.is_none()
+                && let Some(boxes) = &mut self.boxes
                 && let Some(alpha) =
                     boxes.fraction((function, negated), origin, &enclosure, tolerance)
             {
                 return Ok(alpha * piece.volume);
             }
-            let needs_area = outlet.is_some() && !precision.is_last;
-            let fitted = self.fit_sheet((function, negated), &enclosure, shape, precision);
-            match fitted
-                .and_then(|()| if needs_area { self.fit.check_area(&enclosure) } else { Ok(()) })
-            {
-                Ok(()) => {
-                    self.error += (self.fit.error - self.fit.noise).max(0.0) * self.fit.frame.volume
-                }
+            let mut fitted = self.fit_sheet((function, negated), &enclosure, shape, precision);
+            if outlet.is_some() && !precision.is_last {
+                fitted = fitted.and_then(|()| self.fit.check_area(&enclosure));
+            }
+            let fit = &mut self.fit;
+            match fitted {
+                Ok(()) => self.error += (fit.error - fit.noise).max(0.0) * fit.frame.volume,
                 Err(axis) if !precision.is_last => return Err(axis),
                 Err(_) => {
                     self.error += precision.stake * enclosure.turn().min(1.0);
-                    match Frame::new(&enclosure, negated, shape.corners())
-                        .filter(|_| enclosure.is_monotone())
-                    {
-                        Some(frame) => self.fit.flatten(frame),
+                    match Frame::new(&enclosure, negated, shape.corners()) {
+                        Some(frame) => fit.flatten(frame),
                         None => whole = Some(enclosure.value < 0.0),
                     }
                 }
@@ -207,7 +203,9 @@ impl HeightQuadrature {
                     outlet.as_ref().is_some_and(|(outlet, labels)| outlet.is_wall(labels[index]));
                 face.add(&self.corners, is_wall && area.z > 0.0, &mut self.part);
                 (volume, sides) = (volume + area.z * face.column, face.sides);
-                if let Some((outlet, labels)) = outlet.as_mut().filter(|_| !self.rows.is_empty()) {
+                if !self.rows.is_empty()
+                    && let Some((outlet, labels)) = &mut outlet
+                {
                     let columns = Columns {
                         rows: &self.rows,
                         area,
@@ -246,8 +244,8 @@ fn fills_bounds(piece: &Piece<'_>, bounds: Bounds) -> bool {
 
 fn is_flat_and_convex(shape: &Polyhedron, facet: &Facet, volume: f64) -> bool {
     let corners = shape.corners_of(facet);
-    let (mut before, margin) =
-        (corners[0] - corners[corners.len() - 1], -ROUNDING * facet.area.length_squared());
+    let mut before = corners[0] - corners[corners.len() - 1];
+    let margin = -ROUNDING * facet.area.length_squared();
     let turns_left = |[a, b]: [DVec3; 2]| {
         std::mem::replace(&mut before, b - a).cross(b - a).dot(facet.area) >= margin
     };

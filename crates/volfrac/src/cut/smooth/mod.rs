@@ -3,6 +3,10 @@
 //! Where a function rises along one direction, its surface is a height h(u, v) over a plane, which
 //! is fitted by a polynomial. Each wet point (u, v, w) of the piece's boundary carries a column up
 //! to the surface, so with the faces oriented outward the volume is Σ ∫wet (w − h) du dv.
+#![allow(
+    clippy::needless_range_loop,
+    reason = "closures would not inherit the vector instructions"
+)]
 
 mod boxes;
 mod chebyshev;

@@ -1,9 +1,5 @@
 //! Evaluates a fit and finds its zeros, with a point in each vector lane. All coordinates are in
 //! the fit's frame, where ψ = w − h(u, v) is negative in the phase.
-#![allow(
-    clippy::needless_range_loop,
-    reason = "closures would not inherit the vector instructions"
-)]
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f64x8};
@@ -81,10 +77,8 @@ impl Fit {
             let (u, v) = (f64x8::load_array(simd, u), f64x8::load_array(simd, v));
             let [h, hu, hv] = with_slopes::<S, N>(simd, &self.coefficients, u, v);
             for (lane, (sample, point)) in samples.iter_mut().zip(points).enumerate() {
-                *sample = Sample {
-                    value: point.z - h[lane],
-                    gradient: DVec3::new(-hu[lane], -hv[lane], 1.0),
-                };
+                let gradient = DVec3::new(-hu[lane], -hv[lane], 1.0);
+                *sample = Sample { value: point.z - h[lane], gradient };
             }
         }
     }
@@ -107,29 +101,12 @@ impl Fit {
         simd: S,
         segments: &[[(DVec3, f64); 2]; 2],
     ) -> [DVec3; 2] {
-        let is_first = f64x8::load_array(simd, [0., 1., 1., 1., 1., 1., 1., 1.]).simd_eq(0.0);
-        macro_rules! both {
-            (|$segment:pat_param| $value:expr) => {{
-                let [first, second] = [
-                    {
-                        let $segment = segments[0];
-                        $value
-                    },
-                    {
-                        let $segment = segments[1];
-                        $value
-                    },
-                ];
-                is_first.select(f64x8::splat(simd, first), f64x8::splat(simd, second))
-            }};
-        }
-        let start = [both!(|[a, _]| a.0.x), both!(|[a, _]| a.0.y), both!(|[a, _]| a.0.z)];
-        let step = [
-            both!(|[a, b]| b.0.x - a.0.x),
-            both!(|[a, b]| b.0.y - a.0.y),
-            both!(|[a, b]| b.0.z - a.0.z),
-        ];
-        let (first, last) = (both!(|[a, _]| a.1), both!(|[_, b]| b.1));
+        // The segments run from a to b and from c to d.
+        let [[(a, at_a), (b, at_b)], [(c, at_c), (d, at_d)]] = *segments;
+        let (ab, cd) = (b - a, d - c);
+        let start = [both(simd, a.x, c.x), both(simd, a.y, c.y), both(simd, a.z, c.z)];
+        let step = [both(simd, ab.x, cd.x), both(simd, ab.y, cd.y), both(simd, ab.z, cd.z)];
+        let (first, last) = (both(simd, at_a, at_c), both(simd, at_b, at_d));
         let (mut low, mut high) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
         let is_at_end = first.simd_eq(0.0) | last.simd_eq(0.0);
         let mut part = first.simd_eq(0.0).select(low, first / (first - last));
@@ -146,10 +123,7 @@ impl Fit {
                 break;
             }
         }
-        [
-            segments[0][0].0.lerp(segments[0][1].0, part[0]),
-            segments[1][0].0.lerp(segments[1][1].0, part[1]),
-        ]
+        [a.lerp(b, part[0]), c.lerp(d, part[1])]
     }
 
     #[inline(always)]
@@ -172,11 +146,8 @@ impl Fit {
             let step = value / slope;
             depth = if round == 0 { value.abs().reduce_max() } else { depth };
             bulges -= step;
-            if step
-                .abs()
-                .simd_le(ROOT_STEP * ROOT_STEP.sqrt() + ROOT_STEP * chord.length())
-                .all_true()
-            {
+            let settled = ROOT_STEP * ROOT_STEP.sqrt() + ROOT_STEP * chord.length();
+            if step.abs().simd_le(settled).all_true() {
                 // The bulge b(t) is zero at both ends of the chord, so the derivatives of b and of
                 // (t − ½) b both integrate to zero. What the quadrature gives for them estimates
                 // its error.
@@ -190,6 +161,13 @@ impl Fit {
     }
 }
 
+/// Returns a vector with `first` in its first lane and `second` in all others.
+#[inline(always)]
+fn both<S: Simd>(simd: S, first: f64, second: f64) -> f64x8<S> {
+    let is_first = f64x8::load_array(simd, [0., 1., 1., 1., 1., 1., 1., 1.]).simd_eq(0.0);
+    is_first.select(f64x8::splat(simd, first), f64x8::splat(simd, second))
+}
+
 #[inline(always)]
 pub(super) fn splat<S: Simd>(simd: S, point: DVec3) -> Points<S> {
     [f64x8::splat(simd, point.x), f64x8::splat(simd, point.y), f64x8::splat(simd, point.z)]
@@ -197,11 +175,8 @@ pub(super) fn splat<S: Simd>(simd: S, point: DVec3) -> Points<S> {
 
 #[inline(always)]
 pub(super) fn moved<S: Simd>(start: Points<S>, step: Points<S>, part: f64x8<S>) -> Points<S> {
-    [
-        step[0].mul_add(part, start[0]),
-        step[1].mul_add(part, start[1]),
-        step[2].mul_add(part, start[2]),
-    ]
+    let [x, y, z] = step;
+    [x.mul_add(part, start[0]), y.mul_add(part, start[1]), z.mul_add(part, start[2])]
 }
 
 /// Unrolls a block over the rows of a table, last row first, so that each row's length is a

@@ -93,9 +93,8 @@ impl Survey<'_> {
             (corner.gradient - self.centre.gradient).reject_from_normalized(self.normal)
         });
         let most = changes.max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()));
-        let across = most
-            .and_then(DVec3::try_normalize)
-            .unwrap_or_else(|| self.normal.any_orthonormal_vector());
+        let across = most.and_then(DVec3::try_normalize);
+        let across = across.unwrap_or_else(|| self.normal.any_orthonormal_vector());
         let along = across.cross(self.normal).normalize();
         let bend @ Bend { axes, low, high, .. } =
             Bend::new([along, self.normal.cross(along)], [0.0; 3], self.polygon, self.middle);
@@ -177,10 +176,8 @@ impl Survey<'_> {
         let at = |places: [f64; LANES]| {
             let samples: [_; LANES] =
                 self.sample(|index| self.middle + station(index) * along + places[index] * across);
-            [
-                samples.map(|sample| sign * sample.value),
-                samples.map(|sample| sign * sample.gradient.dot(across)),
-            ]
+            let values = samples.map(|sample| sign * sample.value);
+            [values, samples.map(|sample| sign * sample.gradient.dot(across))]
         };
         valley::bottom([low.y, high.y], slack, at).is_some_and(|bottom| bottom >= -slack)
     }

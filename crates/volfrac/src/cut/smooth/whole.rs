@@ -14,9 +14,8 @@ impl Primitive for WholeFormula<'_> {
     }
 
     fn classify_box(&self, bounds: Bounds) -> Option<bool> {
-        self.formula
-            .region()
-            .classify(&|side| self.sides[side as usize].primitive().classify_box(bounds))
+        let of_side = |side: u32| self.sides[side as usize].primitive().classify_box(bounds);
+        self.formula.region().classify(&of_side)
     }
 
     fn classify_hull(&self, origin: DVec3, points: &[DVec3], tolerance: f64) -> Option<bool> {
@@ -45,28 +44,25 @@ impl WholeFormula<'_> {
             }
             Region::Group(operator, parts) => {
                 let sign = if *operator == Operator::Union { 1.0 } else { -1.0 };
-                sign * parts
-                    .iter()
-                    .map(|part| sign * self.distance_of(part, point))
-                    .fold(f64::MAX, f64::min)
+                let distances = parts.iter().map(|part| sign * self.distance_of(part, point));
+                sign * distances.fold(f64::MAX, f64::min)
             }
             Region::Switch(parts) => {
                 let test = self.distance_of(&parts[0], point);
-                let [own, other] =
+                let [taken, other] =
                     if test < 0.0 { [&parts[1], &parts[2]] } else { [&parts[2], &parts[1]] };
-                let own = self.distance_of(own, point);
-                if own.abs() <= test.abs() {
-                    return own;
+                let near = self.distance_of(taken, point);
+                if near.abs() <= test.abs() {
+                    return near;
                 }
                 // Beyond the switch, the sign cannot change nearer than the other branch's
                 // distance. If the formula jumps there, that branch's sign is valid only on its own
                 // side of the jump, so it is evaluated there.
                 let beyond = self.distance_of(other, point);
-                let side = self
-                    .across_jump(&parts[0], point)
-                    .map_or(beyond, |there| self.distance_of(other, there));
-                let clear = if (side < 0.0) == (own < 0.0) { beyond.abs() } else { 0.0 };
-                own.abs().min(clear.max(test.abs())).copysign(own)
+                let there = self.across_jump(&parts[0], point);
+                let side = there.map_or(beyond, |there| self.distance_of(other, there));
+                let clear = if (side < 0.0) == (near < 0.0) { beyond.abs() } else { 0.0 };
+                near.abs().min(clear.max(test.abs())).copysign(near)
             }
         }
     }

@@ -9,13 +9,13 @@
 //! Unlike the sum of shadows, this sum jumps where a crack left by rounding crosses the top face or
 //! its far edge. Such cells, and those with steep or needle-like triangles, are left to the general
 //! kernel.
-#![allow(clippy::needless_range_loop, reason = "one index runs over several arrays")]
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 use glam::DVec3;
 
 use super::Portion;
+use super::queue::first_lanes;
 use crate::geometry::normal;
 use crate::geometry::tolerance::{
     BOX_NEEDLE, BOX_NOISE, BOX_SHALLOW, BOX_STEEP, BOX_TIE, NO_LENGTH, ROUNDING,
@@ -84,7 +84,7 @@ fn sum_over<S: Simd>(simd: S, frame: &Frame, triangles: &[[DVec3; 3]]) -> Option
                 corner[2] = zero + 1.0 - corner[2];
             }
         }
-        let present = S::mask64s::from_bitmask(simd, (1 << group.len()) - 1);
+        let present = first_lanes(simd, group.len());
         total += present.select(of_triangles(simd, &corners)?, zero);
     }
     Some((total.reduce_sum(), reach.reduce_max()))

@@ -3,10 +3,6 @@
 //! Unlike volumes, areas jump when a triangle passes through a face, so both cells must judge it
 //! alike. The heights of a triangle over a face are therefore computed from the face alone, and the
 //! apex is a point in general position, so that no triangle lies in a plane through it.
-#![allow(
-    clippy::needless_range_loop,
-    reason = "closures would not inherit the vector instructions"
-)]
 
 use std::ops::Range;
 
@@ -20,7 +16,7 @@ use super::polygon::Clipped;
 use super::polygons::Polygons;
 use super::queue::{HEIGHTS, Queue, dot, first_lanes, lanes_in, load, relative, write_sides};
 use crate::geometry::tolerance::ROUNDING;
-use crate::sinks::{Base, Cell, FlatInterface, Polygon, SubFace, Triangle};
+use crate::sinks::{Cell, FlatInterface, Polygon, SubFace, Triangle};
 
 /// After the heights, a queued pair has the index of its triangle and that of its cone.
 const FIELDS: usize = HEIGHTS + 2;
@@ -47,7 +43,7 @@ impl Kernel {
         out.polygons.clear();
         out.corners.clear();
         self.cones.over_sub_faces(cell, apex, &mut out.bases);
-        let mut clipper = Clipper { cell, triangles, on_faces, cones: self.cones.all(), out };
+        let mut clipper = Clipper { cell, triangles, on_faces, cones: &self.cones.all, out };
         if let Some(instructions) = self.instructions {
             dispatch!(instructions, simd => clipper.in_lanes(simd, &mut self.queue));
         } else {
@@ -70,8 +66,8 @@ impl Clipper<'_> {
     /// The scalar kernel: clips one triangle to one cone, and records what is left.
     fn clip_one(&mut self, index: usize, cone: usize) {
         let (triangle, sub_face) = (&self.triangles[index], &self.cell.faces.list[cone]);
-        let (corners, Base { scale, .. }) =
-            (triangle.seen_from(self.cell.shape.origin(), self.out.apex), self.out.bases[cone]);
+        let corners = triangle.seen_from(self.cell.shape.origin(), self.out.apex);
+        let scale = self.out.bases[cone].scale;
         let sides = self.cones[cone].sides.map(|side| corners.map(|corner| side.dot(corner)));
         if scale == 0.0 || sides.iter().any(|heights| heights.iter().all(|&height| height < 0.0)) {
             return;
@@ -133,10 +129,8 @@ impl Clipper<'_> {
                 let (mut fields, mut is_in) = ([indices; FIELDS], first_lanes(simd, group.len()));
                 write_sides::<S>(&self.cones[cone], &seen, &mut fields);
                 for side in 0..4 {
-                    is_in &= fields[3 * side]
-                        .max(fields[3 * side + 1])
-                        .max(fields[3 * side + 2])
-                        .simd_ge(0.0);
+                    let [a, b, c] = [fields[3 * side], fields[3 * side + 1], fields[3 * side + 2]];
+                    is_in &= a.max(b).max(c).simd_ge(0.0);
                 }
                 let scale = self.out.bases[cone].scale;
                 if !is_in.any_true() || scale == 0.0 {
@@ -147,9 +141,9 @@ impl Clipper<'_> {
                     fields[12 + corner] = height(simd, from_face[corner], sub_face) * scale;
                 }
                 let [a, b, c] = [fields[12], fields[13], fields[14]];
-                let is_scalar = is_in
-                    & (sizes.simd_gt(sub_face.length * sub_face.length)
-                        | a.abs().max(b.abs()).max(c.abs()).simd_eq(0.0));
+                let is_larger = sizes.simd_gt(sub_face.length * sub_face.length);
+                let is_scalar =
+                    is_in & (is_larger | a.abs().max(b.abs()).max(c.abs()).simd_eq(0.0));
                 lanes_in(is_scalar.to_bitmask())
                     .for_each(|lane| self.clip_one(count * width + lane, cone));
                 fields[FIELDS - 1] = S::f64s::splat(simd, cone as f64);
@@ -171,11 +165,9 @@ impl Clipper<'_> {
                 Polygons::clipped(simd, &fields, present);
             let (one, is_done) = (S::f64s::splat(simd, 1.0), alive & !irregular);
             let (mut factors, mut clearance) = ([one; 8], one);
+            let [a, b, c] = [fields[12], fields[13], fields[14]];
             for i in 0..len {
-                let way = one
-                    - (fields[12]
-                        + x[i] * (fields[13] - fields[12])
-                        + y[i] * (fields[14] - fields[12]));
+                let way = one - (a + x[i] * (b - a) + y[i] * (c - a));
                 (factors[i], clearance) = (one / way, clearance.min(way));
             }
             self.out.clearance =

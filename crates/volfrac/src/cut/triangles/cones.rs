@@ -19,27 +19,30 @@ pub(super) struct Cone {
 
 #[derive(Default)]
 pub(super) struct Cones {
-    cones: Vec<Cone>,
-    neglected: f64,
+    pub(super) all: Vec<Cone>,
+    /// A bound on the volume by which the cones differ from the cell.
+    pub(super) neglected: f64,
     /// A cone with no more volume than this is too flat to have an orientation, and is dropped.
     negligible: f64,
-    sees_all: bool,
-    inverted: f64,
+    /// Whether the apex is on the inner side of every face.
+    pub(super) sees_all: bool,
+    /// The volume of the cones that count negatively.
+    pub(super) inverted: f64,
 }
 
 impl Cones {
     /// Replaces the cones with those from `apex` over the faces of `cell`.
     #[inline]
     pub(super) fn build(&mut self, cell: &Polyhedron, volume: f64, apex: DVec3) {
-        self.cones.clear();
+        self.all.clear();
         self.inverted = 0.0;
         (self.neglected, self.negligible, self.sees_all) = (0.0, FLAT_FACE * volume.abs(), true);
         for facet in cell.facets() {
             if facet.warp > self.negligible {
-                let first = self.cones.len();
+                let first = self.all.len();
                 cell.triangles_of(facet)
                     .for_each(|triangle| self.over_triangle(triangle.map(|corner| corner - apex)));
-                self.sees_all &= self.cones[first..].iter().all(|cone| cone.sign > 0.0);
+                self.sees_all &= self.all[first..].iter().all(|cone| cone.sign > 0.0);
                 continue;
             }
             let moment = facet.area.dot(facet.face_centre - apex);
@@ -64,45 +67,21 @@ impl Cones {
 
     /// Replaces the cones with one over each sub-face of `cell`, and `bases` with their bases.
     pub(super) fn over_sub_faces(&mut self, cell: &Cell<'_>, apex: DVec3, bases: &mut Vec<Base>) {
-        self.cones.clear();
+        self.all.clear();
         bases.clear();
         for sub_face in &cell.faces.list {
-            let corner = |index: usize| {
-                (sub_face.origin - cell.shape.origin()) + sub_face.corners[index] - apex
-            };
+            let origin = sub_face.origin - cell.shape.origin();
+            let corner = |index: usize| origin + sub_face.corners[index] - apex;
             let [a, b, c, d] = [corner(0), corner(1), corner(2), corner(3)];
             let determinant = sub_face.normal.dot(a);
-            let (facing, scale) =
-                (determinant.signum(), if determinant == 0.0 { 0.0 } else { -determinant.recip() });
-            let sides = [
-                facing * side(a, b),
-                facing * side(b, c),
-                facing * side(c, d),
-                facing * side(d, a),
-            ];
+            let facing = determinant.signum();
+            let scale = if determinant == 0.0 { 0.0 } else { -determinant.recip() };
+            let inward = |from, to| facing * side(from, to);
+            let sides = [inward(a, b), inward(b, c), inward(c, d), inward(d, a)];
             let sign = sub_face.sign * facing;
-            self.cones.push(Cone { sides, cap: -scale * sub_face.normal, sign });
+            self.all.push(Cone { sides, cap: -scale * sub_face.normal, sign });
             bases.push(Base { scale, sign });
         }
-    }
-
-    pub(super) fn all(&self) -> &[Cone] {
-        &self.cones
-    }
-
-    /// Whether the apex is on the inner side of every face.
-    pub(super) fn sees_all(&self) -> bool {
-        self.sees_all
-    }
-
-    /// The volume of the cones that count negatively.
-    pub(super) fn inverted(&self) -> f64 {
-        self.inverted
-    }
-
-    /// A bound on the volume by which the cones differ from the cell.
-    pub(super) fn neglected(&self) -> f64 {
-        self.neglected
     }
 
     #[inline]
@@ -119,7 +98,7 @@ impl Cones {
         let sign = determinant.signum();
         self.inverted -= determinant.min(0.0) / 6.0;
         let sides = [sign * side(a, b), sign * side(b, c), sign * side(c, a), DVec3::ZERO];
-        self.cones.push(Cone { sides, cap: normal * determinant.recip(), sign });
+        self.all.push(Cone { sides, cap: normal * determinant.recip(), sign });
     }
 
     #[inline]
@@ -127,7 +106,7 @@ impl Cones {
         let sides = [side(a, b), side(b, c), side(c, d), side(d, a)];
         let turns = [sides[0].dot(c), sides[1].dot(d), sides[2].dot(a), sides[3].dot(b)];
         if turns.iter().all(|&turn| turn > self.negligible) {
-            self.cones.push(Cone { sides, cap, sign: 1.0 });
+            self.all.push(Cone { sides, cap, sign: 1.0 });
         } else {
             self.over_triangle([a, b, c]);
             self.over_triangle([a, c, d]);

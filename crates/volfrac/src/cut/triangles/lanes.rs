@@ -3,7 +3,6 @@
 //! Triangles are first classified against all planes of a cone at once. Those wholly inside are
 //! summed immediately. Those that cross a plane are queued, so that clipping runs on full vectors.
 //! The loops are written out because closures would not inherit the vector instructions.
-#![allow(clippy::needless_range_loop, reason = "one index runs over several arrays")]
 
 use fearless_simd::prelude::*;
 use glam::DVec3;
@@ -62,8 +61,8 @@ pub(super) fn cast<S: Simd>(
     let (mut shadows, mut totals) = (Shadows::new(), Totals::new(simd));
     for (count, group) in triangles.chunks(S::f64s::LEN).enumerate() {
         let corners = relative::<S>(load(simd, group, |triangle| triangle), apex);
-        let (present, measures) =
-            (first_lanes(simd, group.len()), measure::<S>(&corners, magnitude));
+        let present = first_lanes(simd, group.len());
+        let measures = measure::<S>(&corners, magnitude);
         for cone in cones {
             classify(simd, queue, cone, (&corners, present), measures, &mut totals);
             if queue.is_full() {
@@ -178,11 +177,7 @@ fn clip<S: Simd>(
     }
     let [a, b, c] = [fields[DETERMINANT], fields[DETERMINANT + 1], fields[DETERMINANT + 2]];
     let determinant = a + x[0] * (b - a) + y[0] * (c - a);
-    totals.add(
-        alive & !irregular,
-        determinant * (magnified - plain),
-        fields[SENSITIVITY] * magnified.abs(),
-        clearance,
-    );
+    let lost = determinant * (magnified - plain);
+    totals.add(alive & !irregular, lost, fields[SENSITIVITY] * magnified.abs(), clearance);
     irregular
 }

@@ -4,6 +4,10 @@
 //! `w V + S`, where V is the cell's volume, w is 1 if the apex is inside and 0 if not, and S is the
 //! signed volume of the triangles' shadows. The phase's volume lies between 0 and V, so the sign
 //! of S gives w: a cut cell needs no query of the surface at all.
+#![allow(
+    clippy::needless_range_loop,
+    reason = "closures would not inherit the vector instructions"
+)]
 
 mod apex;
 mod boxes;
@@ -66,9 +70,8 @@ pub(crate) struct View {
 impl View {
     /// Whether the apex is inside, if the shadows tell for sure.
     pub(crate) fn apex_side(&self) -> Option<bool> {
-        (matches!(self.portion, Portion::Fraction(_) | Portion::Unsigned { .. })
-            && self.clearance > 0.0)
-            .then_some(self.apex_is_inside)
+        let is_cut = matches!(self.portion, Portion::Fraction(_) | Portion::Unsigned { .. });
+        (is_cut && self.clearance > 0.0).then_some(self.apex_is_inside)
     }
 }
 
@@ -82,11 +85,8 @@ pub(crate) struct Kernel {
 
 impl Kernel {
     pub(crate) fn new(kernels: Kernels) -> Self {
-        Self {
-            cones: Cones::default(),
-            queue: Box::default(),
-            instructions: kernels.instructions(),
-        }
+        let instructions = kernels.instructions();
+        Self { cones: Cones::default(), queue: Box::default(), instructions }
     }
 
     /// Returns how much of the cell is behind `triangles`, which are relative to its origin. They
@@ -116,9 +116,8 @@ impl Kernel {
         triangles: &[[DVec3; 3]],
         suits: impl Fn(&View) -> bool,
     ) -> Option<View> {
-        let mut best =
-            Some(self.view(cell, volume, triangles, apex::farthest_corner(cell, triangles)))
-                .filter(&suits);
+        let first = self.view(cell, volume, triangles, apex::farthest_corner(cell, triangles));
+        let mut best = suits(&first).then_some(first);
         let is_clear = |best: Option<View>| best.is_some_and(|best| best.clearance >= CLEAR);
         if !is_clear(best) {
             for apex in interior_apexes(cell) {
@@ -147,15 +146,15 @@ impl Kernel {
         let magnitude = cell.origin().abs().max_element() + apex.abs().max_element();
         let shadows = match self.instructions {
             Some(instructions) => {
-                dispatch!(instructions, simd => lanes::cast(simd, &mut self.queue, self.cones.all(), triangles, (apex, magnitude)))
+                dispatch!(instructions, simd => lanes::cast(simd, &mut self.queue, &self.cones.all, triangles, (apex, magnitude)))
             }
-            None => Shadows::cast(self.cones.all(), triangles, apex, magnitude),
+            None => Shadows::cast(&self.cones.all, triangles, apex, magnitude),
         };
-        let (shadow, noise) =
-            (shadows.volume(), shadows.noise() + self.cones.neglected() + ROUNDING * volume);
+        let shadow = shadows.volume();
+        let noise = shadows.noise() + self.cones.neglected + ROUNDING * volume;
         let fraction = (f64::from(shadow < 0.0) + shadow / volume).clamp(0.0, 1.0);
         let portion = match shadow.abs() / noise {
-            ABOVE_NOISE.. if shadow.abs() <= self.cones.inverted() => {
+            ABOVE_NOISE.. if shadow.abs() <= self.cones.inverted => {
                 Portion::Unsigned { apex, shadow: shadow / volume }
             }
             ABOVE_NOISE.. if is_above_clipping(shadow.abs(), cell, volume, triangles) => {
@@ -165,7 +164,7 @@ impl Kernel {
             _ => Portion::Uniform,
         };
         let clearance = if shadow.is_finite() { shadows.clearance.max(0.0) } else { 0.0 };
-        View { portion, apex_is_inside: shadow < 0.0, clearance, sees_all: self.cones.sees_all() }
+        View { portion, apex_is_inside: shadow < 0.0, clearance, sees_all: self.cones.sees_all }
     }
 }
 

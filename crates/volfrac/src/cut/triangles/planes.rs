@@ -36,16 +36,15 @@ fn in_lanes<S: Simd>(
         let (mut behind, mut before, mut near) = (0, 0, 0);
         for &[a, b, c] in triangles {
             // A sliver's normal is uncertain in proportion to its edges, not to its area.
-            let (normal, margin) =
-                (normal([a, b, c]), distance * (a.distance_squared(b) + a.distance_squared(c)));
-            let height = face_centres[0] * normal.x
-                + face_centres[1] * normal.y
-                + face_centres[2] * normal.z
-                - normal.dot(a);
-            let (is_behind, is_before) =
-                (height.simd_lt(-margin).to_bitmask(), height.simd_gt(margin).to_bitmask());
-            (behind, before, near) =
-                (behind | is_behind, before | is_before, near | !(is_behind | is_before));
+            let margin = distance * (a.distance_squared(b) + a.distance_squared(c));
+            let normal = normal([a, b, c]);
+            let [x, y, z] = face_centres;
+            let height = x * normal.x + y * normal.y + z * normal.z - normal.dot(a);
+            let is_behind = height.simd_lt(-margin).to_bitmask();
+            let is_before = height.simd_gt(margin).to_bitmask();
+            behind |= is_behind;
+            before |= is_before;
+            near |= !(is_behind | is_before);
         }
         for (mask, bits) in masks.iter_mut().zip([behind, before, near]) {
             *mask |= (bits as u32 & ((1 << group.len()) - 1)) << (8 * index);

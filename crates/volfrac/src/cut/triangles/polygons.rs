@@ -1,5 +1,4 @@
 //! The clipped triangles of [`super::polygon`], one in each vector lane.
-#![allow(clippy::needless_range_loop, reason = "one index runs over several arrays")]
 
 use fearless_simd::prelude::*;
 

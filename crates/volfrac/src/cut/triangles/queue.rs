@@ -1,9 +1,5 @@
 //! The queue of pairs of a triangle and a cone that await clipping, so that clipping always runs on
 //! full vectors.
-#![allow(
-    clippy::needless_range_loop,
-    reason = "closures would not inherit the vector instructions"
-)]
 
 use fearless_simd::prelude::*;
 use glam::DVec3;

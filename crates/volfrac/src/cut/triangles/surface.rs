@@ -23,13 +23,11 @@ impl Primitive for SceneSurface<'_> {
 
     /// A sheet that encloses nothing may be left with no triangles, and is then infinitely far.
     fn distance(&self, point: DVec3) -> f64 {
-        let distance = match &self.placement {
-            Some(placement) => {
-                placement.scale() * self.surface.signed_distance(placement.undo(point))
-            }
-            None => self.surface.signed_distance(point),
+        let (scale, unplaced) = match &self.placement {
+            Some(placement) => (placement.scale(), placement.undo(point)),
+            None => (1.0, point),
         };
-        distance.clamp(f64::MIN, f64::MAX)
+        (scale * self.surface.signed_distance(unplaced)).clamp(f64::MIN, f64::MAX)
     }
 
     fn distances(&self, points: &[[f64; 3]]) -> Vec<f64> {

@@ -64,11 +64,10 @@ impl Boxes {
                 error += doubt * (ends[1] - ends[0]);
             }
         } else if crest::classify(&cube, &edges, 0)? {
-            [alpha, error] = match crest::classify(&cube, &edges, 1)? {
-                true => [1.0, 0.0],
-                false => {
-                    slices.mean(self.instructions, [0.0, 1.0], [false; 2], &mut self.probes)?
-                }
+            [alpha, error] = if crest::classify(&cube, &edges, 1)? {
+                [1.0, 0.0]
+            } else {
+                slices.mean(self.instructions, [0.0, 1.0], [false; 2], &mut self.probes)?
             };
         }
         let noise = (2.0 * cube.noise).min(0.5 - ROUNDING);

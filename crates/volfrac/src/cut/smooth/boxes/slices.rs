@@ -1,8 +1,4 @@
 //! The wet areas of the cube's slices at constant u, with a slice in each vector lane.
-#![allow(
-    clippy::needless_range_loop,
-    reason = "closures would not inherit the vector instructions"
-)]
 
 use std::sync::LazyLock;
 
@@ -126,8 +122,8 @@ impl Slices<'_> {
         coordinate: usize,
         allowed: f64,
     ) -> Option<()> {
-        let ((axis, start, size), slope) =
-            (self.cube.axes[coordinate], self.cube.slopes[coordinate]);
+        let (axis, start, size) = self.cube.axes[coordinate];
+        let slope = self.cube.slopes[coordinate];
         let (low, high) = (start.min(start + size), start.max(start + size));
         // The error after a Newton step is at most this factor times the square of the step.
         let bend = SAMPLED_SPREAD * slope.spread / slope.least();
