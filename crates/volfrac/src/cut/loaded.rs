@@ -41,6 +41,7 @@ pub(crate) struct LoadedCell {
 }
 
 impl LoadedCell {
+    /// Creates the buffers of one thread. No cell is loaded yet.
     pub(crate) fn new(context: &Context<'_>, scene: &Scene<'_>) -> Self {
         let kernels = context.options.kernels;
         let bounds = scene.surfaces().fold(Bounds::EMPTY, |all, surface| all.union(surface.bounds));
@@ -60,6 +61,7 @@ impl LoadedCell {
         }
     }
 
+    /// Makes `cell` the current cell, or fails if its volume is not valid.
     #[inline]
     pub(crate) fn load(&mut self, cells: Cells<'_>, cell: usize) -> Result<(), Error> {
         (self.id, self.volume) = (cells.id(cell), cells.load(cell, &mut self.shape)?);
@@ -96,6 +98,7 @@ impl LoadedCell {
         self.shape.facets().iter().find_map(|facet| self.faces_outward(facet, distance))
     }
 
+    /// Whether a point well within the cell is inside the surface.
     fn contains_middle(&self, surface: &SceneSurface<'_>) -> bool {
         surface.distance(self.shape.origin() + inner_point(&self.shape)) < 0.0
     }
@@ -137,13 +140,13 @@ impl LoadedCell {
         }
     }
 
-    /// How near a triangle must be to count as lying on a face.
+    /// Returns how near a triangle must be to count as lying on a face.
     fn graze_distance(&self) -> f64 {
         let reach = Bounds::of(self.triangles.as_flattened().iter().copied()).magnitude();
         GRAZE * (magnitude(&self.shape) + reach)
     }
 
-    /// The triangles within `distance` of the point `probe`.
+    /// Returns the triangles within `distance` of the point `probe`.
     fn grazing(&self, probe: DVec3, distance: f64) -> impl Iterator<Item = [DVec3; 3]> {
         let near = Bounds::around(probe, DVec3::splat(distance));
         self.triangles.iter().copied().filter(move |&triangle| {
@@ -177,6 +180,7 @@ impl LoadedCell {
         [behind_one & !before_one & !in_a_plane, before_one & !behind_one & !in_a_plane]
     }
 
+    /// Classifies the face centres against the loaded triangles, as [`sides_of_planes`] describes.
     fn centre_sides(&self, margin: f64) -> [u32; 3] {
         sides_of_planes(self.instructions, self.shape.facets(), &self.triangles, margin)
     }

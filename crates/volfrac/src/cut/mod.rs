@@ -68,6 +68,7 @@ enum Narrowed {
 }
 
 impl<'a> Cutter<'a> {
+    /// Creates the cutter of one thread.
     pub(crate) fn new(context: &'a Context<'a>, scene: &'a Scene<'a>, seeds: Seeds) -> Self {
         let (loaded, smca) = (LoadedCell::new(context, scene), Approximator::new(context, scene));
         Self { context, scene, seeds, loaded, rest: Vec::new(), smca, tracer: Tracer::default() }

@@ -11,18 +11,20 @@ use crate::scene::{AnyPrimitive, Scene, SceneSurface};
 /// An operand of the scene's expression. The `classify` methods return `Some(true)` for a region
 /// that is wholly inside and `Some(false)` for one wholly outside. They may always return `None`.
 pub(crate) trait Primitive: Sync {
-    /// What the primitive's boundary consists of, which decides the kernel that cuts it.
+    /// Returns what the primitive's boundary consists of, which decides the kernel that cuts it.
     fn interface(&self) -> InterfaceKind<'_>;
 
+    /// Classifies a box, which is in absolute coordinates.
     fn classify_box(&self, bounds: Bounds) -> Option<bool>;
 
     /// Classifies the convex hull of `points`, which are relative to `origin`, to within
     /// `tolerance`.
     fn classify_hull(&self, origin: DVec3, points: &[DVec3], tolerance: f64) -> Option<bool>;
 
-    /// A signed distance, or a function that is also negative inside and changes no faster.
+    /// Returns a signed distance, or a function that is also negative inside and changes no faster.
     fn distance(&self, point: DVec3) -> f64;
 
+    /// Returns `distance` at each of the points, computed in parallel.
     fn distances(&self, points: &[[f64; 3]]) -> Vec<f64> {
         points.par_iter().map(|&point| self.distance(point.into())).collect()
     }
@@ -43,7 +45,8 @@ pub(crate) enum InterfaceKind<'a> {
 }
 
 impl<'p> dyn Primitive + 'p {
-    /// The function that is zero on the primitive's boundary, if that is one curved surface.
+    /// Returns the function that is zero on the primitive's boundary, if that is one curved
+    /// surface.
     #[inline]
     pub(crate) fn smooth(&self) -> Option<&dyn Smooth> {
         let InterfaceKind::Smooth(function) = self.interface() else { return None };
@@ -58,6 +61,7 @@ impl<'p> dyn Primitive + 'p {
 }
 
 impl AnyPrimitive<'_> {
+    /// Returns this primitive through the interface that all kinds share.
     #[inline]
     pub(super) fn primitive(&self) -> &dyn Primitive {
         match self {
@@ -71,6 +75,7 @@ impl AnyPrimitive<'_> {
 }
 
 impl Scene<'_> {
+    /// Returns the primitive with this index.
     #[inline]
     pub(crate) fn primitive(&self, primitive: u32) -> &dyn Primitive {
         self.primitives[primitive as usize].primitive()

@@ -22,10 +22,11 @@ pub(super) fn portion(
     if let Some(view) = kernel.best_view(cell, volume, triangles, |view| view.sees_all) {
         return view.portion;
     }
+    let mut shape = Polyhedron::default();
     let (mut inside, mut total) = (0.0, 0.0);
     let (mut has_wet, mut has_dry) = (false, false);
     for piece in Convex::true_pieces(cell) {
-        let shape = piece.faceted(cell.origin());
+        piece.write_to(cell.origin(), &mut shape);
         let size = shape.volume();
         let alpha = match kernel.cut(&shape, size, triangles) {
             Portion::Fraction(alpha) => alpha,

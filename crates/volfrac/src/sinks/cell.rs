@@ -48,6 +48,7 @@ pub(crate) struct SubFaces {
 }
 
 impl SubFaces {
+    /// Replaces the faces and sub-faces with those of `cell`.
     pub(crate) fn load(&mut self, context: &Context<'_>, scene: &Scene<'_>, cell: usize) {
         let Self { list, faces, are_walls, corners } = self;
         context.cells.faces(cell, faces);
@@ -83,6 +84,7 @@ fn is_flat_and_convex([a, b, c, d]: [DVec3; 4]) -> bool {
 }
 
 impl SubFace {
+    /// Builds a sub-face from its corners, and computes its normal and its sizes.
     fn new(place: usize, sign: f64, origin: DVec3, corners @ [a, b, c, d]: [DVec3; 4]) -> Self {
         let normal = if c == d { normal([a, b, c]) } else { (c - a).cross(d - b) };
         let magnitude =
@@ -90,7 +92,7 @@ impl SubFace {
         Self { place, sign, origin, corners, normal, length: normal.length(), magnitude }
     }
 
-    /// The area vector, pointing out of the cell.
+    /// Returns the area vector, pointing out of the cell.
     #[inline]
     pub(crate) fn area_vector(&self) -> DVec3 {
         0.5 * self.sign * self.normal

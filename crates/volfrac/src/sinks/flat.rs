@@ -27,11 +27,13 @@ pub(crate) struct Triangle {
 }
 
 impl Triangle {
+    /// Builds a triangle whose normal follows the order of its corners by the right-hand rule.
     #[inline]
     pub(crate) fn new(corners: [DVec3; 3], primitive: u32, number: Option<u32>) -> Self {
         Self { corners, normal: normal(corners), primitive, number }
     }
 
+    /// Returns this triangle with the opposite normal.
     pub(crate) fn reversed(&self) -> Self {
         let [a, b, c] = self.corners;
         self.part([a, c, b])
@@ -85,6 +87,7 @@ pub(crate) struct FlatInterface {
 }
 
 impl FlatInterface {
+    /// Returns the corners of one of the polygons.
     #[inline]
     pub(crate) fn corners_of(&self, polygon: &Polygon) -> &[(DVec2, f64)] {
         &self.corners[polygon.corners.start as usize..polygon.corners.end as usize]

@@ -24,9 +24,10 @@ use crate::phase::Torus;
 /// Collects results for a stretch of the band. Each stretch has a sink of its own, and the sinks
 /// are joined in order, so the results do not depend on the number of threads.
 pub(crate) trait Sink: Default + Send {
+    /// Returns the receiver of the volume fractions.
     fn volumes(&mut self) -> &mut VolumeSink;
 
-    /// The receiver of the geometry. If there is none, the kernels do not look for any.
+    /// Returns the receiver of the geometry. If there is none, the kernels do not look for any.
     fn geometry(&mut self) -> Option<&mut dyn GeometrySink>;
 
     /// Appends the results of the next stretch.
@@ -56,5 +57,6 @@ pub(crate) trait GeometrySink {
     /// Adds the sector of an upright torus that is within the angle `half` of the x axis.
     fn add_sector(&mut self, torus: Torus, half: f64, counting: &Counting);
 
+    /// Finishes the cell that `begin_curved` started.
     fn end_curved(&mut self, cell: &Cell<'_>);
 }

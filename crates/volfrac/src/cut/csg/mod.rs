@@ -85,6 +85,7 @@ pub(super) struct Shortfall {
 }
 
 impl Shortfall {
+    /// Returns the greater of the two errors.
     fn largest(self) -> f64 {
         self.fit.max(self.crossing)
     }
@@ -138,6 +139,7 @@ pub(super) fn fraction(
 }
 
 impl<'a> Csg<'a> {
+    /// Prepares to measure the volume in a cell, with no triangles and no sink.
     fn new(
         scene: &'a Scene<'a>,
         id: CellId,
@@ -220,6 +222,7 @@ impl<'a> Csg<'a> {
         Ok(outcome)
     }
 
+    /// Whether this attempt has exceeded its limit of work, or met a value that is not finite.
     fn is_stopped(&self) -> bool {
         self.refinements > self.most_refinements || self.buffers.heights.fault.is_some()
     }

@@ -14,8 +14,8 @@ use crate::scene::expression::assigned;
 use crate::scene::{Node, expression};
 
 impl Csg<'_> {
-    /// Returns the volume of `piece` within the expression, and hands its regions to the
-    /// sink, if there is one.
+    /// Returns the volume of `piece` within the expression, and hands its regions to the sink, if
+    /// there is one.
     pub(super) fn inside(&mut self, piece: &Convex, task: Task<'_>) -> f64 {
         if piece.points().is_empty() || *task.expression == [Node::NOTHING] || self.is_stopped() {
             return 0.0;
@@ -42,6 +42,7 @@ impl Csg<'_> {
             |primitive| matches!(self.scene.analytic(primitive), Some(Analytic::HalfSpace { .. }));
         let whole = Piece { shape: &shape, volume, tolerance: self.tolerance };
         let labels = if self.outlet.is_some() { piece.labels() } else { Vec::new() };
+        // This is the volume, or `Err` with an axis if a fit failed, or `None` if no kernel applies.
         let inside = match decided.or_else(|| expression::collapse(&mut rest)) {
             // A piece without volume may still carry a part of the cell's faces, which a sink
             // needs.
@@ -175,7 +176,7 @@ impl Csg<'_> {
     }
 }
 
-/// Returns those of the `triangles` that bound one primitive.
+/// Returns the corners of the triangles that bound one primitive.
 fn triangles_of(triangles: &[PrimitiveTriangle], primitive: u32) -> Vec<[DVec3; 3]> {
     triangles.iter().filter(|(owner, _)| *owner == primitive).map(|&(_, corners)| corners).collect()
 }

@@ -84,8 +84,8 @@ impl FaceInBall {
         (area, angle)
     }
 
-    /// The solid angle between an arc of half angle φ and its chord: with k = |d| / R, it is
-    /// 2 (atan(k tan φ) − k φ). Both forms below keep 1 − k as a factor, since it may be tiny.
+    /// Returns the solid angle between an arc of half angle φ and its chord: with k = |d| / R, it
+    /// is 2 (atan(k tan φ) − k φ). Both forms below keep 1 − k as a factor, since it may be tiny.
     #[inline]
     fn segment_angle(&self, arc: &CircularArc) -> f64 {
         let k = self.distance.abs() / self.radius;

@@ -42,7 +42,7 @@ pub(super) struct CircularArc {
 }
 
 impl CircularArc {
-    /// The area between the arc and its chord in a circle of unit radius: φ − sin φ cos φ.
+    /// Returns the area between the arc and its chord in a circle of unit radius: φ − sin φ cos φ.
     #[inline]
     pub(super) fn unit_area(&self) -> f64 {
         let angle = 2.0 * self.half_angle;
@@ -60,6 +60,7 @@ impl CircularArc {
 }
 
 impl Disc {
+    /// Returns the vector from the axis to `point`, normal to the axis.
     #[inline]
     pub(super) fn radial(&self, point: DVec3) -> DVec3 {
         (point - self.centre).reject_from_normalized(self.axis)
@@ -94,8 +95,8 @@ impl Disc {
         Some([enters, leaves])
     }
 
-    /// The discriminant for an edge that starts far from a small disc, where the usual form loses
-    /// digits. Inlining this function would slow every sphere by a quarter.
+    /// Returns the discriminant for an edge that starts far from a small disc, where the usual form
+    /// loses digits. Inlining this function would slow every sphere by a quarter.
     #[cold]
     #[inline(never)]
     fn discriminant_from_afar(&self, a: DVec3, b: DVec3) -> f64 {
@@ -103,7 +104,7 @@ impl Disc {
         step.length_squared() * self.radius_squared - self.radial(a).cross(step).length_squared()
     }
 
-    /// The angle about the axis from `a` to `b`.
+    /// Returns the angle about the axis from `a` to `b`.
     #[inline]
     pub(super) fn angle(&self, a: DVec3, b: DVec3) -> f64 {
         let from = self.radial(a);
@@ -159,8 +160,8 @@ impl Disc {
         }
     }
 
-    /// The angle turned along a path outside the disc, to within a quarter of a circle. A path that
-    /// stays on one side of the axis, as nearly all do, needs no trigonometry.
+    /// Returns the angle turned along a path outside the disc, to within a quarter of a circle. A
+    /// path that stays on one side of the axis, as nearly all do, needs no trigonometry.
     #[inline]
     fn turns(&self, start: DVec3, path: impl Iterator<Item = DVec3> + Clone) -> f64 {
         let towards = self.radial(start);

@@ -5,7 +5,7 @@ use mesh_core::internal::Polyhedron;
 
 use crate::geometry::{Plane, normal};
 
-/// The volume behind a plane that has corners of the cell on both sides.
+/// Returns the volume behind a plane that has corners of the cell on both sides.
 ///
 /// It is the sum of the cones over the wet parts of the faces, from a point of the plane, so the
 /// cut itself is never built. That point is taken within the cell, which keeps thin cells accurate.

@@ -9,6 +9,8 @@ use super::disc::{Disc, for_each_polygon};
 use crate::cut::primitive::Piece;
 use crate::geometry::{extent, fan, normal};
 
+/// Returns the volume of a piece within `radius` of the line through `centre` along the unit
+/// `axis`.
 pub(super) fn volume_in(
     &Piece { shape: cell, volume, tolerance, .. }: &Piece<'_>,
     axis: DVec3,

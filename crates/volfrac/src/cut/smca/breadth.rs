@@ -179,6 +179,7 @@ impl Batches {
         self.points.extend(middles.map(|(&[x, y, z], &distance)| [x, y, z, distance]));
     }
 
+    /// Appends the eight children of each split to the tetrahedra.
     fn add_children(&mut self) {
         for split in &self.splits {
             let child = |&[a, b, c, d]: &[usize; 4]| Part {
@@ -214,18 +215,21 @@ impl Batches {
         }
     }
 
+    /// Returns the index of the shortest diagonal of a split's inner octahedron.
     #[inline(always)]
     fn diagonal(&self, split: &Part<10>) -> usize {
         let at = |corner: usize| position(self.points[split.points[corner] as usize]);
         shortest_diagonal(&[at(0), at(1), at(2), at(3)])
     }
 
+    /// Returns [`Refiner::unsplit_fraction`] of the tetrahedron whose points have these indices.
     fn unsplit_fraction(&self, refiner: &mut Refiner<'_, '_>, corners: [u32; 4]) -> f64 {
         let points = corners.map(|corner| self.points[corner as usize]);
         refiner.unsplit_fraction(points.map(position), points.map(|point| point[3]))
     }
 }
 
+/// Returns a point's coordinates without its distance.
 #[inline(always)]
 fn position([x, y, z, _]: [f64; 4]) -> DVec3 {
     DVec3::new(x, y, z)

@@ -37,6 +37,7 @@ pub(super) struct DistanceField<'a> {
 }
 
 impl<'a> DistanceField<'a> {
+    /// Creates the field of one thread. It has no expression until `start` is called.
     pub(super) fn new(scene: &'a Scene<'a>) -> Self {
         let (stack, starts, surfaces, nearby, candidates, columns) = Default::default();
         Self {
@@ -126,6 +127,8 @@ impl<'a> DistanceField<'a> {
         }
     }
 
+    /// Writes the signed distance of each point to `out`, and records in `fault` the first value
+    /// that is not finite.
     #[inline]
     pub(super) fn distances(&mut self, points: &[[f64; 3]], out: &mut [f64]) {
         let expression = &self.stack[self.starts[self.starts.len() - 1]..];
@@ -173,7 +176,7 @@ impl<'a> DistanceField<'a> {
         }
     }
 
-    /// The shortest edge of the triangles in [focus](Self::focus), if there is a surface.
+    /// Returns the shortest edge of the triangles in [focus](Self::focus), if there is a surface.
     pub(super) fn shortest_edge(&self) -> Option<f64> {
         self.nearby[..self.surfaces.len()].iter().map(Nearby::shortest_edge).reduce(f64::min)
     }

@@ -32,12 +32,13 @@ pub(super) fn of_one(mut values: [f64; 4]) -> f64 {
     }
 }
 
-/// The sum of [`of_one`] over the eight children of a tetrahedron, one in each lane.
+/// Returns the sum of [`of_one`] over the eight children of a tetrahedron, one in each lane.
 #[inline]
 pub(super) fn of_children(instructions: Level, values: &[f64; 10], diagonal: usize) -> f64 {
     dispatch!(instructions, simd => in_lanes(simd, values, &CHILDREN[diagonal]))
 }
 
+/// Does the work of [`of_children`] for one set of vector instructions.
 #[inline(always)]
 pub(super) fn in_lanes<S: Simd>(simd: S, values: &[f64; 10], children: &[[usize; 4]; 8]) -> f64 {
     let (zero, one) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 1.0));

@@ -36,6 +36,7 @@ pub(super) struct Approximator<'a> {
 }
 
 impl<'a> Approximator<'a> {
+    /// Creates the kernel of one thread.
     pub(super) fn new(context: &'a Context<'a>, scene: &'a Scene<'a>) -> Self {
         let (points, distances, tetrahedra, batches) = Default::default();
         let field = DistanceField::new(scene);

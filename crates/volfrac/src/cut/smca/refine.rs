@@ -36,6 +36,7 @@ pub(super) struct Refiner<'r, 'a> {
 }
 
 impl Refiner<'_, '_> {
+    /// Sets the distances that are within the tolerance to zero.
     #[inline]
     pub(super) fn snap(&self, distances: &mut [f64]) {
         distances.iter_mut().for_each(|distance| {

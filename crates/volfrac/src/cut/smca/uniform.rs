@@ -36,6 +36,7 @@ impl Slab {
         Self { origin, normal, heights: [low - margin, high + margin] }
     }
 
+    /// Whether a tetrahedron lies wholly on one side of the slab.
     fn misses(&self, corners: &[DVec3; 4]) -> bool {
         let [low, high] =
             range(corners.iter().map(|corner| (corner - self.origin).dot(self.normal)));

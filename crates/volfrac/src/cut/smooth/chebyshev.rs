@@ -38,6 +38,7 @@ struct Basis {
 static BASES: LazyLock<[Basis; 2]> = LazyLock::new(|| ORDERS.map(Basis::new));
 
 impl Basis {
+    /// Computes the points and the matrices for `order` points along each side.
     fn new(order: usize) -> Self {
         // cos(π k (2 i + 1) / 2n), with the angle reduced before it is rounded.
         let cos = |k: usize, i: usize| {
@@ -105,6 +106,7 @@ impl Sheet<'_> {
         })
     }
 
+    /// Does the work of `interpolate` for one set of vector instructions and the order `N`.
     #[inline(always)]
     fn interpolate_with<S: Simd, const N: usize>(
         &self,
@@ -234,6 +236,7 @@ pub(super) fn bounds(instructions: Level, coefficients: &Table, order: usize) ->
     dispatch!(instructions, simd => bounds_with(simd, coefficients, order))
 }
 
+/// Does the work of [`bounds`] for one set of vector instructions.
 #[inline(always)]
 fn bounds_with<S: Simd>(simd: S, coefficients: &Table, order: usize) -> [f64; 4] {
     let mut sums = [f64x8::splat(simd, 0.0); 4];

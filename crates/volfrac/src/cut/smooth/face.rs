@@ -58,11 +58,13 @@ pub(super) struct Judge {
 }
 
 impl Judge {
+    /// Returns the value, or zero if it is within the slack.
     #[inline]
     pub(super) fn snap(self, value: f64) -> f64 {
         if value.abs() <= self.slack { 0.0 } else { value }
     }
 
+    /// Whether a point at which ψ has this value is in the phase.
     #[inline]
     pub(super) fn is_wet(self, value: f64) -> bool {
         if value.abs() <= self.slack { self.zero_is_wet } else { value < 0.0 }
@@ -104,6 +106,7 @@ impl Face<'_> {
         }
     }
 
+    /// Adds a polygon that is all wet or all dry.
     fn add_whole(&mut self, polygon: &[DVec3], is_wet: bool) {
         self.sides[usize::from(!is_wet)] = true;
         if is_wet {

@@ -56,6 +56,7 @@ impl Frame {
         })
     }
 
+    /// Returns the coordinates (u, v, w) of a point that is relative to the piece's origin.
     #[inline]
     pub(crate) fn locate(&self, point: DVec3) -> DVec3 {
         self.inverse * (point - self.origin)
@@ -80,6 +81,7 @@ pub(crate) struct Fit {
 }
 
 impl Fit {
+    /// Creates the fit of one thread, which follows no surface yet.
     pub(crate) fn new(instructions: Level) -> Box<Self> {
         let (frame, coefficients, bends, probes) = Default::default();
         let (order, height, error, noise) = (ORDERS[0], 0.0, 0.0, 0.0);

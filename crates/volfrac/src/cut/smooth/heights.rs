@@ -70,6 +70,7 @@ pub(crate) struct HeightQuadrature {
 }
 
 impl HeightQuadrature {
+    /// Creates the kernel of one thread.
     pub(crate) fn new(kernels: Kernels) -> Self {
         let (corners, part, rows) = Default::default();
         let fit = Fit::new(kernels.instructions_or_least());
@@ -242,6 +243,8 @@ fn fills_bounds(piece: &Piece<'_>, bounds: Bounds) -> bool {
             && piece.shape.corners().iter().all(is_corner))
 }
 
+/// Whether a face can be integrated as one polygon. Its warp is judged against the piece's
+/// `volume`.
 fn is_flat_and_convex(shape: &Polyhedron, facet: &Facet, volume: f64) -> bool {
     let corners = shape.corners_of(facet);
     let mut before = corners[0] - corners[corners.len() - 1];

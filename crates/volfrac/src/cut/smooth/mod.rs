@@ -36,6 +36,7 @@ pub(super) fn enclose_hull(function: &dyn Smooth, origin: DVec3, points: &[DVec3
     enclose_bounds(function, origin, Bounds::of(points.iter().copied()))
 }
 
+/// Bounds a function and its gradient in a box, which is thickened if it has no interior.
 fn enclose_bounds(function: &dyn Smooth, origin: DVec3, bounds: Bounds) -> Enclosure {
     let least = ROUNDING * bounds.magnitude().max(f64::MIN_POSITIVE.sqrt());
     let margin = (least - bounds.size()).max(DVec3::ZERO);

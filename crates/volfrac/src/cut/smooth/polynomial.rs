@@ -62,6 +62,7 @@ impl Fit {
         specialised!(self.arc_with(ends, across))
     }
 
+    /// Does the work of `sample` for one set of vector instructions and the order `N`.
     #[inline(always)]
     fn sample_with<S: Simd, const N: usize>(
         &self,
@@ -95,6 +96,8 @@ impl Fit {
         [at[2] - h, direction[2] - hu.mul_add(direction[0], hv * direction[1])]
     }
 
+    /// Does the work of `crossings` by Newton's method, and bisects where a step leaves the
+    /// bracket.
     #[inline(always)]
     fn crossings_with<S: Simd, const N: usize>(
         &self,
@@ -126,6 +129,7 @@ impl Fit {
         [a.lerp(b, part[0]), c.lerp(d, part[1])]
     }
 
+    /// Does the work of `arc` for one set of vector instructions and the order `N`.
     #[inline(always)]
     fn arc_with<S: Simd, const N: usize>(
         &self,
@@ -168,11 +172,13 @@ fn both<S: Simd>(simd: S, first: f64, second: f64) -> f64x8<S> {
     is_first.select(f64x8::splat(simd, first), f64x8::splat(simd, second))
 }
 
+/// Copies a point into every lane.
 #[inline(always)]
 pub(super) fn splat<S: Simd>(simd: S, point: DVec3) -> Points<S> {
     [f64x8::splat(simd, point.x), f64x8::splat(simd, point.y), f64x8::splat(simd, point.z)]
 }
 
+/// Returns `start + part * step` in each lane.
 #[inline(always)]
 pub(super) fn moved<S: Simd>(start: Points<S>, step: Points<S>, part: f64x8<S>) -> Points<S> {
     let [x, y, z] = step;

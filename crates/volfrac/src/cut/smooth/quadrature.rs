@@ -17,6 +17,7 @@ use crate::sinks::GaussRow;
 pub(super) static GAUSS: LazyLock<[[Lanes; 2]; LANES + 1]> =
     LazyLock::new(|| std::array::from_fn(gauss));
 
+/// Computes the points and weights of the Gauss rule with `count` points, by Newton's method.
 fn gauss(count: usize) -> [Lanes; 2] {
     let (mut rule, n) = ([[0.0; LANES]; 2], count as f64);
     for index in 0..count {
@@ -54,6 +55,7 @@ impl Fit {
         }
     }
 
+    /// Does the work of `integrate` if no sink wants the Gauss points.
     #[inline(always)]
     fn integrate_volume<S: Simd, const N: usize>(
         &self,
@@ -76,6 +78,7 @@ impl Fit {
         column.reduce_sum()
     }
 
+    /// Does the work of `integrate` with the full Gauss rule, and appends its points to `rows`.
     #[inline(always)]
     fn list_points<S: Simd, const N: usize>(
         &self,
@@ -103,7 +106,8 @@ impl Fit {
     }
 }
 
-/// The number of strips to integrate: the quadrilaterals that make up the polygon, then the lens.
+/// Returns the number of strips to integrate: the quadrilaterals that make up the polygon, then the
+/// lens.
 #[inline(always)]
 fn strip_count(polygon: &[DVec3], arc: Option<&Arc>) -> usize {
     polygon.len().saturating_sub(1) / 2 + usize::from(arc.is_some())
@@ -119,6 +123,8 @@ struct Strip<S: Simd> {
 }
 
 impl<S: Simd> Strip<S> {
+    /// Returns the polygon's quadrilateral with this index, or the lens if the index is past the
+    /// last.
     #[inline(always)]
     fn new(simd: S, polygon: &[DVec3], arc: Option<&Arc>, index: usize, dual: DVec3) -> Self {
         let [nodes, weights] = &GAUSS[LANES];

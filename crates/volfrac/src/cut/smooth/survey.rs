@@ -21,6 +21,7 @@ pub(super) struct Bend {
 }
 
 impl Bend {
+    /// Takes the bounds along two axes, and measures the polygon's extent along them.
     #[inline]
     fn new(axes: [DVec3; 2], bounds: [f64; 3], polygon: &[DVec3], middle: DVec3) -> Self {
         let (mut low, mut high) = (DVec2::ZERO, DVec2::ZERO);
@@ -31,11 +32,13 @@ impl Bend {
         Self { axes, bounds, low, high }
     }
 
+    /// Returns the bounds that hold for the whole fit, along u and v.
     #[inline]
     pub(super) fn of_fit(fit: &Fit, polygon: &[DVec3], middle: DVec3) -> Self {
         Self::new([DVec3::X, DVec3::Y], fit.bends, polygon, middle)
     }
 
+    /// Returns the absolute components of a direction along the two axes.
     #[inline]
     fn parts(&self, direction: DVec3) -> DVec2 {
         DVec2::new(self.axes[0].dot(direction), self.axes[1].dot(direction)).abs()
@@ -48,13 +51,13 @@ impl Bend {
         first * a.x * b.x + mixed * (a.x * b.y + a.y * b.x) + second * a.y * b.y
     }
 
-    /// How far ψ may pass beyond its values at the corners.
+    /// Returns how far ψ may pass beyond its values at the corners.
     #[inline]
     pub(super) fn dip(&self) -> f64 {
         self.between(self.high - self.low, self.high - self.low) / 8.0
     }
 
-    /// How far the slope along a direction may differ from that at the middle.
+    /// Returns how far the slope along a direction may differ from that at the middle.
     #[inline]
     pub(super) fn drift(&self, direction: DVec3) -> f64 {
         self.between(self.parts(direction), self.high.max(-self.low))
@@ -80,6 +83,7 @@ pub(super) struct Survey<'a> {
 }
 
 impl Survey<'_> {
+    /// Evaluates ψ and its gradient at the `N` points that `point` gives.
     fn sample<const N: usize>(&self, point: impl Fn(usize) -> DVec3) -> [Sample; N] {
         let mut samples = [Sample::default(); N];
         self.fit.sample(&std::array::from_fn::<_, N, _>(point), &mut samples);

@@ -153,6 +153,7 @@ fn of_triangles<S: Simd>(simd: S, corners: &[[S::f64s; 3]; 3]) -> Option<S::f64s
     is_sure.all_true().then_some(top - column)
 }
 
+/// Clamps a value between zero and one.
 #[inline(always)]
 fn unit<S: Simd>(value: S::f64s, zero: S::f64s, one: S::f64s) -> S::f64s {
     value.max(zero).min(one)

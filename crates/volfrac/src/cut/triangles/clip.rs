@@ -63,7 +63,7 @@ struct Clipper<'a> {
 }
 
 impl Clipper<'_> {
-    /// The scalar kernel: clips one triangle to one cone, and records what is left.
+    /// Clips one triangle to one cone without vectors, and records what is left.
     fn clip_one(&mut self, index: usize, cone: usize) {
         let (triangle, sub_face) = (&self.triangles[index], &self.cell.faces.list[cone]);
         let corners = triangle.seen_from(self.cell.shape.origin(), self.out.apex);
@@ -111,8 +111,8 @@ impl Clipper<'_> {
         }
     }
 
-    /// The vector kernel. It leaves to the scalar one the triangles that lie on a sub-face or are
-    /// larger than it.
+    /// Clips all triangles to all cones, with a triangle in each vector lane. It leaves to `clip_one`
+    /// the triangles that lie on a sub-face or are larger than it.
     #[inline(always)]
     fn in_lanes<S: Simd>(&mut self, simd: S, queue: &mut Queue) {
         let (zero, width) = (S::f64s::splat(simd, 0.0), S::f64s::LEN);

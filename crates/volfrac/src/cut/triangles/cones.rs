@@ -84,6 +84,7 @@ impl Cones {
         }
     }
 
+    /// Adds the cone over a triangle that is relative to the apex, unless that cone is flat.
     #[inline]
     fn over_triangle(&mut self, [a, b, c]: [DVec3; 3]) {
         let normal = (b - a).cross(c - a);
@@ -101,6 +102,8 @@ impl Cones {
         self.all.push(Cone { sides, cap: normal * determinant.recip(), sign });
     }
 
+    /// Adds one cone over a flat quadrilateral if it is convex and faces away from the apex, and
+    /// otherwise the cones over its two triangles.
     #[inline]
     fn over_quadrilateral(&mut self, [a, b, c, d]: [DVec3; 4], cap: DVec3) {
         let sides = [side(a, b), side(b, c), side(c, d), side(d, a)];

@@ -26,12 +26,14 @@ struct Totals<S: Simd> {
 }
 
 impl<S: Simd> Totals<S> {
+    /// Returns the sums of no shadows.
     #[inline(always)]
     fn new(simd: S) -> Self {
         let zero = S::f64s::splat(simd, 0.0);
         Self { lost: zero, sensitivity: zero, clearance: zero + 1.0 }
     }
 
+    /// Adds one shadow in each of the chosen `lanes`.
     #[inline(always)]
     fn add(&mut self, lanes: S::mask64s, lost: S::f64s, sensitivity: S::f64s, clearance: S::f64s) {
         self.lost = lanes.select(self.lost + lost, self.lost);
@@ -39,6 +41,7 @@ impl<S: Simd> Totals<S> {
         self.clearance = lanes.select(self.clearance.min(clearance), self.clearance);
     }
 
+    /// Adds the sums of all lanes to `shadows`, and starts again from zero.
     #[inline(always)]
     fn drain_into(&mut self, simd: S, shadows: &mut Shadows) {
         shadows.lost.add(self.lost.reduce_sum());
@@ -126,6 +129,7 @@ fn clip_queue<S: Simd>(simd: S, queue: &mut Queue, totals: &mut Totals<S>, shado
     }
 }
 
+/// Reads the pair in one slot of the queue, for the scalar kernel.
 #[cold]
 fn pair(queue: &Queue, slot: usize) -> Pair {
     let triple = |first: usize| std::array::from_fn(|corner| queue.fields[first + corner][slot]);

@@ -84,6 +84,7 @@ pub(crate) struct Kernel {
 }
 
 impl Kernel {
+    /// Creates the kernel of one thread.
     pub(crate) fn new(kernels: Kernels) -> Self {
         let instructions = kernels.instructions();
         Self { cones: Cones::default(), queue: Box::default(), instructions }

@@ -18,6 +18,7 @@ pub(crate) fn sides_of_planes(
     dispatch!(instructions, simd => in_lanes(simd, facets, triangles, distance))
 }
 
+/// Does the work of [`sides_of_planes`], with a face centre in each vector lane.
 #[inline(always)]
 fn in_lanes<S: Simd>(
     simd: S,

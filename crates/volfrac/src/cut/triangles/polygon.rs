@@ -17,6 +17,7 @@ pub(crate) struct Clipped {
 }
 
 impl Clipped {
+    /// Returns the whole triangle, before any clipping.
     #[inline]
     pub(crate) fn triangle() -> Self {
         let mut corners = [DVec2::ZERO; CAPACITY];
@@ -24,7 +25,7 @@ impl Clipped {
         Self { corners, len: 3 }
     }
 
-    /// The value at `point` of the linear function with `values` at the triangle's corners.
+    /// Returns the value at `point` of the linear function with `values` at the triangle's corners.
     #[inline]
     pub(crate) fn interpolate([a, b, c]: [f64; 3], point: DVec2) -> f64 {
         a + point.x * (b - a) + point.y * (c - a)
@@ -55,6 +56,7 @@ impl Clipped {
         }
     }
 
+    /// Returns each corner's weights of the triangle's second and third corner.
     #[inline]
     pub(crate) fn corners(&self) -> &[DVec2] {
         &self.corners[..self.len]

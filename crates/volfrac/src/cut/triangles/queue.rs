@@ -45,6 +45,7 @@ impl Queue {
         self.len += lanes.to_bitmask().count_ones() as usize;
     }
 
+    /// Whether the queue must be emptied before the next push.
     #[inline(always)]
     pub(super) fn is_full(&self) -> bool {
         self.len >= FULL
@@ -68,6 +69,7 @@ impl Queue {
     }
 }
 
+/// Returns the mask of the first `count` lanes.
 #[inline(always)]
 pub(super) fn first_lanes<S: Simd>(simd: S, count: usize) -> S::mask64s {
     S::mask64s::from_bitmask(simd, (1 << count) - 1)
@@ -111,6 +113,7 @@ pub(super) fn relative<S: Simd>(mut corners: Corners<S>, origin: DVec3) -> Corne
     corners
 }
 
+/// Returns the dot product of `direction` with the point in each lane.
 #[inline(always)]
 pub(super) fn dot<S: Simd>(point: &[S::f64s; 3], direction: DVec3) -> S::f64s {
     point[0] * direction.x + point[1] * direction.y + point[2] * direction.z

@@ -37,12 +37,13 @@ pub(super) struct Shadows {
 }
 
 impl Shadows {
+    /// Returns the sum of no shadows.
     pub(super) fn new() -> Self {
         Self { lost: Compensated::default(), sensitivity: 0.0, clearance: 1.0 }
     }
 
-    /// The scalar form of [`lanes::cast`](super::lanes::cast). `magnitude` bounds
-    /// the apex's absolute coordinates.
+    /// Sums the shadows as [`lanes::cast`](super::lanes::cast) does, but without vectors.
+    /// `magnitude` bounds the apex's absolute coordinates.
     pub(super) fn cast(
         cones: &[Cone],
         triangles: &[[DVec3; 3]],
@@ -88,7 +89,7 @@ impl Shadows {
         -self.lost.value() / 6.0
     }
 
-    /// How much S may change when each coordinate moves by two units in its last place.
+    /// Returns how much S may change when each coordinate moves by two units in its last place.
     pub(super) fn noise(&self) -> f64 {
         0.5 * TOUCH * self.sensitivity
     }

@@ -21,6 +21,7 @@ use crate::sinks::{Columns, Counting};
 struct Amount(f64, DVec3);
 
 impl Amount {
+    /// Returns the amount and its moment, both times `factor`.
     fn scaled(self, factor: f64) -> Self {
         Self(factor * self.0, factor * self.1)
     }
@@ -37,6 +38,7 @@ impl Amount {
 }
 
 impl Sums {
+    /// Adds a piece that is wholly in the phase, as the cones from one corner over its faces.
     pub(super) fn add_piece(&mut self, piece: &Polyhedron, labels: &[u32], counting: &Counting) {
         for (facet, &label) in piece.facets().iter().zip(labels) {
             for triangle @ [a, b, c] in piece.triangles_of(facet) {
@@ -48,6 +50,7 @@ impl Sums {
         }
     }
 
+    /// Adds the wet part of one face, the columns on it, and the interface at their tops.
     pub(super) fn add_columns(&mut self, columns: &Columns<'_>, counting: &Counting) {
         let [wet, column, top] = dispatch!(columns.instructions, simd => integrate(simd, columns));
         let (frame, area) = (&columns.frame, columns.area);

@@ -55,6 +55,7 @@ struct Wet {
 }
 
 impl Wet {
+    /// Returns a face with this outward direction and no wet area.
     fn dry(outward: DVec3) -> Self {
         Self { outward, ..Self::default() }
     }

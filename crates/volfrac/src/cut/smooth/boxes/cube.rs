@@ -13,11 +13,13 @@ pub(super) struct Slope {
 }
 
 impl Slope {
+    /// Whether the slope stays well above zero throughout the box.
     #[inline]
     pub(super) fn is_steady(self) -> bool {
         self.spread < STEADY_SLOPE * self.middle
     }
 
+    /// Returns a lower bound on the slope.
     #[inline]
     pub(super) fn least(self) -> f64 {
         self.middle - self.spread

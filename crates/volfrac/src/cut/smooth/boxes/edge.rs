@@ -36,6 +36,8 @@ impl Edge {
         })
     }
 
+    /// Fits the cubic to the values and slopes at the ends. `checks` are the values of ψ at
+    /// `CHECKS`.
     #[inline]
     fn new(ends @ [a, b]: [f64; 2], [first, last]: [f64; 2], checks: [f64; 2]) -> Self {
         let cubic = first + last - 2.0 * (b - a);
@@ -49,12 +51,14 @@ impl Edge {
         Self { error, range: Interval::new(low - error, high + error), ..edge }
     }
 
+    /// Returns the cubic's value at `u`.
     #[inline(always)]
     pub(super) fn at(&self, u: f64) -> f64 {
         let [a, b, c, d] = self.coefficients;
         (a + b * u) + u * u * (c + d * u)
     }
 
+    /// Returns the cubic's derivative at `u`.
     #[inline]
     fn slope(&self, u: f64) -> f64 {
         let [_, b, c, d] = self.coefficients;
@@ -115,7 +119,8 @@ impl Edge {
     }
 }
 
-/// The interpolation error of the cubic at `u`, relative to the error at the middle of the edge.
+/// Returns the interpolation error of the cubic at `u`, relative to the error at the middle of the
+/// edge.
 #[inline]
 fn hump(u: f64) -> f64 {
     (4.0 * u * (1.0 - u)).powi(2)

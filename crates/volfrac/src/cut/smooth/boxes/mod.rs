@@ -29,6 +29,7 @@ pub(super) struct Boxes {
 }
 
 impl Boxes {
+    /// Creates the kernel of one thread.
     pub(super) fn new(instructions: Level) -> Self {
         Self { instructions, probes: Box::default(), breaks: Vec::new() }
     }

@@ -41,6 +41,7 @@ impl Slices<'_> {
         dispatch!(instructions, simd => self.mean_with(simd, ends, crosses, probes))
     }
 
+    /// Does the work of `mean` for one set of vector instructions.
     #[inline(always)]
     fn mean_with<S: Simd>(
         &self,
@@ -145,6 +146,7 @@ impl Slices<'_> {
         None
     }
 
+    /// Returns the probes' u, v or w, for a `coordinate` of 0, 1 or 2.
     #[inline(always)]
     fn read<S: Simd>(&self, simd: S, probes: &Probes, coordinate: usize) -> f64x8<S> {
         let (axis, start, size) = self.cube.axes[coordinate];
