@@ -15,13 +15,14 @@ pub(crate) enum BorrowedOrShared<'a, T: ?Sized, S: ?Sized = T> {
 impl<T: ?Sized, S: ?Sized> Clone for BorrowedOrShared<'_, T, S> {
     fn clone(&self) -> Self {
         match self {
-            Self::Borrowed(own) => Self::Borrowed(own),
-            Self::Shared(own) => Self::Shared(Arc::clone(own)),
+            Self::Borrowed(value) => Self::Borrowed(value),
+            Self::Shared(value) => Self::Shared(Arc::clone(value)),
         }
     }
 }
 
 impl<T> BorrowedOrShared<'_, T> {
+    /// Takes ownership of a value by putting it in a new `Arc`.
     pub(crate) fn own(value: T) -> Self {
         Self::Shared(Arc::new(value))
     }
@@ -33,8 +34,8 @@ impl<T> Deref for BorrowedOrShared<'_, T> {
     #[inline]
     fn deref(&self) -> &T {
         match self {
-            Self::Borrowed(own) => own,
-            Self::Shared(own) => own,
+            Self::Borrowed(value) => value,
+            Self::Shared(value) => value,
         }
     }
 }
