@@ -26,7 +26,7 @@ impl<'a> Scene<'a> {
         let renumbered = |nodes: &[Node]| {
             let renumber = |node: &Node| match *node {
                 Node::Primitive { primitive, negated } => Node::Primitive {
-                    primitive: kept.partition_point(|&own| own < primitive) as u32,
+                    primitive: kept.partition_point(|&other| other < primitive) as u32,
                     negated,
                 },
                 group => group,
@@ -60,14 +60,18 @@ impl<'a> SceneSurface<'a> {
     fn of_block(&'a self, context: &Context<'_>, domain: Cells<'a>) -> Self {
         let bounds = context.cells.bounds();
         let selection = if self.triangles.is_empty() { Vec::new() } else { self.near(bounds) };
-        let grids = domain.grid().zip(context.cells.grid()).filter(|_| !self.is_closed());
+        let skirts = match (domain.grid(), context.cells.grid()) {
+            (Some(domain), Some(block)) if !self.is_closed() => {
+                self.skirts.of_block(domain, block, bounds)
+            }
+            _ => Skirts::default(),
+        };
         Self {
             surface: BorrowedOrShared::Borrowed(&self.surface),
             triangles: 0..selection.len() as u32,
             selection: Some(selection),
             in_domain: self.sides.is_some().then_some((self, domain)),
-            skirts: grids
-                .map_or_else(Skirts::default, |(all, own)| self.skirts.of_block(all, own, bounds)),
+            skirts,
             sides: None,
             ..*self
         }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::repeat::Instance;
-use super::{AnyPrimitive, Curved, Node, SceneShape, copies, expression};
+use super::{AnyPrimitive, Curved, Node, Scene, SceneShape, copies, expression};
 use crate::Error;
 use crate::context::Context;
 use crate::geometry::{Closure, Periods};
@@ -38,48 +38,58 @@ pub(super) struct Standing<'b, 'a> {
 pub(super) struct Builder<'b, 'a> {
     pub(super) context: &'b Context<'b>,
     pub(super) purpose: Purpose,
-    pub(super) primitives: &'b mut Vec<AnyPrimitive<'a>>,
-    /// For each primitive, the index of its body in the phase.
-    pub(super) owners: &'b mut Vec<usize>,
+    pub(super) scene: &'b mut Scene<'a>,
     pub(super) nodes: Vec<Node>,
-    pub(super) bodies: &'b [Standing<'b, 'a>],
+}
+
+impl<'a> Scene<'a> {
+    /// Adds the primitives that the `bodies` need for a purpose, and returns their expression.
+    /// `phase` is an expression whose primitives are indices into `bodies`.
+    pub(super) fn express(
+        &mut self,
+        context: &Context<'_>,
+        purpose: Purpose,
+        phase: &[Node],
+        bodies: &[Standing<'_, 'a>],
+    ) -> Result<Vec<Node>, Error> {
+        let mut builder = Builder { context, purpose, scene: self, nodes: Vec::new() };
+        builder.add(phase, bodies)?;
+        // This drops empty groups, and replaces a group of one part by that part.
+        Ok(expression::assigned(&builder.nodes, &[]))
+    }
 }
 
 impl<'a> Builder<'_, 'a> {
-    /// Appends the expression `part`, whose primitives are indices into `self.bodies`, with each
-    /// body expanded into its own primitives.
-    pub(super) fn add(&mut self, part: &[Node]) -> Result<(), Error> {
-        let start = self.nodes.len();
+    /// Appends the expression `part`, whose primitives are indices into `bodies`, with each body
+    /// expanded into its own primitives.
+    fn add(&mut self, part: &[Node], bodies: &[Standing<'_, 'a>]) -> Result<(), Error> {
         match part[0] {
-            Node::Group { operator, .. } => {
-                self.nodes.push(Node::NOTHING);
-                expression::parts(part).try_for_each(|own| self.add(own))?;
-                self.close(start, operator);
-            }
+            Node::Group { operator, .. } => self.add_group(operator, |builder| {
+                expression::parts(part).try_for_each(|inner| builder.add(inner, bodies))
+            }),
             Node::Primitive { primitive, negated } => {
-                self.add_body(&self.bodies[primitive as usize])?;
-                self.owners.resize(self.primitives.len(), self.bodies[primitive as usize].index);
+                let (start, body) = (self.nodes.len(), &bodies[primitive as usize]);
+                self.add_body(body)?;
+                self.scene.bodies.resize(self.scene.primitives.len(), body.index);
                 if negated {
                     expression::complement(&mut self.nodes[start..]);
                 }
+                Ok(())
             }
         }
-        Ok(())
     }
 
+    /// Appends the expression of one body.
     fn add_body(&mut self, standing: &Standing<'_, 'a>) -> Result<(), Error> {
-        let (start, &Instance { shift, ref periods, .. }) = (self.nodes.len(), standing.instance);
+        let &Instance { shift, ref periods, .. } = standing.instance;
         let Context { section, bounds: mesh, .. } = *self.context;
         match &*standing.body {
             Body::Shape(shape) => {
-                self.nodes.push(Node::NOTHING);
-                let SceneShape { shape, periods, .. } =
-                    SceneShape::new(self.context, periods, shape)?;
-                shape
-                    .analytics()
-                    .iter()
-                    .try_for_each(|&analytic| self.add_copies(analytic, &periods))?;
-                self.close(start, Operator::Union);
+                let shape = SceneShape::new(self.context, periods, shape)?;
+                self.add_group(Operator::Union, |builder| {
+                    let mut analytics = shape.shape.analytics().iter();
+                    analytics.try_for_each(|&analytic| builder.add_copies(analytic, &shape.periods))
+                })?;
             }
             Body::Surface(_) | Body::Profile(_) => {
                 self.nodes.extend(standing.triangles.iter().flatten())
@@ -101,10 +111,8 @@ impl<'a> Builder<'_, 'a> {
             Body::Function(_) if self.purpose == Purpose::Smci => return Err(Error::NeedsSmca {}),
             Body::Function(function) => {
                 let bound = function.lipschitz_bound()?.unwrap_or(1.0);
-                self.add_primitive(AnyPrimitive::Implicit(Scaled {
-                    function: function.copy(section, shift),
-                    bound,
-                }));
+                let function = function.copy(section, shift);
+                self.add_primitive(AnyPrimitive::Implicit(Scaled { function, bound }));
             }
         }
         Ok(())
@@ -112,18 +120,18 @@ impl<'a> Builder<'_, 'a> {
 
     /// Appends each periodic copy of an analytic shape that matters to the mesh.
     fn add_copies(&mut self, analytic: Analytic, periods: &Periods) -> Result<(), Error> {
-        match analytic.bounds().filter(|_| !periods.is_empty()) {
-            Some(bounds) => {
+        match analytic.bounds() {
+            Some(bounds) if !periods.is_empty() => {
                 let shifts = copies::shifts(self.context, periods, bounds, Closure::Closed)?;
                 shifts.into_iter().try_for_each(|shift| self.add_section(analytic.moved(shift)))
             }
-            None => self.add_section(analytic),
+            _ => self.add_section(analytic),
         }
     }
 
     /// Appends the section of an analytic shape, or the shape itself if no section is taken.
     fn add_section(&mut self, analytic: Analytic) -> Result<(), Error> {
-        let (start, mesh) = (self.nodes.len(), self.context.bounds);
+        let mesh = self.context.bounds;
         let Some(section) = self.context.section else {
             self.add_analytic(analytic);
             return Ok(());
@@ -135,15 +143,15 @@ impl<'a> Builder<'_, 'a> {
         {
             factors = vec![Factor::Analytic(block)];
         }
-        self.nodes.push(Node::NOTHING);
-        for factor in factors {
-            match factor {
-                Factor::Nothing => self.nodes.push(Node::NOTHING),
-                Factor::Analytic(analytic) => self.add_analytic(analytic),
-                Factor::Formula(formula) => self.add_formula(&formula),
+        self.add_group(Operator::Intersection, |builder| {
+            for factor in factors {
+                match factor {
+                    Factor::Nothing => builder.nodes.push(Node::NOTHING),
+                    Factor::Analytic(analytic) => builder.add_analytic(analytic),
+                    Factor::Formula(formula) => builder.add_formula(&formula),
+                }
             }
-        }
-        self.close(start, Operator::Intersection);
+        });
         Ok(())
     }
 
@@ -153,27 +161,34 @@ impl<'a> Builder<'_, 'a> {
         if self.purpose != Purpose::Smci || !analytic.is_compound() {
             return self.add_primitive(AnyPrimitive::Analytic(analytic));
         }
-        let start = self.nodes.len();
-        self.nodes.push(Node::NOTHING);
         // The curved side of a cylinder or a cone continues beyond its ends, where it is not part
         // of the body.
         let has_side = matches!(analytic, Analytic::Cylinder { .. } | Analytic::Cone(_));
-        analytic.for_each_factor(|factor| {
-            self.add_primitive(match factor {
-                Analytic::HalfSpace { .. } if has_side => AnyPrimitive::Seam(factor, Seam::Jump),
-                _ => AnyPrimitive::Analytic(factor),
-            })
+        let primitive = |factor| match factor {
+            Analytic::HalfSpace { .. } if has_side => AnyPrimitive::Seam(factor, Seam::Jump),
+            _ => AnyPrimitive::Analytic(factor),
+        };
+        self.add_group(Operator::Intersection, |builder| {
+            analytic.for_each_factor(|factor| builder.add_primitive(primitive(factor)))
         });
-        self.close(start, Operator::Intersection);
     }
 
+    /// Adds a primitive to the scene, and appends the node that names it.
     pub(super) fn add_primitive(&mut self, primitive: AnyPrimitive<'a>) {
-        self.nodes.push(Node::of(self.primitives.len() as u32));
-        self.primitives.push(primitive);
+        self.nodes.push(Node::of(self.scene.primitives.len() as u32));
+        self.scene.primitives.push(primitive);
     }
 
-    /// Ends the group that begins at `self.nodes[start]`.
-    pub(super) fn close(&mut self, start: usize, operator: Operator) {
+    /// Appends a group of the expressions that `add_parts` appends, and passes on its result.
+    pub(super) fn add_group<R>(
+        &mut self,
+        operator: Operator,
+        add_parts: impl FnOnce(&mut Self) -> R,
+    ) -> R {
+        let start = self.nodes.len();
+        self.nodes.push(Node::NOTHING);
+        let result = add_parts(self);
         expression::close_group(&mut self.nodes, start, operator, 0);
+        result
     }
 }

@@ -5,6 +5,7 @@ use surface_octree::internal::{ShellGroups, derived};
 use surface_octree::{Orientation, Surface, SurfaceOptions};
 
 use super::form::openness;
+use super::surface::triangles_of;
 use crate::Error;
 use crate::borrowed_or_shared::BorrowedOrShared;
 use crate::context::Context;
@@ -41,14 +42,10 @@ pub(super) fn of_solid<'a>(
         };
         return shifts.into_iter().map(copy).collect();
     }
-    let corners = |triangle: &[u32; 3]| {
-        triangle.map(|vertex| DVec3::from(surface.vertices()[vertex as usize]))
-    };
     let copy = |shift: DVec3| {
-        let surface = &surface;
-        surface.triangles().iter().enumerate().map(move |(index, triangle)| {
-            (corners(triangle).map(|corner| corner + shift), surface.source(index))
-        })
+        let sources = (0..surface.triangles().len()).map(|index| surface.source(index));
+        let moved = move |triangle: [DVec3; 3]| triangle.map(|corner| corner + shift);
+        triangles_of(&surface).map(moved).zip(sources)
     };
     let as_given = SurfaceOptions::default().orientation(Orientation::AsGiven);
     let united = derived(shifts.into_iter().flat_map(copy), as_given)?;
@@ -57,26 +54,23 @@ pub(super) fn of_solid<'a>(
 
 /// Returns the periodic copies of all shells as one surface, or `None` if no sheet among them is
 /// repeated. They are merged because one copy of a sheet may continue where another ends.
-pub(super) fn of_shells(
+pub(super) fn of_shells<'a>(
     context: &Context<'_>,
     periods: &Periods,
     surface: &Surface,
-) -> Result<Option<Surface>, Error> {
-    let Some(groups) = (!periods.is_empty()).then(|| ShellGroups::new(surface)).flatten() else {
+) -> Result<Option<PlacedSurface<'a>>, Error> {
+    if periods.is_empty() {
         return Ok(None);
-    };
+    }
+    let Some(groups) = ShellGroups::new(surface) else { return Ok(None) };
     let (mut all, mut count, mut repeats_sheet) = (Vec::new(), 0, false);
     for (index, shell) in groups.list.iter().enumerate() {
-        let is_sheet = openness(&groups, shell, |_| true) >= NEARLY_CLOSED;
-        let own = shifts(
-            context,
-            periods,
-            shell.bounds,
-            if is_sheet { Closure::Open } else { Closure::Closed },
-        )?;
-        repeats_sheet |= is_sheet && own != [DVec3::ZERO];
-        count += own.len() * groups.triangles(index).count();
-        all.extend(own.into_iter().map(|shift| (index, shift)));
+        let is_sheet = openness(&groups, index, |_| true) >= NEARLY_CLOSED;
+        let closure = if is_sheet { Closure::Open } else { Closure::Closed };
+        let shifts = shifts(context, periods, shell.bounds, closure)?;
+        repeats_sheet |= is_sheet && shifts != [DVec3::ZERO];
+        count += shifts.len() * groups.triangles(index).count();
+        all.extend(shifts.into_iter().map(|shift| (index, shift)));
     }
     if !repeats_sheet {
         return Ok(None);
@@ -86,7 +80,7 @@ pub(super) fn of_shells(
         let moved = move |triangle: [DVec3; 3]| triangle.map(|corner| corner + shift);
         groups.triangles(index).map(moved).zip(groups.sources(index))
     });
-    Ok(Some(derived(triangles, groups.options().strict(false))?))
+    Ok(Some(BorrowedOrShared::own(derived(triangles, groups.options().strict(false))?).into()))
 }
 
 /// Returns the translations of the periodic copies that matter, for a body with these bounds.

@@ -8,7 +8,7 @@ use glam::{DMat3, DQuat, DVec3};
 use surface_octree::Surface;
 use surface_octree::internal::Turn;
 
-use super::judge::{Judge, Meaning};
+use super::judge::Judge;
 use super::parts::Task;
 use super::rims::cells_meeting;
 use super::{AnyPrimitive, Node, Scene, SceneSurface};
@@ -21,47 +21,44 @@ use crate::phase::{Analytic, Operator, Turned};
 /// Whether the part of the mesh that a divider bulges around lies within the divider's bounding
 /// box. If the rest of the mesh lies within that box too, the divider must also not be flat. All
 /// ranks call this together.
-pub(super) fn has_own_side(
-    task: &Task<'_>,
-    judge: &Judge<'_>,
-    surface: &Surface,
-    shell: usize,
-) -> Result<bool, Error> {
+pub(super) fn has_own_side(judge: &Judge<'_>, shell: usize) -> Result<bool, Error> {
+    let task = judge.task;
     let (form, mesh) = (judge.forms[shell], task.context.bounds);
     if form.is_outward.is_none() {
         return Ok(false);
     }
     let turn = if form.is_inward() { Turn::Reverse } else { Turn::Keep };
     let margin = ON_WALL * mesh.magnitude();
-    let own = judge.groups.list[shell].bounds.grown(margin);
-    if judge.is_drop(shell) && !own.contains(mesh) {
+    let bounds = judge.groups.list[shell].bounds.grown(margin);
+    if judge.is_drop(shell) && !bounds.contains(mesh) {
         return Ok(true);
     }
-    let divider = || judge.divider(surface, shell, Meaning::Divider, turn);
+    let divider = || judge.divider(shell, turn);
     let mut triangles = Vec::from_iter(judge.groups.triangles(shell));
-    triangles.extend(divider()?.ending.skirt);
+    triangles.extend(divider()?.skirt);
     let (axes, mesh, margin) = match turned_walls(task, &triangles) {
         Some(axes) => {
             let points = task.context.cells.mesh.points();
             let local = points.iter().map(|&point| axes.transpose() * DVec3::from(point));
-            let margin = margin + SQUARE_WALLS * own.diagonal();
+            let margin = margin + SQUARE_WALLS * bounds.diagonal();
             (axes, task.comm.union_of_bounds(Bounds::of(local)), margin)
         }
         None => (DMat3::IDENTITY, mesh, margin),
     };
     let corners = triangles.iter().flatten().map(|&corner| axes.transpose() * corner);
-    let own = Bounds::of(corners).grown(margin);
-    if own.contains(mesh) {
+    let bounds = Bounds::of(corners).grown(margin);
+    if bounds.contains(mesh) {
         return Ok(!form.is_flat);
     }
     // The side is measured by immersing it in the mesh, because the walls may lead it anywhere.
+    let whole = BorrowedOrShared::Borrowed(judge.surface).into();
     let enclosed = |within: Bounds| {
-        let (mut scene, whole) = (Scene::default(), BorrowedOrShared::Borrowed(surface).into());
-        let dividers = vec![divider()?];
-        let behind = SceneSurface::of_dividers(task.context, task.comm, 0, &whole, dividers);
-        scene.expression = vec![Node::Group { operator: Operator::Intersection, len: 7 }];
-        let behind = scene.push(behind)?;
-        scene.expression.push(behind);
+        let mut scene = Scene::default();
+        let behind =
+            SceneSurface::of_dividers(&Task { body: 0, ..*task }, &whole, vec![divider()?]);
+        // The intersection has seven parts: the divider, and the six sides of the box.
+        let head = Node::Group { operator: Operator::Intersection, len: 7 };
+        scene.expression = vec![head, scene.push(behind)?];
         let (centre, half) = (axes * within.centre(), 0.5 * within.size());
         let block = Analytic::TurnedCuboid(Turned { centre, half, turn: DQuat::from_mat3(&axes) });
         block.for_each_factor(|side| {
@@ -70,28 +67,30 @@ pub(super) fn has_own_side(
         });
         (task.measure)(task.context, task.comm, scene)
     };
-    let (all, within) = (enclosed(mesh.grown(mesh.diagonal()))?, enclosed(own)?);
+    let (all, within) = (enclosed(mesh.grown(mesh.diagonal()))?, enclosed(bounds)?);
     Ok(within > (1.0 - if form.is_flat { TIE } else { BEYOND_BOX }) * all)
 }
 
 /// Returns the axes of the walls near some triangles, if those walls are perpendicular to each
 /// other but not aligned with the coordinates. A box along any other axes would cut the tip off a
-/// drop that sits in a corner.
+/// drop that sits in a corner. All ranks call this together.
 fn turned_walls(task: &Task<'_>, triangles: &[[DVec3; 3]]) -> Option<DMat3> {
     let add = |known: &mut Vec<DVec3>, normal: DVec3| {
-        let is_new = known.iter().all(|own| own.cross(normal).length() > SQUARE_WALLS);
-        known.extend(Some(normal).filter(|_| is_new && known.len() <= 3));
+        let is_new = known.iter().all(|other| other.cross(normal).length() > SQUARE_WALLS);
+        if is_new && known.len() <= 3 {
+            known.push(normal);
+        }
     };
-    let (cells, mut faces, mut own) = (task.context.cells, Vec::new(), Vec::new());
+    let (cells, mut faces, mut local) = (task.context.cells, Vec::new(), Vec::new());
     let mut near = cells_meeting(cells.tree(), triangles.len(), |index| triangles[index]);
     near.dedup_by_key(|pair| pair.0);
     for (cell, _) in near {
         cells.faces(cell, &mut faces);
         let walls = faces.iter().filter(|face| task.context.is_wall(face));
         let areas = walls.map(|wall| DVec3::from(cells.mesh.face_area(wall.face)));
-        areas.filter_map(DVec3::try_normalize).for_each(|normal| add(&mut own, normal));
+        areas.filter_map(DVec3::try_normalize).for_each(|normal| add(&mut local, normal));
     }
-    let numbers = Vec::from_iter(own.iter().flat_map(DVec3::to_array));
+    let numbers = Vec::from_iter(local.iter().flat_map(DVec3::to_array));
     let mut all = Vec::new();
     for normal in task.comm.gather(&numbers).concat().chunks_exact(3) {
         add(&mut all, DVec3::from_slice(normal));
@@ -107,15 +106,13 @@ fn turned_walls(task: &Task<'_>, triangles: &[[DVec3; 3]]) -> Option<DMat3> {
 }
 
 /// Whether a whole shell lies behind, or on, whichever of the `surfaces` is nearest at each point.
-pub(super) fn is_within<'s>(
-    judge: &Judge<'_>,
-    shell: usize,
-    surfaces: impl Iterator<Item = &'s Surface> + Clone,
-) -> bool {
+pub(super) fn is_within(judge: &Judge<'_>, shell: usize, surfaces: &[&Surface]) -> bool {
     let margin = ON_WALL * judge.groups.list[shell].bounds.magnitude();
     let is_behind = |point: DVec3| {
-        let distances = surfaces.clone().map(|surface| surface.signed_distance(point));
-        distances.min_by(|a, b| a.abs().total_cmp(&b.abs())).is_some_and(|own| own <= margin)
+        let distances = surfaces.iter().map(|surface| surface.signed_distance(point));
+        distances
+            .min_by(|a, b| a.abs().total_cmp(&b.abs()))
+            .is_some_and(|nearest| nearest <= margin)
     };
     judge.groups.triangles(shell).all(|triangle| triangle.into_iter().all(&is_behind))
 }

@@ -21,7 +21,7 @@ pub(crate) enum Node {
 }
 
 impl Node {
-    /// The expression that consists of one primitive.
+    /// Returns the expression that consists of one primitive.
     pub(crate) const fn of(primitive: u32) -> Self {
         Self::Primitive { primitive, negated: false }
     }
@@ -33,31 +33,32 @@ impl Node {
 /// Turns an expression into its complement, by De Morgan's laws.
 pub(super) fn complement(expression: &mut [Node]) {
     for node in expression {
-        *node = match *node {
-            Node::Primitive { primitive, negated } => {
-                Node::Primitive { primitive, negated: !negated }
-            }
-            Node::Group { operator, len } => Node::Group {
-                operator: match operator {
+        match node {
+            Node::Primitive { negated, .. } => *negated = !*negated,
+            Node::Group { operator, len } => {
+                *operator = match *operator {
                     Operator::Union => Operator::Intersection,
                     Operator::Intersection => Operator::Union,
                     // The parts of such a group are all primitives, so `len` is their number.
-                    Operator::AtLeast(need) => Operator::AtLeast(len + 1 - need),
-                },
-                len,
-            },
-        };
+                    Operator::AtLeast(need) => Operator::AtLeast(*len + 1 - need),
+                }
+            }
+        }
     }
+}
+
+/// Returns the group that combines the `parts`, each of which holds any number of expressions.
+pub(super) fn group(operator: Operator, parts: &[Vec<Node>]) -> Vec<Node> {
+    let parts = parts.concat();
+    [Node::Group { operator, len: parts.len() as u32 }].into_iter().chain(parts).collect()
 }
 
 /// Returns the expression for the region that is inside at least `need` of the `primitives`.
 pub(crate) fn at_least(need: u32, primitives: Range<u32>) -> Vec<Node> {
-    let head = Node::Group { operator: Operator::AtLeast(need), len: primitives.len() as u32 };
-    let nodes = primitives.map(Node::of);
-    assigned(&[head].into_iter().chain(nodes).collect::<Vec<_>>(), &[])
+    assigned(&group(Operator::AtLeast(need), &[primitives.map(Node::of).collect()]), &[])
 }
 
-/// The expressions that a group is made of.
+/// Returns the expressions that a group is made of.
 #[inline]
 pub(crate) fn parts(group: &[Node]) -> impl Iterator<Item = &[Node]> {
     let mut rest = &group[1..];
@@ -79,7 +80,7 @@ pub(crate) fn primitives(expression: &[Node]) -> impl Iterator<Item = u32> + Clo
 }
 
 /// Ends the group that starts at `out[start]` and has `count` parts. A group of one part is
-/// replaced by that part.
+/// replaced by that part. A caller that has not counted the parts passes zero.
 #[inline]
 pub(crate) fn close_group(out: &mut Vec<Node>, start: usize, operator: Operator, count: usize) {
     if count == 1 {
@@ -100,10 +101,11 @@ pub(crate) fn narrow(
 ) -> Option<bool> {
     match expression[0] {
         Node::Primitive { primitive, negated } => {
-            known(primitive).map(|inside| inside != negated).or_else(|| {
+            let Some(inside) = known(primitive) else {
                 out.push(expression[0]);
-                None
-            })
+                return None;
+            };
+            Some(inside != negated)
         }
         Node::Group { operator: Operator::AtLeast(need), .. } => {
             narrow_count(expression, need, out, known)
@@ -123,20 +125,20 @@ fn narrow_group(
     out.push(group[0]);
     // One part that is inside decides a union, and one part that is outside decides an
     // intersection.
-    let (decisive, mut is_decided) = (operator == Operator::Union, false);
+    let decisive = operator == Operator::Union;
     for part in parts(group) {
         match narrow(part, out, known) {
             None => count += 1,
             Some(value) if value == decisive => {
-                is_decided = true;
-                break;
+                out.truncate(start);
+                return Some(decisive);
             }
             Some(_) => {}
         }
     }
-    if is_decided || count == 0 {
+    if count == 0 {
         out.truncate(start);
-        return Some(is_decided == decisive);
+        return Some(!decisive);
     }
     close_group(out, start, operator, count);
     None
@@ -173,7 +175,7 @@ fn narrow_count(
 /// Returns the expression simplified by fixing some primitives as inside (`true`) or outside.
 pub(crate) fn assigned(expression: &[Node], values: &[(u32, bool)]) -> Vec<Node> {
     narrowed(expression, &mut |primitive| {
-        values.iter().find(|own| own.0 == primitive).map(|own| own.1)
+        values.iter().find(|&&(fixed, _)| fixed == primitive).map(|&(_, inside)| inside)
     })
 }
 
@@ -198,7 +200,7 @@ pub(crate) fn renamed(
     is_opposite: bool,
 ) -> Vec<Node> {
     let rename = |node: &Node| match *node {
-        Node::Primitive { primitive: own, negated } if own == primitive => {
+        Node::Primitive { primitive: named, negated } if named == primitive => {
             Node::Primitive { primitive: other, negated: negated != is_opposite }
         }
         node => node,
@@ -216,7 +218,7 @@ pub(crate) fn expand(
     match part[0] {
         Node::Group { operator, .. } => {
             out.push(Node::NOTHING);
-            parts(part).for_each(|own| expand(own, out, add));
+            parts(part).for_each(|inner| expand(inner, out, add));
             close_group(out, start, operator, 0);
         }
         Node::Primitive { primitive, negated } => {
@@ -275,13 +277,13 @@ pub(crate) fn distances<'c>(
         Node::Group { operator: Operator::Union, .. } => 1.0,
         Node::Group { operator: Operator::Intersection, .. } => -1.0,
         Node::Primitive { negated, .. } => {
-            let own = columns.next().unwrap_or_default().iter();
-            return own.map(|&own| if negated { -own } else { own }).collect();
+            let column = columns.next().unwrap_or_default().iter();
+            return column.map(|&value| if negated { -value } else { value }).collect();
         }
         Node::Group { .. } => {
-            let own = Vec::from_iter(columns.take(primitives(expression).count()));
+            let taken = Vec::from_iter(columns.take(primitives(expression).count()));
             let at = |index: usize| {
-                let mut values = own.iter().map(|column| column[index]);
+                let mut values = taken.iter().map(|column| column[index]);
                 distance(expression, &mut |_| values.next().unwrap_or_default())
             };
             return (0..count).map(at).collect();
@@ -289,13 +291,14 @@ pub(crate) fn distances<'c>(
     };
     let mut all = vec![sign * f64::INFINITY; count];
     for part in parts(expression) {
-        for (all, own) in all.iter_mut().zip(distances(part, count, columns)) {
-            *all = if sign * own < sign * *all { own } else { *all };
+        for (all, value) in all.iter_mut().zip(distances(part, count, columns)) {
+            *all = if sign * value < sign * *all { value } else { *all };
         }
     }
     all
 }
 
+/// Does the work of [`distance`] for a group.
 fn group_distance(
     group: &[Node],
     operator: Operator,
@@ -306,9 +309,8 @@ fn group_distance(
         return *values.select_nth_unstable_by(need as usize - 1, f64::total_cmp).1;
     }
     let sign = if operator == Operator::Union { 1.0 } else { -1.0 };
-    sign * parts(group)
-        .map(|part| sign * distance(part, of_primitive))
-        .fold(f64::INFINITY, f64::min)
+    let values = parts(group).map(|part| sign * distance(part, of_primitive));
+    sign * values.fold(f64::INFINITY, f64::min)
 }
 
 /// Appends the expression without the parts that cannot give its [`distance`] anywhere within
@@ -330,11 +332,11 @@ pub(crate) fn keep_nearest(
     let limit = values.iter().copied().fold(f64::INFINITY, f64::min) + (2.0 + TIE) * radius;
     let (start, mut count) = (out.len(), 0);
     out.push(expression[0]);
-    for (part, _) in
-        parts(expression).zip(values).filter(|&(_, value)| value <= limit || value.is_nan())
-    {
-        keep_nearest(part, radius, out, of_primitive);
-        count += 1;
+    for (part, value) in parts(expression).zip(values) {
+        if value <= limit || value.is_nan() {
+            keep_nearest(part, radius, out, of_primitive);
+            count += 1;
+        }
     }
     close_group(out, start, operator, count);
 }

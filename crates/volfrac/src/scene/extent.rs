@@ -11,13 +11,16 @@ const MOST_VISITS: usize = 1 << 15;
 
 /// Returns a range along the axis, in periods, that contains every part of `region` that is not
 /// known to be outside, and whether the search finished within `MOST_VISITS`. Returns `None` if all
-/// of `region` is outside. `holds` classifies a box as inside, outside or undecided.
+/// of `region` is outside. `classify` judges a box as inside, outside or undecided.
 pub(super) fn extent(
     region: Bounds,
     (period, dual): Axis,
     classify: &impl Fn(Bounds) -> Option<bool>,
 ) -> Option<([f64; 2], bool)> {
-    let whole @ [low, high] = Some(region).filter(|own| !own.is_empty())?.along(dual);
+    if region.is_empty() {
+        return None;
+    }
+    let whole @ [low, high] = region.along(dual);
     if high - low < 1.0 - FINEST_EXTENT {
         return Some((whole, true));
     }

@@ -71,7 +71,7 @@ fn foot(
     if !covers(&on_rim, FOOTING * size) {
         return None;
     }
-    let on_cap = Vec::from_iter(groups.cap(index).flat_map(|own| samples(own, size / SAMPLES)));
+    let on_cap = Vec::from_iter(groups.cap(index).flat_map(|part| samples(part, size / SAMPLES)));
     if covers(&on_cap, GRAZE * Bounds::of(on_rim.iter().copied()).magnitude()) {
         return None;
     }
@@ -83,7 +83,7 @@ fn foot(
     Some((index, enough.take_while(|&depth| covers(&on_cap, depth)).last()? * down))
 }
 
-/// Points within a triangle, no more than `spacing` apart.
+/// Returns points within a triangle, no more than `spacing` apart.
 fn samples(triangle: [DVec3; 3], spacing: f64) -> impl Iterator<Item = DVec3> {
     let opposite = |corner: usize| triangle[(corner + 1) % 3].distance(triangle[(corner + 2) % 3]);
     let tip = DVec3::from([0, 1, 2].map(opposite)).min_position();

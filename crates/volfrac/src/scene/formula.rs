@@ -19,19 +19,20 @@ pub(crate) struct Curved<'a> {
     pub(crate) nearest: Nearest,
 }
 
+/// Where a smooth function comes from: a branch of a formula, or the user's code.
 enum Function<'a> {
     Branch(Arc<Tape>),
     User(Box<Sampled<'a>>),
 }
 
 impl<'a> Curved<'a> {
+    /// Makes the region of a user's function, whose zeros are searched for within `domain`.
     pub(super) fn of_user(function: Sampled<'a>, domain: Bounds) -> Arc<Self> {
-        Arc::new(Self {
-            function: Function::User(Box::new(function)),
-            nearest: Nearest::new(domain),
-        })
+        let function = Function::User(Box::new(function));
+        Arc::new(Self { function, nearest: Nearest::new(domain) })
     }
 
+    /// Returns the function that is negative in the region.
     #[inline]
     pub(crate) fn function(&self) -> &dyn Smooth {
         match &self.function {
@@ -79,57 +80,51 @@ impl Builder<'_, '_> {
     /// Appends a formula, either as one primitive or as an expression of its planes and smooth
     /// surfaces, according to the purpose.
     pub(super) fn add_formula(&mut self, formula: &Formula) {
-        let mesh = self.context.bounds;
+        let domain = self.context.bounds.grown(self.context.bounds.diagonal());
         let sides = formula.boundaries().iter().map(|boundary| match boundary {
             Boundary::Plane(plane, None) => AnyPrimitive::Analytic(*plane),
             Boundary::Plane(plane, Some(seam)) => AnyPrimitive::Seam(*plane, *seam),
             Boundary::Curved(tape) => AnyPrimitive::Curved(Arc::new(Curved {
                 function: Function::Branch(Arc::clone(tape)),
-                nearest: Nearest::new(mesh.grown(mesh.diagonal())),
+                nearest: Nearest::new(domain),
             })),
         });
         if matches!(self.purpose, Purpose::Smca | Purpose::Domains) {
-            let whole = WholeFormula {
-                formula: formula.clone(),
-                sides: sides.collect(),
-                far: mesh.grown(mesh.diagonal()).diagonal(),
-            };
+            let (sides, far) = (sides.collect(), domain.diagonal());
+            let whole = WholeFormula { formula: formula.clone(), sides, far };
             return self.add_primitive(AnyPrimitive::Formula(Arc::new(whole)));
         }
-        let first = self.primitives.len() as u32;
-        self.primitives.extend(sides);
+        let first = self.scene.primitives.len() as u32;
+        self.scene.primitives.extend(sides);
         self.add_region(formula.region(), first);
     }
 
     /// Appends the expression of a formula's region. The formula's boundaries are the primitives
     /// from `first` on.
     fn add_region(&mut self, region: &Region, first: u32) {
-        let start = self.nodes.len();
         match region {
             Region::Constant(true) => self.nodes.push(Node::EVERYTHING),
             Region::Constant(false) => self.nodes.push(Node::NOTHING),
             &Region::Side { side, negated } => {
                 self.nodes.push(Node::Primitive { primitive: first + side, negated })
             }
-            Region::Group(operator, parts) => {
-                self.nodes.push(Node::NOTHING);
-                parts.iter().for_each(|part| self.add_region(part, first));
-                self.close(start, *operator);
-            }
-            Region::Switch(parts) => {
-                self.nodes.push(Node::NOTHING);
+            Region::Group(operator, parts) => self.add_group(*operator, |builder| {
+                parts.iter().for_each(|part| builder.add_region(part, first))
+            }),
+            // The first branch counts where the condition, `parts[0]`, holds, and the second
+            // elsewhere.
+            Region::Switch(parts) => self.add_group(Operator::Union, |builder| {
                 for branch in [1, 2] {
-                    let own = self.nodes.len();
-                    self.nodes.push(Node::NOTHING);
-                    self.add_region(&parts[0], first);
-                    if branch == 2 {
-                        expression::complement(&mut self.nodes[own + 1..]);
-                    }
-                    self.add_region(&parts[branch], first);
-                    self.close(own, Operator::Intersection);
+                    builder.add_group(Operator::Intersection, |builder| {
+                        let start = builder.nodes.len();
+                        builder.add_region(&parts[0], first);
+                        if branch == 2 {
+                            expression::complement(&mut builder.nodes[start..]);
+                        }
+                        builder.add_region(&parts[branch], first);
+                    });
                 }
-                self.close(start, Operator::Union);
-            }
+            }),
         }
     }
 }

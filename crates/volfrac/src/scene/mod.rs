@@ -61,6 +61,7 @@ pub(crate) enum AnyPrimitive<'a> {
 }
 
 impl<'a> AnyPrimitive<'a> {
+    /// Returns the triangle surface, if the primitive is one.
     #[inline]
     fn surface(&self) -> Option<&SceneSurface<'a>> {
         let Self::Surface(surface) = self else { return None };
@@ -110,8 +111,8 @@ pub(crate) struct Scene<'a> {
 }
 
 impl<'a> Scene<'a> {
-    /// Resolves the bodies of a phase against the mesh. The pipeline's first stage then adds the sides
-    /// of the open surfaces.
+    /// Resolves the bodies of a phase against the mesh. The pipeline's first stage then adds the
+    /// sides of the open surfaces.
     pub(crate) fn without_sides(
         context: &Context<'_>,
         comm: &Comm<'_>,
@@ -120,15 +121,15 @@ impl<'a> Scene<'a> {
     ) -> Result<Self, Error> {
         let (mut scene, sketch) = (Self::default(), Sketch::new(context, phase)?);
         let (nodes, instances) = repeat::repeated(context, &sketch)?;
-        let (mut bodies, mut is_heard) = (Vec::new(), vec![false; sketch.operands.len()]);
+        let (mut bodies, mut has_warned) = (Vec::new(), vec![false; sketch.operands.len()]);
         for instance @ &Instance { operand, shift, ref periods } in &instances {
-            let (given, heard) = (&sketch.operands[operand], scene.warnings.len());
+            let (given, warnings_before) = (&sketch.operands[operand], scene.warnings.len());
             let body = match &*given.body {
                 body if shift == DVec3::ZERO => Cow::Borrowed(body),
                 body @ Body::Function(_) => Cow::Borrowed(body),
                 body => Cow::Owned(body.placed(&Placement::default().translated(shift.into())?)?),
             };
-            let down = context.down.filter(|_| !given.source.is_side_given);
+            let down = if given.source.is_side_given { None } else { context.down };
             let is_hidden = &|point: DVec3| sketch.hides(operand, point - shift);
             let task = Task { context, comm, measure, body: given.index, periods, down, is_hidden };
             let triangles = scene.add_triangles(&task, &body).map_err(|error| match error {
@@ -136,8 +137,8 @@ impl<'a> Scene<'a> {
                 other => other,
             })?;
             // The periodic copies of a body have the same faults, so only the first one warns.
-            if std::mem::replace(&mut is_heard[operand], true) {
-                scene.warnings.truncate(heard);
+            if std::mem::replace(&mut has_warned[operand], true) {
+                scene.warnings.truncate(warnings_before);
             }
             bodies.push(Standing { index: given.index, instance, body, triangles });
         }
@@ -146,29 +147,19 @@ impl<'a> Scene<'a> {
             scene.ends_at_periodic_sides = !scene.periodic_sides.strides.is_empty()
                 && repeat::has_unrepeated(context, &sketch, &instances);
         }
-        let mut express = |purpose| -> Result<_, Error> {
-            let (primitives, owners, bodies) =
-                (&mut scene.primitives, &mut scene.bodies, &bodies[..]);
-            let mut builder =
-                Builder { context, purpose, primitives, owners, nodes: Vec::new(), bodies };
-            builder.add(&nodes)?;
-            // This drops empty groups, and replaces a group of one part by that part.
-            Ok(expression::assigned(&builder.nodes, &[]))
-        };
-        scene.expression = express(if context.algorithm == Algorithm::Smci {
-            Purpose::Smci
-        } else {
-            Purpose::Smca
-        })?;
+        let purpose =
+            if context.algorithm == Algorithm::Smci { Purpose::Smci } else { Purpose::Smca };
+        scene.expression = scene.express(context, purpose, &nodes, &bodies)?;
+        if context.extras.has_distances() {
+            scene.distance_expression =
+                scene.express(context, Purpose::Distances, &nodes, &bodies)?;
+        }
         let is_partial = |body: &&Body<'_>| match body {
             Body::Formula(formula) => !formula.is_defined_everywhere(),
             _ => false,
         };
-        if context.extras.has_distances() {
-            scene.distance_expression = express(Purpose::Distances)?;
-        }
         if phase.bodies().iter().any(is_partial) {
-            scene.domain_expression = express(Purpose::Domains)?;
+            scene.domain_expression = scene.express(context, Purpose::Domains, &nodes, &bodies)?;
         }
         if context.extras.moments && context.algorithm != Algorithm::Smci {
             return Err(Error::NoMoments { reason: "under SMCA" });
@@ -179,12 +170,13 @@ impl<'a> Scene<'a> {
         Ok(scene)
     }
 
+    /// Returns a primitive's triangle surface, if it is one.
     #[inline]
     pub(crate) fn surface(&self, primitive: u32) -> Option<&SceneSurface<'a>> {
         self.primitives[primitive as usize].surface()
     }
 
-    /// The triangle surfaces. Their indices here are also their indices as primitives.
+    /// Returns the triangle surfaces. Their indices here are also their indices as primitives.
     pub(crate) fn surfaces(&self) -> impl Iterator<Item = &SceneSurface<'a>> + Clone {
         self.primitives.iter().map_while(AnyPrimitive::surface)
     }
@@ -197,14 +189,13 @@ impl<'a> Scene<'a> {
         Some(Arc::make_mut(surface))
     }
 
+    /// Returns a primitive's analytic shape, if it is a shape or a seam.
     #[inline]
     pub(crate) fn analytic(&self, primitive: u32) -> Option<&Analytic> {
-        let (AnyPrimitive::Analytic(analytic) | AnyPrimitive::Seam(analytic, _)) =
-            &self.primitives[primitive as usize]
-        else {
-            return None;
-        };
-        Some(analytic)
+        match &self.primitives[primitive as usize] {
+            AnyPrimitive::Analytic(analytic) | AnyPrimitive::Seam(analytic, _) => Some(analytic),
+            _ => None,
+        }
     }
 
     /// Returns the index in the phase of the body that a primitive belongs to.
@@ -212,6 +203,7 @@ impl<'a> Scene<'a> {
         self.bodies[primitive as usize]
     }
 
+    /// Whether a primitive is a plane that only limits where other primitives apply.
     pub(crate) fn is_seam(&self, primitive: u32) -> bool {
         matches!(self.primitives[primitive as usize], AnyPrimitive::Seam(..))
     }

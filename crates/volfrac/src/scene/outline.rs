@@ -6,6 +6,7 @@ use glam::DVec3;
 use surface_octree::Surface;
 use surface_octree::internal::ShellGroups;
 
+use super::form::projected_area;
 use crate::Error;
 use crate::geometry::tolerance::{EXTRUDED, GRAZE, ON_WALL, SMALL_PART, TIE};
 use crate::geometry::{Bounds, Section, edges, normal, range};
@@ -23,23 +24,21 @@ fn blur(bounds: Bounds, direction: DVec3) -> f64 {
 /// Returns the indices, in ascending order, of the open shells that are flat and normal to
 /// `direction`: these are 2D drawings. A small one within the bounding box of the other shells is
 /// left out, because it is a loose piece of those.
-pub(crate) fn drawings(shells: &ShellGroups<'_>, direction: DVec3) -> Vec<usize> {
+pub(crate) fn drawings(groups: &ShellGroups<'_>, direction: DVec3) -> Vec<usize> {
     let is_flat = |&index: &usize| {
-        let shell = &shells.list[index];
-        let across =
-            shells.triangles(index).map(|triangle| 0.5 * normal(triangle).dot(direction).abs());
+        let shell = &groups.list[index];
         let [low, high] =
-            range(shells.triangles(index).flatten().map(|corner| direction.dot(corner)));
+            range(groups.triangles(index).flatten().map(|corner| direction.dot(corner)));
         !shell.rims.is_empty()
             && high - low <= blur(shell.bounds, direction)
-            && across.sum::<f64>() > (1.0 - EXTRUDED) * shell.area
+            && projected_area(groups, index, direction) > (1.0 - EXTRUDED) * shell.area
     };
-    let (mut flat, others): (Vec<_>, Vec<_>) = (0..shells.list.len()).partition(is_flat);
+    let (mut flat, others): (Vec<_>, Vec<_>) = (0..groups.list.len()).partition(is_flat);
     let others =
-        others.iter().fold(Bounds::EMPTY, |all, &shell| all.union(shells.list[shell].bounds));
+        others.iter().fold(Bounds::EMPTY, |all, &shell| all.union(groups.list[shell].bounds));
     flat.retain(|&shell| {
-        let own = shells.list[shell].bounds;
-        others.union(own) != others || own.diagonal() >= SMALL_PART * others.diagonal()
+        let bounds = groups.list[shell].bounds;
+        !others.contains(bounds) || bounds.diagonal() >= SMALL_PART * others.diagonal()
     });
     flat
 }
@@ -47,13 +46,12 @@ pub(crate) fn drawings(shells: &ShellGroups<'_>, direction: DVec3) -> Vec<usize>
 /// Returns the rims of the `flat` shells, projected onto the plane. The phase is on their left
 /// whichever way each shell faces.
 pub(super) fn outline(
-    surface: &Surface,
-    shells: &ShellGroups<'_>,
+    groups: &ShellGroups<'_>,
     flat: &[usize],
     section: Section,
 ) -> Result<Vec<Segment>, Error> {
     let mut segments = Vec::new();
-    for shell in flat.iter().map(|&shell| &shells.list[shell]) {
+    for shell in flat.iter().map(|&shell| &groups.list[shell]) {
         if shell.area_vector.length() < (1.0 - TIE) * shell.area {
             let reason = format!(
                 "it is folded over itself near {:?}; mesh it again without overlapping triangles",
@@ -62,7 +60,7 @@ pub(super) fn outline(
             return Err(Error::bad_shape("flat surface", "triangles", reason));
         }
         let is_reversed = shell.area_vector.dot(section.normal) < 0.0;
-        for &[start, end] in shell.rims.iter().flat_map(|&rim| surface.rims()[rim].edges()) {
+        for &[start, end] in shell.rims.iter().flat_map(|&rim| groups.rim(rim).edges()) {
             let ends = if is_reversed { [end, start] } else { [start, end] };
             segments.push((ends.map(|end| section.project(end.into())), None));
         }
@@ -74,10 +72,8 @@ pub(super) fn outline(
 /// plane, and also the faces in the plane that have the phase behind them. A body may therefore
 /// stand on either side of the plane.
 pub(super) fn cut(surface: &Surface, section: Section) -> Vec<Segment> {
-    let (at, bounds) = (
-        |vertex: u32| DVec3::from(surface.vertices()[vertex as usize]),
-        Bounds::from(surface.bounds()),
-    );
+    let at = |vertex: u32| DVec3::from(surface.vertices()[vertex as usize]);
+    let bounds = Bounds::from(surface.bounds());
     let mut heights: Vec<f64> =
         surface.vertices().iter().map(|&vertex| section.height(vertex.into())).collect();
     let (blur, tie) = (blur(bounds, section.normal), GRAZE * bounds.magnitude());
@@ -90,7 +86,8 @@ pub(super) fn cut(surface: &Surface, section: Section) -> Vec<Segment> {
         }
     }
     let height = |vertex: u32| {
-        Some(heights[vertex as usize]).filter(|height| height.abs() > tie).unwrap_or(0.0)
+        let height = heights[vertex as usize];
+        if height.abs() > tie { height } else { 0.0 }
     };
     // Both triangles at an edge find the same point, because it is always interpolated from the end
     // behind the plane.

@@ -7,7 +7,7 @@ use glam::DVec3;
 use surface_octree::internal::ShellGroups;
 use surface_octree::{Finding, FindingKind, Open, Surface};
 
-use super::expression::{at_least, complement};
+use super::expression::{at_least, complement, group};
 use super::form::openness;
 use super::prism::Prism;
 use super::shells::SortedShells;
@@ -53,13 +53,6 @@ pub(crate) struct Winding {
     pub(crate) offsets: Range<u32>,
 }
 
-/// Whether a surface was given by the user, or was extruded from a section.
-#[derive(Clone, Copy)]
-enum Source {
-    User,
-    Section,
-}
-
 impl<'a> Scene<'a> {
     /// Adds the surfaces of a body to the scene, and returns the body's expression. Returns `None`
     /// if the body is not made of triangles.
@@ -70,9 +63,7 @@ impl<'a> Scene<'a> {
     ) -> Result<Option<Vec<Node>>, Error> {
         let Task { context, body, .. } = *task;
         let prism = match (part, context.section) {
-            (Body::Surface(surface), None) => {
-                return self.add_surface(task, surface, Source::User).map(Some);
-            }
+            (Body::Surface(surface), None) => return self.add_surface(task, surface).map(Some),
             (Body::Surface(surface), Some(section)) => {
                 Prism::of_surface(task, section, &*surface.moved()?)?
             }
@@ -85,29 +76,28 @@ impl<'a> Scene<'a> {
             }
             _ => return Ok(None),
         };
-        self.warnings
-            .extend(prism.findings.into_iter().map(|finding| Warning::Surface { body, finding }));
-        if !prism.surfaces.is_empty() {
-            let parts = prism.surfaces.into_iter().map(|own| {
-                self.add_surface(task, &BorrowedOrShared::own(own).into(), Source::Section)
-            });
-            return Ok(Some(group(Operator::Union, &parts.collect::<Result<Vec<_>, _>>()?)));
+        let warn = |finding| Warning::Surface { body, finding };
+        self.warnings.extend(prism.findings.into_iter().map(warn));
+        let mut parts = Vec::new();
+        for surface in prism.surfaces {
+            parts.push(self.add_surface(task, &BorrowedOrShared::own(surface).into())?);
         }
-        let mut side = Node::NOTHING;
-        if let (Body::Surface(surface), Some(section)) = (part, context.section) {
-            let bounds = surface.bounds();
-            let heights = bounds.along(section.normal).map(|end| end - section.offset);
-            self.warnings.extend((!bounds.is_empty()).then(
-                || match bounds.overlaps(context.bounds) {
-                    true => Warning::MissesPlane { body, heights },
-                    false => Warning::misses_mesh(body, bounds, context.bounds),
-                },
-            ));
-            if surface.surface.volume().is_some_and(|volume| volume < 0.0) {
-                side = Node::EVERYTHING;
+        if parts.is_empty()
+            && let (Body::Surface(placed), Some(section)) = (part, context.section)
+        {
+            let bounds = placed.bounds();
+            if bounds.overlaps(context.bounds) {
+                let heights = bounds.along(section.normal).map(|end| end - section.offset);
+                self.warnings.push(Warning::MissesPlane { body, heights });
+            } else if !bounds.is_empty() {
+                self.warnings.push(Warning::misses_mesh(body, bounds, context.bounds));
+            }
+            // A plane that misses an inward surface lies wholly in the phase.
+            if placed.surface.volume().is_some_and(|volume| volume < 0.0) {
+                return Ok(Some(vec![Node::EVERYTHING]));
             }
         }
-        Ok(Some(vec![side]))
+        Ok(Some(group(Operator::Union, &parts)))
     }
 
     /// Sorts the shells of a surface into solids, bubbles and dividers, adds them and their
@@ -116,9 +106,8 @@ impl<'a> Scene<'a> {
         &mut self,
         task: &Task<'_>,
         given: &PlacedSurface<'a>,
-        source: Source,
     ) -> Result<Vec<Node>, Error> {
-        let Task { context, comm, body, periods, .. } = *task;
+        let Task { context, body, periods, .. } = *task;
         // Rims are measured against the walls, so the vertices of an open surface must really be
         // moved to their place.
         let stays = given.placement.is_none()
@@ -131,25 +120,23 @@ impl<'a> Scene<'a> {
             // With no walls to reach, a sheet ends at its rim.
             return Ok(vec![self.push(SceneSurface::new(context, body, given))?]);
         }
-        let repeated = copies::of_shells(context, periods, surface)?
-            .map(|all| BorrowedOrShared::own(all).into());
+        let repeated = copies::of_shells(context, periods, surface)?;
         let whole: &PlacedSurface<'a> = repeated.as_ref().unwrap_or(&given);
         let sorted = SortedShells::new(task, &whole.surface)?;
         // Repairs that were needed to close an extruded section or to join periodic copies are not
         // the user's fault, and are not reported.
-        let is_own = |finding: &&Finding| {
+        let is_users_fault = |finding: &&Finding| {
             let is_cap =
                 matches!(finding.kind(), FindingKind::Holes | FindingKind::EnclosesNothing);
             let before = surface.report().edges(finding.kind()).len();
-            match source {
-                Source::Section => is_cap && finding.edges().len() > before,
-                Source::User => repeated.is_none() || is_cap || before > 0,
+            match context.section {
+                Some(_) => is_cap && finding.edges().len() > before,
+                None => repeated.is_none() || is_cap || before > 0,
             }
         };
-        let findings = sorted.report.findings().iter().filter(is_own).cloned();
-        self.warnings.extend(
-            findings.map(|finding| Warning::Surface { body, finding }).chain(sorted.warnings),
-        );
+        let findings = sorted.report.findings().iter().filter(is_users_fault).cloned();
+        self.warnings.extend(findings.map(|finding| Warning::Surface { body, finding }));
+        self.warnings.extend(sorted.warnings);
 
         let mut add_closed = |surface: Option<Cow<'_, Surface>>| -> Result<Vec<Node>, Error> {
             let Some(surface) = surface else { return Ok(vec![Node::NOTHING]) };
@@ -162,14 +149,13 @@ impl<'a> Scene<'a> {
             } else {
                 copies::of_solid(context, periods, surface)?
             };
-            let primitives = parts.into_iter().map(|part| {
-                self.push(SceneSurface::new(context, body, part)).map(|primitive| vec![primitive])
-            });
-            Ok(group(operator, &primitives.collect::<Result<Vec<_>, _>>()?))
+            let add = |part| self.push(SceneSurface::new(context, body, part));
+            let primitives = parts.into_iter().map(add).collect::<Result<_, _>>()?;
+            Ok(group(operator, &[primitives]))
         };
         let (solids, mut not_bubbles) = (add_closed(sorted.solids)?, add_closed(sorted.bubbles)?);
         complement(&mut not_bubbles);
-        let behind = self.add_dividers(context, comm, body, whole, sorted.dividers)?;
+        let behind = self.add_dividers(task, whole, sorted.dividers)?;
         Ok(group(Operator::Union, &[group(Operator::Intersection, &[behind, not_bubbles]), solids]))
     }
 
@@ -177,36 +163,30 @@ impl<'a> Scene<'a> {
     /// the region behind the dividers.
     fn add_dividers(
         &mut self,
-        context: &Context<'_>,
-        comm: &Comm<'_>,
-        body: usize,
+        task: &Task<'_>,
         whole: &PlacedSurface<'a>,
         dividers: Vec<Divider<'_>>,
     ) -> Result<Vec<Node>, Error> {
         let (groups, first) = (side_by_side(dividers), self.primitives.len() as u32);
         let count = groups.len() as u32;
         for group in groups {
-            self.push(SceneSurface::of_dividers(context, comm, body, whole, group))?;
+            self.push(SceneSurface::of_dividers(task, whole, group))?;
         }
         for _ in 1..count {
-            self.push(SceneSurface::placeholder(context, body))?;
+            self.push(SceneSurface::placeholder(task.context, task.body))?;
         }
-        let end = self.primitives.len() as u32;
-        self.windings.extend(
-            (count > 1)
-                .then_some(Winding { dividers: first..first + count, offsets: first + count..end }),
-        );
+        let (middle, end) = (first + count, self.primitives.len() as u32);
+        if count > 1 {
+            self.windings.push(Winding { dividers: first..middle, offsets: middle..end });
+        }
         Ok(at_least(count.max(1), first..end))
     }
 
     /// Adds a surface as a primitive and returns its node. The triangles of all surfaces are
     /// numbered consecutively, so that one list can refer to any of them.
     pub(super) fn push(&mut self, mut surface: SceneSurface<'a>) -> Result<Node, Error> {
-        let first = self
-            .primitives
-            .last()
-            .and_then(AnyPrimitive::surface)
-            .map_or(0, |last| last.triangles.end);
+        let last = self.primitives.last().and_then(AnyPrimitive::surface);
+        let first = last.map_or(0, |last| last.triangles.end);
         let end = first.checked_add(surface.triangles.end).ok_or(Error::TooManyTriangles {})?;
         surface.triangles = first..end;
         self.bodies.push(surface.body);
@@ -218,16 +198,11 @@ impl<'a> Scene<'a> {
 /// Whether some shell is too open to be a solid with holes, and the user has not declared it a
 /// solid.
 fn has_sheet(surface: &Surface) -> bool {
-    ShellGroups::new(surface).is_some_and(|all| {
-        let least = if all.choices().1 == Open::Sheet { f64::MIN_POSITIVE } else { NEARLY_CLOSED };
-        all.choices().1 != Open::Solid
-            && all.list.iter().any(|shell| openness(&all, shell, |_| true) >= least)
-    })
-}
-
-fn group(operator: Operator, parts: &[Vec<Node>]) -> Vec<Node> {
-    let parts = parts.concat();
-    [Node::Group { operator, len: parts.len() as u32 }].into_iter().chain(parts).collect()
+    let Some(groups) = ShellGroups::new(surface) else { return false };
+    let (_, open) = groups.choices();
+    let least = if open == Open::Sheet { f64::MIN_POSITIVE } else { NEARLY_CLOSED };
+    let is_sheet = |shell| openness(&groups, shell, |_| true) >= least;
+    open != Open::Solid && (0..groups.list.len()).any(is_sheet)
 }
 
 /// Groups the dividers so that each group can be one primitive. Drops that are wound the same way
@@ -237,8 +212,7 @@ fn side_by_side(dividers: Vec<Divider<'_>>) -> Vec<Vec<Divider<'_>>> {
     let mut groups = Vec::<Vec<Divider<'_>>>::new();
     for divider in dividers {
         let is_beside = |other: &Divider<'_>| {
-            (divider.ending.drop.zip(other.ending.drop))
-                .is_some_and(|(own, other)| own.1 == other.1 && !own.0.overlaps(other.0))
+            divider.drop.zip(other.drop).is_some_and(|(a, b)| a.1 == b.1 && !a.0.overlaps(b.0))
         };
         match groups.iter_mut().find(|group| group.iter().all(is_beside)) {
             Some(group) => group.push(divider),

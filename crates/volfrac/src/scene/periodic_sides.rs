@@ -8,11 +8,12 @@ use crate::geometry::tolerance::{LONG_ROUNDING, SIX_DIGITS};
 use crate::geometry::{Axis, Plane, range};
 use crate::ranks::Comm;
 
+/// The planes at which the mesh ends and its periodic copies begin.
 #[derive(Clone, Default)]
 pub(crate) struct PeriodicSides {
     /// The pairs of opposite sides that are a whole number of periods apart. Each has its normal,
-    /// scaled so that a dot product with it counts periods, and the positions of the two sides along
-    /// that normal.
+    /// scaled so that a dot product with it counts periods, and the positions of the two sides
+    /// along that normal.
     pairs: Vec<(DVec3, [f64; 2])>,
     /// The translations that lead from the mesh to its neighbouring copies: each period that has
     /// sides, times the number of periods between them.
@@ -20,6 +21,7 @@ pub(crate) struct PeriodicSides {
 }
 
 impl PeriodicSides {
+    /// Finds the sides from the periods and the mesh's points. All ranks call this together.
     pub(super) fn new(context: &Context<'_>, comm: &Comm<'_>) -> Self {
         let ends = |normal: DVec3| {
             // The box of a sheared mesh is wider than the mesh.
@@ -53,9 +55,11 @@ impl PeriodicSides {
         }
         // A hexagonal cell also has sides across a sum or a difference of its periods.
         let mut sums = Vec::<DVec3>::new();
-        for (index, &(period, _)) in axes.iter().enumerate().filter(|_| is_skew) {
-            let earlier = sums.iter().copied().chain(axes[..index].iter().map(|axis| axis.0));
-            sums.extend(Vec::from_iter(earlier.flat_map(|sum| [sum + period, sum - period])));
+        if is_skew {
+            for (index, &(period, _)) in axes.iter().enumerate() {
+                let earlier = sums.iter().copied().chain(axes[..index].iter().map(|axis| axis.0));
+                sums.extend(Vec::from_iter(earlier.flat_map(|sum| [sum + period, sum - period])));
+            }
         }
         sums.into_iter().for_each(|sum| _ = add_pair(sum / sum.length_squared()));
         Self { pairs, strides }

@@ -8,6 +8,7 @@ use surface_octree::internal::{ShellGroups, Turn, derived};
 use surface_octree::{Finding, FindingKind, Open, Orientation, Rim, Surface, SurfaceOptions};
 
 use super::feet;
+use super::form::has_finding;
 use super::judge::Judge;
 use super::outline::{Segment, cut, drawings, outline};
 use super::parts::Task;
@@ -27,84 +28,87 @@ pub(super) struct Prism {
 }
 
 impl Prism {
+    /// Extrudes a profile, or returns an error if its outline crosses itself or encloses nothing.
     pub(super) fn of_profile(
         context: &Context<'_>,
         section: Section,
         profile: &Profile,
     ) -> Result<Self, Error> {
         let segments = edges(&profile.corners(section)?).map(|ends| (ends, None)).collect();
-        let walls = walls(section, segments, SurfaceOptions::default())?.filter(|(walls, _)| {
-            let mut kinds = walls.report().findings().iter().map(Finding::kind);
-            !kinds.any(|kind| matches!(kind, FindingKind::Tangled | FindingKind::SelfCrossingSheet))
-        });
-        let surface = walls.map(|walls| finish(context, section, walls)).transpose()?;
-        if surface.as_ref().is_none_or(|own| own.triangles().is_empty()) {
-            let reason = "its outline crosses itself or encloses nothing in the mesh's plane; list the points in their order round it";
-            return Err(Error::bad_shape("profile", "points", reason));
+        if let Some((walls, size)) = walls(section, segments, SurfaceOptions::default())?
+            && !has_finding(&walls, FindingKind::Tangled)
+            && !has_finding(&walls, FindingKind::SelfCrossingSheet)
+            && let surface = finish(context, section, (walls, size))?
+            && !surface.triangles().is_empty()
+        {
+            return Ok(Self { surfaces: vec![surface], findings: Vec::new() });
         }
-        Ok(Self { surfaces: surface.into_iter().collect(), findings: Vec::new() })
+        let reason = "its outline crosses itself or encloses nothing in the mesh's plane; list the points in their order round it";
+        Err(Error::bad_shape("profile", "points", reason))
     }
 
+    /// Extrudes the section of a surface. The shells that are 2D drawings give one surface, and the
+    /// other shells a second. All ranks call this together.
     pub(super) fn of_surface(
-        task @ &Task { context, comm, is_hidden, .. }: &Task<'_>,
+        task: &Task<'_>,
         section: Section,
         surface: &Surface,
     ) -> Result<Self, Error> {
         let as_given = SurfaceOptions::default().orientation(Orientation::AsGiven);
         let build = |segments, options: SurfaceOptions| {
             let walls = walls(section, segments, options.strict(false))?;
-            walls.map(|walls| finish(context, section, walls)).transpose()
+            walls.map(|walls| finish(task.context, section, walls)).transpose()
         };
-        let Some(shells) = &ShellGroups::new(surface) else {
+        let Some(groups) = ShellGroups::new(surface) else {
             let surfaces = build(cut(surface, section), as_given)?.into_iter().collect();
             return Ok(Self { surfaces, findings: surface.report().findings().to_vec() });
         };
-        let (flat, mut report) = (drawings(shells, section.normal), shells.report().clone());
-        let mut surfaces =
-            Vec::from_iter(build(outline(surface, shells, &flat, section)?, as_given)?);
+        let (flat, mut report) = (drawings(&groups, section.normal), groups.report().clone());
+        let mut surfaces = Vec::from_iter(build(outline(&groups, &flat, section)?, as_given)?);
         let others: Vec<_> =
-            (0..shells.list.len()).filter(|shell| flat.binary_search(shell).is_err()).collect();
-        if !others.is_empty() {
-            // Holes are capped in 3D, where it is known which loose ends of the section belong
-            // together.
-            let judge = Judge::new(context, comm, surface, shells);
-            let holes: HashSet<_> = judge.holes(comm, section).into_iter().collect();
-            let is_hole = |rim: usize| {
-                let ends =
-                    surface.rims()[rim].edges().iter().map(|edge| section.height(edge[0].into()));
-                holes.contains(&rim)
-                    && matches!(range(ends), [low, high] if low <= 0.0 && 0.0 <= high)
-            };
-            // The section of a pipe is two separate lines, and only the 3D shell tells what they
-            // enclose.
-            let falls_apart = |shell: usize| {
-                let open = shells.list[shell].rims.iter().filter(|&&rim| !is_hole(rim));
-                let sides = |edge: &[[f64; 3]; 2]| edge.map(|end| section.height(end.into()) > 0.0);
-                let edges = open.flat_map(|&rim| shells.rim(rim).edges()).map(sides);
-                edges.filter(|[start, end]| start != end).count() > 2
-            };
-            let is_doubted = |&shell: &usize| judge.forms[shell].is_inward() && falls_apart(shell);
-            let is_turned = match others.iter().any(is_doubted) {
-                true => turned(task, &judge, surface)?,
-                false => vec![false; shells.list.len()],
-            };
-            let (mut segments, mut is_closed) = (Vec::new(), true);
-            let (mended, kept): (Vec<_>, Vec<_>) = others.iter().partition(|&&own| is_turned[own]);
-            for (members, turn) in [(kept, Turn::Keep), (mended, Turn::Mend)] {
-                if !members.is_empty() {
-                    let capped = feet::capped(shells, &members, is_hole, turn, is_hidden)?;
-                    report.merge(capped.report());
-                    segments.extend(cut(&capped, section));
-                    is_closed &= capped.is_closed();
-                }
-            }
-            let options = match shells.choices().1 {
-                _ if is_closed => as_given,
-                Open::Sheet => as_given.open(Open::Sheet),
-                _ => shells.options(),
-            };
-            surfaces.extend(build(segments, options)?);
+            (0..groups.list.len()).filter(|shell| flat.binary_search(shell).is_err()).collect();
+        if others.is_empty() {
+            return Ok(Self { surfaces, findings: report.findings().to_vec() });
         }
+        // Holes are capped in 3D, where it is known which loose ends of the section belong
+        // together.
+        let judge = Judge::new(task, surface, groups);
+        let groups = &judge.groups;
+        let holes: HashSet<_> = judge.holes(section).into_iter().collect();
+        let is_hole = |rim: usize| {
+            let ends = groups.rim(rim).edges().iter().map(|edge| section.height(edge[0].into()));
+            holes.contains(&rim) && matches!(range(ends), [low, high] if low <= 0.0 && 0.0 <= high)
+        };
+        // The section of a pipe is two separate lines, and only the 3D shell tells what they
+        // enclose.
+        let falls_apart = |shell: usize| {
+            let open = groups.list[shell].rims.iter().filter(|&&rim| !is_hole(rim));
+            let sides = |edge: &[[f64; 3]; 2]| edge.map(|end| section.height(end.into()) > 0.0);
+            let edges = open.flat_map(|&rim| groups.rim(rim).edges()).map(sides);
+            edges.filter(|[start, end]| start != end).count() > 2
+        };
+        let is_doubted = |&shell: &usize| judge.forms[shell].is_inward() && falls_apart(shell);
+        let (mended, kept) = if others.iter().any(is_doubted) {
+            let is_turned = turned(&judge)?;
+            others.iter().partition(|&&shell| is_turned[shell])
+        } else {
+            (Vec::new(), others)
+        };
+        let (mut segments, mut is_closed) = (Vec::new(), true);
+        for (members, turn) in [(kept, Turn::Keep), (mended, Turn::Mend)] {
+            if !members.is_empty() {
+                let capped = feet::capped(groups, &members, is_hole, turn, task.is_hidden)?;
+                report.merge(capped.report());
+                segments.extend(cut(&capped, section));
+                is_closed &= capped.is_closed();
+            }
+        }
+        let options = match groups.choices().1 {
+            _ if is_closed => as_given,
+            Open::Sheet => as_given.open(Open::Sheet),
+            _ => groups.options(),
+        };
+        surfaces.extend(build(segments, options)?);
         Ok(Self { surfaces, findings: report.findings().to_vec() })
     }
 }
@@ -138,13 +142,10 @@ fn finish(
     section: Section,
     (walls, size): (Surface, f64),
 ) -> Result<Surface, Error> {
-    let is_loop = |rim: &Rim| {
-        rim.edges().iter().all(|ends| {
-            (DVec3::from(ends[0]) - DVec3::from(ends[1])).dot(section.normal).abs() < size
-        })
-    };
-    let loops: Vec<_> =
-        (0..walls.rims().len()).filter(|&rim| is_loop(&walls.rims()[rim])).collect();
+    let rise = |&[a, b]: &[[f64; 3]; 2]| (DVec3::from(a) - DVec3::from(b)).dot(section.normal);
+    let is_loop =
+        |&rim: &usize| walls.rims()[rim].edges().iter().all(|edge| rise(edge).abs() < size);
+    let loops = Vec::from_iter((0..walls.rims().len()).filter(is_loop));
     let mut prism = walls.with_holes(&loops)?.into_owned();
 
     let key = |vertex: [f64; 3]| vertex.map(f64::to_bits);

@@ -49,10 +49,11 @@ enum Repetition {
 struct Repeater<'r, 'a> {
     context: &'r Context<'r>,
     operands: &'r [Operand<'r, 'a>],
-    roles: Vec<Repetition>,
+    repetitions: Vec<Repetition>,
     instances: Vec<Instance>,
     nodes: Vec<Node>,
-    /// For each `Repetition::Periodic` operand, the index of its only instance, once that has been made.
+    /// For each `Repetition::Periodic` operand, the index of its only instance, once that has been
+    /// made.
     shared: Vec<Option<u32>>,
 }
 
@@ -67,9 +68,10 @@ pub(super) fn repeated(
         let plain = |operand| Instance { operand, shift: DVec3::ZERO, periods: Periods::default() };
         return Ok((sketch.expression.clone(), (0..operands.len()).map(plain).collect()));
     }
-    let roles = operands.iter().map(|own| role(context, own)).collect::<Result<_, _>>()?;
+    let repetitions = operands.iter().map(|operand| repetition(context, operand));
+    let repetitions = repetitions.collect::<Result<_, _>>()?;
     let (instances, nodes, shared) = (Vec::new(), Vec::new(), vec![None; operands.len()]);
-    let mut repeater = Repeater { context, operands, roles, instances, nodes, shared };
+    let mut repeater = Repeater { context, operands, repetitions, instances, nodes, shared };
     let add = if sketch.has_layers { Repeater::add_once } else { Repeater::add };
     add(&mut repeater, &sketch.expression, DVec3::ZERO, periods)?;
     Ok((repeater.nodes, repeater.instances))
@@ -95,7 +97,8 @@ pub(super) fn has_unrepeated(
     })
 }
 
-fn role(context: &Context<'_>, operand: &Operand<'_, '_>) -> Result<Repetition, Error> {
+/// Decides how an operand is treated when the extent of a part is measured.
+fn repetition(context: &Context<'_>, operand: &Operand<'_, '_>) -> Result<Repetition, Error> {
     let (periods, mesh) = (&context.options.periods, context.bounds);
     let of_function = |function: UserFunction<'_>| {
         let sampled = || Sampled::new(function.clone(), mesh);
@@ -107,7 +110,7 @@ fn role(context: &Context<'_>, operand: &Operand<'_, '_>) -> Result<Repetition, 
         // The function may be meaningless beyond the mesh, so it is evaluated there only if
         // necessary.
         if periods.axes.iter().all(|&axis| fits_together(mesh, axis, sides).is_some())
-            && !sampled()?.extents(mesh).iter().any(|own| own.is_empty())
+            && !sampled()?.extents(mesh).iter().any(|side| side.is_empty())
         {
             return Ok(Repetition::Periodic);
         }
@@ -125,7 +128,7 @@ fn role(context: &Context<'_>, operand: &Operand<'_, '_>) -> Result<Repetition, 
     };
     match &*operand.body {
         Body::Function(function) => of_function(function.copy(context.section, DVec3::ZERO)),
-        Body::Surface(own) if !own.surface.is_closed() => Ok(Repetition::Periodic),
+        Body::Surface(placed) if !placed.surface.is_closed() => Ok(Repetition::Periodic),
         Body::Profile(_) => Ok(Repetition::Periodic),
         _ if operand.bounds().is_some_and(is_tank) => Ok(Repetition::Periodic),
         _ => Ok(Repetition::Plain),
@@ -182,8 +185,9 @@ impl Repeater<'_, '_> {
                 continue;
             }
             let mut rest = periods.clone();
-            let is_narrow = |[low, high]: [f64; 2]| high - low < 1.0 - TIE;
-            rest.axes.retain(|axis| !extents.iter().any(|own| own.0 == *axis && is_narrow(own.1)));
+            for (axis, _) in extents.iter().filter(|(_, [low, high])| high - low < 1.0 - TIE) {
+                rest.axes.retain(|other| other != axis);
+            }
             let all = &self.context.options.periods;
             let domain = self.context.periodic_domain(all, Closure::Closed).moved(-shift);
             let start = self.nodes.len();
@@ -191,8 +195,8 @@ impl Repeater<'_, '_> {
             let shifts = Periods::multiples(extents.into_iter(), domain)?;
             // A part with no copy in the mesh is still kept once, so that its bodies get their
             // warnings.
-            for &own in shifts.iter().chain(shifts.is_empty().then_some(&DVec3::ZERO)) {
-                self.add_once(part, shift + own, &rest)?;
+            for &multiple in shifts.iter().chain(shifts.is_empty().then_some(&DVec3::ZERO)) {
+                self.add_once(part, shift + multiple, &rest)?;
             }
             expression::close_group(&mut self.nodes, start, operator, 0);
             return Ok(());
@@ -207,20 +211,21 @@ impl Repeater<'_, '_> {
             Node::Group { operator, .. } => {
                 let start = self.nodes.len();
                 self.nodes.push(Node::NOTHING);
-                expression::parts(part).try_for_each(|own| self.add(own, shift, periods))?;
+                expression::parts(part).try_for_each(|inner| self.add(inner, shift, periods))?;
                 expression::close_group(&mut self.nodes, start, operator, 0);
             }
             Node::Primitive { primitive, negated } => {
                 let (operand, next) = (primitive as usize, self.instances.len() as u32);
-                let (primitive, shift, periods) = match self.roles[operand] {
+                let (primitive, shift, periods) = match self.repetitions[operand] {
                     Repetition::Periodic => {
                         let all = &self.context.options.periods;
                         (*self.shared[operand].get_or_insert(next), DVec3::ZERO, all)
                     }
                     _ => (next, shift, periods),
                 };
-                let instance = || Instance { operand, shift, periods: periods.clone() };
-                self.instances.extend((primitive == next).then(instance));
+                if primitive == next {
+                    self.instances.push(Instance { operand, shift, periods: periods.clone() });
+                }
                 self.nodes.push(Node::Primitive { primitive, negated });
             }
         }
@@ -230,7 +235,7 @@ impl Repeater<'_, '_> {
     /// Whether an operand is a formula or a sampled function. Unlike shapes and surfaces, these
     /// have no bounding box by which to repeat themselves.
     fn is_function(&self, primitive: u32) -> bool {
-        matches!(self.roles[primitive as usize], Repetition::Sampled(..))
+        matches!(self.repetitions[primitive as usize], Repetition::Sampled(..))
             || matches!(*self.operands[primitive as usize].body, Body::Formula(_))
     }
 
@@ -247,11 +252,11 @@ impl Repeater<'_, '_> {
         };
         let around = self.bounds(part);
         let region = match around {
-            Some(own) if own.is_empty() => return None,
-            Some(own) => {
-                let gaps = periods.axes.iter().map(|axis| own.union(mesh).along(axis.1));
+            Some(bounds) if bounds.is_empty() => return None,
+            Some(bounds) => {
+                let gaps = periods.axes.iter().map(|axis| bounds.union(mesh).along(axis.1));
                 let count = gaps.map(|[low, high]| high - low).fold(0.0, f64::max);
-                own.intersection(periods.swept(mesh, count))
+                bounds.intersection(periods.swept(mesh, count))
             }
             None => periods.swept(mesh, FARTHEST),
         };
@@ -261,15 +266,15 @@ impl Repeater<'_, '_> {
                 high < start || end < low
             })
         };
-        let own @ [low, high] = match extent(region, axis, &classify)? {
+        let found @ [low, high] = match extent(region, axis, &classify)? {
             // A slanted slab continues along the other periods, too far for the search to follow
             // it. So it is measured only in the row of copies that the mesh is in.
             (wide @ [low, high], false) if high - low >= 1.0 && around.is_none() => {
                 let in_row =
                     |bounds| if is_beside(bounds) { Some(false) } else { classify(bounds) };
-                extent(region, axis, &in_row).map_or(wide, |own| own.0)
+                extent(region, axis, &in_row).map_or(wide, |(narrow, _)| narrow)
             }
-            (own, _) => own,
+            (found, _) => found,
         };
         let sides = |points: &[[f64; 3]]| {
             Vec::from_iter(points.iter().map(|&point| classify(Bounds::of([point.into()]))))
@@ -278,25 +283,26 @@ impl Repeater<'_, '_> {
             || (high - low < WIDEST
                 && expression::primitives(part).all(|primitive| self.is_function(primitive))
                 && fits_together(mesh, axis, sides) != Some(true));
-        is_repeated.then_some(own)
+        is_repeated.then_some(found)
     }
 
     /// Returns whether a box is wholly inside (`true`) or wholly outside an operand, if that is
     /// known.
     fn classify_box(&self, primitive: u32, bounds: Bounds) -> Option<bool> {
-        match self.roles[primitive as usize] {
+        match self.repetitions[primitive as usize] {
             Repetition::Plain => self.operands[primitive as usize].classify_box(bounds),
             Repetition::Periodic => None,
             Repetition::Sampled(extents, region) => {
                 // If the inside or the outside reaches the end of the sampled box along a period,
                 // it may continue for ever.
-                let ends = |own: Bounds| {
+                let ends = |side: Bounds| {
                     let is_within = |axis: &Axis| {
-                        let ([low, high], [start, end]) = (own.along(axis.1), region.along(axis.1));
+                        let ([low, high], [start, end]) =
+                            (side.along(axis.1), region.along(axis.1));
                         let [first, last] = bounds.along(axis.1);
                         (start < low && last < low) || (high < end && high < first)
                     };
-                    own.is_empty() || self.context.options.periods.axes.iter().any(is_within)
+                    side.is_empty() || self.context.options.periods.axes.iter().any(is_within)
                 };
                 extents.into_iter().position(ends).map(|side| side == 0)
             }
@@ -305,10 +311,10 @@ impl Repeater<'_, '_> {
 
     /// Returns a bounding box of a part, if one follows from the boxes of its operands.
     fn bounds(&self, part: &[Node]) -> Option<Bounds> {
-        let of_parts = || expression::parts(part).map(|own| self.bounds(own));
+        let of_parts = || expression::parts(part).map(|inner| self.bounds(inner));
         match part[0] {
             Node::Primitive { primitive, negated: false }
-                if matches!(self.roles[primitive as usize], Repetition::Plain) =>
+                if matches!(self.repetitions[primitive as usize], Repetition::Plain) =>
             {
                 self.operands[primitive as usize].bounds()
             }
@@ -317,7 +323,7 @@ impl Repeater<'_, '_> {
                 of_parts().flatten().reduce(Bounds::intersection)
             }
             Node::Group { .. } => {
-                of_parts().try_fold(Bounds::EMPTY, |all, own| Some(all.union(own?)))
+                of_parts().try_fold(Bounds::EMPTY, |all, bounds| Some(all.union(bounds?)))
             }
         }
     }

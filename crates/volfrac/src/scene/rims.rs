@@ -9,7 +9,7 @@ use crate::geometry::tolerance::{
     GAP_IN_CELLS, GAP_IN_RIMS, LONG_ROUNDING, ON_WALL, ON_WALL_IN_CELLS, SLANT, TIE,
 };
 use crate::geometry::{
-    Bounds, absolute_bounds, distance_to, encloses, magnitude, normal, range, total_area,
+    Bounds, absolute_bounds, distance_to, encloses, extent, magnitude, normal, total_area,
 };
 use crate::mesh::{CellFace, CellTree};
 use crate::ranks::Comm;
@@ -53,27 +53,12 @@ struct RimPoint {
     cell_size: f64,
 }
 
-/// The distances from a point to the walls. Each is a minimum, so that the values of all ranks can
-/// be combined.
-#[derive(Clone, Copy)]
-struct Sighting {
-    /// The distance to the nearest wall, in any direction.
-    nearest: f64,
-    /// The distance to the nearest wall, in units of the margin that single precision needs.
-    in_roundings: f64,
-    /// The distance to the nearest wall, in units of the thickness or breadth of the cell there.
-    in_cells: f64,
-    /// The distance to a wall along the tangent, as a length and then in cells.
-    ahead: f64,
-    ahead_in_cells: f64,
-}
-
 /// Locates each edge relative to the walls. All ranks call this together, and get the same result.
 pub(super) fn place(context: &Context<'_>, comm: &Comm<'_>, edges: &[RimEdge]) -> Vec<Placing> {
     let cells = context.cells;
-    let pairs =
-        cells_meeting(cells.tree(), edges.len(), |edge| [0, 1, 1].map(|end| edges[edge].ends[end]));
-    let points_in = |shape: &mut Polyhedron, near: &[(usize, usize)]| {
+    let as_triangle = |edge: usize| [0, 1, 1].map(|end| edges[edge].ends[end]);
+    let pairs = cells_meeting(cells.tree(), edges.len(), as_triangle);
+    let sample = |shape: &mut Polyhedron, near: &[(usize, usize)]| {
         cells.mesh.load(cells.id(near[0].0), shape);
         let size = absolute_bounds(shape).diagonal();
         let numbers = |edge, point: DVec3| [edge as f64, point.x, point.y, point.z, size];
@@ -82,9 +67,9 @@ pub(super) fn place(context: &Context<'_>, comm: &Comm<'_>, edges: &[RimEdge]) -
         });
         points.flatten().collect::<Vec<_>>()
     };
-    let own = pairs.par_chunk_by(|a, b| a.0 == b.0).map_init(Polyhedron::default, points_in);
+    let local = pairs.par_chunk_by(|a, b| a.0 == b.0).map_init(Polyhedron::default, sample);
     // The nearest wall may belong to another rank, so every rank measures from every point.
-    let all = comm.gather(&own.flatten_iter().collect::<Vec<_>>()).concat();
+    let all = comm.gather(&local.flatten_iter().collect::<Vec<_>>()).concat();
     let in_cells = all.chunks_exact(5).map(|numbers| RimPoint {
         edge: numbers[0] as usize,
         point: DVec3::from_slice(&numbers[1..]),
@@ -93,20 +78,16 @@ pub(super) fn place(context: &Context<'_>, comm: &Comm<'_>, edges: &[RimEdge]) -
     let starts =
         (0..edges.len()).map(|edge| RimPoint { edge, point: edges[edge].ends[0], cell_size: 0.0 });
     let points: Vec<_> = in_cells.chain(starts).collect();
-    let look = |walls: &mut Walls, point: &RimPoint| {
-        let Sighting { nearest, in_roundings, in_cells, ahead, ahead_in_cells } =
-            walls.look(context, point, &edges[point.edge]);
-        [nearest, in_roundings, in_cells, ahead, ahead_in_cells]
-    };
-    let sightings =
-        comm.least(points.par_iter().map_init(Walls::default, look).flatten_iter().collect());
+    let sightings = points.par_iter().map_init(WallSearch::default, |search, point| {
+        search.look(context, point, &edges[point.edge])
+    });
+    let sightings = comm.least(sightings.flatten_iter().collect());
 
     let mut placings = vec![Placing::default(); edges.len()];
-    for (point, &[nearest, in_roundings, in_cells, ahead, ahead_in_cells]) in
-        points.iter().zip(sightings.as_chunks().0)
-    {
-        let (placing, is_start) =
-            (&mut placings[point.edge], point.point == edges[point.edge].ends[0]);
+    for (point, &sighting) in points.iter().zip(sightings.as_chunks().0) {
+        let [nearest, in_roundings, in_cells, ahead, ahead_in_cells] = sighting;
+        let placing = &mut placings[point.edge];
+        let is_start = point.point == edges[point.edge].ends[0];
         placing.starts_on_wall |= is_start && in_roundings <= 1.0;
         if point.cell_size == 0.0 {
             continue;
@@ -119,11 +100,8 @@ pub(super) fn place(context: &Context<'_>, comm: &Comm<'_>, edges: &[RimEdge]) -
         // At a point on a wall, the tangent of a sliver triangle may be noise, so it is not
         // followed far.
         let slanted = (SLANT * nearest).min(point.cell_size);
-        placing.skirt = placing.skirt.max(if ahead.is_finite() && in_roundings > 1.0 {
-            2.0 * ahead
-        } else {
-            slanted
-        });
+        let width = if ahead.is_finite() && in_roundings > 1.0 { 2.0 * ahead } else { slanted };
+        placing.skirt = placing.skirt.max(width);
     }
     placings
 }
@@ -145,7 +123,7 @@ pub(super) fn cells_meeting(
     pairs
 }
 
-/// How far from a wall of this cell a point still counts as on it.
+/// Returns how far from a wall of this cell a point still counts as on it.
 pub(super) fn wall_margin(cell: &Polyhedron) -> f64 {
     (ON_WALL * magnitude(cell)).min(ON_WALL_IN_CELLS * 2.0 * cell.volume().abs() / total_area(cell))
 }
@@ -155,10 +133,10 @@ pub(super) fn wall_margin(cell: &Polyhedron) -> f64 {
 fn points_in(cell: &Polyhedron, [start, end]: [DVec3; 2]) -> impl Iterator<Item = DVec3> {
     let tolerance = LONG_ROUNDING * magnitude(cell);
     let bounds = absolute_bounds(cell).grown(tolerance);
-    let (to_low, to_high) =
-        ((bounds.low - start) / (end - start), (bounds.high - start) / (end - start));
-    let (enters, leaves) =
-        (to_low.min(to_high).max_element().max(0.0), to_low.max(to_high).min_element().min(1.0));
+    let to_low = (bounds.low - start) / (end - start);
+    let to_high = (bounds.high - start) / (end - start);
+    let enters = to_low.min(to_high).max_element().max(0.0);
+    let leaves = to_low.max(to_high).min_element().min(1.0);
     let is_in_cell = move |point: &DVec3| {
         let relative = point - cell.origin();
         bounds.overlaps(Bounds::around(*point, DVec3::ZERO))
@@ -170,15 +148,22 @@ fn points_in(cell: &Polyhedron, [start, end]: [DVec3; 2]) -> impl Iterator<Item 
 
 /// One thread's buffers for measuring distances to the walls.
 #[derive(Default)]
-struct Walls {
+struct WallSearch {
     cell: Polyhedron,
     faces: Vec<CellFace>,
     near: Vec<usize>,
 }
 
-impl Walls {
-    /// Measures the distances from a sample point of `edge` to the nearby walls of this rank.
-    fn look(&mut self, context: &Context<'_>, from: &RimPoint, edge: &RimEdge) -> Sighting {
+impl WallSearch {
+    /// Measures the distances from a sample point of `edge` to the nearby walls of this rank. Each
+    /// is a minimum, so that the values of all ranks can be combined. They are, in order:
+    ///
+    /// - `nearest`: the distance to the nearest wall, in any direction;
+    /// - `in_roundings`: that distance in units of the margin that single precision needs;
+    /// - `in_cells`: that distance in units of the thickness or breadth of the cell there;
+    /// - `ahead` and `ahead_in_cells`: the distance to a wall along the tangent, as a length and in
+    ///   cells.
+    fn look(&mut self, context: &Context<'_>, from: &RimPoint, edge: &RimEdge) -> [f64; 5] {
         let (Self { cell, faces, near }, tree) = (self, context.cells.tree());
         let radius = (GAP_IN_CELLS * from.cell_size).min(GAP_IN_RIMS * edge.size);
         let around =
@@ -196,8 +181,8 @@ impl Walls {
             near.dedup();
         }
 
-        let [nearest, in_roundings, in_cells, ahead, ahead_in_cells] = [f64::INFINITY; 5];
-        let mut seen = Sighting { nearest, in_roundings, in_cells, ahead, ahead_in_cells };
+        let [mut nearest, mut in_roundings, mut in_cells] = [f64::INFINITY; 3];
+        let [mut ahead, mut ahead_in_cells] = [f64::INFINITY; 2];
         for index in near.drain(..) {
             context.cells.faces(index, faces);
             if !faces.iter().any(|face| context.is_wall(face)) {
@@ -205,40 +190,31 @@ impl Walls {
             }
             context.cells.mesh.load(context.cells.id(index), cell);
             let point = from.point - cell.origin();
-            let extent = |direction: DVec3| {
-                let [least, greatest] =
-                    range(cell.corners().iter().map(|&corner| direction.dot(corner)));
+            let thickness = |direction: DVec3| {
+                let [least, greatest] = extent(cell.corners(), direction);
                 greatest - least
             };
-            for (facet, _) in
-                cell.facets().iter().zip(&*faces).filter(|(_, face)| context.is_wall(face))
-            {
-                let gap = cell
-                    .triangles_of(facet)
-                    .map(|triangle| distance_to(triangle, point))
-                    .fold(f64::INFINITY, f64::min);
-                let length =
-                    Bounds::of(cell.corners_of(facet).iter().copied()).size().max_element();
-                let breadth = facet.area.length() / length;
-                seen.in_roundings = seen.in_roundings.min(gap / wall_margin(cell));
+            let walls = cell.facets().iter().zip(&*faces).filter(|(_, face)| context.is_wall(face));
+            for (facet, _) in walls {
+                let gaps = cell.triangles_of(facet).map(|triangle| distance_to(triangle, point));
+                let gap = gaps.fold(f64::INFINITY, f64::min);
+                let size = Bounds::of(cell.corners_of(facet).iter().copied()).size();
+                let breadth = facet.area.length() / size.max_element();
+                in_roundings = in_roundings.min(gap / wall_margin(cell));
                 if gap <= radius.max(wall_margin(cell)) {
-                    seen.nearest = seen.nearest.min(gap);
-                    seen.in_cells = seen
-                        .in_cells
-                        .min(gap / extent(facet.area.normalize_or_zero()).min(breadth));
+                    let depth = thickness(facet.area.normalize_or_zero());
+                    nearest = nearest.min(gap);
+                    in_cells = in_cells.min(gap / depth.min(breadth));
                 }
-                let hits = cell
-                    .triangles_of(facet)
-                    .filter_map(|triangle| exit(triangle, point, edge.tangent));
-                for ahead in hits.filter(|&ahead| ahead <= reach) {
-                    seen.ahead = seen.ahead.min(ahead);
+                let hit = |triangle| exit(triangle, point, edge.tangent);
+                for way in cell.triangles_of(facet).filter_map(hit).filter(|&way| way <= reach) {
+                    ahead = ahead.min(way);
                     // Thin cell layers along the wall must not make a gap count as more cells.
-                    seen.ahead_in_cells =
-                        seen.ahead_in_cells.min(ahead / extent(edge.tangent).max(breadth));
+                    ahead_in_cells = ahead_in_cells.min(way / thickness(edge.tangent).max(breadth));
                 }
             }
         }
-        seen
+        [nearest, in_roundings, in_cells, ahead, ahead_in_cells]
     }
 }
 
@@ -248,8 +224,6 @@ fn exit(triangle: [DVec3; 3], start: DVec3, direction: DVec3) -> Option<f64> {
     let normal = normal(triangle);
     let distance = normal.dot(triangle[0] - start) / normal.dot(direction);
     let is_ahead = normal.dot(direction) > 0.0 && distance >= 0.0;
-    (is_ahead
-        && distance_to(triangle, start + distance * direction)
-            <= TIE * Bounds::of(triangle).diagonal())
-    .then_some(distance)
+    let is_hit = |point| distance_to(triangle, point) <= TIE * Bounds::of(triangle).diagonal();
+    (is_ahead && is_hit(start + distance * direction)).then_some(distance)
 }

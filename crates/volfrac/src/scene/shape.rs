@@ -11,6 +11,7 @@ use crate::options::Sectioning;
 use crate::phase::{Analytic, Metric, Quadric, Shape};
 use crate::{Error, Warning};
 
+/// A shape in three dimensions, with the periods along which it is repeated in this mesh.
 pub(crate) struct SceneShape<'c> {
     pub(super) shape: Shape,
     /// The periods of the domain, and those edges of the shape's own periodic box that the mesh
@@ -21,6 +22,8 @@ pub(crate) struct SceneShape<'c> {
 }
 
 impl<'c> SceneShape<'c> {
+    /// Places a 2D shape in the mesh's plane, and adds to `periods` those edges of the shape's
+    /// periodic box that the mesh spans.
     pub(crate) fn new(
         context: &Context<'_>,
         periods: &'c Periods,

@@ -27,15 +27,17 @@ pub(crate) struct CellSides {
 }
 
 impl CellSides {
-    /// `runs` must cover all cells in ascending order, starting at zero.
+    /// Stores the sides, and joins neighbouring runs of the same side. `runs` must cover all
+    /// cells in ascending order, starting at zero.
     pub(crate) fn new(
         tree: &CellTree,
         runs: impl Iterator<Item = (Range<usize>, CellSide)>,
     ) -> Self {
         let mut sides = Self { runs: Vec::new(), count: 0, breaks: Vec::new() };
         for (cells, side) in runs {
-            let is_new = sides.runs.last().is_none_or(|run| run.1 != side);
-            sides.runs.extend(is_new.then_some((cells.start, side)));
+            if sides.runs.last().is_none_or(|run| run.1 != side) {
+                sides.runs.push((cells.start, side));
+            }
             sides.count = cells.end;
         }
         // Among connected cells, the side changes only at a border cell.
@@ -52,16 +54,18 @@ impl CellSides {
         sides
     }
 
+    /// Returns the cells of each run, and their side.
     fn spans(&self) -> impl Iterator<Item = (Range<usize>, CellSide)> {
         let ends = self.runs.iter().skip(1).map(|run| run.0).chain([self.count]);
         self.runs.iter().zip(ends).map(|(&(start, side), end)| (start..end, side))
     }
 
-    /// The cells that are not in the bulk.
+    /// Returns the cells that are not in the bulk.
     pub(crate) fn borders(&self) -> impl Iterator<Item = usize> {
         self.spans().filter(|span| !matches!(span.1, CellSide::Bulk(_))).flat_map(|span| span.0)
     }
 
+    /// Returns the side of one cell.
     pub(crate) fn of(&self, cell: usize) -> CellSide {
         self.runs[self.runs.partition_point(|run| run.0 <= cell) - 1].1
     }
@@ -69,13 +73,9 @@ impl CellSides {
     /// Returns whether the cells of a tree node are inside, if they are certainly all bulk cells on
     /// the same side.
     pub(crate) fn over(&self, tree: &CellTree, positions: Range<usize>) -> Option<bool> {
-        let next = self.breaks.get(self.breaks.partition_point(|&own| own <= positions.start));
-        match self.of(tree.cell_at(positions.start)) {
-            CellSide::Bulk(inside) if next.is_none_or(|&next| positions.end <= next) => {
-                Some(inside)
-            }
-            _ => None,
-        }
+        let next = self.breaks.get(self.breaks.partition_point(|&at| at <= positions.start));
+        let CellSide::Bulk(inside) = self.of(tree.cell_at(positions.start)) else { return None };
+        next.is_none_or(|&next| positions.end <= next).then_some(inside)
     }
 
     /// Returns whether the cell is inside, or `None` if it is cut.

@@ -32,16 +32,15 @@ pub(super) struct Sketch<'p, 'a> {
 }
 
 impl<'p, 'a> Sketch<'p, 'a> {
+    /// Flattens a phase into its operands.
     pub(super) fn new(context: &'p Context<'p>, phase: &'p Phase<'a>) -> Result<Self, Error> {
-        let mut sketch = Self {
-            context,
-            operands: Vec::new(),
-            expression: Vec::new(),
-            has_layers: phase.has_layers,
-        };
-        sketch.add(phase).map(|()| sketch)
+        let has_layers = phase.has_layers;
+        let mut sketch = Self { context, operands: Vec::new(), expression: Vec::new(), has_layers };
+        sketch.add(phase)?;
+        Ok(sketch)
     }
 
+    /// Appends the expression of a part of the phase, and its operands.
     fn add(&mut self, phase: &'p Phase<'a>) -> Result<(), Error> {
         let start = self.expression.len();
         let index = self.operands.last().map_or(0, |last| last.index + 1);
@@ -86,6 +85,7 @@ impl<'p, 'a> Sketch<'p, 'a> {
         Ok(())
     }
 
+    /// Appends one operand, and the node that names it.
     fn push(&mut self, index: usize, source: &'p Phase<'a>, body: Cow<'p, Body<'a>>) {
         self.expression.push(Node::of(self.operands.len() as u32));
         self.operands.push(Operand { index, source, body, bounds: OnceCell::new() });
@@ -95,9 +95,12 @@ impl<'p, 'a> Sketch<'p, 'a> {
     /// on.
     pub(super) fn hides(&self, operand: usize, point: DVec3) -> bool {
         let mut known = |primitive: u32| {
-            let other = Some(&self.operands[primitive as usize])
-                .filter(|_| primitive as usize != operand)?;
-            other.classify_point(self.context, point)
+            let other = primitive as usize;
+            if other == operand {
+                None
+            } else {
+                self.operands[other].classify_point(self.context, point)
+            }
         };
         expression::narrow(&self.expression, &mut Vec::new(), &mut known).is_some()
     }
@@ -109,11 +112,9 @@ impl Operand<'_, '_> {
         *self.bounds.get_or_init(|| match &*self.body {
             Body::Shape(shape) => {
                 let mut boxes = shape.analytics().iter().map(Analytic::bounds);
-                boxes.try_fold(Bounds::EMPTY, |all, own| Some(all.union(own?)))
+                boxes.try_fold(Bounds::EMPTY, |all, bounds| Some(all.union(bounds?)))
             }
-            Body::Surface(own) => {
-                own.surface.volume().filter(|&own| own >= 0.0).map(|_| own.bounds())
-            }
+            Body::Surface(placed) if placed.surface.volume()? >= 0.0 => Some(placed.bounds()),
             _ => None,
         })
     }
@@ -121,7 +122,7 @@ impl Operand<'_, '_> {
     /// Returns whether a box is wholly inside (`true`) or wholly outside, or `None` if that is not
     /// known. It is never known for profiles, open surfaces and a user's functions.
     pub(super) fn classify_box(&self, bounds: Bounds) -> Option<bool> {
-        if self.bounds().is_some_and(|own| !own.overlaps(bounds)) {
+        if self.bounds().is_some_and(|around| !around.overlaps(bounds)) {
             return Some(false);
         }
         let distances = match &*self.body {
@@ -133,8 +134,8 @@ impl Operand<'_, '_> {
                 };
                 nearest
             }
-            Body::Surface(own) if own.surface.is_closed() => {
-                Interval::around(own.signed_distance(bounds.centre()), bounds.radius())
+            Body::Surface(placed) if placed.surface.is_closed() => {
+                Interval::around(placed.signed_distance(bounds.centre()), bounds.radius())
             }
             _ => return None,
         };

@@ -14,25 +14,25 @@ use mesh_core::{CellId, Grid};
 use rayon::prelude::*;
 use surface_octree::Surface;
 
+use super::parts::Task;
 use super::rims::{RimEdge, cells_meeting, wall_margin};
+use super::surface::corners_of;
 use crate::context::Context;
 use crate::geometry::tolerance::{GRAZE, MITRE};
-use crate::geometry::{Bounds, Plane, absolute_bounds, fan, magnitude, normal, supporting_planes};
+use crate::geometry::{Bounds, absolute_bounds, fan, magnitude, normal, supporting_planes};
 use crate::mesh::CellFace;
 use crate::mesh::grid::{cell_bounds, overlapping, rows};
-use crate::ranks::Comm;
 
 /// A sheet from wall to wall. Its normals point out of the phase.
 pub(super) struct Divider<'a> {
+    /// The index of the shell that the divider was made of.
+    pub(super) shell: usize,
     pub(super) surface: Cow<'a, Surface>,
-    pub(super) ending: Ending,
-}
-
-/// The outer rims of a divider, and the skirt that extends them.
-#[derive(Default)]
-pub(super) struct Ending {
+    /// The edges of the outer rims.
     pub(super) edges: Vec<[DVec3; 2]>,
+    /// The triangles that extend the outer rims.
     pub(super) skirt: Vec<[DVec3; 3]>,
+    /// Whether the divider ends inside the mesh, away from the walls.
     pub(super) ends_inside: bool,
     pub(super) area_vector: DVec3,
     /// If one flat wall closes the divider: its bounding box, and whether it is wound outward.
@@ -42,15 +42,18 @@ pub(super) struct Ending {
 /// Returns the triangles of a watertight strip of this width along a rim. Where they overlap at a
 /// concave corner, their opposite orientations cancel.
 pub(super) fn skirt(rim: &[RimEdge], width: f64) -> Vec<[DVec3; 3]> {
+    if width <= 0.0 {
+        return Vec::new();
+    }
     let mut triangles = Vec::new();
-    for (edge, next) in rim.iter().zip(rim.iter().cycle().skip(1)).filter(|_| width > 0.0) {
-        let ([a, b], [own, later]) = (edge.ends, [edge.tangent, next.tangent]);
-        triangles.extend([[b, a, a + width * own], [b, a + width * own, b + width * own]]);
-        if own != later {
-            let mitre = ((own + later) / (1.0 + own.dot(later))).clamp_length_max(MITRE);
+    for (edge, next) in rim.iter().zip(rim.iter().cycle().skip(1)) {
+        let ([a, b], [here, later]) = (edge.ends, [edge.tangent, next.tangent]);
+        triangles.extend([[b, a, a + width * here], [b, a + width * here, b + width * here]]);
+        if here != later {
+            let mitre = ((here + later) / (1.0 + here.dot(later))).clamp_length_max(MITRE);
             let corner =
                 b + width * if mitre.is_finite() { mitre } else { (b - a).normalize_or_zero() };
-            triangles.extend([[b, b + width * own, corner], [b, corner, b + width * later]]);
+            triangles.extend([[b, b + width * here, corner], [b, corner, b + width * later]]);
         }
     }
     triangles
@@ -69,45 +72,49 @@ pub(crate) fn meets_a_cell(
     mut triangles: impl Iterator<Item = [DVec3; 3]>,
     walls: Walls,
 ) -> bool {
-    let (cells, mut shape, mut faces) = (context.cells, Polyhedron::default(), Vec::new());
+    let mut buffer = CellBuffer::default();
     triangles.any(|triangle| {
         let mut found = false;
-        cells.tree().for_each_meeting(triangle, |cell| {
+        context.cells.tree().for_each_meeting(triangle, |cell| {
             if !found {
-                cells.mesh.load(cells.id(cell), &mut shape);
-                cells.faces(cell, &mut faces);
-                found = area_within(context, (&shape, &faces), walls, [triangle].into_iter()) > 0.0;
+                buffer.load(context, cell);
+                found = buffer.area_within(context, walls, &[triangle]) > 0.0;
             }
         });
         found
     })
 }
 
-/// Returns the area of the triangles that lies in a cell or on its faces. A cell that is not convex
-/// counts as a little larger than it is.
-fn area_within(
-    context: &Context<'_>,
-    (cell, faces): (&Polyhedron, &[CellFace]),
-    walls: Walls,
-    triangles: impl Iterator<Item = [DVec3; 3]>,
-) -> f64 {
-    let margins = faces.iter().map(|face| {
-        if walls == Walls::DoNotCount && context.is_wall(face) {
-            -wall_margin(cell)
-        } else {
-            GRAZE * magnitude(cell)
+/// The shape and the faces of one cell, in buffers that are reused for the next cell.
+#[derive(Default)]
+struct CellBuffer {
+    shape: Polyhedron,
+    faces: Vec<CellFace>,
+}
+
+impl CellBuffer {
+    /// Replaces the contents with those of another cell.
+    fn load(&mut self, context: &Context<'_>, cell: usize) {
+        context.cells.mesh.load(context.cells.id(cell), &mut self.shape);
+        context.cells.faces(cell, &mut self.faces);
+    }
+
+    /// Returns the area of the triangles that lies in the cell or on its faces. A cell that is not
+    /// convex counts as a little larger than it is.
+    fn area_within(&self, context: &Context<'_>, walls: Walls, triangles: &[[DVec3; 3]]) -> f64 {
+        let cell = &self.shape;
+        let mut planes = Vec::from_iter(supporting_planes(cell));
+        for (plane, face) in planes.iter_mut().zip(&self.faces) {
+            let is_left_out = walls == Walls::DoNotCount && context.is_wall(face);
+            plane.offset += if is_left_out { -wall_margin(cell) } else { GRAZE * magnitude(cell) };
         }
-    });
-    let planes: Vec<_> = supporting_planes(cell)
-        .zip(margins)
-        .map(|(plane, margin)| Plane { offset: plane.offset + margin, ..plane })
-        .collect();
-    let area = |triangle: [DVec3; 3]| {
-        let whole = triangle.map(|corner| corner - cell.origin()).to_vec();
-        let polygon = planes.iter().fold(whole, |polygon, plane| plane.clip(&polygon));
-        0.5 * fan(&polygon).map(normal).sum::<DVec3>().length()
-    };
-    triangles.map(area).sum()
+        let area = |triangle: &[DVec3; 3]| {
+            let whole = triangle.map(|corner| corner - cell.origin()).to_vec();
+            let polygon = planes.iter().fold(whole, |polygon, plane| plane.clip(&polygon));
+            0.5 * fan(&polygon).map(normal).sum::<DVec3>().length()
+        };
+        triangles.iter().map(area).sum()
+    }
 }
 
 /// The skirts of the dividers that were joined into one surface, and the cells that see them.
@@ -121,60 +128,45 @@ pub(super) struct Skirts {
 }
 
 impl Skirts {
-    /// Collects the skirts and finds the cells that see each. `counts` gives the number of
-    /// triangles that each divider has in `surface`. All ranks call this together.
-    pub(super) fn new(
-        context: &Context<'_>,
-        comm: &Comm<'_>,
-        surface: &Surface,
-        counts: &[usize],
-        endings: &[Ending],
-    ) -> Self {
-        let counts = counts.iter().copied().chain(endings.iter().map(|ending| ending.skirt.len()));
-        let ends = counts
-            .scan(0, |end, count| {
-                *end += count as u32;
-                Some(*end)
-            })
-            .collect();
-        let triangles = endings.iter().flat_map(|ending| &ending.skirt).copied().collect();
-        let mut skirts = Self { triangles, ends, cells: Vec::new() };
+    /// Collects the skirts and finds the cells that see each. `surface` has the triangles of all
+    /// the dividers, in their order. All ranks call this together.
+    pub(super) fn new(task: &Task<'_>, surface: &Surface, dividers: &[Divider<'_>]) -> Self {
+        let context = task.context;
+        let counts = dividers.iter().map(|divider| divider.surface.triangles().len());
+        let counts = counts.chain(dividers.iter().map(|divider| divider.skirt.len()));
+        let ends = counts.scan(0, |end, count| {
+            *end += count as u32;
+            Some(*end)
+        });
+        let triangles = dividers.iter().flat_map(|divider| &divider.skirt).copied().collect();
+        let mut skirts = Self { triangles, ends: ends.collect(), cells: Vec::new() };
 
         let mut near = Vec::new();
-        for (divider, ending) in endings.iter().enumerate() {
-            let edges = ending.edges.iter().map(|&[a, b]| [a, b, b]);
-            near.extend(
-                edges.chain(ending.skirt.iter().copied()).map(|triangle| (divider, triangle)),
-            );
+        for (index, divider) in dividers.iter().enumerate() {
+            near.extend(divider.edges.iter().map(|&[a, b]| (index, [a, b, b])));
+            near.extend(divider.skirt.iter().map(|&triangle| (index, triangle)));
         }
         let pairs = cells_meeting(context.cells.tree(), near.len(), |index| near[index].1);
-        let mut pairs: Vec<_> =
-            pairs.into_iter().map(|(cell, index)| (cell, near[index].0)).collect();
+        let mut pairs = Vec::from_iter(pairs.into_iter().map(|(cell, at)| (cell, near[at].0)));
         pairs.dedup();
-        let is_entered = |(shape, faces): &mut (Polyhedron, Vec<CellFace>),
-                          (cell, divider): (usize, usize)| {
-            context.cells.mesh.load(context.cells.id(cell), shape);
-            context.cells.faces(cell, faces);
-            let (bounds, own, mut triangles) =
-                (absolute_bounds(shape), skirts.triangles_of(divider), Vec::new());
-            surface.for_each_in_box(bounds.grown(GRAZE * bounds.magnitude()), |triangle| {
-                let corners = surface.triangles()[triangle as usize]
-                    .map(|vertex| surface.vertices()[vertex as usize].into());
-                triangles.extend(own.contains(&triangle).then_some(corners));
+        let entry = |buffer: &mut CellBuffer, (cell, divider): (usize, usize)| {
+            buffer.load(context, cell);
+            let bounds = absolute_bounds(&buffer.shape);
+            let (indices, mut triangles) = (skirts.triangles_of(divider), Vec::new());
+            surface.for_each_in_box(bounds.grown(GRAZE * bounds.magnitude()), |index| {
+                if indices.contains(&index) {
+                    triangles.push(corners_of(surface, index as usize));
+                }
             });
             // A sheet that pokes through a wall leaves a thin strip along an edge of a cell that it
             // does not really enter. So small an area must not count.
-            let least = wall_margin(shape)
-                * bounds.diagonal().min(Bounds::of(triangles.iter().flatten().copied()).diagonal());
-            (
-                cell,
-                divider,
-                area_within(context, (shape, faces), Walls::DoNotCount, triangles.into_iter())
-                    > 2.0 * least,
-            )
+            let size = Bounds::of(triangles.iter().flatten().copied()).diagonal();
+            let strip = wall_margin(&buffer.shape) * bounds.diagonal().min(size);
+            let area = buffer.area_within(context, Walls::DoNotCount, &triangles);
+            (cell, divider, area > 2.0 * strip)
         };
-        skirts.cells = pairs.into_par_iter().map_init(Default::default, is_entered).collect();
-        skirts.spread(context, comm, |divider| !endings[divider].ends_inside);
+        skirts.cells = pairs.into_par_iter().map_init(CellBuffer::default, entry).collect();
+        skirts.spread(task, dividers);
         skirts
     }
 
@@ -186,7 +178,7 @@ impl Skirts {
             let before = |end: usize| self.cells.partition_point(|near| near.0 < end);
             for &(cell, divider, sees) in &self.cells[before(row.start)..before(row.end)] {
                 let [first, last] = overlapping(block, cell_bounds(domain, CellId::new(cell)));
-                cells.extend(rows(block, first, last).flatten().map(|own| (own, divider, sees)));
+                cells.extend(rows(block, first, last).flatten().map(|cell| (cell, divider, sees)));
             }
         }
         cells.sort_unstable_by_key(|&(cell, divider, sees)| (cell, divider, !sees));
@@ -194,12 +186,13 @@ impl Skirts {
         Self { triangles: Arc::clone(&self.triangles), ends: Arc::clone(&self.ends), cells }
     }
 
-    /// Spreads the visibility of each divider that `spreads` selects from cell to neighbouring cell
+    /// Spreads the visibility of each divider that reaches the walls from cell to neighbouring cell
     /// along its rim, also across ranks.
-    fn spread(&mut self, context: &Context<'_>, comm: &Comm<'_>, spreads: impl Fn(usize) -> bool) {
-        let seen = self.cells.iter().filter(|near| near.2 && spreads(near.1));
-        let (mut pending, mut faces): (Vec<_>, _) =
-            (seen.map(|near| (near.0, near.1)).collect(), Vec::new());
+    fn spread(&mut self, task: &Task<'_>, dividers: &[Divider<'_>]) {
+        let Task { context, comm, .. } = task;
+        let seen = self.cells.iter().filter(|near| near.2 && !dividers[near.1].ends_inside);
+        let mut pending = Vec::from_iter(seen.map(|near| (near.0, near.1)));
+        let mut faces = Vec::new();
         loop {
             let mut outgoing = Vec::new();
             while let Some((cell, divider)) = pending.pop() {
@@ -209,11 +202,9 @@ impl Skirts {
                     outgoing.extend(comm.faces().place_of(face.face).map(|place| (place, divider)));
                 }
             }
-            pending.extend(
-                comm.send_across(&outgoing)
-                    .into_iter()
-                    .filter_map(|(cell, divider)| self.show(cell.index(), divider)),
-            );
+            for (cell, divider) in comm.send_across(&outgoing) {
+                pending.extend(self.show(cell.index(), divider));
+            }
             if comm.count(pending.len()) == 0 {
                 return;
             }
@@ -227,10 +218,12 @@ impl Skirts {
         Some((cell, divider))
     }
 
+    /// Returns the indices of a divider's triangles in the joined surface.
     fn triangles_of(&self, divider: usize) -> Range<u32> {
         divider.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[divider]
     }
 
+    /// Whether a rim or a skirt passes through the cell's box.
     #[inline]
     pub(super) fn is_at_rim(&self, cell: usize) -> bool {
         self.cells.binary_search_by_key(&cell, |near| near.0).is_ok()
@@ -239,8 +232,8 @@ impl Skirts {
     /// Whether a triangle is visible to a cell. The index counts the dividers' triangles and then
     /// those of their skirts.
     pub(super) fn shows(&self, cell: usize, triangle: u32) -> bool {
-        let (part, count) =
-            (self.ends.partition_point(|&end| end <= triangle), self.ends.len() / 2);
+        let part = self.ends.partition_point(|&end| end <= triangle);
+        let count = self.ends.len() / 2;
         let near = self.cells.binary_search_by_key(&(cell, part % count), |near| (near.0, near.1));
         near.map_or(part < count, |index| self.cells[index].2)
     }

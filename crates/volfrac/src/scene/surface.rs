@@ -1,6 +1,7 @@
 //! A triangle surface as a primitive of the scene. It is either closed, or consists of dividers
 //! (sheets from wall to wall) and the skirts that extend them past the walls.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use glam::DVec3;
@@ -8,15 +9,27 @@ use surface_octree::Surface;
 use surface_octree::internal::joined;
 
 use super::CellSides;
+use super::parts::Task;
 use super::skirt::{Divider, Skirts};
 use crate::borrowed_or_shared::BorrowedOrShared;
 use crate::context::Context;
 use crate::geometry::tolerance::GRAZE;
-use crate::geometry::{Bounds, normal};
+use crate::geometry::{Bounds, box_corners, normal};
 use crate::mesh::Cells;
 use crate::phase::{PlacedSurface, Placement};
-use crate::ranks::Comm;
 
+/// Returns the corners of a surface's triangle with this index.
+#[inline]
+pub(super) fn corners_of(surface: &Surface, index: usize) -> [DVec3; 3] {
+    surface.triangles()[index].map(|vertex| surface.vertices()[vertex as usize].into())
+}
+
+/// Returns the corners of each of a surface's triangles.
+pub(super) fn triangles_of(surface: &Surface) -> impl Iterator<Item = [DVec3; 3]> {
+    (0..surface.triangles().len()).map(|index| corners_of(surface, index))
+}
+
+/// A triangle surface, with what the scene knows of its place in the mesh.
 #[derive(Clone)]
 pub(crate) struct SceneSurface<'a> {
     /// The index of the surface's body in the phase.
@@ -51,6 +64,7 @@ pub(crate) struct SceneSurface<'a> {
 }
 
 impl<'a> SceneSurface<'a> {
+    /// Makes a primitive of a surface that needs no skirts.
     pub(super) fn new(context: &Context<'_>, body: usize, placed: PlacedSurface<'a>) -> Self {
         let (bounds, PlacedSurface { surface, placement }) = (placed.bounds(), placed);
         let reach = bounds.grown(context.cells.tree().graze(bounds));
@@ -72,30 +86,27 @@ impl<'a> SceneSurface<'a> {
         }
     }
 
-    /// Joins dividers into one primitive, whose inside is the region behind them.
+    /// Joins dividers, which are parts of `whole`, into one primitive whose inside is the region
+    /// behind them. All ranks call this together.
     pub(super) fn of_dividers(
-        context: &Context<'_>,
-        comm: &Comm<'_>,
-        body: usize,
+        task: &Task<'_>,
         whole: &PlacedSurface<'a>,
-        dividers: Vec<Divider<'_>>,
+        mut dividers: Vec<Divider<'_>>,
     ) -> Self {
-        let (mut parts, endings): (Vec<_>, Vec<_>) =
-            dividers.into_iter().map(|divider| (divider.surface, divider.ending)).unzip();
-        let counts: Vec<_> = parts.iter().map(|part| part.triangles().len()).collect();
-        let surface = if parts.len() == 1 {
-            whole.or_part(parts.remove(0))
-        } else {
-            BorrowedOrShared::own(joined(parts.iter().map(|part| &**part))).into()
-        };
-        let skirts = Skirts::new(context, comm, &surface.surface, &counts, &endings);
-        let sheets = endings.iter().filter(|ending| ending.drop.is_none());
+        let parts = dividers.iter().map(|divider| &*divider.surface);
+        let several = (dividers.len() > 1).then(|| joined(parts));
+        let skirts = Skirts::new(task, several.as_ref().unwrap_or(&dividers[0].surface), &dividers);
+        let sheets = dividers.iter().filter(|divider| divider.drop.is_none());
+        let facing = sheets.map(|sheet| sheet.area_vector).sum::<DVec3>().try_normalize();
+        let ends_inside = dividers.iter().any(|divider| divider.ends_inside);
+        let placed = whole.or_part(several.map_or_else(|| dividers.remove(0).surface, Cow::Owned));
+        let triangles = 0..(placed.surface.triangles().len() + skirts.triangles.len()) as u32;
         Self {
-            triangles: 0..(surface.surface.triangles().len() + skirts.triangles.len()) as u32,
-            facing: sheets.map(|ending| ending.area_vector).sum::<DVec3>().try_normalize(),
-            ends_inside: endings.iter().any(|ending| ending.ends_inside),
+            triangles,
+            facing,
+            ends_inside,
             skirts,
-            ..Self::new(context, body, surface)
+            ..Self::new(task.context, task.body, placed)
         }
     }
 
@@ -106,6 +117,7 @@ impl<'a> SceneSurface<'a> {
         Self { beyond: None, ..Self::new(context, body, nothing.into()) }
     }
 
+    /// Whether the surface has no rims.
     pub(crate) fn is_closed(&self) -> bool {
         self.surface.is_closed()
     }
@@ -131,6 +143,7 @@ impl<'a> SceneSurface<'a> {
         self.selection.as_ref().map_or(number, |selection| selection[number as usize])
     }
 
+    /// Returns the corners of the triangle that has this number in the scene.
     #[inline]
     pub(crate) fn triangle(&self, triangle: u32) -> [DVec3; 3] {
         self.corners(self.index_of(triangle) as usize)
@@ -147,13 +160,13 @@ impl<'a> SceneSurface<'a> {
     /// surface's own.
     #[inline]
     fn corners(&self, index: usize) -> [DVec3; 3] {
-        let (own, vertices) = (self.surface.triangles(), self.surface.vertices());
-        let Some(&[a, b, c]) = own.get(index) else {
-            return self.skirts.triangles[index - own.len()];
+        let (triangles, vertices) = (self.surface.triangles(), self.surface.vertices());
+        let Some(&[a, b, c]) = triangles.get(index) else {
+            return self.skirts.triangles[index - triangles.len()];
         };
         let [a, b, c] = [vertices[a as usize], vertices[b as usize], vertices[c as usize]];
         match &self.placement {
-            Some(own) => [own.apply(a).into(), own.apply(b).into(), own.apply(c).into()],
+            Some(place) => [place.apply(a).into(), place.apply(b).into(), place.apply(c).into()],
             None => [a.into(), b.into(), c.into()],
         }
     }
@@ -164,35 +177,35 @@ impl<'a> SceneSurface<'a> {
         let (mut near, count) = (Vec::new(), self.surface.triangles().len() as u32);
         let reach = bounds.grown(4.0 * GRAZE * (bounds.magnitude() + self.bounds.magnitude()));
         let unplaced = self.placement.map_or(reach, |placement| {
-            Bounds::of((0..8).map(|corner| placement.undo(reach.corner(corner))))
+            Bounds::of(box_corners(reach).map(|corner| placement.undo(corner)))
         });
         self.surface.for_each_in_box(unplaced, |index| near.push(index));
         near.sort_unstable();
-        let skirts = (count..).zip(self.skirts.triangles.iter());
-        near.extend(skirts.filter(|(_, own)| Bounds::of(**own).overlaps(reach)).map(|own| own.0));
+        let is_near = |&index: &u32| Bounds::of(self.corners(index as usize)).overlaps(reach);
+        near.extend((count..count + self.skirts.triangles.len() as u32).filter(is_near));
         near
     }
 
     /// Returns the corners of the triangles that may meet or graze a box, leaving out the skirts.
     pub(crate) fn triangles_near(&self, bounds: Bounds) -> impl Iterator<Item = [DVec3; 3]> {
-        let places = self.near(bounds).into_iter().map(|index| index as usize);
-        places
-            .filter(|&index| index < self.surface.triangles().len())
-            .map(|index| self.corners(index))
+        let indices = self.near(bounds).into_iter().map(|index| index as usize);
+        let count = self.surface.triangles().len();
+        indices.filter(move |&index| index < count).map(|index| self.corners(index))
     }
 
     /// Returns the closest point of the surface, and the unit normal of the triangle there.
     pub(crate) fn closest(&self, point: DVec3) -> Option<[DVec3; 2]> {
-        let asked = self.placement.map_or(point, |own| own.undo(point));
-        let found =
-            Some(self.surface.closest_point(asked)).filter(|own| own.point()[0].is_finite())?;
-        let foot = self.placement.map_or(found.point(), |own| own.apply(found.point()));
+        let asked = self.placement.map_or(point, |placement| placement.undo(point));
+        let found = self.surface.closest_point(asked);
+        if !found.point()[0].is_finite() {
+            return None;
+        }
+        let foot = self.placement.map_or(found.point(), |placement| placement.apply(found.point()));
         Some([foot.into(), normal(self.corners(found.triangle())).normalize_or_zero()])
     }
 
     /// Replaces the contents of `out` with those of the scene's `triangles` that belong to this
-    /// surface and are visible to `cell`, each as `map` makes it of its number and
-    /// its corners.
+    /// surface and are visible to `cell`, each converted by `map` from its number and its corners.
     #[inline]
     pub(crate) fn gather<T>(
         &self,
@@ -201,11 +214,11 @@ impl<'a> SceneSurface<'a> {
         out: &mut Vec<T>,
         map: impl Fn(u32, [DVec3; 3]) -> T,
     ) {
-        let (own, corners) =
-            (self.own(triangles).iter(), |&triangle: &u32| map(triangle, self.triangle(triangle)));
+        let numbers = self.own(triangles).iter();
+        let convert = |&triangle: &u32| map(triangle, self.triangle(triangle));
         out.clear();
         if self.is_closed() {
-            out.extend(own.map(corners));
+            out.extend(numbers.map(convert));
         } else {
             let is_at_rim = self.is_at_rim(cell);
             let is_seen = |index: u32| {
@@ -215,7 +228,7 @@ impl<'a> SceneSurface<'a> {
                     (index as usize) < self.surface.triangles().len()
                 }
             };
-            out.extend(own.filter(|&triangle| is_seen(self.index_of(*triangle))).map(corners));
+            out.extend(numbers.filter(|&triangle| is_seen(self.index_of(*triangle))).map(convert));
         }
     }
 
