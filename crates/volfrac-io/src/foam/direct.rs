@@ -6,14 +6,11 @@
 use std::fs::File;
 use std::io;
 use std::path::Path;
-use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::dictionary::{self, Header};
 use super::mesh::FaceList;
-use super::syntax::{Element, Faces, Follower, Scanner};
-use crate::source::Source;
+use super::syntax::{Element, Faces, Follower, Header, Scanner};
 
 /// The number of bytes to read at a time outside lists. It is enough for any usual header, and for
 /// the text between or after lists.
@@ -57,9 +54,10 @@ impl Reader {
         let file = File::open(path).ok()?;
         let length = file.metadata().ok()?.len();
         let reader = Self { file, length, offset: 0, header: Header::default() };
-        let start = Source { path: path.to_owned(), bytes: reader.window()?, gzipped: false };
-        let start = Arc::new(start);
-        let (header, Scanner { offset, encoding, .. }) = dictionary::header(&start).ok()?;
+        let window = reader.window()?;
+        let mut scanner = Scanner::new(&window);
+        let header = scanner.header().ok()?;
+        let Scanner { offset, encoding, .. } = scanner;
         let is_native = encoding.binary && encoding.big_endian == cfg!(target_endian = "big");
         is_native.then_some(Self { offset: offset as u64, header, ..reader })
     }

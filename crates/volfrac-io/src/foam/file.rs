@@ -18,9 +18,8 @@ pub(super) fn parse<T>(
     source: Source,
     body: impl FnOnce(&mut Scanner, &str) -> Parsed<T>,
 ) -> Result<T, Error> {
-    let source = Arc::new(source);
-    let (header, mut scanner) = dictionary::header(&source)?;
-    let parsed = body(&mut scanner, &header.class);
+    let mut scanner = Scanner::new(&source.bytes);
+    let parsed = scanner.header().and_then(|header| body(&mut scanner, &header.class));
     parsed.and_then(|body| scanner.expect_end().map(|()| body)).map_err(|fault| source.error(fault))
 }
 

@@ -32,7 +32,6 @@
 mod condition;
 mod directive;
 mod eval;
-mod header;
 mod include;
 mod macros;
 mod name;
@@ -50,7 +49,6 @@ mod value;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub(super) use header::Header;
 pub use name::Name;
 pub(super) use place::Place;
 pub(super) use surroundings::Surroundings;
@@ -59,7 +57,7 @@ pub(super) use tokens::Tokens;
 pub(super) use tree::{Dictionary, Entry};
 
 use self::reader::Reader;
-use super::syntax::Scanner;
+use super::syntax::Header;
 use crate::error::Error;
 use crate::source::Source;
 
@@ -88,13 +86,6 @@ pub(super) fn expand(file: Arc<Source>, surroundings: &Surroundings) -> Result<E
     let mut reader = Reader::new(&file, surroundings);
     let header = reader.file_entries(&file)?;
     Ok(Expanded { top: reader.current, header, files: reader.files, mode: reader.mode })
-}
-
-/// Reads the header of a file that holds a list, and returns a scanner at what follows it.
-pub(super) fn header(file: &Arc<Source>) -> Result<(Header, Scanner<'_>), Error> {
-    let mut lexer = Lexer::new(file);
-    let header = Reader::new(file, &Surroundings::sealed(&[])).header(&mut lexer)?;
-    Ok((header, lexer.scanner))
 }
 
 /// Reads a file of the form `N ( name { … } … )`, such as a list of patches or zones. Meshing tools

@@ -10,8 +10,9 @@ use super::condition::expect_closed;
 use super::place::{Stop, Unknown, deferred};
 use super::token::Lexer;
 use super::tree::Value;
-use super::{Dictionary, Entry, Header, InputMode, Kind, Name, Place, Surroundings, Token};
+use super::{Dictionary, Entry, InputMode, Kind, Name, Place, Surroundings, Token};
 use crate::error::{Error, ErrorKind, quoted};
+use crate::foam::syntax::Header;
 use crate::source::Source;
 
 pub(super) const DEEPEST_NESTING: usize = 100;
@@ -60,7 +61,7 @@ impl<'a> Reader<'a> {
 
     /// Reads a file of the form `N ( name { … } … )`, in which the count is optional.
     pub fn named_items(mut self, lexer: &mut Lexer) -> Result<Vec<(String, Dictionary)>, Error> {
-        self.header(lexer)?;
+        lexer.header()?;
         if lexer.scanner.peek() != Some(b'(') {
             let count = lexer.scanner.whole_number("a count");
             if count.map_err(|fault| lexer.file.error(fault))? == 0
@@ -109,7 +110,7 @@ impl<'a> Reader<'a> {
     /// Adds a file's entries to the current dictionary, and returns the file's header.
     pub fn file_entries(&mut self, file: &Arc<Source>) -> Result<Header, Error> {
         let mut lexer = Lexer::new(file);
-        let header = self.header(&mut lexer)?;
+        let header = lexer.header()?;
         let is_braced = lexer.scanner.accept(b'{');
         self.entries(&mut lexer)?;
         if is_braced {
@@ -217,7 +218,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads a dictionary in braces, whose keyword is at `place`.
-    pub fn braced(&mut self, place: &Place, lexer: &mut Lexer) -> Result<Dictionary, Error> {
+    fn braced(&mut self, place: &Place, lexer: &mut Lexer) -> Result<Dictionary, Error> {
         lexer.expect(b'{')?;
         let parent = std::mem::replace(&mut self.current, Dictionary::new(place.clone()));
         self.parents.push(parent);

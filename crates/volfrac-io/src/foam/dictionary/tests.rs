@@ -52,7 +52,15 @@ fn check(cases: &[(&str, &str)]) {
 }
 
 #[test]
-fn a_header_is_read_as_a_dictionary() {
+fn a_careless_header_is_tolerated() {
+    for last in ["object b", "note 3 (of 4;", "note 1) first;", "#if true"] {
+        let file = read(&format!("FoamFile {{ class a; {last} }} c 1;")).unwrap();
+        assert_eq!((&*file.header.class, &*shown(&file.top)), ("a", "c 1;"), "{last}");
+    }
+}
+
+#[test]
+fn a_header_gives_its_own_class_and_format() {
     let text = "FoamFile { meta { class a; } location $nowhere; class \"b\"; } c 1;";
     let file = read(text).unwrap();
     assert_eq!((&*file.header.class, &*shown(&file.top)), ("b", "c 1;"));

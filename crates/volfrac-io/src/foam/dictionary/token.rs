@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::Place;
 use super::name::pattern_weight;
 use crate::error::{Error, Fault, Parsed};
-use crate::foam::syntax::{Encoding, Scanner};
+use crate::foam::syntax::{Encoding, Header, Scanner};
 use crate::source::Source;
 
 #[derive(Clone)]
@@ -109,6 +109,10 @@ impl<'a> Lexer<'a> {
 
     pub fn expect(&mut self, mark: u8) -> Result<(), Error> {
         self.scanner.expect(mark).map_err(|fault| self.file.error(fault))
+    }
+
+    pub fn header(&mut self) -> Result<Header, Error> {
+        self.scanner.header().map_err(|fault| self.file.error(fault))
     }
 
     pub fn expect_end(&mut self) -> Result<(), Error> {

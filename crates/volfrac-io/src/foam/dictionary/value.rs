@@ -78,7 +78,7 @@ impl Reader<'_> {
                 }
                 if let Some(file) = self.open_include(word, place, lexer)? {
                     let mut lexer = Lexer::new(&file);
-                    self.deeper(place, |reader| reader.header(&mut lexer))?;
+                    lexer.header()?;
                     out.extend(self.deeper(place, |reader| reader.value(&mut lexer))?.0?);
                     if lexer.scanner.peek().is_some_and(|next| next != b';') {
                         return Err(lexer.unexpected("`;`").into());

@@ -61,8 +61,7 @@ fn long_native_lists_are_read_directly() {
 
 #[test]
 fn a_wide_label_that_spells_a_bracket_does_not_end_the_list() {
-    use crate::foam::{dictionary::header, syntax::Follower};
-    use crate::source::Source;
+    use crate::foam::syntax::{Follower, Scanner};
     let form = Form { label_bytes: 8, arch: false, ..BINARY };
     for tail in [&b")\0\0\0"[..], b")\n\0\0", b");\0\0", b")4(\0", b"))\0\0"] {
         let label = u32::from_le_bytes(tail.try_into().unwrap());
@@ -71,8 +70,8 @@ fn a_wide_label_that_spells_a_bracket_does_not_end_the_list() {
         {
             let bytes =
                 [form.header("labelList"), form.labels(&[7, label as usize]), rest.into()].concat();
-            let file = std::sync::Arc::new(Source { path: "owner".into(), bytes, gzipped: false });
-            let (_, mut scanner) = header(&file).unwrap();
+            let mut scanner = Scanner::new(&bytes);
+            scanner.header().unwrap();
             assert_eq!(scanner.list::<u32>(follower).unwrap().expand(0).unwrap(), [7, label]);
         }
     }
