@@ -47,6 +47,8 @@ pub(super) fn first_record(text: &[u8], separator: u8) -> (Vec<&[u8]>, usize) {
         loop {
             // People put blanks before an opening quote, which CSV does not allow.
             start += input[start..].iter().take_while(|&&byte| byte == b' ').count();
+            // Excel's `="0,5"` is a quoted field too.
+            start += usize::from(input[start..].starts_with(b"=\""));
             let (result, length, _) = reader.read_field(&input[start..], &mut unquoted);
             let end = start + length - 1;
             let field = &text[start..end];
