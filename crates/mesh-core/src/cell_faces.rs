@@ -128,9 +128,8 @@ impl CellFaces {
         &self,
         cell: CellId,
     ) -> impl ExactSizeIterator<Item = (FaceId, bool)> + Clone + use<'_> {
-        self.sides[self.spans.of(cell.index())]
-            .iter()
-            .map(|&side| (FaceId::new(side as usize / 2), side % 2 == 1))
+        let sides = &self.sides[self.spans.of(cell.index())];
+        sides.iter().map(|&side| (FaceId::new(side as usize / 2), side % 2 == 1))
     }
 }
 

@@ -22,15 +22,13 @@ impl PolyMesh {
         coordinate: impl Fn(usize, usize) -> f64,
     ) -> Result<Self, MeshError> {
         // Three faces of four corners start at each point, and offsets have 32 bits.
-        let corner_bound = cells
-            .iter()
-            .fold(12usize, |product, count| product.saturating_mul(count.saturating_add(1)));
+        let point_counts = cells.map(|count| count.saturating_add(1));
+        let corner_bound = point_counts.into_iter().fold(12, usize::saturating_mul);
         if corner_bound > u32::MAX as usize {
             return Err(MeshError::TooLarge {});
         }
-        let points = lattice(cells.map(|count| count + 1))
-            .map(|at| [0, 1, 2].map(|axis| coordinate(axis, at[axis])))
-            .collect();
+        let position = |at: [usize; 3]| [0, 1, 2].map(|axis| coordinate(axis, at[axis]));
+        let points = lattice(point_counts).map(position).collect();
 
         let point_stride = [1, cells[0] + 1, (cells[0] + 1) * (cells[1] + 1)];
         let cell_stride = [1, cells[0], cells[0] * cells[1]];

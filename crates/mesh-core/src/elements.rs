@@ -44,36 +44,23 @@ impl Elements {
 
     /// Adds a pyramid: its base, then its tip.
     pub fn push_pyramid(&mut self, [a, b, c, d, tip]: [u32; 5]) {
-        self.push_faces::<&[u32]>([
-            &[a, d, c, b][..],
-            &[a, b, tip],
-            &[b, c, tip],
-            &[c, d, tip],
-            &[d, a, tip],
-        ]);
+        let faces: [&[u32]; 5] =
+            [&[a, d, c, b], &[a, b, tip], &[b, c, tip], &[c, d, tip], &[d, a, tip]];
+        self.push_faces(faces);
     }
 
     /// Adds a wedge: one triangle, then the points opposite its corners.
     pub fn push_wedge(&mut self, [a, b, c, d, e, f]: [u32; 6]) {
-        self.push_faces::<&[u32]>([
-            &[a, c, b][..],
-            &[d, e, f],
-            &[a, b, e, d],
-            &[b, c, f, e],
-            &[c, a, d, f],
-        ]);
+        let faces: [&[u32]; 5] =
+            [&[a, c, b], &[d, e, f], &[a, b, e, d], &[b, c, f, e], &[c, a, d, f]];
+        self.push_faces(faces);
     }
 
     /// Adds a hexahedron: one face, then the points opposite its corners.
     pub fn push_hexahedron(&mut self, [a, b, c, d, e, f, g, h]: [u32; 8]) {
-        self.push_faces([
-            [a, d, c, b],
-            [e, f, g, h],
-            [a, b, f, e],
-            [b, c, g, f],
-            [c, d, h, g],
-            [d, a, e, h],
-        ]);
+        let faces =
+            [[a, d, c, b], [e, f, g, h], [a, b, f, e], [b, c, g, f], [c, d, h, g], [d, a, e, h]];
+        self.push_faces(faces);
     }
 
     /// Adds a polyhedron by its faces, each wound either way.
@@ -137,18 +124,19 @@ impl PolyMesh {
         validate::first_fault(points.len(), |index| validate::coordinates(index, points[index]))?;
         validate::first_fault(elements.len(), |element| {
             let mut corners = elements.faces_of(element).flat_map(|face| elements.face(face));
-            corners.find(|&&point| point as usize >= points.len()).map_or(Ok(()), |&point| {
-                Err(MeshError::ElementPointOutOfRange {
-                    cell: CellId::new(element),
-                    point: PointId::new(point as usize),
-                    count: points.len(),
-                })
+            let (cell, count) = (CellId::new(element), points.len());
+            let stray = corners.find(|&&point| point as usize >= count);
+            let stray = stray.map(|&point| PointId::new(point as usize));
+            stray.map_or(Ok(()), |point| {
+                Err(MeshError::ElementPointOutOfRange { cell, point, count })
             })
         })?;
         validate::first_fault(elements.len(), |element| {
-            match orient::is_twisted_hexahedron(&points, elements, element) {
-                true => Err(MeshError::NodeOrder { cell: CellId::new(element) }),
-                false => Ok(()),
+            let is_twisted = orient::is_twisted_hexahedron(&points, elements, element);
+            if is_twisted {
+                Err(MeshError::NodeOrder { cell: CellId::new(element) })
+            } else {
+                Ok(())
             }
         })?;
         let volumes = orient::signed_volumes(&points, elements);

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::{CellFaces, FaceId, Mesh};
+use crate::{CellFaces, CellId, FaceId, Mesh};
 
 pub(crate) const FACES_PER_BLOCK: usize = 1024;
 
@@ -46,10 +46,9 @@ impl Reach {
         let (first, count) = (cells.start, cells.len());
         for block in self.blocks_of(cells) {
             for face in faces_of(mesh, block) {
-                let owner = mesh.owner(face).index().wrapping_sub(first);
-                let neighbour = mesh
-                    .neighbour(face)
-                    .map_or(usize::MAX, |cell| cell.index().wrapping_sub(first));
+                let local = |cell: CellId| cell.index().wrapping_sub(first);
+                let owner = local(mesh.owner(face));
+                let neighbour = mesh.neighbour(face).map_or(usize::MAX, local);
                 if owner < count || neighbour < count {
                     let value = value(face);
                     if owner < count {

@@ -42,14 +42,11 @@ pub fn middle_plane(mesh: &impl Mesh, sides: Sides<'_>, gather: Gather<'_>) -> O
     }
     let unit_normal = |&face: &FaceId| DVec3::from(face_area(mesh, face)).normalize_or_zero();
     let normals: Vec<_> = faces.iter().map(unit_normal).collect();
-    let pairs = normals
-        .iter()
-        .enumerate()
-        .flat_map(|(index, &front)| normals[..index].iter().map(move |&back| [front, back]));
-    let guesses: Vec<f64> = pairs
-        .filter(|[front, back]| front.dot(*back) < -FACING)
-        .flat_map(|[front, back]| (front - back).normalize().to_array())
-        .collect();
+    let mut guesses = Vec::new();
+    for (index, &front) in normals.iter().enumerate() {
+        let backs = normals[..index].iter().filter(|&&back| front.dot(back) < -FACING);
+        guesses.extend(backs.flat_map(|&back| (front - back).normalize().to_array()));
+    }
     let guesses = gather(&guesses).into_iter().find(|guesses| !guesses.is_empty())?;
     let measure = |guess: &[f64]| across(mesh, sides, gather, DVec3::from_slice(guess));
     let planes: Vec<_> = guesses.chunks_exact(3).filter_map(measure).collect();

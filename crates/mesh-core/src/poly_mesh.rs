@@ -123,9 +123,8 @@ impl PolyMesh {
 
     /// Computes every cell's volume.
     pub fn cell_volumes(&self) -> Vec<f64> {
-        self.cells()
-            .map_init(Vec::new, |buffer, cell| cell_volume(self, &self.cell_faces, cell, buffer))
-            .collect()
+        let volume = |buffer: &mut _, cell| cell_volume(self, &self.cell_faces, cell, buffer);
+        self.cells().map_init(Vec::new, volume).collect()
     }
 
     /// Computes every cell's centroid.
@@ -191,9 +190,8 @@ impl Mesh for PolyMesh {
 
     #[inline]
     fn face_points(&self, face: FaceId) -> impl ExactSizeIterator<Item = PointId> {
-        self.face_points[self.face_spans.of(face.index())]
-            .iter()
-            .map(|&point| PointId::new(point as usize))
+        let points = &self.face_points[self.face_spans.of(face.index())];
+        points.iter().map(|&point| PointId::new(point as usize))
     }
 
     #[inline]

@@ -87,17 +87,10 @@ impl Polyhedron {
         let [o, a, b, ab] =
             [[0.0, 0.0], [x, 0.0], [0.0, y], [x, y]].map(|[x, y]| DVec3::new(x, y, 0.0));
         let [c, ac, bc] = [o, a, b].map(|corner| corner.with_z(z));
-        self.corners.extend_from_slice(
-            [
-                [o, c, bc, b],
-                [a, ab, size, ac],
-                [o, a, ac, c],
-                [b, bc, size, ab],
-                [o, b, ab, a],
-                [c, ac, size, bc],
-            ]
-            .as_flattened(),
-        );
+        let x_faces = [[o, c, bc, b], [a, ab, size, ac]];
+        let y_faces = [[o, a, ac, c], [b, bc, size, ab]];
+        let z_faces = [[o, b, ab, a], [c, ac, size, bc]];
+        self.corners.extend_from_slice([x_faces, y_faces, z_faces].as_flattened().as_flattened());
         let facet = |index: u32, area: DVec3, face_centre| Facet {
             start: 4 * index,
             end: 4 * index + 4,

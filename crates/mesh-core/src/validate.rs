@@ -147,10 +147,6 @@ pub(crate) fn closed_in_space(mesh: &impl Mesh, faces: &CellFaces) -> Result<(),
             && linear.abs_diff_eq(DMat3::IDENTITY * polyhedron.volume(), gap * size * size);
         (polyhedron.facets().is_empty() || !closed).then_some(MeshError::OpenCell { cell })
     };
-    faces
-        .unpaired
-        .par_iter()
-        .map_init(Polyhedron::default, is_open)
-        .find_map_first(|fault| fault)
-        .map_or(Ok(()), Err)
+    let faults = faces.unpaired.par_iter().map_init(Polyhedron::default, is_open);
+    faults.find_map_first(|fault| fault).map_or(Ok(()), Err)
 }

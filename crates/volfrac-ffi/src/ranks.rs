@@ -59,9 +59,8 @@ impl Ranks {
             ));
         }
         if !(0..size).contains(&rank) {
-            return Err(bad_argument(format!(
-                "there is no rank {rank} of {size}; ranks count from 0"
-            )));
+            let reason = format!("there is no rank {rank} of {size}; ranks count from 0");
+            return Err(bad_argument(reason));
         }
         let (sender, requests) = mpsc::channel();
         let relay = Relay { rank: rank as usize, others: Some((size as usize, sender)) };

@@ -81,11 +81,9 @@ impl PolyMesh {
         if !Vec::from_iter(parts).into_par_iter().all(|part| part.take(self, level, &reach)) {
             return None;
         }
-        let is_regular = |tallies: &[Tally]| {
-            tallies
-                .iter()
-                .fold(true, |all, &[count, sum]| all & (count == each as u32) & (sum == 0))
-        };
+        let fits = |&[count, sum]: &Tally| (count == each as u32) & (sum == 0);
+        let is_regular =
+            |tallies: &[Tally]| tallies.iter().fold(true, |all, tally| all & fits(tally));
         if each > 0 && tallies.par_chunks(share).all(is_regular) {
             return Some(Ok(CellFaces::of_equal_cells(&self.face_spans, each, sides, reach)));
         }
