@@ -33,33 +33,21 @@ fn about_openfoam(bytes: &[u8]) -> Option<Fault> {
         words.iter().any(|word| holds(word)) && holds(";") && !holds("internalField")
     };
     let setters = ["setFieldsDict", "setAlphaFieldDict", "defaultFieldValues", "FieldValue"];
-    let (message, remedy) = if is_dictionary(&[
-        "setExprFieldsDict",
-        "funkySetFields",
-        "expressions",
-    ]) {
-        return Some(expressions());
+    if is_dictionary(&["setExprFieldsDict", "funkySetFields", "expressions"]) {
+        Some(expressions())
     } else if is_dictionary(&setters) {
-        (
-            "this is a dictionary of setFields or setAlphaField, neither a mesh nor a surface; pass the case's folder, and this file as its dictionary",
-            Remedy::Dictionary(None),
-        )
+        let message = "this is a dictionary of setFields or setAlphaField, neither a mesh nor a surface; pass the case's folder, and this file as its dictionary";
+        Some(Fault::unsupported(message).remedied_by(Remedy::Dictionary(None)))
     } else if !holds("FoamFile") {
-        return None;
+        None
     } else if holds("internalField") {
-        (
-            "this is an OpenFOAM field, neither a mesh nor a surface; pass the case's folder as the mesh, and name the field to write",
-            Remedy::Field,
-        )
+        let message = "this is an OpenFOAM field, neither a mesh nor a surface; pass the case's folder as the mesh, and name the field to write";
+        Some(Fault::unsupported(message).remedied_by(Remedy::Field))
     } else if holds("dictionary") {
-        (
-            "this is an OpenFOAM dictionary, neither a mesh nor a surface; once the case is meshed, pass its folder as the mesh, and then a surface, a shape, or a setFieldsDict or setAlphaFieldDict",
-            Remedy::Dictionary(None),
-        )
+        let message = "this is an OpenFOAM dictionary, neither a mesh nor a surface; once the case is meshed, pass its folder as the mesh, and then a surface, a shape, or a setFieldsDict or setAlphaFieldDict";
+        Some(Fault::unsupported(message).remedied_by(Remedy::Dictionary(None)))
     } else {
-        return Some(Fault::unsupported(
-            "this is one file of an OpenFOAM case; as the mesh, pass the case's folder; for a surface, write its patches to an STL with surfaceMeshExtract",
-        ));
-    };
-    Some(Fault::unsupported(message).remedied_by(remedy))
+        let message = "this is one file of an OpenFOAM case; as the mesh, pass the case's folder; for a surface, write its patches to an STL with surfaceMeshExtract";
+        Some(Fault::unsupported(message))
+    }
 }

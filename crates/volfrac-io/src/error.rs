@@ -106,14 +106,11 @@ impl Error {
 
     /// A failure of the operating system; `action` completes "cannot … it".
     pub(crate) fn io(path: &Path, action: &str, error: &io::Error) -> Self {
-        match error.kind() {
-            io::ErrorKind::NotFound => Self::new(
-                path,
-                ErrorKind::NotFound,
-                format!("cannot {action} it: no such file or folder; check the path"),
-            ),
-            _ => Self::new(path, ErrorKind::Io, format!("cannot {action} it: {error}")),
+        if error.kind() == io::ErrorKind::NotFound {
+            let message = format!("cannot {action} it: no such file or folder; check the path");
+            return Self::new(path, ErrorKind::NotFound, message);
         }
+        Self::new(path, ErrorKind::Io, format!("cannot {action} it: {error}"))
     }
 }
 
@@ -164,12 +161,10 @@ impl Fault {
     /// The file ends where `expected` should be.
     #[cold]
     pub(crate) fn truncated(expected: impl fmt::Display) -> Self {
-        Self::new(
-            ErrorKind::Truncated,
-            format!(
-                "the file ends where {expected} should be; it was probably cut short while being copied"
-            ),
-        )
+        let message = format!(
+            "the file ends where {expected} should be; it was probably cut short while being copied"
+        );
+        Self::new(ErrorKind::Truncated, message)
     }
 
     /// Names the item that the fault lies in.

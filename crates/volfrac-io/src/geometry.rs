@@ -106,19 +106,16 @@ impl Faces {
     fn into_triangles(mut self, points: &[[f64; 3]]) -> Parsed<Vec<[u32; 3]>> {
         const BATCH: usize = 1 << 12;
         let ends = &self.polygon_ends;
-        let batches: Vec<Parsed<_>> = ends
-            .par_chunks(BATCH)
-            .enumerate()
-            .map(|(batch, batch_ends)| {
-                let mut start = (batch * BATCH).checked_sub(1).map_or(0, |last| ends[last]);
-                let mut triangles = Vec::new();
-                for &end in batch_ends {
-                    triangulate(&self.polygon_corners[start..end], points, &mut triangles)?;
-                    start = end;
-                }
-                Ok(triangles)
-            })
-            .collect();
+        let of_batch = |(batch, batch_ends): (usize, &[usize])| {
+            let mut start = (batch * BATCH).checked_sub(1).map_or(0, |last| ends[last]);
+            let mut triangles = Vec::new();
+            for &end in batch_ends {
+                triangulate(&self.polygon_corners[start..end], points, &mut triangles)?;
+                start = end;
+            }
+            Ok(triangles)
+        };
+        let batches: Vec<Parsed<_>> = ends.par_chunks(BATCH).enumerate().map(of_batch).collect();
         for batch in batches {
             self.triangles.extend(batch?);
         }
@@ -247,12 +244,10 @@ impl Geometry {
 }
 
 pub(crate) fn mesh_as_surface(what: &str) -> Fault {
-    Fault::new(
-        ErrorKind::WrongRole,
-        format!(
-            "this is {what}, where a surface is needed; {SWAPPED}; to make a body of it, apply Extract Surface or Contour in ParaView and save a .vtp file"
-        ),
-    )
+    let message = format!(
+        "this is {what}, where a surface is needed; {SWAPPED}; to make a body of it, apply Extract Surface or Contour in ParaView and save a .vtp file"
+    );
+    Fault::new(ErrorKind::WrongRole, message)
 }
 
 pub(crate) fn check_point_count(count: usize) -> Parsed<()> {

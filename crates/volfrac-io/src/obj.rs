@@ -106,8 +106,6 @@ fn corner(line: &mut Cursor<'_>, points_so_far: usize, total: usize) -> Parsed<u
         return Err(before.expected("the index of a point"));
     };
     let point = if index < 0 { points_so_far as i64 + index } else { index - 1 };
-    u32::try_from(point)
-        .ok()
-        .filter(|&point| (point as usize) < total)
-        .ok_or_else(|| line.place(stray_index(index, total)))
+    let point = u32::try_from(point).ok().filter(|&point| (point as usize) < total);
+    point.ok_or_else(|| line.place(stray_index(index, total)))
 }

@@ -38,9 +38,8 @@ pub(crate) fn parse(bytes: &[u8]) -> Parsed<Geometry> {
         })
     };
     if !(0..3).all(has_axis) {
-        return Err(Fault::malformed(
-            "its header has no `vertex` element with x, y and z; export it again",
-        ));
+        let message = "its header has no `vertex` element with x, y and z; export it again";
+        return Err(Fault::malformed(message));
     }
     let point_count = vertices.map_or(0, |element| element.count);
     let mut geometry = Geometry::default();
@@ -63,9 +62,8 @@ pub(crate) fn parse(bytes: &[u8]) -> Parsed<Geometry> {
                         if property.role == Role::Polygon {
                             geometry.faces.push(&corners);
                         } else {
-                            corners
-                                .split(|&corner| corner == u32::MAX)
-                                .for_each(|strip| geometry.faces.push_strip(strip));
+                            let strips = corners.split(|&corner| corner == u32::MAX);
+                            strips.for_each(|strip| geometry.faces.push_strip(strip));
                         }
                     }
                 }
@@ -81,9 +79,8 @@ pub(crate) fn parse(bytes: &[u8]) -> Parsed<Geometry> {
     }
     if order.is_none() && { values.cursor }.float("").is_ok() {
         values.cursor.skip_space();
-        return Err(values.place(Fault::malformed(
-            "more numbers follow than the header announces; correct its counts",
-        )));
+        let message = "more numbers follow than the header announces; correct its counts";
+        return Err(values.place(Fault::malformed(message)));
     }
     Ok(geometry)
 }

@@ -57,9 +57,8 @@ pub(crate) fn push_prism(cells: &mut Elements, bottom: &[u32], top: &[u32]) {
         _ => {}
     }
     let reversed: Vec<u32> = bottom.iter().rev().copied().collect();
-    let sides: Vec<[u32; 4]> = (0..top.len())
-        .map(|corner| (corner, (corner + 1) % top.len()))
-        .map(|(corner, next)| [bottom[corner], bottom[next], top[next], top[corner]])
-        .collect();
+    let next = |corner: usize| (corner + 1) % top.len();
+    let side = |corner| [bottom[corner], bottom[next(corner)], top[next(corner)], top[corner]];
+    let sides: Vec<[u32; 4]> = (0..top.len()).map(side).collect();
     cells.push_polyhedron(sides.iter().map(|side| &side[..]).chain([&reversed[..], top]));
 }

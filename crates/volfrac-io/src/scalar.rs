@@ -87,11 +87,8 @@ impl Scalar {
         order: ByteOrder,
         convert: impl Fn(f64) -> T + Sync,
     ) -> Vec<T> {
-        bytes
-            .par_chunks_exact(self.size())
-            .with_min_len(1 << 16)
-            .map(|value| convert(self.decode(value, order)))
-            .collect()
+        let values = bytes.par_chunks_exact(self.size()).with_min_len(1 << 16);
+        values.map(|value| convert(self.decode(value, order))).collect()
     }
 }
 

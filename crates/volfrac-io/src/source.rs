@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use flate2::bufread::MultiGzDecoder;
+use rayon::prelude::*;
 
 use crate::error::{Error, ErrorKind, Fault, Parsed};
 use crate::foreign::refuse_foreign;
@@ -17,6 +18,9 @@ const FREE_EXPANSION: u64 = if cfg!(any(test, fuzzing)) { 16 << 20 } else { 1 <<
 
 /// Beyond [`FREE_EXPANSION`], compressed data may grow by this factor. Meshes reach about 10.
 const LARGEST_RATIO: u64 = 100;
+
+/// Each thread reads one huge page at a time, so that two threads seldom fault on the same page.
+const PART: usize = 2 << 20;
 
 /// The size to which `compressed` bytes may grow.
 pub(crate) fn expansion_limit(compressed: usize) -> u64 {
@@ -36,11 +40,8 @@ impl Source {
         let file = File::open(path).map_err(failed)?;
         let metadata = file.metadata().map_err(failed)?;
         if metadata.is_dir() {
-            return Err(Error::new(
-                path,
-                ErrorKind::Io,
-                "this is a folder, where a file is needed",
-            ));
+            let message = "this is a folder, where a file is needed";
+            return Err(Error::new(path, ErrorKind::Io, message));
         }
         let limit = if metadata.is_file() { LARGEST_FILE } else { FREE_EXPANSION };
         let bytes = if metadata.len() > limit {
@@ -77,23 +78,27 @@ impl Source {
 
 /// Reading a cached file is mostly page faults, which threads can share. This returns `None` for a
 /// small file or on any failure, and the caller then reads the file on one thread.
-#[cfg(unix)]
 fn read_in_parallel(file: &File, length: u64) -> Option<Vec<u8>> {
-    use std::os::unix::fs::FileExt;
-
-    use rayon::prelude::*;
-
-    const PART: usize = 2 << 20;
     let length = usize::try_from(length).ok().filter(|&length| length > PART)?;
     let mut bytes = bytemuck::try_zeroed_vec(length).ok()?;
-    let parts = bytes.par_chunks_mut(PART).enumerate();
-    parts.try_for_each(|(index, part)| file.read_exact_at(part, (index * PART) as u64)).ok()?;
+    fill_in_parallel(file, &mut bytes, 0).ok()?;
     Some(bytes)
 }
 
+/// Fills `bytes` from the file's offset `start` onwards, on all threads.
+pub(crate) fn fill_in_parallel(file: &File, bytes: &mut [u8], start: u64) -> io::Result<()> {
+    let parts = bytes.par_chunks_mut(PART).enumerate();
+    parts.try_for_each(|(index, part)| read_at(file, part, start + (index * PART) as u64))
+}
+
+#[cfg(unix)]
+pub(crate) fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+    std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
+}
+
 #[cfg(not(unix))]
-fn read_in_parallel(_: &File, _: u64) -> Option<Vec<u8>> {
-    None
+pub(crate) fn read_at(_: &File, _: &mut [u8], _: u64) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
 }
 
 /// Reads to the end, or returns `None` as soon as there is more than `limit`.
@@ -113,13 +118,13 @@ fn gunzip(compressed: &[u8]) -> Parsed<Vec<u8>> {
     let expected = u64::from(stated).min(16 * compressed.len() as u64);
     match read_up_to(MultiGzDecoder::new(compressed), expected, limit) {
         Ok(Some(bytes)) => Ok(bytes),
-        Ok(None) => Err(Fault::new(
-            ErrorKind::TooLarge,
-            format!(
-                "it decompresses to more than the limit of {} MiB for a file of its size; if it is genuine, gunzip it first",
-                limit >> 20
-            ),
-        )),
+        Ok(None) => {
+            let limit = limit >> 20;
+            let message = format!(
+                "it decompresses to more than the limit of {limit} MiB for a file of its size; if it is genuine, gunzip it first"
+            );
+            Err(Fault::new(ErrorKind::TooLarge, message))
+        }
         Err(error) => Err(match error.kind() {
             io::ErrorKind::UnexpectedEof => Fault::truncated("more gzip data"),
             io::ErrorKind::OutOfMemory => {

@@ -4,20 +4,17 @@
 //! fault, it returns `None`, and the general parser reads the file or says what is wrong with it.
 
 use std::fs::File;
-use std::io;
 use std::path::Path;
 
 use rayon::prelude::*;
 
 use super::mesh::FaceList;
 use super::syntax::{Element, Faces, Follower, Header, Scanner};
+use crate::source::{fill_in_parallel, read_at};
 
 /// The number of bytes to read at a time outside lists. It is enough for any usual header, and for
 /// the text between or after lists.
 const WINDOW_BYTES: u64 = 8 << 10;
-
-/// Each thread reads one huge page at a time, so that two threads seldom fault on the same page.
-const CHUNK_BYTES: usize = 2 << 20;
 
 pub(super) fn read_list<T: Element>(path: &Path) -> Option<Vec<T>> {
     let mut reader = Reader::open(path)?;
@@ -105,23 +102,7 @@ impl Reader {
     fn fill<T: Element>(&self, block: Block) -> Option<Vec<T>> {
         // Zeroed memory comes untouched from the system, so each thread takes its own page faults.
         let mut values = vec![T::zeroed(); block.count];
-        bytemuck::cast_slice_mut::<T, u8>(&mut values)
-            .par_chunks_mut(CHUNK_BYTES)
-            .enumerate()
-            .try_for_each(|(index, chunk)| {
-                read_at(&self.file, chunk, block.start + (index * CHUNK_BYTES) as u64)
-            })
-            .ok()?;
+        fill_in_parallel(&self.file, bytemuck::cast_slice_mut(&mut values), block.start).ok()?;
         Some(values)
     }
-}
-
-#[cfg(unix)]
-fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-    std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
-}
-
-#[cfg(not(unix))]
-fn read_at(_: &File, _: &mut [u8], _: u64) -> io::Result<()> {
-    Err(io::ErrorKind::Unsupported.into())
 }

@@ -76,9 +76,8 @@ fn density(phase: &Dictionary) -> Option<f64> {
     }
     // A mixture of species gets the density of its inert or default specie.
     let named = entry(phase, "inertSpecie").or_else(|| entry(phase, "defaultSpecie"));
-    let specie = named
-        .and_then(|name| inner(phase, name.text().ok()?))
-        .or_else(|| inner(phase, "mixture"))?;
+    let named = named.and_then(|name| inner(phase, name.text().ok()?));
+    let specie = named.or_else(|| inner(phase, "mixture"))?;
     let law =
         inner(phase, "thermoType").and_then(|thermo| entry(thermo, "equationOfState")?.text().ok());
     let of_gas = || {
@@ -86,24 +85,19 @@ fn density(phase: &Dictionary) -> Option<f64> {
         law.is_none_or(|law| law.ends_with("Gas"))
             .then_some(PRESSURE * weight / (GAS_CONSTANT * TEMPERATURE))
     };
-    match law {
-        Some(law) if law.ends_with("Gas") => of_gas(),
-        _ => inner(specie, "equationOfState")
-            .and_then(by_equation_of_state)
-            .or_else(|| entry(specie, "H2O").map(|_| WATER))
-            .or_else(of_gas),
+    if law.is_some_and(|law| law.ends_with("Gas")) {
+        return of_gas();
     }
+    let stated = inner(specie, "equationOfState").and_then(by_equation_of_state);
+    stated.or_else(|| entry(specie, "H2O").map(|_| WATER)).or_else(of_gas)
 }
 
 fn by_equation_of_state(state: &Dictionary) -> Option<f64> {
     let numbers = |keyword: &str| Some(numbers_in(entry(state, keyword)?.known_tokens()?.rest));
     if let Some(&[constant]) = numbers("rho0").as_deref() {
         // A perfect fluid without a constant part is a gas.
-        return if constant > 0.0 {
-            Some(constant)
-        } else {
-            Some(PRESSURE / (numbers("R")?.first()? * TEMPERATURE))
-        };
+        let of_gas = || Some(PRESSURE / (numbers("R")?.first()? * TEMPERATURE));
+        return if constant > 0.0 { Some(constant) } else { of_gas() };
     }
     if let Some(coefficients) = numbers("rhoCoeffs<8>") {
         return Some(coefficients.iter().rev().fold(0.0, |sum, next| sum * TEMPERATURE + next));

@@ -108,10 +108,8 @@ fn edited(
 }
 
 fn parted<'a>(bytes: &'a [u8], first: &'a str) -> Vec<(&'a str, &'a [u8])> {
-    [first, "/case/a", "/case/b"]
-        .into_iter()
-        .zip(bytes.splitn(3, |&byte| byte == b'\x0c'))
-        .collect()
+    let parts = bytes.splitn(3, |&byte| byte == b'\x0c');
+    [first, "/case/a", "/case/b"].into_iter().zip(parts).collect()
 }
 
 /// Expands a dictionary and reads it as a `setFieldsDict`. Form feeds part `bytes` into the

@@ -78,10 +78,9 @@ pub(super) fn name(path: &Path) -> String {
 /// The names of the folders in a folder, sorted.
 pub(super) fn subfolders(folder: &Path) -> Vec<String> {
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut names: Vec<String> = entries
-        .filter(|entry| entry.path().is_dir())
-        .filter_map(|entry| entry.file_name().into_string().ok())
-        .collect();
+    let folders = entries.filter(|entry| entry.path().is_dir());
+    let mut names =
+        Vec::from_iter(folders.filter_map(|entry| entry.file_name().into_string().ok()));
     names.sort();
     names
 }

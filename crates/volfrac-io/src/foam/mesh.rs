@@ -105,15 +105,13 @@ pub(super) fn assemble(
     let face_count = faces.len();
     let labels = |name: &str, list: List<u32>, least: usize| {
         let count = list.len();
-        match list.expand(face_count) {
-            Some(cells) if (least..=face_count).contains(&count) => Ok(cells),
-            _ => Err(invalid(
-                name,
-                &format!(
-                    "it lists {count} cells for {face_count} faces; the files belong to different meshes, so make or copy the mesh again"
-                ),
-            )),
+        if let Some(cells) = list.expand(face_count)
+            && (least..=face_count).contains(&count)
+        {
+            return Ok(cells);
         }
+        let remedy = "the files belong to different meshes, so make or copy the mesh again";
+        Err(invalid(name, &format!("it lists {count} cells for {face_count} faces; {remedy}")))
     };
     // foam-extend keeps faces that no cell uses after the last patch, with no owner or with −1.
     let used = patches.iter().map(|patch| patch.faces().end).max().unwrap_or(face_count);
@@ -123,9 +121,8 @@ pub(super) fn assemble(
     let mut neighbour = labels("neighbour", neighbour, 0)?;
     // Old meshes list −1 for each boundary face.
     while neighbour.pop_if(|cell| *cell == u32::MAX).is_some() {}
-    let mut points = points
-        .expand(1)
-        .ok_or_else(|| invalid("points", "all points are the same; make the mesh again"))?;
+    let all_same = || invalid("points", "all points are the same; make the mesh again");
+    let mut points = points.expand(1).ok_or_else(all_same)?;
     let is_usual = owner.len() == face_count && !patches.iter().any(is_repeated);
     let mesh = match faces {
         FaceList::Equal { corners, points: face_points } if is_usual => {

@@ -162,10 +162,9 @@ impl Case {
     /// If the `boundary` file is missing or damaged.
     pub fn read_processor_patches(&self) -> Result<Vec<Patch>, Error> {
         let patches = self.read_patches()?;
-        let halves: FxHashMap<&str, &str> = patches
-            .iter()
-            .filter_map(|patch| Some((patch.name(), patch.partner.as_deref()?)))
-            .collect();
+        let pairs =
+            patches.iter().filter_map(|patch| Some((patch.name(), patch.partner.as_deref()?)));
+        let halves: FxHashMap<&str, &str> = pairs.collect();
         let mut between: Vec<Patch> =
             patches.iter().filter(|patch| patch.ranks.is_some()).cloned().collect();
         // Both sides sort a cyclic pair by the name of its half on the lower rank.

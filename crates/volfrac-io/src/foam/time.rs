@@ -86,11 +86,9 @@ impl<'a> Naming<'a> {
             names.push(name);
         }
         names[1..].reverse();
-        names
-            .into_iter()
-            .find(|name| times.iter().any(|(_, other)| other == name))
-            .or_else(|| folder_of(times, time_of(&self.name(time))?))
-            .or_else(|| folder_of(times, time))
+        let exact = names.into_iter().find(|name| times.iter().any(|(_, other)| other == name));
+        let rounded = || folder_of(times, time_of(&self.name(time))?);
+        exact.or_else(rounded).or_else(|| folder_of(times, time))
     }
 }
 

@@ -92,17 +92,17 @@ impl<'a> Reader<'a> {
             _ => Scalar::U64,
         };
         cursor.line();
-        let order =
-            match is_binary.then(|| cursor.take(4, "the mark of the byte order")).transpose()? {
-                None => None,
-                Some([1, 0, 0, 0]) => Some(ByteOrder::Little),
-                Some([0, 0, 0, 1]) => Some(ByteOrder::Big),
-                Some(_) => {
-                    return Err(cursor.place(Fault::malformed(
-                        "the mark of the byte order is damaged; copy the file again, as binary",
-                    )));
-                }
-            };
+        let mark = is_binary.then(|| cursor.take(4, "the mark of the byte order"));
+        let order = match mark.transpose()? {
+            None => None,
+            Some([1, 0, 0, 0]) => Some(ByteOrder::Little),
+            Some([0, 0, 0, 1]) => Some(ByteOrder::Big),
+            Some(_) => {
+                let message =
+                    "the mark of the byte order is damaged; copy the file again, as binary";
+                return Err(cursor.place(Fault::malformed(message)));
+            }
+        };
         cursor.expect("$EndMeshFormat")?;
         let reader = Self {
             values: Values { cursor, order },

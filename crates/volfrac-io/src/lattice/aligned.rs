@@ -28,11 +28,8 @@ impl Lattice {
             Grid::from_coordinates(x, y, z)
         };
         let plane = flat.map(|flat| [first, [0, 1, 2].map(|axis| f64::from(axis == flat))]);
-        let file = MeshFile {
-            plane,
-            is_of_polygons: flat.is_some(),
-            ..grid.map_err(Fault::invalid)?.into()
-        };
+        let grid = grid.map_err(Fault::invalid)?;
+        let file = MeshFile { plane, is_of_polygons: flat.is_some(), ..grid.into() };
         let sources = (0..self.hidden.len()).filter(|&cell| !self.hidden[cell]).collect();
         Ok(Some(file.taken_from(sources, self.hidden.len())))
     }

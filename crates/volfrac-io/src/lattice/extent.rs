@@ -19,12 +19,9 @@ impl Extent {
         if (0..3).any(|axis| high[axis] < low[axis]) {
             return Ok(None);
         }
+        let times = |product: u32, count: usize| product.checked_mul(count.try_into().ok()?);
         let fits = low.iter().chain(&high).all(|&index| i32::try_from(index).is_ok())
-            && extent
-                .cell_shape()
-                .into_iter()
-                .try_fold(1u32, |product, count| product.checked_mul(u32::try_from(count).ok()?))
-                .is_some();
+            && extent.cell_shape().into_iter().try_fold(1, times).is_some();
         let message =
             "the grid has more cells than 32 bits can number; check its size, or split it";
         fits.then_some(Some(extent)).ok_or_else(|| Fault::new(ErrorKind::TooLarge, message))

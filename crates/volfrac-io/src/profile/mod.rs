@@ -58,9 +58,8 @@ pub(crate) fn parse(bytes: &[u8]) -> Parsed<Profile> {
 
 fn point(fields: &[&[u8]], layout: &Layout) -> Parsed<[f64; 3]> {
     if fields.iter().any(|field| is_summary(field)) {
-        return Err(Fault::invalid(
-            "this row looks like a total or an average, not a point; remove it",
-        ));
+        let message = "this row looks like a total or an average, not a point; remove it";
+        return Err(Fault::invalid(message));
     }
     let point = layout.lengths(fields, ["a coordinate"; 3])?;
     layout.check_width(fields)?;

@@ -25,11 +25,8 @@ pub(super) fn parse(mut text: Cursor<'_>) -> Parsed<SphereFile> {
             cell = Some(PeriodicBox::read(line, &mut text)?);
         }
     };
-    let count = count.ok_or_else(|| {
-        columns.place(Fault::malformed(
-            "`ITEM: NUMBER OF ATOMS` is missing before this; restore the dump's header",
-        ))
-    })?;
+    let message = "`ITEM: NUMBER OF ATOMS` is missing before this; restore the dump's header";
+    let count = count.ok_or_else(|| columns.place(Fault::malformed(message)))?;
     let (spheres, dimensions) = atoms(&mut text, columns, count, cell.as_ref())?;
     if text.at_end() {
         let periodic_box = cell.filter(|cell| cell.is_periodic.contains(&true));
@@ -67,10 +64,8 @@ fn atoms(
         cell.into_iter().flat_map(|cell| ["s", "su"].map(|suffix| (axes(suffix), Some(cell)))),
     );
     if !ways.iter().any(|(axes, _)| axes.iter().all(Option::is_some)) {
-        ways.push((
-            [variable(Role::Axis(0))?, variable(Role::Axis(1))?, variable(Role::Axis(2))?],
-            None,
-        ));
+        let [x, y, z] = [0, 1, 2].map(|axis| variable(Role::Axis(axis)));
+        ways.push(([x?, y?, z?], None));
     }
     // A dump that gives z in any way is not two-dimensional.
     let needed = if ways.iter().any(|(axes, _)| axes[2].is_some()) { 3 } else { 2 };

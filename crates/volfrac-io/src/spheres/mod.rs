@@ -64,10 +64,8 @@ pub(crate) fn parse(bytes: &[u8]) -> Parsed<SphereFile> {
 }
 
 pub(crate) fn no_spheres() -> Fault {
-    Fault::new(
-        ErrorKind::Empty,
-        "it lists no spheres; each needs a row with its x, y, z and radius",
-    )
+    let message = "it lists no spheres; each needs a row with its x, y, z and radius";
+    Fault::new(ErrorKind::Empty, message)
 }
 
 fn check_diameter(radius: f64, diameter: Option<f64>) -> Parsed<()> {
@@ -85,9 +83,8 @@ fn checked((centre, radius): Sphere) -> Parsed<Sphere> {
         return Err(Fault::invalid("a value is NaN or not finite; correct or remove the row"));
     }
     if radius <= 0.0 {
-        return Err(Fault::invalid(format!(
-            "the radius {radius} is not positive; correct or remove the row"
-        )));
+        let message = format!("the radius {radius} is not positive; correct or remove the row");
+        return Err(Fault::invalid(message));
     }
     Ok((centre, radius))
 }

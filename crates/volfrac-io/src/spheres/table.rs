@@ -73,19 +73,15 @@ fn check_headerless(preamble: &[Line<'_>], first: Line<'_>, separator: u8) -> Pa
     let width = first.fields(separator).len();
     // A line that closes an earlier quote may be the end of a header whose names span several lines.
     let is_unknown_header = |line: &&Line<'_>| {
-        let is_torn = has_unpaired_quote(line.text)
-            && preamble
-                .iter()
-                .any(|other| other.offset < line.offset && has_unpaired_quote(other.text));
+        let mut above = preamble.iter().filter(|other| other.offset < line.offset);
+        let is_torn =
+            has_unpaired_quote(line.text) && above.any(|other| has_unpaired_quote(other.text));
         line.comment().is_none() && (line.fields(separator).len() >= width || is_torn)
     };
     let mentions_diameter =
         |line: &&Line<'_>| memchr::memmem::find(&line.text.to_ascii_lowercase(), b"diam").is_some();
-    if let Some(line) = preamble
-        .last()
-        .filter(is_unknown_header)
-        .or_else(|| preamble.iter().find(mentions_diameter))
-    {
+    let unknown_header = preamble.last().filter(is_unknown_header);
+    if let Some(line) = unknown_header.or_else(|| preamble.iter().find(mentions_diameter)) {
         return Err(Fault::invalid(format!(
             "it is unclear from {} what the columns are; {REMEDY}",
             quoted(line.text)

@@ -151,9 +151,8 @@ impl<'a> Reader<'a> {
         }
         // The two highest bits tell whether the length takes 8, 4, 2 or 1 bytes.
         let field = cursor.take(8 >> (first >> 6), "the length of a string")?;
-        let length = field[1..]
-            .iter()
-            .fold(u64::from(first & 0x3f), |length, &byte| length << 8 | u64::from(byte));
+        let append = |length: u64, &byte: &u8| length << 8 | u64::from(byte);
+        let length = field[1..].iter().fold(u64::from(first & 0x3f), append);
         cursor.take(usize::try_from(length).unwrap_or(usize::MAX), "a string").map(drop)
     }
 }

@@ -169,11 +169,9 @@ impl Piece<'_> {
             (11, &[a, b, c, d, e, f, g, h]) => {
                 geometry.push(Shape::Hexahedron, &[a, b, d, c, e, f, h, g], false)
             }
-            (15, _) if nodes.len() == 10 => {
-                push_prism(&mut geometry.cells, &nodes[..5], &nodes[5..])
-            }
-            (16, _) if nodes.len() == 12 => {
-                push_prism(&mut geometry.cells, &nodes[..6], &nodes[6..])
+            (15 | 16, _) if matches!((kind, nodes.len()), (15, 10) | (16, 12)) => {
+                let (bottom, top) = nodes.split_at(nodes.len() / 2);
+                push_prism(&mut geometry.cells, bottom, top);
             }
             (8 | 11 | 15 | 16, _) => return Err(wrong_size(kind, nodes.len())),
             _ => {

@@ -32,11 +32,8 @@ pub(crate) fn piece_files(path: &Path, bytes: &[u8]) -> Parsed<Option<Vec<(PathB
             let message = format!("the piece {} {cause}", quoted(name.as_bytes()));
             Err(Fault::new(kind, message).at_text(tag.offset))
         };
-        match fs::canonicalize(&file)
-            .ok()
-            .filter(|real| real.is_file())
-            .map(|real| seen.insert(real))
-        {
+        let real = fs::canonicalize(&file).ok().filter(|real| real.is_file());
+        match real.map(|real| seen.insert(real)) {
             Some(true) => files.push((file, Listing::new(&document.set, tag)?)),
             Some(false) => return fault(ErrorKind::Invalid, "is named twice; remove one"),
             None => {

@@ -27,31 +27,19 @@ pub(super) struct Decoder<'a> {
 impl<'a> Decoder<'a> {
     pub(super) fn new(bytes: &'a [u8], document: &'a Document) -> Self {
         let root = &document.root;
-        Self {
-            bytes,
-            document,
-            order: if root.get("byte_order") == Some("BigEndian") {
-                ByteOrder::Big
-            } else {
-                ByteOrder::Little
-            },
-            header: if root.get("header_type") == Some("UInt64") {
-                Scalar::U64
-            } else {
-                Scalar::U32
-            },
-            allowance: expansion_limit(bytes.len()),
-        }
+        let is_big = root.get("byte_order") == Some("BigEndian");
+        let order = if is_big { ByteOrder::Big } else { ByteOrder::Little };
+        let header =
+            if root.get("header_type") == Some("UInt64") { Scalar::U64 } else { Scalar::U32 };
+        Self { bytes, document, order, header, allowance: expansion_limit(bytes.len()) }
     }
 
     pub(super) fn decode<T: Item>(&mut self, array: &Array) -> Parsed<Vec<T>> {
         let here = |fault: Fault| fault.at_text(array.tag.offset);
         let name = array.tag.get("type").unwrap_or_default().as_bytes();
         let scalar = Scalar::named(name).ok_or_else(|| {
-            here(Fault::malformed(format!(
-                "{} is no type of number; save the file again",
-                quoted(name)
-            )))
+            let message = format!("{} is no type of number; save the file again", quoted(name));
+            here(Fault::malformed(message))
         })?;
         let inline: Vec<u8>;
         let stream = match (array.tag.get("format"), &self.document.appended) {
@@ -79,17 +67,14 @@ impl<'a> Decoder<'a> {
         let runs = array.text.iter().flat_map(|range| {
             runs_of_lines(Cursor::at(&self.bytes[..range.end], range.start), |_| true)
         });
-        let runs: Vec<Parsed<Vec<T>>> = runs
-            .collect::<Vec<_>>()
-            .into_par_iter()
-            .map(|mut run| {
-                let mut items = Vec::new();
-                while !run.at_end() {
-                    items.push(T::from_text(&mut run, scalar)?);
-                }
-                Ok(items)
-            })
-            .collect();
+        let parse = |mut run: Cursor<'_>| {
+            let mut items = Vec::new();
+            while !run.at_end() {
+                items.push(T::from_text(&mut run, scalar)?);
+            }
+            Ok(items)
+        };
+        let runs: Vec<Parsed<Vec<T>>> = Vec::from_iter(runs).into_par_iter().map(parse).collect();
         Ok(runs.into_iter().collect::<Parsed<Vec<_>>>()?.concat())
     }
 
@@ -143,15 +128,10 @@ impl<'a> Decoder<'a> {
         let mut rest = &compressed[..];
         let blocks: Vec<&[u8]> = sizes.iter().filter_map(|&size| rest.split_off(..size)).collect();
         let mut bytes = vec![0; total];
-        if last_size > block_size
-            || !bytes
-                .par_chunks_mut(block_size)
-                .zip(blocks)
-                .all(|(output, block)| inflate(block, output))
-        {
-            return Err(Fault::malformed(
-                "the compressed data of this array is damaged; copy the file again",
-            ));
+        let parts = bytes.par_chunks_mut(block_size).zip(blocks);
+        if last_size > block_size || !parts.all(|(output, block)| inflate(block, output)) {
+            let message = "the compressed data of this array is damaged; copy the file again";
+            return Err(Fault::malformed(message));
         }
         Ok(Cow::Owned(bytes))
     }
@@ -192,9 +172,8 @@ impl<'a> Stream<'a> {
         let characters = length.saturating_sub(decoded.len()).div_ceil(3).saturating_mul(4);
         let text = self.rest.split_off(..characters).ok_or_else(cut_short)?;
         if STANDARD_PAD_INDIFFERENT.decode_vec(text, decoded).is_err() || decoded.len() < length {
-            return Err(Fault::malformed(
-                "the base64 data of this array is damaged; copy the file again",
-            ));
+            let message = "the base64 data of this array is damaged; copy the file again";
+            return Err(Fault::malformed(message));
         }
         let spare = decoded.split_off(length);
         Ok(Cow::Owned(std::mem::replace(decoded, spare)))

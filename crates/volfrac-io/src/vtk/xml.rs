@@ -98,15 +98,13 @@ fn join_points(
     earlier: &mut FxHashMap<[u64; 3], u32>,
 ) -> Vec<u32> {
     let first = all.len();
-    let indices = piece
-        .iter()
-        .map(|point| {
-            earlier.get(&position_key(point)).copied().unwrap_or_else(|| {
-                all.push(*point);
-                all.len() as u32 - 1
-            })
+    let index_of = |point: &[f64; 3]| {
+        earlier.get(&position_key(point)).copied().unwrap_or_else(|| {
+            all.push(*point);
+            all.len() as u32 - 1
         })
-        .collect();
+    };
+    let indices = piece.iter().map(index_of).collect();
     earlier.extend(all[first..].iter().map(position_key).zip(first as u32..));
     indices
 }
@@ -130,10 +128,9 @@ impl<'a> Reader<'a, '_> {
 
     pub(super) fn array<T: Item>(&mut self, parent: &str, name: &str) -> Parsed<Vec<T>> {
         let array = self.find(parent, name).ok_or_else(|| {
-            Fault::malformed(format!(
-                "this piece has no array `{name}` in `{parent}`; save the file again"
-            ))
-            .at_text(self.tag.offset)
+            let message =
+                format!("this piece has no array `{name}` in `{parent}`; save the file again");
+            Fault::malformed(message).at_text(self.tag.offset)
         })?;
         self.decoder.decode(array)
     }
@@ -235,11 +232,8 @@ impl<'a> Reader<'a, '_> {
             items: self.array("Cells", "face_connectivity")?,
         };
         // A face has two sides. Naming one over and over would make a small file fill the memory.
-        let used = cells
-            .items
-            .iter()
-            .try_fold(0, |sum, &face| Ok::<_, Fault>(sum + faces.get(face as usize)?.len()))?;
-        if used > 2 * faces.items.len() {
+        let sizes = cells.items.iter().map(|&face| faces.get(face as usize).map(<[u32]>::len));
+        if sizes.sum::<Parsed<usize>>()? > 2 * faces.items.len() {
             return Err(damaged_offsets());
         }
         Ok(Polyhedra::Indexed { cells, faces })

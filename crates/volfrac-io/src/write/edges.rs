@@ -16,20 +16,15 @@ pub fn write_edges(
     path: impl AsRef<Path>,
     groups: &[(&str, &[[[f64; 3]; 2]])],
 ) -> Result<(), Error> {
-    let kinds: Vec<i32> = groups
-        .iter()
-        .zip(0..)
-        .flat_map(|((_, edges), kind)| std::iter::repeat_n(kind, edges.len()))
-        .collect();
+    let sizes = groups.iter().map(|(_, edges)| edges.len()).zip(0..);
+    let kinds: Vec<i32> = sizes.flat_map(|(size, kind)| std::iter::repeat_n(kind, size)).collect();
     let count = kinds.len() as i64;
     let connectivity: Vec<i64> = (0..2 * count).collect();
     let offsets: Vec<i64> = (1..=count).map(|line| 2 * line).collect();
     // VTK stores text as the codes of its bytes, with a zero after each string.
-    let names: Vec<String> = groups
-        .iter()
-        .flat_map(|(label, _)| label.bytes().filter(|&byte| byte != 0).chain([0]))
-        .map(|byte| (byte as i8).to_string())
-        .collect();
+    let bytes =
+        groups.iter().flat_map(|(label, _)| label.bytes().filter(|&byte| byte != 0).chain([0]));
+    let names: Vec<String> = bytes.map(|byte| (byte as i8).to_string()).collect();
 
     let mut document = Document::new("PolyData", String::new());
     document.line(&format!(
@@ -39,11 +34,8 @@ pub fn write_edges(
     ));
     document.line(&format!(r#"<Piece NumberOfPoints="{}" NumberOfLines="{count}">"#, 2 * count));
     document.line("<Points>");
-    document.array(
-        "Points",
-        3,
-        groups.iter().map(|(_, edges)| edges.as_flattened().as_flattened()),
-    );
+    let points = groups.iter().map(|(_, edges)| edges.as_flattened().as_flattened());
+    document.array("Points", 3, points);
     document.line("</Points>\n<Lines>");
     document.array("connectivity", 1, [&connectivity[..]]);
     document.array("offsets", 1, [&offsets[..]]);

@@ -9,9 +9,9 @@ pub(super) struct Outline {
 
 impl Outline {
     pub(super) fn faces(&self) -> impl Iterator<Item = &[i64]> + Clone {
-        self.ends
-            .iter()
-            .scan(0, |start, &end| Some(&self.corners[std::mem::replace(start, end)..end]))
+        let face =
+            |start: &mut usize, &end| Some(&self.corners[std::mem::replace(start, end)..end]);
+        self.ends.iter().scan(0, face)
     }
 
     /// Appends the corners in VTK's order and returns VTK's type, if the cell is a standard one.

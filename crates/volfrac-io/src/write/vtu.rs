@@ -51,12 +51,9 @@ pub fn write_vtu(
         }
     };
     let convert = |wedges| -> Vec<Cells> {
-        (0..count.div_ceil(BATCH))
-            .into_par_iter()
-            .map(|batch| {
-                Cells::new(mesh, faces, batch * BATCH..count.min((batch + 1) * BATCH), wedges)
-            })
-            .collect()
+        let range = |batch: usize| batch * BATCH..count.min((batch + 1) * BATCH);
+        let ranges = (0..count.div_ceil(BATCH)).into_par_iter().map(range);
+        ranges.map(|range| Cells::new(mesh, faces, range, wedges)).collect()
     };
     // meshio cannot read polyhedra beside other cells.
     let mut batches = convert(Wedges::Hexahedra);
@@ -67,11 +64,8 @@ pub fn write_vtu(
     let (mut points_before, mut faces_before) = (0, 0);
     for batch in &mut batches {
         batch.offsets.iter_mut().for_each(|offset| *offset += points_before);
-        batch
-            .face_offsets
-            .iter_mut()
-            .filter(|offset| **offset >= 0)
-            .for_each(|offset| *offset += faces_before);
+        let of_polyhedra = batch.face_offsets.iter_mut().filter(|offset| **offset >= 0);
+        of_polyhedra.for_each(|offset| *offset += faces_before);
         points_before += batch.connectivity.len() as i64;
         faces_before += batch.faces.len() as i64;
     }
@@ -79,10 +73,8 @@ pub fn write_vtu(
     let points =
         Vec::from_iter((0..mesh.point_count()).map(|point| mesh.point(PointId::new(point))));
     let mut document = Document::new("UnstructuredGrid", String::new());
-    document.line(&format!(
-        r#"<Piece NumberOfPoints="{}" NumberOfCells="{count}">"#,
-        mesh.point_count()
-    ));
+    let point_count = points.len();
+    document.line(&format!(r#"<Piece NumberOfPoints="{point_count}" NumberOfCells="{count}">"#));
     document.line("<Points>");
     document.array("Points", 3, [points.as_flattened()]);
     document.line("</Points>\n<Cells>");

@@ -112,10 +112,8 @@ impl<'a> Document<'a> {
             file,
             r#"<VTKFile type="{kind}" version="1.0" byte_order="{order}" header_type="UInt64">"#
         )?;
-        write!(
-            file,
-            "<{kind}{attributes}>\n{markup}</{kind}>\n<AppendedData encoding=\"raw\">\n_"
-        )?;
+        writeln!(file, "<{kind}{attributes}>\n{markup}</{kind}>")?;
+        file.write_all(b"<AppendedData encoding=\"raw\">\n_")?;
         for array in &self.arrays {
             file.write_all(&(array.bytes() as u64).to_ne_bytes())?;
             match array {
@@ -129,8 +127,6 @@ impl<'a> Document<'a> {
 
 /// The value of an attribute. XML has no way to write most control characters.
 fn escape(text: &str) -> Cow<'_, str> {
-    quick_xml::escape::escape(text.replace(
-        |character: char| character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}'),
-        " ",
-    ))
+    let is_forbidden = |sign: char| sign.is_control() || matches!(sign, '\u{fffe}' | '\u{ffff}');
+    quick_xml::escape::escape(text.replace(is_forbidden, " "))
 }

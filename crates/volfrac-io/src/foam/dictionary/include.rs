@@ -13,6 +13,9 @@ use crate::source::Source;
 
 const CONSTRAINT_TYPES: &str = "caseDicts/setConstraintTypes";
 
+/// The directives that skip a missing file.
+const OPTIONAL: [&str; 3] = ["#includeIfPresent", "#sinclude", "#sincludeEtc"];
+
 /// Builds a stand-in for [`CONSTRAINT_TYPES`], which gives each constraint patch the condition
 /// named after its type.
 fn constraint_types() -> Source {
@@ -29,10 +32,7 @@ fn constraint_types() -> Source {
 
 impl Reader<'_> {
     pub fn is_include(word: &str) -> bool {
-        matches!(
-            word,
-            "#include" | "#includeIfPresent" | "#sinclude" | "#includeEtc" | "#sincludeEtc"
-        )
+        matches!(word, "#include" | "#includeEtc") || OPTIONAL.contains(&word)
     }
 
     /// Reads the directive's argument and opens that file. Returns `None` if the file is missing
@@ -47,7 +47,6 @@ impl Reader<'_> {
         let name = self.interpolate(&written.text(), place, true)?;
         // Looking for a file is slow beside reading a token, so it counts as 50 of them.
         self.spend(50, place)?;
-        let is_optional = matches!(word, "#includeIfPresent" | "#sinclude" | "#sincludeEtc");
         let surroundings = self.surroundings;
         let in_etc = if word.ends_with("Etc") && !name.starts_with(['/', '<']) {
             Some(name.as_str())
@@ -72,7 +71,7 @@ impl Reader<'_> {
                 "{} is needed from OpenFOAM's etc folder; activate an OpenFOAM installation, or copy the file's entries here",
                 shown(Path::new(name))
             ),
-            _ if is_optional => return Ok(None),
+            _ if OPTIONAL.contains(&word) => return Ok(None),
             _ => format!(
                 "the included {} is missing, or is not a regular file; correct the path",
                 shown(candidates.last().map_or(Path::new(&name), PathBuf::as_path))

@@ -262,9 +262,8 @@ impl Dictionary {
             return named.for_each(|entry| entry.value = Value::Unknown(doubt.clone()));
         }
         let mut kept = 0;
-        let moved: Vec<Option<usize>> = (self.entries.iter())
-            .map(|entry| (!is_named(entry)).then(|| (kept, kept += 1).0))
-            .collect();
+        let new_place = |entry| (!is_named(entry)).then(|| (kept, kept += 1).0);
+        let moved: Vec<Option<usize>> = self.entries.iter().map(new_place).collect();
         let relocate = |at: &mut usize| moved[*at].map(|to| *at = to).is_some();
         self.index.retain(|_, at| relocate(at));
         self.patterns.retain_mut(relocate);

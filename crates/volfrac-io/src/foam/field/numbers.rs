@@ -29,13 +29,12 @@ impl Style {
             // OpenFOAM.org states no width, but the lists that the file has reveal it.
             let entries = descendants(&field.expanded.top).into_iter();
             let values = entries.filter_map(Entry::known_tokens);
-            encoding.scalar_bytes =
-                values.flat_map(|tokens| tokens.rest).find_map(|token| match token.kind {
-                    Kind::List { encoding, .. } if token.place.is_in(&field.source) => {
-                        encoding.scalar_bytes
-                    }
-                    _ => None,
-                });
+            let tokens = values.flat_map(|tokens| tokens.rest);
+            let mut in_file = tokens.filter(|token| token.place.is_in(&field.source));
+            encoding.scalar_bytes = in_file.find_map(|token| match token.kind {
+                Kind::List { encoding, .. } => encoding.scalar_bytes,
+                _ => None,
+            });
         }
         Self { rank: field.rank, encoding, newline: if crlf { "\r\n" } else { "\n" } }
     }

@@ -6,31 +6,11 @@ use crate::error::Error;
 use crate::foam::dictionary::{Entry, Token};
 
 const LENGTHS: [&str; 7] = ["m", "mm", "cm", "um", "km", "length", "dimLength"];
-/// Units, and OpenFOAM.org's names of dimensions, that have mass in them.
-const WITH_MASS: [&str; 22] = [
-    "kg",
-    "g",
-    "lb",
-    "N",
-    "Pa",
-    "kPa",
-    "MPa",
-    "bar",
-    "atm",
-    "J",
-    "kJ",
-    "W",
-    "kW",
-    "mass",
-    "density",
-    "force",
-    "pressure",
-    "energy",
-    "power",
-    "momentum",
-    "dynamicViscosity",
-    "massFlux",
-];
+const UNITS_WITH_MASS: [&str; 13] =
+    ["kg", "g", "lb", "N", "Pa", "kPa", "MPa", "bar", "atm", "J", "kJ", "W", "kW"];
+/// OpenFOAM.org's names of the dimensions that have mass in them.
+const DIMENSIONS_WITH_MASS: &str =
+    "mass density force pressure energy power momentum dynamicViscosity massFlux";
 
 /// The dimensions of a field, as far as they decide what may be written into it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,7 +71,8 @@ impl Units {
         }
         powers.retain(|_, power| *power != 0.0);
         // The masses of a specific energy, J/kg, cancel.
-        let mass: f64 = WITH_MASS.iter().filter_map(|unit| powers.get(unit)).sum();
+        let with_mass = UNITS_WITH_MASS.into_iter().chain(DIMENSIONS_WITH_MASS.split(' '));
+        let mass: f64 = with_mass.filter_map(|unit| powers.get(unit)).sum();
         match Vec::from_iter(powers)[..] {
             _ if mass != 0.0 => Self::WithMass,
             [] if is_plain => Self::None,

@@ -205,9 +205,8 @@ impl Case {
         self.check_region_is_chosen()?;
         let system = self.region_folder(&self.undivided_folder(), "system");
         let path = path.map_or_else(|| usual_dictionary(&system), |path| Ok(path.to_owned()))?;
-        let has_area_mesh = ["constant/faMesh", "constant/finite-area/faMesh"]
-            .iter()
-            .any(|mesh| self.folder.join(mesh).is_dir());
+        let area_meshes = ["constant/faMesh", "constant/finite-area/faMesh"];
+        let has_area_mesh = area_meshes.iter().any(|mesh| self.folder.join(mesh).is_dir());
         let surroundings = self.surroundings();
         let version = &|| self.version(&path);
         interpret(&file::expand(&path, &surroundings)?, &surroundings, has_area_mesh, version)

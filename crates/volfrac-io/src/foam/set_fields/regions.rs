@@ -52,9 +52,8 @@ impl Reading<'_> {
         if let Some(motion) = entries.literal("solidBodyMotionFunction")? {
             return Err(lacking("option", "solidBodyMotionFunction", &motion.place));
         }
-        let source = self
-            .selection(selector, target, &entries)?
-            .ok_or_else(|| lacking("source", kind, place))?;
+        let source = self.selection(selector, target, &entries)?;
+        let source = source.ok_or_else(|| lacking("source", kind, place))?;
         let values = self.typed_values(entries.require("fieldValues")?)?;
         self.add(kind, place, target, source, values);
         Ok(())
@@ -81,11 +80,8 @@ impl Reading<'_> {
             ("cell", Items::Cells) | ("face", Items::Faces) => {
                 let entry = first_of(entries, &["sets", "zones", "set", "zone"])?;
                 let names = names(entry)?.iter().map(|name| Name::literal(name.as_str())).collect();
-                if entry.keyword.as_str().starts_with("zone") {
-                    Source::Zones(names)
-                } else {
-                    Source::Sets(names)
-                }
+                let are_zones = entry.keyword.as_str().starts_with("zone");
+                if are_zones { Source::Zones(names) } else { Source::Sets(names) }
             }
             ("label", _) => Source::Labels(entries.require("value")?.whole(labels)?),
             ("patch", Items::Faces) => {
@@ -148,11 +144,7 @@ fn labels(tokens: &mut Tokens) -> Result<Vec<usize>, Error> {
     tokens.items(|tokens| {
         let before = tokens.clone();
         let number = tokens.number()?;
-        let label = number as u32;
-        if f64::from(label) == number {
-            Ok(label as usize)
-        } else {
-            Err(before.unexpected("an index"))
-        }
+        let is_index = f64::from(number as u32) == number;
+        if is_index { Ok(number as usize) } else { Err(before.unexpected("an index")) }
     })
 }

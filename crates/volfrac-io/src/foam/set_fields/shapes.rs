@@ -37,11 +37,8 @@ fn inner_radius(entries: &Dictionary, keyword: &str) -> Result<f64, Error> {
 
 pub(super) fn semi_axes(entry: &Entry) -> Result<[f64; 3], Error> {
     let axes = entry.vector()?;
-    if axes.iter().all(|&axis| axis > 0.0) {
-        Ok(axes)
-    } else {
-        Err(entry.invalid("must be positive"))
-    }
+    let are_positive = axes.iter().all(|&axis| axis > 0.0);
+    if are_positive { Ok(axes) } else { Err(entry.invalid("must be positive")) }
 }
 
 /// Reads the half-space that a plane's `normal` points into.

@@ -64,11 +64,8 @@ impl Element for f64 {
 
     fn from_binary(bytes: &[u8], big_endian: bool) -> Option<Self> {
         let bits = bits(bytes, big_endian);
-        Some(if bytes.len() == 4 {
-            f32::from_bits(bits as u32).into()
-        } else {
-            Self::from_bits(bits)
-        })
+        let is_single = bytes.len() == 4;
+        Some(if is_single { f32::from_bits(bits as u32).into() } else { Self::from_bits(bits) })
     }
 }
 

@@ -89,14 +89,11 @@ impl Scanner<'_> {
         let numbers = count.saturating_mul(T::PARTS);
         let (bytes, width) = self.binary_block(numbers, T::widths(self.encoding), follower)?;
         let mut values = vec![T::zeroed(); count];
-        values
-            .par_iter_mut()
-            .zip(bytes.par_chunks_exact(width * T::PARTS))
-            .with_min_len(1 << 14)
-            .try_for_each(|(value, bytes)| {
-                T::from_binary(bytes, big_endian).map(|read| *value = read)
-            })
-            .ok_or_else(|| self.wide_label())?;
+        let items = values.par_iter_mut().zip(bytes.par_chunks_exact(width * T::PARTS));
+        let convert = |(value, bytes): (&mut T, _)| {
+            T::from_binary(bytes, big_endian).map(|read| *value = read)
+        };
+        items.with_min_len(1 << 14).try_for_each(convert).ok_or_else(|| self.wide_label())?;
         Ok(values)
     }
 

@@ -118,9 +118,8 @@ impl<'a> Scanner<'a> {
     /// Whether a number may end at `offset`.
     #[inline]
     fn ends_number(&self, offset: usize) -> bool {
-        self.bytes
-            .get(offset)
-            .is_none_or(|&byte| byte <= b' ' || is_punctuation(byte) || matches!(byte, b'/' | 0xc2))
+        let Some(&byte) = self.bytes.get(offset) else { return true };
+        byte <= b' ' || is_punctuation(byte) || matches!(byte, b'/' | 0xc2)
     }
 
     /// Reads a whole number that fits 32 bits. `what` names it in messages.
@@ -213,11 +212,8 @@ impl<'a> Scanner<'a> {
 fn bracketed_suffix(text: &[u8]) -> Option<usize> {
     const LONGEST: usize = 256;
     let mut depth = 0;
-    let mut inside = text
-        .iter()
-        .take(LONGEST)
-        .take_while(|byte| byte.is_ascii_graphic() && !b";\"$".contains(byte));
-    inside.position(|&byte| {
+    let is_in_word = |byte: &&u8| byte.is_ascii_graphic() && !b";\"$".contains(byte);
+    text.iter().take(LONGEST).take_while(is_in_word).position(|&byte| {
         depth += i32::from(byte == b'(') - i32::from(byte == b')');
         depth == 0
     })

@@ -107,9 +107,9 @@ impl Reader<'_> {
         let values = self.values(count, scalar, items)?;
         self.skip_metadata(1);
         if values.iter().any(|value: &f64| !value.is_finite()) {
-            return Err(start.place(Fault::invalid(format!(
-                "one of these {items} is not a finite number; export the grid again"
-            ))));
+            let message =
+                format!("one of these {items} is not a finite number; export the grid again");
+            return Err(start.place(Fault::invalid(message)));
         }
         Ok(values)
     }
