@@ -96,9 +96,8 @@ impl Applied<'_> {
             return notes;
         }
         if comm.count(files.iter().filter(|file| !file.is_unchanged()).count()) == 0 {
-            notes.push(Remark::note(
-                "the fields already hold the result of this job, so nothing was changed",
-            ));
+            let note = "the fields already hold the result of this job, so nothing was changed";
+            notes.push(Remark::note(note));
         }
         let mut fields = self.assignments.iter().zip(files);
         notes.extend(fields.find_map(|(field, file)| lone_copy_note(field, file.path())));

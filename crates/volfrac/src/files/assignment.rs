@@ -11,6 +11,7 @@ use crate::ranks::Comm;
 
 /// The new values of one field. They are flat arrays, with `components` numbers for each cell or
 /// face.
+#[derive(Default)]
 pub(super) struct Assignment {
     pub(super) name: String,
     pub(super) stored: Option<StoredField>,
@@ -34,16 +35,7 @@ impl Assignment {
         components: usize,
         dimensions: [i8; 4],
     ) -> Self {
-        Self {
-            name: name.to_owned(),
-            stored,
-            components,
-            dimensions,
-            is_constant: false,
-            cells: Vec::new(),
-            patches: Vec::new(),
-            record: None,
-        }
+        Self { name: name.to_owned(), stored, components, dimensions, ..Self::default() }
     }
 
     /// Returns the field's units, or `None` if only OpenFOAM can evaluate them.
@@ -56,11 +48,11 @@ impl Assignment {
 
     /// Returns, for each face of a patch, the new value of the cell beside it.
     pub(super) fn beside(&self, mesh: &impl Mesh, patch: &Patch) -> Vec<f64> {
-        let of_face = |face| {
-            &self.cells[mesh.owner(FaceId::new(face)).index() * self.components..]
-                [..self.components]
-        };
-        patch.faces().flat_map(of_face).copied().collect()
+        let owners = patch.faces().map(|face| mesh.owner(FaceId::new(face)).index());
+        owners
+            .flat_map(|cell| &self.cells[cell * self.components..][..self.components])
+            .copied()
+            .collect()
     }
 
     /// Classifies the field's boundary condition on a patch.

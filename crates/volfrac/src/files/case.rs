@@ -110,10 +110,8 @@ impl CasePart {
             let threads: Vec<_> =
                 processors.into_iter().zip(group).map(spawn).collect::<Result<_, _>>()?;
             let results: Vec<_> = threads.into_iter().map(|thread| thread.join()).collect();
-            results
-                .into_iter()
-                .map(|result| result.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-                .collect()
+            let resume = |panic| std::panic::resume_unwind(panic);
+            results.into_iter().map(|result| result.unwrap_or_else(resume)).collect()
         })
     }
 

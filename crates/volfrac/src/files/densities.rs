@@ -33,9 +33,9 @@ impl<'a> Densities<'a> {
         let listed = Vec::from_iter(part.listed_fluids().iter().map(|fluid| fluid.name.as_str()));
         for (name, density) in &part.fields.densities {
             if !(*density > 0.0 && density.is_finite()) {
-                return Err(part.fault(format!(
-                    "the density of {name} is {density}; it must be positive and finite"
-                )));
+                let reason =
+                    format!("the density of {name} is {density}; it must be positive and finite");
+                return Err(part.fault(reason));
             }
             if !listed.is_empty() && !listed.iter().chain(&densities.set).any(|known| known == name)
             {
@@ -52,9 +52,8 @@ impl<'a> Densities<'a> {
     /// Returns the density of `phase`. `field` names the field whose mean needs it, for the error.
     pub(super) fn of(&self, phase: &str, field: &str) -> Result<f64, Error> {
         let fluid = self.part.fluids.iter().find(|fluid| fluid.name == phase);
-        fluid
-            .and_then(|fluid| fluid.density)
-            .ok_or_else(|| self.unknown(field, &format!("the density of {phase}")))
+        let density = fluid.and_then(|fluid| fluid.density);
+        density.ok_or_else(|| self.unknown(field, &format!("the density of {phase}")))
     }
 
     /// Returns the density of the fraction `free` of a cell that the job's own phases leave. The
@@ -87,9 +86,8 @@ impl<'a> Densities<'a> {
 
     fn read_others(&self) -> Result<Others<'a>, Error> {
         let mut others = Others { stored: Vec::new(), implied: Vec::new() };
-        for Fluid { name, .. } in
-            self.part.fluids.iter().filter(|fluid| !self.set.contains(&&*fluid.name))
-        {
+        let unset = self.part.fluids.iter().filter(|fluid| !self.set.contains(&&*fluid.name));
+        for Fluid { name, .. } in unset {
             match self.part.stored_fraction(name)? {
                 Some(alpha) => others.stored.push((name, alpha)),
                 None => others.implied.push(name),

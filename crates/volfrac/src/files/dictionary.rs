@@ -124,19 +124,15 @@ impl SetFields {
             // A misspelt name is refused, since the field that was meant would keep its old values.
             let is_slip =
                 near.as_ref().is_some_and(|near| self.values().all(|value| value.field != *near));
-            comm.agree(if is_slip {
-                part.case().check_target(name).map_err(Error::from)
-            } else {
-                Ok(())
-            })?;
+            let checked = if is_slip { part.case().check_target(name) } else { Ok(()) };
+            comm.agree(checked.map_err(Error::from))?;
             let near = near.map(|near| format!("; was {near} meant?")).unwrap_or_default();
             let text = format!("the case has no field {name}, so it was skipped{near}");
             job.remarks.push(Remark::warning(text));
             return Ok(());
         }
-        let given = Vec::from_iter(
-            self.values().filter(|value| value.field == name).map(|value| &value.components[..]),
-        );
+        let values = self.values().filter(|value| value.field == name);
+        let given = Vec::from_iter(values.map(|value| &value.components[..]));
         let checked = || {
             let Some(stored) = stored else {
                 return Err(part.fault(format!("the field {name} is missing from this processor folder; decompose the case again")));
@@ -152,11 +148,9 @@ impl SetFields {
             Ok(field)
         };
         let default = self.entries.defaults.iter().rfind(|value| value.field == name);
-        let patches = job.patches.iter().enumerate();
-        let extrapolated = patches
-            .filter(|(_, patch)| self.entries.extrapolates(patch.name(), name))
-            .map(|(index, _)| index)
-            .collect();
+        let extrapolates =
+            |&index: &usize| self.entries.extrapolates(job.patches[index].name(), name);
+        let extrapolated = (0..job.patches.len()).filter(extrapolates).collect();
         let default = default.map(|value| &value.components[..]);
         let field = job.add_field(comm.agree(checked())?, &given, default);
         field.extrapolated = extrapolated;
@@ -265,9 +259,8 @@ fn patch_shares<'a>(
             if comm.count(touched.count()) > 0 {
                 let swollen = cover.phase.insert(swollen()?.phase.unwrap_or_else(Phase::empty));
                 wet = wet_fractions(context, comm, swollen, &faces)?;
-                wet.iter_mut()
-                    .filter(|wet| (**wet - wet.round()).abs() < TIE)
-                    .for_each(|wet| *wet = wet.round());
+                let ties = wet.iter_mut().filter(|wet| (**wet - wet.round()).abs() < TIE);
+                ties.for_each(|wet| *wet = wet.round());
             }
         }
     }

@@ -65,11 +65,8 @@ impl Fields {
         inside: &[f64],
         outside: Option<&[f64]>,
     ) -> Self {
-        self.settings.push(Setting {
-            name: name.into(),
-            inside: inside.to_vec(),
-            outside: outside.map(<[f64]>::to_vec),
-        });
+        let outside = outside.map(<[f64]>::to_vec);
+        self.settings.push(Setting { name: name.into(), inside: inside.to_vec(), outside });
         self
     }
 
@@ -104,9 +101,7 @@ impl Fields {
 
     /// The names of all fields to be written.
     pub(super) fn written(&self) -> impl Iterator<Item = &String> + Clone {
-        self.fraction
-            .iter()
-            .chain(&self.distance)
-            .chain(self.settings.iter().map(|setting| &setting.name))
+        let settings = self.settings.iter().map(|setting| &setting.name);
+        self.fraction.iter().chain(&self.distance).chain(settings)
     }
 }

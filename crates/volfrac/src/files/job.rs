@@ -88,11 +88,12 @@ impl<'r, 'a> Job<'r, 'a> {
             quantity = Quantity::Label;
         }
         let history = History::parse(assignment.stored.as_ref().and_then(StoredField::record));
-        let (default, extrapolated) = (default.map(<[f64]>::to_vec), Vec::new());
+        let default = default.map(<[f64]>::to_vec);
+        let (mean, extrapolated) = (Mean::Volume, Vec::new());
         self.fields.push_mut(JobField {
             assignment,
             quantity,
-            mean: Mean::Volume,
+            mean,
             default,
             extrapolated,
             history,

@@ -151,9 +151,8 @@ impl<'a> Mixture<'a> {
     /// Returns the value in the rest of a shared item. `base` has the base value of every item.
     pub(super) fn rest_value<'v>(&'v self, shared: &Shared<'_>, base: &'v [f64]) -> &'v [f64] {
         let components = self.values[0].len();
-        shared
-            .rest
-            .map_or(&base[shared.item * components..][..components], |rest| self.values[rest.slot])
+        let held = &base[shared.item * components..][..components];
+        shared.rest.map_or(held, |rest| self.values[rest.slot])
     }
 
     /// Whether the values in a shared item are not all the same, so that their weights matter.
