@@ -32,6 +32,7 @@ pub enum Extent {
 /// A callback that receives the number of items done and the total number.
 pub(crate) type Progress<'a> = dyn Fn(usize, usize) + Send + Sync + 'a;
 
+/// Everything that an immerser's `with_` and `set_` methods can change.
 #[derive(Clone, Default)]
 pub(crate) struct Options<'a> {
     pub(crate) extras: Extras,
@@ -69,6 +70,9 @@ pub(crate) struct Extras {
 }
 
 impl Extras {
+    /// Moments, and no distances.
+    pub(crate) const MOMENTS: Self = Self { distances: [None; 2], moments: true };
+
     pub(crate) fn has_distances(self) -> bool {
         self.distances != [None; 2]
     }

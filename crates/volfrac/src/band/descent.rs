@@ -8,10 +8,10 @@ use std::ops::Range;
 use rayon::prelude::*;
 use sign_diffusion::Sign;
 
-use super::Band;
 use super::memory::Memory;
 use super::samples::{SAMPLED_LEVEL, SampledSides};
 use super::triangles::TriangleFilter;
+use super::{Band, sign_of};
 use crate::cut::Primitive;
 use crate::geometry::Bounds;
 use crate::mesh::{CellTree, FAN};
@@ -48,6 +48,7 @@ pub(super) struct Subtree<'a> {
 }
 
 impl<'a> Subtree<'a> {
+    /// Returns the subtree of one child, with the lists that `Descent::split` made for it.
     fn child(self, child: usize, lists: &'a ChildLists) -> Self {
         let (expression, triangles) = (&lists.expressions[child], &lists.triangles[child]);
         Self { level: self.level - 1, node: self.node * FAN + child, expression, triangles, ..self }
@@ -129,6 +130,7 @@ impl Descent<'_> {
         let lone = self.scene.lone_surface(expression).filter(|lone| lone.0.sides.is_none());
         for (child, small) in children.iter().enumerate().filter(|(_, small)| !small.is_empty()) {
             let (triangles, out) = (&lists.triangles[child], &mut lists.expressions[child]);
+            let bounds = || self.tree.frame.restore(small);
             out.clear();
             signs[child] = match lone {
                 // If the phase is a single surface, its triangles alone tell whether a child may be
@@ -138,18 +140,14 @@ impl Descent<'_> {
                     Sign::Cut
                 }
                 Some(_) if level == 1 => Sign::Unknown,
-                Some((surface, negated)) => sign_of(
-                    surface
-                        .classify_box(self.tree.frame.restore(small))
-                        .map(|inside| inside != negated),
-                )
-                .unwrap_or(Sign::Unknown),
-                None => self.classify(
-                    Subtree { triangles, ..subtree },
-                    self.tree.frame.restore(small),
-                    &subtree.positions_of(child),
-                    out,
-                ),
+                Some((surface, negated)) => match surface.classify_box(bounds()) {
+                    Some(inside) => sign_of(inside != negated),
+                    None => Sign::Unknown,
+                },
+                None => {
+                    let positions = subtree.positions_of(child);
+                    self.classify(Subtree { triangles, ..subtree }, bounds(), &positions, out)
+                }
             };
         }
         signs
@@ -176,7 +174,8 @@ impl Descent<'_> {
             }
             scene.primitive(primitive).classify_box(bounds).or_else(|| {
                 let sides = scene.surface(primitive)?.sides.as_ref()?;
-                absent(primitive).and_then(|_| sides.over(self.tree, positions.clone()))
+                absent(primitive)?;
+                sides.over(self.tree, positions.clone())
             })
         });
         // The whole box is on one side of a surface that has no triangle in it, and one query tells
@@ -196,10 +195,6 @@ impl Descent<'_> {
                     .then(|| scene.primitive(primitive).distance(bounds.centre()) < 0.0)
             });
         }
-        sign_of(whole).unwrap_or(Sign::Cut)
+        whole.map_or(Sign::Cut, sign_of)
     }
-}
-
-fn sign_of(whole: Option<bool>) -> Option<Sign> {
-    whole.map(|inside| if inside { Sign::Inside } else { Sign::Outside })
 }

@@ -9,6 +9,7 @@ use crate::scene::{Node, Scene, expression};
 
 /// An expression with no more nodes than this is not worth simplifying.
 const SHORT: usize = 32;
+/// The greatest depth of the tree of boxes.
 const DEEPEST: usize = 48;
 
 /// A binary tree of boxes that is built as queries need it. Each half reaches a little beyond its
@@ -34,22 +35,20 @@ impl Locator {
         whole: &'a [Node],
         query: Bounds,
     ) -> &'a [Node] {
+        if self.bounds.is_empty() {
+            return whole;
+        }
         let (mut part, mut nodes) = (self, whole);
-        for _ in (0..DEEPEST).take_while(|_| !self.bounds.is_empty()) {
-            let (axis, mut half) = (part.bounds.size().max_position(), part.bounds);
-            let middle = half.centre()[axis];
-            let is_high = query.centre()[axis] > middle;
-            *(if is_high { &mut half.low[axis] } else { &mut half.high[axis] }) = middle;
-            let reach = Bounds::around(half.centre(), 0.75 * half.size());
-            let reach = Bounds {
-                low: reach.low.max(self.bounds.low),
-                high: reach.high.min(self.bounds.high),
-            };
-            if nodes.len() <= SHORT || reach.union(query) != reach {
+        for _ in 0..DEEPEST {
+            let axis = part.bounds.size().max_position();
+            let side = usize::from(query.centre()[axis] > part.bounds.centre()[axis]);
+            let half = part.bounds.halves(axis)[side];
+            let reach = Bounds::around(half.centre(), 0.75 * half.size()).intersection(self.bounds);
+            if nodes.len() <= SHORT || !reach.contains(query) {
                 break;
             }
             let narrow = || Box::new((Self::new(half), narrowed(scene, nodes, reach)));
-            let (next, narrower) = &**initialised(&part.halves[usize::from(is_high)], narrow);
+            let (next, narrower) = &**initialised(&part.halves[side], narrow);
             (part, nodes) = (next, narrower);
         }
         nodes

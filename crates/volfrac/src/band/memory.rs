@@ -28,12 +28,8 @@ impl<'a> Memory<'a> {
     /// cancelled.
     pub(super) fn take(&self, cells: usize) {
         let before = self.cells.fetch_add(cells, Relaxed);
-        let memory = match before % STRIDE + cells >= STRIDE {
-            true => {
-                check_memory(self.context.cells, "the first cut cells", BYTES * (before + cells))
-            }
-            false => Ok(()),
-        };
+        let bytes = if before % STRIDE + cells >= STRIDE { BYTES * (before + cells) } else { 0 };
+        let memory = check_memory(self.context.cells, "the first cut cells", bytes);
         if let Err(error) = memory.and_then(|()| self.context.check_cancelled()) {
             _ = self.refusal.set(error);
         }
@@ -45,6 +41,7 @@ impl<'a> Memory<'a> {
         self.refusal.get().is_none()
     }
 
+    /// Returns the error that stopped the descent, if one did.
     pub(super) fn check(self) -> Result<(), Error> {
         self.refusal.into_inner().map_or(Ok(()), Err)
     }

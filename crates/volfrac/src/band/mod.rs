@@ -38,6 +38,7 @@ pub(crate) struct Band {
 }
 
 impl Band {
+    /// Descends the tree of cells to find the cells that the boundary of `expression` may cut.
     pub(crate) fn new(
         context: &Context<'_>,
         scene: &Scene<'_>,
@@ -47,19 +48,14 @@ impl Band {
         let instructions = context.options.kernels.instructions_or_least();
         let filter = TriangleFilter::new(tree, scene, expression, instructions);
         let triangles = &Vec::from_iter(filter.numbers());
-        let has_functions = (0..scene.primitives.len() as u32).any(|primitive| {
-            scene
-                .primitive(primitive)
-                .smooth()
-                .is_some_and(|function| function.as_sampled().is_some())
-        });
+        let smooth = |primitive| scene.primitive(primitive).smooth();
+        let mut functions = (0..scene.primitives.len() as u32).filter_map(smooth);
+        let has_functions = functions.any(|function| function.as_sampled().is_some());
         let descent = Descent { tree, scene, filter, memory: Memory::new(context), has_functions };
         let root = Subtree { level: tree.height(), node: 0, expression, triangles, sampled: None };
         let parts = descent.in_parallel(root);
-        descent
-            .memory
-            .check()
-            .map(|()| Self { expression: expression.to_vec(), ..Self::joined(parts) })
+        descent.memory.check()?;
+        Ok(Self { expression: expression.to_vec(), ..Self::joined(parts) })
     }
 
     /// Cuts every cell of the band, and returns the sink that has received them all.
@@ -88,9 +84,9 @@ impl Band {
     pub(crate) fn candidate(&self, tree: &CellTree, entry: usize) -> Candidate<'_> {
         let [_, first_node, first_triangle] =
             entry.checked_sub(1).map_or([0; 3], |before| self.ends[before]);
-        let [position, nodes, triangles] = self.ends[entry];
-        let (expression, triangles) =
-            (&self.nodes[first_node..nodes], &self.triangles[first_triangle..triangles]);
+        let [position, node_end, triangle_end] = self.ends[entry];
+        let expression = &self.nodes[first_node..node_end];
+        let triangles = &self.triangles[first_triangle..triangle_end];
         Candidate { entry, cell: tree.cell_at(position), expression, triangles }
     }
 
@@ -100,6 +96,7 @@ impl Band {
         run.filter(|run| run.0.start <= position).map_or(Sign::Outside, |run| run.1)
     }
 
+    /// Adds the cell at a position of the tree, with the expression and triangles that may cut it.
     #[inline]
     fn push(&mut self, position: usize, expression: &[Node], triangles: &[u32]) {
         debug_assert!(triangles.is_sorted());
@@ -121,6 +118,7 @@ impl Band {
         }
     }
 
+    /// Concatenates parts of a band that are in the order of their positions.
     fn joined(mut parts: Vec<Self>) -> Self {
         if parts.len() == 1 {
             return parts.remove(0);
@@ -131,12 +129,18 @@ impl Band {
         band.triangles.reserve(parts.iter().map(|part| part.triangles.len()).sum());
         for part in parts {
             let (nodes, triangles) = (band.nodes.len(), band.triangles.len());
-            band.ends
-                .extend(part.ends.iter().map(|end| [end[0], nodes + end[1], triangles + end[2]]));
+            let shifted = |end: &[usize; 3]| [end[0], nodes + end[1], triangles + end[2]];
+            band.ends.extend(part.ends.iter().map(shifted));
             band.nodes.extend(part.nodes);
             band.triangles.extend(part.triangles);
             band.bulk.extend(part.bulk);
         }
         band
     }
+}
+
+/// Returns `Inside` or `Outside`, as the flag says.
+#[inline]
+pub(crate) fn sign_of(is_inside: bool) -> Sign {
+    if is_inside { Sign::Inside } else { Sign::Outside }
 }

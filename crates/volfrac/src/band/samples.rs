@@ -9,6 +9,7 @@ use crate::scene::{Node, Scene, expression};
 /// Nodes at this level or below are sampled, which is up to 512 cells at a time.
 pub(super) const SAMPLED_LEVEL: usize = 3;
 
+/// The side of each user's function that each cell below one node of the tree is on.
 pub(super) struct SampledSides {
     /// The tree positions of the node's cells, in ascending order. Positions without a cell are
     /// left out.
@@ -49,10 +50,10 @@ impl SampledSides {
     /// Returns `None` if the primitive is not one of the sampled functions. Otherwise the inner
     /// value is the side that all cells at `positions` are on, if they are known to share one.
     pub(super) fn over(&self, primitive: u32, positions: &Range<usize>) -> Option<Option<bool>> {
-        let (_, sides) = self.primitives.iter().find(|own| own.0 == primitive)?;
+        let (_, sides) = self.primitives.iter().find(|entry| entry.0 == primitive)?;
         let [start, end] = [positions.start, positions.end]
             .map(|limit| self.positions.partition_point(|&position| position < limit));
         let first = sides[start..end].first().copied().flatten();
-        Some(first.filter(|_| sides[start..end].iter().all(|&side| side == first)))
+        Some(if sides[start..end].iter().all(|&side| side == first) { first } else { None })
     }
 }

@@ -15,6 +15,7 @@ use crate::geometry::{Bounds, normal, range, separating_axes};
 use crate::mesh::{CellTree, FAN, SmallBox};
 use crate::scene::{Node, Scene, SceneSurface, expression};
 
+/// The number of triangles that are tested before their hits are sorted into lists.
 const BLOCK: usize = 32;
 
 /// A triangle's bounding box and plane, in single precision and in the frame of the tree of cells.
@@ -43,12 +44,8 @@ impl TriangleBox {
             range(triangle.iter().map(|&corner| normal.as_dvec3().dot(frame.locate(corner))));
         let slack = SINGLE_ROUNDING + 2.0 * margin * frame.scale;
         let heights = [(least - slack) as f32, (greatest + slack) as f32];
-        Self {
-            limits: small.limits,
-            breadth: x.min(y).max(x.max(y).min(z)),
-            normal: normal.into(),
-            heights,
-        }
+        let breadth = x.min(y).max(x.max(y).min(z));
+        Self { limits: small.limits, breadth, normal: normal.into(), heights }
     }
 }
 
@@ -79,10 +76,8 @@ impl<'a> TriangleFilter<'a> {
         let numbers = first..surfaces.last().map_or(0, |surface| surface.triangles.end);
         let filter = Self { tree, surfaces, first, boxes: Vec::new(), instructions };
         let numbers = numbers.into_par_iter().with_min_len(2048);
-        Self {
-            boxes: numbers.map(|number| TriangleBox::new(tree, filter.triangle(number))).collect(),
-            ..filter
-        }
+        let boxes = numbers.map(|number| TriangleBox::new(tree, filter.triangle(number))).collect();
+        Self { boxes, ..filter }
     }
 
     /// The scene's numbers of the triangles.
@@ -90,6 +85,7 @@ impl<'a> TriangleFilter<'a> {
         self.first..self.first + self.boxes.len() as u32
     }
 
+    /// Returns the corners of the triangle that has this number in the scene.
     #[inline]
     fn triangle(&self, number: u32) -> [DVec3; 3] {
         let surface = self.surfaces.partition_point(|surface| surface.triangles.end <= number);
@@ -158,12 +154,10 @@ impl<'a> TriangleFilter<'a> {
                 let child = any.trailing_zeros() as usize % FAN;
                 let (mut packed, mut count) = ([0; BLOCK + 8], 0);
                 for start in (0..block.len()).step_by(8) {
-                    let is_hit = (u32x8::from_slice(simd, &masks[start..start + 8])
-                        & (1u32 << child))
-                        .simd_gt(0);
-                    u32x8::from_slice(simd, &indices[start..start + 8])
-                        .compress(is_hit)
-                        .store_slice(&mut packed[count..count + 8]);
+                    let masks = u32x8::from_slice(simd, &masks[start..start + 8]);
+                    let indices = u32x8::from_slice(simd, &indices[start..start + 8]);
+                    let is_hit = (masks & (1u32 << child)).simd_gt(0);
+                    indices.compress(is_hit).store_slice(&mut packed[count..count + 8]);
                     count += is_hit.to_bitmask().count_ones() as usize;
                 }
                 lists[child].extend_from_slice(&packed[..count]);
@@ -174,14 +168,13 @@ impl<'a> TriangleFilter<'a> {
 
     /// Returns the bit mask `hits` without the children that a separating axis shows to be clear of
     /// the triangle.
-    fn true_hits(&self, index: u32, children: &[SmallBox], mut hits: u64) -> u64 {
+    fn true_hits(&self, index: u32, children: &[SmallBox; FAN], mut hits: u64) -> u64 {
         let triangle = self.triangle(index);
         let margin = self.tree.graze(Bounds::of(triangle));
         let mut boxes = [Bounds::EMPTY; FAN];
-        for (child, small) in
-            children.iter().enumerate().filter(|(child, _)| hits >> child & 1 == 1)
-        {
-            boxes[child] = self.tree.frame.restore(small).grown(margin).moved(-triangle[0]);
+        for child in (0..FAN).filter(|child| hits >> child & 1 == 1) {
+            let bounds = self.tree.frame.restore(&children[child]);
+            boxes[child] = bounds.grown(margin).moved(-triangle[0]);
         }
         for (direction, [least, greatest]) in separating_axes(triangle) {
             let mut open = hits;

@@ -39,11 +39,8 @@ pub(crate) fn write<T: Real>(
         return Ok(());
     }
     let (shape, length) = (fractions.shape, array.len());
-    check(shape, length, first, strides).map_err(|reason| Error::BadArray {
-        length,
-        shape,
-        reason,
-    })?;
+    let refusal = |reason| Error::BadArray { length, shape, reason };
+    check(shape, length, first, strides).map_err(refusal)?;
     if let (Some(alpha), 1, [_, 1, 1]) = (fractions.dense_if_made(), strides[0], shape) {
         // The dense array is copied, since on a polyhedral mesh the runs would first have to be
         // found.
@@ -53,8 +50,8 @@ pub(crate) fn write<T: Real>(
     let mut fill = |mut cell: usize, end: usize, alpha: f64| {
         while cell < end {
             let (row, i) = (cell / shape[0], cell % shape[0]);
-            let (index, count) =
-                ([i, row % shape[1], row / shape[1]], (end - cell).min(shape[0] - i));
+            let index = [i, row % shape[1], row / shape[1]];
+            let count = (end - cell).min(shape[0] - i);
             let offset: isize = (0..3).map(|axis| index[axis] as isize * strides[axis]).sum();
             let start = first.wrapping_add_signed(offset);
             if strides[0] == 1 {

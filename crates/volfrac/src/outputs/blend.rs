@@ -48,6 +48,8 @@ impl Blend {
         Self { held: Some(held), ..self }
     }
 
+    /// Returns the fractions of `outputs` after the zone, the excluded phases and the held
+    /// fractions have been applied, in that order. All ranks call this together.
     pub(crate) fn apply<'a>(
         &self,
         cells: Cells<'_>,
@@ -57,30 +59,22 @@ impl Blend {
         let given = outputs.fractions.dense();
         comm.agree(self.check(given, cells.len()))?;
         if self.zone.is_none() && self.excluded.is_empty() && self.held.is_none() {
-            return Ok(Blended {
-                alpha: given.into(),
-                volume: outputs.volume,
-                was_held: false,
-                guessed_cells: 0,
-            });
+            let volume = outputs.volume;
+            return Ok(Blended { alpha: given.into(), volume, was_held: false, guessed_cells: 0 });
         }
-        let mut alpha =
-            self.zone.as_ref().map_or_else(|| given.to_vec(), |_| vec![0.0; given.len()]);
+        let mut alpha = if self.zone.is_some() { vec![0.0; given.len()] } else { given.to_vec() };
         self.zone.iter().flatten().for_each(|cell| alpha[cell.index()] = given[cell.index()]);
         let free_fraction = |cell: usize| {
-            let free_fraction = self
-                .excluded
-                .iter()
-                .fold(1.0, |free_fraction, filled| free_fraction - filled[cell].clamp(0.0, 1.0));
-            if free_fraction > ROUNDING { free_fraction } else { 0.0 }
+            let filled = self.excluded.iter().map(|filled| filled[cell].clamp(0.0, 1.0));
+            let free = filled.fold(1.0, |free, filled| free - filled);
+            if free > ROUNDING { free } else { 0.0 }
         };
         let is_guessed =
             |&cell: &usize| alpha[cell].fract() != 0.0 && free_fraction(cell).fract() != 0.0;
         let guessed_cells = comm.count((0..alpha.len()).filter(is_guessed).count());
-        alpha
-            .iter_mut()
-            .enumerate()
-            .for_each(|(cell, alpha)| *alpha = alpha.min(free_fraction(cell)));
+        for (cell, alpha) in alpha.iter_mut().enumerate() {
+            *alpha = alpha.min(free_fraction(cell));
+        }
 
         let mut was_held = false;
         if let Some(held) = &self.held {
@@ -120,7 +114,7 @@ impl Blend {
     }
 }
 
-/// Σ α · cell volume, over all ranks.
+/// Returns Σ α · cell volume, over all ranks.
 pub(crate) fn volume_of(cells: Cells<'_>, comm: &Comm<'_>, alpha: &[f64]) -> Result<f64, Error> {
     let wet = alpha.par_iter().enumerate().filter(|(_, alpha)| **alpha != 0.0);
     let volumes = wet.map_init(Vec::new, |buffer, (cell, alpha)| {

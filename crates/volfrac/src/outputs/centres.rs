@@ -21,9 +21,10 @@ pub(crate) fn contains_point(
     point: DVec3,
 ) -> bool {
     let tie = GRAZE * context.bounds.magnitude();
-    let near = locator.near(scene, &scene.expression, Bounds::of([point]).grown(tie));
+    let around = Bounds::of([point]).grown(tie);
+    let near = locator.near(scene, &scene.expression, around);
     let side = expression::narrow(near, &mut Vec::new(), &mut |primitive| {
-        let known = scene.classify_in_cell(primitive, cell, Bounds::of([point]).grown(tie));
+        let known = scene.classify_in_cell(primitive, cell, around);
         known.or_else(|| Some(scene.primitive(primitive).distance(point) <= tie))
     });
     side == Some(true)

@@ -7,6 +7,7 @@ use sign_diffusion::{Halo, Sign};
 
 use super::sieve;
 use crate::Error;
+use crate::band::sign_of;
 use crate::boundary::Boundary;
 use crate::context::Context;
 use crate::mesh::AnyMesh;
@@ -57,7 +58,7 @@ pub(crate) fn distance_fields(
     let is_open = boundary.lies_on_walls() || !scene.surfaces().all(|surface| surface.is_closed());
     let mut signs = if is_open { signs.to_vec() } else { Vec::new() };
     for cut in interface.iter().filter(|cut| is_open && cut.alpha.fract() == 0.0) {
-        signs[cut.cell as usize] = Sign::of_distance(0.5 - cut.alpha);
+        signs[cut.cell as usize] = sign_of(cut.alpha == 1.0);
     }
     let resign = |distance: &mut f64, cell: usize, point: [f64; 3]| match signs[cell] {
         Sign::Inside => *distance = -distance.abs(),
@@ -81,9 +82,11 @@ pub(crate) fn distance_fields(
     };
     let at_points = comm.agree(extents[1].map(at_points).transpose())?;
     let at_centres = |extent| {
-        let mut distances =
-            evaluate(context, boundary, &centres, (extent == Extent::Band).then_some(radii))?;
-        (0..signs.len()).for_each(|cell| resign(&mut distances[cell], cell, centres[cell]));
+        let radii = (extent == Extent::Band).then_some(radii);
+        let mut distances = evaluate(context, boundary, &centres, radii)?;
+        if is_open {
+            (0..signs.len()).for_each(|cell| resign(&mut distances[cell], cell, centres[cell]));
+        }
         Ok(distances)
     };
     Ok([comm.agree(extents[0].map(at_centres).transpose())?, at_points])
@@ -115,10 +118,8 @@ fn widen_to_search_radii(
         steps[cell] = steps[cell].min(other.distance_squared(centres[cell].into()));
     }
     // A cell without neighbours has no radius to go by, and gets its exact distance.
-    radii
-        .par_iter_mut()
-        .zip(steps)
-        .for_each(|(radius, step)| *radius = radius.max(LAMBDA * step.sqrt()));
+    let pairs = radii.par_iter_mut().zip(steps);
+    pairs.for_each(|(radius, step)| *radius = radius.max(LAMBDA * step.sqrt()));
 }
 
 /// Returns the signed distance at each point, clamped to the point's radius if `radii` are given.

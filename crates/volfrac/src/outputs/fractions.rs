@@ -31,10 +31,7 @@ pub(crate) struct Fractions {
     pub(crate) signs: Option<Signs>,
 }
 
-/// The volume of the cells whose sign is inside. It is the only step towards new fractions that can
-/// fail, so it is computed before the old ones are touched.
-pub(crate) struct Weighed(VolumeSum);
-
+/// The number of cells, or of runs of cells, that one thread takes at a time.
 const BLOCK: usize = 4096;
 
 impl Fractions {
@@ -47,15 +44,17 @@ impl Fractions {
         self.dense.get_or_init(|| {
             let mut alpha = vec![0.0; self.len()];
             self.full.get().into_iter().flatten().for_each(|run| alpha[cells_of(run)].fill(1.0));
-            self.cut.iter().for_each(|&(cell, own)| alpha[cell as usize] = own);
+            self.cut.iter().for_each(|&(cell, fraction)| alpha[cell as usize] = fraction);
             alpha
         })
     }
 
+    /// Returns the fraction of every cell, if that array has already been built.
     pub(crate) fn dense_if_made(&self) -> Option<&[f64]> {
         self.dense.get().map(Vec::as_slice)
     }
 
+    /// Returns the fraction of every cell, without copying an array that exists.
     pub(crate) fn into_dense(mut self) -> Vec<f64> {
         self.dense();
         self.dense.take().unwrap_or_default()
@@ -69,6 +68,8 @@ impl Fractions {
         })
     }
 
+    /// Returns the fraction of one cell, without building the array of all. It panics if there is
+    /// no such cell.
     pub(crate) fn of(&self, cell: usize) -> f64 {
         assert!(cell < self.len(), "the mesh has no cell {cell}");
         if let Some(alpha) = self.dense.get() {
@@ -95,8 +96,9 @@ impl Fractions {
     }
 
     /// Sums the volume of the cells whose sign is inside. In an update it only corrects the
-    /// previous sum for the cells that changed.
-    pub(crate) fn weigh(&self, context: &Context<'_>, signs: &Signs) -> Result<Weighed, Error> {
+    /// previous sum for the cells that changed. This is the only step towards new fractions that
+    /// can fail, so it comes before the old ones are touched.
+    pub(crate) fn weigh(&self, context: &Context<'_>, signs: &Signs) -> Result<VolumeSum, Error> {
         let (cells, empty) = (context.cells, context.cells.empty_sum());
         let (start, sums): (_, Vec<Result<_, Error>>) = if let Some(changes) = &signs.changes {
             let weigh = |buffer: &mut _, changes: &[SignChange]| {
@@ -109,8 +111,8 @@ impl Fractions {
             };
             (self.bulk_volume, changes.par_chunks(BLOCK).map_init(Vec::new, weigh).collect())
         } else {
-            let weigh = |buffer: &mut _, (block, own): (usize, &[Sign])| {
-                let (mut sum, cell_runs) = (empty, (block * BLOCK..).zip(own));
+            let weigh = |buffer: &mut _, (block, values): (usize, &[Sign])| {
+                let (mut sum, cell_runs) = (empty, (block * BLOCK..).zip(values));
                 for (cell_run, _) in cell_runs.filter(|(_, sign)| **sign == Sign::Inside) {
                     cells.weigh(signs.cell_runs.cells(cell_run), &mut sum, buffer)?;
                 }
@@ -119,8 +121,7 @@ impl Fractions {
             let blocks = signs.values.par_chunks(BLOCK).enumerate().with_max_len(4);
             (empty, blocks.map_init(Vec::new, weigh).collect())
         };
-        let sum = sums.into_iter().try_fold(start, |sum, part| part.map(|part| sum.merged(part)));
-        sum.map(Weighed)
+        sums.into_iter().try_fold(start, |sum, part| Ok(sum.merged(part?)))
     }
 
     /// Replaces the fractions with those that `signs` and the `interface` cells give. They are
@@ -128,7 +129,7 @@ impl Fractions {
     pub(crate) fn replace(
         &mut self,
         context: &Context<'_>,
-        Weighed(bulk_volume): Weighed,
+        bulk_volume: VolumeSum,
         mut signs: Signs,
         interface: &[InterfaceCell],
     ) {
@@ -145,7 +146,7 @@ impl Fractions {
             for cell in interface.iter().filter(|cell| cell.alpha == 1.0) {
                 signs.values[signs.cell_runs.of(cell.cell as usize)] = Sign::Inside;
             }
-            let inside = (0..signs.values.len()).filter(|&own| signs.values[own] == Sign::Inside);
+            let inside = (0..signs.values.len()).filter(|&run| signs.values[run] == Sign::Inside);
             let runs = inside.map(|cell_run| signs.cell_runs.cells(cell_run));
             self.full = joined(runs.map(|run| run.start as u32..run.end as u32)).into();
             return self.take_over(old);
@@ -173,13 +174,14 @@ impl Fractions {
             return;
         }
         old.cut.iter().for_each(|cut| alpha[cut.0 as usize] = 0.0);
-        let mut ends: Vec<_> =
-            full.iter().chain(self.full()).flat_map(|run| [run.start, run.end]).collect();
+        // Between alternate ends of the old and the new runs, a cell is full in just one of them.
+        let runs = full.iter().chain(self.full());
+        let mut ends = Vec::from_iter(runs.flat_map(|run| [run.start, run.end]));
         ends.sort();
         for &[start, end] in ends.as_chunks().0 {
-            alpha[start as usize..end as usize].iter_mut().for_each(|own| *own = 1.0 - *own);
+            alpha[cells_of(&(start..end))].iter_mut().for_each(|alpha| *alpha = 1.0 - *alpha);
         }
-        self.cut.iter().for_each(|&(cell, own)| alpha[cell as usize] = own);
+        self.cut.iter().for_each(|&(cell, fraction)| alpha[cell as usize] = fraction);
         self.dense = alpha.into();
     }
 }
@@ -195,6 +197,7 @@ fn whole_cells(signs: &[Sign]) -> Vec<f64> {
     alpha
 }
 
+/// Converts a stored run of cells into a range of indices.
 pub(crate) fn cells_of(run: &Range<u32>) -> Range<usize> {
     run.start as usize..run.end as usize
 }

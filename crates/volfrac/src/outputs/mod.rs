@@ -19,6 +19,7 @@ pub(crate) use warnings::warnings;
 
 use crate::Warning;
 
+/// Everything that one run of the pipeline computes.
 #[derive(Clone, Default)]
 pub(crate) struct Outputs {
     pub(crate) fractions: Fractions,

@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use mesh_core::{CellId, FaceId};
 use rayon::prelude::*;
 
-use super::Fractions;
 use super::wet_faces::{View, concede};
+use super::{Fractions, Moments};
 use crate::geometry::tolerance::SAME_WETNESS;
 use crate::mesh::AnyMesh;
 use crate::ranks::Comm;
@@ -47,31 +47,18 @@ impl MomentTable {
         let valid = cells.iter().zip(&faces).filter(|(moments, _)| is_valid(moments));
         // Sorting references with their keys moves far fewer bytes than sorting the faces would.
         let mut listed = Vec::with_capacity(faces.iter().map(Vec::len).sum());
-        listed
-            .extend(valid.flat_map(|(_, faces)| faces).map(|wet| ((wet.face, !wet.by_owner), wet)));
+        let wet_faces = valid.flat_map(|(_, faces)| faces);
+        listed.extend(wet_faces.map(|wet| ((wet.face, !wet.by_owner), wet)));
         listed.par_sort_unstable_by_key(|entry| entry.0);
         cells.retain(is_valid);
         cells.par_sort_unstable_by_key(|moments| moments.cell);
+        let mut table = Self { cells, ..Self::default() };
 
-        let (mut around, mut unlisted) = (Vec::new(), Vec::new());
-        for &cell in doubted {
-            mesh.faces(cell, &mut around);
-            let is_opposite =
-                |other: CellId| (alpha.of(other.index()) - alpha.of(cell.index())).abs() == 1.0;
-            let faces = around
-                .drain(..)
-                .filter(|own| own.across.is_some_and(is_opposite))
-                .map(|own| own.face);
-            unlisted.extend(
-                faces.filter(|face| {
-                    listed.binary_search_by_key(face, |entry| entry.1.face).is_err()
-                }),
-            );
-        }
-        unlisted.sort_unstable();
-        unlisted.dedup();
+        let mut unlisted = faces_between_opposites(mesh, alpha, doubted);
+        unlisted.retain(|face| listed.binary_search_by_key(face, |entry| entry.1.face).is_err());
 
-        let mut concessions = Vec::new();
+        let (moments, mut concessions) = (Moments::new(mesh, alpha, &table), Vec::new());
+        // Returns the one entry that stands for a face, given the entries from its cells.
         let mut settle = |face: FaceId, entries: &[(_, &FaceMoments)]| {
             let (owner, neighbour) = match (entries, mesh.face_cells(face)) {
                 (&[(_, &first), (_, &second)], _)
@@ -82,45 +69,38 @@ impl MomentTable {
                 (_, (owner, Some(neighbour))) => (owner, neighbour),
                 _ => return entries.first().map(|entry| *entry.1),
             };
-            let other = if entries.first().is_some_and(|entry| entry.1.by_owner) {
-                neighbour
-            } else {
-                owner
-            };
+            let other_cell = |wet: FaceMoments| if wet.by_owner { neighbour } else { owner };
             if let &[(_, &only)] = entries
-                && only.fraction == alpha.of(other.index()).round()
+                && only.fraction == alpha.of(other_cell(only).index()).round()
             {
                 return Some(only);
             }
             let [first, second] = [(owner, true), (neighbour, false)].map(|(cell, by_owner)| {
-                let listed =
-                    entries.iter().map(|entry| entry.1).find(|wet| wet.by_owner == by_owner);
-                (cell, View::new((mesh, alpha, &cells), (face, cell), listed))
+                let wet = entries.iter().map(|entry| entry.1).find(|wet| wet.by_owner == by_owner);
+                (cell, moments.view_from(cell, face, wet))
             });
             let [lost, kept] =
                 if second.1.yields_to(&first.1) { [second, first] } else { [first, second] };
-            concessions.extend((!lost.1.is_same(&kept.1)).then_some((lost.0, lost.1, kept.1)));
-            Some(kept.1.standing(face, kept.0 == owner))
+            if !lost.1.is_same(&kept.1) {
+                concessions.push((lost.0, lost.1, kept.1));
+            }
+            Some(kept.1.to_entry(face, kept.0 == owner))
         };
         let mut faces = Vec::with_capacity(listed.len() * 3 / 4);
-        faces.extend(
-            listed
-                .chunk_by(|a, b| a.1.face == b.1.face)
-                .filter_map(|views| settle(views[0].1.face, views)),
-        );
+        let by_face = listed.chunk_by(|a, b| a.1.face == b.1.face);
+        faces.extend(by_face.filter_map(|entries| settle(entries[0].1.face, entries)));
         if !unlisted.is_empty() {
             faces.extend(unlisted.into_iter().filter_map(|face| settle(face, &[])));
             faces.sort_by_key(|wet| wet.face);
         }
-        concede(mesh, alpha, &mut cells, &concessions);
-        Self { cells, faces, slices: Slices::default() }
+        table.faces = faces;
+        concede(mesh, alpha, &mut table, &concessions);
+        table
     }
 
-    /// Returns the wet part of a boundary face as its owner cell sees it.
-    pub(crate) fn view(&self, mesh: &dyn AnyMesh, alpha: &Fractions, face: FaceId) -> View {
-        let listed =
-            self.faces.binary_search_by_key(&face, |wet| wet.face).ok().map(|own| &self.faces[own]);
-        View::new((mesh, alpha, &self.cells), (face, mesh.face_cells(face).0), listed)
+    /// Returns the index in `cells` of a cell's moments, if it has any.
+    pub(super) fn place_of(&self, cell: CellId) -> Option<usize> {
+        self.cells.binary_search_by_key(&cell, |moments| moments.cell).ok()
     }
 
     /// Reconciles boundary faces with the views of them from the cells `beyond`.
@@ -132,11 +112,12 @@ impl MomentTable {
     ) {
         let (mut concessions, mut standing) = (Vec::new(), Vec::new());
         for &(face, other) in beyond {
-            let own = self.view(mesh, alpha, face);
-            if own.yields_to(&other) {
-                standing.push(other.standing(face, false));
-                concessions
-                    .extend((!own.is_same(&other)).then(|| (mesh.face_cells(face).0, own, other)));
+            let here = Moments::new(mesh, alpha, self).view(face);
+            if here.yields_to(&other) {
+                standing.push(other.to_entry(face, false));
+                if !here.is_same(&other) {
+                    concessions.push((mesh.face_cells(face).0, here, other));
+                }
             }
         }
         if !standing.is_empty() {
@@ -145,16 +126,30 @@ impl MomentTable {
             standing.dedup_by_key(|wet| wet.face);
             self.faces = standing;
         }
-        concede(mesh, alpha, &mut self.cells, &concessions);
+        concede(mesh, alpha, self, &concessions);
     }
 
     /// Reconciles the faces that are shared with other ranks. All ranks call this together.
     pub(crate) fn meet_ranks(&mut self, mesh: &dyn AnyMesh, alpha: &Fractions, comm: &Comm<'_>) {
-        let faces = comm.faces().in_order();
-        let own =
-            Vec::from_iter(faces.iter().flat_map(|&face| self.view(mesh, alpha, face).numbers()));
-        let remote = comm.swap_rows(&own, View::NUMBERS);
+        let (faces, moments) = (comm.faces().in_order(), Moments::new(mesh, alpha, self));
+        let local = Vec::from_iter(faces.iter().flat_map(|&face| moments.view(face).numbers()));
+        let remote = comm.swap_rows(&local, View::NUMBERS);
         let views = remote.chunks_exact(View::NUMBERS).map(View::of_numbers);
         self.meet(mesh, alpha, &Vec::from_iter(faces.into_iter().zip(views)));
     }
+}
+
+/// Returns the faces of `cells` that have a full cell on one side and an empty one on the other, in
+/// ascending order.
+fn faces_between_opposites(mesh: &dyn AnyMesh, alpha: &Fractions, cells: &[CellId]) -> Vec<FaceId> {
+    let (mut around, mut found) = (Vec::new(), Vec::new());
+    for &cell in cells {
+        mesh.faces(cell, &mut around);
+        let jump = |other: CellId| (alpha.of(other.index()) - alpha.of(cell.index())).abs();
+        let opposite = around.drain(..).filter(|side| side.across.map(jump) == Some(1.0));
+        found.extend(opposite.map(|side| side.face));
+    }
+    found.sort_unstable();
+    found.dedup();
+    found
 }

@@ -26,8 +26,8 @@ use crate::sinks::{CellMoments, FaceMoments};
 /// the immersion.
 #[derive(Clone, Copy)]
 pub struct Moments<'a> {
-    mesh: &'a dyn AnyMesh,
-    alpha: &'a Fractions,
+    pub(super) mesh: &'a dyn AnyMesh,
+    pub(super) alpha: &'a Fractions,
     table: &'a MomentTable,
 }
 
@@ -74,10 +74,8 @@ impl<'a> Moments<'a> {
 
     /// The part of the face's area that is in the phase, from 0 to 1.
     pub fn wet_fraction(&self, face: FaceId) -> f64 {
-        self.of_face(face).map_or_else(
-            || self.alpha.of(self.mesh.face_cells(face).0.index()).round(),
-            |wet| wet.fraction,
-        )
+        let whole = || self.alpha.of(self.mesh.face_cells(face).0.index()).round();
+        self.of_face(face).map_or_else(whole, |wet| wet.fraction)
     }
 
     /// The area vector of the wet part of the face, pointing out of its owner. On a warped face it
@@ -89,9 +87,8 @@ impl<'a> Moments<'a> {
 
     /// The centroid of the wet part of the face, or the face centre if it is all wet or all dry.
     pub fn wet_centroid(&self, face: FaceId) -> [f64; 3] {
-        self.of_face(face)
-            .and_then(FaceMoments::wet_centroid)
-            .unwrap_or_else(|| self.mesh.face_centre(face))
+        let centroid = self.of_face(face).and_then(FaceMoments::wet_centroid);
+        centroid.unwrap_or_else(|| self.mesh.face_centre(face))
     }
 
     /// The [`phase_centroid`](Self::phase_centroid) of each cell.
@@ -139,6 +136,7 @@ impl<'a> Moments<'a> {
         self.per_face(&self.table.slices.wet_centroids, Self::wet_centroid)
     }
 
+    /// Returns the array in `slot`, which on first use is filled with the `value` of each cell.
     fn per_cell<T: Send>(
         &self,
         slot: &'a OnceLock<Vec<T>>,
@@ -148,6 +146,7 @@ impl<'a> Moments<'a> {
         initialised::<Vec<T>>(slot, || cells.map(|cell| value(self, cell)).collect())
     }
 
+    /// Returns the array in `slot`, which on first use is filled with the `value` of each face.
     fn per_face<T: Send>(
         &self,
         slot: &'a OnceLock<Vec<T>>,
@@ -157,29 +156,22 @@ impl<'a> Moments<'a> {
         initialised::<Vec<T>>(slot, || faces.map(|face| value(self, face)).collect())
     }
 
+    /// Returns the stored moments of a cell, if the interface meets it.
     fn of_cell(&self, cell: CellId) -> Option<&CellMoments> {
         assert!(cell.index() < self.alpha.len(), "the mesh has no cell {cell}");
-        self.table
-            .cells
-            .binary_search_by_key(&cell, |moments| moments.cell)
-            .ok()
-            .map(|index| &self.table.cells[index])
+        Some(&self.table.cells[self.table.place_of(cell)?])
     }
 
-    fn of_face(&self, face: FaceId) -> Option<&FaceMoments> {
-        self.table
-            .faces
-            .binary_search_by_key(&face, |wet| wet.face)
-            .ok()
-            .map(|index| &self.table.faces[index])
+    /// Returns the stored wet part of a face, if it has one.
+    pub(super) fn of_face(&self, face: FaceId) -> Option<&FaceMoments> {
+        let faces = &self.table.faces;
+        Some(&faces[faces.binary_search_by_key(&face, |wet| wet.face).ok()?])
     }
 }
 
 impl fmt::Debug for Moments<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter
-            .debug_struct("Moments")
-            .field("interface_cells", &self.interface_cells().count())
-            .finish_non_exhaustive()
+        let count = self.interface_cells().count();
+        formatter.debug_struct("Moments").field("interface_cells", &count).finish_non_exhaustive()
     }
 }

@@ -29,10 +29,8 @@ pub(super) fn clamp(
         for width in WIDTHS {
             sift(points, radii, &mut near, width, distances)?;
         }
-        let found = distances(
-            &Vec::from_iter(near.iter().map(|&index| points[index as usize])),
-            largest(radii, &near),
-        )?;
+        let near_points = Vec::from_iter(near.iter().map(|&index| points[index as usize]));
+        let found = distances(&near_points, largest(radii, &near))?;
         for (index, distance) in near.into_iter().zip(found) {
             let radius = &mut radii[index as usize];
             *radius = distance.abs().min(*radius).copysign(distance);
@@ -43,6 +41,7 @@ pub(super) fn clamp(
     batches.map(in_batch).find_map_first(Result::err).map_or(Ok(()), Err)
 }
 
+/// Returns the largest radius among the points that `near` lists.
 fn largest(radii: &[f64], near: &[u32]) -> f64 {
     range(near.iter().map(|&index| radii[index as usize]))[1]
 }
@@ -57,8 +56,8 @@ fn sift(
     distances: &Distances<'_>,
 ) -> Result<(), Error> {
     let (middles, runs) = groups(points, radii, near, width);
-    let (at_middles, mut kept, mut start) =
-        (distances(&middles, (1.0 + 2.0 * width) * largest(radii, near))?, 0, 0);
+    let at_middles = distances(&middles, (1.0 + 2.0 * width) * largest(radii, near))?;
+    let (mut kept, mut start) = (0, 0);
     for Run { group, end } in runs {
         let (middle, distance) = (DVec3::from(middles[group]), at_middles[group]);
         for place in std::mem::replace(&mut start, end)..end {

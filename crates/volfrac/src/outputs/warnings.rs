@@ -21,16 +21,15 @@ pub(crate) fn warnings(
     about_signs: Option<Warning>,
 ) -> Result<Vec<Warning>, Error> {
     let mut warnings = Vec::from_iter(scene.warnings.iter().cloned().chain(about_signs));
-    let misses = |body, bounds| Warning::misses_mesh(body, bounds, context.bounds);
     for body in missing_bodies(context, comm, scene, cuts) {
         let parts = scene.surfaces().filter(|surface| surface.body == body);
-        warnings.push(misses(body, parts.fold(Bounds::EMPTY, |all, part| all.union(part.bounds))));
+        let bounds = parts.map(|part| part.bounds).fold(Bounds::EMPTY, Bounds::union);
+        warnings.push(Warning::misses_mesh(body, bounds, context.bounds));
     }
     for (body, part) in bodies.iter().enumerate() {
         if let Body::Shape(shape) = part {
-            warnings.extend(
-                SceneShape::new(context, &context.options.periods, shape)?.warnings(context, body),
-            );
+            let shape = SceneShape::new(context, &context.options.periods, shape)?;
+            warnings.extend(shape.warnings(context, body));
         }
     }
     let [capped, unresolved] = [cuts.capped, cuts.unresolved].map(|cells| comm.count(cells));
@@ -38,16 +37,11 @@ pub(crate) fn warnings(
     warnings.extend((unresolved > 0).then_some(Warning::OverlapUnresolved { cells: unresolved }));
     let cells = comm.count(cuts.overworked.len());
     if cells > 0 {
-        let join = |(all, most): (Bounds, f64), &(bounds, error): &(Bounds, f64)| {
-            (all.union(bounds), most.max(error))
-        };
-        let (place, error) = cuts.overworked.iter().fold((Bounds::EMPTY, 0.0), join);
+        let place = cuts.overworked.iter().map(|cell| cell.0).fold(Bounds::EMPTY, Bounds::union);
+        let error = cuts.overworked.iter().map(|cell| cell.1).fold(0.0, f64::max);
         let error = comm.gather(&[error]).into_iter().flatten().fold(0.0, f64::max);
-        warnings.push(Warning::WorkLimit {
-            cells,
-            error,
-            place: comm.union_of_bounds(place).into(),
-        });
+        let place = comm.union_of_bounds(place).into();
+        warnings.push(Warning::WorkLimit { cells, error, place });
     }
     warnings.sort_by_key(Warning::rank);
     match warnings.iter().find(|warning| !warning.is_note()) {
@@ -73,20 +67,17 @@ fn missing_bodies(
     // Other bodies may have hidden a surface from the kernels, or the call may not visit all cells.
     let is_partial = context.cells.is_subset() || context.role != Role::Whole;
     let is_alone = !is_partial && scene.lone_surface(&scene.expression).is_some();
-    for surface in scene.surfaces().filter(|surface| surface.sides.is_none() && !is_alone) {
-        let mut triangles = surface.triangles.clone().map(|number| surface.triangle(number));
-        is_met[surface.body] = u8::from(
-            is_met[surface.body] == 1
-                || match is_partial {
-                    true => triangles.any(|triangle| Bounds::of(triangle).overlaps(context.bounds)),
-                    false => meets_a_cell(context, triangles, Walls::Count),
-                },
-        );
+    for surface in scene.surfaces() {
+        if !is_alone && surface.sides.is_none() && is_met[surface.body] == 0 {
+            let mut triangles = surface.triangles.clone().map(|number| surface.triangle(number));
+            is_met[surface.body] = u8::from(if is_partial {
+                triangles.any(|triangle| Bounds::of(triangle).overlaps(context.bounds))
+            } else {
+                meets_a_cell(context, triangles, Walls::Count)
+            });
+        }
     }
     let is_met = comm.union_of_bits(is_met);
-    let bodies = scene
-        .surfaces()
-        .filter(|surface| !surface.triangles.is_empty())
-        .map(|surface| surface.body);
-    bodies.filter(|&body| is_met[body] == 0).collect()
+    let surfaces = scene.surfaces().filter(|surface| !surface.triangles.is_empty());
+    surfaces.map(|surface| surface.body).filter(|&body| is_met[body] == 0).collect()
 }

@@ -2,13 +2,13 @@
 
 use mesh_core::{CellId, Grid, Mesh};
 
-use super::scene::{build, finish};
-use super::{check_distance_memory, run_scene};
+use super::check_distance_memory;
+use super::scene::{build, finish_and_run};
 use crate::band::{Locator, narrowed};
 use crate::context::{Context, Role};
 use crate::mesh::{Cells, IndexedMesh};
 use crate::options::Extras;
-use crate::outputs::{Outputs, warnings};
+use crate::outputs::{Moments, Outputs, warnings};
 use crate::phase::Phase;
 use crate::ranks::Comm;
 use crate::scene::{Scene, expression};
@@ -23,6 +23,7 @@ pub(crate) struct DomainScene<'a> {
 }
 
 impl<'a> DomainScene<'a> {
+    /// Builds the scene of `phase` on the domain's grid, and collects its warnings.
     pub(crate) fn new(context: &Context<'_>, phase: &Phase<'a>) -> Result<Self, Error> {
         let (context, comm) = (&Context { role: Role::Domain, ..*context }, &Comm::alone());
         let mut scene = build(context, comm, phase)?;
@@ -32,13 +33,10 @@ impl<'a> DomainScene<'a> {
         let offsets = scene.windings.iter().flat_map(|winding| winding.offsets.clone());
         let side =
             |primitive| Some((primitive, scene.surface(primitive)?.sides.as_ref()?.classify(0)?));
-        scene.expression =
-            expression::assigned(&scene.expression, &Vec::from_iter(offsets.filter_map(side)));
-        Ok(Self {
-            scene,
-            locator: Locator::new(context.bounds.grown(context.block_margin())),
-            warnings,
-        })
+        let constants = Vec::from_iter(offsets.filter_map(side));
+        scene.expression = expression::assigned(&scene.expression, &constants);
+        let locator = Locator::new(context.bounds.grown(context.block_margin()));
+        Ok(Self { scene, locator, warnings })
     }
 
     /// Computes the outputs of one block. `context` describes the block, and `domain` is the cells
@@ -52,26 +50,21 @@ impl<'a> DomainScene<'a> {
         };
         // The neighbouring block may judge the shared faces differently. One layer of its cells is
         // cut here to find out how it sees them.
-        let (extras, mut views) = (Extras { moments: true, ..Extras::default() }, Vec::new());
+        let (margin, mut views) = (context.block_margin(), Vec::new());
         for (axis, is_high) in (0..3).flat_map(|axis| [(axis, false), (axis, true)]) {
-            let Some(layer) = layer_beyond(whole, block, axis, is_high, context.block_margin())
-            else {
-                continue;
-            };
+            let Some(layer) = layer_beyond(whole, block, axis, is_high, margin) else { continue };
             let mesh = IndexedMesh::of_grid(&layer);
-            let (beyond, _) = self.cut_alone(
-                &Context { cells: mesh.cells(), extras, progress: None, ..*context },
-                domain,
-            )?;
+            let cells = mesh.cells();
+            let of_layer = Context { cells, extras: Extras::MOMENTS, progress: None, ..*context };
+            let (beyond, _) = self.cut_alone(&of_layer, domain)?;
             let Some(its_table) = &beyond.moments else { continue };
-            views.extend((0..layer.cell_count()).map(|cell| {
-                let [mut own, mut its] = [layer.cell_index(CellId::new(cell)); 2];
-                (own[axis], its[axis]) = if is_high { (block.shape()[axis], 0) } else { (0, 1) };
-                (
-                    block.face(axis, own),
-                    its_table.view(mesh.cells().mesh, &beyond.fractions, layer.face(axis, its)),
-                )
-            }));
+            let moments = Moments::new(cells.mesh, &beyond.fractions, its_table);
+            for cell in 0..layer.cell_count() {
+                // The same face has the index `here` in the block, and `there` in the layer.
+                let [mut here, mut there] = [layer.cell_index(CellId::new(cell)); 2];
+                (here[axis], there[axis]) = if is_high { (block.shape()[axis], 0) } else { (0, 1) };
+                views.push((block.face(axis, here), moments.view(layer.face(axis, there))));
+            }
         }
         table.meet(context.cells.mesh, &outputs.fractions, &views);
         Ok(outputs)
@@ -84,8 +77,7 @@ impl<'a> DomainScene<'a> {
         context: &Context<'_>,
         domain: Cells<'_>,
     ) -> Result<(Outputs, bool), Error> {
-        let (context, mut outputs) =
-            (&Context { role: Role::Block, ..*context }, Outputs::default());
+        let context = &Context { role: Role::Block, ..*context };
         check_distance_memory(context)?;
         // An interface that lies on a side of the block still contributes to the moments.
         let bounds = context.cells.bounds();
@@ -95,10 +87,8 @@ impl<'a> DomainScene<'a> {
             .any(|primitive| self.scene.primitive(primitive).smooth().is_some());
         let is_guessed =
             self.scene.surfaces().any(|surface| surface.ends_inside || surface.is_contradicted);
-        let comm = &Comm::alone();
-        let scene = finish(context, comm, self.scene.of_block(context, domain, &near)?)?;
-        run_scene(context, comm, &scene, &[], &mut outputs)?;
-        Ok((outputs, is_curved || is_guessed))
+        let scene = self.scene.of_block(context, domain, &near)?;
+        Ok((finish_and_run(context, &Comm::alone(), scene)?, is_curved || is_guessed))
     }
 }
 
@@ -111,9 +101,10 @@ fn layer_beyond(
     is_high: bool,
     margin: f64,
 ) -> Option<Grid> {
-    let (all, own) = (domain.coordinates(axis), block.coordinates(axis));
-    let [side, inner] =
-        if is_high { [own[own.len() - 1], own[own.len() - 2]] } else { [own[0], own[1]] };
+    let (all, planes) = (domain.coordinates(axis), block.coordinates(axis));
+    let last = planes.len() - 1;
+    let [side, inner] = if is_high { [last, last - 1] } else { [0, 1] }.map(|index| planes[index]);
+    // The width of the domain's cell at a coordinate, or `None` outside the domain.
     let width = |at: f64| {
         let next = all.partition_point(|&plane| plane < at);
         Some(all.get(next)? - all.get(next.checked_sub(1)?)?)

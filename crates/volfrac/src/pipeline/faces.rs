@@ -2,14 +2,14 @@
 
 use mesh_core::FaceId;
 
-use super::run;
+use super::run_afresh;
 use super::scene::build;
 use crate::Error;
 use crate::band::Locator;
 use crate::context::Context;
 use crate::options::Extras;
+use crate::outputs::Moments;
 use crate::outputs::centres::contains_point;
-use crate::outputs::{Moments, Outputs};
 use crate::phase::Phase;
 use crate::ranks::Comm;
 
@@ -21,28 +21,16 @@ pub(crate) fn wet_fractions(
     phase: &Phase<'_>,
     faces: &[FaceId],
 ) -> Result<Vec<f64>, Error> {
-    let (extras, mut outputs) = (Extras { moments: true, ..Extras::default() }, Outputs::default());
-    run(
-        &Context { extras, whole_cells: false, progress: None, ..context.for_sides() },
-        comm,
-        phase,
-        &mut outputs,
-    )?;
+    let exact = Context { whole_cells: false, progress: None, ..context.for_sides() };
+    let outputs = run_afresh(&Context { extras: Extras::MOMENTS, ..exact }, comm, phase)?;
     let table = outputs.moments.unwrap_or_default();
     let moments = Moments::new(context.cells.mesh, &outputs.fractions, &table);
     let mut wet: Vec<f64> = faces.iter().map(|&face| moments.wet_fraction(face)).collect();
     if context.whole_cells {
-        let cut = faces.iter().zip(&wet).filter(|(_, wet)| wet.fract() != 0.0);
-        let sides = contains_face_centres(
-            context,
-            comm,
-            phase,
-            &cut.map(|(face, _)| *face).collect::<Vec<_>>(),
-        )?;
-        wet.iter_mut()
-            .filter(|wet| wet.fract() != 0.0)
-            .zip(sides)
-            .for_each(|(wet, side)| *wet = side.into());
+        let cut = Vec::from_iter((0..faces.len()).filter(|&index| wet[index].fract() != 0.0));
+        let cut_faces = Vec::from_iter(cut.iter().map(|&index| faces[index]));
+        let sides = contains_face_centres(context, comm, phase, &cut_faces)?;
+        cut.into_iter().zip(sides).for_each(|(index, is_inside)| wet[index] = is_inside.into());
     }
     Ok(wet)
 }

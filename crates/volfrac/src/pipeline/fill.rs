@@ -62,8 +62,8 @@ struct Slab {
     /// The heights of the cell's lowest and highest corners.
     heights: [f64; 2],
     volume: f64,
-    /// The fraction of the cell that is inside the container.
-    free_fraction: f64,
+    /// The volume of the part of the cell that is inside the container.
+    capacity: f64,
 }
 
 /// Finds the level along `up` below which `container` has the given amount of volume.
@@ -84,8 +84,7 @@ pub(crate) fn fill(
     comm.agree(context.check_memory("a fill", 2 * size_of::<Slab>()))?;
     let (free_fraction, warnings) = fractions(context, comm, container)?;
     let slabs = comm.agree(slabs(context.cells, &free_fraction, unit))?;
-    let capacity = comm
-        .sum(Compensated::of(slabs.iter().map(|slab| slab.free_fraction * slab.volume)).value());
+    let capacity = comm.sum(Compensated::of(slabs.iter().map(|slab| slab.capacity)).value());
     let volume = match amount {
         Amount::Volume(volume) => volume,
         Amount::Fraction(fraction) => fraction * capacity,
@@ -93,27 +92,25 @@ pub(crate) fn fill(
     if !(capacity > 0.0 && (0.0..=capacity * (1.0 + OVERFILL)).contains(&volume)) {
         return Err(Error::CannotFill { volume, capacity });
     }
-    let own = range(slabs.iter().flat_map(|slab| slab.heights));
-    let [low, high] =
-        range(comm.gather(&own).into_iter().flatten().filter(|height| height.is_finite()));
+    let heights = comm.gather(&range(slabs.iter().flat_map(|slab| slab.heights))).concat();
+    let [low, high] = range(heights.into_iter().filter(|height| height.is_finite()));
     let mut search =
         LevelSearch { context, comm, container, up, unit, slabs, below: Compensated::default() };
     let level = search.level(volume, [(low, 0.0), (high, capacity)])?;
     Ok(Filling { level, plane: search.plane(level)?, capacity, warnings })
 }
 
+/// Measures each cell in which the container has a `free_fraction` above zero.
 fn slabs(cells: Cells<'_>, free_fraction: &[f64], up: DVec3) -> Result<Vec<Slab>, Error> {
     let slab = |polyhedron: &mut Polyhedron, cell: usize| {
         let volume = cells.weight(cell, cells.load(cell, polyhedron)?)?;
         let heights =
             range(polyhedron.corners().iter().map(|corner| up.dot(polyhedron.origin() + corner)));
-        Ok(Slab { cell: CellId::new(cell), heights, volume, free_fraction: free_fraction[cell] })
+        let capacity = free_fraction[cell] * volume;
+        Ok(Slab { cell: CellId::new(cell), heights, volume, capacity })
     };
-    (0..free_fraction.len())
-        .into_par_iter()
-        .filter(|&cell| free_fraction[cell] > 0.0)
-        .map_init(Polyhedron::default, slab)
-        .collect()
+    let reached = (0..cells.len()).into_par_iter().filter(|&cell| free_fraction[cell] > 0.0);
+    reached.map_init(Polyhedron::default, slab).collect()
 }
 
 /// The state of the root search for the level.
@@ -130,6 +127,7 @@ struct LevelSearch<'a> {
 }
 
 impl LevelSearch<'_> {
+    /// Returns the half-space below a level.
     fn plane(&self, level: f64) -> Result<Shape, Error> {
         Shape::plane((level * self.unit).into(), self.up)
     }
@@ -144,21 +142,14 @@ impl LevelSearch<'_> {
             let [(low, _), (high, _)] = ends;
             let misses = [target - ends[0].1, ends[1].1 - target];
             let middle = 0.5 * (low + high);
-            if misses[0].min(misses[1]) <= ROUNDING * target
-                || high - low <= resolution
-                || middle == low
-                || middle == high
-            {
+            let is_narrow = high - low <= resolution || middle == low || middle == high;
+            if is_narrow || misses[0].min(misses[1]) <= ROUNDING * target {
                 return Ok(if misses[0] <= misses[1] { low } else { high });
             }
-            let secant = low
-                + (high - low) * weights[0] * misses[0]
-                    / (weights[0] * misses[0] + weights[1] * misses[1]);
-            let level = if low < secant && secant < high && high - low < 0.5 * widths[0] {
-                secant
-            } else {
-                middle
-            };
+            let total_miss = weights[0] * misses[0] + weights[1] * misses[1];
+            let secant = low + (high - low) * weights[0] * misses[0] / total_miss;
+            let is_useful = low < secant && secant < high && high - low < 0.5 * widths[0];
+            let level = if is_useful { secant } else { middle };
             widths = [widths[1], widths[2], high - low];
 
             let volume = self.volume_below(level)?;
@@ -169,7 +160,7 @@ impl LevelSearch<'_> {
             }
             self.slabs.retain(|slab| {
                 if slab.heights[1] <= ends[0].0 {
-                    self.below.add(slab.free_fraction * slab.volume);
+                    self.below.add(slab.capacity);
                 }
                 slab.heights[1] > ends[0].0 && slab.heights[0] < ends[1].0
             });
@@ -179,16 +170,14 @@ impl LevelSearch<'_> {
     /// Returns the container's volume below a level, summed over all ranks.
     fn volume_below(&self, level: f64) -> Result<f64, Error> {
         let plane = self.plane(level)?;
-        let mut volume = self.below;
-        self.slabs
-            .iter()
-            .filter(|slab| slab.heights[1] <= level)
-            .for_each(|slab| volume.add(slab.free_fraction * slab.volume));
-        let crossed: Vec<&Slab> = self
-            .slabs
-            .iter()
-            .filter(|slab| slab.heights[0] < level && level < slab.heights[1])
-            .collect();
+        let (mut volume, mut crossed) = (self.below, Vec::new());
+        for slab in &self.slabs {
+            if slab.heights[1] <= level {
+                volume.add(slab.capacity);
+            } else if slab.heights[0] < level {
+                crossed.push(slab);
+            }
+        }
         let cells: Vec<CellId> = crossed.iter().map(|slab| slab.cell).collect();
         let phase = self.container.clone().intersection(plane);
         // The container has given its warnings already.

@@ -14,10 +14,12 @@ use crate::{Error, Warning};
 /// fraction.
 pub(crate) type Shares = Vec<(usize, f64)>;
 
+/// Lists the fractions that are above zero, each with its index.
 pub(crate) fn shares(fractions: impl IntoIterator<Item = f64>) -> Shares {
     fractions.into_iter().enumerate().filter(|share| share.1 > 0.0).collect()
 }
 
+/// Returns a fraction for each of `count` items, which is zero where `shares` has none.
 pub(crate) fn dense(shares: &Shares, count: usize) -> Vec<f64> {
     let mut fractions = vec![0.0; count];
     shares.iter().for_each(|&(item, share)| fractions[item] = share);
@@ -59,6 +61,7 @@ impl Layers {
     }
 }
 
+/// Immerses each phase by itself, and then takes from it what the later phases cover.
 pub(crate) fn layers(
     context: &Context<'_>,
     comm: &Comm<'_>,
@@ -67,20 +70,15 @@ pub(crate) fn layers(
     comm.agree(context.check_memory("layers", size_of::<f64>() * (3 * phases.len() + 1)))?;
     let alone = phases.iter().map(|phase| cell_shares(context, comm, phase));
     let (alone, mut warnings): (Vec<_>, Vec<_>) = alone.collect::<Result<_, _>>()?;
-    let layers = phases.iter().zip(&alone).map(|(phase, shares)| Alone {
-        phase,
-        shares,
-        is_confined: false,
-    });
-    let (count, layers) = (context.cells.len(), Vec::from_iter(layers));
+    let layer = |(phase, shares)| Alone { phase, shares, is_confined: false };
+    let layers = Vec::from_iter(phases.iter().zip(&alone).map(layer));
+    let count = context.cells.len();
     let (shown, rest) = stack(comm, count, &layers, |layer, uncovered, cells| {
         uncovered_cells(context, comm, uncovered, cells, &mut warnings[layer])
     })?;
     let mut alpha: Vec<_> = shown.iter().map(|shares| dense(shares, count)).collect();
-    let volumes = alpha
-        .iter()
-        .map(|alpha| volume_of(context.cells, comm, alpha))
-        .collect::<Result<_, _>>()?;
+    let volumes = alpha.iter().map(|alpha| volume_of(context.cells, comm, alpha));
+    let volumes = volumes.collect::<Result<_, _>>()?;
     alpha.push(rest);
     Ok(Layers { alpha, volumes, warnings })
 }
@@ -108,8 +106,9 @@ pub(crate) fn uncovered_cells(
     let cells: Vec<_> = cells.iter().copied().map(CellId::new).collect();
     let (alpha, found) = fractions_of(context, comm, uncovered, &cells)?;
     for warning in found {
-        warnings
-            .extend((warning.body().is_none() && !warnings.contains(&warning)).then_some(warning));
+        if warning.body().is_none() && !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
     }
     Ok(alpha)
 }
@@ -125,6 +124,7 @@ pub(crate) struct Alone<'a> {
 }
 
 impl Alone<'_> {
+    /// Whether the layer has a nonzero fraction in this cell or face.
     fn has(&self, item: usize) -> bool {
         self.shares.binary_search_by_key(&item, |share| share.0).is_ok()
     }
@@ -155,14 +155,13 @@ pub(crate) fn stack(
         measured.sort_unstable_by_key(|share| share.0);
         for &(item, share) in alone.shares {
             let place = measured.binary_search_by_key(&item, |share| share.0);
-            let own = place.map_or(share, |place| measured[place].1.min(share));
+            let share = place.map_or(share, |place| measured[place].1.min(share));
             // If layers together fill an item to within rounding, they fill it exactly.
-            let fills = free_fraction[item] < 1.0
-                && free_fraction[item] - own <= LONG_ROUNDING
-                && own > 0.0;
-            let own = if fills { free_fraction[item] } else { own };
-            free_fraction[item] -= own;
-            shown[layer].extend((own > 0.0).then_some((item, own)));
+            let free = free_fraction[item];
+            let fills = share > 0.0 && free < 1.0 && free - share <= LONG_ROUNDING;
+            let share = if fills { free } else { share };
+            free_fraction[item] -= share;
+            shown[layer].extend((share > 0.0).then_some((item, share)));
         }
     }
     Ok((shown, free_fraction))

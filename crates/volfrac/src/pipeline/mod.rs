@@ -49,9 +49,21 @@ pub(crate) fn run(
     run_scene(context, comm, &scene::build(context, comm, phase)?, &phase.bodies(), outputs)
 }
 
+/// Returns the results for `phase`, with no earlier results to start from.
+pub(crate) fn run_afresh(
+    context: &Context<'_>,
+    comm: &Comm<'_>,
+    phase: &Phase<'_>,
+) -> Result<Outputs, Error> {
+    let mut outputs = Outputs::default();
+    run(context, comm, phase, &mut outputs)?;
+    Ok(outputs)
+}
+
+/// Returns an error if distances are wanted and would not fit in memory.
 fn check_distance_memory(context: &Context<'_>) -> Result<(), Error> {
-    context
-        .check_memory("distances", if context.extras.has_distances() { DISTANCE_BYTES } else { 0 })
+    let per_cell = if context.extras.has_distances() { DISTANCE_BYTES } else { 0 };
+    context.check_memory("distances", per_cell)
 }
 
 /// Runs all stages that follow the building of the scene, each once. `bodies` are the bodies to warn
@@ -73,10 +85,10 @@ fn run_scene(
     } else {
         (comm.agree(band.cut(context, scene, seeds))?, None)
     };
-    let mut signs = signs::signs(context, comm, (scene, &band, &cuts), earlier)?;
+    let mut signs = signs::signs(context, comm, scene, &band, &cuts, earlier)?;
     drop(band);
 
-    let weighed = comm.agree(outputs.fractions.weigh(context, &signs))?;
+    let bulk_volume = comm.agree(outputs.fractions.weigh(context, &signs))?;
     let warnings = warnings(context, comm, bodies, scene, &cuts, signs.warning.take())?;
     let distances = distance_fields(context, comm, scene, &signs, &cuts.cells)?;
     if context.whole_cells {
@@ -90,7 +102,7 @@ fn run_scene(
         let cells = whole.map(|cut| cut.cell as usize).chain(signs.contradicted.iter().copied());
         doubted.extend(cells.map(|cell| context.cells.id(cell)));
     }
-    outputs.fractions.replace(context, weighed, signs, &cuts.cells);
+    outputs.fractions.replace(context, bulk_volume, signs, &cuts.cells);
     outputs.moments = moments.map(|sink| {
         let (mesh, alpha) = (context.cells.mesh, &outputs.fractions);
         let mut table = MomentTable::new(mesh, sink, alpha, &doubted);
@@ -98,16 +110,15 @@ fn run_scene(
         table
     });
     outputs.volume = comm.sum(outputs.fractions.volume);
-    (outputs.warnings, outputs.distances, outputs.tetrahedra) =
-        (warnings, distances, cuts.tetrahedra);
+    outputs.warnings = warnings;
+    outputs.distances = distances;
+    outputs.tetrahedra = cuts.tetrahedra;
     Ok(())
 }
 
 /// Runs the pipeline without distances or moments.
 fn plain(context: &Context<'_>, comm: &Comm<'_>, phase: &Phase<'_>) -> Result<Outputs, Error> {
-    let mut outputs = Outputs::default();
-    run(&Context { extras: Extras::default(), ..*context }, comm, phase, &mut outputs)?;
-    Ok(outputs)
+    run_afresh(&Context { extras: Extras::default(), ..*context }, comm, phase)
 }
 
 /// Returns the volume fraction of each of the context's cells, and the warnings.

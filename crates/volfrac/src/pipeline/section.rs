@@ -86,10 +86,10 @@ fn is_drawn(context: &Context<'_>, middle: Middle, cell: f64, placed: &PlacedSur
     flat.map(|shell| &shells.list[shell]).any(|shell| !is_level(shell.area, shell.bounds))
 }
 
-/// The middle plane of the meshes of all ranks, if together they are one cell thick.
+/// Returns the middle plane of the meshes of all ranks, if together they are one cell thick.
 pub(crate) fn middle_plane(context: &Context<'_>, comm: &Comm<'_>) -> Option<Middle> {
     match context.cells.grid() {
-        Some(grid) if comm.is_alone() => middle_of_grid(grid),
+        Some(grid) if comm.is_alone() => middle_of_grid(grid, context.cells.bounds()),
         _ => middle_between(context, comm, &|_| true),
     }
 }
@@ -130,18 +130,14 @@ fn middle_between(
 }
 
 /// Returns the middle plane of a grid that is one cell thick, without visiting its cells.
-fn middle_of_grid(grid: &Grid) -> Option<Middle> {
-    let ends = |axis| {
-        let coordinates = grid.coordinates(axis);
-        [coordinates[0], coordinates[coordinates.len() - 1]]
-    };
-    let size = DVec3::from([0, 1, 2].map(ends).map(|[low, high]| high - low));
+fn middle_of_grid(grid: &Grid, bounds: Bounds) -> Option<Middle> {
+    let size = bounds.size();
     let thin = Vec::from_iter((0..3).filter(|&axis| grid.shape()[axis] == 1));
     // If several axes are equally thin, the last is taken, so z is preferred.
     let across = thin.iter().copied().rev().min_by(|&a, &b| size[a].total_cmp(&size[b]))?;
-    let ([low, high], normal) = (ends(across), DVec3::AXES[across]);
+    let (height, normal) = (bounds.centre()[across], DVec3::AXES[across]);
     Some(Middle {
-        plane: [(0.5 * (low + high) * normal + 0.0).into(), normal.into()],
+        plane: [(height * normal + 0.0).into(), normal.into()],
         area: size.element_product() / size[across],
         is_unique: thin.len() == 1,
     })

@@ -6,13 +6,13 @@ use sign_diffusion::{Domain, Graph, Halo, Regions, Sign, SignPropagation};
 
 use super::cell_runs::CellRunHalo;
 use super::{Signer, Signs, needs_seeds};
-use crate::context::Context;
+use crate::band::sign_of;
 use crate::cut::LoadedCell;
 use crate::geometry::Bounds;
 use crate::mesh::grid::locate;
 use crate::mesh::{CellFace, CellRuns, Cells};
 use crate::ranks::Comm;
-use crate::scene::{Scene, SceneSurface};
+use crate::scene::SceneSurface;
 use crate::{Error, Warning};
 
 /// On a grid with more cells than this, a side that can only be guessed is guessed for whole runs
@@ -46,10 +46,9 @@ impl Signer<'_> {
 
     /// Returns signs that are all `Unknown`, except for the interface cells, which are `Cut`.
     fn unsigned(self, cell_runs: CellRuns) -> Signs {
-        let (values, interface) = (vec![Sign::Unknown; cell_runs.len()], self.interface());
-        let (changes, contradicted, warning) = Default::default();
-        let mut signs = Signs { cell_runs, values, interface, changes, contradicted, warning };
-        signs.block();
+        let values = vec![Sign::Unknown; cell_runs.len()];
+        let mut signs = Signs::new(cell_runs, values, self.interface());
+        signs.mark_interface();
         signs
     }
 
@@ -66,7 +65,7 @@ impl Signer<'_> {
                     values[cell_runs.of(run.start)..][..run.len()].fill(*sign)
                 });
             }
-            signs.block();
+            signs.mark_interface();
         }
         let ask = |cell| match tree.position_of(cell).map(|position| band.sign_at(position)) {
             Some(Sign::Inside) => -1.0,
@@ -80,7 +79,7 @@ impl Signer<'_> {
     /// Finds the signs in a block from the sides that the open surface has in the domain.
     fn by_domain(self, surface: &SceneSurface<'_>, negated: bool) -> Result<Signs, Error> {
         let (cells, alone) = (self.context.cells, &Comm::alone());
-        let ask = |cell| match classify_in_domain(self.context, self.scene, surface, cell) {
+        let ask = |cell| match self.classify_in_domain(surface, cell) {
             Some(inside) if inside != negated => -1.0,
             _ => 1.0,
         };
@@ -105,12 +104,12 @@ impl Signer<'_> {
         negated: bool,
         cell_runs: CellRuns,
     ) -> Result<Signs, Error> {
-        let (context, cells, mut signs) =
-            (self.context, self.context.cells, self.unsigned(cell_runs));
+        let (context, cells) = (self.context, self.context.cells);
+        let mut signs = self.unsigned(cell_runs);
         // A tie counts as outside the surface, not outside the phase, so that a negated surface
         // gives the exact complement.
         let sense = if negated { -1.0 } else { 1.0 };
-        plant_seeds(self, comm, sense, &mut signs)?;
+        self.plant_seeds(comm, sense, &mut signs)?;
 
         // A part of the mesh that a divider does not enter is behind it only if the divider covers
         // all its cells. The value of least magnitude decides, so one uncovered cell (1) overrules
@@ -137,19 +136,17 @@ impl Signer<'_> {
         };
         if let Some(propagation) = &context.options.propagation {
             comm.agree(propagation.propagate(&domain, values).map_err(Error::from))?;
-            let unknown = values
-                .par_iter_mut()
-                .enumerate()
-                .filter(|(_, sign)| !matches!(sign, Sign::Inside | Sign::Outside));
+            let is_known = |sign: &Sign| matches!(sign, Sign::Inside | Sign::Outside);
+            let unknown = values.par_iter_mut().enumerate().filter(|(_, sign)| !is_known(sign));
             unknown.for_each(|(cell, sign)| *sign = Sign::of_distance(sense * self.ask(cell)));
         } else {
             comm.agree(Regions::new().propagate(&domain, values).map_err(Error::from))?;
         }
         drop(graph);
-        for sign in values.iter_mut().take_while(|_| negated) {
-            *sign = if *sign == Sign::Inside { Sign::Outside } else { Sign::Inside };
+        if negated {
+            values.iter_mut().for_each(|sign| *sign = sign_of(*sign != Sign::Inside));
         }
-        signs.block();
+        signs.mark_interface();
         if surface.is_closed() {
             return Ok(signs);
         }
@@ -158,18 +155,59 @@ impl Signer<'_> {
         let faces = comm.count(signs.contradicted.len());
         let points = signs.contradicted.iter().map(|&cell| cells.inner_point(cell));
         let place = comm.union_of_bounds(Bounds::of(points)).into();
-        signs.warning = (faces > 0 && !surface.ends_inside).then_some(Warning::Contradiction {
-            body: surface.body,
-            faces,
-            place,
-        });
+        if faces > 0 && !surface.ends_inside {
+            signs.warning = Some(Warning::Contradiction { body: surface.body, faces, place });
+        }
         Ok(signs)
+    }
+
+    /// Sets the signs of the uncut neighbours of the interface cells, including the neighbours on
+    /// other ranks. `sense` is −1 if the surface is negated.
+    fn plant_seeds(self, comm: &Comm<'_>, sense: f64, signs: &mut Signs) -> Result<(), Error> {
+        let Signs { cell_runs, values, .. } = signs;
+        let is_uncut = |cell: CellId| values[cell_runs.of(cell.index())] != Sign::Cut;
+        let shared = comm.faces();
+        let wanted = |face: &CellFace| match face.across {
+            Some(cell) => is_uncut(cell),
+            None => shared.place_of(face.face).is_some(),
+        };
+        let seeds = comm.agree(self.seeds(wanted, |_| true))?;
+
+        // A cell between sheets that disagree takes the majority's sign, which does not depend on
+        // the order of the cells.
+        let (mut votes, mut outgoing) = (Vec::new(), vec![0.0; comm.cells().len()]);
+        for seed in seeds {
+            let vote = if seed.sign == Sign::Inside { -sense } else { sense };
+            votes.extend(seed.at.across.map(|cell| (cell, vote)));
+            if let Some(place) = shared.place_of(seed.at.face) {
+                outgoing[place] = vote;
+            }
+        }
+        let incoming = comm.cells().iter().copied().zip(comm.swap(&outgoing));
+        votes.extend(incoming.filter(|&(cell, vote)| vote != 0.0 && is_uncut(cell)));
+        votes.par_sort_unstable_by_key(|vote| vote.0);
+        for votes in votes.chunk_by(|a, b| a.0 == b.0) {
+            let total = votes.iter().map(|vote| vote.1).sum();
+            values[cell_runs.of(votes[0].0.index())] = Sign::of_distance(total);
+        }
+        Ok(())
+    }
+
+    /// Returns whether an uncut cell of a block is behind an open surface, according to the sides
+    /// that were found for the domain.
+    fn classify_in_domain(self, surface: &SceneSurface<'_>, cell: usize) -> Option<bool> {
+        let Self { context, scene, .. } = self;
+        let ((whole, domain), point) = (surface.in_domain?, context.cells.inner_point(cell));
+        let grid = domain.grid()?;
+        let outer = grid.cell(locate(grid, point)).index();
+        let within = || LoadedCell::new(context, scene).contains(whole, domain, outer, point);
+        Some(whole.sides.as_ref()?.classify(outer).unwrap_or_else(within))
     }
 }
 
 impl Signs {
     /// Marks the interface cells as `Cut`, which stops signs from spreading through them.
-    fn block(&mut self) {
+    fn mark_interface(&mut self) {
         for &cell in &self.interface {
             self.values[self.cell_runs.of(cell as usize)] = Sign::Cut;
         }
@@ -192,89 +230,30 @@ impl Signs {
     }
 }
 
-/// Sets the signs of the uncut neighbours of the interface cells, including the neighbours on other
-/// ranks. `sense` is −1 if the surface is negated.
-fn plant_seeds(
-    signer: Signer<'_>,
-    comm: &Comm<'_>,
-    sense: f64,
-    Signs { cell_runs, values: signs, .. }: &mut Signs,
-) -> Result<(), Error> {
-    let shared = comm.faces();
-    let wanted = |face: &CellFace| {
-        face.across.map_or_else(
-            || shared.place_of(face.face).is_some(),
-            |cell| signs[cell_runs.of(cell.index())] != Sign::Cut,
-        )
-    };
-    let seeds = comm.agree(signer.seeds(wanted, |_| true))?;
-
-    // A cell between sheets that disagree takes the majority's sign, which does not depend on the
-    // order of the cells.
-    let vote = |sign| if sign == Sign::Inside { -sense } else { sense };
-    let mut votes: Vec<(CellId, f64)> =
-        seeds.iter().filter_map(|seed| Some((seed.at.across?, vote(seed.sign)))).collect();
-    let mut outgoing = vec![0.0; comm.cells().len()];
-    for seed in &seeds {
-        if let Some(place) = shared.place_of(seed.at.face) {
-            outgoing[place] = vote(seed.sign);
-        }
-    }
-    votes.extend(
-        comm.cells()
-            .iter()
-            .copied()
-            .zip(comm.swap(&outgoing))
-            .filter(|&(cell, vote)| vote != 0.0 && signs[cell_runs.of(cell.index())] != Sign::Cut),
-    );
-    votes.par_sort_unstable_by_key(|vote| vote.0);
-    for votes in votes.chunk_by(|a, b| a.0 == b.0) {
-        signs[cell_runs.of(votes[0].0.index())] =
-            Sign::of_distance(votes.iter().map(|vote| vote.1).sum());
-    }
-    Ok(())
-}
-
 /// Returns the inside cell of each face at which opposite signs meet with no surface between them.
 fn contradicted(cells: Cells<'_>, comm: &Comm<'_>, signs: &Signs) -> Vec<usize> {
     let Signs { cell_runs, values, .. } = signs;
-    let (graph, sign_of) = (cell_runs.graph(cells), |cell: usize| values[cell_runs.of(cell)]);
-    let repeated = |neighbours: &mut Vec<CellId>, cell_run| {
+    let graph = cell_runs.graph(cells);
+    let has_sign = |cell: &CellId, sign| values[cell_runs.of(cell.index())] == sign;
+    let in_run = |neighbours: &mut Vec<CellId>, cell_run| {
         graph.neighbours(CellId::new(cell_run), neighbours);
-        let meets = neighbours.drain(..).any(|other| values[other.index()] == Sign::Outside);
         let mut found = Vec::new();
-        for cell in cell_runs.cells(cell_run).take_while(|_| meets) {
-            cells.neighbours(CellId::new(cell), neighbours);
-            let outside = neighbours.drain(..).filter(|own| sign_of(own.index()) == Sign::Outside);
-            found.extend(outside.map(|_| cell));
+        if neighbours.drain(..).any(|other| values[other.index()] == Sign::Outside) {
+            for cell in cell_runs.cells(cell_run) {
+                cells.neighbours(CellId::new(cell), neighbours);
+                let outside = neighbours.drain(..).filter(|other| has_sign(other, Sign::Outside));
+                found.extend(outside.map(|_| cell));
+            }
         }
         found
     };
-    let inside = (0..values.len()).into_par_iter().filter(|&own| values[own] == Sign::Inside);
-    let mut found: Vec<usize> = inside.map_init(Vec::new, repeated).flatten_iter().collect();
-    let shared = || comm.cells().iter().map(|cell| cell.index());
-    let is_outside: Vec<f64> =
-        shared().map(|cell| f64::from(sign_of(cell) == Sign::Outside)).collect();
-    let across = shared().zip(comm.swap(&is_outside));
-    found.extend(
-        across
-            .filter(|&(cell, outside)| outside == 1.0 && sign_of(cell) == Sign::Inside)
-            .map(|face| face.0),
-    );
+    let inside = (0..values.len()).into_par_iter().filter(|&run| values[run] == Sign::Inside);
+    let mut found: Vec<usize> = inside.map_init(Vec::new, in_run).flatten_iter().collect();
+    let is_outside = comm.cells().iter().map(|cell| f64::from(has_sign(cell, Sign::Outside)));
+    for (cell, beyond) in comm.cells().iter().zip(comm.swap(&Vec::from_iter(is_outside))) {
+        if beyond == 1.0 && has_sign(cell, Sign::Inside) {
+            found.push(cell.index());
+        }
+    }
     found
-}
-
-/// Returns whether an uncut cell of a block is behind an open surface, according to the sides that
-/// were found for the domain.
-fn classify_in_domain(
-    context: &Context<'_>,
-    scene: &Scene<'_>,
-    surface: &SceneSurface<'_>,
-    cell: usize,
-) -> Option<bool> {
-    let ((whole, domain), point) = (surface.in_domain?, context.cells.inner_point(cell));
-    let grid = domain.grid()?;
-    let outer = grid.cell(locate(grid, point)).index();
-    let within = || LoadedCell::new(context, scene).contains(whole, domain, outer, point);
-    Some(whole.sides.as_ref()?.classify(outer).unwrap_or_else(within))
 }

@@ -7,8 +7,7 @@ use sign_diffusion::{Graph, Halo};
 
 use super::Signer;
 use crate::Error;
-use crate::context::Role;
-use crate::context::check_memory;
+use crate::context::{Role, check_memory};
 use crate::mesh::{CellRuns, row_shape};
 use crate::ranks::Comm;
 
@@ -21,7 +20,10 @@ impl Signer<'_> {
     pub(super) fn cell_runs(self, comm: &Comm<'_>, is_seeded: bool) -> Result<CellRuns, Error> {
         let (cells, tree) = (self.context.cells, self.context.cells.tree());
         let rows = cells.grid().map(|grid| cells.len() / row_shape(grid)[0]);
-        if self.context.role == Role::Body && !is_seeded && self.has_no_open_surface() {
+        // One of many bodies lists only the cells near it. An open surface forbids that, since its
+        // sides need every cell to be in a run.
+        let is_closed = || self.scene.surfaces().all(|surface| surface.is_closed());
+        if self.context.role == Role::Body && !is_seeded && is_closed() {
             let count: usize = self.band.bulk.iter().map(|run| run.0.len()).sum();
             if count < rows.map_or(cells.len() / 8, |rows| 2 * rows) {
                 let mut listed = Vec::with_capacity(count);
@@ -51,12 +53,6 @@ impl Signer<'_> {
         self.context.check_memory("a sign for each cell", BYTES)?;
         Ok(CellRuns::Cells(self.context.cells.len()))
     }
-
-    /// Whether all surfaces are closed. The sides of an open surface need every cell to be in a
-    /// run.
-    fn has_no_open_surface(self) -> bool {
-        self.scene.surfaces().all(|surface| surface.is_closed())
-    }
 }
 
 /// The faces shared with other ranks, each with the run of cells that it belongs to.
@@ -67,8 +63,8 @@ pub(crate) struct CellRunHalo<'a> {
 
 impl<'a> CellRunHalo<'a> {
     pub(crate) fn new(comm: &'a Comm<'a>, cell_runs: &CellRuns) -> Self {
-        let own = comm.cells().iter().map(|cell| CellId::new(cell_runs.of(cell.index())));
-        Self { comm, cell_runs: own.collect() }
+        let run_of = |cell: &CellId| CellId::new(cell_runs.of(cell.index()));
+        Self { comm, cell_runs: comm.cells().iter().map(run_of).collect() }
     }
 }
 

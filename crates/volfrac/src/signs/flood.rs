@@ -46,9 +46,10 @@ impl Signer<'_> {
             }
             // If the mesh is one connected part and has interface cells, the seeds have already
             // settled it.
-            for &cell in components.iter().filter(|_| components.len() > 1 || interface.is_empty())
-            {
-                flood.spread(cell, Sign::of_distance(self.ask(cell)));
+            if components.len() > 1 || interface.is_empty() {
+                for &cell in components {
+                    flood.spread(cell, Sign::of_distance(self.ask(cell)));
+                }
             }
         } else if components.len() != 1
             || seeds.is_empty()
@@ -57,18 +58,13 @@ impl Signer<'_> {
         {
             return Ok(None);
         }
-        let changes = Some(flood.changes);
-        Ok(Some(Signs {
-            cell_runs: earlier.cell_runs,
-            values: flood.signs,
-            interface,
-            changes,
-            contradicted: Vec::new(),
-            warning: None,
-        }))
+        let signs = Signs::new(earlier.cell_runs, flood.signs, interface);
+        Ok(Some(Signs { changes: Some(flood.changes), ..signs }))
     }
 }
 
+/// The signs that a flood fill is updating, its changes so far, and the cells that it has still to
+/// visit.
 struct Flood<'a> {
     cells: Cells<'a>,
     signs: Vec<Sign>,
@@ -77,6 +73,7 @@ struct Flood<'a> {
 }
 
 impl Flood<'_> {
+    /// Whether the cell beyond the seed's face, if there is one, already has the seed's sign.
     fn agrees_with(&self, seed: &Seed) -> bool {
         seed.at.across.is_none_or(|cell| self.signs[cell.index()] == seed.sign)
     }
@@ -85,11 +82,9 @@ impl Flood<'_> {
     fn set(&mut self, cell: u32, sign: Sign, volume: Option<f64>) {
         let old = std::mem::replace(&mut self.signs[cell as usize], sign);
         let gain = i8::from(sign == Sign::Inside) - i8::from(old == Sign::Inside);
-        self.changes.extend((gain != 0 || sign != Sign::Cut).then_some(SignChange {
-            cell,
-            gain,
-            volume,
-        }));
+        if gain != 0 || sign != Sign::Cut {
+            self.changes.push(SignChange { cell, gain, volume });
+        }
     }
 
     /// Gives `sign` to `start`, and spreads it through all connected uncut cells that have another

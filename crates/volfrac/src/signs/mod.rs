@@ -44,6 +44,12 @@ pub(crate) struct Signs {
 }
 
 impl Signs {
+    /// Makes signs with no record of changes or contradictions.
+    fn new(cell_runs: CellRuns, values: Vec<Sign>, interface: Vec<u32>) -> Self {
+        let (changes, contradicted, warning) = Default::default();
+        Self { cell_runs, values, interface, changes, contradicted, warning }
+    }
+
     /// Returns one sign for each of the `count` cells.
     pub(crate) fn of_cells(&self, count: usize) -> Cow<'_, [Sign]> {
         if matches!(self.cell_runs, CellRuns::Cells(_)) {
@@ -84,12 +90,14 @@ struct Signer<'a> {
 pub(crate) fn signs(
     context: &Context<'_>,
     comm: &Comm<'_>,
-    (scene, band, cuts): (&Scene<'_>, &Band, &VolumeSink),
+    scene: &Scene<'_>,
+    band: &Band,
+    cuts: &VolumeSink,
     earlier: Option<Signs>,
 ) -> Result<Signs, Error> {
     let locator = &Locator::new(context.cells.bounds());
-    let signer =
-        Signer { context, scene, band, cuts, locator, lone: scene.lone_surface(&band.expression) };
+    let lone = scene.lone_surface(&band.expression);
+    let signer = Signer { context, scene, band, cuts, locator, lone };
     // With a closed surface each rank works alone, and some may flood while others do not. So both
     // paths end in the same single `agree`.
     let flooded = earlier.map(|earlier| signer.flood(earlier)).transpose();
@@ -97,6 +105,7 @@ pub(crate) fn signs(
 }
 
 impl Signer<'_> {
+    /// Lists the interface cells, in the order of the band.
     fn interface(self) -> Vec<u32> {
         self.cuts.cells.iter().map(|cut| cut.cell).collect()
     }
@@ -104,12 +113,9 @@ impl Signer<'_> {
     /// Returns a value that is negative if an uncut cell is inside the phase, and positive if it is
     /// outside. For an open surface, the value is the signed distance.
     fn ask(self, cell: usize) -> f64 {
-        let (cells, scene) = (self.context.cells, self.scene);
-        let point = cells.inner_point(cell);
-        expression::distance(
-            self.locator.near(scene, &self.band.expression, Bounds::of([point])),
-            &mut |primitive| scene.side_in_cell(primitive, cell, point),
-        )
+        let (scene, point) = (self.scene, self.context.cells.inner_point(cell));
+        let near = self.locator.near(scene, &self.band.expression, Bounds::of([point]));
+        expression::distance(near, &mut |primitive| scene.side_in_cell(primitive, cell, point))
     }
 }
 
@@ -138,10 +144,9 @@ pub(crate) fn plan(
             && context.cells.grid().is_none()
             && (surface.is_closed() || (comm.is_alone() && !surface.ends_inside))
     };
-    earlier.take_if(|_| !lone.is_some_and(can_flood));
-    if earlier.is_some() || lone.is_some_and(|surface| needs_seeds(context, surface)) {
-        Seeds::Wanted
-    } else {
-        Seeds::Unwanted
+    if !lone.is_some_and(can_flood) {
+        *earlier = None;
     }
+    let is_seeded = earlier.is_some() || lone.is_some_and(|surface| needs_seeds(context, surface));
+    if is_seeded { Seeds::Wanted } else { Seeds::Unwanted }
 }

@@ -29,7 +29,7 @@ pub(crate) fn build<'a>(
 }
 
 /// Checks the formulas of a scene, and adds the side of every cell for each of its open surfaces.
-pub(super) fn finish<'a>(
+fn finish<'a>(
     context: &Context<'_>,
     comm: &Comm<'_>,
     mut scene: Scene<'a>,
@@ -46,11 +46,19 @@ pub(super) fn finish<'a>(
     Ok(scene)
 }
 
+/// Finishes the scene of one block or one shell, and returns the results of the later stages.
+pub(super) fn finish_and_run(
+    context: &Context<'_>,
+    comm: &Comm<'_>,
+    scene: Scene<'_>,
+) -> Result<Outputs, Error> {
+    let mut outputs = Outputs::default();
+    run_scene(context, comm, &finish(context, comm, scene)?, &[], &mut outputs)?;
+    Ok(outputs)
+}
+
 /// Returns the volume of the mesh that is behind a shell, given a scene of that shell in a box.
 fn volume_behind(context: &Context<'_>, comm: &Comm<'_>, shell: Scene<'_>) -> Result<f64, Error> {
-    let (role, mut outputs) = (Role::Whole, Outputs::default());
-    let plain =
-        &Context { role, strict: false, whole_cells: false, progress: None, ..context.for_sides() };
-    run_scene(plain, comm, &finish(plain, comm, shell)?, &[], &mut outputs)?;
-    Ok(outputs.volume)
+    let exact = Context { whole_cells: false, progress: None, ..context.for_sides() };
+    Ok(finish_and_run(&Context { role: Role::Whole, strict: false, ..exact }, comm, shell)?.volume)
 }

@@ -31,7 +31,7 @@ pub(super) fn find(
         };
         let band = comm.agree(Band::new(context, scene, &[Node::of(primitive)]))?;
         let cuts = comm.agree(band.cut(context, scene, seeds))?;
-        let mut signs = signs(context, comm, (scene, &band, &cuts), None)?;
+        let mut signs = signs(context, comm, scene, &band, &cuts, None)?;
         scene.warnings.extend(signs.warning.take());
         if let Some(surface) = scene.surface_mut(primitive) {
             surface.is_met = !cuts.cells.is_empty();

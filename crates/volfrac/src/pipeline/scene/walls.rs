@@ -17,9 +17,8 @@ use crate::scene::{Scene, TrueSides, expression};
 
 /// Makes the scene's distances agree with the sides of the cells. All ranks call this together.
 pub(super) fn prepare_distances(context: &Context<'_>, comm: &Comm<'_>, scene: &mut Scene<'_>) {
-    if scene.distance_expression.len() <= 1
-        || scene.surfaces().all(|surface| surface.sides.is_none())
-    {
+    let has_sides = scene.surfaces().any(|surface| surface.sides.is_some());
+    if scene.distance_expression.len() <= 1 || !has_sides {
         return;
     }
     let (mut cells, mut points) = wall_points(context);

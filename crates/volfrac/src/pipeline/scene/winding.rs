@@ -28,8 +28,8 @@ pub(super) fn find_offsets(
 ) -> Result<(), Error> {
     let (cells, tree, count) = (context.cells, context.cells.tree(), winding.dividers.len() as u32);
     // A grid is a single connected part.
-    let cell_runs =
-        &cells.grid().map_or(CellRuns::Cells(cells.len()), |_| CellRuns::One(cells.len()));
+    let runs_of = if cells.grid().is_some() { CellRuns::One } else { CellRuns::Cells };
+    let cell_runs = &runs_of(cells.len());
     let (graph, halo) = (cell_runs.graph(cells), CellRunHalo::new(comm, cell_runs));
     // Spreads `Outside` over each connected part of the mesh in which some cell has that sign.
     let spread = |signs: &mut [Sign]| {
@@ -40,9 +40,9 @@ pub(super) fn find_offsets(
     let mut entered = vec![Sign::Unknown; cell_runs.len()];
     for divider in winding.dividers.clone() {
         let sides = scene.surface(divider).into_iter().flat_map(|surface| &surface.sides);
-        sides
-            .flat_map(CellSides::borders)
-            .for_each(|cell| entered[cell_runs.of(cell)] = Sign::Outside);
+        for cell in sides.flat_map(CellSides::borders) {
+            entered[cell_runs.of(cell)] = Sign::Outside;
+        }
     }
     spread(&mut entered)?;
     // A part that no divider enters is in the phase if it is behind any divider.
@@ -66,23 +66,17 @@ pub(super) fn find_offsets(
         for full in cuts.cells.iter().filter(|cut| cut.alpha >= 1.0 - SLIVER_PIECE) {
             count_in(full.cell as usize..full.cell as usize + 1);
         }
-        let sign = |(cell_run, wet): (usize, u32)| {
-            if wet as usize == cell_runs.cells(cell_run).len() {
-                Sign::Unknown
-            } else {
-                Sign::Outside
-            }
-        };
-        let mut dry: Vec<_> = wet.into_iter().enumerate().map(sign).collect();
+        let is_wet = |cell_run: usize| wet[cell_run] as usize == cell_runs.cells(cell_run).len();
+        let sign = |cell_run| if is_wet(cell_run) { Sign::Unknown } else { Sign::Outside };
+        let mut dry = Vec::from_iter((0..cell_runs.len()).map(sign));
         spread(&mut dry)?;
         for (least, _) in least.iter_mut().zip(dry).filter(|(_, sign)| *sign == Sign::Outside) {
             *least = (number - 1).min(*least);
         }
     }
     for (primitive, height) in winding.offsets.zip(0..) {
-        let runs = least.iter().enumerate();
-        let runs = runs
-            .map(|(cell_run, &least)| (cell_runs.cells(cell_run), CellSide::Bulk(least <= height)));
+        let side = |cell_run: usize| CellSide::Bulk(least[cell_run] <= height);
+        let runs = (0..least.len()).map(|cell_run| (cell_runs.cells(cell_run), side(cell_run)));
         if let Some(offset) = scene.surface_mut(primitive) {
             offset.sides = Some(CellSides::new(tree, runs));
         }
