@@ -6,6 +6,7 @@ use mesh_core::Grid;
 use crate::Error;
 use crate::boundary::{Boundary, Foot};
 use crate::context::{Context, Role};
+use crate::error::bad_argument;
 use crate::geometry::Bounds;
 use crate::geometry::tolerance::{GRAZE, LARGEST};
 use crate::immerser::Immerser;
@@ -81,28 +82,28 @@ impl Phase<'_> {
         if let Some(index) = stray {
             let point = points[index];
             let reason = format!("point {index} is {point:?}, but must be within ±{LARGEST:e}");
-            return Err(Error::BadArgument { reason });
+            return Err(bad_argument(reason));
         }
         // Large coordinates would cost the small ones their precision, so the points are searched
         // in groups of similar magnitude, the smallest first.
-        let analytic = solid_bounds(&self.bodies());
-        let least = if analytic.is_empty() { 0.0 } else { analytic.magnitude() };
+        let solids = solid_bounds(&self.bodies());
+        let least = if solids.is_empty() { 0.0 } else { solids.magnitude() };
         let size = |index: &usize| DVec3::from(points[*index]).abs().max_element().max(least);
         let (mut found, mut rest) = (vec![None; points.len()], Vec::from_iter(0..points.len()));
         let mut unsure = Vec::new();
         while !rest.is_empty() {
-            let first = rest.iter().map(size).filter(|&own| own > 0.0).fold(LARGEST, f64::min);
+            let first = rest.iter().map(size).filter(|&size| size > 0.0).fold(LARGEST, f64::min);
             unsure.extend(rest.extract_if(.., |index| size(index) <= ONE_SCALE * first));
             let near = Vec::from_iter(unsure.iter().map(|&index| points[index]));
-            let space = space(analytic, &near);
-            for (&index, own) in unsure.iter().zip(self.closest_in(space, &near)?) {
-                found[index] = own.or(found[index]);
+            let space = space(solids, &near);
+            for (&index, closest) in unsure.iter().zip(self.closest_in(space, &near)?) {
+                found[index] = closest.or(found[index]);
             }
-            let is_sure = |own: Closest| own.distance.abs() <= space.radius();
+            let is_sure = |closest: Closest| closest.distance.abs() <= space.radius();
             unsure.retain(|&index| !found[index].is_some_and(is_sure));
         }
         let reason = "the phase has no boundary near the points: it is everything or nothing there";
-        Option::from_iter(found).ok_or_else(|| Error::BadArgument { reason: reason.into() })
+        Option::from_iter(found).ok_or_else(|| bad_argument(reason))
     }
 
     /// Finds the closest points, with a grid of one cell over `space` standing in for the mesh.
@@ -154,10 +155,10 @@ fn solid_bounds(bodies: &[&Body<'_>]) -> Bounds {
     bodies.iter().map(of_body).fold(Bounds::EMPTY, Bounds::union)
 }
 
-/// Returns a generous box around the points and the box `analytic` of the bounded bodies. If there
+/// Returns a generous box around the points and the box `solids` of the bounded bodies. If there
 /// are no such bodies it also contains the origin, near which a formula's body tends to lie.
-fn space(analytic: Bounds, points: &[[f64; 3]]) -> Bounds {
-    let start = if analytic.is_empty() { Bounds::of([DVec3::ZERO]) } else { analytic };
+fn space(solids: Bounds, points: &[[f64; 3]]) -> Bounds {
+    let start = if solids.is_empty() { Bounds::of([DVec3::ZERO]) } else { solids };
     let all = points.iter().map(|&point| point.into()).fold(start, Bounds::with);
     // If the only point is the origin, there is no length scale, so 1 is used.
     all.grown(if all.diagonal() > 0.0 { all.diagonal() } else { 1.0 })

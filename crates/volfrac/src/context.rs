@@ -52,6 +52,7 @@ pub(crate) struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
+    /// Makes the context of an ordinary run on the whole mesh, with no section.
     pub(crate) fn new(
         cells: Cells<'a>,
         bounds: Bounds,
@@ -59,21 +60,19 @@ impl<'a> Context<'a> {
         algorithm: Algorithm,
         options: &'a Options<'a>,
     ) -> Self {
-        let Options { whole_cells, strict, extras, down, .. } = *options;
-        let (role, progress) = (Role::Whole, options.progress.as_deref().map(|own| own as _));
         Self {
-            role,
+            role: Role::Whole,
             cells,
             bounds,
             shared,
             algorithm,
             options,
             section: None,
-            strict,
-            down,
-            whole_cells,
-            extras,
-            progress,
+            strict: options.strict,
+            down: options.down,
+            whole_cells: options.whole_cells,
+            extras: options.extras,
+            progress: options.progress.as_deref().map(|callback| callback as _),
         }
     }
 
@@ -126,6 +125,7 @@ impl<'a> Context<'a> {
         self.options.periods.swept(self.bounds, 0.5)
     }
 
+    /// Returns an error if the caller has set the flag that cancels the work.
     #[inline]
     pub(crate) fn check_cancelled(&self) -> Result<(), Error> {
         match &self.options.cancelled {
@@ -148,26 +148,25 @@ impl<'a> Context<'a> {
         let block = (count / shares).clamp(1, 256);
         let (done, first_failure) = (AtomicUsize::new(0), AtomicUsize::new(usize::MAX));
         let run_block = |buffers: &mut B, index: usize| {
-            let (items, mut accumulator) =
-                (index * block..count.min((index + 1) * block), A::default());
+            let items = index * block..count.min((index + 1) * block);
+            let mut accumulator = A::default();
             for item in items.clone().take_while(|&item| item < first_failure.load(Relaxed)) {
                 let result =
                     self.check_cancelled().and_then(|()| work(buffers, item, &mut accumulator));
                 result.inspect_err(|_| _ = first_failure.fetch_min(item, Relaxed))?;
             }
-            self.progress.inspect(|progress| {
-                progress(done.fetch_add(items.len(), Relaxed) + items.len(), count)
-            });
+            if let Some(progress) = self.progress {
+                progress(done.fetch_add(items.len(), Relaxed) + items.len(), count);
+            }
             Ok(accumulator)
         };
         let (blocks, next) = (count.div_ceil(block), AtomicUsize::new(0));
+        // Each worker claims blocks until none is left, and makes its buffers only if it gets one.
         let work_on = |_| {
-            let (mut own, mut results) = (None, Vec::new());
-            while let Some(index) = Some(next.fetch_add(1, Relaxed)).filter(|&index| index < blocks)
-            {
-                results.push((index, run_block(own.get_or_insert_with(&buffers), index)));
-            }
-            results
+            let mut kept = None;
+            let claims = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
+            let run = |index| (index, run_block(kept.get_or_insert_with(&buffers), index));
+            Vec::from_iter(claims.take_while(|&index| index < blocks).map(run))
         };
         let workers = (0..threads.min(blocks)).into_par_iter().with_max_len(1);
         let mut results: Vec<_> = workers.flat_map_iter(work_on).collect();

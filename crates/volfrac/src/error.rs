@@ -185,10 +185,12 @@ pub enum Error {
 }
 
 impl Error {
+    /// Makes the error for a `parameter` of a `shape` that is not valid.
     pub(crate) fn bad_shape(shape: &str, parameter: &str, reason: impl Into<String>) -> Self {
         Self::BadShape { shape: shape.into(), parameter: parameter.into(), reason: reason.into() }
     }
 
+    /// Makes the error for a `text` that does not describe a body.
     pub(crate) fn bad_text(text: &str, reason: impl Into<String>) -> Self {
         Self::BadText { text: text.into(), reason: reason.into() }
     }

@@ -36,11 +36,13 @@ impl Immersion {
         maker: u64,
         mesh: Option<&'i dyn AnyMesh>,
     ) -> Result<Moments<'i>, Error> {
-        let table = self.outputs.moments.as_ref().filter(|_| self.maker == maker);
-        let (table, mesh) = table.zip(mesh).ok_or(Error::NoMoments {
-            reason: "unless this immerser made the immersion, with_moments",
-        })?;
-        Ok(Moments::new(mesh, &self.outputs.fractions, table))
+        let reason = "unless this immerser made the immersion, with_moments";
+        match (&self.outputs.moments, mesh) {
+            (Some(table), Some(mesh)) if self.maker == maker => {
+                Ok(Moments::new(mesh, &self.outputs.fractions, table))
+            }
+            _ => Err(Error::NoMoments { reason }),
+        }
     }
 
     /// The fraction of each cell's volume that is in the phase, from 0 to 1.
@@ -203,8 +205,8 @@ impl BodyFractions {
     /// Rows of a cell, a body's index, and the fraction of that cell in that body, for all
     /// fractions above zero. The rows come body by body, with the cells of each in ascending order.
     pub fn rows(&self) -> impl Iterator<Item = (CellId, usize, f64)> + Clone + use<'_> {
-        self.0.iter().enumerate().flat_map(|(body, own)| {
-            let runs = own.outputs.fractions.runs();
+        self.0.iter().enumerate().flat_map(|(body, immersion)| {
+            let runs = immersion.outputs.fractions.runs();
             runs.flat_map(move |(run, alpha)| run.map(move |cell| (CellId::new(cell), body, alpha)))
         })
     }

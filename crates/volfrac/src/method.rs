@@ -59,6 +59,7 @@ impl Choice {
         Self(Algorithm::Smca(Refinement::Fixed(level)))
     }
 
+    /// Returns the chosen algorithm, or an error if its level is too deep.
     pub(crate) fn algorithm(self) -> Result<Algorithm, Error> {
         match self.0 {
             Algorithm::Smca(Refinement::Fixed(level)) if level > DEEPEST_LEVEL => {

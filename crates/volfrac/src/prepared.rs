@@ -47,16 +47,11 @@ impl Prepared<'_> {
     /// domain, or is planar when the domain is not.
     pub fn immerse(&self, block: &Grid) -> Result<Immersion, Error> {
         let (mesh, domain) = (IndexedMesh::of_grid(block), self.domain.cells());
-        let context = Context::new(
-            mesh.cells(),
-            domain.bounds(),
-            SharedFaces::NONE,
-            self.algorithm,
-            &self.options,
-        );
+        let (cells, bounds) = (mesh.cells(), domain.bounds());
+        let context = Context::new(cells, bounds, SharedFaces::NONE, self.algorithm, &self.options);
         let context = Context { section: self.section, ..context };
-        let [place, whole] = [mesh.cells().bounds(), domain.bounds()].map(<[[f64; 3]; 2]>::from);
-        if !context.bounds.grown(context.block_margin()).contains(place.into()) {
+        let [place, whole] = [cells.bounds(), bounds].map(<[[f64; 3]; 2]>::from);
+        if !bounds.grown(context.block_margin()).contains(place.into()) {
             let reason = format!(
                 "it spans {place:?}, which is not within the domain {whole:?}; leave out the cells beyond it, or prepare for a larger domain"
             );

@@ -41,6 +41,7 @@ pub enum Remedy {
 /// A function that gives a language's name for each remedy, or `None` if it has no such option.
 pub type Wording<'a> = &'a dyn Fn(&Remedy) -> Option<String>;
 
+/// The wording that names each remedy as a Rust program would.
 pub(crate) const IN_RUST: Wording<'static> = &|remedy| Some(remedy.to_string());
 
 impl fmt::Display for Remedy {
@@ -86,6 +87,7 @@ impl Remark {
         Self { text: format!("{subject}: {}", self.text), ..self }
     }
 
+    /// Sets the option that the advice in the text refers to.
     pub(crate) fn remedied_by(self, remedy: impl Into<Option<Remedy>>) -> Self {
         Self { remedy: remedy.into(), ..self }
     }

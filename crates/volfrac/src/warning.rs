@@ -146,6 +146,7 @@ impl Warning {
 pub(crate) const WORK_ADVICE: &str = "a curved surface there has thousands of bumps or a slanted thread far thinner than the cell, which finer cells resolve; or it has no end of them, or no gradient along a line or a sheet, as 0/0 and a square have, which only another formula mends";
 pub(crate) const CROSSING_ADVICE: &str = "two curved bodies run close together there, or cross and are far thinner than the cell; refine the mesh there, or give one of them as triangles";
 
+/// The usual mistakes of units: the factor that mends each, and the words for it.
 const UNITS: [(f64, &str); 5] = [
     (1e-3, "it is in millimetres"),
     (1e-2, "it is in centimetres"),
@@ -168,6 +169,7 @@ impl fmt::Display for Warning {
 }
 
 impl Warning {
+    /// Writes the text of the warning, without the name of its remedy.
     fn describe(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Surface { finding, .. } => write!(out, "{finding}"),
@@ -186,12 +188,8 @@ impl Warning {
                 Extents(*place)
             ),
             Self::MissesMesh { bounds, mesh, scale, .. } => {
-                write!(
-                    out,
-                    "the surface ({}) touches no cell of the mesh ({}); ",
-                    Extents(*bounds),
-                    Extents(*mesh)
-                )?;
+                let (bounds, mesh) = (Extents(*bounds), Extents(*mesh));
+                write!(out, "the surface ({bounds}) touches no cell of the mesh ({mesh}); ")?;
                 match UNITS.iter().find(|(factor, _)| Some(*factor) == *scale) {
                     Some((scale, guess)) => write!(out, "if {guess}, scale it by {scale}"),
                     None => write!(out, "check its position, and scale it if the units differ"),

@@ -92,17 +92,12 @@ impl<'a> Immerser<'a> {
         Ok(Self::of(IndexedMesh::new(mesh)?))
     }
 
+    /// Makes an immerser of one rank, with the default options.
     fn of(mesh: IndexedMesh<'a>) -> Self {
+        let plane = mesh.cells().plane();
+        let mesh = Some(Arc::new(mesh));
         let (shared, options) = Default::default();
-        Self {
-            id: new_id(),
-            plane: mesh.cells().plane(),
-            mesh: Some(Arc::new(mesh)),
-            topology: None,
-            shared,
-            options,
-            communicator: Serial,
-        }
+        Self { id: new_id(), mesh, topology: None, shared, plane, options, communicator: Serial }
     }
 
     /// Prepares `phase` for the blocks of this immerser's [`Grid`](crate::Grid), with the
@@ -191,7 +186,13 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     ) -> Result<(), Error> {
         let phase = phase.into();
         let (context, comm) = self.call_on(from_ref(&phase), method.into())?;
-        self.run(&context, &comm, &phase, immersion)
+        // The old signs can be a start only if they belong to this mesh.
+        if immersion.maker != self.id {
+            immersion.outputs.fractions.signs = None;
+        }
+        pipeline::run(&context, &comm, &phase, &mut immersion.outputs)?;
+        (immersion.maker, immersion.block) = (self.id, None);
+        Ok(())
     }
 
     /// Immerses `phase` with a given context, which may differ from the immerser's options.
@@ -201,23 +202,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         context: &Context<'_>,
         phase: &Phase<'_>,
     ) -> Result<Immersion, Error> {
-        let mut immersion = Immersion::new(self.id, Outputs::default());
-        self.run(context, &self.comm(), phase, &mut immersion).map(|()| immersion)
-    }
-
-    /// Runs the pipeline into `immersion`, whose old signs are reused only if this immerser made
-    /// it.
-    fn run(
-        &self,
-        context: &Context<'_>,
-        comm: &Comm<'_>,
-        phase: &Phase<'_>,
-        immersion: &mut Immersion,
-    ) -> Result<(), Error> {
-        immersion.outputs.fractions.signs.take_if(|_| immersion.maker != self.id);
-        pipeline::run(context, comm, phase, &mut immersion.outputs)?;
-        (immersion.maker, immersion.block) = (self.id, None);
-        Ok(())
+        Ok(Immersion::new(self.id, pipeline::run_afresh(context, &self.comm(), phase)?))
     }
 
     /// The fractions of each of many `bodies` separately, as for the particles of a CFD-DEM solver.
@@ -371,6 +356,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         self.options.strict
     }
 
+    /// Returns the communicator, together with the faces that this rank shares.
     pub(crate) fn comm(&self) -> Comm<'_> {
         Comm::new(&self.communicator, &self.shared)
     }
@@ -403,12 +389,14 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         Ok((Context::new(cells, bounds, &self.shared, algorithm, &self.options), comm))
     }
 
+    /// Returns the mesh's cells, or an error if the last move of the mesh failed.
     pub(crate) fn cells(&self) -> Result<Cells<'_>, Error> {
         let reason = "the last move_mesh failed; mend the mesh in another, or make a new immerser";
         self.mesh.as_deref().map(IndexedMesh::cells).ok_or(Error::BadMove { reason })
     }
 }
 
+/// Returns a number that no other immerser or prepared phase of this process has.
 fn new_id() -> u64 {
     static COUNT: AtomicU64 = AtomicU64::new(0);
     COUNT.fetch_add(1, Relaxed)
@@ -416,9 +404,7 @@ fn new_id() -> u64 {
 
 impl<C> fmt::Debug for Immerser<'_, C> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter
-            .debug_struct("Immerser")
-            .field("cells", &self.mesh.as_ref().map_or(0, |mesh| mesh.cells().len()))
-            .finish_non_exhaustive()
+        let cells = self.mesh.as_ref().map_or(0, |mesh| mesh.cells().len());
+        formatter.debug_struct("Immerser").field("cells", &cells).finish_non_exhaustive()
     }
 }

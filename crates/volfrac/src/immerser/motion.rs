@@ -42,23 +42,24 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     ) -> Result<T, Error> {
         let reason = "something else holds it too; drop the other clones of its Arc first";
         // Another mesh must not take the place of this one unless the move can go ahead.
-        let is_own = self.mesh.as_ref().is_some_and(|indexed| indexed.is_of::<M>(mesh));
-        let may_move = is_own || Arc::get_mut(mesh).is_some();
-        self.comm().agree(may_move.then_some(()).ok_or(Error::BadMove { reason }))?;
+        let is_same = self.mesh.as_ref().is_some_and(|indexed| indexed.is_of::<M>(mesh));
+        let may_move = is_same || Arc::get_mut(mesh).is_some();
+        self.comm().agree(if may_move { Ok(()) } else { Err(Error::BadMove { reason }) })?;
         // The topology is kept through a failure, so that a later move can still recognise a
         // decomposed mesh.
         let indexed = self.mesh.take().and_then(Arc::into_inner);
         let mut topology = indexed.map(IndexedMesh::into_topology).or(self.topology.take());
         let result =
             self.comm().agree(Arc::get_mut(mesh).ok_or(Error::BadMove { reason })).map(motion);
-        if result.is_ok() || !is_own {
+        if result.is_ok() || !is_same {
             self.id = new_id();
         }
         let moved = IndexedMesh::moved(Arc::clone(mesh), topology.as_mut()).map_err(Error::from);
         let moved = moved.and_then(|(moved, is_kept)| {
             let reason =
                 "its faces changed, and with them those that the ranks share; make a new immerser";
-            (is_kept || self.comm().is_alone()).then_some(moved).ok_or(Error::BadMove { reason })
+            let is_usable = is_kept || self.comm().is_alone();
+            if is_usable { Ok(moved) } else { Err(Error::BadMove { reason }) }
         });
         match self.comm().agree(moved) {
             Ok(moved) => self.mesh = Some(Arc::new(moved)),

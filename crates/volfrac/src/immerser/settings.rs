@@ -199,6 +199,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     }
 }
 
+/// Checks a point and a normal, and returns the plane that they give.
 fn section(point: [f64; 3], normal: [f64; 3]) -> Result<Section, Error> {
     let normal = unit_normal(normal)?;
     Ok(Section { normal, offset: normal.dot(finite("plane", "point", point)?) })
