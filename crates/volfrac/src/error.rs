@@ -60,15 +60,10 @@ pub enum Error {
     #[non_exhaustive]
     NoMoments { reason: &'static str },
 
+    /// `count` is the number of the periods, or of the copies or triangles that `reason` finds too many.
     #[error("bad periods: {reason}")]
     #[non_exhaustive]
-    BadPeriods { periods: Vec<[f64; 3]>, reason: &'static str },
-
-    #[error(
-        "bad periods: the periodic copies that reach the mesh would have {count} {items}, where {limit} is the limit; check the units of the periods"
-    )]
-    #[non_exhaustive]
-    TooManyCopies { items: &'static str, count: usize, limit: usize },
+    BadPeriods { count: usize, reason: &'static str },
 
     #[error(
         "cannot fill to a volume of {volume}: it must be between 0 and the {capacity} that there is room for"
@@ -195,13 +190,13 @@ impl Error {
         Self::BadText { text: text.into(), reason: reason.into() }
     }
 
-    /// Refuses periodic copies that would have more than `limit` of some `items`.
+    /// Refuses periodic copies that have a `count` of something above its `limit`.
     pub(crate) fn check_copies(
-        items: &'static str,
         count: usize,
         limit: usize,
+        reason: &'static str,
     ) -> Result<(), Self> {
-        if count <= limit { Ok(()) } else { Err(Self::TooManyCopies { items, count, limit }) }
+        if count <= limit { Ok(()) } else { Err(Self::BadPeriods { count, reason }) }
     }
 
     /// Refuses the `remarks` that are no notes, as strict mode does.

@@ -7,6 +7,8 @@ use super::{Bounds, Section};
 use crate::Error;
 
 const MOST_COPIES: usize = 4096;
+const TOO_MANY: &str =
+    "more than 4096 copies of one body reach the mesh; check the units of the periods";
 
 /// Whether a body is closed, or is an open surface with rims.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,7 +41,7 @@ impl Periods {
         };
         if basis.determinant().abs() < TIE {
             return Err(Error::BadPeriods {
-                periods: periods.to_vec(),
+                count: periods.len(),
                 reason: "give at most three, finite, not zero, and in independent directions",
             });
         }
@@ -107,7 +109,7 @@ impl Periods {
             let touch = 2.0 * ROUNDING * (low.abs() + high.abs() + start.abs() + end.abs());
             let (first, last) = ((start - high + touch).ceil(), (end - low - touch).floor());
             let count = (last - first + 1.0) * shifts.len() as f64;
-            Error::check_copies("places for one body", count as usize, MOST_COPIES)?;
+            Error::check_copies(count as usize, MOST_COPIES, TOO_MANY)?;
             let multiples =
                 (0..(last - first + 1.0) as usize).map(|step| (first + step as f64) * period);
             shifts = multiples

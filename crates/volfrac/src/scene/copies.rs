@@ -18,6 +18,8 @@ use crate::phase::PlacedSurface;
 const MOST_UNITED: usize = 125;
 /// The limit on the triangles in all copies of one surface. That many take some gigabytes.
 const MOST_TRIANGLES: usize = 1 << 25;
+const TOO_MANY: &str =
+    "the copies of a surface have more than 2^25 triangles; check the units of the periods";
 
 /// Returns the periodic copies of a closed surface, either united into one surface or one by one.
 pub(super) fn of_solid<'a>(
@@ -33,7 +35,7 @@ pub(super) fn of_solid<'a>(
         return Ok(vec![solid]);
     }
     let surface = solid.moved()?;
-    Error::check_copies("triangles", shifts.len() * surface.triangles().len(), MOST_TRIANGLES)?;
+    Error::check_copies(shifts.len() * surface.triangles().len(), MOST_TRIANGLES, TOO_MANY)?;
     if shifts.len() > MOST_UNITED {
         let copy = |shift: DVec3| {
             let mut copy = Surface::clone(&surface);
@@ -75,7 +77,7 @@ pub(super) fn of_shells<'a>(
     if !repeats_sheet {
         return Ok(None);
     }
-    Error::check_copies("triangles", count, MOST_TRIANGLES)?;
+    Error::check_copies(count, MOST_TRIANGLES, TOO_MANY)?;
     let triangles = all.iter().flat_map(|&(index, shift)| {
         let moved = move |triangle: [DVec3; 3]| triangle.map(|corner| corner + shift);
         groups.triangles(index).map(moved).zip(groups.sources(index))

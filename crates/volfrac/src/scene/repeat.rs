@@ -229,7 +229,9 @@ impl Repeater<'_, '_> {
                 self.nodes.push(Node::Primitive { primitive, negated });
             }
         }
-        Error::check_copies("bodies", self.instances.len(), MOST_OPERANDS)
+        let reason =
+            "the copies of the phase have more than 2^22 bodies; check the units of the periods";
+        Error::check_copies(self.instances.len(), MOST_OPERANDS, reason)
     }
 
     /// Whether an operand is a formula or a sampled function. Unlike shapes and surfaces, these

@@ -106,7 +106,7 @@ fn too_many_periodic_copies_are_refused() {
     let immerser = Immerser::new(&mesh).unwrap().with_periods(&periods).unwrap();
     assert!(matches!(
         immerser.immerse(&ball, Method::Smci),
-        Err(Error::TooManyCopies { limit: 4096, .. })
+        Err(Error::BadPeriods { count: 4097.., .. })
     ));
 }
 
