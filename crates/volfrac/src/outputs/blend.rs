@@ -120,7 +120,8 @@ pub(crate) fn volume_of(cells: Cells<'_>, comm: &Comm<'_>, alpha: &[f64]) -> Res
     let volumes = wet.map_init(Vec::new, |buffer, (cell, alpha)| {
         Ok(alpha * cells.mesh.volume(cells.id(cell), buffer)?)
     });
-    let volumes: Vec<f64> = comm.agree(volumes.collect())?;
+    // The results are gathered first, so that the error is that of the first cell on any threads.
+    let volumes: Vec<f64> = comm.agree(volumes.collect::<Vec<_>>().into_iter().collect())?;
     Ok(comm.sum(Compensated::of(volumes).value()))
 }
 

@@ -110,7 +110,8 @@ fn slabs(cells: Cells<'_>, free_fraction: &[f64], up: DVec3) -> Result<Vec<Slab>
         Ok(Slab { cell: CellId::new(cell), heights, volume, capacity })
     };
     let reached = (0..cells.len()).into_par_iter().filter(|&cell| free_fraction[cell] > 0.0);
-    reached.map_init(Polyhedron::default, slab).collect()
+    // The results are gathered first, so that the error is that of the first cell on any threads.
+    reached.map_init(Polyhedron::default, slab).collect::<Vec<_>>().into_iter().collect()
 }
 
 /// The state of the root search for the level.
