@@ -28,7 +28,6 @@ impl Items {
     }
 
     /// The number of cells or faces in a mesh.
-    #[doc(hidden)]
     pub fn count_in(self, mesh: &impl Mesh) -> usize {
         match self {
             Self::Cells => mesh.cell_count(),
