@@ -294,10 +294,8 @@ impl Arguments {
     }
 
     pub fn written_fields(&self) -> impl Iterator<Item = &String> {
-        self.field
-            .iter()
-            .chain(&self.distance_field)
-            .chain(self.set.iter().map(|setting| &setting.name))
+        let settings = self.set.iter().map(|setting| &setting.name);
+        self.field.iter().chain(&self.distance_field).chain(settings)
     }
 
     /// The first option that makes sense only for an OpenFOAM case.

@@ -16,8 +16,7 @@ use crate::surfaces::Surfaces;
 use crate::work::Work;
 
 pub fn run(arguments: &Arguments) -> u8 {
-    let launch = Launch::detect();
-    if let Some(launch) = launch {
+    if let Some(launch) = Launch::detect() {
         if arguments.decomposed {
             return under_mpi(arguments, launch);
         }

@@ -45,10 +45,9 @@ impl Surfaces {
 
     /// The volume that the surface encloses, if there is only one surface and it is closed.
     pub fn enclosed_volume(&self) -> Option<f64> {
-        let [[], [body], []] = [&self.within, &self.added, &self.removed].map(Bodies::as_slice)
-        else {
-            return None;
-        };
-        body.volume()
+        match [&self.within, &self.added, &self.removed].map(Bodies::as_slice) {
+            [[], [body], []] => body.volume(),
+            _ => None,
+        }
     }
 }

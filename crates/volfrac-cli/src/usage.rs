@@ -5,7 +5,7 @@ use crate::input::open_case;
 use crate::values::Format;
 
 pub fn check(arguments: &Arguments) -> Result<(), String> {
-    let Arguments { field, distance_field, exclude_field, .. } = arguments;
+    let Arguments { field, distance_field, exclude_field, patches, densities, set, .. } = arguments;
     let wants_distance = arguments.distance.is_some() || distance_field.is_some();
     let has_boundary = !arguments.everywhere || arguments.sources().next().is_some();
     let has_file = arguments.sources().any(|body| body.file().is_some());
@@ -15,55 +15,38 @@ pub fn check(arguments: &Arguments) -> Result<(), String> {
         [Format::Vtu, Format::Vti, Format::Vtr].iter().any(|&format| arguments.writes(format));
     let only_arrays = arguments.writes(Format::Npy)
         && arguments.output.iter().all(|output| output.format == Format::Npy);
+    let wants_columns =
+        arguments.distance.is_some() || (arguments.moments && arguments.wet_faces.is_none());
+    let is_repeat = |index: usize| exclude_field[..index].contains(&exclude_field[index]);
     if let Some(option) = arguments.grid().and(arguments.option_for_case()) {
         return Err(format!(
             "{option} needs an OpenFOAM case, which a grid: is not; name the case as MESH, or write the grid's values with -o"
         ));
     }
-    let rules = [
-        (
-            arguments.lmax.is_some() && arguments.method != Method::Smca,
-            "--lmax is the level of --method smca; add that, or leave it out for the exact result",
-        ),
-        (
-            field.is_some() && field == distance_field,
-            "--field and --distance-field need different names",
-        ),
-        (
-            arguments.written_fields().any(|name| exclude_field.contains(name)),
-            "a field cannot be both written and excluded; to keep what it holds, use --add",
-        ),
-        (
-            (0..exclude_field.len())
-                .any(|index| exclude_field[..index].contains(&exclude_field[index])),
-            "--exclude-field names a field twice",
-        ),
-        (
-            !arguments.patches.is_empty() && field.is_none() && arguments.set.is_empty(),
-            "--patches writes the patches of --field or --set; give one of those",
-        ),
-        (
-            !arguments.densities.is_empty() && arguments.set.is_empty() && arguments.dict.is_none(),
-            "--densities weighs the values of --set or --dict; give one of those",
-        ),
-        (wants_distance && !has_boundary, "--everywhere has no surface to measure a distance from"),
-        (
-            is_placed && !has_file,
-            "--scale, --rotate and --translate move files only; place a shape with @scale=, @rotate= and @translate= after it",
-        ),
-        (
-            arguments.decomposed && wants_vtk,
-            "--decomposed writes no VTK file; use --field, and open the decomposed case in ParaView",
-        ),
-        (
-            only_arrays
-                && (arguments.distance.is_some()
-                    || arguments.moments && arguments.wet_faces.is_none()),
-            "a .npy file holds the fractions alone; for the columns of --distance and --moments add another -o, with a .csv, .vtu, .vti or .vtr file",
-        ),
-    ];
-    let broken = rules.into_iter().find(|(is_broken, _)| *is_broken);
-    broken.map_or(Ok(()), |(_, message)| Err(message.to_owned()))
+    let message = if arguments.lmax.is_some() && arguments.method != Method::Smca {
+        "--lmax is the level of --method smca; add that, or leave it out for the exact result"
+    } else if field.is_some() && field == distance_field {
+        "--field and --distance-field need different names"
+    } else if arguments.written_fields().any(|name| exclude_field.contains(name)) {
+        "a field cannot be both written and excluded; to keep what it holds, use --add"
+    } else if (0..exclude_field.len()).any(is_repeat) {
+        "--exclude-field names a field twice"
+    } else if !patches.is_empty() && field.is_none() && set.is_empty() {
+        "--patches writes the patches of --field or --set; give one of those"
+    } else if !densities.is_empty() && set.is_empty() && arguments.dict.is_none() {
+        "--densities weighs the values of --set or --dict; give one of those"
+    } else if wants_distance && !has_boundary {
+        "--everywhere has no surface to measure a distance from"
+    } else if is_placed && !has_file {
+        "--scale, --rotate and --translate move files only; place a shape with @scale=, @rotate= and @translate= after it"
+    } else if arguments.decomposed && wants_vtk {
+        "--decomposed writes no VTK file; use --field, and open the decomposed case in ParaView"
+    } else if only_arrays && wants_columns {
+        "a .npy file holds the fractions alone; for the columns of --distance and --moments add another -o, with a .csv, .vtu, .vti or .vtr file"
+    } else {
+        return Ok(());
+    };
+    Err(message.to_owned())
 }
 
 /// Makes the level of a fill rise against the case's gravity, unless `--up` is given.

@@ -102,11 +102,8 @@ pub fn setting(text: &str) -> Result<Setting, String> {
     let (name, values) = text.split_once('=').ok_or(FORM)?;
     let (inside, outside) =
         values.split_once(':').map_or((values, None), |(inside, outside)| (inside, Some(outside)));
-    Ok(Setting {
-        name: name.trim().to_owned(),
-        inside: value(inside)?,
-        outside: outside.map(value).transpose()?,
-    })
+    let name = name.trim().to_owned();
+    Ok(Setting { name, inside: value(inside)?, outside: outside.map(value).transpose()? })
 }
 
 pub fn direction(text: &str) -> Result<[f64; 3], String> {
@@ -159,11 +156,10 @@ fn ends_with(path: &OsStr, ending: &str) -> bool {
 }
 
 pub fn file_ending(path: OsString, ending: &str) -> Result<PathBuf, String> {
-    if ends_with(&path, ending) {
-        Ok(path.into())
-    } else {
-        Err(format!("the name must end in {ending}"))
+    if !ends_with(&path, ending) {
+        return Err(format!("the name must end in {ending}"));
     }
+    Ok(path.into())
 }
 
 pub fn output(path: OsString) -> Result<Output, String> {

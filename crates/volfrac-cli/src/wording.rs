@@ -13,8 +13,8 @@ pub fn option_for(remedy: &Remedy, scale: f64) -> Option<String> {
         Remedy::Scale { factor, is_file: true } => &format!("--scale {}", (factor * scale) as f32),
         Remedy::Scale { factor, .. } => &format!("@scale={factor}"),
         Remedy::Periods(periods) => {
-            &Vec::from_iter(periods.iter().map(|[x, y, z]| format!("--period {x},{y},{z}")))
-                .join(" ")
+            let options = periods.iter().map(|[x, y, z]| format!("--period {x},{y},{z}"));
+            &Vec::from_iter(options).join(" ")
         }
         Remedy::Side => "FILE@flip, --orientation as-given",
         Remedy::Planar => "--planar",
