@@ -82,20 +82,14 @@ impl<'a> ConjugateGradients<'a> {
             }
             self.system.multiply(&self.direction, &mut self.scratch);
             let step = self.energy / self.system.dot(&self.direction, &self.scratch);
-            let rows = (
-                &mut self.solution,
-                &mut self.residual,
-                &mut self.scratch,
-                &self.direction,
-                &self.system.diagonal,
-            );
-            rows.into_par_iter().with_min_len(BLOCK).for_each(
-                |(solution, residual, scratch, direction, diagonal)| {
-                    *solution += step * direction;
-                    *residual -= step * *scratch;
-                    *scratch = *residual / diagonal;
-                },
-            );
+            let Self { solution, residual, scratch, direction, system, .. } = self;
+            let rows = (solution, residual, scratch, &*direction, &system.diagonal);
+            let rows = rows.into_par_iter().with_min_len(BLOCK);
+            rows.for_each(|(solution, residual, scratch, direction, diagonal)| {
+                *solution += step * direction;
+                *residual -= step * *scratch;
+                *scratch = *residual / diagonal;
+            });
             let energy = self.system.dot(&self.residual, &self.scratch);
             let keep = energy / std::mem::replace(&mut self.energy, energy);
             let rows = (&mut self.direction, &self.scratch).into_par_iter().with_min_len(BLOCK);

@@ -122,9 +122,7 @@ impl<'a> Domain<'a> {
 
 impl fmt::Debug for Domain<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter
-            .debug_struct("Domain")
-            .field("cells", &self.graph.cell_count())
-            .finish_non_exhaustive()
+        let cells = self.graph.cell_count();
+        formatter.debug_struct("Domain").field("cells", &cells).finish_non_exhaustive()
     }
 }

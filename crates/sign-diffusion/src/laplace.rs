@@ -22,14 +22,14 @@ pub(crate) fn solve(
     signs: &mut [Sign],
     cells: &[u32],
 ) -> Result<(), SignError> {
-    let total = domain.halo().sum(cells.len() as f64) as usize;
+    let count = |local: usize| domain.halo().sum(local as f64) as usize;
+    let total = count(cells.len());
     if total == 0 {
         return Ok(());
     }
     let (system, source) = assemble(domain, signs, cells);
     // Without rounding, conjugate gradients end within one iteration for each unknown.
     let iterations = 4 * total + 100;
-    let count = |local: usize| domain.halo().sum(local as f64) as usize;
 
     let mut bound = ConjugateGradients::new(&system, vec![1.0; cells.len()]);
     while count(bound.true_residual().iter().filter(|r| r.abs() > 0.5).count()) > 0 {

@@ -60,7 +60,7 @@ fn combine(operands: [&Surface; 2], rule: fn([bool; 2]) -> bool) -> Result<Surfa
         || Adjacency::new(vertices.len(), &triangles),
         || Bvh::new(&vertices, &triangles),
     );
-    let components = Groups::flood(triangles.len(), &adjacency, |_| true, |_, _| true);
+    let components = Groups::flood(&adjacency, |_| true, |_, _| true);
     let labels: Vec<u32> =
         (0..triangles.len() as u32).map(|triangle| u32::from(triangle >= first_count)).collect();
     let mut arrangement =

@@ -4,7 +4,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::polygon::core;
-use super::ray::winding_around;
+use super::ray::{inner_point, winding_around};
 use crate::bvh::{BoxTree, Bvh};
 use crate::connectivity::{Groups, NONE};
 use crate::geometry::{Bounds, Geometry};
@@ -73,15 +73,8 @@ impl<'a> Burial<'a> {
             .collect();
         let boxes = BoxTree::new(solids.iter().map(|solid| solid.1.bounds()));
         let exceptions = BoxTree::new(known.exceptions.iter().copied());
-        Some(Self {
-            geometry,
-            components,
-            sense: known.sense,
-            of_component,
-            solids,
-            boxes,
-            exceptions,
-        })
+        let sense = known.sense;
+        Some(Self { geometry, components, sense, of_component, solids, boxes, exceptions })
     }
 
     /// The solid of a triangle, or `NONE`.
@@ -100,9 +93,7 @@ impl<'a> Burial<'a> {
     /// Whether a polygon is within one of some solids, none of which cuts it.
     pub fn hides(&self, polygon: &[DVec3], axis: usize, solids: &[u32]) -> bool {
         let scale = self.geometry.scale;
-        let Some(point) = core(polygon, scale.blur()).map(super::ray::inner_point) else {
-            return false;
-        };
+        let Some(point) = core(polygon, scale.blur()).map(inner_point) else { return false };
         let contains_point = |&solid: &u32| {
             let (triangles, tree) = &self.solids[solid as usize];
             tree.bounds().overlaps(Bounds::of([point]))

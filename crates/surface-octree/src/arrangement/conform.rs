@@ -78,12 +78,11 @@ impl<'a> Unmatched<'a> {
         given: usize,
         pinned: &FxHashSet<u32>,
     ) -> bool {
-        let close: Vec<[u32; 2]> = (self.ends.list.par_iter())
-            .flat_map_iter(|&end| {
-                let earlier = self.ends.near(&[end], width).filter(move |&other| other < end);
-                earlier.map(move |other| [end, other])
-            })
-            .collect();
+        let pairs_at = |&end: &u32| {
+            let earlier = self.ends.near(&[end], width).filter(move |&other| other < end);
+            earlier.map(move |other| [end, other])
+        };
+        let close: Vec<[u32; 2]> = self.ends.list.par_iter().flat_map_iter(pairs_at).collect();
         let rank = |vertex: u32| (pinned.contains(&vertex), (vertex as usize) < given);
         let targets = self.ends.merge_targets(&close, rank);
         let mut changed = false;

@@ -86,31 +86,27 @@ impl<'a> Arrangement<'a> {
         let Geometry { vertices, triangles, scale } = geometry;
         let budget = Budget::new(triangles.len());
         let most = budget.most(Cost::Contact);
-        let mut contacts = bvh
-            .overlapping_pairs(vertices, triangles, scale.reach(), labels, most, |a, b| {
-                touch(geometry, a, b).then_some([a, b])
-            })
-            .ok_or_else(|| budget.refusal())?;
+        let contact = |a, b| touch(geometry, a, b).then_some([a, b]);
+        let found =
+            bvh.overlapping_pairs(vertices, triangles, scale.reach(), labels, most, contact);
+        let mut contacts = found.ok_or_else(|| budget.refusal())?;
         budget.spend(Cost::Contact, contacts.len())?;
         contacts.extend(contacts.clone().into_iter().map(|[a, b]| [b, a]));
         contacts.par_sort_unstable();
         let solids = if contacts.is_empty() { Solids::default() } else { solids() };
         let burial = Burial::new(geometry, components, &contacts, &solids);
-        let touched: Vec<Touched> = (contacts.par_chunk_by(|a, b| a[0] == b[0]))
-            .map(|pairs| {
-                Touched::new(geometry, adjacency, components, pairs, burial.as_ref(), &budget)
-            })
-            .collect::<Result<_, _>>()?;
+        let cut =
+            |pairs| Touched::new(geometry, adjacency, components, pairs, burial.as_ref(), &budget);
+        let touched: Vec<Touched> =
+            contacts.par_chunk_by(|a, b| a[0] == b[0]).map(cut).collect::<Result<_, _>>()?;
         let regions = (!touched.is_empty()).then(|| {
-            let mut is_plain: Vec<bool> = (0..triangles.len() as u32)
-                .into_par_iter()
-                .map(|triangle| !geometry.is_thin(triangle))
-                .collect();
+            let is_broad = |triangle| !geometry.is_thin(triangle as u32);
+            let mut is_plain: Vec<_> = (0..triangles.len()).into_par_iter().map(is_broad).collect();
             for touched in &touched {
                 is_plain[touched.triangle as usize] = false;
             }
             let joins = |half_edge, _| adjacency.twin(triangles, half_edge).is_some();
-            Groups::flood(triangles.len(), adjacency, |t| is_plain[t as usize], joins)
+            Groups::flood(adjacency, |t| is_plain[t as usize], joins)
         });
 
         let groups = regions.as_ref().unwrap_or(components);
@@ -120,9 +116,8 @@ impl<'a> Arrangement<'a> {
             Some((Probed::Region(region), probe))
         });
         let of_pieces = touched.par_iter().enumerate().flat_map_iter(|(slot, touched)| {
-            (touched.pieces.cores()).map(move |(i, core)| {
-                (Probed::Piece(slot, i), Probe::within(touched.triangle, core))
-            })
+            let probe = |core| Probe::within(touched.triangle, core);
+            touched.pieces.cores().map(move |(i, core)| (Probed::Piece(slot, i), probe(core)))
         });
         let (parts, probes) = of_regions.chain(of_pieces).unzip();
         Ok(Self { geometry, components, regions, contacts, touched, parts, probes, budget })
@@ -184,9 +179,7 @@ impl<'a> Arrangement<'a> {
             .collect();
         for pair in flush {
             let slots = pair.map(|t| self.touched.partition_point(|touched| touched.triangle < t));
-            let Ok([first, second]) = self.touched.get_disjoint_mut(slots) else {
-                continue;
-            };
+            let Ok([first, second]) = self.touched.get_disjoint_mut(slots) else { continue };
             let before = first.pieces.count() + second.pieces.count();
             let agree = geometry.normal(pair[0]).dot(geometry.normal(pair[1])) > 0.0;
             for verdict in [Verdict::Keep, Verdict::Flip] {
@@ -204,8 +197,8 @@ impl<'a> Arrangement<'a> {
                     first.pieces.carve(triangle, verdict);
                 }
             }
-            self.budget
-                .spend(Cost::Piece, first.pieces.count() + second.pieces.count() - before)?;
+            let after = first.pieces.count() + second.pieces.count();
+            self.budget.spend(Cost::Piece, after - before)?;
         }
         Ok(())
     }

@@ -43,9 +43,7 @@ impl Probe {
         let along = Bounds::of([start, end]);
         bvh.for_each_in_box(geometry.vertices, geometry.triangles, along, |triangle| {
             let corners = geometry.corners(triangle);
-            let Some((sign, weights)) = pierce(corners, spot, axis) else {
-                return;
-            };
+            let Some((sign, weights)) = pierce(corners, spot, axis) else { return };
             let distance = if triangle == self.triangle {
                 0.0
             } else if let Some(way) = way_to(corners, sign, self.point, axis, slack) {

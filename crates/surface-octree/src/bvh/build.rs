@@ -21,15 +21,12 @@ struct Centred {
 
 /// The nodes, with their boxes still empty, and the order of the triangles.
 pub(super) fn build(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> (Vec<Node>, Vec<u32>) {
-    let mut items: Vec<_> = triangles
-        .par_iter()
-        .enumerate()
-        .with_min_len(GRAIN)
-        .map(|(index, &triangle)| {
-            let bounds = Bounds::of(corners(vertices, triangle));
-            Centred { centre: (bounds.low + bounds.high).into(), triangle: index as u32 }
-        })
-        .collect();
+    let centred = |(index, &triangle): (usize, &[u32; 3])| {
+        let bounds = Bounds::of(corners(vertices, triangle));
+        Centred { centre: (bounds.low + bounds.high).into(), triangle: index as u32 }
+    };
+    let mut items: Vec<_> =
+        triangles.par_iter().enumerate().with_min_len(GRAIN).map(centred).collect();
     let nodes = subtree(&mut items, 0, 0);
     (nodes, items.par_iter().with_min_len(GRAIN).map(|item| item.triangle).collect())
 }
@@ -48,14 +45,12 @@ fn subtree(items: &mut [Centred], start: u32, depth: u32) -> Vec<Node> {
     }
     let children = add_children(&mut nodes, 0, items, depth);
     let mut rest = items;
-    let groups: Vec<_> = nodes[children.clone()]
-        .iter()
-        .map(|child| {
-            let group;
-            (group, rest) = std::mem::take(&mut rest).split_at_mut(child.span.len());
-            (group, child.span.start)
-        })
-        .collect();
+    let mut groups = Vec::with_capacity(children.len());
+    for child in &nodes[children.clone()] {
+        let (group, later) = rest.split_at_mut(child.span.len());
+        groups.push((group, child.span.start));
+        rest = later;
+    }
     let subtrees: Vec<_> =
         groups.into_par_iter().map(|(group, start)| subtree(group, start, depth + 1)).collect();
     nodes.reserve(subtrees.iter().map(Vec::len).sum());

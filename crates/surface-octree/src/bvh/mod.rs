@@ -79,9 +79,8 @@ impl Bvh {
         });
         for index in (0..self.nodes.len()).rev() {
             let children = self.nodes[index].children.clone();
-            if let Some(bounds) =
-                children.map(|child| self.node(child).bounds).reduce(Bounds::union)
-            {
+            let boxes = children.map(|child| self.node(child).bounds);
+            if let Some(bounds) = boxes.reduce(Bounds::union) {
                 self.nodes[index].bounds = bounds;
             }
         }

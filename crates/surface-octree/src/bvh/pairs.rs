@@ -106,18 +106,14 @@ impl<T: Send, F: Fn(u32, u32) -> Option<T> + Sync> Pairs<'_, F> {
         }
         let end = lists.len();
         if node.span.len() > GRAIN / 8 {
-            let parts: Vec<_> = node
-                .children
-                .clone()
-                .into_par_iter()
-                .map(|child| {
-                    let (mut neighbours, mut found) = (Vec::new(), Vec::new());
-                    self.keep_near(child, lists[opened..].iter().copied(), &mut neighbours);
-                    self.thin_out(child, &mut neighbours, 0);
-                    self.descend(child, &mut neighbours, 0, &mut found);
-                    found
-                })
-                .collect();
+            let pair_child = |child| {
+                let (mut neighbours, mut found) = (Vec::new(), Vec::new());
+                self.keep_near(child, lists[opened..].iter().copied(), &mut neighbours);
+                self.thin_out(child, &mut neighbours, 0);
+                self.descend(child, &mut neighbours, 0, &mut found);
+                found
+            };
+            let parts: Vec<_> = node.children.clone().into_par_iter().map(pair_child).collect();
             found.extend(parts.into_iter().flatten());
             return;
         }

@@ -100,6 +100,10 @@ impl Adjacency {
         Self { across: across.into_iter().map(AtomicU32::into_inner).collect() }
     }
 
+    pub(crate) fn triangle_count(&self) -> usize {
+        self.across.len() / 3
+    }
+
     #[inline]
     pub(crate) fn across(&self, half_edge: u32) -> Across {
         match self.across[half_edge as usize] {
@@ -145,11 +149,10 @@ impl Adjacency {
         members: &[u32],
         is_member: impl Fn(u32) -> bool,
     ) -> impl Iterator<Item = [u32; 2]> {
-        (members.iter().copied().flat_map(half_edges))
-            .filter(move |&edge| {
-                !self.twin(triangles, edge).is_some_and(|twin| is_member(twin / 3))
-            })
-            .map(|half_edge| ends(triangles, half_edge))
+        let is_inner =
+            move |edge| self.twin(triangles, edge).is_some_and(|twin| is_member(twin / 3));
+        let edges = members.iter().copied().flat_map(half_edges);
+        edges.filter(move |&edge| !is_inner(edge)).map(|edge| ends(triangles, edge))
     }
 }
 

@@ -16,11 +16,11 @@ pub(crate) struct Groups {
 impl Groups {
     /// Groups the triangles that `takes` accepts, crossing the half-edges that `joins` accepts.
     pub fn flood(
-        triangle_count: usize,
         adjacency: &Adjacency,
         takes: impl Fn(u32) -> bool,
         joins: impl Fn(u32, u32) -> bool,
     ) -> Self {
+        let triangle_count = adjacency.triangle_count();
         let mut of = vec![NONE; triangle_count];
         let mut order = Vec::with_capacity(triangle_count);
         let mut starts = vec![0];

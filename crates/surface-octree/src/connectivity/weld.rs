@@ -39,15 +39,10 @@ pub(crate) fn weld(
         firsts[count as usize] = vertex as u32;
         count += u32::from(copy == vertex);
     }
-    triangles
-        .par_iter_mut()
-        .with_min_len(GRAIN)
-        .for_each(|triangle| *triangle = triangle.map(|vertex| numbers[vertex as usize]));
-    let welded = firsts[..kept]
-        .par_iter()
-        .with_min_len(GRAIN)
-        .map(|&vertex| vertices[vertex as usize])
-        .collect();
+    let renumber = |triangle: &mut [u32; 3]| *triangle = triangle.map(|v| numbers[v as usize]);
+    triangles.par_iter_mut().with_min_len(GRAIN).for_each(renumber);
+    let position = |&vertex: &u32| vertices[vertex as usize];
+    let welded = firsts[..kept].par_iter().with_min_len(GRAIN).map(position).collect();
     (welded, Some(numbers))
 }
 

@@ -86,13 +86,10 @@ pub(crate) struct Scale {
 
 impl Scale {
     pub fn of(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> Self {
-        let bounds = triangles
-            .par_chunks(GRAIN)
-            .map(|chunk| {
-                let used = chunk.as_flattened().iter();
-                Bounds::of(used.map(|&vertex| vertices[vertex as usize].into()))
-            })
-            .reduce(|| Bounds::EMPTY, Bounds::union);
+        let point = |&vertex: &u32| vertices[vertex as usize].into();
+        let around = |chunk: &[[u32; 3]]| Bounds::of(chunk.as_flattened().iter().map(point));
+        let bounds =
+            triangles.par_chunks(GRAIN).map(around).reduce(|| Bounds::EMPTY, Bounds::union);
         Self { magnitude: bounds.magnitude(), extent: bounds.diagonal() }
     }
 

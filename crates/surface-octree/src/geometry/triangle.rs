@@ -85,10 +85,8 @@ pub(crate) fn frame(first: DVec3, second: DVec3) -> [DVec3; 3] {
     let mut y = unit(rejected);
     // What is left of a nearly parallel vector is mostly rounding, and needs a second pass.
     if rejected.length_squared() < NEARLY_PARALLEL * second.length_squared() {
-        y = y
-            .map(|y| y - x * x.dot(y))
-            .filter(|y| y.length_squared() > NEARLY_PARALLEL)
-            .and_then(unit);
+        let again = y.map(|y| y - x * x.dot(y));
+        y = again.filter(|y| y.length_squared() > NEARLY_PARALLEL).and_then(unit);
     }
     let y = y.unwrap_or_else(|| x.any_orthonormal_vector());
     [x, y, x.cross(y)]

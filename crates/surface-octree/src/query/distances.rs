@@ -18,16 +18,15 @@ impl Surface {
     pub fn signed_distances(&self, points: &[[f64; 3]]) -> Vec<f64> {
         let mut distances = vec![0.0; points.len()];
         let batch = (points.len() / (4 * rayon::current_num_threads())).clamp(64, 1 << 17);
-        distances.par_chunks_mut(batch).zip(points.par_chunks(batch)).for_each(
-            |(distances, points)| {
-                Search::with(|search| {
-                    for &[_, index] in neighbourly_order(points).items() {
-                        distances[index as usize] =
-                            self.signed_distance_by(search, points[index as usize].into());
-                    }
-                });
-            },
-        );
+        let batches = distances.par_chunks_mut(batch).zip(points.par_chunks(batch));
+        batches.for_each(|(distances, points)| {
+            Search::with(|search| {
+                for &[_, index] in neighbourly_order(points).items() {
+                    distances[index as usize] =
+                        self.signed_distance_by(search, points[index as usize].into());
+                }
+            });
+        });
         distances
     }
 }

@@ -118,18 +118,15 @@ impl<'a> ShellGroups<'a> {
     }
 
     pub fn triangles(&self, group: usize) -> impl Iterator<Item = [DVec3; 3]> {
-        let faces = self.list[group].faces.iter();
-        faces.map(|&face| {
-            corners(&self.surface.vertices, self.stitched.faces.triangles[face as usize])
-        })
+        let triangle = |&face: &u32| self.stitched.faces.triangles[face as usize];
+        let triangles = self.list[group].faces.iter().map(triangle);
+        triangles.map(|triangle| corners(&self.surface.vertices, triangle))
     }
 
     /// The source of each of a group's [`triangles`](Self::triangles).
     pub fn sources(&self, group: usize) -> impl Iterator<Item = Option<u32>> {
-        let faces = self.list[group].faces.iter();
-        faces.map(|&face| {
-            Some(self.stitched.faces.origins[face as usize].source).filter(|&source| source != NONE)
-        })
+        let source = |&face: &u32| self.stitched.faces.origins[face as usize].source;
+        self.list[group].faces.iter().map(source).map(|source| (source != NONE).then_some(source))
     }
 
     /// The triangle at each edge of a rim, starting with that edge.
@@ -217,13 +214,11 @@ pub fn joined<'a>(parts: impl Iterator<Item = &'a Surface>) -> Surface {
     for part in parts {
         let first = vertices.len() as u32;
         vertices.extend(&part.vertices);
-        triangles
-            .extend(part.triangles.iter().map(|triangle| triangle.map(|vertex| first + vertex)));
+        let shift = |vertex: u32| first + vertex;
+        triangles.extend(part.triangles.iter().map(|triangle| triangle.map(shift)));
         sources.extend(&part.sources);
         sources.resize(triangles.len(), NONE);
-        let pairs = |rim: &Rim| {
-            rim.vertex_pairs().iter().map(|pair| pair.map(|vertex| first + vertex)).collect()
-        };
+        let pairs = |rim: &Rim| rim.vertex_pairs().iter().map(|pair| pair.map(shift)).collect();
         rims.extend(part.rims.iter().map(|rim| Rim::new(pairs(rim), &vertices)));
     }
     let mut surface = Surface::of_pieces(vertices, triangles, rims);

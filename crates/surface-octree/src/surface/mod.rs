@@ -123,9 +123,8 @@ impl Surface {
                     |&triangle: &[u32; 3]| normal(corners(&self.vertices, triangle)).length();
                 let rounding = 4.0 * BLUR * bounds.magnitude();
                 // A sliver's cone rounds with the square of its length, not with its area.
-                if -self.volume
-                    <= rounding * (ordered_sum(&self.triangles, doubled_area) + size * size)
-                {
+                let area = ordered_sum(&self.triangles, doubled_area) + size * size;
+                if -self.volume <= rounding * area {
                     self.volume = 0.0;
                 }
             }

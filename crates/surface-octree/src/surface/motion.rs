@@ -20,13 +20,8 @@ impl Surface {
         &mut self,
         position: impl Fn(usize, [f64; 3]) -> [f64; 3] + Sync,
     ) -> Result<(), SurfaceError> {
-        let moved: Vec<_> = self
-            .vertices
-            .par_iter()
-            .enumerate()
-            .with_min_len(GRAIN / 8)
-            .map(|(index, &old)| position(index, old))
-            .collect();
+        let vertices = self.vertices.par_iter().enumerate().with_min_len(GRAIN / 8);
+        let moved: Vec<_> = vertices.map(|(index, &old)| position(index, old)).collect();
         check_positions(&moved)?;
         self.vertices = moved;
         self.bvh.follow(&self.vertices, &self.triangles);
@@ -42,11 +37,9 @@ impl Surface {
     /// # Errors
     /// If the count differs, or a coordinate is NaN or beyond ±1e50. The surface is then unchanged.
     pub fn set_vertices(&mut self, positions: &[[f64; 3]]) -> Result<(), SurfaceError> {
-        if positions.len() != self.vertices.len() {
-            return Err(SurfaceError::VertexCount {
-                expected: self.vertices.len(),
-                given: positions.len(),
-            });
+        let (expected, given) = (self.vertices.len(), positions.len());
+        if given != expected {
+            return Err(SurfaceError::VertexCount { expected, given });
         }
         self.move_vertices(|index, _| positions[index])
     }

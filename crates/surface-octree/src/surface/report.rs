@@ -163,11 +163,8 @@ impl Finding {
         // Enough digits to find the place, however far it is from the origin.
         let resolution = if size > 0.0 { size } else { centre.abs().max_element() * 1e-3 };
         let [x, y, z] = self.centre().map(|x| rounded(x, resolution));
-        format!(
-            "{} {what} ({which}around {x}, {y}, {z}; {} across)",
-            self.count,
-            rounded(size, size)
-        )
+        let across = rounded(size, size);
+        format!("{} {what} ({which}around {x}, {y}, {z}; {across} across)", self.count)
     }
 
     /// The fault in the singular and the plural, and the repair.

@@ -30,16 +30,11 @@ impl Soup {
         check_counts(vertices.len(), triangles.len())?;
         check_positions(&vertices)?;
         let highest = |&[a, b, c]: &[u32; 3]| a.max(b).max(c) as usize;
-        let stray = triangles
-            .par_iter()
-            .with_min_len(GRAIN)
-            .position_first(|triangle| highest(triangle) >= vertices.len());
-        if let Some(triangle) = stray {
-            return Err(SurfaceError::IndexOutOfRange {
-                triangle,
-                vertex: highest(&triangles[triangle]),
-                vertex_count: vertices.len(),
-            });
+        let vertex_count = vertices.len();
+        let is_stray = |triangle| highest(triangle) >= vertex_count;
+        if let Some(triangle) = triangles.par_iter().with_min_len(GRAIN).position_first(is_stray) {
+            let vertex = highest(&triangles[triangle]);
+            return Err(SurfaceError::IndexOutOfRange { triangle, vertex, vertex_count });
         }
         Ok(Self { vertices, triangles })
     }
@@ -59,10 +54,8 @@ impl Soup {
     /// # Errors
     /// If together they have more vertices or corners than a `u32` can number.
     pub fn append(&mut self, other: Soup) -> Result<(), SurfaceError> {
-        check_counts(
-            self.vertices.len() + other.vertices.len(),
-            self.triangles.len() + other.triangles.len(),
-        )?;
+        let vertex_count = self.vertices.len() + other.vertices.len();
+        check_counts(vertex_count, self.triangles.len() + other.triangles.len())?;
         let offset = self.vertices.len() as u32;
         self.vertices.extend(other.vertices);
         self.triangles
@@ -100,11 +93,9 @@ pub(crate) fn check_positions(vertices: &[[f64; 3]]) -> Result<(), SurfaceError>
     let usable = |position: &[f64; 3]| {
         position.iter().fold(true, |all, x| all & (x.abs() <= COORDINATE_LIMIT))
     };
-    let Some(vertex) =
-        vertices.par_iter().with_min_len(GRAIN).position_first(|position| !usable(position))
-    else {
-        return Ok(());
-    };
+    let stray =
+        vertices.par_iter().with_min_len(GRAIN).position_first(|position| !usable(position));
+    let Some(vertex) = stray else { return Ok(()) };
     let position = vertices[vertex];
     Err(if position.iter().all(|x| x.is_finite()) {
         SurfaceError::TooFar { vertex, position, limit: COORDINATE_LIMIT }

@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::obstacles::Obstacles;
 use super::outline::{Outline, nest};
@@ -91,10 +92,10 @@ pub(in crate::repair) fn cap_holes(
     };
 
     let (mut outlines, mut spans) = (Vec::new(), Vec::new());
-    let (mut dropped, mut marks) = (Vec::new(), Vec::new());
+    let (mut dropped, mut marks) = (FxHashSet::default(), Vec::new());
     for (rim, outline, triangles) in holes {
         if let Some(part) = hollow_part(outline.corners[0]) {
-            dropped.push(part);
+            dropped.insert(part);
             marks.extend_from_slice(rim.edges());
         } else {
             report.add_at(FindingKind::Holes, 1, rim.edges().to_vec(), rim.bounds());
@@ -102,8 +103,6 @@ pub(in crate::repair) fn cap_holes(
             spans.push(triangles);
         }
     }
-    dropped.sort_unstable();
-    dropped.dedup();
     report.add(FindingKind::EnclosesNothing, dropped.len(), marks);
     let marked: Vec<bool> =
         (faces.triangles.iter()).map(|triangle| hollow_part(triangle[0]).is_some()).collect();

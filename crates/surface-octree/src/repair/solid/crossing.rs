@@ -21,8 +21,7 @@ impl Surface {
         let geometry = Geometry::new(vertices, triangles);
         let adjacency = Adjacency::new(vertices.len(), triangles);
         let has_twin = |half_edge| adjacency.twin(triangles, half_edge).is_some();
-        let components =
-            Groups::flood(triangles.len(), &adjacency, |_| true, |edge, _| has_twin(edge));
+        let components = Groups::flood(&adjacency, |_| true, |edge, _| has_twin(edge));
         let labels = labels(geometry, &adjacency, &components, |component| {
             let members = components.members(component);
             members.iter().copied().flat_map(half_edges).all(has_twin).then_some(1.0)

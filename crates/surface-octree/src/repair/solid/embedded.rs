@@ -17,13 +17,11 @@ pub(super) fn labels(
     components: &Groups,
     closed: impl Fn(usize) -> Option<f64> + Sync,
 ) -> Vec<u32> {
-    let is_star: Vec<bool> = (0..components.len())
-        .into_par_iter()
-        .map(|component| {
-            closed(component)
-                .is_some_and(|sign| is_star_shaped(geometry, components.members(component), sign))
-        })
-        .collect();
+    let test_component = |component| {
+        let members = components.members(component);
+        closed(component).is_some_and(|sign| is_star_shaped(geometry, members, sign))
+    };
+    let is_star: Vec<bool> = (0..components.len()).into_par_iter().map(test_component).collect();
     if !is_star.contains(&false) {
         return components.of.clone();
     }
@@ -34,21 +32,15 @@ pub(super) fn labels(
             (!is_star[component as usize]).then(|| Facing::of(geometry, triangle as u32))?
         })
         .collect();
-    let charts = Groups::flood(
-        facings.len(),
-        adjacency,
-        |triangle| facings[triangle as usize].is_some(),
-        |half_edge, other| facings[half_edge as usize / 3] == facings[other as usize / 3],
-    );
-    let is_graph: Vec<bool> = (0..charts.len())
-        .into_par_iter()
-        .map(|chart| {
-            let members = charts.members(chart);
-            facings[members[0] as usize].is_some_and(|facing| {
-                members.len() > 2 && is_graph(geometry, adjacency, &charts, members, facing)
-            })
-        })
-        .collect();
+    let facing = |triangle: u32| facings[triangle as usize];
+    let face_alike = |half_edge: u32, other: u32| facing(half_edge / 3) == facing(other / 3);
+    let charts = Groups::flood(adjacency, |triangle| facing(triangle).is_some(), face_alike);
+    let test_chart = |chart| {
+        let members = charts.members(chart);
+        let test = |facing| is_graph(geometry, adjacency, &charts, members, facing);
+        members.len() > 2 && facing(members[0]).is_some_and(test)
+    };
+    let is_graph: Vec<bool> = (0..charts.len()).into_par_iter().map(test_chart).collect();
     // The label of each set is the index of its first triangle.
     (components.of.par_iter().zip(&charts.of).enumerate())
         .with_min_len(GRAIN)
@@ -81,12 +73,10 @@ fn is_star_shaped(geometry: Geometry, members: &[u32], sign: f64) -> bool {
                 .then_some(hits + usize::from(is_hit))
         })
     };
-    Some(2)
-        == if members.len() <= GRAIN {
-            hits(members)
-        } else {
-            (members.par_chunks(GRAIN).map(hits)).try_reduce(|| 0, |a, b| Some(a + b))
-        }
+    if members.len() <= GRAIN {
+        return hits(members) == Some(2);
+    }
+    members.par_chunks(GRAIN).map(hits).try_reduce(|| 0, |a, b| Some(a + b)) == Some(2)
 }
 
 /// The direction of the axis that is nearest to a normal.

@@ -3,7 +3,7 @@
 //! Sound bodies, hollow or not, add up to a winding number that is nowhere negative, and their
 //! union is where it is positive. That holds however their walls were joined into shells.
 
-use super::nesting::Surroundings;
+use super::nesting::{Enclosure, Surroundings};
 use crate::connectivity::Partition;
 use crate::repair::topology::Shells;
 use crate::surface::Orientation;
@@ -46,9 +46,8 @@ pub(super) fn senses(
         found.is_behind_a_sheet |= sample.sheets != [false; 2];
         // The winding number of a body that is given in both windings cancels, although the body is
         // meant to be there.
-        found.is_spoilt |= totals == [0; 2]
-            && (sample.bodies.iter())
-                .any(|body| body.shell == sample.shell && body.given == [0; 2]);
+        let cancels = |body: &Enclosure| body.shell == sample.shell && body.given == [0; 2];
+        found.is_spoilt |= totals == [0; 2] && sample.bodies.iter().any(cancels);
     }
     let may_turn = orientation != Orientation::AsGiven;
     let sense = |found: Evidence| match found.range {

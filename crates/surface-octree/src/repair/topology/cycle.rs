@@ -37,13 +37,11 @@ pub(super) fn generic_solution(unknowns: &[u32], mut equations: Vec<Equation>) -
     }
     let mut values: FxHashMap<u32, i64> = FxHashMap::default();
     let solve = |&unknown: &u32| {
-        let value = pivots.get(&unknown).map_or_else(
-            || scrambled(unknown),
-            |pivot| {
-                let terms = pivot.iter();
-                terms.fold(0, |sum, term| (sum + term.1 * values[&term.0]) % PRIME)
-            },
-        );
+        let add_term = |sum, term: &(u32, i64)| (sum + term.1 * values[&term.0]) % PRIME;
+        let value = match pivots.get(&unknown) {
+            Some(pivot) => pivot.iter().fold(0, add_term),
+            None => scrambled(unknown),
+        };
         values.insert(unknown, value);
         value
     };

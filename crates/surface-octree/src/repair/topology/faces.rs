@@ -16,9 +16,7 @@ impl Faces {
         report: &mut Report,
     ) {
         let removed = self.remove(marked);
-        let count = removed.len();
-        let marks = located(vertices, removed.into_iter().flat_map(sides));
-        report.add(kind, count, marks);
+        report.add(kind, removed.len(), located(vertices, removed.into_iter().flat_map(sides)));
     }
 
     /// Drops triangles that name a vertex twice, and folds repeats into their first copy.

@@ -21,15 +21,13 @@ pub(in crate::repair) fn orient(
         }
         _ => None,
     };
+    let is_miswound = |triangle: u32| {
+        faces.origins[triangle as usize].net() < 0
+            || half_edges(triangle).filter_map(clash).any(|(_, clashes)| clashes)
+    };
     let (components, disagrees) = rayon::join(
-        || Groups::flood(count, adjacency, |_| true, |_, _| true),
-        || {
-            (0..count as u32).into_par_iter().with_min_len(GRAIN).any(|triangle| {
-                faces.origins[triangle as usize].net() < 0
-                    || half_edges(triangle)
-                        .any(|half_edge| matches!(clash(half_edge), Some((_, true))))
-            })
-        },
+        || Groups::flood(adjacency, |_| true, |_, _| true),
+        || (0..count as u32).into_par_iter().with_min_len(GRAIN).any(is_miswound),
     );
     if !disagrees {
         return components;

@@ -47,11 +47,10 @@ pub(in crate::repair) fn trace_rims(geometry: Geometry, shells: &Shells) -> Vec<
                 rims.push(rim);
             }
             // As many edges leave a vertex as reach it, so the path ends only by closing.
-            next = if path.is_empty() {
-                None
-            } else {
-                successor(geometry, &edges, &is_used, edges[index])
-            };
+            if path.is_empty() {
+                break;
+            }
+            next = successor(geometry, &edges, &is_used, edges[index]);
         }
     }
     rims
@@ -66,11 +65,10 @@ fn boundary(shells: &Shells) -> Vec<Edge> {
     let mut edges = Vec::new();
     for seam in &shells.seams {
         let runs = seam.imbalance(weight);
-        let Some(&(triangle, _)) = seam.triangles.iter().find(|&&(triangle, direction)| {
+        let follows_boundary = |&&(triangle, direction): &&(u32, i64)| {
             direction * runs * weight(shells.components.of[triangle as usize]) > 0
-        }) else {
-            continue;
         };
+        let Some(&(triangle, _)) = seam.triangles.iter().find(follows_boundary) else { continue };
         let [low, high] = seam.ends;
         let (from, to) = if runs > 0 { (low, high) } else { (high, low) };
         edges.extend((0..runs.abs()).map(|_| Edge { from, to, triangle }));

@@ -65,10 +65,8 @@ impl Shells {
         report.add(FindingKind::NonManifold, crowded.len(), crowded);
 
         let count = components.len();
-        let votes: Vec<i64> = (0..count)
-            .into_par_iter()
-            .map(|component| usual_multiplicity(components.members(component), origins))
-            .collect();
+        let vote = |component| usual_multiplicity(components.members(component), origins);
+        let votes: Vec<i64> = (0..count).into_par_iter().map(vote).collect();
         let mut shells = Self {
             list: Vec::new(),
             components,
@@ -159,6 +157,7 @@ impl Shells {
         let open = || seams.iter().filter(|seam| seam.is_open());
         let leaking: FxHashSet<u32> = open().map(|seam| seam.components[0].0).collect();
         let loose: FxHashSet<u32> = open().flat_map(|seam| seam.ends).collect();
+        let is_at_hole = |seam: &Seam| seam.ends.iter().all(|end| loose.contains(end));
         let tight: Vec<u32> =
             (members.iter().copied()).filter(|component| !leaking.contains(component)).collect();
         let tight_vote =
@@ -178,9 +177,7 @@ impl Shells {
             return self.party_walls.extend(walls);
         } else if !leaking.is_empty()
             && leaking.iter().all(|&component| vote(component) != 0)
-            && seams.iter().all(|seam| {
-                seam.imbalance(vote) == 0 || seam.ends.iter().all(|end| loose.contains(end))
-            })
+            && seams.iter().all(|seam| seam.imbalance(vote) == 0 || is_at_hole(seam))
         {
             // The windings are consistent everywhere but at the holes.
             return self.add_sheet(members);
@@ -271,9 +268,7 @@ impl Shells {
         }
         let cones: Vec<f64> = (self.of_component.par_iter().enumerate())
             .map(|(component, &shell)| {
-                let Some(&origin) = origins.get(shell as usize) else {
-                    return 0.0;
-                };
+                let Some(&origin) = origins.get(shell as usize) else { return 0.0 };
                 let cone = |&triangle: &u32| {
                     let corners = geometry.corners(triangle);
                     (corners[0] - origin).dot(normal(corners))

@@ -169,9 +169,9 @@ impl<'a> Border<'a> {
             let across = [0, 1, 2].map(|side| self.adjacency.across(3 * triangle + side));
             let [a, b, c] = corners(self.loose.positions, self.faces.triangles[triangle as usize]);
             let length = a.distance(b).max(a.distance(c));
-            marked[triangle as usize] = (across.contains(&Across::Many)
-                || across == [Across::Nothing; 3])
-                && is_narrower([a, b, c], width.min(LINE_ASPECT * length));
+            let hangs = across.contains(&Across::Many) || across == [Across::Nothing; 3];
+            let width = width.min(LINE_ASPECT * length);
+            marked[triangle as usize] = hangs && is_narrower([a, b, c], width);
         }
         let found = marked.contains(&true);
         if found {

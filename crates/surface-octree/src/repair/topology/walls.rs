@@ -42,13 +42,10 @@ impl OpenBodies<'_> {
             // those.
             let are_open = walls.is_subset(self.leaking);
             walls.extend(&cancelled);
-            (are_open
-                && !self.leaking.is_subset(&walls)
-                && self.is_balanced(|component| {
-                    vote(component) * i64::from(!walls.contains(&component))
-                })
-                && self.bulges(&walls, sense))
-            .then_some(walls)
+            let weight = |component| if walls.contains(&component) { 0 } else { vote(component) };
+            let leaves_sheet =
+                are_open && !self.leaking.is_subset(&walls) && self.is_balanced(weight);
+            (leaves_sheet && self.bulges(&walls, sense)).then_some(walls)
         })
     }
 
@@ -69,9 +66,8 @@ impl OpenBodies<'_> {
                 let corners = self.geometry.triangles[triangle as usize];
                 let apex = corners.into_iter().find(|corner| !seam.ends.contains(corner))?;
                 let way = self.geometry.point(apex) - low;
-                counts.then(|| {
-                    (way.dot(y).atan2(way.dot(x)).rem_euclid(TAU), component, runs * sense)
-                })
+                let angle = way.dot(y).atan2(way.dot(x)).rem_euclid(TAU);
+                counts.then_some((angle, component, runs * sense))
             })
             .collect();
         if around.len() < 3 {
