@@ -32,18 +32,16 @@ impl Boundary<'_> {
             let size = (points.len() / 64).clamp(1, CHUNK);
             let results =
                 all.par_chunks_mut(size).zip(points.par_chunks(size)).map(|(all, points)| {
-                    self.answer(whole, points, wanted, |index, distance, foot| {
-                        all[index] = keep(distance, foot)
-                    })
+                    let store = |index: usize, distance, foot| all[index] = keep(distance, foot);
+                    self.answer(whole, points, wanted, store)
                 });
             return results.find_map_first(Result::err).map_or(Ok(all), Err);
         }
         let mut entries = Vec::from_iter((0..points.len()).map(|index| (index, T::default())));
         self.by_halving(whole, points, &mut entries, &|near, entries| {
             let points = Vec::from_iter(entries.iter().map(|entry| points[entry.0]));
-            self.answer(near, &points, wanted, |index, distance, foot| {
-                entries[index].1 = keep(distance, foot)
-            })
+            let store = |index: usize, distance, foot| entries[index].1 = keep(distance, foot);
+            self.answer(near, &points, wanted, store)
         })?;
         entries.par_sort_unstable_by_key(|entry| entry.0);
         Ok(entries.into_iter().map(|entry| entry.1).collect())
@@ -101,8 +99,8 @@ impl Boundary<'_> {
         let mut in_order = values.iter();
         let distance =
             expression::distance(part, &mut |_| in_order.next().map_or(0.0, |entry| entry.1));
-        let (reach, mut in_order) =
-            (distance.abs() + (2.0 + TIE) * bounds.radius() + self.tie, values.iter());
+        let reach = distance.abs() + (2.0 + TIE) * bounds.radius() + self.tie;
+        let mut in_order = values.iter();
         let near = expression::narrowed(part, &mut |primitive| {
             let value = in_order.find(|entry| entry.0 == primitive)?.1;
             (value.abs() > reach).then_some(value < 0.0)
@@ -135,9 +133,8 @@ impl Boundary<'_> {
         // reason to check counts as two rivals, and a distance that is not finite makes the count
         // NaN.
         let mut rivals = vec![if wanted == Wanted::Foot { 2.0 } else { 0.0 }; points.len()];
-        let columns = Vec::from_iter(
-            expression::primitives(near).map(|primitive| self.read(primitive, points)),
-        );
+        let read = |primitive| self.read(primitive, points);
+        let columns = Vec::from_iter(expression::primitives(near).map(read));
         let mut in_order = columns.iter().map(|column| &column.distances[..]);
         let plain = expression::distances(near, points.len(), &mut in_order);
         for column in &columns {

@@ -48,8 +48,8 @@ impl<'s> Elements<'s> {
             if !places[primitive as usize].is_empty() {
                 continue;
             }
-            let (start, mut add) =
-                (list.len() as u32, |kind| list.push(Element { kind, primitive }));
+            let start = list.len() as u32;
+            let mut add = |kind| list.push(Element { kind, primitive });
             match &scene.primitives[primitive as usize] {
                 AnyPrimitive::Analytic(analytic) | AnyPrimitive::Seam(analytic, _) => {
                     bounds = analytic.bounds().into_iter().fold(bounds, Bounds::union);

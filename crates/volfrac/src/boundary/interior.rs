@@ -53,12 +53,9 @@ impl<'s> Interior<'s> {
         };
         let open = Vec::from_iter((0..).zip(&elements.list).filter_map(open));
         let numbers = if scene.true_sides <= TrueSides::InBox {
-            let cuts_box = |side: &Plane| {
-                context.bounds.along(side.normal)[1] - side.offset
-                    > SIX_DIGITS * context.bounds.diagonal()
-            };
-            let piece =
-                Convex::clipped_box(context.bounds, scene.periodic_sides.planes().filter(cuts_box));
+            let (bounds, margin) = (context.bounds, SIX_DIGITS * context.bounds.diagonal());
+            let cuts_box = |side: &Plane| bounds.along(side.normal)[1] - side.offset > margin;
+            let piece = Convex::clipped_box(bounds, scene.periodic_sides.planes().filter(cuts_box));
             describe_piece(context, &piece, DVec3::ZERO, &vec![None; open.len()], &[])
         } else {
             let describe =
@@ -88,11 +85,8 @@ impl<'s> Interior<'s> {
         // is then accepted beyond its own region.
         elements.expression = vec![Node::NOTHING];
         let periods = &context.options.periods;
-        let strides = if scene.ends_at_periodic_sides {
-            &scene.periodic_sides.strides
-        } else {
-            &periods.axes
-        };
+        let wraps = scene.ends_at_periodic_sides;
+        let strides = if wraps { &scene.periodic_sides.strides } else { &periods.axes };
         let extents = strides.iter().map(|&axis| (axis, context.bounds.along(axis.1)));
         let shifts = Periods::multiples(extents, periods.swept(context.bounds, 0.5))?;
         Ok(Self { context, scene, elements, tree, shifts })

@@ -27,6 +27,7 @@ use walls::Walls;
 use crate::Error;
 use crate::context::{Context, Role};
 use crate::cut::Primitive;
+use crate::error::bad_argument;
 use crate::geometry::tolerance::{GRAZE, OWN_MARGIN, TIE};
 use crate::geometry::{Bounds, Closure, box_corners};
 use crate::mesh::initialised;
@@ -163,7 +164,7 @@ impl<'s> Boundary<'s> {
     pub(crate) fn feet(&self, points: &[[f64; 3]]) -> Result<Vec<(f64, Option<Foot>)>, Error> {
         if self.elements.is_none() {
             let reason = "a body that is known only by its distances has no closest points; give it as a LevelSet";
-            return Err(Error::BadArgument { reason: reason.into() });
+            return Err(bad_argument(reason));
         }
         self.each(points, Wanted::Foot, |distance, foot| (distance, foot))
     }
@@ -363,9 +364,8 @@ impl<'s> Boundary<'s> {
     ) -> Option<bool> {
         let probes = askew_ways().map(|way| point + 1024.0 * self.tie * way).filter(is_probed);
         let mut sides = probes.map(|probe| {
-            expression::distance(part, &mut |primitive| {
-                self.scene.primitive(primitive).distance(probe)
-            }) < 0.0
+            let mut of_primitive = |primitive| self.scene.primitive(primitive).distance(probe);
+            expression::distance(part, &mut of_primitive) < 0.0
         });
         sides.next().filter(|&first| sides.all(|side| side == first))
     }

@@ -68,13 +68,12 @@ impl SearchBox<'_> {
             return None;
         }
         let foot = on.iter().find_map(|&element| {
+            let assigned = |inside| expression::assigned(rest, &[(element, inside)]);
             let is_wet_within = match rest[..] {
                 [Node::Primitive { primitive, negated }] => {
                     (primitive == element).then_some(!negated)?
                 }
-                _ => wet_side(
-                    &[false, true].map(|inside| expression::assigned(rest, &[(element, inside)])),
-                )?,
+                _ => wet_side(&[assigned(false), assigned(true)])?,
             };
             let element = self.elements.get(element);
             let outward = match element.ball() {

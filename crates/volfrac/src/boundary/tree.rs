@@ -107,9 +107,8 @@ impl Part {
             return Self::new(bounds, 0, within, walls);
         }
         let (axis, middle) = (bounds.size().max_position(), regions.len() / 2);
-        regions.select_nth_unstable_by(middle, |a, b| {
-            a.bounds.centre()[axis].total_cmp(&b.bounds.centre()[axis])
-        });
+        let centre = |region: &Region| region.bounds.centre()[axis];
+        regions.select_nth_unstable_by(middle, |a, b| centre(a).total_cmp(&centre(b)));
         let halves = <[_; 2]>::from(regions.split_at_mut(middle));
         let inside = Inside::Halves(halves.map(|half| Self::over(elements, &outer, &walls, half)));
         let content =
@@ -120,9 +119,8 @@ impl Part {
 
     /// Returns a point of the box that is within the search region, or `None` if the box misses it.
     fn inner_point(&self, elements: &Elements<'_>) -> Option<DVec3> {
-        let mut faces = expression::primitives(&self.outer)
-            .filter_map(|index| elements.get(index).as_cell_face())
-            .peekable();
+        let as_face = |index| elements.get(index).as_cell_face();
+        let mut faces = expression::primitives(&self.outer).filter_map(as_face).peekable();
         if faces.peek().is_none() {
             return Some(self.bounds.centre());
         }

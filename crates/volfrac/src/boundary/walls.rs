@@ -81,10 +81,9 @@ impl Walls {
             mesh.face_cells(face).1.is_none() && context.shared.place_of(face).is_none()
         };
         let local = (0..faces).into_par_iter().map(FaceId::new).filter(is_wall);
+        let found: Vec<_> = local.map_init(Vec::new, of_face).flatten().collect();
         let mut numbers = Vec::new();
-        for (primitives, triangles) in
-            local.map_init(Vec::new, of_face).flatten().collect::<Vec<_>>()
-        {
+        for (primitives, triangles) in found {
             primitives.into_iter().for_each(|primitive| is_met[primitive as usize] = 1);
             numbers.extend(triangles.into_iter().flatten().flat_map(|corner| corner.to_array()));
         }
@@ -110,10 +109,8 @@ impl Walls {
         let lies_on = move |element: &&&Element<'_>| match element.kind {
             Kind::Plane(plane) => is_in(plane, corners, self.margins[0]),
             Kind::Surface(surface) => {
-                surface.bounds.overlaps(near)
-                    && surface
-                        .triangles_near(near)
-                        .any(|triangle| is_in(wall, &triangle, self.margins[1]))
+                let is_flush = |triangle: [DVec3; 3]| is_in(wall, &triangle, self.margins[1]);
+                surface.bounds.overlaps(near) && surface.triangles_near(near).any(is_flush)
             }
             _ => false,
         };

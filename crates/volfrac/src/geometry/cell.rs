@@ -51,24 +51,18 @@ pub(crate) fn face_probe(cell: &Polyhedron, facet: &Facet) -> DVec3 {
 /// Returns a point inside the cell, a little behind its largest face. The centroid would not do,
 /// since that of a non-convex cell may lie outside.
 pub(crate) fn inner_point(cell: &Polyhedron) -> DVec3 {
-    let largest = cell
-        .facets()
-        .iter()
-        .max_by(|a, b| a.area.length_squared().total_cmp(&b.area.length_squared()));
-    largest.map_or(DVec3::ZERO, |facet| {
-        let depth = 0.25 * cell.volume() / total_area(cell);
-        face_probe(cell, facet)
-            - (depth * facet.area.normalize_or_zero()).map(|x| if x.is_finite() { x } else { 0.0 })
-    })
+    let size = |facet: &Facet| facet.area.length_squared();
+    let largest = cell.facets().iter().max_by(|a, b| size(a).total_cmp(&size(b)));
+    let Some(facet) = largest else { return DVec3::ZERO };
+    let step = 0.25 * cell.volume() / total_area(cell) * facet.area.normalize_or_zero();
+    face_probe(cell, facet) - step.map(|x| if x.is_finite() { x } else { 0.0 })
 }
 
 /// Whether `point` is inside the cell. For a point on its boundary, either answer is possible.
 pub(crate) fn encloses(cell: &Polyhedron, point: DVec3) -> bool {
     let angle = |triangle: [DVec3; 3]| {
-        solid_angle(
-            triangle.map(|corner| corner - point),
-            normal(triangle).dot(triangle[0] - point),
-        )
+        let corners = triangle.map(|corner| corner - point);
+        solid_angle(corners, normal(triangle).dot(corners[0]))
     };
     cell.triangles().map(angle).sum::<f64>() > std::f64::consts::TAU
 }

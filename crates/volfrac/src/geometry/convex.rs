@@ -69,9 +69,8 @@ impl Convex {
                 let next = turn(cone.twins[edge]);
                 edge >= 3 && next >= 3 && cone.twins[next] >= 3
             };
-            cone.labels = (0..12)
-                .map(|edge| if is_on_base(edge) { label } else { Self::UNLABELLED })
-                .collect();
+            let of_edge = |edge| if is_on_base(edge) { label } else { Self::UNLABELLED };
+            cone.labels = (0..12).map(of_edge).collect();
         }
         Some((cone, sign))
     }
@@ -82,14 +81,11 @@ impl Convex {
         let (corners, slack) = (cell.corners(), FLAT_FACE * volume);
         let planes =
             || cell.facets().iter().map(|facet| Plane::through(facet.face_centre, facet.area));
+        let heights = |plane: Plane| corners.iter().map(move |&corner| plane.height(corner));
         let is_flat = cell.facets().iter().all(|facet| facet.warp <= slack);
-        if is_flat
-            && planes().all(|plane| corners.iter().all(|&corner| plane.height(corner) <= slack))
-        {
-            let cuts = planes().filter(|plane| {
-                corners.iter().any(|&corner| plane.height(corner) < -NO_AREA * volume)
-            });
-            let whole = Self::clipped_box(cell.bounds().into(), cuts);
+        if is_flat && planes().all(|plane| heights(plane).all(|height| height <= slack)) {
+            let cuts = |&plane: &Plane| heights(plane).any(|height| height < -NO_AREA * volume);
+            let whole = Self::clipped_box(cell.bounds().into(), planes().filter(cuts));
             if (whole.faceted(cell.origin()).volume() - volume).abs() <= slack {
                 return vec![(whole, 1.0)];
             }
@@ -134,9 +130,8 @@ impl Convex {
             return None;
         }
         let offsets = self.points.iter().map(|point| point - first);
-        let along = offsets
-            .max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()))?
-            .try_normalize()?;
+        let longest = offsets.max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()))?;
+        let along = longest.try_normalize()?;
         let across = along.any_orthonormal_vector();
         let turn = DMat3::from_cols(along, across, along.cross(across)).transpose();
         Some(self.mapped(|point| turn * (point - first)).faceted(DVec3::ZERO).volume())
@@ -177,10 +172,9 @@ impl Convex {
         };
         let [a, b, c] = triangle;
         let normal = normal(triangle);
-        let mut directions = [normal]
-            .into_iter()
-            .chain([b - a, c - b, a - c].map(|edge| edge.cross(normal)))
-            .chain(shape.facets().iter().map(|facet| facet.area));
+        let across_edges = [b - a, c - b, a - c].map(|edge| edge.cross(normal));
+        let of_faces = shape.facets().iter().map(|facet| facet.area);
+        let mut directions = [normal].into_iter().chain(across_edges).chain(of_faces);
         normal != DVec3::ZERO && !directions.any(separates)
     }
 
@@ -195,8 +189,8 @@ impl Convex {
             return self.clone();
         }
         let is_kept = |edge: usize| heights[edge / 3] < 0.0;
-        let (mut points, mut renumbered) =
-            (Vec::with_capacity(heights.len() + 4), vec![0; heights.len()]);
+        let mut points = Vec::with_capacity(heights.len() + 4);
+        let mut renumbered = vec![0; heights.len()];
         for vertex in (0..heights.len()).filter(|vertex| is_kept(3 * vertex)) {
             renumbered[vertex] = points.len();
             points.push(self.points[vertex]);
@@ -213,9 +207,8 @@ impl Convex {
         let mut twins: Vec<usize> = kept_edges().map(|edge| moved(self.twins[edge])).collect();
         for edge in cut_edges() {
             let (from, to) = (edge / 3, self.twins[edge] / 3);
-            let point = self.points[from]
-                + heights[from] / (heights[from] - heights[to])
-                    * (self.points[to] - self.points[from]);
+            let along = heights[from] / (heights[from] - heights[to]);
+            let point = self.points[from] + along * (self.points[to] - self.points[from]);
             points.push(point - snap * plane.height(point));
             twins[moved(edge)] = twins.len();
             twins.extend([moved(edge), 0, 0]);
@@ -234,9 +227,8 @@ impl Convex {
         if !self.labels.is_empty() {
             let around =
                 |edge: usize| [self.labels[self.twins[edge]], self.labels[edge], Self::UNLABELLED];
-            labels.extend(
-                kept_edges().map(|edge| self.labels[edge]).chain(cut_edges().flat_map(around)),
-            );
+            let kept = kept_edges().map(|edge| self.labels[edge]);
+            labels.extend(kept.chain(cut_edges().flat_map(around)));
         }
         Self { points, twins, labels }
     }

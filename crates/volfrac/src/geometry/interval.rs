@@ -83,16 +83,12 @@ impl Interval {
     #[inline]
     pub(crate) fn wave(self, function: impl Fn(f64) -> f64, crest: f64) -> Self {
         let meets = |at: f64| ((self.low - at) / TAU).ceil() * TAU + at <= self.high;
-        match (meets(crest + PI), meets(crest)) {
-            (true, true) => Self { low: -1.0, high: 1.0 },
-            (trough, crest) => {
-                let ends = self.monotone(function);
-                Self {
-                    low: if trough { -1.0 } else { ends.low },
-                    high: if crest { 1.0 } else { ends.high },
-                }
-            }
+        let (has_trough, has_crest) = (meets(crest + PI), meets(crest));
+        if has_trough && has_crest {
+            return Self { low: -1.0, high: 1.0 };
         }
+        let Self { low, high } = self.monotone(function);
+        Self { low: if has_trough { -1.0 } else { low }, high: if has_crest { 1.0 } else { high } }
     }
 }
 

@@ -40,10 +40,8 @@ impl Periods {
             _ => DMat3::ZERO,
         };
         if basis.determinant().abs() < TIE {
-            return Err(Error::BadPeriods {
-                count: periods.len(),
-                reason: "give at most three, finite, not zero, and in independent directions",
-            });
+            let reason = "give at most three, finite, not zero, and in independent directions";
+            return Err(Error::BadPeriods { count: periods.len(), reason });
         }
         let duals = basis.inverse();
         let axis = |(index, period): (usize, DVec3)| (period, duals.row(index) / period.length());
@@ -108,13 +106,11 @@ impl Periods {
             // A copy that only touches the domain adds nothing to it.
             let touch = 2.0 * ROUNDING * (low.abs() + high.abs() + start.abs() + end.abs());
             let (first, last) = ((start - high + touch).ceil(), (end - low - touch).floor());
-            let count = (last - first + 1.0) * shifts.len() as f64;
-            Error::check_copies(count as usize, MOST_COPIES, TOO_MANY)?;
-            let multiples =
-                (0..(last - first + 1.0) as usize).map(|step| (first + step as f64) * period);
-            shifts = multiples
-                .flat_map(|multiple| shifts.iter().map(move |shift| shift + multiple))
-                .collect();
+            let count = last - first + 1.0;
+            Error::check_copies((count * shifts.len() as f64) as usize, MOST_COPIES, TOO_MANY)?;
+            let multiples = (0..count as usize).map(|step| (first + step as f64) * period);
+            let shifted = |multiple: DVec3| shifts.iter().map(move |shift| shift + multiple);
+            shifts = multiples.flat_map(shifted).collect();
         }
         Ok(shifts)
     }

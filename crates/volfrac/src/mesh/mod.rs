@@ -59,7 +59,7 @@ impl<'a> IndexedMesh<'a> {
             return Err(MeshError::BadPlane);
         }
         let address = std::ptr::from_ref::<M>(&mesh).addr();
-        Ok(Self { plane, address, ..Self::of(any_mesh::adapt(mesh, faces)?) })
+        Ok(Self::of(any_mesh::adapt(mesh, faces)?, plane, address))
     }
 
     /// Whether this was made from the very object `mesh`, judged by its address.
@@ -68,21 +68,12 @@ impl<'a> IndexedMesh<'a> {
     }
 
     pub(crate) fn of_grid(grid: &Grid) -> Self {
-        Self::of(Box::new(GridMesh(grid.clone())))
+        Self::of(Box::new(GridMesh(grid.clone())), None, 0)
     }
 
-    fn of(mesh: Box<dyn AnyMesh + 'a>) -> Self {
+    fn of(mesh: Box<dyn AnyMesh + 'a>, plane: Option<Section>, address: usize) -> Self {
         let (bounds, largest_volume, tree, components) = Default::default();
-        Self {
-            mesh,
-            bounds,
-            largest_volume,
-            tree,
-            components,
-            topology: None,
-            plane: None,
-            address: 0,
-        }
+        Self { mesh, bounds, largest_volume, tree, components, topology: None, plane, address }
     }
 
     /// Releases the mesh, and keeps what can be reused once its points have moved.
@@ -182,11 +173,9 @@ impl<'a> Cells<'a> {
                 asked.lock().unwrap_or_else(PoisonError::into_inner).push(cell.index());
                 0.0
             };
+            let mut signs = vec![Sign::Unknown; cells.len()];
             // With no seeds there is nothing to solve, so this cannot fail.
-            let _ = Regions::new().propagate(
-                &Domain::new(&cells).ask_any_cell(&note),
-                &mut vec![Sign::Unknown; cells.len()],
-            );
+            let _ = Regions::new().propagate(&Domain::new(&cells).ask_any_cell(&note), &mut signs);
             asked.into_inner().unwrap_or_else(PoisonError::into_inner)
         })
     }
@@ -234,9 +223,8 @@ impl<'a> Cells<'a> {
     /// `volume`, which `load` returned.
     #[inline]
     pub(crate) fn weight(&self, cell: usize, volume: f64) -> Result<f64, MeshError> {
-        self.mesh
-            .given_volume(self.id(cell))
-            .map_or(Ok(volume), |given| MeshError::check_volume(self.id(cell), given))
+        let Some(given) = self.mesh.given_volume(self.id(cell)) else { return Ok(volume) };
+        MeshError::check_volume(self.id(cell), given)
     }
 
     /// Replaces `faces` with the cell's faces, in the order of the facets that `load` gives.

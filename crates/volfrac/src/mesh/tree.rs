@@ -37,11 +37,8 @@ impl SmallBox {
 
     #[inline]
     pub(crate) fn union(&self, other: &Self) -> Self {
-        Self {
-            limits: std::array::from_fn(|i| {
-                if self.limits[i] < other.limits[i] { self.limits[i] } else { other.limits[i] }
-            }),
-        }
+        let lesser = |a: f32, b: f32| if a < b { a } else { b };
+        Self { limits: std::array::from_fn(|i| lesser(self.limits[i], other.limits[i])) }
     }
 
     #[inline]
@@ -85,8 +82,7 @@ impl Frame {
     /// Converts a box to this frame and to single precision.
     #[inline]
     pub(crate) fn shrink(&self, bounds: Bounds) -> SmallBox {
-        let (low, high) =
-            ((bounds.low - self.centre) * self.scale, (self.centre - bounds.high) * self.scale);
+        let (low, high) = (self.locate(bounds.low), (self.centre - bounds.high) * self.scale);
         SmallBox { limits: [low.x, low.y, low.z, high.x, high.y, high.z].map(|limit| limit as f32) }
     }
 
@@ -99,11 +95,9 @@ impl Frame {
     #[inline]
     pub(crate) fn restore(&self, small: &SmallBox) -> Bounds {
         let [a, b, c, d, e, f] = small.limits.map(f64::from);
-        Bounds {
-            low: self.centre + DVec3::new(a, b, c) * self.unit,
-            high: self.centre - DVec3::new(d, e, f) * self.unit,
-        }
-        .grown(self.slack)
+        let low = self.centre + DVec3::new(a, b, c) * self.unit;
+        let high = self.centre - DVec3::new(d, e, f) * self.unit;
+        Bounds { low, high }.grown(self.slack)
     }
 }
 
@@ -178,12 +172,8 @@ impl CellTree {
         match &self.nodes {
             Nodes::Stored { levels, order } => {
                 let positions = positions.start..positions.end.min(levels[0].len());
-                match order {
-                    Some(order) => order[positions]
-                        .iter()
-                        .for_each(|&cell| visit(cell as usize..cell as usize + 1)),
-                    None => visit(positions),
-                }
+                let Some(order) = order else { return visit(positions) };
+                order[positions].iter().for_each(|&cell| visit(cell as usize..cell as usize + 1));
             }
             Nodes::Lattice(lattice) => lattice.for_each_run(positions, visit),
         }

@@ -220,12 +220,10 @@ impl Analytic {
             Self::Cone(Cone { ends, radii }) | Self::Funnel(Cone { ends, radii }) => {
                 Self::Cone(Cone { ends: ends.map(at), radii: radii.map(|radius| scale * radius) })
             }
-            Self::Torus(Torus { centre, axis, major, minor }) => Self::Torus(Torus {
-                centre: at(centre),
-                axis: (rotation * axis).normalize(),
-                major: scale * major,
-                minor: scale * minor,
-            }),
+            Self::Torus(Torus { centre, axis, major, minor }) => {
+                let (centre, axis) = (at(centre), (rotation * axis).normalize());
+                Self::Torus(Torus { centre, axis, major: scale * major, minor: scale * minor })
+            }
             Self::TurnedCuboid(cuboid) => Self::TurnedCuboid(turned(cuboid)),
             Self::TurnedEllipsoid(ellipsoid) => Self::TurnedEllipsoid(turned(ellipsoid)),
         }

@@ -86,9 +86,7 @@ impl<F: Fn([f64; 3]) -> f64 + Sync> SignedDistance for Implicit<F> {
 
 impl<F> fmt::Debug for Implicit<F> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter
-            .debug_struct("Implicit")
-            .field("lipschitz_bound", &self.lipschitz_bound)
-            .finish_non_exhaustive()
+        let bound = self.lipschitz_bound;
+        formatter.debug_struct("Implicit").field("lipschitz_bound", &bound).finish_non_exhaustive()
     }
 }

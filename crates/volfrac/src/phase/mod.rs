@@ -379,9 +379,7 @@ impl<'a> From<&Phase<'a>> for Phase<'a> {
 
 impl fmt::Debug for Phase<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter
-            .debug_struct("Phase")
-            .field("bodies", &self.bodies().len())
-            .finish_non_exhaustive()
+        let bodies = self.bodies().len();
+        formatter.debug_struct("Phase").field("bodies", &bodies).finish_non_exhaustive()
     }
 }

@@ -59,8 +59,8 @@ impl OwnAxes {
                 let radius = (radii[0] + taper * middle).abs() + taper.abs() * half;
                 let ends = [-middle, length - middle].map(|height| height * DVec3::Z);
                 let analytic = Analytic::Funnel(Cone { ends, radii });
-                let (bounds, size) =
-                    (column(radius, half), column(radii[0].max(radii[1]), 0.5 * length).size());
+                let bounds = column(radius, half);
+                let size = column(radii[0].max(radii[1]), 0.5 * length).size();
                 Self { origin: start + middle * axis, turn, analytic, bounds, size }
             }
             Analytic::Torus(torus) => Self::of_sector(torus, [-PI, PI]),
@@ -78,8 +78,8 @@ impl OwnAxes {
         let outward =
             DQuat::from_axis_angle(axis, 0.5 * (first + last)) * axis.any_orthonormal_vector();
         let turn = DMat3::from_cols(outward, axis.cross(outward), axis);
-        let ([inner, outer], (sin, cos)) =
-            ([major - minor, major + minor], (0.5 * (last - first)).sin_cos());
+        let (inner, outer) = (major - minor, major + minor);
+        let (sin, cos) = (0.5 * (last - first)).sin_cos();
         let (back, side) =
             if cos > 0.0 { (inner * cos, outer * sin) } else { (outer * cos, outer) };
         let bounds =

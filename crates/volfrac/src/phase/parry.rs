@@ -62,11 +62,8 @@ impl Phase<'_> {
             }
             _ => {
                 let reason = "this kind of shape cannot be a body; convert it to a TriMesh";
-                return Err(Error::bad_shape(
-                    &format!("parry3d's {:?}", shape.shape_type()),
-                    "kind",
-                    reason,
-                ));
+                let name = format!("parry3d's {:?}", shape.shape_type());
+                return Err(Error::bad_shape(&name, "kind", reason));
             }
         };
         body.placed(&Placement::try_from(pose)?)

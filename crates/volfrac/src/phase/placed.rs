@@ -8,8 +8,8 @@ use surface_octree::Surface;
 use super::Placement;
 use crate::Error;
 use crate::borrowed_or_shared::BorrowedOrShared;
-use crate::geometry::Bounds;
 use crate::geometry::tolerance::LARGEST_VERTEX;
+use crate::geometry::{Bounds, box_corners};
 
 #[derive(Clone)]
 pub(crate) struct PlacedSurface<'a> {
@@ -27,10 +27,9 @@ impl<'a> PlacedSurface<'a> {
     pub(super) fn placed(&self, next: &Placement) -> Result<Self, Error> {
         let placement = self.placement.map_or(*next, |earlier| earlier.then(next));
         let bounds = Bounds::from(self.surface.bounds());
-        let fits = |corner| {
-            placement.apply(bounds.corner(corner).into()).iter().all(|x| x.abs() <= LARGEST_VERTEX)
-        };
-        let is_sound = (0..8).all(fits) && placement.scale().is_normal();
+        let corners = box_corners(bounds).map(|corner| placement.apply(corner.into()));
+        let fits = corners.as_flattened().iter().all(|x| x.abs() <= LARGEST_VERTEX);
+        let is_sound = fits && placement.scale().is_normal();
         if !is_sound && !bounds.is_empty() {
             let reason = "the surface's coordinates would overflow; check the scale";
             return Err(Error::BadPlacement { reason });
@@ -65,12 +64,8 @@ impl<'a> PlacedSurface<'a> {
     }
 
     pub(crate) fn signed_distance(&self, point: DVec3) -> f64 {
-        match &self.placement {
-            Some(placement) => {
-                placement.scale() * self.surface.signed_distance(placement.undo(point))
-            }
-            None => self.surface.signed_distance(point),
-        }
+        let Some(placement) = &self.placement else { return self.surface.signed_distance(point) };
+        placement.scale() * self.surface.signed_distance(placement.undo(point))
     }
 
     pub(crate) fn bounds(&self) -> Bounds {

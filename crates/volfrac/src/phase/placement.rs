@@ -44,10 +44,8 @@ impl Placement {
     /// If the axis is zero, or a number is not finite.
     pub fn rotated(self, axis: [f64; 3], degrees: f64) -> Result<Self, Error> {
         let axis = DVec3::from(axis);
-        require(
-            axis.is_finite() && axis != DVec3::ZERO && degrees.is_finite(),
-            "a rotation needs a finite angle, and an axis that is finite and not zero",
-        )?;
+        let reason = "a rotation needs a finite angle, and an axis that is finite and not zero";
+        require(axis.is_finite() && axis != DVec3::ZERO && degrees.is_finite(), reason)?;
         let axis = (axis / axis.abs().max_element()).normalize();
         let mut turn = DMat3::from_axis_angle(axis, (degrees % 360.0).to_radians());
         // Quarter turns about a coordinate axis are exact, so that a body's faces that lie on cell
@@ -71,11 +69,8 @@ impl Placement {
     #[must_use]
     pub fn then(self, next: &Self) -> Self {
         let translation = next.apply(self.translation.into()).into();
-        Self {
-            scale: next.scale * self.scale,
-            rotation: next.rotation * self.rotation,
-            translation,
-        }
+        let scale = next.scale * self.scale;
+        Self { scale, rotation: next.rotation * self.rotation, translation }
     }
 
     pub(super) fn rotation(&self) -> DMat3 {

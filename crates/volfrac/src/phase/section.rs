@@ -23,16 +23,14 @@ impl Analytic {
         let tube = |centre, radius| {
             Factor::Analytic(Self::Quadric(Quadric::tube(centre, section.normal, radius)))
         };
+        let half_space = |point, normal| Factor::Analytic(Self::HalfSpace { point, normal });
         self.for_each_factor(|factor| match factor {
             Self::HalfSpace { point, normal } => {
                 let depth = section.height(point) * section.normal.dot(normal);
                 if !section.is_normal_to(normal) {
                     let flat = section.flatten(normal);
                     let point = section.project(point) + depth / flat.length_squared() * flat;
-                    factors.push(Factor::Analytic(Self::HalfSpace {
-                        point,
-                        normal: flat.normalize(),
-                    }));
+                    factors.push(half_space(point, flat.normalize()));
                 } else if depth < -GRAZE * magnitude {
                     factors.push(Factor::Nothing);
                 }
@@ -52,10 +50,7 @@ impl Analytic {
             {
                 let side = axis.cross(section.normal).normalize();
                 factors.extend([side, -side].map(|normal| match half_chord(quadric, section) {
-                    Some(half) => Factor::Analytic(Self::HalfSpace {
-                        point: quadric.centre + half * normal,
-                        normal,
-                    }),
+                    Some(half) => half_space(quadric.centre + half * normal, normal),
                     None => Factor::Nothing,
                 }));
             }

@@ -145,10 +145,8 @@ pub fn shortened(text: &str) -> String {
 /// Parses a finite number.
 pub fn number(text: &str) -> Result<f64, String> {
     // Text that is pasted from a document or a web page may have the Unicode minus sign.
-    let parsed = text.trim().replace('−', "-").parse().ok();
-    parsed
-        .filter(|value: &f64| value.is_finite())
-        .ok_or_else(|| format!("{text:?} is not a finite number"))
+    let finite = text.trim().replace('−', "-").parse::<f64>().ok().filter(|x| x.is_finite());
+    finite.ok_or_else(|| format!("{text:?} is not a finite number"))
 }
 
 /// Parses `N` numbers separated by commas, or as in OpenFOAM by spaces within brackets.
@@ -163,10 +161,9 @@ fn wrong_count(needed: usize, given: usize) -> String {
 fn list(text: &str) -> Result<Vec<f64>, String> {
     let text = text.trim();
     let text = text.strip_prefix('(').and_then(|text| text.strip_suffix(')')).unwrap_or(text);
-    let parts: Vec<&str> = if text.contains(',') {
-        text.split(',').collect()
+    if text.contains(',') {
+        text.split(',').map(number).collect()
     } else {
-        text.split_whitespace().collect()
-    };
-    parts.into_iter().map(number).collect()
+        text.split_whitespace().map(number).collect()
+    }
 }

@@ -69,10 +69,9 @@ fn in_rounds(
         let sent: Vec<_> = outgoing.iter().map(|message| &message[part(message.len())]).collect();
         let mut received = Parts::zeros(heard.clone().step_by(2).map(|length| part(length).len()));
         swap(&Parts::of(&sent), &mut received)?;
-        incoming
-            .iter_mut()
-            .zip(received.messages())
-            .for_each(|(message, part)| message.extend(part));
+        for (message, part) in incoming.iter_mut().zip(received.messages()) {
+            message.extend(part);
+        }
     }
     Some(incoming)
 }

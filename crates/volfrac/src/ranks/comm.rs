@@ -82,15 +82,14 @@ impl<'a> Comm<'a> {
         let mut outgoing = vec![Vec::new(); self.size()];
         for &(place, number) in messages {
             let rank = self.faces.places.partition_point(|places| places.end <= place);
-            outgoing[rank]
-                .extend([place - self.faces.places[rank].start, number].map(|value| value as f64));
+            let start = self.faces.places[rank].start;
+            outgoing[rank].extend([(place - start) as f64, number as f64]);
         }
         let mut arrived = Vec::new();
         for (numbers, places) in self.exchange(outgoing).iter().zip(&self.faces.places) {
             let cells = &self.faces.cells[places.start..];
-            arrived.extend(
-                numbers.chunks_exact(2).map(|pair| (cells[pair[0] as usize], pair[1] as usize)),
-            );
+            let decode = |pair: &[f64]| (cells[pair[0] as usize], pair[1] as usize);
+            arrived.extend(numbers.chunks_exact(2).map(decode));
         }
         arrived
     }

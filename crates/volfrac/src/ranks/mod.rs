@@ -105,12 +105,8 @@ fn agree_saying<T, E: From<Error>>(
         result.as_ref().map_or_else(|error| format!("!{}", message(error)), |_| ".".into());
     let reports = communicator.exchange(vec![report.into_bytes(); communicator.size()]);
     let value = result?;
-    let Some((rank, report)) = reports.iter().enumerate().find(|(_, report)| report[..] != *b".")
-    else {
-        return Ok(value);
-    };
-    let message = report
-        .get(1..)
-        .map_or("it stopped answering".into(), |text| String::from_utf8_lossy(text).into_owned());
+    let Some(rank) = reports.iter().position(|report| report != b".") else { return Ok(value) };
+    let text = reports[rank].get(1..).unwrap_or(b"it stopped answering");
+    let message = String::from_utf8_lossy(text).into_owned();
     Err(Error::OtherRank { rank, message }.into())
 }

@@ -32,14 +32,10 @@ impl<C: mpi::traits::Communicator> Communicator for Mpi<'_, C> {
 
     fn exchange(&self, outgoing: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
         all_to_all::exchange(self.size(), outgoing, |sent, received| {
-            self.communicator.all_to_all_varcount_into(
-                &Partition::new(&sent.bytes[..], &sent.counts[..], &sent.starts[..]),
-                &mut PartitionMut::new(
-                    &mut received.bytes[..],
-                    &received.counts[..],
-                    &received.starts[..],
-                ),
-            );
+            let source = Partition::new(&sent.bytes[..], &sent.counts[..], &sent.starts[..]);
+            let all_to_all::Parts { bytes, counts, starts } = received;
+            let mut target = PartitionMut::new(&mut bytes[..], &counts[..], &starts[..]);
+            self.communicator.all_to_all_varcount_into(&source, &mut target);
             Some(())
         })
         .unwrap_or_default()

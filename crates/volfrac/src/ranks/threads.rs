@@ -18,9 +18,8 @@ pub struct Threads {
 impl Threads {
     /// A group of `size` ranks, in order.
     pub fn group(size: usize) -> Vec<Self> {
-        let mut ranks: Vec<_> = (0..size)
-            .map(|rank| Self { rank, senders: Vec::new(), receivers: Vec::new() })
-            .collect();
+        let unconnected = |rank| Self { rank, senders: Vec::new(), receivers: Vec::new() };
+        let mut ranks = Vec::from_iter((0..size).map(unconnected));
         for (from, to) in (0..size).flat_map(|from| (0..size).map(move |to| (from, to))) {
             let (sender, receiver) = channel();
             ranks[from].senders.push(sender);

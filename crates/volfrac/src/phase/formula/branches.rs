@@ -148,10 +148,8 @@ impl<'a> Brancher<'a> {
         let is_pole = |part: u32| under(part).is_some_and(|b| graph.range(b).low < 0.0);
         let poles = Vec::from_iter(graph.parts([term]).into_iter().filter(|&part| is_pole(part)));
         let &[pole] = &poles[..] else { return None };
-        let (summand, factor) = graph
-            .summands(term)
-            .into_iter()
-            .find(|&(part, _)| graph.parts([part]).contains(&pole))?;
+        let has_pole = |&(part, _): &(u32, f64)| graph.parts([part]).contains(&pole);
+        let (summand, factor) = graph.summands(term).into_iter().find(has_pole)?;
         let [a, b] = match graph.operation(summand) {
             Operation::Multiply(a, b) => under(b).map(|b| [a, b]).or(under(a).map(|a| [b, a]))?,
             _ => [one, under(summand)?],
@@ -203,8 +201,8 @@ impl<'a> Brancher<'a> {
                     let rest = self.graph.without(term, summand);
                     let bound = self.graph.scale(rest, -factor.recip(), level / factor);
                     let squared = self.graph.call(Function::WholePower(2), bound);
-                    let (excess, is_strict) =
-                        (self.graph.subtract(square, squared), is_strict == (factor > 0.0));
+                    let excess = self.graph.subtract(square, squared);
+                    let is_strict = is_strict == (factor > 0.0);
                     let parts =
                         [self.above(bound, 0.0, is_strict)?, self.below(excess, 0.0, is_strict)?];
                     let root_is_less = Region::group(Operator::Intersection, parts);
@@ -224,15 +222,13 @@ impl<'a> Brancher<'a> {
 
     /// Returns the term's innermost switch: a `Max` or a `Select`, which is not smooth.
     fn switch_in(&self, term: u32) -> Option<u32> {
-        let is_switch = |&part: &u32| {
-            matches!(self.graph.operation(part), Operation::Max(..) | Operation::Select(..))
-        };
-        self.graph.parts([term]).into_iter().find(is_switch)
+        self.graph.find(term, |part| matches!(part, Operation::Max(..) | Operation::Select(..)))
     }
 
     /// Resolves the comparison separately on each side of the term's innermost switch. A term
     /// without a switch is smooth, and becomes a boundary.
     fn by_switches(&mut self, term: u32, level: f64, is_strict: bool) -> Result<Region> {
+        use Function::{Asin, Log, Power, Reciprocal};
         let innermost = self.switch_in(term).map(|part| (part, self.graph.operation(part)));
         let (switch, test, seam) = match innermost {
             Some((switch, Operation::Max(a, b))) => (switch, self.graph.subtract(a, b), Seam::Kink),
@@ -253,14 +249,9 @@ impl<'a> Brancher<'a> {
         });
         // Most branches continue smoothly beyond a kink, which is then an ordinary plane, not a
         // seam.
-        let is_singular = |part: u32| {
-            use Function::{Asin, Log, Power, Reciprocal};
-            matches!(
-                self.graph.operation(part),
-                Operation::Call(Asin | Log | Power(_) | Reciprocal, _)
-            )
-        };
-        let is_seam = seam == Seam::Jump || self.graph.parts([term]).into_iter().any(is_singular);
+        let is_singular =
+            |part| matches!(part, Operation::Call(Asin | Log | Power(_) | Reciprocal, _));
+        let is_seam = seam == Seam::Jump || self.graph.find(term, is_singular).is_some();
         let outer = std::mem::replace(&mut self.seam, is_seam.then_some(seam));
         let test = self.below(test, 0.0, true)?;
         self.seam = outer;

@@ -169,9 +169,8 @@ pub(super) fn enclose(
                 let part = (y.swing + x.swing) / y.value.abs().max(x.value.abs());
                 swing = if part <= 0.5 { 2.0 * part } else { f64::INFINITY };
                 let square = |jet: &Jet| {
-                    (jet.range + Interval::around(0.0, 4.0 * jet.rates.noise))
-                        .abs()
-                        .monotone(|x| x * x)
+                    let blurred = jet.range + Interval::around(0.0, 4.0 * jet.rates.noise);
+                    blurred.abs().monotone(|x| x * x)
                 };
                 let inverse = (square(y) + square(x)).monotone(f64::recip);
                 value = near(value, range.middle());
@@ -189,8 +188,8 @@ pub(super) fn enclose(
         };
         if !is_exact {
             // Where a term appears twice, the mean value theorem is far tighter in a small box.
-            range = range
-                .within(Interval::around(value, (rates.gradient.abs() + rates.spread).dot(half)));
+            let rise = (rates.gradient.abs() + rates.spread).dot(half);
+            range = range.within(Interval::around(value, rise));
         }
         rates.noise += HALF_ULP * range.magnitude();
         rates.roughness = rates.roughness.map(|bound| bound.min(2.0 * range.radius()));
@@ -204,10 +203,8 @@ pub(super) fn enclose(
     let Jet { value, range, swing, rates: Rates { gradient, spread, noise, roughness } } =
         jets[jets.len() - 1];
     let is_finite = (gradient.abs() + spread).is_finite_mask();
-    let (gradient, spread) = (
-        DVec3::select(is_finite, gradient, DVec3::ZERO),
-        DVec3::select(is_finite, spread, DVec3::INFINITY),
-    );
+    let gradient = DVec3::select(is_finite, gradient, DVec3::ZERO);
+    let spread = DVec3::select(is_finite, spread, DVec3::INFINITY);
     let [roughness, ripple] = roughness.into();
     Enclosure { bounds, value, range, gradient, spread, noise, roughness, ripple, swing }
 }

@@ -113,11 +113,9 @@ impl Graph {
         let mut is_constant = !matches!(operation, Linear(..));
         operation.for_each_operand(|operand| is_constant &= self.as_constant(operand).is_some());
         let of = |term| self.operation(term);
+        let constant = |term| self.as_constant(term).unwrap_or_default();
         let simpler = match operation {
-            _ if is_constant => Linear(
-                DVec3::ZERO,
-                operation.value(DVec3::ZERO, |term| self.as_constant(term).unwrap_or_default()),
-            ),
+            _ if is_constant => Linear(DVec3::ZERO, operation.value(DVec3::ZERO, constant)),
             Scale(a, 1.0, 0.0) => return a,
             Scale(_, 0.0, offset) => Linear(DVec3::ZERO, offset),
             Scale(a, factor, offset) => match of(a) {
@@ -224,6 +222,11 @@ impl Graph {
         }
         parts.reverse();
         parts
+    }
+
+    /// Returns the innermost subterm of `term` whose operation passes a `test`.
+    pub(super) fn find(&self, term: u32, test: impl Fn(Operation) -> bool) -> Option<u32> {
+        self.parts([term]).into_iter().find(|&part| test(self.operation(part)))
     }
 
     /// Returns the operations of `parts` as a separate list, with their operands renumbered.

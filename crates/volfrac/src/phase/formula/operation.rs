@@ -125,8 +125,7 @@ fn angles(y: Interval, x: Interval) -> Interval {
     // half a turn, and rounding must not add a whole turn.
     let may_jump = x.high < 0.0 && y.abs().low == 0.0;
     let carried = |angle: f64| if may_jump { near(angle, PI.copysign(middle)) } else { angle };
-    let angles = corners.into_iter().map(|(y, x)| carried(y.atan2(x)));
-    let [low, high] = range(angles);
+    let [low, high] = range(corners.into_iter().map(|(y, x)| carried(y.atan2(x))));
     Interval::new(low, high)
 }
 

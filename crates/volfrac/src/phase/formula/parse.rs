@@ -196,8 +196,8 @@ impl<'a> Parser<'a> {
         let (mut column, mut links) = (self.column(), Vec::new());
         let mut left = self.sum()?;
         while let Some(symbol) = self.take(&["<", "<=", ">", ">="]) {
-            let (a, next, b) =
-                (Self::as_number(left, column)?, self.column(), self.number(Self::sum)?);
+            let a = Self::as_number(left, column)?;
+            let (next, b) = (self.column(), self.number(Self::sum)?);
             let (less, more) = if symbol.starts_with('<') { (a, b) } else { (b, a) };
             let term = self.parsed.graph.subtract(less, more);
             self.finite(term, column)?;

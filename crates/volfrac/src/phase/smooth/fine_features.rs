@@ -117,8 +117,8 @@ impl FineFeatures {
         let mut cubes_left = seen.len() + MOST_SAMPLES / counts.iter().product::<usize>();
         // A spike is followed to its tip in coarse cubes, before fine ones use up the samples.
         while let Some(cubes) = pending.iter_mut().find(|cubes| !cubes.is_empty()) {
-            let (batch, mut next) =
-                (cubes.split_off(cubes.len().saturating_sub(BATCH)), Vec::new());
+            let batch = cubes.split_off(cubes.len().saturating_sub(BATCH));
+            let mut next = Vec::new();
             for (&cube, finding) in batch.iter().zip(self.sample(values, &batch, counts)) {
                 if finding == Finding::Feature {
                     self.unresolved.extend(cube.with_ancestors());
@@ -145,11 +145,10 @@ impl FineFeatures {
 
     /// Adds the features that `news_since` encoded.
     pub(crate) fn add_news(&mut self, numbers: &[f64]) {
-        let cube = |four: &[f64]| Cube {
-            level: four[3] as u32,
-            index: DVec3::from_slice(four).as_ivec3(),
-        };
-        self.unresolved.extend(numbers.chunks_exact(4).map(cube));
+        for &[x, y, z, level] in numbers.as_chunks().0 {
+            let index = DVec3::new(x, y, z).as_ivec3();
+            self.unresolved.insert(Cube { level: level as u32, index });
+        }
     }
 
     fn edge(&self, level: u32) -> f64 {
@@ -192,10 +191,8 @@ impl FineFeatures {
     /// Samples each cube on `counts` points along the axes.
     fn sample(&self, values: Values<'_>, cubes: &[Cube], counts: [usize; 3]) -> Vec<Finding> {
         let shape = DVec3::from(counts.map(|count| count as f64));
-        let stations = Vec::from_iter(
-            cubes_between(0, IVec3::ZERO, shape.as_ivec3() - 1)
-                .map(|at| (at.index.as_dvec3() + 0.5) / shape),
-        );
+        let lattice = cubes_between(0, IVec3::ZERO, shape.as_ivec3() - 1);
+        let stations = Vec::from_iter(lattice.map(|at| (at.index.as_dvec3() + 0.5) / shape));
         let mut points = Vec::with_capacity(cubes.len() * stations.len());
         for bounds in cubes.iter().map(|&cube| self.bounds(cube)) {
             points.extend(stations.iter().map(|&at| (bounds.low + at * bounds.size()).to_array()));

@@ -88,8 +88,8 @@ pub(crate) struct Sampled<'a> {
 
 impl<'a> Sampled<'a> {
     pub(crate) fn new(function: UserFunction<'a>, mesh: Bounds) -> Result<Self, Error> {
-        let (bound, features) =
-            (function.lipschitz_bound()?, FineFeatures::new(mesh, function.section()));
+        let bound = function.lipschitz_bound()?;
+        let features = FineFeatures::new(mesh, function.section());
         Ok(Self { function, bound, features })
     }
 
@@ -169,14 +169,12 @@ impl<'a> Sampled<'a> {
     /// Divides a box into equal parts that are small enough for their samples to be trusted.
     fn parts(&self, whole: Bounds) -> impl Iterator<Item = Bounds> + use<> {
         let counts = self.features.divisions(whole);
-        let ([nx, ny, nz], step) =
-            (counts.to_array().map(|count| count as usize), whole.size() / counts);
+        let [nx, ny, nz] = counts.to_array().map(|count| count as usize);
+        let step = whole.size() / counts;
         (0..nx * ny * nz).map(move |part| {
             let index = DVec3::from([part % nx, part / nx % ny, part / nx / ny].map(|i| i as f64));
-            Bounds {
-                low: whole.low + index * step,
-                high: whole.high - (counts - index - 1.0) * step,
-            }
+            let low = whole.low + index * step;
+            Bounds { low, high: whole.high - (counts - index - 1.0) * step }
         })
     }
 }
