@@ -25,6 +25,11 @@ pub fn check(arguments: &Arguments) -> Result<(), String> {
     }
     let message = if arguments.lmax.is_some() && arguments.method != Method::Smca {
         "--lmax is the level of --method smca; add that, or leave it out for the exact result"
+    } else if arguments.wet_faces.is_some() && !arguments.moments {
+        // clap waives a requirement if another of the options conflicts with the required one.
+        "--wet-faces needs --moments"
+    } else if arguments.wet_centroids && arguments.wet_faces.is_none() {
+        "--wet-centroids adds columns to the file of --wet-faces; give that too"
     } else if field.is_some() && field == distance_field {
         "--field and --distance-field need different names"
     } else if arguments.written_fields().any(|name| exclude_field.contains(name)) {

@@ -16,6 +16,8 @@ fn bad_usage_has_status_2() {
         ("a.stl --rotate 0,0,0,90", "axis"),
         ("a.stl --threads 0", "threads"),
         ("a.stl --lmax 2", "--method smca"),
+        ("a.stl --whole-cells --wet-faces f.csv", "--moments"),
+        ("a.stl --decomposed --moments --wet-centroids", "--wet-faces"),
         ("a.stl -o alpha.water", "--field"),
         ("a.stl --edges a.stl", ".vtp"),
         ("a.stl --add", "--field"),
