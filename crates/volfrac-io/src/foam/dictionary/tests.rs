@@ -54,7 +54,7 @@ fn check(cases: &[(&str, &str)]) {
 #[test]
 fn a_careless_header_is_tolerated() {
     for last in ["object b", "note 3 (of 4;", "note 1) first;", "#if true"] {
-        let file = read(&format!("FoamFile {{ class a; {last} }} c 1;")).unwrap();
+        let file = read(format!("FoamFile {{ class a; {last} }} c 1;")).unwrap();
         assert_eq!((&*file.header.class, &*shown(&file.top)), ("a", "c 1;"), "{last}");
     }
 }
