@@ -202,11 +202,11 @@ fn particles_in_vtk_files_are_spheres() {
 #[test]
 fn a_commented_header_that_spans_lines_is_not_taken_for_a_title() {
     let text = "# x,y,z,\"d\n(mm)\"\n1,2,-3,1\n4.5,5,6,0.5\n";
-    assert!(with_file("a.csv", text, |path| read_spheres(path)).is_err());
+    assert!(with_file("a.csv", text, read_spheres).is_err());
 }
 
 #[test]
 fn lines_that_end_in_a_carriage_return_alone_are_counted() {
     let text = "x,y,z,r\r1,2,-3,0.5\r4.5,5,6,-1\r";
-    assert_eq!(with_file("a.csv", text, |path| read_spheres(path)).unwrap_err().line(), Some(3));
+    assert_eq!(with_file("a.csv", text, read_spheres).unwrap_err().line(), Some(3));
 }
