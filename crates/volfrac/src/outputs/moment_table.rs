@@ -58,16 +58,10 @@ impl MomentTable {
         unlisted.retain(|face| listed.binary_search_by_key(face, |entry| entry.1.face).is_err());
 
         let (moments, mut concessions) = (Moments::new(mesh, alpha, &table), Vec::new());
-        // Returns the one entry that stands for a face, given the entries from its cells.
+        // Returns the one entry that stands for a face, unless both its cells give the same.
         let mut settle = |face: FaceId, entries: &[(_, &FaceMoments)]| {
-            let (owner, neighbour) = match (entries, mesh.face_cells(face)) {
-                (&[(_, &first), (_, &second)], _)
-                    if (first.fraction - second.fraction).abs() <= SAME_WETNESS =>
-                {
-                    return Some(if second.fraction < first.fraction { second } else { first });
-                }
-                (_, (owner, Some(neighbour))) => (owner, neighbour),
-                _ => return entries.first().map(|entry| *entry.1),
+            let (owner, Some(neighbour)) = mesh.face_cells(face) else {
+                return entries.first().map(|entry| *entry.1);
             };
             let other_cell = |wet: FaceMoments| if wet.by_owner { neighbour } else { owner };
             if let &[(_, &only)] = entries
@@ -87,8 +81,14 @@ impl MomentTable {
             Some(kept.1.to_entry(face, kept.0 == owner))
         };
         let mut faces = Vec::with_capacity(listed.len() * 3 / 4);
-        let by_face = listed.chunk_by(|a, b| a.1.face == b.1.face);
-        faces.extend(by_face.filter_map(|entries| settle(entries[0].1.face, entries)));
+        for entries in listed.chunk_by(|((a, _), _), ((b, _), _)| a == b) {
+            match *entries {
+                [(_, a), (_, b)] if (a.fraction - b.fraction).abs() <= SAME_WETNESS => {
+                    faces.push(*if b.fraction < a.fraction { b } else { a });
+                }
+                _ => faces.extend(settle(entries[0].1.face, entries)),
+            }
+        }
         if !unlisted.is_empty() {
             faces.extend(unlisted.into_iter().filter_map(|face| settle(face, &[])));
             faces.sort_by_key(|wet| wet.face);

@@ -144,7 +144,7 @@ impl<'a> SceneSurface<'a> {
     }
 
     /// Returns the corners of the triangle that has this number in the scene.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn triangle(&self, triangle: u32) -> [DVec3; 3] {
         self.corners(self.index_of(triangle) as usize)
     }
@@ -158,7 +158,7 @@ impl<'a> SceneSurface<'a> {
 
     /// Returns the corners of the triangle with this index, where the skirts' triangles follow the
     /// surface's own.
-    #[inline]
+    #[inline(always)]
     fn corners(&self, index: usize) -> [DVec3; 3] {
         let (triangles, vertices) = (self.surface.triangles(), self.surface.vertices());
         let Some(&[a, b, c]) = triangles.get(index) else {

@@ -15,8 +15,8 @@ use crate::sinks::Triangle;
 
 /// Whether the cell is so thin, compared with the extent of the triangles, that they need trimming.
 pub(super) fn is_thin(cell: &Polyhedron, triangles: &[Triangle]) -> bool {
-    Bounds::of(triangles.iter().flat_map(|triangle| triangle.corners)).radius() * total_area(cell)
-        > THIN_CELL * cell.volume()
+    let boxes = triangles.iter().map(|triangle| Bounds::of(triangle.corners));
+    boxes.fold(Bounds::EMPTY, Bounds::union).radius() * total_area(cell) > THIN_CELL * cell.volume()
 }
 
 /// Clips the triangles that reach far above or below the cell to a slab three times its thickness.

@@ -161,8 +161,9 @@ impl Clipper<'_> {
     #[inline(always)]
     fn clip_queue<S: Simd>(&mut self, simd: S, queue: &mut Queue) {
         while let Some((first, fields, present)) = queue.pop::<S, HEIGHTS>(simd) {
-            let (Polygons { x, y, alive, irregular }, len) =
-                Polygons::clipped(simd, &fields, present);
+            let mut polygons = Polygons::triangles(simd, present);
+            let len = polygons.clip_by(simd, &fields);
+            let Polygons { ref x, ref y, alive, irregular } = polygons;
             let (one, is_done) = (S::f64s::splat(simd, 1.0), alive & !irregular);
             let (mut factors, mut clearance) = ([one; 8], one);
             let [a, b, c] = [fields[12], fields[13], fields[14]];

@@ -165,8 +165,9 @@ fn clip<S: Simd>(
     totals: &mut Totals<S>,
 ) -> S::mask64s {
     let (zero, one) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 1.0));
-    let (Polygons { x, y, alive, irregular }, len) =
-        Polygons::clipped(simd, &fields[..HEIGHTS], present);
+    let mut polygons = Polygons::triangles(simd, present);
+    let len = polygons.clip_by(simd, &fields[..HEIGHTS]);
+    let Polygons { ref x, ref y, alive, irregular } = polygons;
     let (s_origin, s_x, s_y) = (one - fields[12], fields[12] - fields[13], fields[12] - fields[14]);
     let (first, mut previous) =
         (s_origin + x[0] * s_x + y[0] * s_y, s_origin + x[1] * s_x + y[1] * s_y);

@@ -13,29 +13,33 @@ pub(super) struct Polygons<S: Simd> {
 }
 
 impl<S: Simd> Polygons<S> {
-    /// Clips the triangle in each lane by five planes, each given as the heights of the three
-    /// corners. Returns the polygons and their number of corners.
+    /// Returns the whole triangle in each of the `present` lanes.
     #[inline(always)]
-    pub(super) fn clipped(simd: S, planes: &[S::f64s], present: S::mask64s) -> (Self, usize) {
-        let (zero, one) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 1.0));
-        let mut polygons =
-            Self { x: [zero; 8], y: [zero; 8], alive: present, irregular: present & !present };
-        (polygons.x[1], polygons.y[2]) = (one, one);
+    pub(super) fn triangles(simd: S, present: S::mask64s) -> Self {
+        let (o, i) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 1.0));
+        let (x, y) = ([o, i, o, o, o, o, o, o], [o, o, i, o, o, o, o, o]);
+        Self { x, y, alive: present, irregular: present & !present }
+    }
+
+    /// Clips the triangles by five planes, each given as the heights of the three corners, and
+    /// returns the polygons' number of corners. It works in place, because returning the polygons
+    /// would copy a kilobyte.
+    #[inline(always)]
+    pub(super) fn clip_by(&mut self, simd: S, planes: &[S::f64s]) -> usize {
         let mut len = 3;
         for heights in planes.chunks_exact(3) {
-            if (polygons.alive & heights[0].min(heights[1]).min(heights[2]).simd_lt(0.0)).any_true()
-            {
+            if (self.alive & heights[0].min(heights[1]).min(heights[2]).simd_lt(0.0)).any_true() {
                 match len {
-                    3 => polygons.clip::<3>(simd, heights),
-                    4 => polygons.clip::<4>(simd, heights),
-                    5 => polygons.clip::<5>(simd, heights),
-                    6 => polygons.clip::<6>(simd, heights),
-                    _ => polygons.clip::<7>(simd, heights),
+                    3 => self.clip::<3>(simd, heights),
+                    4 => self.clip::<4>(simd, heights),
+                    5 => self.clip::<5>(simd, heights),
+                    6 => self.clip::<6>(simd, heights),
+                    _ => self.clip::<7>(simd, heights),
                 }
                 len += 1;
             }
         }
-        (polygons, len)
+        len
     }
 
     /// Clips polygons of `N` corners by one plane, leaving `N + 1` corners. The corners outside

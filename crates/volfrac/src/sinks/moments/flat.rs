@@ -47,10 +47,7 @@ impl Sums {
         interface: &FlatInterface,
     ) -> DVec3 {
         let (origin, apex) = (cell.shape.origin(), interface.apex);
-        let all = Bounds::of(triangles.iter().flat_map(|triangle| triangle.corners)).moved(-origin);
-        let is_speck = SLENDER * all.diagonal() < Bounds::from(cell.shape.bounds()).diagonal();
-        let mut speck =
-            is_speck.then(|| Speck { bounds: all.moved(-apex), volume: 0.0, moment: DVec3::ZERO });
+        let mut speck = Speck::of(cell, triangles, apex);
         let mut area_vector = DVec3::ZERO;
         self.hidden.clear();
         self.hidden.resize(interface.bases.len(), (0.0, DVec3::ZERO));
@@ -113,6 +110,19 @@ struct Speck {
 }
 
 impl Speck {
+    /// Returns an empty sum if all `triangles` together are far smaller than the cell.
+    fn of(cell: &Cell<'_>, triangles: &[Triangle], apex: DVec3) -> Option<Self> {
+        let size = Bounds::from(cell.shape.bounds()).diagonal();
+        let small_box = |triangles: &[Triangle]| {
+            let corners = triangles.iter().flat_map(|triangle| triangle.corners);
+            Some(Bounds::of(corners)).filter(|bounds| SLENDER * bounds.diagonal() < size)
+        };
+        // In most cells the first triangle is already too large, which spares a pass over the rest.
+        small_box(triangles.get(..1)?)?;
+        let bounds = small_box(triangles)?.moved(-cell.shape.origin()).moved(-apex);
+        Some(Self { bounds, volume: 0.0, moment: DVec3::ZERO })
+    }
+
     /// Adds the cone over the fraction `part` of a polygon through `point`, whose doubled area
     /// vector is `normal`. `moment` is `part` times the centroid of that fraction.
     fn add_cone(&mut self, normal: DVec3, point: DVec3, part: f64, moment: DVec3) {

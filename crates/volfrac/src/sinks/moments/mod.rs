@@ -152,13 +152,14 @@ impl MomentSink {
             let ratio = if whole.area > 0.0 { wet.area / whole.area } else { alpha.round() };
             let fraction = ratio.clamp(0.0, 1.0);
             let noise = ROUNDING * (16.0 + reach / whole.area.sqrt());
-            let is_uniform = (fraction - fraction.round()).abs() <= noise;
+            let nearest = f64::from(fraction >= 0.5);
+            let is_uniform = (fraction - nearest).abs() <= noise;
             let measured = if is_uniform { whole } else { wet };
             FaceMoments {
                 face,
                 by_owner: owned,
                 is_curved,
-                fraction: if is_uniform { fraction.round() } else { fraction },
+                fraction: if is_uniform { nearest } else { fraction },
                 area_vector: if owned { wet.area_vector } else { -wet.area_vector },
                 centroid: place(measured.moment / measured.area),
             }
