@@ -58,7 +58,7 @@ impl MomentTable {
         unlisted.retain(|face| listed.binary_search_by_key(face, |entry| entry.1.face).is_err());
 
         let (moments, mut concessions) = (Moments::new(mesh, alpha, &table), Vec::new());
-        // Returns the one entry that stands for a face, unless both its cells give the same.
+        // Returns the entry that stands for a face that its two cells do not both report alike.
         let mut settle = |face: FaceId, entries: &[(_, &FaceMoments)]| {
             let (owner, Some(neighbour)) = mesh.face_cells(face) else {
                 return entries.first().map(|entry| *entry.1);

@@ -110,7 +110,7 @@ struct Speck {
 }
 
 impl Speck {
-    /// Returns an empty sum if all `triangles` together are far smaller than the cell.
+    /// Starts the sums, or returns `None` unless `triangles` together are far smaller than the cell.
     fn of(cell: &Cell<'_>, triangles: &[Triangle], apex: DVec3) -> Option<Self> {
         let size = Bounds::from(cell.shape.bounds()).diagonal();
         let small_box = |triangles: &[Triangle]| {
