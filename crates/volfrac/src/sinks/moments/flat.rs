@@ -47,7 +47,15 @@ impl Sums {
         interface: &FlatInterface,
     ) -> DVec3 {
         let (origin, apex) = (cell.shape.origin(), interface.apex);
-        let mut speck = Speck::of(cell, triangles, apex);
+        let size = Bounds::from(cell.shape.bounds()).diagonal();
+        let is_small = |bounds: Bounds| SLENDER * bounds.diagonal() < size;
+        // In most cells the first triangle is already too large, which spares a pass over the rest.
+        let mut all = Bounds::of(triangles[0].corners);
+        if is_small(all) {
+            all = Bounds::of(triangles.iter().flat_map(|triangle| triangle.corners));
+        }
+        let (is_speck, bounds) = (is_small(all), all.moved(-origin).moved(-apex));
+        let mut speck = Speck { bounds, volume: 0.0, moment: DVec3::ZERO };
         let mut area_vector = DVec3::ZERO;
         self.hidden.clear();
         self.hidden.resize(interface.bases.len(), (0.0, DVec3::ZERO));
@@ -65,7 +73,7 @@ impl Sums {
             let hidden = &mut self.hidden[polygon.sub_face as usize];
             let weight = -determinant * scale.abs();
             *hidden = (hidden.0 + weight * far.part, hidden.1 + weight * (1.0 / 3.0) * far.moment);
-            if let Some(speck) = &mut speck {
+            if is_speck {
                 speck.add_cone(sign * normal, start, near.part, near.moment / 3.0);
             }
         }
@@ -83,7 +91,7 @@ impl Sums {
             if part != 0.0 {
                 self.faces[sub_face.place].add(sub_face.area_vector(), part, moment + part * apex);
             }
-            if let Some(speck) = &mut speck {
+            if is_speck {
                 let start = (sub_face.origin - origin) + sub_face.corners[0] - apex;
                 let height = sub_face.normal.dot(start - speck.bounds.centre());
                 // What is hidden of a sub-face far from the speck adds up to nothing but noise.
@@ -92,7 +100,8 @@ impl Sums {
                 }
             }
         }
-        if !is_apex_inside && let Some(Speck { bounds, volume, moment }) = speck {
+        if is_speck && !is_apex_inside {
+            let Speck { volume, moment, .. } = speck;
             (self.volume, self.moment) = (volume, moment + volume * (apex + bounds.centre()));
         }
         area_vector
@@ -110,19 +119,6 @@ struct Speck {
 }
 
 impl Speck {
-    /// Starts the sums, or returns `None` unless `triangles` together are far smaller than the cell.
-    fn of(cell: &Cell<'_>, triangles: &[Triangle], apex: DVec3) -> Option<Self> {
-        let size = Bounds::from(cell.shape.bounds()).diagonal();
-        let small_box = |triangles: &[Triangle]| {
-            let corners = triangles.iter().flat_map(|triangle| triangle.corners);
-            Some(Bounds::of(corners)).filter(|bounds| SLENDER * bounds.diagonal() < size)
-        };
-        // In most cells the first triangle is already too large, which spares a pass over the rest.
-        small_box(triangles.get(..1)?)?;
-        let bounds = small_box(triangles)?.moved(-cell.shape.origin()).moved(-apex);
-        Some(Self { bounds, volume: 0.0, moment: DVec3::ZERO })
-    }
-
     /// Adds the cone over the fraction `part` of a polygon through `point`, whose doubled area
     /// vector is `normal`. `moment` is `part` times the centroid of that fraction.
     fn add_cone(&mut self, normal: DVec3, point: DVec3, part: f64, moment: DVec3) {
