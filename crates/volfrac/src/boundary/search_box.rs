@@ -108,18 +108,10 @@ impl SearchBox<'_> {
     }
 }
 
-/// Returns the primitives among some nodes, sorted and without duplicates.
-pub(super) fn members(nodes: &[Node]) -> Vec<u32> {
-    let mut members = Vec::from_iter(expression::primitives(nodes));
-    members.sort_unstable();
-    members.dedup();
-    members
-}
-
 /// Looks for sides of the primitives for which exactly one of the two expressions is inside, and
 /// returns whether that is the second. Returns `None` if the two always agree.
 fn wet_side(sides: &[Vec<Node>; 2]) -> Option<bool> {
-    let primitives = members(&sides.concat());
+    let primitives = expression::members(&sides.concat());
     if primitives.len() > MOST_TIES {
         return Some(true);
     }

@@ -9,7 +9,7 @@ use glam::DVec3;
 
 use super::contents::{Best, Contents};
 use super::elements::{Element, Elements, Kind};
-use super::search_box::{SearchBox, members};
+use super::search_box::SearchBox;
 use super::walls::Walls;
 use super::{ASKEW, Foot, askew_ways};
 use crate::Error;
@@ -19,7 +19,8 @@ use crate::geometry::{Bounds, Convex, mean, meets};
 use crate::mesh::initialised;
 use crate::phase::smooth::{Enclosure, Smooth};
 use crate::phase::{Analytic, Operator};
-use crate::scene::{Node, expression};
+use crate::scene::Node;
+use crate::scene::expression::{self, members};
 
 /// Limits on the boxes that one query visits. Beyond the first it locates singular points less
 /// precisely, and beyond the second it fails.

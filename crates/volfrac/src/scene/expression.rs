@@ -79,6 +79,14 @@ pub(crate) fn primitives(expression: &[Node]) -> impl Iterator<Item = u32> + Clo
     })
 }
 
+/// Returns the index of each primitive that an expression names, sorted and without repeats.
+pub(crate) fn members(expression: &[Node]) -> Vec<u32> {
+    let mut members = Vec::from_iter(primitives(expression));
+    members.sort_unstable();
+    members.dedup();
+    members
+}
+
 /// Ends the group that starts at `out[start]` and has `count` parts. A group of one part is
 /// replaced by that part. A caller that has not counted the parts passes zero.
 #[inline]

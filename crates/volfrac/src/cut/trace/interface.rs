@@ -97,11 +97,8 @@ pub(super) fn expression_at(
 
 /// Lists the expression's primitives that have no smooth function, each once.
 fn flat_primitives(scene: &Scene<'_>, candidate: Candidate<'_>) -> Vec<u32> {
-    let mut primitives: Vec<_> = expression::primitives(candidate.expression)
-        .filter(|&primitive| scene.primitive(primitive).smooth().is_none())
-        .collect();
-    primitives.sort_unstable();
-    primitives.dedup();
+    let mut primitives = expression::members(candidate.expression);
+    primitives.retain(|&primitive| scene.primitive(primitive).smooth().is_none());
     primitives
 }
 
