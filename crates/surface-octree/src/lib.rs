@@ -23,6 +23,7 @@
 //! | To | Use |
 //! |---|---|
 //! | build from triangles | [`Surface::new`], or [`Soup`] and [`Surface::from_soup`] for several files or [`SurfaceOptions`] |
+//! | name parts of it | [`Soup::with_regions`], [`Surface::region_names`], [`Surface::region`] |
 //! | see what was repaired | [`Surface::report`], [`Surface::rims`] |
 //! | ask about one point | [`Surface::closest_point`], [`Surface::signed_distance`], [`Surface::contains`], [`Surface::winding_number`] |
 //! | ask about many | [`Surface::signed_distances`], or [`Nearby`] while refining a cell |
@@ -67,6 +68,7 @@ pub mod internal {
     pub use crate::geometry::{Bounds, Compensated, normal, project, solid_angle};
     pub use crate::query::{CandidateTriangles, vector_levels};
     pub use crate::repair::{Foot, ShellGroup, ShellGroups, Turn, derived, joined};
+    pub use crate::surface::welded_soup;
 }
 
 // The tests of private parts use the same sample surfaces as those of the public API.

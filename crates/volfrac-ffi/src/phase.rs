@@ -115,6 +115,13 @@ impl PhaseHandle {
         Ok(given.as_deref().map_or(surface.triangles(), Soup::triangles))
     }
 
+    /// The region of each of the [`triangles`](Self::triangles).
+    pub fn regions(&self) -> Result<impl Iterator<Item = Option<u32>>, Error> {
+        let Triangles { surface, given, .. } = self.triangles_or_error()?;
+        let source = |at: usize| if given.is_some() { Some(at as u32) } else { surface.source(at) };
+        Ok((0..self.triangles()?.len()).map(move |at| surface.region(source(at)?)))
+    }
+
     /// Moves the vertices. With `repairs` the surface is built anew, so the result is right even
     /// where parts have run into each other. Clones of the handle stay where they were, and a
     /// failure changes nothing.
@@ -126,6 +133,7 @@ impl PhaseHandle {
             }
             _ => {
                 let soup = Soup::new(vertices.to_vec(), self.triangles()?.to_vec())?;
+                let soup = soup.with_regions(self.surface()?.region_names(), self.regions()?)?;
                 let old = self.triangles_or_error()?;
                 *self = Self::Surface(Triangles {
                     file: old.file.clone(),

@@ -11,6 +11,7 @@ use crate::lattice::Lattice;
 use crate::mesh_file::MeshFile;
 use crate::polygon::triangulate;
 use crate::prisms::{common_plane, extrude};
+use crate::regions::{Label, Place, with_labels};
 use crate::remedy::Remedy;
 
 pub(crate) const SWAPPED: &str =
@@ -87,6 +88,11 @@ impl Faces {
         self.polygon_ends.extend(other.polygon_ends.iter().map(|end| base + end));
     }
 
+    /// The place of the next face.
+    pub(crate) fn end(&self) -> Place {
+        Place { triangles: self.triangles.len(), polygons: self.polygon_ends.len() }
+    }
+
     fn len(&self) -> usize {
         self.triangles.len() + self.polygon_ends.len()
     }
@@ -103,23 +109,35 @@ impl Faces {
         faces
     }
 
-    fn into_triangles(mut self, points: &[[f64; 3]]) -> Parsed<Vec<[u32; 3]>> {
+    /// Returns the triangles, followed by those of the polygons. If `has_labels`, it also returns
+    /// where the triangles of each polygon start, and where those of the last end.
+    fn into_triangles(
+        mut self,
+        points: &[[f64; 3]],
+        has_labels: bool,
+    ) -> Parsed<(Vec<[u32; 3]>, Vec<usize>)> {
         const BATCH: usize = 1 << 12;
         let ends = &self.polygon_ends;
         let of_batch = |(batch, batch_ends): (usize, &[usize])| {
             let mut start = (batch * BATCH).checked_sub(1).map_or(0, |last| ends[last]);
-            let mut triangles = Vec::new();
+            let (mut triangles, mut counts) = (Vec::new(), Vec::new());
             for &end in batch_ends {
                 triangulate(&self.polygon_corners[start..end], points, &mut triangles)?;
+                if has_labels {
+                    counts.push(triangles.len());
+                }
                 start = end;
             }
-            Ok(triangles)
+            Ok((triangles, counts))
         };
         let batches: Vec<Parsed<_>> = ends.par_chunks(BATCH).enumerate().map(of_batch).collect();
+        let mut starts = vec![self.triangles.len()];
         for batch in batches {
-            self.triangles.extend(batch?);
+            let (triangles, counts) = batch?;
+            starts.extend(counts.iter().map(|count| self.triangles.len() + count));
+            self.triangles.extend(triangles);
         }
-        Ok(self.triangles)
+        Ok((self.triangles, starts))
     }
 }
 
@@ -128,6 +146,8 @@ impl Faces {
 pub(crate) struct Geometry {
     pub(crate) points: Vec<[f64; 3]>,
     pub(crate) faces: Faces,
+    /// The names of runs of faces, in the order of the file.
+    pub(crate) labels: Vec<Label>,
     pub(crate) cells: Elements,
     /// How many cells, and how many faces, had more nodes than corners.
     curved_cells: usize,
@@ -234,12 +254,14 @@ impl Geometry {
         if self.has_cells() {
             return Err(mesh_as_surface(&format!("a volume mesh of {} cells", self.cells.len())));
         }
-        let triangles = self.faces.into_triangles(&self.points)?;
+        let (triangles, polygon_starts) =
+            self.faces.into_triangles(&self.points, !self.labels.is_empty())?;
         if triangles.is_empty() {
             let message = "it holds no triangles or polygons; export it again with the body selected, as a surface and not as points or lines; or read particles that have a radius as spheres";
             return Err(Fault::new(ErrorKind::Empty, message).remedied_by(Remedy::Spheres));
         }
-        Soup::new(self.points, triangles).map_err(Fault::invalid)
+        let soup = Soup::new(self.points, triangles).map_err(Fault::invalid)?;
+        with_labels(soup, &self.labels, &polygon_starts).map_err(Fault::invalid)
     }
 }
 

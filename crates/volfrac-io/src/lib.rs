@@ -46,6 +46,7 @@ mod polygon;
 mod prisms;
 mod profile;
 mod read;
+mod regions;
 mod remedy;
 mod scalar;
 mod source;

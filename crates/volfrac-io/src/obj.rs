@@ -7,6 +7,13 @@ use rayon::prelude::*;
 use crate::cursor::{Cursor, leading_integer, runs_of_lines};
 use crate::error::{Fault, Parsed};
 use crate::geometry::{Geometry, stray_index};
+use crate::regions::{Label, Place, name_of};
+
+/// A statement that names the faces after it.
+enum Naming {
+    Group(String),
+    Object(String),
+}
 
 pub(crate) fn parse(bytes: &[u8]) -> Parsed<Geometry> {
     let bytes = &*join_continued(bytes);
@@ -21,12 +28,38 @@ pub(crate) fn parse(bytes: &[u8]) -> Parsed<Geometry> {
         runs.into_par_iter().zip(starts).map(|(run, start)| parse_run(run, start, total)).collect();
     let mut geometry = Geometry::default();
     geometry.points.reserve_exact(total);
+    let mut namings = Vec::new();
     for part in parts {
-        let part = part?;
+        let ((part, part_namings), start) = (part?, geometry.faces.end());
+        namings
+            .extend(part_namings.into_iter().map(|(place, naming)| (place.after(start), naming)));
         geometry.points.extend(part.points);
         geometry.faces.append(part.faces);
     }
+    geometry.labels = labels(namings);
     Ok(geometry)
+}
+
+/// A face has the name of its group, or else that of its object. A new object ends a group that
+/// already has faces.
+fn labels(namings: Vec<(Place, Naming)>) -> Vec<Label> {
+    let (mut group, mut group_start, mut object) = (String::new(), Place::default(), String::new());
+    let label = |(place, naming)| {
+        match naming {
+            Naming::Group(name) => (group, group_start) = (name, place),
+            Naming::Object(name) if place == group_start => object = name,
+            Naming::Object(name) => (group, object) = (String::new(), name),
+        }
+        Label { place, name: if group.is_empty() { object.clone() } else { group.clone() } }
+    };
+    namings.into_iter().map(label).collect()
+}
+
+/// The rest of a line, up to a comment.
+fn name_in(line: Cursor<'_>) -> String {
+    let rest = line.rest();
+    let is_comment = |&at: &usize| rest[at] == b'#' && (at == 0 || rest[at - 1] <= b' ');
+    name_of(&rest[..(0..rest.len()).find(is_comment).unwrap_or(rest.len())])
 }
 
 /// Blanks out each backslash that ends a line, with the line end. Offsets stay the file's.
@@ -58,8 +91,12 @@ fn count_points(mut run: Cursor<'_>) -> usize {
     count
 }
 
-fn parse_run(mut run: Cursor<'_>, points_before: usize, total: usize) -> Parsed<Geometry> {
-    let mut part = Geometry::default();
+fn parse_run(
+    mut run: Cursor<'_>,
+    points_before: usize,
+    total: usize,
+) -> Parsed<(Geometry, Vec<(Place, Naming)>)> {
+    let (mut part, mut namings) = (Geometry::default(), Vec::new());
     let mut corners = Vec::new();
     while !run.at_end() {
         let mut line = run.line();
@@ -75,6 +112,10 @@ fn parse_run(mut run: Cursor<'_>, points_before: usize, total: usize) -> Parsed<
                 return Err(line.expected("a face's next corner"));
             }
             part.faces.push(&corners);
+        } else if line.accept("g") {
+            namings.push((part.faces.end(), Naming::Group(name_in(line))));
+        } else if line.accept("o") {
+            namings.push((part.faces.end(), Naming::Object(name_in(line))));
         } else if line.accept("surf") {
             let message = "it holds free-form (NURBS) surfaces; export them as a polygon mesh";
             return Err(line.place(Fault::unsupported(message)));
@@ -82,7 +123,7 @@ fn parse_run(mut run: Cursor<'_>, points_before: usize, total: usize) -> Parsed<
             return Err(line.expected("a statement such as `v` or `f`"));
         }
     }
-    Ok(part)
+    Ok((part, namings))
 }
 
 /// Many statements are skipped, but all of them start with a word. Skipping `v1,2,3` or

@@ -1,6 +1,7 @@
 //! From a soup to a surface.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use glam::DVec3;
 
@@ -8,7 +9,7 @@ use super::holes::cap_holes;
 use super::pipeline::{repair, resolve_afresh};
 use crate::connectivity::{NONE, weld};
 use crate::surface::{
-    Faces, Numbering, Origin, Report, Rim, Soup, Surface, SurfaceError, SurfaceOptions,
+    Faces, Given, Numbering, Origin, Report, Rim, Soup, Surface, SurfaceError, SurfaceOptions,
 };
 
 impl Surface {
@@ -29,12 +30,17 @@ impl Surface {
     /// If no triangle has an area, if the options are strict and a repair is needed, or if the
     /// triangles would cut each other into too many pieces.
     pub fn from_soup(soup: Soup, options: SurfaceOptions) -> Result<Self, SurfaceError> {
+        let regions = Arc::clone(&soup.regions);
         let (vertices, mut triangles) = soup.into_parts();
         let (vertices, numbers) = weld(vertices, &mut triangles);
         let numbering =
             numbers.map_or(Numbering::Kept(vertices.len()), |n| Numbering::Welded(n.into()));
+        let given = Given { vertex_count: vertices.len(), triangles: triangles.clone() };
         let mut surface = repair(vertices, Faces::new(triangles), options)?;
-        surface.numbering = numbering;
+        if surface.vertices.len() != given.vertex_count || surface.triangles != given.triangles {
+            surface.given = Some(Arc::new(given));
+        }
+        (surface.numbering, surface.regions) = (numbering, regions);
         Ok(surface)
     }
 
@@ -96,6 +102,7 @@ impl Surface {
         cap_holes(&vertices, &mut faces, &self.rims, &is_hole, &mut report);
         let mut capped = resolve_afresh(vertices, faces, report, stitched.options)?;
         capped.numbering = self.numbering.clone();
+        capped.regions = Arc::clone(&self.regions);
         Ok(Cow::Owned(capped))
     }
 }

@@ -1,5 +1,7 @@
 //! An open surface taken apart, so that a caller who knows the walls can judge each shell by itself.
 
+use std::sync::Arc;
+
 use glam::DVec3;
 
 use super::holes::{cap_holes, plain_cap};
@@ -191,7 +193,9 @@ impl<'a> ShellGroups<'a> {
         if turn != Turn::Keep {
             faces.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
         }
-        resolve_afresh(vertices, faces, report, self.options())
+        let mut part = resolve_afresh(vertices, faces, report, self.options())?;
+        part.regions = Arc::clone(&self.surface.regions);
+        Ok(part)
     }
 }
 

@@ -70,6 +70,35 @@ pub enum SurfaceError {
         /// How many positions were given.
         given: usize,
     },
+    /// The regions are not one for each triangle.
+    #[error("{given} regions were given for {expected} triangles; give one for each triangle")]
+    #[non_exhaustive]
+    RegionCount {
+        /// How many triangles there are.
+        expected: usize,
+        /// How many regions were given.
+        given: usize,
+    },
+    /// A triangle is in a region that has no name.
+    #[error(
+        "triangle {triangle} is in region {region}, but there are only {name_count} names; name each region, counting from 0"
+    )]
+    #[non_exhaustive]
+    NoSuchRegion {
+        /// The index of the triangle.
+        triangle: usize,
+        /// The index that is out of range.
+        region: u32,
+        /// How many names there are.
+        name_count: usize,
+    },
+    /// Two regions have the same name.
+    #[error("the region name {name:?} is given twice; give each region a name of its own")]
+    #[non_exhaustive]
+    RepeatedRegionName {
+        /// The name.
+        name: String,
+    },
     /// The surface needs a repair, and strict mode forbids it.
     #[error(
         "the surface has {}; mend it, or turn strict mode off to have it repaired",

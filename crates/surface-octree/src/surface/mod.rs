@@ -5,6 +5,7 @@ mod faces;
 mod motion;
 mod numbering;
 mod options;
+mod regions;
 mod report;
 mod rim;
 mod soup;
@@ -19,8 +20,10 @@ use rustc_hash::FxHashSet;
 
 pub use error::SurfaceError;
 pub(crate) use faces::{Faces, Origin};
-pub(crate) use numbering::Numbering;
+pub use numbering::welded_soup;
+pub(crate) use numbering::{Given, Numbering};
 pub use options::{Open, Orientation, SurfaceOptions};
+pub(crate) use regions::Regions;
 pub use report::{Finding, FindingKind, Report};
 pub use rim::Rim;
 pub use soup::Soup;
@@ -44,6 +47,9 @@ pub struct Surface {
     pub(crate) report: Report,
     pub(crate) stitched: Option<Arc<Stitched>>,
     pub(crate) numbering: Numbering,
+    /// The welded soup, if the repair changed it.
+    pub(crate) given: Option<Arc<Given>>,
+    pub(crate) regions: Arc<Regions>,
     /// The enclosed volume, which means nothing if the surface is open.
     pub(crate) volume: f64,
     /// A number that differs between any two surfaces, and changes when the vertices move. Caches
@@ -88,6 +94,8 @@ impl Surface {
             sources: Vec::new(),
             stitched: None,
             numbering: Numbering::Kept(0),
+            given: None,
+            regions: Arc::default(),
             volume: 0.0,
             stamp: 0,
             scale: 1.0,

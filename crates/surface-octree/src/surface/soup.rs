@@ -1,8 +1,10 @@
 //! Triangles as they come from a file.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
-use super::SurfaceError;
+use super::{Regions, SurfaceError};
 use crate::geometry::GRAIN;
 use crate::geometry::tolerance::COORDINATE_LIMIT;
 
@@ -16,6 +18,7 @@ const COUNT_LIMIT: usize = u32::MAX as usize - 3;
 pub struct Soup {
     vertices: Vec<[f64; 3]>,
     triangles: Vec<[u32; 3]>,
+    pub(crate) regions: Arc<Regions>,
 }
 
 impl Soup {
@@ -36,7 +39,7 @@ impl Soup {
             let vertex = highest(&triangles[triangle]);
             return Err(SurfaceError::IndexOutOfRange { triangle, vertex, vertex_count });
         }
-        Ok(Self { vertices, triangles })
+        Ok(Self { vertices, triangles, regions: Arc::default() })
     }
 
     /// The positions that the triangles index.
@@ -49,13 +52,15 @@ impl Soup {
         &self.triangles
     }
 
-    /// Adds the vertices and triangles of `other` after those of `self`.
+    /// Adds the vertices and triangles of `other` after those of `self`. Regions of the same name
+    /// become one.
     ///
     /// # Errors
     /// If together they have more vertices or corners than a `u32` can number.
     pub fn append(&mut self, other: Soup) -> Result<(), SurfaceError> {
         let vertex_count = self.vertices.len() + other.vertices.len();
         check_counts(vertex_count, self.triangles.len() + other.triangles.len())?;
+        Arc::make_mut(&mut self.regions).append(self.triangles.len() as u32, &other.regions);
         let offset = self.vertices.len() as u32;
         self.vertices.extend(other.vertices);
         self.triangles

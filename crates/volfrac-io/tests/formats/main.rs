@@ -6,6 +6,7 @@ mod meshes;
 mod polygons;
 mod profiles;
 mod refusals;
+mod regions;
 mod spheres;
 mod structured;
 mod surfaces;
