@@ -68,7 +68,7 @@ pub mod internal {
     pub use crate::geometry::{Bounds, Compensated, normal, project, solid_angle};
     pub use crate::query::{CandidateTriangles, vector_levels};
     pub use crate::repair::{Foot, ShellGroup, ShellGroups, Turn, derived, joined};
-    pub use crate::surface::welded_soup;
+    pub use crate::surface::{Moves, welded_soup};
 }
 
 // The tests of private parts use the same sample surfaces as those of the public API.

@@ -118,6 +118,9 @@ module volfrac
   public :: volfrac_phase_from_triangles, volfrac_phase_move, volfrac_phase_place, volfrac_phase_read
   public :: volfrac_phase_shape, volfrac_phase_vertices, volfrac_prepare, volfrac_result_volume
   public :: volfrac_mesh_source_cells, volfrac_result_warnings, volfrac_set_threads, volfrac_update
+  public :: volfrac_copy_apertures, volfrac_copy_rows, volfrac_result_rows
+  public :: volfrac_mesh_face_cells, volfrac_mesh_faces, volfrac_mesh_points
+  public :: volfrac_phase_crosses_itself, volfrac_phase_region_count, volfrac_phase_region_name, volfrac_phase_regions
 
 contains
 
@@ -214,6 +217,43 @@ contains
     type(volfrac_mesh), intent(in) :: mesh
     integer(c_int64_t), intent(out) :: cells(:)
     status = c_mesh_source_cells(mesh%handle, cells, size(cells, kind=c_int64_t))
+  end function
+
+  ! Allocates `points`.
+  integer function volfrac_mesh_points(mesh, points) result(status)
+    type(volfrac_mesh), intent(in) :: mesh
+    real(c_double), allocatable, intent(out) :: points(:, :)
+    integer(c_int64_t) :: cell_count, face_count, point_count
+    status = c_mesh_counts(mesh%handle, cell_count, face_count, point_count)
+    if (status /= VOLFRAC_OK) return
+    allocate (points(3, point_count))
+    status = c_mesh_points(mesh%handle, points, point_count)
+  end function
+
+  ! Allocates both arrays.
+  integer function volfrac_mesh_faces(mesh, offsets, face_points, base) result(status)
+    type(volfrac_mesh), intent(in) :: mesh
+    integer(c_int64_t), allocatable, intent(out) :: offsets(:), face_points(:)
+    integer, intent(in), optional :: base
+    integer(c_int64_t) :: cell_count, face_count, point_count, corners
+    status = c_mesh_counts(mesh%handle, cell_count, face_count, point_count)
+    if (status /= VOLFRAC_OK) return
+    status = c_mesh_face_points_length(mesh%handle, corners)
+    if (status /= VOLFRAC_OK) return
+    allocate (offsets(face_count + 1), face_points(corners))
+    status = c_mesh_faces(mesh%handle, offsets, face_count + 1, face_points, corners, or_else(base, 1))
+  end function
+
+  ! Allocates both arrays. A face on the boundary has the neighbour 0, or -1 if `base` is 0.
+  integer function volfrac_mesh_face_cells(mesh, owner, neighbour, base) result(status)
+    type(volfrac_mesh), intent(in) :: mesh
+    integer(c_int64_t), allocatable, intent(out) :: owner(:), neighbour(:)
+    integer, intent(in), optional :: base
+    integer(c_int64_t) :: cell_count, face_count, point_count
+    status = c_mesh_counts(mesh%handle, cell_count, face_count, point_count)
+    if (status /= VOLFRAC_OK) return
+    allocate (owner(face_count), neighbour(face_count))
+    status = c_mesh_face_cells(mesh%handle, owner, neighbour, face_count, or_else(base, 1))
   end function
 
   integer function volfrac_mesh_move(mesh, points) result(status)
@@ -365,6 +405,42 @@ contains
     status = c_phase_move(surface%handle, vertices, columns(vertices), merge(1_c_int, 0_c_int, repair))
   end function
 
+  integer function volfrac_phase_crosses_itself(surface, crosses) result(status)
+    type(volfrac_phase), intent(in) :: surface
+    logical, intent(out) :: crosses
+    integer(c_int) :: flag
+    status = c_phase_crosses_itself(surface%handle, flag)
+    crosses = .false.
+    if (status == VOLFRAC_OK) crosses = flag /= 0
+  end function
+
+  integer function volfrac_phase_region_count(surface, count) result(status)
+    type(volfrac_phase), intent(in) :: surface
+    integer(c_int64_t), intent(out) :: count
+    status = c_phase_region_count(surface%handle, count)
+  end function
+
+  ! Regions count from 1.
+  integer function volfrac_phase_region_name(surface, region, name) result(status)
+    type(volfrac_phase), intent(in) :: surface
+    integer(c_int64_t), intent(in) :: region
+    character(:), allocatable, intent(out) :: name
+    type(c_ptr) :: start
+    status = c_phase_region_name(surface%handle, region - 1, start)
+    name = ""
+    if (status == VOLFRAC_OK) name = string(start)
+  end function
+
+  ! Allocates `regions`. Sources and regions count from 1, and a region is 0 if there is none.
+  integer function volfrac_phase_regions(surface, sources, regions) result(status)
+    type(volfrac_phase), intent(in) :: surface
+    integer(c_int64_t), intent(in) :: sources(:)
+    integer(c_int64_t), allocatable, intent(out) :: regions(:)
+    allocate (regions(length(sources)))
+    status = c_phase_regions(surface%handle, sources - 1, length(sources), regions)
+    if (status == VOLFRAC_OK) regions = regions + 1
+  end function
+
   integer function volfrac_immerse(mesh, phase, method, result) result(status)
     type(volfrac_mesh), intent(in) :: mesh
     type(volfrac_phase), intent(in) :: phase
@@ -420,6 +496,40 @@ contains
     real(c_double), contiguous, target, intent(inout) :: values(:, :, :)
     integer, intent(in) :: ghosts(3)
     status = c_copy_ghosted(result%handle, address(values), shape(values, c_int64_t), int(ghosts, c_int64_t))
+  end function
+
+  ! Allocates both arrays, whose sizes are the numbers of rows.
+  integer function volfrac_result_rows(result, cells, faces, base) result(status)
+    type(volfrac_result), intent(in) :: result
+    integer(c_int64_t), allocatable, intent(out) :: cells(:), faces(:)
+    integer, intent(in), optional :: base
+    integer(c_int64_t) :: cell_count, face_count
+    status = c_result_row_counts(result%handle, cell_count, face_count)
+    if (status /= VOLFRAC_OK) return
+    allocate (cells(cell_count), faces(face_count))
+    status = c_result_rows(result%handle, cells, cell_count, faces, face_count, or_else(base, 1))
+  end function
+
+  ! `values` has a number, or a column of three, for each of the cells or faces of `volfrac_result_rows`.
+  integer function volfrac_copy_rows(mesh, result, quantity, values) result(status)
+    type(volfrac_mesh), intent(in) :: mesh
+    type(volfrac_result), intent(in) :: result
+    integer, intent(in) :: quantity
+    real(c_double), contiguous, target, intent(inout) :: values(..)
+    status = c_copy_rows(mesh%handle, result%handle, int(quantity, c_int), address(values), length(values))
+  end function
+
+  ! Fills `x(nx + 1, ny, nz)`, `y(nx, ny + 1, nz)` and, if it is given, `z(nx, ny, nz + 1)`.
+  integer function volfrac_copy_apertures(mesh, result, x, y, z) result(status)
+    type(volfrac_mesh), intent(in) :: mesh
+    type(volfrac_result), intent(in) :: result
+    real(c_double), contiguous, target, intent(inout) :: x(..), y(..)
+    real(c_double), contiguous, target, intent(inout), optional :: z(..)
+    status = c_copy_apertures(mesh%handle, result%handle, 0_c_int, address(x), length(x))
+    if (status /= VOLFRAC_OK) return
+    status = c_copy_apertures(mesh%handle, result%handle, 1_c_int, address(y), length(y))
+    if (status /= VOLFRAC_OK .or. .not. present(z)) return
+    status = c_copy_apertures(mesh%handle, result%handle, 2_c_int, address(z), length(z))
   end function
 
   integer function volfrac_result_volume(result, volume) result(status)

@@ -270,6 +270,94 @@ module volfrac_c
       type(c_ptr), intent(out) :: text
     end function
 
+    integer(c_int) function c_mesh_points(mesh, points, point_count) bind(c, name="volfrac_mesh_points")
+      import
+      type(c_ptr), value :: mesh
+      real(c_double), intent(out) :: points(*)
+      integer(c_int64_t), value :: point_count
+    end function
+
+    integer(c_int) function c_mesh_face_points_length(mesh, length) bind(c, name="volfrac_mesh_face_points_length")
+      import
+      type(c_ptr), value :: mesh
+      integer(c_int64_t), intent(out) :: length
+    end function
+
+    integer(c_int) function c_mesh_faces(mesh, offsets, offsets_length, face_points, face_points_length, base) &
+        bind(c, name="volfrac_mesh_faces")
+      import
+      type(c_ptr), value :: mesh
+      integer(c_int64_t), intent(out) :: offsets(*), face_points(*)
+      integer(c_int64_t), value :: offsets_length, face_points_length
+      integer(c_int), value :: base
+    end function
+
+    integer(c_int) function c_mesh_face_cells(mesh, owner, neighbour, face_count, base) &
+        bind(c, name="volfrac_mesh_face_cells")
+      import
+      type(c_ptr), value :: mesh
+      integer(c_int64_t), intent(out) :: owner(*), neighbour(*)
+      integer(c_int64_t), value :: face_count
+      integer(c_int), value :: base
+    end function
+
+    integer(c_int) function c_result_row_counts(result, cells, faces) bind(c, name="volfrac_result_row_counts")
+      import
+      type(c_ptr), value :: result
+      integer(c_int64_t), intent(out) :: cells, faces
+    end function
+
+    integer(c_int) function c_result_rows(result, cells, cell_count, faces, face_count, base) &
+        bind(c, name="volfrac_result_rows")
+      import
+      type(c_ptr), value :: result
+      integer(c_int64_t), intent(out) :: cells(*), faces(*)
+      integer(c_int64_t), value :: cell_count, face_count
+      integer(c_int), value :: base
+    end function
+
+    integer(c_int) function c_copy_rows(mesh, result, quantity, values, length) bind(c, name="volfrac_copy_rows")
+      import
+      type(c_ptr), value :: mesh, result, values
+      integer(c_int), value :: quantity
+      integer(c_int64_t), value :: length
+    end function
+
+    integer(c_int) function c_copy_apertures(mesh, result, axis, values, length) &
+        bind(c, name="volfrac_copy_apertures")
+      import
+      type(c_ptr), value :: mesh, result, values
+      integer(c_int), value :: axis
+      integer(c_int64_t), value :: length
+    end function
+
+    integer(c_int) function c_phase_crosses_itself(surface, crosses) bind(c, name="volfrac_phase_crosses_itself")
+      import
+      type(c_ptr), value :: surface
+      integer(c_int), intent(out) :: crosses
+    end function
+
+    integer(c_int) function c_phase_region_count(surface, count) bind(c, name="volfrac_phase_region_count")
+      import
+      type(c_ptr), value :: surface
+      integer(c_int64_t), intent(out) :: count
+    end function
+
+    integer(c_int) function c_phase_region_name(surface, region, name) bind(c, name="volfrac_phase_region_name")
+      import
+      type(c_ptr), value :: surface
+      integer(c_int64_t), value :: region
+      type(c_ptr), intent(out) :: name
+    end function
+
+    integer(c_int) function c_phase_regions(surface, sources, count, regions) bind(c, name="volfrac_phase_regions")
+      import
+      type(c_ptr), value :: surface
+      integer(c_int64_t), intent(in) :: sources(*)
+      integer(c_int64_t), value :: count
+      integer(c_int64_t), intent(out) :: regions(*)
+    end function
+
     subroutine c_mesh_free(mesh) bind(c, name="volfrac_mesh_free")
       import
       type(c_ptr), value :: mesh

@@ -164,6 +164,31 @@ typedef int (*volfrac_exchange)(void *context,
 extern "C" {
 #endif // __cplusplus
 
+// Copies the points of a mesh or a grid. `volfrac_mesh_counts` gives their number.
+volfrac_status volfrac_mesh_points(const struct volfrac_mesh *mesh, double *points, int64_t point_count);
+
+// Gives the length of the `face_points` of `volfrac_mesh_faces`.
+volfrac_status volfrac_mesh_face_points_length(const struct volfrac_mesh *mesh, int64_t *length);
+
+// Copies the points of each face, anticlockwise as seen from outside its owner.
+//
+// `offsets` gets where each face starts in `face_points`, and where one more would. Both count from
+// `base`.
+volfrac_status volfrac_mesh_faces(const struct volfrac_mesh *mesh,
+                                  int64_t *offsets,
+                                  int64_t offsets_length,
+                                  int64_t *face_points,
+                                  int64_t face_points_length,
+                                  int base);
+
+// Copies the owner and the neighbour of each face, counted from `base`. A face on the boundary has
+// the neighbour `base - 1`.
+volfrac_status volfrac_mesh_face_cells(const struct volfrac_mesh *mesh,
+                                       int64_t *owner,
+                                       int64_t *neighbour,
+                                       int64_t face_count,
+                                       int base);
+
 // Finds the fraction of each cell that is in the phase, and what the options ask for.
 volfrac_status volfrac_immerse(const struct volfrac_mesh *mesh,
                                const struct volfrac_phase *phase,
@@ -284,6 +309,37 @@ volfrac_status volfrac_mesh_move(struct volfrac_mesh *mesh, const double *points
 
 // Frees a mesh, unless it is null.
 void volfrac_mesh_free(struct volfrac_mesh *mesh);
+
+// Gives the numbers of cells and of faces that have a row of moments.
+//
+// The cells are those that the interface cuts or touches; a full cell is among them if the interface
+// lies on one of its faces. A face without a row is all wet or all dry, as its cells are.
+volfrac_status volfrac_result_row_counts(const struct volfrac_result *result, int64_t *cells, int64_t *faces);
+
+// Copies the cells and the faces that have a row, in ascending order and counted from `base`.
+volfrac_status volfrac_result_rows(const struct volfrac_result *result,
+                                   int64_t *cells,
+                                   int64_t cell_count,
+                                   int64_t *faces,
+                                   int64_t face_count,
+                                   int base);
+
+// Like `volfrac_copy`, but only for the cells or faces of `volfrac_result_rows`. It makes no array
+// over the mesh. The quantity is `VOLFRAC_ALPHA` or a moment.
+volfrac_status volfrac_copy_rows(const struct volfrac_mesh *mesh,
+                                 const struct volfrac_result *result,
+                                 int quantity,
+                                 double *values,
+                                 int64_t length);
+
+// Copies the wet fractions of a grid's faces across one `axis`, which is 0, 1 or 2. They need moments.
+//
+// The array has one more entry along that axis than there are cells, and x runs fastest.
+volfrac_status volfrac_copy_apertures(const struct volfrac_mesh *mesh,
+                                      const struct volfrac_result *result,
+                                      int axis,
+                                      double *values,
+                                      int64_t length);
 
 // Sets how many threads do the work from now on; call it before `volfrac_mesh_set_ranks`.
 //
@@ -444,6 +500,26 @@ void volfrac_result_free(struct volfrac_result *result);
 // The cause and the remedy of this thread's last failure. The text is never null, and lasts until the
 // next failure.
 const char *volfrac_message(void);
+
+// Gives 1 if some triangles of a surface pass through others, and else 0. They may after a move
+// without repair; move it with repair then. Parts that only touch do not count, nor does a part
+// that lies wholly in another.
+volfrac_status volfrac_phase_crosses_itself(const struct volfrac_phase *surface, int *crosses);
+
+// Gives the number of a surface's named regions: the solids of an ASCII STL, or the groups of an OBJ.
+volfrac_status volfrac_phase_region_count(const struct volfrac_phase *surface, int64_t *count);
+
+// Gives the name of a region, counted from 0. The text lasts until the surface is freed.
+volfrac_status volfrac_phase_region_name(const struct volfrac_phase *surface,
+                                         int64_t region,
+                                         const char **name);
+
+// Gives the region of each of `count` triangles, which are `sources` of `volfrac_phase_closest`. Both
+// count from 0. The region is -1 for a triangle that is in none, and for a source that is no triangle.
+volfrac_status volfrac_phase_regions(const struct volfrac_phase *surface,
+                                     const int64_t *sources,
+                                     int64_t count,
+                                     int64_t *regions);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -82,6 +82,26 @@ pub(crate) unsafe fn buffer<'a, T>(
     })
 }
 
+/// Refuses an array that does not have room for exactly the `needed` items.
+pub(crate) fn check_room(name: &str, given: usize, needed: usize) -> Result<(), Error> {
+    if given != needed {
+        return Err(bad_argument(format!(
+            "{name} has room for {given}, but there are {needed}; give exactly that many"
+        )));
+    }
+    Ok(())
+}
+
+pub(crate) unsafe fn exact_buffer<'a, T>(
+    name: &str,
+    start: *mut T,
+    length: i64,
+    needed: usize,
+) -> Result<&'a mut [T], Error> {
+    let target = unsafe { buffer(name, start, length) }?;
+    check_room(name, target.len(), needed).map(|()| target)
+}
+
 pub(crate) unsafe fn triples<'a, T>(
     name: &str,
     start: *const T,

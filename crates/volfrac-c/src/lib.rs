@@ -7,17 +7,23 @@
 )]
 
 mod arguments;
+mod connectivity;
 /// cbindgen:ignore
 mod floats;
 mod handle;
 mod immerse;
 mod mesh;
+mod moments;
 mod options;
 mod panics;
 mod phase;
 mod ranks;
 mod result;
 mod status;
+mod surface;
 mod wording;
 
-pub use {immerse::*, mesh::*, options::*, phase::*, ranks::*, result::*, status::*};
+pub use {
+    connectivity::*, immerse::*, mesh::*, moments::*, options::*, phase::*, ranks::*, result::*,
+    status::*, surface::*,
+};

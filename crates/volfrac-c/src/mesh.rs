@@ -6,7 +6,7 @@ use std::sync::Arc;
 use volfrac::ranks::agree;
 use volfrac::{Error, Grid, Immerser, Mesh as _, PolyMesh, Remark};
 use volfrac_ffi::{
-    FaceMesh, Index, Indices, MeshHandle, Ranks, Relay, bad_argument, cell_arrays,
+    Connectivity, FaceMesh, Index, Indices, MeshHandle, Ranks, Relay, bad_argument, cell_arrays,
     check_position_count,
 };
 
@@ -49,6 +49,15 @@ impl Mesh {
 
     pub(crate) fn grid(&self) -> Result<&Grid, Error> {
         self.immerser.grid().ok_or_else(|| bad_argument("a block and its domain must be grids"))
+    }
+
+    pub(crate) fn connectivity(&self) -> Result<&dyn Connectivity, Error> {
+        Ok(match &self.storage {
+            Storage::Narrow(mesh) => &**mesh,
+            Storage::Wide(mesh) => &**mesh,
+            Storage::Listed(mesh) => &**mesh,
+            Storage::Grid => self.grid()?,
+        })
     }
 
     /// Runs `work` on the workers if the `arguments` of all ranks are valid, and else fails on all.

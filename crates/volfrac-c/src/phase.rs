@@ -1,8 +1,8 @@
 //! Making, combining and moving phases.
 
-use std::ffi::{c_char, c_int, c_void};
-use std::sync::Arc;
+use std::ffi::{CString, c_char, c_int, c_void};
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use volfrac::files::Source;
 use volfrac::{Closest, Error, LevelSet, Open, Placement, Shape, SurfaceOptions};
@@ -16,6 +16,8 @@ use crate::status::{Failure, Status, guard};
 /// The region to fill. A phase that is made from others does not need them afterwards.
 pub struct Phase {
     pub(crate) handle: PhaseHandle,
+    /// The names of a surface's regions for C, made on first use. No move changes them.
+    pub(crate) region_names: OnceLock<Vec<CString>>,
     _lease: Lease,
 }
 
@@ -34,7 +36,7 @@ pub const VOLFRAC_INTERSECTION: c_int = 2;
 pub const VOLFRAC_DIFFERENCE: c_int = 3;
 
 fn new_phase(phase: impl Into<PhaseHandle>) -> Result<Phase, Failure> {
-    Ok(Phase { handle: phase.into(), _lease: Lease::new() })
+    Ok(Phase { handle: phase.into(), region_names: OnceLock::new(), _lease: Lease::new() })
 }
 
 fn surface_options(open: c_int) -> Result<SurfaceOptions, Error> {

@@ -3,10 +3,10 @@
 use std::ffi::{CString, c_char, c_int};
 use std::sync::Arc;
 
-use volfrac::{Error, Phase, Prepared, Remark};
-use volfrac_ffi::{Quantity, bad_argument};
+use volfrac::{Error, Moments, Phase, Prepared, Remark};
+use volfrac_ffi::{Quantity, bad_argument, for_bindings};
 
-use crate::arguments::{buffer, count, counts, given, put, triple, unknown};
+use crate::arguments::{buffer, check_room, count, counts, given, put, triple, unknown};
 use crate::handle::{Lease, on_workers};
 use crate::mesh::Mesh;
 use crate::status::{Status, c_string, guard};
@@ -19,6 +19,16 @@ pub struct Immersion {
     pub(crate) prepared: Option<Arc<Prepared<'static>>>,
     pub(crate) warnings: CString,
     pub(crate) _lease: Lease,
+}
+
+impl Immersion {
+    pub(crate) fn moments<'a>(&'a self, mesh: &'a Mesh) -> Result<Moments<'a>, Error> {
+        let moments = match &self.prepared {
+            Some(prepared) => prepared.moments(&self.immersion),
+            None => mesh.immerser.moments(&self.immersion),
+        };
+        moments.map_err(for_bindings)
+    }
 }
 
 /// Lists the `earlier` warnings about the inputs and then those of the immersion, a line for each.
@@ -55,13 +65,13 @@ pub const VOLFRAC_WET_AREA_VECTORS: c_int = 9;
 /// Moment, 3 for each face: the centroid of the wet part, or of a face that is all wet or all dry.
 pub const VOLFRAC_WET_CENTROIDS: c_int = 10;
 
+pub(crate) fn quantity_of(number: c_int) -> Result<Quantity, Error> {
+    let known = usize::try_from(number).ok().and_then(|index| Quantity::ALL.get(index));
+    known.copied().ok_or_else(|| unknown("quantity", number))
+}
+
 pub(crate) fn copy<T: Copy>(name: &str, source: &[T], target: &mut [T]) -> Result<(), Error> {
-    let (given, needed) = (target.len(), source.len());
-    if given != needed {
-        return Err(bad_argument(format!(
-            "{name} has room for {given}, but there are {needed}; give exactly that many"
-        )));
-    }
+    check_room(name, target.len(), source.len())?;
     target.copy_from_slice(source);
     Ok(())
 }
@@ -76,17 +86,13 @@ pub unsafe extern "C" fn volfrac_copy(
     length: i64,
 ) -> Status {
     guard(|| {
-        let (immerser, result) = (&given("mesh", mesh)?.immerser, given("result", result)?);
+        let (mesh, result) = (given("mesh", mesh)?, given("result", result)?);
         let (values, immersion) = (unsafe { buffer("values", values, length) }?, &result.immersion);
-        let known = usize::try_from(quantity).ok().and_then(|index| Quantity::ALL.get(index));
-        let quantity = *known.ok_or_else(|| unknown("quantity", quantity))?;
+        let quantity = quantity_of(quantity)?;
         if quantity == Quantity::Alpha {
             return Ok(immersion.write_alpha(values)?);
         }
-        let moments = || match &result.prepared {
-            Some(prepared) => prepared.moments(immersion),
-            None => immerser.moments(immersion),
-        };
+        let (immerser, moments) = (&mesh.immerser, || result.moments(mesh));
         Ok(on_workers(|| copy("values", quantity.of(immersion, immerser, moments)?, values))?)
     })
 }

@@ -18,6 +18,8 @@ program test_module
   call options()
   call phases()
   call blocks()
+  call faces_and_rows()
+  call surfaces()
   call mistakes()
   call volfrac_free(pool)
   call volfrac_free(grid)
@@ -127,6 +129,70 @@ contains
     call volfrac_free(result)
     call volfrac_free(prepared)
     call volfrac_free(mesh)
+  end subroutine
+
+  subroutine faces_and_rows()
+    type(volfrac_result) :: result
+    real(c_double), allocatable, target :: corners(:, :)
+    integer(c_int64_t), allocatable, target :: offsets(:), face_points(:), owner(:), neighbour(:)
+    integer(c_int64_t), allocatable :: cells(:), faces(:)
+    real(c_double), allocatable :: areas(:), centroids(:, :), wet(:)
+    real(c_double) :: x(3, 2, 3), y(2, 3, 3), z(2, 2, 4), with_ghosts(0:3, 0:3, 0:5)
+    call check(volfrac_mesh_grid(zero, one, [2, 2, 3], mesh))
+    call check(volfrac_mesh_set_option(mesh, VOLFRAC_WITH_MOMENTS, 1))
+    call check(volfrac_immerse(mesh, pool, VOLFRAC_SMCI, result))
+    call check(volfrac_copy_apertures(mesh, result, x, y, z))
+    call expect("apertures across x", maxval(abs(x(:, :, 2) - 0.5d0)) + sum(x(:, :, 1)), 6d0)
+    call expect("apertures across y", sum(y(:, :, 2:)), 3d0)
+    call expect("apertures across z", sum(z(:, :, :2)) - sum(z(:, :, 3:)), 8d0)
+    with_ghosts = 0
+    call check(volfrac_copy_apertures(mesh, result, x, y, with_ghosts(1:2, 1:2, 1:4)))
+    call expect("apertures among ghosts", sum(with_ghosts(1:2, 1:2, 1:2)), 8d0)
+    call check(volfrac_copy_apertures(mesh, result, x, y))
+    call refused(volfrac_copy_apertures(mesh, result, z, y), "room")
+
+    call check(volfrac_result_rows(result, cells, faces))
+    if (size(cells) /= 4) error stop "the number of rows"
+    if (any(cells /= [5, 6, 7, 8])) error stop "the cells of the rows"
+    allocate (areas(size(cells)), centroids(3, size(cells)), wet(size(faces)))
+    call check(volfrac_copy_rows(mesh, result, VOLFRAC_INTERFACE_AREAS, areas))
+    call check(volfrac_copy_rows(mesh, result, VOLFRAC_PHASE_CENTROIDS, centroids))
+    call check(volfrac_copy_rows(mesh, result, VOLFRAC_WET_FRACTIONS, wet))
+    call expect("the areas of the rows", maxval(abs(areas - 0.25d0)), 0d0)
+    call expect("a row's centroid", norm2(centroids(:, 2) - [0.75d0, 0.25d0, 5d0/12]), 0d0)
+    call expect("the half-wet faces", real(count(abs(wet - 0.5d0) < 1d-13), c_double), 12d0)
+    call volfrac_free(result)
+
+    call check(volfrac_mesh_points(mesh, corners))
+    call check(volfrac_mesh_faces(mesh, offsets, face_points))
+    call check(volfrac_mesh_face_cells(mesh, owner, neighbour))
+    if (count(neighbour == 0) /= 32) error stop "walls"
+    call volfrac_free(mesh)
+    call check(volfrac_mesh_from_faces(corners, offsets, face_points, owner, neighbour, 12, mesh))
+    call expect_pool("a mesh from a grid's faces", 0.5d0)
+  end subroutine
+
+  subroutine surfaces()
+    type(volfrac_phase) :: body
+    real(c_double), allocatable :: vertices(:, :)
+    integer(c_int64_t), allocatable :: sources(:), regions(:)
+    integer(c_int64_t) :: region_count
+    character(:), allocatable :: name
+    logical :: crosses
+    call check(volfrac_phase_read(trim(data)//"/tents.obj", body))
+    call check(volfrac_phase_region_count(body, region_count))
+    call check(volfrac_phase_closest(body, reshape([0.1d0, 0.1d0, -1d0, 9d0, 0d0, 0d0], [3, 2]), sources=sources))
+    call check(volfrac_phase_regions(body, sources, regions))
+    call check(volfrac_phase_region_name(body, regions(1), name))
+    if (region_count /= 3 .or. any(regions /= [1, 3]) .or. name /= "floor") error stop "regions"
+    call check(volfrac_phase_crosses_itself(body, crosses))
+    if (crosses) error stop "tents that are apart"
+    call check(volfrac_phase_vertices(body, vertices))
+    vertices(:, 5:) = vertices(:, :4) + 0.1d0
+    call check(volfrac_phase_move(body, vertices, repair=.false.))
+    call check(volfrac_phase_crosses_itself(body, crosses))
+    if (.not. crosses) error stop "tents that cross"
+    call volfrac_free(body)
   end subroutine
 
   subroutine mistakes()

@@ -16,6 +16,8 @@ pub struct MeshHandle {
     pub source_cells: Option<Vec<usize>>,
     /// Whether the cells are prisms that stand for polygons; see [`MeshFile::is_of_polygons`].
     pub are_polygons: bool,
+    /// The plane of a two-dimensional mesh; see [`Mesh::plane`].
+    pub plane: Option<[[f64; 3]; 2]>,
     pub warnings: Vec<Remark>,
 }
 
@@ -26,6 +28,7 @@ impl From<Immerser<'static>> for MeshHandle {
             listed: None,
             source_cells: None,
             are_polygons: false,
+            plane: None,
             warnings: Vec::new(),
         }
     }
@@ -36,11 +39,12 @@ impl MeshHandle {
         let source_cells = file.source_cells().map(<[usize]>::to_vec);
         let warnings = file.warnings().iter().map(Remark::warning).collect();
         let (listed, are_polygons) = (file.as_poly_mesh().cloned(), file.is_of_polygons());
+        let plane = file.plane();
         let immerser = match &listed {
             Some(mesh) => Immerser::shared(Arc::clone(mesh))?,
             None => Immerser::shared(Arc::new(file))?,
         };
-        Ok(Self { immerser, listed, source_cells, are_polygons, warnings })
+        Ok(Self { immerser, listed, source_cells, are_polygons, plane, warnings })
     }
 
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {

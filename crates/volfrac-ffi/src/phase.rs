@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use volfrac::files::{Bodies, Source};
+use volfrac::surface_octree::internal::{Moves, welded_soup};
 use volfrac::{Error, Phase, Placement, Soup, Surface, SurfaceOptions};
 
 use crate::{Index, Indices, bad_argument, check_position_count};
@@ -26,6 +27,24 @@ pub struct Triangles {
     options: SurfaceOptions,
     /// The name of the file that it was read from.
     file: Option<String>,
+}
+
+/// All that is needed to build a surface's handle again, with the same bits and the same warnings.
+pub struct SurfaceState {
+    pub soup: Soup,
+    pub moves: Moves,
+    pub options: SurfaceOptions,
+    pub file: Option<String>,
+    /// Whether the handle shows the soup's vertices and triangles in place of the repaired ones.
+    pub keeps_given: bool,
+}
+
+/// Makes a soup of a caller's arrays. `corners` has three indices for each triangle.
+pub fn soup_of(vertices: &[[f64; 3]], corners: &[impl Index], base: u8) -> Result<Soup, Error> {
+    let corners = Indices("triangles", corners);
+    corners.check_numbers((vertices.len(), "vertices"), base, 0)?;
+    let triangles = corners.narrowed(base.into())?.as_chunks().0.to_vec();
+    Ok(Soup::new(vertices.to_vec(), triangles)?)
 }
 
 impl From<Phase<'static>> for PhaseHandle {
@@ -64,15 +83,30 @@ impl PhaseHandle {
         base: u8,
         options: SurfaceOptions,
     ) -> Result<Self, Error> {
-        let corners = Indices("triangles", corners);
-        corners.check_numbers((vertices.len(), "vertices"), base, 0)?;
-        let triangles = corners.narrowed(base.into())?.as_chunks().0.to_vec();
-        Self::of_soup(Soup::new(vertices.to_vec(), triangles)?, options)
+        Self::of_soup(soup_of(vertices, corners, base)?, options)
     }
 
     /// Repairs a soup into a surface. The handle keeps the soup's numbering of the vertices.
     pub fn of_soup(soup: Soup, options: SurfaceOptions) -> Result<Self, Error> {
         Triangles::new(soup, options).map(Self::Surface)
+    }
+
+    pub fn of_state(state: SurfaceState) -> Result<Self, Error> {
+        let SurfaceState { soup, moves, options, file, keeps_given } = state;
+        let given = keeps_given.then(|| Arc::new(soup.clone()));
+        let mut surface = Surface::from_soup(soup, options)?;
+        moves.repeat(&mut surface)?;
+        Ok(Self::Surface(Triangles { surface: Arc::new(surface), given, options, file }))
+    }
+
+    pub fn state(&self) -> Result<SurfaceState, Error> {
+        let Triangles { surface, given, options, file } = self.triangles_or_error()?;
+        let (soup, moves) = match given {
+            Some(soup) => (Soup::clone(soup), Moves::default()),
+            None => welded_soup(surface)?,
+        };
+        let keeps_given = given.is_some();
+        Ok(SurfaceState { soup, moves, options: *options, file: file.clone(), keeps_given })
     }
 
     pub fn phase(&self) -> Phase<'static> {

@@ -52,12 +52,7 @@ impl Quantity {
         };
         let moments = |numbers| {
             immerser.check_memory(numbers)?;
-            moments().map_err(|error| match error {
-                Error::NoMoments { .. } => bad_argument(
-                    "the result has no moments on this mesh as it now is; ask for them before immersing",
-                ),
-                error => error,
-            })
+            moments().map_err(for_bindings)
         };
         let (cells, faces) = (counts.cells, counts.faces);
         Ok(match self {
@@ -76,4 +71,30 @@ impl Quantity {
             Self::WetCentroids => moments(3 * faces)?.wet_centroids().as_flattened(),
         })
     }
+}
+
+pub fn without_moments() -> Error {
+    bad_argument(
+        "the result has no moments on this mesh as it now is; ask for them before immersing",
+    )
+}
+
+/// Rewords the error for missing moments, whose advice names a method of Rust.
+pub fn for_bindings(error: Error) -> Error {
+    if matches!(error, Error::NoMoments { .. }) { without_moments() } else { error }
+}
+
+/// Borrows the wet fractions of a grid's faces across one axis.
+pub fn apertures<'i>(
+    immerser: &Immerser<'_, impl Communicator>,
+    moments: Moments<'i>,
+    axis: i64,
+) -> Result<&'i [f64], Error> {
+    let axis @ 0..3 = axis else {
+        return Err(bad_argument(format!("there is no axis {axis}; x, y and z are 0, 1 and 2")));
+    };
+    immerser.check_memory(immerser.counts()?.faces)?;
+    let reason =
+        "only a grid has apertures along axes; take the wet fractions of this mesh's faces";
+    Ok(moments.apertures().ok_or_else(|| bad_argument(reason))?[axis as usize])
 }

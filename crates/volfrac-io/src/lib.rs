@@ -64,6 +64,8 @@ pub use remedy::Remedy;
 pub use spheres::{Dimensions, PeriodicBox, SphereFile};
 pub use vtk::CellArrays;
 pub use write::vti_spacing;
+#[doc(hidden)]
+pub use write::vtk_cells;
 pub use write::{
     Column, write_csv, write_edges, write_face_csv, write_npy, write_vti, write_vtr, write_vtu,
 };

@@ -46,6 +46,19 @@ impl MeshFile {
         Self { cells, plane, source_cells: None, is_of_polygons: false, warnings: Vec::new() }
     }
 
+    /// Declares the mesh two-dimensional, with a point and the normal of its
+    /// [`plane`](Mesh::plane), or with `None` three-dimensional.
+    #[must_use]
+    pub fn with_plane(self, plane: Option<[[f64; 3]; 2]>) -> Self {
+        let cells = match self.cells {
+            Cells::Listed(mesh) => {
+                Cells::Listed(Arc::unwrap_or_clone(mesh).with_plane(plane).into())
+            }
+            grid => grid,
+        };
+        Self { cells, plane, ..self }
+    }
+
     /// The grid or the polyhedra.
     pub fn cells(&self) -> &Cells {
         &self.cells

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use pyo3::prelude::*;
+use volfrac::internal::unit_normal;
 use volfrac::method::{Choice, SmcaAuto, Smci};
 use volfrac::ranks::Communicator;
 use volfrac::{Amount, Error, Extent, Immerser};
@@ -158,7 +159,7 @@ impl Job {
         Ok((layer_arrays(py, layers, phases.len())?, volumes, remarks))
     }
 
-    /// Returns the half-space below the level, the level, the capacity and the remarks.
+    /// Returns a point on the level, the level, the capacity and the remarks.
     fn fill(
         &self,
         py: Python<'_>,
@@ -167,13 +168,15 @@ impl Job {
         up: [f64; 3],
         amount: f64,
         is_fraction: bool,
-    ) -> Result<(Phase, f64, f64, Remarks), Failure> {
+    ) -> Result<([f64; 3], f64, f64, Remarks), Failure> {
         let amount = if is_fraction { Amount::Fraction(amount) } else { Amount::Volume(amount) };
         self.run(py, mesh, container.as_slice(), |immerser, mut phases| {
             let container = phases.pop().unwrap_or_else(|| volfrac::Phase::empty().complement());
             let filling = immerser.fill_within(&container, up, amount)?;
             let remarks = worded(&container.remarks(filling.warnings()));
-            Ok((Phase::of(filling.plane()), filling.level(), filling.capacity(), remarks))
+            // With `up` as its normal, this point gives the filling's plane to the last bit.
+            let point = filling.level() * unit_normal(up)?;
+            Ok((point.into(), filling.level(), filling.capacity(), remarks))
         })
     }
 }

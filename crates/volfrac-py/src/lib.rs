@@ -10,6 +10,8 @@ mod immersion;
 mod job;
 mod mesh;
 mod phase;
+mod surface;
+mod tables;
 
 use pyo3::prelude::*;
 
@@ -33,6 +35,8 @@ mod _native {
     use crate::mesh::Mesh;
     #[pymodule_export]
     use crate::phase::Phase;
+    #[pymodule_export]
+    use crate::tables::{profile_table, sphere_table};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

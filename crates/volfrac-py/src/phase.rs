@@ -7,14 +7,18 @@ use std::sync::Arc;
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use volfrac::files::Source;
-use volfrac::{Closest, Error, Formula, Open, Placement, Profile, Shape, SurfaceOptions};
-use volfrac_ffi::{PhaseHandle, bad_argument};
+use volfrac::{Closest, Formula, Placement, Profile, Shape, SurfaceOptions};
+use volfrac_ffi::{PhaseHandle, soup_of};
 
 use crate::arrays::{Array, Given, copied, triples};
 use crate::call::{abandonable, briefly};
 use crate::errors::Failure;
 use crate::function::{Call, Function};
 use crate::mesh::{Elements, cells_of};
+use crate::surface::{
+    GivenState, NewState, Regions, arrays_of, naming, options, region_array, state_of,
+};
+use crate::tables::{self, AreDiscs, SimulationBox};
 
 /// The distances, points and normals, and then the bodies and the sources.
 type ClosestArrays<'py> = ([Array<'py, f64>; 3], [Array<'py, i64>; 2]);
@@ -49,16 +53,6 @@ impl Phase {
     }
 }
 
-fn options(open: &str) -> Result<SurfaceOptions, Error> {
-    let open = match open {
-        "auto" => Open::Auto,
-        "solid" => Open::Solid,
-        "sheet" => Open::Sheet,
-        _ => Err(bad_argument(format!(r#"open is "auto", "solid" or "sheet", not {open:?}"#)))?,
-    };
-    Ok(SurfaceOptions::default().open(open))
-}
-
 #[pymethods]
 impl Phase {
     /// Reads a body that is written as for the command, such as `spheres:bed.csv`.
@@ -81,9 +75,11 @@ impl Phase {
         vertices: Given<'_, f64>,
         corners: Given<'_, i64>,
         open: &str,
+        regions: Regions<Given<'_, i64>>,
     ) -> Result<Self, Failure> {
         let (vertices, corners, options) = (triples(&vertices)?, copied(&corners)?, options(open)?);
-        let build = move || PhaseHandle::of_triangles(&vertices, &corners, 0, options);
+        let name = naming(regions)?;
+        let build = move || PhaseHandle::of_soup(name(soup_of(&vertices, &corners, 0)?)?, options);
         abandonable(py, build).map(Self::of_handle)
     }
 
@@ -92,6 +88,34 @@ impl Phase {
         let (cells, options) = (cells_of(&elements)?, options(open)?);
         abandonable(py, move || PhaseHandle::of_soup(cells()?.into_soup()?, options))
             .map(Self::of_handle)
+    }
+
+    #[staticmethod]
+    fn of_state(py: Python<'_>, state: GivenState<'_>) -> Result<Self, Failure> {
+        let state = state_of(state)?;
+        abandonable(py, move || PhaseHandle::of_state(state()?)).map(Self::of_handle)
+    }
+
+    #[staticmethod]
+    fn of_sphere_table(
+        name: &str,
+        rows: Given<'_, f64>,
+        are_discs: AreDiscs,
+        periodic_box: Option<SimulationBox>,
+    ) -> Result<Self, Failure> {
+        let (py, rows) = (rows.py(), copied(&rows)?);
+        briefly(py, || tables::of_spheres(name, rows.as_chunks().0, are_discs, periodic_box))
+            .map(Self::of)
+    }
+
+    #[staticmethod]
+    fn of_profile_table(
+        name: &str,
+        points: Given<'_, f64>,
+        are_pairs: bool,
+    ) -> Result<Self, Failure> {
+        let (py, points) = (points.py(), triples(&points)?);
+        briefly(py, || tables::of_profile(name, &points, are_pairs)).map(Self::of)
     }
 
     #[staticmethod]
@@ -189,6 +213,39 @@ impl Phase {
 
     fn volume(&self) -> Result<Option<f64>, Failure> {
         Ok(self.handle.surface()?.volume())
+    }
+
+    fn triangle_count(&self) -> Result<usize, Failure> {
+        Ok(self.handle.triangles()?.len())
+    }
+
+    fn region_names(&self) -> Result<Vec<String>, Failure> {
+        Ok(self.handle.surface()?.region_names().to_vec())
+    }
+
+    fn regions<'py>(&self, py: Python<'py>) -> Result<Array<'py, i64>, Failure> {
+        Ok(region_array(py, self.handle.regions()?))
+    }
+
+    fn source_regions<'py>(
+        &self,
+        py: Python<'py>,
+        sources: Given<'_, i64>,
+    ) -> Result<Array<'py, i64>, Failure> {
+        let (surface, sources) = (self.handle.surface()?, copied(&sources)?);
+        Ok(region_array(
+            py,
+            sources.into_iter().map(|source| surface.region(source.try_into().ok()?)),
+        ))
+    }
+
+    fn crosses_itself(&self, py: Python<'_>) -> Result<bool, Failure> {
+        let handle = self.handle.clone();
+        abandonable(py, move || Ok(handle.surface()?.crosses_itself()))
+    }
+
+    fn state<'py>(&self, py: Python<'py>) -> Result<NewState<'py>, Failure> {
+        Ok(arrays_of(py, briefly(py, || self.handle.state())?))
     }
 
     fn moved(

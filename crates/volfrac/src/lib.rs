@@ -116,6 +116,9 @@ pub use volfrac_io as io;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::error::{bad_argument, rank_failed};
+    #[cfg(feature = "io")]
+    pub use crate::files::bodies::in_body;
+    pub use crate::phase::shape::unit_normal;
     pub use crate::phase::text::{number, numbers, shortened};
     pub use crate::ranks::all_to_all::{Parts, exchange as exchange_all_to_all};
     pub use crate::ranks::comm::exchange_numbers;

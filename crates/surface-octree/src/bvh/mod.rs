@@ -60,11 +60,14 @@ impl Bvh {
     }
 
     /// Follows moved vertices: refits the boxes, and builds anew once neighbours have drifted apart.
-    pub(crate) fn follow(&mut self, vertices: &[[f64; 3]], triangles: &[[u32; 3]]) {
+    /// Returns whether the tree was built anew.
+    pub(crate) fn follow(&mut self, vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> bool {
         self.refit(vertices, triangles);
-        if self.looseness() > 3.0 * self.built_looseness {
+        let is_loose = self.looseness() > 3.0 * self.built_looseness;
+        if is_loose {
             *self = Self::new(vertices, triangles);
         }
+        is_loose
     }
 
     fn refit(&mut self, vertices: &[[f64; 3]], triangles: &[[u32; 3]]) {

@@ -9,7 +9,7 @@ use super::holes::cap_holes;
 use super::pipeline::{repair, resolve_afresh};
 use crate::connectivity::{NONE, weld};
 use crate::surface::{
-    Faces, Given, Numbering, Origin, Report, Rim, Soup, Surface, SurfaceError, SurfaceOptions,
+    Faces, Numbering, Origin, Report, Rim, Soup, Surface, SurfaceError, SurfaceOptions,
 };
 
 impl Surface {
@@ -35,10 +35,10 @@ impl Surface {
         let (vertices, numbers) = weld(vertices, &mut triangles);
         let numbering =
             numbers.map_or(Numbering::Kept(vertices.len()), |n| Numbering::Welded(n.into()));
-        let given = Given { vertex_count: vertices.len(), triangles: triangles.clone() };
+        let (vertex_count, given) = (vertices.len(), triangles.clone());
         let mut surface = repair(vertices, Faces::new(triangles), options)?;
-        if surface.vertices.len() != given.vertex_count || surface.triangles != given.triangles {
-            surface.given = Some(Arc::new(given));
+        if surface.vertices.len() != vertex_count || surface.triangles != given {
+            surface.history.given = Some((vertex_count, Arc::new(given)));
         }
         (surface.numbering, surface.regions) = (numbering, regions);
         Ok(surface)

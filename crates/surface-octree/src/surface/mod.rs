@@ -2,6 +2,7 @@
 
 mod error;
 mod faces;
+mod history;
 mod motion;
 mod numbering;
 mod options;
@@ -20,8 +21,8 @@ use rustc_hash::FxHashSet;
 
 pub use error::SurfaceError;
 pub(crate) use faces::{Faces, Origin};
-pub use numbering::welded_soup;
-pub(crate) use numbering::{Given, Numbering};
+pub use history::{Moves, welded_soup};
+pub(crate) use numbering::Numbering;
 pub use options::{Open, Orientation, SurfaceOptions};
 pub(crate) use regions::Regions;
 pub use report::{Finding, FindingKind, Report};
@@ -47,8 +48,7 @@ pub struct Surface {
     pub(crate) report: Report,
     pub(crate) stitched: Option<Arc<Stitched>>,
     pub(crate) numbering: Numbering,
-    /// The welded soup, if the repair changed it.
-    pub(crate) given: Option<Arc<Given>>,
+    pub(crate) history: history::History,
     pub(crate) regions: Arc<Regions>,
     /// The enclosed volume, which means nothing if the surface is open.
     pub(crate) volume: f64,
@@ -94,7 +94,7 @@ impl Surface {
             sources: Vec::new(),
             stitched: None,
             numbering: Numbering::Kept(0),
-            given: None,
+            history: history::History::default(),
             regions: Arc::default(),
             volume: 0.0,
             stamp: 0,

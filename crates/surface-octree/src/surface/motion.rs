@@ -1,5 +1,7 @@
 //! Moving the vertices of a finished surface.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::soup::check_positions;
@@ -23,8 +25,12 @@ impl Surface {
         let vertices = self.vertices.par_iter().enumerate().with_min_len(GRAIN / 8);
         let moved: Vec<_> = vertices.map(|(index, &old)| position(index, old)).collect();
         check_positions(&moved)?;
-        self.vertices = moved;
-        self.bvh.follow(&self.vertices, &self.triangles);
+        let before = std::mem::replace(&mut self.vertices, moved);
+        self.history.first_vertices.get_or_insert_with(|| Arc::new(before));
+        let has_new_tree = self.bvh.follow(&self.vertices, &self.triangles);
+        if has_new_tree {
+            self.history.tree_vertices = Some(Arc::new(self.vertices.clone()));
+        }
         for rim in &mut self.rims {
             rim.follow(&self.vertices);
         }

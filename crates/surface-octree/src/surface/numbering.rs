@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Soup, Surface, SurfaceError};
+use super::Surface;
 use crate::connectivity::NONE;
 
 /// The index in a surface of each vertex of its soup.
@@ -11,24 +11,6 @@ pub(crate) enum Numbering {
     /// The soup had this many vertices, and each keeps its index.
     Kept(usize),
     Welded(Arc<Vec<u32>>),
-}
-
-/// The triangles of a soup after welding. They index the first `vertex_count` vertices of the surface.
-#[derive(Debug)]
-pub(crate) struct Given {
-    pub vertex_count: usize,
-    pub triangles: Vec<[u32; 3]>,
-}
-
-/// Returns a soup from which [`Surface::from_soup`] builds this surface again, bit for bit.
-/// `vertices` are those that the surface had when it was built.
-pub fn welded_soup(surface: &Surface, vertices: &[[f64; 3]]) -> Result<Soup, SurfaceError> {
-    let mut soup = match surface.given.as_deref() {
-        Some(given) => Soup::new(vertices[..given.vertex_count].to_vec(), given.triangles.clone())?,
-        None => Soup::new(vertices.to_vec(), surface.triangles.clone())?,
-    };
-    soup.regions = Arc::clone(&surface.regions);
-    Ok(soup)
 }
 
 impl Surface {

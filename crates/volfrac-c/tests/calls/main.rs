@@ -2,6 +2,7 @@
 
 #![allow(unsafe_code, reason = "they take raw pointers")]
 
+mod geometry;
 mod meshes;
 mod phases;
 mod ranks;

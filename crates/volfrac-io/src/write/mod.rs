@@ -14,7 +14,7 @@ pub use csv::{write_csv, write_face_csv};
 pub use edges::write_edges;
 pub use grid::{vti_spacing, write_vti, write_vtr};
 pub use npy::write_npy;
-pub use vtu::write_vtu;
+pub use vtu::{vtk_cells, write_vtu};
 
 use std::io::{self, Write};
 use std::path::Path;

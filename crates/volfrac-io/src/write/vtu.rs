@@ -1,9 +1,8 @@
 //! A mesh and its cells' values, for ParaView.
 
-use std::ops::Range;
 use std::path::Path;
 
-use mesh_core::{CellFaces, CellId, Mesh, PointId};
+use mesh_core::{CellFaces, CellId, Mesh, MeshError, PointId};
 use rayon::prelude::*;
 
 use super::column::{Column, check_columns};
@@ -53,7 +52,7 @@ pub fn write_vtu(
     let convert = |wedges| -> Vec<Cells> {
         let range = |batch: usize| batch * BATCH..count.min((batch + 1) * BATCH);
         let ranges = (0..count.div_ceil(BATCH)).into_par_iter().map(range);
-        ranges.map(|range| Cells::new(mesh, faces, range, wedges)).collect()
+        ranges.map(|range| Cells::new(mesh, faces, range.map(CellId::new), wedges)).collect()
     };
     // meshio cannot read polyhedra beside other cells.
     let mut batches = convert(Wedges::Hexahedra);
@@ -92,6 +91,40 @@ pub fn write_vtu(
     super::write_file(path, |file| document.write(file))
 }
 
+/// Returns VTK's type of each of the `chosen` cells, and their list in VTK's legacy layout: for each
+/// cell its length, and then its points or a polyhedron's faces. Wedges are polyhedra.
+///
+/// # Errors
+/// If the mesh is not valid.
+///
+/// # Panics
+/// If the mesh lacks one of the cells.
+#[doc(hidden)]
+pub fn vtk_cells(mesh: &impl Mesh, chosen: &[CellId]) -> Result<(Vec<u8>, Vec<i64>), MeshError> {
+    let faces = match mesh.validated() {
+        Some(faces) => faces,
+        None => &CellFaces::new(mesh)?,
+    };
+    let convert =
+        |batch: &[CellId]| Cells::new(mesh, faces, batch.iter().copied(), Wedges::Polyhedra);
+    let (mut types, mut list) = (Vec::with_capacity(chosen.len()), Vec::new());
+    for batch in chosen.par_chunks(BATCH).map(convert).collect::<Vec<_>>() {
+        let (mut points_start, mut faces_start) = (0, 0);
+        for (&points_end, &faces_end) in batch.offsets.iter().zip(&batch.face_offsets) {
+            let mut items = &batch.connectivity[points_start..points_end as usize];
+            points_start = points_end as usize;
+            if let Ok(faces_end) = usize::try_from(faces_end) {
+                items = &batch.faces[faces_start..faces_end];
+                faces_start = faces_end;
+            }
+            list.push(items.len() as i64);
+            list.extend_from_slice(items);
+        }
+        types.extend(batch.types);
+    }
+    Ok((types, list))
+}
+
 /// VTK's arrays for a run of cells.
 #[derive(Default)]
 struct Cells {
@@ -104,10 +137,15 @@ struct Cells {
 }
 
 impl Cells {
-    fn new(mesh: &impl Mesh, faces: &CellFaces, range: Range<usize>, wedges: Wedges) -> Self {
+    fn new(
+        mesh: &impl Mesh,
+        faces: &CellFaces,
+        chosen: impl Iterator<Item = CellId>,
+        wedges: Wedges,
+    ) -> Self {
         let mut cells = Self::default();
         let mut outline = Outline::default();
-        for cell in range.map(CellId::new) {
+        for cell in chosen {
             outline.corners.clear();
             outline.ends.clear();
             for face in faces.of(cell) {

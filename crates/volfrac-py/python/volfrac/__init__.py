@@ -13,9 +13,10 @@ from . import _native
 from ._calls import fill, immerse, immerse_each, layers, set_threads
 from ._case import FilledCase, fill_case, set_fields, write_field
 from ._errors import VolfracError, VolfracWarning
+from ._faces import Faces
 from ._mesh import Grid, Mesh, read_mesh
 from ._phase import Closest, Phase, Surface, level_set, read_surface
-from ._results import BodyFractions, Filling, Immersion, Layers
+from ._results import BodyFractions, CutMoments, Filling, Immersion, Layers
 from ._shapes import (
     box,
     capsule,
@@ -37,6 +38,8 @@ __version__: str = _native.VERSION
 __all__ = [
     "BodyFractions",
     "Closest",
+    "CutMoments",
+    "Faces",
     "FilledCase",
     "Filling",
     "Grid",

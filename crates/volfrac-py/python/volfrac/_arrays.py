@@ -11,6 +11,7 @@ from ._errors import VolfracError
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Integer = TypeVar("Integer", np.int32, np.int64)
+Number = TypeVar("Number", np.float64, np.int64)
 
 
 def of_kinds(name: str, values: ArrayLike, kinds: str, what: str) -> NDArray[Any]:
@@ -82,3 +83,9 @@ def lists(
         integers("offsets", offsets, kind, (None,)),
         integers(name, values, kind, (None,)),
     )
+
+
+def read_only(array: NDArray[Number]) -> NDArray[Number]:
+    """Protects an array that is kept and handed out again."""
+    array.flags.writeable = False
+    return array

@@ -10,8 +10,9 @@ from . import _native
 from ._arrays import floats, vector
 from ._errors import VolfracError, warn
 from ._mesh import Mesh, mesh_of
-from ._phase import Phase, PhaseLike, native_of
+from ._phase import PhaseLike, native_of, phase_of
 from ._results import BodyFractions, Filling, Immersion, Layers, numbered
+from ._shapes import plane
 
 Method = Literal["smci", "smca"]
 Extent = Literal["band", "full"]
@@ -56,7 +57,7 @@ def immerse(
 
     Args:
         mesh: A `Mesh`, or anything that one can be made of.
-        phase: A `Phase`, or a function as for `level_set`.
+        phase: A `Phase`, a function as for `level_set`, or a mesh of trimesh.
         method: "smci" is exact, and the fastest. "smca" approximates by tetrahedra.
         lmax: How often SMCA refines, up to 12; by default as the triangles require.
         distances: Also finds signed distances at the cells' centres: exact in a "band" of a few
@@ -92,7 +93,8 @@ def immerse_each(
 ) -> BodyFractions:
     """The fractions of each of many bodies by itself, at a cost that follows its own size.
 
-    The other arguments are those of `immerse`.
+    With `moments`, each row also has the moments of its body in its cell. The other arguments
+    are those of `immerse`.
     """
     job = job_of(method, lmax, periods, planar, whole_cells, strict, moments)
     mesh, natives = mesh_of(mesh), [native_of(body) for body in bodies]
@@ -123,7 +125,7 @@ def layers(
     *alpha, rest = map(mesh._per_cell, arrays)
     warnings = numbered("layer", remarks)
     warn(warnings)
-    return Layers(tuple(alpha), rest, tuple(volumes), warnings)
+    return Layers(tuple(alpha), rest, tuple(volumes), warnings, mesh)
 
 
 def fill(
@@ -146,13 +148,15 @@ def fill(
     if amount is None or (volume is not None and fraction is not None):
         raise VolfracError("give either a volume or a fraction to fill to")
     job = job_of("smci", None, periods, planar, False, strict)
-    container = None if within is None else native_of(within)
-    below, level, capacity, (warnings, _) = job.fill(
-        mesh_of(mesh)._native, container, vector("up", up), amount, volume is None
+    container = None if within is None else phase_of(within)
+    native = None if container is None else container._native
+    point, level, capacity, (warnings, _) = job.fill(
+        mesh_of(mesh)._native, native, vector("up", up), amount, volume is None
     )
     warn(warnings)
-    phase = below if container is None else container.intersection(below)
-    return Filling(Phase(phase), level, capacity, warnings)
+    below = plane(point, up)
+    phase = below if container is None else container & below
+    return Filling(phase, level, capacity, warnings)
 
 
 def set_threads(count: int) -> None:

@@ -1,4 +1,4 @@
-"""The cells of numpy, pyvista and meshio in VTK's form. Neither package is imported."""
+"""The cells of numpy, pyvista, meshio and trimesh. None of those three packages is imported."""
 
 from typing import Any
 
@@ -70,6 +70,20 @@ def of_source(source: Any) -> Elements:
         f"expected a data set of pyvista or a mesh of meshio, not {type(source).__name__}; "
         "read a file with read_mesh or read_surface, and join a MultiBlock with its combine()"
     )
+
+
+def is_trimesh(source: Any) -> bool:
+    """Whether it is a `Trimesh` or a `Scene` of the package trimesh, or of a class derived from one."""
+    return any(
+        kind.__module__.startswith("trimesh.") and kind.__name__ in ("Trimesh", "Scene")
+        for kind in type(source).__mro__
+    )
+
+
+def of_trimesh(source: Any) -> tuple[ArrayLike, ArrayLike]:
+    """The vertices and the triangles. The parts of a scene are joined, each in its place."""
+    mesh = source if hasattr(source, "faces") else source.to_mesh()
+    return np.reshape(mesh.vertices, (-1, 3)), np.reshape(mesh.faces, (-1, 3))
 
 
 def axes_of(source: Any) -> list[Floats] | None:

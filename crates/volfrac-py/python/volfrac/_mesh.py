@@ -1,15 +1,18 @@
 """Meshes and grids."""
 
+import copyreg
 import os
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from . import _elements, _native
-from ._arrays import Floats, Integers, floats, integers, lists
+from . import _elements, _native, _pyvista
+from ._arrays import Floats, Integers, floats, integers, lists, read_only
 from ._errors import VolfracError, warn
+from ._faces import Faces
 
 if TYPE_CHECKING:
     from typing import Self
@@ -68,6 +71,8 @@ class Mesh:
         `faces` is laid out like the `cells` of `from_elements`. A face is on the boundary if its
         neighbour is -1, or it is beyond the end of `neighbour`.
         """
+        if isinstance(faces, Faces) and offsets is None:
+            offsets, faces = faces.offsets, faces.indices
         owner = integers("owner", owner, np.int32, (None,))
         neighbour = integers("neighbour", neighbour, np.int32, (None,))
         arrays = (*lists("faces", faces, offsets, np.int32), owner, neighbour)
@@ -86,6 +91,44 @@ class Mesh:
             np.arange(np.prod(self.shape), dtype=np.int64) if cells is None else cells
         )
 
+    @cached_property
+    def points(self) -> Floats:
+        """The three coordinates of each point. Those of a `Grid` come with x running fastest.
+
+        In two dimensions the cells are prisms of thickness 1, so there are two layers of points.
+        """
+        return read_only(self._native.points()).reshape(-1, 3)
+
+    @cached_property
+    def faces(self) -> Faces:
+        """The `points` of each face. Faces come in the order of a result's `wet_` arrays."""
+        return Faces(*map(read_only, self._native.faces()))
+
+    @cached_property
+    def owner(self) -> Integers:
+        """For each face, the cell that its normal points out of.
+
+        On a `Grid`, cells are indices into an array raveled with `order="F"`.
+        """
+        return read_only(self._native.owner())
+
+    @cached_property
+    def neighbour(self) -> Integers:
+        """For each face, the cell that its normal points into, or -1 on the boundary."""
+        return read_only(self._native.neighbour())
+
+    def to_pyvista(self) -> Any:
+        """The cells as a data set of pyvista, in their order. In two dimensions they are flat."""
+        return self._some_cells(np.arange(self.shape[0], dtype=np.int64))
+
+    def _some_cells(self, cells: Integers) -> Any:
+        convert = _pyvista.polygons if self._native.is_planar() else _pyvista.polyhedra
+        return convert(self, cells)
+
+    def _as_rows(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Undoes `_per_cell` or `_per_point`."""
+        return values.reshape((-1, *values.shape[len(self.shape) :]), order="F")
+
     def cell_volumes(self) -> Floats:
         """The volume of each cell."""
         return self._per_cell(self._native.cell_volumes())
@@ -101,8 +144,15 @@ class Mesh:
         # In two dimensions the second layer of points repeats the first.
         return values[: len(values) // 2] if self._native.is_planar() else values
 
+    def __getstate__(self) -> dict[str, Any]:
+        cached = ("points", "faces", "owner", "neighbour")
+        return {name: value for name, value in vars(self).items() if name not in cached}
+
     def __repr__(self) -> str:
-        return f"<volfrac.{type(self).__name__} of {' × '.join(map(str, self.shape))} cells>"
+        cells, faces, points = self._native.counts()
+        if self._native.is_planar():
+            return f"<volfrac.Mesh of {cells} polygons and {points // 2} points>"
+        return f"<volfrac.Mesh of {cells} cells, {faces} faces and {points} points>"
 
 
 class Grid(Mesh):
@@ -143,6 +193,20 @@ class Grid(Mesh):
         shape = tuple(len(axis) for axis in self.coordinates)
         return x_fastest(values[: int(np.prod(shape))], shape)
 
+    def to_pyvista(self) -> Any:
+        """The grid as a `RectilinearGrid` of pyvista."""
+        return _pyvista.rectilinear(self.coordinates)
+
+    def _some_cells(self, cells: Integers) -> Any:
+        return _pyvista.boxes(self.coordinates, cells)
+
+    def __repr__(self) -> str:
+        low, high = (
+            ", ".join(f"{axis[end]:g}" for axis in self.coordinates) for end in (0, -1)
+        )
+        cells = " × ".join(map(str, self.shape))
+        return f"<volfrac.Grid of {cells} cells from ({low}) to ({high})>"
+
 
 def x_fastest(rows: Floats, shape: tuple[int, ...]) -> Floats:
     """A view of the rows with an index for each axis."""
@@ -162,3 +226,22 @@ def read_mesh(path: str | os.PathLike[str]) -> Mesh:
 
 def mesh_of(mesh: Any) -> Mesh:
     return mesh if isinstance(mesh, Mesh) else Mesh(mesh)
+
+
+def state_of(native: _native.Mesh) -> tuple[Any, ...]:
+    """The arguments of `mesh_of_state`. The mesh's indices fit in 32 bits."""
+    if axes := native.coordinates():
+        return axes, None, native.details()
+    lists = (*native.faces(), native.owner(), native.neighbour())
+    arrays = [integers("faces", values, np.int32, (None,)) for values in lists]
+    return None, (native.points(), arrays, native.counts()[0]), native.details()
+
+
+def mesh_of_state(axes: list[Floats] | None, faces: Any, details: Any) -> _native.Mesh:
+    if axes is None:
+        return _native.Mesh.of_faces(*faces).with_details(details)
+    z = axes[2] if len(axes) == 3 else None
+    return _native.Mesh.of_coordinates(axes[0], axes[1], z).with_details(details)
+
+
+copyreg.pickle(_native.Mesh, lambda native: (mesh_of_state, state_of(native)))

@@ -4,13 +4,14 @@ For a two-dimensional mesh, points and vectors may have only the two coordinates
 """
 
 import os
+from copy import copy
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import floats, points_in_space
-from ._phase import Phase
+from ._phase import Phase, made
 
 
 def shape(kind: str, *lengths: float, **vectors: ArrayLike) -> Phase:
@@ -19,7 +20,7 @@ def shape(kind: str, *lengths: float, **vectors: ArrayLike) -> Phase:
     for name, values in vectors.items():
         array = floats(name, values, *shapes)
         numbers, shapes = numbers + array.tolist(), [array.shape]
-    return Phase(_native.Phase.shape(kind, [*numbers, *lengths]))
+    return made("shape", kind, [*numbers, *map(copy, lengths)])
 
 
 def sphere(centre: ArrayLike, radius: float) -> Phase:
@@ -32,7 +33,7 @@ def spheres(centres: ArrayLike, radii: ArrayLike) -> Phase:
     centres = floats("centres", centres, (None, 3), (None, 2))
     each = np.full(len(centres), floats("radii", radii, (len(centres),), ()))
     flat = points_in_space("centres", centres)
-    return Phase(_native.Phase.spheres(flat, each, centres.shape[1] == 2))
+    return made("spheres", flat.copy(), each, centres.shape[1] == 2)
 
 
 def ellipsoid(centre: ArrayLike, semi_axes: ArrayLike) -> Phase:
@@ -79,20 +80,34 @@ def torus(centre: ArrayLike, axis: ArrayLike, major: float, minor: float) -> Pha
 
 def formula(text: str) -> Phase:
     """The region in which a formula of x, y and z holds, such as `z < 0.5 + 0.1*sin(2*pi*x)`."""
-    return Phase(_native.Phase.formula(text))
+    return made("formula", text)
 
 
 def profile(points: ArrayLike) -> Phase:
     """A polygon for a two-dimensional mesh: pairs in its plane, or triples projected onto that."""
     points = floats("points", points, (None, 2), (None, 3))
-    return Phase(_native.Phase.profile(points.ravel(), points.shape[1] == 2))
+    return made("profile", points.flatten(), points.shape[1] == 2)
 
 
 def read_spheres(path: str | os.PathLike[str]) -> Phase:
     """Reads the balls in a table, a LAMMPS or LIGGGHTS dump, or a VTK file of particles."""
-    return Phase(_native.Phase.read(f"spheres:{os.fspath(path)}"))
+    if has_steps(path):
+        return made("read", f"spheres:{os.fspath(path)}")
+    return made("of_sphere_table", name_of(path), *_native.sphere_table(path))
 
 
 def read_profile(path: str | os.PathLike[str]) -> Phase:
     """Reads a `profile` from a table of points or an airfoil file."""
-    return Phase(_native.Phase.read(f"profile:{os.fspath(path)}"))
+    if has_steps(path):
+        return made("read", f"profile:{os.fspath(path)}")
+    return made("of_profile_table", name_of(path), *_native.profile_table(path))
+
+
+def has_steps(path: str | os.PathLike[str]) -> bool:
+    """Whether the name ends in the command's steps, as in `bed.csv@scale=2`."""
+    return "@" in os.fspath(path) and not os.path.exists(path)
+
+
+def name_of(path: str | os.PathLike[str]) -> str:
+    """The file's name for messages, which must be valid Unicode even if the path is not."""
+    return os.fsencode(path).decode(errors="replace")

@@ -125,7 +125,7 @@ impl NamedBody {
 }
 
 /// Wraps an error with the name of the body that caused it.
-pub(super) fn in_body(name: impl ToString, cause: impl Into<Error>) -> Error {
+pub fn in_body(name: impl ToString, cause: impl Into<Error>) -> Error {
     Error::InBody { name: name.to_string(), cause: Box::new(cause.into()) }
 }
 

@@ -46,7 +46,7 @@ mod reachable;
 mod regions;
 
 mod assignment;
-mod bodies;
+pub(crate) mod bodies;
 mod case;
 mod conditions;
 mod fields;

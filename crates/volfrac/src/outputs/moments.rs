@@ -126,6 +126,28 @@ impl<'a> Moments<'a> {
         self.per_face(&self.table.slices.wet_fractions, Self::wet_fraction)
     }
 
+    /// The wet fractions of a grid's faces across x, across y and across z, or `None` if the mesh is
+    /// not a grid. Each array has one more entry along its own axis than there are cells, and x runs
+    /// fastest.
+    ///
+    /// ```
+    /// use volfrac::{Grid, Immerser, Method, Shape};
+    ///
+    /// let grid = Grid::new([0.0; 3], [1.0; 3], [2, 1, 1])?;
+    /// let immerser = Immerser::new(&grid)?.with_moments();
+    /// let pool = immerser.immerse(Shape::plane([0.0, 0.0, 0.25], [0.0, 0.0, 1.0])?, Method::Smci)?;
+    /// let [x, y, z] = immerser.moments(&pool)?.apertures().unwrap();
+    /// assert_eq!((x.len(), y.len(), z), (3, 4, &[1.0, 1.0, 0.0, 0.0][..]));
+    /// assert!(x.iter().chain(y).all(|wet| (wet - 0.25).abs() < 1e-14));
+    /// # Ok::<(), volfrac::Error>(())
+    /// ```
+    pub fn apertures(&self) -> Option<[&'a [f64]; 3]> {
+        let grid = self.mesh.grid()?;
+        let [y, z] = [1, 2].map(|axis| grid.face(axis, [0; 3]).index());
+        let all = self.wet_fractions();
+        Some([&all[..y], &all[y..z], &all[z..]])
+    }
+
     /// The [`wet_area_vector`](Self::wet_area_vector) of each face.
     pub fn wet_area_vectors(&self) -> &'a [[f64; 3]] {
         self.per_face(&self.table.slices.wet_area_vectors, Self::wet_area_vector)

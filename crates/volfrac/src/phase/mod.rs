@@ -15,7 +15,7 @@ mod profile;
 mod quadric;
 mod revolved;
 mod section;
-mod shape;
+pub(crate) mod shape;
 pub(crate) mod smooth;
 pub(crate) mod text;
 

@@ -186,7 +186,8 @@ fn ball(shape: &str, centre: [f64; 3], radius: f64) -> Result<Analytic, Error> {
     Ok(Analytic::Quadric(Quadric::ball(centre, positive(shape, "radius", radius)?)))
 }
 
-pub(crate) fn unit_normal(normal: [f64; 3]) -> Result<DVec3, Error> {
+/// Scales the normal of a plane to unit length, or refuses it.
+pub fn unit_normal(normal: [f64; 3]) -> Result<DVec3, Error> {
     unit("plane", "normal", normal)
 }
 
