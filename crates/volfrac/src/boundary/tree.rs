@@ -344,7 +344,10 @@ fn merge_alike(
             let (height, normal) = b.tangent(point, size);
             (height.abs() <= blur).then(|| normal.dot(a.tangent(point, size).1) < 0.0)
         };
-        if !is_flat(first) && !is_flat(second) {
+        // A function that is not one flat sheet here may have further zeros, or a pole that passes
+        // for a zero.
+        let is_one_sheet = |index| is_flat(index) || elements.get(index).ball().is_some();
+        if !is_one_sheet(first) || !is_one_sheet(second) {
             return None;
         }
         (0..8).try_fold(false, |_, corner| on_both(corner))

@@ -11,7 +11,7 @@ use super::triangles::{Kernel, Portion, View, sides_of_planes};
 use super::{Candidate, rim};
 use crate::Error;
 use crate::context::Context;
-use crate::geometry::tolerance::GRAZE;
+use crate::geometry::tolerance::{ABOVE_NOISE, GRAZE};
 use crate::geometry::{
     Bounds, absolute_bounds, distance_to, face_probe, inner_point, magnitude, normal,
 };
@@ -85,16 +85,16 @@ impl LoadedCell {
     /// Whether a cell that the surface does not cut is inside. The closest point of an open surface
     /// may be beyond a wall, so where such a surface lies on a face, its normals there decide.
     pub(super) fn is_inside(&self, surface: &SceneSurface<'_>) -> bool {
-        self.sure_side(surface).unwrap_or_else(|| self.contains_middle(surface))
+        self.sure_side(surface, 1.0).unwrap_or_else(|| self.contains_middle(surface))
     }
 
     /// Whether the uncut cell is inside, if the surface is closed or lies on one of the cell's
-    /// faces.
-    fn sure_side(&self, surface: &SceneSurface<'_>) -> Option<bool> {
+    /// faces, to within `slack` times the usual distance.
+    fn sure_side(&self, surface: &SceneSurface<'_>, slack: f64) -> Option<bool> {
         if surface.is_closed() {
             return Some(self.contains_middle(surface));
         }
-        let distance = self.graze_distance();
+        let distance = slack * self.graze_distance();
         self.shape.facets().iter().find_map(|facet| self.faces_outward(facet, distance))
     }
 
@@ -129,8 +129,10 @@ impl LoadedCell {
         };
         match portion {
             Portion::Fraction(alpha) => Some(alpha),
+            // A doubtful sliver can be too thick to count as lying on its face. If the cell were
+            // then taken as missed, a sign would leak through it.
             Portion::Doubtful(alpha) => {
-                (self.sure_side(surface) == Some(alpha > 0.5)).then_some(alpha)
+                (self.sure_side(surface, ABOVE_NOISE) == Some(alpha > 0.5)).then_some(alpha)
             }
             Portion::Unsigned { apex, shadow } => {
                 let is_inside = surface.distance(self.shape.origin() + apex) < 0.0;

@@ -2,7 +2,7 @@
 
 use glam::{DQuat, DVec2, DVec3};
 use proptest::prelude::*;
-use volfrac::{Extent, Immerser, Mesh, Method, Phase, PolyMesh, Shape, SignedDistance};
+use volfrac::{Extent, Formula, Immerser, Mesh, Method, Phase, PolyMesh, Shape, SignedDistance};
 
 use crate::open::{sheet, two_levels, u_tube};
 use crate::ranks::assert_as_serial;
@@ -262,4 +262,13 @@ fn signs_are_right_around_a_blade_that_another_body_crosses() {
         let distance = union.signed_distance(point);
         assert!(distance.abs() < 1e-6 || (distance < 0.0) == solid.contains(point), "{point:?}");
     }
+}
+
+#[test]
+fn the_boundary_beyond_a_pole_is_found() {
+    let [with_pole, without] = ["/(1+tan(2*x)^2)", "*cos(2*x)^2"].map(|factor| {
+        let formula = Formula::new(&format!("0.3*cos(pi*(z+x-0.3)){factor} - 0.009196")).unwrap();
+        distances(&cubes(2), &formula, Extent::Everywhere)
+    });
+    assert_close(&with_pole, &without, 1e-12);
 }

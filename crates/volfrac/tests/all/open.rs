@@ -148,3 +148,24 @@ fn a_sheet_that_the_mesh_leads_round_is_reported() {
         immerse(&ring, sheet(0.0, 0.25, 0.0, |_, _| 0.47).surface(), Method::Smci).unwrap();
     assert!(matches!(immersion.warnings(), [Warning::Contradiction { .. }]), "{immersion:?}");
 }
+
+#[test]
+fn no_sign_leaks_through_a_sliver_beside_a_steep_triangle() {
+    let mesh = tetrahedra_on(&PolyMesh::cuboid([0.0; 3], [0.5, 1.0, 1.0], [4; 3]).unwrap(), 4);
+    let alpha = |nudge: f64| {
+        let corner = |u: f64, v: f64| {
+            let depth = match [u, v].map(|at| (5.0 * at).round() as u32) {
+                [3 | 4 | 5, 0] => 0.25,
+                [4, 1] => 0.25 + nudge,
+                [5, 1] => 0.25 - nudge,
+                [5, 2] => 0.75,
+                _ => 0.5,
+            };
+            DVec3::new(depth, u, v)
+        };
+        immerse(&mesh, Triangles::grid(5, corner).surface(), Method::Smci).unwrap().into_alpha()
+    };
+    for step in 0..40 {
+        assert_close(&alpha(1e-12 * 1.15f64.powi(step)), &alpha(0.0), 1e-7);
+    }
+}

@@ -41,6 +41,11 @@ pub fn warped(n: usize, amount: f64) -> PolyMesh {
 }
 
 pub fn tetrahedra(n: usize) -> PolyMesh {
+    tetrahedra_on(&warped(n, 0.12), n)
+}
+
+/// A cube of `n`³ hexahedra with each cell split into six.
+pub fn tetrahedra_on(hexahedra: &PolyMesh, n: usize) -> PolyMesh {
     let (mut elements, step) =
         (Elements::new(), [1, n + 1, (n + 1) * (n + 1)].map(|step| step as u32));
     for cube in 0..n * n * n {
@@ -55,7 +60,7 @@ pub fn tetrahedra(n: usize) -> PolyMesh {
             ]);
         }
     }
-    PolyMesh::from_elements(warped(n, 0.12).points().to_vec(), &elements).unwrap()
+    PolyMesh::from_elements(hexahedra.points().to_vec(), &elements).unwrap()
 }
 
 /// The mesh with cell `c` merged into cell `target(c)`, or left out. The faces of the result come
