@@ -42,6 +42,15 @@ impl<'a> Curved<'a> {
     }
 }
 
+impl AnyPrimitive<'_> {
+    /// Returns the primitive's function, if it is a branch of a formula.
+    fn tape(&self) -> Option<&Tape> {
+        let Self::Curved(curved) = self else { return None };
+        let Function::Branch(tape) = &curved.function else { return None };
+        Some(tape)
+    }
+}
+
 impl Scene<'_> {
     /// Returns a scene for distances, in which the zeros of each user's function are known wherever
     /// they cut one of `cut_cells`, however fine those cells are. All ranks call this together.
@@ -76,7 +85,7 @@ pub(crate) struct WholeFormula<'a> {
     pub(crate) far: f64,
 }
 
-impl Builder<'_, '_> {
+impl<'a> Builder<'_, 'a> {
     /// Appends a formula, either as one primitive or as an expression of its planes and smooth
     /// surfaces, according to the purpose.
     pub(super) fn add_formula(&mut self, formula: &Formula) {
@@ -94,22 +103,34 @@ impl Builder<'_, '_> {
             let whole = WholeFormula { formula: formula.clone(), sides, far };
             return self.add_primitive(AnyPrimitive::Formula(Arc::new(whole)));
         }
-        let first = self.scene.primitives.len() as u32;
-        self.scene.primitives.extend(sides);
-        self.add_region(formula.region(), first);
+        // Two copies of a surface would have to be told apart in every cell, which fails at a singular
+        // point. So they share one primitive.
+        let primitives = &mut self.scene.primitives;
+        let mut number = |side: AnyPrimitive<'a>| {
+            let is_copy = |known: &AnyPrimitive<'_>| {
+                known.tape().zip(side.tape()).is_some_and(|(a, b)| a.is_copy_of(b))
+            };
+            let known = side.tape().and_then(|_| primitives.iter().position(is_copy));
+            known.unwrap_or_else(|| {
+                primitives.push(side);
+                primitives.len() - 1
+            }) as u32
+        };
+        let numbers = Vec::from_iter(sides.map(&mut number));
+        self.add_region(formula.region(), &numbers);
     }
 
-    /// Appends the expression of a formula's region. The formula's boundaries are the primitives
-    /// from `first` on.
-    fn add_region(&mut self, region: &Region, first: u32) {
+    /// Appends the expression of a formula's region. `numbers` has the primitive of each of the
+    /// formula's boundaries.
+    fn add_region(&mut self, region: &Region, numbers: &[u32]) {
         match region {
             Region::Constant(true) => self.nodes.push(Node::EVERYTHING),
             Region::Constant(false) => self.nodes.push(Node::NOTHING),
             &Region::Side { side, negated } => {
-                self.nodes.push(Node::Primitive { primitive: first + side, negated })
+                self.nodes.push(Node::Primitive { primitive: numbers[side as usize], negated })
             }
             Region::Group(operator, parts) => self.add_group(*operator, |builder| {
-                parts.iter().for_each(|part| builder.add_region(part, first))
+                parts.iter().for_each(|part| builder.add_region(part, numbers))
             }),
             // The first branch counts where the condition, `parts[0]`, holds, and the second
             // elsewhere.
@@ -117,11 +138,11 @@ impl Builder<'_, '_> {
                 for branch in [1, 2] {
                     builder.add_group(Operator::Intersection, |builder| {
                         let start = builder.nodes.len();
-                        builder.add_region(&parts[0], first);
+                        builder.add_region(&parts[0], numbers);
                         if branch == 2 {
                             expression::complement(&mut builder.nodes[start..]);
                         }
-                        builder.add_region(&parts[branch], first);
+                        builder.add_region(&parts[branch], numbers);
                     });
                 }
             }),

@@ -428,3 +428,26 @@ fn a_cell_with_too_much_detail_is_refused_unless_its_error_is_small() {
     };
     assert!((immersion.volume() - 0.5).abs() < error, "{immersion:?}");
 }
+
+#[test]
+fn a_slanted_sector_is_a_wedge() {
+    let (mesh, turn) = (cubes(3), Placement::default().rotated([0.3, 1.0, 0.4], 12.0).unwrap());
+    for angle in [-2.0f64, -0.5, 1.0, 2.5] {
+        let sector = Formula::new(&format!("atan2(y - 0.5, x - 0.4) < {angle}")).unwrap();
+        let [lower, behind] = [0.0, angle].map(|angle| {
+            Phase::from(Shape::plane([0.4, 0.5, 0.0], [-angle.sin(), angle.cos(), 0.0]).unwrap())
+        });
+        let wedge = if angle < 0.0 { lower.intersection(behind) } else { lower.union(behind) };
+        assert_close(
+            &exact(&mesh, sector.placed(&turn).unwrap()),
+            &exact(&mesh, wedge.placed(&turn).unwrap()),
+            1e-14,
+        );
+    }
+}
+
+#[test]
+fn a_formula_less_its_copy_is_empty_also_on_a_singular_axis() {
+    let copy = || Formula::new("atan2(y, x - 0.5)^2 + (z - 0.4)^2 < 6.207857").unwrap();
+    assert_eq!(exact(&cubes(3), Phase::from(copy()).difference(copy())), [0.0; 27]);
+}

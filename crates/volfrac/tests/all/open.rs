@@ -155,7 +155,7 @@ fn no_sign_leaks_through_a_sliver_beside_a_steep_triangle() {
     let alpha = |nudge: f64| {
         let corner = |u: f64, v: f64| {
             let depth = match [u, v].map(|at| (5.0 * at).round() as u32) {
-                [3 | 4 | 5, 0] => 0.25,
+                [3..=5, 0] | [1, 3] => 0.25,
                 [4, 1] => 0.25 + nudge,
                 [5, 1] => 0.25 - nudge,
                 [5, 2] => 0.75,
@@ -163,7 +163,7 @@ fn no_sign_leaks_through_a_sliver_beside_a_steep_triangle() {
             };
             DVec3::new(depth, u, v)
         };
-        immerse(&mesh, Triangles::grid(5, corner).surface(), Method::Smci).unwrap().into_alpha()
+        without_warnings(&mesh, &Triangles::grid(5, corner))
     };
     for step in 0..40 {
         assert_close(&alpha(1e-12 * 1.15f64.powi(step)), &alpha(0.0), 1e-7);

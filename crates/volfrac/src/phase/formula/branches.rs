@@ -4,6 +4,7 @@
 //! products are factored, since they would flatten the gradient or make it vanish.
 
 use std::collections::HashMap;
+use std::f64::consts::FRAC_PI_2;
 
 use glam::DVec3;
 
@@ -116,6 +117,20 @@ impl<'a> Brancher<'a> {
                 _ if function == Function::Reciprocal => self.above(a, level.recip(), is_strict)?,
                 _ => return Ok(None),
             },
+            // In its own branch an angle is within a quarter turn of zero. Comparing it with a level
+            // gives a half-space, which unlike the angle is smooth on the axis.
+            Operation::Angle(y, x)
+                if (level.abs() - FRAC_PI_2).abs() > LONG_ROUNDING
+                    && self.switch_in(term).is_none() =>
+            {
+                if level.abs() > FRAC_PI_2 {
+                    return Ok(Some(Region::Constant(level > 0.0)));
+                }
+                let [y, x] = [(y, level.cos()), (x, level.sin())]
+                    .map(|(term, factor)| self.graph.scale(term, factor, 0.0));
+                let across = self.graph.subtract(y, x);
+                self.below(across, 0.0, is_strict)?
+            }
             Operation::Multiply(a, b)
                 if level == 0.0
                     && self.factors < MOST_FACTORS

@@ -36,6 +36,11 @@ thread_local! {
 }
 
 impl Tape {
+    /// Whether two tapes compute the same function in the same way.
+    pub(crate) fn is_copy_of(&self, other: &Self) -> bool {
+        self.operations == other.operations
+    }
+
     pub(super) fn new(operations: Vec<Operation>) -> Self {
         let mut last_use = vec![usize::MAX; operations.len()];
         // The sine and the cosine of one angle are computed together, at the earlier one's step.
