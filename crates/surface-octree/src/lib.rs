@@ -64,6 +64,8 @@ pub use surface::{
 /// Shared with the other crates of this workspace. It is not part of the public API.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::bvh::BoxTree;
+    pub use crate::connectivity::Partition;
     pub use crate::geometry::tolerance::DISTANCE_ROUNDING;
     pub use crate::geometry::{Bounds, Compensated, normal, project, solid_angle};
     pub use crate::query::{CandidateTriangles, vector_levels};

@@ -116,7 +116,7 @@ impl Phase<'_> {
         let grid = Grid::new(space.low.into(), space.high.into(), [1; 3])?;
         let immerser = Immerser::new(&grid)?;
         let (context, comm) = immerser.call(Choice::default())?;
-        let extras = Extras { distances: [Some(Extent::Everywhere), None], moments: false };
+        let extras = Extras { distances: [Some(Extent::Everywhere), None], ..Extras::default() };
         let context = &Context { role: Role::Space, extras, ..context };
         let scene = &pipeline::scene::build(context, &comm, self)?;
         let feet = Boundary::new(context, &comm, scene, &[])?.feet(points)?;

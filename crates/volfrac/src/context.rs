@@ -114,7 +114,7 @@ impl<'a> Context<'a> {
             _ if self.extras.has_distances() => {
                 (1.0 + OWN_MARGIN) * periods.reach().max(self.options.periods.reach())
             }
-            Closure::Closed if self.extras.moments => GRAZE * self.bounds.magnitude(),
+            Closure::Closed if self.extras.has_interface() => GRAZE * self.bounds.magnitude(),
             _ => 0.0,
         })
     }

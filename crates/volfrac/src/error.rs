@@ -71,6 +71,20 @@ pub enum Error {
     #[non_exhaustive]
     CannotFill { volume: f64, capacity: f64 },
 
+    /// At `level` a basin joins another, and its volume jumps from the first of `holds` to the second.
+    #[error(
+        "cannot fill to a volume of {volume}: the basin holds {} up to the level {level}, where it spills, and {} once the basins beyond are as full; give a volume outside that range, or fill each basin by itself",
+        holds[0], holds[1]
+    )]
+    #[non_exhaustive]
+    Spills { volume: f64, level: f64, holds: [f64; 2] },
+
+    #[error(
+        "nothing is connected to the point {point:?}, since it is not in the phase or not in the mesh; give a point that is in both"
+    )]
+    #[non_exhaustive]
+    NotInPhase { point: [f64; 3] },
+
     #[error("cell {cell} was asked for, but the mesh has only {count} cells")]
     #[non_exhaustive]
     NoSuchCell { cell: CellId, count: usize },

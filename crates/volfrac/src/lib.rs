@@ -24,6 +24,7 @@
 //! | read and write files | `io`, with the default feature `io` |
 //! | place and join files, and fill the fields of an OpenFOAM case | `files`, with the same feature |
 //! | get distances and moments, follow a moving surface, fill to a volume | [`Immerser`] |
+//! | get the interface, connected pieces, quadrature or derivatives | [`Immerser::interface`], [`Immerser::pieces`], [`Immerser::quadrature`], [`Immerser::derivative`] |
 //! | find the closest point of the boundary to any point | [`Phase::closest`] |
 //! | fill your own array, or stay sparse | [`Immersion::write_alpha`], [`Immersion::cut_fractions`] |
 //! | fill the blocks of an adaptive grid | [`Immerser::prepare`] |
@@ -50,6 +51,8 @@ mod prepared;
 mod immersion;
 
 mod pipeline;
+
+mod cut_cells;
 
 mod outputs;
 
@@ -88,6 +91,9 @@ mod warning;
 pub use method as Method;
 
 pub use closest::Closest;
+pub use cut_cells::{
+    Beyond, Derivative, Interface, InterfaceQuadrature, Link, Piece, Pieces, Quadrature,
+};
 pub use error::Error;
 pub use immerser::{Counts, Immerser, immerse};
 pub use immersion::{BodyFractions, Immersion};
@@ -107,7 +113,7 @@ pub use surface_octree::{
     Finding, FindingKind, Open, Orientation, Soup, Surface, SurfaceError, SurfaceOptions,
 };
 
-pub use {mesh_core, parry3d_f64, sign_diffusion, surface_octree};
+pub use {mesh_core, parry3d_f64, sign_diffusion, sprs, surface_octree};
 
 #[cfg(feature = "io")]
 pub use volfrac_io as io;

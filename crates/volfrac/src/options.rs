@@ -39,6 +39,8 @@ pub(crate) struct Options<'a> {
     pub(crate) strict: bool,
     /// The direction of gravity, if it is known.
     pub(crate) down: Option<DVec3>,
+    /// The point whose component of the phase is kept, if the others are to be dropped.
+    pub(crate) connected_to: Option<DVec3>,
     pub(crate) kernels: Kernels,
     pub(crate) periods: Periods,
     pub(crate) sectioning: Sectioning,
@@ -67,11 +69,18 @@ pub(crate) struct Extras {
     /// Where signed distances are wanted: first at the cell centres, then at the mesh points.
     pub(crate) distances: [Option<Extent>; 2],
     pub(crate) moments: bool,
+    /// Whether the cut cells will be taken apart.
+    pub(crate) geometry: bool,
 }
 
 impl Extras {
     /// Moments, and no distances.
-    pub(crate) const MOMENTS: Self = Self { distances: [None; 2], moments: true };
+    pub(crate) const MOMENTS: Self = Self { distances: [None; 2], moments: true, geometry: false };
+
+    /// Whether the interface is wanted, and not only the volume behind it.
+    pub(crate) fn has_interface(self) -> bool {
+        self.moments || self.geometry
+    }
 
     pub(crate) fn has_distances(self) -> bool {
         self.distances != [None; 2]

@@ -75,6 +75,11 @@ pub enum Warning {
     /// repeated, since the mesh does not span the box in those directions.
     #[non_exhaustive]
     NotRepeated { body: usize, periods: Vec<[f64; 3]> },
+
+    /// The phase is in several pieces in some cells, such as that with the box `place`, and their
+    /// moments are those of all the pieces together. This is only a note.
+    #[non_exhaustive]
+    SplitCells { place: [[f64; 3]; 2] },
 }
 
 impl Warning {
@@ -91,15 +96,16 @@ impl Warning {
             | Self::OffPlane { body, .. }
             | Self::NotRepeated { body, .. }
             | Self::MissesMesh { body, .. } => Some(body),
-            Self::LevelCapped { .. } | Self::OverlapUnresolved { .. } | Self::WorkLimit { .. } => {
-                None
-            }
+            Self::LevelCapped { .. }
+            | Self::OverlapUnresolved { .. }
+            | Self::WorkLimit { .. }
+            | Self::SplitCells { .. } => None,
         }
     }
 
     /// Whether it only remarks on a result that is not in doubt. Strict mode lets such notes pass.
     pub fn is_note(&self) -> bool {
-        matches!(self, Self::Bubble { .. })
+        matches!(self, Self::Bubble { .. } | Self::SplitCells { .. })
     }
 
     /// The option that its advice refers to.
@@ -125,7 +131,7 @@ impl Warning {
                 FindingKind::SelfCrossingSheet | FindingKind::EnclosesNothing => 2,
                 _ => 3,
             },
-            Self::Bubble { .. } => 4,
+            Self::Bubble { .. } | Self::SplitCells { .. } => 4,
             _ => 3,
         }
     }
@@ -227,6 +233,11 @@ impl Warning {
             Self::Bubble { .. } => write!(
                 out,
                 "the surface is a hollow sheet from wall to wall, so its normals decide, and the phase is around the hollow; if it is a body, say so"
+            ),
+            Self::SplitCells { place } => write!(
+                out,
+                "a thin body splits cells, such as that within {}; their moments join both sides, so a solver that uses them lets flow through the body; use the pieces instead",
+                Extents(*place)
             ),
             Self::LevelCapped { cells } => write!(
                 out,

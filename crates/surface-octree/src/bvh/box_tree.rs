@@ -4,13 +4,14 @@ use super::Bvh;
 use crate::geometry::Bounds;
 
 /// Finds boxes by position. Each box enters the [`Bvh`] as a triangle between two of its corners.
-pub(crate) struct BoxTree {
+pub struct BoxTree {
     corners: Vec<[f64; 3]>,
     triangles: Vec<[u32; 3]>,
     bvh: Bvh,
 }
 
 impl BoxTree {
+    /// Builds the hierarchy.
     pub fn new(boxes: impl Iterator<Item = Bounds>) -> Self {
         let corners: Vec<[f64; 3]> = boxes.flat_map(<[[f64; 3]; 2]>::from).collect();
         let triangles: Vec<[u32; 3]> =

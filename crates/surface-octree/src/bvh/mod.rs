@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 use crate::geometry::{Bounds, GRAIN, corners};
 
-pub(crate) use box_tree::BoxTree;
+pub use box_tree::BoxTree;
 pub(crate) use child_boxes::{ChildBoxes, key_distance, key_limit, lane, with_lanes};
 use oriented::OrientedBox;
 

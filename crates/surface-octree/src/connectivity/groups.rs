@@ -66,15 +66,17 @@ impl Groups {
 }
 
 /// Disjoint sets, each named by its least member.
-pub(crate) struct Partition {
+pub struct Partition {
     parents: Vec<u32>,
 }
 
 impl Partition {
+    /// Puts each of `count` members in a set of its own.
     pub fn new(count: usize) -> Self {
         Self { parents: (0..count as u32).collect() }
     }
 
+    /// Returns the name of a member's set.
     pub fn find(&mut self, mut member: u32) -> u32 {
         while self.parents[member as usize] != member {
             let grandparent = self.parents[self.parents[member as usize] as usize];
@@ -84,6 +86,7 @@ impl Partition {
         member
     }
 
+    /// Unites the sets of two members.
     pub fn join(&mut self, a: u32, b: u32) {
         let (a, b) = (self.find(a), self.find(b));
         self.parents[a.max(b) as usize] = a.min(b);

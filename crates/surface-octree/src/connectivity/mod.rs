@@ -6,6 +6,7 @@ mod shards;
 mod weld;
 
 pub(crate) use adjacency::{Across, Adjacency, apex, ends, half_edges, undirected};
-pub(crate) use groups::{Groups, NONE, Partition};
+pub use groups::Partition;
+pub(crate) use groups::{Groups, NONE};
 pub(crate) use shards::Sorted;
 pub(crate) use weld::{compact, hash, weld};

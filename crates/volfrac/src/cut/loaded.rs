@@ -11,12 +11,12 @@ use super::triangles::{Kernel, Portion, View, sides_of_planes};
 use super::{Candidate, rim};
 use crate::Error;
 use crate::context::Context;
-use crate::geometry::tolerance::{ABOVE_NOISE, GRAZE};
+use crate::geometry::tolerance::{ABOVE_NOISE, GRAZE, TOUCH};
 use crate::geometry::{
     Bounds, absolute_bounds, distance_to, face_probe, inner_point, magnitude, normal,
 };
 use crate::mesh::Cells;
-use crate::scene::{Scene, SceneSurface};
+use crate::scene::{Node, Scene, SceneSurface, expression};
 
 /// The kernels of one thread, and the buffers that they reuse.
 pub(super) struct Buffers {
@@ -204,6 +204,45 @@ impl LoadedCell {
             self.view(point - self.shape.origin()).apex_side()
         });
         by_shadows.unwrap_or_else(|| surface.distance(point) < 0.0)
+    }
+
+    /// Whether a point of the cell is inside a primitive. The closest point of an open surface may be
+    /// beyond a wall, so for those the signed distance is the last resort.
+    pub(super) fn side_of(
+        &mut self,
+        scene: &Scene<'_>,
+        candidate: Candidate<'_>,
+        primitive: u32,
+        point: DVec3,
+    ) -> bool {
+        let in_cell = scene.surface(primitive).filter(|surface| surface.beyond.is_none()).and_then(
+            |surface| {
+                surface.sides.as_ref().and_then(|sides| sides.classify(candidate.cell)).or_else(
+                    || {
+                        self.load_triangles(surface, candidate);
+                        self.view(point - self.shape.origin()).apex_side()
+                    },
+                )
+            },
+        );
+        in_cell.unwrap_or_else(|| scene.primitive(primitive).distance(point) < 0.0)
+    }
+
+    /// Replaces `rest` with the expression without the curved primitives that miss the cell. If that
+    /// decides it, returns its value and leaves `rest` empty.
+    #[inline]
+    pub(super) fn without_distant_curves(
+        &self,
+        scene: &Scene<'_>,
+        expression: &[Node],
+        rest: &mut Vec<Node>,
+    ) -> Option<bool> {
+        rest.clear();
+        expression::narrow(expression, rest, &mut |primitive| {
+            let body = scene.primitive(primitive);
+            body.smooth()
+                .and_then(|_| body.classify_cell(&self.shape, TOUCH * magnitude(&self.shape)))
+        })
     }
 
     /// Whether the region just beyond a face of the cell is inside the surface. `whole` is the

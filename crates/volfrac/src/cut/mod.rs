@@ -1,6 +1,7 @@
 //! Cuts one cell of the narrow band: chooses the kernel for it, and feeds what that finds to a sink.
 
 mod csg;
+pub(crate) mod dissect;
 mod domain;
 mod implicit;
 mod loaded;

@@ -7,7 +7,9 @@ use glam::{DMat3, DVec3};
 use mesh_core::internal::Polyhedron;
 
 use super::tolerance::{FLAT_FACE, NO_AREA, SLENDER, TOUCH};
-use super::{Bounds, Plane, box_corners, encloses, extent, magnitude, mean, normal, range};
+use super::{
+    Bounds, Plane, Polygon, box_corners, encloses, extent, magnitude, mean, normal, range,
+};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Convex {
@@ -94,6 +96,30 @@ impl Convex {
         cell.triangles().filter_map(|triangle| Self::cone(apex, triangle, None)).collect()
     }
 
+    /// Splits the cell into as few convex pieces as it can, none of which overlap.
+    pub(crate) fn positive_pieces(cell: &Polyhedron, volume: f64) -> Vec<Self> {
+        if let Some(size) = cell.box_size() {
+            return vec![Self::cuboid(Bounds { low: DVec3::ZERO, high: size })];
+        }
+        // Clipping a box would give a tetrahedron several copies of each corner.
+        if cell.corners().len() == 12
+            && let [a, b, c, ref rest @ ..] = *cell.corners()
+        {
+            let depth = |corner: &&DVec3| -normal([a, b, c]).dot(*corner - a);
+            let apex = rest.iter().max_by(|first, second| depth(first).total_cmp(&depth(second)));
+            if cell.facets().len() == 4
+                && let Some((whole, _)) = apex.and_then(|&apex| Self::cone(apex, [a, b, c], None))
+            {
+                return vec![whole];
+            }
+        }
+        let pieces = Self::signed_pieces(cell, volume);
+        if pieces.iter().any(|piece| piece.1 < 0.0) {
+            return Self::true_pieces(cell);
+        }
+        pieces.into_iter().map(|piece| piece.0).collect()
+    }
+
     /// The cell as a union of convex pieces, none of which reaches outside it.
     pub(crate) fn true_pieces(cell: &Polyhedron) -> Vec<Self> {
         let (whole, tolerance) = (Self::cuboid(cell.bounds().into()), TOUCH * magnitude(cell));
@@ -118,6 +144,46 @@ impl Convex {
 
     pub(crate) fn bounds(&self) -> Bounds {
         Bounds::of(self.points.iter().copied())
+    }
+
+    /// Returns the greatest value of `direction · point`.
+    pub(crate) fn reach(&self, direction: DVec3) -> f64 {
+        extent(&self.points, direction)[1]
+    }
+
+    /// Returns the width along a unit direction.
+    pub(crate) fn breadth(&self, direction: DVec3) -> f64 {
+        self.reach(direction) + self.reach(-direction)
+    }
+
+    /// Returns each edge once, as a vector.
+    pub(crate) fn edges(&self) -> impl Iterator<Item = DVec3> {
+        let once = self.twins.iter().enumerate().filter(|(edge, twin)| edge < twin);
+        once.map(|(edge, twin)| self.points[twin / 3] - self.points[edge / 3])
+    }
+
+    /// Returns the faces that have any area, with their normals pointing out.
+    pub(crate) fn polygons(&self) -> Vec<Polygon> {
+        let mut faces = Vec::new();
+        self.for_each_face(|face, _| {
+            faces.extend(Polygon::new(face.iter().map(|&vertex| self.points[vertex]).collect()))
+        });
+        faces
+    }
+
+    /// Visits tetrahedra that fill the polyhedron, each as one corner and the three edges from it.
+    pub(crate) fn for_each_tetrahedron(&self, mut visit: impl FnMut(DVec3, DMat3)) {
+        self.for_each_face(|face, _| {
+            if !face.contains(&0) {
+                let edge = |vertex: usize| self.points[vertex] - self.points[0];
+                for pair in face[1..].windows(2) {
+                    visit(
+                        self.points[0],
+                        DMat3::from_cols(edge(face[0]), edge(pair[0]), edge(pair[1])),
+                    );
+                }
+            }
+        });
     }
 
     /// Returns the volume if this polyhedron, whose faces are `shape`, is a needle. It is computed

@@ -2,9 +2,11 @@
 
 mod cell;
 mod convex;
+mod gauss;
 mod interval;
 mod periods;
 mod plane;
+mod polygon;
 mod section;
 mod sum;
 pub(crate) mod tolerance;
@@ -13,9 +15,11 @@ use glam::DVec3;
 
 pub(crate) use cell::*;
 pub(crate) use convex::Convex;
+pub(crate) use gauss::{Gauss, SimplexRule};
 pub(crate) use interval::Interval;
 pub(crate) use periods::{Axis, Closure, Periods};
 pub(crate) use plane::Plane;
+pub(crate) use polygon::Polygon;
 pub(crate) use section::Section;
 pub(crate) use sum::VolumeSum;
 pub(crate) use surface_octree::internal::{Bounds, Compensated, normal, solid_angle};

@@ -40,6 +40,11 @@ impl Plane {
         self.normal.dot(point) - self.offset
     }
 
+    /// Whether all the points are within `tolerance` of the plane, whose normal must have unit length.
+    pub(crate) fn contains(self, points: &[DVec3], tolerance: f64) -> bool {
+        points.iter().all(|&point| self.height(point).abs() <= tolerance)
+    }
+
     pub(crate) fn reversed(self) -> Self {
         Self { normal: -self.normal, offset: -self.offset }
     }

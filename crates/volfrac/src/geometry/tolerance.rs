@@ -149,6 +149,30 @@ pub(crate) const PLAIN_TRACE: f64 = 0.25;
 /// point.
 pub(crate) const LEAST_BEND: f64 = 0.1;
 
+// Taking cells apart. A curved surface has the smoothness ρ if a polynomial of degree n follows it
+// to about ρ⁻ⁿ.
+
+/// A plane that enters a part of a cell by no more than this fraction of the largest coordinate
+/// does not split it. A corner that several splits have made is about this uncertain.
+pub(crate) const SAME_PLANE: f64 = 64.0 * EPSILON;
+/// A region is halved until its surfaces are this smooth.
+pub(crate) const SMOOTH_ENOUGH: f64 = 4.0;
+/// Samples at the corners miss higher derivatives, so only a quadric counts as smoother than this.
+pub(crate) const UNKNOWN_SMOOTHNESS: f64 = 8.0;
+/// Gauss rules get enough points for ρ⁻ⁿ to fall to this. The true error is far smaller, since it
+/// also has the factor by which the surface differs from a plane.
+pub(crate) const RULE_ERROR: f64 = 1e-11;
+/// If a function's gradient turns by less than this in a box, samples at the corners describe it.
+pub(crate) const NEARLY_QUADRATIC: f64 = 0.35;
+/// A surface is taken as a height only along a direction that has this cosine with its normal.
+pub(crate) const LEAST_STEEP: f64 = 0.1;
+/// If the interface's area vector is below this fraction of its area, a thin body may split the cell.
+pub(crate) const OPPOSED_NORMALS: f64 = 0.5;
+/// If no level gives a volume to this relative error, the liquid spills into another basin there.
+pub(crate) const SPILL: f64 = 1e-6;
+/// Halving towards a tip or a crease ends at this fraction of the cell.
+pub(crate) const SINGULAR_ATOM: f64 = 1e-6;
+
 // Closest points.
 
 /// Surfaces that meet at a lesser angle, in radians, only touch.

@@ -1,5 +1,6 @@
 //! The entry points: `immerse` and the reusable `Immerser`.
 
+mod cut_cells;
 mod mesh;
 mod motion;
 mod settings;
@@ -115,6 +116,7 @@ impl<'a> Immerser<'a> {
     where
         'a: 'p,
     {
+        self.refuse_connection("a block")?;
         let phase = phase.into();
         let (context, _) = self.call_on(from_ref(&phase), method.into())?;
         let grid = context.cells.grid().ok_or_else(|| Error::BadBlock {
@@ -190,7 +192,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         if immersion.maker != self.id {
             immersion.outputs.fractions.signs = None;
         }
-        pipeline::run(&context, &comm, &phase, &mut immersion.outputs)?;
+        pipeline::immerse(&context, &comm, &phase, &mut immersion.outputs)?;
         (immersion.maker, immersion.block) = (self.id, None);
         Ok(())
     }
@@ -231,6 +233,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         bodies: impl IntoIterator<Item: Into<Phase<'p>>>,
         method: impl Into<Choice>,
     ) -> Result<BodyFractions, Error> {
+        self.refuse_connection("each of many bodies")?;
         let bodies: Vec<_> = bodies.into_iter().map(Into::into).collect();
         let (context, comm) = self.call_on(&bodies, method.into())?;
         let each = pipeline::bodies::each(&context, &comm, &bodies)?.into_iter();
@@ -250,6 +253,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         phase: impl Into<Phase<'p>>,
         method: impl Into<Choice>,
     ) -> Result<(Vec<f64>, Vec<Warning>), Error> {
+        self.refuse_connection("some cells")?;
         let phase = phase.into();
         let (context, comm) = self.call_on(from_ref(&phase), method.into())?;
         pipeline::fractions_of(&context, &comm, &phase, cells)
@@ -277,6 +281,7 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         phases: impl IntoIterator<Item: Into<Phase<'p>>>,
         method: impl Into<Choice>,
     ) -> Result<Layers, Error> {
+        self.refuse_connection("layers")?;
         let phases: Vec<_> = phases.into_iter().map(Into::into).collect();
         let (context, comm) = self.call_on(&phases, method.into())?;
         pipeline::layers::layers(&context, &comm, &phases)

@@ -54,6 +54,17 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         self
     }
 
+    /// Keeps only the connected part of the phase that contains `point`, such as the water in one
+    /// basin, and [fills](Self::fill_within) only that part of a container. A fraction to fill is then
+    /// one of what a vessel holds before the liquid reaches a side of the mesh, or of the whole part if
+    /// it reaches one anyway. This gives fractions only, by SMCI.
+    ///
+    /// # Errors
+    /// If the point is not finite. That it is not in the phase is an error of each call.
+    pub fn with_connected_to(mut self, point: [f64; 3]) -> Result<Self, Error> {
+        self.set_connected_to(Some(point)).map(|()| self)
+    }
+
     /// Makes the domain periodic along up to three vectors: what leaves through one side comes in
     /// at the other. A part of the phase that is narrower than a period is repeated whole. In a
     /// wider part, each body is considered separately. Planes, other unbounded bodies, and open
@@ -161,6 +172,16 @@ impl<'a, C: Communicator> Immerser<'a, C> {
     /// Turns [`with_whole_cells`](Self::with_whole_cells) on or off.
     pub fn set_whole_cells(&mut self, is_on: bool) {
         self.options.whole_cells = is_on;
+    }
+
+    /// Changes [`with_connected_to`](Self::with_connected_to), or keeps all of the phase again.
+    ///
+    /// # Errors
+    /// As for `with_connected_to`. After an error the point is unchanged.
+    pub fn set_connected_to(&mut self, point: Option<[f64; 3]>) -> Result<(), Error> {
+        self.options.connected_to =
+            point.map(|point| finite("connection", "point", point)).transpose()?;
+        Ok(())
     }
 
     /// Changes [`with_periods`](Self::with_periods); there may be none.

@@ -219,6 +219,20 @@ impl<'a> Cells<'a> {
         MeshError::check_volume(self.id(cell), polyhedron.volume())
     }
 
+    /// Returns a cell's checked volume and its centroid. `polyhedron` is a buffer.
+    #[inline]
+    pub(crate) fn volume_and_centroid(
+        &self,
+        cell: usize,
+        polyhedron: &mut Polyhedron,
+    ) -> Result<(f64, DVec3), MeshError> {
+        if let Some(grid) = self.grid() {
+            let bounds = grid::cell_bounds(grid, CellId::new(cell));
+            return Ok((bounds.size().element_product(), bounds.centre()));
+        }
+        Ok((self.load(cell, polyhedron)?, polyhedron.origin() + polyhedron.centroid()))
+    }
+
     /// Returns the volume to weigh a cell's fraction by: the one that the mesh supplies, or else
     /// `volume`, which `load` returned.
     #[inline]

@@ -35,6 +35,19 @@ pub(crate) struct Fractions {
 const BLOCK: usize = 4096;
 
 impl Fractions {
+    /// Makes the fractions in which only some cells are wet. They must be in ascending order.
+    pub(crate) fn of_cells(context: &Context<'_>, wet: &[(u32, f64)]) -> Result<Self, Error> {
+        let (cells, mut volume, mut buffer) =
+            (context.cells, context.cells.empty_sum(), Vec::new());
+        for &(cell, alpha) in wet {
+            volume.add(alpha * cells.mesh.volume(cells.id(cell as usize), &mut buffer)?);
+        }
+        let full =
+            joined(wet.iter().filter(|cell| cell.1 == 1.0).map(|cell| cell.0..cell.0 + 1)).into();
+        let cut = wet.iter().copied().filter(|cell| cell.1 < 1.0).collect();
+        Ok(Self { shape: cells.shape(), full, cut, volume: volume.value(), ..Self::default() })
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.shape.iter().product()
     }

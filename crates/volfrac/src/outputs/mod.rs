@@ -15,7 +15,7 @@ pub(crate) use distances::distance_fields;
 pub(crate) use fractions::{Fractions, cells_of};
 pub(crate) use moment_table::MomentTable;
 pub use moments::Moments;
-pub(crate) use warnings::warnings;
+pub(crate) use warnings::{warnings, work_limit};
 
 use crate::Warning;
 

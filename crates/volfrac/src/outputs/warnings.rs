@@ -35,19 +35,27 @@ pub(crate) fn warnings(
     let [capped, unresolved] = [cuts.capped, cuts.unresolved].map(|cells| comm.count(cells));
     warnings.extend((capped > 0).then_some(Warning::LevelCapped { cells: capped }));
     warnings.extend((unresolved > 0).then_some(Warning::OverlapUnresolved { cells: unresolved }));
-    let cells = comm.count(cuts.overworked.len());
-    if cells > 0 {
-        let place = cuts.overworked.iter().map(|cell| cell.0).fold(Bounds::EMPTY, Bounds::union);
-        let error = cuts.overworked.iter().map(|cell| cell.1).fold(0.0, f64::max);
-        let error = comm.gather(&[error]).into_iter().flatten().fold(0.0, f64::max);
-        let place = comm.union_of_bounds(place).into();
-        warnings.push(Warning::WorkLimit { cells, error, place });
-    }
+    warnings.extend(work_limit(comm, cuts.overworked.iter().copied()));
     warnings.sort_by_key(Warning::rank);
     match warnings.iter().find(|warning| !warning.is_note()) {
         Some(warning) if context.strict => Err(Error::Strict(Box::new(warning.clone()))),
         _ => Ok(warnings),
     }
+}
+
+/// Returns the warning about the cells of all ranks that reached the limit of work, if there are any.
+/// Each is given by its box and its error.
+pub(crate) fn work_limit(
+    comm: &Comm<'_>,
+    overworked: impl ExactSizeIterator<Item = (Bounds, f64)>,
+) -> Option<Warning> {
+    let cells = comm.count(overworked.len());
+    (cells > 0).then(|| {
+        let (place, error) = overworked
+            .fold((Bounds::EMPTY, 0.0), |all, cell| (all.0.union(cell.0), cell.1.max(all.1)));
+        let error = comm.gather(&[error]).into_iter().flatten().fold(0.0, f64::max);
+        Warning::WorkLimit { cells, error, place: comm.union_of_bounds(place).into() }
+    })
 }
 
 /// Returns the bodies that have triangles but meet no cell of any rank.

@@ -63,6 +63,12 @@ impl<'a> PlacedSurface<'a> {
         }
     }
 
+    /// Returns the place of a vertex.
+    pub(crate) fn vertex(&self, index: u32) -> DVec3 {
+        let vertex = self.surface.vertices()[index as usize];
+        self.placement.map_or(vertex, |placement| placement.apply(vertex)).into()
+    }
+
     pub(crate) fn signed_distance(&self, point: DVec3) -> f64 {
         let Some(placement) = &self.placement else { return self.surface.signed_distance(point) };
         placement.scale() * self.surface.signed_distance(placement.undo(point))

@@ -3,21 +3,24 @@
 use mesh_core::{CellId, Grid, Mesh};
 
 use super::check_distance_memory;
-use super::scene::{build, finish_and_run};
+use super::geometry::{Needs, context_for, examine_scene};
+use super::scene::{build, finish, finish_and_run};
 use crate::band::{Locator, narrowed};
 use crate::context::{Context, Role};
+use crate::cut_cells::CutCells;
 use crate::mesh::{Cells, IndexedMesh};
 use crate::options::Extras;
 use crate::outputs::{Moments, Outputs, warnings};
 use crate::phase::Phase;
 use crate::ranks::Comm;
-use crate::scene::{Scene, expression};
+use crate::scene::{Node, Scene, expression};
 use crate::sinks::VolumeSink;
 use crate::{Error, Warning};
 
 /// A phase prepared for a whole domain, from which any block of that domain can be cut.
 pub(crate) struct DomainScene<'a> {
     scene: Scene<'a>,
+    phase: Phase<'a>,
     locator: Locator,
     pub(crate) warnings: Vec<Warning>,
 }
@@ -25,7 +28,9 @@ pub(crate) struct DomainScene<'a> {
 impl<'a> DomainScene<'a> {
     /// Builds the scene of `phase` on the domain's grid, and collects its warnings.
     pub(crate) fn new(context: &Context<'_>, phase: &Phase<'a>) -> Result<Self, Error> {
-        let (context, comm) = (&Context { role: Role::Domain, ..*context }, &Comm::alone());
+        // Any block may be asked for its geometry.
+        let extras = Extras { geometry: true, ..context.extras };
+        let (context, comm) = (&Context { role: Role::Domain, extras, ..*context }, &Comm::alone());
         let mut scene = build(context, comm, phase)?;
         let warnings =
             warnings(context, comm, &phase.bodies(), &scene, &VolumeSink::default(), None)?;
@@ -36,7 +41,7 @@ impl<'a> DomainScene<'a> {
         let constants = Vec::from_iter(offsets.filter_map(side));
         scene.expression = expression::assigned(&scene.expression, &constants);
         let locator = Locator::new(context.bounds.grown(context.block_margin()));
-        Ok(Self { scene, locator, warnings })
+        Ok(Self { scene, phase: phase.clone(), locator, warnings })
     }
 
     /// Computes the outputs of one block. `context` describes the block, and `domain` is the cells
@@ -79,16 +84,34 @@ impl<'a> DomainScene<'a> {
     ) -> Result<(Outputs, bool), Error> {
         let context = &Context { role: Role::Block, ..*context };
         check_distance_memory(context)?;
-        // An interface that lies on a side of the block still contributes to the moments.
-        let bounds = context.cells.bounds();
-        let near = self.locator.near(&self.scene, &self.scene.expression, bounds);
-        let near = narrowed(&self.scene, near, bounds.grown(context.block_margin()));
+        let near = self.near(context);
         let is_curved = expression::primitives(&near)
             .any(|primitive| self.scene.primitive(primitive).smooth().is_some());
         let is_guessed =
             self.scene.surfaces().any(|surface| surface.ends_inside || surface.is_contradicted);
         let scene = self.scene.of_block(context, domain, &near)?;
         Ok((finish_and_run(context, &Comm::alone(), scene)?, is_curved || is_guessed))
+    }
+
+    /// Returns what `look` finds in the cut cells of a block.
+    pub(crate) fn examine<T>(
+        &self,
+        context: &Context<'_>,
+        (domain, needs): (Cells<'_>, Needs),
+        look: impl FnOnce(&CutCells<'_>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let (context, comm) =
+            (&Context { role: Role::Block, ..context_for(context, needs) }, &Comm::alone());
+        let scene =
+            finish(context, comm, self.scene.of_block(context, domain, &self.near(context))?)?;
+        examine_scene(context, comm, (&scene, &self.phase.bodies()), &[], look)
+    }
+
+    /// Returns the expression near a block. An interface that lies on a side of the block is near it.
+    fn near(&self, context: &Context<'_>) -> Vec<Node> {
+        let bounds = context.cells.bounds();
+        let near = self.locator.near(&self.scene, &self.scene.expression, bounds);
+        narrowed(&self.scene, near, bounds.grown(context.block_margin()))
     }
 }
 

@@ -28,10 +28,11 @@ pub enum Amount {
 /// A liquid level, found to the last digit that the coordinates allow.
 #[derive(Clone, Debug)]
 pub struct Filling {
-    level: f64,
-    plane: Shape,
-    capacity: f64,
-    warnings: Vec<Warning>,
+    pub(super) level: f64,
+    pub(super) plane: Shape,
+    pub(super) capacity: f64,
+    pub(super) seed: Option<[f64; 3]>,
+    pub(super) warnings: Vec<Warning>,
 }
 
 impl Filling {
@@ -48,6 +49,13 @@ impl Filling {
     /// The volume of the container within the mesh, which is the most that can be filled.
     pub fn capacity(&self) -> f64 {
         self.capacity
+    }
+
+    /// A point under the level in the basin that was filled, if the immerser is
+    /// [connected to](crate::Immerser::with_connected_to) a point. Connect to this one to immerse the
+    /// liquid, since the given one may be above the level.
+    pub fn seed(&self) -> Option<[f64; 3]> {
+        self.seed
     }
 
     /// What was repaired or looks suspicious in the container; the same on all ranks.
@@ -81,6 +89,9 @@ pub(crate) fn fill(
         let reason = "a level cannot rise through the thickness of a section; give an upward direction within its plane";
         return Err(Error::NotPlanar { reason });
     }
+    if let Some(point) = context.options.connected_to {
+        return super::basin::fill(context, comm, (container, point), (up, unit), amount);
+    }
     comm.agree(context.check_memory("a fill", 2 * size_of::<Slab>()))?;
     let (free_fraction, warnings) = fractions(context, comm, container)?;
     let slabs = comm.agree(slabs(context.cells, &free_fraction, unit))?;
@@ -96,8 +107,45 @@ pub(crate) fn fill(
     let [low, high] = range(heights.into_iter().filter(|height| height.is_finite()));
     let mut search =
         LevelSearch { context, comm, container, up, unit, slabs, below: Compensated::default() };
-    let level = search.level(volume, [(low, 0.0), (high, capacity)])?;
-    Ok(Filling { level, plane: search.plane(level)?, capacity, warnings })
+    let [(low, less), (high, more)] =
+        find_level(volume, [(low, 0.0), (high, capacity)], |level| {
+            search.try_level(level, volume)
+        })?;
+    let level = if volume - less <= more - volume { low } else { high };
+    Ok(Filling { level, plane: search.plane(level)?, capacity, seed: None, warnings })
+}
+
+/// Narrows a bracket of the level that has the volume `target` below it, until one end is that level
+/// or no number is left between them. Each end is a level with its volume. This is the Illinois
+/// method, with a bisection whenever three steps have not halved the bracket.
+pub(super) fn find_level(
+    target: f64,
+    mut ends: [(f64, f64); 2],
+    mut volume_below: impl FnMut(f64) -> Result<f64, Error>,
+) -> Result<[(f64, f64); 2], Error> {
+    let (mut weights, mut last_moved, mut widths) = ([1.0; 2], None, [f64::INFINITY; 3]);
+    let resolution = ROUNDING / 16.0 * (ends[1].0 - ends[0].0);
+    loop {
+        let [(low, _), (high, _)] = ends;
+        let misses = [target - ends[0].1, ends[1].1 - target];
+        let middle = 0.5 * (low + high);
+        let is_narrow = high - low <= resolution || middle == low || middle == high;
+        if is_narrow || misses[0].min(misses[1]) <= ROUNDING * target {
+            return Ok(ends);
+        }
+        let total_miss = weights[0] * misses[0] + weights[1] * misses[1];
+        let secant = low + (high - low) * weights[0] * misses[0] / total_miss;
+        let is_useful = low < secant && secant < high && high - low < 0.5 * widths[0];
+        let level = if is_useful { secant } else { middle };
+        widths = [widths[1], widths[2], high - low];
+
+        let volume = volume_below(level)?;
+        let moved = usize::from(volume > target);
+        (ends[moved], weights[moved]) = ((level, volume), 1.0);
+        if last_moved.replace(moved) == Some(moved) {
+            weights[1 - moved] *= 0.5;
+        }
+    }
 }
 
 /// Measures each cell in which the container has a `free_fraction` above zero.
@@ -133,39 +181,17 @@ impl LevelSearch<'_> {
         Shape::plane((level * self.unit).into(), self.up)
     }
 
-    /// Returns the level with the volume `target` below it. `ends` are two levels that bracket it,
-    /// each with its volume. This is the Illinois method, with a bisection whenever three steps
-    /// have not halved the bracket.
-    fn level(&mut self, target: f64, mut ends: [(f64, f64); 2]) -> Result<f64, Error> {
-        let (mut weights, mut last_moved, mut widths) = ([1.0; 2], None, [f64::INFINITY; 3]);
-        let resolution = ROUNDING / 16.0 * (ends[1].0 - ends[0].0);
-        loop {
-            let [(low, _), (high, _)] = ends;
-            let misses = [target - ends[0].1, ends[1].1 - target];
-            let middle = 0.5 * (low + high);
-            let is_narrow = high - low <= resolution || middle == low || middle == high;
-            if is_narrow || misses[0].min(misses[1]) <= ROUNDING * target {
-                return Ok(if misses[0] <= misses[1] { low } else { high });
-            }
-            let total_miss = weights[0] * misses[0] + weights[1] * misses[1];
-            let secant = low + (high - low) * weights[0] * misses[0] / total_miss;
-            let is_useful = low < secant && secant < high && high - low < 0.5 * widths[0];
-            let level = if is_useful { secant } else { middle };
-            widths = [widths[1], widths[2], high - low];
-
-            let volume = self.volume_below(level)?;
-            let moved = usize::from(volume > target);
-            (ends[moved], weights[moved]) = ((level, volume), 1.0);
-            if last_moved.replace(moved) == Some(moved) {
-                weights[1 - moved] *= 0.5;
-            }
-            self.slabs.retain(|slab| {
-                if slab.heights[1] <= ends[0].0 {
-                    self.below.add(slab.capacity);
-                }
-                slab.heights[1] > ends[0].0 && slab.heights[0] < ends[1].0
-            });
+    /// Returns the volume below a level, and forgets the cells on the side of it that is away from the
+    /// `target` volume.
+    fn try_level(&mut self, level: f64, target: f64) -> Result<f64, Error> {
+        let volume = self.volume_below(level)?;
+        if volume > target {
+            self.slabs.retain(|slab| slab.heights[0] < level);
+        } else {
+            let below = self.slabs.extract_if(.., |slab| slab.heights[1] <= level);
+            below.for_each(|slab| self.below.add(slab.capacity));
         }
+        Ok(volume)
     }
 
     /// Returns the container's volume below a level, summed over all ranks.

@@ -4,11 +4,13 @@
 //! branch around such a call may therefore depend only on the phase, the options and values that
 //! the ranks have agreed on. Each step that can fail on one rank alone ends in `Comm::agree`.
 
+mod basin;
 pub(crate) mod blocks;
 pub(crate) mod bodies;
 #[cfg(feature = "io")]
 pub(crate) mod faces;
 mod fill;
+pub(crate) mod geometry;
 pub(crate) mod layers;
 pub(crate) mod scene;
 pub(crate) mod section;
@@ -23,7 +25,9 @@ pub use fill::{Amount, Filling};
 pub use layers::Layers;
 
 use crate::band::Band;
-use crate::context::Context;
+use crate::context::{Context, Role};
+use crate::cut_cells::CutCells;
+use crate::cut_cells::pieces::split_suspects;
 use crate::mesh::CellTree;
 use crate::options::Extras;
 use crate::outputs::centres::round_by_centres;
@@ -46,7 +50,32 @@ pub(crate) fn run(
     outputs: &mut Outputs,
 ) -> Result<(), Error> {
     comm.agree(check_distance_memory(context))?;
-    run_scene(context, comm, &scene::build(context, comm, phase)?, &phase.bodies(), outputs)
+    let (scene, bodies) = (&scene::build(context, comm, phase)?, &phase.bodies());
+    let band = run_scene(context, comm, scene, bodies, outputs)?;
+    // One of many bodies has no wall to split a cell, and its ranks do not wait for each other.
+    if let Some(table) = outputs.moments.as_ref().filter(|_| context.role == Role::Whole)
+        && let suspects = split_suspects(table)
+        && comm.count(suspects.len()) > 0
+    {
+        let note = CutCells::new(context, comm, (scene, bodies), (&band, outputs))
+            .note_on_splits(&suspects);
+        outputs.warnings.extend(note);
+    }
+    Ok(())
+}
+
+/// Does what [`run`] does, but keeps only the component that the options ask for, if they do.
+pub(crate) fn immerse(
+    context: &Context<'_>,
+    comm: &Comm<'_>,
+    phase: &Phase<'_>,
+    outputs: &mut Outputs,
+) -> Result<(), Error> {
+    let Some(point) = context.options.connected_to else {
+        return run(context, comm, phase, outputs);
+    };
+    *outputs = basin::connected(context, comm, phase, point)?;
+    Ok(())
 }
 
 /// Returns the results for `phase`, with no earlier results to start from.
@@ -67,14 +96,14 @@ fn check_distance_memory(context: &Context<'_>) -> Result<(), Error> {
 }
 
 /// Runs all stages that follow the building of the scene, each once. `bodies` are the bodies to warn
-/// about.
+/// about. Returns the band if the interface is wanted, and otherwise an empty one.
 fn run_scene(
     context: &Context<'_>,
     comm: &Comm<'_>,
     scene: &Scene<'_>,
     bodies: &[&Body<'_>],
     outputs: &mut Outputs,
-) -> Result<(), Error> {
+) -> Result<Band, Error> {
     let mut earlier = outputs.fractions.signs.take();
     let seeds = signs::plan(context, comm, scene, &mut earlier);
 
@@ -86,7 +115,7 @@ fn run_scene(
         (comm.agree(band.cut(context, scene, seeds))?, None)
     };
     let mut signs = signs::signs(context, comm, scene, &band, &cuts, earlier)?;
-    drop(band);
+    let band = Some(band).filter(|_| context.extras.has_interface()).unwrap_or_default();
 
     let bulk_volume = comm.agree(outputs.fractions.weigh(context, &signs))?;
     let warnings = warnings(context, comm, bodies, scene, &cuts, signs.warning.take())?;
@@ -113,7 +142,7 @@ fn run_scene(
     outputs.warnings = warnings;
     outputs.distances = distances;
     outputs.tetrahedra = cuts.tetrahedra;
-    Ok(())
+    Ok(band)
 }
 
 /// Runs the pipeline without distances or moments.

@@ -27,6 +27,10 @@ impl<'a> Comm<'a> {
         self.communicator.size()
     }
 
+    pub(crate) fn rank(&self) -> usize {
+        self.communicator.rank()
+    }
+
     pub(crate) fn is_alone(&self) -> bool {
         self.size() == 1
     }
@@ -105,6 +109,30 @@ impl<'a> Comm<'a> {
         // A rank that has stopped sends nothing; the next call of `agree` reports it.
         incoming.iter_mut().zip(spans()).for_each(|(values, span)| values.resize(span.len(), 0.0));
         incoming.concat()
+    }
+
+    /// Swaps a list of numbers for each shared face with the rank on the other side of that face.
+    /// Returns each list that arrives with that rank.
+    pub(crate) fn swap_lists(&self, lists: &[Vec<f64>]) -> Vec<(usize, Vec<f64>)> {
+        if self.is_alone() {
+            return Vec::new();
+        }
+        let counted = |list: &Vec<f64>| [&[list.len() as f64], &list[..]].concat();
+        let outgoing = self
+            .faces
+            .places
+            .iter()
+            .map(|places| lists[places.clone()].iter().flat_map(counted).collect());
+        let mut arrived = Vec::new();
+        for (rank, (numbers, places)) in
+            self.exchange(outgoing.collect()).iter().zip(&self.faces.places).enumerate()
+        {
+            let mut rest = &numbers[..];
+            let mut next =
+                || rest.split_off_first().and_then(|&count| rest.split_off(..count as usize));
+            arrived.extend(places.clone().map(|_| (rank, next().unwrap_or_default().to_vec())));
+        }
+        arrived
     }
 
     pub(crate) fn union_of_bounds(&self, local: Bounds) -> Bounds {

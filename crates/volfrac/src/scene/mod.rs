@@ -43,6 +43,8 @@ pub(crate) use skirt::{Walls, meets_a_cell};
 pub(crate) use surface::SceneSurface;
 
 use crate::context::Context;
+use crate::error::bad_argument;
+use crate::geometry::Closure;
 use crate::method::Algorithm;
 use crate::phase::{Analytic, Body, Phase, Placement, Scaled, Seam};
 use crate::ranks::Comm;
@@ -105,7 +107,7 @@ pub(crate) struct Scene<'a> {
     /// Whether the phase is only known between the periodic sides. A formula or a function that
     /// fits together there is not repeated, and beyond them need not equal its periodic copies.
     pub(crate) ends_at_periodic_sides: bool,
-    /// The periodic sides of the mesh. They are found only if moments or distances are wanted.
+    /// The periodic sides of the mesh. They are found only if more than fractions is wanted.
     pub(crate) periodic_sides: PeriodicSides,
     pub(crate) warnings: Vec<Warning>,
 }
@@ -142,7 +144,7 @@ impl<'a> Scene<'a> {
             }
             bodies.push(Standing { index: given.index, instance, body, triangles });
         }
-        if context.extras.moments || context.extras.has_distances() {
+        if context.extras.has_interface() || context.extras.has_distances() {
             scene.periodic_sides = PeriodicSides::new(context, comm);
             scene.ends_at_periodic_sides = !scene.periodic_sides.strides.is_empty()
                 && repeat::has_unrepeated(context, &sketch, &instances);
@@ -166,6 +168,30 @@ impl<'a> Scene<'a> {
         }
         if context.extras.moments && context.whole_cells {
             return Err(Error::NoMoments { reason: "of whole cells" });
+        }
+        Ok(scene)
+    }
+
+    /// Returns a scene without an expression, whose primitives are the surfaces in `baffles` as they
+    /// are, and their periodic copies.
+    pub(crate) fn of_baffles(context: &Context<'_>, baffles: &Phase<'a>) -> Result<Self, Error> {
+        let mut scene = Self::default();
+        for (index, body) in baffles.bodies().into_iter().enumerate() {
+            let Body::Surface(placed) = body else {
+                let reason = format!(
+                    "baffle {index} is no surface of triangles; give a body that has a thickness as a part of the phase"
+                );
+                return Err(bad_argument(reason));
+            };
+            for shift in
+                copies::shifts(context, &context.options.periods, placed.bounds(), Closure::Closed)?
+            {
+                if let Body::Surface(copy) =
+                    body.placed(&Placement::default().translated(shift.into())?)?
+                {
+                    scene.push(SceneSurface::new(context, index, copy))?;
+                }
+            }
         }
         Ok(scene)
     }

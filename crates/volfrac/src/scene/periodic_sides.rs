@@ -5,7 +5,7 @@ use glam::DVec3;
 
 use crate::context::Context;
 use crate::geometry::tolerance::{LONG_ROUNDING, SIX_DIGITS};
-use crate::geometry::{Axis, Plane, range};
+use crate::geometry::{Axis, Periods, Plane, range};
 use crate::ranks::Comm;
 
 /// The planes at which the mesh ends and its periodic copies begin.
@@ -63,6 +63,18 @@ impl PeriodicSides {
         }
         sums.into_iter().for_each(|sum| _ = add_pair(sum / sum.length_squared()));
         Self { pairs, strides }
+    }
+
+    /// Returns the translations that may lead to a copy of the mesh that touches it.
+    pub(crate) fn neighbours(&self, periods: &Periods) -> Vec<DVec3> {
+        // A period that has no sides of its own may still shift the copies beyond another's.
+        let step = |&(period, dual): &Axis| {
+            let stride = self.strides.iter().find(|stride| stride.0.dot(dual).abs() > 0.5);
+            stride.map_or(period, |stride| stride.0)
+        };
+        periods.axes.iter().map(step).fold(vec![DVec3::ZERO], |sums, step| {
+            sums.iter().flat_map(|&sum| [sum - step, sum, sum + step]).collect()
+        })
     }
 
     /// Whether all the points lie on the same periodic side.

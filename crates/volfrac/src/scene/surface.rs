@@ -138,7 +138,7 @@ impl<'a> SceneSurface<'a> {
     /// Converts a triangle's number in the scene to its index in this surface, where the skirts'
     /// triangles follow the surface's own.
     #[inline]
-    fn index_of(&self, triangle: u32) -> u32 {
+    pub(crate) fn index_of(&self, triangle: u32) -> u32 {
         let number = triangle - self.triangles.start;
         self.selection.as_ref().map_or(number, |selection| selection[number as usize])
     }
@@ -151,7 +151,6 @@ impl<'a> SceneSurface<'a> {
 
     /// Returns the index, among the triangles that the user gave, of the one that the scene's
     /// `triangle` is a part of. A cap or a skirt has none.
-    #[cfg_attr(not(test), expect(dead_code, reason = "the moments of all triangles are summed"))]
     pub(crate) fn source(&self, triangle: u32) -> Option<u32> {
         self.surface.source(self.index_of(triangle) as usize)
     }

@@ -8,7 +8,7 @@ use mesh_core::internal::{Polyhedron, fan_centre};
 use super::Triangle;
 use crate::context::Context;
 use crate::geometry::tolerance::{LONG_ROUNDING, ROUNDING};
-use crate::geometry::{edges, normal};
+use crate::geometry::{distance_to, edges, fan, normal};
 use crate::mesh::CellFace;
 use crate::scene::Scene;
 
@@ -96,6 +96,23 @@ impl SubFace {
     #[inline]
     pub(crate) fn area_vector(&self) -> DVec3 {
         0.5 * self.sign * self.normal
+    }
+
+    /// Returns the corners relative to `origin`, anticlockwise as seen from outside the cell.
+    pub(crate) fn outline(&self, origin: DVec3) -> Vec<DVec3> {
+        let mut corners = Vec::from(self.corners.map(|corner| (self.origin - origin) + corner));
+        corners.dedup();
+        if self.sign < 0.0 {
+            corners.reverse();
+        }
+        corners
+    }
+
+    /// Returns the distance of a point that is relative to `origin`.
+    pub(crate) fn distance(&self, origin: DVec3, point: DVec3) -> f64 {
+        fan(&self.outline(origin))
+            .map(|triangle| distance_to(triangle, point))
+            .fold(f64::INFINITY, f64::min)
     }
 
     /// Returns the centroid, relative to `origin`.

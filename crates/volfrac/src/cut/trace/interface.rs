@@ -7,7 +7,7 @@ use glam::DVec3;
 
 use crate::Error;
 use crate::context::Context;
-use crate::cut::primitive::{InterfaceKind, Primitive};
+use crate::cut::primitive::InterfaceKind;
 use crate::cut::triangles::OnFaces;
 use crate::cut::{Candidate, LoadedCell};
 use crate::geometry::tolerance::{BEYOND_FACES, GRAZE};
@@ -18,17 +18,17 @@ use crate::sinks::Triangle;
 
 /// The flat triangles of the interface near the current cell. Each thread reuses one such list.
 #[derive(Default)]
-pub(super) struct Interface {
-    pub(super) triangles: Vec<Triangle>,
+pub(in crate::cut) struct Interface {
+    pub(in crate::cut) triangles: Vec<Triangle>,
     /// The expressions on the two sides of each triangle. It is empty without curved primitives.
-    pub(super) sides: Vec<Sides>,
+    pub(in crate::cut) sides: Vec<Sides>,
 }
 
 /// The expression in front of a triangle and behind it, with the flat primitives replaced by their
 /// sides there.
 #[derive(Clone)]
-pub(super) struct Sides {
-    pub(super) beside: [Vec<Node>; 2],
+pub(in crate::cut) struct Sides {
+    pub(in crate::cut) beside: [Vec<Node>; 2],
     /// Like `beside`, but for the whole shadow. The seams of formulas are left in, so that no
     /// branch is evaluated beyond its seam.
     pub(super) afar: [Vec<Node>; 2],
@@ -36,7 +36,7 @@ pub(super) struct Sides {
 
 impl Interface {
     /// Replaces the triangles with those of the flat interface near the candidate cell.
-    pub(super) fn gather(
+    pub(in crate::cut) fn gather(
         &mut self,
         context: &Context<'_>,
         scene: &Scene<'_>,
@@ -236,13 +236,12 @@ impl PieceJudge<'_> {
         expression::assigned(self.candidate.expression, &values)
     }
 
-    /// Whether `point` is inside a primitive. The closest point of an open surface may be beyond a
-    /// wall, so for those the signed distance is the last resort.
+    /// Whether `point` is inside a primitive. Right beside the `triangles` of an open surface, their
+    /// normals decide.
     fn contains(&mut self, primitive: u32, triangles: &[Triangle], point: DVec3) -> bool {
-        let surface = match self.scene.surface(primitive) {
-            Some(surface) if surface.beyond.is_none() => surface,
-            _ => return self.scene.primitive(primitive).distance(point) < 0.0,
-        };
+        if self.scene.surface(primitive).is_none_or(|surface| surface.beyond.is_some()) {
+            return self.scene.primitive(primitive).distance(point) < 0.0;
+        }
         let near = Bounds::of([point]).grown(4.0 * self.blur);
         let beside = triangles.iter().filter(|triangle| {
             Bounds::of(triangle.corners).overlaps(near)
@@ -254,11 +253,6 @@ impl PieceJudge<'_> {
         if height != 0.0 {
             return height < 0.0;
         }
-        let by_shadows = || {
-            self.loaded.load_triangles(surface, self.candidate);
-            self.loaded.view(point - self.loaded.shape.origin()).apex_side()
-        };
-        let known = surface.sides.as_ref().and_then(|sides| sides.classify(self.candidate.cell));
-        known.or_else(by_shadows).unwrap_or_else(|| surface.distance(point) < 0.0)
+        self.loaded.side_of(self.scene, self.candidate, primitive, point)
     }
 }

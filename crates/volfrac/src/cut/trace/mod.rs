@@ -8,15 +8,14 @@ mod curved;
 mod interface;
 mod trim;
 
-use interface::Interface;
+pub(super) use interface::Interface;
 
 use super::csg::{Csg, Shortfall};
 use super::triangles::{Kernel, OnFaces, interior_apexes};
 use super::{Candidate, LoadedCell};
 use crate::Error;
 use crate::context::Context;
-use crate::geometry::magnitude;
-use crate::geometry::tolerance::{CLEAR, CLEAR_IF_THIN, TOUCH};
+use crate::geometry::tolerance::{CLEAR, CLEAR_IF_THIN};
 use crate::scene::{Node, Scene, expression};
 use crate::sinks::{Cell, FlatInterface, GeometrySink, SubFaces};
 
@@ -45,12 +44,7 @@ impl Tracer {
     ) -> Result<Shortfall, Error> {
         let Self { rest, interface, faces, views } = self;
         let is_smooth = |primitive| scene.primitive(primitive).smooth().is_some();
-        rest.clear();
-        let whole = expression::narrow(candidate.expression, rest, &mut |primitive| {
-            let (shape, body) = (&loaded.shape, scene.primitive(primitive));
-            body.smooth().and_then(|_| body.classify_cell(shape, TOUCH * magnitude(shape)))
-        });
-        if whole.is_some() {
+        if loaded.without_distant_curves(scene, candidate.expression, rest).is_some() {
             return Ok(Shortfall::default());
         }
         let is_curved = expression::primitives(rest).any(is_smooth);

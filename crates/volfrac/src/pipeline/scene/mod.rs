@@ -29,7 +29,7 @@ pub(crate) fn build<'a>(
 }
 
 /// Checks the formulas of a scene, and adds the side of every cell for each of its open surfaces.
-fn finish<'a>(
+pub(super) fn finish<'a>(
     context: &Context<'_>,
     comm: &Comm<'_>,
     mut scene: Scene<'a>,
