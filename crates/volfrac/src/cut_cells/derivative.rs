@@ -11,9 +11,10 @@ use mesh_core::CellId;
 use sprs::CsMat;
 
 use super::hats::{Hats, Vertices};
-use super::{CutCells, joined};
+use super::{CutCells, Rows};
 use crate::cut::dissect::{Dissector, InterfacePart, rule_for};
 use crate::geometry::{fan, normal};
+use crate::sinks::Triangle;
 use crate::{Error, Warning};
 
 /// The gradient of each cell's fraction by each vertex that changes it, from
@@ -98,9 +99,15 @@ impl CutCells<'_> {
                     return;
                 };
                 let gradient = area / volume * direction;
-                rows.extend([0, 1, 2].map(|corner| {
-                    (body << 32 | u64::from(vertices[corner]), weights[corner] * gradient)
-                }));
+                for (vertex, weight) in vertices.into_iter().zip(weights) {
+                    // Neighbouring triangles share most of their vertices.
+                    let (key, recent) =
+                        (body << 32 | u64::from(vertex), rows.len().saturating_sub(16));
+                    match rows[recent..].iter_mut().find(|row| row.0 == key) {
+                        Some(row) => row.1 += weight * gradient,
+                        None => rows.push((key, weight * gradient)),
+                    }
+                }
             })?;
             rows.sort_by_key(|row| row.0);
             for rows in rows.chunk_by(|a, b| a.0 == b.0) {
@@ -111,15 +118,13 @@ impl CutCells<'_> {
             }
             Ok(())
         };
-        let stretches = &mut self.each(&self.band_cells(), of_cell)?;
+        let (found, cell_count) =
+            (self.each(&self.band_cells(), of_cell)?, self.context.cells.len());
         Ok(Derivative {
-            cells: joined(stretches, |found| &mut found.cells),
-            bodies: joined(stretches, |found| &mut found.bodies),
-            vertices: joined(stretches, |found| &mut found.vertices),
-            values: joined(stretches, |found| &mut found.values),
-            cell_count: self.context.cells.len(),
+            cell_count,
             vertex_counts: vertices.counts(),
-            warnings: self.outputs.warnings.clone(),
+            warnings: self.warnings().to_vec(),
+            ..found
         })
     }
 }
@@ -127,7 +132,7 @@ impl CutCells<'_> {
 /// Returns the triangle of a flat part of the interface, with the part's area and centroid. Returns
 /// `None` if it has no area.
 #[inline]
-fn measure<'p>(part: &InterfacePart<'p>) -> Option<(&'p crate::sinks::Triangle, f64, DVec3)> {
+fn measure<'p>(part: &InterfacePart<'p>) -> Option<(&'p Triangle, f64, DVec3)> {
     let (mut area, mut moment) = (0.0, DVec3::ZERO);
     let triangle = match *part {
         InterfacePart::Polygon(triangle, corners) => {
@@ -150,6 +155,15 @@ fn measure<'p>(part: &InterfacePart<'p>) -> Option<(&'p crate::sinks::Triangle, 
         }
     };
     (area > 0.0).then(|| (triangle, area, moment / area))
+}
+
+impl Rows for Derivative {
+    fn append(&mut self, next: Self) {
+        self.cells.extend(next.cells);
+        self.bodies.extend(next.bodies);
+        self.vertices.extend(next.vertices);
+        self.values.extend(next.values);
+    }
 }
 
 impl fmt::Debug for Derivative {

@@ -5,7 +5,7 @@ use std::fmt;
 use glam::DVec3;
 use mesh_core::CellId;
 
-use super::{CutCells, joined};
+use super::{CutCells, Rows};
 use crate::cut::dissect::{CurvedPart, Dissector, InterfacePart};
 use crate::error::bad_argument;
 use crate::geometry::{Bounds, normal};
@@ -170,28 +170,11 @@ impl CutCells<'_> {
                 found.regions.resize(count, region.map(|region| numbers[body][region as usize]));
             })
         };
-        let (stretches, mut count) = (&mut self.each(&self.band_cells(), of_cell)?, 0);
-        for stretch in stretches.iter_mut() {
-            stretch
-                .triangles
-                .as_flattened_mut()
-                .iter_mut()
-                .for_each(|point| *point = point.wrapping_add(count as u32));
-            count += stretch.points.len();
-        }
+        let found = self.each(&self.band_cells(), of_cell)?;
         let reason =
             "the interface has more than 2^32 points; allow a longer chord, or divide the mesh";
-        self.comm.agree(u32::try_from(count).map_err(|_| bad_argument(reason)))?;
-        Ok(Interface {
-            points: joined(stretches, |stretch| &mut stretch.points),
-            triangles: joined(stretches, |stretch| &mut stretch.triangles),
-            cells: joined(stretches, |stretch| &mut stretch.cells),
-            bodies: joined(stretches, |stretch| &mut stretch.bodies),
-            sources: joined(stretches, |stretch| &mut stretch.sources),
-            regions: joined(stretches, |stretch| &mut stretch.regions),
-            region_names,
-            warnings: self.outputs.warnings.clone(),
-        })
+        self.comm.agree(u32::try_from(found.points.len()).map_err(|_| bad_argument(reason)))?;
+        Ok(Interface { region_names, warnings: self.warnings().to_vec(), ..found })
     }
 
     /// Returns the names of all regions, and for each body the index among them of each of its own.
@@ -208,6 +191,20 @@ impl CutCells<'_> {
             }
         }
         (names, numbers)
+    }
+}
+
+impl Rows for Interface {
+    fn append(&mut self, next: Self) {
+        let first = self.points.len() as u32;
+        self.triangles.extend(
+            next.triangles.iter().map(|triangle| triangle.map(|point| point.wrapping_add(first))),
+        );
+        self.points.extend(next.points);
+        self.cells.extend(next.cells);
+        self.bodies.extend(next.bodies);
+        self.sources.extend(next.sources);
+        self.regions.extend(next.regions);
     }
 }
 

@@ -60,12 +60,12 @@ impl<'a> CutCells<'a> {
         self.entries.iter().map(|entry| entry.0).collect()
     }
 
-    /// Loads each of `cells` and runs `work` on it, as [`Context::each`] does.
-    fn each<B: Default, A: Default + Send>(
+    /// Loads each of `cells` and runs `work` on it, in parallel. Returns all that it found, in order.
+    fn each<B: Default, A: Rows>(
         &self,
         cells: &[u32],
         work: impl Fn(&mut Dissector<'a>, &mut B, &mut A) -> Result<(), Error> + Sync + Send,
-    ) -> Result<Vec<A>, Error> {
+    ) -> Result<A, Error> {
         let Self { context, scene, band, outputs, ref entries, .. } = *self;
         let buffers = || (Dissector::new(context, scene), B::default());
         let on_cell =
@@ -82,16 +82,53 @@ impl<'a> CutCells<'a> {
                 dissector.load(candidate, alpha)?;
                 work(dissector, buffers, results)
             };
-        self.comm.agree(Context { progress: None, ..*context }.each(cells.len(), buffers, on_cell))
+        self.comm.agree(in_waves(context, cells.len(), buffers, on_cell))
     }
 }
 
-/// Joins one column of the results of all stretches of cells, and frees it in each.
-fn joined<A, T>(stretches: &mut [A], column: impl Fn(&mut A) -> &mut Vec<T>) -> Vec<T> {
-    let mut all =
-        Vec::with_capacity(stretches.iter_mut().map(|stretch| column(stretch).len()).sum());
-    stretches.iter_mut().for_each(|stretch| all.extend(std::mem::take(column(stretch))));
-    all
+/// Results to which those of the next cells can be appended.
+trait Rows: Default + Send {
+    fn append(&mut self, next: Self);
+}
+
+impl<T: Send> Rows for Vec<T> {
+    fn append(&mut self, mut next: Self) {
+        Vec::append(self, &mut next);
+    }
+}
+
+impl<A: Rows, B: Rows> Rows for (A, B) {
+    fn append(&mut self, next: Self) {
+        self.0.append(next.0);
+        self.1.append(next.1);
+    }
+}
+
+/// Does what [`Context::each`] does, and joins the results. The items are taken in waves, so that no
+/// second copy of all results is ever held. A single thread needs no copy at all.
+fn in_waves<B, A: Rows>(
+    context: &Context<'_>,
+    count: usize,
+    buffers: impl Fn() -> B + Sync + Send,
+    work: impl Fn(&mut B, usize, &mut A) -> Result<(), Error> + Sync + Send,
+) -> Result<A, Error> {
+    let (threads, mut all) = (rayon::current_num_threads(), A::default());
+    if threads == 1 {
+        let buffers = &mut buffers();
+        (0..count).try_for_each(|item| {
+            context.check_cancelled().and_then(|()| work(buffers, item, &mut all))
+        })?;
+        return Ok(all);
+    }
+    let (context, wave) = (Context { progress: None, ..*context }, 1024 * threads);
+    for first in (0..count).step_by(wave) {
+        let stretches =
+            context.each(wave.min(count - first), &buffers, |buffers, item, found| {
+                work(buffers, first + item, found)
+            })?;
+        stretches.into_iter().for_each(|stretch| all.append(stretch));
+    }
+    Ok(all)
 }
 
 /// A cell whose parts do not add up to its fraction, because a curved surface reached the limit of

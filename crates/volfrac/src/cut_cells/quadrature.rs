@@ -6,7 +6,7 @@ use glam::DVec3;
 use mesh_core::CellId;
 
 use super::pruning::{HIGHEST_DEGREE, Node, Pruner, polynomials};
-use super::{CutCells, Miss, joined};
+use super::{CutCells, Miss, Rows};
 use crate::context::{Context, check_memory};
 use crate::cut::dissect::{CurvedPart, Dissector, InterfacePart, rule_for};
 use crate::error::bad_argument;
@@ -125,6 +125,7 @@ impl InterfaceQuadrature {
 struct Buffers {
     pruner: Pruner,
     volume: Vec<Node>,
+    bases: Vec<[DVec3; 3]>,
     /// The nodes on the curved parts of each body.
     curved: Vec<(usize, Vec<Node>)>,
 }
@@ -172,22 +173,10 @@ impl CutCells<'_> {
             triangle,
             tetrahedron,
         };
-        let stretches = &mut self.each(&cells, |dissector, buffers, found| {
+        let (rules, misses) = self.each(&cells, |dissector, buffers, found| {
             integrator.add_cell(dissector, buffers, found)
         })?;
-        Ok(Quadrature {
-            cells: joined(stretches, |found| &mut found.0.cells),
-            points: joined(stretches, |found| &mut found.0.points),
-            weights: joined(stretches, |found| &mut found.0.weights),
-            interface: InterfaceQuadrature {
-                cells: joined(stretches, |found| &mut found.0.interface.cells),
-                bodies: joined(stretches, |found| &mut found.0.interface.bodies),
-                points: joined(stretches, |found| &mut found.0.interface.points),
-                weights: joined(stretches, |found| &mut found.0.interface.weights),
-                normals: joined(stretches, |found| &mut found.0.interface.normals),
-            },
-            warnings: self.warnings_with(&joined(stretches, |found| &mut found.1))?,
-        })
+        Ok(Quadrature { warnings: self.warnings_with(&misses)?, ..rules })
     }
 }
 
@@ -223,12 +212,22 @@ impl Integrator<'_> {
             }
         })?;
         let is_wanted = alpha > 0.0 && (alpha < 1.0 || self.with_full_cells);
-        let as_box = size.filter(|_| is_wanted && alpha == 1.0);
-        if let Some(size) = as_box {
+        let mut needs_atoms = is_wanted;
+        if is_wanted
+            && alpha == 1.0
+            && let Some(size) = size
+        {
             self.add_box(size, &mut buffers.volume);
+            needs_atoms = false;
+        } else if is_wanted
+            && alpha < 1.0
+            && let Some(apex) = dissector.cones(&mut buffers.bases)?
+        {
+            self.add_cones(apex, buffers);
+            needs_atoms = false;
         }
-        if dissector.is_curved() || (is_wanted && as_box.is_none()) {
-            self.add_atoms(dissector, is_wanted && as_box.is_none(), buffers)?;
+        if needs_atoms || dissector.is_curved() {
+            self.add_atoms(dissector, needs_atoms, buffers)?;
         }
         if is_wanted {
             self.prune(&mut buffers.pruner, &mut buffers.volume, false);
@@ -255,6 +254,28 @@ impl Integrator<'_> {
             };
             nodes.extend(rule.points().map(node));
         }
+    }
+
+    /// Adds the nodes in the cones from `apex` over the bases. A polynomial is one on the bases too, at
+    /// any fraction of the way to the apex. So the rule on the bases is pruned first, and then extended.
+    fn add_cones(&self, apex: DVec3, Buffers { pruner, volume, bases, .. }: &mut Buffers) {
+        for &[a, b, c] in bases.iter() {
+            let size = 0.5 * normal([a, b, c]).dot(a - apex);
+            let node = |&(at, weight): &(DVec3, f64)| {
+                Node::within(a + at.x * (b - a) + at.y * (c - a), weight * size)
+            };
+            volume.extend(self.triangle.0.iter().map(node));
+        }
+        self.prune(pruner, volume, false);
+        let rule = Gauss::jacobi(self.degree / 2 + 1, 2);
+        let towards_apex = |base: &Node| {
+            let Node { point, weight: size, .. } = *base;
+            rule.points()
+                .map(move |(way, weight)| Node::within(point + way * (apex - point), weight * size))
+        };
+        let nodes = Vec::from_iter(volume.iter().flat_map(towards_apex));
+        volume.clear();
+        volume.extend(nodes);
     }
 
     /// Adds the nodes on the curved surfaces in the cell, and those `in_volume` if they are wanted.
@@ -328,6 +349,25 @@ impl Integrator<'_> {
 impl Node {
     fn within(point: DVec3, weight: f64) -> Self {
         Self { point, weight, normal: DVec3::ZERO }
+    }
+}
+
+impl Rows for Quadrature {
+    fn append(&mut self, next: Self) {
+        self.interface.append(next.interface);
+        self.cells.extend(next.cells);
+        self.points.extend(next.points);
+        self.weights.extend(next.weights);
+    }
+}
+
+impl Rows for InterfaceQuadrature {
+    fn append(&mut self, next: Self) {
+        self.cells.extend(next.cells);
+        self.bodies.extend(next.bodies);
+        self.points.extend(next.points);
+        self.weights.extend(next.weights);
+        self.normals.extend(next.normals);
     }
 }
 

@@ -22,7 +22,7 @@ impl Gauss {
     }
 
     /// Returns the Gauss–Jacobi rule of `count` points for the weight (1 − t) to a `power` up to 2.
-    fn jacobi(count: usize, power: usize) -> &'static Self {
+    pub(crate) fn jacobi(count: usize, power: usize) -> &'static Self {
         static RULES: [[OnceLock<Gauss>; 3]; MOST_POINTS + 1] =
             [const { [const { OnceLock::new() }; 3] }; MOST_POINTS + 1];
         RULES[count][power].get_or_init(|| Self::compute(count, power as f64))

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use glam::DVec3;
+use glam::Vec3Swizzles;
 use mesh_core::internal::Polyhedron;
 use mesh_core::{CellFaces, CellId, FaceId, Grid, Mesh, MeshError, PointId};
 use rayon::prelude::*;
@@ -28,6 +29,41 @@ pub(crate) fn span(grid: &Grid, first: [usize; 3], last: [usize; 3]) -> Bounds {
 pub(crate) fn cell_bounds(grid: &Grid, cell: CellId) -> Bounds {
     let index = grid.cell_index(cell);
     span(grid, index, index)
+}
+
+/// Returns the corners of the face with this index across an axis, in the order of its points.
+#[inline]
+pub(crate) fn face_corners(grid: &Grid, axis: usize, index: [usize; 3]) -> [DVec3; 4] {
+    let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
+    let (u, v) = if index[axis] == 0 { (v, u) } else { (u, v) };
+    let first = DVec3::new(
+        grid.coordinates(0)[index[0]],
+        grid.coordinates(1)[index[1]],
+        grid.coordinates(2)[index[2]],
+    );
+    let stepped = |point: DVec3, axis: usize| {
+        DVec3::select(
+            DVec3::AXES[axis].cmpne(DVec3::ZERO),
+            DVec3::splat(grid.coordinates(axis)[index[axis] + 1]),
+            point,
+        )
+    };
+    [first, stepped(first, u), stepped(stepped(first, u), v), stepped(first, v)]
+}
+
+/// Returns the outward area vector and the centre of the face at this place among a cell's faces.
+#[inline]
+pub(crate) fn face_of_box(cell: Bounds, place: usize) -> [DVec3; 2] {
+    let (axis, size, is_high) = (DVec3::AXES[place / 2], cell.size(), place % 2 == 1);
+    let area = if is_high { 1.0 } else { -1.0 } * size.yzx() * size.zxy() * axis;
+    [
+        area,
+        DVec3::select(
+            axis.cmpne(DVec3::ZERO),
+            if is_high { cell.high } else { cell.low },
+            cell.centre(),
+        ),
+    ]
 }
 
 /// Returns the index of the cell that contains a point, or of the nearest cell.
@@ -174,13 +210,6 @@ impl AnyMesh for GridMesh {
 
     fn face_corners(&self, face: FaceId, corners: &mut Vec<DVec3>) {
         let (axis, index) = self.0.face_index(face);
-        let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
-        let (u, v) = if index[axis] == 0 { (v, u) } else { (u, v) };
-        corners.extend([[0, 0], [1, 0], [1, 1], [0, 1]].map(|steps| {
-            let mut corner = index;
-            corner[u] += steps[0];
-            corner[v] += steps[1];
-            DVec3::from([0, 1, 2].map(|axis| self.0.coordinates(axis)[corner[axis]]))
-        }));
+        corners.extend(face_corners(&self.0, axis, index));
     }
 }

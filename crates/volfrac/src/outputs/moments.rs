@@ -85,19 +85,6 @@ impl<'a> Moments<'a> {
         self.of_face(face).map_or_else(whole, |wet| wet.area_vector).into()
     }
 
-    /// Returns the wet fraction of a face whose owner has the fraction `alpha`, with the area vector and
-    /// the centroid of that part.
-    pub(crate) fn wet_part(&self, face: FaceId, alpha: f64) -> (f64, [f64; 3], [f64; 3]) {
-        match self.of_face(face) {
-            Some(wet) => (
-                wet.fraction,
-                wet.area_vector.into(),
-                wet.wet_centroid().unwrap_or_else(|| self.mesh.face_centre(face)),
-            ),
-            None => (alpha.round(), self.mesh.face_area(face), self.mesh.face_centre(face)),
-        }
-    }
-
     /// The centroid of the wet part of the face, or the face centre if it is all wet or all dry.
     pub fn wet_centroid(&self, face: FaceId) -> [f64; 3] {
         let centroid = self.of_face(face).and_then(FaceMoments::wet_centroid);
@@ -198,7 +185,7 @@ impl<'a> Moments<'a> {
     }
 
     /// Returns the stored wet part of a face, if it has one.
-    pub(super) fn of_face(&self, face: FaceId) -> Option<&FaceMoments> {
+    pub(crate) fn of_face(&self, face: FaceId) -> Option<&FaceMoments> {
         let faces = &self.table.faces;
         Some(&faces[faces.binary_search_by_key(&face, |wet| wet.face).ok()?])
     }

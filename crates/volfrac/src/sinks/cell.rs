@@ -9,7 +9,7 @@ use super::Triangle;
 use crate::context::Context;
 use crate::geometry::tolerance::{LONG_ROUNDING, ROUNDING};
 use crate::geometry::{distance_to, edges, fan, normal};
-use crate::mesh::CellFace;
+use crate::mesh::{CellFace, grid};
 use crate::scene::Scene;
 
 #[derive(Clone, Copy)]
@@ -54,9 +54,17 @@ impl SubFaces {
         context.cells.faces(cell, faces);
         list.clear();
         are_walls.clear();
+        let index = context.cells.grid().map(|grid| (grid, grid.cell_index(CellId::new(cell))));
         for (place, face) in faces.iter().enumerate() {
             corners.clear();
-            context.cells.mesh.face_corners(face.face, corners);
+            // Finding a grid's face from its number takes divisions, which cost more than all the rest.
+            match index {
+                Some((grid, mut index)) => {
+                    index[place / 2] += place % 2;
+                    corners.extend_from_slice(&grid::face_corners(grid, place / 2, index));
+                }
+                None => context.cells.mesh.face_corners(face.face, corners),
+            }
             let (origin, sign) = (corners[0], if face.owned { 1.0 } else { -1.0 });
             let is_outer = face.across.is_none() && context.is_wall(face);
             are_walls.push(is_outer && !scene.periodic_sides.contain(corners.iter().copied()));
@@ -64,7 +72,9 @@ impl SubFaces {
             let mut add = |corners| list.push(SubFace::new(place, sign, origin, corners));
             match corners[..] {
                 [a, b, c] => add([a, b, c, c]),
-                [a, b, c, d] if is_flat_and_convex([a, b, c, d]) => add([a, b, c, d]),
+                [a, b, c, d] if index.is_some() || is_flat_and_convex([a, b, c, d]) => {
+                    add([a, b, c, d])
+                }
                 _ => {
                     let face_centre = fan_centre(corners);
                     edges(corners).for_each(|[a, b]| add([face_centre, a, b, b]));

@@ -298,9 +298,9 @@ fn triangles_on_a_curved_body_keep_within_the_chord() {
             .unwrap()
             .interface_within(Shape::sphere(centre.into(), 0.3).unwrap(), chord)
             .unwrap();
-        assert!(
-            found.points().iter().all(|&point| (centre.distance(point.into()) - 0.3).abs() < 1e-14)
-        );
+        let radii =
+            Vec::from_iter(found.points().iter().map(|&point| centre.distance(point.into())));
+        assert_close(&radii, &vec![0.3; radii.len()], 1e-14);
         for (triangle, area) in found.triangles().iter().zip(area_vectors(&found)) {
             let [a, b, c] =
                 triangle.map(|point| DVec3::from(found.points()[point as usize]) - centre);

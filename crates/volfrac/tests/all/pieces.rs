@@ -153,10 +153,12 @@ fn curved_dams_hold() {
         |x: f64, z: f64, radius: f64| Shape::cylinder([x, -1.0, z], [x, 2.0, z], radius).unwrap();
     let below = |level| Shape::plane([0.0, 0.0, level], [0.0, 0.0, 1.0]).unwrap();
     for mesh in [cubes(1), cubes(3), tetrahedra(2)] {
+        // Where a surface touches a face, rounding changes the wet area by its square root.
         let count =
-            |phase: Phase<'_>| checked(&mesh, &phase, 1e-10, true).component_volumes().len();
+            |phase: Phase<'_>| checked(&mesh, &phase, 1e-12, false).component_volumes().len();
         // A log that is sunk into the floor, touches it, or is just clear of it.
         for (gap, parts) in [(-1e-3, 2), (-1e-7, 2), (0.0, 2), (1e-5, 1)] {
+            println!("log, gap {gap}");
             assert_eq!(
                 count(without(rod(0.43, 0.3 + gap, 0.3)).intersection(below(0.4))),
                 parts,
@@ -164,6 +166,7 @@ fn curved_dams_hold() {
             );
         }
         for (gap, parts) in [(-1e-4, 2), (1e-4, 1)] {
+            println!("logs, gap {gap}");
             let logs = Phase::from(rod(0.43, 0.2, 0.3)).union(rod(0.43, 0.85 + gap, 0.35));
             assert_eq!(count(logs.complement()), parts, "gap {gap}");
         }

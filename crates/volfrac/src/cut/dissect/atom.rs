@@ -13,6 +13,8 @@ use crate::scene::{Node, Scene, expression};
 
 /// The most halvings for curved surfaces in one cell. Atoms that are left then are taken as they are.
 pub(super) const MOST_HALVINGS: usize = 1 << 15;
+/// The most halvings if the result is not worth much work.
+const FEW_HALVINGS: usize = 24;
 /// The work in an atom grows as a high power of the number of its sheets. So one with more than this
 /// is halved, up to `CROWDED_DEPTH` times, since any number of surfaces can meet in a point.
 const CROWD: usize = 3;
@@ -88,8 +90,13 @@ pub(super) struct Refiner<'a> {
 
 impl<'a> Refiner<'a> {
     /// Returns the atoms of some convex parts, each of which comes with an expression of curved
-    /// primitives. Returns `None` if the limit of work leaves too many surfaces in one atom.
-    pub(super) fn atoms(&self, parts: Vec<(Convex, Vec<Node>)>) -> Option<Vec<Atom<'a>>> {
+    /// primitives. Returns `None` if the limit of work leaves too many surfaces in one atom, or
+    /// if it `is_impatient` and a few halvings are not enough.
+    pub(super) fn atoms(
+        &self,
+        parts: Vec<(Convex, Vec<Node>)>,
+        is_impatient: bool,
+    ) -> Option<Vec<Atom<'a>>> {
         // The parts are halved in turn, so that the limit of work leaves none of them coarse.
         let mut pending =
             VecDeque::from_iter(parts.into_iter().map(|(convex, rest)| (convex, rest, 0)));
@@ -105,6 +112,7 @@ impl<'a> Refiner<'a> {
             match plane.filter(|&plane| {
                 halvings < MOST_HALVINGS && atom.convex.breadth(plane.normal) > least
             }) {
+                Some(_) if is_impatient && halvings >= FEW_HALVINGS => return None,
                 Some(plane) => {
                     let depth = depth + u32::from(for_sheets.is_none());
                     halvings += 1;

@@ -6,6 +6,7 @@
 //! in each part are heights along one direction. Such a part is called an atom.
 
 mod atom;
+mod cones;
 mod level;
 mod patch;
 mod planes;
@@ -34,6 +35,9 @@ use crate::geometry::tolerance::{SAME_PLANE, TOUCH};
 use crate::geometry::{Bounds, Convex, Polygon, absolute_bounds, magnitude};
 use crate::scene::{Node, Scene, expression};
 use crate::sinks::{Cell, SubFaces, Triangle};
+
+/// The most triangles in a cell that an impatient dissector takes apart.
+const FEW_TRIANGLES: usize = 256;
 
 /// A point of the interface, with its unit normal out of the phase. `stretch` is the area there per
 /// unit area of the square that it is the image of.
@@ -76,6 +80,8 @@ pub(crate) struct Dissector<'a> {
     triangles: &'a [u32],
     interface: Interface,
     clipper: Clipper,
+    /// Whether a cell that is much work to take apart is an error at once.
+    pub(crate) is_impatient: bool,
 }
 
 impl<'a> Dissector<'a> {
@@ -93,6 +99,7 @@ impl<'a> Dissector<'a> {
             triangles: &[],
             interface,
             clipper,
+            is_impatient: false,
         }
     }
 
@@ -142,6 +149,9 @@ impl<'a> Dissector<'a> {
         let expression = if is_full { &[Node::EVERYTHING] } else { &self.expression[..] };
         let candidate =
             Candidate { entry: 0, cell: self.cell, expression, triangles: self.triangles };
+        if self.is_impatient && self.triangles.len() > FEW_TRIANGLES {
+            return Err(self.work_limit());
+        }
         let (scene, loaded) = (self.scene, &mut self.loaded);
         let mut triangles = Vec::from_iter(baffles.iter().map(|&corners| (None, corners)));
         for primitive in expression::members(expression) {
@@ -160,7 +170,7 @@ impl<'a> Dissector<'a> {
                 |primitive, point| loaded.side_of(scene, candidate, primitive, origin + point);
             splitter.split(convex, expression, &mut contains, &mut parts);
         }
-        self.refiner().atoms(parts).ok_or_else(|| self.work_limit())
+        self.refiner().atoms(parts, self.is_impatient).ok_or_else(|| self.work_limit())
     }
 
     /// Whether a point of the cell lies on a wall, where a surface is no interface.
@@ -192,22 +202,16 @@ impl<'a> Dissector<'a> {
         &mut self,
         visit: &mut dyn FnMut(InterfacePart<'_>),
     ) -> Result<(), Error> {
-        let (is_curved, refiner) = (self.is_curved(), self.refiner());
-        self.gather_interface(if is_curved { OnFaces::Both } else { OnFaces::Behind })?;
+        if !self.is_curved() {
+            self.gather_interface(OnFaces::Behind)?;
+            self.for_each_gathered_polygon(visit);
+            return Ok(());
+        }
+        self.gather_interface(OnFaces::Both)?;
+        let refiner = self.refiner();
         let Self { loaded, faces, interface, clipper, alpha, .. } = self;
         let LoadedCell { id, ref shape, volume, ref mut buffers, .. } = *loaded;
         let cell = &Cell { id, shape, volume, alpha: *alpha, faces };
-        if interface.triangles.is_empty() {
-            return Ok(());
-        }
-        if !is_curved {
-            let triangles = &interface.triangles;
-            let visit = |index, corners: &[DVec3]| {
-                visit(InterfacePart::Polygon(&triangles[index], corners))
-            };
-            clipper.for_each_polygon(cell, &mut buffers.kernel, triangles, visit);
-            return Ok(());
-        }
         // Curved bodies decide which side of a triangle is wet, so it is tried facing each way.
         let (mut triangles, mut sides) = (Vec::new(), Vec::new());
         for (triangle, [before, behind]) in
@@ -228,6 +232,26 @@ impl<'a> Dissector<'a> {
             }
         });
         Ok(())
+    }
+
+    /// Visits the parts in the cell of the triangles that were gathered last.
+    fn for_each_gathered_polygon(&mut self, visit: &mut dyn FnMut(InterfacePart<'_>)) {
+        let Self { loaded, faces, interface, clipper, alpha, .. } = self;
+        let LoadedCell { id, ref shape, volume, ref mut buffers, .. } = *loaded;
+        let (cell, triangles) =
+            (&Cell { id, shape, volume, alpha: *alpha, faces }, &interface.triangles);
+        let visit =
+            |index, corners: &[DVec3]| visit(InterfacePart::Polygon(&triangles[index], corners));
+        clipper.for_each_polygon(cell, &mut buffers.kernel, triangles, visit);
+    }
+
+    /// Whether a point of the cell is in the phase.
+    fn contains(&mut self, point: DVec3) -> bool {
+        let Self { scene, ref mut loaded, cell, ref expression, triangles, .. } = *self;
+        let (candidate, point) =
+            (Candidate { entry: 0, cell, expression, triangles }, loaded.shape.origin() + point);
+        let mut known = |primitive| Some(loaded.side_of(scene, candidate, primitive, point));
+        expression::narrow(expression, &mut Vec::new(), &mut known) == Some(true)
     }
 
     /// Finds the flat triangles of the interface near the cell.

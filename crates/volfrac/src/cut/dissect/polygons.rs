@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 
 use crate::cut::triangles::{Clipped, Kernel, OnFaces, interior_apexes};
 use crate::geometry::tolerance::{FLAT_FACE, GRAZE, TIE};
-use crate::geometry::{Convex, magnitude, mean};
+use crate::geometry::{Convex, Plane, Polygon, magnitude, mean};
 use crate::sinks::{Cell, FlatInterface, SubFace, Triangle};
 
 /// How the triangles are clipped to one cell.
@@ -19,12 +19,24 @@ enum Way {
     Cones(DVec3),
 }
 
+/// One of the planes around a region.
+struct Bound {
+    sub_face: usize,
+    sign: f64,
+    /// The outward plane in the cell's coordinates, and the height at which a point is clear of it.
+    plane: Plane,
+    clear: f64,
+}
+
 /// The buffers with which one thread clips triangles.
 #[derive(Default)]
 pub(super) struct Clipper {
     polygon: [Vec<DVec2>; 2],
     corners: Vec<DVec3>,
     cones: FlatInterface,
+    /// The planes around the current region, and the indices of those near the current triangle.
+    bounds: Vec<Bound>,
+    near: Vec<usize>,
 }
 
 impl Clipper {
@@ -43,6 +55,9 @@ impl Clipper {
                 visit(index, corners);
             }
         };
+        if triangles.is_empty() {
+            return;
+        }
         match way(cell) {
             Way::Cones(apex) => {
                 kernel.clip(cell, (triangles, OnFaces::Behind), apex, &mut self.cones);
@@ -59,13 +74,14 @@ impl Clipper {
                 }
             }
             Way::Regions(regions) => {
-                for (index, triangle) in triangles.iter().enumerate() {
-                    for region in &regions {
-                        let Some(is_on_face) = self.clip(cell, region, triangle) else { continue };
+                for region in regions {
+                    self.set_region(cell, region);
+                    for (index, triangle) in triangles.iter().enumerate() {
+                        let Some((count, is_on_face)) = self.clip(cell, triangle) else { continue };
                         locate(
                             triangle,
                             origin,
-                            self.polygon[0].iter().copied(),
+                            self.polygon[0][..count].iter().copied(),
                             &mut self.corners,
                         );
                         if !(is_on_face && is_on_wall(cell, mean(&self.corners))) {
@@ -77,43 +93,71 @@ impl Clipper {
         }
     }
 
-    /// Leaves the part of a triangle that is in a region in `polygon[0]`, and returns whether it lies
-    /// on the region's boundary. Returns `None` if there is no such part.
+    fn set_region(&mut self, cell: &Cell<'_>, region: Vec<(usize, f64)>) {
+        self.bounds.clear();
+        for (sub_face, sign) in region {
+            let face = &cell.faces.list[sub_face];
+            let plane = Plane::through(
+                face.origin - cell.shape.origin() + face.corners[0],
+                sign * face.normal,
+            );
+            self.bounds.push(Bound {
+                sub_face,
+                sign,
+                plane,
+                clear: GRAZE * face.magnitude * face.length,
+            });
+        }
+    }
+
+    /// Leaves the part of a triangle that is in the region in `polygon[0]`. Returns its number of
+    /// corners and whether it lies on the region's boundary, or `None` if there is no such part.
     #[inline]
-    fn clip(
-        &mut self,
-        cell: &Cell<'_>,
-        region: &[(usize, f64)],
-        triangle: &Triangle,
-    ) -> Option<bool> {
-        let ([polygon, next], mut is_on_face) = (&mut self.polygon, false);
-        polygon.clear();
-        polygon.extend([DVec2::ZERO, DVec2::X, DVec2::Y]);
-        for &(index, sign) in region {
-            let sub_face = &cell.faces.list[index];
-            let heights @ [a, b, c] = sub_face.heights(triangle).map(|height| sign * height);
-            if a.min(b).min(c) >= 0.0 {
+    fn clip(&mut self, cell: &Cell<'_>, triangle: &Triangle) -> Option<(usize, bool)> {
+        let [a, b, c] = triangle.seen_from(cell.shape.origin(), DVec3::ZERO);
+        // Most planes are clear of the triangle, and one pass without branches finds the others.
+        let (mut count, mut is_out) = (0, false);
+        self.near.resize(self.bounds.len() + 1, 0);
+        for (index, &Bound { plane, clear, .. }) in self.bounds.iter().enumerate() {
+            let [a, b, c] = [plane.height(a), plane.height(b), plane.height(c)];
+            is_out |= (a > clear) & (b > clear) & (c > clear);
+            self.near[count] = index;
+            count += usize::from((a >= -clear) | (b >= -clear) | (c >= -clear));
+        }
+        if is_out {
+            return None;
+        }
+        let ([polygon, next], mut is_on_face, mut len) = (&mut self.polygon, false, 3);
+        polygon.resize(polygon.len().max(3), DVec2::ZERO);
+        polygon[..3].copy_from_slice(&[DVec2::ZERO, DVec2::X, DVec2::Y]);
+        for &index in &self.near[..count] {
+            let (sub_face, sign) =
+                (&cell.faces.list[self.bounds[index].sub_face], self.bounds[index].sign);
+            let [a, b, c] = sub_face.heights(triangle);
+            let heights @ [a, b, c] = [sign * a, sign * b, sign * c];
+            if (a >= 0.0) & (b >= 0.0) & (c >= 0.0) {
                 is_on_face =
                     heights == [0.0; 3] && sign * triangle.normal.dot(sub_face.normal) > 0.0;
                 if !is_on_face {
                     return None;
                 }
-            } else if a.max(b).max(c) > 0.0 {
-                next.clear();
-                let mut from = *polygon.last()?;
-                let mut from_height = Clipped::interpolate(heights, from);
-                for &to in polygon.iter() {
-                    let height = Clipped::interpolate(heights, to);
-                    if from_height * height < 0.0 {
-                        next.push(from + from_height / (from_height - height) * (to - from));
-                    }
-                    next.extend((height <= 0.0).then_some(to));
-                    (from, from_height) = (to, height);
-                }
-                std::mem::swap(polygon, next);
+                continue;
             }
+            next.resize(next.len().max(2 * len + 1), DVec2::ZERO);
+            let (mut from, mut kept) = (polygon[len - 1], 0);
+            let mut from_height = Clipped::interpolate(heights, from);
+            for &to in &polygon[..len] {
+                let height = Clipped::interpolate(heights, to);
+                next[kept] = from + from_height / (from_height - height) * (to - from);
+                kept += usize::from(from_height * height < 0.0);
+                next[kept] = to;
+                kept += usize::from(height <= 0.0);
+                (from, from_height) = (to, height);
+            }
+            std::mem::swap(polygon, next);
+            len = (kept >= 3).then_some(kept)?;
         }
-        (polygon.len() >= 3).then_some(is_on_face)
+        Some((len, is_on_face))
     }
 }
 
@@ -176,7 +220,7 @@ fn way(cell: &Cell<'_>) -> Way {
     }
     // Each face of a true piece is in the plane of a sub-face, or has no area.
     let blur = GRAZE * magnitude(cell.shape);
-    let bound = |face: crate::geometry::Polygon| {
+    let bound = |face: Polygon| {
         let in_plane = list.iter().enumerate().filter(|(_, part)| {
             part.length > 0.0
                 && face

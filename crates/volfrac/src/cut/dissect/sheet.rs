@@ -86,6 +86,26 @@ impl<'a> Sheet<'a> {
         (!is_tame && !self.is_quadratic()).then(|| Plane::through(middle, DVec3::AXES[axis]))
     }
 
+    /// Moves points that are near the surface onto it, along `up`, and returns their samples. Rounding
+    /// may end a column short of the surface, where it runs along a nearly upright face.
+    pub(super) fn settle(&self, points: &mut [DVec3], up: DVec3) -> Vec<Sample> {
+        let (mut samples, reach) = (self.sample(points), self.enclosure.bounds.diagonal());
+        for _ in 0..4 {
+            let mut has_moved = false;
+            for (point, &(value, gradient)) in points.iter_mut().zip(&samples) {
+                let step = value / gradient.dot(up);
+                if value.abs() > self.noise() && step.abs() < reach {
+                    (*point, has_moved) = (*point - step * up, true);
+                }
+            }
+            if !has_moved {
+                break;
+            }
+            samples = self.sample(points);
+        }
+        samples
+    }
+
     /// Whether a point is on the surface, to within rounding.
     pub(super) fn passes_through(&self, point: DVec3) -> bool {
         self.sample(&[point])[0].0.abs() <= 4.0 * self.noise()

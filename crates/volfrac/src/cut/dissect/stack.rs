@@ -11,7 +11,7 @@ use super::level::{Level, Sample, Survey};
 use super::patch::{Patch, for_each_patch, rule_for};
 use super::sheet::{Sheet, Sides};
 use super::{CurvedPart, SurfacePoint};
-use crate::geometry::tolerance::{ROUNDING, UNKNOWN_SMOOTHNESS};
+use crate::geometry::tolerance::{FLAT_FACE, ROUNDING, UNKNOWN_SMOOTHNESS};
 use crate::geometry::{Gauss, Plane, Polygon, extent};
 
 /// The columns along `up` between a lower and an upper face. Points of its base have no component
@@ -110,6 +110,9 @@ impl Atom<'_> {
         let facing = |sign: f64| {
             faces.iter().filter(move |face| sign * face.plane.normal.dot(up) > ROUNDING)
         };
+        // Under a face that is upright but for rounding, the columns' heights would be noise.
+        let least_width = FLAT_FACE * self.convex.breadth(up);
+        let is_broad = |base: &Polygon| base.area > least_width * base.bounds.diagonal();
         for lower in facing(-1.0) {
             let corners = lower.corners.iter().map(|corner| corner.reject_from_normalized(up));
             let Some(shadow) =
@@ -118,7 +121,7 @@ impl Atom<'_> {
                 continue;
             };
             for upper in facing(1.0) {
-                let Some(base) = shadow.behind(upper.fences(up)) else { continue };
+                let Some(base) = shadow.behind(upper.fences(up)).filter(is_broad) else { continue };
                 let faces = [lower, upper].map(|face| (face.plane, extent(&face.corners, up)));
                 self.split_prism(&Prism { up, faces }, &base, visit);
             }
@@ -233,7 +236,8 @@ impl<'a> Stack<'a> {
             let (sheet, up) = (&self.atom.sheets[index], self.prism.up);
             let lattice = |along: &[f64], across: &[f64]| {
                 let (points, stretches) = self.patch.lattice(along, across);
-                let points = self.points_on(lid, &self.prism.columns(&points));
+                let mut points = self.points_on(lid, &self.prism.columns(&points));
+                let samples = sheet.settle(&mut points, up);
                 let located = |((&point, (_, gradient)), stretch): ((&DVec3, Sample), f64)| {
                     let (normal, sign) =
                         (gradient.normalize_or(up), if is_wet_below { 1.0 } else { -1.0 });
@@ -244,7 +248,7 @@ impl<'a> Stack<'a> {
                         stretch: stretch / cosine.abs(),
                     }
                 };
-                points.iter().zip(sheet.sample(&points)).zip(stretches).map(located).collect()
+                points.iter().zip(samples).zip(stretches).map(located).collect()
             };
             let smoothness = self.smoothness(&[lid]);
             visit(&CurvedPart {

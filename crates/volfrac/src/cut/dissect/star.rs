@@ -23,12 +23,16 @@ impl Dissector<'_> {
     /// Whether the phase in the cell is sure to be connected. False proves nothing.
     pub(crate) fn is_in_one_piece(&mut self) -> Result<bool, Error> {
         let &[Node::Primitive { primitive, negated }] = &self.expression[..] else {
-            return if self.is_curved() { Ok(false) } else { self.flat_bodies_face_away() };
+            return if self.is_curved() {
+                Ok(false)
+            } else {
+                Ok(self.viewpoint_of_flat_bodies()?.is_some())
+            };
         };
         let cell = self.cell();
         let corners = cell.shape.corners();
         let Some(sheet) = Sheet::new(self.scene, primitive, cell.shape.origin(), corners) else {
-            return self.flat_bodies_face_away();
+            return Ok(self.viewpoint_of_flat_bodies()?.is_some());
         };
         if sheet.is_convex() && !negated && is_convex(&cell) {
             return Ok(true);
@@ -39,22 +43,24 @@ impl Dissector<'_> {
         let (survey, sign) = (Survey::new(&sheet, corners), if negated { -1.0 } else { 1.0 });
         // Along each way from the point, the function must either only rise, or bend too little to
         // reach zero and come back.
-        Ok(self.has_viewpoint(sign * survey.mean_gradient(), |point| {
+        let viewpoint = self.viewpoint(sign * survey.mean_gradient(), |point| {
             let depth = -sign * sheet.sample(&[point])[0].0;
             let slopes = |corner: &DVec3| {
                 range(survey.samples.iter().map(|sample| sign * sample.1.dot(corner - point)))
             };
             let bend = range(corners.iter().map(slopes).map(|[low, high]| high - low))[1];
             depth > 0.5 * bend || corners.iter().all(|corner| slopes(corner)[0] >= 0.0)
-        }))
+        });
+        Ok(viewpoint.is_some())
     }
 
-    fn flat_bodies_face_away(&mut self) -> Result<bool, Error> {
+    /// Gathers the flat interface, and returns a point of the cell that all of it faces away from.
+    pub(super) fn viewpoint_of_flat_bodies(&mut self) -> Result<Option<DVec3>, Error> {
         self.gather_interface(OnFaces::Behind)?;
         let (triangles, shape) = (&self.interface.triangles, &self.loaded.shape);
         let (origin, blur) = (shape.origin(), GRAZE * magnitude(shape));
         let outward = triangles.iter().map(|triangle| triangle.normal).sum();
-        Ok(self.has_viewpoint(outward, |point| {
+        Ok(self.viewpoint(outward, |point| {
             triangles.iter().all(|triangle| {
                 let depth = triangle.normal.dot((triangle.corners[0] - origin) - point);
                 depth >= blur * triangle.normal.abs().element_sum()
@@ -62,15 +68,15 @@ impl Dissector<'_> {
         }))
     }
 
-    /// Whether `sees` accepts a point that sees the whole cell. The points are tried from the corner
+    /// Returns a point that sees the whole cell, and that `sees` accepts. The points are tried from the corner
     /// that is deepest against `outward`.
-    fn has_viewpoint(&self, outward: DVec3, sees: impl Fn(DVec3) -> bool) -> bool {
+    fn viewpoint(&self, outward: DVec3, sees: impl Fn(DVec3) -> bool) -> Option<DVec3> {
         let cell = self.cell();
         let corners = cell.shape.corners();
+        let middle = mean(corners);
         let deepest = corners.iter().min_by(|a, b| outward.dot(**a).total_cmp(&outward.dot(**b)));
-        let points = deepest
-            .into_iter()
-            .flat_map(|corner| INWARD.map(|way| corner.lerp(mean(corners), way)));
-        points.filter(|&point| sees_all(&cell, point)).any(sees)
+        let mut points =
+            deepest.into_iter().flat_map(|corner| INWARD.map(|way| corner.lerp(middle, way)));
+        points.find(|&point| sees_all(&cell, point) && sees(point))
     }
 }

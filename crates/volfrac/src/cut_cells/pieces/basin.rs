@@ -47,7 +47,7 @@ impl CutCells<'_> {
     /// Returns the component that contains a point, or `None` if the point is not in the phase. `up`
     /// tells what is low. All ranks call this together.
     pub(crate) fn basin(&self, point: DVec3, up: DVec3) -> Result<Option<Basin>, Error> {
-        let draft = Draft::new(self, &BaffleCells::default(), Some(point))?;
+        let mut draft = Draft::new(self, &BaffleCells::default(), Some(point))?;
         let (found, numbers) = draft.finish(self)?;
         let held = draft.dissected.iter().filter_map(|(cell, _)| {
             let piece = draft.wet.first_piece(CellId::new(cell.cell as usize))? + cell.holder?;

@@ -7,10 +7,10 @@ use glam::DVec3;
 use mesh_core::FaceId;
 use surface_octree::internal::{BoxTree, Partition};
 
-use super::contact::{Baffles, Gauge, Window};
+use super::contact::{Baffles, COVER, Gauge, Window};
 use crate::Error;
 use crate::cut::dissect::{Atom, Dissector, Sides, sides_at};
-use crate::geometry::tolerance::GRAZE;
+use crate::geometry::tolerance::{GRAZE, ROUNDING};
 use crate::geometry::{Plane, Polygon, magnitude};
 use crate::scene::Scene;
 
@@ -124,7 +124,8 @@ impl Dissected {
         }
         windows.sort_by_key(|window| window.0);
         let is_speck = |(piece, is_on_face): (&Lump, bool)| {
-            piece.volume <= blur * piece.flat_area
+            piece.volume
+                <= (COVER * blur * piece.flat_area).max(ROUNDING * cell.alpha * cell.volume)
                 || (is_on_face && piece.volume <= GRAZE * cell.volume)
         };
         let are_specks = pieces.iter().zip(are_on_faces).map(is_speck).collect();

@@ -6,6 +6,10 @@ use crate::cut::dissect::{Sheet, Sides, for_each_patch_of, rule_for, sides_at};
 use crate::geometry::{Bounds, Plane, Polygon, extent};
 use crate::scene::Scene;
 
+/// A baffle covers a window within this many times the blur. Two windows that touch may each be that
+/// blur from the face between them, and no way may open round a baffle that lies between them.
+pub(super) const COVER: f64 = 4.0;
+
 /// A face of an atom, or a part of one, with the piece that lies behind each of its points.
 #[derive(Clone)]
 pub(super) struct Window {
@@ -80,7 +84,7 @@ impl Gauge<'_> {
 
     /// Returns the parts of a polygon that no baffle covers, if each is grown by `margin`.
     fn uncovered(&self, polygon: Polygon, margin: f64) -> Vec<Polygon> {
-        let reach = polygon.bounds.grown(margin + self.blur);
+        let reach = polygon.bounds.grown(margin + COVER * self.blur);
         let mut parts = vec![polygon];
         for triangle in
             self.baffles.triangles.iter().filter(|triangle| triangle.bounds.overlaps(reach))
@@ -94,9 +98,9 @@ impl Gauge<'_> {
             }));
             for part in std::mem::take(&mut parts) {
                 let covered = part.behind(fences.iter().copied());
-                if !covered
-                    .is_some_and(|covered| triangle.plane.contains(&covered.corners, self.blur))
-                {
+                if !covered.is_some_and(|covered| {
+                    triangle.plane.contains(&covered.corners, COVER * self.blur)
+                }) {
                     parts.push(part);
                     continue;
                 }

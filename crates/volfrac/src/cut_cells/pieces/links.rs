@@ -8,10 +8,9 @@ use super::contact::{Gauge, Opening, Window};
 use super::remote::OpenFaces;
 use super::{Beyond, Draft, Link};
 use crate::Error;
-use crate::context::Context;
-use crate::cut_cells::{CutCells, joined};
+use crate::cut_cells::{CutCells, in_waves};
 use crate::geometry::tolerance::GRAZE;
-use crate::mesh::CellFace;
+use crate::mesh::{CellFace, grid};
 
 /// The links of one face, while their openings are added up.
 pub(super) struct FaceLinks {
@@ -73,47 +72,62 @@ impl Draft<'_> {
         let (context, open) = (self.context, self.open_faces(cut_cells));
         let of_run = |faces: &mut Vec<CellFace>, run: usize, links: &mut Vec<Link>| {
             let (cells, first) = &self.wet.runs[run];
-            links.reserve(3 * cells.len());
             for (cell, piece) in cells.clone().zip(*first..) {
                 context.cells.faces(cell as usize, faces);
                 let cell = CellId::new(cell as usize);
-                let (dissected, alpha) = (self.dissected(cell), self.fractions.of(cell.index()));
-                for face in faces.iter().filter(|face| face.owned) {
+                let (dissected, as_box) = (
+                    self.dissected(cell),
+                    context.cells.grid().map(|grid| grid::cell_bounds(grid, cell)),
+                );
+                for (place, face) in faces.iter().enumerate().filter(|(_, face)| face.owned) {
+                    let whole = || match as_box {
+                        Some(bounds) => grid::face_of_box(bounds, place).map(Into::into),
+                        None => [
+                            context.cells.mesh.face_area(face.face),
+                            context.cells.mesh.face_centre(face.face),
+                        ],
+                    };
                     match dissected.and_then(|(dissected, is_split)| {
                         self.by_windows(dissected, *is_split, face, &open)
                     }) {
                         Some(found) => links.extend(found),
-                        None => links.extend(self.by_moments((piece, alpha), face)),
+                        None => links.extend(self.by_moments(piece, face, whole)),
                     }
                 }
             }
             Ok(())
         };
-        let stretches =
-            Context { progress: None, ..*context }.each(self.wet.runs.len(), Vec::new, of_run);
-        Ok(joined(&mut cut_cells.comm.agree(stretches)?, |links| links))
+        cut_cells.comm.agree(in_waves(context, self.wet.runs.len(), Vec::new, of_run))
     }
 
-    /// Returns the link of a face between cells that are each in one piece, if the face is wet. The
-    /// owner has this piece, and this fraction.
+    /// Returns the link of a face between cells that are each in one piece, if the face is wet. `whole`
+    /// gives the area vector and the centre of all of the face.
+    #[inline]
     fn by_moments(
         &self,
-        (owner, alpha): (u32, f64),
+        owner: u32,
         &CellFace { face, across, .. }: &CellFace,
+        whole: impl Fn() -> [[f64; 3]; 2],
     ) -> Option<Link> {
-        let neighbour = match across {
-            Some(cell) => Beyond::Piece(self.wet.first_piece(cell)?),
-            None => Beyond::Wall,
+        let beyond = across.map_or(Some(None), |cell| self.wet.first_piece(cell).map(Some))?;
+        let are_whole =
+            [Some(owner), beyond].map(|piece| piece.map(|piece| self.are_whole[piece as usize]));
+        let wet = if are_whole == [Some(true); 2] { None } else { self.moments.of_face(face) };
+        let unlisted =
+            || if are_whole[0] == Some(true) { 1.0 } else { self.moments.wet_fraction(face) };
+        let fraction = wet.map_or_else(unlisted, |wet| wet.fraction);
+        // A thin wall that covers the face between two cut cells leaves rounding noise of it wet.
+        if fraction <= if are_whole == [Some(false); 2] { GRAZE } else { 0.0 } {
+            return None;
+        }
+        let [area_vector, centroid] = match wet {
+            Some(wet) => [wet.area_vector.into(), wet.wet_centroid().unwrap_or_else(|| whole()[1])],
+            None => whole(),
         };
-        let (fraction, area_vector, centroid) = self.moments.wet_part(face, alpha);
-        // A thin wall that covers the face leaves rounding noise of it wet.
-        let may_be_noise = fraction <= GRAZE
-            && alpha < 1.0
-            && across.is_some_and(|cell| self.fractions.of(cell.index()) < 1.0);
-        (fraction > 0.0 && !may_be_noise).then_some(Link {
+        Some(Link {
             face,
             owner,
-            neighbour,
+            neighbour: beyond.map_or(Beyond::Wall, Beyond::Piece),
             area_vector,
             centroid,
         })

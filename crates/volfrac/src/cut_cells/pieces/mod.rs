@@ -25,7 +25,7 @@ pub(crate) use split::split_suspects;
 use baffles::BaffleCells;
 use cell::Dissected;
 
-use super::{CutCells, Miss, joined};
+use super::{CutCells, Miss};
 use crate::context::{Context, Role, check_memory};
 use crate::cut::dissect::Dissector;
 use crate::geometry::tolerance::{GRAZE, LONG_ROUNDING};
@@ -151,6 +151,8 @@ struct Draft<'a> {
     /// If they do not, the cell is known to be one piece.
     dissected: Vec<(Dissected, bool)>,
     pieces: Vec<Piece>,
+    /// Whether each piece is in a full cell.
+    are_whole: Vec<bool>,
     /// The pieces that are dropped unless they have a link to another.
     specks: Vec<u32>,
     misses: Vec<Miss>,
@@ -165,6 +167,9 @@ struct WetCells {
 }
 
 impl WetCells {
+    /// The runs are shared out among the threads, so none may be very long.
+    const LONGEST: usize = 256;
+
     fn first_piece(&self, cell: CellId) -> Option<u32> {
         let cell = cell.index() as u32;
         let (run, first) = self.runs.get(self.runs.partition_point(|run| run.0.end <= cell))?;
@@ -173,7 +178,11 @@ impl WetCells {
 
     fn push(&mut self, cell: u32, piece: u32) {
         match self.runs.last_mut() {
-            Some((run, first)) if run.end == cell && *first + run.len() as u32 == piece => {
+            Some((run, first))
+                if run.end == cell
+                    && *first + run.len() as u32 == piece
+                    && run.len() < Self::LONGEST =>
+            {
                 run.end += 1
             }
             _ => self.runs.push((cell..cell + 1, piece)),
@@ -186,7 +195,7 @@ impl<'a> CutCells<'a> {
     /// have been computed.
     pub(crate) fn pieces(&self, baffles: &Phase<'_>) -> Result<Pieces, Error> {
         let baffles = self.comm.agree(BaffleCells::new(self.context, baffles))?;
-        let draft = Draft::new(self, &baffles, None)?;
+        let mut draft = Draft::new(self, &baffles, None)?;
         Ok(draft.finish(self)?.0)
     }
 
@@ -207,8 +216,7 @@ impl<'a> CutCells<'a> {
             found.0.push(dissected);
             Ok(())
         };
-        let stretches = &mut self.each(cells, of_cell)?;
-        Ok((joined(stretches, |found| &mut found.0), joined(stretches, |found| &mut found.1)))
+        self.each(cells, of_cell)
     }
 
     /// Returns those of some cut cells that may be in several pieces.
@@ -219,7 +227,7 @@ impl<'a> CutCells<'a> {
             );
             Ok(())
         };
-        Ok(self.each(cells, of_cell)?.concat())
+        self.each(cells, of_cell)
     }
 
     fn moments(&self) -> Result<Moments<'a>, Error> {
@@ -282,6 +290,7 @@ impl<'a> Draft<'a> {
             dissected,
             pieces,
             specks,
+            are_whole: Vec::with_capacity(count),
             misses,
         };
         cut_cells.comm.agree(draft.list_pieces())?;
@@ -300,6 +309,7 @@ impl<'a> Draft<'a> {
             let weight = cells.weight(cell, volume)?;
             self.wet.push(cell as u32, self.pieces.len() as u32);
             let mut add = |volume, centroid: DVec3, is_speck: bool| {
+                self.are_whole.push(alpha == 1.0);
                 self.specks.extend(is_speck.then_some(self.pieces.len() as u32));
                 self.pieces.push(Piece {
                     cell: id,
@@ -340,11 +350,15 @@ impl<'a> Draft<'a> {
 
     /// Links the pieces, and numbers their components. Also returns the new index of each piece of the
     /// draft, which a dropped speck does not have.
-    fn finish(&self, cut_cells: &CutCells<'_>) -> Result<(Pieces, Vec<Option<u32>>), Error> {
+    fn finish(&mut self, cut_cells: &CutCells<'_>) -> Result<(Pieces, Vec<Option<u32>>), Error> {
         let links = self.links(cut_cells)?;
         let warnings = cut_cells.warnings_with(&self.misses)?;
-        let mut pieces =
-            Pieces { pieces: self.pieces.clone(), links, component_volumes: Vec::new(), warnings };
+        let mut pieces = Pieces {
+            pieces: std::mem::take(&mut self.pieces),
+            links,
+            component_volumes: Vec::new(),
+            warnings,
+        };
         let numbers = pieces.drop_lone(&self.specks);
         pieces.number_components(cut_cells.comm, &numbers);
         pieces.close();

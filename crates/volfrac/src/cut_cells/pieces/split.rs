@@ -1,10 +1,12 @@
 //! Notices that a thin body splits cells, which their moments do not show.
 
-use super::baffles::BaffleCells;
+use super::cell::Dissected;
+use super::contact::Baffles;
 use crate::Warning;
+use crate::cut::dissect::Dissector;
 use crate::cut_cells::CutCells;
-use crate::geometry::box_from_slice;
 use crate::geometry::tolerance::{LARGE_ERROR, OPPOSED_NORMALS};
+use crate::geometry::{Bounds, absolute_bounds, box_from_slice};
 use crate::outputs::MomentTable;
 use crate::sinks::CellMoments;
 
@@ -16,17 +18,20 @@ impl CutCells<'_> {
     /// tried are the fullest of those in which the interface faces opposite ways. All ranks call this
     /// together.
     pub(crate) fn note_on_splits(&self, suspects: &[u32]) -> Option<Warning> {
-        let mut place = None;
-        // A cell that is too much work to take apart still has its moments.
-        let tried = self
-            .doubtful(suspects)
-            .and_then(|cells| self.dissect(&cells, &BaffleCells::default(), None));
-        for cell in tried.into_iter().flat_map(|found| found.0) {
-            let total: f64 = cell.pieces.iter().map(|piece| piece.volume).sum();
-            if cell.pieces.iter().filter(|piece| piece.volume > LARGE_ERROR * total).count() > 1 {
-                place = place.or(Some(self.context.cells.bounds_of(cell.cell as usize)));
+        let of_cell = |dissector: &mut Dissector<'_>, _: &mut (), found: &mut Vec<Bounds>| {
+            dissector.is_impatient = true;
+            // A cell that is much work to take apart is passed over.
+            if !dissector.is_in_one_piece()?
+                && let Ok(Dissected { pieces, .. }) =
+                    Dissected::new(dissector, self.scene, Baffles::default(), None)
+            {
+                let least = LARGE_ERROR * pieces.iter().map(|piece| piece.volume).sum::<f64>();
+                let is_split = pieces.iter().filter(|piece| piece.volume > least).count() > 1;
+                found.extend(is_split.then(|| absolute_bounds(dissector.cell().shape)));
             }
-        }
+            Ok(())
+        };
+        let place = self.each(suspects, of_cell).unwrap_or_default().first().copied();
         let corners = place
             .into_iter()
             .flat_map(|place| [place.low, place.high])
