@@ -6,6 +6,7 @@
 
 mod connectivity;
 mod faces;
+mod geometry;
 mod indices;
 mod mesh;
 mod phase;
@@ -16,6 +17,7 @@ mod workers;
 
 pub use connectivity::Connectivity;
 pub use faces::FaceMesh;
+pub use geometry::{Geometry, IndexColumn, RealColumn, degree_of};
 pub use indices::{Index, Indices, cell_arrays};
 pub use mesh::{MeshHandle, check_position_count};
 pub use phase::{PhaseHandle, SurfaceState, soup_of};

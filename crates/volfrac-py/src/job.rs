@@ -7,18 +7,22 @@ use volfrac::internal::unit_normal;
 use volfrac::method::{Choice, SmcaAuto, Smci};
 use volfrac::ranks::Communicator;
 use volfrac::{Amount, Error, Extent, Immerser};
-use volfrac_ffi::bad_argument;
+use volfrac_ffi::{Geometry as Found, bad_argument, degree_of};
 
 use crate::arrays::Array;
 use crate::call::cancellable;
 use crate::errors::{Failure, Remarks, worded};
 use crate::function::Call;
+use crate::geometry::Geometry;
 use crate::immersion::{Bodies, Immersion, layer_arrays};
 use crate::mesh::Mesh;
 use crate::phase::Phase;
 
 /// The fractions of each layer and of the rest, the volume of each layer, and its remarks.
 type Layers<'py> = (Vec<Array<'py, f64>>, Vec<f64>, Vec<Remarks>);
+
+/// A point on the level, the level, the capacity, the seed and the remarks.
+type Filling = ([f64; 3], f64, f64, Option<(f64, f64, f64)>, Remarks);
 
 #[pyclass(frozen, module = "volfrac._native")]
 pub(crate) struct Job {
@@ -30,6 +34,8 @@ pub(crate) struct Job {
     planar: Option<bool>,
     whole_cells: bool,
     strict: bool,
+    /// The two or three coordinates of a point in the only part of the phase to keep.
+    connected_to: Option<Vec<f64>>,
 }
 
 fn extent(name: Option<&str>) -> Result<Option<Extent>, Error> {
@@ -75,11 +81,26 @@ impl Job {
             cancellable(py, &call.cancelled, || {
                 let mut immerser = mesh.0.immerser.fork();
                 self.set_options(&mut immerser, call)?;
+                let point = self.connected_to.as_ref().map(|point| mesh.0.point_in_space(point));
+                immerser.set_connected_to(point.transpose()?)?;
                 if self.strict {
                     Error::check_strictly(&mesh.0.warnings)?;
                 }
                 work(&immerser, phases.iter().map(|phase| phase.handle.phase()).collect())
             })
+        })
+    }
+
+    /// Runs one of the calls that take the cut cells of `phase` apart.
+    fn examine(
+        &self,
+        py: Python<'_>,
+        mesh: &Mesh,
+        phase: &Phase,
+        work: impl FnOnce(&Immerser<'static>, &volfrac::Phase<'static>) -> Result<Found, Error> + Send,
+    ) -> Result<Geometry, Failure> {
+        self.run(py, mesh, &[phase], |immerser, phases| {
+            Ok(Geometry::new(work(immerser, &phases[0])?, &phases[0]))
         })
     }
 }
@@ -95,6 +116,7 @@ impl Job {
         periods: Vec<[f64; 3]>,
         planar: Option<bool>,
         switches: [bool; 3],
+        connected_to: Option<Vec<f64>>,
     ) -> Result<Self, Failure> {
         let method = match (method, lmax) {
             ("smci", None) => Smci.into(),
@@ -107,7 +129,7 @@ impl Job {
         };
         let distances = [extent(distances[0].as_deref())?, extent(distances[1].as_deref())?];
         let [moments, whole_cells, strict] = switches;
-        Ok(Self { method, distances, moments, periods, planar, whole_cells, strict })
+        Ok(Self { method, distances, moments, periods, planar, whole_cells, strict, connected_to })
     }
 
     fn immerse(&self, py: Python<'_>, mesh: &Mesh, phase: &Phase) -> Result<Immersion, Failure> {
@@ -159,7 +181,6 @@ impl Job {
         Ok((layer_arrays(py, layers, phases.len())?, volumes, remarks))
     }
 
-    /// Returns a point on the level, the level, the capacity and the remarks.
     fn fill(
         &self,
         py: Python<'_>,
@@ -168,7 +189,7 @@ impl Job {
         up: [f64; 3],
         amount: f64,
         is_fraction: bool,
-    ) -> Result<([f64; 3], f64, f64, Remarks), Failure> {
+    ) -> Result<Filling, Failure> {
         let amount = if is_fraction { Amount::Fraction(amount) } else { Amount::Volume(amount) };
         self.run(py, mesh, container.as_slice(), |immerser, mut phases| {
             let container = phases.pop().unwrap_or_else(|| volfrac::Phase::empty().complement());
@@ -176,7 +197,58 @@ impl Job {
             let remarks = worded(&container.remarks(filling.warnings()));
             // With `up` as its normal, this point gives the filling's plane to the last bit.
             let point = filling.level() * unit_normal(up)?;
-            Ok((point.into(), filling.level(), filling.capacity(), remarks))
+            let seed = filling.seed().map(Into::into);
+            Ok((point.into(), filling.level(), filling.capacity(), seed, remarks))
+        })
+    }
+
+    fn interface(
+        &self,
+        py: Python<'_>,
+        mesh: &Mesh,
+        phase: &Phase,
+        chord: f64,
+    ) -> Result<Geometry, Failure> {
+        self.examine(py, mesh, phase, |immerser, phase| {
+            immerser.interface_within(phase, chord).map(Found::Interface)
+        })
+    }
+
+    fn pieces(
+        &self,
+        py: Python<'_>,
+        mesh: &Mesh,
+        phase: &Phase,
+        baffles: Option<&Phase>,
+    ) -> Result<Geometry, Failure> {
+        let baffles = baffles.map_or_else(volfrac::Phase::empty, |baffles| baffles.handle.phase());
+        self.examine(py, mesh, phase, |immerser, phase| {
+            immerser.pieces_with_baffles(phase, baffles).map(Found::Pieces)
+        })
+    }
+
+    fn quadrature(
+        &self,
+        py: Python<'_>,
+        mesh: &Mesh,
+        phase: &Phase,
+        degree: i64,
+        full: bool,
+    ) -> Result<Geometry, Failure> {
+        let degree = degree_of(degree)?;
+        self.examine(py, mesh, phase, |immerser, phase| {
+            let rule = if full {
+                immerser.full_quadrature(phase, degree)
+            } else {
+                immerser.quadrature(phase, degree)
+            };
+            rule.map(Found::Quadrature)
+        })
+    }
+
+    fn derivative(&self, py: Python<'_>, mesh: &Mesh, phase: &Phase) -> Result<Geometry, Failure> {
+        self.examine(py, mesh, phase, |immerser, phase| {
+            immerser.derivative(phase).map(Found::Derivative)
         })
     }
 }

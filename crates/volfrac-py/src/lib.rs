@@ -6,6 +6,7 @@ mod call;
 mod case;
 mod errors;
 mod function;
+mod geometry;
 mod immersion;
 mod job;
 mod mesh;
@@ -27,6 +28,8 @@ mod _native {
     use crate::errors::Failure;
     #[pymodule_export]
     use crate::function::end_functions;
+    #[pymodule_export]
+    use crate::geometry::Geometry;
     #[pymodule_export]
     use crate::immersion::{Bodies, Immersion};
     #[pymodule_export]

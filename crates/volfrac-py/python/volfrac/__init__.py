@@ -12,8 +12,10 @@ Normals point out of a phase, and signed distances are negative inside it.
 from . import _native
 from ._calls import fill, immerse, immerse_each, layers, set_threads
 from ._case import FilledCase, fill_case, set_fields, write_field
+from ._cut_cells import derivative, interface, pieces, quadrature
 from ._errors import VolfracError, VolfracWarning
 from ._faces import Faces
+from ._geometry import Derivative, Interface, InterfaceQuadrature, Pieces, Quadrature
 from ._mesh import Grid, Mesh, read_mesh
 from ._phase import Closest, Phase, Surface, level_set, read_surface
 from ._results import BodyFractions, CutMoments, Filling, Immersion, Layers
@@ -39,14 +41,19 @@ __all__ = [
     "BodyFractions",
     "Closest",
     "CutMoments",
+    "Derivative",
     "Faces",
     "FilledCase",
     "Filling",
     "Grid",
     "Immersion",
+    "Interface",
+    "InterfaceQuadrature",
     "Layers",
     "Mesh",
     "Phase",
+    "Pieces",
+    "Quadrature",
     "Surface",
     "VolfracError",
     "VolfracWarning",
@@ -54,16 +61,20 @@ __all__ = [
     "capsule",
     "cone",
     "cylinder",
+    "derivative",
     "ellipsoid",
     "fill",
     "fill_case",
     "formula",
     "immerse",
     "immerse_each",
+    "interface",
     "layers",
     "level_set",
+    "pieces",
     "plane",
     "profile",
+    "quadrature",
     "read_mesh",
     "read_profile",
     "read_spheres",

@@ -27,6 +27,7 @@ def job_of(
     strict: bool,
     moments: bool = False,
     distances: tuple[Extent | None, Extent | None] = (None, None),
+    connected_to: ArrayLike | None = None,
 ) -> _native.Job:
     if lmax is not None and not 0 <= lmax < 2**32:
         raise VolfracError(f"lmax cannot be {lmax}; it counts refinements, from 0")
@@ -36,7 +37,12 @@ def job_of(
     vectors = np.reshape(floats("periods", periods, (None, 3), (3,), (0,)), (-1, 3))
     switches = [bool(switch) for switch in (moments, whole_cells, strict)]
     planar = None if planar is None else bool(planar)
-    return _native.Job(method, lmax, distances, vectors.tolist(), planar, switches)
+    point = None
+    if connected_to is not None:
+        point = floats("connected_to", connected_to, (3,), (2,)).tolist()
+    return _native.Job(
+        method, lmax, distances, vectors.tolist(), planar, switches, point
+    )
 
 
 def immerse(
@@ -48,6 +54,7 @@ def immerse(
     distances: Extent | None = None,
     point_distances: Extent | None = None,
     moments: bool = False,
+    connected_to: ArrayLike | None = None,
     periods: ArrayLike = (),
     planar: bool | None = None,
     whole_cells: bool = False,
@@ -64,6 +71,8 @@ def immerse(
             cells and of the right sign beyond it, or exact in the "full" mesh.
         point_distances: Like `distances`, but at the mesh's points.
         moments: Also finds centroids, interface areas and wet faces. They need SMCI.
+        connected_to: Keeps only the connected part of the phase that holds this point, which on a
+            two-dimensional mesh may have two coordinates. It gives fractions only, by SMCI.
         periods: Up to three vectors along which the domain repeats.
         planar: Whether the phase is its section in the middle plane of a mesh one cell thick. By
             default the section is taken on a two-dimensional mesh, or if a body is drawn in
@@ -72,7 +81,17 @@ def immerse(
         strict: Raises in place of each warning.
     """
     extents = (distances, point_distances)
-    job = job_of(method, lmax, periods, planar, whole_cells, strict, moments, extents)
+    job = job_of(
+        method,
+        lmax,
+        periods,
+        planar,
+        whole_cells,
+        strict,
+        moments,
+        extents,
+        connected_to,
+    )
     mesh = mesh_of(mesh)
     result = Immersion(job.immerse(mesh._native, native_of(phase)), mesh, job)
     warn(result.warnings)
@@ -135,6 +154,7 @@ def fill(
     volume: float | None = None,
     fraction: float | None = None,
     within: "PhaseLike | None" = None,
+    connected_to: ArrayLike | None = None,
     periods: ArrayLike = (),
     planar: bool | None = None,
     strict: bool = False,
@@ -142,21 +162,24 @@ def fill(
     """The level below which the mesh holds a `volume`, or a `fraction` of its capacity.
 
     Only what is `within` a container counts, if one is given. `up` points out of the phase.
+    With `connected_to`, only the basin of that point is filled; see `Filling.seed`.
     The other arguments are those of `immerse`.
     """
     amount = fraction if volume is None else volume
     if amount is None or (volume is not None and fraction is not None):
         raise VolfracError("give either a volume or a fraction to fill to")
-    job = job_of("smci", None, periods, planar, False, strict)
+    job = job_of(
+        "smci", None, periods, planar, False, strict, connected_to=connected_to
+    )
     container = None if within is None else phase_of(within)
     native = None if container is None else container._native
-    point, level, capacity, (warnings, _) = job.fill(
+    point, level, capacity, seed, (warnings, _) = job.fill(
         mesh_of(mesh)._native, native, vector("up", up), amount, volume is None
     )
     warn(warnings)
     below = plane(point, up)
     phase = below if container is None else container & below
-    return Filling(phase, level, capacity, warnings)
+    return Filling(phase, level, capacity, warnings, seed)
 
 
 def set_threads(count: int) -> None:

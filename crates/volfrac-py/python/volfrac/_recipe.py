@@ -66,6 +66,18 @@ def replayed(program: Program) -> tuple[_native.Phase, Step]:
     return natives[len(steps) - 1], steps[-1]
 
 
+def vertex_counts(last: Step) -> list[int]:
+    """The number of vertices of each body, in the order in which the bodies were combined."""
+    counts, pending = [], [last]
+    while pending:
+        step = pending.pop()
+        pending.extend(reversed(step.operands))
+        if not step.operands:
+            is_surface = step.method == SURFACE
+            counts.append(step.arguments[0].vertices().size // 3 if is_surface else 0)
+    return counts
+
+
 def surface_of_state(state: Any) -> _native.Phase:
     return _native.Phase.of_state(state)
 

@@ -326,6 +326,9 @@ class Filling:
     """The volume of the container within the mesh, or of the whole mesh without one."""
     warnings: list[str]
     """What was repaired or looks suspicious in the container."""
+    seed: tuple[float, float, float] | None = None
+    """After `connected_to`, a point under the level in the basin that was filled. The liquid is
+    `immerse(mesh, filling.phase, connected_to=filling.seed)`."""
 
 
 def cells_to_pyvista(mesh: Mesh, arrays: dict[str, NDArray[Any]]) -> Any:
