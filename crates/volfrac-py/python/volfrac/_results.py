@@ -326,7 +326,7 @@ class Filling:
     """The volume of the container within the mesh, or of the whole mesh without one."""
     warnings: list[str]
     """What was repaired or looks suspicious in the container."""
-    seed: tuple[float, float, float] | None = None
+    seed: tuple[float, float, float] | None
     """After `connected_to`, a point under the level in the basin that was filled. The liquid is
     `immerse(mesh, filling.phase, connected_to=filling.seed)`."""
 
