@@ -16,6 +16,8 @@ module volfrac
   integer, parameter, public :: VOLFRAC_OTHER_RANK = 5
   integer, parameter, public :: VOLFRAC_NO_MEMORY = 6
   integer, parameter, public :: VOLFRAC_INTERNAL = 7
+  integer, parameter, public :: VOLFRAC_NOT_IN_PHASE = 8
+  integer, parameter, public :: VOLFRAC_SPILLS = 9
 
   integer, parameter, public :: VOLFRAC_WITH_CELL_DISTANCES = 1
   integer, parameter, public :: VOLFRAC_WITH_POINT_DISTANCES = 2
@@ -51,6 +53,52 @@ module volfrac
   integer, parameter, public :: VOLFRAC_WET_AREA_VECTORS = 9
   integer, parameter, public :: VOLFRAC_WET_CENTROIDS = 10
 
+  integer, parameter, public :: VOLFRAC_VOLUME = 0
+  integer, parameter, public :: VOLFRAC_FRACTION = 1
+
+  integer, parameter, public :: VOLFRAC_TRIANGLE_COUNT = 100
+  integer, parameter, public :: VOLFRAC_CORNER_COUNT = 101
+  integer, parameter, public :: VOLFRAC_REGION_COUNT = 102
+  integer, parameter, public :: VOLFRAC_PIECE_COUNT = 103
+  integer, parameter, public :: VOLFRAC_LINK_COUNT = 104
+  integer, parameter, public :: VOLFRAC_COMPONENT_COUNT = 105
+  integer, parameter, public :: VOLFRAC_NODE_COUNT = 106
+  integer, parameter, public :: VOLFRAC_INTERFACE_NODE_COUNT = 107
+  integer, parameter, public :: VOLFRAC_GRADIENT_COUNT = 108
+
+  integer, parameter, public :: VOLFRAC_CORNER_POINTS = 200
+  integer, parameter, public :: VOLFRAC_PIECE_VOLUMES = 201
+  integer, parameter, public :: VOLFRAC_PIECE_CENTROIDS = 202
+  integer, parameter, public :: VOLFRAC_PIECE_AREA_VECTORS = 203
+  integer, parameter, public :: VOLFRAC_LINK_AREA_VECTORS = 204
+  integer, parameter, public :: VOLFRAC_LINK_CENTROIDS = 205
+  integer, parameter, public :: VOLFRAC_COMPONENT_VOLUMES = 206
+  integer, parameter, public :: VOLFRAC_NODE_POINTS = 207
+  integer, parameter, public :: VOLFRAC_NODE_WEIGHTS = 208
+  integer, parameter, public :: VOLFRAC_INTERFACE_NODE_POINTS = 209
+  integer, parameter, public :: VOLFRAC_INTERFACE_NODE_WEIGHTS = 210
+  integer, parameter, public :: VOLFRAC_INTERFACE_NODE_NORMALS = 211
+  integer, parameter, public :: VOLFRAC_GRADIENTS = 212
+
+  integer, parameter, public :: VOLFRAC_TRIANGLE_CORNERS = 300
+  integer, parameter, public :: VOLFRAC_TRIANGLE_CELLS = 301
+  integer, parameter, public :: VOLFRAC_TRIANGLE_BODIES = 302
+  integer, parameter, public :: VOLFRAC_TRIANGLE_SOURCES = 303
+  integer, parameter, public :: VOLFRAC_TRIANGLE_REGIONS = 304
+  integer, parameter, public :: VOLFRAC_PIECE_CELLS = 305
+  integer, parameter, public :: VOLFRAC_PIECE_COMPONENTS = 306
+  integer, parameter, public :: VOLFRAC_LINK_FACES = 307
+  integer, parameter, public :: VOLFRAC_LINK_OWNERS = 308
+  integer, parameter, public :: VOLFRAC_LINK_NEIGHBOURS = 309
+  integer, parameter, public :: VOLFRAC_LINK_REMOTE_RANKS = 310
+  integer, parameter, public :: VOLFRAC_LINK_REMOTE_PIECES = 311
+  integer, parameter, public :: VOLFRAC_NODE_CELLS = 312
+  integer, parameter, public :: VOLFRAC_INTERFACE_NODE_CELLS = 313
+  integer, parameter, public :: VOLFRAC_INTERFACE_NODE_BODIES = 314
+  integer, parameter, public :: VOLFRAC_GRADIENT_CELLS = 315
+  integer, parameter, public :: VOLFRAC_GRADIENT_BODIES = 316
+  integer, parameter, public :: VOLFRAC_GRADIENT_VERTICES = 317
+
   type, public :: volfrac_mesh
     private
     type(c_ptr) :: handle = c_null_ptr
@@ -67,6 +115,16 @@ module volfrac
   end type
 
   type, public :: volfrac_result
+    private
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+
+  type, public :: volfrac_geometry
+    private
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+
+  type, public :: volfrac_filling
     private
     type(c_ptr) :: handle = c_null_ptr
   end type
@@ -105,7 +163,7 @@ module volfrac
 
   ! Frees any handle. It may be called again, or on a handle that was never made.
   interface volfrac_free
-    module procedure free_mesh, free_phase, free_prepared, free_result
+    module procedure free_mesh, free_phase, free_prepared, free_result, free_geometry, free_filling
   end interface
 
   public :: volfrac_copy, volfrac_copy_ghosted, volfrac_copy_strided
@@ -121,6 +179,11 @@ module volfrac
   public :: volfrac_copy_apertures, volfrac_copy_rows, volfrac_result_rows
   public :: volfrac_mesh_face_cells, volfrac_mesh_faces, volfrac_mesh_points
   public :: volfrac_phase_crosses_itself, volfrac_phase_region_count, volfrac_phase_region_name, volfrac_phase_regions
+  public :: volfrac_derivative, volfrac_interface, volfrac_pieces, volfrac_quadrature
+  public :: volfrac_derivative_block, volfrac_interface_block, volfrac_pieces_block, volfrac_quadrature_block
+  public :: volfrac_geometry_copy, volfrac_geometry_count, volfrac_geometry_indices, volfrac_geometry_region_name
+  public :: volfrac_geometry_warnings, volfrac_mesh_set_connected_to, volfrac_result_has_split_cells
+  public :: volfrac_fill, volfrac_filling_level, volfrac_filling_seed, volfrac_filling_warnings
 
 contains
 
@@ -272,6 +335,12 @@ contains
     type(volfrac_mesh), intent(inout) :: mesh
     real(c_double), intent(in) :: periods(:, :)
     status = c_mesh_set_periods(mesh%handle, periods, columns(periods))
+  end function
+
+  integer function volfrac_mesh_set_connected_to(mesh, point) result(status)
+    type(volfrac_mesh), intent(inout) :: mesh
+    real(c_double), intent(in), optional :: point(3)
+    status = c_mesh_set_connected_to(mesh%handle, point)
   end function
 
   integer function volfrac_mesh_set_section(mesh, point, normal) result(status)
@@ -547,6 +616,154 @@ contains
     if (status == VOLFRAC_OK) text = string(start)
   end function
 
+  integer function volfrac_result_has_split_cells(result, has_split_cells) result(status)
+    type(volfrac_result), intent(in) :: result
+    logical, intent(out) :: has_split_cells
+    integer(c_int) :: flag
+    status = c_result_has_split_cells(result%handle, flag)
+    has_split_cells = .false.
+    if (status == VOLFRAC_OK) has_split_cells = flag /= 0
+  end function
+
+  integer function volfrac_interface(mesh, phase, geometry, chord) result(status)
+    type(volfrac_mesh), intent(in) :: mesh
+    type(volfrac_phase), intent(in) :: phase
+    type(volfrac_geometry), intent(out) :: geometry
+    real(c_double), intent(in), optional :: chord
+    status = c_interface(mesh%handle, phase%handle, or_zero(chord), geometry%handle)
+  end function
+
+  integer function volfrac_pieces(mesh, phase, geometry, baffles) result(status)
+    type(volfrac_mesh), intent(in) :: mesh
+    type(volfrac_phase), intent(in) :: phase
+    type(volfrac_geometry), intent(out) :: geometry
+    type(volfrac_phase), intent(in), optional :: baffles
+    status = c_pieces(mesh%handle, phase%handle, or_null(baffles), geometry%handle)
+  end function
+
+  integer function volfrac_quadrature(mesh, phase, degree, geometry, full) result(status)
+    type(volfrac_mesh), intent(in) :: mesh
+    type(volfrac_phase), intent(in) :: phase
+    integer, intent(in) :: degree
+    type(volfrac_geometry), intent(out) :: geometry
+    logical, intent(in), optional :: full
+    status = c_quadrature(mesh%handle, phase%handle, int(degree, c_int), or_off(full), geometry%handle)
+  end function
+
+  integer function volfrac_derivative(mesh, phase, geometry) result(status)
+    type(volfrac_mesh), intent(in) :: mesh
+    type(volfrac_phase), intent(in) :: phase
+    type(volfrac_geometry), intent(out) :: geometry
+    status = c_derivative(mesh%handle, phase%handle, geometry%handle)
+  end function
+
+  integer function volfrac_interface_block(block, prepared, geometry, chord) result(status)
+    type(volfrac_mesh), intent(in) :: block
+    type(volfrac_prepared), intent(in) :: prepared
+    type(volfrac_geometry), intent(out) :: geometry
+    real(c_double), intent(in), optional :: chord
+    status = c_interface_block(block%handle, prepared%handle, or_zero(chord), geometry%handle)
+  end function
+
+  integer function volfrac_pieces_block(block, prepared, geometry, baffles) result(status)
+    type(volfrac_mesh), intent(in) :: block
+    type(volfrac_prepared), intent(in) :: prepared
+    type(volfrac_geometry), intent(out) :: geometry
+    type(volfrac_phase), intent(in), optional :: baffles
+    status = c_pieces_block(block%handle, prepared%handle, or_null(baffles), geometry%handle)
+  end function
+
+  integer function volfrac_quadrature_block(block, prepared, degree, geometry, full) result(status)
+    type(volfrac_mesh), intent(in) :: block
+    type(volfrac_prepared), intent(in) :: prepared
+    integer, intent(in) :: degree
+    type(volfrac_geometry), intent(out) :: geometry
+    logical, intent(in), optional :: full
+    status = c_quadrature_block(block%handle, prepared%handle, int(degree, c_int), or_off(full), geometry%handle)
+  end function
+
+  integer function volfrac_derivative_block(block, prepared, geometry) result(status)
+    type(volfrac_mesh), intent(in) :: block
+    type(volfrac_prepared), intent(in) :: prepared
+    type(volfrac_geometry), intent(out) :: geometry
+    status = c_derivative_block(block%handle, prepared%handle, geometry%handle)
+  end function
+
+  integer function volfrac_geometry_count(geometry, kind, count) result(status)
+    type(volfrac_geometry), intent(in) :: geometry
+    integer, intent(in) :: kind
+    integer(c_int64_t), intent(out) :: count
+    status = c_geometry_count(geometry%handle, int(kind, c_int), count)
+  end function
+
+  ! `values` has a number, or a column of three, for each row.
+  integer function volfrac_geometry_copy(geometry, column, values) result(status)
+    type(volfrac_geometry), intent(in) :: geometry
+    integer, intent(in) :: column
+    real(c_double), contiguous, target, intent(inout) :: values(..)
+    status = c_geometry_copy(geometry%handle, int(column, c_int), address(values), length(values))
+  end function
+
+  ! An index is 0 where there is none, or -1 if `base` is 0. Ranks always count from 0, with -1 for none.
+  integer function volfrac_geometry_indices(geometry, column, indices, base) result(status)
+    type(volfrac_geometry), intent(in) :: geometry
+    integer, intent(in) :: column
+    integer(c_int64_t), contiguous, target, intent(inout) :: indices(..)
+    integer, intent(in), optional :: base
+    status = c_geometry_indices(geometry%handle, int(column, c_int), address(indices), length(indices), &
+        or_else(base, 1))
+  end function
+
+  ! Regions count from 1.
+  integer function volfrac_geometry_region_name(geometry, region, name) result(status)
+    type(volfrac_geometry), intent(in) :: geometry
+    integer(c_int64_t), intent(in) :: region
+    character(:), allocatable, intent(out) :: name
+    type(c_ptr) :: start
+    status = c_geometry_region_name(geometry%handle, region - 1, start)
+    name = ""
+    if (status == VOLFRAC_OK) name = string(start)
+  end function
+
+  integer function volfrac_geometry_warnings(geometry, text) result(status)
+    type(volfrac_geometry), intent(in) :: geometry
+    character(:), allocatable, intent(out) :: text
+    type(c_ptr) :: start
+    status = c_geometry_warnings(geometry%handle, start)
+    text = ""
+    if (status == VOLFRAC_OK) text = string(start)
+  end function
+
+  integer function volfrac_fill(mesh, up, kind, amount, filling, container) result(status)
+    type(volfrac_mesh), intent(in) :: mesh
+    real(c_double), intent(in) :: up(3), amount
+    integer, intent(in) :: kind
+    type(volfrac_filling), intent(out) :: filling
+    type(volfrac_phase), intent(in), optional :: container
+    status = c_fill(mesh%handle, or_null(container), up, int(kind, c_int), amount, filling%handle)
+  end function
+
+  integer function volfrac_filling_level(filling, level, point, capacity) result(status)
+    type(volfrac_filling), intent(in) :: filling
+    real(c_double), intent(out) :: level, point(3), capacity
+    status = c_filling_level(filling%handle, level, point, capacity)
+  end function
+
+  integer function volfrac_filling_seed(filling, seed) result(status)
+    type(volfrac_filling), intent(in) :: filling
+    real(c_double), intent(out) :: seed(3)
+    status = c_filling_seed(filling%handle, seed)
+  end function
+
+  integer function volfrac_filling_warnings(filling, text) result(status)
+    type(volfrac_filling), intent(in) :: filling
+    character(:), allocatable, intent(out) :: text
+    type(c_ptr) :: start
+    status = c_filling_warnings(filling%handle, start)
+    text = ""
+    if (status == VOLFRAC_OK) text = string(start)
+  end function
+
   subroutine free_mesh(mesh)
     type(volfrac_mesh), intent(inout) :: mesh
     call c_mesh_free(mesh%handle)
@@ -569,6 +786,18 @@ contains
     type(volfrac_result), intent(inout) :: result
     call c_result_free(result%handle)
     result%handle = c_null_ptr
+  end subroutine
+
+  subroutine free_geometry(geometry)
+    type(volfrac_geometry), intent(inout) :: geometry
+    call c_geometry_free(geometry%handle)
+    geometry%handle = c_null_ptr
+  end subroutine
+
+  subroutine free_filling(filling)
+    type(volfrac_filling), intent(inout) :: filling
+    call c_filling_free(filling%handle)
+    filling%handle = c_null_ptr
   end subroutine
 
   function string(start)
@@ -602,5 +831,23 @@ contains
     integer, intent(in) :: default
     or_else = default
     if (present(given)) or_else = given
+  end function
+
+  real(c_double) function or_zero(given)
+    real(c_double), intent(in), optional :: given
+    or_zero = 0
+    if (present(given)) or_zero = given
+  end function
+
+  integer(c_int) function or_off(given)
+    logical, intent(in), optional :: given
+    or_off = 0
+    if (present(given)) or_off = merge(1_c_int, 0_c_int, given)
+  end function
+
+  type(c_ptr) function or_null(phase)
+    type(volfrac_phase), intent(in), optional :: phase
+    or_null = c_null_ptr
+    if (present(phase)) or_null = phase%handle
   end function
 end module

@@ -358,6 +358,150 @@ module volfrac_c
       integer(c_int64_t), intent(out) :: regions(*)
     end function
 
+    integer(c_int) function c_mesh_set_connected_to(mesh, point) bind(c, name="volfrac_mesh_set_connected_to")
+      import
+      type(c_ptr), value :: mesh
+      real(c_double), intent(in), optional :: point(3)
+    end function
+
+    integer(c_int) function c_result_has_split_cells(result, has_split_cells) &
+        bind(c, name="volfrac_result_has_split_cells")
+      import
+      type(c_ptr), value :: result
+      integer(c_int), intent(out) :: has_split_cells
+    end function
+
+    integer(c_int) function c_interface(mesh, phase, chord, geometry) bind(c, name="volfrac_interface")
+      import
+      type(c_ptr), value :: mesh, phase
+      real(c_double), value :: chord
+      type(c_ptr), intent(out) :: geometry
+    end function
+
+    integer(c_int) function c_pieces(mesh, phase, baffles, geometry) bind(c, name="volfrac_pieces")
+      import
+      type(c_ptr), value :: mesh, phase, baffles
+      type(c_ptr), intent(out) :: geometry
+    end function
+
+    integer(c_int) function c_quadrature(mesh, phase, degree, full, geometry) bind(c, name="volfrac_quadrature")
+      import
+      type(c_ptr), value :: mesh, phase
+      integer(c_int), value :: degree, full
+      type(c_ptr), intent(out) :: geometry
+    end function
+
+    integer(c_int) function c_derivative(mesh, phase, geometry) bind(c, name="volfrac_derivative")
+      import
+      type(c_ptr), value :: mesh, phase
+      type(c_ptr), intent(out) :: geometry
+    end function
+
+    integer(c_int) function c_interface_block(block, prepared, chord, geometry) &
+        bind(c, name="volfrac_interface_block")
+      import
+      type(c_ptr), value :: block, prepared
+      real(c_double), value :: chord
+      type(c_ptr), intent(out) :: geometry
+    end function
+
+    integer(c_int) function c_pieces_block(block, prepared, baffles, geometry) &
+        bind(c, name="volfrac_pieces_block")
+      import
+      type(c_ptr), value :: block, prepared, baffles
+      type(c_ptr), intent(out) :: geometry
+    end function
+
+    integer(c_int) function c_quadrature_block(block, prepared, degree, full, geometry) &
+        bind(c, name="volfrac_quadrature_block")
+      import
+      type(c_ptr), value :: block, prepared
+      integer(c_int), value :: degree, full
+      type(c_ptr), intent(out) :: geometry
+    end function
+
+    integer(c_int) function c_derivative_block(block, prepared, geometry) &
+        bind(c, name="volfrac_derivative_block")
+      import
+      type(c_ptr), value :: block, prepared
+      type(c_ptr), intent(out) :: geometry
+    end function
+
+    integer(c_int) function c_geometry_count(geometry, kind, count) bind(c, name="volfrac_geometry_count")
+      import
+      type(c_ptr), value :: geometry
+      integer(c_int), value :: kind
+      integer(c_int64_t), intent(out) :: count
+    end function
+
+    integer(c_int) function c_geometry_copy(geometry, column, values, length) &
+        bind(c, name="volfrac_geometry_copy")
+      import
+      type(c_ptr), value :: geometry, values
+      integer(c_int), value :: column
+      integer(c_int64_t), value :: length
+    end function
+
+    integer(c_int) function c_geometry_indices(geometry, column, indices, length, base) &
+        bind(c, name="volfrac_geometry_indices")
+      import
+      type(c_ptr), value :: geometry, indices
+      integer(c_int), value :: column, base
+      integer(c_int64_t), value :: length
+    end function
+
+    integer(c_int) function c_geometry_region_name(geometry, region, name) &
+        bind(c, name="volfrac_geometry_region_name")
+      import
+      type(c_ptr), value :: geometry
+      integer(c_int64_t), value :: region
+      type(c_ptr), intent(out) :: name
+    end function
+
+    integer(c_int) function c_geometry_warnings(geometry, text) bind(c, name="volfrac_geometry_warnings")
+      import
+      type(c_ptr), value :: geometry
+      type(c_ptr), intent(out) :: text
+    end function
+
+    integer(c_int) function c_fill(mesh, container, up, kind, amount, filling) bind(c, name="volfrac_fill")
+      import
+      type(c_ptr), value :: mesh, container
+      real(c_double), intent(in) :: up(3)
+      integer(c_int), value :: kind
+      real(c_double), value :: amount
+      type(c_ptr), intent(out) :: filling
+    end function
+
+    integer(c_int) function c_filling_level(filling, level, point, capacity) &
+        bind(c, name="volfrac_filling_level")
+      import
+      type(c_ptr), value :: filling
+      real(c_double), intent(out) :: level, point(3), capacity
+    end function
+
+    integer(c_int) function c_filling_seed(filling, seed) bind(c, name="volfrac_filling_seed")
+      import
+      type(c_ptr), value :: filling
+      real(c_double), intent(out) :: seed(3)
+    end function
+
+    integer(c_int) function c_filling_warnings(filling, text) bind(c, name="volfrac_filling_warnings")
+      import
+      type(c_ptr), value :: filling
+      type(c_ptr), intent(out) :: text
+    end function
+
+    subroutine c_geometry_free(geometry) bind(c, name="volfrac_geometry_free")
+      import
+      type(c_ptr), value :: geometry
+    end subroutine
+
+    subroutine c_filling_free(filling) bind(c, name="volfrac_filling_free")
+      import
+      type(c_ptr), value :: filling
+    end subroutine
+
     subroutine c_mesh_free(mesh) bind(c, name="volfrac_mesh_free")
       import
       type(c_ptr), value :: mesh

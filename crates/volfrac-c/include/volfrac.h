@@ -12,6 +12,132 @@
 
 #include <stdint.h>
 
+// Count of an interface: its triangles.
+#define VOLFRAC_TRIANGLE_COUNT 100
+
+// Count of an interface: the points that are the corners of its triangles.
+#define VOLFRAC_CORNER_COUNT 101
+
+// Count of an interface: the named regions of all bodies.
+#define VOLFRAC_REGION_COUNT 102
+
+// Count of pieces: the connected parts of the phase in each cell.
+#define VOLFRAC_PIECE_COUNT 103
+
+// Count of pieces: the wet parts of faces.
+#define VOLFRAC_LINK_COUNT 104
+
+// Count of pieces: the connected parts of the whole phase, over all ranks.
+#define VOLFRAC_COMPONENT_COUNT 105
+
+// Count of a quadrature: its nodes in the phase.
+#define VOLFRAC_NODE_COUNT 106
+
+// Count of a quadrature: its nodes on the interface.
+#define VOLFRAC_INTERFACE_NODE_COUNT 107
+
+// Count of a derivative: its rows, each of which is the gradient of one fraction by one vertex.
+#define VOLFRAC_GRADIENT_COUNT 108
+
+// 3 for each corner: its coordinates. Corners are not welded.
+#define VOLFRAC_CORNER_POINTS 200
+
+// For each piece: its volume.
+#define VOLFRAC_PIECE_VOLUMES 201
+
+// 3 for each piece: its centroid.
+#define VOLFRAC_PIECE_CENTROIDS 202
+
+// 3 for each piece: the integral of the outward normal over its interface and its baffles.
+#define VOLFRAC_PIECE_AREA_VECTORS 203
+
+// 3 for each link: its area vector, out of its owner.
+#define VOLFRAC_LINK_AREA_VECTORS 204
+
+// 3 for each link: its centroid.
+#define VOLFRAC_LINK_CENTROIDS 205
+
+// For each component: its volume over all ranks. The largest comes first.
+#define VOLFRAC_COMPONENT_VOLUMES 206
+
+// 3 for each node: its coordinates.
+#define VOLFRAC_NODE_POINTS 207
+
+// For each node: its positive weight.
+#define VOLFRAC_NODE_WEIGHTS 208
+
+// 3 for each node on the interface: its coordinates.
+#define VOLFRAC_INTERFACE_NODE_POINTS 209
+
+// For each node on the interface: its positive weight.
+#define VOLFRAC_INTERFACE_NODE_WEIGHTS 210
+
+// 3 for each node on the interface: the unit normal, out of the phase.
+#define VOLFRAC_INTERFACE_NODE_NORMALS 211
+
+// 3 for each gradient: the derivatives of its cell's fraction by the coordinates of its vertex.
+#define VOLFRAC_GRADIENTS 212
+
+// Index, 3 for each triangle: its corners, anticlockwise as seen from outside the phase.
+#define VOLFRAC_TRIANGLE_CORNERS 300
+
+// Index for each triangle: its cell. One that lies on a face belongs to the cell on its wet side.
+#define VOLFRAC_TRIANGLE_CELLS 301
+
+// Index for each triangle: its body, in the order in which the bodies were combined.
+#define VOLFRAC_TRIANGLE_BODIES 302
+
+// Index for each triangle: the given triangle of its body that it is a part of, or none.
+#define VOLFRAC_TRIANGLE_SOURCES 303
+
+// Index for each triangle: its region, or none. See `volfrac_geometry_region_name`.
+#define VOLFRAC_TRIANGLE_REGIONS 304
+
+// Index for each piece: its cell, in ascending order.
+#define VOLFRAC_PIECE_CELLS 305
+
+// Index for each piece: its component, which has the same number on all ranks.
+#define VOLFRAC_PIECE_COMPONENTS 306
+
+// Index for each link: the face that it is a part of.
+#define VOLFRAC_LINK_FACES 307
+
+// Index for each link: the piece that its area vector points out of.
+#define VOLFRAC_LINK_OWNERS 308
+
+// Index for each link: the piece on its other side, or none at a wall or another rank.
+#define VOLFRAC_LINK_NEIGHBOURS 309
+
+// Index for each link: the other rank that it leads to, or -1. Ranks count from 0 with any base.
+#define VOLFRAC_LINK_REMOTE_RANKS 310
+
+// Index for each link: the piece of that other rank, or none.
+#define VOLFRAC_LINK_REMOTE_PIECES 311
+
+// Index for each node: its cell, in ascending order.
+#define VOLFRAC_NODE_CELLS 312
+
+// Index for each node on the interface: its cell, in ascending order.
+#define VOLFRAC_INTERFACE_NODE_CELLS 313
+
+// Index for each node on the interface: the body that it lies on.
+#define VOLFRAC_INTERFACE_NODE_BODIES 314
+
+// Index for each gradient: its cell, in ascending order.
+#define VOLFRAC_GRADIENT_CELLS 315
+
+// Index for each gradient: its body.
+#define VOLFRAC_GRADIENT_BODIES 316
+
+// Index for each gradient: its vertex, among the `volfrac_phase_vertices` of its body.
+#define VOLFRAC_GRADIENT_VERTICES 317
+
+// Amount: a volume, in the mesh's units.
+#define VOLFRAC_VOLUME 0
+
+// Amount: a fraction of the container's capacity, from 0 to 1.
+#define VOLFRAC_FRACTION 1
+
 // Method: exact intersection, which is also the fastest.
 #define VOLFRAC_SMCI 0
 
@@ -104,6 +230,12 @@
 // Moment, 3 for each face: the centroid of the wet part, or of a face that is all wet or all dry.
 #define VOLFRAC_WET_CENTROIDS 10
 
+// A level that holds a given amount.
+typedef struct volfrac_filling volfrac_filling;
+
+// An interface, pieces, a quadrature or a derivative. It needs neither its mesh nor its phase.
+typedef struct volfrac_geometry volfrac_geometry;
+
 // A phase on a mesh. On a grid it holds only the cut cells and the runs of full ones.
 typedef struct volfrac_result volfrac_result;
 
@@ -160,9 +292,44 @@ typedef int (*volfrac_exchange)(void *context,
 // A fault in volfrac itself.
 #define VOLFRAC_INTERNAL 7
 
+// The point of `volfrac_mesh_set_connected_to` is not in the phase, or not in the mesh.
+#define VOLFRAC_NOT_IN_PHASE 8
+
+// No level holds the amount, since the basin spills into another first.
+#define VOLFRAC_SPILLS 9
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+// Gives the number of a geometry's rows of one kind, such as `VOLFRAC_PIECE_COUNT`.
+volfrac_status volfrac_geometry_count(const struct volfrac_geometry *geometry, int kind, int64_t *count);
+
+// Copies a column of real numbers, such as `VOLFRAC_PIECE_VOLUMES`. `length` counts numbers, and must
+// be exact.
+volfrac_status volfrac_geometry_copy(const struct volfrac_geometry *geometry,
+                                     int column,
+                                     double *values,
+                                     int64_t length);
+
+// Copies a column of indices, such as `VOLFRAC_PIECE_CELLS`, counted from `base`. Where there is none
+// it has `base - 1`. `length` counts numbers, and must be exact.
+volfrac_status volfrac_geometry_indices(const struct volfrac_geometry *geometry,
+                                        int column,
+                                        int64_t *indices,
+                                        int64_t length,
+                                        int base);
+
+// Gives the name of an interface's region, counted from 0. The text lasts until the geometry is freed.
+volfrac_status volfrac_geometry_region_name(const struct volfrac_geometry *geometry,
+                                            int64_t region,
+                                            const char **name);
+
+// Like `volfrac_result_warnings`. The text lasts until the geometry is freed.
+volfrac_status volfrac_geometry_warnings(const struct volfrac_geometry *geometry, const char **text);
+
+// Frees a geometry, unless it is null.
+void volfrac_geometry_free(struct volfrac_geometry *geometry);
 
 // Copies the points of a mesh or a grid. `volfrac_mesh_counts` gives their number.
 volfrac_status volfrac_mesh_points(const struct volfrac_mesh *mesh, double *points, int64_t point_count);
@@ -188,6 +355,88 @@ volfrac_status volfrac_mesh_face_cells(const struct volfrac_mesh *mesh,
                                        int64_t *neighbour,
                                        int64_t face_count,
                                        int base);
+
+// Finds the boundary of a phase as triangles, each of which lies in one cell.
+//
+// Those on a curved body are within the fraction `chord` of a cell from it; 0 stands for 0.001.
+volfrac_status volfrac_interface(const struct volfrac_mesh *mesh,
+                                 const struct volfrac_phase *phase,
+                                 double chord,
+                                 struct volfrac_geometry **geometry);
+
+// Finds the connected pieces of a phase in each cell and their links, which are a finite-volume mesh.
+//
+// `baffles` is null, or a surface or a union of surfaces. They have no thickness, and part pieces too.
+volfrac_status volfrac_pieces(const struct volfrac_mesh *mesh,
+                              const struct volfrac_phase *phase,
+                              const struct volfrac_phase *baffles,
+                              struct volfrac_geometry **geometry);
+
+// Finds a rule for a phase in each cut cell, and one for the interface, that are exact up to `degree`.
+//
+// `full` is 0, or 1 for a rule in each full cell too.
+volfrac_status volfrac_quadrature(const struct volfrac_mesh *mesh,
+                                  const struct volfrac_phase *phase,
+                                  int degree,
+                                  int full,
+                                  struct volfrac_geometry **geometry);
+
+// Finds the gradient of each cell's fraction by each vertex of the surfaces in a phase that changes it.
+volfrac_status volfrac_derivative(const struct volfrac_mesh *mesh,
+                                  const struct volfrac_phase *phase,
+                                  struct volfrac_geometry **geometry);
+
+// Like `volfrac_interface`, in a block of a domain that was prepared for SMCI.
+volfrac_status volfrac_interface_block(const struct volfrac_mesh *block,
+                                       const struct volfrac_prepared *prepared,
+                                       double chord,
+                                       struct volfrac_geometry **geometry);
+
+// Like `volfrac_pieces`, in a block. Its sides count as walls, and its components are its own.
+volfrac_status volfrac_pieces_block(const struct volfrac_mesh *block,
+                                    const struct volfrac_prepared *prepared,
+                                    const struct volfrac_phase *baffles,
+                                    struct volfrac_geometry **geometry);
+
+// Like `volfrac_quadrature`, in a block.
+volfrac_status volfrac_quadrature_block(const struct volfrac_mesh *block,
+                                        const struct volfrac_prepared *prepared,
+                                        int degree,
+                                        int full,
+                                        struct volfrac_geometry **geometry);
+
+// Like `volfrac_derivative`, in a block.
+volfrac_status volfrac_derivative_block(const struct volfrac_mesh *block,
+                                        const struct volfrac_prepared *prepared,
+                                        struct volfrac_geometry **geometry);
+
+// Finds the level below which a container holds an `amount`, whose `kind` is `VOLFRAC_VOLUME` or
+// `VOLFRAC_FRACTION`. `up` points out of the liquid. A null container is the whole mesh.
+volfrac_status volfrac_fill(const struct volfrac_mesh *mesh,
+                            const struct volfrac_phase *container,
+                            const double *up,
+                            int kind,
+                            double amount,
+                            struct volfrac_filling **filling);
+
+// Gives the height of the level above the origin, a point on it, and the capacity of the container.
+//
+// The liquid is the intersection of the container with the shape `plane` of that point and `up`.
+volfrac_status volfrac_filling_level(const struct volfrac_filling *filling,
+                                     double *level,
+                                     double *point,
+                                     double *capacity);
+
+// Gives a point under the level in the basin that was filled after `volfrac_mesh_set_connected_to`.
+//
+// Connect the mesh to this point to immerse the liquid, since the given one may be above the level.
+volfrac_status volfrac_filling_seed(const struct volfrac_filling *filling, double *seed);
+
+// Like `volfrac_result_warnings`. The text lasts until the filling is freed.
+volfrac_status volfrac_filling_warnings(const struct volfrac_filling *filling, const char **text);
+
+// Frees a filling, unless it is null.
+void volfrac_filling_free(struct volfrac_filling *filling);
 
 // Finds the fraction of each cell that is in the phase, and what the options ask for.
 volfrac_status volfrac_immerse(const struct volfrac_mesh *mesh,
@@ -354,6 +603,11 @@ volfrac_status volfrac_mesh_set_periods(struct volfrac_mesh *mesh,
                                         const double *periods,
                                         int64_t period_count);
 
+// Keeps only the connected part of a phase that holds `point`, and fills only that part of a container.
+//
+// It gives fractions only, by SMCI. Null brings back the whole phase.
+volfrac_status volfrac_mesh_set_connected_to(struct volfrac_mesh *mesh, const double *point);
+
 // Takes each phase as its section in a plane, carried on along the normal: a sphere becomes a disc.
 //
 // It is for meshes that are one cell thick. Two null pointers bring back the default.
@@ -451,8 +705,8 @@ void volfrac_phase_free(struct volfrac_phase *phase);
 // `face_ranks[i]`, counted from 0. Two ranks list the faces between them in the same order; those
 // of periodic patches are not shared. Grids list none, and are joined wherever they touch.
 //
-// All ranks call this together, and from then on immerse, update and move the mesh together, with
-// the same phases and options. A failure in one of those calls is then a failure on all ranks.
+// All ranks call this together, and from then on make every call that cuts or moves the mesh
+// together, with the same phases and options. A failure in one of those is then a failure on all ranks.
 volfrac_status volfrac_mesh_set_ranks(struct volfrac_mesh *mesh,
                                       volfrac_exchange exchange,
                                       void *context,
@@ -493,6 +747,10 @@ volfrac_status volfrac_result_volume(const struct volfrac_result *result, double
 //
 // The text lasts until the result is updated or freed.
 volfrac_status volfrac_result_warnings(const struct volfrac_result *result, const char **text);
+
+// Gives 1 if the moments join the two sides of a thin body in some cells, and else 0. A solver that
+// uses them then lets flow through the body, and should use `volfrac_pieces`. The warnings say so too.
+volfrac_status volfrac_result_has_split_cells(const struct volfrac_result *result, int *has_split_cells);
 
 // Frees a result, unless it is null.
 void volfrac_result_free(struct volfrac_result *result);

@@ -134,6 +134,11 @@ pub(crate) fn unknown(name: &str, value: c_int) -> Error {
     bad_argument(format!("{name} cannot be {value}; volfrac.h lists its values"))
 }
 
+/// Reads a value that must be 0 or 1.
+pub(crate) fn switch(name: &str, value: c_int) -> Result<bool, Error> {
+    if matches!(value, 0 | 1) { Ok(value == 1) } else { Err(unknown(name, value)) }
+}
+
 /// Checks that a caller's indices have 32 or 64 bits and count from 0 or 1, and returns the base.
 pub(crate) fn index_base(bits: c_int, base: c_int) -> Result<u8, Error> {
     match (bits, base) {

@@ -23,8 +23,8 @@ pub const VOLFRAC_SMCA: c_int = 100;
 
 /// A phase that is ready for any block of a domain.
 pub struct Prepared {
-    prepared: Arc<volfrac::Prepared<'static>>,
-    warnings: Vec<Remark>,
+    pub(crate) prepared: Arc<volfrac::Prepared<'static>>,
+    pub(crate) warnings: Vec<Remark>,
     _lease: Lease,
 }
 
@@ -48,7 +48,7 @@ impl Mesh {
     }
 
     /// Runs `work` on all ranks together, unless the mesh's warnings or the arguments are refused.
-    fn call<A: Send, T: Send>(
+    pub(crate) fn call<A: Send, T: Send>(
         &self,
         arguments: Result<A, Error>,
         work: impl FnOnce(A) -> Result<T, Error> + Send,
@@ -74,7 +74,7 @@ pub unsafe extern "C" fn volfrac_immerse(
         let made =
             mesh.call(has_place.and(phase_and_method(phase, method)), |(phase, method)| {
                 let immersion = mesh.immerser.immerse(&phase, method)?;
-                let warnings = warning_lines(&mesh.warnings, &phase, &immersion);
+                let warnings = warning_lines(&mesh.warnings, &phase, immersion.warnings());
                 Ok(Immersion { immersion, prepared: None, warnings, _lease: Lease::new() })
             })?;
         Ok(unsafe { put_handle(result, Some(made)) }?)
@@ -102,7 +102,7 @@ pub extern "C" fn volfrac_update(
                 ));
             }
             mesh.immerser.update(&mut result.immersion, &phase, method)?;
-            result.warnings = warning_lines(&mesh.warnings, &phase, &result.immersion);
+            result.warnings = warning_lines(&mesh.warnings, &phase, result.immersion.warnings());
             Ok(())
         })
     })
@@ -141,7 +141,7 @@ pub unsafe extern "C" fn volfrac_immerse_block(
         let block = given("block", block)?.grid()?;
         let Prepared { prepared, warnings, .. } = given("prepared", prepared)?;
         let immersion = on_workers(|| prepared.immerse(block))?;
-        let warnings = warning_lines(warnings, &volfrac::Phase::empty(), &immersion);
+        let warnings = warning_lines(warnings, &volfrac::Phase::empty(), immersion.warnings());
         let prepared = Some(Arc::clone(prepared));
         Ok(Immersion { immersion, prepared, warnings, _lease: Lease::new() })
     };

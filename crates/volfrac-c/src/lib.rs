@@ -7,7 +7,10 @@
 )]
 
 mod arguments;
+mod columns;
 mod connectivity;
+mod cut_cells;
+mod fill;
 /// cbindgen:ignore
 mod floats;
 mod handle;
@@ -24,6 +27,6 @@ mod surface;
 mod wording;
 
 pub use {
-    connectivity::*, immerse::*, mesh::*, moments::*, options::*, phase::*, ranks::*, result::*,
-    status::*, surface::*,
+    columns::*, connectivity::*, cut_cells::*, fill::*, immerse::*, mesh::*, moments::*,
+    options::*, phase::*, ranks::*, result::*, status::*, surface::*,
 };

@@ -5,7 +5,7 @@ use std::ffi::c_int;
 use volfrac::Extent;
 use volfrac_ffi::Workers;
 
-use crate::arguments::{given, triple, triples, unknown};
+use crate::arguments::{given, switch, triple, triples, unknown};
 use crate::mesh::Mesh;
 use crate::status::{Status, guard};
 
@@ -57,8 +57,7 @@ pub extern "C" fn volfrac_mesh_set_option(
             VOLFRAC_EVERYWHERE => Ok(Some(Extent::Everywhere)),
             _ => Err(unknown("the extent", value)),
         };
-        let is_on =
-            matches!(value, 0 | 1).then_some(value == 1).ok_or_else(|| unknown("the value", value));
+        let is_on = switch("the value", value);
         match option {
             VOLFRAC_WITH_CELL_DISTANCES => immerser.set_cell_distances(extent?),
             VOLFRAC_WITH_POINT_DISTANCES => immerser.set_point_distances(extent?),
@@ -85,6 +84,20 @@ pub unsafe extern "C" fn volfrac_mesh_set_periods(
 ) -> Status {
     let periods = unsafe { triples("periods", periods, period_count) };
     guard(|| Ok(given("mesh", mesh)?.immerser.set_periods(periods?)?))
+}
+
+/// Keeps only the connected part of a phase that holds `point`, and fills only that part of a container.
+///
+/// It gives fractions only, by SMCI. Null brings back the whole phase.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn volfrac_mesh_set_connected_to(
+    mesh: Option<&mut Mesh>,
+    point: *const f64,
+) -> Status {
+    guard(|| {
+        let point = if point.is_null() { None } else { Some(unsafe { triple("point", point) }?) };
+        Ok(given("mesh", mesh)?.immerser.set_connected_to(point)?)
+    })
 }
 
 /// Takes each phase as its section in a plane, carried on along the normal: a sphere becomes a disc.

@@ -32,8 +32,8 @@ pub type Exchange = Option<
 /// `face_ranks[i]`, counted from 0. Two ranks list the faces between them in the same order; those
 /// of periodic patches are not shared. Grids list none, and are joined wherever they touch.
 ///
-/// All ranks call this together, and from then on immerse, update and move the mesh together, with
-/// the same phases and options. A failure in one of those calls is then a failure on all ranks.
+/// All ranks call this together, and from then on make every call that cuts or moves the mesh
+/// together, with the same phases and options. A failure in one of those is then a failure on all ranks.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn volfrac_mesh_set_ranks(
     mesh: Option<&mut Mesh>,

@@ -3,7 +3,7 @@
 use std::ffi::{CString, c_char, c_int};
 use std::sync::Arc;
 
-use volfrac::{Error, Moments, Phase, Prepared, Remark};
+use volfrac::{Error, Moments, Phase, Prepared, Remark, Warning};
 use volfrac_ffi::{Quantity, bad_argument, for_bindings};
 
 use crate::arguments::{buffer, check_room, count, counts, given, put, triple, unknown};
@@ -31,14 +31,10 @@ impl Immersion {
     }
 }
 
-/// Lists the `earlier` warnings about the inputs and then those of the immersion, a line for each.
+/// Lists the `earlier` warnings about the inputs and then the `later` ones of a call, a line for each.
 /// `phase` supplies the names of the bodies.
-pub(crate) fn warning_lines(
-    earlier: &[Remark],
-    phase: &Phase<'_>,
-    immersion: &volfrac::Immersion,
-) -> CString {
-    let remarks = [earlier, &phase.remarks(immersion.warnings())].concat();
+pub(crate) fn warning_lines(earlier: &[Remark], phase: &Phase<'_>, later: &[Warning]) -> CString {
+    let remarks = [earlier, &phase.remarks(later)].concat();
     c_string(remarks.iter().map(|remark| remark.worded(&name_for) + "\n").collect())
 }
 
@@ -161,6 +157,20 @@ pub unsafe extern "C" fn volfrac_result_warnings(
     text: *mut *const c_char,
 ) -> Status {
     guard(|| Ok(unsafe { put("text", text, given("result", result)?.warnings.as_ptr()) }?))
+}
+
+/// Gives 1 if the moments join the two sides of a thin body in some cells, and else 0. A solver that
+/// uses them then lets flow through the body, and should use `volfrac_pieces`. The warnings say so too.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn volfrac_result_has_split_cells(
+    result: Option<&Immersion>,
+    has_split_cells: *mut c_int,
+) -> Status {
+    guard(|| {
+        let warnings = given("result", result)?.immersion.warnings();
+        let found = warnings.iter().any(|warning| matches!(warning, Warning::SplitCells { .. }));
+        Ok(unsafe { put("has_split_cells", has_split_cells, found.into()) }?)
+    })
 }
 
 /// Frees a result, unless it is null.

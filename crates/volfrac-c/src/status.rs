@@ -29,6 +29,10 @@ pub const VOLFRAC_OTHER_RANK: Status = 5;
 pub const VOLFRAC_NO_MEMORY: Status = 6;
 /// A fault in volfrac itself.
 pub const VOLFRAC_INTERNAL: Status = 7;
+/// The point of `volfrac_mesh_set_connected_to` is not in the phase, or not in the mesh.
+pub const VOLFRAC_NOT_IN_PHASE: Status = 8;
+/// No level holds the amount, since the basin spills into another first.
+pub const VOLFRAC_SPILLS: Status = 9;
 
 thread_local! {
     static MESSAGE: RefCell<CString> = RefCell::default();
@@ -66,6 +70,8 @@ fn status_of(error: &Error) -> Status {
         Error::Io(_) => VOLFRAC_BAD_FILE,
         Error::OtherRank { .. } => VOLFRAC_OTHER_RANK,
         Error::TooManyCells { .. } => VOLFRAC_NO_MEMORY,
+        Error::NotInPhase { .. } => VOLFRAC_NOT_IN_PHASE,
+        Error::Spills { .. } => VOLFRAC_SPILLS,
         Error::InBody { cause, .. } => status_of(cause),
         Error::Surface(_)
         | Error::BadShape { .. }

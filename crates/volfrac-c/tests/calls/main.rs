@@ -2,6 +2,8 @@
 
 #![allow(unsafe_code, reason = "they take raw pointers")]
 
+mod basins;
+mod cut_cells;
 mod geometry;
 mod meshes;
 mod phases;

@@ -127,6 +127,34 @@ fn meshes_are_joined_at_their_faces_and_fail_together() {
 }
 
 #[test]
+fn pieces_are_linked_across_ranks_and_fail_together() {
+    let (domain, pool) =
+        (unit_grid(&[4, 1, 1]).unwrap(), read_phase("plane:0,0,0.3,0,0,1").unwrap());
+    on_ranks(2, |rank| {
+        let mut mesh = block(&domain, 1, [2 * rank.index as i64, 0, 0], [2, 1, 1]).unwrap();
+        rank.join(&mut mesh, 0, &[]).unwrap();
+        let degree = [1, -1][rank.index];
+        let refused =
+            made(|place| unsafe { volfrac_quadrature(Some(&mesh), Some(&pool), degree, 0, place) });
+        let found = pieces_of(&mesh, &pool, None).unwrap();
+
+        assert_refused(refused, [VOLFRAC_OTHER_RANK, VOLFRAC_BAD_ARGUMENT][rank.index], "degree");
+        assert_close(reals(&found, VOLFRAC_COMPONENT_VOLUMES, 1).unwrap()[0], 0.3);
+        let count = count_of(&found, VOLFRAC_LINK_COUNT).unwrap();
+        let columns = [
+            VOLFRAC_LINK_REMOTE_RANKS,
+            VOLFRAC_LINK_REMOTE_PIECES,
+            VOLFRAC_LINK_OWNERS,
+            VOLFRAC_LINK_NEIGHBOURS,
+        ]
+        .map(|column| indices(&found, column, count, 1).unwrap());
+        let links = (0..count).map(|link| columns.each_ref().map(|column| column[link]));
+        let remote = Vec::from_iter(links.filter(|link| link[..2] != [-1, 0]));
+        assert_eq!(remote, [[[1, 1, 2, 0]], [[0, 2, 1, 0]]][rank.index]);
+    });
+}
+
+#[test]
 fn a_failed_exchange_is_reported() {
     let mut mesh = unit_grid(&[4; 3]).unwrap();
     let mut join = |rank| {

@@ -206,3 +206,40 @@ pub const TETRAHEDRON: ([[f64; 3]; 4], [[i32; 3]; 4]) = (
     [[0.1, 0.1, 0.1], [0.7, 0.1, 0.1], [0.1, 0.7, 0.1], [0.1, 0.1, 0.7]],
     [[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]],
 );
+
+pub fn count_of(geometry: &Geometry, kind: c_int) -> Outcome<usize> {
+    let mut count = -1;
+    outcome(unsafe { volfrac_geometry_count(Some(geometry), kind, &mut count) })?;
+    Ok(count as usize)
+}
+
+pub fn reals(geometry: &Geometry, column: c_int, length: usize) -> Outcome<Vec<f64>> {
+    let mut values = vec![f64::NAN; length];
+    outcome(unsafe {
+        volfrac_geometry_copy(Some(geometry), column, values.as_mut_ptr(), length as i64)
+    })?;
+    Ok(values)
+}
+
+pub fn indices(
+    geometry: &Geometry,
+    column: c_int,
+    length: usize,
+    base: c_int,
+) -> Outcome<Vec<i64>> {
+    let mut values = vec![-9; length];
+    outcome(unsafe {
+        volfrac_geometry_indices(Some(geometry), column, values.as_mut_ptr(), length as i64, base)
+    })?;
+    Ok(values)
+}
+
+pub fn pieces_of(mesh: &Mesh, phase: &Phase, baffles: Option<&Phase>) -> Outcome<Box<Geometry>> {
+    made(|place| unsafe { volfrac_pieces(Some(mesh), Some(phase), baffles, place) })
+}
+
+/// All that is outside a wall at x = 0.4, which is 0.01 thick and 0.7 high.
+pub fn around_a_wall() -> Box<Phase> {
+    let wall = read_phase("box:0.4,-1,-1,0.41,2,0.7").unwrap();
+    made(|phase| unsafe { volfrac_phase_complement(Some(&wall), phase) }).unwrap()
+}
