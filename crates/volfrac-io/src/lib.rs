@@ -9,7 +9,7 @@
 //! | Surfaces | [`read_surface`], [`read_soup`]: STL, OBJ, PLY, OFF, VTK, VTP, Gmsh |
 //! | Lists of spheres | [`read_spheres`]: tables, LAMMPS and LIGGGHTS dumps, VTK particles |
 //! | Polygons | [`read_profile`]: tables of points, airfoil files |
-//! | Results | [`write_csv`], [`write_vtu`], [`write_vti`], [`write_vtr`], [`write_npy`], [`write_edges`], and OpenFOAM fields in [`foam`] |
+//! | Results | [`write_csv`], [`write_vtu`], [`write_vti`], [`write_vtr`], [`write_npy`], [`write_edges`], [`write_interface`], and OpenFOAM fields in [`foam`] |
 //!
 //! ```
 //! use mesh_core::{Mesh, PolyMesh};
@@ -67,5 +67,6 @@ pub use write::vti_spacing;
 #[doc(hidden)]
 pub use write::vtk_cells;
 pub use write::{
-    Column, write_csv, write_edges, write_face_csv, write_npy, write_vti, write_vtr, write_vtu,
+    Column, InterfaceArrays, InterfaceFormat, write_csv, write_edges, write_face_csv,
+    write_interface, write_npy, write_vti, write_vtr, write_vtu,
 };

@@ -21,17 +21,9 @@ pub fn write_edges(
     let count = kinds.len() as i64;
     let connectivity: Vec<i64> = (0..2 * count).collect();
     let offsets: Vec<i64> = (1..=count).map(|line| 2 * line).collect();
-    // VTK stores text as the codes of its bytes, with a zero after each string.
-    let bytes =
-        groups.iter().flat_map(|(label, _)| label.bytes().filter(|&byte| byte != 0).chain([0]));
-    let names: Vec<String> = bytes.map(|byte| (byte as i8).to_string()).collect();
 
     let mut document = Document::new("PolyData", String::new());
-    document.line(&format!(
-        r#"<FieldData><Array type="String" Name="kind_names" NumberOfTuples="{}" format="ascii">{}</Array></FieldData>"#,
-        groups.len(),
-        names.join(" ")
-    ));
+    document.field_of_texts("kind_names", groups.iter().map(|(label, _)| *label));
     document.line(&format!(r#"<Piece NumberOfPoints="{}" NumberOfLines="{count}">"#, 2 * count));
     document.line("<Points>");
     let points = groups.iter().map(|(_, edges)| edges.as_flattened().as_flattened());

@@ -4,8 +4,10 @@ mod column;
 mod csv;
 mod edges;
 mod grid;
+mod interface;
 mod npy;
 mod standard_cell;
+mod stl;
 mod vtu;
 mod xml;
 
@@ -13,6 +15,7 @@ pub use column::Column;
 pub use csv::{write_csv, write_face_csv};
 pub use edges::write_edges;
 pub use grid::{vti_spacing, write_vti, write_vtr};
+pub use interface::{InterfaceArrays, InterfaceFormat, write_interface};
 pub use npy::write_npy;
 pub use vtu::{vtk_cells, write_vtu};
 

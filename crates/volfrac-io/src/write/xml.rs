@@ -74,6 +74,21 @@ impl<'a> Document<'a> {
         self.push::<T>(name, components, Array::Parts(parts));
     }
 
+    /// Adds the field data, which is one array of texts.
+    pub(super) fn field_of_texts<'t>(
+        &mut self,
+        name: &str,
+        texts: impl ExactSizeIterator<Item = &'t str>,
+    ) {
+        let (name, count) = (escape(name), texts.len());
+        // VTK stores text as the codes of its bytes, with a zero after each string.
+        let bytes = texts.flat_map(|text| text.bytes().filter(|&byte| byte != 0).chain([0]));
+        let codes = Vec::from_iter(bytes.map(|byte| (byte as i8).to_string())).join(" ");
+        self.line(&format!(
+            r#"<FieldData><Array type="String" Name="{name}" NumberOfTuples="{count}" format="ascii">{codes}</Array></FieldData>"#
+        ));
+    }
+
     pub(super) fn cell_data(&mut self, columns: &[Column<'a>]) {
         // ParaView colours by the active scalars on opening.
         let scalars = columns.iter().filter(|column| column.components == 1);
