@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{ArgGroup, Parser, ValueEnum, ValueHint};
-use volfrac::files::{Fields, Source};
+use volfrac::files::{Fields, Location, Source};
 use volfrac::method::{Choice, SmcaAuto, Smci};
 use volfrac::{Amount, Extent, Grid, Open, Orientation, Placement, SurfaceOptions};
 
@@ -43,6 +43,8 @@ Examples:
     volfrac grid:0,0,0,2,1,1,512,256,256 part.stl -o alpha.npy
   Fill a tank to 40 %
     volfrac tank --fill-fraction 0.4 --up 0,0,1 --field alpha.water
+  Pour 2 m³ of water into the basin on one side of a weir
+    volfrac river --minus weir.stl --connected-to 1,0.5,0.2 --fill-volume 2 --field alpha.water
   A hot, moving disc in a two-dimensional case
     volfrac . sphere:0.5,0.5,0.1 --field alpha.water --set T=350 --set 'U=(0 -1 0)'
   A decomposed case, one rank for each processor folder
@@ -51,7 +53,7 @@ Examples:
 The exit status is 1 for bad input and 2 for bad usage.";
 
 /// The options that conflict with `--dict`, since a dictionary names its regions, fields and patches.
-const NOT_WITH_DICT: [&str; 17] = [
+const NOT_WITH_DICT: [&str; 19] = [
     "surfaces",
     "minus",
     "within",
@@ -69,6 +71,8 @@ const NOT_WITH_DICT: [&str; 17] = [
     "distance",
     "moments",
     "edges",
+    "interface",
+    "connected_to",
 ];
 
 const ORIENTATIONS: &[(&str, Orientation)] =
@@ -117,7 +121,7 @@ pub struct Arguments {
     pub invert: bool,
 
     /// Start from the whole mesh instead of a SURFACE
-    #[arg(long, conflicts_with_all = ["surfaces", "invert", "fill"], help_heading = PHASE)]
+    #[arg(long, conflicts_with_all = ["surfaces", "invert"], help_heading = PHASE)]
     pub everywhere: bool,
 
     /// Fill the surfaces, or without any the mesh, to the level that gives this volume
@@ -131,6 +135,10 @@ pub struct Arguments {
     /// The direction in which the level of a fill rises [default: against the case's constant/g]
     #[arg(long, value_name = "X,Y,Z", value_parser = values::direction, allow_hyphen_values = true, requires = "fill", help_heading = PHASE)]
     pub up: Option<[f64; 3]>,
+
+    /// Keep only the connected part of the phase that holds this point, and fill only that; X,Y on a two-dimensional mesh
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, help_heading = PHASE)]
+    pub connected_to: Option<Location>,
 
     /// Repeat the phase at this offset; once for each periodic direction
     #[arg(long, value_name = "X,Y,Z", value_parser = values::direction, allow_hyphen_values = true, help_heading = PHASE)]
@@ -255,6 +263,11 @@ pub struct Arguments {
     /// With --wet-faces, also write the centroid of each face's wet part
     #[arg(long, requires = "wet_faces", help_heading = OUTPUT)]
     pub wet_centroids: bool,
+
+    /// Write the boundary of the phase, as triangles that each lie in one cell, for ParaView
+    #[arg(long, value_name = "FILE.vtp|FILE.stl", value_hint = ValueHint::FilePath, help_heading = OUTPUT)]
+    #[arg(value_parser = OsStringValueParser::new().try_map(values::interface))]
+    pub interface: Option<PathBuf>,
 
     /// Write the edges at which surface files are open or were repaired, for ParaView
     #[arg(long, value_name = "FILE.vtp", value_hint = ValueHint::FilePath, help_heading = OUTPUT)]

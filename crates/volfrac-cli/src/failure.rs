@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use crate::wording::option_for;
+use crate::wording::{option_for, options_behind};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
@@ -26,7 +26,10 @@ impl Failure {
     /// The text, with its remedy as an option of the command. `scale` is the `--scale` that was given.
     pub fn message(&self, scale: f64) -> String {
         match self {
-            Self::Library(error) => error.worded(&|remedy| option_for(remedy, scale)),
+            Self::Library(error) => match options_behind(error) {
+                Some(options) => format!("{error} ({options})"),
+                None => error.worded(&|remedy| option_for(remedy, scale)),
+            },
             Self::Other(message) => message.clone(),
         }
     }

@@ -11,7 +11,8 @@ use crate::surfaces::Surfaces;
 
 fn outputs(arguments: &Arguments) -> impl Iterator<Item = &Path> {
     let tables = arguments.output.iter().map(|output| &output.path);
-    tables.chain(&arguments.wet_faces).chain(&arguments.edges).map(PathBuf::as_path)
+    let others = [&arguments.wet_faces, &arguments.edges, &arguments.interface];
+    tables.chain(others.into_iter().flatten()).map(PathBuf::as_path)
 }
 
 /// Resolves the links in a path. Its folder must exist, but the file need not.

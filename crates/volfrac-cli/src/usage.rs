@@ -23,6 +23,7 @@ pub fn check(arguments: &Arguments) -> Result<(), String> {
             "{option} needs an OpenFOAM case, which a grid: is not; name the case as MESH, or write the grid's values with -o"
         ));
     }
+    check_connection(arguments)?;
     let message = if arguments.lmax.is_some() && arguments.method != Method::Smca {
         "--lmax is the level of --method smca; add that, or leave it out for the exact result"
     } else if arguments.wet_faces.is_some() && !arguments.moments {
@@ -52,6 +53,30 @@ pub fn check(arguments: &Arguments) -> Result<(), String> {
         return Ok(());
     };
     Err(message.to_owned())
+}
+
+/// Refuses the options that would ignore `--connected-to`.
+fn check_connection(arguments: &Arguments) -> Result<(), String> {
+    if arguments.connected_to.is_none() {
+        return Ok(());
+    }
+    if arguments.invert && arguments.fill_amount().is_some() {
+        return Err("--connected-to and --invert cannot both go with a fill, since the point would stand for the liquid and for the rest; take the bodies out of the container with --minus, or leave one of the two out".to_owned());
+    }
+    let options = [
+        (arguments.method == Method::Smca, "--method smca"),
+        (arguments.whole_cells, "--whole-cells"),
+        (arguments.distance.is_some(), "--distance"),
+        (arguments.distance_field.is_some(), "--distance-field"),
+        (arguments.wet_faces.is_some(), "--wet-faces"),
+        (arguments.moments, "--moments"),
+        (arguments.interface.is_some(), "--interface"),
+    ];
+    options.into_iter().find(|(is_given, _)| *is_given).map_or(Ok(()), |(_, option)| {
+        Err(format!(
+            "--connected-to gives exact fractions only, and cannot go with {option}; leave one of the two out, or cut the other parts off with --within or --minus"
+        ))
+    })
 }
 
 /// Makes the level of a fill rise against the case's gravity, unless `--up` is given.

@@ -9,6 +9,7 @@ use clap::error::ErrorKind;
 use volfrac::files::Source;
 use volfrac::internal::shortened;
 pub use volfrac::internal::{number, numbers};
+use volfrac::io::InterfaceFormat;
 use volfrac::method::{Choice, SmcaAuto};
 
 /// The limit is far above any machine's cores. More threads would only exhaust the system.
@@ -160,6 +161,10 @@ pub fn file_ending(path: OsString, ending: &str) -> Result<PathBuf, String> {
         return Err(format!("the name must end in {ending}"));
     }
     Ok(path.into())
+}
+
+pub fn interface(path: OsString) -> Result<PathBuf, volfrac::io::Error> {
+    InterfaceFormat::of(&path).map(|_| path.into())
 }
 
 pub fn output(path: OsString) -> Result<Output, String> {

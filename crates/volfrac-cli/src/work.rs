@@ -20,6 +20,7 @@ use crate::summary::Summary;
 use crate::surfaces::Surfaces;
 use crate::tables::{self, Table};
 use crate::values::Format;
+use crate::wording::explain_pieces;
 
 pub struct Work<'a, C> {
     pub arguments: &'a Arguments,
@@ -39,10 +40,10 @@ impl<'a, C: Communicator> Work<'a, C> {
         let read = Instant::now();
 
         self.progress.stage("immersing");
-        let immerser = self.immerser()?;
+        let mut immerser = self.immerser()?;
         let immersed = match input {
             Input::Case(part) => self.on_case(part, immerser, &mut summary),
-            Input::Mesh { file, .. } => self.on_mesh(file, &immerser, &mut summary),
+            Input::Mesh { file, .. } => self.on_mesh(file, &mut immerser, &mut summary),
         };
         let immersed = immersed.map_err(|failure| match failure {
             Failure::Library(error @ (Error::Mesh(_) | Error::NotPlanar { .. })) => {
@@ -64,12 +65,12 @@ impl<'a, C: Communicator> Work<'a, C> {
         summary: &mut Summary,
     ) -> Result<Instant, Failure> {
         // A fill comes before strict mode, so that the job finds the same warnings and can show their edges.
-        let phase = self.phase(&immerser, summary)?;
+        let phase = self.phase(&mut immerser, summary)?;
         immerser.set_strict(self.arguments.strict);
         let (immerser, method) = (&immerser, self.arguments.choice());
         let applied = match &self.surfaces.dictionary {
             Some(dictionary) => dictionary.apply(part, immerser, method)?,
-            None => part.fill(immerser, phase, method)?,
+            None => part.fill(immerser, &phase, method)?,
         };
         let immersed = Instant::now();
 
@@ -79,11 +80,13 @@ impl<'a, C: Communicator> Work<'a, C> {
         let cut_cells = applied.alpha().iter().filter(|&&alpha| 0.0 < alpha && alpha < 1.0);
         summary.cells = self.sum_over_ranks(part.mesh().cell_count());
         summary.cut_cells = self.sum_over_ranks(cut_cells.count());
+        self.write_interface(immerser, &phase, summary)?;
         let alpha = Values::Stored(applied.alpha().into());
         self.write_tables(immerser, alpha, applied.immersion(), summary)?;
         let report = staged.commit(immerser)?;
         summary.volume = report.volume();
         summary.remarks.splice(..0, report.remarks().iter().cloned());
+        explain_pieces(&mut summary.remarks, applied.immersion().map_or(&[], Immersion::warnings));
         (summary.fields, summary.case_files) = (report.fields().to_vec(), report.paths().to_vec());
         Ok(immersed)
     }
@@ -92,7 +95,7 @@ impl<'a, C: Communicator> Work<'a, C> {
     fn on_mesh(
         &self,
         file: &MeshFile,
-        immerser: &Immerser<&C>,
+        immerser: &mut Immerser<&C>,
         summary: &mut Summary,
     ) -> Result<Instant, Failure> {
         let phase = self.phase(immerser, summary)?;
@@ -102,6 +105,7 @@ impl<'a, C: Communicator> Work<'a, C> {
         summary.volume = immersion.volume();
         summary.remarks.extend(file.warnings().iter().map(Remark::warning));
         summary.remarks.extend(phase.remarks(immersion.warnings()));
+        explain_pieces(&mut summary.remarks, immersion.warnings());
         let immersed = Instant::now();
 
         self.progress.stage("writing");
@@ -109,6 +113,7 @@ impl<'a, C: Communicator> Work<'a, C> {
         if self.arguments.strict {
             Error::check_strictly(&summary.remarks)?;
         }
+        self.write_interface(immerser, &phase, summary)?;
         // On a grid the fractions are streamed, so that no array of all cells is needed.
         let alpha = match file.as_grid() {
             Some(_) if self.arguments.output.is_empty() => Values::Stored(Vec::new().into()),
@@ -147,18 +152,26 @@ impl<'a, C: Communicator> Work<'a, C> {
         Ok(immerser)
     }
 
-    /// Builds the phase that the arguments describe, which for a fill means finding its level.
+    /// Builds the phase that the arguments describe, which for a fill means finding its level. It
+    /// also connects the immerser to a point of the part that is to be kept.
     fn phase(
         &self,
-        immerser: &Immerser<&C>,
+        immerser: &mut Immerser<&C>,
         summary: &mut Summary,
     ) -> Result<Phase<'static>, Failure> {
         let Self { arguments, surfaces, .. } = *self;
         let mut phase = surfaces.phase();
+        if let Some(location) = arguments.connected_to {
+            let point = location.in_space(immerser, &surfaces.confined(phase.clone()));
+            let point = point.map_err(|error| Failure::about("--connected-to", error))?;
+            immerser.set_connected_to(Some(point))?;
+        }
         if let Some((amount, up)) = arguments.fill_amount().zip(arguments.up) {
             let filling = immerser.fill_within(surfaces.confined(phase.clone()), up, amount)?;
             summary.fill = Some([filling.level(), filling.capacity()]);
             phase = phase.intersection(filling.plane());
+            // The given point may be above the level.
+            immerser.set_connected_to(filling.seed())?;
         }
         let phase = surfaces.confined(if arguments.invert { phase.complement() } else { phase });
         if let Some(volume) = surfaces.enclosed_volume() {
@@ -182,6 +195,22 @@ impl<'a, C: Communicator> Work<'a, C> {
         };
         summary.files.push(path.clone());
         agree(self.ranks, written)
+    }
+
+    fn write_interface(
+        &self,
+        immerser: &Immerser<&C>,
+        phase: &Phase<'_>,
+        summary: &mut Summary,
+    ) -> Result<(), Failure> {
+        let Some(path) = &self.arguments.interface else { return Ok(()) };
+        let interface = immerser.interface(phase)?;
+        match self.input {
+            Input::Case(part) => part.write_interface(immerser, &interface, path)?,
+            Input::Mesh { .. } => interface.write(path)?,
+        }
+        summary.files.push(path.clone());
+        Ok(())
     }
 
     /// Writes `--output` and `--wet-faces`. Distances and moments come from the immersion.

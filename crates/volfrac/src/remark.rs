@@ -33,6 +33,8 @@ pub enum Remedy {
     Patch(String),
     /// Give the densities of these phases.
     Densities(Vec<String>),
+    /// Do without either the point to connect to, or the values of labels and patches.
+    ConnectedValues,
     /// A remedy that concerns a file or a case.
     #[cfg(feature = "io")]
     File(volfrac_io::Remedy),
@@ -56,6 +58,9 @@ impl fmt::Display for Remedy {
             Self::Planar => out.write_str("with_planar(true)"),
             Self::Patch(name) => write!(out, "Fields::patch({name:?})"),
             Self::Densities(_) => out.write_str("Fields::density"),
+            Self::ConnectedValues => {
+                out.write_str("with_connected_to, with Fields::setting or Fields::patch")
+            }
             #[cfg(feature = "io")]
             Self::File(remedy) => remedy.fmt(out),
         }

@@ -66,7 +66,8 @@ impl SetFields {
     /// part's. All ranks call this together.
     ///
     /// # Errors
-    /// As for [`CasePart::fill`], or if a zone or a set cannot be read.
+    /// As for [`CasePart::fill`], if a zone or a set cannot be read, or if the immerser is
+    /// [connected to](Immerser::with_connected_to) a point.
     pub fn apply<'a, C: Communicator>(
         &'a self,
         part: &'a CasePart,
@@ -74,6 +75,10 @@ impl SetFields {
         method: impl Into<Choice>,
     ) -> Result<Applied<'a>, Error> {
         let (context, comm) = &immerser.call_on(&[], method.into())?;
+        if context.options.connected_to.is_some() {
+            let reason = "the regions of a dictionary cannot be limited to the part that is connected to a point; give either the dictionary, or a phase with the point";
+            return Err(part.fault(reason));
+        }
         // Gravity is ignored: a dictionary has no way to flip a sheet, and its author has seen what
         // OpenFOAM makes of it.
         let context = &Context { down: None, ..*context };

@@ -6,6 +6,7 @@ use volfrac_io::foam::set_fields::Value;
 use volfrac_io::foam::{Patch, StoredField, Units};
 
 use super::assignment::Assignment;
+use super::component::{Component, immerse_component};
 use super::conditions::Condition;
 use super::fields::Setting;
 use super::job::Job;
@@ -28,12 +29,14 @@ const GIVE_VALUES: Remedy = Remedy::File(volfrac_io::Remedy::Values);
 
 impl CasePart {
     /// Immerses a phase and computes this part's [`Fields`](super::Fields), but writes nothing yet.
-    /// `immerser` must be this part's.
+    /// `immerser` must be this part's. If it is [connected to](Immerser::with_connected_to) a point,
+    /// then cells, patches and labels all get their values from that component alone.
     ///
     /// # Errors
     /// If the phase cannot be immersed, a field cannot be read or does not suit its new values, a
     /// density is needed and not known, or a surface misses the mesh and would leave a field
-    /// uniform.
+    /// uniform. Labels are refused if the connected component shares a cell with another, and that
+    /// cell's centre is in the phase.
     pub fn fill<'a, C: Communicator>(
         &'a self,
         immerser: &Immerser<'_, C>,
@@ -44,7 +47,10 @@ impl CasePart {
         let (context, comm) = &immerser.call_on(std::slice::from_ref(&phase), method.into())?;
         let mut job = Job::new(self, context, comm)?;
         let (values, distances) = job.add_fields_of_phase()?;
-        let immersion = immerser.immerse_in(&job.context, &phase)?;
+        let immersion = match context.options.connected_to {
+            Some(_) => immerse_component(&job.context, comm, &phase)?,
+            None => immerser.immerse_in(&job.context, &phase)?,
+        };
         let applied = job.of_immersion(Some(phase), &immersion, &values, distances)?;
         Ok(Applied { immersion: Some(immersion), ..applied })
     }
@@ -104,7 +110,8 @@ impl<'a> Job<'_, 'a> {
         let Self { part, comm, .. } = self;
         let blended = part.blend().apply(self.context.cells, comm, &immersion.outputs)?;
         let (mixed, labels) = self.part_labels(values);
-        if phase.is_none() && !(labels.is_empty() && part.fields.patches.is_empty()) {
+        let needs_phase = !(labels.is_empty() && part.fields.patches.is_empty());
+        if phase.is_none() && needs_phase {
             let reason =
                 "the values of patches and of labels need the phase itself; use CasePart::fill";
             return Err(part.fault(reason));
@@ -113,18 +120,29 @@ impl<'a> Job<'_, 'a> {
         self.hear(None, &phase, immersion.warnings(), values);
         self.remarks.extend(blend_remarks(&blended));
 
+        let component = match self.context.options.connected_to {
+            Some(_) if needs_phase => {
+                Some(Component::new(part, &self.context, comm, &phase, immersion.alpha())?)
+            }
+            _ => None,
+        };
+        let region = (&phase, component.as_ref());
+
         let (alpha, exact) = (blended.alpha(), self.context);
         // Where a zone or another field changed the fraction, the phase's geometry does not apply,
         // so the blended fraction is used.
         let blended_share =
             |cell: usize| (alpha[cell] != immersion.alpha()[cell]).then(|| alpha[cell]);
-        self.add_phase(&exact, &phase, mixed, shares(alpha.iter().copied()), blended_share)?;
+        self.add_phase(&exact, region, mixed, shares(alpha.iter().copied()), blended_share)?;
         if !labels.is_empty() {
             let (by_centres, rounded) =
                 (self.by_centres(), |cell| blended_share(cell).map(f64::round));
             let mut cells = cell_shares(&by_centres, comm, &phase)?.0;
             cells.retain(|&(cell, _)| rounded(cell) != Some(0.0));
-            self.add_phase(&by_centres, &phase, labels, cells, rounded)?;
+            if let Some(component) = &component {
+                component.limit_centres(&mut cells)?;
+            }
+            self.add_phase(&by_centres, region, labels, cells, rounded)?;
         }
         let mut applied = self.finish(alpha.to_vec(), blended.volume())?;
         applied.cut = (0..alpha.len()).filter(|&cell| alpha[cell].fract() != 0.0).collect();
@@ -142,13 +160,13 @@ impl<'a> Job<'_, 'a> {
         Ok(applied)
     }
 
-    /// Adds the phase as a layer of cells, and as a layer of faces on the patches that were named.
-    /// For a cell whose fraction does not follow from the phase alone, `overruled` gives the
-    /// fraction to use on its faces.
+    /// Adds the phase, or one component of it, as a layer of cells, and as a layer of faces on the
+    /// patches that were named. For a cell whose fraction does not follow from the phase alone,
+    /// `overruled` gives the fraction to use on its faces.
     fn add_phase(
         &mut self,
         context: &Context<'_>,
-        phase: &Phase<'a>,
+        (phase, component): (&Phase<'a>, Option<&Component<'_>>),
         values: Vec<Value>,
         cells: Shares,
         overruled: impl Fn(usize) -> Option<f64>,
@@ -156,7 +174,11 @@ impl<'a> Job<'_, 'a> {
         let mut reaches = vec![Reach::Cells(cells)];
         if !self.part.fields.patches.is_empty() {
             let faces = self.open_faces();
-            let wet = faces.iter().zip(wet_fractions(context, self.comm, phase, &faces)?);
+            let mut wet = wet_fractions(context, self.comm, phase, &faces)?;
+            if let Some(component) = component {
+                component.limit_faces(&faces, &mut wet, context.whole_cells)?;
+            }
+            let wet = faces.iter().zip(wet);
             let of_face = |(&face, wet): (&FaceId, f64)| {
                 overruled(self.part.mesh().owner(face).index()).unwrap_or(wet)
             };
@@ -165,6 +187,8 @@ impl<'a> Job<'_, 'a> {
                 patches.map(|(patch, wet)| self.part.fields.names(patch).then(|| shares(wet)));
             reaches.push(Reach::Faces { patches: patches.collect(), resets: true });
         }
+        // A layer's phase is measured only where two layers set one field in a cell or a face. That
+        // never happens in this job, so the whole phase can stand for a component.
         for reach in reaches {
             let (values, phase) = (values.clone(), phase.clone());
             self.layers.push(Layer { values, phase, is_confined: false, reach });

@@ -48,8 +48,11 @@ mod regions;
 mod assignment;
 pub(crate) mod bodies;
 mod case;
+mod component;
 mod conditions;
 mod fields;
+mod interface;
+mod location;
 mod source;
 
 pub use applied::{Applied, StagedFields};
@@ -57,5 +60,6 @@ pub use bodies::{Bodies, NamedBody};
 pub use case::CasePart;
 pub use dictionary::SetFields;
 pub use fields::Fields;
+pub use location::Location;
 pub use report::{FieldReport, Mean, Report};
 pub use source::Source;
