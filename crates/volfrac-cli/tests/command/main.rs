@@ -1,11 +1,13 @@
 //! The command, run as a user runs it.
 
+mod basins;
 mod cases;
 mod decomposed;
 mod defaults;
 mod fields;
 mod fixtures;
 mod grids;
+mod interface;
 #[cfg(unix)]
 mod interruption;
 mod means;
