@@ -163,8 +163,8 @@ impl<'a, C: Communicator> Work<'a, C> {
         let mut phase = surfaces.phase();
         if let Some(location) = arguments.connected_to {
             let point = location.in_space(immerser, &surfaces.confined(phase.clone()));
-            let point = point.map_err(|error| Failure::about("--connected-to", error))?;
-            immerser.set_connected_to(Some(point))?;
+            let connected = point.and_then(|point| immerser.set_connected_to(Some(point)));
+            connected.map_err(|error| Failure::about("--connected-to", error))?;
         }
         if let Some((amount, up)) = arguments.fill_amount().zip(arguments.up) {
             let filling = immerser.fill_within(surfaces.confined(phase.clone()), up, amount)?;

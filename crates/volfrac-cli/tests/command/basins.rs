@@ -68,6 +68,19 @@ fn two_coordinates_are_those_that_vary_in_the_plane() {
         let volume = folder.volume(&format!("grid:0,0,0,{grid} {pool} --connected-to 0.9,0.1"));
         assert_close(volume, 0.59 * 0.45 * 0.1);
     }
+    // No section is taken of these bodies, so the point is in the middle plane.
+    let job = format!("grid:0,0,0,1,0.5,1,8,1,8 {POOL} --connected-to 0.1,0.3");
+    assert_close(folder.volume(&job), 0.4 * 0.45 * 0.5);
+}
+
+#[test]
+fn a_period_joins_basins() {
+    let folder = two_phases();
+    let pool = "box:0.41,0,0,1.4,1,0.45 --field alpha.water";
+    assert_close(folder.volume(&format!("case {pool} {LEFT} --period 1,0,0")), 0.99 * 0.45);
+    let pools = "box:0,0,0,0.4,1,0.45 box:0.41,0,0,1,1,0.45 --field alpha.water --period 0,1,0";
+    assert_close(folder.volume(&format!("case {pools} {LEFT}")), 0.4 * 0.45);
+    folder.assert_refused(&format!("case {pools} {LEFT} --patches walls"), 1, "a period joins");
 }
 
 #[test]

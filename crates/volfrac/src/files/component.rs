@@ -8,7 +8,7 @@ use sign_diffusion::Halo;
 
 use super::CasePart;
 use crate::context::Context;
-use crate::geometry::tolerance::{LONG_ROUNDING, SIX_DIGITS};
+use crate::geometry::tolerance::SIX_DIGITS;
 use crate::outputs::Outputs;
 use crate::pipeline::geometry::{Needs, examine};
 use crate::pipeline::layers::Shares;
@@ -151,7 +151,7 @@ fn number_of(comm: &Comm<'_>, found: &Pieces, alpha: &[f64], volumes: &[f64]) ->
         whole + volume - 2.0 * overlaps.iter().map(|of_rank| of_rank[number]).sum::<f64>()
     };
     let misfits = Vec::from_iter(found.component_volumes().iter().enumerate().map(misfit));
-    let limit = misfits.iter().copied().fold(f64::INFINITY, f64::min) + LONG_ROUNDING * volume;
+    let limit = misfits.iter().copied().fold(f64::INFINITY, f64::min) + SIX_DIGITS * volume;
     let mut best = (0..).zip(misfits).filter(|&(_, misfit)| misfit <= limit);
     let (number, _) = best.next()?;
     best.next().is_none().then_some(number)
