@@ -61,7 +61,7 @@ impl Prepared<'_> {
     /// As for [`immerse`](Self::immerse), or if the phase was prepared for SMCA.
     pub fn interface(&self, block: &Grid, chord: f64) -> Result<Interface, Error> {
         Interface::check_chord(chord)?;
-        self.examine(block, Needs::Fractions, |cells| cells.interface(chord))
+        self.examine(block, Needs::Interface, |cells| cells.interface(chord))
     }
 
     /// The [pieces](crate::Immerser::pieces_with_baffles) in a block. Its sides count as walls, and its
@@ -96,7 +96,7 @@ impl Prepared<'_> {
     /// # Errors
     /// As for [`interface`](Self::interface).
     pub fn derivative(&self, block: &Grid) -> Result<Derivative, Error> {
-        self.examine(block, Needs::Fractions, |cells| cells.derivative())
+        self.examine(block, Needs::Interface, |cells| cells.derivative())
     }
 
     fn examine<T>(

@@ -150,10 +150,11 @@ impl<'a> Vertices<'a> {
 /// Returns the weights of a triangle's corners at a point in its plane.
 #[inline]
 fn barycentric([a, b, c]: [DVec3; 3], point: DVec3) -> [f64; 3] {
-    let whole = normal([a, b, c]);
-    let dual = whole / whole.length_squared().max(f64::MIN_POSITIVE);
+    let (along, across, offset) = (b - a, c - a, point - a);
+    let whole = along.cross(across);
+    let dual = offset.cross(whole) * whole.length_squared().max(f64::MIN_POSITIVE).recip();
     // In a needle these are mostly rounding error, and so are kept within the triangle.
-    let second = normal([a, point, c]).dot(dual).clamp(0.0, 1.0);
-    let third = normal([a, b, point]).dot(dual).clamp(0.0, 1.0 - second);
+    let second = (-across.dot(dual)).clamp(0.0, 1.0);
+    let third = along.dot(dual).max(0.0).min(1.0 - second);
     [1.0 - second - third, second, third]
 }

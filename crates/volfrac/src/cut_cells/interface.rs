@@ -8,6 +8,7 @@ use mesh_core::CellId;
 use super::{CutCells, Rows};
 use crate::cut::dissect::{CurvedPart, Dissector, InterfacePart};
 use crate::error::bad_argument;
+use crate::geometry::tolerance::LEAST_FACING;
 use crate::geometry::{Bounds, normal};
 use crate::phase::Body;
 use crate::{Error, Warning};
@@ -107,10 +108,13 @@ impl Interface {
             let high = low + columns + 1;
             for [a, b, c] in [[low, high, high + 1], [low, high + 1, low + 1]] {
                 let corners = [a, b, c].map(|node| DVec3::from(self.points[first + node]));
-                let facing = normal(corners).dot(lattice[a].normal);
+                // A patch that is narrower than the chord has triangles that stand upright on the surface.
+                // They would add area, and cover next to nothing.
+                let facing = normal(corners).normalize_or_zero().dot(lattice[a].normal);
                 let wound = if facing < 0.0 { [a, c, b] } else { [a, b, c] };
-                self.triangles
-                    .extend((facing != 0.0).then(|| wound.map(|node| (first + node) as u32)));
+                self.triangles.extend(
+                    (facing.abs() > LEAST_FACING).then(|| wound.map(|node| (first + node) as u32)),
+                );
             }
         }
     }

@@ -4,31 +4,16 @@
 use glam::DVec3;
 use mesh_core::{FaceId, Mesh};
 use rustc_hash::FxHashMap;
-use sign_diffusion::Halo;
 
 use super::CasePart;
 use crate::context::Context;
+use crate::cut_cells::pieces::Basin;
 use crate::geometry::tolerance::SIX_DIGITS;
-use crate::outputs::Outputs;
-use crate::pipeline::geometry::{Needs, examine};
+use crate::pipeline::basin;
 use crate::pipeline::layers::Shares;
 use crate::ranks::Comm;
 use crate::remark::Remedy;
-use crate::{Error, Immersion, Phase, Piece, Pieces, pipeline};
-
-/// The maker of an immersion that has neither moments nor signs, and so needs no immerser's number.
-const NO_MAKER: u64 = u64::MAX;
-
-/// Immerses the component of `phase` that contains the point of the context's options.
-pub(super) fn immerse_component(
-    context: &Context<'_>,
-    comm: &Comm<'_>,
-    phase: &Phase<'_>,
-) -> Result<Immersion, Error> {
-    let mut outputs = Outputs::default();
-    pipeline::immerse(context, comm, phase, &mut outputs)?;
-    Ok(Immersion::new(NO_MAKER, outputs))
-}
+use crate::{Error, Phase, Piece};
 
 /// The portion of the phase, in each cell and on each boundary face, that belongs to one component.
 /// It is 0 or 1, except where a thin body parts that component from another. The methods
@@ -43,22 +28,18 @@ pub(super) struct Component<'r> {
 }
 
 impl<'r> Component<'r> {
-    /// Finds the component of `phase` whose fractions are `alpha`.
+    /// Finds the component of `phase` that contains `point`.
     pub(super) fn new(
         part: &'r CasePart,
         context: &Context<'_>,
         comm: &'r Comm<'r>,
         phase: &Phase<'_>,
-        alpha: &[f64],
+        point: DVec3,
     ) -> Result<Self, Error> {
         let context = Context { progress: None, ..*context };
-        let found =
-            examine(&context, comm, (phase, Needs::Moments), |cut| cut.pieces(&Phase::empty()))?;
-        let Some(number) = number_of(comm, &found, alpha, &part.mesh().cell_volumes()) else {
-            let reason = "another part of the phase has the same volume in the same cells as the connected one, so their patches and labels cannot be told apart; refine the mesh there";
-            return Err(part.refusal(reason.into(), Remedy::ConnectedValues));
-        };
-        let mut cells = vec![0.0; alpha.len()];
+        let Basin { pieces: found, component: number, .. } =
+            basin::at(&context, comm, phase, point)?;
+        let mut cells = vec![0.0; context.cells.len()];
         for pieces in found.pieces().chunk_by(|a, b| a.cell == b.cell) {
             let kept = pieces.iter().filter(|piece| piece.component == number);
             let kept: f64 = kept.map(|piece| piece.volume).sum();
@@ -130,29 +111,4 @@ impl<'r> Component<'r> {
         );
         Err(self.part.refusal(reason, Remedy::ConnectedValues))
     }
-}
-
-/// Returns the number of the component that has the fractions `alpha`, unless several have them.
-/// `volumes` are those of the cells.
-fn number_of(comm: &Comm<'_>, found: &Pieces, alpha: &[f64], volumes: &[f64]) -> Option<u32> {
-    let wanted = |cell: usize| alpha[cell] * volumes[cell];
-    let mut overlaps = vec![0.0; found.component_volumes().len()];
-    for pieces in found.pieces().chunk_by(|a, b| a.cell == b.cell) {
-        for piece in pieces {
-            let fellows = pieces.iter().filter(|fellow| fellow.component == piece.component);
-            let together: f64 = fellows.map(|fellow| fellow.volume).sum();
-            let portion = (wanted(piece.cell.index()) / together).min(1.0);
-            overlaps[piece.component as usize] += portion * piece.volume;
-        }
-    }
-    let (overlaps, volume) = (comm.gather(&overlaps), comm.sum((0..alpha.len()).map(wanted).sum()));
-    // A misfit is the sum over the cells of the difference between the two volumes in each.
-    let misfit = |(number, whole): (usize, &f64)| {
-        whole + volume - 2.0 * overlaps.iter().map(|of_rank| of_rank[number]).sum::<f64>()
-    };
-    let misfits = Vec::from_iter(found.component_volumes().iter().enumerate().map(misfit));
-    let limit = misfits.iter().copied().fold(f64::INFINITY, f64::min) + SIX_DIGITS * volume;
-    let mut best = (0..).zip(misfits).filter(|&(_, misfit)| misfit <= limit);
-    let (number, _) = best.next()?;
-    best.next().is_none().then_some(number)
 }

@@ -6,7 +6,7 @@ use volfrac_io::foam::set_fields::Value;
 use volfrac_io::foam::{Patch, StoredField, Units};
 
 use super::assignment::Assignment;
-use super::component::{Component, immerse_component};
+use super::component::Component;
 use super::conditions::Condition;
 use super::fields::Setting;
 use super::job::Job;
@@ -47,10 +47,7 @@ impl CasePart {
         let (context, comm) = &immerser.call_on(std::slice::from_ref(&phase), method.into())?;
         let mut job = Job::new(self, context, comm)?;
         let (values, distances) = job.add_fields_of_phase()?;
-        let immersion = match context.options.connected_to {
-            Some(_) => immerse_component(&job.context, comm, &phase)?,
-            None => immerser.immerse_in(&job.context, &phase)?,
-        };
+        let immersion = immerser.immerse_in(&job.context, &phase)?;
         let applied = job.of_immersion(Some(phase), &immersion, &values, distances)?;
         Ok(Applied { immersion: Some(immersion), ..applied })
     }
@@ -121,8 +118,8 @@ impl<'a> Job<'_, 'a> {
         self.remarks.extend(blend_remarks(&blended));
 
         let component = match self.context.options.connected_to {
-            Some(_) if needs_phase => {
-                Some(Component::new(part, &self.context, comm, &phase, immersion.alpha())?)
+            Some(point) if needs_phase => {
+                Some(Component::new(part, &self.context, comm, &phase, point)?)
             }
             _ => None,
         };

@@ -170,6 +170,8 @@ pub(crate) const LEAST_STEEP: f64 = 0.1;
 pub(crate) const OPPOSED_NORMALS: f64 = 0.5;
 /// If no level gives a volume to this relative error, the liquid spills into another basin there.
 pub(crate) const SPILL: f64 = 1e-6;
+/// A triangle on a curved surface is kept only if its normal has this cosine with the true one.
+pub(crate) const LEAST_FACING: f64 = 0.3;
 /// Halving towards a tip or a crease ends at this fraction of the cell.
 pub(crate) const SINGULAR_ATOM: f64 = 1e-6;
 

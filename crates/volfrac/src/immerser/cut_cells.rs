@@ -42,7 +42,7 @@ impl<C: Communicator> Immerser<'_, C> {
         chord: f64,
     ) -> Result<Interface, Error> {
         Interface::check_chord(chord)?;
-        self.examine(&phase.into(), Needs::Fractions, |cells| cells.interface(chord))
+        self.examine(&phase.into(), Needs::Interface, |cells| cells.interface(chord))
     }
 
     /// The connected pieces of `phase` in each cell and the links between them, which together are a
@@ -121,7 +121,7 @@ impl<C: Communicator> Immerser<'_, C> {
     /// # Errors
     /// As for [`immerse`](Self::immerse) with SMCI.
     pub fn derivative<'p>(&self, phase: impl Into<Phase<'p>>) -> Result<Derivative, Error> {
-        self.examine(&phase.into(), Needs::Fractions, |cells| cells.derivative())
+        self.examine(&phase.into(), Needs::Interface, |cells| cells.derivative())
     }
 
     fn examine<T>(

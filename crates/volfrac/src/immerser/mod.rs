@@ -204,7 +204,9 @@ impl<'a, C: Communicator> Immerser<'a, C> {
         context: &Context<'_>,
         phase: &Phase<'_>,
     ) -> Result<Immersion, Error> {
-        Ok(Immersion::new(self.id, pipeline::run_afresh(context, &self.comm(), phase)?))
+        let mut outputs = Outputs::default();
+        pipeline::immerse(context, &self.comm(), phase, &mut outputs)?;
+        Ok(Immersion::new(self.id, outputs))
     }
 
     /// The fractions of each of many `bodies` separately, as for the particles of a CFD-DEM solver.

@@ -72,9 +72,10 @@ fn missing_bodies(
     scene.surfaces().for_each(|surface| is_met[surface.body] |= u8::from(surface.is_met));
     cuts.met.iter().for_each(|&primitive| is_met[scene.body(primitive)] = 1);
     let mut is_met = comm.union_of_bits(is_met);
-    // Other bodies may have hidden a surface from the kernels, or the call may not visit all cells.
+    // Other bodies may have hidden a surface from the kernels, or the call may not cut all cells.
     let is_partial = context.cells.is_subset() || context.role != Role::Whole;
-    let is_alone = !is_partial && scene.lone_surface(&scene.expression).is_some();
+    let is_alone =
+        !is_partial && !context.extras.geometry && scene.lone_surface(&scene.expression).is_some();
     for surface in scene.surfaces() {
         if !is_alone && surface.sides.is_none() && is_met[surface.body] == 0 {
             let mut triangles = surface.triangles.clone().map(|number| surface.triangle(number));

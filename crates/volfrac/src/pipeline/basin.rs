@@ -4,14 +4,17 @@ use glam::DVec3;
 
 use super::fill::{Amount, Filling, find_level};
 use super::geometry::{Needs, examine};
+use crate::Error;
 use crate::context::Context;
+use crate::cut_cells::Interface;
 use crate::cut_cells::pieces::Basin;
 use crate::error::bad_argument;
 use crate::geometry::tolerance::{OVERFILL, SPILL};
+use crate::geometry::{Section, edges, normal};
+use crate::method::Algorithm;
 use crate::outputs::{Fractions, Outputs};
 use crate::phase::{Phase, Shape};
 use crate::ranks::Comm;
-use crate::{Error, Warning};
 
 /// Returns the outputs of the component of `phase` that contains `point`.
 pub(super) fn connected(
@@ -20,38 +23,50 @@ pub(super) fn connected(
     phase: &Phase<'_>,
     point: DVec3,
 ) -> Result<Outputs, Error> {
-    let is_plain = context.algorithm == crate::method::Algorithm::Smci && !context.whole_cells;
+    let is_plain = context.algorithm == Algorithm::Smci && !context.whole_cells;
     if context.extras.moments || context.extras.has_distances() || !is_plain {
         return Err(bad_argument(
             "the part that is connected to a point has exact fractions only; ask for no distances, moments, whole cells or SMCA, or take the components of the pieces",
         ));
     }
-    let (basin, warnings) = find(context, comm, phase, point, DVec3::Z)?;
-    let Basin { fractions, volume, .. } = basin.ok_or(Error::NotInPhase { point: point.into() })?;
+    let Basin { fractions, volume, pieces, .. } = at(context, comm, phase, point)?;
     let fractions = comm.agree(Fractions::of_cells(context, &fractions))?;
-    Ok(Outputs { fractions, volume, warnings, ..Outputs::default() })
+    Ok(Outputs { fractions, volume, warnings: pieces.warnings().to_vec(), ..Outputs::default() })
 }
 
+/// Returns the component of `phase` that contains `point`, or an error if there is none.
+pub(crate) fn at(
+    context: &Context<'_>,
+    comm: &Comm<'_>,
+    phase: &Phase<'_>,
+    point: DVec3,
+) -> Result<Basin, Error> {
+    find(context, comm, phase, point, DVec3::Z)?.ok_or(Error::NotInPhase { point: point.into() })
+}
+
+/// Returns the component of `phase` that contains `point`, if any. `up` tells what is low.
 fn find(
     context: &Context<'_>,
     comm: &Comm<'_>,
     phase: &Phase<'_>,
     point: DVec3,
     up: DVec3,
-) -> Result<(Option<Basin>, Vec<Warning>), Error> {
-    // A 2D mesh has the same phase throughout its thickness, and a user need not know where that lies.
-    let point = context.section.map_or(point, |section| {
-        let [back, front] = context.bounds.along(section.normal);
-        let height = section.normal.dot(point);
-        if back < height && height < front {
-            point
-        } else {
-            point + (0.5 * (back + front) - height) * section.normal
-        }
-    });
+) -> Result<Option<Basin>, Error> {
     examine(context, comm, (phase, Needs::Moments), |cells| {
-        Ok((cells.basin(point, up)?, cells.warnings().to_vec()))
+        cells.basin(in_thickness(context, point), up)
     })
+}
+
+/// Moves a point along the normal of a section into the mesh. The phase is the same throughout that
+/// thickness, and a user need not know where it lies.
+fn in_thickness(context: &Context<'_>, point: DVec3) -> DVec3 {
+    let Some(Section { normal, .. }) = context.section else { return point };
+    let ([back, front], height) = (context.bounds.along(normal), normal.dot(point));
+    if back < height && height < front {
+        point
+    } else {
+        point + (0.5 * (back + front) - height) * normal
+    }
 }
 
 /// A container, into which liquid is poured at one point.
@@ -71,12 +86,12 @@ pub(super) fn fill(
     (up, unit): ([f64; 3], DVec3),
     amount: Amount,
 ) -> Result<Filling, Error> {
-    let (whole, warnings) = find(context, comm, container, point, unit)?;
-    let whole = whole.ok_or(Error::NotInPhase { point: point.into() })?;
+    let whole = at(context, comm, container, point)?;
     let pouring =
         Pouring { context: &Context { progress: None, ..*context }, comm, container, up, unit };
     let [floor, ceiling] = context.bounds.along(unit);
-    let (mut seed, mut top) = (point, (ceiling, whole.volume));
+    let (mut seed, mut top) =
+        (pouring.landing(in_thickness(context, point), whole.component)?, (ceiling, whole.volume));
 
     // A vessel that stands free is full when it spills, and the liquid reaches a side of the mesh.
     let mut start = pouring.just_above(seed, ceiling - floor)?;
@@ -87,10 +102,14 @@ pub(super) fn fill(
         Amount::Volume(volume) => volume,
         Amount::Fraction(fraction) => fraction * top.1,
     };
-    if !(volume > 0.0 && volume <= top.1 * (1.0 + OVERFILL)) {
+    if volume == 0.0 {
+        return Err(bad_argument(
+            "no liquid is connected to a point if there is none; give an amount above zero",
+        ));
+    } else if !(0.0..=top.1 * (1.0 + OVERFILL)).contains(&volume) {
         return Err(Error::CannotFill { volume, capacity: top.1 });
     }
-    // The liquid runs down from the point, until the point is under the level.
+    // The liquid runs on downhill, until the seed is under the level.
     while start.1.volume > volume {
         let drop = unit.dot(seed - start.1.bottom);
         if drop <= 0.0 {
@@ -109,6 +128,7 @@ pub(super) fn fill(
         [under, over] if under <= over => ends[0].0,
         _ => level,
     };
+    let warnings = whole.pieces.warnings().to_vec();
     Ok(Filling {
         level,
         plane: pouring.plane(level)?,
@@ -123,10 +143,39 @@ impl Pouring<'_> {
         Shape::plane((level * self.unit).into(), self.up)
     }
 
+    /// Returns a point near where liquid that falls from `point` lands, in the same `component` of the
+    /// container. So a point above a wall still tells which of two basins is meant.
+    fn landing(&self, point: DVec3, component: u32) -> Result<DVec3, Error> {
+        let Self { context, comm, container, unit, .. } = *self;
+        let ground = examine(context, comm, (container, Needs::Interface), |cells| {
+            cells.interface(Interface::CHORD)
+        })?;
+        let depth = |triangle: &[u32; 3]| {
+            let corners =
+                triangle.map(|corner| DVec3::from(ground.points()[corner as usize]) - point);
+            let is_below = edges(&corners).all(|[a, b]| a.cross(b).dot(unit) <= 0.0);
+            let depth = -normal(corners).dot(corners[0]) / normal(corners).dot(unit);
+            (is_below && depth >= 0.0).then_some(depth)
+        };
+        let to_floor = unit.dot(point) - context.bounds.along(unit)[0];
+        let fall = comm
+            .least(vec![ground.triangles().iter().filter_map(depth).fold(to_floor, f64::min)])[0];
+        // The mesh may end above the floor of its box, and triangles only approach a curved ground.
+        for part in [0.999, 0.97, 0.75, 0.5] {
+            let seed = point - part * fall * unit;
+            if find(context, comm, container, seed, unit)?
+                .is_some_and(|basin| basin.component == component)
+            {
+                return Ok(seed);
+            }
+        }
+        Ok(point)
+    }
+
     /// Returns the part of the container below a level that is connected to `seed`.
     fn below(&self, level: f64, seed: DVec3) -> Result<Option<Basin>, Error> {
         let phase = self.container.clone().intersection(self.plane(level)?);
-        Ok(find(self.context, self.comm, &phase, seed, self.unit)?.0)
+        find(self.context, self.comm, &phase, seed, self.unit)
     }
 
     /// Returns a level that is a small part of `scale` above the seed, and the basin below it.

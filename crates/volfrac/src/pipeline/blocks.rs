@@ -104,7 +104,7 @@ impl<'a> DomainScene<'a> {
             (&Context { role: Role::Block, ..context_for(context, needs) }, &Comm::alone());
         let scene =
             finish(context, comm, self.scene.of_block(context, domain, &self.near(context))?)?;
-        examine_scene(context, comm, (&scene, &self.phase.bodies()), &[], look)
+        examine_scene(context, comm, (&scene, &self.phase.bodies(), needs), &[], look)
     }
 
     /// Returns the expression near a block. An interface that lies on a side of the block is near it.

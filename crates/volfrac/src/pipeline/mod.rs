@@ -4,7 +4,7 @@
 //! branch around such a call may therefore depend only on the phase, the options and values that
 //! the ranks have agreed on. Each step that can fail on one rank alone ends in `Comm::agree`.
 
-mod basin;
+pub(crate) mod basin;
 pub(crate) mod blocks;
 pub(crate) mod bodies;
 #[cfg(feature = "io")]

@@ -274,10 +274,14 @@ fn liquid_fills_only_the_basin_that_it_reaches() {
     assert_close(&levels, &[1e-5 / 0.45, 0.2, 0.9], 1e-12);
     assert!(matches!(fill(0.5), Err(Error::Spills { level, .. }) if (level - 0.7).abs() < 1e-9));
 
+    let above = [0.1, 0.9]
+        .map(|x| at([x, 0.5, 0.9]).fill_within(&tank, up, Amount::Volume(0.09)).unwrap().level());
+    assert_close(&above, &[0.2, 0.09 / 0.54], 1e-12);
+
     // A fraction is one of what a cup holds up to its brim.
     let cup = Phase::from(Shape::cuboid([0.25, 0.25, 0.1], [0.75, 0.75, 0.7]).unwrap())
         .difference(Shape::cuboid([0.3, 0.3, 0.15], [0.7, 0.7, 0.9]).unwrap());
-    let half = at([0.5, 0.5, 0.6])
+    let half = at([0.5, 0.5, 0.8])
         .fill_within(cup.clone().complement(), up, Amount::Fraction(0.5))
         .unwrap();
     let liquid = at(half.seed().unwrap())

@@ -95,6 +95,10 @@ impl Clipper {
 
     fn set_region(&mut self, cell: &Cell<'_>, region: Vec<(usize, f64)>) {
         self.bounds.clear();
+        self.near.resize(region.len() + 1, 0);
+        self.polygon
+            .iter_mut()
+            .for_each(|corners| corners.resize(corners.len().max(8), DVec2::ZERO));
         for (sub_face, sign) in region {
             let face = &cell.faces.list[sub_face];
             let plane = Plane::through(
@@ -117,7 +121,6 @@ impl Clipper {
         let [a, b, c] = triangle.seen_from(cell.shape.origin(), DVec3::ZERO);
         // Most planes are clear of the triangle, and one pass without branches finds the others.
         let (mut count, mut is_out) = (0, false);
-        self.near.resize(self.bounds.len() + 1, 0);
         for (index, &Bound { plane, clear, .. }) in self.bounds.iter().enumerate() {
             let [a, b, c] = [plane.height(a), plane.height(b), plane.height(c)];
             is_out |= (a > clear) & (b > clear) & (c > clear);
@@ -128,7 +131,6 @@ impl Clipper {
             return None;
         }
         let ([polygon, next], mut is_on_face, mut len) = (&mut self.polygon, false, 3);
-        polygon.resize(polygon.len().max(3), DVec2::ZERO);
         polygon[..3].copy_from_slice(&[DVec2::ZERO, DVec2::X, DVec2::Y]);
         for &index in &self.near[..count] {
             let (sub_face, sign) =
@@ -143,7 +145,9 @@ impl Clipper {
                 }
                 continue;
             }
-            next.resize(next.len().max(2 * len + 1), DVec2::ZERO);
+            if next.len() <= 2 * len {
+                next.resize(2 * len + 1, DVec2::ZERO);
+            }
             let (mut from, mut kept) = (polygon[len - 1], 0);
             let mut from_height = Clipped::interpolate(heights, from);
             for &to in &polygon[..len] {

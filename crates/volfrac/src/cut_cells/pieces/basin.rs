@@ -20,6 +20,9 @@ pub(crate) struct Basin {
     pub(crate) volume: f64,
     /// Whether it wets a wall of the mesh other than a floor, or the front and back of a 2D mesh.
     pub(crate) reaches_a_side: bool,
+    /// The pieces of the whole phase, and its number among their components.
+    pub(crate) pieces: Pieces,
+    pub(crate) component: u32,
     /// A point within its lowest piece.
     pub(crate) bottom: DVec3,
 }
@@ -86,6 +89,8 @@ impl CutCells<'_> {
             volume: found.component_volumes[component as usize],
             reaches_a_side: self.comm.count(is_at_side.into()) > 0,
             bottom: self.bottom(&found, component, up)?.unwrap_or(point),
+            pieces: found,
+            component,
         }))
     }
 
