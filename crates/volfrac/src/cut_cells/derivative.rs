@@ -88,7 +88,8 @@ impl CutCells<'_> {
                        rows: &mut Vec<(u64, DVec3)>,
                        found: &mut Derivative| {
             let cell = dissector.cell();
-            let (id, origin, volume) = (cell.id, cell.shape.origin(), cell.volume);
+            let (id, origin, per_volume) = (cell.id, cell.shape.origin(), cell.volume.recip());
+            let mut cache = [0u32; 64];
             rows.clear();
             dissector.for_each_flat_part(&mut |part| {
                 let Some((triangle, area, centroid)) = measure(&part) else { return };
@@ -98,18 +99,19 @@ impl CutCells<'_> {
                 else {
                     return;
                 };
-                let gradient = area / volume * direction;
+                let gradient = area * per_volume * direction;
                 for (vertex, weight) in vertices.into_iter().zip(weights) {
-                    // Neighbouring triangles share most of their vertices.
-                    let (key, recent) =
-                        (body << 32 | u64::from(vertex), rows.len().saturating_sub(16));
-                    match rows[recent..].iter_mut().find(|row| row.0 == key) {
-                        Some(row) => row.1 += weight * gradient,
-                        None => rows.push((key, weight * gradient)),
+                    // Neighbouring triangles share most of their vertices, so the last row of each is cached.
+                    let (key, last) =
+                        (body << 32 | u64::from(vertex), &mut cache[vertex as usize % 64]);
+                    if rows.get(*last as usize).is_none_or(|row| row.0 != key) {
+                        *last = rows.len() as u32;
+                        rows.push((key, DVec3::ZERO));
                     }
+                    rows[*last as usize].1 += weight * gradient;
                 }
             })?;
-            rows.sort_by_key(|row| row.0);
+            rows.sort_unstable_by_key(|row| row.0);
             for rows in rows.chunk_by(|a, b| a.0 == b.0) {
                 found.cells.push(id);
                 found.bodies.push((rows[0].0 >> 32) as u32);
@@ -129,19 +131,21 @@ impl CutCells<'_> {
     }
 }
 
-/// Returns the triangle of a flat part of the interface, with the part's area and centroid. Returns
+/// Returns the triangle of a flat part of the interface, with the multiple of its normal that is
+/// the part's area vector, and the part's centroid. Returns
 /// `None` if it has no area.
 #[inline]
 fn measure<'p>(part: &InterfacePart<'p>) -> Option<(&'p Triangle, f64, DVec3)> {
     let (mut area, mut moment) = (0.0, DVec3::ZERO);
     let triangle = match *part {
         InterfacePart::Polygon(triangle, corners) => {
-            let half = 0.5 * triangle.normal.normalize_or_zero();
             for [a, b, c] in fan(corners) {
-                let part = normal([a, b, c]).dot(half).max(0.0);
-                (area, moment) = (area + part, moment + part * (1.0 / 3.0) * (a + b + c));
+                let part = normal([a, b, c]).dot(triangle.normal).max(0.0);
+                (area, moment) = (area + part, moment + part * (a + b + c));
             }
-            triangle
+            let centroid = moment * (3.0 * area).recip();
+            return (area > 0.0)
+                .then(|| (triangle, 0.5 * area / triangle.normal.length_squared(), centroid));
         }
         InterfacePart::Curved(part) => {
             let rule = rule_for(1, part.smoothness);
@@ -154,7 +158,7 @@ fn measure<'p>(part: &InterfacePart<'p>) -> Option<(&'p Triangle, f64, DVec3)> {
             part.triangle?
         }
     };
-    (area > 0.0).then(|| (triangle, area, moment / area))
+    (area > 0.0).then(|| (triangle, area / triangle.normal.length(), moment / area))
 }
 
 impl Rows for Derivative {

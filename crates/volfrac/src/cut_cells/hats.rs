@@ -15,7 +15,8 @@ use crate::scene::Scene;
 use crate::sinks::Triangle;
 
 /// Three vertices, and the values of their hat functions at a point of the interface. If a vertex
-/// moves by δ, the interface there moves out of the phase by its hat function times `direction` · δ.
+/// moves by δ, the interface there moves out of the phase by its hat function times `direction` · δ,
+/// over the length of the normal of its triangle.
 pub(super) struct Hats {
     pub(super) vertices: [u32; 3],
     pub(super) weights: [f64; 3],
@@ -54,8 +55,7 @@ impl<'a> Vertices<'a> {
     pub(super) fn hats(&self, triangle: &Triangle, origin: DVec3, point: DVec3) -> Option<Hats> {
         let (in_scene, number) = (self.scene.surface(triangle.primitive)?, triangle.number?);
         let Body::Surface(given) = self.bodies[in_scene.body] else { return None };
-        let (outward, index) =
-            (triangle.normal.normalize_or_zero(), in_scene.index_of(number) as usize);
+        let (outward, index) = (triangle.normal, in_scene.index_of(number) as usize);
         if std::ptr::eq(&*in_scene.surface, &*given.surface)
             && let Some(&vertices) = given.surface.triangles().get(index)
         {
@@ -70,7 +70,7 @@ impl<'a> Vertices<'a> {
             self.context.section.map_or(origin + point, |section| section.project(origin + point));
         let (vertices, corners, point) = self.on_source(given, in_scene.body, source, point)?;
         // The line in which a slanted triangle meets the plane of a section moves farther than it does.
-        let direction = normal(corners) / normal(corners).dot(outward);
+        let direction = normal(corners) * (outward.length_squared() / normal(corners).dot(outward));
         direction.is_finite().then(|| Hats {
             vertices,
             weights: barycentric(corners, point),

@@ -17,6 +17,9 @@ pub(super) trait Level {
     /// Returns a bound on the rounding error of a value.
     fn noise(&self) -> f64;
 
+    /// Returns into how many steps an edge must be divided for the function to be nearly quadratic in each.
+    fn steps(&self) -> usize;
+
     /// Returns the zero on each segment. If the ends have the same sign, it returns the end with the
     /// smaller value.
     fn roots(&self, segments: &[[DVec3; 2]]) -> Vec<DVec3> {

@@ -80,9 +80,14 @@ pub(super) fn for_each_patch(
     let flatten = |vector: DVec3| vector.reject_from_normalized(normal);
     let (mut pending, mut halvings) = (VecDeque::from([(polygon.clone(), levels.to_vec())]), 0);
     while let Some((polygon, mut levels)) = pending.pop_front() {
-        let mut surveys = Vec::new();
+        let (mut surveys, steps) =
+            (Vec::new(), levels.iter().map(|level| level.steps()).max().unwrap_or(1));
+        let along = |[a, b]: [DVec3; 2]| {
+            (0..steps).map(move |step| a + step as f64 / steps as f64 * (b - a))
+        };
+        let stations = Vec::from_iter(edges(&polygon.corners).flat_map(along));
         levels.retain(|&level| {
-            let mut survey = Survey::new(level, &polygon.corners);
+            let mut survey = Survey::new(level, &stations);
             survey.samples.iter_mut().for_each(|sample| sample.1 = flatten(sample.1));
             let is_crossed = survey.side(level.noise()).is_none();
             surveys.extend(is_crossed.then_some(survey));
@@ -99,7 +104,7 @@ pub(super) fn for_each_patch(
             continue;
         }
         let outline = Outline { corners: &polygon.corners, up, along: up.cross(normal) };
-        for strip in outline.strips(&levels, &surveys) {
+        for strip in outline.strips(&stations, &levels, &surveys) {
             split_strip(strip, &levels, smoothness.min(greatest), visit);
         }
     }
@@ -120,17 +125,23 @@ struct Outline<'a> {
 }
 
 impl Outline<'_> {
-    /// Cuts the polygon at each corner, and wherever a curve meets an edge.
-    fn strips(&self, levels: &[&dyn Level], surveys: &[Survey<'_>]) -> Vec<Strip> {
+    /// Cuts the polygon at each corner, and wherever a curve meets an edge. The `surveys` are of the
+    /// `stations`, which run round the polygon.
+    fn strips(
+        &self,
+        stations: &[DVec3],
+        levels: &[&dyn Level],
+        surveys: &[Survey<'_>],
+    ) -> Vec<Strip> {
         let mut points = self.corners.to_vec();
         for (level, survey) in levels.iter().zip(surveys) {
             let mut crossed = Vec::new();
             let mut add = |(a, from): (DVec3, Sample), (b, to): (DVec3, Sample)| {
                 crossed.extend(((from.0 < 0.0) != (to.0 < 0.0)).then_some([a, b]));
             };
-            for (index, [a, b]) in edges(self.corners).enumerate() {
+            for (index, [a, b]) in edges(stations).enumerate() {
                 let [from, to] =
-                    [index, (index + 1) % self.corners.len()].map(|end| survey.samples[end]);
+                    [index, (index + 1) % stations.len()].map(|end| survey.samples[end]);
                 let may_cross_twice = (from.0 < 0.0) == (to.0 < 0.0);
                 match may_cross_twice.then(|| level.turning_point([a, b], [from, to])).flatten() {
                     Some(turn) => [(a, from), (b, to)].into_iter().for_each(|end| add(end, turn)),

@@ -174,6 +174,10 @@ impl Level for Sheet<'_> {
         (0..count).step_by(3).map(sample).collect()
     }
 
+    fn steps(&self) -> usize {
+        if self.is_quadratic() { 1 } else { 2 }
+    }
+
     fn noise(&self) -> f64 {
         if self.enclosure.noise.is_finite() { 2.0 * self.enclosure.noise } else { 0.0 }
     }

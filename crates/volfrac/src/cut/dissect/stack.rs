@@ -67,6 +67,13 @@ impl Level for Change<'_> {
         }
     }
 
+    fn steps(&self) -> usize {
+        match self {
+            Self::Leaves(_, sheet, _) => sheet.steps(),
+            Self::Crosses(..) => 5,
+        }
+    }
+
     fn noise(&self) -> f64 {
         match self {
             Self::Leaves(_, sheet, _) => sheet.noise(),
