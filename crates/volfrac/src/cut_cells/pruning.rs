@@ -13,6 +13,7 @@ use fearless_simd::{Level, dispatch, f64x8};
 use glam::{DMat3, DVec3};
 
 use crate::geometry::Bounds;
+use crate::geometry::tolerance::LONG_ROUNDING;
 use crate::phase::smooth::{LANES, Lanes};
 
 /// The highest degree of a rule.
@@ -153,11 +154,19 @@ impl Pruner {
         let mut is_basic = vec![false; factors.len()];
         basis.iter().for_each(|&group| is_basic[group] = true);
         for group in (0..factors.len()).filter(|&group| !is_basic[group]) {
-            let (mut step, mut leaving) = (factors[group], None);
+            // Of those that reach zero at about the same step, the fastest leaves, which is Harris's
+            // ratio test. A pivot that is rounding noise would ruin the table.
+            let mut limit = factors[group];
             for row in 0..rows {
+                let (room, rate) = (factors[basis[row]] + LONG_ROUNDING, self.row(row)[group]);
+                limit = if room + limit * rate < 0.0 { -room / rate } else { limit };
+            }
+            let (mut step, mut leaving, mut fastest) = (factors[group], None, 0.0);
+            for row in 0..if limit < factors[group] { rows } else { 0 } {
                 let rate = self.row(row)[group];
-                if factors[basis[row]] + step * rate < 0.0 {
-                    (step, leaving) = (-factors[basis[row]] / rate, Some(row));
+                if rate < fastest && factors[basis[row]] + limit * rate <= 0.5 * LONG_ROUNDING {
+                    (step, leaving, fastest) =
+                        ((-factors[basis[row]] / rate).min(factors[group]), Some(row), rate);
                 }
             }
             for row in 0..rows {

@@ -391,3 +391,22 @@ fn blocks_add_up_to_their_domain() {
         1e-11,
     );
 }
+
+#[test]
+fn the_area_along_a_crossing_does_not_depend_on_the_mesh() {
+    let rod = Shape::cylinder([0.0652, 0.2395, 0.719], [-0.919108, 0.61325, 0.060004], 0.6548);
+    let ball = Shape::sphere([0.5584, 0.6515, 0.1558], 0.5009).unwrap();
+    let phase = Phase::from(rod.unwrap()).intersection(ball);
+    let areas = [[1, 1, 1], [1, 2, 3], [7, 7, 7]].map(|cells| {
+        let grid = Grid::new([0.0; 3], [1.0; 3], cells).unwrap();
+        Immerser::new(&grid)
+            .unwrap()
+            .quadrature(&phase, 0)
+            .unwrap()
+            .interface()
+            .weights()
+            .iter()
+            .sum()
+    });
+    assert_close(&areas, &[areas[0]; 3], 1e-12);
+}

@@ -194,7 +194,9 @@ pub(super) fn common_direction(
     flatten: impl Fn(DVec3) -> DVec3,
 ) -> (DVec3, f64) {
     let rate = |direction: DVec3| {
-        let up = flatten(direction).try_normalize()?;
+        // An edge between two copies of a corner is rounding noise, and may point out of the plane.
+        let up = flatten(direction.try_normalize()?);
+        let up = (up.length_squared() > 0.25).then(|| up.normalize())?;
         Some((up, surveys.iter().map(|survey| survey.smoothness(up)).fold(f64::INFINITY, f64::min)))
     };
     let better = |a: (DVec3, f64), b: (DVec3, f64)| if b.1 > a.1 { b } else { a };

@@ -212,14 +212,34 @@ fn split_strip(
 
 /// Appends the places in a strip at which two curves cross.
 fn add_crossings(strip: Strip, [first, second]: [&dyn Level; 2], places: &mut Vec<f64>) {
-    const STATIONS: [f64; 7] = [0.0, 0.01, 0.25, 0.5, 0.75, 0.99, 1.0];
+    const STATIONS: [f64; 7] = [0.0, 1e-4, 0.25, 0.5, 0.75, 1.0 - 1e-4, 1.0];
     // The second function changes its sign along the first curve where they cross.
     let gaps = |places: &[f64]| {
         let segments = Vec::from_iter(places.iter().map(|&place| strip.segment(place)));
         Vec::from_iter(second.sample(&first.roots(&segments)).into_iter().map(|sample| sample.0))
     };
-    let stations = STATIONS.into_iter().zip(gaps(&STATIONS));
-    let clear = Vec::from_iter(stations.filter(|(_, gap)| gap.abs() > 4.0 * second.noise()));
+    let mut stations = Vec::from_iter(STATIONS.into_iter().zip(gaps(&STATIONS)));
+    // Two crossings may lie between the same stations, around a place where the gap turns round. Each
+    // pass adds the vertex of a parabola through three stations there.
+    for _ in 0..3 {
+        let vertex = |three: &[(f64, f64)]| {
+            let slopes = [0, 1].map(|first| {
+                (three[first + 1].1 - three[first].1) / (three[first + 1].0 - three[first].0)
+            });
+            let [start, end] = [0, 1].map(|first| 0.5 * (three[first].0 + three[first + 1].0));
+            let is_dip = slopes[0] * three[1].1 < 0.0 && slopes[1] * three[1].1 > 0.0;
+            is_dip.then(|| start + slopes[0] / (slopes[0] - slopes[1]) * (end - start))
+        };
+        let turns = Vec::from_iter(stations.windows(3).filter_map(vertex));
+        if turns.is_empty() {
+            break;
+        }
+        stations.extend(turns.iter().copied().zip(gaps(&turns)));
+        stations.sort_by(|a, b| a.0.total_cmp(&b.0));
+        stations.dedup_by_key(|station| station.0);
+    }
+    let clear =
+        Vec::from_iter(stations.into_iter().filter(|(_, gap)| gap.abs() > 4.0 * second.noise()));
     for pair in clear.windows(2).filter(|pair| pair[0].1 * pair[1].1 < 0.0) {
         // This is the Illinois method. `last` is the newer end of the bracket.
         let (mut kept, mut last) = (pair[0], pair[1]);

@@ -151,7 +151,9 @@ pub(super) fn holds(expression: &[Node], sheets: &[Sheet<'_>], sides: Sides) -> 
 
 impl Level for Sheet<'_> {
     fn sample(&self, points: &[DVec3]) -> Vec<Sample> {
-        if let Some(shape) = &self.shape {
+        if points.is_empty() {
+            return Vec::new();
+        } else if let Some(shape) = &self.shape {
             return points.iter().map(|&point| shape.value_and_gradient(point)).collect();
         }
         // Each point takes three lanes, one for the slope along each axis.

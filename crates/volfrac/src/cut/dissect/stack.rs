@@ -30,6 +30,41 @@ impl Prism {
         point + (-plane.height(point) / plane.normal.dot(self.up)).clamp(low, high) * self.up
     }
 
+    /// Turns a function's gradient on a face into that of its values there as a function on the base.
+    fn along(&self, face: usize, gradient: DVec3) -> DVec3 {
+        let normal = self.faces[face].0.normal;
+        gradient - gradient.dot(self.up) / normal.dot(self.up) * normal
+    }
+
+    /// Samples the second sheet's function on the first sheet, over some points of the base. Where that
+    /// sheet has left the prism, both functions are continued linearly from the face.
+    fn gaps(&self, sheets: [&Sheet<'_>; 2], points: &[DVec3]) -> Vec<Sample> {
+        let columns = self.columns(points);
+        let points = sheets[0].roots(&columns);
+        let [first, second] = sheets.map(|sheet| sheet.sample(&points));
+        let ratio = |a: Sample, b: Sample| b.1.dot(self.up) / a.1.dot(self.up);
+        let gap = |(&a, &b): (&Sample, &Sample)| (b.0 - ratio(a, b) * a.0, b.1 - ratio(a, b) * a.1);
+        let mut gaps = Vec::from_iter(first.iter().zip(&second).map(gap));
+
+        // Off the sheet, the change of that ratio counts too. It follows from the change of the gradients
+        // along the column, since second derivatives are symmetric.
+        let beyond = Vec::from_iter(
+            (0..points.len()).filter(|&index| first[index].0.abs() > sheets[0].noise()),
+        );
+        let step = 1e-4 * (self.faces[1].1[1] - self.faces[0].1[0]);
+        let raised = Vec::from_iter(beyond.iter().map(|&index| points[index] + step * self.up));
+        let [first_raised, second_raised] = sheets.map(|sheet| sheet.sample(&raised));
+        for (&index, (a, b)) in beyond.iter().zip(first_raised.into_iter().zip(second_raised)) {
+            let ((value, gradient), gap) = (first[index], &mut gaps[index].1);
+            let turn = (b.1 - ratio(first[index], second[index]) * a.1 - *gap)
+                / (step * gradient.dot(self.up));
+            // The sheet is above the prism if the function has yet to reach zero going up.
+            *gap =
+                self.along(usize::from(value * gradient.dot(self.up) < 0.0), *gap - value * turn);
+        }
+        gaps
+    }
+
     fn columns(&self, points: &[DVec3]) -> Vec<[DVec3; 2]> {
         points.iter().map(|&point| [self.lift(0, point), self.lift(1, point)]).collect()
     }
@@ -39,7 +74,7 @@ impl Prism {
 enum Change<'a> {
     /// A sheet's function on one of the two faces.
     Leaves(&'a Prism, &'a Sheet<'a>, usize),
-    /// The second sheet's function on the first sheet, which is continued linearly beyond the prism.
+    /// The second sheet's function on the first sheet.
     Crosses(&'a Prism, [&'a Sheet<'a>; 2]),
 }
 
@@ -47,23 +82,11 @@ impl Level for Change<'_> {
     fn sample(&self, points: &[DVec3]) -> Vec<Sample> {
         match *self {
             Self::Leaves(prism, sheet, face) => {
-                let normal = prism.faces[face].0.normal;
-                let tilt = normal / normal.dot(prism.up);
-                let mut samples = sheet
-                    .sample(&Vec::from_iter(points.iter().map(|&point| prism.lift(face, point))));
-                samples
-                    .iter_mut()
-                    .for_each(|(_, gradient)| *gradient -= gradient.dot(prism.up) * tilt);
-                samples
+                let lifted = Vec::from_iter(points.iter().map(|&point| prism.lift(face, point)));
+                let along_face = |(value, gradient)| (value, prism.along(face, gradient));
+                sheet.sample(&lifted).into_iter().map(along_face).collect()
             }
-            Self::Crosses(prism, [first, second]) => {
-                let points = first.roots(&prism.columns(points));
-                let gap = |(a, b): (Sample, Sample)| {
-                    let ratio = b.1.dot(prism.up) / a.1.dot(prism.up);
-                    (b.0 - ratio * a.0, b.1 - ratio * a.1)
-                };
-                first.sample(&points).into_iter().zip(second.sample(&points)).map(gap).collect()
-            }
+            Self::Crosses(prism, sheets) => prism.gaps(sheets, points),
         }
     }
 
