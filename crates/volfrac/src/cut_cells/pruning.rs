@@ -13,11 +13,14 @@ use fearless_simd::{Level, dispatch, f64x8};
 use glam::{DMat3, DVec3};
 
 use crate::geometry::Bounds;
-use crate::geometry::tolerance::LONG_ROUNDING;
+use crate::geometry::tolerance::{LONG_ROUNDING, PRUNING_ERROR};
 use crate::phase::smooth::{LANES, Lanes};
 
 /// The highest degree of a rule.
 pub(super) const HIGHEST_DEGREE: usize = 10;
+
+/// The most rounds of one rule that are repeated for their rounding error.
+const MOST_RETRIES: usize = 16;
 
 /// A point of a rule. On the interface it has a normal, and in the volume that is zero.
 #[derive(Clone, Copy)]
@@ -37,6 +40,8 @@ pub(super) fn polynomials(degree: usize) -> usize {
 pub(super) struct Pruner {
     /// One row for each moment, with one column for each group.
     table: Vec<Lanes>,
+    /// The table as it was before the elimination.
+    original: Vec<Lanes>,
     /// The number of `Lanes` in a row.
     width: usize,
 }
@@ -58,14 +63,24 @@ impl Pruner {
         let axes = Axes::new(nodes);
         // On a smooth surface, most moments depend on the others.
         let mut rank = if normals { polynomials(degree) } else { moments };
+        let mut retries = 0;
         loop {
             let groups = nodes.len().min((2 * rank).next_multiple_of(LANES));
             self.width = groups.div_ceil(LANES);
             let mut factors = vec![1.0; groups];
             rank = dispatch!(instructions, simd => {
                 self.add_up(simd, nodes, &axes, degree, normals);
+                self.original.clone_from(&self.table);
                 self.recombine(simd, moments, &mut factors)
             });
+            // Nearly equal groups can make the elimination lose digits. Other groups then do better.
+            if retries < MOST_RETRIES && !self.keeps_moments(&factors) {
+                let turn = nodes.len() / 3 + 1;
+                nodes[..turn].reverse();
+                nodes.rotate_left(turn);
+                retries += 1;
+                continue;
+            }
             let (is_last, mut index) = (groups == nodes.len(), 0);
             nodes.retain_mut(|node| {
                 node.weight *= factors[index];
@@ -76,6 +91,20 @@ impl Pruner {
                 return;
             }
         }
+    }
+
+    /// Whether the groups, with these factors, have the moments that they had without.
+    fn keeps_moments(&self, factors: &[f64]) -> bool {
+        let rows = || self.original.chunks_exact(self.width).map(|row| row.as_flattened());
+        let allowed = PRUNING_ERROR * rows().next().map_or(0.0, |weights| weights.iter().sum());
+        rows().all(|row| {
+            row.iter()
+                .zip(factors)
+                .map(|(moment, factor)| moment * (factor - 1.0))
+                .sum::<f64>()
+                .abs()
+                <= allowed
+        })
     }
 
     /// Fills the table with the moments of the groups, in products of Chebyshev polynomials. The nodes
@@ -164,7 +193,7 @@ impl Pruner {
             let (mut step, mut leaving, mut fastest) = (factors[group], None, 0.0);
             for row in 0..if limit < factors[group] { rows } else { 0 } {
                 let rate = self.row(row)[group];
-                if rate < fastest && factors[basis[row]] + limit * rate <= 0.5 * LONG_ROUNDING {
+                if rate < fastest && -factors[basis[row]] / rate <= limit {
                     (step, leaving, fastest) =
                         ((-factors[basis[row]] / rate).min(factors[group]), Some(row), rate);
                 }

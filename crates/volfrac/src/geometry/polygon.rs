@@ -74,12 +74,15 @@ impl Polygon {
     }
 
     /// Returns the half-spaces, with unit normals, whose intersection is the polygon swept along
-    /// `direction`. The direction of a very short edge is noise, so each plane is moved out until it
+    /// the unit `direction`. The direction of a very short edge is noise, so each plane is moved out until it
     /// cuts nothing off the polygon.
     pub(crate) fn fences(&self, direction: DVec3) -> impl Iterator<Item = Plane> + Clone {
         let direction = direction * direction.dot(self.plane.normal).signum();
         edges(&self.corners).filter_map(move |[a, b]| {
-            let normal = (b - a).cross(direction).try_normalize()?;
+            // For an edge along the direction, rounding alone decides where the product points.
+            let normal =
+                (b - a).cross(direction).try_normalize()?.reject_from_normalized(direction);
+            let normal = (normal.length_squared() > 0.25).then(|| normal.normalize())?;
             Some(Plane { normal, offset: extent(&self.corners, normal)[1] })
         })
     }

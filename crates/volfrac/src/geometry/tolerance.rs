@@ -172,6 +172,8 @@ pub(crate) const OPPOSED_NORMALS: f64 = 0.5;
 pub(crate) const SPILL: f64 = 1e-6;
 /// A triangle on a curved surface is kept only if its normal has this cosine with the true one.
 pub(crate) const LEAST_FACING: f64 = 0.3;
+/// The most by which one round of pruning may change a rule's moments, relative to its weight.
+pub(crate) const PRUNING_ERROR: f64 = 2e-13;
 /// Halving towards a tip or a crease ends at this fraction of the cell.
 pub(crate) const SINGULAR_ATOM: f64 = 1e-6;
 

@@ -95,6 +95,7 @@ fn is_flat_and_convex([a, b, c, d]: [DVec3; 4]) -> bool {
 
 impl SubFace {
     /// Builds a sub-face from its corners, and computes its normal and its sizes.
+    #[inline(always)]
     fn new(place: usize, sign: f64, origin: DVec3, corners @ [a, b, c, d]: [DVec3; 4]) -> Self {
         let normal = if c == d { normal([a, b, c]) } else { (c - a).cross(d - b) };
         let magnitude =
@@ -135,7 +136,7 @@ impl SubFace {
 
     /// Returns the heights of a triangle's corners along the sub-face's normal. A height within
     /// rounding of zero is returned as zero.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn heights(&self, triangle: &Triangle) -> [f64; 3] {
         let &Triangle { corners: [a, b, c], normal: facing, .. } = triangle;
         let relative = [a - self.origin, b - self.origin, c - self.origin];

@@ -410,3 +410,36 @@ fn the_area_along_a_crossing_does_not_depend_on_the_mesh() {
     });
     assert_close(&areas, &[areas[0]; 3], 1e-12);
 }
+
+#[test]
+fn planes_through_the_corners_of_a_part_lose_none_of_it() {
+    // The planes of the ball's triangles meet in its vertices, which leaves edges of no length.
+    let (mesh, ball) =
+        (cubes(2), Triangles::ball(8).map(|at| 0.45 * at + DVec3::new(0.25, 0.625, 0.9)));
+    for step in 0..6 {
+        let egg =
+            Shape::ellipsoid([1.0, 0.2 + 0.05 * f64::from(step), 0.8], [0.75, 0.25, 0.5]).unwrap();
+        let phase = Phase::from(egg).difference(ball.surface());
+        assert_rule_has_the_moments(
+            &Immerser::new(&mesh).unwrap().with_moments(),
+            &phase,
+            1e-12,
+            true,
+        );
+    }
+}
+
+#[test]
+fn a_plane_that_crosses_faces_at_a_tiny_angle_keeps_its_area_among_other_bodies() {
+    let rod = Shape::cylinder([0.3, -1.0, 0.65], [0.35, 2.0, 0.7], 0.05).unwrap();
+    for (mesh, tilt) in [cubes(4), tetrahedra_on(&cubes(4), 4)]
+        .iter()
+        .flat_map(|mesh| [1e-13, 1e-14].map(|tilt| (mesh, tilt)))
+    {
+        let pool = Shape::plane([0.0, 0.4, 0.5], [0.3 * tilt, tilt, 1.0]).unwrap();
+        let rule =
+            Immerser::new(mesh).unwrap().quadrature(Phase::from(pool).union(&rod), 0).unwrap();
+        let rows = rule.interface().weights().iter().zip(rule.interface().bodies());
+        assert_close(&[rows.filter(|row| *row.1 == 0).map(|row| row.0).sum()], &[1.0], 1e-12);
+    }
+}

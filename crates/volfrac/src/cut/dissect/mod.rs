@@ -213,24 +213,31 @@ impl<'a> Dissector<'a> {
         let LoadedCell { id, ref shape, volume, ref mut buffers, .. } = *loaded;
         let cell = &Cell { id, shape, volume, alpha: *alpha, faces };
         // Curved bodies decide which side of a triangle is wet, so it is tried facing each way.
-        let (mut triangles, mut sides) = (Vec::new(), Vec::new());
-        for (triangle, [before, behind]) in
-            interface.triangles.iter().zip(interface.sides.iter().map(|sides| &sides.beside))
+        let (mut triangles, mut wholes, mut sides) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, [before, behind]) in
+            interface.sides.iter().map(|sides| &sides.beside).enumerate()
         {
-            for (triangle, wet, dry) in
-                [(*triangle, behind, before), (triangle.reversed(), before, behind)]
-            {
+            for (is_reversed, wet, dry) in [(false, behind, before), (true, before, behind)] {
                 if wet != dry && *wet != [Node::NOTHING] && *dry != [Node::EVERYTHING] {
-                    triangles.push(triangle);
+                    let facing = |triangle: Triangle| {
+                        if is_reversed { triangle.reversed() } else { triangle }
+                    };
+                    triangles.push(facing(interface.triangles[index]));
+                    wholes.push(facing(interface.wholes[index]));
                     sides.push([&wet[..], &dry[..]]);
                 }
             }
         }
-        clipper.for_each_polygon(cell, &mut buffers.kernel, &triangles, |index, corners| {
-            if let Some(polygon) = Polygon::new(corners.to_vec()) {
-                refiner.trim(&triangles[index], polygon, sides[index], visit);
-            }
-        });
+        clipper.for_each_polygon(
+            cell,
+            &mut buffers.kernel,
+            [&triangles, &wholes],
+            |index, corners| {
+                if let Some(polygon) = Polygon::new(corners.to_vec()) {
+                    refiner.trim(&triangles[index], polygon, sides[index], visit);
+                }
+            },
+        );
         Ok(())
     }
 
@@ -242,7 +249,7 @@ impl<'a> Dissector<'a> {
             (&Cell { id, shape, volume, alpha: *alpha, faces }, &interface.triangles);
         let visit =
             |index, corners: &[DVec3]| visit(InterfacePart::Polygon(&triangles[index], corners));
-        clipper.for_each_polygon(cell, &mut buffers.kernel, triangles, visit);
+        clipper.for_each_polygon(cell, &mut buffers.kernel, [triangles, &interface.wholes], visit);
     }
 
     /// Whether a point of the cell is in the phase.

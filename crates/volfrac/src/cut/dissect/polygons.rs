@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 
 use crate::cut::triangles::{Clipped, Kernel, OnFaces, interior_apexes};
 use crate::geometry::tolerance::{FLAT_FACE, GRAZE, TIE};
-use crate::geometry::{Convex, Plane, Polygon, magnitude, mean};
+use crate::geometry::{Convex, Plane, Polygon, extent, magnitude, mean};
 use crate::sinks::{Cell, FlatInterface, SubFace, Triangle};
 
 /// How the triangles are clipped to one cell.
@@ -23,9 +23,8 @@ enum Way {
 struct Bound {
     sub_face: usize,
     sign: f64,
-    /// The outward plane in the cell's coordinates, and the height at which a point is clear of it.
+    /// The outward plane in the cell's coordinates.
     plane: Plane,
-    clear: f64,
 }
 
 /// The buffers with which one thread clips triangles.
@@ -37,11 +36,42 @@ pub(super) struct Clipper {
     /// The planes around the current region, and the indices of those near the current triangle.
     bounds: Vec<Bound>,
     near: Vec<usize>,
+    /// A point farther than this from a plane is clear of it.
+    blur: f64,
 }
 
 impl Clipper {
     /// Visits each polygon with the index of its triangle. Its corners are in the cell's coordinates.
+    ///
+    /// If the triangles are parts of `wholes`, those are clipped first. Two cells split a triangle
+    /// differently, and would disagree on where it crosses their face at a tiny angle.
     pub(super) fn for_each_polygon(
+        &mut self,
+        cell: &Cell<'_>,
+        kernel: &mut Kernel,
+        [triangles, wholes]: [&[Triangle]; 2],
+        mut visit: impl FnMut(usize, &[DVec3]),
+    ) {
+        if wholes.is_empty() {
+            return self.clip_all(cell, kernel, triangles, visit);
+        }
+        self.clip_all(cell, kernel, wholes, |index, corners| {
+            let (plane, part) = (
+                Plane::through(corners[0], wholes[index].normal.normalize_or_zero()),
+                &triangles[index],
+            );
+            let [whole, part] =
+                [corners.to_vec(), part.seen_from(cell.shape.origin(), DVec3::ZERO).into()]
+                    .map(|corners| Polygon::in_plane(plane, corners));
+            if let Some(shared) =
+                whole.zip(part).and_then(|(whole, part)| whole.behind(part.fences(plane.normal)))
+            {
+                visit(index, &shared.corners);
+            }
+        });
+    }
+
+    fn clip_all(
         &mut self,
         cell: &Cell<'_>,
         kernel: &mut Kernel,
@@ -95,6 +125,7 @@ impl Clipper {
 
     fn set_region(&mut self, cell: &Cell<'_>, region: Vec<(usize, f64)>) {
         self.bounds.clear();
+        self.blur = GRAZE * cell.faces.list.iter().map(|face| face.magnitude).fold(0.0, f64::max);
         self.near.resize(region.len() + 1, 0);
         self.polygon
             .iter_mut()
@@ -105,27 +136,36 @@ impl Clipper {
                 face.origin - cell.shape.origin() + face.corners[0],
                 sign * face.normal,
             );
-            self.bounds.push(Bound {
-                sub_face,
-                sign,
-                plane,
-                clear: GRAZE * face.magnitude * face.length,
-            });
+            self.bounds.push(Bound { sub_face, sign, plane });
         }
     }
 
     /// Leaves the part of a triangle that is in the region in `polygon[0]`. Returns its number of
     /// corners and whether it lies on the region's boundary, or `None` if there is no such part.
-    #[inline]
+    #[inline(always)]
     fn clip(&mut self, cell: &Cell<'_>, triangle: &Triangle) -> Option<(usize, bool)> {
         let [a, b, c] = triangle.seen_from(cell.shape.origin(), DVec3::ZERO);
         // Most planes are clear of the triangle, and one pass without branches finds the others.
         let (mut count, mut is_out) = (0, false);
-        for (index, &Bound { plane, clear, .. }) in self.bounds.iter().enumerate() {
-            let [a, b, c] = [plane.height(a), plane.height(b), plane.height(c)];
-            is_out |= (a > clear) & (b > clear) & (c > clear);
+        let mut note = |index: usize, [least, greatest]: [f64; 2], clear: f64| {
+            is_out |= least > clear;
             self.near[count] = index;
-            count += usize::from((a >= -clear) | (b >= -clear) | (c >= -clear));
+            count += usize::from(greatest >= -clear);
+        };
+        if let Some(size) = cell.shape.box_size() {
+            let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+            for axis in 0..3 {
+                note(2 * axis, [-high[axis], -low[axis]], self.blur);
+                note(2 * axis + 1, [low[axis] - size[axis], high[axis] - size[axis]], self.blur);
+            }
+        } else {
+            for (index, bound) in self.bounds.iter().enumerate() {
+                note(
+                    index,
+                    extent(&[a, b, c], bound.plane.normal).map(|end| end - bound.plane.offset),
+                    self.blur * cell.faces.list[bound.sub_face].length,
+                );
+            }
         }
         if is_out {
             return None;

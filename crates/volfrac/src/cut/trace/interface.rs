@@ -20,6 +20,8 @@ use crate::sinks::Triangle;
 #[derive(Default)]
 pub(in crate::cut) struct Interface {
     pub(in crate::cut) triangles: Vec<Triangle>,
+    /// The whole triangle that each is a part of, facing the same way. It is empty if none was split.
+    pub(in crate::cut) wholes: Vec<Triangle>,
     /// The expressions on the two sides of each triangle. It is empty without curved primitives.
     pub(in crate::cut) sides: Vec<Sides>,
 }
@@ -45,6 +47,7 @@ impl Interface {
         on_faces: OnFaces,
     ) -> Result<(), Error> {
         self.sides.clear();
+        self.wholes.clear();
         if let &[Node::Primitive { primitive, negated }] = candidate.expression {
             boundary(context, scene, primitive, candidate, &mut self.triangles)?;
             if negated {
@@ -63,6 +66,8 @@ impl Interface {
             let parts = fan(polygon).map(|corners| whole.part(corners));
             self.triangles
                 .extend(parts.map(|part| if is_reversed { part.reversed() } else { part }));
+            self.wholes
+                .resize(self.triangles.len(), if is_reversed { whole.reversed() } else { *whole });
             if is_curved {
                 self.sides.resize(self.triangles.len(), sides);
             }

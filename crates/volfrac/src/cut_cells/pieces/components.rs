@@ -8,17 +8,30 @@ use crate::geometry::Compensated;
 use crate::ranks::Comm;
 
 impl Pieces {
-    /// Drops those of some pieces that have no link to another, and returns the new index of every piece.
+    /// Drops those of some pieces from which no links lead to any other, and returns the new index of
+    /// every piece.
     pub(super) fn drop_lone(&mut self, specks: &[u32]) -> Vec<Option<u32>> {
         let mut is_kept = vec![true; self.pieces.len()];
         specks.iter().for_each(|&speck| is_kept[speck as usize] = false);
-        for link in
-            self.links.iter().filter(|link| !specks.is_empty() && link.neighbour != Beyond::Wall)
-        {
-            is_kept[link.owner as usize] = true;
-            if let Beyond::Piece(neighbour) = link.neighbour {
-                is_kept[neighbour as usize] = true;
+        let mut doubtful = Vec::new();
+        for link in self.links.iter().filter(|_| !specks.is_empty()) {
+            match link.neighbour {
+                Beyond::Piece(other)
+                    if !(is_kept[link.owner as usize] && is_kept[other as usize]) =>
+                {
+                    doubtful.push([link.owner as usize, other as usize]);
+                }
+                Beyond::Remote { .. } => is_kept[link.owner as usize] = true,
+                _ => {}
             }
+        }
+        let mut count = usize::MAX;
+        while std::mem::replace(&mut count, doubtful.len()) > doubtful.len() {
+            doubtful.retain(|&[a, b]| {
+                let is_reached = is_kept[a] || is_kept[b];
+                (is_kept[a], is_kept[b]) = (is_reached, is_reached);
+                !is_reached
+            });
         }
         let mut next = 0..;
         let numbers =

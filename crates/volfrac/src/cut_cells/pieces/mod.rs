@@ -153,7 +153,7 @@ struct Draft<'a> {
     pieces: Vec<Piece>,
     /// Whether each piece is in a full cell.
     are_whole: Vec<bool>,
-    /// The pieces that are dropped unless they have a link to another.
+    /// The pieces that are dropped unless links lead from them to another.
     specks: Vec<u32>,
     misses: Vec<Miss>,
 }
@@ -333,7 +333,9 @@ impl<'a> Draft<'a> {
                 None if alpha == 1.0 => add(weight, centroid, false),
                 // A whole drop, however small, has no mean normal and is no speck.
                 None => {
-                    let is_speck = alpha <= GRAZE && self.moments.interface_normal(id).is_some();
+                    let is_drop = self.moments.interface_area(id) > 0.0
+                        && self.moments.interface_normal(id).is_none();
+                    let is_speck = alpha <= GRAZE && !is_drop;
                     add(alpha * weight, self.moments.phase_centroid(id).into(), is_speck);
                 }
             }
