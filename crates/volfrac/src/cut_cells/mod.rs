@@ -71,7 +71,14 @@ impl<'a> CutCells<'a> {
         let on_cell =
             |(dissector, buffers): &mut (Dissector<'a>, B), index: usize, results: &mut A| {
                 let (cell, alpha) = (cells[index], outputs.fractions.of(cells[index] as usize));
-                let candidate = match entries.binary_search_by_key(&cell, |entry| entry.0) {
+                // Most calls take the cells of the band themselves, which need no search.
+                let is_next = entries.get(index).is_some_and(|entry| entry.0 == cell);
+                let place = if is_next {
+                    Ok(index)
+                } else {
+                    entries.binary_search_by_key(&cell, |entry| entry.0)
+                };
+                let candidate = match place {
                     Ok(place) => band.candidate(context.cells.tree(), entries[place].1 as usize),
                     Err(_) => {
                         let expression: &[Node] =

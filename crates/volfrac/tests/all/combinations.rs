@@ -214,3 +214,19 @@ fn a_tip_in_the_middle_of_a_plate_does_not_fill_it() {
         assert_close(&both, &fractions(&mesh, &sides), 1e-13);
     }
 }
+
+#[test]
+fn a_cone_that_crosses_an_ellipsoid_near_its_tip_gives_one_volume_on_any_mesh() {
+    let egg = Shape::ellipsoid([0.5, 0.7, 0.5], [0.25, 0.75, 0.75]).unwrap();
+    let cone = Shape::cone([0.3, 1.0, 0.75], [0.3, 1.0, 0.0], 0.4, 0.0).unwrap();
+    let corners = vec![[1.0, 1.1, 0.75], [0.625, 1.0, -0.25], [-0.25, 1.1, 0.0], [1.2, 0.0, 0.25]];
+    let block =
+        volfrac::Surface::new(corners, vec![[0, 1, 2], [0, 3, 1], [1, 3, 2], [0, 2, 3]]).unwrap();
+    let phase = Phase::from(block).difference(cone).union(egg);
+    let [whole, parts] = [1, 5].map(|side| {
+        let mesh =
+            volfrac::PolyMesh::cuboid([0.0, 0.55, 0.0], [0.37, 1.0, 0.21], [side; 3]).unwrap();
+        exact(&mesh, &phase).iter().sum::<f64>() / side.pow(3) as f64
+    });
+    assert_close(&[whole], &[parts], 1e-6);
+}

@@ -83,7 +83,7 @@ impl Pair<'_> {
             }
             apart = Some((Crossing::Apart { empty }, error));
         }
-        let along = self.along(&grid, corners, normal.z, margins).map(|(plane, empty, error)| {
+        let along = self.along(&grid, corners, normal, margins).map(|(plane, empty, error)| {
             let normal = frame.inverse.transpose() * plane.normal;
             let plane = Plane { normal, offset: plane.offset + normal.dot(frame.origin) };
             (Crossing::Along { plane, empty }, error * frame.volume)
@@ -131,13 +131,13 @@ impl Pair<'_> {
     }
 
     /// Returns the plane nearest to the curve where the surfaces cross, the empty quadrant in front
-    /// of it, and the error, if there is just one curve. `cos` is the cosine of the angle between
-    /// the surfaces' normals, and `margins` bound how far each normal turns.
+    /// of it, and the error, if there is just one curve. `facing` is the second surface's unit
+    /// normal in the middle of the piece, and `margins` bound how far each normal turns.
     fn along(
         &self,
         grid: &[[f64; LANES]; LANES],
         corners: &[DVec3],
-        cos: f64,
+        facing: DVec3,
         margins: [f64; 2],
     ) -> Option<(Plane, [bool; 2], f64)> {
         let cells = || (0..LANES - 1).flat_map(|i| (0..LANES - 1).map(move |j| (i, j)));
@@ -172,7 +172,7 @@ impl Pair<'_> {
             DVec2::new(chord.cross(up).dot(point - curve[0]), up.dot(point - curve[0]))
         };
         let points = curve.map(|point| section(&point));
-        let second = DVec2::new(sin, cos).normalize();
+        let (second, cos) = (DVec2::new(sin, facing.z).normalize(), facing.z);
         let farthest =
             points.into_iter().max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()))?;
         // The candidates are the plane of the curve itself, the plane that bisects the wider
@@ -194,7 +194,11 @@ impl Pair<'_> {
             let offset = 0.4 * (low + high) + 0.2 * normal.dot(points[LANES / 2]);
             let normal = normal.x * chord.cross(up) + normal.y * up;
             let plane = Plane { normal, offset: offset + normal.dot(curve[0]) };
-            (sines[0] > margins[0] && sines[1].abs() > margins[1]).then_some((plane, empty, error))
+            // The angle above is a mean over the fit. The plane of a flat curve may be the second surface
+            // itself, whose area would then be lost, so the true normal must agree.
+            let true_sine = sines[1].signum() * normal.cross(facing).dot(-chord);
+            (sines[0] > margins[0] && sines[1].abs().min(true_sine) > margins[1])
+                .then_some((plane, empty, error))
         };
         normals.into_iter().filter_map(option).min_by(|a, b| a.2.total_cmp(&b.2))
     }
