@@ -32,17 +32,37 @@ def survey(path: Path) -> tuple[str, str]:
         warnings.simplefilter("always")
         moments = vf.immerse(grid, ~body, moments=True)
     # A sheet that ends in the open has a guessed side, and so no interface that closes.
-    if any(word in str(said.message) for said in caught for word in ("is a guess", "probably wrong")):
+    if any(
+        word in str(said.message)
+        for said in caught
+        for word in ("is a guess", "probably wrong")
+    ):
         return "open", "its side is a guess"
     start = time.process_time()
     pieces, rule = vf.pieces(grid, ~body), vf.quadrature(grid, ~body, 2, full=True)
     seconds, volume, count = time.process_time() - start, size.prod(), SIDE**3
     parts = (pieces.cell, pieces.volume), (rule.cell, rule.weights)
-    misses = [abs(np.bincount(*part, count) / volume - moments.alpha.ravel("F")).max() for part in parts]
-    closing = np.stack([np.bincount(pieces.cell, column, count) for column in pieces.interface_area_vectors.T], 1)
-    gap = abs(closing - moments.interface_area_vectors.reshape(-1, 3, order="F")).max() * size.min() / volume
+    misses = [
+        abs(np.bincount(*part, count) / volume - moments.alpha.ravel("F")).max()
+        for part in parts
+    ]
+    closing = np.stack(
+        [
+            np.bincount(pieces.cell, column, count)
+            for column in pieces.interface_area_vectors.T
+        ],
+        1,
+    )
+    gap = (
+        abs(closing - moments.interface_area_vectors.reshape(-1, 3, order="F")).max()
+        * size.min()
+        / volume
+    )
     is_positive = (rule.weights > 0).all() and (rule.interface.weights > 0).all()
-    is_sound = is_positive and max(*misses, gap) <= BLUR * abs(np.r_[low, high]).max() / size.min()
+    is_sound = (
+        is_positive
+        and max(*misses, gap) <= BLUR * abs(np.r_[low, high]).max() / size.min()
+    )
     split = (np.bincount(pieces.cell) > 1).sum()
     figures = f"{seconds:.1f} s, {split} cells split, volumes off by {max(misses):.0e}, areas by {gap:.0e}"
     return "sound" if is_sound else "FAILED", figures
@@ -54,7 +74,11 @@ def main() -> int:
     warnings.simplefilter("ignore")
     for path in sorted(root.rglob("*")):
         is_surface = path.name.removesuffix(".gz").endswith((".stl", ".stlb", ".obj"))
-        if is_surface and path.is_file() and (digest := hashlib.sha256(path.read_bytes()).digest()) not in seen:
+        if (
+            is_surface
+            and path.is_file()
+            and (digest := hashlib.sha256(path.read_bytes()).digest()) not in seen
+        ):
             seen.add(digest)
             try:
                 outcome, figures = survey(path)

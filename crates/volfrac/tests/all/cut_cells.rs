@@ -432,7 +432,7 @@ fn planes_through_the_corners_of_a_part_lose_none_of_it() {
 #[test]
 fn a_plane_that_crosses_faces_at_a_tiny_angle_keeps_its_area_among_other_bodies() {
     let rod = Shape::cylinder([0.3, -1.0, 0.65], [0.35, 2.0, 0.7], 0.05).unwrap();
-    for (mesh, tilt) in [cubes(4), tetrahedra_on(&cubes(4), 4)]
+    for (mesh, tilt) in [cubes(4), tetrahedra_on(&cubes(4), [4; 3])]
         .iter()
         .flat_map(|mesh| [1e-13, 1e-14].map(|tilt| (mesh, tilt)))
     {

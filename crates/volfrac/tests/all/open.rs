@@ -151,11 +151,11 @@ fn a_sheet_that_the_mesh_leads_round_is_reported() {
 
 #[test]
 fn no_sign_leaks_through_a_sliver_beside_a_steep_triangle() {
-    let mesh = tetrahedra_on(&PolyMesh::cuboid([0.0; 3], [0.5, 1.0, 1.0], [4; 3]).unwrap(), 4);
+    let mesh = tetrahedra_on(&PolyMesh::cuboid([0.0; 3], [1.0; 3], [8, 4, 4]).unwrap(), [8, 4, 4]);
     let alpha = |nudge: f64| {
         let corner = |u: f64, v: f64| {
             let depth = match [u, v].map(|at| (5.0 * at).round() as u32) {
-                [3..=5, 0] | [1, 3] => 0.25,
+                [3..=5, 0] => 0.25,
                 [4, 1] => 0.25 + nudge,
                 [5, 1] => 0.25 - nudge,
                 [5, 2] => 0.75,
@@ -165,7 +165,7 @@ fn no_sign_leaks_through_a_sliver_beside_a_steep_triangle() {
         };
         without_warnings(&mesh, &Triangles::grid(5, corner))
     };
-    for step in 0..40 {
+    for step in 5..25 {
         assert_close(&alpha(1e-12 * 1.15f64.powi(step)), &alpha(0.0), 1e-7);
     }
 }

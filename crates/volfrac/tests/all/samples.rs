@@ -41,16 +41,17 @@ pub fn warped(n: usize, amount: f64) -> PolyMesh {
 }
 
 pub fn tetrahedra(n: usize) -> PolyMesh {
-    tetrahedra_on(&warped(n, 0.12), n)
+    tetrahedra_on(&warped(n, 0.12), [n; 3])
 }
 
-/// A cube of `n`³ hexahedra with each cell split into six.
-pub fn tetrahedra_on(hexahedra: &PolyMesh, n: usize) -> PolyMesh {
+/// A cuboid of this many hexahedra along each axis, with each cell split into six.
+pub fn tetrahedra_on(hexahedra: &PolyMesh, [nx, ny, nz]: [usize; 3]) -> PolyMesh {
     let (mut elements, step) =
-        (Elements::new(), [1, n + 1, (n + 1) * (n + 1)].map(|step| step as u32));
-    for cube in 0..n * n * n {
-        let a =
-            (cube % n) as u32 + (cube / n % n) as u32 * step[1] + (cube / n / n) as u32 * step[2];
+        (Elements::new(), [1, nx + 1, (nx + 1) * (ny + 1)].map(|step| step as u32));
+    for cube in 0..nx * ny * nz {
+        let a = (cube % nx) as u32
+            + (cube / nx % ny) as u32 * step[1]
+            + (cube / nx / ny) as u32 * step[2];
         for [i, j] in [[0, 1], [0, 2], [1, 0], [1, 2], [2, 0], [2, 1]] {
             elements.push_tetrahedron([
                 a,
