@@ -8,9 +8,6 @@ use volfrac::{Error, Grid, Immerser, Mesh, PolyMesh, Remark};
 
 use crate::bad_argument;
 
-/// A unit vector is along an axis if it has a larger component than this.
-const ALONG_AXIS: f64 = 1.0 - 1e-12;
-
 pub struct MeshHandle {
     pub immerser: Immerser<'static>,
     /// The mesh, if it is a [`PolyMesh`]. It is kept so that its points can be moved.
@@ -72,23 +69,6 @@ impl MeshHandle {
             None => Grid::planar_from_coordinates(x, y)?,
         };
         Self::of_file(grid.into())
-    }
-
-    /// Completes a point that may have only the two coordinates that vary in a two-dimensional mesh.
-    pub fn point_in_space(&self, coordinates: &[f64]) -> Result<[f64; 3], Error> {
-        let fault = "a point of two coordinates needs a two-dimensional mesh that is normal to an axis; give all three";
-        match (coordinates, self.plane) {
-            (&[x, y, z], _) => Ok([x, y, z]),
-            (&[a, b], Some([[x, y, z], normal])) => {
-                match normal.map(|component| component.abs() > ALONG_AXIS) {
-                    [true, ..] => Ok([x, a, b]),
-                    [_, true, _] => Ok([a, y, b]),
-                    [.., true] => Ok([a, b, z]),
-                    _ => Err(bad_argument(fault)),
-                }
-            }
-            _ => Err(bad_argument(fault)),
-        }
     }
 }
 

@@ -4,6 +4,8 @@ use std::collections::HashMap;
 
 use surface_octree::{Soup, SurfaceError};
 
+use crate::encoding::decoded;
+
 /// A place among a file's faces, as the numbers of triangles and of larger polygons before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Place {
@@ -27,14 +29,9 @@ pub(crate) struct Label {
     pub(crate) name: String,
 }
 
-/// Decodes a name, without the space around it. Text that is not UTF-8 is taken for Latin-1, so
-/// that different names stay different.
+/// Decodes a name, without the space around it.
 pub(crate) fn name_of(bytes: &[u8]) -> String {
-    let text = match str::from_utf8(bytes) {
-        Ok(text) => text.to_owned(),
-        Err(_) => bytes.iter().copied().map(char::from).collect(),
-    };
-    text.trim_matches(|letter| letter <= ' ').to_owned()
+    decoded(bytes).trim_matches(|letter| letter <= ' ').to_owned()
 }
 
 /// Gives the soup the regions that the labels name. A name without faces is left out.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use pyo3::prelude::*;
+use volfrac::files::Location;
 use volfrac::internal::unit_normal;
 use volfrac::method::{Choice, SmcaAuto, Smci};
 use volfrac::ranks::Communicator;
@@ -35,7 +36,7 @@ pub(crate) struct Job {
     whole_cells: bool,
     strict: bool,
     /// The two or three coordinates of a point in the only part of the phase to keep.
-    connected_to: Option<Vec<f64>>,
+    connected_to: Option<Location>,
 }
 
 fn extent(name: Option<&str>) -> Result<Option<Extent>, Error> {
@@ -81,12 +82,14 @@ impl Job {
             cancellable(py, &call.cancelled, || {
                 let mut immerser = mesh.0.immerser.fork();
                 self.set_options(&mut immerser, call)?;
-                let point = self.connected_to.as_ref().map(|point| mesh.0.point_in_space(point));
+                let phases = Vec::from_iter(phases.iter().map(|phase| phase.handle.phase()));
+                let first = phases.first().cloned().unwrap_or_else(volfrac::Phase::empty);
+                let point = self.connected_to.map(|point| point.in_space(&immerser, &first));
                 immerser.set_connected_to(point.transpose()?)?;
                 if self.strict {
                     Error::check_strictly(&mesh.0.warnings)?;
                 }
-                work(&immerser, phases.iter().map(|phase| phase.handle.phase()).collect())
+                work(&immerser, phases)
             })
         })
     }
@@ -129,6 +132,12 @@ impl Job {
         };
         let distances = [extent(distances[0].as_deref())?, extent(distances[1].as_deref())?];
         let [moments, whole_cells, strict] = switches;
+        let connected_to = match connected_to.as_deref() {
+            None => None,
+            Some(&[a, b]) => Some(Location::InPlane([a, b])),
+            Some(&[x, y, z]) => Some(Location::InSpace([x, y, z])),
+            Some(_) => return Err(bad_argument("connected_to needs two or three numbers").into()),
+        };
         Ok(Self { method, distances, moments, periods, planar, whole_cells, strict, connected_to })
     }
 

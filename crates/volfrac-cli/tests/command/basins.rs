@@ -194,8 +194,9 @@ fn twin_parts_in_the_same_cells_are_not_mixed_up() {
     let folder = two_phases();
     let twins = "case box:0.01,0.01,-1,0.03,0.03,0.05 box:0.05,0.01,-1,0.07,0.03,0.05";
     let job = format!("{twins} --connected-to 0.02,0.02,0.02 --field alpha.water");
-    folder.assert_refused(&format!("{job} --patches walls"), 1, "cannot be told apart");
-    assert_close(folder.volume(&job), 0.02 * 0.02 * 0.05);
+    folder.write("case/0/alpha.water", field("Scalar", "0 0 0 0", "0", "fixedValue"));
+    assert_close(folder.volume(&format!("{job} --patches walls")), 0.02 * 0.02 * 0.05);
+    assert_close(folder.means("", "alpha.water")[1], 0.02 * 0.02 / 6.0);
 }
 
 #[test]

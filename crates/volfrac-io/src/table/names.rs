@@ -179,9 +179,7 @@ fn length_of(unit: &str) -> Option<f64> {
 
 /// Decodes UTF-8 or Latin-1 into lower case, with `u` for either micro sign.
 fn lower_case(field: &[u8]) -> String {
-    let text = String::from_utf8(field.to_vec())
-        .unwrap_or_else(|_| field.iter().copied().map(char::from).collect());
-    text.to_lowercase().replace(['µ', 'μ'], "u")
+    crate::encoding::decoded(field).to_lowercase().replace(['µ', 'μ'], "u")
 }
 
 pub(crate) fn role_of(title: &str) -> Option<Role> {

@@ -162,7 +162,7 @@ fn a_flat_formula_that_crosses_a_cone_has_the_area_of_a_plane() {
     let mesh = PolyMesh::cuboid([0.5, 0.4, 0.0], [0.7, 0.6, 0.25], [2; 3]).unwrap();
     let cone =
         Shape::cone([0.3622, 0.5254, 0.1523], [0.6443, 0.5161, 0.0854], 0.2258, 0.01).unwrap();
-    let flat = Formula::new("0.5785 - x + 0.1*(x - 0.5785)^2").unwrap();
+    let flat = volfrac::Formula::new("0.5785 - x + 0.1*(x - 0.5785)^2").unwrap();
     let plane = Shape::plane([0.5785, 0.0, 0.0], [-1.0, 0.0, 0.0]).unwrap();
     let immerser = Immerser::new(&mesh).unwrap().with_moments();
     let [found, expected] = [Phase::from(flat), plane.into()].map(|half| {
