@@ -55,14 +55,25 @@ impl From<Phase<'static>> for PhaseHandle {
 
 impl Triangles {
     fn new(soup: Soup, options: SurfaceOptions) -> Result<Self, Error> {
-        let surface = Arc::new(Surface::from_soup(soup.clone(), options)?);
+        let surface = Surface::from_soup(soup.clone(), options)?;
         let count = soup.vertices().len();
         let is_kept = surface.vertices() == soup.vertices()
             && surface.triangles().len() == soup.triangles().len()
             && (0..soup.triangles().len()).all(|at| surface.source(at) == Some(at as u32))
             && (0..count).all(|vertex| surface.vertex_index(vertex) == Some(vertex));
         let given = (!is_kept).then(|| Arc::new(soup));
-        Ok(Self { surface, given, options, file: None })
+        Ok(Self::showing(surface, given, options, None))
+    }
+
+    /// Derivatives must be by the vertices that the handle shows, so the surface learns of `given`.
+    fn showing(
+        surface: Surface,
+        given: Option<Arc<Soup>>,
+        options: SurfaceOptions,
+        file: Option<String>,
+    ) -> Self {
+        let surface = Arc::new(given.iter().cloned().fold(surface, Surface::numbered_as));
+        Self { surface, given, options, file }
     }
 }
 
@@ -96,7 +107,7 @@ impl PhaseHandle {
         let given = keeps_given.then(|| Arc::new(soup.clone()));
         let mut surface = Surface::from_soup(soup, options)?;
         moves.repeat(&mut surface)?;
-        Ok(Self::Surface(Triangles { surface: Arc::new(surface), given, options, file }))
+        Ok(Self::Surface(Triangles::showing(surface, given, options, file)))
     }
 
     pub fn state(&self) -> Result<SurfaceState, Error> {

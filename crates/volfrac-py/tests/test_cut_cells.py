@@ -231,3 +231,85 @@ def test_a_point_may_have_the_two_coordinates_that_vary(flat_axis):
 
 def test_moments_note_that_a_thin_wall_splits_cells(grid):
     assert "splits cells" in vf.immerse(grid, ~WALL, moments=True).notes[0]
+
+
+def cube(low, high):
+    vertices = [[(low, high)[k >> a & 1][a] for a in range(3)] for k in range(8)]
+    quads = ["0231", "4576", "0154", "2673", "0462", "1375"]
+    halves = [
+        [int(q[k]) for k in half] for q in quads for half in ((0, 1, 2), (0, 2, 3))
+    ]
+    return np.array(vertices, float), np.array(halves)
+
+
+def panel(axis, at, low=-1, high=2):
+    (left, bottom), (right, top) = np.broadcast_to(low, 2), np.broadcast_to(high, 2)
+    square = [(left, bottom), (right, bottom), (right, top), (left, top)]
+    return np.insert(np.array(square, float), axis, at, 1), np.array(
+        [(0, 1, 2), (0, 2, 3)]
+    )
+
+
+def as_one(*parts):
+    starts = np.cumsum([0] + [len(vertices) for vertices, _ in parts])
+    triangles = [part[1] + start for part, start in zip(parts, starts)]
+    return np.concatenate([part[0] for part in parts]), np.concatenate(triangles)
+
+
+HULL = cube((0.1,) * 3, (0.9,) * 3)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("side", [1, 5])
+@pytest.mark.parametrize(
+    "parts, volumes",
+    [
+        ([panel(0, 0.3), panel(1, 0.45)], [0.385, 0.315, 0.165, 0.135]),
+        ([panel(0, 0.3), panel(1, 0.45, (0.3, -1), 2)], [0.385, 0.315, 0.3]),
+        ([HULL, panel(0, 0.3, 0.1, 0.9)], [0.488, 0.384, 0.128]),
+        ([HULL, panel(0, 0.95, 0.2, 0.8)], [0.512, 0.488]),
+        ([HULL, panel(0, 0.95)], [0.512, 0.438, 0.05]),
+        ([HULL, cube((0.3,) * 3, (0.5,) * 3)], [0.504, 0.488, 0.008]),
+        ([HULL, cube((0.9, 0.1, 0.1), (0.95, 0.9, 0.9))], [0.512, 0.456, 0.032]),
+    ],
+)
+def test_every_triangle_of_one_surface_is_a_baffle(parts, volumes, side):
+    grid = vf.Grid((0, 0, 0), (1, 1, 1), (side,) * 3)
+    baffles = vf.Surface(*as_one(*parts))
+    found = vf.pieces(grid, vf.plane((0, 0, 9), (0, 0, 1)), baffles=baffles)
+    assert found.component_volumes == pytest.approx(volumes, abs=1e-13)
+    with pytest.raises(vf.VolfracError, match="unite them"):
+        vf.pieces(grid, POOL, baffles=baffles - baffles)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("periods", [[], [(1, 0, 0)]])
+def test_derivatives_are_by_the_vertices_as_given(periods):
+    grid = vf.Grid((0, 0, 0), (1, 1, 1), (3, 3, 3))
+    first = cube((-0.1, 0.1, 0.1), (0.6, 0.5, 0.5))
+    vertices, triangles = as_one(first, cube((0.4, 0.2, 0.2), (0.8, 0.6, 0.6)))
+    motion = np.random.default_rng(1).normal(size=vertices.shape)
+
+    def alpha(step):
+        moved = vf.Surface(vertices + step * motion, triangles)
+        return vf.immerse(grid, moved, periods=periods).alpha.ravel("F")
+
+    expected = (alpha(1e-6) - alpha(-1e-6)) / 2e-6
+    soup = triangles.ravel(), np.arange(triangles.size).reshape(-1, 3)
+    for copies, corners in [(np.arange(16), triangles), soup]:
+        surface = vf.Surface(vertices[copies], corners)
+        for body in (surface, pickle.loads(pickle.dumps(surface))):
+            jacobian = vf.derivative(grid, body, periods=periods).matrix()
+            assert jacobian @ motion[copies].ravel() == pytest.approx(
+                expected, abs=1e-6
+            )
+
+
+@pytest.mark.parametrize("side", [4, 7, 16])
+def test_liquid_that_could_run_into_either_basin_is_refused(side):
+    grid = vf.Grid((0, 0, 0), (1, 1, 1), (side,) * 3)
+    shelf = vf.box((-1, -1, 0.8), (0.6, 2, 0.81))
+    pour = {"connected_to": (0.1, 0.5, 0.9), "volume": 0.059}
+    assert vf.fill(grid, (0, 0, 1), within=~shelf, **pour).level == pytest.approx(0.059)
+    with pytest.raises(vf.VolfracError, match="more than one basin"):
+        vf.fill(grid, (0, 0, 1), within=~(shelf | WALL), **pour)

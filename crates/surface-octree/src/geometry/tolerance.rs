@@ -119,3 +119,6 @@ impl Scale {
         (2e-5 * self.magnitude).min(2e-3 * self.extent)
     }
 }
+
+/// Stitching leaves a triangle at least this part of its area. One with less has been trimmed.
+pub(crate) const WHOLE_TRIANGLE: f64 = 0.999;

@@ -102,6 +102,8 @@ impl Surface {
         cap_holes(&vertices, &mut faces, &self.rims, &is_hole, &mut report);
         let mut capped = resolve_afresh(vertices, faces, report, stitched.options)?;
         capped.numbering = self.numbering.clone();
+        let unchanged = || (self.vertices.len(), Arc::new(self.triangles.clone()));
+        capped.history.given = Some(self.history.given.clone().unwrap_or_else(unchanged));
         capped.regions = Arc::clone(&self.regions);
         Ok(Cow::Owned(capped))
     }

@@ -10,6 +10,8 @@ use crate::bvh::Bvh;
 pub(crate) struct History {
     /// The number of vertices and the triangles of the welded soup, if the repair changed them.
     pub given: Option<(usize, Arc<Vec<[u32; 3]>>)>,
+    /// The soup before welding, if the caller wants its numbering. A move ends that.
+    pub soup: Option<Arc<Soup>>,
     /// The vertices before the first move.
     pub first_vertices: Option<Arc<Vec<[f64; 3]>>>,
     /// The vertices at the last move that built a new tree. The tree decides the order of sums.
@@ -41,7 +43,7 @@ impl Moves {
 /// Returns the soup of a surface that [`Surface::from_soup`] built, and the moves since then. With
 /// the same options they give the same surface, bit for bit.
 pub fn welded_soup(surface: &Surface) -> Result<(Soup, Moves), SurfaceError> {
-    let History { given, first_vertices, tree_vertices } = &surface.history;
+    let History { given, first_vertices, tree_vertices, .. } = &surface.history;
     let vertices = first_vertices.as_deref().unwrap_or(&surface.vertices);
     let mut soup = match given {
         Some((count, triangles)) => Soup::new(vertices[..*count].to_vec(), triangles.to_vec())?,

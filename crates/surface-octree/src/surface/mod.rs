@@ -2,6 +2,7 @@
 
 mod error;
 mod faces;
+mod given;
 mod history;
 mod motion;
 mod numbering;

@@ -26,6 +26,7 @@ impl Surface {
         let moved: Vec<_> = vertices.map(|(index, &old)| position(index, old)).collect();
         check_positions(&moved)?;
         let before = std::mem::replace(&mut self.vertices, moved);
+        self.history.soup = None;
         self.history.first_vertices.get_or_insert_with(|| Arc::new(before));
         let has_new_tree = self.bvh.follow(&self.vertices, &self.triangles);
         if has_new_tree {

@@ -47,7 +47,8 @@ impl Derivative {
     }
 
     /// The vertex of each row, as an index into its body's
-    /// [`Surface::vertices`](crate::Surface::vertices).
+    /// [`Surface::vertices`](crate::Surface::vertices). Points that the repair made where triangles
+    /// cross have no rows, since they follow from the vertices that were given.
     pub fn vertices(&self) -> &[u32] {
         &self.vertices
     }

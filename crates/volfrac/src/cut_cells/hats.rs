@@ -1,16 +1,14 @@
 //! Finds the vertices of a user's surface that move a point of the interface.
 //!
 //! The scene may have other triangles than the user's surface: periodic copies, the walls of an
-//! extruded section, caps and skirts.
-
-use std::sync::OnceLock;
+//! extruded section, caps and skirts. The repair may have cut triangles too, at points that are no
+//! vertices of the user's. So the hat functions are those of the triangles as they were given.
 
 use glam::DVec3;
 
 use crate::context::Context;
 use crate::geometry::{distance_to, normal};
-use crate::mesh::initialised;
-use crate::phase::{Body, PlacedSurface};
+use crate::phase::{Body, PlacedSurface, Placement};
 use crate::scene::Scene;
 use crate::sinks::Triangle;
 
@@ -28,8 +26,6 @@ pub(super) struct Vertices<'a> {
     context: &'a Context<'a>,
     scene: &'a Scene<'a>,
     bodies: &'a [&'a Body<'a>],
-    /// For each body, its triangles with their sources, sorted by source. It is built on first use.
-    by_source: Vec<OnceLock<Vec<(u32, u32)>>>,
 }
 
 impl<'a> Vertices<'a> {
@@ -38,13 +34,13 @@ impl<'a> Vertices<'a> {
         scene: &'a Scene<'a>,
         bodies: &'a [&'a Body<'a>],
     ) -> Self {
-        Self { context, scene, bodies, by_source: vec![OnceLock::new(); bodies.len()] }
+        Self { context, scene, bodies }
     }
 
     /// Returns the number of vertices of each body.
     pub(super) fn counts(&self) -> Vec<usize> {
         let count = |body: &&Body<'_>| {
-            if let Body::Surface(placed) = body { placed.surface.vertices().len() } else { 0 }
+            if let Body::Surface(placed) = body { placed.surface.given().0.len() } else { 0 }
         };
         self.bodies.iter().map(count).collect()
     }
@@ -55,20 +51,21 @@ impl<'a> Vertices<'a> {
     pub(super) fn hats(&self, triangle: &Triangle, origin: DVec3, point: DVec3) -> Option<Hats> {
         let (in_scene, number) = (self.scene.surface(triangle.primitive)?, triangle.number?);
         let Body::Surface(given) = self.bodies[in_scene.body] else { return None };
-        let (outward, index) = (triangle.normal, in_scene.index_of(number) as usize);
-        if std::ptr::eq(&*in_scene.surface, &*given.surface)
-            && let Some(&vertices) = given.surface.triangles().get(index)
-        {
-            let weights =
-                barycentric(in_scene.triangle(number).map(|corner| corner - origin), point);
-            return Some(Hats { vertices, weights, direction: outward });
-        }
+        let outward = triangle.normal;
         let Some(source) = in_scene.source(number) else {
             return self.on_cap(given, in_scene.triangle(number), origin + point, outward);
         };
+        if std::ptr::eq(&*in_scene.surface, &*given.surface) {
+            let (vertices, corners) = given_triangle(given, source, in_scene.placement.as_ref());
+            let weights = barycentric(corners.map(|corner| corner - origin), point);
+            return Some(Hats { vertices, weights, direction: outward });
+        }
+        let (vertices, corners) = given_triangle(given, source, given.placement.as_ref());
         let point =
             self.context.section.map_or(origin + point, |section| section.project(origin + point));
-        let (vertices, corners, point) = self.on_source(given, in_scene.body, source, point)?;
+        let copies = self.copies_near(point, (corners[0] + corners[1] + corners[2]) / 3.0);
+        let distance = |copy: &DVec3| distance_to(corners, *copy);
+        let point = copies.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
         // The line in which a slanted triangle meets the plane of a section moves farther than it does.
         let direction = normal(corners) * (outward.length_squared() / normal(corners).dot(outward));
         direction.is_finite().then(|| Hats {
@@ -76,37 +73,6 @@ impl<'a> Vertices<'a> {
             weights: barycentric(corners, point),
             direction,
         })
-    }
-
-    /// Among the triangles with this source, finds the one that a periodic copy of the point lies on.
-    /// Returns its vertices, its corners and that copy.
-    fn on_source(
-        &self,
-        given: &PlacedSurface<'_>,
-        body: usize,
-        source: u32,
-        point: DVec3,
-    ) -> Option<([u32; 3], [DVec3; 3], DVec3)> {
-        let surface = &*given.surface;
-        let sorted = initialised(&self.by_source[body], || {
-            let all = 0..surface.triangles().len();
-            let mut pairs = Vec::from_iter(
-                all.filter_map(|index| Some((surface.source(index)?, index as u32))),
-            );
-            pairs.sort_unstable();
-            pairs
-        });
-        let parts = sorted[sorted.partition_point(|pair| pair.0 < source)..]
-            .iter()
-            .take_while(|pair| pair.0 == source);
-        let copies = parts.flat_map(|pair| {
-            let vertices = surface.triangles()[pair.1 as usize];
-            let corners = vertices.map(|vertex| given.vertex(vertex));
-            self.copies_near(point, (corners[0] + corners[1] + corners[2]) / 3.0)
-                .into_iter()
-                .map(move |copy| (vertices, corners, copy))
-        });
-        copies.min_by(|a, b| distance_to(a.1, a.2).total_cmp(&distance_to(b.1, b.2)))
     }
 
     /// Returns the periodic copies of a point that are within about one period of `target`.
@@ -133,8 +99,13 @@ impl<'a> Vertices<'a> {
             let corner = self.context.section.map_or(corner, |section| section.project(corner));
             let around = self.copies_near(corner, centre).into_iter().filter_map(|copy| {
                 let found = given.surface.closest_point(placement.undo(copy));
-                let vertices = given.surface.triangles().get(found.triangle())?;
-                Some(vertices.map(|vertex| (vertex, given.vertex(vertex).distance(copy))))
+                let index = found.triangle();
+                let own = *given.surface.triangles().get(index)?;
+                let (vertices, corners) = match given.surface.source(index) {
+                    Some(source) => given_triangle(given, source, given.placement.as_ref()),
+                    None => (own, own.map(|vertex| given.vertex(vertex))),
+                };
+                Some([0, 1, 2].map(|corner| (vertices[corner], corners[corner].distance(copy))))
             });
             around.flatten().min_by(|a, b| a.1.total_cmp(&b.1)).map(|(vertex, _)| vertex)
         };
@@ -144,6 +115,24 @@ impl<'a> Vertices<'a> {
             weights: barycentric(corners, point),
             direction: outward,
         })
+    }
+}
+
+/// Returns the vertices of a triangle as it was given, and where a placement puts them.
+#[inline]
+fn given_triangle(
+    body: &PlacedSurface<'_>,
+    source: u32,
+    placement: Option<&Placement>,
+) -> ([u32; 3], [DVec3; 3]) {
+    let (positions, triangles) = body.surface.given();
+    let vertices = triangles[source as usize];
+    let [a, b, c] = vertices.map(|vertex| positions[vertex as usize]);
+    match placement {
+        Some(place) => {
+            (vertices, [place.apply(a).into(), place.apply(b).into(), place.apply(c).into()])
+        }
+        None => (vertices, [a.into(), b.into(), c.into()]),
     }
 }
 

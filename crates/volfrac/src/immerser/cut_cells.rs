@@ -69,7 +69,7 @@ impl<C: Communicator> Immerser<'_, C> {
     /// no thickness and no side, and may end anywhere. Give several as a union of surfaces.
     ///
     /// # Errors
-    /// As for `pieces`, or if a baffle is not a [`Surface`](crate::Surface).
+    /// As for `pieces`, or if `baffles` is not a [`Surface`](crate::Surface) or a union of them.
     pub fn pieces_with_baffles<'p, 'b>(
         &self,
         phase: impl Into<Phase<'p>>,

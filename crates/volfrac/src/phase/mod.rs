@@ -309,6 +309,17 @@ impl<'a> Phase<'a> {
             Term::Group { parts, .. } => parts.iter().flat_map(Self::bodies).collect(),
         }
     }
+
+    /// Whether nothing but union combines the bodies, each of which may be reversed.
+    pub(crate) fn is_union_of_bodies(&self) -> bool {
+        match &self.term {
+            Term::Body(_) => true,
+            Term::Group { operator, parts } => {
+                (*operator == Operator::Union || parts.len() < 2)
+                    && parts.iter().all(Self::is_union_of_bodies)
+            }
+        }
+    }
 }
 
 impl<'a> From<&'a Surface> for Phase<'a> {

@@ -63,6 +63,11 @@ impl<'a> PlacedSurface<'a> {
         }
     }
 
+    /// Returns the surface with the triangles that its repair left out because they bound no solid.
+    pub(crate) fn with_all_walls(&self) -> Self {
+        Self { placement: self.placement, ..self.or_part(self.surface.with_all_walls()) }
+    }
+
     /// Returns the place of a vertex.
     pub(crate) fn vertex(&self, index: u32) -> DVec3 {
         let vertex = self.surface.vertices()[index as usize];

@@ -16,6 +16,9 @@ use crate::outputs::{Fractions, Outputs};
 use crate::phase::{Phase, Shape};
 use crate::ranks::Comm;
 
+/// The way of liquid that runs downhill is searched for other hollows at this many levels.
+const LEVELS_OF_A_RUN: u32 = 16;
+
 /// Returns the outputs of the component of `phase` that contains `point`.
 pub(super) fn connected(
     context: &Context<'_>,
@@ -94,7 +97,7 @@ pub(super) fn fill(
         (pouring.landing(in_thickness(context, point), whole.component)?, (ceiling, whole.volume));
 
     // A vessel that stands free is full when it spills, and the liquid reaches a side of the mesh.
-    let mut start = pouring.just_above(seed, ceiling - floor)?;
+    let start = pouring.just_above(seed, ceiling - floor)?;
     if matches!(amount, Amount::Fraction(_)) && whole.reaches_a_side && !start.1.reaches_a_side {
         top = pouring.brim(seed, (start.0, start.1.volume), ceiling)?;
     }
@@ -110,17 +113,19 @@ pub(super) fn fill(
         return Err(Error::CannotFill { volume, capacity: top.1 });
     }
     // The liquid runs on downhill, until the seed is under the level.
-    while start.1.volume > volume {
-        let drop = unit.dot(seed - start.1.bottom);
+    let mut downhill = None::<(f64, Basin)>;
+    while let (_, basin) = downhill.as_ref().unwrap_or(&start)
+        && basin.volume > volume
+    {
+        let drop = unit.dot(seed - basin.bottom);
         if drop <= 0.0 {
             break;
         }
-        seed = start.1.bottom;
-        start = pouring.just_above(seed, drop)?;
+        seed = basin.bottom;
+        downhill = Some(pouring.just_above(seed, drop)?);
     }
     let below = |level| Ok(pouring.below(level, seed)?.map_or(0.0, |basin| basin.volume));
-    let ends @ [(_, less), (level, more)] =
-        find_level(volume, [(floor.min(start.0), 0.0), top], below)?;
+    let ends @ [(_, less), (level, more)] = find_level(volume, [(floor, 0.0), top], below)?;
     let level = match [volume - less, more - volume] {
         [under, over] if under.min(over) > SPILL * volume => {
             return Err(Error::Spills { volume, level, holds: [less, more] });
@@ -128,6 +133,9 @@ pub(super) fn fill(
         [under, over] if under <= over => ends[0].0,
         _ => level,
     };
+    if downhill.is_some() {
+        pouring.check_one_hollow(&start, seed, (level, SPILL * volume))?;
+    }
     let warnings = whole.pieces.warnings().to_vec();
     Ok(Filling {
         level,
@@ -182,6 +190,40 @@ impl Pouring<'_> {
     fn just_above(&self, seed: DVec3, scale: f64) -> Result<(f64, Basin), Error> {
         let level = self.unit.dot(seed) + scale / 4096.0;
         Ok((level, self.below(level, seed)?.ok_or(Error::NotInPhase { point: seed.into() })?))
+    }
+
+    /// Refuses liquid that runs downhill from where it lands, if it could end in a hollow other than
+    /// that of `seed`. Only the flow could tell which it takes. `start` is the basin up to the height of
+    /// the landing, and a hollow with less than the volume `least` does not count.
+    fn check_one_hollow(
+        &self,
+        (height, start): &(f64, Basin),
+        seed: DVec3,
+        (level, least): (f64, f64),
+    ) -> Result<(), Error> {
+        let all = start.pieces.pieces();
+        let is_within = |cell| {
+            let from = &all[all.partition_point(|piece| piece.cell < cell)..];
+            let mut in_cell = from.iter().take_while(|piece| piece.cell == cell).peekable();
+            in_cell.peek().is_some() && in_cell.all(|piece| piece.component == start.component)
+        };
+        for step in 0..LEVELS_OF_A_RUN {
+            let between = level + (height - level) * f64::from(step) / f64::from(LEVELS_OF_A_RUN);
+            let Some(Basin { pieces, component, .. }) = self.below(between, seed)? else {
+                continue;
+            };
+            let is_parted = pieces.pieces().iter().any(|piece| {
+                piece.component != component
+                    && pieces.component_volumes()[piece.component as usize] > least
+                    && is_within(piece.cell)
+            });
+            if self.comm.count(is_parted.into()) > 0 {
+                return Err(bad_argument(
+                    "the liquid would run off from where it lands, and could reach more than one basin; move the point so that it falls into the one that is meant",
+                ));
+            }
+        }
+        Ok(())
     }
 
     /// Returns the highest level at which the liquid reaches no side of the mesh, and its volume. `low`

@@ -175,6 +175,11 @@ impl<'a> Scene<'a> {
     /// Returns a scene without an expression, whose primitives are the surfaces in `baffles` as they
     /// are, and their periodic copies.
     pub(crate) fn of_baffles(context: &Context<'_>, baffles: &Phase<'a>) -> Result<Self, Error> {
+        if !baffles.is_union_of_bodies() {
+            return Err(bad_argument(
+                "baffles have no inside to intersect or to subtract; unite them",
+            ));
+        }
         let mut scene = Self::default();
         for (index, body) in baffles.bodies().into_iter().enumerate() {
             let Body::Surface(placed) = body else {
@@ -183,6 +188,8 @@ impl<'a> Scene<'a> {
                 );
                 return Err(bad_argument(reason));
             };
+            let placed = placed.with_all_walls();
+            let body = Body::Surface(placed.clone());
             for shift in
                 copies::shifts(context, &context.options.periods, placed.bounds(), Closure::Closed)?
             {
