@@ -177,6 +177,20 @@ fn rules_add_up_for_combined_bodies() {
 }
 
 #[test]
+fn a_ball_through_a_corner_may_cross_an_edge_again() {
+    let mesh = tetrahedra(2);
+    let immerser = Immerser::new(&mesh).unwrap().with_moments();
+    let offsets =
+        [[0.0, 0.1, 0.1], [-0.2, 0.1, -0.2], [0.2, 0.2, -0.1], [0.0, -0.3, 0.4], [0.3, 0.0, 0.0]];
+    for [x, y, z] in offsets {
+        for offset in [[x, y, z], [y, z, x], [-z, x, y], [-x, -y, -z]].map(DVec3::from) {
+            let ball = Shape::sphere((0.5 + offset).into(), offset.length()).unwrap();
+            assert_rule_has_the_moments(&immerser, &ball.into(), 1e-11, false);
+        }
+    }
+}
+
+#[test]
 fn every_degree_is_exact_in_a_sliver_and_in_a_ball() {
     let factorial = |n: i32| (1..=n).map(f64::from).product::<f64>();
     let (cell, fine) = (cubes(1), cubes(2));

@@ -142,8 +142,9 @@ impl Outline<'_> {
             for (index, [a, b]) in edges(stations).enumerate() {
                 let [from, to] =
                     [index, (index + 1) % stations.len()].map(|end| survey.samples[end]);
-                let may_cross_twice = (from.0 < 0.0) == (to.0 < 0.0);
-                match may_cross_twice.then(|| level.turning_point([a, b], [from, to])).flatten() {
+                // A curve may cross twice even if the signs at the ends differ, since the sign at a
+                // corner that it passes through is rounding noise.
+                match level.turning_point([a, b], [from, to]) {
                     Some(turn) => [(a, from), (b, to)].into_iter().for_each(|end| add(end, turn)),
                     None => add((a, from), (b, to)),
                 }
