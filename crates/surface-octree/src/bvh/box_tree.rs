@@ -3,7 +3,7 @@
 use super::Bvh;
 use crate::geometry::Bounds;
 
-/// Finds boxes by position. Each box enters the [`Bvh`] as a triangle between two of its corners.
+/// Finds boxes by position. Each box enters the tree as a triangle between two of its corners.
 pub struct BoxTree {
     corners: Vec<[f64; 3]>,
     triangles: Vec<[u32; 3]>,

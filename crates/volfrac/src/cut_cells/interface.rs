@@ -6,7 +6,7 @@ use glam::DVec3;
 use mesh_core::CellId;
 
 use super::{CutCells, Rows};
-use crate::cut::dissect::{CurvedPart, Dissector, InterfacePart};
+use crate::cut::dissect::{CurvedPart, Dissector, InterfacePart, SurfacePoint};
 use crate::error::bad_argument;
 use crate::geometry::tolerance::LEAST_FACING;
 use crate::geometry::{Bounds, normal};
@@ -97,10 +97,18 @@ impl Interface {
 
     /// Adds a lattice of triangles that is within `distance` of a curved part.
     fn add_lattice(&mut self, origin: DVec3, part: &CurvedPart<'_>, distance: f64) {
-        let [rows, columns] = divisions(part, distance);
+        let [mut rows, mut columns] = divisions(part, distance);
         let places =
             |count: usize| Vec::from_iter((0..=count).map(|step| step as f64 / count as f64));
-        let (lattice, first) = ((part.lattice)(&places(rows), &places(columns)), self.points.len());
+        let (mut lattice, first) =
+            ((part.lattice)(&places(rows), &places(columns)), self.points.len());
+        // A part may bend more at one end than on the whole. At a tip no division would be enough.
+        let finer = (greatest_sag(&lattice, columns) / distance).sqrt();
+        if finer > 1.0 {
+            [rows, columns] = [rows, columns]
+                .map(|count| ((1.05 * finer).min(2.0) * count as f64).ceil() as usize);
+            lattice = (part.lattice)(&places(rows), &places(columns));
+        }
         self.points.extend(lattice.iter().map(|node| (origin + node.point).to_array()));
         for low in
             (0..rows).flat_map(|row| (0..columns).map(move |column| row * (columns + 1) + column))
@@ -136,6 +144,27 @@ fn divisions(part: &CurvedPart<'_>, distance: f64) -> [usize; 2] {
     let [rows, columns] = [along, across].map(|sag| (3.0 * sag / distance).sqrt().max(1.0));
     let finer = (3.0 * twist / (distance * rows * columns)).sqrt().max(1.0);
     [rows, columns].map(|count| (finer * count).ceil() as usize)
+}
+
+/// Returns how far the triangles of a lattice may be from the surface. An edge sags by an eighth of
+/// its length times the turn of the normal along it, and a triangle by up to 4/3 of its worst edge.
+fn greatest_sag(lattice: &[SurfacePoint], columns: usize) -> f64 {
+    let sag = |a: &SurfacePoint, b: &SurfacePoint| {
+        (a.normal - b.normal).dot(a.point - b.point).abs() / 6.0
+    };
+    let rows = lattice.chunks(columns + 1);
+    let strips = rows.clone().zip(rows.skip(1));
+    let quads = strips.flat_map(|(low, high)| low.windows(2).zip(high.windows(2)));
+    let sags = quads.flat_map(|(low, high)| {
+        [
+            sag(&low[0], &low[1]),
+            sag(&high[0], &high[1]),
+            sag(&low[0], &high[0]),
+            sag(&low[1], &high[1]),
+            sag(&low[0], &high[1]),
+        ]
+    });
+    sags.fold(0.0, f64::max)
 }
 
 impl CutCells<'_> {

@@ -6,14 +6,16 @@ use mesh_core::{FaceId, Mesh};
 use rustc_hash::FxHashMap;
 
 use super::CasePart;
+use crate::Error;
 use crate::context::Context;
+use crate::cut_cells::Piece;
 use crate::cut_cells::pieces::Basin;
 use crate::geometry::tolerance::SIX_DIGITS;
+use crate::phase::Phase;
 use crate::pipeline::basin;
 use crate::pipeline::layers::Shares;
 use crate::ranks::Comm;
 use crate::remark::Remedy;
-use crate::{Error, Phase, Piece};
 
 /// The portion of the phase, in each cell and on each boundary face, that belongs to one component.
 /// It is 0 or 1, except where a thin body parts that component from another. The methods

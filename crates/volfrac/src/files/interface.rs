@@ -6,8 +6,10 @@ use mesh_core::{CellId, Mesh};
 use volfrac_io::{InterfaceArrays, write_interface};
 
 use super::CasePart;
+use crate::Error;
+use crate::cut_cells::Interface;
+use crate::immerser::Immerser;
 use crate::ranks::{Comm, Communicator};
-use crate::{Error, Immerser, Interface};
 
 impl Interface {
     /// Writes the triangles to a `.vtp` or an `.stl` file, as [`write_interface`] describes. For a

@@ -4,10 +4,12 @@ use std::str::FromStr;
 
 use glam::DVec3;
 
+use crate::Error;
 use crate::geometry::Section;
+use crate::immerser::Immerser;
+use crate::phase::Phase;
 use crate::phase::text::numbers;
 use crate::ranks::Communicator;
-use crate::{Error, Immerser, Phase};
 
 /// A point, such as one to [connect to](Immerser::with_connected_to). It is parsed from `X,Y,Z` or
 /// from `X,Y`.

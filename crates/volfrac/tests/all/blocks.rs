@@ -31,7 +31,10 @@ fn assert_as_whole(grid: &Grid, size: usize, phases: &[Phase<'_>]) {
             immerse(grid, phase, Method::Smca::<1>).unwrap(),
             plain.prepare(phase, Method::Smca::<1>).unwrap(),
         );
-        assert_eq!(prepared.warnings(), whole.warnings());
+        // The note on split cells needs the cells, which a prepared phase has not cut.
+        let mut of_phase = whole.warnings().to_vec();
+        of_phase.retain(|own| !matches!(own, Warning::SplitCells { .. }));
+        assert_eq!(prepared.warnings(), of_phase);
         let is_guessed =
             whole.warnings().iter().any(|own| matches!(own, Warning::EndsInside { .. }));
         for (start, block) in tiles(grid, 1, size) {

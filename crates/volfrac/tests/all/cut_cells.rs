@@ -307,7 +307,9 @@ proptest! {
 #[test]
 fn triangles_on_a_curved_body_keep_within_the_chord() {
     let centre = DVec3::new(0.45, 0.5, 0.53);
-    for (mesh, chord) in [(cubes(4), 1e-3), (cubes(4), 1e-5), (warped(4, 0.2), 1e-3)] {
+    for (mesh, side, chord) in
+        [(cubes(4), 0.25, 1e-3), (cubes(4), 0.25, 1e-5), (warped(4, 0.2), 0.35, 1e-3)]
+    {
         let found = Immerser::new(&mesh)
             .unwrap()
             .interface_within(Shape::sphere(centre.into(), 0.3).unwrap(), chord)
@@ -321,7 +323,7 @@ fn triangles_on_a_curved_body_keep_within_the_chord() {
             assert!(
                 [a + b, b + c, c + a, (a + b + c) / 1.5]
                     .iter()
-                    .all(|twice| 0.3 - 0.5 * twice.length() < chord * 0.35)
+                    .all(|twice| 0.3 - 0.5 * twice.length() < chord * side)
             );
             assert!(area.dot(a) > -1e-18);
         }
