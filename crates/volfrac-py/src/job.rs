@@ -83,9 +83,11 @@ impl Job {
                 let mut immerser = mesh.0.immerser.fork();
                 self.set_options(&mut immerser, call)?;
                 let phases = Vec::from_iter(phases.iter().map(|phase| phase.handle.phase()));
-                let first = phases.first().cloned().unwrap_or_else(volfrac::Phase::empty);
-                let point = self.connected_to.map(|point| point.in_space(&immerser, &first));
-                immerser.set_connected_to(point.transpose()?)?;
+                if let Some(location) = self.connected_to {
+                    let empty = volfrac::Phase::empty();
+                    let point = location.in_space(&immerser, phases.first().unwrap_or(&empty))?;
+                    immerser.set_connected_to(Some(point))?;
+                }
                 if self.strict {
                     Error::check_strictly(&mesh.0.warnings)?;
                 }

@@ -5,6 +5,7 @@ from typing import Any
 
 from . import _native, _pyvista
 from ._arrays import Floats, Integers, read_only
+from ._errors import warn
 
 
 class Columns:
@@ -49,3 +50,4 @@ class Geometry(Columns):
     def __init__(self, native: _native.Geometry) -> None:
         super().__init__(native)
         self.warnings, self.notes = native.remarks
+        warn(self.warnings)

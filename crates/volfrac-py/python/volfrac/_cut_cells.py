@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 
 from ._arrays import floats, integers
 from ._calls import job_of
-from ._errors import warn
 from ._geometry import Derivative, Interface, Pieces, Quadrature
 from ._mesh import Mesh, mesh_of
 from ._phase import PhaseLike, native_of, phase_of
@@ -29,9 +28,7 @@ def interface(
     """
     job = job_of("smci", None, periods, planar, False, strict)
     chord = floats("chord", chord, ()).item()
-    result = Interface(job.interface(mesh_of(mesh)._native, native_of(phase), chord))
-    warn(result.warnings)
-    return result
+    return Interface(job.interface(mesh_of(mesh)._native, native_of(phase), chord))
 
 
 def pieces(
@@ -51,9 +48,7 @@ def pieces(
     """
     job = job_of("smci", None, periods, planar, False, strict)
     sheets = None if baffles is None else native_of(baffles)
-    result = Pieces(job.pieces(mesh_of(mesh)._native, native_of(phase), sheets))
-    warn(result.warnings)
-    return result
+    return Pieces(job.pieces(mesh_of(mesh)._native, native_of(phase), sheets))
 
 
 def quadrature(
@@ -73,9 +68,7 @@ def quadrature(
     job = job_of("smci", None, periods, planar, False, strict)
     degree = integers("degree", degree, np.int64, ()).item()
     native = job.quadrature(mesh_of(mesh)._native, native_of(phase), degree, bool(full))
-    result = Quadrature(native)
-    warn(result.warnings)
-    return result
+    return Quadrature(native)
 
 
 def derivative(
@@ -92,6 +85,4 @@ def derivative(
     """
     job = job_of("smci", None, periods, planar, False, strict)
     mesh, phase = mesh_of(mesh), phase_of(phase)
-    result = Derivative(job.derivative(mesh._native, phase._native), mesh, phase._step)
-    warn(result.warnings)
-    return result
+    return Derivative(job.derivative(mesh._native, phase._native), mesh, phase._step)

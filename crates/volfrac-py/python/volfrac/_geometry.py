@@ -285,13 +285,7 @@ class Derivative(Geometry):
 
     def to_pyvista(self) -> Any:
         """A data set of pyvista with a cell for each row, and the rows as its cell data."""
-        data = self._mesh._some_cells(self.cell)
-        if len(self.cell):
-            names = ("values", "cell", "body", "vertex")
-            _pyvista.filled(
-                data.cell_data, {name: getattr(self, name) for name in names}
-            )
-        return data
+        return _pyvista.rows(self, self._mesh, ("values", "cell", "body", "vertex"))
 
     def __getstate__(self) -> dict[str, Any]:
         state = super().__getstate__()

@@ -68,3 +68,11 @@ def filled(data: Any, arrays: Mapping[str, NDArray[Any]]) -> None:
     for name, values in arrays.items():
         data[name] = np.array(values, order="C")
     data.active_scalars_name = next(iter(arrays), None)
+
+
+def rows(result: Any, mesh: "Mesh", names: tuple[str, ...]) -> Any:
+    """A cell for each of a result's `cell`, with these of its attributes as cell data."""
+    data = mesh._some_cells(result.cell)
+    if len(result.cell):
+        filled(data.cell_data, {name: getattr(result, name) for name in names})
+    return data

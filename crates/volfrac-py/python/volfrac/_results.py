@@ -49,7 +49,7 @@ class CutMoments:
 
     def to_pyvista(self) -> Any:
         """These cells alone as a data set of pyvista, with their rows as cell data."""
-        return rows_to_pyvista(self, self._mesh, ("alpha", "cell", *CELL_MOMENTS))
+        return _pyvista.rows(self, self._mesh, ("alpha", "cell", *CELL_MOMENTS))
 
     def __repr__(self) -> str:
         return (
@@ -276,7 +276,7 @@ class BodyFractions:
     def to_pyvista(self) -> Any:
         """A data set of pyvista with a cell for each row, and the rows as its cell data."""
         moments = CELL_MOMENTS if self._native.has_moments() else ()
-        return rows_to_pyvista(self, self._mesh, ("alpha", "cell", "body", *moments))
+        return _pyvista.rows(self, self._mesh, ("alpha", "cell", "body", *moments))
 
     def __repr__(self) -> str:
         counts = f"{self._native.body_count()} bodies and {len(self.cell)} rows"
@@ -335,15 +335,6 @@ def cells_to_pyvista(mesh: Mesh, arrays: dict[str, NDArray[Any]]) -> Any:
     data = mesh.to_pyvista()
     rows = {name: mesh._as_rows(values) for name, values in arrays.items()}
     _pyvista.filled(data.cell_data, rows)
-    return data
-
-
-def rows_to_pyvista(
-    rows: CutMoments | BodyFractions, mesh: Mesh, names: tuple[str, ...]
-) -> Any:
-    data = mesh._some_cells(rows.cell)
-    if len(rows.cell):
-        _pyvista.filled(data.cell_data, {name: getattr(rows, name) for name in names})
     return data
 
 

@@ -42,14 +42,7 @@ impl<'r> Component<'r> {
         let Basin { pieces: found, component: number, .. } =
             basin::at(&context, comm, phase, point)?;
         let mut cells = vec![0.0; context.cells.len()];
-        for pieces in found.pieces().chunk_by(|a, b| a.cell == b.cell) {
-            let kept = pieces.iter().filter(|piece| piece.component == number);
-            let kept: f64 = kept.map(|piece| piece.volume).sum();
-            if kept > 0.0 {
-                let all: f64 = pieces.iter().map(|piece| piece.volume).sum();
-                cells[pieces[0].cell.index()] = kept / all;
-            }
-        }
+        found.portions_of(number).for_each(|(cell, portion)| cells[cell] = portion);
         let mut areas = FxHashMap::<FaceId, [f64; 2]>::default();
         for link in found.links() {
             let Piece { cell, component, .. } = found.pieces()[link.owner as usize];

@@ -138,7 +138,7 @@ impl<'a> SceneSurface<'a> {
     /// Converts a triangle's number in the scene to its index in this surface, where the skirts'
     /// triangles follow the surface's own.
     #[inline]
-    pub(crate) fn index_of(&self, triangle: u32) -> u32 {
+    fn index_of(&self, triangle: u32) -> u32 {
         let number = triangle - self.triangles.start;
         self.selection.as_ref().map_or(number, |selection| selection[number as usize])
     }

@@ -62,16 +62,8 @@ impl CutCells<'_> {
         }
         let component = component as u32;
         let mut fractions = Vec::new();
-        for pieces in found.pieces.chunk_by(|a, b| a.cell == b.cell) {
-            let volume = |all: bool| {
-                pieces
-                    .iter()
-                    .filter(|piece| all || piece.component == component)
-                    .map(|piece| piece.volume)
-                    .sum::<f64>()
-            };
-            let cell = pieces[0].cell.index();
-            let alpha = self.outputs.fractions.of(cell) * (volume(false) / volume(true));
+        for (cell, portion) in found.portions_of(component) {
+            let alpha = self.outputs.fractions.of(cell) * portion;
             fractions.extend((alpha > 0.0).then_some((cell as u32, alpha)));
         }
         let is_side = |area: DVec3| {

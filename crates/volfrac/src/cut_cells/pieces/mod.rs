@@ -116,6 +116,16 @@ impl Pieces {
         &self.warnings
     }
 
+    /// Returns the cells that a component reaches, each with its portion of the phase's volume there.
+    pub(crate) fn portions_of(&self, component: u32) -> impl Iterator<Item = (usize, f64)> {
+        self.pieces.chunk_by(|a, b| a.cell == b.cell).filter_map(move |pieces| {
+            let kept = pieces.iter().filter(|piece| piece.component == component);
+            let kept: f64 = kept.map(|piece| piece.volume).sum();
+            let all: f64 = pieces.iter().map(|piece| piece.volume).sum();
+            (kept > 0.0).then(|| (pieces[0].cell.index(), kept / all))
+        })
+    }
+
     /// Sets the interface of each piece to what closes it.
     fn close(&mut self) {
         let mut areas = vec![0.0; self.pieces.len()];
